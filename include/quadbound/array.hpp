@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+namespace quadbound {
+
+/// An immutable vector, matrix or stack of matrices, dense or sparse, with the last index
+/// running fastest. Copies share their storage. Data that does not fit the shape is an InputError.
+class Array {
+ public:
+  using Shape = std::vector<std::int64_t>;
+
+  /// An absent array, for optional fields.
+  Array() = default;
+
+  Array(Shape shape, std::vector<double> values);
+
+  /// Refers to the caller's memory, which must outlive the array and its copies.
+  static Array view(Shape shape, std::span<const double> values);
+
+  /// `indices` holds one index per axis for each value, entry after entry. Repeats are summed.
+  static Array sparse(Shape shape, std::span<const std::int64_t> indices,
+                      std::span<const double> values);
+
+  [[nodiscard]] bool empty() const { return shape_.empty(); }
+  [[nodiscard]] bool is_sparse() const { return sparse_; }
+  [[nodiscard]] const Shape& shape() const { return shape_; }
+
+  /// Every entry of a dense array; the stored entries of a sparse one.
+  [[nodiscard]] std::span<const double> values() const { return values_; }
+
+  /// Where `values()[k]` would stand in the dense array. Increases with k.
+  [[nodiscard]] std::int64_t offset(std::size_t k) const {
+    return sparse_ ? offsets_[k] : static_cast<std::int64_t>(k);
+  }
+
+  [[nodiscard]] std::vector<double> to_dense() const;
+
+ private:
+  Shape shape_;
+  bool sparse_ = false;
+  std::span<const double> values_;
+  std::span<const std::int64_t> offsets_;
+  std::shared_ptr<const void> storage_;
+};
+
+}  // namespace quadbound

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <stop_token>
+#include <string>
+
+namespace quadbound {
+
+/// The state of a running solve, in the problem's own sense and units.
+struct Progress {
+  std::int64_t nodes = 0;
+  std::optional<double> objective;
+  std::optional<double> bound;
+  std::optional<double> gap;
+  double seconds = 0;
+};
+
+/// Without a time limit or a stop, a result depends on neither `threads` nor `on_progress`.
+struct Options {
+  /// The solve is finished when |objective - bound| <= gap * max(|objective|, |bound|),
+  double gap = 1e-4;
+  /// or when |objective - bound| <= abs_gap. Default: 1e-8 times the largest coefficient.
+  std::optional<double> abs_gap;
+
+  /// Wall-clock seconds for the whole call.
+  std::optional<double> time_limit;
+  /// MiB of working memory, beside the problem itself. Default: 3/4 of the machine's.
+  std::optional<double> memory_limit;
+  /// The search ends after the batch in which it reaches this many nodes.
+  std::optional<std::int64_t> node_limit;
+  /// Iterations for each relaxation or local search. Bounds stay valid however low it is.
+  std::optional<std::int64_t> iteration_limit;
+
+  /// 0 uses every core.
+  int threads = 0;
+  /// "auto", "cpu" or "cuda".
+  std::string device = "auto";
+  /// The CPU's instruction set: "auto", "avx512", "avx2" or "portable".
+  std::string simd = "auto";
+
+  /// "auto", or a method that the family's header lists.
+  std::string method = "auto";
+  std::uint64_t seed = 0;
+  /// Starting points of a multistart method. Default: the method's own choice.
+  std::optional<int> starts;
+  /// For "dissection": how many groups of one level form a group of the next,
+  int group_size = 2;
+  /// and how many levels to compute. Default: all, up to the whole problem.
+  std::optional<int> levels;
+
+  /// A stop request ends the solve with Status::interrupted and the best answer so far.
+  std::stop_token stop;
+  /// Called on the solving thread when the point or the bound improves, and after each batch.
+  std::function<void(const Progress&)> on_progress;
+};
+
+}  // namespace quadbound

@@ -1,0 +1,5 @@
+#pragma once
+
+/// Every problem family.
+
+#include <quadbound/stqp.hpp>

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace quadbound {
+
+enum class Sense { min, max };
+
+/// Why a solve ended. The optimum lies between `objective` and `bound` under every status.
+enum class Status {
+  optimal,   ///< `gap` or `abs_gap` is met
+  feasible,  ///< the method ended with a point and an open gap
+  bounded,   ///< a bound and no point
+  infeasible,
+  unbounded,
+  time_limit,
+  memory_limit,
+  interrupted,
+  numerical_failure,
+};
+
+std::string_view to_string(Sense sense);
+std::string_view to_string(Status status);
+
+/// What the result of every family holds beside its solution.
+struct Summary {
+  Status status = Status::numerical_failure;
+  Sense sense = Sense::min;
+  /// The value of the solution, recomputed from the problem.
+  std::optional<double> objective;
+  /// Proven, with rounding errors allowed for.
+  std::optional<double> bound;
+  /// |objective - bound| / max(|objective|, |bound|), and 0 where both are 0.
+  std::optional<double> gap;
+  bool certified = true;
+
+  std::string method;
+  /// The device that was used.
+  std::string device;
+  std::vector<std::string> warnings;
+  /// Further figures that a method reports, by name.
+  std::map<std::string, std::vector<double>> details;
+  std::int64_t nodes = 0;
+  double seconds = 0;
+};
+
+}  // namespace quadbound

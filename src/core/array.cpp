@@ -1,0 +1,90 @@
+#include <algorithm>
+#include <utility>
+
+#include <fmt/format.h>
+#include <quadbound/array.hpp>
+#include <quadbound/error.hpp>
+
+#include "core/shape.hpp"
+
+namespace quadbound {
+namespace {
+
+struct SparseStorage {
+  std::vector<std::int64_t> offsets;
+  std::vector<double> values;
+};
+
+std::int64_t offset_of(const Array::Shape& shape, std::span<const std::int64_t> index,
+                       std::size_t entry) {
+  std::int64_t offset = 0;
+  for (std::size_t axis = 0; axis < shape.size(); ++axis) {
+    if (index[axis] < 0 || index[axis] >= shape[axis]) {
+      throw InputError(fmt::format("entries[{}]", entry),
+                       fmt::format("index ({}) is outside the shape {}; indices start at 0",
+                                   fmt::join(index, ", "), describe_shape(shape)));
+    }
+    offset = offset * shape[axis] + index[axis];
+  }
+  return offset;
+}
+
+}  // namespace
+
+Array::Array(Shape shape, std::vector<double> values) {
+  auto owned = std::make_shared<const std::vector<double>>(std::move(values));
+  *this = view(std::move(shape), *owned);
+  storage_ = std::move(owned);
+}
+
+Array Array::view(Shape shape, std::span<const double> values) {
+  if (entry_count(shape) != std::ssize(values)) {
+    throw InputError("shape", fmt::format("{} needs {} values, but there are {}",
+                                          describe_shape(shape), entry_count(shape), values.size()));
+  }
+  Array array;
+  array.shape_ = std::move(shape);
+  array.values_ = values;
+  return array;
+}
+
+Array Array::sparse(Shape shape, std::span<const std::int64_t> indices,
+                    std::span<const double> values) {
+  entry_count(shape);
+  const std::size_t axes = shape.size();
+  if (indices.size() != axes * values.size()) {
+    throw InputError("entries", fmt::format("{} values need {} indices, but there are {}",
+                                            values.size(), axes * values.size(), indices.size()));
+  }
+  std::vector<std::pair<std::int64_t, double>> entries(values.size());
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    entries[k] = {offset_of(shape, indices.subspan(k * axes, axes), k), values[k]};
+  }
+  std::stable_sort(entries.begin(), entries.end(),
+                   [](const auto& left, const auto& right) { return left.first < right.first; });
+
+  auto storage = std::make_shared<SparseStorage>();
+  for (const auto& [offset, value] : entries) {
+    if (!storage->offsets.empty() && storage->offsets.back() == offset) {
+      storage->values.back() += value;
+    } else {
+      storage->offsets.push_back(offset);
+      storage->values.push_back(value);
+    }
+  }
+  Array array;
+  array.shape_ = std::move(shape);
+  array.sparse_ = true;
+  array.values_ = storage->values;
+  array.offsets_ = storage->offsets;
+  array.storage_ = std::move(storage);
+  return array;
+}
+
+std::vector<double> Array::to_dense() const {
+  std::vector<double> dense(empty() ? 0 : entry_count(shape_));
+  for (std::size_t k = 0; k < values_.size(); ++k) dense[offset(k)] = values_[k];
+  return dense;
+}
+
+}  // namespace quadbound

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+
+#include "core/numbers.hpp"
+
+namespace quadbound {
+
+inline constexpr double mebibyte = 1024.0 * 1024.0;
+
+/// The bytes of memory in this machine, or in this process's control group if that is less.
+double physical_memory();
+
+/// Doubles that are aligned for any SIMD load and not initialised, so that the thread which
+/// first writes a page also pays for it. Large buffers ask for huge pages.
+class Buffer {
+ public:
+  Buffer() = default;
+  explicit Buffer(Index count);
+
+  [[nodiscard]] double* data() const { return data_.get(); }
+  [[nodiscard]] Index size() const { return size_; }
+
+ private:
+  struct Release {
+    void operator()(double* data) const;
+  };
+  std::unique_ptr<double, Release> data_;
+  Index size_ = 0;
+};
+
+}  // namespace quadbound

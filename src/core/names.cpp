@@ -1,0 +1,44 @@
+#include "core/names.hpp"
+
+#include <algorithm>
+#include <cctype>
+
+#include <fmt/format.h>
+#include <quadbound/error.hpp>
+
+namespace quadbound {
+namespace {
+
+/// Levenshtein's distance, where a change of letter case costs half.
+std::size_t edit_distance(std::string_view from, std::string_view to) {
+  const auto lower = [](char letter) { return std::tolower(static_cast<unsigned char>(letter)); };
+  std::vector<std::size_t> row(to.size() + 1);
+  for (std::size_t j = 0; j < row.size(); ++j) row[j] = 2 * j;
+  for (const char letter : from) {
+    std::size_t diagonal = row[0];
+    row[0] += 2;
+    for (std::size_t j = 1; j < row.size(); ++j) {
+      std::size_t change = lower(letter) == lower(to[j - 1]) ? 1 : 2;
+      if (letter == to[j - 1]) change = 0;
+      const std::size_t best = std::min({diagonal + change, row[j] + 2, row[j - 1] + 2});
+      diagonal = row[j];
+      row[j] = best;
+    }
+  }
+  return row.back();
+}
+
+}  // namespace
+
+void require_known(const std::string& place, std::string_view kind, std::string_view name,
+                   const std::vector<std::string_view>& known) {
+  if (std::find(known.begin(), known.end(), name) != known.end()) return;
+  const std::string_view shown = name.substr(0, 60);
+  const auto nearest = std::min_element(known.begin(), known.end(), [&](auto left, auto right) {
+    return edit_distance(shown, left) < edit_distance(shown, right);
+  });
+  throw InputError(place, fmt::format("unknown {} \"{}\"; did you mean \"{}\"? (known: {})", kind,
+                                      shown, *nearest, fmt::join(known, ", ")));
+}
+
+}  // namespace quadbound

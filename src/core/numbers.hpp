@@ -1,0 +1,18 @@
+#pragma once
+
+#include <cstdint>
+#include <limits>
+
+namespace quadbound {
+
+/// For counts and offsets that can pass 2^31.
+using Index = std::int64_t;
+
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
+inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
+
+constexpr Index divide_up(Index count, Index group) {
+  return (count + group - 1) / group;
+}
+
+}  // namespace quadbound

@@ -1,0 +1,40 @@
+#include "core/options.hpp"
+
+#include <fmt/format.h>
+#include <quadbound/error.hpp>
+
+#include "core/memory.hpp"
+#include "core/names.hpp"
+
+namespace quadbound {
+namespace {
+
+template <class Number>
+void require_at_least(const char* name, std::optional<Number> value, int least) {
+  if (value && !(*value >= least)) {
+    throw InputError(name, fmt::format("must be at least {}, but is {}", least, *value));
+  }
+}
+
+}  // namespace
+
+void validate(const Options& options) {
+  require_at_least<double>("gap", options.gap, 0);
+  require_at_least("abs_gap", options.abs_gap, 0);
+  require_at_least("time_limit", options.time_limit, 0);
+  require_at_least("memory_limit", options.memory_limit, 0);
+  require_at_least("node_limit", options.node_limit, 1);
+  require_at_least("iteration_limit", options.iteration_limit, 0);
+  require_at_least<int>("threads", options.threads, 0);
+  require_at_least("starts", options.starts, 1);
+  require_at_least<int>("group_size", options.group_size, 2);
+  require_at_least("levels", options.levels, 1);
+  require_known("device", "device", options.device, {"auto", "cpu", "cuda"});
+  require_known("simd", "instruction set", options.simd, {"auto", "avx512", "avx2", "portable"});
+}
+
+double memory_budget(const Options& options) {
+  return options.memory_limit ? *options.memory_limit * mebibyte : 0.75 * physical_memory();
+}
+
+}  // namespace quadbound

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <quadbound/options.hpp>
+
+namespace quadbound {
+
+/// Throws an InputError that names the first option with an impossible value.
+void validate(const Options& options);
+
+/// The bytes of working memory that a solve may use.
+double memory_budget(const Options& options);
+
+}  // namespace quadbound

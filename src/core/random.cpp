@@ -1,0 +1,60 @@
+#include "core/random.hpp"
+
+#include <cmath>
+#include <numbers>
+
+namespace quadbound {
+namespace {
+
+std::uint64_t mix(std::uint64_t bits) {
+  bits = (bits ^ (bits >> 30U)) * 0xbf58476d1ce4e5b9U;
+  bits = (bits ^ (bits >> 27U)) * 0x94d049bb133111ebU;
+  return bits ^ (bits >> 31U);
+}
+
+/// From the series of atanh, with only the operations that IEEE 754 defines to the bit.
+double portable_log(double value) {
+  int exponent = 0;
+  const double mantissa = std::frexp(value, &exponent);
+  const double ratio = (mantissa - 1) / (mantissa + 1);
+  double series = 0;
+  for (int odd = 33; odd > 0; odd -= 2) series = series * (ratio * ratio) + 1.0 / odd;
+  return 2 * ratio * series + exponent * std::numbers::ln2;
+}
+
+}  // namespace
+
+Random::Random(std::uint64_t seed, std::uint64_t stream) : state_(mix(mix(seed + 1) + stream)) {}
+
+std::uint64_t Random::next() {
+  state_ += 0x9e3779b97f4a7c15U;
+  return mix(state_);
+}
+
+double Random::uniform() {
+  return static_cast<double>(next() >> 11U) * 0x1p-53;
+}
+
+std::int64_t Random::below(std::int64_t count) {
+  return static_cast<std::int64_t>(next() % static_cast<std::uint64_t>(count));
+}
+
+double Random::normal() {
+  while (true) {  // Marsaglia's polar method
+    const double first = 2 * uniform() - 1;
+    const double second = 2 * uniform() - 1;
+    const double square = first * first + second * second;
+    if (square > 0 && square < 1) return first * std::sqrt(-2 * portable_log(square) / square);
+  }
+}
+
+void Random::fill_simplex(std::span<double> point) {
+  double sum = 0;
+  for (double& entry : point) {
+    entry = 0x1p-50 - portable_log(1 - uniform());
+    sum += entry;
+  }
+  for (double& entry : point) entry /= sum;
+}
+
+}  // namespace quadbound

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <utility>
+
+namespace quadbound {
+
+/// Random numbers that are the same on every platform, which those of <random>'s distributions
+/// and of the maths library are not. The generator is SplitMix64 (Steele, Lea and Flood).
+class Random {
+ public:
+  /// Streams are independent, so that scenario s can be drawn without drawing the others.
+  explicit Random(std::uint64_t seed, std::uint64_t stream = 0);
+
+  /// In [0, 1).
+  double uniform();
+  /// In {0, ..., count - 1}.
+  std::int64_t below(std::int64_t count);
+  double normal();
+  /// Uniform on the standard simplex.
+  void fill_simplex(std::span<double> point);
+
+  template <class T>
+  void shuffle(std::span<T> items) {
+    for (auto i = std::ssize(items); i > 1; --i) std::swap(items[i - 1], items[below(i)]);
+  }
+
+ private:
+  std::uint64_t next();
+
+  std::uint64_t state_;
+};
+
+}  // namespace quadbound

@@ -1,0 +1,67 @@
+#include "cpu/cpu_backend.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include <fmt/format.h>
+#include <quadbound/error.hpp>
+
+#include "cpu/descent.hpp"
+#include "cpu/dnn_batch.hpp"
+
+namespace quadbound::cpu {
+
+std::vector<const LaneKernels*> available_kernels() {
+  std::vector<const LaneKernels*> available;
+#ifdef QUADBOUND_X86_KERNELS
+  // These also ask whether the operating system saves the registers.
+  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+      __builtin_cpu_supports("avx512cd") && __builtin_cpu_supports("fma")) {
+    available.push_back(&avx512_kernels);
+  }
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+    available.push_back(&avx2_kernels);
+  }
+#endif
+  available.push_back(&portable_kernels);
+  return available;
+}
+
+CpuBackend::CpuBackend(int threads, std::string_view simd) : threads_(threads) {
+  for (const LaneKernels* kernels : available_kernels()) {
+    if (simd == "auto" || simd == kernels->name) {
+      kernels_ = kernels;
+      return;
+    }
+  }
+  throw ResourceError(fmt::format("simd: this processor or build does not have {}", simd));
+}
+
+std::vector<double> CpuBackend::descend(TreeView tree, std::span<Plan> plans, DescentLimits limits,
+                                        const Deadline& deadline) const {
+  return cpu::descend(tree, plans, limits, *kernels_, threads_, deadline);
+}
+
+const DnnKernels& CpuBackend::dnn_kernels(Index order, Index items) const {
+  // Jacobi wins until its matrices leave the cache, and for longer the more lanes it fills.
+  const Index filled = std::min<Index>(items, kernels_->dnn.lanes);
+  return order <= 32 + 8 * filled ? kernels_->dnn : large_order_kernels;
+}
+
+double CpuBackend::dnn_bytes(const kernels::DnnShape& shape, TreeView tree, Index members) const {
+  const int lanes = dnn_kernels(shape.order, members * tree.back().count).lanes;
+  return dnn_batch_bytes(shape, tree, members, lanes);
+}
+
+Index CpuBackend::dnn_batch_size(const kernels::DnnShape& shape, Index leaves) const {
+  const Index items = 8 * Index{dnn_kernels(shape.order, max_lanes).lanes};
+  return std::clamp<Index>(divide_up(items, leaves), 1, 16);
+}
+
+std::unique_ptr<DnnBatch> CpuBackend::load(DnnProblems problems, const Deadline& deadline) const {
+  const Index items = std::ssize(problems.penalties) * problems.tree.back().count;
+  const DnnKernels& kernels = dnn_kernels(problems.shape.order, items);
+  return load_dnn_batch(std::move(problems), kernels, threads_, deadline);
+}
+
+}  // namespace quadbound::cpu

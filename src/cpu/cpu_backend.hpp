@@ -1,0 +1,37 @@
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "backend/backend.hpp"
+#include "cpu/lane_kernels.hpp"
+
+namespace quadbound::cpu {
+
+/// The instruction sets that this build has and this processor runs, fastest first.
+std::vector<const LaneKernels*> available_kernels();
+
+class CpuBackend final : public Backend {
+ public:
+  /// Throws ResourceError if `simd` is neither "auto" nor available.
+  CpuBackend(int threads, std::string_view simd);
+
+  [[nodiscard]] std::string name() const override { return "cpu"; }
+
+  std::vector<double> descend(TreeView tree, std::span<Plan> plans, DescentLimits limits,
+                              const Deadline& deadline) const override;
+
+  [[nodiscard]] double dnn_bytes(const kernels::DnnShape& shape, TreeView tree,
+                                 Index members) const override;
+  [[nodiscard]] Index dnn_batch_size(const kernels::DnnShape& shape, Index leaves) const override;
+  [[nodiscard]] std::unique_ptr<DnnBatch> load(DnnProblems problems,
+                                               const Deadline& deadline) const override;
+
+ private:
+  [[nodiscard]] const DnnKernels& dnn_kernels(Index order, Index items) const;
+
+  int threads_;
+  const LaneKernels* kernels_ = nullptr;
+};
+
+}  // namespace quadbound::cpu

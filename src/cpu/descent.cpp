@@ -1,0 +1,218 @@
+#include "cpu/descent.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "core/memory.hpp"
+#include "core/parallel.hpp"
+#include "cpu/group_sums.hpp"
+#include "kernels/frank_wolfe.hpp"
+
+namespace quadbound::cpu {
+namespace {
+
+using kernels::StageView;
+using kernels::summary_header;
+
+/// Lanes multiply by the whole of C where scalar code reads two rows, which pays up to here.
+constexpr Index largest_lane_block = 24;
+
+/// One sweep over a set of plans. In a stage, item i is node i % count of plan i / count.
+class Sweep {
+ public:
+  Sweep(TreeView tree, std::vector<Plan*> plans, double tolerance, const LaneKernels& kernels,
+        int threads)
+      : tree_(tree),
+        plans_(std::move(plans)),
+        tolerance_(tolerance),
+        kernels_(kernels),
+        threads_(threads),
+        paths_(tree.size()) {}
+
+  /// The summary of each plan's whole tree; nothing if the deadline passed.
+  std::vector<double> run(const Deadline& deadline) {
+    trace_paths();
+    for (auto stage = std::ssize(tree_) - 1; stage >= 0; --stage) {
+      if (!descend_stage(stage, deadline)) return {};
+    }
+    return std::move(summaries_);
+  }
+
+ private:
+  struct Item {
+    Index plan;
+    Index node;
+  };
+
+  [[nodiscard]] Index items(Index stage) const { return std::ssize(plans_) * tree_[stage].count; }
+
+  [[nodiscard]] Item item_at(Index stage, Index i) const {
+    return {i / tree_[stage].count, i % tree_[stage].count};
+  }
+
+  /// The number of the item's parent among the items of the stage before.
+  [[nodiscard]] Index group_of(Index stage, Item item) const {
+    if (stage == 0) return item.plan;
+    return item.plan * tree_[stage - 1].count + tree_[stage].parent[item.node];
+  }
+
+  [[nodiscard]] const double* path_to(Index stage, Item item) const {
+    return paths_[stage].data() + group_of(stage, item) * (tree_[stage].above + 1);
+  }
+
+  [[nodiscard]] double* shares_of(Index stage, Item item) const {
+    return (*plans_[item.plan])[stage].data() + item.node * tree_[stage].shares();
+  }
+
+  void trace_paths() {
+    paths_[0].assign(plans_.size(), 1.0);
+    for (Index stage = 0; !tree_[stage].is_last; ++stage) {
+      const Index length = tree_[stage + 1].above + 1;
+      paths_[stage + 1].resize(items(stage) * length);
+      for (Index i = 0; i < items(stage); ++i) {
+        const Item item = item_at(stage, i);
+        kernels::extend_path(kernels::SerialTeam{}, tree_[stage], path_to(stage, item),
+                             shares_of(stage, item), paths_[stage + 1].data() + i * length);
+      }
+    }
+  }
+
+  /// Few for the many nodes below the root, whose data changes with every sweep anyway. Never
+  /// so many that a visit holds up the deadline.
+  [[nodiscard]] Index steps(Index stage) const {
+    const Index size = tree_[stage].size;
+    return std::min((stage == 0 ? 16 : 2) * size + 2, 4 + 4'000'000 / size);
+  }
+
+  bool descend_stage(Index stage, const Deadline& deadline) {
+    const StageView& nodes = tree_[stage];
+    const bool dense = !nodes.couplings.is_sparse() && !nodes.curvatures.is_sparse();
+    const bool in_lanes = nodes.is_last && dense && nodes.size <= largest_lane_block &&
+                          nodes.above <= 64 * largest_lane_block && items(stage) > 2;
+    const Index work = nodes.size * (steps(stage) + (dense ? nodes.above : 0)) + nodes.above;
+    const Index chunk = in_lanes ? max_lanes * divide_up(chunk_for(work), max_lanes)
+                                 : std::max(chunk_for(work), std::min<Index>(nodes.count / 64, 64));
+    const Index groups = stage == 0 ? std::ssize(plans_) : items(stage - 1);
+    const Index width = summary_header + nodes.above;
+
+    GroupSums sums(divide_up(items(stage), chunk), groups, width);
+    for_each_chunk(threads_, items(stage), chunk, [&](Index begin, Index end) {
+      if (deadline.passed()) return;
+      sums.open(begin / chunk, group_of(stage, item_at(stage, begin)),
+                group_of(stage, item_at(stage, end - 1)));
+      const auto sum_for = [&](Item item) {
+        return sums.partial(begin / chunk, group_of(stage, item));
+      };
+      if (in_lanes) {
+        descend_in_lanes(stage, begin, end, sum_for);
+      } else {
+        descend_singly(stage, begin, end, sum_for, deadline);
+      }
+    });
+    if (deadline.reason()) return false;
+    summaries_.resize(groups * width);
+    sums.collect([&](Index group, const double* sum) {
+      std::copy_n(sum, width, summaries_.begin() + group * width);
+    });
+    return true;
+  }
+
+  [[nodiscard]] double step_tolerance(const StageView& nodes, Index node) const {
+    return tolerance_ * nodes.weight[node] / (8 * static_cast<double>(tree_.size()));
+  }
+
+  static const double* linear_of(const StageView& nodes, Index node) {
+    return nodes.linears != nullptr ? nodes.linears + nodes.source[node] * nodes.size : nullptr;
+  }
+
+  template <class SumFor>
+  void descend_in_lanes(Index stage, Index begin, Index end, const SumFor& sum_for) const {
+    const StageView& nodes = tree_[stage];
+    const int lanes = kernels_.dnn.lanes;
+    const Buffer scratch(lanes * descent_scratch_size(nodes.size, nodes.above));
+    DescentPack pack{};
+    pack.size = nodes.size;
+    pack.above = nodes.above;
+    pack.steps = steps(stage);
+    pack.scratch = scratch.data();
+    for (Index first = begin; first < end; first += lanes) {
+      pack.live = static_cast<int>(std::min<Index>(lanes, end - first));
+      Item item = item_at(stage, first);
+      for (int lane = 0; lane < lanes; ++lane) {
+        pack.coupling[lane] = nodes.coupling(item.node).values;
+        pack.curvature[lane] = nodes.curvature(item.node).values;
+        pack.linear[lane] = linear_of(nodes, item.node);
+        pack.path[lane] = path_to(stage, item);
+        pack.shares[lane] = shares_of(stage, item);
+        pack.sums[lane] = sum_for(item);
+        pack.factor[lane] = nodes.factor[item.node];
+        pack.tolerance[lane] = step_tolerance(nodes, item.node);
+        if (lane + 1 < pack.live && ++item.node == nodes.count) item = {item.plan + 1, 0};
+      }
+      kernels_.descend(pack);
+    }
+  }
+
+  template <class SumFor>
+  void descend_singly(Index stage, Index begin, Index end, const SumFor& sum_for,
+                      const Deadline& deadline) const {
+    const StageView& nodes = tree_[stage];
+    const Buffer scratch(4 * (nodes.size + 1));
+    const Index child_width = summary_header + nodes.above + nodes.size;
+    for (Index i = begin; i < end; ++i) {
+      if (nodes.size > largest_lane_block && deadline.passed()) return;
+      const Item item = item_at(stage, i);
+      const double* const path = path_to(stage, item);
+      const kernels::DescentItem<double> task{
+          .size = nodes.size,
+          .above = nodes.above,
+          .decisions_above = path,
+          .linear = linear_of(nodes, item.node),
+          .children = nodes.is_last ? nullptr : summaries_.data() + i * child_width,
+          .shares = shares_of(stage, item),
+          .mass = path[nodes.above],
+          .factor = nodes.factor[item.node],
+          .tolerance = step_tolerance(nodes, item.node)};
+      const kernels::ScalarBlocks blocks{nodes.coupling(item.node), nodes.curvature(item.node)};
+      kernels::NodeDescent(kernels::SerialTeam{}, blocks, task, scratch.data())
+          .run(steps(stage), sum_for(item));
+    }
+  }
+
+  TreeView tree_;
+  std::vector<Plan*> plans_;
+  double tolerance_;
+  const LaneKernels& kernels_;
+  int threads_;
+  std::vector<std::vector<double>> paths_;  // for each stage, what each parent hands down
+  std::vector<double> summaries_;           // of the stage done last, summed over siblings
+};
+
+}  // namespace
+
+std::vector<double> descend(TreeView tree, std::span<Plan> plans, DescentLimits limits,
+                            const LaneKernels& kernels, int threads, const Deadline& deadline) {
+  std::vector<double> values(plans.size(), infinity);
+  std::vector<std::size_t> active(plans.size());
+  std::iota(active.begin(), active.end(), 0);
+  for (Index sweep = 0; sweep < limits.sweeps && !active.empty(); ++sweep) {
+    std::vector<Plan*> swept;
+    swept.reserve(active.size());
+    for (const std::size_t plan : active) swept.push_back(&plans[plan]);
+    const std::vector<double> summaries =
+        Sweep(tree, std::move(swept), limits.tolerance, kernels, threads).run(deadline);
+    if (summaries.empty()) break;
+
+    std::vector<std::size_t> unfinished;
+    for (std::size_t k = 0; k < active.size(); ++k) {
+      const double* const summary = summaries.data() + k * summary_header;
+      const double value = summary[kernels::summary_linear] + summary[kernels::summary_quadratic];
+      if (summary[kernels::summary_gap] > limits.tolerance) unfinished.push_back(active[k]);
+      values[active[k]] = value;
+    }
+    active = std::move(unfinished);
+  }
+  return values;
+}
+
+}  // namespace quadbound::cpu

@@ -1,0 +1,62 @@
+#pragma once
+
+#include "cpu/lane_kernels.hpp"
+#include "cpu/lanes.hpp"
+#include "kernels/dnn_certificate.hpp"
+
+namespace quadbound::cpu {
+
+/// Runs the DNN kernels on a pack. `Eigensolver` has the two factories of kernels::Jacobi.
+template <class Real, class Eigensolver>
+class DnnLauncher {
+ public:
+  static constexpr DnnKernels table() { return {lanes_of<Real>, propose, step, certify}; }
+
+ private:
+  explicit DnnLauncher(const DnnPack& pack)
+      : shape_(*pack.shape),
+        entries_(kernels::triangle(shape_.shared_order)),
+        shared_(as_lanes<Real>(pack.scratch)),
+        outgoing_(shared_ + entries_),
+        lift_(outgoing_ + entries_ + kernels::tally_count),
+        scratch_(shape_, lift_ + shape_.rank * shape_.order),
+        item_{as_lanes<Real>(pack.state),
+              as_lanes<Real>(pack.vectors),
+              reinterpret_cast<const Real*>(pack.cost),
+              shared_,
+              load_lanes<Real>(pack.weight),
+              load_lanes<Real>(pack.step)} {}
+
+  [[gnu::flatten]] static void propose(const DnnPack& pack) {
+    const DnnLauncher at(pack);
+    kernels::dnn_propose(kernels::SerialTeam{}, at.shape_, at.item_, at.outgoing_);
+    scatter_add(at.outgoing_, at.entries_, pack.live, pack.sums);
+  }
+
+  [[gnu::flatten]] static void step(const DnnPack& pack) {
+    const DnnLauncher at(pack);
+    gather(pack.shared, at.entries_, at.shared_);
+    kernels::dnn_step(kernels::SerialTeam{}, at.shape_, at.item_, load_lanes<Real>(pack.step_change),
+                      at.scratch_, Eigensolver::for_positive_part(), at.outgoing_);
+    scatter_add(at.outgoing_, at.entries_, pack.live, pack.sums);
+  }
+
+  [[gnu::flatten]] static void certify(const DnnPack& pack) {
+    const DnnLauncher at(pack);
+    gather(pack.shared, at.entries_, at.shared_);
+    gather(pack.lift, at.shape_.rank * at.shape_.order, at.lift_);
+    kernels::dnn_certify(kernels::SerialTeam{}, at.shape_, at.item_, at.lift_, at.scratch_,
+                         Eigensolver::to_convergence(), at.outgoing_);
+    scatter_add(at.outgoing_, at.entries_ + kernels::tally_count, pack.live, pack.sums);
+  }
+
+  kernels::DnnShape shape_;
+  Index entries_;  // of the shared block
+  Real* shared_;
+  Real* outgoing_;
+  Real* lift_;
+  kernels::DnnScratch<Real> scratch_;
+  kernels::DnnItem<Real> item_;
+};
+
+}  // namespace quadbound::cpu

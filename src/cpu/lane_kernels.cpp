@@ -1,0 +1,60 @@
+// Built once for each instruction set, with QUADBOUND_KERNEL_TABLE naming the table to define.
+
+#include "cpu/lane_kernels.hpp"
+
+#include <xsimd/xsimd.hpp>
+
+#include "cpu/dnn_launchers.hpp"
+#include "kernels/frank_wolfe.hpp"
+
+namespace quadbound::cpu {
+namespace {
+
+#if defined(__SSE2__) || defined(__aarch64__)
+using Real = xsimd::batch<double>;
+#else
+using Real = double;
+#endif
+
+[[gnu::flatten]] void descend(const DescentPack& pack) {
+  const Index size = pack.size;
+  const Index above = pack.above;
+  const Index summary_size = kernels::summary_header + above;
+  Real* const coupling = as_lanes<Real>(pack.scratch);
+  Real* const curvature = coupling + size * above;
+  Real* const linear = curvature + size * size;
+  Real* const shares = linear + size;
+  Real* const path = shares + size;
+  Real* const summary = path + above + 1;
+  const bool has_linear = pack.linear[0] != nullptr;
+
+  gather(pack.coupling, size * above, coupling);
+  gather(pack.curvature, size * size, curvature);
+  if (has_linear) gather(pack.linear, size, linear);
+  gather(pack.shares, size, shares);
+  gather(pack.path, above + 1, path);
+  for (Index k = 0; k < summary_size; ++k) summary[k] = Real(0.0);
+
+  const kernels::DescentItem<Real> item{.size = size,
+                                        .above = above,
+                                        .decisions_above = path,
+                                        .linear = has_linear ? linear : nullptr,
+                                        .children = nullptr,
+                                        .shares = shares,
+                                        .mass = path[above],
+                                        .factor = load_lanes<Real>(pack.factor),
+                                        .tolerance = load_lanes<Real>(pack.tolerance)};
+  const kernels::LaneBlocks<Real> blocks{size, above, coupling, curvature};
+  kernels::NodeDescent(kernels::SerialTeam{}, blocks, item, summary + summary_size)
+      .run(pack.steps, summary);
+
+  scatter(shares, size, pack.live, pack.shares);
+  scatter_add(summary, summary_size, pack.live, pack.sums);
+}
+
+}  // namespace
+
+constinit const LaneKernels QUADBOUND_KERNEL_TABLE{
+    QUADBOUND_KERNEL_NAME, DnnLauncher<Real, kernels::Jacobi>::table(), descend};
+
+}  // namespace quadbound::cpu

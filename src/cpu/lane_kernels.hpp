@@ -1,0 +1,71 @@
+#pragma once
+
+// Launchers that run one kernel on one pack: as many items as an instruction set has lanes.
+// They exchange plain doubles, so that only lane_kernels.cpp is built for each instruction set.
+
+#include "kernels/dnn_item.hpp"
+
+namespace quadbound::cpu {
+
+inline constexpr int max_lanes = 8;
+
+/// Lanes from `live` on repeat the last item, and send no output.
+struct DnnPack {
+  const kernels::DnnShape* shape;
+  int live;
+  // Interleaved: entry e of lane l is at [e * lanes + l].
+  double* state;
+  double* vectors;
+  const double* cost;
+  double* scratch;  ///< `dnn_scratch_size(shape)` entries in each lane
+  // One for each lane.
+  const double* shared[max_lanes];
+  const double* lift[max_lanes];
+  double* sums[max_lanes];  ///< what the item sends is added here
+  double weight[max_lanes];
+  double step[max_lanes];
+  double step_change[max_lanes];
+};
+
+Index dnn_scratch_size(const kernels::DnnShape& shape);
+
+/// Leaves with dense blocks.
+struct DescentPack {
+  Index size;
+  Index above;
+  Index steps;
+  int live;
+  double* scratch;  ///< `descent_scratch_size(size, above)` entries in each lane
+  const double* coupling[max_lanes];
+  const double* curvature[max_lanes];
+  const double* linear[max_lanes];  ///< all null, or none
+  const double* path[max_lanes];    ///< the decisions above, and then the mass
+  double* shares[max_lanes];
+  double* sums[max_lanes];
+  double factor[max_lanes];
+  double tolerance[max_lanes];
+};
+
+Index descent_scratch_size(Index size, Index above);
+
+struct DnnKernels {
+  int lanes;
+  void (*propose)(const DnnPack&);
+  void (*step)(const DnnPack&);
+  void (*certify)(const DnnPack&);
+};
+
+struct LaneKernels {
+  const char* name;
+  DnnKernels dnn;
+  void (*descend)(const DescentPack&);
+};
+
+extern const LaneKernels portable_kernels;
+extern const LaneKernels avx2_kernels;
+extern const LaneKernels avx512_kernels;
+
+/// One lane and a blocked eigensolver, for large orders.
+extern const DnnKernels large_order_kernels;
+
+}  // namespace quadbound::cpu

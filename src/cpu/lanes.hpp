@@ -1,0 +1,70 @@
+#pragma once
+
+// Moves data between separate arrays, one for each lane, and interleaved ones.
+
+#include "kernels/team.hpp"
+
+namespace quadbound::cpu {
+
+template <class Real>
+inline constexpr int lanes_of = sizeof(Real) / sizeof(double);
+
+template <class Real>
+QUADBOUND_KERNEL Real* as_lanes(double* interleaved) {
+  return reinterpret_cast<Real*>(interleaved);
+}
+
+template <class Real>
+QUADBOUND_KERNEL Real load_lanes(const double* values) {
+  if constexpr (lanes_of<Real> == 1) {
+    return *values;
+  } else {
+    return Real::load_unaligned(values);
+  }
+}
+
+template <class Real>
+QUADBOUND_KERNEL void gather(const double* const* sources, Index count, Real* target) {
+  constexpr int lanes = lanes_of<Real>;
+  bool same = true;
+  for (int lane = 1; lane < lanes; ++lane) same = same && sources[lane] == sources[0];
+  if (same) {
+    for (Index e = 0; e < count; ++e) target[e] = Real(sources[0][e]);
+    return;
+  }
+  auto* const interleaved = reinterpret_cast<double*>(target);
+  const double* rows[lanes];
+  for (int lane = 0; lane < lanes; ++lane) rows[lane] = sources[lane];
+  for (Index e = 0; e < count; ++e) {
+    for (int lane = 0; lane < lanes; ++lane) interleaved[e * lanes + lane] = rows[lane][e];
+  }
+}
+
+template <class Real>
+QUADBOUND_KERNEL void scatter(const Real* source, Index count, int live, double* const* targets) {
+  const auto* const interleaved = reinterpret_cast<const double*>(source);
+  for (int lane = 0; lane < live; ++lane) {
+    for (Index e = 0; e < count; ++e) targets[lane][e] = interleaved[e * lanes_of<Real> + lane];
+  }
+}
+
+/// Lanes with the same target must be neighbours.
+template <class Real>
+QUADBOUND_KERNEL void scatter_add(const Real* source, Index count, int live,
+                                  double* const* targets) {
+  constexpr int lanes = lanes_of<Real>;
+  if constexpr (lanes > 1) {
+    if (live == lanes && targets[0] == targets[lanes - 1]) {
+      double* const target = targets[0];
+      for (Index e = 0; e < count; ++e) target[e] += hadd(source[e]);
+      return;
+    }
+  }
+  const auto* const interleaved = reinterpret_cast<const double*>(source);
+  for (int lane = 0; lane < live; ++lane) {
+    double* const target = targets[lane];
+    for (Index e = 0; e < count; ++e) target[e] += interleaved[e * lanes + lane];
+  }
+}
+
+}  // namespace quadbound::cpu

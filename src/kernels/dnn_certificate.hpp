@@ -1,0 +1,148 @@
+#pragma once
+
+// Turns any iterate into a proof. For S with H'SH positive semidefinite and M = C - S,
+// zeta'C zeta >= zeta'M zeta, and the least entries of M bound the latter because zeta >= 0.
+
+#include "kernels/dnn_item.hpp"
+
+namespace quadbound::kernels {
+
+/// Weighted sums over the leaves, which follow the entries of the shared block.
+enum DnnTally {
+  tally_loss,         ///< what the negative entries in rows cost the bound
+  tally_magnitude,    ///< the size of the terms that were rounded; not finite after a failure
+  tally_estimate,     ///< <C, W>
+  tally_residual,     ///< |R - W|^2
+  tally_primal_move,  ///< the part of that residual which moves W rather than S
+  tally_primal_size,
+  tally_dual_size,
+  tally_count,
+};
+
+/// The most that the rows of `block` can take from zeta'M zeta.
+template <class Team, class Real>
+QUADBOUND_KERNEL Real loss_in_rows(const Team& team, const DnnBlock& block, const Real* matrix) {
+  return sum_of<Real>(team, block.rows, [&](Index k) {
+    const Index i = block.first_row() + k;
+    Real loss(0.0);
+    for (Index j = 0; j < i; ++j) loss += min(matrix[triangle(i) + j], Real(0.0));
+    return loss + loss + min(matrix[triangle(i) + i], Real(0.0));
+  });
+}
+
+template <class Team, class Real>
+QUADBOUND_KERNEL Real least_in_simplex(const Team& team, const DnnBlock& block, const Real* matrix) {
+  return least_of<Real>(team, block.simplex, [&](Index k) {
+    const Index i = block.first + k;
+    Real least(infinity);
+    for (Index j = block.first; j <= i; ++j) least = min(least, matrix[triangle(i) + j]);
+    return least;
+  });
+}
+
+/// The block's simplex sums to the coordinate `mass`, so its least entries can be charged to that
+/// coordinate. What is left is a valid M for the leading coordinates alone.
+template <class Team, class Real>
+QUADBOUND_KERNEL void fold_into_mass(const Team& team, const DnnBlock& block, Index mass,
+                                     Real* matrix) {
+  const Real own = least_in_simplex(team, block, matrix);
+  team.for_each(block.first, [&](Index j) {
+    Real least(infinity);
+    for (Index i = block.first; i < block.first_row(); ++i) {
+      least = min(least, matrix[triangle(i) + j]);
+    }
+    matrix[packed(mass, j)] += j == mass ? least + least + own : least;
+  });
+}
+
+/// Changes `dual` (S) at the pivots so that H'SH = FF' up to rounding, where F is built from the
+/// negative eigenvalues. Nothing is assumed about their accuracy, or about the eigenvectors.
+/// Returns |F|^2. `lift` is H', rank x order.
+template <class Team, class Real>
+QUADBOUND_KERNEL Real make_dual_feasible(const Team& team, const DnnShape& shape,
+                                         const DnnItem<Real>& item, const Real* lift,
+                                         const DnnScratch<Real>& scratch, Real* dual) {
+  const Index order = shape.order;
+  const Index rank = shape.rank;
+  Real* const square = scratch.square;
+  Real* const product = scratch.product;
+  Real* const reduced = scratch.reduced;
+  const Rows<Real> lift_rows{lift, rank};
+
+  for_each_entry(team, order, [=](Index e, Index i, Index j) {
+    square[i * order + j] = square[j * order + i] = dual[e];
+  });
+  multiply_rows<Part::whole>(team, Rows<Real>{square, order}, lift_rows, order,
+                             [=](Index i, Index j, Real sum) { product[j * order + i] = sum; });
+  multiply_rows<Part::lower>(team, lift_rows, Rows<Real>{product, rank}, order,
+                             [=](Index i, Index j, Real sum) { reduced[triangle(i) + j] = sum; });
+
+  Real* const roots = scratch.values;
+  Real* const factor = product;
+  team.for_each(rank, [&](Index k) { roots[k] = sqrt(max(-roots[k] / item.step, Real(0.0))); });
+  multiply_rows<Part::whole>(team, lift_rows, Rows<Real>{item.vectors, rank}, order,
+                             [=](Index i, Index k, Real sum) {
+                               factor[i * rank + k] = sum * roots[k];
+                             });
+  const Index* const pivots = shape.pivots;
+  multiply_rows<Part::lower>(team, Rows<Real>{factor, rank}, Rows<Real>{factor, rank}, rank,
+                             [=](Index i, Index j, Real sum) {
+                               dual[packed(pivots[i], pivots[j])] += sum - reduced[triangle(i) + j];
+                             });
+  return sum_of<Real>(team, rank * rank, [=](Index k) { return factor[k] * factor[k]; });
+}
+
+/// Writes the item's weighted M, folded into the shared block, and then its tallies.
+/// Leaves the iterate as it is.
+template <class Team, class Real, class Eigensolver>
+QUADBOUND_KERNEL void dnn_certify(const Team& team, const DnnShape& shape,
+                                  const DnnItem<Real>& item, const Real* lift,
+                                  const DnnScratch<Real>& scratch, const Eigensolver& eigensolver,
+                                  Real* outgoing) {
+  const Index order = shape.order;
+  const Index shared = triangle(shape.shared_order);
+  const Real* const primal = scratch.primal;
+  const Real* const cone = scratch.cone;
+  const auto record = [&](DnnTally tally, Real value) {
+    team.for_each(1, [&](Index) { outgoing[shared + tally] = item.weight * value; });
+  };
+  const auto squared_norm = [&](const auto& entry) {
+    return sum_over_matrix<Real>(team, order, [&](Index e) { return entry(e) * entry(e); });
+  };
+
+  project_on_polyhedron(team, shape, item, scratch.primal);
+  project_on_cone(team, shape, item, scratch, eigensolver);
+  record(tally_estimate,
+         sum_over_matrix<Real>(team, order, [&](Index e) { return item.cost[e] * primal[e]; }));
+  record(tally_residual, squared_norm([&](Index e) { return cone[e] - primal[e]; }));
+  record(tally_primal_move, squared_norm([&](Index e) {
+           return e < shared ? Real(0.0)
+                             : select(primal[e] > Real(0.0), cone[e] - primal[e], Real(0.0));
+         }));
+  record(tally_primal_size, squared_norm([&](Index e) { return primal[e]; }));
+
+  Real* const matrix = scratch.cone;  // S, and then M
+  const Real penalty = Real(1.0) / item.step;
+  team.for_each(triangle(order), [&](Index e) {
+    matrix[e] = penalty * (cone[e] + item.state[e] - primal[e] - primal[e]);
+  });
+  record(tally_dual_size, squared_norm([&](Index e) { return matrix[e]; }));
+  const auto dual_magnitude = [&] {
+    return sum_over_matrix<Real>(team, order, [&](Index e) { return abs(matrix[e]); });
+  };
+  const Real before = dual_magnitude();
+  const Real factor_magnitude = make_dual_feasible(team, shape, item, lift, scratch, matrix);
+  record(tally_magnitude, before + Real(shape.reach) * factor_magnitude + dual_magnitude());
+  team.for_each(triangle(order), [&](Index e) { matrix[e] = item.cost[e] - matrix[e]; });
+
+  Real loss(0.0);
+  if (shape.stages > 1) {
+    const DnnBlock& leaf = shape.blocks[shape.stages - 1];
+    loss = loss_in_rows(team, leaf, matrix);
+    fold_into_mass(team, leaf, shape.blocks[shape.stages - 2].mass(), matrix);
+  }
+  record(tally_loss, loss);
+  team.for_each(shared, [&](Index e) { outgoing[e] = item.weight * matrix[e]; });
+}
+
+}  // namespace quadbound::kernels

@@ -1,0 +1,137 @@
+#pragma once
+
+// The part of the DNN relaxation that couples the leaves of one branch-and-bound node.
+//
+// `blocks` holds a packed matrix for each scenario-tree node above the leaves (for the root, if it
+// is the only node), stage after stage. A matrix covers the coordinates down to its own stage. Both
+// kernels expect the deepest matrices to hold the sums of what their leaves sent.
+
+#include "kernels/dnn_certificate.hpp"
+#include "kernels/tree_view.hpp"
+
+namespace quadbound::kernels {
+
+struct SharedBlocks {
+  DnnShape shape;
+  const StageView* tree;
+  double* blocks;
+
+  [[nodiscard]] QUADBOUND_KERNEL Index deepest() const {
+    return shape.stages > 1 ? shape.stages - 2 : 0;
+  }
+  [[nodiscard]] QUADBOUND_KERNEL Index entries(Index stage) const {
+    return triangle(shape.blocks[stage].end());
+  }
+  [[nodiscard]] QUADBOUND_KERNEL Index offset(Index stage, Index node) const {
+    Index before = 0;
+    for (Index d = 0; d < stage; ++d) before += tree[d].count * entries(d);
+    return before + node * entries(stage);
+  }
+  [[nodiscard]] QUADBOUND_KERNEL Index size() const {
+    return offset(deepest(), tree[deepest()].count);
+  }
+  [[nodiscard]] QUADBOUND_KERNEL double* at(Index stage, Index node) const {
+    return blocks + offset(stage, node);
+  }
+};
+
+/// Sets the matrices of the stage before `stage` to the sums of their children's leading blocks.
+template <class Team>
+QUADBOUND_KERNEL void sum_into_parents(const Team& team, const SharedBlocks& shared, Index stage) {
+  const Index entries = shared.entries(stage - 1);
+  double* const parents = shared.at(stage - 1, 0);
+  team.for_each(shared.tree[stage - 1].count * entries, [&](Index e) { parents[e] = 0; });
+  for (Index node = 0; node < shared.tree[stage].count; ++node) {
+    const double* const child = shared.at(stage, node);
+    double* const parent = parents + shared.tree[stage].parent[node] * entries;
+    team.for_each(entries, [&](Index e) { parent[e] += child[e]; });
+  }
+}
+
+/// The amount to subtract from a symmetric matrix so that its positive entries sum to 1
+/// (Michelot's iteration).
+template <class Team>
+QUADBOUND_KERNEL double simplex_threshold(const Team& team, Index order, const double* matrix) {
+  double threshold = -infinity;
+  double last_count = infinity;
+  while (true) {
+    const auto count = sum_over_matrix<double>(
+        team, order, [&](Index e) { return matrix[e] > threshold ? 1.0 : 0.0; });
+    if (count == 0 || count >= last_count) return threshold;
+    const auto sum = sum_over_matrix<double>(
+        team, order, [&](Index e) { return matrix[e] > threshold ? matrix[e] : 0.0; });
+    threshold = (sum - 1) / count;
+    last_count = count;
+  }
+}
+
+/// Turns the sums from `dnn_propose` into the shared blocks of W.
+template <class Team>
+QUADBOUND_KERNEL void dnn_agree(const Team& team, const SharedBlocks& shared) {
+  for (Index stage = shared.deepest(); stage > 0; --stage) sum_into_parents(team, shared, stage);
+
+  double* const root = shared.at(0, 0);
+  const Index simplex = shared.shape.blocks[0].simplex;
+  const double to_mean = 1 / shared.tree[0].weight[0];
+  team.for_each(shared.entries(0), [&](Index e) { root[e] *= to_mean; });
+  const double threshold = simplex_threshold(team, simplex, root);
+  team.for_each(shared.entries(0), [&](Index e) {
+    root[e] = max(root[e] - (e < triangle(simplex) ? threshold : 0.0), 0.0);
+  });
+
+  for (Index stage = 1; stage <= shared.deepest(); ++stage) {
+    const StageView& nodes = shared.tree[stage];
+    const Index inherited = shared.entries(stage - 1);
+    team.for_each(nodes.count, [&](Index node) {
+      const double* const parent = shared.at(stage - 1, nodes.parent[node]);
+      double* const own = shared.at(stage, node);
+      for (Index e = 0; e < shared.entries(stage); ++e) {
+        own[e] = e < inherited ? parent[e] : max(own[e] / nodes.weight[node], 0.0);
+      }
+    });
+  }
+}
+
+/// The shared blocks' share of `tally_primal_move`, from two successive results of `dnn_agree`.
+template <class Team>
+QUADBOUND_KERNEL double shared_movement(const Team& team, const SharedBlocks& layout,
+                                        const double* blocks, const double* last_blocks) {
+  const Index stage = layout.deepest();
+  return sum_of<double>(team, layout.tree[stage].count, [&](Index node) {
+    const Index first = layout.offset(stage, node);
+    return layout.tree[stage].weight[node] *
+           sum_over_matrix<double>(SerialTeam{}, layout.shape.shared_order, [&](Index e) {
+             const double move = (blocks[first + e] - last_blocks[first + e]) / over_relaxation;
+             return move * move;
+           });
+  });
+}
+
+/// The proven bound, from the sums and tallies of `dnn_certify`; -infinity after a numerical
+/// failure in any leaf. `cost_size` is at least every cost that is not forbidden.
+template <class Team>
+QUADBOUND_KERNEL double dnn_bound(const Team& team, const SharedBlocks& shared,
+                                  const double* tallies, double cost_size) {
+  const DnnShape& shape = shared.shape;
+  double loss = tallies[tally_loss];
+  for (Index stage = shared.deepest(); stage > 0; --stage) {
+    for (Index node = 0; node < shared.tree[stage].count; ++node) {
+      loss += loss_in_rows(team, shape.blocks[stage], shared.at(stage, node));
+      fold_into_mass(team, shape.blocks[stage], shape.blocks[stage - 1].mass(),
+                     shared.at(stage, node));
+    }
+    sum_into_parents(team, shared, stage);
+  }
+  loss += loss_in_rows(team, shape.blocks[0], shared.at(0, 0));
+  const double least = least_in_simplex(team, shape.blocks[0], shared.at(0, 0));
+
+  // No entry of H or zeta exceeds 1 in size, so the errors add up to at most the size of all terms
+  // times the length of the longest chain of operations: within a leaf, and then over the leaves.
+  const auto order = static_cast<double>(shape.order);
+  const auto leaves = static_cast<double>(shared.tree[shape.stages - 1].count);
+  const double terms = tallies[tally_magnitude] + order * cost_size - loss;
+  const double bound = least + loss - epsilon * (8 * order + 2 * leaves + 16) * terms;
+  return abs(bound) < infinity ? bound : -infinity;
+}
+
+}  // namespace quadbound::kernels

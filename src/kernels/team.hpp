@@ -1,0 +1,68 @@
+#pragma once
+
+// A kernel body is a template over
+//   Real: a double, or a SIMD vector that holds one independent item in each lane;
+//   Team: the threads that share the work on one Real.
+// Bodies allocate nothing and use only what this file names, so that any back end can launch them.
+// Every thread of a team runs the whole body. Memory is written only inside `for_each`.
+
+#include <cmath>
+
+#include "core/numbers.hpp"
+
+// Forced inlining also keeps code built for one instruction set out of the others' paths.
+#ifdef __CUDACC__
+#define QUADBOUND_KERNEL __host__ __device__ __forceinline__
+#else
+#define QUADBOUND_KERNEL [[gnu::always_inline]] inline
+#endif
+
+namespace quadbound::kernels {
+
+/// The team of one thread. In a larger team, both loops end in a barrier and `reduce` gives
+/// every thread the result.
+struct SerialTeam {
+  template <class Body>
+  QUADBOUND_KERNEL void for_each(Index count, const Body& body) const {
+    for (Index i = 0; i < count; ++i) body(i);
+  }
+
+  template <class Value, class Term, class Combine>
+  QUADBOUND_KERNEL Value reduce(Index count, Value neutral, const Term& term,
+                                const Combine& combine) const {
+    for (Index i = 0; i < count; ++i) neutral = combine(neutral, term(i));
+    return neutral;
+  }
+
+  /// Separates reads made by every thread from later writes to the same place.
+  QUADBOUND_KERNEL void sync() const {}
+};
+
+// What SIMD types bring through argument-dependent lookup, for plain doubles.
+using std::abs;
+using std::sqrt;
+QUADBOUND_KERNEL double select(bool condition, double yes, double no) {
+  return condition ? yes : no;
+}
+QUADBOUND_KERNEL double min(double left, double right) {
+  return right < left ? right : left;
+}
+QUADBOUND_KERNEL double max(double left, double right) {
+  return left < right ? right : left;
+}
+QUADBOUND_KERNEL bool any(bool condition) {
+  return condition;
+}
+
+template <class Real, class Team, class Term>
+QUADBOUND_KERNEL Real sum_of(const Team& team, Index count, const Term& term) {
+  return team.reduce(count, Real(0.0), term, [](Real left, Real right) { return left + right; });
+}
+
+template <class Real, class Team, class Term>
+QUADBOUND_KERNEL Real least_of(const Team& team, Index count, const Term& term) {
+  return team.reduce(count, Real(infinity), term,
+                     [](Real left, Real right) { return min(left, right); });
+}
+
+}  // namespace quadbound::kernels

@@ -1,0 +1,46 @@
+#pragma once
+
+// The costs and first iterates of the items of a DNN relaxation. Matrices are packed.
+
+#include <memory>
+#include <vector>
+
+#include "stqp/dnn_layout.hpp"
+
+namespace quadbound::stqp {
+
+/// Adds a node's B, C and c, times `scale`, to a lifted cost. Its decisions start at coordinate
+/// `first`; `above[j]` is the coordinate of decision j above it. The first `unit` coordinates sum
+/// to 1, which turns the linear term into a quadratic one.
+void add_node_cost(const StageView& stage, Index node, double scale, Index first, const Index* above,
+                   Index unit, double* cost);
+
+void fill_cost(const Model& model, const DnnLayout& layout, Index leaf, double* cost);
+
+/// Moving mass between two decisions of one node changes nothing else. So where the objective is
+/// not strictly convex along that move, a minimiser with least support uses at most one of the two.
+void forbid_concave_pairs(const Model& model, const DnnLayout& layout, double* cost);
+
+/// The iterate for W = zeta zeta' at the plan, and the dual that the objective's tangent there
+/// suggests. For a convex problem and an optimal plan, this is the relaxation's solution.
+void fill_tangent_start(const Model& model, const DnnLayout& layout, const Plan& plan, Index leaf,
+                        const double* cost, double penalty, double* state);
+
+/// The iterate at which a relaxation stopped, for its children to start from.
+class WarmStart {
+ public:
+  WarmStart(const Model& model, DnnLayout layout, const DnnBatch& batch, Index member, int threads);
+
+  static double bytes(const Model& model, const DnnLayout& layout);
+  [[nodiscard]] double bytes() const { return sizeof(float) * static_cast<double>(data_.size()); }
+
+  /// Carries it over to a layout with at least the slots in use. `rows` are those on the path.
+  void fill(const DnnLayout& layout, const std::vector<Row>& rows, Index leaf, double penalty,
+            double* state) const;
+
+ private:
+  DnnLayout layout_;
+  std::vector<float> data_;  // W and S for each leaf
+};
+
+}  // namespace quadbound::stqp

@@ -1,0 +1,54 @@
+#include "stqp/dnn_layout.hpp"
+
+#include <utility>
+
+#include <Eigen/QR>
+
+namespace quadbound::stqp {
+
+Lift make_lift(std::vector<double> transposed, Index rank, Index order) {
+  Lift lift{std::move(transposed), std::vector<double>(rank * order)};
+  const Eigen::HouseholderQR<Eigen::MatrixXd> factors(
+      Eigen::Map<const Eigen::MatrixXd>(lift.transposed.data(), order, rank));
+  Eigen::Map<Eigen::MatrixXd>(lift.basis.data(), order, rank) =
+      factors.householderQ() * Eigen::MatrixXd::Identity(order, rank);
+  return lift;
+}
+
+DnnLayout::DnnLayout(const Model& model, const std::vector<Index>& slots) {
+  for (Index d = 0; d < model.stages(); ++d) {
+    const Index first = d == 0 ? 0 : order();
+    blocks_.push_back({first, model.stage(d).shares(), slots.empty() ? 0 : slots[d]});
+    for (Index i = 0; i < model.stage(d).size; ++i) pivots_.push_back(first + i);
+  }
+}
+
+kernels::DnnShape DnnLayout::shape() const {
+  return {.order = order(),
+          .rank = std::ssize(pivots_),
+          .shared_order = blocks_.size() > 1 ? blocks_.back().first : order(),
+          .stages = std::ssize(blocks_),
+          .blocks = blocks_.data(),
+          .pivots = pivots_.data(),
+          .reach = 1};
+}
+
+Lift DnnLayout::lift(const std::vector<Row>& rows) const {
+  std::vector<double> transposed(pivots_.size() * order());
+  for (std::size_t i = 0; i < pivots_.size(); ++i) {
+    double* const image = &transposed[i * order()];  // of decision i
+    image[pivots_[i]] = 1;
+    for (const kernels::DnnBlock& block : blocks_) {
+      if (block.end() <= pivots_[i]) image[block.mass()] = 1;
+    }
+    // The decisions sum to 1, which makes the threshold linear. The two sides of a split are exact
+    // negatives of each other, so rounding cannot lose a point between them.
+    for (const Row& row : rows) {
+      const kernels::DnnBlock& block = blocks_[row.stage];
+      image[block.first_row() + row.slot] = row.side * (image[block.first + row.coordinate] - row.threshold);
+    }
+  }
+  return make_lift(std::move(transposed), std::ssize(pivots_), order());
+}
+
+}  // namespace quadbound::stqp

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <vector>
+
+#include "stqp/model.hpp"
+
+namespace quadbound::stqp {
+
+/// A branching row on one lifted coordinate of one scenario-tree node:
+/// side * (coordinate - threshold) >= 0.
+struct Row {
+  Index stage;
+  Index node;
+  Index coordinate;  ///< numbered like the node's shares
+  double threshold;
+  double side;     ///< 1 or -1
+  Index slot = 0;  ///< which of its stage's row coordinates it takes
+};
+
+/// Completes a lift from H' (rank x order), which must have full rank.
+Lift make_lift(std::vector<double> transposed, Index rank, Index order);
+
+/// The lifted coordinates of a path. Nodes of one stage share that stage's row slots, so branching
+/// in many scenarios adds no more to the order than branching in one. Unused slots are zero.
+class DnnLayout {
+ public:
+  /// `slots` has one entry for each stage, or none.
+  explicit DnnLayout(const Model& model, const std::vector<Index>& slots = {});
+
+  /// Refers to this object.
+  [[nodiscard]] kernels::DnnShape shape() const;
+  [[nodiscard]] const kernels::DnnBlock& block(Index stage) const { return blocks_[stage]; }
+  [[nodiscard]] Index order() const { return blocks_.back().end(); }
+  [[nodiscard]] Index entries() const { return kernels::triangle(order()); }
+
+  /// The lift of a path to which these rows apply.
+  [[nodiscard]] Lift lift(const std::vector<Row>& rows) const;
+
+ private:
+  std::vector<kernels::DnnBlock> blocks_;
+  std::vector<Index> pivots_;
+};
+
+}  // namespace quadbound::stqp

@@ -1,0 +1,107 @@
+#include "stqp/dnn_moments.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "core/parallel.hpp"
+#include "stqp/point.hpp"
+
+namespace quadbound::stqp {
+namespace {
+
+using kernels::packed;
+
+/// Variance below a node is partly inherited from above, where one split removes it for all.
+constexpr double inherited_discount = 0.1;
+
+class LeafMoments {
+ public:
+  LeafMoments(const DnnLayout& layout, const DnnBatch& batch, Index member)
+      : batch_(batch),
+        member_(member),
+        unit_(layout.block(0).simplex),
+        primal_(layout.entries()),
+        dual_(layout.entries()) {}
+
+  void read(Index leaf) { batch_.read(member_, leaf, primal_.data(), dual_.data()); }
+
+  [[nodiscard]] double product(Index i, Index j) const { return primal_[packed(i, j)]; }
+  [[nodiscard]] double mean(Index i) const {
+    double sum = 0;
+    for (Index j = 0; j < unit_; ++j) sum += product(i, j);
+    return sum;
+  }
+  [[nodiscard]] double variance(Index i) const { return product(i, i) - mean(i) * mean(i); }
+
+ private:
+  const DnnBatch& batch_;
+  Index member_;
+  Index unit_;
+  std::vector<double> primal_;
+  std::vector<double> dual_;
+};
+
+std::vector<Index> most_varied(const LeafMoments& leaf, Index coordinates, Index count) {
+  std::vector<Index> chosen;
+  for (Index i = 0; i < coordinates; ++i) {
+    if (leaf.variance(i) > 1e-4) chosen.push_back(i);
+  }
+  std::stable_sort(chosen.begin(), chosen.end(),
+                   [&](Index left, Index right) { return leaf.variance(left) > leaf.variance(right); });
+  chosen.resize(std::min(count, std::ssize(chosen)));
+  return chosen;
+}
+
+void keep_larger(Moments& best, double weighted_variance, const Row& split) {
+  if (!(weighted_variance > best.weighted_variance)) return;
+  best.weighted_variance = weighted_variance;
+  best.split = split;
+}
+
+}  // namespace
+
+Moments read_moments(const Context& context, const DnnLayout& layout, const DnnBatch& batch,
+                     Index member, Index columns) {
+  const Model& model = context.model;
+  LeafMoments first_leaf(layout, batch, member);
+  first_leaf.read(0);
+  const std::vector<Index> chosen = most_varied(first_leaf, layout.block(0).simplex, columns);
+  Moments moments;
+  moments.plans.assign(chosen.size() + 1, deferring_plan(model));
+
+  const auto read_node = [&](const LeafMoments& leaf, Index d, Index k, Moments& best) {
+    const kernels::DnnBlock& block = layout.block(d);
+    for (std::size_t p = 0; p < moments.plans.size(); ++p) {
+      const std::span<double> shares(&moments.plans[p][d][k * block.simplex], block.simplex);
+      for (Index i = 0; i < block.simplex; ++i) {
+        shares[i] = p == 0 ? leaf.mean(block.first + i) : leaf.product(block.first + i, chosen[p - 1]);
+      }
+      normalise(shares);
+    }
+    const double weight = model.stage(d).weight[k] * (d == 0 ? 1 : inherited_discount);
+    for (Index i = 0; i < block.simplex; ++i) {
+      keep_larger(best, weight * leaf.variance(block.first + i), {d, k, i, leaf.mean(block.first + i), 0});
+    }
+  };
+  const auto read_leaves = [&](Index begin, Index end) {
+    Moments best;
+    LeafMoments leaf(layout, batch, member);
+    for (Index index = begin; index < end; ++index) {
+      leaf.read(index);
+      bool is_first_leaf = true;  // each node is read through the first leaf below it
+      model.climb(index, [&](Index d, Index k) {
+        if (is_first_leaf) read_node(leaf, d, k, best);
+        const Index* const parent = model.stage(d).parent;
+        is_first_leaf = is_first_leaf && (k == 0 || parent[k - 1] != parent[k]);
+      });
+    }
+    return best;
+  };
+  for (const Moments& part :
+       map_chunks(context.threads, model.leaves().count, chunk_for(8 * layout.entries()), read_leaves)) {
+    keep_larger(moments, part.weighted_variance, part.split);
+  }
+  return moments;
+}
+
+}  // namespace quadbound::stqp

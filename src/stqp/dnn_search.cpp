@@ -1,0 +1,303 @@
+#include "stqp/dnn_search.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <utility>
+
+#include "stqp/dnn_bound.hpp"
+#include "stqp/dnn_items.hpp"
+#include "stqp/dnn_iteration.hpp"
+#include "stqp/dnn_moments.hpp"
+#include "stqp/local_search.hpp"
+
+namespace quadbound::stqp {
+double tune(const char* name, double fallback);
+namespace {
+
+constexpr Index iterations_per_visit = 1000;
+constexpr int most_revisits = 50;
+constexpr std::size_t most_splits = 1000;
+
+struct DnnNode {
+  std::vector<Row> rows;  // at most two for each coordinate
+  std::shared_ptr<const WarmStart> start;
+  double penalty = first_penalty;
+  std::size_t splits = 0;
+  int revisits = 0;  // since the last split
+};
+
+double work_of(Index order, Index leaves) {
+  return 0.3 * static_cast<double>(order * order * (order + 4)) * static_cast<double>(leaves + 4);
+}
+
+bool is_same_node(const Row& left, const Row& right) {
+  return left.stage == right.stage && left.node == right.node;
+}
+
+/// Adds the row, or tightens the one that it dominates.
+void add_row(std::vector<Row>& rows, Row row) {
+  for (Row& other : rows) {
+    if (!is_same_node(other, row)) continue;
+    if (other.coordinate == row.coordinate && other.side == row.side) {
+      other.threshold = row.threshold;
+      return;
+    }
+    ++row.slot;
+  }
+  rows.push_back(row);
+}
+
+/// Moves the threshold away from the ends of the coordinate's range, so that ranges shrink.
+Row safeguarded(Row split, const std::vector<Row>& rows) {
+  double low = 0;
+  double high = 1;
+  for (const Row& row : rows) {
+    if (is_same_node(row, split) && row.coordinate == split.coordinate) {
+      (row.side > 0 ? low : high) = row.threshold;
+    }
+  }
+  split.threshold = std::clamp(split.threshold, low + (high - low) / 32, high - (high - low) / 32);
+  return split;
+}
+
+/// The rows and lifts of one node's paths. Most paths have only the first stage's rows.
+class NodeLifts {
+ public:
+  struct Path {
+    std::vector<Row> rows;
+    Lift lift;
+  };
+
+  NodeLifts(const Model& model, const DnnLayout& layout, const std::vector<Row>& rows) : model_(model) {
+    add(layout, rows, 0, 0);
+    for (const Row& row : rows) add(layout, rows, row.stage, row.node);
+  }
+
+  [[nodiscard]] const Path& of(Index leaf) const {
+    const Path* deepest = paths_.size() == 1 ? &paths_.begin()->second : nullptr;
+    model_.climb(leaf, [&](Index d, Index k) {
+      if (deepest != nullptr) return;
+      if (const auto found = paths_.find({d, k}); found != paths_.end()) deepest = &found->second;
+    });
+    return *deepest;
+  }
+
+ private:
+  void add(const DnnLayout& layout, const std::vector<Row>& rows, Index stage, Index node) {
+    const auto [entry, is_new] = paths_.try_emplace({stage, node});
+    if (!is_new) return;
+    Path& path = entry->second;
+    for (Index d = stage, k = node; d >= 0; k = model_.stage(d--).parent[k]) {
+      std::copy_if(rows.begin(), rows.end(), std::back_inserter(path.rows),
+                   [&](const Row& row) { return row.stage == d && row.node == k; });
+    }
+    path.lift = layout.lift(path.rows);
+  }
+
+  const Model& model_;
+  std::map<std::pair<Index, Index>, Path> paths_;
+};
+
+DnnLayout layout_for(const Model& model, const std::vector<tree::Region<DnnNode>>& nodes) {
+  std::vector<Index> slots(model.stages());
+  for (const auto& [bound, node] : nodes) {
+    for (const Row& row : node.rows) slots[row.stage] = std::max(slots[row.stage], row.slot + 1);
+  }
+  return DnnLayout(model, slots);
+}
+
+/// Solves the relaxations of one batch of nodes, each until it can be pruned or should be split.
+class BatchSolver {
+ public:
+  BatchSolver(Context& context, std::vector<tree::Region<DnnNode>> nodes)
+      : context_(context),
+        nodes_(std::move(nodes)),
+        layout_(layout_for(context.model, nodes_)),
+        limit_(context.capped(static_cast<Index>(tune("VISIT", iterations_per_visit)))),
+        is_done_(nodes_.size()),
+        next_descent_(nodes_.size(), 40) {}
+
+  tree::Expansion<DnnNode> run(const std::function<void(double)>& raise) {
+    const double bytes =
+        context_.backend.dnn_bytes(layout_.shape(), context_.model.tree(), std::ssize(nodes_));
+    spare_memory_ = context_.memory * 3 / 4 - bytes;
+    if (spare_memory_ < 0 || layout_.order() > largest_dnn_order) {
+      if (spare_memory_ < 0) context_.bracket.note_obstacle(Status::memory_limit);
+      for (const auto& [bound, node] : nodes_) expansion_.settle(bound, bound);
+      return std::move(expansion_);
+    }
+
+    for (const auto& [bound, node] : nodes_) lifts_.emplace_back(context_.model, layout_, node.rows);
+    const DnnProblems problems = describe();
+    batch_ = context_.backend.load(problems, context_.deadline);
+    if (batch_) {
+      iterate_until(*batch_, problems.penalties, limit_, [&](const DnnCheckpoint& at) {
+        double& bound = nodes_[at.member].bound;
+        bound = std::max(bound, at.best_bound);
+        raise(std::ranges::min(nodes_, {}, &tree::Region<DnnNode>::bound).bound);
+        if (!judge(at)) return false;
+        is_done_[at.member] = true;
+        expansion_.work += static_cast<double>(at.iteration + 10) *
+                           work_of(layout_.order(), context_.model.leaves().count);
+        return true;
+      });
+    }
+    for (std::size_t k = 0; k < nodes_.size(); ++k) {
+      if (!is_done_[k]) expansion_.open.push_back(std::move(nodes_[k]));
+    }
+    return std::move(expansion_);
+  }
+
+ private:
+  [[nodiscard]] DnnProblems describe() const {
+    const Model& model = context_.model;
+    DnnProblems problems{layout_.shape(), model.tree(), model.cost_size(), {}, {}, {}};
+    for (const auto& [bound, node] : nodes_) problems.penalties.push_back(node.penalty);
+    problems.lift = [this](Index member, Index leaf) -> const Lift& { return lifts_[member].of(leaf).lift; };
+    problems.fill = [this, &model](Index member, Index leaf, double* cost, double* state) {
+      const DnnNode& node = nodes_[member].node;
+      fill_cost(model, layout_, leaf, cost);
+      if (node.start) {
+        node.start->fill(layout_, lifts_[member].of(leaf).rows, leaf, node.penalty, state);
+      } else {
+        static const double cold = tune("COLD", 0);
+        fill_tangent_start(model, layout_, context_.incumbent, leaf, cost, cold ? 1e100 : node.penalty, state);
+      }
+      forbid_concave_pairs(model, layout_, cost);
+    };
+    return problems;
+  }
+
+  /// True if the member is finished with.
+  bool judge(const DnnCheckpoint& at) {
+    const double bound = nodes_[at.member].bound;
+    if (bound >= context_.bracket.cutoff()) {
+      expansion_.settle(bound, bound);
+      return true;
+    }
+    if (at.has_failed()) {
+      restart(at);
+      return true;
+    }
+    // More iterations do not pay once the relaxation's value is clearly short of the cutoff.
+    const double shortfall = context_.bracket.cutoff() - at.report.estimate;
+    static const double k1 = tune("K1", 1), k2 = tune("K2", 1);
+    const bool falls_short = at.iteration > 0 && k1 * shortfall > std::abs(at.report.estimate - bound) &&
+                             k2 * shortfall > at.estimate_error();
+    const bool should_split = falls_short || at.iteration >= limit_;
+    if (!should_split && (at.iteration < next_descent_[at.member] || nodes_[at.member].node.splits > 0)) {
+      return false;
+    }
+
+    next_descent_[at.member] = 3 * at.iteration;
+    const Index columns = context_.model.stored_entries() > 1'000'000 ? 0 : 3;
+    Moments moments = read_moments(context_, layout_, *batch_, at.member, columns);
+    const double old_cutoff = context_.bracket.cutoff();
+    improve(context_, std::move(moments.plans));
+    if (context_.bracket.cutoff() < old_cutoff - shortfall / 4 && at.iteration < limit_) return judge_again(at);
+    if (should_split) split(at, moments, falls_short);
+    return should_split;
+  }
+
+  /// After the incumbent has improved.
+  bool judge_again(const DnnCheckpoint& at) {
+    const double bound = nodes_[at.member].bound;
+    if (bound < context_.bracket.cutoff()) return false;
+    expansion_.settle(bound, bound);
+    return true;
+  }
+
+  /// A failure says nothing about the node. It gets one fresh start, and otherwise keeps its bound.
+  void restart(const DnnCheckpoint& at) {
+    auto& [bound, node] = nodes_[at.member];
+    if (node.start) {
+      expansion_.add(bound, bound, {node.rows, nullptr, first_penalty, node.splits, node.revisits});
+    } else {
+      context_.bracket.note_obstacle(Status::numerical_failure);
+      expansion_.settle(bound, bound);
+    }
+  }
+
+  void split(const DnnCheckpoint& at, const Moments& moments, bool falls_short) {
+    const auto& [bound, node] = nodes_[at.member];
+    DnnNode child{node.rows, nullptr, at.penalty, node.splits + 1, 0};
+    spare_memory_ -= WarmStart::bytes(context_.model, layout_);
+    if (spare_memory_ >= 0) {
+      child.start = std::make_shared<WarmStart>(context_.model, layout_, *batch_, at.member, context_.threads);
+    }
+    // A relaxation that is on course to prune the node needs iterations, not rows.
+    const bool has_variance = moments.weighted_variance > 0;
+    if ((!falls_short || !has_variance) && child.start && node.revisits < most_revisits) {
+      if (!has_variance || at.report.estimate > context_.bracket.cutoff()) {
+        child.splits = node.splits;
+        child.revisits = node.revisits + 1;
+        expansion_.add(bound, bound, std::move(child));
+        return;
+      }
+    }
+    if (!has_variance || child.splits > most_splits) {
+      expansion_.settle(bound, bound);
+      return;
+    }
+    Row row = safeguarded(moments.split, node.rows);
+    for (const double side : {-1.0, 1.0}) {
+      row.side = side;
+      child.rows = node.rows;
+      add_row(child.rows, row);
+      expansion_.add(bound, bound, child);
+    }
+  }
+
+  Context& context_;
+  std::vector<tree::Region<DnnNode>> nodes_;
+  DnnLayout layout_;
+  Index limit_;
+  std::vector<bool> is_done_;
+  std::vector<Index> next_descent_;
+  double spare_memory_ = 0;
+  std::vector<NodeLifts> lifts_;
+  std::unique_ptr<DnnBatch> batch_;
+  tree::Expansion<DnnNode> expansion_;
+};
+
+class DnnBrancher final : public tree::Brancher<DnnNode> {
+ public:
+  explicit DnnBrancher(Context& context) : context_(context) {}
+
+  [[nodiscard]] Index batch_size() const override {
+    const Model& model = context_.model;
+    const DnnLayout layout(model);
+    const double each = context_.backend.dnn_bytes(layout.shape(), model.tree(), 1);
+    const auto affordable = static_cast<Index>(std::clamp(context_.memory / (16 * each), 1.0, 1e6));
+    return std::min(affordable, context_.backend.dnn_batch_size(layout.shape(), model.leaves().count));
+  }
+
+  [[nodiscard]] double bytes(const DnnNode& node) const override {
+    return static_cast<double>(node.rows.size() * sizeof(Row)) + (node.start ? node.start->bytes() : 0);
+  }
+
+  void shrink(DnnNode& node) const override { node.start.reset(); }
+
+  tree::Expansion<DnnNode> expand(std::vector<tree::Region<DnnNode>> batch,
+                                  const std::function<void(double)>& raise) override {
+    return BatchSolver(context_, std::move(batch)).run(raise);
+  }
+
+ private:
+  Context& context_;
+};
+
+}  // namespace
+
+std::unique_ptr<tree::Search> make_dnn_search(Context& context) {
+  if (!dnn_fits(context, DnnLayout(context.model).shape(), context.model.tree())) return nullptr;
+  return std::make_unique<tree::BestFirstSearch<DnnNode>>(std::make_unique<DnnBrancher>(context), DnnNode{},
+                                                          context.bracket, context.memory / 8);
+}
+
+double dnn_iteration_work(const Model& model) {
+  return work_of(model.path_length() + model.stages() - 1, model.leaves().count);
+}
+
+}  // namespace quadbound::stqp

@@ -1,0 +1,93 @@
+#include "stqp/evaluate.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include <fmt/format.h>
+
+#include "core/entries.hpp"
+#include "core/parallel.hpp"
+#include "core/shape.hpp"
+
+namespace quadbound::stqp {
+namespace {
+
+void check_shapes(const CheckedProblem& problem, const Solution& solution) {
+  if (std::ssize(solution.x) != problem.stages[0].size) {
+    throw InputError("solution.x", fmt::format("has {} entries, but the problem needs {}",
+                                               solution.x.size(), problem.stages[0].size));
+  }
+  if (solution.y.size() + 1 != problem.stages.size()) {
+    throw InputError("solution.y", fmt::format("has {} stages, but the problem needs {}",
+                                               solution.y.size(), problem.stages.size() - 1));
+  }
+  for (std::size_t d = 0; d < solution.y.size(); ++d) {
+    const Array::Shape shape{problem.stages[d + 1].count, problem.stages[d + 1].size};
+    if (solution.y[d].shape() == shape && !solution.y[d].is_sparse()) continue;
+    throw InputError(fmt::format("solution.y[{}]", d),
+                     fmt::format("has shape {}, but must be dense, with shape {}",
+                                 describe_shape(solution.y[d].shape()), describe_shape(shape)));
+  }
+}
+
+double node_value(const CheckedStage& stage, Index k, const double* above, const double* own) {
+  double coupling = 0;
+  double rest = 0;
+  for_each_in_block(stage.B, k, stage.size, stage.above,
+                    [&](Index i, Index j, double value) { coupling += value * own[i] * above[j]; });
+  for_each_in_block(stage.C, k, stage.size, stage.size,
+                    [&](Index i, Index j, double value) { rest += value * own[i] * own[j]; });
+  for_each_in_block(stage.c, k, 1, stage.size,
+                    [&](Index, Index j, double value) { rest += value * own[j]; });
+  return stage.probability[k] * (2 * coupling + rest);
+}
+
+}  // namespace
+
+Evaluation evaluate(const CheckedProblem& problem, const Solution& solution, int threads) {
+  check_shapes(problem, solution);
+  Evaluation total;
+  // For each node of the stage before: the decisions down to it, and their sum.
+  std::vector<double> paths;
+  std::vector<double> sums{0.0};
+  for (std::size_t d = 0; d < problem.stages.size(); ++d) {
+    const CheckedStage& stage = problem.stages[d];
+    const double* const decisions = d == 0 ? solution.x.data() : solution.y[d - 1].values().data();
+    const bool is_last = d + 1 == problem.stages.size();
+    const Index length = stage.above + stage.size;
+    std::vector<double> next_paths(is_last ? 0 : stage.count * length);
+    std::vector<double> next_sums(is_last ? 0 : stage.count);
+
+    const auto evaluate_nodes = [&](Index begin, Index end) {
+      Evaluation part;
+      for (Index k = begin; k < end; ++k) {
+        const double* const above = paths.data() + stage.parent[k] * stage.above;
+        const double* const own = decisions + k * stage.size;
+        const double sum = std::accumulate(own, own + stage.size, sums[stage.parent[k]]);
+        if (!std::isfinite(sum)) throw InputError("solution", "has an entry that is not finite");
+        part.objective += node_value(stage, k, above, own);
+        part.violation = std::max({part.violation, -*std::min_element(own, own + stage.size),
+                                   is_last ? std::abs(sum - 1) : 0});
+        if (is_last) continue;
+        next_sums[k] = sum;
+        std::copy_n(own, stage.size, std::copy_n(above, stage.above, &next_paths[k * length]));
+      }
+      return part;
+    };
+    for (const Evaluation& part :
+         map_chunks(threads, stage.count, chunk_for(stage.size * length), evaluate_nodes)) {
+      total.objective += part.objective;
+      total.violation = std::max(total.violation, part.violation);
+    }
+    paths = std::move(next_paths);
+    sums = std::move(next_sums);
+  }
+  return total;
+}
+
+Evaluation evaluate(const Problem& problem, const Solution& solution) {
+  return evaluate(validate(problem, 1), solution, 1);
+}
+
+}  // namespace quadbound::stqp

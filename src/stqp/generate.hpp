@@ -1,0 +1,32 @@
+#pragma once
+
+// The random families of Bomze, Gabl, Maggioni and Pflug, as docs/files.md defines them. The same
+// recipe gives the same problem on every platform, so problem files may store a recipe: changing
+// what one gives would change those files' meaning.
+
+#include <cstdint>
+#include <string>
+
+#include <quadbound/stqp.hpp>
+
+#include "core/numbers.hpp"
+
+namespace quadbound::stqp {
+
+struct Recipe {
+  std::string family;  ///< distance, uniform, ties, steep or portfolio
+  Index n1 = 0;        ///< for a portfolio, 0 is half of the assets
+  Index n2 = 0;        ///< for a portfolio, 0 is all the others
+  Index scenarios = 0;
+  std::uint64_t seed = 0;
+
+  // For a portfolio.
+  Array returns;     ///< periods x assets; NaN where missing
+  double sigma = 1;  ///< of the noise on each uncertain covariance
+  double mean_weight = 1;  ///< the factor of the mean return in the minimised objective
+};
+
+/// Throws an InputError that names the field at fault.
+Problem generate(const Recipe& recipe, int threads);
+
+}  // namespace quadbound::stqp

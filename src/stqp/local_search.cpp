@@ -1,0 +1,92 @@
+#include "stqp/local_search.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/memory.hpp"
+#include "core/random.hpp"
+#include "stqp/point.hpp"
+
+namespace quadbound::stqp {
+namespace {
+
+constexpr Index screening_sweeps = 20;
+constexpr Index polishing_sweeps = 400;
+
+/// Each pairwise step drops at most one share, so large nodes start with few.
+constexpr Index largest_spread_start = 256;
+
+/// Start 0 is the centre. Odd starts lean on one first-stage decision each, and the others are
+/// random. Nodes below the root move first, so their own start matters less.
+Plan starting_plan(const Model& model, std::uint64_t seed, Index start) {
+  Plan plan = deferring_plan(model);
+  Random random(seed, start);
+  for (Index d = 0; d < model.stages(); ++d) {
+    const StageView& stage = model.stage(d);
+    for (Index k = 0; k < stage.count; ++k) {
+      const std::span<double> shares(&plan[d][k * stage.shares()], stage.shares());
+      if (d == 0 && start % 2 == 1) {
+        shares.back() = stage.is_last ? 0 : 1;
+        shares.front() = 0;
+        shares[stage.size <= 32 ? start / 2 % stage.size : random.below(stage.size)] = 1;
+      } else if (stage.size > largest_spread_start) {
+        for (int draw = 0; draw < 3; ++draw) shares[random.below(stage.size)] += 1;
+      } else if (start == 0) {
+        std::fill(shares.begin(), shares.end(), 1.0);
+      } else {
+        random.fill_simplex(shares);
+      }
+      normalise(shares);
+    }
+  }
+  return plan;
+}
+
+}  // namespace
+
+bool improve(Context& context, std::vector<Plan> plans) {
+  const auto descend = [&](std::span<Plan> batch, double tolerance, Index sweeps) {
+    return context.backend.descend(context.model.tree(), batch, {tolerance, context.capped(sweeps)},
+                                   context.deadline);
+  };
+  // The tolerance is relative to the objective, so something must be known about its size.
+  double reference = context.bracket.value();
+  if (reference == infinity) reference = std::ranges::min(descend(plans, 1e-6, 2));
+  const double slack = context.bracket.slack(reference < infinity ? reference : 0);
+
+  const std::vector<double> values = descend(plans, slack / 4, screening_sweeps);
+  const auto best = std::ranges::min_element(values);
+  Plan& plan = plans[best - values.begin()];
+  if (*best < context.bracket.value() || context.incumbent.empty()) {
+    descend({&plan, 1}, context.bracket.slack(*best < infinity ? *best : 0) / 4, polishing_sweeps);
+  } else if (*best < infinity) {
+    return false;
+  }
+  return context.offer(std::move(plan));
+}
+
+void search_locally(Context& context, Effort effort) {
+  const Model& model = context.model;
+  if (!context.incumbent.empty()) improve(context, {context.incumbent});
+
+  const Index affordable = (effort == Effort::brief ? 1'000'000 : 100'000'000) / model.stored_entries();
+  const Index starts = context.options.starts.value_or(
+      std::clamp<Index>(affordable, 1, effort == Effort::brief ? 16 : 64));
+  double plan_bytes = 0;
+  for (const StageView& stage : model.tree()) {
+    plan_bytes += sizeof(double) * static_cast<double>(stage.count * stage.shares());
+  }
+  const auto wave =
+      static_cast<Index>(std::clamp(std::min(context.memory / 4, 32 * mebibyte) / plan_bytes, 1.0, 64.0));
+
+  for (Index first = 0; first < starts; first += wave) {
+    if (!context.incumbent.empty() && context.deadline.passed()) return;
+    std::vector<Plan> plans;
+    for (Index start = first; start < std::min(starts, first + wave); ++start) {
+      plans.push_back(starting_plan(model, context.options.seed, start));
+    }
+    improve(context, std::move(plans));
+  }
+}
+
+}  // namespace quadbound::stqp

@@ -1,0 +1,137 @@
+#include "stqp/model.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace quadbound::stqp {
+namespace {
+
+tree::Units units_of(const CheckedProblem& problem) {
+  int exponent = 0;
+  std::frexp(problem.largest_coefficient, &exponent);
+  const double scale = std::ldexp(1.0, -std::max(exponent, -900));
+  return {problem.sense == Sense::min ? scale : -scale, problem.largest_coefficient};
+}
+
+/// The nodes of a stage, sorted by the position of their parents.
+std::vector<Index> sibling_order(const CheckedStage& stage, const std::vector<Index>& position) {
+  std::vector<Index> order(stage.count);
+  std::iota(order.begin(), order.end(), 0);
+  const auto by_parent = [&](Index left, Index right) {
+    return position[stage.parent[left]] < position[stage.parent[right]];
+  };
+  if (position.size() > 1) std::stable_sort(order.begin(), order.end(), by_parent);
+  return order;
+}
+
+}  // namespace
+
+Model::Model(const CheckedProblem& problem, int threads) : units_(units_of(problem)) {
+  auto blocks = std::make_shared<std::vector<Blocks>>();
+  std::vector<Index> position{0};  // of the nodes of the stage before
+  for (const CheckedStage& stage : problem.stages) {
+    blocks->push_back({MatrixStack(stage.B, stage.count, stage.size, stage.above),
+                       MatrixStack::symmetric_part(stage.C, stage.count, stage.size, threads),
+                       stage.c.is_sparse() ? Array(stage.c.shape(), stage.c.to_dense()) : stage.c});
+    stored_entries_ += blocks->back().couplings.stored_entries() +
+                       blocks->back().curvatures.stored_entries() + stage.count * stage.size;
+
+    Nodes& nodes = nodes_.emplace_back();
+    nodes.source = sibling_order(stage, position);
+    nodes.parent.resize(stage.count);
+    nodes.factor.resize(stage.count);
+    nodes.weight.resize(stage.count);
+    const double least_weight = 1e-3 / static_cast<double>(stage.count);
+    for (Index k = 0; k < stage.count; ++k) {
+      const double probability = stage.probability[nodes.source[k]];
+      nodes.parent[k] = position[stage.parent[nodes.source[k]]];
+      nodes.factor[k] = probability * units_.factor;
+      nodes.weight[k] = std::max(probability, least_weight);
+    }
+    if (&stage == &problem.stages.back()) break;
+    position.resize(stage.count);
+    for (Index k = 0; k < stage.count; ++k) position[nodes.source[k]] = k;
+  }
+  blocks_ = std::move(blocks);
+  sum_weights();
+  link_views();
+}
+
+Model Model::restricted_to(std::span<const Index> leaves) const {
+  Model part;
+  part.blocks_ = blocks_;
+  part.units_ = units_;
+  part.stored_entries_ = stored_entries_ / this->leaves().count * std::ssize(leaves) +
+                         blocks_->front().curvatures.stored_entries();
+  part.nodes_.resize(nodes_.size());
+
+  double total = 0;
+  for (const Index leaf : leaves) total += nodes_.back().weight[leaf];
+  for (const Index leaf : leaves) part.nodes_.back().weight.push_back(nodes_.back().weight[leaf] / total);
+
+  std::vector<Index> kept(leaves.begin(), leaves.end());
+  for (Index d = stages() - 1; d >= 0; --d) {
+    const Nodes& whole = nodes_[d];
+    Nodes& nodes = part.nodes_[d];
+    std::vector<Index> parents;
+    for (const Index k : kept) {
+      if (parents.empty() || parents.back() != whole.parent[k]) parents.push_back(whole.parent[k]);
+      nodes.source.push_back(whole.source[k]);
+      nodes.parent.push_back(std::ssize(parents) - 1);
+      nodes.factor.push_back(whole.factor[k] / whole.weight[k]);
+    }
+    kept = std::move(parents);
+  }
+  part.sum_weights();
+  for (Nodes& nodes : part.nodes_) {
+    for (std::size_t k = 0; k < nodes.factor.size(); ++k) nodes.factor[k] *= nodes.weight[k];
+  }
+  part.link_views();
+  return part;
+}
+
+/// Also finds each node's children.
+void Model::sum_weights() {
+  for (std::size_t d = nodes_.size() - 1; d > 0; --d) {
+    const Nodes& children = nodes_[d];
+    Nodes& parents = nodes_[d - 1];
+    parents.weight.assign(parents.source.size(), 0.0);
+    parents.first_child.assign(parents.source.size() + 1, 0);
+    for (Index k = 0; k < std::ssize(children.parent); ++k) {
+      parents.weight[children.parent[k]] += children.weight[k];
+      parents.first_child[children.parent[k] + 1] = k + 1;
+    }
+  }
+}
+
+void Model::link_views() {
+  double largest_ratio = 0;
+  for (std::size_t d = 0; d < nodes_.size(); ++d) {
+    const Nodes& nodes = nodes_[d];
+    const Blocks& blocks = (*blocks_)[d];
+    const kernels::MatrixView couplings = blocks.couplings.view();
+    views_.push_back({.count = std::ssize(nodes.source),
+                      .size = couplings.rows,
+                      .above = couplings.columns,
+                      .is_last = d + 1 == nodes_.size(),
+                      .couplings = couplings,
+                      .curvatures = blocks.curvatures.view(),
+                      .linears = blocks.linears.empty() ? nullptr : blocks.linears.values().data(),
+                      .source = nodes.source.data(),
+                      .parent = nodes.parent.data(),
+                      .factor = nodes.factor.data(),
+                      .weight = nodes.weight.data()});
+    for (std::size_t k = 0; k < nodes.factor.size(); ++k) {
+      largest_ratio = std::max(largest_ratio, std::abs(nodes.factor[k]) / nodes.weight[k]);
+    }
+  }
+  // An entry of Q is one of B or C plus the mean of two linear coefficients.
+  cost_size_ = 2 * largest_ratio * units_.largest_coefficient;
+}
+
+double Model::rounding_margin() const {
+  return epsilon * cost_size_ * static_cast<double>(16 * path_length() + 4 * leaves().count + 64);
+}
+
+}  // namespace quadbound::stqp

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "backend/backend.hpp"
+#include "stqp/matrix_stack.hpp"
+#include "stqp/validate.hpp"
+#include "tree/bracket.hpp"
+
+namespace quadbound::stqp {
+
+using kernels::StageView;
+
+/// A problem as the methods see it: minimised, scaled so that no coefficient exceeds 1, with
+/// symmetric blocks, and with the leaves of every subtree next to each other.
+class Model {
+ public:
+  Model(const CheckedProblem& problem, int threads);
+  Model(Model&&) = default;
+  Model& operator=(Model&&) = default;
+  Model(const Model&) = delete;
+  Model& operator=(const Model&) = delete;
+  ~Model() = default;
+
+  /// The problem conditional on some leaves, given in increasing order. Over any partition of the
+  /// leaves, the objective is the sum of each part's objective times its leaves' total weight.
+  [[nodiscard]] Model restricted_to(std::span<const Index> leaves) const;
+
+  [[nodiscard]] TreeView tree() const { return views_; }
+  [[nodiscard]] Index stages() const { return std::ssize(views_); }
+  [[nodiscard]] const StageView& stage(Index d) const { return views_[d]; }
+  [[nodiscard]] const StageView& root() const { return views_.front(); }
+  [[nodiscard]] const StageView& leaves() const { return views_.back(); }
+
+  /// The children of node k are first_child(d, k) up to first_child(d, k + 1).
+  [[nodiscard]] Index first_child(Index d, Index k) const { return nodes_[d].first_child[k]; }
+  /// Calls `visit(stage, node)` for the nodes from a leaf up to the root.
+  template <class Visit>
+  void climb(Index leaf, const Visit& visit) const {
+    for (Index d = stages() - 1, k = leaf; d >= 0; k = views_[d--].parent[k]) visit(d, k);
+  }
+
+  /// The decisions on a path from the root to a leaf.
+  [[nodiscard]] Index path_length() const { return leaves().above + leaves().size; }
+  /// About the cost of one gradient.
+  [[nodiscard]] Index stored_entries() const { return stored_entries_; }
+
+  [[nodiscard]] tree::Units units() const { return units_; }
+  /// The objective is the weighted sum over the leaves of z'Qz, where z is the path's decisions and
+  /// Q has the blocks of each node times factor / weight. This is at least every entry of Q.
+  [[nodiscard]] double cost_size() const { return cost_size_; }
+  /// Covers the rounding in a weighted sum, over the leaves, of terms made from a path's data.
+  [[nodiscard]] double rounding_margin() const;
+
+ private:
+  struct Blocks {
+    MatrixStack couplings;
+    MatrixStack curvatures;
+    Array linears;
+  };
+  struct Nodes {
+    std::vector<Index> source;
+    std::vector<Index> parent;
+    std::vector<Index> first_child;
+    std::vector<double> factor;
+    std::vector<double> weight;
+  };
+
+  Model() = default;
+  void sum_weights();
+  void link_views();
+
+  std::shared_ptr<const std::vector<Blocks>> blocks_;
+  std::vector<Nodes> nodes_;
+  std::vector<StageView> views_;
+  tree::Units units_;
+  double cost_size_ = 0;
+  Index stored_entries_ = 0;
+};
+
+}  // namespace quadbound::stqp

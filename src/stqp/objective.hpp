@@ -1,0 +1,32 @@
+#pragma once
+
+// The model's objective as a function of the decisions, and linear functions over the tree.
+
+#include "stqp/point.hpp"
+
+namespace quadbound::stqp {
+
+struct ObjectiveParts {
+  double quadratic = 0;
+  double linear = 0;
+
+  [[nodiscard]] double total() const { return quadratic + linear; }
+};
+
+ObjectiveParts objective(const Model& model, const Point& point, int threads);
+Point gradient(const Model& model, const Point& point, int threads);
+double dot(const Point& left, const Point& right);
+
+/// A vertex of the feasible set: from the root down, a node either gives all its mass to one
+/// decision or passes it all on.
+struct Vertex {
+  double value;
+  Point point;
+};
+
+/// The vertex that minimises `sign * costs`; its value is in terms of `costs`. If `support` is
+/// given, only its positive decisions may be used.
+Vertex extreme_vertex(const Model& model, const Point& costs, double sign,
+                      const Point* support = nullptr);
+
+}  // namespace quadbound::stqp

@@ -1,0 +1,103 @@
+#include "stqp/paper_frank_wolfe.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/parallel.hpp"
+#include "core/random.hpp"
+#include "stqp/objective.hpp"
+
+namespace quadbound::stqp {
+namespace {
+
+constexpr double damping = 0.5;  // beta
+
+template <class Visit>
+void for_each_decision(const Point& point, const Visit& visit) {
+  for (std::size_t d = 0; d < point.stages.size(); ++d) {
+    for (std::size_t k = 0; k < point.stages[d].size(); ++k) visit(d, k);
+  }
+}
+
+/// Returns the number of iterations.
+Index descend(const Context& context, Point& point) {
+  const Model& model = context.model;
+  const int threads = context.threads;
+  const double tolerance = 1e-9 * model.cost_size();
+  const Index limit = context.options.iteration_limit.value_or(
+      10'000 + 100 * model.leaves().count * model.path_length());
+
+  Index iteration = 0;
+  for (; iteration < limit && !context.deadline.passed(); ++iteration) {
+    const Point slopes = gradient(model, point, threads);
+    Vertex toward = extreme_vertex(model, slopes, 1);           // v of (13)
+    if (dot(slopes, point) - toward.value <= tolerance) break;  // the gap (16)
+    const Vertex away = extreme_vertex(model, slopes, -1, &point);  // w of (14)
+    const double descent = away.value - toward.value;
+    if (!(descent > 0)) break;
+
+    Point& direction = toward.point;
+    double step = 1;
+    for_each_decision(point, [&](std::size_t d, std::size_t k) {
+      direction.stages[d][k] -= away.point.stages[d][k];
+      if (direction.stages[d][k] < 0) step = std::min(step, point.stages[d][k]);
+    });
+    const double curvature = 2 * objective(model, direction, threads).quadratic;  // d'Hd
+    if (curvature > 0) step = std::min(step, damping * descent / curvature);
+    for_each_decision(point, [&](std::size_t d, std::size_t k) {
+      point.stages[d][k] += step * direction.stages[d][k];
+    });
+  }
+  return iteration;
+}
+
+Point starting_point(const Context& context, Index start) {
+  const Model& model = context.model;
+  if (start == 0 && !context.incumbent.empty()) return to_point(model, context.incumbent, 1);
+  if (start == 0) {
+    Point point = Point::zeros(model);
+    for (std::vector<double>& stage : point.stages) {
+      std::fill(stage.begin(), stage.end(), 1 / static_cast<double>(model.path_length()));
+    }
+    return point;
+  }
+  Random random(context.options.seed, start);
+  Plan plan = deferring_plan(model);
+  for (Index d = 0; d < model.stages(); ++d) {
+    const Index shares = model.stage(d).shares();
+    for (Index k = 0; k < model.stage(d).count; ++k) {
+      random.fill_simplex(std::span(plan[d]).subspan(k * shares, shares));
+    }
+  }
+  return to_point(model, plan, 1);
+}
+
+void run_starts(Context& context, Index starts) {
+  Index iterations = 0;
+  for (Index first = 0; first < starts; first += context.threads) {
+    if (first > 0 && context.deadline.passed()) break;
+    const Index wave = std::min<Index>(context.threads, starts - first);
+    auto ends = map_chunks(context.threads, wave, 1, [&](Index k, Index) {
+      Point point = starting_point(context, first + k);
+      const Index count = descend(context, point);
+      return std::pair(to_plan(context.model, point), count);
+    });
+    for (auto& [plan, count] : ends) {
+      context.offer(std::move(plan));
+      iterations += count;
+    }
+  }
+  context.summary.details["iterations"] = {static_cast<double>(iterations)};
+}
+
+}  // namespace
+
+void pairwise_frank_wolfe(Context& context) {
+  run_starts(context, 1);
+}
+
+void pairwise_frank_wolfe_multistart(Context& context) {
+  run_starts(context, context.options.starts.value_or(100));
+}
+
+}  // namespace quadbound::stqp

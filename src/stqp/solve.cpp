@@ -1,0 +1,164 @@
+// The family's public entry points, and its table of methods.
+
+#include <algorithm>
+#include <array>
+#include <new>
+
+#include <fmt/format.h>
+#include <quadbound/stqp.hpp>
+
+#include "core/names.hpp"
+#include "core/options.hpp"
+#include "core/parallel.hpp"
+#include "device/devices.hpp"
+#include "stqp/closed_form.hpp"
+#include "stqp/convexity.hpp"
+#include "stqp/dissection.hpp"
+#include "stqp/dnn_bound.hpp"
+#include "stqp/dnn_search.hpp"
+#include "stqp/envelope.hpp"
+#include "stqp/evaluate.hpp"
+#include "stqp/global_search.hpp"
+#include "stqp/local_search.hpp"
+#include "stqp/paper_frank_wolfe.hpp"
+#include "stqp/point.hpp"
+#include "stqp/recourse.hpp"
+#include "stqp/support_search.hpp"
+
+namespace quadbound::stqp {
+namespace {
+
+void start_cheaply(Context& context) {
+  context.bracket.offer_bound(closed_form_bounds(context.model, context.threads).harmonic);
+  search_locally(context, Effort::brief);
+}
+
+template <bool (*bound_by)(Context&)>
+void relax(Context& context) {
+  start_cheaply(context);
+  if (!bound_by(context)) bound_by_envelope(context);
+}
+
+void envelope(Context& context) {
+  if (bound_by_envelope(context) && !context.deadline.reason()) return;
+  if (!context.deadline.reason()) {
+    context.summary.warnings.emplace_back("the blocks are too large for the envelope bound; this is the closed form");
+  }
+  bound_in_closed_form(context);
+}
+
+void best_root_bound(Context& context) {
+  start_cheaply(context);
+  for (const auto bound_by : {bound_by_convexity, bound_by_envelope, bound_by_dnn}) {
+    if (!context.bracket.is_closed() && !context.deadline.passed()) bound_by(context);
+  }
+}
+
+template <std::unique_ptr<tree::Search> (*make_search)(Context&)>
+void search_alone(Context& context) {
+  start_cheaply(context);
+  std::array contenders{tree::Contender{make_search(context)}};
+  if (contenders[0].search) {
+    tree::run(contenders, context.bracket, context.options, context.deadline);
+  } else {
+    context.summary.warnings.push_back(
+        fmt::format("the problem is too large for {}; the bound is the closed form", context.options.method));
+  }
+}
+
+struct Method {
+  std::string_view name;
+  void (*run)(Context&);
+  bool branches = false;
+  Index stages = 0;  ///< that the problem must have; 0 for any number
+};
+
+constexpr std::array methods{
+    Method{"auto", solve_globally},
+    Method{"dnn-search", search_alone<make_dnn_search>, true},
+    Method{"envelope-search", search_alone<make_envelope_search>, true, 2},
+    Method{"support-search", search_alone<make_support_search>, true, 1},
+    Method{"fw", [](Context& context) { search_locally(context, Effort::thorough); }},
+    Method{"pfw", pairwise_frank_wolfe},
+    Method{"pfw-multistart", pairwise_frank_wolfe_multistart},
+    Method{"recourse", search_common_recourse},
+    Method{"closed-form", bound_in_closed_form},
+    Method{"envelope", envelope},
+    Method{"dnn", relax<bound_by_dnn>},
+    Method{"dnn-full", relax<bound_by_full_dnn>},
+    Method{"wait-and-see", [](Context& context) { bound_by_dissection(context, 1); }},
+    Method{"dissection",
+           [](Context& context) { bound_by_dissection(context, context.options.levels.value_or(64)); }},
+};
+
+enum class Command { solve, bound };
+
+Method choose_method(const std::string& name, Command command, Index stages) {
+  std::vector<std::string_view> names(methods.size());
+  std::ranges::transform(methods, names.begin(), &Method::name);
+  require_known("method", "method", name, names);
+  const Method method = *std::ranges::find(methods, name, &Method::name);
+  if (command == Command::bound && name == "auto") return {"auto", best_root_bound};
+  if (command == Command::bound && method.branches) {
+    throw InputError("method", name + " branches, so it belongs to solve and not to bound");
+  }
+  if (method.stages != 0 && method.stages != stages) {
+    throw InputError("method", fmt::format("{} needs a problem with {} stage(s), but this one has {}", name,
+                                           method.stages, stages));
+  }
+  return method;
+}
+
+void offer_start(const CheckedProblem& problem, const Solution& start, Context& context) {
+  const double violation = evaluate(problem, start, context.threads).violation;
+  if (violation > 1e-6) {
+    throw InputError("start", fmt::format("is not feasible: a constraint is violated by {:.3g}", violation));
+  }
+  context.offer(to_plan(context.model, to_point(context.model, start)));
+}
+
+Result run(const Problem& problem, const Options& options, Command command, const Solution* start) {
+  validate(options);
+  const Deadline deadline(options.time_limit, options.stop);
+  const int threads = resolve_threads(options.threads);
+  const CheckedProblem checked = validate(problem, threads);
+  const Method method = choose_method(options.method, command, std::ssize(checked.stages));
+  const std::unique_ptr<Backend> backend = open_backend(options);
+  const Model model(checked, threads);
+
+  Context context({*backend, deadline, threads, memory_budget(options)}, model, options);
+  if (start != nullptr) offer_start(checked, *start, context);
+  try {
+    method.run(context);
+  } catch (const std::bad_alloc&) {
+    context.bracket.note_obstacle(Status::memory_limit);
+    context.summary.warnings.emplace_back("an allocation failed; this is the best answer until then");
+  }
+
+  Result result{std::move(context.summary), {}};
+  result.method = method.name;
+  result.device = backend->name();
+  std::optional<double> objective;
+  if (!context.incumbent.empty()) {
+    result.solution = to_solution(model, to_point(model, context.incumbent, threads));
+    objective = evaluate(checked, result.solution, threads).objective;
+  }
+  context.bracket.conclude(objective, result);
+  return result;
+}
+
+}  // namespace
+
+Result solve(const Problem& problem, const Options& options) {
+  return run(problem, options, Command::solve, nullptr);
+}
+
+Result solve(const Problem& problem, const Options& options, const Solution& start) {
+  return run(problem, options, Command::solve, &start);
+}
+
+Result bound(const Problem& problem, const Options& options) {
+  return run(problem, options, Command::bound, nullptr);
+}
+
+}  // namespace quadbound::stqp

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <memory>
+
+#include "stqp/context.hpp"
+#include "tree/search.hpp"
+
+namespace quadbound::stqp {
+
+/// SupportWalk as a branch and bound, for a deterministic problem. Null for any other, or if the
+/// matrix is too large to hold dense.
+std::unique_ptr<tree::Search> make_support_search(Context& context);
+
+}  // namespace quadbound::stqp

@@ -1,0 +1,179 @@
+#include "stqp/validate.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+
+#include <fmt/format.h>
+
+#include "core/parallel.hpp"
+#include "core/shape.hpp"
+
+namespace quadbound::stqp {
+namespace {
+
+constexpr double largest_allowed = 1e100;  // keeps products and sums far from overflow
+constexpr double probability_tolerance = 1e-5;
+constexpr Index most_decisions = 200'000'000;
+constexpr std::size_t most_stages = 1000;
+
+void require_shape(const std::string& place, const Array& array, const Array::Shape& shape,
+                   const char* meaning) {
+  if (array.empty()) throw InputError(place, "is missing");
+  if (array.shape() == shape) return;
+  throw InputError(place, fmt::format("has shape {}, but must have shape {} ({})",
+                                      describe_shape(array.shape()), describe_shape(shape), meaning));
+}
+
+double largest_entry(const std::string& place, const Array& array, int threads) {
+  const std::span<const double> values = array.values();
+  const auto is_allowed = [](double value) { return std::abs(value) <= largest_allowed; };
+  double largest = 0;
+  for (const double part : map_chunks(threads, std::ssize(values), chunk_for(1), [&](Index begin, Index end) {
+         double most = 0;
+         for (Index k = begin; k < end; ++k) {
+           most = std::max(most, is_allowed(values[k]) ? std::abs(values[k]) : infinity);
+         }
+         return most;
+       })) {
+    largest = std::max(largest, part);
+  }
+  if (is_allowed(largest)) return largest;
+  const auto k = std::find_if_not(values.begin(), values.end(), is_allowed) - values.begin();
+  throw InputError(place + describe_position(array.shape(), array.offset(k)),
+                   std::isnan(values[k])
+                       ? "is NaN, but must be a finite number"
+                       : fmt::format("is {}, but must be finite and at most {} in size", values[k],
+                                     largest_allowed));
+}
+
+void require_few_enough(const std::string& place, Index count, Index size) {
+  if (count * size <= most_decisions) return;
+  throw InputError(place, fmt::format("has {} decisions, but a stage may have at most {}",
+                                      count * size, most_decisions));
+}
+
+std::vector<Index> checked_parents(const std::string& place, const Stage& stage, Index count,
+                                   Index parents, bool is_second_stage) {
+  if (stage.parent.empty() && is_second_stage) return std::vector<Index>(count);
+  if (stage.parent.empty()) {
+    throw InputError(place, "is missing; every stage after the second needs it");
+  }
+  if (std::ssize(stage.parent) != count) {
+    throw InputError(place, fmt::format("has {} entries, but the stage has {} nodes",
+                                        stage.parent.size(), count));
+  }
+  for (Index k = 0; k < count; ++k) {
+    if (stage.parent[k] >= 0 && stage.parent[k] < parents) continue;
+    throw InputError(fmt::format("{}[{}]", place, k),
+                     fmt::format("is {}, but the nodes of the stage before are numbered 0 to {}",
+                                 stage.parent[k], parents - 1));
+  }
+  return stage.parent;
+}
+
+std::vector<double> split_evenly(const std::string& place, const std::vector<Index>& parent,
+                                 const CheckedStage& before) {
+  std::vector<double> children(before.count);
+  for (const Index k : parent) ++children[k];
+  if (const auto none = std::find(children.begin(), children.end(), 0); none != children.end()) {
+    throw InputError(place, fmt::format("node {} of the stage before has no child; every path "
+                                        "must reach the last stage",
+                                        none - children.begin()));
+  }
+  std::vector<double> probability(parent.size());
+  std::transform(parent.begin(), parent.end(), probability.begin(),
+                 [&](Index k) { return before.probability[k] / children[k]; });
+  return probability;
+}
+
+void check_probabilities(const std::string& place, const std::vector<double>& probability,
+                         const std::vector<Index>& parent, const CheckedStage& before) {
+  if (probability.size() != parent.size()) {
+    throw InputError(place, fmt::format("has {} entries, but the stage has {} nodes",
+                                        probability.size(), parent.size()));
+  }
+  std::vector<double> sums(before.count);
+  double total = 0;
+  for (std::size_t k = 0; k < parent.size(); ++k) {
+    if (!(probability[k] >= 0)) {
+      throw InputError(fmt::format("{}[{}]", place, k),
+                       fmt::format("is {}, but a probability must be a nonnegative number",
+                                   probability[k]));
+    }
+    sums[parent[k]] += probability[k];
+    total += probability[k];
+  }
+  if (std::abs(total - 1) > probability_tolerance) {
+    throw InputError(place, fmt::format("sum to {:.10g}, but must sum to 1{}", total,
+                                        before.count > 1 ? " (they are unconditional)" : ""));
+  }
+  for (Index k = 0; k < before.count; ++k) {
+    if (std::abs(sums[k] - before.probability[k]) <= probability_tolerance) continue;
+    throw InputError(place, fmt::format("the children of node {} sum to {:.10g}, but must sum to "
+                                        "its probability, {:.10g}",
+                                        k, sums[k], before.probability[k]));
+  }
+}
+
+CheckedStage checked_root(const Problem& problem) {
+  if (problem.A.empty()) throw InputError("A", "is missing");
+  const Index size = problem.A.shape()[0];
+  if (size == 0) throw InputError("A", "is empty; there must be at least one decision");
+  require_shape("A", problem.A, {size, size}, "a square matrix");
+  require_few_enough("A", 1, size);
+  if (!problem.a.empty()) require_shape("a", problem.a, {size}, "one entry for each row of A");
+  return {1, size, 0, Array(), problem.A, problem.a, {0}, {1.0}};
+}
+
+CheckedStage checked_stage(const std::string& place, const Stage& stage, const CheckedStage& before) {
+  if (stage.C.empty()) throw InputError(place + "C", "is missing");
+  const Array::Shape& shape = stage.C.shape();
+  if (shape.size() != 3 || shape[0] == 0 || shape[1] == 0) {
+    throw InputError(place + "C", fmt::format("has shape {}, but must be a nonempty stack of "
+                                              "matrices (nodes x decisions x decisions)",
+                                              describe_shape(shape)));
+  }
+  const Index count = shape[0];
+  const Index size = shape[1];
+  const Index above = before.above + before.size;
+  require_shape(place + "C", stage.C, {count, size, size}, "nodes x decisions x decisions");
+  require_few_enough(place + "C", count, size);
+  require_shape(place + "B", stage.B, {count, size, above}, "nodes x decisions x decisions above");
+  if (!stage.c.empty()) require_shape(place + "c", stage.c, {count, size}, "nodes x decisions");
+
+  CheckedStage checked{count, size, above, stage.B, stage.C, stage.c, {}, {}};
+  checked.parent = checked_parents(place + "parent", stage, count, before.count, before.above == 0);
+  checked.probability = split_evenly(place + "parent", checked.parent, before);
+  if (!stage.probabilities.empty()) {
+    check_probabilities(place + "probabilities", stage.probabilities, checked.parent, before);
+    checked.probability = stage.probabilities;
+  }
+  return checked;
+}
+
+}  // namespace
+
+CheckedProblem validate(const Problem& problem, int threads) {
+  if (problem.stages.size() > most_stages) {
+    throw InputError("stages", fmt::format("there may be at most {}", most_stages));
+  }
+  CheckedProblem checked{problem.sense, {checked_root(problem)}, 0};
+  const auto scan = [&](const std::string& place, const Array& array) {
+    checked.largest_coefficient =
+        std::max(checked.largest_coefficient, largest_entry(place, array, threads));
+  };
+  scan("A", problem.A);
+  scan("a", problem.a);
+  for (std::size_t d = 0; d < problem.stages.size(); ++d) {
+    const std::string place = fmt::format("stages[{}].", d);
+    const Stage& stage = problem.stages[d];
+    checked.stages.push_back(checked_stage(place, stage, checked.stages.back()));
+    scan(place + "B", stage.B);
+    scan(place + "C", stage.C);
+    scan(place + "c", stage.c);
+  }
+  return checked;
+}
+
+}  // namespace quadbound::stqp

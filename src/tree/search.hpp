@@ -1,0 +1,176 @@
+#pragma once
+
+// The one branch and bound. A family supplies a Brancher, which knows what a node is. The search
+// keeps the queue, forms the batches, prunes, and answers for the bound.
+
+#include <algorithm>
+#include <functional>
+#include <memory>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "tree/bracket.hpp"
+
+namespace quadbound::tree {
+
+/// A region of the problem, and a proven bound on it.
+template <class Node>
+struct Region {
+  double bound;
+  Node node;
+};
+
+template <class Node>
+struct Expansion {
+  /// Regions that together replace the batch. Their bounds never fall below their parent's, and
+  /// a node whose work failed or was cut short is handed back here as it is.
+  std::vector<Region<Node>> open;
+  /// The least bound of the parts that are finished with, whether or not they reach the cutoff.
+  double settled = infinity;
+  /// The effort, in nominal nanoseconds that are counted rather than timed.
+  double work = 0;
+
+  /// Hands on a child, with its parent's bound unless its own is a better number.
+  void add(double parent_bound, double bound, Node node) {
+    open.push_back({bound > parent_bound ? bound : parent_bound, std::move(node)});
+  }
+  void settle(double parent_bound, double bound) {
+    settled = std::min(settled, bound > parent_bound ? bound : parent_bound);
+  }
+};
+
+template <class Node>
+class Brancher {
+ public:
+  virtual ~Brancher() = default;
+
+  /// Must not depend on the number of threads, or the answer would.
+  [[nodiscard]] virtual Index batch_size() const = 0;
+  [[nodiscard]] virtual double bytes(const Node& node) const = 0;
+  /// Drops whatever only saves time, such as a warm start, when memory runs short.
+  virtual void shrink(Node& /*node*/) const {}
+
+  /// Bounds and splits the nodes, and offers any points that it finds to the family's incumbent.
+  /// In a long batch it may call `raise` with a bound that holds for the whole batch.
+  virtual Expansion<Node> expand(std::vector<Region<Node>> batch,
+                                 const std::function<void(double)>& raise) = 0;
+};
+
+/// A search that runs one batch at a time, so that several can take turns on one problem.
+class Search {
+ public:
+  virtual ~Search() = default;
+
+  [[nodiscard]] virtual bool is_finished() const = 0;
+  [[nodiscard]] virtual double bound() const = 0;
+  [[nodiscard]] virtual double work() const = 0;
+  virtual void run_batch() = 0;
+};
+
+struct Contender {
+  std::unique_ptr<Search> search;
+  double delay = 0;  ///< the work that the others may do before this one starts
+};
+
+/// Gives the searches turns until the gap closes, all are finished or a limit is reached. Each
+/// proves its own bound on the whole problem, and the one with the best bound gets most of the work.
+void run(std::span<Contender> contenders, Bracket& bracket, const Options& options,
+         const Deadline& deadline);
+
+/// Best bound first; among equals, the newest node.
+template <class Node>
+class BestFirstSearch final : public Search {
+ public:
+  BestFirstSearch(std::unique_ptr<Brancher<Node>> brancher, Node root, Bracket& bracket,
+                  double memory_budget)
+      : brancher_(std::move(brancher)), bracket_(bracket), memory_budget_(memory_budget) {
+    push({-infinity, std::move(root)});
+  }
+
+  [[nodiscard]] bool is_finished() const override {
+    return out_of_memory_ || queue_.empty() || least_open() >= bracket_.cutoff();
+  }
+  [[nodiscard]] double bound() const override { return std::min(settled_, least_open()); }
+  [[nodiscard]] double work() const override { return work_; }
+
+  void run_batch() override {
+    std::vector<Region<Node>> batch;
+    const Index size = brancher_->batch_size();
+    while (std::ssize(batch) < size && !is_finished()) batch.push_back(pop());
+    const Index count = std::ssize(batch);
+    const double elsewhere = bound();
+    Expansion<Node> expansion = brancher_->expand(
+        std::move(batch), [&](double bound) { bracket_.offer_bound(std::min(bound, elsewhere)); });
+
+    work_ += expansion.work;
+    settled_ = std::min(settled_, expansion.settled);
+    for (Region<Node>& region : expansion.open) {
+      if (region.bound >= bracket_.cutoff()) {
+        settled_ = std::min(settled_, region.bound);
+      } else {
+        push(std::move(region));
+      }
+    }
+    if (bytes_ > memory_budget_) free_memory();
+    bracket_.offer_bound(bound());
+    bracket_.count_nodes(count);
+  }
+
+ private:
+  struct Entry {
+    Region<Node> region;
+    Index age;
+  };
+
+  static bool comes_later(const Entry& left, const Entry& right) {
+    if (left.region.bound != right.region.bound) return left.region.bound > right.region.bound;
+    return left.age < right.age;
+  }
+
+  [[nodiscard]] double least_open() const {
+    return queue_.empty() ? infinity : queue_.front().region.bound;
+  }
+
+  [[nodiscard]] double bytes_of(const Region<Node>& region) const {
+    return 2 * sizeof(Entry) + brancher_->bytes(region.node);
+  }
+
+  void push(Region<Node> region) {
+    bytes_ += bytes_of(region);
+    queue_.push_back({std::move(region), pushed_++});
+    std::push_heap(queue_.begin(), queue_.end(), comes_later);
+  }
+
+  Region<Node> pop() {
+    std::pop_heap(queue_.begin(), queue_.end(), comes_later);
+    Region<Node> region = std::move(queue_.back().region);
+    queue_.pop_back();
+    bytes_ -= bytes_of(region);
+    return region;
+  }
+
+  /// Shrinks nodes from the back of the heap, where those needed last are.
+  void free_memory() {
+    for (auto entry = queue_.rbegin(); entry != queue_.rend() && bytes_ > 0.8 * memory_budget_;
+         ++entry) {
+      bytes_ -= bytes_of(entry->region);
+      brancher_->shrink(entry->region.node);
+      bytes_ += bytes_of(entry->region);
+    }
+    out_of_memory_ = bytes_ > memory_budget_;
+    if (out_of_memory_) bracket_.note_obstacle(Status::memory_limit);
+  }
+
+  std::unique_ptr<Brancher<Node>> brancher_;
+  Bracket& bracket_;
+  double memory_budget_;
+  std::vector<Entry> queue_;
+  Index pushed_ = 0;
+  double settled_ = infinity;
+  double work_ = 0;
+  double bytes_ = 0;
+  bool out_of_memory_ = false;
+};
+
+}  // namespace quadbound::tree
