@@ -86,7 +86,8 @@ class Backend {
   [[nodiscard]] virtual double dnn_bytes(const kernels::DnnShape& shape, TreeView tree,
                                          Index members) const = 0;
   /// How many members it takes to keep the device busy. Independent of the number of threads.
-  [[nodiscard]] virtual Index dnn_batch_size(const kernels::DnnShape& shape, Index leaves) const = 0;
+  [[nodiscard]] virtual Index dnn_batch_size(const kernels::DnnShape& shape,
+                                             Index leaves) const = 0;
   /// Null if the deadline passes first.
   [[nodiscard]] virtual std::unique_ptr<DnnBatch> load(DnnProblems problems,
                                                        const Deadline& deadline) const = 0;

@@ -39,8 +39,9 @@ Array::Array(Shape shape, std::vector<double> values) {
 
 Array Array::view(Shape shape, std::span<const double> values) {
   if (entry_count(shape) != std::ssize(values)) {
-    throw InputError("shape", fmt::format("{} needs {} values, but there are {}",
-                                          describe_shape(shape), entry_count(shape), values.size()));
+    throw InputError("shape",
+                     fmt::format("{} needs {} values, but there are {}", describe_shape(shape),
+                                 entry_count(shape), values.size()));
   }
   Array array;
   array.shape_ = std::move(shape);

@@ -23,7 +23,8 @@ Index item_size(const kernels::DnnShape& shape) {
 /// so that an iteration streams through memory once. A group is the leaves of one parent.
 class CpuDnnBatch final : public DnnBatch {
  public:
-  CpuDnnBatch(DnnProblems problems, const DnnKernels& kernels, int threads, const Deadline& deadline)
+  CpuDnnBatch(DnnProblems problems, const DnnKernels& kernels, int threads,
+              const Deadline& deadline)
       : problems_(std::move(problems)),
         kernels_(kernels),
         threads_(threads),
@@ -95,8 +96,8 @@ class CpuDnnBatch final : public DnnBatch {
     const double* const shared = shared_block(members_[member], leaves_.parent[leaf]);
     const double step = members_[member].step;
     for (Index e = 0; e < entries_; ++e) {
-      primal[e] =
-          e < shared_entries_ ? shared[e] : std::max(state[e * lanes] - step * cost[e * lanes], 0.0);
+      primal[e] = e < shared_entries_ ? shared[e]
+                                      : std::max(state[e * lanes] - step * cost[e * lanes], 0.0);
       dual[e] = (state[e * lanes] - primal[e]) / step;
     }
   }

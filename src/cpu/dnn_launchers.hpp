@@ -36,8 +36,9 @@ class DnnLauncher {
   [[gnu::flatten]] static void step(const DnnPack& pack) {
     const DnnLauncher at(pack);
     gather(pack.shared, at.entries_, at.shared_);
-    kernels::dnn_step(kernels::SerialTeam{}, at.shape_, at.item_, load_lanes<Real>(pack.step_change),
-                      at.scratch_, Eigensolver::for_positive_part(), at.outgoing_);
+    kernels::dnn_step(kernels::SerialTeam{}, at.shape_, at.item_,
+                      load_lanes<Real>(pack.step_change), at.scratch_,
+                      Eigensolver::for_positive_part(), at.outgoing_);
     scatter_add(at.outgoing_, at.entries_, pack.live, pack.sums);
   }
 

@@ -5,7 +5,8 @@
 namespace quadbound::cpu {
 
 Index dnn_scratch_size(const kernels::DnnShape& shape) {
-  const Index shared_and_outgoing = 2 * kernels::triangle(shape.shared_order) + kernels::tally_count;
+  const Index shared_and_outgoing =
+      2 * kernels::triangle(shape.shared_order) + kernels::tally_count;
   return shared_and_outgoing + shape.rank * shape.order + kernels::DnnScratch<double>::size(shape);
 }
 

@@ -31,7 +31,8 @@ QUADBOUND_KERNEL Real loss_in_rows(const Team& team, const DnnBlock& block, cons
 }
 
 template <class Team, class Real>
-QUADBOUND_KERNEL Real least_in_simplex(const Team& team, const DnnBlock& block, const Real* matrix) {
+QUADBOUND_KERNEL Real least_in_simplex(const Team& team, const DnnBlock& block,
+                                       const Real* matrix) {
   return least_of<Real>(team, block.simplex, [&](Index k) {
     const Index i = block.first + k;
     Real least(infinity);
@@ -80,10 +81,9 @@ QUADBOUND_KERNEL Real make_dual_feasible(const Team& team, const DnnShape& shape
   Real* const roots = scratch.values;
   Real* const factor = product;
   team.for_each(rank, [&](Index k) { roots[k] = sqrt(max(-roots[k] / item.step, Real(0.0))); });
-  multiply_rows<Part::whole>(team, lift_rows, Rows<Real>{item.vectors, rank}, order,
-                             [=](Index i, Index k, Real sum) {
-                               factor[i * rank + k] = sum * roots[k];
-                             });
+  multiply_rows<Part::whole>(
+      team, lift_rows, Rows<Real>{item.vectors, rank}, order,
+      [=](Index i, Index k, Real sum) { factor[i * rank + k] = sum * roots[k]; });
   const Index* const pivots = shape.pivots;
   multiply_rows<Part::lower>(team, Rows<Real>{factor, rank}, Rows<Real>{factor, rank}, rank,
                              [=](Index i, Index j, Real sum) {

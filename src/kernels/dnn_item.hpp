@@ -31,7 +31,7 @@ struct DnnShape {
   Index stages;
   const DnnBlock* blocks;
   const Index* pivots;  ///< zeta[pivots[i]] = z[i]
-  double reach;  ///< at least |z|^2, for the rounding margin
+  double reach;         ///< at least |z|^2, for the rounding margin
 };
 
 /// The cost of a product that is known to be zero at an optimum.
@@ -140,7 +140,8 @@ QUADBOUND_KERNEL void dnn_step(const Team& team, const DnnShape& shape, DnnItem<
     item.step *= step_change;
   }
   project_on_cone(team, shape, item, scratch, eigensolver);
-  team.for_each(entries, [=](Index e) { state[e] += Real(over_relaxation) * (cone[e] - primal[e]); });
+  team.for_each(entries,
+                [=](Index e) { state[e] += Real(over_relaxation) * (cone[e] - primal[e]); });
   dnn_propose(team, shape, item, outgoing);
 }
 

@@ -126,9 +126,9 @@ class NodeDescent {
   QUADBOUND_KERNEL void run(Index steps, Real* summary) const {
     find_slope();
     multiply(item_.shares, bend_);
-    const Real gap = sum_of<Real>(team_, count_,
-                                  [&](Index i) { return item_.shares[i] * half_gradient(i); }) -
-                     least_of<Real>(team_, count_, [&](Index i) { return half_gradient(i); });
+    const Real gap =
+        sum_of<Real>(team_, count_, [&](Index i) { return item_.shares[i] * half_gradient(i); }) -
+        least_of<Real>(team_, count_, [&](Index i) { return half_gradient(i); });
     for (Index step = 0; step < steps && take_step(); ++step) {
     }
     summarise(Real(2.0) * item_.mass * gap, summary);
@@ -156,7 +156,8 @@ class NodeDescent {
     });
     if (item_.children == nullptr) return;
     const Real passed_on = dot(item_.children + summary_header, item_.decisions_above, item_.above);
-    team_.for_each(1, [&](Index) { slope_[item_.size] = passed_on + Real(0.5) * linear(item_.size); });
+    team_.for_each(1,
+                   [&](Index) { slope_[item_.size] = passed_on + Real(0.5) * linear(item_.size); });
   }
 
   /// result = K vector
@@ -166,7 +167,8 @@ class NodeDescent {
       team_.for_each(size, [&](Index i) { result[i] = Real(0.0); });
     } else {
       const Real* const border = item_.children + summary_header + item_.above;
-      const Real last = dot(border, vector, size) + item_.children[summary_quadratic] * vector[size];
+      const Real last =
+          dot(border, vector, size) + item_.children[summary_quadratic] * vector[size];
       team_.for_each(size + 1,
                      [&](Index i) { result[i] = i < size ? border[i] * vector[size] : last; });
     }

@@ -76,7 +76,8 @@ struct Jacobi {
     // formulas make it an orthogonal rotation with one division and no square root.
     const Real spread = abs(a_qq - a_pp);
     const Real rise = select(a_qq < a_pp, -a_pq, a_pq);
-    const Real run = max(spread + spread, Real(1.3) * spread + Real(2.4) * abs(a_pq)) + Real(1e-120);
+    const Real run =
+        max(spread + spread, Real(1.3) * spread + Real(2.4) * abs(a_pq)) + Real(1e-120);
     const Real scale = Real(1.0) / (run * run + rise * rise);
     const Real cosine = (run * run - rise * rise) * scale;
     const Real sine = (rise + rise) * run * scale;

@@ -53,7 +53,8 @@ QUADBOUND_KERNEL void multiply_rows(const Team& team, Rows<Real> left, Rows<Real
   };
   team.for_each((left.count + height - 1) / height, [&](Index tile) {
     const Index top = tile * height;
-    const Index end = part == Part::lower && top + height < right.count ? top + height : right.count;
+    const Index end =
+        part == Part::lower && top + height < right.count ? top + height : right.count;
     const Real* left_rows[height];
     for (int i = 0; i < height; ++i) left_rows[i] = row(left, top + i);
     for (Index first = 0; first < end; first += width) {

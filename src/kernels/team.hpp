@@ -14,7 +14,7 @@
 #ifdef __CUDACC__
 #define QUADBOUND_KERNEL __host__ __device__ __forceinline__
 #else
-#define QUADBOUND_KERNEL [[gnu::always_inline]] inline
+#define QUADBOUND_KERNEL inline __attribute__((always_inline))
 #endif
 
 namespace quadbound::kernels {

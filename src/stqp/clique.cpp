@@ -11,9 +11,10 @@ namespace {
 
 template <class Visit>
 void for_each_neighbour(const Array& adjacency, Index vertex, const Visit& visit) {
-  for_each_in_block(adjacency, vertex, 1, adjacency.shape()[0], [&](Index, Index other, double value) {
-    if (value != 0) visit(other);
-  });
+  for_each_in_block(adjacency, vertex, 1, adjacency.shape()[0],
+                    [&](Index, Index other, double value) {
+                      if (value != 0) visit(other);
+                    });
 }
 
 bool are_adjacent(const Array& adjacency, Index first, Index second) {
@@ -57,7 +58,8 @@ std::vector<Index> clique_from(const Array& adjacency, std::vector<double> x) {
 bool is_clique(const Array& adjacency, const std::vector<Index>& vertices) {
   std::vector<Index> so_far;
   for (const Index vertex : vertices) {
-    if (vertex < 0 || vertex >= adjacency.shape()[0] || !joins(adjacency, so_far, vertex)) return false;
+    if (vertex < 0 || vertex >= adjacency.shape()[0] || !joins(adjacency, so_far, vertex))
+      return false;
     so_far.push_back(vertex);
   }
   return true;

@@ -24,7 +24,8 @@ struct PathMatrix {
     for (Index i = 0; i < stage.size; ++i) {
       const double linear = scale * stage.linear(node, i);
       double entry = linear;
-      curvature.for_each_in_row(i, [&](Index j, double value) { entry += j == i ? scale * value : 0; });
+      curvature.for_each_in_row(
+          i, [&](Index j, double value) { entry += j == i ? scale * value : 0; });
       half_linear.push_back(linear / 2);
       diagonal.push_back(entry);
       least_half_linear = std::min(least_half_linear, linear / 2);
@@ -37,7 +38,8 @@ struct PathMatrix {
     }
   }
 
-  void scan_row(const kernels::MatrixView& block, Index i, Index row, Index first_column, double scale) {
+  void scan_row(const kernels::MatrixView& block, Index i, Index row, Index first_column,
+                double scale) {
     double least = infinity;
     double least_nesterov = infinity;
     Index stored = 0;
@@ -69,7 +71,8 @@ struct PathMatrix {
 
 }  // namespace
 
-ClosedFormBounds closed_form_bounds(const Model& model, int threads, std::vector<double>* of_leaves) {
+ClosedFormBounds closed_form_bounds(const Model& model, int threads,
+                                    std::vector<double>* of_leaves) {
   std::vector<PathMatrix> parents(1);
   for (const StageView& stage : model.tree().first(model.stages() - 1)) {
     std::vector<PathMatrix> paths(stage.count);

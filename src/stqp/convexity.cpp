@@ -20,7 +20,8 @@ void fill_path_matrix(const Model& model, Index leaf, Eigen::MatrixXd& matrix) {
     const double scale = stage.factor[k] / stage.weight[k];
     for (Index i = 0; i < stage.size; ++i) {
       const Index row = stage.above + i;
-      stage.coupling(k).for_each_in_row(i, [&](Index j, double value) { matrix(row, j) = scale * value; });
+      stage.coupling(k).for_each_in_row(
+          i, [&](Index j, double value) { matrix(row, j) = scale * value; });
       stage.curvature(k).for_each_in_row(
           i, [&](Index j, double value) { matrix(row, stage.above + j) = scale * value; });
     }
@@ -49,7 +50,8 @@ bool has_convex_paths(const Context& context, double shift) {
     }
     if (context.deadline.passed()) convex = false;
   };
-  for_each_chunk(context.threads, model.leaves().count, chunk_for(order * order * order / 4), test_leaves);
+  for_each_chunk(context.threads, model.leaves().count, chunk_for(order * order * order / 4),
+                 test_leaves);
   return convex;
 }
 
@@ -68,7 +70,8 @@ bool bound_by_convexity(Context& context) {
   const Point point = to_point(model, context.incumbent, context.threads);
   const Point slopes = gradient(model, point, context.threads);
   const double gap = dot(slopes, point) - extreme_vertex(model, slopes, 1).value;
-  const double margin = 8 * shift + static_cast<double>(model.leaves().size + 4) * model.rounding_margin();
+  const double margin =
+      8 * shift + static_cast<double>(model.leaves().size + 4) * model.rounding_margin();
   context.bracket.offer_bound(context.bracket.value() - gap - margin);
   return true;
 }

@@ -30,7 +30,8 @@ std::vector<Group> joined(const std::vector<Group>& groups, Index group_size) {
   return larger;
 }
 
-void tighten(const Context& context, std::span<const Index> shuffled, double memory_share, Group& group) {
+void tighten(const Context& context, std::span<const Index> shuffled, double memory_share,
+             Group& group) {
   if (context.deadline.passed()) return;
   std::vector<Index> leaves(shuffled.begin() + group.begin, shuffled.begin() + group.end);
   std::sort(leaves.begin(), leaves.end());
@@ -58,7 +59,8 @@ void bound_by_dissection(Context& context, Index levels) {
 
   for (Index level = 0; level < levels; ++level) {
     if (level > 0) groups = joined(groups, context.options.group_size);
-    const double memory_share = 1 / static_cast<double>(std::min<Index>(context.threads, std::ssize(groups)));
+    const double memory_share =
+        1 / static_cast<double>(std::min<Index>(context.threads, std::ssize(groups)));
     parallel_for(context.threads, std::ssize(groups),
                  [&](Index k) { tighten(context, shuffled, memory_share, groups[k]); });
 

@@ -24,7 +24,8 @@ constexpr Index most_iterations = 1'000'000;
 void solve_relaxation(Context& context, DnnProblems problems,
                       const std::function<std::vector<Plan>(const DnnBatch&)>& round) {
   const std::vector<double> penalties = problems.penalties;
-  const std::unique_ptr<DnnBatch> batch = context.backend.load(std::move(problems), context.deadline);
+  const std::unique_ptr<DnnBatch> batch =
+      context.backend.load(std::move(problems), context.deadline);
   if (!batch) return;
   const Index limit = context.options.iteration_limit.value_or(most_iterations);
   tree::Bracket& bracket = context.bracket;
@@ -37,8 +38,8 @@ void solve_relaxation(Context& context, DnnProblems problems,
       return true;
     }
     const double slack = bracket.slack(at.best_bound);
-    const bool has_converged =
-        std::abs(at.report.estimate - at.best_bound) <= slack / 2 && at.estimate_error() <= slack / 2;
+    const bool has_converged = std::abs(at.report.estimate - at.best_bound) <= slack / 2 &&
+                               at.estimate_error() <= slack / 2;
     const bool is_done = bracket.is_closed() || has_converged || at.iteration >= limit;
     if (!is_done && at.iteration < next_descent) return false;
 
@@ -68,11 +69,14 @@ class FullLayout {
     block_ = {0, model.root().shares(), order_ - model.root().shares()};
   }
 
-  [[nodiscard]] Index first(Index d, Index k) const { return stage_starts_[d] + k * model_.stage(d).shares(); }
+  [[nodiscard]] Index first(Index d, Index k) const {
+    return stage_starts_[d] + k * model_.stage(d).shares();
+  }
 
   /// Without pivots until `lift` is called.
   [[nodiscard]] kernels::DnnShape shape() const {
-    return {order_, order_ - nodes_ + 1, order_, 1, &block_, pivots_.data(), static_cast<double>(nodes_)};
+    return {order_,         order_ - nodes_ + 1,        order_, 1, &block_,
+            pivots_.data(), static_cast<double>(nodes_)};
   }
 
   template <class Visit>
@@ -177,7 +181,8 @@ bool bound_by_dnn(Context& context) {
        .fill =
            [&](Index, Index leaf, double* cost, double* state) {
              fill_cost(model, layout, leaf, cost);
-             fill_tangent_start(model, layout, context.incumbent, leaf, cost, cold ? 1e100 : rho, state);
+             fill_tangent_start(model, layout, context.incumbent, leaf, cost, cold ? 1e100 : rho,
+                                state);
            }},
       [&](const DnnBatch& batch) { return read_moments(context, layout, batch, 0, 2).plans; });
   return true;

@@ -23,18 +23,20 @@ std::vector<double> lifted_point(const Model& model, const DnnLayout& layout, co
   });
   for (Index d = 1; d < model.stages(); ++d) {
     const DnnBlock& block = layout.block(d);
-    for (Index i = block.first; i < block.first_row(); ++i) point[i] *= point[layout.block(d - 1).mass()];
+    for (Index i = block.first; i < block.first_row(); ++i)
+      point[i] *= point[layout.block(d - 1).mass()];
   }
   return point;
 }
 
 }  // namespace
 
-void add_node_cost(const StageView& stage, Index node, double scale, Index first, const Index* above,
-                   Index unit, double* cost) {
+void add_node_cost(const StageView& stage, Index node, double scale, Index first,
+                   const Index* above, Index unit, double* cost) {
   for (Index i = 0; i < stage.size; ++i) {
     double* const row = cost + kernels::triangle(first + i);
-    stage.coupling(node).for_each_in_row(i, [&](Index j, double value) { row[above[j]] += scale * value; });
+    stage.coupling(node).for_each_in_row(
+        i, [&](Index j, double value) { row[above[j]] += scale * value; });
     stage.curvature(node).for_each_in_row(i, [&](Index j, double value) {
       if (j <= i) row[first + j] += scale * value;
     });
@@ -60,7 +62,8 @@ void forbid_concave_pairs(const Model& model, const DnnLayout& layout, double* c
     for (Index i = first; i < first + model.stage(d).size; ++i) {
       for (Index j = first; j < i; ++j) {
         double& pair = cost[packed(i, j)];
-        if ((cost[packed(i, i)] - pair) + (cost[packed(j, j)] - pair) <= 0) pair = kernels::forbidden_cost;
+        if ((cost[packed(i, i)] - pair) + (cost[packed(j, j)] - pair) <= 0)
+          pair = kernels::forbidden_cost;
       }
     }
   }
@@ -78,7 +81,8 @@ void fill_tangent_start(const Model& model, const DnnLayout& layout, const Plan&
   model.climb(leaf, [&](Index d, Index k) {
     const DnnBlock& block = layout.block(d);
     double* const own = &reduced[block.first];
-    const double multiplier = std::inner_product(own, own + block.simplex, &plan[d][k * block.simplex], 0.0);
+    const double multiplier =
+        std::inner_product(own, own + block.simplex, &plan[d][k * block.simplex], 0.0);
     for (Index i = 0; i < block.simplex; ++i) own[i] -= multiplier;
     (d > 0 ? reduced[layout.block(d - 1).mass()] : value) += multiplier;
   });
@@ -93,22 +97,23 @@ WarmStart::WarmStart(const Model& model, DnnLayout layout, const DnnBatch& batch
                      int threads)
     : layout_(std::move(layout)), data_(2 * layout_.entries() * model.leaves().count) {
   const Index entries = layout_.entries();
-  for_each_chunk(threads, model.leaves().count, chunk_for(4 * entries), [&](Index begin, Index end) {
-    std::vector<double> both(2 * entries);
-    for (Index leaf = begin; leaf < end; ++leaf) {
-      batch.read(member, leaf, both.data(), both.data() + entries);
-      std::transform(both.begin(), both.end(), &data_[2 * entries * leaf],
-                     [](double value) { return static_cast<float>(value); });
-    }
-  });
+  for_each_chunk(threads, model.leaves().count, chunk_for(4 * entries),
+                 [&](Index begin, Index end) {
+                   std::vector<double> both(2 * entries);
+                   for (Index leaf = begin; leaf < end; ++leaf) {
+                     batch.read(member, leaf, both.data(), both.data() + entries);
+                     std::transform(both.begin(), both.end(), &data_[2 * entries * leaf],
+                                    [](double value) { return static_cast<float>(value); });
+                   }
+                 });
 }
 
 double WarmStart::bytes(const Model& model, const DnnLayout& layout) {
   return 2 * sizeof(float) * static_cast<double>(layout.entries() * model.leaves().count);
 }
 
-void WarmStart::fill(const DnnLayout& layout, const std::vector<Row>& rows, Index leaf, double penalty,
-                     double* state) const {
+void WarmStart::fill(const DnnLayout& layout, const std::vector<Row>& rows, Index leaf,
+                     double penalty, double* state) const {
   const float* const primal = &data_[2 * layout_.entries() * leaf];
   const float* const dual = primal + layout_.entries();
 
@@ -142,7 +147,8 @@ void WarmStart::fill(const DnnLayout& layout, const std::vector<Row>& rows, Inde
     const Origin& left = origins[i];
     const Origin& right = origins[j];
     state[e] = left.side * right.side *
-               (primal[packed(left.coordinate, right.coordinate)] - left.threshold * means[right.coordinate] -
+               (primal[packed(left.coordinate, right.coordinate)] -
+                left.threshold * means[right.coordinate] -
                 right.threshold * (means[left.coordinate] - left.threshold));
     if (left.same_slot != none && right.same_slot != none) {
       state[e] += dual[packed(left.same_slot, right.same_slot)] / penalty;

@@ -12,8 +12,8 @@ namespace quadbound::stqp {
 /// Adds a node's B, C and c, times `scale`, to a lifted cost. Its decisions start at coordinate
 /// `first`; `above[j]` is the coordinate of decision j above it. The first `unit` coordinates sum
 /// to 1, which turns the linear term into a quadratic one.
-void add_node_cost(const StageView& stage, Index node, double scale, Index first, const Index* above,
-                   Index unit, double* cost);
+void add_node_cost(const StageView& stage, Index node, double scale, Index first,
+                   const Index* above, Index unit, double* cost);
 
 void fill_cost(const Model& model, const DnnLayout& layout, Index leaf, double* cost);
 

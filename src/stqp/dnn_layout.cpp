@@ -45,7 +45,8 @@ Lift DnnLayout::lift(const std::vector<Row>& rows) const {
     // negatives of each other, so rounding cannot lose a point between them.
     for (const Row& row : rows) {
       const kernels::DnnBlock& block = blocks_[row.stage];
-      image[block.first_row() + row.slot] = row.side * (image[block.first + row.coordinate] - row.threshold);
+      image[block.first_row() + row.slot] =
+          row.side * (image[block.first + row.coordinate] - row.threshold);
     }
   }
   return make_lift(std::move(transposed), std::ssize(pivots_), order());

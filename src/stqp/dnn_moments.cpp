@@ -46,8 +46,9 @@ std::vector<Index> most_varied(const LeafMoments& leaf, Index coordinates, Index
   for (Index i = 0; i < coordinates; ++i) {
     if (leaf.variance(i) > 1e-4) chosen.push_back(i);
   }
-  std::stable_sort(chosen.begin(), chosen.end(),
-                   [&](Index left, Index right) { return leaf.variance(left) > leaf.variance(right); });
+  std::stable_sort(chosen.begin(), chosen.end(), [&](Index left, Index right) {
+    return leaf.variance(left) > leaf.variance(right);
+  });
   chosen.resize(std::min(count, std::ssize(chosen)));
   return chosen;
 }
@@ -74,13 +75,15 @@ Moments read_moments(const Context& context, const DnnLayout& layout, const DnnB
     for (std::size_t p = 0; p < moments.plans.size(); ++p) {
       const std::span<double> shares(&moments.plans[p][d][k * block.simplex], block.simplex);
       for (Index i = 0; i < block.simplex; ++i) {
-        shares[i] = p == 0 ? leaf.mean(block.first + i) : leaf.product(block.first + i, chosen[p - 1]);
+        shares[i] =
+            p == 0 ? leaf.mean(block.first + i) : leaf.product(block.first + i, chosen[p - 1]);
       }
       normalise(shares);
     }
     const double weight = model.stage(d).weight[k] * (d == 0 ? 1 : inherited_discount);
     for (Index i = 0; i < block.simplex; ++i) {
-      keep_larger(best, weight * leaf.variance(block.first + i), {d, k, i, leaf.mean(block.first + i), 0});
+      keep_larger(best, weight * leaf.variance(block.first + i),
+                  {d, k, i, leaf.mean(block.first + i), 0});
     }
   };
   const auto read_leaves = [&](Index begin, Index end) {
@@ -97,8 +100,8 @@ Moments read_moments(const Context& context, const DnnLayout& layout, const DnnB
     }
     return best;
   };
-  for (const Moments& part :
-       map_chunks(context.threads, model.leaves().count, chunk_for(8 * layout.entries()), read_leaves)) {
+  for (const Moments& part : map_chunks(context.threads, model.leaves().count,
+                                        chunk_for(8 * layout.entries()), read_leaves)) {
     keep_larger(moments, part.weighted_variance, part.split);
   }
   return moments;

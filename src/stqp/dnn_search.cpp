@@ -69,7 +69,8 @@ class NodeLifts {
     Lift lift;
   };
 
-  NodeLifts(const Model& model, const DnnLayout& layout, const std::vector<Row>& rows) : model_(model) {
+  NodeLifts(const Model& model, const DnnLayout& layout, const std::vector<Row>& rows)
+      : model_(model) {
     add(layout, rows, 0, 0);
     for (const Row& row : rows) add(layout, rows, row.stage, row.node);
   }
@@ -128,7 +129,8 @@ class BatchSolver {
       return std::move(expansion_);
     }
 
-    for (const auto& [bound, node] : nodes_) lifts_.emplace_back(context_.model, layout_, node.rows);
+    for (const auto& [bound, node] : nodes_)
+      lifts_.emplace_back(context_.model, layout_, node.rows);
     const DnnProblems problems = describe();
     batch_ = context_.backend.load(problems, context_.deadline);
     if (batch_) {
@@ -154,7 +156,9 @@ class BatchSolver {
     const Model& model = context_.model;
     DnnProblems problems{layout_.shape(), model.tree(), model.cost_size(), {}, {}, {}};
     for (const auto& [bound, node] : nodes_) problems.penalties.push_back(node.penalty);
-    problems.lift = [this](Index member, Index leaf) -> const Lift& { return lifts_[member].of(leaf).lift; };
+    problems.lift = [this](Index member, Index leaf) -> const Lift& {
+      return lifts_[member].of(leaf).lift;
+    };
     problems.fill = [this, &model](Index member, Index leaf, double* cost, double* state) {
       const DnnNode& node = nodes_[member].node;
       fill_cost(model, layout_, leaf, cost);
@@ -162,7 +166,8 @@ class BatchSolver {
         node.start->fill(layout_, lifts_[member].of(leaf).rows, leaf, node.penalty, state);
       } else {
         static const double cold = tune("COLD", 0);
-        fill_tangent_start(model, layout_, context_.incumbent, leaf, cost, cold ? 1e100 : node.penalty, state);
+        fill_tangent_start(model, layout_, context_.incumbent, leaf, cost,
+                           cold ? 1e100 : node.penalty, state);
       }
       forbid_concave_pairs(model, layout_, cost);
     };
@@ -183,10 +188,12 @@ class BatchSolver {
     // More iterations do not pay once the relaxation's value is clearly short of the cutoff.
     const double shortfall = context_.bracket.cutoff() - at.report.estimate;
     static const double k1 = tune("K1", 1), k2 = tune("K2", 1);
-    const bool falls_short = at.iteration > 0 && k1 * shortfall > std::abs(at.report.estimate - bound) &&
+    const bool falls_short = at.iteration > 0 &&
+                             k1 * shortfall > std::abs(at.report.estimate - bound) &&
                              k2 * shortfall > at.estimate_error();
     const bool should_split = falls_short || at.iteration >= limit_;
-    if (!should_split && (at.iteration < next_descent_[at.member] || nodes_[at.member].node.splits > 0)) {
+    if (!should_split &&
+        (at.iteration < next_descent_[at.member] || nodes_[at.member].node.splits > 0)) {
       return false;
     }
 
@@ -195,7 +202,8 @@ class BatchSolver {
     Moments moments = read_moments(context_, layout_, *batch_, at.member, columns);
     const double old_cutoff = context_.bracket.cutoff();
     improve(context_, std::move(moments.plans));
-    if (context_.bracket.cutoff() < old_cutoff - shortfall / 4 && at.iteration < limit_) return judge_again(at);
+    if (context_.bracket.cutoff() < old_cutoff - shortfall / 4 && at.iteration < limit_)
+      return judge_again(at);
     if (should_split) split(at, moments, falls_short);
     return should_split;
   }
@@ -224,7 +232,8 @@ class BatchSolver {
     DnnNode child{node.rows, nullptr, at.penalty, node.splits + 1, 0};
     spare_memory_ -= WarmStart::bytes(context_.model, layout_);
     if (spare_memory_ >= 0) {
-      child.start = std::make_shared<WarmStart>(context_.model, layout_, *batch_, at.member, context_.threads);
+      child.start = std::make_shared<WarmStart>(context_.model, layout_, *batch_, at.member,
+                                                context_.threads);
     }
     // A relaxation that is on course to prune the node needs iterations, not rows.
     const bool has_variance = moments.weighted_variance > 0;
@@ -270,11 +279,13 @@ class DnnBrancher final : public tree::Brancher<DnnNode> {
     const DnnLayout layout(model);
     const double each = context_.backend.dnn_bytes(layout.shape(), model.tree(), 1);
     const auto affordable = static_cast<Index>(std::clamp(context_.memory / (16 * each), 1.0, 1e6));
-    return std::min(affordable, context_.backend.dnn_batch_size(layout.shape(), model.leaves().count));
+    return std::min(affordable,
+                    context_.backend.dnn_batch_size(layout.shape(), model.leaves().count));
   }
 
   [[nodiscard]] double bytes(const DnnNode& node) const override {
-    return static_cast<double>(node.rows.size() * sizeof(Row)) + (node.start ? node.start->bytes() : 0);
+    return static_cast<double>(node.rows.size() * sizeof(Row)) +
+           (node.start ? node.start->bytes() : 0);
   }
 
   void shrink(DnnNode& node) const override { node.start.reset(); }
@@ -292,8 +303,8 @@ class DnnBrancher final : public tree::Brancher<DnnNode> {
 
 std::unique_ptr<tree::Search> make_dnn_search(Context& context) {
   if (!dnn_fits(context, DnnLayout(context.model).shape(), context.model.tree())) return nullptr;
-  return std::make_unique<tree::BestFirstSearch<DnnNode>>(std::make_unique<DnnBrancher>(context), DnnNode{},
-                                                          context.bracket, context.memory / 8);
+  return std::make_unique<tree::BestFirstSearch<DnnNode>>(
+      std::make_unique<DnnBrancher>(context), DnnNode{}, context.bracket, context.memory / 8);
 }
 
 double dnn_iteration_work(const Model& model) {

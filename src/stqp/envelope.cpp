@@ -114,7 +114,8 @@ class PrismSolver {
     const auto half_entry = [&](Index k, Index l) {
       const double mass_k = prism_.masses[k / size_];
       const double mass_l = prism_.masses[l / size_];
-      return (1 - mass_k) * ((1 - mass_l) * forms[k % size_ * size_ + l % size_] + linears[k % size_]) +
+      return (1 - mass_k) *
+                 ((1 - mass_l) * forms[k % size_ * size_ + l % size_] + linears[k % size_]) +
              mass_l * prism_.slopes[k / size_][k % size_];
     };
     const std::span<double> matrix = graph.resize(order);
@@ -207,8 +208,8 @@ class PrismSolver {
       interval_error += at.weights[k] * (slopes[k] - chord);
     }
     // Vertices at both ends can stand for one point in many ways, which a long interval exploits.
-    const bool interval_dominates =
-        interval_error >= 0.3 * error || (at.mass > low && at.mass < high && high - low > 4 * spread);
+    const bool interval_dominates = interval_error >= 0.3 * error ||
+                                    (at.mass > low && at.mass < high && high - low > 4 * spread);
     if (high - low > thinnest && (interval_dominates || spread <= thinnest)) {
       split_interval(mass, slopes);
     } else {
@@ -253,7 +254,8 @@ class PrismSolver {
     for (Index i = 0; i < size_; ++i) middle[i] = (middle[i] + prism_.directions[second][i]) / 2;
     std::array<double, 2> slopes{};
     for (int end = 0; end < 2; ++end) {
-      slopes[end] = vertices_at(end) < size_ ? prism_.slopes[end][0] : slope_at(middle, prism_.masses[end]);
+      slopes[end] =
+          vertices_at(end) < size_ ? prism_.slopes[end][0] : slope_at(middle, prism_.masses[end]);
     }
     for (const Index replaced : {first, second}) {
       Prism& child = outcome_.children.emplace_back(prism_);
@@ -290,9 +292,9 @@ class EnvelopeBrancher final : public tree::Brancher<Prism> {
                                 const std::function<void(double)>& /*raise*/) override {
     if (is_first_batch_) batch[0].node.slopes[0] = corner_slopes(context_);
     is_first_batch_ = false;
-    std::vector<Outcome> outcomes = map_chunks(context_.threads, std::ssize(batch), 1, [&](Index k, Index) {
-      return PrismSolver(context_, std::move(batch[k].node)).run();
-    });
+    std::vector<Outcome> outcomes = map_chunks(
+        context_.threads, std::ssize(batch), 1,
+        [&](Index k, Index) { return PrismSolver(context_, std::move(batch[k].node)).run(); });
 
     tree::Expansion<Prism> expansion;
     for (std::size_t k = 0; k < batch.size(); ++k) {
@@ -331,7 +333,8 @@ bool bound_by_envelope(Context& context) {
   load_node_problem(root, 0, 1, linear, slopes, graph);
   SupportWalk walk;
   walk.run(graph, {}, infinity, budget);
-  context.bracket.offer_bound(walk.bound() - static_cast<double>(model.stages()) * model.rounding_margin());
+  context.bracket.offer_bound(walk.bound() -
+                              static_cast<double>(model.stages()) * model.rounding_margin());
   return true;
 }
 
@@ -344,8 +347,9 @@ std::unique_ptr<tree::Search> make_envelope_search(Context& context) {
   for (Index k = 0; k < size; ++k) whole.directions[k][k] = 1;
   whole.slopes[1].assign(size, std::numeric_limits<double>::quiet_NaN());
   whole.budget = default_walk_budget(context);
-  return std::make_unique<tree::BestFirstSearch<Prism>>(
-      std::make_unique<EnvelopeBrancher>(context), std::move(whole), context.bracket, context.memory / 8);
+  return std::make_unique<tree::BestFirstSearch<Prism>>(std::make_unique<EnvelopeBrancher>(context),
+                                                        std::move(whole), context.bracket,
+                                                        context.memory / 8);
 }
 
 }  // namespace quadbound::stqp

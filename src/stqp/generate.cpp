@@ -37,7 +37,8 @@ Problem assemble(const Recipe& recipe, Sense sense, int threads, const EntrySour
       for (Index i = 0; i < n2; ++i) {
         for (Index j = 0; j < n1; ++j) couplings[(s * n2 + i) * n1 + j] = entry(n1 + i, j);
         for (Index j = 0; j <= i; ++j) {
-          curvatures[(s * n2 + i) * n2 + j] = curvatures[(s * n2 + j) * n2 + i] = entry(n1 + i, n1 + j);
+          curvatures[(s * n2 + i) * n2 + j] = curvatures[(s * n2 + j) * n2 + i] =
+              entry(n1 + i, n1 + j);
         }
       }
     }
@@ -85,13 +86,14 @@ Problem independent_problem(const Recipe& recipe, int threads) {
   const auto first_stage = [&](Index, Index) {
     return is_steep ? random.uniform() : static_cast<double>(random.below(2));
   };
-  return assemble(recipe, is_steep ? Sense::min : Sense::max, threads, first_stage, [&](Random& draws) {
-    return [&](Index, Index j) {
-      if (j >= recipe.n1) return 0.1 * draws.uniform();
-      if (is_steep) return 10 * draws.uniform();
-      return static_cast<double>(has_ties ? 10 * draws.below(2) : draws.below(11));
-    };
-  });
+  return assemble(recipe, is_steep ? Sense::min : Sense::max, threads, first_stage,
+                  [&](Random& draws) {
+                    return [&](Index, Index j) {
+                      if (j >= recipe.n1) return 0.1 * draws.uniform();
+                      if (is_steep) return 10 * draws.uniform();
+                      return static_cast<double>(has_ties ? 10 * draws.below(2) : draws.below(11));
+                    };
+                  });
 }
 
 struct PairStatistics {
@@ -103,11 +105,14 @@ struct PairStatistics {
 PairStatistics statistics(const std::vector<double>& returns, Index assets, Index i, Index j) {
   std::vector<std::pair<double, double>> pairs;
   for (Index row = 0; row < std::ssize(returns); row += assets) {
-    if (!std::isnan(returns[row + i] + returns[row + j])) pairs.emplace_back(returns[row + i], returns[row + j]);
+    if (!std::isnan(returns[row + i] + returns[row + j]))
+      pairs.emplace_back(returns[row + i], returns[row + j]);
   }
   if (pairs.size() < 2) {
-    throw InputError("returns", fmt::format("assets {} and {} have returns in {} common period(s), but a "
-                                            "covariance needs 2", j, i, pairs.size()));
+    throw InputError("returns",
+                     fmt::format("assets {} and {} have returns in {} common period(s), but a "
+                                 "covariance needs 2",
+                                 j, i, pairs.size()));
   }
   const auto periods = static_cast<double>(pairs.size());
   double first_mean = 0;
@@ -127,10 +132,11 @@ Problem portfolio_problem(const Recipe& recipe, int threads) {
   std::vector<double> matrix(assets * assets);
   std::vector<double> linear(assets);
   for (Index i = 0; i < assets; ++i) {
-    linear[i] = recipe.mean_weight * statistics(returns, recipe.returns.shape()[1], i, i).first_mean;
+    linear[i] =
+        recipe.mean_weight * statistics(returns, recipe.returns.shape()[1], i, i).first_mean;
     for (Index j = 0; j <= i; ++j) {
-      matrix[i * assets + j] =
-          statistics(returns, recipe.returns.shape()[1], i, j).covariance + (linear[i] + linear[j]) / 2;
+      matrix[i * assets + j] = statistics(returns, recipe.returns.shape()[1], i, j).covariance +
+                               (linear[i] + linear[j]) / 2;
     }
   }
   const auto expected = [&](Index i, Index j) { return matrix[i * assets + j]; };
@@ -140,7 +146,8 @@ Problem portfolio_problem(const Recipe& recipe, int threads) {
 }
 
 void complete_portfolio(Recipe& recipe) {
-  if (recipe.returns.empty()) throw InputError("returns", "is missing; the portfolio family needs a table of returns");
+  if (recipe.returns.empty())
+    throw InputError("returns", "is missing; the portfolio family needs a table of returns");
   if (recipe.returns.shape().size() != 2) {
     throw InputError("returns", fmt::format("has shape {}, but must be a table (periods x assets)",
                                             describe_shape(recipe.returns.shape())));
@@ -149,29 +156,37 @@ void complete_portfolio(Recipe& recipe) {
   if (recipe.n1 == 0) recipe.n1 = recipe.n2 > 0 ? assets - recipe.n2 : assets / 2;
   if (recipe.n2 == 0) recipe.n2 = assets - recipe.n1;
   if (recipe.n1 < 1 || recipe.n2 < 1 || recipe.n1 > assets - recipe.n2) {
-    throw InputError("returns", fmt::format("has {} assets, too few for n1 + n2 with at least one of each", assets));
+    throw InputError(
+        "returns",
+        fmt::format("has {} assets, too few for n1 + n2 with at least one of each", assets));
   }
-  if (!(recipe.sigma >= 0 && recipe.sigma < infinity)) throw InputError("sigma", "must be a finite number, at least 0");
-  if (!std::isfinite(recipe.mean_weight)) throw InputError("mean_weight", "must be a finite number");
+  if (!(recipe.sigma >= 0 && recipe.sigma < infinity))
+    throw InputError("sigma", "must be a finite number, at least 0");
+  if (!std::isfinite(recipe.mean_weight))
+    throw InputError("mean_weight", "must be a finite number");
 }
 
 void check_sizes(const Recipe& recipe) {
-  for (const auto& [name, size] : {std::pair("n1", recipe.n1), {"n2", recipe.n2}, {"scenarios", recipe.scenarios}}) {
+  for (const auto& [name, size] :
+       {std::pair("n1", recipe.n1), {"n2", recipe.n2}, {"scenarios", recipe.scenarios}}) {
     if (size < 1) throw InputError(name, "must be given, and at least 1");
   }
   const auto n1 = static_cast<double>(recipe.n1);
   const auto n2 = static_cast<double>(recipe.n2);
-  const double bytes = sizeof(double) * (n1 * n1 + static_cast<double>(recipe.scenarios) * n2 * (n1 + n2));
+  const double bytes =
+      sizeof(double) * (n1 * n1 + static_cast<double>(recipe.scenarios) * n2 * (n1 + n2));
   if (bytes > physical_memory()) {
-    throw ResourceError(fmt::format("scenarios: the problem needs {:.0f} MiB, but this machine has {:.0f}",
-                                    bytes / mebibyte, physical_memory() / mebibyte));
+    throw ResourceError(
+        fmt::format("scenarios: the problem needs {:.0f} MiB, but this machine has {:.0f}",
+                    bytes / mebibyte, physical_memory() / mebibyte));
   }
 }
 
 }  // namespace
 
 Problem generate(const Recipe& recipe, int threads) {
-  require_known("family", "family", recipe.family, {"distance", "uniform", "ties", "steep", "portfolio"});
+  require_known("family", "family", recipe.family,
+                {"distance", "uniform", "ties", "steep", "portfolio"});
   Recipe complete = recipe;
   if (recipe.family == "portfolio") {
     complete_portfolio(complete);
@@ -180,7 +195,8 @@ Problem generate(const Recipe& recipe, int threads) {
   }
   check_sizes(complete);
   if (recipe.family == "portfolio") return portfolio_problem(complete, threads);
-  return recipe.family == "distance" ? distance_problem(recipe, threads) : independent_problem(recipe, threads);
+  return recipe.family == "distance" ? distance_problem(recipe, threads)
+                                     : independent_problem(recipe, threads);
 }
 
 }  // namespace quadbound::stqp

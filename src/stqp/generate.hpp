@@ -21,8 +21,8 @@ struct Recipe {
   std::uint64_t seed = 0;
 
   // For a portfolio.
-  Array returns;     ///< periods x assets; NaN where missing
-  double sigma = 1;  ///< of the noise on each uncertain covariance
+  Array returns;           ///< periods x assets; NaN where missing
+  double sigma = 1;        ///< of the noise on each uncertain covariance
   double mean_weight = 1;  ///< the factor of the mean return in the minimised objective
 };
 

@@ -27,7 +27,8 @@ void solve_globally(Context& context) {
   if (is_over()) return;
 
   std::vector<tree::Contender> contenders;
-  if (auto search = context.model.stages() == 1 ? make_support_search(context) : make_envelope_search(context)) {
+  if (auto search = context.model.stages() == 1 ? make_support_search(context)
+                                                : make_envelope_search(context)) {
     contenders.push_back({std::move(search)});
   } else {
     bound_by_envelope(context);
@@ -45,9 +46,11 @@ PartResult solve_part(const Context& context, const Model& part, double share) {
   options.on_progress = nullptr;
   options.starts.reset();
   options.abs_gap = GapTolerance::from(options, context.model.units().largest_coefficient).absolute;
-  Context inner({context.backend, context.deadline, context.threads, share * context.memory}, part, options);
+  Context inner({context.backend, context.deadline, context.threads, share * context.memory}, part,
+                options);
   solve_globally(inner);
-  return {std::min(inner.bracket.bound(), inner.bracket.value()), std::move(inner.incumbent), inner.bracket.nodes()};
+  return {std::min(inner.bracket.bound(), inner.bracket.value()), std::move(inner.incumbent),
+          inner.bracket.nodes()};
 }
 
 }  // namespace quadbound::stqp

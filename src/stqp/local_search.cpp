@@ -69,15 +69,16 @@ void search_locally(Context& context, Effort effort) {
   const Model& model = context.model;
   if (!context.incumbent.empty()) improve(context, {context.incumbent});
 
-  const Index affordable = (effort == Effort::brief ? 1'000'000 : 100'000'000) / model.stored_entries();
+  const Index affordable =
+      (effort == Effort::brief ? 1'000'000 : 100'000'000) / model.stored_entries();
   const Index starts = context.options.starts.value_or(
       std::clamp<Index>(affordable, 1, effort == Effort::brief ? 16 : 64));
   double plan_bytes = 0;
   for (const StageView& stage : model.tree()) {
     plan_bytes += sizeof(double) * static_cast<double>(stage.count * stage.shares());
   }
-  const auto wave =
-      static_cast<Index>(std::clamp(std::min(context.memory / 4, 32 * mebibyte) / plan_bytes, 1.0, 64.0));
+  const auto wave = static_cast<Index>(
+      std::clamp(std::min(context.memory / 4, 32 * mebibyte) / plan_bytes, 1.0, 64.0));
 
   for (Index first = 0; first < starts; first += wave) {
     if (!context.incumbent.empty() && context.deadline.passed()) return;

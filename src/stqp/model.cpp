@@ -68,7 +68,8 @@ Model Model::restricted_to(std::span<const Index> leaves) const {
 
   double total = 0;
   for (const Index leaf : leaves) total += nodes_.back().weight[leaf];
-  for (const Index leaf : leaves) part.nodes_.back().weight.push_back(nodes_.back().weight[leaf] / total);
+  for (const Index leaf : leaves)
+    part.nodes_.back().weight.push_back(nodes_.back().weight[leaf] / total);
 
   std::vector<Index> kept(leaves.begin(), leaves.end());
   for (Index d = stages() - 1; d >= 0; --d) {

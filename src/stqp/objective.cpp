@@ -49,21 +49,23 @@ std::vector<Pull> own_gradients(const Model& model, const Point& point, Index d,
                                 Index end, Point& result) {
   const StageView& stage = model.stage(d);
   std::vector<Pull> pulls;
-  for_each_family(model, point, d, begin, end, [&](const double* above, Index parent, Index first, Index last) {
-    std::vector<double> pull(stage.above);
-    for (Index k = first; k < last; ++k) {
-      const double* const own = &point.stages[d][k * stage.size];
-      const kernels::MatrixView coupling = stage.coupling(k);
-      for (Index i = 0; i < stage.size; ++i) {
-        const double half = coupling.row_times(i, above) + stage.curvature(k).row_times(i, own);
-        result.stages[d][k * stage.size + i] = stage.factor[k] * (2 * half + stage.linear(k, i));
-        const double scale = 2 * stage.factor[k] * own[i];
-        if (scale == 0) continue;
-        coupling.for_each_in_row(i, [&](Index j, double value) { pull[j] += scale * value; });
-      }
-    }
-    pulls.push_back({parent, std::move(pull)});
-  });
+  for_each_family(
+      model, point, d, begin, end, [&](const double* above, Index parent, Index first, Index last) {
+        std::vector<double> pull(stage.above);
+        for (Index k = first; k < last; ++k) {
+          const double* const own = &point.stages[d][k * stage.size];
+          const kernels::MatrixView coupling = stage.coupling(k);
+          for (Index i = 0; i < stage.size; ++i) {
+            const double half = coupling.row_times(i, above) + stage.curvature(k).row_times(i, own);
+            result.stages[d][k * stage.size + i] =
+                stage.factor[k] * (2 * half + stage.linear(k, i));
+            const double scale = 2 * stage.factor[k] * own[i];
+            if (scale == 0) continue;
+            coupling.for_each_in_row(i, [&](Index j, double value) { pull[j] += scale * value; });
+          }
+        }
+        pulls.push_back({parent, std::move(pull)});
+      });
   return pulls;
 }
 
@@ -75,21 +77,23 @@ ObjectiveParts objective(const Model& model, const Point& point, int threads) {
     const StageView& stage = model.stage(d);
     const auto sum_nodes = [&](Index begin, Index end) {
       ObjectiveParts sum;
-      for_each_family(model, point, d, begin, end, [&](const double* above, Index, Index first, Index last) {
-        for (Index k = first; k < last; ++k) {
-          const double* const own = &point.stages[d][k * stage.size];
-          for (Index i = 0; i < stage.size; ++i) {
-            if (own[i] == 0) continue;
-            const double scale = stage.factor[k] * own[i];
-            sum.quadratic += scale * (2 * stage.coupling(k).row_times(i, above) +
-                                      stage.curvature(k).row_times(i, own));
-            sum.linear += scale * stage.linear(k, i);
-          }
-        }
-      });
+      for_each_family(model, point, d, begin, end,
+                      [&](const double* above, Index, Index first, Index last) {
+                        for (Index k = first; k < last; ++k) {
+                          const double* const own = &point.stages[d][k * stage.size];
+                          for (Index i = 0; i < stage.size; ++i) {
+                            if (own[i] == 0) continue;
+                            const double scale = stage.factor[k] * own[i];
+                            sum.quadratic += scale * (2 * stage.coupling(k).row_times(i, above) +
+                                                      stage.curvature(k).row_times(i, own));
+                            sum.linear += scale * stage.linear(k, i);
+                          }
+                        }
+                      });
       return sum;
     };
-    for (const ObjectiveParts& part : map_chunks(threads, stage.count, chunk_of(stage), sum_nodes)) {
+    for (const ObjectiveParts& part :
+         map_chunks(threads, stage.count, chunk_of(stage), sum_nodes)) {
       total.quadratic += part.quadratic;
       total.linear += part.linear;
     }
@@ -100,15 +104,16 @@ ObjectiveParts objective(const Model& model, const Point& point, int threads) {
 Point gradient(const Model& model, const Point& point, int threads) {
   Point result = Point::zeros(model);
   for (Index d = 0; d < model.stages(); ++d) {
-    const auto chunks =
-        map_chunks(threads, model.stage(d).count, chunk_of(model.stage(d)), [&](Index begin, Index end) {
-          return own_gradients(model, point, d, begin, end, result);
-        });
+    const auto chunks = map_chunks(
+        threads, model.stage(d).count, chunk_of(model.stage(d)),
+        [&](Index begin, Index end) { return own_gradients(model, point, d, begin, end, result); });
     for (const std::vector<Pull>& pulls : chunks) {
       for (const Pull& pull : pulls) {
-        for_each_ancestor(model, d, pull.parent, [&](Index in_path, Index in_stage, Index count, Index e) {
-          for (Index j = 0; j < count; ++j) result.stages[e][in_stage + j] += pull.on_above[in_path + j];
-        });
+        for_each_ancestor(model, d, pull.parent,
+                          [&](Index in_path, Index in_stage, Index count, Index e) {
+                            for (Index j = 0; j < count; ++j)
+                              result.stages[e][in_stage + j] += pull.on_above[in_path + j];
+                          });
       }
     }
   }
@@ -118,7 +123,8 @@ Point gradient(const Model& model, const Point& point, int threads) {
 double dot(const Point& left, const Point& right) {
   double sum = 0;
   for (std::size_t d = 0; d < left.stages.size(); ++d) {
-    sum = std::inner_product(left.stages[d].begin(), left.stages[d].end(), right.stages[d].begin(), sum);
+    sum = std::inner_product(left.stages[d].begin(), left.stages[d].end(), right.stages[d].begin(),
+                             sum);
   }
   return sum;
 }

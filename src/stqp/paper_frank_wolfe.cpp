@@ -24,14 +24,14 @@ Index descend(const Context& context, Point& point) {
   const Model& model = context.model;
   const int threads = context.threads;
   const double tolerance = 1e-9 * model.cost_size();
-  const Index limit = context.options.iteration_limit.value_or(
-      10'000 + 100 * model.leaves().count * model.path_length());
+  const Index limit = context.options.iteration_limit.value_or(10'000 + 100 * model.leaves().count *
+                                                                            model.path_length());
 
   Index iteration = 0;
   for (; iteration < limit && !context.deadline.passed(); ++iteration) {
     const Point slopes = gradient(model, point, threads);
-    Vertex toward = extreme_vertex(model, slopes, 1);           // v of (13)
-    if (dot(slopes, point) - toward.value <= tolerance) break;  // the gap (16)
+    Vertex toward = extreme_vertex(model, slopes, 1);               // v of (13)
+    if (dot(slopes, point) - toward.value <= tolerance) break;      // the gap (16)
     const Vertex away = extreme_vertex(model, slopes, -1, &point);  // w of (14)
     const double descent = away.value - toward.value;
     if (!(descent > 0)) break;

@@ -48,7 +48,8 @@ Point to_point(const Model& model, const Plan& plan, int threads) {
         // Dividing by the sum removes the drift of many pairwise steps.
         const double scale =
             masses[stage.parent[k]] / std::accumulate(shares, shares + stage.shares(), 0.0);
-        for (Index i = 0; i < stage.size; ++i) point.stages[d][k * stage.size + i] = scale * shares[i];
+        for (Index i = 0; i < stage.size; ++i)
+          point.stages[d][k * stage.size + i] = scale * shares[i];
         if (!stage.is_last) passed_on[k] = scale * shares[stage.size];
       }
     });

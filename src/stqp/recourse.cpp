@@ -43,7 +43,10 @@ Problem first_stage_problem(const Model& model, Index d, Index decision) {
     linear[i] = scale * root.linear(0, i);
   }
   add(mass, mass, border[mass]);
-  return {Sense::min, Array::sparse({mass + 1, mass + 1}, indices, values), Array({mass + 1}, linear), {}};
+  return {Sense::min,
+          Array::sparse({mass + 1, mass + 1}, indices, values),
+          Array({mass + 1}, linear),
+          {}};
 }
 
 void offer_best_vertex(Context& context) {

@@ -54,8 +54,9 @@ class SubtreeSolver {
     const StageView& stage = model_.stage(d);
     linear_[d].resize(stage.size);
     for (Index i = 0; i < stage.size; ++i) {
-      linear_[d][i] = stage.factor[node] * (2 * stage.coupling(node).row_times(i, decisions_.data()) +
-                                            stage.linear(node, i));
+      linear_[d][i] =
+          stage.factor[node] *
+          (2 * stage.coupling(node).row_times(i, decisions_.data()) + stage.linear(node, i));
     }
     totals_.work += static_cast<double>(stage.size * (stage.above + 4));
   }
@@ -101,16 +102,19 @@ Index scenario_chunk(const Model& model) {
 
 }  // namespace
 
-void load_node_problem(const StageView& stage, Index node, double mass, std::span<const double> linear,
-                       std::span<const double> slopes, ConvexityGraph& graph) {
+void load_node_problem(const StageView& stage, Index node, double mass,
+                       std::span<const double> linear, std::span<const double> slopes,
+                       ConvexityGraph& graph) {
   const Index order = stage.shares();
   const std::span<double> matrix = graph.resize(order);
   const double scale = mass * stage.factor[node];
   for (Index i = 0; i < stage.size; ++i) {
     double* const row = &matrix[i * order];
     for (Index j = 0; j < stage.size; ++j) row[j] = (linear[i] + linear[j]) / 2;
-    stage.curvature(node).for_each_in_row(i, [&](Index j, double value) { row[j] += scale * value; });
-    if (!stage.is_last) row[stage.size] = matrix[stage.size * order + i] = (linear[i] + slopes[i]) / 2;
+    stage.curvature(node).for_each_in_row(i,
+                                          [&](Index j, double value) { row[j] += scale * value; });
+    if (!stage.is_last)
+      row[stage.size] = matrix[stage.size * order + i] = (linear[i] + slopes[i]) / 2;
   }
   if (!stage.is_last) matrix.back() = slopes.back();
   graph.connect();
@@ -143,8 +147,8 @@ Slope recourse_slope(const Context& context, std::span<const double> decisions, 
     return solver.totals();
   };
   Slope total;
-  for (const Slope& part :
-       map_chunks(context.threads, scenarios.count, scenario_chunk(context.model), solve_scenarios)) {
+  for (const Slope& part : map_chunks(context.threads, scenarios.count,
+                                      scenario_chunk(context.model), solve_scenarios)) {
     total.value += part.value;
     total.is_cut_short = total.is_cut_short || part.is_cut_short;
     total.work += part.work;

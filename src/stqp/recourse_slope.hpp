@@ -14,8 +14,9 @@ namespace quadbound::stqp {
 
 /// Loads a node's problem in its shares w: linear'w + mass w'(factor C)w, plus, above the leaves,
 /// the share passed on times the interpolation of `slopes`, which has one entry for each share.
-void load_node_problem(const StageView& stage, Index node, double mass, std::span<const double> linear,
-                       std::span<const double> slopes, ConvexityGraph& graph);
+void load_node_problem(const StageView& stage, Index node, double mass,
+                       std::span<const double> linear, std::span<const double> slopes,
+                       ConvexityGraph& graph);
 
 struct Slope {
   /// At most g, up to Model::rounding_margin. With two stages, it is g unless `is_cut_short`.

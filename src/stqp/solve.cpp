@@ -42,7 +42,8 @@ void relax(Context& context) {
 void envelope(Context& context) {
   if (bound_by_envelope(context) && !context.deadline.reason()) return;
   if (!context.deadline.reason()) {
-    context.summary.warnings.emplace_back("the blocks are too large for the envelope bound; this is the closed form");
+    context.summary.warnings.emplace_back(
+        "the blocks are too large for the envelope bound; this is the closed form");
   }
   bound_in_closed_form(context);
 }
@@ -61,8 +62,8 @@ void search_alone(Context& context) {
   if (contenders[0].search) {
     tree::run(contenders, context.bracket, context.options, context.deadline);
   } else {
-    context.summary.warnings.push_back(
-        fmt::format("the problem is too large for {}; the bound is the closed form", context.options.method));
+    context.summary.warnings.push_back(fmt::format(
+        "the problem is too large for {}; the bound is the closed form", context.options.method));
   }
 }
 
@@ -88,7 +89,9 @@ constexpr std::array methods{
     Method{"dnn-full", relax<bound_by_full_dnn>},
     Method{"wait-and-see", [](Context& context) { bound_by_dissection(context, 1); }},
     Method{"dissection",
-           [](Context& context) { bound_by_dissection(context, context.options.levels.value_or(64)); }},
+           [](Context& context) {
+             bound_by_dissection(context, context.options.levels.value_or(64));
+           }},
 };
 
 enum class Command { solve, bound };
@@ -103,8 +106,9 @@ Method choose_method(const std::string& name, Command command, Index stages) {
     throw InputError("method", name + " branches, so it belongs to solve and not to bound");
   }
   if (method.stages != 0 && method.stages != stages) {
-    throw InputError("method", fmt::format("{} needs a problem with {} stage(s), but this one has {}", name,
-                                           method.stages, stages));
+    throw InputError("method",
+                     fmt::format("{} needs a problem with {} stage(s), but this one has {}", name,
+                                 method.stages, stages));
   }
   return method;
 }
@@ -112,7 +116,8 @@ Method choose_method(const std::string& name, Command command, Index stages) {
 void offer_start(const CheckedProblem& problem, const Solution& start, Context& context) {
   const double violation = evaluate(problem, start, context.threads).violation;
   if (violation > 1e-6) {
-    throw InputError("start", fmt::format("is not feasible: a constraint is violated by {:.3g}", violation));
+    throw InputError("start",
+                     fmt::format("is not feasible: a constraint is violated by {:.3g}", violation));
   }
   context.offer(to_plan(context.model, to_point(context.model, start)));
 }
@@ -132,7 +137,8 @@ Result run(const Problem& problem, const Options& options, Command command, cons
     method.run(context);
   } catch (const std::bad_alloc&) {
     context.bracket.note_obstacle(Status::memory_limit);
-    context.summary.warnings.emplace_back("an allocation failed; this is the best answer until then");
+    context.summary.warnings.emplace_back(
+        "an allocation failed; this is the best answer until then");
   }
 
   Result result{std::move(context.summary), {}};

@@ -87,7 +87,8 @@ std::unique_ptr<tree::Search> make_support_search(Context& context) {
     return nullptr;
   }
   return std::make_unique<tree::BestFirstSearch<FaceFamily>>(
-      std::make_unique<SupportBrancher>(context), FaceFamily{}, context.bracket, context.memory / 8);
+      std::make_unique<SupportBrancher>(context), FaceFamily{}, context.bracket,
+      context.memory / 8);
 }
 
 }  // namespace quadbound::stqp

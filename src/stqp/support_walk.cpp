@@ -207,7 +207,8 @@ bool SupportWalk::push(Index vertex) {
     const double first_slope = slope;
     for (Index j = 0; j < row; ++j) {
       const double* const earlier = &factor_[triangle(j)];
-      double sum = graph.entry(vertex, support_[j + 1]) - graph.entry(apex, support_[j + 1]) - first_slope;
+      double sum =
+          graph.entry(vertex, support_[j + 1]) - graph.entry(apex, support_[j + 1]) - first_slope;
       for (Index k = 0; k < j; ++k) sum -= entries[k] * earlier[k];
       entries[j] = sum * earlier[j];
       pivot -= entries[j] * entries[j];

@@ -21,15 +21,17 @@ void require_shape(const std::string& place, const Array& array, const Array::Sh
                    const char* meaning) {
   if (array.empty()) throw InputError(place, "is missing");
   if (array.shape() == shape) return;
-  throw InputError(place, fmt::format("has shape {}, but must have shape {} ({})",
-                                      describe_shape(array.shape()), describe_shape(shape), meaning));
+  throw InputError(
+      place, fmt::format("has shape {}, but must have shape {} ({})", describe_shape(array.shape()),
+                         describe_shape(shape), meaning));
 }
 
 double largest_entry(const std::string& place, const Array& array, int threads) {
   const std::span<const double> values = array.values();
   const auto is_allowed = [](double value) { return std::abs(value) <= largest_allowed; };
   double largest = 0;
-  for (const double part : map_chunks(threads, std::ssize(values), chunk_for(1), [&](Index begin, Index end) {
+  for (const double part :
+       map_chunks(threads, std::ssize(values), chunk_for(1), [&](Index begin, Index end) {
          double most = 0;
          for (Index k = begin; k < end; ++k) {
            most = std::max(most, is_allowed(values[k]) ? std::abs(values[k]) : infinity);
@@ -97,9 +99,9 @@ void check_probabilities(const std::string& place, const std::vector<double>& pr
   double total = 0;
   for (std::size_t k = 0; k < parent.size(); ++k) {
     if (!(probability[k] >= 0)) {
-      throw InputError(fmt::format("{}[{}]", place, k),
-                       fmt::format("is {}, but a probability must be a nonnegative number",
-                                   probability[k]));
+      throw InputError(
+          fmt::format("{}[{}]", place, k),
+          fmt::format("is {}, but a probability must be a nonnegative number", probability[k]));
     }
     sums[parent[k]] += probability[k];
     total += probability[k];
@@ -126,7 +128,8 @@ CheckedStage checked_root(const Problem& problem) {
   return {1, size, 0, Array(), problem.A, problem.a, {0}, {1.0}};
 }
 
-CheckedStage checked_stage(const std::string& place, const Stage& stage, const CheckedStage& before) {
+CheckedStage checked_stage(const std::string& place, const Stage& stage,
+                           const CheckedStage& before) {
   if (stage.C.empty()) throw InputError(place + "C", "is missing");
   const Array::Shape& shape = stage.C.shape();
   if (shape.size() != 3 || shape[0] == 0 || shape[1] == 0) {

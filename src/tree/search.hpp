@@ -74,7 +74,8 @@ struct Contender {
 };
 
 /// Gives the searches turns until the gap closes, all are finished or a limit is reached. Each
-/// proves its own bound on the whole problem, and the one with the best bound gets most of the work.
+/// proves its own bound on the whole problem, and the one with the best bound gets most of the
+/// work.
 void run(std::span<Contender> contenders, Bracket& bracket, const Options& options,
          const Deadline& deadline);
 

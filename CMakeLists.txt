@@ -1,0 +1,35 @@
+cmake_minimum_required(VERSION 3.21)
+project(quadbound VERSION 0.1.0 LANGUAGES CXX
+        DESCRIPTION "Nonconvex quadratic optimisation with proven bounds")
+
+option(QUADBOUND_TESTS "Build the tests" OFF)
+option(QUADBOUND_BENCHMARKS "Build the benchmark driver" OFF)
+option(QUADBOUND_WERROR "Treat warnings as errors" OFF)
+set(QUADBOUND_SANITIZERS "" CACHE STRING "A value for -fsanitize=")
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+
+include(GNUInstallDirs)
+include(cmake/Toolchain.cmake)
+
+find_package(CLI11 2 REQUIRED)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(fmt 9 REQUIRED)
+find_package(nlohmann_json 3.9 REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(Threads REQUIRED)
+find_package(xsimd REQUIRED)
+find_package(ZLIB REQUIRED)
+
+add_subdirectory(src)
+include(cmake/Install.cmake)
+
+if(QUADBOUND_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(QUADBOUND_BENCHMARKS)
+  add_subdirectory(bench)
+endif()

@@ -1,0 +1,29 @@
+# quadbound_internal: how every file of this project is compiled. Users never link it.
+
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+find_program(QUADBOUND_CCACHE ccache)
+if(QUADBOUND_CCACHE AND PROJECT_IS_TOP_LEVEL AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${QUADBOUND_CCACHE})
+endif()
+
+add_library(quadbound_internal INTERFACE)
+target_include_directories(quadbound_internal INTERFACE
+  ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src)
+target_compile_features(quadbound_internal INTERFACE cxx_std_20)
+target_compile_definitions(quadbound_internal INTERFACE
+  EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE
+  QUADBOUND_VERSION="${PROJECT_VERSION}")
+target_compile_options(quadbound_internal INTERFACE
+  -Wall -Wextra -Wpedantic -Wshadow -Wnon-virtual-dtor -Wno-missing-field-initializers
+  $<$<BOOL:${QUADBOUND_WERROR}>:-Werror>
+  # Generated problems must be the same on every platform, so only the kernels may fuse a * b + c.
+  -ffp-contract=off
+  -fno-math-errno -fno-semantic-interposition)
+
+if(QUADBOUND_SANITIZERS)
+  add_compile_options(-fsanitize=${QUADBOUND_SANITIZERS} -fno-sanitize-recover=all
+                      -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${QUADBOUND_SANITIZERS})
+endif()

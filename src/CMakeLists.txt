@@ -1,0 +1,42 @@
+file(GLOB library_sources CONFIGURE_DEPENDS
+     core/*.cpp cpu/*.cpp device/*.cpp io/*.cpp stqp/*.cpp tree/*.cpp)
+list(FILTER library_sources EXCLUDE REGEX "cpu/lane_kernels.cpp$")
+
+add_library(quadbound ${library_sources})
+add_library(quadbound::quadbound ALIAS quadbound)
+set_target_properties(quadbound PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0.1)
+target_compile_features(quadbound PUBLIC cxx_std_20)
+target_include_directories(quadbound PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(quadbound PRIVATE
+  fmt::fmt OpenMP::OpenMP_CXX ZLIB::ZLIB
+  $<BUILD_INTERFACE:quadbound_internal>
+  $<BUILD_INTERFACE:Eigen3::Eigen>
+  $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
+
+# Builds the lane kernels for one instruction set. The back end picks among them at run time.
+function(add_lane_kernels name)
+  add_library(quadbound_${name} OBJECT cpu/lane_kernels.cpp)
+  target_link_libraries(quadbound_${name} PRIVATE quadbound_internal xsimd)
+  target_compile_definitions(quadbound_${name} PRIVATE
+    QUADBOUND_KERNEL_TABLE=${name}_kernels QUADBOUND_KERNEL_NAME="${name}")
+  target_compile_options(quadbound_${name} PRIVATE ${ARGN})
+  target_sources(quadbound PRIVATE $<TARGET_OBJECTS:quadbound_${name}>)
+endfunction()
+
+set_source_files_properties(cpu/lane_kernels.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
+add_lane_kernels(portable)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  add_lane_kernels(avx2 -mavx2 -mfma)
+  # GCC 12 warns about its own intrinsics.
+  add_lane_kernels(avx512 -mavx512f -mfma $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+  set_source_files_properties(cpu/cpu_backend.cpp PROPERTIES
+    COMPILE_DEFINITIONS QUADBOUND_X86_KERNELS)
+endif()
+
+file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
+add_executable(quadbound_cli ${cli_sources})
+set_target_properties(quadbound_cli PROPERTIES
+  OUTPUT_NAME quadbound RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+target_link_libraries(quadbound_cli PRIVATE
+  quadbound quadbound_internal CLI11::CLI11 fmt::fmt Threads::Threads)

@@ -1,0 +1,156 @@
+// The command line's grammar and exit statuses. The commands are in commands.hpp.
+
+#include <charconv>
+#include <cstdio>
+#include <new>
+
+#include <CLI/CLI.hpp>
+#include <fmt/format.h>
+
+#include "cli/commands.hpp"
+#include "core/names.hpp"
+
+namespace quadbound::cli {
+namespace {
+
+enum ExitStatus { success = 0, failure = 1, bad_input = 2, missing_resource = 3 };
+
+template <class Value>
+CLI::Option* add_optional(CLI::App& command, const char* name, std::optional<Value>& target,
+                          const char* help) {
+  return command.add_option_function<Value>(
+      name, [&](const Value& value) { target = value; }, help);
+}
+
+void add_seed(CLI::App& command, std::uint64_t& seed) {
+  const auto is_unsigned = [](const std::string& text) {
+    std::uint64_t value = 0;
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+    return error == std::errc() && *end == 0 ? "" : "must be a whole number from 0 to 2^64 - 1";
+  };
+  command.add_option("--seed", seed, "Seed of all random choices (default 0)")->check(is_unsigned);
+}
+
+void add_solve_options(CLI::App& command, SolveRequest& request) {
+  Options& options = request.options;
+  command.add_option("FILE", request.problem, "A .json problem or a .clq graph, gzipped or not")
+      ->required();
+  command.add_option("--method", options.method,
+                     "auto (default); searches: dnn-search, envelope-search, support-search;\n"
+                     "points: fw, pfw, pfw-multistart, recourse;\n"
+                     "bounds: closed-form, envelope, dnn, dnn-full, wait-and-see, dissection");
+  command.add_option("--gap", options.gap, "Relative gap at which to stop (default 1e-4)");
+  add_optional(command, "--abs-gap", options.abs_gap,
+               "Absolute gap at which to stop (default 1e-8 x the largest coefficient)");
+  add_optional(command, "--time-limit", options.time_limit, "Seconds, reading included");
+  add_optional(command, "--memory-limit", options.memory_limit,
+               "MiB of working memory, beside the problem itself");
+  add_optional(command, "--node-limit", options.node_limit, "Branch-and-bound nodes");
+  add_optional(command, "--iteration-limit", options.iteration_limit,
+               "Iterations of each relaxation or local search");
+  command.add_option("--threads", options.threads, "CPU threads (default: all)");
+  command.add_option("--device", options.device, "auto (default), cpu or cuda");
+  command.add_option("--simd", options.simd, "auto (default), avx512, avx2 or portable");
+  add_seed(command, options.seed);
+  add_optional(command, "--starts", options.starts, "Starting points of the local search");
+  command.add_option("--group-size", options.group_size,
+                     "dissection: groups joined at each level (default 2)");
+  add_optional(command, "--levels", options.levels,
+               "dissection: levels of the chain (default: all)");
+  command.add_flag("--json", request.json, "Print the result as JSON");
+  command.add_option("--output", request.output, "Write the result as JSON to this file");
+  command.add_flag("--quiet", request.quiet, "Show no progress");
+}
+
+void add_generate_options(CLI::App& command, GenerateRequest& request) {
+  stqp::Recipe& recipe = request.recipe;
+  command.add_option("KIND", request.kind, "The kind of problem: stqp")->required();
+  command.add_option("--family", recipe.family, "distance, uniform, ties, steep or portfolio")
+      ->required();
+  command.add_option("--n1", recipe.n1, "First-stage decisions");
+  command.add_option("--n2", recipe.n2, "Second-stage decisions");
+  command.add_option("--scenarios", recipe.scenarios, "Scenarios")->required();
+  add_seed(command, recipe.seed);
+  command.add_option("--returns", request.returns, "portfolio: a table of periods x assets");
+  command.add_option("--sigma", recipe.sigma,
+                     "portfolio: the noise on uncertain covariances (default 1)");
+  command.add_option("--mean-weight", recipe.mean_weight,
+                     "portfolio: the factor of the mean return (default 1)");
+  command.add_option("--output", request.output, "The .json file to write")->required();
+}
+
+int run(int count, char** arguments) {
+  CLI::App app("Nonconvex quadratic optimisation with proven bounds.", "quadbound");
+  app.set_version_flag("--version", "quadbound " QUADBOUND_VERSION);
+  app.require_subcommand(1);
+  int status = success;
+
+  SolveRequest solving;
+  add_solve_options(
+      *app.add_subcommand("solve", "Find the best point and prove a bound")->callback([&] {
+        solve(solving);
+      }),
+      solving);
+  add_solve_options(
+      *app.add_subcommand("bound", "Compute one bound, with no branching")->callback([&] {
+        bound(solving);
+      }),
+      solving);
+
+  std::string problem;
+  std::string other;
+  CLI::App& checking = *app.add_subcommand("check", "Recompute a result from the problem alone");
+  checking.add_option("FILE", problem, "The problem")->required();
+  checking.add_option("RESULT", other, "The result, as JSON")->required();
+  checking.callback([&] { status = check(problem, other) ? success : failure; });
+
+  GenerateRequest generating;
+  add_generate_options(*app.add_subcommand("generate", "Write a random problem")->callback([&] {
+    generate(generating);
+  }),
+                       generating);
+
+  CLI::App& converting = *app.add_subcommand("convert", "Write a problem for other solvers");
+  converting.add_option("FILE", problem, "The problem")->required();
+  converting.add_option("OUT", other, "The .lp file to write")->required();
+  converting.callback([&] { convert(problem, other); });
+
+  app.add_subcommand("devices", "Show what can run the solvers")->callback(devices);
+
+  if (count > 1 && arguments[1][0] != '-') {
+    std::vector<std::string_view> names;
+    for (const CLI::App* command : app.get_subcommands({})) names.emplace_back(command->get_name());
+    require_known("command line", "command", arguments[1], names);
+  }
+  try {
+    app.parse(count, arguments);
+  } catch (const CLI::ParseError& error) {
+    if (count == 1) fmt::print(stderr, "{}", app.help());
+    return app.exit(error) == 0 ? success : bad_input;
+  }
+  if (std::fflush(stdout) != 0) throw ResourceError("cannot write to standard output");
+  return status;
+}
+
+int report(const char* message, ExitStatus status) {
+  static_cast<void>(std::fprintf(stderr, "quadbound: %s\n", message));
+  return status;
+}
+
+}  // namespace
+}  // namespace quadbound::cli
+
+int main(int count, char** arguments) {
+  using namespace quadbound::cli;
+  try {
+    return run(count, arguments);
+  } catch (const quadbound::InputError& error) {
+    return report(error.what(), bad_input);
+  } catch (const quadbound::ResourceError& error) {
+    return report(error.what(), missing_resource);
+  } catch (const std::bad_alloc&) {
+    return report("out of memory", missing_resource);
+  } catch (const std::exception& error) {
+    return report(error.what(), failure);
+  }
+}

@@ -1,0 +1,137 @@
+#include "io/array_reader.hpp"
+
+#include <cmath>
+
+#include <fmt/format.h>
+
+#include "core/shape.hpp"
+#include "io/matrix_market.hpp"
+#include "io/npy.hpp"
+
+namespace quadbound::io {
+namespace {
+
+constexpr Index longest_vector = 200'000'000;
+
+void append_nested(const Json& list, std::span<const Index> shape, std::vector<double>& values) {
+  if (list.size() != shape[0]) {
+    list.fail(fmt::format("has {} entries, but the first list at its depth has {}", list.size(),
+                          shape[0]));
+  }
+  if (shape.size() == 1) return list.append_numbers(values);
+  for (Index i = 0; i < shape[0]; ++i) append_nested(list.item(i), shape.subspan(1), values);
+}
+
+Array read_nested(const Json& value) {
+  Array::Shape shape{value.size()};
+  for (Json first = value; shape.back() > 0 && first.item(0).is_list();) {
+    first = first.item(0);
+    shape.push_back(first.size());
+  }
+  std::vector<double> values;
+  append_nested(value, shape, values);
+  return reading(value.place(), [&] { return Array(shape, std::move(values)); });
+}
+
+Array read_sparse(const Json& value) {
+  const Json extents = value.at("shape");
+  Array::Shape shape;
+  for (Index axis = 0; axis < extents.size(); ++axis)
+    shape.push_back(extents.item(axis).whole_number());
+  const Index axes = std::ssize(shape);
+
+  const Json entries = value.at("entries");
+  std::vector<Index> indices;
+  std::vector<double> values;
+  for (Index k = 0; k < entries.size(); ++k) {
+    const Json entry = entries.item(k);
+    if (entry.size() != axes + 1) {
+      entry.fail(
+          fmt::format("has {} numbers, but must have {} indices and a value", entry.size(), axes));
+    }
+    for (Index axis = 0; axis < axes; ++axis) indices.push_back(entry.item(axis).whole_number());
+    values.push_back(entry.item(axes).number());
+  }
+  return reading(value.place(), [&] { return Array::sparse(shape, indices, values); });
+}
+
+bool is_table_file(const Json& value) {
+  return value.is_object() && value.find("file") && format_of(value.at("file").text()) != ".npy";
+}
+
+Array reshaped(const Array& array, const Array::Shape& shape) {
+  if (!array.is_sparse()) return {shape, array.to_dense()};
+  std::vector<Index> indices(shape.size() * array.values().size());
+  for (std::size_t k = 0; k < array.values().size(); ++k) {
+    Index offset = array.offset(k);
+    for (std::size_t axis = shape.size(); axis-- > 0; offset /= shape[axis]) {
+      indices[k * shape.size() + axis] = offset % shape[axis];
+    }
+  }
+  return Array::sparse(shape, indices, array.values());
+}
+
+}  // namespace
+
+Array read_array_file(const Path& path, Gaps gaps) {
+  return reading(path.string(), [&] {
+    const std::string format = format_of(path);
+    if (format == ".npy") return read_npy(path);
+    if (format == ".csv") return read_csv(path, gaps);
+    if (format == ".mtx") return read_matrix_market(path);
+    throw InputError("extension",
+                     "an array's file must end in .npy, .csv or .mtx, and then perhaps .gz");
+  });
+}
+
+Array read_array(const Json& value, Gaps gaps) {
+  if (!value.is_object()) return read_nested(value);
+  value.allow_keys({"shape", "entries", "file"});
+  const std::optional<Json> file = value.find("file");
+  if (!file) return read_sparse(value);
+  if (value.find("shape") || value.find("entries"))
+    value.fail("takes either a file, or a shape and entries");
+  const Path path = value.folder() / file->text();
+  return reading(value.place(), [&] { return read_array_file(path, gaps); });
+}
+
+Array read_vector(const Json& value) {
+  Array array = read_array(value);
+  if (!is_table_file(value) || std::min(array.shape()[0], array.shape()[1]) > 1) return array;
+  return reshaped(array, {entry_count(array.shape())});
+}
+
+Array read_stack(const Json& value, Index rows) {
+  Array array = read_array(value);
+  if (!is_table_file(value)) return array;
+  const Array::Shape& table = array.shape();
+  if (rows == 0) rows = table[1];
+  if (table[0] % rows != 0) {
+    value.fail(fmt::format("has {} rows, which is not a multiple of the {} rows of one matrix",
+                           table[0], rows));
+  }
+  return reshaped(array, {table[0] / rows, rows, table[1]});
+}
+
+std::vector<double> read_numbers(const Json& value) {
+  const Array array = read_vector(value);
+  if (array.shape().size() != 1 || array.shape()[0] == 0 || array.shape()[0] > longest_vector) {
+    value.fail(fmt::format("has shape {}, but must be a list of 1 to {} numbers",
+                           describe_shape(array.shape()), longest_vector));
+  }
+  return array.to_dense();
+}
+
+std::vector<Index> read_indices(const Json& value) {
+  std::vector<Index> indices;
+  for (const double number : read_numbers(value)) {
+    if (number != std::trunc(number) || std::abs(number) > 0x1p53) {
+      throw InputError(fmt::format("{}[{}]", value.place(), indices.size()),
+                       fmt::format("is {}, but must be a whole number", number));
+    }
+    indices.push_back(static_cast<Index>(number));
+  }
+  return indices;
+}
+
+}  // namespace quadbound::io

@@ -1,0 +1,28 @@
+#pragma once
+
+// The one way to read an array: nested lists, sparse entries, or a .npy, .csv or .mtx file.
+
+#include <vector>
+
+#include <quadbound/array.hpp>
+
+#include "io/csv.hpp"
+#include "io/json.hpp"
+
+namespace quadbound::io {
+
+/// Errors name the file.
+Array read_array_file(const Path& path, Gaps gaps);
+
+Array read_array(const Json& value, Gaps gaps = Gaps::forbidden);
+
+/// In a file that can only hold a table, a vector is one row or one column.
+Array read_vector(const Json& value);
+/// In such a file, the matrices of a stack stand one below the other, with `rows` rows each.
+/// 0 stands for square matrices.
+Array read_stack(const Json& value, Index rows);
+
+std::vector<double> read_numbers(const Json& value);
+std::vector<Index> read_indices(const Json& value);
+
+}  // namespace quadbound::io

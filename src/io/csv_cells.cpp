@@ -1,0 +1,73 @@
+#include "io/csv_cells.hpp"
+
+#include <algorithm>
+
+namespace quadbound::io {
+namespace {
+
+bool is_comment(std::string_view line) {
+  return trimmed(line).starts_with('#') && !trimmed(line).starts_with("#N/A");
+}
+
+bool has_unquoted(std::string_view line, char wanted) {
+  bool quoted = false;
+  return std::any_of(line.begin(), line.end(), [&](char letter) {
+    if (letter == '"') quoted = !quoted;
+    return letter == wanted && !quoted;
+  });
+}
+
+}  // namespace
+
+CsvRows::CsvRows(std::string_view text) : lines_(text) {
+  Lines scan(text);
+  std::string_view last;
+  while (scan.next()) {
+    if (last.empty() && scan.text().size() == 5 && lower_case(scan.text()).starts_with("sep=")) {
+      delimiter_ = scan.text().back();
+      lines_ = scan;
+      return;
+    }
+    const bool has_digit = scan.text().find_first_of("0123456789") != std::string_view::npos;
+    if (has_digit && !is_comment(scan.text())) last = trimmed(scan.text());
+  }
+  for (const char candidate : {';', '\t', '|', ',', ' '}) {
+    if (!has_unquoted(last, candidate)) continue;
+    delimiter_ = candidate;
+    return;
+  }
+}
+
+bool CsvRows::next() {
+  while (lines_.next()) {
+    if (is_comment(lines_.text())) continue;
+    split(lines_.text());
+    if (delimiter_ == ' ') std::erase(cells_, "");
+    if (!std::ranges::all_of(cells_, &std::string::empty)) return true;
+  }
+  return false;
+}
+
+void CsvRows::split(std::string_view text) {
+  cells_.assign(1, "");
+  const Lines start = lines_;
+  bool quoted = false;
+  while (true) {
+    for (const char letter : text) {
+      if (letter == '"') {
+        quoted = !quoted;
+      } else if (letter == delimiter_ && !quoted) {
+        cells_.emplace_back();
+      } else {
+        cells_.back() += letter;
+      }
+    }
+    if (!quoted) break;
+    if (!lines_.next()) start.fail("a quotation mark is never closed");
+    cells_.back() += ' ';
+    text = lines_.text();
+  }
+  for (std::string& cell : cells_) cell = std::string(trimmed(cell));
+}
+
+}  // namespace quadbound::io

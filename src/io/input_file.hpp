@@ -1,0 +1,53 @@
+#pragma once
+
+// The one place that opens, unzips and decodes input. Errors here and in the readers do not name
+// the file: `reading` adds it.
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+
+#include <quadbound/error.hpp>
+
+#include "core/numbers.hpp"
+
+struct gzFile_s;
+
+namespace quadbound::io {
+
+using Path = std::filesystem::path;
+
+/// A file that may be gzipped.
+class InputFile {
+ public:
+  explicit InputFile(const Path& path);
+
+  /// Fills the buffer unless the file ends first. Returns the bytes read.
+  Index read(std::span<char> buffer);
+  /// Known for a regular file that is not gzipped.
+  [[nodiscard]] std::optional<Index> size() const { return size_; }
+
+ private:
+  std::unique_ptr<gzFile_s, int (*)(gzFile_s*)> file_;
+  std::optional<Index> size_;
+};
+
+/// The extension that picks the reader, in lower case and without a final ".gz".
+std::string format_of(const Path& path);
+
+/// The file's text as UTF-8, without a byte-order mark, and with "\n" as the only line end.
+std::string read_text(const Path& path);
+
+/// Runs `read`, and puts `place` in front of any InputError.
+template <class Read>
+auto reading(const std::string& place, const Read& read) {
+  try {
+    return read();
+  } catch (const InputError& error) {
+    throw InputError(place, error.what());
+  }
+}
+
+}  // namespace quadbound::io

@@ -1,0 +1,176 @@
+#include "io/json.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+#include <utility>
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include "core/names.hpp"
+#include "io/text.hpp"
+
+namespace quadbound::io {
+namespace {
+
+constexpr int deepest_nesting = 64;
+
+[[noreturn]] void fail_at(std::string_view text, std::size_t offset, std::string_view message) {
+  offset = std::min(offset, text.size());
+  const std::string_view before = text.substr(0, offset);
+  const std::string_view rest = text.substr(offset);
+  std::string cause(message.substr(message.find(": ") + 2));
+  if (const std::size_t echo = cause.find("; last read"); echo != std::string::npos)
+    cause.resize(echo);
+  if (rest.starts_with("NaN") || rest.starts_with("Infinity")) {
+    cause = fmt::format("{} is not a finite number", rest[0] == 'N' ? "NaN" : "Infinity");
+  } else if (cause.find("UTF-8") != std::string::npos) {
+    cause = "the text is not UTF-8; save the file in that encoding";
+  } else if (!rest.empty()) {
+    cause += ", at " + excerpt(rest.substr(0, std::min<std::size_t>(rest.find('\n'), 20)));
+  }
+  throw InputError(fmt::format("line {}, column {}", 1 + std::ranges::count(before, '\n'),
+                               offset - before.rfind('\n')),
+                   cause);
+}
+
+nlohmann::json parse(const std::string& text) {
+  using Event = nlohmann::json::parse_event_t;
+  std::vector<std::set<std::string>> keys;  // of each open object
+  std::string last_key = "top level";
+  const auto watch = [&](int depth, Event event, const nlohmann::json& value) {
+    if (depth > deepest_nesting) {
+      throw InputError(last_key, fmt::format("is nested more than {} deep", deepest_nesting));
+    }
+    if (event == Event::object_start) keys.emplace_back();
+    if (event == Event::object_end) keys.pop_back();
+    if (event != Event::key) return true;
+    last_key = excerpt(value.get<std::string>());
+    if (!keys.back().insert(value.get<std::string>()).second) {
+      throw InputError(last_key, "this key is given twice in one object");
+    }
+    return true;
+  };
+  try {
+    return nlohmann::json::parse(text, watch, true, true);
+  } catch (const nlohmann::json::parse_error& error) {
+    fail_at(text, std::max<std::size_t>(error.byte, 1) - 1, error.what());
+  } catch (const nlohmann::json::out_of_range&) {
+    throw InputError(last_key, "holds a number that is too large for double precision");
+  }
+}
+
+}  // namespace
+
+struct Json::Document {
+  nlohmann::json root;
+  Path folder;
+};
+
+Json::Json(std::shared_ptr<const Document> document, const nlohmann::json& value, std::string place)
+    : document_(std::move(document)), value_(&value), place_(std::move(place)) {}
+
+Json Json::read(const Path& file) {
+  auto document = std::make_shared<Document>();
+  document->root = parse(read_text(file));
+  document->folder = file.parent_path();
+  return {document, document->root, ""};
+}
+
+const Path& Json::folder() const {
+  return document_->folder;
+}
+
+void Json::fail(const std::string& cause) const {
+  throw InputError(place_.empty() ? "top level" : place_, cause);
+}
+
+void Json::require(bool holds, const char* kind) const {
+  if (holds) return;
+  std::string found = value_->is_array() ? "a list" : "an object";
+  if (value_->is_primitive()) found = value_->is_string() ? excerpt(text()) : value_->dump();
+  fail(fmt::format("is {}, but must be {}", found, kind));
+}
+
+bool Json::is_object() const {
+  return value_->is_object();
+}
+
+bool Json::is_list() const {
+  return value_->is_array();
+}
+
+std::string Json::place_of(const std::string& key) const {
+  return place_.empty() ? key : place_ + "." + key;
+}
+
+void Json::allow_keys(const std::vector<std::string_view>& keys) const {
+  require(is_object(), "an object");
+  for (const auto& entry : value_->items()) {
+    require_known(place_.empty() ? "top level" : place_, "key", entry.key(), keys);
+  }
+}
+
+Json Json::at(const std::string& key) const {
+  std::optional<Json> value = find(key);
+  if (!value) throw InputError(place_of(key), "is missing");
+  return *std::move(value);
+}
+
+std::optional<Json> Json::find(const std::string& key) const {
+  require(is_object(), "an object");
+  const auto found = value_->find(key);
+  if (found == value_->end() || found->is_null()) return std::nullopt;
+  return Json(document_, *found, place_of(key));
+}
+
+Index Json::size() const {
+  require(is_list(), "a list");
+  return std::ssize(*value_);
+}
+
+Json Json::item(Index i) const {
+  return {document_, value_->at(i), fmt::format("{}[{}]", place_, i)};
+}
+
+void Json::append_numbers(std::vector<double>& numbers) const {
+  for (Index i = 0; i < size(); ++i) {
+    const nlohmann::json& entry = (*value_)[i];
+    numbers.push_back(entry.is_number() ? entry.get<double>() : item(i).number());
+  }
+}
+
+std::string Json::text() const {
+  if (!value_->is_string()) require(false, "a text");
+  return value_->get<std::string>();
+}
+
+double Json::number() const {
+  require(value_->is_number(), "a number");
+  return value_->get<double>();
+}
+
+Index Json::whole_number() const {
+  require(number() == std::trunc(number()) && std::abs(number()) <= 0x1p53, "a whole number");
+  return static_cast<Index>(number());
+}
+
+std::uint64_t Json::unsigned_number() const {
+  if (value_->is_number_unsigned()) return value_->get<std::uint64_t>();
+  require(whole_number() >= 0, "at least 0");
+  return whole_number();
+}
+
+void check_version(const Json& root, Index newest) {
+  const std::optional<Json> version = root.find("version");
+  if (!version || (version->whole_number() >= 1 && version->whole_number() <= newest)) return;
+  version->fail(fmt::format("is {}, but the newest that this release reads is {}",
+                            version->whole_number(), newest));
+}
+
+std::string json_string(std::string_view text) {
+  return nlohmann::json(text).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+}
+
+}  // namespace quadbound::io

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <nlohmann/json_fwd.hpp>
+
+#include "io/input_file.hpp"
+
+namespace quadbound::io {
+
+/// A value in a JSON file that knows its place, such as "stages[0].B". Asking for the wrong kind of
+/// value throws an InputError that names the place.
+class Json {
+ public:
+  /// Repeated keys are errors.
+  static Json read(const Path& file);
+
+  [[nodiscard]] const std::string& place() const { return place_; }
+  /// The folder of the file, from which its relative paths start.
+  [[nodiscard]] const Path& folder() const;
+  [[noreturn]] void fail(const std::string& cause) const;
+
+  [[nodiscard]] bool is_object() const;
+  [[nodiscard]] bool is_list() const;
+
+  /// Rejects any other key, and suggests the nearest.
+  void allow_keys(const std::vector<std::string_view>& keys) const;
+  [[nodiscard]] Json at(const std::string& key) const;
+  /// Nothing if the key is absent or null.
+  [[nodiscard]] std::optional<Json> find(const std::string& key) const;
+
+  [[nodiscard]] Index size() const;
+  [[nodiscard]] Json item(Index i) const;
+  /// Appends a list of numbers.
+  void append_numbers(std::vector<double>& numbers) const;
+
+  [[nodiscard]] std::string text() const;
+  [[nodiscard]] double number() const;
+  [[nodiscard]] Index whole_number() const;
+  [[nodiscard]] std::uint64_t unsigned_number() const;
+
+ private:
+  struct Document;
+
+  Json(std::shared_ptr<const Document> document, const nlohmann::json& value, std::string place);
+  void require(bool holds, const char* kind) const;
+  [[nodiscard]] std::string place_of(const std::string& key) const;
+
+  std::shared_ptr<const Document> document_;
+  const nlohmann::json* value_;
+  std::string place_;
+};
+
+/// Rejects a file whose "version" is newer than this release reads.
+void check_version(const Json& root, Index newest);
+
+/// A JSON string. Bytes that are not UTF-8 are replaced.
+std::string json_string(std::string_view text);
+
+}  // namespace quadbound::io

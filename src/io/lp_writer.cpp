@@ -1,0 +1,121 @@
+#include "io/lp_writer.hpp"
+
+#include <cmath>
+#include <map>
+#include <string>
+#include <utility>
+
+#include <fmt/format.h>
+
+#include "core/entries.hpp"
+#include "stqp/validate.hpp"
+
+namespace quadbound::io {
+namespace {
+
+class LpWriter {
+ public:
+  LpWriter(const stqp::Problem& problem, OutputFile& file)
+      : problem_(stqp::validate(problem, 1)), file_(file) {}
+
+  void write() {
+    file_.write(problem_.sense == Sense::min ? "Minimize" : "Maximize");
+    start_row("objective");
+    for_each_node([&](Index d, Index k) { write_linear_terms(d, k); });
+    if (is_first_term_) write_term(0, name(0, 0, 0));
+    for_each_node([&](Index d, Index k) { write_quadratic_terms(d, k); });
+    if (has_bracket_) file_.write(" ] / 2");
+
+    file_.write("\nSubject To");
+    const Index last = std::ssize(problem_.stages) - 1;
+    for (Index leaf = 0; leaf < problem_.stages[last].count; ++leaf) {
+      start_row(fmt::format("path_{}", leaf));
+      for (const std::string& decision : names_down_to(last, leaf)) write_term(1, decision);
+      file_.write(" = 1");
+    }
+    file_.write("\nEnd\n");  // variables are nonnegative by default
+  }
+
+ private:
+  template <class Visit>
+  void for_each_node(const Visit& visit) const {
+    for (Index d = 0; d < std::ssize(problem_.stages); ++d) {
+      for (Index k = 0; k < problem_.stages[d].count; ++k) visit(d, k);
+    }
+  }
+
+  static std::string name(Index d, Index k, Index i) {
+    return d == 0 ? fmt::format("x_{}", i) : fmt::format("y{}_{}_{}", d - 1, k, i);
+  }
+
+  [[nodiscard]] std::vector<std::string> names_down_to(Index d, Index k) const {
+    std::vector<std::string> names(problem_.stages[d].above + problem_.stages[d].size);
+    for (; d >= 0; k = problem_.stages[d--].parent[k]) {
+      const stqp::CheckedStage& stage = problem_.stages[d];
+      for (Index i = 0; i < stage.size; ++i) names[stage.above + i] = name(d, k, i);
+    }
+    return names;
+  }
+
+  void write_linear_terms(Index d, Index k) {
+    const stqp::CheckedStage& stage = problem_.stages[d];
+    for_each_in_block(stage.c, k, 1, stage.size, [&](Index, Index i, double value) {
+      if (value != 0) write_term(stage.probability[k] * value, name(d, k, i));
+    });
+  }
+
+  void write_quadratic_terms(Index d, Index k) {
+    const stqp::CheckedStage& stage = problem_.stages[d];
+    std::map<std::pair<Index, Index>, double> products;  // by places on the path, the earlier first
+    for_each_in_block(stage.B, k, stage.size, stage.above, [&](Index i, Index j, double value) {
+      products[{j, stage.above + i}] += 2 * value;
+    });
+    for_each_in_block(stage.C, k, stage.size, stage.size, [&](Index i, Index j, double value) {
+      products[{stage.above + std::min(i, j), stage.above + std::max(i, j)}] += value;
+    });
+    const std::vector<std::string> names = names_down_to(d, k);
+    for (const auto& [pair, value] : products) {
+      if (value == 0) continue;
+      if (!std::exchange(has_bracket_, true)) {
+        file_.write(" + [");
+        is_first_term_ = true;
+      }
+      const auto [i, j] = pair;
+      write_term(2 * stage.probability[k] * value,  // the bracket is halved
+                 i == j ? names[i] + " ^2" : fmt::format("{} * {}", names[i], names[j]));
+    }
+  }
+
+  void start_row(std::string_view label) {
+    file_.write(fmt::format("\n {}:", label));
+    column_ = label.size();
+    is_first_term_ = true;
+  }
+
+  void write_term(double coefficient, std::string_view variables) {
+    constexpr std::size_t longest_line = 200;  // some readers take no more than 255
+    const char* const plus = std::exchange(is_first_term_, false) ? "" : " +";
+    const std::string term =
+        fmt::format("{} {} {}", coefficient < 0 ? " -" : plus, std::abs(coefficient), variables);
+    column_ += term.size();
+    if (column_ > longest_line) {
+      file_.write("\n ");
+      column_ = term.size();
+    }
+    file_.write(term);
+  }
+
+  stqp::CheckedProblem problem_;
+  OutputFile& file_;
+  std::size_t column_ = 0;
+  bool is_first_term_ = true;
+  bool has_bracket_ = false;
+};
+
+}  // namespace
+
+void write_lp(const stqp::Problem& problem, OutputFile& file) {
+  LpWriter(problem, file).write();
+}
+
+}  // namespace quadbound::io

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <quadbound/array.hpp>
+
+#include "io/input_file.hpp"
+
+namespace quadbound::io {
+
+/// A real, integer or pattern matrix; general, symmetric or skew-symmetric. The coordinate form
+/// gives a sparse array.
+Array read_matrix_market(const Path& path);
+
+}  // namespace quadbound::io

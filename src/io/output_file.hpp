@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstdio>
+#include <filesystem>
+#include <string_view>
+
+namespace quadbound::io {
+
+/// Writes beside the target and renames on `commit`, so that a failure or a kill never damages an
+/// earlier file. A device or pipe is written directly. Errors name the file: an InputError if it
+/// cannot be created, a ResourceError if writing fails.
+class OutputFile {
+ public:
+  explicit OutputFile(const std::filesystem::path& target);
+  OutputFile(const OutputFile&) = delete;
+  OutputFile& operator=(const OutputFile&) = delete;
+  ~OutputFile();
+
+  void write(std::string_view bytes);
+  /// Puts everything on the disk. After this, `commit` needs no more space.
+  void finish();
+  void commit();
+
+ private:
+  [[noreturn]] void fail() const;
+
+  std::filesystem::path target_;
+  std::filesystem::path temporary_;  // empty when there is nothing to rename or remove
+  std::FILE* stream_ = nullptr;
+};
+
+}  // namespace quadbound::io

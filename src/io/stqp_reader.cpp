@@ -1,0 +1,95 @@
+#include "io/stqp_reader.hpp"
+
+#include "core/names.hpp"
+#include "core/parallel.hpp"
+#include "io/array_reader.hpp"
+#include "io/dimacs.hpp"
+#include "stqp/generate.hpp"
+#include "stqp/validate.hpp"
+
+namespace quadbound::io {
+namespace {
+
+stqp::Problem read_generator(const Json& value, int threads) {
+  value.allow_keys({"family", "n1", "n2", "scenarios", "seed", "returns", "sigma", "mean_weight"});
+  stqp::Recipe recipe;
+  recipe.family = value.at("family").text();
+  recipe.scenarios = value.at("scenarios").whole_number();
+  if (const auto n1 = value.find("n1")) recipe.n1 = n1->whole_number();
+  if (const auto n2 = value.find("n2")) recipe.n2 = n2->whole_number();
+  if (const auto seed = value.find("seed")) recipe.seed = seed->unsigned_number();
+  if (const auto returns = value.find("returns"))
+    recipe.returns = read_array(*returns, Gaps::allowed);
+  if (const auto sigma = value.find("sigma")) recipe.sigma = sigma->number();
+  if (const auto weight = value.find("mean_weight")) recipe.mean_weight = weight->number();
+  return reading(value.place(), [&] { return stqp::generate(recipe, threads); });
+}
+
+stqp::Stage read_stage(const Json& value) {
+  value.allow_keys({"B", "C", "c", "probabilities", "parent"});
+  stqp::Stage stage;
+  stage.C = read_stack(value.at("C"), 0);
+  stage.B = read_stack(value.at("B"), stage.C.shape().back());
+  if (const auto linear = value.find("c")) stage.c = read_array(*linear);
+  if (const auto chances = value.find("probabilities"))
+    stage.probabilities = read_numbers(*chances);
+  if (const auto parent = value.find("parent")) stage.parent = read_indices(*parent);
+  return stage;
+}
+
+stqp::Problem read_json(const Json& root, int threads) {
+  if (const auto kind = root.find("problem"))
+    require_known("problem", "kind", kind->text(), {"stqp"});
+  check_version(root, 1);
+  root.allow_keys(
+      {"problem", "version", "name", "comment", "sense", "A", "a", "stages", "generator"});
+  if (!root.find("problem"))
+    throw InputError("problem", "is missing; it names the kind, such as \"stqp\"");
+
+  stqp::Problem problem;
+  if (const auto generator = root.find("generator")) {
+    for (const char* key : {"A", "a", "stages"}) {
+      if (root.find(key))
+        throw InputError(key, "cannot stand beside a generator, which gives all the data");
+    }
+    problem = read_generator(*generator, threads);
+  } else {
+    problem.A = read_array(root.at("A"));
+  }
+  if (const auto sense = root.find("sense")) {
+    require_known("sense", "sense", sense->text(), {"min", "max"});
+    problem.sense = sense->text() == "min" ? Sense::min : Sense::max;
+  }
+  if (const auto linear = root.find("a")) problem.a = read_vector(*linear);
+  if (const auto stages = root.find("stages")) {
+    for (Index d = 0; d < stages->size(); ++d)
+      problem.stages.push_back(read_stage(stages->item(d)));
+  }
+  return problem;
+}
+
+}  // namespace
+
+bool is_graph_file(const Path& file) {
+  return format_of(file) == ".clq";
+}
+
+stqp::Problem read_stqp(const Path& file, int threads) {
+  threads = resolve_threads(threads);
+  return reading(file.string(), [&] {
+    if (is_graph_file(file)) return stqp::Problem{Sense::max, read_dimacs_graph(file), {}, {}};
+    if (format_of(file) != ".json") {
+      throw InputError("extension",
+                       "a problem's file must end in .json or .clq, and then perhaps .gz");
+    }
+    stqp::Problem problem = read_json(Json::read(file), threads);
+    stqp::validate(problem, threads);
+    return problem;
+  });
+}
+
+}  // namespace quadbound::io
+
+quadbound::stqp::Problem quadbound::stqp::read(const std::filesystem::path& file) {
+  return io::read_stqp(file, 0);
+}

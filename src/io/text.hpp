@@ -1,0 +1,48 @@
+#pragma once
+
+// Lines, words and numbers, for the readers of text formats. Nothing here depends on the locale.
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/numbers.hpp"
+
+namespace quadbound::io {
+
+std::string lower_case(std::string_view text);
+/// Also removes no-break spaces.
+std::string_view trimmed(std::string_view text);
+std::vector<std::string_view> split_words(std::string_view text);
+/// In quotes, shortened, and safe to show on a terminal.
+std::string excerpt(std::string_view text);
+
+/// Accepts a leading + or Unicode minus, Fortran's exponent letter D, "nan" and "inf".
+std::optional<double> parse_number(std::string_view text);
+std::optional<Index> parse_whole_number(std::string_view text);
+
+/// The lines of a text that are not blank.
+class Lines {
+ public:
+  explicit Lines(std::string_view text) : rest_(text) {}
+
+  /// Moves to the next line. False at the end.
+  bool next();
+
+  [[nodiscard]] std::string_view text() const { return line_; }
+  [[nodiscard]] Index number() const { return number_; }
+
+  /// These throw an InputError that names the line.
+  [[noreturn]] void fail(const std::string& cause) const;
+  [[nodiscard]] double real(std::string_view word) const;
+  [[nodiscard]] Index whole(std::string_view word, std::string_view meaning, Index least,
+                            Index most) const;
+
+ private:
+  std::string_view rest_;
+  std::string_view line_;
+  Index number_ = 0;
+};
+
+}  // namespace quadbound::io
