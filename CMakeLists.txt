@@ -3,7 +3,6 @@ project(quadbound VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "Nonconvex quadratic optimisation with proven bounds")
 
 option(QUADBOUND_TESTS "Build the tests" OFF)
-option(QUADBOUND_BENCHMARKS "Build the benchmark driver" OFF)
 option(QUADBOUND_WERROR "Treat warnings as errors" OFF)
 set(QUADBOUND_SANITIZERS "" CACHE STRING "A value for -fsanitize=")
 
@@ -29,7 +28,4 @@ include(cmake/Install.cmake)
 if(QUADBOUND_TESTS)
   enable_testing()
   add_subdirectory(tests)
-endif()
-if(QUADBOUND_BENCHMARKS)
-  add_subdirectory(bench)
 endif()

@@ -13,7 +13,6 @@
 #include "stqp/objective.hpp"
 
 namespace quadbound::stqp {
-double tune(const char* name, double fallback);
 namespace {
 
 using kernels::packed;
@@ -169,19 +168,17 @@ bool bound_by_dnn(Context& context) {
   const DnnLayout layout(model);
   if (!dnn_fits(context, layout.shape(), model.tree())) return false;
   const Lift lift = layout.lift({});
-  const double rho = tune("RHO", first_penalty);
-  const double cold = tune("COLD", 0);
   solve_relaxation(
       context,
       {.shape = layout.shape(),
        .tree = model.tree(),
        .cost_size = model.cost_size(),
-       .penalties = {rho},
+       .penalties = {first_penalty},
        .lift = [&](Index, Index) -> const Lift& { return lift; },
        .fill =
            [&](Index, Index leaf, double* cost, double* state) {
              fill_cost(model, layout, leaf, cost);
-             fill_tangent_start(model, layout, context.incumbent, leaf, cost, cold ? 1e100 : rho,
+             fill_tangent_start(model, layout, context.incumbent, leaf, cost, first_penalty,
                                 state);
            }},
       [&](const DnnBatch& batch) { return read_moments(context, layout, batch, 0, 2).plans; });

@@ -10,12 +10,13 @@ namespace quadbound::stqp {
 /// Above this order, one eigenproblem would hold up the deadline.
 inline constexpr Index largest_dnn_order = 400;
 
-inline constexpr double first_penalty = 1;
+inline constexpr double first_penalty = 2;
 
 /// One member of a batch, each time that it has been certified.
 struct DnnCheckpoint {
   Index member;
   Index iteration;
+  Index recent_iterations;  ///< since the last checkpoint
   DnnReport report;
   double best_bound;  ///< over all its checkpoints
   double penalty;

@@ -12,10 +12,10 @@
 #include "stqp/local_search.hpp"
 
 namespace quadbound::stqp {
-double tune(const char* name, double fallback);
 namespace {
 
 constexpr Index iterations_per_visit = 1000;
+constexpr Index iterations_per_certificate = 6;  // in cost
 constexpr int most_revisits = 50;
 constexpr std::size_t most_splits = 1000;
 
@@ -115,11 +115,11 @@ class BatchSolver {
       : context_(context),
         nodes_(std::move(nodes)),
         layout_(layout_for(context.model, nodes_)),
-        limit_(context.capped(static_cast<Index>(tune("VISIT", iterations_per_visit)))),
+        limit_(context.capped(iterations_per_visit)),
         is_done_(nodes_.size()),
         next_descent_(nodes_.size(), 40) {}
 
-  tree::Expansion<DnnNode> run(const std::function<void(double)>& raise) {
+  tree::Expansion<DnnNode> run(const tree::Pause& pause) {
     const double bytes =
         context_.backend.dnn_bytes(layout_.shape(), context_.model.tree(), std::ssize(nodes_));
     spare_memory_ = context_.memory * 3 / 4 - bytes;
@@ -137,12 +137,12 @@ class BatchSolver {
       iterate_until(*batch_, problems.penalties, limit_, [&](const DnnCheckpoint& at) {
         double& bound = nodes_[at.member].bound;
         bound = std::max(bound, at.best_bound);
-        raise(std::ranges::min(nodes_, {}, &tree::Region<DnnNode>::bound).bound);
-        if (!judge(at)) return false;
-        is_done_[at.member] = true;
-        expansion_.work += static_cast<double>(at.iteration + 10) *
+        expansion_.work += static_cast<double>(at.recent_iterations + iterations_per_certificate) *
                            work_of(layout_.order(), context_.model.leaves().count);
-        return true;
+        if (bound < context_.bracket.cutoff()) pause(least_bound(), expansion_.work);
+        if (context_.bracket.is_closed()) return true;  // the node goes back as it is
+        is_done_[at.member] = judge(at);
+        return static_cast<bool>(is_done_[at.member]);
       });
     }
     for (std::size_t k = 0; k < nodes_.size(); ++k) {
@@ -152,6 +152,10 @@ class BatchSolver {
   }
 
  private:
+  [[nodiscard]] double least_bound() const {
+    return std::ranges::min_element(nodes_, {}, &tree::Region<DnnNode>::bound)->bound;
+  }
+
   [[nodiscard]] DnnProblems describe() const {
     const Model& model = context_.model;
     DnnProblems problems{layout_.shape(), model.tree(), model.cost_size(), {}, {}, {}};
@@ -165,9 +169,8 @@ class BatchSolver {
       if (node.start) {
         node.start->fill(layout_, lifts_[member].of(leaf).rows, leaf, node.penalty, state);
       } else {
-        static const double cold = tune("COLD", 0);
         fill_tangent_start(model, layout_, context_.incumbent, leaf, cost,
-                           cold ? 1e100 : node.penalty, state);
+                           node.penalty, state);
       }
       forbid_concave_pairs(model, layout_, cost);
     };
@@ -187,10 +190,9 @@ class BatchSolver {
     }
     // More iterations do not pay once the relaxation's value is clearly short of the cutoff.
     const double shortfall = context_.bracket.cutoff() - at.report.estimate;
-    static const double k1 = tune("K1", 1), k2 = tune("K2", 1);
     const bool falls_short = at.iteration > 0 &&
-                             k1 * shortfall > std::abs(at.report.estimate - bound) &&
-                             k2 * shortfall > at.estimate_error();
+                             shortfall > std::abs(at.report.estimate - bound) &&
+                             shortfall > at.estimate_error();
     const bool should_split = falls_short || at.iteration >= limit_;
     if (!should_split &&
         (at.iteration < next_descent_[at.member] || nodes_[at.member].node.splits > 0)) {
@@ -291,8 +293,8 @@ class DnnBrancher final : public tree::Brancher<DnnNode> {
   void shrink(DnnNode& node) const override { node.start.reset(); }
 
   tree::Expansion<DnnNode> expand(std::vector<tree::Region<DnnNode>> batch,
-                                  const std::function<void(double)>& raise) override {
-    return BatchSolver(context_, std::move(batch)).run(raise);
+                                  const tree::Pause& pause) override {
+    return BatchSolver(context_, std::move(batch)).run(pause);
   }
 
  private:
@@ -305,10 +307,6 @@ std::unique_ptr<tree::Search> make_dnn_search(Context& context) {
   if (!dnn_fits(context, DnnLayout(context.model).shape(), context.model.tree())) return nullptr;
   return std::make_unique<tree::BestFirstSearch<DnnNode>>(
       std::make_unique<DnnBrancher>(context), DnnNode{}, context.bracket, context.memory / 8);
-}
-
-double dnn_iteration_work(const Model& model) {
-  return work_of(model.path_length() + model.stages() - 1, model.leaves().count);
 }
 
 }  // namespace quadbound::stqp

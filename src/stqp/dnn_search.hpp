@@ -12,7 +12,4 @@ namespace quadbound::stqp {
 /// Needs an incumbent. Null if the relaxation does not fit.
 std::unique_ptr<tree::Search> make_dnn_search(Context& context);
 
-/// The work of one iteration at the root, in nominal nanoseconds.
-double dnn_iteration_work(const Model& model);
-
 }  // namespace quadbound::stqp

@@ -289,7 +289,7 @@ class EnvelopeBrancher final : public tree::Brancher<Prism> {
   }
 
   tree::Expansion<Prism> expand(std::vector<tree::Region<Prism>> batch,
-                                const std::function<void(double)>& /*raise*/) override {
+                                const tree::Pause& /*pause*/) override {
     if (is_first_batch_) batch[0].node.slopes[0] = corner_slopes(context_);
     is_first_batch_ = false;
     std::vector<Outcome> outcomes = map_chunks(

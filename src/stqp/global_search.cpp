@@ -10,13 +10,6 @@
 #include "stqp/support_search.hpp"
 
 namespace quadbound::stqp {
-namespace {
-
-/// The exact searches are far cheaper when they succeed at once, and the DNN root is a long batch.
-/// So they may first do the work of this many DNN iterations.
-constexpr double head_start = 60;
-
-}  // namespace
 
 void solve_globally(Context& context) {
   const auto is_over = [&] { return context.bracket.is_closed() || context.deadline.passed(); };
@@ -26,19 +19,17 @@ void solve_globally(Context& context) {
   bound_by_convexity(context);
   if (is_over()) return;
 
-  std::vector<tree::Contender> contenders;
-  if (auto search = context.model.stages() == 1 ? make_support_search(context)
-                                                : make_envelope_search(context)) {
-    contenders.push_back({std::move(search)});
+  std::vector<std::unique_ptr<tree::Search>> searches;
+  const bool is_deterministic = context.model.stages() == 1;
+  if (auto exact = is_deterministic ? make_support_search(context) : make_envelope_search(context)) {
+    searches.push_back(std::move(exact));
   } else {
     bound_by_envelope(context);
     if (is_over()) return;
   }
-  if (auto search = make_dnn_search(context)) {
-    contenders.push_back({std::move(search), head_start * dnn_iteration_work(context.model)});
-  }
-  if (contenders.empty()) search_locally(context, Effort::thorough);
-  tree::run(contenders, context.bracket, context.options, context.deadline);
+  if (auto relaxed = make_dnn_search(context)) searches.push_back(std::move(relaxed));
+  if (searches.empty()) search_locally(context, Effort::thorough);
+  tree::run(searches, context.bracket, context.options, context.deadline);
 }
 
 PartResult solve_part(const Context& context, const Model& part, double share) {

@@ -42,7 +42,7 @@ class SupportBrancher final : public tree::Brancher<FaceFamily> {
   }
 
   tree::Expansion<FaceFamily> expand(std::vector<tree::Region<FaceFamily>> batch,
-                                     const std::function<void(double)>& /*raise*/) override {
+                                     const tree::Pause& /*pause*/) override {
     const double cutoff = context_.bracket.value();
     const auto order = static_cast<double>(graph_.order());
     const double budget = context_.options.iteration_limit

@@ -6,17 +6,14 @@ namespace {
 /// The search with the best bound does this many times the work of each other one.
 constexpr double leader_share = 4;
 
-Search* next_in_turn(std::span<Contender> contenders) {
+Search* next_in_turn(std::span<const std::unique_ptr<Search>> searches) {
   double best_bound = -infinity;
-  for (const Contender& contender : contenders) {
-    best_bound = std::max(best_bound, contender.search->bound());
-  }
+  for (const auto& search : searches) best_bound = std::max(best_bound, search->bound());
   Search* next = nullptr;
   double least_charge = infinity;
-  for (const auto& [search, delay] : contenders) {
+  for (const auto& search : searches) {
     if (search->is_finished()) continue;
-    const double share = search->bound() == best_bound ? leader_share : 1;
-    const double charge = search->work() == 0 ? delay / leader_share : search->work() / share;
+    const double charge = search->work() / (search->bound() == best_bound ? leader_share : 1);
     if (next == nullptr || charge < least_charge) {
       next = search.get();
       least_charge = charge;
@@ -27,12 +24,12 @@ Search* next_in_turn(std::span<Contender> contenders) {
 
 }  // namespace
 
-void run(std::span<Contender> contenders, Bracket& bracket, const Options& options,
-         const Deadline& deadline) {
+void run(std::span<const std::unique_ptr<Search>> searches, Bracket& bracket,
+         const Options& options, const Deadline& deadline) {
   while (!bracket.is_closed() && (!options.node_limit || bracket.nodes() < *options.node_limit)) {
-    Search* const search = next_in_turn(contenders);
-    if (search == nullptr || deadline.passed()) return;
-    search->run_batch();
+    Search* const search = next_in_turn(searches);
+    if (search == nullptr || search->is_paused() || deadline.passed()) return;
+    search->run_batch([&] { run(searches, bracket, options, deadline); });
   }
 }
 

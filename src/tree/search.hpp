@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -40,6 +41,10 @@ struct Expansion {
   }
 };
 
+/// For use inside a long batch, with a bound on the whole batch and the work done on it so far.
+/// Other searches may take a turn, and may close the gap, before it returns.
+using Pause = std::function<void(double bound, double work)>;
+
 template <class Node>
 class Brancher {
  public:
@@ -52,9 +57,7 @@ class Brancher {
   virtual void shrink(Node& /*node*/) const {}
 
   /// Bounds and splits the nodes, and offers any points that it finds to the family's incumbent.
-  /// In a long batch it may call `raise` with a bound that holds for the whole batch.
-  virtual Expansion<Node> expand(std::vector<Region<Node>> batch,
-                                 const std::function<void(double)>& raise) = 0;
+  virtual Expansion<Node> expand(std::vector<Region<Node>> batch, const Pause& pause) = 0;
 };
 
 /// A search that runs one batch at a time, so that several can take turns on one problem.
@@ -65,18 +68,15 @@ class Search {
   [[nodiscard]] virtual bool is_finished() const = 0;
   [[nodiscard]] virtual double bound() const = 0;
   [[nodiscard]] virtual double work() const = 0;
-  virtual void run_batch() = 0;
-};
-
-struct Contender {
-  std::unique_ptr<Search> search;
-  double delay = 0;  ///< the work that the others may do before this one starts
+  /// Whether it is inside `run_batch`, waiting for `on_pause` to return.
+  [[nodiscard]] virtual bool is_paused() const = 0;
+  virtual void run_batch(const std::function<void()>& on_pause) = 0;
 };
 
 /// Gives the searches turns until the gap closes, all are finished or a limit is reached. Each
 /// proves its own bound on the whole problem, and the one with the best bound gets most of the
 /// work.
-void run(std::span<Contender> contenders, Bracket& bracket, const Options& options,
+void run(std::span<const std::unique_ptr<Search>> searches, Bracket& bracket, const Options& options,
          const Deadline& deadline);
 
 /// Best bound first; among equals, the newest node.
@@ -89,22 +89,29 @@ class BestFirstSearch final : public Search {
     push({-infinity, std::move(root)});
   }
 
-  [[nodiscard]] bool is_finished() const override {
-    return out_of_memory_ || queue_.empty() || least_open() >= bracket_.cutoff();
+  [[nodiscard]] bool is_finished() const override { return !is_paused() && !has_open_node(); }
+  [[nodiscard]] double bound() const override {
+    return std::min({settled_, least_open(), paused_bound_.value_or(infinity)});
   }
-  [[nodiscard]] double bound() const override { return std::min(settled_, least_open()); }
   [[nodiscard]] double work() const override { return work_; }
+  [[nodiscard]] bool is_paused() const override { return paused_bound_.has_value(); }
 
-  void run_batch() override {
+  void run_batch(const std::function<void()>& on_pause) override {
     std::vector<Region<Node>> batch;
     const Index size = brancher_->batch_size();
-    while (std::ssize(batch) < size && !is_finished()) batch.push_back(pop());
+    while (std::ssize(batch) < size && has_open_node()) batch.push_back(pop());
     const Index count = std::ssize(batch);
-    const double elsewhere = bound();
-    Expansion<Node> expansion = brancher_->expand(
-        std::move(batch), [&](double bound) { bracket_.offer_bound(std::min(bound, elsewhere)); });
+    const double earlier_work = work_;
+    Expansion<Node> expansion =
+        brancher_->expand(std::move(batch), [&](double batch_bound, double batch_work) {
+          paused_bound_ = batch_bound;
+          work_ = earlier_work + batch_work;
+          bracket_.offer_bound(bound());
+          on_pause();
+        });
 
-    work_ += expansion.work;
+    paused_bound_.reset();
+    work_ = earlier_work + expansion.work;
     settled_ = std::min(settled_, expansion.settled);
     for (Region<Node>& region : expansion.open) {
       if (region.bound >= bracket_.cutoff()) {
@@ -127,6 +134,10 @@ class BestFirstSearch final : public Search {
   static bool comes_later(const Entry& left, const Entry& right) {
     if (left.region.bound != right.region.bound) return left.region.bound > right.region.bound;
     return left.age < right.age;
+  }
+
+  [[nodiscard]] bool has_open_node() const {
+    return !out_of_memory_ && !queue_.empty() && least_open() < bracket_.cutoff();
   }
 
   [[nodiscard]] double least_open() const {
@@ -169,6 +180,7 @@ class BestFirstSearch final : public Search {
   std::vector<Entry> queue_;
   Index pushed_ = 0;
   double settled_ = infinity;
+  std::optional<double> paused_bound_;  // on the batch in hand
   double work_ = 0;
   double bytes_ = 0;
   bool out_of_memory_ = false;
