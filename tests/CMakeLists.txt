@@ -1,0 +1,29 @@
+find_package(Catch2 2.13 REQUIRED)
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
+add_library(quadbound_test_support STATIC ${support_sources})
+target_include_directories(quadbound_test_support PUBLIC .)
+target_compile_definitions(quadbound_test_support PRIVATE
+  QUADBOUND_SOURCE_DIR="${PROJECT_SOURCE_DIR}" QUADBOUND_PROGRAM="$<TARGET_FILE:quadbound_cli>")
+target_compile_options(quadbound_test_support PUBLIC -O1)  # quicker to compile
+target_link_libraries(quadbound_test_support
+  PUBLIC quadbound quadbound_internal Catch2::Catch2 fmt::fmt nlohmann_json::nlohmann_json
+         Threads::Threads ZLIB::ZLIB
+  PRIVATE Eigen3::Eigen)
+
+file(GLOB test_sources CONFIGURE_DEPENDS */*_test.cpp)
+add_executable(quadbound_tests main.cpp ${test_sources})
+target_link_libraries(quadbound_tests PRIVATE quadbound_test_support)
+add_dependencies(quadbound_tests quadbound_cli)
+
+include(Catch)
+catch_discover_tests(quadbound_tests EXTRA_ARGS --warn NoAssertions)
+
+if(QUADBOUND_SANITIZERS)
+  set(sanitizer_flags -fsanitize=${QUADBOUND_SANITIZERS})
+endif()
+add_test(NAME "the installed package serves a project that only calls find_package"
+  COMMAND ${CMAKE_COMMAND}
+    -DBUILD=${PROJECT_BINARY_DIR} -DCONSUMER=${PROJECT_SOURCE_DIR}/examples/library
+    -DCOMPILER=${CMAKE_CXX_COMPILER} -DFLAGS=${sanitizer_flags}
+    -P ${CMAKE_CURRENT_SOURCE_DIR}/consumer.cmake)

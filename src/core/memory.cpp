@@ -9,6 +9,18 @@
 #include <unistd.h>
 
 namespace quadbound {
+namespace {
+
+constexpr Index huge_page = Index{2} << 20;
+
+void ask_for_huge_pages([[maybe_unused]] void* start, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  if (std::align(huge_page, huge_page, start, bytes) == nullptr) return;
+  madvise(start, bytes / huge_page * huge_page, MADV_HUGEPAGE);
+#endif
+}
+
+}  // namespace
 
 double physical_memory() {
   static const double bytes = [] {
@@ -21,16 +33,26 @@ double physical_memory() {
   return bytes;
 }
 
+std::vector<double> reserved(Index capacity) {
+  std::vector<double> values;
+  values.reserve(capacity);
+  ask_for_huge_pages(values.data(), capacity * sizeof(double));
+  return values;
+}
+
+std::vector<double> zeros(Index count) {
+  std::vector<double> values = reserved(count);
+  values.resize(count);
+  return values;
+}
+
 Buffer::Buffer(Index count) : size_(count) {
-  constexpr Index huge_page = Index{2} << 20;
   const Index bytes = std::max<Index>(count, 1) * Index{sizeof(double)};
   const Index alignment = bytes >= huge_page ? huge_page : 64;
   const Index padded = divide_up(bytes, alignment) * alignment;
   data_.reset(static_cast<double*>(std::aligned_alloc(alignment, padded)));
   if (!data_) throw std::bad_alloc();
-#ifdef MADV_HUGEPAGE
-  if (alignment == huge_page) madvise(data_.get(), padded, MADV_HUGEPAGE);
-#endif
+  ask_for_huge_pages(data_.get(), padded);
 }
 
 void Buffer::Release::operator()(double* data) const {

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <vector>
 
 #include "core/numbers.hpp"
 
@@ -11,6 +12,11 @@ inline constexpr double mebibyte = 1024.0 * 1024.0;
 
 /// The bytes of memory in this machine, or in this process's control group if that is less.
 double physical_memory();
+
+/// An empty vector with this capacity, on huge pages if it is large: they are cheaper to touch.
+std::vector<double> reserved(Index capacity);
+/// The same, filled with zeros.
+std::vector<double> zeros(Index count);
 
 /// Doubles that are aligned for any SIMD load and not initialised, so that the thread which
 /// first writes a page also pays for it. Large buffers ask for huge pages.

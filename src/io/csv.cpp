@@ -78,6 +78,11 @@ class TableReader {
 
   void read_row() {
     const Cells& cells = rows_.cells();
+    if (is_heading(cells) && std::ranges::any_of(cells, is_text) &&
+        (cells.size() != width_ || !has_labels_)) {
+      rows_.line().fail(
+          "has text but no number; the file must hold one table, with nothing below it");
+    }
     if (cells.size() != width_) {
       rows_.line().fail(
           fmt::format("has {} cell(s), but the first row of numbers has {}", cells.size(), width_));

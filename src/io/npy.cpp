@@ -107,8 +107,7 @@ std::vector<double> read_values(InputFile& file, const Header& header) {
   if (sizeof(double) * static_cast<double>(count) > physical_memory()) {
     throw InputError("data", describe_shape(header.shape) + " numbers do not fit in memory");
   }
-  std::vector<double> values;
-  if (file.size()) values.reserve(count);
+  std::vector<double> values = reserved(file.size() ? count : 0);
   std::string block;
   while (std::ssize(values) < count) {
     block.resize(header.width * std::min<Index>(count - std::ssize(values), 1 << 15));

@@ -178,8 +178,7 @@ bool bound_by_dnn(Context& context) {
        .fill =
            [&](Index, Index leaf, double* cost, double* state) {
              fill_cost(model, layout, leaf, cost);
-             fill_tangent_start(model, layout, context.incumbent, leaf, cost, first_penalty,
-                                state);
+             fill_tangent_start(model, layout, context.incumbent, leaf, cost, first_penalty, state);
            }},
       [&](const DnnBatch& batch) { return read_moments(context, layout, batch, 0, 2).plans; });
   return true;

@@ -33,7 +33,7 @@ void iterate_until(DnnBatch& batch, std::vector<double> penalties, Index limit,
     std::vector<DnnCheckpoint> unfinished;
     for (DnnCheckpoint at : active) {
       at.recent_iterations = iteration - at.iteration;
- at.iteration = iteration;
+      at.iteration = iteration;
       at.report = reports[at.member];
       at.best_bound = std::max(at.best_bound, at.report.bound);
       if (is_done(at)) {

@@ -169,8 +169,7 @@ class BatchSolver {
       if (node.start) {
         node.start->fill(layout_, lifts_[member].of(leaf).rows, leaf, node.penalty, state);
       } else {
-        fill_tangent_start(model, layout_, context_.incumbent, leaf, cost,
-                           node.penalty, state);
+        fill_tangent_start(model, layout_, context_.incumbent, leaf, cost, node.penalty, state);
       }
       forbid_concave_pairs(model, layout_, cost);
     };
@@ -190,8 +189,7 @@ class BatchSolver {
     }
     // More iterations do not pay once the relaxation's value is clearly short of the cutoff.
     const double shortfall = context_.bracket.cutoff() - at.report.estimate;
-    const bool falls_short = at.iteration > 0 &&
-                             shortfall > std::abs(at.report.estimate - bound) &&
+    const bool falls_short = at.iteration > 0 && shortfall > std::abs(at.report.estimate - bound) &&
                              shortfall > at.estimate_error();
     const bool should_split = falls_short || at.iteration >= limit_;
     if (!should_split &&
@@ -288,6 +286,10 @@ class DnnBrancher final : public tree::Brancher<DnnNode> {
   [[nodiscard]] double bytes(const DnnNode& node) const override {
     return static_cast<double>(node.rows.size() * sizeof(Row)) +
            (node.start ? node.start->bytes() : 0);
+  }
+
+  [[nodiscard]] double entry_work() const override {
+    return 3 * work_of(DnnLayout(context_.model).order(), context_.model.leaves().count);
   }
 
   void shrink(DnnNode& node) const override { node.start.reset(); }

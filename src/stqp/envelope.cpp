@@ -300,7 +300,7 @@ class EnvelopeBrancher final : public tree::Brancher<Prism> {
     for (std::size_t k = 0; k < batch.size(); ++k) {
       Outcome& outcome = outcomes[k];
       expansion.work += outcome.work;
-      if (outcome.plan) improve(context_, {std::move(*outcome.plan)});
+      if (outcome.plan) improve(context_, std::move(*outcome.plan));
       if (outcome.children.empty()) expansion.settle(batch[k].bound, outcome.bound);
       for (Prism& child : outcome.children) {
         expansion.add(batch[k].bound, outcome.bound, std::move(child));

@@ -28,8 +28,8 @@ Problem assemble(const Recipe& recipe, Sense sense, int threads, const EntrySour
   for (Index i = 0; i < n1; ++i) {
     for (Index j = 0; j <= i; ++j) known[i * n1 + j] = known[j * n1 + i] = first_stage(i, j);
   }
-  std::vector<double> couplings(count * n2 * n1);
-  std::vector<double> curvatures(count * n2 * n2);
+  std::vector<double> couplings = zeros(count * n2 * n1);
+  std::vector<double> curvatures = zeros(count * n2 * n2);
   for_each_chunk(threads, count, chunk_for(8 * n2 * (n1 + n2)), [&](Index begin, Index end) {
     for (Index s = begin; s < end; ++s) {
       Random random(recipe.seed, s + 1);

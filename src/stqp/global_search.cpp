@@ -21,7 +21,8 @@ void solve_globally(Context& context) {
 
   std::vector<std::unique_ptr<tree::Search>> searches;
   const bool is_deterministic = context.model.stages() == 1;
-  if (auto exact = is_deterministic ? make_support_search(context) : make_envelope_search(context)) {
+  if (auto exact =
+          is_deterministic ? make_support_search(context) : make_envelope_search(context)) {
     searches.push_back(std::move(exact));
   } else {
     bound_by_envelope(context);

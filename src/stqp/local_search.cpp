@@ -65,9 +65,15 @@ bool improve(Context& context, std::vector<Plan> plans) {
   return context.offer(std::move(plan));
 }
 
+bool improve(Context& context, Plan plan) {
+  std::vector<Plan> plans;
+  plans.push_back(std::move(plan));
+  return improve(context, std::move(plans));
+}
+
 void search_locally(Context& context, Effort effort) {
   const Model& model = context.model;
-  if (!context.incumbent.empty()) improve(context, {context.incumbent});
+  if (!context.incumbent.empty()) improve(context, context.incumbent);
 
   const Index affordable =
       (effort == Effort::brief ? 1'000'000 : 100'000'000) / model.stored_entries();

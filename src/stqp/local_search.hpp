@@ -10,6 +10,7 @@ namespace quadbound::stqp {
 
 /// Descends from all plans in one batch and offers the best. True if the incumbent improved.
 bool improve(Context& context, std::vector<Plan> plans);
+bool improve(Context& context, Plan plan);
 
 enum class Effort { brief, thorough };
 

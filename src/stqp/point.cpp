@@ -10,14 +10,16 @@ namespace quadbound::stqp {
 
 Point Point::zeros(const Model& model) {
   Point point;
-  for (const StageView& stage : model.tree()) point.stages.emplace_back(stage.count * stage.size);
+  for (const StageView& stage : model.tree()) {
+    point.stages.push_back(quadbound::zeros(stage.count * stage.size));
+  }
   return point;
 }
 
 Plan deferring_plan(const Model& model) {
   Plan plan;
   for (const StageView& stage : model.tree()) {
-    std::vector<double>& shares = plan.emplace_back(stage.count * stage.shares());
+    std::vector<double>& shares = plan.emplace_back(zeros(stage.count * stage.shares()));
     for (Index k = 0; k < stage.count; ++k) {
       shares[k * stage.shares() + (stage.is_last ? 0 : stage.size)] = 1;
     }

@@ -58,7 +58,8 @@ void best_root_bound(Context& context) {
 template <std::unique_ptr<tree::Search> (*make_search)(Context&)>
 void search_alone(Context& context) {
   start_cheaply(context);
-  if (const auto search = make_search(context)) { tree::run({&search, 1}, context.bracket, context.options, context.deadline);
+  if (const auto search = make_search(context)) {
+    tree::run({&search, 1}, context.bracket, context.options, context.deadline);
   } else {
     context.summary.warnings.push_back(fmt::format(
         "the problem is too large for {}; the bound is the closed form", context.options.method));

@@ -53,6 +53,8 @@ class Brancher {
   /// Must not depend on the number of threads, or the answer would.
   [[nodiscard]] virtual Index batch_size() const = 0;
   [[nodiscard]] virtual double bytes(const Node& node) const = 0;
+  /// Charged before the first batch, so that searches which are cheaper to start can finish first.
+  [[nodiscard]] virtual double entry_work() const { return 0; }
   /// Drops whatever only saves time, such as a warm start, when memory runs short.
   virtual void shrink(Node& /*node*/) const {}
 
@@ -76,8 +78,8 @@ class Search {
 /// Gives the searches turns until the gap closes, all are finished or a limit is reached. Each
 /// proves its own bound on the whole problem, and the one with the best bound gets most of the
 /// work.
-void run(std::span<const std::unique_ptr<Search>> searches, Bracket& bracket, const Options& options,
-         const Deadline& deadline);
+void run(std::span<const std::unique_ptr<Search>> searches, Bracket& bracket,
+         const Options& options, const Deadline& deadline);
 
 /// Best bound first; among equals, the newest node.
 template <class Node>
@@ -86,6 +88,7 @@ class BestFirstSearch final : public Search {
   BestFirstSearch(std::unique_ptr<Brancher<Node>> brancher, Node root, Bracket& bracket,
                   double memory_budget)
       : brancher_(std::move(brancher)), bracket_(bracket), memory_budget_(memory_budget) {
+    work_ = brancher_->entry_work();
     push({-infinity, std::move(root)});
   }
 

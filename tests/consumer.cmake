@@ -1,0 +1,21 @@
+# Installs BUILD, moves the prefix, and builds and runs CONSUMER against it.
+
+function(run)
+  execute_process(COMMAND ${ARGN} OUTPUT_VARIABLE output ECHO_OUTPUT_VARIABLE
+                  COMMAND_ERROR_IS_FATAL ANY)
+  set(output "${output}" PARENT_SCOPE)
+endfunction()
+
+set(work ${BUILD}/consumer)
+file(REMOVE_RECURSE ${work})
+run(${CMAKE_COMMAND} --install ${BUILD} --prefix ${work}/installed)
+file(RENAME ${work}/installed ${work}/moved)
+run(${work}/moved/bin/quadbound devices)
+
+run(${CMAKE_COMMAND} -S ${CONSUMER} -B ${work}/build -G Ninja -DCMAKE_PREFIX_PATH=${work}/moved
+    -DCMAKE_CXX_COMPILER=${COMPILER} -DCMAKE_CXX_FLAGS=${FLAGS})
+run(${CMAKE_COMMAND} --build ${work}/build)
+run(${work}/build/two_scenarios)
+if(NOT output STREQUAL "optimal: 0.2 at x = 0.4\n")
+  message(FATAL_ERROR "the consumer printed: ${output}")
+endif()
