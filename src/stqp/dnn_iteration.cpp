@@ -17,7 +17,9 @@ double next_penalty(const DnnCheckpoint& at) {
   const double change = wanted_ratio * dual_move / primal_move;
   if (std::isnan(change)) return at.penalty;
   const double power = 1 / (1 + static_cast<double>(at.iteration) / fading_iterations);
-  return std::clamp(at.penalty * std::pow(std::clamp(change, 0.1, 10.0), power), 1e-8, 1e6);
+  // When the iterates spiral, the ratio does not answer to the penalty, which would drift away.
+  const double pull = std::pow(first_penalty / at.penalty, 0.1);
+  return std::clamp(at.penalty * std::pow(pull * std::clamp(change, 0.1, 10.0), power), 1e-5, 1e4);
 }
 
 }  // namespace

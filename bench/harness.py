@@ -1,0 +1,90 @@
+"""Runs quadbound and prints tables, for every benchmark."""
+
+from __future__ import annotations
+
+import json
+import os
+import subprocess
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+PROGRAM = ROOT / "build" / "release" / "quadbound"
+GAP = 1e-4
+
+Shape = tuple[int, int, int]  # n1, n2, scenarios
+
+
+@dataclass(frozen=True)
+class Run:
+    """One run of quadbound."""
+
+    wall: float  # the whole process: start, reading, solving and writing
+    seconds: float  # the solve alone
+    closed: bool
+    objective: float
+    bound: float
+    nodes: int
+    answer: str  # the result without its time
+
+
+def run(verb: str, problem: Path, *options: str, threads: int = 1) -> Run:
+    command = [str(PROGRAM), verb, str(problem), "--json", "--quiet", "--threads", str(threads)]
+    start = time.perf_counter()
+    done = subprocess.run([*command, "--device", "cpu", *options], capture_output=True, check=True)
+    wall = time.perf_counter() - start
+    head, solution = done.stdout.decode().split('"solution"')
+    result = json.loads(head + '"solution": null}')
+    seconds = result.pop("seconds")
+    return Run(
+        wall=wall,
+        seconds=seconds,
+        closed=result["status"] == "optimal",
+        objective=result["objective"],
+        bound=result["bound"],
+        nodes=result["nodes"],
+        answer=f"{result} {hash(solution)}",
+    )
+
+
+def peak_bytes(verb: str, problem: Path, *options: str) -> int:
+    """The most memory that the whole process holds, by GNU time."""
+    command = ["time", "-f", "%M", str(PROGRAM), verb, str(problem), "--quiet", "--json", *options]
+    done = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True)
+    return 1024 * int(done.stderr)
+
+
+def generate(folder: Path, family: str, shape: Shape, seed: int) -> Path:
+    """The portfolio family takes the data of examples/portfolio.json."""
+    n1, n2, scenarios = shape
+    path = folder / f"{family}-{n1}-{n2}-{scenarios}-{seed}.json"
+    flags = {"family": family, "n1": n1, "n2": n2, "scenarios": scenarios, "seed": seed}
+    if family == "portfolio":
+        example = json.loads((ROOT / "examples" / "portfolio.json").read_text())["generator"]
+        flags["returns"] = ROOT / "examples" / example["returns"]["file"]
+        flags["sigma"] = example["sigma"]
+        flags["mean-weight"] = example["mean_weight"]
+    if not path.exists():
+        options = [f"--{name}={value}" for name, value in flags.items()]
+        subprocess.run([PROGRAM, "generate", "stqp", *options, "--output", path], check=True)
+    return path
+
+
+def describe_machine() -> str:
+    lines = Path("/proc/cpuinfo").read_text().splitlines()
+    model = next((line.split(": ")[1] for line in lines if "model name" in line), "unknown")
+    devices = subprocess.run([PROGRAM, "devices"], capture_output=True, text=True, check=True)
+    return f"{model}, {os.cpu_count()} cores\n{devices.stdout}"
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """In Markdown, each row as soon as it is measured."""
+    print(f"\n## {title}\n\n| {' | '.join(header)} |\n|{' --- |' * len(header)}", flush=True)
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
+
+
+def show_time(seconds: float) -> str:
+    return f"{seconds * 1000:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"

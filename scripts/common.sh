@@ -1,0 +1,43 @@
+# Set-up shared by the scripts in this folder. Everything that it prints goes to stderr.
+# shellcheck shell=bash
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+
+# Installs those of the Debian packages that are missing. On other systems, CMake names what is.
+need_packages() {
+  command -v dpkg-query >/dev/null || return 0
+  local package missing=() as_root=()
+  for package in "$@"; do
+    if [[ $(dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null) != installed* ]]; then
+      missing+=("$package")
+    fi
+  done
+  ((${#missing[@]} > 0)) || return 0
+  ((EUID == 0)) || as_root=(sudo)
+  echo "Installing ${missing[*]}" >&2
+  "${as_root[@]}" apt-get update -qq >&2 </dev/null
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 </dev/null
+}
+
+# build PRESET TARGET
+build() {
+  if [[ ! -f $root/build/$1/build.ninja ]]; then
+    command -v c++ >/dev/null || need_packages g++
+    command -v cmake >/dev/null || need_packages cmake
+    need_packages catch2 ccache libcli11-dev libeigen3-dev libfmt-dev libxsimd-dev ninja-build \
+      nlohmann-json3-dev zlib1g-dev
+    cmake -S "$root" --preset "$1" >&2
+  fi
+  cmake --build "$root/build/$1" --target "$2" | sed -u '/^ninja: no work\|Re-checking globbed/d' >&2
+}
+
+# python_environment NAME REQUIREMENTS: makes build/NAME a virtual environment that has them.
+python_environment() {
+  local folder=$root/build/$1
+  cmp -s "$2" "$folder/requirements.txt" && return 0
+  python3 -c 'import ensurepip' 2>/dev/null || need_packages python3-venv
+  python3 -m venv "$folder" >&2
+  "$folder/bin/pip" install --quiet --disable-pip-version-check -r "$2" >&2
+  cp "$2" "$folder/requirements.txt"
+}
