@@ -62,9 +62,12 @@ class TableReader {
     const bool names_labels = header.size() == width_ &&
                               is_one_of(header[0], {"", "date", "time", "period", "day", "week",
                                                     "month", "quarter", "year", "index", "id"});
-    const bool skips_labels = header.size() + 1 == width_ && rows_.cells()[0] == "1" && width_ > 2;
-    has_labels_ = names_labels || is_text(rows_.cells()[0]);
-    if (skips_labels && !rows_.cells().back().empty()) has_labels_ = true;  // as R writes them
+    // R numbers the rows in a column that has no place in the header.
+    const bool has_row_numbers = header.size() + 1 == width_ && rows_.cells()[0] == "1" &&
+                                 !rows_.cells().back().empty() && width_ > 2;
+    has_labels_ = names_labels || has_row_numbers || is_text(rows_.cells()[0]);
+    // With no header, a mistyped first number must not pass for a label.
+    if (header.empty() && has_labels_) first_label_ = {rows_.cells()[0], rows_.line().number()};
     do {
       read_row();
     } while (rows_.next());
@@ -87,6 +90,10 @@ class TableReader {
       rows_.line().fail(
           fmt::format("has {} cell(s), but the first row of numbers has {}", cells.size(), width_));
     }
+    if (first_label_ && number_in(cells[0])) {
+      throw InputError(fmt::format("line {}, column 1", first_label_->second),
+                       excerpt(first_label_->first) + " is not a number, but those below it are");
+    }
     if (has_labels_ && is_one_of(cells[0], {"total", "totals", "sum", "mean", "average"})) {
       fail(0, excerpt(cells[0]) + " looks like a summary of the other rows; remove it");
     }
@@ -96,7 +103,7 @@ class TableReader {
 
   double read_cell(std::size_t column) {
     const std::string& cell = rows_.cells()[column];
-    if (is_gap(cell)) return std::nan("");
+    if (cell.empty() || (is_gap(cell) && gaps_ == Gaps::allowed)) return std::nan("");
     const std::optional<double> value = number_in(cell);
     if (!value || !std::isfinite(*value)) fail(column, excerpt(cell) + " is not a finite number");
     if (const std::size_t at = cell.find_first_of(".,"); at != std::string::npos) {
@@ -135,7 +142,7 @@ class TableReader {
         if (!std::isnan(kept.back()) || gaps_ == Gaps::allowed) continue;
         throw InputError(
             fmt::format("line {}, column {}", line_numbers_[i], j + (has_labels_ ? 2 : 1)),
-            "is empty or NaN, but must be a finite number");
+            "is empty, but must be a finite number");
       }
     }
     return {{rows, end - first}, std::move(kept)};
@@ -145,6 +152,7 @@ class TableReader {
   Gaps gaps_;
   std::size_t width_ = 0;
   bool has_labels_ = false;
+  std::optional<std::pair<std::string, Index>> first_label_;  // and its line
   char decimal_mark_ = 0;
   std::vector<double> values_;
   std::vector<Index> line_numbers_;

@@ -51,11 +51,11 @@ Array read_dimacs_graph(const Path& path) {
   }
   if (vertices == 0) throw InputError("header", "there is no line \"p edge VERTICES EDGES\"");
 
-  // Published files count lines, edges, or edges in both directions.
+  // A file that lists edges in both directions may count either the lines or the edges.
   const Index listed = std::ssize(edges);
   std::sort(edges.begin(), edges.end());
   edges.erase(std::unique(edges.begin(), edges.end()), edges.end());
-  if (promised != listed && promised != std::ssize(edges) && promised != 2 * std::ssize(edges)) {
+  if (promised != listed && promised != std::ssize(edges)) {
     throw InputError("header",
                      fmt::format("promises {} edges, but the file lists {}", promised, listed));
   }

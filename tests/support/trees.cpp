@@ -97,6 +97,22 @@ stqp::Problem generated(const std::string& family, Index n1, Index n2, Index sce
       {.family = family, .n1 = n1, .n2 = n2, .scenarios = scenarios, .seed = seed}, 1);
 }
 
+stqp::Problem pentagon_tree(const TreeShape& shape, std::uint64_t seed) {
+  const auto add_pentagons = [](Array& array) {
+    const Index size = array.shape().back();
+    std::vector<double> values = array.to_dense();
+    for (Index e = 0; e < std::ssize(values); ++e) {
+      const Index distance = std::abs(e / size % size - e % size);
+      if (distance == 0 || (size == 5 && (distance == 1 || distance == 4))) values[e] += 1;
+    }
+    array = Array(array.shape(), values);
+  };
+  stqp::Problem problem = scaled(random_tree(shape, seed), 0.02);
+  add_pentagons(problem.A);
+  for (stqp::Stage& stage : problem.stages) add_pentagons(stage.C);
+  return problem;
+}
+
 stqp::Problem scaled(stqp::Problem problem, double factor) {
   const auto scale = [&](Array& array) {
     if (array.empty()) return;

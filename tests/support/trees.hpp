@@ -29,6 +29,10 @@ stqp::Problem tiny_tree(std::uint64_t seed);
 stqp::Problem generated(const std::string& family, Index n1, Index n2, Index scenarios,
                         std::uint64_t seed);
 
+/// Every block is the identity plus a little noise. Blocks of order 5 also have the adjacency
+/// matrix of a pentagon, on which the DNN bound has a gap that only branching closes.
+stqp::Problem pentagon_tree(const TreeShape& shape, std::uint64_t seed);
+
 /// Every coefficient times `factor`.
 stqp::Problem scaled(stqp::Problem problem, double factor);
 

@@ -1,0 +1,151 @@
+#include <algorithm>
+#include <csignal>
+
+#include <catch2/catch.hpp>
+#include <nlohmann/json.hpp>
+
+#include "io/stqp_writer.hpp"
+#include "support/program.hpp"
+#include "support/trees.hpp"
+
+namespace quadbound::test {
+namespace {
+
+using Catch::Contains;
+using nlohmann::json;
+
+std::string example(const std::string& name) {
+  return source_file("examples") / name;
+}
+
+/// No test has the time to close it.
+std::string write_hard_problem(const Scratch& scratch) {
+  io::write_stqp(pentagon_tree({{5, 5, 5}, {5, 30}}, 1), "", scratch / "hard.json");
+  return scratch / "hard.json";
+}
+
+TEST_CASE("the portfolio example is solved, and its result checks") {
+  const Scratch scratch;
+  const Outcome solved =
+      run_program({"solve", example("portfolio.json"), "--output", scratch / "r.json"});
+  CHECK(solved.status == 0);
+  CHECK_THAT(solved.out, Contains("status      optimal") && Contains("objective   3.6435"));
+  CHECK_THAT(solved.err, Contains("10000 scenarios") && Contains("nodes") && !Contains("\r"));
+  CHECK(run_program({"check", example("portfolio.json"), scratch / "r.json"}).status == 0);
+}
+
+TEST_CASE("with --json and --quiet, the result is all the output") {
+  const Outcome outcome = run_program({"solve", example("graph.clq"), "--json", "--quiet"});
+  CHECK(outcome.err.empty());
+  json result = json::parse(outcome.out);
+  CHECK(result["bound"].get<double>() == Approx(0.75));
+  for (const char* measured : {"bound", "gap", "nodes", "seconds"})
+    CHECK(result.erase(measured) == 1);
+  CHECK(result ==
+        json::parse(R"({"version": 1, "problem": "stqp", "status": "optimal", "sense": "max",
+      "objective": 0.75, "method": "auto", "device": "cpu", "certified": true, "warnings": [], "details": {},
+      "solution": {"x": [0.25, 0.25, 0.25, 0.25, 0, 0], "y": [], "clique": [1, 2, 3, 4]}})"));
+}
+
+TEST_CASE("a bound with no point has nulls") {
+  const json result = json::parse(
+      run_program({"bound", example("three-stage.json"), "--method", "closed-form", "--json"}).out);
+  CHECK(result.at("status") == "bounded");
+  CHECK(result.at("objective").is_null());
+  CHECK(result.at("solution").is_null());
+}
+
+TEST_CASE("check finds every kind of false result") {
+  const auto [pointer, value, complaint] = GENERATE(
+      table<std::string, std::string, std::string>({{"/objective", "0.7", "is worth 0.75"},
+                                                    {"/solution/x/5", "0.01", "violates"},
+                                                    {"/bound", "0.7", "better than the bound"},
+                                                    {"/bound", "null", "optimal needs"},
+                                                    {"/gap", "0.5", "the gap is"},
+                                                    {"/sense", "\"min\"", "sense is max"},
+                                                    {"/solution/x", "[1]", "has 1 entries"},
+                                                    {"/solution/clique/0", "6", "not a clique"}}));
+  json result = json::parse(contents_of(source_file("tests/samples/v1/graph.result.json")));
+  result[json::json_pointer(pointer)] = json::parse(value);
+  const Outcome outcome =
+      run_program({"check", example("graph.clq"), Scratch().write("r.json", result.dump())});
+  CHECK(outcome.status == 1);
+  CHECK_THAT(outcome.out, Contains(complaint));
+}
+
+TEST_CASE("generate gives the stored file, and convert writes it for other solvers") {
+  const Scratch scratch;
+  CHECK(run_program({"generate", "stqp", "--family", "portfolio", "--returns",
+                     source_file("tests/samples/v1/returns.csv"), "--n1", "2", "--n2", "2",
+                     "--scenarios", "2", "--seed", "7", "--output", scratch / "p.json"})
+            .status == 0);
+  CHECK(contents_of(scratch / "p.json") ==
+        contents_of(source_file("tests/samples/v1/portfolio.json")));
+  CHECK(run_program({"convert", scratch / "p.json", scratch / "p.lp"}).status == 0);
+  CHECK_THAT(contents_of(scratch / "p.lp"),
+             Contains("path_1: 1 x_0 + 1 x_1 + 1 y0_1_0 + 1 y0_1_1 = 1"));
+}
+
+TEST_CASE("a bad command line or file exits with 2 and says why") {
+  using Words = std::vector<std::string>;
+  const std::string graph = example("graph.clq");
+  const std::vector<std::pair<Words, std::string>> cases{
+      {{}, "Usage"},
+      {{"slove", graph}, "did you mean \"solve\""},
+      {{"solve"}, "FILE is required"},
+      {{"solve", "absent.json"}, "absent.json: cannot open: No such file"},
+      {{"solve", graph, "--time-limit", "-1"}, "--time-limit: must be at least 0"},
+      {{"solve", graph, "--gap", "tight"}, "--gap"},
+      {{"solve", graph, "--seed", "-1"}, "--seed"},
+      {{"solve", graph, "--output", graph}, "the problem's own file"},
+      {{"solve", graph, "--output", "absent/r.json"}, "absent/r.json: cannot write"},
+      {{"bound", graph, "--method", "DNN"},
+       R"(--method: unknown method "DNN"; did you mean "dnn")"},
+      {{"convert", graph, "g.mps"}, "must end in .lp"},
+      {{"generate", "stqp", "--family", "ties", "--scenarios", "1", "--output", "p.json"},
+       "--n1: must be given"}};
+  for (const auto& [words, message] : cases) {
+    CAPTURE(words);
+    const Outcome outcome = run_program(words);
+    CHECK(outcome.status == 2);
+    CHECK(outcome.out.empty());
+    CHECK_THAT(outcome.err, Contains(message));
+  }
+}
+
+TEST_CASE("a missing device exits with 3, and devices says why") {
+  const Outcome devices = run_program({"devices"});
+  CHECK_THAT(devices.out, Contains("portable") && Contains("cuda  none: "));
+  CHECK(run_program({"solve", example("graph.clq"), "--device", "cuda"}).status == 3);
+}
+
+TEST_CASE("a full disk does not lose the answer") {
+  const Outcome outcome = run_program({"solve", example("graph.clq"), "--output", "/dev/full"});
+  CHECK(outcome.status == 3);
+  CHECK_THAT(outcome.out, Contains("optimal"));
+  CHECK_THAT(outcome.err, Contains("No space left"));
+}
+
+TEST_CASE("a signal ends the solve with a point and a bound") {
+  const Scratch scratch;
+  Program program({"solve", write_hard_problem(scratch), "--json"});
+  program.wait_for_progress();
+  program.send(GENERATE(SIGINT, SIGTERM));
+  const Outcome outcome = program.finish();
+  REQUIRE(outcome.status == 0);
+  const json result = json::parse(outcome.out);
+  CHECK(result["status"] == "interrupted");
+  CHECK(result["bound"].get<double>() < result["objective"].get<double>());
+}
+
+TEST_CASE("a terminal gets a row that is redrawn") {
+  const Scratch scratch;
+  const Outcome outcome = Program({"solve", write_hard_problem(scratch), "--time-limit", "0.5"},
+                                  Program::Stderr::terminal)
+                              .finish();
+  CHECK_THAT(outcome.err, Contains("point") && Contains("\r\x1b[K"));
+  CHECK_THAT(outcome.out, Contains("time_limit"));
+}
+
+}  // namespace
+}  // namespace quadbound::test

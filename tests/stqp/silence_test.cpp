@@ -1,0 +1,61 @@
+#include <csignal>
+#include <cstdio>
+#include <iostream>
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <catch2/catch.hpp>
+
+#include "support/files.hpp"
+#include "support/trees.hpp"
+
+namespace quadbound::test {
+namespace {
+
+/// What `call` writes to a file descriptor.
+std::string written_to(int descriptor, const std::function<void()>& call) {
+  const Scratch scratch;
+  const Path log = scratch.write("log", "");
+  const auto flush = [] {
+    std::cout.flush();
+    static_cast<void>(std::fflush(nullptr));
+  };
+  flush();
+  const int saved = dup(descriptor);
+  const int target = open(log.c_str(), O_WRONLY | O_CLOEXEC);
+  dup2(target, descriptor);
+  call();
+  flush();
+  dup2(saved, descriptor);
+  close(saved);
+  close(target);
+  return contents_of(log);
+}
+
+TEST_CASE("the library prints nothing, on success, at a limit or on an error") {
+  const int descriptor = GENERATE(STDOUT_FILENO, STDERR_FILENO);
+  CHECK(written_to(descriptor, [&] { dprintf(descriptor, "heard"); }) == "heard");
+  CHECK(written_to(descriptor, [] {
+          const stqp::Problem problem = random_tree({{3, 3, 2}, {2, 5}, 2}, 1);
+          stqp::solve(problem);
+          stqp::solve(problem, {.time_limit = 0});
+          stqp::solve(problem, {.memory_limit = 0});
+          input_error_of([] { stqp::solve({}); });
+          input_error_of([] { stqp::read("absent.json"); });
+        }).empty());
+}
+
+TEST_CASE("the library leaves signal handlers alone") {
+  const auto handler = [] {
+    struct sigaction action {};
+    sigaction(SIGINT, nullptr, &action);
+    return action.sa_handler;
+  };
+  const auto before = handler();
+  stqp::solve(tiny_tree(2), {.on_progress = [&](const Progress&) { CHECK(handler() == before); }});
+  CHECK(handler() == before);
+}
+
+}  // namespace
+}  // namespace quadbound::test

@@ -1,0 +1,101 @@
+#include "tree/search.hpp"
+
+#include <cmath>
+
+#include <catch2/catch.hpp>
+
+namespace quadbound::test {
+namespace {
+
+struct Interval {
+  double low = 0;
+  double high = 1;
+};
+
+/// Minimises 1 + |x - 0.3| on [0, 1], from its slope of at most 1.
+struct Bisection final : tree::Brancher<Interval> {
+  enum class Fault { none, nan_bounds, gives_up };
+
+  Bisection(tree::Bracket& found, Fault chosen) : bracket(found), fault(chosen) {}
+
+  [[nodiscard]] Index batch_size() const override { return 2; }
+  [[nodiscard]] double bytes(const Interval& /*node*/) const override { return 100; }
+
+  tree::Expansion<Interval> expand(std::vector<tree::Region<Interval>> batch,
+                                   const tree::Pause& pause) override {
+    tree::Expansion<Interval> expansion;
+    expansion.work = 1;
+    pause(batch.front().bound, expansion.work);
+    for (const auto& [inherited, interval] : batch) {
+      const double middle = (interval.low + interval.high) / 2;
+      const double value = 1 + std::abs(middle - 0.3);
+      const double bound = fault == Fault::nan_bounds ? NAN : value - (middle - interval.low);
+      bracket.offer_value(value);
+      if (fault == Fault::gives_up && interval.high - interval.low < 0.2) {
+        expansion.settle(inherited, bound);
+        continue;
+      }
+      expansion.add(inherited, bound, {interval.low, middle});
+      expansion.add(inherited, bound, {middle, interval.high});
+    }
+    return expansion;
+  }
+
+  tree::Bracket& bracket;
+  Fault fault;
+};
+
+Summary search(const Options& options, const std::vector<Bisection::Fault>& faults,
+               double memory = 1e9) {
+  const Deadline deadline(options.time_limit, options.stop);
+  tree::Bracket bracket(options, {}, deadline);
+  std::vector<std::unique_ptr<tree::Search>> searches;
+  searches.reserve(faults.size());
+  for (const Bisection::Fault fault : faults) {
+    searches.push_back(std::make_unique<tree::BestFirstSearch<Interval>>(
+        std::make_unique<Bisection>(bracket, fault), Interval{}, bracket, memory));
+  }
+  tree::run(searches, bracket, options, deadline);
+  Summary summary;
+  bracket.conclude(bracket.value(), summary);
+  return summary;
+}
+
+using enum Bisection::Fault;
+
+TEST_CASE("the search closes the gap and keeps the bounds of what it pruned") {
+  const Summary summary = search({}, {none});
+  CHECK(summary.status == Status::optimal);
+  CHECK(summary.bound <= 1 + 1e-15);
+  CHECK(summary.objective > 1);
+  CHECK(summary.gap <= 1e-4);
+}
+
+TEST_CASE("an empty queue with an open gap is not optimal") {
+  const Summary summary = search({}, {gives_up});
+  CHECK(summary.status == Status::feasible);
+  CHECK(summary.bound == Approx(0.95));
+}
+
+TEST_CASE("a bound that is not a number prunes nothing") {
+  const Summary summary = search({.node_limit = 50}, {nan_bounds});
+  CHECK(summary.status == Status::feasible);
+  CHECK(summary.nodes >= 50);
+  CHECK_FALSE(summary.bound);
+}
+
+TEST_CASE("a search that gets nowhere does not hold up another") {
+  const Summary alone = search({}, {none});
+  const Summary together = search({.node_limit = 1000}, {nan_bounds, none});
+  CHECK(together.status == Status::optimal);
+  CHECK(together.nodes < 2 * alone.nodes);
+}
+
+TEST_CASE("a full queue ends the search with a valid bound") {
+  const Summary summary = search({}, {none}, 200);
+  CHECK(summary.status == Status::memory_limit);
+  CHECK(summary.bound <= 1);
+}
+
+}  // namespace
+}  // namespace quadbound::test
