@@ -37,7 +37,7 @@ void require_known(const std::string& place, std::string_view kind, std::string_
   const auto nearest = std::min_element(known.begin(), known.end(), [&](auto left, auto right) {
     return edit_distance(shown, left) < edit_distance(shown, right);
   });
-  throw InputError(place, fmt::format("unknown {} \"{}\"; did you mean \"{}\"? (known: {})", kind,
+  throw InputError(place, fmt::format("unknown {} {:?}; did you mean \"{}\"? (known: {})", kind,
                                       shown, *nearest, fmt::join(known, ", ")));
 }
 

@@ -47,58 +47,89 @@ bool is_heading(const Cells& cells) {
          });
 }
 
+bool names_labels(std::string_view heading) {
+  return is_one_of(heading, {"date", "time", "period", "day", "week", "month", "quarter", "year",
+                             "index", "id"});
+}
+
 class TableReader {
  public:
   TableReader(std::string_view text, Gaps gaps) : rows_(text), gaps_(gaps) {}
 
   Array read() {
-    Cells header;
+    std::vector<Cells> headings;
     while (true) {
       if (!rows_.next()) throw InputError("table", "there is no row of numbers");
       if (!is_heading(rows_.cells())) break;
-      header = rows_.cells();
+      headings.push_back(rows_.cells());
     }
-    width_ = rows_.cells().size();
-    const bool names_labels = header.size() == width_ &&
-                              is_one_of(header[0], {"", "date", "time", "period", "day", "week",
-                                                    "month", "quarter", "year", "index", "id"});
-    // R numbers the rows in a column that has no place in the header.
-    const bool has_row_numbers = header.size() + 1 == width_ && rows_.cells()[0] == "1" &&
-                                 !rows_.cells().back().empty() && width_ > 2;
-    has_labels_ = names_labels || has_row_numbers || is_text(rows_.cells()[0]);
-    // With no header, a mistyped first number must not pass for a label.
-    if (header.empty() && has_labels_) first_label_ = {rows_.cells()[0], rows_.line().number()};
+    find_columns(headings);
     do {
       read_row();
     } while (rows_.next());
-    return without_empty_columns();
+    return collect();
   }
 
  private:
+  struct Column {
+    bool has_labels = false;
+    bool has_name = false;
+    std::vector<double> values;
+  };
+
+  [[noreturn]] static void fail_at(Index line, std::size_t column, const std::string& cause) {
+    throw InputError(fmt::format("line {}, column {}", line, column + 1), cause);
+  }
   [[noreturn]] void fail(std::size_t column, const std::string& cause) const {
-    throw InputError(fmt::format("line {}, column {}", rows_.line().number(), column + 1), cause);
+    fail_at(rows_.line().number(), column, cause);
+  }
+
+  void find_columns(const std::vector<Cells>& headings) {
+    const Cells& first = rows_.cells();
+    columns_.resize(first.size());
+    bool has_header = false;
+    for (const Cells& header : headings) {
+      if (header.size() != first.size()) continue;
+      has_header = has_header || !header.back().empty();
+      for (std::size_t j = 0; j < header.size(); ++j) {
+        columns_[j].has_labels = columns_[j].has_labels || names_labels(header[j]);
+        columns_[j].has_name = columns_[j].has_name || !header[j].empty();
+      }
+    }
+    // pandas leaves the labels' name empty, and R leaves it out.
+    const bool is_unnamed = has_header && !columns_[0].has_name;
+    const bool is_left_out = !headings.empty() && headings.back().size() + 1 == first.size() &&
+                             first.size() > 2 && first[0] == "1" && !first.back().empty();
+    if (is_unnamed || is_left_out) columns_[0].has_labels = true;
+    if (!columns_[0].has_labels && is_text(first[0])) {
+      columns_[0].has_labels = true;
+      doubtful_label_ = first[0];
+    }
   }
 
   void read_row() {
     const Cells& cells = rows_.cells();
+    const bool fits = cells.size() == columns_.size();
     if (is_heading(cells) && std::ranges::any_of(cells, is_text) &&
-        (cells.size() != width_ || !has_labels_)) {
+        !(fits && columns_[0].has_labels)) {
       rows_.line().fail(
           "has text but no number; the file must hold one table, with nothing below it");
     }
-    if (cells.size() != width_) {
-      rows_.line().fail(
-          fmt::format("has {} cell(s), but the first row of numbers has {}", cells.size(), width_));
+    if (!fits) {
+      rows_.line().fail(fmt::format("has {} cell(s), but the first row of numbers has {}",
+                                    cells.size(), columns_.size()));
     }
-    if (first_label_ && number_in(cells[0])) {
-      throw InputError(fmt::format("line {}, column 1", first_label_->second),
-                       excerpt(first_label_->first) + " is not a number, but those below it are");
+    if (!doubtful_label_.empty() && number_in(cells[0])) {
+      fail_at(lines_[0], 0, excerpt(doubtful_label_) + " is not a number, but those below it are");
     }
-    if (has_labels_ && is_one_of(cells[0], {"total", "totals", "sum", "mean", "average"})) {
-      fail(0, excerpt(cells[0]) + " looks like a summary of the other rows; remove it");
+    for (std::size_t j = 0; j < cells.size(); ++j) {
+      if (!columns_[j].has_labels) {
+        columns_[j].values.push_back(read_cell(j));
+      } else if (is_one_of(cells[j], {"total", "totals", "sum", "mean", "average"})) {
+        fail(j, excerpt(cells[j]) + " looks like a summary of the other rows; remove it");
+      }
     }
-    for (std::size_t j = has_labels_ ? 1 : 0; j < width_; ++j) values_.push_back(read_cell(j));
-    line_numbers_.push_back(rows_.line().number());
+    lines_.push_back(rows_.line().number());
   }
 
   double read_cell(std::size_t column) {
@@ -123,39 +154,35 @@ class TableReader {
     return *value;
   }
 
-  /// Spreadsheets leave such columns on either side of a table.
-  [[nodiscard]] Array without_empty_columns() const {
-    const Index rows = std::ssize(line_numbers_);
-    const Index width = std::ssize(values_) / rows;
-    Index first = width;
-    Index end = 0;
-    for (Index k = 0; k < std::ssize(values_); ++k) {
-      if (std::isnan(values_[k])) continue;
-      first = std::min(first, k % width);
-      end = std::max(end, k % width + 1);
+  /// Leaves out the empty, unnamed columns that spreadsheets put beside a table.
+  [[nodiscard]] Array collect() const {
+    const auto is_blank = [](const Column& column) {
+      return !column.has_name &&
+             std::ranges::all_of(column.values, [](double value) { return std::isnan(value); });
+    };
+    std::vector<std::size_t> kept;
+    for (std::size_t j = 0; j < columns_.size(); ++j) {
+      if (!columns_[j].has_labels && !is_blank(columns_[j])) kept.push_back(j);
     }
-    if (first >= end) throw InputError("table", "there is no column of numbers");
-    std::vector<double> kept;
-    for (Index i = 0; i < rows; ++i) {
-      for (Index j = first; j < end; ++j) {
-        kept.push_back(values_[i * width + j]);
-        if (!std::isnan(kept.back()) || gaps_ == Gaps::allowed) continue;
-        throw InputError(
-            fmt::format("line {}, column {}", line_numbers_[i], j + (has_labels_ ? 2 : 1)),
-            "is empty, but must be a finite number");
+    if (kept.empty()) throw InputError("table", "there is no column of numbers");
+    std::vector<double> values;
+    for (std::size_t i = 0; i < lines_.size(); ++i) {
+      for (const std::size_t j : kept) {
+        values.push_back(columns_[j].values[i]);
+        if (std::isnan(values.back()) && gaps_ == Gaps::forbidden) {
+          fail_at(lines_[i], j, "is empty, but must be a finite number");
+        }
       }
     }
-    return {{rows, end - first}, std::move(kept)};
+    return {{std::ssize(lines_), std::ssize(kept)}, std::move(values)};
   }
 
   CsvRows rows_;
   Gaps gaps_;
-  std::size_t width_ = 0;
-  bool has_labels_ = false;
-  std::optional<std::pair<std::string, Index>> first_label_;  // and its line
+  std::vector<Column> columns_;
+  std::vector<Index> lines_;    // of the rows of numbers
+  std::string doubtful_label_;  // the first cell, if it may as well be a mistyped number
   char decimal_mark_ = 0;
-  std::vector<double> values_;
-  std::vector<Index> line_numbers_;
 };
 
 }  // namespace

@@ -5,8 +5,13 @@
 namespace quadbound::io {
 namespace {
 
+/// Not a spreadsheet's error, such as #DIV/0!, #N/A or ####.
 bool is_comment(std::string_view line) {
-  return trimmed(line).starts_with('#') && !trimmed(line).starts_with("#N/A");
+  line = trimmed(line);
+  const bool is_error =
+      line.size() > 2 &&
+      line.substr(1, 2).find_first_not_of("#/ABCDEFGHIJKLMNOPQRSTUVWXYZ") == std::string_view::npos;
+  return line.starts_with('#') && !is_error;
 }
 
 bool has_unquoted(std::string_view line, char wanted) {

@@ -35,17 +35,17 @@ std::string utf16(const std::string& ascii) {
 }
 
 TEST_CASE("a table reads the same however it was saved") {
-  const std::string text =
-      GENERATE("1.5,-2\n300,4\n"s,
-               "\xEF\xBB\xBF"
-               "1.5,-2\r\n300,4"s,
-               "1.5,-2\r300,4\r"s, utf16("1.5\t-2\r\n300\t4\r\n"), "1,5;-2\n300;4\n;\n"s,
-               "sep=|\n1.5|-2\n300|4\n"s, "  1.5  -2\n\n 3D2 +4 \n"s,
-               "# made up\nA title\n\n\"a,\nb\",c\n\"1.5\",\xE2\x88\x92"
-               "2\n3e2,400%\n"s,
-               "date,a,b\n2024-01-31,1.5,-2\n2024-02-29,300,4\n"s,
-               "Year,a,b\n2023,1.5,-2\n2024,300,4\n"s, ",0,1\n0,1.5,-2\n1,300,4\n"s,
-               "1.5,-2,\n300,4,\n"s, "\"a\",\"b\"\n\"1\",1.5,-2\n\"2\",300,4\n"s);
+  const std::string text = GENERATE(
+      "1.5,-2\n300,4\n"s,
+      "\xEF\xBB\xBF"
+      "1.5,-2\r\n300,4"s,
+      "1.5,-2\r300,4\r"s, utf16("1.5\t-2\r\n300\t4\r\n"), "1,5;-2\n300;4\n;\n"s,
+      "sep=|\n1.5|-2\n300|4\n"s, "  1.5  -2\n\n 3D2 +4 \n"s,
+      "# made up\nA title\n\n\"a,\nb\",c\n\"1.5\",\xE2\x88\x92"
+      "2\n3e2,400%\n"s,
+      "date,a,b\n2024-01-31,1.5,-2\n2024-02-29,300,4\n"s, "Year,a,b\n2023,1.5,-2\n2024,300,4\n"s,
+      ",0,1\n0,1.5,-2\n1,300,4\n"s, "a,b,month\n%,%,\n1.5,-2,1\n300,4,2\n"s, "1.5,-2,\n300,4,\n"s,
+      "\"a\",\"b\"\n\"1\",1.5,-2\n\"2\",300,4\n"s);
   CAPTURE(text);
   const Array array = array_in(GENERATE("t.csv", "T.CSV.gz"), text);
   CHECK(array.shape() == Array::Shape{2, 2});
@@ -70,6 +70,8 @@ TEST_CASE("a doubtful table is refused at its cell") {
   CHECK_THAT(error_in("t.csv", "\"1,234\",2\n"), Contains("ambiguous"));
   CHECK_THAT(error_in("t.csv", "May,1\nTotal,1\n"), Contains("summary"));
   CHECK_THAT(error_in("t.csv", "1,2\nAnnual\n3,4\n"), Contains("one table"));
+  CHECK_THAT(error_in("t.csv", "1,2\n#DIV/0!,4\n"), Contains("line 2, column 1"));
+  CHECK_THAT(error_in("t.csv", "a,b\n1,\n3,\n"), Contains("line 2, column 2: is empty"));
   CHECK_THAT(error_in("t.csv", "a,b\n"), Contains("no row of numbers"));
   CHECK_THAT(error_in("t.xlsx", ""), Contains("must end in .npy, .csv or .mtx"));
 }
