@@ -61,8 +61,10 @@ Array Array::sparse(Shape shape, std::span<const std::int64_t> indices,
   for (std::size_t k = 0; k < values.size(); ++k) {
     entries[k] = {offset_of(shape, indices.subspan(k * axes, axes), k), values[k]};
   }
-  std::stable_sort(entries.begin(), entries.end(),
-                   [](const auto& left, const auto& right) { return left.first < right.first; });
+  const auto by_offset = [](const auto& left, const auto& right) {
+    return left.first < right.first;
+  };
+  if (!std::ranges::is_sorted(entries, by_offset)) std::ranges::stable_sort(entries, by_offset);
 
   auto storage = std::make_shared<SparseStorage>();
   for (const auto& [offset, value] : entries) {

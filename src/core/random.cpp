@@ -15,10 +15,14 @@ std::uint64_t mix(std::uint64_t bits) {
 /// From the series of atanh, with only the operations that IEEE 754 defines to the bit.
 double portable_log(double value) {
   int exponent = 0;
-  const double mantissa = std::frexp(value, &exponent);
+  double mantissa = std::frexp(value, &exponent);
+  if (mantissa < std::numbers::sqrt2 / 2) {
+    mantissa *= 2;
+    --exponent;
+  }
   const double ratio = (mantissa - 1) / (mantissa + 1);
   double series = 0;
-  for (int odd = 33; odd > 0; odd -= 2) series = series * (ratio * ratio) + 1.0 / odd;
+  for (int odd = 19; odd > 0; odd -= 2) series = series * (ratio * ratio) + 1.0 / odd;
   return 2 * ratio * series + exponent * std::numbers::ln2;
 }
 
@@ -40,11 +44,15 @@ std::int64_t Random::below(std::int64_t count) {
 }
 
 double Random::normal() {
-  while (true) {  // Marsaglia's polar method
+  if (spare_normal_) return *std::exchange(spare_normal_, std::nullopt);
+  while (true) {  // Marsaglia's polar method, which gives two
     const double first = 2 * uniform() - 1;
     const double second = 2 * uniform() - 1;
     const double square = first * first + second * second;
-    if (square > 0 && square < 1) return first * std::sqrt(-2 * portable_log(square) / square);
+    if (square == 0 || square >= 1) continue;
+    const double scale = std::sqrt(-2 * portable_log(square) / square);
+    spare_normal_ = second * scale;
+    return first * scale;
   }
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <utility>
 
@@ -30,6 +31,7 @@ class Random {
   std::uint64_t next();
 
   std::uint64_t state_;
+  std::optional<double> spare_normal_;
 };
 
 }  // namespace quadbound

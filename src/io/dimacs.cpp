@@ -1,7 +1,7 @@
 #include "io/dimacs.hpp"
 
 #include <algorithm>
-#include <limits>
+#include <numeric>
 #include <utility>
 
 #include <fmt/format.h>
@@ -15,12 +15,25 @@ constexpr Index most_vertices = 10'000'000;
 
 using Edge = std::pair<Index, Index>;
 
-Array adjacency_matrix(Index vertices, const std::vector<Edge>& edges) {
-  std::vector<Index> indices;
+/// The edges must be sorted, with the smaller vertex first.
+Array adjacency_matrix(Index vertices, std::vector<Edge> edges) {
+  std::erase_if(edges, [](const Edge& edge) { return edge.first == edge.second; });
+  std::vector<Index> next(vertices + 1);  // in each row; filling them in order saves a sort
   for (const auto& [from, to] : edges) {
-    if (from != to) indices.insert(indices.end(), {from, to, to, from});
+    ++next[from + 1];
+    ++next[to + 1];
   }
-  return Array::sparse({vertices, vertices}, indices, std::vector<double>(indices.size() / 2, 1));
+  std::partial_sum(next.begin(), next.end(), next.begin());
+  std::vector<Index> indices(4 * edges.size());
+  const auto add = [&](Index row, Index column) {
+    indices[2 * next[row]] = row;
+    indices[2 * next[row]++ + 1] = column;
+  };
+  for (const auto& [from, to] : edges) {
+    add(from, to);
+    add(to, from);
+  }
+  return Array::sparse({vertices, vertices}, indices, std::vector<double>(2 * edges.size(), 1));
 }
 
 }  // namespace
@@ -59,7 +72,7 @@ Array read_dimacs_graph(const Path& path) {
     throw InputError("header",
                      fmt::format("promises {} edges, but the file lists {}", promised, listed));
   }
-  return adjacency_matrix(vertices, edges);
+  return adjacency_matrix(vertices, std::move(edges));
 }
 
 }  // namespace quadbound::io

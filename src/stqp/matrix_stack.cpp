@@ -10,16 +10,57 @@
 namespace quadbound::stqp {
 namespace {
 
-Array sparse_symmetric_part(const Array& array, Index count, Index order) {
+/// A stack of square matrices, as compressed rows.
+struct SparseRows {
+  std::vector<Index> row_start;
+  std::vector<std::int32_t> column_index;
+  std::vector<double> values;
+};
+
+SparseRows transposed(const kernels::MatrixView& stack, Index count) {
+  const Index order = stack.rows;
+  const Index entries = stack.row_start[count * order];
+  SparseRows result{std::vector<Index>(count * order + 2), std::vector<std::int32_t>(entries),
+                    zeros(entries)};
+  const auto for_each_entry = [&](const auto& visit) {
+    for (Index row = 0; row < count * order; ++row) {
+      const Index i = row % order;
+      stack.for_each_in_row(row, [&](Index j, double value) { visit(row - i + j, i, value); });
+    }
+  };
+  for_each_entry([&](Index row, Index, double) { ++result.row_start[row + 2]; });
+  std::partial_sum(result.row_start.begin(), result.row_start.end(), result.row_start.begin());
+  for_each_entry([&](Index row, Index column, double value) {
+    const Index place = result.row_start[row + 1]++;
+    result.column_index[place] = static_cast<std::int32_t>(column);
+    result.values[place] = value;
+  });
+  result.row_start.pop_back();
+  return result;
+}
+
+/// The mean of two stacks, with its entries in order.
+Array mean_of(const kernels::MatrixView& left, const SparseRows& right, Index count) {
   std::vector<Index> indices;
   std::vector<double> halves;
-  for (std::size_t e = 0; e < array.values().size(); ++e) {
-    const Index row = array.offset(e) / order;
-    const Index column = array.offset(e) % order;
-    indices.insert(indices.end(), {row, column, row - row % order + column, row % order});
-    halves.insert(halves.end(), 2, array.values()[e] / 2);
+  for (Index row = 0; row < count * left.rows; ++row) {
+    Index next = right.row_start[row];
+    const auto add = [&](Index column, double value) {
+      indices.push_back(row * left.rows + column);
+      halves.push_back(value / 2);
+    };
+    const auto catch_up = [&](Index end) {
+      for (; next < right.row_start[row + 1] && right.column_index[next] < end; ++next) {
+        add(right.column_index[next], right.values[next]);
+      }
+    };
+    left.for_each_in_row(row, [&](Index column, double value) {
+      catch_up(column);
+      add(column, value);
+    });
+    catch_up(left.rows);
   }
-  return Array::sparse({count * order, order}, indices, halves);
+  return Array::sparse({count * left.rows * left.rows}, indices, halves);
 }
 
 /// Calls `visit(offset, offset of the mirror image)` for the lower triangles of a dense stack.
@@ -48,7 +89,15 @@ MatrixStack::MatrixStack(Array array, Index count, Index rows, Index columns)
 }
 
 MatrixStack MatrixStack::symmetric_part(const Array& array, Index count, Index order, int threads) {
-  if (array.is_sparse()) return {sparse_symmetric_part(array, count, order), count, order, order};
+  if (array.is_sparse()) {
+    MatrixStack given(array, count, order, order);
+    const SparseRows mirror = transposed(given.view(), count);
+    const bool is_symmetric = mirror.row_start == given.row_start_ &&
+                              mirror.column_index == given.column_index_ &&
+                              std::ranges::equal(mirror.values, array.values());
+    if (is_symmetric) return given;
+    return {mean_of(given.view(), mirror, count), count, order, order};
+  }
 
   const double* const values = array.values().data();
   std::atomic<bool> symmetric = true;

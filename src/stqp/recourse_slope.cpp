@@ -131,7 +131,7 @@ bool can_bound_slopes(const Model& model) {
 
 double default_walk_budget(const Context& context) {
   const Index order = std::min<Index>(context.model.path_length(), 100);
-  return static_cast<double>(context.capped(20 * order * order * order));
+  return static_cast<double>(context.capped(30'000 + 2 * order * order * order));
 }
 
 Slope recourse_slope(const Context& context, std::span<const double> decisions, double mass,

@@ -21,6 +21,7 @@ class SupportBrancher final : public tree::Brancher<FaceFamily> {
     for (Index i = 0; i < root.size; ++i) linear[i] = root.factor[0] * root.linear(0, i);
     ConvexityGraph as_given;
     load_node_problem(root, 0, 1, linear, {}, as_given);
+    if (context.deadline.passed()) return;  // and then no batch is run
 
     // Greedy colourings need fewer colours when vertices of high degree come first.
     std::vector<Index> degrees(root.size);
@@ -32,7 +33,7 @@ class SupportBrancher final : public tree::Brancher<FaceFamily> {
     for (const Index i : vertices_) {
       for (const Index j : vertices_) *entry++ = as_given.entry(i, j);
     }
-    graph_.connect();
+    if (!context.deadline.passed()) graph_.connect();
   }
 
   [[nodiscard]] Index batch_size() const override { return graph_.order() > 1000 ? 2 : 8; }

@@ -29,7 +29,7 @@ TEST_CASE("the portfolio example is solved, and its result checks") {
   const Outcome solved =
       run_program({"solve", example("portfolio.json"), "--output", scratch / "r.json"});
   CHECK(solved.status == 0);
-  CHECK_THAT(solved.out, Contains("status      optimal") && Contains("objective   3.6435"));
+  CHECK_THAT(solved.out, Contains("status      optimal") && Contains("objective   3.637"));
   CHECK_THAT(solved.err, Contains("10000 scenarios") && Contains("nodes") && !Contains("\r"));
   CHECK(run_program({"check", example("portfolio.json"), scratch / "r.json"}).status == 0);
 }

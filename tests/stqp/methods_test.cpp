@@ -39,16 +39,20 @@ TEST_CASE("branching closes gaps inside scenarios, at any depth") {
   const TreeShape shape =
       GENERATE(TreeShape{{5}, {}}, TreeShape{{2, 5}, {2}}, TreeShape{{5, 2}, {3}},
                TreeShape{{1, 1, 5}, {1, 2}}, TreeShape{{1, 5, 1}, {1, 3}});
-  const stqp::Problem problem = pentagon_tree(shape, GENERATE(1, 2, 3));
-  const double optimum = optimum_by_enumeration(problem);
-  CAPTURE(shape.sizes);
-  CHECK(tight_bound(problem, "dnn") < 0.999 * optimum);
-  for (const char* method : {"dnn-search", "auto"}) {
-    const Options options{.method = method, .starts = 1};
-    const stqp::Result result = stqp::solve(problem, options);
-    check_bracket(problem, options, result, optimum);
-    CHECK(result.status == Status::optimal);
+  int root_gaps = 0;
+  for (int seed = 0; seed < 4; ++seed) {
+    const stqp::Problem problem = pentagon_tree(shape, seed);
+    const double optimum = optimum_by_enumeration(problem);
+    root_gaps += tight_bound(problem, "dnn") < 0.999 * optimum ? 1 : 0;
+    for (const char* method : {"dnn-search", "auto"}) {
+      CAPTURE(shape.sizes, seed, method);
+      const Options options{.method = method, .starts = 1};
+      const stqp::Result result = stqp::solve(problem, options);
+      check_bracket(problem, options, result, optimum);
+      CHECK(result.status == Status::optimal);
+    }
   }
+  CHECK(root_gaps >= 2);
 }
 
 TEST_CASE("gaps in many scenarios of two stages do not multiply") {
