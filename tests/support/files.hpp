@@ -23,7 +23,7 @@ class Scratch {
 
   [[nodiscard]] Path operator/(const Path& name) const { return folder_ / name; }
   /// Gzips the bytes if the name ends in .gz.
-  Path write(const Path& name, std::string_view bytes) const;  // NOLINT(modernize-use-nodiscard)
+  Path write(const Path& name, std::string_view bytes) const;
 
  private:
   Path folder_;
