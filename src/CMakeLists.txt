@@ -1,5 +1,5 @@
 file(GLOB library_sources CONFIGURE_DEPENDS
-     core/*.cpp cpu/*.cpp device/*.cpp io/*.cpp stqp/*.cpp tree/*.cpp)
+     backend/*.cpp core/*.cpp cpu/*.cpp device/*.cpp io/*.cpp stqp/*.cpp tree/*.cpp)
 list(FILTER library_sources EXCLUDE REGEX "cpu/lane_kernels.cpp$")
 
 add_library(quadbound ${library_sources})

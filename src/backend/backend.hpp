@@ -9,12 +9,21 @@
 #include <string>
 #include <vector>
 
+#include <quadbound/error.hpp>
+
 #include "core/deadline.hpp"
-#include "kernels/dnn_item.hpp"
-#include "kernels/tree_view.hpp"
+#include "kernels/dnn_consensus.hpp"
 
 namespace quadbound {
 
+/// A GPU has failed. What it held is lost, and what was on the host is intact. A lack of memory is
+/// a std::bad_alloc instead, after which the back end still works.
+class DeviceFault : public Error {
+ public:
+  using Error::Error;
+};
+
+using kernels::DnnReport;
 using TreeView = std::span<const kernels::StageView>;
 
 /// A point of a scenario tree: for each stage, the shares of its nodes (see StageView::shares).
@@ -25,11 +34,29 @@ struct DescentLimits {
   Index sweeps;
 };
 
+struct Descended {
+  Index plan = 0;
+  double value = infinity;  ///< infinite if no sweep was finished
+};
+
+/// Sweeps of kernels::NodeDescent on one tree.
+class Descent {
+ public:
+  virtual ~Descent() = default;
+
+  /// Descends from every plan, and leaves the best end point in its plan's place. The other plans
+  /// may or may not have moved. All are feasible however it ends.
+  virtual Descended run(std::span<Plan> plans, DescentLimits limits, const Deadline& deadline) = 0;
+};
+
 /// The map from a path's decisions to its lifted coordinates. Both parts are rank x order.
 struct Lift {
   std::vector<double> transposed;  ///< H'
   std::vector<double> basis;       ///< orthonormal rows that span H's range
 };
+
+/// Completes a lift from H', which must have full rank.
+Lift make_lift(std::vector<double> transposed, Index rank, Index order);
 
 /// DNN relaxations of one shape on one tree: the members of a batch. What the views refer to must
 /// outlive the batch. The callbacks may run on several threads at once.
@@ -43,13 +70,13 @@ struct DnnProblems {
   std::function<void(Index member, Index leaf, double* cost, double* state)> fill;
 };
 
-struct DnnReport {
-  double bound = -infinity;  ///< proven; -infinity after a numerical failure
-  double estimate = 0;       ///< the objective at W, which is not quite feasible
-  double residual = 0;       ///< |R - W|
-  double primal_move = 0;    ///< the part of the residual that moves W rather than S
-  double primal_size = 0;    ///< |W|
-  double dual_size = 0;      ///< |S|
+/// A member's iterate, until its batch iterates again.
+class DnnIterate {
+ public:
+  virtual ~DnnIterate() = default;
+
+  /// Writes the packed W and S of one leaf. Several threads may read at once.
+  virtual void read(Index leaf, double* primal, double* dual) const = 0;
 };
 
 /// Operations return false if the deadline cut them short. The batch is then of no further use.
@@ -66,31 +93,34 @@ class DnnBatch {
   virtual void set_penalty(Index member, double penalty) = 0;
   /// Stops work on a member, whose iterate is lost.
   virtual void retire(Index member) = 0;
-  /// Writes the packed W and S of one leaf. Several threads may read at once.
-  virtual void read(Index member, Index leaf, double* primal, double* dual) const = 0;
+  virtual std::unique_ptr<DnnIterate> fetch(Index member) = 0;
 };
 
+/// It must outlive what it makes, and so must their trees. For one thread at a time.
 class Backend {
  public:
   virtual ~Backend() = default;
 
   /// As in a result's "device".
   [[nodiscard]] virtual std::string name() const = 0;
+  /// Roughly, in CPU cores. It only weighs the turns of the searches.
+  [[nodiscard]] virtual double speed() const { return 1; }
 
-  /// Improves every plan in place by sweeps of kernels::NodeDescent, and returns their values.
-  /// The plans are feasible whenever it stops; a value is infinite if no sweep was finished.
-  virtual std::vector<double> descend(TreeView tree, std::span<Plan> plans, DescentLimits limits,
-                                      const Deadline& deadline) const = 0;
+  virtual std::unique_ptr<Descent> descent_on(TreeView tree) = 0;
 
   /// The memory that `load` needs.
   [[nodiscard]] virtual double dnn_bytes(const kernels::DnnShape& shape, TreeView tree,
                                          Index members) const = 0;
   /// How many members it takes to keep the device busy. Independent of the number of threads.
   [[nodiscard]] virtual Index dnn_batch_size(const kernels::DnnShape& shape,
-                                             Index leaves) const = 0;
+                                             TreeView tree) const = 0;
   /// Null if the deadline passes first.
-  [[nodiscard]] virtual std::unique_ptr<DnnBatch> load(DnnProblems problems,
-                                                       const Deadline& deadline) const = 0;
+  virtual std::unique_ptr<DnnBatch> load(const DnnProblems& problems, const Deadline& deadline) = 0;
 };
+
+/// The time that one CPU core takes for one iteration of one member, in nominal nanoseconds.
+inline double dnn_iteration_work(Index order, Index leaves) {
+  return 0.3 * static_cast<double>(order * order * (order + 4)) * static_cast<double>(leaves + 4);
+}
 
 }  // namespace quadbound

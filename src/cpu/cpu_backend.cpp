@@ -1,7 +1,6 @@
 #include "cpu/cpu_backend.hpp"
 
 #include <algorithm>
-#include <utility>
 
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
@@ -36,9 +35,8 @@ CpuBackend::CpuBackend(int threads, std::string_view simd) : threads_(threads) {
   throw ResourceError(fmt::format("simd: this processor or build does not have {}", simd));
 }
 
-std::vector<double> CpuBackend::descend(TreeView tree, std::span<Plan> plans, DescentLimits limits,
-                                        const Deadline& deadline) const {
-  return cpu::descend(tree, plans, limits, *kernels_, threads_, deadline);
+std::unique_ptr<Descent> CpuBackend::descent_on(TreeView tree) {
+  return make_descent(tree, *kernels_, threads_);
 }
 
 const DnnKernels& CpuBackend::dnn_kernels(Index order, Index items) const {
@@ -52,15 +50,15 @@ double CpuBackend::dnn_bytes(const kernels::DnnShape& shape, TreeView tree, Inde
   return dnn_batch_bytes(shape, tree, members, lanes);
 }
 
-Index CpuBackend::dnn_batch_size(const kernels::DnnShape& shape, Index leaves) const {
+Index CpuBackend::dnn_batch_size(const kernels::DnnShape& shape, TreeView tree) const {
   const Index items = 8 * Index{dnn_kernels(shape.order, max_lanes).lanes};
-  return std::clamp<Index>(divide_up(items, leaves), 1, 16);
+  return std::clamp<Index>(divide_up(items, tree.back().count), 1, 16);
 }
 
-std::unique_ptr<DnnBatch> CpuBackend::load(DnnProblems problems, const Deadline& deadline) const {
+std::unique_ptr<DnnBatch> CpuBackend::load(const DnnProblems& problems, const Deadline& deadline) {
   const Index items = std::ssize(problems.penalties) * problems.tree.back().count;
   const DnnKernels& kernels = dnn_kernels(problems.shape.order, items);
-  return load_dnn_batch(std::move(problems), kernels, threads_, deadline);
+  return load_dnn_batch(problems, kernels, threads_, deadline);
 }
 
 }  // namespace quadbound::cpu

@@ -18,14 +18,12 @@ class CpuBackend final : public Backend {
 
   [[nodiscard]] std::string name() const override { return "cpu"; }
 
-  std::vector<double> descend(TreeView tree, std::span<Plan> plans, DescentLimits limits,
-                              const Deadline& deadline) const override;
+  std::unique_ptr<Descent> descent_on(TreeView tree) override;
 
   [[nodiscard]] double dnn_bytes(const kernels::DnnShape& shape, TreeView tree,
                                  Index members) const override;
-  [[nodiscard]] Index dnn_batch_size(const kernels::DnnShape& shape, Index leaves) const override;
-  [[nodiscard]] std::unique_ptr<DnnBatch> load(DnnProblems problems,
-                                               const Deadline& deadline) const override;
+  [[nodiscard]] Index dnn_batch_size(const kernels::DnnShape& shape, TreeView tree) const override;
+  std::unique_ptr<DnnBatch> load(const DnnProblems& problems, const Deadline& deadline) override;
 
  private:
   [[nodiscard]] const DnnKernels& dnn_kernels(Index order, Index items) const;

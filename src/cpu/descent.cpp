@@ -77,19 +77,13 @@ class Sweep {
     }
   }
 
-  /// Few for the many nodes below the root, whose data changes with every sweep anyway. Never
-  /// so many that a visit holds up the deadline.
-  [[nodiscard]] Index steps(Index stage) const {
-    const Index size = tree_[stage].size;
-    return std::min((stage == 0 ? 16 : 2) * size + 2, 4 + 4'000'000 / size);
-  }
-
   bool descend_stage(Index stage, const Deadline& deadline) {
     const StageView& nodes = tree_[stage];
     const bool dense = !nodes.couplings.is_sparse() && !nodes.curvatures.is_sparse();
     const bool in_lanes = nodes.is_last && dense && nodes.size <= largest_lane_block &&
                           nodes.above <= 64 * largest_lane_block && items(stage) > 2;
-    const Index work = nodes.size * (steps(stage) + (dense ? nodes.above : 0)) + nodes.above;
+    const Index work =
+        nodes.size * (kernels::descent_steps(nodes) + (dense ? nodes.above : 0)) + nodes.above;
     const Index chunk = in_lanes ? max_lanes * divide_up(chunk_for(work), max_lanes)
                                  : std::max(chunk_for(work), std::min<Index>(nodes.count / 64, 64));
     const Index groups = stage == 0 ? std::ssize(plans_) : items(stage - 1);
@@ -118,11 +112,7 @@ class Sweep {
   }
 
   [[nodiscard]] double step_tolerance(const StageView& nodes, Index node) const {
-    return tolerance_ * nodes.weight[node] / (8 * static_cast<double>(tree_.size()));
-  }
-
-  static const double* linear_of(const StageView& nodes, Index node) {
-    return nodes.linears != nullptr ? nodes.linears + nodes.source[node] * nodes.size : nullptr;
+    return kernels::step_tolerance(tolerance_, std::ssize(tree_)) * nodes.weight[node];
   }
 
   template <class SumFor>
@@ -133,7 +123,7 @@ class Sweep {
     DescentPack pack{};
     pack.size = nodes.size;
     pack.above = nodes.above;
-    pack.steps = steps(stage);
+    pack.steps = kernels::descent_steps(nodes);
     pack.scratch = scratch.data();
     for (Index first = begin; first < end; first += lanes) {
       pack.live = static_cast<int>(std::min<Index>(lanes, end - first));
@@ -141,7 +131,7 @@ class Sweep {
       for (int lane = 0; lane < lanes; ++lane) {
         pack.coupling[lane] = nodes.coupling(item.node).values;
         pack.curvature[lane] = nodes.curvature(item.node).values;
-        pack.linear[lane] = linear_of(nodes, item.node);
+        pack.linear[lane] = nodes.linear_terms(item.node);
         pack.path[lane] = path_to(stage, item);
         pack.shares[lane] = shares_of(stage, item);
         pack.sums[lane] = sum_for(item);
@@ -157,7 +147,7 @@ class Sweep {
   void descend_singly(Index stage, Index begin, Index end, const SumFor& sum_for,
                       const Deadline& deadline) const {
     const StageView& nodes = tree_[stage];
-    const Buffer scratch(4 * (nodes.size + 1));
+    const Buffer scratch(kernels::descent_scratch(nodes.size));
     const Index child_width = summary_header + nodes.above + nodes.size;
     for (Index i = begin; i < end; ++i) {
       if (nodes.size > largest_lane_block && deadline.passed()) return;
@@ -167,7 +157,7 @@ class Sweep {
           .size = nodes.size,
           .above = nodes.above,
           .decisions_above = path,
-          .linear = linear_of(nodes, item.node),
+          .linear = nodes.linear_terms(item.node),
           .children = nodes.is_last ? nullptr : summaries_.data() + i * child_width,
           .shares = shares_of(stage, item),
           .mass = path[nodes.above],
@@ -175,7 +165,7 @@ class Sweep {
           .tolerance = step_tolerance(nodes, item.node)};
       const kernels::ScalarBlocks blocks{nodes.coupling(item.node), nodes.curvature(item.node)};
       kernels::NodeDescent(kernels::SerialTeam{}, blocks, task, scratch.data())
-          .run(steps(stage), sum_for(item));
+          .run(kernels::descent_steps(nodes), sum_for(item));
     }
   }
 
@@ -188,31 +178,42 @@ class Sweep {
   std::vector<double> summaries_;           // of the stage done last, summed over siblings
 };
 
+class CpuDescent final : public Descent {
+ public:
+  CpuDescent(TreeView tree, const LaneKernels& kernels, int threads)
+      : tree_(tree), kernels_(kernels), threads_(threads) {}
+
+  Descended run(std::span<Plan> plans, DescentLimits limits, const Deadline& deadline) override {
+    std::vector<double> values(plans.size(), infinity);
+    std::vector<Plan*> active(plans.size());
+    std::iota(active.begin(), active.end(), plans.data());
+    for (Index sweep = 0; sweep < limits.sweeps && !active.empty(); ++sweep) {
+      const std::vector<double> summaries =
+          Sweep(tree_, active, limits.tolerance, kernels_, threads_).run(deadline);
+      if (summaries.empty()) break;
+
+      std::vector<Plan*> unfinished;
+      for (std::size_t k = 0; k < active.size(); ++k) {
+        const double* const summary = summaries.data() + k * summary_header;
+        if (summary[kernels::summary_gap] > limits.tolerance) unfinished.push_back(active[k]);
+        values[active[k] - plans.data()] = kernels::value_of(summary);
+      }
+      active = std::move(unfinished);
+    }
+    const auto best = std::ranges::min_element(values);
+    return {best - values.begin(), *best};
+  }
+
+ private:
+  TreeView tree_;
+  const LaneKernels& kernels_;
+  int threads_;
+};
+
 }  // namespace
 
-std::vector<double> descend(TreeView tree, std::span<Plan> plans, DescentLimits limits,
-                            const LaneKernels& kernels, int threads, const Deadline& deadline) {
-  std::vector<double> values(plans.size(), infinity);
-  std::vector<std::size_t> active(plans.size());
-  std::iota(active.begin(), active.end(), 0);
-  for (Index sweep = 0; sweep < limits.sweeps && !active.empty(); ++sweep) {
-    std::vector<Plan*> swept;
-    swept.reserve(active.size());
-    for (const std::size_t plan : active) swept.push_back(&plans[plan]);
-    const std::vector<double> summaries =
-        Sweep(tree, std::move(swept), limits.tolerance, kernels, threads).run(deadline);
-    if (summaries.empty()) break;
-
-    std::vector<std::size_t> unfinished;
-    for (std::size_t k = 0; k < active.size(); ++k) {
-      const double* const summary = summaries.data() + k * summary_header;
-      const double value = summary[kernels::summary_linear] + summary[kernels::summary_quadratic];
-      if (summary[kernels::summary_gap] > limits.tolerance) unfinished.push_back(active[k]);
-      values[active[k]] = value;
-    }
-    active = std::move(unfinished);
-  }
-  return values;
+std::unique_ptr<Descent> make_descent(TreeView tree, const LaneKernels& kernels, int threads) {
+  return std::make_unique<CpuDescent>(tree, kernels, threads);
 }
 
 }  // namespace quadbound::cpu

@@ -5,8 +5,6 @@
 
 namespace quadbound::cpu {
 
-/// Backend::descend on the CPU.
-std::vector<double> descend(TreeView tree, std::span<Plan> plans, DescentLimits limits,
-                            const LaneKernels& kernels, int threads, const Deadline& deadline);
+std::unique_ptr<Descent> make_descent(TreeView tree, const LaneKernels& kernels, int threads);
 
 }  // namespace quadbound::cpu

@@ -67,17 +67,17 @@ class CpuDnnBatch final : public DnnBatch {
 
   bool certify(std::span<DnnReport> reports) override {
     if (!launch(kernels_.certify)) return false;
-    std::vector<double> blocks(view(nullptr).size());
-    const kernels::SharedBlocks dual = view(blocks.data());
-    std::vector<double> tallies(tally_count);
+    const Index width = shared_entries_ + tally_count;
+    std::vector<double> rows(parents_ * width);
+    std::vector<double> scratch(view(nullptr).size());
     sums_.collect([&](Index group, const double* sum) {
       const Member& member = members_[group / parents_];
       if (member.retired) return;
-      const Index parent = group % parents_;
-      if (parent == 0) std::fill(tallies.begin(), tallies.end(), 0.0);
-      std::copy_n(sum, shared_entries_, dual.at(dual.deepest(), parent));
-      for (int k = 0; k < tally_count; ++k) tallies[k] += sum[shared_entries_ + k];
-      if (parent == parents_ - 1) reports[group / parents_] = report(member, dual, tallies.data());
+      std::copy_n(sum, width, &rows[group % parents_ * width]);
+      if (group % parents_ < parents_ - 1) return;
+      reports[group / parents_] =
+          kernels::dnn_report(kernels::SerialTeam{}, view(scratch.data()), rows.data(),
+                              member.blocks.data(), member.last_blocks.data(), problems_.cost_size);
     });
     return true;
   }
@@ -88,21 +88,28 @@ class CpuDnnBatch final : public DnnBatch {
 
   void retire(Index member) override { members_[member].retired = true; }
 
-  void read(Index member, Index leaf, double* primal, double* dual) const override {
-    const Index item = member * leaves_.count + leaf;
-    const Index lanes = kernels_.lanes;
-    const double* const state = pack_data(item / lanes) + item % lanes;
-    const double* const cost = state + entries_ * lanes;
-    const double* const shared = shared_block(members_[member], leaves_.parent[leaf]);
-    const double step = members_[member].step;
-    for (Index e = 0; e < entries_; ++e) {
-      primal[e] = e < shared_entries_ ? shared[e]
-                                      : std::max(state[e * lanes] - step * cost[e * lanes], 0.0);
-      dual[e] = (state[e * lanes] - primal[e]) / step;
-    }
+  std::unique_ptr<DnnIterate> fetch(Index member) override {
+    return std::make_unique<Iterate>(*this, member);
   }
 
  private:
+  /// Reads the batch where it lies.
+  struct Iterate final : DnnIterate {
+    Iterate(const CpuDnnBatch& owner, Index number) : batch(owner), member(number) {}
+
+    void read(Index leaf, double* primal, double* dual) const override {
+      const Index item = member * batch.leaves_.count + leaf;
+      const Index lanes = batch.kernels_.lanes;
+      const Member& own = batch.members_[member];
+      kernels::dnn_read(batch.problems_.shape, batch.pack_data(item / lanes) + item % lanes, lanes,
+                        batch.shared_block(own, batch.leaves_.parent[leaf]), own.step, primal,
+                        dual);
+    }
+
+    const CpuDnnBatch& batch;
+    Index member;
+  };
+
   struct Member {
     double step;
     double next_step;
@@ -197,19 +204,6 @@ class CpuDnnBatch final : public DnnBatch {
       std::copy_n(sum, shared_entries_, shared.at(shared.deepest(), parent));
       if (parent == parents_ - 1) kernels::dnn_agree(kernels::SerialTeam{}, shared);
     });
-  }
-
-  [[nodiscard]] DnnReport report(const Member& member, const kernels::SharedBlocks& dual,
-                                 const double* tallies) const {
-    const kernels::SerialTeam team;
-    const double shared_move =
-        kernels::shared_movement(team, dual, member.blocks.data(), member.last_blocks.data());
-    return {.bound = kernels::dnn_bound(team, dual, tallies, problems_.cost_size),
-            .estimate = tallies[kernels::tally_estimate],
-            .residual = std::sqrt(tallies[kernels::tally_residual]),
-            .primal_move = std::sqrt(tallies[kernels::tally_primal_move] + shared_move),
-            .primal_size = std::sqrt(tallies[kernels::tally_primal_size]),
-            .dual_size = std::sqrt(tallies[kernels::tally_dual_size])};
   }
 
   DnnProblems problems_;

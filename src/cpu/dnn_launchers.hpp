@@ -35,20 +35,27 @@ class DnnLauncher {
 
   [[gnu::flatten]] static void step(const DnnPack& pack) {
     const DnnLauncher at(pack);
-    gather(pack.shared, at.entries_, at.shared_);
-    kernels::dnn_step(kernels::SerialTeam{}, at.shape_, at.item_,
-                      load_lanes<Real>(pack.step_change), at.scratch_,
-                      Eigensolver::for_positive_part(), at.outgoing_);
+    const Real step_change = load_lanes<Real>(pack.step_change);
+    at.begin(pack, step_change, Eigensolver::for_positive_part());
+    kernels::dnn_step(kernels::SerialTeam{}, at.shape_, at.item_, step_change, at.scratch_,
+                      at.outgoing_);
     scatter_add(at.outgoing_, at.entries_, pack.live, pack.sums);
   }
 
   [[gnu::flatten]] static void certify(const DnnPack& pack) {
     const DnnLauncher at(pack);
-    gather(pack.shared, at.entries_, at.shared_);
+    at.begin(pack, Real(1.0), Eigensolver::to_convergence());
     gather(pack.lift, at.shape_.rank * at.shape_.order, at.lift_);
     kernels::dnn_certify(kernels::SerialTeam{}, at.shape_, at.item_, at.lift_, at.scratch_,
-                         Eigensolver::to_convergence(), at.outgoing_);
+                         at.outgoing_);
     scatter_add(at.outgoing_, at.entries_ + kernels::tally_count, pack.live, pack.sums);
+  }
+
+  QUADBOUND_KERNEL void begin(const DnnPack& pack, Real step_change,
+                              const Eigensolver& eigensolver) const {
+    gather(pack.shared, entries_, shared_);
+    kernels::dnn_reflect(kernels::SerialTeam{}, shape_, item_, step_change, scratch_);
+    eigensolver(kernels::SerialTeam{}, scratch_.eigenproblem(shape_, item_.vectors));
   }
 
   kernels::DnnShape shape_;

@@ -13,7 +13,7 @@ Index dnn_scratch_size(const kernels::DnnShape& shape) {
 Index descent_scratch_size(Index size, Index above) {
   const Index blocks = size * (above + size + 1);
   const Index shares_path_and_summary = size + (above + 1) + (kernels::summary_header + above);
-  return blocks + shares_path_and_summary + 4 * (size + 1);
+  return blocks + shares_path_and_summary + kernels::descent_scratch(size);
 }
 
 }  // namespace quadbound::cpu

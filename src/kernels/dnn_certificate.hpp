@@ -14,7 +14,6 @@ enum DnnTally {
   tally_estimate,     ///< <C, W>
   tally_residual,     ///< |R - W|^2
   tally_primal_move,  ///< the part of that residual which moves W rather than S
-  tally_primal_size,
   tally_dual_size,
   tally_count,
 };
@@ -93,12 +92,11 @@ QUADBOUND_KERNEL Real make_dual_feasible(const Team& team, const DnnShape& shape
 }
 
 /// Writes the item's weighted M, folded into the shared block, and then its tallies.
-/// Leaves the iterate as it is.
-template <class Team, class Real, class Eigensolver>
+/// Follows `dnn_reflect` and its eigenproblem, and leaves the iterate as it is.
+template <class Team, class Real>
 QUADBOUND_KERNEL void dnn_certify(const Team& team, const DnnShape& shape,
                                   const DnnItem<Real>& item, const Real* lift,
-                                  const DnnScratch<Real>& scratch, const Eigensolver& eigensolver,
-                                  Real* outgoing) {
+                                  const DnnScratch<Real>& scratch, Real* outgoing) {
   const Index order = shape.order;
   const Index shared = triangle(shape.shared_order);
   const Real* const primal = scratch.primal;
@@ -110,8 +108,7 @@ QUADBOUND_KERNEL void dnn_certify(const Team& team, const DnnShape& shape,
     return sum_over_matrix<Real>(team, order, [&](Index e) { return entry(e) * entry(e); });
   };
 
-  project_on_polyhedron(team, shape, item, scratch.primal);
-  project_on_cone(team, shape, item, scratch, eigensolver);
+  project_on_cone(team, shape, item, scratch);
   record(tally_estimate,
          sum_over_matrix<Real>(team, order, [&](Index e) { return item.cost[e] * primal[e]; }));
   record(tally_residual, squared_norm([&](Index e) { return cone[e] - primal[e]; }));
@@ -119,7 +116,6 @@ QUADBOUND_KERNEL void dnn_certify(const Team& team, const DnnShape& shape,
            return e < shared ? Real(0.0)
                              : select(primal[e] > Real(0.0), cone[e] - primal[e], Real(0.0));
          }));
-  record(tally_primal_size, squared_norm([&](Index e) { return primal[e]; }));
 
   Real* const matrix = scratch.cone;  // S, and then M
   const Real penalty = Real(1.0) / item.step;

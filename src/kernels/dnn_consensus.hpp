@@ -40,12 +40,15 @@ template <class Team>
 QUADBOUND_KERNEL void sum_into_parents(const Team& team, const SharedBlocks& shared, Index stage) {
   const Index entries = shared.entries(stage - 1);
   double* const parents = shared.at(stage - 1, 0);
-  team.for_each(shared.tree[stage - 1].count * entries, [&](Index e) { parents[e] = 0; });
-  for (Index node = 0; node < shared.tree[stage].count; ++node) {
-    const double* const child = shared.at(stage, node);
-    double* const parent = parents + shared.tree[stage].parent[node] * entries;
-    team.for_each(entries, [&](Index e) { parent[e] += child[e]; });
-  }
+  const double* const children = shared.at(stage, 0);
+  const Index child_entries = shared.entries(stage);
+  const Index* const first_child = shared.tree[stage - 1].first_child;
+  team.for_each(shared.tree[stage - 1].count * entries, [&](Index k) {
+    const Index first = first_child[k / entries];
+    const double* const column = children + first * child_entries + k % entries;
+    parents[k] = sum_of<double>(SerialTeam{}, first_child[k / entries + 1] - first,
+                                [&](Index child) { return column[child * child_entries]; });
+  });
 }
 
 /// The amount to subtract from a symmetric matrix so that its positive entries sum to 1
@@ -107,19 +110,17 @@ QUADBOUND_KERNEL double shared_movement(const Team& team, const SharedBlocks& la
   });
 }
 
-/// The proven bound, from the sums and tallies of `dnn_certify`; -infinity after a numerical
-/// failure in any leaf. `cost_size` is at least every cost that is not forbidden.
+/// The proven bound; -infinity after a numerical failure in any leaf.
 template <class Team>
-QUADBOUND_KERNEL double dnn_bound(const Team& team, const SharedBlocks& shared,
-                                  const double* tallies, double cost_size) {
+QUADBOUND_KERNEL double dnn_bound(const Team& team, const SharedBlocks& shared, double loss,
+                                  double magnitude, double cost_size) {
   const DnnShape& shape = shared.shape;
-  double loss = tallies[tally_loss];
   for (Index stage = shared.deepest(); stage > 0; --stage) {
-    for (Index node = 0; node < shared.tree[stage].count; ++node) {
-      loss += loss_in_rows(team, shape.blocks[stage], shared.at(stage, node));
-      fold_into_mass(team, shape.blocks[stage], shape.blocks[stage - 1].mass(),
-                     shared.at(stage, node));
-    }
+    loss += sum_of<double>(team, shared.tree[stage].count, [&](Index node) {
+      double* const matrix = shared.at(stage, node);
+      fold_into_mass(SerialTeam{}, shape.blocks[stage], shape.blocks[stage - 1].mass(), matrix);
+      return loss_in_rows(SerialTeam{}, shape.blocks[stage], matrix);
+    });
     sum_into_parents(team, shared, stage);
   }
   loss += loss_in_rows(team, shape.blocks[0], shared.at(0, 0));
@@ -129,9 +130,46 @@ QUADBOUND_KERNEL double dnn_bound(const Team& team, const SharedBlocks& shared,
   // times the length of the longest chain of operations: within a leaf, and then over the leaves.
   const auto order = static_cast<double>(shape.order);
   const auto leaves = static_cast<double>(shared.tree[shape.stages - 1].count);
-  const double terms = tallies[tally_magnitude] + order * cost_size - loss;
+  const double terms = magnitude + order * cost_size - loss;
   const double bound = least + loss - epsilon * (8 * order + 2 * leaves + 16) * terms;
   return abs(bound) < infinity ? bound : -infinity;
+}
+
+struct DnnReport {
+  double bound = -infinity;  ///< proven; -infinity after a numerical failure
+  double estimate = 0;       ///< the objective at W, which is not quite feasible
+  double residual = 0;       ///< |R - W|
+  double primal_move = 0;    ///< the part of the residual that moves W rather than S
+  double dual_size = 0;      ///< |S|
+};
+
+/// `sums` has a row for each parent of leaves: the sum of what they sent from `dnn_certify`.
+/// `blocks` and `last_blocks` are the last two results of `dnn_agree`. `cost_size` is at least
+/// every cost that is not forbidden.
+template <class Team>
+QUADBOUND_KERNEL DnnReport dnn_report(const Team& team, const SharedBlocks& scratch,
+                                      const double* sums, const double* blocks,
+                                      const double* last_blocks, double cost_size) {
+  const Index parents = scratch.tree[scratch.deepest()].count;
+  const Index entries = scratch.entries(scratch.deepest());
+  const Index width = entries + tally_count;
+  double* const deepest = scratch.at(scratch.deepest(), 0);
+  team.for_each(parents * entries,
+                [&](Index k) { deepest[k] = sums[k / entries * width + k % entries]; });
+  const auto total = [&](DnnTally tally) {
+    return sum_of<double>(team, parents,
+                          [&](Index k) { return sums[k * width + entries + tally]; });
+  };
+  DnnReport report;
+  report.estimate = total(tally_estimate);
+  report.residual = sqrt(total(tally_residual));
+  report.primal_move = total(tally_primal_move);
+  report.primal_move =
+      sqrt(report.primal_move + shared_movement(team, scratch, blocks, last_blocks));
+  report.dual_size = sqrt(total(tally_dual_size));
+  const double loss = total(tally_loss);
+  report.bound = dnn_bound(team, scratch, loss, total(tally_magnitude), cost_size);
+  return report;
 }
 
 }  // namespace quadbound::kernels

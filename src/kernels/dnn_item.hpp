@@ -72,6 +72,11 @@ struct DnnScratch {
         product(square + shape.order * shape.order),
         reduced(product + shape.rank * shape.order),
         values(reduced + triangle(shape.rank)) {}
+
+  [[nodiscard]] QUADBOUND_KERNEL Eigenproblem<Real> eigenproblem(const DnnShape& shape,
+                                                                 Real* vectors) const {
+    return {shape.order, shape.rank, square, vectors, values, product, reduced};
+  }
 };
 
 /// W: the point of the polyhedron nearest to Z - C / penalty.
@@ -86,22 +91,33 @@ QUADBOUND_KERNEL void project_on_polyhedron(const Team& team, const DnnShape& sh
   });
 }
 
-/// R: the point of the cone nearest to 2W - Z. Leaves the eigenvalues in `scratch.values`.
-template <class Team, class Real, class Eigensolver>
-QUADBOUND_KERNEL void project_on_cone(const Team& team, const DnnShape& shape,
-                                      const DnnItem<Real>& item, const DnnScratch<Real>& scratch,
-                                      const Eigensolver& eigensolver) {
+/// Begins an iteration or a certificate: finds W, and 2W - Z for `scratch.eigenproblem`. Z is first
+/// rescaled for a step that is `step_change` times as long, which keeps W and S.
+template <class Team, class Real>
+QUADBOUND_KERNEL void dnn_reflect(const Team& team, const DnnShape& shape,
+                                  const DnnItem<Real>& item, Real step_change,
+                                  const DnnScratch<Real>& scratch) {
   const Index order = shape.order;
   Real* const square = scratch.square;
-  Real* const cone = scratch.cone;
   const Real* const primal = scratch.primal;
-  const Real* const state = item.state;
+  Real* const state = item.state;
+  project_on_polyhedron(team, shape, item, scratch.primal);
+  if (any(step_change != Real(1.0))) {
+    team.for_each(triangle(order),
+                  [=](Index e) { state[e] = primal[e] + step_change * (state[e] - primal[e]); });
+  }
   for_each_entry(team, order, [=](Index e, Index i, Index j) {
     square[i * order + j] = square[j * order + i] = primal[e] + primal[e] - state[e];
-    cone[e] = Real(0.0);
   });
-  eigensolver(team, Eigenproblem<Real>{order, shape.rank, square, item.vectors, scratch.values,
-                                       scratch.product, scratch.reduced});
+}
+
+/// R: the point of the cone nearest to 2W - Z, from the solved eigenproblem.
+template <class Team, class Real>
+QUADBOUND_KERNEL void project_on_cone(const Team& team, const DnnShape& shape,
+                                      const DnnItem<Real>& item, const DnnScratch<Real>& scratch) {
+  const Index order = shape.order;
+  Real* const cone = scratch.cone;
+  team.for_each(triangle(order), [=](Index e) { cone[e] = Real(0.0); });
   for (Index k = 0; k < shape.rank; ++k) {
     const Real value = max(scratch.values[k], Real(0.0));
     if (!any(value > Real(0.0))) continue;
@@ -123,26 +139,29 @@ QUADBOUND_KERNEL void dnn_propose(const Team& team, const DnnShape& shape,
   });
 }
 
-/// One over-relaxed iteration, in a single pass over the item. It first multiplies the step by
-/// `step_change`, keeping W and S.
-template <class Team, class Real, class Eigensolver>
+/// Ends an over-relaxed iteration, after `dnn_reflect` and its eigenproblem.
+template <class Team, class Real>
 QUADBOUND_KERNEL void dnn_step(const Team& team, const DnnShape& shape, DnnItem<Real> item,
-                               Real step_change, const DnnScratch<Real>& scratch,
-                               const Eigensolver& eigensolver, Real* outgoing) {
-  const Index entries = triangle(shape.order);
+                               Real step_change, const DnnScratch<Real>& scratch, Real* outgoing) {
   const Real* const primal = scratch.primal;
   const Real* const cone = scratch.cone;
   Real* const state = item.state;
-  project_on_polyhedron(team, shape, item, scratch.primal);
-  if (any(step_change != Real(1.0))) {
-    team.for_each(entries,
-                  [=](Index e) { state[e] = primal[e] + step_change * (state[e] - primal[e]); });
-    item.step *= step_change;
-  }
-  project_on_cone(team, shape, item, scratch, eigensolver);
-  team.for_each(entries,
+  project_on_cone(team, shape, item, scratch);
+  team.for_each(triangle(shape.order),
                 [=](Index e) { state[e] += Real(over_relaxation) * (cone[e] - primal[e]); });
+  item.step *= step_change;
   dnn_propose(team, shape, item, outgoing);
+}
+
+/// Writes the packed W and S of an item whose cost follows its state, each entry `stride` apart.
+QUADBOUND_KERNEL void dnn_read(const DnnShape& shape, const double* state, Index stride,
+                               const double* shared, double step, double* primal, double* dual) {
+  const double* const cost = state + triangle(shape.order) * stride;
+  for (Index e = 0; e < triangle(shape.order); ++e) {
+    const double own = max(state[e * stride] - step * cost[e * stride], 0.0);
+    primal[e] = e < triangle(shape.shared_order) ? shared[e] : own;
+    dual[e] = (state[e * stride] - primal[e]) / step;
+  }
 }
 
 }  // namespace quadbound::kernels

@@ -6,7 +6,7 @@
 // and q are its "summary". They depend on its shares alone, and add up over siblings. So each node
 // faces a small standard quadratic program, and a sweep from the leaves to the root costs O(S).
 
-#include "kernels/tree_view.hpp"
+#include "kernels/node_blocks.hpp"
 
 namespace quadbound::kernels {
 
@@ -18,79 +18,28 @@ enum SummaryField {
   summary_header,
 };
 
-/// A node's B and C, dense or sparse, in scalar arithmetic.
-struct ScalarBlocks {
-  MatrixView coupling;
-  MatrixView curvature;
+/// The objective, from the root's summary.
+QUADBOUND_KERNEL double value_of(const double* summary) {
+  return summary[summary_linear] + summary[summary_quadratic];
+}
 
-  [[nodiscard]] QUADBOUND_KERNEL double coupling_row_times(Index i, const double* above) const {
-    return coupling.row_times(i, above);
-  }
-  template <class Team>
-  QUADBOUND_KERNEL void add_coupling_rows(const Team& team, const double* weights, double scale,
-                                          double* sum) const {
-    add_rows(team, coupling, weights, scale, sum);
-  }
-  /// A pairwise direction has two nonzeros, so only two rows are read.
-  template <class Team>
-  QUADBOUND_KERNEL void add_curvature_rows(const Team& team, const double* weights, double scale,
-                                           double* sum) const {
-    add_rows(team, curvature, weights, scale, sum);
-  }
+/// The steps of one visit. Few for the many nodes below the root, whose data changes with every
+/// sweep anyway, and never so many that a visit holds up the deadline.
+QUADBOUND_KERNEL Index descent_steps(const StageView& stage) {
+  const Index wanted = (stage.above == 0 ? 16 : 2) * stage.size + 2;
+  const Index affordable = 4 + 4'000'000 / stage.size;
+  return wanted < affordable ? wanted : affordable;
+}
 
- private:
-  template <class Team>
-  static QUADBOUND_KERNEL void add_rows(const Team& team, const MatrixView& matrix,
-                                        const double* weights, double scale, double* sum) {
-    for (Index i = 0; i < matrix.rows; ++i) {
-      if (weights[i] == 0) continue;
-      const double weight = scale * weights[i];
-      if (matrix.is_sparse()) {
-        const Index first = matrix.row_start[i];
-        team.for_each(matrix.row_start[i + 1] - first, [&](Index k) {
-          sum[matrix.column_index[first + k]] += weight * matrix.values[first + k];
-        });
-      } else {
-        const double* const row = matrix.values + i * matrix.columns;
-        team.for_each(matrix.columns, [&](Index j) { sum[j] += weight * row[j]; });
-      }
-    }
-  }
-};
+/// DescentItem::tolerance for a node of weight 1, from the tolerance on the whole tree's gap.
+QUADBOUND_KERNEL double step_tolerance(double gap_tolerance, Index stages) {
+  return gap_tolerance / (8 * static_cast<double>(stages));
+}
 
-/// Small dense B and C, with another node in each lane.
-template <class Real>
-struct LaneBlocks {
-  Index size;
-  Index above;
-  const Real* coupling;
-  const Real* curvature;
-
-  [[nodiscard]] QUADBOUND_KERNEL Real coupling_row_times(Index i, const Real* vector) const {
-    return sum_of<Real>(SerialTeam{}, above,
-                        [&](Index j) { return coupling[i * above + j] * vector[j]; });
-  }
-  template <class Team>
-  QUADBOUND_KERNEL void add_coupling_rows(const Team& team, const Real* weights, Real scale,
-                                          Real* sum) const {
-    add_rows(team, coupling, above, weights, scale, sum);
-  }
-  template <class Team>
-  QUADBOUND_KERNEL void add_curvature_rows(const Team& team, const Real* weights, Real scale,
-                                           Real* sum) const {
-    add_rows(team, curvature, size, weights, scale, sum);
-  }
-
- private:
-  template <class Team>
-  QUADBOUND_KERNEL void add_rows(const Team& team, const Real* matrix, Index columns,
-                                 const Real* weights, Real scale, Real* sum) const {
-    team.for_each(columns, [&](Index j) {
-      sum[j] += scale * sum_of<Real>(SerialTeam{}, size,
-                                     [&](Index i) { return weights[i] * matrix[i * columns + j]; });
-    });
-  }
-};
+/// In Reals, for a node with `size` decisions.
+QUADBOUND_KERNEL Index descent_scratch(Index size) {
+  return 4 * (size + 1);
+}
 
 template <class Real>
 struct DescentItem {
@@ -110,7 +59,7 @@ struct DescentItem {
 template <class Team, class Real, class Blocks>
 class NodeDescent {
  public:
-  /// `scratch` holds 4 (size + 1) Reals.
+  /// `scratch` holds `descent_scratch(size)` Reals.
   QUADBOUND_KERNEL NodeDescent(const Team& team, const Blocks& blocks,
                                const DescentItem<Real>& item, Real* scratch)
       : team_(team),
@@ -125,7 +74,8 @@ class NodeDescent {
   /// Takes up to `steps` steps and adds the subtree's summary to `summary`.
   QUADBOUND_KERNEL void run(Index steps, Real* summary) const {
     find_slope();
-    multiply(item_.shares, bend_);
+    multiply_border(item_.shares, bend_);
+    blocks_.add_curvature_rows(team_, item_.shares, item_.factor, bend_);
     const Real gap =
         sum_of<Real>(team_, count_, [&](Index i) { return item_.shares[i] * half_gradient(i); }) -
         least_of<Real>(team_, count_, [&](Index i) { return half_gradient(i); });
@@ -160,8 +110,8 @@ class NodeDescent {
                    [&](Index) { slope_[item_.size] = passed_on + Real(0.5) * linear(item_.size); });
   }
 
-  /// result = K vector
-  QUADBOUND_KERNEL void multiply(const Real* vector, Real* result) const {
+  /// result = K vector, with C left out
+  QUADBOUND_KERNEL void multiply_border(const Real* vector, Real* result) const {
     const Index size = item_.size;
     if (item_.children == nullptr) {
       team_.for_each(size, [&](Index i) { result[i] = Real(0.0); });
@@ -172,7 +122,6 @@ class NodeDescent {
       team_.for_each(size + 1,
                      [&](Index i) { result[i] = i < size ? border[i] * vector[size] : last; });
     }
-    blocks_.add_curvature_rows(team_, vector, item_.factor, result);
   }
 
   [[nodiscard]] QUADBOUND_KERNEL Real dot(const Real* left, const Real* right, Index count) const {
@@ -209,7 +158,9 @@ class NodeDescent {
       direction_[i] =
           select(index == to.index, Real(1.0), select(index == from.index, Real(-1.0), zero));
     });
-    multiply(direction_, direction_bend_);
+    multiply_border(direction_, direction_bend_);
+    blocks_.add_curvature_pair(team_, {to.index, from.index, direction_}, item_.factor,
+                               direction_bend_);
     const Real curvature = item_.mass * dot(direction_, direction_bend_, count_);
     const Real room = sum_of<Real>(
         team_, count_, [&](Index i) { return select(direction_[i] < zero, shares[i], zero); });

@@ -41,18 +41,17 @@ struct Rows {
 
 enum class Part { whole, lower };
 
-/// Calls `store(i, j, left_i . right_j)`, for rows of `length` entries. Tiles of 4 x 2 products
-/// keep two multiply-add pipes busy from registers.
-template <Part part, class Real, class Team, class Store>
-QUADBOUND_KERNEL void multiply_rows(const Team& team, Rows<Real> left, Rows<Real> right,
-                                    Index length, const Store& store) {
+/// `multiply_rows` for one thread. Tiles of 4 x 2 products keep two multiply-add pipes busy from
+/// registers.
+template <Part part, class Real, class Store>
+QUADBOUND_KERNEL void multiply_in_tiles(Rows<Real> left, Rows<Real> right, Index length,
+                                        const Store& store) {
   constexpr int height = 4;
   constexpr int width = 2;
   const auto row = [&](Rows<Real> rows, Index i) {
     return rows.data + (i < rows.count ? i : rows.count - 1) * length;
   };
-  team.for_each((left.count + height - 1) / height, [&](Index tile) {
-    const Index top = tile * height;
+  for (Index top = 0; top < left.count; top += height) {
     const Index end =
         part == Part::lower && top + height < right.count ? top + height : right.count;
     const Real* left_rows[height];
@@ -62,12 +61,12 @@ QUADBOUND_KERNEL void multiply_rows(const Team& team, Rows<Real> left, Rows<Real
       Real sums[height * width];
       for (Real& sum : sums) sum = Real(0.0);
       for (Index k = 0; k < length; ++k) {
-#pragma GCC unroll 8
+        QUADBOUND_UNROLL
         for (int t = 0; t < height * width; ++t) {
           sums[t] += left_rows[t / width][k] * right_rows[t % width][k];
         }
       }
-#pragma GCC unroll 8
+      QUADBOUND_UNROLL
       for (int t = 0; t < height * width; ++t) {
         const Index i = top + t / width;
         const Index j = first + t % width;
@@ -76,7 +75,25 @@ QUADBOUND_KERNEL void multiply_rows(const Team& team, Rows<Real> left, Rows<Real
         }
       }
     }
-  });
+  }
+}
+
+/// Calls `store(i, j, left_i . right_j)`, for rows of `length` entries.
+template <Part part, class Real, class Team, class Store>
+QUADBOUND_KERNEL void multiply_rows(const Team& team, Rows<Real> left, Rows<Real> right,
+                                    Index length, const Store& store) {
+  if constexpr (Team::is_serial) {
+    multiply_in_tiles<part>(left, right, length, store);
+  } else {
+    team.for_each(left.count * right.count, [&](Index product) {
+      const int i = static_cast<int>(product) / static_cast<int>(right.count);
+      const int j = static_cast<int>(product) % static_cast<int>(right.count);
+      if (part == Part::lower && j > i) return;
+      const Real* const row_i = left.data + i * length;
+      const Real* const row_j = right.data + j * length;
+      store(i, j, sum_of<Real>(SerialTeam{}, length, [&](Index k) { return row_i[k] * row_j[k]; }));
+    });
+  }
 }
 
 }  // namespace quadbound::kernels

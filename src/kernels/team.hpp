@@ -4,7 +4,7 @@
 //   Real: a double, or a SIMD vector that holds one independent item in each lane;
 //   Team: the threads that share the work on one Real.
 // Bodies allocate nothing and use only what this file names, so that any back end can launch them.
-// Every thread of a team runs the whole body. Memory is written only inside `for_each`.
+// Every thread of a team runs the whole body. Memory is written only inside the loops.
 
 #include <cmath>
 
@@ -13,8 +13,10 @@
 // Forced inlining also keeps code built for one instruction set out of the others' paths.
 #ifdef __CUDACC__
 #define QUADBOUND_KERNEL __host__ __device__ __forceinline__
+#define QUADBOUND_UNROLL
 #else
 #define QUADBOUND_KERNEL inline __attribute__((always_inline))
+#define QUADBOUND_UNROLL _Pragma("GCC unroll 8")
 #endif
 
 namespace quadbound::kernels {
@@ -22,6 +24,7 @@ namespace quadbound::kernels {
 /// The team of one thread. In a larger team, both loops end in a barrier and `reduce` gives
 /// every thread the result.
 struct SerialTeam {
+  static constexpr bool is_serial = true;
   template <class Body>
   QUADBOUND_KERNEL void for_each(Index count, const Body& body) const {
     for (Index i = 0; i < count; ++i) body(i);
@@ -52,6 +55,11 @@ QUADBOUND_KERNEL double max(double left, double right) {
 }
 QUADBOUND_KERNEL bool any(bool condition) {
   return condition;
+}
+
+template <class Team, class Real>
+QUADBOUND_KERNEL void copy(const Team& team, Index count, const Real* from, Real* to) {
+  team.for_each(count, [=](Index i) { to[i] = from[i]; });
 }
 
 template <class Real, class Team, class Term>

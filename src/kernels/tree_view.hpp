@@ -51,6 +51,8 @@ struct StageView {
   const double* linears;  ///< null when zero
   const Index* source;    ///< where each node's data stands in the three stacks
   const Index* parent;
+  const Index*
+      first_child;       ///< of each node, and then the next stage's count; null in the last stage
   const double* factor;  ///< probability, sense and scale
   const double* weight;  ///< a positive stand-in for the probability, summed over the leaves below
 
@@ -59,6 +61,9 @@ struct StageView {
   }
   [[nodiscard]] QUADBOUND_KERNEL MatrixView curvature(Index k) const {  // C
     return curvatures.in_stack(source[k]);
+  }
+  [[nodiscard]] QUADBOUND_KERNEL const double* linear_terms(Index k) const {  // c, or null
+    return linears != nullptr ? linears + source[k] * size : nullptr;
   }
   [[nodiscard]] QUADBOUND_KERNEL double linear(Index k, Index i) const {  // c
     return linears != nullptr ? linears[source[k] * size + i] : 0;

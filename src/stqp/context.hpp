@@ -10,7 +10,7 @@ namespace quadbound::stqp {
 
 /// What a solve may use.
 struct Resources {
-  const Backend& backend;
+  Backend& backend;
   const Deadline& deadline;
   int threads;
   double memory;  ///< bytes
@@ -27,6 +27,9 @@ struct Context : Resources {
   /// Evaluates the plan on the host, and keeps it if it is the best so far.
   bool offer(Plan plan);
 
+  /// Backend::descent_on for the model, made on first use.
+  Descent& descent();
+
   /// `count`, unless the user allows fewer iterations.
   [[nodiscard]] Index capped(Index count) const {
     return std::min(count, options.iteration_limit.value_or(count));
@@ -39,6 +42,9 @@ struct Context : Resources {
   tree::Bracket bracket;
   Plan incumbent;   ///< empty until a plan is offered
   Summary summary;  ///< collects warnings and details
+
+ private:
+  std::unique_ptr<Descent> descent_;
 };
 
 }  // namespace quadbound::stqp

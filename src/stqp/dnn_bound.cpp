@@ -20,16 +20,14 @@ using kernels::packed;
 constexpr Index most_iterations = 1'000'000;
 
 /// `round` gives the rounded point, and perhaps others to descend from.
-void solve_relaxation(Context& context, DnnProblems problems,
-                      const std::function<std::vector<Plan>(const DnnBatch&)>& round) {
-  const std::vector<double> penalties = problems.penalties;
-  const std::unique_ptr<DnnBatch> batch =
-      context.backend.load(std::move(problems), context.deadline);
+void solve_relaxation(Context& context, const DnnProblems& problems,
+                      const std::function<std::vector<Plan>(const DnnIterate&)>& round) {
+  const std::unique_ptr<DnnBatch> batch = context.backend.load(problems, context.deadline);
   if (!batch) return;
   const Index limit = context.options.iteration_limit.value_or(most_iterations);
   tree::Bracket& bracket = context.bracket;
   Index next_descent = 40;
-  iterate_until(*batch, penalties, limit, [&](const DnnCheckpoint& at) {
+  iterate_until(*batch, problems.penalties, limit, [&](const DnnCheckpoint& at) {
     bracket.offer_bound(at.best_bound);
     context.summary.details["iterations"] = {static_cast<double>(at.iteration)};
     if (at.has_failed()) {
@@ -43,7 +41,7 @@ void solve_relaxation(Context& context, DnnProblems problems,
     if (!is_done && at.iteration < next_descent) return false;
 
     next_descent *= 3;
-    std::vector<Plan> plans = round(*batch);
+    std::vector<Plan> plans = round(*batch->fetch(0));
     const Point rounded = to_point(context.model, plans.front(), context.threads);
     context.summary.details["rounded_objective"] = {
         context.to_user_units(objective(context.model, rounded, context.threads).total())};
@@ -119,10 +117,10 @@ class FullLayout {
     });
   }
 
-  [[nodiscard]] Plan mean(const DnnBatch& batch) const {
+  [[nodiscard]] Plan mean(const DnnIterate& iterate) const {
     std::vector<double> primal(kernels::triangle(order_));
     std::vector<double> dual(primal.size());
-    batch.read(0, 0, primal.data(), dual.data());
+    iterate.read(0, primal.data(), dual.data());
     Plan plan = deferring_plan(model_);
     for_each_node([&](Index d, Index k) {
       const Index count = model_.stage(d).shares();
@@ -180,7 +178,7 @@ bool bound_by_dnn(Context& context) {
              fill_cost(model, layout, leaf, cost);
              fill_tangent_start(model, layout, context.incumbent, leaf, cost, first_penalty, state);
            }},
-      [&](const DnnBatch& batch) { return read_moments(context, layout, batch, 0, 2).plans; });
+      [&](const DnnIterate& iterate) { return read_moments(context, layout, iterate, 2).plans; });
   return true;
 }
 
@@ -189,18 +187,19 @@ bool bound_by_full_dnn(Context& context) {
   FullLayout layout(model);
   if (!dnn_fits(context, layout.shape(), model.tree().first(1))) return false;
   const Lift lift = layout.lift();
-  solve_relaxation(context,
-                   {.shape = layout.shape(),
-                    .tree = model.tree().first(1),
-                    .cost_size = model.cost_size() * layout.shape().reach,
-                    .penalties = {first_penalty},
-                    .lift = [&](Index, Index) -> const Lift& { return lift; },
-                    .fill =
-                        [&](Index, Index, double* cost, double* state) {
-                          layout.fill_cost(cost);
-                          std::fill_n(state, kernels::triangle(layout.shape().order), 0.0);
-                        }},
-                   [&](const DnnBatch& batch) { return std::vector<Plan>{layout.mean(batch)}; });
+  solve_relaxation(
+      context,
+      {.shape = layout.shape(),
+       .tree = model.tree().first(1),
+       .cost_size = model.cost_size() * layout.shape().reach,
+       .penalties = {first_penalty},
+       .lift = [&](Index, Index) -> const Lift& { return lift; },
+       .fill =
+           [&](Index, Index, double* cost, double* state) {
+             layout.fill_cost(cost);
+             std::fill_n(state, kernels::triangle(layout.shape().order), 0.0);
+           }},
+      [&](const DnnIterate& iterate) { return std::vector<Plan>{layout.mean(iterate)}; });
   return true;
 }
 

@@ -93,15 +93,14 @@ void fill_tangent_start(const Model& model, const DnnLayout& layout, const Plan&
   });
 }
 
-WarmStart::WarmStart(const Model& model, DnnLayout layout, const DnnBatch& batch, Index member,
-                     int threads)
+WarmStart::WarmStart(const Model& model, DnnLayout layout, const DnnIterate& iterate, int threads)
     : layout_(std::move(layout)), data_(2 * layout_.entries() * model.leaves().count) {
   const Index entries = layout_.entries();
   for_each_chunk(threads, model.leaves().count, chunk_for(4 * entries),
                  [&](Index begin, Index end) {
                    std::vector<double> both(2 * entries);
                    for (Index leaf = begin; leaf < end; ++leaf) {
-                     batch.read(member, leaf, both.data(), both.data() + entries);
+                     iterate.read(leaf, both.data(), both.data() + entries);
                      std::transform(both.begin(), both.end(), &data_[2 * entries * leaf],
                                     [](double value) { return static_cast<float>(value); });
                    }

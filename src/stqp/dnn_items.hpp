@@ -29,7 +29,7 @@ void fill_tangent_start(const Model& model, const DnnLayout& layout, const Plan&
 /// The iterate at which a relaxation stopped, for its children to start from.
 class WarmStart {
  public:
-  WarmStart(const Model& model, DnnLayout layout, const DnnBatch& batch, Index member, int threads);
+  WarmStart(const Model& model, DnnLayout layout, const DnnIterate& iterate, int threads);
 
   static double bytes(const Model& model, const DnnLayout& layout);
   [[nodiscard]] double bytes() const { return sizeof(float) * static_cast<double>(data_.size()); }

@@ -2,18 +2,7 @@
 
 #include <utility>
 
-#include <Eigen/QR>
-
 namespace quadbound::stqp {
-
-Lift make_lift(std::vector<double> transposed, Index rank, Index order) {
-  Lift lift{std::move(transposed), std::vector<double>(rank * order)};
-  const Eigen::HouseholderQR<Eigen::MatrixXd> factors(
-      Eigen::Map<const Eigen::MatrixXd>(lift.transposed.data(), order, rank));
-  Eigen::Map<Eigen::MatrixXd>(lift.basis.data(), order, rank) =
-      factors.householderQ() * Eigen::MatrixXd::Identity(order, rank);
-  return lift;
-}
 
 DnnLayout::DnnLayout(const Model& model, const std::vector<Index>& slots) {
   for (Index d = 0; d < model.stages(); ++d) {

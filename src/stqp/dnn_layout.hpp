@@ -17,9 +17,6 @@ struct Row {
   Index slot = 0;  ///< which of its stage's row coordinates it takes
 };
 
-/// Completes a lift from H' (rank x order), which must have full rank.
-Lift make_lift(std::vector<double> transposed, Index rank, Index order);
-
 /// The lifted coordinates of a path. Nodes of one stage share that stage's row slots, so branching
 /// in many scenarios adds no more to the order than branching in one. Unused slots are zero.
 class DnnLayout {

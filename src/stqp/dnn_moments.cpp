@@ -16,14 +16,13 @@ constexpr double inherited_discount = 0.1;
 
 class LeafMoments {
  public:
-  LeafMoments(const DnnLayout& layout, const DnnBatch& batch, Index member)
-      : batch_(batch),
-        member_(member),
+  LeafMoments(const DnnLayout& layout, const DnnIterate& iterate)
+      : iterate_(iterate),
         unit_(layout.block(0).simplex),
         primal_(layout.entries()),
         dual_(layout.entries()) {}
 
-  void read(Index leaf) { batch_.read(member_, leaf, primal_.data(), dual_.data()); }
+  void read(Index leaf) { iterate_.read(leaf, primal_.data(), dual_.data()); }
 
   [[nodiscard]] double product(Index i, Index j) const { return primal_[packed(i, j)]; }
   [[nodiscard]] double mean(Index i) const {
@@ -34,8 +33,7 @@ class LeafMoments {
   [[nodiscard]] double variance(Index i) const { return product(i, i) - mean(i) * mean(i); }
 
  private:
-  const DnnBatch& batch_;
-  Index member_;
+  const DnnIterate& iterate_;
   Index unit_;
   std::vector<double> primal_;
   std::vector<double> dual_;
@@ -61,10 +59,10 @@ void keep_larger(Moments& best, double weighted_variance, const Row& split) {
 
 }  // namespace
 
-Moments read_moments(const Context& context, const DnnLayout& layout, const DnnBatch& batch,
-                     Index member, Index columns) {
+Moments read_moments(const Context& context, const DnnLayout& layout, const DnnIterate& iterate,
+                     Index columns) {
   const Model& model = context.model;
-  LeafMoments first_leaf(layout, batch, member);
+  LeafMoments first_leaf(layout, iterate);
   first_leaf.read(0);
   const std::vector<Index> chosen = most_varied(first_leaf, layout.block(0).simplex, columns);
   Moments moments;
@@ -88,7 +86,7 @@ Moments read_moments(const Context& context, const DnnLayout& layout, const DnnB
   };
   const auto read_leaves = [&](Index begin, Index end) {
     Moments best;
-    LeafMoments leaf(layout, batch, member);
+    LeafMoments leaf(layout, iterate);
     for (Index index = begin; index < end; ++index) {
       leaf.read(index);
       bool is_first_leaf = true;  // each node is read through the first leaf below it

@@ -21,7 +21,7 @@ struct Moments {
   double weighted_variance = 0;
 };
 
-Moments read_moments(const Context& context, const DnnLayout& layout, const DnnBatch& batch,
-                     Index member, Index columns);
+Moments read_moments(const Context& context, const DnnLayout& layout, const DnnIterate& iterate,
+                     Index columns);
 
 }  // namespace quadbound::stqp

@@ -27,8 +27,8 @@ struct DnnNode {
   int revisits = 0;  // since the last split
 };
 
-double work_of(Index order, Index leaves) {
-  return 0.3 * static_cast<double>(order * order * (order + 4)) * static_cast<double>(leaves + 4);
+double work_of(const Context& context, const DnnLayout& layout) {
+  return dnn_iteration_work(layout.order(), context.model.leaves().count) / context.backend.speed();
 }
 
 bool is_same_node(const Row& left, const Row& right) {
@@ -138,7 +138,7 @@ class BatchSolver {
         double& bound = nodes_[at.member].bound;
         bound = std::max(bound, at.best_bound);
         expansion_.work += static_cast<double>(at.recent_iterations + iterations_per_certificate) *
-                           work_of(layout_.order(), context_.model.leaves().count);
+                           work_of(context_, layout_);
         if (bound < context_.bracket.cutoff()) pause(least_bound(), expansion_.work);
         if (context_.bracket.is_closed()) return true;  // the node goes back as it is
         is_done_[at.member] = judge(at);
@@ -199,12 +199,13 @@ class BatchSolver {
 
     next_descent_[at.member] = 3 * at.iteration;
     const Index columns = context_.model.stored_entries() > 1'000'000 ? 0 : 3;
-    Moments moments = read_moments(context_, layout_, *batch_, at.member, columns);
+    const std::unique_ptr<DnnIterate> iterate = batch_->fetch(at.member);
+    Moments moments = read_moments(context_, layout_, *iterate, columns);
     const double old_cutoff = context_.bracket.cutoff();
     improve(context_, std::move(moments.plans));
     if (context_.bracket.cutoff() < old_cutoff - shortfall / 4 && at.iteration < limit_)
       return judge_again(at);
-    if (should_split) split(at, moments, falls_short);
+    if (should_split) split(at, *iterate, moments, falls_short);
     return should_split;
   }
 
@@ -227,13 +228,13 @@ class BatchSolver {
     }
   }
 
-  void split(const DnnCheckpoint& at, const Moments& moments, bool falls_short) {
+  void split(const DnnCheckpoint& at, const DnnIterate& iterate, const Moments& moments,
+             bool falls_short) {
     const auto& [bound, node] = nodes_[at.member];
     DnnNode child{node.rows, nullptr, at.penalty, node.splits + 1, 0};
     spare_memory_ -= WarmStart::bytes(context_.model, layout_);
     if (spare_memory_ >= 0) {
-      child.start = std::make_shared<WarmStart>(context_.model, layout_, *batch_, at.member,
-                                                context_.threads);
+      child.start = std::make_shared<WarmStart>(context_.model, layout_, iterate, context_.threads);
     }
     // A relaxation that is on course to prune the node needs iterations, not rows.
     const bool has_variance = moments.weighted_variance > 0;
@@ -279,8 +280,7 @@ class DnnBrancher final : public tree::Brancher<DnnNode> {
     const DnnLayout layout(model);
     const double each = context_.backend.dnn_bytes(layout.shape(), model.tree(), 1);
     const auto affordable = static_cast<Index>(std::clamp(context_.memory / (16 * each), 1.0, 1e6));
-    return std::min(affordable,
-                    context_.backend.dnn_batch_size(layout.shape(), model.leaves().count));
+    return std::min(affordable, context_.backend.dnn_batch_size(layout.shape(), model.tree()));
   }
 
   [[nodiscard]] double bytes(const DnnNode& node) const override {
@@ -289,7 +289,7 @@ class DnnBrancher final : public tree::Brancher<DnnNode> {
   }
 
   [[nodiscard]] double entry_work() const override {
-    return 3 * work_of(DnnLayout(context_.model).order(), context_.model.leaves().count);
+    return 3 * work_of(context_, DnnLayout(context_.model));
   }
 
   void shrink(DnnNode& node) const override { node.start.reset(); }

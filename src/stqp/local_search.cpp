@@ -46,20 +46,20 @@ Plan starting_plan(const Model& model, std::uint64_t seed, Index start) {
 
 bool improve(Context& context, std::vector<Plan> plans) {
   const auto descend = [&](std::span<Plan> batch, double tolerance, Index sweeps) {
-    return context.backend.descend(context.model.tree(), batch, {tolerance, context.capped(sweeps)},
-                                   context.deadline);
+    return context.descent().run(batch, {tolerance, context.capped(sweeps)}, context.deadline);
   };
   // The tolerance is relative to the objective, so something must be known about its size.
+  const auto tolerance_near = [&](double value) {
+    return context.bracket.slack(value < infinity ? value : 0) / 4;
+  };
   double reference = context.bracket.value();
-  if (reference == infinity) reference = std::ranges::min(descend(plans, 1e-6, 2));
-  const double slack = context.bracket.slack(reference < infinity ? reference : 0);
+  if (reference == infinity) reference = descend({plans.data(), 1}, 1e-6, 2).value;
 
-  const std::vector<double> values = descend(plans, slack / 4, screening_sweeps);
-  const auto best = std::ranges::min_element(values);
-  Plan& plan = plans[best - values.begin()];
-  if (*best < context.bracket.value() || context.incumbent.empty()) {
-    descend({&plan, 1}, context.bracket.slack(*best < infinity ? *best : 0) / 4, polishing_sweeps);
-  } else if (*best < infinity) {
+  const Descended best = descend(plans, tolerance_near(reference), screening_sweeps);
+  Plan& plan = plans[best.plan];
+  if (best.value < context.bracket.value() || context.incumbent.empty()) {
+    descend({&plan, 1}, tolerance_near(best.value), polishing_sweeps);
+  } else if (best.value < infinity) {
     return false;
   }
   return context.offer(std::move(plan));

@@ -121,6 +121,7 @@ void Model::link_views() {
                       .linears = blocks.linears.empty() ? nullptr : blocks.linears.values().data(),
                       .source = nodes.source.data(),
                       .parent = nodes.parent.data(),
+                      .first_child = nodes.first_child.empty() ? nullptr : nodes.first_child.data(),
                       .factor = nodes.factor.data(),
                       .weight = nodes.weight.data()});
     for (std::size_t k = 0; k < nodes.factor.size(); ++k) {

@@ -24,8 +24,8 @@ TEST_CASE("every instruction set converges to the blocked eigensolver's bound") 
 
   for (const cpu::LaneKernels* kernels : cpu::available_kernels()) {
     CAPTURE(kernels->name, shape.sizes);
-    for (const DnnReport& report :
-         reports_after(cpu::CpuBackend(2, kernels->name), relaxations.problems(), 1500)) {
+    cpu::CpuBackend backend(2, kernels->name);
+    for (const DnnReport& report : reports_after(backend, relaxations.problems(), 1500)) {
       CHECK(report.bound == Approx(expected[0].bound).epsilon(0).margin(1e-7));
       CHECK(report.estimate == Approx(report.bound).epsilon(0).margin(1e-7));
     }
@@ -43,7 +43,7 @@ TEST_CASE("a NaN in one scenario fails its own member and no other") {
   };
   for (const cpu::LaneKernels* kernels : cpu::available_kernels()) {
     CAPTURE(kernels->name, poison, entry);
-    const cpu::CpuBackend backend(1, kernels->name);
+    cpu::CpuBackend backend(1, kernels->name);
     const std::vector<DnnReport> clean = reports_after(backend, relaxations.problems(), 500);
     const std::vector<DnnReport> reports = reports_after(backend, poisoned, 500);
     CHECK(reports[1].bound == -infinity);
@@ -66,7 +66,8 @@ TEST_CASE("a bound is valid at any iterate, however wild") {
       }
     };
     const double optimum = relaxations.model().units().factor * optimum_by_enumeration(problem);
-    for (const DnnReport& report : reports_after(cpu::CpuBackend(1, "auto"), wild, seed % 3)) {
+    cpu::CpuBackend backend(1, "auto");
+    for (const DnnReport& report : reports_after(backend, wild, seed % 3)) {
       CHECK(report.bound <= optimum + 1e-12);
       CHECK(report.bound > -infinity);
     }
@@ -81,11 +82,12 @@ TEST_CASE("Frank-Wolfe reports its plans' values and reaches stationary points")
   for (const cpu::LaneKernels* kernels : cpu::available_kernels()) {
     CAPTURE(kernels->name, shape.sizes);
     std::vector<Plan> plans(3, stqp::deferring_plan(model));
-    const std::vector<double> values =
-        cpu::CpuBackend(2, kernels->name).descend(model.tree(), plans, {1e-10, 5000}, Deadline());
-    const stqp::Point point = stqp::to_point(model, plans[2], 1);
+    const Descended best = cpu::CpuBackend(2, kernels->name)
+                               .descent_on(model.tree())
+                               ->run(plans, {1e-10, 5000}, Deadline());
+    const stqp::Point point = stqp::to_point(model, plans[best.plan], 1);
     const stqp::Point slopes = stqp::gradient(model, point, 1);
-    CHECK(values[2] == Approx(stqp::objective(model, point, 1).total()).margin(1e-12));
+    CHECK(best.value == Approx(stqp::objective(model, point, 1).total()).margin(1e-12));
     CHECK(stqp::dot(slopes, point) - stqp::extreme_vertex(model, slopes, 1).value <= 1e-8);
   }
 }

@@ -23,7 +23,7 @@ DnnProblems Relaxations::problems() const {
   return problems;
 }
 
-std::vector<DnnReport> reports_after(const Backend& backend, const DnnProblems& problems,
+std::vector<DnnReport> reports_after(Backend& backend, const DnnProblems& problems,
                                      Index iterations) {
   const Deadline never;
   const std::unique_ptr<DnnBatch> batch = backend.load(problems, never);

@@ -24,7 +24,7 @@ class Relaxations {
 };
 
 /// Certifies, iterates and certifies again.
-std::vector<DnnReport> reports_after(const Backend& backend, const DnnProblems& problems,
+std::vector<DnnReport> reports_after(Backend& backend, const DnnProblems& problems,
                                      Index iterations);
 
 }  // namespace quadbound::test
