@@ -161,15 +161,33 @@ def scaling(folder: Path) -> None:
     print_table("Scenarios and threads", [*header, "two threads", "same bits"], rows())
 
 
+def cliques(graphs: Path | None) -> None:
+    def rows() -> Iterator[Row]:
+        for graph in sorted(graphs.glob("*.clq")) if graphs else []:
+            found = run("solve", graph, "--time-limit", "60")
+            size = round(1 / (1 - found.objective))
+            yield graph.stem, size, "yes" if found.closed else "no", show_time(found.wall)
+
+    if graphs:
+        print_table("Cliques", ["graph", "clique", "proven", "time"], rows())
+
+
 def main() -> None:
-    parts = {part.__name__: part for part in (families, general, dnn, scaling)}
+    parts: dict[str, Callable[[Path], None]] = {
+        "families": families,
+        "cliques": lambda _: cliques(arguments.graphs),
+        "general": general,
+        "dnn": dnn,
+        "scaling": scaling,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)")
-    chosen = parser.parse_args().parts or list(parts)
-    if unknown := set(chosen) - set(parts):
+    parser.add_argument("--graphs", type=Path, help="a folder of .clq files, for cliques")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(parts):
         parser.error(f"unknown parts: {', '.join(sorted(unknown))}")
     print(describe_machine())
-    for name in chosen:
+    for name in arguments.parts or parts:
         with tempfile.TemporaryDirectory() as folder:
             parts[name](Path(folder))
 

@@ -69,7 +69,8 @@ bool bound_by_convexity(Context& context) {
 
   const Point point = to_point(model, context.incumbent, context.threads);
   const Point slopes = gradient(model, point, context.threads);
-  const double gap = dot(slopes, point) - extreme_vertex(model, slopes, 1).value;
+  const double gap =
+      dot(slopes, point, context.threads) - extreme_vertex(model, slopes, 1, context.threads).value;
   const double margin =
       8 * shift + static_cast<double>(model.leaves().size + 4) * model.rounding_margin();
   context.bracket.offer_bound(context.bracket.value() - gap - margin);

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "core/memory.hpp"
+#include "core/parallel.hpp"
 #include "core/random.hpp"
 #include "stqp/point.hpp"
 
@@ -18,26 +19,34 @@ constexpr Index largest_spread_start = 256;
 
 /// Start 0 is the centre. Odd starts lean on one first-stage decision each, and the others are
 /// random. Nodes below the root move first, so their own start matters less.
-Plan starting_plan(const Model& model, std::uint64_t seed, Index start) {
-  Plan plan = deferring_plan(model);
-  Random random(seed, start);
-  for (Index d = 0; d < model.stages(); ++d) {
-    const StageView& stage = model.stage(d);
-    for (Index k = 0; k < stage.count; ++k) {
-      const std::span<double> shares(&plan[d][k * stage.shares()], stage.shares());
-      if (d == 0 && start % 2 == 1) {
-        shares.back() = stage.is_last ? 0 : 1;
-        shares.front() = 0;
-        shares[stage.size <= 32 ? start / 2 % stage.size : random.below(stage.size)] = 1;
-      } else if (stage.size > largest_spread_start) {
-        for (int draw = 0; draw < 3; ++draw) shares[random.below(stage.size)] += 1;
-      } else if (start == 0) {
-        std::fill(shares.begin(), shares.end(), 1.0);
-      } else {
-        random.fill_simplex(shares);
-      }
-      normalise(shares);
-    }
+void choose_shares(const StageView& stage, Index start, Random random, std::span<double> shares) {
+  if (stage.above == 0 && start % 2 == 1) {
+    shares.back() = stage.is_last ? 0 : 1;
+    shares[stage.size <= 32 ? start / 2 % stage.size : random.below(stage.size)] = 1;
+  } else if (stage.size > largest_spread_start) {
+    shares.back() = stage.is_last ? 0 : 1;
+    for (int draw = 0; draw < 3; ++draw) shares[random.below(stage.size)] += 1;
+  } else if (start == 0) {
+    std::fill(shares.begin(), shares.end(), 1.0);
+  } else {
+    random.fill_simplex(shares);
+  }
+  normalise(shares);
+}
+
+Plan starting_plan(const Context& context, Index start) {
+  Plan plan;
+  Random seeds(context.options.seed, start);
+  for (const StageView& stage : context.model.tree()) {
+    const std::span<double> all = plan.emplace_back(zeros(stage.count * stage.shares()));
+    const auto seed = static_cast<std::uint64_t>(seeds.below(Index{1} << 62));
+    for_each_chunk(context.threads, stage.count, chunk_for(8 * stage.size),
+                   [&](Index begin, Index end) {
+                     for (Index k = begin; k < end; ++k) {
+                       choose_shares(stage, start, Random(seed, k),
+                                     all.subspan(k * stage.shares(), stage.shares()));
+                     }
+                   });
   }
   return plan;
 }
@@ -90,7 +99,7 @@ void search_locally(Context& context, Effort effort) {
     if (!context.incumbent.empty() && context.deadline.passed()) return;
     std::vector<Plan> plans;
     for (Index start = first; start < std::min(starts, first + wave); ++start) {
-      plans.push_back(starting_plan(model, context.options.seed, start));
+      plans.push_back(starting_plan(context, start));
     }
     improve(context, std::move(plans));
   }

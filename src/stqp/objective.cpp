@@ -120,38 +120,50 @@ Point gradient(const Model& model, const Point& point, int threads) {
   return result;
 }
 
-double dot(const Point& left, const Point& right) {
+double dot(const Point& left, const Point& right, int threads) {
   double sum = 0;
   for (std::size_t d = 0; d < left.stages.size(); ++d) {
-    sum = std::inner_product(left.stages[d].begin(), left.stages[d].end(), right.stages[d].begin(),
-                             sum);
+    const auto first = left.stages[d].begin();
+    const auto part = [&](Index begin, Index end) {
+      return std::inner_product(first + begin, first + end, right.stages[d].begin() + begin, 0.0);
+    };
+    for (const double term : map_chunks(threads, std::ssize(left.stages[d]), chunk_for(1), part))
+      sum += term;
   }
   return sum;
 }
 
-Vertex extreme_vertex(const Model& model, const Point& costs, double sign, const Point* support) {
-  constexpr Index pass_on = -1;
-  std::vector<std::vector<Index>> choices(model.stages());
+Vertex extreme_vertex(const Model& model, const Point& costs, double sign, int threads,
+                      const Point* support) {
+  Vertex vertex{0, std::vector<std::vector<std::int32_t>>(model.stages())};
   std::vector<double> below;  // for each node, the best total of its children
   for (Index d = model.stages() - 1; d >= 0; --d) {
     const StageView& stage = model.stage(d);
-    std::vector<double> totals(d > 0 ? model.stage(d - 1).count : 1);
-    choices[d].assign(stage.count, pass_on);
-    for (Index k = 0; k < stage.count; ++k) {
-      double best = stage.is_last ? infinity : below[k];
-      for (Index i = stage.size - 1; i >= 0; --i) {
-        const double cost = sign * costs.stages[d][k * stage.size + i];
-        if (cost <= best && (support == nullptr || support->stages[d][k * stage.size + i] > 0)) {
-          best = cost;
-          choices[d][k] = i;
+    std::vector<std::int32_t>& choices = vertex.choices[d];
+    choices.assign(stage.count, Vertex::pass_on);
+    std::vector<double> best =
+        stage.is_last ? std::vector(stage.count, infinity) : std::move(below);
+    for_each_chunk(threads, stage.count, chunk_for(4 * stage.size), [&](Index begin, Index end) {
+      for (Index k = begin; k < end; ++k) {
+        for (Index i = stage.size - 1; i >= 0; --i) {
+          const double cost = sign * costs.stages[d][k * stage.size + i];
+          if (cost <= best[k] &&
+              (support == nullptr || support->stages[d][k * stage.size + i] > 0)) {
+            best[k] = cost;
+            choices[k] = static_cast<std::int32_t>(i);
+          }
         }
       }
-      totals[stage.parent[k]] += best;
-    }
-    below = std::move(totals);
+    });
+    below = std::vector<double>(d > 0 ? model.stage(d - 1).count : 1);
+    for (Index k = 0; k < stage.count; ++k) below[stage.parent[k]] += best[k];
   }
+  vertex.value = sign * below[0];
+  return vertex;
+}
 
-  Vertex vertex{sign * below[0], Point::zeros(model)};
+Point Vertex::point(const Model& model) const {
+  Point result = Point::zeros(model);
   std::vector<bool> receives{true};
   for (Index d = 0; d < model.stages(); ++d) {
     const StageView& stage = model.stage(d);
@@ -159,11 +171,11 @@ Vertex extreme_vertex(const Model& model, const Point& costs, double sign, const
     for (Index k = 0; k < stage.count; ++k) {
       if (!receives[stage.parent[k]]) continue;
       passes[k] = choices[d][k] == pass_on;
-      if (!passes[k]) vertex.point.stages[d][k * stage.size + choices[d][k]] = 1;
+      if (!passes[k]) result.stages[d][k * stage.size + choices[d][k]] = 1;
     }
     receives = std::move(passes);
   }
-  return vertex;
+  return result;
 }
 
 }  // namespace quadbound::stqp

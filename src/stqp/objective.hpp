@@ -15,18 +15,22 @@ struct ObjectiveParts {
 
 ObjectiveParts objective(const Model& model, const Point& point, int threads);
 Point gradient(const Model& model, const Point& point, int threads);
-double dot(const Point& left, const Point& right);
+double dot(const Point& left, const Point& right, int threads);
 
 /// A vertex of the feasible set: from the root down, a node either gives all its mass to one
 /// decision or passes it all on.
 struct Vertex {
+  static constexpr std::int32_t pass_on = -1;
+
   double value;
-  Point point;
+  std::vector<std::vector<std::int32_t>> choices;  ///< for each stage and node
+
+  [[nodiscard]] Point point(const Model& model) const;
 };
 
 /// The vertex that minimises `sign * costs`; its value is in terms of `costs`. If `support` is
 /// given, only its positive decisions may be used.
-Vertex extreme_vertex(const Model& model, const Point& costs, double sign,
+Vertex extreme_vertex(const Model& model, const Point& costs, double sign, int threads,
                       const Point* support = nullptr);
 
 }  // namespace quadbound::stqp

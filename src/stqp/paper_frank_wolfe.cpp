@@ -30,16 +30,17 @@ Index descend(const Context& context, Point& point) {
   Index iteration = 0;
   for (; iteration < limit && !context.deadline.passed(); ++iteration) {
     const Point slopes = gradient(model, point, threads);
-    Vertex toward = extreme_vertex(model, slopes, 1);               // v of (13)
-    if (dot(slopes, point) - toward.value <= tolerance) break;      // the gap (16)
-    const Vertex away = extreme_vertex(model, slopes, -1, &point);  // w of (14)
+    const Vertex toward = extreme_vertex(model, slopes, 1, threads);         // v of (13)
+    if (dot(slopes, point, threads) - toward.value <= tolerance) break;      // the gap (16)
+    const Vertex away = extreme_vertex(model, slopes, -1, threads, &point);  // w of (14)
     const double descent = away.value - toward.value;
     if (!(descent > 0)) break;
 
-    Point& direction = toward.point;
+    Point direction = toward.point(model);
+    const Point abandoned = away.point(model);
     double step = 1;
     for_each_decision(point, [&](std::size_t d, std::size_t k) {
-      direction.stages[d][k] -= away.point.stages[d][k];
+      direction.stages[d][k] -= abandoned.stages[d][k];
       if (direction.stages[d][k] < 0) step = std::min(step, point.stages[d][k]);
     });
     const double curvature = 2 * objective(model, direction, threads).quadratic;  // d'Hd

@@ -88,7 +88,7 @@ TEST_CASE("Frank-Wolfe reports its plans' values and reaches stationary points")
     const stqp::Point point = stqp::to_point(model, plans[best.plan], 1);
     const stqp::Point slopes = stqp::gradient(model, point, 1);
     CHECK(best.value == Approx(stqp::objective(model, point, 1).total()).margin(1e-12));
-    CHECK(stqp::dot(slopes, point) - stqp::extreme_vertex(model, slopes, 1).value <= 1e-8);
+    CHECK(stqp::dot(slopes, point, 1) - stqp::extreme_vertex(model, slopes, 1, 1).value <= 1e-8);
   }
 }
 
