@@ -2,7 +2,8 @@ cmake_minimum_required(VERSION 3.21)
 project(quadbound VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "Nonconvex quadratic optimisation with proven bounds")
 
-option(QUADBOUND_TESTS "Build the tests" OFF)
+option(QUADBOUND_CUDA "Build the CUDA module if a toolkit is found" ON)
+option(QUADBOUND_TESTS "Build the tests and benchmarks" OFF)
 option(QUADBOUND_WERROR "Treat warnings as errors" OFF)
 set(QUADBOUND_SANITIZERS "" CACHE STRING "A value for -fsanitize=")
 
@@ -22,10 +23,16 @@ find_package(Threads REQUIRED)
 find_package(xsimd REQUIRED)
 find_package(ZLIB REQUIRED)
 
+include(cmake/Cuda.cmake)
+
 add_subdirectory(src)
+if(QUADBOUND_HAS_CUDA)
+  add_subdirectory(cuda)
+endif()
 include(cmake/Install.cmake)
 
 if(QUADBOUND_TESTS)
   enable_testing()
   add_subdirectory(tests)
+  add_subdirectory(bench)
 endif()

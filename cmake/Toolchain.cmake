@@ -15,12 +15,13 @@ target_compile_features(quadbound_internal INTERFACE cxx_std_20)
 target_compile_definitions(quadbound_internal INTERFACE
   EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE
   QUADBOUND_VERSION="${PROJECT_VERSION}")
-target_compile_options(quadbound_internal INTERFACE
+set(host_options
   -Wall -Wextra -Wpedantic -Wshadow -Wnon-virtual-dtor -Wno-missing-field-initializers
   $<$<BOOL:${QUADBOUND_WERROR}>:-Werror>
   # Generated problems must be the same on every platform, so only the kernels may fuse a * b + c.
   -ffp-contract=off
   -fno-math-errno -fno-semantic-interposition)
+target_compile_options(quadbound_internal INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:${host_options}>")
 
 if(QUADBOUND_SANITIZERS)
   add_compile_options(-fsanitize=${QUADBOUND_SANITIZERS} -fno-sanitize-recover=all

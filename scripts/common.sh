@@ -25,8 +25,8 @@ build() {
   if [[ ! -f $root/build/$1/build.ninja ]]; then
     command -v c++ >/dev/null || need_packages g++
     command -v cmake >/dev/null || need_packages cmake
-    need_packages catch2 ccache libcli11-dev libeigen3-dev libfmt-dev libxsimd-dev ninja-build \
-      nlohmann-json3-dev zlib1g-dev
+    need_packages catch2 ccache libboost-context-dev libcli11-dev libeigen3-dev libfmt-dev \
+      libxsimd-dev ninja-build nlohmann-json3-dev zlib1g-dev
     cmake -S "$root" --preset "$1" >&2
   fi
   cmake --build "$root/build/$1" --target "$2" | sed -u '/^ninja: no work\|Re-checking globbed/d' >&2

@@ -9,10 +9,18 @@ target_compile_features(quadbound PUBLIC cxx_std_20)
 target_include_directories(quadbound PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(quadbound PRIVATE
-  fmt::fmt OpenMP::OpenMP_CXX ZLIB::ZLIB
+  fmt::fmt OpenMP::OpenMP_CXX ZLIB::ZLIB ${CMAKE_DL_LIBS}
   $<BUILD_INTERFACE:quadbound_internal>
   $<BUILD_INTERFACE:Eigen3::Eigen>
   $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
+
+# Where the library looks for the CUDA module.
+set(modules ${CMAKE_INSTALL_FULL_LIBDIR}/quadbound)
+file(RELATIVE_PATH modules_from_program ${CMAKE_INSTALL_FULL_BINDIR} ${modules})
+set_property(SOURCE device/module_loader.cpp PROPERTY COMPILE_DEFINITIONS
+  QUADBOUND_MODULES="${modules}" QUADBOUND_MODULES_FROM_PROGRAM="${modules_from_program}"
+  $<$<BOOL:${BUILD_SHARED_LIBS}>:QUADBOUND_SHARED_LIBRARY>)
+set_target_properties(quadbound PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 # Builds the lane kernels for one instruction set. The back end picks among them at run time.
 function(add_lane_kernels name)
@@ -30,6 +38,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_lane_kernels(avx2 -mavx2 -mfma)
   # GCC 12 warns about its own intrinsics.
   add_lane_kernels(avx512 -mavx512f -mfma $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+  set_target_properties(quadbound_avx2 quadbound_avx512 PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
   set_source_files_properties(cpu/cpu_backend.cpp PROPERTIES
     COMPILE_DEFINITIONS QUADBOUND_X86_KERNELS)
 endif()

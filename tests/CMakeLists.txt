@@ -1,7 +1,7 @@
 find_package(Catch2 2.13 REQUIRED)
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
-add_library(quadbound_test_support STATIC ${support_sources})
+add_library(quadbound_test_support STATIC main.cpp ${support_sources})
 target_include_directories(quadbound_test_support PUBLIC .)
 target_compile_definitions(quadbound_test_support PRIVATE
   QUADBOUND_SOURCE_DIR="${PROJECT_SOURCE_DIR}" QUADBOUND_PROGRAM="$<TARGET_FILE:quadbound_cli>")
@@ -12,11 +12,19 @@ target_link_libraries(quadbound_test_support
   PRIVATE Eigen3::Eigen)
 
 file(GLOB test_sources CONFIGURE_DEPENDS */*_test.cpp)
-add_executable(quadbound_tests main.cpp ${test_sources})
+list(FILTER test_sources EXCLUDE REGEX "/tests/cuda/[^/]*$")
+add_executable(quadbound_tests ${test_sources})
 target_link_libraries(quadbound_tests PRIVATE quadbound_test_support)
 add_dependencies(quadbound_tests quadbound_cli)
 
+if(QUADBOUND_HAS_CUDA)
+  add_dependencies(quadbound_tests quadbound_cuda)
+  set_property(SOURCE device/module_loader_test.cpp PROPERTY COMPILE_DEFINITIONS
+    QUADBOUND_BUILT_MODULE="${PROJECT_BINARY_DIR}/libquadbound_cuda.so")
+endif()
+
 include(Catch)
+add_subdirectory(cuda)
 catch_discover_tests(quadbound_tests EXTRA_ARGS --warn NoAssertions)
 
 if(QUADBOUND_SANITIZERS)

@@ -35,7 +35,8 @@ struct Options {
 
   /// 0 uses every core.
   int threads = 0;
-  /// "auto", "cpu" or "cuda".
+  /// "auto", "cpu", "cuda", or "cuda:N" for GPU number N. "auto" uses GPU 0 for large work, and
+  /// goes on on the CPU if that fails. A GPU that is used becomes the thread's current CUDA device.
   std::string device = "auto";
   /// The CPU's instruction set: "auto", "avx512", "avx2" or "portable".
   std::string simd = "auto";

@@ -49,7 +49,7 @@ void add_solve_options(CLI::App& command, SolveRequest& request) {
   add_optional(command, "--iteration-limit", options.iteration_limit,
                "Iterations of each relaxation or local search");
   command.add_option("--threads", options.threads, "CPU threads (default: all)");
-  command.add_option("--device", options.device, "auto (default), cpu or cuda");
+  command.add_option("--device", options.device, "auto (default), cpu, cuda or cuda:N");
   command.add_option("--simd", options.simd, "auto (default), avx512, avx2 or portable");
   add_seed(command, options.seed);
   add_optional(command, "--starts", options.starts, "Starting points of the local search");

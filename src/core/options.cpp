@@ -1,5 +1,7 @@
 #include "core/options.hpp"
 
+#include <charconv>
+
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
 
@@ -29,8 +31,19 @@ void validate(const Options& options) {
   require_at_least("starts", options.starts, 1);
   require_at_least<int>("group_size", options.group_size, 2);
   require_at_least("levels", options.levels, 1);
-  require_known("device", "device", options.device, {"auto", "cpu", "cuda"});
+  if (!requested_gpu(options)) {
+    require_known("device", "device", options.device, {"auto", "cpu", "cuda", "cuda:0"});
+  }
   require_known("simd", "instruction set", options.simd, {"auto", "avx512", "avx2", "portable"});
+}
+
+std::optional<int> requested_gpu(const Options& options) {
+  constexpr std::string_view prefix = "cuda:";
+  if (!options.device.starts_with(prefix)) return std::nullopt;
+  const char* const last = options.device.data() + options.device.size();
+  int number = -1;
+  const char* const end = std::from_chars(options.device.data() + prefix.size(), last, number).ptr;
+  return end == last && number >= 0 ? std::optional(number) : std::nullopt;
 }
 
 double memory_budget(const Options& options) {

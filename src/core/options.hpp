@@ -7,6 +7,9 @@ namespace quadbound {
 /// Throws an InputError that names the first option with an impossible value.
 void validate(const Options& options);
 
+/// The N of the device "cuda:N".
+std::optional<int> requested_gpu(const Options& options);
+
 /// The bytes of working memory that a solve may use.
 double memory_budget(const Options& options);
 

@@ -1,24 +1,75 @@
 #include "device/devices.hpp"
 
-#include <quadbound/error.hpp>
+#include <new>
 
+#include <fmt/format.h>
+
+#include "core/options.hpp"
 #include "core/parallel.hpp"
 #include "cpu/cpu_backend.hpp"
+#include "device/automatic_backend.hpp"
+#include "device/first_use_check.hpp"
 
 namespace quadbound {
+namespace {
 
-std::unique_ptr<Backend> open_backend(const Options& options) {
-  if (options.device == "cuda") throw ResourceError("device cuda: " + list_devices().why_no_gpu);
+/// Throws ResourceError if there is no such GPU, and DeviceFault if it does not work.
+std::unique_ptr<Backend> open_gpu(const Options& options, const GpuSource& source) {
+  const GpuModule& module = source();
+  const int device = requested_gpu(options).value_or(0);
+  if (const auto count = std::ssize(module.list()); device >= count) {
+    throw ResourceError(fmt::format("there are {} GPU(s), numbered from 0", count));
+  }
+  const auto host_loop = [threads = resolve_threads(options.threads)](
+                             Index count, Index operations,
+                             const std::function<void(Index)>& task) {
+    for_each_chunk(threads, count, chunk_for(operations), [&](Index begin, Index end) {
+      for (Index i = begin; i < end; ++i) task(i);
+    });
+  };
+  try {
+    // In a context of its own, so that a small memory limit does not fail the check.
+    compare_back_ends(*module.open({device, infinity, host_loop}), *open_cpu(options));
+    return module.open(
+        {device, options.memory_limit ? memory_budget(options) : infinity, host_loop});
+  } catch (const std::bad_alloc&) {
+    throw DeviceFault("it has no free memory");
+  }
+}
+
+}  // namespace
+
+std::unique_ptr<Backend> open_cpu(const Options& options) {
   return std::make_unique<cpu::CpuBackend>(resolve_threads(options.threads), options.simd);
 }
 
-Devices list_devices() {
+std::unique_ptr<Backend> open_backend(const Options& options, const GpuSource& source,
+                                      std::vector<std::string>& warnings) {
+  std::unique_ptr<Backend> cpu = open_cpu(options);
+  if (options.device == "cpu") return cpu;
+  if (options.device == "auto") {
+    return make_automatic_backend(
+        std::move(cpu), [&options, source] { return open_gpu(options, source); }, warnings);
+  }
+  try {
+    return open_gpu(options, source);
+  } catch (const Error& error) {
+    throw ResourceError(fmt::format("device {}: {}", options.device, error.what()));
+  }
+}
+
+Devices list_devices(const GpuSource& source) {
   Devices devices;
   for (const cpu::LaneKernels* kernels : cpu::available_kernels()) {
     devices.instruction_sets.emplace_back(kernels->name);
   }
   devices.threads = resolve_threads(0);
-  devices.why_no_gpu = "this build has no CUDA back end";
+  try {
+    devices.gpus = source().list();
+    if (devices.gpus.empty()) devices.why_no_gpu = "the driver lists no GPU";
+  } catch (const Error& error) {
+    devices.why_no_gpu = error.what();
+  }
   return devices;
 }
 

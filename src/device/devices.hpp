@@ -6,19 +6,24 @@
 
 #include <quadbound/options.hpp>
 
-#include "backend/backend.hpp"
+#include "device/module_loader.hpp"
 
 namespace quadbound {
 
-/// The back end that the options ask for. Throws ResourceError if it is not there.
-std::unique_ptr<Backend> open_backend(const Options& options);
+/// The back end that valid options ask for. Throws ResourceError if it is not there. Under "auto",
+/// whatever goes wrong with a GPU is added to `warnings`, which must outlive the back end.
+std::unique_ptr<Backend> open_backend(const Options& options, const GpuSource& source,
+                                      std::vector<std::string>& warnings);
+
+std::unique_ptr<Backend> open_cpu(const Options& options);
 
 struct Devices {
   std::vector<std::string> instruction_sets;  ///< the one in use first
   int threads = 0;
+  std::vector<Gpu> gpus;
   std::string why_no_gpu;
 };
 
-Devices list_devices();
+Devices list_devices(const GpuSource& source);
 
 }  // namespace quadbound

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <new>
 #include <utility>
 
 #include "stqp/dnn_bound.hpp"
@@ -111,8 +112,9 @@ DnnLayout layout_for(const Model& model, const std::vector<tree::Region<DnnNode>
 /// Solves the relaxations of one batch of nodes, each until it can be pruned or should be split.
 class BatchSolver {
  public:
-  BatchSolver(Context& context, std::vector<tree::Region<DnnNode>> nodes)
+  BatchSolver(Context& context, std::vector<tree::Region<DnnNode>> nodes, Index& most_members)
       : context_(context),
+        most_members_(most_members),
         nodes_(std::move(nodes)),
         layout_(layout_for(context.model, nodes_)),
         limit_(context.capped(iterations_per_visit)),
@@ -129,12 +131,9 @@ class BatchSolver {
       return std::move(expansion_);
     }
 
-    for (const auto& [bound, node] : nodes_)
-      lifts_.emplace_back(context_.model, layout_, node.rows);
-    const DnnProblems problems = describe();
-    batch_ = context_.backend.load(problems, context_.deadline);
+    load();
     if (batch_) {
-      iterate_until(*batch_, problems.penalties, limit_, [&](const DnnCheckpoint& at) {
+      iterate_until(*batch_, describe().penalties, limit_, [&](const DnnCheckpoint& at) {
         double& bound = nodes_[at.member].bound;
         bound = std::max(bound, at.best_bound);
         expansion_.work += static_cast<double>(at.recent_iterations + iterations_per_certificate) *
@@ -152,8 +151,32 @@ class BatchSolver {
   }
 
  private:
+  /// After a failed allocation, half of the nodes go back to the queue, and later batches are
+  /// smaller.
+  void load() {
+    for (const auto& [bound, node] : nodes_) {
+      lifts_.emplace_back(context_.model, layout_, node.rows);
+    }
+    while (true) {
+      try {
+        batch_ = context_.backend.load(describe(), context_.deadline);
+        return;
+      } catch (const std::bad_alloc&) {
+        if (nodes_.size() == 1) throw;
+      }
+      most_members_ = std::ssize(nodes_) / 2;
+      for (; std::ssize(nodes_) > most_members_; nodes_.pop_back()) {
+        expansion_.open.push_back(std::move(nodes_.back()));
+      }
+    }
+  }
+
+  /// Covers the nodes that have gone back, too.
   [[nodiscard]] double least_bound() const {
-    return std::ranges::min_element(nodes_, {}, &tree::Region<DnnNode>::bound)->bound;
+    double least = infinity;
+    for (const auto& region : nodes_) least = std::min(least, region.bound);
+    for (const auto& region : expansion_.open) least = std::min(least, region.bound);
+    return least;
   }
 
   [[nodiscard]] DnnProblems describe() const {
@@ -260,6 +283,7 @@ class BatchSolver {
   }
 
   Context& context_;
+  Index& most_members_;
   std::vector<tree::Region<DnnNode>> nodes_;
   DnnLayout layout_;
   Index limit_;
@@ -280,7 +304,8 @@ class DnnBrancher final : public tree::Brancher<DnnNode> {
     const DnnLayout layout(model);
     const double each = context_.backend.dnn_bytes(layout.shape(), model.tree(), 1);
     const auto affordable = static_cast<Index>(std::clamp(context_.memory / (16 * each), 1.0, 1e6));
-    return std::min(affordable, context_.backend.dnn_batch_size(layout.shape(), model.tree()));
+    return std::min(
+        {most_members_, affordable, context_.backend.dnn_batch_size(layout.shape(), model.tree())});
   }
 
   [[nodiscard]] double bytes(const DnnNode& node) const override {
@@ -296,11 +321,12 @@ class DnnBrancher final : public tree::Brancher<DnnNode> {
 
   tree::Expansion<DnnNode> expand(std::vector<tree::Region<DnnNode>> batch,
                                   const tree::Pause& pause) override {
-    return BatchSolver(context_, std::move(batch)).run(pause);
+    return BatchSolver(context_, std::move(batch), most_members_).run(pause);
   }
 
  private:
   Context& context_;
+  Index most_members_ = std::numeric_limits<Index>::max();
 };
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "device/devices.hpp"
 #include "stqp/closed_form.hpp"
 #include "stqp/convexity.hpp"
 #include "stqp/dnn_search.hpp"
@@ -38,8 +39,8 @@ PartResult solve_part(const Context& context, const Model& part, double share) {
   options.on_progress = nullptr;
   options.starts.reset();
   options.abs_gap = GapTolerance::from(options, context.model.units().largest_coefficient).absolute;
-  Context inner({context.backend, context.deadline, context.threads, share * context.memory}, part,
-                options);
+  const std::unique_ptr<Backend> cpu = open_cpu(options);
+  Context inner({*cpu, context.deadline, context.threads, share * context.memory}, part, options);
   solve_globally(inner);
   return {std::min(inner.bracket.bound(), inner.bracket.value()), std::move(inner.incumbent),
           inner.bracket.nodes()};

@@ -15,7 +15,8 @@ struct PartResult {
 };
 
 /// Runs the default method on a model of its own, with the context's limits and tolerances but
-/// without its progress reports. `share` is the fraction of the memory that it may use.
+/// without its progress reports. `share` is the fraction of the memory that it may use. Parts
+/// are small and run side by side, so they stay on the CPU.
 PartResult solve_part(const Context& context, const Model& part, double share);
 
 }  // namespace quadbound::stqp

@@ -1,11 +1,12 @@
 // The family's public entry points, and its table of methods.
 
+#include "stqp/solve.hpp"
+
 #include <algorithm>
 #include <array>
 #include <new>
 
 #include <fmt/format.h>
-#include <quadbound/stqp.hpp>
 
 #include "core/names.hpp"
 #include "core/options.hpp"
@@ -66,28 +67,36 @@ void search_alone(Context& context) {
   }
 }
 
+enum class Kind {
+  search,     ///< branches, and so is no method of `bound`
+  on_device,  ///< uses the back end
+  on_host,
+};
+
 struct Method {
   std::string_view name;
+  Kind kind;
   void (*run)(Context&);
-  bool branches = false;
   Index stages = 0;  ///< that the problem must have; 0 for any number
 };
 
 constexpr std::array methods{
-    Method{"auto", solve_globally},
-    Method{"dnn-search", search_alone<make_dnn_search>, true},
-    Method{"envelope-search", search_alone<make_envelope_search>, true, 2},
-    Method{"support-search", search_alone<make_support_search>, true, 1},
-    Method{"fw", [](Context& context) { search_locally(context, Effort::thorough); }},
-    Method{"pfw", pairwise_frank_wolfe},
-    Method{"pfw-multistart", pairwise_frank_wolfe_multistart},
-    Method{"recourse", search_common_recourse},
-    Method{"closed-form", bound_in_closed_form},
-    Method{"envelope", envelope},
-    Method{"dnn", relax<bound_by_dnn>},
-    Method{"dnn-full", relax<bound_by_full_dnn>},
-    Method{"wait-and-see", [](Context& context) { bound_by_dissection(context, 1); }},
-    Method{"dissection",
+    Method{"auto", Kind::search, solve_globally},
+    Method{"dnn-search", Kind::search, search_alone<make_dnn_search>},
+    Method{"envelope-search", Kind::search, search_alone<make_envelope_search>, 2},
+    Method{"support-search", Kind::search, search_alone<make_support_search>, 1},
+    Method{"fw", Kind::on_device,
+           [](Context& context) { search_locally(context, Effort::thorough); }},
+    Method{"pfw", Kind::on_host, pairwise_frank_wolfe},
+    Method{"pfw-multistart", Kind::on_host, pairwise_frank_wolfe_multistart},
+    Method{"recourse", Kind::on_host, search_common_recourse},
+    Method{"closed-form", Kind::on_host, bound_in_closed_form},
+    Method{"envelope", Kind::on_host, envelope},
+    Method{"dnn", Kind::on_device, relax<bound_by_dnn>},
+    Method{"dnn-full", Kind::on_device, relax<bound_by_full_dnn>},
+    Method{"wait-and-see", Kind::on_host,
+           [](Context& context) { bound_by_dissection(context, 1); }},
+    Method{"dissection", Kind::on_host,
            [](Context& context) {
              bound_by_dissection(context, context.options.levels.value_or(64));
            }},
@@ -100,8 +109,9 @@ Method choose_method(const std::string& name, Command command, Index stages) {
   std::ranges::transform(methods, names.begin(), &Method::name);
   require_known("method", "method", name, names);
   const Method method = *std::ranges::find(methods, name, &Method::name);
-  if (command == Command::bound && name == "auto") return {"auto", best_root_bound};
-  if (command == Command::bound && method.branches) {
+  if (command == Command::bound && name == "auto")
+    return {"auto", Kind::on_device, best_root_bound};
+  if (command == Command::bound && method.kind == Kind::search) {
     throw InputError("method", name + " branches, so it belongs to solve and not to bound");
   }
   if (method.stages != 0 && method.stages != stages) {
@@ -121,28 +131,50 @@ void offer_start(const CheckedProblem& problem, const Solution& start, Context& 
   context.offer(to_plan(context.model, to_point(context.model, start)));
 }
 
-Result run(const Problem& problem, const Options& options, Command command, const Solution* start) {
+/// Whatever has been found until a failure stays in the context.
+void run_method(const Method& method, Context& context) {
+  std::vector<std::string>& warnings = context.summary.warnings;
+  try {
+    method.run(context);
+  } catch (const std::bad_alloc&) {
+    context.bracket.note_obstacle(Status::memory_limit);
+    warnings.emplace_back("an allocation failed; this is the best answer until then");
+  } catch (const DeviceFault& fault) {
+    context.bracket.note_obstacle(Status::numerical_failure);
+    warnings.push_back(
+        fmt::format("the GPU failed ({}); this is the best answer until then", fault.what()));
+  }
+  context.summary.device = method.kind == Kind::on_host ? "cpu" : context.backend.name();
+  if (context.summary.device != context.backend.name()) {
+    warnings.push_back(
+        fmt::format("the method {} has no GPU part, and runs on the CPU", method.name));
+  }
+}
+
+BackendFactory as_in(const Options& options) {
+  return [&options](std::vector<std::string>& warnings) {
+    return open_backend(options, installed_gpu_module, warnings);
+  };
+}
+
+Result run(const Problem& problem, const Options& options, Command command, const Solution* start,
+           const BackendFactory& open) {
   validate(options);
   const Deadline deadline(options.time_limit, options.stop);
   const int threads = resolve_threads(options.threads);
   const CheckedProblem checked = validate(problem, threads);
   const Method method = choose_method(options.method, command, std::ssize(checked.stages));
-  const std::unique_ptr<Backend> backend = open_backend(options);
   const Model model(checked, threads);
+  std::vector<std::string> device_warnings;
+  const std::unique_ptr<Backend> backend = open(device_warnings);
 
   Context context({*backend, deadline, threads, memory_budget(options)}, model, options);
   if (start != nullptr) offer_start(checked, *start, context);
-  try {
-    method.run(context);
-  } catch (const std::bad_alloc&) {
-    context.bracket.note_obstacle(Status::memory_limit);
-    context.summary.warnings.emplace_back(
-        "an allocation failed; this is the best answer until then");
-  }
+  run_method(method, context);
 
   Result result{std::move(context.summary), {}};
   result.method = method.name;
-  result.device = backend->name();
+  result.warnings.insert(result.warnings.end(), device_warnings.begin(), device_warnings.end());
   std::optional<double> objective;
   if (!context.incumbent.empty()) {
     result.solution = to_solution(model, to_point(model, context.incumbent, threads));
@@ -155,15 +187,19 @@ Result run(const Problem& problem, const Options& options, Command command, cons
 }  // namespace
 
 Result solve(const Problem& problem, const Options& options) {
-  return run(problem, options, Command::solve, nullptr);
+  return run(problem, options, Command::solve, nullptr, as_in(options));
+}
+
+Result solve_on(const Problem& problem, const Options& options, const BackendFactory& open) {
+  return run(problem, options, Command::solve, nullptr, open);
 }
 
 Result solve(const Problem& problem, const Options& options, const Solution& start) {
-  return run(problem, options, Command::solve, &start);
+  return run(problem, options, Command::solve, &start, as_in(options));
 }
 
 Result bound(const Problem& problem, const Options& options) {
-  return run(problem, options, Command::bound, nullptr);
+  return run(problem, options, Command::bound, nullptr, as_in(options));
 }
 
 }  // namespace quadbound::stqp

@@ -1,0 +1,41 @@
+#include "cuda/device_tree.hpp"
+
+namespace quadbound::cuda {
+
+template <class T>
+const T* DeviceTree::copy(const T* values, Index count) {
+  if (values == nullptr) return nullptr;
+  arrays_.emplace_back(context_, std::as_bytes(std::span(values, count)));
+  return reinterpret_cast<const T*>(arrays_.back().data());
+}
+
+kernels::MatrixView DeviceTree::copy(const kernels::MatrixView& stack, Index count) {
+  const Index rows = count * stack.rows;
+  const Index entries = stack.is_sparse() ? stack.row_start[rows] : rows * stack.columns;
+  return {stack.rows, stack.columns, copy(stack.values, entries), copy(stack.row_start, rows + 1),
+          copy(stack.column_index, entries)};
+}
+
+DeviceTree::DeviceTree(Context& context, TreeView tree, Contents contents)
+    : context_(context), stages_(tree.size()) {
+  for (std::size_t d = 0; d < tree.size(); ++d) {
+    const kernels::StageView& host = tree[d];
+    kernels::StageView& stage = stages_[d];
+    stage.count = host.count;
+    stage.size = host.size;
+    stage.above = host.above;
+    stage.is_last = host.is_last;
+    stage.parent = copy(host.parent, host.count);
+    stage.first_child = copy(host.first_child, host.count + 1);
+    stage.weight = copy(host.weight, host.count);
+    if (contents == Contents::structure) continue;
+    stage.couplings = copy(host.couplings, host.count);
+    stage.curvatures = copy(host.curvatures, host.count);
+    stage.linears = copy(host.linears, host.count * host.size);
+    stage.source = copy(host.source, host.count);
+    stage.factor = copy(host.factor, host.count);
+  }
+  on_device_ = copy(stages_.data(), std::ssize(stages_));
+}
+
+}  // namespace quadbound::cuda

@@ -1,0 +1,42 @@
+#pragma once
+
+// What the library and the CUDA module know of each other. The module needs no symbol of the
+// library, so it can be loaded into a program that links the library statically.
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "backend/backend.hpp"
+
+namespace quadbound {
+
+/// They exchange C++ objects, so they must come from the same release.
+inline constexpr const char* gpu_module_version = QUADBOUND_VERSION;
+
+/// Runs `task(i)` for i < count on the solve's threads. Each task is about `operations` long.
+using HostLoop =
+    std::function<void(Index count, Index operations, const std::function<void(Index)>& task)>;
+
+struct Gpu {
+  std::string name;
+  int capability;  ///< 80 for sm_80
+  int multiprocessors;
+  double bytes;
+};
+
+struct GpuSettings {
+  int device;
+  double memory_limit;  ///< bytes
+  HostLoop host_loop;
+};
+
+/// Both functions throw DeviceFault.
+struct GpuModule {
+  const char* version;
+  std::vector<Gpu> (*list)();
+  std::unique_ptr<Backend> (*open)(const GpuSettings&);
+};
+
+}  // namespace quadbound

@@ -1,0 +1,217 @@
+#include "device/automatic_backend.hpp"
+
+#include <algorithm>
+#include <new>
+#include <utility>
+
+#include "device/module_loader.hpp"
+#include "kernels/frank_wolfe.hpp"
+
+namespace quadbound {
+namespace {
+
+/// For judging a job's work before it has run.
+constexpr double usual_iterations = 100;
+constexpr double usual_sweeps = 10;
+
+class AutomaticBackend final : public Backend {
+ public:
+  AutomaticBackend(std::unique_ptr<Backend> cpu, std::function<std::unique_ptr<Backend>()> open_gpu,
+                   std::vector<std::string>& warnings, GpuThresholds thresholds)
+      : cpu_(std::move(cpu)),
+        open_gpu_(std::move(open_gpu)),
+        warnings_(warnings),
+        thresholds_(thresholds) {}
+
+  [[nodiscard]] std::string name() const override {
+    return has_used_gpu_ ? preferred().name() : cpu_->name();
+  }
+  [[nodiscard]] double speed() const override { return preferred().speed(); }
+
+  std::unique_ptr<Descent> descent_on(TreeView tree) override;
+
+  [[nodiscard]] double dnn_bytes(const kernels::DnnShape& shape, TreeView tree,
+                                 Index members) const override {
+    return cpu_->dnn_bytes(shape, tree, members);  // every batch may end up there
+  }
+  [[nodiscard]] Index dnn_batch_size(const kernels::DnnShape& shape, TreeView tree) const override {
+    return preferred().dnn_batch_size(shape, tree);
+  }
+  std::unique_ptr<DnnBatch> load(const DnnProblems& problems, const Deadline& deadline) override;
+
+  [[nodiscard]] Backend& cpu() const { return *cpu_; }
+
+  /// Null if a job of this much work belongs on the CPU.
+  Backend* gpu_for(double work) {
+    work_so_far_ += work;
+    if (open_gpu_ && work_so_far_ >= thresholds_.to_open) open();
+    return is_gpu_usable_ && work >= thresholds_.for_a_job ? gpu_.get() : nullptr;
+  }
+
+  void note_use_of_gpu() { has_used_gpu_ = true; }
+
+  void give_up_gpu(const DeviceFault& fault) {
+    if (!std::exchange(is_gpu_usable_, false)) return;
+    warnings_.push_back(std::string("the GPU failed, and the solve went on on the CPU: ") +
+                        fault.what());
+  }
+
+  void note_lack_of_memory() {
+    const char* const warning = "some work did not fit in the GPU's memory, and ran on the CPU";
+    if (std::ranges::find(warnings_, warning) == warnings_.end()) warnings_.emplace_back(warning);
+  }
+
+ private:
+  [[nodiscard]] const Backend& preferred() const { return is_gpu_usable_ ? *gpu_ : *cpu_; }
+
+  void open() {
+    try {
+      gpu_ = std::exchange(open_gpu_, nullptr)();
+      is_gpu_usable_ = true;
+    } catch (const NoGpuDriver&) {
+      return;  // an ordinary machine without a GPU
+    } catch (const Error& error) {
+      warnings_.push_back(std::string("the GPU was not used: ") + error.what());
+    }
+  }
+
+  std::unique_ptr<Backend> cpu_;
+  std::unique_ptr<Backend> gpu_;  // kept after a fault, for what it has made
+  std::function<std::unique_ptr<Backend>()> open_gpu_;
+  std::vector<std::string>& warnings_;
+  GpuThresholds thresholds_;
+  double work_so_far_ = 0;
+  bool is_gpu_usable_ = false;
+  bool has_used_gpu_ = false;
+};
+
+class AutomaticDescent final : public Descent {
+ public:
+  AutomaticDescent(AutomaticBackend& owner, TreeView tree)
+      : owner_(owner), tree_(tree), on_cpu_(owner.cpu().descent_on(tree)) {
+    for (const kernels::StageView& stage : tree) {
+      const Index coupling = stage.couplings.is_sparse() ? 0 : stage.above;
+      sweep_work_ += static_cast<double>(stage.count * stage.size *
+                                         (kernels::descent_steps(stage) + coupling));
+    }
+  }
+
+  Descended run(std::span<Plan> plans, DescentLimits limits, const Deadline& deadline) override {
+    const double sweeps = std::min(usual_sweeps, static_cast<double>(limits.sweeps));
+    Backend* const gpu = owner_.gpu_for(sweep_work_ * sweeps * static_cast<double>(plans.size()));
+    if (gpu != nullptr && fits_) {
+      try {
+        if (!on_gpu_) on_gpu_ = gpu->descent_on(tree_);
+        const Descended best = on_gpu_->run(plans, limits, deadline);
+        owner_.note_use_of_gpu();
+        return best;
+      } catch (const DeviceFault& fault) {
+        owner_.give_up_gpu(fault);
+      } catch (const std::bad_alloc&) {
+        owner_.note_lack_of_memory();
+        fits_ = false;
+      }
+      on_gpu_.reset();
+    }
+    return on_cpu_->run(plans, limits, deadline);
+  }
+
+ private:
+  AutomaticBackend& owner_;
+  TreeView tree_;
+  std::unique_ptr<Descent> on_cpu_;
+  std::unique_ptr<Descent> on_gpu_;
+  double sweep_work_ = 0;
+  bool fits_ = true;
+};
+
+/// A batch on the GPU that starts again on the CPU after a fault. Bounds that it has reported stay
+/// valid, and so the caller need not know.
+class RecoveringBatch final : public DnnBatch {
+ public:
+  RecoveringBatch(AutomaticBackend& owner, std::unique_ptr<DnnBatch> on_gpu,
+                  const DnnProblems& problems, const Deadline& deadline)
+      : owner_(owner),
+        problems_(problems),
+        deadline_(deadline),
+        batch_(std::move(on_gpu)),
+        is_retired_(problems.penalties.size()) {}
+
+  bool certify(std::span<DnnReport> reports) override {
+    return recovering([&] { return batch_->certify(reports); });
+  }
+  bool iterate(Index iterations) override {
+    return recovering([&] { return batch_->iterate(iterations); });
+  }
+  void set_penalty(Index member, double penalty) override { batch_->set_penalty(member, penalty); }
+  void retire(Index member) override {
+    is_retired_[member] = true;
+    batch_->retire(member);
+  }
+  std::unique_ptr<DnnIterate> fetch(Index member) override {
+    return recovering([&] { return batch_->fetch(member); });
+  }
+
+ private:
+  template <class Call>
+  std::invoke_result_t<Call> recovering(const Call& call) {
+    try {
+      return call();
+    } catch (const DeviceFault& fault) {
+      owner_.give_up_gpu(fault);
+    } catch (const std::bad_alloc&) {
+      owner_.note_lack_of_memory();
+    }
+    std::unique_ptr<DnnBatch> on_cpu = owner_.cpu().load(problems_, deadline_);
+    std::vector<DnnReport> unused(is_retired_.size());
+    if (!on_cpu || !on_cpu->certify(unused)) return {};
+    for (Index member = 0; member < std::ssize(is_retired_); ++member) {
+      if (is_retired_[member]) on_cpu->retire(member);
+    }
+    batch_ = std::move(on_cpu);
+    return call();
+  }
+
+  AutomaticBackend& owner_;
+  DnnProblems problems_;
+  const Deadline& deadline_;
+  std::unique_ptr<DnnBatch> batch_;
+  std::vector<bool> is_retired_;
+};
+
+std::unique_ptr<Descent> AutomaticBackend::descent_on(TreeView tree) {
+  return std::make_unique<AutomaticDescent>(*this, tree);
+}
+
+std::unique_ptr<DnnBatch> AutomaticBackend::load(const DnnProblems& problems,
+                                                 const Deadline& deadline) {
+  const auto members = static_cast<double>(problems.penalties.size());
+  const double work = members * usual_iterations *
+                      dnn_iteration_work(problems.shape.order, problems.tree.back().count);
+  if (Backend* const gpu = gpu_for(work)) {
+    try {
+      std::unique_ptr<DnnBatch> batch = gpu->load(problems, deadline);
+      if (!batch) return nullptr;
+      note_use_of_gpu();
+      return std::make_unique<RecoveringBatch>(*this, std::move(batch), problems, deadline);
+    } catch (const DeviceFault& fault) {
+      give_up_gpu(fault);
+    } catch (const std::bad_alloc&) {
+      if (members > 1) throw;  // the caller halves the batch
+      note_lack_of_memory();
+    }
+  }
+  return cpu_->load(problems, deadline);
+}
+
+}  // namespace
+
+std::unique_ptr<Backend> make_automatic_backend(std::unique_ptr<Backend> cpu,
+                                                std::function<std::unique_ptr<Backend>()> open_gpu,
+                                                std::vector<std::string>& warnings,
+                                                GpuThresholds thresholds) {
+  return std::make_unique<AutomaticBackend>(std::move(cpu), std::move(open_gpu), warnings,
+                                            thresholds);
+}
+
+}  // namespace quadbound

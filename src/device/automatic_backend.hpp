@@ -1,0 +1,28 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "backend/backend.hpp"
+
+namespace quadbound {
+
+/// The CPU work, in nominal nanoseconds, that repays opening a GPU, and that repays one job on it.
+struct GpuThresholds {
+  double to_open = 5e8;
+  double for_a_job = 2e6;
+};
+
+/// Starts on the CPU, and opens the GPU when the work so far and at hand has become large. A job
+/// that does not fit on the GPU runs on the CPU. After a fault, the job at hand starts again on the
+/// CPU, and all later ones stay there.
+///
+/// `open_gpu` throws NoGpuDriver, which is no cause for a warning, or any other Error, which is.
+std::unique_ptr<Backend> make_automatic_backend(std::unique_ptr<Backend> cpu,
+                                                std::function<std::unique_ptr<Backend>()> open_gpu,
+                                                std::vector<std::string>& warnings,
+                                                GpuThresholds thresholds = {});
+
+}  // namespace quadbound

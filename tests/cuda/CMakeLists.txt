@@ -1,0 +1,74 @@
+# The tests of the CUDA back end run twice: on the harness, and on a real GPU if there is one.
+
+find_package(Boost 1.70 REQUIRED CONFIG COMPONENTS context)
+
+file(GLOB kernel_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/cuda/*.cu)
+file(GLOB host_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/cuda/*.cpp harness/*.cpp)
+list(FILTER host_sources EXCLUDE REGEX "grid.cpp$")
+set_source_files_properties(${kernel_sources} PROPERTIES LANGUAGE CXX)
+
+add_library(quadbound_harness_headers INTERFACE)
+target_include_directories(quadbound_harness_headers INTERFACE harness/include ${PROJECT_SOURCE_DIR})
+target_compile_options(quadbound_harness_headers INTERFACE -Wno-unknown-pragmas)
+target_link_libraries(quadbound_harness_headers INTERFACE quadbound_test_support)
+
+add_library(quadbound_harness_host OBJECT ${host_sources} harness_fixture.cpp)
+target_link_libraries(quadbound_harness_host PUBLIC quadbound_harness_headers PRIVATE Eigen3::Eigen)
+
+add_library(quadbound_gpu_cases OBJECT backend_test.cpp solve_test.cpp)
+target_link_libraries(quadbound_gpu_cases PUBLIC quadbound_test_support)
+
+# A library of the kernels as C++, and of the scheduler that runs their threads.
+function(add_simulated_kernels name)
+  add_library(${name} STATIC ${kernel_sources} harness/grid.cpp)
+  target_link_libraries(${name} PUBLIC quadbound_harness_headers Boost::context)
+endfunction()
+
+function(add_harness_program name kernels)
+  add_executable(${name} ${ARGN})
+  target_link_libraries(${name} PRIVATE quadbound_gpu_cases quadbound_harness_host ${kernels})
+endfunction()
+
+add_simulated_kernels(quadbound_simulated_kernels)
+add_harness_program(quadbound_harness_tests quadbound_simulated_kernels failure_test.cpp harness_test.cpp)
+catch_discover_tests(quadbound_harness_tests TEST_PREFIX "harness: " EXTRA_ARGS --warn NoAssertions)
+
+include(mutants.cmake)
+set(comparison "a DNN batch follows the CPU at awkward counts")
+add_mutant(barrier quadbound_simulated_kernels teams.cuh "sync\\(\\).  // ends the tile's loop" "")
+add_test(NAME "harness: a removed barrier is caught" COMMAND quadbound_mutant_barrier ${comparison} --abort)
+set_tests_properties("harness: a removed barrier is caught" PROPERTIES PASS_REGULAR_EXPRESSION "FAILED")
+
+add_mutant(index quadbound_simulated_kernels dnn_small_orders.cu "item.vectors, home.vectors" "item.vectors, home.vectors + 1")
+add_test(NAME "harness: an index that is off by one is caught" COMMAND quadbound_mutant_index ${comparison} --abort)
+set_tests_properties("harness: an index that is off by one is caught" PROPERTIES
+  PASS_REGULAR_EXPRESSION "a write went beyond an allocation|AddressSanitizer: use-after-poison")
+
+if(NOT QUADBOUND_SANITIZERS AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  add_simulated_kernels(quadbound_tsan_kernels)
+  target_compile_options(quadbound_tsan_kernels PUBLIC -fsanitize=thread -g1)
+  target_compile_definitions(quadbound_tsan_kernels PRIVATE HARNESS_UNDER_TSAN)
+  target_link_options(quadbound_tsan_kernels PUBLIC -fsanitize=thread)
+  set_target_properties(quadbound_tsan_kernels PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+  set_source_files_properties(harness/grid.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=thread)
+  add_harness_program(quadbound_tsan_tests quadbound_tsan_kernels)
+  add_mutant(race quadbound_tsan_kernels teams.cuh "sync\\(\\).  // ends the tile's loop" "")
+
+  # This TSan cannot start under the address randomisation of newer kernels, or see into OpenMP.
+  set(under_tsan setarch -R env OMP_NUM_THREADS=1 TSAN_OPTIONS=halt_on_error=1)
+  add_test(NAME "harness: the kernels have no data race"
+           COMMAND ${under_tsan} $<TARGET_FILE:quadbound_tsan_tests> "[kernels]")
+  add_test(NAME "harness: a removed barrier is a data race"
+           COMMAND ${under_tsan} $<TARGET_FILE:quadbound_mutant_race> ${comparison})
+  set_tests_properties("harness: a removed barrier is a data race" PROPERTIES
+    PASS_REGULAR_EXPRESSION "ThreadSanitizer: data race")
+endif()
+
+add_executable(quadbound_gpu_tests hardware_fixture.cpp)
+target_link_libraries(quadbound_gpu_tests PRIVATE quadbound_gpu_cases)
+set(on_hardware SKIP_RETURN_CODE 77)
+if(QUADBOUND_HAS_CUDA)
+  add_dependencies(quadbound_gpu_tests quadbound_cuda)
+  list(APPEND on_hardware ENVIRONMENT QUADBOUND_CUDA_MODULE=${PROJECT_BINARY_DIR}/libquadbound_cuda.so)
+endif()
+catch_discover_tests(quadbound_gpu_tests TEST_PREFIX "gpu: " PROPERTIES ${on_hardware})

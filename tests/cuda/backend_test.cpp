@@ -1,0 +1,191 @@
+// The CUDA back end against the CPU's, one operation at a time.
+
+#include <cmath>
+
+#include <catch2/catch.hpp>
+
+#include "cpu/cpu_backend.hpp"
+#include "cuda/fixture.hpp"
+#include "stqp/dnn_items.hpp"
+#include "stqp/objective.hpp"
+#include "support/relaxations.hpp"
+#include "support/trees.hpp"
+
+namespace quadbound::test {
+namespace {
+
+using Figures = std::vector<double>;
+
+/// Every figure that a batch gives in three rounds, with a change of penalty and a retirement. Each
+/// iteration follows a certificate, whose exact eigenvectors make the back ends comparable.
+Figures trace(Backend& backend, const DnnProblems& problems) {
+  const Deadline never;
+  const auto batch = backend.load(problems, never);
+  const Index members = std::ssize(problems.penalties);
+  std::vector<DnnReport> reports(members);
+  Figures figures;
+  for (int round = 0; round < 3; ++round) {
+    REQUIRE((batch->iterate(round > 0 ? 1 : 0) && batch->certify(reports)));
+    for (const DnnReport& report : reports) {
+      figures.insert(figures.end(), {report.bound, report.estimate, report.residual,
+                                     report.primal_move, report.dual_size});
+    }
+    if (round == 0) batch->set_penalty(members - 1, 0.3);
+    if (round == 1 && members > 1) batch->retire(0);
+  }
+  const Index entries = kernels::triangle(problems.shape.order);
+  Figures iterate(2 * entries);
+  batch->fetch(members - 1)
+      ->read(problems.tree.back().count - 1, iterate.data(), &iterate[entries]);
+  figures.insert(figures.end(), iterate.begin(), iterate.end());
+  return figures;
+}
+
+void check_follows_cpu(Backend& gpu, const DnnProblems& problems) {
+  cpu::CpuBackend cpu(1, "auto");
+  CHECK_THAT(trace(gpu, problems), Catch::Approx(trace(cpu, problems)).epsilon(1e-9).margin(1e-9));
+}
+
+void check_follows_cpu(Backend& gpu, const TreeShape& shape, Index members) {
+  CAPTURE(shape.sizes, shape.counts, members);
+  const Relaxations relaxations(random_tree(shape, 1), members);
+  check_follows_cpu(gpu, relaxations.problems());
+}
+
+TEST_CASE_METHOD(OnGpu, "a DNN batch follows the CPU at awkward counts", "[gpu][kernels]") {
+  for (const Index count : {1, 31, 33}) {
+    check_follows_cpu(*open(), {{2, 2}, {count}}, 2);
+    check_follows_cpu(*open(), {{1, 2}, {1}}, count);
+  }
+}
+
+TEST_CASE_METHOD(OnGpu, "a DNN batch follows the CPU over more than one grid", "[gpu][kernels]") {
+  const Index multiprocessors = source()().list()[0].multiprocessors;
+  check_follows_cpu(*open(), {{1, 1}, {1100 * multiprocessors}},
+                    2);  // a grid has 2,048 tiles for each
+}
+
+TEST_CASE_METHOD(OnGpu, "a DNN batch follows the CPU at awkward orders", "[gpu][kernels]") {
+  for (const Index size : {1, 2, 7, 16, 17}) check_follows_cpu(*open(), {{size}, {}}, 2);
+  check_follows_cpu(*open(), {{5, 5}, {3}}, 2);
+  check_follows_cpu(*open(), {{15, 15}, {1}}, 1);  // order 31
+  check_follows_cpu(*open(), {{31, 1}, {2}}, 1);   // order 33, with a block for the shared part
+  check_follows_cpu(*open(), {{2, 36}, {1}}, 1);   // more shared memory than the default
+}
+
+TEST_CASE_METHOD(OnGpu, "a DNN batch follows the CPU on deep trees", "[gpu][kernels]") {
+  check_follows_cpu(*open(), {{2, 1, 2, 1}, {2, 3, 7}}, 2);
+  check_follows_cpu(*open(), {{2, 2, 1}, {33, 40}}, 1);
+}
+
+TEST_CASE_METHOD(OnGpu, "a DNN batch follows the CPU with a branching row in one scenario",
+                 "[gpu][kernels]") {
+  const stqp::Model model(stqp::validate(random_tree({{2, 3}, {4}}, 1), 1), 1);
+  const stqp::DnnLayout layout(model, {1, 1});
+  const stqp::Row in_root{0, 0, 1, 0.3, 1};
+  const std::array lifts{layout.lift({in_root}), layout.lift({in_root, {1, 3, 0, 0.2, -1}})};
+  const auto lift = [&](Index member, Index leaf) -> const Lift& {
+    return lifts[member == 1 && leaf == 3 ? 1 : 0];
+  };
+  const auto fill = [&](Index, Index leaf, double* cost, double* state) {
+    stqp::fill_cost(model, layout, leaf, cost);
+    std::fill_n(state, layout.entries(), 0.1);
+  };
+  check_follows_cpu(*open(), {layout.shape(), model.tree(), model.cost_size(), {1, 2}, lift, fill});
+}
+
+TEST_CASE_METHOD(OnGpu, "large orders follow the CPU through cuBLAS and cuSOLVER",
+                 "[gpu][kernels]") {
+  check_follows_cpu(*open(), {{3, 81}, {2}}, 2);
+}
+
+TEST_CASE_METHOD(OnGpu, "a NaN fails its own member of a GPU batch and no other",
+                 "[gpu][kernels]") {
+  const Relaxations relaxations(random_tree({{2, GENERATE(2, 82)}, {1}}, 1), 2);
+  DnnProblems poisoned = relaxations.problems();
+  poisoned.fill = [fill = poisoned.fill](Index member, Index leaf, double* cost, double* state) {
+    fill(member, leaf, cost, state);
+    if (member == 1) state[14] = NAN;
+  };
+  const std::vector<DnnReport> reports = reports_after(*open(), poisoned, 2);
+  CHECK(reports[1].bound == -infinity);
+  CHECK(reports[0].bound == reports_after(*open(), relaxations.problems(), 2)[0].bound);
+}
+
+TEST_CASE_METHOD(OnGpu, "many GPU iterations reach the CPU's bound", "[gpu]") {
+  const Relaxations relaxations(random_tree({{3, 3}, {3}, 2}, 3), 1);
+  cpu::CpuBackend cpu(1, "auto");
+  const DnnReport report = reports_after(*open(), relaxations.problems(), 600)[0];
+  CHECK(report.bound ==
+        Approx(reports_after(cpu, relaxations.problems(), 600)[0].bound).epsilon(0).margin(1e-7));
+  CHECK(report.estimate == Approx(report.bound).epsilon(0).margin(1e-6));
+}
+
+/// With random data there are no ties, so both back ends take the same steps.
+void check_descends_like_cpu(Backend& gpu, const TreeShape& shape, Index starts,
+                             DescentLimits limits) {
+  CAPTURE(shape.sizes, shape.counts, shape.density, starts);
+  const stqp::Model model(stqp::validate(random_tree(shape, 2), 1), 1);
+  std::vector<Plan> plans(starts, stqp::deferring_plan(model));
+  for (Index p = 0; p < starts; ++p) {
+    std::vector<double>& root = plans[p][0];
+    for (Index i = 0; i < std::min<Index>(std::ssize(root), 3); ++i)
+      root[i] += 1 + std::sin(static_cast<double>(p + i * p * p));
+    stqp::normalise(root);
+  }
+  std::vector<Plan> for_cpu = plans;
+  const Descended found = gpu.descent_on(model.tree())->run(plans, limits, Deadline());
+  const Descended expected =
+      cpu::CpuBackend(1, "auto").descent_on(model.tree())->run(for_cpu, limits, Deadline());
+  CHECK(found.value == Approx(expected.value).epsilon(0).margin(limits.tolerance));
+  CHECK(found.value ==
+        Approx(stqp::objective(model, stqp::to_point(model, plans[found.plan], 1), 1).total())
+            .epsilon(0)
+            .margin(1e-12));
+}
+
+TEST_CASE_METHOD(OnGpu, "Frank-Wolfe follows the CPU on dense blocks", "[gpu][kernels]") {
+  for (const Index count : {1, 31, 33}) {
+    check_descends_like_cpu(*open(), {{2, 3}, {count}, 1}, 2, {1e-7, 3});
+    check_descends_like_cpu(*open(), {{count, count}, {2}, 1}, 1, {1e-7, 2});
+    check_descends_like_cpu(*open(), {{3}, {}, 1}, count, {1e-7, 20});
+  }
+  check_descends_like_cpu(*open(), {{2, 2, 3, 1}, {2, 5, 9}, 2}, 3, {1e-7, 6});
+  check_descends_like_cpu(*open(), {{257}, {}}, 2, {1e-7, 2});
+}
+
+TEST_CASE_METHOD(OnGpu, "Frank-Wolfe follows the CPU on sparse blocks", "[gpu][kernels]") {
+  check_descends_like_cpu(*open(), {{33}, {}, 1, 0.2}, 3, {1e-7, 3});
+  check_descends_like_cpu(*open(), {{4, 5}, {33}, 1, 0.4}, 2, {1e-7, 3});
+  check_descends_like_cpu(*open(), {{3, 2, 3}, {3, 7}, 2, 0.5}, 3, {1e-7, 6});
+  check_descends_like_cpu(*open(), {{2, 257}, {1}, 0.5, 0.05}, 1, {1e-7, 2});
+  check_descends_like_cpu(*open(), {{2, 2}, {2}, 1, 0}, 1, {1e-7, 5});  // B has no entry
+}
+
+TEST_CASE_METHOD(OnGpu, "Frank-Wolfe follows the CPU over more than one grid", "[gpu][kernels]") {
+  const Index multiprocessors = source()().list()[0].multiprocessors;
+  check_descends_like_cpu(*open(), {{2, 2}, {1100 * multiprocessors}, 1}, 2, {1e-7, 2});
+}
+
+TEST_CASE_METHOD(OnGpu, "closing one back end leaves another working", "[gpu]") {
+  const Relaxations relaxations(random_tree({{2, 82}, {1}}, 1),
+                                1);  // so that both have library handles
+  std::array backends{open(), open()};
+  const double bound = reports_after(*backends[0], relaxations.problems(), 1)[0].bound;
+  CHECK(reports_after(*backends[1], relaxations.problems(), 1)[0].bound == bound);
+  const int closed = GENERATE(0, 1);
+  backends[closed].reset();
+  CHECK(reports_after(*backends[1 - closed], relaxations.problems(), 1)[0].bound == bound);
+}
+
+TEST_CASE_METHOD(OnGpu, "a batch fits in the memory that it announces", "[gpu]") {
+  const Relaxations relaxations(random_tree({{3, 3}, {200}}, 1), 2);
+  const DnnProblems problems = relaxations.problems();
+  const double bytes = open()->dnn_bytes(problems.shape, problems.tree, 2);
+  CHECK_NOTHROW(open(bytes)->load(problems, Deadline()));
+  CHECK_THROWS_AS(open(0.9 * bytes)->load(problems, Deadline()), std::bad_alloc);
+  CHECK(open(4.1 * bytes)->dnn_batch_size(problems.shape, problems.tree) <= 4);
+}
+
+}  // namespace
+}  // namespace quadbound::test

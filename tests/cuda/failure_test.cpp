@@ -1,0 +1,205 @@
+// What only the harness can show: failures on demand, and what the back end asks of the device.
+
+#include <catch2/catch.hpp>
+
+#include "cuda/fixture.hpp"
+#include "cuda/harness/harness.hpp"
+#include "device/automatic_backend.hpp"
+#include "stqp/point.hpp"
+#include "support/claims.hpp"
+#include "support/relaxations.hpp"
+#include "support/trees.hpp"
+
+namespace quadbound::test {
+namespace {
+
+using Catch::Contains;
+
+struct OnHarness : OnGpu {
+  /// Checks the last run, and starts another.
+  static void restart(const harness::Settings& settings) {
+    REQUIRE(harness::record().violations == std::vector<std::string>{});
+    harness::reset(settings);
+  }
+
+  /// The device "auto", if any job were large enough for the GPU.
+  static stqp::Result solve_eagerly(const stqp::Problem& problem, const Options& options,
+                                    const std::function<std::unique_ptr<Backend>()>& open_gpu) {
+    return stqp::solve_on(problem, options, [&](auto& warnings) {
+      return make_automatic_backend(open_cpu(options), open_gpu, warnings, {0, 0});
+    });
+  }
+};
+
+TEST_CASE_METHOD(OnHarness, "an iteration is one graph launch, with no allocation and no wait") {
+  const Relaxations relaxations(random_tree({{2, 2}, {40}}, 1), 2);
+  const Deadline never;
+  const auto backend = open();
+  const auto batch = backend->load(relaxations.problems(), never);
+  const harness::Record before = harness::record();
+  REQUIRE(batch->iterate(20));
+  CHECK(harness::record().graph_launches - before.graph_launches == 20);
+  CHECK(harness::record().kernels - before.kernels == 20 * 4);  // the items, two sums, the members
+  CHECK(harness::record().allocations == before.allocations);
+  CHECK(harness::record().waits - before.waits == 1);
+}
+
+TEST_CASE_METHOD(OnHarness, "large orders go through the libraries in slices, without allocating") {
+  restart({.shared_bytes = 512});  // so that a small order counts as large
+  const Relaxations relaxations(random_tree({{1, 2}, {130}}, 1), 2);
+  const auto backend = open();
+  const double expected = reports_after(*open_cpu({}), relaxations.problems(), 1)[1].bound;
+  CHECK(reports_after(*backend, relaxations.problems(), 1)[1].bound ==
+        Approx(expected).epsilon(1e-9));
+  CHECK(harness::record().eigenproblem_batches == 3 * 2);
+
+  const Deadline never;
+  const auto batch = backend->load(relaxations.problems(), never);
+  const Index allocations = harness::record().allocations;
+  REQUIRE(batch->iterate(1));
+  CHECK(harness::record().allocations == allocations);
+}
+
+TEST_CASE_METHOD(OnHarness, "no answer depends on the order of threads and blocks") {
+  const stqp::Problem problem = random_tree({{3, 2, 2}, {3, 9}, 2, GENERATE(1.0, 0.5)}, 1);
+  const Options options{.iteration_limit = 10, .device = "cuda:1", .method = "dnn", .starts = 3};
+  const stqp::Result forward = solve(problem, options);
+  CHECK((harness::record().sparse_products > 0) == problem.A.is_sparse());
+  restart({.runs_in_reverse = true});
+  check_identical(forward, solve(problem, options));
+}
+
+TEST_CASE_METHOD(OnHarness,
+                 "under auto, whichever call fails, the solve says so and goes on on the CPU") {
+  const bool is_sticky = GENERATE(false, true);
+  const Index shared_bytes = GENERATE(64 << 10, 1024);  // the fused kernel, and the libraries
+  const stqp::Problem problem = random_tree({{2, 2}, {2}, 1, 0.7}, 5);
+  const double optimum = optimum_by_enumeration(problem);
+  const Options options{.node_limit = 1, .iteration_limit = 2, .method = "dnn-search", .starts = 1};
+  const auto attempt = [&] { return solve_eagerly(problem, options, [&] { return open(); }); };
+
+  restart({.shared_bytes = shared_bytes});
+  const stqp::Result clean = attempt();
+  REQUIRE((clean.device == "cuda" && clean.warnings.empty()));
+  const harness::Record run = harness::record();
+  REQUIRE((run.sparse_products > 0 && run.graph_launches + run.eigenproblem_batches > 0));
+  for (Index failing = 0; failing < run.calls; failing += is_sticky ? 5 : 1) {
+    CAPTURE(failing, is_sticky, shared_bytes);
+    restart(
+        {.shared_bytes = shared_bytes, .failing_call = failing, .failure_is_sticky = is_sticky});
+    const stqp::Result result = attempt();
+    check_bracket(problem, options, result, optimum);
+    CHECK(result.nodes == clean.nodes);
+    CHECK(result.device == "cpu");
+    REQUIRE(result.warnings.size() == 1);
+    CHECK_THAT(result.warnings[0], Contains("GPU") && Contains(" failed: "));
+  }
+}
+
+TEST_CASE_METHOD(
+    OnHarness,
+    "a fault in mid-search still closes the gap under auto, and keeps the point under cuda") {
+  const stqp::Problem problem = pentagon_tree({{1, 5}, {2}}, 1);
+  const double optimum = optimum_by_enumeration(problem);
+  Options options{.method = "dnn-search", .starts = 1};
+  options.on_progress = [](const Progress& progress) {
+    if (progress.nodes == 1) harness::settings().failing_call = harness::record().calls + 60;
+  };
+  restart({.failure_is_sticky = true});
+  const stqp::Result recovered = solve_eagerly(problem, options, [&] { return open(); });
+  check_bracket(problem, options, recovered, optimum);
+  CHECK(recovered.status == Status::optimal);
+  CHECK_THAT(recovered.warnings.at(0), Contains("went on on the CPU"));
+
+  restart({.failure_is_sticky = true});
+  options.device = "cuda";
+  const stqp::Result ended = solve(problem, options);
+  CHECK(ended.status == Status::numerical_failure);
+  CHECK(ended.objective == Approx(optimum).epsilon(0.02));
+  CHECK(ended.bound <= optimum);
+  CHECK_THAT(ended.warnings.at(0), Contains("the GPU failed"));
+}
+
+TEST_CASE_METHOD(OnHarness, "a failed allocation halves a batch of nodes") {
+  const stqp::Problem problem = pentagon_tree({{1, 5}, {2}}, 1);
+  const Options options{.gap = 2e-3, .method = "dnn-search", .starts = 1};
+  const auto solve_there = [&] {
+    return stqp::solve_on(problem, options, [&](auto&) { return open(); });
+  };
+  REQUIRE(solve_there().status == Status::optimal);
+  const Index peak = harness::record().peak_bytes;
+
+  restart({.largest_allocation = 3000});  // the matrices of one node
+  const stqp::Result result = solve_there();
+  check_bracket(problem, options, result, optimum_by_enumeration(problem));
+  CHECK(result.status == Status::optimal);
+  CHECK(harness::record().peak_bytes < peak);
+}
+
+TEST_CASE_METHOD(OnHarness, "a failed allocation halves a batch of starts") {
+  const stqp::Problem problem = random_tree({{3, 2}, {20}, 1}, 1);
+  const Options options{.iteration_limit = 3, .method = "fw", .starts = 13};
+  const auto solve_there = [&] {
+    return stqp::solve_on(problem, options, [&](auto&) { return open(); });
+  };
+  const stqp::Result whole = solve_there();
+  const Index peak = harness::record().peak_bytes;
+  restart({.largest_allocation = 3000});
+  check_identical(whole, solve_there());
+  CHECK(harness::record().peak_bytes < peak / 2);
+}
+
+TEST_CASE_METHOD(OnHarness,
+                 "what does not fit runs on the CPU under auto, and is a memory limit under cuda") {
+  const stqp::Problem problem = random_tree({{3, 3}, {30}, 2}, 1);
+  const Options options{.method = "dnn-search", .starts = 1};
+  const double limit = GENERATE(100, 20'000);  // too little for the tree, and for the relaxation
+  const stqp::Result automatic = solve_eagerly(problem, options, [&] { return open(limit); });
+  CHECK(automatic.status == Status::optimal);
+  CHECK_THAT(automatic.warnings.at(0), Contains("did not fit"));
+  CHECK(stqp::solve_on(problem, options, [&](auto&) { return open(limit); }).status ==
+        Status::memory_limit);
+  CHECK(static_cast<double>(harness::record().peak_bytes) <= limit);
+}
+
+TEST_CASE_METHOD(OnHarness, "the memory limit holds on the GPU") {
+  const stqp::Result result = solve(random_tree({{3, 3}, {300}, 2}, 1), {.memory_limit = 0.125,
+                                                                         .iteration_limit = 2,
+                                                                         .device = "cuda",
+                                                                         .method = "fw",
+                                                                         .starts = 16});
+  CHECK(result.status == Status::feasible);
+  CHECK(harness::record().peak_bytes <= 128 << 10);
+}
+
+TEST_CASE_METHOD(OnHarness,
+                 "a GPU that cannot be used is an error under cuda, and a warning under auto") {
+  const auto [settings, reason] = GENERATE(
+      table<harness::Settings, std::string>({{{.miscalculates = true}, "disagrees with the CPU"},
+                                             {{.has_driver = false}, "the driver is too old"},
+                                             {{.devices = 0}, "there are 0 GPU(s)"},
+                                             {{.memory_bytes = 100}, "no free memory"}}));
+  restart(settings);
+  CHECK_THROWS_AS(solve(tiny_tree(2), {.device = "cuda"}), ResourceError);
+  CHECK_THROWS_WITH(solve(tiny_tree(2), {.device = "cuda"}), Contains(reason));
+
+  const stqp::Result result =
+      solve(generated("distance", 5, 5, 12'000, 1), {.iteration_limit = 1, .method = "dnn"});
+  CHECK(result.device == "cpu");
+  CHECK_THAT(result.warnings.at(0), Contains("the GPU was not used") && Contains(reason));
+}
+
+TEST_CASE_METHOD(OnHarness, "auto does not touch the GPU for a small problem") {
+  const stqp::Result result = solve(generated("uniform", 10, 5, 10, 1), {.method = "dnn-search"});
+  CHECK(result.device == "cpu");
+  CHECK(harness::record().calls == 0);
+}
+
+TEST_CASE_METHOD(OnHarness, "a list of devices has each GPU, or the reason for none") {
+  CHECK(list_devices(source()).gpus.size() == 2);
+  restart({.has_driver = false});
+  CHECK_THAT(list_devices(source()).why_no_gpu, Contains("the driver is too old"));
+}
+
+}  // namespace
+}  // namespace quadbound::test

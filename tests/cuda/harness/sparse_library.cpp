@@ -1,0 +1,162 @@
+// cuSPARSE.
+
+#include <cusparse.h>
+
+#include "cuda/harness/calls.hpp"
+
+using namespace harness;
+
+struct cusparseContext : Library {};
+
+struct cusparseSpMatDescr : Object {
+  std::int64_t rows = 0;
+  std::int64_t columns = 0;
+  std::int64_t entries = 0;
+  const std::int32_t* offsets = nullptr;
+  const std::int32_t* indices = nullptr;
+  const double* values = nullptr;
+};
+
+struct cusparseDnMatDescr : Object {
+  std::int64_t rows = 0;
+  std::int64_t columns = 0;
+  std::int64_t row_stride = 0;
+  std::int64_t column_stride = 0;
+  double* values = nullptr;
+
+  [[nodiscard]] double& at(std::int64_t i, std::int64_t j) const {
+    return values[i * row_stride + j * column_stride];
+  }
+};
+
+namespace {
+
+cusparseStatus_t for_cusparse(cudaError_t error) {
+  return error == cudaSuccess ? CUSPARSE_STATUS_SUCCESS : CUSPARSE_STATUS_INVALID_VALUE;
+}
+
+std::size_t workspace(const cusparseSpMatDescr& a, const cusparseDnMatDescr& c) {
+  return a.entries + 8 * c.columns;
+}
+
+void check_product(cusparseHandle_t handle, bool transposes, cusparseSpMatDescr_t a,
+                   cusparseDnMatDescr_t b, cusparseDnMatDescr_t c, cudaDataType type) {
+  for (const Object* object : std::initializer_list<const Object*>{handle, a, b, c})
+    require_usable(object);
+  require(!transposes && type == CUDA_R_64F, "this operation is not simulated");
+  require(a->columns == b->rows && a->rows == c->rows && b->columns == c->columns,
+          "the shapes of a product do not match");
+}
+
+void check_structure(const cusparseSpMatDescr& a) {
+  require(a.offsets[0] == 0 && a.offsets[a.rows] == a.entries,
+          "the row offsets do not span the entries");
+  for (std::int64_t i = 0; i < a.rows; ++i) {
+    bool is_valid = a.offsets[i] <= a.offsets[i + 1] && a.offsets[i + 1] <= a.entries;
+    for (std::int32_t e = a.offsets[i], last = -1; is_valid && e < a.offsets[i + 1];
+         last = a.indices[e++]) {
+      is_valid = a.indices[e] > last && a.indices[e] < a.columns;
+    }
+    if (!is_valid) require(false, "a row's offsets or columns are out of order or range");
+  }
+}
+
+}  // namespace
+
+cusparseStatus_t cusparseCreate(cusparseHandle_t* handle) {
+  return for_cusparse(call([&] { *handle = new cusparseContext; }));
+}
+cusparseStatus_t cusparseDestroy(cusparseHandle_t handle) {
+  return for_cusparse(destroy(handle));
+}
+cusparseStatus_t cusparseSetStream(cusparseHandle_t handle, cudaStream_t stream) {
+  return for_cusparse(Library::set_stream(handle, stream));
+}
+const char* cusparseGetErrorString(cusparseStatus_t /*status*/) {
+  return "invalid value";
+}
+cusparseStatus_t cusparseDestroySpMat(cusparseSpMatDescr_t matrix) {
+  return for_cusparse(destroy(matrix));
+}
+cusparseStatus_t cusparseDestroyDnMat(cusparseDnMatDescr_t matrix) {
+  return for_cusparse(destroy(matrix));
+}
+
+cusparseStatus_t cusparseCreateCsr(cusparseSpMatDescr_t* matrix, std::int64_t rows,
+                                   std::int64_t columns, std::int64_t entries, void* row_offsets,
+                                   void* column_indices, void* values,
+                                   cusparseIndexType_t offset_type, cusparseIndexType_t index_type,
+                                   cusparseIndexBase_t base, cudaDataType type) {
+  return for_cusparse(call([&] {
+    require(offset_type == index_type, "the two index types differ");
+    const std::size_t index_bytes = index_type == CUSPARSE_INDEX_32I ? 4 : 8;
+    require_on_device(row_offsets, index_bytes * (rows + 1), "csrRowOffsets");
+    require_on_device(column_indices, index_bytes * entries, "csrColInd");
+    require_on_device(values, sizeof(double) * entries, "csrValues");
+    require(index_bytes == 4 && base == CUSPARSE_INDEX_BASE_ZERO && type == CUDA_R_64F,
+            "this format is not simulated");
+    cusparseSpMatDescr& made = *(*matrix = new cusparseSpMatDescr);
+    made.rows = rows;
+    made.columns = columns;
+    made.entries = entries;
+    made.offsets = static_cast<const std::int32_t*>(row_offsets);
+    made.indices = static_cast<const std::int32_t*>(column_indices);
+    made.values = static_cast<const double*>(values);
+  }));
+}
+
+cusparseStatus_t cusparseCreateDnMat(cusparseDnMatDescr_t* matrix, std::int64_t rows,
+                                     std::int64_t columns, std::int64_t ld, void* values,
+                                     cudaDataType type, cusparseOrder_t order) {
+  return for_cusparse(call([&] {
+    const bool by_columns = order == CUSPARSE_ORDER_COL;
+    require(type == CUDA_R_64F, "the data is double");
+    require(ld >= (by_columns ? rows : columns),
+            "the leading dimension of a dense matrix is too small");
+    require_on_device(values, sizeof(double) * ld * (by_columns ? columns : rows),
+                      "a dense matrix");
+    cusparseDnMatDescr& made = *(*matrix = new cusparseDnMatDescr);
+    made.rows = rows;
+    made.columns = columns;
+    made.row_stride = by_columns ? 1 : ld;
+    made.column_stride = by_columns ? ld : 1;
+    made.values = static_cast<double*>(values);
+  }));
+}
+
+cusparseStatus_t cusparseSpMM_bufferSize(cusparseHandle_t handle, cusparseOperation_t op_a,
+                                         cusparseOperation_t op_b, const void* /*alpha*/,
+                                         cusparseSpMatDescr_t a, cusparseDnMatDescr_t b,
+                                         const void* /*beta*/, cusparseDnMatDescr_t c,
+                                         cudaDataType compute_type, cusparseSpMMAlg_t /*only*/,
+                                         std::size_t* bytes) {
+  return for_cusparse(call([&] {
+    check_product(handle, op_a + op_b != 0, a, b, c, compute_type);
+    *bytes = workspace(*a, *c);
+  }));
+}
+
+cusparseStatus_t cusparseSpMM(cusparseHandle_t handle, cusparseOperation_t op_a,
+                              cusparseOperation_t op_b, const void* alpha, cusparseSpMatDescr_t a,
+                              cusparseDnMatDescr_t b, const void* beta, cusparseDnMatDescr_t c,
+                              cudaDataType compute_type, cusparseSpMMAlg_t /*only*/, void* buffer) {
+  return for_cusparse(call([&] {
+    check_product(handle, op_a + op_b != 0, a, b, c, compute_type);
+    require_no_capture("cusparseSpMM");
+    require_on_device(buffer, workspace(*a, *c), "the workspace");
+    const double kept = *static_cast<const double*>(beta);
+    submit(handle->stream, [&] {
+      ++open_record().sparse_products;
+      check_structure(*a);
+      for (std::int64_t k = 0; k < c->rows * c->columns; ++k) {
+        const std::int64_t i = k % c->rows;
+        const std::int64_t j = k / c->rows;
+        double sum = 0;
+        for (std::int32_t e = a->offsets[i]; e < a->offsets[i + 1]; ++e)
+          sum += a->values[e] * b->at(a->indices[e], j);
+        c->at(i, j) =
+            *static_cast<const double*>(alpha) * sum + (kept != 0 ? kept * c->at(i, j) : 0);
+      }
+    });
+  }));
+}
