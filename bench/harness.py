@@ -30,10 +30,10 @@ class Run:
     answer: str  # the result without its time
 
 
-def run(verb: str, problem: Path, *options: str, threads: int = 1) -> Run:
+def run(verb: str, problem: Path, *options: str, threads: int = 1, device: str = "cpu") -> Run:
     command = [str(PROGRAM), verb, str(problem), "--json", "--quiet", "--threads", str(threads)]
     start = time.perf_counter()
-    done = subprocess.run([*command, "--device", "cpu", *options], capture_output=True, check=True)
+    done = subprocess.run([*command, "--device", device, *options], capture_output=True, check=True)
     wall = time.perf_counter() - start
     head, solution = done.stdout.decode().split('"solution"')
     result = json.loads(head + '"solution": null}')

@@ -92,9 +92,11 @@ def general(folder: Path) -> None:
             )
 
 
-def best_conic_time(solve: ConicSolver, problem: Path, scenarios: int, value: float) -> float:
+def best_conic_time(
+    solve: ConicSolver, problem: Path, scenarios: int, value: float, limit: float
+) -> float:
     """The peer's fastest run that is within the gap of `value`, over scales and tolerances."""
-    best = CONIC_PEER_LIMIT
+    best = limit
     for scale in (1, scenarios):
         relaxation = conic_peers.Relaxation(problem, scale)
         for tolerance in (1e-3, 1e-4, 1e-5, 1e-6, 1e-7):
@@ -115,11 +117,12 @@ def dnn(folder: Path) -> None:
             if abs(ours[0].bound - value) > GAP * abs(value):
                 raise RuntimeError(f"the bound {ours[0].bound} is short of {value}")
             wall = median(each.wall for each in ours)
-            peers = [
-                best_conic_time(solve, problem, shape[2], value)
-                for solve in (conic_peers.solve_with_scs, conic_peers.solve_with_clarabel)
-            ]
-            yield family, show_time(wall), *map(show_time, peers), f"{min(peers) / wall:.0f}"
+            task = problem, shape[2], value
+            scs = best_conic_time(conic_peers.solve_with_scs, *task, CONIC_PEER_LIMIT)
+            # Only the faster peer counts, so the second stops when it has lost.
+            faster = best_conic_time(conic_peers.solve_with_clarabel, *task, scs)
+            clarabel = show_time(faster) if faster < scs else "slower"
+            yield family, show_time(wall), show_time(scs), clarabel, f"{faster / wall:.0f}"
 
     header = ["family", "quadbound", "SCS", "Clarabel", "faster peer / quadbound"]
     print_table(f"The DNN bound against {conic_peers.versions()}", header, rows())

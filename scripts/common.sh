@@ -20,7 +20,7 @@ need_packages() {
     apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 </dev/null
 }
 
-# build PRESET TARGET
+# build PRESET TARGET...
 build() {
   if [[ ! -f $root/build/$1/build.ninja ]]; then
     command -v c++ >/dev/null || need_packages g++
@@ -29,7 +29,16 @@ build() {
       libxsimd-dev ninja-build nlohmann-json3-dev zlib1g-dev
     cmake -S "$root" --preset "$1" >&2
   fi
-  cmake --build "$root/build/$1" --target "$2" | sed -u '/^ninja: no work\|Re-checking globbed/d' >&2
+  cmake --build "$root/build/$1" --target "${@:2}" | sed -u '/^ninja: no work\|Re-checking globbed/d' >&2
+}
+
+# The program, and the CUDA module if this machine has a driver for it.
+build_program() {
+  build release quadbound_cli
+  if [[ -e /dev/nvidiactl || -e /usr/lib/wsl/lib/libcuda.so.1 ]] &&
+    grep -q '^build quadbound_cuda:' "$root/build/release/build.ninja"; then
+    build release quadbound_cuda
+  fi
 }
 
 # python_environment NAME REQUIREMENTS: makes build/NAME a virtual environment that has them.

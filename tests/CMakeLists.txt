@@ -33,5 +33,5 @@ endif()
 add_test(NAME "the installed package serves a project that only calls find_package"
   COMMAND ${CMAKE_COMMAND}
     -DBUILD=${PROJECT_BINARY_DIR} -DCONSUMER=${PROJECT_SOURCE_DIR}/examples/library
-    -DCOMPILER=${CMAKE_CXX_COMPILER} -DFLAGS=${sanitizer_flags}
+    -DCOMPILER=${CMAKE_CXX_COMPILER} -DFLAGS=${sanitizer_flags} -DHAS_CUDA=${QUADBOUND_HAS_CUDA}
     -P ${CMAKE_CURRENT_SOURCE_DIR}/consumer.cmake)

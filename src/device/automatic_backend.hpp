@@ -11,7 +11,7 @@ namespace quadbound {
 
 /// The CPU work, in nominal nanoseconds, that repays opening a GPU, and that repays one job on it.
 struct GpuThresholds {
-  double to_open = 5e8;
+  double to_open = 2e9;
   double for_a_job = 2e6;
 };
 

@@ -51,7 +51,7 @@ class Sample {
 
   Figures descend(Backend& backend) const {
     std::vector<Plan> plans(2, {{0.5, 0, 0.5}, Figures(2 * scenarios, 0.5)});
-    return {backend.descent_on(tree_)->run(plans, {1e-9, 50}, Deadline()).value};
+    return {backend.descent_on(tree_)->run(plans, {1e-9, 200}, Deadline()).value};
   }
 
   /// Each iteration follows a certificate, and so starts from exact eigenvectors. Otherwise the
@@ -80,7 +80,6 @@ class Sample {
     for (int round = 0; round < 3; ++round) {
       batch->iterate(round > 0 ? 1 : 0);
       batch->certify(reports);
-      batch->set_penalty(0, 3);
       for (const DnnReport& report : reports)
         figures.insert(figures.end(), {report.bound, report.estimate, report.residual});
     }

@@ -97,6 +97,7 @@ TEST_CASE("a bad command line or file exits with 2 and says why") {
       {{"solve", graph, "--time-limit", "-1"}, "--time-limit: must be at least 0"},
       {{"solve", graph, "--gap", "tight"}, "--gap"},
       {{"solve", graph, "--seed", "-1"}, "--seed"},
+      {{"solve", graph, "--device", "cuda:-1"}, "--device: unknown device"},
       {{"solve", graph, "--output", graph}, "the problem's own file"},
       {{"solve", graph, "--output", "absent/r.json"}, "absent/r.json: cannot write"},
       {{"bound", graph, "--method", "DNN"},
@@ -115,8 +116,10 @@ TEST_CASE("a bad command line or file exits with 2 and says why") {
 
 TEST_CASE("a missing device exits with 3, and devices says why") {
   const Outcome devices = run_program({"devices"});
-  CHECK_THAT(devices.out, Contains("portable") && Contains("cuda  none: "));
-  CHECK(run_program({"solve", example("graph.clq"), "--device", "cuda"}).status == 3);
+  CHECK_THAT(devices.out, Contains("portable") && (Contains("cuda  none: ") || Contains("cuda:0")));
+  const Outcome outcome = run_program({"solve", example("graph.clq"), "--device", "cuda:999"});
+  CHECK(outcome.status == 3);
+  CHECK_THAT(outcome.err, Contains("device cuda:999: "));
 }
 
 TEST_CASE("a full disk does not lose the answer") {

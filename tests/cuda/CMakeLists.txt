@@ -33,14 +33,19 @@ add_simulated_kernels(quadbound_simulated_kernels)
 add_harness_program(quadbound_harness_tests quadbound_simulated_kernels failure_test.cpp harness_test.cpp)
 catch_discover_tests(quadbound_harness_tests TEST_PREFIX "harness: " EXTRA_ARGS --warn NoAssertions)
 
+# So that this is linted too.
+set_source_files_properties(${PROJECT_SOURCE_DIR}/bench/roofline.cu PROPERTIES LANGUAGE CXX)
+add_library(quadbound_roofline_as_cxx OBJECT EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/bench/roofline.cu)
+target_link_libraries(quadbound_roofline_as_cxx PRIVATE quadbound_harness_headers)
+
 include(mutants.cmake)
 set(comparison "a DNN batch follows the CPU at awkward counts")
 add_mutant(barrier quadbound_simulated_kernels teams.cuh "sync\\(\\).  // ends the tile's loop" "")
-add_test(NAME "harness: a removed barrier is caught" COMMAND quadbound_mutant_barrier ${comparison} --abort)
+add_test(NAME "harness: a removed barrier is caught" COMMAND quadbound_mutant_barrier ${comparison})
 set_tests_properties("harness: a removed barrier is caught" PROPERTIES PASS_REGULAR_EXPRESSION "FAILED")
 
 add_mutant(index quadbound_simulated_kernels dnn_small_orders.cu "item.vectors, home.vectors" "item.vectors, home.vectors + 1")
-add_test(NAME "harness: an index that is off by one is caught" COMMAND quadbound_mutant_index ${comparison} --abort)
+add_test(NAME "harness: an index that is off by one is caught" COMMAND quadbound_mutant_index ${comparison})
 set_tests_properties("harness: an index that is off by one is caught" PROPERTIES
   PASS_REGULAR_EXPRESSION "a write went beyond an allocation|AddressSanitizer: use-after-poison")
 

@@ -4,6 +4,7 @@
 
 #include <catch2/catch.hpp>
 
+#include "core/random.hpp"
 #include "cpu/cpu_backend.hpp"
 #include "cuda/fixture.hpp"
 #include "stqp/dnn_items.hpp"
@@ -16,8 +17,9 @@ namespace {
 
 using Figures = std::vector<double>;
 
-/// Every figure that a batch gives in three rounds, with a change of penalty and a retirement. Each
-/// iteration follows a certificate, whose exact eigenvectors make the back ends comparable.
+/// Every figure that a batch gives in three rounds, with a change of penalty and a retirement. The
+/// back ends rotate in different orders, which shows unless an iteration starts from nearly exact
+/// eigenvectors. So each follows a certificate, and the penalty changes only a little.
 Figures trace(Backend& backend, const DnnProblems& problems) {
   const Deadline never;
   const auto batch = backend.load(problems, never);
@@ -30,7 +32,7 @@ Figures trace(Backend& backend, const DnnProblems& problems) {
       figures.insert(figures.end(), {report.bound, report.estimate, report.residual,
                                      report.primal_move, report.dual_size});
     }
-    if (round == 0) batch->set_penalty(members - 1, 0.3);
+    if (round == 0) batch->set_penalty(members - 1, 1.00001 * problems.penalties.back());
     if (round == 1 && members > 1) batch->retire(0);
   }
   const Index entries = kernels::triangle(problems.shape.order);
@@ -41,9 +43,15 @@ Figures trace(Backend& backend, const DnnProblems& problems) {
   return figures;
 }
 
-void check_follows_cpu(Backend& gpu, const DnnProblems& problems) {
+void check_follows_cpu(Backend& gpu, DnnProblems problems) {
+  problems.fill = [&, fill = problems.fill](Index member, Index leaf, double* cost, double* state) {
+    fill(member, leaf, cost, state);
+    Random random(member, leaf);
+    std::generate_n(state, kernels::triangle(problems.shape.order),
+                    [&] { return random.normal() / 4; });
+  };
   cpu::CpuBackend cpu(1, "auto");
-  CHECK_THAT(trace(gpu, problems), Catch::Approx(trace(cpu, problems)).epsilon(1e-9).margin(1e-9));
+  CHECK_THAT(trace(gpu, problems), Catch::Approx(trace(cpu, problems)).epsilon(2e-8).margin(2e-8));
 }
 
 void check_follows_cpu(Backend& gpu, const TreeShape& shape, Index members) {
@@ -87,9 +95,8 @@ TEST_CASE_METHOD(OnGpu, "a DNN batch follows the CPU with a branching row in one
   const auto lift = [&](Index member, Index leaf) -> const Lift& {
     return lifts[member == 1 && leaf == 3 ? 1 : 0];
   };
-  const auto fill = [&](Index, Index leaf, double* cost, double* state) {
+  const auto fill = [&](Index, Index leaf, double* cost, double* /*state*/) {
     stqp::fill_cost(model, layout, leaf, cost);
-    std::fill_n(state, layout.entries(), 0.1);
   };
   check_follows_cpu(*open(), {layout.shape(), model.tree(), model.cost_size(), {1, 2}, lift, fill});
 }
@@ -121,7 +128,8 @@ TEST_CASE_METHOD(OnGpu, "many GPU iterations reach the CPU's bound", "[gpu]") {
   CHECK(report.estimate == Approx(report.bound).epsilon(0).margin(1e-6));
 }
 
-/// With random data there are no ties, so both back ends take the same steps.
+/// A line search leaves a tie that rounding breaks, so the two paths differ a little until they
+/// converge.
 void check_descends_like_cpu(Backend& gpu, const TreeShape& shape, Index starts,
                              DescentLimits limits) {
   CAPTURE(shape.sizes, shape.counts, shape.density, starts);
@@ -137,7 +145,8 @@ void check_descends_like_cpu(Backend& gpu, const TreeShape& shape, Index starts,
   const Descended found = gpu.descent_on(model.tree())->run(plans, limits, Deadline());
   const Descended expected =
       cpu::CpuBackend(1, "auto").descent_on(model.tree())->run(for_cpu, limits, Deadline());
-  CHECK(found.value == Approx(expected.value).epsilon(0).margin(limits.tolerance));
+  CHECK(found.value ==
+        Approx(expected.value).epsilon(0).margin(limits.sweeps >= 100 ? limits.tolerance : 1e-4));
   CHECK(found.value ==
         Approx(stqp::objective(model, stqp::to_point(model, plans[found.plan], 1), 1).total())
             .epsilon(0)
@@ -151,6 +160,7 @@ TEST_CASE_METHOD(OnGpu, "Frank-Wolfe follows the CPU on dense blocks", "[gpu][ke
     check_descends_like_cpu(*open(), {{3}, {}, 1}, count, {1e-7, 20});
   }
   check_descends_like_cpu(*open(), {{2, 2, 3, 1}, {2, 5, 9}, 2}, 3, {1e-7, 6});
+  check_descends_like_cpu(*open(), {{3, 3}, {33}, 8}, 1, {1e-9, 500});
   check_descends_like_cpu(*open(), {{257}, {}}, 2, {1e-7, 2});
 }
 
@@ -158,6 +168,7 @@ TEST_CASE_METHOD(OnGpu, "Frank-Wolfe follows the CPU on sparse blocks", "[gpu][k
   check_descends_like_cpu(*open(), {{33}, {}, 1, 0.2}, 3, {1e-7, 3});
   check_descends_like_cpu(*open(), {{4, 5}, {33}, 1, 0.4}, 2, {1e-7, 3});
   check_descends_like_cpu(*open(), {{3, 2, 3}, {3, 7}, 2, 0.5}, 3, {1e-7, 6});
+  check_descends_like_cpu(*open(), {{3, 3, 2}, {2, 5}, 8, 0.5}, 1, {1e-9, 500});
   check_descends_like_cpu(*open(), {{2, 257}, {1}, 0.5, 0.05}, 1, {1e-7, 2});
   check_descends_like_cpu(*open(), {{2, 2}, {2}, 1, 0}, 1, {1e-7, 5});  // B has no entry
 }

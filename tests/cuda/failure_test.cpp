@@ -72,8 +72,8 @@ TEST_CASE_METHOD(OnHarness, "no answer depends on the order of threads and block
 TEST_CASE_METHOD(OnHarness,
                  "under auto, whichever call fails, the solve says so and goes on on the CPU") {
   const bool is_sticky = GENERATE(false, true);
-  const Index shared_bytes = GENERATE(64 << 10, 1024);  // the fused kernel, and the libraries
-  const stqp::Problem problem = random_tree({{2, 2}, {2}, 1, 0.7}, 5);
+  const Index shared_bytes = GENERATE(64 << 10, 512);  // the fused kernel, and the libraries
+  const stqp::Problem problem = random_tree({{3, 3}, {2}, 2, 0.7}, 3);
   const double optimum = optimum_by_enumeration(problem);
   const Options options{.node_limit = 1, .iteration_limit = 2, .method = "dnn-search", .starts = 1};
   const auto attempt = [&] { return solve_eagerly(problem, options, [&] { return open(); }); };
@@ -184,9 +184,10 @@ TEST_CASE_METHOD(OnHarness,
   CHECK_THROWS_WITH(solve(tiny_tree(2), {.device = "cuda"}), Contains(reason));
 
   const stqp::Result result =
-      solve(generated("distance", 5, 5, 12'000, 1), {.iteration_limit = 1, .method = "dnn"});
+      solve(generated("distance", 5, 5, 40'000, 1), {.iteration_limit = 0, .method = "dnn"});
   CHECK(result.device == "cpu");
-  CHECK_THAT(result.warnings.at(0), Contains("the GPU was not used") && Contains(reason));
+  CHECK_THAT(result.warnings.at(result.warnings.size() - 1),
+             Contains("the GPU was not used") && Contains(reason));
 }
 
 TEST_CASE_METHOD(OnHarness, "auto does not touch the GPU for a small problem") {

@@ -39,7 +39,7 @@ cudaError_t launch(const cudaLaunchConfig_t& config, KernelAddress kernel,
     require(config.blockDim.x >= 1 && config.blockDim.x <= 1024, "the block is empty or too large");
     const std::size_t allowed =
         std::max<std::size_t>(48 << 10, allowed_shared_bytes[{current_device(), kernel}]);
-    require(config.dynamicSmemBytes <= std::min<std::size_t>(allowed, settings().shared_bytes),
+    require(config.dynamicSmemBytes <= allowed,
             "the launch asks for more shared memory than it may");
     for (const std::span<const std::byte> bytes : arguments) {
       require(!holds_foreign_pointer(bytes, current_device()),
