@@ -6,6 +6,10 @@ target_include_directories(quadbound_test_support PUBLIC .)
 target_compile_definitions(quadbound_test_support PRIVATE
   QUADBOUND_SOURCE_DIR="${PROJECT_SOURCE_DIR}" QUADBOUND_PROGRAM="$<TARGET_FILE:quadbound_cli>")
 target_compile_options(quadbound_test_support PUBLIC -O1)  # quicker to compile
+if(QUADBOUND_SANITIZERS AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # With sanitizers, GCC 12 warns falsely inside <regex>, which Catch2 uses.
+  target_compile_options(quadbound_test_support PUBLIC -Wno-maybe-uninitialized)
+endif()
 target_link_libraries(quadbound_test_support
   PUBLIC quadbound quadbound_internal Catch2::Catch2 fmt::fmt nlohmann_json::nlohmann_json
          Threads::Threads ZLIB::ZLIB

@@ -79,7 +79,8 @@ class DnnIterate {
   virtual void read(Index leaf, double* primal, double* dual) const = 0;
 };
 
-/// Operations return false if the deadline cut them short. The batch is then of no further use.
+/// Operations return false or null if the deadline cut them short. The batch is then of no further
+/// use.
 class DnnBatch {
  public:
   virtual ~DnnBatch() = default;

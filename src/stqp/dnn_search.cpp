@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 #include <new>
 #include <utility>
 
@@ -10,6 +9,7 @@
 #include "stqp/dnn_items.hpp"
 #include "stqp/dnn_iteration.hpp"
 #include "stqp/dnn_moments.hpp"
+#include "stqp/dnn_rows.hpp"
 #include "stqp/local_search.hpp"
 
 namespace quadbound::stqp {
@@ -21,7 +21,7 @@ constexpr int most_revisits = 50;
 constexpr std::size_t most_splits = 1000;
 
 struct DnnNode {
-  std::vector<Row> rows;  // at most two for each coordinate
+  std::vector<Row> rows;
   std::shared_ptr<const WarmStart> start;
   double penalty = first_penalty;
   std::size_t splits = 0;
@@ -31,75 +31,6 @@ struct DnnNode {
 double work_of(const Context& context, const DnnLayout& layout) {
   return dnn_iteration_work(layout.order(), context.model.leaves().count) / context.backend.speed();
 }
-
-bool is_same_node(const Row& left, const Row& right) {
-  return left.stage == right.stage && left.node == right.node;
-}
-
-/// Adds the row, or tightens the one that it dominates.
-void add_row(std::vector<Row>& rows, Row row) {
-  for (Row& other : rows) {
-    if (!is_same_node(other, row)) continue;
-    if (other.coordinate == row.coordinate && other.side == row.side) {
-      other.threshold = row.threshold;
-      return;
-    }
-    ++row.slot;
-  }
-  rows.push_back(row);
-}
-
-/// Moves the threshold away from the ends of the coordinate's range, so that ranges shrink.
-Row safeguarded(Row split, const std::vector<Row>& rows) {
-  double low = 0;
-  double high = 1;
-  for (const Row& row : rows) {
-    if (is_same_node(row, split) && row.coordinate == split.coordinate) {
-      (row.side > 0 ? low : high) = row.threshold;
-    }
-  }
-  split.threshold = std::clamp(split.threshold, low + (high - low) / 32, high - (high - low) / 32);
-  return split;
-}
-
-/// The rows and lifts of one node's paths. Most paths have only the first stage's rows.
-class NodeLifts {
- public:
-  struct Path {
-    std::vector<Row> rows;
-    Lift lift;
-  };
-
-  NodeLifts(const Model& model, const DnnLayout& layout, const std::vector<Row>& rows)
-      : model_(model) {
-    add(layout, rows, 0, 0);
-    for (const Row& row : rows) add(layout, rows, row.stage, row.node);
-  }
-
-  [[nodiscard]] const Path& of(Index leaf) const {
-    const Path* deepest = paths_.size() == 1 ? &paths_.begin()->second : nullptr;
-    model_.climb(leaf, [&](Index d, Index k) {
-      if (deepest != nullptr) return;
-      if (const auto found = paths_.find({d, k}); found != paths_.end()) deepest = &found->second;
-    });
-    return *deepest;
-  }
-
- private:
-  void add(const DnnLayout& layout, const std::vector<Row>& rows, Index stage, Index node) {
-    const auto [entry, is_new] = paths_.try_emplace({stage, node});
-    if (!is_new) return;
-    Path& path = entry->second;
-    for (Index d = stage, k = node; d >= 0; k = model_.stage(d--).parent[k]) {
-      std::copy_if(rows.begin(), rows.end(), std::back_inserter(path.rows),
-                   [&](const Row& row) { return row.stage == d && row.node == k; });
-    }
-    path.lift = layout.lift(path.rows);
-  }
-
-  const Model& model_;
-  std::map<std::pair<Index, Index>, Path> paths_;
-};
 
 DnnLayout layout_for(const Model& model, const std::vector<tree::Region<DnnNode>>& nodes) {
   std::vector<Index> slots(model.stages());
@@ -122,9 +53,8 @@ class BatchSolver {
         next_descent_(nodes_.size(), 40) {}
 
   tree::Expansion<DnnNode> run(const tree::Pause& pause) {
-    const double bytes =
-        context_.backend.dnn_bytes(layout_.shape(), context_.model.tree(), std::ssize(nodes_));
-    spare_memory_ = context_.memory * 3 / 4 - bytes;
+    while (nodes_.size() > 1 && memory_beside_batch() < 0) halve();
+    spare_memory_ = memory_beside_batch();
     if (spare_memory_ < 0 || layout_.order() > largest_dnn_order) {
       if (spare_memory_ < 0) context_.bracket.note_obstacle(Status::memory_limit);
       for (const auto& [bound, node] : nodes_) expansion_.settle(bound, bound);
@@ -151,8 +81,19 @@ class BatchSolver {
   }
 
  private:
-  /// After a failed allocation, half of the nodes go back to the queue, and later batches are
-  /// smaller.
+  [[nodiscard]] double memory_beside_batch() const {
+    return context_.memory * 3 / 4 -
+           context_.backend.dnn_bytes(layout_.shape(), context_.model.tree(), std::ssize(nodes_));
+  }
+
+  /// Hands half of the nodes back to the queue, and keeps later batches as small.
+  void halve() {
+    most_members_ = std::ssize(nodes_) / 2;
+    for (; std::ssize(nodes_) > most_members_; nodes_.pop_back()) {
+      expansion_.open.push_back(std::move(nodes_.back()));
+    }
+  }
+
   void load() {
     for (const auto& [bound, node] : nodes_) {
       lifts_.emplace_back(context_.model, layout_, node.rows);
@@ -164,10 +105,7 @@ class BatchSolver {
       } catch (const std::bad_alloc&) {
         if (nodes_.size() == 1) throw;
       }
-      most_members_ = std::ssize(nodes_) / 2;
-      for (; std::ssize(nodes_) > most_members_; nodes_.pop_back()) {
-        expansion_.open.push_back(std::move(nodes_.back()));
-      }
+      halve();
     }
   }
 
@@ -202,10 +140,7 @@ class BatchSolver {
   /// True if the member is finished with.
   bool judge(const DnnCheckpoint& at) {
     const double bound = nodes_[at.member].bound;
-    if (bound >= context_.bracket.cutoff()) {
-      expansion_.settle(bound, bound);
-      return true;
-    }
+    if (prune(bound)) return true;
     if (at.has_failed()) {
       restart(at);
       return true;
@@ -223,18 +158,17 @@ class BatchSolver {
     next_descent_[at.member] = 3 * at.iteration;
     const Index columns = context_.model.stored_entries() > 1'000'000 ? 0 : 3;
     const std::unique_ptr<DnnIterate> iterate = batch_->fetch(at.member);
+    if (!iterate) return false;
     Moments moments = read_moments(context_, layout_, *iterate, columns);
     const double old_cutoff = context_.bracket.cutoff();
     improve(context_, std::move(moments.plans));
-    if (context_.bracket.cutoff() < old_cutoff - shortfall / 4 && at.iteration < limit_)
-      return judge_again(at);
+    const bool is_in_reach_again = context_.bracket.cutoff() < old_cutoff - shortfall / 4;
+    if (is_in_reach_again && at.iteration < limit_) return prune(bound);
     if (should_split) split(at, *iterate, moments, falls_short);
     return should_split;
   }
 
-  /// After the incumbent has improved.
-  bool judge_again(const DnnCheckpoint& at) {
-    const double bound = nodes_[at.member].bound;
+  bool prune(double bound) {
     if (bound < context_.bracket.cutoff()) return false;
     expansion_.settle(bound, bound);
     return true;

@@ -16,6 +16,7 @@
 #include "stqp/convexity.hpp"
 #include "stqp/dissection.hpp"
 #include "stqp/dnn_bound.hpp"
+#include "stqp/dnn_full.hpp"
 #include "stqp/dnn_search.hpp"
 #include "stqp/envelope.hpp"
 #include "stqp/evaluate.hpp"

@@ -1,0 +1,32 @@
+#pragma once
+
+// One node of the envelope search; see envelope.hpp.
+
+#include <array>
+#include <optional>
+#include <vector>
+
+#include "stqp/context.hpp"
+
+namespace quadbound::stqp {
+
+/// The first stages x = (1 - t) v with v in a simplex of directions and t in an interval.
+struct Prism {
+  std::vector<std::vector<double>> directions;
+  std::array<double, 2> masses{0, 1};  ///< t
+  /// At each end of the interval, the slope for each direction. NaN until it is known.
+  std::array<std::vector<double>, 2> slopes;
+  double budget = 0;  ///< for one scenario's walk
+};
+
+struct PrismOutcome {
+  double bound = -infinity;
+  std::vector<Prism> children;
+  std::optional<Plan> plan;  ///< if it may beat the incumbent
+  double work = 0;
+};
+
+/// Bounds and splits a prism.
+PrismOutcome solve_prism(const Context& context, Prism prism);
+
+}  // namespace quadbound::stqp

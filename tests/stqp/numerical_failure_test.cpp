@@ -1,0 +1,70 @@
+#include <cmath>
+
+#include <catch2/catch.hpp>
+
+#include "cpu/cpu_backend.hpp"
+#include "stqp/solve.hpp"
+#include "support/claims.hpp"
+#include "support/trees.hpp"
+
+namespace quadbound::test {
+namespace {
+
+/// Puts a NaN into one scenario of the first node, in the batches that it is told to.
+class PoisoningBackend final : public Backend {
+ public:
+  explicit PoisoningBackend(std::function<bool(int)> poisons) : poisons_(std::move(poisons)) {}
+
+  [[nodiscard]] std::string name() const override { return cpu_.name(); }
+  std::unique_ptr<Descent> descent_on(TreeView tree) override { return cpu_.descent_on(tree); }
+  [[nodiscard]] double dnn_bytes(const kernels::DnnShape& shape, TreeView tree,
+                                 Index members) const override {
+    return cpu_.dnn_bytes(shape, tree, members);
+  }
+  [[nodiscard]] Index dnn_batch_size(const kernels::DnnShape& /*shape*/,
+                                     TreeView /*tree*/) const override {
+    return 2;
+  }
+
+  std::unique_ptr<DnnBatch> load(const DnnProblems& problems, const Deadline& deadline) override {
+    DnnProblems spoilt = problems;
+    spoilt.fill = [fill = problems.fill, poisons = poisons_(batches_++)](
+                      Index member, Index leaf, double* cost, double* state) {
+      fill(member, leaf, cost, state);
+      if (poisons && member == 0 && leaf == 1) state[0] = NAN;
+    };
+    return cpu_.load(spoilt, deadline);
+  }
+
+ private:
+  cpu::CpuBackend cpu_{1, "auto"};
+  std::function<bool(int)> poisons_;
+  int batches_ = 0;
+};
+
+const Options search{.method = "dnn-search", .starts = 1};
+
+stqp::Result solve_poisoned(const stqp::Problem& problem, const std::function<bool(int)>& poisons) {
+  return stqp::solve_on(problem, search,
+                        [&](auto&) { return std::make_unique<PoisoningBackend>(poisons); });
+}
+
+TEST_CASE("a node that fails once starts afresh, and the gap still closes") {
+  const stqp::Problem problem = pentagon_tree({{1, 5}, {2}}, 1);
+  const stqp::Result result = solve_poisoned(problem, [](int batch) { return batch == 1; });
+  check_bracket(problem, search, result, optimum_by_enumeration(problem));
+  CHECK(result.status == Status::optimal);
+  CHECK(result.nodes > solve_poisoned(problem, [](int) { return false; }).nodes);
+}
+
+TEST_CASE("a node that keeps failing is never pruned") {
+  const int first_poisoned = GENERATE(0, 1);
+  const stqp::Problem problem = pentagon_tree({{1, 5}, {2}}, 1);
+  const stqp::Result result =
+      solve_poisoned(problem, [&](int batch) { return batch >= first_poisoned; });
+  CHECK(result.status == Status::numerical_failure);
+  CHECK(result.bound < 0.999 * optimum_by_enumeration(problem));
+}
+
+}  // namespace
+}  // namespace quadbound::test
