@@ -5,11 +5,11 @@ add_library(quadbound_test_support STATIC main.cpp ${support_sources})
 target_include_directories(quadbound_test_support PUBLIC .)
 target_compile_definitions(quadbound_test_support PRIVATE
   QUADBOUND_SOURCE_DIR="${PROJECT_SOURCE_DIR}" QUADBOUND_PROGRAM="$<TARGET_FILE:quadbound_cli>")
-target_compile_options(quadbound_test_support PUBLIC -O1)  # quicker to compile
-if(QUADBOUND_SANITIZERS AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-  # With sanitizers, GCC 12 warns falsely inside <regex>, which Catch2 uses.
-  target_compile_options(quadbound_test_support PUBLIC -Wno-maybe-uninitialized)
-endif()
+target_compile_options(quadbound_test_support PRIVATE -O1)
+
+# Test cases take far longer to compile than to run. Only what they test needs the sanitizers.
+set(quick_to_compile -O0 -fno-sanitize=all)
+set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS "${quick_to_compile}")
 target_link_libraries(quadbound_test_support
   PUBLIC quadbound quadbound_internal Catch2::Catch2 fmt::fmt nlohmann_json::nlohmann_json
          Threads::Threads ZLIB::ZLIB
@@ -19,6 +19,7 @@ file(GLOB test_sources CONFIGURE_DEPENDS */*_test.cpp)
 list(FILTER test_sources EXCLUDE REGEX "/tests/cuda/[^/]*$")
 add_executable(quadbound_tests ${test_sources})
 target_link_libraries(quadbound_tests PRIVATE quadbound_test_support)
+target_compile_options(quadbound_tests PRIVATE ${quick_to_compile})
 add_dependencies(quadbound_tests quadbound_cli)
 
 if(QUADBOUND_HAS_CUDA)

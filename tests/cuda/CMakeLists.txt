@@ -9,12 +9,14 @@ set_source_files_properties(${kernel_sources} PROPERTIES LANGUAGE CXX)
 
 add_library(quadbound_harness_headers INTERFACE)
 target_include_directories(quadbound_harness_headers INTERFACE harness/include ${PROJECT_SOURCE_DIR})
-target_compile_options(quadbound_harness_headers INTERFACE -Wno-unknown-pragmas)
+target_compile_options(quadbound_harness_headers INTERFACE -Wno-unknown-pragmas -O1)
 target_link_libraries(quadbound_harness_headers INTERFACE quadbound_test_support)
 
 add_library(quadbound_harness_host OBJECT ${host_sources} harness_fixture.cpp)
 target_link_libraries(quadbound_harness_host PUBLIC quadbound_harness_headers PRIVATE Eigen3::Eigen)
 
+set_source_files_properties(backend_test.cpp solve_test.cpp failure_test.cpp harness_fixture.cpp
+  hardware_fixture.cpp PROPERTIES COMPILE_OPTIONS "${quick_to_compile}")
 add_library(quadbound_gpu_cases OBJECT backend_test.cpp solve_test.cpp)
 target_link_libraries(quadbound_gpu_cases PUBLIC quadbound_test_support)
 

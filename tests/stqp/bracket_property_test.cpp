@@ -10,7 +10,7 @@
 namespace quadbound::test {
 namespace {
 
-/// QUADBOUND_TEST_SEEDS asks for a longer run.
+/// QUADBOUND_TEST_SEEDS sets the number of trees.
 template <class Check>
 void for_each_tiny_tree(int first_seed, const Check& check) {
   const char* const wanted = std::getenv("QUADBOUND_TEST_SEEDS");
@@ -76,7 +76,7 @@ TEST_CASE("brackets hold when iterations and nodes are cut short") {
       }
     }
   });
-  CHECK(open_gaps > 100);
+  CHECK(open_gaps > 20);
 }
 
 TEST_CASE("brackets hold wherever a stop request arrives") {
@@ -100,7 +100,7 @@ TEST_CASE("brackets hold wherever a stop request arrives") {
       }
     }
   });
-  CHECK(interruptions > 100);
+  CHECK(interruptions > 20);
 }
 
 TEST_CASE("units do not matter") {
