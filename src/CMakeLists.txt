@@ -33,6 +33,11 @@ function(add_lane_kernels name)
 endfunction()
 
 set_source_files_properties(cpu/lane_kernels.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
+if(QUADBOUND_SANITIZERS)
+  # Watching every SIMD temporary would make these kernels a hundred times slower.
+  set_property(SOURCE cpu/lane_kernels.cpp APPEND PROPERTY COMPILE_OPTIONS
+    -O2 -fno-sanitize=undefined -fno-sanitize-address-use-after-scope)
+endif()
 add_lane_kernels(portable)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_lane_kernels(avx2 -mavx2 -mfma)
