@@ -14,7 +14,7 @@ class OnGpu {
   OnGpu();
   OnGpu(const OnGpu&) = delete;
   OnGpu& operator=(const OnGpu&) = delete;
-  ~OnGpu();
+  ~OnGpu();  // NOLINT(performance-trivially-destructible): the harness checks for leaks here
 
   /// A back end that has not been compared with the CPU.
   [[nodiscard]] std::unique_ptr<Backend> open(double memory_limit = infinity,

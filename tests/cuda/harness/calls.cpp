@@ -49,7 +49,7 @@ void reset(const Settings& settings) {
 Settings& settings() {
   return chosen_settings;
 }
-const Record& record() {
+Record record() {
   return the_record;
 }
 Record& open_record() {

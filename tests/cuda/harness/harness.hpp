@@ -45,7 +45,7 @@ struct Record {
 /// Starts afresh. Nothing may be alive.
 void reset(const Settings& settings = {});
 Settings& settings();
-const Record& record();
+Record record();
 /// Allocations, streams, graphs, handles and descriptors.
 std::int64_t live_objects();
 
