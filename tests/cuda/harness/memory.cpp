@@ -38,7 +38,7 @@ void protect(int access) {
     mprotect(arena, round_up(end_of(*allocations.rbegin()), page_bytes), access);
 }
 
-[[gnu::no_sanitize("address", "thread")]] bool is_guard(const std::byte* first) {
+__attribute__((no_sanitize("address", "thread"))) bool is_guard(const std::byte* first) {
   std::byte changes{};
   for (std::size_t k = 0; k < guard_bytes; ++k) changes |= first[k] ^ guard_pattern;
   return changes == std::byte{};
