@@ -27,8 +27,8 @@ struct FusedPass {
     kernels::copy(team, data.vectors_size(), home.vectors, item.vectors);
 
     data.begin<pass>(team, i, item, scratch);
-    const RoundRobinJacobi jacobi{pass == DnnPass::step ? kernels::Jacobi::for_positive_part()
-                                                        : kernels::Jacobi::to_convergence()};
+    const RoundRobinJacobi jacobi = pass == DnnPass::step ? RoundRobinJacobi::for_positive_part()
+                                                          : RoundRobinJacobi::to_convergence();
     jacobi(team, scratch.eigenproblem(data.shape, item.vectors));
     data.finish<pass>(team, i, item, scratch);
 

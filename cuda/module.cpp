@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "backend/gpu_module.hpp"
+#include "cuda/conic_batch.hpp"
 #include "cuda/descent.hpp"
 #include "cuda/dnn_batch.hpp"
 
@@ -42,6 +43,12 @@ class CudaBackend final : public Backend {
 
   std::unique_ptr<DnnBatch> load(const DnnProblems& problems, const Deadline& deadline) override {
     return load_dnn_batch(context_, problems, host_loop_, deadline);
+  }
+
+  [[nodiscard]] Index conic_batch_size() const override { return 4 * context_.multiprocessors(); }
+  std::unique_ptr<ConicBatch> load_conic(const ConicProblems& problems,
+                                         const Deadline& deadline) override {
+    return load_conic_batch(context_, problems, host_loop_, deadline);
   }
 
  private:

@@ -10,6 +10,13 @@ namespace quadbound::cuda {
 struct RoundRobinJacobi {
   kernels::Jacobi rule;
 
+  static __device__ RoundRobinJacobi for_positive_part() {
+    return {kernels::Jacobi::for_positive_part()};
+  }
+  static __device__ RoundRobinJacobi to_convergence() {
+    return {kernels::Jacobi::to_convergence()};
+  }
+
   template <class Team>
   __device__ void operator()(const Team& team, const kernels::Eigenproblem<double>& problem) const {
     const double noise = kernels::reduce_to_subspace(team, problem);

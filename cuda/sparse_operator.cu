@@ -1,6 +1,3 @@
-#include <limits>
-#include <new>
-
 #include <thrust/sort.h>
 
 #include "cuda/algorithms.cuh"
@@ -74,52 +71,23 @@ struct CompressRows {
 
 SparseOperator::SparseOperator(Context& context, Kind kind, const kernels::StageView& stage,
                                Index parents, Index entries)
-    : context_(context),
-      kind_(kind),
-      rows_(kind == Kind::pull ? parents * (summary_header + stage.above)
-                               : stage.count * stage.size),
-      columns_(kind == Kind::coupling ? parents * (stage.above + 1)
-                                      : stage.count * stage.shares()) {
-  if (std::max({rows_, columns_, entries}) >= std::numeric_limits<std::int32_t>::max())
-    throw std::bad_alloc();
-  row_start_ = {context, rows_ + 1};
-  column_index_ = {context, entries};
-  values_ = {context, entries};
-
+    : kind_(kind),
+      matrix_(
+          context,
+          kind == Kind::pull ? parents * (summary_header + stage.above) : stage.count * stage.size,
+          kind == Kind::coupling ? parents * (stage.above + 1) : stage.count * stage.shares(),
+          entries) {
   const DeviceArray<Index> offsets(context, entries);
+  double* const values = matrix_.values.data();
   launch_threads(context, stage.count * stage.size,
-                 ListEntries{stage, kind, columns_, offsets.data(), values_.data()});
+                 ListEntries{stage, kind, matrix_.columns(), offsets.data(), values});
   Algorithms(context).run([&](const auto& policy) {
-    thrust::sort_by_key(policy, offsets.data(), offsets.data() + entries, values_.data());
+    thrust::sort_by_key(policy, offsets.data(), offsets.data() + entries, values);
   });
-  launch_threads(context, std::max(entries, rows_ + 1),
-                 CompressRows{offsets.data(), entries, rows_, columns_, row_start_.data(),
-                              column_index_.data()});
-  QUADBOUND_CUDA(cusparseCreateCsr, matrix_.slot(), rows_, columns_, entries, row_start_.data(),
-                 column_index_.data(), values_.data(), CUSPARSE_INDEX_32I, CUSPARSE_INDEX_32I,
-                 CUSPARSE_INDEX_BASE_ZERO, CUDA_R_64F);
+  launch_threads(context, std::max(entries, matrix_.rows() + 1),
+                 CompressRows{offsets.data(), entries, matrix_.rows(), matrix_.columns(),
+                              matrix_.row_start.data(), matrix_.column_index.data()});
   context.synchronize();  // before the offsets are freed
-}
-
-void SparseOperator::multiply(double* vectors, Index plans, double* products) {
-  Owned<cusparseDnMatDescr_t, cusparseDestroyDnMat> input;
-  Owned<cusparseDnMatDescr_t, cusparseDestroyDnMat> output;
-  QUADBOUND_CUDA(cusparseCreateDnMat, input.slot(), columns_, plans, columns_, vectors, CUDA_R_64F,
-                 CUSPARSE_ORDER_COL);
-  QUADBOUND_CUDA(cusparseCreateDnMat, output.slot(), rows_, plans, rows_, products, CUDA_R_64F,
-                 CUSPARSE_ORDER_COL);
-
-  constexpr cusparseOperation_t as_is = CUSPARSE_OPERATION_NON_TRANSPOSE;
-  constexpr cusparseSpMMAlg_t repeatable = CUSPARSE_SPMM_CSR_ALG3;
-  const double one = 1;
-  const double kept = kind_ == Kind::pull ? 1 : 0;
-  std::size_t bytes = 0;
-  QUADBOUND_CUDA(cusparseSpMM_bufferSize, context_.sparse(), as_is, as_is, &one, matrix_.get(),
-                 input.get(), &kept, output.get(), CUDA_R_64F, repeatable, &bytes);
-  if (workspace_.size() < static_cast<Index>(bytes))
-    workspace_ = {context_, static_cast<Index>(bytes)};
-  QUADBOUND_CUDA(cusparseSpMM, context_.sparse(), as_is, as_is, &one, matrix_.get(), input.get(),
-                 &kept, output.get(), CUDA_R_64F, repeatable, workspace_.data());
 }
 
 }  // namespace quadbound::cuda

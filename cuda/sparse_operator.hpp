@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cuda/device_array.hpp"
+#include "cuda/sparse_matrix.hpp"
 #include "kernels/tree_view.hpp"
 
 namespace quadbound::cuda {
@@ -21,18 +21,13 @@ class SparseOperator {
                  Index entries);
 
   /// The plans' vectors stand one after the other.
-  void multiply(double* vectors, Index plans, double* products);
+  void multiply(double* vectors, Index plans, double* products) {
+    matrix_.multiply(vectors, plans, products, kind_ == Kind::pull ? 1 : 0);
+  }
 
  private:
-  Context& context_;
   Kind kind_;
-  Index rows_;
-  Index columns_;
-  DeviceArray<std::int32_t> row_start_;
-  DeviceArray<std::int32_t> column_index_;
-  DeviceArray<double> values_;
-  DeviceArray<std::byte> workspace_;
-  Owned<cusparseSpMatDescr_t, cusparseDestroySpMat> matrix_;
+  SparseMatrix matrix_;
 };
 
 }  // namespace quadbound::cuda

@@ -75,7 +75,7 @@ class BlockTeam {
   static constexpr bool is_serial = false;
   static constexpr int threads = 256;
   static constexpr int warps = threads / warp_size;
-  static constexpr int shared_doubles = 2 * warps;
+  static constexpr int shared_doubles = 8 * warps;
 
   __device__ explicit BlockTeam(double* shared) : shared_(shared) {}
 

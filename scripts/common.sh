@@ -22,11 +22,13 @@ need_packages() {
 
 # build PRESET TARGET...
 build() {
-  if [[ ! -f $root/build/$1/build.ninja ]]; then
+  # An update of the project may need new packages, and then changes this file.
+  if [[ ! $root/build/$1/build.ninja -nt $root/scripts/common.sh ]]; then
     command -v c++ >/dev/null || need_packages g++
     command -v cmake >/dev/null || need_packages cmake
-    need_packages catch2 ccache libboost-context-dev libcli11-dev libeigen3-dev libfmt-dev \
-      libxsimd-dev ninja-build nlohmann-json3-dev zlib1g-dev
+    need_packages catch2 ccache coinor-libclp-dev libboost-context-dev libbz2-dev libcli11-dev \
+      libeigen3-dev libfmt-dev liblapack-dev libxsimd-dev ninja-build nlohmann-json3-dev \
+      pkg-config zlib1g-dev
     cmake -S "$root" --preset "$1" >&2
   fi
   cmake --build "$root/build/$1" --target "${@:2}" | sed -u '/^ninja: no work\|Re-checking globbed/d' >&2

@@ -1,6 +1,5 @@
-file(GLOB library_sources CONFIGURE_DEPENDS
-     backend/*.cpp core/*.cpp cpu/*.cpp device/*.cpp io/*.cpp stqp/*.cpp tree/*.cpp)
-list(FILTER library_sources EXCLUDE REGEX "cpu/lane_kernels.cpp$")
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER library_sources EXCLUDE REGEX "/src/(cli/[^/]*|cpu/lane_kernels.cpp)$")
 
 add_library(quadbound ${library_sources})
 add_library(quadbound::quadbound ALIAS quadbound)
@@ -9,7 +8,7 @@ target_compile_features(quadbound PUBLIC cxx_std_20)
 target_include_directories(quadbound PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(quadbound PRIVATE
-  fmt::fmt OpenMP::OpenMP_CXX ZLIB::ZLIB ${CMAKE_DL_LIBS}
+  fmt::fmt OpenMP::OpenMP_CXX PkgConfig::Clp ZLIB::ZLIB ${CMAKE_DL_LIBS}
   $<BUILD_INTERFACE:quadbound_internal>
   $<BUILD_INTERFACE:Eigen3::Eigen>
   $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)

@@ -37,6 +37,7 @@ struct Summary {
   std::optional<double> bound;
   /// |objective - bound| / max(|objective|, |bound|), and 0 where both are 0.
   std::optional<double> gap;
+  /// False if variables with no finite bounds leave `bound` valid only to a tolerance.
   bool certified = true;
 
   std::string method;
@@ -47,6 +48,13 @@ struct Summary {
   std::map<std::string, std::vector<double>> details;
   std::int64_t nodes = 0;
   double seconds = 0;
+};
+
+/// A solution, judged from the problem alone.
+struct Evaluation {
+  double objective = 0;
+  /// The largest violation of a constraint, over max(1, |its right side|).
+  double violation = 0;
 };
 
 }  // namespace quadbound

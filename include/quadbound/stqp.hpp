@@ -62,11 +62,8 @@ Result solve(const Problem& problem, const Options& options, const Solution& sta
 /// One named bound, with no branching. "auto" is the best of "envelope" and "dnn".
 Result bound(const Problem& problem, const Options& options = {});
 
-struct Evaluation {
-  double objective = 0;
-  /// The largest amount by which a decision is negative or a path's sum differs from 1.
-  double violation = 0;
-};
+/// Its violation is how far a decision is negative, or a path's sum is from 1.
+using quadbound::Evaluation;
 
 /// Recomputes a solution's value and feasibility from the problem alone.
 Evaluation evaluate(const Problem& problem, const Solution& solution);

@@ -11,6 +11,7 @@
 
 #include <quadbound/error.hpp>
 
+#include "backend/conic_batch.hpp"
 #include "core/deadline.hpp"
 #include "kernels/dnn_consensus.hpp"
 
@@ -117,6 +118,12 @@ class Backend {
                                              TreeView tree) const = 0;
   /// Null if the deadline passes first.
   virtual std::unique_ptr<DnnBatch> load(const DnnProblems& problems, const Deadline& deadline) = 0;
+
+  /// How many conic programs it takes to keep the device busy. Independent of the number of
+  /// threads.
+  [[nodiscard]] virtual Index conic_batch_size() const = 0;
+  virtual std::unique_ptr<ConicBatch> load_conic(const ConicProblems& problems,
+                                                 const Deadline& deadline) = 0;
 };
 
 /// The time that one CPU core takes for one iteration of one member, in nominal nanoseconds.

@@ -5,33 +5,58 @@
 
 #include <quadbound/error.hpp>
 #include <quadbound/options.hpp>
+#include <quadbound/pooling.hpp>
 
+#include "qcqp/deleveraging/generate.hpp"
 #include "stqp/generate.hpp"
 
 namespace quadbound::cli {
 
 struct SolveRequest {
+  bool branches = true;  ///< false for `bound`
   std::string problem;
   Options options;
+  std::string formulation;
+  bool largest_shock = false;
   std::string output;
   bool json = false;
   bool quiet = false;
 };
 
 struct GenerateRequest {
-  std::string kind;
-  stqp::Recipe recipe;
+  stqp::Recipe tree;
   std::string returns;
+  deleveraging::Recipe trades;
   std::string output;
 };
 
+struct ConvertRequest {
+  std::string problem;
+  std::string output;
+  std::string formulation;
+};
+
 void solve(const SolveRequest& request);
-void bound(const SolveRequest& request);
 /// False if the result disagrees with the problem.
 bool check(const std::string& problem_file, const std::string& result_file);
-void generate(const GenerateRequest& request);
-void convert(const std::string& problem_file, const std::string& output);
+void generate_stqp(const GenerateRequest& request);
+void generate_deleveraging(const GenerateRequest& request);
+void convert(const ConvertRequest& request);
 void devices();
+
+/// "p", "q", or anything else for the default.
+inline pooling::Formulation formulation_named(const std::string& name) {
+  using enum pooling::Formulation;
+  return name == "p" ? p : name == "q" ? q : pq;
+}
+
+/// Keeps an output from replacing the problem that it was made from.
+inline void require_other_file(const std::string& problem, const std::string& output,
+                               const std::string& place) {
+  if (std::error_code ignored; std::filesystem::equivalent(problem, output, ignored)) {
+    throw InputError(place, "is the problem's own file");
+  }
+}
 
 /// Runs `call`, and respells an error in the field "time_limit" as one in "--time-limit".
 template <class Call>

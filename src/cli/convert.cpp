@@ -1,14 +1,38 @@
+#include <cstdio>
+
+#include <fmt/format.h>
+
 #include "cli/commands.hpp"
 #include "io/lp_writer.hpp"
-#include "io/stqp_reader.hpp"
+#include "io/problem_file.hpp"
+#include "qcqp/deleveraging/formulation.hpp"
+#include "qcqp/pooling/formulation.hpp"
+#include "qcqp/validate.hpp"
 
 namespace quadbound::cli {
 
-void convert(const std::string& problem_file, const std::string& output) {
-  if (io::format_of(output) != ".lp") throw InputError(output, "the file to write must end in .lp");
-  const stqp::Problem problem = io::read_stqp(problem_file, 0);
-  io::OutputFile file(output);
-  io::write_lp(problem, file);
+void convert(const ConvertRequest& request) {
+  if (io::format_of(request.output) != ".lp") {
+    throw InputError(request.output, "the file to write must end in .lp");
+  }
+  require_other_file(request.problem, request.output, request.output);
+  std::vector<std::string> warnings;
+  const io::AnyProblem problem = io::read_problem(request.problem, 0, warnings);
+  for (const std::string& warning : warnings) fmt::print(stderr, "warning: {}\n", warning);
+
+  io::OutputFile file(request.output);
+  if (const auto* network = std::get_if<pooling::Problem>(&problem)) {
+    io::write_lp(formulate(pooling::Network(*network), formulation_named(request.formulation)),
+                 file);
+  } else if (!request.formulation.empty()) {
+    throw InputError("--formulation", "is only for problems of the kind pooling");
+  } else if (const auto* trades = std::get_if<deleveraging::Problem>(&problem)) {
+    io::write_lp(formulate(*trades, deleveraging::Goal::expected_equity), file);
+  } else if (const auto* general = std::get_if<qcqp::Problem>(&problem)) {
+    io::write_lp(validate(*general), file);
+  } else {
+    io::write_lp(std::get<stqp::Problem>(problem), file);
+  }
   file.commit();
 }
 

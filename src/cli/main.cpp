@@ -31,14 +31,24 @@ void add_seed(CLI::App& command, std::uint64_t& seed) {
   command.add_option("--seed", seed, "Seed of all random choices (default 0)")->check(is_unsigned);
 }
 
+void add_formulation(CLI::App& command, std::string& formulation) {
+  command.add_option("--formulation", formulation, "pooling: p, q or pq (default)")
+      ->check([](const std::string& name) {
+        return name == "p" || name == "q" || name == "pq" ? "" : "must be p, q or pq";
+      });
+}
+
 void add_solve_options(CLI::App& command, SolveRequest& request) {
   Options& options = request.options;
-  command.add_option("FILE", request.problem, "A .json problem or a .clq graph, gzipped or not")
+  command
+      .add_option("FILE", request.problem, ".json, .lp, .mps, .qps, .qplib or .clq, gzipped or not")
       ->required();
-  command.add_option("--method", options.method,
-                     "auto (default); searches: dnn-search, envelope-search, support-search;\n"
-                     "points: fw, pfw, pfw-multistart, recourse;\n"
-                     "bounds: closed-form, envelope, dnn, dnn-full, wait-and-see, dissection");
+  command.add_option(
+      "--method", options.method,
+      "auto (default), or for stqp: dnn-search, envelope-search, support-search,\n"
+      "fw, pfw, pfw-multistart, recourse, closed-form, envelope, dnn, dnn-full,\n"
+      "wait-and-see, dissection; for the other kinds: lp-search, sdp-search, scobb,\n"
+      "sco, mccormick, rlt, sdp, secant; for deleveraging also cut-plane");
   command.add_option("--gap", options.gap, "Relative gap at which to stop (default 1e-4)");
   add_optional(command, "--abs-gap", options.abs_gap,
                "Absolute gap at which to stop (default 1e-8 x the largest coefficient)");
@@ -57,14 +67,24 @@ void add_solve_options(CLI::App& command, SolveRequest& request) {
                      "dissection: groups joined at each level (default 2)");
   add_optional(command, "--levels", options.levels,
                "dissection: levels of the chain (default: all)");
+  command
+      .add_option("--without", options.without,
+                  "Steps to leave out, with commas between: objective-folding, propagation,\n"
+                  "dominance, obbt, reduced-costs, rlt, triangles")
+      ->delimiter(',')
+      ->allow_extra_args(false);
+  add_formulation(command, request.formulation);
+  if (request.branches) {
+    command.add_flag("--largest-shock", request.largest_shock,
+                     "deleveraging: maximise the shock that can be survived");
+  }
   command.add_flag("--json", request.json, "Print the result as JSON");
   command.add_option("--output", request.output, "Write the result as JSON to this file");
   command.add_flag("--quiet", request.quiet, "Show no progress");
 }
 
-void add_generate_options(CLI::App& command, GenerateRequest& request) {
-  stqp::Recipe& recipe = request.recipe;
-  command.add_option("KIND", request.kind, "The kind of problem: stqp")->required();
+void add_stqp_recipe(CLI::App& command, GenerateRequest& request) {
+  stqp::Recipe& recipe = request.tree;
   command.add_option("--family", recipe.family, "distance, uniform, ties, steep or portfolio")
       ->required();
   command.add_option("--n1", recipe.n1, "First-stage decisions");
@@ -76,7 +96,36 @@ void add_generate_options(CLI::App& command, GenerateRequest& request) {
                      "portfolio: the noise on uncertain covariances (default 1)");
   command.add_option("--mean-weight", recipe.mean_weight,
                      "portfolio: the factor of the mean return (default 1)");
-  command.add_option("--output", request.output, "The .json file to write")->required();
+  command.callback([&] { generate_stqp(request); });
+}
+
+void add_deleveraging_recipe(CLI::App& command, GenerateRequest& request) {
+  deleveraging::Recipe& recipe = request.trades;
+  command.add_option("--assets", recipe.assets, "Assets")->required();
+  command.add_option("--cross-impact", recipe.cross_impact,
+                     "The largest correlation between two assets' impacts (default 0)");
+  add_seed(command, recipe.seed);
+  command.callback([&] { generate_deleveraging(request); });
+}
+
+void add_generators(CLI::App& command, GenerateRequest& request) {
+  command.require_subcommand(1);
+  const auto add_kind = [&](const char* kind, const char* help) -> CLI::App& {
+    CLI::App& generator = *command.add_subcommand(kind, help);
+    generator.add_option("--output", request.output, "The .json file to write")->required();
+    return generator;
+  };
+  add_stqp_recipe(add_kind("stqp", "A two-stage standard quadratic program"), request);
+  add_deleveraging_recipe(add_kind("deleveraging", "A two-period deleveraging problem"), request);
+}
+
+/// Suggests the nearest name, which the parser would not.
+void require_subcommand(const CLI::App& app, const char* place, const char* kind,
+                        const char* word) {
+  if (word[0] == '-') return;
+  std::vector<std::string_view> names;
+  for (const CLI::App* command : app.get_subcommands({})) names.emplace_back(command->get_name());
+  require_known(place, kind, word, names);
 }
 
 int run(int count, char** arguments) {
@@ -91,37 +140,36 @@ int run(int count, char** arguments) {
         solve(solving);
       }),
       solving);
+  SolveRequest bounding{.branches = false};
   add_solve_options(
       *app.add_subcommand("bound", "Compute one bound, with no branching")->callback([&] {
-        bound(solving);
+        solve(bounding);
       }),
-      solving);
+      bounding);
 
   std::string problem;
-  std::string other;
+  std::string result;
   CLI::App& checking = *app.add_subcommand("check", "Recompute a result from the problem alone");
   checking.add_option("FILE", problem, "The problem")->required();
-  checking.add_option("RESULT", other, "The result, as JSON")->required();
-  checking.callback([&] { status = check(problem, other) ? success : failure; });
+  checking.add_option("RESULT", result, "The result, as JSON")->required();
+  checking.callback([&] { status = check(problem, result) ? success : failure; });
 
   GenerateRequest generating;
-  add_generate_options(*app.add_subcommand("generate", "Write a random problem")->callback([&] {
-    generate(generating);
-  }),
-                       generating);
+  CLI::App& generators = *app.add_subcommand("generate", "Write a random problem");
+  add_generators(generators, generating);
 
+  ConvertRequest conversion;
   CLI::App& converting = *app.add_subcommand("convert", "Write a problem for other solvers");
-  converting.add_option("FILE", problem, "The problem")->required();
-  converting.add_option("OUT", other, "The .lp file to write")->required();
-  converting.callback([&] { convert(problem, other); });
+  converting.add_option("FILE", conversion.problem, "The problem")->required();
+  converting.add_option("OUT", conversion.output, "The .lp file to write")->required();
+  add_formulation(converting, conversion.formulation);
+  converting.callback([&] { convert(conversion); });
 
   app.add_subcommand("devices", "Show what can run the solvers")->callback(devices);
 
-  if (count > 1 && arguments[1][0] != '-') {
-    std::vector<std::string_view> names;
-    for (const CLI::App* command : app.get_subcommands({})) names.emplace_back(command->get_name());
-    require_known("command line", "command", arguments[1], names);
-  }
+  if (count > 1) require_subcommand(app, "command line", "command", arguments[1]);
+  if (count > 2 && arguments[1] == generators.get_name())
+    require_subcommand(generators, "generate", "kind", arguments[2]);
   try {
     app.parse(count, arguments);
   } catch (const CLI::ParseError& error) {

@@ -4,22 +4,53 @@
 
 #include <fmt/format.h>
 
+#include "qcqp/validate.hpp"
+
 namespace quadbound::cli {
 namespace {
 
-std::string show_nonzeros(const std::vector<double>& x) {
+const char* verb_for(Sense sense) {
+  return sense == Sense::min ? "minimise" : "maximise";
+}
+
+std::string describe_size(const stqp::Problem& problem) {
+  const char* const verb = verb_for(problem.sense);
+  std::string sizes = std::to_string(problem.A.shape()[0]);
+  if (problem.stages.empty()) return fmt::format("stqp: {} over {} decisions", verb, sizes);
+  for (const stqp::Stage& stage : problem.stages) sizes += fmt::format(" + {}", stage.C.shape()[1]);
+  return fmt::format("stqp: {} over {} stages and {} scenarios, with {} decisions on a path", verb,
+                     problem.stages.size() + 1, problem.stages.back().C.shape()[0], sizes);
+}
+
+std::string describe_size(const qcqp::Problem& problem) {
+  return fmt::format("qcqp: {} over {} variables ({} integer), with {} constraints",
+                     verb_for(problem.sense), qcqp::count_variables(problem),
+                     problem.integer.size(), problem.constraints.size());
+}
+
+std::string describe_size(const deleveraging::Problem& problem) {
+  return fmt::format("deleveraging: {} assets", problem.holdings.size());
+}
+
+std::string describe_size(const pooling::Problem& problem) {
+  return fmt::format("pooling: {} inputs, {} pools, {} outputs and {} arcs", problem.inputs.size(),
+                     problem.pools.size(), problem.outputs.size(), problem.arcs.size());
+}
+
+}  // namespace
+
+std::string show_nonzeros(const std::vector<double>& values,
+                          const std::function<std::string(Index)>& name_of) {
   constexpr Index most_shown = 10;
   std::string text;
   Index nonzeros = 0;
-  for (std::size_t i = 0; i < x.size(); ++i) {
-    if (x[i] != 0 && ++nonzeros <= most_shown)
-      text += fmt::format("{}x[{}] = {:.6g}", nonzeros > 1 ? ", " : "", i, x[i]);
+  for (Index i = 0; i < std::ssize(values); ++i) {
+    if (values[i] == 0 || ++nonzeros > most_shown) continue;
+    text += fmt::format("{}{} = {:.6g}", nonzeros > 1 ? ", " : "", name_of(i), values[i]);
   }
   if (nonzeros > most_shown) return fmt::format("{}, and {} more", text, nonzeros - most_shown);
   return nonzeros == 0 ? "all zero" : text;
 }
-
-}  // namespace
 
 std::string show_value(std::optional<double> value) {
   return value ? fmt::format("{:.10g}", *value) : "-";
@@ -29,17 +60,12 @@ std::string show_gap(std::optional<double> gap) {
   return gap ? fmt::format("{:.2e}", *gap) : "-";
 }
 
-std::string describe(const stqp::Problem& problem) {
-  const char* const verb = problem.sense == Sense::min ? "minimise" : "maximise";
-  std::string sizes = std::to_string(problem.A.shape()[0]);
-  if (problem.stages.empty()) return fmt::format("stqp: {} over {} decisions", verb, sizes);
-  for (const stqp::Stage& stage : problem.stages) sizes += fmt::format(" + {}", stage.C.shape()[1]);
-  return fmt::format("stqp: {} over {} stages and {} scenarios, with {} decisions on a path", verb,
-                     problem.stages.size() + 1, problem.stages.back().C.shape()[0], sizes);
+std::string describe(const io::AnyProblem& problem) {
+  return std::visit([](const auto& known) { return describe_size(known); }, problem);
 }
 
-std::string summarise(const io::StqpReport& report) {
-  const stqp::Result& result = report.result;
+std::string summarise(const Answer& answer) {
+  const Summary& result = answer.summary;
   std::string text;
   const auto add = [&](std::string_view label, std::string_view value) {
     text += fmt::format("{:<11} {}\n", label, value);
@@ -48,12 +74,8 @@ std::string summarise(const io::StqpReport& report) {
   add("objective", fmt::format("{} ({})", show_value(result.objective), to_string(result.sense)));
   add("bound", show_value(result.bound));
   add("gap", show_gap(result.gap));
-  if (!report.clique.empty()) {
-    std::string vertices = fmt::format("{} vertices:", report.clique.size());
-    for (const Index vertex : report.clique) vertices += fmt::format(" {}", vertex + 1);
-    add("clique", vertices);
-  } else if (result.objective) {
-    add("first stage", show_nonzeros(result.solution.x));
+  if (result.objective) {
+    for (const auto& [label, line] : answer.lines) add(label, line);
   }
   for (const auto& [name, figures] : result.details)
     add(name, fmt::format("{:.10g}", fmt::join(figures, " ")));

@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "io/result_json.hpp"
+#include "cli/answer.hpp"
 
 namespace quadbound::cli {
 
@@ -13,9 +13,13 @@ namespace quadbound::cli {
 std::string show_value(std::optional<double> value);
 std::string show_gap(std::optional<double> gap);
 
-/// One line on a valid problem's size.
-std::string describe(const stqp::Problem& problem);
+/// The first few entries that are not zero.
+std::string show_nonzeros(const std::vector<double>& values,
+                          const std::function<std::string(Index)>& name_of);
 
-std::string summarise(const io::StqpReport& report);
+/// One line on a valid problem's size.
+std::string describe(const io::AnyProblem& problem);
+
+std::string summarise(const Answer& answer);
 
 }  // namespace quadbound::cli

@@ -1,7 +1,12 @@
 #include "core/shape.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
+
+#include "core/parallel.hpp"
 
 namespace quadbound {
 
@@ -29,6 +34,38 @@ std::string describe_position(const Array::Shape& shape, std::int64_t offset) {
     offset /= *extent;
   }
   return position;
+}
+
+void require_shape(const std::string& place, const Array& array, const Array::Shape& shape,
+                   const char* meaning) {
+  if (array.empty()) throw InputError(place, "is missing");
+  if (array.shape() == shape) return;
+  throw InputError(
+      place, fmt::format("has shape {}, but must have shape {} ({})", describe_shape(array.shape()),
+                         describe_shape(shape), meaning));
+}
+
+double largest_entry(const std::string& place, const Array& array, int threads) {
+  const std::span<const double> values = array.values();
+  const auto is_allowed = [](double value) { return std::abs(value) <= largest_allowed; };
+  double largest = 0;
+  for (const double part :
+       map_chunks(threads, std::ssize(values), chunk_for(1), [&](Index begin, Index end) {
+         double most = 0;
+         for (Index k = begin; k < end; ++k) {
+           most = std::max(most, is_allowed(values[k]) ? std::abs(values[k]) : infinity);
+         }
+         return most;
+       })) {
+    largest = std::max(largest, part);
+  }
+  if (is_allowed(largest)) return largest;
+  const auto k = std::find_if_not(values.begin(), values.end(), is_allowed) - values.begin();
+  throw InputError(place + describe_position(array.shape(), array.offset(k)),
+                   std::isnan(values[k])
+                       ? "is NaN, but must be a finite number"
+                       : fmt::format("is {}, but must be finite and at most {} in size", values[k],
+                                     largest_allowed));
 }
 
 }  // namespace quadbound

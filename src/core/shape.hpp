@@ -16,4 +16,13 @@ std::string describe_shape(const Array::Shape& shape);
 /// "[2][0]", for an offset into the dense array.
 std::string describe_position(const Array::Shape& shape, std::int64_t offset);
 
+/// Keeps products and sums far from overflow.
+inline constexpr double largest_allowed = 1e100;
+
+// These throw an InputError that names the place.
+void require_shape(const std::string& place, const Array& array, const Array::Shape& shape,
+                   const char* meaning);
+/// In size. Every entry must be finite, and at most `largest_allowed`.
+double largest_entry(const std::string& place, const Array& array, int threads);
+
 }  // namespace quadbound

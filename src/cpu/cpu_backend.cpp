@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
 
+#include "cpu/conic_batch.hpp"
 #include "cpu/descent.hpp"
 #include "cpu/dnn_batch.hpp"
 
@@ -59,6 +60,11 @@ std::unique_ptr<DnnBatch> CpuBackend::load(const DnnProblems& problems, const De
   const Index items = std::ssize(problems.penalties) * problems.tree.back().count;
   const DnnKernels& kernels = dnn_kernels(problems.shape.order, items);
   return load_dnn_batch(problems, kernels, threads_, deadline);
+}
+
+std::unique_ptr<ConicBatch> CpuBackend::load_conic(const ConicProblems& problems,
+                                                   const Deadline& deadline) {
+  return load_conic_batch(problems, *kernels_, threads_, deadline);
 }
 
 }  // namespace quadbound::cpu

@@ -11,7 +11,7 @@ namespace quadbound::cpu {
 /// The instruction sets that this build has and this processor runs, fastest first.
 std::vector<const LaneKernels*> available_kernels();
 
-class CpuBackend final : public Backend {
+class CpuBackend : public Backend {
  public:
   /// Throws ResourceError if `simd` is neither "auto" nor available.
   CpuBackend(int threads, std::string_view simd);
@@ -24,6 +24,10 @@ class CpuBackend final : public Backend {
                                  Index members) const override;
   [[nodiscard]] Index dnn_batch_size(const kernels::DnnShape& shape, TreeView tree) const override;
   std::unique_ptr<DnnBatch> load(const DnnProblems& problems, const Deadline& deadline) override;
+
+  [[nodiscard]] Index conic_batch_size() const override { return Index{2} * max_lanes; }
+  std::unique_ptr<ConicBatch> load_conic(const ConicProblems& problems,
+                                         const Deadline& deadline) override;
 
  private:
   [[nodiscard]] const DnnKernels& dnn_kernels(Index order, Index items) const;

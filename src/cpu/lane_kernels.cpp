@@ -4,6 +4,7 @@
 
 #include <xsimd/xsimd.hpp>
 
+#include "cpu/conic_launcher.hpp"
 #include "cpu/dnn_launchers.hpp"
 #include "kernels/frank_wolfe.hpp"
 
@@ -55,6 +56,7 @@ using Real = double;
 }  // namespace
 
 constinit const LaneKernels QUADBOUND_KERNEL_TABLE{
-    QUADBOUND_KERNEL_NAME, DnnLauncher<Real, kernels::Jacobi>::table(), descend};
+    QUADBOUND_KERNEL_NAME, DnnLauncher<Real, kernels::Jacobi>::table(), descend,
+    iterate_conic_pack<Real, kernels::Jacobi>};
 
 }  // namespace quadbound::cpu

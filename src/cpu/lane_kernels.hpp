@@ -3,6 +3,7 @@
 // Launchers that run one kernel on one pack: as many items as an instruction set has lanes.
 // They exchange plain doubles, so that only lane_kernels.cpp is built for each instruction set.
 
+#include "kernels/conic_shape.hpp"
 #include "kernels/dnn_item.hpp"
 
 namespace quadbound::cpu {
@@ -48,6 +49,16 @@ struct DescentPack {
 
 Index descent_scratch_size(Index size, Index above);
 
+/// A round of iterations on conic programs.
+struct ConicPack {
+  const kernels::ConicShape* shape;
+  Index iterations;
+  bool is_first_round;
+  int live;
+  double* scratch;  ///< a record up to its `iteration_end` in each lane
+  double* records[max_lanes];
+};
+
 struct DnnKernels {
   int lanes;
   void (*propose)(const DnnPack&);
@@ -59,6 +70,7 @@ struct LaneKernels {
   const char* name;
   DnnKernels dnn;
   void (*descend)(const DescentPack&);
+  void (*iterate_conic)(const ConicPack&);
 };
 
 extern const LaneKernels portable_kernels;
@@ -67,5 +79,6 @@ extern const LaneKernels avx512_kernels;
 
 /// One lane and a blocked eigensolver, for large orders.
 extern const DnnKernels large_order_kernels;
+void iterate_one_conic_member(const ConicPack& pack);
 
 }  // namespace quadbound::cpu

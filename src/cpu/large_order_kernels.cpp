@@ -1,7 +1,7 @@
-#include <limits>
+#include <Eigen/Core>
 
-#include <Eigen/Eigenvalues>
-
+#include "core/spectrum.hpp"
+#include "cpu/conic_launcher.hpp"
 #include "cpu/dnn_launchers.hpp"
 
 namespace quadbound::cpu {
@@ -17,22 +17,23 @@ struct BlockedEigensolver {
 
 [[gnu::noinline]] void BlockedEigensolver::operator()(
     const kernels::SerialTeam& /*team*/, const kernels::Eigenproblem<double>& problem) const {
+  if (problem.rank == problem.order) {
+    return find_spectrum(problem.order, problem.matrix, problem.values, problem.vectors);
+  }
   const Eigen::Map<const Eigen::MatrixXd> matrix(problem.matrix, problem.order, problem.order);
   Eigen::Map<Eigen::MatrixXd> vectors(problem.vectors, problem.order, problem.rank);
-  Eigen::Map<Eigen::VectorXd> values(problem.values, problem.rank);
   const Eigen::MatrixXd product = matrix * vectors;
-  const Eigen::MatrixXd reduced = vectors.transpose() * product;
-  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(reduced);
-  if (solver.info() != Eigen::Success) {
-    values.setConstant(std::numeric_limits<double>::quiet_NaN());
-    return;
-  }
-  values = solver.eigenvalues();
-  vectors = vectors * solver.eigenvectors();
+  Eigen::MatrixXd reduced = vectors.transpose() * product;
+  find_spectrum(problem.rank, reduced.data(), problem.values, reduced.data());
+  vectors = vectors * reduced;
 }
 
 }  // namespace
 
 constinit const DnnKernels large_order_kernels = DnnLauncher<double, BlockedEigensolver>::table();
+
+void iterate_one_conic_member(const ConicPack& pack) {
+  iterate_conic_pack<double, BlockedEigensolver>(pack);
+}
 
 }  // namespace quadbound::cpu

@@ -39,6 +39,10 @@ class AutomaticBackend final : public Backend {
   }
   std::unique_ptr<DnnBatch> load(const DnnProblems& problems, const Deadline& deadline) override;
 
+  [[nodiscard]] Index conic_batch_size() const override { return preferred().conic_batch_size(); }
+  std::unique_ptr<ConicBatch> load_conic(const ConicProblems& problems,
+                                         const Deadline& deadline) override;
+
   [[nodiscard]] Backend& cpu() const { return *cpu_; }
 
   /// Null if a job of this much work belongs on the CPU.
@@ -59,6 +63,38 @@ class AutomaticBackend final : public Backend {
   void note_lack_of_memory() {
     const char* const warning = "some work did not fit in the GPU's memory, and ran on the CPU";
     if (std::ranges::find(warnings_, warning) == warnings_.end()) warnings_.emplace_back(warning);
+  }
+
+  /// False if the GPU failed or lacked memory, and the work is left to the CPU.
+  template <class Call>
+  bool attempt(const Call& call) {
+    try {
+      call();
+      return true;
+    } catch (const DeviceFault& fault) {
+      give_up_gpu(fault);
+    } catch (const std::bad_alloc&) {
+      note_lack_of_memory();
+    }
+    return false;
+  }
+
+  /// Loads a batch on the GPU if it is worth it and works. The caller halves one that is too large.
+  template <class Load>
+  bool load_on_gpu(Index members, double iteration_work, const Load& load) {
+    Backend* const gpu = gpu_for(static_cast<double>(members) * usual_iterations * iteration_work);
+    if (gpu == nullptr) return false;
+    try {
+      load(*gpu);
+      note_use_of_gpu();
+      return true;
+    } catch (const DeviceFault& fault) {
+      give_up_gpu(fault);
+    } catch (const std::bad_alloc&) {
+      if (members > 1) throw;
+      note_lack_of_memory();
+    }
+    return false;
   }
 
  private:
@@ -155,13 +191,8 @@ class RecoveringBatch final : public DnnBatch {
  private:
   template <class Call>
   std::invoke_result_t<Call> recovering(const Call& call) {
-    try {
-      return call();
-    } catch (const DeviceFault& fault) {
-      owner_.give_up_gpu(fault);
-    } catch (const std::bad_alloc&) {
-      owner_.note_lack_of_memory();
-    }
+    if (std::invoke_result_t<Call> result{}; owner_.attempt([&] { result = call(); }))
+      return result;
     std::unique_ptr<DnnBatch> on_cpu = owner_.cpu().load(problems_, deadline_);
     std::vector<DnnReport> unused(is_retired_.size());
     if (!on_cpu || !on_cpu->certify(unused)) return {};
@@ -179,29 +210,67 @@ class RecoveringBatch final : public DnnBatch {
   std::vector<bool> is_retired_;
 };
 
+/// The same for conic programs.
+class RecoveringConicBatch final : public ConicBatch {
+ public:
+  RecoveringConicBatch(AutomaticBackend& owner, std::unique_ptr<ConicBatch> on_gpu,
+                       ConicProblems problems, const Deadline& deadline)
+      : owner_(owner),
+        problems_(std::move(problems)),
+        deadline_(deadline),
+        batch_(std::move(on_gpu)) {}
+
+  bool run_round(std::span<const Index> members, Index iterations,
+                 std::span<ConicReport> reports) override {
+    bool is_complete = false;
+    recovering([&] { is_complete = batch_->run_round(members, iterations, reports); });
+    return is_complete;
+  }
+  void write(Index member, Index first, std::span<const double> values) override {
+    recovering([&] { batch_->write(member, first, values); });
+  }
+  void read(Index member, Index first, std::span<double> values) override {
+    recovering([&] { batch_->read(member, first, values); });
+  }
+
+ private:
+  template <class Call>
+  void recovering(const Call& call) {
+    if (owner_.attempt(call)) return;
+    batch_ = owner_.cpu().load_conic(problems_, deadline_);
+    call();
+  }
+
+  AutomaticBackend& owner_;
+  ConicProblems problems_;
+  const Deadline& deadline_;
+  std::unique_ptr<ConicBatch> batch_;
+};
+
 std::unique_ptr<Descent> AutomaticBackend::descent_on(TreeView tree) {
   return std::make_unique<AutomaticDescent>(*this, tree);
 }
 
 std::unique_ptr<DnnBatch> AutomaticBackend::load(const DnnProblems& problems,
                                                  const Deadline& deadline) {
-  const auto members = static_cast<double>(problems.penalties.size());
-  const double work = members * usual_iterations *
-                      dnn_iteration_work(problems.shape.order, problems.tree.back().count);
-  if (Backend* const gpu = gpu_for(work)) {
-    try {
-      std::unique_ptr<DnnBatch> batch = gpu->load(problems, deadline);
-      if (!batch) return nullptr;
-      note_use_of_gpu();
-      return std::make_unique<RecoveringBatch>(*this, std::move(batch), problems, deadline);
-    } catch (const DeviceFault& fault) {
-      give_up_gpu(fault);
-    } catch (const std::bad_alloc&) {
-      if (members > 1) throw;  // the caller halves the batch
-      note_lack_of_memory();
-    }
+  std::unique_ptr<DnnBatch> batch;
+  if (!load_on_gpu(std::ssize(problems.penalties),
+                   dnn_iteration_work(problems.shape.order, problems.tree.back().count),
+                   [&](Backend& gpu) { batch = gpu.load(problems, deadline); })) {
+    return cpu_->load(problems, deadline);
   }
-  return cpu_->load(problems, deadline);
+  if (!batch) return nullptr;
+  return std::make_unique<RecoveringBatch>(*this, std::move(batch), problems, deadline);
+}
+
+std::unique_ptr<ConicBatch> AutomaticBackend::load_conic(const ConicProblems& problems,
+                                                         const Deadline& deadline) {
+  std::unique_ptr<ConicBatch> batch;
+  if (!load_on_gpu(problems.members, problems.iteration_work,
+                   [&](Backend& gpu) { batch = gpu.load_conic(problems, deadline); })) {
+    return cpu_->load_conic(problems, deadline);
+  }
+  return std::make_unique<RecoveringConicBatch>(*this, std::move(batch), problems, deadline);
 }
 
 }  // namespace

@@ -58,6 +58,12 @@ std::unique_ptr<Backend> open_backend(const Options& options, const GpuSource& s
   }
 }
 
+BackendFactory backend_as_in(const Options& options) {
+  return [&options](std::vector<std::string>& warnings) {
+    return open_backend(options, installed_gpu_module, warnings);
+  };
+}
+
 Devices list_devices(const GpuSource& source) {
   Devices devices;
   for (const cpu::LaneKernels* kernels : cpu::available_kernels()) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
@@ -14,6 +15,12 @@ namespace quadbound {
 /// whatever goes wrong with a GPU is added to `warnings`, which must outlive the back end.
 std::unique_ptr<Backend> open_backend(const Options& options, const GpuSource& source,
                                       std::vector<std::string>& warnings);
+
+/// Makes a solve's back end, which may add to the solve's warnings as long as it lives.
+using BackendFactory = std::function<std::unique_ptr<Backend>(std::vector<std::string>& warnings)>;
+
+/// `open_backend` with the installed module. The options must outlive it.
+BackendFactory backend_as_in(const Options& options);
 
 std::unique_ptr<Backend> open_cpu(const Options& options);
 

@@ -6,6 +6,7 @@
 
 #include <fmt/format.h>
 
+#include "conic/solver.hpp"
 #include "core/random.hpp"
 
 namespace quadbound {
@@ -99,11 +100,34 @@ class Sample {
   std::array<kernels::StageView, 2> tree_{};
 };
 
+/// Two exact iterations on a program with a row, a cone of each kind and a quadratic objective.
+Figures iterate_on_cones(Backend& backend) {
+  conic::Program program;
+  Random random(2);
+  for (Index j = 0; j < 3; ++j) {
+    program.add_variable(-1, 1, random.uniform() - 0.5);
+    program.curvature.add(j, 1);
+    program.curvature.end_row();
+  }
+  for (Index i = 0; i < 7; ++i) {
+    for (Index j = 0; j < 3; ++j) program.rows.add(j, random.uniform() - 0.5);
+    program.end_cone_row(random.uniform() - 0.3);
+  }
+  program.cones = {{conic::ConeKind::second_order, 3}, {conic::ConeKind::semidefinite, 2}};
+  const Deadline never;
+  const conic::Answer answer = conic::Solver(program, {backend, never, 1, infinity})
+                                   .solve({&program, 1}, {}, {.iterations = 2})[0];
+  Figures figures = answer.iterate.y;
+  figures.insert(figures.end(), {answer.objective, answer.dual_value, std::atan(answer.bound)});
+  return figures;
+}
+
 void require_close(const char* subject, const Figures& of_gpu, const Figures& of_cpu) {
   for (std::size_t k = 0; k < of_cpu.size(); ++k) {
-    if (std::abs(of_gpu[k] - of_cpu[k]) <= 1e-8) continue;
+    const double found = k < of_gpu.size() ? of_gpu[k] : infinity;
+    if (std::abs(found - of_cpu[k]) <= 1e-8) continue;
     throw DeviceFault(fmt::format("it disagrees with the CPU on a small {} ({} against {})",
-                                  subject, of_gpu[k], of_cpu[k]));
+                                  subject, found, of_cpu[k]));
   }
 }
 
@@ -113,6 +137,7 @@ void compare_back_ends(Backend& gpu, Backend& cpu) {
   const Sample sample;
   require_close("relaxation", sample.relax(gpu), sample.relax(cpu));
   require_close("descent", sample.descend(gpu), sample.descend(cpu));
+  require_close("conic program", iterate_on_cones(gpu), iterate_on_cones(cpu));
 }
 
 }  // namespace quadbound

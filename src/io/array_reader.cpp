@@ -134,4 +134,10 @@ std::vector<Index> read_indices(const Json& value) {
   return indices;
 }
 
+std::vector<double> read_limits(const std::optional<Json>& value, double none) {
+  if (value && value->is_object()) return read_numbers(*value);
+  if (value && !value->is_list()) return {value->number()};
+  return read_list(value, [&](const Json& item) { return item.is_null() ? none : item.number(); });
+}
+
 }  // namespace quadbound::io

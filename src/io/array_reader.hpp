@@ -24,5 +24,7 @@ Array read_stack(const Json& value, Index rows);
 
 std::vector<double> read_numbers(const Json& value);
 std::vector<Index> read_indices(const Json& value);
+/// Numbers with `none` for null. One number gives one entry, and an absent value gives none.
+std::vector<double> read_limits(const std::optional<Json>& value, double none);
 
 }  // namespace quadbound::io

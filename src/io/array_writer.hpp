@@ -13,4 +13,15 @@ std::string json_list(std::span<const double> values);
 /// Nested lists. The array must be dense.
 std::string json_array(const Array& array, int threads);
 
+/// What `write` makes of the items, with commas between.
+template <class Items, class Write>
+std::string joined(const Items& items, const Write& write) {
+  std::string text;
+  for (const auto& item : items) {
+    if (!text.empty()) text += ", ";
+    text += write(item);
+  }
+  return text;
+}
+
 }  // namespace quadbound::io

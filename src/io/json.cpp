@@ -101,6 +101,14 @@ bool Json::is_list() const {
   return value_->is_array();
 }
 
+bool Json::is_number() const {
+  return value_->is_number();
+}
+
+bool Json::is_null() const {
+  return value_->is_null();
+}
+
 std::string Json::place_of(const std::string& key) const {
   return place_.empty() ? key : place_ + "." + key;
 }
@@ -123,6 +131,11 @@ std::optional<Json> Json::find(const std::string& key) const {
   const auto found = value_->find(key);
   if (found == value_->end() || found->is_null()) return std::nullopt;
   return Json(document_, *found, place_of(key));
+}
+
+double Json::number_or(const std::string& key, double otherwise) const {
+  const std::optional<Json> value = find(key);
+  return value ? value->number() : otherwise;
 }
 
 Index Json::size() const {
@@ -160,6 +173,13 @@ std::uint64_t Json::unsigned_number() const {
   if (value_->is_number_unsigned()) return value_->get<std::uint64_t>();
   require(whole_number() >= 0, "at least 0");
   return whole_number();
+}
+
+Sense read_sense(const Json& root, Sense otherwise) {
+  const std::optional<Json> sense = root.find("sense");
+  if (!sense) return otherwise;
+  require_known("sense", "sense", sense->text(), {"min", "max"});
+  return sense->text() == "min" ? Sense::min : Sense::max;
 }
 
 void check_version(const Json& root, Index newest) {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include <nlohmann/json_fwd.hpp>
+#include <quadbound/result.hpp>
 
 #include "io/input_file.hpp"
 
@@ -26,12 +27,16 @@ class Json {
 
   [[nodiscard]] bool is_object() const;
   [[nodiscard]] bool is_list() const;
+  [[nodiscard]] bool is_number() const;
+  [[nodiscard]] bool is_null() const;
 
   /// Rejects any other key, and suggests the nearest.
   void allow_keys(const std::vector<std::string_view>& keys) const;
   [[nodiscard]] Json at(const std::string& key) const;
   /// Nothing if the key is absent or null.
   [[nodiscard]] std::optional<Json> find(const std::string& key) const;
+
+  [[nodiscard]] double number_or(const std::string& key, double otherwise) const;
 
   [[nodiscard]] Index size() const;
   [[nodiscard]] Json item(Index i) const;
@@ -54,6 +59,17 @@ class Json {
   const nlohmann::json* value_;
   std::string place_;
 };
+
+/// Reads each item of a list. An absent list is empty.
+template <class Read>
+auto read_list(const std::optional<Json>& list, const Read& read) {
+  std::vector<decltype(read(*list))> items;
+  for (Index i = 0; list && i < list->size(); ++i) items.push_back(read(list->item(i)));
+  return items;
+}
+
+/// The key "sense" of a problem.
+Sense read_sense(const Json& root, Sense otherwise);
 
 /// Rejects a file whose "version" is newer than this release reads.
 void check_version(const Json& root, Index newest);

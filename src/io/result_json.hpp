@@ -1,24 +1,26 @@
 #pragma once
 
+#include <optional>
 #include <string>
-#include <vector>
+#include <string_view>
 
-#include <quadbound/stqp.hpp>
+#include <quadbound/result.hpp>
 
-#include "io/input_file.hpp"
+#include "io/json.hpp"
 
 namespace quadbound::io {
 
-/// What a result file holds.
-struct StqpReport {
-  stqp::Result result;
-  std::vector<Index> clique;  ///< for a graph; numbered from 0 here and from 1 in the file
+/// `solution` is JSON already. It is left out if there is no objective.
+std::string result_json(std::string_view kind, const Summary& result, std::string_view solution);
+
+/// The claims of a result file that can be checked.
+struct Claims {
+  std::string kind;
+  Summary summary;  ///< the status, the sense and the figures
+  std::optional<Json> solution;
 };
 
-std::string result_json(const StqpReport& report, int threads);
-
-/// Reads the claims that can be checked: the status, sense, figures and solution. Other keys are
-/// ignored, so that later releases can add some. Errors name the file.
-StqpReport read_result(const Path& file);
+/// Other keys are ignored, so that later releases can add some. Errors name the file.
+Claims read_result(const Path& file);
 
 }  // namespace quadbound::io

@@ -1,9 +1,6 @@
 #include "io/stqp_reader.hpp"
 
-#include "core/names.hpp"
-#include "core/parallel.hpp"
 #include "io/array_reader.hpp"
-#include "io/dimacs.hpp"
 #include "stqp/generate.hpp"
 #include "stqp/validate.hpp"
 
@@ -37,14 +34,11 @@ stqp::Stage read_stage(const Json& value) {
   return stage;
 }
 
-stqp::Problem read_json(const Json& root, int threads) {
-  if (const auto kind = root.find("problem"))
-    require_known("problem", "kind", kind->text(), {"stqp"});
-  check_version(root, 1);
+}  // namespace
+
+stqp::Problem read_stqp(const Json& root, int threads) {
   root.allow_keys(
       {"problem", "version", "name", "comment", "sense", "A", "a", "stages", "generator"});
-  if (!root.find("problem"))
-    throw InputError("problem", "is missing; it names the kind, such as \"stqp\"");
 
   stqp::Problem problem;
   if (const auto generator = root.find("generator")) {
@@ -56,40 +50,11 @@ stqp::Problem read_json(const Json& root, int threads) {
   } else {
     problem.A = read_array(root.at("A"));
   }
-  if (const auto sense = root.find("sense")) {
-    require_known("sense", "sense", sense->text(), {"min", "max"});
-    problem.sense = sense->text() == "min" ? Sense::min : Sense::max;
-  }
+  problem.sense = read_sense(root, problem.sense);
   if (const auto linear = root.find("a")) problem.a = read_vector(*linear);
-  if (const auto stages = root.find("stages")) {
-    for (Index d = 0; d < stages->size(); ++d)
-      problem.stages.push_back(read_stage(stages->item(d)));
-  }
+  if (const auto stages = root.find("stages")) problem.stages = read_list(stages, read_stage);
+  stqp::validate(problem, threads);
   return problem;
 }
 
-}  // namespace
-
-bool is_graph_file(const Path& file) {
-  return format_of(file) == ".clq";
-}
-
-stqp::Problem read_stqp(const Path& file, int threads) {
-  threads = resolve_threads(threads);
-  return reading(file.string(), [&] {
-    if (is_graph_file(file)) return stqp::Problem{Sense::max, read_dimacs_graph(file), {}, {}};
-    if (format_of(file) != ".json") {
-      throw InputError("extension",
-                       "a problem's file must end in .json or .clq, and then perhaps .gz");
-    }
-    stqp::Problem problem = read_json(Json::read(file), threads);
-    stqp::validate(problem, threads);
-    return problem;
-  });
-}
-
 }  // namespace quadbound::io
-
-quadbound::stqp::Problem quadbound::stqp::read(const std::filesystem::path& file) {
-  return io::read_stqp(file, 0);
-}

@@ -2,14 +2,11 @@
 
 #include <quadbound/stqp.hpp>
 
-#include "io/input_file.hpp"
+#include "io/json.hpp"
 
 namespace quadbound::io {
 
-/// Whether the file is a graph, whose results also have a clique.
-bool is_graph_file(const Path& file);
-
-/// A valid problem. Errors name the file. `threads` is as in Options.
-stqp::Problem read_stqp(const Path& file, int threads);
+/// A valid problem.
+stqp::Problem read_stqp(const Json& root, int threads);
 
 }  // namespace quadbound::io

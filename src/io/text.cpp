@@ -92,6 +92,14 @@ double Lines::real(std::string_view word) const {
   return *value;
 }
 
+double Lines::limit(std::string_view word) const {
+  std::optional<long double> value = parse_number(word);
+  if (!value) value = parse_exactly<long double>(word);
+  if (!value || std::isnan(*value)) fail(excerpt(word) + " is not a number");
+  const bool overflows = std::abs(*value) > std::numeric_limits<double>::max();
+  return overflows ? (*value > 0 ? infinity : -infinity) : static_cast<double>(*value);
+}
+
 Index Lines::whole(std::string_view word, std::string_view meaning, Index least, Index most) const {
   const std::optional<Index> value = parse_whole_number(word);
   if (!value || *value < least || *value > most) {

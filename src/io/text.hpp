@@ -36,6 +36,8 @@ class Lines {
   /// These throw an InputError that names the line.
   [[noreturn]] void fail(const std::string& cause) const;
   [[nodiscard]] double real(std::string_view word) const;
+  /// May be infinite, also by being beyond the range of a double.
+  [[nodiscard]] double limit(std::string_view word) const;
   [[nodiscard]] Index whole(std::string_view word, std::string_view meaning, Index least,
                             Index most) const;
 

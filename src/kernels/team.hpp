@@ -67,6 +67,21 @@ QUADBOUND_KERNEL Real sum_of(const Team& team, Index count, const Term& term) {
   return team.reduce(count, Real(0.0), term, [](Real left, Real right) { return left + right; });
 }
 
+template <int count>
+struct Sums {
+  double values[count];
+};
+
+/// Several sums in one pass.
+template <int size, class Team, class Terms>
+QUADBOUND_KERNEL Sums<size> sums_of(const Team& team, Index count, const Terms& terms) {
+  return team.reduce(count, Sums<size>{}, terms, [](Sums<size> left, const Sums<size>& right) {
+    QUADBOUND_UNROLL
+    for (int k = 0; k < size; ++k) left.values[k] += right.values[k];
+    return left;
+  });
+}
+
 template <class Real, class Team, class Term>
 QUADBOUND_KERNEL Real least_of(const Team& team, Index count, const Term& term) {
   return team.reduce(count, Real(infinity), term,

@@ -2,19 +2,11 @@
 
 #include <utility>
 
-#include "backend/backend.hpp"
+#include "backend/resources.hpp"
 #include "stqp/model.hpp"
 #include "tree/bracket.hpp"
 
 namespace quadbound::stqp {
-
-/// What a solve may use.
-struct Resources {
-  Backend& backend;
-  const Deadline& deadline;
-  int threads;
-  double memory;  ///< bytes
-};
 
 /// One solve of one model: what the methods work with, and what they have found so far.
 struct Context : Resources {

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <new>
 
 #include <fmt/format.h>
 
@@ -26,6 +25,7 @@
 #include "stqp/point.hpp"
 #include "stqp/recourse.hpp"
 #include "stqp/support_search.hpp"
+#include "tree/running.hpp"
 
 namespace quadbound::stqp {
 namespace {
@@ -132,32 +132,6 @@ void offer_start(const CheckedProblem& problem, const Solution& start, Context& 
   context.offer(to_plan(context.model, to_point(context.model, start)));
 }
 
-/// Whatever has been found until a failure stays in the context.
-void run_method(const Method& method, Context& context) {
-  std::vector<std::string>& warnings = context.summary.warnings;
-  try {
-    method.run(context);
-  } catch (const std::bad_alloc&) {
-    context.bracket.note_obstacle(Status::memory_limit);
-    warnings.emplace_back("an allocation failed; this is the best answer until then");
-  } catch (const DeviceFault& fault) {
-    context.bracket.note_obstacle(Status::numerical_failure);
-    warnings.push_back(
-        fmt::format("the GPU failed ({}); this is the best answer until then", fault.what()));
-  }
-  context.summary.device = method.kind == Kind::on_host ? "cpu" : context.backend.name();
-  if (context.summary.device != context.backend.name()) {
-    warnings.push_back(
-        fmt::format("the method {} has no GPU part, and runs on the CPU", method.name));
-  }
-}
-
-BackendFactory as_in(const Options& options) {
-  return [&options](std::vector<std::string>& warnings) {
-    return open_backend(options, installed_gpu_module, warnings);
-  };
-}
-
 Result run(const Problem& problem, const Options& options, Command command, const Solution* start,
            const BackendFactory& open) {
   validate(options);
@@ -171,7 +145,9 @@ Result run(const Problem& problem, const Options& options, Command command, cons
 
   Context context({*backend, deadline, threads, memory_budget(options)}, model, options);
   if (start != nullptr) offer_start(checked, *start, context);
-  run_method(method, context);
+  tree::run_guarded([&] { method.run(context); }, context.bracket, context.summary);
+  tree::name_device(*backend, method.kind == Kind::on_host,
+                    fmt::format("the method {} has no GPU part", method.name), context.summary);
 
   Result result{std::move(context.summary), {}};
   result.method = method.name;
@@ -188,7 +164,7 @@ Result run(const Problem& problem, const Options& options, Command command, cons
 }  // namespace
 
 Result solve(const Problem& problem, const Options& options) {
-  return run(problem, options, Command::solve, nullptr, as_in(options));
+  return run(problem, options, Command::solve, nullptr, backend_as_in(options));
 }
 
 Result solve_on(const Problem& problem, const Options& options, const BackendFactory& open) {
@@ -196,11 +172,11 @@ Result solve_on(const Problem& problem, const Options& options, const BackendFac
 }
 
 Result solve(const Problem& problem, const Options& options, const Solution& start) {
-  return run(problem, options, Command::solve, &start, as_in(options));
+  return run(problem, options, Command::solve, &start, backend_as_in(options));
 }
 
 Result bound(const Problem& problem, const Options& options) {
-  return run(problem, options, Command::bound, nullptr, as_in(options));
+  return run(problem, options, Command::bound, nullptr, backend_as_in(options));
 }
 
 }  // namespace quadbound::stqp

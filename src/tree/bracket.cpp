@@ -66,10 +66,14 @@ void Bracket::report() const {
 
 void Bracket::conclude(std::optional<double> objective, Summary& summary) const {
   summary.sense = units_.factor > 0 ? Sense::min : Sense::max;
-  summary.objective = objective;
-  summary.bound = progress().bound;
   summary.nodes = nodes_;
   summary.seconds = deadline_.seconds();
+  if (is_unbounded_ || (!objective && bound_ == infinity)) {
+    summary.status = is_unbounded_ ? Status::unbounded : Status::infeasible;
+    return;
+  }
+  summary.objective = objective;
+  summary.bound = progress().bound;
   if (objective && summary.bound) {
     if (units_.factor * (*summary.bound - *objective) > 0) summary.bound = objective;
     summary.gap = relative_gap(*objective, *summary.bound);

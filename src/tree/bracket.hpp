@@ -31,16 +31,19 @@ class Bracket {
   [[nodiscard]] double slack(double value) const;
   /// A region with at least this bound needs no further work.
   [[nodiscard]] double cutoff() const;
-  [[nodiscard]] bool is_closed() const { return bound_ >= cutoff(); }
+  [[nodiscard]] bool is_closed() const { return is_unbounded_ || bound_ >= cutoff(); }
 
   /// True if the value is the best so far.
   bool offer_value(double value);
-  /// `bound` must hold for the whole problem. NaN is ignored.
+  /// `bound` must hold for the whole problem. NaN is ignored, and infinity means infeasible.
   void offer_bound(double bound);
   void count_nodes(Index count);
 
   /// Records that work was left out or given up, for the status of a gap that stays open.
   void note_obstacle(Status status) { obstacle_ = status; }
+
+  /// Records a proof that the objective has no bound.
+  void note_unbounded() { is_unbounded_ = true; }
 
   /// Fills in the figures and the status, from the objective in the user's units.
   void conclude(std::optional<double> objective, Summary& summary) const;
@@ -56,6 +59,7 @@ class Bracket {
   double value_ = infinity;
   double bound_ = -infinity;
   Index nodes_ = 0;
+  bool is_unbounded_ = false;
   std::optional<Status> obstacle_;
 };
 

@@ -3,6 +3,7 @@
 #include <catch2/catch.hpp>
 
 #include "io/result_json.hpp"
+#include "io/solution_json.hpp"
 #include "support/claims.hpp"
 #include "support/files.hpp"
 #include "support/trees.hpp"
@@ -25,11 +26,12 @@ TEST_CASE("version 1: every way to give an array gives the same problem") {
 TEST_CASE("version 1: a result still fits its problem") {
   const auto [problem, result] = GENERATE(table<std::string, std::string>(
       {{"inline.json", "inline.result.json"}, {"graph.clq", "graph.result.json"}}));
-  const io::StqpReport report = io::read_result(version_1(result));
-  CHECK(report.result.status == Status::optimal);
-  CHECK(report.result.objective ==
-        Approx(stqp::evaluate(stqp::read(version_1(problem)), report.result.solution).objective));
-  CHECK(report.clique.size() == (problem == "graph.clq" ? 4 : 0));
+  const io::Claims claims = io::read_result(version_1(result));
+  const stqp::Problem tree = stqp::read(version_1(problem));
+  CHECK(claims.summary.status == Status::optimal);
+  CHECK(claims.summary.objective ==
+        Approx(evaluate(tree, io::read_solution(tree, *claims.solution)).objective));
+  CHECK(io::read_clique(*claims.solution).size() == (problem == "graph.clq" ? 4 : 0));
 }
 
 TEST_CASE("version 1: a generator still gives the same numbers") {

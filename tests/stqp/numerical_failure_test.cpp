@@ -11,16 +11,11 @@ namespace quadbound::test {
 namespace {
 
 /// Puts a NaN into one scenario of the first node, in the batches that it is told to.
-class PoisoningBackend final : public Backend {
+class PoisoningBackend final : public cpu::CpuBackend {
  public:
-  explicit PoisoningBackend(std::function<bool(int)> poisons) : poisons_(std::move(poisons)) {}
+  explicit PoisoningBackend(std::function<bool(int)> poisons)
+      : CpuBackend(1, "auto"), poisons_(std::move(poisons)) {}
 
-  [[nodiscard]] std::string name() const override { return cpu_.name(); }
-  std::unique_ptr<Descent> descent_on(TreeView tree) override { return cpu_.descent_on(tree); }
-  [[nodiscard]] double dnn_bytes(const kernels::DnnShape& shape, TreeView tree,
-                                 Index members) const override {
-    return cpu_.dnn_bytes(shape, tree, members);
-  }
   [[nodiscard]] Index dnn_batch_size(const kernels::DnnShape& /*shape*/,
                                      TreeView /*tree*/) const override {
     return 2;
@@ -33,11 +28,10 @@ class PoisoningBackend final : public Backend {
       fill(member, leaf, cost, state);
       if (poisons && member == 0 && leaf == 1) state[0] = NAN;
     };
-    return cpu_.load(spoilt, deadline);
+    return CpuBackend::load(spoilt, deadline);
   }
 
  private:
-  cpu::CpuBackend cpu_{1, "auto"};
   std::function<bool(int)> poisons_;
   int batches_ = 0;
 };

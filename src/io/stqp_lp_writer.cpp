@@ -1,6 +1,3 @@
-#include "io/lp_writer.hpp"
-
-#include <cmath>
 #include <map>
 #include <string>
 #include <utility>
@@ -8,6 +5,8 @@
 #include <fmt/format.h>
 
 #include "core/entries.hpp"
+#include "io/lp_text.hpp"
+#include "io/lp_writer.hpp"
 #include "stqp/validate.hpp"
 
 namespace quadbound::io {
@@ -16,24 +15,24 @@ namespace {
 class LpWriter {
  public:
   LpWriter(const stqp::Problem& problem, OutputFile& file)
-      : problem_(stqp::validate(problem, 1)), file_(file) {}
+      : problem_(stqp::validate(problem, 1)), text_(file) {}
 
   void write() {
-    file_.write(problem_.sense == Sense::min ? "Minimize" : "Maximize");
-    start_row("objective");
+    text_.write(problem_.sense == Sense::min ? "Minimize" : "Maximize");
+    text_.start_row("objective", true);
     for_each_node([&](Index d, Index k) { write_linear_terms(d, k); });
-    if (is_first_term_) write_term(0, name(0, 0, 0));
+    if (text_.is_row_empty()) text_.write_term(0, name(0, 0, 0));
     for_each_node([&](Index d, Index k) { write_quadratic_terms(d, k); });
-    if (has_bracket_) file_.write(" ] / 2");
+    text_.end_products();
 
-    file_.write("\nSubject To");
+    text_.write("\nSubject To");
     const Index last = std::ssize(problem_.stages) - 1;
     for (Index leaf = 0; leaf < problem_.stages[last].count; ++leaf) {
-      start_row(fmt::format("path_{}", leaf));
-      for (const std::string& decision : names_down_to(last, leaf)) write_term(1, decision);
-      file_.write(" = 1");
+      text_.start_row(fmt::format("path_{}", leaf));
+      for (const std::string& decision : names_down_to(last, leaf)) text_.write_term(1, decision);
+      text_.write(" = 1");
     }
-    file_.write("\nEnd\n");  // variables are nonnegative by default
+    text_.write("\nEnd\n");  // variables are nonnegative by default
   }
 
  private:
@@ -60,7 +59,7 @@ class LpWriter {
   void write_linear_terms(Index d, Index k) {
     const stqp::CheckedStage& stage = problem_.stages[d];
     for_each_in_block(stage.c, k, 1, stage.size, [&](Index, Index i, double value) {
-      if (value != 0) write_term(stage.probability[k] * value, name(d, k, i));
+      if (value != 0) text_.write_term(stage.probability[k] * value, name(d, k, i));
     });
   }
 
@@ -76,40 +75,12 @@ class LpWriter {
     const std::vector<std::string> names = names_down_to(d, k);
     for (const auto& [pair, value] : products) {
       if (value == 0) continue;
-      if (!std::exchange(has_bracket_, true)) {
-        file_.write(" + [");
-        is_first_term_ = true;
-      }
-      const auto [i, j] = pair;
-      write_term(2 * stage.probability[k] * value,  // the bracket is halved
-                 i == j ? names[i] + " ^2" : fmt::format("{} * {}", names[i], names[j]));
+      text_.write_product(stage.probability[k] * value, names[pair.first], names[pair.second]);
     }
-  }
-
-  void start_row(std::string_view label) {
-    file_.write(fmt::format("\n {}:", label));
-    column_ = label.size();
-    is_first_term_ = true;
-  }
-
-  void write_term(double coefficient, std::string_view variables) {
-    constexpr std::size_t longest_line = 200;  // some readers take no more than 255
-    const char* const plus = std::exchange(is_first_term_, false) ? "" : " +";
-    const std::string term =
-        fmt::format("{} {} {}", coefficient < 0 ? " -" : plus, std::abs(coefficient), variables);
-    column_ += term.size();
-    if (column_ > longest_line) {
-      file_.write("\n ");
-      column_ = term.size();
-    }
-    file_.write(term);
   }
 
   stqp::CheckedProblem problem_;
-  OutputFile& file_;
-  std::size_t column_ = 0;
-  bool is_first_term_ = true;
-  bool has_bracket_ = false;
+  LpText text_;
 };
 
 }  // namespace

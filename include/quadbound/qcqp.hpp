@@ -1,0 +1,77 @@
+#pragma once
+
+/// Quadratically constrained quadratic programs, convex or not, with integers or without:
+///
+///     optimise  x'Qx + q'x + constant   subject to   lower <= x'Qx + q'x <= upper  for each
+///
+/// constraint, and to bounds on x. Quadratic forms have no factor 1/2, and a matrix that is not
+/// symmetric stands for its symmetric part. A bound of 1e20 or more in size is no bound.
+
+#include <cstdint>
+#include <filesystem>
+#include <limits>
+#include <string>
+#include <vector>
+
+#include <quadbound/array.hpp>
+#include <quadbound/error.hpp>
+#include <quadbound/options.hpp>
+#include <quadbound/result.hpp>
+
+namespace quadbound::qcqp {
+
+struct Objective {
+  Array Q;  ///< n x n; optional
+  Array q;  ///< n; optional
+  double constant = 0;
+};
+
+struct Constraint {
+  Array Q;  ///< n x n; optional
+  Array q;  ///< n; optional
+  double lower = -std::numeric_limits<double>::infinity();
+  double upper = std::numeric_limits<double>::infinity();
+  std::string name;  ///< optional
+};
+
+struct Problem {
+  Sense sense = Sense::min;
+  Objective objective;
+  std::vector<Constraint> constraints;
+  /// One for each variable, one for all, or empty for none.
+  std::vector<double> lower;
+  std::vector<double> upper;
+  std::vector<std::int64_t> integer;  ///< indices
+  std::vector<std::string> names;     ///< optional
+};
+
+struct Solution {
+  std::vector<double> x;
+};
+
+struct Result : Summary {
+  Solution solution;  ///< empty when there is no `objective`
+};
+
+/// The best point and a proven bound, until the gap closes or a limit is reached.
+///
+/// Methods: "auto"; its searches one at a time, "lp-search" and "sdp-search"; Yin's "scobb"; points
+/// alone, "sco"; bounds, "mccormick", "rlt", "sdp" and "secant".
+///
+/// Throws InputError for a bad problem or option, and ResourceError for a missing device.
+Result solve(const Problem& problem, const Options& options = {});
+
+/// The same from a feasible point.
+Result solve(const Problem& problem, const Options& options, const Solution& start);
+
+/// One named bound, with no branching. "auto" is all that `solve` proves before it branches.
+Result bound(const Problem& problem, const Options& options = {});
+
+/// Recomputes a solution's value and feasibility from the problem alone.
+Evaluation evaluate(const Problem& problem, const Solution& solution);
+
+/// Reads a .json, .lp, .mps, .qps or .qplib file, gzipped or not. Where the file can be read in
+/// more than one way, the choice is added to `warnings`.
+Problem read(const std::filesystem::path& file, std::vector<std::string>* warnings = nullptr);
+
+}  // namespace quadbound::qcqp

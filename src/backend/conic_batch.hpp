@@ -1,0 +1,44 @@
+#pragma once
+
+#include <functional>
+#include <span>
+
+#include "core/linear_program.hpp"
+#include "kernels/conic_report.hpp"
+
+namespace quadbound {
+
+using kernels::ConicReport;
+
+/// Conic programs of one shape. What this refers to must outlive the batch.
+struct ConicProblems {
+  kernels::ConicShape shape;
+  /// The pattern of the map from a record to Ax, A'y and Px.
+  const SparseRows* product_pattern;
+  Index members;
+  double iteration_work;  ///< of one member on one CPU core, in nominal nanoseconds
+  /// Writes a record up to its `loaded_end`, over zeros, and the values of its map. It may run on
+  /// several threads at once.
+  std::function<void(Index member, double* record, double* product_values)> fill;
+
+  [[nodiscard]] double bytes_per_member() const {
+    // The factor of 2 is for the copies that a back end makes: lanes, or a block-diagonal map.
+    return 2 * sizeof(double) * static_cast<double>(shape.at.size + product_pattern->entries());
+  }
+};
+
+class ConicBatch {
+ public:
+  virtual ~ConicBatch() = default;
+
+  /// Runs a round on the listed members, and writes their places in `reports`. Its last iteration
+  /// is exact, and so is the batch's very first. False if the deadline cut it short.
+  virtual bool run_round(std::span<const Index> members, Index iterations,
+                         std::span<ConicReport> reports) = 0;
+
+  /// Parts of a record, from the offset `first` on.
+  virtual void write(Index member, Index first, std::span<const double> values) = 0;
+  virtual void read(Index member, Index first, std::span<double> values) = 0;
+};
+
+}  // namespace quadbound

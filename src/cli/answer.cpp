@@ -1,0 +1,77 @@
+#include "cli/answer.hpp"
+
+#include <fmt/format.h>
+
+#include "cli/summary.hpp"
+#include "core/parallel.hpp"
+#include "io/solution_json.hpp"
+#include "stqp/clique.hpp"
+
+namespace quadbound::cli {
+namespace {
+
+auto indexed(const char* array) {
+  return [array](Index i) { return fmt::format("{}[{}]", array, i); };
+}
+
+Answer answer_to(const stqp::Problem& problem, const SolveRequest& request,
+                 const Options& options) {
+  stqp::Result result = request.branches ? solve(problem, options) : bound(problem, options);
+  std::vector<Index> clique;
+  if (io::is_graph_file(request.problem)) clique = stqp::round_to_clique(problem, options, result);
+  Answer found{result, {{"first stage", show_nonzeros(result.solution.x, indexed("x"))}}};
+  if (!clique.empty()) {
+    found.lines = {{"clique", fmt::format("{} vertices:", clique.size())}};
+    for (const Index vertex : clique) found.lines[0].second += fmt::format(" {}", vertex + 1);
+  }
+  found.solution_json = [solution = std::move(result.solution), clique, threads = options.threads] {
+    return io::solution_json(solution, clique, resolve_threads(threads));
+  };
+  return found;
+}
+
+Answer answer_to(const qcqp::Problem& problem, const SolveRequest& request,
+                 const Options& options) {
+  const qcqp::Result result = request.branches ? solve(problem, options) : bound(problem, options);
+  const auto name = [&](Index j) {
+    return problem.names.empty() ? indexed("x")(j) : problem.names[j];
+  };
+  return {result,
+          {{"solution", show_nonzeros(result.solution.x, name)}},
+          [&problem, solution = result.solution] { return io::solution_json(problem, solution); }};
+}
+
+Answer answer_to(const deleveraging::Problem& problem, const SolveRequest& request,
+                 const Options& options) {
+  const auto run = request.branches ? deleveraging::solve : deleveraging::bound;
+  const deleveraging::Result result =
+      (request.largest_shock ? deleveraging::largest_shock : run)(problem, options);
+  return {result,
+          {{"period 1", show_nonzeros(result.solution.y1, indexed("y1"))},
+           {"period 2", show_nonzeros(result.solution.y2, indexed("y2"))}},
+          [solution = result.solution] { return io::solution_json(solution); }};
+}
+
+Answer answer_to(const pooling::Problem& problem, const SolveRequest& request,
+                 const Options& options) {
+  const pooling::Result result = (request.branches ? pooling::solve : pooling::bound)(
+      problem, options, formulation_named(request.formulation));
+  const auto name = [&](Index a) { return problem.arcs[a].from + " -> " + problem.arcs[a].to; };
+  return {result,
+          {{"flows", show_nonzeros(result.solution.flows, name)}},
+          [&problem, solution = result.solution] { return io::solution_json(problem, solution); }};
+}
+
+}  // namespace
+
+Answer answer(const io::AnyProblem& problem, const SolveRequest& request, const Options& options) {
+  const auto only_for = [&](std::string_view kind, const char* field, bool is_given) {
+    if (!is_given || io::kinds[problem.index()] == kind) return;
+    throw InputError(field, fmt::format("is only for problems of the kind {}", kind));
+  };
+  only_for("pooling", "formulation", !request.formulation.empty());
+  only_for("deleveraging", "largest_shock", request.largest_shock);
+  return std::visit([&](const auto& known) { return answer_to(known, request, options); }, problem);
+}
+
+}  // namespace quadbound::cli

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "cli/commands.hpp"
+#include "io/problem_file.hpp"
+
+namespace quadbound::cli {
+
+/// A result of any kind.
+struct Answer {
+  Summary summary;
+  /// The solution for a person, as labels and texts.
+  std::vector<std::pair<std::string, std::string>> lines;
+  /// Made on demand, since it can be large. It refers to the problem.
+  std::function<std::string()> solution_json;
+};
+
+/// Calls the library's entry point that the request asks for.
+Answer answer(const io::AnyProblem& problem, const SolveRequest& request, const Options& options);
+
+}  // namespace quadbound::cli

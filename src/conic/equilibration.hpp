@@ -1,0 +1,13 @@
+#pragma once
+
+#include <vector>
+
+#include "conic/program.hpp"
+
+namespace quadbound::conic {
+
+/// The weights of the variables and then of the rows. They are the squares of the factors that
+/// would equilibrate the program, and are alike within a cone.
+std::vector<double> equilibrating_weights(const Program& program);
+
+}  // namespace quadbound::conic

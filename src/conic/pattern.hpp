@@ -1,0 +1,60 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "conic/program.hpp"
+#include "core/sparse_ldl.hpp"
+
+namespace quadbound::conic {
+
+/// What programs of one pattern share: the order of elimination, the schedule of the triangular
+/// solves and the layout of a record. It writes the records that the kernels work on.
+class Pattern {
+ public:
+  /// Throws std::bad_alloc if one factor alone needs more than `memory` bytes.
+  Pattern(const Program& sample, double memory);
+  Pattern(const Pattern&) = delete;
+  Pattern& operator=(const Pattern&) = delete;
+
+  [[nodiscard]] const kernels::ConicShape& shape() const { return shape_; }
+  [[nodiscard]] const SparseRows& product_pattern() const { return products_; }
+  /// For one member on one CPU core, in nominal nanoseconds.
+  [[nodiscard]] double iteration_work() const;
+  [[nodiscard]] double loading_work() const;
+
+  /// As ConicProblems::fill.
+  void fill(const Program& program, std::span<const double> weights, const Iterate& start,
+            double* record, double* product_values) const;
+  /// The start of a record, up to its weights. Only P makes the factor depend on the penalty.
+  void fill_factor(const Program& program, std::span<const double> weights, double penalty,
+                   double* record) const;
+
+ private:
+  struct SweepArrays {
+    std::vector<int> start{0};
+    std::vector<int> unknown;
+    std::vector<int> entry;
+
+    [[nodiscard]] kernels::Sweep view() const {
+      return {start.data(), unknown.data(), entry.data()};
+    }
+  };
+
+  void schedule_sweeps();
+  void lay_out(const Program& sample);
+  void list_products(const Program& sample);
+
+  LdlPattern system_;
+  std::vector<int> unknown_of_rank_;
+  std::vector<int> unknown_of_row_;
+  std::vector<int> level_start_;
+  std::vector<int> factor_source_;  // for each entry of a record's factor, its place in SparseLdl's
+  SweepArrays forward_;
+  SweepArrays backward_;
+  std::vector<kernels::ConeView> cones_;
+  SparseRows products_;
+  kernels::ConicShape shape_{};
+};
+
+}  // namespace quadbound::conic

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <vector>
+
+#include "core/linear_program.hpp"
+#include "kernels/conic_shape.hpp"
+
+namespace quadbound::conic {
+
+using kernels::ConeKind;
+
+struct Cone {
+  ConeKind kind;
+  Index order;
+
+  [[nodiscard]] Index rows() const {
+    return kind == ConeKind::semidefinite ? kernels::triangle(order) : order;
+  }
+};
+
+/// A linear program, plus x'Px / 2 in the objective and cones on the last rows. An equation, or
+/// zero cone, is a row with equal sides.
+struct Program : LinearProgram {
+  /// P, semidefinite and with both triangles. No rows stand for zero.
+  SparseRows curvature;
+  std::vector<Cone> cones;
+
+  /// Ends a row of a cone: the entry is what was added to `rows`, plus `offset`.
+  void end_cone_row(double offset) { end_row(-offset, -offset); }
+};
+
+/// A point to start from, or the one that was reached.
+struct Iterate {
+  std::vector<double> x;  ///< empty for a cold start
+  /// The multipliers of the variables' bounds and then of the rows, positive on an upper side.
+  /// Empty for zeros.
+  std::vector<double> y;
+  double penalty = 0;  ///< 0 leaves it to the solver
+};
+
+}  // namespace quadbound::conic

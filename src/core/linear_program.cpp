@@ -1,0 +1,53 @@
+#include "core/linear_program.hpp"
+
+#include <algorithm>
+#include <functional>
+#include <limits>
+#include <new>
+#include <numeric>
+#include <utility>
+
+namespace quadbound {
+
+void SparseRows::end_row() {
+  if (entries() > std::numeric_limits<int>::max()) throw std::bad_alloc();
+  const int first = start.back();
+  if (std::adjacent_find(column.begin() + first, column.end(), std::greater_equal()) !=
+      column.end()) {
+    std::vector<std::pair<int, double>> row(entries() - first);
+    for (Index e = first; e < entries(); ++e) row[e - first] = {column[e], value[e]};
+    std::sort(row.begin(), row.end());
+    column.resize(first);
+    value.resize(first);
+    for (const auto& [place, amount] : row) {
+      if (entries() > first && column.back() == place) {
+        value.back() += amount;
+      } else {
+        add(place, amount);
+      }
+    }
+  }
+  start.push_back(static_cast<int>(entries()));
+}
+
+double SparseRows::dot(Index row, std::span<const double> x) const {
+  double sum = 0;
+  for_each_in_row(row, [&](Index j, double entry) { sum += entry * x[j]; });
+  return sum;
+}
+
+SparseRows SparseRows::transposed(Index columns) const {
+  SparseRows result{std::vector<int>(columns + 1), column, value};
+  for (const int j : column) ++result.start[j + 1];
+  std::partial_sum(result.start.begin(), result.start.end(), result.start.begin());
+  std::vector<int> next = result.start;
+  for (int i = 0; i < count(); ++i) {
+    for_each_in_row(i, [&](Index j, double entry) {
+      result.column[next[j]] = i;
+      result.value[next[j]++] = entry;
+    });
+  }
+  return result;
+}
+
+}  // namespace quadbound

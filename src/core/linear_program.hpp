@@ -1,0 +1,61 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/numbers.hpp"
+
+namespace quadbound {
+
+/// A matrix that is written row by row. Zeros are kept, so that a pattern never depends on values.
+struct SparseRows {
+  std::vector<int> start{0};
+  std::vector<int> column;
+  std::vector<double> value;
+
+  [[nodiscard]] Index count() const { return std::ssize(start) - 1; }
+  [[nodiscard]] Index entries() const { return std::ssize(value); }
+
+  void add(Index to_column, double amount) {
+    column.push_back(static_cast<int>(to_column));
+    value.push_back(amount);
+  }
+  /// Sorts what was added, and sums repeats.
+  void end_row();
+
+  /// Calls `visit(column, value)`.
+  template <class Visit>
+  void for_each_in_row(Index row, const Visit& visit) const {
+    for (int e = start[row]; e < start[row + 1]; ++e) visit(Index{column[e]}, value[e]);
+  }
+  [[nodiscard]] double dot(Index row, std::span<const double> x) const;
+  [[nodiscard]] SparseRows transposed(Index columns) const;
+};
+
+/// Minimise cost'x + constant over lower <= x <= upper and row_lower <= rows x <= row_upper.
+struct LinearProgram {
+  std::vector<double> cost;
+  double constant = 0;
+  std::vector<double> lower;
+  std::vector<double> upper;
+  SparseRows rows;
+  std::vector<double> row_lower;
+  std::vector<double> row_upper;
+
+  [[nodiscard]] Index variables() const { return std::ssize(cost); }
+
+  /// Returns its column.
+  Index add_variable(double least, double most, double its_cost = 0) {
+    lower.push_back(least);
+    upper.push_back(most);
+    cost.push_back(its_cost);
+    return variables() - 1;
+  }
+  void end_row(double least, double most) {
+    rows.end_row();
+    row_lower.push_back(least);
+    row_upper.push_back(most);
+  }
+};
+
+}  // namespace quadbound

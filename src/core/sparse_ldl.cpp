@@ -1,0 +1,128 @@
+#include "core/sparse_ldl.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <new>
+
+#include <Eigen/SparseCholesky>
+
+namespace quadbound {
+namespace {
+
+using SparseMatrix = Eigen::SparseMatrix<double>;
+
+/// The rows of the lower triangle, with each index replaced by its rank.
+SparseRows lower_triangle(std::span<const Position> positions, const std::vector<int>& rank) {
+  SparseRows pairs;  // a row for each position, which the transpose sorts into buckets
+  for (const auto& [row, column] : positions) {
+    pairs.add(std::max(rank[row], rank[column]), 0);
+    pairs.end_row();
+  }
+  const SparseRows buckets = pairs.transposed(std::ssize(rank));
+  SparseRows lower;
+  for (Index i = 0; i < buckets.count(); ++i) {
+    buckets.for_each_in_row(i, [&](Index k, double) {
+      lower.add(std::min(rank[positions[k].row], rank[positions[k].column]), 0);
+    });
+    lower.end_row();
+  }
+  return lower;
+}
+
+SparseMatrix as_upper_triangle(const SparseRows& lower) {
+  return Eigen::Map<const SparseMatrix>(lower.count(), lower.count(), lower.entries(),
+                                        lower.start.data(), lower.column.data(),
+                                        lower.value.data());
+}
+
+}  // namespace
+
+LdlPattern::LdlPattern(Index order, std::span<const Position> positions) : rank_(order) {
+  for (int i = 0; i < order; ++i) rank_[i] = i;
+  const SparseMatrix upper = as_upper_triangle(lower_triangle(positions, rank_));
+  Eigen::PermutationMatrix<Eigen::Dynamic> eliminated;
+  Eigen::AMDOrdering<int>()(upper.selfadjointView<Eigen::Upper>(), eliminated);
+  for (int k = 0; k < order; ++k) rank_[eliminated.indices()[k]] = k;
+
+  lower_ = lower_triangle(positions, rank_);
+  const auto columns = lower_.column.begin();
+  for (const auto& [row, column] : positions) {
+    const auto [early, late] = std::minmax(rank_[row], rank_[column]);
+    const auto found =
+        std::lower_bound(columns + lower_.start[late], columns + lower_.start[late + 1], early);
+    slot_.push_back(static_cast<int>(found - columns));
+  }
+  count_fill();
+}
+
+/// By the elimination tree, so that a caller can refuse a factor before it is allocated.
+void LdlPattern::count_fill() {
+  const Index order = lower_.count();
+  std::vector<Index> parent(order, -1);
+  std::vector<Index> last_row(order);
+  std::vector<double> height(order);
+  for (Index row = 0; row < order; ++row) {
+    last_row[row] = row;
+    lower_.for_each_in_row(row, [&](Index k, double) {
+      for (; last_row[k] != row; k = parent[k]) {
+        if (parent[k] < 0) parent[k] = row;
+        last_row[k] = row;
+        work_ += 4 + height[k]++;
+        ++factor_entries_;
+      }
+    });
+    if (factor_entries_ > std::numeric_limits<int>::max()) throw std::bad_alloc();
+  }
+  work_ += 10 * static_cast<double>(order) + 2 * static_cast<double>(slot_.size());
+}
+
+struct SparseLdl::Factors
+    : Eigen::SimplicialLDLT<SparseMatrix, Eigen::Upper, Eigen::NaturalOrdering<int>> {
+  using SimplicialLDLT::m_diag;  // the public accessors make copies
+  using SimplicialLDLT::m_matrix;
+  SparseMatrix upper;
+};
+
+SparseLdl::SparseLdl(const LdlPattern& pattern)
+    : pattern_(pattern), factors_(std::make_unique<Factors>()) {
+  factors_->upper = as_upper_triangle(pattern.lower_);
+  factors_->analyzePattern(factors_->upper);
+}
+
+SparseLdl::~SparseLdl() = default;
+
+bool SparseLdl::factor(std::span<const double> values) {
+  double* const sums = factors_->upper.valuePtr();
+  std::fill_n(sums, factors_->upper.nonZeros(), 0.0);
+  for (std::size_t k = 0; k < values.size(); ++k) sums[pattern_.slot_[k]] += values[k];
+  factors_->factorize(factors_->upper);
+  return factors_->info() == Eigen::Success && factors_->m_diag.allFinite();
+}
+
+void SparseLdl::solve(std::span<double> right_side) const {
+  Eigen::VectorXd ranked(right_side.size());
+  for (Index i = 0; i < ranked.size(); ++i) ranked[pattern_.rank_[i]] = right_side[i];
+  ranked = factors_->solve(ranked);
+  for (Index i = 0; i < ranked.size(); ++i) right_side[i] = ranked[pattern_.rank_[i]];
+}
+
+Index SparseLdl::negative_pivots() const {
+  return std::ranges::count_if(pivots(), [](double pivot) { return pivot < 0; });
+}
+
+std::span<const double> SparseLdl::pivots() const {
+  return {factors_->m_diag.data(), pattern_.rank_.size()};
+}
+
+SparseRows SparseLdl::columns() const {
+  const SparseMatrix& factor = factors_->m_matrix;
+  return {{factor.outerIndexPtr(), factor.outerIndexPtr() + factor.cols() + 1},
+          {factor.innerIndexPtr(), factor.innerIndexPtr() + factor.nonZeros()},
+          {column_values().begin(), column_values().end()}};
+}
+
+std::span<const double> SparseLdl::column_values() const {
+  return {factors_->m_matrix.valuePtr(), static_cast<std::size_t>(factors_->m_matrix.nonZeros())};
+}
+
+}  // namespace quadbound

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "core/numbers.hpp"
+
+namespace quadbound {
+
+/// The eigenvalues of a dense symmetric matrix in increasing order, and an eigenvector in each row
+/// of `vectors` unless that is null. The values are NaN after a failure.
+void find_spectrum(Index order, const double* matrix, double* values, double* vectors);
+
+}  // namespace quadbound

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/numbers.hpp"
+
+namespace quadbound::io {
+
+enum class LpSection { minimise, maximise, constraints, bounds, general, binary, end, unsupported };
+
+struct LpToken {
+  enum class Kind {
+    name,
+    number,
+    symbol,    ///< one of + - * ^ / [ ] :
+    relation,  ///< its text is <, > or =
+    section,
+    end_of_file,
+  };
+
+  Kind kind;
+  std::string_view text;
+  Index line;
+  double number = 0;
+  LpSection section = LpSection::unsupported;
+
+  [[nodiscard]] bool is(char symbol) const { return kind == Kind::symbol && text[0] == symbol; }
+  [[noreturn]] void fail(const std::string& cause) const;
+};
+
+/// The last two are ends of the file, so that a parser can always look one ahead.
+std::vector<LpToken> lp_tokens(std::string_view text);
+
+/// Whether a name would be read as a section's keyword or as a number.
+bool is_lp_keyword(std::string_view name);
+
+}  // namespace quadbound::io

@@ -1,0 +1,89 @@
+#include "io/problem_file.hpp"
+
+#include <fmt/format.h>
+
+#include "core/names.hpp"
+#include "core/parallel.hpp"
+#include "io/deleveraging_json.hpp"
+#include "io/dimacs.hpp"
+#include "io/lp_reader.hpp"
+#include "io/mps_reader.hpp"
+#include "io/pooling_reader.hpp"
+#include "io/qcqp_reader.hpp"
+#include "io/qplib_reader.hpp"
+#include "io/stqp_reader.hpp"
+#include "qcqp/validate.hpp"
+
+namespace quadbound::io {
+namespace {
+
+AnyProblem read_any_json(const Json& root, int threads) {
+  const std::optional<Json> key = root.find("problem");
+  if (!key) throw InputError("problem", "is missing; it names the kind, such as \"stqp\"");
+  const std::string kind = key->text();
+  require_known("problem", "kind", kind, {kinds.begin(), kinds.end()});
+  check_version(root, 1);
+  if (kind == "qcqp") return read_qcqp(root);
+  if (kind == "deleveraging") return read_deleveraging(root);
+  if (kind == "pooling") return read_pooling(root);
+  return read_stqp(root, threads);
+}
+
+qcqp::Problem checked(const qcqp::Model& model) {
+  qcqp::Problem problem = qcqp::to_problem(model);
+  qcqp::validate(problem);
+  return problem;
+}
+
+template <class Problem>
+Problem read_one_kind(const Path& file, std::vector<std::string>* warnings = nullptr) {
+  std::vector<std::string> unheard;
+  AnyProblem problem = read_problem(file, 0, warnings != nullptr ? *warnings : unheard);
+  if (auto* const wanted = std::get_if<Problem>(&problem)) return std::move(*wanted);
+  throw InputError(file.string(),
+                   fmt::format("holds a problem of the kind {}, not {}", kinds[problem.index()],
+                               kinds[AnyProblem(Problem{}).index()]));
+}
+
+}  // namespace
+
+bool is_graph_file(const Path& file) {
+  return format_of(file) == ".clq";
+}
+
+AnyProblem read_problem(const Path& file, int threads, std::vector<std::string>& warnings) {
+  return reading(file.string(), [&]() -> AnyProblem {
+    const std::string format = format_of(file);
+    if (format == ".json") return read_any_json(Json::read(file), resolve_threads(threads));
+    if (format == ".clq") return stqp::Problem{Sense::max, read_dimacs_graph(file), {}, {}};
+    if (format == ".lp") return checked(read_lp(read_text(file)));
+    if (format == ".mps" || format == ".qps") return checked(read_mps(read_text(file), warnings));
+    if (format == ".qplib") return checked(read_qplib(read_text(file)));
+    throw InputError(
+        "extension",
+        "a problem's file must end in .json, .clq, .lp, .mps, .qps or .qplib, and then "
+        "perhaps .gz");
+  });
+}
+
+}  // namespace quadbound::io
+
+namespace quadbound {
+
+stqp::Problem stqp::read(const std::filesystem::path& file) {
+  return io::read_one_kind<Problem>(file);
+}
+
+qcqp::Problem qcqp::read(const std::filesystem::path& file, std::vector<std::string>* warnings) {
+  return io::read_one_kind<Problem>(file, warnings);
+}
+
+deleveraging::Problem deleveraging::read(const std::filesystem::path& file) {
+  return io::read_one_kind<Problem>(file);
+}
+
+pooling::Problem pooling::read(const std::filesystem::path& file) {
+  return io::read_one_kind<Problem>(file);
+}
+
+}  // namespace quadbound

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <array>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include <quadbound/quadbound.hpp>
+
+#include "io/input_file.hpp"
+
+namespace quadbound::io {
+
+using AnyProblem =
+    std::variant<stqp::Problem, qcqp::Problem, deleveraging::Problem, pooling::Problem>;
+
+/// The values of the key "problem", in the variant's order.
+inline constexpr std::array<std::string_view, 4> kinds{"stqp", "qcqp", "deleveraging", "pooling"};
+
+/// Whether the file is a graph, whose results also have a clique.
+bool is_graph_file(const Path& file);
+
+/// A valid problem, by the file's extension. Errors name the file. `threads` is as in Options.
+AnyProblem read_problem(const Path& file, int threads, std::vector<std::string>& warnings);
+
+}  // namespace quadbound::io

@@ -1,0 +1,27 @@
+#pragma once
+
+// The "solution" of each kind of result. A reader takes the problem only to be found by its type.
+
+#include <string>
+#include <vector>
+
+#include <quadbound/quadbound.hpp>
+
+#include "io/json.hpp"
+
+namespace quadbound::io {
+
+/// A clique is numbered from 0 here, and from 1 in the file. It is empty unless there is a graph.
+std::string solution_json(const stqp::Solution& solution, const std::vector<Index>& clique,
+                          int threads);
+std::string solution_json(const qcqp::Problem& problem, const qcqp::Solution& solution);
+std::string solution_json(const deleveraging::Solution& solution);
+std::string solution_json(const pooling::Problem& problem, const pooling::Solution& solution);
+
+stqp::Solution read_solution(const stqp::Problem& problem, const Json& value);
+qcqp::Solution read_solution(const qcqp::Problem& problem, const Json& value);
+deleveraging::Solution read_solution(const deleveraging::Problem& problem, const Json& value);
+pooling::Solution read_solution(const pooling::Problem& problem, const Json& value);
+std::vector<Index> read_clique(const Json& value);
+
+}  // namespace quadbound::io

@@ -1,0 +1,83 @@
+#pragma once
+
+// What the members of a batch of conic programs share, and where each keeps its own numbers.
+//
+// A member minimises x'Px / 2 + c'x over z = (x, Ax) in a product of intervals and shifted cones.
+// So its first rows are the variables themselves. Each row has a weight, which is all the scaling
+// there is: the data stays in the caller's units, and so do the bounds that are proved from it.
+
+#include "kernels/small_matrix.hpp"
+
+namespace quadbound::kernels {
+
+enum class ConeKind {
+  second_order,  ///< `order` rows, of which the first is at least the norm of the others
+  semidefinite,  ///< the packed entries of a matrix
+};
+
+struct ConeView {
+  ConeKind kind;
+  Index order;
+  Index first_row;
+  Index vectors;  ///< where its eigenvectors are in a record
+  Index scratch;
+};
+
+/// One triangular solve: unknown i takes factor[entry[e]] * unknown[e] away, for e in its range.
+struct Sweep {
+  const int* start;
+  const int* unknown;
+  const int* entry;
+};
+
+/// Rounds that the acceleration remembers.
+inline constexpr int conic_memory = 6;
+
+/// Offsets into a member's record of doubles.
+struct ConicLayout {
+  static constexpr Index penalty = 0;   ///< rho
+  static constexpr Index restarts = 1;  ///< nonzero if the state is to be made from z and y
+  static constexpr Index factor = 2;    ///< L, for the matrix [P / rho + W, A'; A, -1 / W]
+  Index inverse_pivots;
+  Index weight;    ///< W
+  Index softness;  ///< 1 / W
+  Index cost;
+  Index lower;  ///< for a cone's rows, both are its apex
+  Index upper;
+  // Iterations write from here on.
+  Index state;  ///< v = z + y / (rho W)
+  Index vectors;
+  Index primal;  ///< z
+  Index dual;    ///< y
+  Index unknowns;
+  Index iteration_end;
+  // Iterations read nothing from here on.
+  Index reach;          ///< bounds each variable's terms in the objective, and each row's terms
+  Index column_weight;  ///< the diagonal of W + A'WA
+  Index loaded_end;     ///< the rest starts as zeros
+  Index round_start;    ///< the state before the round
+  Index round_ends;
+  Index round_steps;
+  Index acceleration;
+  Index size;
+};
+
+struct ConicShape {
+  Index variables;
+  Index interval_rows;  ///< the variables, and the rows before the cones
+  Index rows;
+  Index cone_count;
+  const ConeView* cones;
+  const int* unknown_of_row;
+  /// The unknowns of one level do not depend on each other.
+  Index levels;
+  const int* level_start;
+  Sweep forward;
+  Sweep backward;
+  ConicLayout at;
+
+  /// Ax, A'y and Px stand one after the other.
+  [[nodiscard]] QUADBOUND_KERNEL Index product_count() const { return rows + variables; }
+};
+
+}  // namespace quadbound::kernels

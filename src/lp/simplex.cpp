@@ -1,0 +1,153 @@
+#include "lp/simplex.hpp"
+
+#include <ClpEventHandler.hpp>
+#include <ClpSimplex.hpp>
+#include <CoinError.hpp>
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace quadbound::lp {
+namespace {
+
+static_assert(basic == ClpSimplex::basic);
+
+/// Clp asserts on numbers much beyond this.
+constexpr double largest_datum = 1e18;
+
+class StopAtDeadline final : public ClpEventHandler {
+ public:
+  explicit StopAtDeadline(const Deadline& deadline) : deadline_(&deadline) {}
+
+  int event(Event which) override {
+    return which == endOfIteration && deadline_->passed() ? 0 : -1;
+  }
+  [[nodiscard]] ClpEventHandler* clone() const override { return new StopAtDeadline(*this); }
+
+ private:
+  const Deadline* deadline_;
+};
+
+bool is_tame(const LinearProgram& program) {
+  const auto all_below = [](const std::vector<double>& values, double sign) {
+    return std::ranges::all_of(values, [&](double value) { return sign * value < largest_datum; });
+  };
+  return all_below(program.cost, 1) && all_below(program.cost, -1) &&
+         all_below(program.rows.value, 1) && all_below(program.rows.value, -1) &&
+         all_below(program.lower, 1) && all_below(program.upper, -1) &&
+         all_below(program.row_lower, 1) && all_below(program.row_upper, -1);
+}
+
+/// The least total violation of the rows. Its multipliers are a certificate of infeasibility.
+LinearProgram with_elastic_rows(const LinearProgram& program) {
+  LinearProgram elastic{std::vector<double>(program.variables()), 0, program.lower, program.upper};
+  for (Index i = 0; i < program.rows.count(); ++i) {
+    program.rows.for_each_in_row(i, [&](Index j, double value) { elastic.rows.add(j, value); });
+    if (program.row_lower[i] > -infinity) elastic.rows.add(elastic.add_variable(0, infinity, 1), 1);
+    if (program.row_upper[i] < infinity) elastic.rows.add(elastic.add_variable(0, infinity, 1), -1);
+    elastic.end_row(program.row_lower[i], program.row_upper[i]);
+  }
+  return elastic;
+}
+
+}  // namespace
+
+struct Simplex::Engine : ClpSimplex {
+  void load(const LinearProgram& program, const Basis& start) {
+    const int columns = static_cast<int>(program.variables());
+    const int rows = static_cast<int>(program.rows.count());
+    const SparseRows matrix = program.rows.transposed(columns);
+    loadProblem(columns, rows, matrix.start.data(), matrix.column.data(), matrix.value.data(),
+                program.lower.data(), program.upper.data(), program.cost.data(),
+                program.row_lower.data(), program.row_upper.data());
+    if (!start.empty()) {
+      Basis whole = start;
+      whole.resize(columns + rows, ClpSimplex::basic);
+      copyinStatus(whole.data());
+    }
+    scaling(0);  // callers scale, and then the tolerances mean what they say
+    setPrimalTolerance(1e-9);
+    setDualTolerance(1e-9);
+    setPerturbation(100);
+    setRandomSeed(1);
+  }
+};
+
+Simplex::Simplex(const Deadline& deadline) : engine_(std::make_unique<Engine>()) {
+  engine_->setLogLevel(0);
+  const StopAtDeadline handler(deadline);
+  engine_->passInEventHandler(&handler);
+}
+
+Simplex::~Simplex() = default;
+
+Solution Simplex::run(const LinearProgram& program, const Basis& start, Index iteration_limit,
+                      Pivoting pivoting) {
+  Solution solution;
+  const Index columns = program.variables();
+  const Index rows = program.rows.count();
+  solution.duals.resize(rows);
+  if (!is_tame(program)) return solution;
+  Engine& clp = *engine_;
+  try {
+    clp.load(program, start);
+    clp.setMaximumIterations(
+        static_cast<int>(std::min<Index>(iteration_limit, 1000 + 50 * (rows + columns))));
+    constexpr int always_find_a_ray = 32 | 2097152;
+    clp.setSpecialOptions(always_find_a_ray);
+    pivoting == Pivoting::dual ? clp.dual() : clp.primal();
+  } catch (const CoinError&) {
+    return solution;
+  }
+  const auto size = static_cast<double>(rows + columns);
+  work_ += 5e4 + 40 * static_cast<double>(program.rows.entries()) + 200 * size +
+           clp.numberIterations() * (2e3 + 10 * size);
+
+  if (clp.isProvenOptimal()) solution.outcome = Outcome::optimal;
+  if (clp.isProvenPrimalInfeasible()) solution.outcome = Outcome::infeasible;
+  if (clp.isProvenDualInfeasible()) solution.outcome = Outcome::unbounded;
+  std::copy_n(clp.dualRowSolution(), rows, solution.duals.begin());
+  const double* const x = clp.primalColumnSolution();
+  if (std::all_of(x, x + columns, [](double value) { return std::abs(value) < largest_datum; })) {
+    solution.x.resize(columns);
+    for (Index j = 0; j < columns; ++j) {
+      solution.x[j] = std::min(std::max(x[j], program.lower[j]), program.upper[j]);
+    }
+  }
+  solution.basis.assign(clp.statusArray(), clp.statusArray() + columns + rows);
+  for (unsigned char& status : solution.basis) status &= 7;  // the other bits are Clp's notes
+  return solution;
+}
+
+bool Simplex::prove_infeasible(const LinearProgram& program, Index iteration_limit, double& leak) {
+  const auto refutes = [&](const std::vector<double>& multipliers) {
+    const DualBound contradiction = contradiction_from(program, multipliers);
+    leak = contradiction.leak;
+    return contradiction.value > 0;
+  };
+  // NOLINTNEXTLINE(modernize-make-unique): Clp allocates it
+  if (const std::unique_ptr<double[]> ray{engine_->infeasibilityRay()}) {
+    std::vector<double> multipliers(ray.get(), ray.get() + program.rows.count());
+    for (int attempt = 0; attempt < 2; ++attempt) {  // Clp's sign depends on how it ended
+      for (double& multiplier : multipliers) multiplier = -multiplier;
+      if (refutes(multipliers) && leak == 0) return true;
+    }
+  }
+  return refutes(run(with_elastic_rows(program), {}, iteration_limit, Pivoting::dual).duals);
+}
+
+Solution Simplex::solve(const LinearProgram& program, const Basis& start, Index iteration_limit,
+                        Pivoting pivoting) {
+  Solution solution = run(program, start, iteration_limit, pivoting);
+  if (solution.outcome == Outcome::infeasible) {
+    if (prove_infeasible(program, iteration_limit, solution.bound.leak)) {
+      solution.bound.value = infinity;
+      return solution;
+    }
+    solution.outcome = Outcome::unfinished;
+  }
+  solution.bound = bound_from(program, solution.duals);
+  return solution;
+}
+
+}  // namespace quadbound::lp

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <functional>
+
+#include "backend/resources.hpp"
+#include "qcqp/convexity.hpp"
+#include "qcqp/dominance.hpp"
+#include "qcqp/interior_point.hpp"
+#include "qcqp/presolve.hpp"
+#include "qcqp/propagation.hpp"
+#include "tree/bracket.hpp"
+
+namespace quadbound::qcqp {
+
+/// A feasible point, or none.
+struct Candidate {
+  Point x;
+  double value = infinity;
+
+  void keep_better(Candidate other) {
+    if (other.value < value) *this = std::move(other);
+  }
+};
+
+/// One solve of one model: what the methods work with, and what they have found so far. Several
+/// threads may use its const members at once.
+struct Context : Resources {
+  Context(const Resources& resources, const Presolved& solved, const Steps& allowed,
+          const Options& chosen);
+
+  /// Rounds the integers, and keeps the point if it is feasible in the solver's units and in the
+  /// user's. Entries beyond the model's variables are dropped.
+  [[nodiscard]] Candidate assess(Point x) const;
+  void offer(Candidate candidate);
+
+  /// Shrinks the box by the steps that need no relaxation. If an optimal point in it is cheaper
+  /// than the ceiling, one stays in it. False if nothing is left.
+  bool shrink(Box& region, double ceiling, Index changed = -1) const;
+  /// The same for `box`, below the incumbent. False if that has ended the solve.
+  bool shrink_root();
+
+  /// Records that a bound rests on multipliers that are feasible only to a tolerance.
+  void note_leak(double leak) { summary.certified = summary.certified && leak == 0; }
+
+  /// `count`, unless the user allows fewer iterations.
+  [[nodiscard]] Index capped(Index count) const {
+    return std::min(count, options.iteration_limit.value_or(count));
+  }
+  [[nodiscard]] bool is_over() const { return bracket.is_closed() || deadline.passed(); }
+
+  const Presolved& presolved;
+  const Model& model;
+  const Steps& steps;
+  const Options& options;
+  const Convexity convexity;
+  const Propagation propagation;
+  const Dominance dominance;
+  const InteriorPoint interior_point;
+  const std::vector<VariableTerms> objective_terms;
+
+  std::function<double(const Point&)> violation_of;  ///< as in Request
+  tree::Bracket bracket;
+  Box box;          ///< holds an optimal point, unless the incumbent is one
+  Point incumbent;  ///< empty until a point is offered
+  Summary summary;  ///< collects warnings and details
+  bool has_used_backend = false;
+};
+
+}  // namespace quadbound::qcqp

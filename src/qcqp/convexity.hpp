@@ -1,0 +1,43 @@
+#pragma once
+
+// Which parts of a model are convex.
+
+#include <vector>
+
+#include "qcqp/model.hpp"
+
+namespace quadbound::qcqp {
+
+/// Products that share variables with each other, and with no other product of their function.
+struct Block {
+  Quadratic form;
+  std::vector<Index> variables;  ///< in increasing order
+  /// 1 if it is convex where its function must be small, -1 if it is concave where its function
+  /// must be large, and 0 if it makes the model nonconvex.
+  int sign = 0;
+  /// With a sign: sign * form stays convex without this share of its squares. It is slightly
+  /// negative if the form is singular, since rounding then hides the truth.
+  double margin = 0;
+
+  /// Its place among `variables`.
+  [[nodiscard]] Index place_of(Index variable) const {
+    return std::ranges::lower_bound(variables, variable) - variables.begin();
+  }
+  /// A linear function below sign * form, which touches it at x. Variables with no finite bounds
+  /// get no allowance for rounding.
+  [[nodiscard]] Quadratic tangent(std::span<const double> x, const Box& box) const;
+};
+
+/// With no signs.
+std::vector<Block> blocks_of(const Quadratic& function);
+
+struct Convexity {
+  explicit Convexity(const Model& model);
+
+  std::vector<Block> objective;
+  std::vector<std::vector<Block>> rows;
+  std::vector<bool> is_nonconvex;  ///< for each variable: whether it is in a block with no sign
+  bool is_convex = true;           ///< integers aside
+};
+
+}  // namespace quadbound::qcqp

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <vector>
+
+#include "lp/simplex.hpp"
+#include "qcqp/deleveraging/lagrangian.hpp"
+
+namespace quadbound::deleveraging {
+
+/// In the units of f.
+struct DualLimits {
+  Index iterations;
+  double tolerance;
+  double cutoff = infinity;
+  /// It also stops when what it can still gain is below this share of its distance from the cutoff.
+  double patience = 0;
+};
+
+struct DualSolution {
+  double bound = -infinity;
+  Multipliers best{1, 0, 0};
+  /// The mix of these multipliers' minimisers meets the limits on average.
+  std::vector<Multipliers> binding;
+  std::vector<double> weights;
+  Index iterations = 0;
+};
+
+/// Yin's Algorithm 1, Kelley's method on the Lagrangian dual. It begins with the cuts at `hints`.
+DualSolution maximise_dual(const Lagrangian& lagrangian, const Cells& cells,
+                           const std::vector<Multipliers>& hints, const DualLimits& limits,
+                           lp::Simplex& simplex);
+
+}  // namespace quadbound::deleveraging

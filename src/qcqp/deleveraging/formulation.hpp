@@ -1,0 +1,28 @@
+#pragma once
+
+#include <array>
+
+#include <quadbound/deleveraging.hpp>
+
+#include "qcqp/model.hpp"
+
+namespace quadbound::deleveraging {
+
+enum class Goal { expected_equity, largest_shock };
+
+/// Throws an InputError that names the field at fault.
+void validate(const Problem& problem);
+
+/// Equity and liabilities after each period, without the shock, as functions of (y1, y2).
+struct Accounts {
+  explicit Accounts(const Problem& problem);
+
+  std::array<qcqp::Quadratic, 2> equity;
+  std::array<qcqp::Quadratic, 2> liabilities;
+};
+
+/// Model (18) of Yin's paper, maximised, for a valid problem. Its first rows are the leverage
+/// limits, of which the largest shock has only the first.
+qcqp::Model formulate(const Problem& problem, Goal goal);
+
+}  // namespace quadbound::deleveraging

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "qcqp/branching.hpp"
+
+namespace quadbound::deleveraging {
+
+/// Branch and bound on the Lagrangian bound, whose gap is due to at most two assets at a time. Each
+/// node restricts a few assets to cells. The context's model is a `formulate`d one. With cross
+/// impact the bound does not converge, and branching should be forbidden.
+void search_separably(qcqp::Context& context, qcqp::Branching branching);
+
+}  // namespace quadbound::deleveraging

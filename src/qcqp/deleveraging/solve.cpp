@@ -1,0 +1,91 @@
+#include "qcqp/solve.hpp"
+
+#include "qcqp/deleveraging/formulation.hpp"
+#include "qcqp/deleveraging/lagrangian.hpp"
+#include "qcqp/deleveraging/separable_search.hpp"
+#include "qcqp/local_search.hpp"
+#include "qcqp/validate.hpp"
+
+namespace quadbound::deleveraging {
+namespace {
+
+using qcqp::Branching;
+using qcqp::Command;
+using qcqp::Context;
+
+void cut_plane(Context& context) {
+  // The separable bound on cross impact is tightest near the point at which it is taken.
+  if (has_cross_impact(context.presolved.original())) search_locally(context);
+  search_separably(context, Branching::forbidden);
+}
+
+std::vector<qcqp::Method> methods_for(const qcqp::Model& model, Command command) {
+  std::vector<qcqp::Method> methods = qcqp::general_methods(command);
+  const bool is_separable = !has_cross_impact(model);
+  methods[0].run = [=, general = methods[0].run](Context& context) {
+    if (is_separable && command == Command::solve)
+      return search_separably(context, Branching::allowed);
+    cut_plane(context);
+    if (!is_separable && !context.is_over()) general(context);
+  };
+  for (qcqp::Method& method : methods) {
+    if (method.name != "sco" && method.name != "scobb") continue;
+    method.run = [general = method.run](Context& context) {  // the paper's start
+      cut_plane(context);
+      general(context);
+    };
+  }
+  methods.push_back({"cut-plane", cut_plane});
+  return methods;
+}
+
+Result run(const Problem& problem, const Options& options, Command command, Goal goal) {
+  const Deadline deadline(options.time_limit, options.stop);
+  validate(problem);
+  const qcqp::Model model = formulate(problem, goal);
+  qcqp::Result found = qcqp::run({model, options, deadline, command, methods_for(model, command)});
+  const qcqp::Point y = std::move(found.solution.x);
+  Result result{std::move(static_cast<Summary&>(found)), {}};
+  if (y.empty()) return result;
+
+  const auto second = y.begin() + std::ssize(problem.holdings);
+  result.solution = {{y.begin(), second}, {second, y.end()}};
+  if (goal == Goal::largest_shock) result.solution.shock = result.objective;
+  const double shock = result.solution.shock.value_or(problem.shock);
+  const Accounts accounts(problem);
+  result.details["equity"] = {accounts.equity[0](y), accounts.equity[1](y) - shock};
+  result.details["liabilities"] = {accounts.liabilities[0](y), accounts.liabilities[1](y) + shock};
+  return result;
+}
+
+}  // namespace
+
+Result solve(const Problem& problem, const Options& options) {
+  return run(problem, options, Command::solve, Goal::expected_equity);
+}
+
+Result bound(const Problem& problem, const Options& options) {
+  return run(problem, options, Command::bound, Goal::expected_equity);
+}
+
+Result largest_shock(const Problem& problem, const Options& options) {
+  return run(problem, options, Command::solve, Goal::largest_shock);
+}
+
+Evaluation evaluate(const Problem& problem, const Solution& solution) {
+  validate(problem);
+  const Index m = std::ssize(problem.holdings);
+  qcqp::require_values("solution.y1", solution.y1, m, "one for each asset");
+  qcqp::require_values("solution.y2", solution.y2, m, "one for each asset");
+  qcqp::Point y = solution.y1;
+  y.insert(y.end(), solution.y2.begin(), solution.y2.end());
+  Evaluation found =
+      formulate(problem, solution.shock ? Goal::largest_shock : Goal::expected_equity).evaluate(y);
+  if (solution.shock) {
+    found.violation = std::max(
+        found.violation, qcqp::relative_violation(*solution.shock, {-infinity, found.objective}));
+  }
+  return found;
+}
+
+}  // namespace quadbound::deleveraging

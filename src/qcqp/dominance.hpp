@@ -1,0 +1,35 @@
+#pragma once
+
+// Reductions that lose feasible points, but keep an optimal one.
+
+#include <vector>
+
+#include "qcqp/grouped_function.hpp"
+
+namespace quadbound::qcqp {
+
+class Dominance {
+ public:
+  /// Does nothing unless it is enabled.
+  Dominance(const Model& model, bool is_enabled);
+
+  /// Whether only the two ends of its original range need to be tried: it is in no row, and the
+  /// objective is concave in it.
+  [[nodiscard]] bool is_two_valued(Index variable) const { return is_two_valued_[variable]; }
+
+  /// Keeps each variable that is in no row to its best responses to the others. False if that
+  /// leaves nothing.
+  bool shrink(Box& box) const;
+
+  /// Bounds slacks: linear variables that nothing gains from beyond the point where their rows
+  /// hold.
+  void bound_slacks(Box& box) const;
+
+ private:
+  const Model& model_;
+  bool is_enabled_;
+  std::vector<VariableTerms> unconstrained_;
+  std::vector<bool> is_two_valued_;
+};
+
+}  // namespace quadbound::qcqp

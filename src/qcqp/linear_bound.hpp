@@ -1,0 +1,37 @@
+#pragma once
+
+#include "lp/simplex.hpp"
+#include "qcqp/context.hpp"
+#include "qcqp/linear_relaxation.hpp"
+
+namespace quadbound::qcqp {
+
+/// A box, and what its linear relaxation starts from.
+struct LinearNode {
+  Box box;
+  Tangents cuts;
+  lp::Basis basis;
+};
+
+/// Solves linear relaxations, for one thread.
+class LinearBound {
+ public:
+  LinearBound(const Context& context, const LinearRelaxation& relaxation)
+      : context_(context), relaxation_(relaxation), simplex_(context.deadline) {}
+
+  /// Adds tangents for up to `rounds` rounds, while they help towards the cutoff. The node keeps
+  /// those that bind, and the basis.
+  lp::Solution solve(LinearNode& node, double cutoff, int rounds);
+
+  /// Removes the parts of the box that the reduced costs put above the ceiling.
+  void apply_reduced_costs(const lp::DualBound& bound, double ceiling, Box& box) const;
+
+  [[nodiscard]] double work() const { return simplex_.work(); }
+
+ private:
+  const Context& context_;
+  const LinearRelaxation& relaxation_;
+  lp::Simplex simplex_;
+};
+
+}  // namespace quadbound::qcqp

@@ -1,0 +1,110 @@
+#include "qcqp/local_search.hpp"
+
+#include <numeric>
+
+#include "core/parallel.hpp"
+#include "core/random.hpp"
+
+namespace quadbound::qcqp {
+namespace {
+
+/// Exact minimisation in one variable at a time, for models with no rows.
+Polished descend_by_coordinates(const Context& context, const Box& bounds, Point x) {
+  const Box box = made_finite(bounds, 1e9);
+  for (std::size_t j = 0; j < x.size(); ++j) {
+    x[j] = box[j].clamp(context.model.is_integer[j] ? std::round(x[j]) : x[j]);
+  }
+  double work = 0;
+  double gain = infinity;
+  for (Index sweep = 0; sweep < context.capped(300) && gain > 1e-13 && !context.deadline.passed();
+       ++sweep) {
+    gain = 0;
+    for (const VariableTerms& terms : context.objective_terms) {
+      const Index j = terms.variable;
+      double slope = terms.linear;
+      for (const auto& [k, coefficient] : terms.partners) slope += coefficient * x[k];
+      const auto cost = [&](double value) { return value * (terms.square * value + slope); };
+      double best = cost(box[j].lower) <= cost(box[j].upper) ? box[j].lower : box[j].upper;
+      if (terms.square > 0) best = box[j].clamp(-slope / (2 * terms.square));
+      if (context.model.is_integer[j]) best = std::round(best);
+      gain += cost(x[j]) - cost(best);
+      x[j] = best;
+    }
+    work += 4 * static_cast<double>(context.model.objective.size());
+  }
+  return {context.assess(std::move(x)), work};
+}
+
+/// Fixes the integers, the nearest to a whole number first, and follows each through the rows.
+bool fix_integers(const Context& context, const Point& x, Box& box) {
+  std::vector<std::pair<double, Index>> order;
+  for (Index j = 0; j < context.model.variables(); ++j) {
+    if (context.model.is_integer[j]) order.emplace_back(std::abs(x[j] - std::round(x[j])), j);
+  }
+  std::sort(order.begin(), order.end());
+  for (const auto& [fraction, j] : order) {
+    if (box[j].width() == 0) continue;
+    const double value = box[j].clamp(std::round(x[j]));
+    box[j] = {value, value};
+    if (context.deadline.passed() || !context.propagation.shrink(box, infinity, j)) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+Candidate tidied(const Context& context, Point x) {
+  Point snapped = x;
+  for (std::size_t j = 0; j < x.size(); ++j) {
+    for (const double side : {context.model.box[j].lower, context.model.box[j].upper}) {
+      if (std::abs(x[j] - side) < 1e-7) snapped[j] = side;
+    }
+  }
+  Candidate exact = context.assess(std::move(x));
+  Candidate neat = context.assess(std::move(snapped));
+  return neat.value <= exact.value + 1e-12 * std::abs(exact.value) ? neat : exact;
+}
+
+Polished polish(const Context& context, const Box& box, Point start, double barrier) {
+  start.resize(context.model.variables());
+  if (context.model.rows.empty()) return descend_by_coordinates(context, box, std::move(start));
+  Box region = box;
+  const double work = context.model.has_integers() ? 5 * context.propagation.work() : 0;
+  if (!fix_integers(context, start, region)) return {{}, work};
+  if (context.interior_point.bytes() * context.threads > context.memory) {
+    return {context.assess(std::move(start)), work};
+  }
+  LocalSolution local = context.interior_point.solve(
+      region, std::move(start), {barrier, context.capped(200), context.deadline});
+  return {tidied(context, std::move(local.x)), work + local.work};
+}
+
+std::vector<Point> starting_points(const Context& context, Index count) {
+  std::vector<Point> starts{centre_of(context.box)};
+  const Box box = made_finite(context.box, 10);
+  for (Index k = 1; k < count; ++k) {
+    Random random(context.options.seed, k);
+    Point& x = starts.emplace_back();
+    for (const Interval bounds : box) x.push_back(bounds.lower + random.uniform() * bounds.width());
+  }
+  return starts;
+}
+
+double polish_all(Context& context, const std::vector<Point>& starts, double barrier) {
+  std::vector<Polished> ends(starts.size());
+  parallel_for(context.threads, std::ssize(starts),
+               [&](Index k) { ends[k] = polish(context, context.model.box, starts[k], barrier); });
+  double work = 0;
+  for (Polished& end : ends) {
+    context.offer(std::move(end.candidate));
+    work += end.work;
+  }
+  return work;
+}
+
+void search_locally(Context& context) {
+  const int usual = context.model.rows.empty() ? 32 : 2;
+  polish_all(context, starting_points(context, context.options.starts.value_or(usual)), roaming);
+}
+
+}  // namespace quadbound::qcqp

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <vector>
+
+#include "qcqp/context.hpp"
+
+namespace quadbound::qcqp {
+
+/// First weights of the barrier.
+inline constexpr double roaming = 0.1;
+inline constexpr double nearby = 1e-3;
+inline constexpr double in_place = 1e-6;
+
+struct Polished {
+  Candidate candidate;
+  double work = 0;  ///< in nominal nanoseconds
+};
+
+/// A local solution in the box, from a point that need not be feasible. Integers are rounded first.
+Polished polish(const Context& context, const Box& box, Point start, double barrier);
+
+/// Moves entries that are nearly at a bound onto it, if the point stays feasible.
+Candidate tidied(const Context& context, Point x);
+
+/// The centre of the root's box, and random points in it.
+std::vector<Point> starting_points(const Context& context, Index count);
+
+/// Polishes the points in parallel, and offers the best. Returns the work.
+double polish_all(Context& context, const std::vector<Point>& starts, double barrier);
+
+/// A few starting points, or as many as the user asks for.
+void search_locally(Context& context);
+
+}  // namespace quadbound::qcqp

@@ -1,0 +1,193 @@
+#include "qcqp/lp_dive.hpp"
+
+#include <utility>
+
+#include "qcqp/local_search.hpp"
+
+namespace quadbound::qcqp {
+namespace {
+
+constexpr int most_failures = 6;
+constexpr Index longest_dive = 200;
+/// Candidates whose children are solved before one is chosen.
+constexpr int integer_trials = 6;
+constexpr int spatial_trials = 4;
+constexpr int deepest_spatial_trial = 8;
+
+double product_score(std::array<double, 2> gains) {
+  return std::max(gains[0], 1e-9) * std::max(gains[1], 1e-9);
+}
+
+}  // namespace
+
+Dive::Dive(const Context& context, const LinearRelaxation& relaxation, LinearBound& bounder,
+           PseudoCosts pseudo_costs, bool may_polish)
+    : context_(context),
+      relaxation_(relaxation),
+      bounder_(bounder),
+      pseudo_costs_(std::move(pseudo_costs)),
+      may_polish_(may_polish),
+      cutoff_(context.bracket.cutoff()) {}
+
+DiveReport Dive::run(Region region) && {
+  const double earlier_work = bounder_.work();
+  // Dives find integer points. They end where a node is unlikely to hold a better one.
+  const double least = context_.bracket.bound();
+  const bool dives = context_.model.has_integers() && !context_.options.node_limit;
+  std::optional<Region> next = process(std::move(region));
+  while (next && dives && report_.further_nodes < longest_dive &&
+         (cutoff_ == infinity || next->bound < least + (cutoff_ - least) / 2)) {
+    next = process(std::move(*next));
+    ++report_.further_nodes;
+  }
+  if (next) report_.expansion.open.push_back(std::move(*next));
+  report_.expansion.work += bounder_.work() - earlier_work + report_.polishing_work;
+  return std::move(report_);
+}
+
+/// Raises the region's bound. It is never above the cutoff, since the box has lost the points that
+/// are.
+lp::Solution Dive::relax(Region& region, int rounds) {
+  LpNode& node = region.node;
+  report_.expansion.work += context_.propagation.work();
+  lp::Solution solution;
+  if (context_.shrink(node.box, cutoff_, node.variable)) {
+    solution = bounder_.solve(node, cutoff_, rounds);
+  } else {
+    solution = {lp::Outcome::infeasible, {infinity}};
+  }
+  report_.leak += solution.bound.leak;
+  region.bound = std::max(region.bound, std::min(solution.bound.value, cutoff_));
+  if (node.distance > 0 && std::isfinite(region.bound - node.parent_value)) {
+    report_.observations.push_back(
+        {node.variable, node.direction, (region.bound - node.parent_value) / node.distance});
+    pseudo_costs_.record(report_.observations.back());
+  }
+  node.distance = 0;
+  return solution;
+}
+
+void Dive::look_for_point(const Point& x) {
+  Candidate found = context_.assess(x);
+  bool is_whole = context_.model.has_integers();
+  for (Index j = 0; j < context_.model.variables() && is_whole; ++j) {
+    is_whole = fractionality(context_.model, j, x[j]) == 0;
+  }
+  const bool has_improved = found.value < cutoff_;
+  if (std::exchange(may_polish_, false) || (is_whole && report_.polishing_work == 0) ||
+      has_improved) {
+    Polished polished = polish(context_, context_.model.box, x, nearby);
+    found.keep_better(std::move(polished.candidate));
+    report_.polishing_work += polished.work;
+  }
+  report_.best.keep_better(std::move(found));
+  const double value = report_.best.value;
+  if (value < infinity) cutoff_ = std::min(cutoff_, value - context_.bracket.slack(value));
+}
+
+std::optional<Dive::Region> Dive::process(Region region) {
+  const double earlier_bound = region.bound;
+  const lp::Solution solution = relax(region, region.node.failures > 0 ? 30 : 3);
+  const bool is_solved = solution.outcome == lp::Outcome::optimal && !solution.x.empty();
+  if (is_solved && region.bound < cutoff_) look_for_point(solution.x);
+  if (region.bound >= cutoff_ || context_.deadline.passed()) {
+    report_.expansion.open.push_back(std::move(region));
+    return std::nullopt;
+  }
+
+  std::optional<Children> children;
+  if (is_solved) {
+    if (solution.bound.leak == 0) {
+      bounder_.apply_reduced_costs(solution.bound, cutoff_, region.node.box);
+    }
+    report_.expansion.settle(-infinity, cutoff_);  // for what the box has lost
+    children = branch(region, solution);
+  } else if (const Index j = widest_variable(context_, region.node.box);
+             j >= 0 && ++region.node.failures <= most_failures) {
+    children = split(region, j, centre_of({region.node.box[j]})[0]);
+  }
+  if (!children) {
+    retry(std::move(region), earlier_bound);
+    return std::nullopt;
+  }
+  auto& [down, up] = *children;
+  if (is_solved) down.node.failures = up.node.failures = 0;
+  const bool goes_up = up.bound < cutoff_ &&
+                       (down.bound >= cutoff_ || !is_solved ||
+                        solution.x[up.node.variable] + 0.7 > up.node.box[up.node.variable].lower);
+  report_.expansion.open.push_back(std::move(goes_up ? down : up));
+  return std::move(goes_up ? up : down);
+}
+
+/// With nothing to branch on, only more tangents can help.
+void Dive::retry(Region region, double earlier_bound) {
+  const double distance = cutoff_ < infinity ? cutoff_ - region.bound : 1;
+  const bool has_progressed = region.bound > earlier_bound + 1e-2 * distance;
+  region.node.failures = has_progressed ? 1 : region.node.failures + 1;
+  report_.expansion.settle(-infinity, cutoff_);
+  if (region.node.failures <= most_failures) {
+    report_.expansion.open.push_back(std::move(region));
+  } else {
+    report_.expansion.settle(-infinity, region.bound);
+  }
+}
+
+Dive::Children Dive::split(const Region& region, Index variable, double value) const {
+  const std::array<Interval, 2> ranges = split_range(context_, region.node.box, variable, value);
+  const bool is_fractional = fractionality(context_.model, variable, value) > 1e-6;
+  Children children{region, region};
+  for (const int direction : {0, 1}) {
+    LpNode& child = children[direction].node;
+    child.box[variable] = ranges[direction];
+    ++child.depth;
+    child.variable = variable;
+    child.direction = direction;
+    child.distance = is_fractional ? std::abs(ranges[direction].clamp(value) - value) : 0;
+    child.parent_value = region.bound;
+  }
+  return children;
+}
+
+std::optional<Dive::Children> Dive::branch(const Region& region, const lp::Solution& solution) {
+  const Box& box = region.node.box;
+  const Point& x = solution.x;
+  std::vector<double> scores(box.size());
+  std::vector<Index> candidates;
+  for (Index j = 0; j < std::ssize(box); ++j) {
+    if (fractionality(context_.model, j, x[j]) == 0 || !can_split(context_, box, j)) continue;
+    scores[j] = product_score(pseudo_costs_.expected_gains(j, x[j]));
+    candidates.push_back(j);
+  }
+  std::ranges::stable_sort(candidates, [&](Index i, Index j) { return scores[i] > scores[j]; });
+  const bool is_spatial = candidates.empty();
+  int trials = integer_trials;
+  if (is_spatial) {
+    candidates = rank_by_blame(context_, box, relaxation_.blame(x, solution.duals));
+    trials =
+        region.node.depth <= deepest_spatial_trial && candidates.size() > 1 ? spatial_trials : 0;
+  }
+
+  std::optional<Children> best;
+  double best_score = -1;
+  for (const Index j : candidates) {
+    const bool is_tried = trials > 0 && (is_spatial || !pseudo_costs_.is_reliable(j));
+    if (!is_tried && scores[j] <= best_score) continue;
+    Children children = split(region, j, x[j]);
+    if (is_tried) {
+      --trials;
+      for (Region& child : children) relax(child, 0);
+      if (std::max(children[0].bound, children[1].bound) >= cutoff_) return children;
+      const double floor = is_spatial && cutoff_ < infinity ? 0.01 * (cutoff_ - region.bound) : 0;
+      scores[j] = product_score(
+          {children[0].bound - region.bound + floor, children[1].bound - region.bound + floor});
+    }
+    // A later candidate must be clearly better, since its blame is smaller.
+    if (!best || scores[j] > 1.05 * best_score) {
+      best = std::move(children);
+      best_score = std::isnan(scores[j]) ? 0 : scores[j];
+    }
+  }
+  return best;
+}
+
+}  // namespace quadbound::qcqp

@@ -1,0 +1,61 @@
+#pragma once
+
+// One task of the search on linear relaxations: a node, and the children that it dives into. It
+// sees the search as it was when its batch began, so that threads cannot change what it does.
+
+#include <optional>
+
+#include "qcqp/branching.hpp"
+#include "qcqp/linear_bound.hpp"
+#include "tree/search.hpp"
+
+namespace quadbound::qcqp {
+
+struct LpNode : LinearNode {
+  int depth = 0;
+  int failures = 0;  ///< relaxations in a row that gave no bound or no progress
+  // The branching that made it.
+  Index variable = -1;
+  int direction = 0;
+  double distance = 0;  ///< that an integer had to move; 0 if there is nothing to learn
+  double parent_value = 0;
+};
+
+struct DiveReport {
+  tree::Expansion<LpNode> expansion;
+  Candidate best;
+  std::vector<PseudoCosts::Observation> observations;
+  Index further_nodes = 0;
+  double polishing_work = 0;
+  double leak = 0;
+};
+
+class Dive {
+ public:
+  Dive(const Context& context, const LinearRelaxation& relaxation, LinearBound& bounder,
+       PseudoCosts pseudo_costs, bool may_polish);
+
+  DiveReport run(tree::Region<LpNode> region) &&;
+
+ private:
+  using Region = tree::Region<LpNode>;
+  using Children = std::array<Region, 2>;
+
+  /// Returns the child to go on with, if any.
+  std::optional<Region> process(Region region);
+  lp::Solution relax(Region& region, int rounds);
+  void look_for_point(const Point& x);
+  void retry(Region region, double earlier_bound);
+  std::optional<Children> branch(const Region& region, const lp::Solution& solution);
+  [[nodiscard]] Children split(const Region& region, Index variable, double value) const;
+
+  const Context& context_;
+  const LinearRelaxation& relaxation_;
+  LinearBound& bounder_;
+  PseudoCosts pseudo_costs_;
+  bool may_polish_;
+  double cutoff_;
+  DiveReport report_;
+};
+
+}  // namespace quadbound::qcqp

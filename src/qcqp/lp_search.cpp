@@ -1,0 +1,95 @@
+#include "qcqp/lp_search.hpp"
+
+#include <deque>
+
+#include "core/parallel.hpp"
+#include "qcqp/lp_dive.hpp"
+#include "qcqp/unboundedness.hpp"
+
+namespace quadbound::qcqp {
+namespace {
+
+constexpr Index widest_batch = 32;
+/// Where a variable has no finite range, the search may never end.
+constexpr Index most_nodes_if_endless = 20'000;
+
+class LpBrancher final : public tree::Brancher<LpNode> {
+ public:
+  LpBrancher(Context& context, const LinearRelaxation& relaxation)
+      : context_(context),
+        relaxation_(relaxation),
+        pseudo_costs_(context.model.variables()),
+        is_endless_(has_endless_variable(context)) {}
+
+  /// A small tree is searched in strict order, and a large one keeps many threads busy.
+  [[nodiscard]] Index batch_size() const override {
+    return std::clamp<Index>(tasks_ / 32, 2, widest_batch);
+  }
+
+  [[nodiscard]] double bytes(const LpNode& node) const override {
+    double total = sizeof(Interval) * node.box.size() + node.basis.size();
+    for (const auto& cut : node.cuts) total += 100 + sizeof(Term) * cut->line.linear.size();
+    return total;
+  }
+
+  void shrink(LpNode& node) const override {
+    node.basis = lp::Basis();
+    node.cuts = Tangents();
+  }
+
+  tree::Expansion<LpNode> expand(std::vector<tree::Region<LpNode>> batch,
+                                 const tree::Pause& /*pause*/) override {
+    tree::Expansion<LpNode> expansion;
+    if (is_endless_ && nodes_ > most_nodes_if_endless) {
+      for (const auto& region : batch) expansion.settle(-infinity, region.bound);
+      return expansion;
+    }
+    while (bounders_.size() < batch.size()) bounders_.emplace_back(context_, relaxation_);
+    const bool may_polish = polishing_work_ <= (context_.incumbent.empty() ? 0.5 : 0.15) * work_;
+    std::vector<DiveReport> reports(batch.size());
+    parallel_for(context_.threads, std::ssize(batch), [&](Index k) {
+      reports[k] =
+          Dive(context_, relaxation_, bounders_[k], pseudo_costs_, may_polish && k % 4 == 0)
+              .run(std::move(batch[k]));
+    });
+    for (DiveReport& report : reports) merge(std::move(report), expansion);
+    work_ += expansion.work;
+    return expansion;
+  }
+
+ private:
+  void merge(DiveReport report, tree::Expansion<LpNode>& expansion) {
+    context_.offer(std::move(report.best));
+    context_.note_leak(report.leak);
+    context_.bracket.count_nodes(report.further_nodes);
+    for (const auto& observation : report.observations) pseudo_costs_.record(observation);
+    for (auto& region : report.expansion.open) expansion.open.push_back(std::move(region));
+    expansion.settle(-infinity, report.expansion.settled);
+    expansion.work += report.expansion.work;
+    polishing_work_ += report.polishing_work;
+    nodes_ += 1 + report.further_nodes;
+    ++tasks_;
+  }
+
+  Context& context_;
+  const LinearRelaxation& relaxation_;
+  std::deque<LinearBound> bounders_;  // for each place in a batch
+  PseudoCosts pseudo_costs_;
+  bool is_endless_;
+  Index tasks_ = 0;
+  Index nodes_ = 0;
+  double work_ = 0;
+  double polishing_work_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<tree::Search> make_lp_search(Context& context, const LinearRelaxation& relaxation,
+                                             LinearNode root) {
+  root.box = context.box;
+  return std::make_unique<tree::BestFirstSearch<LpNode>>(
+      std::make_unique<LpBrancher>(context, relaxation), LpNode{std::move(root)}, context.bracket,
+      context.memory / 2);
+}
+
+}  // namespace quadbound::qcqp

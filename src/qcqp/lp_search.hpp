@@ -1,0 +1,14 @@
+#pragma once
+
+#include <memory>
+
+#include "qcqp/linear_bound.hpp"
+#include "tree/search.hpp"
+
+namespace quadbound::qcqp {
+
+/// Spatial and integer branch and bound on the linear relaxation, which must outlive it.
+std::unique_ptr<tree::Search> make_lp_search(Context& context, const LinearRelaxation& relaxation,
+                                             LinearNode root);
+
+}  // namespace quadbound::qcqp

@@ -1,0 +1,170 @@
+#include "qcqp/moment_relaxation.hpp"
+
+namespace quadbound::qcqp {
+namespace {
+
+using kernels::packed;
+
+double middle(Interval range) {
+  return range.lower + range.width() / 2;
+}
+
+}  // namespace
+
+MomentRelaxation::MomentRelaxation(const Context& context)
+    : context_(context), place_(context.model.variables()) {
+  const Model& model = context.model;
+  std::vector<bool> is_lifted = model.is_integer;
+  const auto mark = [&](const Quadratic& function) {
+    for (const auto& [i, j, coefficient] : function.products) {
+      if (context.box[i].width() > 0 && context.box[j].width() > 0)
+        is_lifted[i] = is_lifted[j] = true;
+    }
+  };
+  mark(model.objective);
+  for (const Row& row : model.rows) mark(row.function);
+  for (Index j = 0; j < model.variables(); ++j) {
+    if (!is_lifted[j] || context.box[j].width() == 0) continue;
+    lifted_.push_back(j);
+    place_[j] = std::ssize(lifted_);
+  }
+  columns_ = kernels::triangle(order());
+  for (const Index place : place_) column_.push_back(place > 0 ? packed(place, 0) : columns_++);
+
+  fixed_rows_ = std::ssize(model.rows);
+  Index room = 2000 + 4 * order() * order();
+  for (const Row& row : model.rows) {
+    const bool is_eligible =
+        context.steps.rlt && row.function.products.empty() && row.function.size() > 1 &&
+        std::ranges::all_of(row.function.linear, [&](const Term& term) {
+          return place_[term.variable] > 0 || context.box[term.variable].width() == 0;
+        });
+    const Index count = (order() - 1) * (row.sides.width() == 0  ? 1
+                                         : row.sides.is_finite() ? 4
+                                                                 : 2);
+    if (!is_eligible || count * row.function.size() > room) continue;
+    room -= count * row.function.size();
+    fixed_rows_ += count;
+    rlt_rows_.push_back(&row);
+  }
+}
+
+Index MomentRelaxation::first_triangle() const {
+  return columns_ + fixed_rows_;
+}
+
+template <class Add>
+Interval MomentRelaxation::expand(const Quadratic& function, const Box& box, Index factor,
+                                  const Add& add) const {
+  double constant = function.constant;
+  const auto add_linear = [&](Index j, double coefficient) {
+    if (context_.box[j].width() == 0) return;
+    add(factor > 0 ? packed(place_[j], factor) : column_[j], coefficient * box[j].width() / 2);
+  };
+  for (const auto& [j, coefficient] : function.linear) {
+    constant += coefficient * middle(box[j]);
+    add_linear(j, coefficient);
+  }
+  for (const auto& [i, j, coefficient] : function.products) {
+    constant += coefficient * middle(box[i]) * middle(box[j]);
+    add_linear(i, coefficient * middle(box[j]));
+    add_linear(j, coefficient * middle(box[i]));
+    if (place_[i] == 0 || place_[j] == 0) continue;
+    add(packed(place_[i], place_[j]), coefficient * box[i].width() * box[j].width() / 4);
+  }
+  const double rounding =
+      epsilon * static_cast<double>(function.size() + 16) * function.magnitude(box);
+  return {constant - rounding, constant + rounding};
+}
+
+void MomentRelaxation::add_rlt_rows(const Row& row, const Box& box, conic::Program& program) const {
+  // (row - side)(shift + slope s_k) is in `range`.
+  const auto add_product = [&](double side, Index k, double shift, double slope, Interval range) {
+    Quadratic function = row.function;
+    function.constant = -side;
+    const Interval constant = expand(function, box, k, [&](Index column, double value) {
+      program.rows.add(column, slope * value);
+    });
+    program.rows.add(packed(k, 0), slope * middle(constant));
+    if (shift != 0) {
+      expand(function, box, 0,
+             [&](Index column, double value) { program.rows.add(column, value); });
+    }
+    const double offset = shift * middle(constant);
+    program.end_row(range.lower - offset - constant.width(),
+                    range.upper - offset + constant.width());
+  };
+  for (Index k = 1; k < order(); ++k) {
+    if (row.sides.width() == 0) {
+      add_product(row.sides.lower, k, 0, 1, {0, 0});
+      continue;
+    }
+    for (const double slope : {1, -1}) {
+      if (row.sides.lower > -infinity) add_product(row.sides.lower, k, 1, slope, {0, infinity});
+      if (row.sides.upper < infinity) add_product(row.sides.upper, k, 1, slope, {-infinity, 0});
+    }
+  }
+}
+
+conic::Program MomentRelaxation::on(const Box& box, std::span<const Triangle> triangles) const {
+  const Model& model = context_.model;
+  conic::Program program;
+  for (Index column = 0; column < columns_; ++column) program.add_variable(-1, 1);
+  program.lower[0] = 1;
+  for (const Index j : lifted_) {
+    const bool is_at_an_end = context_.dominance.is_two_valued(j) || box[j].width() == 0 ||
+                              (model.is_integer[j] && box[j].width() == 1);
+    program.lower[packed(place_[j], place_[j])] = is_at_an_end ? 1 : 0;
+  }
+  program.constant = expand(model.objective, box, 0, [&](Index column, double value) {
+                       program.cost[column] += value;
+                     }).lower;
+  for (const Row& row : model.rows) {
+    const Interval constant = expand(
+        row.function, box, 0, [&](Index column, double value) { program.rows.add(column, value); });
+    program.end_row(row.sides.lower - constant.upper, row.sides.upper - constant.lower);
+  }
+  for (const Row* row : rlt_rows_) add_rlt_rows(*row, box, program);
+  for (const Triangle& triangle : triangles) {
+    for (int k = 0; k < 3; ++k) program.rows.add(triangle.entries()[k], triangle.coefficients()[k]);
+    program.end_row(-1, infinity);
+  }
+  for (Index entry = 0; entry < kernels::triangle(order()); ++entry) {
+    program.rows.add(entry, 1);
+    program.end_cone_row(0);
+  }
+  program.cones = {{conic::ConeKind::semidefinite, order()}};
+  return program;
+}
+
+Point MomentRelaxation::point_of(const Box& box, std::span<const double> columns, Index row) const {
+  const double sign = columns[packed(row, 0)] < 0 ? -1 : 1;
+  Point x(box.size());
+  for (std::size_t j = 0; j < box.size(); ++j) {
+    const double s = place_[j] > 0 ? sign * columns[packed(place_[j], row)] : columns[column_[j]];
+    x[j] = box[j].clamp(middle(box[j]) + s * box[j].width() / 2);
+  }
+  return x;
+}
+
+std::vector<double> MomentRelaxation::blame(const conic::Program& program,
+                                            const conic::Iterate& iterate) const {
+  std::vector<double> prices(columns_);
+  std::ranges::transform(program.cost, prices.begin(), [](double cost) { return std::abs(cost); });
+  for (Index i = 0; i < std::ssize(context_.model.rows); ++i) {
+    program.rows.for_each_in_row(i, [&](Index column, double value) {
+      prices[column] += (std::abs(iterate.y[columns_ + i]) + 1e-3) * std::abs(value);
+    });
+  }
+  std::vector<double> shares(place_.size());
+  const std::vector<double>& moments = iterate.x;
+  for (Index i = 1; i < order(); ++i) {
+    for (Index j = 1; j < order(); ++j) {
+      const double error = moments[packed(i, j)] - moments[packed(i, 0)] * moments[packed(j, 0)];
+      shares[lifted_[i - 1]] += prices[packed(i, j)] * std::abs(error);
+    }
+  }
+  return shares;
+}
+
+}  // namespace quadbound::qcqp

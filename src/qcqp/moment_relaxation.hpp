@@ -1,0 +1,50 @@
+#pragma once
+
+// The semidefinite relaxation of a model on a finite box. Each box is mapped to [-1, 1]^n, so that
+// all have one sparsity pattern, and a triangle inequality means the same in all of them.
+//
+// The columns are the packed moments Y of the lifted variables, and then the other variables. The
+// rows are the model's, the RLT rows, the triangles, and Y itself as a semidefinite cone.
+
+#include <vector>
+
+#include "conic/program.hpp"
+#include "qcqp/context.hpp"
+#include "qcqp/triangles.hpp"
+
+namespace quadbound::qcqp {
+
+class MomentRelaxation {
+ public:
+  explicit MomentRelaxation(const Context& context);
+
+  /// Of Y. The variables in products and the integers are lifted, unless they are fixed.
+  [[nodiscard]] Index order() const { return std::ssize(lifted_) + 1; }
+  /// Where the triangles' multipliers start in an iterate.
+  [[nodiscard]] Index first_triangle() const;
+
+  [[nodiscard]] conic::Program on(const Box& box, std::span<const Triangle> triangles) const;
+
+  /// The model's point for a row of Y. Row 0 is the relaxation's own.
+  [[nodiscard]] Point point_of(const Box& box, std::span<const double> columns, Index row) const;
+  /// For each variable, how much of the bound's error is due to its products.
+  [[nodiscard]] std::vector<double> blame(const conic::Program& program,
+                                          const conic::Iterate& iterate) const;
+
+ private:
+  /// Calls `add(column, value)` for the function times the moment `factor`, and returns its range
+  /// of constants. A factor other than 0 needs a linear function of lifted variables.
+  template <class Add>
+  Interval expand(const Quadratic& function, const Box& box, Index factor, const Add& add) const;
+  void add_rlt_rows(const Row& row, const Box& box, conic::Program& program) const;
+
+  const Context& context_;
+  std::vector<Index> lifted_;
+  std::vector<Index> place_;   // of each variable in Y, or 0
+  std::vector<Index> column_;  // of each variable
+  Index columns_;
+  std::vector<const Row*> rlt_rows_;
+  Index fixed_rows_;
+};
+
+}  // namespace quadbound::qcqp

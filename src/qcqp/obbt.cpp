@@ -1,0 +1,150 @@
+#include "qcqp/obbt.hpp"
+
+namespace quadbound::qcqp {
+namespace {
+
+/// Minimises linear functions over the relaxation's points that are below the incumbent.
+class Prober {
+ public:
+  Prober(const Context& context, const LinearRelaxation& relaxation, const LinearNode& root)
+      : context_(context),
+        program_(relaxation.on(context.box, root.cuts)),
+        basis_(root.basis),
+        simplex_(context.deadline) {
+    const double value = context.bracket.value();
+    if (value == infinity) return;
+    for (Index j = 0; j < program_.variables(); ++j) {
+      if (program_.cost[j] != 0) program_.rows.add(j, program_.cost[j]);
+    }
+    program_.end_row(-infinity, value - program_.constant +
+                                    1e-10 * (1 + std::abs(value) + std::abs(program_.constant)));
+  }
+
+  lp::Solution minimise(const std::vector<Term>& terms) {
+    program_.constant = 0;
+    std::ranges::fill(program_.cost, 0);
+    for (const auto& [j, coefficient] : terms) program_.cost[j] = coefficient;
+    lp::Solution solution =
+        simplex_.solve(program_, basis_, context_.capped(1'000'000), lp::Pivoting::primal);
+    if (solution.outcome == lp::Outcome::optimal) basis_ = solution.basis;
+    return solution;
+  }
+
+  [[nodiscard]] double work() const { return simplex_.work(); }
+
+ private:
+  const Context& context_;
+  LinearProgram program_;
+  lp::Basis basis_;
+  lp::Simplex simplex_;
+};
+
+/// A side of a variable's range, by the sign with which it is minimised.
+double& side_of(Box& box, const Term& side) {
+  return side.coefficient > 0 ? box[side.variable].lower : box[side.variable].upper;
+}
+
+void round_integers(const Model& model, Box& box) {
+  for (Index j = 0; j < model.variables(); ++j) {
+    if (model.is_integer[j]) box[j] = {std::ceil(box[j].lower) + 0.0, std::floor(box[j].upper)};
+  }
+}
+
+/// One round, on one relaxation. True if it found a bound.
+bool derive_once(Context& context, const LinearRelaxation& relaxation) {
+  LinearNode root;
+  if (!context.incumbent.empty())
+    root.cuts = relaxation.tangents_at(context.box, context.incumbent);
+  Prober prober(context, relaxation, root);
+  Box box = context.box;
+  std::vector<Term> found;
+  double leak = 0;
+  // Sides whose opposites are finite can all be bounded by one program, through their sum.
+  const auto bound_together = [&](const std::vector<Term>& sides) {
+    const lp::DualBound bound = prober.minimise(sides).bound;
+    if (!std::isfinite(bound.value)) return;
+    const Quadratic sum{sides};
+    for (const Term& side : sides) {
+      const double opposite = side_of(context.box, {side.variable, -side.coefficient});
+      const double others =
+          sides.size() > 1 ? sum.range(context.box).upper - side.coefficient * opposite : 0;
+      side_of(box, side) = side.coefficient * (bound.value - others);
+      found.push_back(side);
+    }
+    leak = std::max(leak, bound.leak);
+  };
+
+  std::vector<Term> open;
+  std::vector<Term> half_open;
+  for (Index j = 0; j < std::ssize(box); ++j) {
+    for (const double sign : {1.0, -1.0}) {
+      if (std::isfinite(side_of(box, {j, sign}))) continue;
+      open.push_back({j, sign});
+      if (std::isfinite(side_of(box, {j, -sign}))) half_open.push_back({j, sign});
+    }
+  }
+  if (half_open.size() > 1 && half_open.size() <= 5000) bound_together(half_open);
+  std::ranges::stable_partition(
+      open, [&](const Term& side) { return context.convexity.is_nonconvex[side.variable]; });
+  for (const Term& side : open) {
+    if (prober.work() > (context.convexity.is_nonconvex[side.variable] ? 5e9 : 1e8)) break;
+    if (std::isinf(side_of(box, side)) && !context.deadline.passed()) bound_together({side});
+  }
+
+  // Each bound B holds up to leak * M, where M is the largest column. If all are found, the columns
+  // are polynomials in bounded variables. A point outside the padded box would then give one on its
+  // surface, since the relaxation is convex, and there the padding exceeds leak * M.
+  double largest = 1;
+  for (const Interval bounds : box)
+    largest = std::max(largest, bounds.is_finite() ? bounds.reach() : 0);
+  const double padding = 1e-6 * largest;
+  for (const Term& side : found) side_of(box, side) -= side.coefficient * padding;
+  const LinearProgram padded = relaxation.on(box, {});
+  const double columns = std::max(std::ranges::max(padded.upper), -std::ranges::min(padded.lower));
+  if (!found.empty() && !(2 * leak * columns <= padding)) context.note_leak(leak);
+  round_integers(context.model, box);
+  context.box = std::move(box);
+  return !found.empty();
+}
+
+}  // namespace
+
+void derive_missing_bounds(Context& context, const LinearRelaxation& relaxation) {
+  const auto is_finite = [](Interval bounds) { return bounds.is_finite(); };
+  for (int round = 0; round < 4 && !std::ranges::all_of(context.box, is_finite); ++round) {
+    if (!derive_once(context, relaxation) || !context.shrink_root()) return;
+  }
+}
+
+double tighten_by_optimisation(Context& context, const LinearRelaxation& relaxation,
+                               const LinearNode& root, double budget) {
+  Prober prober(context, relaxation, root);
+  Box& box = context.box;
+  std::vector<Term> sides;
+  for (Index j = 0; j < std::ssize(box); ++j) {
+    if (!context.convexity.is_nonconvex[j] || box[j].width() < 1e-7) continue;
+    sides.insert(sides.end(), {{j, 1}, {j, -1}});
+  }
+  while (!sides.empty() && prober.work() < budget && !context.deadline.passed()) {
+    const Term side = sides.back();
+    sides.pop_back();
+    const lp::Solution solution = prober.minimise({side});
+    if (solution.bound.leak > 0) continue;
+    if (solution.outcome == lp::Outcome::infeasible) {
+      context.bracket.offer_bound(context.bracket.value());
+      break;
+    }
+    double& place = side_of(box, side);
+    const double bound = solution.bound.value - 1e-9;
+    if (bound > side.coefficient * place + 1e-7) place = side.coefficient * bound;
+    if (solution.outcome != lp::Outcome::optimal || solution.x.empty()) continue;
+    // A side that some point has reached cannot move.
+    std::erase_if(sides, [&](const Term& other) {
+      return std::abs(solution.x[other.variable] - side_of(box, other)) < 1e-7;
+    });
+  }
+  round_integers(context.model, box);
+  return prober.work();
+}
+
+}  // namespace quadbound::qcqp

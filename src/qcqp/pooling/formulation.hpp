@@ -1,0 +1,10 @@
+#pragma once
+
+#include "qcqp/pooling/network.hpp"
+
+namespace quadbound::pooling {
+
+/// (2.11) to (2.13) of Marandi's thesis. The flows are the first variables.
+qcqp::Model formulate(const Network& network, Formulation formulation);
+
+}  // namespace quadbound::pooling

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include <quadbound/pooling.hpp>
+
+#include "qcqp/model.hpp"
+
+namespace quadbound::pooling {
+
+/// A valid problem, with names resolved. Nodes are numbered: inputs, pools, outputs.
+struct Network {
+  struct Node {
+    std::string name;
+    qcqp::Interval throughput;
+    std::vector<Index> arcs_in;
+    std::vector<Index> arcs_out;
+  };
+  struct Link {
+    Index from;
+    Index to;
+    double capacity;  ///< its own, and those of its ends
+  };
+
+  /// Throws an InputError that names the field at fault. The problem must outlive it.
+  explicit Network(const Problem& given);
+
+  [[nodiscard]] bool is_input(Index node) const { return node < first_pool; }
+  [[nodiscard]] bool is_output(Index node) const { return node >= first_output; }
+  /// Those whose sum is its throughput.
+  [[nodiscard]] const std::vector<Index>& arcs_through(Index node) const {
+    return is_output(node) ? nodes[node].arcs_in : nodes[node].arcs_out;
+  }
+  [[nodiscard]] qcqp::Interval quality_limits(Index output_node, Index k) const;
+
+  [[nodiscard]] Evaluation evaluate(std::span<const double> flows) const;
+
+  const Problem& problem;
+  Index qualities = 0;
+  Index first_pool;
+  Index first_output;
+  std::vector<Node> nodes;
+  std::vector<Link> links;
+};
+
+}  // namespace quadbound::pooling

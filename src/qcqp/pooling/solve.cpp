@@ -1,0 +1,39 @@
+#include "qcqp/solve.hpp"
+
+#include "qcqp/pooling/formulation.hpp"
+#include "qcqp/validate.hpp"
+
+namespace quadbound::pooling {
+namespace {
+
+Result run(const Problem& problem, const Options& options, Formulation formulation,
+           qcqp::Command command) {
+  const Deadline deadline(options.time_limit, options.stop);
+  const Network network(problem);
+  const qcqp::Model model = formulate(network, formulation);
+  qcqp::Request request{model, options, deadline, command};
+  request.violation_of = [&](const qcqp::Point& x) { return network.evaluate(x).violation; };
+  qcqp::Result found = qcqp::run(request);
+  std::vector<double> flows = std::move(found.solution.x);
+  flows.resize(std::min(flows.size(), problem.arcs.size()));
+  return {std::move(static_cast<Summary&>(found)), {std::move(flows)}};
+}
+
+}  // namespace
+
+Result solve(const Problem& problem, const Options& options, Formulation formulation) {
+  return run(problem, options, formulation, qcqp::Command::solve);
+}
+
+Result bound(const Problem& problem, const Options& options, Formulation formulation) {
+  return run(problem, options, formulation, qcqp::Command::bound);
+}
+
+Evaluation evaluate(const Problem& problem, const Solution& solution) {
+  const Network network(problem);
+  qcqp::require_values("solution.flows", solution.flows, std::ssize(problem.arcs),
+                       "one for each arc");
+  return network.evaluate(solution.flows);
+}
+
+}  // namespace quadbound::pooling

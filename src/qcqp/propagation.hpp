@@ -1,0 +1,43 @@
+#pragma once
+
+// Bound tightening by interval arithmetic on one row at a time.
+
+#include <vector>
+
+#include "qcqp/convexity.hpp"
+#include "qcqp/grouped_function.hpp"
+
+namespace quadbound::qcqp {
+
+class Propagation {
+ public:
+  Propagation(const Model& model, const Convexity& convexity);
+
+  /// Shrinks the box around its feasible points that cost at most `ceiling`. False if it has none.
+  /// With `changed`, the box was at rest before that variable's bounds moved.
+  bool shrink(Box& box, double ceiling, Index changed = -1) const;
+
+  /// Of one pass over all rows, in nominal nanoseconds.
+  [[nodiscard]] double work() const { return work_; }
+
+ private:
+  struct Limit {
+    std::vector<VariableTerms> terms;
+    Interval sides;
+    bool is_objective;  ///< then the ceiling is added to the upper side
+  };
+
+  void add_limit(const Quadratic& function, Interval sides, bool is_objective);
+  void add_separable_part(const Quadratic& function, const std::vector<Block>& blocks,
+                          Interval sides, bool is_objective);
+  /// Calls `moved(variable)` after each change that is worth passing on.
+  template <class Moved>
+  bool shrink_by(const Limit& limit, Interval sides, Box& box, const Moved& moved) const;
+
+  const Model& model_;
+  std::vector<Limit> limits_;
+  std::vector<std::vector<Index>> limits_of_variable_;
+  double work_ = 0;
+};
+
+}  // namespace quadbound::qcqp

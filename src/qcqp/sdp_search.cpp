@@ -1,0 +1,230 @@
+#include "qcqp/sdp_search.hpp"
+
+#include <map>
+
+#include "conic/solver.hpp"
+#include "core/parallel.hpp"
+#include "qcqp/branching.hpp"
+#include "qcqp/local_search.hpp"
+#include "qcqp/moment_relaxation.hpp"
+
+namespace quadbound::qcqp {
+namespace {
+
+double knob(const char* name, double value) {
+  const char* t = getenv(name);
+  return t ? atof(t) : value;
+}
+const double IT = knob("IT", 100), PA = knob("PA", 0.1), NC = knob("NC", 5), GA = knob("GA", 0.15),
+             BS = knob("BS", 16), CAP = knob("CAP", 25), V = knob("V", 0);
+constexpr Index largest_order = 250;
+
+/// Where a node's relaxation has got to.
+struct WarmStart {
+  conic::Iterate iterate;  ///< without the triangles' multipliers
+  std::map<Triangle, double> triangles;
+};
+
+struct SdpNode {
+  Box box;
+  std::shared_ptr<const WarmStart> start;
+  int rounds = 0;       ///< of cuts on this box
+  int idle_rounds = 0;  ///< in a row, that gained little
+};
+
+using Region = tree::Region<SdpNode>;
+
+class SdpBrancher final : public tree::Brancher<SdpNode> {
+ public:
+  SdpBrancher(Context& context, Branching branching)
+      : context_(context), relaxation_(context), branching_(branching) {}
+
+  [[nodiscard]] Index order() const { return relaxation_.order(); }
+  [[nodiscard]] Index batch_size() const override {
+    return BS > 0 ? Index(BS) : context_.backend.conic_batch_size();
+  }
+  [[nodiscard]] double entry_work() const override {
+    return 2e6 + 200 * static_cast<double>(order() * order() * order());
+  }
+  [[nodiscard]] double bytes(const SdpNode& node) const override {
+    const std::size_t start =
+        node.start ? 16 * node.start->iterate.y.size() + 64 * node.start->triangles.size() : 0;
+    return static_cast<double>(sizeof(Interval) * node.box.size() + start);
+  }
+  void shrink(SdpNode& node) const override { node.start.reset(); }
+
+  tree::Expansion<SdpNode> expand(std::vector<Region> batch,
+                                  const tree::Pause& /*pause*/) override {
+    tree::Expansion<SdpNode> expansion;
+    const double cutoff = context_.bracket.cutoff();
+    if (branching_ == Branching::allowed) {
+      expansion.settle(-infinity, cutoff);  // for what the boxes lose
+      std::erase_if(batch,
+                    [&](Region& region) { return !context_.shrink(region.node.box, cutoff); });
+      if (batch.empty()) return expansion;
+    }
+    triangles_ = shared_triangles(batch);
+    std::vector<conic::Program> programs(batch.size());
+    std::vector<conic::Iterate> starts(batch.size());
+    parallel_for(context_.threads, std::ssize(batch), [&](Index k) {
+      programs[k] = relaxation_.on(batch[k].node.box, triangles_);
+      if (batch[k].node.start) starts[k] = with_triangles(*batch[k].node.start);
+    });
+    std::vector<conic::Answer> answers;
+    try {
+      context_.has_used_backend = true;
+      conic::Solver solver(programs[0], context_);
+      answers = solver.solve(programs, starts, {context_.capped(Index(IT)), 1e-7, cutoff, PA});
+      expansion.work = solver.work() / context_.backend.speed();
+    } catch (const std::bad_alloc&) {  // another search may need less
+      context_.bracket.note_obstacle(Status::memory_limit);
+      for (const Region& region : batch) expansion.settle(-infinity, region.bound);
+      return expansion;
+    }
+    if (V)
+      fprintf(
+          stderr,
+          "t %.3f batch %zu cuts %zu its %ld bound %.7g obj %.7g cutoff %.7g rho %.3g work %.3g\n",
+          context_.deadline.seconds(), batch.size(), triangles_.size(), answers[0].iterations,
+          answers[0].bound, answers[0].objective, cutoff, answers[0].iterate.penalty,
+          expansion.work * 1e-9);
+
+    expansion.work += look_for_points(batch, answers);
+    for (std::size_t k = 0; k < batch.size(); ++k) {
+      follow_up(std::move(batch[k]), programs[k], std::move(answers[k]), expansion);
+    }
+    return expansion;
+  }
+
+ private:
+  /// A batch has one pattern. It takes the triangles that matter most to its nodes.
+  [[nodiscard]] std::vector<Triangle> shared_triangles(const std::vector<Region>& batch) const {
+    std::map<Triangle, double> weights;
+    for (const Region& region : batch) {
+      if (!region.node.start) continue;
+      for (const auto& [triangle, multiplier] : region.node.start->triangles) {
+        weights[triangle] += multiplier == 0 ? 1e-2 : std::abs(multiplier);
+      }
+    }
+    std::vector<Triangle> triangles;
+    triangles.reserve(weights.size());
+    for (const auto& entry : weights) triangles.push_back(entry.first);
+    if (const Index most = 500 + Index(CAP) * order(); std::ssize(triangles) > most) {
+      std::ranges::stable_sort(triangles, std::greater(),
+                               [&](const Triangle& triangle) { return weights.at(triangle); });
+      triangles.resize(most);
+    }
+    return triangles;
+  }
+
+  [[nodiscard]] conic::Iterate with_triangles(const WarmStart& start) const {
+    std::vector<double> multipliers;
+    for (const Triangle& triangle : triangles_) {
+      const auto found = start.triangles.find(triangle);
+      multipliers.push_back(found != start.triangles.end() ? found->second : 0);
+    }
+    conic::Iterate iterate = start.iterate;
+    iterate.y.insert(iterate.y.begin() + relaxation_.first_triangle(), multipliers.begin(),
+                     multipliers.end());
+    return iterate;
+  }
+
+  /// Keeps the triangles that bind, and adds the most violated ones.
+  [[nodiscard]] WarmStart next_start(conic::Iterate iterate) const {
+    WarmStart start;
+    const auto first = iterate.y.begin() + relaxation_.first_triangle();
+    for (Index k = 0; k < std::ssize(triangles_); ++k) {
+      if (first[k] != 0) start.triangles[triangles_[k]] = first[k];
+    }
+    iterate.y.erase(first, first + std::ssize(triangles_));
+    for (const Triangle& triangle :
+         separate_triangles(iterate.x, static_cast<int>(order()), !context_.steps.triangles,
+                            Index(NC * order()))) {
+      start.triangles.try_emplace(triangle, 0);
+    }
+    start.iterate = std::move(iterate);
+    return start;
+  }
+
+  double look_for_points(const std::vector<Region>& batch,
+                         const std::vector<conic::Answer>& answers) {
+    std::vector<Point> starts;
+    const bool is_cheap = context_.model.rows.empty();
+    for (std::size_t k = 0; k < batch.size() && (is_cheap || starts.size() < 2); ++k) {
+      if (!has_moved(answers[k]) || answers[k].bound >= context_.bracket.cutoff()) continue;
+      const Point& columns = answers[k].iterate.x;
+      starts.push_back(relaxation_.point_of(batch[k].node.box, columns, 0));
+      for (int draw = 0; draw < (is_cheap ? 3 : 0); ++draw) {
+        starts.push_back(relaxation_.point_of(batch[k].node.box, columns, draws_++ % order()));
+      }
+    }
+    return polish_all(context_, starts, nearby);
+  }
+
+  static bool has_moved(const conic::Answer& answer) {
+    return answer.outcome != conic::Outcome::failed && answer.objective < infinity &&
+           !answer.iterate.y.empty();
+  }
+
+  void follow_up(Region region, const conic::Program& program, conic::Answer answer,
+                 tree::Expansion<SdpNode>& expansion) const {
+    SdpNode& node = region.node;
+    const double cutoff = context_.bracket.cutoff();
+    const double gain = answer.bound - region.bound;
+    region.bound = std::max(region.bound, answer.bound);
+    if (region.bound >= cutoff || context_.deadline.passed()) {
+      return expansion.open.push_back(std::move(region));
+    }
+    if (!has_moved(answer)) return expansion.settle(-infinity, region.bound);
+
+    const double distance = cutoff < infinity ? cutoff - region.bound : std::abs(region.bound) + 1;
+    const bool may_branch = branching_ == Branching::allowed;
+    node.idle_rounds = gain > (may_branch ? GA : 1e-3) * distance ? 0 : node.idle_rounds + 1;
+    const Point x = relaxation_.point_of(node.box, answer.iterate.x, 0);
+    const Index variable = may_branch ? choose(node.box, x, program, answer.iterate) : -1;
+    node.start = std::make_shared<const WarmStart>(next_start(std::move(answer.iterate)));
+    expansion.work += 3 * static_cast<double>(order() * order() * order());
+    if (++node.rounds < 200 && node.idle_rounds < (variable >= 0 ? 2 : 8)) {
+      return expansion.open.push_back(std::move(region));
+    }
+    if (variable < 0) return expansion.settle(-infinity, region.bound);
+    for (const Interval range : split_range(context_, node.box, variable, x[variable])) {
+      SdpNode child{node.box, node.start};
+      child.box[variable] = range;
+      expansion.open.push_back({region.bound, std::move(child)});
+    }
+  }
+
+  /// -1 if branching cannot help.
+  [[nodiscard]] Index choose(const Box& box, const Point& x, const conic::Program& program,
+                             const conic::Iterate& iterate) const {
+    std::vector<double> blame = relaxation_.blame(program, iterate);
+    const double most = std::ranges::max(blame);
+    for (Index j = 0; j < std::ssize(box); ++j) {
+      if (!context_.convexity.is_nonconvex[j] && !context_.model.is_integer[j]) blame[j] = 0;
+      blame[j] += (most + 1e-9) * fractionality(context_.model, j, x[j]);
+      // Below this, a first-order method's own error hides what is left.
+      if (box[j].width() < 1e-5 * context_.box[j].width()) blame[j] = 0;
+    }
+    const std::vector<Index> ranked = rank_by_blame(context_, box, std::move(blame));
+    return ranked.empty() ? -1 : ranked[0];
+  }
+
+  Context& context_;
+  MomentRelaxation relaxation_;
+  Branching branching_;
+  std::vector<Triangle> triangles_;  // of the batch in hand
+  Index draws_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<tree::Search> make_sdp_search(Context& context, Branching branching) {
+  if (!std::ranges::all_of(context.box, &Interval::is_finite)) return nullptr;
+  auto brancher = std::make_unique<SdpBrancher>(context, branching);
+  if (brancher->order() == 1 || brancher->order() > largest_order) return nullptr;
+  return std::make_unique<tree::BestFirstSearch<SdpNode>>(std::move(brancher), SdpNode{context.box},
+                                                          context.bracket, context.memory / 4);
+}
+
+}  // namespace quadbound::qcqp

@@ -1,0 +1,156 @@
+#include "qcqp/secant_search.hpp"
+
+#include "conic/solver.hpp"
+#include "core/parallel.hpp"
+#include "qcqp/branching.hpp"
+#include "qcqp/local_search.hpp"
+#include "qcqp/sco.hpp"
+#include "qcqp/unboundedness.hpp"
+
+namespace quadbound::qcqp {
+namespace {
+
+struct SecantNode {
+  Box box;
+  conic::Iterate start;
+  int setbacks = 0;  ///< relaxations on the way here that did not converge
+};
+
+class SecantBrancher final : public tree::Brancher<SecantNode> {
+ public:
+  SecantBrancher(Context& context, Branching branching)
+      : context_(context),
+        branching_(branching),
+        split_(context),
+        forms_(split_.concave_forms()),
+        solver_(relaxation_on(context.box), context) {}
+
+  [[nodiscard]] Index batch_size() const override { return context_.backend.conic_batch_size(); }
+  [[nodiscard]] double bytes(const SecantNode& node) const override {
+    return sizeof(double) * static_cast<double>(3 * node.box.size() + node.start.y.size());
+  }
+  void shrink(SecantNode& node) const override { node.start = {}; }
+
+  tree::Expansion<SecantNode> expand(std::vector<tree::Region<SecantNode>> batch,
+                                     const tree::Pause& /*pause*/) override {
+    std::vector<conic::Program> programs(batch.size());
+    std::vector<conic::Iterate> starts(batch.size());
+    parallel_for(context_.threads, std::ssize(batch), [&](Index k) {
+      programs[k] = relaxation_on(batch[k].node.box);
+      starts[k] = std::move(batch[k].node.start);
+    });
+    const bool branches =
+        branching_ == Branching::allowed && widest_variable(context_, context_.box) >= 0;
+    const double earlier_work = solver_.work();
+    context_.has_used_backend = true;
+    std::vector<conic::Answer> answers =
+        solver_.solve(programs, starts,
+                      {context_.capped(branches ? 2000 : 100'000),
+                       std::clamp(context_.options.gap / 100, 1e-9, 1e-6),
+                       context_.bracket.cutoff(), branches ? 0.05 : 0});
+
+    tree::Expansion<SecantNode> expansion;
+    expansion.work = (solver_.work() - earlier_work) / context_.backend.speed();
+    look_for_points(answers);
+    for (std::size_t k = 0; k < batch.size(); ++k) {
+      follow_up(std::move(batch[k]), std::move(answers[k]), expansion);
+    }
+    return expansion;
+  }
+
+ private:
+  [[nodiscard]] conic::Program relaxation_on(const Box& box) const {
+    // A form that is only rounding noise may have variables with no bounds.
+    return split_.on(
+        box,
+        [&](const Quadratic& form) {
+          const Interval range = form.range(box);
+          return Line::secant(range.is_finite() ? range : Interval{0, 0});
+        },
+        0);
+  }
+
+  /// The paper restarts SCO from a relaxation's point if that is nearly feasible and better.
+  void look_for_points(const std::vector<conic::Answer>& answers) {
+    std::vector<Point> promising;
+    std::vector<Point> others;
+    for (const conic::Answer& answer : answers) {
+      if (answer.iterate.x.empty() || answer.bound >= context_.bracket.cutoff()) continue;
+      const Evaluation found = context_.model.evaluate(answer.iterate.x);
+      const bool is_promising =
+          found.violation < 1e-4 && found.objective < context_.bracket.cutoff();
+      (is_promising ? promising : others).push_back(answer.iterate.x);
+    }
+    others.resize(std::min<std::size_t>(others.size(), 1));
+    if (!promising.empty() && restarts_++ < 20) run_sco(context_, split_, promising);
+    polish_all(context_, promising.empty() ? others : promising, nearby);
+  }
+
+  void follow_up(tree::Region<SecantNode> region, conic::Answer answer,
+                 tree::Expansion<SecantNode>& expansion) {
+    SecantNode& node = region.node;
+    if (answer.bound == -infinity && answer.outcome == conic::Outcome::solved) {
+      answer.bound = answer.dual_value;
+      context_.note_leak(1);
+    }
+    region.bound = std::max(region.bound, answer.bound);
+    if (region.bound >= context_.bracket.cutoff() || context_.deadline.passed()) {
+      return expansion.open.push_back(std::move(region));
+    }
+    const bool has_converged =
+        answer.outcome == conic::Outcome::solved || answer.outcome == conic::Outcome::off_target;
+    node.setbacks += has_converged ? 0 : 1;
+    const Point x = answer.iterate.x.empty() ? centre_of(node.box) : answer.iterate.x;
+    const Index variable = branching_ == Branching::allowed ? choose(node.box, x) : -1;
+    if (variable < 0 || node.setbacks > (context_.options.iteration_limit ? 6 : 30)) {
+      return expansion.settle(-infinity, region.bound);
+    }
+    const bool is_fractional = fractionality(context_.model, variable, x[variable]) > 1e-4;
+    const Interval range = node.box[variable];
+    const double at = is_fractional ? x[variable] : range.lower + range.width() / 2;
+    for (const Interval part : split_range(context_, node.box, variable, at)) {
+      SecantNode child{node.box, answer.iterate, node.setbacks};
+      child.box[variable] = part;
+      if (context_.shrink(child.box, context_.bracket.value(), variable)) {
+        expansion.open.push_back({region.bound, std::move(child)});
+      }
+    }
+  }
+
+  /// The paper halves the longest edge. This halves the one that adds most to the secants' error.
+  [[nodiscard]] Index choose(const Box& box, const Point& x) const {
+    std::vector<double> blame(box.size());
+    for (const Quadratic* form : forms_) {
+      const Interval range = form->range(box);
+      const double t = range.clamp((*form)(x));
+      const double error = (range.upper - t) * (t - range.lower) / (range.width() + 1e-300);
+      for (const auto& [j, coefficient] : form->linear) {
+        blame[j] += error * std::abs(coefficient) * box[j].width();
+      }
+    }
+    Index best = -1;
+    for (Index j = 0; j < std::ssize(box); ++j) {
+      if (fractionality(context_.model, j, x[j]) > 1e-4) blame[j] = infinity;
+      if (blame[j] > (best < 0 ? 1e-11 : blame[best]) && can_split(context_, box, j)) best = j;
+    }
+    return best;
+  }
+
+  Context& context_;
+  Branching branching_;
+  DcModel split_;
+  std::vector<const Quadratic*> forms_;
+  conic::Solver solver_;
+  int restarts_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<tree::Search> make_secant_search(Context& context, Branching branching) {
+  if (has_endless_variable(context)) return nullptr;
+  return std::make_unique<tree::BestFirstSearch<SecantNode>>(
+      std::make_unique<SecantBrancher>(context, branching), SecantNode{context.box},
+      context.bracket, context.memory / 2);
+}
+
+}  // namespace quadbound::qcqp

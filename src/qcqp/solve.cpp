@@ -1,0 +1,116 @@
+// The family's public entry points.
+
+#include "qcqp/solve.hpp"
+
+#include <fmt/format.h>
+
+#include "core/names.hpp"
+#include "core/options.hpp"
+#include "core/parallel.hpp"
+#include "qcqp/local_search.hpp"
+#include "qcqp/unboundedness.hpp"
+#include "qcqp/validate.hpp"
+#include "tree/running.hpp"
+
+namespace quadbound::qcqp {
+namespace {
+
+const Method& chosen_method(const Request& request) {
+  const std::string& name = request.options.method;
+  std::vector<std::string_view> names(request.methods.size());
+  std::ranges::transform(request.methods, names.begin(), &Method::name);
+  require_known("method", "method", name, names);
+  const Method& method = *std::ranges::find(request.methods, name, &Method::name);
+  if (request.command == Command::bound && method.branches) {
+    throw InputError("method", name + " branches, so it belongs to solve and not to bound");
+  }
+  return method;
+}
+
+Evaluation evaluate_point(const Model& model, const char* place, const Point& x) {
+  require_values(place, x, model.variables(), "one for each variable");
+  return model.evaluate(x);
+}
+
+/// A start may be feasible only to the user's tolerance, which is wider than the solver's own.
+void offer_start(const Point& start, Context& context) {
+  const double violation = evaluate_point(context.presolved.original(), "start", start).violation;
+  if (violation > 1e-6) {
+    throw InputError("start",
+                     fmt::format("is not feasible: a constraint is violated by {:.3g}", violation));
+  }
+  const Point x = context.presolved.from_original(start);
+  context.offer(context.assess(x));
+  polish_all(context, {x}, in_place);
+}
+
+Result run_problem(const Problem& problem, const Options& options, Command command,
+                   const Point* start) {
+  const Deadline deadline(options.time_limit, options.stop);
+  const Model model = validate(problem);
+  return run({.model = model,
+              .options = options,
+              .deadline = deadline,
+              .command = command,
+              .start = start});
+}
+
+}  // namespace
+
+Steps Steps::without(const std::vector<std::string>& names) {
+  const std::vector<std::string_view> known{"objective-folding", "propagation", "dominance", "obbt",
+                                            "reduced-costs",     "rlt",         "triangles"};
+  for (const std::string& name : names) require_known("without", "step", name, known);
+  const auto keeps = [&](int k) { return std::ranges::count(names, known[k]) == 0; };
+  return {keeps(0), keeps(1), keeps(2), keeps(3), keeps(4), keeps(5), keeps(6)};
+}
+
+Result run(const Request& request) {
+  const Options& options = request.options;
+  quadbound::validate(options);
+  const Method& method = chosen_method(request);
+  const Steps steps = Steps::without(options.without);
+  std::vector<std::string> warnings = warnings_about(request.model);
+  const std::unique_ptr<Backend> backend = request.open(warnings);
+
+  const Presolved presolved(request.model, steps);
+  Context context(
+      {*backend, request.deadline, resolve_threads(options.threads), memory_budget(options)},
+      presolved, steps, options);
+  context.violation_of = request.violation_of;
+  if (request.start != nullptr) offer_start(*request.start, context);
+  tree::run_guarded([&] { method.run(context); }, context.bracket, context.summary);
+  warn_of_infinite_bounds(context);
+  tree::name_device(*backend, !context.has_used_backend, "this solve needs no batched relaxation",
+                    context.summary);
+
+  Result result{std::move(context.summary), {}};
+  result.method = method.name;
+  result.warnings.insert(result.warnings.begin(), warnings.begin(), warnings.end());
+  std::optional<double> objective;
+  if (!context.incumbent.empty()) {
+    result.solution.x = presolved.to_original(context.incumbent);
+    objective = request.model.objective(result.solution.x);
+  }
+  context.bracket.conclude(objective, result);
+  if (!result.objective) result.solution.x.clear();
+  return result;
+}
+
+Result solve(const Problem& problem, const Options& options) {
+  return run_problem(problem, options, Command::solve, nullptr);
+}
+
+Result solve(const Problem& problem, const Options& options, const Solution& start) {
+  return run_problem(problem, options, Command::solve, &start.x);
+}
+
+Result bound(const Problem& problem, const Options& options) {
+  return run_problem(problem, options, Command::bound, nullptr);
+}
+
+Evaluation evaluate(const Problem& problem, const Solution& solution) {
+  return evaluate_point(validate(problem), "solution.x", solution.x);
+}
+
+}  // namespace quadbound::qcqp

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace quadbound::qcqp {
+
+/// The optional steps of a solve. See Options::without.
+struct Steps {
+  bool objective_folding = true;
+  bool propagation = true;
+  bool dominance = true;
+  bool obbt = true;
+  bool reduced_costs = true;
+  bool rlt = true;
+  bool triangles = true;
+
+  /// Throws an InputError for an unknown name.
+  static Steps without(const std::vector<std::string>& names);
+};
+
+}  // namespace quadbound::qcqp

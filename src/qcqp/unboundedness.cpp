@@ -1,0 +1,182 @@
+#include "qcqp/unboundedness.hpp"
+
+#include <map>
+
+#include <fmt/format.h>
+
+#include "core/random.hpp"
+#include "lp/simplex.hpp"
+#include "qcqp/local_search.hpp"
+
+namespace quadbound::qcqp {
+namespace {
+
+/// Where the function goes along the ray: 1, -1, or 0 if it stays. A sum that cancels to 1e-12 of
+/// its terms is taken as zero, since no floating-point ray could do better on an equation.
+int trend(const Quadratic& function, const Point& origin, const Point& ray) {
+  double sum = 0;
+  double size = 0;
+  const auto add = [&](double term) {
+    sum += term;
+    size += std::abs(term);
+  };
+  for (const auto& [i, j, coefficient] : function.products) add(coefficient * ray[i] * ray[j]);
+  if (std::abs(sum) <= 1e-12 * size) {
+    sum = size = 0;
+    function.for_each_slope(origin, [&](Index j, double slope) { add(slope * ray[j]); });
+  }
+  return std::abs(sum) <= 1e-12 * size ? 0 : sum > 0 ? 1 : -1;
+}
+
+/// The directions in which a range has no end, within [-1, 1] if `most` is 1.
+Interval recession(Interval range, double most) {
+  return {range.lower > -infinity ? 0 : -most, range.upper < infinity ? 0 : most};
+}
+
+/// Integers need no test: a ray of floating-point numbers has multiples that are whole.
+bool is_endless_descent(const Model& model, const Point& origin, const Point& ray) {
+  const auto allows = [](Interval range, double direction) {
+    return recession(range, infinity).clamp(direction) == direction;
+  };
+  return !ray.empty() && std::ranges::equal(model.box, ray, allows) &&
+         trend(model.objective, origin, ray) < 0 &&
+         std::ranges::all_of(model.rows, [&](const Row& row) {
+           return allows(row.sides, trend(row.function, origin, ray));
+         });
+}
+
+/// The best ray along which every function is linear.
+Point straight_ray(const Context& context, const Point& origin) {
+  const Model& model = context.model;
+  LinearProgram program;
+  for (const Interval bounds : model.box) {
+    program.add_variable(recession(bounds, 1).lower, recession(bounds, 1).upper);
+  }
+  const auto forbid_curvature = [&](const Quadratic& function) {
+    for (const VariableTerms& terms : group_by_variable({{}, function.products})) {
+      if (model.box[terms.variable].is_finite()) continue;
+      program.rows.add(terms.variable, 2 * terms.square);
+      for (const auto& [k, coefficient] : terms.partners) program.rows.add(k, coefficient);
+      program.end_row(0, 0);
+    }
+  };
+  model.objective.for_each_slope(origin, [&](Index j, double slope) { program.cost[j] += slope; });
+  forbid_curvature(model.objective);
+  for (const Row& row : model.rows) {
+    row.function.for_each_slope(origin, [&](Index j, double slope) { program.rows.add(j, slope); });
+    program.end_row(recession(row.sides, infinity).lower, recession(row.sides, infinity).upper);
+    forbid_curvature(row.function);
+  }
+  Point ray = lp::Simplex(context.deadline).solve(program, {}, context.capped(1'000'000)).x;
+  for (double& entry : ray) entry = std::abs(entry) < 1e-11 ? 0 : entry;
+  return ray;
+}
+
+/// The model of the rays themselves, in which each function keeps its terms of highest degree.
+Model leading_terms(const Model& model, const Point& origin) {
+  const auto leading = [&](const Quadratic& function) {
+    Quadratic part{{}, function.products};
+    std::erase_if(part.products, [&](const Product& term) {
+      return model.box[term.first].is_finite() || model.box[term.second].is_finite();
+    });
+    if (part.products.empty()) {
+      function.for_each_slope(origin, [&](Index j, double slope) {
+        part.linear.push_back({j, slope});
+      });
+    }
+    part.tidy();
+    return part;
+  };
+  Model rays{Sense::min, leading(model.objective)};
+  for (const Interval bounds : model.box) rays.add_variable(recession(bounds, 1), {});
+  for (const Row& row : model.rows)
+    rays.add_row(leading(row.function), recession(row.sides, infinity));
+  return rays;
+}
+
+Point find_ray(const Context& context, const Point& origin) {
+  const auto works = [&](const Point& ray) {
+    return is_endless_descent(context.model, origin, ray);
+  };
+  if (Point ray = straight_ray(context, origin); works(ray)) return ray;
+  if (context.convexity.is_convex) return {};
+
+  const Model rays = leading_terms(context.model, origin);
+  const InteriorPoint solver(rays);
+  for (int attempt = 0; attempt < 8; ++attempt) {
+    Random random(context.options.seed, attempt);
+    Box box = rays.box;
+    Point ray = centre_of(box);
+    for (std::size_t j = 0; j < ray.size() && attempt > 0; ++j) {
+      ray[j] = box[j].lower + random.uniform() * box[j].width();
+    }
+    // The first solves stop early, well inside the inequalities. The last meets the equations.
+    for (const Index iterations : {3, 10, 200, 200}) {
+      ray = solver.solve(box, ray, {nearby, context.capped(iterations), context.deadline}).x;
+      for (std::size_t j = 0; j < ray.size() && iterations == 200; ++j) {
+        if (std::abs(ray[j]) < 1e-5) box[j] = {ray[j] = 0, 0};
+      }
+      if (works(ray)) return ray;
+    }
+  }
+  return {};
+}
+
+template <class Predicate>
+std::string names_where(const Model& model, const Predicate& holds) {
+  constexpr Index most_shown = 5;
+  std::string names;
+  Index count = 0;
+  for (Index j = 0; j < model.variables(); ++j) {
+    if (holds(j) && ++count <= most_shown) names += (count > 1 ? ", " : "") + model.name_of(j);
+  }
+  return count > most_shown ? fmt::format("{} and {} more", names, count - most_shown) : names;
+}
+
+bool is_endless(const Context& context, Index j) {
+  return !context.box[j].is_finite() &&
+         (context.convexity.is_nonconvex[j] || context.model.is_integer[j]);
+}
+
+}  // namespace
+
+void try_to_prove_unbounded(Context& context) {
+  if (context.bracket.bound() > -infinity || context.is_over()) return;
+  // A descent that has run off is too far out to be feasible to a tolerance.
+  const Box near_origin = made_finite(context.model.box, 1e3);
+  const Candidate near = polish(context, near_origin, centre_of(near_origin), roaming).candidate;
+  context.offer(near);
+  for (const Point& origin : {near.x, context.incumbent}) {
+    const Point ray = origin.empty() ? origin : find_ray(context, origin);
+    if (ray.empty()) continue;
+    context.bracket.note_unbounded();
+    context.summary.warnings.push_back(
+        "the objective improves without limit along a feasible ray that moves " +
+        names_where(context.model, [&](Index j) { return ray[j] != 0; }));
+    return;
+  }
+}
+
+bool has_endless_variable(const Context& context) {
+  for (Index j = 0; j < context.model.variables(); ++j) {
+    if (is_endless(context, j)) return true;
+  }
+  return false;
+}
+
+void warn_of_infinite_bounds(Context& context) {
+  const bool is_prevented = !context.bracket.is_closed() && has_endless_variable(context);
+  const std::string names = names_where(context.model, [&](Index j) {
+    return is_prevented ? is_endless(context, j) : !context.box[j].is_finite();
+  });
+  const std::string cause = "no finite bounds are given or could be derived for " +
+                            (names.empty() ? "some variables" : names);
+  if (is_prevented ||
+      (!names.empty() && context.bracket.bound() == -infinity && !context.bracket.is_closed())) {
+    context.summary.warnings.push_back(cause + ", which prevents a proof");
+  } else if (!context.summary.certified) {
+    context.summary.warnings.push_back(cause + ", so the bound holds only to a tolerance");
+  }
+}
+
+}  // namespace quadbound::qcqp

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "qcqp/context.hpp"
+
+namespace quadbound::qcqp {
+
+/// Looks for a feasible ray along which the objective falls without limit, and records it.
+void try_to_prove_unbounded(Context& context);
+
+/// Whether a nonconvex or integer variable has an infinite bound, so that a search may never end.
+bool has_endless_variable(const Context& context);
+
+/// Names the variables with an infinite bound, if they have kept the gap open or the bound
+/// uncertified.
+void warn_of_infinite_bounds(Context& context);
+
+}  // namespace quadbound::qcqp

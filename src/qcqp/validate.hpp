@@ -1,0 +1,22 @@
+#pragma once
+
+#include <quadbound/qcqp.hpp>
+
+#include "qcqp/model.hpp"
+
+namespace quadbound::qcqp {
+
+/// Throws an InputError that names the field at fault.
+Model validate(const Problem& problem);
+
+/// From the first array that tells.
+Index count_variables(const Problem& problem);
+
+/// The other way, with sparse arrays.
+Problem to_problem(const Model& model);
+
+/// Throws an InputError unless there are `count` finite values.
+void require_values(const std::string& place, std::span<const double> values, Index count,
+                    const char* meaning);
+
+}  // namespace quadbound::qcqp
