@@ -1,6 +1,8 @@
-add_executable(quadbound_iteration iteration.cpp)
-target_link_libraries(quadbound_iteration PRIVATE quadbound quadbound_internal fmt::fmt)
-set_target_properties(quadbound_iteration PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+foreach(name iteration nodes)
+  add_executable(quadbound_${name} ${name}.cpp)
+  target_link_libraries(quadbound_${name} PRIVATE quadbound quadbound_internal fmt::fmt)
+  set_target_properties(quadbound_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+endforeach()
 
 if(QUADBOUND_HAS_CUDA)
   add_executable(quadbound_roofline roofline.cu)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,11 +26,11 @@ def versions() -> str:
     return f"SCIP {pyscipopt.Model().version()}, Gurobi {gurobi}"
 
 
-def solve_with_scip(problem: Path, limit: float) -> PeerRun:
+def solve_with_scip(problem: Path, limit: float, gap: float = GAP) -> PeerRun:
     model = pyscipopt.Model()
     model.hideOutput()
     model.readProblem(str(problem))
-    model.setParams({"limits/gap": GAP, "limits/time": limit, "lp/threads": 1})
+    model.setParams({"limits/gap": gap, "limits/time": limit, "lp/threads": 1})
     start = time.perf_counter()
     model.optimize()
     seconds = min(time.perf_counter() - start, limit)
@@ -44,7 +45,9 @@ def solve_with_gurobi(problem: Path, limit: float) -> PeerRun | None:
         with gurobipy.Env(params=settings) as env, gurobipy.read(str(problem), env) as model:
             model.optimize()
             closed = model.Status == gurobipy.GRB.OPTIMAL
-            return PeerRun(min(model.Runtime, limit), closed, model.ObjVal, model.ObjBound)
+            objective = model.ObjVal if model.SolCount else math.inf
+            bound = objective if closed else model.ObjBound
+            return PeerRun(min(model.Runtime, limit), closed, objective, bound)
     except gurobipy.GurobiError as error:
         errors = gurobipy.GRB.Error
         if error.errno in (errors.SIZE_LIMIT_EXCEEDED, errors.NO_LICENSE):

@@ -25,7 +25,8 @@ def agree(first: Run, second: Run) -> bool:
 
 
 def compare_answers(folder: Path, device: str) -> bool:
-    problems = sorted((ROOT / "tests" / "data").glob("*.json"))
+    patterns = ("stqp-*.json", "qcqp-quadratic-*.json", "qcqp-box-*.json")
+    problems = sorted(file for each in patterns for file in (ROOT / "tests" / "data").glob(each))
     problems += [
         ROOT / "examples" / name for name in ("portfolio.json", "three-stage.json", "graph.clq")
     ]
@@ -38,7 +39,8 @@ def compare_answers(folder: Path, device: str) -> bool:
 
     def rows() -> Iterator[Row]:
         for problem in problems:
-            options = ["--method", "dnn-search", "--time-limit", "120"]
+            is_qcqp = problem.name.startswith("qcqp")
+            options = ["--method", "sdp-search" if is_qcqp else "dnn-search", "--time-limit", "120"]
             cpu, gpu = (
                 run("solve", problem, *options, threads=0, device=each) for each in ("cpu", device)
             )

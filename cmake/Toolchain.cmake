@@ -8,6 +8,12 @@ if(QUADBOUND_CCACHE AND PROJECT_IS_TOP_LEVEL AND NOT CMAKE_CXX_COMPILER_LAUNCHER
   set(CMAKE_CXX_COMPILER_LAUNCHER ${QUADBOUND_CCACHE})
 endif()
 
+# Most of a build, and of clang-tidy's time, goes into headers. So files are compiled in batches.
+if(PROJECT_IS_TOP_LEVEL)
+  set(CMAKE_UNITY_BUILD ON CACHE BOOL "Compile files in batches; OFF makes small edits quicker")
+  set(CMAKE_UNITY_BUILD_BATCH_SIZE 12)
+endif()
+
 add_library(quadbound_internal INTERFACE)
 target_include_directories(quadbound_internal INTERFACE
   ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src)
@@ -17,6 +23,7 @@ target_compile_definitions(quadbound_internal INTERFACE
   QUADBOUND_VERSION="${PROJECT_VERSION}")
 set(host_options
   -Wall -Wextra -Wpedantic -Wshadow -Wnon-virtual-dtor -Wno-missing-field-initializers
+  $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>  # it takes a file in a batch for a header
   $<$<BOOL:${QUADBOUND_WERROR}>:-Werror>
   # Generated problems must be the same on every platform, so only the kernels may fuse a * b + c.
   -ffp-contract=off

@@ -12,17 +12,14 @@
 namespace quadbound::conic {
 namespace {
 
-double knob(const char* name, double value) {
-  const char* t = getenv(name);
-  return t ? atof(t) : value;
-}
-const Index round_length = knob("RL", 20);
-const double K0 = knob("K0", 3), KB = knob("KB", 1), KT = knob("KT", 2), KP = knob("KP", 4);
+constexpr Index round_length = 20;
+/// The dual residual costs the safe bound, so it is kept below the primal one.
+constexpr double residual_ratio = 0.3;
 
 /// The ratio of the sizes that the multipliers and the point can be expected to have.
 double first_penalty(const Program& program, const std::vector<double>& weights) {
   double slope = 0;
-  double extent = 0;
+
   for (Index j = 0; j < program.variables(); ++j) {
     const bool is_free = program.lower[j] == -infinity && program.upper[j] == infinity;
     const double unit = is_free ? 1 : 1 / std::sqrt(weights[j]);
@@ -31,9 +28,8 @@ double first_penalty(const Program& program, const std::vector<double>& weights)
       program.curvature.for_each_in_row(j, [&](Index, double value) { size += std::abs(value); });
     }
     slope += size * unit * size * unit;
-    extent += 1;
   }
-  return slope > 0 ? K0 * std::sqrt(slope / extent) : 1;
+  return slope > 0 ? std::sqrt(slope / static_cast<double>(program.variables())) : 1;
 }
 
 /// The host's view of one program in a batch.
@@ -91,11 +87,11 @@ class Member {
   bool retune(const ConicReport& report) {
     const double primal = report.primal_residual / (report.primal_size + 1e-300) + 1e-14;
     const double dual = report.dual_residual / (report.dual_size + 1e-300) + 1e-14;
-    log_imbalance_ += std::log(report.dual_size > 0 ? KB * primal / dual : 1);
+    log_imbalance_ += std::log(report.dual_size > 0 ? residual_ratio * primal / dual : 1);
     if (++rounds_seen_ < rounds_between_) return false;
     const double factor = std::exp(log_imbalance_ / (2 * rounds_seen_));
     log_imbalance_ = rounds_seen_ = 0;
-    if (factor < KT && factor > 1 / KT) return false;
+    if (factor < 2 && factor > 0.5) return false;
     rounds_between_ *= 1.2;
     const double before = penalty();
     answer_->iterate.penalty =
@@ -122,7 +118,7 @@ class Member {
   double first_size_ = 0;
   double log_imbalance_ = 0;
   double rounds_seen_ = 0;
-  double rounds_between_ = KP;
+  double rounds_between_ = 4;
 };
 
 /// One batch, from loading to the last member's end.

@@ -61,14 +61,15 @@ class CpuConicBatch final : public ConicBatch {
   [[nodiscard]] int workers() const { return static_cast<int>(scratch_.size()); }
   [[nodiscard]] double* record(Index member) const { return records_.data() + member * stride_; }
 
-  /// A pack of one runs without lanes, which is faster than leaving most of them empty.
+  /// A pack of one puts its lanes along the rows of its matrices. That is faster than leaving most
+  /// lanes empty, and than filling the cache with several large matrices.
   [[nodiscard]] std::vector<std::span<const Index>> form_packs(
       std::span<const Index> members) const {
     const Index lanes = kernels_.dnn.lanes;
     std::vector<std::span<const Index>> packs;
     while (!members.empty()) {
       Index size = std::min(lanes, std::ssize(members));
-      if (3 * size <= lanes || largest_order_ > 32 + 8 * size) size = 1;
+      if (3 * size <= lanes || largest_order_ > 5 * size) size = 1;
       packs.push_back(members.first(size));
       members = members.subspan(size);
     }
@@ -88,7 +89,7 @@ class CpuConicBatch final : public ConicBatch {
     pack.scratch = scratch.data();
 
     for (const Index member : members) kernels::ConicRound(team, shape_, record(member)).begin();
-    (pack.live > 1 ? kernels_.iterate_conic : iterate_one_conic_member)(pack);
+    (pack.live > 1 ? kernels_.iterate_conic : kernels_.iterate_conic_alone)(pack);
     for (const Index member : members) {
       multiply(record(member), scratch.data());
       reports[member] = kernels::report_on(team, shape_, record(member), scratch.data());

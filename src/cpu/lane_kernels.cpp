@@ -6,6 +6,7 @@
 
 #include "cpu/conic_launcher.hpp"
 #include "cpu/dnn_launchers.hpp"
+#include "cpu/wide_jacobi.hpp"
 #include "kernels/frank_wolfe.hpp"
 
 namespace quadbound::cpu {
@@ -57,6 +58,6 @@ using Real = double;
 
 constinit const LaneKernels QUADBOUND_KERNEL_TABLE{
     QUADBOUND_KERNEL_NAME, DnnLauncher<Real, kernels::Jacobi>::table(), descend,
-    iterate_conic_pack<Real, kernels::Jacobi>};
+    iterate_conic_pack<Real, kernels::Jacobi>, iterate_conic_pack<double, WideJacobi<Real>>};
 
 }  // namespace quadbound::cpu

@@ -71,6 +71,7 @@ struct LaneKernels {
   DnnKernels dnn;
   void (*descend)(const DescentPack&);
   void (*iterate_conic)(const ConicPack&);
+  void (*iterate_conic_alone)(const ConicPack&);  ///< for a pack of one
 };
 
 extern const LaneKernels portable_kernels;
@@ -79,6 +80,5 @@ extern const LaneKernels avx512_kernels;
 
 /// One lane and a blocked eigensolver, for large orders.
 extern const DnnKernels large_order_kernels;
-void iterate_one_conic_member(const ConicPack& pack);
 
 }  // namespace quadbound::cpu

@@ -1,7 +1,6 @@
 #include <Eigen/Core>
 
 #include "core/spectrum.hpp"
-#include "cpu/conic_launcher.hpp"
 #include "cpu/dnn_launchers.hpp"
 
 namespace quadbound::cpu {
@@ -17,9 +16,6 @@ struct BlockedEigensolver {
 
 [[gnu::noinline]] void BlockedEigensolver::operator()(
     const kernels::SerialTeam& /*team*/, const kernels::Eigenproblem<double>& problem) const {
-  if (problem.rank == problem.order) {
-    return find_spectrum(problem.order, problem.matrix, problem.values, problem.vectors);
-  }
   const Eigen::Map<const Eigen::MatrixXd> matrix(problem.matrix, problem.order, problem.order);
   Eigen::Map<Eigen::MatrixXd> vectors(problem.vectors, problem.order, problem.rank);
   const Eigen::MatrixXd product = matrix * vectors;
@@ -31,9 +27,5 @@ struct BlockedEigensolver {
 }  // namespace
 
 constinit const DnnKernels large_order_kernels = DnnLauncher<double, BlockedEigensolver>::table();
-
-void iterate_one_conic_member(const ConicPack& pack) {
-  iterate_conic_pack<double, BlockedEigensolver>(pack);
-}
 
 }  // namespace quadbound::cpu

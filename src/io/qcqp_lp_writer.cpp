@@ -50,8 +50,9 @@ void write_lp(const qcqp::Model& model, OutputFile& file) {
   std::vector<double> costs(model.variables());  // zeros too, which keeps the variables' order
   for (const auto& [j, coefficient] : model.objective.linear) costs[j] = coefficient;
   for (Index j = 0; j < model.variables(); ++j) text.write_term(costs[j], variables[j]);
-  write_products(model.objective);
+  // Gurobi misreads a constant after the bracket.
   if (model.objective.constant != 0) text.write_term(model.objective.constant, "");
+  write_products(model.objective);
 
   text.write("\nSubject To");
   for (const qcqp::Row& row : model.rows) {

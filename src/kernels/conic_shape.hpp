@@ -10,7 +10,7 @@
 
 namespace quadbound::kernels {
 
-enum class ConeKind {
+enum class ConeKind : Index {
   second_order,  ///< `order` rows, of which the first is at least the norm of the others
   semidefinite,  ///< the packed entries of a matrix
 };

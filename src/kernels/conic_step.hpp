@@ -129,15 +129,15 @@ class ConicStep {
     Real* const z = rows_of(cone, shape_.at.primal);
     Real* const y = rows_of(cone, shape_.at.dual);
     Real* const matrix = record_ + cone.scratch;
-    Real* const product = matrix + order * order;
-    Real* const values = product + order * order;
+    Real* const values = matrix + order * order;
+    Real* const reduced = values + order;
     Real* const vectors = record_ + cone.vectors;
     for_each_entry(team_, order, [=](Index e, Index i, Index j) {
       matrix[i * order + j] = matrix[j * order + i] = v[e] - apex[e];
       z[e] = apex[e];
     });
-    eigensolver(team_,
-                Eigenproblem<Real>{order, order, matrix, vectors, values, product, values + order});
+    eigensolver(team_, Eigenproblem<Real>{order, order, matrix, vectors, values,
+                                          reduced + triangle(order), reduced});
     for (Index k = 0; k < order; ++k) {
       add_outer_product(order, max(values[k], Real(0.0)), vectors + k * order, z);
     }
@@ -180,7 +180,7 @@ class ConicStep {
 };
 
 QUADBOUND_KERNEL constexpr Index semidefinite_scratch_size(Index order) {
-  return 2 * order * order + order + triangle(order);
+  return order * order + order + triangle(order) + padded_scratch_size(order);
 }
 
 }  // namespace quadbound::kernels

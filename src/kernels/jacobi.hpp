@@ -16,6 +16,11 @@ struct Eigenproblem {
   Real* reduced;       ///< scratch, packed, of order `rank`
 };
 
+/// What `product` must hold for a solver that keeps three matrices with aligned rows.
+QUADBOUND_KERNEL constexpr Index padded_scratch_size(Index order) {
+  return order > 0 ? 3 * order * (order + 7) + 8 : 0;
+}
+
 /// Fills `reduced` with the matrix in the basis on entry. Returns the square of an entry that is
 /// mere rounding.
 template <class Team, class Real>

@@ -6,11 +6,10 @@
 namespace quadbound::lp {
 namespace {
 
-constexpr double dual_tolerance = 1e-7;
 constexpr double feasibility_slack = 1e-10;  // data that is infeasible by less was only rounded
 
 DualBound charge_to_box(const LinearProgram& program, std::span<const double> multipliers,
-                        DualBound bound, double row_slack) {
+                        DualBound bound, double row_slack, double noise) {
   std::vector<double>& reduced = bound.reduced_costs;
   std::vector<double> errors(reduced.size());  // each rounding adds at most epsilon / 2 of a sum
   for (std::size_t j = 0; j < reduced.size(); ++j) errors[j] = 4 * std::abs(reduced[j]);
@@ -38,8 +37,9 @@ DualBound charge_to_box(const LinearProgram& program, std::span<const double> mu
     const double upper = program.upper[j];
     const double leak =
         std::max({0.0, lower == -infinity ? most : 0, upper == infinity ? -least : 0});
-    if (leak > dual_tolerance) return {};
+    if (leak > noise + 1e-10 * errors[j]) return {};
     bound.leak += leak;
+    if (leak > 0) bound.leaking.push_back(static_cast<Index>(j));
     // The least product is at a corner. An infinite side is covered by the leak from zero on.
     const double low = lower > -infinity ? lower : std::min(upper, 0.0);
     const double high = upper < infinity ? upper : std::max(lower, 0.0);
@@ -53,8 +53,9 @@ DualBound charge_to_box(const LinearProgram& program, std::span<const double> mu
 
 }  // namespace
 
-DualBound bound_from(const LinearProgram& program, std::span<const double> multipliers) {
-  return charge_to_box(program, multipliers, {program.constant, 0, program.cost}, 0);
+DualBound bound_from(const LinearProgram& program, std::span<const double> multipliers,
+                     double noise) {
+  return charge_to_box(program, multipliers, {program.constant, 0, {}, program.cost}, 0, noise);
 }
 
 DualBound contradiction_from(const LinearProgram& program, std::span<const double> multipliers) {
@@ -62,8 +63,8 @@ DualBound contradiction_from(const LinearProgram& program, std::span<const doubl
   for (const double y : multipliers) largest = std::max(largest, std::abs(y));
   std::vector<double> normalised(multipliers.begin(), multipliers.end());
   for (double& y : normalised) y /= largest;
-  return charge_to_box(program, normalised, {0, 0, std::vector<double>(program.variables())},
-                       feasibility_slack);
+  return charge_to_box(program, normalised, {0, 0, {}, std::vector<double>(program.variables())},
+                       feasibility_slack, simplex_noise);
 }
 
 }  // namespace quadbound::lp

@@ -28,6 +28,13 @@ class StopAtDeadline final : public ClpEventHandler {
   const Deadline* deadline_;
 };
 
+/// Clp's own handler prints some messages at every level, and aborts after the worst.
+class Silence final : public CoinMessageHandler {
+ public:
+  int print() override { return 0; }
+  void checkSeverity() override {}
+};
+
 bool is_tame(const LinearProgram& program) {
   const auto all_below = [](const std::vector<double>& values, double sign) {
     return std::ranges::all_of(values, [&](double value) { return sign * value < largest_datum; });
@@ -53,6 +60,7 @@ LinearProgram with_elastic_rows(const LinearProgram& program) {
 }  // namespace
 
 struct Simplex::Engine : ClpSimplex {
+  Silence silence;
   void load(const LinearProgram& program, const Basis& start) {
     const int columns = static_cast<int>(program.variables());
     const int rows = static_cast<int>(program.rows.count());
@@ -68,12 +76,13 @@ struct Simplex::Engine : ClpSimplex {
     scaling(0);  // callers scale, and then the tolerances mean what they say
     setPrimalTolerance(1e-9);
     setDualTolerance(1e-9);
-    setPerturbation(100);
+    setPerturbation(100);  // only when it stalls
     setRandomSeed(1);
   }
 };
 
 Simplex::Simplex(const Deadline& deadline) : engine_(std::make_unique<Engine>()) {
+  engine_->passInMessageHandler(&engine_->silence);
   engine_->setLogLevel(0);
   const StopAtDeadline handler(deadline);
   engine_->passInEventHandler(&handler);
@@ -100,8 +109,8 @@ Solution Simplex::run(const LinearProgram& program, const Basis& start, Index it
     return solution;
   }
   const auto size = static_cast<double>(rows + columns);
-  work_ += 5e4 + 40 * static_cast<double>(program.rows.entries()) + 200 * size +
-           clp.numberIterations() * (2e3 + 10 * size);
+  work_ += 5e4 + 100 * static_cast<double>(program.rows.entries()) + 500 * size +
+           clp.numberIterations() * (3e3 + 30 * size);
 
   if (clp.isProvenOptimal()) solution.outcome = Outcome::optimal;
   if (clp.isProvenPrimalInfeasible()) solution.outcome = Outcome::infeasible;

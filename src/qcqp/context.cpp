@@ -10,7 +10,7 @@ Context::Context(const Resources& resources, const Presolved& solved, const Step
       steps(allowed),
       options(chosen),
       convexity(model),
-      propagation(model, convexity),
+      propagation(Propagation(model).with_coercive_parts()),
       dominance(model, steps.dominance),
       interior_point(model),
       objective_terms(group_by_variable(model.objective)),

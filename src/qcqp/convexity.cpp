@@ -5,9 +5,7 @@
 #include "core/sparse_ldl.hpp"
 
 namespace quadbound::qcqp {
-namespace {
 
-/// Sets the sign and the margin, if sign * form is convex.
 void classify(Block& block, int sign) {
   const Index order = std::ssize(block.variables);
   std::vector<double> squares(order);
@@ -46,8 +44,6 @@ void classify(Block& block, int sign) {
     if (share < 0 || is_definite_without(share)) return;
   }
 }
-
-}  // namespace
 
 std::vector<Block> blocks_of(const Quadratic& function) {
   Block all;

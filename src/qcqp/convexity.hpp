@@ -31,6 +31,9 @@ struct Block {
 /// With no signs.
 std::vector<Block> blocks_of(const Quadratic& function);
 
+/// Sets the sign and the margin, if sign * form is convex.
+void classify(Block& block, int sign);
+
 struct Convexity {
   explicit Convexity(const Model& model);
 

@@ -33,7 +33,8 @@ Dominance::Dominance(const Model& model, bool is_enabled)
   }
   for (VariableTerms& terms : group_by_variable(model.objective)) {
     const Index j = terms.variable;
-    if (is_in_a_row[j] || (terms.square <= 0 && !model.box[j].is_finite())) continue;
+    // On an infinite range there may be no best point to keep.
+    if (is_in_a_row[j] || !model.box[j].is_finite()) continue;
     is_two_valued_[j] = terms.square <= 0;
     unconstrained_.push_back(std::move(terms));
   }

@@ -73,6 +73,12 @@ class BarrierRun {
         is_fixed_(n_ + m_),
         multipliers_(m_),
         estimates_(m_) {
+    // A barrier that is weak beside the violation would let the first steps jam at the bounds.
+    for (const Row& row : model.rows) {
+      const double value = row.function(z_);
+      barrier_ = std::max(barrier_, 0.03 * std::abs(value - row.sides.clamp(value)));
+    }
+    softness_ = barrier_;
     for (Index j = 0; j < n_; ++j) enter(j, box[j]);
     for (Index i = 0; i < m_; ++i) {
       z_.push_back(model.rows[i].function(z_));
@@ -87,12 +93,11 @@ class BarrierRun {
     for (; iteration < limits.iterations && !limits.deadline.passed(); ++iteration) {
       linearise();
       if (!(size_ < diverged)) break;
-      const bool is_stuck = steps_on_this_barrier > (barrier_ > 1e-7 ? 25 : 6);
+      const bool is_stuck = steps_on_this_barrier > (barrier_ > 1e-9 ? 25 : 6);
       if (inner_error() <= std::max(10 * barrier_, 1e-10) || is_stuck) {
         if (barrier_ == least_barrier && (violation_ < 1e-13 || ++final_updates > 3)) break;
-        if (barrier_ < 1e-5 && violation_ > 1e6 * softness()) break;  // locally infeasible
-        estimates_ = multipliers_;
-        barrier_ = std::max(least_barrier, barrier_ * std::clamp(std::sqrt(barrier_), 0.01, 0.2));
+        if (violation_ > 1e5 * softness_) break;  // locally infeasible
+        tighten();
         steps_on_this_barrier = 0;
         linearise();
       }
@@ -106,7 +111,16 @@ class BarrierRun {
   }
 
  private:
-  [[nodiscard]] double softness() const { return std::max(barrier_, least_softness); }
+  /// The barrier waits for feasibility, since without it a point jams at its bounds.
+  void tighten() {
+    estimates_ = multipliers_;
+    if (violation_ > 4 * barrier_ && softness_ > least_softness) {
+      softness_ /= 10;
+    } else {
+      barrier_ = std::max(least_barrier, barrier_ * std::clamp(std::sqrt(barrier_), 0.01, 0.2));
+    }
+    softness_ = std::max(least_softness, std::min(softness_, barrier_));
+  }
 
   void enter(Index k, Interval bounds) {
     z_[k] = bounds.clamp(z_[k]);
@@ -120,6 +134,7 @@ class BarrierRun {
       if (std::isinf(place)) continue;
       Wall& wall = walls_.emplace_back(Wall{k, sign, place, 0, bounds.is_finite() ? 0 : damping});
       wall.multiplier = barrier_ / wall.distance(z_);
+      if (k >= n_) multipliers_[k - n_] -= sign * wall.multiplier;
     }
   }
 
@@ -150,7 +165,7 @@ class BarrierRun {
   }
 
   [[nodiscard]] double shifted_residual(Index i) const {
-    return residuals_[i] - softness() * (multipliers_[i] - estimates_[i]);
+    return residuals_[i] - softness_ * (multipliers_[i] - estimates_[i]);
   }
 
   [[nodiscard]] double inner_error() const {
@@ -170,7 +185,7 @@ class BarrierRun {
   /// Shifts the Hessian until the step is one of descent.
   bool factor() {
     values_.resize(n_ + m_);
-    for (Index i = 0; i < m_; ++i) values_[n_ + i] = -softness() - slack_compliance(i);
+    for (Index i = 0; i < m_; ++i) values_[n_ + i] = -softness_ - slack_compliance(i);
     for_each_derivative(model_, z_, multipliers_, [&](Index i, Index j, double value) {
       values_.push_back(is_fixed_[j] || (i < n_ && is_fixed_[i]) ? 0 : value);
     });
@@ -204,7 +219,7 @@ class BarrierRun {
     double size = 1 + std::abs(value);
     for (Index i = 0; i < m_; ++i) {
       const double residual = model_.rows[i].function(z) - z[n_ + i];
-      value += residual * (estimates_[i] + residual / (2 * softness()));
+      value += residual * (estimates_[i] + residual / (2 * softness_));
       size += std::abs(multipliers_[i]) * (1 + std::abs(z[n_ + i]));
     }
     for (const Wall& wall : walls_) {
@@ -231,6 +246,8 @@ class BarrierRun {
     const Direction step = solve(gradient_, shifted);
     constexpr double to_wall = 0.995;
     double length = 1;
+    // Where there is no curvature yet, Newton's step is far too long.
+    for (Index j = 0; j < n_; ++j) length = std::min(length, 10 * (1 + size_ + std::abs(z_[j])) / std::abs(step.z[j]));
     for (const Wall& wall : walls_) {
       const double approach = -wall.sign * step.z[wall.entry];
       if (approach > 0) length = std::min(length, to_wall * wall.distance(z_) / approach);
@@ -247,7 +264,7 @@ class BarrierRun {
       if (attempt == 0) {
         bend = bend_for(step.z);
       } else {
-        length /= 2;
+        length /= attempt < 8 ? 2 : 8;
       }
     }
 
@@ -268,6 +285,7 @@ class BarrierRun {
   Index m_;
   SparseLdl ldl_;
   double barrier_;
+  double softness_;
   double last_shift_ = 0;
   Point z_;
   std::vector<bool> is_fixed_;

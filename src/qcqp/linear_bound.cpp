@@ -1,6 +1,14 @@
 #include "qcqp/linear_bound.hpp"
 
+#include "qcqp/unboundedness.hpp"
+
 namespace quadbound::qcqp {
+
+LinearBound::LinearBound(const Context& context, const LinearRelaxation& relaxation)
+    : context_(context),
+      relaxation_(relaxation),
+      simplex_(context.deadline),
+      tolerates_leaks_(!has_unbounded_product(context)) {}
 
 lp::Solution LinearBound::solve(LinearNode& node, double cutoff, int rounds) {
   lp::Solution solution;
@@ -9,6 +17,7 @@ lp::Solution LinearBound::solve(LinearNode& node, double cutoff, int rounds) {
     lp::Solution next =
         simplex_.solve(relaxation_.on(node.box, node.cuts), node.basis, context_.capped(1'000'000));
     if (relaxation_.is_inexact_on(node.box)) next.bound.leak += epsilon;
+    if (next.bound.leak > 0 && !tolerates_leaks_) next.bound = {};
     if (next.outcome != lp::Outcome::optimal) {
       return round == 0 || next.bound.value > before ? next : solution;
     }
@@ -17,7 +26,9 @@ lp::Solution LinearBound::solve(LinearNode& node, double cutoff, int rounds) {
     const double value = solution.bound.value;
     const double distance = cutoff < infinity ? cutoff - value : std::abs(value) + 1e-6;
     const bool has_stalled = round % 4 == 3 && value - before < 1e-3 * distance;
-    if (round == rounds || value >= cutoff || has_stalled || solution.x.empty()) break;
+    if (round == rounds || !(value < cutoff && value > -infinity) || has_stalled ||
+        solution.x.empty())
+      break;
     const Tangents cuts =
         relaxation_.separate(node.box, solution.x, std::clamp(1e-3 * distance, 1e-12, 1e-5));
     if (cuts.empty()) break;

@@ -16,8 +16,7 @@ struct LinearNode {
 /// Solves linear relaxations, for one thread.
 class LinearBound {
  public:
-  LinearBound(const Context& context, const LinearRelaxation& relaxation)
-      : context_(context), relaxation_(relaxation), simplex_(context.deadline) {}
+  LinearBound(const Context& context, const LinearRelaxation& relaxation);
 
   /// Adds tangents for up to `rounds` rounds, while they help towards the cutoff. The node keeps
   /// those that bind, and the basis.
@@ -32,6 +31,7 @@ class LinearBound {
   const Context& context_;
   const LinearRelaxation& relaxation_;
   lp::Simplex simplex_;
+  bool tolerates_leaks_;  // far out on a nonconvex variable, a tiny slope can hide anything
 };
 
 }  // namespace quadbound::qcqp

@@ -62,7 +62,7 @@ Candidate tidied(const Context& context, Point x) {
   }
   Candidate exact = context.assess(std::move(x));
   Candidate neat = context.assess(std::move(snapped));
-  return neat.value <= exact.value + 1e-12 * std::abs(exact.value) ? neat : exact;
+  return neat.value <= exact.value + 1e-10 * std::abs(exact.value) ? neat : exact;
 }
 
 Polished polish(const Context& context, const Box& box, Point start, double barrier) {

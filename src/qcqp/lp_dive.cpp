@@ -13,6 +13,7 @@ constexpr Index longest_dive = 200;
 constexpr int integer_trials = 6;
 constexpr int spatial_trials = 4;
 constexpr int deepest_spatial_trial = 8;
+constexpr std::size_t largest_spatial_trial = 200;  // columns
 
 double product_score(std::array<double, 2> gains) {
   return std::max(gains[0], 1e-9) * std::max(gains[1], 1e-9);
@@ -100,7 +101,7 @@ std::optional<Dive::Region> Dive::process(Region region) {
     if (solution.bound.leak == 0) {
       bounder_.apply_reduced_costs(solution.bound, cutoff_, region.node.box);
     }
-    report_.expansion.settle(-infinity, cutoff_);  // for what the box has lost
+
     children = branch(region, solution);
   } else if (const Index j = widest_variable(context_, region.node.box);
              j >= 0 && ++region.node.failures <= most_failures) {
@@ -124,7 +125,7 @@ void Dive::retry(Region region, double earlier_bound) {
   const double distance = cutoff_ < infinity ? cutoff_ - region.bound : 1;
   const bool has_progressed = region.bound > earlier_bound + 1e-2 * distance;
   region.node.failures = has_progressed ? 1 : region.node.failures + 1;
-  report_.expansion.settle(-infinity, cutoff_);
+
   if (region.node.failures <= most_failures) {
     report_.expansion.open.push_back(std::move(region));
   } else {
@@ -163,8 +164,9 @@ std::optional<Dive::Children> Dive::branch(const Region& region, const lp::Solut
   int trials = integer_trials;
   if (is_spatial) {
     candidates = rank_by_blame(context_, box, relaxation_.blame(x, solution.duals));
-    trials =
-        region.node.depth <= deepest_spatial_trial && candidates.size() > 1 ? spatial_trials : 0;
+    const bool pays =
+        region.node.depth <= deepest_spatial_trial && x.size() < largest_spatial_trial;
+    trials = pays && candidates.size() > 1 ? spatial_trials : 0;
   }
 
   std::optional<Children> best;

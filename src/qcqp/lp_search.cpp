@@ -10,8 +10,12 @@ namespace quadbound::qcqp {
 namespace {
 
 constexpr Index widest_batch = 32;
+
 /// Where a variable has no finite range, the search may never end.
-constexpr Index most_nodes_if_endless = 20'000;
+double node_allowance(const Context& context) {
+  if (has_unbounded_product(context)) return 500;
+  return has_endless_variable(context) ? 1e6 : infinity;
+}
 
 class LpBrancher final : public tree::Brancher<LpNode> {
  public:
@@ -19,7 +23,7 @@ class LpBrancher final : public tree::Brancher<LpNode> {
       : context_(context),
         relaxation_(relaxation),
         pseudo_costs_(context.model.variables()),
-        is_endless_(has_endless_variable(context)) {}
+        most_nodes_(node_allowance(context)) {}
 
   /// A small tree is searched in strict order, and a large one keeps many threads busy.
   [[nodiscard]] Index batch_size() const override {
@@ -40,7 +44,7 @@ class LpBrancher final : public tree::Brancher<LpNode> {
   tree::Expansion<LpNode> expand(std::vector<tree::Region<LpNode>> batch,
                                  const tree::Pause& /*pause*/) override {
     tree::Expansion<LpNode> expansion;
-    if (is_endless_ && nodes_ > most_nodes_if_endless) {
+    if (static_cast<double>(nodes_) > most_nodes_) {
       for (const auto& region : batch) expansion.settle(-infinity, region.bound);
       return expansion;
     }
@@ -75,7 +79,7 @@ class LpBrancher final : public tree::Brancher<LpNode> {
   const LinearRelaxation& relaxation_;
   std::deque<LinearBound> bounders_;  // for each place in a batch
   PseudoCosts pseudo_costs_;
-  bool is_endless_;
+  double most_nodes_;
   Index tasks_ = 0;
   Index nodes_ = 0;
   double work_ = 0;

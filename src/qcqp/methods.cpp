@@ -28,8 +28,12 @@ struct Strategy {
     const LinearRelaxation relaxation(context.model, context.convexity, context.steps.rlt);
     const bool is_convex = context.convexity.is_convex && !context.model.has_integers();
     if (is_convex) solve_convex(context, relaxation);
-    if (!prepare_root(context, relaxation, search_locally)) return;
+    // The relaxation's point is the best start, unless an incumbent is needed to bound the box.
+    const bool relaxes_first = uses_lp && !context.model.rows.empty() && context.shrink_root() &&
+                               std::ranges::all_of(context.box, &Interval::is_finite);
     LinearNode root;
+    if (relaxes_first) bound_linearly(context, relaxation, root);
+    if (!prepare_root(context, relaxation, search_locally)) return;
     if (uses_lp) tighten_root(context, relaxation, root);
     if (context.is_over()) return;
 
@@ -43,6 +47,7 @@ struct Strategy {
           "the semidefinite relaxation needs finite bounds, and 1 to 249 variables in products");
     }
     take_turns(context, std::move(searches));
+    try_to_prove_unbounded(context);  // from the points that the search has found
   }
 };
 
@@ -65,9 +70,7 @@ void search_by_secants(Context& context, Branching branching) {
 }
 
 void find_points_by_sco(Context& context) {
-  if (!context.shrink_root()) return;
-  search_by_sco(context);
-  try_to_prove_unbounded(context);
+  prepare_root(context, LinearRelaxation(context.model, context.convexity, false), search_by_sco);
 }
 
 }  // namespace

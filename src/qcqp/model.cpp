@@ -5,10 +5,6 @@
 namespace quadbound::qcqp {
 namespace {
 
-double times(double left, double right) {
-  return left == 0 || right == 0 ? 0 : left * right;
-}
-
 template <class Item, class Key>
 void merge_repeats(std::vector<Item>& items, const Key& key) {
   const auto is_before = [&](const Item& left, const Item& right) {
@@ -30,30 +26,6 @@ void merge_repeats(std::vector<Item>& items, const Key& key) {
 }
 
 }  // namespace
-
-Interval operator+(Interval left, Interval right) {
-  return {left.lower + right.lower, left.upper + right.upper};
-}
-
-Interval operator*(Interval left, Interval right) {
-  const auto [least, most] =
-      std::minmax({times(left.lower, right.lower), times(left.lower, right.upper),
-                   times(left.upper, right.lower), times(left.upper, right.upper)});
-  return {least, most};
-}
-
-Interval operator*(double factor, Interval interval) {
-  if (factor < 0) std::swap(interval.lower, interval.upper);
-  return {times(factor, interval.lower), times(factor, interval.upper)};
-}
-
-Interval parabola_range(double square, double linear, Interval x) {
-  if (square == 0) return linear * x;
-  const auto at = [&](double point) { return point * (square * point + linear); };
-  const auto [least, most] =
-      std::minmax({at(x.lower), at(x.upper), at(x.clamp(-linear / (2 * square)))});
-  return {least, most};
-}
 
 Box made_finite(Box box, double distance) {
   for (Interval& bounds : box) {

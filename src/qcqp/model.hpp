@@ -10,28 +10,11 @@
 
 #include <quadbound/result.hpp>
 
-#include "core/numbers.hpp"
+#include "qcqp/interval.hpp"
 
 namespace quadbound::qcqp {
 
 using Point = std::vector<double>;
-
-struct Interval {
-  double lower;
-  double upper;
-
-  [[nodiscard]] double width() const { return upper - lower; }
-  [[nodiscard]] double reach() const { return std::max(-lower, upper); }
-  [[nodiscard]] bool is_finite() const { return width() < infinity; }
-  [[nodiscard]] double clamp(double value) const { return std::min(std::max(value, lower), upper); }
-};
-
-// Zero times infinity is zero in these.
-Interval operator+(Interval left, Interval right);
-Interval operator*(Interval left, Interval right);
-Interval operator*(double factor, Interval interval);
-/// The range of square x^2 + linear x.
-Interval parabola_range(double square, double linear, Interval x);
 
 using Box = std::vector<Interval>;
 

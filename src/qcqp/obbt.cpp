@@ -59,6 +59,7 @@ bool derive_once(Context& context, const LinearRelaxation& relaxation) {
   Box box = context.box;
   std::vector<Term> found;
   double leak = 0;
+  std::vector<Index> leaking;
   // Sides whose opposites are finite can all be bounded by one program, through their sum.
   const auto bound_together = [&](const std::vector<Term>& sides) {
     const lp::DualBound bound = prober.minimise(sides).bound;
@@ -72,6 +73,7 @@ bool derive_once(Context& context, const LinearRelaxation& relaxation) {
       found.push_back(side);
     }
     leak = std::max(leak, bound.leak);
+    leaking.insert(leaking.end(), bound.leaking.begin(), bound.leaking.end());
   };
 
   std::vector<Term> open;
@@ -87,21 +89,24 @@ bool derive_once(Context& context, const LinearRelaxation& relaxation) {
   std::ranges::stable_partition(
       open, [&](const Term& side) { return context.convexity.is_nonconvex[side.variable]; });
   for (const Term& side : open) {
-    if (prober.work() > (context.convexity.is_nonconvex[side.variable] ? 5e9 : 1e8)) break;
-    if (std::isinf(side_of(box, side)) && !context.deadline.passed()) bound_together({side});
+    const bool is_needed = context.convexity.is_nonconvex[side.variable];
+    if (prober.work() > (is_needed ? 5e9 : 1e8) || context.deadline.passed()) break;
+    if (std::isinf(side_of(box, side))) bound_together({side});
+    // The others only serve to certify the bound, and that takes them all.
+    if (!is_needed && std::isinf(side_of(box, side))) break;
   }
 
-  // Each bound B holds up to leak * M, where M is the largest column. If all are found, the columns
-  // are polynomials in bounded variables. A point outside the padded box would then give one on its
-  // surface, since the relaxation is convex, and there the padding exceeds leak * M.
+  // Each bound holds up to leak * M, where M is the largest of the leaking columns. If those are
+  // all bounded here, then M <= largest + leak * M, and the padding covers it.
   double largest = 1;
   for (const Interval bounds : box)
     largest = std::max(largest, bounds.is_finite() ? bounds.reach() : 0);
-  const double padding = 1e-6 * largest;
-  for (const Term& side : found) side_of(box, side) -= side.coefficient * padding;
-  const LinearProgram padded = relaxation.on(box, {});
-  const double columns = std::max(std::ranges::max(padded.upper), -std::ranges::min(padded.lower));
-  if (!found.empty() && !(2 * leak * columns <= padding)) context.note_leak(leak);
+  for (const Term& side : found)
+    side_of(box, side) -= side.coefficient * (1e-9 + 2 * leak) * largest;
+  const auto is_bounded = [&](Index column) {
+    return column < std::ssize(box) && box[column].is_finite();
+  };
+  if (!std::ranges::all_of(leaking, is_bounded)) context.note_leak(leak);
   round_integers(context.model, box);
   context.box = std::move(box);
   return !found.empty();

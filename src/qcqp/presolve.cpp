@@ -26,6 +26,15 @@ double normalise(Quadratic& function) {
   return factor;
 }
 
+/// A row on one variable gives a missing bound. The row stays, so its rounding does not matter.
+void adopt_bound(const Row& row, Box& box) {
+  if (row.function.linear.size() != 1 || !row.function.products.empty()) return;
+  const auto [j, coefficient] = row.function.linear[0];
+  const auto [lower, upper] = 1 / coefficient * row.sides;
+  if (box[j].lower == -infinity) box[j].lower = lower - 1e-9 * std::abs(lower);
+  if (box[j].upper == infinity) box[j].upper = upper + 1e-9 * std::abs(upper);
+}
+
 }  // namespace
 
 Presolved::Presolved(const Model& original, const Steps& steps)
@@ -38,6 +47,7 @@ Presolved::Presolved(const Model& original, const Steps& steps)
   std::erase_if(model_.rows, [](const Row& row) {
     return row.sides.lower == -infinity && row.sides.upper == infinity;
   });
+  for (const Row& row : model_.rows) adopt_bound(row, model_.box);
   for (Index j = 0; j < model_.variables(); ++j) {
     Interval& bounds = model_.box[j];
     if (!model_.is_integer[j]) continue;
@@ -90,6 +100,7 @@ void Presolved::scale() {
   }
   rescale(model_.objective, variable_units_);
   units_.factor *= normalise(model_.objective);
+  units_.size = 1e-3 / std::abs(units_.factor);  // the optimum may be far smaller than the box
 }
 
 Point Presolved::to_original(Point x) const {

@@ -1,5 +1,7 @@
 #include "qcqp/propagation.hpp"
 
+#include "qcqp/convexity.hpp"
+
 namespace quadbound::qcqp {
 namespace {
 
@@ -92,15 +94,19 @@ Interval worthwhile(Interval old, Interval better) {
 
 }  // namespace
 
-Propagation::Propagation(const Model& model, const Convexity& convexity)
+Propagation::Propagation(const Model& model)
     : model_(model), limits_of_variable_(model.variables()) {
-  const Interval objective_sides{-infinity, -model.objective.constant};
-  add_limit(model.objective, objective_sides, true);
-  add_separable_part(model.objective, convexity.objective, objective_sides, true);
-  for (std::size_t i = 0; i < model.rows.size(); ++i) {
-    add_limit(model.rows[i].function, model.rows[i].sides, false);
-    add_separable_part(model.rows[i].function, convexity.rows[i], model.rows[i].sides, false);
+  add_limit(model.objective, {-infinity, -model.objective.constant}, true);
+  for (const Row& row : model.rows) add_limit(row.function, row.sides, false);
+}
+
+Propagation Propagation::with_coercive_parts() && {
+  add_coercive_part(model_.objective, 1, -model_.objective.constant, true);
+  for (const Row& row : model_.rows) {
+    add_coercive_part(row.function, 1, row.sides.upper, false);
+    add_coercive_part(row.function, -1, row.sides.lower, false);
   }
+  return std::move(*this);
 }
 
 void Propagation::add_limit(const Quadratic& function, Interval sides, bool is_objective) {
@@ -111,21 +117,29 @@ void Propagation::add_limit(const Quadratic& function, Interval sides, bool is_o
   work_ += 60 * static_cast<double>(function.size());
 }
 
-/// A convex block is at least a share of its squares. That bounds free variables, which its own
-/// products cannot.
-void Propagation::add_separable_part(const Quadratic& function, const std::vector<Block>& blocks,
-                                     Interval sides, bool is_objective) {
+/// A convex block is at least a share of its squares. That bounds wide variables, which intervals
+/// of their products with each other cannot.
+void Propagation::add_coercive_part(const Quadratic& function, int sign, double side,
+                                    bool is_objective) {
+  if (std::isinf(side)) return;
+  const auto is_wide = [&](Index j) { return model_.box[j].reach() > 100; };
   Quadratic part{function.linear};
-  for (const Block& block : blocks) {
+  Quadratic wide;
+  for (const Product& term : function.products) {
+    (is_wide(term.first) && is_wide(term.second) ? wide : part).products.push_back(term);
+  }
+  for (Block& block : blocks_of(wide)) {
+    classify(block, sign);
     for (const auto& [i, j, coefficient] : block.form.products) {
-      if (block.sign == 0) {
+      if (block.margin <= 0) {
         part.products.push_back({i, j, coefficient});
       } else if (i == j) {
         part.products.push_back({i, j, block.margin * coefficient});
       }
     }
   }
-  if (part.size() < function.size()) add_limit(part, sides, is_objective);
+  if (part.size() == function.size()) return;
+  add_limit(part, sign > 0 ? Interval{-infinity, side} : Interval{side, infinity}, is_objective);
 }
 
 template <class Moved>

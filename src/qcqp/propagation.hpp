@@ -4,14 +4,15 @@
 
 #include <vector>
 
-#include "qcqp/convexity.hpp"
 #include "qcqp/grouped_function.hpp"
 
 namespace quadbound::qcqp {
 
 class Propagation {
  public:
-  Propagation(const Model& model, const Convexity& convexity);
+  explicit Propagation(const Model& model);
+  /// Adds rows that can bound free variables in which a function is strictly convex.
+  [[nodiscard]] Propagation with_coercive_parts() &&;
 
   /// Shrinks the box around its feasible points that cost at most `ceiling`. False if it has none.
   /// With `changed`, the box was at rest before that variable's bounds moved.
@@ -28,8 +29,7 @@ class Propagation {
   };
 
   void add_limit(const Quadratic& function, Interval sides, bool is_objective);
-  void add_separable_part(const Quadratic& function, const std::vector<Block>& blocks,
-                          Interval sides, bool is_objective);
+  void add_coercive_part(const Quadratic& function, int sign, double side, bool is_objective);
   /// Calls `moved(variable)` after each change that is worth passing on.
   template <class Moved>
   bool shrink_by(const Limit& limit, Interval sides, Box& box, const Moved& moved) const;

@@ -97,7 +97,7 @@ void solve_convex(Context& context, const LinearRelaxation& relaxation) {
   std::vector<double> multipliers = local.multipliers;
   for (double& multiplier : multipliers) multiplier = -multiplier;
   const auto prove = [&] {
-    lp::DualBound bound = lp::bound_from(linearised(context, local.x), multipliers);
+    lp::DualBound bound = lp::bound_from(linearised(context, local.x), multipliers, 1e-9);
     if (relaxation.is_inexact_on(context.box)) bound.leak += epsilon;
     return bound;
   };

@@ -3,14 +3,16 @@
 
 #include "qcqp/scaling.hpp"
 
+#include "qcqp/propagation.hpp"
+
 namespace quadbound::qcqp {
 namespace {
 
 /// In binary digits: how far above the fitted size a bound may be, and still be believed.
 constexpr double plausible_excess = 8;
-constexpr double least_huge_bound = 1e6;
+constexpr double least_huge_bound = 1e7;
 
-/// Calls `visit(variable, power, the term's logarithmic size)` for each variable of each term.
+/// Calls `visit(variable, degree, the term's logarithmic size)` for each variable of each term.
 template <class Visit>
 void for_each_size(const Quadratic& function, const std::vector<double>& logs, const Visit& visit) {
   for (const auto& [j, coefficient] : function.linear) {
@@ -22,34 +24,77 @@ void for_each_size(const Quadratic& function, const std::vector<double>& logs, c
   }
 }
 
-/// Moves each unit so that its terms come nearer to the mean size of their rows.
-void improve_fit(const Model& model, std::vector<double>& logs) {
-  std::vector<double> excess(logs.size());
-  std::vector<double> weight(logs.size(), 0.01);
-  const auto add = [&](const Quadratic& function, double side) {
-    double sum = 0;
-    double count = 0;
-    for_each_size(function, logs, [&](Index, double degree, double size) {
-      sum += size / degree;
-      count += 1 / degree;
-    });
-    if (side > 0 && side < least_huge_bound * function.largest_coefficient()) {
-      sum += std::logb(side);
-      ++count;
+/// The least-squares problem: each term should have the mean size of its row.
+class Fit {
+ public:
+  Fit(const Model& model, std::vector<double> guesses)
+      : model_(model), guesses_(std::move(guesses)), diagonal_(guesses_.size(), guess_weight) {
+    const auto count = [&](Index j) { ++diagonal_[j]; };
+    model.objective.for_each_variable(count);
+    for (const Row& row : model.rows) row.function.for_each_variable(count);
+  }
+
+  /// By conjugate gradients.
+  [[nodiscard]] std::vector<double> solve() const {
+    const std::size_t n = guesses_.size();
+    std::vector<double> logs = guesses_;
+    std::vector<double> slope = gradient(logs);
+    std::vector<double> direction(n);
+    double last_length = infinity;
+    for (int step = 0; step < 40; ++step) {
+      double length = 0;
+      for (std::size_t j = 0; j < n; ++j) length += slope[j] * slope[j] / diagonal_[j];
+      if (length < 1e-3) break;
+      std::vector<double> ahead = logs;
+      for (std::size_t j = 0; j < n; ++j) {
+        direction[j] = length / last_length * direction[j] - slope[j] / diagonal_[j];
+        ahead[j] += direction[j];
+      }
+      const std::vector<double> slope_ahead = gradient(ahead);
+      double curvature = 0;
+      for (std::size_t j = 0; j < n; ++j) curvature += direction[j] * (slope_ahead[j] - slope[j]);
+      for (std::size_t j = 0; j < n; ++j) {
+        logs[j] += length / curvature * direction[j];
+        slope[j] += length / curvature * (slope_ahead[j] - slope[j]);
+      }
+      last_length = length;
     }
-    for_each_size(function, logs, [&](Index j, double degree, double size) {
-      excess[j] += size - sum / count;
-      weight[j] += degree;
-    });
-  };
-  add(model.objective, 0);
-  for (const Row& row : model.rows) {
-    add(row.function, std::min(std::abs(row.sides.lower), std::abs(row.sides.upper)));
+    return logs;
   }
-  for (Index j = 0; j < model.variables(); ++j) {
-    if (!model.is_integer[j]) logs[j] -= excess[j] / weight[j];
+
+ private:
+  static constexpr double guess_weight = 0.003;
+
+  [[nodiscard]] std::vector<double> gradient(const std::vector<double>& logs) const {
+    std::vector<double> excess(logs.size());
+    const auto add = [&](const Quadratic& function, double side) {
+      double sum = 0;
+      double count = 0;
+      for_each_size(function, logs, [&](Index, double degree, double size) {
+        sum += size / degree;
+        count += 1 / degree;
+      });
+      if (side > 0 && side < least_huge_bound * function.largest_coefficient()) {
+        sum += std::logb(side);
+        ++count;
+      }
+      for_each_size(function, logs,
+                    [&](Index j, double, double size) { excess[j] += size - sum / count; });
+    };
+    add(model_.objective, 0);
+    for (const Row& row : model_.rows) {
+      add(row.function, std::min(std::abs(row.sides.lower), std::abs(row.sides.upper)));
+    }
+    for (std::size_t j = 0; j < logs.size(); ++j) {
+      excess[j] = model_.is_integer[j] ? 0 : excess[j] + guess_weight * (logs[j] - guesses_[j]);
+    }
+    return excess;
   }
-}
+
+  const Model& model_;
+  std::vector<double> guesses_;
+  std::vector<double> diagonal_;
+};
 
 }  // namespace
 
@@ -58,19 +103,25 @@ double power_of_two_near(double size) {
 }
 
 std::vector<double> natural_units(const Model& model) {
+  Box box = model.box;
+  if (!Propagation(model).shrink(box, infinity)) box = model.box;
+  for (Index j = 0; j < model.variables(); ++j) {
+    // What is left of a variable that the rows fix at zero is rounding.
+    if (box[j].reach() < 1e-7 * std::min(model.box[j].reach(), 1.0)) box[j] = model.box[j];
+  }
   std::vector<double> logs(model.variables());
   for (Index j = 0; j < model.variables(); ++j) {
-    const double reach = model.box[j].reach();
+    const double reach = box[j].reach();
     if (!model.is_integer[j] && reach > 0 && reach < least_huge_bound) logs[j] = std::logb(reach);
   }
-  for (int sweep = 0; sweep < 10; ++sweep) improve_fit(model, logs);
+  logs = Fit(model, std::move(logs)).solve();
 
   std::vector<double> units(model.variables(), 1.0);
   for (Index j = 0; j < model.variables(); ++j) {
     if (model.is_integer[j]) continue;
-    const double reach = model.box[j].reach();
+    const double reach = box[j].reach();
     const bool is_plausible = reach > 0 && std::logb(reach) <= logs[j] + plausible_excess;
-    units[j] = power_of_two_near(is_plausible ? reach : std::exp2(logs[j]));
+    units[j] = power_of_two_near(is_plausible ? reach : std::exp2(logs[j] + 2));
   }
   return units;
 }

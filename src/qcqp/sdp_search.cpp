@@ -11,13 +11,11 @@
 namespace quadbound::qcqp {
 namespace {
 
-double knob(const char* name, double value) {
-  const char* t = getenv(name);
-  return t ? atof(t) : value;
-}
-const double IT = knob("IT", 100), PA = knob("PA", 0.1), NC = knob("NC", 5), GA = knob("GA", 0.15),
-             BS = knob("BS", 16), CAP = knob("CAP", 25), V = knob("V", 0);
 constexpr Index largest_order = 250;
+/// Between rounds of cuts.
+constexpr Index iterations_per_round = 100;
+/// A node branches after two rounds that close less than this share of its gap.
+constexpr double worthwhile_share = 0.3;
 
 /// Where a node's relaxation has got to.
 struct WarmStart {
@@ -40,11 +38,9 @@ class SdpBrancher final : public tree::Brancher<SdpNode> {
       : context_(context), relaxation_(context), branching_(branching) {}
 
   [[nodiscard]] Index order() const { return relaxation_.order(); }
-  [[nodiscard]] Index batch_size() const override {
-    return BS > 0 ? Index(BS) : context_.backend.conic_batch_size();
-  }
+  [[nodiscard]] Index batch_size() const override { return context_.backend.conic_batch_size(); }
   [[nodiscard]] double entry_work() const override {
-    return 2e6 + 200 * static_cast<double>(order() * order() * order());
+    return 2e6 + 40 * static_cast<double>(order() * order() * order());
   }
   [[nodiscard]] double bytes(const SdpNode& node) const override {
     const std::size_t start =
@@ -74,20 +70,14 @@ class SdpBrancher final : public tree::Brancher<SdpNode> {
     try {
       context_.has_used_backend = true;
       conic::Solver solver(programs[0], context_);
-      answers = solver.solve(programs, starts, {context_.capped(Index(IT)), 1e-7, cutoff, PA});
+      answers = solver.solve(programs, starts,
+                             {context_.capped(iterations_per_round), 1e-7, cutoff, 0.1});
       expansion.work = solver.work() / context_.backend.speed();
     } catch (const std::bad_alloc&) {  // another search may need less
       context_.bracket.note_obstacle(Status::memory_limit);
       for (const Region& region : batch) expansion.settle(-infinity, region.bound);
       return expansion;
     }
-    if (V)
-      fprintf(
-          stderr,
-          "t %.3f batch %zu cuts %zu its %ld bound %.7g obj %.7g cutoff %.7g rho %.3g work %.3g\n",
-          context_.deadline.seconds(), batch.size(), triangles_.size(), answers[0].iterations,
-          answers[0].bound, answers[0].objective, cutoff, answers[0].iterate.penalty,
-          expansion.work * 1e-9);
 
     expansion.work += look_for_points(batch, answers);
     for (std::size_t k = 0; k < batch.size(); ++k) {
@@ -109,7 +99,7 @@ class SdpBrancher final : public tree::Brancher<SdpNode> {
     std::vector<Triangle> triangles;
     triangles.reserve(weights.size());
     for (const auto& entry : weights) triangles.push_back(entry.first);
-    if (const Index most = 500 + Index(CAP) * order(); std::ssize(triangles) > most) {
+    if (const Index most = 500 + 25 * order(); std::ssize(triangles) > most) {
       std::ranges::stable_sort(triangles, std::greater(),
                                [&](const Triangle& triangle) { return weights.at(triangle); });
       triangles.resize(most);
@@ -137,9 +127,8 @@ class SdpBrancher final : public tree::Brancher<SdpNode> {
       if (first[k] != 0) start.triangles[triangles_[k]] = first[k];
     }
     iterate.y.erase(first, first + std::ssize(triangles_));
-    for (const Triangle& triangle :
-         separate_triangles(iterate.x, static_cast<int>(order()), !context_.steps.triangles,
-                            Index(NC * order()))) {
+    for (const Triangle& triangle : separate_triangles(iterate.x, static_cast<int>(order()),
+                                                       !context_.steps.triangles, 10 * order())) {
       start.triangles.try_emplace(triangle, 0);
     }
     start.iterate = std::move(iterate);
@@ -179,7 +168,8 @@ class SdpBrancher final : public tree::Brancher<SdpNode> {
 
     const double distance = cutoff < infinity ? cutoff - region.bound : std::abs(region.bound) + 1;
     const bool may_branch = branching_ == Branching::allowed;
-    node.idle_rounds = gain > (may_branch ? GA : 1e-3) * distance ? 0 : node.idle_rounds + 1;
+    node.idle_rounds =
+        gain > (may_branch ? worthwhile_share : 1e-3) * distance ? 0 : node.idle_rounds + 1;
     const Point x = relaxation_.point_of(node.box, answer.iterate.x, 0);
     const Index variable = may_branch ? choose(node.box, x, program, answer.iterate) : -1;
     node.start = std::make_shared<const WarmStart>(next_start(std::move(answer.iterate)));

@@ -94,6 +94,7 @@ Result run(const Request& request) {
   }
   context.bracket.conclude(objective, result);
   if (!result.objective) result.solution.x.clear();
+  if (!result.bound && result.status != Status::infeasible) result.certified = true;
   return result;
 }
 

@@ -37,7 +37,7 @@ std::vector<Triangle> separate_triangles(std::span<const double> moments, int or
   }
   std::sort(violated.begin(), violated.end());
 
-  static const int most_on_a_pair = getenv("TP") ? atoi(getenv("TP")) : 2;
+  constexpr int most_on_a_pair = 2;
   std::vector<int> uses(moments.size());
   std::vector<Triangle> chosen;
   for (const auto& [sum, triangle] : violated) {

@@ -157,6 +157,13 @@ void try_to_prove_unbounded(Context& context) {
   }
 }
 
+bool has_unbounded_product(const Context& context) {
+  for (Index j = 0; j < context.model.variables(); ++j) {
+    if (context.convexity.is_nonconvex[j] && !context.box[j].is_finite()) return true;
+  }
+  return false;
+}
+
 bool has_endless_variable(const Context& context) {
   for (Index j = 0; j < context.model.variables(); ++j) {
     if (is_endless(context, j)) return true;
@@ -174,7 +181,7 @@ void warn_of_infinite_bounds(Context& context) {
   if (is_prevented ||
       (!names.empty() && context.bracket.bound() == -infinity && !context.bracket.is_closed())) {
     context.summary.warnings.push_back(cause + ", which prevents a proof");
-  } else if (!context.summary.certified) {
+  } else if (!context.summary.certified && context.bracket.bound() > -infinity) {
     context.summary.warnings.push_back(cause + ", so the bound holds only to a tolerance");
   }
 }

@@ -7,7 +7,9 @@ namespace quadbound::qcqp {
 /// Looks for a feasible ray along which the objective falls without limit, and records it.
 void try_to_prove_unbounded(Context& context);
 
-/// Whether a nonconvex or integer variable has an infinite bound, so that a search may never end.
+/// Whether a nonconvex variable has an infinite bound.
+bool has_unbounded_product(const Context& context);
+/// The same, or an integer variable. A search may then never end.
 bool has_endless_variable(const Context& context);
 
 /// Names the variables with an infinite bound, if they have kept the gap open or the bound

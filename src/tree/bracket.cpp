@@ -6,7 +6,7 @@
 namespace quadbound::tree {
 namespace {
 
-/// Relative to the largest coefficient. Rounding margins are of this order.
+/// Relative to Units::size. Rounding margins are of this order.
 constexpr double finest_gap = 1e-10;
 
 }  // namespace
@@ -20,7 +20,7 @@ Bracket::Bracket(const Options& options, Units units, const Deadline& deadline)
 double Bracket::slack(double value) const {
   // Slightly inside the tolerance, because the final objective is rounded differently.
   const double wanted = 0.999 * tolerance_.slack(value / units_.factor);
-  return std::abs(units_.factor) * std::max(wanted, finest_gap * units_.largest_coefficient);
+  return std::abs(units_.factor) * std::max(wanted, finest_gap * units_.size);
 }
 
 double Bracket::cutoff() const {

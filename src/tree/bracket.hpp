@@ -15,6 +15,8 @@ namespace quadbound::tree {
 struct Units {
   double factor = 1;  ///< internal = factor * user's; a power of two, negative when maximising
   double largest_coefficient = 1;  ///< in the user's units
+  /// What rounding margins are relative to, in the user's units.
+  double size = largest_coefficient;
 };
 
 /// The best value and the best bound of one solve, and everything that is judged from them: the

@@ -86,6 +86,49 @@ TEST_CASE("generate gives the stored file, and convert writes it for other solve
              Contains("path_1: 1 x_0 + 1 x_1 + 1 y0_1_0 + 1 y0_1_1 = 1"));
 }
 
+TEST_CASE("each kind of problem is solved, checked and converted") {
+  const auto [file, shown] =
+      GENERATE(table<std::string, std::string>({{"examples/points.lp", "d = 1,"},
+                                                {"examples/blending.json", "sweet -> tank = "},
+                                                {"tests/samples/v1/trades.json", "y1[0] = -"}}));
+  const Scratch scratch;
+  const std::string problem = source_file(file);
+  CHECK_THAT(run_program({"solve", problem, "--output", scratch / "r.json"}).out,
+             Contains("optimal") && Contains(shown));
+  CHECK(run_program({"check", problem, scratch / "r.json"}).status == 0);
+  CHECK_THAT(run_program({"check", example("graph.clq"), scratch / "r.json"}).out,
+             Contains("kind is stqp"));
+
+  json result = json::parse(contents_of(scratch / "r.json"));
+  CHECK(run_program({"convert", problem, scratch / "p.lp"}).status == 0);
+  const json converted = json::parse(run_program({"solve", scratch / "p.lp", "--json"}).out);
+  CHECK(converted["objective"].get<double>() == Approx(result["objective"].get<double>()));
+
+  result["solution"].back()[0] = 1e4;  // the last key holds numbers in each kind
+  CHECK_THAT(run_program({"check", problem, scratch.write("r.json", result.dump())}).out,
+             Contains("violates"));
+}
+
+TEST_CASE("the deleveraging generator gives the stored file") {
+  const Scratch scratch;
+  run_program({"generate", "deleveraging", "--assets", "2", "--cross-impact", "0.4", "--seed", "7",
+               "--output", scratch / "p.json"});
+  CHECK(contents_of(scratch / "p.json") ==
+        contents_of(source_file("tests/samples/v1/trades.json")));
+}
+
+TEST_CASE("a reader's warning reaches the result, and a problem with no optimum has nulls") {
+  const Scratch scratch;
+  const Path file =
+      scratch.write("p.mps", "ROWS\n N c\nCOLUMNS\n x c 1\nBOUNDS\n UP b x -3\nENDATA");
+  const json result =
+      json::parse(run_program({"solve", "--without", "obbt,rlt", file, "--json"}).out);
+  CHECK(result["status"] == "unbounded");
+  CHECK(
+      (result["objective"].is_null() && result["bound"].is_null() && result["solution"].is_null()));
+  CHECK_THAT(result["warnings"][0].get<std::string>(), Contains("negative upper bound"));
+}
+
 TEST_CASE("a bad command line or file exits with 2 and says why") {
   using Words = std::vector<std::string>;
   const std::string graph = example("graph.clq");
@@ -103,6 +146,12 @@ TEST_CASE("a bad command line or file exits with 2 and says why") {
       {{"bound", graph, "--method", "DNN"},
        R"(--method: unknown method "DNN"; did you mean "dnn")"},
       {{"convert", graph, "g.mps"}, "must end in .lp"},
+      {{"convert", example("points.lp"), example("points.lp")}, "the problem's own file"},
+      {{"solve", graph, "--formulation", "pq"}, "--formulation: is only for"},
+      {{"solve", example("blending.json"), "--formulation", "tp"}, "must be p, q or pq"},
+      {{"solve", graph, "--largest-shock"}, "--largest-shock: is only for"},
+      {{"generate", "deleverage"}, "did you mean \"deleveraging\""},
+      {{"generate", "deleveraging", "--assets", "0", "--output", "p.json"}, "--assets: must be"},
       {{"generate", "stqp", "--family", "ties", "--scenarios", "1", "--output", "p.json"},
        "--n1: must be given"}};
   for (const auto& [words, message] : cases) {

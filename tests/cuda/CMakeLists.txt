@@ -6,6 +6,9 @@ file(GLOB kernel_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/cuda/*.cu)
 file(GLOB host_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/cuda/*.cpp harness/*.cpp)
 list(FILTER host_sources EXCLUDE REGEX "grid.cpp$")
 set_source_files_properties(${kernel_sources} PROPERTIES LANGUAGE CXX)
+# A mutant replaces the first file's object.
+set_source_files_properties(${PROJECT_SOURCE_DIR}/cuda/dnn_small_orders.cu harness/grid.cpp
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 add_library(quadbound_harness_headers INTERFACE)
 target_include_directories(quadbound_harness_headers INTERFACE harness/include ${PROJECT_SOURCE_DIR})
@@ -15,9 +18,10 @@ target_link_libraries(quadbound_harness_headers INTERFACE quadbound_test_support
 add_library(quadbound_harness_host OBJECT ${host_sources} harness_fixture.cpp)
 target_link_libraries(quadbound_harness_host PUBLIC quadbound_harness_headers PRIVATE Eigen3::Eigen)
 
-set_source_files_properties(backend_test.cpp solve_test.cpp failure_test.cpp harness_fixture.cpp
-  hardware_fixture.cpp PROPERTIES COMPILE_OPTIONS "${quick_to_compile}")
-add_library(quadbound_gpu_cases OBJECT backend_test.cpp solve_test.cpp)
+set_source_files_properties(failure_test.cpp harness_fixture.cpp hardware_fixture.cpp
+  PROPERTIES COMPILE_OPTIONS "${quick_to_compile}")
+add_library(quadbound_gpu_cases OBJECT backend_test.cpp conic_test.cpp solve_test.cpp)
+target_compile_options(quadbound_gpu_cases PRIVATE ${quick_to_compile})
 target_link_libraries(quadbound_gpu_cases PUBLIC quadbound_test_support)
 
 # A library of the kernels as C++, and of the scheduler that runs their threads.

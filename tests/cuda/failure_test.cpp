@@ -7,6 +7,7 @@
 #include "device/automatic_backend.hpp"
 #include "stqp/point.hpp"
 #include "support/claims.hpp"
+#include "support/conic_programs.hpp"
 #include "support/relaxations.hpp"
 #include "support/trees.hpp"
 
@@ -64,7 +65,8 @@ TEST_CASE_METHOD(OnHarness, "no answer depends on the order of threads and block
   const stqp::Problem problem = random_tree({{3, 2, 2}, {3, 9}, 2, GENERATE(1.0, 0.5)}, 1);
   const Options options{.iteration_limit = 10, .device = "cuda:1", .method = "dnn", .starts = 3};
   const stqp::Result forward = solve(problem, options);
-  CHECK((harness::record().sparse_products > 0) == problem.A.is_sparse());
+  // The first-use check has one sparse product of its own.
+ CHECK((harness::record().sparse_products > 1) == problem.A.is_sparse());
   restart({.runs_in_reverse = true});
   check_identical(forward, solve(problem, options));
 }
@@ -118,6 +120,55 @@ TEST_CASE_METHOD(
   CHECK(ended.objective == Approx(optimum).epsilon(0.02));
   CHECK(ended.bound <= optimum);
   CHECK_THAT(ended.warnings.at(0), Contains("the GPU failed"));
+}
+
+TEST_CASE_METHOD(OnHarness, "a conic round allocates nothing, and has one sparse product") {
+  const auto record_after = [&](Index iterations) {
+    restart({});
+    solve_conic(*open(), planted_programs({}, 3), {iterations, 0});
+    return harness::record();
+  };
+  const harness::Record one_round = record_after(20);
+  const harness::Record two_rounds = record_after(40);
+  CHECK(two_rounds.allocations == one_round.allocations);
+  CHECK(two_rounds.graph_launches - one_round.graph_launches == 19);
+  CHECK(two_rounds.sparse_products - one_round.sparse_products == 1);
+  CHECK(two_rounds.waits - one_round.waits <= 4);  // the list of members, and their reports
+}
+
+TEST_CASE_METHOD(OnHarness, "under auto, a conic batch goes on on the CPU whichever call fails") {
+  const auto [program, optimum] = planted_program({}, 0);
+  std::vector<std::string> warnings;
+  const auto bound_after = [&, program = program](const harness::Settings& settings) {
+    restart(settings);
+    warnings.clear();
+    const auto backend =
+        make_automatic_backend(open_cpu({}), [&] { return open(); }, warnings, {0, 0});
+    return solve_conic(*backend, {program}, {3})[0].bound;
+  };
+  const double clean = bound_after({});
+  REQUIRE((clean <= optimum && warnings.empty()));
+  for (Index failing = harness::record().calls; failing-- > 0;) {
+    CAPTURE(failing);
+    CHECK(bound_after({.failing_call = failing, .failure_is_sticky = failing % 2 == 0}) ==
+          Approx(clean).epsilon(0.1));
+    CHECK(warnings.size() == 1);
+  }
+}
+
+TEST_CASE_METHOD(OnHarness,
+                 "a failed allocation halves a conic batch, and no order of threads shows") {
+  const auto bounds_with = [&](const harness::Settings& settings) {
+    restart(settings);
+    std::vector<double> bounds;
+    for (const conic::Answer& answer : solve_conic(*open(), planted_programs({}, 5), {25}))
+      bounds.push_back(answer.bound);
+    return bounds;
+  };
+  const std::vector<double> whole = bounds_with({});
+  CHECK(bounds_with({.runs_in_reverse = true}) == whole);
+  CHECK(bounds_with({.largest_allocation = 12'000}) == whole);
+  CHECK(harness::record().sparse_products == 6);  // three batches of two rounds
 }
 
 TEST_CASE_METHOD(OnHarness, "a failed allocation halves a batch of nodes") {

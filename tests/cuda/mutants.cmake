@@ -14,6 +14,6 @@ function(add_mutant name kernels file pattern replacement)
 
   add_harness_program(quadbound_mutant_${name} ${kernels} ${folder}/mutant.cpp)
   target_include_directories(quadbound_mutant_${name} BEFORE PRIVATE ${folder})
-  target_compile_options(quadbound_mutant_${name} PRIVATE -Wno-subobject-linkage)
+  
   set_target_properties(quadbound_mutant_${name} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 endfunction()

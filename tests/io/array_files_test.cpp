@@ -18,7 +18,7 @@ Array array_in(const char* name, const std::string& bytes, io::Gaps gaps = io::G
   return io::read_array_file(Scratch().write(name, bytes), gaps);
 }
 
-std::string error_in(const char* name, const std::string& bytes) {
+std::string array_error_in(const char* name, const std::string& bytes) {
   return input_error_of([&] { array_in(name, bytes); });
 }
 
@@ -60,20 +60,21 @@ TEST_CASE("a table of returns may have gaps") {
 }
 
 TEST_CASE("a doubtful table is refused at its cell") {
-  CHECK_THAT(error_in("t.csv", "1,2\n3,x\n"),
+  CHECK_THAT(array_error_in("t.csv", "1,2\n3,x\n"),
              Contains("t.csv: line 2, column 2: \"x\" is not a finite number"));
-  CHECK_THAT(error_in("t.csv", "1,2\n\n3\n4,5"), Contains("line 3: has 1 cell(s)"));
-  CHECK_THAT(error_in("t.csv", "1,2\n3,\n"), Contains("line 2, column 2: is empty"));
-  CHECK_THAT(error_in("t.csv", "1,NaN\n3,NaN\n"), Contains("line 1, column 2: \"NaN\" is not"));
-  CHECK_THAT(error_in("t.csv", "1.o,2\n3,4\n"), Contains("line 1, column 1"));
-  CHECK_THAT(error_in("t.csv", "1,5;2\n1.000;4\n"), Contains("another decimal mark"));
-  CHECK_THAT(error_in("t.csv", "\"1,234\",2\n"), Contains("ambiguous"));
-  CHECK_THAT(error_in("t.csv", "May,1\nTotal,1\n"), Contains("summary"));
-  CHECK_THAT(error_in("t.csv", "1,2\nAnnual\n3,4\n"), Contains("one table"));
-  CHECK_THAT(error_in("t.csv", "1,2\n#DIV/0!,4\n"), Contains("line 2, column 1"));
-  CHECK_THAT(error_in("t.csv", "a,b\n1,\n3,\n"), Contains("line 2, column 2: is empty"));
-  CHECK_THAT(error_in("t.csv", "a,b\n"), Contains("no row of numbers"));
-  CHECK_THAT(error_in("t.xlsx", ""), Contains("must end in .npy, .csv or .mtx"));
+  CHECK_THAT(array_error_in("t.csv", "1,2\n\n3\n4,5"), Contains("line 3: has 1 cell(s)"));
+  CHECK_THAT(array_error_in("t.csv", "1,2\n3,\n"), Contains("line 2, column 2: is empty"));
+  CHECK_THAT(array_error_in("t.csv", "1,NaN\n3,NaN\n"),
+             Contains("line 1, column 2: \"NaN\" is not"));
+  CHECK_THAT(array_error_in("t.csv", "1.o,2\n3,4\n"), Contains("line 1, column 1"));
+  CHECK_THAT(array_error_in("t.csv", "1,5;2\n1.000;4\n"), Contains("another decimal mark"));
+  CHECK_THAT(array_error_in("t.csv", "\"1,234\",2\n"), Contains("ambiguous"));
+  CHECK_THAT(array_error_in("t.csv", "May,1\nTotal,1\n"), Contains("summary"));
+  CHECK_THAT(array_error_in("t.csv", "1,2\nAnnual\n3,4\n"), Contains("one table"));
+  CHECK_THAT(array_error_in("t.csv", "1,2\n#DIV/0!,4\n"), Contains("line 2, column 1"));
+  CHECK_THAT(array_error_in("t.csv", "a,b\n1,\n3,\n"), Contains("line 2, column 2: is empty"));
+  CHECK_THAT(array_error_in("t.csv", "a,b\n"), Contains("no row of numbers"));
+  CHECK_THAT(array_error_in("t.xlsx", ""), Contains("must end in .npy, .csv or .mtx"));
 }
 
 TEST_CASE("NumPy files are read in any type and order") {
@@ -97,13 +98,14 @@ TEST_CASE("a written NumPy file reads back") {
 }
 
 TEST_CASE("a damaged NumPy file is refused before memory is taken") {
-  CHECK_THAT(error_in("a.npy", npy("<f8", "False", "(100000, 100000)", "")),
+  CHECK_THAT(array_error_in("a.npy", npy("<f8", "False", "(100000, 100000)", "")),
              Contains("holds fewer"));
-  CHECK_THAT(error_in("a.npy.gz", npy("<f8", "False", "(10000, 10000)", "")),
+  CHECK_THAT(array_error_in("a.npy.gz", npy("<f8", "False", "(10000, 10000)", "")),
              Contains("holds fewer"));
-  CHECK_THAT(error_in("a.npy", npy("|u1", "False", "(1,)", "ab")), Contains("holds more"));
-  CHECK_THAT(error_in("a.npy", npy("<c16", "False", "(1,)", "")), Contains("is not supported"));
-  CHECK_THAT(error_in("a.npy", "1,2,3,4,5,6"), Contains("not a .npy file"));
+  CHECK_THAT(array_error_in("a.npy", npy("|u1", "False", "(1,)", "ab")), Contains("holds more"));
+  CHECK_THAT(array_error_in("a.npy", npy("<c16", "False", "(1,)", "")),
+             Contains("is not supported"));
+  CHECK_THAT(array_error_in("a.npy", "1,2,3,4,5,6"), Contains("not a .npy file"));
 }
 
 TEST_CASE("Matrix Market files are read in every real form") {
@@ -120,7 +122,7 @@ TEST_CASE("Matrix Market files are read in every real form") {
 
 TEST_CASE("a bad Matrix Market file is refused at its line") {
   const auto error = [](const std::string& text) {
-    return error_in("m.mtx", "%%MatrixMarket matrix coordinate " + text);
+    return array_error_in("m.mtx", "%%MatrixMarket matrix coordinate " + text);
   };
   CHECK_THAT(error("real general\n2 2 1\n0 1 5\n"), Contains("line 3: the row is \"0\""));
   CHECK_THAT(error("real general\n2 2 99999999999\n1 1 5\n"), Contains("ends after 1 of"));

@@ -48,7 +48,7 @@ TEST_CASE("a bad JSON problem is refused with its file, place and cause") {
   CHECK_THAT(error_in("p.json", R"({"A": [[1]]})"), Contains("problem: is missing"));
   CHECK_THAT(error_in("p.json", ""), Contains("line 1, column 1"));
   CHECK_THAT(error_in("p.json", "[]"), Contains("must be an object"));
-  CHECK_THAT(error_in("p.txt", "{}"), Contains("must end in .json or .clq"));
+  CHECK_THAT(error_in("p.txt", "{}"), Contains("must end in .json, .clq"));
 }
 
 TEST_CASE("a gzipped file that is cut short is refused") {

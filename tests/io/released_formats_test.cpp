@@ -6,6 +6,7 @@
 #include "io/solution_json.hpp"
 #include "support/claims.hpp"
 #include "support/files.hpp"
+#include "support/program.hpp"
 #include "support/trees.hpp"
 
 namespace quadbound::test {
@@ -32,6 +33,23 @@ TEST_CASE("version 1: a result still fits its problem") {
   CHECK(claims.summary.objective ==
         Approx(evaluate(tree, io::read_solution(tree, *claims.solution)).objective));
   CHECK(io::read_clique(*claims.solution).size() == (problem == "graph.clq" ? 4 : 0));
+}
+
+TEST_CASE("version 1: every format of a QCQP gives the same problem") {
+  const qcqp::Problem problem =
+      qcqp::read(version_1(GENERATE("mixed.json", "mixed.lp", "mixed.mps", "mixed.qplib")));
+  CHECK(problem.names == std::vector<std::string>{"x", "y", "n"});
+  CHECK(evaluate(problem, {{2, 3, 1}}).objective == 0);
+  CHECK(evaluate(problem, {{2, 3, 1}}).violation == Approx(4.0 / 3));
+  CHECK(solve(problem).objective == Approx(2));
+}
+
+TEST_CASE("version 1: the results of the other kinds still fit their problems") {
+  for (const std::string name : {"mixed", "blending", "trades", "trades.shock"}) {
+    const std::string problem = name.substr(0, name.find('.')) + ".json";
+    CHECK_THAT(run_program({"check", version_1(problem), version_1(name + ".result.json")}).out,
+               Catch::Contains("has the stated value"));
+  }
 }
 
 TEST_CASE("version 1: a generator still gives the same numbers") {

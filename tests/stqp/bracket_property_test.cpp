@@ -1,7 +1,5 @@
 // On random tiny trees, whatever is claimed must agree with enumeration.
 
-#include <cstdlib>
-
 #include <catch2/catch.hpp>
 
 #include "support/claims.hpp"
@@ -10,16 +8,12 @@
 namespace quadbound::test {
 namespace {
 
-/// QUADBOUND_TEST_SEEDS sets the number of trees.
 template <class Check>
 void for_each_tiny_tree(int first_seed, const Check& check) {
-  const char* const wanted = std::getenv("QUADBOUND_TEST_SEEDS");
-  const int count = wanted != nullptr ? std::stoi(wanted) : 120;
-  for (int seed = first_seed; seed < first_seed + count; ++seed) {
-    CAPTURE(seed);
+  for_each_seed(first_seed, 120, [&](int seed) {
     const stqp::Problem problem = tiny_tree(seed);
     check(problem, optimum_by_enumeration(problem));
-  }
+  });
 }
 
 std::vector<std::string> searches_for(const stqp::Problem& problem) {

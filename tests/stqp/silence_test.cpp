@@ -7,7 +7,9 @@
 
 #include <catch2/catch.hpp>
 
+#include "qcqp/validate.hpp"
 #include "support/files.hpp"
+#include "support/qcqps.hpp"
 #include "support/trees.hpp"
 
 namespace quadbound::test {
@@ -41,6 +43,8 @@ TEST_CASE("the library prints nothing, on success, at a limit or on an error") {
           stqp::solve(problem);
           stqp::solve(problem, {.time_limit = 0});
           stqp::solve(problem, {.memory_limit = 0});
+          for (int seed = 0; seed < 20; ++seed) solve(to_problem(in_disguise(tiny_qcqp(seed))));
+          solve(from_lp("Min x + [ -2 x*y ]/2"));
           input_error_of([] { stqp::solve({}); });
           input_error_of([] { stqp::read("absent.json"); });
         }).empty());
@@ -53,7 +57,9 @@ TEST_CASE("the library leaves signal handlers alone") {
     return action.sa_handler;
   };
   const auto before = handler();
-  stqp::solve(tiny_tree(2), {.on_progress = [&](const Progress&) { CHECK(handler() == before); }});
+  const Options options{.on_progress = [&](const Progress&) { CHECK(handler() == before); }};
+  stqp::solve(tiny_tree(2), options);
+  solve(to_problem(dense_qcqp(3, 1, 1)), options);
   CHECK(handler() == before);
 }
 

@@ -1,6 +1,7 @@
 #include "support/claims.hpp"
 
 #include <cmath>
+#include <cstdlib>
 
 #include <catch2/catch.hpp>
 
@@ -12,6 +13,15 @@ Options with_method(const std::string& method) {
   Options options;
   options.method = method;
   return options;
+}
+
+void for_each_seed(int first, int count, const std::function<void(int)>& check) {
+  const char* const wanted = std::getenv("QUADBOUND_TEST_SEEDS");
+  if (wanted != nullptr) count = std::stoi(wanted);
+  for (int seed = first; seed < first + count; ++seed) {
+    CAPTURE(seed);
+    check(seed);
+  }
 }
 
 void check_consistent(const stqp::Problem& problem, const Options& options,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 
 #include <quadbound/stqp.hpp>
@@ -7,6 +8,9 @@
 namespace quadbound::test {
 
 Options with_method(const std::string& method);
+
+/// Runs `check` on `count` seeds, or on as many as QUADBOUND_TEST_SEEDS says.
+void for_each_seed(int first, int count, const std::function<void(int)>& check);
 
 /// Checks that the point is feasible and has the stated value, and that the status is honest.
 void check_consistent(const stqp::Problem& problem, const Options& options,

@@ -13,6 +13,7 @@ namespace {
 struct AssetNode {
   Cells cells;
   std::vector<Multipliers> hints{{1, 0, 0}};
+  bool may_stop_early = true;  ///< with a dual that is only good enough to branch on
 };
 
 /// The dual's minimisers, mixed by its weights.
@@ -75,12 +76,12 @@ class AssetBrancher final : public tree::Brancher<AssetNode> {
     Visit found;
     found.dual = maximise_dual(
         lagrangian_, node.cells, node.hints,
-        {context_.capped(300), tolerance, cutoff / unit_, may_branch_ ? 0.02 : 0}, simplex);
+        {context_.capped(300), tolerance, cutoff / unit_, may_branch_ && node.may_stop_early ? 0.02 : 0}, simplex);
     found.bound = unit_ * found.dual.bound;
     if (found.bound >= cutoff || found.dual.binding.empty()) return found;
     found.mix = mix(node.cells, found.dual);
     const qcqp::Point x = context_.presolved.from_original(lagrangian_.to_trades(found.mix.mean));
-    if (may_polish) found.point = polish(context_, context_.model.box, x, qcqp::in_place);
+    if (may_polish || found.mix.asset < 0) found.point = polish(context_, context_.model.box, x, qcqp::in_place);
     found.point.candidate.keep_better(context_.assess(x));
     return found;
   }
@@ -118,9 +119,10 @@ class AssetBrancher final : public tree::Brancher<AssetNode> {
   void split(const tree::Region<AssetNode>& region, const Visit& visit,
              tree::Expansion<AssetNode>& expansion) const {
     const auto& [mean, asset, period] = visit.mix;
-    if (!may_branch_ || asset < 0) return expansion.settle(region.bound, visit.bound);
-    AssetNode child{region.node.cells, visit.dual.binding};
+    if (!may_branch_ || (asset < 0 && !region.node.may_stop_early)) return expansion.settle(region.bound, visit.bound);
+    AssetNode child{region.node.cells, visit.dual.binding, asset >= 0};
     child.hints.push_back(visit.dual.best);
+    if (asset < 0) return expansion.add(region.bound, visit.bound, std::move(child));
     Cell& cell = child.cells.try_emplace(asset, whole_cell).first->second;
     const double lower = cell[period].lower;
     const double upper = std::min(cell[period].upper, 1 - cell[1 - period].lower);

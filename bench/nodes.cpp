@@ -1,0 +1,112 @@
+// Solves 256 node relaxations of a QCQP as one batch, on one thread, and writes them and the result
+// as JSON for qcqp.py. Usage: quadbound_nodes FILE sdp|secant|linear [DEVICE]
+
+#include <cstdio>
+#include <cstdlib>
+
+#include <fmt/format.h>
+
+#include "conic/solver.hpp"
+#include "device/devices.hpp"
+#include "io/array_writer.hpp"
+#include "qcqp/dc_model.hpp"
+#include "qcqp/linear_bound.hpp"
+#include "qcqp/moment_relaxation.hpp"
+#include "qcqp/validate.hpp"
+
+namespace quadbound::qcqp {
+namespace {
+
+/// Eight nonconvex variables, each halved.
+std::vector<Box> node_boxes(const Context& context) {
+  std::vector<Box> boxes{context.box};
+  for (Index j = 0; boxes.size() < 256; j = (j + 1) % context.model.variables()) {
+    if (!context.convexity.is_nonconvex[j]) continue;
+    for (std::size_t k = boxes.size(); k-- > 0;) {
+      boxes.push_back(boxes[k]);
+      boxes[k][j].upper = boxes.back()[j].lower = (boxes[k][j].lower + boxes[k][j].upper) / 2;
+    }
+  }
+  return boxes;
+}
+
+std::vector<conic::Program> relaxations(const Context& context, std::string_view kind) {
+  const MomentRelaxation moments(context);
+  const DcModel split(context);
+  const LinearRelaxation linear(context.model, context.convexity, true);
+  std::vector<Triangle> envelopes;
+  for (int k = 2; k < moments.order(); ++k) {
+    for (int place = 4; place < 4 * k; ++place) envelopes.push_back({0, place / 4, k, place % 4});
+  }
+  std::vector<conic::Program> programs;
+  for (const Box& box : node_boxes(context)) {
+    const auto secant = [&](const Quadratic& form) { return Line::secant(form.range(box)); };
+    programs.push_back(kind == "sdp"      ? moments.on(box, envelopes)
+                       : kind == "secant" ? split.on(box, secant, 0)
+                                          : conic::Program{linear.on(box, {})});
+  }
+  return programs;
+}
+
+std::string to_json(const conic::Program& program, const conic::Answer& answer) {
+  const auto matrix = [](const SparseRows& rows) {
+    return fmt::format("[{}, [{}], [{}]]", io::json_list(rows.value), fmt::join(rows.column, ","),
+                       fmt::join(rows.start, ","));
+  };
+  const auto cone = [](const conic::Cone& each) {
+    return fmt::format(R"(["{}", {}])", each.kind == conic::ConeKind::semidefinite ? "s" : "q",
+                       each.order);
+  };
+  return fmt::format(
+      R"({{"cost": {}, "constant": {}, "lower": {}, "upper": {}, "rows": {}, "row_lower": {}, )"
+      R"("row_upper": {}, "curvature": {}, "cones": [{}], "bound": {}, "iterations": {}}})",
+      io::json_list(program.cost), program.constant, io::json_list(program.lower),
+      io::json_list(program.upper), matrix(program.rows), io::json_list(program.row_lower),
+      io::json_list(program.row_upper), matrix(program.curvature), io::joined(program.cones, cone),
+      io::json_number(answer.bound), answer.iterations);
+}
+
+/// Each from the last one's basis, as in a search.
+double simplex_seconds(const std::vector<conic::Program>& programs) {
+  const Deadline clock;
+  lp::Simplex simplex(clock);
+  lp::Basis basis;
+  for (const conic::Program& program : programs)
+    basis = simplex.solve(program, basis, 1'000'000).basis;
+  return clock.seconds();
+}
+
+void measure(const char* file, std::string_view kind, const char* device) {
+  const Options options{.threads = 1, .device = device};
+  std::vector<std::string> warnings;
+  const std::unique_ptr<Backend> backend = backend_as_in(options)(warnings);
+  const Model model = validate(read(file));
+  const Steps steps{.dominance = false};
+  const Presolved presolved(model, steps);
+  const Deadline never;
+  const Context context({*backend, never, 1, infinity}, presolved, steps, options);
+  if (context.convexity.is_convex) throw InputError(file, "is convex");
+  const std::vector<conic::Program> programs = relaxations(context, kind);
+
+  const Deadline clock;
+  const std::vector<conic::Answer> answers =
+      conic::Solver(programs[0], context).solve(programs, {}, {100'000, 1e-4});
+  const double seconds = clock.seconds();
+  fmt::print(R"({{"seconds": {}, "simplex_seconds": {}}})"
+             "\n",
+             seconds, kind == "linear" ? simplex_seconds(programs) : 0);
+  for (std::size_t k = 0; k < programs.size(); ++k)
+    fmt::print("{}\n", to_json(programs[k], answers[k]));
+}
+
+}  // namespace
+}  // namespace quadbound::qcqp
+
+int main(int count, char** arguments) {
+  if (count < 3) {
+    static_cast<void>(
+        std::fputs("usage: quadbound_nodes FILE sdp|secant|linear [DEVICE]\n", stderr));
+    return EXIT_FAILURE;
+  }
+  quadbound::qcqp::measure(arguments[1], arguments[2], count > 3 ? arguments[3] : "cpu");
+}

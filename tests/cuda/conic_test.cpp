@@ -1,0 +1,83 @@
+// The conic kernels against the CPU's, and the methods that use them.
+
+#include <cmath>
+
+#include <catch2/catch.hpp>
+
+#include "cuda/fixture.hpp"
+#include "qcqp/solve.hpp"
+#include "support/conic_programs.hpp"
+#include "support/qcqps.hpp"
+
+namespace quadbound::test {
+namespace {
+
+using conic::ConeKind;
+
+void compare_conic(Backend& gpu, const ConicSizes& sizes, int members, Index iterations) {
+  CAPTURE(sizes.variables, members, iterations);
+  const std::vector<conic::Program> programs = planted_programs(sizes, members);
+  const conic::Limits limits{iterations, 0};
+  const auto expected = solve_conic(*open_cpu({}), programs, limits);
+  const auto found = solve_conic(gpu, programs, limits);
+  for (int k = 0; k < members; ++k) {
+    CHECK(found[k].bound == Approx(expected[k].bound).margin(1e-7).epsilon(1e-7));
+    CHECK_THAT(found[k].iterate.y, Catch::Approx(expected[k].iterate.y).margin(1e-7));
+  }
+}
+
+// With a matrix, only the two exact iterations are comparable: the others depend on the order of
+// rotations.
+
+TEST_CASE_METHOD(OnGpu, "a conic batch follows the CPU at awkward counts", "[gpu][kernels]") {
+  compare_conic(*open(), {}, GENERATE(1, 31, 33), 2);
+}
+
+TEST_CASE_METHOD(OnGpu, "a conic batch follows the CPU over more than one grid", "[gpu][kernels]") {
+  compare_conic(*open(), {2, 1, {{ConeKind::second_order, 14}}}, 260, 1);
+}
+
+TEST_CASE_METHOD(OnGpu, "a conic batch follows the CPU with a block for each member",
+                 "[gpu][kernels]") {
+  compare_conic(*open(), {5, 520, {}}, 2, 2);
+}
+
+TEST_CASE_METHOD(OnGpu, "a conic batch follows the CPU with a block for each cone", "[gpu]") {
+  compare_conic(*open(), {3, 0, {{ConeKind::semidefinite, 23}}}, 1, 1);
+}
+
+TEST_CASE_METHOD(OnGpu, "a conic batch follows the CPU through acceleration", "[gpu][kernels]") {
+  compare_conic(*open(), {4, 2, {{ConeKind::second_order, 3}}}, 2, 61);
+}
+
+TEST_CASE_METHOD(OnGpu, "on the GPU, conic members converge, stop and fail on their own", "[gpu]") {
+  std::vector<conic::Program> programs = planted_programs({}, 4);
+  programs[2].cost[0] = NAN;
+  const auto answers = solve_conic(*open(), programs);
+  CHECK(answers[2].outcome == conic::Outcome::failed);
+  for (const int seed : {0, 1, 3}) {
+    const double optimum = planted_program({}, seed).optimum;
+    CHECK(answers[seed].bound <= optimum + 1e-13);
+    CHECK(answers[seed].bound == Approx(optimum).margin(1e-4));
+  }
+}
+
+TEST_CASE_METHOD(OnGpu, "on the GPU, SCO and the conic searches find a QCQP's optimum", "[gpu]") {
+  const qcqp::Model model = dense_qcqp(3, 1, 5);
+  const Options options{
+      .gap = 1e-2, .device = "cuda", .method = GENERATE("sco", "scobb", "sdp-search"), .starts = 4, .without = {"propagation"}};
+  const Deadline never;
+  const double optimum =
+      qcqp::run({model, {.gap = 1e-8, .device = "cpu"}, never}).objective.value();
+  const qcqp::Result result = qcqp::run(
+      {.model = model, .options = options, .deadline = never, .open = [&](auto& warnings) {
+         return open_backend(options, source(), warnings);
+       }});
+  check_figures(result, options, optimum);
+  CHECK(result.device == "cuda");
+  CHECK(result.objective == Approx(optimum));
+  CHECK(result.status == (options.method == "sco" ? Status::feasible : Status::optimal));
+}
+
+}  // namespace
+}  // namespace quadbound::test

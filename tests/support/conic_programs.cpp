@@ -1,0 +1,79 @@
+#include "support/conic_programs.hpp"
+
+#include <cmath>
+#include <numeric>
+
+#include "core/random.hpp"
+
+namespace quadbound::test {
+namespace {
+
+/// A point on the cone's boundary, and multipliers in the polar cone that are orthogonal to it.
+void plant_in_cone(const conic::Cone& cone, Random& random, std::vector<double>& z,
+                   std::vector<double>& y) {
+  std::vector<double> u(cone.order);
+  for (double& entry : u) entry = random.normal();
+  const auto square = [&] { return std::inner_product(u.begin(), u.end(), u.begin(), 0.0); };
+  if (cone.kind == conic::ConeKind::second_order) {
+    u[0] = std::sqrt(square() - u[0] * u[0]);
+    z.insert(z.end(), u.begin(), u.end());
+    u[0] = -u[0];
+    y.insert(y.end(), u.begin(), u.end());
+    return;
+  }
+  kernels::for_each_entry(kernels::SerialTeam{}, cone.order, [&](Index, Index i, Index j) {
+    z.push_back(u[i] * u[j]);
+    y.push_back(i == j ? u[i] * u[i] / square() - 1 : 2 * u[i] * u[j] / square());
+  });
+}
+
+}  // namespace
+
+PlantedProgram planted_program(const ConicSizes& sizes, int seed) {
+  Random random(seed);
+  conic::Program program;
+  std::vector<double> x;
+  for (Index j = 0; j < sizes.variables; ++j) {
+    x.push_back(2 * random.uniform() - 1);
+    const double curvature = sizes.is_quadratic ? random.uniform() : 0;
+    program.add_variable(-2, 2, -curvature * x[j]);
+    if (!sizes.is_quadratic) continue;
+    program.curvature.add(j, curvature);
+    program.curvature.end_row();
+  }
+  std::vector<double> z(sizes.rows);
+  std::vector<double> y(sizes.rows);
+  for (Index i = 0; i < sizes.rows; ++i) y[i] = random.uniform();
+  for (const conic::Cone& cone : sizes.cones) plant_in_cone(cone, random, z, y);
+  for (Index i = 0; i < std::ssize(z); ++i) {
+    double value = 0;
+    for (Index k = 0; k < std::min<Index>(sizes.variables, 3); ++k) {
+      const Index j = (i + k) % sizes.variables;
+      const double entry = random.normal();
+      program.rows.add(j, entry);
+      value += entry * x[j];
+      program.cost[j] -= entry * y[i];
+    }
+    program.end_row(i == 0 || i >= sizes.rows ? value - z[i] : -infinity, value - z[i]);
+  }
+  program.cones = sizes.cones;
+  double optimum = std::inner_product(x.begin(), x.end(), program.cost.begin(), 0.0);
+  for (Index j = 0; j < program.curvature.count(); ++j)
+    optimum += x[j] * program.curvature.dot(j, x) / 2;
+  return {program, optimum};
+}
+
+std::vector<conic::Program> planted_programs(const ConicSizes& sizes, int count) {
+  std::vector<conic::Program> programs(count);
+  for (int seed = 0; seed < count; ++seed) programs[seed] = planted_program(sizes, seed).program;
+  return programs;
+}
+
+std::vector<conic::Answer> solve_conic(Backend& backend,
+                                       const std::vector<conic::Program>& programs,
+                                       const conic::Limits& limits) {
+  const Deadline never;
+  return conic::Solver(programs[0], {backend, never, 1, infinity}).solve(programs, {}, limits);
+}
+
+}  // namespace quadbound::test
