@@ -61,7 +61,7 @@ LinearProgram with_elastic_rows(const LinearProgram& program) {
 
 struct Simplex::Engine : ClpSimplex {
   Silence silence;
-  void load(const LinearProgram& program, const Basis& start) {
+  void load(const LinearProgram& program, const Basis& start, double tolerance) {
     const int columns = static_cast<int>(program.variables());
     const int rows = static_cast<int>(program.rows.count());
     const SparseRows matrix = program.rows.transposed(columns);
@@ -74,7 +74,7 @@ struct Simplex::Engine : ClpSimplex {
       copyinStatus(whole.data());
     }
     scaling(0);  // callers scale, and then the tolerances mean what they say
-    setPrimalTolerance(1e-9);
+    setPrimalTolerance(tolerance);
     setDualTolerance(1e-9);
     setPerturbation(100);  // only when it stalls
     setRandomSeed(1);
@@ -91,7 +91,7 @@ Simplex::Simplex(const Deadline& deadline) : engine_(std::make_unique<Engine>())
 Simplex::~Simplex() = default;
 
 Solution Simplex::run(const LinearProgram& program, const Basis& start, Index iteration_limit,
-                      Pivoting pivoting) {
+                      Pivoting pivoting, double tolerance) {
   Solution solution;
   const Index columns = program.variables();
   const Index rows = program.rows.count();
@@ -99,7 +99,7 @@ Solution Simplex::run(const LinearProgram& program, const Basis& start, Index it
   if (!is_tame(program)) return solution;
   Engine& clp = *engine_;
   try {
-    clp.load(program, start);
+    clp.load(program, start, tolerance);
     clp.setMaximumIterations(
         static_cast<int>(std::min<Index>(iteration_limit, 1000 + 50 * (rows + columns))));
     constexpr int always_find_a_ray = 32 | 2097152;
@@ -153,7 +153,9 @@ Solution Simplex::solve(const LinearProgram& program, const Basis& start, Index 
       solution.bound.value = infinity;
       return solution;
     }
-    solution.outcome = Outcome::unfinished;
+    // It is feasible, or nearly so, and only too thin for the usual tolerance.
+    solution = run(program, {}, iteration_limit, Pivoting::dual, 1e-7);
+    if (solution.outcome == Outcome::infeasible) solution.outcome = Outcome::unfinished;
   }
   solution.bound = bound_from(program, solution.duals);
   return solution;

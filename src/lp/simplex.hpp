@@ -52,7 +52,7 @@ class Simplex {
  private:
   struct Engine;
   Solution run(const LinearProgram& program, const Basis& start, Index iteration_limit,
-               Pivoting pivoting);
+               Pivoting pivoting, double tolerance = 1e-9);
   bool prove_infeasible(const LinearProgram& program, Index iteration_limit, double& leak);
 
   std::unique_ptr<Engine> engine_;

@@ -208,7 +208,13 @@ class BarrierRun {
     ldl_.solve(step);
     Point multipliers(step.begin() + n_, step.end());
     for (Index i = 0; i < m_; ++i) {
-      step[n_ + i] = slack_compliance(i) * (multipliers[i] - gradient[n_ + i]);
+      double& slack = step[n_ + i];
+      slack = slack_compliance(i) * (multipliers[i] - gradient[n_ + i]);
+      if (slack_compliance(i) < 1) continue;
+      // Far from its sides that product is all rounding, and the slack just follows the row.
+      slack = residuals[i] - softness_ * multipliers[i];
+      model_.rows[i].function.for_each_slope(
+          z_, [&](Index j, double slope) { slack += slope * step[j]; });
     }
     return {std::move(step), std::move(multipliers)};
   }
@@ -247,7 +253,8 @@ class BarrierRun {
     constexpr double to_wall = 0.995;
     double length = 1;
     // Where there is no curvature yet, Newton's step is far too long.
-    for (Index j = 0; j < n_; ++j) length = std::min(length, 10 * (1 + size_ + std::abs(z_[j])) / std::abs(step.z[j]));
+    for (Index j = 0; j < n_; ++j)
+      length = std::min(length, 10 * (1 + size_ + std::abs(z_[j])) / std::abs(step.z[j]));
     for (const Wall& wall : walls_) {
       const double approach = -wall.sign * step.z[wall.entry];
       if (approach > 0) length = std::min(length, to_wall * wall.distance(z_) / approach);

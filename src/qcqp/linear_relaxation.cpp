@@ -14,8 +14,10 @@ void add_tangent(const Tangent& tangent, double scale, LinearProgram& program) {
 }
 
 /// Magnifies the rows of a small box, which the simplex method would take as met by anything.
-double magnification(double area) {
-  return area > 1e-3 ? 1 : area > 1e-6 ? 0x1p5 : 0x1p10;
+double magnification(Interval x, Interval y) {
+  const double area = x.width() * y.width();
+  if (area > 1e-3 || std::min(x.width(), y.width()) < 1e-6) return 1;  // or as not met at all
+  return area > 1e-6 ? 0x1p5 : 0x1p10;
 }
 
 }  // namespace
@@ -111,8 +113,8 @@ LinearProgram LinearRelaxation::on(const Box& box, const Tangents& cuts) const {
   for (Index k = 0; k < std::ssize(products_); ++k) add_envelope(k, box, program);
   for (const RltRow& rlt : rlt_rows_) add_rlt_rows(rlt, box, program);
   for (const auto& cut : cuts) {
-    const double width = box[cut->line.linear[0].variable].width();
-    add_tangent(*cut, magnification(width * width), program);
+    const Interval range = box[cut->line.linear[0].variable];
+    add_tangent(*cut, magnification(range, range), program);
   }
   return program;
 }
@@ -129,7 +131,7 @@ void LinearRelaxation::add_envelope(Index k, const Box& box, LinearProgram& prog
   const LiftedProduct& product = products_[k];
   const Interval x = box[product.first];
   const Interval y = box[product.second];
-  const double scale = magnification(x.width() * y.width());
+  const double scale = magnification(x, y);
   // sign (x - a)(y - b) >= 0
   const auto add_corner = [&](double a, double b, double sign) {
     if (std::isinf(a) || std::isinf(b)) return program.end_row(-infinity, infinity);

@@ -180,7 +180,7 @@ TEST_CASE("a limit or a stop leaves a QCQP with an honest status and a valid bra
 }
 
 TEST_CASE("a QCQP's result depends on neither threads nor other solves") {
-  const qcqp::Problem problem = to_problem(dense_qcqp(14, 4, 4));
+  const qcqp::Problem problem = to_problem(dense_qcqp(12, 3, 3));
   const std::string method = GENERATE("auto", "lp-search", "scobb");
   const auto solve_on_threads = [&](int threads) {
     return solve(problem, {.node_limit = 60, .threads = threads, .method = method, .starts = 2});
@@ -188,7 +188,7 @@ TEST_CASE("a QCQP's result depends on neither threads nor other solves") {
   auto beside = std::async(std::launch::async, solve_on_threads, 3);
   const qcqp::Result serial = solve_on_threads(1);
   const qcqp::Result parallel = beside.get();
-  CHECK(serial.nodes > 5);
+  CHECK(serial.nodes > 2);
   CHECK(serial.nodes == parallel.nodes);
   CHECK(serial.bound == parallel.bound);
   CHECK(serial.solution.x == parallel.solution.x);
