@@ -8,8 +8,10 @@ namespace {
 
 pooling::Input read_input(const Json& value) {
   value.allow_keys({"name", "quality", "minimum", "capacity"});
-  return {value.at("name").text(), read_limits(value.at("quality"), NAN),
-          value.number_or("minimum", 0), value.number_or("capacity", infinity)};
+  std::vector<double> quality;
+  value.at("quality").append_numbers(quality);
+  return {value.at("name").text(), std::move(quality), value.number_or("minimum", 0),
+          value.number_or("capacity", infinity)};
 }
 
 pooling::Pool read_pool(const Json& value) {

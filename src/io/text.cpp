@@ -83,7 +83,7 @@ bool Lines::next() {
 }
 
 void Lines::fail(const std::string& cause) const {
-  throw InputError(fmt::format("line {}", number_), cause);
+  throw InputError(fmt::format("line {}", std::max<Index>(number_, 1)), cause);
 }
 
 double Lines::real(std::string_view word) const {

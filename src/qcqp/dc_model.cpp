@@ -105,7 +105,7 @@ std::vector<const Quadratic*> DcModel::concave_forms() const {
 conic::Program DcModel::on(const Box& box, const std::function<Line(const Quadratic&)>& line_for,
                            double slack_price) const {
   // Where the box is not finite, no bound is certified, and so no allowance is needed.
-  const Box finite_box = std::ranges::all_of(box, &Interval::is_finite) ? box : made_finite(box, 1);
+  const Box finite_box = is_finite(box) ? box : made_finite(box, 1);
   const auto linear_part = [&](const Split& split) {
     Quadratic part = split.linear;
     for (const Quadratic& form : split.concave) {

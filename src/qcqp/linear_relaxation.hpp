@@ -25,6 +25,7 @@ class LinearRelaxation {
  public:
   LinearRelaxation(const Model& model, const Convexity& convexity, bool uses_rlt);
 
+  [[nodiscard]] Index products() const { return std::ssize(products_); }
   [[nodiscard]] LinearProgram on(const Box& box, const Tangents& cuts) const;
 
   /// Where the columns of `lifted` are below a square or a convex block by more than `tolerance`.

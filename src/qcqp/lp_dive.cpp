@@ -8,7 +8,7 @@ namespace quadbound::qcqp {
 namespace {
 
 constexpr int most_failures = 6;
-constexpr Index longest_dive = 200;
+constexpr double most_work_on_a_dive = 1e8;
 /// Candidates whose children are solved before one is chosen.
 constexpr int integer_trials = 6;
 constexpr int spatial_trials = 4;
@@ -36,7 +36,7 @@ DiveReport Dive::run(Region region) && {
   const double least = context_.bracket.bound();
   const bool dives = context_.model.has_integers() && !context_.options.node_limit;
   std::optional<Region> next = process(std::move(region));
-  while (next && dives && report_.further_nodes < longest_dive &&
+  while (next && dives && bounder_.work() - earlier_work + report_.expansion.work < most_work_on_a_dive &&
          (cutoff_ == infinity || next->bound < least + (cutoff_ - least) / 2)) {
     next = process(std::move(*next));
     ++report_.further_nodes;

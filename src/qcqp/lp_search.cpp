@@ -19,11 +19,14 @@ double node_allowance(const Context& context) {
 
 class LpBrancher final : public tree::Brancher<LpNode> {
  public:
-  LpBrancher(Context& context, const LinearRelaxation& relaxation)
+  LpBrancher(Context& context, const LinearRelaxation& relaxation, double entry_work)
       : context_(context),
         relaxation_(relaxation),
         pseudo_costs_(context.model.variables()),
-        most_nodes_(node_allowance(context)) {}
+        most_nodes_(node_allowance(context)),
+        entry_work_(entry_work) {}
+
+  [[nodiscard]] double entry_work() const override { return entry_work_; }
 
   /// A small tree is searched in strict order, and a large one keeps many threads busy.
   [[nodiscard]] Index batch_size() const override {
@@ -80,6 +83,7 @@ class LpBrancher final : public tree::Brancher<LpNode> {
   std::deque<LinearBound> bounders_;  // for each place in a batch
   PseudoCosts pseudo_costs_;
   double most_nodes_;
+  double entry_work_;
   Index tasks_ = 0;
   Index nodes_ = 0;
   double work_ = 0;
@@ -89,11 +93,11 @@ class LpBrancher final : public tree::Brancher<LpNode> {
 }  // namespace
 
 std::unique_ptr<tree::Search> make_lp_search(Context& context, const LinearRelaxation& relaxation,
-                                             LinearNode root) {
+                                             LinearNode root, double entry_work) {
   root.box = context.box;
   return std::make_unique<tree::BestFirstSearch<LpNode>>(
-      std::make_unique<LpBrancher>(context, relaxation), LpNode{std::move(root)}, context.bracket,
-      context.memory / 2);
+      std::make_unique<LpBrancher>(context, relaxation, entry_work), LpNode{std::move(root)},
+      context.bracket, context.memory / 2);
 }
 
 }  // namespace quadbound::qcqp

@@ -9,6 +9,6 @@ namespace quadbound::qcqp {
 
 /// Spatial and integer branch and bound on the linear relaxation, which must outlive it.
 std::unique_ptr<tree::Search> make_lp_search(Context& context, const LinearRelaxation& relaxation,
-                                             LinearNode root);
+                                             LinearNode root, double entry_work);
 
 }  // namespace quadbound::qcqp

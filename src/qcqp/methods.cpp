@@ -18,6 +18,18 @@ void take_turns(Context& context, Searches searches) {
   tree::run(searches, context.bracket, context.options, context.deadline);
 }
 
+/// Tangents describe a convex block slowly. With integers that is paid for at every node.
+bool needs_conic_nodes(const Context& context) {
+  std::size_t largest = 0;
+  const auto measure = [&](const std::vector<Block>& blocks) {
+    for (const Block& block : blocks) largest = std::max(largest, block.variables.size());
+  };
+  measure(context.convexity.objective);
+  std::ranges::for_each(context.convexity.rows, measure);
+  return context.convexity.is_convex && context.model.has_integers() && is_finite(context.box) &&
+         largest > 4 && largest <= 300;
+}
+
 /// The default, and its parts.
 struct Strategy {
   Branching branching = Branching::allowed;
@@ -26,20 +38,28 @@ struct Strategy {
 
   void operator()(Context& context) const {
     const LinearRelaxation relaxation(context.model, context.convexity, context.steps.rlt);
-    const bool is_convex = context.convexity.is_convex && !context.model.has_integers();
-    if (is_convex) solve_convex(context, relaxation);
+    if (context.convexity.is_convex && !context.model.has_integers())
+      solve_convex(context, relaxation);
+    if (context.is_over() || !context.shrink_root()) return;
+
     // The relaxation's point is the best start, unless an incumbent is needed to bound the box.
-    const bool relaxes_first = uses_lp && !context.model.rows.empty() && context.shrink_root() &&
-                               std::ranges::all_of(context.box, &Interval::is_finite);
     LinearNode root;
-    if (relaxes_first) bound_linearly(context, relaxation, root);
+    if (leads_with_lp(context, relaxation) && !context.model.rows.empty() &&
+        is_finite(context.box)) {
+      bound_linearly(context, relaxation, root);
+    }
     if (!prepare_root(context, relaxation, search_locally)) return;
-    if (uses_lp) tighten_root(context, relaxation, root);
+    const bool lp_leads = leads_with_lp(context, relaxation);
+    if (lp_leads) tighten_root(context, relaxation, root);
     if (context.is_over()) return;
 
     Searches searches;
     if (uses_lp && branching == Branching::allowed) {
-      searches.push_back(make_lp_search(context, relaxation, std::move(root)));
+      // A linear program's time grows about with the square of its products.
+      const double head_start = lp_leads ? 0 : 500 * std::pow(relaxation.products(), 2);
+      searches.push_back(make_lp_search(context, relaxation, std::move(root), head_start));
+      if (uses_sdp && needs_conic_nodes(context))
+        searches.push_back(make_secant_search(context, branching));
     }
     if (uses_sdp) searches.push_back(make_sdp_search(context, branching));
     if (!uses_lp && searches[0] == nullptr) {
@@ -48,6 +68,15 @@ struct Strategy {
     }
     take_turns(context, std::move(searches));
     try_to_prove_unbounded(context);  // from the points that the search has found
+  }
+
+  /// On dense products the linear relaxation is both slow and weak.
+  [[nodiscard]] bool leads_with_lp(const Context& context,
+                                   const LinearRelaxation& relaxation) const {
+    const bool is_dense =
+        relaxation.products() >= 5 * std::ranges::count(context.convexity.is_nonconvex, true);
+    return uses_lp &&
+           !(uses_sdp && is_dense && !context.convexity.is_convex && has_sdp_relaxation(context));
   }
 };
 

@@ -18,8 +18,12 @@ using Point = std::vector<double>;
 
 using Box = std::vector<Interval>;
 
-/// The box with each infinite side at `distance` from the origin, or from the other side.
+inline bool is_finite(const Box& box) {
+  return std::ranges::all_of(box, &Interval::is_finite);
+}
+/// The part of the box within `distance` of its point nearest to the origin, in each variable.
 Box made_finite(Box box, double distance);
+/// Of the part that is near the origin, since scaled variables have a size near 1.
 Point centre_of(const Box& box);
 
 struct Term {

@@ -115,8 +115,7 @@ bool derive_once(Context& context, const LinearRelaxation& relaxation) {
 }  // namespace
 
 void derive_missing_bounds(Context& context, const LinearRelaxation& relaxation) {
-  const auto is_finite = [](Interval bounds) { return bounds.is_finite(); };
-  for (int round = 0; round < 4 && !std::ranges::all_of(context.box, is_finite); ++round) {
+  for (int round = 0; round < 4 && !is_finite(context.box); ++round) {
     if (!derive_once(context, relaxation) || !context.shrink_root()) return;
   }
 }
@@ -130,7 +129,9 @@ double tighten_by_optimisation(Context& context, const LinearRelaxation& relaxat
     if (!context.convexity.is_nonconvex[j] || box[j].width() < 1e-7) continue;
     sides.insert(sides.end(), {{j, 1}, {j, -1}});
   }
-  while (!sides.empty() && prober.work() < budget && !context.deadline.passed()) {
+  // Each success buys a few more attempts.
+  int attempts = 20;
+  while (!sides.empty() && attempts-- > 0 && prober.work() < budget && !context.deadline.passed()) {
     const Term side = sides.back();
     sides.pop_back();
     const lp::Solution solution = prober.minimise({side});
@@ -141,6 +142,7 @@ double tighten_by_optimisation(Context& context, const LinearRelaxation& relaxat
     }
     double& place = side_of(box, side);
     const double bound = solution.bound.value - 1e-9;
+    if (bound > side.coefficient * place + 0.01 * box[side.variable].width()) attempts += 8;
     if (bound > side.coefficient * place + 1e-7) place = side.coefficient * bound;
     if (solution.outcome != lp::Outcome::optimal || solution.x.empty()) continue;
     // A side that some point has reached cannot move.

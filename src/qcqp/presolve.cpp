@@ -127,16 +127,12 @@ std::vector<std::string> warnings_about(const Model& original) {
     warnings.push_back(fmt::format("the lower bound of {}, {}, is above its upper bound, {}",
                                    name(), sides.lower, sides.upper));
   };
-  const auto note_terms = [&](const Quadratic& function) {
-    for (const Term& term : function.linear) note(term.coefficient);
-    for (const Product& term : function.products) note(term.coefficient);
-  };
-  note_terms(original.objective);
+  note(original.objective.largest_coefficient());
   for (Index j = 0; j < original.variables(); ++j) {
     note_sides(original.box[j], [&] { return original.name_of(j); });
   }
   for (const Row& row : original.rows) {
-    note_terms(row.function);
+    note(row.function.largest_coefficient());
     note_sides(row.sides, [&] {
       return row.name.empty() ? fmt::format("constraints[{}]", &row - original.rows.data())
                               : row.name;

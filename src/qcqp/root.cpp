@@ -92,10 +92,16 @@ void solve_convex(Context& context, const LinearRelaxation& relaxation) {
   const LocalSolution local = context.interior_point.solve(
       context.model.box, centre_of(context.box), {roaming, context.capped(500), context.deadline});
   context.offer(tidied(context, local.x));
-  if (context.incumbent.empty() || !context.shrink_root()) return;
+  if (!context.shrink_root()) return;
 
   std::vector<double> multipliers = local.multipliers;
   for (double& multiplier : multipliers) multiplier = -multiplier;
+  if (context.incumbent.empty()) {
+    const lp::DualBound contradiction =
+        lp::contradiction_from(linearised(context, local.x), multipliers);
+    if (contradiction.value > 0 && is_finite(context.box)) context.bracket.offer_bound(infinity);
+    return;
+  }
   const auto prove = [&] {
     lp::DualBound bound = lp::bound_from(linearised(context, local.x), multipliers, 1e-9);
     if (relaxation.is_inexact_on(context.box)) bound.leak += epsilon;

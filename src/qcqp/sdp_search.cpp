@@ -209,12 +209,16 @@ class SdpBrancher final : public tree::Brancher<SdpNode> {
 
 }  // namespace
 
+bool has_sdp_relaxation(const Context& context) {
+  const Index order = MomentRelaxation(context).order();
+  return is_finite(context.box) && order > 1 && order <= largest_order;
+}
+
 std::unique_ptr<tree::Search> make_sdp_search(Context& context, Branching branching) {
-  if (!std::ranges::all_of(context.box, &Interval::is_finite)) return nullptr;
-  auto brancher = std::make_unique<SdpBrancher>(context, branching);
-  if (brancher->order() == 1 || brancher->order() > largest_order) return nullptr;
-  return std::make_unique<tree::BestFirstSearch<SdpNode>>(std::move(brancher), SdpNode{context.box},
-                                                          context.bracket, context.memory / 4);
+  if (!has_sdp_relaxation(context)) return nullptr;
+  return std::make_unique<tree::BestFirstSearch<SdpNode>>(
+      std::make_unique<SdpBrancher>(context, branching), SdpNode{context.box}, context.bracket,
+      context.memory / 4);
 }
 
 }  // namespace quadbound::qcqp

@@ -7,8 +7,11 @@
 
 namespace quadbound::qcqp {
 
+/// False if the box is not finite, or the relaxation is empty or too large.
+bool has_sdp_relaxation(const Context& context);
+
 /// Branch and cut on the semidefinite relaxation, with nodes solved in batches on the back end.
-/// Null if the box is not finite, or the relaxation is empty or too large.
+/// Null if there is none.
 std::unique_ptr<tree::Search> make_sdp_search(Context& context, Branching branching);
 
 }  // namespace quadbound::qcqp

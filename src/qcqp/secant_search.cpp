@@ -81,8 +81,10 @@ class SecantBrancher final : public tree::Brancher<SecantNode> {
           found.violation < 1e-4 && found.objective < context_.bracket.cutoff();
       (is_promising ? promising : others).push_back(answer.iterate.x);
     }
-    others.resize(std::min<std::size_t>(others.size(), 1));
-    if (!promising.empty() && restarts_++ < 20) run_sco(context_, split_, promising);
+
+    others.resize(std::min<std::size_t>(others.size(), context_.model.rows.empty() ? 16 : 1));
+    if (!promising.empty() && !forms_.empty() && restarts_++ < 20)
+      run_sco(context_, split_, promising);
     polish_all(context_, promising.empty() ? others : promising, nearby);
   }
 
@@ -130,7 +132,8 @@ class SecantBrancher final : public tree::Brancher<SecantNode> {
     }
     Index best = -1;
     for (Index j = 0; j < std::ssize(box); ++j) {
-      if (fractionality(context_.model, j, x[j]) > 1e-4) blame[j] = infinity;
+      const double fraction = fractionality(context_.model, j, x[j]);
+      if (fraction > 1e-4) blame[j] = 1e9 * fraction;
       if (blame[j] > (best < 0 ? 1e-11 : blame[best]) && can_split(context_, box, j)) best = j;
     }
     return best;

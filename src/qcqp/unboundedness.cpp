@@ -172,14 +172,15 @@ bool has_endless_variable(const Context& context) {
 }
 
 void warn_of_infinite_bounds(Context& context) {
-  const bool is_prevented = !context.bracket.is_closed() && has_endless_variable(context);
+  const bool is_open = !context.bracket.is_closed();
+  const bool is_prevented = is_open && has_endless_variable(context);
   const std::string names = names_where(context.model, [&](Index j) {
     return is_prevented ? is_endless(context, j) : !context.box[j].is_finite();
   });
   const std::string cause = "no finite bounds are given or could be derived for " +
                             (names.empty() ? "some variables" : names);
-  if (is_prevented ||
-      (!names.empty() && context.bracket.bound() == -infinity && !context.bracket.is_closed())) {
+  if (is_prevented || (is_open && !names.empty() && context.bracket.bound() == -infinity &&
+                       !context.deadline.reason())) {
     context.summary.warnings.push_back(cause + ", which prevents a proof");
   } else if (!context.summary.certified && context.bracket.bound() > -infinity) {
     context.summary.warnings.push_back(cause + ", so the bound holds only to a tolerance");

@@ -67,6 +67,28 @@ TEST_CASE("a convex problem is solved without branching, and is certified if it 
   CHECK_THAT(valley.warnings.at(0), Contains("only to a tolerance"));
 }
 
+TEST_CASE("a convex problem is proved infeasible by its multipliers") {
+  const qcqp::Result result =
+      solve(from_lp("Min x\nst\n[ x^2 + x*y + y^2 + y*z + z^2 ] <= 0.49\nx + y + z = 1"),
+            {.without = {"obbt"}});
+  CHECK(result.status == Status::infeasible);
+  CHECK(result.nodes == 0);
+}
+
+TEST_CASE("convex least squares over the integers has its enumerated optimum") {
+  qcqp::Model model = dense_qcqp(7, 0, 1);
+  for (Index j = 0; j < 7; ++j) {
+    model.objective.products.push_back({j, j, 4});
+    model.objective.linear[j].coefficient *= 5;
+    model.is_integer[j] = true;
+  }
+  model.objective.tidy();
+  model.add_row({{{0, 1}, {1, 1}, {2, 1}, {3, 2}}}, {1, 1});
+  const qcqp::Result result = solve(to_problem(model));
+  check_answer(to_problem(model), {}, result, optimum_by_enumeration(model));
+  CHECK(result.status == Status::optimal);
+}
+
 TEST_CASE("a matrix that is barely indefinite is not taken as convex") {
   const qcqp::Result result = solve(
       from_lp(

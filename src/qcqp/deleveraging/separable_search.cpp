@@ -148,6 +148,7 @@ class AssetBrancher final : public tree::Brancher<AssetNode> {
 }  // namespace
 
 void search_separably(qcqp::Context& context, qcqp::Branching branching) {
+  context.offer(context.assess(qcqp::centre_of(context.model.box)));  // the paper's start: two halves
   const std::unique_ptr<tree::Search> search = std::make_unique<tree::BestFirstSearch<AssetNode>>(
       std::make_unique<AssetBrancher>(context, branching), AssetNode{}, context.bracket,
       context.memory / 2);

@@ -3,7 +3,6 @@
 #include "qcqp/deleveraging/formulation.hpp"
 #include "qcqp/deleveraging/lagrangian.hpp"
 #include "qcqp/deleveraging/separable_search.hpp"
-#include "qcqp/local_search.hpp"
 #include "qcqp/validate.hpp"
 
 namespace quadbound::deleveraging {
@@ -14,9 +13,11 @@ using qcqp::Command;
 using qcqp::Context;
 
 void cut_plane(Context& context) {
-  // The separable bound on cross impact is tightest near the point at which it is taken.
-  if (has_cross_impact(context.presolved.original())) search_locally(context);
   search_separably(context, Branching::forbidden);
+  // With cross impact the bound is tightest near the point at which it is taken, and now there is
+  // one.
+  if (has_cross_impact(context.presolved.original()))
+    search_separably(context, Branching::forbidden);
 }
 
 std::vector<qcqp::Method> methods_for(const qcqp::Model& model, Command command) {
