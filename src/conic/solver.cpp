@@ -91,8 +91,8 @@ class Member {
     if (++rounds_seen_ < rounds_between_) return false;
     const double factor = std::exp(log_imbalance_ / (2 * rounds_seen_));
     log_imbalance_ = rounds_seen_ = 0;
-    if (factor < 2 && factor > 0.5) return false;
-    rounds_between_ *= 1.2;
+    if (factor < 1.5 && factor > 1 / 1.5) return false;
+    rounds_between_ *= 1.3;
     const double before = penalty();
     answer_->iterate.penalty =
         std::clamp(before * std::clamp(factor, 0.03, 30.0), least_penalty_, most_penalty_);
@@ -118,7 +118,7 @@ class Member {
   double first_size_ = 0;
   double log_imbalance_ = 0;
   double rounds_seen_ = 0;
-  double rounds_between_ = 4;
+  double rounds_between_ = 2;
 };
 
 /// One batch, from loading to the last member's end.

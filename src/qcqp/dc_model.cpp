@@ -88,8 +88,8 @@ DcModel::DcModel(const Context& context)
       constraints_.push_back(split_of(row.function, context.convexity.rows[i], sign, side));
     }
   }
-  std::ranges::stable_partition(constraints_,
-                                [](const Split& split) { return split.convex.empty(); });
+  std::stable_partition(constraints_.begin(), constraints_.end(),
+                        [](const Split& split) { return split.convex.empty(); });
 }
 
 std::vector<const Quadratic*> DcModel::concave_forms() const {

@@ -1,6 +1,6 @@
 #include "qcqp/local_search.hpp"
 
-#include <numeric>
+#include <utility>
 
 #include "core/parallel.hpp"
 #include "core/random.hpp"
@@ -53,16 +53,19 @@ bool fix_integers(const Context& context, const Point& x, Box& box) {
 
 }  // namespace
 
-Candidate tidied(const Context& context, Point x) {
-  Point snapped = x;
-  for (std::size_t j = 0; j < x.size(); ++j) {
-    for (const double side : {context.model.box[j].lower, context.model.box[j].upper}) {
-      if (std::abs(x[j] - side) < 1e-7) snapped[j] = side;
+Candidate tidied(const Context& context, const Point& x) {
+  Candidate exact = context.assess(x);
+  for (const double nearness : {1e-7, 1e-10}) {
+    Point snapped = x;
+    for (std::size_t j = 0; j < x.size(); ++j) {
+      for (const double side : {context.model.box[j].lower, context.model.box[j].upper}) {
+        if (std::abs(x[j] - side) < nearness) snapped[j] = side;
+      }
     }
+    Candidate neat = context.assess(std::move(snapped));
+    if (!neat.x.empty() && neat.value <= exact.value + 1e-10 * std::abs(exact.value)) return neat;
   }
-  Candidate exact = context.assess(std::move(x));
-  Candidate neat = context.assess(std::move(snapped));
-  return neat.value <= exact.value + 1e-10 * std::abs(exact.value) ? neat : exact;
+  return exact;
 }
 
 Polished polish(const Context& context, const Box& box, Point start, double barrier) {
@@ -74,9 +77,9 @@ Polished polish(const Context& context, const Box& box, Point start, double barr
   if (context.interior_point.bytes() * context.threads > context.memory) {
     return {context.assess(std::move(start)), work};
   }
-  LocalSolution local = context.interior_point.solve(
+  const LocalSolution local = context.interior_point.solve(
       region, std::move(start), {barrier, context.capped(200), context.deadline});
-  return {tidied(context, std::move(local.x)), work + local.work};
+  return {tidied(context, local.x), work + local.work};
 }
 
 std::vector<Point> starting_points(const Context& context, Index count) {

@@ -20,7 +20,7 @@ struct Polished {
 Polished polish(const Context& context, const Box& box, Point start, double barrier);
 
 /// Moves entries that are nearly at a bound onto it, if the point stays feasible.
-Candidate tidied(const Context& context, Point x);
+Candidate tidied(const Context& context, const Point& x);
 
 /// The centre of the root's box, and random points in it.
 std::vector<Point> starting_points(const Context& context, Index count);

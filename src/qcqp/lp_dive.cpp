@@ -36,13 +36,14 @@ DiveReport Dive::run(Region region) && {
   const double least = context_.bracket.bound();
   const bool dives = context_.model.has_integers() && !context_.options.node_limit;
   std::optional<Region> next = process(std::move(region));
-  while (next && dives && bounder_.work() - earlier_work + report_.expansion.work < most_work_on_a_dive &&
+  const auto work = [&] { return bounder_.work() - earlier_work + report_.expansion.work; };
+  while (next && dives && work() < most_work_on_a_dive &&
          (cutoff_ == infinity || next->bound < least + (cutoff_ - least) / 2)) {
     next = process(std::move(*next));
     ++report_.further_nodes;
   }
   if (next) report_.expansion.open.push_back(std::move(*next));
-  report_.expansion.work += bounder_.work() - earlier_work + report_.polishing_work;
+  report_.expansion.work = work() + report_.polishing_work;
   return std::move(report_);
 }
 
@@ -103,9 +104,9 @@ std::optional<Dive::Region> Dive::process(Region region) {
     }
 
     children = branch(region, solution);
-  } else if (const Index j = widest_variable(context_, region.node.box);
-             j >= 0 && ++region.node.failures <= most_failures) {
-    children = split(region, j, centre_of({region.node.box[j]})[0]);
+  } else if (const Index widest = widest_variable(context_, region.node.box);
+             widest >= 0 && ++region.node.failures <= most_failures) {
+    children = split(region, widest, centre_of({region.node.box[widest]})[0]);
   }
   if (!children) {
     retry(std::move(region), earlier_bound);
@@ -113,9 +114,10 @@ std::optional<Dive::Region> Dive::process(Region region) {
   }
   auto& [down, up] = *children;
   if (is_solved) down.node.failures = up.node.failures = 0;
-  const bool goes_up = up.bound < cutoff_ &&
-                       (down.bound >= cutoff_ || !is_solved ||
-                        solution.x[up.node.variable] + 0.7 > up.node.box[up.node.variable].lower);
+  // Rounding up fixes more of the other integers, so it is preferred.
+  const Index j = up.node.variable;
+  const bool leans_up = !is_solved || solution.x[j] + 0.7 > up.node.box[j].lower;
+  const bool goes_up = up.bound < cutoff_ && (leans_up || down.bound >= cutoff_);
   report_.expansion.open.push_back(std::move(goes_up ? down : up));
   return std::move(goes_up ? up : down);
 }

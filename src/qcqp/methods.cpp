@@ -50,7 +50,9 @@ struct Strategy {
     }
     if (!prepare_root(context, relaxation, search_locally)) return;
     const bool lp_leads = leads_with_lp(context, relaxation);
-    if (lp_leads) tighten_root(context, relaxation, root);
+    const bool can_tighten =
+        uses_lp && !context.model.rows.empty() && relaxation.products() <= 1000;
+    if (lp_leads || can_tighten) tighten_root(context, relaxation, root);
     if (context.is_over()) return;
 
     Searches searches;

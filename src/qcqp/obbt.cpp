@@ -86,8 +86,9 @@ bool derive_once(Context& context, const LinearRelaxation& relaxation) {
     }
   }
   if (half_open.size() > 1 && half_open.size() <= 5000) bound_together(half_open);
-  std::ranges::stable_partition(
-      open, [&](const Term& side) { return context.convexity.is_nonconvex[side.variable]; });
+  std::stable_partition(open.begin(), open.end(), [&](const Term& side) {
+    return context.convexity.is_nonconvex[side.variable];
+  });
   for (const Term& side : open) {
     const bool is_needed = context.convexity.is_nonconvex[side.variable];
     if (prober.work() > (is_needed ? 5e9 : 1e8) || context.deadline.passed()) break;
@@ -130,7 +131,7 @@ double tighten_by_optimisation(Context& context, const LinearRelaxation& relaxat
     sides.insert(sides.end(), {{j, 1}, {j, -1}});
   }
   // Each success buys a few more attempts.
-  int attempts = 20;
+  int attempts = 10;
   while (!sides.empty() && attempts-- > 0 && prober.work() < budget && !context.deadline.passed()) {
     const Term side = sides.back();
     sides.pop_back();

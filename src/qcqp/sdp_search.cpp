@@ -168,8 +168,10 @@ class SdpBrancher final : public tree::Brancher<SdpNode> {
 
     const double distance = cutoff < infinity ? cutoff - region.bound : std::abs(region.bound) + 1;
     const bool may_branch = branching_ == Branching::allowed;
-    node.idle_rounds =
-        gain > (may_branch ? worthwhile_share : 1e-3) * distance ? 0 : node.idle_rounds + 1;
+    // Branching cannot mend a gap that is mostly the solver's own error.
+    const bool is_unconverged = answer.objective - answer.bound > distance && node.rounds < 8;
+    const bool has_gained = gain > (may_branch ? worthwhile_share : 1e-3) * distance;
+    node.idle_rounds = has_gained || is_unconverged ? 0 : node.idle_rounds + 1;
     const Point x = relaxation_.point_of(node.box, answer.iterate.x, 0);
     const Index variable = may_branch ? choose(node.box, x, program, answer.iterate) : -1;
     node.start = std::make_shared<const WarmStart>(next_start(std::move(answer.iterate)));
