@@ -14,7 +14,7 @@ import numpy as np
 import scs
 from scipy import sparse
 
-from harness import PROGRAM
+from harness import GAP, PROGRAM
 
 Node = dict[str, Any]
 
@@ -82,15 +82,19 @@ def compare(problem: Path, kind: str) -> Comparison:
     command = [str(PROGRAM.with_name("quadbound_nodes")), str(problem), kind]
     lines = subprocess.run(command, capture_output=True, check=True, text=True).stdout.splitlines()
     times, *nodes = map(json.loads, lines)
-    values, seconds, iterations = zip(*(run_scs(node, 1e-4) for node in nodes), strict=True)
     exact = {k: run_scs(nodes[k], 1e-9)[0] for k in range(0, len(nodes), 32)}
     exact = {k: value for k, value in exact.items() if np.isfinite(value)}
+    for tolerance in (1e-2, 3e-3, 1e-3, 3e-4, 1e-4):  # the loosest that is accurate enough
+        errors = [abs(run_scs(nodes[k], tolerance)[0] / value - 1) for k, value in exact.items()]
+        if max(errors) <= GAP:
+            break
+    _, seconds, iterations = zip(*(run_scs(node, tolerance) for node in nodes), strict=True)
     return Comparison(
         our_seconds=times["seconds"],
         scs_seconds=sum(seconds),
         simplex_seconds=times["simplex_seconds"],
         our_error=max(abs(nodes[k]["bound"] / value - 1) for k, value in exact.items()),
-        scs_error=max(abs(values[k] / value - 1) for k, value in exact.items()),
+        scs_error=max(errors),
         our_iterations=statistics.mean(node["iterations"] for node in nodes),
         scs_iterations=statistics.mean(iterations),
     )

@@ -19,7 +19,6 @@ constexpr double residual_ratio = 0.3;
 /// The ratio of the sizes that the multipliers and the point can be expected to have.
 double first_penalty(const Program& program, const std::vector<double>& weights) {
   double slope = 0;
-
   for (Index j = 0; j < program.variables(); ++j) {
     const bool is_free = program.lower[j] == -infinity && program.upper[j] == infinity;
     const double unit = is_free ? 1 : 1 / std::sqrt(weights[j]);
@@ -91,7 +90,8 @@ class Member {
     if (++rounds_seen_ < rounds_between_) return false;
     const double factor = std::exp(log_imbalance_ / (2 * rounds_seen_));
     log_imbalance_ = rounds_seen_ = 0;
-    if (factor < 1.5 && factor > 1 / 1.5) return false;
+    const double worthwhile = program_->curvature.entries() > 0 ? 3 : 1.5;  // P needs a new factor
+    if (factor < worthwhile && factor > 1 / worthwhile) return false;
     rounds_between_ *= 1.3;
     const double before = penalty();
     answer_->iterate.penalty =

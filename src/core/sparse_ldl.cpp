@@ -78,7 +78,9 @@ void LdlPattern::count_fill() {
 
 struct SparseLdl::Factors
     : Eigen::SimplicialLDLT<SparseMatrix, Eigen::Upper, Eigen::NaturalOrdering<int>> {
-  using SimplicialLDLT::m_diag;  // the public accessors make copies
+  // Their public counterparts make copies.
+  using SimplicialLDLT::analyzePattern_preordered;
+  using SimplicialLDLT::m_diag;
   using SimplicialLDLT::m_matrix;
   SparseMatrix upper;
 };
@@ -86,7 +88,7 @@ struct SparseLdl::Factors
 SparseLdl::SparseLdl(const LdlPattern& pattern)
     : pattern_(pattern), factors_(std::make_unique<Factors>()) {
   factors_->upper = as_upper_triangle(pattern.lower_);
-  factors_->analyzePattern(factors_->upper);
+  factors_->analyzePattern_preordered(factors_->upper, true);
 }
 
 SparseLdl::~SparseLdl() = default;

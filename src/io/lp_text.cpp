@@ -18,8 +18,7 @@ void LpText::write_term(double coefficient, std::string_view variable) {
   constexpr std::size_t longest_line = 200;  // some readers take no more than 255
   const char* const plus = std::exchange(is_first_term_, false) ? "" : " +";
   const std::string term =
-      fmt::format("{} {}{}{}", coefficient < 0 ? " -" : plus, std::abs(coefficient),
-                  variable.empty() ? "" : " ", variable);
+      fmt::format("{} {} {}", coefficient < 0 ? " -" : plus, std::abs(coefficient), variable);
   column_ += term.size();
   if (column_ > longest_line) {
     file_.write("\n ");

@@ -16,7 +16,7 @@ class LpText {
   void start_row(std::string_view label, bool is_objective = false);
   [[nodiscard]] bool is_row_empty() const { return is_first_term_; }
 
-  /// Linear terms come first. With no variable it is a constant.
+  /// Linear terms come first.
   void write_term(double coefficient, std::string_view variable);
   void write_product(double coefficient, std::string_view first, std::string_view second);
   void end_products();

@@ -50,8 +50,9 @@ void write_lp(const qcqp::Model& model, OutputFile& file) {
   std::vector<double> costs(model.variables());  // zeros too, which keeps the variables' order
   for (const auto& [j, coefficient] : model.objective.linear) costs[j] = coefficient;
   for (Index j = 0; j < model.variables(); ++j) text.write_term(costs[j], variables[j]);
-  // Gurobi misreads a constant after the bracket.
-  if (model.objective.constant != 0) text.write_term(model.objective.constant, "");
+  // SCIP refuses a bare constant before the bracket, and Gurobi misreads one after it.
+  const std::string one = model.objective.constant != 0 ? names.take("one") : "";
+  if (!one.empty()) text.write_term(model.objective.constant, one);
   write_products(model.objective);
 
   text.write("\nSubject To");
@@ -75,6 +76,7 @@ void write_lp(const qcqp::Model& model, OutputFile& file) {
     text.write(
         fmt::format("\n {} <= {} <= {:+}", model.box[j].lower, variables[j], model.box[j].upper));
   }
+  if (!one.empty()) text.write(fmt::format("\n {} = 1", one));
   if (model.has_integers()) text.write("\nGenerals");
   for (Index j = 0; j < model.variables(); ++j) {
     if (model.is_integer[j]) text.write("\n " + variables[j]);

@@ -102,7 +102,6 @@ std::optional<Dive::Region> Dive::process(Region region) {
     if (solution.bound.leak == 0) {
       bounder_.apply_reduced_costs(solution.bound, cutoff_, region.node.box);
     }
-
     children = branch(region, solution);
   } else if (const Index widest = widest_variable(context_, region.node.box);
              widest >= 0 && ++region.node.failures <= most_failures) {

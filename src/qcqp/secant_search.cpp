@@ -10,6 +10,8 @@
 namespace quadbound::qcqp {
 namespace {
 
+constexpr int most_setbacks = 10;
+
 struct SecantNode {
   Box box;
   conic::Iterate start;
@@ -104,7 +106,7 @@ class SecantBrancher final : public tree::Brancher<SecantNode> {
     node.setbacks += has_converged ? 0 : 1;
     const Point x = answer.iterate.x.empty() ? centre_of(node.box) : answer.iterate.x;
     const Index variable = branching_ == Branching::allowed ? choose(node.box, x) : -1;
-    if (variable < 0 || node.setbacks > (context_.options.iteration_limit ? 6 : 30)) {
+    if (variable < 0 || node.setbacks > most_setbacks) {
       return expansion.settle(-infinity, region.bound);
     }
     const bool is_fractional = fractionality(context_.model, variable, x[variable]) > 1e-4;

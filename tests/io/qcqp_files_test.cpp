@@ -251,7 +251,7 @@ TEST_CASE("a QCQP that is written as an LP file reads back with the same optimum
     io::write_lp(model, file);
     file.commit();
     const qcqp::Model copy = validate(qcqp::read(scratch / "p.lp"));
-    CHECK(ranges_of(copy.box) == ranges_of(model.box));
+    CHECK(ranges_of(copy.box) == ranges_of(model.box) + "[1 1]");  // which carries the constant
     CHECK(optimum_by_enumeration(copy) == Approx(optimum_by_enumeration(model)).margin(1e-12));
   });
 }

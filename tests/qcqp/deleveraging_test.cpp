@@ -41,6 +41,12 @@ TEST_CASE("the cut-plane method gives the Lagrangian bound, which has a gap") {
         Approx(30229.7907).epsilon(1e-8));
 }
 
+TEST_CASE("with many assets, the root closes the gap") {
+  const deleveraging::Result result =
+      solve(deleveraging::generate({2000, 1}), {.gap = 1e-5, .node_limit = 1});
+  CHECK(result.status == Status::optimal);
+}
+
 TEST_CASE("nothing is bought back, and the second limit need not bind") {
   deleveraging::Problem problem = one_asset(0.01, 0.005, 0.952);
   problem.max_leverage[1] = 30;

@@ -13,7 +13,8 @@ namespace {
 struct AssetNode {
   Cells cells;
   std::vector<Multipliers> hints{{1, 0, 0}};
-  bool may_stop_early = true;  ///< with a dual that is only good enough to branch on
+  /// With a dual that is only good enough to branch on. The root may not: its point matters most.
+  bool may_stop_early = false;
 };
 
 /// The dual's minimisers, mixed by its weights.
@@ -74,14 +75,16 @@ class AssetBrancher final : public tree::Brancher<AssetNode> {
     const double tolerance =
         std::clamp(context_.options.gap / 1000, 1e-12, may_branch_ ? 1e-7 : 1e-10);
     Visit found;
-    found.dual = maximise_dual(
-        lagrangian_, node.cells, node.hints,
-        {context_.capped(300), tolerance, cutoff / unit_, may_branch_ && node.may_stop_early ? 0.02 : 0}, simplex);
+    found.dual = maximise_dual(lagrangian_, node.cells, node.hints,
+                               {context_.capped(300), tolerance, cutoff / unit_,
+                                may_branch_ && node.may_stop_early ? 0.02 : 0},
+                               simplex);
     found.bound = unit_ * found.dual.bound;
     if (found.bound >= cutoff || found.dual.binding.empty()) return found;
     found.mix = mix(node.cells, found.dual);
     const qcqp::Point x = context_.presolved.from_original(lagrangian_.to_trades(found.mix.mean));
-    if (may_polish || found.mix.asset < 0) found.point = polish(context_, context_.model.box, x, qcqp::in_place);
+    if (may_polish || found.mix.asset < 0)
+      found.point = polish(context_, context_.model.box, x, qcqp::in_place);
     found.point.candidate.keep_better(context_.assess(x));
     return found;
   }
@@ -119,7 +122,8 @@ class AssetBrancher final : public tree::Brancher<AssetNode> {
   void split(const tree::Region<AssetNode>& region, const Visit& visit,
              tree::Expansion<AssetNode>& expansion) const {
     const auto& [mean, asset, period] = visit.mix;
-    if (!may_branch_ || (asset < 0 && !region.node.may_stop_early)) return expansion.settle(region.bound, visit.bound);
+    if (!may_branch_ || (asset < 0 && !region.node.may_stop_early))
+      return expansion.settle(region.bound, visit.bound);
     AssetNode child{region.node.cells, visit.dual.binding, asset >= 0};
     child.hints.push_back(visit.dual.best);
     if (asset < 0) return expansion.add(region.bound, visit.bound, std::move(child));
@@ -148,7 +152,8 @@ class AssetBrancher final : public tree::Brancher<AssetNode> {
 }  // namespace
 
 void search_separably(qcqp::Context& context, qcqp::Branching branching) {
-  context.offer(context.assess(qcqp::centre_of(context.model.box)));  // the paper's start: two halves
+  context.offer(
+      context.assess(qcqp::centre_of(context.model.box)));  // the paper's start: two halves
   const std::unique_ptr<tree::Search> search = std::make_unique<tree::BestFirstSearch<AssetNode>>(
       std::make_unique<AssetBrancher>(context, branching), AssetNode{}, context.bracket,
       context.memory / 2);
