@@ -18,6 +18,8 @@ from harness import GAP, PROGRAM
 
 Node = dict[str, Any]
 
+TOLERANCES = (1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5)
+
 
 @dataclass(frozen=True)
 class Comparison:
@@ -78,23 +80,36 @@ def run_scs(node: Node, tolerance: float) -> tuple[float, float, int]:
     return info["pobj"] + node["constant"], time.perf_counter() - start, info["iter"]
 
 
-def compare(problem: Path, kind: str) -> Comparison:
-    command = [str(PROGRAM.with_name("quadbound_nodes")), str(problem), kind]
+def run_batch(problem: Path, kind: str, tolerance: float) -> tuple[dict[str, float], list[Node]]:
+    command = [str(PROGRAM.with_name("quadbound_nodes")), str(problem), kind, str(tolerance)]
     lines = subprocess.run(command, capture_output=True, check=True, text=True).stdout.splitlines()
     times, *nodes = map(json.loads, lines)
+    return times, nodes
+
+
+def compare(problem: Path, kind: str) -> Comparison:
+    """Each solver gets the loosest tolerance that brings a sample of the nodes within the gap."""
+    nodes = run_batch(problem, kind, TOLERANCES[0])[1]
     exact = {k: run_scs(nodes[k], 1e-9)[0] for k in range(0, len(nodes), 32)}
     exact = {k: value for k, value in exact.items() if np.isfinite(value)}
-    for tolerance in (1e-2, 3e-3, 1e-3, 3e-4, 1e-4):  # the loosest that is accurate enough
-        errors = [abs(run_scs(nodes[k], tolerance)[0] / value - 1) for k, value in exact.items()]
-        if max(errors) <= GAP:
+    for tolerance in TOLERANCES:
+        times, nodes = run_batch(problem, kind, tolerance)
+        our_error = max(abs(nodes[k]["bound"] / value - 1) for k, value in exact.items())
+        if our_error <= GAP:
+            break
+    for tolerance in TOLERANCES:
+        scs_error = max(
+            abs(run_scs(nodes[k], tolerance)[0] / value - 1) for k, value in exact.items()
+        )
+        if scs_error <= GAP:
             break
     _, seconds, iterations = zip(*(run_scs(node, tolerance) for node in nodes), strict=True)
     return Comparison(
         our_seconds=times["seconds"],
         scs_seconds=sum(seconds),
         simplex_seconds=times["simplex_seconds"],
-        our_error=max(abs(nodes[k]["bound"] / value - 1) for k, value in exact.items()),
-        scs_error=max(errors),
+        our_error=our_error,
+        scs_error=scs_error,
         our_iterations=statistics.mean(node["iterations"] for node in nodes),
         scs_iterations=statistics.mean(iterations),
     )

@@ -1,5 +1,5 @@
 // Solves 256 node relaxations of a QCQP as one batch, on one thread, and writes them and the result
-// as JSON for qcqp.py. Usage: quadbound_nodes FILE sdp|secant|linear [DEVICE]
+// as JSON for qcqp.py. Usage: quadbound_nodes FILE sdp|secant|linear TOLERANCE [DEVICE]
 
 #include <cstdio>
 #include <cstdlib>
@@ -76,7 +76,7 @@ double simplex_seconds(const std::vector<conic::Program>& programs) {
   return clock.seconds();
 }
 
-void measure(const char* file, std::string_view kind, const char* device) {
+void measure(const char* file, std::string_view kind, double tolerance, const char* device) {
   const Options options{.threads = 1, .device = device};
   std::vector<std::string> warnings;
   const std::unique_ptr<Backend> backend = backend_as_in(options)(warnings);
@@ -90,7 +90,7 @@ void measure(const char* file, std::string_view kind, const char* device) {
 
   const Deadline clock;
   const std::vector<conic::Answer> answers =
-      conic::Solver(programs[0], context).solve(programs, {}, {100'000, 1e-4});
+      conic::Solver(programs[0], context).solve(programs, {}, {100'000, tolerance});
   const double seconds = clock.seconds();
   fmt::print(R"({{"seconds": {}, "simplex_seconds": {}}})"
              "\n",
@@ -103,10 +103,11 @@ void measure(const char* file, std::string_view kind, const char* device) {
 }  // namespace quadbound::qcqp
 
 int main(int count, char** arguments) {
-  if (count < 3) {
+  if (count < 4) {
     static_cast<void>(
-        std::fputs("usage: quadbound_nodes FILE sdp|secant|linear [DEVICE]\n", stderr));
+        std::fputs("usage: quadbound_nodes FILE sdp|secant|linear TOLERANCE [DEVICE]\n", stderr));
     return EXIT_FAILURE;
   }
-  quadbound::qcqp::measure(arguments[1], arguments[2], count > 3 ? arguments[3] : "cpu");
+  quadbound::qcqp::measure(arguments[1], arguments[2], std::stod(arguments[3]),
+                           count > 4 ? arguments[4] : "cpu");
 }

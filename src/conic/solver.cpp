@@ -201,11 +201,13 @@ std::vector<Answer> Solver::solve(std::span<const Program> programs,
                                   std::span<const Iterate> starts, const Limits& limits) {
   std::vector<Answer> answers(programs.size());
   for (std::size_t k = 0; k < starts.size(); ++k) answers[k].iterate = starts[k];
-  const double fitting =
-      resources_.memory /
+  const double bytes =
       ConicProblems{pattern_.shape(), &pattern_.product_pattern()}.bytes_per_member();
-  if (fitting < 1) throw std::bad_alloc();
-  auto size = static_cast<std::size_t>(std::min(fitting, 1e6));
+  if (bytes > resources_.memory) throw std::bad_alloc();
+  // A batch that is larger than the device needs only costs fresh pages and cache misses.
+  const double useful =
+      std::max(2.0 * static_cast<double>(resources_.backend.conic_batch_size()), 3e7 / bytes);
+  auto size = static_cast<std::size_t>(std::min(resources_.memory / bytes, useful));
   for (std::size_t first = 0; first < programs.size() && !resources_.deadline.passed();) {
     size = std::min(size, programs.size() - first);
     try {
