@@ -64,8 +64,11 @@ TEST_CASE_METHOD(OnGpu, "on the GPU, conic members converge, stop and fail on th
 
 TEST_CASE_METHOD(OnGpu, "on the GPU, SCO and the conic searches find a QCQP's optimum", "[gpu]") {
   const qcqp::Model model = dense_qcqp(3, 1, 5);
-  const Options options{
-      .gap = 1e-2, .device = "cuda", .method = GENERATE("sco", "scobb", "sdp-search"), .starts = 4, .without = {"propagation"}};
+  const Options options{.gap = 1e-2,
+                        .device = "cuda",
+                        .method = GENERATE("sco", "scobb", "sdp-search"),
+                        .starts = 4,
+                        .without = {"propagation"}};
   const Deadline never;
   const double optimum =
       qcqp::run({model, {.gap = 1e-8, .device = "cpu"}, never}).objective.value();

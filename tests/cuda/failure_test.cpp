@@ -66,7 +66,7 @@ TEST_CASE_METHOD(OnHarness, "no answer depends on the order of threads and block
   const Options options{.iteration_limit = 10, .device = "cuda:1", .method = "dnn", .starts = 3};
   const stqp::Result forward = solve(problem, options);
   // The first-use check has one sparse product of its own.
- CHECK((harness::record().sparse_products > 1) == problem.A.is_sparse());
+  CHECK((harness::record().sparse_products > 1) == problem.A.is_sparse());
   restart({.runs_in_reverse = true});
   check_identical(forward, solve(problem, options));
 }

@@ -117,7 +117,8 @@ void check_figures(const Summary& result, const Options& options, double optimum
   CHECK(result.status != Status::infeasible);
   const double size = std::max(1.0, std::abs(optimum));
   // A point may use the constraints' tolerance. A bound may not.
-  if (result.objective) CHECK(sign * (*result.objective - optimum) >= -std::max(1e-6, 10 * tolerance) * size);
+  if (result.objective)
+    CHECK(sign * (*result.objective - optimum) >= -std::max(1e-6, 10 * tolerance) * size);
   if (result.bound) CHECK(sign * (*result.bound - optimum) <= tolerance * size);
   if (result.status != Status::optimal) return;
   const double distance = std::abs(result.objective.value() - result.bound.value());

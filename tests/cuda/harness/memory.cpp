@@ -101,7 +101,8 @@ bool is_on_device(const void* first, std::size_t bytes, int device) {
 bool holds_foreign_pointer(std::span<const std::byte> bytes, int device) {
   // In a long list of 32-bit indices, two neighbours can spell an address by chance.
   bool are_indices = bytes.size() > 256;
-  for (std::size_t k = 3; k < bytes.size() && are_indices; k += 4) are_indices = bytes[k] == std::byte{};
+  for (std::size_t k = 3; k < bytes.size() && are_indices; k += 4)
+    are_indices = bytes[k] == std::byte{};
   if (are_indices) return false;
   for (std::size_t k = 0; k + sizeof(void*) <= bytes.size(); k += sizeof(void*)) {
     const void* word = nullptr;
