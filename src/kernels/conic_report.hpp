@@ -38,6 +38,8 @@ QUADBOUND_KERNEL ConicReport report_on(const Team& team, const ConicShape& shape
                                        const double* record, const double* products) {
   const ConicLayout& at = shape.at;
   const Index n = shape.variables;
+  const double penalty = record[ConicLayout::penalty];
+  const double* const v = record + at.state;
   const double* const z = record + at.primal;
   const double* const y = record + at.dual;
   const double* const lower = record + at.lower;
@@ -67,13 +69,15 @@ QUADBOUND_KERNEL ConicReport report_on(const Team& team, const ConicShape& shape
                 reach[j],
                 weight[j] * z[j] * z[j]};
       }).values;
-  const auto [dual_residual, slope_size, ray_residual] =
-      sums_of<3>(team, n, [=](Index j) -> Sums<3> {
+  const auto [dual_residual, slope_size, ray_residual, box_residual] =
+      sums_of<4>(team, n, [=](Index j) -> Sums<4> {
+        // How far the proximal point was from z, by how far it has moved the state.
+        const double outside = (v[j] - z[j] - y[j] / (penalty * weight[j])) / conic_relaxation;
         const double ray = pull[j] + y[j];
         const double residual = cost[j] + bend[j] + ray;
         const double softness = 1 / column_weight[j];
         return {softness * residual * residual, softness * (cost[j] * cost[j] + bend[j] * bend[j]),
-                softness * ray * ray};
+                softness * ray * ray, weight[j] * outside * outside};
       }).values;
 
   const double rounding = static_cast<double>(shape.rows + 8) * epsilon;
@@ -84,7 +88,7 @@ QUADBOUND_KERNEL ConicReport report_on(const Team& team, const ConicShape& shape
       .objective = linear + curvature / 2,
       .support = row_support + box_support,
       .curvature = curvature,
-      .primal_residual = sqrt(row_residual),
+      .primal_residual = sqrt(max(row_residual, box_residual)),
       .primal_size = sqrt(row_size + box_size),
       .dual_residual = sqrt(dual_residual),
       .dual_size = sqrt(slope_size),

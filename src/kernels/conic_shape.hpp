@@ -30,6 +30,7 @@ struct Sweep {
   const int* entry;
 };
 
+inline constexpr double conic_relaxation = 1.7;
 /// Rounds that the acceleration remembers.
 inline constexpr int conic_memory = 6;
 

@@ -30,7 +30,6 @@ class ConicStep {
 
   /// All that follows the projections on the cones.
   QUADBOUND_KERNEL void advance() const {
-    constexpr double relaxation = 1.7;
     const ConicLayout& at = shape_.at;
     const Real* const lower = record_ + at.lower;
     const Real* const upper = record_ + at.upper;
@@ -60,8 +59,8 @@ class ConicStep {
     solve(unknowns);
     team_.for_each(shape_.rows, [=](Index r) {
       const Real solved = unknowns[unknown_of_row[r]];
-      v[r] +=
-          Real(relaxation) * (r < variables ? solved - z[r] : z[r] - v[r] + softness[r] * solved);
+      v[r] += Real(conic_relaxation) *
+              (r < variables ? solved - z[r] : z[r] - v[r] + softness[r] * solved);
     });
   }
 

@@ -57,6 +57,18 @@ TEST_CASE_METHOD(OnCpu, "a member stops as soon as its target is reached or out 
   CHECK(std::max(reached.iterations, missed.iterations) < to_converge);
 }
 
+TEST_CASE_METHOD(OnCpu, "a singular quadratic program with no rows converges on its bounds") {
+  conic::Program program;  // (x + y + z)^2 / 2 - 3x - 2.9y + z
+  for (const double cost : {-3.0, -2.9, 1.0}) {
+    program.add_variable(-1, 1, cost);
+    for (const Index j : {0, 1, 2}) program.curvature.add(j, 1);
+    program.curvature.end_row();
+  }
+  const conic::Answer answer = solve_one(program, {.iterations = 200, .tolerance = 1e-10});
+  CHECK(answer.bound == Approx(-6.4).margin(1e-8));
+  CHECK(answer.iterate.penalty > 0.01);
+}
+
 TEST_CASE_METHOD(OnCpu, "a warm start saves iterations") {
   const conic::Program program = planted_program({12, 3}, 2).program;
   conic::Solver solver(program, {cpu, never, 1, infinity});
