@@ -71,8 +71,9 @@ QUADBOUND_KERNEL ConicReport report_on(const Team& team, const ConicShape& shape
       }).values;
   const auto [dual_residual, slope_size, ray_residual, box_residual] =
       sums_of<4>(team, n, [=](Index j) -> Sums<4> {
-        // How far the proximal point was from z, by how far it has moved the state.
-        const double outside = (v[j] - z[j] - y[j] / (penalty * weight[j])) / conic_relaxation;
+        // How far the proximal point was from a bound that binds, by how it has moved the state.
+        const double outside =
+            y[j] == 0 ? 0 : (v[j] - z[j] - y[j] / (penalty * weight[j])) / conic_relaxation;
         const double ray = pull[j] + y[j];
         const double residual = cost[j] + bend[j] + ray;
         const double softness = 1 / column_weight[j];
