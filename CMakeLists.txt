@@ -20,7 +20,7 @@ find_package(fmt 9 REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(Clp REQUIRED IMPORTED_TARGET clp)
+pkg_check_modules(Cbc REQUIRED IMPORTED_TARGET cbc)  # with Clp
 find_package(Threads REQUIRED)
 find_package(xsimd REQUIRED)
 find_package(ZLIB REQUIRED)

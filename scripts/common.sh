@@ -26,7 +26,7 @@ build() {
   if [[ ! $root/build/$1/build.ninja -nt $root/scripts/common.sh ]]; then
     command -v c++ >/dev/null || need_packages g++
     command -v cmake >/dev/null || need_packages cmake
-    need_packages catch2 ccache coinor-libclp-dev libboost-context-dev libbz2-dev libcli11-dev \
+    need_packages catch2 ccache coinor-libcbc-dev libboost-context-dev libbz2-dev libcli11-dev \
       libeigen3-dev libfmt-dev liblapack-dev libxsimd-dev ninja-build nlohmann-json3-dev \
       pkg-config zlib1g-dev
     cmake -S "$root" --preset "$1" >&2

@@ -8,7 +8,7 @@ target_compile_features(quadbound PUBLIC cxx_std_20)
 target_include_directories(quadbound PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(quadbound PRIVATE
-  fmt::fmt OpenMP::OpenMP_CXX PkgConfig::Clp ZLIB::ZLIB ${CMAKE_DL_LIBS}
+  fmt::fmt OpenMP::OpenMP_CXX PkgConfig::Cbc ZLIB::ZLIB ${CMAKE_DL_LIBS}
   $<BUILD_INTERFACE:quadbound_internal>
   $<BUILD_INTERFACE:Eigen3::Eigen>
   $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)

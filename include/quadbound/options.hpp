@@ -51,8 +51,9 @@ struct Options {
   int group_size = 2;
   /// and how many levels to compute. Default: all, up to the whole problem.
   std::optional<int> levels;
-  /// Steps that the solvers for QCQPs leave out: "objective-folding", "propagation", "dominance",
-  /// "obbt", "reduced-costs", "rlt" and "triangles". The optimum does not depend on them.
+  /// Steps to leave out; the optimum does not depend on them. For QCQPs: "objective-folding",
+  /// "propagation", "dominance", "obbt", "reduced-costs", "rlt" and "triangles". For worst-case
+  /// problems: "obbt", "reduced-costs", "reduction", "simplex" and "cbc".
   std::vector<std::string> without;
 
   /// A stop request ends the solve with Status::interrupted and the best answer so far.

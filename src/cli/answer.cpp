@@ -14,9 +14,14 @@ auto indexed(const char* array) {
   return [array](Index i) { return fmt::format("{}[{}]", array, i); };
 }
 
+template <class Problem>
+auto result_of(const Problem& problem, const SolveRequest& request, const Options& options) {
+  return request.branches ? solve(problem, options) : bound(problem, options);
+}
+
 Answer answer_to(const stqp::Problem& problem, const SolveRequest& request,
                  const Options& options) {
-  stqp::Result result = request.branches ? solve(problem, options) : bound(problem, options);
+  stqp::Result result = result_of(problem, request, options);
   std::vector<Index> clique;
   if (io::is_graph_file(request.problem)) clique = stqp::round_to_clique(problem, options, result);
   Answer found{result, {{"first stage", show_nonzeros(result.solution.x, indexed("x"))}}};
@@ -32,7 +37,7 @@ Answer answer_to(const stqp::Problem& problem, const SolveRequest& request,
 
 Answer answer_to(const qcqp::Problem& problem, const SolveRequest& request,
                  const Options& options) {
-  const qcqp::Result result = request.branches ? solve(problem, options) : bound(problem, options);
+  const qcqp::Result result = result_of(problem, request, options);
   const auto name = [&](Index j) {
     return problem.names.empty() ? indexed("x")(j) : problem.names[j];
   };
@@ -60,6 +65,56 @@ Answer answer_to(const pooling::Problem& problem, const SolveRequest& request,
   return {result,
           {{"flows", show_nonzeros(result.solution.flows, name)}},
           [&problem, solution = result.solution] { return io::solution_json(problem, solution); }};
+}
+
+std::pair<std::string, std::string> shock_line(const std::vector<double>& u, Status status) {
+  return {status == Status::unbounded ? "witness" : "worst case", show_nonzeros(u, indexed("u"))};
+}
+
+Answer answer_to(const wclo::Problem& problem, const SolveRequest& request,
+                 const Options& options) {
+  const wclo::Result result = result_of(problem, request, options);
+  Answer found{result,
+               {shock_line(result.solution.u, result.status)},
+               [solution = result.solution] { return io::solution_json(solution); },
+               result.status == Status::unbounded};
+  if (result.objective)
+    found.lines.emplace_back("recourse", show_nonzeros(result.solution.x, indexed("x")));
+  return found;
+}
+
+Answer answer_to(const systemic_risk::Problem& problem, const SolveRequest& request,
+                 const Options& options) {
+  const systemic_risk::Result result = result_of(problem, request, options);
+  Answer found{
+      result,
+      {shock_line(result.solution.u, result.status)},
+      [&problem, solution = result.solution] { return io::solution_json(problem, solution); },
+      result.status == Status::unbounded};
+  if (result.objective)
+    found.lines.emplace_back("defaults", show_defaults(problem, result.solution));
+  return found;
+}
+
+Answer answer_to(const tsaro::Problem& problem, const SolveRequest& request,
+                 const Options& options) {
+  const tsaro::Result result = result_of(problem, request, options);
+  return {result,
+          {{"first stage", show_nonzeros(result.solution.z, indexed("z"))},
+           shock_line(result.solution.u, result.status)},
+          [solution = result.solution] { return io::solution_json(solution); }};
+}
+
+Answer answer_to(const location_transport::Problem& problem, const SolveRequest& request,
+                 const Options& options) {
+  const location_transport::Result result = result_of(problem, request, options);
+  const location_transport::Solution& plan = result.solution;
+  return {result,
+          {{"open", fmt::format("{} of {} facilities", std::ranges::count(plan.open, 1.0),
+                                plan.open.size())},
+           {"capacities", show_nonzeros(plan.capacity, indexed("capacity"))},
+           shock_line(plan.u, result.status)},
+          [plan] { return io::solution_json(plan); }};
 }
 
 }  // namespace

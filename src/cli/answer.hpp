@@ -17,6 +17,9 @@ struct Answer {
   std::vector<std::pair<std::string, std::string>> lines;
   /// Made on demand, since it can be large. It refers to the problem.
   std::function<std::string()> solution_json;
+  bool has_witness = false;  ///< of `unbounded`, in place of a solution
+
+  [[nodiscard]] bool has_solution() const { return summary.objective || has_witness; }
 };
 
 /// Calls the library's entry point that the request asks for.

@@ -12,6 +12,8 @@
 #include "qcqp/validate.hpp"
 #include "stqp/clique.hpp"
 #include "stqp/validate.hpp"
+#include "worst_case/systemic/network.hpp"
+#include "worst_case/two_stage/plan_model.hpp"
 
 namespace quadbound::cli {
 namespace {
@@ -44,7 +46,8 @@ void check_figures(const Summary& claim, Sense sense, Faults& faults) {
 /// What a result's figures are judged by.
 struct Yardstick {
   Sense sense;
-  double rounding;  ///< that the objective may have, beside a relative error
+  double rounding;  ///< that the objective may have, beside the relative error
+  double relative_error = 1e-9;
 };
 
 Yardstick yardstick_of(const stqp::Problem& problem) {
@@ -61,12 +64,33 @@ Yardstick yardstick_of(const pooling::Problem& problem) {
   return {Sense::min, 1e-12 * size(std::ranges::max(problem.arcs, {}, size))};
 }
 
-void check_point(const Evaluation& found, const Summary& claim, double rounding, Faults& faults) {
+Yardstick yardstick_of(const wclo::Problem& problem) {
+  return {Sense::max, 1e-12 * largest_size(problem.c)};
+}
+Yardstick yardstick_of(const systemic_risk::Problem& /*problem*/) {
+  return {Sense::max, 1e-12};
+}
+// A plan's objective is the bound of a search.
+Yardstick yardstick_of(const tsaro::Problem& problem) {
+  const double unit = 1 / two_stage::validate(problem).balanced().second.value_scale;
+  return {Sense::min, two_stage::objective_accuracy * unit, 3 * two_stage::objective_accuracy};
+}
+Yardstick yardstick_of(const location_transport::Problem& problem) {
+  const double unit = largest_size(problem.transport_cost.values()) * largest_size(problem.demand);
+  return {Sense::min, two_stage::objective_accuracy * unit, 3 * two_stage::objective_accuracy};
+}
+
+void check_point(const Evaluation& found, const Summary& claim, const Yardstick& yardstick,
+                 Faults& faults) {
   fmt::print("objective   {}\nviolation   {:.3g}\n", found.objective, found.violation);
   if (found.violation > 1e-6) {
     faults.push_back(fmt::format("the solution violates a constraint by {:.3g}", found.violation));
   }
-  const double tolerance = 1e-9 * std::abs(found.objective) + rounding;
+  if (claim.status == Status::unbounded && found.objective != infinity) {
+    faults.emplace_back("the solution is no witness, for its value is finite");
+  }
+  const double tolerance =
+      yardstick.relative_error * std::abs(claim.objective.value_or(0)) + yardstick.rounding;
   if (claim.objective && !(std::abs(found.objective - *claim.objective) <= tolerance)) {
     faults.push_back(
         fmt::format("the solution is worth {}, not {}", found.objective, *claim.objective));
@@ -80,7 +104,7 @@ void check_claims(const Problem& problem, const io::Claims& claims, Faults& faul
   if (!claims.solution) return;
   const auto solution = io::read_solution(problem, *claims.solution);
   try {
-    check_point(evaluate(problem, solution), claims.summary, yardstick.rounding, faults);
+    check_point(evaluate(problem, solution), claims.summary, yardstick, faults);
   } catch (const InputError& error) {
     faults.emplace_back(error.what());
   }
@@ -97,13 +121,29 @@ void check_tree_claims(const stqp::Problem& problem, const io::Claims& claims, F
   }
 }
 
+void check_defaults(const systemic_risk::Problem& problem, const io::Claims& claims,
+                    Faults& faults) {
+  if (!claims.solution) return;
+  const systemic_risk::Solution solution = io::read_solution(problem, *claims.solution);
+  if (solution.defaults != systemic_risk::defaults_of(solution.payments)) {
+    faults.emplace_back("solution.defaults are not the banks that pay less than they owe");
+  }
+}
+
+const char* approval_of(const io::Claims& claims) {
+  if (!claims.solution) return "the result has no solution to check";
+  return claims.summary.status == Status::unbounded
+             ? "the witness leaves nothing feasible"
+             : "the solution is feasible and has the stated value";
+}
+
 }  // namespace
 
 bool check(const std::string& problem_file, const std::string& result_file) {
   std::vector<std::string> unheard;
   const io::AnyProblem problem = io::read_problem(problem_file, 0, unheard);
   const io::Claims claims = io::read_result(result_file);
-  const bool has_point = claims.solution.has_value();
+
   Faults faults;
   io::reading(result_file, [&] {
     if (const std::string_view kind = io::kinds[problem.index()]; claims.kind != kind) {
@@ -113,12 +153,11 @@ bool check(const std::string& problem_file, const std::string& result_file) {
     std::visit([&](const auto& known) { check_claims(known, claims, faults); }, problem);
     if (const auto* tree = std::get_if<stqp::Problem>(&problem))
       check_tree_claims(*tree, claims, faults);
+    if (const auto* banks = std::get_if<systemic_risk::Problem>(&problem))
+      check_defaults(*banks, claims, faults);
   });
   for (const std::string& fault : faults) fmt::print("mismatch    {}\n", fault);
-  if (faults.empty()) {
-    fmt::print("ok          {}\n", has_point ? "the solution is feasible and has the stated value"
-                                             : "the result has no solution to check");
-  }
+  if (faults.empty()) fmt::print("ok          {}\n", approval_of(claims));
   return faults.empty();
 }
 

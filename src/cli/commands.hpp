@@ -9,6 +9,8 @@
 
 #include "qcqp/deleveraging/generate.hpp"
 #include "stqp/generate.hpp"
+#include "worst_case/systemic/generate.hpp"
+#include "worst_case/two_stage/generate.hpp"
 
 namespace quadbound::cli {
 
@@ -27,6 +29,9 @@ struct GenerateRequest {
   stqp::Recipe tree;
   std::string returns;
   deleveraging::Recipe trades;
+  systemic_risk::Recipe banks;
+  std::string liabilities;
+  location_transport::Recipe sites;
   std::string output;
 };
 
@@ -41,6 +46,8 @@ void solve(const SolveRequest& request);
 bool check(const std::string& problem_file, const std::string& result_file);
 void generate_stqp(const GenerateRequest& request);
 void generate_deleveraging(const GenerateRequest& request);
+void generate_systemic_risk(const GenerateRequest& request);
+void generate_location_transport(const GenerateRequest& request);
 void convert(const ConvertRequest& request);
 void devices();
 
@@ -58,14 +65,16 @@ inline void require_other_file(const std::string& problem, const std::string& ou
   }
 }
 
-/// Runs `call`, and respells an error in the field "time_limit" as one in "--time-limit".
+/// Runs `call`, and respells an error in the field "time_limit" as one in "--time-limit". Faults
+/// that only solving shows, in the fields "c" and "xi", are blamed on `file`.
 template <class Call>
-auto blaming_flags(const Call& call) {
+auto blaming_flags(const Call& call, const std::string& file = "") {
   try {
     return call();
   } catch (const InputError& error) {
     const std::string message = error.what();
     std::string field = message.substr(0, message.find(':'));
+    if (field == "c" || field == "xi") throw InputError(file, message);
     std::replace(field.begin(), field.end(), '_', '-');
     throw InputError("--" + field, message.substr(field.size() + 2));
   }

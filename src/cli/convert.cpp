@@ -30,8 +30,11 @@ void convert(const ConvertRequest& request) {
     io::write_lp(formulate(*trades, deleveraging::Goal::expected_equity), file);
   } else if (const auto* general = std::get_if<qcqp::Problem>(&problem)) {
     io::write_lp(validate(*general), file);
+  } else if (const auto* tree = std::get_if<stqp::Problem>(&problem)) {
+    io::write_lp(*tree, file);
   } else {
-    io::write_lp(std::get<stqp::Problem>(problem), file);
+    throw InputError(request.problem, fmt::format("a problem of the kind {} has no form as a QCQP",
+                                                  io::kinds[problem.index()]));
   }
   file.commit();
 }

@@ -3,8 +3,10 @@
 #include "cli/commands.hpp"
 #include "core/parallel.hpp"
 #include "io/array_reader.hpp"
+#include "io/bank_tables.hpp"
 #include "io/deleveraging_json.hpp"
 #include "io/stqp_writer.hpp"
+#include "io/worst_case_json.hpp"
 
 namespace quadbound::cli {
 
@@ -22,6 +24,30 @@ void generate_deleveraging(const GenerateRequest& request) {
   io::write_deleveraging(blaming_flags([&] { return generate(recipe); }),
                          fmt::format("{} assets, seed {}", recipe.assets, recipe.seed),
                          request.output);
+}
+
+void generate_systemic_risk(const GenerateRequest& request) {
+  require_json(request.output);
+  systemic_risk::Recipe recipe = request.banks;
+  if (!request.liabilities.empty()) {
+    io::BankTables tables;
+    recipe.liabilities = tables.read_liabilities(io::Path(request.liabilities));
+    recipe.names = tables.names();
+  }
+  const systemic_risk::Problem problem = blaming_flags([&] { return generate(recipe); });
+  io::write_problem(problem,
+                    fmt::format("{} banks, {} factors, seed {}", problem.assets.size(),
+                                recipe.factors, recipe.seed),
+                    request.output);
+}
+
+void generate_location_transport(const GenerateRequest& request) {
+  require_json(request.output);
+  const location_transport::Recipe& recipe = request.sites;
+  io::write_problem(blaming_flags([&] { return generate(recipe); }),
+                    fmt::format("{} x {}, {} factors, seed {}", recipe.facilities, recipe.customers,
+                                recipe.factors, recipe.seed),
+                    request.output);
 }
 
 void generate_stqp(const GenerateRequest& request) {

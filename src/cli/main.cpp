@@ -47,8 +47,11 @@ void add_solve_options(CLI::App& command, SolveRequest& request) {
       "--method", options.method,
       "auto (default), or for stqp: dnn-search, envelope-search, support-search,\n"
       "fw, pfw, pfw-multistart, recourse, closed-form, envelope, dnn, dnn-full,\n"
-      "wait-and-see, dissection; for the other kinds: lp-search, sdp-search, scobb,\n"
-      "sco, mccormick, rlt, sdp, secant; for deleveraging also cut-plane");
+      "wait-and-see, dissection; for qcqp, pooling and deleveraging: lp-search,\n"
+      "sdp-search, scobb, sco, mccormick, rlt, sdp, secant; for deleveraging also\n"
+      "cut-plane; for wclo and systemic-risk: vertices, scobb, fbb, cone-search, sco,\n"
+      "secant, nlsdr, sco-nlsdr; for systemic-risk also default-search; for tsaro and\n"
+      "location-transport: icp, cp, single-lp");
   command.add_option("--gap", options.gap, "Relative gap at which to stop (default 1e-4)");
   add_optional(command, "--abs-gap", options.abs_gap,
                "Absolute gap at which to stop (default 1e-8 x the largest coefficient)");
@@ -70,7 +73,8 @@ void add_solve_options(CLI::App& command, SolveRequest& request) {
   command
       .add_option("--without", options.without,
                   "Steps to leave out, with commas between: objective-folding, propagation,\n"
-                  "dominance, obbt, reduced-costs, rlt, triangles")
+                  "dominance, obbt, reduced-costs, rlt, triangles; for worst-case problems:\n"
+                  "obbt, reduced-costs, reduction, simplex, cbc")
       ->delimiter(',')
       ->allow_extra_args(false);
   add_formulation(command, request.formulation);
@@ -108,6 +112,29 @@ void add_deleveraging_recipe(CLI::App& command, GenerateRequest& request) {
   command.callback([&] { generate_deleveraging(request); });
 }
 
+template <class Recipe>
+void add_uncertainty(CLI::App& command, Recipe& recipe) {
+  command.add_option("--factors", recipe.factors, "Entries of u")->required();
+  command.add_option("--norm", recipe.norm, "At least 1, or inf (default 2)");
+  add_seed(command, recipe.seed);
+}
+
+void add_systemic_recipe(CLI::App& command, GenerateRequest& request) {
+  CLI::Option* const banks = command.add_option("--banks", request.banks.banks, "Banks");
+  command
+      .add_option("--liabilities", request.liabilities, "A table to use in place of random ones")
+      ->excludes(banks);
+  add_uncertainty(command, request.banks);
+  command.callback([&] { generate_systemic_risk(request); });
+}
+
+void add_location_recipe(CLI::App& command, GenerateRequest& request) {
+  command.add_option("--facilities", request.sites.facilities, "Facilities")->required();
+  command.add_option("--customers", request.sites.customers, "Customers")->required();
+  add_uncertainty(command, request.sites);
+  command.callback([&] { generate_location_transport(request); });
+}
+
 void add_generators(CLI::App& command, GenerateRequest& request) {
   command.require_subcommand(1);
   const auto add_kind = [&](const char* kind, const char* help) -> CLI::App& {
@@ -117,6 +144,9 @@ void add_generators(CLI::App& command, GenerateRequest& request) {
   };
   add_stqp_recipe(add_kind("stqp", "A two-stage standard quadratic program"), request);
   add_deleveraging_recipe(add_kind("deleveraging", "A two-period deleveraging problem"), request);
+  add_systemic_recipe(add_kind("systemic-risk", "A network of banks under a shock"), request);
+  add_location_recipe(add_kind("location-transport", "Facilities for an uncertain demand"),
+                      request);
 }
 
 /// Suggests the nearest name, which the parser would not.

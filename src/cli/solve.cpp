@@ -28,7 +28,7 @@ Answer answer_with_progress(const io::AnyProblem& problem, const SolveRequest& r
     table.emplace(describe(problem));
     options.on_progress = [&](const Progress& progress) { table->update(progress); };
   }
-  Answer found = blaming_flags([&] { return answer(problem, request, options); });
+  Answer found = blaming_flags([&] { return answer(problem, request, options); }, request.problem);
   const Summary& end = found.summary;
   if (table) table->update({end.nodes, end.objective, end.bound, end.gap, end.seconds});
   return found;
@@ -51,7 +51,8 @@ void solve(const SolveRequest& request) {
 
   const bool needs_json = request.json || !request.output.empty();
   const std::string json =
-      needs_json ? io::result_json(io::kinds[problem.index()], found.summary, found.solution_json())
+      needs_json ? io::result_json(io::kinds[problem.index()], found.summary,
+                                   found.has_solution() ? found.solution_json() : "null")
                  : "";
   const auto print = [&] { fmt::print("{}", request.json ? json : summarise(found)); };
   try {

@@ -37,7 +37,50 @@ std::string describe_size(const pooling::Problem& problem) {
                      problem.pools.size(), problem.outputs.size(), problem.arcs.size());
 }
 
+std::string describe_set(const Array& shocks, double norm) {
+  return fmt::format("{} factors in the norm {}", shocks.shape()[1], norm);
+}
+
+std::string describe_size(const wclo::Problem& problem) {
+  return fmt::format("wclo: {} variables and {} constraints, with {}", problem.c.size(),
+                     problem.b0.size(), describe_set(problem.Q, problem.norm));
+}
+
+std::string describe_size(const systemic_risk::Problem& problem) {
+  return fmt::format("systemic-risk: {} banks, with {}", problem.assets.size(),
+                     describe_set(problem.shocks, problem.norm));
+}
+
+std::string describe_size(const tsaro::Problem& problem) {
+  return fmt::format("tsaro: {} + {} variables ({} integer), with {}", problem.d.size(),
+                     problem.c.size(), problem.integer.size(),
+                     describe_set(problem.Q, problem.norm));
+}
+
+std::string describe_size(const location_transport::Problem& problem) {
+  return fmt::format("location-transport: {} facilities and {} customers, with {}",
+                     problem.fixed_cost.size(), problem.demand.size(),
+                     describe_set(problem.shocks, problem.norm));
+}
+
 }  // namespace
+
+std::string show_defaults(const systemic_risk::Problem& problem,
+                          const systemic_risk::Solution& solution) {
+  constexpr Index most_shown = 10;
+  std::vector<Index> banks = solution.defaults;
+  std::ranges::stable_sort(banks, {}, [&](Index i) { return solution.payments[i]; });
+  std::string text = fmt::format("{} of {} banks", banks.size(), solution.payments.size());
+  for (Index k = 0; k < std::min(std::ssize(banks), most_shown); ++k) {
+    const Index i = banks[k];
+    text += fmt::format("{} {} pays {:.4g}%", k == 0 ? ":" : ",",
+                        problem.names.empty() ? fmt::format("bank {}", i) : problem.names[i],
+                        100 * solution.payments[i]);
+  }
+  if (std::ssize(banks) > most_shown)
+    text += fmt::format(", and {} more", banks.size() - most_shown);
+  return text;
+}
 
 std::string show_nonzeros(const std::vector<double>& values,
                           const std::function<std::string(Index)>& name_of) {
@@ -74,7 +117,7 @@ std::string summarise(const Answer& answer) {
   add("objective", fmt::format("{} ({})", show_value(result.objective), to_string(result.sense)));
   add("bound", show_value(result.bound));
   add("gap", show_gap(result.gap));
-  if (result.objective) {
+  if (answer.has_solution()) {
     for (const auto& [label, line] : answer.lines) add(label, line);
   }
   for (const auto& [name, figures] : result.details)

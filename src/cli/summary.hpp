@@ -17,6 +17,10 @@ std::string show_gap(std::optional<double> gap);
 std::string show_nonzeros(const std::vector<double>& values,
                           const std::function<std::string(Index)>& name_of);
 
+/// The few that pay least, by name.
+std::string show_defaults(const systemic_risk::Problem& problem,
+                          const systemic_risk::Solution& solution);
+
 /// One line on a valid problem's size.
 std::string describe(const io::AnyProblem& problem);
 

@@ -26,6 +26,15 @@ double portable_log(double value) {
   return 2 * ratio * series + exponent * std::numbers::ln2;
 }
 
+/// From its Taylor series, in the same way.
+double portable_exp(double value) {
+  const double halvings = std::round(value / std::numbers::ln2);
+  const double rest = value - halvings * std::numbers::ln2;
+  double series = 1;
+  for (int k = 14; k > 0; --k) series = 1 + series * rest / k;
+  return std::ldexp(series, static_cast<int>(halvings));
+}
+
 }  // namespace
 
 Random::Random(std::uint64_t seed, std::uint64_t stream) : state_(mix(mix(seed + 1) + stream)) {}
@@ -54,6 +63,10 @@ double Random::normal() {
     spare_normal_ = second * scale;
     return first * scale;
   }
+}
+
+double Random::lognormal(double mean) {
+  return portable_exp(mean + normal());
 }
 
 void Random::fill_simplex(std::span<double> point) {

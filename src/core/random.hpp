@@ -18,7 +18,10 @@ class Random {
   double uniform();
   /// In {0, ..., count - 1}.
   std::int64_t below(std::int64_t count);
+  double between(double least, double most) { return least + (most - least) * uniform(); }
   double normal();
+  /// exp(mean + a normal)
+  double lognormal(double mean);
   /// Uniform on the standard simplex.
   void fill_simplex(std::span<double> point);
 

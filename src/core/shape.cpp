@@ -68,4 +68,11 @@ double largest_entry(const std::string& place, const Array& array, int threads) 
                                      largest_allowed));
 }
 
+void require_values(const std::string& place, std::span<const double> values, std::int64_t count,
+                    const char* meaning) {
+  const Array array = Array::view({std::ssize(values)}, values);
+  require_shape(place, array, {count}, meaning);
+  largest_entry(place, array, 1);
+}
+
 }  // namespace quadbound

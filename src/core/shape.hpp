@@ -25,4 +25,8 @@ void require_shape(const std::string& place, const Array& array, const Array::Sh
 /// In size. Every entry must be finite, and at most `largest_allowed`.
 double largest_entry(const std::string& place, const Array& array, int threads);
 
+/// There must be `count` such values.
+void require_values(const std::string& place, std::span<const double> values, std::int64_t count,
+                    const char* meaning);
+
 }  // namespace quadbound

@@ -77,7 +77,7 @@ Array read_array_file(const Path& path, Gaps gaps) {
   return reading(path.string(), [&] {
     const std::string format = format_of(path);
     if (format == ".npy") return read_npy(path);
-    if (format == ".csv") return read_csv(path, gaps);
+    if (format == ".csv") return read_table(path, gaps).values;
     if (format == ".mtx") return read_matrix_market(path);
     throw InputError("extension",
                      "an array's file must end in .npy, .csv or .mtx, and then perhaps .gz");

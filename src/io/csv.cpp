@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <initializer_list>
+#include <set>
 
 #include <fmt/format.h>
 
@@ -54,13 +55,16 @@ bool names_labels(std::string_view heading) {
 
 class TableReader {
  public:
-  TableReader(std::string_view text, Gaps gaps) : rows_(text), gaps_(gaps) {}
+  TableReader(std::string_view text, Gaps gaps, Heading heading)
+      : rows_(text), gaps_(gaps), heading_(heading) {}
 
-  Array read() {
+  Table read() {
     std::vector<Cells> headings;
     while (true) {
       if (!rows_.next()) throw InputError("table", "there is no row of numbers");
-      if (!is_heading(rows_.cells())) break;
+      const bool has_numbers_as_names = heading_ == Heading::repeats_labels && names_next_row();
+      has_numbers_as_labels_ = has_numbers_as_labels_ || has_numbers_as_names;
+      if (!is_heading(rows_.cells()) && !has_numbers_as_names) break;
       headings.push_back(rows_.cells());
     }
     find_columns(headings);
@@ -73,7 +77,7 @@ class TableReader {
  private:
   struct Column {
     bool has_labels = false;
-    bool has_name = false;
+    std::string name;
     std::vector<double> values;
   };
 
@@ -82,6 +86,17 @@ class TableReader {
   }
   [[noreturn]] void fail(std::size_t column, const std::string& cause) const {
     fail_at(rows_.line().number(), column, cause);
+  }
+
+  /// Whether the row is a header whose first name is a number that labels the next row.
+  [[nodiscard]] bool names_next_row() const {
+    const Cells& cells = rows_.cells();
+    if (has_numbers_as_labels_ || cells.size() < 2 || number_in(cells[0]) || !number_in(cells[1]))
+      return false;
+    CsvRows ahead = rows_;
+    return ahead.next() && ahead.cells().size() == cells.size() &&
+           std::ranges::count(cells, ahead.cells()[0]) == 1 &&
+           std::set(cells.begin(), cells.end()).size() == cells.size();
   }
 
   void find_columns(const std::vector<Cells>& headings) {
@@ -93,17 +108,22 @@ class TableReader {
       has_header = has_header || !header.back().empty();
       for (std::size_t j = 0; j < header.size(); ++j) {
         columns_[j].has_labels = columns_[j].has_labels || names_labels(header[j]);
-        columns_[j].has_name = columns_[j].has_name || !header[j].empty();
+        if (!header[j].empty()) columns_[j].name = header[j];
       }
     }
     // pandas leaves the labels' name empty, and R leaves it out.
-    const bool is_unnamed = has_header && !columns_[0].has_name;
+    const bool is_unnamed = has_header && columns_[0].name.empty();
     const bool is_left_out = !headings.empty() && headings.back().size() + 1 == first.size() &&
                              first.size() > 2 && first[0] == "1" && !first.back().empty();
-    if (is_unnamed || is_left_out) columns_[0].has_labels = true;
+    if (is_unnamed || is_left_out || has_numbers_as_labels_) columns_[0].has_labels = true;
     if (!columns_[0].has_labels && is_text(first[0])) {
       columns_[0].has_labels = true;
       doubtful_label_ = first[0];
+    }
+    if (!has_header && columns_[0].has_labels && !headings.empty() &&
+        headings.back().size() + 1 == first.size()) {
+      for (std::size_t j = 1; j < first.size(); ++j)
+        shifted_names_.push_back(headings.back()[j - 1]);
     }
   }
 
@@ -129,12 +149,15 @@ class TableReader {
         fail(j, excerpt(cells[j]) + " looks like a summary of the other rows; remove it");
       }
     }
+    if (columns_[0].has_labels) labels_.push_back(cells[0]);
     lines_.push_back(rows_.line().number());
   }
 
   double read_cell(std::size_t column) {
     const std::string& cell = rows_.cells()[column];
-    if (cell.empty() || (is_gap(cell) && gaps_ == Gaps::allowed)) return std::nan("");
+    const bool is_dash =
+        heading_ == Heading::repeats_labels && is_one_of(cell, {"-", "\u2013", "\u2014"});
+    if (cell.empty() || is_dash || (is_gap(cell) && gaps_ == Gaps::allowed)) return std::nan("");
     const std::optional<double> value = number_in(cell);
     if (!value || !std::isfinite(*value)) fail(column, excerpt(cell) + " is not a finite number");
     if (const std::size_t at = cell.find_first_of(".,"); at != std::string::npos) {
@@ -155,9 +178,9 @@ class TableReader {
   }
 
   /// Leaves out the empty, unnamed columns that spreadsheets put beside a table.
-  [[nodiscard]] Array collect() const {
+  [[nodiscard]] Table collect() const {
     const auto is_blank = [](const Column& column) {
-      return !column.has_name &&
+      return column.name.empty() &&
              std::ranges::all_of(column.values, [](double value) { return std::isnan(value); });
     };
     std::vector<std::size_t> kept;
@@ -174,11 +197,21 @@ class TableReader {
         }
       }
     }
-    return {{std::ssize(lines_), std::ssize(kept)}, std::move(values)};
+    Table table{{{std::ssize(lines_), std::ssize(kept)}, std::move(values)}, labels_};
+    for (const std::size_t j : kept) {
+      if (!columns_[j].name.empty()) table.column_names.push_back(columns_[j].name);
+    }
+    if (table.column_names.empty()) table.column_names = shifted_names_;
+    if (table.column_names.size() != kept.size()) table.column_names.clear();
+    return table;
   }
 
   CsvRows rows_;
   Gaps gaps_;
+  Heading heading_;
+  bool has_numbers_as_labels_ = false;
+  Cells labels_;
+  Cells shifted_names_;  // from a header with no cell above the labels
   std::vector<Column> columns_;
   std::vector<Index> lines_;    // of the rows of numbers
   std::string doubtful_label_;  // the first cell, if it may as well be a mistyped number
@@ -187,9 +220,9 @@ class TableReader {
 
 }  // namespace
 
-Array read_csv(const Path& path, Gaps gaps) {
+Table read_table(const Path& path, Gaps gaps, Heading heading) {
   const std::string text = read_text(path);
-  return TableReader(text, gaps).read();
+  return TableReader(text, gaps, heading).read();
 }
 
 }  // namespace quadbound::io

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <string>
+#include <vector>
+
 #include <quadbound/array.hpp>
 
 #include "io/input_file.hpp"
@@ -9,7 +12,20 @@ namespace quadbound::io {
 /// Whether a table may have cells without a value. They are read as NaN.
 enum class Gaps { forbidden, allowed };
 
-/// The numbers of a table, without its titles, header and column of labels. See docs/files.md.
-Array read_csv(const Path& path, Gaps gaps);
+enum class Heading {
+  ordinary,
+  /// The columns are named as the rows are, so names may be numbers. A dash is a gap.
+  repeats_labels,
+};
+
+struct Table {
+  Array values;  ///< without the titles, the header and the labels
+  /// Empty if the table has none.
+  std::vector<std::string> row_names;
+  std::vector<std::string> column_names;
+};
+
+/// See docs/files.md.
+Table read_table(const Path& path, Gaps gaps, Heading heading = Heading::ordinary);
 
 }  // namespace quadbound::io

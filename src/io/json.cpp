@@ -105,6 +105,10 @@ bool Json::is_number() const {
   return value_->is_number();
 }
 
+bool Json::is_text() const {
+  return value_->is_string();
+}
+
 bool Json::is_null() const {
   return value_->is_null();
 }

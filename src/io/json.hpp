@@ -28,6 +28,7 @@ class Json {
   [[nodiscard]] bool is_object() const;
   [[nodiscard]] bool is_list() const;
   [[nodiscard]] bool is_number() const;
+  [[nodiscard]] bool is_text() const;
   [[nodiscard]] bool is_null() const;
 
   /// Rejects any other key, and suggests the nearest.

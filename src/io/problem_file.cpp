@@ -12,6 +12,7 @@
 #include "io/qcqp_reader.hpp"
 #include "io/qplib_reader.hpp"
 #include "io/stqp_reader.hpp"
+#include "io/worst_case_json.hpp"
 #include "qcqp/validate.hpp"
 
 namespace quadbound::io {
@@ -26,6 +27,10 @@ AnyProblem read_any_json(const Json& root, int threads) {
   if (kind == "qcqp") return read_qcqp(root);
   if (kind == "deleveraging") return read_deleveraging(root);
   if (kind == "pooling") return read_pooling(root);
+  if (kind == "wclo") return read_wclo(root);
+  if (kind == "systemic-risk") return read_systemic_risk(root);
+  if (kind == "tsaro") return read_tsaro(root);
+  if (kind == "location-transport") return read_location_transport(root);
   return read_stqp(root, threads);
 }
 
@@ -83,6 +88,22 @@ deleveraging::Problem deleveraging::read(const std::filesystem::path& file) {
 }
 
 pooling::Problem pooling::read(const std::filesystem::path& file) {
+  return io::read_one_kind<Problem>(file);
+}
+
+wclo::Problem wclo::read(const std::filesystem::path& file) {
+  return io::read_one_kind<Problem>(file);
+}
+
+systemic_risk::Problem systemic_risk::read(const std::filesystem::path& file) {
+  return io::read_one_kind<Problem>(file);
+}
+
+tsaro::Problem tsaro::read(const std::filesystem::path& file) {
+  return io::read_one_kind<Problem>(file);
+}
+
+location_transport::Problem location_transport::read(const std::filesystem::path& file) {
   return io::read_one_kind<Problem>(file);
 }
 

@@ -39,8 +39,7 @@ std::string result_json(std::string_view kind, const Summary& result, std::strin
       kind, to_string(result.status), to_string(result.sense), figure(result.objective),
       figure(result.bound), figure(result.gap), json_string(result.method),
       json_string(result.device), result.certified, result.nodes, figure(result.seconds),
-      joined(result.warnings, json_string), joined(result.details, detail),
-      result.objective ? solution : "null");
+      joined(result.warnings, json_string), joined(result.details, detail), solution);
 }
 
 Claims read_result(const Path& file) {

@@ -10,7 +10,7 @@
 
 namespace quadbound::io {
 
-/// `solution` is JSON already. It is left out if there is no objective.
+/// `solution` is JSON already.
 std::string result_json(std::string_view kind, const Summary& result, std::string_view solution);
 
 /// The claims of a result file that can be checked.

@@ -4,8 +4,21 @@
 
 #include "io/array_reader.hpp"
 #include "io/array_writer.hpp"
+#include "worst_case/systemic/network.hpp"
 
 namespace quadbound::io {
+namespace {
+
+/// A witness of `unbounded` has nothing beside its u.
+std::string list_or_null(const std::vector<double>& values) {
+  return values.empty() ? "null" : json_list(values);
+}
+
+std::vector<double> numbers_if_any(const Json& value, const char* key) {
+  return value.find(key) ? read_numbers(value.at(key)) : std::vector<double>();
+}
+
+}  // namespace
 
 std::string solution_json(const stqp::Solution& solution, const std::vector<Index>& clique,
                           int threads) {
@@ -39,6 +52,32 @@ std::string solution_json(const pooling::Problem& problem, const pooling::Soluti
                      joined(problem.arcs, ends));
 }
 
+std::string solution_json(const wclo::Solution& solution) {
+  return fmt::format(R"({{"u": {}, "x": {}}})", json_list(solution.u), list_or_null(solution.x));
+}
+
+std::string solution_json(const systemic_risk::Problem& problem,
+                          const systemic_risk::Solution& solution) {
+  const std::vector<std::string>& names = problem.names;
+  const auto name = [&](Index i) {
+    return names.empty() ? std::to_string(i) : json_string(names[i]);
+  };
+  const std::string defaults =
+      solution.payments.empty() ? "null" : "[" + joined(solution.defaults, name) + "]";
+  return fmt::format(R"({{"u": {}, "payments": {}, "defaults": {}{}}})", json_list(solution.u),
+                     list_or_null(solution.payments), defaults,
+                     names.empty() ? "" : R"(, "names": [)" + joined(names, json_string) + "]");
+}
+
+std::string solution_json(const tsaro::Solution& solution) {
+  return fmt::format(R"({{"z": {}, "u": {}}})", json_list(solution.z), json_list(solution.u));
+}
+
+std::string solution_json(const location_transport::Solution& solution) {
+  return fmt::format(R"({{"open": {}, "capacity": {}, "u": {}}})", json_list(solution.open),
+                     json_list(solution.capacity), json_list(solution.u));
+}
+
 stqp::Solution read_solution(const stqp::Problem& /*problem*/, const Json& value) {
   return {read_numbers(value.at("x")),
           read_list(value.find("y"), [](const Json& stage) { return read_array(stage); })};
@@ -56,6 +95,31 @@ deleveraging::Solution read_solution(const deleveraging::Problem& /*problem*/, c
 
 pooling::Solution read_solution(const pooling::Problem& /*problem*/, const Json& value) {
   return {read_numbers(value.at("flows"))};
+}
+
+wclo::Solution read_solution(const wclo::Problem& /*problem*/, const Json& value) {
+  return {read_numbers(value.at("u")), numbers_if_any(value, "x")};
+}
+
+systemic_risk::Solution read_solution(const systemic_risk::Problem& problem, const Json& value) {
+  const auto bank = [&](const Json& item) -> Index {
+    if (!item.is_text()) return item.whole_number();
+    return std::ranges::find(problem.names, item.text()) - problem.names.begin();
+  };
+  systemic_risk::Solution solution{read_numbers(value.at("u")), numbers_if_any(value, "payments"),
+                                   read_list(value.find("defaults"), bank)};
+  if (!value.find("defaults")) solution.defaults = systemic_risk::defaults_of(solution.payments);
+  return solution;
+}
+
+tsaro::Solution read_solution(const tsaro::Problem& /*problem*/, const Json& value) {
+  return {read_numbers(value.at("z")), read_numbers(value.at("u"))};
+}
+
+location_transport::Solution read_solution(const location_transport::Problem& /*problem*/,
+                                           const Json& value) {
+  return {read_numbers(value.at("open")), read_numbers(value.at("capacity")),
+          read_numbers(value.at("u"))};
 }
 
 std::vector<Index> read_clique(const Json& value) {

@@ -17,11 +17,21 @@ std::string solution_json(const stqp::Solution& solution, const std::vector<Inde
 std::string solution_json(const qcqp::Problem& problem, const qcqp::Solution& solution);
 std::string solution_json(const deleveraging::Solution& solution);
 std::string solution_json(const pooling::Problem& problem, const pooling::Solution& solution);
+std::string solution_json(const wclo::Solution& solution);
+std::string solution_json(const systemic_risk::Problem& problem,
+                          const systemic_risk::Solution& solution);
+std::string solution_json(const tsaro::Solution& solution);
+std::string solution_json(const location_transport::Solution& solution);
 
 stqp::Solution read_solution(const stqp::Problem& problem, const Json& value);
 qcqp::Solution read_solution(const qcqp::Problem& problem, const Json& value);
 deleveraging::Solution read_solution(const deleveraging::Problem& problem, const Json& value);
 pooling::Solution read_solution(const pooling::Problem& problem, const Json& value);
+wclo::Solution read_solution(const wclo::Problem& problem, const Json& value);
+systemic_risk::Solution read_solution(const systemic_risk::Problem& problem, const Json& value);
+tsaro::Solution read_solution(const tsaro::Problem& problem, const Json& value);
+location_transport::Solution read_solution(const location_transport::Problem& problem,
+                                           const Json& value);
 std::vector<Index> read_clique(const Json& value);
 
 }  // namespace quadbound::io

@@ -1,39 +1,17 @@
 #include "lp/simplex.hpp"
 
-#include <ClpEventHandler.hpp>
 #include <ClpSimplex.hpp>
 #include <CoinError.hpp>
 #include <algorithm>
 #include <cmath>
 #include <limits>
 
+#include "core/dense.hpp"
+#include "lp/coin.hpp"
+
 namespace quadbound::lp {
-namespace {
 
 static_assert(basic == ClpSimplex::basic);
-
-/// Clp asserts on numbers much beyond this.
-constexpr double largest_datum = 1e18;
-
-class StopAtDeadline final : public ClpEventHandler {
- public:
-  explicit StopAtDeadline(const Deadline& deadline) : deadline_(&deadline) {}
-
-  int event(Event which) override {
-    return which == endOfIteration && deadline_->passed() ? 0 : -1;
-  }
-  [[nodiscard]] ClpEventHandler* clone() const override { return new StopAtDeadline(*this); }
-
- private:
-  const Deadline* deadline_;
-};
-
-/// Clp's own handler prints some messages at every level, and aborts after the worst.
-class Silence final : public CoinMessageHandler {
- public:
-  int print() override { return 0; }
-  void checkSeverity() override {}
-};
 
 bool is_tame(const LinearProgram& program) {
   const auto all_below = [](const std::vector<double>& values, double sign) {
@@ -45,7 +23,6 @@ bool is_tame(const LinearProgram& program) {
          all_below(program.row_lower, 1) && all_below(program.row_upper, -1);
 }
 
-/// The least total violation of the rows. Its multipliers are a certificate of infeasibility.
 LinearProgram with_elastic_rows(const LinearProgram& program) {
   LinearProgram elastic{std::vector<double>(program.variables()), 0, program.lower, program.upper};
   for (Index i = 0; i < program.rows.count(); ++i) {
@@ -56,8 +33,6 @@ LinearProgram with_elastic_rows(const LinearProgram& program) {
   }
   return elastic;
 }
-
-}  // namespace
 
 struct Simplex::Engine : ClpSimplex {
   Silence silence;
@@ -83,7 +58,7 @@ struct Simplex::Engine : ClpSimplex {
 
 Simplex::Simplex(const Deadline& deadline) : engine_(std::make_unique<Engine>()) {
   engine_->passInMessageHandler(&engine_->silence);
-  engine_->setLogLevel(0);
+
   const StopAtDeadline handler(deadline);
   engine_->passInEventHandler(&handler);
 }
@@ -128,10 +103,12 @@ Solution Simplex::run(const LinearProgram& program, const Basis& start, Index it
   return solution;
 }
 
-bool Simplex::prove_infeasible(const LinearProgram& program, Index iteration_limit, double& leak) {
+bool Simplex::prove_infeasible(const LinearProgram& program, Index iteration_limit,
+                               Solution& solution) {
   const auto refutes = [&](const std::vector<double>& multipliers) {
     const DualBound contradiction = contradiction_from(program, multipliers);
-    leak = contradiction.leak;
+    solution.bound.leak = contradiction.leak;
+    solution.duals = multipliers;
     return contradiction.value > 0;
   };
   // NOLINTNEXTLINE(modernize-make-unique): Clp allocates it
@@ -139,7 +116,7 @@ bool Simplex::prove_infeasible(const LinearProgram& program, Index iteration_lim
     std::vector<double> multipliers(ray.get(), ray.get() + program.rows.count());
     for (int attempt = 0; attempt < 2; ++attempt) {  // Clp's sign depends on how it ended
       for (double& multiplier : multipliers) multiplier = -multiplier;
-      if (refutes(multipliers) && leak == 0) return true;
+      if (refutes(multipliers) && solution.bound.leak == 0) return true;
     }
   }
   return refutes(run(with_elastic_rows(program), {}, iteration_limit, Pivoting::dual).duals);
@@ -149,7 +126,9 @@ Solution Simplex::solve(const LinearProgram& program, const Basis& start, Index 
                         Pivoting pivoting) {
   Solution solution = run(program, start, iteration_limit, pivoting);
   if (solution.outcome == Outcome::infeasible) {
-    if (prove_infeasible(program, iteration_limit, solution.bound.leak)) {
+    if (prove_infeasible(program, iteration_limit, solution)) {
+      const double largest = largest_size(solution.duals);
+      for (double& multiplier : solution.duals) multiplier /= largest;
       solution.bound.value = infinity;
       return solution;
     }

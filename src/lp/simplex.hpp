@@ -15,6 +15,8 @@ namespace quadbound::lp {
 using Basis = std::vector<unsigned char>;
 inline constexpr unsigned char basic = 1;
 
+inline constexpr Index no_limit = 1'000'000'000;  ///< on iterations
+
 enum class Outcome {
   optimal,
   infeasible,  ///< proved
@@ -24,9 +26,10 @@ enum class Outcome {
 
 struct Solution {
   Outcome outcome = Outcome::unfinished;
-  DualBound bound;            ///< valid under every outcome
-  std::vector<double> x;      ///< finite and within the bounds, or else empty
-  std::vector<double> duals;  ///< positive on a row's lower side
+  DualBound bound;        ///< valid under every outcome
+  std::vector<double> x;  ///< finite and within the bounds, or else empty
+  /// Positive on a row's lower side. For an infeasible program, the proof: at most 1 in size.
+  std::vector<double> duals;
   Basis basis;
 };
 
@@ -34,6 +37,9 @@ enum class Pivoting {
   dual,    ///< for a basis from before a change of rows or bounds
   primal,  ///< for a basis from before a change of costs
 };
+
+/// The least total violation of the rows. Its multipliers are a certificate of infeasibility.
+LinearProgram with_elastic_rows(const LinearProgram& program);
 
 /// For one thread. Its answers do not depend on what it has solved before.
 class Simplex {
@@ -53,7 +59,7 @@ class Simplex {
   struct Engine;
   Solution run(const LinearProgram& program, const Basis& start, Index iteration_limit,
                Pivoting pivoting, double tolerance = 1e-9);
-  bool prove_infeasible(const LinearProgram& program, Index iteration_limit, double& leak);
+  bool prove_infeasible(const LinearProgram& program, Index iteration_limit, Solution& solution);
 
   std::unique_ptr<Engine> engine_;
   double work_ = 0;

@@ -4,16 +4,17 @@
 #include <string_view>
 #include <vector>
 
+#include "core/methods.hpp"
 #include "qcqp/context.hpp"
 
 namespace quadbound::qcqp {
 
-enum class Command { solve, bound };
-
 struct Method {
   std::string_view name;
   std::function<void(Context&)> run;
-  bool branches = false;  ///< and so is no method of `bound`
+  bool is_search = false;
+
+  [[nodiscard]] bool branches() const { return is_search; }
 };
 
 /// With "auto" first.

@@ -7,6 +7,7 @@
 #include "core/names.hpp"
 #include "core/options.hpp"
 #include "core/parallel.hpp"
+#include "core/shape.hpp"
 #include "qcqp/local_search.hpp"
 #include "qcqp/unboundedness.hpp"
 #include "qcqp/validate.hpp"
@@ -14,18 +15,6 @@
 
 namespace quadbound::qcqp {
 namespace {
-
-const Method& chosen_method(const Request& request) {
-  const std::string& name = request.options.method;
-  std::vector<std::string_view> names(request.methods.size());
-  std::ranges::transform(request.methods, names.begin(), &Method::name);
-  require_known("method", "method", name, names);
-  const Method& method = *std::ranges::find(request.methods, name, &Method::name);
-  if (request.command == Command::bound && method.branches) {
-    throw InputError("method", name + " branches, so it belongs to solve and not to bound");
-  }
-  return method;
-}
 
 Evaluation evaluate_point(const Model& model, const char* place, const Point& x) {
   require_values(place, x, model.variables(), "one for each variable");
@@ -68,7 +57,7 @@ Steps Steps::without(const std::vector<std::string>& names) {
 Result run(const Request& request) {
   const Options& options = request.options;
   quadbound::validate(options);
-  const Method& method = chosen_method(request);
+  const Method method = method_named(options.method, request.methods, request.command);
   const Steps steps = Steps::without(options.without);
   std::vector<std::string> warnings = warnings_about(request.model);
   const std::unique_ptr<Backend> backend = request.open(warnings);

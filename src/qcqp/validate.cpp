@@ -154,11 +154,4 @@ Problem to_problem(const Model& model) {
   return problem;
 }
 
-void require_values(const std::string& place, std::span<const double> values, Index count,
-                    const char* meaning) {
-  const Array array = Array::view({std::ssize(values)}, values);
-  require_shape(place, array, {count}, meaning);
-  largest_entry(place, array, 1);
-}
-
 }  // namespace quadbound::qcqp

@@ -15,8 +15,4 @@ Index count_variables(const Problem& problem);
 /// The other way, with sparse arrays.
 Problem to_problem(const Model& model);
 
-/// Throws an InputError unless there are `count` finite values.
-void require_values(const std::string& place, std::span<const double> values, Index count,
-                    const char* meaning);
-
 }  // namespace quadbound::qcqp

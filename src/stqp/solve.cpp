@@ -7,7 +7,7 @@
 
 #include <fmt/format.h>
 
-#include "core/names.hpp"
+#include "core/methods.hpp"
 #include "core/options.hpp"
 #include "core/parallel.hpp"
 #include "device/devices.hpp"
@@ -79,6 +79,8 @@ struct Method {
   Kind kind;
   void (*run)(Context&);
   Index stages = 0;  ///< that the problem must have; 0 for any number
+
+  [[nodiscard]] bool branches() const { return kind == Kind::search; }
 };
 
 constexpr std::array methods{
@@ -103,18 +105,10 @@ constexpr std::array methods{
            }},
 };
 
-enum class Command { solve, bound };
-
 Method choose_method(const std::string& name, Command command, Index stages) {
-  std::vector<std::string_view> names(methods.size());
-  std::ranges::transform(methods, names.begin(), &Method::name);
-  require_known("method", "method", name, names);
-  const Method method = *std::ranges::find(methods, name, &Method::name);
   if (command == Command::bound && name == "auto")
     return {"auto", Kind::on_device, best_root_bound};
-  if (command == Command::bound && method.kind == Kind::search) {
-    throw InputError("method", name + " branches, so it belongs to solve and not to bound");
-  }
+  const Method method = method_named(name, methods, command);
   if (method.stages != 0 && method.stages != stages) {
     throw InputError("method",
                      fmt::format("{} needs a problem with {} stage(s), but this one has {}", name,

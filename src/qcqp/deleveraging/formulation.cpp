@@ -32,7 +32,7 @@ void require_within(const std::string& place, double value, double least, double
 }
 
 void check_amounts(const char* key, const std::vector<double>& values, Index m) {
-  qcqp::require_values(key, values, m, "one for each asset");
+  require_values(key, values, m, "one for each asset");
   for (Index i = 0; i < m; ++i) require_within(fmt::format("{}[{}]", key, i), values[i], 0, 1e18);
 }
 

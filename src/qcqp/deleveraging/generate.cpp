@@ -17,14 +17,11 @@ Problem generate(const Recipe& recipe) {
     throw InputError("assets", fmt::format("must be from 1 to {}", most));
   }
   Random random(recipe.seed);
-  const auto between = [&](double least, double most) {
-    return least + (most - least) * random.uniform();
-  };
   Problem problem{.max_leverage = {18, 18}, .shock_probability = 0.3};
   double value = 0;
   for (Index i = 0; i < m; ++i) {
-    problem.holdings.push_back(between(500, 1000));
-    problem.prices.push_back(between(10, 100));
+    problem.holdings.push_back(random.between(500, 1000));
+    problem.prices.push_back(random.between(10, 100));
     value += problem.holdings[i] * problem.prices[i];
   }
 
@@ -32,7 +29,7 @@ Problem generate(const Recipe& recipe) {
   const auto draw_impact = [&](double least, double most) {
     std::vector<double> own(m);
     for (Index i = 0; i < m; ++i) {
-      own[i] = between(least, most) * problem.prices[i] / problem.holdings[i];
+      own[i] = random.between(least, most) * problem.prices[i] / problem.holdings[i];
       cost_of_selling_all += problem.holdings[i] * own[i] * problem.holdings[i] / 2;
     }
     if (recipe.cross_impact == 0) return Array({m}, std::move(own));
@@ -41,7 +38,7 @@ Problem generate(const Recipe& recipe) {
       matrix[i * m + i] = own[i];
       for (Index j = 0; j < i; ++j) {
         matrix[i * m + j] = matrix[j * m + i] =
-            between(-recipe.cross_impact, recipe.cross_impact) * std::sqrt(own[i] * own[j]);
+            random.between(-recipe.cross_impact, recipe.cross_impact) * std::sqrt(own[i] * own[j]);
         cost_of_selling_all += problem.holdings[i] * matrix[i * m + j] * problem.holdings[j];
       }
     }

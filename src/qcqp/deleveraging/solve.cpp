@@ -1,5 +1,6 @@
 #include "qcqp/solve.hpp"
 
+#include "core/shape.hpp"
 #include "qcqp/deleveraging/formulation.hpp"
 #include "qcqp/deleveraging/lagrangian.hpp"
 #include "qcqp/deleveraging/separable_search.hpp"
@@ -9,7 +10,6 @@ namespace quadbound::deleveraging {
 namespace {
 
 using qcqp::Branching;
-using qcqp::Command;
 using qcqp::Context;
 
 void cut_plane(Context& context) {
@@ -76,8 +76,8 @@ Result largest_shock(const Problem& problem, const Options& options) {
 Evaluation evaluate(const Problem& problem, const Solution& solution) {
   validate(problem);
   const Index m = std::ssize(problem.holdings);
-  qcqp::require_values("solution.y1", solution.y1, m, "one for each asset");
-  qcqp::require_values("solution.y2", solution.y2, m, "one for each asset");
+  require_values("solution.y1", solution.y1, m, "one for each asset");
+  require_values("solution.y2", solution.y2, m, "one for each asset");
   qcqp::Point y = solution.y1;
   y.insert(y.end(), solution.y2.begin(), solution.y2.end());
   Evaluation found =

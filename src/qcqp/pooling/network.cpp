@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "core/names.hpp"
+#include "core/shape.hpp"
 #include "qcqp/validate.hpp"
 
 namespace quadbound::pooling {
@@ -20,7 +21,7 @@ void check_limits(const std::string& place, const std::vector<double>& limits, I
                   double no_limit) {
   std::vector<double> finite = limits;
   std::ranges::replace(finite, no_limit, 0.0);
-  if (!limits.empty()) qcqp::require_values(place, finite, count, "one for each quality");
+  if (!limits.empty()) require_values(place, finite, count, "one for each quality");
 }
 
 }  // namespace
@@ -49,7 +50,7 @@ Network::Network(const Problem& given)
   };
   for (const Input& input : given.inputs) {
     const std::string place = add_node("inputs", 0, input.name, input.minimum, input.capacity);
-    qcqp::require_values(place + ".quality", input.quality, qualities, "as for the first input");
+    require_values(place + ".quality", input.quality, qualities, "as for the first input");
   }
   for (const Pool& pool : given.pools) add_node("pools", first_pool, pool.name, 0, pool.capacity);
   for (const Output& output : given.outputs) {

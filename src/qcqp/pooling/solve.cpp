@@ -1,5 +1,6 @@
 #include "qcqp/solve.hpp"
 
+#include "core/shape.hpp"
 #include "qcqp/pooling/formulation.hpp"
 #include "qcqp/validate.hpp"
 
@@ -7,7 +8,7 @@ namespace quadbound::pooling {
 namespace {
 
 Result run(const Problem& problem, const Options& options, Formulation formulation,
-           qcqp::Command command) {
+           Command command) {
   const Deadline deadline(options.time_limit, options.stop);
   const Network network(problem);
   const qcqp::Model model = formulate(network, formulation);
@@ -22,17 +23,16 @@ Result run(const Problem& problem, const Options& options, Formulation formulati
 }  // namespace
 
 Result solve(const Problem& problem, const Options& options, Formulation formulation) {
-  return run(problem, options, formulation, qcqp::Command::solve);
+  return run(problem, options, formulation, Command::solve);
 }
 
 Result bound(const Problem& problem, const Options& options, Formulation formulation) {
-  return run(problem, options, formulation, qcqp::Command::bound);
+  return run(problem, options, formulation, Command::bound);
 }
 
 Evaluation evaluate(const Problem& problem, const Solution& solution) {
   const Network network(problem);
-  qcqp::require_values("solution.flows", solution.flows, std::ssize(problem.arcs),
-                       "one for each arc");
+  require_values("solution.flows", solution.flows, std::ssize(problem.arcs), "one for each arc");
   return network.evaluate(solution.flows);
 }
 

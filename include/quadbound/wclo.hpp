@@ -1,0 +1,50 @@
+#pragma once
+
+/// Worst-case linear optimisation:
+///
+///     maximise over ||u|| <= 1, Pu <= xi   the value   min { c'x : Ax <= Qu + b0, x >= 0 }.
+
+#include <filesystem>
+#include <vector>
+
+#include <quadbound/array.hpp>
+#include <quadbound/error.hpp>
+#include <quadbound/options.hpp>
+#include <quadbound/result.hpp>
+
+namespace quadbound::wclo {
+
+struct Problem {
+  std::vector<double> c;   ///< n
+  Array A;                 ///< m x n
+  std::vector<double> b0;  ///< m
+  Array Q;                 ///< m x r
+  double norm = 2;         ///< at least 1, or infinity
+  Array P;                 ///< optional, and only with the norm infinity
+  std::vector<double> xi;
+};
+
+struct Solution {
+  std::vector<double> u;
+  std::vector<double> x;  ///< optimal for u
+};
+
+struct Result : Summary {
+  /// Under Status::unbounded, `u` leaves no feasible x. Otherwise empty without an `objective`.
+  Solution solution;
+};
+
+/// Methods: "auto", "vertices", "scobb", "fbb", "cone-search", and those of `bound`. An empty set
+/// of u, or an inner value of minus infinity, is an InputError.
+Result solve(const Problem& problem, const Options& options = {});
+
+/// Methods: "auto", "secant", "nlsdr", "sco-nlsdr", and "sco", which only finds a point.
+Result bound(const Problem& problem, const Options& options = {});
+
+/// Solves the inner program at `u` again. Its value is infinite if it has no feasible point.
+/// Otherwise an x that costs more counts as a violation.
+Evaluation evaluate(const Problem& problem, const Solution& solution);
+
+Problem read(const std::filesystem::path& file);
+
+}  // namespace quadbound::wclo

@@ -1,0 +1,79 @@
+#pragma once
+
+// Dense vectors and matrices. Eigen does the heavy work, and stays out of this header.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <span>
+#include <vector>
+
+#include "core/numbers.hpp"
+
+namespace quadbound {
+
+using Vector = std::vector<double>;
+using Values = std::span<const double>;
+
+inline double dot(Values left, Values right) {
+  std::array<double, 4> sums{};  // so that additions overlap
+  const std::size_t whole = left.size() / 4 * 4;
+  for (std::size_t k = 0; k < whole; k += 4) {
+    for (std::size_t lane = 0; lane < 4; ++lane) sums[lane] += left[k + lane] * right[k + lane];
+  }
+  for (std::size_t k = whole; k < left.size(); ++k) sums[0] += left[k] * right[k];
+  return (sums[0] + sums[2]) + (sums[1] + sums[3]);
+}
+
+/// sum += factor * term
+inline void add_multiple(std::span<double> sum, double factor, Values term) {
+  for (std::size_t k = 0; k < term.size(); ++k) sum[k] += factor * term[k];
+}
+
+inline double sum_of_sizes(Values values) {
+  double sum = 0;
+  for (const double value : values) sum += std::abs(value);
+  return sum;
+}
+
+inline double largest_size(Values values) {
+  double largest = 0;
+  for (const double value : values) largest = std::max(largest, std::abs(value));
+  return largest;
+}
+
+/// Rows first.
+class Matrix {
+ public:
+  Matrix() = default;
+  Matrix(Index rows, Index columns) : rows_(rows), columns_(columns), values_(rows * columns) {}
+  Matrix(Index rows, Index columns, Vector values)
+      : rows_(rows), columns_(columns), values_(std::move(values)) {}
+
+  [[nodiscard]] Index rows() const { return rows_; }
+  [[nodiscard]] Index columns() const { return columns_; }
+  [[nodiscard]] const Vector& values() const { return values_; }
+  [[nodiscard]] double* data() { return values_.data(); }
+
+  /// A row.
+  std::span<double> operator[](Index i) {
+    return std::span(values_).subspan(i * columns_, columns_);
+  }
+  Values operator[](Index i) const { return Values(values_).subspan(i * columns_, columns_); }
+
+  [[nodiscard]] Matrix select_rows(std::span<const Index> rows) const;
+  [[nodiscard]] Matrix select(std::span<const Index> rows, std::span<const Index> columns) const;
+  [[nodiscard]] Matrix transposed() const;
+
+ private:
+  Index rows_ = 0;
+  Index columns_ = 0;
+  Vector values_;
+};
+
+Matrix operator*(const Matrix& left, const Matrix& right);
+
+/// X with `square` X = `sides`. If `square` is singular, X is huge or not finite.
+Matrix solve_linear(const Matrix& square, const Matrix& sides);
+
+}  // namespace quadbound

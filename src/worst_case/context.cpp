@@ -1,0 +1,140 @@
+#include "worst_case/context.hpp"
+
+namespace quadbound::worst_case {
+namespace {
+
+void tighten(LinearProgram& program, Index rows, double margin) {
+  for (Index i = 0; i < rows; ++i) {
+    // A row with no variable has no rounding to make up for.
+    if (program.rows.start[i] < program.rows.start[i + 1]) program.row_upper[i] -= margin;
+  }
+}
+
+}  // namespace
+
+InputError no_inner_minimum() {
+  return {"c", "c'x has no lower bound over the feasible x, so the inner value is -infinity"};
+}
+
+Context::Context(const Resources& resources, const Model& solved, Findings& found, Programs& solver,
+                 Groundwork& known)
+    : Resources(resources),
+      model(solved),
+      findings(found),
+      programs(solver),
+      groundwork(known),
+      steps(found.options) {}
+
+double Context::accept(const Ceiling& ceiling) {
+  if (ceiling.leaks) findings.summary.certified = false;
+  return std::isnan(ceiling.value) ? -infinity : -ceiling.value / model.value_scale;
+}
+
+Vector Context::farthest(Values slope) {
+  if (model.cuts.count() == 0) return model.ball.farthest(slope);
+  const Index r = model.factors();
+  LinearProgram program{Vector(r),      0,          Vector(r, -1),
+                        Vector(r, 1),   model.cuts, Vector(model.cuts.count(), -infinity),
+                        model.cut_sides};
+  add_multiple(program.cost, -lp::balancing_factor(largest_size(slope)), slope);
+  // Every point must be in the set, so no limit may cut this short.
+  const Deadline never;
+  const lp::Solution vertex = lp::Simplex(never).solve(program, {}, lp::no_limit);
+  if (vertex.outcome != lp::Outcome::optimal) {
+    throw InputError("xi", "no u between -1 and 1 has Pu <= xi, so the uncertainty set is empty");
+  }
+  return vertex.x;
+}
+
+Minorant Context::begin() {
+  const Vector u = farthest(Vector(model.factors()));
+  Task task{recourse_program(model, sides_at(model, u)), groundwork.start};
+  programs.solve_by_simplex({&task, 1});
+  Minorant minorant(model, task.answer);
+  switch (task.answer.outcome) {
+    case lp::Outcome::optimal:
+      groundwork.start = std::move(task.start);
+      offer(model.constant + dot(model.slope, u) + dot(model.cost, task.answer.x), u);
+      break;
+    case lp::Outcome::infeasible:
+      offer(infinity, farthest(minorant.slope));
+      break;
+    case lp::Outcome::unbounded:
+      throw no_inner_minimum();
+    case lp::Outcome::unfinished:
+      break;
+  }
+  return minorant;
+}
+
+double Context::repair_cost() {
+  if (!groundwork.repair_cost) {
+    const Index m = model.constraints();
+    const lp::Vertex repair =
+        programs.solve(recourse_program(model, Vector(m, -1.001)), groundwork.start);
+    const Ceiling cost = cost_ceiling(model, repair.x, Vector(m, -1), infinity);
+    // Rounding errors that are charged at a huge cost would keep the gap open.
+    const bool is_useful = !cost.leaks && cost.value < 1e4 * static_cast<double>(m);
+    groundwork.repair_cost = is_useful ? std::max(cost.value, 0.0) : infinity;
+  }
+  return *groundwork.repair_cost;
+}
+
+bool Context::has_interior() {
+  if (!has_interior_) {
+    LinearProgram program =
+        recourse_program(model, sides_at(model, farthest(Vector(model.factors()))));
+    tighten(program, model.constraints(), 1e-6);
+    has_interior_ =
+        programs.solve(std::move(program), groundwork.start).outcome == lp::Outcome::optimal;
+  }
+  return *has_interior_;
+}
+
+std::vector<Ceiling> Context::prove(std::span<Task> tasks, const Judge& judge,
+                                    std::optional<double> target) {
+  // If nothing can repair a violation, x is kept strictly inside the rows.
+  const bool keeps_inside = repair_cost() == infinity && has_interior();
+  for (Task& task : tasks) tighten(task.program, model.constraints(), keeps_inside ? 1e-11 : 0);
+  const bool is_inexact = target && uses_backend();
+  findings.has_used_backend = findings.has_used_backend || is_inexact;
+  is_inexact ? programs.solve_on_backend(tasks) : programs.solve_by_simplex(tasks);
+
+  std::vector<Ceiling> ceilings(tasks.size());
+  std::vector<Index> doubtful;
+  std::vector<Task> again;
+  for (Index k = 0; k < std::ssize(tasks); ++k) {
+    const lp::Vertex& answer = tasks[k].answer;
+    ceilings[k] = judge(k, answer);
+    // Where the inexact point's errors may be all that keeps a bound above the target.
+    const auto is_near_target = [&] {
+      if (answer.outcome != lp::Outcome::optimal) return true;
+      const double hope = model.constant + dot(tasks[k].program.cost, answer.x);
+      return ceilings[k].value > *target && ceilings[k].value - hope > hope - *target;
+    };
+    if (is_inexact ? !is_near_target() : !(keeps_inside && ceilings[k].leaks)) continue;
+    doubtful.push_back(k);
+    again.push_back(tasks[k]);
+    tighten(again.back().program, model.constraints(), keeps_inside ? 4e-9 : 0);
+  }
+
+  programs.solve_by_simplex(again);
+  for (std::size_t a = 0; a < again.size(); ++a) {
+    const Index k = doubtful[a];
+    const Ceiling ceiling = judge(k, again[a].answer);
+    if (!is_inexact && (ceiling.leaks || ceiling.value == infinity)) continue;
+    ceilings[k] = ceiling;
+    tasks[k] = std::move(again[a]);
+  }
+  return ceilings;
+}
+
+std::vector<Ceiling> Context::prove_costs(std::span<Task> tasks) {
+  std::vector<Vector> sides;
+  for (const Task& task : tasks) sides.push_back(task.program.row_upper);
+  return prove(tasks, [&](Index k, const lp::Vertex& answer) {
+    return cost_ceiling(model, answer.x, sides[k], repair_cost());
+  });
+}
+
+}  // namespace quadbound::worst_case

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <functional>
+
+#include <quadbound/error.hpp>
+
+#include "worst_case/findings.hpp"
+#include "worst_case/programs.hpp"
+#include "worst_case/recourse.hpp"
+#include "worst_case/steps.hpp"
+
+namespace quadbound::worst_case {
+
+struct Box {
+  Vector lower;
+  Vector upper;
+
+  [[nodiscard]] double width(Index i) const { return upper[i] - lower[i]; }
+  [[nodiscard]] bool is_finite() const {
+    return largest_size(lower) < infinity && largest_size(upper) < infinity;
+  }
+};
+
+/// What does not depend on a model's sides, and so serves a run of problems that differ only there.
+struct Groundwork {
+  std::optional<double> repair_cost;   ///< as in cost_ceiling; infinite if the prices are unbounded
+  std::optional<Box> slopes;           ///< holds the slope of every minorant
+  std::vector<Vector> extreme_slopes;  ///< that reach its faces
+  WarmStart start;
+};
+
+InputError no_inner_minimum();
+
+/// One search for the worst case of one model. Values here are the model's scaled ones.
+class Context : public Resources {
+ public:
+  Context(const Resources& resources, const Model& solved, Findings& found, Programs& solver,
+          Groundwork& known);
+
+  [[nodiscard]] double value() const { return findings.value() * model.value_scale; }
+  [[nodiscard]] double cutoff() const { return findings.cutoff() * model.value_scale; }
+  [[nodiscard]] bool is_over() const { return findings.is_over(); }
+  void offer(double its_value, Values u) { findings.offer(its_value / model.value_scale, u); }
+  /// The bound as the bracket holds it. Notes a leak.
+  double accept(const Ceiling& ceiling);
+  void offer_bound(const Ceiling& ceiling) { findings.bracket.offer_bound(accept(ceiling)); }
+
+  /// The point of the uncertainty set with the largest slope'u. Throws InputError if there is none.
+  Vector farthest(Values slope);
+  /// Evaluates a first point, and returns its minorant. Throws InputError if its value is
+  /// -infinity.
+  Minorant begin();
+
+  /// As in cost_ceiling.
+  double repair_cost();
+  /// Whether starts and nodes go to the back end. Its inexact points need a finite repair cost.
+  bool uses_backend() { return !steps.simplex && repair_cost() < infinity; }
+
+  using Judge = std::function<Ceiling(Index k, const lp::Vertex& answer)>;
+  /// Solves programs that begin with the model's variables and rows, so that `judge` can make a
+  /// ceiling from each. With a `target`, they may go to the back end.
+  std::vector<Ceiling> prove(std::span<Task> tasks, const Judge& judge,
+                             std::optional<double> target = {});
+  /// Ceilings on the least cost, for tasks that are recourse programs.
+  std::vector<Ceiling> prove_costs(std::span<Task> tasks);
+
+  const Model& model;
+  Findings& findings;
+  Programs& programs;
+  Groundwork& groundwork;
+  const Steps steps;
+
+ private:
+  bool has_interior();
+
+  std::optional<bool> has_interior_;
+};
+
+}  // namespace quadbound::worst_case

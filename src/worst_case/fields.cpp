@@ -1,0 +1,90 @@
+#include "worst_case/fields.hpp"
+
+#include <fmt/format.h>
+#include <quadbound/error.hpp>
+
+#include "core/entries.hpp"
+#include "core/shape.hpp"
+
+namespace quadbound::worst_case {
+
+void require_count(const std::string& place, Index count, Index most) {
+  if (count < 1 || count > most) throw InputError(place, fmt::format("must be from 1 to {}", most));
+}
+
+Index count_of(const std::string& place, Values values) {
+  if (values.empty()) throw InputError(place, "is empty, but must have at least one number");
+  require_values(place, values, std::ssize(values), "");
+  return std::ssize(values);
+}
+
+SparseRows sparse_field(const std::string& place, const Array& array, Index rows, Index columns,
+                        const char* meaning) {
+  require_shape(place, array, {rows, columns}, meaning);
+  largest_entry(place, array, 1);
+  SparseRows matrix;
+  for (Index i = 0; i < rows; ++i) {
+    for_each_in_block(array, i, 1, columns, [&](Index /*row*/, Index j, double value) {
+      if (value != 0) matrix.add(j, value);
+    });
+    matrix.end_row();
+  }
+  return matrix;
+}
+
+Matrix dense_field(const std::string& place, const Array& array, Index rows, Index columns,
+                   const char* meaning) {
+  constexpr Index most_entries = 100'000'000;
+  require_shape(place, array, {rows, columns}, meaning);
+  if (rows * columns > most_entries) {
+    throw InputError(place,
+                     fmt::format("has shape {}, but may have at most {} entries, zeros included",
+                                 describe_shape(array.shape()), most_entries));
+  }
+  largest_entry(place, array, 1);
+  return {rows, columns, array.to_dense()};
+}
+
+Matrix shocks_field(const std::string& place, const Array& array, Index rows, const char* meaning) {
+  if (array.empty()) throw InputError(place, "is missing");
+  const Array::Shape& shape = array.shape();
+  if (shape.size() != 2 || shape[1] < 1 || shape[1] > most_factors) {
+    throw InputError(place,
+                     fmt::format("has shape {}, but must have {} rows and 1 to {} columns ({})",
+                                 describe_shape(shape), rows, most_factors, meaning));
+  }
+  return dense_field(place, array, rows, shape[1], meaning);
+}
+
+Ball norm_field(double norm) {
+  if (!(norm >= 1)) {
+    throw InputError("norm", fmt::format("is {}, but must be at least 1, or \"inf\"", norm));
+  }
+  return Ball(norm);
+}
+
+Model recourse_fields(const Vector& c, const Array& A, const Vector& b0, const Array& Q,
+                      double norm) {
+  const Index n = count_of("c", c);
+  const Index m = count_of("b0", b0);
+  return {c, sparse_field("A", A, m, n, "a row for each of b0, a column for each of c"), b0,
+          shocks_field("Q", Q, m, "a row for each of b0"), norm_field(norm)};
+}
+
+void require_nonnegative(const std::string& place, const Array& array) {
+  const Values values = array.values();
+  const auto negative = std::ranges::find_if(values, [](double value) { return value < 0; });
+  if (negative == values.end()) return;
+  throw InputError(
+      place + describe_position(array.shape(), array.offset(negative - values.begin())),
+      fmt::format("is {}, but must not be negative", *negative));
+}
+
+double violation_of(const SparseRows& rows, Index row, Values x, double side) {
+  double excess = -side;
+  rows.for_each_in_row(
+      row, [&](Index j, double value) { excess += value * x[j] - 1e-11 * std::abs(value * x[j]); });
+  return excess / std::max(1.0, std::abs(side));
+}
+
+}  // namespace quadbound::worst_case

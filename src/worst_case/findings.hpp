@@ -1,0 +1,44 @@
+#pragma once
+
+#include "core/dense.hpp"
+#include "tree/bracket.hpp"
+
+namespace quadbound::worst_case {
+
+/// What a search for the worst case has found, in the user's units. The bracket minimises, and so
+/// holds the values with their signs turned.
+struct Findings {
+  /// `unit` is a typical size of the value.
+  Findings(const Options& chosen, const Deadline& limit, double largest_coefficient, double unit)
+      : options(chosen),
+        deadline(limit),
+        bracket(chosen, {-1, std::min(largest_coefficient, unit), unit}, limit) {}
+
+  [[nodiscard]] double value() const { return -bracket.value(); }
+  /// A region with at most this bound needs no further work.
+  [[nodiscard]] double cutoff() const { return -bracket.cutoff(); }
+  [[nodiscard]] bool is_unbounded() const { return value() == infinity; }
+  [[nodiscard]] bool has_enough() const { return bracket.is_closed() || value() >= enough; }
+  [[nodiscard]] bool is_over() const { return has_enough() || deadline.passed(); }
+
+  /// An infinite value means that u leaves no feasible x.
+  void offer(double its_value, Values u);
+  void offer_bound(double bound) { bracket.offer_bound(-bound); }
+
+  const Options& options;
+  const Deadline& deadline;
+  tree::Bracket bracket;
+  Vector worst;              ///< the u that has the value
+  double enough = infinity;  ///< the caller has no use for the bound once the value is this high
+  Summary summary;           ///< collects warnings and details
+  bool has_used_backend = false;
+};
+
+inline void Findings::offer(double its_value, Values u) {
+  if (!(its_value > value())) return;
+  worst.assign(u.begin(), u.end());
+  if (its_value == infinity) bracket.note_unbounded();
+  bracket.offer_value(-its_value);
+}
+
+}  // namespace quadbound::worst_case

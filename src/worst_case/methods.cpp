@@ -1,0 +1,114 @@
+#include "worst_case/methods.hpp"
+
+#include <fmt/format.h>
+
+#include "worst_case/nlsdr.hpp"
+#include "worst_case/root.hpp"
+#include "worst_case/sco.hpp"
+#include "worst_case/slope_search.hpp"
+
+namespace quadbound::worst_case {
+namespace {
+
+constexpr Index most_cube_factors = 30;
+
+bool is_cube(const Model& model) {
+  return model.ball.norm() == infinity && model.cuts.count() == 0;
+}
+
+/// False if that has ended the solve.
+bool begin_with(Context& context, std::vector<Vector> (*starts_of)(Context&)) {
+  const Minorant first = context.begin();
+  if (context.is_over()) return false;
+  std::vector<Vector> starts = starts_of(context);
+  starts.insert(starts.begin(), context.farthest(first.slope));
+  if (const std::optional<int> wanted = context.findings.options.starts) {
+    const std::vector<Vector> more = random_starts(context, *wanted - std::ssize(starts));
+    starts.insert(starts.end(), more.begin(), more.end());
+    starts.resize(std::min<std::size_t>(starts.size(), *wanted));
+  }
+  ascend(context, starts);
+  return !context.is_over();
+}
+
+bool begin_with_bound(Context& context, std::vector<Vector> (*starts_of)(Context&)) {
+  if (begin_with(context, starts_of)) bound_by_static_solution(context);
+  return !context.is_over();
+}
+
+bool has_few_vertices(Context& context) {
+  const Model& model = context.model;
+  if (model.ball.norm() == 1) return true;
+  if (!is_cube(model) || model.factors() > 12) return false;
+  return model.factors() <= 6 || !slope_ranges(context).is_finite();
+}
+
+void by_vertices(Context& context) {
+  context.begin();
+  visit_vertices(context);
+}
+
+void solve_by_shape(Context& context) {
+  if (context.model.ball.norm() == 1 || (is_cube(context.model) && context.model.factors() <= 6)) {
+    return by_vertices(context);
+  }
+  if (begin_with(context, axis_starts)) close_gap(context);
+}
+
+template <Regions regions, Branching branching>
+void by_slopes(Context& context) {
+  if (begin_with_bound(context, regions == Regions::boxes ? paper_starts : axis_starts)) {
+    search_slopes(context, regions, branching);
+  }
+}
+
+template <int cut_rounds>
+void by_nlsdr(Context& context) {
+  if (begin_with_bound(context, paper_starts)) bound_by_nlsdr(context, cut_rounds);
+}
+
+void bound_by_shape(Context& context) {
+  if (context.model.ball.norm() == 1) return by_vertices(context);
+  by_slopes<Regions::boxes, Branching::forbidden>(context);
+}
+
+}  // namespace
+
+void close_gap(Context& context) {
+  if (context.model.ball.norm() > 1) bound_by_static_solution(context);
+  if (context.is_over()) return;
+  if (has_few_vertices(context)) return visit_vertices(context);
+  search_slopes(context, Regions::best, Branching::allowed);
+}
+
+std::vector<Method> general_methods(Command command) {
+  return {
+      {"auto", Sets::all, command == Command::solve ? solve_by_shape : bound_by_shape},
+      {"vertices", Sets::with_vertices, by_vertices, true},
+      {"scobb", Sets::round, by_slopes<Regions::boxes, Branching::allowed>, true},
+      {"fbb", Sets::cubes, by_slopes<Regions::boxes, Branching::allowed>, true},
+      {"cone-search", Sets::not_octahedra, by_slopes<Regions::cones, Branching::allowed>, true},
+      {"sco", Sets::all, [](Context& context) { begin_with(context, paper_starts); }},
+      {"secant", Sets::not_octahedra, by_slopes<Regions::boxes, Branching::forbidden>},
+      {"nlsdr", Sets::euclidean, by_nlsdr<0>},
+      {"sco-nlsdr", Sets::euclidean, by_nlsdr<50>},
+  };
+}
+
+void require_applicable(const Method& method, const Ball& ball, Index factors, bool has_cuts) {
+  const double p = ball.norm();
+  const auto require = [&](Sets sets, bool holds, const std::string& what) {
+    if (method.sets != sets || holds) return;
+    throw InputError(
+        "method", fmt::format("{} needs {}; this problem has the norm {}", method.name, what, p));
+  };
+  require(Sets::with_vertices,
+          p == 1 || (p == infinity && !has_cuts && factors <= most_cube_factors),
+          fmt::format("the norm 1, or inf with no P and at most {} factors", most_cube_factors));
+  require(Sets::round, p > 1 && p < infinity, "a finite norm above 1");
+  require(Sets::euclidean, p == 2, "the norm 2");
+  require(Sets::cubes, p == infinity, "the norm inf");
+  require(Sets::not_octahedra, p > 1, "a norm above 1");
+}
+
+}  // namespace quadbound::worst_case

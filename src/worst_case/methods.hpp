@@ -1,0 +1,29 @@
+#pragma once
+
+#include "core/methods.hpp"
+#include "worst_case/context.hpp"
+
+namespace quadbound::worst_case {
+
+/// The uncertainty sets that a method applies to.
+enum class Sets { all, with_vertices, round, euclidean, cubes, not_octahedra };
+
+struct Method {
+  std::string_view name;
+  Sets sets;
+  void (*run)(Context&);
+  bool is_search = false;
+
+  [[nodiscard]] bool branches() const { return is_search; }
+};
+
+/// With "auto" first.
+std::vector<Method> general_methods(Command command);
+
+/// Throws an InputError unless the method applies.
+void require_applicable(const Method& method, const Ball& ball, Index factors, bool has_cuts);
+
+/// The exact method that is fastest for the model's shape, once some points have been tried.
+void close_gap(Context& context);
+
+}  // namespace quadbound::worst_case

@@ -1,0 +1,80 @@
+#include "worst_case/model.hpp"
+
+#include <numeric>
+
+namespace quadbound::worst_case {
+
+Vector Model::side_sizes() const {
+  Vector sizes(constraints());
+  for (Index i = 0; i < constraints(); ++i) {
+    sizes[i] = std::max(std::abs(sides[i]), largest_size(shocks[i]));
+  }
+  return sizes;
+}
+
+void Model::apply(const lp::Scales& scales) {
+  value_scale = scales.rows.back();
+  column_scales.assign(scales.columns.begin(), scales.columns.begin() + variables());
+  scale_entries(rows, scales.rows, column_scales);
+  for (Index j = 0; j < variables(); ++j) cost[j] *= value_scale * column_scales[j];
+  for (Index i = 0; i < constraints(); ++i) {
+    sides[i] *= scales.rows[i];
+    for (double& shock : shocks[i]) shock *= scales.rows[i];
+  }
+  constant *= value_scale;
+  slope.resize(factors());
+  for (double& entry : slope) entry *= value_scale;
+}
+
+void Model::balance() {
+  apply(balance_system(rows, side_sizes(), cost));
+  Vector cut_scales(cuts.count());
+  for (Index k = 0; k < cuts.count(); ++k) {
+    const Values row = Values(cuts.value).subspan(cuts.start[k], cuts.start[k + 1] - cuts.start[k]);
+    cut_scales[k] = lp::balancing_factor(largest_size(row));
+    // A cut beyond the cube says the same at any distance.
+    const double reach = 2 * static_cast<double>(factors()) + 1;
+    cut_sides[k] = std::clamp(cut_sides[k] * cut_scales[k], -reach, reach);
+  }
+  scale_entries(cuts, cut_scales, Vector(factors(), 1));
+}
+
+lp::Scales balance_system(const SparseRows& rows, Values side_sizes, Values cost,
+                          std::span<const Index> unscaled) {
+  // The sides are one more column, which the unscaled ones join.
+  const Index unit = std::ssize(cost);
+  std::vector<Index> place(unit);
+  std::iota(place.begin(), place.end(), 0);
+  for (const Index j : unscaled) place[j] = unit;
+  SparseRows sizes;
+  for (Index i = 0; i < rows.count(); ++i) {
+    rows.for_each_in_row(i, [&](Index j, double value) { sizes.add(place[j], std::abs(value)); });
+    sizes.add(unit, side_sizes[i]);
+    sizes.end_row();
+  }
+  for (Index j = 0; j < unit; ++j) {
+    if (place[j] != unit) sizes.add(j, cost[j]);
+  }
+  const bool has_other_costs = largest_size(Values(sizes.value).subspan(sizes.start.back())) > 0;
+  if (!has_other_costs) sizes.add(unit, largest_size(cost));
+  sizes.end_row();
+
+  lp::Scales scales = lp::balance(sizes, unit + 1);
+  const double unit_scale = scales.columns.back();
+  scales.columns.pop_back();
+  for (double& scale : scales.rows) scale *= unit_scale;
+  for (Index j = 0; j < unit; ++j) {
+    scales.columns[j] = place[j] == unit ? 1 : scales.columns[j] / unit_scale;
+  }
+  return scales;
+}
+
+void scale_entries(SparseRows& matrix, Values rows, Values columns) {
+  for (Index i = 0; i < matrix.count(); ++i) {
+    for (int e = matrix.start[i]; e < matrix.start[i + 1]; ++e) {
+      matrix.value[e] *= rows[i] * columns[matrix.column[e]];
+    }
+  }
+}
+
+}  // namespace quadbound::worst_case

@@ -1,0 +1,49 @@
+#pragma once
+
+// The worst-case problem as the methods see it: maximise, over the ball and the cuts,
+//
+//     value(u) = constant + slope'u + min { cost'x : rows x <= sides + shocks u, x >= 0 }.
+//
+// Multipliers of the rows are called prices. They are -y in the paper, whose C is their set.
+
+#include "core/linear_program.hpp"
+#include "lp/balancing.hpp"
+#include "worst_case/ball.hpp"
+
+namespace quadbound::worst_case {
+
+struct Model {
+  Vector cost;      ///< c
+  SparseRows rows;  ///< A
+  Vector sides;     ///< b0
+  Matrix shocks;    ///< Q
+  Ball ball;
+  SparseRows cuts;   ///< P
+  Vector cut_sides;  ///< xi
+  double constant = 0;
+  Vector slope;
+
+  /// The scaled value is this times the user's, and the user's x is these times the scaled one.
+  double value_scale = 1;
+  Vector column_scales;
+
+  [[nodiscard]] Index variables() const { return std::ssize(cost); }
+  [[nodiscard]] Index constraints() const { return std::ssize(sides); }
+  [[nodiscard]] Index factors() const { return shocks.columns(); }  ///< r
+
+  /// Of each row's side, to judge its scale by.
+  [[nodiscard]] Vector side_sizes() const;
+  /// Applies scales that have a last row for the cost, and perhaps further rows and columns.
+  void apply(const lp::Scales& scales);
+  /// Brings the data, and so the prices and the value, to about 1.
+  void balance();
+};
+
+/// Scales for a system with sides of these sizes. The last row scale is the cost's. The columns in
+/// `unscaled` keep their units.
+lp::Scales balance_system(const SparseRows& rows, Values side_sizes, Values cost,
+                          std::span<const Index> unscaled = {});
+
+void scale_entries(SparseRows& matrix, Values rows, Values columns);
+
+}  // namespace quadbound::worst_case

@@ -1,0 +1,212 @@
+// With w = (1, prices), a minorant reaches more than t only if ||slope||^2 - (t - intercept)^2 is
+// positive, and that is linear in W = ww'. If it is at most G over the relaxation, every minorant
+// stays below b + sqrt((t - b)^2 + G), where b <= t is a ceiling on the intercepts. So every t
+// gives a bound, and Newton's steps in t take the place of Peng and Tao's bisection.
+
+#include "worst_case/nlsdr.hpp"
+
+#include <fmt/format.h>
+
+#include "conic/solver.hpp"
+#include "worst_case/disjunctive_cuts.hpp"
+#include "worst_case/sco.hpp"
+
+namespace quadbound::worst_case {
+namespace {
+
+using kernels::packed;
+
+constexpr Index most_prices = 70;
+constexpr Index most_lifted_entries = 2'000'000;
+
+class Nlsdr {
+ public:
+  /// Prices are measured in shares of `most`, so that every entry of W is from 0 to 1.
+  Nlsdr(Context& context, Values most, double highest_intercept)
+      : context_(context),
+        order_(std::ssize(most) + 1),
+        intercepts_(order_),
+        slopes_(order_, context.model.factors()),
+        highest_intercept_(highest_intercept) {
+    const Model& model = context.model;
+    intercepts_[0] = model.constant;
+    add_multiple(slopes_[0], 1, model.slope);
+    for (Index i = 1; i < order_; ++i) {
+      intercepts_[i] = -most[i - 1] * model.sides[i - 1];
+      add_multiple(slopes_[i], -most[i - 1], model.shocks[i - 1]);
+    }
+    lift_constraints(most);
+  }
+
+  /// Returns the bound that this call has proved.
+  double converge() {
+    conic::Program program{polytope_};
+    for (Index entry = 0; entry < polytope_.variables(); ++entry) {
+      program.rows.add(entry, 1);
+      program.end_cone_row(0);
+    }
+    program.cones = {{conic::ConeKind::semidefinite, order_}};
+    conic::Solver solver(program, context_);
+    context_.findings.has_used_backend = true;
+
+    double best = infinity;
+    double level = std::max(context_.value(), highest_intercept_);  // t
+    for (int step = 0; step < 12 && !context_.is_over(); ++step) {
+      const double error = aim_at(level, program.cost);
+      const double radius = level - highest_intercept_;
+      const double closing = std::pow(context_.cutoff() - highest_intercept_, 2) - radius * radius;
+      const conic::Limits limits{std::min<Index>(context_.programs.iteration_limit(), 3000), 1e-7,
+                                 closing > 0 ? error - 0.999 * closing : infinity};
+      const conic::Answer answer = solver.solve({&program, 1}, {&iterate_, 1}, limits).front();
+      iterate_ = answer.iterate;
+      if (iterate_.x.empty()) break;
+      Ceiling ceiling{highest_intercept_};
+      ceiling +=
+          std::sqrt(radius * radius + std::max(error - answer.bound, 0.0)) * (1 + 8 * epsilon);
+      context_.offer_bound(ceiling);
+      const double gain = best - ceiling.value;
+      best = std::min(best, ceiling.value);
+
+      ascend_from_moments();
+      level = std::max({relaxed_value(), context_.value(), highest_intercept_});
+      const double gap = best - context_.value();
+      if (best - level < 0.02 * gap || gain < 0.01 * gap) break;
+    }
+    return best;
+  }
+
+  /// False if no cut is violated.
+  bool add_cuts() {
+    if (iterate_.x.empty()) return false;
+    const Index before = polytope_.rows.count();
+    add_disjunctive_cuts(context_.programs, order_, iterate_.x, polytope_);
+    const Index added = polytope_.rows.count() - before;
+    iterate_.y.insert(iterate_.y.begin() + polytope_.variables() + before, added, 0.0);
+    return added > 0;
+  }
+
+ private:
+  /// Each of c + A'prices >= 0, times each entry of w.
+  void lift_constraints(Values most) {
+    const Model& model = context_.model;
+    const Index entries = kernels::triangle(order_);
+    polytope_ = {Vector(entries), 0, Vector(entries), Vector(entries, 1)};
+    polytope_.lower[0] = 1;
+    const SparseRows columns = model.rows.transposed(model.variables());
+    for (Index j = 0; j < model.variables(); ++j) {
+      bool is_implied = model.cost[j] >= 0;
+      double size = std::abs(model.cost[j]);
+      columns.for_each_in_row(j, [&](Index i, double value) {
+        is_implied = is_implied && value >= 0;
+        size += std::abs(value) * most[i];
+      });
+      const double scale = lp::balancing_factor(size);
+      for (Index k = 0; k < order_ && !is_implied; ++k) {
+        polytope_.rows.add(packed(0, k), scale * model.cost[j]);
+        columns.for_each_in_row(j, [&](Index i, double value) {
+          polytope_.rows.add(packed(i + 1, k), scale * value * most[i]);
+        });
+        polytope_.end_row(-4 * epsilon, infinity);
+      }
+    }
+  }
+
+  /// Sets the cost to (t - intercept)^2 - ||slope||^2, and returns a bound on its rounding.
+  double aim_at(double level, Vector& cost) const {
+    Vector distances(order_);
+    add_multiple(distances, -1, intercepts_);
+    distances[0] += level;
+    for (Index i = 0; i < order_; ++i) {
+      for (Index j = 0; j <= i; ++j) {
+        cost[packed(i, j)] =
+            (i == j ? 1 : 2) * (distances[i] * distances[j] - dot(slopes_[i], slopes_[j]));
+      }
+    }
+    const double size = sum_of_sizes(distances) + sum_of_sizes(slopes_.values());
+    return static_cast<double>(slopes_.columns() + 8) * epsilon * size * size;
+  }
+
+  /// The objective of (18) at the iterate.
+  [[nodiscard]] double relaxed_value() const {
+    double mean = 0;
+    for (Index i = 0; i < order_; ++i) mean += intercepts_[i] * iterate_.x[packed(i, 0)];
+    Vector cost(polytope_.variables());
+    aim_at(mean, cost);
+    return mean + std::sqrt(std::max(-dot(cost, iterate_.x), 0.0));
+  }
+
+  /// Each column of W is a multiple of some prices.
+  void ascend_from_moments() {
+    std::vector<Vector> starts;
+    for (Index k = 0; k < order_; ++k) {
+      Vector slope(slopes_.columns());
+      for (Index i = 0; i < order_; ++i) add_multiple(slope, iterate_.x[packed(i, k)], slopes_[i]);
+      starts.push_back(context_.farthest(slope));
+    }
+    ascend(context_, starts);
+  }
+
+  Context& context_;
+  Index order_;
+  Vector intercepts_;  // of w
+  Matrix slopes_;
+  double highest_intercept_;
+  LinearProgram polytope_;  // the linear rows on W
+  conic::Iterate iterate_;
+};
+
+/// Ceilings on each price, and last on the least cost at u = 0.
+Vector price_ceilings(Context& context) {
+  const Model& model = context.model;
+  std::vector<Task> tasks;
+  for (Index i = 0; i < model.constraints(); ++i) {
+    Vector sides(model.constraints());
+    sides[i] = -1;
+    tasks.push_back({recourse_program(model, std::move(sides)), context.groundwork.start});
+  }
+  tasks.push_back({recourse_program(model, model.sides), context.groundwork.start});
+  Vector most;
+  for (const Ceiling& ceiling : context.prove_costs(tasks)) {
+    most.push_back(ceiling.leaks ? infinity : ceiling.value);
+  }
+  return most;
+}
+
+}  // namespace
+
+void bound_by_nlsdr(Context& context, int cut_rounds) {
+  const Model& model = context.model;
+  Summary& summary = context.findings.summary;
+  if (model.constraints() > most_prices ||
+      (model.constraints() + 1) * (model.rows.entries() + model.variables()) >
+          most_lifted_entries) {
+    summary.warnings.push_back(
+        fmt::format("the semidefinite relaxation takes at most {} constraints, and {} entries in "
+                    "their products",
+                    most_prices, most_lifted_entries));
+    return;
+  }
+  Vector most = price_ceilings(context);
+  if (context.is_over()) return;
+  if (largest_size(most) == infinity) {
+    summary.warnings.emplace_back(
+        "the semidefinite relaxation needs bounded multipliers, that is, an x >= 0 with Ax < 0");
+    return;
+  }
+  Ceiling highest_intercept{most.back()};
+  highest_intercept += model.constant;
+  most.pop_back();
+  for (double& price : most) price = std::max(price, 0.0);
+
+  Nlsdr relaxation(context, most, highest_intercept.value);
+  double best = relaxation.converge();
+  for (int round = 0, idle = 0; round < cut_rounds && idle < 3 && !context.is_over(); ++round) {
+    if (!relaxation.add_cuts()) break;
+    const double bound = relaxation.converge();
+    idle = best - bound < 0.01 * (best - context.value()) ? idle + 1 : 0;
+    best = std::min(best, bound);
+    summary.details["cut_rounds"] = {round + 1.0};
+  }
+}
+
+}  // namespace quadbound::worst_case

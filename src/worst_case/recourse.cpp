@@ -1,0 +1,103 @@
+#include "worst_case/recourse.hpp"
+
+namespace quadbound::worst_case {
+namespace {
+
+/// Rows may be violated by this much where nothing can repair them.
+constexpr double tolerated_violation = 2e-8;
+
+/// A sum of products, with a running bound on its rounding error.
+class CarefulSum {
+ public:
+  void add(double term) {
+    if (term == 0) return;
+    sum_ += term;
+    error_ += std::abs(term) + std::abs(sum_);
+  }
+  void add_products(Values left, Values right) {
+    for (std::size_t k = 0; k < left.size(); ++k) add(left[k] * right[k]);
+  }
+  [[nodiscard]] double least() const { return sum_ - 2 * epsilon * error_; }
+  [[nodiscard]] double most() const { return sum_ + 2 * epsilon * error_; }
+
+ private:
+  double sum_ = 0;
+  double error_ = 0;
+};
+
+}  // namespace
+
+Vector sides_at(const Model& model, Values u, double weight) {
+  Vector sides(model.constraints());
+  for (Index i = 0; i < model.constraints(); ++i) {
+    CarefulSum side;
+    side.add(weight * model.sides[i]);
+    side.add_products(model.shocks[i], u);
+    sides[i] = side.least();
+  }
+  return sides;
+}
+
+LinearProgram recourse_program(const Model& model, Vector sides) {
+  return {model.cost,
+          0,
+          Vector(model.variables()),
+          Vector(model.variables(), infinity),
+          model.rows,
+          Vector(model.constraints(), -infinity),
+          std::move(sides)};
+}
+
+InnerSolution solve_inner(const Model& model, Values u) {
+  const Deadline never;
+  const lp::Solution found =
+      lp::Simplex(never).solve(recourse_program(model, sides_at(model, u)), {}, lp::no_limit);
+  if (found.outcome == lp::Outcome::infeasible) return {infinity};
+  if (found.outcome == lp::Outcome::unbounded) return {-infinity};
+  if (found.outcome != lp::Outcome::optimal || found.x.empty()) return {};
+  InnerSolution inner{dot(model.cost, found.x) / model.value_scale, found.x};
+  for (Index j = 0; j < model.variables(); ++j) inner.x[j] *= model.column_scales[j];
+  return inner;
+}
+
+Minorant::Minorant(const Model& model, const lp::Vertex& vertex)
+    : slope(model.factors()), is_ray(vertex.outcome == lp::Outcome::infeasible) {
+  if (!is_ray) {
+    intercept = model.constant;
+    slope = model.slope;
+  }
+  for (Index i = 0; i < model.constraints(); ++i) {
+    if (!(vertex.duals[i] < 0)) continue;
+    intercept += vertex.duals[i] * model.sides[i];
+    add_multiple(slope, vertex.duals[i], model.shocks[i]);
+  }
+}
+
+Ceiling cost_ceiling(const Model& model, Values x, Values sides, double repair_cost) {
+  if (std::ssize(x) < model.variables()) return {};
+  double violation = 0;
+  for (Index i = 0; i < model.constraints(); ++i) {
+    CarefulSum excess;
+    model.rows.for_each_in_row(i, [&](Index j, double value) { excess.add(value * x[j]); });
+    excess.add(-sides[i]);
+    if (std::isnan(excess.most())) return {};
+    violation = std::max(violation, excess.most());
+  }
+  CarefulSum cost;
+  cost.add_products(model.cost, x);
+  if (violation == 0) return {cost.most()};
+  if (repair_cost == infinity) {
+    return violation <= tolerated_violation ? Ceiling{cost.most(), true} : Ceiling{};
+  }
+  cost.add(violation * repair_cost);
+  return {cost.most()};
+}
+
+Ceiling value_ceiling(const Model& model, Values x, Values u, double repair_cost) {
+  CarefulSum rest;
+  rest.add(model.constant);
+  rest.add_products(model.slope, u);
+  return cost_ceiling(model, x, sides_at(model, u), repair_cost) += rest.most();
+}
+
+}  // namespace quadbound::worst_case

@@ -1,0 +1,59 @@
+#pragma once
+
+// The inner program, and what its points and prices prove.
+
+#include <optional>
+
+#include "lp/sifting.hpp"
+#include "worst_case/model.hpp"
+
+namespace quadbound::worst_case {
+
+/// `weight` sides + shocks u, rounded down.
+Vector sides_at(const Model& model, Values u, double weight = 1);
+
+LinearProgram recourse_program(const Model& model, Vector sides);
+
+/// In the user's units.
+struct InnerSolution {
+  std::optional<double> value;  ///< perhaps infinite; unknown after numerical trouble
+  Vector x;
+};
+
+/// For a point that is to be reported or checked, and so under no limit.
+InnerSolution solve_inner(const Model& model, Values u);
+
+/// From prices: value(u) is at least intercept + slope'u. From a ray of prices: u leaves no
+/// feasible x where that is positive.
+struct Minorant {
+  Minorant() = default;
+  /// The model's rows must be the first of the program that has this vertex.
+  Minorant(const Model& model, const lp::Vertex& vertex);
+
+  [[nodiscard]] double at(Values u) const { return intercept + dot(slope, u); }
+
+  double intercept = 0;
+  Vector slope;  ///< z in the paper
+  bool is_ray = false;
+};
+
+/// An upper bound.
+struct Ceiling {
+  double value = infinity;
+  bool leaks = false;  ///< it rests on an x that is feasible only to a tolerance
+
+  /// Adds a term, and the rounding.
+  Ceiling& operator+=(double term) {
+    value += term + 2 * epsilon * (std::abs(term) + std::abs(value));
+    return *this;
+  }
+};
+
+/// On the least cost for these sides, from any x >= 0. `repair_cost` is what it costs at most to
+/// lower every row by 1, and so bounds the sum of any prices.
+Ceiling cost_ceiling(const Model& model, Values x, Values sides, double repair_cost);
+
+/// The same on value(u).
+Ceiling value_ceiling(const Model& model, Values x, Values u, double repair_cost);
+
+}  // namespace quadbound::worst_case

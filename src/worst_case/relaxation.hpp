@@ -1,0 +1,46 @@
+#pragma once
+
+// The dual of the paper's relaxations (15) and (25). For any point v, inside the uncertainty set or
+// not, a minorant with the slope z reaches at most value(v) + support(z) - v'z. So the program
+// looks for a v and its x, and the bound is worked out from those two alone. On a cone the excess
+// must not be positive, and then nothing needs to bound the prices.
+
+#include "worst_case/envelope.hpp"
+
+namespace quadbound::worst_case {
+
+class Relaxation {
+ public:
+  Relaxation(const Model& model, const SlopeRegion& region, double repair_cost);
+
+  /// Its variables are x, v, the height of each coordinate, and the envelope's weights.
+  [[nodiscard]] LinearProgram program() const;
+  /// From any point of the program.
+  [[nodiscard]] Ceiling ceiling(Values point) const;
+  /// Removes from a box the slopes of minorants that cannot reach `value`.
+  void trim(Values point, double value, Box& slopes) const;
+
+  /// For the largest sign * slope[i] of a minorant in a box that reaches `value`. It is `program`
+  /// with everything multiplied by one more variable.
+  [[nodiscard]] LinearProgram range_program(Index i, double sign, double value) const;
+  [[nodiscard]] Ceiling range_ceiling(Values point, Index i, double sign, double value) const;
+
+  /// By how much each coordinate's chord overstates the support at the relaxation's solution.
+  [[nodiscard]] Vector errors(const lp::Vertex& answer) const;
+  /// That solution's slope in the region's box, and its u.
+  [[nodiscard]] std::pair<Vector, Vector> slope_and_shock(const lp::Vertex& answer) const;
+
+ private:
+  [[nodiscard]] Values v_of(Values point) const;
+  [[nodiscard]] Envelope::Excess excess_of(Values point) const;
+  /// The pieces' multipliers, which sum to 1 for each coordinate.
+  [[nodiscard]] Vector shares_of(const lp::Vertex& answer) const;
+
+  const Model& model_;
+  Envelope envelope_;
+  Index axis_;
+  double axis_sign_;
+  double repair_cost_;
+};
+
+}  // namespace quadbound::worst_case

@@ -1,0 +1,91 @@
+#include "worst_case/root.hpp"
+
+namespace quadbound::worst_case {
+namespace {
+
+constexpr Index chains = 16;
+
+/// Vertex k of the ball. A cube's are in Gray's order, so that neighbours share most of a basis.
+Vector vertex_of(const Model& model, Index k) {
+  if (model.ball.norm() == 1) return axis_point(model.factors(), k);
+  Vector u(model.factors());
+  const Index code = k ^ (k >> 1);
+  for (Index i = 0; i < model.factors(); ++i) u[i] = ((code >> i) & 1) == 0 ? 1 : -1;
+  return u;
+}
+
+}  // namespace
+
+void bound_by_static_solution(Context& context) {
+  const Model& model = context.model;
+  Vector sides = model.sides;
+  for (Index i = 0; i < model.constraints(); ++i) {
+    const double reach = model.ball.support(model.shocks[i]);
+    sides[i] -= reach + 2 * epsilon * (reach + std::abs(sides[i]));
+  }
+  Task task{recourse_program(model, std::move(sides)), context.groundwork.start};
+  Ceiling ceiling = context.prove_costs({&task, 1}).front();
+  ceiling += model.constant;
+  ceiling += model.ball.support(model.slope);
+  context.offer_bound(ceiling);
+}
+
+const Box& slope_ranges(Context& context) {
+  Groundwork& groundwork = context.groundwork;
+  if (groundwork.slopes) return *groundwork.slopes;
+  const Model& model = context.model;
+  const Index r = model.factors();
+  Box box{Vector(r), Vector(r)};
+  for (Index first = 0; first < r; first += chains) {
+    std::vector<Task> tasks;
+    for (Index k = 2 * first; k < 2 * std::min(r, first + chains); ++k) {
+      tasks.push_back(
+          {recourse_program(model, sides_at(model, axis_point(r, k), 0)), groundwork.start});
+    }
+    const std::vector<Ceiling> ceilings = context.prove_costs(tasks);
+    for (Index k = 0; k < std::ssize(tasks); ++k) {
+      const Index i = first + k / 2;
+      const double sign = k % 2 == 0 ? 1 : -1;
+      Ceiling reach = ceilings[k].leaks ? Ceiling{} : ceilings[k];
+      reach += sign * model.slope[i];
+      (sign > 0 ? box.upper : box.lower)[i] = sign * reach.value;
+      groundwork.extreme_slopes.push_back(Minorant(model, tasks[k].answer).slope);
+    }
+  }
+  return groundwork.slopes.emplace(std::move(box));
+}
+
+void visit_vertices(Context& context) {
+  const Model& model = context.model;
+  const Index count = model.ball.norm() == 1 ? 2 * model.factors() : Index{1} << model.factors();
+  const Index length = divide_up(count, chains);
+  std::vector<Task> tasks(divide_up(count, length), {{}, context.groundwork.start});
+  Ceiling highest{-infinity};
+  for (Index step = 0; step < length; ++step) {
+    const std::optional<Index>& node_limit = context.findings.options.node_limit;
+    if (context.is_over() || (node_limit && context.findings.bracket.nodes() >= *node_limit))
+      return;
+    if ((std::ssize(tasks) - 1) * length + step >= count) tasks.pop_back();
+    std::vector<Vector> points;
+    for (Task& task : tasks) {
+      points.push_back(vertex_of(model, std::ssize(points) * length + step));
+      task.program = recourse_program(model, sides_at(model, points.back()));
+    }
+    const std::vector<Ceiling> ceilings =
+        context.prove(tasks, [&](Index k, const lp::Vertex& answer) {
+          return value_ceiling(model, answer.x, points[k], context.repair_cost());
+        });
+    for (std::size_t k = 0; k < tasks.size(); ++k) {
+      const lp::Vertex& answer = tasks[k].answer;
+      if (answer.outcome == lp::Outcome::infeasible) context.offer(infinity, points[k]);
+      if (answer.outcome == lp::Outcome::optimal) {
+        context.offer(Minorant(model, answer).at(points[k]), points[k]);
+      }
+      highest = {std::max(highest.value, ceilings[k].value), highest.leaks || ceilings[k].leaks};
+    }
+    context.findings.bracket.count_nodes(std::ssize(tasks));
+  }
+  context.offer_bound(highest);
+}
+
+}  // namespace quadbound::worst_case

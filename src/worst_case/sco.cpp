@@ -1,0 +1,127 @@
+#include "worst_case/sco.hpp"
+
+#include <set>
+
+#include "core/random.hpp"
+#include "worst_case/root.hpp"
+
+namespace quadbound::worst_case {
+namespace {
+
+class Ascent {
+ public:
+  Ascent(Context& context, bool is_exact) : context_(context), is_exact_(is_exact) {}
+
+  std::vector<Peak> run(const std::vector<Vector>& starts) {
+    const Index batch = is_exact_ ? 32 : std::max<Index>(32, context_.backend.conic_batch_size());
+    for (auto start = starts.begin(); start != starts.end() && !context_.deadline.passed();) {
+      std::vector<Peak> climbers;
+      for (; start != starts.end() && std::ssize(climbers) < batch; ++start) {
+        if (is_new(*start)) climbers.push_back({*start, -infinity, context_.groundwork.start});
+      }
+      for (int steps_left = 50; !climbers.empty(); --steps_left) step(climbers, steps_left > 0);
+    }
+    std::ranges::stable_sort(peaks_, std::greater(), &Peak::value);
+    return std::move(peaks_);
+  }
+
+ private:
+  /// Many ascents meet, and only the first goes on.
+  bool is_new(Vector u) {
+    for (double& entry : u) entry = std::round(entry * (is_exact_ ? 1e11 : 1e3));
+    return seen_.insert(std::move(u)).second;
+  }
+
+  void step(std::vector<Peak>& climbers, bool may_go_on) {
+    const Model& model = context_.model;
+    std::vector<Task> tasks;
+    tasks.reserve(climbers.size());
+    for (Peak& climber : climbers) {
+      tasks.push_back(
+          {recourse_program(model, sides_at(model, climber.u)), std::move(climber.start)});
+    }
+    is_exact_ ? context_.programs.solve_by_simplex(tasks)
+              : context_.programs.solve_on_backend(tasks);
+
+    std::vector<Peak> next;
+    for (std::size_t k = 0; k < tasks.size(); ++k) {
+      const lp::Outcome outcome = tasks[k].answer.outcome;
+      if (outcome != lp::Outcome::optimal && outcome != lp::Outcome::infeasible) continue;
+      const Minorant minorant(model, tasks[k].answer);
+      Peak here{climbers[k].u, minorant.at(climbers[k].u), std::move(tasks[k].start)};
+      Vector farther = context_.farthest(minorant.slope);
+      const double gain = minorant.at(farther) - here.value;
+      if (minorant.is_ray) here = {gain > 0 ? farther : here.u, infinity, std::move(here.start)};
+      if (is_exact_) context_.offer(here.value, here.u);
+
+      const double least_gain = (is_exact_ ? 1e-12 : 1e-5) * (1 + std::abs(here.value));
+      if (!may_go_on || !(gain > least_gain)) {
+        peaks_.push_back(std::move(here));
+      } else if (is_new(farther)) {
+        next.push_back({std::move(farther), -infinity, std::move(here.start)});
+      }
+    }
+    climbers = std::move(next);
+  }
+
+  Context& context_;
+  bool is_exact_;
+  std::set<Vector> seen_;
+  std::vector<Peak> peaks_;
+};
+
+}  // namespace
+
+std::vector<Peak> ascend(Context& context, const std::vector<Vector>& starts) {
+  if (starts.size() == 1 || !context.uses_backend()) return Ascent(context, true).run(starts);
+  context.findings.has_used_backend = true;
+  std::vector<Vector> best;
+  for (Peak& peak : Ascent(context, false).run(starts)) {
+    if (best.size() < 4) best.push_back(std::move(peak.u));
+  }
+  return Ascent(context, true).run(best.empty() ? starts : best);
+}
+
+std::vector<Vector> axis_starts(Context& context) {
+  std::vector<Vector> starts;
+  for (Index k = 0; k < 2 * context.model.factors() && !context.deadline.passed(); ++k) {
+    const Vector axis = axis_point(context.model.factors(), k);
+    starts.push_back(context.model.cuts.count() == 0 ? axis : context.farthest(axis));
+  }
+  return starts;
+}
+
+std::vector<Vector> paper_starts(Context& context) {
+  const Model& model = context.model;
+  const Index r = model.factors();
+  const bool takes_all_signs = r <= 5;
+  std::vector<Task> tasks;
+  for (Index k = 0; k < (takes_all_signs ? Index{1} << r : 2); ++k) {
+    Vector signs(r);
+    for (Index i = 0; i < r; ++i) signs[i] = ((k >> (takes_all_signs ? i : 0)) & 1) == 0 ? 1 : -1;
+    tasks.push_back({recourse_program(model, sides_at(model, signs, 0)), context.groundwork.start});
+  }
+  context.programs.solve_by_simplex(tasks);
+
+  std::vector<Vector> slopes;
+  if (!takes_all_signs) {
+    slope_ranges(context);
+    slopes = context.groundwork.extreme_slopes;
+  }
+  for (const Task& task : tasks) slopes.push_back(Minorant(model, task.answer).slope);
+  for (Vector& slope : slopes) slope = context.farthest(slope);
+  return slopes;
+}
+
+std::vector<Vector> random_starts(Context& context, Index count) {
+  Random random(context.findings.options.seed);
+  std::vector<Vector> starts;
+  for (Index k = 0; k < count && !context.deadline.passed(); ++k) {
+    Vector direction(context.model.factors());
+    for (double& entry : direction) entry = random.normal();
+    starts.push_back(context.farthest(direction));
+  }
+  return starts;
+}
+
+}  // namespace quadbound::worst_case

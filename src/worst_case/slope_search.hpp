@@ -1,0 +1,19 @@
+#pragma once
+
+// Branch and bound on the slopes. With boxes it is the paper's SCOBB or, for a cube, its FBB.
+
+#include "worst_case/context.hpp"
+
+namespace quadbound::worst_case {
+
+enum class Regions {
+  boxes,  ///< or cones, if the slopes are unbounded
+  cones,
+  best,  ///< cones also where a box would hold the kink at zero
+};
+
+enum class Branching { allowed, forbidden };
+
+void search_slopes(Context& context, Regions regions, Branching branching);
+
+}  // namespace quadbound::worst_case

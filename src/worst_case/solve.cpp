@@ -1,0 +1,78 @@
+// The public entry points of wclo.
+
+#include "worst_case/solve.hpp"
+
+#include "core/shape.hpp"
+#include "worst_case/fields.hpp"
+
+namespace quadbound::wclo {
+
+using worst_case::Model;
+
+Model validate(const Problem& problem) {
+  using namespace worst_case;
+  Model model = recourse_fields(problem.c, problem.A, problem.b0, problem.Q, problem.norm);
+  if (problem.P.empty() && problem.xi.empty()) return model;
+  if (problem.norm != infinity)
+    throw InputError(problem.P.empty() ? "xi" : "P", "needs the norm \"inf\"");
+  model.cuts = sparse_field("P", problem.P, count_of("xi", problem.xi), model.factors(),
+                            "a row for each of xi, a column for each of Q");
+  model.cut_sides = problem.xi;
+  return model;
+}
+
+Result run(const Problem& problem, const Options& options, Command command,
+           const BackendFactory& open) {
+  const worst_case::Frame frame(options, open);
+  Model model = validate(problem);
+  const auto method = method_named(options.method, worst_case::general_methods(command), command);
+  require_applicable(method, model.ball, model.factors(), model.cuts.count() > 0);
+  model.balance();
+  const double largest_cost = largest_size(problem.c);
+  worst_case::Findings findings(options, frame.deadline(), largest_cost > 0 ? largest_cost : 1,
+                                1 / model.value_scale);
+  frame.run(method, model, findings);
+
+  Result result{std::move(findings.summary), {findings.worst}};
+  std::optional<double> objective;
+  if (!findings.worst.empty() && !findings.is_unbounded()) {
+    worst_case::InnerSolution inner = solve_inner(model, findings.worst);
+    if (!inner.x.empty()) objective = inner.value;
+    result.solution = objective ? Solution{findings.worst, std::move(inner.x)} : Solution{};
+  }
+  frame.conclude(findings.bracket, objective, findings.has_used_backend, result);
+  return result;
+}
+
+Result solve(const Problem& problem, const Options& options) {
+  return run(problem, options, Command::solve, backend_as_in(options));
+}
+
+Result bound(const Problem& problem, const Options& options) {
+  return run(problem, options, Command::bound, backend_as_in(options));
+}
+
+Evaluation evaluate(const Problem& problem, const Solution& solution) {
+  const Model model = validate(problem);
+  const auto& [u, x] = solution;
+  require_values("solution.u", u, model.factors(), "one for each column of Q");
+  double violation = std::max(model.ball.length(u) - 1, 0.0);
+  for (Index k = 0; k < model.cuts.count(); ++k) {
+    violation = std::max(violation, worst_case::violation_of(model.cuts, k, u, model.cut_sides[k]));
+  }
+  Model scaled = model;
+  scaled.balance();
+  const double value = solve_inner(scaled, u).value.value_or(NAN);
+  if (value == infinity) return {value, violation};
+
+  require_values("solution.x", x, model.variables(), "one for each of c");
+  const Vector sides = sides_at(model, u);
+  for (Index i = 0; i < model.constraints(); ++i) {
+    violation = std::max(violation, worst_case::violation_of(model.rows, i, x, sides[i]));
+  }
+  const double waste =
+      (dot(model.cost, x) - value) / std::max(std::abs(value), 1 / scaled.value_scale);
+  return {value, std::max({violation, -std::ranges::min(x), waste})};
+}
+
+}  // namespace quadbound::wclo

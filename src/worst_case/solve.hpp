@@ -1,0 +1,16 @@
+#pragma once
+
+#include <quadbound/wclo.hpp>
+
+#include "worst_case/frame.hpp"
+
+namespace quadbound::wclo {
+
+/// In the user's units. Throws an InputError that names the field at fault.
+worst_case::Model validate(const Problem& problem);
+
+/// `solve` or `bound`, on any back end.
+Result run(const Problem& problem, const Options& options, Command command,
+           const BackendFactory& open);
+
+}  // namespace quadbound::wclo

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "worst_case/systemic/network.hpp"
+
+namespace quadbound::systemic_risk {
+
+/// The part of a ball in which an affine function reaches a level.
+class Cap {
+ public:
+  /// The whole ball.
+  explicit Cap(const worst_case::Ball& ball) : ball_(ball) {}
+  Cap(const worst_case::Ball& ball, Values affine, double level);
+
+  struct Range {
+    double least;
+    double most;
+  };
+  /// Of an affine function, rounded outwards.
+  [[nodiscard]] Range range(Values affine) const;
+
+ private:
+  [[nodiscard]] Range round_range(Values slope) const;
+  /// support(sign * slope + price * normal) - price * height bounds sign * slope'u for any price >=
+  /// 0.
+  [[nodiscard]] double priced(Values slope, double sign, double price) const;
+  [[nodiscard]] double knapsack_price(Values slope, double sign) const;
+  [[nodiscard]] double most_along(Values slope, double sign) const;
+
+  worst_case::Ball ball_;
+  Vector normal_;      // with a support of 1; empty for the whole ball
+  double height_ = 0;  // the cap is normal'u >= height
+  mutable Vector mixture_;
+  mutable std::vector<std::pair<double, double>> items_;
+};
+
+}  // namespace quadbound::systemic_risk

@@ -1,0 +1,17 @@
+#pragma once
+
+// Branch and bound on which banks default. A node's rule bounds the loss by an affine function, so
+// only a cap of the ball can beat the incumbent. On that cap the rule gets better, and the cap
+// smaller.
+
+#include "backend/resources.hpp"
+#include "worst_case/findings.hpp"
+#include "worst_case/slope_search.hpp"
+#include "worst_case/systemic/reduction.hpp"
+
+namespace quadbound::systemic_risk {
+
+void search_defaults(const Reduction& reduction, worst_case::Branching branching,
+                     const Resources& resources, worst_case::Findings& findings);
+
+}  // namespace quadbound::systemic_risk

@@ -1,0 +1,31 @@
+#pragma once
+
+// An affine rule that is at least the shortfalls. A bank's shortfall is the positive part of what
+// it needs, which grows with the others' shortfalls. So a rule bounds the need, and the secant of
+// the positive part over the need's range gives a better rule.
+
+#include "worst_case/systemic/cap.hpp"
+#include "worst_case/systemic/clearing.hpp"
+
+namespace quadbound::systemic_risk {
+
+enum class Fate : unsigned char { open, solvent, defaulting };
+
+struct Rule {
+  Matrix shortfalls;  ///< an affine function for each bank
+  std::vector<Fate> fates;
+
+  /// An affine function that is at least the loss.
+  [[nodiscard]] Vector loss(const Network& network) const;
+
+  /// One sweep, which keeps the rule valid for those u in the cap at which the banks have their
+  /// fates. False if there is none. `doubts` gets the height of each bank's secant above zero.
+  bool improve(const Network& network, const Cap& cap, Vector& doubts);
+};
+
+/// A first rule, with the slopes that hold while just these banks default. It meets all the
+/// network's inequalities, and so also proves that every shock can be cleared.
+std::optional<Rule> covering_rule(const Network& network, const Banks& defaults,
+                                  const Deadline& deadline);
+
+}  // namespace quadbound::systemic_risk

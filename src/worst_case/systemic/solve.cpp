@@ -1,0 +1,147 @@
+// The public entry points of systemic risk.
+
+#include <fmt/format.h>
+
+#include "core/shape.hpp"
+#include "tree/running.hpp"
+#include "worst_case/fields.hpp"
+#include "worst_case/frame.hpp"
+#include "worst_case/systemic/default_search.hpp"
+
+namespace quadbound::systemic_risk {
+namespace {
+
+using worst_case::Findings;
+using worst_case::Frame;
+using worst_case::Method;
+
+/// Debts cancel in the sum over all banks, so the assets must cover the sum of the shocks.
+bool exhausts_assets(const Problem& problem, const Network& network, Values u) {
+  double sum = 0;
+  double size = 0;
+  for (Index i = 0; i < network.banks(); ++i) {
+    sum += problem.assets[i] - dot(slope_of(network.deficits[i]), u);
+    size += std::abs(problem.assets[i]) + sum_of_sizes(slope_of(network.deficits[i]));
+  }
+  return sum < -1e-10 * size;
+}
+
+Vector largest_total_shock(const Network& network) {
+  Vector total(network.factors());
+  for (Index i = 0; i < network.banks(); ++i) add_multiple(total, 1, slope_of(network.deficits[i]));
+  return network.ball.farthest(total);
+}
+
+worst_case::Model balanced(worst_case::Model model) {
+  model.balance();
+  return model;
+}
+
+/// The loss and the shortfalls, under no limit.
+worst_case::InnerSolution loss_at(const Problem& problem, const Network& network, Values u) {
+  if (exhausts_assets(problem, network, u)) return {infinity};
+  if (auto clearing = clear(network, network.deficits_at(u), Deadline())) {
+    return {sum_of_sizes(clearing->shortfalls), std::move(clearing->shortfalls)};
+  }
+  return solve_inner(balanced(network.to_model()), u);
+}
+
+void find_worst_shock(const Network& network, const Method& method, Command command,
+                      const Frame& frame, Findings& findings) {
+  const Vector calm(network.factors());
+  const Network cautious = pessimistic(network);
+  const bool reduces = worst_case::Steps(findings.options).reduction;
+  const bool searches_defaults = method.name == "auto" || method.name == "default-search";
+  std::optional<Reduction> reduction;
+  if (const auto clearing = clear(cautious, cautious.deficits_at(calm), frame.deadline())) {
+    findings.offer(sum_of_sizes(clearing->shortfalls), calm);
+    if (reduces || searches_defaults)
+      reduction = reduce(cautious, clearing->defaults, reduces, frame.deadline());
+  }
+  if (reduction) {
+    findings.summary.details["open_banks"] = {static_cast<double>(reduction->network.banks())};
+    if (searches_defaults || reduction->network.banks() == 0) {
+      using enum worst_case::Branching;
+      search_defaults(*reduction, command == Command::solve ? allowed : forbidden,
+                      frame.resources(), findings);
+      // Its sweeps can stall where losses go round almost without end.
+      const bool was_cut_short = findings.options.node_limit || findings.options.iteration_limit;
+      if (command == Command::bound || was_cut_short || reduction->network.banks() == 0) return;
+    }
+  }
+  if (findings.is_over()) return;
+  frame.run(method, balanced(reduction ? reduction->to_model() : cautious.to_model()), findings);
+}
+
+std::string name_of(const Problem& problem, Index bank) {
+  return problem.names.empty() ? fmt::format("bank {}", bank)
+                               : fmt::format("{:?}", problem.names[bank]);
+}
+
+void report_payments(const Problem& problem, Values shortfalls, Result& result) {
+  Solution& solution = result.solution;
+  for (const double shortfall : shortfalls) solution.payments.push_back(1 - shortfall);
+  solution.defaults = defaults_of(solution.payments);
+  const auto is_negative = [](double payment) { return payment < -1e-9; };
+  if (const auto count = std::ranges::count_if(solution.payments, is_negative); count > 0) {
+    const auto lowest = std::ranges::min_element(solution.payments);
+    result.warnings.push_back(
+        fmt::format("{} payment(s) are negative, down to {:.3g} for {}: the shock exceeds what the "
+                    "clearing model can absorb",
+                    count, *lowest, name_of(problem, lowest - solution.payments.begin())));
+  }
+}
+
+Result find_risk(const Problem& problem, const Options& options, Command command) {
+  const Frame frame(options, backend_as_in(options));
+  const Network network = validate(problem);
+  std::vector<Method> methods = worst_case::general_methods(command);
+  methods.push_back({"default-search", worst_case::Sets::all, methods.front().run, true});
+  const Method method = method_named(options.method, methods, command);
+  require_applicable(method, network.ball, network.factors(), false);
+
+  Findings findings(options, frame.deadline(), 1, 1);
+  if (const Vector u = largest_total_shock(network); exhausts_assets(problem, network, u)) {
+    findings.offer(infinity, u);
+  } else {
+    tree::run_guarded([&] { find_worst_shock(network, method, command, frame, findings); },
+                      findings.bracket, findings.summary);
+  }
+
+  Result result{std::move(findings.summary), {findings.worst}};
+  std::optional<double> objective;
+  if (!findings.worst.empty() && !findings.is_unbounded()) {
+    const worst_case::InnerSolution loss = loss_at(problem, network, findings.worst);
+    if (loss.x.empty()) result.solution = {};
+    if (!loss.x.empty()) objective = loss.value;
+    report_payments(problem, loss.x, result);
+  }
+  frame.conclude(findings.bracket, objective, findings.has_used_backend, result);
+  return result;
+}
+
+}  // namespace
+
+Result solve(const Problem& problem, const Options& options) {
+  return find_risk(problem, options, Command::solve);
+}
+
+Result bound(const Problem& problem, const Options& options) {
+  return find_risk(problem, options, Command::bound);
+}
+
+Evaluation evaluate(const Problem& problem, const Solution& solution) {
+  const Network network = validate(problem);
+  require_values("solution.u", solution.u, network.factors(), "one for each column of shocks");
+  const worst_case::InnerSolution loss = loss_at(problem, network, solution.u);
+  Evaluation found{loss.value.value_or(NAN), std::max(network.ball.length(solution.u) - 1, 0.0)};
+  if (loss.x.empty()) return found;
+  // Only one vector of payments clears the network at the least loss.
+  require_values("solution.payments", solution.payments, network.banks(), "one for each bank");
+  for (Index i = 0; i < network.banks(); ++i) {
+    found.violation = std::max(found.violation, std::abs(1 - loss.x[i] - solution.payments[i]));
+  }
+  return found;
+}
+
+}  // namespace quadbound::systemic_risk

@@ -1,0 +1,92 @@
+#include "worst_case/two_stage/adversary.hpp"
+
+#include "worst_case/methods.hpp"
+
+namespace quadbound::two_stage {
+
+using worst_case::Context;
+using worst_case::Findings;
+using worst_case::Peak;
+
+Adversary::Adversary(const PlanModel& model, const Options& options, const Resources& resources)
+    : model_(model),
+      resources_(resources),
+      options_{.gap = 0,
+               .device = options.device,
+               .seed = options.seed,
+               .starts = options.starts,
+               .without = options.without},
+      facing_(model.second),
+      programs_(resources, options.iteration_limit) {
+  facing_.value_scale = 1;
+}
+
+void Adversary::face(Values z, Context& context) {
+  // The best z often leaves some u feasible with nothing to spare, and then only to a tolerance.
+  const double allowance = context.repair_cost() < infinity ? 0 : 1e-8;
+  for (Index i = 0; i < facing_.constraints(); ++i) {
+    facing_.sides[i] = model_.second.sides[i] - model_.links.dot(i, z) + allowance;
+  }
+}
+
+void Adversary::remember(const Vector& u) {
+  constexpr std::size_t most_recent = 8;
+  std::erase(recent_, u);
+  recent_.insert(recent_.begin(), u);
+  if (recent_.size() > most_recent) recent_.pop_back();
+}
+
+std::vector<Peak> Adversary::probe(Values z, bool is_thorough) {
+  Findings findings(options_, resources_.deadline, 1, 1);
+  Context context(resources_, facing_, findings, programs_, groundwork_);
+  face(z, context);
+  std::vector<Vector> starts = recent_;
+  starts.push_back(context.farthest(context.begin().slope));
+  if (is_thorough) {
+    for (Vector& start : axis_starts(context)) starts.push_back(std::move(start));
+    for (Vector& start : random_starts(context, options_.starts.value_or(0) - std::ssize(starts))) {
+      starts.push_back(std::move(start));
+    }
+  }
+  std::vector<Peak> peaks = ascend(context, starts);
+  has_used_backend_ = has_used_backend_ || findings.has_used_backend;
+  if (!peaks.empty()) remember(peaks.front().u);
+  return peaks;
+}
+
+Adversary::Verdict Adversary::prove(Values z, double accuracy, double enough) {
+  options_.abs_gap = accuracy;
+  Findings findings(options_, resources_.deadline, 1, 1);
+  findings.enough = enough;
+  Context context(resources_, facing_, findings, programs_, groundwork_);
+  face(z, context);
+  context.begin();
+  ascend(context, recent_);
+  if (!context.is_over()) close_gap(context);
+  has_used_backend_ = has_used_backend_ || findings.has_used_backend;
+  if (findings.worst.empty()) return {};
+
+  remember(findings.worst);
+  const std::vector<Peak> peaks = ascend(context, {findings.worst});
+  Verdict verdict{peaks.empty() ? Peak{findings.worst, findings.value()} : peaks.front()};
+  if (findings.bracket.is_closed())
+    verdict.ceiling = std::max(-findings.bracket.bound(), findings.value());
+  return verdict;
+}
+
+double Adversary::value_at(Values z, const Vector& u) {
+  Findings findings(options_, resources_.deadline, 1, 1);
+  Context context(resources_, facing_, findings, programs_, groundwork_);
+  face(z, context);
+  const lp::Vertex answer = programs_.solve(recourse_program(facing_, sides_at(facing_, u)));
+  if (answer.outcome == lp::Outcome::infeasible) return infinity;
+  return answer.outcome == lp::Outcome::optimal ? dot(facing_.cost, answer.x) : NAN;
+}
+
+LinearProgram Adversary::program_at(Values z, Values u) const {
+  Vector sides = sides_at(model_.second, u);
+  for (Index i = 0; i < std::ssize(sides); ++i) sides[i] -= model_.links.dot(i, z);
+  return recourse_program(model_.second, std::move(sides));
+}
+
+}  // namespace quadbound::two_stage

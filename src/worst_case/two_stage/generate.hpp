@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstdint>
+
+#include <quadbound/location_transport.hpp>
+
+#include "core/numbers.hpp"
+
+namespace quadbound::location_transport {
+
+struct Recipe {
+  Index facilities = 0;
+  Index customers = 0;
+  Index factors = 0;
+  double norm = 2;
+  std::uint64_t seed = 0;
+};
+
+/// The paper's section 7.2. The same recipe gives the same problem on every platform. Throws an
+/// InputError that names the field at fault.
+Problem generate(const Recipe& recipe);
+
+}  // namespace quadbound::location_transport

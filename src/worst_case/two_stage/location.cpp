@@ -1,0 +1,182 @@
+// Location and transport as a two-stage model: z is `open` and then `capacity`.
+//
+// Every facility reaches every customer, so capacities are feasible exactly if their sum covers the
+// largest total demand. Given that row, a unit that is missing anywhere could be shipped for at
+// most the dearest route's cost. Offering units at that price changes no value, and bounds the
+// prices.
+
+#include "worst_case/two_stage/location.hpp"
+
+#include "core/shape.hpp"
+#include "worst_case/fields.hpp"
+#include "worst_case/two_stage/planner.hpp"
+
+namespace quadbound::location_transport {
+namespace {
+
+using two_stage::PlanModel;
+using worst_case::Frame;
+
+/// The sum of the demands that are positive. Only those that can change sign make it a search.
+worst_case::Model total_demand(const Problem& problem) {
+  const Index r = problem.shocks.shape()[1];
+  const Matrix shocks(std::ssize(problem.demand), r, problem.shocks.to_dense());
+  worst_case::Model model{.ball = worst_case::Ball(problem.norm), .slope = Vector(r)};
+  Vector doubtful;
+  for (Index j = 0; j < shocks.rows(); ++j) {
+    const double reach = model.ball.support(shocks[j]);
+    if (problem.demand[j] >= reach) {
+      model.constant += problem.demand[j];
+      add_multiple(model.slope, 1, shocks[j]);
+    } else if (problem.demand[j] > -reach) {
+      model.rows.add(model.variables(), -1);
+      model.rows.end_row();
+      model.cost.push_back(1);
+      model.sides.push_back(-problem.demand[j]);
+      for (const double shock : shocks[j]) doubtful.push_back(-shock);
+    }
+  }
+  model.shocks = Matrix(model.variables(), r, std::move(doubtful));
+  return model;
+}
+
+/// A total that some u reaches, and that no u passes by more than a few parts in 10^8.
+std::optional<double> largest_total_demand(const Problem& problem, const Frame& frame) {
+  worst_case::Model model = total_demand(problem);
+  if (model.variables() == 0) return model.constant + model.ball.support(model.slope);
+  model.balance();
+  const Options options{.gap = 1e-8};
+  worst_case::Findings findings(options, frame.deadline(), infinity, 1 / model.value_scale);
+  frame.run(worst_case::general_methods(Command::solve).front(), model, findings);
+  if (!findings.bracket.is_closed()) return std::nullopt;
+  double reached = model.constant + dot(model.slope, findings.worst);
+  const Vector sides = sides_at(model, findings.worst);
+  for (Index j = 0; j < model.variables(); ++j)
+    reached += model.cost[j] * std::max(sides[j] / model.rows.value[j], 0.0);
+  return reached / model.value_scale;
+}
+
+void add_first_stage(const Problem& problem, double total, PlanModel& model) {
+  const Index m = std::ssize(problem.fixed_cost);
+  LinearProgram& first = model.first;
+  for (Index i = 0; i < m; ++i)
+    model.integers.push_back(first.add_variable(0, 1, problem.fixed_cost[i]));
+  for (Index i = 0; i < m; ++i) {
+    // More than the total is of use only if capacity has a negative cost.
+    const double most = std::min(problem.max_capacity[i],
+                                 problem.capacity_cost[i] < 0 ? infinity : 1.000001 * total);
+    first.rows.add(i, -most);
+    first.rows.add(first.add_variable(0, most, problem.capacity_cost[i]), 1);
+    first.end_row(-infinity, 0);
+  }
+  for (Index i = 0; i < m; ++i) first.rows.add(m + i, -1);
+  const double rounding =
+      static_cast<double>(problem.demand.size() + problem.shocks.shape()[1] + 8) * 4 * epsilon;
+  first.end_row(-infinity, -total * (1 - rounding));
+}
+
+/// The variables are the routes, each facility's extra capacity, and each customer's unmet demand.
+void add_second_stage(const Problem& problem, PlanModel& model) {
+  const Index m = std::ssize(problem.fixed_cost);
+  const Index n = std::ssize(problem.demand);
+  const Matrix shocks(n, problem.shocks.shape()[1], problem.shocks.to_dense());
+  worst_case::Model& second = model.second;
+  second = {.cost = problem.transport_cost.to_dense(),
+            .sides = Vector(m),
+            .shocks = Matrix(m + n, shocks.columns()),
+            .ball = worst_case::Ball(problem.norm)};
+  second.cost.resize(m * n + m + n, largest_size(second.cost));
+  model.gates.resize(second.cost.size());
+  for (Index i = 0; i < m; ++i) {
+    for (Index j = 0; j < n; ++j) second.rows.add(i * n + j, 1);
+    second.rows.add(m * n + i, -1);
+    second.rows.end_row();
+    model.links.add(m + i, -1);
+    model.links.end_row();
+  }
+  for (Index j = 0; j < n; ++j) {
+    for (Index i = 0; i < m; ++i) {
+      second.rows.add(i * n + j, -1);
+      model.gates[i * n + j] = {m + j, i};
+    }
+    second.rows.add(m * n + m + j, -1);
+    model.gates[m * n + m + j] = {m + j};
+    second.rows.end_row();
+    model.links.end_row();
+    second.sides.push_back(-problem.demand[j]);
+    add_multiple(second.shocks[m + j], -1, shocks[j]);
+  }
+}
+
+PlanModel formulate(const Problem& problem, double total) {
+  PlanModel model;
+  add_first_stage(problem, total, model);
+  add_second_stage(problem, model);
+  return model;
+}
+
+Result locate(const Problem& problem, const Options& options, Command command) {
+  const Frame frame(options, backend_as_in(options));
+  validate(problem);
+  const std::optional<double> total = largest_total_demand(problem, frame);
+  if (!total) {
+    Result result;
+    frame.conclude({options, {}, frame.deadline()}, std::nullopt, false, result);
+    return result;
+  }
+  const tsaro::Result found = plan(formulate(problem, *total), options, command, frame);
+  const auto middle = found.solution.z.begin() + std::ssize(found.solution.z) / 2;
+  Result result{
+      found,
+      {{found.solution.z.begin(), middle}, {middle, found.solution.z.end()}, found.solution.u}};
+  result.details["largest_total_demand"] = {*total};
+  return result;
+}
+
+}  // namespace
+
+void validate(const Problem& problem) {
+  using namespace worst_case;
+  const Index m = count_of("fixed_cost", problem.fixed_cost);
+  const Index n = count_of("demand", problem.demand);
+  require_values("capacity_cost", problem.capacity_cost, m, "one for each of fixed_cost");
+  require_values("max_capacity", problem.max_capacity, m, "one for each of fixed_cost");
+  require_nonnegative("max_capacity", Array::view({m}, problem.max_capacity));
+  dense_field("transport_cost", problem.transport_cost, m, n,
+              "a row for each of fixed_cost, a column for each of demand");
+  require_nonnegative("transport_cost", problem.transport_cost);
+  shocks_field("shocks", problem.shocks, n, "a row for each of demand");
+  norm_field(problem.norm);
+}
+
+Result solve(const Problem& problem, const Options& options) {
+  return locate(problem, options, Command::solve);
+}
+
+Result bound(const Problem& problem, const Options& options) {
+  return locate(problem, options, Command::bound);
+}
+
+Evaluation evaluate(const Problem& problem, const Solution& solution) {
+  validate(problem);
+  const Index m = std::ssize(problem.fixed_cost);
+  require_values("solution.open", solution.open, m, "one for each facility");
+  require_values("solution.capacity", solution.capacity, m, "one for each facility");
+  require_values("solution.u", solution.u, problem.shocks.shape()[1],
+                 "one for each column of shocks");
+  const Options options{.device = "cpu"};
+  const Frame frame(options, backend_as_in(options));
+  const std::optional<double> total = largest_total_demand(problem, frame);
+  if (!total) return {NAN, infinity};
+
+  PlanModel model = formulate(problem, *total);
+  for (Index i = 0; i < m; ++i) {  // the limits as given, since a plan may be wasteful
+    model.first.upper[m + i] = problem.max_capacity[i];
+    model.first.rows.value[2 * i] = -problem.max_capacity[i];
+  }
+  tsaro::Solution plan{solution.open, solution.u};
+  plan.z.insert(plan.z.end(), solution.capacity.begin(), solution.capacity.end());
+  return appraise(model, plan, frame);
+}
+
+}  // namespace quadbound::location_transport

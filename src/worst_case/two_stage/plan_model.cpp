@@ -1,0 +1,112 @@
+#include "worst_case/two_stage/plan_model.hpp"
+
+#include <fmt/format.h>
+
+#include "worst_case/fields.hpp"
+
+namespace quadbound::two_stage {
+namespace {
+
+std::vector<Index> integer_field(std::vector<Index> indices, Index decisions) {
+  for (std::size_t k = 0; k < indices.size(); ++k) {
+    if (indices[k] >= 0 && indices[k] < decisions) continue;
+    throw InputError(
+        fmt::format("integer[{}]", k),
+        fmt::format("is {}, but must be an index of z, from 0 to {}", indices[k], decisions - 1));
+  }
+  std::ranges::sort(indices);
+  indices.erase(std::unique(indices.begin(), indices.end()), indices.end());
+  return indices;
+}
+
+/// A row with one positive entry also gives its variable a bound.
+void derive_bounds(PlanModel& model) {
+  LinearProgram& first = model.first;
+  for (Index k = 0; k < first.rows.count(); ++k) {
+    const int entry = first.rows.start[k];
+    if (first.rows.start[k + 1] != entry + 1 || first.rows.value[entry] < 0) continue;
+    double& upper = first.upper[first.rows.column[entry]];
+    const double limit = first.row_upper[k] / first.rows.value[entry];
+    upper = std::clamp(limit * (1 + 4 * epsilon), 0.0, upper);
+  }
+  for (const Index j : model.integers) first.upper[j] = std::floor(first.upper[j]);
+}
+
+}  // namespace
+
+double PlanModel::largest_cost() const {
+  const double largest = std::max(largest_size(first.cost), largest_size(second.cost));
+  return largest > 0 ? largest : 1;
+}
+
+double PlanModel::violation(Values z) const {
+  double worst = 0;
+  for (Index j = 0; j < decisions(); ++j) {
+    worst = std::max(
+        {worst, -z[j], z[j] / std::max(first.upper[j], 1.0) - std::min(first.upper[j], 1.0)});
+  }
+  for (const Index j : integers) worst = std::max(worst, std::abs(z[j] - std::round(z[j])));
+  for (Index k = 0; k < first.rows.count(); ++k) {
+    worst = std::max(worst, worst_case::violation_of(first.rows, k, z, first.row_upper[k]));
+  }
+  return worst;
+}
+
+PlanModel PlanModel::balanced() const {
+  // One system, with the second stage's rows and columns first.
+  const Index n = second.variables();
+  const Index m = second.constraints();
+  SparseRows rows;
+  const auto add_first = [&](Index j, double value) { rows.add(n + j, value); };
+  for (Index i = 0; i < m; ++i) {
+    second.rows.for_each_in_row(i, [&](Index j, double value) { rows.add(j, value); });
+    links.for_each_in_row(i, add_first);
+    rows.end_row();
+  }
+  Vector sizes = second.side_sizes();
+  for (Index k = 0; k < first.rows.count(); ++k) {
+    first.rows.for_each_in_row(k, add_first);
+    rows.end_row();
+    sizes.push_back(std::abs(first.row_upper[k]));
+  }
+  Vector costs = second.cost;
+  costs.insert(costs.end(), first.cost.begin(), first.cost.end());
+  std::vector<Index> unscaled = integers;
+  for (Index& j : unscaled) j += n;
+  const lp::Scales scales = worst_case::balance_system(rows, sizes, costs, unscaled);
+
+  PlanModel scaled = *this;
+  scaled.second.apply(scales);
+  scaled.column_scales.assign(scales.columns.begin() + n, scales.columns.end());
+  worst_case::scale_entries(scaled.links, scales.rows, scaled.column_scales);
+  worst_case::scale_entries(scaled.first.rows, Values(scales.rows).subspan(m),
+                            scaled.column_scales);
+  for (Index k = 0; k < first.rows.count(); ++k) scaled.first.row_upper[k] *= scales.rows[m + k];
+  for (Index j = 0; j < decisions(); ++j) {
+    scaled.first.cost[j] *= scaled.second.value_scale * scaled.column_scales[j];
+    scaled.first.upper[j] /= scaled.column_scales[j];
+    // Rounding errors would be charged against a huge bound, and its row is still there.
+    if (gates.empty() && scaled.first.upper[j] > 1e5) scaled.first.upper[j] = infinity;
+  }
+  return scaled;
+}
+
+PlanModel validate(const tsaro::Problem& problem) {
+  using namespace worst_case;
+  const Index l = count_of("d", problem.d);
+  PlanModel model{{problem.d, 0, Vector(l), Vector(l, infinity)},
+                  integer_field(problem.integer, l)};
+  if (!problem.B.empty() || !problem.rho.empty()) {
+    model.first.rows = sparse_field("B", problem.B, count_of("rho", problem.rho), l,
+                                    "a row for each of rho, a column for each of d");
+    model.first.row_lower.assign(problem.rho.size(), -infinity);
+    model.first.row_upper = problem.rho;
+  }
+  model.second = recourse_fields(problem.c, problem.A, problem.b0, problem.Q, problem.norm);
+  model.links = sparse_field("D", problem.D, model.second.constraints(), l,
+                             "a row for each of b0, a column for each of d");
+  derive_bounds(model);
+  return model;
+}
+
+}  // namespace quadbound::two_stage

@@ -1,0 +1,241 @@
+#include "worst_case/two_stage/plan_search.hpp"
+
+#include <array>
+
+#include "core/parallel.hpp"
+#include "lp/integer_point.hpp"
+#include "lp/sealing.hpp"
+#include "tree/search.hpp"
+
+namespace quadbound::two_stage {
+namespace {
+
+double tunes(const char* name, double value) {
+  const char* t = std::getenv(name);
+  return t ? std::atof(t) : value;
+}
+
+/// The branching that made a node.
+struct Step {
+  Index decision = -1;
+  bool is_up = false;
+  double distance = 0;
+};
+
+struct PlanNode {
+  worst_case::Box limits;  ///< of z
+  lp::WorkingBasis basis;
+  Step step;
+  bool is_root = false;
+};
+
+/// The mean rise of the bound for each unit by which a decision was moved.
+class PseudoCosts {
+ public:
+  explicit PseudoCosts(Index decisions) : means_(decisions) {}
+
+  void record(const Step& step, double rise) {
+    for (Mean* mean : {&means_[step.decision][step.is_up], &overall_[step.is_up]}) {
+      mean->sum += rise / std::max(step.distance, 1e-6);
+      ++mean->count;
+    }
+  }
+
+  [[nodiscard]] double score(Index decision, double fraction) const {
+    const auto rise = [&](bool is_up, double distance) {
+      const Mean& mean =
+          means_[decision][is_up].count > 0 ? means_[decision][is_up] : overall_[is_up];
+      return distance * std::max(mean.count > 0 ? mean.sum / mean.count : 1, 1e-12);
+    };
+    return rise(false, fraction) * rise(true, 1 - fraction);
+  }
+
+ private:
+  struct Mean {
+    double sum = 0;
+    double count = 0;
+  };
+  std::vector<std::array<Mean, 2>> means_;
+  std::array<Mean, 2> overall_{};
+};
+
+class PlanBrancher final : public tree::Brancher<PlanNode> {
+ public:
+  PlanBrancher(Planning& planning, Master& master, Separation& separation, Command command)
+      : planning_(planning),
+        bracket_(planning.bracket),
+        master_(master),
+        separation_(separation),
+        command_(command),
+        costs_(planning.model.decisions()),
+        wants_proposals_(worst_case::Steps(planning.options).cbc) {}
+
+  [[nodiscard]] Index batch_size() const override { return 4; }
+  [[nodiscard]] double bytes(const PlanNode& node) const override {
+    return 128 + 16 * static_cast<double>(node.limits.lower.size()) + node.basis.bytes();
+  }
+  void shrink(PlanNode& node) const override { node.basis = {}; }
+
+  tree::Expansion<PlanNode> expand(std::vector<tree::Region<PlanNode>> batch,
+                                   const tree::Pause& /*pause*/) override {
+    // Each solve holds a copy of the master, a tilted one, and the simplex method's own.
+    if (4 * master_.bytes() * static_cast<double>(batch.size()) > planning_.resources.memory)
+      throw std::bad_alloc();
+    std::vector<Relaxed> answers(batch.size());
+    parallel_for(planning_.resources.threads, std::ssize(batch),
+                 [&](Index k) { answers[k] = relax(batch[k].node); });
+    tree::Expansion<PlanNode> expansion;
+    const Index known_rows = master_.program().rows.count();
+    for (std::size_t k = 0; k < batch.size(); ++k) {
+      const bool is_stale = master_.program().rows.count() > known_rows;
+      follow_up(std::move(batch[k]), answers[k], is_stale, expansion);
+    }
+    return expansion;
+  }
+
+ private:
+  struct Relaxed {
+    lp::DualBound bound;
+    Vector point;  ///< z and the total; empty unless the program was solved
+  };
+
+  [[nodiscard]] LinearProgram program_of(PlanNode& node) const {
+    LinearProgram program = master_.program();
+    std::ranges::copy(node.limits.lower, program.lower.begin());
+    std::ranges::copy(node.limits.upper, program.upper.begin());
+    master_.extend(node.basis);
+    return program;
+  }
+
+  /// Leaves the last basis in the node.
+  Relaxed relax(PlanNode& node) const {
+    LinearProgram program = program_of(node);
+    // A limit far above the incumbent loses nothing, and often saves sealing the bound.
+    program.upper[master_.total()] = bracket_.value() + 10 * (std::abs(bracket_.value()) + 1);
+    lp::Simplex simplex(planning_.resources.deadline);
+    const Index iterations = planning_.options.iteration_limit.value_or(lp::no_limit);
+    const lp::Vertex vertex = sift(simplex, program, node.basis, iterations);
+    Relaxed relaxed{seal(simplex, program, vertex, node.basis, iterations).bound};
+    if (vertex.outcome != lp::Outcome::optimal) return relaxed;
+    relaxed.point.assign(vertex.x.begin(), vertex.x.begin() + master_.total() + 1);
+    for (const Index j : planning_.model.integers) {
+      double& value = relaxed.point[j];
+      if (std::abs(value - std::round(value)) < 1e-11) value = std::round(value);
+    }
+    return relaxed;
+  }
+
+  /// The decision to branch on, or -1 if z is whole.
+  [[nodiscard]] Index choose(Values point) const {
+    Index best = -1;
+    double best_score = 0;
+    for (const Index j : planning_.model.integers) {
+      const double score = costs_.score(j, point[j] - std::floor(point[j]));
+      if (score <= best_score) continue;
+      best = j;
+      best_score = score;
+    }
+    return best;
+  }
+
+  void follow_up(tree::Region<PlanNode> parent, const Relaxed& relaxed, bool is_stale,
+                 tree::Expansion<PlanNode>& expansion) {
+    PlanNode& node = parent.node;
+    const double bound = relaxed.bound.value;
+    if (relaxed.bound.leak > 0 && bound > parent.bound) planning_.summary.certified = false;
+    const Step step = std::exchange(node.step, {});
+    if (step.decision >= 0 && std::isfinite(bound - parent.bound))
+      costs_.record(step, std::max(bound - parent.bound, 0.0));
+    if (bound >= bracket_.cutoff() || relaxed.point.empty())
+      return expansion.settle(parent.bound, bound);
+    if (node.is_root) bracket_.offer_bound(bound);  // before a long appraisal
+
+    const Index j = choose(relaxed.point);
+    if (j < 0 && is_stale) return expansion.add(parent.bound, bound, std::move(node));
+    if (grows_master(node, relaxed.point, j < 0))
+      return expansion.add(parent.bound, bound, std::move(node));
+    if (j < 0 || command_ == Command::bound) return expansion.settle(parent.bound, bound);
+
+    const double value = relaxed.point[j];
+    node.is_root = false;
+    fix_by_reduced_costs(relaxed, node.limits);
+    PlanNode up = node;
+    node.limits.upper[j] = std::floor(value);
+    node.step = {j, false, value - std::floor(value)};
+    up.limits.lower[j] = std::ceil(value);
+    up.step = {j, true, std::ceil(value) - value};
+    for (PlanNode* child : {&node, &up}) {
+      if (child->limits.width(j) >= 0) expansion.add(parent.bound, bound, std::move(*child));
+    }
+  }
+
+  /// True if the node should be solved again.
+  bool grows_master(PlanNode& node, Values point, bool is_whole) {
+    if (is_whole && command_ == Command::solve) return separation_.separate(point);
+    if (!node.is_root) return false;
+    if (separation_.separate_locally(point)) return true;
+    if (command_ == Command::bound || !std::exchange(wants_proposals_, false)) return false;
+    follow_proposals(node);
+    return true;
+  }
+
+  void fix_by_reduced_costs(const Relaxed& relaxed, worst_case::Box& limits) const {
+    const lp::DualBound& bound = relaxed.bound;
+    if (!worst_case::Steps(planning_.options).reduced_costs || bound.leak > 0 ||
+        bound.reduced_costs.empty())
+      return;
+    for (const Index j : planning_.model.integers) {
+      const double cost = bound.reduced_costs[j];
+      const double reach = std::floor((bracket_.value() - bound.value) / std::abs(cost) + 1e-6);
+      if (!(reach < limits.width(j))) continue;
+      if (cost > 0) limits.upper[j] = limits.lower[j] + reach;
+      if (cost < 0) limits.lower[j] = limits.upper[j] - reach;
+    }
+  }
+
+  /// The paper's iteration, while it improves the plan: Cbc solves the master, on the root's
+  /// working set, and the rest of z is then made robust with its integers fixed.
+  void follow_proposals(PlanNode& root) {
+    const Deadline& deadline = planning_.resources.deadline;
+    for (int round = 0; round < tunes("ROUNDS", 3) && !bracket_.is_closed() && !deadline.passed();
+         ++round) {
+      const lp::Restriction part(program_of(root), root.basis);  // z is never left out
+      const Vector proposal = lp::find_integer_point(
+          part.program, planning_.model.integers,
+          {bracket_.cutoff(), planning_.options.gap, (int)tunes("CBC", 50)}, deadline);
+      if (proposal.empty()) return;
+      PlanNode fixed = root;
+      for (const Index j : planning_.model.integers)
+        fixed.limits.lower[j] = fixed.limits.upper[j] = std::round(proposal[j]);
+      const Index known_rows = master_.program().rows.count();
+      Relaxed relaxed = relax(fixed);
+      while (!relaxed.point.empty() && relaxed.bound.value < bracket_.cutoff() &&
+             separation_.separate(relaxed.point)) {
+        relaxed = relax(fixed);
+      }
+      if (master_.program().rows.count() == known_rows) return;
+      relax(root);
+    }
+  }
+
+  Planning& planning_;
+  tree::Bracket& bracket_;
+  Master& master_;
+  Separation& separation_;
+  Command command_;
+  PseudoCosts costs_;
+  bool wants_proposals_;
+};
+
+}  // namespace
+
+void search_plans(Planning& planning, Master& master, Separation& separation, Command command) {
+  const LinearProgram& first = planning.model.first;
+  const std::unique_ptr<tree::Search> search = std::make_unique<tree::BestFirstSearch<PlanNode>>(
+      std::make_unique<PlanBrancher>(planning, master, separation, command),
+      PlanNode{.limits = {first.lower, first.upper}, .is_root = true}, planning.bracket,
+      planning.resources.memory);
+  tree::run({&search, 1}, planning.bracket, planning.options, planning.resources.deadline);
+}
+
+}  // namespace quadbound::two_stage

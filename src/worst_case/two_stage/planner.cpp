@@ -1,0 +1,150 @@
+#include "worst_case/two_stage/planner.hpp"
+
+#include "core/shape.hpp"
+#include "lp/sealing.hpp"
+#include "tree/running.hpp"
+#include "worst_case/two_stage/plan_search.hpp"
+
+namespace quadbound::two_stage {
+namespace {
+
+struct PlanMethod {
+  std::string_view name;
+  Lesson lesson;
+  bool lists_vertices = false;
+
+  [[nodiscard]] static bool branches() { return false; }
+};
+
+constexpr std::array plan_methods{
+    PlanMethod{"auto", Lesson::recourse}, PlanMethod{"icp", Lesson::recourse},
+    PlanMethod{"cp", Lesson::cut}, PlanMethod{"single-lp", Lesson::recourse, true}};
+
+/// Whether the cost falls along a direction that keeps every row. A direction serves all u alike.
+bool has_descent(LinearProgram program, const Deadline& deadline) {
+  for (double& upper : program.upper) upper = upper == infinity ? 1 : 0;
+  std::ranges::fill(program.row_upper, 0);
+  const lp::Solution ray = lp::Simplex(deadline).solve(program, {}, lp::no_limit);
+  if (ray.outcome != lp::Outcome::optimal) return false;
+  const double descent = -dot(program.cost, ray.x);
+  for (Index i = 0; i < program.rows.count(); ++i) {
+    if (program.rows.dot(i, ray.x) > 1e-12) return false;
+  }
+  return descent > 1e-9;
+}
+
+void find_plan(Planning& planning, const PlanMethod& method, Command command);
+
+/// With a direction of descent, it remains to learn whether any plan is feasible.
+void settle_unbounded(Planning& planning, const PlanMethod& method, Command command) {
+  const worst_case::Model& second = planning.model.second;
+  const Deadline& deadline = planning.resources.deadline;
+  if (has_descent(recourse_program(second, second.sides), deadline))
+    throw worst_case::no_inner_minimum();
+  if (command == Command::bound || !has_descent(Master::nominal(planning.model), deadline)) return;
+
+  PlanModel free_of_cost = planning.model;
+  std::ranges::fill(free_of_cost.first.cost, 0);
+  std::ranges::fill(free_of_cost.second.cost, 0);
+  Options options = planning.options;
+  options.on_progress = {};
+  options.abs_gap = 1;
+  Planning search{
+      planning.original, free_of_cost, options, planning.resources, {options, {}, deadline}};
+  find_plan(search, method, command);
+  planning.bracket.count_nodes(search.bracket.nodes());
+  planning.summary.certified = search.summary.certified;
+  if (!search.z.empty()) planning.bracket.note_unbounded();
+  if (search.z.empty() && search.bracket.bound() == infinity)
+    planning.bracket.offer_bound(infinity);
+}
+
+void find_plan(Planning& planning, const PlanMethod& method, Command command) {
+  const PlanModel& model = planning.model;
+  const LinearProgram nominal = Master::nominal(model);
+  lp::Simplex simplex(planning.resources.deadline);
+  lp::WorkingBasis basis;
+  lp::Vertex calm = sift(simplex, nominal, basis, lp::no_limit);
+  if (calm.outcome == lp::Outcome::unbounded) return settle_unbounded(planning, method, command);
+  const lp::DualBound least = seal(simplex, nominal, calm, basis, lp::no_limit).bound;
+  planning.summary.certified = least.leak == 0;
+  planning.bracket.offer_bound(least.value);
+  if (calm.outcome != lp::Outcome::optimal || !std::isfinite(least.value)) return;
+
+  Master master(model, least.value);
+  Separation separation(planning, master, method.lesson);
+  if (method.lists_vertices) {
+    for (Index k = 0; k < 2 * model.second.factors(); ++k) {
+      if (master.bytes() > planning.resources.memory) throw std::bad_alloc();
+      master.add_scenario(worst_case::axis_point(model.second.factors(), k), {});
+    }
+  } else {
+    // Any cost counts as unforeseen, so that the master starts with a scenario.
+    calm.x.resize(model.decisions());
+    calm.x.push_back(least.value - std::abs(least.value) - 1);
+    separation.separate_locally(calm.x);
+  }
+  search_plans(planning, master, separation, command);
+}
+
+}  // namespace
+
+tsaro::Result plan(const PlanModel& model, const Options& options, Command command,
+                   const worst_case::Frame& frame) {
+  const PlanMethod method = method_named(options.method, plan_methods, command);
+  if (method.lists_vertices && model.second.ball.norm() != 1)
+    throw InputError("method", "single-lp needs the norm 1");
+  const PlanModel scaled = model.balanced();
+  const double scale = scaled.second.value_scale;
+  const tree::Units units{scale, std::min(model.largest_cost(), 1 / scale), 1 / scale};
+  Planning planning{model, scaled, options, frame.resources(), {options, units, frame.deadline()}};
+  tree::run_guarded([&] { find_plan(planning, method, command); }, planning.bracket,
+                    planning.summary);
+
+  tsaro::Result result{std::move(planning.summary), {planning.z, planning.u}};
+  std::optional<double> objective;
+  if (!planning.z.empty()) objective = planning.bracket.value() / scale;
+  frame.conclude(planning.bracket, objective, planning.has_used_backend, result);
+  return result;
+}
+
+Evaluation appraise(const PlanModel& model, const tsaro::Solution& solution,
+                    const worst_case::Frame& frame) {
+  const PlanModel scaled = model.balanced();
+  Vector z = solution.z;
+  for (Index j = 0; j < model.decisions(); ++j) z[j] /= scaled.column_scales[j];
+  Adversary adversary(scaled, {}, frame.resources());
+  const double first_cost = dot(scaled.first.cost, z);
+  const double claimed = first_cost + adversary.value_at(z, solution.u);
+  adversary.probe(z, true);
+  const double size = std::isfinite(claimed) ? std::max(std::abs(claimed), 0.1) : 1;
+  const double total = first_cost + adversary.prove(z, objective_accuracy * size, infinity).ceiling;
+  const double mildness = total < infinity ? (total - claimed) / size : infinity;
+  return {total / scaled.second.value_scale,
+          std::max({model.violation(solution.z), model.second.ball.length(solution.u) - 1,
+                    mildness - 2 * objective_accuracy})};
+}
+
+}  // namespace quadbound::two_stage
+
+namespace quadbound::tsaro {
+
+Result solve(const Problem& problem, const Options& options) {
+  const worst_case::Frame frame(options, backend_as_in(options));
+  return plan(two_stage::validate(problem), options, Command::solve, frame);
+}
+
+Result bound(const Problem& problem, const Options& options) {
+  const worst_case::Frame frame(options, backend_as_in(options));
+  return plan(two_stage::validate(problem), options, Command::bound, frame);
+}
+
+Evaluation evaluate(const Problem& problem, const Solution& solution) {
+  const two_stage::PlanModel model = two_stage::validate(problem);
+  require_values("solution.z", solution.z, model.decisions(), "one for each of d");
+  require_values("solution.u", solution.u, model.second.factors(), "one for each column of Q");
+  const Options options{.device = "cpu"};
+  return appraise(model, solution, {options, backend_as_in(options)});
+}
+
+}  // namespace quadbound::tsaro

@@ -1,0 +1,59 @@
+#pragma once
+
+// Looks for a scenario that the master does not allow for, and values the plans that have none.
+
+#include "worst_case/two_stage/adversary.hpp"
+#include "worst_case/two_stage/master.hpp"
+
+namespace quadbound::two_stage {
+
+/// What the master learns from a scenario.
+enum class Lesson {
+  cut,       ///< Algorithm 5
+  recourse,  ///< Algorithm 6
+};
+
+/// The best plan so far, and the bound. All values are scaled.
+struct Planning {
+  const PlanModel& original;
+  const PlanModel& model;
+  const Options& options;
+  const Resources& resources;
+  tree::Bracket bracket;
+  Vector z;  ///< in the user's units
+  Vector u;
+  Summary summary;
+  bool has_used_backend = false;
+};
+
+class Separation {
+ public:
+  Separation(Planning& planning, Master& master, Lesson lesson);
+
+  /// `point` is z and then the total cost that the master expects. Each is true if the master has
+  /// grown.
+  bool separate_locally(Values point);
+  /// For a whole z. It becomes the incumbent if it is better.
+  bool separate(Values point);
+
+  [[nodiscard]] double work() const { return adversary_.work() + simplex_.work(); }
+
+ private:
+  [[nodiscard]] double first_cost(Values point) const {
+    return dot(planning_.model.first.cost, point);
+  }
+  /// Teaches the master the highest of the peaks that pass its total by the margin.
+  bool teach(const std::vector<worst_case::Peak>& peaks, Values point, double margin);
+  bool teach_cut(const worst_case::Peak& peak, Values point);
+  Adversary::Verdict appraise(Values point, double estimate);
+
+  Planning& planning_;
+  Master& master_;
+  Lesson lesson_;
+  Adversary adversary_;
+  lp::Simplex simplex_;
+  double estimate_ = -infinity;  // of the last point's total, from below
+  double next_appraisal_;  // the work after which a plan is valued even if it has been cut off
+};
+
+}  // namespace quadbound::two_stage
