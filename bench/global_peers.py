@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import statistics
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +11,7 @@ from pathlib import Path
 import gurobipy
 import pyscipopt
 
-from harness import GAP
+from harness import GAP, Run, show_time
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,11 @@ def solve_with_scip(problem: Path, limit: float, gap: float = GAP) -> PeerRun:
     model = pyscipopt.Model()
     model.hideOutput()
     model.readProblem(str(problem))
+    return run_scip(model, limit, gap)
+
+
+def run_scip(model: pyscipopt.Model, limit: float, gap: float = GAP) -> PeerRun:
+    model.hideOutput()
     model.setParams({"limits/gap": gap, "limits/time": limit, "lp/threads": 1})
     start = time.perf_counter()
     model.optimize()
@@ -53,3 +59,23 @@ def solve_with_gurobi(problem: Path, limit: float) -> PeerRun | None:
         if error.errno in (errors.SIZE_LIMIT_EXCEEDED, errors.NO_LICENSE):
             return None
         raise
+
+
+def show_run(ended: Run | PeerRun | None) -> str:
+    if ended is None:
+        return "refused"
+    if ended.closed:
+        return show_time(ended.seconds)
+    if None in (ended.objective, ended.bound) or max(abs(ended.objective), abs(ended.bound)) > 1e19:
+        return "no point or bound"
+    gap = abs(ended.objective - ended.bound) / max(abs(ended.objective), abs(ended.bound))
+    return f"gap {gap:.2%}" if gap >= 1e-3 else f"gap {gap:.1e}"
+
+
+def show_ratio(pairs: list[tuple[Run, PeerRun]]) -> str:
+    ours, theirs = (sum(pair[k].closed for pair in pairs) for k in (0, 1))
+    alone = statistics.geometric_mean(peer.seconds / our.seconds for our, peer in pairs)
+    whole = statistics.geometric_mean(peer.seconds / our.wall for our, peer in pairs)
+    return (
+        f"closed {theirs} of {len(pairs)} (we {ours}); {alone:.3g} x, or {whole:.3g} x our process"
+    )

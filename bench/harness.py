@@ -23,6 +23,7 @@ class Run:
 
     wall: float  # the whole process: start, reading, solving and writing
     seconds: float  # the solve alone
+    status: str
     closed: bool
     objective: float
     bound: float
@@ -41,6 +42,7 @@ def run(verb: str, problem: Path, *options: str, threads: int = 1, device: str =
     return Run(
         wall=wall,
         seconds=seconds,
+        status=result["status"],
         closed=result["status"] == "optimal",
         objective=result["objective"],
         bound=result["bound"],
@@ -69,6 +71,14 @@ def generate(folder: Path, family: str, shape: Shape, seed: int) -> Path:
     if not path.exists():
         options = [f"--{name}={value}" for name, value in flags.items()]
         subprocess.run([PROGRAM, "generate", "stqp", *options, "--output", path], check=True)
+    return path
+
+
+def generate_kind(folder: Path, kind: str, **flags: object) -> Path:
+    path = folder / f"{kind}-{'-'.join(map(str, flags.values()))}.json"
+    options = [f"--{name.replace('_', '-')}={value}" for name, value in flags.items()]
+    if not path.exists():
+        subprocess.run([PROGRAM, "generate", kind, *options, "--output", path], check=True)
     return path
 
 

@@ -4,15 +4,22 @@ from __future__ import annotations
 
 import argparse
 import re
-import statistics
 import subprocess
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 import node_peer
-from global_peers import PeerRun, solve_with_gurobi, solve_with_scip, versions
-from harness import PROGRAM, Run, describe_machine, peak_bytes, print_table, run, show_time
+from global_peers import show_ratio, show_run, solve_with_gurobi, solve_with_scip, versions
+from harness import (
+    PROGRAM,
+    describe_machine,
+    generate_kind,
+    peak_bytes,
+    print_table,
+    run,
+    show_time,
+)
 from qcqp_instances import public_instances, random_qcqp, save
 
 Rows = Iterator[list[object]]
@@ -25,26 +32,6 @@ def as_lp(problem: Path, folder: Path) -> Path:
     converted = folder / f"{problem.name}.lp"
     subprocess.run([PROGRAM, "convert", problem, converted], check=True)
     return converted
-
-
-def show_run(ended: Run | PeerRun | None) -> str:
-    if ended is None:
-        return "refused"
-    if ended.closed:
-        return show_time(ended.seconds)
-    if None in (ended.objective, ended.bound) or max(abs(ended.objective), abs(ended.bound)) > 1e19:
-        return "no point or bound"
-    gap = abs(ended.objective - ended.bound) / max(abs(ended.objective), abs(ended.bound))
-    return f"gap {gap:.2%}" if gap >= 1e-3 else f"gap {gap:.1e}"
-
-
-def show_ratio(pairs: list[tuple[Run, PeerRun]]) -> str:
-    ours, theirs = (sum(pair[k].closed for pair in pairs) for k in (0, 1))
-    alone = statistics.geometric_mean(peer.seconds / our.seconds for our, peer in pairs)
-    whole = statistics.geometric_mean(peer.seconds / our.wall for our, peer in pairs)
-    return (
-        f"closed {theirs} of {len(pairs)} (we {ours}); {alone:.3g} x, or {whole:.3g} x our process"
-    )
 
 
 def public_rows(data: Path, pattern: str, folder: Path, limit: float) -> Rows:
@@ -62,16 +49,11 @@ def public_rows(data: Path, pattern: str, folder: Path, limit: float) -> Rows:
     yield ["geometric mean", "", show_ratio(beside_scip), show_ratio(beside_gurobi)]
 
 
-def deleveraging_problem(folder: Path, assets: int, seed: int) -> Path:
-    path = folder / f"deleveraging-{assets}-{seed}.json"
-    flags = [f"--assets={assets}", f"--seed={seed}", f"--output={path}"]
-    subprocess.run([PROGRAM, "generate", "deleveraging", *flags], check=True)
-    return path
-
-
 def deleveraging_rows(folder: Path, limit: float) -> Rows:
     for assets, gap in ((100, 1e-6), (200, 1e-6), (500, 1e-6), (5000, 1e-4)):
-        problems = [deleveraging_problem(folder, assets, seed) for seed in range(1, 11)]
+        problems = [
+            generate_kind(folder, "deleveraging", assets=assets, seed=seed) for seed in range(1, 11)
+        ]
         options = ("--gap", str(gap), "--time-limit", str(limit))
         ours = [run("solve", problem, *options) for problem in problems]
         scip = solve_with_scip(as_lp(problems[0], folder), limit, gap) if assets < 5000 else None

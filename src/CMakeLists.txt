@@ -53,3 +53,16 @@ set_target_properties(quadbound_cli PROPERTIES
   OUTPUT_NAME quadbound RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 target_link_libraries(quadbound_cli PRIVATE
   quadbound quadbound_internal CLI11::CLI11 fmt::fmt Threads::Threads)
+
+# Loading COIN-OR's shared libraries takes 7 ms, which is longer than many solves.
+if(NOT BUILD_SHARED_LIBS)
+  set(coin_archives "")
+  foreach(name Cbc Cgl OsiClp Osi Clp CoinUtils)
+    find_library(QUADBOUND_${name}_ARCHIVE lib${name}.a HINTS ${Cbc_LIBRARY_DIRS})
+    list(APPEND coin_archives ${QUADBOUND_${name}_ARCHIVE})
+  endforeach()
+  if(NOT coin_archives MATCHES "NOTFOUND")
+    target_link_libraries(quadbound_cli PRIVATE ${coin_archives})
+    target_link_options(quadbound_cli PRIVATE LINKER:--as-needed)
+  endif()
+endif()

@@ -16,7 +16,7 @@ Proof seal_optimum(Simplex& simplex, const LinearProgram& program, const Vertex&
   LinearProgram tilted = program;
   std::vector<Index> leaking = first.bound.leaking;
   // The first tilt is too small to move the basis. The others are large enough to be noticed.
-  for (const double tilt : {1e-11, 1e-8, 1e-8, 1e-8}) {
+  for (const double tilt : {1e-11, 2e-9, 2e-9, 2e-8, 2e-8}) {
     for (const Index j : leaking) {
       tilted.cost[j] = program.cost[j] + (program.upper[j] == infinity ? -tilt : tilt);
       if (basis.columns[j] == absent) basis.columns[j] = at_lower_bound;

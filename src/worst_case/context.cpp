@@ -31,15 +31,17 @@ double Context::accept(const Ceiling& ceiling) {
 }
 
 Vector Context::farthest(Values slope) {
-  if (model.cuts.count() == 0) return model.ball.farthest(slope);
+  if (!model.is_polytope()) return model.ball.farthest(slope);
   const Index r = model.factors();
-  LinearProgram program{Vector(r),      0,          Vector(r, -1),
-                        Vector(r, 1),   model.cuts, Vector(model.cuts.count(), -infinity),
+  LinearProgram program{Vector(r),          0,          model.limits.lower,
+                        model.limits.upper, model.cuts, Vector(model.cuts.count(), -infinity),
                         model.cut_sides};
   add_multiple(program.cost, -lp::balancing_factor(largest_size(slope)), slope);
   // Every point must be in the set, so no limit may cut this short.
   const Deadline never;
-  const lp::Solution vertex = lp::Simplex(never).solve(program, {}, lp::no_limit);
+  const bool has_room = std::ranges::equal(program.lower, program.upper, std::less_equal());
+  const lp::Solution vertex =
+      has_room ? lp::Simplex(never).solve(program, {}, lp::no_limit) : lp::Solution();
   if (vertex.outcome != lp::Outcome::optimal) {
     throw InputError("xi", "no u between -1 and 1 has Pu <= xi, so the uncertainty set is empty");
   }
@@ -54,7 +56,8 @@ Minorant Context::begin() {
   switch (task.answer.outcome) {
     case lp::Outcome::optimal:
       groundwork.start = std::move(task.start);
-      offer(model.constant + dot(model.slope, u) + dot(model.cost, task.answer.x), u);
+      first_value_ = minorant.at(u);
+      offer(first_value_, u);
       break;
     case lp::Outcome::infeasible:
       offer(infinity, farthest(minorant.slope));

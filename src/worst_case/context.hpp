@@ -11,16 +11,6 @@
 
 namespace quadbound::worst_case {
 
-struct Box {
-  Vector lower;
-  Vector upper;
-
-  [[nodiscard]] double width(Index i) const { return upper[i] - lower[i]; }
-  [[nodiscard]] bool is_finite() const {
-    return largest_size(lower) < infinity && largest_size(upper) < infinity;
-  }
-};
-
 /// What does not depend on a model's sides, and so serves a run of problems that differ only there.
 struct Groundwork {
   std::optional<double> repair_cost;   ///< as in cost_ceiling; infinite if the prices are unbounded
@@ -50,6 +40,7 @@ class Context : public Resources {
   /// Evaluates a first point, and returns its minorant. Throws InputError if its value is
   /// -infinity.
   Minorant begin();
+  [[nodiscard]] double first_value() const { return first_value_; }
 
   /// As in cost_ceiling.
   double repair_cost();
@@ -74,6 +65,7 @@ class Context : public Resources {
   bool has_interior();
 
   std::optional<bool> has_interior_;
+  double first_value_ = -infinity;
 };
 
 }  // namespace quadbound::worst_case

@@ -3,7 +3,7 @@
 namespace quadbound::worst_case {
 
 Envelope::Envelope(const Model& model, const SlopeRegion& region)
-    : weights_sum_to_one(model.cuts.count() == 0) {
+    : weights_sum_to_one(!model.is_polytope()) {
   weights_sum_to_one ? cover_ball(model.ball, region.slopes) : cover_polytope(model, region);
   rounding_ =
       2 * epsilon *

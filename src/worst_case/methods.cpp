@@ -12,10 +12,6 @@ namespace {
 
 constexpr Index most_cube_factors = 30;
 
-bool is_cube(const Model& model) {
-  return model.ball.norm() == infinity && model.cuts.count() == 0;
-}
-
 /// False if that has ended the solve.
 bool begin_with(Context& context, std::vector<Vector> (*starts_of)(Context&)) {
   const Minorant first = context.begin();
@@ -36,11 +32,15 @@ bool begin_with_bound(Context& context, std::vector<Vector> (*starts_of)(Context
   return !context.is_over();
 }
 
-bool has_few_vertices(Context& context) {
+bool has_few_vertices(const Model& model) {
+  return model.ball.norm() == 1 || (model.is_cube() && model.factors() <= 7);
+}
+
+/// With many factors it is far tighter than the search's first few thousand nodes.
+void try_nlsdr(Context& context) {
   const Model& model = context.model;
-  if (model.ball.norm() == 1) return true;
-  if (!is_cube(model) || model.factors() > 12) return false;
-  return model.factors() <= 6 || !slope_ranges(context).is_finite();
+  if (model.ball.norm() == 2 && model.factors() >= 10 && model.constraints() <= 40)
+    bound_by_nlsdr(context, 0);
 }
 
 void by_vertices(Context& context) {
@@ -49,10 +49,10 @@ void by_vertices(Context& context) {
 }
 
 void solve_by_shape(Context& context) {
-  if (context.model.ball.norm() == 1 || (is_cube(context.model) && context.model.factors() <= 6)) {
-    return by_vertices(context);
-  }
-  if (begin_with(context, axis_starts)) close_gap(context);
+  if (has_few_vertices(context.model)) return by_vertices(context);
+  if (!begin_with(context, axis_starts)) return;
+  try_nlsdr(context);
+  close_gap(context);
 }
 
 template <Regions regions, Branching branching>
@@ -64,21 +64,29 @@ void by_slopes(Context& context) {
 
 template <int cut_rounds>
 void by_nlsdr(Context& context) {
-  if (begin_with_bound(context, paper_starts)) bound_by_nlsdr(context, cut_rounds);
+  if (!begin_with_bound(context, paper_starts)) return;
+  if (auto obstacle = bound_by_nlsdr(context, cut_rounds))
+    context.findings.summary.warnings.push_back(*obstacle);
 }
 
 void bound_by_shape(Context& context) {
-  if (context.model.ball.norm() == 1) return by_vertices(context);
+  if (has_few_vertices(context.model)) return by_vertices(context);
   by_slopes<Regions::boxes, Branching::forbidden>(context);
+  try_nlsdr(context);
 }
 
 }  // namespace
 
 void close_gap(Context& context) {
-  if (context.model.ball.norm() > 1) bound_by_static_solution(context);
+  const Model& model = context.model;
   if (context.is_over()) return;
-  if (has_few_vertices(context)) return visit_vertices(context);
-  search_slopes(context, Regions::best, Branching::allowed);
+  if (has_few_vertices(model)) return visit_vertices(context);
+  bound_by_static_solution(context);
+  if (context.is_over()) return;
+  // Cones would meet each vertex of a cube r times.
+  if (model.is_cube() && model.factors() <= 12 && !slope_ranges(context).is_finite())
+    return visit_vertices(context);
+  search_slopes(context, Regions::boxes, Branching::allowed);
 }
 
 std::vector<Method> general_methods(Command command) {

@@ -1,8 +1,20 @@
 #include "worst_case/model.hpp"
 
 #include <numeric>
+#include <utility>
 
 namespace quadbound::worst_case {
+namespace {
+
+/// To entry * u[i] <= side, rounded outwards.
+void narrow_to(Index i, double entry, double side, Box& limits) {
+  double limit = side / entry;
+  if (std::fma(limit, entry, -side) < 0) limit = std::nextafter(limit, entry * infinity);
+  if (entry > 0) limits.upper[i] = std::min(limits.upper[i], limit);
+  if (entry < 0) limits.lower[i] = std::max(limits.lower[i], limit);
+}
+
+}  // namespace
 
 Vector Model::side_sizes() const {
   Vector sizes(constraints());
@@ -28,15 +40,24 @@ void Model::apply(const lp::Scales& scales) {
 
 void Model::balance() {
   apply(balance_system(rows, side_sizes(), cost));
-  Vector cut_scales(cuts.count());
-  for (Index k = 0; k < cuts.count(); ++k) {
-    const Values row = Values(cuts.value).subspan(cuts.start[k], cuts.start[k + 1] - cuts.start[k]);
-    cut_scales[k] = lp::balancing_factor(largest_size(row));
+  if (cuts.count() == 0) return;
+  limits = {Vector(factors(), -1), Vector(factors(), 1)};
+  const SparseRows given = std::exchange(cuts, {});
+  const Vector given_sides = std::exchange(cut_sides, {});
+  for (Index k = 0; k < given.count(); ++k) {
+    const Values row =
+        Values(given.value).subspan(given.start[k], given.start[k + 1] - given.start[k]);
+    if (row.size() == 1) {
+      narrow_to(given.column[given.start[k]], row[0], given_sides[k], limits);
+      continue;
+    }
+    const double scale = lp::balancing_factor(largest_size(row));
+    given.for_each_in_row(k, [&](Index i, double value) { cuts.add(i, scale * value); });
+    cuts.end_row();
     // A cut beyond the cube says the same at any distance.
     const double reach = 2 * static_cast<double>(factors()) + 1;
-    cut_sides[k] = std::clamp(cut_sides[k] * cut_scales[k], -reach, reach);
+    cut_sides.push_back(std::clamp(scale * given_sides[k], -reach, reach));
   }
-  scale_entries(cuts, cut_scales, Vector(factors(), 1));
 }
 
 lp::Scales balance_system(const SparseRows& rows, Values side_sizes, Values cost,

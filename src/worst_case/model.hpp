@@ -12,6 +12,16 @@
 
 namespace quadbound::worst_case {
 
+struct Box {
+  Vector lower;
+  Vector upper;
+
+  [[nodiscard]] double width(Index i) const { return upper[i] - lower[i]; }
+  [[nodiscard]] bool is_finite() const {
+    return largest_size(lower) < infinity && largest_size(upper) < infinity;
+  }
+};
+
 struct Model {
   Vector cost;      ///< c
   SparseRows rows;  ///< A
@@ -20,6 +30,7 @@ struct Model {
   Ball ball;
   SparseRows cuts;   ///< P
   Vector cut_sides;  ///< xi
+  Box limits;        ///< of u in a polytope, once it is balanced; empty for a ball
   double constant = 0;
   Vector slope;
 
@@ -31,11 +42,15 @@ struct Model {
   [[nodiscard]] Index constraints() const { return std::ssize(sides); }
   [[nodiscard]] Index factors() const { return shocks.columns(); }  ///< r
 
+  [[nodiscard]] bool is_polytope() const { return !limits.lower.empty(); }
+  [[nodiscard]] bool is_cube() const { return ball.norm() == infinity && !is_polytope(); }
+
   /// Of each row's side, to judge its scale by.
   [[nodiscard]] Vector side_sizes() const;
   /// Applies scales that have a last row for the cost, and perhaps further rows and columns.
   void apply(const lp::Scales& scales);
-  /// Brings the data, and so the prices and the value, to about 1.
+  /// Brings the data, and so the prices and the value, to about 1. Cuts with one entry become
+  /// limits.
   void balance();
 };
 

@@ -174,24 +174,22 @@ Vector price_ceilings(Context& context) {
 
 }  // namespace
 
-void bound_by_nlsdr(Context& context, int cut_rounds) {
+std::optional<std::string> bound_by_nlsdr(Context& context, int cut_rounds) {
+  if (context.is_over()) return std::nullopt;
   const Model& model = context.model;
-  Summary& summary = context.findings.summary;
+
   if (model.constraints() > most_prices ||
       (model.constraints() + 1) * (model.rows.entries() + model.variables()) >
           most_lifted_entries) {
-    summary.warnings.push_back(
-        fmt::format("the semidefinite relaxation takes at most {} constraints, and {} entries in "
-                    "their products",
-                    most_prices, most_lifted_entries));
-    return;
+    return fmt::format(
+        "the semidefinite relaxation takes at most {} constraints, and {} entries in "
+        "their products",
+        most_prices, most_lifted_entries);
   }
   Vector most = price_ceilings(context);
-  if (context.is_over()) return;
+  if (context.is_over()) return std::nullopt;
   if (largest_size(most) == infinity) {
-    summary.warnings.emplace_back(
-        "the semidefinite relaxation needs bounded multipliers, that is, an x >= 0 with Ax < 0");
-    return;
+    return "the semidefinite relaxation needs bounded multipliers, that is, an x >= 0 with Ax < 0";
   }
   Ceiling highest_intercept{most.back()};
   highest_intercept += model.constant;
@@ -205,8 +203,9 @@ void bound_by_nlsdr(Context& context, int cut_rounds) {
     const double bound = relaxation.converge();
     idle = best - bound < 0.01 * (best - context.value()) ? idle + 1 : 0;
     best = std::min(best, bound);
-    summary.details["cut_rounds"] = {round + 1.0};
+    context.findings.summary.details["cut_rounds"] = {round + 1.0};
   }
+  return std::nullopt;
 }
 
 }  // namespace quadbound::worst_case

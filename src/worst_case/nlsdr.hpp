@@ -7,7 +7,7 @@
 
 namespace quadbound::worst_case {
 
-/// Offers its bound, and ascends from its solutions. Warns if it does not apply.
-void bound_by_nlsdr(Context& context, int cut_rounds);
+/// Offers its bound, and ascends from its solutions. Returns why not, if it does not apply.
+std::optional<std::string> bound_by_nlsdr(Context& context, int cut_rounds);
 
 }  // namespace quadbound::worst_case

@@ -6,21 +6,31 @@ namespace {
 /// Rows may be violated by this much where nothing can repair them.
 constexpr double tolerated_violation = 2e-8;
 
-/// A sum of products, with a running bound on its rounding error.
+/// A sum of products with its rounding errors, so that exact arithmetic loses nothing.
 class CarefulSum {
  public:
   void add(double term) {
-    if (term == 0) return;
-    sum_ += term;
-    error_ += std::abs(term) + std::abs(sum_);
+    const double sum = sum_ + term;
+    const double taken = sum - sum_;  // Knuth's two-sum
+    error_ += std::abs((sum_ - (sum - taken)) + (term - taken));
+    sum_ = sum;
+  }
+  void add_product(double left, double right) {
+    if (right == 0) return;
+    add(left * right);
+    error_ += std::abs(std::fma(left, right, -(left * right)));
   }
   void add_products(Values left, Values right) {
-    for (std::size_t k = 0; k < left.size(); ++k) add(left[k] * right[k]);
+    for (std::size_t k = 0; k < left.size(); ++k) add_product(left[k], right[k]);
   }
-  [[nodiscard]] double least() const { return sum_ - 2 * epsilon * error_; }
-  [[nodiscard]] double most() const { return sum_ + 2 * epsilon * error_; }
+  [[nodiscard]] double least() const { return sum_ - margin(); }
+  [[nodiscard]] double most() const { return sum_ + margin(); }
 
  private:
+  [[nodiscard]] double margin() const {
+    return error_ == 0 ? 0 : 2 * (error_ + epsilon * std::abs(sum_));
+  }
+
   double sum_ = 0;
   double error_ = 0;
 };
@@ -31,7 +41,7 @@ Vector sides_at(const Model& model, Values u, double weight) {
   Vector sides(model.constraints());
   for (Index i = 0; i < model.constraints(); ++i) {
     CarefulSum side;
-    side.add(weight * model.sides[i]);
+    side.add_product(model.sides[i], weight);
     side.add_products(model.shocks[i], u);
     sides[i] = side.least();
   }
@@ -78,7 +88,7 @@ Ceiling cost_ceiling(const Model& model, Values x, Values sides, double repair_c
   double violation = 0;
   for (Index i = 0; i < model.constraints(); ++i) {
     CarefulSum excess;
-    model.rows.for_each_in_row(i, [&](Index j, double value) { excess.add(value * x[j]); });
+    model.rows.for_each_in_row(i, [&](Index j, double value) { excess.add_product(value, x[j]); });
     excess.add(-sides[i]);
     if (std::isnan(excess.most())) return {};
     violation = std::max(violation, excess.most());
@@ -89,7 +99,7 @@ Ceiling cost_ceiling(const Model& model, Values x, Values sides, double repair_c
   if (repair_cost == infinity) {
     return violation <= tolerated_violation ? Ceiling{cost.most(), true} : Ceiling{};
   }
-  cost.add(violation * repair_cost);
+  cost.add_product(violation, repair_cost);
   return {cost.most()};
 }
 

@@ -4,9 +4,17 @@ namespace quadbound::worst_case {
 namespace {
 
 /// On v and the weights. It keeps the program of an empty region bounded.
-constexpr double far_away = 1e3;
+constexpr double far_away = 100;
 
 }  // namespace
+
+void narrow_slopes(Box& slopes, Index i, double least, double most) {
+  least = std::max(least, slopes.lower[i]);
+  most = std::min(most, slopes.upper[i]);
+  const double padding = std::max(1e-5 - (most - least), 0.0);
+  slopes.lower[i] = std::max(least - padding, slopes.lower[i]);
+  slopes.upper[i] = std::min(most + padding, slopes.upper[i]);
+}
 
 Relaxation::Relaxation(const Model& model, const SlopeRegion& region, double repair_cost)
     : model_(model),
@@ -92,21 +100,22 @@ void Relaxation::trim(Values point, double value, Box& slopes) const {
              4 * epsilon * (std::abs(slopes.lower[i]) + std::abs(slopes.upper[i]));
     };
     if (shortfalls.lower[i] > room) {
-      slopes.lower[i] = std::max(slopes.lower[i], slopes.upper[i] - kept(shortfalls.lower[i]));
+      narrow_slopes(slopes, i, slopes.upper[i] - kept(shortfalls.lower[i]), infinity);
     } else if (shortfalls.upper[i] > room) {
-      slopes.upper[i] = std::min(slopes.upper[i], slopes.lower[i] + kept(shortfalls.upper[i]));
+      narrow_slopes(slopes, i, -infinity, slopes.lower[i] + kept(shortfalls.upper[i]));
     }
   }
 }
 
 LinearProgram Relaxation::range_program(Index i, double sign, double value) const {
+  constexpr double most_factor = 1e4;
   const LinearProgram plain = program();
   LinearProgram scaled{plain.cost, 0, plain.lower, plain.upper};
   for (Index j = model_.variables(); j < plain.variables(); ++j) {
-    scaled.lower[j] *= far_away;
-    scaled.upper[j] *= far_away;
+    scaled.lower[j] *= most_factor;
+    scaled.upper[j] *= most_factor;
   }
-  const Index factor = scaled.add_variable(1e-3, 1e4, model_.constant - value);
+  const Index factor = scaled.add_variable(1e-3, most_factor, model_.constant - value);
   for (Index k = 0; k < plain.rows.count(); ++k) {
     plain.rows.for_each_in_row(k, [&](Index j, double entry) { scaled.rows.add(j, entry); });
     scaled.rows.add(factor, -std::min(plain.row_upper[k], 1e6));
@@ -171,6 +180,9 @@ Vector Relaxation::errors(const lp::Vertex& answer) const {
     const Index i = piece.coordinate;
     found[i] +=
         shares[p] * (height(piece.slope, piece.shock) - height(point.first[i], point.second[i]));
+    // Only a few tangents stand for the root of a round norm, and their error falls with the width.
+    if (q > 1 && piece.is_upper)
+      found[i] += 0.003 * std::pow(piece.slope - envelope_.pieces[p - 1].slope, 2) / length;
   }
   return found;
 }

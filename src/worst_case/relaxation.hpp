@@ -9,6 +9,9 @@
 
 namespace quadbound::worst_case {
 
+/// But not to a sliver, across which the simplex method could not tell a good v from a bad one.
+void narrow_slopes(Box& slopes, Index i, double least, double most);
+
 class Relaxation {
  public:
   Relaxation(const Model& model, const SlopeRegion& region, double repair_cost);

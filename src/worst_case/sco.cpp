@@ -86,7 +86,7 @@ std::vector<Vector> axis_starts(Context& context) {
   std::vector<Vector> starts;
   for (Index k = 0; k < 2 * context.model.factors() && !context.deadline.passed(); ++k) {
     const Vector axis = axis_point(context.model.factors(), k);
-    starts.push_back(context.model.cuts.count() == 0 ? axis : context.farthest(axis));
+    starts.push_back(!context.model.is_polytope() ? axis : context.farthest(axis));
   }
   return starts;
 }

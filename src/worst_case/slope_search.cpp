@@ -8,15 +8,11 @@
 namespace quadbound::worst_case {
 namespace {
 
-double tune(const char* name, double value) {
-  const char* t = std::getenv(name);
-  return t ? std::atof(t) : value;
-}
-
 struct SlopeNode {
   SlopeRegion region;  ///< with no box for all cones together
   WarmStart start;
-  int depth = 0;
+  std::vector<Index> inner;  ///< entries of u that may be strictly between their limits
+  int failures = 0;          ///< of the programs of its last few ancestors
 };
 
 /// One round of optimality-based tightening. Returns the mean share of each width that is left, or
@@ -36,9 +32,10 @@ std::optional<double> tighten_box(Context& context, SlopeRegion& region, std::ve
   double left = 0;
   for (Index i = 0; i < context.model.factors(); ++i) {
     const double before = box.width(i);
-    box.upper[i] = std::min(box.upper[i], reaches[2 * i].value);
-    box.lower[i] = std::max(box.lower[i], -reaches[2 * i + 1].value);
-    if (box.width(i) < 0) return std::nullopt;
+    const double most = reaches[2 * i].value;
+    const double least = -reaches[2 * i + 1].value;
+    if (std::max(least, box.lower[i]) > std::min(most, box.upper[i])) return std::nullopt;
+    narrow_slopes(box, i, least, most);
     left += before > 1e-9 ? box.width(i) / before : 1;
   }
   return left / static_cast<double>(context.model.factors());
@@ -51,7 +48,7 @@ bool shrink_box(Context& context, SlopeRegion& region, const WarmStart& start) {
   for (int round = 0; round < 30 && !context.is_over(); ++round) {
     const std::optional<double> left = tighten_box(context, region, tasks);
     if (!left) return false;
-    if (*left > tune("LEFT", 0.9)) break;
+    if (*left > 0.85) break;
   }
   return true;
 }
@@ -91,8 +88,8 @@ class SlopeBrancher final : public tree::Brancher<SlopeNode> {
     restart_ascent(tasks);
     for (std::size_t k = 0; k < batch.size(); ++k) {
       batch[k].node.start = std::move(tasks[k].start);
-      split(std::move(batch[k]), relaxations[k], tasks[k].answer, context_.accept(ceilings[k]),
-            expansion);
+      split(std::move(batch[k]), relaxations[k], std::move(tasks[k].answer),
+            context_.accept(ceilings[k]), expansion);
     }
     expansion.work = context_.programs.work() - earlier_work;
     return expansion;
@@ -124,38 +121,76 @@ class SlopeBrancher final : public tree::Brancher<SlopeNode> {
     }
   }
 
-  void split(tree::Region<SlopeNode> parent, const Relaxation& relaxation, const lp::Vertex& answer,
+  void split(tree::Region<SlopeNode> parent, const Relaxation& relaxation, lp::Vertex answer,
              double bound, tree::Expansion<SlopeNode>& expansion) {
     SlopeNode& node = parent.node;
+    // A program that is infeasible by a hair can fail where those of its halves do not.
+    const bool has_failed =
+        answer.outcome == lp::Outcome::unfinished || answer.outcome == lp::Outcome::unbounded;
+    node.failures = has_failed ? node.failures + 1 : 0;
+    const int most_failures = context_.programs.iteration_limit() == lp::no_limit ? 12 : 0;
     if (bound >= context_.findings.bracket.cutoff() || branching_ == Branching::forbidden ||
-        answer.outcome == lp::Outcome::unfinished || answer.outcome == lp::Outcome::unbounded) {
+        node.failures > most_failures) {
       return expansion.settle(parent.bound, bound);
+    }
+    if (has_failed) {
+      std::ranges::fill(answer.duals, 0);
+      node.start = {};
     }
     if (!node.region.is_cone() && context_.steps.reduced_costs) {
       relaxation.trim(answer.x, context_.value(), node.region.slopes);
     }
-    ++node.depth;
-    static const int every = tune("EVERY", 1000);
-    if (!node.region.is_cone() && node.depth % every == 0) {
-      if (!shrink_box(context_, node.region, node.start)) return;
-    }
     const Vector errors = relaxation.errors(answer);
-    const Index i = std::ranges::max_element(errors) - errors.begin();
-    const double scale = node.region.is_cone() ? 1 : 1 + std::abs(context_.value());
-    if (!(errors[i] > 1e-13 * scale)) return expansion.settle(parent.bound, bound);
+    const Index worst = std::ranges::max_element(errors) - errors.begin();
+    const double least_error = 1e-13 * (node.region.is_cone() ? 1 : 1 + std::abs(context_.value()));
+    if (!(errors[worst] > least_error)) return expansion.settle(parent.bound, bound);
 
-    const auto [slope, shock] = relaxation.slope_and_shock(answer);
+    const Index undecided = undecided_shock(node, errors, least_error);
+    for (SlopeNode& child : undecided >= 0
+                                ? decide(node, undecided)
+                                : halve(node, worst, relaxation.slope_and_shock(answer))) {
+      expansion.add(parent.bound, bound, std::move(child));
+    }
+  }
+
+  /// At a vertex, no more entries of u are between their limits than there are cuts. That is worth
+  /// branching on if the cuts are few, as in a budget.
+  [[nodiscard]] Index undecided_shock(const SlopeNode& node, Values errors,
+                                      double least_error) const {
+    Index chosen = -1;
+    if (!model_.is_polytope() || 2 * model_.cuts.count() > model_.factors()) return chosen;
+    for (Index i = 0; i < model_.factors(); ++i) {
+      if (errors[i] <= least_error || node.region.shocks.width(i) == 0 ||
+          std::ranges::count(node.inner, i) > 0)
+        continue;
+      chosen = i;
+      least_error = errors[i];
+    }
+    return chosen;
+  }
+
+  [[nodiscard]] std::vector<SlopeNode> decide(const SlopeNode& node, Index i) const {
+    std::vector<SlopeNode> children(2, node);
+    children[0].region.shocks.upper[i] = node.region.shocks.lower[i];
+    children[1].region.shocks.lower[i] = node.region.shocks.upper[i];
+    if (std::ssize(node.inner) < model_.cuts.count())
+      children.emplace_back(node).inner.push_back(i);
+    return children;
+  }
+
+  [[nodiscard]] std::vector<SlopeNode> halve(const SlopeNode& node, Index i,
+                                             const std::pair<Vector, Vector>& solution) const {
     const SlopeRegion& region = node.region;
-    const double whole = region.is_cone() ? 2 : root_.slopes.width(i);
+    const double share = region.slopes.width(i) / (region.is_cone() ? 2 : root_.slopes.width(i));
+    // Slopes are split more finely, because a whole face of the set often has the worst value.
     const bool splits_shock =
-        model_.cuts.count() > 0 &&
-        tune("SHOCK", 1) * region.shocks.width(i) / 2 > region.slopes.width(i) / whole;
+        model_.is_polytope() && std::pow(region.shocks.width(i) / 2, 3) > share;
     Box SlopeRegion::*const box = splits_shock ? &SlopeRegion::shocks : &SlopeRegion::slopes;
-    const double at = split_point(region.*box, i, (splits_shock ? shock : slope)[i], !splits_shock);
-    SlopeNode other = node;
-    (node.region.*box).upper[i] = (other.region.*box).lower[i] = at;
-    expansion.add(parent.bound, bound, std::move(node));
-    expansion.add(parent.bound, bound, std::move(other));
+    const double at = split_point(
+        region.*box, i, (splits_shock ? solution.second : solution.first)[i], !splits_shock);
+    std::vector<SlopeNode> children(2, node);
+    (children[0].region.*box).upper[i] = (children[1].region.*box).lower[i] = at;
+    return children;
   }
 
   [[nodiscard]] double split_point(const Box& box, Index i, double solution, bool is_slope) const {
@@ -163,8 +198,7 @@ class SlopeBrancher final : public tree::Brancher<SlopeNode> {
         is_slope && model_.ball.dual_norm() < 1.2 && box.lower[i] < 0 && box.upper[i] > 0;
     if (has_kink) return 0;
     const double middle = box.lower[i] + box.width(i) / 2;
-    static const double mix = tune("MIX", 0.5);
-    return middle + mix * (std::clamp(solution, box.lower[i], box.upper[i]) - middle);
+    return (middle + std::clamp(solution, box.lower[i], box.upper[i])) / 2;
   }
 
   Context& context_;
@@ -173,23 +207,21 @@ class SlopeBrancher final : public tree::Brancher<SlopeNode> {
   Branching branching_;
 };
 
-bool holds_zero(const Box& box) {
-  return std::ranges::max(box.lower) <= 0 && std::ranges::min(box.upper) >= 0;
+/// If u seems not to matter, the best slope is zero. Boxes converge slowly at that kink.
+bool suits_boxes(Context& context) {
+  const double slack = context.cutoff() - context.value();
+  const bool seems_flat = context.value() - context.first_value() <= slack;
+  return !(seems_flat && !context.model.is_cube()) && slope_ranges(context).is_finite();
 }
 
 }  // namespace
 
 void search_slopes(Context& context, Regions regions, Branching branching) {
-  const Index r = context.model.factors();
-  SlopeNode root{.start = context.groundwork.start};
-  if (context.model.cuts.count() > 0) root.region.shocks = {Vector(r, -1), Vector(r, 1)};
-  if (regions != Regions::cones && slope_ranges(context).is_finite()) {
+  SlopeNode root{{.shocks = context.model.limits}, context.groundwork.start};
+  if (regions == Regions::boxes && suits_boxes(context)) {
     root.region.slopes = slope_ranges(context);
     if (!shrink_box(context, root.region, root.start))
       return context.offer_bound({context.value()});
-    if (regions == Regions::best && holds_zero(root.region.slopes) &&
-        context.model.ball.dual_norm() > 1)
-      root.region.slopes = {};
   }
   if (context.is_over()) return;
   auto brancher = std::make_unique<SlopeBrancher>(context, root.region, branching);

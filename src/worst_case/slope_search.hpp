@@ -7,9 +7,8 @@
 namespace quadbound::worst_case {
 
 enum class Regions {
-  boxes,  ///< or cones, if the slopes are unbounded
+  boxes,  ///< or cones, where boxes would be unbounded or slow
   cones,
-  best,  ///< cones also where a box would hold the kink at zero
 };
 
 enum class Branching { allowed, forbidden };

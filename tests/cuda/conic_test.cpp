@@ -8,6 +8,8 @@
 #include "qcqp/solve.hpp"
 #include "support/conic_programs.hpp"
 #include "support/qcqps.hpp"
+#include "support/worst_cases.hpp"
+#include "worst_case/solve.hpp"
 
 namespace quadbound::test {
 namespace {
@@ -80,6 +82,22 @@ TEST_CASE_METHOD(OnGpu, "on the GPU, SCO and the conic searches find a QCQP's op
   CHECK(result.device == "cuda");
   CHECK(result.objective == Approx(optimum));
   CHECK(result.status == (options.method == "sco" ? Status::feasible : Status::optimal));
+}
+
+TEST_CASE_METHOD(OnGpu, "on the GPU, starts and relaxations find the worst case", "[gpu]") {
+  const Options options{.gap = 1e-2,
+                        .iteration_limit = 60,
+                        .device = "cuda",
+                        .method = GENERATE("scobb", "nlsdr"),
+                        .without = {"obbt"}};
+  // The cost is 5 max(0, 1 + u0, 1.9 u1).
+  const wclo::Problem problem{
+      {5}, Array({2, 1}, {-1, -1}), {-1, 0}, Array({2, 2}, {-1, 0, 0, -1.9})};
+  const wclo::Result result = wclo::run(problem, options, Command::solve, [&](auto& warnings) {
+    return open_backend(options, source(), warnings);
+  });
+  check_closes(result, options, 10);
+  CHECK(result.device == "cuda");
 }
 
 }  // namespace

@@ -45,11 +45,22 @@ TEST_CASE("version 1: every format of a QCQP gives the same problem") {
 }
 
 TEST_CASE("version 1: the results of the other kinds still fit their problems") {
-  for (const std::string name : {"mixed", "blending", "trades", "trades.shock"}) {
+  for (const std::string name : {"mixed", "blending", "trades", "trades.shock", "budget", "banks",
+                                 "named", "hiring", "sites"}) {
     const std::string problem = name.substr(0, name.find('.')) + ".json";
     CHECK_THAT(run_program({"check", version_1(problem), version_1(name + ".result.json")}).out,
                Catch::Contains("has the stated value"));
   }
+}
+
+TEST_CASE("version 1: the worst-case generators still write the same files") {
+  const Scratch scratch;
+  run_program({"generate", "systemic-risk", "--banks=4", "--factors=2", "--norm=inf", "--seed=2",
+               "--output", scratch / "banks.json"});
+  run_program({"generate", "location-transport", "--facilities=3", "--customers=2", "--factors=2",
+               "--norm=1.5", "--seed=2", "--output", scratch / "sites.json"});
+  for (const char* name : {"banks.json", "sites.json"})
+    CHECK(contents_of(scratch / name) == contents_of(version_1(name)));
 }
 
 TEST_CASE("version 1: a generator still gives the same numbers") {

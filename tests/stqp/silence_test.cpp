@@ -11,6 +11,7 @@
 #include "support/files.hpp"
 #include "support/qcqps.hpp"
 #include "support/trees.hpp"
+#include "support/worst_cases.hpp"
 
 namespace quadbound::test {
 namespace {
@@ -45,6 +46,7 @@ TEST_CASE("the library prints nothing, on success, at a limit or on an error") {
           stqp::solve(problem, {.memory_limit = 0});
           for (int seed = 0; seed < 20; ++seed) solve(to_problem(in_disguise(tiny_qcqp(seed))));
           solve(from_lp("Min x + [ -2 x*y ]/2"));
+          for (int seed = 0; seed < 10; ++seed) solve(tiny_location(seed));
           input_error_of([] { stqp::solve({}); });
           input_error_of([] { stqp::read("absent.json"); });
         }).empty());
@@ -60,6 +62,7 @@ TEST_CASE("the library leaves signal handlers alone") {
   const Options options{.on_progress = [&](const Progress&) { CHECK(handler() == before); }};
   stqp::solve(tiny_tree(2), options);
   solve(to_problem(dense_qcqp(3, 1, 1)), options);
+  solve(location_transport::read(source_file("examples/depots.json")), options);
   CHECK(handler() == before);
 }
 

@@ -6,11 +6,6 @@
 namespace quadbound::systemic_risk {
 namespace {
 
-double tuned(const char* name, double value) {
-  const char* t = std::getenv(name);
-  return t ? std::atof(t) : value;
-}
-
 struct Shock {
   Vector u;
   double loss = -infinity;
@@ -109,8 +104,8 @@ class DefaultBrancher final : public tree::Brancher<DefaultNode> {
       const double before = verdict.bound;
       verdict.bound = std::min(verdict.bound, cap.range(loss).most);
       if (verdict.bound <= cutoff) return verdict;
-      static const double stall = tuned("STALL", 0.05);
-      const double least_gain = largest_size(doubts) > 0 ? stall * (verdict.bound - cutoff)
+      // With no bank left to branch on, only further sweeps can help.
+      const double least_gain = largest_size(doubts) > 0 ? 0.02 * (verdict.bound - cutoff)
                                                          : 1e-13 * std::abs(verdict.bound);
       if (sweep >= most_sweeps || (sweep > 1 && !(before - verdict.bound > least_gain)) ||
           resources_.deadline.passed())

@@ -21,12 +21,18 @@ Adversary::Adversary(const PlanModel& model, const Options& options, const Resou
   facing_.value_scale = 1;
 }
 
-void Adversary::face(Values z, Context& context) {
-  // The best z often leaves some u feasible with nothing to spare, and then only to a tolerance.
-  const double allowance = context.repair_cost() < infinity ? 0 : 1e-8;
+void Adversary::face(Values z) {
   for (Index i = 0; i < facing_.constraints(); ++i) {
-    facing_.sides[i] = model_.second.sides[i] - model_.links.dot(i, z) + allowance;
+    facing_.sides[i] = model_.second.sides[i] - model_.links.dot(i, z) + allowance_;
   }
+}
+
+// The best z then often leaves some u feasible with nothing to spare, and so only to a tolerance.
+bool Adversary::starts_to_allow(Context& context) {
+  if (allowance_ > 0 || resources_.deadline.passed() || context.repair_cost() < infinity)
+    return false;
+  allowance_ = 1e-8;
+  return true;
 }
 
 void Adversary::remember(const Vector& u) {
@@ -39,7 +45,7 @@ void Adversary::remember(const Vector& u) {
 std::vector<Peak> Adversary::probe(Values z, bool is_thorough) {
   Findings findings(options_, resources_.deadline, 1, 1);
   Context context(resources_, facing_, findings, programs_, groundwork_);
-  face(z, context);
+  face(z);
   std::vector<Vector> starts = recent_;
   starts.push_back(context.farthest(context.begin().slope));
   if (is_thorough) {
@@ -50,6 +56,7 @@ std::vector<Peak> Adversary::probe(Values z, bool is_thorough) {
   }
   std::vector<Peak> peaks = ascend(context, starts);
   has_used_backend_ = has_used_backend_ || findings.has_used_backend;
+  if (findings.is_unbounded() && starts_to_allow(context)) return probe(z, is_thorough);
   if (!peaks.empty()) remember(peaks.front().u);
   return peaks;
 }
@@ -59,11 +66,13 @@ Adversary::Verdict Adversary::prove(Values z, double accuracy, double enough) {
   Findings findings(options_, resources_.deadline, 1, 1);
   findings.enough = enough;
   Context context(resources_, facing_, findings, programs_, groundwork_);
-  face(z, context);
+  face(z);
   context.begin();
   ascend(context, recent_);
   if (!context.is_over()) close_gap(context);
   has_used_backend_ = has_used_backend_ || findings.has_used_backend;
+  const bool is_decided = findings.has_enough() && !findings.is_unbounded();
+  if (!is_decided && starts_to_allow(context)) return prove(z, accuracy, enough);
   if (findings.worst.empty()) return {};
 
   remember(findings.worst);
@@ -74,18 +83,15 @@ Adversary::Verdict Adversary::prove(Values z, double accuracy, double enough) {
   return verdict;
 }
 
-double Adversary::value_at(Values z, const Vector& u) {
-  Findings findings(options_, resources_.deadline, 1, 1);
-  Context context(resources_, facing_, findings, programs_, groundwork_);
-  face(z, context);
-  const lp::Vertex answer = programs_.solve(recourse_program(facing_, sides_at(facing_, u)));
+double Adversary::value_at(Values z, Values u) {
+  const lp::Vertex answer = programs_.solve(program_at(z, u));
   if (answer.outcome == lp::Outcome::infeasible) return infinity;
   return answer.outcome == lp::Outcome::optimal ? dot(facing_.cost, answer.x) : NAN;
 }
 
 LinearProgram Adversary::program_at(Values z, Values u) const {
   Vector sides = sides_at(model_.second, u);
-  for (Index i = 0; i < std::ssize(sides); ++i) sides[i] -= model_.links.dot(i, z);
+  for (Index i = 0; i < std::ssize(sides); ++i) sides[i] += allowance_ - model_.links.dot(i, z);
   return recourse_program(model_.second, std::move(sides));
 }
 

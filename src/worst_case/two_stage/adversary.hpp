@@ -23,7 +23,7 @@ class Adversary {
   Verdict prove(Values z, double accuracy, double enough);
 
   /// Infinite if u leaves no feasible x, and NaN after numerical trouble.
-  double value_at(Values z, const Vector& u);
+  double value_at(Values z, Values u);
 
   /// The recourse program at z and u.
   [[nodiscard]] LinearProgram program_at(Values z, Values u) const;
@@ -32,7 +32,9 @@ class Adversary {
   [[nodiscard]] bool has_used_backend() const { return has_used_backend_; }
 
  private:
-  void face(Values z, worst_case::Context& context);
+  void face(Values z);
+  /// Widens the rows, the first time that some u proves infeasible or nearly so. True if it does.
+  bool starts_to_allow(worst_case::Context& context);
   void remember(const Vector& u);
 
   const PlanModel& model_;
@@ -42,6 +44,7 @@ class Adversary {
   worst_case::Programs programs_;
   worst_case::Groundwork groundwork_;
   std::vector<Vector> recent_;
+  double allowance_ = 0;  // on each row
   bool has_used_backend_ = false;
 };
 

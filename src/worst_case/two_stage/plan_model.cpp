@@ -94,8 +94,8 @@ PlanModel PlanModel::balanced() const {
 PlanModel validate(const tsaro::Problem& problem) {
   using namespace worst_case;
   const Index l = count_of("d", problem.d);
-  PlanModel model{{problem.d, 0, Vector(l), Vector(l, infinity)},
-                  integer_field(problem.integer, l)};
+  PlanModel model{{problem.d, 0, Vector(l), Vector(l, infinity)}};
+  model.integers = integer_field(problem.integer, l);
   if (!problem.B.empty() || !problem.rho.empty()) {
     model.first.rows = sparse_field("B", problem.B, count_of("rho", problem.rho), l,
                                     "a row for each of rho, a column for each of d");

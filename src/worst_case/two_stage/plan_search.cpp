@@ -10,11 +10,6 @@
 namespace quadbound::two_stage {
 namespace {
 
-double tunes(const char* name, double value) {
-  const char* t = std::getenv(name);
-  return t ? std::atof(t) : value;
-}
-
 /// The branching that made a node.
 struct Step {
   Index decision = -1;
@@ -197,12 +192,11 @@ class PlanBrancher final : public tree::Brancher<PlanNode> {
   /// working set, and the rest of z is then made robust with its integers fixed.
   void follow_proposals(PlanNode& root) {
     const Deadline& deadline = planning_.resources.deadline;
-    for (int round = 0; round < tunes("ROUNDS", 3) && !bracket_.is_closed() && !deadline.passed();
-         ++round) {
+    for (int round = 0; round < 3 && !bracket_.is_closed() && !deadline.passed(); ++round) {
       const lp::Restriction part(program_of(root), root.basis);  // z is never left out
-      const Vector proposal = lp::find_integer_point(
-          part.program, planning_.model.integers,
-          {bracket_.cutoff(), planning_.options.gap, (int)tunes("CBC", 50)}, deadline);
+      const Vector proposal =
+          lp::find_integer_point(part.program, planning_.model.integers,
+                                 {bracket_.cutoff(), planning_.options.gap, 50}, deadline);
       if (proposal.empty()) return;
       PlanNode fixed = root;
       for (const Index j : planning_.model.integers)

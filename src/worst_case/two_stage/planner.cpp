@@ -74,9 +74,12 @@ void find_plan(Planning& planning, const PlanMethod& method, Command command) {
   Master master(model, least.value);
   Separation separation(planning, master, method.lesson);
   if (method.lists_vertices) {
+    narrow(nominal, calm, 100 + 2 * nominal.rows.count(), basis);
+    const lp::WorkingBasis recourse{
+        {basis.columns.begin() + model.decisions(), basis.columns.end()}};
     for (Index k = 0; k < 2 * model.second.factors(); ++k) {
       if (master.bytes() > planning.resources.memory) throw std::bad_alloc();
-      master.add_scenario(worst_case::axis_point(model.second.factors(), k), {});
+      master.add_scenario(worst_case::axis_point(model.second.factors(), k), recourse);
     }
   } else {
     // Any cost counts as unforeseen, so that the master starts with a scenario.
@@ -115,10 +118,11 @@ Evaluation appraise(const PlanModel& model, const tsaro::Solution& solution,
   for (Index j = 0; j < model.decisions(); ++j) z[j] /= scaled.column_scales[j];
   Adversary adversary(scaled, {}, frame.resources());
   const double first_cost = dot(scaled.first.cost, z);
-  const double claimed = first_cost + adversary.value_at(z, solution.u);
-  adversary.probe(z, true);
-  const double size = std::isfinite(claimed) ? std::max(std::abs(claimed), 0.1) : 1;
+  const std::vector<worst_case::Peak> peaks = adversary.probe(z, true);
+  const double estimate = peaks.empty() ? 0 : first_cost + peaks.front().value;
+  const double size = std::isfinite(estimate) ? std::max(std::abs(estimate), 0.1) : 1;
   const double total = first_cost + adversary.prove(z, objective_accuracy * size, infinity).ceiling;
+  const double claimed = first_cost + adversary.value_at(z, solution.u);
   const double mildness = total < infinity ? (total - claimed) / size : infinity;
   return {total / scaled.second.value_scale,
           std::max({model.violation(solution.z), model.second.ball.length(solution.u) - 1,

@@ -35,12 +35,14 @@ bool Separation::teach(const std::vector<Peak>& peaks, Values point, double marg
   bool has_grown = false;
   for (const Peak& peak : peaks) {
     if (!(peak.value > expected + margin) || left == 0) break;
-    if (!(lesson_ == Lesson::cut ? teach_cut(peak, point)
-                                 : master_.add_scenario(peak.u, peak.start.basis)))
-      continue;
+    const bool is_cut = lesson_ == Lesson::cut && teach_cut(peak, point);
+    // Infeasibility by a hair can be too little for a proven cut.
+    const bool needs_recourse =
+        lesson_ == Lesson::recourse || (peak.value == infinity && !has_grown);
+    if (!is_cut && !(needs_recourse && master_.add_scenario(peak.u, peak.start.basis))) continue;
     has_grown = true;
     --left;
-    Vector& count = planning_.summary.details[lesson_ == Lesson::cut ? "cuts" : "scenarios"];
+    Vector& count = planning_.summary.details[is_cut ? "cuts" : "scenarios"];
     count = {count.empty() ? 1 : count[0] + 1};
   }
   return has_grown;

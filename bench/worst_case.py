@@ -1,0 +1,132 @@
+"""Benchmarks of the worst-case family. Prints Markdown; see docs/benchmarks.md."""
+
+from __future__ import annotations
+
+import argparse
+import itertools
+import json
+import statistics
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from global_peers import show_ratio, show_run, versions
+from harness import Run, describe_machine, generate_kind, peak_bytes, print_table, run, show_time
+from systemic_peer import solve_norm_form
+
+Rows = Iterator[list[object]]
+
+
+def networks(folder: Path, banks: int, factors: int, norm: str, count: int) -> list[Path]:
+    """The first seeds, of 20, whose assets cover every shock. Others are `unbounded` at once."""
+    drawn = (
+        generate_kind(folder, "systemic-risk", banks=banks, factors=factors, norm=norm, seed=seed)
+        for seed in range(1, 21)
+    )
+    finite = (path for path in drawn if run("bound", path).status != "unbounded")
+    return list(itertools.islice(finite, count))
+
+
+def show_closed(runs: list[Run]) -> list[object]:
+    slowest = max(runs, key=lambda each: (not each.closed, each.wall))
+    closed = f"{sum(each.closed for each in runs)} of {len(runs)}"
+    return [closed, show_time(slowest.wall) if slowest.closed else show_run(slowest)]
+
+
+def scip_rows(folder: Path, limit: float) -> Rows:
+    pairs = []
+    for norm, factors, banks in itertools.product(("2", "inf"), (5, 10), (30, 50, 100)):
+        problems = networks(folder, banks, factors, norm, 3)
+        here = [(run("solve", path), solve_norm_form(path, limit)) for path in problems]
+        for ours, scip in here:
+            if scip.objective > ours.bound * (1 + 1e-5) or ours.objective > scip.bound * (1 + 1e-5):
+                raise RuntimeError(f"the brackets do not overlap: {ours}, {scip}")
+        pairs += here
+        mean = statistics.geometric_mean(ours.seconds for ours, _ in here)
+        yield [norm, factors, banks, show_time(mean), show_ratio(here)]
+    yield ["all", "", "", "", show_ratio(pairs)]
+
+
+def size_rows(folder: Path) -> Rows:
+    shapes = [(500, 10, norm) for norm in ("1", "2", "inf")]
+    shapes += [(100, factors, "2") for factors in (50, 100, 200, 300)]
+    shapes += [(100, factors, "inf") for factors in (20, 25)] + [(100, 2000, "1")]
+    for banks, factors, norm in shapes:
+        problems = networks(folder, banks, factors, norm, 5)
+        if not problems:
+            yield [banks, factors, norm, "every draw is unbounded", "", ""]
+            continue
+        runs = [run("solve", path, "--time-limit", "60") for path in problems]
+        memory = peak_bytes("solve", problems[0], "--time-limit", "60")
+        yield [banks, factors, norm, *show_closed(runs), f"{memory / 2**20:.0f} MiB"]
+
+
+def location_rows(folder: Path) -> Rows:
+    for size, factors, norm in ((20, 5, "2"), (100, 10, "inf"), (100, 10, "1")):
+        shape = {"facilities": size, "customers": size, "factors": factors, "norm": norm}
+        problems = [
+            generate_kind(folder, "location-transport", **shape, seed=s) for s in range(1, 6)
+        ]
+        runs = [run("solve", path, "--time-limit", "120") for path in problems]
+        yield [f"{size} x {size}", factors, norm, *show_closed(runs)]
+
+
+def dense_wclo(folder: Path, factors: int, norm: float | str, seed: int) -> Path:
+    """20 rows and 30 columns. The first column lowers every row, so the prices are bounded."""
+    random = np.random.default_rng(seed)
+    matrix = np.hstack([random.uniform(-1, 1, (20, 20)), random.uniform(0, 1, (20, 10))])
+    matrix[:, 0] = -random.uniform(0.5, 1, 20)
+    problem = {
+        "problem": "wclo",
+        "c": [6, *random.uniform(0.1, 2, 29)],
+        "A": matrix.tolist(),
+        "b0": random.uniform(-0.5, 1, 20).tolist(),
+        "Q": random.uniform(-1, 1, (20, factors)).tolist(),
+        "norm": norm,
+    }
+    path = folder / f"wclo-{factors}-{norm}-{seed}.json"
+    path.write_text(json.dumps(problem))
+    return path
+
+
+def method_rows(folder: Path) -> Rows:
+    def show(problems: list[Path], *options: str) -> str:
+        runs = [run("solve", path, "--time-limit", "10", *options) for path in problems]
+        if all(each.closed for each in runs):
+            return show_time(statistics.geometric_mean(each.seconds for each in runs))
+        return str(show_closed(runs)[1])
+
+    for norm, factors in ((2, 5), (2, 8), (2, 12), ("inf", 6), ("inf", 12)):
+        problems = [dense_wclo(folder, factors, norm, seed) for seed in (1, 2, 3)]
+        boxes, other = ("scobb", "sco-nlsdr") if norm == 2 else ("fbb", "vertices")
+        times = [show(problems, "--method", name) for name in ("auto", boxes, "cone-search", other)]
+        yield [norm, factors, *times, show(problems, "--method", boxes, "--without", "simplex")]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="+", choices=["scip", "sizes", "location", "methods"])
+    parser.add_argument("--limit", type=float, default=20, help="seconds for each solve by SCIP")
+    arguments = parser.parse_args()
+    print(describe_machine() + versions())
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        if "scip" in arguments.parts:
+            header = ["norm", "factors", "banks", "quadbound", "SCIP"]
+            print_table("Systemic risk beside SCIP", header, scip_rows(folder, arguments.limit))
+        if "sizes" in arguments.parts:
+            header = ["banks", "factors", "norm", "closed", "slowest", "memory"]
+            print_table("Large networks", header, size_rows(folder))
+        if "location" in arguments.parts:
+            header = ["shape", "factors", "norm", "closed", "slowest"]
+            print_table("Location and transport", header, location_rows(folder))
+        if "methods" in arguments.parts:
+            header = ["norm", "factors", "auto", "scobb or fbb", "cone-search"]
+            header += ["sco-nlsdr or vertices", "scobb or fbb without simplex"]
+            print_table("Methods of wclo", header, method_rows(folder))
+
+
+if __name__ == "__main__":
+    main()
