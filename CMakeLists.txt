@@ -14,6 +14,7 @@ endif()
 include(GNUInstallDirs)
 include(cmake/Toolchain.cmake)
 
+find_package(Boost 1.70 REQUIRED CONFIG)
 find_package(CLI11 2 REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(fmt 9 REQUIRED)

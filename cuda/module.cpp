@@ -6,6 +6,7 @@
 #include "cuda/conic_batch.hpp"
 #include "cuda/descent.hpp"
 #include "cuda/dnn_batch.hpp"
+#include "cuda/row_scanner.hpp"
 
 namespace quadbound::cuda {
 namespace {
@@ -49,6 +50,10 @@ class CudaBackend final : public Backend {
   std::unique_ptr<ConicBatch> load_conic(const ConicProblems& problems,
                                          const Deadline& deadline) override {
     return load_conic_batch(context_, problems, host_loop_, deadline);
+  }
+
+  std::unique_ptr<RowScanner> scanner_of(const RowSystem& system) override {
+    return make_row_scanner(context_, system);
   }
 
  private:

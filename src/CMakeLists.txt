@@ -10,6 +10,7 @@ target_include_directories(quadbound PUBLIC
 target_link_libraries(quadbound PRIVATE
   fmt::fmt OpenMP::OpenMP_CXX PkgConfig::Cbc ZLIB::ZLIB ${CMAKE_DL_LIBS}
   $<BUILD_INTERFACE:quadbound_internal>
+  $<BUILD_INTERFACE:Boost::headers>
   $<BUILD_INTERFACE:Eigen3::Eigen>
   $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 

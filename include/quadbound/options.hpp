@@ -53,7 +53,8 @@ struct Options {
   std::optional<int> levels;
   /// Steps to leave out; the optimum does not depend on them. For QCQPs: "objective-folding",
   /// "propagation", "dominance", "obbt", "reduced-costs", "rlt" and "triangles". For worst-case
-  /// problems: "obbt", "reduced-costs", "reduction", "simplex" and "cbc".
+  /// problems: "obbt", "reduced-costs", "reduction", "simplex" and "cbc". For mean-risk:
+  /// "reduced-costs", "pseudo-costs" and "rounding".
   std::vector<std::string> without;
 
   /// A stop request ends the solve with Status::interrupted and the best answer so far.

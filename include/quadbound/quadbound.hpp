@@ -4,6 +4,7 @@
 
 #include <quadbound/deleveraging.hpp>
 #include <quadbound/location_transport.hpp>
+#include <quadbound/mean_risk.hpp>
 #include <quadbound/pooling.hpp>
 #include <quadbound/qcqp.hpp>
 #include <quadbound/stqp.hpp>

@@ -12,6 +12,7 @@
 #include <quadbound/error.hpp>
 
 #include "backend/conic_batch.hpp"
+#include "backend/row_scan.hpp"
 #include "core/deadline.hpp"
 #include "kernels/dnn_consensus.hpp"
 
@@ -124,6 +125,8 @@ class Backend {
   [[nodiscard]] virtual Index conic_batch_size() const = 0;
   virtual std::unique_ptr<ConicBatch> load_conic(const ConicProblems& problems,
                                                  const Deadline& deadline) = 0;
+
+  virtual std::unique_ptr<RowScanner> scanner_of(const RowSystem& system) = 0;
 };
 
 /// The time that one CPU core takes for one iteration of one member, in nominal nanoseconds.

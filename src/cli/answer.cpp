@@ -117,6 +117,18 @@ Answer answer_to(const location_transport::Problem& problem, const SolveRequest&
           [plan] { return io::solution_json(plan); }};
 }
 
+Answer answer_to(const mean_risk::Problem& problem, const SolveRequest& request,
+                 const Options& options) {
+  const mean_risk::Result result = result_of(problem, request, options);
+  const char* const label = !problem.graph ? "solution" : result.route.empty() ? "edges" : "route";
+  return {result,
+          {{"mean", show_value(result.mean)},
+           {"deviation", show_value(result.standard_deviation)},
+           {label, problem.graph ? show_edges(*problem.graph, result)
+                                 : show_nonzeros(result.solution.x, indexed("x"))}},
+          [&problem, result] { return io::solution_json(problem, result); }};
+}
+
 }  // namespace
 
 Answer answer(const io::AnyProblem& problem, const SolveRequest& request, const Options& options) {

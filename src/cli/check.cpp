@@ -70,6 +70,9 @@ Yardstick yardstick_of(const wclo::Problem& problem) {
 Yardstick yardstick_of(const systemic_risk::Problem& /*problem*/) {
   return {Sense::max, 1e-12};
 }
+Yardstick yardstick_of(const mean_risk::Problem& problem) {
+  return {Sense::min, 1e-12 * largest_size(problem.c)};
+}
 // A plan's objective is the bound of a search.
 Yardstick yardstick_of(const tsaro::Problem& problem) {
   const double unit = 1 / two_stage::validate(problem).balanced().second.value_scale;

@@ -7,6 +7,7 @@
 #include <quadbound/options.hpp>
 #include <quadbound/pooling.hpp>
 
+#include "mean_risk/generate.hpp"
 #include "qcqp/deleveraging/generate.hpp"
 #include "stqp/generate.hpp"
 #include "worst_case/systemic/generate.hpp"
@@ -32,6 +33,7 @@ struct GenerateRequest {
   systemic_risk::Recipe banks;
   std::string liabilities;
   location_transport::Recipe sites;
+  mean_risk::Recipe risks;
   std::string output;
 };
 
@@ -48,6 +50,7 @@ void generate_stqp(const GenerateRequest& request);
 void generate_deleveraging(const GenerateRequest& request);
 void generate_systemic_risk(const GenerateRequest& request);
 void generate_location_transport(const GenerateRequest& request);
+void generate_mean_risk(const GenerateRequest& request);
 void convert(const ConvertRequest& request);
 void devices();
 

@@ -30,6 +30,8 @@ void convert(const ConvertRequest& request) {
     io::write_lp(formulate(*trades, deleveraging::Goal::expected_equity), file);
   } else if (const auto* general = std::get_if<qcqp::Problem>(&problem)) {
     io::write_lp(validate(*general), file);
+  } else if (const auto* risky = std::get_if<mean_risk::Problem>(&problem)) {
+    io::reading(request.problem, [&] { io::write_lp(*risky, file); });
   } else if (const auto* tree = std::get_if<stqp::Problem>(&problem)) {
     io::write_lp(*tree, file);
   } else {

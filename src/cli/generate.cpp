@@ -5,6 +5,7 @@
 #include "io/array_reader.hpp"
 #include "io/bank_tables.hpp"
 #include "io/deleveraging_json.hpp"
+#include "io/mean_risk_json.hpp"
 #include "io/stqp_writer.hpp"
 #include "io/worst_case_json.hpp"
 
@@ -47,6 +48,14 @@ void generate_location_transport(const GenerateRequest& request) {
   io::write_problem(blaming_flags([&] { return generate(recipe); }),
                     fmt::format("{} x {}, {} factors, seed {}", recipe.facilities, recipe.customers,
                                 recipe.factors, recipe.seed),
+                    request.output);
+}
+
+void generate_mean_risk(const GenerateRequest& request) {
+  require_json(request.output);
+  const mean_risk::Recipe& recipe = request.risks;
+  io::write_problem(blaming_flags([&] { return generate(recipe); }),
+                    fmt::format("{} {}, seed {}", recipe.family, recipe.size, recipe.seed),
                     request.output);
 }
 

@@ -41,7 +41,8 @@ void add_formulation(CLI::App& command, std::string& formulation) {
 void add_solve_options(CLI::App& command, SolveRequest& request) {
   Options& options = request.options;
   command
-      .add_option("FILE", request.problem, ".json, .lp, .mps, .qps, .qplib or .clq, gzipped or not")
+      .add_option("FILE", request.problem,
+                  ".json, .lp, .mps, .qps, .qplib, .clq or .tsp, gzipped or not")
       ->required();
   command.add_option(
       "--method", options.method,
@@ -51,7 +52,7 @@ void add_solve_options(CLI::App& command, SolveRequest& request) {
       "sdp-search, scobb, sco, mccormick, rlt, sdp, secant; for deleveraging also\n"
       "cut-plane; for wclo and systemic-risk: vertices, scobb, fbb, cone-search, sco,\n"
       "secant, nlsdr, sco-nlsdr; for systemic-risk also default-search; for tsaro and\n"
-      "location-transport: icp, cp, single-lp");
+      "location-transport: icp, cp, single-lp; for mean-risk: ellas");
   command.add_option("--gap", options.gap, "Relative gap at which to stop (default 1e-4)");
   add_optional(command, "--abs-gap", options.abs_gap,
                "Absolute gap at which to stop (default 1e-8 x the largest coefficient)");
@@ -74,7 +75,8 @@ void add_solve_options(CLI::App& command, SolveRequest& request) {
       .add_option("--without", options.without,
                   "Steps to leave out, with commas between: objective-folding, propagation,\n"
                   "dominance, obbt, reduced-costs, rlt, triangles; for worst-case problems:\n"
-                  "obbt, reduced-costs, reduction, simplex, cbc")
+                  "obbt, reduced-costs, reduction, simplex, cbc; for mean-risk: reduced-costs,\n"
+                  "pseudo-costs, rounding")
       ->delimiter(',')
       ->allow_extra_args(false);
   add_formulation(command, request.formulation);
@@ -135,6 +137,20 @@ void add_location_recipe(CLI::App& command, GenerateRequest& request) {
   command.callback([&] { generate_location_transport(request); });
 }
 
+void add_mean_risk_recipe(CLI::App& command, GenerateRequest& request) {
+  mean_risk::Recipe& recipe = request.risks;
+  command
+      .add_option("--family", recipe.family,
+                  "continuous, binary, path, assignment, tree, grid-tree or tour")
+      ->required();
+  command.add_option("--size", recipe.size, "Variables, nodes, or the side of a grid")->required();
+  command.add_option("--rows", recipe.rows, "continuous and binary: rows");
+  command.add_option("--tightness", recipe.tightness, "A row's side over its sum (default 0.5)");
+  command.add_option("--epsilon", recipe.epsilon, "The risk level (default 0.5, for beta = 1)");
+  add_seed(command, recipe.seed);
+  command.callback([&] { generate_mean_risk(request); });
+}
+
 void add_generators(CLI::App& command, GenerateRequest& request) {
   command.require_subcommand(1);
   const auto add_kind = [&](const char* kind, const char* help) -> CLI::App& {
@@ -147,6 +163,7 @@ void add_generators(CLI::App& command, GenerateRequest& request) {
   add_systemic_recipe(add_kind("systemic-risk", "A network of banks under a shock"), request);
   add_location_recipe(add_kind("location-transport", "Facilities for an uncertain demand"),
                       request);
+  add_mean_risk_recipe(add_kind("mean-risk", "Rows or a graph, with uncertain costs"), request);
 }
 
 /// Suggests the nearest name, which the parser would not.

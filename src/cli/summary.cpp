@@ -63,7 +63,33 @@ std::string describe_size(const location_transport::Problem& problem) {
                      describe_set(problem.shocks, problem.norm));
 }
 
+std::string describe_size(const mean_risk::Problem& problem) {
+  if (problem.graph)
+    return fmt::format("mean-risk: {} nodes and {} edges", problem.graph->nodes, problem.c.size());
+  return fmt::format("mean-risk: {} variables ({} integer), with {} rows", problem.c.size(),
+                     problem.integer ? problem.integer->size() : problem.c.size(),
+                     problem.b.size() + problem.beq.size());
+}
+
 }  // namespace
+
+std::string show_edges(const mean_risk::Graph& graph, const mean_risk::Result& result) {
+  constexpr std::size_t most_shown = 40;
+  const auto name = [&](Index node) {
+    return graph.names.empty() ? std::to_string(node) : graph.names[node];
+  };
+  std::vector<std::string> parts(result.route.size());
+  std::ranges::transform(result.route, parts.begin(), name);
+  for (std::size_t e = 0; result.route.empty() && e < result.solution.x.size(); ++e) {
+    if (result.solution.x[e] > 0.5)
+      parts.push_back(name(graph.edges[e][0]) + " - " + name(graph.edges[e][1]));
+  }
+  if (const std::size_t count = parts.size(); count > most_shown) {
+    parts.resize(most_shown);
+    parts.push_back(fmt::format("and {} more", count - most_shown));
+  }
+  return fmt::format("{}", fmt::join(parts, ", "));
+}
 
 std::string show_defaults(const systemic_risk::Problem& problem,
                           const systemic_risk::Solution& solution) {

@@ -21,6 +21,9 @@ std::string show_nonzeros(const std::vector<double>& values,
 std::string show_defaults(const systemic_risk::Problem& problem,
                           const systemic_risk::Solution& solution);
 
+/// A route, or else the edges that are chosen.
+std::string show_edges(const mean_risk::Graph& graph, const mean_risk::Result& result);
+
 /// One line on a valid problem's size.
 std::string describe(const io::AnyProblem& problem);
 

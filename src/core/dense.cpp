@@ -1,5 +1,6 @@
 #include "core/dense.hpp"
 
+#include <Eigen/Cholesky>
 #include <Eigen/LU>
 
 namespace quadbound {
@@ -38,6 +39,12 @@ Matrix operator*(const Matrix& left, const Matrix& right) {
   Eigen::Map<Eigen::MatrixXd>(product.data(), right.columns(), left.rows()).noalias() =
       transposed_view(right) * transposed_view(left);
   return product;
+}
+
+bool has_cholesky_factor(const Matrix& symmetric, double shift) {
+  Eigen::MatrixXd shifted = transposed_view(symmetric);
+  shifted.diagonal().array() += shift;
+  return Eigen::LLT<Eigen::MatrixXd>(shifted).info() == Eigen::Success;
 }
 
 Matrix solve_linear(const Matrix& square, const Matrix& sides) {

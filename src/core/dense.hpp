@@ -42,6 +42,16 @@ inline double largest_size(Values values) {
   return largest;
 }
 
+struct Box {
+  Vector lower;
+  Vector upper;
+
+  [[nodiscard]] double width(Index i) const { return upper[i] - lower[i]; }
+  [[nodiscard]] bool is_finite() const {
+    return largest_size(lower) < infinity && largest_size(upper) < infinity;
+  }
+};
+
 /// Rows first.
 class Matrix {
  public:
@@ -72,6 +82,9 @@ class Matrix {
 };
 
 Matrix operator*(const Matrix& left, const Matrix& right);
+
+/// Whether Cholesky's method runs to its end on a symmetric matrix plus a multiple of the identity.
+bool has_cholesky_factor(const Matrix& symmetric, double shift);
 
 /// X with `square` X = `sides`. If `square` is singular, X is huge or not finite.
 Matrix solve_linear(const Matrix& square, const Matrix& sides);

@@ -36,6 +36,12 @@ double SparseRows::dot(Index row, std::span<const double> x) const {
   return sum;
 }
 
+void SparseRows::scale(std::span<const double> of_rows, std::span<const double> of_columns) {
+  for (Index i = 0; i < count(); ++i) {
+    for (int e = start[i]; e < start[i + 1]; ++e) value[e] *= of_rows[i] * of_columns[column[e]];
+  }
+}
+
 SparseRows SparseRows::transposed(Index columns) const {
   SparseRows result{std::vector<int>(columns + 1), column, value};
   for (const int j : column) ++result.start[j + 1];

@@ -30,6 +30,7 @@ struct SparseRows {
   }
   [[nodiscard]] double dot(Index row, std::span<const double> x) const;
   [[nodiscard]] SparseRows transposed(Index columns) const;
+  void scale(std::span<const double> of_rows, std::span<const double> of_columns);
 };
 
 /// Minimise cost'x + constant over lower <= x <= upper and row_lower <= rows x <= row_upper.

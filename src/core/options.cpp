@@ -37,6 +37,14 @@ void validate(const Options& options) {
   require_known("simd", "instruction set", options.simd, {"auto", "avx512", "avx2", "portable"});
 }
 
+void require_steps(const Options& options, const std::vector<std::string_view>& known) {
+  for (const std::string& name : options.without) require_known("without", "step", name, known);
+}
+
+bool keeps(const Options& options, std::string_view step) {
+  return std::ranges::find(options.without, step) == options.without.end();
+}
+
 std::optional<int> requested_gpu(const Options& options) {
   constexpr std::string_view prefix = "cuda:";
   if (!options.device.starts_with(prefix)) return std::nullopt;

@@ -7,6 +7,10 @@ namespace quadbound {
 /// Throws an InputError that names the first option with an impossible value.
 void validate(const Options& options);
 
+/// Throws an InputError unless every name in `without` is known.
+void require_steps(const Options& options, const std::vector<std::string_view>& known);
+bool keeps(const Options& options, std::string_view step);
+
 /// The N of the device "cuda:N".
 std::optional<int> requested_gpu(const Options& options);
 

@@ -8,6 +8,7 @@
 #include "cpu/conic_batch.hpp"
 #include "cpu/descent.hpp"
 #include "cpu/dnn_batch.hpp"
+#include "cpu/row_scanner.hpp"
 
 namespace quadbound::cpu {
 
@@ -65,6 +66,10 @@ std::unique_ptr<DnnBatch> CpuBackend::load(const DnnProblems& problems, const De
 std::unique_ptr<ConicBatch> CpuBackend::load_conic(const ConicProblems& problems,
                                                    const Deadline& deadline) {
   return load_conic_batch(problems, *kernels_, threads_, deadline);
+}
+
+std::unique_ptr<RowScanner> CpuBackend::scanner_of(const RowSystem& system) {
+  return make_row_scanner(system, *kernels_, threads_);
 }
 
 }  // namespace quadbound::cpu

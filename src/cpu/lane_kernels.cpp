@@ -8,6 +8,7 @@
 #include "cpu/dnn_launchers.hpp"
 #include "cpu/wide_jacobi.hpp"
 #include "kernels/frank_wolfe.hpp"
+#include "kernels/row_scan.hpp"
 
 namespace quadbound::cpu {
 namespace {
@@ -54,10 +55,40 @@ using Real = double;
   scatter_add(summary, summary_size, pack.live, pack.sums);
 }
 
+[[gnu::flatten]] void scan_rows(ScanPack& pack) {
+  const Real* const x = as_lanes<Real>(pack.points);
+  const Index n = pack.columns;
+  const auto dense = [&](Index i) {
+    const double* const row = pack.values + i * n;
+    Real even(0.0);
+    Real odd(0.0);
+    for (Index j = 0; j + 1 < n; j += 2) {
+      even += row[j] * x[j];
+      odd += row[j + 1] * x[j + 1];
+    }
+    if (n % 2 == 1) even += row[n - 1] * x[n - 1];
+    return even + odd;
+  };
+  const auto sparse = [&](Index i) {
+    Real sum(0.0);
+    for (int e = pack.start[i]; e < pack.start[i + 1]; ++e)
+      sum += pack.values[e] * x[pack.column[e]];
+    return sum;
+  };
+  const kernels::WorstRow<Real> worst = kernels::worst_row<Real>(
+      kernels::SerialTeam{}, pack.first, pack.end, pack.sides, pack.weights,
+      [&](Index i) { return pack.start == nullptr ? dense(i) : sparse(i); });
+  __builtin_memcpy(pack.excesses, &worst.excess, sizeof(Real));
+  __builtin_memcpy(pack.rows, &worst.row, sizeof(Real));
+}
+
 }  // namespace
 
-constinit const LaneKernels QUADBOUND_KERNEL_TABLE{
-    QUADBOUND_KERNEL_NAME, DnnLauncher<Real, kernels::Jacobi>::table(), descend,
-    iterate_conic_pack<Real, kernels::Jacobi>, iterate_conic_pack<double, WideJacobi<Real>>};
+constinit const LaneKernels QUADBOUND_KERNEL_TABLE{QUADBOUND_KERNEL_NAME,
+                                                   DnnLauncher<Real, kernels::Jacobi>::table(),
+                                                   descend,
+                                                   iterate_conic_pack<Real, kernels::Jacobi>,
+                                                   iterate_conic_pack<double, WideJacobi<Real>>,
+                                                   scan_rows};
 
 }  // namespace quadbound::cpu

@@ -59,6 +59,21 @@ struct ConicPack {
   double* records[max_lanes];
 };
 
+/// One block of a RowSystem, and one point in each lane.
+struct ScanPack {
+  Index first;
+  Index end;
+  Index columns;
+  const double* values;
+  const int* start;  ///< null for dense rows
+  const int* column;
+  const double* sides;
+  const double* weights;
+  double* points;  ///< interleaved
+  double excesses[max_lanes];
+  double rows[max_lanes];
+};
+
 struct DnnKernels {
   int lanes;
   void (*propose)(const DnnPack&);
@@ -72,6 +87,7 @@ struct LaneKernels {
   void (*descend)(const DescentPack&);
   void (*iterate_conic)(const ConicPack&);
   void (*iterate_conic_alone)(const ConicPack&);  ///< for a pack of one
+  void (*scan_rows)(ScanPack&);
 };
 
 extern const LaneKernels portable_kernels;

@@ -43,6 +43,8 @@ class AutomaticBackend final : public Backend {
   std::unique_ptr<ConicBatch> load_conic(const ConicProblems& problems,
                                          const Deadline& deadline) override;
 
+  std::unique_ptr<RowScanner> scanner_of(const RowSystem& system) override;
+
   [[nodiscard]] Backend& cpu() const { return *cpu_; }
 
   /// Null if a job of this much work belongs on the CPU.
@@ -136,17 +138,13 @@ class AutomaticDescent final : public Descent {
     const double sweeps = std::min(usual_sweeps, static_cast<double>(limits.sweeps));
     Backend* const gpu = owner_.gpu_for(sweep_work_ * sweeps * static_cast<double>(plans.size()));
     if (gpu != nullptr && fits_) {
-      try {
+      Descended best;
+      fits_ = owner_.attempt([&] {
         if (!on_gpu_) on_gpu_ = gpu->descent_on(tree_);
-        const Descended best = on_gpu_->run(plans, limits, deadline);
+        best = on_gpu_->run(plans, limits, deadline);
         owner_.note_use_of_gpu();
-        return best;
-      } catch (const DeviceFault& fault) {
-        owner_.give_up_gpu(fault);
-      } catch (const std::bad_alloc&) {
-        owner_.note_lack_of_memory();
-        fits_ = false;
-      }
+      });
+      if (fits_) return best;
       on_gpu_.reset();
     }
     return on_cpu_->run(plans, limits, deadline);
@@ -158,6 +156,36 @@ class AutomaticDescent final : public Descent {
   std::unique_ptr<Descent> on_cpu_;
   std::unique_ptr<Descent> on_gpu_;
   double sweep_work_ = 0;
+  bool fits_ = true;
+};
+
+class AutomaticScanner final : public RowScanner {
+ public:
+  AutomaticScanner(AutomaticBackend& owner, const RowSystem& system)
+      : owner_(owner), system_(system), on_cpu_(owner.cpu().scanner_of(system)) {}
+
+  bool scan(std::span<const double> points, std::span<WorstRow> worst,
+            const Deadline& deadline) override {
+    const Index packs = divide_up(std::ssize(points) / system_.columns, 8);
+    Backend* const gpu = owner_.gpu_for(static_cast<double>(packs * system_.entries()));
+    if (gpu != nullptr && fits_) {
+      bool is_complete = false;
+      fits_ = owner_.attempt([&] {
+        if (!on_gpu_) on_gpu_ = gpu->scanner_of(system_);
+        is_complete = on_gpu_->scan(points, worst, deadline);
+        owner_.note_use_of_gpu();
+      });
+      if (fits_) return is_complete;
+      on_gpu_.reset();
+    }
+    return on_cpu_->scan(points, worst, deadline);
+  }
+
+ private:
+  AutomaticBackend& owner_;
+  RowSystem system_;
+  std::unique_ptr<RowScanner> on_cpu_;
+  std::unique_ptr<RowScanner> on_gpu_;
   bool fits_ = true;
 };
 
@@ -249,6 +277,10 @@ class RecoveringConicBatch final : public ConicBatch {
 
 std::unique_ptr<Descent> AutomaticBackend::descent_on(TreeView tree) {
   return std::make_unique<AutomaticDescent>(*this, tree);
+}
+
+std::unique_ptr<RowScanner> AutomaticBackend::scanner_of(const RowSystem& system) {
+  return std::make_unique<AutomaticScanner>(*this, system);
 }
 
 std::unique_ptr<DnnBatch> AutomaticBackend::load(const DnnProblems& problems,

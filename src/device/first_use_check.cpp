@@ -122,6 +122,19 @@ Figures iterate_on_cones(Backend& backend) {
   return figures;
 }
 
+Figures scan_some_rows(Backend& backend) {
+  Random random(3);
+  Figures numbers(3 * 12);
+  for (double& number : numbers) number = random.uniform();
+  const std::span<const double> all(numbers);
+  const RowSystem system{3, all, nullptr, all.first(12), all.last(12)};
+  std::vector<WorstRow> worst(2 * system.blocks());
+  backend.scanner_of(system)->scan(all.first(6), worst, Deadline());
+  Figures figures;
+  for (const WorstRow& row : worst) figures.push_back(row.excess + row.row);
+  return figures;
+}
+
 void require_close(const char* subject, const Figures& of_gpu, const Figures& of_cpu) {
   for (std::size_t k = 0; k < of_cpu.size(); ++k) {
     const double found = k < of_gpu.size() ? of_gpu[k] : infinity;
@@ -138,6 +151,7 @@ void compare_back_ends(Backend& gpu, Backend& cpu) {
   require_close("relaxation", sample.relax(gpu), sample.relax(cpu));
   require_close("descent", sample.descend(gpu), sample.descend(cpu));
   require_close("conic program", iterate_on_cones(gpu), iterate_on_cones(cpu));
+  require_close("scan of rows", scan_some_rows(gpu), scan_some_rows(cpu));
 }
 
 }  // namespace quadbound

@@ -95,6 +95,13 @@ Array read_array(const Json& value, Gaps gaps) {
   return reading(value.place(), [&] { return read_array_file(path, gaps); });
 }
 
+std::optional<Path> csv_file_of(const Json& value) {
+  const std::optional<Json> file = value.is_object() ? value.find("file") : std::nullopt;
+  if (!file || format_of(file->text()) != ".csv") return std::nullopt;
+  value.allow_keys({"file"});
+  return value.folder() / file->text();
+}
+
 Array read_vector(const Json& value) {
   Array array = read_array(value);
   if (!is_table_file(value) || std::min(array.shape()[0], array.shape()[1]) > 1) return array;

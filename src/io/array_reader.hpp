@@ -16,6 +16,13 @@ Array read_array_file(const Path& path, Gaps gaps);
 
 Array read_array(const Json& value, Gaps gaps = Gaps::forbidden);
 
+inline Array read_matrix(const Json& value) {
+  return read_array(value);
+}
+
+/// The file, if the value is {"file": "name.csv"}.
+std::optional<Path> csv_file_of(const Json& value);
+
 /// In a file that can only hold a table, a vector is one row or one column.
 Array read_vector(const Json& value);
 /// In such a file, the matrices of a stack stand one below the other, with `rows` rows each.

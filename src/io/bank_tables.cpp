@@ -15,13 +15,6 @@ namespace {
 
 using Names = std::vector<std::string>;
 
-std::optional<Path> csv_file_of(const Json& value) {
-  const std::optional<Json> file = value.is_object() ? value.find("file") : std::nullopt;
-  if (!file || format_of(file->text()) != ".csv") return std::nullopt;
-  value.allow_keys({"file"});
-  return value.folder() / file->text();
-}
-
 /// Where each name stands among the labels, or -1. Letter case does not matter.
 std::vector<Index> find_names(const Names& names, const Names& labels, const char* place) {
   std::map<std::string, Index> places;

@@ -22,14 +22,6 @@ bool is_gap(std::string_view cell) {
   return is_one_of(cell, {"", "na", "n/a", "#n/a", "nan", "null"});
 }
 
-/// With either decimal mark, and perhaps a per cent sign.
-std::optional<double> number_in(std::string_view cell) {
-  const bool is_percentage = cell.ends_with('%');
-  std::string plain(is_percentage ? trimmed(cell.substr(0, cell.size() - 1)) : cell);
-  std::ranges::replace(plain, ',', '.');
-  return parse_number(is_percentage ? plain + "e-2" : plain);
-}
-
 bool is_text(std::string_view cell) {
   return !is_gap(cell) && !number_in(cell);
 }
@@ -158,23 +150,7 @@ class TableReader {
     const bool is_dash =
         heading_ == Heading::repeats_labels && is_one_of(cell, {"-", "\u2013", "\u2014"});
     if (cell.empty() || is_dash || (is_gap(cell) && gaps_ == Gaps::allowed)) return std::nan("");
-    const std::optional<double> value = number_in(cell);
-    if (!value || !std::isfinite(*value)) fail(column, excerpt(cell) + " is not a finite number");
-    if (const std::size_t at = cell.find_first_of(".,"); at != std::string::npos) {
-      if (decimal_mark_ != 0 && decimal_mark_ != cell[at]) {
-        fail(column, excerpt(cell) +
-                         " has another decimal mark than the cells before; use one "
-                         "mark, and no separator for thousands");
-      }
-      decimal_mark_ = cell[at];
-      const bool may_be_thousands = rows_.delimiter() == ',' && cell[at] == ',' &&
-                                    at + 4 == cell.size() && !cell.starts_with("0") &&
-                                    !cell.starts_with("-0");
-      if (may_be_thousands)
-        fail(column,
-             excerpt(cell) + " is ambiguous; use a decimal point, and no separator for thousands");
-    }
-    return *value;
+    return numbers_.read(rows_, column);
   }
 
   /// Leaves out the empty, unnamed columns that spreadsheets put beside a table.
@@ -215,7 +191,7 @@ class TableReader {
   std::vector<Column> columns_;
   std::vector<Index> lines_;    // of the rows of numbers
   std::string doubtful_label_;  // the first cell, if it may as well be a mistyped number
-  char decimal_mark_ = 0;
+  NumberCells numbers_;
 };
 
 }  // namespace

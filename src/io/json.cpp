@@ -109,6 +109,19 @@ bool Json::is_text() const {
   return value_->is_string();
 }
 
+bool Json::is_boolean() const {
+  return value_->is_boolean();
+}
+
+bool Json::boolean() const {
+  require(is_boolean(), "true or false");
+  return value_->get<bool>();
+}
+
+bool Json::has(const std::string& key) const {
+  return value_->contains(key);
+}
+
 bool Json::is_null() const {
   return value_->is_null();
 }

@@ -29,11 +29,13 @@ class Json {
   [[nodiscard]] bool is_list() const;
   [[nodiscard]] bool is_number() const;
   [[nodiscard]] bool is_text() const;
+  [[nodiscard]] bool is_boolean() const;
   [[nodiscard]] bool is_null() const;
 
   /// Rejects any other key, and suggests the nearest.
   void allow_keys(const std::vector<std::string_view>& keys) const;
   [[nodiscard]] Json at(const std::string& key) const;
+  [[nodiscard]] bool has(const std::string& key) const;
   /// Nothing if the key is absent or null.
   [[nodiscard]] std::optional<Json> find(const std::string& key) const;
 
@@ -45,6 +47,7 @@ class Json {
   void append_numbers(std::vector<double>& numbers) const;
 
   [[nodiscard]] std::string text() const;
+  [[nodiscard]] bool boolean() const;
   [[nodiscard]] double number() const;
   [[nodiscard]] Index whole_number() const;
   [[nodiscard]] std::uint64_t unsigned_number() const;
@@ -67,6 +70,14 @@ auto read_list(const std::optional<Json>& list, const Read& read) {
   std::vector<decltype(read(*list))> items;
   for (Index i = 0; list && i < list->size(); ++i) items.push_back(read(list->item(i)));
   return items;
+}
+
+/// Nothing for an absent key or an empty list.
+template <class Read>
+auto read_optional(const Json& root, const char* key, const Read& read) {
+  const std::optional<Json> value = root.find(key);
+  const bool is_empty = !value || (value->is_list() && value->size() == 0);
+  return is_empty ? decltype(read(*value))() : read(*value);
 }
 
 /// The key "sense" of a problem.

@@ -7,11 +7,13 @@
 #include "io/deleveraging_json.hpp"
 #include "io/dimacs.hpp"
 #include "io/lp_reader.hpp"
+#include "io/mean_risk_json.hpp"
 #include "io/mps_reader.hpp"
 #include "io/pooling_reader.hpp"
 #include "io/qcqp_reader.hpp"
 #include "io/qplib_reader.hpp"
 #include "io/stqp_reader.hpp"
+#include "io/tsplib.hpp"
 #include "io/worst_case_json.hpp"
 #include "qcqp/validate.hpp"
 
@@ -31,6 +33,7 @@ AnyProblem read_any_json(const Json& root, int threads) {
   if (kind == "systemic-risk") return read_systemic_risk(root);
   if (kind == "tsaro") return read_tsaro(root);
   if (kind == "location-transport") return read_location_transport(root);
+  if (kind == "mean-risk") return read_mean_risk(root, threads);
   return read_stqp(root, threads);
 }
 
@@ -61,12 +64,13 @@ AnyProblem read_problem(const Path& file, int threads, std::vector<std::string>&
     const std::string format = format_of(file);
     if (format == ".json") return read_any_json(Json::read(file), resolve_threads(threads));
     if (format == ".clq") return stqp::Problem{Sense::max, read_dimacs_graph(file), {}, {}};
+    if (format == ".tsp") return read_tsplib(read_text(file));
     if (format == ".lp") return checked(read_lp(read_text(file)));
     if (format == ".mps" || format == ".qps") return checked(read_mps(read_text(file), warnings));
     if (format == ".qplib") return checked(read_qplib(read_text(file)));
     throw InputError(
         "extension",
-        "a problem's file must end in .json, .clq, .lp, .mps, .qps or .qplib, and then "
+        "a problem's file must end in .json, .clq, .tsp, .lp, .mps, .qps or .qplib, and then "
         "perhaps .gz");
   });
 }
@@ -88,6 +92,10 @@ deleveraging::Problem deleveraging::read(const std::filesystem::path& file) {
 }
 
 pooling::Problem pooling::read(const std::filesystem::path& file) {
+  return io::read_one_kind<Problem>(file);
+}
+
+mean_risk::Problem mean_risk::read(const std::filesystem::path& file) {
   return io::read_one_kind<Problem>(file);
 }
 

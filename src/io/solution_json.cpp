@@ -4,6 +4,7 @@
 
 #include "io/array_reader.hpp"
 #include "io/array_writer.hpp"
+#include "io/text.hpp"
 #include "worst_case/systemic/network.hpp"
 
 namespace quadbound::io {
@@ -78,6 +79,34 @@ std::string solution_json(const location_transport::Solution& solution) {
                      json_list(solution.capacity), json_list(solution.u));
 }
 
+std::string solution_json(const mean_risk::Problem& problem, const mean_risk::Result& result) {
+  const std::vector<double>& x = result.solution.x;
+  const std::string figures =
+      fmt::format(R"("x": {}, "mean": {}, "standard_deviation": {})", json_list(x),
+                  json_number(result.mean), json_number(result.standard_deviation));
+  if (!problem.graph) return "{" + figures + "}";
+  const mean_risk::Graph& graph = *problem.graph;
+  const auto is_number = [](const std::string& name) {
+    return std::to_string(parse_whole_number(name).value_or(0)) == name;
+  };
+  const bool are_numbers = std::ranges::all_of(graph.names, is_number);
+  const auto node = [&](Index i) {
+    return graph.names.empty() ? std::to_string(i)
+           : are_numbers       ? graph.names[i]
+                               : json_string(graph.names[i]);
+  };
+  std::vector<std::array<Index, 2>> chosen;
+  for (std::size_t e = 0; e < x.size(); ++e) {
+    if (x[e] > 0.5) chosen.push_back(graph.edges[e]);
+  }
+  return fmt::format(
+      R"({{{}, "edges": [{}]{}}})", figures,
+      joined(
+          chosen,
+          [&](const auto& edge) { return fmt::format("[{}, {}]", node(edge[0]), node(edge[1])); }),
+      result.route.empty() ? "" : R"(, "route": [)" + joined(result.route, node) + "]");
+}
+
 stqp::Solution read_solution(const stqp::Problem& /*problem*/, const Json& value) {
   return {read_numbers(value.at("x")),
           read_list(value.find("y"), [](const Json& stage) { return read_array(stage); })};
@@ -120,6 +149,10 @@ location_transport::Solution read_solution(const location_transport::Problem& /*
                                            const Json& value) {
   return {read_numbers(value.at("open")), read_numbers(value.at("capacity")),
           read_numbers(value.at("u"))};
+}
+
+mean_risk::Solution read_solution(const mean_risk::Problem& /*problem*/, const Json& value) {
+  return {read_numbers(value.at("x"))};
 }
 
 std::vector<Index> read_clique(const Json& value) {

@@ -22,6 +22,7 @@ std::string solution_json(const systemic_risk::Problem& problem,
                           const systemic_risk::Solution& solution);
 std::string solution_json(const tsaro::Solution& solution);
 std::string solution_json(const location_transport::Solution& solution);
+std::string solution_json(const mean_risk::Problem& problem, const mean_risk::Result& result);
 
 stqp::Solution read_solution(const stqp::Problem& problem, const Json& value);
 qcqp::Solution read_solution(const qcqp::Problem& problem, const Json& value);
@@ -32,6 +33,7 @@ systemic_risk::Solution read_solution(const systemic_risk::Problem& problem, con
 tsaro::Solution read_solution(const tsaro::Problem& problem, const Json& value);
 location_transport::Solution read_solution(const location_transport::Problem& problem,
                                            const Json& value);
+mean_risk::Solution read_solution(const mean_risk::Problem& problem, const Json& value);
 std::vector<Index> read_clique(const Json& value);
 
 }  // namespace quadbound::io

@@ -27,18 +27,6 @@ std::string json_norm(double norm) {
   return norm == infinity ? "\"inf\"" : json_number(norm);
 }
 
-/// Nothing for an absent key or an empty list.
-template <class Read>
-auto read_optional(const Json& root, const char* key, const Read& read) {
-  const std::optional<Json> value = root.find(key);
-  const bool is_empty = !value || (value->is_list() && value->size() == 0);
-  return is_empty ? decltype(read(*value))() : read(*value);
-}
-
-Array read_matrix(const Json& value) {
-  return read_array(value);
-}
-
 void write_text(const std::string& text, const Path& file) {
   OutputFile json(file);
   json.write(text);

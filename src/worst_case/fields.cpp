@@ -3,34 +3,9 @@
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
 
-#include "core/entries.hpp"
 #include "core/shape.hpp"
 
 namespace quadbound::worst_case {
-
-void require_count(const std::string& place, Index count, Index most) {
-  if (count < 1 || count > most) throw InputError(place, fmt::format("must be from 1 to {}", most));
-}
-
-Index count_of(const std::string& place, Values values) {
-  if (values.empty()) throw InputError(place, "is empty, but must have at least one number");
-  require_values(place, values, std::ssize(values), "");
-  return std::ssize(values);
-}
-
-SparseRows sparse_field(const std::string& place, const Array& array, Index rows, Index columns,
-                        const char* meaning) {
-  require_shape(place, array, {rows, columns}, meaning);
-  largest_entry(place, array, 1);
-  SparseRows matrix;
-  for (Index i = 0; i < rows; ++i) {
-    for_each_in_block(array, i, 1, columns, [&](Index /*row*/, Index j, double value) {
-      if (value != 0) matrix.add(j, value);
-    });
-    matrix.end_row();
-  }
-  return matrix;
-}
 
 Matrix dense_field(const std::string& place, const Array& array, Index rows, Index columns,
                    const char* meaning) {

@@ -1,25 +1,14 @@
 #pragma once
 
-// Checks a problem's fields, and converts them. Errors are InputErrors that name the field.
+// The fields of this family, checked as in core/fields.hpp.
 
-#include <string>
-
-#include <quadbound/array.hpp>
-
+#include "core/fields.hpp"
 #include "worst_case/model.hpp"
 
 namespace quadbound::worst_case {
 
 inline constexpr Index most_factors = 2000;
 
-void require_count(const std::string& place, Index count, Index most);
-
-/// The length of a vector that sets one of the problem's sizes.
-Index count_of(const std::string& place, Values values);
-
-/// `meaning` says what the rows and columns stand for.
-SparseRows sparse_field(const std::string& place, const Array& array, Index rows, Index columns,
-                        const char* meaning);
 Matrix dense_field(const std::string& place, const Array& array, Index rows, Index columns,
                    const char* meaning);
 /// A matrix with a column for each entry of u.

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "tree/running.hpp"
 #include "worst_case/nlsdr.hpp"
 #include "worst_case/root.hpp"
 #include "worst_case/sco.hpp"
@@ -39,7 +40,7 @@ bool has_few_vertices(const Model& model) {
 /// With many factors it is far tighter than the search's first few thousand nodes.
 void try_nlsdr(Context& context) {
   const Model& model = context.model;
-  if (model.ball.norm() == 2 && model.factors() >= 10 && model.constraints() <= 40)
+  if (model.ball.norm() == 2 && model.factors() >= 14 && model.constraints() <= 40)
     bound_by_nlsdr(context, 0);
 }
 
@@ -76,6 +77,14 @@ void bound_by_shape(Context& context) {
 }
 
 }  // namespace
+
+void run_method(const Method& method, const Resources& resources, const Model& model,
+                Findings& findings) {
+  Programs programs(resources, findings.options.iteration_limit);
+  Groundwork groundwork;
+  Context context(resources, model, findings, programs, groundwork);
+  tree::run_guarded([&] { method.run(context); }, findings.bracket, findings.summary);
+}
 
 void close_gap(Context& context) {
   const Model& model = context.model;

@@ -27,7 +27,7 @@ Vector Model::side_sizes() const {
 void Model::apply(const lp::Scales& scales) {
   value_scale = scales.rows.back();
   column_scales.assign(scales.columns.begin(), scales.columns.begin() + variables());
-  scale_entries(rows, scales.rows, column_scales);
+  rows.scale(scales.rows, column_scales);
   for (Index j = 0; j < variables(); ++j) cost[j] *= value_scale * column_scales[j];
   for (Index i = 0; i < constraints(); ++i) {
     sides[i] *= scales.rows[i];
@@ -88,14 +88,6 @@ lp::Scales balance_system(const SparseRows& rows, Values side_sizes, Values cost
     scales.columns[j] = place[j] == unit ? 1 : scales.columns[j] / unit_scale;
   }
   return scales;
-}
-
-void scale_entries(SparseRows& matrix, Values rows, Values columns) {
-  for (Index i = 0; i < matrix.count(); ++i) {
-    for (int e = matrix.start[i]; e < matrix.start[i + 1]; ++e) {
-      matrix.value[e] *= rows[i] * columns[matrix.column[e]];
-    }
-  }
 }
 
 }  // namespace quadbound::worst_case

@@ -12,16 +12,6 @@
 
 namespace quadbound::worst_case {
 
-struct Box {
-  Vector lower;
-  Vector upper;
-
-  [[nodiscard]] double width(Index i) const { return upper[i] - lower[i]; }
-  [[nodiscard]] bool is_finite() const {
-    return largest_size(lower) < infinity && largest_size(upper) < infinity;
-  }
-};
-
 struct Model {
   Vector cost;      ///< c
   SparseRows rows;  ///< A
@@ -58,7 +48,5 @@ struct Model {
 /// `unscaled` keep their units.
 lp::Scales balance_system(const SparseRows& rows, Values side_sizes, Values cost,
                           std::span<const Index> unscaled = {});
-
-void scale_entries(SparseRows& matrix, Values rows, Values columns);
 
 }  // namespace quadbound::worst_case

@@ -23,7 +23,7 @@ Model validate(const Problem& problem) {
 
 Result run(const Problem& problem, const Options& options, Command command,
            const BackendFactory& open) {
-  const worst_case::Frame frame(options, open);
+  const tree::Frame frame(options, open);
   Model model = validate(problem);
   const auto method = method_named(options.method, worst_case::general_methods(command), command);
   require_applicable(method, model.ball, model.factors(), model.cuts.count() > 0);
@@ -31,7 +31,7 @@ Result run(const Problem& problem, const Options& options, Command command,
   const double largest_cost = largest_size(problem.c);
   worst_case::Findings findings(options, frame.deadline(), largest_cost > 0 ? largest_cost : 1,
                                 1 / model.value_scale);
-  frame.run(method, model, findings);
+  run_method(method, frame.resources(), model, findings);
 
   Result result{std::move(findings.summary), {findings.worst}};
   std::optional<double> objective;

@@ -2,7 +2,8 @@
 
 #include <quadbound/wclo.hpp>
 
-#include "worst_case/frame.hpp"
+#include "tree/frame.hpp"
+#include "worst_case/methods.hpp"
 
 namespace quadbound::wclo {
 

@@ -1,28 +1,18 @@
 #pragma once
 
-#include <algorithm>
-
-#include <quadbound/options.hpp>
-
-#include "core/names.hpp"
+#include "core/options.hpp"
 
 namespace quadbound::worst_case {
 
 /// The steps that Options::without leaves in.
 struct Steps {
-  explicit Steps(const Options& options) {
-    for (const std::string& name : options.without) {
-      require_known("without", "step", name,
-                    {"obbt", "reduced-costs", "reduction", "simplex", "cbc"});
-    }
-    const auto keeps = [&](const char* name) {
-      return std::ranges::count(options.without, name) == 0;
-    };
-    obbt = keeps("obbt");
-    reduced_costs = keeps("reduced-costs");
-    reduction = keeps("reduction");
-    simplex = keeps("simplex") && !options.device.starts_with("cuda");
-    cbc = keeps("cbc");
+  explicit Steps(const Options& options)
+      : obbt(keeps(options, "obbt")),
+        reduced_costs(keeps(options, "reduced-costs")),
+        reduction(keeps(options, "reduction")),
+        simplex(keeps(options, "simplex") && !options.device.starts_with("cuda")),
+        cbc(keeps(options, "cbc")) {
+    require_steps(options, {"obbt", "reduced-costs", "reduction", "simplex", "cbc"});
   }
 
   bool obbt;

@@ -9,8 +9,8 @@ namespace quadbound::systemic_risk {
 Problem generate(const Recipe& recipe) {
   const bool is_given = !recipe.liabilities.empty();
   const Index n = is_given ? recipe.liabilities.shape()[0] : recipe.banks;
-  worst_case::require_count("banks", n, 5000);
-  worst_case::require_count("factors", recipe.factors, worst_case::most_factors);
+  require_count("banks", n, 5000);
+  require_count("factors", recipe.factors, worst_case::most_factors);
   Problem problem{recipe.liabilities, Vector(n), {}, recipe.norm, recipe.names};
   Random random(recipe.seed);
   if (!is_given) {

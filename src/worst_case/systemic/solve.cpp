@@ -3,16 +3,17 @@
 #include <fmt/format.h>
 
 #include "core/shape.hpp"
+#include "tree/frame.hpp"
 #include "tree/running.hpp"
 #include "worst_case/fields.hpp"
-#include "worst_case/frame.hpp"
+#include "worst_case/methods.hpp"
 #include "worst_case/systemic/default_search.hpp"
 
 namespace quadbound::systemic_risk {
 namespace {
 
+using tree::Frame;
 using worst_case::Findings;
-using worst_case::Frame;
 using worst_case::Method;
 
 /// Debts cancel in the sum over all banks, so the assets must cover the sum of the shocks.
@@ -70,7 +71,8 @@ void find_worst_shock(const Network& network, const Method& method, Command comm
     }
   }
   if (findings.is_over()) return;
-  frame.run(method, balanced(reduction ? reduction->to_model() : cautious.to_model()), findings);
+  run_method(method, frame.resources(),
+             balanced(reduction ? reduction->to_model() : cautious.to_model()), findings);
 }
 
 std::string name_of(const Problem& problem, Index bank) {
@@ -100,6 +102,7 @@ Result find_risk(const Problem& problem, const Options& options, Command command
   const Method method = method_named(options.method, methods, command);
   require_applicable(method, network.ball, network.factors(), false);
 
+  static_cast<void>(worst_case::Steps(options));  // checks them
   Findings findings(options, frame.deadline(), 1, 1);
   if (const Vector u = largest_total_shock(network); exhausts_assets(problem, network, u)) {
     findings.offer(infinity, u);

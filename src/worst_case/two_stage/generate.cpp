@@ -7,9 +7,9 @@ namespace quadbound::location_transport {
 
 Problem generate(const Recipe& recipe) {
   const auto [m, n, r, norm, seed] = recipe;
-  worst_case::require_count("facilities", m, 2000);
-  worst_case::require_count("customers", n, 2000);
-  worst_case::require_count("factors", r, worst_case::most_factors);
+  require_count("facilities", m, 2000);
+  require_count("customers", n, 2000);
+  require_count("factors", r, worst_case::most_factors);
   const worst_case::Ball ball = worst_case::norm_field(norm);
   Random random(seed);
   const auto draw = [&random](Index count, double least, double most) {

@@ -14,8 +14,8 @@
 namespace quadbound::location_transport {
 namespace {
 
+using tree::Frame;
 using two_stage::PlanModel;
-using worst_case::Frame;
 
 /// The sum of the demands that are positive. Only those that can change sign make it a search.
 worst_case::Model total_demand(const Problem& problem) {
@@ -47,7 +47,8 @@ std::optional<double> largest_total_demand(const Problem& problem, const Frame& 
   model.balance();
   const Options options{.gap = 1e-8};
   worst_case::Findings findings(options, frame.deadline(), infinity, 1 / model.value_scale);
-  frame.run(worst_case::general_methods(Command::solve).front(), model, findings);
+  run_method(worst_case::general_methods(Command::solve).front(), frame.resources(), model,
+             findings);
   if (!findings.bracket.is_closed()) return std::nullopt;
   double reached = model.constant + dot(model.slope, findings.worst);
   const Vector sides = sides_at(model, findings.worst);

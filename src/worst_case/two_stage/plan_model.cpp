@@ -1,23 +1,9 @@
 #include "worst_case/two_stage/plan_model.hpp"
 
-#include <fmt/format.h>
-
 #include "worst_case/fields.hpp"
 
 namespace quadbound::two_stage {
 namespace {
-
-std::vector<Index> integer_field(std::vector<Index> indices, Index decisions) {
-  for (std::size_t k = 0; k < indices.size(); ++k) {
-    if (indices[k] >= 0 && indices[k] < decisions) continue;
-    throw InputError(
-        fmt::format("integer[{}]", k),
-        fmt::format("is {}, but must be an index of z, from 0 to {}", indices[k], decisions - 1));
-  }
-  std::ranges::sort(indices);
-  indices.erase(std::unique(indices.begin(), indices.end()), indices.end());
-  return indices;
-}
 
 /// A row with one positive entry also gives its variable a bound.
 void derive_bounds(PlanModel& model) {
@@ -78,9 +64,8 @@ PlanModel PlanModel::balanced() const {
   PlanModel scaled = *this;
   scaled.second.apply(scales);
   scaled.column_scales.assign(scales.columns.begin() + n, scales.columns.end());
-  worst_case::scale_entries(scaled.links, scales.rows, scaled.column_scales);
-  worst_case::scale_entries(scaled.first.rows, Values(scales.rows).subspan(m),
-                            scaled.column_scales);
+  scaled.links.scale(scales.rows, scaled.column_scales);
+  scaled.first.rows.scale(Values(scales.rows).subspan(m), scaled.column_scales);
   for (Index k = 0; k < first.rows.count(); ++k) scaled.first.row_upper[k] *= scales.rows[m + k];
   for (Index j = 0; j < decisions(); ++j) {
     scaled.first.cost[j] *= scaled.second.value_scale * scaled.column_scales[j];
@@ -95,7 +80,7 @@ PlanModel validate(const tsaro::Problem& problem) {
   using namespace worst_case;
   const Index l = count_of("d", problem.d);
   PlanModel model{{problem.d, 0, Vector(l), Vector(l, infinity)}};
-  model.integers = integer_field(problem.integer, l);
+  model.integers = integer_field(problem.integer, l, "z");
   if (!problem.B.empty() || !problem.rho.empty()) {
     model.first.rows = sparse_field("B", problem.B, count_of("rho", problem.rho), l,
                                     "a row for each of rho, a column for each of d");

@@ -1,57 +1,19 @@
 #include "worst_case/two_stage/plan_search.hpp"
 
-#include <array>
-
 #include "core/parallel.hpp"
 #include "lp/integer_point.hpp"
 #include "lp/sealing.hpp"
+#include "tree/pseudo_costs.hpp"
 #include "tree/search.hpp"
 
 namespace quadbound::two_stage {
 namespace {
 
-/// The branching that made a node.
-struct Step {
-  Index decision = -1;
-  bool is_up = false;
-  double distance = 0;
-};
-
 struct PlanNode {
-  worst_case::Box limits;  ///< of z
+  Box limits;  ///< of z
   lp::WorkingBasis basis;
-  Step step;
+  tree::Step step;
   bool is_root = false;
-};
-
-/// The mean rise of the bound for each unit by which a decision was moved.
-class PseudoCosts {
- public:
-  explicit PseudoCosts(Index decisions) : means_(decisions) {}
-
-  void record(const Step& step, double rise) {
-    for (Mean* mean : {&means_[step.decision][step.is_up], &overall_[step.is_up]}) {
-      mean->sum += rise / std::max(step.distance, 1e-6);
-      ++mean->count;
-    }
-  }
-
-  [[nodiscard]] double score(Index decision, double fraction) const {
-    const auto rise = [&](bool is_up, double distance) {
-      const Mean& mean =
-          means_[decision][is_up].count > 0 ? means_[decision][is_up] : overall_[is_up];
-      return distance * std::max(mean.count > 0 ? mean.sum / mean.count : 1, 1e-12);
-    };
-    return rise(false, fraction) * rise(true, 1 - fraction);
-  }
-
- private:
-  struct Mean {
-    double sum = 0;
-    double count = 0;
-  };
-  std::vector<std::array<Mean, 2>> means_;
-  std::array<Mean, 2> overall_{};
 };
 
 class PlanBrancher final : public tree::Brancher<PlanNode> {
@@ -138,8 +100,8 @@ class PlanBrancher final : public tree::Brancher<PlanNode> {
     PlanNode& node = parent.node;
     const double bound = relaxed.bound.value;
     if (relaxed.bound.leak > 0 && bound > parent.bound) planning_.summary.certified = false;
-    const Step step = std::exchange(node.step, {});
-    if (step.decision >= 0 && std::isfinite(bound - parent.bound))
+    const tree::Step step = std::exchange(node.step, {});
+    if (step.variable >= 0 && std::isfinite(bound - parent.bound))
       costs_.record(step, std::max(bound - parent.bound, 0.0));
     if (bound >= bracket_.cutoff() || relaxed.point.empty())
       return expansion.settle(parent.bound, bound);
@@ -174,7 +136,7 @@ class PlanBrancher final : public tree::Brancher<PlanNode> {
     return true;
   }
 
-  void fix_by_reduced_costs(const Relaxed& relaxed, worst_case::Box& limits) const {
+  void fix_by_reduced_costs(const Relaxed& relaxed, Box& limits) const {
     const lp::DualBound& bound = relaxed.bound;
     if (!worst_case::Steps(planning_.options).reduced_costs || bound.leak > 0 ||
         bound.reduced_costs.empty())
@@ -217,7 +179,7 @@ class PlanBrancher final : public tree::Brancher<PlanNode> {
   Master& master_;
   Separation& separation_;
   Command command_;
-  PseudoCosts costs_;
+  tree::PseudoCosts costs_;
   bool wants_proposals_;
 };
 

@@ -93,10 +93,11 @@ void find_plan(Planning& planning, const PlanMethod& method, Command command) {
 }  // namespace
 
 tsaro::Result plan(const PlanModel& model, const Options& options, Command command,
-                   const worst_case::Frame& frame) {
+                   const tree::Frame& frame) {
   const PlanMethod method = method_named(options.method, plan_methods, command);
   if (method.lists_vertices && model.second.ball.norm() != 1)
     throw InputError("method", "single-lp needs the norm 1");
+  static_cast<void>(worst_case::Steps(options));  // checks them
   const PlanModel scaled = model.balanced();
   const double scale = scaled.second.value_scale;
   const tree::Units units{scale, std::min(model.largest_cost(), 1 / scale), 1 / scale};
@@ -112,7 +113,7 @@ tsaro::Result plan(const PlanModel& model, const Options& options, Command comma
 }
 
 Evaluation appraise(const PlanModel& model, const tsaro::Solution& solution,
-                    const worst_case::Frame& frame) {
+                    const tree::Frame& frame) {
   const PlanModel scaled = model.balanced();
   Vector z = solution.z;
   for (Index j = 0; j < model.decisions(); ++j) z[j] /= scaled.column_scales[j];
@@ -134,12 +135,12 @@ Evaluation appraise(const PlanModel& model, const tsaro::Solution& solution,
 namespace quadbound::tsaro {
 
 Result solve(const Problem& problem, const Options& options) {
-  const worst_case::Frame frame(options, backend_as_in(options));
+  const tree::Frame frame(options, backend_as_in(options));
   return plan(two_stage::validate(problem), options, Command::solve, frame);
 }
 
 Result bound(const Problem& problem, const Options& options) {
-  const worst_case::Frame frame(options, backend_as_in(options));
+  const tree::Frame frame(options, backend_as_in(options));
   return plan(two_stage::validate(problem), options, Command::bound, frame);
 }
 

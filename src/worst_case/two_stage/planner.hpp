@@ -2,17 +2,18 @@
 
 // Solves and checks two-stage models, for tsaro and for location-transport.
 
-#include "worst_case/frame.hpp"
+#include "tree/frame.hpp"
+#include "worst_case/methods.hpp"
 #include "worst_case/two_stage/plan_model.hpp"
 
 namespace quadbound::two_stage {
 
 /// `model` is in the user's units.
 tsaro::Result plan(const PlanModel& model, const Options& options, Command command,
-                   const worst_case::Frame& frame);
+                   const tree::Frame& frame);
 
 /// `solution` must have the right sizes.
 Evaluation appraise(const PlanModel& model, const tsaro::Solution& solution,
-                    const worst_case::Frame& frame);
+                    const tree::Frame& frame);
 
 }  // namespace quadbound::two_stage

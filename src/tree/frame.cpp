@@ -1,15 +1,15 @@
-#include "worst_case/frame.hpp"
+#include "tree/frame.hpp"
 
 #include "core/options.hpp"
 #include "core/parallel.hpp"
 #include "tree/running.hpp"
 
-namespace quadbound::worst_case {
+namespace quadbound::tree {
 namespace {
 
 const Options& checked(const Options& options) {
   validate(options);
-  static_cast<void>(Steps(options));
+
   return options;
 }
 
@@ -21,19 +21,11 @@ Frame::Frame(const Options& options, const BackendFactory& open)
       backend_(open(device_warnings_)),
       resources_{*backend_, deadline_, resolve_threads(options.threads), memory_budget(options)} {}
 
-void Frame::run(const Method& method, const Model& model, Findings& findings) const {
-  Programs programs(resources_, options_.iteration_limit);
-  Groundwork groundwork;
-  Context context(resources_, model, findings, programs, groundwork);
-  tree::run_guarded([&] { method.run(context); }, findings.bracket, findings.summary);
-}
-
-void Frame::conclude(const tree::Bracket& bracket, std::optional<double> objective,
-                     bool has_used_backend, Summary& summary) const {
+void Frame::conclude(const Bracket& bracket, std::optional<double> objective, bool has_used_backend,
+                     Summary& summary) const {
   summary.method = options_.method;
   summary.warnings.insert(summary.warnings.end(), device_warnings_.begin(), device_warnings_.end());
-  tree::name_device(*backend_, !has_used_backend, "this solve needs no batched relaxation",
-                    summary);
+  name_device(*backend_, !has_used_backend, "this solve has no batched work", summary);
   bracket.conclude(objective, summary);
   if (!summary.bound && summary.status != Status::infeasible) summary.certified = true;
   if (!summary.certified) {
@@ -44,4 +36,4 @@ void Frame::conclude(const tree::Bracket& bracket, std::optional<double> objecti
   }
 }
 
-}  // namespace quadbound::worst_case
+}  // namespace quadbound::tree

@@ -1,11 +1,12 @@
 #pragma once
 
-// What the family's entry points do around a method.
+// What an entry point needs around a method: a clock, a back end, and the final summary.
 
+#include "backend/resources.hpp"
 #include "device/devices.hpp"
-#include "worst_case/methods.hpp"
+#include "tree/bracket.hpp"
 
-namespace quadbound::worst_case {
+namespace quadbound::tree {
 
 class Frame {
  public:
@@ -15,11 +16,9 @@ class Frame {
   [[nodiscard]] const Resources& resources() const { return resources_; }
   [[nodiscard]] const Deadline& deadline() const { return deadline_; }
 
-  void run(const Method& method, const Model& model, Findings& findings) const;
-
   /// Completes the summary that a method has collected, with the objective of its point.
-  void conclude(const tree::Bracket& bracket, std::optional<double> objective,
-                bool has_used_backend, Summary& summary) const;
+  void conclude(const Bracket& bracket, std::optional<double> objective, bool has_used_backend,
+                Summary& summary) const;
 
  private:
   const Options& options_;
@@ -29,4 +28,4 @@ class Frame {
   Resources resources_;
 };
 
-}  // namespace quadbound::worst_case
+}  // namespace quadbound::tree

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <array>
+#include <string>
+#include <vector>
+
+#include "io/input_file.hpp"
+
+namespace quadbound::io {
+
+struct EdgeList {
+  std::vector<std::array<std::string, 2>> ends;
+  std::vector<Index> lines;  ///< of each edge
+  /// Empty without such a column.
+  std::vector<double> costs;
+  std::vector<double> variances;
+};
+
+/// A CSV file with an edge in each row. See docs/mean-risk.md.
+EdgeList read_edge_list(const Path& file);
+
+}  // namespace quadbound::io

@@ -1,0 +1,26 @@
+#include "io/problem_output.hpp"
+
+#include <fmt/format.h>
+
+#include "io/array_writer.hpp"
+#include "io/json.hpp"
+#include "io/npy.hpp"
+
+namespace quadbound::io {
+
+std::string ProblemOutput::place(const Array& array, std::string_view label) {
+  constexpr std::size_t largest_inline_array = 100'000;
+  if (array.values().size() <= largest_inline_array) return json_array(array, 1);
+  const std::string companion = fmt::format("{}.{}.npy", path_.stem().string(), label);
+  write_npy(array, companions_.emplace_back(path_.parent_path() / companion));
+  return fmt::format("{{\"file\": {}}}", json_string(companion));
+}
+
+void ProblemOutput::commit() {
+  json_.finish();
+  for (OutputFile& companion : companions_) companion.finish();
+  for (OutputFile& companion : companions_) companion.commit();
+  json_.commit();
+}
+
+}  // namespace quadbound::io

@@ -1,0 +1,241 @@
+#include "mean_risk/dive.hpp"
+
+#include "core/options.hpp"
+#include "mean_risk/rounding.hpp"
+
+namespace quadbound::mean_risk {
+namespace {
+
+double tuned(const char* name, double value) {
+  const char* t = std::getenv(name);
+  return t ? std::atof(t) : value;
+}
+
+class Dive {
+ public:
+  explicit Dive(const DivePlan& plan)
+      : plan_(plan),
+        model_(plan.sources.model),
+        ellas_(model_, plan.deadline),
+        separator_(plan.sources),
+        costs_(plan.costs),
+        value_(plan.bracket.value()),
+        cutoff_(plan.bracket.cutoff()),
+        fixes_(keeps(plan.options, "reduced-costs")),
+        learns_(keeps(plan.options, "pseudo-costs")) {}
+
+  DiveReport run(tree::Region<Node> start) {
+    for (RowRef& row : start.node.violated) separator_.remember(std::move(row));
+    stack_.push_back({{}, start.bound, start.node.step, start.node.depth});
+    height_ = 1;
+    ellas_.resume(std::move(start.node.point), stack_[0].set);
+    constexpr std::size_t most_candidates = 4;
+    do {
+      visit();
+    } while (height_ > 0 && report_.nodes < plan_.budget &&
+             report_.candidates.size() < most_candidates && has_room() && !plan_.deadline.passed());
+    for (; height_ > 0; --height_) report_.expansion.open.push_back(parked(top()));
+    report_.used_rows = std::move(separator_.used);
+    report_.iterations = ellas_.iterations();
+    return std::move(report_);
+  }
+
+ private:
+  struct Frame {
+    ActiveSet set;
+    double bound;
+    tree::Step step;
+    int depth;
+  };
+
+  Frame& top() { return stack_[height_ - 1]; }
+
+  [[nodiscard]] bool has_room() {
+    const double bytes = top().set.face.bytes() + 48 * static_cast<double>(model_.variables());
+    return bytes * static_cast<double>(height_ + 2) < plan_.memory;
+  }
+
+  static tree::Region<Node> parked(const Frame& frame) {
+    return {frame.bound, {frame.set, frame.step, frame.depth}};
+  }
+
+  void finish() {
+    report_.expansion.settle(top().bound, top().bound);
+    --height_;
+  }
+
+  /// The least multiple of the granularity that is not below the bound.
+  [[nodiscard]] double rounded_up(double bound) const {
+    const double unit = model_.granularity;
+    return unit > 0 && plan_.branches ? unit * std::ceil(bound / unit) : bound;
+  }
+
+  /// A relaxation's value that settles its node.
+  [[nodiscard]] double target() const {
+    const double unit = model_.granularity;
+    return (unit > 0 ? unit * (std::ceil(cutoff_ / unit) - 1) : cutoff_) +
+           1e-7 * (unit + (value_ - cutoff_ < 1 ? value_ - cutoff_ : 1));
+  }
+
+  Ending relax(Frame& frame) {
+    ActiveSet& set = frame.set;
+    const Index usual = 1000 + 20 * model_.variables();
+    static const int thorough = tuned("THOROUGH", 1000);
+    separator_.is_thorough = frame.depth <= thorough;
+    const auto attempt = [&](double aim) {
+      const Ending ending =
+          ellas_.solve(set, separator_, aim, plan_.options.iteration_limit.value_or(usual));
+      certify(model_, set.limits, set.rows, set.prices, set.w, certificate_);
+      frame.bound = std::max(
+          frame.bound, ending == Ending::infeasible ? infinity : rounded_up(certificate_.bound));
+      return ending;
+    };
+    Ending ending = attempt(target());
+    if (ending == Ending::on_target && frame.bound < cutoff_) ending = attempt(infinity);
+    if (ending == Ending::unfinished && !plan_.options.iteration_limit && frame.bound < cutoff_ &&
+        !plan_.deadline.passed()) {
+      ellas_.resume({set.limits}, set);  // with fresh factors, and on another way
+      ending = attempt(infinity);
+    }
+    return ending;
+  }
+
+  void visit() {
+    Frame& frame = top();
+    if (frame.bound >= cutoff_) return finish();
+    ++report_.nodes;
+    const double parent_bound = frame.bound;
+    const Ending ending = relax(frame);
+    learn(std::exchange(frame.step, {}), std::min(frame.bound, cutoff_) - parent_bound);
+    if (frame.bound >= cutoff_) return finish();
+    if (plan_.deadline.passed()) return;
+    if (ending != Ending::optimal) return split_blindly();
+
+    Vector x = tidied(model_, frame.set.x, frame.set.limits);
+    const Index j = choose(x);
+    if (report_.nodes == 1 && j >= 0) look_around(x, frame.depth);
+    // The root's relaxation is solved over all of A.
+    const bool needs_scan = !plan_.sources.pool.is_complete() && (j < 0 || frame.depth == 0);
+    if (needs_scan) {
+      report_.candidates.push_back({std::move(x), j < 0, parked(frame)});
+      --height_;
+      return;
+    }
+    if (j < 0) propose(x);
+    if (j < 0 || !plan_.branches || frame.bound >= cutoff_) return finish();
+    if (fixes_) fix_by_reduced_costs(frame.set);
+    branch(j, x[j]);
+  }
+
+  void learn(const tree::Step& step, double rise) {
+    if (step.variable < 0 || !learns_ || !std::isfinite(rise)) return;
+    costs_.record(step, rise);
+    report_.rises.emplace_back(step, rise);
+  }
+
+  void look_around(const Vector& x, int depth) {
+    if (depth > 0) report_.sample = x;
+    if (!keeps(plan_.options, "rounding")) return;
+    if (const Vector rounded = round_point(plan_.sources, separator_, x, value_); !rounded.empty())
+      propose(rounded);
+  }
+
+  /// A point that needs no scan is the dive's incumbent at once.
+  void propose(const Vector& x) {
+    const double value = model_.value_at(x);
+    if (!(value < value_)) return;
+    if (plan_.sources.pool.is_complete()) {
+      value_ = value;
+      cutoff_ = value - plan_.bracket.slack(value);
+      report_.candidates.clear();
+    }
+    report_.candidates.push_back({x});
+  }
+
+  /// The variable to branch on, or -1 if x is whole.
+  [[nodiscard]] Index choose(Values x) const {
+    Index best = -1;
+    double best_score = 0;
+    static const double power = tuned("POWER", 0);
+    static const double sig = tuned("SIG", 0);
+    for (const Index j : model_.integers) {
+      if (x[j] == std::floor(x[j])) continue;
+      const double f = x[j] - std::floor(x[j]);
+      double score = costs_.score(j, f);
+      if (power != 0) score *= std::pow(1 - f + 1e-3, -power);
+      if (sig != 0) score *= std::pow(model_.risk.deviations()[j] + 1e-9, sig);
+      if (best >= 0 && score <= best_score) continue;
+      best = j;
+      best_score = score;
+    }
+    return best;
+  }
+
+  /// Only a limit that the variable is not at may move, or the dual point would change.
+  void fix_by_reduced_costs(ActiveSet& set) const {
+    const double room = value_ - model_.granularity - certificate_.bound;
+    for (const Index j : model_.integers) {
+      const double cost = certificate_.reduced_costs[j];
+      if (!(std::abs(cost) * set.limits.width(j) > room) || cost == 0) continue;
+      const double reach = std::floor(std::max(room, 0.0) / std::abs(cost) + 1e-9);
+      if (cost > 0 && set.sides[j] == Side::lower)
+        set.limits.upper[j] = set.limits.lower[j] + reach;
+      if (cost < 0 && set.sides[j] == Side::upper)
+        set.limits.lower[j] = set.limits.upper[j] - reach;
+    }
+  }
+
+  void branch(Index j, double value) {
+    if (height_ == std::ssize(stack_)) stack_.emplace_back();
+    Frame& later = top();
+    ++later.depth;
+    Frame& sooner = stack_[height_++] = later;
+    const double below = std::floor(value);
+    static const double up_from = tuned("UP", 0.5);
+    const bool goes_up_first = value - below >= up_from;
+    Frame& up = goes_up_first ? sooner : later;
+    Frame& down = goes_up_first ? later : sooner;
+    up.set.limits.lower[j] = below + 1;
+    up.step = {j, true, below + 1 - value};
+    down.set.limits.upper[j] = below;
+    down.step = {j, false, value - below};
+  }
+
+  /// With no point to go by, a smaller box may still be solved.
+  void split_blindly() {
+    Frame& frame = top();
+    const Box& limits = frame.set.limits;
+    const auto open =
+        std::ranges::find_if(model_.integers, [&](Index j) { return limits.width(j) > 0; });
+    if (open == model_.integers.end() || !plan_.branches || plan_.options.iteration_limit) {
+      report_.has_failed = report_.has_failed || !plan_.options.iteration_limit;
+      return finish();
+    }
+    const Index j = *open;
+    branch(j, std::floor(limits.lower[j] + limits.width(j) / 2 - 0.25) + 0.5);
+    for (const Index k : {height_ - 1, height_ - 2})
+      ellas_.resume({stack_[k].set.limits}, stack_[k].set);
+  }
+
+  const DivePlan& plan_;
+  const Model& model_;
+  Ellas ellas_;
+  Separator separator_;
+  tree::PseudoCosts costs_;
+  double value_;
+  double cutoff_;
+  bool fixes_;
+  bool learns_;
+  std::vector<Frame> stack_;  // frames from `height_` on only lend their memory
+  Index height_ = 0;
+  Certificate certificate_;
+  DiveReport report_;
+};
+
+}  // namespace
+
+DiveReport dive(const DivePlan& plan, tree::Region<Node> start) {
+  return Dive(plan).run(std::move(start));
+}
+
+}  // namespace quadbound::mean_risk

@@ -1,0 +1,52 @@
+#pragma once
+
+// A depth-first search below one node of the common tree. A child starts from its parent's factors,
+// and what is left when the budget ends goes back to the tree without them.
+
+#include "mean_risk/ellas.hpp"
+#include "tree/pseudo_costs.hpp"
+#include "tree/search.hpp"
+
+namespace quadbound::mean_risk {
+
+struct Node {
+  DualPoint point;
+  tree::Step step;
+  int depth = 0;
+  std::vector<RowRef> violated;  ///< by its last point, as a scan found
+};
+
+/// What the dives of one batch share. None of it changes while they run.
+struct DivePlan {
+  RowSources sources;
+  const Options& options;
+  const Deadline& deadline;
+  const tree::Bracket& bracket;
+  const tree::PseudoCosts& costs;
+  bool branches;
+  Index budget;   ///< in nodes
+  double memory;  ///< for each dive
+};
+
+/// A point that has passed the pool, but not all of A.
+struct Candidate {
+  Vector x;
+  bool is_whole = true;
+  std::optional<tree::Region<Node>>
+      region;  ///< whose relaxation has it, and which waits for the scan
+};
+
+struct DiveReport {
+  tree::Expansion<Node> expansion;
+  std::vector<Candidate> candidates;
+  Vector sample;  ///< a fractional point that may show the pool new rows
+  std::vector<std::pair<tree::Step, double>> rises;
+  std::vector<Index> used_rows;
+  Index nodes = 0;
+  Index iterations = 0;
+  bool has_failed = false;  ///< a node was given up for numerical trouble
+};
+
+DiveReport dive(const DivePlan& plan, tree::Region<Node> start);
+
+}  // namespace quadbound::mean_risk

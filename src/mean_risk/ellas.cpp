@@ -1,0 +1,235 @@
+#include "mean_risk/ellas.hpp"
+
+#include "core/random.hpp"
+
+namespace quadbound::mean_risk {
+namespace {
+
+/// A multiplier may pass zero by this much, which lets the ratio test choose a large pivot
+/// (Harris).
+constexpr double sign_tolerance = 1e-12;
+
+double limit_at(const DualPoint& point, Index j) {
+  return point.sides[j] == Side::upper ? point.limits.upper[j] : point.limits.lower[j];
+}
+
+}  // namespace
+
+Ellas::Ellas(const Model& model, const Deadline& deadline)
+    : model_(model), deadline_(deadline), cost_(model.cost) {
+  Random random(1);
+  for (Index j = 0; j < model.variables(); ++j) {
+    cost_[j] += random.between(1e-10, 2e-10) / std::max(model.limits.width(j), 1.0);
+  }
+}
+
+void Ellas::resume(DualPoint point, ActiveSet& set) {
+  const Index n = model_.variables();
+  static_cast<DualPoint&>(set) = std::move(point);
+  if (set.sides.empty()) {
+    for (const double cost : cost_) set.sides.push_back(cost < 0 ? Side::upper : Side::lower);
+    set.w.assign(n, 0);
+  }
+  std::vector<int> free;
+  for (int j = 0; j < n; ++j) {
+    if (set.sides[j] == Side::free) free.push_back(j);
+  }
+  set.face = Face(n, std::move(free));
+  for (const RowRef& row : set.rows) {
+    if (!set.face.add_row(*row)) return resume({set.limits}, set);
+  }
+  set.face.factor_curvature(model_.risk);
+
+  model_.risk.multiply(set.w, curved_);
+  set.reduced_costs = cost_;
+  add_multiple(set.reduced_costs, model_.beta, curved_);
+  for (std::size_t i = 0; i < set.rows.size(); ++i)
+    set.rows[i]->add_to(set.reduced_costs, set.prices[i]);
+  set.x.resize(n);
+  set.is_at_optimum = false;
+}
+
+// With x0 the point of least risk s on the face, and d the Newton step of c / beta, whose risk is
+// sqrt(1 - r^2), the optimum is x0 + (s / r) d and its w is (r / s) x0 + d.
+bool Ellas::find_optimum(ActiveSet& set) {
+  const Index n = model_.variables();
+  Vector& x = set.x;
+  for (Index j = 0; j < n; ++j) x[j] = set.sides[j] == Side::free ? 0 : limit_at(set, j);
+  activities_.resize(set.rows.size());
+  for (std::size_t i = 0; i < set.rows.size(); ++i) activities_[i] = -set.rows[i]->excess(x);
+  set.face.reach(activities_, x);
+  if (model_.risk.is_zero()) return false;
+
+  model_.risk.multiply(x, curved_);
+  double size = 0;
+  for (Index j = 0; j < n; ++j) size += std::abs(x[j]) * model_.risk.deviations()[j];
+  const double whole_variance = dot(x, curved_);
+  const double variance = whole_variance - set.face.add_newton_step(curved_, x);
+  if (!(variance > 1e-14 * size * size + 1e-24)) return false;
+
+  drift_.assign(n, 0);
+  const double beta = model_.beta;
+  const double spent = set.face.add_newton_step(cost_, drift_) / (beta * beta);
+  // Where r is zero the optimum is not attained, and a far point shows what it runs into.
+  const double risk = std::sqrt(variance / std::max(1 - spent, 1e-16));
+  best_w_.resize(n);
+  for (Index j = 0; j < n; ++j) {
+    best_w_[j] = x[j] / risk + drift_[j] / beta;
+    x[j] += risk / beta * drift_[j];
+  }
+  return true;
+}
+
+void Ellas::price_out(const ActiveSet& set) {
+  set.face.cancel(rates_, price_rates_);
+  for (std::size_t i = 0; i < set.rows.size(); ++i) {
+    if (price_rates_[i] != 0) set.rows[i]->add_to(rates_, price_rates_[i]);
+  }
+}
+
+Ellas::Blocker Ellas::find_blocker(const ActiveSet& set, double least_rate,
+                                   double full_step) const {
+  // Calls `visit(row, variable, multiplier, fall)` for the multipliers that fall towards zero.
+  const auto for_each_falling = [&](const auto& visit) {
+    for (Index i = 0; i < std::ssize(set.rows); ++i) {
+      if (price_rates_[i] < -least_rate && !set.rows[i]->is_equation)
+        visit(i, -1, set.prices[i], -price_rates_[i]);
+    }
+    for (Index j = 0; j < model_.variables(); ++j) {
+      const auto sign = static_cast<double>(set.sides[j]);
+      if (sign * rates_[j] > least_rate && set.limits.width(j) > 0)
+        visit(-1, j, -sign * set.reduced_costs[j], sign * rates_[j]);
+    }
+  };
+  double longest = full_step;
+  for_each_falling([&](Index, Index, double multiplier, double fall) {
+    const double room = std::max(multiplier, 0.0) + sign_tolerance;
+    if (room < longest * fall) longest = room / fall;
+  });
+  Blocker blocker{.step = full_step};
+  if (longest == full_step) return blocker;
+  double steepest = 0;
+  for_each_falling([&](Index row, Index variable, double multiplier, double fall) {
+    if (multiplier > longest * fall || fall <= steepest) return;
+    steepest = fall;
+    blocker = {row, variable, std::max(multiplier, 0.0) / fall};
+  });
+  return blocker;
+}
+
+void Ellas::advance(ActiveSet& set, double step) const {
+  add_multiple(set.prices, step, price_rates_);
+  add_multiple(set.reduced_costs, step, rates_);
+}
+
+void Ellas::drop(ActiveSet& set, const Blocker& blocker) {
+  if (blocker.row >= 0) {
+    set.face.drop_row(blocker.row, model_.risk);
+    set.rows.erase(set.rows.begin() + blocker.row);
+    set.prices.erase(set.prices.begin() + blocker.row);
+    return;
+  }
+  activities_.resize(set.rows.size());
+  for (std::size_t i = 0; i < set.rows.size(); ++i)
+    activities_[i] = set.rows[i]->entry(blocker.variable);
+  set.face.release(blocker.variable, activities_, model_.risk);
+  set.sides[blocker.variable] = Side::free;
+}
+
+bool Ellas::move_to_optimum(ActiveSet& set) {
+  if (!find_optimum(set)) return true;
+  model_.risk.multiply(best_w_, curved_);
+  rates_ = cost_;
+  add_multiple(rates_, model_.beta, curved_);
+  price_out(set);
+  add_multiple(price_rates_, -1, set.prices);
+  add_multiple(rates_, -1, set.reduced_costs);
+
+  const Blocker blocker = find_blocker(set, sign_tolerance, 1);
+  const double step = blocker.step;
+  advance(set, step);
+  for (Index j = 0; j < model_.variables(); ++j)
+    set.w[j] = (1 - step) * set.w[j] + step * best_w_[j];
+  if (step == 1) return true;
+  drop(set, blocker);
+  return false;
+}
+
+std::optional<Ellas::Violated> Ellas::find_violated(ActiveSet& set, Separator& separator) {
+  Violated worst;
+  double most = row_tolerance * std::max(1.0, largest_size(set.x));
+  const double tolerance = most;
+  for (const int j : set.face.free()) {
+    const double excess = std::max(set.limits.lower[j] - set.x[j], set.x[j] - set.limits.upper[j]);
+    if (excess <= most) continue;
+    most = excess;
+    worst = {nullptr, j, set.x[j] > set.limits.upper[j] ? 1.0 : -1.0};
+  }
+  if (RowRef row = separator.worst_near(set.x, most))
+    return Violated{row, -1, row->excess(set.x) > 0 ? 1.0 : -1.0};
+  if (worst.variable >= 0) return worst;
+  if (RowRef row = separator.worst_of_all(set.x, set.limits, tolerance))
+    return Violated{std::move(row)};
+  return std::nullopt;
+}
+
+std::optional<Ending> Ellas::admit(ActiveSet& set, const Violated& violated) {
+  const auto& [row, j, sign] = violated;
+  double multiplier = 0;
+  while (!(row ? set.face.add_row(*row) : set.face.fix(j))) {
+    // The dual value rises without end along the dependence, unless a multiplier reaches zero.
+    rates_.assign(model_.variables(), 0);
+    if (row) row->add_to(rates_, sign);
+    if (!row) rates_[j] = sign;
+    price_out(set);
+    const Blocker blocker =
+        find_blocker(set, 1e-10 * std::max(1.0, largest_size(price_rates_)), infinity);
+    if (blocker.step == infinity) {
+      std::vector<RowRef> rows = set.rows;
+      if (row) rows.push_back(row);
+      price_rates_.push_back(sign);
+      return refutes(set.limits, rows, Values(price_rates_).first(rows.size()))
+                 ? Ending::infeasible
+                 : Ending::unfinished;
+    }
+    advance(set, blocker.step);
+    multiplier += sign * blocker.step;
+    drop(set, blocker);
+  }
+  if (row) {
+    set.rows.push_back(row);
+    set.prices.push_back(multiplier);
+  } else {
+    set.sides[j] = sign > 0 ? Side::upper : Side::lower;
+    set.reduced_costs[j] = -multiplier;
+  }
+  return std::nullopt;
+}
+
+double Ellas::dual_value(const ActiveSet& set) {
+  double value = 0;
+  for (std::size_t i = 0; i < set.rows.size(); ++i) value -= set.prices[i] * set.rows[i]->side;
+  for (Index j = 0; j < std::ssize(set.sides); ++j) {
+    if (set.sides[j] != Side::free) value += set.reduced_costs[j] * limit_at(set, j);
+  }
+  return value;
+}
+
+Ending Ellas::solve(ActiveSet& set, Separator& separator, double target, Index iteration_limit) {
+  for (Index left = iteration_limit; left > 0 && (left % 8 != 0 || !deadline_.passed()); --left) {
+    if (set.is_at_optimum) {
+      const std::optional<Violated> violated = find_violated(set, separator);
+      if (!violated) return Ending::optimal;
+      set.is_at_optimum = false;
+      if (const std::optional<Ending> ending = admit(set, *violated)) return *ending;
+    }
+    ++iterations_;
+    set.is_at_optimum = move_to_optimum(set);
+    const double value = dual_value(set);
+    if (value >= target) return Ending::on_target;
+    if (std::isnan(value)) break;
+  }
+  return Ending::unfinished;
+}
+
+}  // namespace quadbound::mean_risk

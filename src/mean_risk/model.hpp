@@ -1,0 +1,56 @@
+#pragma once
+
+#include <quadbound/mean_risk.hpp>
+
+#include "mean_risk/graph/structure.hpp"
+#include "mean_risk/risk.hpp"
+#include "mean_risk/row.hpp"
+
+namespace quadbound::mean_risk {
+
+/// A valid problem, which must outlive it. It starts in the user's units.
+struct Model {
+  /// Throws an InputError that names the field at fault.
+  Model(const Problem& given, int threads);
+
+  [[nodiscard]] Index variables() const { return std::ssize(cost); }
+  [[nodiscard]] double value_at(Values x) const {
+    return dot(cost, x) + beta * risk.deviation_of(x);
+  }
+  /// Of the costs and of the deviations times beta.
+  [[nodiscard]] double largest_coefficient() const;
+
+  /// Brings the continuous variables and the objective to about 1, and makes the equations.
+  void scale();
+  [[nodiscard]] Vector to_user(Values x) const;
+  /// From a row in the user's units.
+  [[nodiscard]] RowRef make_row(const Cut& cut, bool is_equation = false) const;
+
+  /// Calls `visit(column, value)` for a row of A.
+  template <class Visit>
+  void for_each_in_row(Index i, const Visit& visit) const {
+    if (problem.A.is_sparse()) return sparse_rows.for_each_in_row(i, visit);
+    const Values row = problem.A.values().subspan(i * variables(), variables());
+    for (Index j = 0; j < variables(); ++j) visit(j, row[j]);
+  }
+
+  const Problem& problem;
+  Vector cost;
+  Risk risk;
+  double beta;
+  Box limits;
+  std::vector<Index> integers;
+  SparseRows sparse_rows;            ///< A, if it is sparse
+  std::vector<Cut> given_equations;  ///< Aeq's and the graph's, in the user's units
+  std::optional<GraphStructure> graph;
+
+  std::vector<RowRef> equations;
+  Vector scales;           ///< the user's x is these times the scaled one
+  double value_scale = 1;  ///< the scaled objective is this times the user's
+  double granularity = 0;  ///< every feasible value is a multiple of this, if it is positive
+};
+
+/// Throws an InputError unless the cut fits n variables.
+void check_cut(const Cut& cut, Index n);
+
+}  // namespace quadbound::mean_risk

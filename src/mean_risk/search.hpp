@@ -1,0 +1,22 @@
+#pragma once
+
+#include "core/methods.hpp"
+#include "mean_risk/model.hpp"
+#include "tree/frame.hpp"
+
+namespace quadbound::mean_risk {
+
+/// One solve of a scaled model.
+struct Search {
+  const Model& model;
+  const Options& options;
+  const Resources& resources;
+  tree::Bracket bracket;
+  Vector incumbent;
+  Index iterations = 0;
+  bool has_used_backend = false;
+};
+
+void run_search(Search& search, Command command);
+
+}  // namespace quadbound::mean_risk

@@ -1,0 +1,47 @@
+#pragma once
+
+// Finds violated rows, in order of cost: among the equations and the last few found, in the pool,
+// in the graph, and from the user's oracle.
+
+#include <mutex>
+
+#include "mean_risk/row_pool.hpp"
+
+namespace quadbound::mean_risk {
+
+/// What the separators of one solve share.
+struct RowSources {
+  const Model& model;
+  const RowPool& pool;
+  std::mutex& user_turns;  ///< held while a function of the user's runs
+};
+
+/// For one thread.
+class Separator {
+ public:
+  explicit Separator(const RowSources& sources) : sources_(sources) {}
+
+  /// The worst of the equations and the recent rows, if its weighted excess is above `least`.
+  [[nodiscard]] RowRef worst_near(Values x, double least) const;
+  /// For a point that has passed `worst_near` and is within the limits, to a tolerance.
+  RowRef worst_of_all(Values x, const Box& limits, double tolerance);
+  void remember(RowRef row);
+
+  /// Whether fractional points get the graph's exact separation, and not only its quick one.
+  bool is_thorough = true;
+  std::vector<Index> used;  ///< places in the pool
+
+ private:
+  void search_pool(Values x, double tolerance);
+  void remember_violated(const std::vector<Cut>& cuts, Values x, double tolerance);
+
+  RowSources sources_;
+  std::vector<RowRef> recent_;
+  std::size_t oldest_ = 0;
+  Vector excesses_;
+};
+
+/// Within the limits, and with the integers that are nearly whole made so.
+Vector tidied(const Model& model, Values x, const Box& limits);
+
+}  // namespace quadbound::mean_risk

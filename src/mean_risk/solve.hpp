@@ -1,0 +1,14 @@
+#pragma once
+
+#include <quadbound/mean_risk.hpp>
+
+#include "core/methods.hpp"
+#include "device/devices.hpp"
+
+namespace quadbound::mean_risk {
+
+/// `solve` or `bound`, on any back end.
+Result run(const Problem& problem, const Options& options, Command command,
+           const BackendFactory& open);
+
+}  // namespace quadbound::mean_risk
