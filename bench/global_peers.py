@@ -79,3 +79,17 @@ def show_ratio(pairs: list[tuple[Run, PeerRun]]) -> str:
     return (
         f"closed {theirs} of {len(pairs)} (we {ours}); {alone:.3g} x, or {whole:.3g} x our process"
     )
+
+
+def show_closed(runs: list[Run]) -> list[object]:
+    slowest = max(runs, key=lambda each: (not each.closed, each.wall))
+    closed = f"{sum(each.closed for each in runs)} of {len(runs)}"
+    return [closed, show_time(slowest.wall) if slowest.closed else show_run(slowest)]
+
+
+def require_overlap(ours: Run, peer: PeerRun) -> None:
+    """Both brackets must hold the optimum, to the peer's tolerances."""
+    our_ends, peer_ends = sorted((ours.objective, ours.bound)), sorted((peer.objective, peer.bound))
+    slack = 1e-5 * max(1, abs(ours.objective))
+    if our_ends[0] > peer_ends[1] + slack or peer_ends[0] > our_ends[1] + slack:
+        raise RuntimeError(f"the brackets do not overlap: {ours}, {peer}")

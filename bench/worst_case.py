@@ -12,8 +12,8 @@ from pathlib import Path
 
 import numpy as np
 
-from global_peers import show_ratio, show_run, versions
-from harness import Run, describe_machine, generate_kind, peak_bytes, print_table, run, show_time
+from global_peers import require_overlap, show_closed, show_ratio, versions
+from harness import describe_machine, generate_kind, peak_bytes, print_table, run, show_time
 from systemic_peer import solve_norm_form
 
 Rows = Iterator[list[object]]
@@ -29,20 +29,13 @@ def networks(folder: Path, banks: int, factors: int, norm: str, count: int) -> l
     return list(itertools.islice(finite, count))
 
 
-def show_closed(runs: list[Run]) -> list[object]:
-    slowest = max(runs, key=lambda each: (not each.closed, each.wall))
-    closed = f"{sum(each.closed for each in runs)} of {len(runs)}"
-    return [closed, show_time(slowest.wall) if slowest.closed else show_run(slowest)]
-
-
 def scip_rows(folder: Path, limit: float) -> Rows:
     pairs = []
     for norm, factors, banks in itertools.product(("2", "inf"), (5, 10), (30, 50, 100)):
         problems = networks(folder, banks, factors, norm, 3)
         here = [(run("solve", path), solve_norm_form(path, limit)) for path in problems]
         for ours, scip in here:
-            if scip.objective > ours.bound * (1 + 1e-5) or ours.objective > scip.bound * (1 + 1e-5):
-                raise RuntimeError(f"the brackets do not overlap: {ours}, {scip}")
+            require_overlap(ours, scip)
         pairs += here
         mean = statistics.geometric_mean(ours.seconds for ours, _ in here)
         yield [norm, factors, banks, show_time(mean), show_ratio(here)]

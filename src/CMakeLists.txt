@@ -14,6 +14,10 @@ target_link_libraries(quadbound PRIVATE
   $<BUILD_INTERFACE:Eigen3::Eigen>
   $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
+# GCC 12 warns about Boost.Graph's iterators.
+set_source_files_properties(mean_risk/graph/library.cpp PROPERTIES
+  COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+
 # Where the library looks for the CUDA module.
 set(modules ${CMAKE_INSTALL_FULL_LIBDIR}/quadbound)
 file(RELATIVE_PATH modules_from_program ${CMAKE_INSTALL_FULL_BINDIR} ${modules})

@@ -30,6 +30,26 @@ inline void add_multiple(std::span<double> sum, double factor, Values term) {
   for (std::size_t k = 0; k < term.size(); ++k) sum[k] += factor * term[k];
 }
 
+/// sum += factors[k] * term_of(k), for each factor that is not zero. Four terms share a pass.
+template <class TermOf>
+void add_combination(std::span<double> sum, Values factors, const TermOf& term_of) {
+  std::array<double, 4> a{};
+  std::array<const double*, 4> terms{};
+  std::size_t held = 0;
+  for (std::size_t k = 0; k < factors.size(); ++k) {
+    a[held] = factors[k];
+    terms[held] = term_of(static_cast<Index>(k)).data();
+    held += factors[k] != 0 ? 1 : 0;
+    if (held < 4) continue;
+    held = 0;
+    const auto [a0, a1, a2, a3] = a;
+    const auto [t0, t1, t2, t3] = terms;
+    for (std::size_t i = 0; i < sum.size(); ++i)
+      sum[i] += (a0 * t0[i] + a1 * t1[i]) + (a2 * t2[i] + a3 * t3[i]);
+  }
+  for (std::size_t k = 0; k < held; ++k) add_multiple(sum, a[k], {terms[k], sum.size()});
+}
+
 inline double sum_of_sizes(Values values) {
   double sum = 0;
   for (const double value : values) sum += std::abs(value);

@@ -34,12 +34,13 @@ Index column_named(const Header& header, const std::vector<std::string_view>& na
 }
 
 std::optional<EdgeColumns> as_header(const Header& cells) {
-  EdgeColumns columns{column_named(cells, {"from", "source", "tail", "origin", "start", "node1"}),
-                      column_named(cells, {"to", "target", "head", "destination", "end", "node2"}),
-                      column_named(cells, {"cost", "mean", "weight", "length", "distance", "time"}),
-                      column_named(cells, {"variance", "var"}),
-                      column_named(cells, {"deviation", "standard_deviation", "standard deviation",
-                                           "std", "stdev", "sd"})};
+  EdgeColumns columns{
+      column_named(cells, {"from", "source", "tail", "origin", "start", "node1", "u"}),
+      column_named(cells, {"to", "target", "head", "destination", "end", "node2", "v"}),
+      column_named(cells, {"cost", "mean", "weight", "length", "distance", "time"}),
+      column_named(cells, {"variance", "var"}),
+      column_named(
+          cells, {"deviation", "standard_deviation", "standard deviation", "std", "stdev", "sd"})};
   if (columns.from >= 0 && columns.to >= 0) return columns;
   // Other names for the ends are known by the text above a column of numbers.
   if (cells.size() < 3 || std::max({columns.cost, columns.variance, columns.deviation}) < 2)

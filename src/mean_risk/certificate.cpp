@@ -3,7 +3,7 @@
 namespace quadbound::mean_risk {
 namespace {
 
-/// Adds the rows to slopes that may each be off by `errors`, and returns the
+/// Adds the rows to slopes'x - errors'|x|, and returns the
 /// least value on the box. The slopes become reduced costs.
 double least_on_box(const Box& limits, std::span<const RowRef> rows, Values prices, Vector& slopes,
                     Values errors) {
@@ -22,10 +22,11 @@ double least_on_box(const Box& limits, std::span<const RowRef> rows, Values pric
     const double error = errors[j] + rounding * (std::abs(slopes[j]) + 2 * price_size);
     const double at_lower = slopes[j] * limits.lower[j] - error * std::abs(limits.lower[j]);
     const double at_upper = slopes[j] * limits.upper[j] - error * std::abs(limits.upper[j]);
-    const double least = std::min(at_lower, at_upper);
+    const double at_zero = limits.lower[j] < 0 && limits.upper[j] > 0 ? 0 : infinity;
+    const double least = std::min({at_lower, at_upper, at_zero});
     sum += least;
     size += std::abs(least);
-    slopes[j] = std::clamp(0.0, slopes[j] - error, slopes[j] + error);
+    slopes[j] = std::clamp(0.0, slopes[j] - std::abs(error), slopes[j] + std::abs(error));
   }
   const double bound = sum - static_cast<double>(rows.size() + slopes.size() + 2) * epsilon * size;
   return std::isfinite(bound) ? bound : -infinity;
@@ -36,24 +37,15 @@ double least_on_box(const Box& limits, std::span<const RowRef> rows, Values pric
 void certify(const Model& model, const Box& limits, std::span<const RowRef> rows, Values prices,
              Values w, Certificate& certificate) {
   const Index n = model.variables();
-  const Vector& deviations = model.risk.deviations();
   Vector& slopes = certificate.reduced_costs;
-  model.risk.multiply(w, slopes);
-  double reach = 0;  // no entry of Q is above the product of two deviations
-  for (Index j = 0; j < n; ++j) reach += std::abs(w[j]) * deviations[j];
-  const double doubt = model.risk.doubt();
-  const double rounding = static_cast<double>(n + 8) * epsilon + doubt;
-  const double factor =
-      model.beta / std::sqrt(std::max(dot(w, slopes) + 2 * rounding * reach * reach, 1.0));
-
-  // The bound is for Q + doubt diag(Q), whose root is above Q's by at most sqrt(doubt)
-  // deviations'|x|.
-  const double slope_error = factor * rounding * reach + model.beta * std::sqrt(doubt);
+  const double beta = model.working_beta;
+  const double error =
+      beta * model.risk.linearise(w, slopes) - (model.beta - beta) * model.risk.firmness();
   static thread_local Vector errors;
   errors.resize(n);
   for (Index j = 0; j < n; ++j) {
-    slopes[j] = model.cost[j] + factor * slopes[j];
-    errors[j] = slope_error * deviations[j];
+    slopes[j] = model.cost[j] + beta * slopes[j];
+    errors[j] = error * model.risk.deviations()[j];
   }
   certificate.bound = least_on_box(limits, rows, prices, slopes, errors);
 }

@@ -6,11 +6,6 @@
 namespace quadbound::mean_risk {
 namespace {
 
-double tuned(const char* name, double value) {
-  const char* t = std::getenv(name);
-  return t ? std::atof(t) : value;
-}
-
 class Dive {
  public:
   explicit Dive(const DivePlan& plan)
@@ -26,6 +21,8 @@ class Dive {
 
   DiveReport run(tree::Region<Node> start) {
     for (RowRef& row : start.node.violated) separator_.remember(std::move(row));
+    // A large root takes long, and a solve that is stopped should have a point.
+    if (start.bound == -infinity && model_.graph) look_around(model_.limits.lower, 0);
     stack_.push_back({{}, start.bound, start.node.step, start.node.depth});
     height_ = 1;
     ellas_.resume(std::move(start.node.point), stack_[0].set);
@@ -73,15 +70,15 @@ class Dive {
   /// A relaxation's value that settles its node.
   [[nodiscard]] double target() const {
     const double unit = model_.granularity;
-    return (unit > 0 ? unit * (std::ceil(cutoff_ / unit) - 1) : cutoff_) +
-           1e-7 * (unit + (value_ - cutoff_ < 1 ? value_ - cutoff_ : 1));
+    if (cutoff_ == infinity) return infinity;
+    // The margins are for what the certificate loses.
+    return unit > 0 ? unit * (std::ceil(cutoff_ / unit) - 0.99)
+                    : cutoff_ + 1e-3 * (value_ - cutoff_);
   }
 
   Ending relax(Frame& frame) {
     ActiveSet& set = frame.set;
     const Index usual = 1000 + 20 * model_.variables();
-    static const int thorough = tuned("THOROUGH", 1000);
-    separator_.is_thorough = frame.depth <= thorough;
     const auto attempt = [&](double aim) {
       const Ending ending =
           ellas_.solve(set, separator_, aim, plan_.options.iteration_limit.value_or(usual));
@@ -152,19 +149,20 @@ class Dive {
     report_.candidates.push_back({x});
   }
 
-  /// The variable to branch on, or -1 if x is whole.
+  /// The variable to branch on, or -1 if x is whole. Its size in the objective tells more than its
+  /// pseudo-costs do, and so weighs more.
   [[nodiscard]] Index choose(Values x) const {
     Index best = -1;
-    double best_score = 0;
-    static const double power = tuned("POWER", 0);
-    static const double sig = tuned("SIG", 0);
+    double best_score = -1;
     for (const Index j : model_.integers) {
-      if (x[j] == std::floor(x[j])) continue;
-      const double f = x[j] - std::floor(x[j]);
-      double score = costs_.score(j, f);
-      if (power != 0) score *= std::pow(1 - f + 1e-3, -power);
-      if (sig != 0) score *= std::pow(model_.risk.deviations()[j] + 1e-9, sig);
-      if (best >= 0 && score <= best_score) continue;
+      const double fraction = x[j] - std::floor(x[j]);
+      if (fraction == 0) continue;
+      const double size = 0.1 + (model_.risk.is_zero() ? std::min(std::abs(model_.cost[j]), 1.0)
+                                                       : model_.beta * model_.risk.deviations()[j] +
+                                                             std::abs(model_.cost[j]) / 4);
+      const double score =
+          costs_.score(j, fraction) * fraction * (1 - fraction) * (size * size) * (size * size);
+      if (score <= best_score) continue;
       best = j;
       best_score = score;
     }
@@ -191,8 +189,8 @@ class Dive {
     ++later.depth;
     Frame& sooner = stack_[height_++] = later;
     const double below = std::floor(value);
-    static const double up_from = tuned("UP", 0.5);
-    const bool goes_up_first = value - below >= up_from;
+
+    const bool goes_up_first = value - below >= 0.3;
     Frame& up = goes_up_first ? sooner : later;
     Frame& down = goes_up_first ? later : sooner;
     up.set.limits.lower[j] = below + 1;

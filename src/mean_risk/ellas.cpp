@@ -9,10 +9,6 @@ namespace {
 /// (Harris).
 constexpr double sign_tolerance = 1e-12;
 
-double limit_at(const DualPoint& point, Index j) {
-  return point.sides[j] == Side::upper ? point.limits.upper[j] : point.limits.lower[j];
-}
-
 }  // namespace
 
 Ellas::Ellas(const Model& model, const Deadline& deadline)
@@ -42,7 +38,7 @@ void Ellas::resume(DualPoint point, ActiveSet& set) {
 
   model_.risk.multiply(set.w, curved_);
   set.reduced_costs = cost_;
-  add_multiple(set.reduced_costs, model_.beta, curved_);
+  add_multiple(set.reduced_costs, model_.working_beta, curved_);
   for (std::size_t i = 0; i < set.rows.size(); ++i)
     set.rows[i]->add_to(set.reduced_costs, set.prices[i]);
   set.x.resize(n);
@@ -54,7 +50,10 @@ void Ellas::resume(DualPoint point, ActiveSet& set) {
 bool Ellas::find_optimum(ActiveSet& set) {
   const Index n = model_.variables();
   Vector& x = set.x;
-  for (Index j = 0; j < n; ++j) x[j] = set.sides[j] == Side::free ? 0 : limit_at(set, j);
+  for (Index j = 0; j < n; ++j) {
+    const auto sign = static_cast<double>(set.sides[j]);
+    x[j] = std::max(sign, 0.0) * set.limits.upper[j] + std::max(-sign, 0.0) * set.limits.lower[j];
+  }
   activities_.resize(set.rows.size());
   for (std::size_t i = 0; i < set.rows.size(); ++i) activities_[i] = -set.rows[i]->excess(x);
   set.face.reach(activities_, x);
@@ -65,10 +64,10 @@ bool Ellas::find_optimum(ActiveSet& set) {
   for (Index j = 0; j < n; ++j) size += std::abs(x[j]) * model_.risk.deviations()[j];
   const double whole_variance = dot(x, curved_);
   const double variance = whole_variance - set.face.add_newton_step(curved_, x);
-  if (!(variance > 1e-14 * size * size + 1e-24)) return false;
+  if (!(variance > 1e-12 * size * size + 1e-24)) return false;
 
   drift_.assign(n, 0);
-  const double beta = model_.beta;
+  const double beta = model_.working_beta;
   const double spent = set.face.add_newton_step(cost_, drift_) / (beta * beta);
   // Where r is zero the optimum is not attained, and a far point shows what it runs into.
   const double risk = std::sqrt(variance / std::max(1 - spent, 1e-16));
@@ -87,33 +86,31 @@ void Ellas::price_out(const ActiveSet& set) {
   }
 }
 
-Ellas::Blocker Ellas::find_blocker(const ActiveSet& set, double least_rate,
-                                   double full_step) const {
-  // Calls `visit(row, variable, multiplier, fall)` for the multipliers that fall towards zero.
-  const auto for_each_falling = [&](const auto& visit) {
-    for (Index i = 0; i < std::ssize(set.rows); ++i) {
-      if (price_rates_[i] < -least_rate && !set.rows[i]->is_equation)
-        visit(i, -1, set.prices[i], -price_rates_[i]);
-    }
-    for (Index j = 0; j < model_.variables(); ++j) {
-      const auto sign = static_cast<double>(set.sides[j]);
-      if (sign * rates_[j] > least_rate && set.limits.width(j) > 0)
-        visit(-1, j, -sign * set.reduced_costs[j], sign * rates_[j]);
-    }
-  };
+Ellas::Blocker Ellas::find_blocker(const ActiveSet& set, double least_rate, double full_step) {
+  falling_.clear();
   double longest = full_step;
-  for_each_falling([&](Index, Index, double multiplier, double fall) {
-    const double room = std::max(multiplier, 0.0) + sign_tolerance;
-    if (room < longest * fall) longest = room / fall;
-  });
+  const auto consider = [&](Index row, Index variable, double multiplier, double fall) {
+    multiplier = std::max(multiplier, 0.0);
+    falling_.push_back({row, variable, multiplier / fall, fall});
+    longest = std::min(longest, (multiplier + sign_tolerance) / fall);
+  };
+  for (Index i = 0; i < std::ssize(set.rows); ++i) {
+    const double fall = -price_rates_[i];
+    if (set.prices[i] < longest * fall && fall > least_rate && !set.rows[i]->is_equation)
+      consider(i, -1, set.prices[i], fall);
+  }
+  for (Index j = 0; j < model_.variables(); ++j) {
+    const auto sign = static_cast<double>(set.sides[j]);
+    const double multiplier = -sign * set.reduced_costs[j];
+    const double fall = sign * rates_[j];
+    if (multiplier < longest * fall && fall > least_rate && set.limits.width(j) > 0)
+      consider(-1, j, multiplier, fall);
+  }
   Blocker blocker{.step = full_step};
-  if (longest == full_step) return blocker;
-  double steepest = 0;
-  for_each_falling([&](Index row, Index variable, double multiplier, double fall) {
-    if (multiplier > longest * fall || fall <= steepest) return;
-    steepest = fall;
-    blocker = {row, variable, std::max(multiplier, 0.0) / fall};
-  });
+  for (const Blocker& candidate : falling_) {
+    if (longest < full_step && candidate.step <= longest && candidate.fall > blocker.fall)
+      blocker = candidate;
+  }
   return blocker;
 }
 
@@ -140,7 +137,7 @@ bool Ellas::move_to_optimum(ActiveSet& set) {
   if (!find_optimum(set)) return true;
   model_.risk.multiply(best_w_, curved_);
   rates_ = cost_;
-  add_multiple(rates_, model_.beta, curved_);
+  add_multiple(rates_, model_.working_beta, curved_);
   price_out(set);
   add_multiple(price_rates_, -1, set.prices);
   add_multiple(rates_, -1, set.reduced_costs);
@@ -157,7 +154,7 @@ bool Ellas::move_to_optimum(ActiveSet& set) {
 
 std::optional<Ellas::Violated> Ellas::find_violated(ActiveSet& set, Separator& separator) {
   Violated worst;
-  double most = row_tolerance * std::max(1.0, largest_size(set.x));
+  double most = tolerance_at(set.x);
   const double tolerance = most;
   for (const int j : set.face.free()) {
     const double excess = std::max(set.limits.lower[j] - set.x[j], set.x[j] - set.limits.upper[j]);
@@ -210,7 +207,8 @@ double Ellas::dual_value(const ActiveSet& set) {
   double value = 0;
   for (std::size_t i = 0; i < set.rows.size(); ++i) value -= set.prices[i] * set.rows[i]->side;
   for (Index j = 0; j < std::ssize(set.sides); ++j) {
-    if (set.sides[j] != Side::free) value += set.reduced_costs[j] * limit_at(set, j);
+    value += std::min(set.reduced_costs[j] * set.limits.lower[j],
+                      set.reduced_costs[j] * set.limits.upper[j]);
   }
   return value;
 }

@@ -63,6 +63,7 @@ class Ellas {
     Index row = -1;
     Index variable = -1;
     double step = infinity;
+    double fall = 0;  ///< of its multiplier, in a unit step
   };
 
   /// Finds x and its w on the active set. False if x has no risk, for then every dual point is
@@ -77,8 +78,7 @@ class Ellas {
   /// Completes `rates_`, which holds a gradient, to a direction that keeps the dual equation.
   void price_out(const ActiveSet& set);
   /// None, if the full step is possible.
-  [[nodiscard]] Blocker find_blocker(const ActiveSet& set, double least_rate,
-                                     double full_step) const;
+  Blocker find_blocker(const ActiveSet& set, double least_rate, double full_step);
   void advance(ActiveSet& set, double step) const;
   void drop(ActiveSet& set, const Blocker& blocker);
   [[nodiscard]] static double dual_value(const ActiveSet& set);
@@ -88,6 +88,7 @@ class Ellas {
   Vector cost_;  // perturbed, so that ties do not make it cycle
   Index iterations_ = 0;
 
+  std::vector<Blocker> falling_;
   Vector price_rates_;
   Vector rates_;  // of the reduced costs
   Vector best_w_;

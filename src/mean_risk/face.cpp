@@ -72,9 +72,7 @@ void project(const Bundle& vectors, Values gathered, Vector& products) {
 
 void combine(const Bundle& vectors, Values factors, Vector& sum) {
   sum.assign(vectors.length(), 0);
-  for (Index i = 0; i < vectors.count(); ++i) {
-    if (factors[i] != 0) add_multiple(sum, factors[i], vectors[i]);
-  }
+  add_combination(sum, factors, [&](Index i) { return vectors[i]; });
 }
 
 }  // namespace

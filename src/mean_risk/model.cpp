@@ -97,9 +97,9 @@ void Model::scale() {
   // A wide range may be mere slack, so it counts only as far as the objective bears it out.
   for (Index j = 0; j < n; ++j) {
     const double wide = std::max(sizes[j] > 0 ? typical / sizes[j] : 1e3, 1.0);
-    scales[j] = 1 / lp::balancing_factor(std::min(reaches[j], wide));
+    scales[j] = 1 / lp::balancing_factor(std::clamp(reaches[j], 1e-30, wide));
   }
-  for (const Index j : integers) scales[j] = 1;
+  for (const Index j : integers) scales[j] = reaches[j] > 0 ? 1 : scales[j];
   value_scale = lp::balancing_factor(typical);
   const auto is_whole = [](double value) { return value == std::round(value); };
   if (risk.is_zero() && std::ssize(integers) == n && std::ranges::all_of(cost, is_whole))
@@ -114,6 +114,8 @@ void Model::scale() {
     limits.upper[j] /= scales[j];
   }
   beta *= beta_scale;
+  const bool is_huge = std::max(largest_size(limits.lower), largest_size(limits.upper)) > 1e3;
+  working_beta = is_huge ? beta * (1 - 3e-8) : beta;
   risk.scale(risk_scales);
   for (const Cut& equation : given_equations) equations.push_back(make_row(equation, true));
 }

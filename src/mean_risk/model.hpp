@@ -45,6 +45,9 @@ struct Model {
   std::optional<GraphStructure> graph;
 
   std::vector<RowRef> equations;
+  /// What relaxations use. With a huge box it is a little below beta, and the rest of the risk
+  /// outweighs the rounding errors that would be charged against the box.
+  double working_beta = 0;
   Vector scales;           ///< the user's x is these times the scaled one
   double value_scale = 1;  ///< the scaled objective is this times the user's
   double granularity = 0;  ///< every feasible value is a multiple of this, if it is positive

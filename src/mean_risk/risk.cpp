@@ -17,18 +17,21 @@ InputError indefinite(const std::string& evidence) {
   return {"Q", "must be positive semidefinite, but " + evidence};
 }
 
-/// By Demmel's bound on the backward error of Cholesky's method, for a unit diagonal.
-double doubt_about(Matrix correlations) {
-  const Index n = correlations.rows();
-  const double rounding = static_cast<double>(n * (n + 8)) * epsilon;
-  if (has_cholesky_factor(correlations, -rounding)) return 0;
-  for (const double shift : {rounding, 1e-12, 1e-11, 1e-10, 1e-9}) {
-    if (has_cholesky_factor(correlations, shift)) return shift + rounding;
+/// A proven lower bound on the least eigenvalue, or 0. It rests on Demmel's bound on the backward
+/// error of Cholesky's method, for a unit diagonal.
+double definiteness_of(const Matrix& correlations) {
+  const auto n = static_cast<double>(correlations.rows());
+  for (const double least : {1e-4, 1e-9}) {
+    if (has_cholesky_factor(correlations, -least - n * (n + 8) * epsilon)) return least;
   }
-  if (n > 1000) throw indefinite("it has a negative eigenvalue");
-  Vector values(n);
-  find_spectrum(n, correlations.data(), values.data(), nullptr);
-  throw indefinite(
+  return 0;
+}
+
+InputError indefinite(Matrix correlations) {
+  if (correlations.rows() > 1000) return indefinite("it has a negative eigenvalue");
+  Vector values(correlations.rows());
+  find_spectrum(correlations.rows(), correlations.data(), values.data(), nullptr);
+  return indefinite(
       fmt::format("with its diagonal scaled to 1 it has the eigenvalue {:.3g}", values[0]));
 }
 
@@ -38,7 +41,12 @@ Risk::Risk(const Array& Q, Index n) : deviations_(n) {
   if (Q.empty()) return;
   const SparseRows given = sparse_field("Q", Q, n, n, "a row and a column for each of c");
   const SparseRows turned = given.transposed(n);
-  for (Index i = 0; i < n; ++i) {
+  if (given.start == turned.start && given.column == turned.column) {
+    rows_ = given;
+    for (Index e = 0; e < rows_.entries(); ++e)
+      rows_.value[e] = (given.value[e] + turned.value[e]) / 2;
+  }
+  for (Index i = rows_.count(); i < n; ++i) {
     for (const SparseRows* half : {&given, &turned}) {
       half->for_each_in_row(i, [&](Index j, double value) { rows_.add(j, value / 2); });
     }
@@ -61,7 +69,7 @@ void Risk::refresh() {
   largest_deviation_ = largest_size(deviations_);
 }
 
-void Risk::check_semidefinite() {
+std::vector<std::vector<Index>> Risk::coupled_blocks() const {
   const Index n = rows_.count();
   boost::disjoint_sets_with_storage<> blocks(n);
   for_each_entry([&](Index i, Index j, double value) {
@@ -71,38 +79,94 @@ void Risk::check_semidefinite() {
     if (j < i) blocks.union_set(i, j);
   });
   std::vector<std::vector<Index>> members(n);
-  std::vector<Index> place(n);
   for (Index i = 0; i < n; ++i) {
-    std::vector<Index>& block = members[blocks.find_set(i)];
-    place[i] = std::ssize(block);
-    block.push_back(i);
+    if (deviations_[i] > 0) members[blocks.find_set(i)].push_back(i);
   }
-  for (const std::vector<Index>& block : members) {
-    const Index size = std::ssize(block);
-    if (size > largest_block) {
-      throw InputError(
-          "Q", fmt::format("couples {} variables, but may couple at most {}", size, largest_block));
-    }
-    if (size < 2) continue;
-    Matrix correlations(size, size);
-    for (const Index i : block) {
-      rows_.for_each_in_row(i, [&](Index j, double value) {
-        if (value != 0) correlations[place[i]][place[j]] = value / deviations_[i] / deviations_[j];
-      });
-    }
-    doubt_ = std::max(doubt_, doubt_about(std::move(correlations)));
+  std::erase(members, std::vector<Index>());
+  return members;
+}
+
+Matrix Risk::correlations_of(const std::vector<Index>& block) const {
+  const Index size = std::ssize(block);
+  if (size > largest_block) {
+    throw InputError(
+        "Q", fmt::format("couples {} variables, but may couple at most {}", size, largest_block));
   }
+  Matrix correlations(size, size);
+  for (Index k = 0; k < size; ++k) {
+    auto place = block.begin();
+    rows_.for_each_in_row(block[k], [&](Index j, double value) {
+      if (value == 0) return;
+      place = std::find(place, block.end(), j);
+      correlations[k][place - block.begin()] = value / deviations_[block[k]] / deviations_[j];
+    });
+  }
+  return correlations;
+}
+
+void Risk::check_semidefinite() {
+  const std::vector<std::vector<Index>> blocks = coupled_blocks();
+  double least = 0.99;
+  for (const std::vector<Index>& block : blocks) {
+    if (block.size() > 1 && least > 0)
+      least = std::min(least, definiteness_of(correlations_of(block)));
+  }
+  firmness_ = std::sqrt(least / static_cast<double>(rows_.count() + 1));
+  if (least > 0) return;
+  for (const std::vector<Index>& block : blocks) add_root(block);
+}
+
+// Cholesky's method with the largest pivots first, until only rounding is left.
+void Risk::add_root(const std::vector<Index>& block) {
+  Matrix left = correlations_of(block);
+  const Index size = left.rows();
+  double rounding = 8 * epsilon;
+  for (Vector row(size);; rounding += 2 * epsilon) {
+    Index pivot = 0;
+    for (Index k = 0; k < size; ++k) pivot = left[k][k] > left[pivot][pivot] ? k : pivot;
+    if (!(left[pivot][pivot] > 100 * rounding)) break;
+    for (Index k = 0; k < size; ++k) {
+      row[k] = std::clamp(left[pivot][k] / std::sqrt(left[pivot][pivot]), -1.001, 1.001);
+      root_.add(block[k], row[k] * deviations_[block[k]]);
+    }
+    root_.end_row();
+    for (Index k = 0; k < size; ++k) add_multiple(left[k], -row[k], row);
+  }
+  const double error = largest_size(left.values());
+  if (!(error <= 1e-9)) throw indefinite(correlations_of(block));
+  doubt_ = std::max(doubt_, error + rounding);
+}
+
+double Risk::linearise(Values w, Vector& slopes) const {
+  const double rounding = static_cast<double>(w.size() + 8) * epsilon;
+  double reach = 1;
+  double square = 0;
+  if (root_.count() > 0) {
+    // Here w can be huge along directions of no risk, which its image under the root is not.
+    slopes.assign(w.size(), 0);
+    for (Index k = 0; k < root_.count(); ++k) {
+      const double part = root_.dot(k, w);
+      square += part * part;
+      root_.for_each_in_row(k, [&](Index j, double value) { slopes[j] += part * value; });
+    }
+  } else {
+    multiply(w, slopes);
+    square = dot(w, slopes);
+    // No entry of Q is above the product of two deviations.
+    for (std::size_t j = 0; j < w.size(); ++j) reach += std::abs(w[j]) * deviations_[j];
+  }
+  const double factor =
+      1 / std::sqrt(std::max(square + 2 * rounding * (square + reach * reach), 1.0));
+  for (double& slope : slopes) slope *= factor;
+  return 2 * rounding * reach + std::sqrt(doubt_);
 }
 
 void Risk::multiply(Values x, Vector& product) const {
   product.assign(x.size(), 0);
+  if (dense_.rows() > 0) return add_combination(product, x, [&](Index j) { return dense_[j]; });
   for (Index j = 0; j < rows_.count(); ++j) {
-    if (x[j] == 0) continue;
-    if (dense_.rows() > 0) {
-      add_multiple(product, x[j], dense_[j]);
-    } else {
+    if (x[j] != 0)
       rows_.for_each_in_row(j, [&](Index i, double value) { product[i] += x[j] * value; });
-    }
   }
 }
 
@@ -114,6 +178,7 @@ double Risk::deviation_of(Values x) const {
 
 void Risk::scale(Values factors) {
   rows_.scale(factors, factors);
+  root_.scale(Vector(root_.count(), 1), factors);
   refresh();
 }
 

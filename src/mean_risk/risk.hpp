@@ -17,12 +17,15 @@ class Risk {
   [[nodiscard]] bool is_zero() const { return largest_deviation_ == 0; }
   /// The roots of the diagonal.
   [[nodiscard]] const Vector& deviations() const { return deviations_; }
-  /// Q plus this times its diagonal is proved to be semidefinite.
-  [[nodiscard]] double doubt() const { return doubt_; }
+  /// sqrt(x'Qx) is proved to be at least this times deviations'|x|.
+  [[nodiscard]] double firmness() const { return firmness_; }
 
   /// product = Qx, in time that follows the entries of x that are not zero.
   void multiply(Values x, Vector& product) const;
   [[nodiscard]] double deviation_of(Values x) const;
+  /// Finds slopes near Qw, or shorter if w'Qw is above 1, and returns an error for which
+  /// sqrt(x'Qx) >= slopes'x - error * deviations'|x| everywhere.
+  double linearise(Values w, Vector& slopes) const;
   /// Calls `visit(i, j, value)` for the entries that are not zero.
   template <class Visit>
   void for_each_entry(const Visit& visit) const {
@@ -34,13 +37,19 @@ class Risk {
   void scale(Values factors);
 
  private:
+  [[nodiscard]] std::vector<std::vector<Index>> coupled_blocks() const;
+  [[nodiscard]] Matrix correlations_of(const std::vector<Index>& block) const;
   void check_semidefinite();
+  void add_root(const std::vector<Index>& block);
   void refresh();
 
   SparseRows rows_;
   Matrix dense_;  // a copy, if that is faster
   Vector deviations_;
   double largest_deviation_ = 0;
+  double firmness_ = 0;
+  // If Q is singular, root'root differs from it by at most `doubt` in any correlation.
+  SparseRows root_;
   double doubt_ = 0;
 };
 

@@ -71,7 +71,7 @@ class Rounding {
     Vector x = tidied(model_, point, model_.limits);
     for (const Index j : model_.integers) x[j] = std::round(x[j]);
     const double value = model_.value_at(x);
-    const double tolerance = row_tolerance * std::max(1.0, largest_size(x));
+    const double tolerance = tolerance_at(x);
     if (!(value < best_value_) || separator_.worst_near(x, tolerance) ||
         separator_.worst_of_all(x, model_.limits, tolerance))
       return;

@@ -8,7 +8,9 @@
 namespace quadbound::mean_risk {
 
 /// A row counts as met if its excess, times its weight, is at most this.
-inline constexpr double row_tolerance = 1e-9;
+inline double tolerance_at(Values x) {
+  return 1e-9 + 1e-13 * largest_size(x);
+}
 
 /// A row on the scaled variables, with a length near 1.
 struct Row {

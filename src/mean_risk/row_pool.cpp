@@ -58,12 +58,9 @@ const RowRef& RowPool::take(Index source) {
 
 void RowPool::measure(Values x, Vector& excesses) const {
   excesses = offsets_;
-  if (columns_.empty()) {
-    for (Index k = 0; k < size(); ++k) excesses[k] = row(k)->weight * row(k)->excess(x);
-  }
-  for (std::size_t j = 0; j < columns_.size(); ++j) {
-    if (x[j] != 0) add_multiple(excesses, x[j], columns_[j]);
-  }
+  if (!columns_.empty())
+    return add_combination(excesses, x, [&](Index j) { return Values(columns_[j]); });
+  for (Index k = 0; k < size(); ++k) excesses[k] = row(k)->weight * row(k)->excess(x);
 }
 
 std::optional<std::vector<std::vector<RowRef>>> RowPool::scan(std::span<const Vector> points,
@@ -86,7 +83,7 @@ std::optional<std::vector<std::vector<RowRef>>> RowPool::scan(std::span<const Ve
       return std::pair(a.excess, -a.row) > std::pair(b.excess, -b.row);
     });
     // Twice the tolerance, so that no row is met there and violated here through rounding alone.
-    const double tolerance = 2 * row_tolerance * std::max(1.0, largest_size(points[k]));
+    const double tolerance = 2 * tolerance_at(points[k]);
     for (auto found = first; found != last && found->excess > tolerance; ++found) {
       violated[k].push_back(take(static_cast<Index>(found->row)));
     }

@@ -6,11 +6,6 @@
 namespace quadbound::mean_risk {
 namespace {
 
-double tunes(const char* name, double value) {
-  const char* t = std::getenv(name);
-  return t ? std::atof(t) : value;
-}
-
 class DiveBrancher final : public tree::Brancher<Node> {
  public:
   DiveBrancher(Search& search, Command command)
@@ -50,12 +45,13 @@ class DiveBrancher final : public tree::Brancher<Node> {
 
     tree::Expansion<Node> expansion;
     std::vector<Candidate> candidates;
+    std::vector<Vector> samples;
     std::vector<Index> used_rows;
     Index nodes = 0;
     for (DiveReport& report : reports) {
       std::ranges::move(report.expansion.open, std::back_inserter(expansion.open));
       std::ranges::move(report.candidates, std::back_inserter(candidates));
-      if (!report.sample.empty()) samples_.push_back(std::move(report.sample));
+      if (!report.sample.empty()) samples.push_back(std::move(report.sample));
       used_rows.insert(used_rows.end(), report.used_rows.begin(), report.used_rows.end());
       expansion.settled = std::min(expansion.settled, report.expansion.settled);
       for (const auto& [step, rise] : report.rises) costs_.record(step, rise);
@@ -64,7 +60,7 @@ class DiveBrancher final : public tree::Brancher<Node> {
       search_.iterations += report.iterations;
     }
     pool_.age(used_rows);
-    examine(std::move(candidates), expansion);
+    examine(std::move(candidates), std::move(samples), expansion);
     search_.bracket.count_nodes(nodes - count);  // the tree counts one for each dive
     return expansion;
   }
@@ -72,29 +68,37 @@ class DiveBrancher final : public tree::Brancher<Node> {
  private:
   [[nodiscard]] Index budget(Index dives) const {
     const Index done = search_.bracket.nodes();
-    static const Index most = tunes("BUDGET", 300);
-    const Index usual = std::clamp<Index>(done / 16, 50, most);
+
+    const Index usual = std::clamp<Index>(done / 16, 50, 300);
     const std::optional<Index>& limit = search_.options.node_limit;
     return limit ? std::min(usual, divide_up(*limit - done, dives)) : usual;
   }
 
-  /// Scans all of A for the candidates, and for the samples when that is cheap beside the dives.
-  void examine(std::vector<Candidate> candidates, tree::Expansion<Node>& expansion) {
-    std::vector<Vector> points;
-    for (const Candidate& candidate : candidates) points.push_back(candidate.x);
-    static const double ratio = tunes("RATIO", 2000);
-    const bool has_earned_scan =
-        static_cast<double>(search_.iterations - iterations_at_scan_) * ratio >
-        static_cast<double>(pool_.scan_work());
-    const Index wanted = 8 * (divide_up(std::ssize(points), 8) + (has_earned_scan ? 1 : 0));
-    for (; !samples_.empty() && std::ssize(points) < wanted; samples_.pop_back())
-      points.push_back(std::move(samples_.back()));
-    samples_.clear();
-    if (has_earned_scan) iterations_at_scan_ = search_.iterations;
-    search_.has_used_backend = !pool_.is_complete();
+  /// The candidates, and samples for the lanes that they leave idle. Samples get a pass of their
+  /// own once the dives have done a few times its work.
+  std::vector<Vector> points_to_scan(const std::vector<Candidate>& candidates,
+                                     std::vector<Vector> samples) {
+    constexpr Index lanes = 8;
+    constexpr Index entries_for_an_iteration = 2000;
+    std::vector<Vector> points(candidates.size());
+    std::ranges::transform(candidates, points.begin(), &Candidate::x);
+    const bool has_earned_pass =
+        (search_.iterations - iterations_at_pass_) * entries_for_an_iteration > pool_.scan_work();
+    if (has_earned_pass) iterations_at_pass_ = search_.iterations;
+    const Index wanted = lanes * (divide_up(std::ssize(points), lanes) + (has_earned_pass ? 1 : 0));
+    for (Vector& sample : samples) {
+      if (std::ssize(points) < wanted) points.push_back(std::move(sample));
+    }
+    return points;
+  }
 
-    static const Index each = tunes("EACH", 8);
-    const auto violated = pool_.scan(points, points.size() <= 2 ? 4 * model_.variables() : each);
+  void examine(std::vector<Candidate> candidates, std::vector<Vector> samples,
+               tree::Expansion<Node>& expansion) {
+    constexpr Index few_rows = 12;
+    const std::vector<Vector> points = points_to_scan(candidates, std::move(samples));
+    const bool is_near_root = search_.bracket.nodes() < 20;
+    auto violated = pool_.scan(points, is_near_root ? 4 * model_.variables() : few_rows);
+    search_.has_used_backend = !pool_.is_complete();
     for (std::size_t k = 0; k < candidates.size(); ++k) {
       auto& [x, is_whole, region] = candidates[k];
       const bool passes = violated && (*violated)[k].empty();
@@ -105,12 +109,9 @@ class DiveBrancher final : public tree::Brancher<Node> {
         expansion.settle(region->bound, region->bound);
         continue;
       }
-      if (violated)
-        region->node.violated.assign(
-            (*violated)[k].begin(),
-            (*violated)[k].begin() + std::min<Index>(std::ssize((*violated)[k]), 8));
-      // The root branches once its point has passed.
-      if (passes) ++region->node.depth;
+      if (passes) ++region->node.depth;  // so that the root now branches
+      if (violated) region->node.violated = std::move((*violated)[k]);
+      region->node.violated.resize(std::min<std::size_t>(region->node.violated.size(), few_rows));
       expansion.open.push_back(std::move(*region));
     }
   }
@@ -121,8 +122,8 @@ class DiveBrancher final : public tree::Brancher<Node> {
   RowPool pool_;
   tree::PseudoCosts costs_;
   std::mutex user_turns_;
-  std::vector<Vector> samples_;
-  Index iterations_at_scan_ = 0;
+
+  Index iterations_at_pass_ = 0;
 };
 
 }  // namespace

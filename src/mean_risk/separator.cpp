@@ -3,13 +3,9 @@
 namespace quadbound::mean_risk {
 namespace {
 
-double tune(const char* name, double value) {
-  const char* t = std::getenv(name);
-  return t ? std::atof(t) : value;
-}
-const std::size_t most_recent_rows = tune("RECENT", 24);
+constexpr std::size_t most_recent_rows = 16;
 /// That one search adds, and so fewer than it takes to push out the worst of them.
-const Index most_new_rows = tune("NEW", 6);
+constexpr Index most_new_rows = 6;
 
 }  // namespace
 
@@ -43,7 +39,7 @@ void Separator::remember(RowRef row) {
   oldest_ = (oldest_ + 1) % most_recent_rows;
 }
 
-void Separator::search_pool(Values x, double tolerance) {
+bool Separator::search_pool(Values x, double tolerance) {
   sources_.pool.measure(x, excesses_);
   const std::size_t first = used.size();
   for (Index k = 0; k < std::ssize(excesses_); ++k) {
@@ -56,6 +52,7 @@ void Separator::search_pool(Values x, double tolerance) {
       [&](Index a, Index b) { return std::pair(excesses_[a], b) > std::pair(excesses_[b], a); });
   for (const Index k : violated.first(kept)) remember(sources_.pool.row(k));
   used.resize(first + kept);
+  return kept > 0;
 }
 
 void Separator::remember_violated(const std::vector<Cut>& cuts, Values x, double tolerance) {
@@ -72,11 +69,11 @@ void Separator::remember_violated(const std::vector<Cut>& cuts, Values x, double
 
 RowRef Separator::worst_of_all(Values x, const Box& limits, double tolerance) {
   const Model& model = sources_.model;
-  if (const std::size_t before = used.size(); search_pool(x, tolerance), used.size() > before) {
+  if (search_pool(x, tolerance)) {
     if (RowRef row = worst_near(x, tolerance)) return row;
   }
   if (model.graph && model.graph->can_have_cycles()) {
-    const std::vector<Cut> cuts = model.graph->separate(x, is_thorough);
+    const std::vector<Cut> cuts = model.graph->separate(x);
     remember_violated(cuts, x, tolerance);
     if (RowRef row = cuts.empty() ? nullptr : worst_near(x, tolerance)) return row;
   }

@@ -27,12 +27,11 @@ class Separator {
   RowRef worst_of_all(Values x, const Box& limits, double tolerance);
   void remember(RowRef row);
 
-  /// Whether fractional points get the graph's exact separation, and not only its quick one.
-  bool is_thorough = true;
   std::vector<Index> used;  ///< places in the pool
 
  private:
-  void search_pool(Values x, double tolerance);
+  /// True if it has found some.
+  bool search_pool(Values x, double tolerance);
   void remember_violated(const std::vector<Cut>& cuts, Values x, double tolerance);
 
   RowSources sources_;

@@ -62,7 +62,7 @@ double violation_at(const Model& model, const Vector& x) {
   if (worst > 1e-6) return worst;  // oracles may count on all that
 
   std::vector<Cut> cuts = problem.oracle ? problem.oracle(x) : std::vector<Cut>();
-  if (model.graph) std::ranges::move(model.graph->separate(x, false), std::back_inserter(cuts));
+  if (model.graph) std::ranges::move(model.graph->separate(x), std::back_inserter(cuts));
   for (const Cut& cut : cuts) {
     check_cut(cut, model.variables());
     worst = std::max(worst, excess_of(cut, x).above());
@@ -85,9 +85,9 @@ Result run(const Problem& problem, const Options& options, Command command,
   const tree::Frame frame(options, open);
   require_known("method", "method", options.method, {"auto", "ellas"});
   require_steps(options, {"reduced-costs", "pseudo-costs", "rounding"});
-  Model model(problem, frame.resources().threads);
-  const Risk risk = model.risk;
-  const double largest = model.largest_coefficient();
+  const Model original(problem, frame.resources().threads);
+  const double largest = original.largest_coefficient();
+  Model model = original;
   model.scale();
   const tree::Units units{model.value_scale, std::min(largest, 1 / model.value_scale),
                           1 / model.value_scale};
@@ -96,10 +96,14 @@ Result run(const Problem& problem, const Options& options, Command command,
   tree::run_guarded([&] { run_search(search, command); }, search.bracket, result);
 
   std::optional<double> objective;
-  if (!search.incumbent.empty()) {
+  if (!search.incumbent.empty() && violation_at(original, model.to_user(search.incumbent)) > 1e-6) {
+    search.bracket.note_obstacle(Status::numerical_failure);
+    result.warnings.emplace_back(
+        "the best point was dropped, because it is feasible only in scaled units");
+  } else if (!search.incumbent.empty()) {
     const Vector& x = result.solution.x = model.to_user(search.incumbent);
     result.mean = dot(problem.c, x);
-    result.standard_deviation = risk.deviation_of(x);
+    result.standard_deviation = original.risk.deviation_of(x);
     if (model.graph) result.route = model.graph->route_of(x);
     objective = result.mean + problem.beta * result.standard_deviation;
   }

@@ -20,7 +20,7 @@ target_link_libraries(quadbound_harness_host PUBLIC quadbound_harness_headers PR
 
 set_source_files_properties(failure_test.cpp harness_fixture.cpp hardware_fixture.cpp
   PROPERTIES COMPILE_OPTIONS "${quick_to_compile}")
-add_library(quadbound_gpu_cases OBJECT backend_test.cpp conic_test.cpp solve_test.cpp)
+add_library(quadbound_gpu_cases OBJECT backend_test.cpp conic_test.cpp row_scan_test.cpp solve_test.cpp)
 target_compile_options(quadbound_gpu_cases PRIVATE ${quick_to_compile})
 target_link_libraries(quadbound_gpu_cases PUBLIC quadbound_test_support)
 

@@ -6,9 +6,9 @@
 
 #include "cuda/fixture.hpp"
 #include "qcqp/solve.hpp"
+#include "support/claims.hpp"
 #include "support/conic_programs.hpp"
 #include "support/qcqps.hpp"
-#include "support/worst_cases.hpp"
 #include "worst_case/solve.hpp"
 
 namespace quadbound::test {

@@ -171,6 +171,27 @@ TEST_CASE_METHOD(OnHarness,
   CHECK(harness::record().sparse_products == 6);  // three batches of two rounds
 }
 
+TEST_CASE_METHOD(OnHarness, "under auto, a scan of rows goes on on the CPU whichever call fails") {
+  const std::vector<double> numbers{1, 2, 3, 4};
+  std::vector<std::string> warnings;
+  const auto excess_after = [&](const harness::Settings& settings) {
+    restart(settings);
+    warnings.clear();
+    const auto backend =
+        make_automatic_backend(open_cpu({}), [&] { return open(); }, warnings, {0, 0});
+    WorstRow worst{};
+    backend->scanner_of({1, numbers, nullptr, numbers, numbers})
+        ->scan({&numbers[2], 1}, {&worst, 1}, Deadline());
+    return worst.excess;
+  };
+  REQUIRE((excess_after({}) == 32 && warnings.empty()));
+  for (Index failing = harness::record().calls; failing-- > 0;) {
+    CAPTURE(failing);
+    CHECK(excess_after({.failing_call = failing, .failure_is_sticky = failing % 2 == 0}) == 32);
+    CHECK(warnings.size() == 1);
+  }
+}
+
 TEST_CASE_METHOD(OnHarness, "a failed allocation halves a batch of nodes") {
   const stqp::Problem problem = pentagon_tree({{1, 5}, {2}}, 1);
   const Options options{.gap = 2e-3, .method = "dnn-search", .starts = 1};

@@ -46,20 +46,29 @@ TEST_CASE("version 1: every format of a QCQP gives the same problem") {
 
 TEST_CASE("version 1: the results of the other kinds still fit their problems") {
   for (const std::string name : {"mixed", "blending", "trades", "trades.shock", "budget", "banks",
-                                 "named", "hiring", "sites"}) {
+                                 "named", "hiring", "sites", "knapsack", "grid", "roads"}) {
     const std::string problem = name.substr(0, name.find('.')) + ".json";
     CHECK_THAT(run_program({"check", version_1(problem), version_1(name + ".result.json")}).out,
                Catch::Contains("has the stated value"));
   }
 }
 
-TEST_CASE("version 1: the worst-case generators still write the same files") {
+TEST_CASE("version 1: a TSPLIB file's result still fits it") {
+  CHECK(run_program({"check", version_1("cities.tsp"), version_1("cities.result.json")}).status ==
+        0);
+}
+
+TEST_CASE("version 1: the other generators still write the same files") {
   const Scratch scratch;
   run_program({"generate", "systemic-risk", "--banks=4", "--factors=2", "--norm=inf", "--seed=2",
                "--output", scratch / "banks.json"});
   run_program({"generate", "location-transport", "--facilities=3", "--customers=2", "--factors=2",
                "--norm=1.5", "--seed=2", "--output", scratch / "sites.json"});
-  for (const char* name : {"banks.json", "sites.json"})
+  run_program({"generate", "mean-risk", "--family=binary", "--size=6", "--rows=3", "--epsilon=0.4",
+               "--seed=2", "--output", scratch / "knapsack.json"});
+  run_program({"generate", "mean-risk", "--family=path", "--size=2", "--seed=2", "--output",
+               scratch / "grid.json"});
+  for (const char* name : {"banks.json", "sites.json", "knapsack.json", "grid.json"})
     CHECK(contents_of(scratch / name) == contents_of(version_1(name)));
 }
 

@@ -9,6 +9,7 @@
 
 #include "qcqp/validate.hpp"
 #include "support/files.hpp"
+#include "support/mean_risks.hpp"
 #include "support/qcqps.hpp"
 #include "support/trees.hpp"
 #include "support/worst_cases.hpp"
@@ -47,6 +48,7 @@ TEST_CASE("the library prints nothing, on success, at a limit or on an error") {
           for (int seed = 0; seed < 20; ++seed) solve(to_problem(in_disguise(tiny_qcqp(seed))));
           solve(from_lp("Min x + [ -2 x*y ]/2"));
           for (int seed = 0; seed < 10; ++seed) solve(tiny_location(seed));
+          for (int seed = 0; seed < 10; ++seed) solve(tiny_graph(seed));
           input_error_of([] { stqp::solve({}); });
           input_error_of([] { stqp::read("absent.json"); });
         }).empty());

@@ -65,4 +65,29 @@ void check_identical(const stqp::Result& left, const stqp::Result& right) {
   }
 }
 
+void check_holds(const Summary& result, const Options& options, double optimum) {
+  CAPTURE(to_string(result.status), result.objective.value_or(NAN), result.bound.value_or(NAN),
+          optimum);
+  const double sign = result.sense == Sense::min ? 1 : -1;
+  const double size = std::isfinite(optimum) ? 1 + std::abs(optimum) : 0;
+  if (result.objective) CHECK(sign * *result.objective >= sign * optimum - 1e-5 * size);
+  if (result.bound)
+    CHECK(sign * *result.bound <= sign * optimum + (result.certified ? 1e-11 : 1e-7) * size);
+  if (result.status == Status::infeasible) CHECK(sign * optimum == infinity);
+  if (result.status == Status::unbounded) CHECK(sign * optimum == -infinity);
+  if (result.status == Status::optimal) {
+    CHECK((result.gap.value() <= options.gap ||
+           std::abs(*result.objective - *result.bound) <= options.abs_gap.value_or(1e-6)));
+  }
+}
+
+void check_closes(const Summary& result, const Options& options, double optimum) {
+  check_holds(result, options, optimum);
+  const bool is_unbounded = optimum == (result.sense == Sense::min ? -infinity : infinity);
+  CAPTURE(result.objective.value_or(NAN), result.bound.value_or(NAN), optimum);
+  CHECK(to_string(result.status) == (std::isfinite(optimum) ? "optimal"
+                                     : is_unbounded         ? "unbounded"
+                                                            : "infeasible"));
+}
+
 }  // namespace quadbound::test

@@ -20,6 +20,11 @@ void check_consistent(const stqp::Problem& problem, const Options& options,
 void check_bracket(const stqp::Problem& problem, const Options& options, const stqp::Result& result,
                    double optimum, double tolerance = 1e-11);
 
+/// Checks that the figures hold the optimum between them, and that the status is honest.
+void check_holds(const Summary& result, const Options& options, double optimum);
+/// The same, and that the solve has ended with a proof.
+void check_closes(const Summary& result, const Options& options, double optimum);
+
 /// Checks that two results are the same to the bit, apart from their time.
 void check_identical(const stqp::Result& left, const stqp::Result& right);
 

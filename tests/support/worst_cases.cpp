@@ -2,60 +2,14 @@
 
 #include <bit>
 
-#include <catch2/catch.hpp>
-
-#include "core/dense.hpp"
-#include "core/random.hpp"
 #include "lp/simplex.hpp"
+#include "support/draws.hpp"
 
 namespace quadbound::test {
 namespace {
 
-Matrix as_matrix(const Array& array) {
-  return {array.shape()[0], array.shape()[1], array.to_dense()};
-}
-
-Array as_array(const Matrix& matrix) {
-  return {{matrix.rows(), matrix.columns()}, matrix.values()};
-}
-
 double norm_for(int seed) {
   return std::array{2.0, infinity, 1.0, 2.0, 1.3, infinity, 4.0}[seed % 7];
-}
-
-class Draws {
- public:
-  explicit Draws(int seed) : random_(seed, 5), is_whole_(seed % 2 == 0) {}
-
-  Index size(Index least, Index most) { return least + random_.below(most - least + 1); }
-  Vector vector(Index count, double least, double most) {
-    Vector values(count);
-    for (double& value : values) {
-      value = random_.between(least, most);
-      if (is_whole_) value = std::round(value);
-    }
-    return values;
-  }
-  Matrix matrix(Index rows, Index columns, double least, double most) {
-    return {rows, columns, vector(rows * columns, least, most)};
-  }
-  Vector units(Index count) {
-    Vector values(count);
-    for (double& value : values) value = std::pow(10, random_.between(-6, 6));
-    return values;
-  }
-
- private:
-  Random random_;
-  bool is_whole_;
-};
-
-Array rescaled(const Array& array, const Vector& rows, const Vector& columns) {
-  Matrix matrix = as_matrix(array);
-  for (Index i = 0; i < matrix.rows(); ++i) {
-    for (Index j = 0; j < matrix.columns(); ++j) matrix[i][j] *= rows[i] * columns[j];
-  }
-  return as_array(matrix);
 }
 
 void rescale(Vector& values, const Vector& factors) {
@@ -325,31 +279,6 @@ std::optional<double> optimum_by_enumeration(const tsaro::Problem& problem) {
     if (found.outcome == lp::Outcome::optimal) best = std::min(best, dot(program.cost, found.x));
   }
   return best < -1e-4 * huge ? -infinity : best;
-}
-
-void check_holds(const Summary& result, const Options& options, double optimum) {
-  CAPTURE(to_string(result.status), result.objective.value_or(NAN), result.bound.value_or(NAN),
-          optimum);
-  const double sign = result.sense == Sense::min ? 1 : -1;
-  const double size = std::isfinite(optimum) ? 1 + std::abs(optimum) : 0;
-  if (result.objective) CHECK(sign * *result.objective >= sign * optimum - 1e-5 * size);
-  if (result.bound)
-    CHECK(sign * *result.bound <= sign * optimum + (result.certified ? 1e-11 : 1e-7) * size);
-  if (result.status == Status::infeasible) CHECK(sign * optimum == infinity);
-  if (result.status == Status::unbounded) CHECK(sign * optimum == -infinity);
-  if (result.status == Status::optimal) {
-    CHECK((result.gap.value() <= options.gap ||
-           std::abs(*result.objective - *result.bound) <= options.abs_gap.value_or(1e-6)));
-  }
-}
-
-void check_closes(const Summary& result, const Options& options, double optimum) {
-  check_holds(result, options, optimum);
-  const bool is_unbounded = optimum == (result.sense == Sense::min ? -infinity : infinity);
-  CAPTURE(result.objective.value_or(NAN), result.bound.value_or(NAN), optimum);
-  CHECK(to_string(result.status) == (std::isfinite(optimum) ? "optimal"
-                                     : is_unbounded         ? "unbounded"
-                                                            : "infeasible"));
 }
 
 }  // namespace quadbound::test

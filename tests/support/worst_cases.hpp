@@ -28,11 +28,6 @@ std::optional<double> optimum_by_enumeration(const wclo::Problem& problem);
 /// Infinite if infeasible, and minus infinity if unbounded. Integers must be at most 2.
 std::optional<double> optimum_by_enumeration(const tsaro::Problem& problem);
 
-/// Checks that the figures hold the optimum between them, and that the status is honest.
-void check_holds(const Summary& result, const Options& options, double optimum);
-/// The same, and that the solve has ended with a proof.
-void check_closes(const Summary& result, const Options& options, double optimum);
-
 template <class Problem, class Result>
 bool has_stated_value(const Problem& problem, const Result& result, double tolerance) {
   if (result.solution.u.empty()) return !result.objective;

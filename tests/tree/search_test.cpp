@@ -45,7 +45,7 @@ struct Bisection final : tree::Brancher<Interval> {
   Fault fault;
 };
 
-Summary search(const Options& options, const std::vector<Bisection::Fault>& faults,
+Summary bisect(const Options& options, const std::vector<Bisection::Fault>& faults,
                double memory = 1e9) {
   const Deadline deadline(options.time_limit, options.stop);
   tree::Bracket bracket(options, {}, deadline);
@@ -64,7 +64,7 @@ Summary search(const Options& options, const std::vector<Bisection::Fault>& faul
 using enum Bisection::Fault;
 
 TEST_CASE("the search closes the gap and keeps the bounds of what it pruned") {
-  const Summary summary = search({}, {none});
+  const Summary summary = bisect({}, {none});
   CHECK(summary.status == Status::optimal);
   CHECK(summary.bound <= 1 + 1e-15);
   CHECK(summary.objective > 1);
@@ -72,27 +72,27 @@ TEST_CASE("the search closes the gap and keeps the bounds of what it pruned") {
 }
 
 TEST_CASE("an empty queue with an open gap is not optimal") {
-  const Summary summary = search({}, {gives_up});
+  const Summary summary = bisect({}, {gives_up});
   CHECK(summary.status == Status::feasible);
   CHECK(summary.bound == Approx(0.95));
 }
 
 TEST_CASE("a bound that is not a number prunes nothing") {
-  const Summary summary = search({.node_limit = 50}, {nan_bounds});
+  const Summary summary = bisect({.node_limit = 50}, {nan_bounds});
   CHECK(summary.status == Status::feasible);
   CHECK(summary.nodes >= 50);
   CHECK_FALSE(summary.bound);
 }
 
 TEST_CASE("a search that gets nowhere does not hold up another") {
-  const Summary alone = search({}, {none});
-  const Summary together = search({.node_limit = 1000}, {nan_bounds, none});
+  const Summary alone = bisect({}, {none});
+  const Summary together = bisect({.node_limit = 1000}, {nan_bounds, none});
   CHECK(together.status == Status::optimal);
   CHECK(together.nodes < 2 * alone.nodes);
 }
 
 TEST_CASE("a full queue ends the search with a valid bound") {
-  const Summary summary = search({}, {none}, 200);
+  const Summary summary = bisect({}, {none}, 200);
   CHECK(summary.status == Status::memory_limit);
   CHECK(summary.bound <= 1);
 }

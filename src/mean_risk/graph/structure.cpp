@@ -84,14 +84,13 @@ bool GraphStructure::can_be_feasible() const {
               .empty();
 }
 
-std::vector<Cut> GraphStructure::separate(Values x, bool is_thorough) const {
+std::vector<Cut> GraphStructure::separate(Values x) const {
   if (!can_have_cycles_) return {};
   const Graph& graph = *graph_;
   const bool is_tour = graph.type == Structure::tour;
   std::vector<NodeSet> sets = quick_subtours(graph.nodes, graph.edges, x);
   // A set and its complement give a tour the same cut, so one node can stay out.
-  if (sets.empty() && is_thorough)
-    sets = exact_subtours(graph.nodes, graph.edges, x, is_tour ? 0 : -1);
+  if (sets.empty()) sets = exact_subtours(graph.nodes, graph.edges, x, is_tour ? 0 : -1);
 
   constexpr std::size_t most_cuts = 8;
   sets.resize(std::min(sets.size(), most_cuts));

@@ -22,9 +22,8 @@ class GraphStructure {
 
   /// Whether a whole x can meet the equations and still be infeasible.
   [[nodiscard]] bool can_have_cycles() const { return can_have_cycles_; }
-  /// For a point that meets the equations. Unless it is thorough, it may miss a fractional point's
-  /// cuts.
-  [[nodiscard]] std::vector<Cut> separate(Values x, bool is_thorough) const;
+  /// For a point that meets the equations.
+  [[nodiscard]] std::vector<Cut> separate(Values x) const;
 
   /// A cheap feasible x, or nothing.
   [[nodiscard]] Vector optimise(Values costs) const;

@@ -97,7 +97,24 @@ std::vector<NodeSet> quick_subtours(Index nodes, std::span<const Edge> edges, Va
 std::vector<NodeSet> exact_subtours(Index nodes, std::span<const Edge> edges, Values x,
                                     Index outside) {
   const Shrunk shrunk = shrink(nodes, support_of(edges, x, outside));
-  if (shrunk.links.empty()) return {};
+  std::vector<NodeSet> sets;
+  const auto consider = [&](const std::vector<bool>& is_chosen) {
+    double excess = 1;
+    for (Index group = 0; group < nodes; ++group)
+      excess -= is_chosen[group] ? shrunk.weights[group] : 0;
+    for (const Link& link : shrunk.links)
+      excess += is_chosen[link.from] && is_chosen[link.to] ? link.value : 0;
+    if (excess <= least_excess) return;
+    NodeSet& set = sets.emplace_back(nodes);
+    for (Index node = 0; node < nodes; ++node) set[node] = is_chosen[shrunk.group_of[node]];
+  };
+  for (Index group = 0; group < nodes; ++group) {
+    if (shrunk.group_of[group] != group || shrunk.weights[group] >= 1 - least_excess) continue;
+    std::vector<bool> alone(nodes);
+    alone[group] = true;
+    consider(alone);
+  }
+  if (shrunk.links.empty() || !sets.empty()) return sets;
   const auto whole = [](double value) { return std::llround(value * 1e7); };
   const Index source = nodes;
   const Index sink = nodes + 1;
@@ -118,20 +135,11 @@ std::vector<NodeSet> exact_subtours(Index nodes, std::span<const Edge> edges, Va
     network.add_arc(group, sink, std::max<Index>(charge, 0));
   }
 
-  std::vector<NodeSet> sets;
   for (std::size_t k = 0; k + 1 < first_arcs.size() && sets.size() < 3; ++k) {
     network.set_capacity(first_arcs[k], forced);
-    const std::vector<bool> is_chosen = network.minimum_cut(source, sink);
+    consider(network.minimum_cut(source, sink));
     network.set_capacity(first_arcs[k], 0);
     network.set_capacity(first_arcs[k] + 1, forced);  // later sets do without it
-    double excess = 1;
-    for (Index group = 0; group < nodes; ++group)
-      excess -= is_chosen[group] ? shrunk.weights[group] : 0;
-    for (const Link& link : shrunk.links)
-      excess += is_chosen[link.from] && is_chosen[link.to] ? link.value : 0;
-    if (excess <= least_excess) continue;
-    NodeSet& set = sets.emplace_back(nodes);
-    for (Index node = 0; node < nodes; ++node) set[node] = is_chosen[shrunk.group_of[node]];
   }
   return sets;
 }

@@ -1,0 +1,111 @@
+"""Benchmarks of the mean-risk family. Prints Markdown; see docs/benchmarks.md."""
+
+from __future__ import annotations
+
+import argparse
+import itertools
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import conic_peers
+from global_peers import require_overlap, show_closed, show_ratio, show_run, versions
+from harness import describe_machine, generate_kind, peak_bytes, print_table, run, show_time
+from mean_risk_peers import solve_cone_form, solve_with_clarabel
+
+Rows = Iterator[list[object]]
+
+RISK_LEVELS = (0.5, 0.2, 0.1, 0.05, 0.02, 0.01)
+# The smallest size of each of the paper's Tables 5 to 9, its largest, and then larger ones.
+GRAPH_SIZES = {
+    "path": (10, 15, 24, 32),
+    "assignment": (20, 30, 44, 60, 88),
+    "tree": (12, 16, 24, 32, 44),
+    "grid-tree": (6, 8, 11, 14, 18),
+    "tour": (14, 18, 24, 32, 44),
+}
+
+
+@contextmanager
+def instance(family: str, size: int, seed: int, **flags: object) -> Iterator[Path]:
+    """Removed afterwards, because a million rows take 400 MB."""
+    with tempfile.TemporaryDirectory() as folder:
+        yield generate_kind(Path(folder), "mean-risk", family=family, size=size, seed=seed, **flags)
+
+
+def continuous_rows(limit: float) -> Rows:
+    """Clarabel gets seed 1: at every risk level up to 10,000 rows, and at the first beyond."""
+    pairs = []
+    for size, rows in itertools.product((25, 50), (10**3, 10**4, 10**5, 10**6)):
+        runs, here = [], []
+        for level, seed in itertools.product(RISK_LEVELS, range(1, 2 if rows == 10**6 else 11)):
+            with instance("continuous", size, seed, rows=rows, epsilon=level) as problem:
+                runs.append(run("solve", problem))
+                if seed == 1 and (rows <= 10**4 or (rows == 10**5 and level == 0.5)):
+                    peer = solve_with_clarabel(problem, limit)
+                    if peer.closed:
+                        require_overlap(runs[-1], peer)
+                        here.append((runs[-1], peer))
+        pairs += here
+        yield [size, rows, *show_closed(runs), show_ratio(here) if here else ""]
+    yield ["all", "", "", "", show_ratio(pairs)]
+
+
+def scip_rows(limit: float) -> Rows:
+    shapes: list[tuple[str, int, dict[str, object]]] = [
+        ("binary", size, {"rows": rows}) for size in (25, 50) for rows in (10**3, 10**4)
+    ]
+    shapes += [(family, sizes[0], {}) for family, sizes in GRAPH_SIZES.items()]
+    pairs = []
+    for (family, size, flags), (seed, level) in itertools.product(shapes, ((1, 0.5), (2, 0.1))):
+        with instance(family, size, seed, epsilon=level, **flags) as problem:
+            ours = run("solve", problem, "--time-limit", str(limit))
+            scip = solve_cone_form(problem, limit)
+        require_overlap(ours, scip)
+        pairs.append((ours, scip))
+        yield [family, size, flags.get("rows", ""), level, show_run(ours), show_run(scip)]
+    yield ["all", "", "", "", "", show_ratio(pairs)]
+
+
+def million_rows() -> Rows:
+    for seed in (1, 2, 3):
+        with instance("binary", 25, seed, rows=10**6) as problem:
+            ours = run("solve", problem, "--time-limit", "60")
+            memory = peak_bytes("solve", problem, "--time-limit", "60")
+        yield [seed, show_run(ours), show_time(ours.wall), ours.nodes, f"{memory / 2e8:.2f}"]
+
+
+def graph_rows() -> Rows:
+    for family, sizes in GRAPH_SIZES.items():
+        cells = []
+        for size in sizes:
+            with instance(family, size, 1) as problem:
+                ours = run("solve", problem, "--time-limit", "120")
+            cells.append(f"{size}: {show_run(ours)}")
+            if not ours.closed:
+                break
+        yield [family, "; ".join(cells)]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="+", choices=["continuous", "scip", "million", "graphs"])
+    parser.add_argument("--limit", type=float, default=60, help="seconds for each solve by a peer")
+    arguments = parser.parse_args()
+    print(f"{describe_machine()}{versions()}, {conic_peers.versions()}")
+    if "continuous" in arguments.parts:
+        header = ["variables", "rows", "closed", "slowest", "Clarabel"]
+        print_table("Continuous instances", header, continuous_rows(arguments.limit))
+    if "scip" in arguments.parts:
+        header = ["family", "size", "rows", "risk level", "quadbound", "SCIP"]
+        print_table("Integer instances", header, scip_rows(arguments.limit))
+    if "million" in arguments.parts:
+        header = ["seed", "solve", "process", "nodes", "memory over the matrix's"]
+        print_table("25 binary variables and a million rows", header, million_rows())
+    if "graphs" in arguments.parts:
+        print_table("Graphs", ["family", "size: time"], graph_rows())
+
+
+if __name__ == "__main__":
+    main()
