@@ -61,10 +61,11 @@ def scip_rows(limit: float) -> Rows:
     for (family, size, flags), (seed, level) in itertools.product(shapes, ((1, 0.5), (2, 0.1))):
         with instance(family, size, seed, epsilon=level, **flags) as problem:
             ours = run("solve", problem, "--time-limit", str(limit))
-            scip = solve_cone_form(problem, limit)
+            scip, has_crashed = solve_cone_form(problem, limit)
         require_overlap(ours, scip)
         pairs.append((ours, scip))
-        yield [family, size, flags.get("rows", ""), level, show_run(ours), show_run(scip)]
+        theirs = show_run(scip) + (" (*)" if has_crashed else "")
+        yield [family, size, flags.get("rows", ""), level, show_run(ours), theirs]
     yield ["all", "", "", "", "", show_ratio(pairs)]
 
 

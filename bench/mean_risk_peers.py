@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import time
+from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -95,9 +96,19 @@ def add_graph(model: Model, graph: dict[str, Any], x: list[Any]) -> None:
         model.addPyCons(model.createCons(handler, "subtours"))
 
 
-def solve_cone_form(problem: Path, limit: float) -> PeerRun:
+def solve_cone_form(problem: Path, limit: float) -> tuple[PeerRun, bool]:
+    """And whether SCIP crashed, as it can in its nonlinear solver, and ran again without that."""
+    try:
+        with ProcessPoolExecutor(1) as child:
+            return child.submit(run_cone_form, problem, limit, True).result(), False
+    except BrokenProcessPool:
+        return run_cone_form(problem, limit, False), True
+
+
+def run_cone_form(problem: Path, limit: float, uses_nlp: bool) -> PeerRun:
     data = load(problem)
     model = Model()
+    model.setParam("nlp/disable", not uses_nlp)
     x = [model.addVar(vtype="B", obj=cost) for cost in data["c"]]
 
     def linear(row: Any) -> Any:

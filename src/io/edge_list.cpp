@@ -10,7 +10,7 @@
 namespace quadbound::io {
 namespace {
 
-using Header = std::vector<std::string>;
+using EdgeCells = std::vector<std::string>;
 
 /// -1 where there is none.
 struct EdgeColumns {
@@ -22,7 +22,7 @@ struct EdgeColumns {
 };
 
 /// By the first word of its name, so that a unit may follow.
-Index column_named(const Header& header, const std::vector<std::string_view>& names) {
+Index column_named(const EdgeCells& header, const std::vector<std::string_view>& names) {
   for (const std::string_view name : names) {
     const auto found = std::ranges::find_if(header, [&](const std::string& cell) {
       const std::string lower = lower_case(cell);
@@ -33,7 +33,7 @@ Index column_named(const Header& header, const std::vector<std::string_view>& na
   return -1;
 }
 
-std::optional<EdgeColumns> as_header(const Header& cells) {
+std::optional<EdgeColumns> as_header(const EdgeCells& cells) {
   EdgeColumns columns{
       column_named(cells, {"from", "source", "tail", "origin", "start", "node1", "u"}),
       column_named(cells, {"to", "target", "head", "destination", "end", "node2", "v"}),
@@ -52,7 +52,7 @@ std::optional<EdgeColumns> as_header(const Header& cells) {
 
 /// Leaves `rows` at the first edge.
 EdgeColumns find_edge_columns(CsvRows& rows) {
-  const auto is_title = [](const Header& cells) {
+  const auto is_title = [](const EdgeCells& cells) {
     return std::ssize(cells) - std::ranges::count(cells, "") < 2;
   };
   do {
@@ -84,7 +84,7 @@ EdgeList read_edge_list(const Path& file) {
   NumberCells numbers;
   EdgeList list;
   do {
-    const Header& cells = rows.cells();
+    const EdgeCells& cells = rows.cells();
     const Index last =
         std::max({columns.from, columns.to, columns.cost, columns.variance, columns.deviation});
     if (cells.size() != width || last >= std::ssize(cells)) {

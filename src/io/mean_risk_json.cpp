@@ -37,13 +37,21 @@ void take_ends(const EdgeList& list, Graph& graph) {
   const bool are_listed = !graph.names.empty();
   std::map<std::string, Index> places;
   for (const std::string& name : graph.names) places.emplace(name, std::ssize(places));
+  std::map<std::string, std::string> spellings;
   for (std::size_t e = 0; e < list.ends.size(); ++e) {
     const auto node = [&](const std::string& name) {
       const auto [place, is_new] = places.emplace(name, std::ssize(places));
-      if (is_new && are_listed)
-        throw InputError(fmt::format("line {}", list.lines[e]),
-                         excerpt(name) + " is not among graph.names");
-      if (is_new) graph.names.push_back(name);
+      if (!is_new) return place->second;
+      const std::string line = fmt::format("line {}", list.lines[e]);
+      if (are_listed) throw InputError(line, excerpt(name) + " is not among graph.names");
+      const auto [first, is_distinct] =
+          spellings.emplace(lower_case(name.substr(0, name.find_last_not_of('.') + 1)), name);
+      if (!is_distinct) {
+        throw InputError(
+            line, fmt::format("{} looks like {}; if they are two nodes, list all in graph.names",
+                              excerpt(name), excerpt(first->second)));
+      }
+      graph.names.push_back(name);
       return place->second;
     };
     graph.edges.push_back({node(list.ends[e][0]), node(list.ends[e][1])});

@@ -23,7 +23,7 @@ class Dive {
     for (RowRef& row : start.node.violated) separator_.remember(std::move(row));
     // A large root takes long, and a solve that is stopped should have a point.
     if (start.bound == -infinity && model_.graph) look_around(model_.limits.lower, 0);
-    stack_.push_back({{}, start.bound, start.node.step, start.node.depth});
+    stack_.push_back({{}, start.bound, start.node.step, start.node.depth, start.node.scans});
     height_ = 1;
     ellas_.resume(std::move(start.node.point), stack_[0].set);
     constexpr std::size_t most_candidates = 4;
@@ -43,6 +43,7 @@ class Dive {
     double bound;
     tree::Step step;
     int depth;
+    int scans;
   };
 
   Frame& top() { return stack_[height_ - 1]; }
@@ -53,7 +54,7 @@ class Dive {
   }
 
   static tree::Region<Node> parked(const Frame& frame) {
-    return {frame.bound, {frame.set, frame.step, frame.depth}};
+    return {frame.bound, {frame.set, frame.step, frame.depth, frame.scans}};
   }
 
   void finish() {
@@ -106,7 +107,8 @@ class Dive {
     learn(std::exchange(frame.step, {}), std::min(frame.bound, cutoff_) - parent_bound);
     if (frame.bound >= cutoff_) return finish();
     if (plan_.deadline.passed()) return;
-    if (ending != Ending::optimal) return split_blindly();
+    // So many scans can only mean a row on the edge of the tolerance.
+    if (ending != Ending::optimal || frame.scans > 200) return split_blindly();
 
     Vector x = tidied(model_, frame.set.x, frame.set.limits);
     const Index j = choose(x);
@@ -187,6 +189,7 @@ class Dive {
     if (height_ == std::ssize(stack_)) stack_.emplace_back();
     Frame& later = top();
     ++later.depth;
+    later.scans = 0;
     Frame& sooner = stack_[height_++] = later;
     const double below = std::floor(value);
 

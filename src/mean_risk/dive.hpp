@@ -13,6 +13,7 @@ struct Node {
   DualPoint point;
   tree::Step step;
   int depth = 0;
+  int scans = 0;                 ///< that its points have failed
   std::vector<RowRef> violated;  ///< by its last point, as a scan found
 };
 

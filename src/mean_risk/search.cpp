@@ -110,6 +110,7 @@ class DiveBrancher final : public tree::Brancher<Node> {
         continue;
       }
       if (passes) ++region->node.depth;  // so that the root now branches
+      ++region->node.scans;
       if (violated) region->node.violated = std::move((*violated)[k]);
       region->node.violated.resize(std::min<std::size_t>(region->node.violated.size(), few_rows));
       expansion.open.push_back(std::move(*region));

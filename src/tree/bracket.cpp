@@ -68,7 +68,7 @@ void Bracket::conclude(std::optional<double> objective, Summary& summary) const 
   summary.sense = units_.factor > 0 ? Sense::min : Sense::max;
   summary.nodes = nodes_;
   summary.seconds = deadline_.seconds();
-  if (is_unbounded_ || (!objective && bound_ == infinity)) {
+  if (is_unbounded_ || (!objective && value_ == infinity && bound_ == infinity)) {
     summary.status = is_unbounded_ ? Status::unbounded : Status::infeasible;
     return;
   }

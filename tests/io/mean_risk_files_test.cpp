@@ -68,6 +68,8 @@ TEST_CASE(
   CHECK(risk_from(graph + R"(, "nodes": 3})", "2,1,5\n1,0,6\n").graph->edges[0][0] == 2);
   CHECK(risk_from(graph + "}", "2,1,5\n1,0,6\n").graph->names ==
         std::vector<std::string>{"2", "1", "0"});
+  CHECK_THAT(input_error_of([&] { risk_from(graph + "}", "A,B,5\nb,C,6\n"); }),
+             Catch::Contains(R"(line 2: "b" looks like "B")"));
   CHECK_THAT(input_error_of([&] { risk_from(graph + "}", "A,B,5\nB,C,x\n"); }),
              Catch::Contains("edges.csv: line 2, column 3"));
   CHECK_THAT(

@@ -12,19 +12,19 @@
 namespace quadbound::test {
 namespace {
 
-using Values = std::set<double>;
+using Distinct = std::set<double>;
 
-Values values_in(const Array& array) {
+Distinct values_in(const Array& array) {
   return {array.values().begin(), array.values().end()};
 }
 
 TEST_CASE("the independent families draw from their stated sets") {
   const stqp::Problem uniform = generated("uniform", 5, 5, 40, 1);
   CHECK(uniform.sense == Sense::max);
-  CHECK(values_in(uniform.A) == Values{0, 1});
-  CHECK(values_in(uniform.stages[0].B) == Values{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10});
+  CHECK(values_in(uniform.A) == Distinct{0, 1});
+  CHECK(values_in(uniform.stages[0].B) == Distinct{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10});
   CHECK(std::ranges::max(uniform.stages[0].C.values()) == Approx(0.0995).margin(0.0005));
-  CHECK(values_in(generated("ties", 5, 5, 40, 1).stages[0].B) == Values{0, 10});
+  CHECK(values_in(generated("ties", 5, 5, 40, 1).stages[0].B) == Distinct{0, 10});
 
   const stqp::Problem steep = generated("steep", 5, 5, 40, 1);
   CHECK(steep.sense == Sense::min);
@@ -37,7 +37,7 @@ TEST_CASE("an uncertain point of the distance family stays in its square") {
   const auto [nearest, farthest] = std::ranges::minmax(problem.stages[0].B.values());
   CHECK(farthest - nearest <= 0.2 * std::sqrt(2));
   CHECK(farthest - nearest > 0.1);
-  CHECK(values_in(problem.stages[0].C) == Values{0});
+  CHECK(values_in(problem.stages[0].C) == Distinct{0});
 }
 
 TEST_CASE("a portfolio is the covariance plus the weighted mean, over the known returns") {
