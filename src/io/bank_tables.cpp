@@ -130,7 +130,7 @@ Array BankTables::read_rows(const Json& value) {
 }
 
 std::vector<double> BankTables::read_assets(const Json& value) {
-  const Vector assets = read_numbers(value);
+  Vector assets = read_numbers(value);
   const std::optional<Path> file = csv_file_of(value);
   if (!file) return assets;
   return reading(value.place() + ": " + file->string(), [&] {

@@ -8,24 +8,24 @@ namespace {
 
 using Catch::Contains;
 using Indices = std::vector<std::int64_t>;
-using Values = std::vector<double>;
+using Numbers = std::vector<double>;
 
 TEST_CASE("a view refers to the caller's memory") {
-  const Values values{1, 2, 3, 4};
+  const Numbers values{1, 2, 3, 4};
   CHECK(Array::view({2, 2}, values).values().data() == values.data());
 }
 
 TEST_CASE("a sparse array sorts its entries and sums repeats") {
-  const Array array = Array::sparse({2, 3}, Indices{1, 2, 0, 1, 1, 2}, Values{5, 7, -1});
+  const Array array = Array::sparse({2, 3}, Indices{1, 2, 0, 1, 1, 2}, Numbers{5, 7, -1});
   CHECK(array.values().size() == 2);
-  CHECK(array.to_dense() == Values{0, 7, 0, 0, 0, 4});
+  CHECK(array.to_dense() == Numbers{0, 7, 0, 0, 0, 4});
 }
 
 TEST_CASE("data that does not fit its shape is refused") {
   CHECK_THAT(input_error_of([] { return Array({2, 2}, {1, 2, 3}); }), Contains("needs 4 values"));
   CHECK_THAT(input_error_of([] { return Array({-1}, {}); }), Contains("negative"));
   CHECK_THAT(input_error_of([] {
-               return Array::sparse({2, 2}, Indices{0, 2}, Values{1});
+               return Array::sparse({2, 2}, Indices{0, 2}, Numbers{1});
              }),
              Contains("entries[0]: index (0, 2) is outside"));
   constexpr std::int64_t huge = std::int64_t{1} << 40;

@@ -11,7 +11,7 @@ namespace quadbound::test {
 namespace {
 
 using Catch::Contains;
-using Values = std::vector<double>;
+using Numbers = std::vector<double>;
 using namespace std::string_literals;
 
 Array array_in(const char* name, const std::string& bytes, io::Gaps gaps = io::Gaps::forbidden) {
@@ -49,11 +49,11 @@ TEST_CASE("a table reads the same however it was saved") {
   CAPTURE(text);
   const Array array = array_in(GENERATE("t.csv", "T.CSV.gz"), text);
   CHECK(array.shape() == Array::Shape{2, 2});
-  CHECK(array.to_dense() == Values{1.5, -2, 300, 4});
+  CHECK(array.to_dense() == Numbers{1.5, -2, 300, 4});
 }
 
 TEST_CASE("a table of returns may have gaps") {
-  const Values values =
+  const Numbers values =
       array_in("t.csv", "date,a,b\nMay,,1\nJune,2,NA\n", io::Gaps::allowed).to_dense();
   REQUIRE(values.size() == 4);
   CHECK((std::isnan(values[0]) && values[1] == 1 && values[2] == 2 && std::isnan(values[3])));
@@ -78,13 +78,13 @@ TEST_CASE("a doubtful table is refused at its cell") {
 }
 
 TEST_CASE("NumPy files are read in any type and order") {
-  const Values expected{1, 2, 3, 4, 5, 6};
+  const Numbers expected{1, 2, 3, 4, 5, 6};
   CHECK(array_in("a.npy", npy("|u1", "False", "(2, 3)", "\1\2\3\4\5\6")).to_dense() == expected);
   CHECK(array_in("a.npy.gz", npy("|i1", "True", "(2, 3)", "\1\4\2\5\3\6")).to_dense() == expected);
   CHECK(array_in("a.npy", npy("|i1", "True", "(2, 1, 3)", "\1\4\2\5\3\6")).to_dense() == expected);
   CHECK(array_in("a.npy", npy(">i2", "False", "(2,)", "\x01\x02\xFF\xFE")).to_dense() ==
-        Values{258, -2});
-  CHECK(array_in("a.npy", npy("<f4", "False", "(1,)", "\0\0\xC0\x3F"s)).to_dense() == Values{1.5});
+        Numbers{258, -2});
+  CHECK(array_in("a.npy", npy("<f4", "False", "(1,)", "\0\0\xC0\x3F"s)).to_dense() == Numbers{1.5});
 }
 
 TEST_CASE("a written NumPy file reads back") {
@@ -113,11 +113,11 @@ TEST_CASE("Matrix Market files are read in every real form") {
     return array_in("m.mtx", "%%MatrixMarket matrix " + text);
   };
   CHECK(read("coordinate real general\n% note\n2 2 1\n1 2 5\n").is_sparse());
-  CHECK(read("coordinate real general\n2 2 1\n1 2 5\n").to_dense() == Values{0, 5, 0, 0});
-  CHECK(read("Coordinate Pattern Symmetric\n2 2 2\n1 1\n2 1\n").to_dense() == Values{1, 1, 1, 0});
-  CHECK(read("array integer general\n2 2\n1\n3\n2\n4\n").to_dense() == Values{1, 2, 3, 4});
-  CHECK(read("array real symmetric\n2 2\n1\n2\n3\n").to_dense() == Values{1, 2, 2, 3});
-  CHECK(read("array real skew-symmetric\n2 2\n7\n").to_dense() == Values{0, -7, 7, 0});
+  CHECK(read("coordinate real general\n2 2 1\n1 2 5\n").to_dense() == Numbers{0, 5, 0, 0});
+  CHECK(read("Coordinate Pattern Symmetric\n2 2 2\n1 1\n2 1\n").to_dense() == Numbers{1, 1, 1, 0});
+  CHECK(read("array integer general\n2 2\n1\n3\n2\n4\n").to_dense() == Numbers{1, 2, 3, 4});
+  CHECK(read("array real symmetric\n2 2\n1\n2\n3\n").to_dense() == Numbers{1, 2, 2, 3});
+  CHECK(read("array real skew-symmetric\n2 2\n7\n").to_dense() == Numbers{0, -7, 7, 0});
 }
 
 TEST_CASE("a bad Matrix Market file is refused at its line") {

@@ -10,7 +10,7 @@ namespace quadbound::test {
 namespace {
 
 using Catch::Contains;
-using Values = std::vector<double>;
+using Numbers = std::vector<double>;
 
 std::string error_in(const char* name, const std::string& text) {
   return input_error_of([&] { stqp::read(Scratch().write(name, text)); });
@@ -65,7 +65,7 @@ TEST_CASE("a graph may list its edges in both directions") {
       Scratch().write("g.CLQ", "c note\r\np col 3 4\r\ne\t1\t2\r\ne 2 1\r\nE 3 2\r\ne 3 3"));
   CHECK(graph.sense == Sense::max);
   CHECK(graph.A.is_sparse());
-  CHECK(graph.A.to_dense() == Values{0, 1, 0, 1, 0, 1, 0, 1, 0});
+  CHECK(graph.A.to_dense() == Numbers{0, 1, 0, 1, 0, 1, 0, 1, 0});
 }
 
 TEST_CASE("a bad graph is refused at its line") {
