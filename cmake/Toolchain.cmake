@@ -11,7 +11,7 @@ endif()
 # Most of a build, and of clang-tidy's time, goes into headers. So files are compiled in batches.
 if(PROJECT_IS_TOP_LEVEL)
   set(CMAKE_UNITY_BUILD ON CACHE BOOL "Compile files in batches; OFF makes small edits quicker")
-  set(CMAKE_UNITY_BUILD_BATCH_SIZE 24)
+  set(CMAKE_UNITY_BUILD_BATCH_SIZE 32)
 endif()
 
 add_library(quadbound_internal INTERFACE)

@@ -14,6 +14,16 @@ target_link_libraries(quadbound PRIVATE
   $<BUILD_INTERFACE:Eigen3::Eigen>
   $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
+# Each list of folders is compiled as one batch, so a new file leaves the other batches as they are.
+set_target_properties(quadbound PROPERTIES UNITY_BUILD_MODE GROUP)
+foreach(folders "backend|core|cpu" "device|lp|quadratic|tree" "conic|semidefinite" "polynomial|sos"
+                io mean_risk qcqp stqp worst_case)
+  set(batch ${library_sources})
+  list(FILTER batch INCLUDE REGEX "/src/(${folders})(/[a-z_]+)+\\.cpp$")
+  string(MAKE_C_IDENTIFIER ${folders} name)
+  set_source_files_properties(${batch} PROPERTIES UNITY_GROUP ${name})
+endforeach()
+
 # GCC 12 warns about Boost.Graph's iterators.
 set_source_files_properties(mean_risk/graph/library.cpp PROPERTIES
   COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)

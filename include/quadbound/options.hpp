@@ -18,6 +18,20 @@ struct Progress {
   double seconds = 0;
 };
 
+/// One level of the bounded-degree sum-of-squares hierarchy.
+struct Hierarchy {
+  /// How many constraints are multiplied. Default: 2.
+  std::optional<int> level;
+  /// The degree of the polynomials that are squared; 0 leaves a linear program. Default: 1, or what
+  /// the objective's degree needs.
+  std::optional<int> kappa;
+  /// "auto" scales each constraint g >= 0 so that g <= 1 is proven. "as-written" takes that on
+  /// trust.
+  std::string scaling = "auto";
+  /// Variants: "reduced-multipliers", "mccormick", "merging", and for pooling "elimination".
+  std::vector<std::string> with;
+};
+
 /// Without a time limit or a stop, a result depends on neither `threads` nor `on_progress`.
 struct Options {
   /// The solve is finished when |objective - bound| <= gap * max(|objective|, |bound|),
@@ -61,6 +75,12 @@ struct Options {
   std::stop_token stop;
   /// Called on the solving thread when the point or the bound improves, and after each batch.
   std::function<void(const Progress&)> on_progress;
+
+  /// For "bsos" and "sparse-bsos".
+  Hierarchy hierarchy;
+  /// What solves conic programs and sum-of-squares relaxations: "auto", "interior-point", or
+  /// "admm". Only the last runs on a GPU, so "auto" means it when `device` asks for one.
+  std::string engine = "auto";
 };
 
 }  // namespace quadbound

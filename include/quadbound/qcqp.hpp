@@ -56,7 +56,8 @@ struct Result : Summary {
 /// The best point and a proven bound, until the gap closes or a limit is reached.
 ///
 /// Methods: "auto"; its searches one at a time, "lp-search" and "sdp-search"; Yin's "scobb"; points
-/// alone, "sco"; bounds, "mccormick", "rlt", "sdp" and "secant".
+/// alone, "sco"; bounds, "mccormick", "rlt", "sdp" and "secant"; one level of Options::hierarchy,
+/// "bsos" and "sparse-bsos".
 ///
 /// Throws InputError for a bad problem or option, and ResourceError for a missing device.
 Result solve(const Problem& problem, const Options& options = {});

@@ -129,6 +129,23 @@ Answer answer_to(const mean_risk::Problem& problem, const SolveRequest& request,
           [&problem, result] { return io::solution_json(problem, result); }};
 }
 
+Answer answer_to(const polynomial::Problem& problem, const SolveRequest& request,
+                 const Options& options) {
+  const polynomial::Result result = result_of(problem, request, options);
+  const auto name = [&](Index j) { return problem.variables[j].name; };
+  return {result,
+          {{"solution", show_nonzeros(result.solution.x, name)}},
+          [&problem, solution = result.solution] { return io::solution_json(problem, solution); }};
+}
+
+Answer answer_to(const semidefinite::Problem& problem, const SolveRequest& request,
+                 const Options& options) {
+  const semidefinite::Result result = result_of(problem, request, options);
+  return {result,
+          {{"solution", show_nonzeros(result.solution.x, indexed("x"))}},
+          [solution = result.solution] { return io::solution_json(solution); }};
+}
+
 }  // namespace
 
 Answer answer(const io::AnyProblem& problem, const SolveRequest& request, const Options& options) {

@@ -9,6 +9,7 @@
 #include "io/problem_file.hpp"
 #include "io/result_json.hpp"
 #include "io/solution_json.hpp"
+#include "polynomial/model.hpp"
 #include "qcqp/validate.hpp"
 #include "stqp/clique.hpp"
 #include "stqp/validate.hpp"
@@ -71,6 +72,12 @@ Yardstick yardstick_of(const systemic_risk::Problem& /*problem*/) {
   return {Sense::max, 1e-12};
 }
 Yardstick yardstick_of(const mean_risk::Problem& problem) {
+  return {Sense::min, 1e-12 * largest_size(problem.c)};
+}
+Yardstick yardstick_of(const polynomial::Problem& problem) {
+  return {problem.sense, 1e-12 * polynomial::Model(problem).units.largest_coefficient};
+}
+Yardstick yardstick_of(const semidefinite::Problem& problem) {
   return {Sense::min, 1e-12 * largest_size(problem.c)};
 }
 // A plan's objective is the bound of a search.

@@ -34,6 +34,7 @@ struct GenerateRequest {
   std::string liabilities;
   location_transport::Recipe sites;
   mean_risk::Recipe risks;
+  Index steps = 0;
   std::string output;
 };
 
@@ -51,6 +52,7 @@ void generate_deleveraging(const GenerateRequest& request);
 void generate_systemic_risk(const GenerateRequest& request);
 void generate_location_transport(const GenerateRequest& request);
 void generate_mean_risk(const GenerateRequest& request);
+void generate_optimal_control(const GenerateRequest& request);
 void convert(const ConvertRequest& request);
 void devices();
 

@@ -1,3 +1,5 @@
+#include "polynomial/generate.hpp"
+
 #include <fmt/format.h>
 
 #include "cli/commands.hpp"
@@ -6,6 +8,7 @@
 #include "io/bank_tables.hpp"
 #include "io/deleveraging_json.hpp"
 #include "io/mean_risk_json.hpp"
+#include "io/polynomial_json.hpp"
 #include "io/stqp_writer.hpp"
 #include "io/worst_case_json.hpp"
 
@@ -57,6 +60,12 @@ void generate_mean_risk(const GenerateRequest& request) {
   io::write_problem(blaming_flags([&] { return generate(recipe); }),
                     fmt::format("{} {}, seed {}", recipe.family, recipe.size, recipe.seed),
                     request.output);
+}
+
+void generate_optimal_control(const GenerateRequest& request) {
+  require_json(request.output);
+  io::write_problem(blaming_flags([&] { return polynomial::optimal_control(request.steps); }),
+                    fmt::format("optimal control in {} steps", request.steps), request.output);
 }
 
 void generate_stqp(const GenerateRequest& request) {

@@ -38,11 +38,24 @@ void add_formulation(CLI::App& command, std::string& formulation) {
       });
 }
 
+void add_hierarchy(CLI::App& command, Hierarchy& hierarchy) {
+  add_optional(command, "--level", hierarchy.level, "bsos: constraints in a product (default 2)");
+  add_optional(command, "--kappa", hierarchy.kappa,
+               "bsos: the degree of what is squared; 0 for a linear program");
+  command.add_option("--scaling", hierarchy.scaling, "bsos: auto (default) or as-written");
+  command
+      .add_option("--with", hierarchy.with,
+                  "bsos: variants, with commas between: reduced-multipliers, mccormick,\n"
+                  "merging, and for pooling elimination")
+      ->delimiter(',')
+      ->allow_extra_args(false);
+}
+
 void add_solve_options(CLI::App& command, SolveRequest& request) {
   Options& options = request.options;
   command
       .add_option("FILE", request.problem,
-                  ".json, .lp, .mps, .qps, .qplib, .clq or .tsp, gzipped or not")
+                  ".json, .lp, .mps, .qps, .qplib, .clq, .tsp or .dat-s, gzipped or not")
       ->required();
   command.add_option(
       "--method", options.method,
@@ -52,7 +65,8 @@ void add_solve_options(CLI::App& command, SolveRequest& request) {
       "sdp-search, scobb, sco, mccormick, rlt, sdp, secant; for deleveraging also\n"
       "cut-plane; for wclo and systemic-risk: vertices, scobb, fbb, cone-search, sco,\n"
       "secant, nlsdr, sco-nlsdr; for systemic-risk also default-search; for tsaro and\n"
-      "location-transport: icp, cp, single-lp; for mean-risk: ellas");
+      "location-transport: icp, cp, single-lp; for mean-risk: ellas; for polynomial,\n"
+      "qcqp and pooling: bsos, sparse-bsos; for polynomial also local");
   command.add_option("--gap", options.gap, "Relative gap at which to stop (default 1e-4)");
   add_optional(command, "--abs-gap", options.abs_gap,
                "Absolute gap at which to stop (default 1e-8 x the largest coefficient)");
@@ -79,6 +93,9 @@ void add_solve_options(CLI::App& command, SolveRequest& request) {
                   "pseudo-costs, rounding")
       ->delimiter(',')
       ->allow_extra_args(false);
+  add_hierarchy(command, options.hierarchy);
+  command.add_option("--engine", options.engine,
+                     "For conic programs: auto (default), interior-point or admm");
   add_formulation(command, request.formulation);
   if (request.branches) {
     command.add_flag("--largest-shock", request.largest_shock,
@@ -151,6 +168,12 @@ void add_mean_risk_recipe(CLI::App& command, GenerateRequest& request) {
   command.callback([&] { generate_mean_risk(request); });
 }
 
+void add_control_recipe(CLI::App& command, GenerateRequest& request) {
+  command.add_option("--steps", request.steps, "Steps in time")->required();
+  command.add_option("--seed", "Has no effect: nothing here is random");
+  command.callback([&] { generate_optimal_control(request); });
+}
+
 void add_generators(CLI::App& command, GenerateRequest& request) {
   command.require_subcommand(1);
   const auto add_kind = [&](const char* kind, const char* help) -> CLI::App& {
@@ -164,6 +187,8 @@ void add_generators(CLI::App& command, GenerateRequest& request) {
   add_location_recipe(add_kind("location-transport", "Facilities for an uncertain demand"),
                       request);
   add_mean_risk_recipe(add_kind("mean-risk", "Rows or a graph, with uncertain costs"), request);
+  add_control_recipe(add_kind("optimal-control", "A polynomial problem with a chain of equations"),
+                     request);
 }
 
 /// Suggests the nearest name, which the parser would not.

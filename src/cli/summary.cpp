@@ -71,6 +71,16 @@ std::string describe_size(const mean_risk::Problem& problem) {
                      problem.b.size() + problem.beq.size());
 }
 
+std::string describe_size(const polynomial::Problem& problem) {
+  return fmt::format("polynomial: {} over {} variables, with {} constraints",
+                     verb_for(problem.sense), problem.variables.size(), problem.constraints.size());
+}
+
+std::string describe_size(const semidefinite::Problem& problem) {
+  return fmt::format("conic: {} variables and {} blocks, of order up to {}", problem.c.size(),
+                     problem.blocks.size(), std::max<Index>(1, std::ranges::max(problem.blocks)));
+}
+
 }  // namespace
 
 std::string show_edges(const mean_risk::Graph& graph, const mean_risk::Result& result) {

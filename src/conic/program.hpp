@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "core/dense.hpp"
 #include "core/linear_program.hpp"
 #include "kernels/conic_shape.hpp"
 
@@ -13,9 +14,9 @@ struct Cone {
   ConeKind kind;
   Index order;
 
-  [[nodiscard]] Index rows() const {
-    return kind == ConeKind::semidefinite ? kernels::triangle(order) : order;
-  }
+  [[nodiscard]] bool is_matrix() const { return kind == ConeKind::semidefinite; }
+  [[nodiscard]] Index rows() const { return is_matrix() ? kernels::triangle(order) : order; }
+  bool operator==(const Cone&) const = default;
 };
 
 /// A linear program, plus x'Px / 2 in the objective and cones on the last rows. An equation, or
@@ -24,6 +25,18 @@ struct Program : LinearProgram {
   /// P, semidefinite and with both triangles. No rows stand for zero.
   SparseRows curvature;
   std::vector<Cone> cones;
+  /// Empty, or for each variable whether its bounds serve only to prove a bound. The interior-point
+  /// method then does not impose them.
+  std::vector<bool> is_implied;
+
+  [[nodiscard]] Index first_cone_row() const {
+    Index first = rows.count();
+    for (const Cone& cone : cones) first -= cone.rows();
+    return first;
+  }
+  [[nodiscard]] bool has_finite_box() const {
+    return largest_size(lower) < infinity && largest_size(upper) < infinity;
+  }
 
   /// Ends a row of a cone: the entry is what was added to `rows`, plus `offset`.
   void end_cone_row(double offset) { end_row(-offset, -offset); }

@@ -69,7 +69,8 @@ class Member {
     const double size = std::max({std::abs(answer_->objective), std::abs(report.objective),
                                   1e-3 * report.dual_size * report.primal_size});
     const double infeasibility = report.primal_residual / (report.primal_size + 1e-3);
-    if (infeasibility <= limits.tolerance && gap <= limits.tolerance * size &&
+    if (infeasibility <= limits.tolerance &&
+        gap <= std::max(limits.tolerance * size, limits.absolute) &&
         (is_proven || report.dual_residual <= limits.tolerance * (report.dual_size + 1e-3))) {
       return Outcome::solved;
     }

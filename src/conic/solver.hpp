@@ -19,6 +19,8 @@ struct Limits {
   double target = infinity;
   /// and also when what it can still gain is below this share of its distance from the target.
   double patience = 0;
+  /// A gap that is small enough, whatever the objective.
+  double absolute = 0;
 };
 
 enum class Outcome {
@@ -42,6 +44,7 @@ struct Answer {
   double dual_value = -infinity;
   Iterate iterate;  ///< the start, unless a finite iterate was reached
   Index iterations = 0;
+  Index dependent_columns = 0;  ///< that the interior-point method has removed
 };
 
 class Solver {

@@ -37,8 +37,12 @@ void require_known(const std::string& place, std::string_view kind, std::string_
   const auto nearest = std::min_element(known.begin(), known.end(), [&](auto left, auto right) {
     return edit_distance(shown, left) < edit_distance(shown, right);
   });
-  throw InputError(place, fmt::format("unknown {} {:?}; did you mean \"{}\"? (known: {})", kind,
-                                      shown, *nearest, fmt::join(known, ", ")));
+  if (known.empty())
+    throw InputError(place, fmt::format("unknown {} {:?}; there is none here", kind, shown));
+  const std::string list =
+      known.size() > 30 ? "" : fmt::format(" (known: {})", fmt::join(known, ", "));
+  throw InputError(
+      place, fmt::format("unknown {} {:?}; did you mean \"{}\"?{}", kind, shown, *nearest, list));
 }
 
 }  // namespace quadbound

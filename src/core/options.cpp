@@ -18,6 +18,27 @@ void require_at_least(const char* name, std::optional<Number> value, int least) 
   }
 }
 
+void validate_hierarchy(const Options& options) {
+  const auto& [level, kappa, scaling, with] = options.hierarchy;
+  constexpr int highest = 32;
+  require_at_least("level", level, 1);
+  require_at_least("kappa", kappa, 0);
+  if (level > highest || kappa > highest)
+    throw InputError(level > highest ? "level" : "kappa",
+                     fmt::format("must be at most {}", highest));
+  require_known("scaling", "scaling", scaling, {"auto", "as-written"});
+  for (const std::string& name : with)
+    require_known("with", "variant", name,
+                  {"reduced-multipliers", "mccormick", "merging", "elimination"});
+  if (options.method.ends_with("bsos") || !(level || kappa || scaling != "auto" || !with.empty()))
+    return;
+  throw InputError(level          ? "level"
+                   : kappa        ? "kappa"
+                   : with.empty() ? "scaling"
+                                  : "with",
+                   "is only for the methods bsos and sparse-bsos");
+}
+
 }  // namespace
 
 void validate(const Options& options) {
@@ -31,6 +52,8 @@ void validate(const Options& options) {
   require_at_least("starts", options.starts, 1);
   require_at_least<int>("group_size", options.group_size, 2);
   require_at_least("levels", options.levels, 1);
+  validate_hierarchy(options);
+  require_known("engine", "engine", options.engine, {"auto", "interior-point", "admm"});
   if (!requested_gpu(options)) {
     require_known("device", "device", options.device, {"auto", "cpu", "cuda", "cuda:0"});
   }

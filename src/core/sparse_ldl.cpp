@@ -37,22 +37,37 @@ SparseMatrix as_upper_triangle(const SparseRows& lower) {
 
 }  // namespace
 
-LdlPattern::LdlPattern(Index order, std::span<const Position> positions) : rank_(order) {
+LdlPattern::LdlPattern(Index order, std::span<const Position> positions, Index late)
+    : rank_(order) {
   for (int i = 0; i < order; ++i) rank_[i] = i;
   const SparseMatrix upper = as_upper_triangle(lower_triangle(positions, rank_));
   Eigen::PermutationMatrix<Eigen::Dynamic> eliminated;
   Eigen::AMDOrdering<int>()(upper.selfadjointView<Eigen::Upper>(), eliminated);
   for (int k = 0; k < order; ++k) rank_[eliminated.indices()[k]] = k;
+  if (late > 0) postpone(positions, order - late);
 
   lower_ = lower_triangle(positions, rank_);
   const auto columns = lower_.column.begin();
   for (const auto& [row, column] : positions) {
-    const auto [early, late] = std::minmax(rank_[row], rank_[column]);
+    const auto [early, later] = std::minmax(rank_[row], rank_[column]);
     const auto found =
-        std::lower_bound(columns + lower_.start[late], columns + lower_.start[late + 1], early);
+        std::lower_bound(columns + lower_.start[later], columns + lower_.start[later + 1], early);
     slot_.push_back(static_cast<int>(found - columns));
   }
   count_fill();
+}
+
+void LdlPattern::postpone(std::span<const Position> positions, Index first_late) {
+  std::vector<std::pair<int, int>> turns;  // the rank to follow, and the row
+  turns.reserve(rank_.size());
+  for (int i = 0; i < std::ssize(rank_); ++i) turns.emplace_back(i < first_late ? rank_[i] : 0, i);
+  for (const auto& [row, column] : positions) {
+    const auto [early, late] = std::minmax(row, column);
+    if (late >= first_late && early < first_late)
+      turns[late].first = std::max(turns[late].first, rank_[early]);
+  }
+  std::sort(turns.begin(), turns.end());
+  for (int k = 0; k < std::ssize(turns); ++k) rank_[turns[k].second] = k;
 }
 
 /// By the elimination tree, so that a caller can refuse a factor before it is allocated.

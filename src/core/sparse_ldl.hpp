@@ -20,7 +20,8 @@ struct Position {
 class LdlPattern {
  public:
   /// Each pair stands in one triangle, and may be repeated. The diagonal must be complete.
-  LdlPattern(Index order, std::span<const Position> positions);
+  /// The last `late` rows, which must not meet each other, come after all the rows that they meet.
+  LdlPattern(Index order, std::span<const Position> positions, Index late = 0);
 
   /// When each row is eliminated.
   [[nodiscard]] const std::vector<int>& rank() const { return rank_; }
@@ -30,6 +31,7 @@ class LdlPattern {
 
  private:
   friend class SparseLdl;
+  void postpone(std::span<const Position> positions, Index first_late);
   void count_fill();
 
   std::vector<int> rank_;

@@ -9,9 +9,11 @@
 #include "io/lp_reader.hpp"
 #include "io/mean_risk_json.hpp"
 #include "io/mps_reader.hpp"
+#include "io/polynomial_json.hpp"
 #include "io/pooling_reader.hpp"
 #include "io/qcqp_reader.hpp"
 #include "io/qplib_reader.hpp"
+#include "io/sdpa.hpp"
 #include "io/stqp_reader.hpp"
 #include "io/tsplib.hpp"
 #include "io/worst_case_json.hpp"
@@ -34,6 +36,8 @@ AnyProblem read_any_json(const Json& root, int threads) {
   if (kind == "tsaro") return read_tsaro(root);
   if (kind == "location-transport") return read_location_transport(root);
   if (kind == "mean-risk") return read_mean_risk(root, threads);
+  if (kind == "polynomial") return read_polynomial(root);
+  if (kind == "conic") key->fail("a conic program is read from a .dat-s file");
   return read_stqp(root, threads);
 }
 
@@ -65,13 +69,13 @@ AnyProblem read_problem(const Path& file, int threads, std::vector<std::string>&
     if (format == ".json") return read_any_json(Json::read(file), resolve_threads(threads));
     if (format == ".clq") return stqp::Problem{Sense::max, read_dimacs_graph(file), {}, {}};
     if (format == ".tsp") return read_tsplib(read_text(file));
+    if (format == ".dat-s") return read_sdpa(read_text(file));
     if (format == ".lp") return checked(read_lp(read_text(file)));
     if (format == ".mps" || format == ".qps") return checked(read_mps(read_text(file), warnings));
     if (format == ".qplib") return checked(read_qplib(read_text(file)));
-    throw InputError(
-        "extension",
-        "a problem's file must end in .json, .clq, .tsp, .lp, .mps, .qps or .qplib, and then "
-        "perhaps .gz");
+    throw InputError("extension",
+                     "a problem's file must end in .json, .clq, .tsp, .dat-s, .lp, .mps, .qps or "
+                     ".qplib, and then perhaps .gz");
   });
 }
 
@@ -96,6 +100,14 @@ pooling::Problem pooling::read(const std::filesystem::path& file) {
 }
 
 mean_risk::Problem mean_risk::read(const std::filesystem::path& file) {
+  return io::read_one_kind<Problem>(file);
+}
+
+polynomial::Problem polynomial::read(const std::filesystem::path& file) {
+  return io::read_one_kind<Problem>(file);
+}
+
+semidefinite::Problem semidefinite::read(const std::filesystem::path& file) {
   return io::read_one_kind<Problem>(file);
 }
 

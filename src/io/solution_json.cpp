@@ -53,6 +53,17 @@ std::string solution_json(const pooling::Problem& problem, const pooling::Soluti
                      joined(problem.arcs, ends));
 }
 
+std::string solution_json(const polynomial::Problem& problem,
+                          const polynomial::Solution& solution) {
+  const auto name = [](const polynomial::Variable& variable) { return json_string(variable.name); };
+  return fmt::format(R"({{"x": {}, "names": [{}]}})", json_list(solution.x),
+                     joined(problem.variables, name));
+}
+
+std::string solution_json(const semidefinite::Solution& solution) {
+  return fmt::format(R"({{"x": {}}})", json_list(solution.x));
+}
+
 std::string solution_json(const wclo::Solution& solution) {
   return fmt::format(R"({{"u": {}, "x": {}}})", json_list(solution.u), list_or_null(solution.x));
 }
@@ -124,6 +135,14 @@ deleveraging::Solution read_solution(const deleveraging::Problem& /*problem*/, c
 
 pooling::Solution read_solution(const pooling::Problem& /*problem*/, const Json& value) {
   return {read_numbers(value.at("flows"))};
+}
+
+polynomial::Solution read_solution(const polynomial::Problem& /*problem*/, const Json& value) {
+  return {read_numbers(value.at("x"))};
+}
+
+semidefinite::Solution read_solution(const semidefinite::Problem& /*problem*/, const Json& value) {
+  return {read_numbers(value.at("x"))};
 }
 
 wclo::Solution read_solution(const wclo::Problem& /*problem*/, const Json& value) {

@@ -23,6 +23,8 @@ std::string solution_json(const systemic_risk::Problem& problem,
 std::string solution_json(const tsaro::Solution& solution);
 std::string solution_json(const location_transport::Solution& solution);
 std::string solution_json(const mean_risk::Problem& problem, const mean_risk::Result& result);
+std::string solution_json(const polynomial::Problem& problem, const polynomial::Solution& solution);
+std::string solution_json(const semidefinite::Solution& solution);
 
 stqp::Solution read_solution(const stqp::Problem& problem, const Json& value);
 qcqp::Solution read_solution(const qcqp::Problem& problem, const Json& value);
@@ -34,6 +36,8 @@ tsaro::Solution read_solution(const tsaro::Problem& problem, const Json& value);
 location_transport::Solution read_solution(const location_transport::Problem& problem,
                                            const Json& value);
 mean_risk::Solution read_solution(const mean_risk::Problem& problem, const Json& value);
+polynomial::Solution read_solution(const polynomial::Problem& problem, const Json& value);
+semidefinite::Solution read_solution(const semidefinite::Problem& problem, const Json& value);
 std::vector<Index> read_clique(const Json& value);
 
 }  // namespace quadbound::io

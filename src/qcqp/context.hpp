@@ -3,11 +3,9 @@
 #include <functional>
 
 #include "backend/resources.hpp"
-#include "qcqp/convexity.hpp"
 #include "qcqp/dominance.hpp"
-#include "qcqp/interior_point.hpp"
+#include "qcqp/model.hpp"
 #include "qcqp/presolve.hpp"
-#include "qcqp/propagation.hpp"
 #include "tree/bracket.hpp"
 
 namespace quadbound::qcqp {

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "qcqp/grouped_function.hpp"
+#include "qcqp/model.hpp"
 
 namespace quadbound::qcqp {
 

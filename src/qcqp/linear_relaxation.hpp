@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "core/linear_program.hpp"
-#include "qcqp/convexity.hpp"
+#include "qcqp/model.hpp"
 
 namespace quadbound::qcqp {
 

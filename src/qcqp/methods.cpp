@@ -1,5 +1,6 @@
 #include "qcqp/methods.hpp"
 
+#include "qcqp/bsos.hpp"
 #include "qcqp/local_search.hpp"
 #include "qcqp/lp_search.hpp"
 #include "qcqp/root.hpp"
@@ -7,6 +8,7 @@
 #include "qcqp/sdp_search.hpp"
 #include "qcqp/secant_search.hpp"
 #include "qcqp/unboundedness.hpp"
+#include "sos/hierarchy.hpp"
 
 namespace quadbound::qcqp {
 namespace {
@@ -104,6 +106,12 @@ void find_points_by_sco(Context& context) {
   prepare_root(context, LinearRelaxation(context.model, context.convexity, false), search_by_sco);
 }
 
+void bound_by_one_level(Context& context) {
+  if (sos::asks_for(context.options, "elimination"))
+    throw InputError("with", "elimination is only for pooling");
+  bound_by_bsos(context, nullptr);
+}
+
 }  // namespace
 
 std::vector<Method> general_methods(Command command) {
@@ -117,6 +125,8 @@ std::vector<Method> general_methods(Command command) {
       {"rlt", [](Context& context) { bound_by_lp(context, true); }},
       {"sdp", Strategy{.branching = Branching::forbidden, .uses_lp = false}},
       {"secant", [](Context& context) { search_by_secants(context, Branching::forbidden); }},
+      {"bsos", bound_by_one_level},
+      {"sparse-bsos", bound_by_one_level},
   };
 }
 

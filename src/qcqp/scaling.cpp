@@ -3,7 +3,7 @@
 
 #include "qcqp/scaling.hpp"
 
-#include "qcqp/propagation.hpp"
+#include "qcqp/model.hpp"
 
 namespace quadbound::qcqp {
 namespace {

@@ -9,7 +9,6 @@ namespace {
 
 const Options& checked(const Options& options) {
   validate(options);
-
   return options;
 }
 
@@ -29,10 +28,9 @@ void Frame::conclude(const Bracket& bracket, std::optional<double> objective, bo
   bracket.conclude(objective, summary);
   if (!summary.bound && summary.status != Status::infeasible) summary.certified = true;
   if (!summary.certified) {
-    summary.warnings.emplace_back(
-        "the bound rests on linear programs whose solutions have no finite bounds, and holds only "
-        "to "
-        "their tolerance");
+    summary.warnings.push_back(std::string(summary.bound ? "the bound" : "the verdict") +
+                               " rests on convex programs whose solutions have no finite bounds, "
+                               "and holds only to their tolerance");
   }
 }
 

@@ -1,7 +1,7 @@
 #include "qcqp/deleveraging/lagrangian.hpp"
 
 #include "core/spectrum.hpp"
-#include "qcqp/convexity.hpp"
+#include "qcqp/model.hpp"
 #include "qcqp/scaling.hpp"
 
 namespace quadbound::deleveraging {

@@ -1,8 +1,10 @@
 #include "qcqp/solve.hpp"
 
 #include "core/shape.hpp"
+#include "qcqp/pooling/elimination.hpp"
 #include "qcqp/pooling/formulation.hpp"
 #include "qcqp/validate.hpp"
+#include "sos/hierarchy.hpp"
 
 namespace quadbound::pooling {
 namespace {
@@ -11,8 +13,21 @@ Result run(const Problem& problem, const Options& options, Formulation formulati
            Command command) {
   const Deadline deadline(options.time_limit, options.stop);
   const Network network(problem);
+  if (options.hierarchy.scaling == "as-written")
+    throw InputError("scaling",
+                     "must be auto, since a network's constraints are not written to be at most 1");
+  const bool eliminates = sos::asks_for(options, "elimination");
+  if (eliminates && formulation != Formulation::p)
+    throw InputError("with", "elimination needs the formulation p");
   const qcqp::Model model = formulate(network, formulation);
   qcqp::Request request{model, options, deadline, command};
+  for (qcqp::Method& method : request.methods) {
+    if (!eliminates || !method.name.ends_with("bsos")) continue;
+    method.run = [&](qcqp::Context& context) {
+      const qcqp::Elimination elimination = eliminate_equations(network);
+      bound_by_bsos(context, &elimination);
+    };
+  }
   request.violation_of = [&](const qcqp::Point& x) { return network.evaluate(x).violation; };
   qcqp::Result found = qcqp::run(request);
   std::vector<double> flows = std::move(found.solution.x);

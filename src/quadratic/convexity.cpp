@@ -1,10 +1,10 @@
-#include "qcqp/convexity.hpp"
+#include "quadratic/convexity.hpp"
 
 #include <numeric>
 
 #include "core/sparse_ldl.hpp"
 
-namespace quadbound::qcqp {
+namespace quadbound::quadratic {
 
 void classify(Block& block, int sign) {
   const Index order = std::ssize(block.variables);
@@ -104,4 +104,4 @@ Convexity::Convexity(const Model& model) : is_nonconvex(model.variables()) {
   for (const Row& row : model.rows) rows.push_back(classified(row.function, row.limited_sign()));
 }
 
-}  // namespace quadbound::qcqp
+}  // namespace quadbound::quadratic

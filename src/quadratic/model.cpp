@@ -1,8 +1,8 @@
-#include "qcqp/model.hpp"
+#include "quadratic/model.hpp"
 
 #include <utility>
 
-namespace quadbound::qcqp {
+namespace quadbound::quadratic {
 namespace {
 
 template <class Item, class Key>
@@ -134,4 +134,4 @@ Evaluation Model::evaluate(std::span<const double> x) const {
   return {objective(x), violation};
 }
 
-}  // namespace quadbound::qcqp
+}  // namespace quadbound::quadratic

@@ -2,12 +2,12 @@
 //
 //   f(x) + estimates'h + |h|^2 / (2 softness) - barrier * sum of log(distance to a bound).
 
-#include "qcqp/interior_point.hpp"
+#include "quadratic/interior_point.hpp"
 
 #include <array>
 #include <utility>
 
-namespace quadbound::qcqp {
+namespace quadbound::quadratic {
 namespace {
 
 constexpr double least_barrier = 1e-12;
@@ -318,4 +318,4 @@ LocalSolution InteriorPoint::solve(const Box& box, Point start, const LocalLimit
       .run(limits, pattern_.work());
 }
 
-}  // namespace quadbound::qcqp
+}  // namespace quadbound::quadratic

@@ -1,8 +1,8 @@
-#include "qcqp/propagation.hpp"
+#include "quadratic/propagation.hpp"
 
-#include "qcqp/convexity.hpp"
+#include "quadratic/convexity.hpp"
 
-namespace quadbound::qcqp {
+namespace quadbound::quadratic {
 namespace {
 
 /// Rows are widened by this share of their terms. It covers rounding, in the data too.
@@ -197,4 +197,4 @@ bool Propagation::shrink(Box& box, double ceiling, Index changed) const {
   return true;
 }
 
-}  // namespace quadbound::qcqp
+}  // namespace quadbound::quadratic

@@ -2,9 +2,9 @@
 
 #include <vector>
 
-#include "qcqp/model.hpp"
+#include "quadratic/model.hpp"
 
-namespace quadbound::qcqp {
+namespace quadbound::quadratic {
 
 /// The terms of a function that have one variable x: square x^2 + (linear + partners'x) x.
 struct VariableTerms {
@@ -20,4 +20,4 @@ struct VariableTerms {
 /// For each variable that occurs. A product of two variables is listed under both.
 std::vector<VariableTerms> group_by_variable(const Quadratic& function);
 
-}  // namespace quadbound::qcqp
+}  // namespace quadbound::quadratic

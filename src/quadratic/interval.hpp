@@ -5,7 +5,7 @@
 
 #include "core/numbers.hpp"
 
-namespace quadbound::qcqp {
+namespace quadbound::quadratic {
 
 struct Interval {
   double lower;
@@ -47,4 +47,4 @@ inline Interval parabola_range(double square, double linear, Interval x) {
   return {least, most};
 }
 
-}  // namespace quadbound::qcqp
+}  // namespace quadbound::quadratic

@@ -4,9 +4,9 @@
 
 #include <vector>
 
-#include "qcqp/grouped_function.hpp"
+#include "quadratic/grouped_function.hpp"
 
-namespace quadbound::qcqp {
+namespace quadbound::quadratic {
 
 class Propagation {
  public:
@@ -40,4 +40,4 @@ class Propagation {
   double work_ = 0;
 };
 
-}  // namespace quadbound::qcqp
+}  // namespace quadbound::quadratic

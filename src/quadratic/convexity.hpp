@@ -4,9 +4,9 @@
 
 #include <vector>
 
-#include "qcqp/model.hpp"
+#include "quadratic/model.hpp"
 
-namespace quadbound::qcqp {
+namespace quadbound::quadratic {
 
 /// Products that share variables with each other, and with no other product of their function.
 struct Block {
@@ -43,4 +43,4 @@ struct Convexity {
   bool is_convex = true;           ///< integers aside
 };
 
-}  // namespace quadbound::qcqp
+}  // namespace quadbound::quadratic

@@ -1,8 +1,8 @@
-#include "qcqp/grouped_function.hpp"
+#include "quadratic/grouped_function.hpp"
 
 #include <map>
 
-namespace quadbound::qcqp {
+namespace quadbound::quadratic {
 
 Interval VariableTerms::slope(const Box& box) const {
   Interval sum{linear, linear};
@@ -35,4 +35,4 @@ std::vector<VariableTerms> group_by_variable(const Quadratic& function) {
   return list;
 }
 
-}  // namespace quadbound::qcqp
+}  // namespace quadbound::quadratic

@@ -8,9 +8,9 @@
 
 #include "core/deadline.hpp"
 #include "core/sparse_ldl.hpp"
-#include "qcqp/model.hpp"
+#include "quadratic/model.hpp"
 
-namespace quadbound::qcqp {
+namespace quadbound::quadratic {
 
 struct LocalLimits {
   double barrier;  ///< the first weight; the smaller, the nearer the end is to the start
@@ -37,4 +37,4 @@ class InteriorPoint {
   LdlPattern pattern_;
 };
 
-}  // namespace quadbound::qcqp
+}  // namespace quadbound::quadratic

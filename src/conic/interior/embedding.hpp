@@ -1,0 +1,75 @@
+#pragma once
+
+// The homogeneous self-dual embedding of a standard form (c, A, b):
+//
+//     A'z = c tau,   s = Ax + b tau,   kappa = -c'x - b'z,   with s, z, tau and kappa in their
+//     cones.
+//
+// In the limit either tau is positive and the rest over it is optimal, or there is a ray.
+
+#include "conic/interior/normal_matrix.hpp"
+
+namespace quadbound::conic {
+
+/// Follows the central path with Mehrotra's predictor and corrector.
+class Embedding {
+ public:
+  struct State {
+    Vector x;
+    Vector s;
+    Vector z;
+    double tau = 1;
+    double kappa = 1;
+    Vector primal_residual;  ///< Ax + b tau - s
+    Vector dual_residual;    ///< c tau - A'z
+    double mu = 1;
+  };
+
+  /// What it is given must outlive it.
+  Embedding(const StandardForm& form, NormalMatrix& matrix, int threads, const Deadline& deadline);
+
+  [[nodiscard]] const State& state() const { return state_; }
+
+  struct Dependence {
+    Index removed = 0;
+    Vector ray;  ///< if there is one: a direction that changes the cost and no row
+  };
+  /// Before the first step, freezes the variables whose columns depend on others.
+  Dependence remove_dependence();
+
+  /// False if no step can be taken.
+  bool step();
+
+ private:
+  struct Direction {
+    Vector x;
+    Vector z;
+    Vector scaled_z;
+    Vector scaled_s;
+    double tau = 0;
+    double kappa = 0;
+  };
+
+  void find_residuals();
+  /// The x and z with A'z = p and W'^-1 A x + W z = q. On the equations, Ax = q.
+  [[nodiscard]] Direction solve(Values p, Vector q, int refinements) const;
+  [[nodiscard]] Direction solve_once(Values p, Vector q, Values unscaled_q) const;
+  /// Removes `share` of the residuals, and has these sums of the changes in s and z.
+  [[nodiscard]] Direction direction(double share, Vector centring, double kappa_centring,
+                                    int refinements) const;
+  [[nodiscard]] double longest_step(const Direction& direction) const;
+  bool advance(Direction direction, double share, double length);
+
+  const StandardForm& form_;
+  NormalMatrix& matrix_;
+  int threads_;
+  const Deadline& deadline_;
+  Scaling scaling_;
+  State state_;
+  bool is_factored_ = false;
+  // Of the present step.
+  Vector scaled_residual_;
+  Direction per_tau_;
+};
+
+}  // namespace quadbound::conic

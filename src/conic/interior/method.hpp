@@ -1,0 +1,30 @@
+#pragma once
+
+// The interior-point method: one program with no curvature, on the host, to high accuracy.
+
+#include "conic/interior/normal_matrix.hpp"
+#include "conic/solver.hpp"
+
+namespace quadbound::conic {
+
+class InteriorMethod {
+ public:
+  /// The program must outlive it.
+  explicit InteriorMethod(const Program& program);
+  InteriorMethod(const InteriorMethod&) = delete;
+  InteriorMethod& operator=(const InteriorMethod&) = delete;
+
+  /// In nominal nanoseconds.
+  [[nodiscard]] double iteration_work() const;
+  [[nodiscard]] double bytes() const;
+
+  /// At most once.
+  Answer solve(const Limits& limits, int threads, const Deadline& deadline);
+
+ private:
+  const Program& program_;
+  StandardForm form_;
+  NormalMatrix matrix_;
+};
+
+}  // namespace quadbound::conic

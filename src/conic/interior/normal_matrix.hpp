@@ -1,0 +1,66 @@
+#pragma once
+
+#include <optional>
+
+#include "conic/interior/cone_term.hpp"
+#include "conic/interior/scaling.hpp"
+#include "core/dense_ldl.hpp"
+#include "core/sparse_ldl.hpp"
+
+namespace quadbound::conic {
+
+/// [K E'; E 0] and its factor, dense or sparse. E are the equations, and K is A' (W'W)^-1 A over
+/// all rows, theirs too, which makes it definite. It is factored before them, so nothing needs
+/// pivoting.
+class NormalMatrix {
+ public:
+  /// Only counts: the first `factor` allocates. The form must outlive it.
+  explicit NormalMatrix(const StandardForm& form);
+
+  /// Of one `factor`, in nominal nanoseconds.
+  [[nodiscard]] double work() const { return work_; }
+  [[nodiscard]] double bytes() const { return bytes_; }
+
+  /// Adds as little to the diagonal as it can. False if nothing helps, or if the deadline passes.
+  bool factor(const Scaling& scaling, int threads, const Deadline& deadline);
+  void solve(std::span<double> right_side) const;
+
+  /// After a `factor`: the variables whose columns are combinations of earlier ones.
+  [[nodiscard]] std::vector<Index> dependent_variables() const;
+  /// They stay at zero from the next `factor` on.
+  void freeze(const std::vector<Index>& variables);
+
+ private:
+  struct Membership {
+    int cone;
+    int place;
+  };
+
+  /// Calls `visit(row, entry)` for the entries of a variable in the rows before `end`.
+  template <class Visit>
+  void for_each_entry(Index variable, Index end, const Visit& visit) const;
+  /// False if K is so full that a sparse factor has no chance.
+  bool find_pattern();
+  void add_column(Index j, const Scaling& scaling, std::span<double> column, Vector& scratch) const;
+  void assemble(const Scaling& scaling, int threads, const Deadline& deadline);
+  [[nodiscard]] double equation_diagonal(Index i) const;
+
+  const StandardForm& form_;
+  Index n_;
+  Index order_;
+  std::vector<ConeTerm> terms_;
+  std::vector<std::vector<Membership>> memberships_;
+  std::vector<bool> is_frozen_;
+  Vector diagonal_;
+  double shift_ = 1e-15;  // relative to the diagonal
+  double assembly_work_ = 0;
+  double work_ = 0;
+  double bytes_ = 0;
+
+  SparseRows lower_;  // a row for each column, with the values
+  std::optional<LdlPattern> pattern_;
+  std::optional<SparseLdl> sparse_;
+  std::optional<DenseLdl> dense_;
+};
+
+}  // namespace quadbound::conic

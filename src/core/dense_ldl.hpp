@@ -1,0 +1,35 @@
+#pragma once
+
+#include "core/deadline.hpp"
+#include "core/dense.hpp"
+
+namespace quadbound {
+
+/// Cholesky's method in place, for a dense matrix [K A'; A -D] with K and D definite. The tiles are
+/// fixed, so that threads do not change the rounding.
+class DenseLdl {
+ public:
+  DenseLdl(Index order, Index positive_order);
+
+  /// Where column j is to be written, from its diagonal down. It is indexed by row.
+  [[nodiscard]] std::span<double> column(Index j) { return entries_[j]; }
+
+  /// False if a pivot has the wrong sign, or if the deadline passes.
+  bool factor(int threads, const Deadline& deadline);
+
+  // These need a successful `factor`.
+  void solve(std::span<double> right_side) const;
+  /// In size.
+  [[nodiscard]] double pivot(Index j) const { return entries_[j][j] * entries_[j][j]; }
+
+  /// Of one factorisation, in nominal nanoseconds.
+  static double work(double order) { return order * order * (order / 20 + 2); }
+
+ private:
+  bool eliminate(Index first, Index count, int threads, const Deadline& deadline);
+
+  Matrix entries_;  // a row for each column
+  Index positive_order_;
+};
+
+}  // namespace quadbound

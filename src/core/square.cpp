@@ -1,0 +1,68 @@
+#include "core/square.hpp"
+
+#include <Eigen/Cholesky>
+
+#include "core/dense.hpp"
+
+namespace quadbound {
+namespace {
+
+/// Eigen has its columns first, so it sees the transposes.
+using Turned = Eigen::Map<Eigen::MatrixXd>;
+using ConstTurned = Eigen::Map<const Eigen::MatrixXd>;
+
+template <int order>
+void multiply_fixed(const double* left, const double* right, double* product) {
+  for (int i = 0; i < order; ++i) {
+    std::array<double, order> row{};
+    for (int k = 0; k < order; ++k) {
+      for (int j = 0; j < order; ++j) row[j] += left[i * order + k] * right[k * order + j];
+    }
+    std::copy(row.begin(), row.end(), product + i * order);
+  }
+}
+
+}  // namespace
+
+void multiply_squares(Index order, const double* left, const double* right, double* product) {
+  static constexpr std::array fixed{multiply_fixed<1>, multiply_fixed<2>, multiply_fixed<3>,
+                                    multiply_fixed<4>, multiply_fixed<5>, multiply_fixed<6>};
+  if (order <= std::ssize(fixed)) return fixed[order - 1](left, right, product);
+  Turned(product, order, order).noalias() =
+      ConstTurned(right, order, order) * ConstTurned(left, order, order);
+}
+
+void transpose_square(Index order, const double* matrix, double* turned) {
+  for (Index i = 0; i < order; ++i) {
+    for (Index j = 0; j < order; ++j) turned[i * order + j] = matrix[j * order + i];
+  }
+}
+
+bool factor_square(Index order, double* matrix) {
+  if (order > 24) {
+    Eigen::Ref<Eigen::MatrixXd> turned = Turned(matrix, order, order);
+    const bool has_ended = Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>>(turned).info() == Eigen::Success;
+    turned.triangularView<Eigen::StrictlyUpper>().setZero();
+    return has_ended && turned.diagonal().allFinite();
+  }
+  for (Index k = 0; k < order; ++k) {
+    double* const row = matrix + k * order;
+    if (!(row[k] > 0 && row[k] < infinity)) return false;
+    const double root = std::sqrt(row[k]);
+    for (Index j = 0; j < order; ++j) row[j] = j < k ? 0 : row[j] / root;
+    for (Index i = k + 1; i < order; ++i) {
+      for (Index j = i; j < order; ++j) matrix[i * order + j] -= row[i] * row[j];
+    }
+  }
+  return true;
+}
+
+void solve_transposed(Index order, const double* upper, double* sides) {
+  const auto row = [&](Index i) { return std::span(sides + i * order, order); };
+  for (Index k = 0; k < order; ++k) {
+    for (double& entry : row(k)) entry /= upper[k * order + k];
+    for (Index i = k + 1; i < order; ++i) add_multiple(row(i), -upper[k * order + i], row(k));
+  }
+}
+
+}  // namespace quadbound

@@ -1,0 +1,162 @@
+#include "polynomial/brancher.hpp"
+
+#include "conic/engines.hpp"
+#include "core/parallel.hpp"
+#include "polynomial/patch.hpp"
+#include "sos/relaxation.hpp"
+
+namespace quadbound::polynomial {
+namespace {
+
+struct Cut {
+  Index variable;
+  double place;
+};
+
+/// How much each variable is to blame for the moments not being those of their mean.
+Vector blame_by_moments(const sos::System& system, const sos::Moments& moments,
+                        const Vector& mean) {
+  Vector blame(mean.size());
+  const auto add = [&](const sos::Polynomial& function, double weight) {
+    for (const auto& [monomial, coefficient] : function.terms()) {
+      if (monomial.size() < 2) continue;
+      double product = 1;
+      for (const int j : monomial) product *= mean[j];
+      // The floor sees to it that every variable of a large term is split in the end.
+      const double error = std::abs(moments.of(monomial).value_or(infinity) - product);
+      for (const int j : monomial) {
+        const double variance = moments.of({j, j}).value_or(1) - mean[j] * mean[j];
+        blame[j] += weight * std::abs(coefficient) * (std::min(error, 1.0) + 1e-3) *
+                    (std::clamp(variance, 0.0, 1.0) + 0.1);
+      }
+    }
+  };
+  add(system.objective, 1 / (system.objective.largest_coefficient() + 1e-140));
+  system.for_each_constraint([&](const sos::Polynomial& function) {
+    if (function.range(system.ranges).lower < 0) add(function, 1 / (function.size() + 1e-140));
+  });
+  return blame;
+}
+
+/// Nothing if no variable is left that can be split.
+std::optional<Cut> choose_cut(const Patch& patch, const Ranges& root, const sos::Moments& moments) {
+  const Vector mean = moments.mean();
+  const Vector blame = blame_by_moments(patch.system, moments, mean);
+  std::optional<Cut> cut;
+  double best = 0;
+  for (Index j = 0; j < std::ssize(mean); ++j) {
+    const sos::Interval bounds = patch.box[j];
+    if (bounds.width() <= 1e-13 * std::max(bounds.reach(), 1e-20 * root[j].width())) continue;
+    if (blame[j] <= best) continue;
+    best = blame[j];
+    cut = {j, patch.chart.x_at(j, std::clamp(mean[j] / 2, -0.4, 0.4))};
+  }
+  return cut;
+}
+
+class BoxBrancher final : public tree::Brancher<Ranges> {
+ public:
+  BoxBrancher(Context& context, Rung rung, double head_start)
+      : context_(context),
+        rung_(std::move(rung)),
+        head_start_(head_start),
+        engine_(conic::engine_as_in(context.options)) {}
+
+  [[nodiscard]] Index batch_size() const override {
+    const Index wanted = engine_ == conic::Engine::admm ? context_.backend.conic_batch_size()
+                         : rung_.size.work < 2e7        ? 8
+                                                        : 2;
+    return std::clamp(
+        static_cast<Index>(std::min(context_.memory / (2 * rung_.size.bytes + 1), 1e6)), Index{1},
+        wanted);
+  }
+  [[nodiscard]] double bytes(const Ranges& box) const override {
+    return static_cast<double>(box.size() * sizeof(sos::Interval));
+  }
+  [[nodiscard]] double entry_work() const override { return head_start_; }
+
+  tree::Expansion<Ranges> expand(std::vector<tree::Region<Ranges>> batch,
+                                 const tree::Pause& /*pause*/) override {
+    std::vector<Job> jobs(batch.size());
+    parallel_for(context_.threads, std::ssize(batch),
+                 [&](Index k) { jobs[k] = prepare(batch[k]); });
+    std::erase_if(jobs, [](const Job& job) { return !job.patch; });
+    std::vector<conic::Program> programs;
+    programs.reserve(jobs.size());
+    for (Job& job : jobs) programs.push_back(std::move(job.relaxation.program));
+
+    const tree::Bracket& bracket = context_.bracket;
+    const conic::Limits limits{.iterations = context_.options.iteration_limit.value_or(4000),
+                               .tolerance = std::clamp(context_.options.gap / 10, 1e-9, 1e-4),
+                               .target = bracket.cutoff(),
+                               .patience = 0.05,
+                               .absolute = bracket.slack(0) / 10};
+    const conic::Answers answers = solve_all(programs, limits, engine_, context_);
+    context_.has_used_backend = context_.has_used_backend || answers.has_used_backend;
+    parallel_for(context_.threads, std::ssize(jobs),
+                 [&](Index k) { digest(answers.each[k], jobs[k]); });
+
+    tree::Expansion<Ranges> expansion{.work =
+                                          answers.work + 5e4 * static_cast<double>(batch.size())};
+    for (Job& job : jobs) {
+      expansion.work += job.found.work;
+      context_.offer(std::move(job.found));
+      if (!job.cut) {
+        expansion.settle(job.bound, job.bound);
+        continue;
+      }
+      Ranges upper_part = job.patch->box;
+      job.patch->box[job.cut->variable].upper = upper_part[job.cut->variable].lower =
+          job.cut->place;
+      expansion.add(job.bound, job.bound, std::move(job.patch->box));
+      expansion.add(job.bound, job.bound, std::move(upper_part));
+    }
+    return expansion;
+  }
+
+ private:
+  struct Job {
+    std::optional<Patch> patch;  ///< nothing if it holds no point that beats the incumbent
+    double bound = -infinity;
+    sos::Relaxation relaxation;
+    Candidate found;
+    std::optional<Cut> cut;
+  };
+
+  [[nodiscard]] Job prepare(tree::Region<Ranges>& region) const {
+    Job job{Patch(context_.model, std::move(region.node))};
+    if (!job.patch->shrink(context_.model, context_.bracket.value())) return {};
+    const sos::System& system = job.patch->system;
+    job.bound = std::max(region.bound, system.objective.range(system.ranges).lower);
+    const sos::Factors factors(system, rung_.level, rung_.cliques);
+    job.relaxation = relax(system, factors, rung_.level, rung_.cliques, context_.deadline);
+    impose_ranges(job.relaxation, rung_.level.depth);
+    return job;
+  }
+
+  void digest(const conic::Answer& answer, Job& job) const {
+    job.bound = std::max(job.bound, answer.bound);
+    if (job.bound >= context_.bracket.cutoff()) return;
+    const Patch& patch = *job.patch;
+    const sos::Moments moments{job.relaxation.columns, answer.iterate.x, patch.system.ranges};
+    job.cut = choose_cut(patch, context_.model.box, moments);
+    const std::vector<Point> starts = moments.likely_points();
+    job.found = patch.assess(context_.model, starts[0]);
+    job.found.keep_better(patch.polish(context_, starts, 1e-3));
+  }
+
+  Context& context_;
+  Rung rung_;
+  double head_start_;
+  conic::Engine engine_;
+};
+
+}  // namespace
+
+std::unique_ptr<tree::Search> make_search(Context& context, Rung rung, double head_start) {
+  return std::make_unique<tree::BestFirstSearch<Ranges>>(
+      std::make_unique<BoxBrancher>(context, std::move(rung), head_start), context.model.box,
+      context.bracket, context.memory / 4);
+}
+
+}  // namespace quadbound::polynomial

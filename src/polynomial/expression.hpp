@@ -1,0 +1,36 @@
+#pragma once
+
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "sos/polynomial.hpp"
+
+namespace quadbound::polynomial {
+
+/// A function as it was written. It is kept so, because (x - 1000)^6 loses all its digits when it
+/// is expanded anywhere but near the points of interest.
+struct Expression {
+  enum class Kind { number, variable, sum, product, negation, power, inverse };
+
+  Kind kind = Kind::number;
+  double number = 0;
+  int whole = 0;  ///< the variable, or the exponent
+  std::vector<Expression> operands;
+
+  /// As written, so that terms which cancel count.
+  [[nodiscard]] double degree() const;
+  [[nodiscard]] long double value_at(std::span<const double> x) const;
+  /// With a polynomial in the place of each variable.
+  [[nodiscard]] sos::Polynomial expand(const std::function<sos::Polynomial(Index)>& variable) const;
+};
+
+struct Comparison {
+  enum class Sign { at_most, at_least, equal };
+
+  Expression left;
+  Sign sign;
+  Expression right;
+};
+
+}  // namespace quadbound::polynomial

@@ -1,0 +1,123 @@
+#include "polynomial/methods.hpp"
+
+#include "core/random.hpp"
+#include "polynomial/brancher.hpp"
+#include "polynomial/patch.hpp"
+#include "sos/hierarchy.hpp"
+
+namespace quadbound::polynomial {
+namespace {
+
+void search_locally(Context& context, int usual_starts) {
+  const Patch whole(context.model, context.model.box);
+  std::vector<Point> starts(context.options.starts.value_or(usual_starts), Point(whole.box.size()));
+  for (std::size_t k = 1; k < starts.size(); ++k) {
+    Random random(context.options.seed, k);
+    for (double& t : starts[k]) t = random.between(-1, 1);
+  }
+  context.offer(whole.polish(context, starts, 0.1));
+}
+
+/// The incumbent may rest on the side of a node.
+void refine_incumbent(Context& context) {
+  if (context.incumbent.empty() || context.deadline.passed()) return;
+  const Patch whole(context.model, context.model.box);
+  context.offer(whole.polish(context, {whole.t_at(context.incumbent)}, 1e-6));
+}
+
+/// Squares of degree 2 kappa, and all products of that degree. Kappa 0 is McCormick's relaxation.
+Rung rung_at(const sos::System& root, int kappa, sos::Cliques cliques) {
+  const sos::Level level{.depth = std::max(1, 2 * kappa),
+                         .kappa = kappa,
+                         .most_degree = std::max(1, 2 * kappa),
+                         .has_mccormick_rows = kappa == 0};
+  const sos::Size size = estimate_size(sos::Factors(root, level, cliques), level, cliques);
+  return {level, std::move(cliques), size};
+}
+
+/// Chooses the relaxations of the searches.
+class Ladder {
+ public:
+  explicit Ladder(const Context& context)
+      : root_(context.model.root),
+        memory_(context.memory / 2),
+        cheap_work_(1e8 + 1e6 * static_cast<double>(root_.ranges.size())),
+        natural_(std::max(1, (root_.degree() + 1) / 2)) {}
+
+  /// The highest that is cheap, up to the one that covers the problem's degree.
+  [[nodiscard]] Rung first() const {
+    for (int kappa = natural_; kappa > 0; --kappa) {
+      Rung rung = at(kappa);
+      if (rung.size.work <= cheap_work_ && rung.size.bytes <= memory_) return rung;
+    }
+    return rung_at(root_, 0, {});
+  }
+
+  [[nodiscard]] std::vector<Rung> above(int kappa) const {
+    std::vector<Rung> rungs;
+    while (++kappa <= natural_ + 2) {
+      Rung rung = at(kappa);
+      if (!(rung.size.bytes <= memory_)) break;
+      rungs.push_back(std::move(rung));
+    }
+    return rungs;
+  }
+
+ private:
+  /// Wide constraints join the cliques only where that is cheap.
+  [[nodiscard]] Rung at(int kappa) const {
+    Rung rung = rung_at(root_, kappa, chordal_cliques(root_, 60, true));
+    if (rung.size.work <= cheap_work_) return rung;
+    Rung narrow = rung_at(root_, kappa, chordal_cliques(root_, 4, true));
+    return narrow.size.work < rung.size.work / 30 ? narrow : rung;
+  }
+
+  const sos::System& root_;
+  double memory_;
+  double cheap_work_;
+  int natural_;
+};
+
+/// One search for each level takes turns, and a dearer one starts later.
+void raise_and_branch(Context& context, Command command) {
+  search_locally(context, context.model.box.size() > 100 ? 1 : 4);
+  const Ladder ladder(context);
+  Rung first = ladder.first();
+  const int kappa = first.level.kappa;
+  std::vector<std::unique_ptr<tree::Search>> searches;
+  searches.push_back(make_search(context, std::move(first), 0));
+  searches[0]->run_batch([] {});
+  if (command == Command::bound || context.bracket.is_closed() || context.deadline.passed()) return;
+  for (Rung& rung : ladder.above(kappa)) {
+    const double head_start = rung.size.work;
+    searches.push_back(make_search(context, std::move(rung), head_start));
+  }
+  tree::run(searches, context.bracket, context.options, context.deadline);
+  refine_incumbent(context);
+}
+
+void use_one_level(Context& context, Command command) {
+  const Model& model = context.model;
+  const sos::Chart chart(model.box, sos::Chart::Origins::at_zero);
+  sos::LevelResult found = sos::bound_by_hierarchy(model.expand(chart), context.options, context,
+                                                   context.bracket, context.summary);
+  context.has_used_backend = found.has_used_backend;
+  if (command == Command::bound) return;
+  const Patch whole(model, model.box);
+  for (Point& t : found.likely_points) {
+    for (Index j = 0; j < std::ssize(t); ++j) t[j] = whole.chart.t_at(j, chart.x_at(j, t[j]));
+  }
+  context.offer(whole.polish(context, found.likely_points, 1e-3));
+}
+
+}  // namespace
+
+std::vector<Method> methods_for(Command command) {
+  const auto one_level = [=](Context& context) { use_one_level(context, command); };
+  return {{"auto", [=](Context& context) { raise_and_branch(context, command); }},
+          {"bsos", one_level},
+          {"sparse-bsos", one_level},
+          {"local", [](Context& context) { search_locally(context, 16); }}};
+}
+
+}  // namespace quadbound::polynomial

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <quadbound/polynomial.hpp>
+
+#include "polynomial/expression.hpp"
+#include "sos/system.hpp"
+#include "tree/bracket.hpp"
+
+namespace quadbound::polynomial {
+
+using quadratic::Point;
+using sos::Ranges;
+
+/// A problem whose texts are read.
+struct Model {
+  /// Throws an InputError that names the field at fault.
+  explicit Model(const Problem& problem);
+
+  /// With the objective minimised.
+  [[nodiscard]] sos::System expand(const sos::Chart& chart) const;
+  [[nodiscard]] Evaluation evaluate(std::span<const double> x) const;
+
+  Ranges box;
+  Expression objective;
+  std::vector<Comparison> constraints;
+  tree::Units units;  ///< with the factor 1 or -1
+  sos::System root;   ///< about the box's centre
+};
+
+}  // namespace quadbound::polynomial

@@ -1,0 +1,83 @@
+#include "polynomial/patch.hpp"
+
+#include "core/parallel.hpp"
+#include "quadratic/interior_point.hpp"
+#include "quadratic/propagation.hpp"
+
+namespace quadbound::polynomial {
+namespace {
+
+bool are_equal(const Ranges& left, const Ranges& right) {
+  return std::ranges::equal(left, right, [](sos::Interval a, sos::Interval b) {
+    return a.lower == b.lower && a.upper == b.upper;
+  });
+}
+
+}  // namespace
+
+Patch::Patch(const Model& model, Ranges part)
+    : box(std::move(part)),
+      chart(box, sos::Chart::Origins::central),
+      system(are_equal(box, model.box) ? model.root : model.expand(chart)),
+      lifting(system) {}
+
+bool Patch::shrink(const Model& model, double ceiling) {
+  for (int round = 0; round < 3; ++round) {
+    quadratic::Box lifted = lifting.model.box;
+    if (!quadratic::Propagation(lifting.model).shrink(lifted, lifting.ceiling_for(ceiling)))
+      return false;
+    Ranges smaller = box;
+    double kept = 0;
+    double whole = 0;
+    for (Index j = 0; j < std::ssize(box); ++j) {
+      const sos::Interval left = chart.x_over(j, lifted[j]);
+      smaller[j] = {box[j].clamp(left.lower), box[j].clamp(left.upper)};
+      kept += lifted[j].width();
+      whole += system.ranges[j].width();
+    }
+    if (kept >= 0.95 * whole) break;  // not worth a new expansion
+    *this = Patch(model, std::move(smaller));
+  }
+  return true;
+}
+
+Point Patch::t_at(const Point& x) const {
+  Point t(x.size());
+  for (Index j = 0; j < std::ssize(x); ++j) t[j] = chart.t_at(j, x[j]);
+  return t;
+}
+
+Candidate Patch::assess(const Model& model, const Point& t) const {
+  Point x(box.size());
+  for (Index j = 0; j < std::ssize(x); ++j) {
+    x[j] = box[j].clamp(chart.x_at(j, t[j]));
+    if (std::abs(t[j]) > 1 - 1e-11) x[j] = t[j] > 0 ? box[j].upper : box[j].lower;
+  }
+  // The user's tolerance alone would let a constraint with tiny coefficients go unheeded.
+  if (!(lifting.model.evaluate(lifting.extended(t_at(x))).violation <= 1e-9)) return {};
+  const Evaluation found = model.evaluate(x);
+  if (!(found.violation <= 1e-7)) return {};
+  return {std::move(x), model.units.factor * found.objective};
+}
+
+Candidate Patch::polish(const Context& context, const std::vector<Point>& starts,
+                        double barrier) const {
+  const quadratic::InteriorPoint method(lifting.model);
+  if (method.bytes() * context.threads > context.memory) return {};
+  // Walls at the monomials' own ranges would only repeat the variables'.
+  quadratic::Box loose = lifting.model.box;
+  std::fill(loose.begin() + std::ssize(box), loose.end(), sos::Interval{-2, 2});
+  const Index iterations = std::min<Index>(200, context.options.iteration_limit.value_or(200));
+  std::vector<Candidate> ends(starts.size());
+  parallel_for(context.threads, std::ssize(starts), [&](Index k) {
+    const quadratic::LocalSolution local =
+        method.solve(loose, lifting.extended(starts[k]), {barrier, iterations, context.deadline});
+    ends[k] = assess(context.model, local.x);
+    ends[k].work = local.work;
+  });
+  Candidate best;
+  for (Candidate& end : ends) best.keep_better(std::move(end));
+  return best;
+}
+
+}  // namespace quadbound::polynomial

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <quadbound/polynomial.hpp>
+
+#include "core/methods.hpp"
+#include "device/devices.hpp"
+
+namespace quadbound::polynomial {
+
+/// `solve` or `bound`, on the back end that `open` makes.
+Result run(const Problem& problem, const Options& options, Command command,
+           const BackendFactory& open);
+
+}  // namespace quadbound::polynomial

@@ -1,0 +1,111 @@
+#pragma once
+
+// A QCQP as lists of terms. Readers, formulations and the solver all use this form.
+
+#include <algorithm>
+#include <cmath>
+#include <span>
+#include <string>
+#include <vector>
+
+#include <quadbound/result.hpp>
+
+#include "quadratic/interval.hpp"
+
+namespace quadbound::quadratic {
+
+using Point = std::vector<double>;
+
+using Box = std::vector<Interval>;
+
+inline bool is_finite(const Box& box) {
+  return std::ranges::all_of(box, &Interval::is_finite);
+}
+/// The part of the box within `distance` of its point nearest to the origin, in each variable.
+Box made_finite(Box box, double distance);
+/// Of the part that is near the origin, since scaled variables have a size near 1.
+Point centre_of(const Box& box);
+
+struct Term {
+  Index variable;
+  double coefficient;
+};
+
+struct Product {
+  Index first;
+  Index second;
+  double coefficient;
+};
+
+struct Quadratic {
+  std::vector<Term> linear;
+  std::vector<Product> products;
+  double constant = 0;
+
+  /// Sorts the terms, with first <= second, sums repeats and drops zeros. A model's are tidy.
+  void tidy();
+  /// Leaves it untidy.
+  void add(double factor, const Quadratic& other);
+
+  [[nodiscard]] double operator()(std::span<const double> x) const;
+  /// Without the constant.
+  [[nodiscard]] double largest_coefficient() const;
+  /// The sum of the terms' sizes on the box, which bounds the value and its rounding.
+  [[nodiscard]] double magnitude(const Box& box) const;
+  [[nodiscard]] Interval range(const Box& box) const;
+  [[nodiscard]] Index size() const { return std::ssize(linear) + std::ssize(products); }
+
+  /// Calls `visit(variable, slope)` for the parts of the gradient, with repeats.
+  template <class Visit>
+  void for_each_slope(std::span<const double> x, const Visit& visit) const {
+    for (const Term& term : linear) visit(term.variable, term.coefficient);
+    for (const auto& [i, j, coefficient] : products) {
+      visit(i, coefficient * x[j]);
+      visit(j, coefficient * x[i]);
+    }
+  }
+  template <class Visit>
+  void for_each_variable(const Visit& visit) const {
+    for (const Term& term : linear) visit(term.variable);
+    for (const Product& product : products) {
+      visit(product.first);
+      visit(product.second);
+    }
+  }
+};
+
+struct Row {
+  Quadratic function;  ///< with no constant
+  Interval sides;
+  std::string name;
+
+  /// 1 if only the upper side limits the function, -1 if only the lower, and else 0.
+  [[nodiscard]] int limited_sign() const {
+    return static_cast<int>(sides.upper < infinity) - static_cast<int>(sides.lower > -infinity);
+  }
+};
+
+/// How far a value is outside, over max(1, |the side that it passes|).
+double relative_violation(double value, Interval sides);
+
+struct Model {
+  Sense sense = Sense::min;
+  Quadratic objective;
+  std::vector<Row> rows;
+  Box box;
+  std::vector<bool> is_integer;
+  std::vector<std::string> names;  ///< may be empty
+
+  [[nodiscard]] Index variables() const { return std::ssize(box); }
+  [[nodiscard]] bool has_integers() const { return std::ranges::count(is_integer, true) > 0; }
+  [[nodiscard]] std::string name_of(Index variable) const;
+
+  /// Returns its index.
+  Index add_variable(Interval bounds, std::string name);
+  /// Tidies the function, and moves its constant to the sides.
+  void add_row(Quadratic function, Interval sides, std::string name = {});
+
+  [[nodiscard]] Evaluation evaluate(std::span<const double> x) const;
+};
+
+}  // namespace quadbound::quadratic

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include <quadbound/semidefinite.hpp>
+
+#include "conic/program.hpp"
+
+namespace quadbound::semidefinite {
+
+inline constexpr Index largest_order = 20'000;
+inline constexpr Index most_diagonal_entries = 10'000'000;
+
+/// Throws an InputError that names the field at fault, or what `place_of` calls an entry.
+void validate(const Problem& problem, const std::function<std::string(Index)>& place_of = {});
+
+// These take a valid problem.
+
+/// That `program_of` and a solver need at least.
+double least_bytes(const Problem& problem);
+conic::Program program_of(const Problem& problem);
+/// What the diagonal entries with one variable say about it, rounded outwards.
+Box implied_box(const conic::Program& program);
+double violation_at(const Problem& problem, Values x);
+
+}  // namespace quadbound::semidefinite

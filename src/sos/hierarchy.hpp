@@ -1,0 +1,25 @@
+#pragma once
+
+// The methods "bsos" and "sparse-bsos", for every family that has them.
+
+#include "backend/resources.hpp"
+#include "core/dense.hpp"
+#include "sos/system.hpp"
+#include "tree/bracket.hpp"
+
+namespace quadbound::sos {
+
+bool asks_for(const Options& options, std::string_view variant);
+
+struct LevelResult {
+  std::vector<Vector> likely_points;
+  bool has_used_backend = false;
+};
+
+/// Offers the bound of the level that the options name. The objective is in the bracket's units.
+/// The summary gets the level's size, or the reason why it was refused.
+LevelResult bound_by_hierarchy(const System& system, const Options& options,
+                               const Resources& resources, tree::Bracket& bracket,
+                               Summary& summary);
+
+}  // namespace quadbound::sos
