@@ -32,17 +32,13 @@ class Comparison:
     scs_iterations: float
 
 
-def in_scs_form(node: Node) -> tuple[dict[str, Any], dict[str, Any]]:
+def in_scs_form(node: Node, by_rows: bool = False) -> tuple[dict[str, Any], dict[str, Any]]:
     """Ax + s = b, with s in a zero cone, an orthant, and second-order or semidefinite cones."""
     n = len(node["cost"])
     rows = sparse.csr_matrix(tuple(node["rows"]), shape=(len(node["row_lower"]), n))
     matrix = sparse.vstack([sparse.identity(n), rows]).tocsr()
     lower = np.array(node["lower"] + node["row_lower"], dtype=float)  # NaN where there is none
     upper = np.array(node["upper"] + node["row_upper"], dtype=float)
-    if node["cones"] and node["cones"][0][0] == "s":
-        # The cone implies the bounds of the entries off its diagonal, which would only slow SCS.
-        row, column = np.tril_indices(node["cones"][0][1])
-        lower[np.flatnonzero(row != column)] = upper[np.flatnonzero(row != column)] = np.nan
     sizes = [order if kind == "q" else order * (order + 1) // 2 for kind, order in node["cones"]]
     first = len(lower) - sum(sizes)
     is_equal = lower[:first] == upper[:first]
@@ -54,8 +50,8 @@ def in_scs_form(node: Node) -> tuple[dict[str, Any], dict[str, Any]]:
     cone: dict[str, Any] = {"z": len(parts[0][0]), "l": len(parts[1][0]) + len(parts[2][0])}
     for (kind, order), size in zip(node["cones"], sizes, strict=True):
         places, factors = np.arange(size), np.ones(size)
-        if kind == "s":  # SCS lists the lower triangle by columns
-            column, row = np.triu_indices(order)
+        if kind == "s":  # SCS lists the lower triangle by columns, and Clarabel by rows
+            row, column = np.tril_indices(order) if by_rows else np.triu_indices(order)[::-1]
             places, factors = row * (row + 1) // 2 + column, np.where(row == column, 1, 2**0.5)
         parts.append((first + places, -factors, lower))
         cone.setdefault(kind, []).append(order)
@@ -74,6 +70,11 @@ def in_scs_form(node: Node) -> tuple[dict[str, Any], dict[str, Any]]:
 
 def run_scs(node: Node, tolerance: float) -> tuple[float, float, int]:
     """The value, the seconds and the iterations."""
+    if node["cones"] and node["cones"][0][0] == "s":
+        # The cone implies the bounds of the entries off its diagonal, which would only slow SCS.
+        row, column = np.tril_indices(node["cones"][0][1])
+        for k in np.flatnonzero(row != column):
+            node["lower"][k] = node["upper"][k] = None
     data, cone = in_scs_form(node)
     start = time.perf_counter()
     info = scs.SCS(data, cone, eps_abs=tolerance, eps_rel=tolerance, verbose=False).solve()["info"]

@@ -8,7 +8,7 @@
 
 #include "conic/solver.hpp"
 #include "device/devices.hpp"
-#include "io/array_writer.hpp"
+#include "program_json.hpp"
 #include "qcqp/dc_model.hpp"
 #include "qcqp/linear_bound.hpp"
 #include "qcqp/moment_relaxation.hpp"
@@ -49,21 +49,8 @@ std::vector<conic::Program> relaxations(const Context& context, std::string_view
 }
 
 std::string to_json(const conic::Program& program, const conic::Answer& answer) {
-  const auto matrix = [](const SparseRows& rows) {
-    return fmt::format("[{}, [{}], [{}]]", io::json_list(rows.value), fmt::join(rows.column, ","),
-                       fmt::join(rows.start, ","));
-  };
-  const auto cone = [](const conic::Cone& each) {
-    return fmt::format(R"(["{}", {}])", each.kind == conic::ConeKind::semidefinite ? "s" : "q",
-                       each.order);
-  };
-  return fmt::format(
-      R"({{"cost": {}, "constant": {}, "lower": {}, "upper": {}, "rows": {}, "row_lower": {}, )"
-      R"("row_upper": {}, "curvature": {}, "cones": [{}], "bound": {}, "iterations": {}}})",
-      io::json_list(program.cost), program.constant, io::json_list(program.lower),
-      io::json_list(program.upper), matrix(program.rows), io::json_list(program.row_lower),
-      io::json_list(program.row_upper), matrix(program.curvature), io::joined(program.cones, cone),
-      io::json_number(answer.bound), answer.iterations);
+  return fmt::format(R"({{{}, "bound": {}, "iterations": {}}})", json_members(program),
+                     io::json_number(answer.bound), answer.iterations);
 }
 
 /// Each from the last one's basis, as in a search.

@@ -3,7 +3,7 @@
 #include <new>
 
 #include "conic/interior/method.hpp"
-#include "core/parallel.hpp"
+#include "cpu/cpu_backend.hpp"
 
 namespace quadbound::conic {
 namespace {
@@ -33,8 +33,11 @@ Engine engine_as_in(const Options& options) {
                                                                         : Engine::automatic;
 }
 
-Answers solve_all(std::span<const Program> programs, const Limits& limits, Engine engine,
+Answers solve_all(std::span<const Program> programs, const Limits& limits, const Options& options,
                   const Resources& resources) {
+  const Engine engine = engine_as_in(options);
+  const Host host{cpu::kernels_named(options.simd).add_product, resources.threads,
+                  resources.deadline};
   const Index count = std::ssize(programs);
   Answers answers{std::vector<Answer>(count)};
   Vector works(count, -1);  // negative for those that are left to ADMM
@@ -45,7 +48,7 @@ Answers solve_all(std::span<const Program> programs, const Limits& limits, Engin
     if (engine == Engine::automatic && (!fits || is_admm_faster(programs[k], method, memory)))
       return;
     if (!fits) throw std::bad_alloc();
-    answers.each[k] = method.solve(limits, resources.threads, resources.deadline);
+    answers.each[k] = method.solve(limits, host);
     works[k] = method.iteration_work() * static_cast<double>(answers.each[k].iterations + 2);
   });
   for (Index first = 0, end = 1; first < count; first = end++) {

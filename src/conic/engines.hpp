@@ -21,7 +21,7 @@ struct Answers {
 
 /// For programs with no curvature. Neighbours of one pattern share a batch of ADMM. Throws
 /// std::bad_alloc if a program fits in memory with neither engine.
-Answers solve_all(std::span<const Program> programs, const Limits& limits, Engine engine,
+Answers solve_all(std::span<const Program> programs, const Limits& limits, const Options& options,
                   const Resources& resources);
 
 }  // namespace quadbound::conic

@@ -1,59 +1,54 @@
 #include "core/dense_ldl.hpp"
 
-#include <Eigen/Cholesky>
-
 #include "core/memory.hpp"
-#include "core/parallel.hpp"
 
 namespace quadbound {
 
 DenseLdl::DenseLdl(Index order, Index positive_order)
     : entries_(order, order, zeros(order * order)), positive_order_(positive_order) {}
 
-bool DenseLdl::factor(int threads, const Deadline& deadline) {
-  constexpr Index panel = 192;
+bool DenseLdl::factor(const Host& host) {
   const Index order = entries_.rows();
-  for (Index first = 0; first < order;) {
-    // What is left after K is negative definite, and its negative is factored.
-    for (Index j = first; first == positive_order_ && j < order; ++j) {
-      for (double& entry : entries_[j].subspan(j)) entry = -entry;
-    }
-    const Index count =
-        std::min(panel, (first < positive_order_ ? positive_order_ : order) - first);
-    if (!eliminate(first, count, threads, deadline)) return false;
-    first += count;
+  if (!factor_columns(0, positive_order_, host)) return false;
+  update(0, positive_order_, order, host);
+  // What is left after K is negative definite, and its negative is factored.
+  for (Index j = positive_order_; j < order; ++j) {
+    for (double& entry : entries_[j].subspan(j)) entry = -entry;
+  }
+  return factor_columns(positive_order_, order, host) && !host.deadline.passed();
+}
+
+/// By halves, so that nearly all the work is in large products.
+bool DenseLdl::factor_columns(Index first, Index end, const Host& host) {
+  constexpr Index narrow = 8;
+  if (end - first > narrow) {
+    const Index middle = first + narrow * divide_up(end - first, 2 * narrow);
+    if (!factor_columns(first, middle, host)) return false;
+    update(first, middle, end, host);
+    return !host.deadline.passed() && factor_columns(middle, end, host);
+  }
+  for (Index j = first; j < end; ++j) {
+    const std::span<double> own = entries_[j].subspan(j);
+    std::array<double, narrow> factors{};
+    for (Index k = first; k < j; ++k) factors[k - first] = -entries_[k][j];
+    add_combination(own, Values(factors).first(j - first),
+                    [&](Index k) { return entries_[first + k].subspan(j); });
+    if (!(own[0] > 0 && own[0] < infinity)) return false;
+    const double inverse = 1 / std::sqrt(own[0]);
+    for (double& entry : own) entry *= inverse;
   }
   return true;
 }
 
-bool DenseLdl::eliminate(Index first, Index count, int threads, const Deadline& deadline) {
-  constexpr Index tile = 192;
+/// Entries above the diagonal are changed too, and never read.
+void DenseLdl::update(Index first, Index middle, Index end, const Host& host) {
   const Index order = entries_.rows();
-  Eigen::Map<Eigen::MatrixXd> all(entries_.data(), order, order);
-  Eigen::Ref<Eigen::MatrixXd> corner = all.block(first, first, count, count);
-  if (Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>>(corner).info() != Eigen::Success) return false;
-  if (!corner.diagonal().allFinite()) return false;
-
-  const Index rest = order - first - count;
-  auto below = all.block(first + count, first, rest, count);
-  auto trailing = all.bottomRightCorner(rest, rest);
-  for_each_chunk(threads, rest, tile, [&](Index begin, Index end) {
-    corner.transpose().triangularView<Eigen::Upper>().solveInPlace<Eigen::OnTheRight>(
-        below.middleRows(begin, end - begin));
+  host.for_each_strip(end - middle, 96, [&](Index begin, Index strip_end) {
+    const Index j = middle + begin;
+    const Strided<const double> done{entries_.data() + first * order + j, order};
+    host.add_product(
+        {strip_end - begin, order - j, middle - first, -1, done, done, {&entries_[j][j], order}});
   });
-  const Index strips = divide_up(rest, tile);
-  parallel_for(threads, strips, [&](Index turn) {
-    if (deadline.passed()) return;
-    // Long and short strips alternate, to share the work evenly.
-    const Index begin = tile * (turn % 2 == 0 ? turn / 2 : strips - 1 - turn / 2);
-    const Index width = std::min(tile, rest - begin);
-    const Index height = rest - begin - width;
-    const auto own = below.middleRows(begin, width);
-    trailing.block(begin, begin, width, width).selfadjointView<Eigen::Lower>().rankUpdate(own, -1);
-    trailing.block(begin + width, begin, height, width).noalias() -=
-        below.bottomRows(height) * own.transpose();
-  });
-  return strips == 0 || !deadline.passed();
 }
 
 void DenseLdl::solve(std::span<double> right_side) const {

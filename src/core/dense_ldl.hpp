@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/deadline.hpp"
 #include "core/dense.hpp"
+#include "core/host.hpp"
 
 namespace quadbound {
 
@@ -15,7 +15,7 @@ class DenseLdl {
   [[nodiscard]] std::span<double> column(Index j) { return entries_[j]; }
 
   /// False if a pivot has the wrong sign, or if the deadline passes.
-  bool factor(int threads, const Deadline& deadline);
+  bool factor(const Host& host);
 
   // These need a successful `factor`.
   void solve(std::span<double> right_side) const;
@@ -23,10 +23,12 @@ class DenseLdl {
   [[nodiscard]] double pivot(Index j) const { return entries_[j][j] * entries_[j][j]; }
 
   /// Of one factorisation, in nominal nanoseconds.
-  static double work(double order) { return order * order * (order / 20 + 2); }
+  static double work(double order) { return order * order * (order / 80 + 3); }
 
  private:
-  bool eliminate(Index first, Index count, int threads, const Deadline& deadline);
+  bool factor_columns(Index first, Index end, const Host& host);
+  /// Takes the factored columns before `middle` out of those from there on.
+  void update(Index first, Index middle, Index end, const Host& host);
 
   Matrix entries_;  // a row for each column
   Index positive_order_;

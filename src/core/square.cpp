@@ -7,16 +7,12 @@
 namespace quadbound {
 namespace {
 
-/// Eigen has its columns first, so it sees the transposes.
-using Turned = Eigen::Map<Eigen::MatrixXd>;
-using ConstTurned = Eigen::Map<const Eigen::MatrixXd>;
-
 template <int order>
 void multiply_fixed(const double* left, const double* right, double* product) {
   for (int i = 0; i < order; ++i) {
     std::array<double, order> row{};
     for (int k = 0; k < order; ++k) {
-      for (int j = 0; j < order; ++j) row[j] += left[i * order + k] * right[k * order + j];
+      for (int j = 0; j < order; ++j) row[j] += left[k * order + i] * right[k * order + j];
     }
     std::copy(row.begin(), row.end(), product + i * order);
   }
@@ -24,12 +20,13 @@ void multiply_fixed(const double* left, const double* right, double* product) {
 
 }  // namespace
 
-void multiply_squares(Index order, const double* left, const double* right, double* product) {
+void multiply_squares(AddProduct add_product, Index order, const double* left, const double* right,
+                      double* product) {
   static constexpr std::array fixed{multiply_fixed<1>, multiply_fixed<2>, multiply_fixed<3>,
                                     multiply_fixed<4>, multiply_fixed<5>, multiply_fixed<6>};
   if (order <= std::ssize(fixed)) return fixed[order - 1](left, right, product);
-  Turned(product, order, order).noalias() =
-      ConstTurned(right, order, order) * ConstTurned(left, order, order);
+  std::fill_n(product, order * order, 0);
+  add_product({order, order, order, 1, {left, order}, {right, order}, {product, order}});
 }
 
 void transpose_square(Index order, const double* matrix, double* turned) {
@@ -40,7 +37,8 @@ void transpose_square(Index order, const double* matrix, double* turned) {
 
 bool factor_square(Index order, double* matrix) {
   if (order > 24) {
-    Eigen::Ref<Eigen::MatrixXd> turned = Turned(matrix, order, order);
+    // Eigen has its columns first, so it sees the transpose.
+    Eigen::Ref<Eigen::MatrixXd> turned = Eigen::Map<Eigen::MatrixXd>(matrix, order, order);
     const bool has_ended = Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>>(turned).info() == Eigen::Success;
     turned.triangularView<Eigen::StrictlyUpper>().setZero();
     return has_ended && turned.diagonal().allFinite();

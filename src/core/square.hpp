@@ -2,11 +2,13 @@
 
 // Square matrices in the caller's memory, rows first. Small orders allocate nothing.
 
-#include "core/numbers.hpp"
+#include "core/product.hpp"
 
 namespace quadbound {
 
-void multiply_squares(Index order, const double* left, const double* right, double* product);
+/// left' * right
+void multiply_squares(AddProduct add_product, Index order, const double* left, const double* right,
+                      double* product);
 
 void transpose_square(Index order, const double* matrix, double* turned);
 

@@ -27,15 +27,15 @@ std::vector<const LaneKernels*> available_kernels() {
   return available;
 }
 
-CpuBackend::CpuBackend(int threads, std::string_view simd) : threads_(threads) {
+const LaneKernels& kernels_named(std::string_view simd) {
   for (const LaneKernels* kernels : available_kernels()) {
-    if (simd == "auto" || simd == kernels->name) {
-      kernels_ = kernels;
-      return;
-    }
+    if (simd == "auto" || simd == kernels->name) return *kernels;
   }
   throw ResourceError(fmt::format("simd: this processor or build does not have {}", simd));
 }
+
+CpuBackend::CpuBackend(int threads, std::string_view simd)
+    : threads_(threads), kernels_(&kernels_named(simd)) {}
 
 std::unique_ptr<Descent> CpuBackend::descent_on(TreeView tree) {
   return make_descent(tree, *kernels_, threads_);

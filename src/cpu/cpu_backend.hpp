@@ -11,9 +11,11 @@ namespace quadbound::cpu {
 /// The instruction sets that this build has and this processor runs, fastest first.
 std::vector<const LaneKernels*> available_kernels();
 
+/// Throws ResourceError if `simd` is neither "auto" nor available.
+const LaneKernels& kernels_named(std::string_view simd);
+
 class CpuBackend : public Backend {
  public:
-  /// Throws ResourceError if `simd` is neither "auto" nor available.
   CpuBackend(int threads, std::string_view simd);
 
   [[nodiscard]] std::string name() const override { return "cpu"; }
@@ -35,7 +37,7 @@ class CpuBackend : public Backend {
   [[nodiscard]] const DnnKernels& dnn_kernels(Index order, Index items) const;
 
   int threads_;
-  const LaneKernels* kernels_ = nullptr;
+  const LaneKernels* kernels_;
 };
 
 }  // namespace quadbound::cpu

@@ -5,6 +5,7 @@
 #include <xsimd/xsimd.hpp>
 
 #include "cpu/conic_launcher.hpp"
+#include "cpu/dense_product.hpp"
 #include "cpu/dnn_launchers.hpp"
 #include "cpu/wide_jacobi.hpp"
 #include "kernels/frank_wolfe.hpp"
@@ -89,6 +90,7 @@ constinit const LaneKernels QUADBOUND_KERNEL_TABLE{QUADBOUND_KERNEL_NAME,
                                                    descend,
                                                    iterate_conic_pack<Real, kernels::Jacobi>,
                                                    iterate_conic_pack<double, WideJacobi<Real>>,
-                                                   scan_rows};
+                                                   scan_rows,
+                                                   TiledProduct<Real>::add};
 
 }  // namespace quadbound::cpu

@@ -3,6 +3,7 @@
 // Launchers that run one kernel on one pack: as many items as an instruction set has lanes.
 // They exchange plain doubles, so that only lane_kernels.cpp is built for each instruction set.
 
+#include "core/product.hpp"
 #include "kernels/conic_shape.hpp"
 #include "kernels/dnn_item.hpp"
 
@@ -88,6 +89,7 @@ struct LaneKernels {
   void (*iterate_conic)(const ConicPack&);
   void (*iterate_conic_alone)(const ConicPack&);  ///< for a pack of one
   void (*scan_rows)(ScanPack&);
+  AddProduct add_product;
 };
 
 extern const LaneKernels portable_kernels;

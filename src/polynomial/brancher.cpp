@@ -57,15 +57,13 @@ std::optional<Cut> choose_cut(const Patch& patch, const Ranges& root, const sos:
 class BoxBrancher final : public tree::Brancher<Ranges> {
  public:
   BoxBrancher(Context& context, Rung rung, double head_start)
-      : context_(context),
-        rung_(std::move(rung)),
-        head_start_(head_start),
-        engine_(conic::engine_as_in(context.options)) {}
+      : context_(context), rung_(std::move(rung)), head_start_(head_start) {}
 
   [[nodiscard]] Index batch_size() const override {
-    const Index wanted = engine_ == conic::Engine::admm ? context_.backend.conic_batch_size()
-                         : rung_.size.work < 2e7        ? 8
-                                                        : 2;
+    const Index wanted = conic::engine_as_in(context_.options) == conic::Engine::admm
+                             ? context_.backend.conic_batch_size()
+                         : rung_.size.work < 2e7 ? 8
+                                                 : 2;
     return std::clamp(
         static_cast<Index>(std::min(context_.memory / (2 * rung_.size.bytes + 1), 1e6)), Index{1},
         wanted);
@@ -91,7 +89,7 @@ class BoxBrancher final : public tree::Brancher<Ranges> {
                                .target = bracket.cutoff(),
                                .patience = 0.05,
                                .absolute = bracket.slack(0) / 10};
-    const conic::Answers answers = solve_all(programs, limits, engine_, context_);
+    const conic::Answers answers = solve_all(programs, limits, context_.options, context_);
     context_.has_used_backend = context_.has_used_backend || answers.has_used_backend;
     parallel_for(context_.threads, std::ssize(jobs),
                  [&](Index k) { digest(answers.each[k], jobs[k]); });
@@ -139,7 +137,9 @@ class BoxBrancher final : public tree::Brancher<Ranges> {
     if (job.bound >= context_.bracket.cutoff()) return;
     const Patch& patch = *job.patch;
     const sos::Moments moments{job.relaxation.columns, answer.iterate.x, patch.system.ranges};
-    job.cut = choose_cut(patch, context_.model.box, moments);
+    const bool is_within_rounding =
+        job.bound + 100 * patch.system.objective.error() >= context_.bracket.value();
+    if (!is_within_rounding) job.cut = choose_cut(patch, context_.model.box, moments);
     const std::vector<Point> starts = moments.likely_points();
     job.found = patch.assess(context_.model, starts[0]);
     job.found.keep_better(patch.polish(context_, starts, 1e-3));
@@ -148,7 +148,6 @@ class BoxBrancher final : public tree::Brancher<Ranges> {
   Context& context_;
   Rung rung_;
   double head_start_;
-  conic::Engine engine_;
 };
 
 }  // namespace

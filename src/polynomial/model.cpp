@@ -83,7 +83,8 @@ Model::Model(const Problem& problem) {
       objective.expand([&](Index j) { return sos::Polynomial::line(0, 1, j); })
           .largest_coefficient();
   const double largest = std::min(as_written, root.objective.largest_coefficient());
-  units.size = units.largest_coefficient = largest > 0 ? largest : std::max(as_written, 1.0);
+  units.largest_coefficient = largest > 0 ? largest : std::max(as_written, 1.0);
+  units.size = 0;  // each node has its own rounding, which shrinks with it
 }
 
 sos::System Model::expand(const sos::Chart& chart) const {

@@ -184,8 +184,13 @@ bool Propagation::shrink(Box& box, double ceiling, Index changed) const {
   for (Index k = 0; k < (changed < 0 ? std::ssize(limits_) : 1); ++k) enqueue(k);
   if (changed >= 0) moved(changed);
 
-  for (std::size_t next = 0; next < std::min(queue.size(), 20 * limits_.size()); ++next) {
+  // One long row can come back after each step along a chain of short ones.
+  double work_left = 20 * work_ + 1e6;
+  for (std::size_t next = 0; next < std::min(queue.size(), 20 * limits_.size()) && work_left > 0;
+       ++next) {
     const Limit& limit = limits_[queue[next]];
+    if (!limit.is_objective || ceiling < infinity)
+      work_left -= 60 * static_cast<double>(limit.terms.size());
     is_queued[queue[next]] = false;
     Interval sides = limit.sides;
     if (limit.is_objective) {

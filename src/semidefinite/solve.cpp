@@ -53,8 +53,7 @@ class Solve {
     const conic::Limits limits{.iterations = options_.iteration_limit.value_or(200'000),
                                .tolerance = std::clamp(options_.gap / 2, 1e-10, 1e-7),
                                .absolute = bracket.slack(0) / 2};
-    conic::Answers answers =
-        solve_all({&program, 1}, limits, conic::engine_as_in(options_), resources_);
+    conic::Answers answers = solve_all({&program, 1}, limits, options_, resources_);
     has_used_backend = answers.has_used_backend;
     return std::move(answers.each[0]);
   }

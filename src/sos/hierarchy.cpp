@@ -65,8 +65,7 @@ LevelResult bound_by_hierarchy(const System& system, const Options& options,
                              .tolerance = std::clamp(options.gap / 100, 1e-9, 1e-3),
                              .absolute = bracket.slack(0) / 10};
   const auto solve = [&] {
-    conic::Answers answers =
-        solve_all({&program, 1}, limits, conic::engine_as_in(options), resources);
+    conic::Answers answers = solve_all({&program, 1}, limits, options, resources);
     bracket.offer_bound(answers.each[0].bound);
     return answers;
   };

@@ -5,6 +5,7 @@
 #include <catch2/catch.hpp>
 
 #include "cuda/fixture.hpp"
+#include "polynomial/solve.hpp"
 #include "qcqp/solve.hpp"
 #include "support/claims.hpp"
 #include "support/conic_programs.hpp"
@@ -97,6 +98,22 @@ TEST_CASE_METHOD(OnGpu, "on the GPU, starts and relaxations find the worst case"
     return open_backend(options, source(), warnings);
   });
   check_closes(result, options, 10);
+  CHECK(result.device == "cuda");
+}
+
+TEST_CASE_METHOD(OnGpu, "on the GPU, the blocks of a sparse hierarchy give the CPU's bound",
+                 "[gpu]") {
+  const polynomial::Problem problem{Sense::min,
+                                    {{"x", -1, 1}, {"y", -1, 1}, {"z", -1, 1}},
+                                    "x*y + y*z + y^2",
+                                    {"x^2 + y^2 <= 1"}};
+  Options options{.gap = 1e-2, .method = "sparse-bsos"};
+  const double expected = bound(problem, options).bound.value();
+  options.device = "cuda";
+  const polynomial::Result result =
+      polynomial::run(problem, options, Command::bound,
+                      [&](auto& warnings) { return open_backend(options, source(), warnings); });
+  CHECK(result.bound == Approx(expected).epsilon(1e-2));
   CHECK(result.device == "cuda");
 }
 

@@ -58,6 +58,17 @@ TEST_CASE("version 1: a TSPLIB file's result still fits it") {
         0);
 }
 
+TEST_CASE("version 1: polynomial and conic problems still fit their results") {
+  for (const std::string file : {"can.json", "control.json", "pentagon.dat-s"}) {
+    const Path result = version_1(file.substr(0, file.find('.')) + ".result.json");
+    CHECK_THAT(run_program({"check", version_1(file), result}).out,
+               Catch::Contains("has the stated value"));
+  }
+  const Scratch scratch;
+  run_program({"generate", "optimal-control", "--steps=3", "--output", scratch / "control.json"});
+  CHECK(contents_of(scratch / "control.json") == contents_of(version_1("control.json")));
+}
+
 TEST_CASE("version 1: the other generators still write the same files") {
   const Scratch scratch;
   run_program({"generate", "systemic-risk", "--banks=4", "--factors=2", "--norm=inf", "--seed=2",

@@ -4,10 +4,12 @@
 
 #include <quadbound/qcqp.hpp>
 
-#include "qcqp/model.hpp"
+#include "qcqp/validate.hpp"
 #include "support/claims.hpp"
 
 namespace quadbound::test {
+
+using qcqp::to_problem;
 
 /// A problem from the text of an LP file.
 qcqp::Problem from_lp(const std::string& text);

@@ -39,7 +39,7 @@ double ConeTerm::work_by_pairs(Index place) const {
 double ConeTerm::work_by_product(Index place) const {
   const auto n = static_cast<double>(cone_.order);
   const auto cells = static_cast<double>(cells_of(place).size());
-  return 20 + n * cells + n * n * (1 + 0.4 * std::min(n, cells)) +
+  return 20 + n * cells + n * n * (1 + 0.4 * std::min(n / 5, cells)) +
          1.5 * static_cast<double>(entries_.entries() - entries_.start[place]);
 }
 
@@ -56,21 +56,28 @@ double ConeTerm::bytes() const {
   return cone_.is_matrix() ? 0 : 8 * std::pow(static_cast<double>(variables_.size()), 2);
 }
 
-void ConeTerm::form_gram() {
+void ConeTerm::form_gram(const Host& host) {
   const Index count = entries_.count();
+  gram_ = Matrix(count, count);
   const auto sign = [](Index r) { return r == 0 ? 1.0 : -1.0; };
   if (5 * entries_.entries() > count * cone_.order) {
-    Matrix dense(count, cone_.order);
+    Matrix dense(cone_.order, count);
     for (Index p = 0; p < count; ++p)
-      entries_.for_each_in_row(p, [&](Index r, double entry) { dense[p][r] = entry; });
-    const Matrix turned = dense.transposed();
-    for (Index p = 0; p < count; ++p) {
-      for (Index r = 0; r < cone_.order; ++r) dense[p][r] *= sign(r);
-    }
-    gram_ = dense * turned;
+      entries_.for_each_in_row(p, [&](Index r, double entry) { dense[r][p] = entry; });
+    host.for_each_strip(count, 96, [&](Index begin, Index end) {
+      for (const auto& [r, depth] : {std::pair<Index, Index>(0, 1), {1, cone_.order - 1}}) {
+        const Strided<const double> part{dense.data() + r * count + begin, count};
+        host.add_product({end - begin,
+                          count - begin,
+                          depth,
+                          sign(r),
+                          part,
+                          part,
+                          {&gram_[begin][begin], count}});
+      }
+    });
     return;
   }
-  gram_ = Matrix(count, count);
   const SparseRows rows = entries_.transposed(cone_.order);
   for (Index p = 0; p < count; ++p) {
     entries_.for_each_in_row(p, [&](Index r, double entry) {
@@ -80,10 +87,11 @@ void ConeTerm::form_gram() {
   }
 }
 
-void ConeTerm::take(Values scaling) {
+void ConeTerm::take(Values scaling, const Host& host) {
+  add_product_ = host.add_product;
   scaling_ = scaling;
   if (cone_.is_matrix()) return;
-  if (gram_.rows() != entries_.count()) form_gram();
+  if (gram_.rows() != entries_.count()) form_gram(host);
   pull_.assign(entries_.count(), 0);
   for (Index p = 0; p < entries_.count(); ++p) {
     entries_.for_each_in_row(
@@ -132,8 +140,8 @@ void ConeTerm::add_by_product(Index place, std::span<double> column, Vector& scr
     add_multiple(half(j), value, {m + i * n, m + i * n + n});
     is_used[j] = 1;
   }
-  if (2 * sum_of_sizes(is_used) > static_cast<double>(n)) {
-    multiply_squares(n, m, half(0).data(), whole(0).data());
+  if (6 * sum_of_sizes(is_used) > static_cast<double>(n)) {
+    multiply_squares(add_product_, n, m, half(0).data(), whole(0).data());
   } else {
     for (Index k = 0; k < n; ++k) {
       for (Index i = 0; is_used[k] != 0 && i < n; ++i)

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "conic/interior/standard_form.hpp"
+#include "core/host.hpp"
 
 namespace quadbound::conic {
 
@@ -17,7 +18,7 @@ class ConeTerm {
   [[nodiscard]] double bytes() const;
 
   /// The scaling must stay until the columns are added.
-  void take(Values scaling);
+  void take(Values scaling, const Host& host);
   /// Adds the column of `variables()[place]`, from the diagonal down, to one indexed by variable.
   void add_column(Index place, std::span<double> column, Vector& scratch) const;
 
@@ -36,15 +37,16 @@ class ConeTerm {
   [[nodiscard]] double work_by_product(Index place) const;
   void add_by_pairs(Index place, std::span<double> column) const;
   void add_by_product(Index place, std::span<double> column, Vector& scratch) const;
-  void form_gram();
+  void form_gram(const Host& host);
 
   Section cone_;
   std::vector<int> variables_;
   SparseRows entries_;  // a row for each variable
   Values scaling_;
+  AddProduct add_product_ = nullptr;
   std::vector<Cell> cells_;  // of a matrix, in the order of the entries
   // Of a second-order cone.
-  Matrix gram_;  // A'JA
+  Matrix gram_;  // A'JA, from the diagonal on
   Vector pull_;  // A'Jw
 };
 

@@ -12,13 +12,11 @@ Vector multiple(double factor, Vector vector) {
 
 }  // namespace
 
-Embedding::Embedding(const StandardForm& form, NormalMatrix& matrix, int threads,
-                     const Deadline& deadline)
+Embedding::Embedding(const StandardForm& form, NormalMatrix& matrix, const Host& host)
     : form_(form),
       matrix_(matrix),
-      threads_(threads),
-      deadline_(deadline),
-      scaling_(form, threads),
+      host_(host),
+      scaling_(form, host),
       state_{Vector(form.variables()), scaling_.lambda(), scaling_.lambda()} {
   find_residuals();
 }
@@ -34,12 +32,12 @@ void Embedding::find_residuals() {
 }
 
 Embedding::Dependence Embedding::remove_dependence() {
-  is_factored_ = matrix_.factor(scaling_, threads_, deadline_);
+  is_factored_ = matrix_.factor(scaling_, host_);
   const std::vector<Index> dependent =
       is_factored_ ? matrix_.dependent_variables() : std::vector<Index>();
   if (dependent.empty()) return {};
   matrix_.freeze(dependent);
-  is_factored_ = matrix_.factor(scaling_, threads_, deadline_);
+  is_factored_ = matrix_.factor(scaling_, host_);
   if (!is_factored_) return {};
 
   // Their costs must depend on the others' as their columns do.
@@ -121,8 +119,7 @@ double Embedding::longest_step(const Direction& direction) const {
 }
 
 bool Embedding::step() {
-  if (!std::exchange(is_factored_, false) && !matrix_.factor(scaling_, threads_, deadline_))
-    return false;
+  if (!std::exchange(is_factored_, false) && !matrix_.factor(scaling_, host_)) return false;
   const State& now = state_;
   const Vector& lambda = scaling_.lambda();
   scaled_residual_ = scaling_.scaled(now.primal_residual);

@@ -26,7 +26,7 @@ class Embedding {
   };
 
   /// What it is given must outlive it.
-  Embedding(const StandardForm& form, NormalMatrix& matrix, int threads, const Deadline& deadline);
+  Embedding(const StandardForm& form, NormalMatrix& matrix, const Host& host);
 
   [[nodiscard]] const State& state() const { return state_; }
 
@@ -62,8 +62,7 @@ class Embedding {
 
   const StandardForm& form_;
   NormalMatrix& matrix_;
-  int threads_;
-  const Deadline& deadline_;
+  Host host_;
   Scaling scaling_;
   State state_;
   bool is_factored_ = false;

@@ -142,9 +142,9 @@ double InteriorMethod::bytes() const {
          300 * static_cast<double>(form_.rows.count());
 }
 
-Answer InteriorMethod::solve(const Limits& limits, int threads, const Deadline& deadline) {
+Answer InteriorMethod::solve(const Limits& limits, const Host& host) {
   Answer answer;
-  Embedding path(form_, matrix_, threads, deadline);
+  Embedding path(form_, matrix_, host);
   Judge judge(program_, form_, limits, answer);
   const Embedding::Dependence dependence = path.remove_dependence();
   answer.dependent_columns = dependence.removed;

@@ -19,7 +19,7 @@ class InteriorMethod {
   [[nodiscard]] double bytes() const;
 
   /// At most once.
-  Answer solve(const Limits& limits, int threads, const Deadline& deadline);
+  Answer solve(const Limits& limits, const Host& host);
 
  private:
   const Program& program_;

@@ -1,7 +1,5 @@
 #include "conic/interior/normal_matrix.hpp"
 
-#include "core/parallel.hpp"
-
 namespace quadbound::conic {
 
 template <class Visit>
@@ -18,7 +16,8 @@ NormalMatrix::NormalMatrix(const StandardForm& form)
       order_(n_ + form.equations),
       memberships_(n_),
       is_frozen_(n_),
-      diagonal_(n_) {
+      diagonal_(n_),
+      is_grouped_(form.scalar_rows) {
   terms_.reserve(form.cones.size());
   for (const Section& cone : form.cones) {
     const ConeTerm& term = terms_.emplace_back(form, cone);
@@ -27,9 +26,6 @@ NormalMatrix::NormalMatrix(const StandardForm& form)
     assembly_work_ += term.work();
     bytes_ += term.bytes();
   }
-  for (Index r = 0; r < form.scalar_rows; ++r)
-    assembly_work_ += 0.7 * std::pow(form.rows.start[r + 1] - form.rows.start[r] + 4.0, 2);
-
   const auto order = static_cast<double>(order_);
   if (order_ > 60 && find_pattern()) {
     std::vector<Position> positions;
@@ -39,9 +35,20 @@ NormalMatrix::NormalMatrix(const StandardForm& form)
     if (pattern_.emplace(order_, positions, form.equations).work() > DenseLdl::work(order))
       pattern_.reset();
   }
-  if (!pattern_) lower_ = {};
+  if (!pattern_) find_groups();
+  for (Index r = 0; r < form.scalar_rows; ++r)
+    assembly_work_ += (is_grouped_[r] ? 0.1 : 0.7) *
+                      std::pow(form.rows.start[r + 1] - form.rows.start[r] + 4.0, 2);
   work_ = assembly_work_ + (pattern_ ? pattern_->work() : DenseLdl::work(order));
   bytes_ += pattern_ ? 60 * pattern_->factor_entries() : 8 * order * order;
+}
+
+void NormalMatrix::find_groups() {
+  lower_ = {};
+  groups_ = group_rows(form_);
+  for (const RowGroup& group : groups_) {
+    for (const Index r : group.rows) is_grouped_[r] = true;
+  }
 }
 
 bool NormalMatrix::find_pattern() {
@@ -76,10 +83,11 @@ void NormalMatrix::add_column(Index j, const Scaling& scaling, std::span<double>
                               Vector& scratch) const {
   const SparseRows& rows = form_.rows;
   for_each_entry(j, form_.scalar_rows, [&](Index r, double entry) {
+    if (r < form_.equations) column[n_ + r] = entry;
+    if (is_grouped_[r]) return;
     const double factor = entry * scaling.weight(r) * scaling.weight(r);
     for (int e = rows.start[r + 1] - 1; e >= rows.start[r] && rows.column[e] >= j; --e)
       column[rows.column[e]] += factor * rows.value[e];
-    if (r < form_.equations) column[n_ + r] = entry;
   });
   for (const auto& [cone, place] : memberships_[j]) terms_[cone].add_column(place, column, scratch);
 }
@@ -92,40 +100,57 @@ double NormalMatrix::equation_diagonal(Index i) const {
   return -1e3 * shift_ * (pivot > 0 ? pivot : 1);
 }
 
-void NormalMatrix::assemble(const Scaling& scaling, int threads, const Deadline& deadline) {
-  const Index parts = std::clamp<Index>(static_cast<Index>(assembly_work_ / 2e5), 1, 16);
-  parallel_for(threads, parts, [&](Index part) {
+double NormalMatrix::settle_diagonal(Index j, double entry) {
+  return diagonal_[j] = is_frozen_[j] || entry == 0 ? 1e60 : entry * (1 + shift_);
+}
+
+void NormalMatrix::assemble_dense(const Scaling& scaling, const Host& host) {
+  const Index width = assembly_work_ < 2e5 ? n_ : std::max<Index>(n_ / 8, 24);
+  host.for_each_strip(n_, width, [&](Index begin, Index end) {
     Vector scratch;
-    Vector spread(sparse_ ? order_ : 0);
-    // Dense columns get shorter and are dealt out in turn. Sparse ones stay with their neighbours.
-    const Index first = dense_ ? part : part * n_ / parts;
-    const Index end = dense_ ? n_ : (part + 1) * n_ / parts;
-    for (Index j = first; j < end; j += dense_ ? parts : 1) {
-      if (assembly_work_ > 1e8 && deadline.passed()) return;
-      const std::span<double> column = dense_ ? dense_->column(j) : spread;
-      if (dense_) std::ranges::fill(column.subspan(j), 0);
+    for (Index j = begin; j < end; ++j) {
+      if (assembly_work_ > 1e8 && host.deadline.passed()) return;
+      std::ranges::fill(dense_->column(j).subspan(j), 0);
+      add_column(j, scaling, dense_->column(j), scratch);
+    }
+    for (const RowGroup& group : groups_) group.add_to(*dense_, begin, end, scaling, host, scratch);
+    for (Index j = begin; j < end; ++j)
+      dense_->column(j)[j] = settle_diagonal(j, dense_->column(j)[j]);
+  });
+  for (Index j = n_; j < order_; ++j) {
+    std::ranges::fill(dense_->column(j).subspan(j), 0);
+    dense_->column(j)[j] = equation_diagonal(j - n_);
+  }
+}
+
+void NormalMatrix::assemble_sparse(const Scaling& scaling, const Host& host) {
+  const Index width = assembly_work_ < 2e5 ? n_ : divide_up(n_, 8);
+  host.for_each_strip(n_, width, [&](Index begin, Index end) {
+    Vector scratch;
+    Vector column(order_);
+    for (Index j = begin; j < end; ++j) {
       add_column(j, scaling, column, scratch);
-      diagonal_[j] = column[j] = is_frozen_[j] || column[j] == 0 ? 1e60 : column[j] * (1 + shift_);
-      if (dense_) continue;
+      column[j] = settle_diagonal(j, column[j]);
       for (int e = lower_.start[j]; e < lower_.start[j + 1]; ++e)
         lower_.value[e] = std::exchange(column[lower_.column[e]], 0);
     }
   });
-  for (Index j = n_; j < order_; ++j) {
-    if (dense_) std::ranges::fill(dense_->column(j).subspan(j), 0);
-    (dense_ ? dense_->column(j)[j] : lower_.value[lower_.start[j]]) = equation_diagonal(j - n_);
-  }
+  for (Index j = n_; j < order_; ++j) lower_.value[lower_.start[j]] = equation_diagonal(j - n_);
 }
 
-bool NormalMatrix::factor(const Scaling& scaling, int threads, const Deadline& deadline) {
+bool NormalMatrix::factor(const Scaling& scaling, const Host& host) {
   if (pattern_ && !sparse_) sparse_.emplace(*pattern_);
   if (!pattern_ && !dense_) dense_.emplace(order_, n_);
-  for (Index c = 0; c < std::ssize(terms_); ++c) terms_[c].take(scaling.of_cone(c));
-  while (shift_ < 1e-6 && !deadline.passed()) {
-    assemble(scaling, threads, deadline);
-    if (dense_ ? dense_->factor(threads, deadline)
-               : sparse_->factor(lower_.value) && sparse_->negative_pivots() == form_.equations) {
-      return true;
+  for (Index c = 0; c < std::ssize(terms_); ++c) terms_[c].take(scaling.of_cone(c), host);
+  while (shift_ < 1e-6 && !host.deadline.passed()) {
+    if (dense_) {
+      assemble_dense(scaling, host);
+      if (dense_->factor(host)) return true;
+    } else {
+      assemble_sparse(scaling, host);
+      if (!host.deadline.passed() && sparse_->factor(lower_.value) &&
+          sparse_->negative_pivots() == form_.equations)
+        return true;
     }
     shift_ *= 10;
   }

@@ -3,8 +3,7 @@
 #include <optional>
 
 #include "conic/interior/cone_term.hpp"
-#include "conic/interior/scaling.hpp"
-#include "core/dense_ldl.hpp"
+#include "conic/interior/row_group.hpp"
 #include "core/sparse_ldl.hpp"
 
 namespace quadbound::conic {
@@ -22,7 +21,7 @@ class NormalMatrix {
   [[nodiscard]] double bytes() const { return bytes_; }
 
   /// Adds as little to the diagonal as it can. False if nothing helps, or if the deadline passes.
-  bool factor(const Scaling& scaling, int threads, const Deadline& deadline);
+  bool factor(const Scaling& scaling, const Host& host);
   void solve(std::span<double> right_side) const;
 
   /// After a `factor`: the variables whose columns are combinations of earlier ones.
@@ -42,7 +41,11 @@ class NormalMatrix {
   /// False if K is so full that a sparse factor has no chance.
   bool find_pattern();
   void add_column(Index j, const Scaling& scaling, std::span<double> column, Vector& scratch) const;
-  void assemble(const Scaling& scaling, int threads, const Deadline& deadline);
+  /// What the diagonal entry that the rows have given becomes.
+  double settle_diagonal(Index j, double entry);
+  void assemble_dense(const Scaling& scaling, const Host& host);
+  void assemble_sparse(const Scaling& scaling, const Host& host);
+  void find_groups();
   [[nodiscard]] double equation_diagonal(Index i) const;
 
   const StandardForm& form_;
@@ -61,6 +64,8 @@ class NormalMatrix {
   std::optional<LdlPattern> pattern_;
   std::optional<SparseLdl> sparse_;
   std::optional<DenseLdl> dense_;
+  std::vector<RowGroup> groups_;
+  std::vector<bool> is_grouped_;
 };
 
 }  // namespace quadbound::conic

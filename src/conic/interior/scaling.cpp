@@ -9,7 +9,7 @@ namespace quadbound::conic {
 template <class Visit>
 double Scaling::least_over_cones(double limit, const Visit& visit) const {
   const auto least_in = [&](Index begin, Index end) {
-    MatrixAlgebra algebra;
+    MatrixAlgebra algebra(host_.add_product);
     double least = limit;
     for (Index c = begin; c < end; ++c) {
       if (form_.cones[c].is_matrix()) algebra.set_order(form_.cones[c].order);
@@ -17,7 +17,7 @@ double Scaling::least_over_cones(double limit, const Visit& visit) const {
     }
     return least;
   };
-  for (const double least : map_chunks(threads_, std::ssize(form_.cones), chunk_, least_in)) {
+  for (const double least : map_chunks(host_.threads, std::ssize(form_.cones), chunk_, least_in)) {
     if (!(least >= limit)) limit = least;
   }
   return limit;
@@ -31,8 +31,8 @@ void Scaling::for_each_cone(const Visit& visit) const {
   });
 }
 
-Scaling::Scaling(const StandardForm& form, int threads)
-    : form_(form), threads_(threads), lambda_(form.rows.count()), weights_(form.scalar_rows, 1) {
+Scaling::Scaling(const StandardForm& form, const Host& host)
+    : form_(form), host_(host), lambda_(form.rows.count()), weights_(form.scalar_rows, 1) {
   std::fill(lambda_.begin() + form.equations, lambda_.begin() + form.scalar_rows, 1);
   Index operations = 0;
   for (const Section& cone : form.cones) {

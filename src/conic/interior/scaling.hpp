@@ -1,6 +1,7 @@
 #pragma once
 
 #include "conic/interior/standard_form.hpp"
+#include "core/host.hpp"
 
 namespace quadbound::conic {
 
@@ -9,7 +10,7 @@ namespace quadbound::conic {
 class Scaling {
  public:
   /// The form must outlive it.
-  Scaling(const StandardForm& form, int threads);
+  Scaling(const StandardForm& form, const Host& host);
 
   [[nodiscard]] const Vector& lambda() const { return lambda_; }
   /// lambda'lambda at the identity.
@@ -46,7 +47,7 @@ class Scaling {
   }
 
   const StandardForm& form_;
-  int threads_;
+  Host host_;
   Index chunk_ = 1;
   Vector lambda_;
   Vector weights_;

@@ -39,10 +39,14 @@ void MatrixAlgebra::set_identity(std::span<double> scaling, std::span<double> la
   }
 }
 
-void MatrixAlgebra::enclose(const double* left, const double* right, std::span<double> v) {
+void MatrixAlgebra::multiply(const double* left, const double* right, double* product) const {
+  multiply_squares(add_product_, order_, left, right, product);
+}
+
+void MatrixAlgebra::enclose(const double* outer, std::span<double> v) {
   unpack(v, first_);
-  multiply_squares(order_, left, first_.data(), second_.data());
-  multiply_squares(order_, second_.data(), right, first_.data());
+  multiply(first_.data(), outer, second_.data());
+  multiply(outer, second_.data(), first_.data());
   for (Index i = 0, e = 0; i < order_; ++i) {
     for (Index j = 0; j < i; ++j)
       v[e++] = half_root * (first_[i * order_ + j] + first_[j * order_ + i]);
@@ -51,11 +55,11 @@ void MatrixAlgebra::enclose(const double* left, const double* right, std::span<d
 }
 
 void MatrixAlgebra::scale(Values scaling, std::span<double> v) {
-  enclose(scaling.data(), scaling.data() + order_ * order_, v);
+  enclose(scaling.data() + order_ * order_, v);
 }
 
 void MatrixAlgebra::scale_back(Values scaling, std::span<double> v) {
-  enclose(scaling.data() + order_ * order_, scaling.data(), v);
+  enclose(scaling.data(), v);
 }
 
 /// With S = U'U and U Z U' = V lambda^2 V', T is multiplied by lambda^(1/2) V' U'^-1. In the
@@ -67,28 +71,28 @@ bool MatrixAlgebra::rescale(Values scaled_s, Values scaled_z, std::span<double> 
   unpack(scaled_s, first_);
   if (!factor_square(n, first_.data())) return false;
   unpack(scaled_z, second_);
-  multiply_squares(n, first_.data(), second_.data(), third_.data());
-  transpose_square(n, first_.data(), second_.data());
-  multiply_squares(n, third_.data(), second_.data(), fourth_.data());
-  find_spectrum(n, fourth_.data(), values_.data(), third_.data());
+  transpose_square(n, first_.data(), fourth_.data());
+  multiply(second_.data(), fourth_.data(), third_.data());
+  multiply(fourth_.data(), third_.data(), second_.data());
+  find_spectrum(n, second_.data(), values_.data(), third_.data());
   if (!(values_[0] > 0)) return false;
 
   for (Index i = 0; i < n; ++i) {
     const double root = std::sqrt(lambda[kernels::packed(i, i)] = std::sqrt(values_[i]));
-    for (Index j = 0; j < n; ++j) third_[i * n + j] *= root;
+    for (Index j = 0; j < n; ++j) fourth_[j * n + i] = root * third_[i * n + j];
   }
   std::copy_n(t, n * n, second_.begin());
   solve_transposed(n, first_.data(), second_.data());
-  multiply_squares(n, third_.data(), second_.data(), t);
+  multiply(fourth_.data(), second_.data(), t);
   transpose_square(n, t, t + n * n);
-  multiply_squares(n, t + n * n, t, t + 2 * n * n);
+  multiply(t, t, t + 2 * n * n);
   return true;
 }
 
 void MatrixAlgebra::divide_product(Values lambda, std::span<double> u, Values v) {
   unpack(u, first_);
   unpack(v, second_);
-  multiply_squares(order_, first_.data(), second_.data(), third_.data());
+  multiply(first_.data(), second_.data(), third_.data());
   for (Index i = 0, e = 0; i < order_; ++i) {
     for (Index j = 0; j <= i; ++j) {
       u[e++] = (i == j ? 1 : std::numbers::sqrt2) *

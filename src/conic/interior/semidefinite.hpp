@@ -4,12 +4,15 @@
 // T S T' = T'^-1 Z T^-1 = lambda, which is diagonal.
 
 #include "core/dense.hpp"
+#include "core/product.hpp"
 
 namespace quadbound::conic {
 
 /// Holds working space, for one thread. Arguments are packed as in StandardForm.
 class MatrixAlgebra {
  public:
+  explicit MatrixAlgebra(AddProduct add_product) : add_product_(add_product) {}
+
   void set_order(Index order);
 
   void set_identity(std::span<double> scaling, std::span<double> lambda) const;
@@ -28,9 +31,12 @@ class MatrixAlgebra {
 
  private:
   void unpack(Values packed, Vector& matrix) const;
-  /// v becomes left v right.
-  void enclose(const double* left, const double* right, std::span<double> v);
+  /// left' * right
+  void multiply(const double* left, const double* right, double* product) const;
+  /// v becomes outer' v outer.
+  void enclose(const double* outer, std::span<double> v);
 
+  AddProduct add_product_;
   Index order_ = 0;
   Vector first_;
   Vector second_;

@@ -1,0 +1,100 @@
+#include <catch2/catch.hpp>
+
+#include "conic/certificate.hpp"
+#include "conic/engines.hpp"
+#include "core/dense_ldl.hpp"
+#include "cpu/cpu_backend.hpp"
+#include "support/claims.hpp"
+#include "support/conic_programs.hpp"
+#include "support/draws.hpp"
+
+namespace quadbound::test {
+namespace {
+
+conic::Answer by_interior_point(const conic::Program& program, const conic::Limits& limits,
+                                int threads = 1) {
+  const Options options{.engine = "interior-point"};
+  cpu::CpuBackend backend(1, "auto");
+  return solve_all({&program, 1}, limits, options, {backend, Deadline(), threads, 1e9}).each[0];
+}
+
+ConicSizes mixed_sizes(int seed) {
+  using enum conic::ConeKind;
+  Draws draw(seed);
+  ConicSizes sizes{seed % 10 == 0 ? 150 : draw.size(1, 12), draw.size(0, 6), {}, false};
+  for (Index k = seed % 10 == 0 ? 12 : draw.size(0, 3); k > 0; --k)
+    sizes.cones.push_back({k % 2 == 0 ? second_order : semidefinite, draw.size(2, 8)});
+  return sizes;
+}
+
+TEST_CASE("the interior-point method reaches planted optima, and each iterate's bound holds") {
+  for_each_seed(0, 100, [](int seed) {
+    const auto [program, optimum] = planted_program(mixed_sizes(seed), seed);
+    const conic::Answer answer = by_interior_point(program, {.tolerance = 1e-8, .absolute = 1e-8});
+    CHECK(answer.bound <= optimum + 1e-12);
+    CHECK(answer.bound == Approx(optimum).margin(1e-5));
+    CHECK(by_interior_point(program, {.iterations = seed % 6}).bound <= optimum + 1e-12);
+  });
+}
+
+TEST_CASE("any multipliers prove only what is true") {
+  for_each_seed(0, 100, [](int seed) {
+    const auto [program, optimum] = planted_program(mixed_sizes(seed), seed);
+    Vector y = by_interior_point(program, {.tolerance = 1e-8}).iterate.y;
+    add_multiple(y, std::pow(10, -seed % 8), Draws(2 * seed + 1).vector(std::ssize(y), -1, 1));
+    if (seed % 7 == 0) y.back() = NAN;
+    CHECK(proven_bound(program, y) <= optimum + 1e-12);
+    CHECK(!proves_infeasible(program, y));
+  });
+}
+
+TEST_CASE("the interior-point method stops at its target, and proves infeasibility") {
+  auto [program, optimum] = planted_program({.is_quadratic = false}, 3);
+  const conic::Answer early = by_interior_point(program, {.target = optimum - 0.1});
+  CHECK(early.outcome == conic::Outcome::on_target);
+  CHECK(early.bound >= optimum - 0.1);
+  CHECK(early.iterations < by_interior_point(program, {}).iterations);
+  program.row_lower[0] = program.row_upper[0] = 100;
+  CHECK(by_interior_point(program, {}).bound == infinity);
+}
+
+TEST_CASE("dependent columns are removed, unless their costs make a ray") {
+  conic::Program program;
+  program.add_variable(-infinity, infinity, 1);
+  program.add_variable(-infinity, infinity, 2);
+  program.rows.add(0, 1);
+  program.rows.add(1, 2);
+  program.end_row(3, infinity);
+  const conic::Answer answer = by_interior_point(program, {});
+  CHECK(answer.dependent_columns == 1);
+  CHECK(answer.objective == Approx(3));
+  program.cost[1] = 2.1;
+  CHECK(by_interior_point(program, {}).outcome == conic::Outcome::unbounded);
+}
+
+TEST_CASE("a dense factor solves its system on each instruction set, whatever the threads") {
+  const Index order = GENERATE(1, 9, 31, 230);
+  const Index positive = order - order / 3;
+  Matrix matrix = Draws(1).matrix(order, order, -1, 1);
+  for (Index i = 0; i < order; ++i) {
+    for (Index j = 0; j < i; ++j) matrix[i][j] = matrix[j][i];
+    matrix[i][i] = static_cast<double>(i < positive ? order : -order);
+  }
+  const Vector side = Draws(3).vector(order, -1, 1);
+  for (const cpu::LaneKernels* kernels : cpu::available_kernels()) {
+    const auto solution_on = [&](int threads) {
+      DenseLdl factor(order, positive);
+      for (Index j = 0; j < order; ++j) std::ranges::copy(matrix[j], factor.column(j).begin());
+      REQUIRE(factor.factor({kernels->add_product, threads, Deadline()}));
+      Vector x = side;
+      factor.solve(x);
+      return x;
+    };
+    const Vector x = solution_on(1);
+    for (Index i = 0; i < order; ++i) CHECK(dot(matrix[i], x) == Approx(side[i]).margin(1e-13));
+    CHECK(x == solution_on(3));
+  }
+}
+
+}  // namespace
+}  // namespace quadbound::test
