@@ -71,7 +71,10 @@ def conic_rows(folder: Path, sdplib: Path, limit: float) -> Rows:
     ]
     ratios = []
     for path, level in cases:
-        flags = [f"--{name}={value}" for name, value in zip(("method", "level", "kappa"), level, strict=False)]
+        flags = [
+            f"--{name}={value}"
+            for name, value in zip(("method", "level", "kappa"), level, strict=False)
+        ]
         # A level is solved to a hundredth of the gap.
         ours = best_of(3, "bound", path, *flags, f"--gap={100 * ACCURACY if level else ACCURACY}")
         exact = run("bound", path, *flags, "--gap=1e-8", "--abs-gap=0")
@@ -81,7 +84,10 @@ def conic_rows(folder: Path, sdplib: Path, limit: float) -> Rows:
         if math.isfinite(optimum) and not math.isclose(ours.bound, optimum, rel_tol=ACCURACY):
             raise RuntimeError(f"not accurate enough: {ours}, {exact}")
         program = load_program(path, *level)
-        times = [time_to_accuracy(peer, program, optimum, limit) for peer in (by_scs, by_clarabel, by_csdp)]
+        times = [
+            time_to_accuracy(peer, program, optimum, limit)
+            for peer in (by_scs, by_clarabel, by_csdp)
+        ]
         ratios.append(min(seconds or limit for seconds in times[:2]) / ours.seconds)
         cells = [show_time(seconds) if seconds else "missed" for seconds in times]
         yield [" ".join([path.stem, *level]), show_time(ours.seconds), *cells, f"{ratios[-1]:.3g}"]
@@ -95,13 +101,24 @@ def pooling_rows(networks: Path, limit: float) -> Rows:
         for level in range(1, highest + 1):
             options = ["--formulation=p", f"--level={level}", f"--time-limit={limit}"]
             runs = [run("bound", path, *options, *flags) for flags in POOLING_VARIANTS.values()]
-            if any(each.bound is not None and each.bound > optimum + 1e-7 * abs(optimum) for each in runs):
+            if any(
+                each.bound is not None and each.bound > optimum + 1e-7 * abs(optimum)
+                for each in runs
+            ):
                 raise RuntimeError(f"a bound is above the optimum {optimum}: {runs}")
             cells = [
-                "limit" if each.bound is None else f"{each.bound:.2f}{'' if each.status == 'bounded' else '*'}"
+                "limit"
+                if each.bound is None
+                else f"{each.bound:.2f}{'' if each.status == 'bounded' else '*'}"
                 for each in runs
             ]
-            yield [name, f"{optimum:.2f}", level, *cells, show_time(max(each.seconds for each in runs))]
+            yield [
+                name,
+                f"{optimum:.2f}",
+                level,
+                *cells,
+                show_time(max(each.seconds for each in runs)),
+            ]
 
 
 def main() -> None:

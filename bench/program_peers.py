@@ -69,7 +69,11 @@ def write_sdpa(program: Node, path: Path) -> None:
         for i in range(abs(order))
         for j in range(0 if order > 0 else i, i + 1)
     ]
-    lines = [str(len(data["c"])), str(len(orders)), *(" ".join(map(str, v)) for v in (orders, data["c"]))]
+    lines = [
+        str(len(data["c"])),
+        str(len(orders)),
+        *(" ".join(map(str, v)) for v in (orders, data["c"])),
+    ]
     for row, matrix, value in zip(rows.row, rows.col, rows.data, strict=True):
         block, i, j = cells[row]
         if value != 0:
@@ -88,7 +92,9 @@ def by_csdp(program: Node, tolerance: float, limit: float) -> tuple[float, float
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
     value = re.search(r"Dual objective value: (\S+)", done.stdout)
     otherwise = {1: -np.inf, 2: np.inf}.get(done.returncode, np.nan)
-    return time.perf_counter() - start, float(value[1]) + program["constant"] if value else otherwise
+    return time.perf_counter() - start, float(value[1]) + program[
+        "constant"
+    ] if value else otherwise
 
 
 def time_to_accuracy(peer: Peer, program: Node, optimum: float, limit: float) -> float | None:

@@ -25,9 +25,9 @@ struct Hierarchy {
   /// The degree of the polynomials that are squared; 0 leaves a linear program. Default: 1, or what
   /// the objective's degree needs.
   std::optional<int> kappa;
-  /// "auto" scales each constraint g >= 0 so that g <= 1 is proven. "as-written" takes that on
-  /// trust.
-  std::string scaling = "auto";
+  /// "auto", the default, scales each constraint g >= 0 so that g <= 1 is proven. "as-written"
+  /// takes that on trust.
+  std::optional<std::string> scaling;
   /// Variants: "reduced-multipliers", "mccormick", "merging", and for pooling "elimination".
   std::vector<std::string> with;
 };

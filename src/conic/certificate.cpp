@@ -56,6 +56,15 @@ double proven_bound(const Program& program, Values y) {
   return lp::bound_from(program, safe_multipliers(program, y)).value;
 }
 
+double bound_near(Program program, const Iterate& iterate) {
+  for (Index j = 0; j < program.variables(); ++j) {
+    const double reach = 2 * std::abs(iterate.x[j]);
+    if (program.lower[j] == -infinity) program.lower[j] = std::min(-reach, program.upper[j]);
+    if (program.upper[j] == infinity) program.upper[j] = std::max(reach, program.lower[j]);
+  }
+  return proven_bound(program, iterate.y);
+}
+
 bool proves_infeasible(const Program& program, Values y) {
   return lp::contradiction_from(program, safe_multipliers(program, y)).value > 0;
 }

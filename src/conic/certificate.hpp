@@ -12,4 +12,8 @@ namespace quadbound::conic {
 double proven_bound(const Program& program, Values y);
 bool proves_infeasible(const Program& program, Values y);
 
+/// Where the box has no side, it is taken to end at twice the size of the iterate's entry. So this
+/// is no proof.
+double bound_near(Program program, const Iterate& iterate);
+
 }  // namespace quadbound::conic

@@ -2,6 +2,7 @@
 
 #include <new>
 
+#include "conic/certificate.hpp"
 #include "conic/interior/method.hpp"
 #include "cpu/cpu_backend.hpp"
 
@@ -58,8 +59,14 @@ Answers solve_all(std::span<const Program> programs, const Limits& limits, const
     }
     while (end < count && works[end] < 0 && have_one_pattern(programs[first], programs[end])) ++end;
     Solver solver(programs[first], resources);
+    solver.project_exactly();
     std::ranges::move(solver.solve(programs.subspan(first, end - first), {}, limits),
                       answers.each.begin() + first);
+    for (Index k = first; k < end; ++k) {
+      Answer& answer = answers.each[k];
+      answer.dual_value =
+          answer.outcome == Outcome::solved ? bound_near(programs[k], answer.iterate) : -infinity;
+    }
     answers.work += solver.work();
     answers.has_used_backend = true;
   }

@@ -17,6 +17,8 @@ class Pattern {
   Pattern(const Pattern&) = delete;
   Pattern& operator=(const Pattern&) = delete;
 
+  void project_exactly() { shape_.always_projects_exactly = true; }
+
   [[nodiscard]] const kernels::ConicShape& shape() const { return shape_; }
   [[nodiscard]] const SparseRows& product_pattern() const { return products_; }
   /// For one member on one CPU core, in nominal nanoseconds.

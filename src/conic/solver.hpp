@@ -53,6 +53,10 @@ class Solver {
   /// does, if not even one member fits in memory.
   Solver(const Program& sample, const Resources& resources);
 
+  /// One Jacobi sweep an iteration suits node relaxations. On other programs it can keep the
+  /// iterates in orbit.
+  void project_exactly() { pattern_.project_exactly(); }
+
   /// `starts` is empty, or has one iterate for each program.
   std::vector<Answer> solve(std::span<const Program> programs, std::span<const Iterate> starts,
                             const Limits& limits);

@@ -26,12 +26,11 @@ void validate_hierarchy(const Options& options) {
   if (level > highest || kappa > highest)
     throw InputError(level > highest ? "level" : "kappa",
                      fmt::format("must be at most {}", highest));
-  require_known("scaling", "scaling", scaling, {"auto", "as-written"});
+  require_known("scaling", "scaling", scaling.value_or("auto"), {"auto", "as-written"});
   for (const std::string& name : with)
     require_known("with", "variant", name,
                   {"reduced-multipliers", "mccormick", "merging", "elimination"});
-  if (options.method.ends_with("bsos") || !(level || kappa || scaling != "auto" || !with.empty()))
-    return;
+  if (options.method.ends_with("bsos") || !(level || kappa || scaling || !with.empty())) return;
   throw InputError(level          ? "level"
                    : kappa        ? "kappa"
                    : with.empty() ? "scaling"

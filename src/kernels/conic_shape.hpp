@@ -76,6 +76,7 @@ struct ConicShape {
   Sweep forward;
   Sweep backward;
   ConicLayout at;
+  bool always_projects_exactly;
 
   /// Ax, A'y and Px stand one after the other.
   [[nodiscard]] QUADBOUND_KERNEL Index product_count() const { return rows + variables; }

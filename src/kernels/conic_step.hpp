@@ -23,8 +23,9 @@ class ConicStep {
     if (cone.kind == ConeKind::second_order) {
       project_on_second_order(cone);
     } else {
+      const bool converges = is_exact_ || shape_.always_projects_exactly;
       project_on_semidefinite(
-          cone, is_exact_ ? Eigensolver::to_convergence() : Eigensolver::for_positive_part());
+          cone, converges ? Eigensolver::to_convergence() : Eigensolver::for_positive_part());
     }
   }
 

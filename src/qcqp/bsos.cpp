@@ -46,7 +46,8 @@ sos::System system_of(const Model& model, Box box, std::span<const Substitution>
 }  // namespace
 
 void bound_by_bsos(Context& context, const Elimination* elimination) {
-  const bool is_original = elimination != nullptr || context.options.hierarchy.scaling != "auto";
+  const bool is_original =
+      elimination != nullptr || context.options.hierarchy.scaling == "as-written";
   const Model& model = is_original ? context.presolved.original() : context.model;
   // A finite box stays as it is, so that the value is that of the model as it was written.
   Box box = model.box;

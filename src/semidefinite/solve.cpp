@@ -50,9 +50,12 @@ class Solve {
 
  private:
   conic::Answer answer_to(const conic::Program& program) {
-    const conic::Limits limits{.iterations = options_.iteration_limit.value_or(200'000),
-                               .tolerance = std::clamp(options_.gap / 2, 1e-10, 1e-7),
-                               .absolute = bracket.slack(0) / 2};
+    // ADMM's residuals are relative to the whole iterate, but a point is judged block by block.
+    const bool is_admm = conic::engine_as_in(options_) == conic::Engine::admm;
+    const conic::Limits limits{
+        .iterations = options_.iteration_limit.value_or(200'000),
+        .tolerance = std::clamp(options_.gap / 2, 1e-10, is_admm ? 1e-9 : 1e-7),
+        .absolute = bracket.slack(0) / 2};
     conic::Answers answers = solve_all({&program, 1}, limits, options_, resources_);
     has_used_backend = answers.has_used_backend;
     return std::move(answers.each[0]);
@@ -68,7 +71,8 @@ class Solve {
       if (!is_infeasible) return bracket.offer_bound(proven_bound(program, y));
       if (proves_infeasible(program, y)) return bracket.offer_bound(infinity);
     }
-    if (!is_infeasible && has_used_backend && answer.outcome != Outcome::solved) return;
+    // With no point to compare it with, the iterate's size says little.
+    if (!is_infeasible && has_used_backend && result.solution.x.empty()) return;
     bracket.offer_bound(is_infeasible ? infinity : answer.dual_value);
     result.certified = false;
   }

@@ -107,7 +107,7 @@ TEST_CASE_METHOD(OnGpu, "on the GPU, the blocks of a sparse hierarchy give the C
                                     {{"x", -1, 1}, {"y", -1, 1}, {"z", -1, 1}},
                                     "x*y + y*z + y^2",
                                     {"x^2 + y^2 <= 1"}};
-  Options options{.gap = 1e-2, .method = "sparse-bsos"};
+  Options options{.gap = 1e-2, .method = "sparse-bsos", .engine = "admm"};
   const double expected = bound(problem, options).bound.value();
   options.device = "cuda";
   const polynomial::Result result =

@@ -1,8 +1,5 @@
 #include "conic/interior/method.hpp"
 
-#include <cstdio>
-#include <cstdlib>
-
 #include "conic/certificate.hpp"
 #include "conic/interior/embedding.hpp"
 
@@ -39,11 +36,6 @@ class Judge {
     const double feasibility = is_boxed_ ? std::max(limits_.tolerance, 1e-9) : 1e-8;
     const double error =
         std::max({gap / allowed, primal_error / feasibility, dual_error / feasibility});
-    if (std::getenv("QBT"))
-      std::fprintf(stderr,
-                   "%3ld obj %.10g est %.10g pres %.1e dres %.1e mu %.1e tau %.1e kap %.1e\n",
-                   answer_.iterations, objective, estimate, primal_error,
-                   largest_size(state.dual_residual) / state.tau, state.mu, state.tau, state.kappa);
 
     ++idle_steps_;
     if (error < 0.9 * least_error_ || state.kappa > state.tau || state.mu > 1e-7) idle_steps_ = 0;
