@@ -17,7 +17,7 @@ target_link_libraries(quadbound PRIVATE
 # Each list of folders is compiled as one batch, so a new file leaves the other batches as they are.
 set_target_properties(quadbound PROPERTIES UNITY_BUILD_MODE GROUP)
 foreach(folders "backend|core|cpu" "device|lp|quadratic|tree" "conic|semidefinite" "polynomial|sos"
-                io mean_risk qcqp stqp worst_case)
+                io mean_risk qcqp robust stqp worst_case)
   set(batch ${library_sources})
   list(FILTER batch INCLUDE REGEX "/src/(${folders})(/[a-z_]+)+\\.cpp$")
   string(MAKE_C_IDENTIFIER ${folders} name)

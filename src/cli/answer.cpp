@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "cli/robust_lines.hpp"
 #include "cli/summary.hpp"
 #include "core/parallel.hpp"
 #include "io/solution_json.hpp"
@@ -12,6 +13,10 @@ namespace {
 
 auto indexed(const char* array) {
   return [array](Index i) { return fmt::format("{}[{}]", array, i); };
+}
+
+auto named(const std::vector<std::string>& names, const char* array) {
+  return [&names, array](Index i) { return names.empty() ? indexed(array)(i) : names[i]; };
 }
 
 template <class Problem>
@@ -38,11 +43,8 @@ Answer answer_to(const stqp::Problem& problem, const SolveRequest& request,
 Answer answer_to(const qcqp::Problem& problem, const SolveRequest& request,
                  const Options& options) {
   const qcqp::Result result = result_of(problem, request, options);
-  const auto name = [&](Index j) {
-    return problem.names.empty() ? indexed("x")(j) : problem.names[j];
-  };
   return {result,
-          {{"solution", show_nonzeros(result.solution.x, name)}},
+          {{"solution", show_nonzeros(result.solution.x, named(problem.names, "x"))}},
           [&problem, solution = result.solution] { return io::solution_json(problem, solution); }};
 }
 
@@ -144,6 +146,41 @@ Answer answer_to(const semidefinite::Problem& problem, const SolveRequest& reque
   return {result,
           {{"solution", show_nonzeros(result.solution.x, indexed("x"))}},
           [solution = result.solution] { return io::solution_json(solution); }};
+}
+
+Answer answer_to(const robust_qp::Problem& problem, const SolveRequest& request,
+                 const Options& options) {
+  const robust_qp::Result result = result_of(problem, request, options);
+  return {result,
+          {{"solution", show_nonzeros(result.solution.y, named(problem.names, "y"))}},
+          [&problem, result] { return io::solution_json(problem, result); }};
+}
+
+Answer answer_to(const robust_least_squares::Problem& problem, const SolveRequest& request,
+                 const Options& options) {
+  const robust_least_squares::Result result = result_of(problem, request, options);
+  return {result,
+          {{"solution", show_nonzeros(result.solution.y, named(problem.names, "y"))}},
+          [&problem, solution = result.solution] { return io::solution_json(problem, solution); }};
+}
+
+Answer answer_to(const robust_portfolio::Problem& problem, const SolveRequest& request,
+                 const Options& options) {
+  const robust_portfolio::Result result = result_of(problem, request, options);
+  return {result, portfolio_lines(problem, result),
+          [&problem, result] { return io::solution_json(problem, result); }};
+}
+
+Answer answer_to(const adjustable::Problem& problem, const SolveRequest& request,
+                 const Options& options) {
+  const adjustable::Result result = result_of(problem, request, options);
+  return {
+      .summary = result,
+      .lines = rule_lines(problem, result.solution),
+      .solution_json =
+          [&problem, solution = result.solution] { return io::solution_json(problem, solution); },
+      .findings = result.diagnosis.findings,
+      .diagnosis_json = io::diagnosis_json(result.diagnosis)};
 }
 
 }  // namespace

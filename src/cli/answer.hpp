@@ -10,14 +10,19 @@
 
 namespace quadbound::cli {
 
+/// Labels and texts.
+using Lines = std::vector<std::pair<std::string, std::string>>;
+
 /// A result of any kind.
 struct Answer {
   Summary summary;
-  /// The solution for a person, as labels and texts.
-  std::vector<std::pair<std::string, std::string>> lines;
+  Lines lines;  ///< the solution, for a person
   /// Made on demand, since it can be large. It refers to the problem.
   std::function<std::string()> solution_json;
   bool has_witness = false;  ///< of `unbounded`, in place of a solution
+  /// Shown with or without a solution.
+  std::vector<std::string> findings;
+  std::string diagnosis_json;
 
   [[nodiscard]] bool has_solution() const { return summary.objective || has_witness; }
 };

@@ -11,6 +11,9 @@
 #include "io/solution_json.hpp"
 #include "polynomial/model.hpp"
 #include "qcqp/validate.hpp"
+#include "robust/adjustable/stages.hpp"
+#include "robust/portfolio/history.hpp"
+#include "robust/qp.hpp"
 #include "stqp/clique.hpp"
 #include "stqp/validate.hpp"
 #include "worst_case/systemic/network.hpp"
@@ -79,6 +82,18 @@ Yardstick yardstick_of(const polynomial::Problem& problem) {
 }
 Yardstick yardstick_of(const semidefinite::Problem& problem) {
   return {Sense::min, 1e-12 * largest_size(problem.c)};
+}
+Yardstick yardstick_of(const robust_qp::Problem& problem) {
+  return {Sense::min, 1e-10 * largest_coefficient(problem.objective)};
+}
+Yardstick yardstick_of(const robust_least_squares::Problem& problem) {
+  return {Sense::min, 1e-12 * largest_size(problem.b)};
+}
+Yardstick yardstick_of(const robust_portfolio::Problem& problem) {
+  return {Sense::max, 1e-12 * robust_portfolio::History(problem).largest_coefficient()};
+}
+Yardstick yardstick_of(const adjustable::Problem& problem) {
+  return {problem.sense, 1e-10 * adjustable::Stages(problem).largest_coefficient()};
 }
 // A plan's objective is the bound of a search.
 Yardstick yardstick_of(const tsaro::Problem& problem) {

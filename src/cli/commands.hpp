@@ -7,6 +7,7 @@
 #include <quadbound/options.hpp>
 #include <quadbound/pooling.hpp>
 
+#include "io/returns.hpp"
 #include "mean_risk/generate.hpp"
 #include "qcqp/deleveraging/generate.hpp"
 #include "stqp/generate.hpp"
@@ -29,6 +30,7 @@ struct SolveRequest {
 struct GenerateRequest {
   stqp::Recipe tree;
   std::string returns;
+  io::ReturnsQuery history{.missing = "keep"};
   deleveraging::Recipe trades;
   systemic_risk::Recipe banks;
   std::string liabilities;

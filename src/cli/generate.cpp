@@ -71,8 +71,10 @@ void generate_optimal_control(const GenerateRequest& request) {
 void generate_stqp(const GenerateRequest& request) {
   require_json(request.output);
   stqp::Recipe recipe = request.tree;
+  std::vector<std::string> notes;
   if (!request.returns.empty())
-    recipe.returns = io::read_array_file(request.returns, io::Gaps::allowed);
+    recipe.returns = io::read_returns(request.returns, request.history, notes).values;
+  for (const std::string& note : notes) fmt::print(stderr, "warning: {}\n", note);
   const stqp::Problem problem =
       blaming_flags([&] { return stqp::generate(recipe, resolve_threads(0)); });
   const Array::Shape& shape = problem.stages[0].B.shape();

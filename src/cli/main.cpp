@@ -114,7 +114,18 @@ void add_stqp_recipe(CLI::App& command, GenerateRequest& request) {
   command.add_option("--n2", recipe.n2, "Second-stage decisions");
   command.add_option("--scenarios", recipe.scenarios, "Scenarios")->required();
   add_seed(command, recipe.seed);
-  command.add_option("--returns", request.returns, "portfolio: a table of periods x assets");
+  CLI::Option* const returns =
+      command.add_option("--returns", request.returns, "portfolio: a table of periods x assets");
+  io::ReturnsQuery& history = request.history;
+  command.add_option("--columns", history.columns, "The assets to use, by name")
+      ->delimiter(',')
+      ->needs(returns);
+  command.add_option("--table", history.table, "Which table of the file, by a part of its title")
+      ->needs(returns);
+  command.add_option("--from", history.from, "The first date")->needs(returns);
+  command.add_option("--to", history.to, "The last date")->needs(returns);
+  command.add_option("--values", history.values, "returns or prices (default: as they look)")
+      ->needs(returns);
   command.add_option("--sigma", recipe.sigma,
                      "portfolio: the noise on uncertain covariances (default 1)");
   command.add_option("--mean-weight", recipe.mean_weight,

@@ -52,7 +52,8 @@ void solve(const SolveRequest& request) {
   const bool needs_json = request.json || !request.output.empty();
   const std::string json =
       needs_json ? io::result_json(io::kinds[problem.index()], found.summary,
-                                   found.has_solution() ? found.solution_json() : "null")
+                                   found.has_solution() ? found.solution_json() : "null",
+                                   found.diagnosis_json)
                  : "";
   const auto print = [&] { fmt::print("{}", request.json ? json : summarise(found)); };
   try {

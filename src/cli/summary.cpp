@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "qcqp/validate.hpp"
+#include "robust/qp.hpp"
 
 namespace quadbound::cli {
 namespace {
@@ -79,6 +80,29 @@ std::string describe_size(const polynomial::Problem& problem) {
 std::string describe_size(const semidefinite::Problem& problem) {
   return fmt::format("conic: {} variables and {} blocks, of order up to {}", problem.c.size(),
                      problem.blocks.size(), std::max<Index>(1, std::ranges::max(problem.blocks)));
+}
+
+std::string describe_size(const robust_qp::Problem& problem) {
+  return fmt::format("robust-qp: {} variables, with {} constraints", count_variables(problem),
+                     problem.constraints.size() + problem.b.size() + problem.beq.size());
+}
+
+std::string describe_size(const robust_least_squares::Problem& problem) {
+  return fmt::format("robust-least-squares: {} rows and {} columns", problem.b.size(),
+                     problem.A.shape()[1]);
+}
+
+std::string describe_size(const robust_portfolio::Problem& problem) {
+  return fmt::format("robust-portfolio: the {} model, with {} assets and {} periods",
+                     to_string(problem.model), problem.returns.shape()[1],
+                     problem.returns.shape()[0]);
+}
+
+std::string describe_size(const adjustable::Problem& problem) {
+  return fmt::format("adjustable: {} over {} variables ({} adjustable), with {} parameters",
+                     verb_for(problem.sense), problem.variables.size(),
+                     std::ranges::count_if(problem.variables, &adjustable::Variable::adjustable),
+                     problem.parameters.size());
 }
 
 }  // namespace
@@ -156,6 +180,7 @@ std::string summarise(const Answer& answer) {
   if (answer.has_solution()) {
     for (const auto& [label, line] : answer.lines) add(label, line);
   }
+  for (const std::string& finding : answer.findings) add("finding", finding);
   for (const auto& [name, figures] : result.details)
     add(name, fmt::format("{:.10g}", fmt::join(figures, " ")));
   add("work", fmt::format("{} nodes in {:.3f} s (method {}, {})", result.nodes, result.seconds,

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <unordered_set>
 
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
@@ -43,6 +44,17 @@ void require_known(const std::string& place, std::string_view kind, std::string_
       known.size() > 30 ? "" : fmt::format(" (known: {})", fmt::join(known, ", "));
   throw InputError(
       place, fmt::format("unknown {} {:?}; did you mean \"{}\"?{}", kind, shown, *nearest, list));
+}
+
+void require_names(const std::vector<std::string>& names, std::int64_t count, const char* what) {
+  if (!names.empty() && std::ssize(names) != count)
+    throw InputError("names",
+                     fmt::format("has {} entries, but there are {} {}", names.size(), count, what));
+  std::unordered_set<std::string_view> seen;
+  for (const std::string& name : names) {
+    if (!seen.insert(name).second)
+      throw InputError(fmt::format("names[{}]", seen.size()), fmt::format("repeats {:?}", name));
+  }
 }
 
 }  // namespace quadbound

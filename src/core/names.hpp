@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -10,5 +11,8 @@ namespace quadbound {
 /// `kind` says what is named, such as "key" or "method".
 void require_known(const std::string& place, std::string_view kind, std::string_view name,
                    const std::vector<std::string_view>& known);
+
+/// Throws an InputError unless there are none, or `count` different ones. `what` is in the plural.
+void require_names(const std::vector<std::string>& names, std::int64_t count, const char* what);
 
 }  // namespace quadbound

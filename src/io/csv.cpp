@@ -7,6 +7,7 @@
 
 #include <fmt/format.h>
 
+#include "core/names.hpp"
 #include "io/csv_cells.hpp"
 
 namespace quadbound::io {
@@ -199,6 +200,23 @@ class TableReader {
 Table read_table(const Path& path, Gaps gaps, Heading heading) {
   const std::string text = read_text(path);
   return TableReader(text, gaps, heading).read();
+}
+
+Table parse_table(std::string_view text, Gaps gaps) {
+  return TableReader(text, gaps, Heading::ordinary).read();
+}
+
+std::vector<Index> find_columns(const std::string& place, const std::vector<std::string>& wanted,
+                                const std::vector<std::string>& names) {
+  if (names.empty()) throw InputError(place, "needs a header that names every column");
+  std::vector<Index> places;
+  for (const std::string& name : wanted) {
+    require_known(place, "column", name, {names.begin(), names.end()});
+    if (std::ranges::count(names, name) > 1)
+      throw InputError(place, excerpt(name) + " names several columns");
+    places.push_back(std::ranges::find(names, name) - names.begin());
+  }
+  return places;
 }
 
 }  // namespace quadbound::io

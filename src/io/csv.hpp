@@ -28,4 +28,10 @@ struct Table {
 /// See docs/files.md.
 Table read_table(const Path& path, Gaps gaps, Heading heading = Heading::ordinary);
 
+Table parse_table(std::string_view text, Gaps gaps);
+
+/// The places of these names among a table's. Errors name `place`.
+std::vector<Index> find_columns(const std::string& place, const std::vector<std::string>& wanted,
+                                const std::vector<std::string>& names);
+
 }  // namespace quadbound::io

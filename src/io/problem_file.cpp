@@ -13,6 +13,7 @@
 #include "io/pooling_reader.hpp"
 #include "io/qcqp_reader.hpp"
 #include "io/qplib_reader.hpp"
+#include "io/robust_json.hpp"
 #include "io/sdpa.hpp"
 #include "io/stqp_reader.hpp"
 #include "io/tsplib.hpp"
@@ -22,7 +23,7 @@
 namespace quadbound::io {
 namespace {
 
-AnyProblem read_any_json(const Json& root, int threads) {
+AnyProblem read_any_json(const Json& root, int threads, std::vector<std::string>& warnings) {
   const std::optional<Json> key = root.find("problem");
   if (!key) throw InputError("problem", "is missing; it names the kind, such as \"stqp\"");
   const std::string kind = key->text();
@@ -37,8 +38,12 @@ AnyProblem read_any_json(const Json& root, int threads) {
   if (kind == "location-transport") return read_location_transport(root);
   if (kind == "mean-risk") return read_mean_risk(root, threads);
   if (kind == "polynomial") return read_polynomial(root);
+  if (kind == "robust-qp") return read_robust_qp(root);
+  if (kind == "robust-least-squares") return read_robust_least_squares(root);
+  if (kind == "robust-portfolio") return read_robust_portfolio(root, warnings);
+  if (kind == "adjustable") return read_adjustable(root);
   if (kind == "conic") key->fail("a conic program is read from a .dat-s file");
-  return read_stqp(root, threads);
+  return read_stqp(root, threads, warnings);
 }
 
 qcqp::Problem checked(const qcqp::Model& model) {
@@ -66,7 +71,8 @@ bool is_graph_file(const Path& file) {
 AnyProblem read_problem(const Path& file, int threads, std::vector<std::string>& warnings) {
   return reading(file.string(), [&]() -> AnyProblem {
     const std::string format = format_of(file);
-    if (format == ".json") return read_any_json(Json::read(file), resolve_threads(threads));
+    if (format == ".json")
+      return read_any_json(Json::read(file), resolve_threads(threads), warnings);
     if (format == ".clq") return stqp::Problem{Sense::max, read_dimacs_graph(file), {}, {}};
     if (format == ".tsp") return read_tsplib(read_text(file));
     if (format == ".dat-s") return read_sdpa(read_text(file));
@@ -108,6 +114,23 @@ polynomial::Problem polynomial::read(const std::filesystem::path& file) {
 }
 
 semidefinite::Problem semidefinite::read(const std::filesystem::path& file) {
+  return io::read_one_kind<Problem>(file);
+}
+
+robust_qp::Problem robust_qp::read(const std::filesystem::path& file) {
+  return io::read_one_kind<Problem>(file);
+}
+
+robust_least_squares::Problem robust_least_squares::read(const std::filesystem::path& file) {
+  return io::read_one_kind<Problem>(file);
+}
+
+robust_portfolio::Problem robust_portfolio::read(const std::filesystem::path& file,
+                                                 std::vector<std::string>* warnings) {
+  return io::read_one_kind<Problem>(file, warnings);
+}
+
+adjustable::Problem adjustable::read(const std::filesystem::path& file) {
   return io::read_one_kind<Problem>(file);
 }
 

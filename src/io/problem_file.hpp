@@ -15,13 +15,14 @@ namespace quadbound::io {
 using AnyProblem =
     std::variant<stqp::Problem, qcqp::Problem, deleveraging::Problem, pooling::Problem,
                  wclo::Problem, systemic_risk::Problem, tsaro::Problem, location_transport::Problem,
-                 mean_risk::Problem, polynomial::Problem, semidefinite::Problem>;
+                 mean_risk::Problem, polynomial::Problem, semidefinite::Problem, robust_qp::Problem,
+                 robust_least_squares::Problem, robust_portfolio::Problem, adjustable::Problem>;
 
 /// The values of the key "problem", in the variant's order.
-inline constexpr std::array<std::string_view, 11> kinds{
-    "stqp",      "qcqp",          "deleveraging", "pooling",
-    "wclo",      "systemic-risk", "tsaro",        "location-transport",
-    "mean-risk", "polynomial",    "conic"};
+inline constexpr std::array<std::string_view, 15> kinds{
+    "stqp",          "qcqp",      "deleveraging",         "pooling",          "wclo",
+    "systemic-risk", "tsaro",     "location-transport",   "mean-risk",        "polynomial",
+    "conic",         "robust-qp", "robust-least-squares", "robust-portfolio", "adjustable"};
 
 /// Whether the file is a graph, whose results also have a clique.
 bool is_graph_file(const Path& file);

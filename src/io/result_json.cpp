@@ -23,7 +23,8 @@ Enum read_name(const Json& value, Enum last) {
 
 }  // namespace
 
-std::string result_json(std::string_view kind, const Summary& result, std::string_view solution) {
+std::string result_json(std::string_view kind, const Summary& result, std::string_view solution,
+                        std::string_view diagnosis) {
   const auto figure = [](std::optional<double> value) { return json_number(value.value_or(NAN)); };
   const auto detail = [](const auto& entry) {
     return json_string(entry.first) + ": " + json_list(entry.second);
@@ -33,13 +34,14 @@ std::string result_json(std::string_view kind, const Summary& result, std::strin
  "objective": {}, "bound": {}, "gap": {},
  "method": {}, "device": {}, "certified": {}, "nodes": {}, "seconds": {},
  "warnings": [{}],
- "details": {{{}}},
+ "details": {{{}}},{}
  "solution": {}}}
 )",
       kind, to_string(result.status), to_string(result.sense), figure(result.objective),
       figure(result.bound), figure(result.gap), json_string(result.method),
       json_string(result.device), result.certified, result.nodes, figure(result.seconds),
-      joined(result.warnings, json_string), joined(result.details, detail), solution);
+      joined(result.warnings, json_string), joined(result.details, detail),
+      diagnosis.empty() ? "" : fmt::format("\n \"diagnosis\": {},", diagnosis), solution);
 }
 
 Claims read_result(const Path& file) {

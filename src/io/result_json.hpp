@@ -10,8 +10,9 @@
 
 namespace quadbound::io {
 
-/// `solution` is JSON already.
-std::string result_json(std::string_view kind, const Summary& result, std::string_view solution);
+/// `solution` and any `diagnosis` are JSON already.
+std::string result_json(std::string_view kind, const Summary& result, std::string_view solution,
+                        std::string_view diagnosis = {});
 
 /// The claims of a result file that can be checked.
 struct Claims {

@@ -26,6 +26,14 @@ std::string solution_json(const mean_risk::Problem& problem, const mean_risk::Re
 std::string solution_json(const polynomial::Problem& problem, const polynomial::Solution& solution);
 std::string solution_json(const semidefinite::Solution& solution);
 
+std::string solution_json(const robust_qp::Problem& problem, const robust_qp::Result& result);
+std::string solution_json(const robust_least_squares::Problem& problem,
+                          const robust_least_squares::Solution& solution);
+std::string solution_json(const robust_portfolio::Problem& problem,
+                          const robust_portfolio::Result& result);
+std::string solution_json(const adjustable::Problem& problem, const adjustable::Solution& solution);
+std::string diagnosis_json(const adjustable::Diagnosis& diagnosis);
+
 stqp::Solution read_solution(const stqp::Problem& problem, const Json& value);
 qcqp::Solution read_solution(const qcqp::Problem& problem, const Json& value);
 deleveraging::Solution read_solution(const deleveraging::Problem& problem, const Json& value);
@@ -38,6 +46,12 @@ location_transport::Solution read_solution(const location_transport::Problem& pr
 mean_risk::Solution read_solution(const mean_risk::Problem& problem, const Json& value);
 polynomial::Solution read_solution(const polynomial::Problem& problem, const Json& value);
 semidefinite::Solution read_solution(const semidefinite::Problem& problem, const Json& value);
+robust_qp::Solution read_solution(const robust_qp::Problem& problem, const Json& value);
+robust_least_squares::Solution read_solution(const robust_least_squares::Problem& problem,
+                                             const Json& value);
+robust_portfolio::Solution read_solution(const robust_portfolio::Problem& problem,
+                                         const Json& value);
+adjustable::Solution read_solution(const adjustable::Problem& problem, const Json& value);
 std::vector<Index> read_clique(const Json& value);
 
 }  // namespace quadbound::io

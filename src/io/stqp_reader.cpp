@@ -1,13 +1,14 @@
 #include "io/stqp_reader.hpp"
 
 #include "io/array_reader.hpp"
+#include "io/returns.hpp"
 #include "stqp/generate.hpp"
 #include "stqp/validate.hpp"
 
 namespace quadbound::io {
 namespace {
 
-stqp::Problem read_generator(const Json& value, int threads) {
+stqp::Problem read_generator(const Json& value, int threads, std::vector<std::string>& warnings) {
   value.allow_keys({"family", "n1", "n2", "scenarios", "seed", "returns", "sigma", "mean_weight"});
   stqp::Recipe recipe;
   recipe.family = value.at("family").text();
@@ -16,7 +17,7 @@ stqp::Problem read_generator(const Json& value, int threads) {
   if (const auto n2 = value.find("n2")) recipe.n2 = n2->whole_number();
   if (const auto seed = value.find("seed")) recipe.seed = seed->unsigned_number();
   if (const auto returns = value.find("returns"))
-    recipe.returns = read_array(*returns, Gaps::allowed);
+    recipe.returns = read_returns(*returns, Gaps::allowed, warnings).values;
   if (const auto sigma = value.find("sigma")) recipe.sigma = sigma->number();
   if (const auto weight = value.find("mean_weight")) recipe.mean_weight = weight->number();
   return reading(value.place(), [&] { return stqp::generate(recipe, threads); });
@@ -36,7 +37,7 @@ stqp::Stage read_stage(const Json& value) {
 
 }  // namespace
 
-stqp::Problem read_stqp(const Json& root, int threads) {
+stqp::Problem read_stqp(const Json& root, int threads, std::vector<std::string>& warnings) {
   root.allow_keys(
       {"problem", "version", "name", "comment", "sense", "A", "a", "stages", "generator"});
 
@@ -46,7 +47,7 @@ stqp::Problem read_stqp(const Json& root, int threads) {
       if (root.find(key))
         throw InputError(key, "cannot stand beside a generator, which gives all the data");
     }
-    problem = read_generator(*generator, threads);
+    problem = read_generator(*generator, threads, warnings);
   } else {
     problem.A = read_array(root.at("A"));
   }

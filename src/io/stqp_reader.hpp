@@ -7,6 +7,6 @@
 namespace quadbound::io {
 
 /// A valid problem.
-stqp::Problem read_stqp(const Json& root, int threads);
+stqp::Problem read_stqp(const Json& root, int threads, std::vector<std::string>& warnings);
 
 }  // namespace quadbound::io

@@ -5,23 +5,19 @@
 #include <fmt/format.h>
 
 #include "core/shape.hpp"
-#include "polynomial/parser.hpp"
+#include "sos/parser.hpp"
 
 namespace quadbound::polynomial {
 namespace {
 
-Names names_of(const std::vector<Variable>& variables) {
+sos::Names names_of(const std::vector<Variable>& variables) {
   if (variables.empty()) throw InputError("variables", "must not be empty");
-  Names names;
+  sos::Names names;
   for (const auto& [name, lower, upper] : variables) {
     const auto fail = [j = names.size()](const char* field, const std::string& cause) {
       throw InputError(fmt::format("variables[{}].{}", j, field), cause);
     };
-    if (!is_name(name)) {
-      fail("name", fmt::format("{:?} must start with a letter or _, and go on with those, digits, "
-                               "dots and square brackets",
-                               name));
-    }
+    sos::require_name(fmt::format("variables[{}].name", names.size()), name);
     if (const auto [place, is_new] = names.emplace(name, names.size()); !is_new)
       fail("name", fmt::format("{:?} is also the name of variables[{}]", name, place->second));
     for (const auto& [field, side] : {std::pair("lower", lower), std::pair("upper", upper)}) {
@@ -47,33 +43,34 @@ sos::Polynomial checked_expansion(const std::string& place, const Expand& expand
 }
 
 /// At least 0, or 0.
-sos::Polynomial slack_of(const Comparison& constraint, const sos::Chart& chart) {
+sos::Polynomial slack_of(const sos::Comparison& constraint, const sos::Chart& chart) {
   const auto variable = [&](Index j) { return chart.variable(j); };
-  const bool is_turned = constraint.sign == Comparison::Sign::at_most;
+  const bool is_turned = constraint.sign == sos::Comparison::Sign::at_most;
   return (is_turned ? constraint.right : constraint.left).expand(variable) -
          (is_turned ? constraint.left : constraint.right).expand(variable);
 }
 
-std::vector<sos::Polynomial>& list_for(const Comparison& constraint, sos::System& system) {
-  return constraint.sign == Comparison::Sign::equal ? system.equations : system.inequalities;
+std::vector<sos::Polynomial>& list_for(const sos::Comparison& constraint, sos::System& system) {
+  return constraint.sign == sos::Comparison::Sign::equal ? system.equations : system.inequalities;
 }
 
 }  // namespace
 
 Model::Model(const Problem& problem) {
-  const Names names = names_of(problem.variables);
+  const sos::Names names = names_of(problem.variables);
   for (const Variable& variable : problem.variables)
     box.push_back({variable.lower, variable.upper});
   const sos::Chart chart(box, sos::Chart::Origins::central);
   root.ranges = chart.ranges();
   units.factor = problem.sense == Sense::min ? 1 : -1;
-  objective = parse_expression("objective", problem.objective, names);
+  objective = sos::parse_expression("objective", problem.objective, names);
   root.objective = checked_expansion("objective", [&] {
     return units.factor * objective.expand([&](Index j) { return chart.variable(j); });
   });
   for (const std::string& text : problem.constraints) {
     const std::string place = fmt::format("constraints[{}]", constraints.size());
-    const Comparison& constraint = constraints.emplace_back(parse_comparison(place, text, names));
+    const sos::Comparison& constraint =
+        constraints.emplace_back(sos::parse_comparison(place, text, names));
     list_for(constraint, root).push_back(checked_expansion(place, [&] {
       return slack_of(constraint, chart);
     }));
@@ -90,7 +87,7 @@ Model::Model(const Problem& problem) {
 sos::System Model::expand(const sos::Chart& chart) const {
   sos::System system{chart.ranges(),
                      units.factor * objective.expand([&](Index j) { return chart.variable(j); })};
-  for (const Comparison& constraint : constraints)
+  for (const sos::Comparison& constraint : constraints)
     list_for(constraint, system).push_back(slack_of(constraint, chart));
   return system;
 }
@@ -106,8 +103,8 @@ Evaluation Model::evaluate(std::span<const double> x) const {
     const long double side = right.value_at(x);
     const auto excess =
         static_cast<double>((left.value_at(x) - side) / std::max(1.0L, std::abs(side)));
-    if (sign != Comparison::Sign::at_least) note(excess);
-    if (sign != Comparison::Sign::at_most) note(-excess);
+    if (sign != sos::Comparison::Sign::at_least) note(excess);
+    if (sign != sos::Comparison::Sign::at_most) note(-excess);
   }
   return found;
 }

@@ -2,7 +2,7 @@
 
 #include <quadbound/polynomial.hpp>
 
-#include "polynomial/expression.hpp"
+#include "sos/expression.hpp"
 #include "sos/system.hpp"
 #include "tree/bracket.hpp"
 
@@ -21,8 +21,8 @@ struct Model {
   [[nodiscard]] Evaluation evaluate(std::span<const double> x) const;
 
   Ranges box;
-  Expression objective;
-  std::vector<Comparison> constraints;
+  sos::Expression objective;
+  std::vector<sos::Comparison> constraints;
   tree::Units units;  ///< with the factor 1 or -1
   sos::System root;   ///< about the box's centre
 };

@@ -1,10 +1,9 @@
 #include "qcqp/validate.hpp"
 
-#include <set>
-
 #include <fmt/format.h>
 
 #include "core/entries.hpp"
+#include "core/names.hpp"
 #include "core/shape.hpp"
 
 namespace quadbound::qcqp {
@@ -50,18 +49,6 @@ double checked_bound(const char* key, const std::vector<double>& bounds, double 
   }
   const Index k = bounds.size() > 1 ? j : 0;
   return checked_side(bounds[k], sign, [&] { return fmt::format("{}[{}]", key, k); });
-}
-
-void check_names(const std::vector<std::string>& names, Index n) {
-  if (!names.empty() && std::ssize(names) != n) {
-    throw InputError("names",
-                     fmt::format("has {} entries, but there are {} variables", names.size(), n));
-  }
-  std::set<std::string_view> seen;
-  for (const std::string& name : names) {
-    if (seen.insert(name).second) continue;
-    throw InputError(fmt::format("names[{}]", seen.size()), fmt::format("repeats {:?}", name));
-  }
 }
 
 void write_arrays(const Quadratic& function, Index n, Array& Q, Array& q) {
@@ -131,7 +118,7 @@ Model validate(const Problem& problem) {
     }
     model.is_integer[problem.integer[k]] = true;
   }
-  check_names(problem.names, n);
+  require_names(problem.names, n, "variables");
   model.names = problem.names;
   return model;
 }

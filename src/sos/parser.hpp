@@ -6,9 +6,9 @@
 #include <string_view>
 #include <unordered_map>
 
-#include "polynomial/expression.hpp"
+#include "sos/expression.hpp"
 
-namespace quadbound::polynomial {
+namespace quadbound::sos {
 
 inline constexpr int highest_degree = 64;
 
@@ -16,9 +16,9 @@ inline constexpr int highest_degree = 64;
 using Names = std::unordered_map<std::string_view, int>;
 
 /// A letter or _, and then letters, digits and _ . [ ]. Letters beyond ASCII count.
-bool is_name(std::string_view text);
+void require_name(const std::string& place, std::string_view text);
 
 Expression parse_expression(const std::string& place, std::string_view text, const Names& names);
 Comparison parse_comparison(const std::string& place, std::string_view text, const Names& names);
 
-}  // namespace quadbound::polynomial
+}  // namespace quadbound::sos

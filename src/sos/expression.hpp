@@ -6,7 +6,7 @@
 
 #include "sos/polynomial.hpp"
 
-namespace quadbound::polynomial {
+namespace quadbound::sos {
 
 /// A function as it was written. It is kept so, because (x - 1000)^6 loses all its digits when it
 /// is expanded anywhere but near the points of interest.
@@ -22,7 +22,7 @@ struct Expression {
   [[nodiscard]] double degree() const;
   [[nodiscard]] long double value_at(std::span<const double> x) const;
   /// With a polynomial in the place of each variable.
-  [[nodiscard]] sos::Polynomial expand(const std::function<sos::Polynomial(Index)>& variable) const;
+  [[nodiscard]] Polynomial expand(const std::function<Polynomial(Index)>& variable) const;
 };
 
 struct Comparison {
@@ -33,4 +33,4 @@ struct Comparison {
   Expression right;
 };
 
-}  // namespace quadbound::polynomial
+}  // namespace quadbound::sos

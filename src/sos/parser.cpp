@@ -1,4 +1,4 @@
-#include "polynomial/parser.hpp"
+#include "sos/parser.hpp"
 
 #include <array>
 #include <charconv>
@@ -8,7 +8,7 @@
 
 #include "core/names.hpp"
 
-namespace quadbound::polynomial {
+namespace quadbound::sos {
 namespace {
 
 using Kind = Expression::Kind;
@@ -193,8 +193,11 @@ class Parser {
 
 }  // namespace
 
-bool is_name(std::string_view text) {
-  return !text.empty() && name_length(text) == text.size();
+void require_name(const std::string& place, std::string_view text) {
+  if (!text.empty() && name_length(text) == text.size()) return;
+  throw InputError(place, fmt::format("{:?} must start with a letter or _, and go on with those, "
+                                      "digits, dots and square brackets",
+                                      text));
 }
 
 Expression parse_expression(const std::string& place, std::string_view text, const Names& names) {
@@ -211,4 +214,4 @@ Comparison parse_comparison(const std::string& place, std::string_view text, con
   return comparison;
 }
 
-}  // namespace quadbound::polynomial
+}  // namespace quadbound::sos

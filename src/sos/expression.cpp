@@ -1,6 +1,6 @@
-#include "polynomial/expression.hpp"
+#include "sos/expression.hpp"
 
-namespace quadbound::polynomial {
+namespace quadbound::sos {
 
 double Expression::degree() const {
   double degree = kind == Kind::variable ? 1 : 0;
@@ -33,26 +33,25 @@ long double Expression::value_at(std::span<const double> x) const {
   return value;
 }
 
-sos::Polynomial Expression::expand(const std::function<sos::Polynomial(Index)>& variable) const {
+Polynomial Expression::expand(const std::function<Polynomial(Index)>& variable) const {
   if (kind == Kind::variable) return variable(whole);
   // The decimal that was written may be half a unit in the last place from its double.
   if (kind == Kind::number)
-    return sos::Polynomial(number,
-                           number == std::floor(number) && number < 1e15 ? 0 : epsilon * number);
-  std::vector<sos::Polynomial> parts;
+    return Polynomial(number, number == std::floor(number) && number < 1e15 ? 0 : epsilon * number);
+  std::vector<Polynomial> parts;
   parts.reserve(operands.size());
   for (const Expression& operand : operands) parts.push_back(operand.expand(variable));
-  if (kind == Kind::sum) return sos::Polynomial::sum(std::move(parts));
+  if (kind == Kind::sum) return Polynomial::sum(std::move(parts));
   if (kind == Kind::negation) return -1 * parts[0];
   if (kind == Kind::power) return parts[0].power(whole);
   if (kind == Kind::inverse) {
     const double divisor = parts[0].constant();
     const double room = std::abs(divisor) - parts[0].error();
-    return sos::Polynomial(
+    return Polynomial(
         1 / divisor, room > 0 ? (epsilon + parts[0].error() / room) / std::abs(divisor) : infinity);
   }
   for (std::size_t k = 1; k < parts.size(); ++k) parts[0] = parts[0] * parts[k];
   return std::move(parts[0]);
 }
 
-}  // namespace quadbound::polynomial
+}  // namespace quadbound::sos

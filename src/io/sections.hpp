@@ -1,0 +1,34 @@
+#pragma once
+
+// A text with several tables and prose between them, as Kenneth French's data library has them.
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/numbers.hpp"
+
+namespace quadbound::io {
+
+struct Sections {
+  explicit Sections(std::string_view text);
+
+  [[nodiscard]] Index count() const { return std::ssize(spans_); }
+  [[nodiscard]] const std::string& title(Index table) const { return spans_[table].title; }
+  /// With a blank for each earlier line, so that errors have the file's line numbers.
+  [[nodiscard]] std::string text_of(Index table) const;
+
+  Index trailing_lines = 0;  ///< of prose, after the last table
+
+ private:
+  struct Span {
+    std::string title;  // the line above its header, or empty
+    Index first_line;
+    std::string_view text;
+  };
+
+  std::vector<Span> spans_;
+  std::string separator_line_;
+};
+
+}  // namespace quadbound::io

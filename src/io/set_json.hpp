@@ -1,0 +1,14 @@
+#pragma once
+
+#include <quadbound/uncertainty.hpp>
+
+#include "io/json.hpp"
+
+namespace quadbound::io {
+
+uncertainty::Norm read_matrix_norm(const Json& value);
+
+/// A ball with no shape of its own has these rows and columns.
+uncertainty::Set read_set(const Json& value, Index rows, Index columns);
+
+}  // namespace quadbound::io

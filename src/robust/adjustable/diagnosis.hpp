@@ -1,0 +1,39 @@
+#pragma once
+
+// What chapter 5 of the thesis says about a problem. Assumptions ii, iii and vi always hold here.
+
+#include "robust/adjustable/stages.hpp"
+
+namespace quadbound::adjustable {
+
+/// Of one group of parameters.
+struct Role {
+  std::vector<Index> statements;  ///< that it is in
+  bool is_in_equation = false;
+  bool has_fixed_recourse = true;  ///< it multiplies no adjustable variable
+  /// An end of its interval that is worst in every statement, whatever the variables are.
+  std::optional<double> worst_value;
+  /// Whether no rule at all gains from following it (Corollary 5.1 and Theorem 5.3).
+  bool is_ignorable = false;
+
+  [[nodiscard]] bool is_constraint_wise() const {
+    return statements.size() <= 1 && !is_in_equation;
+  }
+  /// For an affine rule (Corollary 5.3).
+  [[nodiscard]] bool is_needless() const {
+    return worst_value || (is_constraint_wise() && has_fixed_recourse);
+  }
+};
+
+struct Analysis {
+  explicit Analysis(const Stages& stages);
+
+  std::vector<Role> roles;
+  std::vector<Statement> statements;  ///< with each worst value in its parameter's place
+  Diagnosis diagnosis;
+};
+
+/// "a, b, c and 4 more"
+std::string listed(const std::vector<std::string>& names);
+
+}  // namespace quadbound::adjustable

@@ -1,0 +1,93 @@
+// The public entry points of adjustable.
+
+#include "robust/adjustable/rules.hpp"
+#include "robust/adjustable/scenarios.hpp"
+#include "robust/entry.hpp"
+
+namespace quadbound::adjustable {
+namespace {
+
+double sign_of(const Problem& problem) {
+  return problem.sense == Sense::min ? 1 : -1;
+}
+
+/// Offers the best solution within these rules, and records its value under `name`.
+robust::Solved try_rules(const Rules& rules, const char* name, double sign,
+                         robust::Context& context, Result& result) {
+  robust::Solved solved = solve_counterpart(rules.model(), context);
+  if (solved.bound == infinity)
+    result.diagnosis.findings.push_back(std::string("the ") + name + " counterpart is infeasible");
+  if (solved.x.empty()) return solved;
+  Solution solution = rules.solution_at(solved.x);
+  const Evaluation found = rules.model().evaluate(rules.point_of(solution));
+  if (!robust::is_feasible(found)) return solved;
+  if (solved.has_ray) {
+    context.bracket.note_unbounded();
+    return solved;
+  }
+  result.details[name] = {sign * found.objective};
+  // A rule that gains only rounding is not worth having.
+  const double least_gain =
+      result.solution.x.empty() ? 0 : context.bracket.slack(found.objective) / 100;
+  if (found.objective + least_gain < context.bracket.value()) {
+    context.bracket.offer_value(found.objective);
+    result.solution = std::move(solution);
+  }
+  return solved;
+}
+
+void solve_stages(const Stages& stages, robust::Context& context, Result& result) {
+  const Analysis analysis(stages);
+  result.diagnosis = analysis.diagnosis;
+  const double sign = sign_of(stages.problem);
+  const std::string& method = context.options.method;
+  const bool is_static_optimal = !analysis.diagnosis.theorem.empty();
+
+  const Rules none(stages, analysis, Pattern(stages.variables()));
+  const robust::Solved solved = try_rules(none, "static", sign, context, result);
+  const bool has_second_stage =
+      std::ranges::any_of(stages.problem.variables, &Variable::adjustable);
+  if (is_static_optimal || !has_second_stage) offer_bound(solved, context, result);
+  if (solved.has_ray || !has_second_stage) return;
+
+  if (method == "affine" || (method == "auto" && !is_static_optimal)) {
+    const Rules affine(stages, analysis,
+                       useful_pattern(stages, analysis, result.diagnosis.findings));
+    const Index coefficients = std::ssize(affine.model().box) - stages.variables();
+    result.details["coefficients"] = {static_cast<double>(coefficients)};
+    if (coefficients > 0 && try_rules(affine, "affine", sign, context, result).has_ray) return;
+  }
+  if (!is_static_optimal && !context.resources.deadline.passed())
+    offer_bound(bound_by_scenarios(stages, analysis, result.solution, context), context, result);
+}
+
+}  // namespace
+
+Result solve(const Problem& problem, const Options& options) {
+  Result result;
+  std::optional<Stages> stages;
+  const auto prepare = [&] {
+    return tree::Units{sign_of(problem), stages.emplace(problem).largest_coefficient()};
+  };
+  const auto method = [&](robust::Context& context) { solve_stages(*stages, context, result); };
+  robust::enter(options, {"auto", "static", "affine"}, prepare, method, result);
+  if (!result.objective) result.solution = {};
+  return result;
+}
+
+Result bound(const Problem& problem, const Options& options) {
+  return solve(problem, options);
+}
+
+Evaluation evaluate(const Problem& problem, const Solution& solution) {
+  const Stages stages(problem);
+  const Analysis analysis(stages);
+  std::vector<std::string> unheard;
+  const Rules rules(stages, analysis,
+                    solution.rule.empty() ? Pattern(stages.variables())
+                                          : useful_pattern(stages, analysis, unheard));
+  const Evaluation found = rules.model().evaluate(rules.point_of(solution));
+  return {sign_of(problem) * found.objective, found.violation};
+}
+
+}  // namespace quadbound::adjustable

@@ -1,0 +1,68 @@
+#pragma once
+
+// A two-stage problem, with its texts expanded. It is minimised.
+
+#include <map>
+
+#include <quadbound/adjustable.hpp>
+
+#include "robust/model.hpp"
+
+namespace quadbound::adjustable {
+
+using robust::Quadratic;
+using robust::Ranges;
+
+/// base + the sum of the parameters times their slopes. A constraint is at most 0, or 0.
+struct Statement {
+  Quadratic base;
+  std::map<Index, Quadratic> slopes;
+  bool is_equation = false;
+  bool is_convex = true;  ///< shown for all values of the parameters
+
+  /// Gives a parameter a value.
+  void fix(Index parameter, double value);
+  /// With `replacement(j)` in the place of variable j.
+  [[nodiscard]] Statement substituted(const std::function<Quadratic(Index)>& replacement) const;
+};
+
+/// Parameters that vary together: a coupling, or one parameter in its interval.
+struct Group {
+  std::vector<Index> parameters;
+  uncertainty::Set set;
+  bool is_interval;
+};
+
+struct Stages {
+  /// Throws an InputError that names the first bad field. The problem must outlive it.
+  explicit Stages(const Problem& given);
+
+  [[nodiscard]] Index variables() const { return std::ssize(box); }
+  [[nodiscard]] Index parameters() const { return std::ssize(ranges); }
+  [[nodiscard]] double centre(Index parameter) const {
+    return ranges[parameter].lower + ranges[parameter].width() / 2;
+  }
+  /// Of the objective.
+  [[nodiscard]] double largest_coefficient() const;
+  [[nodiscard]] bool observes(Index variable, Index parameter) const;
+  /// Its bounds, as constraints.
+  [[nodiscard]] std::vector<Statement> bounds_of(Index variable) const;
+
+  /// Makes the model keep a statement for all values of its parameters.
+  void impose(Statement statement, bool is_objective, robust::Model& model) const;
+
+  const Problem& problem;
+  Ranges box;
+  Ranges known;   ///< what the certain constraints leave of the box
+  Ranges ranges;  ///< of the parameters
+  std::vector<Group> groups;
+  std::vector<Index> group_of;
+  std::vector<Statement> statements;  ///< the objective, and then the constraints
+  /// In increasing order. Nothing stands for all.
+  std::vector<std::optional<std::vector<Index>>> observed;
+};
+
+/// Such as "objective" or "constraints[2]".
+std::string place_of_statement(Index statement);
+
+}  // namespace quadbound::adjustable

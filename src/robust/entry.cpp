@@ -1,0 +1,36 @@
+#include "robust/entry.hpp"
+
+#include "core/names.hpp"
+#include "core/options.hpp"
+#include "tree/frame.hpp"
+#include "tree/running.hpp"
+
+namespace quadbound::robust {
+
+void enter(const Options& options, const std::vector<std::string_view>& methods,
+           const std::function<tree::Units()>& prepare, const std::function<void(Context&)>& method,
+           Summary& summary) {
+  const tree::Frame frame(options, backend_as_in(options));
+  require_known("method", "method", options.method, methods);
+  require_steps(options, {});
+  tree::Units units = prepare();
+  if (!(units.largest_coefficient > 0)) units.largest_coefficient = 1;
+  units.size = 0;  // each bound has its own margin
+  tree::Bracket bracket(options, units, frame.deadline());
+  Context context{options, frame.resources(), bracket};
+  tree::run_guarded([&] { method(context); }, bracket, summary);
+  std::optional<double> objective;
+  if (bracket.value() < infinity) objective = bracket.value() / units.factor + 0.0;
+  frame.conclude(bracket, objective, context.has_used_backend, summary);
+}
+
+void offer_bound(const Solved& solved, Context& context, Summary& summary) {
+  tree::Bracket& bracket = context.bracket;
+  // A point is proof against a verdict that holds only to a tolerance.
+  if (solved.bound == infinity && bracket.value() < infinity) return;
+  if (!(solved.bound > bracket.bound()) || (!solved.is_proven && bracket.is_closed())) return;
+  bracket.offer_bound(solved.bound);
+  summary.certified = solved.is_proven;
+}
+
+}  // namespace quadbound::robust

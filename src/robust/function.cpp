@@ -1,0 +1,114 @@
+#include "robust/function.hpp"
+
+#include "robust/spectra.hpp"
+
+namespace quadbound::robust {
+namespace {
+
+/// An Uncertain at one point.
+struct Linear {
+  Linear(const Uncertain& part, Values y, const uncertainty::Set& set)
+      : base(part.base(y)), slopes(values_at(part.slopes, y)) {
+    slopes.resize(set.empty() ? 0 : set->entries());
+  }
+
+  [[nodiscard]] double at(Values delta) const { return base + dot(slopes, delta); }
+  [[nodiscard]] Worst worst_in(const uncertainty::Set& set) const {
+    Worst worst = set.empty() ? Worst{} : set->maximise(slopes);
+    worst.value += base;
+    return worst;
+  }
+
+  double base;
+  Vector slopes;
+};
+
+/// The root of q is the least 1 / (4s) + sq over s > 0. So each s gives a value above the worst
+/// case, and bisection finds the best.
+Worst worst_with_root(const Linear& plain, const Linear& radicand, const uncertainty::Set& set) {
+  Worst worst = plain.worst_in(set);
+  const Worst top = radicand.worst_in(set);
+  const double top_root = std::sqrt(std::max(top.value, 0.0));
+  if (top_root == 0) return worst;
+  worst.value += top_root;
+  if (largest_size(plain.slopes) == 0) return {worst.value, top.delta};
+
+  double low = 0.5 / top_root;
+  double high = 1e13 * low;
+  Vector& below = worst.delta;  // whose radicand is less than s asks for
+  Vector above = top.delta;
+  for (int step = 0; step < 40; ++step) {
+    const double s = std::sqrt(low) * std::sqrt(high);
+    Linear mixed = plain;
+    mixed.base += 0.25 / s + s * radicand.base;
+    add_multiple(mixed.slopes, s, radicand.slopes);
+    Worst found = mixed.worst_in(set);
+    worst.value = std::min(worst.value, found.value);
+    const bool is_below = radicand.at(found.delta) < 0.25 / (s * s);
+    (is_below ? low : high) = s;
+    (is_below ? below : above) = std::move(found.delta);
+  }
+  // At a kink, the worst member lies between the two.
+  const double rise = radicand.at(above) - radicand.at(below);
+  const double share =
+      rise > 0 ? std::clamp((0.25 / (low * low) - radicand.at(below)) / rise, 0.0, 1.0) : 0;
+  for (std::size_t k = 0; k < below.size(); ++k) below[k] += share * (above[k] - below[k]);
+  return worst;
+}
+
+}  // namespace
+
+Quadratic Uncertain::at(Values delta) const {
+  Quadratic sum = slopes.empty() ? base : base + combination(delta, slopes);
+  sum.tidy();
+  return sum;
+}
+
+Function approximated(Function function, Side side) {
+  if (!function.has_convex_uncertainty()) return function;
+  const auto [rows, argument, is_squared] = std::move(*function.residual);
+  function.residual.reset();
+  function.is_convex = side == Side::inner;
+  Uncertain& square = is_squared ? function.plain : function.radicand.emplace();
+  square.slopes.resize(function.set->entries());
+  auto slope = square.slopes.begin();
+  std::size_t tidy_size = 0;
+  for (const Affine& row : rows) {
+    square.base.add(1, row * row);
+    if (square.base.products.size() > 2 * tidy_size) {
+      square.base.tidy();
+      tidy_size = square.base.products.size();
+    }
+    for (const Affine& entry : argument) {
+      slope->add(2, row * entry);
+      (slope++)->tidy();
+    }
+  }
+  if (side == Side::inner) {
+    for (const Affine& entry : argument)
+      square.base.add(std::pow(function.set->omega, 2), entry * entry);
+  }
+  square.base.tidy();
+  return function;
+}
+
+Worst worst_at(const Function& function, Values y) {
+  if (!function.has_exact_counterpart())
+    return {worst_at(approximated(function, Side::inner), y).value};
+  const Linear plain(function.plain, y, function.set);
+  if (function.radicand)
+    return worst_with_root(plain, Linear(*function.radicand, y, function.set), function.set);
+  Worst worst =
+      function.has_convex_uncertainty() ? Worst{plain.base} : plain.worst_in(function.set);
+  if (!function.residual) return worst;
+  Vector rows = values_at(function.residual->rows, y);
+  if (function.has_convex_uncertainty()) {
+    const Vector argument = values_at(function.residual->argument, y);
+    worst.delta = function.set->stretch(rows, argument);
+    rows = uncertainty::perturbed(rows, worst.delta, argument);
+  }
+  worst.value += function.residual->is_squared ? dot(rows, rows) : length(rows);
+  return worst;
+}
+
+}  // namespace quadbound::robust

@@ -1,0 +1,54 @@
+#pragma once
+
+// A function of the variables y and of a member Delta of a set, and its worst case at a point.
+
+#include <optional>
+
+#include "robust/sets/region.hpp"
+
+namespace quadbound::robust {
+
+using uncertainty::Worst;
+
+/// base + the sum of Delta's entries times their slopes. All are tidy.
+struct Uncertain {
+  Quadratic base;
+  std::vector<Quadratic> slopes;  ///< empty, or one for each entry
+
+  [[nodiscard]] bool is_zero() const { return slopes.empty() && robust::is_zero(base); }
+  [[nodiscard]] Quadratic at(Values delta) const;
+};
+
+/// The length of rows + Delta argument, or its square.
+struct Residual {
+  Affines rows;
+  Affines argument;  ///< empty if it is certain
+  bool is_squared;
+};
+
+/// plain + the root of the radicand + the residual. At most one of the last two is there, and then
+/// the first has no products.
+struct Function {
+  uncertainty::Set set;
+  Uncertain plain;
+  std::optional<Uncertain> radicand;
+  std::optional<Residual> residual;
+  bool is_convex = true;  ///< shown for every Delta
+
+  [[nodiscard]] bool has_convex_uncertainty() const {
+    return residual && !residual->argument.empty();
+  }
+  [[nodiscard]] bool has_exact_counterpart() const {
+    return !has_convex_uncertainty() || (set->has_longest && plain.slopes.empty());
+  }
+};
+
+enum class Side { inner, outer };
+
+/// With |Delta argument|^2 replaced by Omega^2 |argument|^2, or by 0 (Theorems 4.2 and 4.3).
+Function approximated(Function function, Side side);
+
+/// Without an exact counterpart: the inner approximation's value, and no Delta.
+Worst worst_at(const Function& function, Values y);
+
+}  // namespace quadbound::robust

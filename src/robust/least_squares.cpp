@@ -1,0 +1,117 @@
+// Robust least squares, as a robust-qp with one function.
+
+#include "robust/least_squares.hpp"
+
+#include <fmt/format.h>
+
+#include "core/fields.hpp"
+#include "core/names.hpp"
+#include "core/shape.hpp"
+#include "robust/entry.hpp"
+#include "robust/methods.hpp"
+#include "robust/qp.hpp"
+
+namespace quadbound::robust_least_squares {
+namespace {
+
+Vector radii_of(const Problem& problem) {
+  return problem.radius.size() == 1 ? Vector(problem.A.shape()[1], problem.radius[0])
+                                    : problem.radius;
+}
+
+uncertainty::Set set_of(const Problem& problem) {
+  Vector radii = radii_of(problem);
+  if (problem.b_radius > 0) radii.push_back(problem.b_radius);
+  const Index uncertain = std::ssize(radii) - std::ranges::count(radii, 0.0);
+  if (uncertain == 0) return {};
+  Matrix spread(uncertain, std::ssize(radii));
+  for (Index j = 0, k = 0; j < spread.columns(); ++j) {
+    if (radii[j] > 0) spread[k++][j] = radii[j];
+  }
+  return image({}, ball(problem.norm, 1, std::ssize(problem.b), uncertain),
+               {{spread.rows(), spread.columns()}, spread.values()});
+}
+
+robust::Model model_for(const Problem& problem) {
+  validate(problem);
+  return robust_qp::model_of(
+      {{.A = problem.A, .r = problem.b, .root = true, .uncertainty = set_of(problem)}});
+}
+
+/// The squared worst case is at least |Ay - b|^2 + the largest (radius_j y_j)^2. So a y that is as
+/// good as the solution of a ridge regression lies in an ellipsoid around that.
+void enclose(const Problem& problem, robust::Model& model) {
+  const Vector radii = radii_of(problem);
+  const Index n = std::ssize(radii);
+  const Index m = std::ssize(problem.b);
+  const Matrix a(m, n, problem.A.to_dense());
+  const Matrix turned = a.transposed();
+  Matrix gram = turned * a;
+  Matrix sides(n, n + 1);  // the identity and A'b, in the units that give `gram` a unit diagonal
+  Vector units(n);
+  for (Index j = 0; j < n; ++j) {
+    gram[j][j] += radii[j] * radii[j] / static_cast<double>(n);
+    units[j] = 1 / std::sqrt(gram[j][j]);
+    sides[j][j] = 1;
+    sides[j][n] = units[j] * dot(turned[j], problem.b);
+  }
+  for (Index i = 0; i < n; ++i) {
+    for (Index j = 0; j < n; ++j) gram[i][j] *= units[i] * units[j];
+  }
+  const double rounding = static_cast<double>(n * (m + n)) * epsilon;
+  const bool is_safe = largest_size(units) < infinity && has_cholesky_factor(gram, -100 * rounding);
+  const Matrix solved = is_safe ? solve_linear(gram, sides) : Matrix(n, n + 1);
+  Vector ridge(n);
+  for (Index j = 0; is_safe && j < n; ++j) ridge[j] = units[j] * solved[j][n];
+  const double value = model.evaluate(ridge).objective + 1e-9 * sum_of_sizes(problem.b);
+  for (Index j = 0; j < n; ++j) {
+    // Twice what the ellipsoid needs, since the ridge solution is in it but may be off its centre.
+    const double reach = is_safe ? 3 * value * units[j] * std::sqrt(solved[j][j]) : infinity;
+    const double limit = radii[j] > 0 ? 2 * value / radii[j] : infinity;
+    model.known[j] = {std::max(ridge[j] - reach, -limit), std::min(ridge[j] + reach, limit)};
+  }
+}
+
+}  // namespace
+
+void validate(const Problem& problem) {
+  const Index m = count_of("b", problem.b);
+  const Index n = problem.A.empty() ? 1 : std::max<Index>(problem.A.shape().back(), 1);
+  require_shape("A", problem.A, {m, n}, "a row for each entry of b");
+  largest_entry("A", problem.A, 1);
+  require_names(problem.names, n, "columns");
+  require_values("radius", problem.radius, problem.radius.size() == 1 ? 1 : n,
+                 "one number, or one for each column of A");
+  if (std::ranges::min(problem.radius) < 0) throw InputError("radius", "must not be negative");
+  if (!(problem.b_radius >= 0 && problem.b_radius <= largest_allowed))
+    throw InputError("b_radius",
+                     fmt::format("is {}, but must be from 0 to 1e100", problem.b_radius));
+}
+
+Result solve(const Problem& problem, const Options& options) {
+  Result result;
+  robust::Model model;
+  const auto prepare = [&] {
+    model = model_for(problem);
+    return tree::Units{1, largest_size(problem.b)};
+  };
+  const auto method = [&](robust::Context& context) {
+    context.bracket.offer_bound(0);
+    enclose(problem, model);
+    solve_static(std::move(model), context, result.solution.y, result);
+  };
+  robust::enter(options, robust::static_methods, prepare, method, result);
+  return result;
+}
+
+Result bound(const Problem& problem, const Options& options) {
+  return solve(problem, options);
+}
+
+Evaluation evaluate(const Problem& problem, const Solution& solution) {
+  const robust::Model model = model_for(problem);
+  require_values("solution.y", solution.y, std::ssize(model.box), "one for each column of A");
+  return model.evaluate(solution.y);
+}
+
+}  // namespace quadbound::robust_least_squares

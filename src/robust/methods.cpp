@@ -1,0 +1,109 @@
+#include "robust/methods.hpp"
+
+#include "robust/entry.hpp"
+#include "robust/spectra.hpp"
+
+namespace quadbound::robust {
+namespace {
+
+class StaticSolve {
+ public:
+  StaticSolve(Model model, Context& context, Vector& y, Summary& summary)
+      : model_(std::move(model)), context_(context), y_(y), summary_(summary) {}
+
+  void run() {
+    model_.known = model_.enclosure(infinity);
+    if (model_.has_function([&](const Function& function) { return approximates(function); }))
+      return run_both_sides();
+    Solved solved = solve_counterpart(model_, context_);
+    offer_point(solved);
+    if (!solved.is_proven && narrow()) solved = solve_counterpart(model_, context_);
+    offer_bound(solved, context_, summary_);
+    if (!context_.bracket.is_closed() && !context_.resources.deadline.passed() &&
+        model_.has_function([](const Function& function) { return !function.is_convex; })) {
+      summary_.warnings.emplace_back(
+          "some Q + Delta may not be positive semidefinite, and then the counterpart is only a "
+          "relaxation");
+    }
+  }
+
+ private:
+  [[nodiscard]] bool approximates(const Function& function) const {
+    return context_.options.method == "auto" ? !function.has_exact_counterpart()
+                                             : function.has_convex_uncertainty();
+  }
+
+  /// By the best point's value. True if that makes a proof possible.
+  bool narrow() {
+    if (y_.empty() || quadratic::is_finite(model_.known)) return false;
+    const double value = context_.bracket.value();
+    model_.known = model_.enclosure(value + context_.bracket.slack(value));
+    return quadratic::is_finite(model_.known);
+  }
+
+  void offer_point(const Solved& solved) {
+    if (solved.x.empty()) return;
+    const Evaluation found = model_.evaluate(solved.x);
+    if (!is_feasible(found)) return;
+    if (solved.has_ray) return context_.bracket.note_unbounded();
+    if (context_.bracket.offer_value(found.objective)) y_ = solved.x;
+  }
+
+  Solved solve_side(Side side) {
+    Model model = model_;
+    for (std::vector<Function>* functions : {&model.objectives, &model.constraints}) {
+      for (Function& function : *functions) {
+        if (!approximates(function)) continue;
+        require_room(*function.residual);
+        function = approximated(std::move(function), side);
+      }
+    }
+    Solved solved = solve_counterpart(model, context_);
+    if (solved.value < infinity)
+      summary_.details[side == Side::inner ? "inner" : "outer"] = {solved.value};
+    return solved;
+  }
+
+  void require_room(const Residual& residual) const {
+    double terms = 0;
+    for (const Affine& row : residual.rows) terms += static_cast<double>(row.size() + 1);
+    if (200 * terms * static_cast<double>(residual.argument.size()) > context_.resources.memory)
+      throw std::bad_alloc();
+  }
+
+  void run_both_sides() {
+    if (context_.options.method != "outer") offer_point(solve_side(Side::inner));
+    if (context_.bracket.is_closed()) return;
+    narrow();
+    const Solved outer = solve_side(Side::outer);
+    offer_bound(outer, context_, summary_);
+    if (outer.x.empty() || outer.value == infinity) return;
+    if (context_.options.method != "inner") offer_point(outer);
+    double violation = excess(model_.objectives[0], outer.x, outer.value);
+    for (const Function& constraint : model_.constraints)
+      violation = std::max(violation, excess(constraint, outer.x, 0));
+    summary_.details["outer_violation"] = {violation};
+  }
+
+  /// By how much the function can pass its limit at the outer point. This is Theorem 4.4's figure,
+  /// plus what the outer function itself does, which is nothing under Assumption C.
+  [[nodiscard]] double excess(const Function& function, Values y, double limit) const {
+    if (!approximates(function)) return 0;
+    const double omitted = function.set->omega * length(values_at(function.residual->argument, y));
+    return std::max(worst_at(approximated(function, Side::outer), y).value - limit, 0.0) +
+           (function.residual->is_squared ? omitted * omitted : omitted);
+  }
+
+  Model model_;
+  Context& context_;
+  Vector& y_;
+  Summary& summary_;
+};
+
+}  // namespace
+
+void solve_static(Model model, Context& context, Vector& y, Summary& summary) {
+  StaticSolve(std::move(model), context, y, summary).run();
+}
+
+}  // namespace quadbound::robust

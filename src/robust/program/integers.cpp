@@ -1,0 +1,117 @@
+#include "robust/program/relaxation.hpp"
+#include "tree/search.hpp"
+
+namespace quadbound::robust {
+namespace {
+
+/// A node is the ranges of the integers.
+class IntegerBrancher final : public tree::Brancher<Ranges> {
+ public:
+  IntegerBrancher(const conic::Program& program, const Ranges& known,
+                  const std::vector<Index>& integers, Context& context, tree::Bracket& own,
+                  Solved& best)
+      : program_(program),
+        known_(known),
+        integers_(integers),
+        context_(context),
+        own_(own),
+        best_(best) {}
+
+  [[nodiscard]] Index batch_size() const override { return 1; }
+  [[nodiscard]] double bytes(const Ranges& node) const override {
+    return static_cast<double>(node.size() * sizeof(Interval));
+  }
+
+  tree::Expansion<Ranges> expand(std::vector<tree::Region<Ranges>> batch,
+                                 const tree::Pause& /*pause*/) override {
+    auto& [parent_bound, node] = batch[0];
+    const Solved solved = relax_within(node);
+    context_.bracket.count_nodes(1);
+    best_.is_proven = best_.is_proven && (solved.is_proven || solved.bound == -infinity);
+    best_.has_ray = best_.has_ray || solved.has_ray;
+    tree::Expansion<Ranges> expansion;
+    const Split split = solved.x.empty() ? Split{} : most_fractional(node, solved.x);
+    if (!solved.x.empty() && solved.bound < own_.cutoff() &&
+        (split.distance < 1e-4 || own_.nodes() % 8 == 0))
+      try_rounding(node, solved.x);
+    if (split.place < 0 || solved.bound >= own_.cutoff()) {
+      expansion.settle(parent_bound, solved.bound);
+      return expansion;
+    }
+    Ranges above = node;
+    node[split.place].upper = split.below;
+    above[split.place].lower = split.below + 1;
+    expansion.add(parent_bound, solved.bound, std::move(node));
+    expansion.add(parent_bound, solved.bound, std::move(above));
+    return expansion;
+  }
+
+ private:
+  struct Split {
+    Index place = -1;  ///< none if all are fixed
+    double below = 0;
+    double distance = -1;
+  };
+
+  [[nodiscard]] Solved relax_within(const Ranges& node) const {
+    conic::Program program = program_;
+    for (std::size_t k = 0; k < node.size(); ++k) {
+      program.lower[integers_[k]] = node[k].lower;
+      program.upper[integers_[k]] = node[k].upper;
+    }
+    return relax(std::move(program), known_, context_);
+  }
+
+  [[nodiscard]] Split most_fractional(const Ranges& node, Values x) const {
+    Split split;
+    for (Index k = 0; k < std::ssize(node); ++k) {
+      const double value = node[k].clamp(x[integers_[k]]);
+      const double distance = std::abs(value - std::round(value));
+      if (node[k].width() > 0 && distance > split.distance)
+        split = {k, std::min(std::floor(value), node[k].upper - 1), distance};
+    }
+    return split;
+  }
+
+  void try_rounding(Ranges node, Values x) {
+    for (std::size_t k = 0; k < node.size(); ++k)
+      node[k].lower = node[k].upper = node[k].clamp(std::round(x[integers_[k]]));
+    Solved fixed = relax_within(node);
+    if (fixed.x.empty() || !fixed.is_accurate(own_.slack(fixed.value))) return;
+    if (!own_.offer_value(fixed.value)) return;
+    best_.value = fixed.value;
+    best_.x = std::move(fixed.x);
+  }
+
+  const conic::Program& program_;
+  const Ranges& known_;
+  const std::vector<Index>& integers_;
+  Context& context_;
+  tree::Bracket& own_;
+  Solved& best_;
+};
+
+}  // namespace
+
+Solved search_integers(const conic::Program& program, const Ranges& known,
+                       const std::vector<Index>& integers, Context& context) {
+  // The program may be only a restriction or a relaxation, so it has a bracket of its own.
+  const Options options{.gap = context.options.gap / 2,
+                        .abs_gap = context.bracket.slack(0) / 2,
+                        .node_limit = context.options.node_limit};
+  tree::Bracket own(options, {.size = 0}, context.resources.deadline);
+  Ranges root;
+  for (const Index j : integers)
+    root.push_back({std::ceil(known[j].lower), std::floor(known[j].upper)});
+  if (std::ranges::any_of(root, [](Interval range) { return range.width() < 0; }))
+    return {.bound = infinity};
+  Solved best;
+  const std::unique_ptr<tree::Search> search = std::make_unique<tree::BestFirstSearch<Ranges>>(
+      std::make_unique<IntegerBrancher>(program, known, integers, context, own, best),
+      std::move(root), own, context.resources.memory / 2);
+  tree::run({&search, 1}, own, options, context.resources.deadline);
+  best.bound = std::min(own.bound(), own.value());
+  return best;
+}
+
+}  // namespace quadbound::robust

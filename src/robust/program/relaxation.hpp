@@ -1,0 +1,14 @@
+#pragma once
+
+#include "robust/program/solving.hpp"
+
+namespace quadbound::robust {
+
+/// One convex solve. `known` is as in Builder.
+Solved relax(conic::Program program, const Ranges& known, Context& context);
+
+/// Branch and bound on such solves. It stops at a ray.
+Solved search_integers(const conic::Program& program, const Ranges& known,
+                       const std::vector<Index>& integers, Context& context);
+
+}  // namespace quadbound::robust

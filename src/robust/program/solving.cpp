@@ -1,0 +1,105 @@
+#include "robust/program/solving.hpp"
+
+#include "conic/certificate.hpp"
+#include "conic/engines.hpp"
+#include "conic/interior/method.hpp"
+#include "cpu/cpu_backend.hpp"
+#include "robust/program/relaxation.hpp"
+
+namespace quadbound::robust {
+namespace {
+
+using conic::Outcome;
+
+Solved unproven(const conic::Program& program, const conic::Answer& answer) {
+  if (answer.outcome == Outcome::infeasible) return {.bound = infinity, .is_proven = false};
+  if (answer.outcome == Outcome::unbounded) return {.has_ray = true};
+  Solved solved{answer.iterate.x, answer.objective, answer.dual_value, false};
+  if (const Vector& y = answer.iterate.y; !y.empty()) {
+    const auto rows = y.begin() + program.variables();
+    solved.row_multipliers.assign(rows, rows + program.first_cone_row());
+    solved.cone_multipliers.assign(rows + program.first_cone_row(), y.end());
+  }
+  return solved;
+}
+
+/// For the rounding in the sums that gave the coefficients.
+double assembly_margin(const conic::Program& program, Values y, const Ranges& known) {
+  double size = 0;
+  for (Index j = 0; j < program.variables(); ++j)
+    size += std::abs(program.cost[j]) * known[j].reach();
+  for (Index i = 0; i < program.rows.count(); ++i) {
+    program.rows.for_each_in_row(i, [&](Index j, double entry) {
+      size += std::abs(y[program.variables() + i] * entry) * known[j].reach();
+    });
+  }
+  return 32 * epsilon * size;
+}
+
+Solved solve_once(const Builder& builder, const Affine& objective,
+                  const std::vector<Index>& integers, Context& context) {
+  if (!integers.empty())
+    return search_integers(builder.program(objective), builder.known(), integers, context);
+  context.bracket.count_nodes(1);
+  return relax(builder.program(objective), builder.known(), context);
+}
+
+}  // namespace
+
+Solved relax(conic::Program program, const Ranges& known, Context& context) {
+  const Options& options = context.options;
+  // A proof charges the residual against ranges that may be loose, so it needs digits to spare.
+  const conic::Limits limits{.iterations = options.iteration_limit.value_or(200'000),
+                             .tolerance = std::clamp(options.gap / 10, 1e-11, 1e-9),
+                             .absolute = context.bracket.slack(0) / 100};
+  const conic::Answers answers = solve_all({&program, 1}, limits, options, context.resources);
+  context.has_used_backend = context.has_used_backend || answers.has_used_backend;
+  const conic::Answer& answer = answers.each[0];
+  Solved solved = unproven(program, answer);
+  if (answers.has_used_backend && answer.outcome == Outcome::cut_short) solved.bound = -infinity;
+  const Vector& y = answer.iterate.y;
+  if (solved.has_ray || y.empty() || !quadratic::is_finite(known)) return solved;
+
+  for (Index j = 0; j < program.variables(); ++j) {
+    program.lower[j] = std::max(program.lower[j], known[j].lower);
+    program.upper[j] = std::min(program.upper[j], known[j].upper);
+  }
+  if (answer.outcome == Outcome::infeasible) {
+    solved.is_proven = proves_infeasible(program, y);
+    return solved;
+  }
+  const double proven = proven_bound(program, y) - assembly_margin(program, y, known);
+  solved.is_proven = answer.outcome != Outcome::solved ||
+                     proven >= solved.value - 0.9 * context.bracket.slack(solved.value);
+  if (solved.is_proven) solved.bound = proven;
+  return solved;
+}
+
+Solved minimise(Builder& builder, const Affine& objective, const std::vector<Index>& integers,
+                Context& context) {
+  Solved solved = solve_once(builder, objective, integers, context);
+  for (int round = 0; round < 3 && !solved.x.empty(); ++round) {
+    const bool is_accurate = solved.is_accurate(context.bracket.slack(solved.value));
+    const bool was_off = builder.balance_at(solved.x);
+    if ((!was_off && (is_accurate || round > 0 || !integers.empty())) ||
+        context.resources.deadline.passed())
+      break;
+    Solved again = solve_once(builder, objective, integers, context);
+    if (again.x.empty() || !again.is_accurate(std::max(std::abs(solved.value - solved.bound),
+                                                       context.bracket.slack(solved.value))))
+      break;
+    solved = std::move(again);
+  }
+  if (!solved.has_ray) return solved;
+  solved = solve_once(builder, {}, integers, context);  // a ray proves nothing without a point
+  return solved.bound == infinity ? solved : Solved{.x = std::move(solved.x), .has_ray = true};
+}
+
+Solved minimise_alone(const Builder& builder, const Affine& objective) {
+  const conic::Program program = builder.program(objective);
+  const Deadline never;
+  const Host host{cpu::kernels_named("portable").add_product, 1, never};
+  return unproven(program, conic::InteriorMethod(program).solve({.tolerance = 1e-11}, host));
+}
+
+}  // namespace quadbound::robust

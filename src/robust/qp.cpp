@@ -1,0 +1,49 @@
+// The public entry points of robust-qp.
+
+#include "robust/qp.hpp"
+
+#include "core/shape.hpp"
+#include "robust/entry.hpp"
+#include "robust/methods.hpp"
+
+namespace quadbound::robust_qp {
+namespace {
+
+Array worst_case_of(const robust::Function& function, Values y) {
+  Vector delta = worst_at(function, y).delta;
+  if (delta.empty()) return {};
+  return {{function.set->rows, function.set->columns}, std::move(delta)};
+}
+
+}  // namespace
+
+Result solve(const Problem& problem, const Options& options) {
+  Result result;
+  robust::Model model;
+  Vector& y = result.solution.y;
+  const auto prepare = [&] {
+    model = model_of(problem);
+    return tree::Units{1, largest_coefficient(problem.objective)};
+  };
+  const auto method = [&](robust::Context& context) {
+    solve_static(model, context, y, result);
+    if (y.empty()) return;
+    result.worst_cases.push_back(worst_case_of(model.objectives[0], y));
+    for (std::size_t k = 0; k < problem.constraints.size(); ++k)
+      result.worst_cases.push_back(worst_case_of(model.constraints[k], y));
+  };
+  robust::enter(options, robust::static_methods, prepare, method, result);
+  return result;
+}
+
+Result bound(const Problem& problem, const Options& options) {
+  return solve(problem, options);
+}
+
+Evaluation evaluate(const Problem& problem, const Solution& solution) {
+  const robust::Model model = model_of(problem);
+  require_values("solution.y", solution.y, std::ssize(model.box), "one for each variable");
+  return model.evaluate(solution.y);
+}
+
+}  // namespace quadbound::robust_qp

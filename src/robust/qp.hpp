@@ -1,0 +1,17 @@
+#pragma once
+
+#include <quadbound/robust_qp.hpp>
+
+#include "robust/model.hpp"
+
+namespace quadbound::robust_qp {
+
+/// By the objective's b, Q or A, or else by the bounds or the names.
+Index count_variables(const Problem& problem);
+
+/// Throws an InputError that names the first bad field. Its first constraints are the problem's.
+robust::Model model_of(const Problem& problem);
+
+double largest_coefficient(const Function& function);
+
+}  // namespace quadbound::robust_qp

@@ -1,0 +1,40 @@
+#pragma once
+
+// Eigenvalues of matrices and of quadratic forms.
+
+#include <optional>
+
+#include "robust/program/affine.hpp"
+
+namespace quadbound::robust {
+
+inline double length(Values values) {
+  return std::sqrt(dot(values, values));
+}
+
+struct Spectrum {
+  /// Of the symmetric part.
+  explicit Spectrum(const Matrix& square);
+
+  /// The matrix with the same eigenvectors, and each eigenvalue changed.
+  [[nodiscard]] Matrix with(const std::function<double(double)>& change) const;
+  /// An eigenvalue of this size may be zero.
+  [[nodiscard]] double noise() const;
+  [[nodiscard]] bool is_semidefinite() const { return values[0] >= -noise(); }
+
+  Vector values;   ///< in increasing order
+  Matrix vectors;  ///< one in each row
+};
+
+/// At least the largest singular value, and close to it unless both sides are long.
+double spectral_norm(const Matrix& matrix);
+
+/// Those in products, in increasing order.
+std::vector<Index> curved_variables(const Quadratic& function);
+/// The symmetric M that gives the products as y'My, where y is these variables.
+Matrix form_of(const Quadratic& function, const std::vector<Index>& variables);
+
+/// Functions whose squares sum to the products, less their rounding. Nothing unless it is convex.
+std::optional<Affines> square_roots_of(const Quadratic& function);
+
+}  // namespace quadbound::robust
