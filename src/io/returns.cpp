@@ -19,11 +19,14 @@ bool is_unknown_value(double value) {
 }
 
 /// Independent returns change by twice their variance from one period to the next. Prices hardly
-/// do.
+/// do, and on a logarithmic scale not even when they grow fast.
 bool is_persistent(Values series) {
   Vector known(series.begin(), series.end());
   std::erase_if(known, is_unknown_value);
   if (known.size() < 8) return false;
+  if (std::ranges::min(known) > 0) {
+    for (double& value : known) value = std::log(value);
+  }
   const double mean =
       std::accumulate(known.begin(), known.end(), 0.0) / static_cast<double>(known.size());
   double balance = 0;

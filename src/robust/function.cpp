@@ -92,6 +92,32 @@ Function approximated(Function function, Side side) {
   return function;
 }
 
+Function at_bad_member(Function function, Values y) {
+  Residual& residual = *function.residual;
+  const Linear plain(function.plain, y, function.set);
+  const Vector rows = values_at(residual.rows, y);
+  const Vector argument = values_at(residual.argument, y);
+  Vector delta;
+  Vector moved = largest_size(rows) > 0 ? rows : Vector(rows.size(), 1);
+  // The function is convex in Delta, so the best member for its tangent is no worse than the last.
+  for (int step = 0; step < 4 && (step == 0 || length(moved) > 0); ++step) {
+    const double factor = residual.is_squared ? 2 : 1 / length(moved);
+    Vector slopes = plain.slopes;
+    for (std::size_t i = 0; i < rows.size(); ++i)
+      add_multiple(std::span(slopes).subspan(i * argument.size(), argument.size()),
+                   factor * moved[i], argument);
+    delta = function.set->maximise(slopes).delta;
+    moved = uncertainty::perturbed(rows, delta, argument);
+  }
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    residual.rows[i].add(1, combination(Values(delta).subspan(i * argument.size(), argument.size()),
+                                        residual.argument));
+    residual.rows[i].tidy();
+  }
+  residual.argument.clear();
+  return {.plain = {function.plain.at(delta)}, .residual = std::move(residual)};
+}
+
 Worst worst_at(const Function& function, Values y) {
   if (!function.has_exact_counterpart())
     return {worst_at(approximated(function, Side::inner), y).value};

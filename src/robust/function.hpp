@@ -48,6 +48,9 @@ enum class Side { inner, outer };
 /// With |Delta argument|^2 replaced by Omega^2 |argument|^2, or by 0 (Theorems 4.2 and 4.3).
 Function approximated(Function function, Side side);
 
+/// For convex uncertainty: the certain function of one member, which is locally worst at y.
+Function at_bad_member(Function function, Values y);
+
 /// Without an exact counterpart: the inner approximation's value, and no Delta.
 Worst worst_at(const Function& function, Values y);
 

@@ -72,6 +72,24 @@ void enclose(const Problem& problem, robust::Model& model) {
   }
 }
 
+/// Scales the columns to the size of b by powers of 2, and gives the unit of each variable.
+Vector equilibrate(Problem& problem) {
+  problem.radius = radii_of(problem);
+  const Index n = std::ssize(problem.radius);
+  Vector entries = problem.A.to_dense();
+  Vector units = problem.radius;
+  for (Index k = 0; k < std::ssize(entries); ++k)
+    units[k % n] = std::max(units[k % n], std::abs(entries[k]));
+  for (Index j = 0; j < n; ++j) {
+    const double ratio = largest_size(problem.b) / units[j];
+    units[j] = ratio > 1e-50 && ratio < 1e50 ? std::ldexp(1, std::ilogb(ratio)) : 1;
+    problem.radius[j] *= units[j];
+  }
+  for (Index k = 0; k < std::ssize(entries); ++k) entries[k] *= units[k % n];
+  problem.A = {problem.A.shape(), std::move(entries)};
+  return units;
+}
+
 }  // namespace
 
 void validate(const Problem& problem) {
@@ -90,17 +108,24 @@ void validate(const Problem& problem) {
 
 Result solve(const Problem& problem, const Options& options) {
   Result result;
+  Problem scaled = problem;
+  Vector units;
   robust::Model model;
   const auto prepare = [&] {
-    model = model_for(problem);
+    validate(problem);
+    if (options.method == "auto")
+      units = equilibrate(scaled);  // the approximations depend on units
+    model = model_for(scaled);
     return tree::Units{1, largest_size(problem.b)};
   };
   const auto method = [&](robust::Context& context) {
     context.bracket.offer_bound(0);
-    enclose(problem, model);
+    enclose(scaled, model);
     solve_static(std::move(model), context, result.solution.y, result);
   };
   robust::enter(options, robust::static_methods, prepare, method, result);
+  Vector& y = result.solution.y;
+  for (std::size_t j = 0; j < std::min(y.size(), units.size()); ++j) y[j] *= units[j];
   return result;
 }
 

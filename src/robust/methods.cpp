@@ -59,8 +59,8 @@ class StaticSolve {
       }
     }
     Solved solved = solve_counterpart(model, context_);
-    if (solved.value < infinity)
-      summary_.details[side == Side::inner ? "inner" : "outer"] = {solved.value};
+    const double figure = side == Side::inner ? solved.value : solved.bound;
+    if (std::isfinite(figure)) summary_.details[side == Side::inner ? "inner" : "outer"] = {figure};
     return solved;
   }
 
@@ -77,7 +77,35 @@ class StaticSolve {
     narrow();
     const Solved outer = solve_side(Side::outer);
     offer_bound(outer, context_, summary_);
-    if (outer.x.empty() || outer.value == infinity) return;
+    if (!outer.x.empty() && outer.value < infinity) use_outer_point(outer);
+    if (context_.options.method == "auto" || outer.bound == -infinity) bound_by_members();
+  }
+
+  /// A few members in the place of each set give a relaxation too. It is often the stronger one.
+  void bound_by_members() {
+    Model relaxed = model_;
+    const auto is_replaced = [&](const Function& function) { return approximates(function); };
+    std::erase_if(relaxed.objectives, is_replaced);
+    std::erase_if(relaxed.constraints, is_replaced);
+    const bool has_exact_members = !model_.has_function([&](const Function& function) {
+      return approximates(function) && !function.set->has_closed_form;
+    });
+    Vector y = y_.empty() ? quadratic::centre_of(model_.known) : y_;
+    for (int round = 0; round < 4 && !y.empty(); ++round) {
+      if (context_.bracket.is_closed() || context_.resources.deadline.passed()) return;
+      for (const auto functions : {&Model::objectives, &Model::constraints}) {
+        for (const Function& function : model_.*functions) {
+          if (approximates(function)) (relaxed.*functions).push_back(at_bad_member(function, y));
+        }
+      }
+      Solved solved = solve_counterpart(relaxed, context_);
+      solved.is_proven = solved.is_proven && has_exact_members;
+      offer_bound(solved, context_, summary_);
+      y = std::move(solved.x);
+    }
+  }
+
+  void use_outer_point(const Solved& outer) {
     if (context_.options.method != "inner") offer_point(outer);
     double violation = excess(model_.objectives[0], outer.x, outer.value);
     for (const Function& constraint : model_.constraints)

@@ -69,6 +69,18 @@ TEST_CASE("version 1: polynomial and conic problems still fit their results") {
   CHECK(contents_of(scratch / "control.json") == contents_of(version_1("control.json")));
 }
 
+TEST_CASE("version 1: robust problems still fit their results, and have the same optima") {
+  const std::string name = GENERATE("sets", "heating", "investor", "facility", "coupled");
+  const Path problem = version_1(name + ".json");
+  const Path result = version_1(name + ".result.json");
+  CHECK_THAT(run_program({"check", problem, result}).out, Catch::Contains("has the stated value"));
+  const auto objective_in = [](const std::string& text) {
+    return std::stod(text.substr(text.find(':', text.find("\"objective\"")) + 1));
+  };
+  CHECK(objective_in(run_program({"solve", problem, "--json"}).out) ==
+        Approx(objective_in(contents_of(result))).epsilon(2e-4));
+}
+
 TEST_CASE("version 1: the other generators still write the same files") {
   const Scratch scratch;
   run_program({"generate", "systemic-risk", "--banks=4", "--factors=2", "--norm=inf", "--seed=2",

@@ -37,9 +37,15 @@ class Scenarios {
       by_slack.emplace(-constraint.base(values_in(scenario)) / unit, scenario);
     }
     std::vector<Vector> chosen;
-    for (const auto& [slack, scenario] : by_slack) {
+    const auto add = [&](const Vector& scenario) {
       if (chosen.size() < most && std::ranges::find(chosen, scenario) == chosen.end())
         chosen.push_back(scenario);
+    };
+    for (const auto& [slack, scenario] : by_slack) add(scenario);
+    for (const Vector& scenario : std::vector(chosen)) {
+      for (Index j = 0; j < stages_.variables() && chosen.size() < most; ++j) {
+        if (stages_.problem.variables[j].observes) add(twin_of(scenario, j));
+      }
     }
     return chosen;
   }
@@ -107,6 +113,19 @@ class Scenarios {
       for (std::size_t p = 0; p < own.size(); ++p) scenario[group.parameters[p]] = own[p];
     }
     return scenario;
+  }
+
+  /// A scenario that the variable cannot tell from this one, but that is otherwise opposite.
+  [[nodiscard]] Vector twin_of(const Vector& scenario, Index variable) const {
+    Vector away = centre_;
+    add_multiple(away, -1, scenario);
+    Vector twin = furthest(away);
+    for (const Group& group : stages_.groups) {
+      const auto is_seen = [&](Index k) { return stages_.observes(variable, k); };
+      if (std::ranges::none_of(group.parameters, is_seen)) continue;
+      for (const Index k : group.parameters) twin[k] = scenario[k];
+    }
+    return twin;
   }
 
   const Stages& stages_;

@@ -56,14 +56,19 @@ Solved relax(conic::Program program, const Ranges& known, Context& context) {
   context.has_used_backend = context.has_used_backend || answers.has_used_backend;
   const conic::Answer& answer = answers.each[0];
   Solved solved = unproven(program, answer);
-  if (answers.has_used_backend && answer.outcome == Outcome::cut_short) solved.bound = -infinity;
+  // The dual value of a solve that stalled can be on the wrong side of the optimum.
+  if (answer.outcome == Outcome::cut_short &&
+      (answers.has_used_backend || !solved.is_accurate(context.bracket.slack(solved.value))))
+    solved.bound = -infinity;
   const Vector& y = answer.iterate.y;
-  if (solved.has_ray || y.empty() || !quadratic::is_finite(known)) return solved;
+  if (!quadratic::is_finite(known) || (solved.has_ray ? program.has_finite_box() : y.empty()))
+    return solved;
 
   for (Index j = 0; j < program.variables(); ++j) {
     program.lower[j] = std::max(program.lower[j], known[j].lower);
     program.upper[j] = std::min(program.upper[j], known[j].upper);
   }
+  if (solved.has_ray) return relax(std::move(program), known, context);  // it leaves the ranges
   if (answer.outcome == Outcome::infeasible) {
     solved.is_proven = proves_infeasible(program, y);
     return solved;

@@ -79,7 +79,9 @@ class Intersection final : public Region {
   [[nodiscard]] Worst solve_for(Values direction) const {
     const double unit = largest_size(direction) > 0 ? largest_size(direction) : 1;
     Affines constants;
-    for (const double entry : direction) constants.push_back(robust::constant(entry / unit));
+    // Entries that are only a solver's noise would spoil the program's scaling.
+    for (const double entry : direction)
+      constants.push_back(robust::constant(std::abs(entry) > 1e-8 * unit ? entry / unit : 0));
     Builder builder;
     const Sharing sharing = share(builder, constants);
     const robust::Solved solved = minimise_alone(builder, sharing.cost);
