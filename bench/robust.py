@@ -85,7 +85,7 @@ def draw_returns(assets: int) -> Table:
 
 
 def size_rows(folder: Path, limit: float) -> Rows:
-    for assets, method in ((100, "auto"), (100, "sdp"), (300, "auto"), (1000, "auto")):
+    for assets, method in ((60, "auto"), (100, "auto"), (100, "sdp"), (300, "auto")):
         np.save(folder / "returns.npy", draw_returns(assets))
         for model in ("robust", "chance"):
             path = write_problem(folder, {"file": "returns.npy"}, model)

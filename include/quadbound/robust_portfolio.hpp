@@ -56,8 +56,8 @@ struct Result : Summary {
   std::vector<Performance> comparison;  ///< the problem's own model first
 };
 
-/// Methods: "auto", which needs the semidefinite program only if the weights alone give no proof,
-/// and "sdp", which always solves it.
+/// Methods: "auto", which needs the semidefinite program only if its descents give no proof, and
+/// "sdp", which always solves it.
 ///
 /// Throws InputError for a bad problem or option, and ResourceError for a missing device.
 Result solve(const Problem& problem, const Options& options = {});

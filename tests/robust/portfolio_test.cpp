@@ -68,6 +68,19 @@ TEST_CASE("a W that is not the weights' outer product is reported") {
   CHECK(evaluate(problem, {{1}, {{1, 1}, {0.5}}}).violation == Approx(0.5));
 }
 
+TEST_CASE("descents alone close a chance model whose W is not an outer product") {
+  const Index periods = GENERATE(12, 150);  // with few, W can make all losses alike
+  const robust_portfolio::Problem problem{as_array(Draws(1).matrix(periods, 8, -4, 5)), 0.5, 0.95,
+                                          Model::chance};
+  const robust_portfolio::Result result = solve(problem);
+  const robust_portfolio::Result exact = solve(problem, {.gap = 1e-7, .method = "sdp"});
+  check_closes(result, {}, exact.objective.value());
+  CHECK(result.nodes == 0);
+  CHECK(result.certified);
+  CHECK_THAT(result.warnings.at(0), Catch::Contains("overstates"));
+  CHECK(evaluate(problem, result.solution).violation < 1e-12);
+}
+
 TEST_CASE("a portfolio does not depend on the unit of the returns") {
   robust_portfolio::Problem problem = robust_portfolio::read(source_file("examples/investor.json"));
   problem.model = GENERATE(Model::nominal, Model::robust, Model::chance);

@@ -28,10 +28,7 @@ bool penalises_spread(const History& history, Model model, Vector factors) {
 
 /// Towards the periods that are far from the mean, which usually raises every variance.
 Vector outward_tilt(const History& history, double radius) {
-  const robust::Spectrum covariance(history.second_moments(Vector(history.periods(), 1)));
-  const Matrix whitened = covariance.with([&](double value) {
-    return value > covariance.noise() ? 1 / std::sqrt(value) : 0;
-  }) * history.centred;
+  const Matrix whitened = history.whitening() * history.centred;
   Vector distances(history.periods());
   for (Index j = 0; j < history.assets(); ++j) {
     for (Index t = 0; t < history.periods(); ++t) distances[t] += whitened[j][t] * whitened[j][t];

@@ -129,6 +129,12 @@ Matrix History::second_moments(Values factors) const {
   return weighted * centred.transposed();
 }
 
+Matrix History::whitening() const {
+  const robust::Spectrum covariance(second_moments(Vector(periods(), 1)));
+  return covariance.with(
+      [&](double value) { return value > covariance.noise() ? 1 / std::sqrt(value) : 0; });
+}
+
 double History::largest_coefficient() const {
   double largest = largest_size(means);
   for (Index j = 0; j < assets(); ++j)

@@ -34,6 +34,8 @@ struct History {
   [[nodiscard]] double cost(Model model, const Solution& solution) const;
   /// The sum of factor_t d_t d_t', over the number of periods.
   [[nodiscard]] Matrix second_moments(Values factors) const;
+  /// The covariance to the power -1/2, where it is not singular.
+  [[nodiscard]] Matrix whitening() const;
   /// Of the nominal objective.
   [[nodiscard]] double largest_coefficient() const;
 

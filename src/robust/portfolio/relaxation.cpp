@@ -50,7 +50,8 @@ Solution repaired(Vector weights, const Vector& products) {
 
 Relaxed solve_relaxation(const History& history, Model model, robust::Context& context) {
   const Index n = history.assets();
-  if (100 * static_cast<double>(history.periods() * kernels::triangle(n)) >
+  const auto entries = static_cast<double>(kernels::triangle(n));
+  if (entries * (100 * static_cast<double>(history.periods()) + 20 * entries) >
       context.resources.memory)
     throw std::bad_alloc();
   robust::Builder builder(context.resources.memory);

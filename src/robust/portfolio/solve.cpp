@@ -3,10 +3,12 @@
 #include <fmt/format.h>
 
 #include "core/shape.hpp"
+#include "cpu/cpu_backend.hpp"
 #include "robust/entry.hpp"
 #include "robust/portfolio/certificate.hpp"
 #include "robust/portfolio/descent.hpp"
 #include "robust/portfolio/relaxation.hpp"
+#include "robust/portfolio/spread.hpp"
 #include "robust/spectra.hpp"
 #include "tree/running.hpp"
 
@@ -30,9 +32,13 @@ class PortfolioSolve {
     if (tries_weights) {
       const Solution solution{weights_of(model_)};
       offer(solution);
+      // No tilt always gives a bound, which is tight if W can make all losses alike.
+      if (model_ != Model::nominal) offer_tilt(Vector(history_.periods()));
       offer_tilt(tilt_along(history_.losses(solution), history_.radius(model_)));
     }
-    if (model_ != Model::nominal && !context_.bracket.is_closed() && !deadline_.passed()) relax();
+    if (model_ == Model::nominal) return;
+    if (tries_weights && is_open() && history_.aversion > 0 && history_.radius(model_) > 0) widen();
+    if (is_open()) relax();
   }
 
   void describe() {
@@ -57,6 +63,10 @@ class PortfolioSolve {
   }
 
  private:
+  [[nodiscard]] bool is_open() const {
+    return !context_.bracket.is_closed() && !deadline_.passed();
+  }
+
   [[nodiscard]] Vector weights_of(Model model) const {
     return descend(history_, Vector(history_.periods()), history_.radius(model), deadline_);
   }
@@ -70,14 +80,49 @@ class PortfolioSolve {
                 result_);
   }
 
+  /// W = ww' is kept unless a larger one gains enough to matter.
+  void offer_widened(const Solution& solution) {
+    offer({solution.weights});
+    tree::Bracket& bracket = context_.bracket;
+    const double gain = bracket.value() - history_.cost(model_, solution);
+    const bool matters = !result_.solution.W.empty() || gain > bracket.slack(bracket.value()) / 2;
+    if (!bracket.is_closed() && matters) offer(solution);
+  }
+
+  /// Alternates between the best W - ww' and the best weights under its tilt.
+  void widen() {
+    const double radius = history_.radius(model_);
+    const double price = model_ == Model::robust ? 1 : 0;
+
+    Vector weights = weights_of(Model::nominal);
+    Spread spread(history_, radius, cpu::kernels_named(context_.options.simd).add_product);
+    double margin = 0;  // lets an inexact tilt pass as a certificate
+    double damping = 1;
+    double last_cost = infinity;
+    for (int round = 0; round < 60 && is_open(); ++round) {
+      spread.improve(weights, price - margin, deadline_);
+      const Solution solution = spread.solution_with(weights);
+      const Vector losses = history_.losses(solution);
+      const Vector tilt = tilt_along(losses, radius);
+      offer_tilt(tilt);
+      offer_widened(solution);
+      const double cost = history_.cost(model_, solution);
+      if (cost > last_cost) damping /= 2;
+      last_cost = cost;
+      const double slack = context_.bracket.slack(cost);
+      // The tilt of losses that are nearly alike is only noise.
+      if (round < 5 && tilted_mean(losses, tilt) - mean_of(losses) < 100 * slack) continue;
+      margin = std::min(slack / (4 * spread.mean()), 1e-2 * radius);
+      for (double& weight : weights) weight *= 1 - damping;
+      add_multiple(weights, damping, descend(history_, tilt, 0, deadline_));
+    }
+  }
+
   void relax() {
     const Relaxed relaxed = solve_relaxation(history_, model_, context_);
     if (!relaxed.tilt.empty()) offer_tilt(relaxed.tilt);
     if (relaxed.solution.weights.empty()) return;
-    offer({relaxed.solution.weights});
-    tree::Bracket& bracket = context_.bracket;
-    const double gain = bracket.value() - history_.cost(model_, relaxed.solution);
-    if (!bracket.is_closed() && gain > bracket.slack(bracket.value()) / 2) offer(relaxed.solution);
+    offer_widened(relaxed.solution);
     offer_bound(relaxed.solved, context_, result_);
   }
 
