@@ -98,7 +98,9 @@ class TableReader {
     bool has_header = false;
     for (const Cells& header : headings) {
       if (header.size() != first.size()) continue;
-      has_header = has_header || !header.back().empty();
+      std::size_t last = first.size() - 1;  // before any separators that end the lines
+      while (last > 0 && header[last].empty() && first[last].empty()) --last;
+      has_header = has_header || !header[last].empty();
       for (std::size_t j = 0; j < header.size(); ++j) {
         columns_[j].has_labels = columns_[j].has_labels || names_labels(header[j]);
         if (!header[j].empty()) columns_[j].name = header[j];

@@ -87,9 +87,30 @@ class ReturnsReader {
                   .transposed();
     names_ = std::move(table.column_names);
     labels_ = std::move(table.row_names);
+    if (labels_.empty()) find_dates();
     dates_ = sortable_dates(labels_);
     if (text.find('%', text.size() / 2) != std::string::npos)
       note("a cell such as 5% is read as 0.05");
+  }
+
+  /// Dates such as 202601 pass for numbers where no header marks them.
+  void find_dates() {
+    for (Index j = 0; j < series_.rows() && series_.rows() > 1 && series_.columns() > 2; ++j) {
+      const Values column = series_[j];
+      const auto is_date = [](double value) {
+        return value > 150000 && value == std::floor(value);
+      };
+      const bool is_in_order =
+          std::ranges::adjacent_find(column, std::greater_equal()) == column.end() ||
+          std::ranges::adjacent_find(column, std::less_equal()) == column.end();
+      if (!is_in_order || !std::ranges::all_of(column, is_date)) continue;
+      for (const double date : column) labels_.push_back(fmt::format("{:.0f}", date));
+      if (!sortable_dates(labels_).empty()) {
+        note(fmt::format("{} holds the dates", name_of(j)));
+        return keep_assets(places_where(series_.rows(), [&](Index other) { return other != j; }));
+      }
+      labels_.clear();
+    }
   }
 
   void keep_assets(const std::vector<Index>& assets) {

@@ -51,6 +51,13 @@ TEST_CASE("a library's file of returns gives its first table, without the period
                              Catch::Contains("Rope lacks"));
 }
 
+TEST_CASE("dates that look like numbers are never taken for returns") {
+  const std::string text = GENERATE(",a,b,\n202511,1,-2,\n202512,3,4,\n202601,5,6,\n",
+                                    "a,b,\n1,-2,202511\n3,4,202512\n5,6,202601\n",
+                                    "20251130,1,-2\n20251231,3,4\n20260131,5,6\n");
+  CHECK(history_in(text, {.to = "2025"}).values.to_dense() == Vector{1, -2, 3, 4});
+}
+
 TEST_CASE("a table, columns and dates of returns can be chosen") {
   CHECK(
       history_in(library_file, {.table = "annual", .columns = {"Rope", "Tea"}}).values.to_dense() ==

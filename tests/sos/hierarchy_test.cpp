@@ -101,8 +101,9 @@ TEST_CASE("scaling is proven unless it is taken on trust, and then there is a wa
 }
 
 TEST_CASE("no variant of the hierarchy passes a pooling problem's optimum") {
-  const auto [name, optimum] = GENERATE(table<std::string, double>(
+  const auto [name, known] = GENERATE(table<std::string, double>(
       {{"haverly2", -600}, {"haverly3", -750}, {"deygupte4-like", -1}, {"random-a", -861.730324}}));
+  const double optimum = known;  // Clang 14 cannot capture a binding
   const pooling::Problem problem =
       pooling::read(source_file("tests/data/pooling-" + name + ".json"));
   const int level = name.starts_with("haverly") ? 2 : 1;
