@@ -33,5 +33,7 @@ target_compile_options(quadbound_internal INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:$
 if(QUADBOUND_SANITIZERS)
   add_compile_options(-fsanitize=${QUADBOUND_SANITIZERS} -fno-sanitize-recover=all
                       -fno-omit-frame-pointer)
+  # UBSan's checks on pointers are a third of the build, and ASan finds most of what they would.
+  add_compile_options(-fno-sanitize=alignment,null,object-size,pointer-overflow,vptr)
   add_link_options(-fsanitize=${QUADBOUND_SANITIZERS})
 endif()

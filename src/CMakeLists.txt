@@ -66,6 +66,7 @@ file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(quadbound_cli ${cli_sources})
 set_target_properties(quadbound_cli PROPERTIES
   OUTPUT_NAME quadbound RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+target_compile_options(quadbound_cli PRIVATE $<$<CONFIG:Release>:-O1>)  # nothing here is hot
 target_link_libraries(quadbound_cli PRIVATE
   quadbound quadbound_internal CLI11::CLI11 fmt::fmt Threads::Threads)
 
