@@ -5,7 +5,8 @@ add_library(quadbound_test_support STATIC main.cpp ${support_sources})
 target_include_directories(quadbound_test_support PUBLIC .)
 target_compile_definitions(quadbound_test_support PRIVATE
   QUADBOUND_SOURCE_DIR="${PROJECT_SOURCE_DIR}" QUADBOUND_PROGRAM="$<TARGET_FILE:quadbound_cli>")
-target_compile_options(quadbound_test_support PRIVATE -O1 -fno-sanitize=all)
+# It keeps the sanitizers, since Eigen allocates in another way without them.
+target_compile_options(quadbound_test_support PRIVATE -O1)
 
 # Test cases take far longer to compile than to run. Only what they test needs the sanitizers.
 set(quick_to_compile -O0 -fno-sanitize=all)
