@@ -95,7 +95,8 @@ class ReturnsReader {
 
   /// Dates such as 202601 pass for numbers where no header marks them.
   void find_dates() {
-    for (Index j = 0; j < series_.rows() && series_.rows() > 1 && series_.columns() > 2; ++j) {
+    if (series_.rows() < 2 || series_.columns() < 3) return;
+    for (Index j = 0; j < series_.rows(); ++j) {
       const Values column = series_[j];
       const auto is_date = [](double value) {
         return value > 150000 && value == std::floor(value);

@@ -33,7 +33,6 @@ uncertainty::Set set_of(const Problem& problem) {
 }
 
 robust::Model model_for(const Problem& problem) {
-  validate(problem);
   return robust_qp::model_of(
       {{.A = problem.A, .r = problem.b, .root = true, .uncertainty = set_of(problem)}});
 }
@@ -80,8 +79,9 @@ Vector equilibrate(Problem& problem) {
   Vector units = problem.radius;
   for (Index k = 0; k < std::ssize(entries); ++k)
     units[k % n] = std::max(units[k % n], std::abs(entries[k]));
+  const double size = largest_size(problem.b);
   for (Index j = 0; j < n; ++j) {
-    const double ratio = largest_size(problem.b) / units[j];
+    const double ratio = size / units[j];
     units[j] = ratio > 1e-50 && ratio < 1e50 ? std::ldexp(1, std::ilogb(ratio)) : 1;
     problem.radius[j] *= units[j];
   }
@@ -134,6 +134,7 @@ Result bound(const Problem& problem, const Options& options) {
 }
 
 Evaluation evaluate(const Problem& problem, const Solution& solution) {
+  validate(problem);
   const robust::Model model = model_for(problem);
   require_values("solution.y", solution.y, std::ssize(model.box), "one for each column of A");
   return model.evaluate(solution.y);

@@ -42,10 +42,16 @@ class Scenarios {
         chosen.push_back(scenario);
     };
     for (const auto& [slack, scenario] : by_slack) add(scenario);
+    std::vector<Index> limited;  // in what they observe
+    for (Index j = 0; j < stages_.variables(); ++j) {
+      if (stages_.problem.variables[j].observes) limited.push_back(j);
+    }
     for (const Vector& scenario : std::vector(chosen)) {
-      for (Index j = 0; j < stages_.variables() && chosen.size() < most; ++j) {
-        if (stages_.problem.variables[j].observes) add(twin_of(scenario, j));
-      }
+      if (limited.empty() || chosen.size() == most) break;
+      Vector away = centre_;
+      add_multiple(away, -1, scenario);
+      const Vector opposite = furthest(away);
+      for (const Index j : limited) add(twin_of(scenario, opposite, j));
     }
     return chosen;
   }
@@ -115,11 +121,9 @@ class Scenarios {
     return scenario;
   }
 
-  /// A scenario that the variable cannot tell from this one, but that is otherwise opposite.
-  [[nodiscard]] Vector twin_of(const Vector& scenario, Index variable) const {
-    Vector away = centre_;
-    add_multiple(away, -1, scenario);
-    Vector twin = furthest(away);
+  /// A scenario that the variable cannot tell from this one, but that is otherwise `other`.
+  [[nodiscard]] Vector twin_of(const Vector& scenario, const Vector& other, Index variable) const {
+    Vector twin = other;
     for (const Group& group : stages_.groups) {
       const auto is_seen = [&](Index k) { return stages_.observes(variable, k); };
       if (std::ranges::none_of(group.parameters, is_seen)) continue;

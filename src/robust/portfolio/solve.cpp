@@ -32,7 +32,7 @@ class PortfolioSolve {
     if (tries_weights) {
       const Solution solution{weights_of(model_)};
       offer(solution);
-      // No tilt always gives a bound, which is tight if W can make all losses alike.
+      // The zero tilt always gives a bound, which is tight if W can make all losses alike.
       if (model_ != Model::nominal) offer_tilt(Vector(history_.periods()));
       offer_tilt(tilt_along(history_.losses(solution), history_.radius(model_)));
     }
@@ -81,19 +81,18 @@ class PortfolioSolve {
   }
 
   /// W = ww' is kept unless a larger one gains enough to matter.
-  void offer_widened(const Solution& solution) {
+  void offer_widened(const Solution& solution, double cost) {
     offer({solution.weights});
     tree::Bracket& bracket = context_.bracket;
-    const double gain = bracket.value() - history_.cost(model_, solution);
+    const double gain = bracket.value() - cost;
     const bool matters = !result_.solution.W.empty() || gain > bracket.slack(bracket.value()) / 2;
-    if (!bracket.is_closed() && matters) offer(solution);
+    if (!bracket.is_closed() && matters && bracket.offer_value(cost)) result_.solution = solution;
   }
 
   /// Alternates between the best W - ww' and the best weights under its tilt.
   void widen() {
     const double radius = history_.radius(model_);
     const double price = model_ == Model::robust ? 1 : 0;
-
     Vector weights = weights_of(Model::nominal);
     Spread spread(history_, radius, cpu::kernels_named(context_.options.simd).add_product);
     double margin = 0;  // lets an inexact tilt pass as a certificate
@@ -105,8 +104,8 @@ class PortfolioSolve {
       const Vector losses = history_.losses(solution);
       const Vector tilt = tilt_along(losses, radius);
       offer_tilt(tilt);
-      offer_widened(solution);
       const double cost = history_.cost(model_, solution);
+      offer_widened(solution, cost);
       if (cost > last_cost) damping /= 2;
       last_cost = cost;
       const double slack = context_.bracket.slack(cost);
@@ -122,7 +121,7 @@ class PortfolioSolve {
     const Relaxed relaxed = solve_relaxation(history_, model_, context_);
     if (!relaxed.tilt.empty()) offer_tilt(relaxed.tilt);
     if (relaxed.solution.weights.empty()) return;
-    offer_widened(relaxed.solution);
+    offer_widened(relaxed.solution, history_.cost(model_, relaxed.solution));
     offer_bound(relaxed.solved, context_, result_);
   }
 

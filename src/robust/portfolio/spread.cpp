@@ -40,7 +40,8 @@ Spread::Spread(const History& history, double radius, AddProduct add_product)
       radius_(radius),
       add_product_(add_product),
       whitening_(history.whitening()),
-      whitened_(product(whitening_, history.centred)) {}
+      whitened_(product(whitening_, history.centred)),
+      by_period_(whitened_.transposed()) {}
 
 Matrix Spread::product(const Matrix& left, const Matrix& right) const {
   Matrix turned = left.transposed();
@@ -69,7 +70,6 @@ void Spread::improve(const Vector& weights, double price, const Deadline& deadli
     Random random(0);
     for (double& entry : entries_of(root_)) entry = size * random.normal();
   }
-  const Matrix by_period = whitened_.transposed();
   Matrix images = product(root_, whitened_);
   Matrix direction(root_.rows(), root_.columns());
   Vector last_gradient;
@@ -81,7 +81,7 @@ void Spread::improve(const Vector& weights, double price, const Deadline& deadli
       for (Index t = 0; t < periods; ++t) weighted[k][t] *= level[t] * share;
     }
     // Times the deviation, which keeps it smooth where that is zero.
-    Vector gradient = product(weighted, by_period).values();
+    Vector gradient = product(weighted, by_period_).values();
     add_multiple(gradient, price * std::sqrt(variance) / radius_, root_.values());
 
     const double memory = last_gradient.empty()  // Polak and Ribiere's

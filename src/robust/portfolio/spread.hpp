@@ -31,8 +31,9 @@ class Spread {
   double radius_;
   AddProduct add_product_;
   Matrix whitening_;
-  Matrix whitened_;  // a row for each asset
-  Matrix root_;      // V'
+  Matrix whitened_;   // a row for each asset
+  Matrix by_period_;  // its transpose
+  Matrix root_;       // V'
 };
 
 }  // namespace quadbound::robust_portfolio
