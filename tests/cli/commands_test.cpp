@@ -109,6 +109,23 @@ TEST_CASE("each kind of problem is solved, checked and converted") {
              Contains("violates"));
 }
 
+TEST_CASE("the hierarchy's flags reach the solver") {
+  const auto bound_with = [](const std::vector<std::string>& flags) {
+    std::vector<std::string> words{"bound",
+                                   source_file("tests/data/polynomial-haverly1-table.json"),
+                                   "--method=bsos", "--scaling=as-written", "--json"};
+    words.insert(words.end(), flags.begin(), flags.end());
+    return json::parse(run_program(words).out);
+  };
+  const json second = bound_with({});
+  CHECK(second["bound"].get<double>() == Approx(-417.2043));
+  CHECK(bound_with({"--level=1"})["bound"].get<double>() == Approx(-600));
+  CHECK(bound_with({"--kappa=0"})["details"]["kappa"][0] == 0);
+  CHECK(bound_with({"--with=reduced-multipliers"})["details"]["multipliers"][0] <
+        second["details"]["multipliers"][0]);
+  CHECK_THAT(run_program({"solve", example("can.json"), "--engine=adm"}).err, Contains("\"admm\""));
+}
+
 TEST_CASE("the deleveraging generator gives the stored file") {
   const Scratch scratch;
   run_program({"generate", "deleveraging", "--assets", "2", "--cross-impact", "0.4", "--seed", "7",

@@ -57,7 +57,7 @@ std::pair<Function, DrawnSet> draw_function(Draws& draw, int form, int kind, Ind
 }
 
 TEST_CASE("robust solutions hold on sampled and on worst members, for every set and form") {
-  for_each_seed(0, 10 * kinds_of_set, [](int seed) {
+  const auto check = [](int seed) {
     Draws draw(seed + seed / kinds_of_set);
     const Index n = draw.size(2, 3);
     const std::array functions{draw_function(draw, seed % 5, seed % kinds_of_set, n),
@@ -91,7 +91,9 @@ TEST_CASE("robust solutions hold on sampled and on worst members, for every set 
       if (found.violation == 0)
         CHECK(found.objective >= *result.bound - (result.certified ? 0 : 1e-6));
     }
-  });
+  };
+  for_each_seed(0, 10 * kinds_of_set, check);
+  check(389);  // y is noise around 0, so an intersection gets a direction with tiny entries
 }
 
 TEST_CASE("the approximations hold the exact optimum between them, and Theorem 4.4 holds") {
@@ -199,7 +201,7 @@ TEST_CASE("least squares on the thesis' example: exact, (4.26) and (4.27)") {
 }
 
 TEST_CASE("least squares with a radius for each column is exact and certified, in any units") {
-  for_each_seed(0, 60, [](int seed) {
+  const auto check = [](int seed) {
     Draws draw(seed);
     const Index m = seed % 7 == 0 ? 70 : draw.size(1, 6);
     const Index n = draw.size(1, 3);
@@ -221,7 +223,9 @@ TEST_CASE("least squares with a radius for each column is exact and certified, i
     CHECK(scaled.status == Status::optimal);
     CHECK(scaled.objective.value() / units[n] ==
           Approx(*result.objective).margin(1e-5).epsilon(2e-4));
-  });
+  };
+  for_each_seed(0, 60, check);
+  check(210);  // the columns' units are 1e8 apart
 }
 
 }  // namespace
