@@ -1,14 +1,20 @@
 cmake_minimum_required(VERSION 3.21)
-project(quadbound VERSION 0.1.0 LANGUAGES CXX
+project(quadbound VERSION 0.2.0 LANGUAGES CXX
         DESCRIPTION "Nonconvex quadratic optimisation with proven bounds")
 
 option(QUADBOUND_CUDA "Build the CUDA module if a toolkit is found" ON)
+option(QUADBOUND_MPI "Build the program's MPI module if MPI is found" ON)
 option(QUADBOUND_TESTS "Build the tests and benchmarks" OFF)
 option(QUADBOUND_WERROR "Treat warnings as errors" OFF)
 set(QUADBOUND_SANITIZERS "" CACHE STRING "A value for -fsanitize=")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+
+set(QUADBOUND_DEFAULT_KIND static)
+if(BUILD_SHARED_LIBS)
+  set(QUADBOUND_DEFAULT_KIND shared)
 endif()
 
 include(GNUInstallDirs)
@@ -24,6 +30,7 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(Cbc REQUIRED IMPORTED_TARGET cbc)  # with Clp
 find_package(Threads REQUIRED)
 find_package(xsimd REQUIRED)
+find_path(QUADBOUND_XXHASH_HEADERS xxhash.h REQUIRED)
 find_package(ZLIB REQUIRED)
 
 include(cmake/Cuda.cmake)
@@ -32,7 +39,15 @@ add_subdirectory(src)
 if(QUADBOUND_HAS_CUDA)
   add_subdirectory(cuda)
 endif()
+if(SKBUILD)  # pip is building the Python package
+  add_subdirectory(python)
+  return()
+endif()
+add_subdirectory(mpi)
 include(cmake/Install.cmake)
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/Debian.cmake)
+endif()
 
 if(QUADBOUND_TESTS)
   enable_testing()

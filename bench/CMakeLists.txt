@@ -1,6 +1,6 @@
 foreach(name iteration nodes program)
   add_executable(quadbound_${name} ${name}.cpp)
-  target_link_libraries(quadbound_${name} PRIVATE quadbound quadbound_internal fmt::fmt)
+  target_link_libraries(quadbound_${name} PRIVATE quadbound_static quadbound_internal fmt::fmt)
   set_target_properties(quadbound_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 endforeach()
 

@@ -5,14 +5,16 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
 find_program(QUADBOUND_CCACHE ccache)
 if(QUADBOUND_CCACHE AND PROJECT_IS_TOP_LEVEL AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
-  set(CMAKE_CXX_COMPILER_LAUNCHER ${QUADBOUND_CCACHE})
+  # With relative paths, the folders in build/ share what they compile alike.
+  set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${QUADBOUND_CCACHE})
 endif()
 
 # Most of a build, and of clang-tidy's time, goes into headers. So files are compiled in batches.
-if(PROJECT_IS_TOP_LEVEL)
-  set(CMAKE_UNITY_BUILD ON CACHE BOOL "Compile files in batches; OFF makes small edits quicker")
-  set(CMAKE_UNITY_BUILD_BATCH_SIZE 32)
+# CMAKE_UNITY_BUILD=OFF makes small edits quicker.
+if(NOT DEFINED CMAKE_UNITY_BUILD)
+  set(CMAKE_UNITY_BUILD ON)
 endif()
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 32)
 
 add_library(quadbound_internal INTERFACE)
 target_include_directories(quadbound_internal INTERFACE
@@ -27,7 +29,7 @@ set(host_options
   $<$<BOOL:${QUADBOUND_WERROR}>:-Werror>
   # Generated problems must be the same on every platform, so only the kernels may fuse a * b + c.
   -ffp-contract=off
-  -fno-math-errno -fno-semantic-interposition)
+  -fno-math-errno -fno-semantic-interposition -fvisibility=hidden -fvisibility-inlines-hidden)
 target_compile_options(quadbound_internal INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:${host_options}>")
 
 if(QUADBOUND_SANITIZERS)

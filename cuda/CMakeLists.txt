@@ -14,4 +14,4 @@ set_target_properties(quadbound_cuda PROPERTIES
 # clang-tidy reads these files as the test harness compiles them.
 set_target_properties(quadbound_cuda_objects PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 
-install(TARGETS quadbound_cuda DESTINATION ${CMAKE_INSTALL_LIBDIR}/quadbound OPTIONAL)
+install(TARGETS quadbound_cuda DESTINATION ${CMAKE_INSTALL_LIBDIR}/quadbound COMPONENT cuda OPTIONAL)

@@ -96,6 +96,21 @@ class CudaDescent final : public Descent {
     return best;
   }
 
+  void run_below_root(Plan& plan, double tolerance, const Deadline& deadline,
+                      const RootStep& step) override {
+    context_.activate();
+    make_room(1);
+    upload({&plan, 1});
+    std::vector<double> children(summary_header + host_[1].above);
+    while (!deadline.passed()) {
+      sweep(1, 1, tolerance, 1);
+      memory_[1].sums.download(children);
+      if (!step(children)) break;
+      memory_[0].shares.upload(plan[0]);
+    }
+    download(0, 1, plan);
+  }
+
  private:
   [[nodiscard]] Index stages() const { return std::ssize(host_); }
 
@@ -124,12 +139,8 @@ class CudaDescent final : public Descent {
     const Index count = std::ssize(plans);
     upload(plans);
     const double* const summaries = memory_[0].sums.data();
-    for (Index sweep = 0, active = count; sweep < limits.sweeps && active > 0; ++sweep) {
-      for (Index d = 0; d + 1 < stages(); ++d) {
-        launch_teams(context_, active * host_[d].count, host_[d + 1].above + 1,
-                     ExtendPaths{plans_in(d), memory_[d + 1].paths.data()});
-      }
-      for (Index d = stages() - 1; d >= 0; --d) descend_stage(d, count, active, limits);
+    for (Index done = 0, active = count; done < limits.sweeps && active > 0; ++done) {
+      sweep(count, active, limits.tolerance, 0);
       launch_threads(context_, active, RecordValues{active_.data(), summaries, values_.data()});
       active = algorithms_.run([&](const auto& policy) {
         return thrust::remove_if(policy, active_.data(), active_.data() + active,
@@ -139,6 +150,15 @@ class CudaDescent final : public Descent {
       if (deadline.passed()) break;
     }
     return download_best(plans);
+  }
+
+  /// From the leaves up to the stage `top`.
+  void sweep(Index plans, Index active, double tolerance, Index top) {
+    for (Index d = 0; d + 1 < stages(); ++d) {
+      launch_teams(context_, active * host_[d].count, host_[d + 1].above + 1,
+                   ExtendPaths{plans_in(d), memory_[d + 1].paths.data()});
+    }
+    for (Index d = stages() - 1; d >= top; --d) descend_stage(d, plans, active, tolerance);
   }
 
   void upload(std::span<const Plan> plans) const {
@@ -158,11 +178,16 @@ class CudaDescent final : public Descent {
              values_.data();
     });
     values_.download({&best.value, 1}, best.plan);
-    Plan plan = plans[best.plan];  // a fault must not leave half a plan
-    for (Index d = 0; d < stages(); ++d)
-      memory_[d].shares.download(plan[d], best.plan * std::ssize(plan[d]));
-    plans[best.plan] = std::move(plan);
+    download(best.plan, 0, plans[best.plan]);
     return best;
+  }
+
+  /// The stages from `top` on.
+  void download(Index number, Index top, Plan& plan) const {
+    Plan copy = plan;  // a fault must not leave half a plan
+    for (Index d = top; d < stages(); ++d)
+      memory_[d].shares.download(copy[d], number * std::ssize(copy[d]));
+    plan = std::move(copy);
   }
 
   [[nodiscard]] StagePlans plans_in(Index d) const {
@@ -173,7 +198,7 @@ class CudaDescent final : public Descent {
   }
 
   /// The products and sums cover the finished plans too, which costs less than gathering the rest.
-  void descend_stage(Index d, Index plans, Index active, DescentLimits limits) {
+  void descend_stage(Index d, Index plans, Index active, double tolerance) {
     const StageView& stage = host_[d];
     const StageMemory& memory = memory_[d];
     StageOperators& sparse = operators_[d];
@@ -184,7 +209,7 @@ class CudaDescent final : public Descent {
 
     const DescendNodes task{plans_in(d), stage.is_last ? nullptr : memory_[d + 1].sums.data(),
                             memory.scratch.data(), kernels::descent_steps(stage),
-                            kernels::step_tolerance(limits.tolerance, stages())};
+                            kernels::step_tolerance(tolerance, stages())};
     if (stage.size <= largest_tile_node) {
       launch_tiles(context_, active * stage.count,
                    {tile_width(stage.shares()), kernels::descent_scratch(stage.size)}, task);

@@ -32,7 +32,7 @@ struct DownloadedIterate final : DnnIterate {
 };
 
 /// Everything is allocated here, so that an iteration is launches alone.
-class CudaDnnBatch final : public DnnBatch {
+class CudaDnnBatch final : public LocalDnnBatch {
  public:
   CudaDnnBatch(Context& context, const DnnProblems& problems, const Deadline& deadline)
       : context_(context),
@@ -49,6 +49,8 @@ class CudaDnnBatch final : public DnnBatch {
         outgoing_(context, data_.outgoing_width(DnnPass::certify) * items_),
         sums_(context, data_.outgoing_width(DnnPass::certify) * data_.parents * count_),
         blocks_(context, 3 * data_.blocks_size * count_),
+        proposals_(context, data_.root_entries * count_),
+        totals_(context, kernels::dnn_totals_size(data_.root_entries) * count_),
         shape_blocks_(context, std::span(shape_.blocks, shape_.stages)),
         pivots_(context, std::span(shape_.pivots, shape_.rank)),
         members_(context, count_),
@@ -107,18 +109,31 @@ class CudaDnnBatch final : public DnnBatch {
   }
 
   bool certify(std::span<DnnReport> reports) override {
-    enter();
-    if (deadline_.passed()) return false;
-    passes_->run(DnnPass::certify);
-    add_up(DnnPass::certify);
-    double* const scratch = data_.last_blocks + count_ * data_.blocks_size;
-    launch_teams(context_, count_, data_.blocks_size,
-                 ReportMembers{data_, sums_.data(), scratch, cost_size_, reports_.data()});
+    if (!launch_certificate()) return false;
     std::vector<DnnReport> all(count_);
     reports_.download(all);
     for (Index m = 0; m < count_; ++m) {
       if (host_members_[m].is_retired == 0) reports[m] = all[m];
     }
+    return true;
+  }
+
+  bool certify_totals(std::span<double> totals) override {
+    if (!launch_certificate()) return false;
+    totals_.download(totals);
+    return true;
+  }
+
+  bool read_proposals(std::span<double> proposals) override {
+    context_.activate();
+    proposals_.download(proposals);
+    return true;
+  }
+
+  bool replace_roots(std::span<const double> blocks) override {
+    context_.activate();
+    proposals_.upload(blocks);
+    launch_teams(context_, count_, data_.blocks_size, ReplaceRoots{data_});
     return true;
   }
 
@@ -154,6 +169,7 @@ class CudaDnnBatch final : public DnnBatch {
     data.leaves = problems.tree.back().count;
     data.parents = problems.tree[layout.deepest()].count;
     data.blocks_size = layout.size();
+    data.root_entries = layout.entries(0);
     return data;
   }
 
@@ -166,6 +182,7 @@ class CudaDnnBatch final : public DnnBatch {
     data_.members = members_.data();
     data_.blocks = blocks_.data();
     data_.last_blocks = blocks_.data() + count_ * data_.blocks_size;
+    data_.proposals = proposals_.data();
     data_.matrices = matrices_.data();
     data_.vectors = vectors_.data();
     data_.lifts = lifts_.data();
@@ -206,6 +223,18 @@ class CudaDnnBatch final : public DnnBatch {
     launch_teams(context_, count_, data_.blocks_size, AgreeMembers{data_, sums_.data()});
   }
 
+  bool launch_certificate() {
+    enter();
+    if (deadline_.passed()) return false;
+    passes_->run(DnnPass::certify);
+    add_up(DnnPass::certify);
+    double* const scratch = data_.last_blocks + count_ * data_.blocks_size;
+    launch_teams(
+        context_, count_, data_.blocks_size,
+        ReportMembers{data_, sums_.data(), scratch, cost_size_, totals_.data(), reports_.data()});
+    return true;
+  }
+
   void launch_iteration() const {
     passes_->run(DnnPass::step);
     agree();
@@ -228,6 +257,8 @@ class CudaDnnBatch final : public DnnBatch {
   DeviceArray<double> outgoing_;
   DeviceArray<double> sums_;
   DeviceArray<double> blocks_;  // of W, of the last W, and scratch for the reports
+  DeviceArray<double> proposals_;
+  DeviceArray<double> totals_;
   DeviceArray<kernels::DnnBlock> shape_blocks_;
   DeviceArray<Index> pivots_;
   DeviceArray<DnnMember> members_;
@@ -246,14 +277,15 @@ double dnn_batch_bytes(const Context& context, const kernels::DnnShape& shape, T
   const Index items = members * tree.back().count;
   const Index outgoing = kernels::triangle(shape.shared_order) + kernels::tally_count;
   const Index item = 2 * kernels::triangle(shape.order) + shape.rank * shape.order + outgoing + 3;
-  const Index member =
-      5 * kernels::SharedBlocks{shape, tree.data(), nullptr}.size() + 2 * shape.rank * shape.order;
+  const kernels::SharedBlocks layout{shape, tree.data(), nullptr};
+  const Index member = 5 * layout.size() + 2 * kernels::dnn_totals_size(layout.entries(0)) +
+                       2 * shape.rank * shape.order;
   const double libraries = fits_shared_memory(context, shape) ? 0 : large_order_bytes(shape, items);
   return 1.02 * sizeof(double) * static_cast<double>(items * item + members * member) + libraries;
 }
 
-std::unique_ptr<DnnBatch> load_dnn_batch(Context& context, const DnnProblems& problems,
-                                         const HostLoop& host_loop, const Deadline& deadline) {
+std::unique_ptr<LocalDnnBatch> load_dnn_batch(Context& context, const DnnProblems& problems,
+                                              const HostLoop& host_loop, const Deadline& deadline) {
   context.activate();
   auto batch = std::make_unique<CudaDnnBatch>(context, problems, deadline);
   if (!batch->load(problems, host_loop)) return nullptr;

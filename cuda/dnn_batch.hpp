@@ -11,7 +11,7 @@ double dnn_batch_bytes(const Context& context, const kernels::DnnShape& shape, T
                        Index members);
 
 /// Null if the deadline passes while loading.
-std::unique_ptr<DnnBatch> load_dnn_batch(Context& context, const DnnProblems& problems,
-                                         const HostLoop& host_loop, const Deadline& deadline);
+std::unique_ptr<LocalDnnBatch> load_dnn_batch(Context& context, const DnnProblems& problems,
+                                              const HostLoop& host_loop, const Deadline& deadline);
 
 }  // namespace quadbound::cuda

@@ -22,12 +22,14 @@ struct DnnData {
   Index leaves;
   Index parents;      ///< of the leaves
   Index blocks_size;  ///< of one member's kernels::SharedBlocks
+  Index root_entries;
   const Index* parent;
   const double* weight;
 
   DnnMember* members;
   double* blocks;       ///< for each member, of W
   double* last_blocks;  ///< an iteration earlier
+  double* proposals;    ///< for each member's root block
   double* matrices;     ///< for each item, its state and then its cost
   double* vectors;      ///< for each item
   const double* lifts;  ///< for each distinct lift, H' and then the basis

@@ -32,8 +32,19 @@ struct AgreeMembers {
     const Index deepest = data.parents * data.shared_entries();
     kernels::copy(team, data.blocks_size, shared.blocks, data.last_blocks + m * data.blocks_size);
     kernels::copy(team, deepest, sums + m * deepest, shared.at(shared.deepest(), 0));
-    kernels::dnn_agree(team, shared);
+    kernels::dnn_agree(team, shared, data.proposals + m * data.root_entries);
     team.for_each(1, [&](Index) { member.step = member.next_step; });
+  }
+};
+
+/// Makes each member's proposal its root block.
+struct ReplaceRoots {
+  DnnData data;
+
+  template <class Team>
+  __device__ void operator()(const Team& team, Index m, double* /*shared*/) const {
+    kernels::replace_root(team, {data.shape, data.tree, data.blocks + m * data.blocks_size},
+                          data.proposals + m * data.root_entries);
   }
 };
 
@@ -43,16 +54,19 @@ struct ReportMembers {
   const double* sums;
   double* scratch;  ///< shared blocks for each member
   double cost_size;
+  double* totals;
   kernels::DnnReport* reports;
 
   template <class Team>
   __device__ void operator()(const Team& team, Index m, double* /*shared*/) const {
     if (data.members[m].is_retired != 0) return;
     const Index offset = m * data.blocks_size;
+    double* const own_totals = totals + m * kernels::dnn_totals_size(data.root_entries);
+    kernels::dnn_add_up(team, kernels::SharedBlocks{data.shape, data.tree, scratch + offset},
+                        sums + m * data.parents * data.outgoing_width(DnnPass::certify),
+                        data.blocks + offset, data.last_blocks + offset, own_totals);
     const kernels::DnnReport report =
-        kernels::dnn_report(team, kernels::SharedBlocks{data.shape, data.tree, scratch + offset},
-                            sums + m * data.parents * data.outgoing_width(DnnPass::certify),
-                            data.blocks + offset, data.last_blocks + offset, cost_size);
+        kernels::dnn_report(team, data.shape, own_totals, data.leaves, cost_size);
     team.for_each(1, [&](Index) { reports[m] = report; });
   }
 };

@@ -42,7 +42,8 @@ class CudaBackend final : public Backend {
     return static_cast<double>(context_.multiprocessors()) / 2;
   }
 
-  std::unique_ptr<DnnBatch> load(const DnnProblems& problems, const Deadline& deadline) override {
+  std::unique_ptr<LocalDnnBatch> load(const DnnProblems& problems,
+                                      const Deadline& deadline) override {
     return load_dnn_batch(context_, problems, host_loop_, deadline);
   }
 

@@ -20,19 +20,29 @@ need_packages() {
     apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 </dev/null
 }
 
+need_python_headers() {
+  python3 -c 'import sysconfig; open(sysconfig.get_path("include") + "/Python.h")' 2>/dev/null ||
+    need_packages python3-dev
+}
+
 # build PRESET TARGET...
-build() {
+build() (
+  mkdir -p "$root/build"
+  exec 9>"$root/build/$1.lock"
+  flock 9 # mpirun may start several copies of a script
   # An update of the project may need new packages, and then changes this file.
   if [[ ! $root/build/$1/build.ninja -nt $root/scripts/common.sh ]]; then
     command -v c++ >/dev/null || need_packages g++
     command -v cmake >/dev/null || need_packages cmake
     need_packages catch2 ccache coinor-libcbc-dev libboost-context-dev libbz2-dev libcli11-dev \
-      libeigen3-dev libfmt-dev liblapack-dev libxsimd-dev ninja-build nlohmann-json3-dev \
-      pkg-config zlib1g-dev
-    cmake -S "$root" --preset "$1" >&2
+      libeigen3-dev libfmt-dev liblapack-dev libxsimd-dev libxxhash-dev ninja-build \
+      nlohmann-json3-dev pkg-config zlib1g-dev
+    [[ ${QUADBOUND_MPI:-ON} == OFF ]] || command -v mpicc >/dev/null ||
+      need_packages libopenmpi-dev openmpi-bin
+    cmake -S "$root" --preset "$1" -DQUADBOUND_MPI="${QUADBOUND_MPI:-ON}" >&2
   fi
   cmake --build "$root/build/$1" --target "${@:2}" | sed -u '/^ninja: no work\|Re-checking globbed/d' >&2
-}
+)
 
 # The program, and the CUDA module if this machine has a driver for it.
 build_program() {

@@ -1,23 +1,39 @@
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER library_sources EXCLUDE REGEX "/src/(cli/[^/]*|cpu/lane_kernels.cpp)$")
 
-add_library(quadbound ${library_sources})
-add_library(quadbound::quadbound ALIAS quadbound)
-set_target_properties(quadbound PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0.1)
-target_compile_features(quadbound PUBLIC cxx_std_20)
-target_include_directories(quadbound PUBLIC
-  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_libraries(quadbound PRIVATE
-  fmt::fmt OpenMP::OpenMP_CXX PkgConfig::Cbc ZLIB::ZLIB ${CMAKE_DL_LIBS}
-  $<BUILD_INTERFACE:quadbound_internal>
-  $<BUILD_INTERFACE:Boost::headers>
-  $<BUILD_INTERFACE:Eigen3::Eigen>
-  $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
+add_library(quadbound_objects OBJECT ${library_sources})
+target_include_directories(quadbound_objects SYSTEM PRIVATE ${QUADBOUND_XXHASH_HEADERS})
+set(dependencies fmt::fmt OpenMP::OpenMP_CXX PkgConfig::Cbc ZLIB::ZLIB ${CMAKE_DL_LIBS})
+target_link_libraries(quadbound_objects PRIVATE
+  quadbound_internal ${dependencies} Boost::headers Eigen3::Eigen nlohmann_json::nlohmann_json)
+
+# Both libraries are made of the same objects. BUILD_SHARED_LIBS says which is quadbound::quadbound.
+# The program and the tests use what the shared one hides, and so link the static one.
+function(add_library_of_kind kind)
+  string(TOUPPER ${kind} type)
+  add_library(quadbound_${kind} ${type} $<TARGET_OBJECTS:quadbound_objects>)
+  add_library(quadbound::${kind} ALIAS quadbound_${kind})
+  set_target_properties(quadbound_${kind} PROPERTIES OUTPUT_NAME quadbound EXPORT_NAME ${kind}
+    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
+    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+  target_compile_features(quadbound_${kind} INTERFACE cxx_std_20)
+  target_include_directories(quadbound_${kind} INTERFACE
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+  target_link_libraries(quadbound_${kind} PRIVATE ${dependencies})
+endfunction()
+
+add_library_of_kind(static)
+add_library_of_kind(shared)
+add_library(quadbound ALIAS quadbound_${QUADBOUND_DEFAULT_KIND})
+add_library(quadbound::quadbound ALIAS quadbound_${QUADBOUND_DEFAULT_KIND})
+set(exports ${PROJECT_SOURCE_DIR}/cmake/exports.map)
+target_link_options(quadbound_shared PRIVATE LINKER:--version-script=${exports} LINKER:--as-needed)
+set_target_properties(quadbound_shared PROPERTIES LINK_DEPENDS ${exports})
 
 # Each list of folders is compiled as one batch, so a new file leaves the other batches as they are.
-set_target_properties(quadbound PROPERTIES UNITY_BUILD_MODE GROUP)
+set_target_properties(quadbound_objects PROPERTIES UNITY_BUILD_MODE GROUP)
 foreach(folders "backend|core|cpu" "device|lp|quadratic|tree" "conic|semidefinite" "polynomial|sos"
-                io mean_risk qcqp robust stqp worst_case)
+                "capi|front" io mean_risk qcqp robust stqp worst_case)
   set(batch ${library_sources})
   list(FILTER batch INCLUDE REGEX "/src/(${folders})(/[a-z_]+)+\\.cpp$")
   string(MAKE_C_IDENTIFIER ${folders} name)
@@ -28,13 +44,11 @@ endforeach()
 set_source_files_properties(mean_risk/graph/library.cpp PROPERTIES
   COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 
-# Where the library looks for the CUDA module.
+# Where the library looks for its modules.
 set(modules ${CMAKE_INSTALL_FULL_LIBDIR}/quadbound)
 file(RELATIVE_PATH modules_from_program ${CMAKE_INSTALL_FULL_BINDIR} ${modules})
-set_property(SOURCE device/module_loader.cpp PROPERTY COMPILE_DEFINITIONS
-  QUADBOUND_MODULES="${modules}" QUADBOUND_MODULES_FROM_PROGRAM="${modules_from_program}"
-  $<$<BOOL:${BUILD_SHARED_LIBS}>:QUADBOUND_SHARED_LIBRARY>)
-set_target_properties(quadbound PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+set_property(SOURCE device/module_file.cpp PROPERTY COMPILE_DEFINITIONS
+  QUADBOUND_MODULES="${modules}" QUADBOUND_MODULES_FROM_PROGRAM="${modules_from_program}")
 
 # Builds the lane kernels for one instruction set. The back end picks among them at run time.
 function(add_lane_kernels name)
@@ -43,7 +57,8 @@ function(add_lane_kernels name)
   target_compile_definitions(quadbound_${name} PRIVATE
     QUADBOUND_KERNEL_TABLE=${name}_kernels QUADBOUND_KERNEL_NAME="${name}")
   target_compile_options(quadbound_${name} PRIVATE ${ARGN})
-  target_sources(quadbound PRIVATE $<TARGET_OBJECTS:quadbound_${name}>)
+  target_sources(quadbound_static PRIVATE $<TARGET_OBJECTS:quadbound_${name}>)
+  target_sources(quadbound_shared PRIVATE $<TARGET_OBJECTS:quadbound_${name}>)
 endfunction()
 
 set_source_files_properties(cpu/lane_kernels.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
@@ -68,7 +83,8 @@ set_target_properties(quadbound_cli PROPERTIES
   OUTPUT_NAME quadbound RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 target_compile_options(quadbound_cli PRIVATE $<$<CONFIG:Release>:-O1>)  # nothing here is hot
 target_link_libraries(quadbound_cli PRIVATE
-  quadbound quadbound_internal CLI11::CLI11 fmt::fmt Threads::Threads)
+  quadbound_static quadbound_internal CLI11::CLI11 fmt::fmt Threads::Threads)
+add_dependencies(quadbound_cli quadbound_shared)  # so that all is there to install
 
 # Loading COIN-OR's shared libraries takes 7 ms, which is longer than many solves.
 if(NOT BUILD_SHARED_LIBS)

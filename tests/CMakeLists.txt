@@ -12,12 +12,18 @@ target_compile_options(quadbound_test_support PRIVATE -O1)
 set(quick_to_compile -O0 -fno-sanitize=all)
 set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS "${quick_to_compile}")
 target_link_libraries(quadbound_test_support
-  PUBLIC quadbound quadbound_internal Catch2::Catch2 fmt::fmt nlohmann_json::nlohmann_json
+  PUBLIC quadbound_static quadbound_internal Catch2::Catch2 fmt::fmt nlohmann_json::nlohmann_json
          Threads::Threads ZLIB::ZLIB
   PRIVATE Eigen3::Eigen)
 
 file(GLOB test_sources CONFIGURE_DEPENDS */*_test.cpp)
 list(FILTER test_sources EXCLUDE REGEX "/tests/cuda/[^/]*$")
+if(TARGET quadbound_mpi)
+  set_property(SOURCE cli/mpi_test.cpp PROPERTY COMPILE_DEFINITIONS
+    QUADBOUND_MPIRUN="${MPIEXEC_EXECUTABLE}")
+else()
+  list(FILTER test_sources EXCLUDE REGEX "/mpi_test.cpp$")
+endif()
 add_executable(quadbound_tests ${test_sources})
 target_link_libraries(quadbound_tests PRIVATE quadbound_test_support)
 target_compile_options(quadbound_tests PRIVATE ${quick_to_compile})
@@ -33,11 +39,7 @@ include(Catch)
 add_subdirectory(cuda)
 catch_discover_tests(quadbound_tests EXTRA_ARGS --warn NoAssertions)
 
-if(QUADBOUND_SANITIZERS)
-  set(sanitizer_flags -fsanitize=${QUADBOUND_SANITIZERS})
+# What is installed does not depend on the sanitizers, and so is tested without them.
+if(NOT QUADBOUND_SANITIZERS)
+  add_subdirectory(package)
 endif()
-add_test(NAME "the installed package serves a project that only calls find_package"
-  COMMAND ${CMAKE_COMMAND}
-    -DBUILD=${PROJECT_BINARY_DIR} -DCONSUMER=${PROJECT_SOURCE_DIR}/examples/library
-    -DCOMPILER=${CMAKE_CXX_COMPILER} -DFLAGS=${sanitizer_flags} -DHAS_CUDA=${QUADBOUND_HAS_CUDA}
-    -P ${CMAKE_CURRENT_SOURCE_DIR}/consumer.cmake)

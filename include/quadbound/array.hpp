@@ -5,11 +5,13 @@
 #include <span>
 #include <vector>
 
+#include <quadbound/export.h>
+
 namespace quadbound {
 
 /// An immutable vector, matrix or stack of matrices, dense or sparse, with the last index
 /// running fastest. Copies share their storage. Data that does not fit the shape is an InputError.
-class Array {
+class QUADBOUND_API Array {
  public:
   using Shape = std::vector<std::int64_t>;
 
@@ -24,6 +26,10 @@ class Array {
   /// `indices` holds one index per axis for each value, entry after entry. Repeats are summed.
   static Array sparse(Shape shape, std::span<const std::int64_t> indices,
                       std::span<const double> values);
+
+  /// Refers to the caller's values, as `view` does. `offsets` are as in `offset`.
+  static Array sparse_view(Shape shape, std::vector<std::int64_t> offsets,
+                           std::span<const double> values);
 
   [[nodiscard]] bool empty() const { return shape_.empty(); }
   [[nodiscard]] bool is_sparse() const { return sparse_; }

@@ -40,16 +40,20 @@ struct Result : Summary {
 };
 
 /// As qcqp::solve, with its methods and "cut-plane", the Lagrangian bound.
-Result solve(const Problem& problem, const Options& options = {});
-Result bound(const Problem& problem, const Options& options = {});
+QUADBOUND_API Result solve(const Problem& problem, const Options& options = {});
+QUADBOUND_API Result bound(const Problem& problem, const Options& options = {});
 
 /// Maximises the shock that can be survived, whatever the problem's own is. A negative optimum
 /// means that the second limit cannot be met even without a shock.
-Result largest_shock(const Problem& problem, const Options& options = {});
+QUADBOUND_API Result largest_shock(const Problem& problem, const Options& options = {});
+
+/// `solve` with a point in hand. One that is not feasible is left out, with a warning.
+QUADBOUND_API Result solve_from(const Problem& problem, const Solution& start,
+                                const Options& options = {});
 
 /// Recomputes a solution's feasibility, and its expected equity or else the shock that it survives.
-Evaluation evaluate(const Problem& problem, const Solution& solution);
+QUADBOUND_API Evaluation evaluate(const Problem& problem, const Solution& solution);
 
-Problem read(const std::filesystem::path& file);
+QUADBOUND_API Problem read(const std::filesystem::path& file);
 
 }  // namespace quadbound::deleveraging

@@ -34,10 +34,14 @@ struct Result : Summary {
 };
 
 /// As in tsaro, with its methods.
-Result solve(const Problem& problem, const Options& options = {});
-Result bound(const Problem& problem, const Options& options = {});
-Evaluation evaluate(const Problem& problem, const Solution& solution);
+QUADBOUND_API Result solve(const Problem& problem, const Options& options = {});
+QUADBOUND_API Result bound(const Problem& problem, const Options& options = {});
+QUADBOUND_API Evaluation evaluate(const Problem& problem, const Solution& solution);
 
-Problem read(const std::filesystem::path& file);
+/// `solve` from the plan of a solution. One that is not feasible is left out, with a warning.
+QUADBOUND_API Result solve_from(const Problem& problem, const Solution& start,
+                                const Options& options = {});
+
+QUADBOUND_API Problem read(const std::filesystem::path& file);
 
 }  // namespace quadbound::location_transport

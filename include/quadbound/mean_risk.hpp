@@ -78,7 +78,7 @@ struct Problem {
 
 /// The beta for which the cost exceeds the objective with at most this chance, whatever its
 /// distribution: sqrt((1 - risk_level) / risk_level).
-double beta_for(double risk_level);
+QUADBOUND_API double beta_for(double risk_level);
 
 struct Solution {
   std::vector<double> x;
@@ -93,14 +93,18 @@ struct Result : Summary {
 };
 
 /// Methods: "auto" and "ellas", which are the same.
-Result solve(const Problem& problem, const Options& options = {});
+QUADBOUND_API Result solve(const Problem& problem, const Options& options = {});
 
 /// The continuous relaxation.
-Result bound(const Problem& problem, const Options& options = {});
+QUADBOUND_API Result bound(const Problem& problem, const Options& options = {});
 
-Evaluation evaluate(const Problem& problem, const Solution& solution);
+/// `solve` with a point in hand. One that is not feasible is left out, with a warning.
+QUADBOUND_API Result solve_from(const Problem& problem, const Solution& start,
+                                const Options& options = {});
+
+QUADBOUND_API Evaluation evaluate(const Problem& problem, const Solution& solution);
 
 /// Reads a .json or .tsp file, gzipped or not.
-Problem read(const std::filesystem::path& file);
+QUADBOUND_API Problem read(const std::filesystem::path& file);
 
 }  // namespace quadbound::mean_risk

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <filesystem>
 #include <functional>
 #include <optional>
 #include <stop_token>
@@ -81,6 +82,14 @@ struct Options {
   /// What solves conic programs and sum-of-squares relaxations: "auto", "interior-point", or
   /// "admm". Only the last runs on a GPU, so "auto" means it when `device` asks for one.
   std::string engine = "auto";
+
+  /// The solve's state is written to this file at the start, at intervals and at the end.
+  std::filesystem::path checkpoint;
+  /// Seconds. Intervals grow if writing would take more than a tenth of the time.
+  double checkpoint_interval = 60;
+  /// Goes on from a checkpoint of the same problem and method. The file must exist, unless it is
+  /// also `checkpoint`.
+  std::filesystem::path resume;
 };
 
 }  // namespace quadbound

@@ -40,14 +40,18 @@ struct Result : Summary {
 /// point from its moments, "bsos" and "sparse-bsos"; points alone, "local".
 ///
 /// Throws InputError for a bad problem or option, and ResourceError for a missing device.
-Result solve(const Problem& problem, const Options& options = {});
+QUADBOUND_API Result solve(const Problem& problem, const Options& options = {});
 
 /// One named bound, with no branching. "auto" is all that `solve` proves before it branches.
-Result bound(const Problem& problem, const Options& options = {});
+QUADBOUND_API Result bound(const Problem& problem, const Options& options = {});
+
+/// `solve` with a point in hand. One that is not feasible is left out, with a warning.
+QUADBOUND_API Result solve_from(const Problem& problem, const Solution& start,
+                                const Options& options = {});
 
 /// Recomputes a solution's value and feasibility from the texts alone.
-Evaluation evaluate(const Problem& problem, const Solution& solution);
+QUADBOUND_API Evaluation evaluate(const Problem& problem, const Solution& solution);
 
-Problem read(const std::filesystem::path& file);
+QUADBOUND_API Problem read(const std::filesystem::path& file);
 
 }  // namespace quadbound::polynomial

@@ -67,14 +67,19 @@ struct Result : Summary {
 };
 
 /// As qcqp::solve and qcqp::bound, with their methods.
-Result solve(const Problem& problem, const Options& options = {},
-             Formulation formulation = Formulation::pq);
-Result bound(const Problem& problem, const Options& options = {},
-             Formulation formulation = Formulation::pq);
+QUADBOUND_API Result solve(const Problem& problem, const Options& options = {},
+                           Formulation formulation = Formulation::pq);
+QUADBOUND_API Result bound(const Problem& problem, const Options& options = {},
+                           Formulation formulation = Formulation::pq);
+
+/// `solve` with a point in hand. One that is not feasible is left out, with a warning.
+QUADBOUND_API Result solve_from(const Problem& problem, const Solution& start,
+                                const Options& options = {},
+                                Formulation formulation = Formulation::pq);
 
 /// Recomputes the cost and the feasibility of flows from the network alone.
-Evaluation evaluate(const Problem& problem, const Solution& solution);
+QUADBOUND_API Evaluation evaluate(const Problem& problem, const Solution& solution);
 
-Problem read(const std::filesystem::path& file);
+QUADBOUND_API Problem read(const std::filesystem::path& file);
 
 }  // namespace quadbound::pooling

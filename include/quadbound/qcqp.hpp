@@ -60,19 +60,24 @@ struct Result : Summary {
 /// "bsos" and "sparse-bsos".
 ///
 /// Throws InputError for a bad problem or option, and ResourceError for a missing device.
-Result solve(const Problem& problem, const Options& options = {});
+QUADBOUND_API Result solve(const Problem& problem, const Options& options = {});
 
-/// The same from a feasible point.
-Result solve(const Problem& problem, const Options& options, const Solution& start);
+/// The same from a feasible point. Any other is an InputError.
+QUADBOUND_API Result solve(const Problem& problem, const Options& options, const Solution& start);
 
 /// One named bound, with no branching. "auto" is all that `solve` proves before it branches.
-Result bound(const Problem& problem, const Options& options = {});
+QUADBOUND_API Result bound(const Problem& problem, const Options& options = {});
+
+/// `solve` with a point in hand. One that is not feasible is left out, with a warning.
+QUADBOUND_API Result solve_from(const Problem& problem, const Solution& start,
+                                const Options& options = {});
 
 /// Recomputes a solution's value and feasibility from the problem alone.
-Evaluation evaluate(const Problem& problem, const Solution& solution);
+QUADBOUND_API Evaluation evaluate(const Problem& problem, const Solution& solution);
 
 /// Reads a .json, .lp, .mps, .qps or .qplib file, gzipped or not. Where the file can be read in
 /// more than one way, the choice is added to `warnings`.
-Problem read(const std::filesystem::path& file, std::vector<std::string>* warnings = nullptr);
+QUADBOUND_API Problem read(const std::filesystem::path& file,
+                           std::vector<std::string>* warnings = nullptr);
 
 }  // namespace quadbound::qcqp

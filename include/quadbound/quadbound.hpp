@@ -13,6 +13,7 @@
 #include <quadbound/robust_portfolio.hpp>
 #include <quadbound/robust_qp.hpp>
 #include <quadbound/semidefinite.hpp>
+#include <quadbound/sharded.hpp>
 #include <quadbound/stqp.hpp>
 #include <quadbound/systemic_risk.hpp>
 #include <quadbound/tsaro.hpp>

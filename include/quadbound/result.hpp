@@ -7,6 +7,8 @@
 #include <string_view>
 #include <vector>
 
+#include <quadbound/export.h>
+
 namespace quadbound {
 
 enum class Sense { min, max };
@@ -24,8 +26,8 @@ enum class Status {
   numerical_failure,
 };
 
-std::string_view to_string(Sense sense);
-std::string_view to_string(Status status);
+QUADBOUND_API std::string_view to_string(Sense sense);
+QUADBOUND_API std::string_view to_string(Status status);
 
 /// What the result of every family holds beside its solution.
 struct Summary {
@@ -48,6 +50,8 @@ struct Summary {
   std::map<std::string, std::vector<double>> details;
   std::int64_t nodes = 0;
   double seconds = 0;
+  /// The processes that shared the solve.
+  int ranks = 1;
 };
 
 /// A solution, judged from the problem alone.

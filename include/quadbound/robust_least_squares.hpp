@@ -34,13 +34,17 @@ struct Result : Summary {
 /// bound from the outer one. The objective is always the point's true worst case.
 ///
 /// Throws InputError for a bad problem or option, and ResourceError for a missing device.
-Result solve(const Problem& problem, const Options& options = {});
+QUADBOUND_API Result solve(const Problem& problem, const Options& options = {});
 
 /// The same, since nothing branches.
-Result bound(const Problem& problem, const Options& options = {});
+QUADBOUND_API Result bound(const Problem& problem, const Options& options = {});
 
-Evaluation evaluate(const Problem& problem, const Solution& solution);
+/// `solve` with a point in hand. One that is not feasible is left out, with a warning.
+QUADBOUND_API Result solve_from(const Problem& problem, const Solution& start,
+                                const Options& options = {});
 
-Problem read(const std::filesystem::path& file);
+QUADBOUND_API Evaluation evaluate(const Problem& problem, const Solution& solution);
+
+QUADBOUND_API Problem read(const std::filesystem::path& file);
 
 }  // namespace quadbound::robust_least_squares

@@ -21,7 +21,7 @@ enum class Model {
   chance,   ///< a relaxation of the value that is reached with the confidence
 };
 
-std::string_view to_string(Model model);
+QUADBOUND_API std::string_view to_string(Model model);
 
 struct Problem {
   Array returns;  ///< periods x assets
@@ -60,14 +60,19 @@ struct Result : Summary {
 /// "sdp", which always solves it.
 ///
 /// Throws InputError for a bad problem or option, and ResourceError for a missing device.
-Result solve(const Problem& problem, const Options& options = {});
+QUADBOUND_API Result solve(const Problem& problem, const Options& options = {});
 
 /// The same, since nothing branches.
-Result bound(const Problem& problem, const Options& options = {});
+QUADBOUND_API Result bound(const Problem& problem, const Options& options = {});
 
-Evaluation evaluate(const Problem& problem, const Solution& solution);
+/// `solve` with a point in hand. One that is not feasible is left out, with a warning.
+QUADBOUND_API Result solve_from(const Problem& problem, const Solution& start,
+                                const Options& options = {});
+
+QUADBOUND_API Evaluation evaluate(const Problem& problem, const Solution& solution);
 
 /// `warnings` is told of whatever was dropped from the returns, or converted.
-Problem read(const std::filesystem::path& file, std::vector<std::string>* warnings = nullptr);
+QUADBOUND_API Problem read(const std::filesystem::path& file,
+                           std::vector<std::string>* warnings = nullptr);
 
 }  // namespace quadbound::robust_portfolio

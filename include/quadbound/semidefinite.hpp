@@ -42,15 +42,19 @@ struct Result : Summary {
 /// diagonal entries give each variable finite bounds.
 ///
 /// Throws InputError for a bad problem or option, and ResourceError for a missing device.
-Result solve(const Problem& problem, const Options& options = {});
+QUADBOUND_API Result solve(const Problem& problem, const Options& options = {});
 
 /// The same, since nothing branches.
-Result bound(const Problem& problem, const Options& options = {});
+QUADBOUND_API Result bound(const Problem& problem, const Options& options = {});
+
+/// `solve` with a point in hand. One that is not feasible is left out, with a warning.
+QUADBOUND_API Result solve_from(const Problem& problem, const Solution& start,
+                                const Options& options = {});
 
 /// A block's violation is minus its least eigenvalue, over max(1, its largest entry in F_0).
-Evaluation evaluate(const Problem& problem, const Solution& solution);
+QUADBOUND_API Evaluation evaluate(const Problem& problem, const Solution& solution);
 
 /// Reads a .dat-s file, gzipped or not.
-Problem read(const std::filesystem::path& file);
+QUADBOUND_API Problem read(const std::filesystem::path& file);
 
 }  // namespace quadbound::semidefinite

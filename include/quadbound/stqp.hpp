@@ -54,21 +54,25 @@ struct Result : Summary {
 /// "closed-form", "envelope", "dnn", "dnn-full", "wait-and-see" and "dissection".
 ///
 /// Throws InputError for a bad problem or option, and ResourceError for a missing device.
-Result solve(const Problem& problem, const Options& options = {});
+QUADBOUND_API Result solve(const Problem& problem, const Options& options = {});
 
-/// The same from a feasible point.
-Result solve(const Problem& problem, const Options& options, const Solution& start);
+/// The same from a feasible point. Any other is an InputError.
+QUADBOUND_API Result solve(const Problem& problem, const Options& options, const Solution& start);
 
 /// One named bound, with no branching. "auto" is the best of "envelope" and "dnn".
-Result bound(const Problem& problem, const Options& options = {});
+QUADBOUND_API Result bound(const Problem& problem, const Options& options = {});
+
+/// `solve` with a point in hand. One that is not feasible is left out, with a warning.
+QUADBOUND_API Result solve_from(const Problem& problem, const Solution& start,
+                                const Options& options = {});
 
 /// Its violation is how far a decision is negative, or a path's sum is from 1.
 using quadbound::Evaluation;
 
 /// Recomputes a solution's value and feasibility from the problem alone.
-Evaluation evaluate(const Problem& problem, const Solution& solution);
+QUADBOUND_API Evaluation evaluate(const Problem& problem, const Solution& solution);
 
 /// Reads a JSON problem or a DIMACS graph (.clq), gzipped or not.
-Problem read(const std::filesystem::path& file);
+QUADBOUND_API Problem read(const std::filesystem::path& file);
 
 }  // namespace quadbound::stqp

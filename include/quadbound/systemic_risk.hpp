@@ -38,12 +38,16 @@ struct Result : Summary {
 };
 
 /// As in wclo, with the further method "default-search".
-Result solve(const Problem& problem, const Options& options = {});
-Result bound(const Problem& problem, const Options& options = {});
+QUADBOUND_API Result solve(const Problem& problem, const Options& options = {});
+QUADBOUND_API Result bound(const Problem& problem, const Options& options = {});
+
+/// `solve` from the u of a solution. One that is not in the set is left out, with a warning.
+QUADBOUND_API Result solve_from(const Problem& problem, const Solution& start,
+                                const Options& options = {});
 
 /// Clears the network at `u` again, as wclo::evaluate solves its inner program.
-Evaluation evaluate(const Problem& problem, const Solution& solution);
+QUADBOUND_API Evaluation evaluate(const Problem& problem, const Solution& solution);
 
-Problem read(const std::filesystem::path& file);
+QUADBOUND_API Problem read(const std::filesystem::path& file);
 
 }  // namespace quadbound::systemic_risk

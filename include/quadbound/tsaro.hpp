@@ -40,15 +40,19 @@ struct Result : Summary {
 
 /// Methods: "auto", "icp", "cp", and "single-lp" for the norm 1. The objective holds for every u:
 /// it is above the value at the solution's u by at most about 1e-7 of its size.
-Result solve(const Problem& problem, const Options& options = {});
+QUADBOUND_API Result solve(const Problem& problem, const Options& options = {});
 
 /// The bound of a z that need not be whole, from the scenarios that a local search finds.
-Result bound(const Problem& problem, const Options& options = {});
+QUADBOUND_API Result bound(const Problem& problem, const Options& options = {});
+
+/// `solve` from the z of a solution. One that is not feasible is left out, with a warning.
+QUADBOUND_API Result solve_from(const Problem& problem, const Solution& start,
+                                const Options& options = {});
 
 /// Finds the worst case for z again, which is a global search. The objective is infinite if some u
 /// leaves no feasible x. A `u` that is not the worst counts as a violation.
-Evaluation evaluate(const Problem& problem, const Solution& solution);
+QUADBOUND_API Evaluation evaluate(const Problem& problem, const Solution& solution);
 
-Problem read(const std::filesystem::path& file);
+QUADBOUND_API Problem read(const std::filesystem::path& file);
 
 }  // namespace quadbound::tsaro

@@ -33,31 +33,31 @@ class Set {
 /// `l1` and `max` are over the entries.
 enum class Norm { frobenius, l1, max, spectral, nuclear };
 
-Set ball(Norm norm, double radius, std::int64_t rows, std::int64_t columns = 1);
+QUADBOUND_API Set ball(Norm norm, double radius, std::int64_t rows, std::int64_t columns = 1);
 /// Each entry between its two limits.
-Set box(const Array& lower, const Array& upper);
+QUADBOUND_API Set box(const Array& lower, const Array& upper);
 /// The symmetric matrices that are between the two in the semidefinite order.
-Set interval(const Array& lower, const Array& upper);
+QUADBOUND_API Set interval(const Array& lower, const Array& upper);
 
 /// The combinations of a stack of matrices, with a vector of `coefficients`.
-Set basis(const Array& matrices, const Set& coefficients);
+QUADBOUND_API Set basis(const Array& matrices, const Set& coefficients);
 /// `left` times a member times `right`. Either may be absent.
-Set image(const Array& left, const Set& set, const Array& right);
+QUADBOUND_API Set image(const Array& left, const Set& set, const Array& right);
 /// The members whose entries z, rows first, have Az <= b. There must be some.
-Set cut(const Set& set, const Array& A, const std::vector<double>& b);
+QUADBOUND_API Set cut(const Set& set, const Array& A, const std::vector<double>& b);
 
-Set sum(const std::vector<Set>& parts);
+QUADBOUND_API Set sum(const std::vector<Set>& parts);
 /// It must not be empty.
-Set intersection(const std::vector<Set>& parts);
-Set hull(const std::vector<Set>& parts);
+QUADBOUND_API Set intersection(const std::vector<Set>& parts);
+QUADBOUND_API Set hull(const std::vector<Set>& parts);
 /// A member of each part, one below the other.
-Set product(const std::vector<Set>& parts);
+QUADBOUND_API Set product(const std::vector<Set>& parts);
 
 struct Support {
   double value = 0;  ///< the largest sum of the products of a member's entries and the direction's
   Array member;      ///< that reaches it
 };
 
-Support support(const Set& set, const Array& direction);
+QUADBOUND_API Support support(const Set& set, const Array& direction);
 
 }  // namespace quadbound::uncertainty

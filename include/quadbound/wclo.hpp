@@ -36,15 +36,19 @@ struct Result : Summary {
 
 /// Methods: "auto", "vertices", "scobb", "fbb", "cone-search", and those of `bound`. An empty set
 /// of u, or an inner value of minus infinity, is an InputError.
-Result solve(const Problem& problem, const Options& options = {});
+QUADBOUND_API Result solve(const Problem& problem, const Options& options = {});
 
 /// Methods: "auto", "secant", "nlsdr", "sco-nlsdr", and "sco", which only finds a point.
-Result bound(const Problem& problem, const Options& options = {});
+QUADBOUND_API Result bound(const Problem& problem, const Options& options = {});
+
+/// `solve` from the u of a solution. One that is not in the set is left out, with a warning.
+QUADBOUND_API Result solve_from(const Problem& problem, const Solution& start,
+                                const Options& options = {});
 
 /// Solves the inner program at `u` again. Its value is infinite if it has no feasible point.
 /// Otherwise an x that costs more counts as a violation.
-Evaluation evaluate(const Problem& problem, const Solution& solution);
+QUADBOUND_API Evaluation evaluate(const Problem& problem, const Solution& solution);
 
-Problem read(const std::filesystem::path& file);
+QUADBOUND_API Problem read(const std::filesystem::path& file);
 
 }  // namespace quadbound::wclo

@@ -14,16 +14,10 @@
 #include "backend/conic_batch.hpp"
 #include "backend/row_scan.hpp"
 #include "core/deadline.hpp"
+#include "core/device_fault.hpp"
 #include "kernels/dnn_consensus.hpp"
 
 namespace quadbound {
-
-/// A GPU has failed. What it held is lost, and what was on the host is intact. A lack of memory is
-/// a std::bad_alloc instead, after which the back end still works.
-class DeviceFault : public Error {
- public:
-  using Error::Error;
-};
 
 using kernels::DnnReport;
 using TreeView = std::span<const kernels::StageView>;
@@ -49,6 +43,14 @@ class Descent {
   /// Descends from every plan, and leaves the best end point in its plan's place. The other plans
   /// may or may not have moved. All are feasible however it ends.
   virtual Descended run(std::span<Plan> plans, DescentLimits limits, const Deadline& deadline) = 0;
+
+  /// Takes the summary of the root's children, may move the root's shares, and says whether to go
+  /// on.
+  using RootStep = std::function<bool(std::span<const double> children)>;
+  /// For a root that has further children in other processes: sweeps only the later stages. No step
+  /// follows a sweep that the deadline cut short.
+  virtual void run_below_root(Plan& plan, double tolerance, const Deadline& deadline,
+                              const RootStep& step) = 0;
 };
 
 /// The map from a path's decisions to its lifted coordinates. Both parts are rank x order.
@@ -99,6 +101,17 @@ class DnnBatch {
   virtual std::unique_ptr<DnnIterate> fetch(Index member) = 0;
 };
 
+/// A batch in one process. If the root has further children in others, they exchange what these
+/// functions give and take: a row for each member, of which those of retired members mean nothing.
+class LocalDnnBatch : public DnnBatch {
+ public:
+  /// `certify`, with kernels::dnn_add_up's totals in place of the reports.
+  virtual bool certify_totals(std::span<double> totals) = 0;
+  /// What the leaves last proposed for the root's block.
+  virtual bool read_proposals(std::span<double> proposals) = 0;
+  virtual bool replace_roots(std::span<const double> blocks) = 0;
+};
+
 /// It must outlive what it makes, and so must their trees. For one thread at a time.
 class Backend {
  public:
@@ -118,7 +131,8 @@ class Backend {
   [[nodiscard]] virtual Index dnn_batch_size(const kernels::DnnShape& shape,
                                              TreeView tree) const = 0;
   /// Null if the deadline passes first.
-  virtual std::unique_ptr<DnnBatch> load(const DnnProblems& problems, const Deadline& deadline) = 0;
+  virtual std::unique_ptr<LocalDnnBatch> load(const DnnProblems& problems,
+                                              const Deadline& deadline) = 0;
 
   /// How many conic programs it takes to keep the device busy. Independent of the number of
   /// threads.

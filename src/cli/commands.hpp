@@ -7,6 +7,8 @@
 #include <quadbound/options.hpp>
 #include <quadbound/pooling.hpp>
 
+#include "cli/world.hpp"
+#include "front/request.hpp"
 #include "io/returns.hpp"
 #include "mean_risk/generate.hpp"
 #include "qcqp/deleveraging/generate.hpp"
@@ -16,12 +18,10 @@
 
 namespace quadbound::cli {
 
-struct SolveRequest {
-  bool branches = true;  ///< false for `bound`
+struct SolveRequest : front::Request {
   std::string problem;
-  Options options;
-  std::string formulation;
-  bool largest_shock = false;
+  std::string start_file;
+  bool uses_mpi = true;
   std::string output;
   bool json = false;
   bool quiet = false;
@@ -46,7 +46,7 @@ struct ConvertRequest {
   std::string formulation;
 };
 
-void solve(const SolveRequest& request);
+void solve(SolveRequest request, World& world);
 /// False if the result disagrees with the problem.
 bool check(const std::string& problem_file, const std::string& result_file);
 void generate_stqp(const GenerateRequest& request);
@@ -57,12 +57,6 @@ void generate_mean_risk(const GenerateRequest& request);
 void generate_optimal_control(const GenerateRequest& request);
 void convert(const ConvertRequest& request);
 void devices();
-
-/// "p", "q", or anything else for the default.
-inline pooling::Formulation formulation_named(const std::string& name) {
-  using enum pooling::Formulation;
-  return name == "p" ? p : name == "q" ? q : pq;
-}
 
 /// Keeps an output from replacing the problem that it was made from.
 inline void require_other_file(const std::string& problem, const std::string& output,
@@ -82,6 +76,8 @@ auto blaming_flags(const Call& call, const std::string& file = "") {
     const std::string message = error.what();
     std::string field = message.substr(0, message.find(':'));
     if (field == "c" || field == "xi") throw InputError(file, message);
+    if (field.starts_with("solution") || field.starts_with("start.") || field.starts_with("start["))
+      throw InputError("--start", message);
     std::replace(field.begin(), field.end(), '_', '-');
     throw InputError("--" + field, message.substr(field.size() + 2));
   }

@@ -20,10 +20,10 @@ void convert(const ConvertRequest& request) {
   const io::AnyProblem problem = io::read_problem(request.problem, 0, warnings);
   for (const std::string& warning : warnings) fmt::print(stderr, "warning: {}\n", warning);
 
-  io::OutputFile file(request.output);
+  OutputFile file(request.output);
   if (const auto* network = std::get_if<pooling::Problem>(&problem)) {
-    io::write_lp(formulate(pooling::Network(*network), formulation_named(request.formulation)),
-                 file);
+    io::write_lp(
+        formulate(pooling::Network(*network), front::formulation_named(request.formulation)), file);
   } else if (!request.formulation.empty()) {
     throw InputError("--formulation", "is only for problems of the kind pooling");
   } else if (const auto* trades = std::get_if<deleveraging::Problem>(&problem)) {

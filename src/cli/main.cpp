@@ -51,6 +51,19 @@ void add_hierarchy(CLI::App& command, Hierarchy& hierarchy) {
       ->allow_extra_args(false);
 }
 
+void add_earlier_runs(CLI::App& command, SolveRequest& request) {
+  Options& options = request.options;
+  command.add_option("--start", request.start_file, "Begin with the solution of this result");
+  CLI::Option* const checkpoint = command.add_option_function<std::string>(
+      "--checkpoint", [&](const std::string& file) { options.checkpoint = file; },
+      "Save the search to this file, at intervals and at the end");
+  command.add_option("--checkpoint-interval", options.checkpoint_interval, "Seconds (default 60)")
+      ->needs(checkpoint);
+  command.add_option_function<std::string>(
+      "--resume", [&](const std::string& file) { options.resume = file; },
+      "Go on from this checkpoint");
+}
+
 void add_solve_options(CLI::App& command, SolveRequest& request) {
   Options& options = request.options;
   command
@@ -97,10 +110,13 @@ void add_solve_options(CLI::App& command, SolveRequest& request) {
   command.add_option("--engine", options.engine,
                      "For conic programs: auto (default), interior-point or admm");
   add_formulation(command, request.formulation);
-  if (request.branches) {
+  if (request.command == Command::solve) {
     command.add_flag("--largest-shock", request.largest_shock,
                      "deleveraging: maximise the shock that can be survived");
+    add_earlier_runs(command, request);
   }
+  command.add_flag_callback(
+      "--no-mpi", [&] { request.uses_mpi = false; }, "Solve alone, even under mpirun or srun");
   command.add_flag("--json", request.json, "Print the result as JSON");
   command.add_option("--output", request.output, "Write the result as JSON to this file");
   command.add_flag("--quiet", request.quiet, "Show no progress");
@@ -211,7 +227,7 @@ void require_subcommand(const CLI::App& app, const char* place, const char* kind
   require_known(place, kind, word, names);
 }
 
-int run(int count, char** arguments) {
+int run(int count, char** arguments, World& world) {
   CLI::App app("Nonconvex quadratic optimisation with proven bounds.", "quadbound");
   app.set_version_flag("--version", "quadbound " QUADBOUND_VERSION);
   app.require_subcommand(1);
@@ -220,13 +236,13 @@ int run(int count, char** arguments) {
   SolveRequest solving;
   add_solve_options(
       *app.add_subcommand("solve", "Find the best point and prove a bound")->callback([&] {
-        solve(solving);
+        solve(solving, world);
       }),
       solving);
-  SolveRequest bounding{.branches = false};
+  SolveRequest bounding{{Command::bound}};
   add_solve_options(
       *app.add_subcommand("bound", "Compute one bound, with no branching")->callback([&] {
-        solve(bounding);
+        solve(bounding, world);
       }),
       bounding);
 
@@ -263,18 +279,19 @@ int run(int count, char** arguments) {
   return status;
 }
 
-int report(const char* message, ExitStatus status) {
-  static_cast<void>(std::fprintf(stderr, "quadbound: %s\n", message));
-  return status;
-}
-
 }  // namespace
 }  // namespace quadbound::cli
 
 int main(int count, char** arguments) {
   using namespace quadbound::cli;
+  World
+      world;  // outlives the message, since a launcher kills all ranks when one ends with an error
+  const auto report = [&](const char* message, ExitStatus status) {
+    if (world.speaks()) static_cast<void>(std::fprintf(stderr, "quadbound: %s\n", message));
+    return status;
+  };
   try {
-    return run(count, arguments);
+    return run(count, arguments, world);
   } catch (const quadbound::InputError& error) {
     return report(error.what(), bad_input);
   } catch (const quadbound::ResourceError& error) {

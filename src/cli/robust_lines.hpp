@@ -2,7 +2,7 @@
 
 // The robust family's results, for a person.
 
-#include "cli/answer.hpp"
+#include "cli/lines.hpp"
 
 namespace quadbound::cli {
 

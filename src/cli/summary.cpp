@@ -167,8 +167,8 @@ std::string describe(const io::AnyProblem& problem) {
   return std::visit([](const auto& known) { return describe_size(known); }, problem);
 }
 
-std::string summarise(const Answer& answer) {
-  const Summary& result = answer.summary;
+std::string summarise(const front::Problem& problem, const front::Answer& answer) {
+  const Summary& result = answer.summary();
   std::string text;
   const auto add = [&](std::string_view label, std::string_view value) {
     text += fmt::format("{:<11} {}\n", label, value);
@@ -178,13 +178,16 @@ std::string summarise(const Answer& answer) {
   add("bound", show_value(result.bound));
   add("gap", show_gap(result.gap));
   if (answer.has_solution()) {
-    for (const auto& [label, line] : answer.lines) add(label, line);
+    for (const auto& [label, line] : solution_lines(problem, answer)) add(label, line);
   }
-  for (const std::string& finding : answer.findings) add("finding", finding);
+  if (const auto* const rules = std::get_if<adjustable::Result>(&answer.result)) {
+    for (const std::string& finding : rules->diagnosis.findings) add("finding", finding);
+  }
   for (const auto& [name, figures] : result.details)
     add(name, fmt::format("{:.10g}", fmt::join(figures, " ")));
-  add("work", fmt::format("{} nodes in {:.3f} s (method {}, {})", result.nodes, result.seconds,
-                          result.method, result.device));
+  add("work", fmt::format("{} nodes in {:.3f} s (method {}, {}{})", result.nodes, result.seconds,
+                          result.method, result.device,
+                          result.ranks > 1 ? fmt::format(", {} ranks", result.ranks) : ""));
   for (const std::string& warning : result.warnings) add("warning", warning);
   return text;
 }

@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "cli/answer.hpp"
+#include "cli/lines.hpp"
 
 namespace quadbound::cli {
 
@@ -27,6 +27,6 @@ std::string show_edges(const mean_risk::Graph& graph, const mean_risk::Result& r
 /// One line on a valid problem's size.
 std::string describe(const io::AnyProblem& problem);
 
-std::string summarise(const Answer& answer);
+std::string summarise(const front::Problem& problem, const front::Answer& answer);
 
 }  // namespace quadbound::cli

@@ -84,6 +84,23 @@ Array Array::sparse(Shape shape, std::span<const std::int64_t> indices,
   return array;
 }
 
+Array Array::sparse_view(Shape shape, std::vector<std::int64_t> offsets,
+                         std::span<const double> values) {
+  const bool are_inside =
+      offsets.empty() || (offsets.front() >= 0 && offsets.back() < entry_count(shape));
+  if (offsets.size() != values.size() || !are_inside ||
+      std::ranges::adjacent_find(offsets, std::greater_equal()) != offsets.end()) {
+    throw InputError("offsets", "must be one for each value, rising, and inside the shape " +
+                                    describe_shape(shape));
+  }
+  Array array = sparse(std::move(shape), {}, {});
+  auto owned = std::make_shared<const std::vector<std::int64_t>>(std::move(offsets));
+  array.values_ = values;
+  array.offsets_ = *owned;
+  array.storage_ = std::move(owned);
+  return array;
+}
+
 std::vector<double> Array::to_dense() const {
   std::vector<double> dense(empty() ? 0 : entry_count(shape_));
   for (std::size_t k = 0; k < values_.size(); ++k) dense[offset(k)] = values_[k];

@@ -31,7 +31,13 @@ class Deadline {
   /// Why work was abandoned, if any was.
   [[nodiscard]] std::optional<Status> reason() const {
     if (!noticed_) return std::nullopt;
-    return stop_.stop_requested() ? Status::interrupted : Status::time_limit;
+    return is_interrupted_ || stop_.stop_requested() ? Status::interrupted : Status::time_limit;
+  }
+
+  /// Makes it pass now, for a reason that was found elsewhere.
+  void impose(Status reason) {
+    if (reason == Status::interrupted) is_interrupted_ = true;
+    noticed_ = true;
   }
 
  private:
@@ -39,6 +45,7 @@ class Deadline {
   std::optional<double> time_limit_;
   std::stop_token stop_;
   mutable std::atomic<bool> noticed_ = false;
+  std::atomic<bool> is_interrupted_ = false;
 };
 
 }  // namespace quadbound

@@ -51,6 +51,7 @@ void validate(const Options& options) {
   require_at_least("starts", options.starts, 1);
   require_at_least<int>("group_size", options.group_size, 2);
   require_at_least("levels", options.levels, 1);
+  require_at_least<double>("checkpoint_interval", options.checkpoint_interval, 0);
   validate_hierarchy(options);
   require_known("engine", "engine", options.engine, {"auto", "interior-point", "admm"});
   if (!requested_gpu(options)) {

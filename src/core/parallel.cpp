@@ -4,10 +4,15 @@
 #include <exception>
 
 #include <omp.h>
+#include <unistd.h>
 
 namespace quadbound {
 
-int resolve_threads(int requested) {
+int resolve_threads(int requested, int ranks_on_host) {
+  if (requested <= 0 && ranks_on_host > 1) {
+    const auto cores = static_cast<int>(sysconf(_SC_NPROCESSORS_ONLN));
+    return std::clamp(cores / ranks_on_host, 1, omp_get_max_threads());
+  }
   // OpenMP ends the process when it cannot start a thread, so absurd requests are cut down.
   const int most = 4 * omp_get_num_procs();
   return std::min(requested > 0 ? requested : omp_get_max_threads(), most);

@@ -8,8 +8,8 @@
 
 namespace quadbound {
 
-/// The threads that `Options::threads` stands for.
-int resolve_threads(int requested);
+/// The threads that `Options::threads` stands for. By default, the ranks of a host share its cores.
+int resolve_threads(int requested, int ranks_on_host = 1);
 
 /// Runs `task(i)` for i < count and rethrows the first exception. Nested calls run serially.
 void parallel_for(int threads, Index count, const std::function<void(Index)>& task);

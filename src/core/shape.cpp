@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
 
+#include "core/entries.hpp"
 #include "core/parallel.hpp"
 
 namespace quadbound {
@@ -34,6 +35,25 @@ std::string describe_position(const Array::Shape& shape, std::int64_t offset) {
     offset /= *extent;
   }
   return position;
+}
+
+Array select_rows(const Array& array, std::span<const std::int64_t> rows) {
+  Array::Shape shape = array.shape();
+  const Index stride = entry_count(shape) / std::max<Index>(shape[0], 1);
+  shape[0] = std::ssize(rows);
+  std::vector<Index> indices;
+  std::vector<double> values;
+  for (Index k = 0; k < shape[0]; ++k) {
+    for_each_in_block(array, rows[k], 1, stride, [&](Index, Index offset, double value) {
+      values.push_back(value);
+      if (!array.is_sparse()) return;
+      indices.push_back(k);
+      if (shape.size() == 2) indices.push_back(offset);
+      if (shape.size() == 3) indices.insert(indices.end(), {offset / shape[2], offset % shape[2]});
+    });
+  }
+  return array.is_sparse() ? Array::sparse(shape, indices, values)
+                           : Array(shape, std::move(values));
 }
 
 void require_shape(const std::string& place, const Array& array, const Array::Shape& shape,

@@ -16,6 +16,9 @@ std::string describe_shape(const Array::Shape& shape);
 /// "[2][0]", for an offset into the dense array.
 std::string describe_position(const Array::Shape& shape, std::int64_t offset);
 
+/// A copy of the parts that have these first indices, which must rise.
+Array select_rows(const Array& array, std::span<const std::int64_t> rows);
+
 /// Keeps products and sums far from overflow.
 inline constexpr double largest_allowed = 1e100;
 

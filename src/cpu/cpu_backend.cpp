@@ -57,7 +57,8 @@ Index CpuBackend::dnn_batch_size(const kernels::DnnShape& shape, TreeView tree) 
   return std::clamp<Index>(divide_up(items, tree.back().count), 1, 16);
 }
 
-std::unique_ptr<DnnBatch> CpuBackend::load(const DnnProblems& problems, const Deadline& deadline) {
+std::unique_ptr<LocalDnnBatch> CpuBackend::load(const DnnProblems& problems,
+                                                const Deadline& deadline) {
   const Index items = std::ssize(problems.penalties) * problems.tree.back().count;
   const DnnKernels& kernels = dnn_kernels(problems.shape.order, items);
   return load_dnn_batch(problems, kernels, threads_, deadline);

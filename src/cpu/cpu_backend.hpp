@@ -25,7 +25,8 @@ class CpuBackend : public Backend {
   [[nodiscard]] double dnn_bytes(const kernels::DnnShape& shape, TreeView tree,
                                  Index members) const override;
   [[nodiscard]] Index dnn_batch_size(const kernels::DnnShape& shape, TreeView tree) const override;
-  std::unique_ptr<DnnBatch> load(const DnnProblems& problems, const Deadline& deadline) override;
+  std::unique_ptr<LocalDnnBatch> load(const DnnProblems& problems,
+                                      const Deadline& deadline) override;
 
   [[nodiscard]] Index conic_batch_size() const override { return Index{2} * max_lanes; }
   std::unique_ptr<ConicBatch> load_conic(const ConicProblems& problems,

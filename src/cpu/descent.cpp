@@ -29,10 +29,10 @@ class Sweep {
         threads_(threads),
         paths_(tree.size()) {}
 
-  /// The summary of each plan's whole tree; nothing if the deadline passed.
-  std::vector<double> run(const Deadline& deadline) {
+  /// For each plan, the summary of the nodes of the stage `top`; nothing if the deadline passed.
+  std::vector<double> run(const Deadline& deadline, Index top = 0) {
     trace_paths();
-    for (auto stage = std::ssize(tree_) - 1; stage >= 0; --stage) {
+    for (auto stage = std::ssize(tree_) - 1; stage >= top; --stage) {
       if (!descend_stage(stage, deadline)) return {};
     }
     return std::move(summaries_);
@@ -202,6 +202,15 @@ class CpuDescent final : public Descent {
     }
     const auto best = std::ranges::min_element(values);
     return {best - values.begin(), *best};
+  }
+
+  void run_below_root(Plan& plan, double tolerance, const Deadline& deadline,
+                      const RootStep& step) override {
+    while (true) {
+      const std::vector<double> children =
+          Sweep(tree_, {&plan}, tolerance, kernels_, threads_).run(deadline, 1);
+      if (children.empty() || !step(children)) return;
+    }
   }
 
  private:

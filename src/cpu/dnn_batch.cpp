@@ -21,7 +21,7 @@ Index item_size(const kernels::DnnShape& shape) {
 
 /// Item i is leaf i % leaves of member i / leaves. A pack's state, cost and vectors are adjacent,
 /// so that an iteration streams through memory once. A group is the leaves of one parent.
-class CpuDnnBatch final : public DnnBatch {
+class CpuDnnBatch final : public LocalDnnBatch {
  public:
   CpuDnnBatch(DnnProblems problems, const DnnKernels& kernels, int threads,
               const Deadline& deadline)
@@ -38,7 +38,8 @@ class CpuDnnBatch final : public DnnBatch {
         chunk_(chunk_for(item_size(problems_.shape) * problems_.shape.order)),
         storage_(packs_ * kernels.lanes * item_size(problems_.shape)),
         sums_(divide_up(packs_, chunk_), std::ssize(problems_.penalties) * parents_,
-              shared_entries_ + tally_count) {
+              shared_entries_ + tally_count),
+        proposals_(problems_.penalties.size() * root_entries()) {
     for (const double penalty : problems_.penalties) {
       const std::vector<double> blocks(view(nullptr).size());
       members_.push_back({1 / penalty, 1 / penalty, blocks, blocks});
@@ -66,6 +67,18 @@ class CpuDnnBatch final : public DnnBatch {
   }
 
   bool certify(std::span<DnnReport> reports) override {
+    std::vector<double> totals(members_.size() * totals_size());
+    if (!certify_totals(totals)) return false;
+    for (Index m = 0; m < std::ssize(members_); ++m) {
+      if (members_[m].retired) continue;
+      reports[m] =
+          kernels::dnn_report(kernels::SerialTeam{}, problems_.shape, &totals[m * totals_size()],
+                              leaves_.count, problems_.cost_size);
+    }
+    return true;
+  }
+
+  bool certify_totals(std::span<double> totals) override {
     if (!launch(kernels_.certify)) return false;
     const Index width = shared_entries_ + tally_count;
     std::vector<double> rows(parents_ * width);
@@ -75,10 +88,23 @@ class CpuDnnBatch final : public DnnBatch {
       if (member.retired) return;
       std::copy_n(sum, width, &rows[group % parents_ * width]);
       if (group % parents_ < parents_ - 1) return;
-      reports[group / parents_] =
-          kernels::dnn_report(kernels::SerialTeam{}, view(scratch.data()), rows.data(),
-                              member.blocks.data(), member.last_blocks.data(), problems_.cost_size);
+      kernels::dnn_add_up(kernels::SerialTeam{}, view(scratch.data()), rows.data(),
+                          member.blocks.data(), member.last_blocks.data(),
+                          &totals[group / parents_ * totals_size()]);
     });
+    return true;
+  }
+
+  bool read_proposals(std::span<double> proposals) override {
+    std::ranges::copy(proposals_, proposals.begin());
+    return true;
+  }
+
+  bool replace_roots(std::span<const double> blocks) override {
+    for (Index m = 0; m < std::ssize(members_); ++m) {
+      kernels::replace_root(kernels::SerialTeam{}, view(members_[m].blocks.data()),
+                            &blocks[m * root_entries()]);
+    }
     return true;
   }
 
@@ -121,6 +147,9 @@ class CpuDnnBatch final : public DnnBatch {
   [[nodiscard]] kernels::SharedBlocks view(double* blocks) const {
     return {problems_.shape, problems_.tree.data(), blocks};
   }
+
+  [[nodiscard]] Index root_entries() const { return view(nullptr).entries(0); }
+  [[nodiscard]] Index totals_size() const { return kernels::dnn_totals_size(root_entries()); }
 
   [[nodiscard]] const double* shared_block(const Member& member, Index parent) const {
     return member.blocks.data() + member.blocks.size() - (parents_ - parent) * shared_entries_;
@@ -202,7 +231,9 @@ class CpuDnnBatch final : public DnnBatch {
       if (parent == 0) member.blocks.swap(member.last_blocks);
       const kernels::SharedBlocks shared = view(member.blocks.data());
       std::copy_n(sum, shared_entries_, shared.at(shared.deepest(), parent));
-      if (parent == parents_ - 1) kernels::dnn_agree(kernels::SerialTeam{}, shared);
+      if (parent == parents_ - 1)
+        kernels::dnn_agree(kernels::SerialTeam{}, shared,
+                           &proposals_[group / parents_ * root_entries()]);
     });
   }
 
@@ -219,6 +250,7 @@ class CpuDnnBatch final : public DnnBatch {
   Index chunk_;  // packs
   Buffer storage_;
   GroupSums sums_;
+  std::vector<double> proposals_;
   std::vector<Member> members_;
 };
 
@@ -226,14 +258,14 @@ class CpuDnnBatch final : public DnnBatch {
 
 double dnn_batch_bytes(const kernels::DnnShape& shape, TreeView tree, Index members, int lanes) {
   const Index items = divide_up(members * tree.back().count, lanes) * lanes;
-  const Index blocks = kernels::SharedBlocks{shape, tree.data(), nullptr}.size();
+  const kernels::SharedBlocks layout{shape, tree.data(), nullptr};
+  const Index shared = (3 * members + 1) * layout.size() + 2 * members * layout.entries(0);
   const Index scratch = lanes * dnn_scratch_size(shape);
-  return 1.02 * sizeof(double) *
-         static_cast<double>(items * item_size(shape) + (3 * members + 1) * blocks + scratch);
+  return 1.02 * sizeof(double) * static_cast<double>(items * item_size(shape) + shared + scratch);
 }
 
-std::unique_ptr<DnnBatch> load_dnn_batch(DnnProblems problems, const DnnKernels& kernels,
-                                         int threads, const Deadline& deadline) {
+std::unique_ptr<LocalDnnBatch> load_dnn_batch(DnnProblems problems, const DnnKernels& kernels,
+                                              int threads, const Deadline& deadline) {
   auto batch = std::make_unique<CpuDnnBatch>(std::move(problems), kernels, threads, deadline);
   if (!batch->load()) return nullptr;
   return batch;

@@ -37,7 +37,8 @@ class AutomaticBackend final : public Backend {
   [[nodiscard]] Index dnn_batch_size(const kernels::DnnShape& shape, TreeView tree) const override {
     return preferred().dnn_batch_size(shape, tree);
   }
-  std::unique_ptr<DnnBatch> load(const DnnProblems& problems, const Deadline& deadline) override;
+  std::unique_ptr<LocalDnnBatch> load(const DnnProblems& problems,
+                                      const Deadline& deadline) override;
 
   [[nodiscard]] Index conic_batch_size() const override { return preferred().conic_batch_size(); }
   std::unique_ptr<ConicBatch> load_conic(const ConicProblems& problems,
@@ -136,21 +137,33 @@ class AutomaticDescent final : public Descent {
 
   Descended run(std::span<Plan> plans, DescentLimits limits, const Deadline& deadline) override {
     const double sweeps = std::min(usual_sweeps, static_cast<double>(limits.sweeps));
-    Backend* const gpu = owner_.gpu_for(sweep_work_ * sweeps * static_cast<double>(plans.size()));
-    if (gpu != nullptr && fits_) {
-      Descended best;
-      fits_ = owner_.attempt([&] {
-        if (!on_gpu_) on_gpu_ = gpu->descent_on(tree_);
-        best = on_gpu_->run(plans, limits, deadline);
-        owner_.note_use_of_gpu();
-      });
-      if (fits_) return best;
-      on_gpu_.reset();
-    }
-    return on_cpu_->run(plans, limits, deadline);
+    Descended best;
+    place(sweeps * static_cast<double>(plans.size()),
+          [&](Descent& descent) { best = descent.run(plans, limits, deadline); });
+    return best;
+  }
+
+  void run_below_root(Plan& plan, double tolerance, const Deadline& deadline,
+                      const RootStep& step) override {
+    place(usual_sweeps,
+          [&](Descent& descent) { descent.run_below_root(plan, tolerance, deadline, step); });
   }
 
  private:
+  void place(double sweeps, const std::function<void(Descent&)>& job) {
+    Backend* const gpu = owner_.gpu_for(sweep_work_ * sweeps);
+    if (gpu != nullptr && fits_) {
+      fits_ = owner_.attempt([&] {
+        if (!on_gpu_) on_gpu_ = gpu->descent_on(tree_);
+        job(*on_gpu_);
+        owner_.note_use_of_gpu();
+      });
+      if (fits_) return;
+      on_gpu_.reset();
+    }
+    job(*on_cpu_);
+  }
+
   AutomaticBackend& owner_;
   TreeView tree_;
   std::unique_ptr<Descent> on_cpu_;
@@ -191,9 +204,9 @@ class AutomaticScanner final : public RowScanner {
 
 /// A batch on the GPU that starts again on the CPU after a fault. Bounds that it has reported stay
 /// valid, and so the caller need not know.
-class RecoveringBatch final : public DnnBatch {
+class RecoveringBatch final : public LocalDnnBatch {
  public:
-  RecoveringBatch(AutomaticBackend& owner, std::unique_ptr<DnnBatch> on_gpu,
+  RecoveringBatch(AutomaticBackend& owner, std::unique_ptr<LocalDnnBatch> on_gpu,
                   const DnnProblems& problems, const Deadline& deadline)
       : owner_(owner),
         problems_(problems),
@@ -215,13 +228,22 @@ class RecoveringBatch final : public DnnBatch {
   std::unique_ptr<DnnIterate> fetch(Index member) override {
     return recovering([&] { return batch_->fetch(member); });
   }
+  bool certify_totals(std::span<double> totals) override {
+    return recovering([&] { return batch_->certify_totals(totals); });
+  }
+  bool read_proposals(std::span<double> proposals) override {
+    return recovering([&] { return batch_->read_proposals(proposals); });
+  }
+  bool replace_roots(std::span<const double> blocks) override {
+    return recovering([&] { return batch_->replace_roots(blocks); });
+  }
 
  private:
   template <class Call>
   std::invoke_result_t<Call> recovering(const Call& call) {
     if (std::invoke_result_t<Call> result{}; owner_.attempt([&] { result = call(); }))
       return result;
-    std::unique_ptr<DnnBatch> on_cpu = owner_.cpu().load(problems_, deadline_);
+    std::unique_ptr<LocalDnnBatch> on_cpu = owner_.cpu().load(problems_, deadline_);
     std::vector<DnnReport> unused(is_retired_.size());
     if (!on_cpu || !on_cpu->certify(unused)) return {};
     for (Index member = 0; member < std::ssize(is_retired_); ++member) {
@@ -234,7 +256,7 @@ class RecoveringBatch final : public DnnBatch {
   AutomaticBackend& owner_;
   DnnProblems problems_;
   const Deadline& deadline_;
-  std::unique_ptr<DnnBatch> batch_;
+  std::unique_ptr<LocalDnnBatch> batch_;
   std::vector<bool> is_retired_;
 };
 
@@ -283,9 +305,9 @@ std::unique_ptr<RowScanner> AutomaticBackend::scanner_of(const RowSystem& system
   return std::make_unique<AutomaticScanner>(*this, system);
 }
 
-std::unique_ptr<DnnBatch> AutomaticBackend::load(const DnnProblems& problems,
-                                                 const Deadline& deadline) {
-  std::unique_ptr<DnnBatch> batch;
+std::unique_ptr<LocalDnnBatch> AutomaticBackend::load(const DnnProblems& problems,
+                                                      const Deadline& deadline) {
+  std::unique_ptr<LocalDnnBatch> batch;
   if (!load_on_gpu(std::ssize(problems.penalties),
                    dnn_iteration_work(problems.shape.order, problems.tree.back().count),
                    [&](Backend& gpu) { batch = gpu.load(problems, deadline); })) {

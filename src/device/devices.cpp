@@ -14,11 +14,13 @@ namespace quadbound {
 namespace {
 
 /// Throws ResourceError if there is no such GPU, and DeviceFault if it does not work.
-std::unique_ptr<Backend> open_gpu(const Options& options, const GpuSource& source) {
+std::unique_ptr<Backend> open_gpu(const Options& options, const GpuSource& source,
+                                  int rank_on_host) {
   const GpuModule& module = source();
-  const int device = requested_gpu(options).value_or(0);
-  if (const auto count = std::ssize(module.list()); device >= count) {
-    throw ResourceError(fmt::format("there are {} GPU(s), numbered from 0", count));
+  const auto gpus = static_cast<int>(module.list().size());
+  const int device = requested_gpu(options).value_or(rank_on_host % std::max(gpus, 1));
+  if (device >= gpus) {
+    throw ResourceError(fmt::format("there are {} GPU(s), numbered from 0", gpus));
   }
   const auto host_loop = [threads = resolve_threads(options.threads)](
                              Index count, Index operations,
@@ -44,23 +46,25 @@ std::unique_ptr<Backend> open_cpu(const Options& options) {
 }
 
 std::unique_ptr<Backend> open_backend(const Options& options, const GpuSource& source,
-                                      std::vector<std::string>& warnings) {
+                                      std::vector<std::string>& warnings, int rank_on_host) {
   std::unique_ptr<Backend> cpu = open_cpu(options);
   if (options.device == "cpu") return cpu;
   if (options.device == "auto") {
     return make_automatic_backend(
-        std::move(cpu), [&options, source] { return open_gpu(options, source); }, warnings);
+        std::move(cpu),
+        [&options, source, rank_on_host] { return open_gpu(options, source, rank_on_host); },
+        warnings);
   }
   try {
-    return open_gpu(options, source);
+    return open_gpu(options, source, rank_on_host);
   } catch (const Error& error) {
     throw ResourceError(fmt::format("device {}: {}", options.device, error.what()));
   }
 }
 
-BackendFactory backend_as_in(const Options& options) {
-  return [&options](std::vector<std::string>& warnings) {
-    return open_backend(options, installed_gpu_module, warnings);
+BackendFactory backend_as_in(const Options& options, int rank_on_host) {
+  return [&options, rank_on_host](std::vector<std::string>& warnings) {
+    return open_backend(options, installed_gpu_module, warnings, rank_on_host);
   };
 }
 

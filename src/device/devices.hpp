@@ -12,15 +12,16 @@
 namespace quadbound {
 
 /// The back end that valid options ask for. Throws ResourceError if it is not there. Under "auto",
-/// whatever goes wrong with a GPU is added to `warnings`, which must outlive the back end.
+/// whatever goes wrong with a GPU is added to `warnings`, which must outlive the back end. The
+/// ranks of a host take its GPUs in turn, unless the options name one.
 std::unique_ptr<Backend> open_backend(const Options& options, const GpuSource& source,
-                                      std::vector<std::string>& warnings);
+                                      std::vector<std::string>& warnings, int rank_on_host = 0);
 
 /// Makes a solve's back end, which may add to the solve's warnings as long as it lives.
 using BackendFactory = std::function<std::unique_ptr<Backend>(std::vector<std::string>& warnings)>;
 
 /// `open_backend` with the installed module. The options must outlive it.
-BackendFactory backend_as_in(const Options& options);
+BackendFactory backend_as_in(const Options& options, int rank_on_host = 0);
 
 std::unique_ptr<Backend> open_cpu(const Options& options);
 

@@ -85,6 +85,7 @@ Array read_array_file(const Path& path, Gaps gaps) {
 }
 
 Array read_array(const Json& value, Gaps gaps) {
+  if (const Array* const array = value.array()) return *array;
   if (!value.is_object()) return read_nested(value);
   value.allow_keys({"shape", "entries", "file"});
   const std::optional<Json> file = value.find("file");
@@ -120,6 +121,18 @@ Array read_stack(const Json& value, Index rows) {
   return reshaped(array, {table[0] / rows, rows, table[1]});
 }
 
+Array read_rows(const Json& value, const std::function<Array()>& read_whole,
+                const RowChoice& choose) {
+  const std::optional<Json> file = value.is_object() ? value.find("file") : std::nullopt;
+  if (!file || format_of(file->text()) != ".npy" || value.find("shape") || value.find("entries")) {
+    const Array whole = read_whole();
+    return select_rows(whole, reading(value.place(), [&] { return choose(whole.shape()[0]); }));
+  }
+  value.allow_keys({"file"});
+  const Path path = value.folder() / file->text();
+  return reading(value.place() + ": " + path.string(), [&] { return read_npy(path, choose); });
+}
+
 std::vector<double> read_numbers(const Json& value) {
   const Array array = read_vector(value);
   if (array.shape().size() != 1 || array.shape()[0] == 0 || array.shape()[0] > longest_vector) {
@@ -142,7 +155,8 @@ std::vector<Index> read_indices(const Json& value) {
 }
 
 std::vector<double> read_limits(const std::optional<Json>& value, double none) {
-  if (value && value->is_object()) return read_numbers(*value);
+  if (value && (value->is_object() || (value->array() != nullptr && value->size() > 0)))
+    return read_numbers(*value);
   if (value && !value->is_list()) return {value->number()};
   return read_list(value, [&](const Json& item) { return item.is_null() ? none : item.number(); });
 }

@@ -8,6 +8,7 @@
 
 #include "io/csv.hpp"
 #include "io/json.hpp"
+#include "io/npy.hpp"
 
 namespace quadbound::io {
 
@@ -28,6 +29,10 @@ Array read_vector(const Json& value);
 /// In such a file, the matrices of a stack stand one below the other, with `rows` rows each.
 /// 0 stands for square matrices.
 Array read_stack(const Json& value, Index rows);
+
+/// Some rows of what `read_whole` gives. Of a .npy file, only they are read.
+Array read_rows(const Json& value, const std::function<Array()>& read_whole,
+                const RowChoice& choose);
 
 std::vector<double> read_numbers(const Json& value);
 std::vector<Index> read_indices(const Json& value);

@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
+#include "core/output_file.hpp"
 #include "io/array_reader.hpp"
 #include "io/array_writer.hpp"
-#include "io/output_file.hpp"
 #include "qcqp/deleveraging/formulation.hpp"
 
 namespace quadbound::io {

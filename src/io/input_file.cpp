@@ -91,6 +91,11 @@ Index InputFile::read(std::span<char> buffer) {
   return count;
 }
 
+void InputFile::skip(Index bytes) {
+  if (bytes > 0 && gzseek(file_.get(), bytes, SEEK_CUR) < 0)
+    throw InputError("cannot read", "cannot seek in it");
+}
+
 std::string format_of(const Path& path) {
   const std::string extension = lower_case(path.extension().string());
   return extension == ".gz" ? lower_case(path.stem().extension().string()) : extension;

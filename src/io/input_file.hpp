@@ -26,6 +26,8 @@ class InputFile {
 
   /// Fills the buffer unless the file ends first. Returns the bytes read.
   Index read(std::span<char> buffer);
+  /// If that passes the end, the next `read` gives nothing.
+  void skip(Index bytes);
   /// Known for a regular file that is not gzipped.
   [[nodiscard]] std::optional<Index> size() const { return size_; }
 

@@ -6,9 +6,9 @@
 #include <utility>
 
 #include <fmt/format.h>
-#include <nlohmann/json.hpp>
 
 #include "core/names.hpp"
+#include "io/json_document.hpp"
 #include "io/text.hpp"
 
 namespace quadbound::io {
@@ -35,7 +35,9 @@ constexpr int deepest_nesting = 64;
                    cause);
 }
 
-nlohmann::json parse(const std::string& text) {
+}  // namespace
+
+nlohmann::json parse_json(const std::string& text) {
   using Event = nlohmann::json::parse_event_t;
   std::vector<std::set<std::string>> keys;  // of each open object
   std::string last_key = "top level";
@@ -61,19 +63,13 @@ nlohmann::json parse(const std::string& text) {
   }
 }
 
-}  // namespace
-
-struct Json::Document {
-  nlohmann::json root;
-  Path folder;
-};
-
-Json::Json(std::shared_ptr<const Document> document, const nlohmann::json& value, std::string place)
+Json::Json(std::shared_ptr<const JsonDocument> document, const nlohmann::json& value,
+           std::string place)
     : document_(std::move(document)), value_(&value), place_(std::move(place)) {}
 
 Json Json::read(const Path& file) {
-  auto document = std::make_shared<Document>();
-  document->root = parse(read_text(file));
+  auto document = std::make_shared<JsonDocument>();
+  document->root = parse_json(read_text(file));
   document->folder = file.parent_path();
   return {document, document->root, ""};
 }
@@ -88,8 +84,9 @@ void Json::fail(const std::string& cause) const {
 
 void Json::require(bool holds, const char* kind) const {
   if (holds) return;
-  std::string found = value_->is_array() ? "a list" : "an object";
-  if (value_->is_primitive()) found = value_->is_string() ? excerpt(text()) : value_->dump();
+  std::string found = is_list() ? "a list" : "an object";
+  if (!is_list() && !is_object()) found = value_->is_string() ? excerpt(text()) : value_->dump();
+  if (is_number() && !std::isfinite(number())) found = fmt::format("{}", number());
   fail(fmt::format("is {}, but must be {}", found, kind));
 }
 
@@ -98,7 +95,12 @@ bool Json::is_object() const {
 }
 
 bool Json::is_list() const {
-  return value_->is_array();
+  return value_->is_array() || value_->is_binary();
+}
+
+const Array* Json::array() const {
+  if (!value_->is_binary()) return nullptr;
+  return &document_->arrays.at({value_->get_binary().begin(), value_->get_binary().end()});
 }
 
 bool Json::is_number() const {
@@ -131,16 +133,27 @@ std::string Json::place_of(const std::string& key) const {
 }
 
 void Json::allow_keys(const std::vector<std::string_view>& keys) const {
+  for (const std::string& key : this->keys())
+    require_known(place_.empty() ? "top level" : place_, "key", key, keys);
+}
+
+std::vector<std::string> Json::keys() const {
   require(is_object(), "an object");
-  for (const auto& entry : value_->items()) {
-    require_known(place_.empty() ? "top level" : place_, "key", entry.key(), keys);
-  }
+  std::vector<std::string> names;
+  for (const auto& entry : value_->items()) names.push_back(entry.key());
+  return names;
 }
 
 Json Json::at(const std::string& key) const {
   std::optional<Json> value = find(key);
   if (!value) throw InputError(place_of(key), "is missing");
   return *std::move(value);
+}
+
+Json Json::member(const std::string& key) const {
+  require(is_object(), "an object");
+  if (!has(key)) throw InputError(place_of(key), "is missing");
+  return {document_, value_->at(key), place_of(key)};
 }
 
 std::optional<Json> Json::find(const std::string& key) const {
@@ -157,16 +170,26 @@ double Json::number_or(const std::string& key, double otherwise) const {
 
 Index Json::size() const {
   require(is_list(), "a list");
-  return std::ssize(*value_);
+  return array() != nullptr ? array()->shape()[0] : std::ssize(*value_);
 }
 
 Json Json::item(Index i) const {
-  return {document_, value_->at(i), fmt::format("{}[{}]", place_, i)};
+  std::string place = fmt::format("{}[{}]", place_, i);
+  const Array* const whole = array();
+  if (whole == nullptr) return {document_, value_->at(i), std::move(place)};
+  if (whole->is_sparse()) fail("is sparse, but must be dense");
+  const Array::Shape shape(whole->shape().begin() + 1, whole->shape().end());
+  const std::size_t stride = whole->values().size() / size();
+  const std::span<const double> values = whole->values().subspan(i * stride, stride);
+  auto part = std::make_shared<JsonDocument>();
+  part->root = shape.empty() ? nlohmann::json(values[0])
+                             : part->attach("", {shape, {values.begin(), values.end()}});
+  return {part, part->root, std::move(place)};
 }
 
 void Json::append_numbers(std::vector<double>& numbers) const {
   for (Index i = 0; i < size(); ++i) {
-    const nlohmann::json& entry = (*value_)[i];
+    const nlohmann::json& entry = value_->is_array() ? (*value_)[i] : *value_;
     numbers.push_back(entry.is_number() ? entry.get<double>() : item(i).number());
   }
 }

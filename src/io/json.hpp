@@ -7,11 +7,14 @@
 #include <vector>
 
 #include <nlohmann/json_fwd.hpp>
+#include <quadbound/array.hpp>
 #include <quadbound/result.hpp>
 
 #include "io/input_file.hpp"
 
 namespace quadbound::io {
+
+struct JsonDocument;
 
 /// A value in a JSON file that knows its place, such as "stages[0].B". Asking for the wrong kind of
 /// value throws an InputError that names the place.
@@ -31,11 +34,16 @@ class Json {
   [[nodiscard]] bool is_text() const;
   [[nodiscard]] bool is_boolean() const;
   [[nodiscard]] bool is_null() const;
+  /// Null unless the value is an array in memory. Such a value also reads as nested lists.
+  [[nodiscard]] const Array* array() const;
 
   /// Rejects any other key, and suggests the nearest.
   void allow_keys(const std::vector<std::string_view>& keys) const;
+  [[nodiscard]] std::vector<std::string> keys() const;
   [[nodiscard]] Json at(const std::string& key) const;
   [[nodiscard]] bool has(const std::string& key) const;
+  /// As `at`, but it may be null.
+  [[nodiscard]] Json member(const std::string& key) const;
   /// Nothing if the key is absent or null.
   [[nodiscard]] std::optional<Json> find(const std::string& key) const;
 
@@ -53,13 +61,14 @@ class Json {
   [[nodiscard]] std::uint64_t unsigned_number() const;
 
  private:
-  struct Document;
+  friend class JsonBuilder;
 
-  Json(std::shared_ptr<const Document> document, const nlohmann::json& value, std::string place);
+  Json(std::shared_ptr<const JsonDocument> document, const nlohmann::json& value,
+       std::string place);
   void require(bool holds, const char* kind) const;
   [[nodiscard]] std::string place_of(const std::string& key) const;
 
-  std::shared_ptr<const Document> document_;
+  std::shared_ptr<const JsonDocument> document_;
   const nlohmann::json* value_;
   std::string place_;
 };

@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "io/output_file.hpp"
+#include "core/output_file.hpp"
 
 namespace quadbound::io {
 

@@ -3,7 +3,7 @@
 #include <quadbound/mean_risk.hpp>
 #include <quadbound/stqp.hpp>
 
-#include "io/output_file.hpp"
+#include "core/output_file.hpp"
 #include "qcqp/model.hpp"
 
 namespace quadbound::io {

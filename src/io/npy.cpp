@@ -97,27 +97,44 @@ Header read_header(InputFile& file) {
       after_key(text, "fortran_order").starts_with("True"), parse_shape(after_key(text, "shape"))};
 }
 
-std::vector<double> read_values(InputFile& file, const Header& header) {
-  const Index count = entry_count(header.shape);
+/// Consecutive numbers of a file.
+struct Run {
+  Index first;
+  Index count;
+};
+
+/// The runs must rise.
+std::vector<double> read_values(InputFile& file, const Header& header,
+                                const std::vector<Run>& runs) {
+  const Index total = entry_count(header.shape);
   const auto fail = [&](std::string_view how) {
     throw InputError("data", fmt::format("the header promises {} numbers, but the file holds {}",
                                          describe_shape(header.shape), how));
   };
-  if (file.size() && count > *file.size() / header.width) fail("fewer");
-  if (sizeof(double) * static_cast<double>(count) > physical_memory()) {
+  if (total > file.size().value_or(Index{1} << 62) / header.width) fail("fewer");
+  Index wanted = 0;
+  for (const Run& run : runs) wanted += run.count;
+  if (sizeof(double) * static_cast<double>(wanted) > physical_memory()) {
     throw InputError("data", describe_shape(header.shape) + " numbers do not fit in memory");
   }
-  std::vector<double> values = reserved(file.size() ? count : 0);
+  std::vector<double> values = reserved(file.size() ? wanted : 0);
   std::string block;
-  while (std::ssize(values) < count) {
-    block.resize(header.width * std::min<Index>(count - std::ssize(values), 1 << 15));
-    if (file.read(block) < std::ssize(block)) fail("fewer");
-    for (auto at = block.begin(); header.is_swapped && at != block.end(); at += header.width) {
-      std::reverse(at, at + header.width);
+  Index next = 0;
+  for (const auto& [first, count] : runs) {
+    file.skip((first - next) * header.width);
+    for (next = first; next < first + count; next += std::ssize(block) / header.width) {
+      block.resize(header.width * std::min<Index>(first + count - next, 1 << 15));
+      if (file.read(block) < std::ssize(block)) fail("fewer");
+      for (auto at = block.begin(); header.is_swapped && at != block.end(); at += header.width) {
+        std::reverse(at, at + header.width);
+      }
+      header.decoder(block, values);
     }
-    header.decoder(block, values);
   }
-  if (std::array<char, 1> extra{}; file.read(extra) > 0) fail("more");
+  std::array<char, 1> byte{};
+  file.skip((total - next) * header.width - 1);
+  if (next < total && file.read(byte) == 0) fail("fewer");
+  if (file.read(byte) > 0) fail("more");
   return values;
 }
 
@@ -132,14 +149,38 @@ std::vector<double> with_last_axis_fastest(Array::Shape shape, const std::vector
   return result;
 }
 
+Array read_all(InputFile& file, const Header& header) {
+  std::vector<double> values = read_values(file, header, {{0, entry_count(header.shape)}});
+  if (header.is_fortran) values = with_last_axis_fastest(header.shape, values);
+  return {header.shape, std::move(values)};
+}
+
 }  // namespace
 
 Array read_npy(const Path& path) {
   InputFile file(path);
+  return read_all(file, read_header(file));
+}
+
+Array read_npy(const Path& path, const RowChoice& choose) {
+  InputFile file(path);
   const Header header = read_header(file);
-  std::vector<double> values = read_values(file, header);
-  if (header.is_fortran) values = with_last_axis_fastest(header.shape, values);
-  return {header.shape, std::move(values)};
+  const Index total = entry_count(header.shape);
+  if (header.is_fortran || total == 0 || total > file.size().value_or(total)) {
+    const Array whole = read_all(file, header);
+    return select_rows(whole, choose(header.shape[0]));
+  }
+  const Index stride = total / header.shape[0];
+  Array::Shape shape = header.shape;
+  std::vector<Run> runs;
+  shape[0] = 0;
+  for (const Index row : choose(header.shape[0])) {
+    if (runs.empty() || runs.back().first + runs.back().count < row * stride)
+      runs.push_back({row * stride, 0});
+    runs.back().count += stride;
+    ++shape[0];
+  }
+  return {shape, read_values(file, header, runs)};
 }
 
 void write_npy(const Array& array, OutputFile& file) {

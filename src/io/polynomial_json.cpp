@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "core/output_file.hpp"
 #include "io/array_writer.hpp"
-#include "io/output_file.hpp"
 #include "polynomial/model.hpp"
 
 namespace quadbound::io {

@@ -4,6 +4,7 @@
 
 #include "core/names.hpp"
 #include "core/parallel.hpp"
+#include "io/conic_json.hpp"
 #include "io/deleveraging_json.hpp"
 #include "io/dimacs.hpp"
 #include "io/lp_reader.hpp"
@@ -23,29 +24,6 @@
 namespace quadbound::io {
 namespace {
 
-AnyProblem read_any_json(const Json& root, int threads, std::vector<std::string>& warnings) {
-  const std::optional<Json> key = root.find("problem");
-  if (!key) throw InputError("problem", "is missing; it names the kind, such as \"stqp\"");
-  const std::string kind = key->text();
-  require_known("problem", "kind", kind, {kinds.begin(), kinds.end()});
-  check_version(root, 1);
-  if (kind == "qcqp") return read_qcqp(root);
-  if (kind == "deleveraging") return read_deleveraging(root);
-  if (kind == "pooling") return read_pooling(root);
-  if (kind == "wclo") return read_wclo(root);
-  if (kind == "systemic-risk") return read_systemic_risk(root);
-  if (kind == "tsaro") return read_tsaro(root);
-  if (kind == "location-transport") return read_location_transport(root);
-  if (kind == "mean-risk") return read_mean_risk(root, threads);
-  if (kind == "polynomial") return read_polynomial(root);
-  if (kind == "robust-qp") return read_robust_qp(root);
-  if (kind == "robust-least-squares") return read_robust_least_squares(root);
-  if (kind == "robust-portfolio") return read_robust_portfolio(root, warnings);
-  if (kind == "adjustable") return read_adjustable(root);
-  if (kind == "conic") key->fail("a conic program is read from a .dat-s file");
-  return read_stqp(root, threads, warnings);
-}
-
 qcqp::Problem checked(const qcqp::Model& model) {
   qcqp::Problem problem = qcqp::to_problem(model);
   qcqp::validate(problem);
@@ -64,6 +42,29 @@ Problem read_one_kind(const Path& file, std::vector<std::string>* warnings = nul
 
 }  // namespace
 
+AnyProblem read_json_problem(const Json& root, int threads, std::vector<std::string>& warnings) {
+  const std::optional<Json> key = root.find("problem");
+  if (!key) throw InputError("problem", "is missing; it names the kind, such as \"stqp\"");
+  const std::string kind = key->text();
+  require_known("problem", "kind", kind, {kinds.begin(), kinds.end()});
+  check_version(root, 1);
+  if (kind == "qcqp") return read_qcqp(root);
+  if (kind == "deleveraging") return read_deleveraging(root);
+  if (kind == "pooling") return read_pooling(root);
+  if (kind == "wclo") return read_wclo(root);
+  if (kind == "systemic-risk") return read_systemic_risk(root);
+  if (kind == "tsaro") return read_tsaro(root);
+  if (kind == "location-transport") return read_location_transport(root);
+  if (kind == "mean-risk") return read_mean_risk(root, threads);
+  if (kind == "polynomial") return read_polynomial(root);
+  if (kind == "robust-qp") return read_robust_qp(root);
+  if (kind == "robust-least-squares") return read_robust_least_squares(root);
+  if (kind == "robust-portfolio") return read_robust_portfolio(root, warnings);
+  if (kind == "adjustable") return read_adjustable(root);
+  if (kind == "conic") return read_conic(root);
+  return read_stqp(root, threads, warnings);
+}
+
 bool is_graph_file(const Path& file) {
   return format_of(file) == ".clq";
 }
@@ -72,7 +73,7 @@ AnyProblem read_problem(const Path& file, int threads, std::vector<std::string>&
   return reading(file.string(), [&]() -> AnyProblem {
     const std::string format = format_of(file);
     if (format == ".json")
-      return read_any_json(Json::read(file), resolve_threads(threads), warnings);
+      return read_json_problem(Json::read(file), resolve_threads(threads), warnings);
     if (format == ".clq") return stqp::Problem{Sense::max, read_dimacs_graph(file), {}, {}};
     if (format == ".tsp") return read_tsplib(read_text(file));
     if (format == ".dat-s") return read_sdpa(read_text(file));
@@ -85,9 +86,33 @@ AnyProblem read_problem(const Path& file, int threads, std::vector<std::string>&
   });
 }
 
+std::optional<stqp::sharded::Share> read_share(const Path& file, int threads,
+                                               std::vector<std::string>& warnings,
+                                               const Ranks& ranks) {
+  std::optional<stqp::sharded::Share> share;
+  const auto read = [&] {
+    if (format_of(file) != ".json") return;
+    const Json root = Json::read(file);
+    check_version(root, 1);
+    if (has_scenarios(root))
+      share =
+          read_stqp_share(root, resolve_threads(threads, ranks.size_on_host()), warnings, ranks);
+  };
+  ranks.together([&] { reading(file.string(), read); });
+  return share;
+}
+
 }  // namespace quadbound::io
 
 namespace quadbound {
+
+stqp::sharded::Share stqp::sharded::read(const std::filesystem::path& file,
+                                         const Communicator& ranks) {
+  std::vector<std::string> unheard;
+  std::optional<Share> share = io::read_share(file, 0, unheard, Ranks(&ranks));
+  if (!share) throw InputError(file.string(), "holds no scenario tree for the ranks to share");
+  return *std::move(share);
+}
 
 stqp::Problem stqp::read(const std::filesystem::path& file) {
   return io::read_one_kind<Problem>(file);

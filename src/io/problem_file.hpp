@@ -8,7 +8,8 @@
 
 #include <quadbound/quadbound.hpp>
 
-#include "io/input_file.hpp"
+#include "core/ranks.hpp"
+#include "io/json.hpp"
 
 namespace quadbound::io {
 
@@ -29,5 +30,13 @@ bool is_graph_file(const Path& file);
 
 /// A valid problem, by the file's extension. Errors name the file. `threads` is as in Options.
 AnyProblem read_problem(const Path& file, int threads, std::vector<std::string>& warnings);
+
+/// The same from the contents of a JSON file, with `threads` resolved.
+AnyProblem read_json_problem(const Json& root, int threads, std::vector<std::string>& warnings);
+
+/// For all ranks together. Nothing unless the file holds a tree with scenarios.
+std::optional<stqp::sharded::Share> read_share(const Path& file, int threads,
+                                               std::vector<std::string>& warnings,
+                                               const Ranks& ranks);
 
 }  // namespace quadbound::io

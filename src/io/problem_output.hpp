@@ -5,7 +5,7 @@
 
 #include <quadbound/array.hpp>
 
-#include "io/output_file.hpp"
+#include "core/output_file.hpp"
 
 namespace quadbound::io {
 

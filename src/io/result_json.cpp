@@ -32,15 +32,15 @@ std::string result_json(std::string_view kind, const Summary& result, std::strin
   return fmt::format(
       R"({{"version": 1, "problem": "{}", "status": "{}", "sense": "{}",
  "objective": {}, "bound": {}, "gap": {},
- "method": {}, "device": {}, "certified": {}, "nodes": {}, "seconds": {},
+ "method": {}, "device": {}, "ranks": {}, "certified": {}, "nodes": {}, "seconds": {},
  "warnings": [{}],
  "details": {{{}}},{}
  "solution": {}}}
 )",
       kind, to_string(result.status), to_string(result.sense), figure(result.objective),
       figure(result.bound), figure(result.gap), json_string(result.method),
-      json_string(result.device), result.certified, result.nodes, figure(result.seconds),
-      joined(result.warnings, json_string), joined(result.details, detail),
+      json_string(result.device), result.ranks, result.certified, result.nodes,
+      figure(result.seconds), joined(result.warnings, json_string), joined(result.details, detail),
       diagnosis.empty() ? "" : fmt::format("\n \"diagnosis\": {},", diagnosis), solution);
 }
 

@@ -1,5 +1,10 @@
 #include "io/stqp_reader.hpp"
 
+#include <numeric>
+
+#include <fmt/format.h>
+
+#include "core/shape.hpp"
 #include "io/array_reader.hpp"
 #include "io/returns.hpp"
 #include "stqp/generate.hpp"
@@ -8,7 +13,8 @@
 namespace quadbound::io {
 namespace {
 
-stqp::Problem read_generator(const Json& value, int threads, std::vector<std::string>& warnings) {
+stqp::Problem read_generator(const Json& value, int threads, std::vector<std::string>& warnings,
+                             const Ranks& ranks) {
   value.allow_keys({"family", "n1", "n2", "scenarios", "seed", "returns", "sigma", "mean_weight"});
   stqp::Recipe recipe;
   recipe.family = value.at("family").text();
@@ -20,24 +26,112 @@ stqp::Problem read_generator(const Json& value, int threads, std::vector<std::st
     recipe.returns = read_returns(*returns, Gaps::allowed, warnings).values;
   if (const auto sigma = value.find("sigma")) recipe.sigma = sigma->number();
   if (const auto weight = value.find("mean_weight")) recipe.mean_weight = weight->number();
-  return reading(value.place(), [&] { return stqp::generate(recipe, threads); });
+  return reading(value.place(), [&] { return stqp::generate(recipe, threads, ranks); });
+}
+
+void allow_stage_keys(const Json& value) {
+  value.allow_keys({"B", "C", "c", "probabilities", "parent"});
 }
 
 stqp::Stage read_stage(const Json& value) {
-  value.allow_keys({"B", "C", "c", "probabilities", "parent"});
+  allow_stage_keys(value);
   stqp::Stage stage;
   stage.C = read_stack(value.at("C"), 0);
   stage.B = read_stack(value.at("B"), stage.C.shape().back());
   if (const auto linear = value.find("c")) stage.c = read_array(*linear);
-  if (const auto chances = value.find("probabilities"))
-    stage.probabilities = read_numbers(*chances);
-  if (const auto parent = value.find("parent")) stage.parent = read_indices(*parent);
+  const auto has = [&](const char* key) {  // a rank with no nodes may give empty lists
+    const std::optional<Json> list = value.find(key);
+    return list && !(stage.C.shape()[0] == 0 && list->is_list() && list->size() == 0);
+  };
+  if (has("probabilities")) stage.probabilities = read_numbers(value.at("probabilities"));
+  if (has("parent")) stage.parent = read_indices(value.at("parent"));
   return stage;
 }
 
-}  // namespace
+std::vector<Index> even_part(Index count, const Ranks& ranks) {
+  const Ranks::Part part = ranks.part_of(count);
+  std::vector<Index> nodes(part.count);
+  std::iota(nodes.begin(), nodes.end(), part.first);
+  return nodes;
+}
 
-stqp::Problem read_stqp(const Json& root, int threads, std::vector<std::string>& warnings) {
+/// Reads one rank's nodes, stage after stage.
+class ShareReader {
+ public:
+  explicit ShareReader(const Ranks& ranks) : ranks_(ranks) {}
+
+  stqp::Stage read(const Json& value) {
+    allow_stage_keys(value);
+    stqp::Stage stage;
+    const bool is_second_stage = nodes.empty();
+    if (!is_second_stage && !value.find("parent"))
+      throw InputError(value.place() + ".parent",
+                       "is missing; every stage after the second needs it");
+    std::optional<Index> count;
+    std::vector<Index> own;
+    if (const auto parent = value.find("parent")) {
+      const std::vector<Index> parents = read_indices(*parent);
+      require_in_range(parents, *parent);
+      count = std::ssize(parents);
+      own = is_second_stage ? even_part(*count, ranks_) : take_children(parents, stage.parent);
+    }
+    const RowChoice choose = [&](Index rows) {
+      if (!count) own = even_part(count.emplace(rows), ranks_);
+      if (rows != *count)
+        throw InputError("shape", fmt::format("has {} nodes, but the stage has {}", rows, *count));
+      return own;
+    };
+    const auto rows_of = [&](const char* key, const auto& read_whole) {
+      return read_rows(
+          value.at(key), [&] { return read_whole(value.at(key)); }, choose);
+    };
+    stage.C = rows_of("C", [](const Json& whole) { return read_stack(whole, 0); });
+    stage.B =
+        rows_of("B", [&](const Json& whole) { return read_stack(whole, stage.C.shape().back()); });
+    if (value.find("c")) stage.c = rows_of("c", read_matrix);
+    if (value.find("probabilities")) {
+      const Array chances = rows_of("probabilities", read_vector);
+      require_shape(value.place() + ".probabilities", chances, {std::ssize(own)},
+                    "one for each node");
+      stage.probabilities = chances.to_dense();
+    }
+    count_before_ = *count;
+    nodes.push_back(std::move(own));
+    return stage;
+  }
+
+  std::vector<std::vector<Index>> nodes;
+
+ private:
+  void require_in_range(const std::vector<Index>& parents, const Json& value) const {
+    for (std::size_t k = 0; k < parents.size(); ++k) {
+      if (parents[k] >= 0 && parents[k] < count_before_) continue;
+      throw InputError(fmt::format("{}[{}]", value.place(), k),
+                       fmt::format("is {}, but the nodes of the stage before are numbered 0 to {}",
+                                   parents[k], count_before_ - 1));
+    }
+  }
+
+  /// The nodes whose parents are this rank's. `own_parents` receives those, numbered within it.
+  std::vector<Index> take_children(const std::vector<Index>& parents,
+                                   std::vector<Index>& own_parents) const {
+    std::vector<Index> children;
+    for (Index k = 0; k < std::ssize(parents); ++k) {
+      const auto found = std::ranges::lower_bound(nodes.back(), parents[k]);
+      if (found == nodes.back().end() || *found != parents[k]) continue;
+      children.push_back(k);
+      own_parents.push_back(found - nodes.back().begin());
+    }
+    return children;
+  }
+
+  const Ranks& ranks_;
+  Index count_before_ = 1;
+};
+
+stqp::Problem read_unchecked(const Json& root, int threads, std::vector<std::string>& warnings,
+                             const Ranks& ranks,
+                             const std::function<stqp::Stage(const Json&)>& stage_of) {
   root.allow_keys(
       {"problem", "version", "name", "comment", "sense", "A", "a", "stages", "generator"});
 
@@ -47,15 +141,58 @@ stqp::Problem read_stqp(const Json& root, int threads, std::vector<std::string>&
       if (root.find(key))
         throw InputError(key, "cannot stand beside a generator, which gives all the data");
     }
-    problem = read_generator(*generator, threads, warnings);
+    problem = read_generator(*generator, threads, warnings, ranks);
   } else {
     problem.A = read_array(root.at("A"));
   }
   problem.sense = read_sense(root, problem.sense);
   if (const auto linear = root.find("a")) problem.a = read_vector(*linear);
-  if (const auto stages = root.find("stages")) problem.stages = read_list(stages, read_stage);
-  stqp::validate(problem, threads);
+  if (const auto stages = root.find("stages")) problem.stages = read_list(stages, stage_of);
   return problem;
+}
+
+/// Turns the place "stages[0].B[2][0][1]" in a share into the place in the file.
+std::string with_numbers_of_file(std::string message,
+                                 const std::vector<std::vector<Index>>& nodes) {
+  std::size_t stage = 0;
+  std::size_t node = 0;
+  int begin = 0;
+  int end = 0;
+  if (std::sscanf(message.c_str(), "stages[%zu].%*[a-zA-Z][%n%zu%n]", &stage, &begin, &node,
+                  &end) == 2)
+    message.replace(begin, end - begin, std::to_string(nodes.at(stage).at(node)));
+  return message;
+}
+
+}  // namespace
+
+stqp::Problem read_stqp(const Json& root, int threads, std::vector<std::string>& warnings,
+                        const Ranks& ranks) {
+  stqp::Problem problem = read_unchecked(root, threads, warnings, ranks, read_stage);
+  stqp::validate(problem, threads, ranks);
+  return problem;
+}
+
+bool has_scenarios(const Json& root) {
+  const std::optional<Json> kind = root.find("problem");
+  if (!kind || kind->text() != "stqp") return false;
+  return root.find("generator") || (root.find("stages") && root.at("stages").size() > 0);
+}
+
+stqp::sharded::Share read_stqp_share(const Json& root, int threads,
+                                     std::vector<std::string>& warnings, const Ranks& ranks) {
+  ShareReader reader(ranks);
+  stqp::Problem problem = read_unchecked(root, threads, warnings, ranks,
+                                         [&](const Json& stage) { return reader.read(stage); });
+  if (const auto generator = root.find("generator"))
+    reader.nodes = {even_part(generator->at("scenarios").whole_number(), ranks)};
+  try {
+    stqp::validate(problem, threads, ranks);
+  } catch (const InputError& error) {
+    const std::string message = with_numbers_of_file(error.what(), reader.nodes);
+    throw InputError(message.substr(0, message.find(": ")), message.substr(message.find(": ") + 2));
+  }
+  return {std::move(problem), std::move(reader.nodes)};
 }
 
 }  // namespace quadbound::io

@@ -2,10 +2,10 @@
 
 #include <fmt/format.h>
 
+#include "core/output_file.hpp"
 #include "io/array_reader.hpp"
 #include "io/array_writer.hpp"
 #include "io/bank_tables.hpp"
-#include "io/output_file.hpp"
 #include "io/text.hpp"
 #include "worst_case/solve.hpp"
 #include "worst_case/systemic/network.hpp"

@@ -3,7 +3,7 @@
 // The part of the DNN relaxation that couples the leaves of one branch-and-bound node.
 //
 // `blocks` holds a packed matrix for each scenario-tree node above the leaves (for the root, if it
-// is the only node), stage after stage. A matrix covers the coordinates down to its own stage. Both
+// is the only node), stage after stage. A matrix covers the coordinates down to its own stage. The
 // kernels expect the deepest matrices to hold the sums of what their leaves sent.
 
 #include "kernels/dnn_certificate.hpp"
@@ -68,19 +68,26 @@ QUADBOUND_KERNEL double simplex_threshold(const Team& team, Index order, const d
   }
 }
 
-/// Turns the sums from `dnn_propose` into the shared blocks of W.
+/// Turns the sum of all leaves' proposals for the root's block into that block of W.
 template <class Team>
-QUADBOUND_KERNEL void dnn_agree(const Team& team, const SharedBlocks& shared) {
-  for (Index stage = shared.deepest(); stage > 0; --stage) sum_into_parents(team, shared, stage);
-
-  double* const root = shared.at(0, 0);
-  const Index simplex = shared.shape.blocks[0].simplex;
-  const double to_mean = 1 / shared.tree[0].weight[0];
-  team.for_each(shared.entries(0), [&](Index e) { root[e] *= to_mean; });
+QUADBOUND_KERNEL void settle_root(const Team& team, const DnnBlock& block, double weight,
+                                  double* root) {
+  const Index simplex = block.simplex;
+  const double to_mean = 1 / weight;
+  team.for_each(triangle(block.end()), [&](Index e) { root[e] *= to_mean; });
   const double threshold = simplex_threshold(team, simplex, root);
-  team.for_each(shared.entries(0), [&](Index e) {
+  team.for_each(triangle(block.end()), [&](Index e) {
     root[e] = max(root[e] - (e < triangle(simplex) ? threshold : 0.0), 0.0);
   });
+}
+
+/// Turns the sums from `dnn_propose` into the shared blocks of W. `proposal` receives the sum for
+/// the root's block.
+template <class Team>
+QUADBOUND_KERNEL void dnn_agree(const Team& team, const SharedBlocks& shared, double* proposal) {
+  for (Index stage = shared.deepest(); stage > 0; --stage) sum_into_parents(team, shared, stage);
+  copy(team, shared.entries(0), shared.at(0, 0), proposal);
+  settle_root(team, shared.shape.blocks[0], shared.tree[0].weight[0], shared.at(0, 0));
 
   for (Index stage = 1; stage <= shared.deepest(); ++stage) {
     const StageView& nodes = shared.tree[stage];
@@ -92,6 +99,19 @@ QUADBOUND_KERNEL void dnn_agree(const Team& team, const SharedBlocks& shared) {
         own[e] = e < inherited ? parent[e] : max(own[e] / nodes.weight[node], 0.0);
       }
     });
+  }
+}
+
+/// Replaces the root's block of W, wherever it is repeated.
+template <class Team>
+QUADBOUND_KERNEL void replace_root(const Team& team, const SharedBlocks& shared,
+                                   const double* root) {
+  const Index entries = shared.entries(0);
+  for (Index stage = 0; stage <= shared.deepest(); ++stage) {
+    double* const first = shared.at(stage, 0);
+    const Index stride = shared.entries(stage);
+    team.for_each(shared.tree[stage].count * entries,
+                  [&](Index k) { first[k / entries * stride + k % entries] = root[k % entries]; });
   }
 }
 
@@ -110,29 +130,47 @@ QUADBOUND_KERNEL double shared_movement(const Team& team, const SharedBlocks& la
   });
 }
 
-/// The proven bound; -infinity after a numerical failure in any leaf.
+/// What a certificate knows of all leaves together: the root's block of M, the tallies, and then
+/// `shared_movement`. The totals of subtrees add up, apart from the movement of a block they share.
+QUADBOUND_KERNEL Index dnn_totals_size(Index root_entries) {
+  return root_entries + tally_count + 1;
+}
+
+/// `sums` has a row for each parent of leaves: the sum of what they sent from `dnn_certify`.
+/// `blocks` and `last_blocks` are the last two results of `dnn_agree`.
 template <class Team>
-QUADBOUND_KERNEL double dnn_bound(const Team& team, const SharedBlocks& shared, double loss,
-                                  double magnitude, double cost_size) {
-  const DnnShape& shape = shared.shape;
-  for (Index stage = shared.deepest(); stage > 0; --stage) {
-    loss += sum_of<double>(team, shared.tree[stage].count, [&](Index node) {
-      double* const matrix = shared.at(stage, node);
+QUADBOUND_KERNEL void dnn_add_up(const Team& team, const SharedBlocks& scratch, const double* sums,
+                                 const double* blocks, const double* last_blocks, double* totals) {
+  const DnnShape& shape = scratch.shape;
+  const Index parents = scratch.tree[scratch.deepest()].count;
+  const Index entries = scratch.entries(scratch.deepest());
+  const Index width = entries + tally_count;
+  double* const deepest = scratch.at(scratch.deepest(), 0);
+  team.for_each(parents * entries,
+                [&](Index k) { deepest[k] = sums[k / entries * width + k % entries]; });
+  double* const tallies = totals + scratch.entries(0);
+  const auto record = [&](Index tally, double value) {
+    team.for_each(1, [&](Index) { tallies[tally] = value; });
+  };
+  double loss = 0;
+  for (Index tally = 0; tally < tally_count; ++tally) {
+    const auto total =
+        sum_of<double>(team, parents, [&](Index k) { return sums[k * width + entries + tally]; });
+    record(tally, total);
+    if (tally == tally_loss) loss = total;
+  }
+  record(tally_count, shared_movement(team, scratch, blocks, last_blocks));
+
+  for (Index stage = scratch.deepest(); stage > 0; --stage) {
+    loss += sum_of<double>(team, scratch.tree[stage].count, [&](Index node) {
+      double* const matrix = scratch.at(stage, node);
       fold_into_mass(SerialTeam{}, shape.blocks[stage], shape.blocks[stage - 1].mass(), matrix);
       return loss_in_rows(SerialTeam{}, shape.blocks[stage], matrix);
     });
-    sum_into_parents(team, shared, stage);
+    sum_into_parents(team, scratch, stage);
   }
-  loss += loss_in_rows(team, shape.blocks[0], shared.at(0, 0));
-  const double least = least_in_simplex(team, shape.blocks[0], shared.at(0, 0));
-
-  // No entry of H or zeta exceeds 1 in size, so the errors add up to at most the size of all terms
-  // times the length of the longest chain of operations: within a leaf, and then over the leaves.
-  const auto order = static_cast<double>(shape.order);
-  const auto leaves = static_cast<double>(shared.tree[shape.stages - 1].count);
-  const double terms = magnitude + order * cost_size - loss;
-  const double bound = least + loss - epsilon * (8 * order + 2 * leaves + 16) * terms;
-  return abs(bound) < infinity ? bound : -infinity;
+  record(tally_loss, loss);
+  copy(team, scratch.entries(0), scratch.at(0, 0), totals);
 }
 
 struct DnnReport {
@@ -143,32 +181,27 @@ struct DnnReport {
   double dual_size = 0;      ///< |S|
 };
 
-/// `sums` has a row for each parent of leaves: the sum of what they sent from `dnn_certify`.
-/// `blocks` and `last_blocks` are the last two results of `dnn_agree`. `cost_size` is at least
-/// every cost that is not forbidden.
+/// From the totals of a whole tree. `cost_size` is at least every cost that is not forbidden.
 template <class Team>
-QUADBOUND_KERNEL DnnReport dnn_report(const Team& team, const SharedBlocks& scratch,
-                                      const double* sums, const double* blocks,
-                                      const double* last_blocks, double cost_size) {
-  const Index parents = scratch.tree[scratch.deepest()].count;
-  const Index entries = scratch.entries(scratch.deepest());
-  const Index width = entries + tally_count;
-  double* const deepest = scratch.at(scratch.deepest(), 0);
-  team.for_each(parents * entries,
-                [&](Index k) { deepest[k] = sums[k / entries * width + k % entries]; });
-  const auto total = [&](DnnTally tally) {
-    return sum_of<double>(team, parents,
-                          [&](Index k) { return sums[k * width + entries + tally]; });
-  };
+QUADBOUND_KERNEL DnnReport dnn_report(const Team& team, const DnnShape& shape, const double* totals,
+                                      Index leaves, double cost_size) {
+  const double* const tallies = totals + triangle(shape.blocks[0].end());
+  const double loss = tallies[tally_loss] + loss_in_rows(team, shape.blocks[0], totals);
+  const double least = least_in_simplex(team, shape.blocks[0], totals);
+
+  // No entry of H or zeta exceeds 1 in size, so the errors add up to at most the size of all terms
+  // times the length of the longest chain of operations: within a leaf, and then over the leaves.
+  const auto order = static_cast<double>(shape.order);
+  const double terms = tallies[tally_magnitude] + order * cost_size - loss;
+  const double bound =
+      least + loss - epsilon * (8 * order + 2 * static_cast<double>(leaves) + 16) * terms;
+
   DnnReport report;
-  report.estimate = total(tally_estimate);
-  report.residual = sqrt(total(tally_residual));
-  report.primal_move = total(tally_primal_move);
-  report.primal_move =
-      sqrt(report.primal_move + shared_movement(team, scratch, blocks, last_blocks));
-  report.dual_size = sqrt(total(tally_dual_size));
-  const double loss = total(tally_loss);
-  report.bound = dnn_bound(team, scratch, loss, total(tally_magnitude), cost_size);
+  report.bound = abs(bound) < infinity ? bound : -infinity;
+  report.estimate = tallies[tally_estimate];
+  report.residual = sqrt(tallies[tally_residual]);
+  report.primal_move = sqrt(tallies[tally_primal_move] + tallies[tally_count]);
+  report.dual_size = sqrt(tallies[tally_dual_size]);
   return report;
 }
 

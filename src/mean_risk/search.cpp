@@ -27,6 +27,13 @@ class DiveBrancher final : public tree::Brancher<Node> {
   }
   void shrink(Node& node) const override { node.point = {std::move(node.point.limits)}; }
 
+  [[nodiscard]] std::string name() const override { return "dives"; }
+  void transfer(Archive& archive, Node& node) const override {
+    archive.same_size(node.point.limits);
+    archive(node.depth);
+  }
+  void transfer_state(Archive& archive) override { costs_.transfer(archive); }
+
   tree::Expansion<Node> expand(std::vector<tree::Region<Node>> batch,
                                const tree::Pause& /*pause*/) override {
     const Index count = std::ssize(batch);

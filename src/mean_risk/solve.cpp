@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "core/fingerprint.hpp"
 #include "core/options.hpp"
 #include "core/parallel.hpp"
 #include "core/shape.hpp"
@@ -70,6 +71,25 @@ double violation_at(const Model& model, const Vector& x) {
   return worst;
 }
 
+/// An oracle cannot be told from another.
+std::uint64_t fingerprint(const Problem& problem) {
+  Fingerprint print;
+  print.add("mean-risk", problem.c, problem.Q, problem.beta, problem.lower, problem.upper,
+            problem.integer, problem.A, problem.b, problem.Aeq, problem.beq,
+            problem.oracle != nullptr);
+  if (const std::optional<Graph>& graph = problem.graph)
+    print.add(graph->type, graph->nodes, graph->edges, graph->source, graph->target);
+  return print.value();
+}
+
+void offer_start(Vector x, const Model& original, Search& search, Summary& summary) {
+  if (!tree::accepts_start(violation_at(original, x), summary)) return;
+  for (const Index j : original.integers) x[j] = std::round(x[j]);
+  if (!tree::accepts_start(violation_at(original, x), summary)) return;
+  for (Index j = 0; j < original.variables(); ++j) x[j] /= search.model.scales[j];
+  if (search.bracket.offer_value(search.model.value_at(x))) search.incumbent = std::move(x);
+}
+
 }  // namespace
 
 double beta_for(double risk_level) {
@@ -81,7 +101,7 @@ double beta_for(double risk_level) {
 }
 
 Result run(const Problem& problem, const Options& options, Command command,
-           const BackendFactory& open) {
+           const BackendFactory& open, const Solution* start) {
   const tree::Frame frame(options, open);
   require_known("method", "method", options.method, {"auto", "ellas"});
   require_steps(options, {"reduced-costs", "pseudo-costs", "rounding"});
@@ -93,7 +113,15 @@ Result run(const Problem& problem, const Options& options, Command command,
                           1 / model.value_scale};
   Search search{model, options, frame.resources(), {options, units, frame.deadline()}};
   Result result;
-  tree::run_guarded([&] { run_search(search, command); }, search.bracket, result);
+  if (start != nullptr) {
+    require_values("start.x", start->x, model.variables(), "one for each of c");
+    offer_start(start->x, original, search, result);
+  }
+  const tree::Subject subject{
+      command, [&] { return fingerprint(problem); },
+      [&](Archive& archive) { archive.optional(search.incumbent, model.variables()); }};
+  tree::run_resumably([&] { run_search(search, command); }, options, subject, search.bracket,
+                      result);
 
   std::optional<double> objective;
   if (!search.incumbent.empty() && violation_at(original, model.to_user(search.incumbent)) > 1e-6) {
@@ -114,6 +142,10 @@ Result run(const Problem& problem, const Options& options, Command command,
 
 Result solve(const Problem& problem, const Options& options) {
   return run(problem, options, Command::solve, backend_as_in(options));
+}
+
+Result solve_from(const Problem& problem, const Solution& start, const Options& options) {
+  return run(problem, options, Command::solve, backend_as_in(options), &start);
 }
 
 Result bound(const Problem& problem, const Options& options) {

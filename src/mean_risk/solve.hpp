@@ -9,6 +9,6 @@ namespace quadbound::mean_risk {
 
 /// `solve` or `bound`, on any back end.
 Result run(const Problem& problem, const Options& options, Command command,
-           const BackendFactory& open);
+           const BackendFactory& open, const Solution* start = nullptr);
 
 }  // namespace quadbound::mean_risk

@@ -73,6 +73,11 @@ class BoxBrancher final : public tree::Brancher<Ranges> {
   }
   [[nodiscard]] double entry_work() const override { return head_start_; }
 
+  [[nodiscard]] std::string name() const override {
+    return "boxes " + std::to_string(rung_.level.kappa);
+  }
+  void transfer(Archive& archive, Ranges& box) const override { archive.same_size(box); }
+
   tree::Expansion<Ranges> expand(std::vector<tree::Region<Ranges>> batch,
                                  const tree::Pause& /*pause*/) override {
     std::vector<Job> jobs(batch.size());

@@ -2,6 +2,7 @@
 
 #include "polynomial/solve.hpp"
 
+#include "core/fingerprint.hpp"
 #include "core/options.hpp"
 #include "core/shape.hpp"
 #include "polynomial/methods.hpp"
@@ -10,9 +11,27 @@
 #include "tree/running.hpp"
 
 namespace quadbound::polynomial {
+namespace {
+
+std::uint64_t fingerprint(const Problem& problem) {
+  Fingerprint print;
+  print.add("polynomial", problem.sense, problem.objective, problem.constraints);
+  for (const auto& [name, lower, upper] : problem.variables) print.add(name, lower, upper);
+  return print.value();
+}
+
+void offer_start(const Point& x, Context& context) {
+  const Model& model = context.model;
+  require_values("start.x", x, std::ssize(model.box), "one for each variable");
+  const Evaluation found = model.evaluate(x);
+  if (tree::accepts_start(found.violation, context.summary))
+    context.offer({x, model.units.factor * found.objective});
+}
+
+}  // namespace
 
 Result run(const Problem& problem, const Options& options, Command command,
-           const BackendFactory& open) {
+           const BackendFactory& open, const Solution* start) {
   const tree::Frame frame(options, open);
   const Method method = method_named(options.method, methods_for(command), command);
   require_steps(options, {});
@@ -21,7 +40,12 @@ Result run(const Problem& problem, const Options& options, Command command,
     throw InputError("with", "elimination is only for pooling");
   const Model model(problem);
   Context context(frame.resources(), model, options);
-  tree::run_guarded([&] { method.run(context); }, context.bracket, context.summary);
+  if (start != nullptr) offer_start(start->x, context);
+  const tree::Subject subject{
+      command, [&] { return fingerprint(problem); },
+      [&](Archive& archive) { archive.optional(context.incumbent, std::ssize(model.box)); }};
+  tree::run_resumably([&] { method.run(context); }, options, subject, context.bracket,
+                      context.summary);
 
   Result result{std::move(context.summary), {std::move(context.incumbent)}};
   std::optional<double> objective;
@@ -32,6 +56,10 @@ Result run(const Problem& problem, const Options& options, Command command,
 
 Result solve(const Problem& problem, const Options& options) {
   return run(problem, options, Command::solve, backend_as_in(options));
+}
+
+Result solve_from(const Problem& problem, const Solution& start, const Options& options) {
+  return run(problem, options, Command::solve, backend_as_in(options), &start);
 }
 
 Result bound(const Problem& problem, const Options& options) {

@@ -3,6 +3,7 @@
 #include <array>
 #include <vector>
 
+#include "core/archive.hpp"
 #include "qcqp/context.hpp"
 
 namespace quadbound::qcqp {
@@ -40,6 +41,10 @@ class PseudoCosts {
   void record(const Observation& observation);
   [[nodiscard]] bool is_reliable(Index variable) const;
   [[nodiscard]] std::array<double, 2> expected_gains(Index variable, double value) const;
+  void transfer(Archive& archive) {
+    archive.same_size(sums_);
+    archive.same_size(counts_);
+  }
 
  private:
   // The last entry is for all variables together.

@@ -44,6 +44,16 @@ class LpBrancher final : public tree::Brancher<LpNode> {
     node.cuts = Tangents();
   }
 
+  [[nodiscard]] std::string name() const override { return "lp"; }
+  void transfer(Archive& archive, LpNode& node) const override {
+    archive.same_size(node.box);
+    archive(node.depth, node.failures);
+  }
+  void transfer_state(Archive& archive) override {
+    pseudo_costs_.transfer(archive);
+    archive(tasks_, nodes_, work_, polishing_work_);
+  }
+
   tree::Expansion<LpNode> expand(std::vector<tree::Region<LpNode>> batch,
                                  const tree::Pause& /*pause*/) override {
     tree::Expansion<LpNode> expansion;

@@ -20,6 +20,13 @@ void take_turns(Context& context, Searches searches) {
   tree::run(searches, context.bracket, context.options, context.deadline);
 }
 
+/// Relaxations are laid out for the root's box, and so saved nodes need the box that they were made
+/// in. True if it has come back from a checkpoint.
+bool restore_root_box(Context& context) {
+  return tree::restore_or_keep(context.bracket, "root box",
+                               [&](Archive& archive) { archive.same_size(context.box); });
+}
+
 /// Tangents describe a convex block slowly. With integers that is paid for at every node.
 bool needs_conic_nodes(const Context& context) {
   std::size_t largest = 0;
@@ -57,6 +64,7 @@ struct Strategy {
     if (lp_leads || can_tighten) tighten_root(context, relaxation, root);
     if (context.is_over()) return;
 
+    if (restore_root_box(context)) root = {};
     Searches searches;
     if (uses_lp && branching == Branching::allowed) {
       // A linear program's time grows about with the square of its products.
@@ -97,6 +105,7 @@ void search_by_secants(Context& context, Branching branching) {
           context, relaxation, branching == Branching::allowed ? search_by_sco : [](Context&) {})) {
     return;
   }
+  restore_root_box(context);
   Searches searches;
   searches.push_back(make_secant_search(context, branching));
   take_turns(context, std::move(searches));

@@ -49,6 +49,9 @@ class SdpBrancher final : public tree::Brancher<SdpNode> {
   }
   void shrink(SdpNode& node) const override { node.start.reset(); }
 
+  [[nodiscard]] std::string name() const override { return "sdp"; }
+  void transfer(Archive& archive, SdpNode& node) const override { archive.same_size(node.box); }
+
   tree::Expansion<SdpNode> expand(std::vector<Region> batch,
                                   const tree::Pause& /*pause*/) override {
     tree::Expansion<SdpNode> expansion;

@@ -33,6 +33,12 @@ class SecantBrancher final : public tree::Brancher<SecantNode> {
   }
   void shrink(SecantNode& node) const override { node.start = {}; }
 
+  [[nodiscard]] std::string name() const override { return "secant"; }
+  void transfer(Archive& archive, SecantNode& node) const override {
+    archive.same_size(node.box);
+    archive(node.setbacks);
+  }
+
   tree::Expansion<SecantNode> expand(std::vector<tree::Region<SecantNode>> batch,
                                      const tree::Pause& /*pause*/) override {
     std::vector<conic::Program> programs(batch.size());

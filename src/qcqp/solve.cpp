@@ -23,20 +23,30 @@ Evaluation evaluate_point(const Model& model, const char* place, const Point& x)
 
 /// A start may be feasible only to the user's tolerance, which is wider than the solver's own.
 void offer_start(const Point& start, Context& context) {
-  const double violation = evaluate_point(context.presolved.original(), "start", start).violation;
-  if (violation > 1e-6) {
-    throw InputError("start",
-                     fmt::format("is not feasible: a constraint is violated by {:.3g}", violation));
-  }
   const Point x = context.presolved.from_original(start);
   context.offer(context.assess(x));
   polish_all(context, {x}, in_place);
+}
+
+void run_method(const Method& method, const Request& request, Context& context) {
+  const tree::Subject subject{
+      request.command, [&] { return request.model.fingerprint(); },
+      [&](Archive& archive) { archive.optional(context.incumbent, context.model.variables()); }};
+  const auto run_from_start = [&] {
+    const Point* const start = request.start;
+    if (start != nullptr &&
+        tree::accepts_start(request.model.evaluate(*start).violation, context.summary))
+      offer_start(*start, context);
+    method.run(context);
+  };
+  tree::run_resumably(run_from_start, request.options, subject, context.bracket, context.summary);
 }
 
 Result run_problem(const Problem& problem, const Options& options, Command command,
                    const Point* start) {
   const Deadline deadline(options.time_limit, options.stop);
   const Model model = validate(problem);
+  if (start != nullptr) require_values("start", *start, model.variables(), "one for each variable");
   return run({.model = model,
               .options = options,
               .deadline = deadline,
@@ -67,8 +77,7 @@ Result run(const Request& request) {
       {*backend, request.deadline, resolve_threads(options.threads), memory_budget(options)},
       presolved, steps, options);
   context.violation_of = request.violation_of;
-  if (request.start != nullptr) offer_start(*request.start, context);
-  tree::run_guarded([&] { method.run(context); }, context.bracket, context.summary);
+  run_method(method, request, context);
   warn_of_infinite_bounds(context);
   tree::name_device(*backend, !context.has_used_backend, "this solve needs no batched relaxation",
                     context.summary);
@@ -92,6 +101,11 @@ Result solve(const Problem& problem, const Options& options) {
 }
 
 Result solve(const Problem& problem, const Options& options, const Solution& start) {
+  tree::require_feasible_start(evaluate_point(validate(problem), "start", start.x).violation);
+  return solve_from(problem, start, options);
+}
+
+Result solve_from(const Problem& problem, const Solution& start, const Options& options) {
   return run_problem(problem, options, Command::solve, &start.x);
 }
 

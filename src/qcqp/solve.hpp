@@ -15,7 +15,7 @@ struct Request {
   Command command = Command::solve;
   std::vector<Method> methods = general_methods(command);
   BackendFactory open = backend_as_in(options);
-  const Point* start = nullptr;
+  const Point* start = nullptr;  ///< with a finite number for each variable
   /// For a model whose users check a point in terms of their own.
   std::function<double(const Point&)> violation_of;
 };

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "core/fingerprint.hpp"
+
 namespace quadbound::quadratic {
 namespace {
 
@@ -132,6 +134,21 @@ Evaluation Model::evaluate(std::span<const double> x) const {
     violation = std::max(violation, relative_violation(row.function(x), row.sides));
   }
   return {objective(x), violation};
+}
+
+std::uint64_t Model::fingerprint() const {
+  Fingerprint print;
+  const auto add_function = [&](const Quadratic& function) {
+    print.add(function.constant, function.linear, function.products.size());
+    for (const auto& [i, j, coefficient] : function.products) print.add(i, j, coefficient);
+  };
+  print.add("qcqp", sense, box, is_integer);
+  add_function(objective);
+  for (const Row& row : rows) {
+    add_function(row.function);
+    print.add(row.sides);
+  }
+  return print.value();
 }
 
 }  // namespace quadbound::quadratic

@@ -106,6 +106,8 @@ struct Model {
   void add_row(Quadratic function, Interval sides, std::string name = {});
 
   [[nodiscard]] Evaluation evaluate(std::span<const double> x) const;
+  /// Of all but the names.
+  [[nodiscard]] std::uint64_t fingerprint() const;
 };
 
 }  // namespace quadbound::quadratic

@@ -7,21 +7,25 @@
 
 namespace quadbound::robust {
 
-void enter(const Options& options, const std::vector<std::string_view>& methods,
-           const std::function<tree::Units()>& prepare, const std::function<void(Context&)>& method,
-           Summary& summary) {
+void enter(const Entry& entry, const Options& options, Summary& summary) {
   const tree::Frame frame(options, backend_as_in(options));
-  require_known("method", "method", options.method, methods);
+  require_known("method", "method", options.method, entry.methods);
   require_steps(options, {});
-  tree::Units units = prepare();
+  tree::Units units = entry.prepare();
   if (!(units.largest_coefficient > 0)) units.largest_coefficient = 1;
   units.size = 0;  // each bound has its own margin
   tree::Bracket bracket(options, units, frame.deadline());
   Context context{options, frame.resources(), bracket};
-  tree::run_guarded([&] { method(context); }, bracket, summary);
+  tree::run_resumably([&] { entry.method(context); }, options,
+                      {Command::solve, entry.fingerprint, entry.point}, bracket, summary);
   std::optional<double> objective;
   if (bracket.value() < infinity) objective = bracket.value() / units.factor + 0.0;
   frame.conclude(bracket, objective, context.has_used_backend, summary);
+}
+
+bool offer_start(const Evaluation& found, Context& context, Summary& summary, double sign) {
+  return tree::accepts_start(found.violation, summary) &&
+         context.bracket.offer_value(sign * found.objective);
 }
 
 void offer_bound(const Solved& solved, Context& context, Summary& summary) {

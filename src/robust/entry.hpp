@@ -1,14 +1,27 @@
 #pragma once
 
 #include "robust/program/solving.hpp"
+#include "tree/running.hpp"
 
 namespace quadbound::robust {
 
-/// What every entry point of the family does around its method. `prepare` checks the problem, and
-/// gives its units. The method offers its points' values to the bracket.
-void enter(const Options& options, const std::vector<std::string_view>& methods,
-           const std::function<tree::Units()>& prepare, const std::function<void(Context&)>& method,
-           Summary& summary);
+/// One solve of a kind of this family.
+struct Entry {
+  std::vector<std::string_view> methods;
+  /// Checks the problem, and gives its units.
+  std::function<tree::Units()> prepare;
+  /// Offers its points' values to the bracket.
+  std::function<void(Context&)> method;
+  // As in tree::Subject.
+  std::function<std::uint64_t()> fingerprint;
+  tree::Transfer point;
+};
+
+/// What every entry point of the family does around its method.
+void enter(const Entry& entry, const Options& options, Summary& summary);
+
+/// True if the start, which `found` judges in the user's sense, is now the best point.
+bool offer_start(const Evaluation& found, Context& context, Summary& summary, double sign = 1);
 
 /// Offers the bound of a program that relaxes the whole problem.
 void offer_bound(const Solved& solved, Context& context, Summary& summary);

@@ -90,6 +90,39 @@ Vector equilibrate(Problem& problem) {
   return units;
 }
 
+Result fit(const Problem& problem, const Options& options, const Solution* start) {
+  Result result;
+  Vector& y = result.solution.y;
+  Problem scaled = problem;
+  Vector units;
+  robust::Model model;
+  const auto prepare = [&] {
+    validate(problem);
+    if (options.method == "auto")
+      units = equilibrate(scaled);  // the approximations depend on units
+    model = model_for(scaled);
+    return tree::Units{1, largest_size(problem.b)};
+  };
+  const auto method = [&](robust::Context& context) {
+    context.bracket.offer_bound(0);
+    if (start != nullptr && offer_start(evaluate(problem, *start), context, result)) {
+      y = start->y;
+      for (std::size_t j = 0; j < units.size(); ++j) y[j] /= units[j];
+    }
+    enclose(scaled, model);
+    solve_static(std::move(model), context, y, result);
+  };
+  const auto fingerprint = [&] {
+    return fingerprint_of("robust-least-squares", problem.A, problem.b, problem.norm,
+                          problem.radius, problem.b_radius);
+  };
+  robust::enter({robust::static_methods, prepare, method, fingerprint,
+                 [&](Archive& archive) { archive.optional(y, problem.A.shape()[1]); }},
+                options, result);
+  for (std::size_t j = 0; j < std::min(y.size(), units.size()); ++j) y[j] *= units[j];
+  return result;
+}
+
 }  // namespace
 
 void validate(const Problem& problem) {
@@ -107,26 +140,11 @@ void validate(const Problem& problem) {
 }
 
 Result solve(const Problem& problem, const Options& options) {
-  Result result;
-  Problem scaled = problem;
-  Vector units;
-  robust::Model model;
-  const auto prepare = [&] {
-    validate(problem);
-    if (options.method == "auto")
-      units = equilibrate(scaled);  // the approximations depend on units
-    model = model_for(scaled);
-    return tree::Units{1, largest_size(problem.b)};
-  };
-  const auto method = [&](robust::Context& context) {
-    context.bracket.offer_bound(0);
-    enclose(scaled, model);
-    solve_static(std::move(model), context, result.solution.y, result);
-  };
-  robust::enter(options, robust::static_methods, prepare, method, result);
-  Vector& y = result.solution.y;
-  for (std::size_t j = 0; j < std::min(y.size(), units.size()); ++j) y[j] *= units[j];
-  return result;
+  return fit(problem, options, nullptr);
+}
+
+Result solve_from(const Problem& problem, const Solution& start, const Options& options) {
+  return fit(problem, options, &start);
 }
 
 Result bound(const Problem& problem, const Options& options) {

@@ -15,9 +15,19 @@ Array worst_case_of(const robust::Function& function, Values y) {
   return {{function.set->rows, function.set->columns}, std::move(delta)};
 }
 
-}  // namespace
+std::uint64_t fingerprint(const Problem& problem) {
+  Fingerprint print;
+  const auto add_function = [&](const Function& f) {
+    print.add(f.Q, f.A, f.r, f.root, f.b, f.c, f.uncertainty, f.a, f.D);
+  };
+  print.add("robust-qp", problem.A, problem.b, problem.Aeq, problem.beq, problem.lower,
+            problem.upper);
+  add_function(problem.objective);
+  std::ranges::for_each(problem.constraints, add_function);
+  return print.value();
+}
 
-Result solve(const Problem& problem, const Options& options) {
+Result solve_robustly(const Problem& problem, const Options& options, const Solution* start) {
   Result result;
   robust::Model model;
   Vector& y = result.solution.y;
@@ -26,14 +36,27 @@ Result solve(const Problem& problem, const Options& options) {
     return tree::Units{1, largest_coefficient(problem.objective)};
   };
   const auto method = [&](robust::Context& context) {
+    if (start != nullptr && offer_start(evaluate(problem, *start), context, result)) y = start->y;
     solve_static(model, context, y, result);
     if (y.empty()) return;
     result.worst_cases.push_back(worst_case_of(model.objectives[0], y));
     for (std::size_t k = 0; k < problem.constraints.size(); ++k)
       result.worst_cases.push_back(worst_case_of(model.constraints[k], y));
   };
-  robust::enter(options, robust::static_methods, prepare, method, result);
+  robust::enter({robust::static_methods, prepare, method, [&] { return fingerprint(problem); },
+                 [&](Archive& archive) { archive.optional(y, std::ssize(model.box)); }},
+                options, result);
   return result;
+}
+
+}  // namespace
+
+Result solve(const Problem& problem, const Options& options) {
+  return solve_robustly(problem, options, nullptr);
+}
+
+Result solve_from(const Problem& problem, const Solution& start, const Options& options) {
+  return solve_robustly(problem, options, &start);
 }
 
 Result bound(const Problem& problem, const Options& options) {

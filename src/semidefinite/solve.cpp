@@ -4,6 +4,7 @@
 
 #include "conic/certificate.hpp"
 #include "conic/engines.hpp"
+#include "core/fingerprint.hpp"
 #include "core/memory.hpp"
 #include "core/names.hpp"
 #include "core/options.hpp"
@@ -48,6 +49,13 @@ class Solve {
     if (!has_ray || answer.outcome == Outcome::infeasible) offer_bound(std::move(program), answer);
   }
 
+  void offer_start(const Vector& x) {
+    require_values("start.x", x, std::ssize(problem_.c), "one for each entry of c");
+    if (tree::accepts_start(violation_at(problem_, x), result) &&
+        bracket.offer_value(dot(problem_.c, x)))
+      result.solution.x = x;
+  }
+
  private:
   conic::Answer answer_to(const conic::Program& program) {
     // ADMM's residuals are relative to the whole iterate, but a point is judged block by block.
@@ -73,6 +81,8 @@ class Solve {
     }
     // With no point to compare it with, the iterate's size says little.
     if (!is_infeasible && has_used_backend && result.solution.x.empty()) return;
+    // A point is proof against a verdict that holds only to a tolerance.
+    if (is_infeasible && !result.solution.x.empty()) return;
     bracket.offer_bound(is_infeasible ? infinity : answer.dual_value);
     result.certified = false;
   }
@@ -87,20 +97,40 @@ class Solve {
   bool has_used_backend = false;
 };
 
-}  // namespace
+std::uint64_t fingerprint(const Problem& problem) {
+  Fingerprint print;
+  print.add("conic", problem.c, problem.blocks);
+  for (const auto& [matrix, block, row, column, value] : problem.entries)
+    print.add(matrix, block, row, column, value);
+  return print.value();
+}
 
-Result solve(const Problem& problem, const Options& options) {
+Result solve_program(const Problem& problem, const Options& options, const Solution* start) {
   const tree::Frame frame(options, backend_as_in(options));
   require_known("method", "method", options.method, {"auto"});
   require_steps(options, {});
   validate(problem);
   Solve solve(problem, options, frame.resources());
   Result& result = solve.result;
-  tree::run_guarded([&] { solve.run(); }, solve.bracket, result);
+  if (start != nullptr) solve.offer_start(start->x);
+  const tree::Subject subject{
+      Command::solve, [&] { return fingerprint(problem); },
+      [&](Archive& archive) { archive.optional(result.solution.x, std::ssize(problem.c)); }};
+  tree::run_resumably([&] { solve.run(); }, options, subject, solve.bracket, result);
   std::optional<double> objective;
   if (!result.solution.x.empty()) objective = solve.bracket.value();
   frame.conclude(solve.bracket, objective, solve.has_used_backend, result);
   return std::move(result);
+}
+
+}  // namespace
+
+Result solve(const Problem& problem, const Options& options) {
+  return solve_program(problem, options, nullptr);
+}
+
+Result solve_from(const Problem& problem, const Solution& start, const Options& options) {
+  return solve_program(problem, options, &start);
 }
 
 Result bound(const Problem& problem, const Options& options) {

@@ -102,13 +102,15 @@ ClosedFormBounds closed_form_bounds(const Model& model, int threads,
     }
     return sum;
   };
-  const double margin = model.rounding_margin();
+  const double margin = model.counts(0) ? model.rounding_margin() : 0;
   ClosedFormBounds total{-margin, -margin, -margin};
   const Index chunk = chunk_for(leaves.size * model.path_length());
   for (const ClosedFormBounds& part : map_chunks(threads, leaves.count, chunk, sum_leaves)) {
     add(total, 1, part);
   }
-  return total;
+  std::array sums{total.least_entry, total.nesterov, total.harmonic};
+  model.ranks().sum(sums);
+  return {sums[0], sums[1], sums[2]};
 }
 
 void bound_in_closed_form(Context& context) {

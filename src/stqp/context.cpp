@@ -4,11 +4,6 @@
 
 namespace quadbound::stqp {
 
-Descent& Context::descent() {
-  if (!descent_) descent_ = backend.descent_on(model.tree());
-  return *descent_;
-}
-
 bool Context::offer(Plan plan) {
   if (!bracket.offer_value(objective(model, to_point(model, plan, threads), threads).total())) {
     return false;

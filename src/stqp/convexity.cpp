@@ -48,11 +48,11 @@ bool has_convex_paths(const Context& context, double shift) {
       }
       if (Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>>(edges).info() != Eigen::Success) convex = false;
     }
-    if (context.deadline.passed()) convex = false;
+    if (context.own_deadline.passed()) convex = false;
   };
   for_each_chunk(context.threads, model.leaves().count, chunk_for(order * order * order / 4),
                  test_leaves);
-  return convex;
+  return model.ranks().all(convex);
 }
 
 }  // namespace
@@ -61,7 +61,8 @@ bool bound_by_convexity(Context& context) {
   const Model& model = context.model;
   const auto order = static_cast<double>(model.path_length());
   const double bytes = 2 * sizeof(double) * order * order * context.threads;
-  if (model.path_length() > longest_path || bytes > context.memory) return false;
+  if (model.path_length() > longest_path || model.ranks().most(bytes) > context.memory)
+    return false;
 
   // A factor exists only if the least eigenvalue is above -2 shift, rounding included.
   const double shift = 8 * epsilon * (order + 2) * (order + 2) * model.cost_size() + 1e-300;
@@ -69,8 +70,8 @@ bool bound_by_convexity(Context& context) {
 
   const Point point = to_point(model, context.incumbent, context.threads);
   const Point slopes = gradient(model, point, context.threads);
-  const double gap =
-      dot(slopes, point, context.threads) - extreme_vertex(model, slopes, 1, context.threads).value;
+  const double gap = dot(slopes, point, context.threads, model.ranks()) -
+                     extreme_vertex(model, slopes, 1, context.threads).value;
   const double margin =
       8 * shift + static_cast<double>(model.leaves().size + 4) * model.rounding_margin();
   context.bracket.offer_bound(context.bracket.value() - gap - margin);

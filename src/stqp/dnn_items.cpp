@@ -94,7 +94,9 @@ void fill_tangent_start(const Model& model, const DnnLayout& layout, const Plan&
 }
 
 WarmStart::WarmStart(const Model& model, DnnLayout layout, const DnnIterate& iterate, int threads)
-    : layout_(std::move(layout)), data_(2 * layout_.entries() * model.leaves().count) {
+    : layout_(std::move(layout)),
+      bytes_(bytes(model, layout_)),
+      data_(2 * layout_.entries() * model.leaves().count) {
   const Index entries = layout_.entries();
   for_each_chunk(threads, model.leaves().count, chunk_for(4 * entries),
                  [&](Index begin, Index end) {
@@ -108,7 +110,7 @@ WarmStart::WarmStart(const Model& model, DnnLayout layout, const DnnIterate& ite
 }
 
 double WarmStart::bytes(const Model& model, const DnnLayout& layout) {
-  return 2 * sizeof(float) * static_cast<double>(layout.entries() * model.leaves().count);
+  return 2 * sizeof(float) * static_cast<double>(layout.entries() * model.spread_of_leaves().most);
 }
 
 void WarmStart::fill(const DnnLayout& layout, const std::vector<Row>& rows, Index leaf,

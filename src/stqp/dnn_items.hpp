@@ -31,8 +31,9 @@ class WarmStart {
  public:
   WarmStart(const Model& model, DnnLayout layout, const DnnIterate& iterate, int threads);
 
+  /// On the rank that has the most leaves.
   static double bytes(const Model& model, const DnnLayout& layout);
-  [[nodiscard]] double bytes() const { return sizeof(float) * static_cast<double>(data_.size()); }
+  [[nodiscard]] double bytes() const { return bytes_; }
 
   /// Carries it over to a layout with at least the slots in use. `rows` are those on the path.
   void fill(const DnnLayout& layout, const std::vector<Row>& rows, Index leaf, double penalty,
@@ -40,6 +41,7 @@ class WarmStart {
 
  private:
   DnnLayout layout_;
+  double bytes_;
   std::vector<float> data_;  // W and S for each leaf
 };
 

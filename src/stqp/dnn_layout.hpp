@@ -10,7 +10,7 @@ namespace quadbound::stqp {
 /// side * (coordinate - threshold) >= 0.
 struct Row {
   Index stage;
-  Index node;
+  Index node;        ///< numbered over all ranks
   Index coordinate;  ///< numbered like the node's shares
   double threshold;
   double side;     ///< 1 or -1

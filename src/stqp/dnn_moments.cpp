@@ -57,6 +57,21 @@ void keep_larger(Moments& best, double weighted_variance, const Row& split) {
   best.split = split;
 }
 
+/// Takes the split of the first rank that has the largest variance.
+void agree_on_split(const Ranks& ranks, Moments& moments) {
+  const double largest = ranks.most(moments.weighted_variance);
+  const bool is_mine =
+      ranks.least(moments.weighted_variance == largest ? ranks.rank() : infinity) == ranks.rank();
+  Row& row = moments.split;
+  std::array fields{static_cast<double>(row.stage), static_cast<double>(row.node),
+                    static_cast<double>(row.coordinate), row.threshold};
+  if (!is_mine) fields.fill(0);
+  ranks.sum(fields);
+  row = {static_cast<Index>(fields[0]), static_cast<Index>(fields[1]),
+         static_cast<Index>(fields[2]), fields[3], 0};
+  moments.weighted_variance = largest;
+}
+
 }  // namespace
 
 Moments read_moments(const Context& context, const DnnLayout& layout, const DnnIterate& iterate,
@@ -79,9 +94,9 @@ Moments read_moments(const Context& context, const DnnLayout& layout, const DnnI
       normalise(shares);
     }
     const double weight = model.stage(d).weight[k] * (d == 0 ? 1 : inherited_discount);
-    for (Index i = 0; i < block.simplex; ++i) {
+    for (Index i = 0; i < block.simplex && k < model.spread(d).own; ++i) {
       keep_larger(best, weight * leaf.variance(block.first + i),
-                  {d, k, i, leaf.mean(block.first + i), 0});
+                  {d, model.spread(d).first + k, i, leaf.mean(block.first + i), 0});
     }
   };
   const auto read_leaves = [&](Index begin, Index end) {
@@ -102,6 +117,7 @@ Moments read_moments(const Context& context, const DnnLayout& layout, const DnnI
                                         chunk_for(8 * layout.entries()), read_leaves)) {
     keep_larger(moments, part.weighted_variance, part.split);
   }
+  agree_on_split(model.ranks(), moments);
   return moments;
 }
 

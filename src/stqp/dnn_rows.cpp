@@ -38,8 +38,13 @@ Row safeguarded(Row split, const std::vector<Row>& rows) {
 
 NodeLifts::NodeLifts(const Model& model, const DnnLayout& layout, const std::vector<Row>& rows)
     : model_(model) {
-  add(layout, rows, 0, 0);
-  for (const Row& row : rows) add(layout, rows, row.stage, row.node);
+  std::vector<Row> own_rows;  // with the numbers that their nodes have on this rank
+  for (Row row : rows) {
+    row.node -= model.spread(row.stage).first;
+    if (row.node >= 0 && row.node < model.spread(row.stage).own) own_rows.push_back(row);
+  }
+  add(layout, own_rows, 0, 0);
+  for (const Row& row : own_rows) add(layout, own_rows, row.stage, row.node);
 }
 
 const NodeLifts::Path& NodeLifts::of(Index leaf) const {

@@ -29,7 +29,8 @@ struct DnnNode {
 };
 
 double work_of(const Context& context, const DnnLayout& layout) {
-  return dnn_iteration_work(layout.order(), context.model.leaves().count) / context.backend.speed();
+  return dnn_iteration_work(layout.order(), context.model.spread_of_leaves().total) /
+         context.backend.speed();
 }
 
 DnnLayout layout_for(const Model& model, const std::vector<tree::Region<DnnNode>>& nodes) {
@@ -238,8 +239,7 @@ class DnnBrancher final : public tree::Brancher<DnnNode> {
     const DnnLayout layout(model);
     const double each = context_.backend.dnn_bytes(layout.shape(), model.tree(), 1);
     const auto affordable = static_cast<Index>(std::clamp(context_.memory / (16 * each), 1.0, 1e6));
-    return std::min(
-        {most_members_, affordable, context_.backend.dnn_batch_size(layout.shape(), model.tree())});
+    return std::min({most_members_, affordable, context_.backend.dnn_batch_size(layout.shape())});
   }
 
   [[nodiscard]] double bytes(const DnnNode& node) const override {
@@ -252,6 +252,19 @@ class DnnBrancher final : public tree::Brancher<DnnNode> {
   }
 
   void shrink(DnnNode& node) const override { node.start.reset(); }
+
+  [[nodiscard]] std::string name() const override { return "dnn"; }
+  void transfer(Archive& archive, DnnNode& node) const override {
+    const Model& model = context_.model;
+    archive.list(node.rows, [&](Row& row) {
+      archive(row.stage, row.node, row.coordinate, row.threshold, row.side, row.slot);
+      archive.require(row.stage >= 0 && row.stage < model.stages());
+      const Index shares = model.stage(row.stage).shares();
+      archive.require(row.coordinate >= 0 && row.coordinate < shares && row.slot >= 0 &&
+                      row.slot < 2 * shares);
+    });
+    archive(node.splits);
+  }
 
   tree::Expansion<DnnNode> expand(std::vector<tree::Region<DnnNode>> batch,
                                   const tree::Pause& pause) override {

@@ -29,12 +29,21 @@ class EnvelopeBrancher final : public tree::Brancher<Prism> {
     return (size + 2) * (size + 5) * sizeof(double);
   }
 
+  [[nodiscard]] std::string name() const override { return "envelope"; }
+  void transfer(Archive& archive, Prism& prism) const override {
+    for (Vector& direction : prism.directions) archive.same_size(direction);
+    for (Vector& slopes : prism.slopes) archive.same_size(slopes);
+    archive(prism.masses, prism.budget, prism.is_root);
+  }
+
   tree::Expansion<Prism> expand(std::vector<tree::Region<Prism>> batch,
                                 const tree::Pause& /*pause*/) override {
-    if (is_first_batch_) batch[0].node.slopes[0] = corner_slopes(context_);
-    is_first_batch_ = false;
+    if (batch[0].node.is_root) batch[0].node.slopes[0] = corner_slopes(context_);
+    batch[0].node.is_root = false;
+    // Ranks exchange their sums in one order, and on one thread.
+    const int threads = context_.model.ranks().is_shared() ? 1 : context_.threads;
     std::vector<PrismOutcome> outcomes =
-        map_chunks(context_.threads, std::ssize(batch), 1,
+        map_chunks(threads, std::ssize(batch), 1,
                    [&](Index k, Index) { return solve_prism(context_, std::move(batch[k].node)); });
 
     tree::Expansion<Prism> expansion;
@@ -52,7 +61,6 @@ class EnvelopeBrancher final : public tree::Brancher<Prism> {
 
  private:
   Context& context_;
-  bool is_first_batch_ = true;
 };
 
 }  // namespace
@@ -86,7 +94,8 @@ std::unique_ptr<tree::Search> make_envelope_search(Context& context) {
   Prism whole;
   whole.directions.assign(size, Vector(size));
   for (Index k = 0; k < size; ++k) whole.directions[k][k] = 1;
-  whole.slopes[1].assign(size, std::numeric_limits<double>::quiet_NaN());
+  whole.slopes.fill(Vector(size, std::numeric_limits<double>::quiet_NaN()));
+  whole.is_root = true;
   whole.budget = default_walk_budget(context);
   return std::make_unique<tree::BestFirstSearch<Prism>>(std::make_unique<EnvelopeBrancher>(context),
                                                         std::move(whole), context.bracket,

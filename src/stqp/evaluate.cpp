@@ -7,6 +7,7 @@
 #include <fmt/format.h>
 
 #include "core/entries.hpp"
+#include "core/fingerprint.hpp"
 #include "core/parallel.hpp"
 #include "core/shape.hpp"
 
@@ -23,7 +24,7 @@ void check_shapes(const CheckedProblem& problem, const Solution& solution) {
                                                solution.y.size(), problem.stages.size() - 1));
   }
   for (std::size_t d = 0; d < solution.y.size(); ++d) {
-    const Array::Shape shape{problem.stages[d + 1].count, problem.stages[d + 1].size};
+    const Array::Shape shape{problem.stages[d + 1].spread.own, problem.stages[d + 1].size};
     if (solution.y[d].shape() == shape && !solution.y[d].is_sparse()) continue;
     throw InputError(fmt::format("solution.y[{}]", d),
                      fmt::format("has shape {}, but must be dense, with shape {}",
@@ -47,11 +48,13 @@ double node_value(const CheckedStage& stage, Index k, const double* above, const
 
 Evaluation evaluate(const CheckedProblem& problem, const Solution& solution, int threads) {
   check_shapes(problem, solution);
+  if (problem.ranks.is_shared() && !problem.ranks.agree_on(fingerprint_of(solution.x)))
+    throw InputError("solution.x", "must be the same on all ranks");
   Evaluation total;
   // For each node of the stage before: the decisions down to it, and their sum.
   std::vector<double> paths;
   std::vector<double> sums{0.0};
-  for (std::size_t d = 0; d < problem.stages.size(); ++d) {
+  for (std::size_t d = 0; d < problem.stages.size() && problem.stages[d].spread.own > 0; ++d) {
     const CheckedStage& stage = problem.stages[d];
     const double* const decisions = d == 0 ? solution.x.data() : solution.y[d - 1].values().data();
     const bool is_last = d + 1 == problem.stages.size();
@@ -77,13 +80,13 @@ Evaluation evaluate(const CheckedProblem& problem, const Solution& solution, int
     };
     for (const Evaluation& part :
          map_chunks(threads, stage.count, chunk_for(stage.size * length), evaluate_nodes)) {
-      total.objective += part.objective;
+      if (d > 0 || problem.ranks.is_first()) total.objective += part.objective;
       total.violation = std::max(total.violation, part.violation);
     }
     paths = std::move(next_paths);
     sums = std::move(next_sums);
   }
-  return total;
+  return {problem.ranks.sum_of(total.objective), problem.ranks.most(total.violation)};
 }
 
 Evaluation evaluate(const Problem& problem, const Solution& solution) {

@@ -18,38 +18,47 @@ namespace {
 /// Entry (i, j) of a path's matrix, for j <= i. Indices from n1 on are second-stage decisions.
 using EntrySource = std::function<double(Index i, Index j)>;
 
+/// The scenarios to draw, and how.
+struct Drawing {
+  Ranks::Part scenarios;
+  int threads;
+};
+
 /// Stream 0 draws the first stage and stream s + 1 draws scenario s, row by row.
-Problem assemble(const Recipe& recipe, Sense sense, int threads, const EntrySource& first_stage,
+Problem assemble(const Recipe& recipe, Sense sense, const Drawing& drawing,
+                 const EntrySource& first_stage,
                  const std::function<EntrySource(Random&)>& scenario) {
   const Index n1 = recipe.n1;
   const Index n2 = recipe.n2;
-  const Index count = recipe.scenarios;
+  const Index count = drawing.scenarios.count;
   std::vector<double> known(n1 * n1);
   for (Index i = 0; i < n1; ++i) {
     for (Index j = 0; j <= i; ++j) known[i * n1 + j] = known[j * n1 + i] = first_stage(i, j);
   }
   std::vector<double> couplings = zeros(count * n2 * n1);
   std::vector<double> curvatures = zeros(count * n2 * n2);
-  for_each_chunk(threads, count, chunk_for(8 * n2 * (n1 + n2)), [&](Index begin, Index end) {
-    for (Index s = begin; s < end; ++s) {
-      Random random(recipe.seed, s + 1);
-      const EntrySource entry = scenario(random);
-      for (Index i = 0; i < n2; ++i) {
-        for (Index j = 0; j < n1; ++j) couplings[(s * n2 + i) * n1 + j] = entry(n1 + i, j);
-        for (Index j = 0; j <= i; ++j) {
-          curvatures[(s * n2 + i) * n2 + j] = curvatures[(s * n2 + j) * n2 + i] =
-              entry(n1 + i, n1 + j);
-        }
-      }
-    }
-  });
+  for_each_chunk(drawing.threads, count, chunk_for(8 * n2 * (n1 + n2)),
+                 [&](Index begin, Index end) {
+                   for (Index s = begin; s < end; ++s) {
+                     Random random(recipe.seed, drawing.scenarios.first + s + 1);
+                     const EntrySource entry = scenario(random);
+                     for (Index i = 0; i < n2; ++i) {
+                       for (Index j = 0; j < n1; ++j)
+                         couplings[(s * n2 + i) * n1 + j] = entry(n1 + i, j);
+                       for (Index j = 0; j <= i; ++j) {
+                         curvatures[(s * n2 + i) * n2 + j] = curvatures[(s * n2 + j) * n2 + i] =
+                             entry(n1 + i, n1 + j);
+                       }
+                     }
+                   }
+                 });
   Problem problem{sense, Array({n1, n1}, std::move(known)), {}, {Stage{}}};
   problem.stages[0].B = Array({count, n2, n1}, std::move(couplings));
   problem.stages[0].C = Array({count, n2, n2}, std::move(curvatures));
   return problem;
 }
 
-Problem distance_problem(const Recipe& recipe, int threads) {
+Problem distance_problem(const Recipe& recipe, const Drawing& drawing) {
   constexpr double side = 0.2;
   struct Place {
     double east;
@@ -69,7 +78,7 @@ Problem distance_problem(const Recipe& recipe, int threads) {
     const double range = i < recipe.n1 ? 1 : 1 - side;
     places.push_back({range * random.uniform(), range * random.uniform()});
   }
-  return assemble(recipe, Sense::max, threads, distances(places), [&](Random& draws) {
+  return assemble(recipe, Sense::max, drawing, distances(places), [&](Random& draws) {
     std::vector<Place> moved = places;
     for (Index i = recipe.n1; i < std::ssize(moved); ++i) {
       moved[i].east += side * draws.uniform();
@@ -79,14 +88,14 @@ Problem distance_problem(const Recipe& recipe, int threads) {
   });
 }
 
-Problem independent_problem(const Recipe& recipe, int threads) {
+Problem independent_problem(const Recipe& recipe, const Drawing& drawing) {
   const bool is_steep = recipe.family == "steep";
   const bool has_ties = recipe.family == "ties";
   Random random(recipe.seed, 0);
   const auto first_stage = [&](Index, Index) {
     return is_steep ? random.uniform() : static_cast<double>(random.below(2));
   };
-  return assemble(recipe, is_steep ? Sense::min : Sense::max, threads, first_stage,
+  return assemble(recipe, is_steep ? Sense::min : Sense::max, drawing, first_stage,
                   [&](Random& draws) {
                     return [&](Index, Index j) {
                       if (j >= recipe.n1) return 0.1 * draws.uniform();
@@ -126,7 +135,7 @@ PairStatistics statistics(const std::vector<double>& returns, Index assets, Inde
   return {first_mean, sum / (periods - 1)};
 }
 
-Problem portfolio_problem(const Recipe& recipe, int threads) {
+Problem portfolio_problem(const Recipe& recipe, const Drawing& drawing) {
   const Index assets = recipe.n1 + recipe.n2;
   const std::vector<double> returns = recipe.returns.to_dense();
   std::vector<double> matrix(assets * assets);
@@ -140,7 +149,7 @@ Problem portfolio_problem(const Recipe& recipe, int threads) {
     }
   }
   const auto expected = [&](Index i, Index j) { return matrix[i * assets + j]; };
-  return assemble(recipe, Sense::min, threads, expected, [&](Random& draws) {
+  return assemble(recipe, Sense::min, drawing, expected, [&](Random& draws) {
     return [&](Index i, Index j) { return expected(i, j) + recipe.sigma * draws.normal(); };
   });
 }
@@ -166,7 +175,7 @@ void complete_portfolio(Recipe& recipe) {
     throw InputError("mean_weight", "must be a finite number");
 }
 
-void check_sizes(const Recipe& recipe) {
+void check_sizes(const Recipe& recipe, Index own_scenarios) {
   for (const auto& [name, size] :
        {std::pair("n1", recipe.n1), {"n2", recipe.n2}, {"scenarios", recipe.scenarios}}) {
     if (size < 1) throw InputError(name, "must be given, and at least 1");
@@ -174,7 +183,7 @@ void check_sizes(const Recipe& recipe) {
   const auto n1 = static_cast<double>(recipe.n1);
   const auto n2 = static_cast<double>(recipe.n2);
   const double bytes =
-      sizeof(double) * (n1 * n1 + static_cast<double>(recipe.scenarios) * n2 * (n1 + n2));
+      sizeof(double) * (n1 * n1 + static_cast<double>(own_scenarios) * n2 * (n1 + n2));
   if (bytes > physical_memory()) {
     throw ResourceError(
         fmt::format("scenarios: the problem needs {:.0f} MiB, but this machine has {:.0f}",
@@ -184,7 +193,7 @@ void check_sizes(const Recipe& recipe) {
 
 }  // namespace
 
-Problem generate(const Recipe& recipe, int threads) {
+Problem generate(const Recipe& recipe, int threads, const Ranks& ranks) {
   require_known("family", "family", recipe.family,
                 {"distance", "uniform", "ties", "steep", "portfolio"});
   Recipe complete = recipe;
@@ -193,10 +202,11 @@ Problem generate(const Recipe& recipe, int threads) {
   } else if (!recipe.returns.empty()) {
     throw InputError("returns", "belongs to the portfolio family only");
   }
-  check_sizes(complete);
-  if (recipe.family == "portfolio") return portfolio_problem(complete, threads);
-  return recipe.family == "distance" ? distance_problem(recipe, threads)
-                                     : independent_problem(recipe, threads);
+  const Drawing drawing{ranks.part_of(recipe.scenarios), threads};
+  check_sizes(complete, drawing.scenarios.count);
+  if (recipe.family == "portfolio") return portfolio_problem(complete, drawing);
+  return recipe.family == "distance" ? distance_problem(recipe, drawing)
+                                     : independent_problem(recipe, drawing);
 }
 
 }  // namespace quadbound::stqp

@@ -9,7 +9,7 @@
 
 #include <quadbound/stqp.hpp>
 
-#include "core/numbers.hpp"
+#include "core/ranks.hpp"
 
 namespace quadbound::stqp {
 
@@ -26,7 +26,7 @@ struct Recipe {
   double mean_weight = 1;  ///< the factor of the mean return in the minimised objective
 };
 
-/// Throws an InputError that names the field at fault.
-Problem generate(const Recipe& recipe, int threads);
+/// Throws an InputError that names the field at fault. With several ranks, gives this one's share.
+Problem generate(const Recipe& recipe, int threads, const Ranks& ranks = {});
 
 }  // namespace quadbound::stqp

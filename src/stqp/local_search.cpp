@@ -37,13 +37,15 @@ void choose_shares(const StageView& stage, Index start, Random random, std::span
 Plan starting_plan(const Context& context, Index start) {
   Plan plan;
   Random seeds(context.options.seed, start);
-  for (const StageView& stage : context.model.tree()) {
+  for (Index d = 0; d < context.model.stages(); ++d) {
+    const StageView& stage = context.model.stage(d);
+    const Index first = context.model.spread(d).first;
     const std::span<double> all = plan.emplace_back(zeros(stage.count * stage.shares()));
     const auto seed = static_cast<std::uint64_t>(seeds.below(Index{1} << 62));
     for_each_chunk(context.threads, stage.count, chunk_for(8 * stage.size),
                    [&](Index begin, Index end) {
                      for (Index k = begin; k < end; ++k) {
-                       choose_shares(stage, start, Random(seed, k),
+                       choose_shares(stage, start, Random(seed, first + k),
                                      all.subspan(k * stage.shares(), stage.shares()));
                      }
                    });
@@ -55,7 +57,7 @@ Plan starting_plan(const Context& context, Index start) {
 
 bool improve(Context& context, std::vector<Plan> plans) {
   const auto descend = [&](std::span<Plan> batch, double tolerance, Index sweeps) {
-    return context.descent().run(batch, {tolerance, context.capped(sweeps)}, context.deadline);
+    return context.backend.descend(batch, {tolerance, context.capped(sweeps)}, context.deadline);
   };
   // The tolerance is relative to the objective, so something must be known about its size.
   const auto tolerance_near = [&](double value) {
@@ -89,8 +91,9 @@ void search_locally(Context& context, Effort effort) {
   const Index starts = context.options.starts.value_or(
       std::clamp<Index>(affordable, 1, effort == Effort::brief ? 16 : 64));
   double plan_bytes = 0;
-  for (const StageView& stage : model.tree()) {
-    plan_bytes += sizeof(double) * static_cast<double>(stage.count * stage.shares());
+  for (Index d = 0; d < model.stages(); ++d) {
+    plan_bytes +=
+        sizeof(double) * static_cast<double>(model.spread(d).most * model.stage(d).shares());
   }
   const auto wave = static_cast<Index>(
       std::clamp(std::min(context.memory / 4, 32 * mebibyte) / plan_bytes, 1.0, 64.0));

@@ -4,6 +4,9 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/fingerprint.hpp"
+#include "core/parallel.hpp"
+
 namespace quadbound::stqp {
 namespace {
 
@@ -27,22 +30,26 @@ std::vector<Index> sibling_order(const CheckedStage& stage, const std::vector<In
 
 }  // namespace
 
-Model::Model(const CheckedProblem& problem, int threads) : units_(units_of(problem)) {
+Model::Model(const CheckedProblem& problem, int threads)
+    : units_(units_of(problem)), ranks_(problem.ranks) {
   auto blocks = std::make_shared<std::vector<Blocks>>();
   std::vector<Index> position{0};  // of the nodes of the stage before
   for (const CheckedStage& stage : problem.stages) {
     blocks->push_back({MatrixStack(stage.B, stage.count, stage.size, stage.above),
                        MatrixStack::symmetric_part(stage.C, stage.count, stage.size, threads),
                        stage.c.is_sparse() ? Array(stage.c.shape(), stage.c.to_dense()) : stage.c});
-    stored_entries_ += blocks->back().couplings.stored_entries() +
-                       blocks->back().curvatures.stored_entries() + stage.count * stage.size;
+    const Index stored = blocks->back().couplings.stored_entries() +
+                         blocks->back().curvatures.stored_entries() + stage.spread.own * stage.size;
+    stored_entries_ +=
+        stage.above == 0 ? stored : static_cast<Index>(ranks_.sum_of(static_cast<double>(stored)));
 
     Nodes& nodes = nodes_.emplace_back();
+    nodes.spread = stage.spread;
     nodes.source = sibling_order(stage, position);
     nodes.parent.resize(stage.count);
     nodes.factor.resize(stage.count);
     nodes.weight.resize(stage.count);
-    const double least_weight = 1e-3 / static_cast<double>(stage.count);
+    const double least_weight = 1e-3 / static_cast<double>(stage.spread.total);
     for (Index k = 0; k < stage.count; ++k) {
       const double probability = stage.probability[nodes.source[k]];
       nodes.parent[k] = position[stage.parent[nodes.source[k]]];
@@ -55,7 +62,40 @@ Model::Model(const CheckedProblem& problem, int threads) : units_(units_of(probl
   }
   blocks_ = std::move(blocks);
   sum_weights();
+  ranks_.sum(nodes_[0].weight);
   link_views();
+  // The ranks may store the same root in different ways.
+  stored_entries_ = static_cast<Index>(ranks_.most(static_cast<double>(stored_entries_)));
+}
+
+std::uint64_t Model::fingerprint(int threads) const {
+  std::uint64_t sum = 0;  // of the nodes' own, so that their order does not matter
+  for (Index d = 0; d < stages(); ++d) {
+    const StageView& nodes = stage(d);
+    const auto add_nodes = [&](Index begin, Index end) {
+      std::uint64_t part = 0;
+      for (Index k = begin; k < end; ++k) {
+        Fingerprint print;
+        print.add(d, spread(d).first + k, d > 0 ? spread(d - 1).first + nodes.parent[k] : 0,
+                  nodes.factor[k]);
+        for (Index i = 0; i < nodes.size; ++i) {
+          const auto add_entry = [&](Index j, double value) {
+            if (value != 0) print.add(j, value);
+          };
+          nodes.coupling(k).for_each_in_row(i, add_entry);
+          nodes.curvature(k).for_each_in_row(
+              i, [&](Index j, double value) { add_entry(nodes.above + j, value); });
+          print.add(-1, nodes.linear(k, i));
+        }
+        part += print.value();
+      }
+      return part;
+    };
+    for (const std::uint64_t part : map_chunks(threads, counts(d) ? spread(d).own : 0,
+                                               chunk_for(nodes.size * path_length()), add_nodes))
+      sum += part;
+  }
+  return fingerprint_of("stqp", ranks_.sum_of_words(sum));
 }
 
 Model Model::restricted_to(std::span<const Index> leaves) const {
@@ -82,6 +122,7 @@ Model Model::restricted_to(std::span<const Index> leaves) const {
       nodes.parent.push_back(std::ssize(parents) - 1);
       nodes.factor.push_back(whole.factor[k] / whole.weight[k]);
     }
+    nodes.spread = {std::ssize(kept), 0, std::ssize(kept), std::ssize(kept)};
     kept = std::move(parents);
   }
   part.sum_weights();
@@ -129,11 +170,11 @@ void Model::link_views() {
     }
   }
   // An entry of Q is one of B or C plus the mean of two linear coefficients.
-  cost_size_ = 2 * largest_ratio * units_.largest_coefficient;
+  cost_size_ = 2 * ranks_.most(largest_ratio) * units_.largest_coefficient;
 }
 
 double Model::rounding_margin() const {
-  return epsilon * cost_size_ * static_cast<double>(16 * path_length() + 4 * leaves().count + 64);
+  return epsilon * cost_size_ * static_cast<double>(16 * path_length() + 4 * terms_in_sum() + 64);
 }
 
 }  // namespace quadbound::stqp

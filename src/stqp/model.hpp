@@ -34,6 +34,18 @@ class Model {
   [[nodiscard]] const StageView& root() const { return views_.front(); }
   [[nodiscard]] const StageView& leaves() const { return views_.back(); }
 
+  /// With several ranks, `tree` is this rank's share. The root's weight, the sizes and the margins
+  /// are those of the whole.
+  [[nodiscard]] const Ranks& ranks() const { return ranks_; }
+  [[nodiscard]] const Spread& spread(Index d) const { return nodes_[d].spread; }
+  [[nodiscard]] const Spread& spread_of_leaves() const { return nodes_.back().spread; }
+  /// Whether this rank counts the stage in a sum over all ranks. Each has a copy of the root.
+  [[nodiscard]] bool counts(Index d) const { return d > 0 || ranks_.is_first(); }
+  /// The most terms in a sum over the leaves.
+  [[nodiscard]] Index terms_in_sum() const { return spread_of_leaves().total + ranks_.size() - 1; }
+  /// It does not depend on the number of ranks.
+  [[nodiscard]] std::uint64_t fingerprint(int threads) const;
+
   /// The children of node k are first_child(d, k) up to first_child(d, k + 1).
   [[nodiscard]] Index first_child(Index d, Index k) const { return nodes_[d].first_child[k]; }
   /// Calls `visit(stage, node)` for the nodes from a leaf up to the root.
@@ -66,6 +78,7 @@ class Model {
     std::vector<Index> first_child;
     std::vector<double> factor;
     std::vector<double> weight;
+    Spread spread;
   };
 
   Model() = default;
@@ -76,6 +89,7 @@ class Model {
   std::vector<Nodes> nodes_;
   std::vector<StageView> views_;
   tree::Units units_;
+  Ranks ranks_;
   double cost_size_ = 0;
   Index stored_entries_ = 0;
 };

@@ -73,7 +73,7 @@ std::vector<Pull> own_gradients(const Model& model, const Point& point, Index d,
 
 ObjectiveParts objective(const Model& model, const Point& point, int threads) {
   ObjectiveParts total;
-  for (Index d = 0; d < model.stages(); ++d) {
+  for (Index d = model.counts(0) ? 0 : 1; d < model.stages(); ++d) {
     const StageView& stage = model.stage(d);
     const auto sum_nodes = [&](Index begin, Index end) {
       ObjectiveParts sum;
@@ -98,12 +98,14 @@ ObjectiveParts objective(const Model& model, const Point& point, int threads) {
       total.linear += part.linear;
     }
   }
-  return total;
+  std::array parts{total.quadratic, total.linear};
+  model.ranks().sum(parts);
+  return {parts[0], parts[1]};
 }
 
 Point gradient(const Model& model, const Point& point, int threads) {
   Point result = Point::zeros(model);
-  for (Index d = 0; d < model.stages(); ++d) {
+  for (Index d = model.counts(0) ? 0 : 1; d < model.stages(); ++d) {
     const auto chunks = map_chunks(
         threads, model.stage(d).count, chunk_of(model.stage(d)),
         [&](Index begin, Index end) { return own_gradients(model, point, d, begin, end, result); });
@@ -117,12 +119,13 @@ Point gradient(const Model& model, const Point& point, int threads) {
       }
     }
   }
+  model.ranks().sum(result.stages[0]);
   return result;
 }
 
-double dot(const Point& left, const Point& right, int threads) {
+double dot(const Point& left, const Point& right, int threads, const Ranks& ranks) {
   double sum = 0;
-  for (std::size_t d = 0; d < left.stages.size(); ++d) {
+  for (std::size_t d = ranks.is_first() ? 0 : 1; d < left.stages.size(); ++d) {
     const auto first = left.stages[d].begin();
     const auto part = [&](Index begin, Index end) {
       return std::inner_product(first + begin, first + end, right.stages[d].begin() + begin, 0.0);
@@ -130,7 +133,7 @@ double dot(const Point& left, const Point& right, int threads) {
     for (const double term : map_chunks(threads, std::ssize(left.stages[d]), chunk_for(1), part))
       sum += term;
   }
-  return sum;
+  return ranks.sum_of(sum);
 }
 
 Vertex extreme_vertex(const Model& model, const Point& costs, double sign, int threads,
@@ -157,6 +160,7 @@ Vertex extreme_vertex(const Model& model, const Point& costs, double sign, int t
     });
     below = std::vector<double>(d > 0 ? model.stage(d - 1).count : 1);
     for (Index k = 0; k < stage.count; ++k) below[stage.parent[k]] += best[k];
+    if (d == 1) model.ranks().sum(below);
   }
   vertex.value = sign * below[0];
   return vertex;

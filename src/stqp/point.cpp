@@ -79,6 +79,23 @@ Plan to_plan(const Model& model, const Point& point) {
   return plan;
 }
 
+void transfer(Archive& archive, const Model& model, Plan& plan) {
+  if (archive.is_reading()) plan = deferring_plan(model);
+  archive.same_size(plan[0]);
+  for (Index d = 1; d < model.stages(); ++d) {
+    const Spread& spread = model.spread(d);
+    const Index width = model.stage(d).shares();
+    const std::span<double> own = std::span(plan[d]).first(spread.own * width);
+    if (archive.is_reading()) {
+      archive.read_part(spread.total * width, spread.first * width, own);
+    } else {
+      Vector whole =
+          model.ranks().gather(own, width, spread.total, [&](Index k) { return spread.first + k; });
+      archive(whole);
+    }
+  }
+}
+
 Solution to_solution(const Model& model, Point point) {
   Solution solution{std::move(point.stages[0]), {}};
   for (Index d = 1; d < model.stages(); ++d) {
@@ -90,7 +107,9 @@ Solution to_solution(const Model& model, Point point) {
         std::copy_n(&sorted[k * stage.size], stage.size, &decisions[stage.source[k] * stage.size]);
       }
     }
-    solution.y.emplace_back(Array::Shape{stage.count, stage.size}, std::move(decisions));
+    const Index own = model.spread(d).own;
+    decisions.resize(own * stage.size);
+    solution.y.emplace_back(Array::Shape{own, stage.size}, std::move(decisions));
   }
   return solution;
 }
@@ -100,7 +119,7 @@ Point to_point(const Model& model, const Solution& solution) {
   point.stages[0] = solution.x;
   for (Index d = 1; d < model.stages(); ++d) {
     const StageView& stage = model.stage(d);
-    for (Index k = 0; k < stage.count; ++k) {
+    for (Index k = 0; k < model.spread(d).own; ++k) {
       std::copy_n(&solution.y[d - 1].values()[stage.source[k] * stage.size], stage.size,
                   &point.stages[d][k * stage.size]);
     }

@@ -5,6 +5,7 @@
 
 #include <vector>
 
+#include "core/archive.hpp"
 #include "stqp/model.hpp"
 
 namespace quadbound::stqp {
@@ -26,5 +27,8 @@ Point to_point(const Model& model, const Plan& plan, int threads);
 Plan to_plan(const Model& model, const Point& point);
 Solution to_solution(const Model& model, Point point);
 Point to_point(const Model& model, const Solution& solution);
+
+/// The first rank writes the plan of the whole tree, and each rank reads its part.
+void transfer(Archive& archive, const Model& model, Plan& plan);
 
 }  // namespace quadbound::stqp

@@ -16,7 +16,8 @@ struct Prism {
   std::array<double, 2> masses{0, 1};  ///< t
   /// At each end of the interval, the slope for each direction. NaN until it is known.
   std::array<std::vector<double>, 2> slopes;
-  double budget = 0;  ///< for one scenario's walk
+  double budget = 0;     ///< for one scenario's walk
+  bool is_root = false;  ///< whose slopes at t = 0 are found in one pass
 };
 
 struct PrismOutcome {

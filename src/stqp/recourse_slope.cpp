@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/fingerprint.hpp"
 #include "core/parallel.hpp"
 
 namespace quadbound::stqp {
@@ -12,7 +13,7 @@ class SubtreeSolver {
  public:
   SubtreeSolver(const Context& context, double budget)
       : model_(context.model),
-        deadline_(context.deadline),
+        deadline_(context.own_deadline),
         budget_(budget),
         decisions_(model_.path_length()),
         linear_(model_.stages()) {}
@@ -97,7 +98,7 @@ class SubtreeSolver {
 };
 
 Index scenario_chunk(const Model& model) {
-  return chunk_for(8 * model.stored_entries() / model.stage(1).count);
+  return chunk_for(8 * model.stored_entries() / model.spread(1).total);
 }
 
 }  // namespace
@@ -122,9 +123,11 @@ void load_node_problem(const StageView& stage, Index node, double mass,
 
 bool can_bound_slopes(const Model& model) {
   double dense_entries = 0;
-  for (const StageView& stage : model.tree()) {
+  for (Index d = 0; d < model.stages(); ++d) {
+    const StageView& stage = model.stage(d);
     if (stage.size > 2000) return false;
-    dense_entries += static_cast<double>(stage.count * stage.size * (stage.above + stage.size));
+    dense_entries +=
+        static_cast<double>(model.spread(d).total * stage.size * (stage.above + stage.size));
   }
   return dense_entries <= std::max(1e9, 4 * static_cast<double>(model.stored_entries()));
 }
@@ -138,7 +141,7 @@ Slope recourse_slope(const Context& context, std::span<const double> decisions, 
                      double budget, Plan* plan) {
   const StageView& scenarios = context.model.stage(1);
   const auto solve_scenarios = [&](Index begin, Index end) {
-    if (context.deadline.passed()) return Slope{};
+    if (context.own_deadline.passed()) return Slope{};
     SubtreeSolver solver(context, budget);
     std::copy(decisions.begin(), decisions.end(), solver.decisions().begin());
     for (Index k = begin; k < end; ++k) {
@@ -153,6 +156,11 @@ Slope recourse_slope(const Context& context, std::span<const double> decisions, 
     total.is_cut_short = total.is_cut_short || part.is_cut_short;
     total.work += part.work;
   }
+  if (const Ranks& ranks = context.model.ranks(); ranks.is_shared()) {
+    std::array sums{total.value, total.is_cut_short ? 1.0 : 0.0, total.work};
+    ranks.sum(sums, fingerprint_of(decisions, mass));
+    total = {sums[0], sums[1] > 0, sums[2]};
+  }
   if (context.deadline.reason()) total.value = -infinity;
   return total;
 }
@@ -161,7 +169,7 @@ std::vector<double> corner_slopes(const Context& context) {
   const Model& model = context.model;
   const auto solve_scenarios = [&](Index begin, Index end) {
     std::vector<double> sums(model.root().size);
-    if (context.deadline.passed()) return sums;
+    if (context.own_deadline.passed()) return sums;
     SubtreeSolver solver(context, 0);
     for (Index k = begin; k < end; ++k) solver.add_corners(1, k, 0, 1, sums);
     return sums;
@@ -171,6 +179,7 @@ std::vector<double> corner_slopes(const Context& context) {
        map_chunks(context.threads, model.stage(1).count, scenario_chunk(model), solve_scenarios)) {
     for (std::size_t i = 0; i < total.size(); ++i) total[i] += part[i];
   }
+  model.ranks().sum(total);
   if (context.deadline.reason()) std::fill(total.begin(), total.end(), -infinity);
   return total;
 }

@@ -1,151 +1,91 @@
-// The family's public entry points, and its table of methods.
+// The family's public entry points.
 
 #include "stqp/solve.hpp"
 
-#include <algorithm>
-#include <array>
-
 #include <fmt/format.h>
 
-#include "core/methods.hpp"
+#include "core/fingerprint.hpp"
 #include "core/options.hpp"
 #include "core/parallel.hpp"
-#include "device/devices.hpp"
-#include "stqp/closed_form.hpp"
-#include "stqp/convexity.hpp"
-#include "stqp/dissection.hpp"
-#include "stqp/dnn_bound.hpp"
-#include "stqp/dnn_full.hpp"
-#include "stqp/dnn_search.hpp"
-#include "stqp/envelope.hpp"
 #include "stqp/evaluate.hpp"
-#include "stqp/global_search.hpp"
-#include "stqp/local_search.hpp"
-#include "stqp/paper_frank_wolfe.hpp"
+#include "stqp/methods.hpp"
 #include "stqp/point.hpp"
-#include "stqp/recourse.hpp"
-#include "stqp/support_search.hpp"
 #include "tree/running.hpp"
 
 namespace quadbound::stqp {
 namespace {
 
-void start_cheaply(Context& context) {
-  context.bracket.offer_bound(closed_form_bounds(context.model, context.threads).harmonic);
-  search_locally(context, Effort::brief);
-}
-
-template <bool (*bound_by)(Context&)>
-void relax(Context& context) {
-  start_cheaply(context);
-  if (!bound_by(context)) bound_by_envelope(context);
-}
-
-void envelope(Context& context) {
-  if (bound_by_envelope(context) && !context.deadline.reason()) return;
-  if (!context.deadline.reason()) {
-    context.summary.warnings.emplace_back(
-        "the blocks are too large for the envelope bound; this is the closed form");
-  }
-  bound_in_closed_form(context);
-}
-
-void best_root_bound(Context& context) {
-  start_cheaply(context);
-  for (const auto bound_by : {bound_by_convexity, bound_by_envelope, bound_by_dnn}) {
-    if (!context.bracket.is_closed() && !context.deadline.passed()) bound_by(context);
-  }
-}
-
-template <std::unique_ptr<tree::Search> (*make_search)(Context&)>
-void search_alone(Context& context) {
-  start_cheaply(context);
-  if (const auto search = make_search(context)) {
-    tree::run({&search, 1}, context.bracket, context.options, context.deadline);
-  } else {
-    context.summary.warnings.push_back(fmt::format(
-        "the problem is too large for {}; the bound is the closed form", context.options.method));
-  }
-}
-
-enum class Kind {
-  search,     ///< branches, and so is no method of `bound`
-  on_device,  ///< uses the back end
-  on_host,
+struct Request {
+  const Problem& problem;
+  const Options& options;
+  Command command = Command::solve;
+  const Solution* start = nullptr;
+  const sharded::Communicator* communicator = nullptr;
+  BackendFactory open;  ///< empty for the one that the options ask for
 };
 
-struct Method {
-  std::string_view name;
-  Kind kind;
-  void (*run)(Context&);
-  Index stages = 0;  ///< that the problem must have; 0 for any number
-
-  [[nodiscard]] bool branches() const { return kind == Kind::search; }
-};
-
-constexpr std::array methods{
-    Method{"auto", Kind::search, solve_globally},
-    Method{"dnn-search", Kind::search, search_alone<make_dnn_search>},
-    Method{"envelope-search", Kind::search, search_alone<make_envelope_search>, 2},
-    Method{"support-search", Kind::search, search_alone<make_support_search>, 1},
-    Method{"fw", Kind::on_device,
-           [](Context& context) { search_locally(context, Effort::thorough); }},
-    Method{"pfw", Kind::on_host, pairwise_frank_wolfe},
-    Method{"pfw-multistart", Kind::on_host, pairwise_frank_wolfe_multistart},
-    Method{"recourse", Kind::on_host, search_common_recourse},
-    Method{"closed-form", Kind::on_host, bound_in_closed_form},
-    Method{"envelope", Kind::on_host, envelope},
-    Method{"dnn", Kind::on_device, relax<bound_by_dnn>},
-    Method{"dnn-full", Kind::on_device, relax<bound_by_full_dnn>},
-    Method{"wait-and-see", Kind::on_host,
-           [](Context& context) { bound_by_dissection(context, 1); }},
-    Method{"dissection", Kind::on_host,
-           [](Context& context) {
-             bound_by_dissection(context, context.options.levels.value_or(64));
-           }},
-};
-
-Method choose_method(const std::string& name, Command command, Index stages) {
-  if (command == Command::bound && name == "auto")
-    return {"auto", Kind::on_device, best_root_bound};
-  const Method method = method_named(name, methods, command);
-  if (method.stages != 0 && method.stages != stages) {
-    throw InputError("method",
-                     fmt::format("{} needs a problem with {} stage(s), but this one has {}", name,
-                                 method.stages, stages));
+/// All that steers the search must be the same.
+void require_one_request(const Request& request, const Ranks& ranks) {
+  const Options& given = request.options;
+  if (ranks.agree_on(fingerprint_of(
+          request.command, request.start != nullptr, given.gap, given.abs_gap, given.node_limit,
+          given.iteration_limit, given.method, given.seed, given.starts, given.without,
+          given.checkpoint.empty(), given.resume.empty(), given.resume == given.checkpoint))) {
+    return;
   }
-  return method;
+  throw InputError(
+      "options",
+      "only the limits on time and memory, the threads and the device may differ between ranks");
 }
 
-void offer_start(const CheckedProblem& problem, const Solution& start, Context& context) {
-  const double violation = evaluate(problem, start, context.threads).violation;
-  if (violation > 1e-6) {
-    throw InputError("start",
-                     fmt::format("is not feasible: a constraint is violated by {:.3g}", violation));
+/// The result names a GPU if any rank has used one, and has the warnings of the first that has any.
+void describe_devices(const std::vector<std::string>& own_warnings, const Ranks& ranks,
+                      Summary& summary) {
+  if (!ranks.is_shared()) {
+    summary.warnings.insert(summary.warnings.end(), own_warnings.begin(), own_warnings.end());
+    return;
   }
-  context.offer(to_plan(context.model, to_point(context.model, start)));
+  std::optional<std::string> own;
+  if (!own_warnings.empty())
+    own = fmt::format("{} (on rank {})", fmt::join(own_warnings, "; "), ranks.rank());
+  if (const auto first = ranks.first_text(own)) summary.warnings.push_back(*first);
+  const double on_gpu = ranks.sum_of(summary.device == "cpu" ? 0 : 1);
+  if (on_gpu == 0) return;
+  summary.device = "cuda";
+  summary.details["ranks_on_gpu"] = {on_gpu};
 }
 
-Result run(const Problem& problem, const Options& options, Command command, const Solution* start,
-           const BackendFactory& open) {
+Result run_on(const Request& request, const Ranks& ranks, const Deadline& deadline) {
+  Options options = request.options;
   validate(options);
-  const Deadline deadline(options.time_limit, options.stop);
-  const int threads = resolve_threads(options.threads);
-  const CheckedProblem checked = validate(problem, threads);
-  const Method method = choose_method(options.method, command, std::ssize(checked.stages));
+  options.threads = resolve_threads(options.threads, ranks.size_on_host());
+  require_one_request(request, ranks);
+  const int threads = options.threads;
+  const CheckedProblem checked = validate(request.problem, threads, ranks);
+  const Method method = choose_method(options.method, request.command, checked);
   const Model model(checked, threads);
   std::vector<std::string> device_warnings;
-  const std::unique_ptr<Backend> backend = open(device_warnings);
+  const std::unique_ptr<Backend> backend =
+      (request.open ? request.open : backend_as_in(options, ranks.rank_on_host()))(device_warnings);
+  const double memory = memory_budget(options) / (options.memory_limit ? 1 : ranks.size_on_host());
 
-  Context context({*backend, deadline, threads, memory_budget(options)}, model, options);
-  if (start != nullptr) offer_start(checked, *start, context);
-  tree::run_guarded([&] { method.run(context); }, context.bracket, context.summary);
-  tree::name_device(*backend, method.kind == Kind::on_host,
+  Context context({*backend, deadline, threads, ranks.least(memory)}, model, options);
+  if (request.start != nullptr &&
+      tree::accepts_start(evaluate(checked, *request.start, threads).violation, context.summary)) {
+    context.offer(to_plan(model, to_point(model, *request.start)));
+  }
+  const tree::Subject subject{
+      request.command, [&] { return model.fingerprint(threads); },
+      [&](Archive& archive) { transfer(archive, model, context.incumbent); }, ranks};
+  tree::run_resumably([&] { method.run(context); }, options, subject, context.bracket,
+                      context.summary);
+  tree::name_device(*backend, method.work == Work::on_host,
                     fmt::format("the method {} has no GPU part", method.name), context.summary);
 
   Result result{std::move(context.summary), {}};
   result.method = method.name;
-  result.warnings.insert(result.warnings.end(), device_warnings.begin(), device_warnings.end());
+  result.ranks = ranks.size();
+  describe_devices(device_warnings, ranks, result);
   std::optional<double> objective;
   if (!context.incumbent.empty()) {
     result.solution = to_solution(model, to_point(model, context.incumbent, threads));
@@ -155,22 +95,59 @@ Result run(const Problem& problem, const Options& options, Command command, cons
   return result;
 }
 
+Result run(const Request& request) {
+  const Deadline own(request.options.time_limit, request.options.stop);
+  Deadline common;
+  Ranks ranks(request.communicator);
+  ranks.watch(own, common);
+  Result result;
+  ranks.together([&] { result = run_on(request, ranks, ranks.is_shared() ? common : own); });
+  return result;
+}
+
 }  // namespace
 
 Result solve(const Problem& problem, const Options& options) {
-  return run(problem, options, Command::solve, nullptr, backend_as_in(options));
+  return run({problem, options});
 }
 
-Result solve_on(const Problem& problem, const Options& options, const BackendFactory& open) {
-  return run(problem, options, Command::solve, nullptr, open);
+Result solve_on(const Problem& problem, const Options& options, const BackendFactory& open,
+                const sharded::Communicator* communicator) {
+  return run({problem, options, Command::solve, nullptr, communicator, open});
 }
 
 Result solve(const Problem& problem, const Options& options, const Solution& start) {
-  return run(problem, options, Command::solve, &start, backend_as_in(options));
+  tree::require_feasible_start(evaluate(problem, start).violation);
+  return solve_from(problem, start, options);
+}
+
+Result solve_from(const Problem& problem, const Solution& start, const Options& options) {
+  return run({problem, options, Command::solve, &start});
 }
 
 Result bound(const Problem& problem, const Options& options) {
-  return run(problem, options, Command::bound, nullptr, backend_as_in(options));
+  return run({problem, options, Command::bound});
+}
+
+Result sharded::solve(const Problem& share, const Communicator& ranks, const Options& options) {
+  return run({share, options, Command::solve, nullptr, &ranks});
+}
+
+Result sharded::solve_from(const Problem& share, const Solution& start, const Communicator& ranks,
+                           const Options& options) {
+  return run({share, options, Command::solve, &start, &ranks});
+}
+
+Result sharded::bound(const Problem& share, const Communicator& ranks, const Options& options) {
+  return run({share, options, Command::bound, nullptr, &ranks});
+}
+
+Evaluation sharded::evaluate(const Problem& share, const Solution& solution,
+                             const Communicator& ranks) {
+  const Ranks all(&ranks);
+  Evaluation found;
+  all.together([&] { found = stqp::evaluate(validate(share, 1, all), solution, 1); });
+  return found;
 }
 
 }  // namespace quadbound::stqp

@@ -42,6 +42,15 @@ class SupportBrancher final : public tree::Brancher<FaceFamily> {
     return 8 * static_cast<double>(family.support.size() + family.candidates.size());
   }
 
+  [[nodiscard]] std::string name() const override { return "supports"; }
+  void transfer(Archive& archive, FaceFamily& family) const override {
+    const Index order = std::ssize(vertices_);
+    archive(family.support, family.candidates, family.bound);
+    archive.require(family.candidates.empty() ||
+                    std::ssize(family.candidates) == divide_up(order, 64));
+    for (const Index vertex : family.support) archive.require(vertex >= 0 && vertex < order);
+  }
+
   tree::Expansion<FaceFamily> expand(std::vector<tree::Region<FaceFamily>> batch,
                                      const tree::Pause& /*pause*/) override {
     const double cutoff = context_.bracket.value();

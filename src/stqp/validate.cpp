@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <string>
 
 #include <fmt/format.h>
 
+#include "core/fingerprint.hpp"
 #include "core/parallel.hpp"
 #include "core/shape.hpp"
 
@@ -24,7 +26,7 @@ void require_few_enough(const std::string& place, Index count, Index size) {
 
 std::vector<Index> checked_parents(const std::string& place, const Stage& stage, Index count,
                                    Index parents, bool is_second_stage) {
-  if (stage.parent.empty() && is_second_stage) return std::vector<Index>(count);
+  if (stage.parent.empty() && (is_second_stage || count == 0)) return std::vector<Index>(count);
   if (stage.parent.empty()) {
     throw InputError(place, "is missing; every stage after the second needs it");
   }
@@ -41,10 +43,12 @@ std::vector<Index> checked_parents(const std::string& place, const Stage& stage,
   return stage.parent;
 }
 
-std::vector<double> split_evenly(const std::string& place, const std::vector<Index>& parent,
+std::vector<double> split_evenly(const std::string& place, const CheckedStage& stage,
                                  const CheckedStage& before) {
-  std::vector<double> children(before.count);
+  const std::vector<Index>& parent = stage.parent;
+  std::vector<double> children(before.spread.own);
   for (const Index k : parent) ++children[k];
+  if (before.above == 0) children[0] = static_cast<double>(stage.spread.total);
   if (const auto none = std::find(children.begin(), children.end(), 0); none != children.end()) {
     throw InputError(place, fmt::format("node {} of the stage before has no child; every path "
                                         "must reach the last stage",
@@ -57,7 +61,8 @@ std::vector<double> split_evenly(const std::string& place, const std::vector<Ind
 }
 
 void check_probabilities(const std::string& place, const std::vector<double>& probability,
-                         const std::vector<Index>& parent, const CheckedStage& before) {
+                         const std::vector<Index>& parent, const CheckedStage& before,
+                         const Ranks& ranks) {
   if (probability.size() != parent.size()) {
     throw InputError(place, fmt::format("has {} entries, but the stage has {} nodes",
                                         probability.size(), parent.size()));
@@ -73,11 +78,14 @@ void check_probabilities(const std::string& place, const std::vector<double>& pr
     sums[parent[k]] += probability[k];
     total += probability[k];
   }
+  total = ranks.sum_of(total);
+  if (before.above == 0) sums[0] = total;
   if (std::abs(total - 1) > probability_tolerance) {
-    throw InputError(place, fmt::format("sum to {:.10g}, but must sum to 1{}", total,
-                                        before.count > 1 ? " (they are unconditional)" : ""));
+    throw InputError(place,
+                     fmt::format("sum to {:.10g}, but must sum to 1{}", total,
+                                 before.spread.total > 1 ? " (they are unconditional)" : ""));
   }
-  for (Index k = 0; k < before.count; ++k) {
+  for (Index k = 0; k < before.spread.own; ++k) {
     if (std::abs(sums[k] - before.probability[k]) <= probability_tolerance) continue;
     throw InputError(place, fmt::format("the children of node {} sum to {:.10g}, but must sum to "
                                         "its probability, {:.10g}",
@@ -95,11 +103,33 @@ CheckedStage checked_root(const Problem& problem) {
   return {1, size, 0, Array(), problem.A, problem.a, {0}, {1.0}};
 }
 
-CheckedStage checked_stage(const std::string& place, const Stage& stage,
-                           const CheckedStage& before) {
+Spread spread_of(Index count, const Ranks& ranks) {
+  const Vector counts = ranks.each(static_cast<double>(count));
+  const auto sum_before = [&](int rank) {
+    return static_cast<Index>(std::accumulate(counts.begin(), counts.begin() + rank, 0.0));
+  };
+  return {count, sum_before(ranks.rank()), sum_before(ranks.size()),
+          static_cast<Index>(std::ranges::max(counts))};
+}
+
+CheckedStage stand_in_for(const CheckedStage& stage) {
+  return {1,
+          stage.size,
+          stage.above,
+          Array::sparse({1, stage.size, stage.above}, {}, {}),
+          Array::sparse({1, stage.size, stage.size}, {}, {}),
+          Array(),
+          {0},
+          {0.0},
+          stage.spread};
+}
+
+CheckedStage checked_stage(const std::string& place, const Stage& stage, const CheckedStage& before,
+                           const Ranks& ranks) {
   if (stage.C.empty()) throw InputError(place + "C", "is missing");
   const Array::Shape& shape = stage.C.shape();
-  if (shape.size() != 3 || shape[0] == 0 || shape[1] == 0) {
+  const Spread spread = spread_of(shape[0], ranks);
+  if (shape.size() != 3 || spread.total == 0 || shape[1] == 0) {
     throw InputError(place + "C", fmt::format("has shape {}, but must be a nonempty stack of "
                                               "matrices (nodes x decisions x decisions)",
                                               describe_shape(shape)));
@@ -112,37 +142,52 @@ CheckedStage checked_stage(const std::string& place, const Stage& stage,
   require_shape(place + "B", stage.B, {count, size, above}, "nodes x decisions x decisions above");
   if (!stage.c.empty()) require_shape(place + "c", stage.c, {count, size}, "nodes x decisions");
 
-  CheckedStage checked{count, size, above, stage.B, stage.C, stage.c, {}, {}};
-  checked.parent = checked_parents(place + "parent", stage, count, before.count, before.above == 0);
-  checked.probability = split_evenly(place + "parent", checked.parent, before);
-  if (!stage.probabilities.empty()) {
-    check_probabilities(place + "probabilities", stage.probabilities, checked.parent, before);
+  if (!ranks.agree_on(fingerprint_of(size)))
+    throw InputError(place + "C", "must have the same number of decisions on all ranks");
+
+  CheckedStage checked{count, size, above, stage.B, stage.C, stage.c, {}, {}, spread};
+  checked.parent =
+      checked_parents(place + "parent", stage, count, before.spread.own, before.above == 0);
+  checked.probability = split_evenly(place + "parent", checked, before);
+  if (!ranks.all(stage.probabilities.empty())) {
+    check_probabilities(place + "probabilities", stage.probabilities, checked.parent, before,
+                        ranks);
     checked.probability = stage.probabilities;
   }
-  return checked;
+  return count > 0 ? std::move(checked) : stand_in_for(checked);
+}
+
+void require_one_root(const Problem& problem, const Ranks& ranks) {
+  if (!ranks.agree_on(fingerprint_of(problem.sense, problem.A, problem.a, problem.stages.size())))
+    throw InputError("A",
+                     "must be the same on all ranks, like a, the sense and the number of stages");
+  if (problem.stages.empty())
+    throw InputError("stages", "there are no scenarios for the ranks to share");
 }
 
 }  // namespace
 
-CheckedProblem validate(const Problem& problem, int threads) {
+CheckedProblem validate(const Problem& problem, int threads, const Ranks& ranks) {
   if (problem.stages.size() > most_stages) {
     throw InputError("stages", fmt::format("there may be at most {}", most_stages));
   }
-  CheckedProblem checked{problem.sense, {checked_root(problem)}, 0};
+  CheckedProblem checked{problem.sense, {checked_root(problem)}, 0, ranks};
   const auto scan = [&](const std::string& place, const Array& array) {
     checked.largest_coefficient =
         std::max(checked.largest_coefficient, largest_entry(place, array, threads));
   };
   scan("A", problem.A);
   scan("a", problem.a);
+  if (ranks.is_shared()) require_one_root(problem, ranks);
   for (std::size_t d = 0; d < problem.stages.size(); ++d) {
     const std::string place = fmt::format("stages[{}].", d);
     const Stage& stage = problem.stages[d];
-    checked.stages.push_back(checked_stage(place, stage, checked.stages.back()));
+    checked.stages.push_back(checked_stage(place, stage, checked.stages.back(), ranks));
     scan(place + "B", stage.B);
     scan(place + "C", stage.C);
     scan(place + "c", stage.c);
   }
+  checked.largest_coefficient = ranks.most(checked.largest_coefficient);
   return checked;
 }
 

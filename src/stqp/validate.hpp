@@ -4,12 +4,21 @@
 
 #include <quadbound/stqp.hpp>
 
-#include "core/numbers.hpp"
+#include "core/ranks.hpp"
 
 namespace quadbound::stqp {
 
+/// How the nodes of a stage are spread over the ranks, in whose order they are numbered.
+struct Spread {
+  Index own = 1;    ///< on this rank
+  Index first = 0;  ///< the number of the first of them
+  Index total = 1;
+  Index most = 1;  ///< on any rank
+};
+
 /// One stage of a valid problem, with the defaults filled in. The root is stage 0, with A and a
-/// in the places of C and c.
+/// in the places of C and c. A rank with no nodes has a stand-in: one node with no weight in the
+/// objective.
 struct CheckedStage {
   Index count;
   Index size;
@@ -19,15 +28,17 @@ struct CheckedStage {
   Array c;
   std::vector<Index> parent;
   std::vector<double> probability;
+  Spread spread;
 };
 
 struct CheckedProblem {
   Sense sense;
   std::vector<CheckedStage> stages;
   double largest_coefficient;
+  Ranks ranks;
 };
 
-/// Throws an InputError that names the field at fault.
-CheckedProblem validate(const Problem& problem, int threads);
+/// Throws an InputError that names the field at fault. With several ranks, each gives its share.
+CheckedProblem validate(const Problem& problem, int threads, const Ranks& ranks = {});
 
 }  // namespace quadbound::stqp

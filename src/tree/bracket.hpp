@@ -11,6 +11,8 @@
 
 namespace quadbound::tree {
 
+class Checkpoint;
+
 /// How a minimised, scaled objective relates to the user's.
 struct Units {
   double factor = 1;  ///< internal = factor * user's; a power of two, negative when maximising
@@ -28,6 +30,9 @@ class Bracket {
   [[nodiscard]] double value() const { return value_; }
   [[nodiscard]] double bound() const { return bound_; }
   [[nodiscard]] Index nodes() const { return nodes_; }
+  [[nodiscard]] bool is_unbounded() const { return is_unbounded_; }
+  /// In the user's units.
+  [[nodiscard]] const GapTolerance& tolerance() const { return tolerance_; }
 
   /// How far below `value` a bound may stay. Never less than double precision can prove.
   [[nodiscard]] double slack(double value) const;
@@ -42,7 +47,17 @@ class Bracket {
   void count_nodes(Index count);
 
   /// Records that work was left out or given up, for the status of a gap that stays open.
-  void note_obstacle(Status status) { obstacle_ = status; }
+  void note_obstacle(Status status) {
+    obstacle_ = status;
+    if (status == Status::memory_limit) ++shortages_;
+  }
+  /// How often memory has been the obstacle.
+  [[nodiscard]] Index shortages() const { return shortages_; }
+  [[nodiscard]] bool was_stopped() const { return deadline_.reason().has_value(); }
+
+  /// Null for a solve inside another, and if the options ask for none.
+  [[nodiscard]] Checkpoint* checkpoint() const { return checkpoint_; }
+  void attach(Checkpoint* checkpoint) { checkpoint_ = checkpoint; }
 
   /// Records a proof that the objective has no bound.
   void note_unbounded() { is_unbounded_ = true; }
@@ -63,6 +78,8 @@ class Bracket {
   Index nodes_ = 0;
   bool is_unbounded_ = false;
   std::optional<Status> obstacle_;
+  Index shortages_ = 0;
+  Checkpoint* checkpoint_ = nullptr;
 };
 
 }  // namespace quadbound::tree

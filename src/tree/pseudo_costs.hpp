@@ -4,6 +4,7 @@
 #include <array>
 #include <vector>
 
+#include "core/archive.hpp"
 #include "core/numbers.hpp"
 
 namespace quadbound::tree {
@@ -30,6 +31,11 @@ class PseudoCosts {
   /// Positive unless the fraction is zero.
   [[nodiscard]] double score(Index variable, double fraction) const {
     return rise(variable, false) * fraction * rise(variable, true) * (1 - fraction);
+  }
+
+  void transfer(Archive& archive) {
+    archive.same_size(means_);
+    archive(overall_);
   }
 
  private:

@@ -6,9 +6,10 @@
 
 namespace quadbound::tree {
 
-void run_guarded(const std::function<void()>& method, Bracket& bracket, Summary& summary) {
+void run_guarded(const std::function<void()>& method, Bracket& bracket, Summary& summary,
+                 const Ranks& ranks) {
   try {
-    method();
+    ranks.together(method);
   } catch (const std::bad_alloc&) {
     bracket.note_obstacle(Status::memory_limit);
     summary.warnings.emplace_back("an allocation failed; this is the best answer until then");
@@ -17,6 +18,28 @@ void run_guarded(const std::function<void()>& method, Bracket& bracket, Summary&
     summary.warnings.push_back(
         fmt::format("the GPU failed ({}); this is the best answer until then", fault.what()));
   }
+}
+
+void run_resumably(const std::function<void()>& method, const Options& options,
+                   const Subject& subject, Bracket& bracket, Summary& summary) {
+  std::optional<Checkpoint> checkpoint;
+  if (!options.checkpoint.empty() || !options.resume.empty())
+    checkpoint.emplace(options, subject, bracket, summary);
+  run_guarded(method, bracket, summary, subject.ranks);
+  if (checkpoint) checkpoint->finish();
+}
+
+bool accepts_start(double violation, Summary& summary) {
+  if (violation <= 1e-6) return true;
+  summary.warnings.push_back(
+      fmt::format("the start was left out, since it violates a constraint by {:.3g}", violation));
+  return false;
+}
+
+void require_feasible_start(double violation) {
+  if (violation <= 1e-6) return;
+  throw InputError("start",
+                   fmt::format("is not feasible: a constraint is violated by {:.3g}", violation));
 }
 
 void name_device(const Backend& backend, bool ran_on_host, std::string_view reason,

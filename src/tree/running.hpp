@@ -7,12 +7,23 @@
 
 #include "backend/backend.hpp"
 #include "tree/bracket.hpp"
+#include "tree/checkpoint.hpp"
 
 namespace quadbound::tree {
 
 /// Turns a lack of memory or a GPU's fault into a status and a warning. Whatever the method has
 /// found until then stays in the bracket.
-void run_guarded(const std::function<void()>& method, Bracket& bracket, Summary& summary);
+void run_guarded(const std::function<void()>& method, Bracket& bracket, Summary& summary,
+                 const Ranks& ranks = {});
+
+/// The same for a whole solve, with the checkpoints that its options ask for.
+void run_resumably(const std::function<void()>& method, const Options& options,
+                   const Subject& subject, Bracket& bracket, Summary& summary);
+
+/// Whether a start is feasible. If not, the solve gets a warning.
+bool accepts_start(double violation, Summary& summary);
+/// The same, with an InputError.
+void require_feasible_start(double violation);
 
 /// Records the device that was used, and warns if it is not the one that was asked for.
 void name_device(const Backend& backend, bool ran_on_host, std::string_view reason,

@@ -22,15 +22,22 @@ Search* next_in_turn(std::span<const std::unique_ptr<Search>> searches) {
   return next;
 }
 
+void take_turns(std::span<const std::unique_ptr<Search>> searches, Bracket& bracket,
+                const Options& options, const Deadline& deadline) {
+  while (!bracket.is_closed() && (!options.node_limit || bracket.nodes() < *options.node_limit)) {
+    if (bracket.checkpoint() != nullptr) bracket.checkpoint()->write_if_due();
+    Search* const search = next_in_turn(searches);
+    if (search == nullptr || search->is_paused() || deadline.passed()) return;
+    search->run_batch([&] { take_turns(searches, bracket, options, deadline); });
+  }
+}
+
 }  // namespace
 
 void run(std::span<const std::unique_ptr<Search>> searches, Bracket& bracket,
          const Options& options, const Deadline& deadline) {
-  while (!bracket.is_closed() && (!options.node_limit || bracket.nodes() < *options.node_limit)) {
-    Search* const search = next_in_turn(searches);
-    if (search == nullptr || search->is_paused() || deadline.passed()) return;
-    search->run_batch([&] { run(searches, bracket, options, deadline); });
-  }
+  take_turns(searches, bracket, options, deadline);
+  for (const auto& search : searches) search->leave_checkpoint();
 }
 
 }  // namespace quadbound::tree

@@ -8,10 +8,12 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <string>
 #include <utility>
 #include <vector>
 
 #include "tree/bracket.hpp"
+#include "tree/checkpoint.hpp"
 
 namespace quadbound::tree {
 
@@ -58,6 +60,14 @@ class Brancher {
   /// Drops whatever only saves time, such as a warm start, when memory runs short.
   virtual void shrink(Node& /*node*/) const {}
 
+  /// Its section in a checkpoint; empty for none. Searches of one name must mean the same by a
+  /// node.
+  [[nodiscard]] virtual std::string name() const = 0;
+  /// What a node keeps when it is shrunk. It is read into a shrunk copy of the root.
+  virtual void transfer(Archive& archive, Node& node) const = 0;
+  /// What it has learnt, and whatever its nodes rest on.
+  virtual void transfer_state(Archive& /*archive*/) {}
+
   /// Bounds and splits the nodes, and offers any points that it finds to the family's incumbent.
   virtual Expansion<Node> expand(std::vector<Region<Node>> batch, const Pause& pause) = 0;
 };
@@ -73,6 +83,8 @@ class Search {
   /// Whether it is inside `run_batch`, waiting for `on_pause` to return.
   [[nodiscard]] virtual bool is_paused() const = 0;
   virtual void run_batch(const std::function<void()>& on_pause) = 0;
+  /// Leaves its state with the checkpoint, which then no longer follows it.
+  virtual void leave_checkpoint() = 0;
 };
 
 /// Gives the searches turns until the gap closes, all are finished or a limit is reached. Each
@@ -89,7 +101,14 @@ class BestFirstSearch final : public Search {
                   double memory_budget)
       : brancher_(std::move(brancher)), bracket_(bracket), memory_budget_(memory_budget) {
     work_ = brancher_->entry_work();
+    if (bracket.checkpoint() != nullptr) section_ = brancher_->name();
+    if (!section_.empty() && restore(root)) return;
     push({-infinity, std::move(root)});
+  }
+  BestFirstSearch(const BestFirstSearch&) = delete;
+  BestFirstSearch& operator=(const BestFirstSearch&) = delete;
+  ~BestFirstSearch() override {
+    if (is_followed_) bracket_.checkpoint()->forget(section_);
   }
 
   [[nodiscard]] bool is_finished() const override { return !is_paused() && !has_open_node(); }
@@ -104,6 +123,9 @@ class BestFirstSearch final : public Search {
     const Index size = brancher_->batch_size();
     while (std::ssize(batch) < size && has_open_node()) batch.push_back(pop());
     const Index count = std::ssize(batch);
+    if (count == 0) return;
+    hold(batch);
+    const Index earlier_shortages = bracket_.shortages();
     const double earlier_work = work_;
     Expansion<Node> expansion =
         brancher_->expand(std::move(batch), [&](double batch_bound, double batch_work) {
@@ -113,6 +135,9 @@ class BestFirstSearch final : public Search {
           on_pause();
         });
 
+    // A batch that was cut short may have set nodes aside for good. A later run must do it again.
+    if (bracket_.was_stopped() || bracket_.shortages() > earlier_shortages) leave_checkpoint();
+    in_hand_.clear();
     paused_bound_.reset();
     work_ = earlier_work + expansion.work;
     settled_ = std::min(settled_, expansion.settled);
@@ -128,6 +153,13 @@ class BestFirstSearch final : public Search {
     bracket_.count_nodes(count);
   }
 
+  void leave_checkpoint() override {
+    if (!std::exchange(is_followed_, false)) return;
+    const std::string section = std::exchange(section_, {});
+    bracket_.checkpoint()->forget(section);
+    bracket_.checkpoint()->keep(section, [this](Archive& archive) { save(archive); });
+  }
+
  private:
   struct Entry {
     Region<Node> region;
@@ -137,6 +169,44 @@ class BestFirstSearch final : public Search {
   static bool comes_later(const Entry& left, const Entry& right) {
     if (left.region.bound != right.region.bound) return left.region.bound > right.region.bound;
     return left.age < right.age;
+  }
+
+  /// Keeps the batch's nodes as they are now, for checkpoints that are written before it ends.
+  void hold(const std::vector<Region<Node>>& batch) {
+    if (section_.empty() || !bracket_.checkpoint()->is_writing()) return;
+    for (const Region<Node>& region : batch) brancher_->shrink(in_hand_.emplace_back(region).node);
+    if (std::exchange(is_followed_, true)) return;
+    bracket_.checkpoint()->follow(section_, [this](Archive& archive) { save(archive); });
+  }
+
+  /// Returns the number of regions that follow.
+  Index transfer_heading(Archive& archive) {
+    archive(settled_, work_);
+    brancher_->transfer_state(archive);
+    return archive.count(std::ssize(queue_) + std::ssize(in_hand_));
+  }
+
+  void transfer(Archive& archive, Region<Node>& region) const {
+    archive(region.bound);
+    brancher_->transfer(archive, region.node);
+  }
+
+  void save(Archive& archive) {
+    transfer_heading(archive);
+    for (Entry& entry : queue_) transfer(archive, entry.region);
+    for (Region<Node>& region : in_hand_) transfer(archive, region);
+  }
+
+  bool restore(Node blank) {
+    brancher_->shrink(blank);
+    return bracket_.checkpoint()->restore(section_, [&](Archive& archive) {
+      for (Index left = transfer_heading(archive); left > 0; --left) {
+        Region<Node> region{-infinity, blank};
+        transfer(archive, region);
+        push(std::move(region));
+      }
+      bracket_.offer_bound(bound());
+    });
   }
 
   [[nodiscard]] bool has_open_node() const {
@@ -187,6 +257,10 @@ class BestFirstSearch final : public Search {
   double work_ = 0;
   double bytes_ = 0;
   bool out_of_memory_ = false;
+
+  std::string section_;  // empty unless it is, or will be, in a checkpoint
+  bool is_followed_ = false;
+  std::vector<Region<Node>> in_hand_;
 };
 
 }  // namespace quadbound::tree

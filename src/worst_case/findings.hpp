@@ -2,6 +2,7 @@
 
 #include "core/dense.hpp"
 #include "tree/bracket.hpp"
+#include "tree/running.hpp"
 
 namespace quadbound::worst_case {
 
@@ -24,6 +25,14 @@ struct Findings {
   /// An infinite value means that u leaves no feasible x.
   void offer(double its_value, Values u);
   void offer_bound(double bound) { bracket.offer_bound(-bound); }
+
+  /// As tree::run_resumably, for a u with this many factors.
+  void run(const std::function<void()>& method, Command command,
+           const std::function<std::uint64_t()>& fingerprint, Index factors) {
+    const tree::Subject subject{command, fingerprint,
+                                [&](Archive& archive) { archive.optional(worst, factors); }};
+    tree::run_resumably(method, options, subject, bracket, summary);
+  }
 
   const Options& options;
   const Deadline& deadline;

@@ -3,6 +3,8 @@
 #include <numeric>
 #include <utility>
 
+#include "core/fingerprint.hpp"
+
 namespace quadbound::worst_case {
 namespace {
 
@@ -15,6 +17,11 @@ void narrow_to(Index i, double entry, double side, Box& limits) {
 }
 
 }  // namespace
+
+std::uint64_t Model::fingerprint() const {
+  return fingerprint_of("wclo", cost, rows, sides, shocks, ball.norm(), cuts, cut_sides, limits,
+                        constant, slope);
+}
 
 Vector Model::side_sizes() const {
   Vector sizes(constraints());

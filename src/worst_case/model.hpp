@@ -35,6 +35,8 @@ struct Model {
   [[nodiscard]] bool is_polytope() const { return !limits.lower.empty(); }
   [[nodiscard]] bool is_cube() const { return ball.norm() == infinity && !is_polytope(); }
 
+  [[nodiscard]] std::uint64_t fingerprint() const;
+
   /// Of each row's side, to judge its scale by.
   [[nodiscard]] Vector side_sizes() const;
   /// Applies scales that have a last row for the cost, and perhaps further rows and columns.

@@ -1,5 +1,7 @@
 #include "worst_case/slope_search.hpp"
 
+#include <fmt/format.h>
+
 #include "tree/search.hpp"
 #include "worst_case/relaxation.hpp"
 #include "worst_case/root.hpp"
@@ -66,6 +68,16 @@ class SlopeBrancher final : public tree::Brancher<SlopeNode> {
   }
   void shrink(SlopeNode& node) const override { node.start = {}; }
 
+  /// A network's model is derived from it, and so is part of the name.
+  [[nodiscard]] std::string name() const override {
+    return fmt::format("slopes {:x}", model_.fingerprint());
+  }
+  void transfer(Archive& archive, SlopeNode& node) const override {
+    transfer_region(archive, node.region);
+    archive(node.inner, node.failures);
+  }
+  void transfer_state(Archive& archive) override { transfer_region(archive, root_); }
+
   tree::Expansion<SlopeNode> expand(std::vector<tree::Region<SlopeNode>> batch,
                                     const tree::Pause& /*pause*/) override {
     tree::Expansion<SlopeNode> expansion;
@@ -96,6 +108,14 @@ class SlopeBrancher final : public tree::Brancher<SlopeNode> {
   }
 
  private:
+  void transfer_region(Archive& archive, SlopeRegion& region) const {
+    archive.optional(region.slopes.lower, model_.factors());
+    archive.optional(region.slopes.upper, std::ssize(region.slopes.lower));
+    archive.same_size(region.shocks);
+    archive(region.axis);
+    archive.require(region.axis < model_.factors());
+  }
+
   /// The cones over the faces of a cube hold every slope.
   [[nodiscard]] tree::Expansion<SlopeNode> faces(const tree::Region<SlopeNode>& whole) const {
     tree::Expansion<SlopeNode> expansion;

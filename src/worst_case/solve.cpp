@@ -9,6 +9,20 @@ namespace quadbound::wclo {
 
 using worst_case::Model;
 
+namespace {
+
+/// How far u is outside the set of a model in the user's units.
+double distance_outside(const Model& model, const char* place, Values u) {
+  require_values(place, u, model.factors(), "one for each column of Q");
+  double violation = std::max(model.ball.length(u) - 1, 0.0);
+  for (Index k = 0; k < model.cuts.count(); ++k) {
+    violation = std::max(violation, worst_case::violation_of(model.cuts, k, u, model.cut_sides[k]));
+  }
+  return violation;
+}
+
+}  // namespace
+
 Model validate(const Problem& problem) {
   using namespace worst_case;
   Model model = recourse_fields(problem.c, problem.A, problem.b0, problem.Q, problem.norm);
@@ -22,16 +36,22 @@ Model validate(const Problem& problem) {
 }
 
 Result run(const Problem& problem, const Options& options, Command command,
-           const BackendFactory& open) {
+           const BackendFactory& open, const Solution* start) {
   const tree::Frame frame(options, open);
   Model model = validate(problem);
   const auto method = method_named(options.method, worst_case::general_methods(command), command);
   require_applicable(method, model.ball, model.factors(), model.cuts.count() > 0);
+  const double outside = start != nullptr ? distance_outside(model, "start.u", start->u) : 0;
   model.balance();
   const double largest_cost = largest_size(problem.c);
   worst_case::Findings findings(options, frame.deadline(), largest_cost > 0 ? largest_cost : 1,
                                 1 / model.value_scale);
-  run_method(method, frame.resources(), model, findings);
+  if (start != nullptr && tree::accepts_start(outside, findings.summary)) {
+    const double value = solve_inner(model, start->u).value.value_or(NAN);
+    if (std::isfinite(value)) findings.offer(value, start->u);
+  }
+  findings.run([&] { run_method(method, frame.resources(), model, findings); }, command,
+               [&] { return validate(problem).fingerprint(); }, model.factors());
 
   Result result{std::move(findings.summary), {findings.worst}};
   std::optional<double> objective;
@@ -48,6 +68,10 @@ Result solve(const Problem& problem, const Options& options) {
   return run(problem, options, Command::solve, backend_as_in(options));
 }
 
+Result solve_from(const Problem& problem, const Solution& start, const Options& options) {
+  return run(problem, options, Command::solve, backend_as_in(options), &start);
+}
+
 Result bound(const Problem& problem, const Options& options) {
   return run(problem, options, Command::bound, backend_as_in(options));
 }
@@ -55,11 +79,7 @@ Result bound(const Problem& problem, const Options& options) {
 Evaluation evaluate(const Problem& problem, const Solution& solution) {
   const Model model = validate(problem);
   const auto& [u, x] = solution;
-  require_values("solution.u", u, model.factors(), "one for each column of Q");
-  double violation = std::max(model.ball.length(u) - 1, 0.0);
-  for (Index k = 0; k < model.cuts.count(); ++k) {
-    violation = std::max(violation, worst_case::violation_of(model.cuts, k, u, model.cut_sides[k]));
-  }
+  double violation = distance_outside(model, "solution.u", u);
   Model scaled = model;
   scaled.balance();
   const double value = solve_inner(scaled, u).value.value_or(NAN);

@@ -12,6 +12,6 @@ worst_case::Model validate(const Problem& problem);
 
 /// `solve` or `bound`, on any back end.
 Result run(const Problem& problem, const Options& options, Command command,
-           const BackendFactory& open);
+           const BackendFactory& open, const Solution* start = nullptr);
 
 }  // namespace quadbound::wclo

@@ -43,7 +43,8 @@ TEST_CASE("with --json and --quiet, the result is all the output") {
     CHECK(result.erase(measured) == 1);
   CHECK(result ==
         json::parse(R"({"version": 1, "problem": "stqp", "status": "optimal", "sense": "max",
-      "objective": 0.75, "method": "auto", "device": "cpu", "certified": true, "warnings": [], "details": {},
+      "objective": 0.75, "method": "auto", "device": "cpu", "ranks": 1, "certified": true,
+      "warnings": [], "details": {},
       "solution": {"x": [0.25, 0.25, 0.25, 0.25, 0, 0], "y": [], "clique": [1, 2, 3, 4]}})"));
 }
 

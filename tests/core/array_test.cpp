@@ -1,5 +1,6 @@
 #include <catch2/catch.hpp>
 #include <quadbound/array.hpp>
+#include <quadbound/error.hpp>
 
 #include "support/files.hpp"
 
@@ -33,6 +34,16 @@ TEST_CASE("data that does not fit its shape is refused") {
                return Array::sparse({huge, huge}, {}, {});
              }),
              Contains("too large"));
+}
+
+TEST_CASE("a sparse view refers to the caller's values, and checks its offsets") {
+  const std::vector<double> values{5, 7};
+  const Array array = Array::sparse_view({2, 2}, {1, 2}, values);
+  CHECK(array.values().data() == values.data());
+  CHECK(array.to_dense() == std::vector<double>{0, 5, 7, 0});
+  for (const Array::Shape& offsets :
+       std::vector<Array::Shape>{{1}, {1, 1}, {2, 1}, {-1, 0}, {0, 4}})
+    CHECK_THROWS_AS(Array::sparse_view({2, 2}, offsets, values), InputError);
 }
 
 }  // namespace

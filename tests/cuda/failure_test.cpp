@@ -8,6 +8,7 @@
 #include "stqp/point.hpp"
 #include "support/claims.hpp"
 #include "support/conic_programs.hpp"
+#include "support/ranks.hpp"
 #include "support/relaxations.hpp"
 #include "support/trees.hpp"
 
@@ -85,7 +86,7 @@ TEST_CASE_METHOD(OnHarness,
   REQUIRE((clean.device == "cuda" && clean.warnings.empty()));
   const harness::Record run = harness::record();
   REQUIRE((run.sparse_products > 0 && run.graph_launches + run.eigenproblem_batches > 0));
-  for (Index failing = 0; failing < run.calls; failing += is_sticky ? 5 : 1) {
+  for (Index failing = 0; failing < run.calls; failing += (is_sticky ? 5 : 1) * thinning()) {
     CAPTURE(failing, is_sticky, shared_bytes);
     restart(
         {.shared_bytes = shared_bytes, .failing_call = failing, .failure_is_sticky = is_sticky});
@@ -120,6 +121,43 @@ TEST_CASE_METHOD(
   CHECK(ended.objective == Approx(optimum).epsilon(0.02));
   CHECK(ended.bound <= optimum);
   CHECK_THAT(ended.warnings.at(0), Contains("the GPU failed"));
+}
+
+TEST_CASE_METHOD(OnHarness, "under auto, a fault on one rank's GPU keeps the ranks in step") {
+  const stqp::Problem problem = random_tree({{3, 3}, {2}, 2}, 3);
+  const double optimum = optimum_by_enumeration(problem);
+  const Options options{.node_limit = 1, .iteration_limit = 2, .method = "dnn-search", .starts = 1};
+  const auto solve_share = [&](const stqp::Problem& share, const Communicator& ranks) {
+    const auto open_own = [&](auto& warnings) {
+      return ranks.rank == 0 ? open_cpu(options)
+                             : make_automatic_backend(open_cpu(options), [&] { return open(); },
+                                                      warnings, {0, 0});
+    };
+    return stqp::solve_on(share, options, open_own, &ranks);
+  };
+  const stqp::Result clean = solve_on_ranks(problem, {1, 1}, solve_share);
+  REQUIRE((clean.device == "cuda" && clean.details.at("ranks_on_gpu")[0] == 1));
+  for (Index failing = harness::record().calls - 1; failing >= 0; failing -= thinning()) {
+    CAPTURE(failing);
+    restart({.failing_call = failing, .failure_is_sticky = failing % 2 == 0});
+    const stqp::Result result = solve_on_ranks(problem, {1, 1}, solve_share);
+    check_holds(result, options, optimum);
+    CHECK_THAT(result.warnings.at(0), Contains("GPU") && Contains("(on rank 1)"));
+  }
+}
+
+TEST_CASE_METHOD(OnHarness, "the ranks of a host take its GPUs in turn") {
+  static std::vector<int> taken;
+  static const GpuModule real = source()();
+  static const GpuModule counting{real.version, real.list, [](const GpuSettings& settings) {
+                                    taken.push_back(settings.device);
+                                    return real.open(settings);
+                                  }};
+  std::vector<std::string> warnings;
+  for (const int rank : {0, 1, 2})
+    open_backend(
+        {.device = "cuda"}, [&]() -> const GpuModule& { return counting; }, warnings, rank);
+  CHECK(taken == std::vector{0, 0, 1, 1, 0, 0});  // each for its check, and then for the solve
 }
 
 TEST_CASE_METHOD(OnHarness, "a conic round allocates nothing, and has one sparse product") {

@@ -6,6 +6,7 @@
 
 #include "cuda/fixture.hpp"
 #include "support/claims.hpp"
+#include "support/ranks.hpp"
 #include "support/trees.hpp"
 
 namespace quadbound::test {
@@ -62,6 +63,24 @@ TEST_CASE_METHOD(OnGpu, "solves on one GPU from several threads match their seri
   for (int seed = 0; seed < 3; ++seed)
     running[seed] = std::async(std::launch::async, solve_seed, seed);
   for (int seed = 0; seed < 3; ++seed) check_identical(running[seed].get(), solve_seed(seed));
+}
+
+TEST_CASE_METHOD(OnGpu, "ranks on the GPU and on the CPU take the same steps as one process",
+                 "[gpu]") {
+  const stqp::Problem problem =
+      random_tree(GENERATE(TreeShape{{2, 3}, {3}, 1}, TreeShape{{2, 2, 2}, {3, 7}, 2, 0.7}), 2);
+  const Options options{
+      .gap = 0, .iteration_limit = 20, .device = "cpu", .method = "dnn", .starts = 2};
+  const stqp::Result alone = solve(problem, options);
+  const stqp::Result together = solve_on_ranks(
+      problem, {2, 1, 0}, [&](const stqp::Problem& share, const Communicator& ranks) {
+        return stqp::solve_on(
+            share, options, [&](auto&) { return ranks.rank == 1 ? open_cpu(options) : open(); },
+            &ranks);
+      });
+  CHECK(together.details.at("ranks_on_gpu")[0] == 2);
+  CHECK(together.objective.value() == Approx(alone.objective.value()).epsilon(1e-8));
+  CHECK(together.bound.value() == Approx(alone.bound.value()).epsilon(1e-3));
 }
 
 TEST_CASE_METHOD(OnGpu, "a method with no GPU part says that it ran on the CPU", "[gpu]") {

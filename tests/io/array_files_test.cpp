@@ -90,7 +90,7 @@ TEST_CASE("NumPy files are read in any type and order") {
 TEST_CASE("a written NumPy file reads back") {
   const Scratch scratch;
   const Array array({1, 2, 2}, {0.1, -1e300, 3, 5e-324});
-  io::OutputFile file(scratch / "a.npy");
+  OutputFile file(scratch / "a.npy");
   io::write_npy(array, file);
   file.commit();
   CHECK(io::read_npy(scratch / "a.npy").shape() == array.shape());

@@ -98,7 +98,7 @@ TEST_CASE("the LP file doubles what its bracket halves") {
       Array({2, 2}, {1, 2, -5, 0}),
       Array({2}, {0, -1}),
       {{Array({2, 1, 2}, {3, 0, 0, 0}), Array({2, 1, 1}, {0, 4}), {}, {0.25, 0.75}}}};
-  io::OutputFile file(scratch / "p.lp");
+  OutputFile file(scratch / "p.lp");
   io::write_lp(problem, file);
   file.commit();
   CHECK(contents_of(scratch / "p.lp") == R"(Maximize
@@ -113,7 +113,7 @@ End
 TEST_CASE("output that is not committed leaves the earlier file, and nothing else") {
   const Scratch scratch;
   const Path target = scratch.write("out.json", "earlier");
-  io::OutputFile(target).write("later");
+  OutputFile(target).write("later");
   CHECK(contents_of(target) == "earlier");
   CHECK(std::distance(std::filesystem::directory_iterator(target.parent_path()), {}) == 1);
 }

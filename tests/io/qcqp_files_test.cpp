@@ -247,7 +247,7 @@ TEST_CASE("a QCQP that is written as an LP file reads back with the same optimum
     qcqp::Model model = tiny_qcqp(seed);
     const std::vector<std::string> awkward{"end", "a b", "a_b", "1e5", "x[0]"};
     model.names.assign(awkward.begin(), awkward.begin() + model.variables());
-    io::OutputFile file(scratch / "p.lp");
+    OutputFile file(scratch / "p.lp");
     io::write_lp(model, file);
     file.commit();
     const qcqp::Model copy = validate(qcqp::read(scratch / "p.lp"));

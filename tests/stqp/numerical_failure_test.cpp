@@ -21,7 +21,8 @@ class PoisoningBackend final : public cpu::CpuBackend {
     return 2;
   }
 
-  std::unique_ptr<DnnBatch> load(const DnnProblems& problems, const Deadline& deadline) override {
+  std::unique_ptr<LocalDnnBatch> load(const DnnProblems& problems,
+                                      const Deadline& deadline) override {
     DnnProblems spoilt = problems;
     spoilt.fill = [fill = problems.fill, poisons = poisons_(batches_++)](
                       Index member, Index leaf, double* cost, double* state) {

@@ -8,6 +8,7 @@
 #include <catch2/catch.hpp>
 
 #include "qcqp/validate.hpp"
+#include "support/any_kind.hpp"
 #include "support/files.hpp"
 #include "support/mean_risks.hpp"
 #include "support/qcqps.hpp"
@@ -49,6 +50,12 @@ TEST_CASE("the library prints nothing, on success, at a limit or on an error") {
           solve(from_lp("Min x + [ -2 x*y ]/2"));
           for (int seed = 0; seed < 10; ++seed) solve(tiny_location(seed));
           for (int seed = 0; seed < 10; ++seed) solve(tiny_graph(seed));
+          const Scratch scratch;
+          for (const std::string& file : one_of_each_kind()) {
+            answer(problem_in(file), {.options = {.checkpoint = scratch / "state"}});
+            answer(problem_in(file), {.options = {.time_limit = 0}});
+          }
+          answer(problem_in("tests/data/qcqp-infeasible-a.json"), {});
           input_error_of([] { stqp::solve({}); });
           input_error_of([] { stqp::read("absent.json"); });
         }).empty());

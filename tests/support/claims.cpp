@@ -24,6 +24,11 @@ void for_each_seed(int first, int count, const std::function<void(int)>& check) 
   }
 }
 
+int thinning() {
+  const char* const wanted = std::getenv("QUADBOUND_TEST_THINNING");
+  return wanted != nullptr ? std::stoi(wanted) : 1;
+}
+
 void check_consistent(const stqp::Problem& problem, const Options& options,
                       const stqp::Result& result) {
   REQUIRE((result.objective || result.bound));

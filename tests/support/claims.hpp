@@ -12,6 +12,9 @@ Options with_method(const std::string& method);
 /// Runs `check` on `count` seeds, or on as many as QUADBOUND_TEST_SEEDS says.
 void for_each_seed(int first, int count, const std::function<void(int)>& check);
 
+/// A test that tries every moment takes each this many: 1, unless QUADBOUND_TEST_THINNING says.
+int thinning();
+
 /// Checks that the point is feasible and has the stated value, and that the status is honest.
 void check_consistent(const stqp::Problem& problem, const Options& options,
                       const stqp::Result& result);

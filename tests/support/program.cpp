@@ -12,7 +12,8 @@
 
 namespace quadbound::test {
 
-Program::Program(std::vector<std::string> arguments, Stderr stream) {
+Program::Program(std::vector<std::string> arguments, Stderr stream,
+                 const std::vector<std::string>& launcher) {
   const Path out = scratch_.write("out", "");
   Path err = scratch_.write("err", "");
   if (stream == Stderr::terminal) {
@@ -22,6 +23,7 @@ Program::Program(std::vector<std::string> arguments, Stderr stream) {
     setenv("TERM", "xterm", 1);
   }
   arguments.insert(arguments.begin(), QUADBOUND_PROGRAM);
+  arguments.insert(arguments.begin(), launcher.begin(), launcher.end());
   std::vector<char*> words(arguments.size() + 1);
   for (std::size_t k = 0; k < arguments.size(); ++k) words[k] = arguments[k].data();
 
@@ -29,7 +31,7 @@ Program::Program(std::vector<std::string> arguments, Stderr stream) {
   posix_spawn_file_actions_init(&actions);
   posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, out.c_str(), O_WRONLY, 0);
   posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, err.c_str(), O_WRONLY | O_NOCTTY, 0);
-  const int error = posix_spawn(&process_, words[0], &actions, nullptr, words.data(), environ);
+  const int error = posix_spawnp(&process_, words[0], &actions, nullptr, words.data(), environ);
   posix_spawn_file_actions_destroy(&actions);
   if (error != 0) throw std::runtime_error("cannot start " QUADBOUND_PROGRAM);
 }

@@ -20,7 +20,9 @@ class Program {
  public:
   enum class Stderr { file, terminal };
 
-  explicit Program(std::vector<std::string> arguments, Stderr stream = Stderr::file);
+  /// A `launcher` is the command and the arguments that go before the program.
+  explicit Program(std::vector<std::string> arguments, Stderr stream = Stderr::file,
+                   const std::vector<std::string>& launcher = {});
 
   /// Returns once the program has written to stderr, which must be a file.
   void wait_for_progress() const;

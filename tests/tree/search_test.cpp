@@ -20,6 +20,8 @@ struct Bisection final : tree::Brancher<Interval> {
 
   [[nodiscard]] Index batch_size() const override { return 2; }
   [[nodiscard]] double bytes(const Interval& /*node*/) const override { return 100; }
+  [[nodiscard]] std::string name() const override { return "bisection"; }
+  void transfer(Archive& archive, Interval& node) const override { archive(node); }
 
   tree::Expansion<Interval> expand(std::vector<tree::Region<Interval>> batch,
                                    const tree::Pause& pause) override {

@@ -47,6 +47,17 @@ class AssetBrancher final : public tree::Brancher<AssetNode> {
     return 100 * static_cast<double>(1 + node.cells.size());
   }
 
+  /// The cutting planes at the root are run again and again, each time from a better point.
+  [[nodiscard]] std::string name() const override { return may_branch_ ? "assets" : ""; }
+  void transfer(Archive& archive, AssetNode& node) const override {
+    std::vector<std::pair<Index, Cell>> cells(node.cells.begin(), node.cells.end());
+    archive(cells, node.hints, node.may_stop_early);
+    for (const auto& cell : cells)
+      archive.require(cell.first >= 0 && cell.first < lagrangian_.assets());
+    if (archive.is_reading()) node.cells = {cells.begin(), cells.end()};
+  }
+  void transfer_state(Archive& archive) override { archive(visits_, work_, polishing_work_); }
+
   tree::Expansion<AssetNode> expand(std::vector<tree::Region<AssetNode>> batch,
                                     const tree::Pause& /*pause*/) override {
     while (simplices_.size() < batch.size()) simplices_.emplace_back(context_.deadline);

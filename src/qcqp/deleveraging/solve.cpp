@@ -40,11 +40,24 @@ std::vector<qcqp::Method> methods_for(const qcqp::Model& model, Command command)
   return methods;
 }
 
-Result run(const Problem& problem, const Options& options, Command command, Goal goal) {
+qcqp::Point trades_of(const Problem& problem, const Solution& solution, const std::string& place) {
+  const Index m = std::ssize(problem.holdings);
+  require_values(place + ".y1", solution.y1, m, "one for each asset");
+  require_values(place + ".y2", solution.y2, m, "one for each asset");
+  qcqp::Point y = solution.y1;
+  y.insert(y.end(), solution.y2.begin(), solution.y2.end());
+  return y;
+}
+
+Result run(const Problem& problem, const Options& options, Command command, Goal goal,
+           const Solution* start = nullptr) {
   const Deadline deadline(options.time_limit, options.stop);
   validate(problem);
   const qcqp::Model model = formulate(problem, goal);
-  qcqp::Result found = qcqp::run({model, options, deadline, command, methods_for(model, command)});
+  const qcqp::Point trades = start != nullptr ? trades_of(problem, *start, "start") : qcqp::Point();
+  qcqp::Request request{model, options, deadline, command, methods_for(model, command)};
+  if (start != nullptr) request.start = &trades;
+  qcqp::Result found = qcqp::run(request);
   const qcqp::Point y = std::move(found.solution.x);
   Result result{std::move(static_cast<Summary&>(found)), {}};
   if (y.empty()) return result;
@@ -65,6 +78,10 @@ Result solve(const Problem& problem, const Options& options) {
   return run(problem, options, Command::solve, Goal::expected_equity);
 }
 
+Result solve_from(const Problem& problem, const Solution& start, const Options& options) {
+  return run(problem, options, Command::solve, Goal::expected_equity, &start);
+}
+
 Result bound(const Problem& problem, const Options& options) {
   return run(problem, options, Command::bound, Goal::expected_equity);
 }
@@ -75,11 +92,7 @@ Result largest_shock(const Problem& problem, const Options& options) {
 
 Evaluation evaluate(const Problem& problem, const Solution& solution) {
   validate(problem);
-  const Index m = std::ssize(problem.holdings);
-  require_values("solution.y1", solution.y1, m, "one for each asset");
-  require_values("solution.y2", solution.y2, m, "one for each asset");
-  qcqp::Point y = solution.y1;
-  y.insert(y.end(), solution.y2.begin(), solution.y2.end());
+  const qcqp::Point y = trades_of(problem, solution, "solution");
   Evaluation found =
       formulate(problem, solution.shock ? Goal::largest_shock : Goal::expected_equity).evaluate(y);
   if (solution.shock) {

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "core/dense.hpp"
+
 namespace quadbound::pooling {
 namespace {
 
@@ -130,6 +132,23 @@ class Formulator {
 
 qcqp::Model formulate(const Network& network, Formulation formulation) {
   return Formulator(network).formulate(formulation);
+}
+
+qcqp::Point point_with(qcqp::Point flows, const Network& network, Formulation formulation) {
+  qcqp::Point x = std::move(flows);
+  for (Index pool = network.first_pool; pool < network.first_output; ++pool) {
+    const std::vector<Index>& arcs = network.nodes[pool].arcs_in;
+    double total = 0;
+    for (const Index a : arcs) total += x[a];
+    std::vector<double> qualities(arcs.empty() ? 0 : network.qualities);
+    for (const Index a : arcs) {
+      const double share = total > 0 ? x[a] / total : 1 / static_cast<double>(arcs.size());
+      add_multiple(qualities, share, network.problem.inputs[network.links[a].from].quality);
+      if (formulation != Formulation::p) x.push_back(share);
+    }
+    if (formulation == Formulation::p) x.insert(x.end(), qualities.begin(), qualities.end());
+  }
+  return x;
 }
 
 }  // namespace quadbound::pooling

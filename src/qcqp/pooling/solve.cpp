@@ -9,8 +9,8 @@
 namespace quadbound::pooling {
 namespace {
 
-Result run(const Problem& problem, const Options& options, Formulation formulation,
-           Command command) {
+Result run(const Problem& problem, const Options& options, Formulation formulation, Command command,
+           const Solution* start = nullptr) {
   const Deadline deadline(options.time_limit, options.stop);
   const Network network(problem);
   if (options.hierarchy.scaling == "as-written")
@@ -29,6 +29,12 @@ Result run(const Problem& problem, const Options& options, Formulation formulati
     };
   }
   request.violation_of = [&](const qcqp::Point& x) { return network.evaluate(x).violation; };
+  qcqp::Point first_point;
+  if (start != nullptr) {
+    require_values("start.flows", start->flows, std::ssize(problem.arcs), "one for each arc");
+    first_point = point_with(start->flows, network, formulation);
+    request.start = &first_point;
+  }
   qcqp::Result found = qcqp::run(request);
   std::vector<double> flows = std::move(found.solution.x);
   flows.resize(std::min(flows.size(), problem.arcs.size()));
@@ -39,6 +45,11 @@ Result run(const Problem& problem, const Options& options, Formulation formulati
 
 Result solve(const Problem& problem, const Options& options, Formulation formulation) {
   return run(problem, options, formulation, Command::solve);
+}
+
+Result solve_from(const Problem& problem, const Solution& start, const Options& options,
+                  Formulation formulation) {
+  return run(problem, options, formulation, Command::solve, &start);
 }
 
 Result bound(const Problem& problem, const Options& options, Formulation formulation) {

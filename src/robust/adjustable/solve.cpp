@@ -61,18 +61,47 @@ void solve_stages(const Stages& stages, robust::Context& context, Result& result
     offer_bound(bound_by_scenarios(stages, analysis, result.solution, context), context, result);
 }
 
-}  // namespace
+std::uint64_t fingerprint(const Problem& problem) {
+  Fingerprint print;
+  print.add("adjustable", problem.sense, problem.objective, problem.constraints, problem.couplings,
+            problem.variables.size());
+  for (const Variable& v : problem.variables)
+    print.add(v.name, v.lower, v.upper, v.adjustable, v.integer, v.observes);
+  for (const auto& [name, lower, upper] : problem.parameters) print.add(name, lower, upper);
+  return print.value();
+}
 
-Result solve(const Problem& problem, const Options& options) {
+Result solve_adjustably(const Problem& problem, const Options& options, const Solution* start) {
   Result result;
   std::optional<Stages> stages;
   const auto prepare = [&] {
     return tree::Units{sign_of(problem), stages.emplace(problem).largest_coefficient()};
   };
-  const auto method = [&](robust::Context& context) { solve_stages(*stages, context, result); };
-  robust::enter(options, {"auto", "static", "affine"}, prepare, method, result);
+  const auto method = [&](robust::Context& context) {
+    if (start != nullptr &&
+        offer_start(evaluate(problem, *start), context, result, sign_of(problem)))
+      result.solution = *start;
+    solve_stages(*stages, context, result);
+  };
+  const auto point = [&](Archive& archive) {
+    archive.optional(result.solution.x, stages->variables());
+    archive(result.solution.rule);
+  };
+  robust::enter(
+      {{"auto", "static", "affine"}, prepare, method, [&] { return fingerprint(problem); }, point},
+      options, result);
   if (!result.objective) result.solution = {};
   return result;
+}
+
+}  // namespace
+
+Result solve(const Problem& problem, const Options& options) {
+  return solve_adjustably(problem, options, nullptr);
+}
+
+Result solve_from(const Problem& problem, const Solution& start, const Options& options) {
+  return solve_adjustably(problem, options, &start);
 }
 
 Result bound(const Problem& problem, const Options& options) {

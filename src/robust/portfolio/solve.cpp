@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "core/fingerprint.hpp"
 #include "core/shape.hpp"
 #include "cpu/cpu_backend.hpp"
 #include "robust/entry.hpp"
@@ -50,11 +51,11 @@ class PortfolioSolve {
       const Vector weights = weights_of(other);
       if (!deadline_.passed()) result_.comparison.push_back(performance_of(other, weights));
     }
-    if (solution.W.empty()) {
-      const Index n = history_.assets();
-      solution.W = {{n, n},
-                    (Matrix(n, 1, solution.weights) * Matrix(1, n, solution.weights)).values()};
-    } else {
+    const Index n = history_.assets();
+    const Vector product =
+        (Matrix(n, 1, solution.weights) * Matrix(1, n, solution.weights)).values();
+    if (solution.W.empty()) solution.W = {{n, n}, product};
+    if (solution.W.to_dense() != product) {
       result_.warnings.push_back(
           fmt::format("W is not the outer product of the weights, so the objective overstates what "
                       "they achieve, which is {:.10g}",
@@ -148,6 +149,31 @@ class PortfolioSolve {
   Result& result_;
 };
 
+Result invest(const Problem& problem, const Options& options, const Solution* start) {
+  Result result;
+  std::optional<History> history;
+  const auto prepare = [&] {
+    return tree::Units{-1, history.emplace(problem).largest_coefficient()};
+  };
+  const auto method = [&](robust::Context& context) {
+    if (start != nullptr && offer_start(evaluate(problem, *start), context, result, -1))
+      result.solution = *start;
+    PortfolioSolve solve(problem, *history, context, result);
+    tree::run_guarded([&] { solve.run(); }, context.bracket, result);
+    solve.describe();
+  };
+  const auto fingerprint = [&] {
+    return fingerprint_of("robust-portfolio", problem.returns, problem.risk_aversion,
+                          problem.confidence, problem.model);
+  };
+  const auto point = [&](Archive& archive) {
+    archive.optional(result.solution.weights, history->assets());
+    archive(result.solution.W);
+  };
+  robust::enter({{"auto", "sdp"}, prepare, method, fingerprint, point}, options, result);
+  return result;
+}
+
 }  // namespace
 
 std::string_view to_string(Model model) {
@@ -155,18 +181,11 @@ std::string_view to_string(Model model) {
 }
 
 Result solve(const Problem& problem, const Options& options) {
-  Result result;
-  std::optional<History> history;
-  const auto prepare = [&] {
-    return tree::Units{-1, history.emplace(problem).largest_coefficient()};
-  };
-  const auto method = [&](robust::Context& context) {
-    PortfolioSolve solve(problem, *history, context, result);
-    tree::run_guarded([&] { solve.run(); }, context.bracket, result);
-    solve.describe();
-  };
-  robust::enter(options, {"auto", "sdp"}, prepare, method, result);
-  return result;
+  return invest(problem, options, nullptr);
+}
+
+Result solve_from(const Problem& problem, const Solution& start, const Options& options) {
+  return invest(problem, options, &start);
 }
 
 Result bound(const Problem& problem, const Options& options) {

@@ -1,3 +1,6 @@
+#include <fmt/format.h>
+
+#include "core/fingerprint.hpp"
 #include "robust/program/relaxation.hpp"
 #include "tree/search.hpp"
 
@@ -20,6 +23,19 @@ class IntegerBrancher final : public tree::Brancher<Ranges> {
   [[nodiscard]] Index batch_size() const override { return 1; }
   [[nodiscard]] double bytes(const Ranges& node) const override {
     return static_cast<double>(node.size() * sizeof(Interval));
+  }
+
+  /// A solve may search several programs.
+  [[nodiscard]] std::string name() const override {
+    const LinearProgram& linear_part = program_;
+    return fmt::format("integers {:x}", fingerprint_of(linear_part, program_.curvature,
+                                                       program_.cones, known_, integers_));
+  }
+  void transfer(Archive& archive, Ranges& node) const override { archive.same_size(node); }
+  void transfer_state(Archive& archive) override {
+    archive.optional(best_.x, program_.variables());
+    archive(best_.value, best_.is_proven, best_.has_ray);
+    own_.offer_value(best_.value);
   }
 
   tree::Expansion<Ranges> expand(std::vector<tree::Region<Ranges>> batch,
@@ -100,6 +116,7 @@ Solved search_integers(const conic::Program& program, const Ranges& known,
                         .abs_gap = context.bracket.slack(0) / 2,
                         .node_limit = context.options.node_limit};
   tree::Bracket own(options, {.size = 0}, context.resources.deadline);
+  own.attach(context.bracket.checkpoint());
   Ranges root;
   for (const Index j : integers)
     root.push_back({std::ceil(known[j].lower), std::floor(known[j].upper)});

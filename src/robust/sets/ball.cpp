@@ -160,7 +160,8 @@ Set ball(Norm norm, double radius, std::int64_t rows, std::int64_t columns) {
   require_count("columns", columns, 1'000'000'000 / rows);
   const bool is_of_entries = norm == Norm::l1 || norm == Norm::max;
   if (std::min(rows, columns) == 1 && !is_of_entries) norm = Norm::frobenius;
-  return Set(std::make_shared<Ball>(norm, radius, rows, columns));
+  return set_from(std::make_shared<Ball>(norm, radius, rows, columns), "ball", norm, radius, rows,
+                  columns);
 }
 
 }  // namespace quadbound::uncertainty

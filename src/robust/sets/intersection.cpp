@@ -120,14 +120,15 @@ class Intersection final : public Region {
 }  // namespace
 
 Set intersection(const std::vector<Set>& parts) {
-  return Set(std::make_shared<Intersection>(parts, Matrix(), Vector()));
+  return set_from(std::make_shared<Intersection>(parts, Matrix(), Vector()), "intersection", parts);
 }
 
 Set cut(const Set& set, const Array& A, const std::vector<double>& b) {
   require_set("set", set);
   require_shape("A", A, {count_of("b", b), set->entries()},
                 "a row for each entry of b, and a column for each entry of a member");
-  return Set(std::make_shared<Intersection>(std::vector{set}, matrix_field("A", A), b));
+  return set_from(std::make_shared<Intersection>(std::vector{set}, matrix_field("A", A), b), "cut",
+                  set, A, b);
 }
 
 }  // namespace quadbound::uncertainty

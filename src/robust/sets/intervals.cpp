@@ -148,7 +148,7 @@ Set box(const Array& lower, const Array& upper) {
                      fmt::format("is {}, which is above the upper limit {}", least.values()[k],
                                  most.values()[k]));
   }
-  return Set(std::make_shared<EntryBox>(least, most));
+  return set_from(std::make_shared<EntryBox>(least, most), "box", lower, upper);
 }
 
 Set interval(const Array& lower, const Array& upper) {
@@ -163,7 +163,8 @@ Set interval(const Array& lower, const Array& upper) {
                                           "eigenvalue {:.6g}",
                                           spectrum.values[0]));
   }
-  return Set(std::make_shared<MatrixInterval>(least, width, spectrum, norm));
+  return set_from(std::make_shared<MatrixInterval>(least, width, spectrum, norm), "interval", lower,
+                  upper);
 }
 
 }  // namespace quadbound::uncertainty

@@ -146,8 +146,9 @@ Set basis(const Array& matrices, const Set& coefficients) {
   }
   largest_entry("matrices", matrices, 1);
   const Traits traits = mapped_traits(coefficients, shape[1], shape.size() == 3 ? shape[2] : 1);
-  return Set(std::make_shared<Basis>(traits, coefficients,
-                                     Matrix(shape[0], traits.entries(), matrices.to_dense())));
+  return set_from(std::make_shared<Basis>(traits, coefficients,
+                                          Matrix(shape[0], traits.entries(), matrices.to_dense())),
+                  "basis", matrices, coefficients);
 }
 
 Set image(const Array& left, const Set& set, const Array& right) {
@@ -160,7 +161,8 @@ Set image(const Array& left, const Set& set, const Array& right) {
   if (after.rows.count() != set->columns)
     require_shape("right", right, {set->columns, after.columns},
                   "a row for each column of a member");
-  return Set(std::make_shared<Image>(std::move(before), set, std::move(after), left.empty()));
+  return set_from(std::make_shared<Image>(std::move(before), set, std::move(after), left.empty()),
+                  "image", left, set, right);
 }
 
 }  // namespace quadbound::uncertainty

@@ -4,6 +4,7 @@
 
 #include <quadbound/uncertainty.hpp>
 
+#include "core/fingerprint.hpp"
 #include "robust/program/builder.hpp"
 
 namespace quadbound::uncertainty {
@@ -49,7 +50,16 @@ class Region : public Traits {
   virtual Affine longest(Builder& /*builder*/, const Affines& /*e*/, const Affines& /*y*/) const {
     return {};
   }
+
+  std::uint64_t identity = 0;  ///< a fingerprint of what it was made from
 };
+
+/// `ingredients` are the name and the arguments of the public function that makes it.
+template <class... Ingredients>
+Set set_from(std::shared_ptr<Region> region, const Ingredients&... ingredients) {
+  region->identity = fingerprint_of(ingredients...);
+  return Set(std::move(region));
+}
 
 /// e + Delta y
 Vector perturbed(Values e, Values delta, Values y);

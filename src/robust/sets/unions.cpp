@@ -143,15 +143,15 @@ class Stacked final : public Composed {
 }  // namespace
 
 Set sum(const std::vector<Set>& parts) {
-  return Set(std::make_shared<MinkowskiSum>(parts));
+  return set_from(std::make_shared<MinkowskiSum>(parts), "sum", parts);
 }
 
 Set hull(const std::vector<Set>& parts) {
-  return Set(std::make_shared<Hull>(parts));
+  return set_from(std::make_shared<Hull>(parts), "hull", parts);
 }
 
 Set product(const std::vector<Set>& parts) {
-  return Set(std::make_shared<Stacked>(parts));
+  return set_from(std::make_shared<Stacked>(parts), "product", parts);
 }
 
 }  // namespace quadbound::uncertainty

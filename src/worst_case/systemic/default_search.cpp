@@ -1,5 +1,8 @@
 #include "worst_case/systemic/default_search.hpp"
 
+#include <fmt/format.h>
+
+#include "core/fingerprint.hpp"
 #include "core/parallel.hpp"
 #include "tree/search.hpp"
 
@@ -45,6 +48,16 @@ class DefaultBrancher final : public tree::Brancher<DefaultNode> {
            static_cast<double>(node.rule.fates.size() + 8 * node.rule.shortfalls.values().size());
   }
   void shrink(DefaultNode& node) const override { node.rule.shortfalls = {}; }
+
+  /// Nodes number the banks that the reduction has left, and so that is part of the name.
+  [[nodiscard]] std::string name() const override {
+    return fmt::format("defaults {:x}",
+                       fingerprint_of(network_.owed, network_.deficits, root_.fates));
+  }
+  void transfer(Archive& archive, DefaultNode& node) const override {
+    archive.same_size(node.rule.fates);
+    archive(node.depth);
+  }
 
   tree::Expansion<DefaultNode> expand(std::vector<tree::Region<DefaultNode>> batch,
                                       const tree::Pause& /*pause*/) override {

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "core/fingerprint.hpp"
 #include "core/shape.hpp"
 #include "tree/frame.hpp"
 #include "tree/running.hpp"
@@ -94,7 +95,15 @@ void report_payments(const Problem& problem, Values shortfalls, Result& result) 
   }
 }
 
-Result find_risk(const Problem& problem, const Options& options, Command command) {
+void offer_start(const Problem& problem, const Network& network, Values u, Findings& findings) {
+  require_values("start.u", u, network.factors(), "one for each column of shocks");
+  if (!tree::accepts_start(network.ball.length(u) - 1, findings.summary)) return;
+  const double loss = loss_at(problem, network, u).value.value_or(NAN);
+  if (std::isfinite(loss)) findings.offer(loss, u);
+}
+
+Result find_risk(const Problem& problem, const Options& options, Command command,
+                 const Solution* start = nullptr) {
   const Frame frame(options, backend_as_in(options));
   const Network network = validate(problem);
   std::vector<Method> methods = worst_case::general_methods(command);
@@ -104,12 +113,17 @@ Result find_risk(const Problem& problem, const Options& options, Command command
 
   static_cast<void>(worst_case::Steps(options));  // checks them
   Findings findings(options, frame.deadline(), 1, 1);
-  if (const Vector u = largest_total_shock(network); exhausts_assets(problem, network, u)) {
-    findings.offer(infinity, u);
-  } else {
-    tree::run_guarded([&] { find_worst_shock(network, method, command, frame, findings); },
-                      findings.bracket, findings.summary);
-  }
+  if (start != nullptr) offer_start(problem, network, start->u, findings);
+  const auto search = [&] {
+    const Vector u = largest_total_shock(network);
+    if (exhausts_assets(problem, network, u)) return findings.offer(infinity, u);
+    find_worst_shock(network, method, command, frame, findings);
+  };
+  const auto fingerprint = [&] {
+    return fingerprint_of("systemic-risk", problem.liabilities, problem.assets, problem.shocks,
+                          problem.norm);
+  };
+  findings.run(search, command, fingerprint, network.factors());
 
   Result result{std::move(findings.summary), {findings.worst}};
   std::optional<double> objective;
@@ -127,6 +141,10 @@ Result find_risk(const Problem& problem, const Options& options, Command command
 
 Result solve(const Problem& problem, const Options& options) {
   return find_risk(problem, options, Command::solve);
+}
+
+Result solve_from(const Problem& problem, const Solution& start, const Options& options) {
+  return find_risk(problem, options, Command::solve, &start);
 }
 
 Result bound(const Problem& problem, const Options& options) {

@@ -116,16 +116,27 @@ PlanModel formulate(const Problem& problem, double total) {
   return model;
 }
 
-Result locate(const Problem& problem, const Options& options, Command command) {
+Vector decisions_of(const Problem& problem, const Solution& solution, const std::string& place) {
+  const Index m = std::ssize(problem.fixed_cost);
+  require_values(place + ".open", solution.open, m, "one for each facility");
+  require_values(place + ".capacity", solution.capacity, m, "one for each facility");
+  Vector z = solution.open;
+  z.insert(z.end(), solution.capacity.begin(), solution.capacity.end());
+  return z;
+}
+
+Result locate(const Problem& problem, const Options& options, Command command,
+              const Solution* start = nullptr) {
   const Frame frame(options, backend_as_in(options));
   validate(problem);
+  const Vector first_plan = start != nullptr ? decisions_of(problem, *start, "start") : Vector();
   const std::optional<double> total = largest_total_demand(problem, frame);
   if (!total) {
     Result result;
     frame.conclude({options, {}, frame.deadline()}, std::nullopt, false, result);
     return result;
   }
-  const tsaro::Result found = plan(formulate(problem, *total), options, command, frame);
+  const tsaro::Result found = plan(formulate(problem, *total), options, command, frame, first_plan);
   const auto middle = found.solution.z.begin() + std::ssize(found.solution.z) / 2;
   Result result{
       found,
@@ -154,6 +165,10 @@ Result solve(const Problem& problem, const Options& options) {
   return locate(problem, options, Command::solve);
 }
 
+Result solve_from(const Problem& problem, const Solution& start, const Options& options) {
+  return locate(problem, options, Command::solve, &start);
+}
+
 Result bound(const Problem& problem, const Options& options) {
   return locate(problem, options, Command::bound);
 }
@@ -161,8 +176,7 @@ Result bound(const Problem& problem, const Options& options) {
 Evaluation evaluate(const Problem& problem, const Solution& solution) {
   validate(problem);
   const Index m = std::ssize(problem.fixed_cost);
-  require_values("solution.open", solution.open, m, "one for each facility");
-  require_values("solution.capacity", solution.capacity, m, "one for each facility");
+  const Vector z = decisions_of(problem, solution, "solution");
   require_values("solution.u", solution.u, problem.shocks.shape()[1],
                  "one for each column of shocks");
   const Options options{.device = "cpu"};
@@ -175,9 +189,7 @@ Evaluation evaluate(const Problem& problem, const Solution& solution) {
     model.first.upper[m + i] = problem.max_capacity[i];
     model.first.rows.value[2 * i] = -problem.max_capacity[i];
   }
-  tsaro::Solution plan{solution.open, solution.u};
-  plan.z.insert(plan.z.end(), solution.capacity.begin(), solution.capacity.end());
-  return appraise(model, plan, frame);
+  return appraise(model, {z, solution.u}, frame);
 }
 
 }  // namespace quadbound::location_transport

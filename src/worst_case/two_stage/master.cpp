@@ -72,7 +72,8 @@ void Master::extend(lp::WorkingBasis& basis) const {
 bool Master::add_scenario(const Vector& u, const lp::WorkingBasis& recourse) {
   Vector rounded = u;
   for (double& entry : rounded) entry = std::round(entry * 1e13);
-  if (!scenarios_.insert(rounded).second) return false;
+  if (!rounded_scenarios_.insert(rounded).second) return false;
+  scenarios_.push_back({u, recourse.columns});
 
   const Index first = add_recourse(model_, u, program_);
   const Index n = model_.second.variables();
@@ -117,13 +118,32 @@ bool Master::add_cut(Values u, Values duals, bool is_ray, Values point) {
   cut.push_back(is_ray ? 0 : -1);
   side += rounding * side_size;
   if (!(dot(cut, point) - side > 2e-9)) return false;
-
-  for (Index j = 0; j <= total(); ++j) {
-    if (cut[j] != 0) program_.rows.add(j, cut[j]);
-  }
-  program_.end_row(-infinity, side);
-  newcomers_.rows.push_back(lp::basic);
+  append({std::move(cut), side});
   return true;
+}
+
+void Master::append(Cut cut) {
+  for (Index j = 0; j <= total(); ++j) {
+    if (cut.coefficients[j] != 0) program_.rows.add(j, cut.coefficients[j]);
+  }
+  program_.end_row(-infinity, cut.side);
+  newcomers_.rows.push_back(lp::basic);
+  cuts_.push_back(std::move(cut));
+}
+
+void Master::transfer(Archive& archive) {
+  if (!archive.is_reading()) return archive(scenarios_, cuts_);
+  std::vector<Scenario> scenarios;
+  std::vector<Cut> cuts;
+  archive(scenarios, cuts);
+  for (const auto& [u, columns] : scenarios) {
+    archive.require(std::ssize(u) == model_.second.factors());
+    add_scenario(u, {columns});
+  }
+  for (Cut& cut : cuts) {
+    archive.require(std::ssize(cut.coefficients) == total() + 1);
+    append(std::move(cut));
+  }
 }
 
 }  // namespace quadbound::two_stage

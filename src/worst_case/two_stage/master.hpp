@@ -6,6 +6,7 @@
 
 #include <set>
 
+#include "core/archive.hpp"
 #include "lp/sifting.hpp"
 #include "worst_case/two_stage/plan_model.hpp"
 
@@ -31,11 +32,26 @@ class Master {
   /// unless it cuts `point` off.
   bool add_cut(Values u, Values duals, bool is_ray, Values point);
 
+  /// The scenarios and the cuts. Those that are read are added.
+  void transfer(Archive& archive);
+
  private:
+  struct Scenario {
+    Vector u;
+    lp::Basis columns;
+  };
+  struct Cut {
+    Vector coefficients;  ///< of z and the total
+    double side = 0;
+  };
+
+  void append(Cut cut);
   const PlanModel& model_;
   LinearProgram program_;
   lp::WorkingBasis newcomers_;  // the status that each column and row starts with
-  std::set<Vector> scenarios_;
+  std::set<Vector> rounded_scenarios_;
+  std::vector<Scenario> scenarios_;
+  std::vector<Cut> cuts_;
 };
 
 }  // namespace quadbound::two_stage

@@ -1,5 +1,6 @@
 #include "worst_case/two_stage/plan_model.hpp"
 
+#include "core/fingerprint.hpp"
 #include "worst_case/fields.hpp"
 
 namespace quadbound::two_stage {
@@ -23,6 +24,10 @@ void derive_bounds(PlanModel& model) {
 double PlanModel::largest_cost() const {
   const double largest = std::max(largest_size(first.cost), largest_size(second.cost));
   return largest > 0 ? largest : 1;
+}
+
+std::uint64_t PlanModel::fingerprint() const {
+  return fingerprint_of("tsaro", first, integers, links, second.fingerprint(), gates);
 }
 
 double PlanModel::violation(Values z) const {

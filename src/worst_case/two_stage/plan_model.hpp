@@ -35,6 +35,7 @@ struct PlanModel {
   /// Of the first stage's constraints, as in Evaluation.
   [[nodiscard]] double violation(Values z) const;
   [[nodiscard]] PlanModel balanced() const;
+  [[nodiscard]] std::uint64_t fingerprint() const;
 };
 
 /// In the user's units. Throws an InputError that names the field at fault.

@@ -33,6 +33,17 @@ class PlanBrancher final : public tree::Brancher<PlanNode> {
   }
   void shrink(PlanNode& node) const override { node.basis = {}; }
 
+  [[nodiscard]] std::string name() const override { return "plans"; }
+  void transfer(Archive& archive, PlanNode& node) const override {
+    archive.same_size(node.limits);
+    archive(node.is_root);
+  }
+  void transfer_state(Archive& archive) override {
+    master_.transfer(archive);
+    costs_.transfer(archive);
+    archive(wants_proposals_);
+  }
+
   tree::Expansion<PlanNode> expand(std::vector<tree::Region<PlanNode>> batch,
                                    const tree::Pause& /*pause*/) override {
     // Each solve holds a copy of the master, a tilted one, and the simplex method's own.

@@ -87,13 +87,14 @@ void find_plan(Planning& planning, const PlanMethod& method, Command command) {
     calm.x.push_back(least.value - std::abs(least.value) - 1);
     separation.separate_locally(calm.x);
   }
+  if (!planning.start.empty()) separation.appraise_start();
   search_plans(planning, master, separation, command);
 }
 
 }  // namespace
 
 tsaro::Result plan(const PlanModel& model, const Options& options, Command command,
-                   const tree::Frame& frame) {
+                   const tree::Frame& frame, Values start) {
   const PlanMethod method = method_named(options.method, plan_methods, command);
   if (method.lists_vertices && model.second.ball.norm() != 1)
     throw InputError("method", "single-lp needs the norm 1");
@@ -102,8 +103,17 @@ tsaro::Result plan(const PlanModel& model, const Options& options, Command comma
   const double scale = scaled.second.value_scale;
   const tree::Units units{scale, std::min(model.largest_cost(), 1 / scale), 1 / scale};
   Planning planning{model, scaled, options, frame.resources(), {options, units, frame.deadline()}};
-  tree::run_guarded([&] { find_plan(planning, method, command); }, planning.bracket,
-                    planning.summary);
+  if (!start.empty() && tree::accepts_start(model.violation(start), planning.summary)) {
+    planning.start.assign(start.begin(), start.end());
+    for (const Index j : model.integers) planning.start[j] = std::round(start[j]);
+  }
+  const auto transfer_plan = [&](Archive& archive) {
+    archive.optional(planning.z, model.decisions());
+    archive.optional(planning.u, model.second.factors());
+  };
+  tree::run_resumably([&] { find_plan(planning, method, command); }, options,
+                      {command, [&] { return model.fingerprint(); }, transfer_plan},
+                      planning.bracket, planning.summary);
 
   tsaro::Result result{std::move(planning.summary), {planning.z, planning.u}};
   std::optional<double> objective;
@@ -137,6 +147,13 @@ namespace quadbound::tsaro {
 Result solve(const Problem& problem, const Options& options) {
   const tree::Frame frame(options, backend_as_in(options));
   return plan(two_stage::validate(problem), options, Command::solve, frame);
+}
+
+Result solve_from(const Problem& problem, const Solution& start, const Options& options) {
+  const tree::Frame frame(options, backend_as_in(options));
+  const two_stage::PlanModel model = two_stage::validate(problem);
+  require_values("start.z", start.z, model.decisions(), "one for each of d");
+  return plan(model, options, Command::solve, frame, start.z);
 }
 
 Result bound(const Problem& problem, const Options& options) {

@@ -8,9 +8,9 @@
 
 namespace quadbound::two_stage {
 
-/// `model` is in the user's units.
+/// `model` is in the user's units. `start` is empty, or a finite number for each z.
 tsaro::Result plan(const PlanModel& model, const Options& options, Command command,
-                   const tree::Frame& frame);
+                   const tree::Frame& frame, Values start = {});
 
 /// `solution` must have the right sizes.
 Evaluation appraise(const PlanModel& model, const tsaro::Solution& solution,

@@ -91,4 +91,15 @@ bool Separation::separate(Values point) {
   return point[master_.total()] < planning_.bracket.cutoff() && teach({worst}, point, 0);
 }
 
+void Separation::appraise_start() {
+  Vector point = planning_.start;
+  for (std::size_t j = 0; j < point.size(); ++j) point[j] /= planning_.model.column_scales[j];
+  point.push_back(master_.program().lower[master_.total()]);
+  separate_locally(point);
+  if (estimate_ < infinity) appraise(point, estimate_);
+  if (!planning_.z.empty()) return;
+  planning_.summary.warnings.emplace_back(
+      "the start was left out, since it was not proven feasible for every u");
+}
+
 }  // namespace quadbound::two_stage

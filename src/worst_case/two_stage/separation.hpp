@@ -24,6 +24,7 @@ struct Planning {
   Vector u;
   Summary summary;
   bool has_used_backend = false;
+  Vector start;  ///< a feasible z in the user's units, or empty
 };
 
 class Separation {
@@ -35,6 +36,8 @@ class Separation {
   bool separate_locally(Values point);
   /// For a whole z. It becomes the incumbent if it is better.
   bool separate(Values point);
+  /// Values the planning's start, and teaches the master its worst case.
+  void appraise_start();
 
   [[nodiscard]] double work() const { return adversary_.work() + simplex_.work(); }
 

@@ -1,22 +1,21 @@
-#include "io/output_file.hpp"
+#include "core/output_file.hpp"
 
 #include <cerrno>
 #include <system_error>
 #include <utility>
 
+#include <strings.h>
 #include <unistd.h>
 
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
 
-#include "io/text.hpp"
-
-namespace quadbound::io {
+namespace quadbound {
 
 namespace fs = std::filesystem;
 
 OutputFile::OutputFile(const fs::path& target) : target_(target) {
-  if (lower_case(target.extension().string()) == ".gz") {
+  if (strcasecmp(target.extension().c_str(), ".gz") == 0) {
     throw InputError(target.string(), "output is not compressed; leave out .gz");
   }
   std::error_code ignored;
@@ -63,4 +62,4 @@ void OutputFile::fail() const {
                                   std::generic_category().message(errno)));
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound

@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <string_view>
 
-namespace quadbound::io {
+namespace quadbound {
 
 /// Writes beside the target and renames on `commit`, so that a failure or a kill never damages an
 /// earlier file. A device or pipe is written directly. Errors name the file: an InputError if it
@@ -29,4 +29,4 @@ class OutputFile {
   std::FILE* stream_ = nullptr;
 };
 
-}  // namespace quadbound::io
+}  // namespace quadbound

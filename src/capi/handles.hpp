@@ -1,0 +1,68 @@
+#pragma once
+
+#include <map>
+#include <mutex>
+#include <optional>
+#include <stop_token>
+#include <string>
+
+#include <quadbound/quadbound.h>
+
+#include "front/source.hpp"
+
+struct quadbound_problem {
+  quadbound::front::Source source;
+};
+
+struct quadbound_cuts {
+  std::vector<quadbound::mean_risk::Cut> list;
+};
+
+struct quadbound_options {
+  quadbound::io::JsonBuilder values;
+  std::optional<quadbound::io::Json> start;
+  std::optional<quadbound_communicator> communicator;
+  quadbound_on_progress on_progress = nullptr;
+  void* progress_data = nullptr;
+  std::stop_source stop;
+};
+
+struct quadbound_result {
+  quadbound::io::Json document;
+  std::function<std::string()> write;  ///< the text of its file
+
+  // What has been handed out, by key.
+  mutable std::mutex mutex;
+  mutable std::map<std::string, std::string> texts;
+  mutable std::map<std::string, quadbound::Array> arrays;
+};
+
+namespace quadbound::capi {
+
+/// Of the exception that is being handled, which also becomes the thread's message.
+int code_of_failure() noexcept;
+
+template <class Call>
+int guarded(const Call& call) noexcept {
+  try {
+    call();
+    return QUADBOUND_OK;
+  } catch (...) {
+    return code_of_failure();
+  }
+}
+
+/// Throws an InputError for a null pointer.
+template <class Value>
+Value* given(Value* pointer, const char* name) {
+  if (pointer == nullptr) throw InputError(name, "is NULL");
+  return pointer;
+}
+
+/// Where a new handle goes. It is null until then.
+template <class Handle>
+Handle*& cleared(Handle** place, const char* name) {
+  return *given(place, name) = nullptr;
+}
+
+}  // namespace quadbound::capi

@@ -1,0 +1,103 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include <quadbound/array.hpp>
+
+#include "core/dense.hpp"
+
+namespace quadbound {
+
+/// Writes values as bytes, or reads them back. One function that names the values does both, so
+/// that the two cannot disagree. Each number is eight little-endian bytes, and each list starts
+/// with its length. Bytes that do not fit what is read are an InputError.
+class Archive {
+ public:
+  /// For writing.
+  Archive() = default;
+  /// For reading. The bytes must outlive it.
+  explicit Archive(std::string_view bytes) : is_reading_(true), unread_(bytes) {}
+
+  [[nodiscard]] bool is_reading() const { return is_reading_; }
+  [[nodiscard]] std::string finish_writing() && { return std::move(written_); }
+  void finish_reading() const { require(unread_.empty()); }
+
+  template <class... Items>
+  void operator()(Items&... items) {
+    (transfer(items), ...);
+  }
+
+  /// A list whose items `transfer_item` names.
+  template <class Item, class Transfer>
+  void list(std::vector<Item>& items, const Transfer& transfer_item) {
+    items.resize(count(std::ssize(items)));
+    for (Item& item : items) transfer_item(item);
+  }
+  /// The length of a list that follows.
+  Index count(Index items);
+
+  /// A list that must keep its length.
+  template <class Item>
+  void same_size(std::vector<Item>& items) {
+    const std::size_t size = items.size();
+    transfer(items);
+    require(items.size() == size);
+  }
+  void same_size(Box& box) {
+    same_size(box.lower);
+    same_size(box.upper);
+  }
+  /// A list that is empty or has this length.
+  void optional(Vector& values, Index size) {
+    transfer(values);
+    require(values.empty() || std::ssize(values) == size);
+  }
+
+  /// Reads a list of numbers in place, or a part of one.
+  void read_part(Index size, Index first, std::span<double> values);
+
+  /// For what must hold of the values that were read.
+  void require(bool holds) const;
+
+ private:
+  void transfer_bytes(void* bytes, std::size_t size);
+  void transfer(std::string& text);
+  /// What is read refers to the archive's bytes.
+  void transfer(std::string_view& text);
+  void transfer(Vector& values);
+  void transfer(Array& array);
+
+  template <class Item>
+  void transfer(std::vector<Item>& items) {
+    list(items, [&](Item& item) { transfer(item); });
+  }
+  template <class Item, std::size_t size>
+  void transfer(std::array<Item, size>& items) {
+    for (Item& item : items) transfer(item);
+  }
+  template <class Item>
+  void transfer(Item& item) {
+    if constexpr (std::is_same_v<Item, double>) {
+      transfer_bytes(&item, sizeof item);
+    } else if constexpr (std::is_integral_v<Item> || std::is_enum_v<Item>) {
+      auto word = static_cast<std::int64_t>(item);
+      transfer_bytes(&word, sizeof word);
+      item = static_cast<Item>(word);
+    } else {
+      auto& [first, second] = item;
+      (*this)(first, second);
+    }
+  }
+
+  bool is_reading_ = false;
+  std::string_view unread_;
+  std::string written_;
+};
+
+}  // namespace quadbound

@@ -1,0 +1,36 @@
+#include "device/module_file.hpp"
+
+#include <dlfcn.h>
+#include <link.h>
+
+namespace quadbound {
+namespace {
+
+/// The folder of the shared library that holds this code, or else of the program.
+std::filesystem::path own_folder() {
+  Dl_info ignored_info{};
+  link_map* holder = nullptr;
+  dladdr1(reinterpret_cast<void*>(&own_folder), &ignored_info, reinterpret_cast<void**>(&holder),
+          RTLD_DL_LINKMAP);
+  const bool is_library = holder != nullptr && holder->l_name[0] != 0;
+  std::error_code ignored;
+  return std::filesystem::canonical(is_library ? holder->l_name : "/proc/self/exe", ignored)
+      .parent_path();
+}
+
+}  // namespace
+
+std::optional<std::filesystem::path> find_module(std::string_view name) {
+  const std::filesystem::path own = own_folder();
+  // A build folder; an installation that may have moved; and the place it was configured for.
+  for (const std::filesystem::path& folder :
+       {own, own / "quadbound", own / QUADBOUND_MODULES_FROM_PROGRAM,
+        std::filesystem::path(QUADBOUND_MODULES)}) {
+    std::error_code ignored;
+    std::filesystem::path file = folder / name;
+    if (file.is_absolute() && std::filesystem::exists(file, ignored)) return file;
+  }
+  return std::nullopt;
+}
+
+}  // namespace quadbound

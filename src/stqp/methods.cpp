@@ -1,0 +1,106 @@
+#include "stqp/methods.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include <fmt/format.h>
+
+#include "stqp/closed_form.hpp"
+#include "stqp/convexity.hpp"
+#include "stqp/dissection.hpp"
+#include "stqp/dnn_bound.hpp"
+#include "stqp/dnn_full.hpp"
+#include "stqp/dnn_search.hpp"
+#include "stqp/envelope.hpp"
+#include "stqp/global_search.hpp"
+#include "stqp/local_search.hpp"
+#include "stqp/paper_frank_wolfe.hpp"
+#include "stqp/recourse.hpp"
+#include "stqp/support_search.hpp"
+
+namespace quadbound::stqp {
+namespace {
+
+void start_cheaply(Context& context) {
+  context.bracket.offer_bound(closed_form_bounds(context.model, context.threads).harmonic);
+  search_locally(context, Effort::brief);
+}
+
+template <bool (*bound_by)(Context&)>
+void relax(Context& context) {
+  start_cheaply(context);
+  if (!bound_by(context)) bound_by_envelope(context);
+}
+
+void envelope(Context& context) {
+  if (bound_by_envelope(context) && !context.deadline.reason()) return;
+  if (!context.deadline.reason()) {
+    context.summary.warnings.emplace_back(
+        "the blocks are too large for the envelope bound; this is the closed form");
+  }
+  bound_in_closed_form(context);
+}
+
+void best_root_bound(Context& context) {
+  start_cheaply(context);
+  for (const auto bound_by : {bound_by_convexity, bound_by_envelope, bound_by_dnn}) {
+    if (!context.bracket.is_closed() && !context.deadline.passed()) bound_by(context);
+  }
+}
+
+template <std::unique_ptr<tree::Search> (*make_search)(Context&)>
+void search_alone(Context& context) {
+  start_cheaply(context);
+  if (const auto search = make_search(context)) {
+    tree::run({&search, 1}, context.bracket, context.options, context.deadline);
+  } else {
+    context.summary.warnings.push_back(fmt::format(
+        "the problem is too large for {}; the bound is the closed form", context.options.method));
+  }
+}
+
+constexpr std::array methods{
+    Method{"auto", Work::search, solve_globally},
+    Method{"dnn-search", Work::search, search_alone<make_dnn_search>},
+    Method{"envelope-search", Work::search, search_alone<make_envelope_search>, 2},
+    Method{"support-search", Work::search, search_alone<make_support_search>, 1},
+    Method{"fw", Work::on_device,
+           [](Context& context) { search_locally(context, Effort::thorough); }},
+    Method{"pfw", Work::on_host, pairwise_frank_wolfe},
+    Method{"pfw-multistart", Work::on_host, pairwise_frank_wolfe_multistart},
+    Method{"recourse", Work::on_host, search_common_recourse},
+    Method{"closed-form", Work::on_host, bound_in_closed_form},
+    Method{"envelope", Work::on_host, envelope},
+    Method{"dnn", Work::on_device, relax<bound_by_dnn>},
+    Method{"dnn-full", Work::on_device, relax<bound_by_full_dnn>},
+    Method{"wait-and-see", Work::on_host,
+           [](Context& context) { bound_by_dissection(context, 1); }},
+    Method{"dissection", Work::on_host,
+           [](Context& context) {
+             bound_by_dissection(context, context.options.levels.value_or(64));
+           }},
+};
+
+/// The others need all scenarios in one place.
+constexpr std::array<std::string_view, 7> sharded_methods{
+    "auto", "dnn-search", "envelope-search", "fw", "closed-form", "envelope", "dnn"};
+
+}  // namespace
+
+Method choose_method(const std::string& name, Command command, const CheckedProblem& problem) {
+  if (command == Command::bound && name == "auto")
+    return {"auto", Work::on_device, best_root_bound};
+  const Method method = method_named(name, methods, command);
+  if (method.stages != 0 && method.stages != std::ssize(problem.stages)) {
+    throw InputError("method",
+                     fmt::format("{} needs a problem with {} stage(s), but this one has {}", name,
+                                 method.stages, problem.stages.size()));
+  }
+  if (problem.ranks.is_shared() && std::ranges::count(sharded_methods, name) == 0) {
+    throw InputError("method", fmt::format("{} runs on one rank only; several can share {}", name,
+                                           fmt::join(sharded_methods, ", ")));
+  }
+  return method;
+}
+
+}  // namespace quadbound::stqp

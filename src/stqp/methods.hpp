@@ -1,0 +1,28 @@
+#pragma once
+
+#include <string_view>
+
+#include "core/methods.hpp"
+#include "stqp/context.hpp"
+
+namespace quadbound::stqp {
+
+enum class Work {
+  search,     ///< branches, and so is no method of `bound`
+  on_device,  ///< uses the back end
+  on_host,
+};
+
+struct Method {
+  std::string_view name;
+  Work work;
+  void (*run)(Context&);
+  Index stages = 0;  ///< that the problem must have; 0 for any number
+
+  [[nodiscard]] bool branches() const { return work == Work::search; }
+};
+
+/// Throws an InputError unless the method applies to the problem.
+Method choose_method(const std::string& name, Command command, const CheckedProblem& problem);
+
+}  // namespace quadbound::stqp

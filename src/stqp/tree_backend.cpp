@@ -1,0 +1,185 @@
+#include "stqp/tree_backend.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/fingerprint.hpp"
+#include "kernels/frank_wolfe.hpp"
+
+namespace quadbound::stqp {
+namespace {
+
+/// A back end that has started again after a fault no longer has the root's block that all agreed
+/// on.
+struct AgreedIterate final : DnnIterate {
+  AgreedIterate(std::unique_ptr<DnnIterate> own, Values agreed)
+      : local(std::move(own)), root(agreed) {}
+
+  void read(Index leaf, double* primal, double* dual) const override {
+    local->read(leaf, primal, dual);
+    std::ranges::copy(root, primal);
+  }
+
+  std::unique_ptr<DnnIterate> local;
+  Values root;
+};
+
+/// A rank whose own deadline has cut a pass short still joins the exchange, at which all hear of
+/// it.
+class ShardedBatch final : public DnnBatch {
+ public:
+  ShardedBatch(std::unique_ptr<LocalDnnBatch> local, const DnnProblems& problems,
+               const Model& model, const Deadline& deadline)
+      : local_(std::move(local)),
+        model_(model),
+        deadline_(deadline),
+        shape_(problems.shape),
+        root_entries_(kernels::triangle(shape_.blocks[0].end())),
+        is_retired_(problems.penalties.size()),
+        roots_(is_retired_.size() * root_entries_) {}
+
+  bool agree_on_roots(bool is_ready) {
+    if (!add_up(roots_, is_ready && local_->read_proposals(roots_))) return false;
+    for (Index m = 0; m < members(); ++m) {
+      kernels::settle_root(kernels::SerialTeam{}, shape_.blocks[0], model_.root().weight[0],
+                           &roots_[m * root_entries_]);
+    }
+    is_intact_ = local_->replace_roots(roots_);
+    return true;
+  }
+
+  bool iterate(Index iterations) override {
+    for (Index i = 0; i < iterations; ++i) {
+      if (!agree_on_roots(is_intact_ && local_->iterate(1))) return false;
+    }
+    return true;
+  }
+
+  bool certify(std::span<DnnReport> reports) override {
+    const Index width = kernels::dnn_totals_size(root_entries_);
+    Vector totals(members() * width);
+    if (!add_up(totals, is_intact_ && local_->certify_totals(totals))) return false;
+    for (Index m = 0; m < members(); ++m) {
+      if (is_retired_[m]) continue;
+      // With two stages, each rank has measured the movement of the same block.
+      if (shape_.stages == 2) totals[(m + 1) * width - 1] /= model_.ranks().size();
+      reports[m] = kernels::dnn_report(kernels::SerialTeam{}, shape_, &totals[m * width],
+                                       model_.terms_in_sum(), model_.cost_size());
+    }
+    return true;
+  }
+
+  void set_penalty(Index member, double penalty) override { local_->set_penalty(member, penalty); }
+
+  void retire(Index member) override {
+    is_retired_[member] = true;
+    local_->retire(member);
+  }
+
+  std::unique_ptr<DnnIterate> fetch(Index member) override {
+    std::unique_ptr<DnnIterate> iterate = is_intact_ ? local_->fetch(member) : nullptr;
+    if (!model_.ranks().all(iterate != nullptr)) return nullptr;
+    return std::make_unique<AgreedIterate>(
+        std::move(iterate), Values(roots_).subspan(member * root_entries_, root_entries_));
+  }
+
+ private:
+  [[nodiscard]] Index members() const { return std::ssize(is_retired_); }
+
+  bool add_up(std::span<double> rows, bool is_ready) const {
+    const Index width = std::ssize(rows) / members();
+    for (Index m = 0; m < members(); ++m) {
+      if (is_retired_[m] || !is_ready) std::ranges::fill(rows.subspan(m * width, width), 0);
+    }
+    model_.ranks().sum(rows, fingerprint_of(is_retired_));
+    return !deadline_.passed();
+  }
+
+  std::unique_ptr<LocalDnnBatch> local_;
+  const Model& model_;
+  const Deadline& deadline_;
+  kernels::DnnShape shape_;
+  Index root_entries_;
+  std::vector<bool> is_retired_;
+  Vector roots_;
+  bool is_intact_ = true;
+};
+
+}  // namespace
+
+double TreeBackend::speed() const {
+  return model_.ranks().least(local_.speed());
+}
+
+double TreeBackend::dnn_bytes(const kernels::DnnShape& shape, TreeView tree, Index members) const {
+  return model_.ranks().most(local_.dnn_bytes(shape, tree, members));
+}
+
+Index TreeBackend::dnn_batch_size(const kernels::DnnShape& shape) const {
+  const auto own = static_cast<double>(local_.dnn_batch_size(shape, model_.tree()));
+  return static_cast<Index>(model_.ranks().least(own));
+}
+
+std::unique_ptr<DnnBatch> TreeBackend::load(const DnnProblems& problems, const Deadline& deadline) {
+  const Ranks& ranks = model_.ranks();
+  if (!ranks.is_shared()) return local_.load(problems, deadline);
+  std::unique_ptr<ShardedBatch> batch;
+  ranks.together([&] {  // so that all halve the batch if one lacks the memory
+    std::unique_ptr<LocalDnnBatch> local = local_.load(problems, ranks.own_deadline(deadline));
+    const bool is_loaded = local != nullptr;
+    batch = std::make_unique<ShardedBatch>(std::move(local), problems, model_, deadline);
+    if (!batch->agree_on_roots(is_loaded)) batch.reset();
+  });
+  return batch;
+}
+
+Descended TreeBackend::descend(std::span<Plan> plans, DescentLimits limits,
+                               const Deadline& deadline) {
+  if (!descent_) descent_ = local_.descent_on(model_.tree());
+  if (!model_.ranks().is_shared()) return descent_->run(plans, limits, deadline);
+  Descended best;
+  for (Index p = 0; p < std::ssize(plans); ++p) {
+    const double value = descend_together(plans[p], limits, deadline);
+    if (value < best.value) best = {p, value};
+  }
+  return best;
+}
+
+double TreeBackend::descend_together(Plan& plan, DescentLimits limits, const Deadline& deadline) {
+  const StageView& root = model_.root();
+  const Ranks& ranks = model_.ranks();
+  Vector children(kernels::summary_header + root.size);
+  Vector scratch(kernels::descent_scratch(root.size));
+  double value = infinity;
+  Index sweeps_left = deadline.passed() ? 0 : limits.sweeps;
+
+  // The steps alone decide when to end, because a back end may start again after a fault.
+  const auto step = [&](Values own_children) {
+    if (sweeps_left == 0) return false;
+    std::ranges::copy(own_children, children.begin());
+    ranks.sum(children, fingerprint_of(plan[0]));
+    sweeps_left = deadline.passed() ? 0 : sweeps_left - 1;
+    if (deadline.passed()) return false;
+    const kernels::DescentItem<double> item{
+        .size = root.size,
+        .linear = root.linear_terms(0),
+        .children = children.data(),
+        .shares = plan[0].data(),
+        .mass = 1,
+        .factor = root.factor[0],
+        .tolerance = kernels::step_tolerance(limits.tolerance, model_.stages()) * root.weight[0]};
+    std::array<double, kernels::summary_header> summary{};
+    const kernels::ScalarBlocks blocks{root.coupling(0), root.curvature(0)};
+    kernels::NodeDescent(kernels::SerialTeam{}, blocks, item, scratch.data())
+        .run(kernels::descent_steps(root), summary.data());
+    value = kernels::value_of(summary.data());
+    if (!(summary[kernels::summary_gap] > limits.tolerance)) sweeps_left = 0;
+    return sweeps_left > 0;
+  };
+  if (sweeps_left > 0)
+    descent_->run_below_root(plan, limits.tolerance, ranks.own_deadline(deadline), step);
+  step({});  // tells the others, if this rank's own deadline has cut a sweep short
+  return value;
+}
+
+}  // namespace quadbound::stqp
