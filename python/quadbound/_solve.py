@@ -1,0 +1,181 @@
+"""Runs the library without the GIL, and keeps Ctrl-C working meanwhile."""
+
+from __future__ import annotations
+
+import operator
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Future
+from os import PathLike
+from typing import Any, Literal, NamedTuple, TypedDict, Unpack
+
+import numpy as np
+from numpy.typing import NDArray
+
+from quadbound import _core
+from quadbound._fields import Filler
+from quadbound._problem import Heuristic, Oracle, Problem
+from quadbound._ranks import group_of
+from quadbound._result import Progress, Result
+
+#: A result, its file, or a solution's keys.
+Point = Result | str | PathLike[str] | Mapping[str, Any]
+
+
+class Options(TypedDict, total=False):
+    """Those of the command line, with underscores, and three more. None stands for the default."""
+
+    gap: float | None
+    abs_gap: float | None
+    time_limit: float | None
+    memory_limit: float | None
+    node_limit: int | None
+    iteration_limit: int | None
+    threads: int | None
+    device: str | None
+    simd: str | None
+    method: str | None
+    seed: int | None
+    starts: int | None
+    group_size: int | None
+    levels: int | None
+    without: Sequence[str] | None
+    level: int | None
+    kappa: int | None
+    scaling: Literal["auto", "as-written"] | None
+    with_: Sequence[str] | None
+    engine: Literal["auto", "interior-point", "admm"] | None
+    formulation: Literal["p", "q", "pq"] | None
+    largest_shock: bool | None
+    checkpoint: str | PathLike[str] | None
+    checkpoint_interval: float | None
+    resume: str | PathLike[str] | None
+    #: Called from another thread. A true value interrupts the solve.
+    on_progress: Callable[[Progress], object] | None
+    stop: _core.Stop | None
+    #: Of mpi4py. The problem is then this rank's share of a scenario tree.
+    communicator: Any
+
+
+class Evaluation(NamedTuple):
+    objective: float
+    violation: float
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a solve. `result` has the best point and bound until then."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(repr(result))
+        self.result = result
+
+
+def solve(problem: Problem, *, start: Point | None = None, **options: Unpack[Options]) -> Result:
+    """The best point and a proven bound, until the gap closes or a limit is reached."""
+    return _run(problem, True, start, options)
+
+
+def bound(problem: Problem, **options: Unpack[Options]) -> Result:
+    """One named bound, with no branching."""
+    return _run(problem, False, None, options)
+
+
+def evaluate(problem: Problem, point: Point, *, communicator: Any = None) -> Evaluation:
+    """Recomputes a solution's value and feasibility from the problem alone."""
+    filler = _filler_of(point)
+    oracle = _plain_oracle(problem.oracle)
+    return Evaluation(*problem._source.evaluate(filler.fields, oracle, group_of(communicator)))
+
+
+def _filler_of(point: Point) -> Filler:
+    if isinstance(point, str | PathLike):
+        return Filler(_core.Fields.read(point), {})
+    fields = _core.Fields()
+    fields.set_json("solution", "null")
+    if isinstance(point, Result):
+        return Filler(fields, {"problem": point.problem, "solution": point.solution})
+    return Filler(fields, {"solution": point})
+
+
+def _plain_oracle(oracle: Oracle | None) -> _core._Oracle | None:
+    if oracle is None:
+        return None
+
+    def separate(x: NDArray[np.float64]) -> list[tuple[list[int], list[float], float]]:
+        cuts = oracle(x)
+        return [
+            ([operator.index(j) for j in np.ravel(indices)], _floats(coefficients), float(side))
+            for indices, coefficients, side in (() if cuts is None else cuts)
+        ]
+
+    return separate
+
+
+def _plain_heuristic(
+    heuristic: Heuristic | None,
+) -> Callable[[NDArray[np.float64]], list[float]] | None:
+    return None if heuristic is None else lambda costs: _floats(heuristic(costs))
+
+
+def _floats(values: Any) -> list[float]:
+    return [] if values is None else [float(value) for value in np.ravel(values)]
+
+
+def _run(problem: Problem, branches: bool, start: Point | None, options: Options) -> Result:
+    on_progress = options.pop("on_progress", None)
+    own_stop = _core.Stop()
+    stops = (own_stop, options.pop("stop", None) or own_stop)
+    group = group_of(options.pop("communicator", None))
+
+    def report(figures: _core._Figures) -> None:
+        if on_progress is not None and on_progress(Progress(*figures)):
+            own_stop.request()
+
+    def work() -> Result:
+        settings = Filler(
+            _core.Fields(), {key.rstrip("_"): value for key, value in options.items()}
+        )
+        first = None if start is None else _filler_of(start)
+        solved = problem._source.solve(
+            branches,
+            settings.fields,
+            None if first is None else first.fields,
+            stops,
+            None if on_progress is None else report,
+            _plain_oracle(problem.oracle),
+            _plain_heuristic(problem.heuristic),
+            group,
+        )
+        return Result(solved)
+
+    is_main = threading.current_thread() is threading.main_thread()
+    return _interruptibly(work, own_stop) if is_main else work()
+
+
+def _interruptibly(work: Callable[[], Result], stop: _core.Stop) -> Result:
+    """Python handles signals on the main thread alone, and so that thread only waits."""
+    outcome: Future[Result] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    def wait() -> None:
+        # The signal may reach another thread, which would not wake this one.
+        while not is_done.wait(0.1):
+            pass
+
+    is_done = threading.Event()
+    outcome.add_done_callback(lambda _: is_done.set())
+    threading.Thread(target=run, name="quadbound").start()
+    try:
+        wait()
+    except BaseException as signal:
+        stop.request()
+        wait()
+        if isinstance(signal, KeyboardInterrupt) and outcome.exception() is None:
+            raise Interrupted(outcome.result()) from None
+        raise
+    return outcome.result()
