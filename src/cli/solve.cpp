@@ -100,6 +100,8 @@ void solve(SolveRequest request, World& world) {
   request.deduct(clock.seconds());
   front::Answer found = answer_with_progress(*problem, request, ranks);
   found.summary().ranks = ranks.size();
+  // A tree's result needs none of its data, and is itself large.
+  if (auto* const tree = std::get_if<stqp::Problem>(&problem->content)) *tree = {};
   if (request.communicator != nullptr && needs_json(request)) gather(*problem, found, ranks);
   if (ranks.is_first()) present(*problem, found, request);
 }

@@ -69,6 +69,12 @@ TEST_CASE("version 1: polynomial and conic problems still fit their results") {
   CHECK(contents_of(scratch / "control.json") == contents_of(version_1("control.json")));
 }
 
+TEST_CASE("version 1: a conic program in JSON has the same optimum") {
+  const semidefinite::Result result = solve(semidefinite::read(version_1("cone.json")));
+  check_closes(result, {}, 3);
+  CHECK(result.certified);
+}
+
 TEST_CASE("version 1: robust problems still fit their results, and have the same optima") {
   const std::string name = GENERATE("sets", "heating", "investor", "facility", "coupled");
   const Path problem = version_1(name + ".json");
