@@ -171,7 +171,11 @@ std::string summarise(const front::Problem& problem, const front::Answer& answer
   const Summary& result = answer.summary();
   std::string text;
   const auto add = [&](std::string_view label, std::string_view value) {
-    text += fmt::format("{:<11} {}\n", label, value);
+    std::string line = fmt::format("{:<11} {}", label, value);
+    // A name from a file must not start a line of its own, or steer the terminal.
+    std::ranges::replace_if(
+        line, [](unsigned char byte) { return byte < ' ' || byte == 127; }, ' ');
+    text += line + '\n';
   };
   add("status", to_string(result.status));
   add("objective", fmt::format("{} ({})", show_value(result.objective), to_string(result.sense)));

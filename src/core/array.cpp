@@ -5,6 +5,7 @@
 #include <quadbound/array.hpp>
 #include <quadbound/error.hpp>
 
+#include "core/memory.hpp"
 #include "core/shape.hpp"
 
 namespace quadbound {
@@ -102,7 +103,15 @@ Array Array::sparse_view(Shape shape, std::vector<std::int64_t> offsets,
 }
 
 std::vector<double> Array::to_dense() const {
-  std::vector<double> dense(empty() ? 0 : entry_count(shape_));
+  const std::int64_t count = empty() ? 0 : entry_count(shape_);
+  // A few bytes of a file can state any sparse shape.
+  const double most = std::min<double>(longest_list, available_memory() / (4 * sizeof(double)));
+  if (sparse_ && static_cast<double>(count) > most) {
+    throw InputError("shape", fmt::format("{} is needed with its zeros, and so may have at most "
+                                          "{:.0f} entries",
+                                          describe_shape(shape_), most));
+  }
+  std::vector<double> dense(count);
   for (std::size_t k = 0; k < values_.size(); ++k) dense[offset(k)] = values_[k];
   return dense;
 }

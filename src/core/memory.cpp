@@ -6,6 +6,7 @@
 #include <new>
 
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 namespace quadbound {
@@ -22,13 +23,18 @@ void ask_for_huge_pages([[maybe_unused]] void* start, [[maybe_unused]] std::size
 
 }  // namespace
 
-double physical_memory() {
+double available_memory() {
   static const double bytes = [] {
     const double machine =
         static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
     double group = 0;
     std::ifstream("/sys/fs/cgroup/memory.max") >> group;
-    return group > 0 ? std::min(machine, group) : machine;
+    double least = group > 0 ? std::min(machine, group) : machine;
+    for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
+      if (rlimit limit{}; getrlimit(resource, &limit) == 0)
+        least = std::min(least, static_cast<double>(limit.rlim_cur));
+    }
+    return least;
   }();
   return bytes;
 }

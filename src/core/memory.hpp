@@ -10,8 +10,8 @@ namespace quadbound {
 
 inline constexpr double mebibyte = 1024.0 * 1024.0;
 
-/// The bytes of memory in this machine, or in this process's control group if that is less.
-double physical_memory();
+/// The bytes of memory in this machine, or what the process's control group or `ulimit` allows.
+double available_memory();
 
 /// An empty vector with this capacity, on huge pages if it is large: they are cheaper to touch.
 std::vector<double> reserved(Index capacity);

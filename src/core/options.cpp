@@ -78,7 +78,7 @@ std::optional<int> requested_gpu(const Options& options) {
 }
 
 double memory_budget(const Options& options) {
-  return options.memory_limit ? *options.memory_limit * mebibyte : 0.75 * physical_memory();
+  return options.memory_limit ? *options.memory_limit * mebibyte : 0.75 * available_memory();
 }
 
 }  // namespace quadbound

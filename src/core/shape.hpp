@@ -19,6 +19,8 @@ std::string describe_position(const Array::Shape& shape, std::int64_t offset);
 /// A copy of the parts that have these first indices, which must rise.
 Array select_rows(const Array& array, std::span<const std::int64_t> rows);
 
+inline constexpr std::int64_t longest_list = 200'000'000;
+
 /// Keeps products and sums far from overflow.
 inline constexpr double largest_allowed = 1e100;
 

@@ -11,8 +11,6 @@
 namespace quadbound::io {
 namespace {
 
-constexpr Index longest_vector = 200'000'000;
-
 void append_nested(const Json& list, std::span<const Index> shape, std::vector<double>& values) {
   if (list.size() != shape[0]) {
     list.fail(fmt::format("has {} entries, but the first list at its depth has {}", list.size(),
@@ -135,11 +133,11 @@ Array read_rows(const Json& value, const std::function<Array()>& read_whole,
 
 std::vector<double> read_numbers(const Json& value) {
   const Array array = read_vector(value);
-  if (array.shape().size() != 1 || array.shape()[0] == 0 || array.shape()[0] > longest_vector) {
+  if (array.shape().size() != 1 || array.shape()[0] == 0 || array.shape()[0] > longest_list) {
     value.fail(fmt::format("has shape {}, but must be a list of 1 to {} numbers",
-                           describe_shape(array.shape()), longest_vector));
+                           describe_shape(array.shape()), longest_list));
   }
-  return array.to_dense();
+  return reading(value.place(), [&] { return array.to_dense(); });
 }
 
 std::vector<Index> read_indices(const Json& value) {

@@ -48,8 +48,9 @@ bool names_labels(std::string_view heading) {
 
 class TableReader {
  public:
-  TableReader(std::string_view text, Gaps gaps, Heading heading)
-      : rows_(text), gaps_(gaps), heading_(heading) {}
+  TableReader(std::string_view text, Gaps gaps, Heading heading,
+              const std::vector<std::string>& wanted)
+      : rows_(text), gaps_(gaps), heading_(heading), wanted_(wanted) {}
 
   Table read() {
     std::vector<Cells> headings;
@@ -148,10 +149,15 @@ class TableReader {
     lines_.push_back(rows_.line().number());
   }
 
+  [[nodiscard]] bool is_unwanted(const Column& column) const {
+    return !wanted_.empty() && std::ranges::count(wanted_, column.name) == 0;
+  }
+
   double read_cell(std::size_t column) {
     const std::string& cell = rows_.cells()[column];
     const bool is_dash =
         heading_ == Heading::repeats_labels && is_one_of(cell, {"-", "\u2013", "\u2014"});
+    if (is_unwanted(columns_[column])) return number_in(cell).value_or(std::nan(""));
     if (cell.empty() || is_dash || (is_gap(cell) && gaps_ == Gaps::allowed)) return std::nan("");
     return numbers_.read(rows_, column);
   }
@@ -171,7 +177,7 @@ class TableReader {
     for (std::size_t i = 0; i < lines_.size(); ++i) {
       for (const std::size_t j : kept) {
         values.push_back(columns_[j].values[i]);
-        if (std::isnan(values.back()) && gaps_ == Gaps::forbidden) {
+        if (std::isnan(values.back()) && gaps_ == Gaps::forbidden && !is_unwanted(columns_[j])) {
           fail_at(lines_[i], j, "is empty, but must be a finite number");
         }
       }
@@ -188,6 +194,7 @@ class TableReader {
   CsvRows rows_;
   Gaps gaps_;
   Heading heading_;
+  const std::vector<std::string>& wanted_;
   bool has_numbers_as_labels_ = false;
   Cells labels_;
   Cells shifted_names_;  // from a header with no cell above the labels
@@ -201,11 +208,11 @@ class TableReader {
 
 Table read_table(const Path& path, Gaps gaps, Heading heading) {
   const std::string text = read_text(path);
-  return TableReader(text, gaps, heading).read();
+  return TableReader(text, gaps, heading, {}).read();
 }
 
-Table parse_table(std::string_view text, Gaps gaps) {
-  return TableReader(text, gaps, Heading::ordinary).read();
+Table parse_table(std::string_view text, Gaps gaps, const std::vector<std::string>& wanted) {
+  return TableReader(text, gaps, Heading::ordinary, wanted).read();
 }
 
 std::vector<Index> find_columns(const std::string& place, const std::vector<std::string>& wanted,

@@ -28,7 +28,8 @@ struct Table {
 /// See docs/files.md.
 Table read_table(const Path& path, Gaps gaps, Heading heading = Heading::ordinary);
 
-Table parse_table(std::string_view text, Gaps gaps);
+/// If the `wanted` columns are named, the others may hold text, which is read as NaN.
+Table parse_table(std::string_view text, Gaps gaps, const std::vector<std::string>& wanted);
 
 /// The places of these names among a table's. Errors name `place`.
 std::vector<Index> find_columns(const std::string& place, const std::vector<std::string>& wanted,

@@ -62,8 +62,11 @@ void CsvRows::split(std::string_view text) {
   const Lines start = lines_;
   bool quoted = false;
   while (true) {
-    for (const char letter : text) {
-      if (letter == '"') {
+    for (std::size_t k = 0; k < text.size(); ++k) {
+      const char letter = text[k];
+      if (quoted && text.substr(k).starts_with(R"("")")) {
+        cells_.back() += text[++k];
+      } else if (letter == '"') {
         quoted = !quoted;
       } else if (letter == delimiter_ && !quoted) {
         cells_.emplace_back();

@@ -2,74 +2,40 @@
 
 #include <algorithm>
 #include <cerrno>
-#include <cstring>
 #include <system_error>
 
-#include <iconv.h>
 #include <zlib.h>
 
 #include <fmt/format.h>
 
 #include "core/memory.hpp"
+#include "io/encoding.hpp"
 #include "io/text.hpp"
 
 namespace quadbound::io {
 namespace {
 
-using namespace std::string_view_literals;
-
+/// A few bytes of a gzipped file can stand for gigabytes, so those get a limit of their own.
 std::string read_bytes(const Path& path) {
+  constexpr double longest_stream = 1024 * mebibyte;
   InputFile file(path);
+  const double longest = std::min(available_memory() / 4, file.size() ? infinity : longest_stream);
+  const auto require_room = [&](Index bytes) {
+    if (static_cast<double>(bytes) <= longest) return;
+    throw InputError(
+        "cannot read",
+        fmt::format("the text is longer than {:.0f} MiB; put large arrays in .npy files",
+                    longest / mebibyte));
+  };
+  require_room(file.size().value_or(0));
   std::string bytes;
-  for (Index wanted = file.size().value_or(1 << 16) + 1;; wanted *= 2) {
-    if (static_cast<double>(wanted) > physical_memory() / 4) {
-      throw InputError("cannot read", "the text is too large; put large arrays in .npy files");
-    }
-    const Index have = std::ssize(bytes);
-    bytes.resize(wanted);
-    bytes.resize(have + file.read(std::span(bytes).subspan(have)));
-    if (std::ssize(bytes) < wanted) return bytes;
+  bytes.reserve(file.size().value_or(0));
+  std::string block(1 << 16, '\0');
+  while (const Index count = file.read(block)) {
+    require_room(std::ssize(bytes) + count);
+    bytes.append(block, 0, count);
   }
-}
-
-/// Every format starts with an ASCII character, which gives away a wide encoding without a mark.
-const char* wide_encoding(std::string_view bytes) {
-  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
-  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
-  if (bytes.size() < 2) return nullptr;
-  if (bytes.starts_with("\xFF\xFE") || (bytes[0] != 0 && bytes[1] == 0)) return "UTF-16LE";
-  if (bytes.starts_with("\xFE\xFF") || (bytes[0] == 0 && bytes[1] != 0)) return "UTF-16BE";
-  return nullptr;
-}
-
-std::string to_utf8(std::string bytes, const char* encoding) {
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<std::intptr_t>(converter) == -1) {
-    throw InputError("encoding", fmt::format("cannot decode {}; save the file as UTF-8", encoding));
-  }
-  std::string text(2 * bytes.size(), '\0');
-  char* from = bytes.data();
-  char* to = text.data();
-  std::size_t unread = bytes.size();
-  std::size_t room = text.size();
-  iconv(converter, &from, &unread, &to, &room);
-  iconv_close(converter);
-  if (unread > 0) {
-    throw InputError(fmt::format("byte {}", bytes.size() - unread),
-                     fmt::format("is not valid {}; save the file as UTF-8", encoding));
-  }
-  text.resize(text.size() - room);
-  return text;
-}
-
-void unify_line_ends(std::string& text) {
-  std::size_t kept = text.find('\r');
-  if (kept == std::string::npos) return;
-  for (std::size_t k = kept; k < text.size(); ++k) {
-    if (text[k] == '\r' && text[k + 1] == '\n') continue;
-    text[kept++] = text[k] == '\r' ? '\n' : text[k];
-  }
-  text.resize(kept);
+  return bytes;
 }
 
 }  // namespace
@@ -102,15 +68,7 @@ std::string format_of(const Path& path) {
 }
 
 std::string read_text(const Path& path) {
-  std::string text = read_bytes(path);
-  if (const char* encoding = wide_encoding(text)) text = to_utf8(std::move(text), encoding);
-  while (text.starts_with("\xEF\xBB\xBF")) text.erase(0, 3);
-  if (text.ends_with('\x1A')) text.pop_back();  // the end-of-file mark of DOS
-  unify_line_ends(text);
-  if (const std::size_t zero = text.find('\0'); zero != std::string::npos) {
-    throw InputError(fmt::format("byte {}", zero), "is zero, so this is not a text file");
-  }
-  return text;
+  return decode_text(read_bytes(path));
 }
 
 }  // namespace quadbound::io

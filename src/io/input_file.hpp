@@ -39,7 +39,7 @@ class InputFile {
 /// The extension that picks the reader, in lower case and without a final ".gz".
 std::string format_of(const Path& path);
 
-/// The file's text as UTF-8, without a byte-order mark, and with "\n" as the only line end.
+/// As `decode_text` gives it.
 std::string read_text(const Path& path);
 
 /// Runs `read`, and puts `place` in front of any InputError.

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <set>
 #include <utility>
 
 #include <fmt/format.h>
@@ -12,56 +11,6 @@
 #include "io/text.hpp"
 
 namespace quadbound::io {
-namespace {
-
-constexpr int deepest_nesting = 64;
-
-[[noreturn]] void fail_at(std::string_view text, std::size_t offset, std::string_view message) {
-  offset = std::min(offset, text.size());
-  const std::string_view before = text.substr(0, offset);
-  const std::string_view rest = text.substr(offset);
-  std::string cause(message.substr(message.find(": ") + 2));
-  if (const std::size_t echo = cause.find("; last read"); echo != std::string::npos)
-    cause.resize(echo);
-  if (rest.starts_with("NaN") || rest.starts_with("Infinity")) {
-    cause = fmt::format("{} is not a finite number", rest[0] == 'N' ? "NaN" : "Infinity");
-  } else if (cause.find("UTF-8") != std::string::npos) {
-    cause = "the text is not UTF-8; save the file in that encoding";
-  } else if (!rest.empty()) {
-    cause += ", at " + excerpt(rest.substr(0, std::min<std::size_t>(rest.find('\n'), 20)));
-  }
-  throw InputError(fmt::format("line {}, column {}", 1 + std::ranges::count(before, '\n'),
-                               offset - before.rfind('\n')),
-                   cause);
-}
-
-}  // namespace
-
-nlohmann::json parse_json(const std::string& text) {
-  using Event = nlohmann::json::parse_event_t;
-  std::vector<std::set<std::string>> keys;  // of each open object
-  std::string last_key = "top level";
-  const auto watch = [&](int depth, Event event, const nlohmann::json& value) {
-    if (depth > deepest_nesting) {
-      throw InputError(last_key, fmt::format("is nested more than {} deep", deepest_nesting));
-    }
-    if (event == Event::object_start) keys.emplace_back();
-    if (event == Event::object_end) keys.pop_back();
-    if (event != Event::key) return true;
-    last_key = excerpt(value.get<std::string>());
-    if (!keys.back().insert(value.get<std::string>()).second) {
-      throw InputError(last_key, "this key is given twice in one object");
-    }
-    return true;
-  };
-  try {
-    return nlohmann::json::parse(text, watch, true, true);
-  } catch (const nlohmann::json::parse_error& error) {
-    fail_at(text, std::max<std::size_t>(error.byte, 1) - 1, error.what());
-  } catch (const nlohmann::json::out_of_range&) {
-    throw InputError(last_key, "holds a number that is too large for double precision");
-  }
-}
 
 Json::Json(std::shared_ptr<const JsonDocument> document, const nlohmann::json& value,
            std::string place)

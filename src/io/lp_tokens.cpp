@@ -64,14 +64,27 @@ void take_section(std::string_view& rest, Index line, std::vector<LpToken>& toke
   }
 }
 
-std::size_t number_length(std::string_view text) {
-  std::size_t k = 0;
-  while (is_digit(text, k) || (k < text.size() && text[k] == '.')) ++k;
-  if (k + 1 >= text.size() || (text[k] != 'e' && text[k] != 'E')) return k;
+/// The end of the exponent that starts with one of these letters at `k`, or else `k`.
+std::size_t exponent_end(std::string_view text, std::size_t k, std::string_view letters) {
+  if (k + 1 >= text.size() || letters.find(text[k]) == std::string_view::npos) return k;
   std::size_t end = k + (text[k + 1] == '+' || text[k + 1] == '-' ? 2 : 1);
   if (!is_digit(text, end)) return k;
   while (is_digit(text, end)) ++end;
   return end;
+}
+
+/// A name may follow a number at once, so "3d+2x" has two terms. Fortran's own form, such as
+/// "3.0D+02", is one number, and what could be either is refused.
+std::size_t number_length(std::string_view text, const Lines& lines) {
+  std::size_t k = 0;
+  while (is_digit(text, k) || (k < text.size() && text[k] == '.')) ++k;
+  const std::size_t end = exponent_end(text, k, "dD");
+  if (end == k || is_digit(text, k + 1)) return exponent_end(text, k, "eE");
+  if (end >= k + 4 && text.find('.') < k) return end;
+  if (end < text.size() && text[end] != ' ' && text[end] != '\t') return k;
+  lines.fail(excerpt(text.substr(0, end)) +
+             " may be one number or two terms; write the exponent with E, or put a space before "
+             "the variable");
 }
 
 /// A name may have an index in square brackets.
@@ -102,7 +115,7 @@ LpToken take_token(std::string_view& rest, const Lines& lines) {
     token.kind = Kind::relation;
     token.text = sign.substr(sign[0] == '=' ? length - 1 : 0, 1);
   } else if (is_digit(rest, 0) || rest[0] == '.') {
-    length = number_length(rest);
+    length = number_length(rest, lines);
     token = {Kind::number, rest.substr(0, length), lines.number(),
              lines.limit(rest.substr(0, length))};
   } else if (rest[0] == ',' || rest[0] == ';' || static_cast<unsigned char>(rest[0]) < ' ') {

@@ -114,7 +114,7 @@ std::vector<double> read_values(InputFile& file, const Header& header,
   if (total > file.size().value_or(Index{1} << 62) / header.width) fail("fewer");
   Index wanted = 0;
   for (const Run& run : runs) wanted += run.count;
-  if (sizeof(double) * static_cast<double>(wanted) > physical_memory()) {
+  if (sizeof(double) * static_cast<double>(wanted) > available_memory()) {
     throw InputError("data", describe_shape(header.shape) + " numbers do not fit in memory");
   }
   std::vector<double> values = reserved(file.size() ? wanted : 0);

@@ -82,7 +82,7 @@ class ReturnsReader {
   }
 
   void load(const std::string& text) {
-    Table table = parse_table(text, Gaps::allowed);
+    Table table = parse_table(text, Gaps::allowed, query_.columns);
     series_ = Matrix(table.values.shape()[0], table.values.shape()[1], table.values.to_dense())
                   .transposed();
     names_ = std::move(table.column_names);

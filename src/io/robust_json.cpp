@@ -48,10 +48,13 @@ void read_regression(const Json& root, robust_least_squares::Problem& problem) {
   const Json data = root.at("data");
   const std::optional<Path> file = csv_file_of(data);
   if (!file) data.fail(R"(must be {"file": "NAME.csv"})");
-  const Table table =
-      reading("data: " + file->string(), [&] { return read_table(*file, Gaps::forbidden); });
-  const Index response =
-      find_columns("response", {root.at("response").text()}, table.column_names)[0];
+  const std::string response_name = root.at("response").text();
+  std::vector<std::string> wanted = texts_of(root.find("predictors"));
+  if (root.find("predictors")) wanted.push_back(response_name);
+  const Table table = reading("data: " + file->string(), [&] {
+    return parse_table(read_text(*file), Gaps::forbidden, wanted);
+  });
+  const Index response = find_columns("response", {response_name}, table.column_names)[0];
   problem.names = root.find("predictors") ? texts_of(root.at("predictors")) : table.column_names;
   if (!root.find("predictors")) problem.names.erase(problem.names.begin() + response);
   const std::vector<Index> predictors =

@@ -184,10 +184,10 @@ void check_sizes(const Recipe& recipe, Index own_scenarios) {
   const auto n2 = static_cast<double>(recipe.n2);
   const double bytes =
       sizeof(double) * (n1 * n1 + static_cast<double>(own_scenarios) * n2 * (n1 + n2));
-  if (bytes > physical_memory()) {
+  if (bytes > available_memory()) {
     throw ResourceError(
         fmt::format("scenarios: the problem needs {:.0f} MiB, but this machine has {:.0f}",
-                    bytes / mebibyte, physical_memory() / mebibyte));
+                    bytes / mebibyte, available_memory() / mebibyte));
   }
 }
 

@@ -1,0 +1,79 @@
+"""How well the limits on time and memory are kept. Run it with scripts/bench limits."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import signal
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from harness import PROGRAM, describe_machine, peak_bytes, print_table
+from large_problems import CASES, Maker
+
+PATIENCE = 10.0  # seconds past the limit, after which a solve is killed
+MEBIBYTE = 2**20
+
+
+def overrun(problem: Path, options: list[str], seconds: float, stop: signal.Signals | None) -> float:
+    """Until the process has ended, with its result written. Negative if it ended by itself."""
+    output = problem.with_suffix(".result")
+    limit = [] if stop else [f"--time-limit={seconds}"]
+    command = [str(PROGRAM), "solve", str(problem), "--quiet", "--output", str(output)]
+    start = time.perf_counter()
+    with subprocess.Popen([*command, *limit, *options], stdout=subprocess.DEVNULL) as process:
+        try:
+            process.wait(seconds)
+        except subprocess.TimeoutExpired:
+            if stop:
+                process.send_signal(stop)
+        try:
+            process.wait(PATIENCE)
+        except subprocess.TimeoutExpired:
+            process.kill()
+            return PATIENCE
+    late = time.perf_counter() - start - seconds
+    result = json.loads(output.read_text().split('"solution"')[0] + '"solution": null}')
+    sign = 1 if result["sense"] == "min" else -1
+    point, bound = result["objective"], result["bound"]
+    if process.returncode != 0 or (None not in (point, bound) and sign * bound > sign * point):
+        raise RuntimeError(f"{problem.name}: exit status {process.returncode}, {result}")
+    return late
+
+
+def show_overrun(seconds: float) -> str:
+    return "ended" if seconds < 0 else "killed" if seconds == PATIENCE else f"{seconds:.2f} s"
+
+
+def rows(folder: Path, names: list[str], memory: int) -> Iterator[Sequence[object]]:
+    for name in names:
+        make, options = CASES[name]
+        problem = make(Maker(folder, name))
+        moments = [(0.3, None), (1.0, signal.SIGINT), (2.0, None), (4.0, signal.SIGTERM)]
+        late = [overrun(problem, options, seconds, stop) for seconds, stop in moments]
+        peaks = [
+            peak_bytes("solve", problem, *options, f"--time-limit={seconds}", f"--memory-limit={memory}")
+            // MEBIBYTE
+            for seconds in ((0, 4) if max(late) < PATIENCE else ())
+        ]
+        yield name, *map(show_overrun, late), *(peaks or ["", ""])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("words", nargs="*", default=[""], help="run the cases with one of these")
+    parser.add_argument("--memory", type=int, default=100, help="the limit, in MiB")
+    arguments = parser.parse_args()
+    names = [name for name in CASES if any(word in name for word in arguments.words)]
+    print(describe_machine())
+    header = ["problem", "limit of 0.3 s", "SIGINT at 1 s", "limit of 2 s", "SIGTERM at 4 s"]
+    header += ["MiB with no time", f"MiB under a limit of {arguments.memory}"]
+    with tempfile.TemporaryDirectory() as folder:
+        print_table("Limits", header, rows(Path(folder), names, arguments.memory))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,107 @@
+#include "support/parsers.hpp"
+
+#include "core/archive.hpp"
+#include "core/fingerprint.hpp"
+#include "front/answer.hpp"
+#include "io/array_reader.hpp"
+#include "io/edge_list.hpp"
+#include "io/result_json.hpp"
+#include "io/returns.hpp"
+#include "support/files.hpp"
+#include "tree/checkpoint_file.hpp"
+
+namespace quadbound::test {
+namespace {
+
+Path as_file(const Path& name, std::string_view bytes) {
+  static const Scratch scratch;
+  return scratch.write(name, bytes);
+}
+
+auto problem_parser(const char* name) {
+  return [name](std::string_view bytes) { front::read_problem(as_file(name, bytes), 1); };
+}
+
+auto array_parser(const char* name) {
+  return [name](std::string_view bytes) {
+    io::read_array_file(as_file(name, bytes), io::Gaps::forbidden);
+  };
+}
+
+/// Each reader of tables gets its turn, whatever the others make of the file.
+void parse_tables(std::string_view bytes) {
+  const Path file = as_file("table.csv", bytes);
+  static const Path banks = as_file("banks.json", R"({"problem": "systemic-risk", "norm": 2,
+      "liabilities": {"file": "table.csv"}, "assets": [1, 1], "shocks": [[1], [1]]})");
+  std::vector<std::string> notes;
+  input_error_of([&] { io::read_edge_list(file); });
+  input_error_of([&] { io::read_returns(file, {}, notes); });
+  input_error_of([&] { io::read_returns(file, {.columns = {"a"}, .from = "2020"}, notes); });
+  input_error_of([&] { front::read_problem(banks, 1); });
+  io::read_array_file(file, io::Gaps::forbidden);
+}
+
+void parse_polynomial(std::string_view bytes) {
+  const std::size_t end = std::min(bytes.find('\n'), bytes.size());
+  polynomial::Problem problem{Sense::min, {{"x", -1, 1}, {"y", 0, 2}, {"z[1]", 1, 3}}};
+  problem.objective = bytes.substr(0, end);
+  if (end < bytes.size()) problem.constraints.emplace_back(bytes.substr(end));
+  evaluate(problem, {{0, 1, 2}});
+}
+
+/// As the result of the sample of its own kind.
+void parse_result(std::string_view bytes) {
+  static const std::vector<front::Problem> problems = [] {
+    std::vector<front::Problem> all;
+    for (const char* name :
+         {"inline", "mixed", "trades", "blending", "budget", "banks", "hiring", "sites", "grid",
+          "can", "cone", "sets", "heating", "investor", "coupled"}) {
+      all.push_back(front::read_problem(source_file("tests/samples/v1") / name += ".json", 1));
+    }
+    return all;
+  }();
+  const Path file = as_file("result.json", bytes);
+  input_error_of([&] { io::read_result(file); });
+  const io::Json result = io::Json::read(file);
+  for (const front::Problem& problem : problems) {
+    if (problem.kind() == result.at("problem").text()) evaluate(problem, result, nullptr);
+  }
+}
+
+/// The size and the checksum are set right, since no mutation would get past them.
+void parse_checkpoint(std::string_view bytes) {
+  constexpr std::size_t size_at = 32;
+  constexpr std::size_t body_at = 48;
+  std::string file(bytes);
+  if (file.size() >= body_at) {
+    std::size_t size = file.size() - body_at;
+    std::uint64_t checksum = hash_of(bytes.substr(body_at));
+    Archive header;
+    header(size, checksum);
+    file.replace(size_at, body_at - size_at, std::move(header).finish_writing());
+  }
+  std::string contents;
+  tree::read_snapshot(as_file("state", file), contents);
+}
+
+}  // namespace
+
+const std::map<std::string, std::function<void(std::string_view)>>& parsers() {
+  static const std::map<std::string, std::function<void(std::string_view)>> all{
+      {"checkpoint", parse_checkpoint},
+      {"clq", problem_parser("problem.clq")},
+      {"csv", parse_tables},
+      {"dat-s", problem_parser("problem.dat-s")},
+      {"expression", parse_polynomial},
+      {"json", problem_parser("problem.json")},
+      {"lp", problem_parser("problem.lp")},
+      {"mps", problem_parser("problem.mps")},
+      {"mtx", array_parser("array.mtx")},
+      {"npy", array_parser("array.npy")},
+      {"qplib", problem_parser("problem.qplib")},
+      {"result", parse_result},
+      {"tsp", problem_parser("problem.tsp")}};
+  return all;
+}
+
+}  // namespace quadbound::test
