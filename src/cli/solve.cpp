@@ -9,7 +9,9 @@
 #include "core/deadline.hpp"
 #include "core/options.hpp"
 #include "core/output_file.hpp"
+#include "core/watch.hpp"
 #include "front/answer_json.hpp"
+#include "io/result_json.hpp"
 
 namespace quadbound::cli {
 namespace {
@@ -56,11 +58,9 @@ bool needs_json(const SolveRequest& request) {
   return request.json || !request.output.empty();
 }
 
-void present(const front::Problem& problem, const front::Answer& found,
+void present(const std::string& json, const std::function<std::string()>& summary,
              const SolveRequest& request) {
-  const std::string json =
-      needs_json(request) ? result_json(problem, found, request.options.threads) : "";
-  const auto print = [&] { fmt::print("{}", request.json ? json : summarise(problem, found)); };
+  const auto print = [&] { fmt::print("{}", request.json ? json : summary()); };
   try {
     if (!request.output.empty()) {
       OutputFile file(request.output);
@@ -74,12 +74,36 @@ void present(const front::Problem& problem, const front::Answer& found,
   print();
 }
 
+/// Nothing if the deadline passes well before the file's end. That is then the result.
+std::optional<front::Problem> read_in_time(const SolveRequest& request, const Deadline& deadline,
+                                           const Ranks& ranks) {
+  constexpr double grace = 0.5;  // even a solve with no time finds something
+  try {
+    const Watch watch(deadline, grace);
+    return front::read_problem(request.problem, request.options.threads);
+  } catch (const Overdue& overdue) {
+    const Summary result{
+        .status = overdue.reason,
+        .method = request.options.method,
+        .device = "cpu",
+        .warnings = {"the problem was still being read, so nothing is known of it"},
+        .ranks = ranks.size()};
+    const auto summary = [&] {
+      return fmt::format("status      {}\nwarning     {}\n", to_string(result.status),
+                         result.warnings[0]);
+    };
+    present(io::result_json("", result, "null"), summary, request);
+    return std::nullopt;
+  }
+}
+
 }  // namespace
 
 void solve(SolveRequest request, World& world) {
   const StopSignals signals;
-  const Deadline clock;
   request.options.stop = signals.token();
+  const Deadline clock(request.options.time_limit, request.options.stop);
+  Watch::trust_process_memory();
   const quadbound_communicator* const communicator = request.uses_mpi ? world.join() : nullptr;
   const Ranks ranks(communicator);
   ranks.together([&] { prepare(request, ranks); });
@@ -90,7 +114,8 @@ void solve(SolveRequest request, World& world) {
   if (problem) {
     request.communicator = communicator;
   } else if (ranks.is_first()) {
-    problem = front::read_problem(request.problem, request.options.threads);
+    problem = read_in_time(request, clock, ranks);
+    if (!problem) return;
     if (ranks.is_shared())
       problem->warnings.emplace_back(
           "ranks share only the scenarios of a stqp, so the first has solved this alone");
@@ -103,7 +128,10 @@ void solve(SolveRequest request, World& world) {
   // A tree's result needs none of its data, and is itself large.
   if (auto* const tree = std::get_if<stqp::Problem>(&problem->content)) *tree = {};
   if (request.communicator != nullptr && needs_json(request)) gather(*problem, found, ranks);
-  if (ranks.is_first()) present(*problem, found, request);
+  if (!ranks.is_first()) return;
+  present(
+      needs_json(request) ? result_json(*problem, found, request.options.threads) : "",
+      [&] { return summarise(*problem, found); }, request);
 }
 
 }  // namespace quadbound::cli

@@ -1,7 +1,9 @@
 #include "core/dense.hpp"
 
-#include <Eigen/Cholesky>
 #include <Eigen/LU>
+
+#include "core/abandonable.hpp"
+#include "core/square.hpp"
 
 namespace quadbound {
 namespace {
@@ -36,23 +38,34 @@ Matrix Matrix::transposed() const {
 
 Matrix operator*(const Matrix& left, const Matrix& right) {
   Matrix product(left.rows(), right.columns());
-  Eigen::Map<Eigen::MatrixXd>(product.data(), right.columns(), left.rows()).noalias() =
-      transposed_view(right) * transposed_view(left);
+  Eigen::Map<Eigen::MatrixXd> turned(product.data(), right.columns(), left.rows());
+  const Index of_a_row = std::ssize(right.values()) + 1;
+  const Index strip = std::max<Index>(64, 200'000'000 / of_a_row);
+  for (Index first = 0; first < left.rows(); first += strip) {
+    const Index rows = std::min(strip, left.rows() - first);
+    turned.middleCols(first, rows).noalias() =
+        transposed_view(right) * transposed_view(left).middleCols(first, rows);
+    pace(rows * of_a_row, 0.2);
+  }
   return product;
 }
 
 bool has_cholesky_factor(const Matrix& symmetric, double shift) {
-  Eigen::MatrixXd shifted = transposed_view(symmetric);
-  shifted.diagonal().array() += shift;
-  return Eigen::LLT<Eigen::MatrixXd>(shifted).info() == Eigen::Success;
+  Matrix shifted = symmetric;
+  for (Index i = 0; i < shifted.rows(); ++i) shifted[i][i] += shift;
+  return factor_square(shifted.rows(), shifted.data());
 }
 
 Matrix solve_linear(const Matrix& square, const Matrix& sides) {
   if (square.rows() == 0) return sides;
-  const Eigen::PartialPivLU<Eigen::MatrixXd> factors(transposed_view(square.transposed()));
+  const auto order = static_cast<double>(square.rows());
   Matrix solution(sides.columns(), sides.rows());
   Eigen::Map<Eigen::MatrixXd>(solution.data(), sides.rows(), sides.columns()) =
-      factors.solve(transposed_view(sides.transposed()));
+      abandonable(0.2 * order * order * (order / 3 + static_cast<double>(sides.columns())),
+                  [left = square.transposed(), right = sides.transposed()]() -> Eigen::MatrixXd {
+                    return Eigen::PartialPivLU<Eigen::MatrixXd>(transposed_view(left))
+                        .solve(transposed_view(right));
+                  });
   return solution.transposed();
 }
 

@@ -9,6 +9,8 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "core/watch.hpp"
+
 namespace quadbound {
 namespace {
 
@@ -39,6 +41,13 @@ double available_memory() {
   return bytes;
 }
 
+double resident_memory() {
+  double mapped = 0;
+  double pages = 0;
+  std::ifstream("/proc/self/statm") >> mapped >> pages;
+  return pages * static_cast<double>(sysconf(_SC_PAGESIZE));
+}
+
 std::vector<double> reserved(Index capacity) {
   std::vector<double> values;
   values.reserve(capacity);
@@ -47,8 +56,13 @@ std::vector<double> reserved(Index capacity) {
 }
 
 std::vector<double> zeros(Index count) {
+  expect_memory(sizeof(double) * static_cast<double>(count));
   std::vector<double> values = reserved(count);
-  values.resize(count);
+  while (std::ssize(values) < count) {
+    const Index more = std::min(count - std::ssize(values), huge_page);
+    values.resize(values.size() + more);
+    pace(more, 4);
+  }
   return values;
 }
 

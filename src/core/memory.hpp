@@ -13,6 +13,9 @@ inline constexpr double mebibyte = 1024.0 * 1024.0;
 /// The bytes of memory in this machine, or what the process's control group or `ulimit` allows.
 double available_memory();
 
+/// What the process holds now, or 0 if the system does not say.
+double resident_memory();
+
 /// An empty vector with this capacity, on huge pages if it is large: they are cheaper to touch.
 std::vector<double> reserved(Index capacity);
 /// The same, filled with zeros.

@@ -6,6 +6,8 @@
 
 #include <Eigen/SparseCholesky>
 
+#include "core/abandonable.hpp"
+
 namespace quadbound {
 namespace {
 
@@ -40,9 +42,14 @@ SparseMatrix as_upper_triangle(const SparseRows& lower) {
 LdlPattern::LdlPattern(Index order, std::span<const Position> positions, Index late)
     : rank_(order) {
   for (int i = 0; i < order; ++i) rank_[i] = i;
-  const SparseMatrix upper = as_upper_triangle(lower_triangle(positions, rank_));
-  Eigen::PermutationMatrix<Eigen::Dynamic> eliminated;
-  Eigen::AMDOrdering<int>()(upper.selfadjointView<Eigen::Upper>(), eliminated);
+  expect_memory(60 * static_cast<double>(positions.size()));
+  const auto eliminated =
+      abandonable(500 * static_cast<double>(positions.size()),
+                  [upper = as_upper_triangle(lower_triangle(positions, rank_))] {
+                    Eigen::PermutationMatrix<Eigen::Dynamic> sequence;
+                    Eigen::AMDOrdering<int>()(upper.selfadjointView<Eigen::Upper>(), sequence);
+                    return sequence;
+                  });
   for (int k = 0; k < order; ++k) rank_[eliminated.indices()[k]] = k;
   if (late > 0) postpone(positions, order - late);
 
@@ -53,6 +60,7 @@ LdlPattern::LdlPattern(Index order, std::span<const Position> positions, Index l
     const auto found =
         std::lower_bound(columns + lower_.start[later], columns + lower_.start[later + 1], early);
     slot_.push_back(static_cast<int>(found - columns));
+    pace(50);
   }
   count_fill();
 }
@@ -77,6 +85,7 @@ void LdlPattern::count_fill() {
   std::vector<Index> last_row(order);
   std::vector<double> height(order);
   for (Index row = 0; row < order; ++row) {
+    const double entries_before = factor_entries_;
     last_row[row] = row;
     lower_.for_each_in_row(row, [&](Index k, double) {
       for (; last_row[k] != row; k = parent[k]) {
@@ -86,6 +95,7 @@ void LdlPattern::count_fill() {
         ++factor_entries_;
       }
     });
+    pace(5 * (factor_entries_ - entries_before));
     if (factor_entries_ > std::numeric_limits<int>::max()) throw std::bad_alloc();
   }
   work_ += 10 * static_cast<double>(order) + 2 * static_cast<double>(slot_.size());
@@ -102,6 +112,7 @@ struct SparseLdl::Factors
 
 SparseLdl::SparseLdl(const LdlPattern& pattern)
     : pattern_(pattern), factors_(std::make_unique<Factors>()) {
+  expect_memory(12 * (pattern.factor_entries() + static_cast<double>(pattern.slot_.size())));
   factors_->upper = as_upper_triangle(pattern.lower_);
   factors_->analyzePattern_preordered(factors_->upper, true);
 }
@@ -112,7 +123,10 @@ bool SparseLdl::factor(std::span<const double> values) {
   double* const sums = factors_->upper.valuePtr();
   std::fill_n(sums, factors_->upper.nonZeros(), 0.0);
   for (std::size_t k = 0; k < values.size(); ++k) sums[pattern_.slot_[k]] += values[k];
-  factors_->factorize(factors_->upper);
+  factors_ = abandonable(pattern_.work(), [factors = std::move(factors_)]() mutable {
+    factors->factorize(factors->upper);
+    return std::move(factors);
+  });
   return factors_->info() == Eigen::Success && factors_->m_diag.allFinite();
 }
 

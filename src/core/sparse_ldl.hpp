@@ -41,7 +41,7 @@ class LdlPattern {
   double work_ = 0;
 };
 
-/// For one thread. The pattern must outlive it.
+/// For one thread. The pattern must outlive it. It is of no more use once `factor` has thrown.
 class SparseLdl {
  public:
   explicit SparseLdl(const LdlPattern& pattern);

@@ -5,12 +5,19 @@
 
 #include <Eigen/Eigenvalues>
 
+#include "core/abandonable.hpp"
+
 namespace quadbound {
 
 void find_spectrum(Index order, const double* matrix, double* values, double* vectors) {
-  const Eigen::MatrixXd copy = Eigen::Map<const Eigen::MatrixXd>(matrix, order, order);
-  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(
-      copy, vectors != nullptr ? Eigen::ComputeEigenvectors : Eigen::EigenvaluesOnly);
+  const auto size = static_cast<double>(order);
+  const int wanted = vectors != nullptr ? Eigen::ComputeEigenvectors : Eigen::EigenvaluesOnly;
+  expect_memory(16 * size * size);
+  const auto solver = abandonable(
+      size * size * size * (vectors != nullptr ? 2 : 0.4),
+      [wanted, copy = Eigen::MatrixXd(Eigen::Map<const Eigen::MatrixXd>(matrix, order, order))] {
+        return Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd>(copy, wanted);
+      });
   std::copy_n(solver.eigenvalues().data(), order, values);
   if (vectors != nullptr) std::copy_n(solver.eigenvectors().data(), order * order, vectors);
   if (solver.info() != Eigen::Success) {

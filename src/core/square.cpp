@@ -2,6 +2,7 @@
 
 #include <Eigen/Cholesky>
 
+#include "core/abandonable.hpp"
 #include "core/dense.hpp"
 
 namespace quadbound {
@@ -18,6 +19,17 @@ void multiply_fixed(const double* left, const double* right, double* product) {
   }
 }
 
+/// Eigen has its columns first, so it sees the transpose.
+bool factor_large(Index order, double* matrix) {
+  Eigen::Map<Eigen::MatrixXd> turned(matrix, order, order);
+  const auto size = static_cast<double>(order);
+  const auto factor = abandonable(0.04 * size * size * size, [copy = Eigen::MatrixXd(turned)] {
+    return Eigen::LLT<Eigen::MatrixXd>(copy);
+  });
+  turned = factor.matrixL();
+  return factor.info() == Eigen::Success && turned.diagonal().allFinite();
+}
+
 }  // namespace
 
 void multiply_squares(AddProduct add_product, Index order, const double* left, const double* right,
@@ -26,7 +38,13 @@ void multiply_squares(AddProduct add_product, Index order, const double* left, c
                                     multiply_fixed<4>, multiply_fixed<5>, multiply_fixed<6>};
   if (order <= std::ssize(fixed)) return fixed[order - 1](left, right, product);
   std::fill_n(product, order * order, 0);
-  add_product({order, order, order, 1, {left, order}, {right, order}, {product, order}});
+  const Index strip = std::max<Index>(96, 500'000'000 / (order * order));
+  for (Index i = 0; i < order; i += strip) {
+    const Index rows = std::min(strip, order - i);
+    add_product(
+        {rows, order, order, 1, {left + i, order}, {right, order}, {product + i * order, order}});
+    pace(rows * order * order, 0.05);
+  }
 }
 
 void transpose_square(Index order, const double* matrix, double* turned) {
@@ -36,13 +54,7 @@ void transpose_square(Index order, const double* matrix, double* turned) {
 }
 
 bool factor_square(Index order, double* matrix) {
-  if (order > 24) {
-    // Eigen has its columns first, so it sees the transpose.
-    Eigen::Ref<Eigen::MatrixXd> turned = Eigen::Map<Eigen::MatrixXd>(matrix, order, order);
-    const bool has_ended = Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>>(turned).info() == Eigen::Success;
-    turned.triangularView<Eigen::StrictlyUpper>().setZero();
-    return has_ended && turned.diagonal().allFinite();
-  }
+  if (order > 24) return factor_large(order, matrix);
   for (Index k = 0; k < order; ++k) {
     double* const row = matrix + k * order;
     if (!(row[k] > 0 && row[k] < infinity)) return false;
@@ -58,6 +70,7 @@ bool factor_square(Index order, double* matrix) {
 void solve_transposed(Index order, const double* upper, double* sides) {
   const auto row = [&](Index i) { return std::span(sides + i * order, order); };
   for (Index k = 0; k < order; ++k) {
+    if (order > 64) pace(order * (order - k), 0.5);
     for (double& entry : row(k)) entry /= upper[k * order + k];
     for (Index i = k + 1; i < order; ++i) add_multiple(row(i), -upper[k * order + i], row(k));
   }

@@ -56,10 +56,13 @@ std::string json_array(const Array& array, int threads) {
     }
     return rows;
   };
+  const std::vector<std::string> parts =
+      map_chunks(threads, shape[0], chunk_for(8 * stride), write_rows);
+  std::size_t length = 2;
+  for (const std::string& rows : parts) length += rows.size();
   std::string text = "[";
-  for (const std::string& rows : map_chunks(threads, shape[0], chunk_for(8 * stride), write_rows)) {
-    text += rows;
-  }
+  text.reserve(length);
+  for (const std::string& rows : parts) text += rows;
   text += ']';
   return text;
 }

@@ -7,6 +7,7 @@
 #include <fmt/format.h>
 
 #include "core/names.hpp"
+#include "core/watch.hpp"
 #include "io/json_document.hpp"
 #include "io/text.hpp"
 
@@ -123,6 +124,7 @@ Index Json::size() const {
 }
 
 Json Json::item(Index i) const {
+  pace(200);
   std::string place = fmt::format("{}[{}]", place_, i);
   const Array* const whole = array();
   if (whole == nullptr) return {document_, value_->at(i), std::move(place)};

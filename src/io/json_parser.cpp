@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include "core/memory.hpp"
+#include "core/watch.hpp"
 #include "io/json_document.hpp"
 #include "io/text.hpp"
 
@@ -68,6 +69,7 @@ class TreeBuilder final : public nlohmann::json::json_sax_t {
   }
 
   bool add(nlohmann::json value) {
+    pace(300);
     // Freeing a tree needs memory too, so it must never take all.
     room_ -= value.is_number() ? 48 : 128;
     if (room_ < 0) fail("holds more than fits in memory; put large arrays in .npy files");

@@ -29,18 +29,22 @@ std::string result_json(std::string_view kind, const Summary& result, std::strin
   const auto detail = [](const auto& entry) {
     return json_string(entry.first) + ": " + json_list(entry.second);
   };
+  const auto if_read = [&](std::string_view name) {
+    return kind.empty() ? "null" : json_string(name);
+  };
   return fmt::format(
-      R"({{"version": 1, "problem": "{}", "status": "{}", "sense": "{}",
+      R"({{"version": 1, "problem": {}, "status": "{}", "sense": {},
  "objective": {}, "bound": {}, "gap": {},
  "method": {}, "device": {}, "ranks": {}, "certified": {}, "nodes": {}, "seconds": {},
  "warnings": [{}],
  "details": {{{}}},{}
  "solution": {}}}
 )",
-      kind, to_string(result.status), to_string(result.sense), figure(result.objective),
-      figure(result.bound), figure(result.gap), json_string(result.method),
-      json_string(result.device), result.ranks, result.certified, result.nodes,
-      figure(result.seconds), joined(result.warnings, json_string), joined(result.details, detail),
+      if_read(kind), to_string(result.status), if_read(to_string(result.sense)),
+      figure(result.objective), figure(result.bound), figure(result.gap),
+      json_string(result.method), json_string(result.device), result.ranks, result.certified,
+      result.nodes, figure(result.seconds), joined(result.warnings, json_string),
+      joined(result.details, detail),
       diagnosis.empty() ? "" : fmt::format("\n \"diagnosis\": {},", diagnosis), solution);
 }
 

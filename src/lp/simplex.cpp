@@ -7,6 +7,7 @@
 #include <limits>
 
 #include "core/dense.hpp"
+#include "core/watch.hpp"
 #include "lp/coin.hpp"
 
 namespace quadbound::lp {
@@ -72,6 +73,9 @@ Solution Simplex::run(const LinearProgram& program, const Basis& start, Index it
   const Index rows = program.rows.count();
   solution.duals.resize(rows);
   if (!is_tame(program)) return solution;
+  // Clp holds the matrix by columns, by rows and in its factors.
+  expect_memory(50 * static_cast<double>(program.rows.entries()) +
+                300 * static_cast<double>(rows + columns));
   Engine& clp = *engine_;
   try {
     clp.load(program, start, tolerance);

@@ -7,6 +7,7 @@
 
 #include "core/fields.hpp"
 #include "core/spectrum.hpp"
+#include "core/watch.hpp"
 
 namespace quadbound::mean_risk {
 namespace {
@@ -130,6 +131,7 @@ void Risk::add_root(const std::vector<Index>& block) {
       root_.add(block[k], row[k] * deviations_[block[k]]);
     }
     root_.end_row();
+    pace(size * size, 0.5);
     for (Index k = 0; k < size; ++k) add_multiple(left[k], -row[k], row);
   }
   const double error = largest_size(left.values());

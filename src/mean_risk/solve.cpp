@@ -101,7 +101,7 @@ double beta_for(double risk_level) {
 }
 
 Result run(const Problem& problem, const Options& options, Command command,
-           const BackendFactory& open, const Solution* start) {
+           const BackendFactory& open, const Solution* start) try {
   const tree::Frame frame(options, open);
   require_known("method", "method", options.method, {"auto", "ellas"});
   require_steps(options, {"reduced-costs", "pseudo-costs", "rounding"});
@@ -138,6 +138,8 @@ Result run(const Problem& problem, const Options& options, Command command,
   result.details["iterations"] = {static_cast<double>(search.iterations)};
   frame.conclude(search.bracket, objective, search.has_used_backend, result);
   return result;
+} catch (const Overdue& overdue) {
+  return {tree::unbegun(overdue, Sense::min, options)};
 }
 
 Result solve(const Problem& problem, const Options& options) {

@@ -31,7 +31,7 @@ void offer_start(const Point& x, Context& context) {
 }  // namespace
 
 Result run(const Problem& problem, const Options& options, Command command,
-           const BackendFactory& open, const Solution* start) {
+           const BackendFactory& open, const Solution* start) try {
   const tree::Frame frame(options, open);
   const Method method = method_named(options.method, methods_for(command), command);
   require_steps(options, {});
@@ -52,6 +52,8 @@ Result run(const Problem& problem, const Options& options, Command command,
   if (!result.solution.x.empty()) objective = model.evaluate(result.solution.x).objective;
   frame.conclude(context.bracket, objective, context.has_used_backend, result);
   return result;
+} catch (const Overdue& overdue) {
+  return {tree::unbegun(overdue, problem.sense, options)};
 }
 
 Result solve(const Problem& problem, const Options& options) {

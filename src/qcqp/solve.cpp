@@ -43,8 +43,9 @@ void run_method(const Method& method, const Request& request, Context& context) 
 }
 
 Result run_problem(const Problem& problem, const Options& options, Command command,
-                   const Point* start) {
+                   const Point* start) try {
   const Deadline deadline(options.time_limit, options.stop);
+  const Watch watch(deadline);
   const Model model = validate(problem);
   if (start != nullptr) require_values("start", *start, model.variables(), "one for each variable");
   return run({.model = model,
@@ -52,6 +53,8 @@ Result run_problem(const Problem& problem, const Options& options, Command comma
               .deadline = deadline,
               .command = command,
               .start = start});
+} catch (const Overdue& overdue) {
+  return {tree::unbegun(overdue, problem.sense, options)};
 }
 
 }  // namespace

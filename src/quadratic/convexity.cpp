@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "core/sparse_ldl.hpp"
+#include "core/watch.hpp"
 
 namespace quadbound::quadratic {
 
@@ -46,6 +47,7 @@ void classify(Block& block, int sign) {
 }
 
 std::vector<Block> blocks_of(const Quadratic& function) {
+  pace(function.size(), 200);
   Block all;
   for (const Product& term : function.products) {
     all.variables.insert(all.variables.end(), {term.first, term.second});
@@ -56,6 +58,7 @@ std::vector<Block> blocks_of(const Quadratic& function) {
   std::vector<Index> leader(all.variables.size());
   std::iota(leader.begin(), leader.end(), 0);
   const auto leader_of = [&](Index variable) {
+    pace(30);
     Index k = all.place_of(variable);
     while (leader[k] != k) k = leader[k] = leader[leader[k]];
     return k;

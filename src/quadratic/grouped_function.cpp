@@ -2,6 +2,8 @@
 
 #include <map>
 
+#include "core/watch.hpp"
+
 namespace quadbound::quadratic {
 
 Interval VariableTerms::slope(const Box& box) const {
@@ -19,7 +21,9 @@ Interval VariableTerms::slope(const Box& box) const {
 std::vector<VariableTerms> group_by_variable(const Quadratic& function) {
   std::map<Index, VariableTerms> groups;
   for (const auto& [j, coefficient] : function.linear) groups[j].linear += coefficient;
+  pace(std::ssize(function.linear), 100);
   for (const auto& [i, j, coefficient] : function.products) {
+    pace(100);
     if (i == j) {
       groups[i].square += coefficient;
     } else {

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "core/fingerprint.hpp"
+#include "core/watch.hpp"
 
 namespace quadbound::quadratic {
 namespace {
@@ -45,6 +46,7 @@ Point centre_of(const Box& box) {
 }
 
 void Quadratic::tidy() {
+  pace(size() + 1, 100);
   for (Product& product : products) {
     if (product.first > product.second) std::swap(product.first, product.second);
   }

@@ -7,7 +7,7 @@
 
 namespace quadbound::robust {
 
-void enter(const Entry& entry, const Options& options, Summary& summary) {
+void enter(const Entry& entry, const Options& options, Summary& summary) try {
   const tree::Frame frame(options, backend_as_in(options));
   require_known("method", "method", options.method, entry.methods);
   require_steps(options, {});
@@ -21,6 +21,8 @@ void enter(const Entry& entry, const Options& options, Summary& summary) {
   std::optional<double> objective;
   if (bracket.value() < infinity) objective = bracket.value() / units.factor + 0.0;
   frame.conclude(bracket, objective, context.has_used_backend, summary);
+} catch (const Overdue& overdue) {
+  summary = tree::unbegun(overdue, entry.sense, options);
 }
 
 bool offer_start(const Evaluation& found, Context& context, Summary& summary, double sign) {

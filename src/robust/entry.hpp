@@ -15,6 +15,7 @@ struct Entry {
   // As in tree::Subject.
   std::function<std::uint64_t()> fingerprint;
   tree::Transfer point;
+  Sense sense = Sense::min;
 };
 
 /// What every entry point of the family does around its method.

@@ -105,7 +105,7 @@ std::uint64_t fingerprint(const Problem& problem) {
   return print.value();
 }
 
-Result solve_program(const Problem& problem, const Options& options, const Solution* start) {
+Result solve_program(const Problem& problem, const Options& options, const Solution* start) try {
   const tree::Frame frame(options, backend_as_in(options));
   require_known("method", "method", options.method, {"auto"});
   require_steps(options, {});
@@ -121,6 +121,8 @@ Result solve_program(const Problem& problem, const Options& options, const Solut
   if (!result.solution.x.empty()) objective = solve.bracket.value();
   frame.conclude(solve.bracket, objective, solve.has_used_backend, result);
   return std::move(result);
+} catch (const Overdue& overdue) {
+  return {tree::unbegun(overdue, Sense::min, options)};
 }
 
 }  // namespace

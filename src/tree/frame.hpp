@@ -1,8 +1,10 @@
 #pragma once
 
-// What an entry point needs around a method: a clock, a back end, and the final summary.
+// What an entry point needs around a method: a clock and its watch, a back end, and the final
+// summary.
 
 #include "backend/resources.hpp"
+#include "core/watch.hpp"
 #include "device/devices.hpp"
 #include "tree/bracket.hpp"
 
@@ -23,6 +25,7 @@ class Frame {
  private:
   const Options& options_;
   Deadline deadline_;
+  Watch watch_{deadline_};
   std::vector<std::string> device_warnings_;
   std::unique_ptr<Backend> backend_;
   Resources resources_;

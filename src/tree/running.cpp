@@ -4,15 +4,19 @@
 
 #include <fmt/format.h>
 
+#include "core/options.hpp"
+
 namespace quadbound::tree {
 
 void run_guarded(const std::function<void()>& method, Bracket& bracket, Summary& summary,
                  const Ranks& ranks) {
   try {
     ranks.together(method);
+  } catch (const Overdue&) {
+    if (Watch* const watch = Watch::current()) watch->stand_down();
   } catch (const std::bad_alloc&) {
     bracket.note_obstacle(Status::memory_limit);
-    summary.warnings.emplace_back("an allocation failed; this is the best answer until then");
+    summary.warnings.emplace_back("the memory ran out; this is the best answer until then");
   } catch (const DeviceFault& fault) {
     bracket.note_obstacle(Status::numerical_failure);
     summary.warnings.push_back(
@@ -25,8 +29,20 @@ void run_resumably(const std::function<void()>& method, const Options& options,
   std::optional<Checkpoint> checkpoint;
   if (!options.checkpoint.empty() || !options.resume.empty())
     checkpoint.emplace(options, subject, bracket, summary);
+  Watch* const watch = Watch::current();
+  if (watch != nullptr && options.memory_limit) watch->limit_memory(memory_budget(options));
   run_guarded(method, bracket, summary, subject.ranks);
+  if (watch != nullptr) watch->stand_down();
   if (checkpoint) checkpoint->finish();
+}
+
+Summary unbegun(const Overdue& overdue, Sense sense, const Options& options) {
+  return {.status = overdue.reason,
+          .sense = sense,
+          .method = options.method,
+          .device = "cpu",
+          .warnings = {"the problem was still being prepared, so there is no point and no bound"},
+          .seconds = overdue.seconds};
 }
 
 bool accepts_start(double violation, Summary& summary) {

@@ -1,5 +1,7 @@
 #include "tree/search.hpp"
 
+#include "core/watch.hpp"
+
 namespace quadbound::tree {
 namespace {
 
@@ -36,8 +38,16 @@ void take_turns(std::span<const std::unique_ptr<Search>> searches, Bracket& brac
 
 void run(std::span<const std::unique_ptr<Search>> searches, Bracket& bracket,
          const Options& options, const Deadline& deadline) {
-  take_turns(searches, bracket, options, deadline);
-  for (const auto& search : searches) search->leave_checkpoint();
+  const auto leave = [&] {
+    for (const auto& search : searches) search->leave_checkpoint();
+  };
+  try {
+    take_turns(searches, bracket, options, deadline);
+  } catch (const Overdue&) {
+    leave();
+    throw;
+  }
+  leave();
 }
 
 }  // namespace quadbound::tree

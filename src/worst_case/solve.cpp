@@ -3,6 +3,7 @@
 #include "worst_case/solve.hpp"
 
 #include "core/shape.hpp"
+#include "tree/running.hpp"
 #include "worst_case/fields.hpp"
 
 namespace quadbound::wclo {
@@ -36,7 +37,7 @@ Model validate(const Problem& problem) {
 }
 
 Result run(const Problem& problem, const Options& options, Command command,
-           const BackendFactory& open, const Solution* start) {
+           const BackendFactory& open, const Solution* start) try {
   const tree::Frame frame(options, open);
   Model model = validate(problem);
   const auto method = method_named(options.method, worst_case::general_methods(command), command);
@@ -62,6 +63,8 @@ Result run(const Problem& problem, const Options& options, Command command,
   }
   frame.conclude(findings.bracket, objective, findings.has_used_backend, result);
   return result;
+} catch (const Overdue& overdue) {
+  return {tree::unbegun(overdue, Sense::max, options)};
 }
 
 Result solve(const Problem& problem, const Options& options) {

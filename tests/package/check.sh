@@ -134,6 +134,11 @@ wheel() {
   PYTHONPATH=site "$python" -B -m pytest -p no:cacheprovider "$root/tests/python"
 }
 
+manual() {
+  command -v python3 >/dev/null || need_packages python3
+  python3 -B "$root/tests/manual/check.py" "$build/quadbound"
+}
+
 as_subdirectory() {
   local folder=$root/build/threads
   cmake -S "$root/tests/package/threads" -B "$folder" -G Ninja

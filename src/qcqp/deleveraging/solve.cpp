@@ -5,6 +5,7 @@
 #include "qcqp/deleveraging/lagrangian.hpp"
 #include "qcqp/deleveraging/separable_search.hpp"
 #include "qcqp/validate.hpp"
+#include "tree/running.hpp"
 
 namespace quadbound::deleveraging {
 namespace {
@@ -50,8 +51,9 @@ qcqp::Point trades_of(const Problem& problem, const Solution& solution, const st
 }
 
 Result run(const Problem& problem, const Options& options, Command command, Goal goal,
-           const Solution* start = nullptr) {
+           const Solution* start = nullptr) try {
   const Deadline deadline(options.time_limit, options.stop);
+  const Watch watch(deadline);
   validate(problem);
   const qcqp::Model model = formulate(problem, goal);
   const qcqp::Point trades = start != nullptr ? trades_of(problem, *start, "start") : qcqp::Point();
@@ -70,6 +72,8 @@ Result run(const Problem& problem, const Options& options, Command command, Goal
   result.details["equity"] = {accounts.equity[0](y), accounts.equity[1](y) - shock};
   result.details["liabilities"] = {accounts.liabilities[0](y), accounts.liabilities[1](y) + shock};
   return result;
+} catch (const Overdue& overdue) {
+  return {tree::unbegun(overdue, Sense::max, options)};
 }
 
 }  // namespace

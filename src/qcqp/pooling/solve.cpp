@@ -5,13 +5,15 @@
 #include "qcqp/pooling/formulation.hpp"
 #include "qcqp/validate.hpp"
 #include "sos/hierarchy.hpp"
+#include "tree/running.hpp"
 
 namespace quadbound::pooling {
 namespace {
 
 Result run(const Problem& problem, const Options& options, Formulation formulation, Command command,
-           const Solution* start = nullptr) {
+           const Solution* start = nullptr) try {
   const Deadline deadline(options.time_limit, options.stop);
+  const Watch watch(deadline);
   const Network network(problem);
   if (options.hierarchy.scaling == "as-written")
     throw InputError("scaling",
@@ -39,6 +41,8 @@ Result run(const Problem& problem, const Options& options, Formulation formulati
   std::vector<double> flows = std::move(found.solution.x);
   flows.resize(std::min(flows.size(), problem.arcs.size()));
   return {std::move(static_cast<Summary&>(found)), {std::move(flows)}};
+} catch (const Overdue& overdue) {
+  return {tree::unbegun(overdue, Sense::min, options)};
 }
 
 }  // namespace

@@ -87,9 +87,13 @@ Result solve_adjustably(const Problem& problem, const Options& options, const So
     archive.optional(result.solution.x, stages->variables());
     archive(result.solution.rule);
   };
-  robust::enter(
-      {{"auto", "static", "affine"}, prepare, method, [&] { return fingerprint(problem); }, point},
-      options, result);
+  robust::enter({{"auto", "static", "affine"},
+                 prepare,
+                 method,
+                 [&] { return fingerprint(problem); },
+                 point,
+                 problem.sense},
+                options, result);
   if (!result.objective) result.solution = {};
   return result;
 }

@@ -170,7 +170,8 @@ Result invest(const Problem& problem, const Options& options, const Solution* st
     archive.optional(result.solution.weights, history->assets());
     archive(result.solution.W);
   };
-  robust::enter({{"auto", "sdp"}, prepare, method, fingerprint, point}, options, result);
+  robust::enter({{"auto", "sdp"}, prepare, method, fingerprint, point, Sense::max}, options,
+                result);
   return result;
 }
 

@@ -103,7 +103,7 @@ void offer_start(const Problem& problem, const Network& network, Values u, Findi
 }
 
 Result find_risk(const Problem& problem, const Options& options, Command command,
-                 const Solution* start = nullptr) {
+                 const Solution* start = nullptr) try {
   const Frame frame(options, backend_as_in(options));
   const Network network = validate(problem);
   std::vector<Method> methods = worst_case::general_methods(command);
@@ -135,6 +135,8 @@ Result find_risk(const Problem& problem, const Options& options, Command command
   }
   frame.conclude(findings.bracket, objective, findings.has_used_backend, result);
   return result;
+} catch (const Overdue& overdue) {
+  return {tree::unbegun(overdue, Sense::max, options)};
 }
 
 }  // namespace

@@ -8,6 +8,7 @@
 #include "worst_case/two_stage/location.hpp"
 
 #include "core/shape.hpp"
+#include "tree/running.hpp"
 #include "worst_case/fields.hpp"
 #include "worst_case/two_stage/planner.hpp"
 
@@ -126,7 +127,7 @@ Vector decisions_of(const Problem& problem, const Solution& solution, const std:
 }
 
 Result locate(const Problem& problem, const Options& options, Command command,
-              const Solution* start = nullptr) {
+              const Solution* start = nullptr) try {
   const Frame frame(options, backend_as_in(options));
   validate(problem);
   const Vector first_plan = start != nullptr ? decisions_of(problem, *start, "start") : Vector();
@@ -143,6 +144,8 @@ Result locate(const Problem& problem, const Options& options, Command command,
       {{found.solution.z.begin(), middle}, {middle, found.solution.z.end()}, found.solution.u}};
   result.details["largest_total_demand"] = {*total};
   return result;
+} catch (const Overdue& overdue) {
+  return {tree::unbegun(overdue, Sense::min, options)};
 }
 
 }  // namespace

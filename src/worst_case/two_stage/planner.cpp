@@ -143,22 +143,31 @@ Evaluation appraise(const PlanModel& model, const tsaro::Solution& solution,
 }  // namespace quadbound::two_stage
 
 namespace quadbound::tsaro {
+namespace {
+
+Result run(const Problem& problem, const Options& options, Command command,
+           const Solution* start = nullptr) try {
+  const tree::Frame frame(options, backend_as_in(options));
+  const two_stage::PlanModel model = two_stage::validate(problem);
+  if (start == nullptr) return plan(model, options, command, frame);
+  require_values("start.z", start->z, model.decisions(), "one for each of d");
+  return plan(model, options, command, frame, start->z);
+} catch (const Overdue& overdue) {
+  return {tree::unbegun(overdue, Sense::min, options)};
+}
+
+}  // namespace
 
 Result solve(const Problem& problem, const Options& options) {
-  const tree::Frame frame(options, backend_as_in(options));
-  return plan(two_stage::validate(problem), options, Command::solve, frame);
+  return run(problem, options, Command::solve);
 }
 
 Result solve_from(const Problem& problem, const Solution& start, const Options& options) {
-  const tree::Frame frame(options, backend_as_in(options));
-  const two_stage::PlanModel model = two_stage::validate(problem);
-  require_values("start.z", start.z, model.decisions(), "one for each of d");
-  return plan(model, options, Command::solve, frame, start.z);
+  return run(problem, options, Command::solve, &start);
 }
 
 Result bound(const Problem& problem, const Options& options) {
-  const tree::Frame frame(options, backend_as_in(options));
-  return plan(two_stage::validate(problem), options, Command::bound, frame);
+  return run(problem, options, Command::bound);
 }
 
 Evaluation evaluate(const Problem& problem, const Solution& solution) {
