@@ -55,9 +55,9 @@ def rows(folder: Path, names: list[str], memory: int) -> Iterator[Sequence[objec
         moments = [(0.3, None), (1.0, signal.SIGINT), (2.0, None), (4.0, signal.SIGTERM)]
         late = [overrun(problem, options, seconds, stop) for seconds, stop in moments]
         peaks = [
-            peak_bytes("solve", problem, *options, f"--time-limit={seconds}", f"--memory-limit={memory}")
+            peak_bytes("solve", problem, *options, "--time-limit=4", f"--memory-limit={limit}")
             // MEBIBYTE
-            for seconds in ((0, 4) if max(late) < PATIENCE else ())
+            for limit in ((0, memory) if max(late) < PATIENCE else ())
         ]
         yield name, *map(show_overrun, late), *(peaks or ["", ""])
 
@@ -70,7 +70,7 @@ def main() -> None:
     names = [name for name in CASES if any(word in name for word in arguments.words)]
     print(describe_machine())
     header = ["problem", "limit of 0.3 s", "SIGINT at 1 s", "limit of 2 s", "SIGTERM at 4 s"]
-    header += ["MiB with no time", f"MiB under a limit of {arguments.memory}"]
+    header += ["MiB under a limit of 0", f"and of {arguments.memory}"]
     with tempfile.TemporaryDirectory() as folder:
         print_table("Limits", header, rows(Path(folder), names, arguments.memory))
 

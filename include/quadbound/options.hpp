@@ -51,8 +51,9 @@ struct Options {
 
   /// 0 uses every core.
   int threads = 0;
-  /// "auto", "cpu", "cuda", or "cuda:N" for GPU number N. "auto" uses GPU 0 for large work, and
-  /// goes on on the CPU if that fails. A GPU that is used becomes the thread's current CUDA device.
+  /// "auto", "cpu", "cuda", or "cuda:N" for GPU number N. "auto" uses GPU 0, or a rank's own, for
+  /// large work, and goes on on the CPU if that fails. A GPU that is used becomes the thread's
+  /// current CUDA device.
   std::string device = "auto";
   /// The CPU's instruction set: "auto", "avx512", "avx2" or "portable".
   std::string simd = "auto";

@@ -77,7 +77,7 @@ void present(const std::string& json, const std::function<std::string()>& summar
 /// Nothing if the deadline passes well before the file's end. That is then the result.
 std::optional<front::Problem> read_in_time(const SolveRequest& request, const Deadline& deadline,
                                            const Ranks& ranks) {
-  constexpr double grace = 0.5;  // even a solve with no time finds something
+  constexpr double grace = 0.3;  // even a solve with no time finds something
   try {
     const Watch watch(deadline, grace);
     return front::read_problem(request.problem, request.options.threads);

@@ -84,6 +84,7 @@ class Matrix {
   [[nodiscard]] Index columns() const { return columns_; }
   [[nodiscard]] const Vector& values() const { return values_; }
   [[nodiscard]] double* data() { return values_.data(); }
+  [[nodiscard]] std::span<double> entries() { return values_; }
 
   /// A row.
   std::span<double> operator[](Index i) {

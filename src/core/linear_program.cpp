@@ -15,6 +15,10 @@ void SparseRows::end_row() {
   if (entries() > std::numeric_limits<int>::max()) throw std::bad_alloc();
   const int first = start.back();
   pace(entries() - first + 1, 30);
+  // To grow, the vectors will be copied.
+  if (const auto nearly_full = static_cast<Index>(value.capacity() / 8 * 7);
+      first < nearly_full && entries() >= nearly_full)
+    expect_memory(14 * static_cast<double>(entries()));
   if (std::adjacent_find(column.begin() + first, column.end(), std::greater_equal()) !=
       column.end()) {
     std::vector<std::pair<int, double>> row(entries() - first);

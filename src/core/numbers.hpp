@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <limits>
 
@@ -13,6 +14,11 @@ inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
 constexpr Index divide_up(Index count, Index group) {
   return (count + group - 1) / group;
+}
+
+/// The largest that is at most this positive size. Scaling by it is exact.
+inline double power_of_two_below(double size) {
+  return std::ldexp(1.0, std::ilogb(size));
 }
 
 }  // namespace quadbound

@@ -1,7 +1,5 @@
 #include "io/problem_file.hpp"
 
-#include <fmt/format.h>
-
 #include "core/names.hpp"
 #include "core/parallel.hpp"
 #include "io/conic_json.hpp"
@@ -28,16 +26,6 @@ qcqp::Problem checked(const qcqp::Model& model) {
   qcqp::Problem problem = qcqp::to_problem(model);
   qcqp::validate(problem);
   return problem;
-}
-
-template <class Problem>
-Problem read_one_kind(const Path& file, std::vector<std::string>* warnings = nullptr) {
-  std::vector<std::string> unheard;
-  AnyProblem problem = read_problem(file, 0, warnings != nullptr ? *warnings : unheard);
-  if (auto* const wanted = std::get_if<Problem>(&problem)) return std::move(*wanted);
-  throw InputError(file.string(),
-                   fmt::format("holds a problem of the kind {}, not {}", kinds[problem.index()],
-                               kinds[AnyProblem(Problem{}).index()]));
 }
 
 }  // namespace
@@ -103,76 +91,3 @@ std::optional<stqp::sharded::Share> read_share(const Path& file, int threads,
 }
 
 }  // namespace quadbound::io
-
-namespace quadbound {
-
-stqp::sharded::Share stqp::sharded::read(const std::filesystem::path& file,
-                                         const Communicator& ranks) {
-  std::vector<std::string> unheard;
-  std::optional<Share> share = io::read_share(file, 0, unheard, Ranks(&ranks));
-  if (!share) throw InputError(file.string(), "holds no scenario tree for the ranks to share");
-  return *std::move(share);
-}
-
-stqp::Problem stqp::read(const std::filesystem::path& file) {
-  return io::read_one_kind<Problem>(file);
-}
-
-qcqp::Problem qcqp::read(const std::filesystem::path& file, std::vector<std::string>* warnings) {
-  return io::read_one_kind<Problem>(file, warnings);
-}
-
-deleveraging::Problem deleveraging::read(const std::filesystem::path& file) {
-  return io::read_one_kind<Problem>(file);
-}
-
-pooling::Problem pooling::read(const std::filesystem::path& file) {
-  return io::read_one_kind<Problem>(file);
-}
-
-mean_risk::Problem mean_risk::read(const std::filesystem::path& file) {
-  return io::read_one_kind<Problem>(file);
-}
-
-polynomial::Problem polynomial::read(const std::filesystem::path& file) {
-  return io::read_one_kind<Problem>(file);
-}
-
-semidefinite::Problem semidefinite::read(const std::filesystem::path& file) {
-  return io::read_one_kind<Problem>(file);
-}
-
-robust_qp::Problem robust_qp::read(const std::filesystem::path& file) {
-  return io::read_one_kind<Problem>(file);
-}
-
-robust_least_squares::Problem robust_least_squares::read(const std::filesystem::path& file) {
-  return io::read_one_kind<Problem>(file);
-}
-
-robust_portfolio::Problem robust_portfolio::read(const std::filesystem::path& file,
-                                                 std::vector<std::string>* warnings) {
-  return io::read_one_kind<Problem>(file, warnings);
-}
-
-adjustable::Problem adjustable::read(const std::filesystem::path& file) {
-  return io::read_one_kind<Problem>(file);
-}
-
-wclo::Problem wclo::read(const std::filesystem::path& file) {
-  return io::read_one_kind<Problem>(file);
-}
-
-systemic_risk::Problem systemic_risk::read(const std::filesystem::path& file) {
-  return io::read_one_kind<Problem>(file);
-}
-
-tsaro::Problem tsaro::read(const std::filesystem::path& file) {
-  return io::read_one_kind<Problem>(file);
-}
-
-location_transport::Problem location_transport::read(const std::filesystem::path& file) {
-  return io::read_one_kind<Problem>(file);
-}
-
-}  // namespace quadbound

@@ -142,7 +142,7 @@ class ReturnsReader {
 
   void mark_missing_codes() {
     Index count = 0;
-    for (double& value : std::span(series_.data(), series_.values().size())) {
+    for (double& value : series_.entries()) {
       if (value != -99.99 && value != -999) continue;
       value = NAN;
       ++count;

@@ -12,6 +12,7 @@
 #include <mutex>
 #include <thread>
 
+#include "core/watch.hpp"
 #include "lp/coin.hpp"
 
 namespace quadbound::lp {
@@ -46,6 +47,9 @@ void load(const LinearProgram& program, OsiClpSolverInterface& solver) {
 
 Vector run_cbc(const LinearProgram& program, std::span<const Index> integers,
                const IntegerLimits& limits, const Deadline& deadline) {
+  // Cbc keeps several copies of the program.
+  expect_memory(200 * static_cast<double>(program.rows.entries()) +
+                1000 * static_cast<double>(program.rows.count() + program.variables()));
   Silence silence;
   OsiClpSolverInterface solver;
   solver.passInMessageHandler(&silence);

@@ -8,7 +8,7 @@ namespace {
 /// A power of two, so that dividing by it is exact.
 double unit_of(const sos::Polynomial& function) {
   const double largest = function.largest_coefficient();
-  return largest > 1e-140 ? std::exp2(std::ilogb(largest)) : 1;
+  return largest > 1e-140 ? power_of_two_below(largest) : 1;
 }
 
 class Lifter {

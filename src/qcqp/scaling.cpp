@@ -99,7 +99,7 @@ class Fit {
 }  // namespace
 
 double power_of_two_near(double size) {
-  return size > 0 ? std::ldexp(1.0, std::clamp(std::ilogb(1.4 * size), -300, 300)) : 1;
+  return size > 0 ? power_of_two_below(std::clamp(1.4 * size, 0x1p-300, 0x1p300)) : 1;
 }
 
 std::vector<double> natural_units(const Model& model) {

@@ -4,7 +4,6 @@
 
 #include <fmt/format.h>
 
-#include "core/names.hpp"
 #include "core/options.hpp"
 #include "core/parallel.hpp"
 #include "core/shape.hpp"
@@ -59,19 +58,23 @@ Result run_problem(const Problem& problem, const Options& options, Command comma
 
 }  // namespace
 
-Steps Steps::without(const std::vector<std::string>& names) {
-  const std::vector<std::string_view> known{"objective-folding", "propagation", "dominance", "obbt",
-                                            "reduced-costs",     "rlt",         "triangles"};
-  for (const std::string& name : names) require_known("without", "step", name, known);
-  const auto keeps = [&](int k) { return std::ranges::count(names, known[k]) == 0; };
-  return {keeps(0), keeps(1), keeps(2), keeps(3), keeps(4), keeps(5), keeps(6)};
+Steps Steps::as_in(const Options& options) {
+  require_steps(options, {"objective-folding", "propagation", "dominance", "obbt", "reduced-costs",
+                          "rlt", "triangles"});
+  return {.objective_folding = keeps(options, "objective-folding"),
+          .propagation = keeps(options, "propagation"),
+          .dominance = keeps(options, "dominance"),
+          .obbt = keeps(options, "obbt"),
+          .reduced_costs = keeps(options, "reduced-costs"),
+          .rlt = keeps(options, "rlt"),
+          .triangles = keeps(options, "triangles")};
 }
 
 Result run(const Request& request) {
   const Options& options = request.options;
   quadbound::validate(options);
   const Method method = method_named(options.method, request.methods, request.command);
-  const Steps steps = Steps::without(options.without);
+  const Steps steps = Steps::as_in(options);
   std::vector<std::string> warnings = warnings_about(request.model);
   const std::unique_ptr<Backend> backend = request.open(warnings);
 

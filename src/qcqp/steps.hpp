@@ -1,7 +1,6 @@
 #pragma once
 
-#include <string>
-#include <vector>
+#include <quadbound/options.hpp>
 
 namespace quadbound::qcqp {
 
@@ -16,7 +15,7 @@ struct Steps {
   bool triangles = true;
 
   /// Throws an InputError for an unknown name.
-  static Steps without(const std::vector<std::string>& names);
+  static Steps as_in(const Options& options);
 };
 
 }  // namespace quadbound::qcqp

@@ -103,7 +103,7 @@ Affine Counterpart::of_uncertain_root(const Function& function) {
   const Affine eta = builder_.helper({0, 5 * most});
   Affines y;
   for (const Index j : variables) y.push_back(j == one ? constant(1) : column(j));
-  builder_.require_bordered(w, y, eta);
+  require_above_outer(w, y, eta);
 
   Affines slopes = function.plain.slopes;
   slopes.resize(form.slopes.size());
@@ -123,8 +123,22 @@ const Affines& Counterpart::products_of(const std::vector<Index>& variables) {
     for (Index j = 0; j < n; ++j)
       w.push_back(j < i ? w[j * n + i] : builder_.helper((y[i] * y[j]).range(builder_.known())));
   }
-  builder_.require_bordered(w, y, constant(1));
+  require_above_outer(w, y, constant(1));
   return w;
+}
+
+void Counterpart::require_above_outer(Affines w, Affines y, const Affine& corner) {
+  const Index n = std::ssize(y);
+  for (Index i = 0; i < n && scaling_ == Scaling::by_ranges; ++i) {
+    const double reach = builder_.reach(y[i]);
+    const double factor = reach > 1e-20 && reach < 1e20 ? 1 / power_of_two_below(reach) : 1;
+    y[i] = factor * y[i];
+    for (Index j = 0; j < n; ++j) {
+      w[i * n + j] = factor * w[i * n + j];
+      w[j * n + i] = factor * w[j * n + i];
+    }
+  }
+  builder_.require_bordered(w, y, corner);
 }
 
 }  // namespace quadbound::robust

@@ -11,9 +11,12 @@
 
 namespace quadbound::robust {
 
+/// The units of y in the cone of W. Ranges are the better ones, unless they are loose.
+enum class Scaling { as_given, by_ranges };
+
 class Counterpart {
  public:
-  explicit Counterpart(Builder& builder) : builder_(builder) {}
+  Counterpart(Builder& builder, Scaling scaling) : builder_(builder), scaling_(scaling) {}
 
   /// The function must have an exact counterpart.
   Affine worst_case(const Function& function);
@@ -22,8 +25,11 @@ class Counterpart {
   Affine of_plain(const Function& function);
   Affine of_uncertain_root(const Function& function);
   const Affines& products_of(const std::vector<Index>& variables);
+  /// W >= yy' / corner
+  void require_above_outer(Affines w, Affines y, const Affine& corner);
 
   Builder& builder_;
+  Scaling scaling_;
   std::map<std::vector<Index>, Affines> products_;  // the W of these variables
 };
 

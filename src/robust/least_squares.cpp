@@ -82,7 +82,7 @@ Vector equilibrate(Problem& problem) {
   const double size = largest_size(problem.b);
   for (Index j = 0; j < n; ++j) {
     const double ratio = size / units[j];
-    units[j] = ratio > 1e-50 && ratio < 1e50 ? std::ldexp(1, std::ilogb(ratio)) : 1;
+    units[j] = ratio > 1e-50 && ratio < 1e50 ? power_of_two_below(ratio) : 1;
     problem.radius[j] *= units[j];
   }
   for (Index k = 0; k < std::ssize(entries); ++k) entries[k] *= units[k % n];
@@ -129,6 +129,8 @@ void validate(const Problem& problem) {
   const Index m = count_of("b", problem.b);
   const Index n = problem.A.empty() ? 1 : std::max<Index>(problem.A.shape().back(), 1);
   require_shape("A", problem.A, {m, n}, "a row for each entry of b");
+  require_count("A: the number of rows", m, uncertainty::most_rows);
+  require_count("A: the number of columns", n, 20'000);
   largest_entry("A", problem.A, 1);
   require_names(problem.names, n, "columns");
   require_values("radius", problem.radius, problem.radius.size() == 1 ? 1 : n,

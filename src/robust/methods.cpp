@@ -19,7 +19,12 @@ class StaticSolve {
     offer_point(solved);
     if (!solved.is_proven && narrow()) solved = solve_counterpart(model_, context_);
     offer_bound(solved, context_, summary_);
-    if (!context_.bracket.is_closed() && !context_.resources.deadline.passed() &&
+    if (!is_over() && has_odd_units()) {
+      solved = solve_counterpart(model_, context_, Scaling::by_ranges);
+      offer_point(solved);
+      offer_bound(solved, context_, summary_);
+    }
+    if (!is_over() &&
         model_.has_function([](const Function& function) { return !function.is_convex; })) {
       summary_.warnings.emplace_back(
           "some Q + Delta may not be positive semidefinite, and then the counterpart is only a "
@@ -28,6 +33,23 @@ class StaticSolve {
   }
 
  private:
+  [[nodiscard]] bool is_over() const {
+    return context_.bracket.is_closed() || context_.resources.deadline.passed();
+  }
+
+  /// Whether some variable in a W has a range far from 1.
+  [[nodiscard]] bool has_odd_units() const {
+    const auto is_odd = [](Interval range) {
+      return range.is_finite() && range.reach() > 0 && std::abs(std::log2(range.reach())) > 3;
+    };
+    const auto has_w = [](const Function& function) {
+      const auto is_curved = [](const Quadratic& slope) { return !slope.products.empty(); };
+      return std::ranges::any_of((function.radicand ? *function.radicand : function.plain).slopes,
+                                 is_curved);
+    };
+    return std::ranges::any_of(model_.known, is_odd) && model_.has_function(has_w);
+  }
+
   [[nodiscard]] bool approximates(const Function& function) const {
     return context_.options.method == "auto" ? !function.has_exact_counterpart()
                                              : function.has_convex_uncertainty();
@@ -92,7 +114,7 @@ class StaticSolve {
     });
     Vector y = y_.empty() ? quadratic::centre_of(model_.known) : y_;
     for (int round = 0; round < 4 && !y.empty(); ++round) {
-      if (context_.bracket.is_closed() || context_.resources.deadline.passed()) return;
+      if (is_over()) return;
       for (const auto functions : {&Model::objectives, &Model::constraints}) {
         for (const Function& function : model_.*functions) {
           if (approximates(function)) (relaxed.*functions).push_back(at_bad_member(function, y));

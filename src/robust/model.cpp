@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include "quadratic/propagation.hpp"
-#include "robust/counterpart.hpp"
 
 namespace quadbound::robust {
 namespace {
@@ -72,10 +71,10 @@ Ranges Model::enclosure(double ceiling) const {
                                                                                       : known;
 }
 
-Solved solve_counterpart(const Model& model, Context& context) {
+Solved solve_counterpart(const Model& model, Context& context, Scaling scaling) {
   Builder builder(context.resources.memory);
   for (std::size_t j = 0; j < model.box.size(); ++j) builder.variable(model.box[j], model.known[j]);
-  Counterpart counterpart(builder);
+  Counterpart counterpart(builder, scaling);
   for (const Affine& equation : model.equations) builder.require_zero(equation);
   for (const Function& constraint : model.constraints) {
     if (context.resources.deadline.passed()) return {};

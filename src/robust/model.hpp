@@ -3,7 +3,7 @@
 // A robust problem whose variables are all chosen at once. Every kind but the portfolio becomes one
 // or more of these.
 
-#include "robust/function.hpp"
+#include "robust/counterpart.hpp"
 #include "robust/program/solving.hpp"
 
 namespace quadbound::robust {
@@ -28,7 +28,7 @@ struct Model {
 
 /// Each function must have an exact counterpart. The x is y alone, within its box. A ray is only
 /// reported if the counterpart is no relaxation.
-Solved solve_counterpart(const Model& model, Context& context);
+Solved solve_counterpart(const Model& model, Context& context, Scaling scaling = Scaling::as_given);
 
 inline bool is_feasible(const Evaluation& evaluation) {
   return evaluation.violation <= 1e-6;

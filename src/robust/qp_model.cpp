@@ -88,6 +88,7 @@ class FunctionReader {
   void read_residual() {
     const Index m = given_.A.shape()[0];
     require(m > 0, "A", "has no rows");
+    require_count(place_ + ".A: the number of rows", m, uncertainty::most_rows);
     robust::Residual& residual = function_.residual.emplace();
     residual.rows =
         rows_field(place_ + ".A", given_.A, or_zeros("r", given_.r, m, "one for each row of A"), n_,
@@ -118,6 +119,7 @@ class FunctionReader {
       require(robust::square_roots_of(form.base).has_value(), "Q",
               "is not positive semidefinite; a nonconvex problem is of the kind qcqp");
     } else {
+      require_count(place_ + ".Q: the order of an uncertain matrix", n_, 3000);
       form.slopes.resize(set_->entries());
       for (Index k = 0; k < set_->entries(); ++k) {
         const Index i = k / set_->columns;

@@ -196,6 +196,37 @@ TEST_CASE("a full disk does not lose the answer") {
   CHECK_THAT(outcome.err, Contains("No space left"));
 }
 
+TEST_CASE("a disk that fills up leaves every earlier output as it was") {
+  const Scratch scratch;
+  const std::string tree = source_file("examples/portfolio.json");
+  const std::vector<std::string> recipe{"generate",         "stqp",     "--family=ties",
+                                        "--n1=5",           "--n2=5",   "--seed=1",
+                                        "--scenarios=5000", "--output", scratch / "tree.json"};
+  REQUIRE(run_program(recipe).status == 0);
+  scratch.write("result.json", "earlier");
+  scratch.write("tree.lp", "earlier");
+  const auto files = [&] {
+    std::map<Path, std::string> all;
+    for (const auto& file : std::filesystem::directory_iterator(scratch / ""))
+      all[file.path()] = contents_of(file.path());
+    return all;
+  };
+  const auto before = files();
+  std::vector<std::string> other_recipe = recipe;
+  other_recipe[5] = "--seed=2";
+  for (const std::vector<std::string>& command :
+       {other_recipe,
+        {"convert", tree, scratch / "tree.lp"},
+        {"solve", tree, "--time-limit=0", "--quiet", "--output", scratch / "result.json"}}) {
+    const Outcome outcome = Program(command, Program::Stderr::file,
+                                    {"sh", "-c", R"(trap '' XFSZ; ulimit -f 16; exec "$0" "$@")"})
+                                .finish();
+    CHECK(outcome.status == 3);
+    CHECK_THAT(outcome.err, Catch::Contains("cannot write"));
+    CHECK((files() == before));
+  }
+}
+
 TEST_CASE("a signal ends the solve with a point and a bound") {
   const Scratch scratch;
   Program program({"solve", write_hard_problem(scratch), "--json"});

@@ -93,7 +93,7 @@ class Manual(unittest.TestCase):
 
     def test_the_readme_lists_every_page(self):
         for page in PAGES[1:]:
-            self.assertIn(f"(docs/{page.name})", PAGES[0].read_text())
+            self.assertIn(f"](docs/{page.name})", PAGES[0].read_text())
 
     def test_every_option_is_described(self):
         described = set(re.findall(r"--[a-z-]+", (ROOT / "docs/cli.md").read_text()))

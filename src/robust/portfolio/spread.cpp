@@ -7,10 +7,6 @@
 namespace quadbound::robust_portfolio {
 namespace {
 
-std::span<double> entries_of(Matrix& matrix) {
-  return {matrix.data(), matrix.values().size()};
-}
-
 /// Adds the inner products of their columns, and takes the mean off.
 Vector centred_products(const Matrix& left, const Matrix& right, Vector sums) {
   for (Index k = 0; k < left.rows(); ++k) {
@@ -68,7 +64,7 @@ void Spread::improve(const Vector& weights, double price, const Deadline& deadli
     const double size =
         std::sqrt(std::abs(deviation) / static_cast<double>(10 * root_.values().size()));
     Random random(0);
-    for (double& entry : entries_of(root_)) entry = size * random.normal();
+    for (double& entry : root_.entries()) entry = size * random.normal();
   }
   Matrix images = product(root_, whitened_);
   Matrix direction(root_.rows(), root_.columns());
@@ -88,8 +84,8 @@ void Spread::improve(const Vector& weights, double price, const Deadline& deadli
                               ? 0
                               : (dot(gradient, gradient) - dot(gradient, last_gradient)) /
                                     dot(last_gradient, last_gradient);
-    for (double& entry : entries_of(direction)) entry *= std::max(memory, 0.0);
-    add_multiple(entries_of(direction), -1, gradient);
+    for (double& entry : direction.entries()) entry *= std::max(memory, 0.0);
+    add_multiple(direction.entries(), -1, gradient);
     last_gradient = std::move(gradient);
 
     // After a step s, the centred losses are level + 2 s slope + s^2 bend.
@@ -109,15 +105,15 @@ void Spread::improve(const Vector& weights, double price, const Deadline& deadli
     if (!(square > 0 && variance > 0)) return;
     const double step = best_step(change, 0.1 * std::sqrt(mean() / square));
     if (!(change(step) < 0)) return;
-    add_multiple(entries_of(root_), step, direction.values());
-    add_multiple(entries_of(images), step, moves.values());
+    add_multiple(root_.entries(), step, direction.values());
+    add_multiple(images.entries(), step, moves.values());
   }
 }
 
 Solution Spread::solution_with(const Vector& weights) const {
   const Matrix root = root_ * whitening_;
   Matrix W = root.transposed() * root;
-  for (double& entry : entries_of(W)) entry /= history_.aversion;
+  for (double& entry : W.entries()) entry /= history_.aversion;
   for (Index i = 0; i < W.rows(); ++i) add_multiple(W[i], weights[i], weights);
   return {weights, {{W.rows(), W.rows()}, W.values()}};
 }

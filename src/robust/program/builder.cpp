@@ -179,9 +179,9 @@ bool Builder::balance_at(Values x) {
     const double ratio = cone.entries[0](x) / cone.entries[1](x);
     if (!(ratio > 0 && ratio < infinity)) continue;
     // A small first factor is usually a square that is zero at the optimum.
-    const int exponent = std::ilogb(std::max(std::sqrt(ratio), cone.balance / 1024));
-    was_off = was_off || exponent > std::ilogb(cone.balance) + 4;
-    cone.balance = std::ldexp(1, exponent);
+    const double balance = power_of_two_below(std::max(std::sqrt(ratio), cone.balance / 1024));
+    was_off = was_off || balance > 16 * cone.balance;
+    cone.balance = balance;
   }
   return was_off;
 }

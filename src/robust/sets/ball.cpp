@@ -156,8 +156,8 @@ class Ball final : public Region {
 Set ball(Norm norm, double radius, std::int64_t rows, std::int64_t columns) {
   if (!(radius >= 0 && radius <= largest_allowed))
     throw InputError("radius", fmt::format("is {}, but must be from 0 to 1e100", radius));
-  require_count("rows", rows, 1'000'000'000);
-  require_count("columns", columns, 1'000'000'000 / rows);
+  require_count("rows", rows, most_rows);
+  require_count("columns", columns, std::min(most_rows, 1'000'000'000 / rows));
   const bool is_of_entries = norm == Norm::l1 || norm == Norm::max;
   if (std::min(rows, columns) == 1 && !is_of_entries) norm = Norm::frobenius;
   return set_from(std::make_shared<Ball>(norm, radius, rows, columns), "ball", norm, radius, rows,

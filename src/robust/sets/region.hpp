@@ -16,6 +16,9 @@ using robust::operator+;
 using robust::operator-;
 using robust::operator*;
 
+/// Of a member, and of the matrices that it perturbs.
+inline constexpr Index most_rows = 10'000'000;
+
 struct Traits {
   Index rows;
   Index columns;
