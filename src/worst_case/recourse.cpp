@@ -1,5 +1,7 @@
 #include "worst_case/recourse.hpp"
 
+#include "core/watch.hpp"
+
 namespace quadbound::worst_case {
 namespace {
 
@@ -48,7 +50,13 @@ Vector sides_at(const Model& model, Values u, double weight) {
   return sides;
 }
 
+double recourse_bytes(const Model& model) {
+  return static_cast<double>(12 * model.rows.entries() +
+                             50 * (model.variables() + model.constraints()));
+}
+
 LinearProgram recourse_program(const Model& model, Vector sides) {
+  expect_memory(recourse_bytes(model));
   return {model.cost,
           0,
           Vector(model.variables()),

@@ -13,6 +13,8 @@ namespace quadbound::worst_case {
 Vector sides_at(const Model& model, Values u, double weight = 1);
 
 LinearProgram recourse_program(const Model& model, Vector sides);
+/// What one takes, with its answer.
+double recourse_bytes(const Model& model);
 
 /// In the user's units.
 struct InnerSolution {

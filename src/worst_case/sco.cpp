@@ -13,7 +13,9 @@ class Ascent {
   Ascent(Context& context, bool is_exact) : context_(context), is_exact_(is_exact) {}
 
   std::vector<Peak> run(const std::vector<Vector>& starts) {
-    const Index batch = is_exact_ ? 32 : std::max<Index>(32, context_.backend.conic_batch_size());
+    const Index wanted = is_exact_ ? 32 : std::max<Index>(32, context_.backend.conic_batch_size());
+    const double room = context_.memory / (4 * recourse_bytes(context_.model));
+    const auto batch = static_cast<Index>(std::clamp(room, 1.0, static_cast<double>(wanted)));
     for (auto start = starts.begin(); start != starts.end() && !context_.deadline.passed();) {
       std::vector<Peak> climbers;
       for (; start != starts.end() && std::ssize(climbers) < batch; ++start) {
