@@ -3,15 +3,22 @@
 from __future__ import annotations
 
 import argparse
-import json
-import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
-from harness import PROGRAM, ROOT, Run, describe_machine, generate, print_table, run, show_time
+from harness import (
+    ROOT,
+    Run,
+    describe_machine,
+    generate,
+    iteration_cost,
+    measured_by,
+    print_table,
+    run,
+    show_time,
+)
 
 Row = Sequence[object]
 
@@ -54,19 +61,6 @@ def compare_answers(folder: Path, device: str) -> bool:
 
     print_table("Answers", ["problem", "bound on cpu", f"bound on {device}", "verdict"], rows())
     return all(verdicts)
-
-
-def measured_by(program: str, *arguments: str) -> Any:
-    return json.loads(subprocess.check_output([PROGRAM.with_name(program), *arguments]))
-
-
-def iteration_cost(order: int, rank: int, shared_order: int) -> tuple[int, int]:
-    """The bytes and flops of one leaf in one iteration; docs/gpu.md derives them."""
-    entries, shared = order * (order + 1) // 2, shared_order * (shared_order + 1) // 2
-    doubles = 3 * entries + 2 * rank * order + 2 * shared
-    products = 2 * order * order * rank + order * rank * (rank + 1)
-    sweep = rank * (rank - 1) // 2 * (6 * (order + rank) + 16)
-    return 8 * doubles, products + sweep + 7 * entries
 
 
 def compare_speed(folder: Path, device: str, sizes: list[int]) -> None:

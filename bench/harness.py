@@ -9,6 +9,7 @@ import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
 PROGRAM = ROOT / "build" / "release" / "quadbound"
@@ -80,6 +81,19 @@ def generate_kind(folder: Path, kind: str, **flags: object) -> Path:
     if not path.exists():
         subprocess.run([PROGRAM, "generate", kind, *options, "--output", path], check=True)
     return path
+
+
+def measured_by(program: str, *arguments: str) -> Any:
+    return json.loads(subprocess.check_output([PROGRAM.with_name(program), *arguments]))
+
+
+def iteration_cost(order: int, rank: int, shared_order: int) -> tuple[int, int]:
+    """The bytes and flops of one leaf in one iteration; docs/gpu.md derives them."""
+    entries, shared = order * (order + 1) // 2, shared_order * (shared_order + 1) // 2
+    doubles = 3 * entries + 2 * rank * order + 2 * shared
+    products = 2 * order * order * rank + order * rank * (rank + 1)
+    sweep = rank * (rank - 1) // 2 * (6 * (order + rank) + 16)
+    return 8 * doubles, products + sweep + 7 * entries
 
 
 def describe_machine() -> str:

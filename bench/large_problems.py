@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from harness import generate, generate_kind
 from numpy.typing import NDArray
+
+from harness import generate, generate_kind
 
 Numbers = NDArray[np.float64]
 
@@ -174,25 +175,46 @@ CASES: dict[str, tuple[Callable[[Maker], Path], list[str]]] = {
     "qcqp, dense, 1000 variables": (partial(Maker.dense_qcqp, n=1000, is_convex=False), []),
     "qcqp, convex, 2000 variables": (partial(Maker.dense_qcqp, n=2000, is_convex=True), []),
     "qcqp, sparse, 20,000 variables": (partial(Maker.sparse_qcqp, n=20_000), []),
-    "deleveraging, 200,000 assets": (partial(Maker.generated, kind="deleveraging", assets=200_000), []),
+    "deleveraging, 200,000 assets": (
+        partial(Maker.generated, kind="deleveraging", assets=200_000),
+        [],
+    ),
     "deleveraging, cross impact of 500": (partial(Maker.cross_impact, n=500), []),
     "pooling, 60 pools": (partial(Maker.pooling, n=60), []),
     "wclo, 600 rows": (partial(Maker.worst_case, m=600), []),
-    "systemic-risk, 2000 banks": (partial(Maker.generated, kind="systemic-risk", banks=2000, factors=100), []),
+    "systemic-risk, 2000 banks": (
+        partial(Maker.generated, kind="systemic-risk", banks=2000, factors=100),
+        [],
+    ),
     "tsaro, 400 rows": (partial(Maker.worst_case, m=400, plans=100), []),
     "location-transport, 400 x 400": (
-        partial(Maker.generated, kind="location-transport", facilities=400, customers=400, factors=10), []),
+        partial(
+            Maker.generated, kind="location-transport", facilities=400, customers=400, factors=10
+        ),
+        [],
+    ),
     "mean-risk, 500,000 rows": (
-        partial(Maker.generated, kind="mean-risk", family="binary", size=50, rows=500_000), []),
+        partial(Maker.generated, kind="mean-risk", family="binary", size=50, rows=500_000),
+        [],
+    ),
     "mean-risk, 3000 variables": (partial(Maker.dense_risk, n=3000), []),
     "tour, 1000 cities": (partial(Maker.cities, n=1000), []),
-    "polynomial, 50,000 steps": (partial(Maker.generated, kind="optimal-control", steps=50_000), []),
+    "polynomial, 50,000 steps": (
+        partial(Maker.generated, kind="optimal-control", steps=50_000),
+        [],
+    ),
     "polynomial, quartic in 20": (partial(Maker.quartic, n=20), []),
     "conic, order 2000": (partial(Maker.maximum_cut, n=2000), []),
     "robust-qp, max norm, 100 variables": (partial(Maker.robust_qp, n=100, norm="max"), []),
     "regression, l1, 200,000 rows": (partial(Maker.regression, rows=200_000, norm="l1"), []),
-    "regression, inner, 20,000 rows": (partial(Maker.regression, rows=20_000, norm="max"), ["--method=inner"]),
+    "regression, inner, 20,000 rows": (
+        partial(Maker.regression, rows=20_000, norm="max"),
+        ["--method=inner"],
+    ),
     "portfolio, chance, 1000 assets": (partial(Maker.portfolio, assets=1000, model="chance"), []),
-    "portfolio, sdp, 100 assets": (partial(Maker.portfolio, assets=100, model="robust"), ["--method=sdp"]),
+    "portfolio, sdp, 100 assets": (
+        partial(Maker.portfolio, assets=100, model="robust"),
+        ["--method=sdp"],
+    ),
     "adjustable, 150 periods": (partial(Maker.inventory, periods=150), []),
 }

@@ -18,7 +18,9 @@ PATIENCE = 10.0  # seconds past the limit, after which a solve is killed
 MEBIBYTE = 2**20
 
 
-def overrun(problem: Path, options: list[str], seconds: float, stop: signal.Signals | None) -> float:
+def overrun(
+    problem: Path, options: list[str], seconds: float, stop: signal.Signals | None
+) -> float:
     """Until the process has ended, with its result written. Negative if it ended by itself."""
     output = problem.with_suffix(".result")
     limit = [] if stop else [f"--time-limit={seconds}"]

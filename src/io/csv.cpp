@@ -41,6 +41,15 @@ bool is_heading(const Cells& cells) {
          });
 }
 
+bool has_repeats(Cells cells) {
+  std::erase(cells, "");
+  return std::set(cells.begin(), cells.end()).size() < cells.size();
+}
+
+bool is_alike(std::string_view left, std::string_view right) {
+  return lower_case(left) == lower_case(right);
+}
+
 bool names_labels(std::string_view heading) {
   return is_one_of(heading, {"date", "time", "period", "day", "week", "month", "quarter", "year",
                              "index", "id"});
@@ -101,10 +110,11 @@ class TableReader {
       if (header.size() != first.size()) continue;
       std::size_t last = first.size() - 1;  // before any separators that end the lines
       while (last > 0 && header[last].empty() && first[last].empty()) --last;
+      const bool gives_names = !has_header || !has_repeats(header);  // or else units
       has_header = has_header || !header[last].empty();
       for (std::size_t j = 0; j < header.size(); ++j) {
         columns_[j].has_labels = columns_[j].has_labels || names_labels(header[j]);
-        if (!header[j].empty()) columns_[j].name = header[j];
+        if (gives_names && !header[j].empty()) columns_[j].name = header[j];
       }
     }
     // pandas leaves the labels' name empty, and R leaves it out.
@@ -150,7 +160,8 @@ class TableReader {
   }
 
   [[nodiscard]] bool is_unwanted(const Column& column) const {
-    return !wanted_.empty() && std::ranges::count(wanted_, column.name) == 0;
+    const auto names_it = [&](const std::string& name) { return is_alike(name, column.name); };
+    return !wanted_.empty() && std::ranges::none_of(wanted_, names_it);
   }
 
   double read_cell(std::size_t column) {
@@ -219,7 +230,10 @@ std::vector<Index> find_columns(const std::string& place, const std::vector<std:
                                 const std::vector<std::string>& names) {
   if (names.empty()) throw InputError(place, "needs a header that names every column");
   std::vector<Index> places;
-  for (const std::string& name : wanted) {
+  for (std::string name : wanted) {
+    const auto has_other_case = [&](const std::string& other) { return is_alike(name, other); };
+    if (std::ranges::count_if(names, has_other_case) == 1)
+      name = *std::ranges::find_if(names, has_other_case);
     require_known(place, "column", name, {names.begin(), names.end()});
     if (std::ranges::count(names, name) > 1)
       throw InputError(place, excerpt(name) + " names several columns");

@@ -31,7 +31,8 @@ Table read_table(const Path& path, Gaps gaps, Heading heading = Heading::ordinar
 /// If the `wanted` columns are named, the others may hold text, which is read as NaN.
 Table parse_table(std::string_view text, Gaps gaps, const std::vector<std::string>& wanted);
 
-/// The places of these names among a table's. Errors name `place`.
+/// The places of these names among a table's, in any letter case if that is clear. Errors name
+/// `place`.
 std::vector<Index> find_columns(const std::string& place, const std::vector<std::string>& wanted,
                                 const std::vector<std::string>& names);
 

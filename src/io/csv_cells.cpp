@@ -68,6 +68,9 @@ void CsvRows::split(std::string_view text) {
         cells_.back() += text[++k];
       } else if (letter == '"') {
         quoted = !quoted;
+      } else if (text.substr(k).starts_with("\u00A0")) {
+        cells_.back() += ' ';
+        ++k;
       } else if (letter == delimiter_ && !quoted) {
         cells_.emplace_back();
       } else {

@@ -57,7 +57,9 @@ std::vector<std::string_view> split_words(std::string_view text) {
 }
 
 std::string excerpt(std::string_view text) {
-  constexpr std::size_t longest = 40;
+  std::size_t longest = 40;
+  while (longest < std::min<std::size_t>(text.size(), 43) && (text[longest] & 0xC0) == 0x80)
+    ++longest;  // to the end of a character
   return fmt::format("{:?}{}", text.substr(0, longest), text.size() > longest ? "..." : "");
 }
 

@@ -105,6 +105,13 @@ TEST_CASE("columns that are not chosen may hold text, and a doubled quote is a q
   }
 }
 
+TEST_CASE("columns are found by name above a row of units, in any letter case") {
+  const io::Table table = io::parse_table("Stock,Stock,Bond\nNorth\u00A0Sea,b,B\n%,%,%\n1,2,3\n",
+                                          io::Gaps::forbidden, {});
+  CHECK(io::find_columns("columns", {"B", "north sea"}, table.column_names) ==
+        std::vector<Index>{2, 0});
+}
+
 TEST_CASE("names stay names in a result, a summary and an LP file") {
   const std::vector<std::string> names{"End",  "x >= 5", "a\nBounds\nb", "\\ b", "\", \"x\": [0",
                                        "=1+1", "3e5",    "\x1b[2J",      "é",    "free"};

@@ -74,14 +74,22 @@ class Manual(unittest.TestCase):
             for language, text in blocks(page):
                 with self.subTest(page=page.name, text=text):
                     if language == "sh":
-                        commands = [line for line in text.splitlines() if not line.startswith(not_run)]
+                        commands = [
+                            line for line in text.splitlines() if not line.startswith(not_run)
+                        ]
                         printed = "".join(map(self.output_of, commands)).splitlines()
-                    elif language == "json" and '"problem"' in text and "status" not in json.loads(text):
+                    elif (
+                        language == "json"
+                        and '"problem"' in text
+                        and "status" not in json.loads(text)
+                    ):
                         (self.folder / "shown.json").write_text(text)
                         self.assertIn("optimal", self.output_of("scripts/run solve shown.json"))
                     elif language == "text" and re.match(r"\w+  ", text):
                         for shown in text.splitlines():
-                            self.assertTrue(any(is_shown_as(line, shown) for line in printed), shown)
+                            self.assertTrue(
+                                any(is_shown_as(line, shown) for line in printed), shown
+                            )
 
     def test_links_lead_somewhere(self):
         for page in PAGES:
@@ -107,7 +115,9 @@ class Manual(unittest.TestCase):
                 self.output_of(f"scripts/run solve examples/{file.name} --output result.json")
                 self.output_of(f"scripts/run check examples/{file.name} result.json")
                 kinds.add(json.loads((self.folder / "result.json").read_text())["problem"])
-        self.assertEqual(kinds, set(re.findall(r"^\| \[`([a-z-]+)`\]", prose(PAGES[0]), re.MULTILINE)))
+        self.assertEqual(
+            kinds, set(re.findall(r"^\| \[`([a-z-]+)`\]", prose(PAGES[0]), re.MULTILINE))
+        )
 
 
 if __name__ == "__main__":

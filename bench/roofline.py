@@ -1,0 +1,48 @@
+"""The DNN iteration beside one core's ceilings. Run it with scripts/bench roofline."""
+
+from __future__ import annotations
+
+import tempfile
+import timeit
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from harness import describe_machine, generate, iteration_cost, measured_by, print_table
+
+
+def flops_a_second() -> float:
+    """Of OpenBLAS on a large product."""
+    square = np.ones((2000, 2000))
+    return 2 * 2000**3 / min(timeit.repeat(lambda: square @ square, number=1, repeat=5))
+
+
+def bytes_a_second() -> float:
+    """Of reading and writing back an array that no cache holds, as the iteration does."""
+    values = np.ones(10**8)
+    best = min(timeit.repeat(lambda: np.negative(values, out=values), number=1, repeat=5))
+    return 2 * values.nbytes / best
+
+
+def rows(folder: Path, flops: float, bandwidth: float) -> Iterator[Sequence[object]]:
+    for shape in [(5, 5, 1000), (5, 5, 200_000), (10, 10, 20_000)]:
+        problem = generate(folder, "uniform", shape, 1)
+        found = measured_by("quadbound_iteration", str(problem), "cpu")
+        traffic, work = iteration_cost(found["order"], found["rank"], found["shared_order"])
+        seconds = found["seconds"] / shape[2]
+        least = [work / flops, traffic / bandwidth]
+        shown = [f"{1e6 * each:.2f} µs" for each in (seconds, *least)]
+        yield shape, *shown, f"{max(least) / seconds:.0%}"
+
+
+def main() -> None:
+    flops, bandwidth = flops_a_second(), bytes_a_second()
+    print(f"{describe_machine()}Ceilings: {flops / 1e9:.1f} GFLOP/s, {bandwidth / 1e9:.1f} GB/s")
+    header = ["shape", "measured", "by arithmetic", "by memory", "of the roofline"]
+    with tempfile.TemporaryDirectory() as folder:
+        print_table("Roofline", header, rows(Path(folder), flops, bandwidth))
+
+
+if __name__ == "__main__":
+    main()
