@@ -61,7 +61,7 @@ def rows(folder: Path, names: list[str], memory: int) -> Iterator[Sequence[objec
             // MEBIBYTE
             for limit in ((0, memory) if max(late) < PATIENCE else ())
         ]
-        yield name, *map(show_overrun, late), *(peaks or ["", ""])
+        yield name, *map(show_overrun, late), *peaks
 
 
 def main() -> None:
