@@ -15,14 +15,20 @@ namespace {
 
 using kernels::ConicLayout;
 
-/// Calls `visit(row, column, value)` for the lower triangle of [P, A'; A, 0].
+/// Calls `visit(row, column, value)` for the lower triangle of P.
 template <class Visit>
-void for_each_coefficient(const Program& program, const Visit& visit) {
+void for_each_curvature(const Program& program, const Visit& visit) {
   for (Index i = 0; i < program.curvature.count(); ++i) {
     program.curvature.for_each_in_row(i, [&](Index j, double value) {
       if (j <= i) visit(i, j, value);
     });
   }
+}
+
+/// The same for [P, A'; A, 0].
+template <class Visit>
+void for_each_coefficient(const Program& program, const Visit& visit) {
+  for_each_curvature(program, visit);
   for (Index i = 0; i < program.rows.count(); ++i) {
     program.rows.for_each_in_row(
         i, [&](Index j, double value) { visit(program.variables() + i, j, value); });
@@ -148,7 +154,11 @@ void Pattern::list_products(const Program& sample) {
   };
   const Index n = shape_.variables;
   append(sample.rows, sample.rows.count(), shape_.at.primal);
-  append(sample.rows.transposed(n), n, shape_.at.dual + n);
+  SparseRows places = sample.rows;
+  std::iota(places.value.begin(), places.value.end(), 0.0);
+  places = places.transposed(n);
+  transposed_source_.assign(places.value.begin(), places.value.end());
+  append(places, n, shape_.at.dual + n);
   append(sample.curvature, n, shape_.at.primal);
 }
 
@@ -165,27 +175,40 @@ double Pattern::loading_work() const {
   return 2 * system_.work() + 60 * static_cast<double>(products_.entries() + shape_.rows);
 }
 
+std::unique_ptr<SparseLdl> Pattern::borrow_factor() const {
+  std::unique_ptr<SparseLdl> factor;
+  if (const std::lock_guard lock(mutex_); !idle_factors_.empty()) {
+    factor = std::move(idle_factors_.back());
+    idle_factors_.pop_back();
+  }
+  return factor ? std::move(factor) : std::make_unique<SparseLdl>(system_);
+}
+
 void Pattern::fill_factor(const Program& program, std::span<const double> weights, double penalty,
                           double* record) const {
   record[ConicLayout::penalty] = penalty;
   record[ConicLayout::restarts] = 1;
-  std::vector<double> values(weights.begin(), weights.end());
+  std::vector<double> values;
+  values.reserve(shape_.rows + program.curvature.entries() + program.rows.entries());
+  values.assign(weights.begin(), weights.end());
   for (Index r = shape_.variables; r < shape_.rows; ++r) values[r] = -1 / weights[r];
-  for_each_coefficient(program, [&](Index i, Index, double value) {
-    values.push_back(i < shape_.variables ? value / penalty : value);
-  });
-  SparseLdl ldl(system_);
-  if (!ldl.factor(values)) {
+  for_each_curvature(program,
+                     [&](Index, Index, double value) { values.push_back(value / penalty); });
+  values.insert(values.end(), program.rows.value.begin(), program.rows.value.end());
+  std::unique_ptr<SparseLdl> ldl = borrow_factor();
+  if (!ldl->factor(values)) {
     record[ConicLayout::penalty] = std::numeric_limits<double>::quiet_NaN();
     return;
   }
-  const std::span<const double> factor = ldl.column_values();
+  const std::span<const double> factor = ldl->column_values();
   std::ranges::transform(factor_source_, record + ConicLayout::factor,
                          [&](int e) { return factor[e]; });
-  const std::span<const double> pivots = ldl.pivots();
+  const std::span<const double> pivots = ldl->pivots();
   for (Index k = 0; k < shape_.rows; ++k) {
     record[shape_.at.inverse_pivots + unknown_of_rank_[k]] = 1 / pivots[k];
   }
+  const std::lock_guard lock(mutex_);
+  idle_factors_.push_back(std::move(ldl));
 }
 
 void Pattern::fill(const Program& program, std::span<const double> weights, const Iterate& start,
@@ -218,7 +241,9 @@ void Pattern::fill(const Program& program, std::span<const double> weights, cons
   fill_reach(program, record + at.reach);
 
   product_values = std::ranges::copy(program.rows.value, product_values).out;
-  product_values = std::ranges::copy(program.rows.transposed(n).value, product_values).out;
+  product_values = std::ranges::transform(transposed_source_, product_values, [&](int e) {
+                     return program.rows.value[e];
+                   }).out;
   std::ranges::copy(program.curvature.value, product_values);
 }
 

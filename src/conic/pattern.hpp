@@ -1,5 +1,7 @@
 #pragma once
 
+#include <memory>
+#include <mutex>
 #include <span>
 #include <vector>
 
@@ -46,6 +48,7 @@ class Pattern {
   void schedule_sweeps();
   void lay_out(const Program& sample);
   void list_products(const Program& sample);
+  [[nodiscard]] std::unique_ptr<SparseLdl> borrow_factor() const;
 
   LdlPattern system_;
   std::vector<int> unknown_of_rank_;
@@ -56,6 +59,9 @@ class Pattern {
   SweepArrays backward_;
   std::vector<kernels::ConeView> cones_;
   SparseRows products_;
+  std::vector<int> transposed_source_;  // for each entry of A', its place in A
+  mutable std::mutex mutex_;
+  mutable std::vector<std::unique_ptr<SparseLdl>> idle_factors_;  // analysed once, for any member
   kernels::ConicShape shape_{};
 };
 

@@ -7,6 +7,7 @@
 #include <numeric>
 #include <utility>
 
+#include "core/dense.hpp"
 #include "core/watch.hpp"
 
 namespace quadbound {
@@ -20,26 +21,53 @@ void SparseRows::end_row() {
       first < nearly_full && entries() >= nearly_full)
     expect_memory(14 * static_cast<double>(entries()));
   if (std::adjacent_find(column.begin() + first, column.end(), std::greater_equal()) !=
-      column.end()) {
-    std::vector<std::pair<int, double>> row(entries() - first);
-    for (Index e = first; e < entries(); ++e) row[e - first] = {column[e], value[e]};
-    std::sort(row.begin(), row.end());
-    column.resize(first);
-    value.resize(first);
-    for (const auto& [place, amount] : row) {
-      if (entries() > first && column.back() == place) {
-        value.back() += amount;
-      } else {
-        add(place, amount);
-      }
-    }
-  }
+      column.end())
+    merge_last_row();
   start.push_back(static_cast<int>(entries()));
 }
 
-double SparseRows::dot(Index row, std::span<const double> x) const {
+void SparseRows::merge_last_row() {
+  const int first = start.back();
+  const auto [least, most] = std::ranges::minmax(std::span(column).subspan(first));
+  std::vector<std::pair<int, double>> row;
+  if (most - least < entries() - first) {  // a place for each column is cheaper than sorting
+    row.assign(most - least + 1, {-1, 0});
+    for (Index e = first; e < entries(); ++e) {
+      auto& [place, amount] = row[column[e] - least];
+      place = column[e];
+      amount += value[e];
+    }
+    std::erase_if(row, [](const auto& entry) { return entry.first < 0; });
+  } else {
+    row.resize(entries() - first);
+    for (Index e = first; e < entries(); ++e) row[e - first] = {column[e], value[e]};
+    std::sort(row.begin(), row.end());
+  }
+  column.resize(first);
+  value.resize(first);
+  for (const auto& [place, amount] : row) {
+    if (entries() > first && column.back() == place) {
+      value.back() += amount;
+    } else {
+      add(place, amount);
+    }
+  }
+}
+
+double SparseRows::long_dot(Index row, const double* x, const double* values) const {
+  const int end = start[row + 1];
   double sum = 0;
-  for_each_in_row(row, [&](Index j, double entry) { sum += entry * x[j]; });
+  for (int first = start[row], next = first; first < end; first = next) {
+    const int shift = column[first] - first;
+    while (next + dense_run <= end && column[next + dense_run - 1] == shift + next + dense_run - 1)
+      next += dense_run;
+    if (next > first) {
+      sum +=
+          quadbound::dot({values + first, values + next}, {x + column[first], x + (shift + next)});
+    } else {
+      for (; next < std::min(first + dense_run, end); ++next) sum += values[next] * x[column[next]];
+    }
+  }
   return sum;
 }
 

@@ -28,9 +28,25 @@ struct SparseRows {
   void for_each_in_row(Index row, const Visit& visit) const {
     for (int e = start[row]; e < start[row + 1]; ++e) visit(Index{column[e]}, value[e]);
   }
-  [[nodiscard]] double dot(Index row, std::span<const double> x) const;
+  [[nodiscard]] double dot(Index row, std::span<const double> x) const {
+    return dot(row, x.data(), value.data());
+  }
+  /// For another matrix of this pattern.
+  [[nodiscard]] double dot(Index row, const double* x, const double* values) const {
+    if (start[row + 1] - start[row] >= dense_run) return long_dot(row, x, values);
+    double sum = 0;
+    for (int e = start[row]; e < start[row + 1]; ++e) sum += values[e] * x[column[e]];
+    return sum;
+  }
   [[nodiscard]] SparseRows transposed(Index columns) const;
   void scale(std::span<const double> of_rows, std::span<const double> of_columns);
+
+ private:
+  /// So many consecutive columns are multiplied as a dense row.
+  static constexpr int dense_run = 8;
+
+  [[nodiscard]] double long_dot(Index row, const double* x, const double* values) const;
+  void merge_last_row();
 };
 
 /// Minimise cost'x + constant over lower <= x <= upper and row_lower <= rows x <= row_upper.

@@ -99,13 +99,7 @@ class CpuConicBatch final : public ConicBatch {
 
   void multiply(const double* of_member, double* products) const {
     const double* const values = of_member + shape_.at.size;
-    for (Index i = 0; i < pattern_.count(); ++i) {
-      double sum = 0;
-      for (int e = pattern_.start[i]; e < pattern_.start[i + 1]; ++e) {
-        sum += values[e] * of_member[pattern_.column[e]];
-      }
-      products[i] = sum;
-    }
+    for (Index i = 0; i < pattern_.count(); ++i) products[i] = pattern_.dot(i, of_member, values);
   }
 
   kernels::ConicShape shape_;

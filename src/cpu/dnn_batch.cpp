@@ -15,6 +15,9 @@ namespace {
 using kernels::tally_count;
 using kernels::triangle;
 
+/// In doubles. Larger packs spend their time on arithmetic, and need the cache for themselves.
+constexpr Index largest_prefetch = 8192;
+
 Index item_size(const kernels::DnnShape& shape) {
   return 2 * triangle(shape.order) + shape.rank * shape.order;
 }
@@ -187,6 +190,9 @@ class CpuDnnBatch final : public LocalDnnBatch {
     pack.state = pack_data(index);
     pack.cost = pack.state + entries_ * lanes;
     pack.vectors = pack.state + 2 * entries_ * lanes;
+    pack.upcoming = pack_data(index + 1);
+    const Index size = pack.upcoming - pack.state;
+    pack.upcoming_size = index + 1 < packs_ && size <= largest_prefetch ? size : 0;
     Index number = index * lanes / leaves_.count;
     Index leaf = index * lanes % leaves_.count;
     bool active = false;

@@ -53,9 +53,14 @@ class DnnLauncher {
 
   QUADBOUND_KERNEL void begin(const DnnPack& pack, Real step_change,
                               const Eigensolver& eigensolver) const {
+    // In parts, because only so many requests to memory can be open at once.
+    const Index third = pack.upcoming_size / 3;
     gather(pack.shared, entries_, shared_);
+    prefetch(pack.upcoming, third);
     kernels::dnn_reflect(kernels::SerialTeam{}, shape_, item_, step_change, scratch_);
+    prefetch(pack.upcoming + third, third);
     eigensolver(kernels::SerialTeam{}, scratch_.eigenproblem(shape_, item_.vectors));
+    prefetch(pack.upcoming + 2 * third, third);
   }
 
   kernels::DnnShape shape_;

@@ -19,7 +19,9 @@ struct DnnPack {
   double* state;
   double* vectors;
   const double* cost;
-  double* scratch;  ///< `dnn_scratch_size(shape)` entries in each lane
+  double* scratch;         ///< `dnn_scratch_size(shape)` entries in each lane
+  const double* upcoming;  ///< the next pack's data, to be fetched meanwhile
+  Index upcoming_size;
   // One for each lane.
   const double* shared[max_lanes];
   const double* lift[max_lanes];

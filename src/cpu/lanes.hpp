@@ -23,6 +23,12 @@ QUADBOUND_KERNEL Real load_lanes(const double* values) {
   }
 }
 
+/// Asks for memory that is needed soon, and does not wait for it.
+QUADBOUND_KERNEL void prefetch(const double* first, Index count) {
+  constexpr Index cache_line = 8;
+  for (Index k = 0; k < count; k += cache_line) __builtin_prefetch(first + k, 0, 2);
+}
+
 template <class Real>
 QUADBOUND_KERNEL void gather(const double* const* sources, Index count, Real* target) {
   constexpr int lanes = lanes_of<Real>;

@@ -85,8 +85,10 @@ class ConicStep {
     const auto known_part = [=](const auto& team, Index i) {
       const int* const entry = sweep.entry + sweep.start[i];
       const int* const unknown = sweep.unknown + sweep.start[i];
-      return sum_of<Real>(team, sweep.start[i + 1] - sweep.start[i],
-                          [=](Index e) { return factor[entry[e]] * unknowns[unknown[e]]; });
+      const Index length = sweep.start[i + 1] - sweep.start[i];
+      const auto term = [=](Index e) { return factor[entry[e]] * unknowns[unknown[e]]; };
+      return Team::is_serial ? interleaved_sum_of<Real>(length, term)
+                             : sum_of<Real>(team, length, term);
     };
     if (Team::is_serial || count > 1) {
       team_.for_each(count, [=](Index k) {

@@ -67,6 +67,24 @@ QUADBOUND_KERNEL Real sum_of(const Team& team, Index count, const Term& term) {
   return team.reduce(count, Real(0.0), term, [](Real left, Real right) { return left + right; });
 }
 
+/// A processor can start a multiply-add before the last has ended, if they add to different sums.
+template <class Real, class Term>
+QUADBOUND_KERNEL Real interleaved_sum_of(Index count, const Term& term) {
+  Real sum(0.0);
+  Index i = 0;
+  if (count >= 8) {
+    Real others[3] = {sum, sum, sum};
+    for (; i + 4 <= count; i += 4) {
+      sum += term(i);
+      QUADBOUND_UNROLL
+      for (int k = 0; k < 3; ++k) others[k] += term(i + 1 + k);
+    }
+    sum = (sum + others[0]) + (others[1] + others[2]);
+  }
+  for (; i < count; ++i) sum += term(i);
+  return sum;
+}
+
 template <int count>
 struct Sums {
   double values[count];

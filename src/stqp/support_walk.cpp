@@ -1,6 +1,7 @@
 #include "stqp/support_walk.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cmath>
 
@@ -45,19 +46,21 @@ void ConvexityGraph::connect() {
   resolution_ = 8 * epsilon * static_cast<double>(order_ + 4) * largest + 1e-300;
 
   neighbours_.assign(order_ * words_, 0);
-  edges_ = 0;
-  floor_ = infinity;
+  Index edges = 0;
+  double floor = infinity;
   for (Index i = 0; i < order_; ++i) {
-    floor_ = std::min(floor_, entry(i, i));
+    floor = std::min(floor, entry(i, i));
+    // Without branches: on random data no predictor can guess which edges are convex.
     for (Index j = 0; j < i; ++j) {
-      if (entry(i, i) + entry(j, j) - 2 * entry(i, j) <= resolution_) continue;
-      insert(&neighbours_[i * words_], j);
-      insert(&neighbours_[j * words_], i);
-      floor_ = std::min(floor_, entry(i, j));
-      ++edges_;
+      const Word is_edge = entry(i, i) + entry(j, j) - 2 * entry(i, j) <= resolution_ ? 0 : 1;
+      neighbours_[i * words_ + j / 64] |= is_edge * bit(j);
+      neighbours_[j * words_ + i / 64] |= is_edge * bit(i);
+      floor = std::min(floor, std::array{infinity, entry(i, j)}[is_edge]);
+      edges += static_cast<Index>(is_edge);
     }
   }
-  floor_ -= resolution_ / 2;  // keeps the gains finite
+  edges_ = edges;
+  floor_ = floor - resolution_ / 2;  // keeps the gains finite
   gains_.resize(order_);
   for (Index i = 0; i < order_; ++i) gains_[i] = 1 / (entry(i, i) - floor_);
 }

@@ -7,11 +7,7 @@ namespace {
 
 Vector products_with(const SparseRows& matrix, Values vector) {
   Vector products(matrix.count());
-  for (Index i = 0; i < matrix.count(); ++i) {
-    double sum = 0;
-    matrix.for_each_in_row(i, [&](Index j, double entry) { sum += entry * vector[j]; });
-    products[i] = sum;
-  }
+  for (Index i = 0; i < matrix.count(); ++i) products[i] = matrix.dot(i, vector);
   return products;
 }
 
