@@ -8,11 +8,11 @@
 namespace quadbound::test {
 namespace {
 
-TEST_CASE("whatever the fuzzers have found is read, or refused as bad input") {
+TEST_CASE("whatever the fuzzers have found is read or refused") {
   for (const auto& file : std::filesystem::directory_iterator(source_file("tests/fuzz/inputs"))) {
     CAPTURE(file.path());
-    const auto& parse = parsers().at(file.path().extension().string().substr(1));
-    CHECK_NOTHROW(input_error_of([&] { parse(contents_of(file.path())); }));
+    const std::string parser = file.path().extension().string().substr(1);
+    CHECK_NOTHROW(read_or_refuse(parser, contents_of(file.path())));
   }
 }
 

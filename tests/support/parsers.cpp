@@ -1,5 +1,8 @@
 #include "support/parsers.hpp"
 
+#include <functional>
+#include <map>
+
 #include "core/archive.hpp"
 #include "core/fingerprint.hpp"
 #include "front/answer.hpp"
@@ -84,8 +87,6 @@ void parse_checkpoint(std::string_view bytes) {
   tree::read_snapshot(as_file("state", file), contents);
 }
 
-}  // namespace
-
 const std::map<std::string, std::function<void(std::string_view)>>& parsers() {
   static const std::map<std::string, std::function<void(std::string_view)>> all{
       {"checkpoint", parse_checkpoint},
@@ -102,6 +103,16 @@ const std::map<std::string, std::function<void(std::string_view)>>& parsers() {
       {"result", parse_result},
       {"tsp", problem_parser("problem.tsp")}};
   return all;
+}
+
+}  // namespace
+
+void read_or_refuse(const std::string& parser, std::string_view bytes) {
+  try {
+    input_error_of([&] { parsers().at(parser)(bytes); });
+  } catch (const ResourceError& error) {  // the refusal of a generated tree that is too large
+    if (!std::string_view(error.what()).starts_with("scenarios: the problem needs")) throw;
+  }
 }
 
 }  // namespace quadbound::test

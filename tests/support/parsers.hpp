@@ -2,14 +2,12 @@
 
 // Every parser behind one signature, for the fuzzers and for the inputs that they have found.
 
-#include <functional>
-#include <map>
 #include <string>
 #include <string_view>
 
 namespace quadbound::test {
 
-/// Each either reads the bytes or throws an InputError.
-const std::map<std::string, std::function<void(std::string_view)>>& parsers();
+/// Returns if the parser reads the bytes, or refuses them in a documented way.
+void read_or_refuse(const std::string& parser, std::string_view bytes);
 
 }  // namespace quadbound::test
