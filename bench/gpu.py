@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import argparse
+import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from harness import (
+    PROGRAM,
     ROOT,
     Run,
-    describe_machine,
+    describe_processor,
     generate,
     iteration_cost,
     measured_by,
-    print_table,
     run,
     show_time,
 )
+from parts import print_table
 
 Row = Sequence[object]
 
@@ -113,7 +115,8 @@ def main() -> int:
         "--scenarios", type=int, nargs="+", default=[1_000, 10_000, 100_000, 1_000_000]
     )
     arguments = parser.parse_args()
-    print(describe_machine())
+    print(describe_processor(), flush=True)
+    subprocess.run([PROGRAM, "devices"], check=True)
     with tempfile.TemporaryDirectory() as folder:
         all_agree = compare_answers(Path(folder), arguments.device)
         compare_speed(Path(folder), arguments.device, arguments.scenarios)

@@ -1,4 +1,4 @@
-"""Runs quadbound and prints tables, for every benchmark."""
+"""Runs quadbound and its generators, for every benchmark."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ import json
 import os
 import subprocess
 import time
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -96,18 +95,12 @@ def iteration_cost(order: int, rank: int, shared_order: int) -> tuple[int, int]:
     return 8 * doubles, products + sweep + 7 * entries
 
 
-def describe_machine() -> str:
+def describe_processor() -> str:
     lines = Path("/proc/cpuinfo").read_text().splitlines()
     model = next((line.split(": ")[1] for line in lines if "model name" in line), "unknown")
-    devices = subprocess.run([PROGRAM, "devices"], capture_output=True, text=True, check=True)
-    return f"{model}, {os.cpu_count()} cores\n{devices.stdout}"
-
-
-def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """In Markdown, each row as soon as it is measured."""
-    print(f"\n## {title}\n\n| {' | '.join(header)} |\n|{' --- |' * len(header)}", flush=True)
-    for row in rows:
-        print(f"| {' | '.join(map(str, row))} |", flush=True)
+    flags = next((line.split() for line in lines if line.startswith("flags")), [])
+    lanes = " (AVX-512)" if "avx512f" in flags else " (AVX2)" if "avx2" in flags else ""
+    return f"{os.cpu_count()} cores of {model}{lanes}"
 
 
 def show_time(seconds: float) -> str:

@@ -7,7 +7,8 @@ import re
 import subprocess
 from collections import defaultdict
 
-from harness import ROOT, print_table
+from harness import ROOT
+from parts import print_table
 
 USAGE = re.compile(
     r"Function properties for (?P<name>_ZN9quadbound\S+)\s+(?P<stack>\d+) bytes stack frame, "

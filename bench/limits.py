@@ -1,18 +1,18 @@
-"""How well the limits on time and memory are kept. Run it with scripts/bench limits."""
+"""How well the limits on time and memory are kept."""
 
 from __future__ import annotations
 
-import argparse
 import json
+import os
+import re
 import signal
 import subprocess
-import tempfile
 import time
-from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from harness import PROGRAM, describe_machine, peak_bytes, print_table
+from harness import PROGRAM, peak_bytes
 from large_problems import CASES, Maker
+from parts import Rows, Setup, Table
 
 PATIENCE = 10.0  # seconds past the limit, after which a solve is killed
 MEBIBYTE = 2**20
@@ -50,9 +50,10 @@ def show_overrun(seconds: float) -> str:
     return "ended" if seconds < 0 else "killed" if seconds == PATIENCE else f"{seconds:.2f} s"
 
 
-def rows(folder: Path, names: list[str], memory: int) -> Iterator[Sequence[object]]:
+def rows(folder: Path, names: list[str], memory: int) -> Rows:
     for name in names:
-        make, options = CASES[name]
+        make, own_options = CASES[name]
+        options = [*own_options, f"--threads={os.cpu_count()}"]
         problem = make(Maker(folder, name))
         moments = [(0.3, None), (1.0, signal.SIGINT), (2.0, None), (4.0, signal.SIGTERM)]
         late = [overrun(problem, options, seconds, stop) for seconds, stop in moments]
@@ -64,18 +65,8 @@ def rows(folder: Path, names: list[str], memory: int) -> Iterator[Sequence[objec
         yield name, *map(show_overrun, late), *peaks
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("words", nargs="*", default=[""], help="run the cases with one of these")
-    parser.add_argument("--memory", type=int, default=100, help="the limit, in MiB")
-    arguments = parser.parse_args()
-    names = [name for name in CASES if any(word in name for word in arguments.words)]
-    print(describe_machine())
+def overruns(setup: Setup) -> Table:
     header = ["problem", "limit of 0.3 s", "SIGINT at 1 s", "limit of 2 s", "SIGTERM at 4 s"]
-    header += ["MiB under a limit of 0", f"and of {arguments.memory}"]
-    with tempfile.TemporaryDirectory() as folder:
-        print_table("Limits", header, rows(Path(folder), names, arguments.memory))
-
-
-if __name__ == "__main__":
-    main()
+    header += ["MiB under a limit of 0", f"and of {setup.memory}"]
+    names = [name for name in CASES if re.search(setup.only, name)]
+    return Table(header, rows(setup.folder, names, setup.memory))

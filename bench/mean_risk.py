@@ -1,20 +1,17 @@
-"""Benchmarks of the mean-risk family. Prints Markdown; see docs/benchmarks.md."""
+"""Benchmarks of the mean-risk family."""
 
 from __future__ import annotations
 
-import argparse
 import itertools
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-import conic_peers
-from global_peers import require_overlap, show_closed, show_ratio, show_run, versions
-from harness import describe_machine, generate_kind, peak_bytes, print_table, run, show_time
+from global_peers import require_overlap, show_closed, show_ratio, show_run
+from harness import generate_kind, peak_bytes, run, show_time
 from mean_risk_peers import solve_cone_form, solve_with_clarabel
-
-Rows = Iterator[list[object]]
+from parts import Rows, Setup, table
 
 RISK_LEVELS = (0.5, 0.2, 0.1, 0.05, 0.02, 0.01)
 # The smallest size of each of the paper's Tables 5 to 9, its largest, and then larger ones.
@@ -34,7 +31,8 @@ def instance(family: str, size: int, seed: int, **flags: object) -> Iterator[Pat
         yield generate_kind(Path(folder), "mean-risk", family=family, size=size, seed=seed, **flags)
 
 
-def continuous_rows(limit: float) -> Rows:
+@table("variables", "rows", "closed", "slowest", "Clarabel")
+def continuous(setup: Setup) -> Rows:
     """Clarabel gets seed 1: at every risk level up to 10,000 rows, and at the first beyond."""
     pairs = []
     for size, rows in itertools.product((25, 50), (10**3, 10**4, 10**5, 10**6)):
@@ -43,7 +41,7 @@ def continuous_rows(limit: float) -> Rows:
             with instance("continuous", size, seed, rows=rows, epsilon=level) as problem:
                 runs.append(run("solve", problem))
                 if seed == 1 and (rows <= 10**4 or (rows == 10**5 and level == 0.5)):
-                    peer = solve_with_clarabel(problem, limit)
+                    peer = solve_with_clarabel(problem, setup.limit or 60)
                     if peer.closed:
                         require_overlap(runs[-1], peer)
                         here.append((runs[-1], peer))
@@ -52,7 +50,9 @@ def continuous_rows(limit: float) -> Rows:
     yield ["all", "", "", "", show_ratio(pairs)]
 
 
-def scip_rows(limit: float) -> Rows:
+@table("family", "size", "rows", "risk level", "quadbound", "SCIP")
+def beside_scip(setup: Setup) -> Rows:
+    limit = setup.limit or 60
     shapes: list[tuple[str, int, dict[str, object]]] = [
         ("binary", size, {"rows": rows}) for size in (25, 50) for rows in (10**3, 10**4)
     ]
@@ -69,7 +69,8 @@ def scip_rows(limit: float) -> Rows:
     yield ["all", "", "", "", "", show_ratio(pairs)]
 
 
-def million_rows() -> Rows:
+@table("seed", "solve", "process", "nodes", "memory over the matrix's")
+def million(_: Setup) -> Rows:
     for seed in (1, 2, 3):
         with instance("binary", 25, seed, rows=10**6) as problem:
             ours = run("solve", problem, "--time-limit", "60")
@@ -77,7 +78,8 @@ def million_rows() -> Rows:
         yield [seed, show_run(ours), show_time(ours.wall), ours.nodes, f"{memory / 2e8:.2f}"]
 
 
-def graph_rows() -> Rows:
+@table("family", "size: time")
+def graphs(_: Setup) -> Rows:
     for family, sizes in GRAPH_SIZES.items():
         cells = []
         for size in sizes:
@@ -89,24 +91,4 @@ def graph_rows() -> Rows:
         yield [family, "; ".join(cells)]
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="+", choices=["continuous", "scip", "million", "graphs"])
-    parser.add_argument("--limit", type=float, default=60, help="seconds for each solve by a peer")
-    arguments = parser.parse_args()
-    print(f"{describe_machine()}{versions()}, {conic_peers.versions()}")
-    if "continuous" in arguments.parts:
-        header = ["variables", "rows", "closed", "slowest", "Clarabel"]
-        print_table("Continuous instances", header, continuous_rows(arguments.limit))
-    if "scip" in arguments.parts:
-        header = ["family", "size", "rows", "risk level", "quadbound", "SCIP"]
-        print_table("Integer instances", header, scip_rows(arguments.limit))
-    if "million" in arguments.parts:
-        header = ["seed", "solve", "process", "nodes", "memory over the matrix's"]
-        print_table("25 binary variables and a million rows", header, million_rows())
-    if "graphs" in arguments.parts:
-        print_table("Graphs", ["family", "size: time"], graph_rows())
-
-
-if __name__ == "__main__":
-    main()
+PARTS = {"continuous": continuous, "scip": beside_scip, "million": million, "graphs": graphs}

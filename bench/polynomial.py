@@ -1,31 +1,27 @@
-"""Benchmarks of polynomial problems and conic programs. Prints Markdown; see docs/benchmarks.md."""
+"""Benchmarks of polynomial problems and conic programs."""
 
 from __future__ import annotations
 
-import argparse
 import math
 import statistics
-import tempfile
-from collections.abc import Iterator
 from pathlib import Path
 
 import pyscipopt
 
-import conic_peers
-from global_peers import PeerRun, require_overlap, run_scip, show_run, versions
-from harness import ROOT, Run, describe_machine, generate_kind, print_table, run, show_time
+from global_peers import PeerRun, require_overlap, run_scip, show_run
+from harness import ROOT, Run, generate_kind, run, show_time
+from parts import Rows, Setup, table
+from plots import plot_profile
 from program_peers import ACCURACY, by_clarabel, by_csdp, by_scs, load_program, time_to_accuracy
+from qcqp_instances import network, save
+from thesis import POOLING_BOUNDS
 
-Rows = Iterator[list[object]]
-
-POOLING_LEVELS = {
-    "haverly1": 3, "haverly2": 3, "haverly3": 3, "bental4": 3, "bental5": 1, "foulds2": 2,
-    "foulds3": 1, "foulds4": 1, "adhya1": 2, "adhya2": 2, "adhya3": 2, "adhya4": 2, "rt2": 2,
-}  # fmt: skip
+PEER_LIMIT = 20
+CONIC_SOLVERS = ("quadbound", "SCS", "Clarabel", "CSDP")
 POOLING_VARIANTS = {
     "eliminated": ["--method=bsos", "--with=elimination"],
     "and McCormick": ["--method=bsos", "--with=elimination,mccormick,reduced-multipliers"],
-    "equations": ["--method=bsos"],
+    "with equations": ["--method=bsos"],
     "sparse, eliminated": ["--method=sparse-bsos", "--with=elimination"],
     "sparse, equations": ["--method=sparse-bsos"],
 }
@@ -46,7 +42,9 @@ def control_by_scip(steps: int, limit: float) -> PeerRun:
     return run_scip(model, limit)
 
 
-def control_rows(folder: Path, limit: float) -> Rows:
+@table("N", "point", "bound", "time", "over that of N / 10", "SCIP", "ratio")
+def control(setup: Setup) -> Rows:
+    folder, limit = setup.folder, setup.limit or PEER_LIMIT
     seconds = {}
     for steps in (50, 100, 250, 500, 1000, 5000):
         ours = best_of(5, "solve", generate_kind(folder, "optimal-control", steps=steps))
@@ -56,20 +54,24 @@ def control_rows(folder: Path, limit: float) -> Rows:
         if steps in (250, 1000):
             scip = control_by_scip(steps, limit)
             require_overlap(ours, scip)
-            peer = [show_run(scip), f"{scip.seconds / ours.seconds:.0f}"]
+            peer = [
+                show_run(scip),
+                f"{'' if scip.closed else 'over '}{scip.seconds / ours.seconds:.0f}",
+            ]
         yield [steps, f"{ours.objective:.6f}", f"{ours.bound:.6f}", show_run(ours), growth, *peer]
 
 
-def conic_rows(folder: Path, sdplib: Path, limit: float) -> Rows:
+@table("program", *CONIC_SOLVERS, "ratio")
+def conic(setup: Setup) -> Rows:
     """A peer that does not get there counts with the limit."""
-    control = generate_kind(folder, "optimal-control", steps=50)
+    sdplib, limit = setup.public("sdp"), setup.limit or PEER_LIMIT
     cases: list[tuple[Path, list[str]]] = [(path, []) for path in sorted(sdplib.glob("*.dat-s"))]
     cases += [
         (ROOT / "tests/data/polynomial-haverly1-table.json", ["bsos", "3", "1"]),
         (ROOT / "tests/data/polynomial-cubic-a.json", ["bsos", "3", "2"]),
-        (control, ["sparse-bsos", "2", "2"]),
+        (generate_kind(setup.folder, "optimal-control", steps=50), ["sparse-bsos", "2", "2"]),
     ]
-    ratios = []
+    ratios, solved = [], []
     for path, level in cases:
         flags = [
             f"--{name}={value}"
@@ -89,16 +91,34 @@ def conic_rows(folder: Path, sdplib: Path, limit: float) -> Rows:
             for peer in (by_scs, by_clarabel, by_csdp)
         ]
         ratios.append(min(seconds or limit for seconds in times[:2]) / ours.seconds)
+        solved.append([ours.seconds, *(seconds or math.inf for seconds in times)])
         cells = [show_time(seconds) if seconds else "missed" for seconds in times]
         yield [" ".join([path.stem, *level]), show_time(ours.seconds), *cells, f"{ratios[-1]:.3g}"]
     yield ["geometric mean", "", "", "", "", f"{statistics.geometric_mean(ratios):.3g}"]
+    by_solver = dict(zip(CONIC_SOLVERS, zip(*solved, strict=True), strict=True))
+    plot_profile(setup.figures / "conic-profile.svg", by_solver)
 
 
-def pooling_rows(networks: Path, limit: float) -> Rows:
-    for name, highest in POOLING_LEVELS.items():
-        path = next(networks.glob(f"*public-{name}.json"))
+def pooling_network(setup: Setup, name: str) -> Path:
+    """One in our format, or else the public one."""
+    networks = setup.public("pooling")
+    own = next(networks.glob(f"*public-{name}.json"), None)
+    return own or save(network(networks / f"{name}.json"), setup.folder / f"{name}.json")
+
+
+def show_bound(ours: Run, published: float | None) -> str:
+    star = "" if ours.status == "bounded" else r"\*"
+    shown = "limit" if ours.bound is None else f"{ours.bound:.2f}".removesuffix(".00") + star
+    return shown if published is None else f"{shown} ({published:.2f})".replace(".00)", ")")
+
+
+@table("network", "optimum", "d", *POOLING_VARIANTS)
+def pooling(setup: Setup) -> Rows:
+    limit = setup.limit or PEER_LIMIT
+    for name, levels in POOLING_BOUNDS.items():
+        path = pooling_network(setup, name)
         optimum = run("solve", path, "--gap=1e-7").objective
-        for level in range(1, highest + 1):
+        for level, published in enumerate(levels, start=1):
             options = ["--formulation=p", f"--level={level}", f"--time-limit={limit}"]
             runs = [run("bound", path, *options, *flags) for flags in POOLING_VARIANTS.values()]
             if any(
@@ -106,44 +126,8 @@ def pooling_rows(networks: Path, limit: float) -> Rows:
                 for each in runs
             ):
                 raise RuntimeError(f"a bound is above the optimum {optimum}: {runs}")
-            cells = [
-                "limit"
-                if each.bound is None
-                else f"{each.bound:.2f}{'' if each.status == 'bounded' else '*'}"
-                for each in runs
-            ]
-            yield [
-                name,
-                f"{optimum:.2f}",
-                level,
-                *cells,
-                show_time(max(each.seconds for each in runs)),
-            ]
+            shown = f"{optimum:.2f}".removesuffix(".00")
+            yield name, shown, level, *map(show_bound, runs, published)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="+", choices=["control", "conic", "pooling"])
-    parser.add_argument("--limit", type=float, default=60, help="seconds for each solve")
-    parser.add_argument("--sdplib", type=Path, help="conic: a folder of .dat-s files")
-    parser.add_argument("--networks", type=Path, help="pooling: a folder of *public-NAME.json")
-    arguments = parser.parse_args()
-    for part, folder in (("conic", "sdplib"), ("pooling", "networks")):
-        if part in arguments.parts and getattr(arguments, folder) is None:
-            parser.error(f"{part} needs --{folder}")
-    print(f"{describe_machine()}{versions()}, {conic_peers.versions()}")
-    with tempfile.TemporaryDirectory() as scratch:
-        if "control" in arguments.parts:
-            header = ["N", "point", "bound", "time", "over N / 10", "SCIP", "ratio"]
-            print_table("Optimal control", header, control_rows(Path(scratch), arguments.limit))
-        if "conic" in arguments.parts:
-            header = ["program", "quadbound", "SCS", "Clarabel", "CSDP", "ratio"]
-            rows = conic_rows(Path(scratch), arguments.sdplib, arguments.limit)
-            print_table("Conic programs to 1e-6", header, rows)
-    if "pooling" in arguments.parts:
-        header = ["network", "optimum", "d", *POOLING_VARIANTS, "slowest"]
-        print_table("Pooling", header, pooling_rows(arguments.networks, arguments.limit))
-
-
-if __name__ == "__main__":
-    main()
+PARTS = {"control": control, "pooling": pooling, "conic": conic}

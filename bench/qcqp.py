@@ -1,28 +1,27 @@
-"""Benchmarks of QCQPs, pooling and deleveraging. Prints Markdown; see docs/benchmarks.md."""
+"""Benchmarks of QCQPs, pooling and deleveraging."""
 
 from __future__ import annotations
 
-import argparse
+import math
 import re
 import subprocess
-import tempfile
-from collections.abc import Iterator
 from pathlib import Path
 
 import node_peer
-from global_peers import show_ratio, show_run, solve_with_gurobi, solve_with_scip, versions
+from global_peers import PeerRun, show_ratio, show_run, solve_with_gurobi, solve_with_scip
 from harness import (
     PROGRAM,
-    describe_machine,
+    Run,
     generate_kind,
     peak_bytes,
-    print_table,
     run,
     show_time,
 )
+from parts import Rows, Setup, table
+from plots import plot_profile
 from qcqp_instances import public_instances, random_qcqp, save
 
-Rows = Iterator[list[object]]
+SOLVERS = ("quadbound", "SCIP", "Gurobi")
 
 
 def as_lp(problem: Path, folder: Path) -> Path:
@@ -34,22 +33,30 @@ def as_lp(problem: Path, folder: Path) -> Path:
     return converted
 
 
-def public_rows(data: Path, pattern: str, folder: Path, limit: float) -> Rows:
-    beside_scip, beside_gurobi = [], []
-    for problem in public_instances(data, folder):
-        if not re.search(pattern, problem.name):
+@table("instance", *SOLVERS)
+def public(setup: Setup) -> Rows:
+    limit = setup.limit or 60
+    ended: list[tuple[Run, PeerRun, PeerRun | None]] = []
+    for problem in public_instances(setup.public("qcqp").parent, setup.folder):
+        if not re.search(setup.only, problem.name):
             continue
         ours = run("solve", problem, "--time-limit", str(limit))
-        scip = solve_with_scip(as_lp(problem, folder), limit)
-        gurobi = solve_with_gurobi(as_lp(problem, folder), limit)
-        beside_scip.append((ours, scip))
-        if gurobi is not None:
-            beside_gurobi.append((ours, gurobi))
-        yield [problem.name.removesuffix(".json"), *map(show_run, (ours, scip, gurobi))]
-    yield ["geometric mean", "", show_ratio(beside_scip), show_ratio(beside_gurobi)]
+        model = as_lp(problem, setup.folder)
+        ended.append((ours, solve_with_scip(model, limit), solve_with_gurobi(model, limit)))
+        yield [problem.name.removesuffix(".json"), *map(show_run, ended[-1])]
+    beside_scip = [(ours, scip) for ours, scip, _ in ended]
+    beside_gurobi = [(ours, gurobi) for ours, _, gurobi in ended if gurobi]
+    yield ["all", "", show_ratio(beside_scip), show_ratio(beside_gurobi)]
+    seconds = {
+        solver: [each.seconds if each and each.closed else math.inf for each in runs]
+        for solver, runs in zip(SOLVERS, zip(*ended, strict=True), strict=True)
+    }
+    plot_profile(setup.figures / "qcqp-profile.svg", seconds)
 
 
-def deleveraging_rows(folder: Path, limit: float) -> Rows:
+@table("assets", "gap", "closed", "slowest", "memory", "seed 1", "SCIP", "ratio")
+def deleveraging(setup: Setup) -> Rows:
+    folder, limit = setup.folder, setup.limit or 60
     for assets, gap in ((100, 1e-6), (200, 1e-6), (500, 1e-6), (5000, 1e-4)):
         problems = [
             generate_kind(folder, "deleveraging", assets=assets, seed=seed) for seed in range(1, 11)
@@ -69,7 +76,8 @@ def deleveraging_rows(folder: Path, limit: float) -> Rows:
         ]
 
 
-def node_rows(folder: Path) -> Rows:
+@table("relaxation", "variables", "batch", "SCS", "ratio", "errors", "Clp")
+def nodes(setup: Setup) -> Rows:
     for kind, variables in (
         ("sdp", 10),
         ("sdp", 20),
@@ -77,7 +85,8 @@ def node_rows(folder: Path) -> Rows:
         ("secant", 50),
         ("linear", 20),
     ):
-        found = node_peer.compare(save(random_qcqp(variables, 3, 1), folder / "nodes.json"), kind)
+        problem = save(random_qcqp(variables, 3, 1), setup.folder / "nodes.json")
+        found = node_peer.compare(problem, kind)
         yield [
             kind,
             variables,
@@ -89,28 +98,4 @@ def node_rows(folder: Path) -> Rows:
         ]
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="+", choices=["public", "deleveraging", "nodes"])
-    parser.add_argument("--data", type=Path, help="has the folders boxqp, pooling and qcqp")
-    parser.add_argument("--only", default="", help="a regular expression for their files' names")
-    parser.add_argument("--limit", type=float, default=60, help="seconds for each solve")
-    arguments = parser.parse_args()
-    if "public" in arguments.parts and arguments.data is None:
-        parser.error("public needs --data")
-    print(describe_machine() + versions())
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        if "public" in arguments.parts:
-            rows = public_rows(arguments.data, arguments.only, folder, arguments.limit)
-            print_table("Public instances", ["instance", "quadbound", "SCIP", "Gurobi"], rows)
-        if "deleveraging" in arguments.parts:
-            header = ["assets", "gap", "closed", "slowest", "memory", "seed 1", "SCIP", "ratio"]
-            print_table("Deleveraging", header, deleveraging_rows(folder, arguments.limit))
-        if "nodes" in arguments.parts:
-            header = ["relaxation", "variables", "batch", "SCS", "ratio", "errors", "Clp"]
-            print_table("256 node relaxations (mean iterations)", header, node_rows(folder))
-
-
-if __name__ == "__main__":
-    main()
+PARTS = {"public": public, "deleveraging": deleveraging, "nodes": nodes}

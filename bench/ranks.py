@@ -1,18 +1,16 @@
-"""Two MPI ranks against one process, for docs/benchmarks.md. Run it with scripts/bench ranks."""
+"""Two MPI ranks against one process."""
 
 from __future__ import annotations
 
-import argparse
 import json
 import subprocess
-import tempfile
 import time
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
-from harness import PROGRAM, describe_machine, generate, print_table, show_time
+from harness import PROGRAM, generate, show_time
+from parts import Rows, Setup, table
 
 CASES = [
     ("portfolio", "solve", "auto"),
@@ -59,11 +57,22 @@ def measure(ranks: int, verb: str, problem: Path, method: str) -> Cost:
     return Cost(result["seconds"], wall, peak, result["objective"])
 
 
-def rows(folder: Path, scenarios: int, repeats: int) -> Iterator[Sequence[object]]:
+@table(
+    "family",
+    "command",
+    "one",
+    "two",
+    "speed-up",
+    "by whole process",
+    "memory of one",
+    "of the larger rank",
+)
+def two_against_one(setup: Setup) -> Rows:
     for family, verb, method in CASES:
-        problem = generate(folder, family, (5, 5, scenarios), 1)
+        problem = generate(setup.folder, family, (5, 5, setup.scenarios), 1)
         pairs = [
-            [measure(ranks, verb, problem, method) for ranks in (1, 2)] for _ in range(repeats)
+            [measure(ranks, verb, problem, method) for ranks in (1, 2)]
+            for _ in range(setup.repeats)
         ]
         if any(abs(two.objective / one.objective - 1) > 1e-4 for one, two in pairs):
             raise RuntimeError(f"{problem.name}: the objectives differ: {pairs}")
@@ -77,19 +86,3 @@ def rows(folder: Path, scenarios: int, repeats: int) -> Iterator[Sequence[object
             f"{alone.mebibytes:.0f} MiB",
             f"{shared.mebibytes / alone.mebibytes:.0%}",
         )
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--scenarios", type=int, default=200_000)
-    parser.add_argument("--repeats", type=int, default=3)
-    arguments = parser.parse_args()
-    print(describe_machine())
-    header = ["family", "command", "one", "two", "speed-up", "by whole process", "memory of one"]
-    with tempfile.TemporaryDirectory() as folder:
-        table = rows(Path(folder), arguments.scenarios, arguments.repeats)
-        print_table("Two ranks", [*header, "of the larger rank"], table)
-
-
-if __name__ == "__main__":
-    main()

@@ -1,21 +1,20 @@
-"""Benchmarks of robust portfolios. Prints Markdown; see docs/benchmarks.md."""
+"""Benchmarks of robust portfolios."""
 
 from __future__ import annotations
 
-import argparse
 import json
 import math
-import tempfile
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-from harness import describe_machine, peak_bytes, print_table, run, show_time
-from portfolio_peer import Portfolio, Table, time_to_gap, versions
+from harness import peak_bytes, run, show_time
+from parts import Rows, Setup, table
+from portfolio_peer import Portfolio, Table, time_to_gap
+from thesis import PORTFOLIO_FIGURES
 
-Rows = Iterator[list[object]]
-
+INDUSTRIES = "returns/30_Industry_Portfolios.CSV"
+LIMIT = 30
 AVERSION = 3
 YEARS = (1956, 2015)
 MONTHS = 12 * (YEARS[1] - YEARS[0] + 1)
@@ -40,8 +39,10 @@ def read_months(industries: Path) -> Table:
     return np.loadtxt(lines[first : first + MONTHS], delimiter=",")[:, 1:]
 
 
-def thesis_rows(folder: Path, industries: Path) -> Rows:
+@table("case", "figure", "nominal", "robust at 95%", "robust at 2%", "chance")
+def beside_thesis(setup: Setup) -> Rows:
     """Our weights, judged as in Table 4.1."""
+    folder, industries = setup.folder, setup.public(INDUSTRIES)
     returns = read_months(industries)
     result = folder / "result.json"
     weights = []
@@ -49,14 +50,17 @@ def thesis_rows(folder: Path, industries: Path) -> Rows:
         path = write_problem(folder, as_downloaded(industries), model, confidence)
         run("solve", path, "--gap=1e-8", f"--output={result}")
         weights.append(np.array(json.loads(result.read_text())["solution"]["weights"]))
-    for case, confidence in (("estimated", 0), ("worst at 95%", 0.95), ("worst at 2%", 0.02)):
+    for case, confidence in zip(PORTFOLIO_FIGURES, (0, 0.95, 0.02), strict=True):
         figures = [Portfolio(returns, AVERSION, confidence).worst_case(each) for each in weights]
         for k, name in enumerate(("objective", "risk", "return")):
-            yield [case, name, *(f"{each[k]:.2f}" for each in figures)]
+            pairs = zip(figures, PORTFOLIO_FIGURES[case][k], strict=True)
+            yield [case, name, *(f"{ours[k]:.2f} ({theirs:.2f})" for ours, theirs in pairs)]
 
 
-def peer_rows(folder: Path, industries: Path, limit: float) -> Rows:
+@table("model", "method", "quadbound", "SCS", "Clarabel", "ratio")
+def beside_peers(setup: Setup) -> Rows:
     """A peer that does not get there counts with the limit."""
+    folder, industries, limit = setup.folder, setup.public(INDUSTRIES), setup.limit or LIMIT
     portfolio = Portfolio(read_months(industries), AVERSION, 0.95)
     for model in ("robust", "chance"):
         path = write_problem(folder, as_downloaded(industries), model)
@@ -84,7 +88,9 @@ def draw_returns(assets: int) -> Table:
     return table
 
 
-def size_rows(folder: Path, limit: float) -> Rows:
+@table("assets", "model", "method", "status", "time", "memory")
+def sizes(setup: Setup) -> Rows:
+    folder, limit = setup.folder, setup.limit or LIMIT
     for assets, method in ((60, "auto"), (100, "auto"), (100, "sdp"), (300, "auto")):
         np.save(folder / "returns.npy", draw_returns(assets))
         for model in ("robust", "chance"):
@@ -95,28 +101,4 @@ def size_rows(folder: Path, limit: float) -> Rows:
             yield [assets, model, method, ours.status, show_time(ours.seconds), f"{memory:.0f} MiB"]
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="+", choices=["thesis", "peers", "sizes"])
-    parser.add_argument("--limit", type=float, default=60, help="seconds for each solve")
-    parser.add_argument("--industries", type=Path, help="30_Industry_Portfolios.CSV")
-    arguments = parser.parse_args()
-    if arguments.industries is None and set(arguments.parts) != {"sizes"}:
-        parser.error("thesis and peers need --industries")
-    print(f"{describe_machine()}{versions()}")
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        if "thesis" in arguments.parts:
-            header = ["case", "figure", *(f"{model} {level:.0%}" for model, level in SOLUTIONS)]
-            print_table("Table 4.1", header, thesis_rows(folder, arguments.industries))
-        if "peers" in arguments.parts:
-            header = ["model", "method", "quadbound", "SCS", "Clarabel", "ratio"]
-            rows = peer_rows(folder, arguments.industries, arguments.limit)
-            print_table("The solver alone (and with everything)", header, rows)
-        if "sizes" in arguments.parts:
-            header = ["assets", "model", "method", "status", "time", "memory"]
-            print_table("Many assets", header, size_rows(folder, arguments.limit))
-
-
-if __name__ == "__main__":
-    main()
+PARTS = {"peers": beside_peers, "sizes": sizes, "thesis": beside_thesis}

@@ -1,15 +1,14 @@
-"""The DNN iteration beside one core's ceilings. Run it with scripts/bench roofline."""
+"""The DNN iteration beside one core's ceilings."""
 
 from __future__ import annotations
 
-import tempfile
 import timeit
-from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from harness import describe_machine, generate, iteration_cost, measured_by, print_table
+from harness import generate, iteration_cost, measured_by
+from parts import Rows, Setup, Table
 
 
 def flops_a_second() -> float:
@@ -25,7 +24,7 @@ def bytes_a_second() -> float:
     return 2 * values.nbytes / best
 
 
-def rows(folder: Path, flops: float, bandwidth: float) -> Iterator[Sequence[object]]:
+def rows(folder: Path, flops: float, bandwidth: float) -> Rows:
     for shape in [(5, 5, 1000), (5, 5, 200_000), (10, 10, 20_000)]:
         problem = generate(folder, "uniform", shape, 1)
         found = measured_by("quadbound_iteration", str(problem), "cpu")
@@ -36,13 +35,8 @@ def rows(folder: Path, flops: float, bandwidth: float) -> Iterator[Sequence[obje
         yield shape, *shown, f"{max(least) / seconds:.0%}"
 
 
-def main() -> None:
+def iteration(setup: Setup) -> Table:
     flops, bandwidth = flops_a_second(), bytes_a_second()
-    print(f"{describe_machine()}Ceilings: {flops / 1e9:.1f} GFLOP/s, {bandwidth / 1e9:.1f} GB/s")
-    header = ["shape", "measured", "by arithmetic", "by memory", "of the roofline"]
-    with tempfile.TemporaryDirectory() as folder:
-        print_table("Roofline", header, rows(Path(folder), flops, bandwidth))
-
-
-if __name__ == "__main__":
-    main()
+    ceilings = [f"at {flops / 1e9:.1f} GFLOP/s", f"at {bandwidth / 1e9:.1f} GB/s"]
+    header = ["shape", "measured", *ceilings, "of the roofline"]
+    return Table(header, rows(setup.folder, flops, bandwidth))

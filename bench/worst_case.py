@@ -1,22 +1,18 @@
-"""Benchmarks of the worst-case family. Prints Markdown; see docs/benchmarks.md."""
+"""Benchmarks of the worst-case family."""
 
 from __future__ import annotations
 
-import argparse
 import itertools
 import json
 import statistics
-import tempfile
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-from global_peers import require_overlap, show_closed, show_ratio, versions
-from harness import describe_machine, generate_kind, peak_bytes, print_table, run, show_time
+from global_peers import require_overlap, show_closed, show_ratio
+from harness import generate_kind, peak_bytes, run, show_time
+from parts import Rows, Setup, table
 from systemic_peer import solve_norm_form
-
-Rows = Iterator[list[object]]
 
 
 def networks(folder: Path, banks: int, factors: int, norm: str, count: int) -> list[Path]:
@@ -29,7 +25,9 @@ def networks(folder: Path, banks: int, factors: int, norm: str, count: int) -> l
     return list(itertools.islice(finite, count))
 
 
-def scip_rows(folder: Path, limit: float) -> Rows:
+@table("norm", "factors", "banks", "quadbound", "SCIP")
+def beside_scip(setup: Setup) -> Rows:
+    folder, limit = setup.folder, setup.limit or 20
     pairs = []
     for norm, factors, banks in itertools.product(("2", "inf"), (5, 10), (30, 50, 100)):
         problems = networks(folder, banks, factors, norm, 3)
@@ -42,12 +40,13 @@ def scip_rows(folder: Path, limit: float) -> Rows:
     yield ["all", "", "", "", show_ratio(pairs)]
 
 
-def size_rows(folder: Path) -> Rows:
+@table("banks", "factors", "norm", "closed", "slowest", "memory")
+def sizes(setup: Setup) -> Rows:
     shapes = [(500, 10, norm) for norm in ("1", "2", "inf")]
     shapes += [(100, factors, "2") for factors in (50, 100, 200, 300)]
     shapes += [(100, factors, "inf") for factors in (20, 25)] + [(100, 2000, "1")]
     for banks, factors, norm in shapes:
-        problems = networks(folder, banks, factors, norm, 5)
+        problems = networks(setup.folder, banks, factors, norm, 5)
         if not problems:
             yield [banks, factors, norm, "every draw is unbounded", "", ""]
             continue
@@ -56,11 +55,12 @@ def size_rows(folder: Path) -> Rows:
         yield [banks, factors, norm, *show_closed(runs), f"{memory / 2**20:.0f} MiB"]
 
 
-def location_rows(folder: Path) -> Rows:
+@table("shape", "factors", "norm", "closed", "slowest")
+def location(setup: Setup) -> Rows:
     for size, factors, norm in ((20, 5, "2"), (100, 10, "inf"), (100, 10, "1")):
         shape = {"facilities": size, "customers": size, "factors": factors, "norm": norm}
         problems = [
-            generate_kind(folder, "location-transport", **shape, seed=s) for s in range(1, 6)
+            generate_kind(setup.folder, "location-transport", **shape, seed=s) for s in range(1, 6)
         ]
         runs = [run("solve", path, "--time-limit", "120") for path in problems]
         yield [f"{size} x {size}", factors, norm, *show_closed(runs)]
@@ -84,7 +84,16 @@ def dense_wclo(folder: Path, factors: int, norm: float | str, seed: int) -> Path
     return path
 
 
-def method_rows(folder: Path) -> Rows:
+@table(
+    "norm",
+    "factors",
+    "auto",
+    "scobb or fbb",
+    "cone-search",
+    "sco-nlsdr or vertices",
+    "scobb or fbb without simplex",
+)
+def methods(setup: Setup) -> Rows:
     def show(problems: list[Path], *options: str) -> str:
         runs = [run("solve", path, "--time-limit", "10", *options) for path in problems]
         if all(each.closed for each in runs):
@@ -92,34 +101,10 @@ def method_rows(folder: Path) -> Rows:
         return str(show_closed(runs)[1])
 
     for norm, factors in ((2, 5), (2, 8), (2, 12), ("inf", 6), ("inf", 12)):
-        problems = [dense_wclo(folder, factors, norm, seed) for seed in (1, 2, 3)]
+        problems = [dense_wclo(setup.folder, factors, norm, seed) for seed in (1, 2, 3)]
         boxes, other = ("scobb", "sco-nlsdr") if norm == 2 else ("fbb", "vertices")
         times = [show(problems, "--method", name) for name in ("auto", boxes, "cone-search", other)]
         yield [norm, factors, *times, show(problems, "--method", boxes, "--without", "simplex")]
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="+", choices=["scip", "sizes", "location", "methods"])
-    parser.add_argument("--limit", type=float, default=20, help="seconds for each solve by SCIP")
-    arguments = parser.parse_args()
-    print(describe_machine() + versions())
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        if "scip" in arguments.parts:
-            header = ["norm", "factors", "banks", "quadbound", "SCIP"]
-            print_table("Systemic risk beside SCIP", header, scip_rows(folder, arguments.limit))
-        if "sizes" in arguments.parts:
-            header = ["banks", "factors", "norm", "closed", "slowest", "memory"]
-            print_table("Large networks", header, size_rows(folder))
-        if "location" in arguments.parts:
-            header = ["shape", "factors", "norm", "closed", "slowest"]
-            print_table("Location and transport", header, location_rows(folder))
-        if "methods" in arguments.parts:
-            header = ["norm", "factors", "auto", "scobb or fbb", "cone-search"]
-            header += ["sco-nlsdr or vertices", "scobb or fbb without simplex"]
-            print_table("Methods of wclo", header, method_rows(folder))
-
-
-if __name__ == "__main__":
-    main()
+PARTS = {"scip": beside_scip, "sizes": sizes, "location": location, "methods": methods}

@@ -136,6 +136,7 @@ wheel() {
 
 manual() {
   command -v python3 >/dev/null || need_packages python3
+  python3 -B "$root/tests/manual/benchmark_page.py"
   python3 -B "$root/tests/manual/check.py" "$build/quadbound"
 }
 
