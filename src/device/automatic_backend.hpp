@@ -5,15 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "backend/backend.hpp"
+#include "device/placement.hpp"
 
 namespace quadbound {
-
-/// The CPU work, in nominal nanoseconds, that repays opening a GPU, and that repays one job on it.
-struct GpuThresholds {
-  double to_open = 2e9;
-  double for_a_job = 2e6;
-};
 
 /// Starts on the CPU, and opens the GPU when the work so far and at hand has become large. A job
 /// that does not fit on the GPU runs on the CPU. After a fault, the job at hand starts again on the

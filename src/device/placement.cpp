@@ -1,0 +1,55 @@
+#include "device/placement.hpp"
+
+#include <algorithm>
+#include <new>
+#include <utility>
+
+#include "core/device_fault.hpp"
+#include "device/module_loader.hpp"
+
+namespace quadbound {
+
+Placement::Placement(std::unique_ptr<Backend> cpu,
+                     std::function<std::unique_ptr<Backend>()> open_gpu,
+                     std::vector<std::string>& warnings, GpuThresholds thresholds)
+    : cpu_(std::move(cpu)),
+      open_gpu_(std::move(open_gpu)),
+      warnings_(warnings),
+      thresholds_(thresholds) {}
+
+Backend* Placement::gpu_for(double work) {
+  work_so_far_ += work;
+  if (open_gpu_ && work_so_far_ >= thresholds_.to_open) open();
+  return is_gpu_usable_ && work >= thresholds_.for_a_job ? gpu_.get() : nullptr;
+}
+
+bool Placement::attempt(const std::function<void()>& on_gpu, bool can_be_halved) {
+  try {
+    on_gpu();
+    has_used_gpu_ = true;
+    return true;
+  } catch (const DeviceFault& fault) {
+    if (std::exchange(is_gpu_usable_, false)) {
+      warnings_.push_back(std::string("the GPU failed, and the solve went on on the CPU: ") +
+                          fault.what());
+    }
+  } catch (const std::bad_alloc&) {
+    if (can_be_halved) throw;
+    const char* const warning = "some work did not fit in the GPU's memory, and ran on the CPU";
+    if (std::ranges::find(warnings_, warning) == warnings_.end()) warnings_.emplace_back(warning);
+  }
+  return false;
+}
+
+void Placement::open() {
+  try {
+    gpu_ = std::exchange(open_gpu_, nullptr)();
+    is_gpu_usable_ = true;
+  } catch (const NoGpuDriver&) {
+    return;  // an ordinary machine without a GPU
+  } catch (const Error& error) {
+    warnings_.push_back(std::string("the GPU was not used: ") + error.what());
+  }
+}
+
+}  // namespace quadbound
