@@ -101,6 +101,8 @@ def claim_page(parser: argparse.ArgumentParser, arguments: argparse.Namespace, h
     if arguments.words == ["all"]:
         if arguments.data is None:
             parser.error("all --write needs --data")
+        for name in choose_parts(parser, ["all"]):
+            page.write_block(PAGE, name, "Not measured.")
         page.write_block(PAGE, "machine", host)
     elif page.read_block(PAGE, "machine") != host:
         parser.error("the page has figures of another machine or other peers; write all of them")

@@ -47,7 +47,7 @@ def show_peer(peer: global_peers.PeerRun | None, ours: Run) -> str:
         raise RuntimeError(f"the brackets do not overlap: {peer} and {ours}")
     if peer.closed:
         return show_time(peer.seconds)
-    return f"limit, gap {100 * abs(peer.bound - peer.objective) / abs(peer.bound):.2g}%"
+    return f"limit, gap {abs(peer.bound - peer.objective) / abs(peer.bound):.1%}"
 
 
 @table("shape", "seed", "quadbound", "SCIP", "Gurobi")
