@@ -60,6 +60,14 @@ bool admit_rows(const LinearProgram& program, const Vertex& vertex, WorkingBasis
 
 }  // namespace
 
+Basis WorkingBasis::of_whole() const {
+  Basis whole(columns.size() + rows.size());
+  const auto first_row =
+      std::replace_copy(columns.begin(), columns.end(), whole.begin(), absent, at_lower_bound);
+  std::replace_copy(rows.begin(), rows.end(), first_row, absent, basic);
+  return whole;
+}
+
 Restriction::Restriction(const LinearProgram& whole, WorkingBasis& basis) {
   basis.columns.resize(whole.variables(), at_lower_bound);
   basis.rows.resize(whole.rows.count(), basic);

@@ -18,6 +18,8 @@ struct WorkingBasis {
   Basis rows;
 
   [[nodiscard]] double bytes() const { return static_cast<double>(columns.size() + rows.size()); }
+  /// With all columns and rows in the set.
+  [[nodiscard]] Basis of_whole() const;
 };
 
 /// Of the whole program. Nothing here is proved.

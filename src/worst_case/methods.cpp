@@ -78,12 +78,13 @@ void bound_by_shape(Context& context) {
 
 }  // namespace
 
-void run_method(const Method& method, const Resources& resources, const Model& model,
-                Findings& findings) {
+lp::WorkingBasis run_method(const Method& method, const Resources& resources, const Model& model,
+                            Findings& findings) {
   Programs programs(resources, findings.options.iteration_limit);
   Groundwork groundwork;
   Context context(resources, model, findings, programs, groundwork);
   tree::run_guarded([&] { method.run(context); }, findings.bracket, findings.summary);
+  return std::move(groundwork.start.basis);
 }
 
 void close_gap(Context& context) {

@@ -23,8 +23,9 @@ std::vector<Method> general_methods(Command command);
 /// Throws an InputError unless the method applies.
 void require_applicable(const Method& method, const Ball& ball, Index factors, bool has_cuts);
 
-void run_method(const Method& method, const Resources& resources, const Model& model,
-                Findings& findings);
+/// Returns a basis of the inner program, if it has solved one.
+lp::WorkingBasis run_method(const Method& method, const Resources& resources, const Model& model,
+                            Findings& findings);
 
 /// The exact method that is fastest for the model's shape, once some points have been tried.
 void close_gap(Context& context);

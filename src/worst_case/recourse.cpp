@@ -66,10 +66,11 @@ LinearProgram recourse_program(const Model& model, Vector sides) {
           std::move(sides)};
 }
 
-InnerSolution solve_inner(const Model& model, Values u) {
+InnerSolution solve_inner(const Model& model, Values u, const lp::WorkingBasis& start) {
   const Deadline never;
-  const lp::Solution found =
-      lp::Simplex(never).solve(recourse_program(model, sides_at(model, u)), {}, lp::no_limit);
+  const lp::Solution found = lp::Simplex(never).solve(recourse_program(model, sides_at(model, u)),
+                                                      start.of_whole(), lp::no_limit);
+  if (found.outcome != lp::Outcome::optimal && !start.columns.empty()) return solve_inner(model, u);
   if (found.outcome == lp::Outcome::infeasible) return {infinity};
   if (found.outcome == lp::Outcome::unbounded) return {-infinity};
   if (found.outcome != lp::Outcome::optimal || found.x.empty()) return {};

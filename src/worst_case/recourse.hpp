@@ -22,8 +22,9 @@ struct InnerSolution {
   Vector x;
 };
 
-/// For a point that is to be reported or checked, and so under no limit.
-InnerSolution solve_inner(const Model& model, Values u);
+/// For a point that is to be reported or checked, and so under no limit. The basis of
+/// another point shortens the wait.
+InnerSolution solve_inner(const Model& model, Values u, const lp::WorkingBasis& start = {});
 
 /// From prices: value(u) is at least intercept + slope'u. From a ray of prices: u leaves no
 /// feasible x where that is positive.

@@ -51,13 +51,14 @@ Result run(const Problem& problem, const Options& options, Command command,
     const double value = solve_inner(model, start->u).value.value_or(NAN);
     if (std::isfinite(value)) findings.offer(value, start->u);
   }
-  findings.run([&] { run_method(method, frame.resources(), model, findings); }, command,
+  lp::WorkingBasis basis;
+  findings.run([&] { basis = run_method(method, frame.resources(), model, findings); }, command,
                [&] { return validate(problem).fingerprint(); }, model.factors());
 
   Result result{std::move(findings.summary), {findings.worst}};
   std::optional<double> objective;
   if (!findings.worst.empty() && !findings.is_unbounded()) {
-    worst_case::InnerSolution inner = solve_inner(model, findings.worst);
+    worst_case::InnerSolution inner = solve_inner(model, findings.worst, basis);
     if (!inner.x.empty()) objective = inner.value;
     result.solution = objective ? Solution{findings.worst, std::move(inner.x)} : Solution{};
   }
