@@ -60,7 +60,7 @@ bool needs_json(const SolveRequest& request) {
 
 void present(const std::string& json, const std::function<std::string()>& summary,
              const SolveRequest& request) {
-  const auto print = [&] { fmt::print("{}", request.json ? json : summary()); };
+  const auto print = [&] { request.json ? fmt::print("{}", json) : fmt::print("{}", summary()); };
   try {
     if (!request.output.empty()) {
       OutputFile file(request.output);

@@ -45,7 +45,7 @@ std::string json_list(std::span<const double> values) {
   return text;
 }
 
-std::string json_array(const Array& array, int threads) {
+void append_array(std::string& text, const Array& array, int threads) {
   const std::span<const Index> shape = array.shape();
   const Index stride = std::ssize(array.values()) / std::max<Index>(shape[0], 1);
   const auto write_rows = [&](Index begin, Index end) {
@@ -58,12 +58,18 @@ std::string json_array(const Array& array, int threads) {
   };
   const std::vector<std::string> parts =
       map_chunks(threads, shape[0], chunk_for(8 * stride), write_rows);
-  std::size_t length = 2;
+  constexpr std::size_t room_around = 4096;  // so that the rest of a file causes no copy
+  std::size_t length = text.size() + room_around;
   for (const std::string& rows : parts) length += rows.size();
-  std::string text = "[";
   text.reserve(length);
+  text += '[';
   for (const std::string& rows : parts) text += rows;
   text += ']';
+}
+
+std::string json_array(const Array& array, int threads) {
+  std::string text;
+  append_array(text, array, threads);
   return text;
 }
 

@@ -12,6 +12,7 @@ std::string json_number(double value);
 std::string json_list(std::span<const double> values);
 /// Nested lists. The array must be dense.
 std::string json_array(const Array& array, int threads);
+void append_array(std::string& text, const Array& array, int threads);
 
 /// What `write` makes of the items, with commas between.
 template <class Items, class Write>

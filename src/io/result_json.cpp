@@ -23,7 +23,7 @@ Enum read_name(const Json& value, Enum last) {
 
 }  // namespace
 
-std::string result_json(std::string_view kind, const Summary& result, std::string_view solution,
+std::string result_json(std::string_view kind, const Summary& result, std::string solution,
                         std::string_view diagnosis) {
   const auto figure = [](std::optional<double> value) { return json_number(value.value_or(NAN)); };
   const auto detail = [](const auto& entry) {
@@ -32,20 +32,22 @@ std::string result_json(std::string_view kind, const Summary& result, std::strin
   const auto if_read = [&](std::string_view name) {
     return kind.empty() ? "null" : json_string(name);
   };
-  return fmt::format(
+  const std::string head = fmt::format(
       R"({{"version": 1, "problem": {}, "status": "{}", "sense": {},
  "objective": {}, "bound": {}, "gap": {},
  "method": {}, "device": {}, "ranks": {}, "certified": {}, "nodes": {}, "seconds": {},
  "warnings": [{}],
  "details": {{{}}},{}
- "solution": {}}}
-)",
+ "solution": )",
       if_read(kind), to_string(result.status), if_read(to_string(result.sense)),
       figure(result.objective), figure(result.bound), figure(result.gap),
       json_string(result.method), json_string(result.device), result.ranks, result.certified,
       result.nodes, figure(result.seconds), joined(result.warnings, json_string),
       joined(result.details, detail),
-      diagnosis.empty() ? "" : fmt::format("\n \"diagnosis\": {},", diagnosis), solution);
+      diagnosis.empty() ? "" : fmt::format("\n \"diagnosis\": {},", diagnosis));
+  // In place, because a tree's solution can take a hundred megabytes.
+  solution.insert(0, head).append("}\n");
+  return solution;
 }
 
 Claims read_result(const Path& file) {

@@ -11,7 +11,7 @@
 namespace quadbound::io {
 
 /// `solution` and any `diagnosis` are JSON already. `kind` is empty if the problem was not read.
-std::string result_json(std::string_view kind, const Summary& result, std::string_view solution,
+std::string result_json(std::string_view kind, const Summary& result, std::string solution,
                         std::string_view diagnosis = {});
 
 /// The claims of a result file that can be checked.

@@ -23,9 +23,12 @@ std::vector<double> numbers_if_any(const Json& value, const char* key) {
 
 std::string solution_json(const stqp::Solution& solution, const std::vector<Index>& clique,
                           int threads) {
-  std::string text =
-      fmt::format(R"({{"x": {}, "y": [{}])", json_list(solution.x),
-                  joined(solution.y, [&](const Array& y) { return json_array(y, threads); }));
+  std::string text = fmt::format(R"({{"x": {}, "y": [)", json_list(solution.x));
+  for (const Array& y : solution.y) {
+    if (&y != solution.y.data()) text += ", ";
+    append_array(text, y, threads);
+  }
+  text += ']';
   if (!clique.empty()) {
     text += fmt::format(R"(, "clique": [{}])",
                         joined(clique, [](Index vertex) { return std::to_string(vertex + 1); }));
