@@ -11,7 +11,7 @@ from pathlib import Path
 import gurobipy
 import pyscipopt
 
-from harness import GAP, Run, show_time
+from harness import GAP, Run, show_factor, show_time
 
 
 @dataclass(frozen=True)
@@ -76,9 +76,8 @@ def show_ratio(pairs: list[tuple[Run, PeerRun]]) -> str:
     ours, theirs = (sum(pair[k].closed for pair in pairs) for k in (0, 1))
     alone = statistics.geometric_mean(peer.seconds / our.seconds for our, peer in pairs)
     whole = statistics.geometric_mean(peer.seconds / our.wall for our, peer in pairs)
-    return (
-        f"closed {theirs} of {len(pairs)} (we {ours}); {alone:.3g} x, or {whole:.3g} x our process"
-    )
+    ratios = f"{show_factor(alone)} x, or {show_factor(whole)} x our process"
+    return f"closed {theirs} of {len(pairs)} (we {ours}); {ratios}"
 
 
 def show_closed(runs: list[Run]) -> list[object]:

@@ -45,9 +45,7 @@ def show_peer(peer: global_peers.PeerRun | None, ours: Run) -> str:
     slack = 1e-5 * abs(ours.bound)  # the peers' points are feasible only to a tolerance
     if peer.objective > ours.bound + slack or peer.bound < ours.objective - slack:
         raise RuntimeError(f"the brackets do not overlap: {peer} and {ours}")
-    if peer.closed:
-        return show_time(peer.seconds)
-    return f"limit, gap {abs(peer.bound - peer.objective) / abs(peer.bound):.1%}"
+    return global_peers.show_run(peer)
 
 
 @table("shape", "seed", "quadbound", "SCIP", "Gurobi")
