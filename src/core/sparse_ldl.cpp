@@ -7,6 +7,7 @@
 #include <Eigen/SparseCholesky>
 
 #include "core/abandonable.hpp"
+#include "core/dense.hpp"
 
 namespace quadbound {
 namespace {
@@ -78,27 +79,39 @@ void LdlPattern::postpone(std::span<const Position> positions, Index first_late)
   for (int k = 0; k < std::ssize(turns); ++k) rank_[turns[k].second] = k;
 }
 
-/// By the elimination tree, so that a caller can refuse a factor before it is allocated.
-void LdlPattern::count_fill() {
+/// By the elimination tree.
+template <class Visit>
+void LdlPattern::for_each_factor_entry(const Visit& visit) const {
   const Index order = lower_.count();
   std::vector<Index> parent(order, -1);
   std::vector<Index> last_row(order);
-  std::vector<double> height(order);
   for (Index row = 0; row < order; ++row) {
-    const double entries_before = factor_entries_;
+    Index entries = 0;
     last_row[row] = row;
     lower_.for_each_in_row(row, [&](Index k, double) {
-      for (; last_row[k] != row; k = parent[k]) {
+      for (; last_row[k] != row; k = parent[k], ++entries) {
         if (parent[k] < 0) parent[k] = row;
         last_row[k] = row;
-        work_ += 4 + height[k]++;
-        ++factor_entries_;
+        visit(row, k);
       }
     });
-    pace(5 * (factor_entries_ - entries_before));
-    if (factor_entries_ > std::numeric_limits<int>::max()) throw std::bad_alloc();
+    pace(entries, 5);
   }
-  work_ += 10 * static_cast<double>(order) + 2 * static_cast<double>(slot_.size());
+}
+
+/// So that a caller can refuse a factor before it is allocated.
+void LdlPattern::count_fill() {
+  std::vector<double> height(lower_.count());
+  for_each_factor_entry([&](Index, Index column) {
+    work_ += 4 + height[column]++;
+    if (++factor_entries_ > std::numeric_limits<int>::max()) throw std::bad_alloc();
+  });
+  work_ += 10 * static_cast<double>(lower_.count()) + 2 * static_cast<double>(slot_.size());
+}
+
+bool LdlPattern::is_nearly_dense() const {
+  const auto order = static_cast<double>(lower_.count());
+  return order >= 32 && 4 * factor_entries_ >= order * order;
 }
 
 struct SparseLdl::Factors
@@ -106,6 +119,7 @@ struct SparseLdl::Factors
   // Their public counterparts make copies.
   using SimplicialLDLT::analyzePattern_preordered;
   using SimplicialLDLT::m_diag;
+  using SimplicialLDLT::m_factorizationIsOk;
   using SimplicialLDLT::m_matrix;
   SparseMatrix upper;
 };
@@ -115,6 +129,13 @@ SparseLdl::SparseLdl(const LdlPattern& pattern)
   expect_memory(12 * (pattern.factor_entries() + static_cast<double>(pattern.slot_.size())));
   factors_->upper = as_upper_triangle(pattern.lower_);
   factors_->analyzePattern_preordered(factors_->upper, true);
+  if (!pattern.is_nearly_dense()) return;
+  // Eigen would write the rows' numbers as it factors.
+  SparseMatrix& factor = factors_->m_matrix;
+  std::vector<int> next(factor.outerIndexPtr(), factor.outerIndexPtr() + factor.cols());
+  pattern.for_each_factor_entry([&](Index row, Index column) {
+    factor.innerIndexPtr()[next[column]++] = static_cast<int>(row);
+  });
 }
 
 SparseLdl::~SparseLdl() = default;
@@ -123,11 +144,42 @@ bool SparseLdl::factor(std::span<const double> values) {
   double* const sums = factors_->upper.valuePtr();
   std::fill_n(sums, factors_->upper.nonZeros(), 0.0);
   for (std::size_t k = 0; k < values.size(); ++k) sums[pattern_.slot_[k]] += values[k];
+  if (pattern_.is_nearly_dense()) return factor_densely();
   factors_ = abandonable(pattern_.work(), [factors = std::move(factors_)]() mutable {
     factors->factorize(factors->upper);
     return std::move(factors);
   });
   return factors_->info() == Eigen::Success && factors_->m_diag.allFinite();
+}
+
+/// Eigen's method looks up an index for each product, which on a full factor is several times
+/// slower.
+bool SparseLdl::factor_densely() {
+  const Index order = pattern_.lower_.count();
+  expect_memory(4 * static_cast<double>(order * order));
+  Vector packed(order * (order + 1) / 2);
+  const auto column_from = [&](Index j, Index row) {
+    return std::span(packed).subspan(j * order - j * (j + 1) / 2 + row, order - row);
+  };
+  for (Index i = 0; i < order; ++i) {
+    for (SparseMatrix::InnerIterator entry(factors_->upper, i); entry; ++entry)
+      column_from(entry.index(), i)[0] = entry.value();
+  }
+  Eigen::VectorXd& pivots = factors_->m_diag;
+  pivots.resize(order);
+  Vector multiples(order);
+  for (Index j = 0; j < order; ++j) {
+    const std::span<double> own = column_from(j, j);
+    for (Index k = 0; k < j; ++k) multiples[k] = -column_from(k, j)[0] * pivots[k];
+    add_combination(own, Values(multiples).first(j), [&](Index k) { return column_from(k, j); });
+    pivots[j] = own[0];
+    if (pivots[j] == 0 || !std::isfinite(pivots[j])) return false;
+    for (SparseMatrix::InnerIterator entry(factors_->m_matrix, j); entry; ++entry)
+      entry.valueRef() = own[entry.index() - j] /= pivots[j];
+    pace(j * (order - j), 0.3);
+  }
+  factors_->m_factorizationIsOk = true;
+  return true;
 }
 
 void SparseLdl::solve(std::span<double> right_side) const {

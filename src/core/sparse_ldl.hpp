@@ -32,7 +32,11 @@ class LdlPattern {
  private:
   friend class SparseLdl;
   void postpone(std::span<const Position> positions, Index first_late);
+  /// Calls `visit(row, column)` for the entries of L below the diagonal, row by row.
+  template <class Visit>
+  void for_each_factor_entry(const Visit& visit) const;
   void count_fill();
+  [[nodiscard]] bool is_nearly_dense() const;
 
   std::vector<int> rank_;
   SparseRows lower_;       // by rank
@@ -63,6 +67,8 @@ class SparseLdl {
 
  private:
   struct Factors;
+  bool factor_densely();
+
   const LdlPattern& pattern_;
   std::unique_ptr<Factors> factors_;
 };
