@@ -69,7 +69,7 @@ class CpuConicBatch final : public ConicBatch {
     std::vector<std::span<const Index>> packs;
     while (!members.empty()) {
       Index size = std::min(lanes, std::ssize(members));
-      if (3 * size <= lanes || largest_order_ > 5 * size) size = 1;
+      if (3 * size <= lanes || largest_order_ > (size == lanes ? 40 : 5 * size)) size = 1;
       packs.push_back(members.first(size));
       members = members.subspan(size);
     }
