@@ -9,7 +9,7 @@ from pathlib import Path
 import pyscipopt
 
 from global_peers import PeerRun, require_overlap, run_scip, show_run
-from harness import ROOT, Run, generate_kind, run, show_time
+from harness import ROOT, Run, generate_kind, run, show_factor, show_time
 from parts import Rows, Setup, table
 from plots import plot_profile
 from program_peers import ACCURACY, by_clarabel, by_csdp, by_scs, load_program, time_to_accuracy
@@ -93,8 +93,9 @@ def conic(setup: Setup) -> Rows:
         ratios.append(min(seconds or limit for seconds in times[:2]) / ours.seconds)
         solved.append([ours.seconds, *(seconds or math.inf for seconds in times)])
         cells = [show_time(seconds) if seconds else "missed" for seconds in times]
-        yield [" ".join([path.stem, *level]), show_time(ours.seconds), *cells, f"{ratios[-1]:.3g}"]
-    yield ["geometric mean", "", "", "", "", f"{statistics.geometric_mean(ratios):.3g}"]
+        name = " ".join([path.stem, *level])
+        yield [name, show_time(ours.seconds), *cells, show_factor(ratios[-1])]
+    yield ["geometric mean", "", "", "", "", show_factor(statistics.geometric_mean(ratios))]
     by_solver = dict(zip(CONIC_SOLVERS, zip(*solved, strict=True), strict=True))
     plot_profile(setup.figures / "conic-profile.svg", by_solver)
 

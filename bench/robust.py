@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from harness import peak_bytes, run, show_time
+from harness import peak_bytes, run, show_factor, show_time
 from parts import Rows, Setup, table
 from portfolio_peer import Portfolio, Table, time_to_gap
 from thesis import PORTFOLIO_FIGURES
@@ -75,7 +75,7 @@ def beside_peers(setup: Setup) -> Rows:
             if not (ours.closed and math.isclose(ours.objective, optimum, rel_tol=1e-4)):
                 raise RuntimeError(f"not closed at {optimum}: {ours}")
             times = f"{show_time(ours.seconds)} ({show_time(ours.wall)})"
-            ratios = f"{solver / ours.seconds:.3g} ({whole / ours.wall:.3g})"
+            ratios = f"{show_factor(solver / ours.seconds)} ({show_factor(whole / ours.wall)})"
             yield [model, method, times, *cells, ratios]
 
 
