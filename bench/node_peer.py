@@ -19,6 +19,7 @@ from harness import GAP, PROGRAM
 Node = dict[str, Any]
 
 TOLERANCES = (1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5)
+ROUNDS = 5  # the solvers take turns, since a shared machine's speed drifts
 
 
 @dataclass(frozen=True)
@@ -93,8 +94,8 @@ def compare(problem: Path, kind: str) -> Comparison:
     nodes = run_batch(problem, kind, TOLERANCES[0])[1]
     exact = {k: run_scs(nodes[k], 1e-9)[0] for k in range(0, len(nodes), 32)}
     exact = {k: value for k, value in exact.items() if np.isfinite(value)}
-    for tolerance in TOLERANCES:
-        times, nodes = run_batch(problem, kind, tolerance)
+    for our_tolerance in TOLERANCES:
+        nodes = run_batch(problem, kind, our_tolerance)[1]
         our_error = max(abs(nodes[k]["bound"] / value - 1) for k, value in exact.items())
         if our_error <= GAP:
             break
@@ -104,11 +105,15 @@ def compare(problem: Path, kind: str) -> Comparison:
         )
         if scs_error <= GAP:
             break
-    _, seconds, iterations = zip(*(run_scs(node, tolerance) for node in nodes), strict=True)
+    ours, theirs = [], []
+    for _ in range(ROUNDS):
+        ours.append(run_batch(problem, kind, our_tolerance)[0])
+        _, seconds, iterations = zip(*(run_scs(node, tolerance) for node in nodes), strict=True)
+        theirs.append(sum(seconds))
     return Comparison(
-        our_seconds=times["seconds"],
-        scs_seconds=sum(seconds),
-        simplex_seconds=times["simplex_seconds"],
+        our_seconds=min(times["seconds"] for times in ours),
+        scs_seconds=min(theirs),
+        simplex_seconds=min(times["simplex_seconds"] for times in ours),
         our_error=our_error,
         scs_error=scs_error,
         our_iterations=statistics.mean(node["iterations"] for node in nodes),
