@@ -1,7 +1,17 @@
 #include "worst_case/systemic/clearing.hpp"
 
+#include "core/iterative.hpp"
+
 namespace quadbound::systemic_risk {
 namespace {
+
+/// Where losses spread widely, a few steps solve a large system far sooner than a factor does.
+Matrix solve_balance(const Matrix& balance, const Matrix& sides) {
+  if (balance.rows() >= 600 && sides.columns() <= 2) {
+    if (auto solution = solve_iteratively(balance, sides, balance.rows() / 40)) return *solution;
+  }
+  return solve_linear(balance, sides);
+}
 
 /// Solves for `sides` and, in a last column, for `owed`. That column is the number of hands through
 /// which a loss passes, and so tells whether the system is fit to be solved.
@@ -13,7 +23,7 @@ std::optional<Matrix> solve_with_reach(const Network& network, const Banks& bank
     wider[i].back() = network.owed[banks[i]];
   }
   sides = std::move(wider);
-  Matrix solution = solve_linear(balance, sides);
+  Matrix solution = solve_balance(balance, sides);
   for (Index i = 0; i < solution.rows(); ++i) {
     const double reach = solution[i].back();
     if (!(sides[i].back() > 0 && reach > 0.5 && reach < 1e11)) return std::nullopt;
@@ -62,7 +72,7 @@ std::optional<Clearing> clear(const Network& network, Values deficits, const Dea
 Vector loss_slope(const Network& network, const Banks& defaults) {
   Matrix weights(std::ssize(defaults), 1);
   for (Index k = 0; k < weights.rows(); ++k) weights[k][0] = network.weights[defaults[k]];
-  const Matrix prices = solve_linear(network.balance_of(defaults).transposed(), weights);
+  const Matrix prices = solve_balance(network.balance_of(defaults).transposed(), weights);
   Vector slope(network.base.begin(), network.base.end() - 1);
   for (Index k = 0; k < prices.rows(); ++k) {
     add_multiple(slope, prices[k][0], slope_of(network.deficits[defaults[k]]));

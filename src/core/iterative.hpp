@@ -1,0 +1,13 @@
+#pragma once
+
+#include <optional>
+
+#include "core/dense.hpp"
+
+namespace quadbound {
+
+/// X with `square` X = `sides`, by BiCGSTAB. Nothing unless `steps` for each column make it exact
+/// for data that differ by about 1e-14 of each entry.
+std::optional<Matrix> solve_iteratively(const Matrix& square, const Matrix& sides, Index steps);
+
+}  // namespace quadbound
