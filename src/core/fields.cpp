@@ -5,6 +5,7 @@
 
 #include "core/entries.hpp"
 #include "core/shape.hpp"
+#include "core/watch.hpp"
 
 namespace quadbound {
 
@@ -23,6 +24,11 @@ SparseRows sparse_field(const std::string& place, const Array& array, Index rows
   require_shape(place, array, {rows, columns}, meaning);
   largest_entry(place, array, 1);
   SparseRows matrix;
+  // Growing would copy a large matrix several times, with no look at the clock.
+  const auto entries = std::ssize(array.values()) - std::ranges::count(array.values(), 0.0);
+  expect_memory(12 * static_cast<double>(entries));
+  matrix.column.reserve(entries);
+  matrix.value.reserve(entries);
   for (Index i = 0; i < rows; ++i) {
     for_each_in_block(array, i, 1, columns, [&](Index /*row*/, Index j, double value) {
       if (value != 0) matrix.add(j, value);

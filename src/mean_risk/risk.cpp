@@ -7,7 +7,6 @@
 
 #include "core/fields.hpp"
 #include "core/spectrum.hpp"
-#include "core/watch.hpp"
 
 namespace quadbound::mean_risk {
 namespace {
@@ -36,23 +35,28 @@ InputError indefinite(Matrix correlations) {
       fmt::format("with its diagonal scaled to 1 it has the eigenvalue {:.3g}", values[0]));
 }
 
+SparseRows symmetric_part(SparseRows given) {
+  const SparseRows turned = given.transposed(given.count());
+  if (given.start == turned.start && given.column == turned.column) {
+    for (Index e = 0; e < given.entries(); ++e)
+      given.value[e] = (given.value[e] + turned.value[e]) / 2;
+    return given;
+  }
+  SparseRows sum;
+  const auto add_half = [&](Index j, double value) { sum.add(j, value / 2); };
+  for (Index i = 0; i < given.count(); ++i) {
+    given.for_each_in_row(i, add_half);
+    turned.for_each_in_row(i, add_half);
+    sum.end_row();
+  }
+  return sum;
+}
+
 }  // namespace
 
 Risk::Risk(const Array& Q, Index n) : deviations_(n) {
   if (Q.empty()) return;
-  const SparseRows given = sparse_field("Q", Q, n, n, "a row and a column for each of c");
-  const SparseRows turned = given.transposed(n);
-  if (given.start == turned.start && given.column == turned.column) {
-    rows_ = given;
-    for (Index e = 0; e < rows_.entries(); ++e)
-      rows_.value[e] = (given.value[e] + turned.value[e]) / 2;
-  }
-  for (Index i = rows_.count(); i < n; ++i) {
-    for (const SparseRows* half : {&given, &turned}) {
-      half->for_each_in_row(i, [&](Index j, double value) { rows_.add(j, value / 2); });
-    }
-    rows_.end_row();
-  }
+  rows_ = symmetric_part(sparse_field("Q", Q, n, n, "a row and a column for each of c"));
   for_each_entry([](Index i, Index j, double value) {
     if (i == j && value < 0) throw indefinite(fmt::format("Q[{0}][{0}] is {1}", i, value));
   });
@@ -95,6 +99,7 @@ Matrix Risk::correlations_of(const std::vector<Index>& block) const {
   }
   Matrix correlations(size, size);
   for (Index k = 0; k < size; ++k) {
+    pace(size, 5);
     auto place = block.begin();
     rows_.for_each_in_row(block[k], [&](Index j, double value) {
       if (value == 0) return;

@@ -4,6 +4,7 @@
 
 #include "core/dense.hpp"
 #include "core/linear_program.hpp"
+#include "core/watch.hpp"
 
 namespace quadbound::mean_risk {
 
@@ -29,8 +30,10 @@ class Risk {
   /// Calls `visit(i, j, value)` for the entries that are not zero.
   template <class Visit>
   void for_each_entry(const Visit& visit) const {
-    for (Index i = 0; i < rows_.count(); ++i)
+    for (Index i = 0; i < rows_.count(); ++i) {
+      pace(rows_.start[i + 1] - rows_.start[i], 5);
       rows_.for_each_in_row(i, [&](Index j, double value) { visit(i, j, value); });
+    }
   }
 
   /// Q becomes SQS, for powers of two on the diagonal of S.
