@@ -2,6 +2,8 @@
 
 #include <set>
 
+#include "core/watch.hpp"
+
 namespace quadbound::sos {
 namespace {
 
@@ -34,6 +36,10 @@ Factors::Factors(const System& system, const Level& level, const Cliques& clique
   const Ranges& ranges = system.ranges;
   std::vector<bool> spans;
   const auto add = [&](Polynomial value, Role role, bool is_spanning) {
+    pace(500);
+    // To grow, the vector will be copied.
+    if (all.size() == all.capacity())
+      expect_memory(static_cast<double>(all.size() * sizeof(Factor)));
     std::vector<int> variables = value.variables();
     all.push_back({std::move(value), role, std::move(variables)});
     spans.push_back(is_spanning);
@@ -77,6 +83,7 @@ Factors::Factors(const System& system, const Level& level, const Cliques& clique
   }
   for (int k = 0; k < std::ssize(all); ++k) {
     const auto& [value, role, variables] = all[k];
+    pace(200);
     bool is_held = false;
     const auto count_of_cliques = [&](int j) { return cliques_with[j].size(); };
     for (const int c : variables.empty()

@@ -1,10 +1,12 @@
 #include <catch2/catch.hpp>
 #include <quadbound/quadbound.hpp>
 
+#include "core/watch.hpp"
 #include "polynomial/generate.hpp"
 #include "polynomial/model.hpp"
 #include "qcqp/validate.hpp"
 #include "sos/cliques.hpp"
+#include "sos/factors.hpp"
 #include "support/claims.hpp"
 #include "support/draws.hpp"
 #include "support/files.hpp"
@@ -160,6 +162,16 @@ TEST_CASE("a polynomial is within its error of the function that it stands for")
     const Vector x{chart.x_at(0, t[0]), chart.x_at(1, t[1])};
     CHECK(std::abs(value - model.objective.value_at(x)) <= expanded.error());
   }
+}
+
+TEST_CASE("the factors of a huge system keep to the memory limit") {
+  const sos::System system{.ranges = sos::Ranges(200'000, {-1, 1})};
+  const sos::Level level{.depth = 1, .kappa = 0};
+  const Deadline never;
+  Watch watch(never);
+  CHECK(sos::Factors(system, level, {}).all.size() == 400'000);
+  watch.limit_memory(0);
+  CHECK_THROWS_AS(sos::Factors(system, level, {}), std::bad_alloc);
 }
 
 }  // namespace
