@@ -165,11 +165,11 @@ TEST_CASE("a polynomial is within its error of the function that it stands for")
 }
 
 TEST_CASE("the factors of a huge system keep to the memory limit") {
-  const sos::System system{.ranges = sos::Ranges(200'000, {-1, 1})};
+  const sos::System system{.ranges = sos::Ranges(300'000, {-1, 1})};
   const sos::Level level{.depth = 1, .kappa = 0};
   const Deadline never;
   Watch watch(never);
-  CHECK(sos::Factors(system, level, {}).all.size() == 400'000);
+  CHECK(sos::Factors(system, level, {}).all.size() == 600'000);
   watch.limit_memory(0);
   CHECK_THROWS_AS(sos::Factors(system, level, {}), std::bad_alloc);
 }
