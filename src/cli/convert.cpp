@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "cli/commands.hpp"
+#include "cli/messages.hpp"
 #include "io/lp_writer.hpp"
 #include "io/problem_file.hpp"
 #include "qcqp/deleveraging/formulation.hpp"
@@ -18,7 +19,7 @@ void convert(const ConvertRequest& request) {
   require_other_file(request.problem, request.output, request.output);
   std::vector<std::string> warnings;
   const io::AnyProblem problem = io::read_problem(request.problem, 0, warnings);
-  for (const std::string& warning : warnings) fmt::print(stderr, "warning: {}\n", warning);
+  for (const std::string& warning : warnings) tell(fmt::format("warning: {}\n", warning));
 
   OutputFile file(request.output);
   if (const auto* network = std::get_if<pooling::Problem>(&problem)) {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "cli/commands.hpp"
+#include "cli/messages.hpp"
 #include "core/parallel.hpp"
 #include "io/array_reader.hpp"
 #include "io/bank_tables.hpp"
@@ -35,7 +36,9 @@ void generate_systemic_risk(const GenerateRequest& request) {
   systemic_risk::Recipe recipe = request.banks;
   if (!request.liabilities.empty()) {
     io::BankTables tables;
-    recipe.liabilities = tables.read_liabilities(io::Path(request.liabilities));
+    recipe.liabilities = tables.read_liabilities(
+        request.liabilities,
+        {.warn = [](const std::string& text) { tell("warning: " + text + "\n"); }});
     recipe.names = tables.names();
   }
   const systemic_risk::Problem problem = blaming_flags([&] { return generate(recipe); });
@@ -74,7 +77,7 @@ void generate_stqp(const GenerateRequest& request) {
   std::vector<std::string> notes;
   if (!request.returns.empty())
     recipe.returns = io::read_returns(request.returns, request.history, notes).values;
-  for (const std::string& note : notes) fmt::print(stderr, "warning: {}\n", note);
+  for (const std::string& note : notes) tell(fmt::format("warning: {}\n", note));
   const stqp::Problem problem =
       blaming_flags([&] { return stqp::generate(recipe, resolve_threads(0)); });
   const Array::Shape& shape = problem.stages[0].B.shape();

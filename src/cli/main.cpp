@@ -1,11 +1,13 @@
 // The command line's grammar and exit statuses. The commands are in commands.hpp.
 
+#include <csignal>
 #include <cstdio>
 #include <new>
 
 #include <fmt/format.h>
 
 #include "cli/flags.hpp"
+#include "cli/messages.hpp"
 #include "core/names.hpp"
 
 namespace quadbound::cli {
@@ -66,7 +68,7 @@ int run(int count, char** arguments, World& world) {
   try {
     app.parse(count, arguments);
   } catch (const CLI::ParseError& error) {
-    if (count == 1) fmt::print(stderr, "{}", app.help());
+    if (count == 1) tell(app.help());
     return app.exit(error) == 0 ? success : bad_input;
   }
   if (std::fflush(stdout) != 0) throw ResourceError("cannot write to standard output");
@@ -78,6 +80,8 @@ int run(int count, char** arguments, World& world) {
 
 int main(int count, char** arguments) {
   using namespace quadbound::cli;
+  // A reader of the progress that has gone must not end the solve. Writes then fail instead.
+  static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
   World
       world;  // outlives the message, since a launcher kills all ranks when one ends with an error
   const auto report = [&](const char* message, ExitStatus status) {

@@ -7,6 +7,7 @@
 
 #include <fmt/format.h>
 
+#include "cli/messages.hpp"
 #include "cli/summary.hpp"
 #include "core/deadline.hpp"
 
@@ -20,15 +21,10 @@ bool can_redraw() {
   return isatty(STDERR_FILENO) != 0 && terminal != nullptr && std::string_view(terminal) != "dumb";
 }
 
-/// Progress that cannot be shown is no reason to stop the solve.
-void show(const std::string& text) {
-  static_cast<void>(std::fputs(text.c_str(), stderr));
-}
-
 }  // namespace
 
 ProgressTable::ProgressTable(const std::string& title) : is_terminal_(can_redraw()) {
-  show(fmt::format("{}\n{}\n", title, fmt::format(row, "nodes", "point", "bound", "gap", "time")));
+  tell(fmt::format("{}\n{}\n", title, fmt::format(row, "nodes", "point", "bound", "gap", "time")));
   drawer_ = std::jthread([this](const std::stop_token& stop) { keep_drawing(stop); });
 }
 
@@ -65,7 +61,7 @@ void ProgressTable::draw(const Progress& progress, bool stays) const {
   const std::string text =
       fmt::format(row, progress.nodes, show_value(progress.objective), show_value(progress.bound),
                   show_gap(progress.gap), fmt::format("{:.2f}s", progress.seconds));
-  show(fmt::format("{}{}{}", is_terminal_ ? "\r\x1b[K" : "", text, stays ? "\n" : ""));
+  tell(fmt::format("{}{}{}", is_terminal_ ? "\r\x1b[K" : "", text, stays ? "\n" : ""));
 }
 
 }  // namespace quadbound::cli

@@ -71,11 +71,11 @@ Array reshaped(const Array& array, const Array::Shape& shape) {
 
 }  // namespace
 
-Array read_array_file(const Path& path, Gaps gaps) {
+Array read_array_file(const Path& path, Gaps gaps, const TableOptions& options) {
   return reading(path.string(), [&] {
     const std::string format = format_of(path);
     if (format == ".npy") return read_npy(path);
-    if (format == ".csv") return read_table(path, gaps).values;
+    if (format == ".csv") return read_table(path, gaps, options).values;
     if (format == ".mtx") return read_matrix_market(path);
     throw InputError("extension",
                      "an array's file must end in .npy, .csv or .mtx, and then perhaps .gz");
@@ -85,20 +85,30 @@ Array read_array_file(const Path& path, Gaps gaps) {
 Array read_array(const Json& value, Gaps gaps) {
   if (const Array* const array = value.array()) return *array;
   if (!value.is_object()) return read_nested(value);
-  value.allow_keys({"shape", "entries", "file"});
+  value.allow_keys({"shape", "entries", "file", "decimal"});
   const std::optional<Json> file = value.find("file");
   if (!file) return read_sparse(value);
   if (value.find("shape") || value.find("entries"))
     value.fail("takes either a file, or a shape and entries");
   const Path path = value.folder() / file->text();
-  return reading(value.place(), [&] { return read_array_file(path, gaps); });
+  const TableOptions options = table_options_of(value);
+  return reading(value.place(), [&] { return read_array_file(path, gaps, options); });
 }
 
 std::optional<Path> csv_file_of(const Json& value) {
   const std::optional<Json> file = value.is_object() ? value.find("file") : std::nullopt;
   if (!file || format_of(file->text()) != ".csv") return std::nullopt;
-  value.allow_keys({"file"});
+  value.allow_keys({"file", "decimal"});
   return value.folder() / file->text();
+}
+
+TableOptions table_options_of(const Json& value) {
+  TableOptions options{.warn = [value](const std::string& text) { value.warn(text); }};
+  if (const std::optional<Json> mark = value.find("decimal")) {
+    if (mark->text() != "." && mark->text() != ",") mark->fail(R"(must be "." or ",")");
+    options.decimal_mark = mark->text()[0];
+  }
+  return options;
 }
 
 Array read_vector(const Json& value) {

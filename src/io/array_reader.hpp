@@ -13,7 +13,7 @@
 namespace quadbound::io {
 
 /// Errors name the file.
-Array read_array_file(const Path& path, Gaps gaps);
+Array read_array_file(const Path& path, Gaps gaps, const TableOptions& options = {});
 
 Array read_array(const Json& value, Gaps gaps = Gaps::forbidden);
 
@@ -23,6 +23,8 @@ inline Array read_matrix(const Json& value) {
 
 /// The file, if the value is {"file": "name.csv"}.
 std::optional<Path> csv_file_of(const Json& value);
+/// From the key "decimal" beside "file". Warnings go where the value's do.
+TableOptions table_options_of(const Json& value);
 
 /// In a file that can only hold a table, a vector is one row or one column.
 Array read_vector(const Json& value);

@@ -83,10 +83,10 @@ std::vector<Index> BankTables::places_in(const Names& labels, Index count, const
   return places;
 }
 
-Array BankTables::read_liabilities(const Path& file) {
+Array BankTables::read_liabilities(const Path& file, const TableOptions& options) {
   if (format_of(file) != ".csv") return read_array_file(file, Gaps::forbidden);
   return reading(file.string(), [&] {
-    const Table table = read_table(file, Gaps::allowed, Heading::repeats_labels);
+    const Table table = read_table(file, Gaps::allowed, options, Heading::repeats_labels);
     const Index n = table.values.shape()[0];
     if (table.values.shape()[1] != n) {
       throw InputError("table",
@@ -116,14 +116,15 @@ Array BankTables::read_liabilities(const Path& file) {
 Array BankTables::read_liabilities(const Json& value) {
   const std::optional<Path> file = csv_file_of(value);
   if (!file) return read_array(value);
-  return reading(value.place(), [&] { return read_liabilities(*file); });
+  const TableOptions options = table_options_of(value);
+  return reading(value.place(), [&] { return read_liabilities(*file, options); });
 }
 
 Array BankTables::read_rows(const Json& value) {
   const std::optional<Path> file = csv_file_of(value);
   if (!file) return read_array(value);
   return reading(value.place() + ": " + file->string(), [&] {
-    const Table table = read_table(*file, Gaps::forbidden);
+    const Table table = read_table(*file, Gaps::forbidden, table_options_of(value));
     const Matrix rows = matrix_of(table);
     return array_of(rows.select_rows(places_in(table.row_names, rows.rows(), "rows")));
   });
@@ -134,7 +135,7 @@ std::vector<double> BankTables::read_assets(const Json& value) {
   const std::optional<Path> file = csv_file_of(value);
   if (!file) return assets;
   return reading(value.place() + ": " + file->string(), [&] {
-    const Table table = read_table(*file, Gaps::forbidden);
+    const Table table = read_table(*file, Gaps::forbidden, table_options_of(value));
     const bool is_column = table.values.shape()[1] == 1;
     const Index n = std::ssize(assets);
     const auto places = is_column ? places_in(table.row_names, n, "rows")

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "io/csv.hpp"
+#include "io/csv_numbers.hpp"
 #include "io/json.hpp"
 
 namespace quadbound::io {
@@ -18,7 +19,7 @@ class BankTables {
 
   Array read_liabilities(const Json& value);
   /// Errors name the file.
-  Array read_liabilities(const Path& file);
+  Array read_liabilities(const Path& file, const TableOptions& options);
   std::vector<double> read_assets(const Json& value);
   /// One row for each bank.
   Array read_rows(const Json& value);

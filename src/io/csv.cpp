@@ -58,8 +58,13 @@ bool names_labels(std::string_view heading) {
 class TableReader {
  public:
   TableReader(std::string_view text, Gaps gaps, Heading heading,
-              const std::vector<std::string>& wanted)
-      : rows_(text), gaps_(gaps), heading_(heading), wanted_(wanted) {}
+              const std::vector<std::string>& wanted, const TableOptions& options)
+      : rows_(text),
+        gaps_(gaps),
+        heading_(heading),
+        wanted_(wanted),
+        options_(options),
+        numbers_(options) {}
 
   Table read() {
     std::vector<Cells> headings;
@@ -74,6 +79,8 @@ class TableReader {
     do {
       read_row();
     } while (rows_.next());
+    numbers_.settle(rows_.delimiter());
+    warn_of_ignored_columns();
     return collect();
   }
 
@@ -117,6 +124,9 @@ class TableReader {
         if (gives_names && !header[j].empty()) columns_[j].name = header[j];
       }
     }
+    for (Column& column : columns_) {
+      if (!wanted_.empty() && !is_unwanted(column)) column.has_labels = false;
+    }
     // pandas leaves the labels' name empty, and R leaves it out.
     const bool is_unnamed = has_header && columns_[0].name.empty();
     const bool is_left_out = !headings.empty() && headings.back().size() + 1 == first.size() &&
@@ -150,7 +160,7 @@ class TableReader {
     }
     for (std::size_t j = 0; j < cells.size(); ++j) {
       if (!columns_[j].has_labels) {
-        columns_[j].values.push_back(read_cell(j));
+        read_cell(j);
       } else if (is_one_of(cells[j], {"total", "totals", "sum", "mean", "average"})) {
         fail(j, excerpt(cells[j]) + " looks like a summary of the other rows; remove it");
       }
@@ -164,13 +174,27 @@ class TableReader {
     return !wanted_.empty() && std::ranges::none_of(wanted_, names_it);
   }
 
-  double read_cell(std::size_t column) {
+  void read_cell(std::size_t column) {
     const std::string& cell = rows_.cells()[column];
+    std::vector<double>& values = columns_[column].values;
     const bool is_dash =
         heading_ == Heading::repeats_labels && is_one_of(cell, {"-", "\u2013", "\u2014"});
-    if (is_unwanted(columns_[column])) return number_in(cell).value_or(std::nan(""));
-    if (cell.empty() || is_dash || (is_gap(cell) && gaps_ == Gaps::allowed)) return std::nan("");
-    return numbers_.read(rows_, column);
+    if (is_unwanted(columns_[column])) return values.push_back(number_in(cell).value_or(NAN));
+    if (cell.empty() || is_dash || (is_gap(cell) && gaps_ == Gaps::allowed))
+      return values.push_back(NAN);
+    numbers_.read(rows_, column, values);
+  }
+
+  /// A first column of text or of dates labels the rows, and so it is no loss.
+  void warn_of_ignored_columns() const {
+    std::vector<std::string> ignored;
+    for (const Column& column : columns_) {
+      const bool labels_rows = &column == columns_.data() && column.has_labels &&
+                               (gaps_ == Gaps::allowed || !number_in(labels_[0]));
+      if (!column.name.empty() && !labels_rows && (column.has_labels || is_unwanted(column)))
+        ignored.push_back(column.name);
+    }
+    warn_of_ignored(ignored, options_);
   }
 
   /// Leaves out the empty, unnamed columns that spreadsheets put beside a table.
@@ -206,6 +230,7 @@ class TableReader {
   Gaps gaps_;
   Heading heading_;
   const std::vector<std::string>& wanted_;
+  const TableOptions& options_;
   bool has_numbers_as_labels_ = false;
   Cells labels_;
   Cells shifted_names_;  // from a header with no cell above the labels
@@ -217,13 +242,21 @@ class TableReader {
 
 }  // namespace
 
-Table read_table(const Path& path, Gaps gaps, Heading heading) {
+Table read_table(const Path& path, Gaps gaps, const TableOptions& options, Heading heading) {
   const std::string text = read_text(path);
-  return TableReader(text, gaps, heading, {}).read();
+  return TableReader(text, gaps, heading, {}, options).read();
 }
 
-Table parse_table(std::string_view text, Gaps gaps, const std::vector<std::string>& wanted) {
-  return TableReader(text, gaps, Heading::ordinary, wanted).read();
+Table parse_table(std::string_view text, Gaps gaps, const std::vector<std::string>& wanted,
+                  const TableOptions& options) {
+  return TableReader(text, gaps, Heading::ordinary, wanted, options).read();
+}
+
+void warn_of_ignored(std::vector<std::string> columns, const TableOptions& options) {
+  if (columns.empty()) return;
+  for (std::string& name : columns) name = excerpt(name);
+  options.warn(
+      fmt::format("ignored column{}: {}", columns.size() > 1 ? "s" : "", fmt::join(columns, ", ")));
 }
 
 std::vector<Index> find_columns(const std::string& place, const std::vector<std::string>& wanted,

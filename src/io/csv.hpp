@@ -5,6 +5,7 @@
 
 #include <quadbound/array.hpp>
 
+#include "io/csv_numbers.hpp"
 #include "io/input_file.hpp"
 
 namespace quadbound::io {
@@ -26,10 +27,15 @@ struct Table {
 };
 
 /// See docs/files.md.
-Table read_table(const Path& path, Gaps gaps, Heading heading = Heading::ordinary);
+Table read_table(const Path& path, Gaps gaps, const TableOptions& options,
+                 Heading heading = Heading::ordinary);
 
 /// If the `wanted` columns are named, the others may hold text, which is read as NaN.
-Table parse_table(std::string_view text, Gaps gaps, const std::vector<std::string>& wanted);
+Table parse_table(std::string_view text, Gaps gaps, const std::vector<std::string>& wanted,
+                  const TableOptions& options = {});
+
+/// Lists them in one warning, if there are any.
+void warn_of_ignored(std::vector<std::string> columns, const TableOptions& options);
 
 /// The places of these names among a table's, in any letter case if that is clear. Errors name
 /// `place`.

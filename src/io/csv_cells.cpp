@@ -85,34 +85,4 @@ void CsvRows::split(std::string_view text) {
   for (std::string& cell : cells_) cell = std::string(trimmed(cell));
 }
 
-std::optional<double> number_in(std::string_view cell) {
-  const bool is_percentage = cell.ends_with('%');
-  std::string plain(is_percentage ? trimmed(cell.substr(0, cell.size() - 1)) : cell);
-  std::ranges::replace(plain, ',', '.');
-  return parse_number(is_percentage ? plain + "e-2" : plain);
-}
-
-double NumberCells::read(const CsvRows& rows, std::size_t column) {
-  const std::string& cell = rows.cells()[column];
-  const auto fail = [&](const std::string& cause) {
-    throw InputError(fmt::format("line {}, column {}", rows.line().number(), column + 1), cause);
-  };
-  const std::optional<double> value = number_in(cell);
-  if (!value || !std::isfinite(*value)) fail(excerpt(cell) + " is not a finite number");
-  if (const std::size_t at = cell.find_first_of(".,"); at != std::string::npos) {
-    if (decimal_mark_ != 0 && decimal_mark_ != cell[at]) {
-      fail(excerpt(cell) +
-           " has another decimal mark than the cells before; use one "
-           "mark, and no separator for thousands");
-    }
-    decimal_mark_ = cell[at];
-    const bool may_be_thousands = rows.delimiter() == ',' && cell[at] == ',' &&
-                                  at + 4 == cell.size() && !cell.starts_with("0") &&
-                                  !cell.starts_with("-0");
-    if (may_be_thousands)
-      fail(excerpt(cell) + " is ambiguous; use a decimal point, and no separator for thousands");
-  }
-  return *value;
-}
-
 }  // namespace quadbound::io

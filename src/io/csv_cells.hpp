@@ -29,17 +29,4 @@ class CsvRows {
   std::vector<std::string> cells_;
 };
 
-/// With either decimal mark, and perhaps a per cent sign.
-std::optional<double> number_in(std::string_view cell);
-
-/// Reads the numbers of one table, which must all have the same decimal mark.
-class NumberCells {
- public:
-  /// Throws an InputError that names the line and the column.
-  double read(const CsvRows& rows, std::size_t column);
-
- private:
-  char decimal_mark_ = 0;
-};
-
 }  // namespace quadbound::io

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "io/csv_numbers.hpp"
 #include "io/input_file.hpp"
 
 namespace quadbound::io {
@@ -17,6 +18,6 @@ struct EdgeList {
 };
 
 /// A CSV file with an edge in each row. See docs/mean-risk.md.
-EdgeList read_edge_list(const Path& file);
+EdgeList read_edge_list(const Path& file, const TableOptions& options = {});
 
 }  // namespace quadbound::io

@@ -28,6 +28,25 @@ const Path& Json::folder() const {
   return document_->folder;
 }
 
+Json Json::part(const nlohmann::json& value, std::string place) const {
+  Json inner(document_, value, std::move(place));
+  inner.warnings_ = warnings_;
+  return inner;
+}
+
+Json Json::warning_to(std::vector<std::string>& warnings) const {
+  Json same = *this;
+  same.warnings_ = &warnings;
+  return same;
+}
+
+void Json::warn(const std::string& text) const {
+  const std::string warning = place_ + ": " + text;
+  // Some tables are read twice.
+  if (warnings_ != nullptr && std::ranges::count(*warnings_, warning) == 0)
+    warnings_->push_back(warning);
+}
+
 void Json::fail(const std::string& cause) const {
   throw InputError(place_.empty() ? "top level" : place_, cause);
 }
@@ -103,14 +122,14 @@ Json Json::at(const std::string& key) const {
 Json Json::member(const std::string& key) const {
   require(is_object(), "an object");
   if (!has(key)) throw InputError(place_of(key), "is missing");
-  return {document_, value_->at(key), place_of(key)};
+  return part(value_->at(key), place_of(key));
 }
 
 std::optional<Json> Json::find(const std::string& key) const {
   require(is_object(), "an object");
   const auto found = value_->find(key);
   if (found == value_->end() || found->is_null()) return std::nullopt;
-  return Json(document_, *found, place_of(key));
+  return part(*found, place_of(key));
 }
 
 double Json::number_or(const std::string& key, double otherwise) const {
@@ -127,7 +146,7 @@ Json Json::item(Index i) const {
   pace(200);
   std::string place = fmt::format("{}[{}]", place_, i);
   const Array* const whole = array();
-  if (whole == nullptr) return {document_, value_->at(i), std::move(place)};
+  if (whole == nullptr) return part(value_->at(i), std::move(place));
   if (whole->is_sparse()) fail("is sparse, but must be dense");
   const Array::Shape shape(whole->shape().begin() + 1, whole->shape().end());
   const std::size_t stride = whole->values().size() / size();

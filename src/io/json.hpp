@@ -27,6 +27,9 @@ class Json {
   /// The folder of the file, from which its relative paths start.
   [[nodiscard]] const Path& folder() const;
   [[noreturn]] void fail(const std::string& cause) const;
+  /// The same value. What it and its parts are warned of goes to the list, with their places.
+  [[nodiscard]] Json warning_to(std::vector<std::string>& warnings) const;
+  void warn(const std::string& text) const;
 
   [[nodiscard]] bool is_object() const;
   [[nodiscard]] bool is_list() const;
@@ -65,12 +68,14 @@ class Json {
 
   Json(std::shared_ptr<const JsonDocument> document, const nlohmann::json& value,
        std::string place);
+  [[nodiscard]] Json part(const nlohmann::json& value, std::string place) const;
   void require(bool holds, const char* kind) const;
   [[nodiscard]] std::string place_of(const std::string& key) const;
 
   std::shared_ptr<const JsonDocument> document_;
   const nlohmann::json* value_;
   std::string place_;
+  std::vector<std::string>* warnings_ = nullptr;
 };
 
 /// Reads each item of a list. An absent list is empty.

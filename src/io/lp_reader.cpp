@@ -14,7 +14,8 @@ class LpParser {
   using Kind = LpToken::Kind;
 
  public:
-  explicit LpParser(std::string_view text) : tokens_(lp_tokens(text)) {}
+  LpParser(std::string_view text, std::vector<std::string>& warnings)
+      : tokens_(lp_tokens(text, warnings)), warnings_(warnings) {}
 
   qcqp::Model parse() && {
     const LpSection sense = next().section;
@@ -60,14 +61,20 @@ class LpParser {
   }
 
   void read_section(const LpToken& heading) {
-    if (heading.section == LpSection::unsupported) {
+    if (heading.section == LpSection::unsupported && !is_at_section_end()) {
       heading.fail(fmt::format("the section {} is not supported", excerpt(heading.text)));
     }
     if (heading.section == LpSection::minimise || heading.section == LpSection::maximise) {
       heading.fail("a second objective is not supported");
     }
+    // Gurobi may say how lazy the rows are.
+    if (heading.section == LpSection::lazy && next().kind == Kind::number &&
+        next().line == heading.line && next(1).line > heading.line)
+      take();
+    if (heading.section == LpSection::user_cuts && !is_at_section_end())
+      warnings_.emplace_back("the user cuts are read as constraints");
     while (!is_at_section_end()) {
-      if (heading.section == LpSection::constraints) {
+      if (heading.section < LpSection::bounds) {
         constraint();
       } else if (heading.section == LpSection::bounds) {
         bound();
@@ -85,8 +92,15 @@ class LpParser {
     return std::string(next(-2).text);
   }
 
+  /// Where no infinite number can stand, `inf` is a variable, unless it is another's coefficient.
+  [[nodiscard]] bool is_at_name() const {
+    return next().kind == Kind::name ||
+           (next().kind == Kind::number && next().text[0] > '9' &&
+            (numbers_.contains(next().text) || next(1).kind != Kind::name));
+  }
+
   Index variable() {
-    require(next().kind == Kind::name, "a variable");
+    require(is_at_name(), "a variable");
     const auto [entry, is_new] = numbers_.try_emplace(take().text, model_.variables());
     if (is_new) model_.add_variable({0, infinity}, std::string(entry->first));
     return entry->second;
@@ -100,7 +114,7 @@ class LpParser {
 
   double coefficient() {
     const double sign = signs();
-    if (next().kind != Kind::number) return sign;
+    if (next().kind != Kind::number || is_at_name()) return sign;
     require(std::isfinite(next().number), "a finite number");
     return sign * take().number;
   }
@@ -135,7 +149,8 @@ class LpParser {
 
   qcqp::Quadratic expression(bool is_objective) {
     qcqp::Quadratic sum;
-    for (bool is_first = !is_at_section_end(); is_first || next().is('+') || next().is('-');
+    const bool is_empty = is_at_section_end() || next().kind == Kind::relation;
+    for (bool is_first = !is_empty; is_first || next().is('+') || next().is('-');
          is_first = false) {
       const double factor = coefficient();
       if (skip('[')) {
@@ -143,7 +158,7 @@ class LpParser {
         require(skip('/') == is_objective,
                 is_objective ? "/ 2 after the objective's ]" : "no divisor after a constraint's ]");
         if (is_objective) skip_two();
-      } else if (next(-1).kind == Kind::number && next().kind != Kind::name) {
+      } else if (next(-1).kind == Kind::number && !is_at_name()) {
         sum.constant += factor;
       } else {
         sum.linear.push_back({variable(), factor});
@@ -166,13 +181,20 @@ class LpParser {
     if (sets_upper) range.upper = value;
   }
 
+  /// Whether the rest of the line, from there on, is one number with its signs.
+  [[nodiscard]] bool is_last_number(Index ahead) const {
+    while (next(ahead).is('+') || next(ahead).is('-')) ++ahead;
+    return next(ahead).kind == Kind::number && next(ahead + 1).line > next(ahead).line;
+  }
+
   /// Reads "[side relation] subject [relation side]", with at least one of the two.
   template <class Subject>
   void comparison(const Subject& subject) {
     Index ahead = 0;
     while (next(ahead).is('+') || next(ahead).is('-')) ++ahead;
-    const bool has_left =
-        next(ahead).kind == Kind::number && next(ahead + 1).kind == Kind::relation;
+    const bool has_left = next(ahead).kind == Kind::number &&
+                          next(ahead + 1).kind == Kind::relation &&
+                          !(next(ahead).text[0] > '9' && is_last_number(ahead + 2));
     const double left = has_left ? side() : 0;
     const LpToken* const left_relation = has_left ? &take() : nullptr;
     qcqp::Interval& range = subject();
@@ -187,7 +209,9 @@ class LpParser {
   }
 
   void constraint() {
+    const bool has_label = is_at_label();
     std::string name = label();
+    require(has_label || next().kind != Kind::relation, "a variable");
     qcqp::Quadratic function;
     qcqp::Interval sides{-infinity, infinity};
     comparison([&]() -> qcqp::Interval& {
@@ -213,6 +237,7 @@ class LpParser {
   }
 
   std::vector<LpToken> tokens_;
+  std::vector<std::string>& warnings_;
   Index at_ = 0;
   std::unordered_map<std::string_view, Index> numbers_;
   std::vector<Index> binaries_;
@@ -221,8 +246,8 @@ class LpParser {
 
 }  // namespace
 
-qcqp::Model read_lp(std::string_view text) {
-  return LpParser(text).parse();
+qcqp::Model read_lp(std::string_view text, std::vector<std::string>& warnings) {
+  return LpParser(text, warnings).parse();
 }
 
 }  // namespace quadbound::io

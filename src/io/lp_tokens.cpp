@@ -2,10 +2,13 @@
 
 #include <algorithm>
 #include <array>
+#include <optional>
+#include <unordered_set>
 
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
 
+#include "io/lp_dialect.hpp"
 #include "io/text.hpp"
 
 namespace quadbound::io {
@@ -19,15 +22,16 @@ struct Keywords {
 };
 
 /// Longer phrases come before their own beginnings.
-const std::array<Keywords, 8>& keywords() {
-  static const std::array<Keywords, 8> table{{
+const std::array<Keywords, 10>& keywords() {
+  static const std::array<Keywords, 10> table{{
       {LpSection::unsupported,
-       {"general constraints", "general constraint", "lazy constraints", "user cuts",
-        "semi-continuous", "semis", "semi", "sos", "sos1", "sos2", "pwlobj", "pwl", "gencons",
-        "scenario"}},
+       {"general constraints", "general constraint", "semi-continuous", "semis", "semi", "sos",
+        "sos1", "sos2", "pwlobj", "pwl", "gencons", "scenario"}},
       {LpSection::minimise, {"minimize", "minimise", "minimum", "min"}},
       {LpSection::maximise, {"maximize", "maximise", "maximum", "max"}},
       {LpSection::constraints, {"subject to", "such that", "s.t.", "st.", "st"}},
+      {LpSection::lazy, {"lazy constraints"}},
+      {LpSection::user_cuts, {"user cuts"}},
       {LpSection::bounds, {"bounds", "bound"}},
       {LpSection::general, {"generals", "general", "gen", "integers", "integer"}},
       {LpSection::binary, {"binaries", "binary", "bin"}},
@@ -44,10 +48,10 @@ bool is_infinity(std::string_view name) {
   return name.size() <= 8 && (lower_case(name) == "inf" || lower_case(name) == "infinity");
 }
 
-/// Takes a section's keyword from the start of a line, unless it is used there as a name.
-void take_section(std::string_view& rest, Index line, std::vector<LpToken>& tokens) {
+/// The keyword that starts a line, unless what follows shows it to be a name.
+std::optional<LpToken> keyword_of(std::string_view rest, Index line) {
   const std::vector<std::string_view> words = split_words(rest.substr(0, 60));
-  if (words.empty()) return;
+  if (words.empty()) return std::nullopt;
   const std::string first = lower_case(words[0]);
   const std::string both = words.size() > 1 ? first + " " + lower_case(words[1]) : first;
   for (const auto& [section, spellings] : keywords()) {
@@ -56,12 +60,12 @@ void take_section(std::string_view& rest, Index line, std::vector<LpToken>& toke
       const std::string_view last = words[spelling == first ? 0 : 1];
       const std::size_t length = last.data() + last.size() - rest.data();
       const std::string_view after = trimmed(rest.substr(length));
-      if (after.substr(0, 1).find_first_of(":<>=^*") == 0 || lower_case(after) == "free") return;
-      tokens.push_back({Kind::section, rest.substr(0, length), line, 0, section});
-      rest = after;
-      return;
+      if (after.substr(0, 1).find_first_of(":<>=^*") == 0 || lower_case(after) == "free")
+        return std::nullopt;
+      return LpToken{Kind::section, rest.substr(0, length), line, 0, section};
     }
   }
+  return std::nullopt;
 }
 
 /// The end of the exponent that starts with one of these letters at `k`, or else `k`.
@@ -131,28 +135,124 @@ LpToken take_token(std::string_view& rest, const Lines& lines) {
   return token;
 }
 
+/// As LpDialect::Splitter.
+std::vector<std::string_view> names_in(std::string_view word) {
+  if (word.find_first_of("+-*^<>=") == std::string_view::npos && !is_digit(word, 0)) return {};
+  std::vector<std::string_view> names;
+  try {
+    const Lines nowhere("");
+    for (std::string_view rest = word; !rest.empty();) {
+      const LpToken token = take_token(rest, nowhere);
+      if (token.kind == Kind::name && token.text != word) names.push_back(token.text);
+    }
+  } catch (const InputError&) {
+    return {};  // The tokeniser will report it with its line.
+  }
+  return names;
+}
+
+class LpTokeniser {
+ public:
+  LpTokeniser(std::string_view text, std::vector<std::string>& warnings)
+      : lines_(text), dialect_(text, names_in, warnings) {}
+
+  std::vector<LpToken> run() && {
+    while (lines_.next()) {
+      std::string_view rest = lp_content(lines_.text());
+      if (rest.empty()) continue;
+      if (const auto keyword = keyword_of(rest, lines_.number());
+          keyword && is_heading(*keyword, rest)) {
+        tokens_.push_back(*keyword);
+        if (!first_heading_) first_heading_ = {keyword->text, indent_of(rest)};
+        section_ = keyword->section;
+        rest = trimmed(rest.substr(keyword->text.size()));
+      }
+      take_label(rest);
+      while (!rest.empty()) take_word(rest);
+    }
+    tokens_.insert(tokens_.end(), 2, {Kind::end_of_file, "", std::max<Index>(lines_.number(), 1)});
+    return std::move(tokens_);
+  }
+
+ private:
+  struct Heading {
+    std::string_view text;
+    std::ptrdiff_t indent;
+  };
+
+  [[nodiscard]] std::ptrdiff_t indent_of(std::string_view content) const {
+    return content.data() - lines_.text().data();
+  }
+
+  /// Writers do not rename a variable that is called `bin` or `end`, so the layout must decide.
+  [[nodiscard]] bool is_heading(const LpToken& keyword, std::string_view content) const {
+    if (!first_heading_) return true;
+    const bool is_variable = keyword_names_.contains(keyword.text);
+    if (indent_of(content) > first_heading_->indent) return !is_variable && !dialect_.is_by_tool();
+    if (!is_variable || (section_ != LpSection::general && section_ != LpSection::binary))
+      return true;
+    // PuLP lists integers with no indent, under capitalised headings.
+    const auto is_capital = [](std::string_view word) { return word[0] < 'a'; };
+    if (is_capital(keyword.text) != is_capital(first_heading_->text)) return false;
+    if (keyword.section != LpSection::end) return keyword.section > LpSection::bounds;
+    for (Lines ahead = lines_; ahead.next();) {
+      if (!lp_content(ahead.text()).empty()) return false;
+    }
+    return true;
+  }
+
+  static std::string_view first_word(std::string_view text) {
+    return text.substr(0, text.find_first_of(" \t"));
+  }
+
+  /// A label that starts a line may hold anything but blanks.
+  void take_label(std::string_view& rest) {
+    const std::string_view word = first_word(rest);
+    if (word.size() < 2 || word.find(':') != word.size() - 1) return;
+    tokens_.push_back({Kind::name, word.substr(0, word.size() - 1), lines_.number()});
+    tokens_.push_back({Kind::symbol, ":", lines_.number()});
+    rest = trimmed(rest.substr(word.size()));
+  }
+
+  void take_word(std::string_view& rest) {
+    if (const std::string_view word = first_word(rest); dialect_.is_one_name(word)) {
+      tokens_.push_back({Kind::name, word, lines_.number()});
+      rest = trimmed(rest.substr(word.size()));
+      return;
+    }
+    const char* const end = rest.data() + first_word(rest).size();
+    while (!rest.empty() && rest.data() < end) {
+      const LpToken& token = tokens_.emplace_back(take_token(rest, lines_));
+      if (token.kind == Kind::name && token.text.size() < 16) keyword_names_.insert(token.text);
+    }
+  }
+
+  Lines lines_;
+  LpDialect dialect_;
+  std::vector<LpToken> tokens_;
+  std::optional<Heading> first_heading_;
+  LpSection section_ = LpSection::minimise;
+  std::unordered_set<std::string_view> keyword_names_;  // These are short enough to be keywords.
+};
+
 }  // namespace
 
 void LpToken::fail(const std::string& cause) const {
   throw InputError(fmt::format("line {}", line), cause);
 }
 
-std::vector<LpToken> lp_tokens(std::string_view text) {
-  std::vector<LpToken> tokens;
-  Lines lines(text);
-  while (lines.next()) {
-    std::string_view rest = trimmed(lines.text().substr(0, lines.text().find('\\')));
-    take_section(rest, lines.number(), tokens);
-    while (!rest.empty()) tokens.push_back(take_token(rest, lines));
-  }
-  tokens.insert(tokens.end(), 2, {Kind::end_of_file, "", std::max<Index>(lines.number(), 1)});
-  return tokens;
+std::vector<LpToken> lp_tokens(std::string_view text, std::vector<std::string>& warnings) {
+  return LpTokeniser(text, warnings).run();
 }
 
 bool is_lp_keyword(std::string_view name) {
+  constexpr std::array others{"free", "subject", "such", "int",  "ints",
+                              "lazy", "user",    "to",   "that", "s.t"};
   const std::string word = lower_case(name);
-  return is_infinity(name) || word == "nan" || word == "free" || word == "subject" ||
-         word == "such" || std::ranges::any_of(keywords(), [&](const Keywords& entry) {
+  // Readers that rely on strtod take the start of "info" and of "nano" for a number.
+  return word.starts_with("inf") || word.starts_with("nan") ||
+         std::ranges::count(others, word) > 0 ||
+         std::ranges::any_of(keywords(), [&](const Keywords& entry) {
            return std::ranges::count(entry.spellings, word) > 0;
          });
 }

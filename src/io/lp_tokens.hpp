@@ -8,7 +8,18 @@
 
 namespace quadbound::io {
 
-enum class LpSection { minimise, maximise, constraints, bounds, general, binary, end, unsupported };
+enum class LpSection {
+  minimise,
+  maximise,
+  constraints,
+  lazy,
+  user_cuts,
+  bounds,
+  general,
+  binary,
+  end,
+  unsupported,
+};
 
 struct LpToken {
   enum class Kind {
@@ -31,9 +42,9 @@ struct LpToken {
 };
 
 /// The last two are ends of the file, so that a parser can always look one ahead.
-std::vector<LpToken> lp_tokens(std::string_view text);
+std::vector<LpToken> lp_tokens(std::string_view text, std::vector<std::string>& warnings);
 
-/// Whether a name would be read as a section's keyword or as a number.
+/// Whether some reader would take the name for a keyword or for a number.
 bool is_lp_keyword(std::string_view name);
 
 }  // namespace quadbound::io

@@ -62,7 +62,7 @@ void read_edges(const Json& value, mean_risk::Problem& problem) {
   Graph& graph = *problem.graph;
   if (const std::optional<Path> file = csv_file_of(value)) {
     return reading(value.place() + ": " + file->string(), [&] {
-      const EdgeList list = read_edge_list(*file);
+      const EdgeList list = read_edge_list(*file, table_options_of(value));
       take_ends(list, graph);
       problem.c = list.costs;
       std::vector<Index> diagonal;

@@ -10,29 +10,16 @@
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
 
+#include "io/mps_fields.hpp"
 #include "io/text.hpp"
 
 namespace quadbound::io {
 namespace {
 
-using Fields = std::vector<std::string_view>;
+using Fields = MpsFields;
 
-/// The fields that are not blank, by their columns. Names may then have spaces.
-Fields fixed_fields(const Lines& lines) {
-  constexpr std::array<std::array<std::size_t, 2>, 6> columns{
-      {{1, 3}, {4, 12}, {14, 22}, {24, 36}, {39, 47}, {49, 61}}};
-  const auto part = [&](std::size_t begin, std::size_t end) {
-    return trimmed(lines.text().substr(std::min(begin, lines.text().size()), end - begin));
-  };
-  Fields fields;
-  std::size_t done = 0;
-  for (const auto& [begin, end] : columns) {
-    if (!part(done, begin).empty()) lines.fail("does not keep to the fixed columns");
-    if (!part(begin, end).empty()) fields.push_back(part(begin, end));
-    done = end;
-  }
-  if (!part(done, std::string_view::npos).empty()) lines.fail("does not keep to the fixed columns");
-  return fields;
+bool is_quadratic_section(const std::string& name) {
+  return name == "quadobj" || name == "qmatrix" || name == "qsection" || name == "qcmatrix";
 }
 
 class MpsParser {
@@ -42,20 +29,25 @@ class MpsParser {
   qcqp::Model parse(std::vector<std::string>& warnings) && {
     while (lines_.next()) {
       const std::string_view line = lines_.text();
-      if (trimmed(line).starts_with('*')) continue;
-      if (section_ == "endata") lines_.fail("there is more after ENDATA");
-      const bool is_heading = trimmed(line).data() == line.data() && !awaits_word_;
-      if (is_heading) {
+      const bool is_indented = trimmed(line).data() != line.data();
+      if (trimmed(line).starts_with('*') && !(is_indented && is_entry(split_words(line)))) {
+        read_comment(trimmed(line));
+      } else if (section_ == "endata") {
+        if (!read_after_end(is_indented ? Fields() : split_words(line))) break;
+      } else if (!is_indented && !awaits_word_) {
         begin_section(split_words(line));
       } else {
-        read_fields(is_fixed_ && !awaits_word_ ? fixed_fields(lines_) : split_words(line));
+        read_fields(is_fixed_ && !awaits_word_ ? fixed_fields(lines_, lists_rows())
+                                               : without_remark(split_words(line)));
       }
     }
     if (section_ != "endata") lines_.fail("the file ends without ENDATA");
     if (columns_.empty()) lines_.fail("the file has no columns");
     if (!objective_name_.empty() && objective_ < 0) lines_.fail("OBJNAME names no N row");
-    finish_bounds(warnings);
+    finish_sense();
+    finish_bounds();
     finish_rows();
+    warnings.insert(warnings.end(), warnings_.begin(), warnings_.end());
     return std::move(model_);
   }
 
@@ -71,6 +63,8 @@ class MpsParser {
   struct MpsColumn {
     bool has_lower = false;
     bool has_any_bound = false;
+    /// Where BOUNDS first names a column that is not in COLUMNS, until a quadratic section does.
+    Index stray_line = 0;
   };
   struct MatrixEntry {
     double value;
@@ -90,12 +84,76 @@ class MpsParser {
     return found->second;
   }
   MpsRow& row(std::string_view name) { return rows_[find(row_numbers_, name, "ROWS")]; }
-  Index column(std::string_view name) const { return find(column_numbers_, name, "COLUMNS"); }
+
+  /// Adds it if it is new.
+  Index column(std::string_view name) {
+    const auto [entry, is_new] = column_numbers_.try_emplace(name, columns_.size());
+    if (is_new) {
+      columns_.emplace_back();
+      model_.add_variable({0, infinity}, std::string(name));
+    }
+    return entry->second;
+  }
+
+  /// HiGHS and Pyomo leave a column that has only quadratic entries out of COLUMNS.
+  Index quadratic_column(std::string_view name) {
+    const bool is_new = !column_numbers_.contains(name);
+    const Index j = column(name);
+    if (std::exchange(columns_[j].stray_line, 0) > 0 || is_new) only_quadratic_.push_back(j);
+    return j;
+  }
+
+  void warn_once(const std::string& text) {
+    if (std::ranges::count(warnings_, text) == 0) warnings_.push_back(text);
+  }
+
+  [[nodiscard]] bool lists_rows() const {
+    return section_ == "rows" || section_ == "lazycons" || section_ == "usercuts";
+  }
+
+  /// An asterisk marks a comment only in column 1. Yet people indent comments, and so any other
+  /// line with one is a comment unless it reads as an entry.
+  [[nodiscard]] bool is_entry(const Fields& words) const {
+    if (words.size() < 3 || words[0] == "*" || !parse_number(words[2])) return false;
+    if (matrix_row_ != nullptr) return column_numbers_.contains(words[0]);
+    return (section_ == "columns" || section_ == "rhs" || section_ == "ranges") &&
+           row_numbers_.contains(words[1]);
+  }
+
+  /// A dollar sign begins a remark where a name could be referred to, unless it is that name.
+  [[nodiscard]] Fields without_remark(Fields words) const {
+    const std::size_t declared = lists_rows() || section_ == "bounds" ? 2 : 1;
+    for (std::size_t k = declared; k < words.size(); ++k) {
+      if (words[k].starts_with('$') && (lists_rows() || (!row_numbers_.contains(words[k]) &&
+                                                         !column_numbers_.contains(words[k]))))
+        words.resize(k);
+    }
+    return words;
+  }
+
+  /// PuLP states the sense in a comment alone.
+  void read_comment(std::string_view comment) {
+    if (section_.empty() && lower_case(comment).starts_with("*sense:max"))
+      comment_maximises_ = true;
+  }
+
+  /// Older writers put the quadratic part after a first ENDATA. False if another model begins.
+  bool read_after_end(const Fields& heading) {
+    const std::string name = heading.empty() ? "" : lower_case(heading[0]);
+    if (is_quadratic_section(name)) {
+      warn_once("the quadratic section after ENDATA is read as a part of the model");
+      begin_section(heading);
+    } else if (name != "name" && name != "endata") {
+      warn_once("the text after ENDATA is ignored");
+    }
+    return name != "rows";
+  }
 
   void begin_section(const Fields& words) {
     finish_matrix();
     section_ = lower_case(words[0]);
     set_name_.reset();
+    has_other_set_ = false;
     if (section_ == "objsense" || section_ == "objsens" || section_ == "objname") {
       awaits_word_ = true;
       if (words.size() > 1) read_fields({words.begin() + 1, words.end()});
@@ -106,31 +164,41 @@ class MpsParser {
       require_fields(words, 2, is_fixed_ ? 5 : 2, "SECTION row");
       matrix_row_ = &row(trimmed(lines_.text().substr(words[0].size())));
     } else if (section_ != "name") {
-      static const std::set<std::string> plain{"rows",   "columns", "rhs",
-                                               "ranges", "bounds",  "endata"};
-      if (!plain.contains(section_)) {
+      static const std::set<std::string> plain{"rows", "lazycons", "usercuts", "columns",
+                                               "rhs",  "ranges",   "bounds",   "endata"};
+      if (plain.contains(section_)) {
+        require_fields(words, 1, 1, "SECTION");
+      } else if (!is_empty_section()) {
         lines_.fail(fmt::format("the section {} is not supported", excerpt(words[0])));
       }
-      require_fields(words, 1, 1, "SECTION");
     }
     if (matrix_row_ != nullptr && std::exchange(matrix_row_->has_matrix, true)) {
       lines_.fail(fmt::format("{} has a quadratic section already", excerpt(matrix_row_->name)));
     }
   }
 
+  [[nodiscard]] bool is_empty_section() const {
+    Lines ahead = lines_;
+    return (section_ == "sos" || section_ == "indicators") && ahead.next() &&
+           lower_case(trimmed(ahead.text())) == "endata";
+  }
+
   void read_fields(const Fields& fields) {
     if (std::exchange(awaits_word_, false)) return read_setting(fields);
-    if (section_ == "rows") return read_row(fields);
+    if (lists_rows()) return read_row(fields);
     if (section_ == "columns") return read_column(fields);
     if (section_ == "rhs") return read_sides(fields, &MpsRow::side);
     if (section_ == "ranges") return read_sides(fields, &MpsRow::range);
     if (section_ == "bounds") return read_bound(fields);
     if (matrix_row_ == nullptr) lines_.fail("is indented, but no section here takes entries");
     require_fields(fields, 3, 3, "column column value");
-    const std::pair pair(column(fields[0]), column(fields[1]));
-    if (!matrix_.try_emplace(pair, MatrixEntry{lines_.real(fields[2]), lines_.number()}).second) {
+    const Index first = quadratic_column(fields[0]);
+    const std::pair pair(first, quadratic_column(fields[1]));
+    const auto [entry, is_new] = matrix_.try_emplace(pair, MatrixEntry{0, lines_.number()});
+    // SCIP lists a row's squares twice, at half their values.
+    if (!is_new && section_ != "qcmatrix")
       lines_.fail(fmt::format("repeats the pair {} {}", fields[0], fields[1]));
-    }
+    entry->second.value += lines_.real(fields[2]);
   }
 
   void read_setting(const Fields& fields) {
@@ -140,6 +208,7 @@ class MpsParser {
       objective_name_ = fields[0];
     } else if (word.starts_with("min") || word.starts_with("max")) {
       model_.sense = word.starts_with("min") ? Sense::min : Sense::max;
+      has_sense_ = true;
     } else {
       lines_.fail(fmt::format("OBJSENSE is {}, but must be MIN or MAX", excerpt(fields[0])));
     }
@@ -159,6 +228,7 @@ class MpsParser {
         (objective_name_.empty() || objective_name_ == fields[1])) {
       objective_ = std::ssize(rows_);
     }
+    if (section_ == "usercuts") warn_once("the user cuts are read as constraints");
     rows_.push_back({fields[1], type[0]});
   }
 
@@ -172,11 +242,9 @@ class MpsParser {
       return;
     }
     require_fields(fields, fields.size() < 4 ? 3 : 5, 5, "column row value [row value]");
-    const auto [entry, is_new] = column_numbers_.try_emplace(fields[0], columns_.size());
-    const Index j = entry->second;
+    const bool is_new = !column_numbers_.contains(fields[0]);
+    const Index j = column(fields[0]);
     if (is_new) {
-      columns_.emplace_back();
-      model_.add_variable({0, infinity}, std::string(fields[0]));
       model_.is_integer[j] = is_in_integers_;
     } else if (j + 1 < model_.variables()) {
       lines_.fail(fmt::format("the entries of {} must stand together", excerpt(fields[0])));
@@ -190,17 +258,21 @@ class MpsParser {
     }
   }
 
-  void require_one_set(std::string_view name) {
-    if (set_name_.value_or(name) != name) {
-      lines_.fail(
-          fmt::format("{} starts a second set of values, which is not supported", excerpt(name)));
+  /// A section may hold several sets of values, of which the first counts.
+  bool is_first_set(std::string_view name) {
+    if (!set_name_) set_name_ = name;
+    if (name == *set_name_) return true;
+    if (!std::exchange(has_other_set_, true)) {
+      warnings_.push_back(fmt::format(
+          "line {}: {} starts a second set of {}; only the first, {}, is used", lines_.number(),
+          excerpt(name), section_ == "rhs" ? "right sides" : section_, excerpt(*set_name_)));
     }
-    set_name_ = name;
+    return false;
   }
 
   void read_sides(const Fields& fields, std::optional<double> MpsRow::*part) {
     require_fields(fields, 2, 5, "[set] row value [row value]");
-    if (fields.size() % 2 == 1) require_one_set(fields[0]);
+    if (fields.size() % 2 == 1 && !is_first_set(fields[0])) return;
     for (std::size_t k = fields.size() % 2; k < fields.size(); k += 2) {
       MpsRow& target = row(fields[k]);
       if (target.*part) lines_.fail("repeats the value of " + excerpt(fields[k]));
@@ -222,14 +294,20 @@ class MpsParser {
     const bool has_set =
         fields.size() == 4 || (fields.size() == 3 && !has_value &&
                                (column_numbers_.contains(fields[2]) || !parse_number(fields[2])));
-    if (has_set) require_one_set(fields[1]);
-    const Index j = column(fields[has_set ? 2 : 1]);
+    if (has_set && !is_first_set(fields[1])) return;
+    const std::string_view name = fields[has_set ? 2 : 1];
+    if (!column_numbers_.contains(name)) {
+      const Index added = column(name);
+      columns_[added].stray_line = lines_.number();
+    }
+    const Index j = column(name);
     qcqp::Interval& bounds = model_.box[j];
     if (sets_lower) bounds.lower = lines_.limit(fields.back());
     if (sets_upper) bounds.upper = lines_.limit(fields.back());
     if (type == "fr" || type == "mi") bounds.lower = -infinity;
     if (type == "fr" || type == "pl") bounds.upper = infinity;
-    if (type == "bv") bounds = {0, 1};
+    // Gurobi fixes a binary column by FX before its BV.
+    if (type == "bv") bounds = {std::max(bounds.lower, 0.0), std::min(bounds.upper, 1.0)};
     if (type == "bv" || type == "li" || type == "ui") model_.is_integer[j] = true;
     columns_[j].has_lower |= sets_lower || (!has_value && type != "pl");
     columns_[j].has_any_bound = true;
@@ -259,10 +337,20 @@ class MpsParser {
     matrix_row_ = nullptr;
   }
 
-  void finish_bounds(std::vector<std::string>& warnings) {
+  void finish_sense() {
+    if (!comment_maximises_ || has_sense_) return;
+    model_.sense = Sense::max;
+    warnings_.emplace_back("the objective is maximised, as the comment *SENSE:Maximize says");
+  }
+
+  void finish_bounds() {
     std::vector<Index> negative;
     std::vector<Index> binary;
     for (Index j = 0; j < model_.variables(); ++j) {
+      if (columns_[j].stray_line > 0) {
+        throw InputError(fmt::format("line {}", columns_[j].stray_line),
+                         excerpt(model_.names[j]) + " is not in COLUMNS");
+      }
       if (model_.box[j].upper < 0 && !columns_[j].has_lower) {
         model_.box[j].lower = -infinity;
         negative.push_back(j);
@@ -273,9 +361,10 @@ class MpsParser {
     }
     const auto warn = [&](const std::vector<Index>& variables, const char* choice) {
       if (variables.empty()) return;
-      warnings.push_back(fmt::format("{} ({} in all, such as {})", choice, variables.size(),
-                                     model_.names[variables[0]]));
+      warnings_.push_back(fmt::format("{} ({} in all, such as {})", choice, variables.size(),
+                                      model_.names[variables[0]]));
     };
+    warn(only_quadratic_, "a column that only a quadratic section uses is added to the model");
     warn(negative, "a column with a negative upper bound and no stated lower bound has none");
     warn(binary, "an integer column with no stated bound is taken as binary");
   }
@@ -304,7 +393,12 @@ class MpsParser {
   std::string section_;  // in lower case
   bool awaits_word_ = false;
   bool is_in_integers_ = false;
+  bool has_sense_ = false;
+  bool comment_maximises_ = false;
   std::optional<std::string_view> set_name_;
+  bool has_other_set_ = false;
+  std::vector<Index> only_quadratic_;
+  std::vector<std::string> warnings_;
   std::string_view objective_name_;
   Index objective_ = -1;
   std::vector<MpsRow> rows_;

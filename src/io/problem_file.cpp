@@ -30,7 +30,8 @@ qcqp::Problem checked(const qcqp::Model& model) {
 
 }  // namespace
 
-AnyProblem read_json_problem(const Json& root, int threads, std::vector<std::string>& warnings) {
+AnyProblem read_json_problem(const Json& fields, int threads, std::vector<std::string>& warnings) {
+  const Json root = fields.warning_to(warnings);
   const std::optional<Json> key = root.find("problem");
   if (!key) throw InputError("problem", "is missing; it names the kind, such as \"stqp\"");
   const std::string kind = key->text();
@@ -65,7 +66,7 @@ AnyProblem read_problem(const Path& file, int threads, std::vector<std::string>&
     if (format == ".clq") return stqp::Problem{Sense::max, read_dimacs_graph(file), {}, {}};
     if (format == ".tsp") return read_tsplib(read_text(file));
     if (format == ".dat-s") return read_sdpa(read_text(file));
-    if (format == ".lp") return checked(read_lp(read_text(file)));
+    if (format == ".lp") return checked(read_lp(read_text(file), warnings));
     if (format == ".mps" || format == ".qps") return checked(read_mps(read_text(file), warnings));
     if (format == ".qplib") return checked(read_qplib(read_text(file)));
     throw InputError("extension",
@@ -80,7 +81,7 @@ std::optional<stqp::sharded::Share> read_share(const Path& file, int threads,
   std::optional<stqp::sharded::Share> share;
   const auto read = [&] {
     if (format_of(file) != ".json") return;
-    const Json root = Json::read(file);
+    const Json root = Json::read(file).warning_to(warnings);
     check_version(root, 1);
     if (has_scenarios(root))
       share =

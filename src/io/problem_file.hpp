@@ -32,7 +32,7 @@ bool is_graph_file(const Path& file);
 AnyProblem read_problem(const Path& file, int threads, std::vector<std::string>& warnings);
 
 /// The same from the contents of a JSON file, with `threads` resolved.
-AnyProblem read_json_problem(const Json& root, int threads, std::vector<std::string>& warnings);
+AnyProblem read_json_problem(const Json& fields, int threads, std::vector<std::string>& warnings);
 
 /// For all ranks together. Nothing unless the file holds a tree with scenarios.
 std::optional<stqp::sharded::Share> read_share(const Path& file, int threads,

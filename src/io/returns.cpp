@@ -82,7 +82,9 @@ class ReturnsReader {
   }
 
   void load(const std::string& text) {
-    Table table = parse_table(text, Gaps::allowed, query_.columns);
+    Table table =
+        parse_table(text, Gaps::allowed, query_.columns,
+                    {query_.decimal_mark, [&](const std::string& warning) { note(warning); }});
     series_ = Matrix(table.values.shape()[0], table.values.shape()[1], table.values.to_dense())
                   .transposed();
     names_ = std::move(table.column_names);
@@ -267,7 +269,7 @@ Returns read_returns(const Path& file, const ReturnsQuery& query, std::vector<st
 
 Returns read_returns(const Json& value, Gaps gaps, std::vector<std::string>& notes) {
   if (!value.is_object() || !value.find("file")) return {read_array(value, gaps)};
-  value.allow_keys({"file", "table", "columns", "from", "to", "values", "missing"});
+  value.allow_keys({"file", "table", "columns", "from", "to", "values", "missing", "decimal"});
   const auto text_of = [&](const char* key) {
     const std::optional<Json> item = value.find(key);
     return !item ? "" : item->is_number() ? std::to_string(item->whole_number()) : item->text();
@@ -277,7 +279,8 @@ Returns read_returns(const Json& value, Gaps gaps, std::vector<std::string>& not
                      text_of("from"),
                      text_of("to"),
                      text_of("values"),
-                     text_of("missing")};
+                     text_of("missing"),
+                     table_options_of(value).decimal_mark};
   if (query.missing.empty() && gaps == Gaps::allowed) query.missing = "keep";
   const Path file = value.folder() / value.at("file").text();
   return reading(value.place(), [&] { return read_returns(file, query, notes); });

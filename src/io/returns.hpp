@@ -19,6 +19,7 @@ struct ReturnsQuery {
   std::string values;  ///< "returns" or "prices"
   std::string
       missing;  ///< drop the "periods" or the "assets" that have gaps, or "keep" them as NaN
+  char decimal_mark = 0;
 };
 
 struct Returns {

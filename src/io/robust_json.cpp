@@ -52,7 +52,7 @@ void read_regression(const Json& root, robust_least_squares::Problem& problem) {
   std::vector<std::string> wanted = texts_of(root.find("predictors"));
   if (root.find("predictors")) wanted.push_back(response_name);
   const Table table = reading("data: " + file->string(), [&] {
-    return parse_table(read_text(*file), Gaps::forbidden, wanted);
+    return parse_table(read_text(*file), Gaps::forbidden, wanted, table_options_of(data));
   });
   const Index response = find_columns("response", {response_name}, table.column_names)[0];
   problem.names = root.find("predictors") ? texts_of(root.at("predictors")) : table.column_names;

@@ -39,7 +39,8 @@ qcqp::Quadratic square_of(const qcqp::Quadratic& form) {
 }  // namespace
 
 qcqp::Problem from_lp(const std::string& text) {
-  return qcqp::to_problem(io::read_lp(text + "\nEnd"));
+  std::vector<std::string> unheard;
+  return qcqp::to_problem(io::read_lp(text + "\nEnd", unheard));
 }
 
 qcqp::Model tiny_qcqp(int seed) {

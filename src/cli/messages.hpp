@@ -1,0 +1,13 @@
+#pragma once
+
+#include <cstdio>
+#include <string>
+
+namespace quadbound::cli {
+
+/// Writes to stderr. What cannot be shown there is no reason to stop.
+inline void tell(const std::string& text) {
+  static_cast<void>(std::fputs(text.c_str(), stderr));
+}
+
+}  // namespace quadbound::cli
