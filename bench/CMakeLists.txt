@@ -1,8 +1,9 @@
-foreach(name iteration nodes program)
+foreach(name iteration nodes planted program)
   add_executable(quadbound_${name} ${name}.cpp)
   target_link_libraries(quadbound_${name} PRIVATE quadbound_static quadbound_internal fmt::fmt)
   set_target_properties(quadbound_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 endforeach()
+target_link_libraries(quadbound_planted PRIVATE quadbound_planted_problems)
 
 if(QUADBOUND_HAS_CUDA)
   add_executable(quadbound_roofline roofline.cu)

@@ -71,7 +71,8 @@ void measure(const char* file, std::string_view kind, double tolerance, const ch
   const Steps steps{.dominance = false};
   const Presolved presolved(model, steps);
   const Deadline never;
-  const Context context({*backend, never, 1, infinity}, presolved, steps, options);
+  Findings findings{{options, presolved.units(), never}};
+  const Context context({*backend, never, 1, infinity}, presolved, steps, options, findings);
   if (context.convexity.is_convex) throw InputError(file, "is convex");
   const std::vector<conic::Program> programs = relaxations(context, kind);
 

@@ -33,7 +33,7 @@ set_target_properties(quadbound_shared PROPERTIES LINK_DEPENDS ${exports})
 # Each list of folders is compiled as one batch, so a new file leaves the other batches as they are.
 set_target_properties(quadbound_objects PROPERTIES UNITY_BUILD_MODE GROUP)
 foreach(folders "backend|core|cpu" "device|lp|quadratic|tree" "conic|semidefinite" "polynomial|sos"
-                "capi|front" io mean_risk qcqp robust stqp worst_case)
+                "capi|front" io mean_risk proof qcqp robust stqp worst_case)
   set(batch ${library_sources})
   list(FILTER batch INCLUDE REGEX "/src/(${folders})(/[a-z_]+)+\\.cpp$")
   string(MAKE_C_IDENTIFIER ${folders} name)

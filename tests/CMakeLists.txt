@@ -1,6 +1,15 @@
 find_package(Catch2 2.13 REQUIRED)
 
+# A benchmark solves the planted problems too.
+file(GLOB planted_sources CONFIGURE_DEPENDS support/planted*.cpp)
+add_library(quadbound_planted_problems STATIC ${planted_sources})
+target_include_directories(quadbound_planted_problems PUBLIC .)
+target_compile_options(quadbound_planted_problems PRIVATE -O0)
+target_link_libraries(quadbound_planted_problems
+  PUBLIC quadbound_static quadbound_internal fmt::fmt nlohmann_json::nlohmann_json)
+
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
+list(REMOVE_ITEM support_sources ${planted_sources})
 add_library(quadbound_test_support STATIC main.cpp ${support_sources})
 target_include_directories(quadbound_test_support PUBLIC .)
 target_compile_definitions(quadbound_test_support PRIVATE
@@ -25,7 +34,7 @@ else()
   list(FILTER test_sources EXCLUDE REGEX "/mpi_test.cpp$")
 endif()
 add_executable(quadbound_tests ${test_sources})
-target_link_libraries(quadbound_tests PRIVATE quadbound_test_support)
+target_link_libraries(quadbound_tests PRIVATE quadbound_test_support quadbound_planted_problems)
 target_compile_options(quadbound_tests PRIVATE ${quick_to_compile})
 add_dependencies(quadbound_tests quadbound_cli)
 

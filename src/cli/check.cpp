@@ -4,12 +4,13 @@
 #include <fmt/format.h>
 
 #include "cli/commands.hpp"
-#include "core/gap.hpp"
 #include "core/parallel.hpp"
 #include "io/problem_file.hpp"
 #include "io/result_json.hpp"
 #include "io/solution_json.hpp"
 #include "polynomial/model.hpp"
+#include "proof/bracket.hpp"
+#include "proof/gap.hpp"
 #include "qcqp/validate.hpp"
 #include "robust/adjustable/stages.hpp"
 #include "robust/portfolio/history.hpp"
@@ -41,7 +42,7 @@ void check_figures(const Summary& claim, Sense sense, Faults& faults) {
     faults.push_back(fmt::format("the objective {} is better than the bound {}", *claim.objective,
                                  *claim.bound));
   }
-  const double gap = relative_gap(*claim.objective, *claim.bound);
+  const double gap = proof::relative_gap(*claim.objective, *claim.bound);
   if (claim.gap && std::abs(*claim.gap - gap) > 1e-9 + 1e-6 * gap) {
     faults.push_back(fmt::format("the gap is {}, not {}", gap, *claim.gap));
   }
@@ -78,7 +79,7 @@ Yardstick yardstick_of(const mean_risk::Problem& problem) {
   return {Sense::min, 1e-12 * largest_size(problem.c)};
 }
 Yardstick yardstick_of(const polynomial::Problem& problem) {
-  return {problem.sense, 1e-12 * polynomial::Model(problem).units.largest_coefficient};
+  return {problem.sense, 1e-12 * polynomial::Model(problem).root.objective.largest_coefficient()};
 }
 Yardstick yardstick_of(const semidefinite::Problem& problem) {
   return {Sense::min, 1e-12 * largest_size(problem.c)};
@@ -108,7 +109,7 @@ Yardstick yardstick_of(const location_transport::Problem& problem) {
 void check_point(const Evaluation& found, const Summary& claim, const Yardstick& yardstick,
                  Faults& faults) {
   fmt::print("objective   {}\nviolation   {:.3g}\n", found.objective, found.violation);
-  if (found.violation > 1e-6) {
+  if (!(found.violation <= proof::feasibility_tolerance)) {
     faults.push_back(fmt::format("the solution violates a constraint by {:.3g}", found.violation));
   }
   if (claim.status == Status::unbounded && found.objective != infinity) {

@@ -181,6 +181,7 @@ std::string summarise(const front::Problem& problem, const front::Answer& answer
   add("objective", fmt::format("{} ({})", show_value(result.objective), to_string(result.sense)));
   add("bound", show_value(result.bound));
   add("gap", show_gap(result.gap));
+  if (!result.certified) add("certified", "no; the bound holds only to a tolerance");
   if (answer.has_solution()) {
     for (const auto& [label, line] : solution_lines(problem, answer)) add(label, line);
   }

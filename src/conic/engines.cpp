@@ -2,9 +2,9 @@
 
 #include <new>
 
-#include "conic/certificate.hpp"
 #include "conic/interior/method.hpp"
 #include "cpu/cpu_backend.hpp"
+#include "proof/conic_bound.hpp"
 
 namespace quadbound::conic {
 namespace {
@@ -64,8 +64,9 @@ Answers solve_all(std::span<const Program> programs, const Limits& limits, const
                       answers.each.begin() + first);
     for (Index k = first; k < end; ++k) {
       Answer& answer = answers.each[k];
-      answer.dual_value =
-          answer.outcome == Outcome::solved ? bound_near(programs[k], answer.iterate) : -infinity;
+      answer.dual_value = answer.outcome == Outcome::solved
+                              ? proof::bound_to_tolerance(programs[k], answer.iterate)
+                              : -infinity;
     }
     answers.work += solver.work();
     answers.has_used_backend = true;

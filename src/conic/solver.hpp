@@ -45,6 +45,7 @@ struct Answer {
   Iterate iterate;  ///< the start, unless a finite iterate was reached
   Index iterations = 0;
   Index dependent_columns = 0;  ///< that the interior-point method has removed
+  double doubt = 0;             ///< That method's point may gain this much from its residuals.
 };
 
 class Solver {

@@ -8,13 +8,13 @@
 namespace quadbound::lp {
 
 struct Proof {
-  DualBound bound;  ///< its leak is zero unless no tilt has helped
+  proof::DualBound bound;  ///< its leak is zero unless no tilt has helped
   Vector duals;
 };
 
 /// From a vertex that `sift` has found, and its basis. The bound is infinite for a program that is
-/// proved infeasible.
+/// proved infeasible, for which exact arithmetic is the last resort.
 Proof seal(Simplex& simplex, const LinearProgram& program, const Vertex& vertex, WorkingBasis basis,
-           Index iteration_limit);
+           Index iteration_limit, double exact_budget = 30 * proof::brief_effort);
 
 }  // namespace quadbound::lp

@@ -110,7 +110,7 @@ Solution Simplex::run(const LinearProgram& program, const Basis& start, Index it
 bool Simplex::prove_infeasible(const LinearProgram& program, Index iteration_limit,
                                Solution& solution) {
   const auto refutes = [&](const std::vector<double>& multipliers) {
-    const DualBound contradiction = contradiction_from(program, multipliers);
+    const proof::DualBound contradiction = proof::contradiction_from(program, multipliers);
     solution.bound.leak = contradiction.leak;
     solution.duals = multipliers;
     return contradiction.value > 0;
@@ -140,7 +140,7 @@ Solution Simplex::solve(const LinearProgram& program, const Basis& start, Index 
     solution = run(program, {}, iteration_limit, Pivoting::dual, 1e-7);
     if (solution.outcome == Outcome::infeasible) solution.outcome = Outcome::unfinished;
   }
-  solution.bound = bound_from(program, solution.duals);
+  solution.bound = proof::bound_from(program, solution.duals, {.point = solution.x});
   return solution;
 }
 

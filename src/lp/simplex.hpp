@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/deadline.hpp"
-#include "lp/dual_bound.hpp"
+#include "proof/dual_bound.hpp"
 
 namespace quadbound::lp {
 
@@ -26,8 +26,8 @@ enum class Outcome {
 
 struct Solution {
   Outcome outcome = Outcome::unfinished;
-  DualBound bound;        ///< valid under every outcome
-  std::vector<double> x;  ///< finite and within the bounds, or else empty
+  proof::DualBound bound;  ///< valid under every outcome
+  std::vector<double> x;   ///< finite and within the bounds, or else empty
   /// Positive on a row's lower side. For an infeasible program, the proof: at most 1 in size.
   std::vector<double> duals;
   Basis basis;

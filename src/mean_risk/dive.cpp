@@ -1,6 +1,7 @@
 #include "mean_risk/dive.hpp"
 
 #include "core/options.hpp"
+#include "mean_risk/judge.hpp"
 #include "mean_risk/rounding.hpp"
 
 namespace quadbound::mean_risk {
@@ -112,6 +113,7 @@ class Dive {
 
     Vector x = tidied(model_, frame.set.x, frame.set.limits);
     const Index j = choose(x);
+    if (j < 0 && breaks_row(model_, x)) return split_off_broken_point();
     if (report_.nodes == 1 && j >= 0) look_around(x, frame.depth);
     // The root's relaxation is solved over all of A.
     const bool needs_scan = !plan_.sources.pool.is_complete() && (j < 0 || frame.depth == 0);
@@ -142,7 +144,7 @@ class Dive {
   /// A point that needs no scan is the dive's incumbent at once.
   void propose(const Vector& x) {
     const double value = model_.value_at(x);
-    if (!(value < value_)) return;
+    if (!(value < value_) || breaks_row(model_, x)) return;
     if (plan_.sources.pool.is_complete()) {
       value_ = value;
       cutoff_ = value - plan_.bracket.slack(value);
@@ -200,6 +202,14 @@ class Dive {
     up.step = {j, true, below + 1 - value};
     down.set.limits.upper[j] = below;
     down.step = {j, false, value - below};
+  }
+
+  /// A box that holds nothing but that point is empty.
+  void split_off_broken_point() {
+    const Box& limits = top().set.limits;
+    if (limits.lower != limits.upper) return split_blindly();
+    top().bound = infinity;
+    finish();
   }
 
   /// With no point to go by, a smaller box may still be solved.

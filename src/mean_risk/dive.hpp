@@ -22,7 +22,7 @@ struct DivePlan {
   RowSources sources;
   const Options& options;
   const Deadline& deadline;
-  const tree::Bracket& bracket;
+  const proof::Bracket& bracket;
   const tree::PseudoCosts& costs;
   bool branches;
   Index budget;   ///< in nodes

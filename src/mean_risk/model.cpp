@@ -4,9 +4,11 @@
 
 #include <fmt/format.h>
 
+#include "core/accurate_sum.hpp"
 #include "core/fields.hpp"
 #include "core/shape.hpp"
 #include "lp/balancing.hpp"
+#include "proof/objective_scale.hpp"
 
 namespace quadbound::mean_risk {
 namespace {
@@ -54,14 +56,19 @@ Model::Model(const Problem& given, int threads) : problem(given), cost(given.c),
     limits.lower[j] = std::ceil(limits.lower[j] - 1e-9);
     limits.upper[j] = std::floor(limits.upper[j] + 1e-9);
   }
+  double largest = 0;
   if (!problem.A.empty() || !problem.b.empty()) {
     const char* const meaning = "a row for each of b, a column for each of c";
     require_shape("A", problem.A, {count_of("b", problem.b), n}, meaning);
-    largest_entry("A", problem.A, threads);
+    largest = largest_entry("A", problem.A, threads);
     if (problem.A.is_sparse())
       sparse_rows = sparse_field("A", problem.A, std::ssize(problem.b), n, meaning);
   }
   given_equations = equations_field(problem, n);
+  largest = std::max(largest, largest_size(problem.Aeq.values()));
+  const double reach = std::max({largest_size(limits.lower), largest_size(limits.upper), 1.0});
+  has_heavy_integers =
+      !integers.empty() && largest > 0 && (std::ssize(integers) < n || largest * reach > 1e6);
   if (problem.graph) {
     if (!problem.lower.empty() || !problem.upper.empty() || problem.integer) {
       throw InputError("graph",
@@ -75,9 +82,20 @@ Model::Model(const Problem& given, int threads) : problem(given), cost(given.c),
   scales.assign(n, 1);
 }
 
-double Model::largest_coefficient() const {
-  const double largest = std::max(largest_size(cost), beta * largest_size(risk.deviations()));
-  return largest > 0 ? largest : 1;
+double Model::accurate_value_at(Values x) const {
+  AccurateSum value;
+  value.add_products(cost, x);
+  value.add_product(beta, risk.accurate_deviation_of(x));
+  return value.value();
+}
+
+double Model::objective_scale() const {
+  proof::LeastChange least;
+  for (Index j = 0; j < variables(); ++j) {
+    least.add(std::max(std::abs(cost[j]), beta * risk.deviations()[j]) *
+              std::clamp(limits.width(j), 0.0, 1.0));
+  }
+  return least.value() / value_scale;
 }
 
 void Model::scale() {

@@ -17,8 +17,9 @@ struct Model {
   [[nodiscard]] double value_at(Values x) const {
     return dot(cost, x) + beta * risk.deviation_of(x);
   }
-  /// Of the costs and of the deviations times beta.
-  [[nodiscard]] double largest_coefficient() const;
+  [[nodiscard]] double accurate_value_at(Values x) const;
+  /// As in proof::Units, for a model that is scaled.
+  [[nodiscard]] double objective_scale() const;
 
   /// Brings the continuous variables and the objective to about 1, and makes the equations.
   void scale();
@@ -40,6 +41,8 @@ struct Model {
   double beta;
   Box limits;
   std::vector<Index> integers;
+  /// Whether an integer's coefficient may be so large that a row's tolerance hides other terms.
+  bool has_heavy_integers = false;
   SparseRows sparse_rows;            ///< A, if it is sparse
   std::vector<Cut> given_equations;  ///< Aeq's and the graph's, in the user's units
   std::optional<GraphStructure> graph;

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
 
+#include "core/accurate_sum.hpp"
 #include "core/fields.hpp"
 #include "core/spectrum.hpp"
 
@@ -181,6 +182,16 @@ double Risk::deviation_of(Values x) const {
   Vector product;
   multiply(x, product);
   return std::sqrt(std::max(dot(x, product), 0.0));
+}
+
+double Risk::accurate_deviation_of(Values x) const {
+  AccurateSum variance;
+  for (Index i = 0; i < rows_.count(); ++i) {
+    if (x[i] == 0) continue;
+    rows_.for_each_in_row(i,
+                          [&](Index j, double value) { variance.add_product(value, x[i], x[j]); });
+  }
+  return std::sqrt(std::max(variance.value(), 0.0));
 }
 
 void Risk::scale(Values factors) {

@@ -24,6 +24,8 @@ class Risk {
   /// product = Qx, in time that follows the entries of x that are not zero.
   void multiply(Values x, Vector& product) const;
   [[nodiscard]] double deviation_of(Values x) const;
+  /// The same to the last digits, even where a hedge cancels the variance.
+  [[nodiscard]] double accurate_deviation_of(Values x) const;
   /// Finds slopes near Qw, or shorter if w'Qw is above 1, and returns an error for which
   /// sqrt(x'Qx) >= slopes'x - error * deviations'|x| everywhere.
   double linearise(Values w, Vector& slopes) const;

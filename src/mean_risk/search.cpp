@@ -2,6 +2,7 @@
 
 #include "core/parallel.hpp"
 #include "mean_risk/dive.hpp"
+#include "mean_risk/judge.hpp"
 
 namespace quadbound::mean_risk {
 namespace {
@@ -138,10 +139,10 @@ class DiveBrancher final : public tree::Brancher<Node> {
 
 void run_search(Search& search, Command command) {
   const Model& model = search.model;
-  tree::Bracket& bracket = search.bracket;
+  proof::Bracket& bracket = search.bracket;
   const bool has_room =
       std::ranges::equal(model.limits.lower, model.limits.upper, std::less_equal());
-  if (!has_room || (model.graph && !model.graph->can_be_feasible()))
+  if (!has_room || has_unreachable_side(model) || (model.graph && !model.graph->can_be_feasible()))
     return bracket.offer_bound(infinity);
   Certificate of_the_box;
   certify(model, model.limits, {}, {}, Vector(model.variables()), of_the_box);

@@ -11,7 +11,7 @@ struct Search {
   const Model& model;
   const Options& options;
   const Resources& resources;
-  tree::Bracket bracket;
+  proof::Bracket bracket;
   Vector incumbent;
   Index iterations = 0;
   bool has_used_backend = false;

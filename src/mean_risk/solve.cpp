@@ -8,68 +8,13 @@
 #include "core/options.hpp"
 #include "core/parallel.hpp"
 #include "core/shape.hpp"
+#include "mean_risk/judge.hpp"
 #include "mean_risk/search.hpp"
+#include "proof/point.hpp"
 #include "tree/running.hpp"
 
 namespace quadbound::mean_risk {
 namespace {
-
-/// The excess over max(1, |side|), beyond the sum's own rounding.
-class Excess {
- public:
-  explicit Excess(double side) : side_(side) {}
-
-  void add(double term) {
-    sum_ += term;
-    size_ += std::abs(term);
-  }
-  [[nodiscard]] double above() const {
-    return (sum_ - side_ - 1e-12 * size_) / std::max(1.0, std::abs(side_));
-  }
-  [[nodiscard]] double below() const {
-    return (side_ - sum_ - 1e-12 * size_) / std::max(1.0, std::abs(side_));
-  }
-
- private:
-  double side_;
-  double sum_ = 0;
-  double size_ = 0;
-};
-
-Excess excess_of(const Cut& cut, Values x) {
-  Excess excess(cut.side);
-  for (std::size_t k = 0; k < cut.indices.size(); ++k)
-    excess.add(cut.coefficients[k] * x[cut.indices[k]]);
-  return excess;
-}
-
-double violation_at(const Model& model, const Vector& x) {
-  const Problem& problem = model.problem;
-  double worst = 0;
-  for (Index j = 0; j < model.variables(); ++j) {
-    const double nearest = std::min(std::max(x[j], model.limits.lower[j]), model.limits.upper[j]);
-    worst = std::max({worst, std::abs(x[j] - nearest) / std::max(1.0, std::abs(nearest)),
-                      -model.limits.width(j)});
-  }
-  for (const Index j : model.integers) worst = std::max(worst, std::abs(x[j] - std::round(x[j])));
-  for (Index i = 0; i < std::ssize(problem.b); ++i) {
-    Excess excess(problem.b[i]);
-    model.for_each_in_row(i, [&](Index j, double value) { excess.add(value * x[j]); });
-    worst = std::max(worst, excess.above());
-  }
-  for (const Cut& equation : model.given_equations) {
-    worst = std::max({worst, excess_of(equation, x).above(), excess_of(equation, x).below()});
-  }
-  if (worst > 1e-6) return worst;  // oracles may count on all that
-
-  std::vector<Cut> cuts = problem.oracle ? problem.oracle(x) : std::vector<Cut>();
-  if (model.graph) std::ranges::move(model.graph->separate(x), std::back_inserter(cuts));
-  for (const Cut& cut : cuts) {
-    check_cut(cut, model.variables());
-    worst = std::max(worst, excess_of(cut, x).above());
-  }
-  return worst;
-}
 
 /// An oracle cannot be told from another.
 std::uint64_t fingerprint(const Problem& problem) {
@@ -106,11 +51,9 @@ Result run(const Problem& problem, const Options& options, Command command,
   require_known("method", "method", options.method, {"auto", "ellas"});
   require_steps(options, {"reduced-costs", "pseudo-costs", "rounding"});
   const Model original(problem, frame.resources().threads);
-  const double largest = original.largest_coefficient();
   Model model = original;
   model.scale();
-  const tree::Units units{model.value_scale, std::min(largest, 1 / model.value_scale),
-                          1 / model.value_scale};
+  const proof::Units units{model.value_scale, model.objective_scale(), 1 / model.value_scale};
   Search search{model, options, frame.resources(), {options, units, frame.deadline()}};
   Result result;
   if (start != nullptr) {
@@ -123,20 +66,16 @@ Result run(const Problem& problem, const Options& options, Command command,
   tree::run_resumably([&] { run_search(search, command); }, options, subject, search.bracket,
                       result);
 
-  std::optional<double> objective;
-  if (!search.incumbent.empty() && violation_at(original, model.to_user(search.incumbent)) > 1e-6) {
-    search.bracket.note_obstacle(Status::numerical_failure);
-    result.warnings.emplace_back(
-        "the best point was dropped, because it is feasible only in scaled units");
-  } else if (!search.incumbent.empty()) {
-    const Vector& x = result.solution.x = model.to_user(search.incumbent);
-    result.mean = dot(problem.c, x);
-    result.standard_deviation = original.risk.deviation_of(x);
-    if (model.graph) result.route = model.graph->route_of(x);
-    objective = result.mean + problem.beta * result.standard_deviation;
-  }
+  std::optional<Evaluation> point;
+  const Vector x = search.incumbent.empty() ? Vector() : model.to_user(search.incumbent);
+  if (!x.empty()) point = {original.accurate_value_at(x), violation_at(original, x)};
   result.details["iterations"] = {static_cast<double>(search.iterations)};
-  frame.conclude(search.bracket, objective, search.has_used_backend, result);
+  frame.conclude(search.bracket, point, search.has_used_backend, result);
+  if (!result.objective) return result;
+  result.solution.x = x;
+  result.mean = accurate_dot(problem.c, x);
+  result.standard_deviation = original.risk.accurate_deviation_of(x);
+  if (model.graph) result.route = model.graph->route_of(x);
   return result;
 } catch (const Overdue& overdue) {
   return {tree::unbegun(overdue, Sense::min, options)};
@@ -157,7 +96,9 @@ Result bound(const Problem& problem, const Options& options) {
 Evaluation evaluate(const Problem& problem, const Solution& solution) {
   const Model model(problem, resolve_threads(0));
   require_values("solution.x", solution.x, model.variables(), "one for each of c");
-  return {model.value_at(solution.x), violation_at(model, solution.x)};
+  Vector x = solution.x;
+  for (const Index j : model.integers) x[j] = proof::as_judged(x[j]);
+  return {model.accurate_value_at(x), violation_at(model, solution.x)};
 }
 
 }  // namespace quadbound::mean_risk

@@ -88,7 +88,7 @@ class BoxBrancher final : public tree::Brancher<Ranges> {
     programs.reserve(jobs.size());
     for (Job& job : jobs) programs.push_back(std::move(job.relaxation.program));
 
-    const tree::Bracket& bracket = context_.bracket;
+    const proof::Bracket& bracket = context_.bracket;
     const conic::Limits limits{.iterations = context_.options.iteration_limit.value_or(4000),
                                .tolerance = std::clamp(context_.options.gap / 10, 1e-9, 1e-4),
                                .target = bracket.cutoff(),

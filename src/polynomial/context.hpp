@@ -28,14 +28,22 @@ struct Context : Resources {
 
   void offer(Candidate candidate) {
     if (bracket.offer_value(candidate.value)) incumbent = std::move(candidate.x);
+    find_scale_if_needed();
+  }
+
+  void find_scale_if_needed() {
+    const double most = proof::negligible_share * 4 * model.root.objective.size();
+    if (std::abs(bracket.value()) > most || std::exchange(has_scale, true)) return;
+    bracket.change_units({model.units.factor, model.objective_scale(), model.units.size});
   }
 
   const Model& model;
   const Options& options;
-  tree::Bracket bracket;
+  proof::Bracket bracket;
   Point incumbent;  ///< empty until a point is offered
   Summary summary;  ///< collects warnings and details
   bool has_used_backend = false;
+  bool has_scale = false;
 };
 
 }  // namespace quadbound::polynomial

@@ -2,6 +2,7 @@
 
 #include "core/random.hpp"
 #include "polynomial/brancher.hpp"
+#include "polynomial/convex_case.hpp"
 #include "polynomial/patch.hpp"
 #include "sos/hierarchy.hpp"
 
@@ -80,6 +81,7 @@ class Ladder {
 
 /// One search for each level takes turns, and a dearer one starts later.
 void raise_and_branch(Context& context, Command command) {
+  context.find_scale_if_needed();  // A checkpoint may have brought a point.
   search_locally(context, context.model.box.size() > 100 ? 1 : 4);
   const Ladder ladder(context);
   Rung first = ladder.first();
@@ -88,6 +90,10 @@ void raise_and_branch(Context& context, Command command) {
   searches.push_back(make_search(context, std::move(first), 0));
   searches[0]->run_batch([] {});
   if (command == Command::bound || context.bracket.is_closed() || context.deadline.passed()) return;
+  if (!context.options.node_limit && !context.options.iteration_limit)
+    solve_if_convex_quadratic(context);
+  if (context.bracket.is_closed()) return;
+
   for (Rung& rung : ladder.above(kappa)) {
     const double head_start = rung.size.work;
     searches.push_back(make_search(context, std::move(rung), head_start));

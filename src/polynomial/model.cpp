@@ -5,6 +5,9 @@
 #include <fmt/format.h>
 
 #include "core/shape.hpp"
+#include "polynomial/lifting.hpp"
+#include "proof/objective_scale.hpp"
+#include "quadratic/scaling.hpp"
 #include "sos/parser.hpp"
 
 namespace quadbound::polynomial {
@@ -54,6 +57,18 @@ std::vector<sos::Polynomial>& list_for(const sos::Comparison& constraint, sos::S
   return constraint.sign == sos::Comparison::Sign::equal ? system.equations : system.inequalities;
 }
 
+/// A quadratic model whose terms and sides have the sizes of a system's equations.
+quadratic::Model outline_of(const sos::System& system, const Ranges& box) {
+  quadratic::Model model = Lifting(system).model;
+  std::ranges::fill(model.box, sos::Interval{-infinity, infinity});
+  std::ranges::copy(box, model.box.begin());
+  for (quadratic::Row& row : model.rows) {
+    const double side = std::abs(row.sides.lower + row.sides.upper) / 2;
+    row.sides = side > 0 ? sos::Interval{-infinity, side} : sos::Interval{-infinity, infinity};
+  }
+  return model;
+}
+
 }  // namespace
 
 Model::Model(const Problem& problem) {
@@ -75,13 +90,8 @@ Model::Model(const Problem& problem) {
       return slack_of(constraint, chart);
     }));
   }
-  // Far from the origin, coefficients as written say nothing about the values in the box.
-  const double as_written =
-      objective.expand([&](Index j) { return sos::Polynomial::line(0, 1, j); })
-          .largest_coefficient();
-  const double largest = std::min(as_written, root.objective.largest_coefficient());
-  units.largest_coefficient = largest > 0 ? largest : std::max(as_written, 1.0);
-  units.size = 0;  // each node has its own rounding, which shrinks with it
+  units.scale = 0;  // It is found only if the optimum may be zero.
+  units.size = 0;   // each node has its own rounding, which shrinks with it
 }
 
 sos::System Model::expand(const sos::Chart& chart) const {
@@ -92,17 +102,37 @@ sos::System Model::expand(const sos::Chart& chart) const {
   return system;
 }
 
+double Model::objective_scale() const {
+  // A wide box says little about where the polynomial bends, but its terms as written do.
+  const auto plain = [](Index j) { return sos::Polynomial::line(0, 1, j); };
+  const sos::Polynomial written = objective.expand(plain);
+  sos::System system{root.ranges, written};
+  for (const sos::Comparison& constraint : constraints)
+    system.equations.push_back(constraint.left.expand(plain) - constraint.right.expand(plain));
+  Vector lengths =
+      natural_units(outline_of(system, box), quadratic::LargeData::believed_if_binding);
+  lengths = quadratic::lengths_of(box, std::move(lengths));
+  proof::LeastChange least;
+  for (const auto& [monomial, coefficient] : written.terms()) {
+    double change = monomial.empty() ? 0 : coefficient;
+    for (const int j : monomial) change *= lengths[j];
+    least.add(change);
+  }
+  return least.value();
+}
+
 Evaluation Model::evaluate(std::span<const double> x) const {
-  Evaluation found{static_cast<double>(objective.value_at(x))};
+  Evaluation found{objective.value_at(x).value()};
   const auto note = [&](double violation) {
     if (!(violation <= found.violation))
       found.violation = std::isnan(violation) ? infinity : violation;
   };
   for (std::size_t j = 0; j < box.size(); ++j) note(relative_violation(x[j], box[j]));
   for (const auto& [left, sign, right] : constraints) {
-    const long double side = right.value_at(x);
-    const auto excess =
-        static_cast<double>((left.value_at(x) - side) / std::max(1.0L, std::abs(side)));
+    const AccurateSum side = right.value_at(x);
+    AccurateSum difference = left.value_at(x);
+    difference.add_multiple(-1, side);
+    const double excess = difference.value() / std::max(1.0, std::abs(side.value()));
     if (sign != sos::Comparison::Sign::at_least) note(excess);
     if (sign != sos::Comparison::Sign::at_most) note(-excess);
   }

@@ -2,9 +2,9 @@
 
 #include <quadbound/polynomial.hpp>
 
+#include "proof/bracket.hpp"
 #include "sos/expression.hpp"
 #include "sos/system.hpp"
-#include "tree/bracket.hpp"
 
 namespace quadbound::polynomial {
 
@@ -18,13 +18,15 @@ struct Model {
 
   /// With the objective minimised.
   [[nodiscard]] sos::System expand(const sos::Chart& chart) const;
+  /// As in proof::Units.
+  [[nodiscard]] double objective_scale() const;
   [[nodiscard]] Evaluation evaluate(std::span<const double> x) const;
 
   Ranges box;
   sos::Expression objective;
   std::vector<sos::Comparison> constraints;
-  tree::Units units;  ///< with the factor 1 or -1
-  sos::System root;   ///< about the box's centre
+  proof::Units units;  ///< with the factor 1 or -1
+  sos::System root;    ///< about the box's centre
 };
 
 }  // namespace quadbound::polynomial

@@ -54,7 +54,7 @@ Candidate Patch::assess(const Model& model, const Point& t) const {
     if (std::abs(t[j]) > 1 - 1e-11) x[j] = t[j] > 0 ? box[j].upper : box[j].lower;
   }
   // The user's tolerance alone would let a constraint with tiny coefficients go unheeded.
-  if (!(lifting.model.evaluate(lifting.extended(t_at(x))).violation <= 1e-9)) return {};
+  if (!(lifting.model.estimate(lifting.extended(t_at(x))).violation <= 1e-9)) return {};
   const Evaluation found = model.evaluate(x);
   if (!(found.violation <= 1e-7)) return {};
   return {std::move(x), model.units.factor * found.objective};

@@ -48,9 +48,10 @@ Result run(const Problem& problem, const Options& options, Command command,
                       context.summary);
 
   Result result{std::move(context.summary), {std::move(context.incumbent)}};
-  std::optional<double> objective;
-  if (!result.solution.x.empty()) objective = model.evaluate(result.solution.x).objective;
-  frame.conclude(context.bracket, objective, context.has_used_backend, result);
+  std::optional<Evaluation> point;
+  if (!result.solution.x.empty()) point = model.evaluate(result.solution.x);
+  frame.conclude(context.bracket, point, context.has_used_backend, result);
+  if (!result.objective) result.solution = {};
   return result;
 } catch (const Overdue& overdue) {
   return {tree::unbegun(overdue, problem.sense, options)};

@@ -1,9 +1,17 @@
 #include "qcqp/context.hpp"
 
+#include "proof/point.hpp"
+
 namespace quadbound::qcqp {
+namespace {
+
+/// A point may miss a row by this share of what its variables' units change there.
+constexpr double scaled_tolerance = 2e-9;
+
+}  // namespace
 
 Context::Context(const Resources& resources, const Presolved& solved, const Steps& allowed,
-                 const Options& chosen)
+                 const Options& chosen, Findings& found)
     : Resources(resources),
       presolved(solved),
       model(solved.model()),
@@ -14,8 +22,10 @@ Context::Context(const Resources& resources, const Presolved& solved, const Step
       dominance(model, steps.dominance),
       interior_point(model),
       objective_terms(group_by_variable(model.objective)),
-      bracket(chosen, solved.units(), resources.deadline),
-      box(model.box) {}
+      findings(found),
+      box(model.box) {
+  if (!found.best.empty()) incumbent = solved.from_original(found.best);
+}
 
 Candidate Context::assess(Point x) const {
   if (std::ssize(x) < model.variables()) return {};
@@ -23,17 +33,35 @@ Candidate Context::assess(Point x) const {
   for (Index j = 0; j < model.variables(); ++j) {
     x[j] = model.box[j].clamp(model.is_integer[j] ? std::round(x[j]) : x[j]);
   }
-  // The first test keeps a row with tiny coefficients from being met by its tolerance alone.
-  const Evaluation scaled = model.evaluate(x);
-  if (!(scaled.violation <= 2e-9) || !std::isfinite(scaled.objective)) return {};
+  const Evaluation scaled = model.estimate(x);
+  if (!(scaled.violation <= scaled_tolerance) || !std::isfinite(scaled.objective)) return {};
+
+  const Model& given = presolved.original();
   const Point original = presolved.to_original(x);
-  if (!(presolved.original().evaluate(original).violation <= 5e-7)) return {};
-  if (violation_of && !(violation_of(original) <= 5e-7)) return {};
-  return {std::move(x), scaled.objective};
+  Vector lengths = presolved.variable_units();
+  Box sizes(x.size());
+  for (std::size_t j = 0; j < x.size(); ++j) {
+    lengths[j] *= std::max(1.0, std::abs(x[j]));
+    sizes[j] = {original[j], original[j]};
+  }
+  if (!proof::is_feasible(given, original, lengths, scaled_tolerance)) return {};
+  if (violation_of && !(violation_of(original) <= proof::feasibility_tolerance / 2)) return {};
+
+  // Plain arithmetic is enough for the search unless the terms cancel.
+  const double factor = presolved.units().factor;
+  const double value = factor * given.objective(original);
+  const double rounding = epsilon * static_cast<double>(given.objective.size() + 2) *
+                          std::abs(factor) * given.objective.magnitude(sizes);
+  const bool is_exact_enough = rounding < 1e-4 * bracket.slack(value);
+  return {std::move(x),
+          is_exact_enough ? value : factor * given.objective.accurate_at(original).value()};
 }
 
 void Context::offer(Candidate candidate) {
-  if (bracket.offer_value(candidate.value)) incumbent = std::move(candidate.x);
+  if (!(candidate.value < bracket.value())) return;
+  findings.best = presolved.to_original(candidate.x);
+  incumbent = std::move(candidate.x);
+  bracket.offer_value(candidate.value);
 }
 
 bool Context::shrink(Box& region, double ceiling, Index changed) const {

@@ -3,10 +3,10 @@
 #include <functional>
 
 #include "backend/resources.hpp"
+#include "proof/bracket.hpp"
 #include "qcqp/dominance.hpp"
 #include "qcqp/model.hpp"
 #include "qcqp/presolve.hpp"
-#include "tree/bracket.hpp"
 
 namespace quadbound::qcqp {
 
@@ -20,11 +20,21 @@ struct Candidate {
   }
 };
 
-/// One solve of one model: what the methods work with, and what they have found so far. Several
-/// threads may use its const members at once.
+/// What a solve has found. It outlasts a change of coordinates.
+struct Findings {
+  proof::Bracket bracket;
+  Point best;       ///< It has the bracket's value, and is in the user's units.
+  Summary summary;  ///< collects warnings and details
+  /// Whether a region was left out as empty on evidence that holds only to a tolerance.
+  bool has_doubtful_pruning = false;
+  bool has_used_backend = false;
+};
+
+/// One model in one set of coordinates: what the methods work with. Several threads may use its
+/// const members at once.
 struct Context : Resources {
   Context(const Resources& resources, const Presolved& solved, const Steps& allowed,
-          const Options& chosen);
+          const Options& chosen, Findings& found);
 
   /// Rounds the integers, and keeps the point if it is feasible in the solver's units and in the
   /// user's. Entries beyond the model's variables are dropped.
@@ -39,6 +49,11 @@ struct Context : Resources {
 
   /// Records that a bound rests on multipliers that are feasible only to a tolerance.
   void note_leak(double leak) { summary.certified = summary.certified && leak == 0; }
+  /// The same for a step that removes points, so that it cannot prove the model infeasible.
+  void note_pruning_leak(double leak) {
+    note_leak(leak);
+    findings.has_doubtful_pruning = findings.has_doubtful_pruning || leak > 0;
+  }
 
   /// `count`, unless the user allows fewer iterations.
   [[nodiscard]] Index capped(Index count) const {
@@ -57,11 +72,13 @@ struct Context : Resources {
   const std::vector<VariableTerms> objective_terms;
 
   std::function<double(const Point&)> violation_of;  ///< as in Request
-  tree::Bracket bracket;
+  Findings& findings;
+  proof::Bracket& bracket = findings.bracket;
+  Summary& summary = findings.summary;
+  bool& has_used_backend = findings.has_used_backend;
   Box box;          ///< holds an optimal point, unless the incumbent is one
   Point incumbent;  ///< empty until a point is offered
-  Summary summary;  ///< collects warnings and details
-  bool has_used_backend = false;
+  Point attempt;    ///< A local solve has ended here without a feasible point, if it is not empty.
 };
 
 }  // namespace quadbound::qcqp

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include "core/spectrum.hpp"
-#include "qcqp/scaling.hpp"
 
 namespace quadbound::qcqp {
 namespace {

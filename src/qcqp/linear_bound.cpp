@@ -10,12 +10,22 @@ LinearBound::LinearBound(const Context& context, const LinearRelaxation& relaxat
       simplex_(context.deadline),
       tolerates_leaks_(!has_unbounded_product(context)) {}
 
+/// Until there is a point, the status may come to rest on this verdict.
+void LinearBound::verify(const LinearProgram& program, lp::Solution& solution) {
+  if (solution.bound.leak == 0 || !tolerates_leaks_) return;
+  Vector multipliers = solution.duals;
+  const double budget = std::exchange(exact_budget_, proof::brief_effort);
+  if (exact_bound_from(program, multipliers, proof::Claim::contradiction, budget).value > 0)
+    solution.bound.leak = 0;
+}
+
 lp::Solution LinearBound::solve(LinearNode& node, double cutoff, int rounds) {
   lp::Solution solution;
   for (int round = 0;; ++round) {
     const double before = solution.bound.value;
-    lp::Solution next =
-        simplex_.solve(relaxation_.on(node.box, node.cuts), node.basis, context_.capped(1'000'000));
+    const LinearProgram program = relaxation_.on(node.box, node.cuts);
+    lp::Solution next = simplex_.solve(program, node.basis, context_.capped(1'000'000));
+    if (next.outcome == lp::Outcome::infeasible && cutoff == infinity) verify(program, next);
     if (relaxation_.is_inexact_on(node.box)) next.bound.leak += epsilon;
     if (next.bound.leak > 0 && !tolerates_leaks_) next.bound = {};
     if (next.outcome != lp::Outcome::optimal) {
@@ -47,7 +57,8 @@ lp::Solution LinearBound::solve(LinearNode& node, double cutoff, int rounds) {
   return solution;
 }
 
-void LinearBound::apply_reduced_costs(const lp::DualBound& bound, double ceiling, Box& box) const {
+void LinearBound::apply_reduced_costs(const proof::DualBound& bound, double ceiling,
+                                      Box& box) const {
   if (!context_.steps.reduced_costs || bound.reduced_costs.empty() || ceiling <= bound.value)
     return;
   for (std::size_t j = 0; j < box.size(); ++j) {

@@ -23,14 +23,17 @@ class LinearBound {
   lp::Solution solve(LinearNode& node, double cutoff, int rounds);
 
   /// Removes the parts of the box that the reduced costs put above the ceiling.
-  void apply_reduced_costs(const lp::DualBound& bound, double ceiling, Box& box) const;
+  void apply_reduced_costs(const proof::DualBound& bound, double ceiling, Box& box) const;
 
   [[nodiscard]] double work() const { return simplex_.work(); }
 
  private:
+  void verify(const LinearProgram& program, lp::Solution& solution);
+
   const Context& context_;
   const LinearRelaxation& relaxation_;
   lp::Simplex simplex_;
+  double exact_budget_ = proof::full_effort / 10;  // The first verdict may be the only one.
   bool tolerates_leaks_;  // far out on a nonconvex variable, a tiny slope can hide anything
 };
 

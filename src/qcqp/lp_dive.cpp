@@ -58,7 +58,7 @@ lp::Solution Dive::relax(Region& region, int rounds) {
   } else {
     solution = {lp::Outcome::infeasible, {infinity}};
   }
-  report_.leak += solution.bound.leak;
+  (solution.bound.value == infinity ? report_.pruning_leak : report_.leak) += solution.bound.leak;
   region.bound = std::max(region.bound, std::min(solution.bound.value, cutoff_));
   if (node.distance > 0 && std::isfinite(region.bound - node.parent_value)) {
     report_.observations.push_back(
@@ -103,6 +103,7 @@ std::optional<Dive::Region> Dive::process(Region region) {
       bounder_.apply_reduced_costs(solution.bound, cutoff_, region.node.box);
     }
     children = branch(region, solution);
+    if (!children && region.node.failures > 1) children = split_whole_point(region, solution.x);
   } else if (const Index widest = widest_variable(context_, region.node.box);
              widest >= 0 && ++region.node.failures <= most_failures) {
     children = split(region, widest, centre_of({region.node.box[widest]})[0]);
@@ -119,6 +120,23 @@ std::optional<Dive::Region> Dive::process(Region region) {
   const bool goes_up = up.bound < cutoff_ && (leans_up || down.bound >= cutoff_);
   report_.expansion.open.push_back(std::move(goes_up ? down : up));
   return std::move(goes_up ? up : down);
+}
+
+/// A point can be whole to the simplex method's tolerance, and yet break a row with a big M or with
+/// large coefficients once it is rounded.
+std::optional<Dive::Children> Dive::split_whole_point(const Region& region, const Point& x) const {
+  const Box& box = region.node.box;
+  Index best = -1;
+  double best_distance = -1;
+  for (Index j = 0; j < std::ssize(box); ++j) {
+    if (!context_.model.is_integer[j] || !can_split(context_, box, j)) continue;
+    const double distance = std::abs(x[j] - std::round(x[j]));
+    if (distance <= best_distance || (distance == 0 && !box[j].is_finite())) continue;
+    best = j;
+    best_distance = distance;
+  }
+  if (best < 0 || !context_.assess(x).x.empty()) return std::nullopt;
+  return split(region, best, x[best]);
 }
 
 /// With nothing to branch on, only more tangents can help.

@@ -28,6 +28,7 @@ struct DiveReport {
   Index further_nodes = 0;
   double polishing_work = 0;
   double leak = 0;
+  double pruning_leak = 0;
 };
 
 class Dive {
@@ -47,6 +48,8 @@ class Dive {
   void look_for_point(const Point& x);
   void retry(Region region, double earlier_bound);
   std::optional<Children> branch(const Region& region, const lp::Solution& solution);
+  [[nodiscard]] std::optional<Children> split_whole_point(const Region& region,
+                                                          const Point& x) const;
   [[nodiscard]] Children split(const Region& region, Index variable, double value) const;
 
   const Context& context_;

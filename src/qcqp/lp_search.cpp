@@ -78,6 +78,7 @@ class LpBrancher final : public tree::Brancher<LpNode> {
   void merge(DiveReport report, tree::Expansion<LpNode>& expansion) {
     context_.offer(std::move(report.best));
     context_.note_leak(report.leak);
+    context_.note_pruning_leak(report.pruning_leak);
     context_.bracket.count_nodes(report.further_nodes);
     for (const auto& observation : report.observations) pseudo_costs_.record(observation);
     for (auto& region : report.expansion.open) expansion.open.push_back(std::move(region));

@@ -62,7 +62,7 @@ bool derive_once(Context& context, const LinearRelaxation& relaxation) {
   std::vector<Index> leaking;
   // Sides whose opposites are finite can all be bounded by one program, through their sum.
   const auto bound_together = [&](const std::vector<Term>& sides) {
-    const lp::DualBound bound = prober.minimise(sides).bound;
+    const proof::DualBound bound = prober.minimise(sides).bound;
     if (!std::isfinite(bound.value)) return;
     const Quadratic sum{sides};
     for (const Term& side : sides) {
@@ -107,7 +107,7 @@ bool derive_once(Context& context, const LinearRelaxation& relaxation) {
   const auto is_bounded = [&](Index column) {
     return column < std::ssize(box) && box[column].is_finite();
   };
-  if (!std::ranges::all_of(leaking, is_bounded)) context.note_leak(leak);
+  if (!std::ranges::all_of(leaking, is_bounded)) context.note_pruning_leak(leak);
   round_integers(context.model, box);
   context.box = std::move(box);
   return !found.empty();

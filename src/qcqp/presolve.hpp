@@ -1,41 +1,72 @@
 #pragma once
 
+#include <optional>
+#include <string>
 #include <vector>
 
+#include "core/archive.hpp"
+#include "proof/bracket.hpp"
 #include "qcqp/model.hpp"
 #include "qcqp/steps.hpp"
-#include "tree/bracket.hpp"
 
 namespace quadbound::qcqp {
 
-/// The model that the methods solve: minimised, and scaled by powers of two, which is exact. It has
-/// the same variables as the user's.
+/// Coordinates x = origin + units * t for a part of the box, all in the user's units.
+struct Focus {
+  Point origin;
+  std::vector<double> units;  ///< They are powers of two.
+  Box box;                    ///< It holds an optimal point, unless the incumbent is one.
+  double size = 0;            ///< The objective is resolved to a share of this, if it is not 0.
+
+  void transfer(Archive& archive, Index variables) {
+    for (std::vector<double>* numbers : {&origin, &units}) archive.optional(*numbers, variables);
+    box.resize(variables);
+    archive.same_size(box);
+    archive(size);
+    archive.require(!origin.empty() && !units.empty());
+  }
+};
+
+/// A variable that the objective's folding has taken out, in the user's units.
+struct Definition {
+  Index variable;
+  Quadratic value;
+};
+
+/// The model that the methods solve: minimised, perhaps moved to another origin, and scaled by
+/// powers of two. It has the same variables as the user's.
 class Presolved {
  public:
-  /// The original must outlive it.
-  Presolved(const Model& original, const Steps& steps);
+  /// The original must outlive it. Without a focus, the origin stays, and the units are those in
+  /// which checkpoints hold their points.
+  Presolved(const Model& original, const Steps& steps, const std::optional<Focus>& focus = {});
 
   [[nodiscard]] const Model& original() const { return original_; }
   [[nodiscard]] const Model& model() const { return model_; }
-  [[nodiscard]] tree::Units units() const { return units_; }
+  [[nodiscard]] proof::Units units() const { return units_; }
+  [[nodiscard]] const std::vector<double>& variable_units() const { return variable_units_; }
 
   [[nodiscard]] Point to_original(Point x) const;
   [[nodiscard]] Point from_original(Point x) const;
+  /// The user's model, minimised and with its objective folded.
+  [[nodiscard]] Model unscaled() const;
+
+  /// Better coordinates, if the data has ranges far from zero or large sides that bind.
+  [[nodiscard]] std::optional<Focus> focus_by_data() const;
+  /// Finer coordinates about a point, for a box of this model. `size` is as in Focus.
+  [[nodiscard]] Focus focus_on(const Point& original_point, const Box& box, double size,
+                               const std::vector<bool>& is_nonconvex) const;
 
  private:
-  struct Definition {
-    Index variable;
-    Quadratic value;
-  };
-
-  void fold_objective();
-  void scale();
+  void scale(double size);
 
   const Model& original_;
+  Steps steps_;
   Model model_;
-  std::vector<Definition> definitions_;  // in the user's units
+  std::vector<Definition> definitions_;
+  Point origin_;
   std::vector<double> variable_units_;
-  tree::Units units_;
+  proof::Units units_;
 };
 
 /// What the user should know about a model's data, whatever the answer.

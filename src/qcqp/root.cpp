@@ -1,5 +1,6 @@
 #include "qcqp/root.hpp"
 
+#include "proof/convex_bound.hpp"
 #include "qcqp/local_search.hpp"
 #include "qcqp/obbt.hpp"
 #include "qcqp/unboundedness.hpp"
@@ -7,25 +8,30 @@
 namespace quadbound::qcqp {
 namespace {
 
-/// A convex model with each function replaced by its tangent at x.
-LinearProgram linearised(const Context& context, const Point& x) {
-  const auto tangent = [&](const Quadratic& function, const std::vector<Block>& blocks) {
-    Quadratic line{function.linear, {}, function.constant};
-    for (const Block& block : blocks) line.add(block.sign, block.tangent(x, context.box));
-    return line;
+/// The barrier method's have the other sign.
+Vector prices_of(const LocalSolution& local) {
+  Vector prices = local.multipliers;
+  for (double& price : prices) price = -price;
+  return prices;
+}
+
+/// For a convex model whose local solve has found no point. Without the objective, the barrier
+/// method finds one, or else the point that is nearest to being feasible.
+void decide_feasibility(Context& context, const LocalSolution& failed) {
+  const auto refutes = [&](const LocalSolution& local) {
+    return proves_infeasible(proof::ConvexProblem{context.model, context.convexity, context.box},
+                             local.x, prices_of(local));
   };
-  LinearProgram program;
-  for (const Interval bounds : context.box) program.add_variable(bounds.lower, bounds.upper);
-  const Quadratic objective = tangent(context.model.objective, context.convexity.objective);
-  for (const auto& [j, slope] : objective.linear) program.cost[j] += slope;
-  program.constant = objective.constant;
-  for (std::size_t i = 0; i < context.model.rows.size(); ++i) {
-    const Row& row = context.model.rows[i];
-    const Quadratic line = tangent(row.function, context.convexity.rows[i]);
-    for (const auto& [j, slope] : line.linear) program.rows.add(j, slope);
-    program.end_row(row.sides.lower - line.constant, row.sides.upper - line.constant);
-  }
-  return program;
+  if (refutes(failed)) return context.bracket.offer_bound(infinity);
+  context.attempt = failed.x;
+  const auto is_curved = [](const Row& row) { return !row.function.products.empty(); };
+  if (std::ranges::none_of(context.model.rows, is_curved)) return;  // The simplex method decides.
+  Model aimless = context.model;
+  aimless.objective = {};
+  const LocalSolution local = InteriorPoint(aimless).solve(
+      aimless.box, centre_of(context.box), {roaming, context.capped(500), context.deadline});
+  context.offer(tidied(context, local.x));
+  if (context.incumbent.empty() && refutes(local)) context.bracket.offer_bound(infinity);
 }
 
 /// The mean share of their widths that the nonconvex variables have lost.
@@ -62,6 +68,7 @@ lp::Solution bound_linearly(Context& context, const LinearRelaxation& relaxation
   lp::Solution solution =
       LinearBound(context, relaxation).solve(root, context.bracket.cutoff(), 40);
   if (solution.bound.value > context.bracket.bound()) context.note_leak(solution.bound.leak);
+  if (solution.bound.value == infinity) context.note_pruning_leak(solution.bound.leak);
   context.bracket.offer_bound(solution.bound.value);
   if (solution.outcome == lp::Outcome::optimal && !solution.x.empty()) {
     context.offer(context.assess(solution.x));
@@ -94,21 +101,13 @@ void solve_convex(Context& context, const LinearRelaxation& relaxation) {
   context.offer(tidied(context, local.x));
   if (!context.shrink_root()) return;
 
-  std::vector<double> multipliers = local.multipliers;
-  for (double& multiplier : multipliers) multiplier = -multiplier;
-  if (context.incumbent.empty()) {
-    const lp::DualBound contradiction =
-        lp::contradiction_from(linearised(context, local.x), multipliers);
-    if (contradiction.value > 0 && is_finite(context.box)) context.bracket.offer_bound(infinity);
-    return;
-  }
+  if (context.incumbent.empty()) return decide_feasibility(context, local);
   const auto prove = [&] {
-    lp::DualBound bound = lp::bound_from(linearised(context, local.x), multipliers, 1e-9);
-    if (relaxation.is_inexact_on(context.box)) bound.leak += epsilon;
-    return bound;
+    return proof::convex_bound({context.model, context.convexity, context.box}, local.x,
+                               prices_of(local));
   };
-  lp::DualBound bound = prove();
-  if (bound.leak > 0) {
+  proof::DualBound bound = prove();
+  if (bound.leak > 0 || bound.value == -infinity) {
     try_to_prove_unbounded(context);
     if (!context.is_over()) derive_missing_bounds(context, relaxation);
     bound = prove();

@@ -84,7 +84,7 @@ class SecantBrancher final : public tree::Brancher<SecantNode> {
     std::vector<Point> others;
     for (const conic::Answer& answer : answers) {
       if (answer.iterate.x.empty() || answer.bound >= context_.bracket.cutoff()) continue;
-      const Evaluation found = context_.model.evaluate(answer.iterate.x);
+      const Evaluation found = context_.model.estimate(answer.iterate.x);
       const bool is_promising =
           found.violation < 1e-4 && found.objective < context_.bracket.cutoff();
       (is_promising ? promising : others).push_back(answer.iterate.x);

@@ -7,7 +7,9 @@
 #include "core/options.hpp"
 #include "core/parallel.hpp"
 #include "core/shape.hpp"
+#include "proof/point.hpp"
 #include "qcqp/local_search.hpp"
+#include "qcqp/rounds.hpp"
 #include "qcqp/unboundedness.hpp"
 #include "qcqp/validate.hpp"
 #include "tree/running.hpp"
@@ -17,28 +19,7 @@ namespace {
 
 Evaluation evaluate_point(const Model& model, const char* place, const Point& x) {
   require_values(place, x, model.variables(), "one for each variable");
-  return model.evaluate(x);
-}
-
-/// A start may be feasible only to the user's tolerance, which is wider than the solver's own.
-void offer_start(const Point& start, Context& context) {
-  const Point x = context.presolved.from_original(start);
-  context.offer(context.assess(x));
-  polish_all(context, {x}, in_place);
-}
-
-void run_method(const Method& method, const Request& request, Context& context) {
-  const tree::Subject subject{
-      request.command, [&] { return request.model.fingerprint(); },
-      [&](Archive& archive) { archive.optional(context.incumbent, context.model.variables()); }};
-  const auto run_from_start = [&] {
-    const Point* const start = request.start;
-    if (start != nullptr &&
-        tree::accepts_start(request.model.evaluate(*start).violation, context.summary))
-      offer_start(*start, context);
-    method.run(context);
-  };
-  tree::run_resumably(run_from_start, request.options, subject, context.bracket, context.summary);
+  return proof::evaluate(model, x);
 }
 
 Result run_problem(const Problem& problem, const Options& options, Command command,
@@ -78,27 +59,30 @@ Result run(const Request& request) {
   std::vector<std::string> warnings = warnings_about(request.model);
   const std::unique_ptr<Backend> backend = request.open(warnings);
 
-  const Presolved presolved(request.model, steps);
-  Context context(
-      {*backend, request.deadline, resolve_threads(options.threads), memory_budget(options)},
-      presolved, steps, options);
-  context.violation_of = request.violation_of;
-  run_method(method, request, context);
-  warn_of_infinite_bounds(context);
-  tree::name_device(*backend, !context.has_used_backend, "this solve needs no batched relaxation",
-                    context.summary);
+  const Resources resources{*backend, request.deadline, resolve_threads(options.threads),
+                            memory_budget(options)};
+  const Presolved first(request.model, steps);
+  Findings findings{{options, first.units(), request.deadline}};
 
-  Result result{std::move(context.summary), {}};
+  const auto transfer_point = [&](Archive& archive) {
+    Point x = findings.best.empty() ? Point() : first.from_original(findings.best);
+    archive.optional(x, request.model.variables());
+    if (archive.is_reading()) findings.best = x.empty() ? x : first.to_original(x);
+  };
+  tree::run_resumably(
+      [&] { run_in_rounds(request, method, resources, steps, first, findings); }, options,
+      {request.command, [&] { return request.model.fingerprint(); }, transfer_point},
+      findings.bracket, findings.summary);
+  tree::name_device(*backend, !findings.has_used_backend, "this solve needs no batched relaxation",
+                    findings.summary);
+
+  Result result{std::move(findings.summary), {std::move(findings.best)}};
   result.method = method.name;
   result.warnings.insert(result.warnings.begin(), warnings.begin(), warnings.end());
-  std::optional<double> objective;
-  if (!context.incumbent.empty()) {
-    result.solution.x = presolved.to_original(context.incumbent);
-    objective = request.model.objective(result.solution.x);
-  }
-  context.bracket.conclude(objective, result);
+  std::optional<Evaluation> point;
+  if (!result.solution.x.empty()) point = proof::evaluate(request.model, result.solution.x);
+  findings.bracket.conclude(point, result);
   if (!result.objective) result.solution.x.clear();
-  if (!result.bound && result.status != Status::infeasible) result.certified = true;
   return result;
 }
 

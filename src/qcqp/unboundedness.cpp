@@ -6,43 +6,15 @@
 
 #include "core/random.hpp"
 #include "lp/simplex.hpp"
+#include "proof/ray.hpp"
 #include "qcqp/local_search.hpp"
 
 namespace quadbound::qcqp {
 namespace {
 
-/// Where the function goes along the ray: 1, -1, or 0 if it stays. A sum that cancels to 1e-12 of
-/// its terms is taken as zero, since no floating-point ray could do better on an equation.
-int trend(const Quadratic& function, const Point& origin, const Point& ray) {
-  double sum = 0;
-  double size = 0;
-  const auto add = [&](double term) {
-    sum += term;
-    size += std::abs(term);
-  };
-  for (const auto& [i, j, coefficient] : function.products) add(coefficient * ray[i] * ray[j]);
-  if (std::abs(sum) <= 1e-12 * size) {
-    sum = size = 0;
-    function.for_each_slope(origin, [&](Index j, double slope) { add(slope * ray[j]); });
-  }
-  return std::abs(sum) <= 1e-12 * size ? 0 : sum > 0 ? 1 : -1;
-}
-
 /// The directions in which a range has no end, within [-1, 1] if `most` is 1.
 Interval recession(Interval range, double most) {
   return {range.lower > -infinity ? 0 : -most, range.upper < infinity ? 0 : most};
-}
-
-/// Integers need no test: a ray of floating-point numbers has multiples that are whole.
-bool is_endless_descent(const Model& model, const Point& origin, const Point& ray) {
-  const auto allows = [](Interval range, double direction) {
-    return recession(range, infinity).clamp(direction) == direction;
-  };
-  return !ray.empty() && std::ranges::equal(model.box, ray, allows) &&
-         trend(model.objective, origin, ray) < 0 &&
-         std::ranges::all_of(model.rows, [&](const Row& row) {
-           return allows(row.sides, trend(row.function, origin, ray));
-         });
 }
 
 /// The best ray along which every function is linear.
@@ -69,7 +41,7 @@ Point straight_ray(const Context& context, const Point& origin) {
   }
   Point ray = lp::Simplex(context.deadline).solve(program, {}, context.capped(1'000'000)).x;
   for (double& entry : ray) entry = std::abs(entry) < 1e-11 ? 0 : entry;
-  return ray;
+  return !ray.empty() && dot(ray, program.cost) < 0 ? ray : Point();
 }
 
 /// The model of the rays themselves, in which each function keeps its terms of highest degree.
@@ -94,11 +66,16 @@ Model leading_terms(const Model& model, const Point& origin) {
   return rays;
 }
 
-Point find_ray(const Context& context, const Point& origin) {
-  const auto works = [&](const Point& ray) {
-    return is_endless_descent(context.model, origin, ray);
-  };
-  if (Point ray = straight_ray(context, origin); works(ray)) return ray;
+/// The guess is judged on the user's own numbers.
+std::optional<proof::Ray> verified(const Context& context, const Point& origin, Point guess) {
+  if (guess.empty()) return std::nullopt;
+  const Presolved& presolved = context.presolved;
+  for (std::size_t j = 0; j < guess.size(); ++j) guess[j] *= presolved.variable_units()[j];
+  return proof::ray_of(presolved.unscaled(), presolved.to_original(origin), guess);
+}
+
+std::optional<proof::Ray> find_ray(const Context& context, const Point& origin) {
+  if (auto ray = verified(context, origin, straight_ray(context, origin))) return ray;
   if (context.convexity.is_convex) return {};
 
   const Model rays = leading_terms(context.model, origin);
@@ -116,7 +93,8 @@ Point find_ray(const Context& context, const Point& origin) {
       for (std::size_t j = 0; j < ray.size() && iterations == 200; ++j) {
         if (std::abs(ray[j]) < 1e-5) box[j] = {ray[j] = 0, 0};
       }
-      if (works(ray)) return ray;
+      if (!(rays.objective(ray) < 0 && rays.estimate(ray).violation < 1e-6)) continue;
+      if (auto found = verified(context, origin, ray)) return found;
     }
   }
   return {};
@@ -147,12 +125,12 @@ void try_to_prove_unbounded(Context& context) {
   const Candidate near = polish(context, near_origin, centre_of(near_origin), roaming).candidate;
   context.offer(near);
   for (const Point& origin : {near.x, context.incumbent}) {
-    const Point ray = origin.empty() ? origin : find_ray(context, origin);
-    if (ray.empty()) continue;
-    context.bracket.note_unbounded();
+    const std::optional<proof::Ray> ray = origin.empty() ? std::nullopt : find_ray(context, origin);
+    if (!ray) continue;
+    context.bracket.note_unbounded(*ray);
     context.summary.warnings.push_back(
         "the objective improves without limit along a feasible ray that moves " +
-        names_where(context.model, [&](Index j) { return ray[j] != 0; }));
+        names_where(context.model, [&](Index j) { return ray->direction()[j] != 0; }));
     return;
   }
 }

@@ -4,6 +4,7 @@
 
 #include "core/sparse_ldl.hpp"
 #include "core/watch.hpp"
+#include "proof/exact_vector.hpp"
 
 namespace quadbound::quadratic {
 
@@ -42,8 +43,17 @@ void classify(Block& block, int sign) {
   block.sign = sign;
   for (const double share : {0.1, 1e-3, 1e-6, -2 * rounding}) {
     block.margin = share - rounding;
-    if (share < 0 || is_definite_without(share)) return;
+    if (share > 0 && is_definite_without(share)) return;
   }
+  // On a wide box even that rounding would hide the form's value, as for (x - y)^2.
+  constexpr Index largest_exact_order = 30;
+  if (order > largest_exact_order) return;
+  Matrix twice(order, order);
+  for (const auto& [i, j, coefficient] : block.form.products) {
+    twice[block.place_of(i)][block.place_of(j)] += sign * coefficient;
+    twice[block.place_of(j)][block.place_of(i)] += sign * coefficient;
+  }
+  if (proof::is_exactly_semidefinite(twice, proof::brief_effort)) block.margin = 0;
 }
 
 std::vector<Block> blocks_of(const Quadratic& function) {

@@ -15,8 +15,8 @@ struct Block {
   /// 1 if it is convex where its function must be small, -1 if it is concave where its function
   /// must be large, and 0 if it makes the model nonconvex.
   int sign = 0;
-  /// With a sign: sign * form stays convex without this share of its squares. It is slightly
-  /// negative if the form is singular, since rounding then hides the truth.
+  /// With a sign: sign * form stays convex without this share of its squares. It is 0 for a
+  /// singular form, or slightly negative if rounding hides whether that is convex.
   double margin = 0;
 
   /// Its place among `variables`.

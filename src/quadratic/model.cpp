@@ -1,5 +1,6 @@
 #include "quadratic/model.hpp"
 
+#include <map>
 #include <utility>
 
 #include "core/fingerprint.hpp"
@@ -69,6 +70,34 @@ double Quadratic::operator()(std::span<const double> x) const {
   return sum + constant;
 }
 
+AccurateSum Quadratic::accurate_at(std::span<const double> x) const {
+  AccurateSum sum(constant);
+  for (const auto& [j, coefficient] : linear) sum.add_product(coefficient, x[j]);
+  for (const auto& [i, j, coefficient] : products) sum.add_product(coefficient, x[i], x[j]);
+  return sum;
+}
+
+Quadratic Quadratic::about(std::span<const double> origin) const {
+  std::map<Index, AccurateSum> slopes;
+  for (const auto& [j, coefficient] : linear) slopes[j].add(coefficient);
+  for (const auto& [i, j, coefficient] : products) {
+    if (origin[j] != 0) slopes[i].add_product(coefficient, origin[j]);
+    if (origin[i] != 0) slopes[j].add_product(coefficient, origin[i]);
+  }
+  Quadratic moved{{}, products, accurate_at(origin).value()};
+  for (const auto& [j, slope] : slopes) {
+    if (slope.value() != 0) moved.linear.push_back({j, slope.value()});
+  }
+  return moved;
+}
+
+void Quadratic::rescale(double factor, std::span<const double> units) {
+  const auto unit = [&](Index j) { return units.empty() ? 1 : units[j]; };
+  for (auto& [j, coefficient] : linear) coefficient *= factor * unit(j);
+  for (auto& [i, j, coefficient] : products) coefficient *= factor * unit(i) * unit(j);
+  constant *= factor;
+}
+
 double Quadratic::largest_coefficient() const {
   double largest = 0;
   for (const Term& term : linear) largest = std::max(largest, std::abs(term.coefficient));
@@ -126,7 +155,7 @@ void Model::add_row(Quadratic function, Interval sides, std::string name) {
       {std::move(function), {sides.lower - constant, sides.upper - constant}, std::move(name)});
 }
 
-Evaluation Model::evaluate(std::span<const double> x) const {
+Evaluation Model::estimate(std::span<const double> x) const {
   double violation = 0;
   for (Index j = 0; j < variables(); ++j) {
     violation = std::max(violation, relative_violation(x[j], box[j]));

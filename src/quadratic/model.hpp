@@ -10,6 +10,7 @@
 
 #include <quadbound/result.hpp>
 
+#include "core/accurate_sum.hpp"
 #include "quadratic/interval.hpp"
 
 namespace quadbound::quadratic {
@@ -48,6 +49,11 @@ struct Quadratic {
   void add(double factor, const Quadratic& other);
 
   [[nodiscard]] double operator()(std::span<const double> x) const;
+  [[nodiscard]] AccurateSum accurate_at(std::span<const double> x) const;
+  /// As a function of x - origin. Each new coefficient is rounded once.
+  [[nodiscard]] Quadratic about(std::span<const double> origin) const;
+  /// Multiplies it by the factor, as a function of x / units. Without units they are 1.
+  void rescale(double factor, std::span<const double> units = {});
   /// Without the constant.
   [[nodiscard]] double largest_coefficient() const;
   /// The sum of the terms' sizes on the box, which bounds the value and its rounding.
@@ -105,7 +111,8 @@ struct Model {
   /// Tidies the function, and moves its constant to the sides.
   void add_row(Quadratic function, Interval sides, std::string name = {});
 
-  [[nodiscard]] Evaluation evaluate(std::span<const double> x) const;
+  /// In plain floating point, for a model that is scaled. A claim needs proof::evaluate.
+  [[nodiscard]] Evaluation estimate(std::span<const double> x) const;
   /// Of all but the names.
   [[nodiscard]] std::uint64_t fingerprint() const;
 };

@@ -1,12 +1,13 @@
 #include "quadratic/propagation.hpp"
 
 #include "quadratic/convexity.hpp"
+#include "quadratic/whole_rows.hpp"
 
 namespace quadbound::quadratic {
 namespace {
 
 /// Rows are widened by this share of their terms. It covers rounding, in the data too.
-constexpr double widening = 1e-10;
+constexpr double usual_widening = 1e-10;
 constexpr double largest_useful_bound = 1e10;
 constexpr Interval nothing{infinity, -infinity};
 
@@ -59,7 +60,7 @@ struct Total {
     }
   }
   /// What is left of `most` for other terms.
-  [[nodiscard]] double room(double most) const {
+  [[nodiscard]] double room(double most, double widening) const {
     return infinite > 0 ? infinity : most - finite + widening * (size + std::abs(most) + 1e-3);
   }
 };
@@ -110,7 +111,8 @@ Propagation Propagation::with_coercive_parts() && {
 }
 
 void Propagation::add_limit(const Quadratic& function, Interval sides, bool is_objective) {
-  limits_.push_back({group_by_variable(function), sides, is_objective});
+  limits_.push_back({group_by_variable(function), sides, is_objective,
+                     !is_objective && is_exact_row(function, sides, model_) ? 0 : usual_widening});
   for (const VariableTerms& terms : limits_.back().terms) {
     limits_of_variable_[terms.variable].push_back(std::ssize(limits_) - 1);
   }
@@ -147,16 +149,19 @@ bool Propagation::shrink_by(const Limit& limit, Interval sides, Box& box,
                             const Moved& moved) const {
   Activity all;
   for (const VariableTerms& terms : limit.terms) all.add(terms, box, terms.variable, 1);
-  if (all.least.room(sides.upper) < 0 || all.negated_most.room(-sides.lower) < 0) return false;
+  if (all.least.room(sides.upper, limit.widening) < 0 ||
+      all.negated_most.room(-sides.lower, limit.widening) < 0)
+    return false;
   for (const VariableTerms& terms : limit.terms) {
     Interval& bounds = box[terms.variable];
     if (bounds.width() == 0) continue;
     Activity others = all;
     others.add(terms, box, 0, -1);
     const Interval slope = terms.slope(box);
-    Interval better = where_at_most(terms.square, slope, others.least.room(sides.upper), bounds);
-    better =
-        where_at_most(-terms.square, -1 * slope, others.negated_most.room(-sides.lower), better);
+    Interval better =
+        where_at_most(terms.square, slope, others.least.room(sides.upper, limit.widening), bounds);
+    better = where_at_most(-terms.square, -1 * slope,
+                           others.negated_most.room(-sides.lower, limit.widening), better);
     if (model_.is_integer[terms.variable]) {
       better = {std::ceil(better.lower) + 0.0, std::floor(better.upper)};
     }

@@ -26,6 +26,7 @@ class Propagation {
     std::vector<VariableTerms> terms;
     Interval sides;
     bool is_objective;  ///< then the ceiling is added to the upper side
+    double widening;    ///< The sides move out by this share of the terms.
   };
 
   void add_limit(const Quadratic& function, Interval sides, bool is_objective);

@@ -11,16 +11,16 @@ void enter(const Entry& entry, const Options& options, Summary& summary) try {
   const tree::Frame frame(options, backend_as_in(options));
   require_known("method", "method", options.method, entry.methods);
   require_steps(options, {});
-  tree::Units units = entry.prepare();
-  if (!(units.largest_coefficient > 0)) units.largest_coefficient = 1;
+  proof::Units units = entry.prepare();
   units.size = 0;  // each bound has its own margin
-  tree::Bracket bracket(options, units, frame.deadline());
+  proof::Bracket bracket(options, units, frame.deadline());
   Context context{options, frame.resources(), bracket};
   tree::run_resumably([&] { entry.method(context); }, options,
                       {Command::solve, entry.fingerprint, entry.point}, bracket, summary);
-  std::optional<double> objective;
-  if (bracket.value() < infinity) objective = bracket.value() / units.factor + 0.0;
-  frame.conclude(bracket, objective, context.has_used_backend, summary);
+  std::optional<Evaluation> point;
+  if (const double value = bracket.value() / units.factor; std::isfinite(value))
+    point = entry.judge ? entry.judge(value) : Evaluation{value};
+  frame.conclude(bracket, point, context.has_used_backend, summary);
 } catch (const Overdue& overdue) {
   summary = tree::unbegun(overdue, entry.sense, options);
 }
@@ -31,9 +31,10 @@ bool offer_start(const Evaluation& found, Context& context, Summary& summary, do
 }
 
 void offer_bound(const Solved& solved, Context& context, Summary& summary) {
-  tree::Bracket& bracket = context.bracket;
+  proof::Bracket& bracket = context.bracket;
   // A point is proof against a verdict that holds only to a tolerance.
   if (solved.bound == infinity && bracket.value() < infinity) return;
+  if (!solved.is_proven && solved.bound > bracket.value() + bracket.slack(bracket.value())) return;
   if (!(solved.bound > bracket.bound()) || (!solved.is_proven && bracket.is_closed())) return;
   bracket.offer_bound(solved.bound);
   summary.certified = solved.is_proven;

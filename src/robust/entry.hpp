@@ -9,13 +9,15 @@ namespace quadbound::robust {
 struct Entry {
   std::vector<std::string_view> methods;
   /// Checks the problem, and gives its units.
-  std::function<tree::Units()> prepare;
+  std::function<proof::Units()> prepare;
   /// Offers its points' values to the bracket.
   std::function<void(Context&)> method;
   // As in tree::Subject.
   std::function<std::uint64_t()> fingerprint;
   tree::Transfer point;
   Sense sense = Sense::min;
+  /// Judges the best point, if the method has not valued it on the user's own numbers.
+  std::function<Evaluation(double searched_value)> judge;
 };
 
 /// What every entry point of the family does around its method.

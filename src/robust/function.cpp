@@ -8,7 +8,7 @@ namespace {
 /// An Uncertain at one point.
 struct Linear {
   Linear(const Uncertain& part, Values y, const uncertainty::Set& set)
-      : base(part.base(y)), slopes(values_at(part.slopes, y)) {
+      : base(part.base.accurate_at(y).value()), slopes(values_at(part.slopes, y)) {
     slopes.resize(set.empty() ? 0 : set->entries());
   }
 
@@ -62,6 +62,37 @@ Quadratic Uncertain::at(Values delta) const {
   Quadratic sum = slopes.empty() ? base : base + combination(delta, slopes);
   sum.tidy();
   return sum;
+}
+
+std::map<Index, double> changes_of(const Function& function, Values lengths, bool counts_slopes) {
+  std::map<Index, double> curved;
+  std::map<Index, double> straight;
+  const auto note = [](std::map<Index, double>& changes, Index j, double change) {
+    changes[j] = std::max(changes[j], change);
+  };
+  const auto add = [&](const Quadratic& part, double factor, double power) {
+    const auto sized = [&](double term) { return std::pow(factor * std::abs(term), power); };
+    for (const auto& [j, slope] : part.linear)
+      note(power == 2 ? curved : straight, j, sized(slope * lengths[j]));
+    for (const auto& [i, j, coefficient] : part.products) {
+      for (const Index k : {i, j}) note(curved, k, sized(coefficient * lengths[i] * lengths[j]));
+    }
+  };
+  const double radius = function.set.empty() ? 0 : function.set->omega;
+  const auto add_uncertain = [&](const Uncertain& part, double power) {
+    add(part.base, 1, power);
+    for (const Quadratic& slope : part.slopes) add(slope, radius, power);
+  };
+  add_uncertain(function.plain, 1);
+  if (function.radicand) add_uncertain(*function.radicand, 0.5);
+  if (const auto& residual = function.residual) {
+    for (const Affine& row : residual->rows) add(row, 1, residual->is_squared ? 2 : 1);
+    for (const Affine& row : residual->argument) add(row, radius, residual->is_squared ? 2 : 1);
+  }
+  for (const auto& [j, change] : straight) {
+    if (counts_slopes || curved[j] == 0) note(curved, j, change);
+  }
+  return curved;
 }
 
 Function approximated(Function function, Side side) {

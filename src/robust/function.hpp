@@ -2,6 +2,7 @@
 
 // A function of the variables y and of a member Delta of a set, and its worst case at a point.
 
+#include <map>
 #include <optional>
 
 #include "robust/sets/region.hpp"
@@ -42,6 +43,10 @@ struct Function {
     return !has_convex_uncertainty() || (set->has_longest && plain.slopes.empty());
   }
 };
+
+/// For each variable, how much the function can change as it moves by its length. One that is in
+/// products counts by those alone, unless `counts_slopes`.
+std::map<Index, double> changes_of(const Function& function, Values lengths, bool counts_slopes);
 
 enum class Side { inner, outer };
 

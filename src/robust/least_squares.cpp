@@ -7,6 +7,7 @@
 #include "core/fields.hpp"
 #include "core/names.hpp"
 #include "core/shape.hpp"
+#include "robust/centring.hpp"
 #include "robust/entry.hpp"
 #include "robust/methods.hpp"
 #include "robust/qp.hpp"
@@ -90,36 +91,79 @@ Vector equilibrate(Problem& problem) {
   return units;
 }
 
+/// The problem as it is solved, and the way between its variables and the user's.
+class Conditioned {
+ public:
+  /// The approximations depend on the variables, and so only the exact method may change them.
+  Conditioned(const Problem& given, bool may_change) : problem(given) {
+    units_ = saved_units_ = Vector(given.A.shape()[1], 1);
+    if (!may_change) return;
+    problem.radius = radii_of(given);
+    centring_ = Centring(problem);
+    units_ = saved_units_ = equilibrate(problem);
+    if (Problem copy = given; !centring_.is_identity()) saved_units_ = equilibrate(copy);
+  }
+
+  [[nodiscard]] Vector to_user(Vector y) const {
+    for (std::size_t j = 0; j < y.size(); ++j) y[j] *= units_[j];
+    return y.empty() ? y : centring_.to_user(y);
+  }
+
+  [[nodiscard]] Vector from_user(Values given) const {
+    Vector y = given.empty() ? Vector() : centring_.from_user(given);
+    for (std::size_t j = 0; j < y.size(); ++j) y[j] /= units_[j];
+    return y;
+  }
+
+  /// A checkpoint holds the point in the units of the columns as they are given.
+  void transfer(Archive& archive, Vector& y) const {
+    Vector saved = to_user(y);
+    for (std::size_t j = 0; j < saved.size(); ++j) saved[j] /= saved_units_[j];
+    archive.optional(saved, std::ssize(units_));
+    if (!archive.is_reading()) return;
+    for (std::size_t j = 0; j < saved.size(); ++j) saved[j] *= saved_units_[j];
+    y = from_user(saved);
+  }
+
+  [[nodiscard]] bool is_centred() const { return !centring_.is_identity(); }
+
+  Problem problem;
+
+ private:
+  Centring centring_;
+  Vector units_;
+  Vector saved_units_;
+};
+
 Result fit(const Problem& problem, const Options& options, const Solution* start) {
   Result result;
-  Vector& y = result.solution.y;
-  Problem scaled = problem;
-  Vector units;
+  Vector y;
+  std::optional<Conditioned> conditioned;
   robust::Model model;
   const auto prepare = [&] {
     validate(problem);
-    if (options.method == "auto")
-      units = equilibrate(scaled);  // the approximations depend on units
-    model = model_for(scaled);
-    return tree::Units{1, largest_size(problem.b)};
+    model = model_for(conditioned.emplace(problem, options.method == "auto").problem);
+    return proof::Units{1, model.objective_scale()};
   };
   const auto method = [&](robust::Context& context) {
     context.bracket.offer_bound(0);
-    if (start != nullptr && offer_start(evaluate(problem, *start), context, result)) {
-      y = start->y;
-      for (std::size_t j = 0; j < units.size(); ++j) y[j] /= units[j];
-    }
-    enclose(scaled, model);
+    if (start != nullptr && offer_start(evaluate(problem, *start), context, result))
+      y = conditioned->from_user(start->y);
+    enclose(conditioned->problem, model);
     solve_static(std::move(model), context, y, result);
   };
   const auto fingerprint = [&] {
     return fingerprint_of("robust-least-squares", problem.A, problem.b, problem.norm,
                           problem.radius, problem.b_radius);
   };
+  const auto judge = [&](double searched_value) {
+    if (!conditioned->is_centred()) return Evaluation{searched_value};
+    return evaluate(problem, {conditioned->to_user(y)});
+  };
   robust::enter({robust::static_methods, prepare, method, fingerprint,
-                 [&](Archive& archive) { archive.optional(y, problem.A.shape()[1]); }},
+                 [&](Archive& archive) { conditioned->transfer(archive, y); }, Sense::min, judge},
                 options, result);
-  for (std::size_t j = 0; j < std::min(y.size(), units.size()); ++j) y[j] *= units[j];
+  if (result.objective) result.solution.y = conditioned->to_user(y);
   return result;
 }
 

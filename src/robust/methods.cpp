@@ -1,6 +1,7 @@
 #include "robust/methods.hpp"
 
 #include "robust/entry.hpp"
+#include "robust/rounds.hpp"
 #include "robust/spectra.hpp"
 
 namespace quadbound::robust {
@@ -17,7 +18,8 @@ class StaticSolve {
       return run_both_sides();
     Solved solved = solve_counterpart(model_, context_);
     offer_point(solved);
-    if (!solved.is_proven && narrow()) solved = solve_counterpart(model_, context_);
+    if (!solved.ray && (!solved.is_proven || solved.bound == -infinity) && narrow())
+      solved = solve_counterpart(model_, context_);
     offer_bound(solved, context_, summary_);
     if (!is_over() && has_odd_units()) {
       solved = solve_counterpart(model_, context_, Scaling::by_ranges);
@@ -65,10 +67,10 @@ class StaticSolve {
 
   void offer_point(const Solved& solved) {
     if (solved.x.empty()) return;
-    const Evaluation found = model_.evaluate(solved.x);
-    if (!is_feasible(found)) return;
-    if (solved.has_ray) return context_.bracket.note_unbounded();
-    if (context_.bracket.offer_value(found.objective)) y_ = solved.x;
+    const std::optional<double> value = model_.value_if_feasible(solved.x);
+    if (!value) return;
+    if (context_.bracket.offer_value(*value)) y_ = solved.x;
+    if (solved.ray) context_.bracket.note_unbounded(*solved.ray);
   }
 
   Solved solve_side(Side side) {
@@ -81,6 +83,7 @@ class StaticSolve {
       }
     }
     Solved solved = solve_counterpart(model, context_);
+    if (side == Side::outer) solved.ray.reset();
     const double figure = side == Side::inner ? solved.value : solved.bound;
     if (std::isfinite(figure)) summary_.details[side == Side::inner ? "inner" : "outer"] = {figure};
     return solved;

@@ -2,7 +2,10 @@
 
 #include <fmt/format.h>
 
+#include "proof/objective_scale.hpp"
+#include "proof/point.hpp"
 #include "quadratic/propagation.hpp"
+#include "quadratic/scaling.hpp"
 
 namespace quadbound::robust {
 namespace {
@@ -19,12 +22,64 @@ std::optional<Quadratic> quadratic_below(const Function& function) {
   return function.plain.at(member);
 }
 
-/// A root alone is least where its radicand is, and that has the simpler counterpart.
-bool is_bare_root(const Model& model) {
-  const Function& objective = model.objectives[0];
-  return model.objectives.size() == 1 && objective.radicand &&
-         !objective.radicand->slopes.empty() && objective.plain.is_zero();
+/// A point may miss a constraint by this share of what its variables' lengths change there.
+constexpr double own_tolerance = 1e-7;
+
+/// How far a point is outside one constraint.
+struct Miss {
+  double excess;
+  double violation;  ///< This is as in Evaluation.
+};
+
+Miss miss_of(const Affine& row, double least, Values y, const std::vector<bool>& is_integer) {
+  proof::RowActivity activity;
+  for (const auto& [j, coefficient] : row.linear) activity.add(coefficient, y[j], is_integer[j]);
+  const Interval sides{least - row.constant, -row.constant};
+  return {activity.excess(sides) - activity.rounding(), activity.violation(sides)};
 }
+
+Miss miss_of(const Function& constraint, Values y, const std::vector<bool>& is_integer) {
+  const Uncertain& plain = constraint.plain;
+  if (plain.slopes.empty() && plain.base.products.empty() && !constraint.radicand &&
+      !constraint.residual)
+    return miss_of(plain.base, -infinity, y, is_integer);
+  const double value = worst_at(constraint, y).value;
+  const double excess = std::isnan(value) ? infinity : std::max(value, 0.0);
+  return {excess, excess / std::max(1.0, std::abs(plain.base.constant))};
+}
+
+std::vector<bool> integer_flags(const Model& model) {
+  std::vector<bool> is_integer(model.box.size());
+  for (const Index j : model.integers) is_integer[j] = true;
+  return is_integer;
+}
+
+/// Says whether a miss is small in its constraint's own scale. Units are fitted only if needed.
+class OwnScale {
+ public:
+  OwnScale(const Model& model, Values y) : model_(model), y_(y) { take_units(Vector(y.size())); }
+
+  bool allows(const Function& constraint, double excess) {
+    double flexibility = 0;
+    for (const auto& [j, change] : changes_of(constraint, lengths_, true)) flexibility += change;
+    if (excess <= own_tolerance * flexibility) return true;
+    if (std::exchange(has_units_, true)) return false;
+    take_units(natural_units(model_.outline(), quadratic::LargeData::believed_if_binding));
+    return allows(constraint, excess);
+  }
+
+ private:
+  void take_units(Vector units) {
+    for (std::size_t j = 0; j < units.size(); ++j) units[j] = std::max(units[j], std::abs(y_[j]));
+    lengths_ = quadratic::lengths_of(model_.box, std::move(units));
+    for (const Index j : model_.integers) lengths_[j] = std::min(lengths_[j], 1e-2);
+  }
+
+  const Model& model_;
+  Values y_;
+  Vector lengths_;
+  bool has_units_ = false;
+};
 
 }  // namespace
 
@@ -39,22 +94,84 @@ bool Model::has_function(const std::function<bool(const Function&)>& holds) cons
   return std::ranges::any_of(objectives, holds) || std::ranges::any_of(constraints, holds);
 }
 
-Evaluation Model::evaluate(Values y) const {
+Evaluation Model::evaluate(Values given) const {
   Evaluation found{-infinity};
+  const auto note = [&](double violation) {
+    found.violation = std::max(found.violation, violation);
+  };
+  Vector y(given.begin(), given.end());
+  for (const Index j : integers) {
+    note(std::abs(y[j] - std::round(y[j])));
+    y[j] = proof::as_judged(y[j]);
+  }
   for (const Function& objective : objectives)
     found.objective = std::max(found.objective, worst_at(objective, y).value);
-  const auto note = [&](double value, Interval sides) {
-    found.violation = std::max(found.violation, quadratic::relative_violation(value, sides));
-  };
-  for (std::size_t j = 0; j < box.size(); ++j) note(y[j], box[j]);
-  for (const Index j : integers) note(y[j] - std::round(y[j]), {0, 0});
-  for (const Function& constraint : constraints) {
-    const double side = -constraint.plain.base.constant;
-    note(worst_at(constraint, y).value + side, {-infinity, side});
-  }
-  for (const Affine& equation : equations)
-    note(equation(y) - equation.constant, {-equation.constant, -equation.constant});
+  const std::vector<bool> is_integer = integer_flags(*this);
+  for (std::size_t j = 0; j < box.size(); ++j) note(quadratic::relative_violation(y[j], box[j]));
+  for (const Function& constraint : constraints) note(miss_of(constraint, y, is_integer).violation);
+  for (const Affine& equation : equations) note(miss_of(equation, 0, y, is_integer).violation);
   return found;
+}
+
+std::optional<double> Model::value_if_feasible(Values y) const {
+  const std::vector<bool> is_integer = integer_flags(*this);
+  OwnScale scale(*this, y);
+  for (std::size_t j = 0; j < box.size(); ++j) {
+    if (!(quadratic::relative_violation(y[j], box[j]) <= proof::feasibility_tolerance))
+      return std::nullopt;
+  }
+  const auto is_small = [&](const Miss& miss, const auto& function_of) {
+    return miss.violation <= proof::feasibility_tolerance &&
+           (miss.excess <= 0 || scale.allows(function_of(), miss.excess));
+  };
+  for (const Function& constraint : constraints) {
+    if (!is_small(miss_of(constraint, y, is_integer),
+                  [&]() -> const Function& { return constraint; }))
+      return std::nullopt;
+  }
+  for (const Affine& equation : equations) {
+    if (!is_small(miss_of(equation, 0, y, is_integer),
+                  [&] { return Function{.plain = {equation}}; }))
+      return std::nullopt;
+  }
+  double value = -infinity;
+  for (const Function& objective : objectives)
+    value = std::max(value, worst_at(objective, y).value);
+  return std::isfinite(value) ? std::optional(value) : std::nullopt;
+}
+
+double Model::objective_scale(Vector lengths) const {
+  for (std::size_t j = lengths.size(); j < box.size(); ++j)
+    lengths.push_back(box[j].is_finite() ? box[j].width() : 0);
+  for (const Index j : integers) lengths[j] = std::min(box[j].width(), 1.0);
+  proof::LeastChange least;
+  for (const auto& [j, change] : changes_of(objectives[0], lengths, false)) least.add(change);
+  return least.value();
+}
+
+quadratic::Model Model::outline() const {
+  quadratic::Model model{.box = box, .is_integer = integer_flags(*this)};
+  const auto outline_of = [&](const Function& function) {
+    Quadratic sum = function.plain.base;
+    if (function.radicand) model.add_row(function.radicand->base, {-infinity, infinity});
+    if (!function.residual) return sum;
+    for (const Affine& row : function.residual->rows) {
+      model.add_row(row, {-infinity, infinity});
+      const bool is_squared = function.residual->is_squared;
+      for (const auto& [j, slope] : row.linear) {
+        if (is_squared) sum.products.push_back({j, j, slope * slope});
+        sum.linear.push_back({j, is_squared ? 2 * slope * row.constant : std::abs(slope)});
+      }
+      sum.constant += is_squared ? row.constant * row.constant : 0;
+    }
+    sum.tidy();
+    return sum;
+  };
+  model.objective = outline_of(objectives[0]);
+  for (const Function& constraint : constraints)
+    model.add_row(outline_of(constraint), {-infinity, 0});
+  for (const Affine& equation : equations) model.add_row(equation, {0, 0});
+  return model;
 }
 
 Ranges Model::enclosure(double ceiling) const {
@@ -69,35 +186,6 @@ Ranges Model::enclosure(double ceiling) const {
   // Infeasibility is left for the counterpart to prove.
   return quadratic::Propagation(weaker).with_coercive_parts().shrink(ranges, ceiling) ? ranges
                                                                                       : known;
-}
-
-Solved solve_counterpart(const Model& model, Context& context, Scaling scaling) {
-  Builder builder(context.resources.memory);
-  for (std::size_t j = 0; j < model.box.size(); ++j) builder.variable(model.box[j], model.known[j]);
-  Counterpart counterpart(builder, scaling);
-  for (const Affine& equation : model.equations) builder.require_zero(equation);
-  for (const Function& constraint : model.constraints) {
-    if (context.resources.deadline.passed()) return {};
-    builder.require_nonnegative(-1 * counterpart.worst_case(constraint));
-  }
-  Affines objectives;
-  for (const Function& objective : model.objectives) {
-    objectives.push_back(is_bare_root(model)
-                             ? counterpart.worst_case({objective.set, *objective.radicand})
-                             : counterpart.worst_case(objective));
-  }
-  Solved solved = minimise(builder, builder.largest(objectives), model.integers, context);
-  if (is_bare_root(model) && !solved.has_ray) {
-    solved.value = std::sqrt(std::max(solved.value, 0.0));
-    solved.bound = std::sqrt(std::max(solved.bound, 0.0));
-  }
-  if (is_bare_root(model) || model.has_function([](const Function& f) { return !f.is_convex; }))
-    solved.has_ray = false;
-  if (solved.x.empty()) return solved;
-  solved.x.resize(model.box.size());
-  for (std::size_t j = 0; j < model.box.size(); ++j) solved.x[j] = model.box[j].clamp(solved.x[j]);
-  for (const Index j : model.integers) solved.x[j] = std::round(solved.x[j]) + 0.0;
-  return solved;
 }
 
 void require_bounds(const std::string& place, Interval bounds) {

@@ -21,18 +21,16 @@ struct Model {
   Index add_variable(Interval bounds, Interval known_range, bool is_integer = false);
 
   [[nodiscard]] bool has_function(const std::function<bool(const Function&)>& holds) const;
-  [[nodiscard]] Evaluation evaluate(Values y) const;
+  [[nodiscard]] Evaluation evaluate(Values given) const;
+  /// The objective, if the point is feasible for the user and in each constraint's own scale.
+  [[nodiscard]] std::optional<double> value_if_feasible(Values y) const;
+  /// As in proof::Units, with these lengths, or else with the ranges that are finite.
+  [[nodiscard]] double objective_scale(Vector lengths = {}) const;
+  /// A model with the same sizes of terms, from which to fit units.
+  [[nodiscard]] quadratic::Model outline() const;
   /// The part of `known` that the constraints leave, with an objective of at most `ceiling`.
   [[nodiscard]] Ranges enclosure(double ceiling) const;
 };
-
-/// Each function must have an exact counterpart. The x is y alone, within its box. A ray is only
-/// reported if the counterpart is no relaxation.
-Solved solve_counterpart(const Model& model, Context& context, Scaling scaling = Scaling::as_given);
-
-inline bool is_feasible(const Evaluation& evaluation) {
-  return evaluation.violation <= 1e-6;
-}
 
 /// Throws an InputError unless some number is between the bounds.
 void require_bounds(const std::string& place, Interval bounds);

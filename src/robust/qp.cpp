@@ -33,7 +33,7 @@ Result solve_robustly(const Problem& problem, const Options& options, const Solu
   Vector& y = result.solution.y;
   const auto prepare = [&] {
     model = model_of(problem);
-    return tree::Units{1, largest_coefficient(problem.objective)};
+    return proof::Units{1, model.objective_scale()};
   };
   const auto method = [&](robust::Context& context) {
     if (start != nullptr && offer_start(evaluate(problem, *start), context, result)) y = start->y;
@@ -46,6 +46,10 @@ Result solve_robustly(const Problem& problem, const Options& options, const Solu
   robust::enter({robust::static_methods, prepare, method, [&] { return fingerprint(problem); },
                  [&](Archive& archive) { archive.optional(y, std::ssize(model.box)); }},
                 options, result);
+  if (!result.objective) {
+    result.solution = {};
+    result.worst_cases.clear();
+  }
   return result;
 }
 

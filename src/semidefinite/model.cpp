@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "core/accurate_sum.hpp"
 #include "core/fields.hpp"
 #include "core/shape.hpp"
 #include "core/spectrum.hpp"
@@ -43,6 +44,39 @@ const char* fault_of(const Problem& problem, const Entry& entry) {
   if (order < 0 && entry.row != entry.column) return "the block is diagonal, but this entry is not";
   return std::abs(entry.value) <= largest_allowed ? nullptr
                                                   : "the value must be at most 1e100 in size";
+}
+
+/// Minus the least eigenvalue of any block, with the rows and columns over the roots of `sizes`.
+double violation_over(const Problem& problem, Values x, const std::vector<Vector>& sizes) {
+  std::vector<std::vector<AccurateSum>> cells;
+  for (const Index order : problem.blocks)
+    cells.emplace_back(is_diagonal(order) ? std::abs(order) : kernels::triangle(order));
+  for (const Entry& entry : problem.entries) {
+    cells[entry.block][cell_of(problem, entry)].add_product(
+        entry.value, entry.matrix == 0 ? -1 : x[entry.matrix - 1]);
+  }
+  double worst = 0;
+  for (std::size_t b = 0; b < cells.size(); ++b) {
+    const Index order = std::abs(problem.blocks[b]);
+    const Vector& size = sizes[b];
+    Vector values(order);
+    if (is_diagonal(problem.blocks[b])) {
+      for (Index i = 0; i < order; ++i) values[i] = cells[b][i].value() / size[i];
+    } else {
+      Matrix block(order, order);
+      for (Index i = 0; i < order; ++i) {
+        for (Index j = 0; j < order; ++j) {
+          block[i][j] =
+              cells[b][kernels::packed(i, j)].value() / std::sqrt(size[i]) / std::sqrt(size[j]);
+        }
+      }
+      if (has_cholesky_factor(block, 0) && std::isfinite(sum_of_sizes(block.values()))) continue;
+      find_spectrum(order, block.data(), values.data(), nullptr);
+    }
+    for (const double value : values)
+      worst = std::isnan(value) ? infinity : std::max(worst, -value);
+  }
+  return worst;
 }
 
 }  // namespace
@@ -132,29 +166,30 @@ Box implied_box(const conic::Program& program) {
 }
 
 double violation_at(const Problem& problem, Values x) {
-  std::vector<Matrix> sums;
   std::vector<Vector> sides;
-  for (const Index order : problem.blocks) {
-    sums.emplace_back(std::abs(order), std::max<Index>(order, 1));
-    sides.emplace_back(order < 0 ? -order : 1, 1);
-  }
+  for (const Index order : problem.blocks) sides.emplace_back(order < 0 ? -order : 1, 1);
   for (const auto& [matrix, block, row, column, value] : problem.entries) {
-    const bool is_full = problem.blocks[block] > 0;
-    const double term = matrix == 0 ? -value : value * x[matrix - 1];
-    sums[block][row][is_full ? column : 0] += term;
-    if (row != column) sums[block][column][row] += term;
-    double& side = sides[block][is_full ? 0 : row];
+    double& side = sides[block][problem.blocks[block] > 0 ? 0 : row];
     if (matrix == 0) side = std::max(side, std::abs(value));
   }
-  double worst = 0;
-  for (std::size_t b = 0; b < sums.size(); ++b) {
-    Vector values = sums[b].values();
-    if (problem.blocks[b] > 1)
-      find_spectrum(problem.blocks[b], sums[b].data(), values.data(), nullptr);
-    for (std::size_t i = 0; i < sides[b].size(); ++i)
-      worst = std::isnan(values[i]) ? infinity : std::max(worst, -values[i] / sides[b][i]);
+  for (std::size_t b = 0; b < sides.size(); ++b)
+    sides[b].resize(std::abs(problem.blocks[b]), sides[b][0]);
+  return violation_over(problem, x, sides);
+}
+
+double own_violation_at(const Problem& problem, Values x, Values lengths) {
+  std::vector<Vector> sizes;
+  for (const Index order : problem.blocks) sizes.emplace_back(std::abs(order));
+  for (const auto& [matrix, block, row, column, value] : problem.entries) {
+    if (row == column)
+      sizes[block][row] += std::abs(value) * (matrix == 0 ? 1 : lengths[matrix - 1]);
   }
-  return worst;
+  // An entry that is always zero takes the scale of its block.
+  for (Vector& own : sizes) {
+    const double largest = largest_size(own);
+    std::ranges::replace(own, 0.0, largest > 0 ? largest : 1);
+  }
+  return violation_over(problem, x, sizes);
 }
 
 }  // namespace quadbound::semidefinite

@@ -22,6 +22,10 @@ double least_bytes(const Problem& problem);
 conic::Program program_of(const Problem& problem);
 /// What the diagonal entries with one variable say about it, rounded outwards.
 Box implied_box(const conic::Program& program);
+/// As in Evaluation.
 double violation_at(const Problem& problem, Values x);
+/// The same with each diagonal entry over the size of its terms, where the variables have these
+/// lengths. No unit of a row changes that.
+double own_violation_at(const Problem& problem, Values x, Values lengths);
 
 }  // namespace quadbound::semidefinite

@@ -2,6 +2,22 @@
 
 namespace quadbound::sos {
 
+namespace {
+
+/// Each step of long division adds a double's worth of digits.
+AccurateSum inverse_of(const AccurateSum& divisor) {
+  AccurateSum quotient;
+  AccurateSum rest(1);
+  for (int step = 0; step < 3; ++step) {
+    const double digits = rest.value() / divisor.value();
+    quotient.add(digits);
+    rest.add_multiple(-digits, divisor);
+  }
+  return quotient;
+}
+
+}  // namespace
+
 double Expression::degree() const {
   double degree = kind == Kind::variable ? 1 : 0;
   for (const Expression& operand : operands) {
@@ -11,24 +27,18 @@ double Expression::degree() const {
   return kind == Kind::power ? degree * std::max(whole, 1) : degree;
 }
 
-long double Expression::value_at(std::span<const double> x) const {
-  long double value = kind == Kind::sum ? 0 : 1;
-  switch (kind) {
-    case Kind::number:
-      return number;
-    case Kind::variable:
-      return x[whole];
-    case Kind::negation:
-      return -operands[0].value_at(x);
-    case Kind::inverse:
-      return 1 / operands[0].value_at(x);
-    case Kind::power:
-      return std::pow(operands[0].value_at(x), whole);
-    case Kind::sum:
-      for (const Expression& operand : operands) value += operand.value_at(x);
-      break;
-    case Kind::product:
-      for (const Expression& operand : operands) value *= operand.value_at(x);
+AccurateSum Expression::value_at(std::span<const double> x) const {
+  if (kind == Kind::number || kind == Kind::variable)
+    return AccurateSum(kind == Kind::number ? number : x[whole]);
+  AccurateSum value(kind == Kind::sum || kind == Kind::negation ? 0 : 1);
+  for (const Expression& operand : operands) {
+    const AccurateSum part = operand.value_at(x);
+    if (kind == Kind::inverse) return inverse_of(part);
+    if (kind == Kind::sum || kind == Kind::negation) {
+      value.add_multiple(kind == Kind::sum ? 1 : -1, part);
+    } else {
+      for (int k = 0; k < (kind == Kind::power ? whole : 1); ++k) value.multiply(part);
+    }
   }
   return value;
 }

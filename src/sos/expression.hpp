@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "core/accurate_sum.hpp"
 #include "sos/polynomial.hpp"
 
 namespace quadbound::sos {
@@ -20,7 +21,7 @@ struct Expression {
 
   /// As written, so that terms which cancel count.
   [[nodiscard]] double degree() const;
-  [[nodiscard]] long double value_at(std::span<const double> x) const;
+  [[nodiscard]] AccurateSum value_at(std::span<const double> x) const;
   /// With a polynomial in the place of each variable.
   [[nodiscard]] Polynomial expand(const std::function<Polynomial(Index)>& variable) const;
 };

@@ -37,7 +37,7 @@ bool asks_for(const Options& options, std::string_view variant) {
 }
 
 LevelResult bound_by_hierarchy(const System& system, const Options& options,
-                               const Resources& resources, tree::Bracket& bracket,
+                               const Resources& resources, proof::Bracket& bracket,
                                Summary& summary) {
   const Level level = level_as_in(options, system);
   const Cliques cliques =

@@ -4,8 +4,8 @@
 
 #include "backend/resources.hpp"
 #include "core/dense.hpp"
+#include "proof/bracket.hpp"
 #include "sos/system.hpp"
-#include "tree/bracket.hpp"
 
 namespace quadbound::sos {
 
@@ -19,7 +19,7 @@ struct LevelResult {
 /// Offers the bound of the level that the options name. The objective is in the bracket's units.
 /// The summary gets the level's size, or the reason why it was refused.
 LevelResult bound_by_hierarchy(const System& system, const Options& options,
-                               const Resources& resources, tree::Bracket& bracket,
+                               const Resources& resources, proof::Bracket& bracket,
                                Summary& summary);
 
 }  // namespace quadbound::sos

@@ -92,7 +92,7 @@ class Parser {
       const std::size_t here = at_;
       Expression factor = signed_power();
       if (divides && factor.degree() > 0) fail(here, "a divisor must be a number");
-      if (divides && factor.value_at({}) == 0) fail(here, "division by zero");
+      if (divides && factor.value_at({}).value() == 0) fail(here, "division by zero");
       product.operands.push_back(divides ? applied(Kind::inverse, std::move(factor))
                                          : std::move(factor));
     }

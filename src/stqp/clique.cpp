@@ -4,7 +4,8 @@
 #include <utility>
 
 #include "core/entries.hpp"
-#include "core/gap.hpp"
+#include "proof/bracket.hpp"
+#include "proof/gap.hpp"
 
 namespace quadbound::stqp {
 namespace {
@@ -72,16 +73,7 @@ std::vector<Index> round_to_clique(const Problem& graph, const Options& options,
   std::fill(x.begin(), x.end(), 0.0);
   for (const Index vertex : clique) x[vertex] = 1 / static_cast<double>(clique.size());
 
-  const double objective = 1 - 1 / static_cast<double>(clique.size());
-  result.objective = objective;
-  if (!result.bound) return clique;
-  result.bound = std::max(*result.bound, objective);
-  result.gap = relative_gap(objective, *result.bound);
-  if (GapTolerance::from(options, 1).is_met(objective, *result.bound)) {
-    result.status = Status::optimal;
-  } else if (result.status == Status::optimal) {
-    result.status = Status::feasible;
-  }
+  proof::restate({1 - 1 / static_cast<double>(clique.size())}, options, 1, result);
   return clique;
 }
 

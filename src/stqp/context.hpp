@@ -3,8 +3,8 @@
 #include <utility>
 
 #include "backend/resources.hpp"
+#include "proof/bracket.hpp"
 #include "stqp/tree_backend.hpp"
-#include "tree/bracket.hpp"
 
 namespace quadbound::stqp {
 
@@ -37,7 +37,7 @@ struct Context {
   double memory;  ///< bytes, the same on all ranks
   const Model& model;
   const Options& options;
-  tree::Bracket bracket;
+  proof::Bracket bracket;
   Plan incumbent;   ///< empty until a plan is offered
   Summary summary;  ///< collects warnings and details
 };

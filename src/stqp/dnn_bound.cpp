@@ -23,7 +23,7 @@ void solve_relaxation(Context& context, const DnnProblems& problems,
   const std::unique_ptr<DnnBatch> batch = context.backend.load(problems, context.deadline);
   if (!batch) return;
   const Index limit = context.options.iteration_limit.value_or(most_iterations);
-  tree::Bracket& bracket = context.bracket;
+  proof::Bracket& bracket = context.bracket;
   Index next_descent = 40;
   iterate_until(*batch, problems.penalties, limit, [&](const DnnCheckpoint& at) {
     bracket.offer_bound(at.best_bound);

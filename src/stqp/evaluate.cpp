@@ -6,6 +6,7 @@
 
 #include <fmt/format.h>
 
+#include "core/accurate_sum.hpp"
 #include "core/entries.hpp"
 #include "core/fingerprint.hpp"
 #include "core/parallel.hpp"
@@ -32,17 +33,24 @@ void check_shapes(const CheckedProblem& problem, const Solution& solution) {
   }
 }
 
-double node_value(const CheckedStage& stage, Index k, const double* above, const double* own) {
-  double coupling = 0;
-  double rest = 0;
-  for_each_in_block(stage.B, k, stage.size, stage.above,
-                    [&](Index i, Index j, double value) { coupling += value * own[i] * above[j]; });
-  for_each_in_block(stage.C, k, stage.size, stage.size,
-                    [&](Index i, Index j, double value) { rest += value * own[i] * own[j]; });
+/// Most decisions are zero, and cost nothing here.
+AccurateSum node_value(const CheckedStage& stage, Index k, const double* above, const double* own) {
+  AccurateSum sum;
+  for_each_in_block(stage.B, k, stage.size, stage.above, [&](Index i, Index j, double value) {
+    sum.add_product(2 * value, own[i], above[j]);
+  });
+  for_each_in_block(stage.C, k, stage.size, stage.size, [&](Index i, Index j, double value) {
+    sum.add_product(value, own[i], own[j]);
+  });
   for_each_in_block(stage.c, k, 1, stage.size,
-                    [&](Index, Index j, double value) { rest += value * own[j]; });
-  return stage.probability[k] * (2 * coupling + rest);
+                    [&](Index, Index j, double value) { sum.add_product(value, own[j]); });
+  return sum;
 }
+
+struct Tally {
+  AccurateSum objective;
+  double violation = 0;
+};
 
 }  // namespace
 
@@ -50,7 +58,7 @@ Evaluation evaluate(const CheckedProblem& problem, const Solution& solution, int
   check_shapes(problem, solution);
   if (problem.ranks.is_shared() && !problem.ranks.agree_on(fingerprint_of(solution.x)))
     throw InputError("solution.x", "must be the same on all ranks");
-  Evaluation total;
+  Tally total;
   // For each node of the stage before: the decisions down to it, and their sum.
   std::vector<double> paths;
   std::vector<double> sums{0.0};
@@ -63,13 +71,13 @@ Evaluation evaluate(const CheckedProblem& problem, const Solution& solution, int
     std::vector<double> next_sums(is_last ? 0 : stage.count);
 
     const auto evaluate_nodes = [&](Index begin, Index end) {
-      Evaluation part;
+      Tally part;
       for (Index k = begin; k < end; ++k) {
         const double* const above = paths.data() + stage.parent[k] * stage.above;
         const double* const own = decisions + k * stage.size;
         const double sum = std::accumulate(own, own + stage.size, sums[stage.parent[k]]);
         if (!std::isfinite(sum)) throw InputError("solution", "has an entry that is not finite");
-        part.objective += node_value(stage, k, above, own);
+        part.objective.add_multiple(stage.probability[k], node_value(stage, k, above, own));
         part.violation = std::max({part.violation, -*std::min_element(own, own + stage.size),
                                    is_last ? std::abs(sum - 1) : 0});
         if (is_last) continue;
@@ -78,15 +86,15 @@ Evaluation evaluate(const CheckedProblem& problem, const Solution& solution, int
       }
       return part;
     };
-    for (const Evaluation& part :
+    for (const Tally& part :
          map_chunks(threads, stage.count, chunk_for(stage.size * length), evaluate_nodes)) {
-      if (d > 0 || problem.ranks.is_first()) total.objective += part.objective;
+      if (d > 0 || problem.ranks.is_first()) total.objective.add_multiple(1, part.objective);
       total.violation = std::max(total.violation, part.violation);
     }
     paths = std::move(next_paths);
     sums = std::move(next_sums);
   }
-  return {problem.ranks.sum_of(total.objective), problem.ranks.most(total.violation)};
+  return {problem.ranks.sum_of(total.objective.value()), problem.ranks.most(total.violation)};
 }
 
 Evaluation evaluate(const Problem& problem, const Solution& solution) {

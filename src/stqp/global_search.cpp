@@ -38,7 +38,7 @@ PartResult solve_part(const Context& context, const Model& part, double share) {
   Options options = context.options;
   options.on_progress = nullptr;
   options.starts.reset();
-  options.abs_gap = GapTolerance::from(options, context.model.units().largest_coefficient).absolute;
+  options.abs_gap = context.bracket.tolerance().absolute;
   const std::unique_ptr<Backend> cpu = open_cpu(options);
   Context inner({*cpu, context.deadline, context.threads, share * context.memory}, part, options);
   solve_globally(inner);

@@ -10,11 +10,11 @@
 namespace quadbound::stqp {
 namespace {
 
-tree::Units units_of(const CheckedProblem& problem) {
+proof::Units units_of(const CheckedProblem& problem) {
   int exponent = 0;
   std::frexp(problem.largest_coefficient, &exponent);
   const double scale = std::ldexp(1.0, -std::max(exponent, -900));
-  return {problem.sense == Sense::min ? scale : -scale, problem.largest_coefficient};
+  return {problem.sense == Sense::min ? scale : -scale, problem.scale, problem.largest_coefficient};
 }
 
 /// The nodes of a stage, sorted by the position of their parents.
@@ -170,7 +170,7 @@ void Model::link_views() {
     }
   }
   // An entry of Q is one of B or C plus the mean of two linear coefficients.
-  cost_size_ = 2 * ranks_.most(largest_ratio) * units_.largest_coefficient;
+  cost_size_ = 2 * ranks_.most(largest_ratio) * units_.size;
 }
 
 double Model::rounding_margin() const {

@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "backend/backend.hpp"
+#include "proof/bracket.hpp"
 #include "stqp/matrix_stack.hpp"
 #include "stqp/validate.hpp"
-#include "tree/bracket.hpp"
 
 namespace quadbound::stqp {
 
@@ -59,7 +59,7 @@ class Model {
   /// About the cost of one gradient.
   [[nodiscard]] Index stored_entries() const { return stored_entries_; }
 
-  [[nodiscard]] tree::Units units() const { return units_; }
+  [[nodiscard]] proof::Units units() const { return units_; }
   /// The objective is the weighted sum over the leaves of z'Qz, where z is the path's decisions and
   /// Q has the blocks of each node times factor / weight. This is at least every entry of Q.
   [[nodiscard]] double cost_size() const { return cost_size_; }
@@ -88,7 +88,7 @@ class Model {
   std::shared_ptr<const std::vector<Blocks>> blocks_;
   std::vector<Nodes> nodes_;
   std::vector<StageView> views_;
-  tree::Units units_;
+  proof::Units units_;
   Ranks ranks_;
   double cost_size_ = 0;
   Index stored_entries_ = 0;

@@ -86,12 +86,13 @@ Result run_on(const Request& request, const Ranks& ranks, const Deadline& deadli
   result.method = method.name;
   result.ranks = ranks.size();
   describe_devices(device_warnings, ranks, result);
-  std::optional<double> objective;
+  std::optional<Evaluation> point;
   if (!context.incumbent.empty()) {
     result.solution = to_solution(model, to_point(model, context.incumbent, threads));
-    objective = evaluate(checked, result.solution, threads).objective;
+    point = evaluate(checked, result.solution, threads);
   }
-  context.bracket.conclude(objective, result);
+  context.bracket.conclude(point, result);
+  if (!result.objective) result.solution = {};
   return result;
 }
 

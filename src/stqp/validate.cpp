@@ -10,6 +10,7 @@
 #include "core/fingerprint.hpp"
 #include "core/parallel.hpp"
 #include "core/shape.hpp"
+#include "proof/objective_scale.hpp"
 
 namespace quadbound::stqp {
 namespace {
@@ -165,6 +166,33 @@ void require_one_root(const Problem& problem, const Ranks& ranks) {
     throw InputError("stages", "there are no scenarios for the ranks to share");
 }
 
+/// Every decision crosses the same range, so an entry is what it can change. A low quantile of a
+/// sample is moved neither by penalties nor by a few tiny entries.
+double low_quantile(const Array& array, Index diagonal_order) {
+  constexpr std::size_t sampled = 4096;
+  Vector sizes;
+  for (std::size_t k = 0; k < std::min(array.values().size(), sampled); ++k) {
+    const Index cell = array.offset(k);
+    const bool counts =
+        diagonal_order == 0 || cell / diagonal_order % diagonal_order == cell % diagonal_order;
+    if (counts && array.values()[k] != 0) sizes.push_back(std::abs(array.values()[k]));
+  }
+  if (sizes.empty()) return 0;
+  const auto decile = sizes.begin() + std::ssize(sizes) / 10;
+  std::nth_element(sizes.begin(), decile, sizes.end());
+  return *decile;
+}
+
+double objective_scale(const CheckedProblem& problem) {
+  proof::LeastChange least;
+  for (const CheckedStage& stage : problem.stages) {
+    for (const Array* array : {&stage.B, &stage.C, &stage.c}) least.add(low_quantile(*array, 0));
+    least.add(low_quantile(stage.C, stage.size));
+  }
+  const double scale = problem.ranks.least(least.value() > 0 ? least.value() : infinity);
+  return scale < infinity ? scale : 0;
+}
+
 }  // namespace
 
 CheckedProblem validate(const Problem& problem, int threads, const Ranks& ranks) {
@@ -188,6 +216,7 @@ CheckedProblem validate(const Problem& problem, int threads, const Ranks& ranks)
     scan(place + "c", stage.c);
   }
   checked.largest_coefficient = ranks.most(checked.largest_coefficient);
+  checked.scale = objective_scale(checked);
   return checked;
 }
 

@@ -36,6 +36,7 @@ struct CheckedProblem {
   std::vector<CheckedStage> stages;
   double largest_coefficient;
   Ranks ranks;
+  double scale = 0;  ///< as in proof::Units
 };
 
 /// Throws an InputError that names the field at fault. With several ranks, each gives its share.

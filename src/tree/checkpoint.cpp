@@ -36,7 +36,8 @@ bool holds_nothing(const std::filesystem::path& file) {
 
 }  // namespace
 
-Checkpoint::Checkpoint(const Options& options, Subject subject, Bracket& bracket, Summary& summary)
+Checkpoint::Checkpoint(const Options& options, Subject subject, proof::Bracket& bracket,
+                       Summary& summary)
     : options_(options),
       subject_(std::move(subject)),
       bracket_(bracket),
@@ -83,13 +84,14 @@ void Checkpoint::resume() {
   require(saved.approach == heading_.approach,
           fmt::format("was written by {}, but this is {}", saved.approach, heading_.approach));
 
-  if (saved.value < bracket_.value()) read_bytes(saved.point, subject_.point);
-  if (saved.is_unbounded) bracket_.note_unbounded();
-  bracket_.offer_value(saved.value);
-  bracket_.offer_bound(saved.bound);
+  if (saved.value < bracket_.value() * bracket_.to_first_units())
+    read_bytes(saved.point, subject_.point);
+  bracket_.resume(saved.value, saved.bound, saved.is_unbounded);
   bracket_.count_nodes(saved.nodes);
   heading_.is_certified = saved.is_certified;
-  if (saved.gap <= heading_.gap && saved.abs_gap <= heading_.abs_gap &&
+  // The default absolute gap is no choice of the user's, and has changed between releases.
+  const bool is_as_tight = !options_.abs_gap || saved.abs_gap <= heading_.abs_gap;
+  if (saved.gap <= heading_.gap && is_as_tight &&
       saved.iteration_limit >= heading_.iteration_limit) {
     sections_ = {saved.sections.begin(), saved.sections.end()};
   } else if (!bracket_.is_closed() && !saved.sections.empty()) {
@@ -113,8 +115,8 @@ void Checkpoint::write() {
   const double start = clock_.seconds();
   next_write_ = start + options_.checkpoint_interval;
   Snapshot snapshot = heading_;
-  snapshot.value = bracket_.value();
-  snapshot.bound = bracket_.bound();
+  snapshot.value = bracket_.value() * bracket_.to_first_units();
+  snapshot.bound = bracket_.bound() * bracket_.to_first_units();
   snapshot.nodes = bracket_.nodes();
   snapshot.is_unbounded = bracket_.is_unbounded();
   snapshot.is_certified = heading_.is_certified && summary_.certified;
@@ -151,7 +153,8 @@ void Checkpoint::finish() {
       "the last checkpoint was not written ({}); the file holds an earlier one", last_failure_));
 }
 
-bool restore_or_keep(const Bracket& bracket, const std::string& name, const Transfer& transfer) {
+bool restore_or_keep(const proof::Bracket& bracket, const std::string& name,
+                     const Transfer& transfer) {
   Checkpoint* const checkpoint = bracket.checkpoint();
   if (checkpoint == nullptr) return false;
   if (checkpoint->restore(name, transfer)) return true;

@@ -13,7 +13,7 @@
 #include "core/archive.hpp"
 #include "core/methods.hpp"
 #include "core/ranks.hpp"
-#include "tree/bracket.hpp"
+#include "proof/bracket.hpp"
 #include "tree/checkpoint_file.hpp"
 
 namespace quadbound::tree {
@@ -34,7 +34,7 @@ class Checkpoint {
  public:
   /// Resumes, and writes a first checkpoint, as the options ask. Throws an InputError for a file
   /// that cannot be used.
-  Checkpoint(const Options& options, Subject subject, Bracket& bracket, Summary& summary);
+  Checkpoint(const Options& options, Subject subject, proof::Bracket& bracket, Summary& summary);
   Checkpoint(const Checkpoint&) = delete;
   Checkpoint& operator=(const Checkpoint&) = delete;
   ~Checkpoint() { bracket_.attach(nullptr); }
@@ -49,6 +49,10 @@ class Checkpoint {
   void follow(const std::string& name, Transfer transfer) { followed_[name] = std::move(transfer); }
   void forget(const std::string& name) { followed_.erase(name); }
 
+  [[nodiscard]] bool has_sections() const { return !sections_.empty(); }
+  /// For a solve that begins its searches again.
+  void drop_sections() { sections_.clear(); }
+
   void write_if_due();
   /// Writes the last one. If that fails, the solve gets a warning.
   void finish();
@@ -61,7 +65,7 @@ class Checkpoint {
 
   const Options& options_;
   Subject subject_;
-  Bracket& bracket_;
+  proof::Bracket& bracket_;
   Summary& summary_;
   Snapshot heading_;  // what stays the same during a solve
   std::map<std::string, std::string> sections_;
@@ -73,6 +77,7 @@ class Checkpoint {
 
 /// For values that a search's nodes rest on. Restores them, and returns true, if the solve resumes
 /// from a checkpoint that has them. Otherwise they are kept as they are now.
-bool restore_or_keep(const Bracket& bracket, const std::string& name, const Transfer& transfer);
+bool restore_or_keep(const proof::Bracket& bracket, const std::string& name,
+                     const Transfer& transfer);
 
 }  // namespace quadbound::tree

@@ -20,17 +20,16 @@ Frame::Frame(const Options& options, const BackendFactory& open)
       backend_(open(device_warnings_)),
       resources_{*backend_, deadline_, resolve_threads(options.threads), memory_budget(options)} {}
 
-void Frame::conclude(const Bracket& bracket, std::optional<double> objective, bool has_used_backend,
-                     Summary& summary) const {
+void Frame::conclude(const proof::Bracket& bracket, std::optional<Evaluation> point,
+                     bool has_used_backend, Summary& summary) const {
   summary.method = options_.method;
   summary.warnings.insert(summary.warnings.end(), device_warnings_.begin(), device_warnings_.end());
   name_device(*backend_, !has_used_backend, "this solve has no batched work", summary);
-  bracket.conclude(objective, summary);
-  if (!summary.bound && summary.status != Status::infeasible) summary.certified = true;
+  bracket.conclude(point, summary);
   if (!summary.certified) {
-    summary.warnings.push_back(std::string(summary.bound ? "the bound" : "the verdict") +
-                               " rests on convex programs whose solutions have no finite bounds, "
-                               "and holds only to their tolerance");
+    summary.warnings.emplace_back(
+        "the bound rests on convex programs whose solutions have no finite bounds, and holds only "
+        "to their tolerance");
   }
 }
 

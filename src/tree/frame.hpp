@@ -6,7 +6,7 @@
 #include "backend/resources.hpp"
 #include "core/watch.hpp"
 #include "device/devices.hpp"
-#include "tree/bracket.hpp"
+#include "proof/bracket.hpp"
 
 namespace quadbound::tree {
 
@@ -18,9 +18,9 @@ class Frame {
   [[nodiscard]] const Resources& resources() const { return resources_; }
   [[nodiscard]] const Deadline& deadline() const { return deadline_; }
 
-  /// Completes the summary that a method has collected, with the objective of its point.
-  void conclude(const Bracket& bracket, std::optional<double> objective, bool has_used_backend,
-                Summary& summary) const;
+  /// Completes the summary that a method has collected, as Bracket::conclude does.
+  void conclude(const proof::Bracket& bracket, std::optional<Evaluation> point,
+                bool has_used_backend, Summary& summary) const;
 
  private:
   const Options& options_;

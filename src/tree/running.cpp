@@ -8,7 +8,7 @@
 
 namespace quadbound::tree {
 
-void run_guarded(const std::function<void()>& method, Bracket& bracket, Summary& summary,
+void run_guarded(const std::function<void()>& method, proof::Bracket& bracket, Summary& summary,
                  const Ranks& ranks) {
   try {
     ranks.together(method);
@@ -25,7 +25,7 @@ void run_guarded(const std::function<void()>& method, Bracket& bracket, Summary&
 }
 
 void run_resumably(const std::function<void()>& method, const Options& options,
-                   const Subject& subject, Bracket& bracket, Summary& summary) {
+                   const Subject& subject, proof::Bracket& bracket, Summary& summary) {
   std::optional<Checkpoint> checkpoint;
   if (!options.checkpoint.empty() || !options.resume.empty())
     checkpoint.emplace(options, subject, bracket, summary);
@@ -46,14 +46,14 @@ Summary unbegun(const Overdue& overdue, Sense sense, const Options& options) {
 }
 
 bool accepts_start(double violation, Summary& summary) {
-  if (violation <= 1e-6) return true;
+  if (violation <= proof::feasibility_tolerance) return true;
   summary.warnings.push_back(
       fmt::format("the start was left out, since it violates a constraint by {:.3g}", violation));
   return false;
 }
 
 void require_feasible_start(double violation) {
-  if (violation <= 1e-6) return;
+  if (violation <= proof::feasibility_tolerance) return;
   throw InputError("start",
                    fmt::format("is not feasible: a constraint is violated by {:.3g}", violation));
 }

@@ -7,20 +7,20 @@
 
 #include "backend/backend.hpp"
 #include "core/watch.hpp"
-#include "tree/bracket.hpp"
+#include "proof/bracket.hpp"
 #include "tree/checkpoint.hpp"
 
 namespace quadbound::tree {
 
 /// Turns a lack of memory or a GPU's fault into a status and a warning, and ends a method that is
 /// overdue. Whatever the method has found until then stays in the bracket.
-void run_guarded(const std::function<void()>& method, Bracket& bracket, Summary& summary,
+void run_guarded(const std::function<void()>& method, proof::Bracket& bracket, Summary& summary,
                  const Ranks& ranks = {});
 
 /// The same for a whole solve, with the checkpoints that its options ask for. The watch holds it to
 /// the memory limit, and then stands down.
 void run_resumably(const std::function<void()>& method, const Options& options,
-                   const Subject& subject, Bracket& bracket, Summary& summary);
+                   const Subject& subject, proof::Bracket& bracket, Summary& summary);
 
 /// The result of a solve that was overdue before its method began.
 Summary unbegun(const Overdue& overdue, Sense sense, const Options& options);

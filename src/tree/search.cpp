@@ -24,7 +24,7 @@ Search* next_in_turn(std::span<const std::unique_ptr<Search>> searches) {
   return next;
 }
 
-void take_turns(std::span<const std::unique_ptr<Search>> searches, Bracket& bracket,
+void take_turns(std::span<const std::unique_ptr<Search>> searches, proof::Bracket& bracket,
                 const Options& options, const Deadline& deadline) {
   while (!bracket.is_closed() && (!options.node_limit || bracket.nodes() < *options.node_limit)) {
     if (bracket.checkpoint() != nullptr) bracket.checkpoint()->write_if_due();
@@ -36,7 +36,7 @@ void take_turns(std::span<const std::unique_ptr<Search>> searches, Bracket& brac
 
 }  // namespace
 
-void run(std::span<const std::unique_ptr<Search>> searches, Bracket& bracket,
+void run(std::span<const std::unique_ptr<Search>> searches, proof::Bracket& bracket,
          const Options& options, const Deadline& deadline) {
   const auto leave = [&] {
     for (const auto& search : searches) search->leave_checkpoint();

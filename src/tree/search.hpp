@@ -12,7 +12,7 @@
 #include <utility>
 #include <vector>
 
-#include "tree/bracket.hpp"
+#include "proof/bracket.hpp"
 #include "tree/checkpoint.hpp"
 
 namespace quadbound::tree {
@@ -90,14 +90,14 @@ class Search {
 /// Gives the searches turns until the gap closes, all are finished or a limit is reached. Each
 /// proves its own bound on the whole problem, and the one with the best bound gets most of the
 /// work.
-void run(std::span<const std::unique_ptr<Search>> searches, Bracket& bracket,
+void run(std::span<const std::unique_ptr<Search>> searches, proof::Bracket& bracket,
          const Options& options, const Deadline& deadline);
 
 /// Best bound first; among equals, the newest node.
 template <class Node>
 class BestFirstSearch final : public Search {
  public:
-  BestFirstSearch(std::unique_ptr<Brancher<Node>> brancher, Node root, Bracket& bracket,
+  BestFirstSearch(std::unique_ptr<Brancher<Node>> brancher, Node root, proof::Bracket& bracket,
                   double memory_budget)
       : brancher_(std::move(brancher)), bracket_(bracket), memory_budget_(memory_budget) {
     work_ = brancher_->entry_work();
@@ -248,7 +248,7 @@ class BestFirstSearch final : public Search {
   }
 
   std::unique_ptr<Brancher<Node>> brancher_;
-  Bracket& bracket_;
+  proof::Bracket& bracket_;
   double memory_budget_;
   std::vector<Entry> queue_;
   Index pushed_ = 0;

@@ -70,7 +70,7 @@ double least_along(Programs& programs, const LinearProgram& polytope, Values dir
     polytope.rows.for_each_in_row(k, [&](Index j, double value) { program.rows.add(j, value); });
     program.end_row(polytope.row_lower[k], infinity);
   }
-  return lp::bound_from(program, programs.solve(program).duals).value;
+  return proof::bound_from(program, programs.solve(program).duals).value;
 }
 
 using Sides = std::array<LinearProgram, 2>;
@@ -135,7 +135,7 @@ void add_cut(Sides sides, Values multipliers, Values moments, LinearProgram& pol
   double least = infinity;
   for (const int side : {0, 1}) {
     sides[side].cost = cut;
-    least = std::min(least, lp::bound_from(sides[side], shares[side]).value);
+    least = std::min(least, proof::bound_from(sides[side], shares[side]).value);
   }
   if (!(least - dot(cut, moments) > 1e-6 * length)) return;
   const double scale = lp::balancing_factor(length);

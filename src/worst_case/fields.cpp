@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
 
+#include "core/accurate_sum.hpp"
 #include "core/shape.hpp"
 
 namespace quadbound::worst_case {
@@ -56,10 +57,14 @@ void require_nonnegative(const std::string& place, const Array& array) {
 }
 
 double violation_of(const SparseRows& rows, Index row, Values x, double side) {
-  double excess = -side;
-  rows.for_each_in_row(
-      row, [&](Index j, double value) { excess += value * x[j] - 1e-11 * std::abs(value * x[j]); });
-  return excess / std::max(1.0, std::abs(side));
+  AccurateSum excess(-side);
+  double size = 0;
+  rows.for_each_in_row(row, [&](Index j, double value) {
+    excess.add_product(value, x[j]);
+    size += std::abs(value * x[j]);
+  });
+  // A vertex of large terms is no nearer than this to its rows.
+  return (excess.value() - 1e-11 * size) / std::max(1.0, std::abs(side));
 }
 
 }  // namespace quadbound::worst_case

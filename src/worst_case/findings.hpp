@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/dense.hpp"
-#include "tree/bracket.hpp"
+#include "proof/bracket.hpp"
 #include "tree/running.hpp"
 
 namespace quadbound::worst_case {
@@ -9,11 +9,11 @@ namespace quadbound::worst_case {
 /// What a search for the worst case has found, in the user's units. The bracket minimises, and so
 /// holds the values with their signs turned.
 struct Findings {
-  /// `unit` is a typical size of the value.
-  Findings(const Options& chosen, const Deadline& limit, double largest_coefficient, double unit)
+  /// `scale` is as in proof::Units, and `unit` is a typical size of the value.
+  Findings(const Options& chosen, const Deadline& limit, double scale, double unit)
       : options(chosen),
         deadline(limit),
-        bracket(chosen, {-1, std::min(largest_coefficient, unit), unit}, limit) {}
+        bracket(chosen, {-1, std::min(scale, unit), unit}, limit) {}
 
   [[nodiscard]] double value() const { return -bracket.value(); }
   /// A region with at most this bound needs no further work.
@@ -22,7 +22,7 @@ struct Findings {
   [[nodiscard]] bool has_enough() const { return bracket.is_closed() || value() >= enough; }
   [[nodiscard]] bool is_over() const { return has_enough() || deadline.passed(); }
 
-  /// An infinite value means that u leaves no feasible x.
+  /// An infinite value means that u leaves no feasible x. A result then needs a ray of prices.
   void offer(double its_value, Values u);
   void offer_bound(double bound) { bracket.offer_bound(-bound); }
 
@@ -36,7 +36,7 @@ struct Findings {
 
   const Options& options;
   const Deadline& deadline;
-  tree::Bracket bracket;
+  proof::Bracket bracket;
   Vector worst;              ///< the u that has the value
   double enough = infinity;  ///< the caller has no use for the bound once the value is this high
   Summary summary;           ///< collects warnings and details
@@ -46,7 +46,6 @@ struct Findings {
 inline void Findings::offer(double its_value, Values u) {
   if (!(its_value > value())) return;
   worst.assign(u.begin(), u.end());
-  if (its_value == infinity) bracket.note_unbounded();
   bracket.offer_value(-its_value);
 }
 

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "core/fingerprint.hpp"
+#include "proof/objective_scale.hpp"
 
 namespace quadbound::worst_case {
 namespace {
@@ -21,6 +22,12 @@ void narrow_to(Index i, double entry, double side, Box& limits) {
 std::uint64_t Model::fingerprint() const {
   return fingerprint_of("wclo", cost, rows, sides, shocks, ball.norm(), cuts, cut_sides, limits,
                         constant, slope);
+}
+
+double Model::objective_scale() const {
+  proof::LeastChange least;
+  least.add_all(cost);
+  return least.value() / value_scale;
 }
 
 Vector Model::side_sizes() const {

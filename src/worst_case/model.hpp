@@ -37,6 +37,8 @@ struct Model {
 
   [[nodiscard]] std::uint64_t fingerprint() const;
 
+  /// As in proof::Units, for a model that is balanced. A variable's range is its unit.
+  [[nodiscard]] double objective_scale() const;
   /// Of each row's side, to judge its scale by.
   [[nodiscard]] Vector side_sizes() const;
   /// Applies scales that have a last row for the cost, and perhaps further rows and columns.

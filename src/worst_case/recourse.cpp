@@ -1,6 +1,8 @@
 #include "worst_case/recourse.hpp"
 
+#include "core/accurate_sum.hpp"
 #include "core/watch.hpp"
+#include "lp/sealing.hpp"
 
 namespace quadbound::worst_case {
 namespace {
@@ -8,41 +10,12 @@ namespace {
 /// Rows may be violated by this much where nothing can repair them.
 constexpr double tolerated_violation = 2e-8;
 
-/// A sum of products with its rounding errors, so that exact arithmetic loses nothing.
-class CarefulSum {
- public:
-  void add(double term) {
-    const double sum = sum_ + term;
-    const double taken = sum - sum_;  // Knuth's two-sum
-    error_ += std::abs((sum_ - (sum - taken)) + (term - taken));
-    sum_ = sum;
-  }
-  void add_product(double left, double right) {
-    if (right == 0) return;
-    add(left * right);
-    error_ += std::abs(std::fma(left, right, -(left * right)));
-  }
-  void add_products(Values left, Values right) {
-    for (std::size_t k = 0; k < left.size(); ++k) add_product(left[k], right[k]);
-  }
-  [[nodiscard]] double least() const { return sum_ - margin(); }
-  [[nodiscard]] double most() const { return sum_ + margin(); }
-
- private:
-  [[nodiscard]] double margin() const {
-    return error_ == 0 ? 0 : 2 * (error_ + epsilon * std::abs(sum_));
-  }
-
-  double sum_ = 0;
-  double error_ = 0;
-};
-
 }  // namespace
 
 Vector sides_at(const Model& model, Values u, double weight) {
   Vector sides(model.constraints());
   for (Index i = 0; i < model.constraints(); ++i) {
-    CarefulSum side;
+    AccurateSum side;
     side.add_product(model.sides[i], weight);
     side.add_products(model.shocks[i], u);
     sides[i] = side.least();
@@ -74,9 +47,19 @@ InnerSolution solve_inner(const Model& model, Values u, const lp::WorkingBasis& 
   if (found.outcome == lp::Outcome::infeasible) return {infinity};
   if (found.outcome == lp::Outcome::unbounded) return {-infinity};
   if (found.outcome != lp::Outcome::optimal || found.x.empty()) return {};
-  InnerSolution inner{dot(model.cost, found.x) / model.value_scale, found.x};
+  InnerSolution inner{accurate_dot(model.cost, found.x) / model.value_scale, found.x};
   for (Index j = 0; j < model.variables(); ++j) inner.x[j] *= model.column_scales[j];
   return inner;
+}
+
+Vector refuting_prices(const Model& model, Values u) {
+  const Deadline never;
+  lp::Simplex simplex(never);
+  const LinearProgram program = recourse_program(model, sides_at(model, u));
+  lp::WorkingBasis basis;
+  const lp::Vertex vertex = sift(simplex, program, basis, lp::no_limit);
+  if (vertex.outcome != lp::Outcome::infeasible) return {};
+  return seal(simplex, program, vertex, basis, lp::no_limit, 0).duals;
 }
 
 Minorant::Minorant(const Model& model, const lp::Vertex& vertex)
@@ -96,13 +79,13 @@ Ceiling cost_ceiling(const Model& model, Values x, Values sides, double repair_c
   if (std::ssize(x) < model.variables()) return {};
   double violation = 0;
   for (Index i = 0; i < model.constraints(); ++i) {
-    CarefulSum excess;
+    AccurateSum excess;
     model.rows.for_each_in_row(i, [&](Index j, double value) { excess.add_product(value, x[j]); });
     excess.add(-sides[i]);
     if (std::isnan(excess.most())) return {};
     violation = std::max(violation, excess.most());
   }
-  CarefulSum cost;
+  AccurateSum cost;
   cost.add_products(model.cost, x);
   if (violation == 0) return {cost.most()};
   if (repair_cost == infinity) {
@@ -113,7 +96,7 @@ Ceiling cost_ceiling(const Model& model, Values x, Values sides, double repair_c
 }
 
 Ceiling value_ceiling(const Model& model, Values x, Values u, double repair_cost) {
-  CarefulSum rest;
+  AccurateSum rest;
   rest.add(model.constant);
   rest.add_products(model.slope, u);
   return cost_ceiling(model, x, sides_at(model, u), repair_cost) += rest.most();

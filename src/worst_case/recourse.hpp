@@ -26,6 +26,9 @@ struct InnerSolution {
 /// another point shortens the wait.
 InnerSolution solve_inner(const Model& model, Values u, const lp::WorkingBasis& start = {});
 
+/// A guess at a ray of prices, if u seems to leave no feasible x. It is under no limit.
+Vector refuting_prices(const Model& model, Values u);
+
 /// From prices: value(u) is at least intercept + slope'u. From a ray of prices: u leaves no
 /// feasible x where that is positive.
 struct Minorant {

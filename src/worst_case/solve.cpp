@@ -3,6 +3,7 @@
 #include "worst_case/solve.hpp"
 
 #include "core/shape.hpp"
+#include "proof/ray.hpp"
 #include "tree/running.hpp"
 #include "worst_case/fields.hpp"
 
@@ -19,6 +20,15 @@ double distance_outside(const Model& model, const char* place, Values u) {
   for (Index k = 0; k < model.cuts.count(); ++k) {
     violation = std::max(violation, worst_case::violation_of(model.cuts, k, u, model.cut_sides[k]));
   }
+  return violation;
+}
+
+/// How far x is from feasible for u, in a model in the user's units.
+double infeasibility_of(const Model& model, const Solution& solution) {
+  const Vector sides = sides_at(model, solution.u);
+  double violation = std::max(-std::ranges::min(solution.x), 0.0);
+  for (Index i = 0; i < model.constraints(); ++i)
+    violation = std::max(violation, worst_case::violation_of(model.rows, i, solution.x, sides[i]));
   return violation;
 }
 
@@ -44,8 +54,7 @@ Result run(const Problem& problem, const Options& options, Command command,
   require_applicable(method, model.ball, model.factors(), model.cuts.count() > 0);
   const double outside = start != nullptr ? distance_outside(model, "start.u", start->u) : 0;
   model.balance();
-  const double largest_cost = largest_size(problem.c);
-  worst_case::Findings findings(options, frame.deadline(), largest_cost > 0 ? largest_cost : 1,
+  worst_case::Findings findings(options, frame.deadline(), model.objective_scale(),
                                 1 / model.value_scale);
   if (start != nullptr && tree::accepts_start(outside, findings.summary)) {
     const double value = solve_inner(model, start->u).value.value_or(NAN);
@@ -56,13 +65,22 @@ Result run(const Problem& problem, const Options& options, Command command,
                [&] { return validate(problem).fingerprint(); }, model.factors());
 
   Result result{std::move(findings.summary), {findings.worst}};
-  std::optional<double> objective;
-  if (!findings.worst.empty() && !findings.is_unbounded()) {
-    worst_case::InnerSolution inner = solve_inner(model, findings.worst, basis);
-    if (!inner.x.empty()) objective = inner.value;
-    result.solution = objective ? Solution{findings.worst, std::move(inner.x)} : Solution{};
+  std::optional<Evaluation> point;
+  const Vector& u = findings.worst;
+  if (findings.is_unbounded()) {
+    if (const Vector prices = refuting_prices(model, u); !prices.empty()) {
+      if (const auto ray =
+              proof::Ray::of_prices(recourse_program(model, sides_at(model, u)), prices))
+        findings.bracket.note_unbounded(*ray);
+    }
+  } else if (!u.empty()) {
+    const worst_case::InnerSolution inner = solve_inner(model, u, basis);
+    result.solution.x = inner.x;
+    if (!inner.x.empty())
+      point = {*inner.value, infeasibility_of(validate(problem), result.solution)};
   }
-  frame.conclude(findings.bracket, objective, findings.has_used_backend, result);
+  frame.conclude(findings.bracket, point, findings.has_used_backend, result);
+  if (!result.objective && result.status != Status::unbounded) result.solution = {};
   return result;
 } catch (const Overdue& overdue) {
   return {tree::unbegun(overdue, Sense::max, options)};
@@ -83,20 +101,16 @@ Result bound(const Problem& problem, const Options& options) {
 Evaluation evaluate(const Problem& problem, const Solution& solution) {
   const Model model = validate(problem);
   const auto& [u, x] = solution;
-  double violation = distance_outside(model, "solution.u", u);
+  const double violation = distance_outside(model, "solution.u", u);
   Model scaled = model;
   scaled.balance();
   const double value = solve_inner(scaled, u).value.value_or(NAN);
   if (value == infinity) return {value, violation};
 
   require_values("solution.x", x, model.variables(), "one for each of c");
-  const Vector sides = sides_at(model, u);
-  for (Index i = 0; i < model.constraints(); ++i) {
-    violation = std::max(violation, worst_case::violation_of(model.rows, i, x, sides[i]));
-  }
   const double waste =
-      (dot(model.cost, x) - value) / std::max(std::abs(value), 1 / scaled.value_scale);
-  return {value, std::max({violation, -std::ranges::min(x), waste})};
+      (accurate_dot(model.cost, x) - value) / std::max(std::abs(value), 1 / scaled.value_scale);
+  return {value, std::max({violation, infeasibility_of(model, solution), waste})};
 }
 
 }  // namespace quadbound::wclo

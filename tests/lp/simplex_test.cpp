@@ -24,8 +24,8 @@ TEST_CASE("any multipliers give a valid bound, and the simplex method's a tight 
     CHECK(simplex.solve(program, {}, 1).bound.value <= optimum);
     Random random(seed);
     const std::vector<double> noise{random.normal(), random.normal(), NAN, infinity};
-    CHECK(lp::bound_from(program, noise).value <= optimum);
-    CHECK_FALSE(lp::contradiction_from(program, noise).value > 0);
+    CHECK(proof::bound_from(program, noise).value <= optimum);
+    CHECK_FALSE(proof::contradiction_from(program, noise).value > 0);
   }
 }
 
@@ -46,9 +46,9 @@ TEST_CASE("a reduced cost that points to an infinite bound gives no bound") {
   LinearProgram program;
   program.rows.add(program.add_variable(0, infinity, -1), 1);
   program.end_row(-infinity, 3);
-  CHECK(lp::bound_from(program, std::vector{-0.999}).value == -infinity);
-  CHECK(lp::bound_from(program, std::vector{-1.0}).leaking == std::vector<Index>{0});
-  const lp::DualBound safe = lp::bound_from(program, std::vector{-1.5});
+  CHECK(proof::bound_from(program, std::vector{-0.999}).value == -infinity);
+  CHECK(proof::bound_from(program, std::vector{-1.0}).leaking == std::vector<Index>{0});
+  const proof::DualBound safe = proof::bound_from(program, std::vector{-1.5});
   CHECK(safe.value == Approx(-4.5));
   CHECK(safe.leak == 0);
 }

@@ -160,7 +160,7 @@ TEST_CASE("a polynomial is within its error of the function that it stands for")
       value += term;
     }
     const Vector x{chart.x_at(0, t[0]), chart.x_at(1, t[1])};
-    CHECK(std::abs(value - model.objective.value_at(x)) <= expanded.error());
+    CHECK(std::abs(value - model.objective.value_at(x).value()) <= expanded.error());
   }
 }
 

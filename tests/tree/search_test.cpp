@@ -16,7 +16,7 @@ struct Interval {
 struct Bisection final : tree::Brancher<Interval> {
   enum class Fault { none, nan_bounds, gives_up };
 
-  Bisection(tree::Bracket& found, Fault chosen) : bracket(found), fault(chosen) {}
+  Bisection(proof::Bracket& found, Fault chosen) : bracket(found), fault(chosen) {}
 
   [[nodiscard]] Index batch_size() const override { return 2; }
   [[nodiscard]] double bytes(const Interval& /*node*/) const override { return 100; }
@@ -43,14 +43,14 @@ struct Bisection final : tree::Brancher<Interval> {
     return expansion;
   }
 
-  tree::Bracket& bracket;
+  proof::Bracket& bracket;
   Fault fault;
 };
 
 Summary bisect(const Options& options, const std::vector<Bisection::Fault>& faults,
                double memory = 1e9) {
   const Deadline deadline(options.time_limit, options.stop);
-  tree::Bracket bracket(options, {}, deadline);
+  proof::Bracket bracket(options, {}, deadline);
   std::vector<std::unique_ptr<tree::Search>> searches;
   searches.reserve(faults.size());
   for (const Bisection::Fault fault : faults) {

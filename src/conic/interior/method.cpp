@@ -1,7 +1,7 @@
 #include "conic/interior/method.hpp"
 
-#include "conic/certificate.hpp"
 #include "conic/interior/embedding.hpp"
+#include "proof/conic_bound.hpp"
 
 namespace quadbound::conic {
 namespace {
@@ -42,6 +42,7 @@ class Judge {
     if (error < least_error_) {
       least_error_ = error;
       answer_.objective = objective;
+      answer_.doubt = doubt;
       answer_.iterate.x = form_.point_of(state.x, state.tau);
     }
     if ((is_boxed_ || dual_error <= 1e-7) &&
@@ -63,7 +64,7 @@ class Judge {
 
   void prove() {
     if (is_boxed_ && !answer_.iterate.y.empty())
-      answer_.bound = std::max(answer_.bound, proven_bound(program_, answer_.iterate.y));
+      answer_.bound = std::max(answer_.bound, proof::proven_bound(program_, answer_.iterate.y));
   }
 
  private:
@@ -96,7 +97,7 @@ class Judge {
     if (gain > 0 && (is_boxed_ ? gain + least_product(pull, state) > 0
                                : largest_size(pull) < ray_tolerance * gain)) {
       Vector y = form_.multipliers_of(state.z, gain);
-      if (!is_boxed_ || proves_infeasible(program_, y)) {
+      if (!is_boxed_ || proof::proves_infeasible(program_, y)) {
         if (is_boxed_) answer_.bound = infinity;
         answer_.iterate.y = std::move(y);
         return Outcome::infeasible;

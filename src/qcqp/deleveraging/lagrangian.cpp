@@ -2,7 +2,6 @@
 
 #include "core/spectrum.hpp"
 #include "qcqp/model.hpp"
-#include "qcqp/scaling.hpp"
 
 namespace quadbound::deleveraging {
 namespace {

@@ -1,6 +1,7 @@
 #include "qcqp/solve.hpp"
 
 #include "core/shape.hpp"
+#include "proof/point.hpp"
 #include "qcqp/deleveraging/formulation.hpp"
 #include "qcqp/deleveraging/lagrangian.hpp"
 #include "qcqp/deleveraging/separable_search.hpp"
@@ -97,8 +98,8 @@ Result largest_shock(const Problem& problem, const Options& options) {
 Evaluation evaluate(const Problem& problem, const Solution& solution) {
   validate(problem);
   const qcqp::Point y = trades_of(problem, solution, "solution");
-  Evaluation found =
-      formulate(problem, solution.shock ? Goal::largest_shock : Goal::expected_equity).evaluate(y);
+  Evaluation found = proof::evaluate(
+      formulate(problem, solution.shock ? Goal::largest_shock : Goal::expected_equity), y);
   if (solution.shock) {
     found.violation = std::max(
         found.violation, qcqp::relative_violation(*solution.shock, {-infinity, found.objective}));

@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "core/accurate_sum.hpp"
 #include "core/names.hpp"
 #include "core/shape.hpp"
 #include "qcqp/validate.hpp"
@@ -98,14 +99,16 @@ Evaluation Network::evaluate(std::span<const double> flows) const {
     found.violation = std::max(found.violation, qcqp::relative_violation(value, sides));
   };
   const auto total = [&](const std::vector<Index>& arcs) {
-    double sum = 0;
-    for (const Index a : arcs) sum += flows[a];
-    return sum;
+    AccurateSum sum;
+    for (const Index a : arcs) sum.add(flows[a]);
+    return sum.value();
   };
+  AccurateSum cost;
   for (std::size_t a = 0; a < links.size(); ++a) {
-    found.objective += problem.arcs[a].cost * flows[a];
+    cost.add_product(problem.arcs[a].cost, flows[a]);
     require(flows[a], {0, links[a].capacity});
   }
+  found.objective = cost.value();
   std::vector<std::vector<double>> quality(nodes.size(), std::vector<double>(qualities));
   for (Index v = 0; v < std::ssize(nodes); ++v) {
     const double throughput = total(arcs_through(v));

@@ -1,5 +1,7 @@
 #include "robust/adjustable/scenarios.hpp"
 
+#include "robust/rounds.hpp"
+
 namespace quadbound::adjustable {
 namespace {
 

@@ -3,6 +3,7 @@
 #include "robust/adjustable/rules.hpp"
 #include "robust/adjustable/scenarios.hpp"
 #include "robust/entry.hpp"
+#include "robust/rounds.hpp"
 
 namespace quadbound::adjustable {
 namespace {
@@ -19,18 +20,17 @@ robust::Solved try_rules(const Rules& rules, const char* name, double sign,
     result.diagnosis.findings.push_back(std::string("the ") + name + " counterpart is infeasible");
   if (solved.x.empty()) return solved;
   Solution solution = rules.solution_at(solved.x);
-  const Evaluation found = rules.model().evaluate(rules.point_of(solution));
-  if (!robust::is_feasible(found)) return solved;
-  if (solved.has_ray) {
-    context.bracket.note_unbounded();
+  const std::optional<double> value = rules.model().value_if_feasible(rules.point_of(solution));
+  if (!value) return solved;
+  if (solved.ray) {
+    context.bracket.note_unbounded(*solved.ray);
     return solved;
   }
-  result.details[name] = {sign * found.objective};
+  result.details[name] = {sign * *value};
   // A rule that gains only rounding is not worth having.
-  const double least_gain =
-      result.solution.x.empty() ? 0 : context.bracket.slack(found.objective) / 100;
-  if (found.objective + least_gain < context.bracket.value()) {
-    context.bracket.offer_value(found.objective);
+  const double least_gain = result.solution.x.empty() ? 0 : context.bracket.slack(*value) / 100;
+  if (*value + least_gain < context.bracket.value()) {
+    context.bracket.offer_value(*value);
     result.solution = std::move(solution);
   }
   return solved;
@@ -48,14 +48,14 @@ void solve_stages(const Stages& stages, robust::Context& context, Result& result
   const bool has_second_stage =
       std::ranges::any_of(stages.problem.variables, &Variable::adjustable);
   if (is_static_optimal || !has_second_stage) offer_bound(solved, context, result);
-  if (solved.has_ray || !has_second_stage) return;
+  if (solved.ray || !has_second_stage) return;
 
   if (method == "affine" || (method == "auto" && !is_static_optimal)) {
     const Rules affine(stages, analysis,
                        useful_pattern(stages, analysis, result.diagnosis.findings));
     const Index coefficients = std::ssize(affine.model().box) - stages.variables();
     result.details["coefficients"] = {static_cast<double>(coefficients)};
-    if (coefficients > 0 && try_rules(affine, "affine", sign, context, result).has_ray) return;
+    if (coefficients > 0 && try_rules(affine, "affine", sign, context, result).ray) return;
   }
   if (!is_static_optimal && !context.resources.deadline.passed())
     offer_bound(bound_by_scenarios(stages, analysis, result.solution, context), context, result);
@@ -75,7 +75,7 @@ Result solve_adjustably(const Problem& problem, const Options& options, const So
   Result result;
   std::optional<Stages> stages;
   const auto prepare = [&] {
-    return tree::Units{sign_of(problem), stages.emplace(problem).largest_coefficient()};
+    return proof::Units{sign_of(problem), stages.emplace(problem).objective_scale()};
   };
   const auto method = [&](robust::Context& context) {
     if (start != nullptr &&

@@ -25,6 +25,14 @@ double Stages::largest_coefficient() const {
   return largest;
 }
 
+double Stages::objective_scale() const {
+  robust::Model model;
+  for (Index j = 0; j < variables(); ++j)
+    model.add_variable(box[j], box[j], problem.variables[j].integer);
+  impose(statements[0], true, model);
+  return model.objective_scale();
+}
+
 bool Stages::observes(Index variable, Index parameter) const {
   return problem.variables[variable].adjustable &&
          (!observed[variable] || std::ranges::binary_search(*observed[variable], parameter));

@@ -44,6 +44,8 @@ struct Stages {
   }
   /// Of the objective.
   [[nodiscard]] double largest_coefficient() const;
+  /// As in proof::Units, by the ranges that are finite.
+  [[nodiscard]] double objective_scale() const;
   [[nodiscard]] bool observes(Index variable, Index parameter) const;
   /// Its bounds, as constraints.
   [[nodiscard]] std::vector<Statement> bounds_of(Index variable) const;

@@ -6,8 +6,10 @@
 
 #include <fmt/format.h>
 
+#include "core/accurate_sum.hpp"
 #include "core/names.hpp"
 #include "core/shape.hpp"
+#include "proof/objective_scale.hpp"
 #include "robust/spectra.hpp"
 
 namespace quadbound::robust_portfolio {
@@ -76,7 +78,9 @@ History::History(const Problem& problem)
   centred = returns.transposed();
   for (Index j = 0; j < assets(); ++j) {
     const auto [least, most] = std::ranges::minmax(centred[j]);
-    means.push_back(least == most ? least : mean_of(centred[j]));
+    AccurateSum sum;
+    for (const double value : centred[j]) sum.add(value);
+    means.push_back(least == most ? least : sum.value() / static_cast<double>(periods()));
     for (double& value : centred[j]) value -= means[j];
   }
   rank = rank_of_moments(returns, second_moments(Vector(periods(), 1)));
@@ -108,7 +112,7 @@ Vector History::losses(const Solution& solution) const {
       for (Index t = 0; t < periods(); ++t) squares[t] += images[j][t] * centred[j][t];
     }
   }
-  const double mean = dot(means, solution.weights);
+  const double mean = accurate_dot(means, solution.weights);
   for (Index t = 0; t < periods(); ++t) each[t] = aversion * squares[t] - each[t] - mean;
   return each;
 }
@@ -141,6 +145,15 @@ double History::largest_coefficient() const {
     largest =
         std::max(largest, aversion * dot(centred[j], centred[j]) / static_cast<double>(periods()));
   return largest;
+}
+
+double History::objective_scale() const {
+  proof::LeastChange least;
+  for (Index j = 0; j < assets(); ++j) {
+    const double variance = dot(centred[j], centred[j]) / static_cast<double>(periods());
+    least.add(std::max(std::abs(means[j]), aversion * variance));
+  }
+  return least.value();
 }
 
 double mean_of(Values values) {

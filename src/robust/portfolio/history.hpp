@@ -38,6 +38,8 @@ struct History {
   [[nodiscard]] Matrix whitening() const;
   /// Of the nominal objective.
   [[nodiscard]] double largest_coefficient() const;
+  /// As in proof::Units.
+  [[nodiscard]] double objective_scale() const;
 
   Vector means;
   Matrix centred;   ///< a row for each asset

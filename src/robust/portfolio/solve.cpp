@@ -84,7 +84,7 @@ class PortfolioSolve {
   /// W = ww' is kept unless a larger one gains enough to matter.
   void offer_widened(const Solution& solution, double cost) {
     offer({solution.weights});
-    tree::Bracket& bracket = context_.bracket;
+    proof::Bracket& bracket = context_.bracket;
     const double gain = bracket.value() - cost;
     const bool matters = !result_.solution.W.empty() || gain > bracket.slack(bracket.value()) / 2;
     if (!bracket.is_closed() && matters && bracket.offer_value(cost)) result_.solution = solution;
@@ -152,9 +152,7 @@ class PortfolioSolve {
 Result invest(const Problem& problem, const Options& options, const Solution* start) {
   Result result;
   std::optional<History> history;
-  const auto prepare = [&] {
-    return tree::Units{-1, history.emplace(problem).largest_coefficient()};
-  };
+  const auto prepare = [&] { return proof::Units{-1, history.emplace(problem).objective_scale()}; };
   const auto method = [&](robust::Context& context) {
     if (start != nullptr && offer_start(evaluate(problem, *start), context, result, -1))
       result.solution = *start;

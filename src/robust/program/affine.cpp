@@ -64,7 +64,8 @@ Quadratic substituted(const Quadratic& function, const std::function<Affine(Inde
 
 Vector values_at(const std::vector<Quadratic>& functions, Values x) {
   Vector values(functions.size());
-  for (std::size_t k = 0; k < functions.size(); ++k) values[k] = functions[k](x);
+  for (std::size_t k = 0; k < functions.size(); ++k)
+    values[k] = functions[k].accurate_at(x).value();
   return values;
 }
 

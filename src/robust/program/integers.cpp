@@ -11,7 +11,7 @@ namespace {
 class IntegerBrancher final : public tree::Brancher<Ranges> {
  public:
   IntegerBrancher(const conic::Program& program, const Ranges& known,
-                  const std::vector<Index>& integers, Context& context, tree::Bracket& own,
+                  const std::vector<Index>& integers, Context& context, proof::Bracket& own,
                   Solved& best)
       : program_(program),
         known_(known),
@@ -41,10 +41,12 @@ class IntegerBrancher final : public tree::Brancher<Ranges> {
   tree::Expansion<Ranges> expand(std::vector<tree::Region<Ranges>> batch,
                                  const tree::Pause& /*pause*/) override {
     auto& [parent_bound, node] = batch[0];
-    const Solved solved = relax_within(node);
+    Solved solved = relax_within(node);
+    if (solved.bound == infinity && !solved.is_proven) solved.bound = -infinity;
     context_.bracket.count_nodes(1);
     best_.is_proven = best_.is_proven && (solved.is_proven || solved.bound == -infinity);
     best_.has_ray = best_.has_ray || solved.has_ray;
+    if (solved.has_ray) best_.direction = solved.direction;
     tree::Expansion<Ranges> expansion;
     const Split split = solved.x.empty() ? Split{} : most_fractional(node, solved.x);
     if (!solved.x.empty() && solved.bound < own_.cutoff() &&
@@ -96,6 +98,7 @@ class IntegerBrancher final : public tree::Brancher<Ranges> {
     if (fixed.x.empty() || !fixed.is_accurate(own_.slack(fixed.value))) return;
     if (!own_.offer_value(fixed.value)) return;
     best_.value = fixed.value;
+    best_.doubt = fixed.doubt;
     best_.x = std::move(fixed.x);
   }
 
@@ -103,7 +106,7 @@ class IntegerBrancher final : public tree::Brancher<Ranges> {
   const Ranges& known_;
   const std::vector<Index>& integers_;
   Context& context_;
-  tree::Bracket& own_;
+  proof::Bracket& own_;
   Solved& best_;
 };
 
@@ -113,9 +116,9 @@ Solved search_integers(const conic::Program& program, const Ranges& known,
                        const std::vector<Index>& integers, Context& context) {
   // The program may be only a restriction or a relaxation, so it has a bracket of its own.
   const Options options{.gap = context.options.gap / 2,
-                        .abs_gap = context.bracket.slack(0) / 2,
+                        .abs_gap = context.slack(0) / 2,
                         .node_limit = context.options.node_limit};
-  tree::Bracket own(options, {.size = 0}, context.resources.deadline);
+  proof::Bracket own(options, {.size = 0}, context.resources.deadline);
   own.attach(context.bracket.checkpoint());
   Ranges root;
   for (const Index j : integers)
@@ -128,6 +131,7 @@ Solved search_integers(const conic::Program& program, const Ranges& known,
       std::move(root), own, context.resources.memory / 2);
   tree::run({&search, 1}, own, options, context.resources.deadline);
   best.bound = std::min(own.bound(), own.value());
+  if (best.bound == infinity) best.is_proven = true;  // Only verified verdicts have pruned.
   return best;
 }
 

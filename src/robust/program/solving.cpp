@@ -1,9 +1,9 @@
 #include "robust/program/solving.hpp"
 
-#include "conic/certificate.hpp"
 #include "conic/engines.hpp"
 #include "conic/interior/method.hpp"
 #include "cpu/cpu_backend.hpp"
+#include "proof/conic_bound.hpp"
 #include "robust/program/relaxation.hpp"
 
 namespace quadbound::robust {
@@ -13,8 +13,9 @@ using conic::Outcome;
 
 Solved unproven(const conic::Program& program, const conic::Answer& answer) {
   if (answer.outcome == Outcome::infeasible) return {.bound = infinity, .is_proven = false};
-  if (answer.outcome == Outcome::unbounded) return {.has_ray = true};
+  if (answer.outcome == Outcome::unbounded) return {.has_ray = true, .direction = answer.iterate.x};
   Solved solved{answer.iterate.x, answer.objective, answer.dual_value, false};
+  solved.doubt = answer.doubt;
   if (const Vector& y = answer.iterate.y; !y.empty()) {
     const auto rows = y.begin() + program.variables();
     solved.row_multipliers.assign(rows, rows + program.first_cone_row());
@@ -51,32 +52,46 @@ Solved relax(conic::Program program, const Ranges& known, Context& context) {
   // A proof charges the residual against ranges that may be loose, so it needs digits to spare.
   const conic::Limits limits{.iterations = options.iteration_limit.value_or(200'000),
                              .tolerance = std::clamp(options.gap / 10, 1e-11, 1e-9),
-                             .absolute = context.bracket.slack(0) / 100};
+                             .absolute = context.slack(0) / 100};
   const conic::Answers answers = solve_all({&program, 1}, limits, options, context.resources);
   context.has_used_backend = context.has_used_backend || answers.has_used_backend;
   const conic::Answer& answer = answers.each[0];
   Solved solved = unproven(program, answer);
-  // The dual value of a solve that stalled can be on the wrong side of the optimum.
-  if (answer.outcome == Outcome::cut_short &&
-      (answers.has_used_backend || !solved.is_accurate(context.bracket.slack(solved.value))))
-    solved.bound = -infinity;
   const Vector& y = answer.iterate.y;
-  if (!quadratic::is_finite(known) || (solved.has_ray ? program.has_finite_box() : y.empty()))
-    return solved;
-
+  const Box imposed{program.lower, program.upper};
   for (Index j = 0; j < program.variables(); ++j) {
     program.lower[j] = std::max(program.lower[j], known[j].lower);
     program.upper[j] = std::min(program.upper[j], known[j].upper);
   }
-  if (solved.has_ray) return relax(std::move(program), known, context);  // it leaves the ranges
+  if (solved.has_ray) {
+    const bool leaves_ranges = !imposed.is_finite() && program.has_finite_box();
+    return leaves_ranges ? relax(std::move(program), known, context) : solved;
+  }
   if (answer.outcome == Outcome::infeasible) {
-    solved.is_proven = proves_infeasible(program, y);
+    solved.is_proven = !y.empty() && proof::proves_infeasible_exactly(program, y);
     return solved;
   }
-  const double proven = proven_bound(program, y) - assembly_margin(program, y, known);
-  solved.is_proven = answer.outcome != Outcome::solved ||
-                     proven >= solved.value - 0.9 * context.bracket.slack(solved.value);
-  if (solved.is_proven) solved.bound = proven;
+  solved.bound = -infinity;
+  if (y.empty()) return solved;
+
+  const double enough = solved.value - 0.9 * context.slack(solved.value);
+  if (program.has_finite_box()) {
+    solved.bound = proof::proven_bound(program, y) - assembly_margin(program, y, known);
+    solved.is_proven = true;
+    if (answer.outcome != Outcome::solved || solved.bound >= enough) return solved;
+  }
+  // The dual value of a solve that stalled can be on the wrong side of the optimum.
+  const bool is_trusted =
+      answer.outcome == Outcome::solved ||
+      (!answers.has_used_backend && !solved.x.empty() &&
+       std::abs(solved.value - answer.dual_value) <= context.slack(solved.value));
+  program.lower = imposed.lower;
+  program.upper = imposed.upper;
+  const double near = is_trusted ? proof::bound_to_tolerance(program, answer.iterate) : -infinity;
+  if (near > solved.bound) {
+    solved.bound = near;
+    solved.is_proven = false;
+  }
   return solved;
 }
 
@@ -84,20 +99,22 @@ Solved minimise(Builder& builder, const Affine& objective, const std::vector<Ind
                 Context& context) {
   Solved solved = solve_once(builder, objective, integers, context);
   for (int round = 0; round < 3 && !solved.x.empty(); ++round) {
-    const bool is_accurate = solved.is_accurate(context.bracket.slack(solved.value));
+    const bool is_accurate = solved.is_accurate(context.slack(solved.value));
     const bool was_off = builder.balance_at(solved.x);
     if ((!was_off && (is_accurate || round > 0 || !integers.empty())) ||
         context.resources.deadline.passed())
       break;
     Solved again = solve_once(builder, objective, integers, context);
     if (again.x.empty() || !again.is_accurate(std::max(std::abs(solved.value - solved.bound),
-                                                       context.bracket.slack(solved.value))))
+                                                       context.slack(solved.value))))
       break;
     solved = std::move(again);
   }
   if (!solved.has_ray) return solved;
+  Vector direction = std::move(solved.direction);
   solved = solve_once(builder, {}, integers, context);  // a ray proves nothing without a point
-  return solved.bound == infinity ? solved : Solved{.x = std::move(solved.x), .has_ray = true};
+  if (solved.bound == infinity) return solved;
+  return {.x = std::move(solved.x), .has_ray = true, .direction = std::move(direction)};
 }
 
 Solved minimise_alone(const Builder& builder, const Affine& objective) {

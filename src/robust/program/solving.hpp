@@ -3,8 +3,9 @@
 // Solves a builder's program, and proves its bound where the known ranges allow.
 
 #include "backend/resources.hpp"
+#include "proof/bracket.hpp"
+#include "proof/ray.hpp"
 #include "robust/program/builder.hpp"
-#include "tree/bracket.hpp"
 
 namespace quadbound::robust {
 
@@ -12,8 +13,14 @@ namespace quadbound::robust {
 struct Context {
   const Options& options;
   const Resources& resources;
-  tree::Bracket& bracket;
+  proof::Bracket& bracket;
   bool has_used_backend = false;
+  double objective_unit = 1;  ///< A program's value times this is the bracket's.
+
+  /// As the bracket's, in a program's units.
+  [[nodiscard]] double slack(double value) const {
+    return bracket.slack(value * objective_unit) / objective_unit;
+  }
 };
 
 struct Solved {
@@ -21,7 +28,11 @@ struct Solved {
   double value = infinity;
   double bound = -infinity;  ///< infinity if the program is infeasible
   bool is_proven = true;     ///< or else the bound holds only to the tolerance
-  bool has_ray = false;      ///< along which the objective falls without end
+  /// Whether the solver believes that the objective falls without end, along `direction`.
+  bool has_ray = false;
+  Vector direction;
+  std::optional<proof::Ray> ray;  ///< That is verified here, on the model and not on its program.
+  double doubt = 0;               ///< The point may gain this much from its residuals.
   /// Of the scalar rows and of the cones' rows, positive on an upper side. Empty after a failure.
   Vector row_multipliers;
   Vector cone_multipliers;

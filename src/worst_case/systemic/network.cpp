@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "core/accurate_sum.hpp"
 #include "worst_case/fields.hpp"
 
 namespace quadbound::systemic_risk {

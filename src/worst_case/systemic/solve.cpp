@@ -9,6 +9,7 @@
 #include "worst_case/fields.hpp"
 #include "worst_case/methods.hpp"
 #include "worst_case/systemic/default_search.hpp"
+#include "worst_case/systemic/witness.hpp"
 
 namespace quadbound::systemic_risk {
 namespace {
@@ -16,17 +17,6 @@ namespace {
 using tree::Frame;
 using worst_case::Findings;
 using worst_case::Method;
-
-/// Debts cancel in the sum over all banks, so the assets must cover the sum of the shocks.
-bool exhausts_assets(const Problem& problem, const Network& network, Values u) {
-  double sum = 0;
-  double size = 0;
-  for (Index i = 0; i < network.banks(); ++i) {
-    sum += problem.assets[i] - dot(slope_of(network.deficits[i]), u);
-    size += std::abs(problem.assets[i]) + sum_of_sizes(slope_of(network.deficits[i]));
-  }
-  return sum < -1e-10 * size;
-}
 
 Vector largest_total_shock(const Network& network) {
   Vector total(network.factors());
@@ -41,7 +31,7 @@ worst_case::Model balanced(worst_case::Model model) {
 
 /// The loss and the shortfalls, under no limit.
 worst_case::InnerSolution loss_at(const Problem& problem, const Network& network, Values u) {
-  if (exhausts_assets(problem, network, u)) return {infinity};
+  if (exhaustion_by(problem, u)) return {infinity};
   if (auto clearing = clear(network, network.deficits_at(u), Deadline())) {
     return {sum_of_sizes(clearing->shortfalls), std::move(clearing->shortfalls)};
   }
@@ -116,7 +106,7 @@ Result find_risk(const Problem& problem, const Options& options, Command command
   if (start != nullptr) offer_start(problem, network, start->u, findings);
   const auto search = [&] {
     const Vector u = largest_total_shock(network);
-    if (exhausts_assets(problem, network, u)) return findings.offer(infinity, u);
+    if (exhaustion_by(problem, u)) return findings.offer(infinity, u);
     find_worst_shock(network, method, command, frame, findings);
   };
   const auto fingerprint = [&] {
@@ -126,14 +116,17 @@ Result find_risk(const Problem& problem, const Options& options, Command command
   findings.run(search, command, fingerprint, network.factors());
 
   Result result{std::move(findings.summary), {findings.worst}};
-  std::optional<double> objective;
-  if (!findings.worst.empty() && !findings.is_unbounded()) {
-    const worst_case::InnerSolution loss = loss_at(problem, network, findings.worst);
-    if (loss.x.empty()) result.solution = {};
-    if (!loss.x.empty()) objective = loss.value;
+  std::optional<Evaluation> point;
+  const Vector& u = findings.worst;
+  if (findings.is_unbounded()) {
+    if (const auto ray = ray_against(problem, network, u)) findings.bracket.note_unbounded(*ray);
+  } else if (!u.empty()) {
+    const worst_case::InnerSolution loss = loss_at(problem, network, u);
+    if (!loss.x.empty()) point = {*loss.value, network.ball.length(u) - 1};
     report_payments(problem, loss.x, result);
   }
-  frame.conclude(findings.bracket, objective, findings.has_used_backend, result);
+  frame.conclude(findings.bracket, point, findings.has_used_backend, result);
+  if (!result.objective && result.status != Status::unbounded) result.solution = {};
   return result;
 } catch (const Overdue& overdue) {
   return {tree::unbegun(overdue, Sense::max, options)};

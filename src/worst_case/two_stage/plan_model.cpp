@@ -1,6 +1,8 @@
 #include "worst_case/two_stage/plan_model.hpp"
 
 #include "core/fingerprint.hpp"
+#include "proof/objective_scale.hpp"
+#include "proof/point.hpp"
 #include "worst_case/fields.hpp"
 
 namespace quadbound::two_stage {
@@ -21,24 +23,37 @@ void derive_bounds(PlanModel& model) {
 
 }  // namespace
 
-double PlanModel::largest_cost() const {
-  const double largest = std::max(largest_size(first.cost), largest_size(second.cost));
-  return largest > 0 ? largest : 1;
+double PlanModel::objective_scale() const {
+  proof::LeastChange least;
+  least.add_all(first.cost);
+  least.add_all(second.cost);
+  return least.value() / second.value_scale;
 }
 
 std::uint64_t PlanModel::fingerprint() const {
   return fingerprint_of("tsaro", first, integers, links, second.fingerprint(), gates);
 }
 
-double PlanModel::violation(Values z) const {
+double PlanModel::violation(Values given) const {
   double worst = 0;
+  Vector z(given.begin(), given.end());
+  std::vector<bool> is_integer(z.size());
+  for (const Index j : integers) {
+    worst = std::max(worst, std::abs(z[j] - std::round(z[j])));
+    z[j] = proof::as_judged(z[j]);
+    is_integer[j] = true;
+  }
   for (Index j = 0; j < decisions(); ++j) {
     worst = std::max(
         {worst, -z[j], z[j] / std::max(first.upper[j], 1.0) - std::min(first.upper[j], 1.0)});
   }
-  for (const Index j : integers) worst = std::max(worst, std::abs(z[j] - std::round(z[j])));
   for (Index k = 0; k < first.rows.count(); ++k) {
-    worst = std::max(worst, worst_case::violation_of(first.rows, k, z, first.row_upper[k]));
+    proof::RowActivity row;
+    first.rows.for_each_in_row(k,
+                               [&](Index j, double value) { row.add(value, z[j], is_integer[j]); });
+    const double side = first.row_upper[k];
+    worst = std::max(worst, row.is_whole() ? row.violation({-infinity, side})
+                                           : worst_case::violation_of(first.rows, k, z, side));
   }
   return worst;
 }

@@ -31,9 +31,10 @@ struct PlanModel {
   Vector column_scales;
 
   [[nodiscard]] Index decisions() const { return first.variables(); }
-  [[nodiscard]] double largest_cost() const;
+  /// As in proof::Units, for a model that is balanced.
+  [[nodiscard]] double objective_scale() const;
   /// Of the first stage's constraints, as in Evaluation.
-  [[nodiscard]] double violation(Values z) const;
+  [[nodiscard]] double violation(Values given) const;
   [[nodiscard]] PlanModel balanced() const;
   [[nodiscard]] std::uint64_t fingerprint() const;
 };

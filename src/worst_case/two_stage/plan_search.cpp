@@ -63,7 +63,7 @@ class PlanBrancher final : public tree::Brancher<PlanNode> {
 
  private:
   struct Relaxed {
-    lp::DualBound bound;
+    proof::DualBound bound;
     Vector point;  ///< z and the total; empty unless the program was solved
   };
 
@@ -148,7 +148,7 @@ class PlanBrancher final : public tree::Brancher<PlanNode> {
   }
 
   void fix_by_reduced_costs(const Relaxed& relaxed, Box& limits) const {
-    const lp::DualBound& bound = relaxed.bound;
+    const proof::DualBound& bound = relaxed.bound;
     if (!worst_case::Steps(planning_.options).reduced_costs || bound.leak > 0 ||
         bound.reduced_costs.empty())
       return;
@@ -186,7 +186,7 @@ class PlanBrancher final : public tree::Brancher<PlanNode> {
   }
 
   Planning& planning_;
-  tree::Bracket& bracket_;
+  proof::Bracket& bracket_;
   Master& master_;
   Separation& separation_;
   Command command_;

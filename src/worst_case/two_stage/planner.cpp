@@ -2,6 +2,8 @@
 
 #include "core/shape.hpp"
 #include "lp/sealing.hpp"
+#include "proof/point.hpp"
+#include "proof/ray.hpp"
 #include "tree/running.hpp"
 #include "worst_case/two_stage/plan_search.hpp"
 
@@ -20,17 +22,14 @@ constexpr std::array plan_methods{
     PlanMethod{"auto", Lesson::recourse}, PlanMethod{"icp", Lesson::recourse},
     PlanMethod{"cp", Lesson::cut}, PlanMethod{"single-lp", Lesson::recourse, true}};
 
-/// Whether the cost falls along a direction that keeps every row. A direction serves all u alike.
-bool has_descent(LinearProgram program, const Deadline& deadline) {
-  for (double& upper : program.upper) upper = upper == infinity ? 1 : 0;
-  std::ranges::fill(program.row_upper, 0);
-  const lp::Solution ray = lp::Simplex(deadline).solve(program, {}, lp::no_limit);
-  if (ray.outcome != lp::Outcome::optimal) return false;
-  const double descent = -dot(program.cost, ray.x);
-  for (Index i = 0; i < program.rows.count(); ++i) {
-    if (program.rows.dot(i, ray.x) > 1e-12) return false;
-  }
-  return descent > 1e-9;
+/// Along it the cost falls, and every row is kept. A direction serves all u alike.
+std::optional<proof::Ray> descent_of(const LinearProgram& program, const Deadline& deadline) {
+  LinearProgram directions = program;
+  for (double& upper : directions.upper) upper = upper == infinity ? 1 : 0;
+  std::ranges::fill(directions.row_upper, 0);
+  const lp::Solution ray = lp::Simplex(deadline).solve(directions, {}, lp::no_limit);
+  if (ray.outcome != lp::Outcome::optimal || ray.x.empty()) return std::nullopt;
+  return proof::ray_of(conic::Program{program}, ray.x);
 }
 
 void find_plan(Planning& planning, const PlanMethod& method, Command command);
@@ -39,9 +38,11 @@ void find_plan(Planning& planning, const PlanMethod& method, Command command);
 void settle_unbounded(Planning& planning, const PlanMethod& method, Command command) {
   const worst_case::Model& second = planning.model.second;
   const Deadline& deadline = planning.resources.deadline;
-  if (has_descent(recourse_program(second, second.sides), deadline))
+  if (descent_of(recourse_program(second, second.sides), deadline))
     throw worst_case::no_inner_minimum();
-  if (command == Command::bound || !has_descent(Master::nominal(planning.model), deadline)) return;
+  if (command == Command::bound) return;
+  const std::optional<proof::Ray> ray = descent_of(Master::nominal(planning.model), deadline);
+  if (!ray) return;
 
   PlanModel free_of_cost = planning.model;
   std::ranges::fill(free_of_cost.first.cost, 0);
@@ -54,7 +55,7 @@ void settle_unbounded(Planning& planning, const PlanMethod& method, Command comm
   find_plan(search, method, command);
   planning.bracket.count_nodes(search.bracket.nodes());
   planning.summary.certified = search.summary.certified;
-  if (!search.z.empty()) planning.bracket.note_unbounded();
+  if (!search.z.empty()) planning.bracket.note_unbounded(*ray);
   if (search.z.empty() && search.bracket.bound() == infinity)
     planning.bracket.offer_bound(infinity);
 }
@@ -66,7 +67,7 @@ void find_plan(Planning& planning, const PlanMethod& method, Command command) {
   lp::WorkingBasis basis;
   lp::Vertex calm = sift(simplex, nominal, basis, lp::no_limit);
   if (calm.outcome == lp::Outcome::unbounded) return settle_unbounded(planning, method, command);
-  const lp::DualBound least = seal(simplex, nominal, calm, basis, lp::no_limit).bound;
+  const proof::DualBound least = seal(simplex, nominal, calm, basis, lp::no_limit).bound;
   planning.summary.certified = least.leak == 0;
   planning.bracket.offer_bound(least.value);
   if (calm.outcome != lp::Outcome::optimal || !std::isfinite(least.value)) return;
@@ -101,7 +102,7 @@ tsaro::Result plan(const PlanModel& model, const Options& options, Command comma
   static_cast<void>(worst_case::Steps(options));  // checks them
   const PlanModel scaled = model.balanced();
   const double scale = scaled.second.value_scale;
-  const tree::Units units{scale, std::min(model.largest_cost(), 1 / scale), 1 / scale};
+  const proof::Units units{scale, std::min(scaled.objective_scale(), 1 / scale), 1 / scale};
   Planning planning{model, scaled, options, frame.resources(), {options, units, frame.deadline()}};
   if (!start.empty() && tree::accepts_start(model.violation(start), planning.summary)) {
     planning.start.assign(start.begin(), start.end());
@@ -116,9 +117,10 @@ tsaro::Result plan(const PlanModel& model, const Options& options, Command comma
                       planning.bracket, planning.summary);
 
   tsaro::Result result{std::move(planning.summary), {planning.z, planning.u}};
-  std::optional<double> objective;
-  if (!planning.z.empty()) objective = planning.bracket.value() / scale;
-  frame.conclude(planning.bracket, objective, planning.has_used_backend, result);
+  std::optional<Evaluation> point;
+  if (!planning.z.empty()) point = {planning.bracket.value() / scale, model.violation(planning.z)};
+  frame.conclude(planning.bracket, point, planning.has_used_backend, result);
+  if (!result.objective) result.solution = {};
   return result;
 }
 
@@ -126,9 +128,10 @@ Evaluation appraise(const PlanModel& model, const tsaro::Solution& solution,
                     const tree::Frame& frame) {
   const PlanModel scaled = model.balanced();
   Vector z = solution.z;
+  for (const Index j : model.integers) z[j] = proof::as_judged(z[j]);
   for (Index j = 0; j < model.decisions(); ++j) z[j] /= scaled.column_scales[j];
   Adversary adversary(scaled, {}, frame.resources());
-  const double first_cost = dot(scaled.first.cost, z);
+  const double first_cost = accurate_dot(scaled.first.cost, z);
   const std::vector<worst_case::Peak> peaks = adversary.probe(z, true);
   const double estimate = peaks.empty() ? 0 : first_cost + peaks.front().value;
   const double size = std::isfinite(estimate) ? std::max(std::abs(estimate), 0.1) : 1;

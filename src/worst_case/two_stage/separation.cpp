@@ -60,7 +60,7 @@ bool Separation::separate_locally(Values point) {
 }
 
 Adversary::Verdict Separation::appraise(Values point, double estimate) {
-  tree::Bracket& bracket = planning_.bracket;
+  proof::Bracket& bracket = planning_.bracket;
   const double accuracy =
       std::min(objective_accuracy * std::max(std::abs(estimate), 0.1), bracket.slack(estimate) / 2);
   const double earlier_work = work();

@@ -19,7 +19,7 @@ struct Planning {
   const PlanModel& model;
   const Options& options;
   const Resources& resources;
-  tree::Bracket bracket;
+  proof::Bracket bracket;
   Vector z;  ///< in the user's units
   Vector u;
   Summary summary;

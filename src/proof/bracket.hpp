@@ -6,19 +6,27 @@
 #include <quadbound/result.hpp>
 
 #include "core/deadline.hpp"
-#include "core/gap.hpp"
 #include "core/numbers.hpp"
+#include "proof/gap.hpp"
 
 namespace quadbound::tree {
-
 class Checkpoint;
+}  // namespace quadbound::tree
+
+namespace quadbound::proof {
+
+class Ray;
+
+/// No reported point has a larger violation.
+inline constexpr double feasibility_tolerance = 1e-6;
 
 /// How a minimised, scaled objective relates to the user's.
 struct Units {
   double factor = 1;  ///< internal = factor * user's; a power of two, negative when maximising
-  double largest_coefficient = 1;  ///< in the user's units
+  /// In the user's units: the least that the objective changes as one variable crosses its range.
+  double scale = 1;
   /// What rounding margins are relative to, in the user's units.
-  double size = largest_coefficient;
+  double size = scale;
 };
 
 /// The best value and the best bound of one solve, and everything that is judged from them: the
@@ -31,6 +39,7 @@ class Bracket {
   [[nodiscard]] double bound() const { return bound_; }
   [[nodiscard]] Index nodes() const { return nodes_; }
   [[nodiscard]] bool is_unbounded() const { return is_unbounded_; }
+  [[nodiscard]] const Units& units() const { return units_; }
   /// In the user's units.
   [[nodiscard]] const GapTolerance& tolerance() const { return tolerance_; }
 
@@ -39,6 +48,8 @@ class Bracket {
   /// A region with at least this bound needs no further work.
   [[nodiscard]] double cutoff() const;
   [[nodiscard]] bool is_closed() const { return is_unbounded_ || bound_ >= cutoff(); }
+  /// Whether the gap is closed as the user has asked, and not only as far as rounding allows.
+  [[nodiscard]] bool is_settled() const;
 
   /// True if the value is the best so far.
   bool offer_value(double value);
@@ -56,22 +67,36 @@ class Bracket {
   [[nodiscard]] bool was_stopped() const { return deadline_.reason().has_value(); }
 
   /// Null for a solve inside another, and if the options ask for none.
-  [[nodiscard]] Checkpoint* checkpoint() const { return checkpoint_; }
-  void attach(Checkpoint* checkpoint) { checkpoint_ = checkpoint; }
+  [[nodiscard]] tree::Checkpoint* checkpoint() const { return checkpoint_; }
+  void attach(tree::Checkpoint* checkpoint) { checkpoint_ = checkpoint; }
 
-  /// Records a proof that the objective has no bound.
-  void note_unbounded() { is_unbounded_ = true; }
+  /// A feasible point must be known. A value of minus infinity ends a search as well, but without
+  /// a ray its result is an open one.
+  void note_unbounded(const Ray& /*ray*/) { is_unbounded_ = true; }
+  /// Takes an earlier run's word for its figures, which are in the first units.
+  void resume(double value, double bound, bool is_unbounded);
 
-  /// Fills in the figures and the status, from the objective in the user's units.
-  void conclude(std::optional<double> objective, Summary& summary) const;
+  /// Goes on with the same value and bound in other units.
+  void change_units(Units units);
+  /// What an internal value is multiplied by to be in the units that the bracket was made with.
+  [[nodiscard]] double to_first_units() const { return first_factor_ / units_.factor; }
+
+  /// Fills in the figures and the status. `point` judges the solution on the user's own numbers,
+  /// and `summary.certified` says whether every step to the bound was proven. The caller reports
+  /// its solution only if the summary then has an objective.
+  void conclude(std::optional<Evaluation> point, Summary& summary) const;
 
  private:
   [[nodiscard]] Progress progress() const;
   void report() const;
+  [[nodiscard]] std::optional<Status> verdict_without_figures(bool has_point,
+                                                              Summary& summary) const;
+  [[nodiscard]] bool closes_gap(Summary& summary) const;
 
   const Options& options_;
   const Deadline& deadline_;
   Units units_;
+  double first_factor_;
   GapTolerance tolerance_;  // in the user's units
   double value_ = infinity;
   double bound_ = -infinity;
@@ -79,7 +104,11 @@ class Bracket {
   bool is_unbounded_ = false;
   std::optional<Status> obstacle_;
   Index shortages_ = 0;
-  Checkpoint* checkpoint_ = nullptr;
+  tree::Checkpoint* checkpoint_ = nullptr;
 };
 
-}  // namespace quadbound::tree
+/// For a concluded result whose point has been replaced by one that is no worse. `scale` is as in
+/// Units.
+void restate(const Evaluation& point, const Options& options, double scale, Summary& summary);
+
+}  // namespace quadbound::proof

@@ -1,0 +1,170 @@
+#include "proof/conic_bound.hpp"
+
+#include "core/square.hpp"
+#include "proof/dual_bound.hpp"
+
+namespace quadbound::proof {
+namespace {
+
+using conic::Cone;
+using conic::Program;
+
+/// Of a residual, beside its terms. The charge at the iterate's size is the finer test; this one
+/// finds a slope that is only small in the solver's units, and along which the iterate has not
+/// gone.
+constexpr double residual_share = 1e-4;
+constexpr int most_droppings = 8;
+
+/// If Cholesky's method ends in floating point, then the matrix is within `rounding` times its
+/// diagonal of a semidefinite one (Rump, Verification of positive definiteness, 2006).
+void make_semidefinite(Index order, std::span<double> packed) {
+  const double rounding = static_cast<double>(order * (order + 4)) * epsilon;
+  const double size = largest_size(packed);
+  Vector matrix(order * order);
+  for (double shift = 0; shift < size; shift = std::max(4 * shift, epsilon * size)) {
+    for (Index i = 0; i < order; ++i) {
+      for (Index j = 0; j < order; ++j) {
+        const double entry = packed[kernels::packed(i, j)];
+        matrix[i * order + j] = i == j ? entry + shift : entry / 2;
+      }
+    }
+    if (!factor_square(order, matrix.data())) continue;
+    for (Index i = 0; i < order; ++i) {
+      double& entry = packed[kernels::packed(i, i)];
+      entry = (entry + shift) * (1 + rounding);
+    }
+    return;
+  }
+  std::ranges::fill(packed, 0);
+}
+
+/// Positive on a lower side. With these, a cone's rows count as equations at its apex.
+Vector safe_multipliers(const Program& program, Values y) {
+  Vector z(program.rows.count());
+  add_multiple(z, -1, y.subspan(program.variables()));
+  Index first = program.first_cone_row();
+  for (const Cone& cone : program.cones) {
+    const std::span<double> own = std::span(z).subspan(first, cone.rows());
+    first += cone.rows();
+    const double size = sum_of_sizes(own);
+    if (!(size > 1e-140 && size < 1e140)) {
+      std::ranges::fill(own, 0);
+    } else if (cone.is_matrix()) {
+      make_semidefinite(cone.order, own);
+    } else {
+      const double radius = std::sqrt(dot(own.subspan(1), own.subspan(1)));
+      own[0] = std::max(own[0], radius * (1 + static_cast<double>(cone.order + 4) * epsilon));
+    }
+  }
+  return z;
+}
+
+/// The size that each multiplier has in its own cone, which no scaling of the cone changes.
+Vector own_sizes(const Program& program, Values z) {
+  Vector sizes(z.size());
+  std::ranges::transform(z, sizes.begin(), [](double entry) { return std::abs(entry); });
+  Index first = program.first_cone_row();
+  for (const Cone& cone : program.cones) {
+    const auto root = [&](Index i) {
+      return std::sqrt(std::abs(z[first + kernels::packed(i, i)]));
+    };
+    for (Index i = 0; i < cone.order; ++i) {
+      if (!cone.is_matrix()) sizes[first + i] = z[first];
+      for (Index j = 0; j < i && cone.is_matrix(); ++j)
+        sizes[first + kernels::packed(i, j)] = 2 * root(i) * root(j);
+    }
+    first += cone.rows();
+  }
+  return sizes;
+}
+
+/// The columns whose residual points to an infinite bound, and is large beside its terms.
+std::vector<bool> unbalanced_columns(const Program& program, Values z) {
+  const Vector sizes = own_sizes(program, z);
+  Vector residuals = program.cost;
+  Vector terms(residuals.size());
+  for (Index i = 0; i < program.rows.count(); ++i) {
+    if (std::isinf(z[i] > 0 ? program.row_lower[i] : program.row_upper[i])) continue;
+    program.rows.for_each_in_row(i, [&](Index j, double entry) {
+      residuals[j] -= z[i] * entry;
+      terms[j] += sizes[i] * std::abs(entry);
+    });
+  }
+  std::vector<bool> is_unbalanced(residuals.size());
+  for (Index j = 0; j < program.variables(); ++j) {
+    is_unbalanced[j] = std::isinf(residuals[j] > 0 ? program.lower[j] : program.upper[j]) &&
+                       !(std::abs(residuals[j]) <= residual_share * terms[j]);
+  }
+  return is_unbalanced;
+}
+
+/// Sets the multipliers in these columns to zero, with whatever else keeps them in their cones.
+void drop_multipliers(const Program& program, const std::vector<bool>& columns, Vector& z) {
+  const auto is_hit = [&](Index row) {
+    bool hit = false;
+    program.rows.for_each_in_row(row, [&](Index j, double a) { hit |= a != 0 && columns[j]; });
+    return hit;
+  };
+  Index first = program.first_cone_row();
+  for (Index i = 0; i < first; ++i) z[i] = is_hit(i) ? 0 : z[i];
+  for (const Cone& cone : program.cones) {
+    const std::span<double> own = std::span(z).subspan(first, cone.rows());
+    for (Index i = 0; i < cone.order; ++i) {
+      if (!cone.is_matrix() && is_hit(first + i)) std::ranges::fill(own, 0);
+      for (Index j = 0; j <= i && cone.is_matrix(); ++j) {
+        if (!is_hit(first + kernels::packed(i, j))) continue;
+        const Index weaker = own[kernels::packed(i, i)] < own[kernels::packed(j, j)] ? i : j;
+        for (Index k = 0; k < cone.order; ++k) own[kernels::packed(weaker, k)] = 0;
+      }
+    }
+    first += cone.rows();
+  }
+}
+
+}  // namespace
+
+double proven_bound(const Program& program, Values y) {
+  const DualBound bound = bound_from(program, safe_multipliers(program, y), {.noise = 0});
+  return bound.leak == 0 ? bound.value : -infinity;
+}
+
+bool proves_infeasible(const Program& program, Values y) {
+  return program.has_finite_box() &&
+         contradiction_from(program, safe_multipliers(program, y)).value > 0;
+}
+
+bool proves_infeasible_exactly(const Program& program, Values y) {
+  if (program.has_finite_box()) return proves_infeasible(program, y);
+  Conditions conditions;
+  Index row = program.first_cone_row();
+  for (const Cone& cone : program.cones) {
+    std::vector<Form> entries;
+    for (Index i = 0; i < cone.order; ++i) {
+      for (Index j = cone.is_matrix() ? 0 : i; j <= i; ++j)
+        entries.push_back({{row++, i == j ? 1 : 0.5}});
+    }
+    conditions.cones.push_back({cone.is_matrix(), cone.order, std::move(entries)});
+  }
+  Vector z = safe_multipliers(program, y);
+  return exact_bound_from(program, z, Claim::contradiction, full_effort, std::move(conditions))
+             .value > 0;
+}
+
+double bound_to_tolerance(Program program, const conic::Iterate& iterate) {
+  Vector z = safe_multipliers(program, iterate.y);
+  for (int round = 0;; ++round) {
+    const std::vector<bool> columns = unbalanced_columns(program, z);
+    if (std::ranges::count(columns, true) == 0) break;
+    if (round == most_droppings) return -infinity;
+    // An interior point leaves small multipliers on rows that do not bind.
+    drop_multipliers(program, columns, z);
+  }
+  for (Index j = 0; j < program.variables(); ++j) {
+    const double reach = 2 * std::abs(iterate.x[j]);
+    if (program.lower[j] == -infinity) program.lower[j] = std::min(-reach, program.upper[j]);
+    if (program.upper[j] == infinity) program.upper[j] = std::max(reach, program.lower[j]);
+  }
+  return bound_from(program, z).value;
+}
+
+}  // namespace quadbound::proof

@@ -1,0 +1,22 @@
+#pragma once
+
+// What any multipliers prove about a conic program with no curvature. Those of a cone are first
+// moved into its polar, and the residual is charged against the box. `y` is as in conic::Iterate.
+
+#include "conic/program.hpp"
+#include "core/dense.hpp"
+
+namespace quadbound::proof {
+
+/// These two need a finite box.
+double proven_bound(const conic::Program& program, Values y);
+bool proves_infeasible(const conic::Program& program, Values y);
+
+/// For any box, with exact arithmetic where a variable has an infinite bound.
+bool proves_infeasible_exactly(const conic::Program& program, Values y);
+
+/// No proof: where the box has no side, it is taken to end at twice the size of the iterate's
+/// entry. Minus infinity unless each such residual is small beside its own terms.
+double bound_to_tolerance(conic::Program program, const conic::Iterate& iterate);
+
+}  // namespace quadbound::proof

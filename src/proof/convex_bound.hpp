@@ -1,0 +1,24 @@
+#pragma once
+
+// What a point and multipliers prove about a convex model, whose functions lie above their
+// tangents. The multipliers are positive on a row's lower side.
+
+#include "proof/dual_bound.hpp"
+#include "quadratic/convexity.hpp"
+#include "quadratic/model.hpp"
+
+namespace quadbound::proof {
+
+struct ConvexProblem {
+  const quadratic::Model& model;
+  const quadratic::Convexity& convexity;
+  const quadratic::Box& box;
+};
+
+/// For variables with no bounds it tries strong convexity, then exact multipliers, and last a
+/// tolerance, which shows as a leak.
+DualBound convex_bound(const ConvexProblem& problem, Values x, Values multipliers);
+
+bool proves_infeasible(const ConvexProblem& problem, Values x, Values multipliers);
+
+}  // namespace quadbound::proof

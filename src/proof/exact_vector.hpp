@@ -1,0 +1,71 @@
+#pragma once
+
+// A ray or a certificate must often meet equations, which no vector of doubles does. These find a
+// rational vector that does, next to the one that a solver has proposed.
+
+#include <optional>
+#include <vector>
+
+#include "core/dense.hpp"
+
+namespace quadbound::proof {
+
+/// It stands for coefficient * weight * v[index], with no rounding.
+struct FormTerm {
+  Index index;
+  double coefficient;
+  double weight = 1;
+};
+/// A linear function of a vector v. An index may occur more than once.
+using Form = std::vector<FormTerm>;
+
+/// What a vector must meet. All of it holds for the vector's positive multiples too.
+struct Conditions {
+  struct Sign {
+    Form form;
+    bool may_be_negative;
+    bool may_be_positive;
+  };
+  struct Cone {
+    bool is_matrix;  ///< It is semidefinite if so, and else of the second order.
+    Index order;
+    std::vector<Form> entries;  ///< A matrix has its lower triangle here, row by row.
+  };
+
+  void require(Form form, bool may_be_negative, bool may_be_positive) {
+    if (!may_be_negative || !may_be_positive)
+      signs.push_back({std::move(form), may_be_negative, may_be_positive});
+  }
+  void require_zero(Form form) { require(std::move(form), false, false); }
+
+  std::vector<Sign> signs;
+  std::vector<Cone> cones;
+  Index fixed = -1;  ///< This entry keeps its value, and so can stand for the number 1.
+};
+
+/// A rational vector as doubles, each within `error` of it relatively. Zeros are exact.
+struct RoundedVector {
+  Vector values;
+  double error = 0;
+};
+
+// Budgets for exact arithmetic, in nominal nanoseconds.
+/// For what only makes a bound certified, or is asked at many nodes.
+inline constexpr double brief_effort = 1e6;
+/// For what decides the status.
+inline constexpr double full_effort = 3e9;
+
+/// A vector that meets the conditions exactly, and is zero wherever the guess is. Whatever fails is
+/// made an equation, which moves the entry that matters most to it. So the vector may end far from
+/// the guess, or at zero.
+std::optional<RoundedVector> exact_vector_near(Values guess, const Conditions& conditions,
+                                               double budget);
+
+/// Exactly, and so also for a singular matrix. False if the budget runs out first.
+bool is_exactly_semidefinite(const Matrix& symmetric, double budget);
+
+/// With the largest entry at 1, and only the leading digits of each. A guess whose entries are
+/// meant to be equal, or in simple ratios, then needs no equation solved.
+Vector snapped(Vector guess);
+
+}  // namespace quadbound::proof

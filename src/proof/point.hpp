@@ -1,0 +1,49 @@
+#pragma once
+
+// Values and judges a point on the user's own numbers.
+
+#include <quadbound/result.hpp>
+
+#include "core/accurate_sum.hpp"
+#include "core/dense.hpp"
+#include "proof/bracket.hpp"
+#include "quadratic/model.hpp"
+
+namespace quadbound::proof {
+
+/// An integer variable this near to a whole number is judged as that number.
+inline constexpr double integrality_tolerance = 1e-6;
+
+/// The whole number for an integer's value that is near one, and else the value.
+double as_judged(double integer_value);
+
+/// Collects one row's terms at a point, and says how far it is outside its sides.
+class RowActivity {
+ public:
+  void add(double coefficient, double value, bool is_integer);
+  void add(double coefficient, double first, double second, bool are_integers);
+  /// As in Evaluation. A row of integers with whole coefficients has no tolerance to be scaled, and
+  /// so its violation is at least 1 if it is any.
+  [[nodiscard]] double violation(quadratic::Interval sides) const;
+  /// The distance from the sides, which is 0 between them.
+  [[nodiscard]] double excess(quadratic::Interval sides) const;
+  /// What the rounding of the data and of the point can explain of that.
+  [[nodiscard]] double rounding() const { return 4 * epsilon * size_; }
+  /// Whether it has only integers, with whole coefficients.
+  [[nodiscard]] bool is_whole() const { return is_whole_ && has_terms_; }
+
+ private:
+  AccurateSum sum_;
+  double size_ = 0;
+  bool has_terms_ = false;
+  bool is_whole_ = true;
+};
+
+Evaluation evaluate(const quadratic::Model& model, Values x);
+
+/// For a point of the box whose integers are whole. It must be well within the user's tolerance,
+/// and moving each continuous variable by `share` of its length must be able to mend each row. No
+/// unit of a row changes the second test, and an integer's big M buys nothing in it.
+bool is_feasible(const quadratic::Model& model, Values x, Values lengths, double share);
+
+}  // namespace quadbound::proof

@@ -1,0 +1,56 @@
+#pragma once
+
+// Certificates of unboundedness. A solver's ray is only a guess: these find an exact one near it.
+
+#include <functional>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "conic/program.hpp"
+#include "proof/exact_vector.hpp"
+#include "quadratic/model.hpp"
+
+namespace quadbound::proof {
+
+/// What makes a direction a ray.
+struct RayConditions : Conditions {
+  /// For a function that must stay between these sides.
+  void keep_within(Form slope, quadratic::Interval sides) {
+    require(std::move(slope), sides.lower == -infinity, sides.upper == infinity);
+  }
+  /// Adds a test that the form is negative by more than its rounding.
+  void require_descent(Form slope);
+
+  /// These must hold with room for the direction's rounding. One is that the objective improves.
+  std::vector<std::function<bool(const RoundedVector&)>> strict;
+};
+
+/// A direction that has been verified.
+class Ray {
+ public:
+  static std::optional<Ray> near(Values guess, const RayConditions& conditions);
+  /// A ray of the dual, which shows that the program has no feasible point.
+  static std::optional<Ray> of_prices(const LinearProgram& program, Vector guess);
+
+  [[nodiscard]] const Vector& direction() const { return direction_; }
+
+ private:
+  explicit Ray(Vector direction) : direction_(std::move(direction)) {}
+
+  Vector direction_;
+};
+
+/// The slope of a function's linear terms.
+Form linear_form_of(const quadratic::Quadratic& function);
+/// Requires that the function has no curvature along the direction. Only the rows of its matrix
+/// for which `moves` holds are asked to vanish.
+void require_straight(const quadratic::Quadratic& function, const std::function<bool(Index)>& moves,
+                      Conditions& conditions);
+
+/// From a feasible point. Integers need no test, since a rational ray has whole multiples.
+std::optional<Ray> ray_of(const quadratic::Model& model, Values origin, Values guess);
+/// From any feasible point of a program with no curvature.
+std::optional<Ray> ray_of(const conic::Program& program, Values guess);
+
+}  // namespace quadbound::proof

@@ -1,0 +1,167 @@
+#include "qcqp/rounds.hpp"
+
+#include "proof/point.hpp"
+#include "proof/zero_test.hpp"
+#include "qcqp/local_search.hpp"
+#include "qcqp/unboundedness.hpp"
+#include "tree/checkpoint.hpp"
+#include "tree/running.hpp"
+
+namespace quadbound::qcqp {
+namespace {
+
+constexpr int most_rounds = 4;
+/// A round that may be followed by another stops at a gap this many times wider than the finest,
+/// near the tolerance of its linear programs.
+constexpr double coarseness = 1e5;
+/// Another round needs an objective, or a variable's unit, that is smaller by this much.
+constexpr double least_zoom = 16;
+
+/// A start may be feasible only to the user's tolerance, which is wider than the solver's own.
+void offer_start(const Point& start, Context& context) {
+  if (!tree::accepts_start(proof::evaluate(context.presolved.original(), start).violation,
+                           context.summary))
+    return;
+  const Point x = context.presolved.from_original(start);
+  context.offer(context.assess(x));
+  polish_all(context, {x}, in_place);
+}
+
+class Rounds {
+ public:
+  Rounds(const Request& request, const Method& method, const Resources& resources,
+         const Steps& steps, const Presolved& first, Findings& findings)
+      : request_(request),
+        method_(method),
+        resources_(resources),
+        steps_(steps),
+        first_(first),
+        findings_(findings),
+        bracket_(findings.bracket),
+        refines_(request.command == Command::solve && (method.name == "auto" || method.branches())),
+        is_limited_(request.options.node_limit || request.options.iteration_limit) {}
+
+  void run() {
+    choose_first_focus();
+    for (bool is_first = true;; is_first = false) {
+      std::optional<Presolved> focused;
+      const Presolved& presolved =
+          focus_ ? focused.emplace(request_.model, steps_, focus_) : first_;
+      if (is_first) zero_.emplace(bracket_, presolved.units().scale);
+      const bool is_last = !refines_ || is_limited_ || round_ + 1 >= most_rounds;
+      proof::Units units = presolved.units();
+      units.size *= is_last ? 1 : coarseness;
+      bracket_.change_units(units);
+      zero_->update(bracket_.value(), units.scale);
+
+      Context context(resources_, presolved, steps_, request_.options, findings_);
+      context.violation_of = request_.violation_of;
+      if (is_first && request_.start != nullptr) offer_start(*request_.start, context);
+      const std::size_t earlier_warnings = findings_.summary.warnings.size();
+      method_.run(context);
+      const bool has_hit_floor = bracket_.is_closed();
+      bracket_.change_units(presolved.units());
+      zero_->update(bracket_.value(), units.scale);
+      if (is_last || !prepare_next(context, has_hit_floor)) return warn_of_infinite_bounds(context);
+      findings_.summary.warnings.resize(earlier_warnings);
+      if (tree::Checkpoint* const checkpoint = bracket_.checkpoint()) checkpoint->drop_sections();
+      keep_focus();
+    }
+  }
+
+ private:
+  void transfer(Archive& archive) {
+    bool has_focus = focus_.has_value();
+    archive(round_, has_focus);
+    if (has_focus && !focus_) focus_.emplace();
+    if (has_focus) focus_->transfer(archive, request_.model.variables());
+  }
+
+  void keep_focus() {
+    if (tree::Checkpoint* const checkpoint = bracket_.checkpoint())
+      checkpoint->keep("focus", [&](Archive& archive) { transfer(archive); });
+  }
+
+  /// Saved nodes need the coordinates that they were made in. Without a saved focus they had none.
+  void choose_first_focus() {
+    tree::Checkpoint* const checkpoint = bracket_.checkpoint();
+    if (checkpoint != nullptr && checkpoint->has_sections()) {
+      checkpoint->restore("focus", [&](Archive& archive) { transfer(archive); });
+    } else if (refines_ && (focus_ = first_.focus_by_data())) {
+      keep_focus();
+    }
+  }
+
+  /// A square can be small beside its terms without being zero, and a closer look tells which.
+  [[nodiscard]] bool is_doubtful_zero(const Context& context) const {
+    return proof::ZeroTest::needs_closer_look(bracket_, bracket_.value(),
+                                              std::min(bracket_.value(), bracket_.bound())) &&
+           !zero_->is_zero(bracket_.value()) && context.convexity.is_convex &&
+           !context.model.has_integers() && !context.model.objective.products.empty();
+  }
+
+  bool prepare_next(const Context& context, bool has_hit_floor) {
+    if (resources_.deadline.passed() || bracket_.shortages() > 0) return false;
+    if (bracket_.is_settled() && !is_doubtful_zero(context)) return false;
+    ++round_;
+    const Presolved& presolved = context.presolved;
+    Point origin = findings_.best;
+    if (origin.empty() && !context.attempt.empty()) origin = presolved.to_original(context.attempt);
+    if (!origin.empty() && std::isfinite(sum_of_sizes(origin))) {
+      const Focus next =
+          presolved.focus_on(origin, is_proper(context.box) ? context.box : context.model.box,
+                             size_to_resolve(), context.convexity.is_nonconvex);
+      if (is_finer(next, presolved)) {
+        focus_ = next;
+        return true;
+      }
+    }
+    round_ = most_rounds - 1;
+    return has_hit_floor && !bracket_.is_closed() && !bracket_.is_settled();
+  }
+
+  static bool is_proper(const Box& box) {
+    return std::ranges::all_of(box, [](Interval range) { return range.lower <= range.upper; });
+  }
+
+  /// In the user's units.
+  [[nodiscard]] double size_to_resolve() const {
+    if (bracket_.value() == infinity) return 0;
+    const double gap = bracket_.value() - bracket_.bound();
+    return std::max(std::abs(bracket_.value()), gap < infinity ? gap : 0) /
+           std::abs(bracket_.units().factor);
+  }
+
+  [[nodiscard]] bool is_finer(const Focus& next, const Presolved& present) const {
+    const Presolved focused(request_.model, steps_, next);
+    return focused.units().factor / present.units().factor >= least_zoom ||
+           !std::ranges::equal(next.units, present.variable_units(), [](double unit, double old) {
+             return least_zoom * least_zoom * unit > old;
+           });
+  }
+
+  const Request& request_;
+  const Method& method_;
+  const Resources& resources_;
+  const Steps& steps_;
+  const Presolved& first_;
+  Findings& findings_;
+  proof::Bracket& bracket_;
+  bool refines_;
+  bool is_limited_;
+  int round_ = 0;
+  std::optional<Focus> focus_;
+  std::optional<proof::ZeroTest> zero_;
+};
+
+}  // namespace
+
+void run_in_rounds(const Request& request, const Method& method, const Resources& resources,
+                   const Steps& steps, const Presolved& first, Findings& findings) {
+  Rounds(request, method, resources, steps, first, findings).run();
+  // Bounds that hold only to a tolerance prune nothing while there is no point.
+  if (findings.bracket.bound() == infinity && findings.best.empty())
+    findings.summary.certified = !findings.has_doubtful_pruning;
+}
+
+}  // namespace quadbound::qcqp

@@ -1,0 +1,16 @@
+#pragma once
+
+// A method resolves the objective to a fixed share of its largest scaled coefficient. Where the
+// optimum is far smaller, as beside a penalty or far from the origin, the method is run again in
+// finer coordinates about its best point.
+
+#include "qcqp/context.hpp"
+#include "qcqp/solve.hpp"
+
+namespace quadbound::qcqp {
+
+/// `first` has no focus, and the bracket must be in its units.
+void run_in_rounds(const Request& request, const Method& method, const Resources& resources,
+                   const Steps& steps, const Presolved& first, Findings& findings);
+
+}  // namespace quadbound::qcqp

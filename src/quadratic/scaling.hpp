@@ -1,0 +1,47 @@
+#pragma once
+
+// The coordinates in which a model is solved: x = origin + units * t.
+
+#include <vector>
+
+#include "quadratic/model.hpp"
+
+namespace quadbound::quadratic {
+
+/// 1 for 0.
+double power_of_two_near(double size);
+
+/// Whether a side or a bound of 1e7 or more may say how large a variable is, or only stands for
+/// infinity.
+enum class LargeData { ignored, believed_if_binding };
+
+/// For each variable, a power of two near the size that it can be expected to have. Integers
+/// have 1.
+std::vector<double> natural_units(const Model& model, LargeData large_data);
+
+/// The nearest point of each range that is far from zero for its width, and else 0.
+Point origin_for(const Box& box);
+
+/// As a function of x - origin. The box is rounded outwards.
+Model moved_to(Model model, const Point& origin);
+
+/// Decimals are rounded as they are read, and far from zero that can make rows clash which were
+/// meant to touch. This widens such rows by their rounding at the origin.
+void allow_for_decimals(Model& model, const Point& origin);
+
+/// What is known of a model after a solve in coordinates that proved too coarse.
+struct Closeup {
+  Point origin;
+  std::vector<double> old_units;
+  double size;  ///< The objective is to be resolved to a small share of this.
+};
+
+/// Finer units for the model about the origin. Those that `is_wide` marks keep the size of their
+/// ranges, which a search must cover.
+std::vector<double> closeup_units(Model moved, const Closeup& closeup,
+                                  const std::vector<bool>& is_wide);
+
+/// The least of each variable's unit and its range, as proof::scale_of takes them.
+std::vector<double> lengths_of(const Box& box, std::vector<double> units);
+
+}  // namespace quadbound::quadratic

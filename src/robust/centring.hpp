@@ -1,0 +1,35 @@
+#pragma once
+
+// A column of time stamps is nearly a multiple of the intercept's, and the rest of it is lost in
+// any factorisation. Taking a certain column from another changes no worst case.
+
+#include <vector>
+
+#include <quadbound/robust_least_squares.hpp>
+
+#include "core/dense.hpp"
+
+namespace quadbound::robust_least_squares {
+
+class Centring {
+ public:
+  Centring() = default;
+  /// Changes A and b where that cancels most of a column. The problem has a radius for each column.
+  explicit Centring(Problem& problem);
+
+  [[nodiscard]] bool is_identity() const { return steps_.empty(); }
+  [[nodiscard]] Vector to_user(Values z) const;
+  [[nodiscard]] Vector from_user(Values y) const;
+
+ private:
+  /// The target loses `factor` times the certain column. The column after the last is b.
+  struct Step {
+    Index certain;
+    Index target;
+    double factor;
+  };
+
+  std::vector<Step> steps_;
+};
+
+}  // namespace quadbound::robust_least_squares

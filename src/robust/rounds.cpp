@@ -1,0 +1,174 @@
+#include "robust/rounds.hpp"
+
+#include "proof/zero_test.hpp"
+#include "quadratic/scaling.hpp"
+#include "robust/ray.hpp"
+#include "robust/view.hpp"
+
+namespace quadbound::robust {
+namespace {
+
+constexpr int most_closeups = 3;
+
+/// A root alone is least where its radicand is, and that has the simpler counterpart.
+bool is_bare_root(const Model& model) {
+  const Function& objective = model.objectives[0];
+  return model.objectives.size() == 1 && objective.radicand &&
+         !objective.radicand->slopes.empty() && objective.plain.is_zero();
+}
+
+Solved solve_as_written(const Model& model, Context& context, Scaling scaling) {
+  Builder builder(context.resources.memory);
+  for (std::size_t j = 0; j < model.box.size(); ++j) builder.variable(model.box[j], model.known[j]);
+  Counterpart counterpart(builder, scaling);
+  for (const Affine& equation : model.equations) builder.require_zero(equation);
+  for (const Function& constraint : model.constraints) {
+    if (context.resources.deadline.passed()) return {};
+    builder.require_nonnegative(-1 * counterpart.worst_case(constraint));
+  }
+  Affines objectives;
+  for (const Function& objective : model.objectives) {
+    objectives.push_back(is_bare_root(model)
+                             ? counterpart.worst_case({objective.set, *objective.radicand})
+                             : counterpart.worst_case(objective));
+  }
+  Solved solved = minimise(builder, builder.largest(objectives), model.integers, context);
+  if (is_bare_root(model) && !solved.has_ray) {
+    solved.value = std::sqrt(std::max(solved.value, 0.0));
+    solved.bound = std::sqrt(std::max(solved.bound, 0.0));
+    solved.doubt = std::sqrt(solved.value * solved.value + solved.doubt) - solved.value;
+  }
+  for (Vector* entries : {&solved.x, &solved.direction})
+    entries->resize(std::min(entries->size(), model.box.size()));
+  return solved;
+}
+
+class CounterpartRounds {
+ public:
+  CounterpartRounds(const Model& model, Context& context, Scaling scaling)
+      : model_(model),
+        context_(context),
+        scaling_(scaling),
+        is_relaxation_(model.has_function([](const Function& f) { return !f.is_convex; })) {}
+
+  Solved run() && {
+    take(solve_as_written(model_, context_, scaling_));
+    if (is_decided() || !may_go_on()) return std::move(best_);
+
+    Vector origin = quadratic::origin_for(model_.box);
+    units_ = natural_units(moved_to(model_.outline(), origin),
+                           quadratic::LargeData::believed_if_binding);
+    zero_.emplace(context_.bracket, scale_in_units());
+    zero_->update(best_.value, scale_in_units());
+    if (best_.x.empty() || !(gap() < 1e-2 * std::abs(best_.value))) solve_about(origin);
+    if (best_.bound == infinity && !is_decided() && largest_size(origin) > 0)
+      solve_about(Vector(origin.size()));
+    for (int round = 0; round < most_closeups && !attempt_.empty(); ++round) {
+      if (is_decided() || !may_go_on()) break;
+      const double earlier_gap = gap();
+      look_closer();
+      if (round > 0 && !(gap() < earlier_gap / 2)) break;
+    }
+    return std::move(best_);
+  }
+
+ private:
+  [[nodiscard]] double gap() const { return best_.value - best_.bound; }
+
+  [[nodiscard]] bool may_go_on() const {
+    const Options& options = context_.options;
+    return !context_.resources.deadline.passed() && !options.iteration_limit && !options.node_limit;
+  }
+
+  [[nodiscard]] bool is_decided() const {
+    if (best_.ray || (best_.bound == infinity && best_.is_proven)) return true;
+    if (best_.x.empty() || !best_.is_accurate(context_.slack(best_.value))) return false;
+    return !proof::ZeroTest::needs_closer_look(context_.bracket, best_.value, best_.bound) ||
+           !model_.integers.empty() || (zero_ && zero_->is_zero(best_.value));
+  }
+
+  [[nodiscard]] double scale_in_units() const {
+    return model_.objective_scale(quadratic::lengths_of(model_.box, units_));
+  }
+
+  void look_closer() {
+    const Vector origin = best_.x.empty() ? attempt_ : best_.x;
+    for (std::size_t j = 0; j < origin.size(); ++j)
+      units_[j] = std::max(units_[j], has_looked_ ? 0 : std::abs(origin[j]));
+    has_looked_ = true;
+    const double size =
+        best_.x.empty() ? 0 : std::max(std::abs(best_.value), gap() < infinity ? gap() : 0);
+    units_ = closeup_units(moved_to(model_.outline(), origin), {origin, units_, size},
+                           std::vector<bool>(origin.size()));
+    solve_about(origin);
+  }
+
+  void solve_about(Vector origin) {
+    const View view(model_, std::move(origin), units_);
+    zero_->update(best_.value, scale_in_units());
+    Context own = context_;
+    own.objective_unit = view.objective_unit;
+    Solved solved = view.to_original(solve_as_written(view.model, own, Scaling::as_given));
+    // About another origin, the rounding of the user's decimals could pass for a contradiction.
+    if (solved.bound == infinity && largest_size(view.origin) > 0) solved.is_proven = false;
+    take(std::move(solved));
+    context_.has_used_backend = own.has_used_backend;
+    zero_->update(best_.value, scale_in_units());
+  }
+
+  /// Leaves it with a point only if that is feasible, and with its true value.
+  void judge(Solved& solved) {
+    if (solved.x.empty()) return;
+    for (std::size_t j = 0; j < solved.x.size(); ++j)
+      solved.x[j] = model_.box[j].clamp(solved.x[j]);
+    for (const Index j : model_.integers) solved.x[j] = std::round(solved.x[j]) + 0.0;
+    if (std::isfinite(sum_of_sizes(solved.x))) attempt_ = solved.x;
+    if (is_relaxation_) return;
+    const std::optional<double> value = model_.value_if_feasible(solved.x);
+    const bool gains_from_residuals = value && !solved.has_ray &&
+                                      solved.doubt > context_.slack(*value) &&
+                                      model_.evaluate(solved.x).violation > 0;
+    solved.value = value && !gains_from_residuals ? *value : infinity;
+    if (solved.value == infinity) solved.x.clear();
+  }
+
+  void take(Solved solved) {
+    judge(solved);
+    if (!solved.x.empty() && (is_relaxation_ || solved.value < best_.value)) {
+      best_.x = std::move(solved.x);
+      best_.value = solved.value;
+    }
+    if (solved.has_ray && !is_relaxation_ && !best_.x.empty())
+      best_.ray = ray_of(model_, solved.direction);
+    // A bound that holds only to a tolerance gives way to a later one, and to a better point.
+    const auto is_refuted = [&](const Solved& other) {
+      return !other.is_proven && !best_.x.empty() &&
+             other.bound > best_.value + context_.slack(best_.value);
+    };
+    if (is_refuted(best_)) best_.bound = -infinity;
+    if (solved.bound == -infinity || is_refuted(solved)) return;
+    if (solved.bound > best_.bound ||
+        (!best_.is_proven && !best_.is_accurate(context_.slack(best_.value)))) {
+      best_.bound = solved.bound;
+      best_.is_proven = solved.is_proven;
+    }
+  }
+
+  const Model& model_;
+  Context& context_;
+  Scaling scaling_;
+  bool is_relaxation_;
+  Solved best_;
+  Vector attempt_;  // This is the last point that the solver gave, feasible or not.
+  Vector units_;
+  bool has_looked_ = false;
+  std::optional<proof::ZeroTest> zero_;
+};
+
+}  // namespace
+
+Solved solve_counterpart(const Model& model, Context& context, Scaling scaling) {
+  return CounterpartRounds(model, context, scaling).run();
+}
+
+}  // namespace quadbound::robust

@@ -1,0 +1,87 @@
+#include "robust/view.hpp"
+
+#include "quadratic/scaling.hpp"
+#include "robust/spectra.hpp"
+
+namespace quadbound::robust {
+namespace {
+
+template <class Visit>
+void for_each_part(Uncertain& uncertain, const Visit& visit) {
+  visit(uncertain.base);
+  std::ranges::for_each(uncertain.slopes, visit);
+}
+
+/// Calls `visit(part, power)`, where the function grows with that power of the part.
+template <class Visit>
+void for_each_part(Function& function, const Visit& visit) {
+  for_each_part(function.plain, [&](Quadratic& part) { visit(part, 1); });
+  if (function.radicand)
+    for_each_part(*function.radicand, [&](Quadratic& part) { visit(part, 0.5); });
+  if (!function.residual) return;
+  for (Affines* rows : {&function.residual->rows, &function.residual->argument}) {
+    for (Affine& row : *rows) visit(row, function.residual->is_squared ? 2 : 1);
+  }
+}
+
+void move_function(Function& function, const View& view) {
+  // The counterpart of a certain root takes no linear terms, which a new origin would give it.
+  if (function.radicand && function.radicand->slopes.empty()) {
+    function.residual = {square_roots_of(function.radicand->base).value(), {}, false};
+    function.radicand.reset();
+  }
+  for_each_part(function, [&](Quadratic& part, double /*power*/) {
+    part = part.about(view.origin);
+    part.rescale(1, view.units);
+  });
+}
+
+/// A power of four, so that its root is exact too.
+double size_of(const Function& function, Values ones) {
+  double largest = 0;
+  for (const auto& [j, change] : changes_of(function, ones, true))
+    largest = std::max(largest, change);
+  return std::pow(quadratic::power_of_two_near(std::sqrt(largest)), 2);
+}
+
+void divide(Function& function, double size) {
+  for_each_part(function,
+                [&](Quadratic& part, double power) { part.rescale(std::pow(size, -1 / power)); });
+}
+
+Ranges moved_ranges(const Ranges& ranges, const View& view) {
+  Ranges moved = quadratic::moved_to({.box = ranges}, view.origin).box;
+  for (std::size_t j = 0; j < moved.size(); ++j) moved[j] = 1 / view.units[j] * moved[j];
+  return moved;
+}
+
+}  // namespace
+
+View::View(const Model& original, Vector its_origin, Vector its_units)
+    : origin(std::move(its_origin)), units(std::move(its_units)), model(original) {
+  model.box = moved_ranges(model.box, *this);
+  model.known = moved_ranges(model.known, *this);
+  Vector ones(units.size());
+  for (std::size_t j = 0; j < ones.size(); ++j) ones[j] = model.box[j].reach() > 0 ? 1 : 0;
+  for (Function& constraint : model.constraints) {
+    move_function(constraint, *this);
+    divide(constraint, size_of(constraint, ones));
+  }
+  for (Affine& equation : model.equations) {
+    equation = equation.about(origin);
+    equation.rescale(1, units);
+  }
+  for (Function& objective : model.objectives) move_function(objective, *this);
+  objective_unit = size_of(model.objectives[0], ones);
+  for (Function& objective : model.objectives) divide(objective, objective_unit);
+}
+
+Solved View::to_original(Solved solved) const {
+  for (std::size_t j = 0; j < solved.x.size(); ++j)
+    solved.x[j] = origin[j] + units[j] * solved.x[j];
+  for (std::size_t j = 0; j < solved.direction.size(); ++j) solved.direction[j] *= units[j];
+  for (double* figure : {&solved.value, &solved.bound, &solved.doubt}) *figure *= objective_unit;
+  return solved;
+}
+
+}  // namespace quadbound::robust

@@ -1,0 +1,128 @@
+#include "semidefinite/rescaling.hpp"
+
+#include <algorithm>
+#include <map>
+#include <tuple>
+
+#include "core/accurate_sum.hpp"
+#include "core/watch.hpp"
+
+namespace quadbound::semidefinite {
+namespace {
+
+constexpr int fitting_sweeps = 100;
+/// The matrices of the variables decide their units. F_0 and the costs may hold large numbers that
+/// say nothing, and so count less.
+constexpr double side_weight = 0.1;
+constexpr double cost_weight = 0.01;
+/// An entry of F_0 that cancels to this share of its terms is the solver's noise.
+constexpr double side_noise = 1e-9;
+
+/// The sum of the logarithm and of the three unknowns should be zero. An unknown of -1 is absent.
+struct Observation {
+  double logarithm;
+  double weight;
+  std::array<Index, 3> unknowns;
+};
+
+/// By Gauss and Seidel's method on the least squares.
+Vector fit_logarithms(const std::vector<Observation>& observations, Index count) {
+  std::vector<std::vector<const Observation*>> uses(count);
+  for (const Observation& observation : observations) {
+    for (const Index k : observation.unknowns) {
+      if (k >= 0) uses[k].push_back(&observation);
+    }
+  }
+  Vector logs(count);
+  for (int sweep = 0; sweep < fitting_sweeps; ++sweep) {
+    pace(std::ssize(observations), 30);
+    double largest_step = 0;
+    for (Index k = 0; k < count; ++k) {
+      double slope = 0;
+      double curvature = 0;
+      for (const Observation* use : uses[k]) {
+        double residual = use->logarithm;
+        for (const Index other : use->unknowns) residual += other >= 0 ? logs[other] : 0;
+        slope += use->weight * residual;
+        curvature += use->weight * static_cast<double>(std::ranges::count(use->unknowns, k));
+      }
+      const double step = curvature > 0 ? 1.7 * slope / curvature : 0;  // It is over-relaxed.
+      logs[k] -= step;
+      largest_step = std::max(largest_step, std::abs(step));
+    }
+    if (largest_step < 0.01) break;
+  }
+  return logs;
+}
+
+}  // namespace
+
+Rescaled::Rescaled(const Problem& original, Vector its_origin)
+    : problem{original.c, original.blocks}, origin(std::move(its_origin)) {
+  const Index n = std::ssize(original.c);
+  struct Side {
+    AccurateSum sum;
+    double size = 0;
+  };
+  std::map<std::tuple<Index, Index, Index>, Side> sides;
+  for (const Entry& entry : original.entries) {
+    if (entry.value == 0) continue;
+    const double factor = entry.matrix == 0 ? 1 : -origin[entry.matrix - 1];
+    if (entry.matrix > 0) problem.entries.push_back(entry);
+    if (factor == 0) continue;
+    const auto [row, column] = std::minmax(entry.row, entry.column);
+    Side& side = sides[{entry.block, row, column}];
+    side.sum.add_product(factor, entry.value);
+    side.size += std::abs(factor * entry.value);
+  }
+
+  // The unknowns are the variables' units, the objective's, and the blocks' diagonals.
+  std::vector<Index> first{n + 1};
+  for (const Index order : original.blocks) first.push_back(first.back() + std::abs(order));
+  const auto unknowns_of = [&](const Entry& entry) {
+    return std::array{entry.matrix - 1, first[entry.block] + entry.row,
+                      first[entry.block] + entry.column};
+  };
+  std::vector<Observation> observations;
+  for (const Entry& entry : problem.entries)
+    observations.push_back({std::logb(entry.value), 1, unknowns_of(entry)});
+  for (const auto& [cell, side] : sides) {
+    const auto [block, row, column] = cell;
+    const Entry& entry =
+        problem.entries.emplace_back(Entry{0, block, row, column, side.sum.value()});
+    if (std::abs(entry.value) > side_noise * side.size)
+      observations.push_back({std::logb(entry.value), side_weight, unknowns_of(entry)});
+  }
+  for (Index j = 0; j < n; ++j) {
+    if (original.c[j] != 0)
+      observations.push_back({std::logb(original.c[j]), cost_weight, {j, n, -1}});
+  }
+
+  Vector factors = fit_logarithms(observations, first.back());
+  for (double& factor : factors) factor = std::exp2(std::round(std::clamp(factor, -200.0, 200.0)));
+  for (Entry& entry : problem.entries) {
+    for (const Index k : unknowns_of(entry)) entry.value *= k >= 0 ? factors[k] : 1;
+  }
+  units.assign(factors.begin(), factors.begin() + n);
+  objective_unit = 1 / factors[n];
+  objective_offset = accurate_dot(original.c, origin);
+  for (Index j = 0; j < n; ++j) problem.c[j] *= units[j] / objective_unit;
+}
+
+Vector Rescaled::to_original(Vector t) const {
+  for (std::size_t j = 0; j < t.size(); ++j) t[j] = origin[j] + units[j] * t[j];
+  return t;
+}
+
+Problem rays_of(const Problem& problem) {
+  Problem rays{Vector(problem.c.size()), problem.blocks, problem.entries};
+  std::erase_if(rays.entries, [](const Entry& entry) { return entry.matrix == 0; });
+  const Index block = std::ssize(rays.blocks);
+  rays.blocks.push_back(-1);
+  rays.entries.push_back({0, block, 0, 0, 1});
+  for (Index j = 0; j < std::ssize(problem.c); ++j)
+    rays.entries.push_back({j + 1, block, 0, 0, -problem.c[j]});
+  return rays;
+}
+
+}  // namespace quadbound::semidefinite

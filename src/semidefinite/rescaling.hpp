@@ -1,0 +1,28 @@
+#pragma once
+
+#include <quadbound/semidefinite.hpp>
+
+#include "core/dense.hpp"
+
+namespace quadbound::semidefinite {
+
+/// The same problem in the coordinates x = origin + units * t. Each block is multiplied from both
+/// sides by a diagonal matrix, which keeps it semidefinite. All factors are powers of two, and are
+/// fitted so that the entries are near 1.
+struct Rescaled {
+  Rescaled(const Problem& original, Vector its_origin);
+
+  [[nodiscard]] Vector to_original(Vector t) const;
+
+  Problem problem;
+  Vector origin;
+  Vector units;
+  /// The original's objective is objective_unit * c't + objective_offset.
+  double objective_unit = 1;
+  double objective_offset = 0;
+};
+
+/// Its feasible points are the rays of the problem. It has no cost.
+Problem rays_of(const Problem& problem);
+
+}  // namespace quadbound::semidefinite

@@ -1,0 +1,192 @@
+#include "semidefinite/rounds.hpp"
+
+#include "conic/engines.hpp"
+#include "proof/conic_bound.hpp"
+#include "proof/objective_scale.hpp"
+#include "proof/ray.hpp"
+#include "proof/zero_test.hpp"
+#include "semidefinite/model.hpp"
+#include "semidefinite/rescaling.hpp"
+#include "tree/running.hpp"
+
+namespace quadbound::semidefinite {
+namespace {
+
+using conic::Outcome;
+
+constexpr int most_moves = 2;
+/// A point may miss a block by this, once its diagonal is scaled by the size of its terms.
+constexpr double own_tolerance = 1e-7;
+
+class ProgramRounds {
+ public:
+  ProgramRounds(const Problem& problem, const Options& options, const Resources& resources,
+                Findings& findings)
+      : problem_(problem),
+        options_(options),
+        resources_(resources),
+        findings_(findings),
+        bracket_(findings.bracket),
+        x_(findings.result.solution.x) {}
+
+  void run() {
+    attempt(nullptr);
+    if (!is_over()) {
+      zero_.emplace(bracket_, scale_of(fitted()));
+      zero_->update(bracket_.value(), infinity);
+    }
+    if (!is_over()) attempt(&fitted());
+    for (int move = 0; move < most_moves && !is_over() && !last_point_.empty(); ++move) {
+      const Rescaled closer(problem_, x_.empty() ? last_point_ : x_);
+      zero_->update(bracket_.value(), scale_of(closer));
+      attempt(&closer);
+    }
+    if (!is_over() && !x_.empty() && bound_ == -infinity) look_for_ray();
+  }
+
+  void hand_over_bound() {
+    if (!(bound_ > bracket_.bound())) return;
+    bracket_.offer_bound(bound_);
+    findings_.result.certified = is_proven_;
+  }
+
+ private:
+  [[nodiscard]] bool is_over() const {
+    if (bracket_.is_unbounded() || resources_.deadline.passed() || options_.iteration_limit ||
+        (findings_.has_used_backend && bound_ > -infinity))
+      return true;
+    return bound_ == infinity ? is_proven_ : bound_ >= bracket_.cutoff();
+  }
+
+  const Rescaled& fitted() {
+    return fitted_ ? *fitted_ : fitted_.emplace(problem_, Vector(problem_.c.size()));
+  }
+
+  static double scale_of(const Rescaled& view) {
+    proof::LeastChange least;
+    least.add_all(view.problem.c);
+    return view.objective_unit * least.value();
+  }
+
+  conic::Answer answer_to(const conic::Program& program, double objective_unit) {
+    // ADMM's residuals are relative to the whole iterate, but a point is judged block by block.
+    const bool is_admm = conic::engine_as_in(options_) == conic::Engine::admm;
+    const conic::Limits limits{
+        .iterations = options_.iteration_limit.value_or(200'000),
+        .tolerance = std::clamp(options_.gap / 2, 1e-10, is_admm ? 1e-9 : 1e-7),
+        .absolute = bracket_.slack(0) / objective_unit / 4};
+    conic::Answers answers = solve_all({&program, 1}, limits, options_, resources_);
+    findings_.has_used_backend = findings_.has_used_backend || answers.has_used_backend;
+    return std::move(answers.each[0]);
+  }
+
+  /// Without a view, the problem is solved as it is written.
+  void attempt(const Rescaled* view) {
+    const double unit = view != nullptr ? view->objective_unit : 1;
+    conic::Program program = program_of(view != nullptr ? view->problem : problem_);
+    if (view != nullptr) program.constant = view->objective_offset / unit;
+    conic::Answer answer = answer_to(program, unit);
+    bracket_.count_nodes(1);
+    Vector direction;
+    if (answer.outcome == Outcome::unbounded) {  // which proves nothing without a point
+      direction = answer.iterate.x;
+      std::ranges::fill(program.cost, 0);
+      answer = answer_to(program, unit);
+      answer.doubt = 0;
+    }
+    if (answer.outcome != Outcome::infeasible && !answer.iterate.x.empty()) {
+      offer_point(view != nullptr ? view->to_original(answer.iterate.x) : answer.iterate.x,
+                  unit * answer.doubt);
+    }
+    // About another origin, the rounding of the user's decimals could pass for a contradiction.
+    if (answer.outcome == Outcome::infeasible && view != nullptr && largest_size(view->origin) > 0)
+      return;
+    if (direction.empty() || answer.outcome == Outcome::infeasible)
+      return offer_bound(std::move(program), answer, unit);
+    verify_ray(std::move(direction), view);
+  }
+
+  void offer_point(Vector x, double doubt) {
+    if (!std::isfinite(sum_of_sizes(x))) return;
+    last_point_ = x;
+    const double value = accurate_dot(problem_.c, x);
+    const double violation = violation_at(problem_, x);
+    if (!(violation <= proof::feasibility_tolerance) || !(value < bracket_.value())) return;
+    if (violation > 0 &&
+        (doubt > std::max(bracket_.slack(value), 1e-9 * std::abs(value)) || !meets_own_scale(x)))
+      return;
+    x_ = std::move(x);
+    bracket_.offer_value(value);
+    if (!is_proven_ && bound_ > value + bracket_.slack(value)) bound_ = -infinity;
+  }
+
+  bool meets_own_scale(const Vector& x) {
+    Vector lengths(x.size());
+    std::ranges::transform(x, lengths.begin(), [](double entry) { return std::abs(entry); });
+    if (own_violation_at(problem_, x, lengths) <= own_tolerance) return true;
+    for (std::size_t j = 0; j < x.size(); ++j) lengths[j] = std::max(lengths[j], fitted().units[j]);
+    return own_violation_at(problem_, x, lengths) <= own_tolerance;
+  }
+
+  void verify_ray(Vector direction, const Rescaled* view) {
+    for (std::size_t j = 0; j < direction.size() && view != nullptr; ++j)
+      direction[j] *= view->units[j];
+    if (x_.empty()) return;
+    if (const auto ray = proof::ray_of(program_of(problem_), direction))
+      bracket_.note_unbounded(*ray);
+  }
+
+  /// A slope that is slight beside the other costs is not seen until it is the only one.
+  void look_for_ray() {
+    const Rescaled rays(rays_of(problem_), Vector(problem_.c.size()));
+    conic::Answer answer = answer_to(program_of(rays.problem), 1);
+    if (answer.outcome != Outcome::infeasible) verify_ray(std::move(answer.iterate.x), &rays);
+  }
+
+  void take_bound(double bound, bool is_proven) {
+    const double value = bracket_.value();
+    if (bound == -infinity || (!is_proven && bound > value + bracket_.slack(value))) return;
+    if (bound < bound_ && (is_proven_ || bound_ < infinity)) return;
+    bound_ = bound;
+    is_proven_ = is_proven;
+  }
+
+  /// A proof if there is one, and else what holds to the tolerance.
+  void offer_bound(conic::Program program, const conic::Answer& answer, double unit) {
+    const Vector& y = answer.iterate.y;
+    if (y.empty()) return;
+    Box box = implied_box(program);
+    program.lower = std::move(box.lower);
+    program.upper = std::move(box.upper);
+    if (answer.outcome == Outcome::infeasible)
+      return take_bound(infinity, x_.empty() && proof::proves_infeasible_exactly(program, y));
+    if (program.has_finite_box()) return take_bound(unit * proof::proven_bound(program, y), true);
+    // With no point to compare it with, the iterate's size says little.
+    if (answer.dual_value == -infinity || (x_.empty() && findings_.has_used_backend)) return;
+    take_bound(unit * proof::bound_to_tolerance(std::move(program), answer.iterate), false);
+  }
+
+  const Problem& problem_;
+  const Options& options_;
+  const Resources& resources_;
+  Findings& findings_;
+  proof::Bracket& bracket_;
+  Vector& x_;
+  Vector last_point_;  // It need not be feasible.
+  // A bound that holds only to a tolerance may yet be refuted, so the bracket gets it last.
+  double bound_ = -infinity;
+  bool is_proven_ = true;
+  std::optional<Rescaled> fitted_;
+  std::optional<proof::ZeroTest> zero_;
+};
+
+}  // namespace
+
+void solve_in_rounds(const Problem& problem, const Options& options, const Resources& resources,
+                     Findings& findings) {
+  ProgramRounds rounds(problem, options, resources, findings);
+  tree::run_guarded([&] { rounds.run(); }, findings.bracket, findings.result);
+  rounds.hand_over_bound();
+}
+
+}  // namespace quadbound::semidefinite
