@@ -8,6 +8,7 @@ import tempfile
 import traceback
 from pathlib import Path
 
+import claims
 import global_peers
 import limits
 import mean_risk
@@ -32,6 +33,7 @@ FAMILIES: dict[str, dict[str, Part]] = {
     "mean-risk": mean_risk.PARTS,
     "polynomial": polynomial.PARTS,
     "robust": robust.PARTS,
+    "claims": claims.PARTS,
     "ranks": {"": ranks.two_against_one},
     "limits": {"": limits.overruns},
 }

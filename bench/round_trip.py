@@ -21,6 +21,7 @@ from harness import PROGRAM, run
 from parts import Row, Rows, Setup, table
 
 MODELS = 300
+SECONDS = 10
 #: What each tool can hold. SCIP's objective is linear, and HiGHS solves no curved integer model.
 ABILITIES = {
     "HiGHS": {"curved_objective": True, "curved_rows": False, "mixes": False},
@@ -47,7 +48,7 @@ def _optimum_in_gurobi(peer: Any) -> float:
 
 
 def read_by_gurobi(file: Path) -> float | None:
-    environment = gurobipy.Env(params={"OutputFlag": 0, "Threads": 1, "MIPGap": 1e-9})
+    environment = gurobipy.Env(params={"OutputFlag": 0, "Threads": 1, "MIPGap": 1e-9, "TimeLimit": SECONDS})
     try:
         return _optimum_in_gurobi(gurobipy.read(str(file), environment))
     except gurobipy.GurobiError:
@@ -57,6 +58,7 @@ def read_by_gurobi(file: Path) -> float | None:
 def read_by_scip(file: Path) -> float | None:
     peer = pyscipopt.Model()
     peer.hideOutput()
+    peer.setParam("limits/time", SECONDS)
     try:
         peer.readProblem(str(file))
     except OSError:
@@ -68,6 +70,7 @@ def read_by_scip(file: Path) -> float | None:
 def read_by_highs(file: Path) -> float | None:
     peer: Any = highspy.Highs()
     peer.silent()
+    peer.setOptionValue("time_limit", float(SECONDS))
     peer.setOptionValue("mip_rel_gap", 1e-9)
     if peer.readModel(str(file)) == highspy.HighsStatus.kError:
         return None

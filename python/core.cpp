@@ -196,6 +196,7 @@ void define_source(nb::module_& module) {
       .def("kind", &Source::kind)
       .def("fields", &Source::fields, nb::rv_policy::reference_internal)
       .def("nodes", &Source::nodes)
+      .def("names", &Source::names)
       .def("solve", solve, nb::arg(), nb::arg(), maybe, nb::arg(), maybe, maybe, maybe, maybe)
       .def("evaluate", evaluate, nb::arg(), maybe, maybe);
 }

@@ -48,6 +48,32 @@ include(Catch)
 add_subdirectory(cuda)
 catch_discover_tests(quadbound_tests EXTRA_ARGS --warn NoAssertions)
 
+# Those tests use the widest instruction set. The numerical ones run again under each narrower one.
+if(NOT QUADBOUND_SANITIZERS)
+  include(CheckCXXSourceRuns)
+  check_cxx_source_runs("int main() { return !__builtin_cpu_supports(\"avx2\"); }" HOST_HAS_AVX2)
+  check_cxx_source_runs("int main() { return !__builtin_cpu_supports(\"avx512f\"); }" HOST_HAS_AVX512)
+  set(narrower)
+  if(HOST_HAS_AVX2)
+    list(APPEND narrower portable)
+  endif()
+  if(HOST_HAS_AVX512)
+    list(APPEND narrower avx2)
+  endif()
+  foreach(folder conic mean_risk polynomial proof qcqp robust semidefinite sos stqp worst_case)
+    file(GLOB files RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/${folder} ${folder}/*_test.cpp)
+    list(TRANSFORM files REPLACE "(.*)[.]cpp" "[#\\1]")
+    list(APPEND numerical_tags ${files})
+  endforeach()
+  list(JOIN numerical_tags "," numerical_tags)
+  foreach(simd ${narrower})
+    add_test(NAME "the numerical tests pass under ${simd}"
+      COMMAND quadbound_tests --filenames-as-tags ${numerical_tags})
+    set_tests_properties("the numerical tests pass under ${simd}"
+      PROPERTIES ENVIRONMENT QUADBOUND_SIMD=${simd} COST 1000)
+  endforeach()
+endif()
+
 # What is installed does not depend on the sanitizers, and so is tested without them.
 if(NOT QUADBOUND_SANITIZERS)
   add_subdirectory(package)

@@ -37,7 +37,8 @@ struct Hierarchy {
 struct Options {
   /// The solve is finished when |objective - bound| <= gap * max(|objective|, |bound|),
   double gap = 1e-4;
-  /// or when |objective - bound| <= abs_gap. Default: 1e-8 times the largest coefficient.
+  /// or when |objective - bound| <= abs_gap. The default counts only for an optimum of zero: it is
+  /// 1e-8 times the least that the objective changes over the range of one variable.
   std::optional<double> abs_gap;
 
   /// Wall-clock seconds for the whole call.

@@ -39,7 +39,7 @@ struct Summary {
   std::optional<double> bound;
   /// |objective - bound| / max(|objective|, |bound|), and 0 where both are 0.
   std::optional<double> gap;
-  /// False if variables with no finite bounds leave `bound` valid only to a tolerance.
+  /// False if `bound` holds only to a tolerance. A warning then says what is missing.
   bool certified = true;
 
   std::string method;

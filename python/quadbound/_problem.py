@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from os import PathLike
 from typing import Any, NamedTuple
 
@@ -11,11 +11,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from quadbound import _core
 from quadbound._fields import Filler
+from quadbound._labels import Alignment
 from quadbound._ranks import group_of
 
 
 class Cut(NamedTuple):
-    """The sum of coefficients[k] * x[indices[k]] is at most `side`."""
+    """The sum of coefficients[k] * x[indices[k]] is at most `side`. Indices may be a mask."""
 
     indices: ArrayLike
     coefficients: ArrayLike
@@ -48,7 +49,10 @@ class Problem:
         #: For mean-risk: gets linear costs, and returns a point that is cheap for them, or None.
         self.heuristic = heuristic
         self._source = _core.Source(kind)
-        self._filler = Filler(self._source.fields(), fields)
+        names: Any = fields.get("names")
+        has_names = isinstance(names, Collection) and not isinstance(names, str)
+        self._alignment = Alignment(kind, list(names) if has_names else ())
+        self._filler = Filler(self._source.fields(), self._alignment.problem(fields))
 
     @property
     def kind(self) -> str:
@@ -68,4 +72,5 @@ def read(file: str | PathLike[str], *, communicator: Any = None) -> Problem:
     source = _core.Source.read(file, group_of(communicator))
     problem = Problem(source.kind())
     problem._source = source
+    problem._alignment = Alignment(source.kind(), source.names())
     return problem

@@ -82,19 +82,20 @@ def bound(problem: Problem, **options: Unpack[Options]) -> Result:
 
 def evaluate(problem: Problem, point: Point, *, communicator: Any = None) -> Evaluation:
     """Recomputes a solution's value and feasibility from the problem alone."""
-    filler = _filler_of(point)
+    filler = _filler_of(point, problem)
     oracle = _plain_oracle(problem.oracle)
     return Evaluation(*problem._source.evaluate(filler.fields, oracle, group_of(communicator)))
 
 
-def _filler_of(point: Point) -> Filler:
+def _filler_of(point: Point, problem: Problem) -> Filler:
     if isinstance(point, str | PathLike):
         return Filler(_core.Fields.read(point), {})
     fields = _core.Fields()
     fields.set_json("solution", "null")
     if isinstance(point, Result):
         return Filler(fields, {"problem": point.problem, "solution": point.solution})
-    return Filler(fields, {"solution": point})
+    is_keyed = isinstance(point, Mapping)
+    return Filler(fields, {"solution": problem._alignment.point(point) if is_keyed else point})
 
 
 def _plain_oracle(oracle: Oracle | None) -> _core._Oracle | None:
@@ -104,7 +105,7 @@ def _plain_oracle(oracle: Oracle | None) -> _core._Oracle | None:
     def separate(x: NDArray[np.float64]) -> list[tuple[list[int], list[float], float]]:
         cuts = oracle(x)
         return [
-            ([operator.index(j) for j in np.ravel(indices)], _floats(coefficients), float(side))
+            (_indices(indices, len(x)), _floats(coefficients), float(side))
             for indices, coefficients, side in (() if cuts is None else cuts)
         ]
 
@@ -115,6 +116,15 @@ def _plain_heuristic(
     heuristic: Heuristic | None,
 ) -> Callable[[NDArray[np.float64]], list[float]] | None:
     return None if heuristic is None else lambda costs: _floats(heuristic(costs))
+
+
+def _indices(values: Any, count: int) -> list[int]:
+    entries = np.ravel(values)
+    if entries.dtype.kind != "b":
+        return [operator.index(j) for j in entries]
+    if entries.size != count:
+        raise _core.InputError(f"oracle: a mask has {entries.size} entries for {count} variables")
+    return [int(j) for j in np.flatnonzero(entries)]
 
 
 def _floats(values: Any) -> list[float]:
@@ -135,7 +145,7 @@ def _run(problem: Problem, branches: bool, start: Point | None, options: Options
         settings = Filler(
             _core.Fields(), {key.rstrip("_"): value for key, value in options.items()}
         )
-        first = None if start is None else _filler_of(start)
+        first = None if start is None else _filler_of(start, problem)
         solved = problem._source.solve(
             branches,
             settings.fields,

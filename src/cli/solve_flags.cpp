@@ -67,7 +67,7 @@ void add_solve_options(CLI::App& command, SolveRequest& request) {
       "qcqp and pooling: bsos, sparse-bsos; for polynomial also local");
   command.add_option("--gap", options.gap, "Relative gap at which to stop (default 1e-4)");
   add_optional(command, "--abs-gap", options.abs_gap,
-               "Absolute gap at which to stop (default 1e-8 x the largest coefficient)");
+               "Absolute gap at which to stop (default: near zero only, by the objective's scale)");
   add_optional(command, "--time-limit", options.time_limit, "Seconds, reading included");
   add_optional(command, "--memory-limit", options.memory_limit,
                "MiB of working memory, beside the problem itself");

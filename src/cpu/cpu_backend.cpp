@@ -1,6 +1,7 @@
 #include "cpu/cpu_backend.hpp"
 
 #include <algorithm>
+#include <cstdlib>
 
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
@@ -28,6 +29,8 @@ std::vector<const LaneKernels*> available_kernels() {
 }
 
 const LaneKernels& kernels_named(std::string_view simd) {
+  const char* const preferred = std::getenv("QUADBOUND_SIMD");
+  if (simd == "auto" && preferred != nullptr && *preferred != '\0') simd = preferred;
   for (const LaneKernels* kernels : available_kernels()) {
     if (simd == "auto" || simd == kernels->name) return *kernels;
   }

@@ -35,6 +35,19 @@ std::vector<std::vector<Index>> Source::nodes() const {
   return from_file_ ? from_file_->nodes : std::vector<std::vector<Index>>();
 }
 
+std::vector<std::string> Source::names() const {
+  const auto names_in = [](const auto& known) {
+    std::vector<std::string> names;
+    if constexpr (requires { known.names; }) {
+      names = known.names;
+    } else if constexpr (requires { known.variables.front().name; }) {
+      for (const auto& variable : known.variables) names.push_back(variable.name);
+    }
+    return names;
+  };
+  return from_file_ ? std::visit(names_in, from_file_->content) : std::vector<std::string>();
+}
+
 void Source::set_oracle(mean_risk::Oracle oracle) {
   require_mean_risk("oracle", kind_);
   oracle_ = std::move(oracle);

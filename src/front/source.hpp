@@ -23,6 +23,9 @@ class Source {
   /// As in Problem.
   [[nodiscard]] std::vector<std::vector<Index>> nodes() const;
 
+  /// The variables' names in a file that has them.
+  [[nodiscard]] std::vector<std::string> names() const;
+
   /// Each throws an InputError unless the kind is mean-risk.
   void set_oracle(mean_risk::Oracle oracle);
   void set_heuristic(mean_risk::Heuristic heuristic);

@@ -1,5 +1,6 @@
 #include "io/array_reader.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include <fmt/format.h>
@@ -158,6 +159,29 @@ std::vector<Index> read_indices(const Json& value) {
                        fmt::format("is {}, but must be a whole number", number));
     }
     indices.push_back(static_cast<Index>(number));
+  }
+  return indices;
+}
+
+std::vector<Index> read_selection(const Json& value, Index count) {
+  if (value.is_list() && value.size() == 0) return {};
+  const bool is_mask = value.is_list() && value.array() == nullptr && value.item(0).is_boolean();
+  if (!is_mask) {
+    std::vector<Index> indices = read_indices(value);
+    if (count > 2 && std::ssize(indices) == count && std::ranges::max(indices) <= 1) {
+      value.warn(
+          "has a 0 or a 1 for each variable, and is read as indices; a mask needs true and false");
+    }
+    return indices;
+  }
+  if (value.size() != count) {
+    throw InputError(
+        value.place(),
+        fmt::format("is a mask of {} entries, but there are {} variables", value.size(), count));
+  }
+  std::vector<Index> indices;
+  for (Index j = 0; j < count; ++j) {
+    if (value.item(j).boolean()) indices.push_back(j);
   }
   return indices;
 }

@@ -38,6 +38,8 @@ Array read_rows(const Json& value, const std::function<Array()>& read_whole,
 
 std::vector<double> read_numbers(const Json& value);
 std::vector<Index> read_indices(const Json& value);
+/// Some of `count` variables: their indices, or true or false for each.
+std::vector<Index> read_selection(const Json& value, Index count);
 /// Numbers with `none` for null. One number gives one entry, and an absent value gives none.
 std::vector<double> read_limits(const std::optional<Json>& value, double none);
 

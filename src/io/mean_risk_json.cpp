@@ -144,8 +144,8 @@ mean_risk::Problem read_mean_risk(const Json& root, int threads) {
   problem.upper = read_bounds(root, "upper", infinity, std::ssize(problem.c));
   if (const auto integer = root.find("integer");
       integer && !(integer->is_boolean() && integer->boolean())) {
-    problem.integer =
-        integer->is_boolean() ? std::vector<Index>() : read_optional(root, "integer", read_indices);
+    problem.integer = integer->is_boolean() ? std::vector<Index>()
+                                            : read_selection(*integer, std::ssize(problem.c));
   }
   problem.A = read_optional(root, "A", read_matrix);
   problem.b = read_optional(root, "b", read_numbers);

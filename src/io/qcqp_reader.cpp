@@ -35,10 +35,6 @@ qcqp::Problem read_qcqp(const Json& root) {
   problem.constraints = read_list(root.find("constraints"), read_constraint);
   problem.lower = read_limits(root.find("lower"), -infinity);
   problem.upper = read_limits(root.find("upper"), infinity);
-  if (const auto integer = root.find("integer");
-      integer && (!integer->is_list() || integer->size() > 0)) {
-    problem.integer = read_indices(*integer);
-  }
   problem.names = read_list(root.find("names"), [](const Json& name) { return name.text(); });
 
   // One number stands for all, but a list of one is more likely a mistake.
@@ -48,6 +44,10 @@ qcqp::Problem read_qcqp(const Json& root) {
     if (bounds->size() == 1 && variables > 1 && !root.at(key).is_number()) {
       root.at(key).fail("has 1 entry, but there are " + std::to_string(variables) + " variables");
     }
+  }
+  if (const auto integer = root.find("integer")) {
+    problem.integer = read_selection(*integer, variables);
+    qcqp::validate(problem);
   }
   return problem;
 }

@@ -66,13 +66,15 @@ tsaro::Problem read_tsaro(const Json& root) {
   tsaro::Problem problem{read_numbers(root.at("d")),
                          read_optional(root, "B", read_matrix),
                          read_optional(root, "rho", read_numbers),
-                         read_optional(root, "integer", read_indices),
+                         {},
                          read_numbers(root.at("c")),
                          read_array(root.at("A")),
                          read_array(root.at("D")),
                          read_numbers(root.at("b0")),
                          read_array(root.at("Q")),
                          read_norm(root)};
+  if (const auto integer = root.find("integer"))
+    problem.integer = read_selection(*integer, std::ssize(problem.d));
   two_stage::validate(problem);
   return problem;
 }

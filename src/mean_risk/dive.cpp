@@ -108,12 +108,12 @@ class Dive {
     learn(std::exchange(frame.step, {}), std::min(frame.bound, cutoff_) - parent_bound);
     if (frame.bound >= cutoff_) return finish();
     if (plan_.deadline.passed()) return;
-    // So many scans can only mean a row on the edge of the tolerance.
-    if (ending != Ending::optimal || frame.scans > 200) return split_blindly();
+    if (ending != Ending::optimal || frame.scans > most_scans) return split_blindly();
 
     Vector x = tidied(model_, frame.set.x, frame.set.limits);
     const Index j = choose(x);
-    if (j < 0 && breaks_row(model_, x)) return split_off_broken_point();
+    if (j < 0 && plan_.sources.pool.is_complete() && breaks_row(model_, x))
+      return split_off_broken_point();
     if (report_.nodes == 1 && j >= 0) look_around(x, frame.depth);
     // The root's relaxation is solved over all of A.
     const bool needs_scan = !plan_.sources.pool.is_complete() && (j < 0 || frame.depth == 0);
@@ -144,7 +144,7 @@ class Dive {
   /// A point that needs no scan is the dive's incumbent at once.
   void propose(const Vector& x) {
     const double value = model_.value_at(x);
-    if (!(value < value_) || breaks_row(model_, x)) return;
+    if (!(value < value_) || (plan_.sources.pool.is_complete() && breaks_row(model_, x))) return;
     if (plan_.sources.pool.is_complete()) {
       value_ = value;
       cutoff_ = value - plan_.bracket.slack(value);

@@ -9,6 +9,9 @@
 
 namespace quadbound::mean_risk {
 
+/// More scans of one node can only mean a row on the edge of the tolerance.
+inline constexpr int most_scans = 200;
+
 struct Node {
   DualPoint point;
   tree::Step step;

@@ -12,8 +12,10 @@ using quadratic::Interval;
 
 /// A vertex of large terms is no nearer than this share of them to its rows.
 constexpr double vertex_rounding = 1e-12;
-/// A point may miss a row by this share of what its continuous variables' units change there.
-constexpr double own_tolerance = 1e-7;
+/// A point may miss a row by this share of its continuous terms,
+constexpr double own_tolerance = 2e-9;
+/// in which a variable counts as at least this share of its unit.
+constexpr double least_counted = 1e-3;
 
 /// One row at a point.
 struct Judged {
@@ -62,7 +64,9 @@ class RowJudge {
   void add(Index j, double value, Judged& row) const {
     row.activity.add(value, x_[j], is_integer_[j]);
     row.size += std::abs(value * x_[j]);
-    if (!is_integer_[j]) row.flexibility += std::abs(value) * model_.scales[j];
+    if (!is_integer_[j])
+      row.flexibility +=
+          std::abs(value) * std::max(std::abs(x_[j]), least_counted * model_.scales[j]);
   }
 
   const Model& model_;
@@ -99,7 +103,7 @@ double violation_at(const Model& model, const Vector& given) {
 }
 
 bool breaks_row(const Model& model, Values scaled_x) {
-  if (!model.has_heavy_integers) return false;
+  if (!model.needs_exact_rows) return false;
   const Vector x = model.to_user(scaled_x);
   bool is_broken = false;
   RowJudge(model, x).for_each_tight_row([&](const Judged& row) {

@@ -67,8 +67,8 @@ Model::Model(const Problem& given, int threads) : problem(given), cost(given.c),
   given_equations = equations_field(problem, n);
   largest = std::max(largest, largest_size(problem.Aeq.values()));
   const double reach = std::max({largest_size(limits.lower), largest_size(limits.upper), 1.0});
-  has_heavy_integers =
-      !integers.empty() && largest > 0 && (std::ssize(integers) < n || largest * reach > 1e6);
+  const bool is_mixed = !integers.empty() && std::ssize(integers) < n;
+  needs_exact_rows = largest > 0 && (is_mixed || reach > 1e3 || largest * reach > 1e6);
   if (problem.graph) {
     if (!problem.lower.empty() || !problem.upper.empty() || problem.integer) {
       throw InputError("graph",

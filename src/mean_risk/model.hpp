@@ -41,8 +41,8 @@ struct Model {
   double beta;
   Box limits;
   std::vector<Index> integers;
-  /// Whether an integer's coefficient may be so large that a row's tolerance hides other terms.
-  bool has_heavy_integers = false;
+  /// Whether the search's tolerance on a row may hide a term that matters.
+  bool needs_exact_rows = false;
   SparseRows sparse_rows;            ///< A, if it is sparse
   std::vector<Cut> given_equations;  ///< Aeq's and the graph's, in the user's units
   std::optional<GraphStructure> graph;

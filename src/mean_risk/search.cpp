@@ -109,7 +109,11 @@ class DiveBrancher final : public tree::Brancher<Node> {
     search_.has_used_backend = !pool_.is_complete();
     for (std::size_t k = 0; k < candidates.size(); ++k) {
       auto& [x, is_whole, region] = candidates[k];
-      const bool passes = violated && (*violated)[k].empty();
+      bool passes = violated && (*violated)[k].empty();
+      if (passes && is_whole && !pool_.is_complete() && breaks_row(model_, x)) {
+        passes = false;
+        if (region) region->node.scans = most_scans;
+      }
       if (passes && is_whole && search_.bracket.offer_value(model_.value_at(x)))
         search_.incumbent = std::move(x);
       if (!region) continue;

@@ -4,6 +4,7 @@
 #include "polynomial/brancher.hpp"
 #include "polynomial/convex_case.hpp"
 #include "polynomial/patch.hpp"
+#include "proof/zero_test.hpp"
 #include "sos/hierarchy.hpp"
 
 namespace quadbound::polynomial {
@@ -89,10 +90,13 @@ void raise_and_branch(Context& context, Command command) {
   std::vector<std::unique_ptr<tree::Search>> searches;
   searches.push_back(make_search(context, std::move(first), 0));
   searches[0]->run_batch([] {});
-  if (command == Command::bound || context.bracket.is_closed() || context.deadline.passed()) return;
-  if (!context.options.node_limit && !context.options.iteration_limit)
+  if (command == Command::bound || context.deadline.passed()) return;
+  const proof::Bracket& bracket = context.bracket;
+  const bool is_loose = !bracket.is_settled() || proof::ZeroTest::needs_closer_look(
+                                                     bracket, bracket.value(), bracket.bound());
+  if (is_loose && !context.options.node_limit && !context.options.iteration_limit)
     solve_if_convex_quadratic(context);
-  if (context.bracket.is_closed()) return;
+  if (bracket.is_closed()) return;
 
   for (Rung& rung : ladder.above(kappa)) {
     const double head_start = rung.size.work;

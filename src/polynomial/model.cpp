@@ -57,6 +57,10 @@ std::vector<sos::Polynomial>& list_for(const sos::Comparison& constraint, sos::S
   return constraint.sign == sos::Comparison::Sign::equal ? system.equations : system.inequalities;
 }
 
+sos::Polynomial as_written(const sos::Expression& expression) {
+  return expression.expand([](Index j) { return sos::Polynomial::line(0, 1, j); });
+}
+
 /// A quadratic model whose terms and sides have the sizes of a system's equations.
 quadratic::Model outline_of(const sos::System& system, const Ranges& box) {
   quadratic::Model model = Lifting(system).model;
@@ -102,20 +106,24 @@ sos::System Model::expand(const sos::Chart& chart) const {
   return system;
 }
 
+const Vector& Model::lengths() const {
+  // A wide box says little about where a polynomial bends.
+  std::call_once(has_lengths_, [&] {
+    sos::System system{root.ranges, as_written(objective)};
+    for (const sos::Comparison& constraint : constraints)
+      system.equations.push_back(as_written(constraint.left) - as_written(constraint.right));
+    lengths_ = quadratic::lengths_of(
+        box, natural_units(outline_of(system, box), quadratic::LargeData::believed_if_binding));
+  });
+  return lengths_;
+}
+
 double Model::objective_scale() const {
-  // A wide box says little about where the polynomial bends, but its terms as written do.
-  const auto plain = [](Index j) { return sos::Polynomial::line(0, 1, j); };
-  const sos::Polynomial written = objective.expand(plain);
-  sos::System system{root.ranges, written};
-  for (const sos::Comparison& constraint : constraints)
-    system.equations.push_back(constraint.left.expand(plain) - constraint.right.expand(plain));
-  Vector lengths =
-      natural_units(outline_of(system, box), quadratic::LargeData::believed_if_binding);
-  lengths = quadratic::lengths_of(box, std::move(lengths));
+  const sos::Polynomial written = as_written(objective);
   proof::LeastChange least;
   for (const auto& [monomial, coefficient] : written.terms()) {
     double change = monomial.empty() ? 0 : coefficient;
-    for (const int j : monomial) change *= lengths[j];
+    for (const int j : monomial) change *= lengths()[j];
     least.add(change);
   }
   return least.value();
@@ -128,14 +136,8 @@ Evaluation Model::evaluate(std::span<const double> x) const {
       found.violation = std::isnan(violation) ? infinity : violation;
   };
   for (std::size_t j = 0; j < box.size(); ++j) note(relative_violation(x[j], box[j]));
-  for (const auto& [left, sign, right] : constraints) {
-    const AccurateSum side = right.value_at(x);
-    AccurateSum difference = left.value_at(x);
-    difference.add_multiple(-1, side);
-    const double excess = difference.value() / std::max(1.0, std::abs(side.value()));
-    if (sign != sos::Comparison::Sign::at_least) note(excess);
-    if (sign != sos::Comparison::Sign::at_most) note(-excess);
-  }
+  for (const sos::Comparison& constraint : constraints)
+    note(constraint.excess_at(x) / std::max(1.0, std::abs(constraint.right.value_at(x).value())));
   return found;
 }
 

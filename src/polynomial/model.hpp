@@ -1,7 +1,10 @@
 #pragma once
 
+#include <mutex>
+
 #include <quadbound/polynomial.hpp>
 
+#include "core/dense.hpp"
 #include "proof/bracket.hpp"
 #include "sos/expression.hpp"
 #include "sos/system.hpp"
@@ -18,6 +21,9 @@ struct Model {
 
   /// With the objective minimised.
   [[nodiscard]] sos::System expand(const sos::Chart& chart) const;
+  /// For each variable, its range or the size that the terms as written suggest, if that is less.
+  /// They are found at the first call.
+  [[nodiscard]] const Vector& lengths() const;
   /// As in proof::Units.
   [[nodiscard]] double objective_scale() const;
   [[nodiscard]] Evaluation evaluate(std::span<const double> x) const;
@@ -27,6 +33,10 @@ struct Model {
   std::vector<sos::Comparison> constraints;
   proof::Units units;  ///< with the factor 1 or -1
   sos::System root;    ///< about the box's centre
+
+ private:
+  mutable std::once_flag has_lengths_;
+  mutable Vector lengths_;
 };
 
 }  // namespace quadbound::polynomial

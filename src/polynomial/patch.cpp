@@ -7,6 +7,8 @@
 namespace quadbound::polynomial {
 namespace {
 
+constexpr double own_tolerance = 1e-9;
+
 bool are_equal(const Ranges& left, const Ranges& right) {
   return std::ranges::equal(left, right, [](sos::Interval a, sos::Interval b) {
     return a.lower == b.lower && a.upper == b.upper;
@@ -47,6 +49,42 @@ Point Patch::t_at(const Point& x) const {
   return t;
 }
 
+/// As proof::Latitude: moving each variable by a small share of its length must be able to mend
+/// each constraint. The patch's own range may be far longer than that.
+bool Patch::mends_constraints(const Model& model, const Point& x, const Vector& lengths) const {
+  const Point t = t_at(x);
+  std::array<std::size_t, 2> next{};
+  Vector slopes(x.size());
+  const auto share_of = [&](int j) {
+    return std::min(2 * std::max(lengths[j], std::abs(x[j])) / box[j].width(), 1.0);
+  };
+  return std::ranges::all_of(model.constraints, [&](const sos::Comparison& constraint) {
+    const bool is_equation = constraint.sign == sos::Comparison::Sign::equal;
+    const sos::Polynomial& slack =
+        is_equation ? system.equations[next[1]++] : system.inequalities[next[0]++];
+    const double excess = constraint.excess_at(x);
+    // Where all its variables are fixed, only the digits of its data are in doubt.
+    if (excess <= 0 || slack.degree() == 0) return excess <= slack.error();
+    double allowed = 0;
+    for (const auto& [monomial, coefficient] : slack.terms()) {
+      const bool is_narrow = std::ranges::all_of(monomial, [&](int j) { return share_of(j) == 1; });
+      if (monomial.size() > 1 && is_narrow) allowed += own_tolerance * std::abs(coefficient);
+      for (std::size_t k = 0; k < monomial.size(); ++k) {
+        double slope = coefficient;
+        for (std::size_t other = 0; other < monomial.size(); ++other)
+          slope *= other == k ? 1 : t[monomial[other]];
+        slopes[monomial[k]] += slope;
+      }
+    }
+    for (const int j : slack.variables()) {
+      const double step =
+          own_tolerance * share_of(j) + 8 * epsilon * std::abs(x[j]) / box[j].width();
+      allowed += std::abs(std::exchange(slopes[j], 0)) * step;
+    }
+    return excess <= allowed;
+  });
+}
+
 Candidate Patch::assess(const Model& model, const Point& t) const {
   Point x(box.size());
   for (Index j = 0; j < std::ssize(x); ++j) {
@@ -57,6 +95,9 @@ Candidate Patch::assess(const Model& model, const Point& t) const {
   if (!(lifting.model.estimate(lifting.extended(t_at(x))).violation <= 1e-9)) return {};
   const Evaluation found = model.evaluate(x);
   if (!(found.violation <= 1e-7)) return {};
+  if (found.violation > 0 && !mends_constraints(model, x, Vector(x.size())) &&
+      !mends_constraints(model, x, model.lengths()))
+    return {};
   return {std::move(x), model.units.factor * found.objective};
 }
 

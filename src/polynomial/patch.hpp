@@ -13,6 +13,8 @@ struct Patch {
   bool shrink(const Model& model, double ceiling);
 
   [[nodiscard]] Point t_at(const Point& x) const;
+  [[nodiscard]] bool mends_constraints(const Model& model, const Point& x,
+                                       const Vector& lengths) const;
   /// The point, if it is feasible here and in the user's units.
   [[nodiscard]] Candidate assess(const Model& model, const Point& t) const;
   /// The best local solution from starts that need not be feasible. The smaller the first weight of

@@ -39,10 +39,13 @@ bool Bracket::is_settled() const {
          tolerance_.is_met(value_ / units_.factor, bound_ / units_.factor);
 }
 
-double Bracket::slack(double value) const {
+double Bracket::wanted_slack(double value) const {
   // Slightly inside the tolerance, because the final objective is rounded differently.
-  const double wanted = 0.999 * tolerance_.slack(value / units_.factor);
-  return std::abs(units_.factor) * std::max(wanted, finest_gap * units_.size);
+  return 0.999 * std::abs(units_.factor) * tolerance_.slack(value / units_.factor);
+}
+
+double Bracket::slack(double value) const {
+  return std::max(wanted_slack(value), std::abs(units_.factor) * finest_gap * units_.size);
 }
 
 double Bracket::cutoff() const {

@@ -45,6 +45,8 @@ class Bracket {
 
   /// How far below `value` a bound may stay. Never less than double precision can prove.
   [[nodiscard]] double slack(double value) const;
+  /// The same as the user has asked, however fine that is.
+  [[nodiscard]] double wanted_slack(double value) const;
   /// A region with at least this bound needs no further work.
   [[nodiscard]] double cutoff() const;
   [[nodiscard]] bool is_closed() const { return is_unbounded_ || bound_ >= cutoff(); }
@@ -55,6 +57,8 @@ class Bracket {
   bool offer_value(double value);
   /// `bound` must hold for the whole problem. NaN is ignored, and infinity means infeasible.
   void offer_bound(double bound);
+  /// For a bound that held only to a tolerance, and has since come into doubt.
+  void withdraw_bound() { bound_ = -infinity; }
   void count_nodes(Index count);
 
   /// Records that work was left out or given up, for the status of a gap that stays open.

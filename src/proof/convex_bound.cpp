@@ -16,6 +16,8 @@ using quadratic::Block;
 
 /// A barrier method leaves residuals and idle multipliers of about these sizes.
 constexpr Leeway barrier_leeway{.share = 1e-7, .noise = 1e-8};
+/// Models are scaled, so that this is many units away.
+constexpr double far_side = 1e3;
 
 class TangentProgram {
  public:
@@ -116,9 +118,21 @@ class TangentProgram {
   std::vector<Part> parts_;
 };
 
-}  // namespace
+/// A residual times a huge bound costs more than exact multipliers do, so such a side may be better
+/// left out. Nothing if there is none.
+std::optional<quadratic::Box> without_far_sides(quadratic::Box box, Values x) {
+  bool has_changed = false;
+  for (std::size_t j = 0; j < box.size(); ++j) {
+    for (auto [side, sign] : {std::pair(&box[j].lower, -1), std::pair(&box[j].upper, 1)}) {
+      if (std::isinf(*side) || sign * (*side - x[j]) < far_side) continue;
+      *side = sign * infinity;
+      has_changed = true;
+    }
+  }
+  return has_changed ? std::optional(std::move(box)) : std::nullopt;
+}
 
-DualBound convex_bound(const ConvexProblem& problem, Values x, Values multipliers) {
+DualBound bound_on_box(const ConvexProblem& problem, Values x, Values multipliers) {
   const TangentProgram whole(problem, x, multipliers, Claim::bound);
   TangentProgram near = whole;
   near.bound_by_strong_convexity();
@@ -141,12 +155,30 @@ DualBound convex_bound(const ConvexProblem& problem, Values x, Values multiplier
   return is_as_good ? repaired : tolerant;
 }
 
-bool proves_infeasible(const ConvexProblem& problem, Values x, Values multipliers) {
+bool refutes_box(const ConvexProblem& problem, Values x, Values multipliers) {
   TangentProgram tangents(problem, x, multipliers, Claim::contradiction);
   const DualBound contradiction = tangents.less_curvature(
       exact_bound_from(tangents.program, tangents.multipliers, Claim::contradiction,
                        quadratic::is_finite(problem.box) ? infinity : full_effort / 10));
   return contradiction.value > 0 && contradiction.leak == 0;
+}
+
+}  // namespace
+
+DualBound convex_bound(const ConvexProblem& problem, Values x, Values multipliers, double target) {
+  const DualBound whole = bound_on_box(problem, x, multipliers);
+  const auto wider = whole.value < target ? without_far_sides(problem.box, x) : std::nullopt;
+  if (!wider) return whole;
+  const DualBound other = bound_on_box({problem.model, problem.convexity, *wider}, x, multipliers);
+  const bool is_better =
+      other.leak == 0 || whole.leak > 0 ? other.value > whole.value : other.value >= target;
+  return is_better ? other : whole;
+}
+
+bool proves_infeasible(const ConvexProblem& problem, Values x, Values multipliers) {
+  if (refutes_box(problem, x, multipliers)) return true;
+  const auto wider = without_far_sides(problem.box, Vector(x.size()));
+  return wider && refutes_box({problem.model, problem.convexity, *wider}, x, multipliers);
 }
 
 }  // namespace quadbound::proof

@@ -16,8 +16,8 @@ struct ConvexProblem {
 };
 
 /// For variables with no bounds it tries strong convexity, then exact multipliers, and last a
-/// tolerance, which shows as a leak.
-DualBound convex_bound(const ConvexProblem& problem, Values x, Values multipliers);
+/// tolerance, which shows as a leak. It tries harder if the bound stays below the target.
+DualBound convex_bound(const ConvexProblem& problem, Values x, Values multipliers, double target);
 
 bool proves_infeasible(const ConvexProblem& problem, Values x, Values multipliers);
 

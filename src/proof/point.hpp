@@ -41,9 +41,36 @@ class RowActivity {
 
 Evaluation evaluate(const quadratic::Model& model, Values x);
 
+/// How a point may be moved to mend a row that it misses. No unit of a row changes what that can
+/// do, and an integer, which cannot move, buys nothing with its big M.
+class Latitude {
+ public:
+  /// The solver has worked in x = origin + units * t, and to `share` of those units. `slopes` is
+  /// the objective's gradient at x, and the mending may cost at most `price`.
+  struct Setting {
+    Values origin;
+    Values units;
+    double share;
+    Values slopes;
+    double price;
+  };
+
+  /// The model gives the box and the integers.
+  Latitude(const quadratic::Model& model, Values x, const Setting& setting);
+
+  /// `row` is the row about the point, so that its linear terms are its gradient.
+  [[nodiscard]] bool mends(const quadratic::Quadratic& row, double excess) const;
+
+ private:
+  Vector steps_;   // A variable may move this far along a slope,
+  Vector ranges_;  // and its products may change by a share of those of these lengths.
+  Vector costs_;   // This is the objective's slope, unless the variable is at a bound.
+  double share_;
+  double price_;
+};
+
 /// For a point of the box whose integers are whole. It must be well within the user's tolerance,
-/// and moving each continuous variable by `share` of its length must be able to mend each row. No
-/// unit of a row changes the second test, and an integer's big M buys nothing in it.
-bool is_feasible(const quadratic::Model& model, Values x, Values lengths, double share);
+/// and within the latitude.
+bool is_feasible(const quadratic::Model& model, Values x, const Latitude::Setting& setting);
 
 }  // namespace quadbound::proof

@@ -73,8 +73,19 @@ std::optional<Ray> ray_near(const quadratic::Model& model, Values origin,
   const bool is_minimised = model.sense == Sense::min;
   if (add_curvature(model.objective, is_minimised ? Interval{-infinity, 0} : Interval{0, infinity},
                     guess, conditions))
-    conditions.require_descent(slope_at(model.objective, origin, is_minimised ? 1 : -1));
+    conditions.descents.push_back(slope_at(model.objective, origin, is_minimised ? 1 : -1));
   return Ray::near(guess.values, conditions);
+}
+
+bool descends(const Form& slope, const RoundedVector& ray) {
+  AccurateSum sum;
+  double size = 0;
+  for (const auto& [j, coefficient, weight] : slope) {
+    sum.add_product(coefficient, weight, ray.values[j]);
+    size += std::abs(coefficient * weight * ray.values[j]);
+  }
+  // A slope that the rounding of the data could explain is no reason for a verdict.
+  return sum.most() + 8 * epsilon * size < 0;
 }
 
 Form form_of_row(const SparseRows& rows, Index i) {
@@ -85,24 +96,14 @@ Form form_of_row(const SparseRows& rows, Index i) {
 
 }  // namespace
 
-void RayConditions::require_descent(Form slope) {
-  strict.emplace_back([slope = std::move(slope)](const RoundedVector& ray) {
-    AccurateSum sum;
-    double size = 0;
-    for (const auto& [j, coefficient, weight] : slope) {
-      sum.add_product(coefficient, weight, ray.values[j]);
-      size += std::abs(coefficient * weight * ray.values[j]);
-    }
-    // A slope that the rounding of the data could explain is no reason for a verdict.
-    return sum.most() + 8 * epsilon * size < 0;
-  });
-}
-
 std::optional<Ray> Ray::near(Values guess, const RayConditions& conditions) {
-  if (conditions.strict.empty()) return std::nullopt;
+  if (conditions.strict.empty() && conditions.descents.empty()) return std::nullopt;
   std::optional<RoundedVector> exact = exact_vector_near(guess, conditions, full_effort);
   const auto holds = [&](const auto& test) { return test(*exact); };
-  if (!exact || !std::ranges::all_of(conditions.strict, holds)) return std::nullopt;
+  const auto falls = [&](const Form& slope) { return descends(slope, *exact); };
+  if (!exact || !std::ranges::all_of(conditions.strict, holds) ||
+      !std::ranges::all_of(conditions.descents, falls))
+    return std::nullopt;
   return Ray(std::move(exact->values));
 }
 
@@ -122,6 +123,19 @@ void require_straight(const Quadratic& function, const std::function<bool(Index)
   for (auto& [j, row] : rows) conditions.require_zero(std::move(row));
 }
 
+RayConditions straight_conditions(const quadratic::Model& model, Values origin) {
+  RayConditions conditions;
+  const auto moves = [&](Index j) { return !model.box[j].is_finite(); };
+  for (Index j = 0; j < model.variables(); ++j) conditions.keep_within({{j, 1}}, model.box[j]);
+  for (const quadratic::Row& row : model.rows) {
+    require_straight(row.function, moves, conditions);
+    conditions.keep_within(slope_at(row.function, origin, 1), row.sides);
+  }
+  require_straight(model.objective, moves, conditions);
+  conditions.descents.push_back(slope_at(model.objective, origin, 1));
+  return conditions;
+}
+
 std::optional<Ray> ray_of(const quadratic::Model& model, Values origin, Values guess) {
   if (!(largest_size(guess) > 0)) return std::nullopt;
   const Vector given(guess.begin(), guess.end());
@@ -130,15 +144,14 @@ std::optional<Ray> ray_of(const quadratic::Model& model, Values origin, Values g
   return ray_near(model, origin, {given, epsilon});
 }
 
-std::optional<Ray> ray_of(const conic::Program& program, Values guess) {
-  if (!(largest_size(guess) > 0)) return std::nullopt;
+RayConditions conditions_of(const conic::Program& program) {
   RayConditions conditions;
   Form cost;
   for (Index j = 0; j < program.variables(); ++j) {
     conditions.keep_within({{j, 1}}, {program.lower[j], program.upper[j]});
     cost.push_back({j, program.cost[j]});
   }
-  conditions.require_descent(std::move(cost));
+  conditions.descents.push_back(std::move(cost));
   Index row = 0;
   for (const Index end = program.first_cone_row(); row < end; ++row) {
     conditions.keep_within(form_of_row(program.rows, row),
@@ -149,6 +162,12 @@ std::optional<Ray> ray_of(const conic::Program& program, Values guess) {
     for (Form& entry : entries) entry = form_of_row(program.rows, row++);
     conditions.cones.push_back({cone.is_matrix(), cone.order, std::move(entries)});
   }
+  return conditions;
+}
+
+std::optional<Ray> ray_of(const conic::Program& program, Values guess) {
+  if (!(largest_size(guess) > 0)) return std::nullopt;
+  const RayConditions conditions = conditions_of(program);
   if (auto ray = Ray::near(guess, conditions)) return ray;
   return Ray::near(snapped({guess.begin(), guess.end()}), conditions);
 }

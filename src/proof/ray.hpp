@@ -19,10 +19,11 @@ struct RayConditions : Conditions {
   void keep_within(Form slope, quadratic::Interval sides) {
     require(std::move(slope), sides.lower == -infinity, sides.upper == infinity);
   }
-  /// Adds a test that the form is negative by more than its rounding.
-  void require_descent(Form slope);
 
-  /// These must hold with room for the direction's rounding. One is that the objective improves.
+  /// These are negative by more than their rounding.
+  std::vector<Form> descents;
+  /// These hold with room for the direction's rounding. Here or among the descents, one test is
+  /// that the objective improves.
   std::vector<std::function<bool(const RoundedVector&)>> strict;
 };
 
@@ -47,6 +48,12 @@ Form linear_form_of(const quadratic::Quadratic& function);
 /// for which `moves` holds are asked to vanish.
 void require_straight(const quadratic::Quadratic& function, const std::function<bool(Index)>& moves,
                       Conditions& conditions);
+
+/// For the rays from a point along which every function is linear. The model is minimised.
+RayConditions straight_conditions(const quadratic::Model& model, Values origin);
+
+/// For the rays of a program with no curvature.
+RayConditions conditions_of(const conic::Program& program);
 
 /// From a feasible point. Integers need no test, since a rational ray has whole multiples.
 std::optional<Ray> ray_of(const quadratic::Model& model, Values origin, Values guess);

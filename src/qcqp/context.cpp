@@ -7,6 +7,10 @@ namespace {
 
 /// A point may miss a row by this share of what its variables' units change there.
 constexpr double scaled_tolerance = 2e-9;
+/// What it gains by that must be at most this share of the gap.
+constexpr double price_share = 0.05;
+/// A finer relative gap than this is a matter of the bound alone.
+constexpr double least_priced_gap = 1e-6;
 
 }  // namespace
 
@@ -38,18 +42,24 @@ Candidate Context::assess(Point x) const {
 
   const Model& given = presolved.original();
   const Point original = presolved.to_original(x);
-  Vector lengths = presolved.variable_units();
-  Box sizes(x.size());
-  for (std::size_t j = 0; j < x.size(); ++j) {
-    lengths[j] *= std::max(1.0, std::abs(x[j]));
-    sizes[j] = {original[j], original[j]};
+  const double factor = presolved.units().factor;
+  const double value = factor * given.objective(original);
+  Vector slopes(x.size());
+  if (!given.rows.empty()) {
+    model.objective.for_each_slope(
+        x, [&](Index j, double slope) { slopes[j] += slope / presolved.variable_units()[j]; });
   }
-  if (!proof::is_feasible(given, original, lengths, scaled_tolerance)) return {};
+  const double price = price_share * std::max(bracket.wanted_slack(scaled.objective),
+                                              least_priced_gap * std::abs(scaled.objective));
+  if (!proof::is_feasible(
+          given, original,
+          {presolved.origin(), presolved.variable_units(), scaled_tolerance, slopes, price}))
+    return {};
   if (violation_of && !(violation_of(original) <= proof::feasibility_tolerance / 2)) return {};
 
   // Plain arithmetic is enough for the search unless the terms cancel.
-  const double factor = presolved.units().factor;
-  const double value = factor * given.objective(original);
+  Box sizes;
+  for (const double entry : original) sizes.push_back({entry, entry});
   const double rounding = epsilon * static_cast<double>(given.objective.size() + 2) *
                           std::abs(factor) * given.objective.magnitude(sizes);
   const bool is_exact_enough = rounding < 1e-4 * bracket.slack(value);
@@ -62,6 +72,12 @@ void Context::offer(Candidate candidate) {
   findings.best = presolved.to_original(candidate.x);
   incumbent = std::move(candidate.x);
   bracket.offer_value(candidate.value);
+}
+
+void Context::note_attempt(Point x) {
+  if (x.empty() || !incumbent.empty() || !std::isfinite(sum_of_sizes(x))) return;
+  if (attempt.empty() || model.estimate(x).violation < model.estimate(attempt).violation)
+    attempt = std::move(x);
 }
 
 bool Context::shrink(Box& region, double ceiling, Index changed) const {
@@ -79,6 +95,9 @@ bool Context::shrink_root() {
   }
   dominance.bound_slacks(box);
   bracket.offer_bound(model.objective.range(box).lower);
+  bool is_constant = true;
+  model.objective.for_each_variable([&](Index j) { is_constant &= model.box[j].width() == 0; });
+  if (is_constant && !incumbent.empty()) bracket.offer_bound(bracket.value());
   return !is_over();
 }
 

@@ -27,6 +27,8 @@ struct Findings {
   Summary summary;  ///< collects warnings and details
   /// Whether a region was left out as empty on evidence that holds only to a tolerance.
   bool has_doubtful_pruning = false;
+  /// Whether a direction was found that is a ray to a tolerance, but not exactly.
+  bool has_near_ray = false;
   bool has_used_backend = false;
 };
 
@@ -40,6 +42,8 @@ struct Context : Resources {
   /// user's. Entries beyond the model's variables are dropped.
   [[nodiscard]] Candidate assess(Point x) const;
   void offer(Candidate candidate);
+  /// Keeps the point as `attempt` if it is the nearest to being feasible so far.
+  void note_attempt(Point x);
 
   /// Shrinks the box by the steps that need no relaxation. If an optimal point in it is cheaper
   /// than the ceiling, one stays in it. False if nothing is left.

@@ -79,7 +79,9 @@ Polished polish(const Context& context, const Box& box, Point start, double barr
   }
   const LocalSolution local = context.interior_point.solve(
       region, std::move(start), {barrier, context.capped(200), context.deadline});
-  return {tidied(context, local.x), work + local.work};
+  Polished polished{tidied(context, local.x), work + local.work};
+  if (polished.candidate.x.empty()) polished.end = local.x;
+  return polished;
 }
 
 std::vector<Point> starting_points(const Context& context, Index count) {
@@ -101,6 +103,7 @@ double polish_all(Context& context, const std::vector<Point>& starts, double bar
   for (Polished& end : ends) {
     context.offer(std::move(end.candidate));
     work += end.work;
+    context.note_attempt(std::move(end.end));
   }
   return work;
 }

@@ -14,6 +14,7 @@ inline constexpr double in_place = 1e-6;
 struct Polished {
   Candidate candidate;
   double work = 0;  ///< in nominal nanoseconds
+  Point end;        ///< The barrier method stopped here, if it ran and found no feasible point.
 };
 
 /// A local solution in the box, from a point that need not be feasible. Integers are rounded first.

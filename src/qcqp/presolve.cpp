@@ -109,14 +109,12 @@ Presolved::Presolved(const Model& original, const Steps& steps, const std::optio
   origin_ = focus ? focus->origin : Point(original.variables());
   variable_units_ = focus ? focus->units : natural_units(model_, quadratic::LargeData::ignored);
   for (Row& row : model_.rows) tighten_whole_row(row, model_);
-  if (focus && focus->size == 0) allow_for_decimals(model_, origin_);
+  if (focus) allow_for_decimals(model_, origin_);
   if (focus) model_ = seen_from(std::move(model_), origin_, focus->box);
   scale(focus ? focus->size : 0);
 }
 
 void Presolved::scale(double size) {
-  units_.scale =
-      proof::scale_of(model_.objective, quadratic::lengths_of(model_.box, variable_units_));
   for (Index j = 0; j < model_.variables(); ++j) {
     model_.box[j] = 1 / variable_units_[j] * model_.box[j];
   }
@@ -134,6 +132,14 @@ void Presolved::scale(double size) {
   model_.objective.rescale(1 / unit);
   units_.factor = (original_.sense == Sense::min ? 1 : -1) / unit;
   units_.size = 1e-3 * unit;  // the optimum may be far smaller than the box
+  units_.scale = objective_scale();
+}
+
+double Presolved::objective_scale(double share, double widest) const {
+  Vector lengths = quadratic::lengths_of(model_.box, Vector(model_.variables(), 1));
+  for (Index j = 0; j < model_.variables(); ++j)
+    lengths[j] *= model_.is_integer[j] || model_.box[j].width() <= widest ? share : 0;
+  return proof::scale_of(model_.objective, lengths) / std::abs(units_.factor);
 }
 
 Point Presolved::to_original(Point x) const {

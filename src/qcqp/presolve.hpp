@@ -44,6 +44,10 @@ class Presolved {
   [[nodiscard]] const Model& original() const { return original_; }
   [[nodiscard]] const Model& model() const { return model_; }
   [[nodiscard]] proof::Units units() const { return units_; }
+  /// As in proof::Units, with each variable's length times the share. Those whose range is wider
+  /// than `widest` units are left out.
+  [[nodiscard]] double objective_scale(double share = 1, double widest = infinity) const;
+  [[nodiscard]] const Point& origin() const { return origin_; }
   [[nodiscard]] const std::vector<double>& variable_units() const { return variable_units_; }
 
   [[nodiscard]] Point to_original(Point x) const;

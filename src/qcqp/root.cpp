@@ -23,7 +23,7 @@ void decide_feasibility(Context& context, const LocalSolution& failed) {
                              local.x, prices_of(local));
   };
   if (refutes(failed)) return context.bracket.offer_bound(infinity);
-  context.attempt = failed.x;
+  context.note_attempt(failed.x);
   const auto is_curved = [](const Row& row) { return !row.function.products.empty(); };
   if (std::ranges::none_of(context.model.rows, is_curved)) return;  // The simplex method decides.
   Model aimless = context.model;
@@ -31,6 +31,7 @@ void decide_feasibility(Context& context, const LocalSolution& failed) {
   const LocalSolution local = InteriorPoint(aimless).solve(
       aimless.box, centre_of(context.box), {roaming, context.capped(500), context.deadline});
   context.offer(tidied(context, local.x));
+  context.note_attempt(local.x);
   if (context.incumbent.empty() && refutes(local)) context.bracket.offer_bound(infinity);
 }
 
@@ -104,7 +105,7 @@ void solve_convex(Context& context, const LinearRelaxation& relaxation) {
   if (context.incumbent.empty()) return decide_feasibility(context, local);
   const auto prove = [&] {
     return proof::convex_bound({context.model, context.convexity, context.box}, local.x,
-                               prices_of(local));
+                               prices_of(local), context.bracket.cutoff());
   };
   proof::DualBound bound = prove();
   if (bound.leak > 0 || bound.value == -infinity) {

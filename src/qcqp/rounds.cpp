@@ -47,7 +47,8 @@ class Rounds {
       std::optional<Presolved> focused;
       const Presolved& presolved =
           focus_ ? focused.emplace(request_.model, steps_, focus_) : first_;
-      if (is_first) zero_.emplace(bracket_, presolved.units().scale);
+      if (is_first)
+        zero_.emplace(bracket_, [&](double share) { return presolved.objective_scale(share); });
       const bool is_last = !refines_ || is_limited_ || round_ + 1 >= most_rounds;
       proof::Units units = presolved.units();
       units.size *= is_last ? 1 : coarseness;
@@ -57,13 +58,17 @@ class Rounds {
       Context context(resources_, presolved, steps_, request_.options, findings_);
       context.violation_of = request_.violation_of;
       if (is_first && request_.start != nullptr) offer_start(*request_.start, context);
+      if (!is_first && !context.incumbent.empty()) polish_all(context, {context.incumbent}, nearby);
       const std::size_t earlier_warnings = findings_.summary.warnings.size();
       method_.run(context);
       const bool has_hit_floor = bracket_.is_closed();
       bracket_.change_units(presolved.units());
       zero_->update(bracket_.value(), units.scale);
-      if (is_last || !prepare_next(context, has_hit_floor)) return warn_of_infinite_bounds(context);
+      if (is_last || !prepare_next(context, has_hit_floor)) return finish(context);
       findings_.summary.warnings.resize(earlier_warnings);
+      // The next round may prove what this one has shown only to a tolerance.
+      if (!std::exchange(findings_.summary.certified, true)) bracket_.withdraw_bound();
+      findings_.has_doubtful_pruning = false;
       if (tree::Checkpoint* const checkpoint = bracket_.checkpoint()) checkpoint->drop_sections();
       keep_focus();
     }
@@ -92,12 +97,29 @@ class Rounds {
     }
   }
 
-  /// A square can be small beside its terms without being zero, and a closer look tells which.
+  /// A value can be small beside its terms without being zero, and a closer look tells which. A
+  /// search is repeated for that only if no variable's range vouches for the scale.
   [[nodiscard]] bool is_doubtful_zero(const Context& context) const {
-    return proof::ZeroTest::needs_closer_look(bracket_, bracket_.value(),
-                                              std::min(bracket_.value(), bracket_.bound())) &&
-           !zero_->is_zero(bracket_.value()) && context.convexity.is_convex &&
-           !context.model.has_integers() && !context.model.objective.products.empty();
+    const double value = bracket_.value();
+    if (zero_->is_zero(value) ||
+        !proof::ZeroTest::needs_closer_look(bracket_, value, std::min(value, bracket_.bound())))
+      return false;
+    return (context.convexity.is_convex && !context.model.has_integers()) ||
+           context.presolved.objective_scale(1, 16) == 0;
+  }
+
+  /// A bound to a tolerance means nothing beside a direction that is a ray to that tolerance, or
+  /// when the method has ended far from it.
+  void finish(Context& context) {
+    if (!bracket_.is_settled())
+      zero_->relent(bracket_.value(), bracket_.bound(), has_rounded_data(request_.model));
+    const bool has_ended_far_off =
+        refines_ && !is_limited_ && !resources_.deadline.reason() && bracket_.shortages() == 0 &&
+        !bracket_.is_settled() && !(proof::relative_gap(bracket_.value(), bracket_.bound()) < 1e-2);
+    if (!findings_.summary.certified && std::isfinite(bracket_.bound()) &&
+        (findings_.has_near_ray || has_ended_far_off))
+      bracket_.withdraw_bound();
+    warn_of_infinite_bounds(context);
   }
 
   bool prepare_next(const Context& context, bool has_hit_floor) {
@@ -108,16 +130,24 @@ class Rounds {
     Point origin = findings_.best;
     if (origin.empty() && !context.attempt.empty()) origin = presolved.to_original(context.attempt);
     if (!origin.empty() && std::isfinite(sum_of_sizes(origin))) {
-      const Focus next =
-          presolved.focus_on(origin, is_proper(context.box) ? context.box : context.model.box,
-                             size_to_resolve(), context.convexity.is_nonconvex);
-      if (is_finer(next, presolved)) {
+      const bool keeps_box = is_proper(context.box) && !findings_.has_doubtful_pruning;
+      const Focus next = presolved.focus_on(origin, keeps_box ? context.box : context.model.box,
+                                            size_to_resolve(), context.convexity.is_nonconvex);
+      if (is_finer(next, presolved) ||
+          has_moved(next, presolved, findings_.best.empty() ? 1e-3 : 1e3)) {
         focus_ = next;
         return true;
       }
     }
     round_ = most_rounds - 1;
     return has_hit_floor && !bracket_.is_closed() && !bracket_.is_settled();
+  }
+
+  static bool has_moved(const Focus& next, const Presolved& present, double units) {
+    for (std::size_t j = 0; j < next.origin.size(); ++j) {
+      if (std::abs(next.origin[j] - present.origin()[j]) > units * next.units[j]) return true;
+    }
+    return false;
   }
 
   static bool is_proper(const Box& box) {

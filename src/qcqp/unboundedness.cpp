@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "core/random.hpp"
+#include "lp/ray_guess.hpp"
 #include "lp/simplex.hpp"
 #include "proof/ray.hpp"
 #include "qcqp/local_search.hpp"
@@ -17,31 +18,10 @@ Interval recession(Interval range, double most) {
   return {range.lower > -infinity ? 0 : -most, range.upper < infinity ? 0 : most};
 }
 
-/// The best ray along which every function is linear.
+/// A guess at a ray along which every function is linear.
 Point straight_ray(const Context& context, const Point& origin) {
-  const Model& model = context.model;
-  LinearProgram program;
-  for (const Interval bounds : model.box) {
-    program.add_variable(recession(bounds, 1).lower, recession(bounds, 1).upper);
-  }
-  const auto forbid_curvature = [&](const Quadratic& function) {
-    for (const VariableTerms& terms : group_by_variable({{}, function.products})) {
-      if (model.box[terms.variable].is_finite()) continue;
-      program.rows.add(terms.variable, 2 * terms.square);
-      for (const auto& [k, coefficient] : terms.partners) program.rows.add(k, coefficient);
-      program.end_row(0, 0);
-    }
-  };
-  model.objective.for_each_slope(origin, [&](Index j, double slope) { program.cost[j] += slope; });
-  forbid_curvature(model.objective);
-  for (const Row& row : model.rows) {
-    row.function.for_each_slope(origin, [&](Index j, double slope) { program.rows.add(j, slope); });
-    program.end_row(recession(row.sides, infinity).lower, recession(row.sides, infinity).upper);
-    forbid_curvature(row.function);
-  }
-  Point ray = lp::Simplex(context.deadline).solve(program, {}, context.capped(1'000'000)).x;
-  for (double& entry : ray) entry = std::abs(entry) < 1e-11 ? 0 : entry;
-  return !ray.empty() && dot(ray, program.cost) < 0 ? ray : Point();
+  return lp::guess_ray(proof::straight_conditions(context.model, origin), Vector(origin.size(), 1),
+                       context.deadline);
 }
 
 /// The model of the rays themselves, in which each function keeps its terms of highest degree.
@@ -74,8 +54,10 @@ std::optional<proof::Ray> verified(const Context& context, const Point& origin, 
   return proof::ray_of(presolved.unscaled(), presolved.to_original(origin), guess);
 }
 
-std::optional<proof::Ray> find_ray(const Context& context, const Point& origin) {
-  if (auto ray = verified(context, origin, straight_ray(context, origin))) return ray;
+std::optional<proof::Ray> find_ray(Context& context, const Point& origin) {
+  const Point straight = straight_ray(context, origin);
+  if (auto ray = verified(context, origin, straight)) return ray;
+  context.findings.has_near_ray = context.findings.has_near_ray || !straight.empty();
   if (context.convexity.is_convex) return {};
 
   const Model rays = leading_terms(context.model, origin);
@@ -151,6 +133,10 @@ bool has_endless_variable(const Context& context) {
 
 void warn_of_infinite_bounds(Context& context) {
   const bool is_open = !context.bracket.is_closed();
+  if (is_open && context.findings.has_near_ray && context.bracket.bound() == -infinity) {
+    context.summary.warnings.emplace_back(
+        "the problem seems to be unbounded, but no ray could be verified on its exact numbers");
+  }
   const bool is_prevented = is_open && has_endless_variable(context);
   const std::string names = names_where(context.model, [&](Index j) {
     return is_prevented ? is_endless(context, j) : !context.box[j].is_finite();
@@ -160,7 +146,7 @@ void warn_of_infinite_bounds(Context& context) {
   if (is_prevented || (is_open && !names.empty() && context.bracket.bound() == -infinity &&
                        !context.deadline.reason())) {
     context.summary.warnings.push_back(cause + ", which prevents a proof");
-  } else if (!context.summary.certified && context.bracket.bound() > -infinity) {
+  } else if (!context.summary.certified && std::isfinite(context.bracket.bound())) {
     context.summary.warnings.push_back(cause + ", so the bound holds only to a tolerance");
   }
 }

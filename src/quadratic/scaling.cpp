@@ -131,6 +131,15 @@ std::vector<double> fitted_units(const Model& model, const Box& box, std::vector
   return units;
 }
 
+bool has_rounded_number(const Quadratic& function, Interval sides, const Box& box) {
+  bool is_rounded = looks_rounded(sides.lower) || looks_rounded(sides.upper);
+  for (const Term& term : function.linear) is_rounded |= looks_rounded(term.coefficient);
+  for (const Product& term : function.products) is_rounded |= looks_rounded(term.coefficient);
+  function.for_each_variable(
+      [&](Index j) { is_rounded |= looks_rounded(box[j].lower) || looks_rounded(box[j].upper); });
+  return is_rounded;
+}
+
 /// The size of its largest term, with each variable at its unit.
 double largest_term(Quadratic function, const std::vector<double>& units) {
   function.rescale(1, units);
@@ -206,20 +215,21 @@ Model moved_to(Model model, const Point& origin) {
   return model;
 }
 
+bool has_rounded_data(const Row& row, const Box& box) {
+  return has_rounded_number(row.function, row.sides, box);
+}
+
+bool has_rounded_data(const Model& model) {
+  const auto is_rounded = [&](const Row& row) { return has_rounded_data(row, model.box); };
+  return has_rounded_number(model.objective, {model.objective.constant, 0}, model.box) ||
+         std::ranges::any_of(model.rows, is_rounded);
+}
+
 void allow_for_decimals(Model& model, const Point& origin) {
-  // A number that was not rounded seldom needs all its digits.
-  const auto is_rounded = [](double number) {
-    return std::isfinite(number) && number != 0 &&
-           (number != std::floor(number) || std::abs(number) > 0x1p53) &&
-           std::fmod(number, power_of_two_below(std::abs(number)) * 0x1p-45) != 0;
-  };
   Box sizes;
   for (const double entry : origin) sizes.push_back({entry, entry});
   for (Row& row : model.rows) {
-    if (!is_rounded(row.sides.lower) && !is_rounded(row.sides.upper) &&
-        std::ranges::none_of(row.function.linear, is_rounded, &Term::coefficient) &&
-        std::ranges::none_of(row.function.products, is_rounded, &Product::coefficient))
-      continue;
+    if (!has_rounded_data(row, model.box)) continue;
     const double rounding = 2 * epsilon * row.function.magnitude(sizes);
     row.sides = {row.sides.lower - rounding, row.sides.upper + rounding};
   }

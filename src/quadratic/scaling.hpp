@@ -25,6 +25,9 @@ Point origin_for(const Box& box);
 /// As a function of x - origin. The box is rounded outwards.
 Model moved_to(Model model, const Point& origin);
 
+bool has_rounded_data(const Model& model);
+bool has_rounded_data(const Row& row, const Box& box);
+
 /// Decimals are rounded as they are read, and far from zero that can make rows clash which were
 /// meant to touch. This widens such rows by their rounding at the origin.
 void allow_for_decimals(Model& model, const Point& origin);

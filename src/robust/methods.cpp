@@ -65,9 +65,13 @@ class StaticSolve {
     return quadratic::is_finite(model_.known);
   }
 
-  void offer_point(const Solved& solved) {
+  /// `is_own` says that the model that was solved has no feasible point which this one lacks.
+  void offer_point(const Solved& solved, bool is_own = true) {
     if (solved.x.empty()) return;
-    const std::optional<double> value = model_.value_if_feasible(solved.x);
+    const std::optional<double> value =
+        is_own && solved.is_judged
+            ? model_.evaluate(solved.x).objective
+            : model_.value_if_feasible(solved.x, {}, {}, context_.gap_for_points());
     if (!value) return;
     if (context_.bracket.offer_value(*value)) y_ = solved.x;
     if (solved.ray) context_.bracket.note_unbounded(*solved.ray);
@@ -131,7 +135,7 @@ class StaticSolve {
   }
 
   void use_outer_point(const Solved& outer) {
-    if (context_.options.method != "inner") offer_point(outer);
+    if (context_.options.method != "inner") offer_point(outer, false);
     double violation = excess(model_.objectives[0], outer.x, outer.value);
     for (const Function& constraint : model_.constraints)
       violation = std::max(violation, excess(constraint, outer.x, 0));

@@ -6,6 +6,7 @@
 #include "proof/point.hpp"
 #include "quadratic/propagation.hpp"
 #include "quadratic/scaling.hpp"
+#include "robust/spectra.hpp"
 
 namespace quadbound::robust {
 namespace {
@@ -23,7 +24,9 @@ std::optional<Quadratic> quadratic_below(const Function& function) {
 }
 
 /// A point may miss a constraint by this share of what its variables' lengths change there.
-constexpr double own_tolerance = 1e-7;
+constexpr double own_tolerance = 2e-8;
+/// What it gains by that must be at most this share of the gap.
+constexpr double price_share = 0.05;
 
 /// How far a point is outside one constraint.
 struct Miss {
@@ -45,7 +48,9 @@ Miss miss_of(const Function& constraint, Values y, const std::vector<bool>& is_i
     return miss_of(plain.base, -infinity, y, is_integer);
   const double value = worst_at(constraint, y).value;
   const double excess = std::isnan(value) ? infinity : std::max(value, 0.0);
-  return {excess, excess / std::max(1.0, std::abs(plain.base.constant))};
+  double size = 0;
+  plain.base.for_each_slope(y, [&](Index j, double slope) { size += std::abs(slope * y[j]); });
+  return {excess - epsilon * size, excess / std::max(1.0, std::abs(plain.base.constant))};
 }
 
 std::vector<bool> integer_flags(const Model& model) {
@@ -54,31 +59,65 @@ std::vector<bool> integer_flags(const Model& model) {
   return is_integer;
 }
 
+/// The function about the point, for its worst member there, with a root or a norm linearised.
+Quadratic local_form_of(const Function& function, Values y) {
+  Vector delta = worst_at(function, y).delta;
+  delta.resize(function.set.empty() ? 0 : function.set->entries());
+  Quadratic form = function.plain.at(delta).about(y);
+  if (function.radicand) {
+    const Quadratic radicand = function.radicand->at(delta).about(y);
+    form.add(0.5 / std::sqrt(std::max(radicand.constant, 1e-300)), {radicand.linear});
+  }
+  if (const auto& residual = function.residual) {
+    const Vector rows = values_at(residual->rows, y);
+    const double factor = residual->is_squared ? 2 : 1 / std::max(length(rows), 1e-300);
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      form.add(factor * rows[i], {residual->rows[i].linear});
+      for (const auto& [j, slope] : residual->rows[i].linear) {
+        if (residual->is_squared) form.products.push_back({j, j, slope * slope});
+      }
+    }
+    // The uncertain part is known only by its size.
+    for (const Affine& entry : residual->argument)
+      form.add(function.set->omega * (residual->is_squared ? 2 * length(rows) : 1), {entry.linear});
+  }
+  form.tidy();
+  return form;
+}
+
 /// Says whether a miss is small in its constraint's own scale. Units are fitted only if needed.
 class OwnScale {
  public:
-  OwnScale(const Model& model, Values y) : model_(model), y_(y) { take_units(Vector(y.size())); }
+  OwnScale(const Model& model, Values y, Values origin, Values units, double gap)
+      : model_(model), y_(y), origin_(origin), units_(units), gap_(gap) {}
 
   bool allows(const Function& constraint, double excess) {
-    double flexibility = 0;
-    for (const auto& [j, change] : changes_of(constraint, lengths_, true)) flexibility += change;
-    if (excess <= own_tolerance * flexibility) return true;
-    if (std::exchange(has_units_, true)) return false;
-    take_units(natural_units(model_.outline(), quadratic::LargeData::believed_if_binding));
-    return allows(constraint, excess);
+    if (!latitude_)
+      prepare(units_.empty() ? Vector(y_.size()) : Vector(units_.begin(), units_.end()));
+    const Quadratic form = local_form_of(constraint, y_);
+    if (latitude_->mends(form, excess)) return true;
+    if (!units_.empty() || std::exchange(has_fitted_, true)) return false;
+    prepare(natural_units(model_.outline(), quadratic::LargeData::believed_if_binding));
+    return latitude_->mends(form, excess);
   }
 
  private:
-  void take_units(Vector units) {
-    for (std::size_t j = 0; j < units.size(); ++j) units[j] = std::max(units[j], std::abs(y_[j]));
-    lengths_ = quadratic::lengths_of(model_.box, std::move(units));
-    for (const Index j : model_.integers) lengths_[j] = std::min(lengths_[j], 1e-2);
+  void prepare(const Vector& units) {
+    const Vector zeros(y_.size());
+    Vector slopes = zeros;
+    for (const auto& [j, slope] : local_form_of(model_.objectives[0], y_).linear) slopes[j] = slope;
+    latitude_.emplace(quadratic::Model{.box = model_.box, .is_integer = integer_flags(model_)}, y_,
+                      proof::Latitude::Setting{origin_.empty() ? zeros : origin_, units,
+                                               own_tolerance, slopes, price_share * gap_});
   }
 
   const Model& model_;
   Values y_;
-  Vector lengths_;
-  bool has_units_ = false;
+  Values origin_;
+  Values units_;
+  double gap_;
+  std::optional<proof::Latitude> latitude_;
+  bool has_fitted_ = false;
 };
 
 }  // namespace
@@ -113,9 +152,14 @@ Evaluation Model::evaluate(Values given) const {
   return found;
 }
 
-std::optional<double> Model::value_if_feasible(Values y) const {
+std::optional<double> Model::value_if_feasible(Values y, Values origin, Values units,
+                                               const std::function<double(double)>& gap_at) const {
   const std::vector<bool> is_integer = integer_flags(*this);
-  OwnScale scale(*this, y);
+  double value = -infinity;
+  for (const Function& objective : objectives)
+    value = std::max(value, worst_at(objective, y).value);
+  if (!std::isfinite(value)) return std::nullopt;
+  OwnScale scale(*this, y, origin, units, gap_at(value));
   for (std::size_t j = 0; j < box.size(); ++j) {
     if (!(quadratic::relative_violation(y[j], box[j]) <= proof::feasibility_tolerance))
       return std::nullopt;
@@ -134,16 +178,13 @@ std::optional<double> Model::value_if_feasible(Values y) const {
                   [&] { return Function{.plain = {equation}}; }))
       return std::nullopt;
   }
-  double value = -infinity;
-  for (const Function& objective : objectives)
-    value = std::max(value, worst_at(objective, y).value);
-  return std::isfinite(value) ? std::optional(value) : std::nullopt;
+  return value;
 }
 
 double Model::objective_scale(Vector lengths) const {
   for (std::size_t j = lengths.size(); j < box.size(); ++j)
     lengths.push_back(box[j].is_finite() ? box[j].width() : 0);
-  for (const Index j : integers) lengths[j] = std::min(box[j].width(), 1.0);
+  for (const Index j : integers) lengths[j] = std::min(lengths[j], 1.0);
   proof::LeastChange least;
   for (const auto& [j, change] : changes_of(objectives[0], lengths, false)) least.add(change);
   return least.value();

@@ -3,6 +3,7 @@
 // A robust problem whose variables are all chosen at once. Every kind but the portfolio becomes one
 // or more of these.
 
+#include "proof/point.hpp"
 #include "robust/counterpart.hpp"
 #include "robust/program/solving.hpp"
 
@@ -22,8 +23,11 @@ struct Model {
 
   [[nodiscard]] bool has_function(const std::function<bool(const Function&)>& holds) const;
   [[nodiscard]] Evaluation evaluate(Values given) const;
-  /// The objective, if the point is feasible for the user and in each constraint's own scale.
-  [[nodiscard]] std::optional<double> value_if_feasible(Values y) const;
+  /// The objective, if the point is feasible for the user and in each constraint's own scale. The
+  /// solver's coordinates are as in proof::Latitude, or empty if it had the user's. What the point
+  /// gains from its residuals must be a small share of `gap_at(value)`.
+  [[nodiscard]] std::optional<double> value_if_feasible(
+      Values y, Values origin, Values units, const std::function<double(double)>& gap_at) const;
   /// As in proof::Units, with these lengths, or else with the ranges that are finite.
   [[nodiscard]] double objective_scale(Vector lengths = {}) const;
   /// A model with the same sizes of terms, from which to fit units.

@@ -1,11 +1,14 @@
 #include "robust/ray.hpp"
 
+#include "lp/ray_guess.hpp"
+
 namespace quadbound::robust {
 namespace {
 
 /// A function's rate of growth counts as negative if it is so by this share of its terms. That is
 /// far more than the error of a set's support function.
 constexpr double least_descent_share = 1e-7;
+constexpr int most_member_rounds = 6;
 
 /// For a function that is straight along the direction, apart from its root or norm.
 bool falls_along(Function function, Values direction) {
@@ -60,14 +63,11 @@ void add_conditions(const Function& function, bool is_objective, Values guess,
     freeze(function.radicand->base);
     std::ranges::for_each(function.radicand->slopes, freeze);
   }
-  if (is_objective) return conditions.require_descent(proof::linear_form_of(plain.base));
+  if (is_objective) return conditions.descents.push_back(proof::linear_form_of(plain.base));
   conditions.keep_within(proof::linear_form_of(plain.base), {-infinity, 0});
 }
 
-}  // namespace
-
-std::optional<proof::Ray> ray_of(const Model& model, Values guess) {
-  if (guess.size() != model.box.size() || !(largest_size(guess) > 0)) return std::nullopt;
+proof::RayConditions conditions_near(const Model& model, Values guess) {
   proof::RayConditions conditions;
   for (Index j = 0; j < std::ssize(guess); ++j) conditions.keep_within({{j, 1}}, model.box[j]);
   for (const Affine& equation : model.equations)
@@ -76,7 +76,42 @@ std::optional<proof::Ray> ray_of(const Model& model, Values guess) {
     add_conditions(constraint, false, guess, conditions);
   for (const Function& objective : model.objectives)
     add_conditions(objective, true, guess, conditions);
-  return proof::Ray::near(guess, conditions);
+  return conditions;
+}
+
+}  // namespace
+
+std::optional<proof::Ray> ray_of(const Model& model, Values guess) {
+  if (guess.size() != model.box.size() || !(largest_size(guess) > 0)) return std::nullopt;
+  return proof::Ray::near(guess, conditions_near(model, guess));
+}
+
+Vector guess_straight_ray(const Model& model, Values units, const Deadline& deadline) {
+  // An uncertain linear constraint stands as the members that have been worst so far.
+  Model certain = model;
+  const auto is_linear = [](const Function& f) {
+    return !f.residual && !f.radicand && !f.plain.slopes.empty() &&
+           std::ranges::all_of(f.plain.slopes,
+                               [](const Quadratic& s) { return s.products.empty(); });
+  };
+  std::erase_if(certain.constraints, is_linear);
+  Vector guess(units.size());
+  for (int round = 0; round < most_member_rounds && !guess.empty(); ++round) {
+    bool has_grown = round == 0;
+    for (const Function& constraint : model.constraints) {
+      if (!is_linear(constraint)) continue;
+      Vector slopes;
+      for (const Quadratic& slope : constraint.plain.slopes)
+        slopes.push_back(Quadratic{slope.linear}(guess));
+      const Quadratic member = constraint.plain.at(constraint.set->maximise(slopes).delta);
+      if (round > 0 && Quadratic{member.linear}(guess) <= 0) continue;
+      certain.constraints.push_back({.plain = {member}});
+      has_grown = true;
+    }
+    if (!has_grown) break;
+    guess = lp::guess_ray(conditions_near(certain, Vector(units.size())), units, deadline);
+  }
+  return guess;
 }
 
 }  // namespace quadbound::robust

@@ -6,6 +6,8 @@
 namespace quadbound::robust {
 namespace {
 
+constexpr double farthest_bound = 1e4;
+
 template <class Visit>
 void for_each_part(Uncertain& uncertain, const Visit& visit) {
   visit(uncertain.base);
@@ -61,6 +63,12 @@ View::View(const Model& original, Vector its_origin, Vector its_units)
     : origin(std::move(its_origin)), units(std::move(its_units)), model(original) {
   model.box = moved_ranges(model.box, *this);
   model.known = moved_ranges(model.known, *this);
+  // The solver would take such a bound for the variable's size. The known ranges keep it.
+  for (Interval& range : model.box) {
+    if (range.lower < -farthest_bound) range.lower = -infinity;
+    if (range.upper > farthest_bound) range.upper = infinity;
+  }
+  for (const Index j : model.integers) model.box[j] = model.known[j];
   Vector ones(units.size());
   for (std::size_t j = 0; j < ones.size(); ++j) ones[j] = model.box[j].reach() > 0 ? 1 : 0;
   for (Function& constraint : model.constraints) {

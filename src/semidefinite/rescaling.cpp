@@ -17,12 +17,20 @@ constexpr double side_weight = 0.1;
 constexpr double cost_weight = 0.01;
 /// An entry of F_0 that cancels to this share of its terms is the solver's noise.
 constexpr double side_noise = 1e-9;
+/// In binary digits.
+constexpr double outlier_digits = 7;
 
 /// The sum of the logarithm and of the three unknowns should be zero. An unknown of -1 is absent.
 struct Observation {
   double logarithm;
   double weight;
   std::array<Index, 3> unknowns;
+
+  [[nodiscard]] double residual_at(const Vector& logs) const {
+    double residual = logarithm;
+    for (const Index k : unknowns) residual += k >= 0 ? logs[k] : 0;
+    return residual;
+  }
 };
 
 /// By Gauss and Seidel's method on the least squares.
@@ -41,9 +49,7 @@ Vector fit_logarithms(const std::vector<Observation>& observations, Index count)
       double slope = 0;
       double curvature = 0;
       for (const Observation* use : uses[k]) {
-        double residual = use->logarithm;
-        for (const Index other : use->unknowns) residual += other >= 0 ? logs[other] : 0;
-        slope += use->weight * residual;
+        slope += use->weight * use->residual_at(logs);
         curvature += use->weight * static_cast<double>(std::ranges::count(use->unknowns, k));
       }
       const double step = curvature > 0 ? 1.7 * slope / curvature : 0;  // It is over-relaxed.
@@ -99,6 +105,12 @@ Rescaled::Rescaled(const Problem& original, Vector its_origin)
   }
 
   Vector factors = fit_logarithms(observations, first.back());
+  // A huge bound or a penalty is far above the first fit, and is left out of the second.
+  const auto is_outlier = [&](const Observation& observation) {
+    return observation.weight < 1 && observation.residual_at(factors) > outlier_digits;
+  };
+  if (std::erase_if(observations, is_outlier) > 0)
+    factors = fit_logarithms(observations, first.back());
   for (double& factor : factors) factor = std::exp2(std::round(std::clamp(factor, -200.0, 200.0)));
   for (Entry& entry : problem.entries) {
     for (const Index k : unknowns_of(entry)) entry.value *= k >= 0 ? factors[k] : 1;

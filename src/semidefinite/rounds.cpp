@@ -27,24 +27,31 @@ class ProgramRounds {
         resources_(resources),
         findings_(findings),
         bracket_(findings.bracket),
-        x_(findings.result.solution.x) {}
+        x_(findings.result.solution.x),
+        value_(bracket_.value()) {}
 
   void run() {
     attempt(nullptr);
     if (!is_over()) {
-      zero_.emplace(bracket_, scale_of(fitted()));
-      zero_->update(bracket_.value(), infinity);
+      zero_.emplace(bracket_, [&](double share) { return share * scale_of(fitted()); });
+      zero_->update(value_, infinity);
     }
-    if (!is_over()) attempt(&fitted());
+    if (!is_over() && !(bound_ < infinity && bound_ >= cutoff())) attempt(&fitted());
     for (int move = 0; move < most_moves && !is_over() && !last_point_.empty(); ++move) {
       const Rescaled closer(problem_, x_.empty() ? last_point_ : x_);
-      zero_->update(bracket_.value(), scale_of(closer));
+      zero_->update(value_, scale_of(closer));
+      if (std::isfinite(value_ - bound_)) size_ = std::max(std::abs(value_), value_ - bound_);
       attempt(&closer);
+      has_moved_ = true;
     }
+    const auto is_rounded = [](const Entry& entry) { return looks_rounded(entry.value); };
+    if (zero_ && bound_ < cutoff())
+      zero_->relent(value_, bound_, std::ranges::any_of(problem_.entries, is_rounded));
     if (!is_over() && !x_.empty() && bound_ == -infinity) look_for_ray();
   }
 
-  void hand_over_bound() {
+  void hand_over() {
+    if (bracket_.offer_value(value_)) findings_.result.solution.x = x_;
     if (!(bound_ > bracket_.bound())) return;
     bracket_.offer_bound(bound_);
     findings_.result.certified = is_proven_;
@@ -55,7 +62,18 @@ class ProgramRounds {
     if (bracket_.is_unbounded() || resources_.deadline.passed() || options_.iteration_limit ||
         (findings_.has_used_backend && bound_ > -infinity))
       return true;
-    return bound_ == infinity ? is_proven_ : bound_ >= bracket_.cutoff();
+    if (bound_ == infinity || bound_ < cutoff()) return bound_ == infinity && is_proven_;
+    const double value = value_;
+    return has_moved_ || !proof::ZeroTest::needs_closer_look(bracket_, value, bound_) ||
+           (zero_ && zero_->is_zero(value));
+  }
+
+  [[nodiscard]] double cutoff() const {
+    return value_ < infinity ? value_ - bracket_.slack(value_) : infinity;
+  }
+
+  [[nodiscard]] bool gains_from_residuals(double value, double doubt) const {
+    return doubt > std::max(bracket_.slack(value), 1e-5 * std::max(std::abs(value), size_)) / 10;
   }
 
   const Rescaled& fitted() {
@@ -96,7 +114,9 @@ class ProgramRounds {
     }
     if (answer.outcome != Outcome::infeasible && !answer.iterate.x.empty()) {
       offer_point(view != nullptr ? view->to_original(answer.iterate.x) : answer.iterate.x,
-                  unit * answer.doubt);
+                  answer.outcome == Outcome::solved || view == nullptr || x_.empty()
+                      ? unit * answer.doubt
+                      : infinity);
     }
     // About another origin, the rounding of the user's decimals could pass for a contradiction.
     if (answer.outcome == Outcome::infeasible && view != nullptr && largest_size(view->origin) > 0)
@@ -111,12 +131,15 @@ class ProgramRounds {
     last_point_ = x;
     const double value = accurate_dot(problem_.c, x);
     const double violation = violation_at(problem_, x);
-    if (!(violation <= proof::feasibility_tolerance) || !(value < bracket_.value())) return;
-    if (violation > 0 &&
-        (doubt > std::max(bracket_.slack(value), 1e-9 * std::abs(value)) || !meets_own_scale(x)))
+    // Beside a point from finer coordinates, the older one is held to their gap.
+    if (!(violation <= proof::feasibility_tolerance) ||
+        !(value < value_ || gains_from_residuals(value_, doubt_)))
       return;
+    if (violation == 0) doubt = 0;
+    if (violation > 0 && (gains_from_residuals(value, doubt) || !meets_own_scale(x))) return;
     x_ = std::move(x);
-    bracket_.offer_value(value);
+    value_ = value;
+    doubt_ = doubt;
     if (!is_proven_ && bound_ > value + bracket_.slack(value)) bound_ = -infinity;
   }
 
@@ -144,7 +167,7 @@ class ProgramRounds {
   }
 
   void take_bound(double bound, bool is_proven) {
-    const double value = bracket_.value();
+    const double value = value_;
     if (bound == -infinity || (!is_proven && bound > value + bracket_.slack(value))) return;
     if (bound < bound_ && (is_proven_ || bound_ < infinity)) return;
     bound_ = bound;
@@ -155,15 +178,20 @@ class ProgramRounds {
   void offer_bound(conic::Program program, const conic::Answer& answer, double unit) {
     const Vector& y = answer.iterate.y;
     if (y.empty()) return;
+    conic::Program boxed = program;
     Box box = implied_box(program);
-    program.lower = std::move(box.lower);
-    program.upper = std::move(box.upper);
-    if (answer.outcome == Outcome::infeasible)
-      return take_bound(infinity, x_.empty() && proof::proves_infeasible_exactly(program, y));
-    if (program.has_finite_box()) return take_bound(unit * proof::proven_bound(program, y), true);
+    boxed.lower = std::move(box.lower);
+    boxed.upper = std::move(box.upper);
+    if (answer.outcome == Outcome::infeasible) {
+      return take_bound(infinity, x_.empty() && (proof::proves_infeasible_exactly(boxed, y) ||
+                                                 proof::proves_infeasible_exactly(program, y)));
+    }
+    if (boxed.has_finite_box()) take_bound(unit * proof::proven_bound(boxed, y), true);
+    if (bound_ >= cutoff() && is_proven_) return;
     // With no point to compare it with, the iterate's size says little.
     if (answer.dual_value == -infinity || (x_.empty() && findings_.has_used_backend)) return;
-    take_bound(unit * proof::bound_to_tolerance(std::move(program), answer.iterate), false);
+    const double near = unit * proof::bound_to_tolerance(std::move(program), answer.iterate);
+    if (!boxed.has_finite_box() || near >= cutoff()) take_bound(near, false);
   }
 
   const Problem& problem_;
@@ -171,11 +199,15 @@ class ProgramRounds {
   const Resources& resources_;
   Findings& findings_;
   proof::Bracket& bracket_;
-  Vector& x_;
   Vector last_point_;  // It need not be feasible.
-  // A bound that holds only to a tolerance may yet be refuted, so the bracket gets it last.
+  // What holds only to a tolerance may yet be refuted, so the bracket gets these last.
+  Vector x_;
+  double value_;
+  double doubt_ = 0;
+  double size_ = 0;  // The latest move resolves the objective to a share of this.
   double bound_ = -infinity;
   bool is_proven_ = true;
+  bool has_moved_ = false;
   std::optional<Rescaled> fitted_;
   std::optional<proof::ZeroTest> zero_;
 };
@@ -186,7 +218,7 @@ void solve_in_rounds(const Problem& problem, const Options& options, const Resou
                      Findings& findings) {
   ProgramRounds rounds(problem, options, resources, findings);
   tree::run_guarded([&] { rounds.run(); }, findings.bracket, findings.result);
-  rounds.hand_over_bound();
+  rounds.hand_over();
 }
 
 }  // namespace quadbound::semidefinite

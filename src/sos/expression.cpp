@@ -43,6 +43,13 @@ AccurateSum Expression::value_at(std::span<const double> x) const {
   return value;
 }
 
+double Comparison::excess_at(std::span<const double> x) const {
+  AccurateSum difference = left.value_at(x);
+  difference.add_multiple(-1, right.value_at(x));
+  const double value = difference.value();
+  return sign == Sign::equal ? std::abs(value) : sign == Sign::at_most ? value : -value;
+}
+
 Polynomial Expression::expand(const std::function<Polynomial(Index)>& variable) const {
   if (kind == Kind::variable) return variable(whole);
   // The decimal that was written may be half a unit in the last place from its double.

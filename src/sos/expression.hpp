@@ -32,6 +32,9 @@ struct Comparison {
   Expression left;
   Sign sign;
   Expression right;
+
+  /// By how much it fails. It is not positive where it holds.
+  [[nodiscard]] double excess_at(std::span<const double> x) const;
 };
 
 }  // namespace quadbound::sos

@@ -105,6 +105,11 @@ Evaluation evaluate(const Problem& problem, const Solution& solution) {
   Model scaled = model;
   scaled.balance();
   const double value = solve_inner(scaled, u).value.value_or(NAN);
+  const bool has_x = std::ssize(x) == model.variables() && std::isfinite(sum_of_sizes(x));
+  // On the edge of feasibility, the simplex method may miss what the given x shows.
+  if (!std::isfinite(value) && has_x &&
+      infeasibility_of(model, solution) <= proof::feasibility_tolerance && value != -infinity)
+    return {accurate_dot(model.cost, x), std::max(violation, infeasibility_of(model, solution))};
   if (value == infinity) return {value, violation};
 
   require_values("solution.x", x, model.variables(), "one for each of c");

@@ -34,6 +34,14 @@ TEST_CASE("the portfolio example is solved, and its result checks") {
   CHECK(run_program({"check", example("portfolio.json"), scratch / "r.json"}).status == 0);
 }
 
+TEST_CASE("a solve goes on when the reader of its progress has gone") {
+  const Scratch scratch;
+  Program program({"solve", example("points.lp"), "--output", scratch / "r.json"},
+                  Program::Stderr::closed_pipe);
+  CHECK(program.finish().status == 0);
+  CHECK(json::parse(contents_of(scratch / "r.json"))["status"] == "optimal");
+}
+
 TEST_CASE("with --json and --quiet, the result is all the output") {
   const Outcome outcome = run_program({"solve", example("graph.clq"), "--json", "--quiet"});
   CHECK(outcome.err.empty());

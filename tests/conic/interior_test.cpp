@@ -43,8 +43,8 @@ TEST_CASE("any multipliers prove only what is true") {
     Vector y = by_interior_point(program, {.tolerance = 1e-8}).iterate.y;
     add_multiple(y, std::pow(10, -seed % 8), Draws(2 * seed + 1).vector(std::ssize(y), -1, 1));
     if (seed % 7 == 0) y.back() = NAN;
-    CHECK(proven_bound(program, y) <= optimum + 1e-12);
-    CHECK(!proves_infeasible(program, y));
+    CHECK(proof::proven_bound(program, y) <= optimum + 1e-12);
+    CHECK(!proof::proves_infeasible(program, y));
   });
 }
 

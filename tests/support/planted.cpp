@@ -4,6 +4,7 @@
 
 #include "front/answer.hpp"
 #include "front/answer_json.hpp"
+#include "io/array_reader.hpp"
 #include "support/draws.hpp"
 #include "support/planted_program.hpp"
 
@@ -152,9 +153,12 @@ Planted as_conic(Dice& dice) {
         problem.entries.push_back({j < n ? j + 1 : 0, block, row, column, j < n ? value : -value});
     }
   };
-  const auto add_block = [&](const PlantedFunction& function) {
+  const auto add_block = [&](const PlantedFunction& function, bool is_row = false) {
     problem.blocks.push_back(std::ssize(function.squares) + 1);
-    add_line(function.line, -1, function.exponent, 0, 0);
+    Vector line = function.line;
+    // A row is loosened by its rounding, so that the point stays feasible.
+    if (is_row) line[n] -= times_ten_to(program.expand(function).rounding, -function.exponent);
+    add_line(line, -1, function.exponent, 0, 0);
     for (Index k = 1; k < problem.blocks.back(); ++k) {
       add_line(function.squares[k - 1], 1, function.exponent, 0, k);
       problem.entries.push_back(
@@ -163,7 +167,7 @@ Planted as_conic(Dice& dice) {
   };
   add_block(program.objective);
   problem.entries.push_back({n + 1, 0, 0, 0, 1});
-  std::ranges::for_each(program.rows, add_block);
+  for (const PlantedFunction& row : program.rows) add_block(row, true);
   for (Index j = 0; j < n; ++j) {
     for (const auto& [side, sign] :
          {std::pair(program.lower[j], -1), std::pair(program.upper[j], 1)}) {
@@ -180,11 +184,14 @@ Planted as_conic(Dice& dice) {
 
 /// A linear program as rows x <= sides. One more variable is fixed at 1, and carries the constant.
 struct PlantedRows {
-  PlantedRows(const PlantedProgram& program, bool has_bounds_as_rows) {
+  PlantedRows(const PlantedProgram& program, bool has_bounds_as_rows) : answer(program.answer()) {
     const Index n = program.variables();
     const Expanded objective = program.expand(program.objective);
     cost = objective.q;
-    cost.push_back(objective.constant);
+    // These kinds have no constant, and a large one would be no shift but a cancellation.
+    const bool is_small = std::abs(program.objective.line[n]) <= 1e3;
+    cost.push_back(is_small ? objective.constant : 0);
+    answer.optimum -= is_small ? 0 : objective.constant;
     for (const PlantedFunction& row : program.rows) {
       Expanded f = program.expand(row);
       f.q.push_back(0);
@@ -220,6 +227,7 @@ struct PlantedRows {
     return {{std::ssize(sides), 2}, values};
   }
 
+  Planted answer;
   Vector cost;
   Vector entries;
   Vector sides;
@@ -252,7 +260,7 @@ Planted as_mean_risk(Dice& dice) {
   variances[0][0] = deviation * deviation;
   problem.Q = as_array(variances);
   problem.c[0] -= program.point[0] > 0 ? deviation : program.point[0] < 0 ? -deviation : 0;
-  Planted result = program.answer();
+  Planted result = rows.answer;
   result.noise += 8 * epsilon * deviation * std::abs(program.in_units(program.point, 0));
   result.problem = std::move(problem);
   return result;
@@ -263,7 +271,7 @@ Planted as_wclo(Dice& dice) {
   PlantedRows rows(program, true);
   const double norm = some_ball(dice);
   const Array shocks = rows.shocks(norm);
-  Planted result = program.answer();
+  Planted result = rows.answer;
   if (result.truth == Status::infeasible) result.truth = Status::unbounded;
   result.problem = wclo::Problem{rows.cost, as_array(rows.matrix()), rows.sides, shocks, norm};
   return result;
@@ -287,26 +295,29 @@ Planted as_tsaro(Dice& dice) {
   const Matrix columns = rows.matrix().transposed();
   problem.A = as_array(columns.select_rows(late).transposed());
   problem.D = as_array(columns.select_rows(early).transposed());
-  Planted result = program.answer();
+  Planted result = rows.answer;
   result.problem = std::move(problem);
   return result;
 }
 
 /// What is wrong with a result, or nothing.
-const char* fault_in(const Summary& result, const Planted& planted) {
+const char* fault_in(const Summary& result, const Planted& planted, double point_noise) {
   if (result.status == Status::infeasible || result.status == Status::unbounded)
     return result.status == planted.truth ? nullptr : "a wrong status";
   if (planted.truth == Status::infeasible) return result.objective ? "a point" : nullptr;
   if (planted.truth == Status::unbounded) return result.bound ? "a bound" : nullptr;
   const double sign = result.sense == Sense::min ? 1 : -1;
   const double size = std::abs(planted.optimum);
-  const double tolerance = 1e-6 * std::max(planted.unit, size) + planted.noise;
+  const double tolerance = 1e-6 * std::max(planted.unit, size) + planted.noise + point_noise;
   if (result.bound && sign * (*result.bound - planted.optimum) > tolerance) return "a wrong bound";
   if (result.objective && sign * (planted.optimum - *result.objective) > 10 * tolerance)
     return "a point beyond the optimum";
-  if (result.status == Status::optimal &&
-      std::abs(*result.objective - *result.bound) > 1.001e-4 * size + tolerance)
-    return "an open gap";
+  if (result.status != Status::optimal) return nullptr;
+  if (std::abs(*result.objective - planted.optimum) > 1.001e-4 * size + 10 * tolerance)
+    return "a point that is not optimal";
+  // The absolute gap for a zero follows the ranges, which are up to 100 in the planted units.
+  const double allowed = 1.001e-4 * (size > 0 ? size : planted.unit) + tolerance;
+  if (std::abs(*result.objective - *result.bound) > allowed) return "an open gap";
   return nullptr;
 }
 
@@ -336,9 +347,15 @@ Judgement judge(const Planted& planted, double time_limit) {
     return {is_apt ? Verdict::finished : Verdict::unfinished, refusal.what()};
   }
   const Summary& result = answer.summary();
-  const char* fault = fault_in(result, planted);
+  const io::JsonBuilder document = result_document(problem, answer);
+  double point_noise = 0;
+  if (result.objective && planted.noise_at) {
+    const io::Json solution = document.view().at("solution");
+    point_noise = planted.noise_at(io::read_numbers(solution.at(solution.has("x") ? "x" : "y")));
+  }
+  const char* fault = fault_in(result, planted, point_noise);
   if (fault == nullptr && result.objective) {
-    const Evaluation found = evaluate(problem, result_document(problem, answer).view(), nullptr);
+    const Evaluation found = evaluate(problem, document.view(), nullptr);
     const double error = std::abs(found.objective - *result.objective);
     if (!(found.violation <= 1e-6)) fault = "a point that `evaluate` rejects";
     if (!(error <= 1e-6 * std::max(planted.unit, std::abs(found.objective)) + planted.noise))

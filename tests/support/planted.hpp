@@ -4,8 +4,10 @@
 // and big Ms.
 
 #include <cmath>
+#include <functional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include <quadbound/result.hpp>
 
@@ -20,6 +22,8 @@ struct Planted {
   double optimum = 0;
   double unit = 1;   ///< The objective was multiplied by this.
   double noise = 0;  ///< The rounding of the data can move the optimum by this much.
+  /// The same for the value of a point, which may be far out on a flat direction.
+  std::function<double(const std::vector<double>&)> noise_at;
 };
 
 Planted planted(std::string_view kind, int seed);

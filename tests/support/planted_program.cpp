@@ -135,7 +135,7 @@ class Planter {
 
   void add_penalty() {
     const Index slack = add_variable(dice_.chance(0.5) ? infinity : 100, dice_.power(4, 10));
-    if (!p_.rows.empty()) p_.rows[0].line[slack] = -1;
+    if (!p_.rows.empty() && !p_.rows[0].is_equation) p_.rows[0].line[slack] = -1;
     unshifted_.push_back(slack);
   }
 
@@ -220,7 +220,7 @@ Expanded PlantedProgram::expand(const PlantedFunction& function) const {
   const bool is_exact =
       function.exponent == 0 && std::ranges::count(exponents, 0) == n && size < 0x1p53;
   result.rounding = is_exact ? 0 : 2 * epsilon * size;
-  if (&function != &objective && result.is_curved()) result.constant -= result.rounding;
+  if (&function != &objective && !function.is_equation) result.constant -= 4 * result.rounding;
   return result;
 }
 
@@ -229,8 +229,17 @@ Planted PlantedProgram::answer() const {
   double noise = 4 * expand(objective).rounding;
   for (const PlantedFunction& row : rows)
     noise +=
-        4 * std::abs(row.multiplier) * unit * times_ten_to(expand(row).rounding, -row.exponent);
-  return {{}, truth, optimum * unit, unit, noise};
+        8 * std::abs(row.multiplier) * unit * times_ten_to(expand(row).rounding, -row.exponent);
+  const auto noise_at = [f = expand(objective)](const Vector& x) {
+    double size = 0;
+    for (Index i = 0; i < f.Q.rows() && f.rounding > 0; ++i) {
+      for (Index j = 0; j < f.Q.rows(); ++j) size += std::abs(f.Q[i][j] * x[i] * x[j]);
+    }
+    return epsilon * size;
+  };
+  Planted result{{}, truth, optimum * unit, unit, noise};
+  if (expand(objective).is_curved()) result.noise_at = noise_at;
+  return result;
 }
 
 }  // namespace quadbound::test

@@ -122,7 +122,7 @@ Planted planted_blend(Dice& dice) {
        {"pool", "Y", price(-15)},
        {"C", "X", price(1)},
        {"C", "Y", price(-5)}}};
-  if (dice.chance(0.4)) problem.arcs.push_back({"B", "Y", price(dice.power(3, 9))});
+  if (dice.chance(0.4)) problem.arcs.push_back({"B", "Y", price(dice.power(3, 7))});
   const bool is_too_strict = dice.chance(0.25);
   if (is_too_strict) {
     problem.outputs[1].minimum = times_ten_to(10, flow);

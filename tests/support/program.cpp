@@ -31,7 +31,14 @@ Program::Program(std::vector<std::string> arguments, Stderr stream,
   posix_spawn_file_actions_init(&actions);
   posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, out.c_str(), O_WRONLY, 0);
   posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, err.c_str(), O_WRONLY | O_NOCTTY, 0);
+  std::array<int, 2> ends{-1, -1};
+  if (stream == Stderr::closed_pipe) {
+    if (pipe(ends.data()) != 0) throw std::runtime_error("no pipe");
+    close(ends[0]);
+    posix_spawn_file_actions_adddup2(&actions, ends[1], STDERR_FILENO);
+  }
   const int error = posix_spawnp(&process_, words[0], &actions, nullptr, words.data(), environ);
+  if (ends[1] >= 0) close(ends[1]);
   posix_spawn_file_actions_destroy(&actions);
   if (error != 0) throw std::runtime_error("cannot start " QUADBOUND_PROGRAM);
 }

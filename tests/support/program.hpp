@@ -18,7 +18,7 @@ struct Outcome {
 /// The command-line program, running.
 class Program {
  public:
-  enum class Stderr { file, terminal };
+  enum class Stderr { file, terminal, closed_pipe };
 
   /// A `launcher` is the command and the arguments that go before the program.
   explicit Program(std::vector<std::string> arguments, Stderr stream = Stderr::file,

@@ -24,7 +24,7 @@ class QcqpEnumeration {
   };
 
   void consider(const qcqp::Point& x) {
-    const Evaluation found = model_.evaluate(x);
+    const Evaluation found = model_.estimate(x);
     if (found.violation <= 1e-11) least_ = std::min(least_, sign_ * found.objective);
   }
 

@@ -59,7 +59,7 @@ Summary bisect(const Options& options, const std::vector<Bisection::Fault>& faul
   }
   tree::run(searches, bracket, options, deadline);
   Summary summary;
-  bracket.conclude(bracket.value(), summary);
+  bracket.conclude(Evaluation{bracket.value(), 0}, summary);
   return summary;
 }
 

@@ -26,10 +26,13 @@ std::vector<qcqp::Method> methods_for(const qcqp::Model& model, Command command)
   std::vector<qcqp::Method> methods = qcqp::general_methods(command);
   const bool is_separable = !has_cross_impact(model);
   methods[0].run = [=, general = methods[0].run](Context& context) {
-    if (is_separable && command == Command::solve)
-      return search_separably(context, Branching::allowed);
-    cut_plane(context);
-    if (!is_separable && !context.is_over()) general(context);
+    const bool searches = is_separable && command == Command::solve;
+    searches ? search_separably(context, Branching::allowed) : cut_plane(context);
+    // One huge impact can hide the other assets from the Lagrangian bound.
+    const Options& options = context.options;
+    const bool has_stalled = searches && !options.node_limit && !options.iteration_limit &&
+                             context.bracket.shortages() == 0;
+    if ((!is_separable || has_stalled) && !context.is_over()) general(context);
   };
   for (qcqp::Method& method : methods) {
     if (method.name != "sco" && method.name != "scobb") continue;

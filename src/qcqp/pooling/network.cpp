@@ -93,6 +93,29 @@ qcqp::Interval Network::quality_limits(Index output_node, Index k) const {
           output.quality_max.empty() ? infinity : output.quality_max[k]};
 }
 
+double Network::quality_error(std::span<const double> flows) const {
+  const double largest_flow = largest_size(flows.first(links.size()));
+  double worst = 0;
+  for (Index k = 0; k < qualities && largest_flow > 0; ++k) {
+    Vector quality(nodes.size());
+    for (Index v = 0; v < first_pool; ++v) quality[v] = problem.inputs[v].quality[k];
+    const auto [least, most] = std::ranges::minmax(std::span(quality).first(first_pool));
+    for (Index v = first_pool; v < std::ssize(nodes); ++v) {
+      double inflow = 0;
+      double content = 0;
+      for (const Index a : nodes[v].arcs_in) {
+        inflow += flows[a];
+        content += (quality[links[a].from] - least) * flows[a];
+      }
+      quality[v] = least + (inflow > 0 ? content / inflow : 0);
+      if (!is_output(v) || least == most) continue;
+      const double excess = std::abs(quality[v] - quality_limits(v, k).clamp(quality[v]));
+      worst = std::max(worst, excess / (most - least) * inflow / largest_flow);
+    }
+  }
+  return worst;
+}
+
 Evaluation Network::evaluate(std::span<const double> flows) const {
   Evaluation found;
   const auto require = [&](double value, qcqp::Interval sides) {

@@ -35,6 +35,9 @@ struct Network {
   [[nodiscard]] qcqp::Interval quality_limits(Index output_node, Index k) const;
 
   [[nodiscard]] Evaluation evaluate(std::span<const double> flows) const;
+  /// How far an output's quality is off, beside the spread of the inputs' qualities and weighed by
+  /// its share of the largest flow. An offset that all qualities share does not change that.
+  [[nodiscard]] double quality_error(std::span<const double> flows) const;
 
   const Problem& problem;
   Index qualities = 0;

@@ -30,7 +30,9 @@ Result run(const Problem& problem, const Options& options, Formulation formulati
       bound_by_bsos(context, &elimination);
     };
   }
-  request.violation_of = [&](const qcqp::Point& x) { return network.evaluate(x).violation; };
+  request.violation_of = [&](const qcqp::Point& x) {
+    return std::max(network.evaluate(x).violation, network.quality_error(x));
+  };
   qcqp::Point first_point;
   if (start != nullptr) {
     require_values("start.flows", start->flows, std::ssize(problem.arcs), "one for each arc");

@@ -20,8 +20,12 @@ robust::Solved try_rules(const Rules& rules, const char* name, double sign,
     result.diagnosis.findings.push_back(std::string("the ") + name + " counterpart is infeasible");
   if (solved.x.empty()) return solved;
   Solution solution = rules.solution_at(solved.x);
-  const std::optional<double> value = rules.model().value_if_feasible(rules.point_of(solution));
-  if (!value) return solved;
+  const Vector y = rules.point_of(solution);
+  const Evaluation found = rules.model().evaluate(y);
+  const std::optional<double> value =
+      solved.is_judged ? found.objective
+                       : rules.model().value_if_feasible(y, {}, {}, context.gap_for_points());
+  if (!value || !(found.violation <= proof::feasibility_tolerance)) return solved;
   if (solved.ray) {
     context.bracket.note_unbounded(*solved.ray);
     return solved;

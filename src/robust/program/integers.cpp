@@ -1,11 +1,36 @@
 #include <fmt/format.h>
 
+#include "core/accurate_sum.hpp"
 #include "core/fingerprint.hpp"
 #include "robust/program/relaxation.hpp"
 #include "tree/search.hpp"
 
 namespace quadbound::robust {
 namespace {
+
+/// Moves their terms into the sides, where a big M cannot hide the rest of its row.
+void substitute_fixed(const std::vector<Index>& integers, conic::Program& program) {
+  std::vector<bool> is_fixed(program.variables());
+  AccurateSum constant(program.constant);
+  for (const Index j : integers) {
+    is_fixed[j] = program.lower[j] == program.upper[j];
+    if (is_fixed[j]) constant.add_product(std::exchange(program.cost[j], 0), program.lower[j]);
+  }
+  program.constant = constant.value();
+  SparseRows& rows = program.rows;
+  for (Index i = 0; i < rows.count(); ++i) {
+    AccurateSum lower(program.row_lower[i]);
+    AccurateSum upper(program.row_upper[i]);
+    for (int e = rows.start[i]; e < rows.start[i + 1]; ++e) {
+      if (!is_fixed[rows.column[e]]) continue;
+      const double entry = std::exchange(rows.value[e], 0);
+      for (AccurateSum* side : {&lower, &upper})
+        side->add_product(-entry, program.lower[rows.column[e]]);
+    }
+    program.row_lower[i] = lower.value();
+    program.row_upper[i] = upper.value();
+  }
+}
 
 /// A node is the ranges of the integers.
 class IntegerBrancher final : public tree::Brancher<Ranges> {
@@ -44,6 +69,7 @@ class IntegerBrancher final : public tree::Brancher<Ranges> {
     Solved solved = relax_within(node);
     if (solved.bound == infinity && !solved.is_proven) solved.bound = -infinity;
     context_.bracket.count_nodes(1);
+    if (best_.x.empty()) best_.x = solved.x;  // It has no value, but shows where to look closer.
     best_.is_proven = best_.is_proven && (solved.is_proven || solved.bound == -infinity);
     best_.has_ray = best_.has_ray || solved.has_ray;
     if (solved.has_ray) best_.direction = solved.direction;
@@ -77,6 +103,7 @@ class IntegerBrancher final : public tree::Brancher<Ranges> {
       program.lower[integers_[k]] = node[k].lower;
       program.upper[integers_[k]] = node[k].upper;
     }
+    substitute_fixed(integers_, program);
     return relax(std::move(program), known_, context_);
   }
 
@@ -95,7 +122,8 @@ class IntegerBrancher final : public tree::Brancher<Ranges> {
     for (std::size_t k = 0; k < node.size(); ++k)
       node[k].lower = node[k].upper = node[k].clamp(std::round(x[integers_[k]]));
     Solved fixed = relax_within(node);
-    if (fixed.x.empty() || !fixed.is_accurate(own_.slack(fixed.value))) return;
+    if (fixed.x.empty() || !(fixed.has_converged || fixed.is_accurate(own_.slack(fixed.value))))
+      return;
     if (!own_.offer_value(fixed.value)) return;
     best_.value = fixed.value;
     best_.doubt = fixed.doubt;

@@ -16,6 +16,7 @@ Solved unproven(const conic::Program& program, const conic::Answer& answer) {
   if (answer.outcome == Outcome::unbounded) return {.has_ray = true, .direction = answer.iterate.x};
   Solved solved{answer.iterate.x, answer.objective, answer.dual_value, false};
   solved.doubt = answer.doubt;
+  solved.has_converged = answer.outcome == Outcome::solved;
   if (const Vector& y = answer.iterate.y; !y.empty()) {
     const auto rows = y.begin() + program.variables();
     solved.row_multipliers.assign(rows, rows + program.first_cone_row());
@@ -71,12 +72,14 @@ Solved relax(conic::Program program, const Ranges& known, Context& context) {
     solved.is_proven = !y.empty() && proof::proves_infeasible_exactly(program, y);
     return solved;
   }
-  solved.bound = -infinity;
-  if (y.empty()) return solved;
+  solved.is_proven = largest_size(program.cost) == 0;
+  solved.bound = solved.is_proven ? program.constant : -infinity;
+  if (y.empty() || solved.is_proven) return solved;
 
   const double enough = solved.value - 0.9 * context.slack(solved.value);
   if (program.has_finite_box()) {
     solved.bound = proof::proven_bound(program, y) - assembly_margin(program, y, known);
+    solved.bound = std::max(solved.bound, proof::proven_bound(program, Vector(y.size())));
     solved.is_proven = true;
     if (answer.outcome != Outcome::solved || solved.bound >= enough) return solved;
   }

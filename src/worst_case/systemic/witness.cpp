@@ -30,7 +30,7 @@ proof::Form assets_after(const Problem& problem, Values u, const WeightOf& weigh
 
 std::optional<proof::Ray> exhaustion_by(const Problem& problem, Values u) {
   proof::RayConditions conditions;
-  conditions.require_descent(assets_after(problem, u, [](Index) { return Index{0}; }));
+  conditions.descents.push_back(assets_after(problem, u, [](Index) { return Index{0}; }));
   return proof::Ray::near(Vector{1}, conditions);
 }
 
@@ -62,7 +62,7 @@ std::optional<proof::Ray> ray_against(const Problem& problem, const Network& net
     conditions.require(std::move(passed_on[i]), false, true);
     conditions.require({{i, 1}}, false, true);
   }
-  conditions.require_descent(std::move(equity));
+  conditions.descents.push_back(std::move(equity));
   return proof::Ray::near(proof::snapped(std::move(weights)), conditions);
 }
 

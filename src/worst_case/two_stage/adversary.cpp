@@ -80,6 +80,12 @@ Adversary::Verdict Adversary::prove(Values z, double accuracy, double enough) {
   Verdict verdict{peaks.empty() ? Peak{findings.worst, findings.value()} : peaks.front()};
   if (findings.bracket.is_closed())
     verdict.ceiling = std::max(-findings.bracket.bound(), findings.value());
+  if (const double allowed = std::exchange(allowance_, 0); allowed > 0) {
+    // The allowance must not make the plan look cheaper than it is at its own worst case.
+    const double cost = value_at(z, verdict.worst.u);
+    if (std::isfinite(cost)) verdict.ceiling = std::max(verdict.ceiling, cost);
+    allowance_ = allowed;
+  }
   return verdict;
 }
 

@@ -1,6 +1,7 @@
 #include "worst_case/two_stage/planner.hpp"
 
 #include "core/shape.hpp"
+#include "lp/ray_guess.hpp"
 #include "lp/sealing.hpp"
 #include "proof/point.hpp"
 #include "proof/ray.hpp"
@@ -24,12 +25,9 @@ constexpr std::array plan_methods{
 
 /// Along it the cost falls, and every row is kept. A direction serves all u alike.
 std::optional<proof::Ray> descent_of(const LinearProgram& program, const Deadline& deadline) {
-  LinearProgram directions = program;
-  for (double& upper : directions.upper) upper = upper == infinity ? 1 : 0;
-  std::ranges::fill(directions.row_upper, 0);
-  const lp::Solution ray = lp::Simplex(deadline).solve(directions, {}, lp::no_limit);
-  if (ray.outcome != lp::Outcome::optimal || ray.x.empty()) return std::nullopt;
-  return proof::ray_of(conic::Program{program}, ray.x);
+  const proof::RayConditions conditions = proof::conditions_of(conic::Program{program});
+  const Vector guess = lp::guess_ray(conditions, Vector(program.variables(), 1), deadline);
+  return guess.empty() ? std::nullopt : proof::Ray::near(guess, conditions);
 }
 
 void find_plan(Planning& planning, const PlanMethod& method, Command command);
