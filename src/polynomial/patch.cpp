@@ -15,6 +15,17 @@ bool are_equal(const Ranges& left, const Ranges& right) {
   });
 }
 
+void add_slopes(const sos::Polynomial& polynomial, const Point& t, Vector& slopes) {
+  for (const auto& [monomial, coefficient] : polynomial.terms()) {
+    for (std::size_t k = 0; k < monomial.size(); ++k) {
+      double slope = coefficient;
+      for (std::size_t other = 0; other < monomial.size(); ++other)
+        slope *= other == k ? 1 : t[monomial[other]];
+      slopes[monomial[k]] += slope;
+    }
+  }
+}
+
 }  // namespace
 
 Patch::Patch(const Model& model, Ranges part)
@@ -55,6 +66,13 @@ bool Patch::mends_constraints(const Model& model, const Point& x, const Vector& 
   const Point t = t_at(x);
   std::array<std::size_t, 2> next{};
   Vector slopes(x.size());
+  // What a point gains by a miss must be small beside the default gap.
+  const double price =
+      std::max(1e-5 * std::abs(model.objective.value_at(x).value()), 1e-9 * model.units.scale) *
+      std::abs(model.units.factor);
+  add_slopes(system.objective, t, slopes);
+  Vector costs = std::exchange(slopes, Vector(x.size()));
+  for (double& cost : costs) cost = std::abs(cost);
   const auto share_of = [&](int j) {
     return std::min(2 * std::max(lengths[j], std::abs(x[j])) / box[j].width(), 1.0);
   };
@@ -69,19 +87,16 @@ bool Patch::mends_constraints(const Model& model, const Point& x, const Vector& 
     for (const auto& [monomial, coefficient] : slack.terms()) {
       const bool is_narrow = std::ranges::all_of(monomial, [&](int j) { return share_of(j) == 1; });
       if (monomial.size() > 1 && is_narrow) allowed += own_tolerance * std::abs(coefficient);
-      for (std::size_t k = 0; k < monomial.size(); ++k) {
-        double slope = coefficient;
-        for (std::size_t other = 0; other < monomial.size(); ++other)
-          slope *= other == k ? 1 : t[monomial[other]];
-        slopes[monomial[k]] += slope;
-      }
     }
+    add_slopes(slack, t, slopes);
+    double cheapest = infinity;
     for (const int j : slack.variables()) {
+      if (slopes[j] != 0) cheapest = std::min(cheapest, costs[j] / std::abs(slopes[j]));
       const double step =
           own_tolerance * share_of(j) + 8 * epsilon * std::abs(x[j]) / box[j].width();
       allowed += std::abs(std::exchange(slopes[j], 0)) * step;
     }
-    return excess <= allowed;
+    return excess <= allowed && (cheapest == infinity || excess * cheapest <= price);
   });
 }
 

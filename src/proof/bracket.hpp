@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <utility>
 
 #include <quadbound/options.hpp>
 #include <quadbound/result.hpp>
@@ -59,6 +60,8 @@ class Bracket {
   void offer_bound(double bound);
   /// For a bound that held only to a tolerance, and has since come into doubt.
   void withdraw_bound() { bound_ = -infinity; }
+  /// For a point that has proved infeasible. What it has cut off is still no better than it.
+  void withdraw_value() { bound_ = std::min(bound_, std::exchange(value_, infinity)); }
   void count_nodes(Index count);
 
   /// Records that work was left out or given up, for the status of a gap that stays open.

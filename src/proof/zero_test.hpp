@@ -24,34 +24,46 @@ class ZeroTest {
            tolerance.absolute_at(value / bracket.units().factor) > 0;
   }
 
-  [[nodiscard]] bool is_zero(double value) const {
-    return std::abs(value / bracket_.units().factor) <= trace_share * noise_;
+  /// Whether the figures are so far inside the first absolute gap that no closer look is needed.
+  [[nodiscard]] bool is_zero(double value, double bound) const {
+    return size_of(value) <= trace_share * noise_ &&
+           size_of(bound) <= sure_share * negligible_share * first_scale_;
   }
 
-  /// Sets the bracket's absolute gap, from the best value and the scale of the latest coordinates.
-  void update(double value, double scale) {
-    Units units = bracket_.units();
-    units.scale = is_zero(value) ? first_scale_ : std::min(scale, first_scale_);
-    bracket_.change_units(units);
+  /// Sets the bracket's absolute gap, from the scale of the latest coordinates.
+  void update(double value, double bound, double scale) {
+    set_scale(is_zero(value, bound) ? first_scale_ : std::min(scale, first_scale_));
   }
 
   /// The last word, when finer coordinates have not closed the gap. Figures that have come far
-  /// inside the first absolute gap are zero, unless they exclude it on numbers that were not
-  /// rounded.
-  void relent(double value, double bound, bool has_rounded_data) {
-    const double size =
-        std::max(std::abs(value), std::abs(bound)) / std::abs(bracket_.units().factor);
-    if (!(size <= relenting_share * negligible_share * first_scale_)) return;
-    if (has_rounded_data || (bound <= 0 && value >= 0) || bound >= value || size <= noise_)
-      update(0, first_scale_);
+  /// inside the first absolute gap are zero, unless they exclude it. `rounded_terms` is the size of
+  /// the objective's terms at the point if the data was rounded, and else 0.
+  void relent(double value, double bound, double rounded_terms) {
+    const double size = std::max(size_of(value), size_of(bound));
+    const bool may_be_zero =
+        (bound <= 0 && value >= 0) || bound >= value ||
+        size_of(value) <= std::max({1e-2 * size, trace_share * noise_, 1e-10 * rounded_terms});
+    if (may_be_zero && size <= relenting_share * negligible_share * first_scale_)
+      set_scale(first_scale_);
   }
 
  private:
   static constexpr double relenting_share = 1e-2;
+  static constexpr double sure_share = 1e-4;
   /// No solve places a point more exactly than this share of its first unit.
   static constexpr double finest_step = 1e-13;
-  /// A penalty alone may set the scale, so only this share of that is zero without a closer look.
-  static constexpr double trace_share = 1e-6;
+  /// A penalty alone may set the scale, so only this share of such a step is surely zero.
+  static constexpr double trace_share = 1e-4;
+
+  [[nodiscard]] double size_of(double figure) const {
+    return std::abs(figure / bracket_.units().factor);
+  }
+
+  void set_scale(double scale) {
+    Units units = bracket_.units();
+    units.scale = scale;
+    bracket_.change_units(units);
+  }
 
   Bracket& bracket_;
   double first_scale_;

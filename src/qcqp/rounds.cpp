@@ -16,6 +16,8 @@ constexpr int most_rounds = 4;
 constexpr double coarseness = 1e5;
 /// Another round needs an objective, or a variable's unit, that is smaller by this much.
 constexpr double least_zoom = 16;
+/// A point is refuted if mending a row needs more than this share of the units around it.
+constexpr double refuting_share = 1e-6;
 
 /// A start may be feasible only to the user's tolerance, which is wider than the solver's own.
 void offer_start(const Point& start, Context& context) {
@@ -53,7 +55,7 @@ class Rounds {
       proof::Units units = presolved.units();
       units.size *= is_last ? 1 : coarseness;
       bracket_.change_units(units);
-      zero_->update(bracket_.value(), units.scale);
+      zero_->update(bracket_.value(), bound(), units.scale);
 
       Context context(resources_, presolved, steps_, request_.options, findings_);
       context.violation_of = request_.violation_of;
@@ -63,8 +65,9 @@ class Rounds {
       method_.run(context);
       const bool has_hit_floor = bracket_.is_closed();
       bracket_.change_units(presolved.units());
-      zero_->update(bracket_.value(), units.scale);
-      if (is_last || !prepare_next(context, has_hit_floor)) return finish(context);
+      zero_->update(bracket_.value(), bound(), units.scale);
+      if (is_last || (!drop_refuted_point(context) && !prepare_next(context, has_hit_floor)))
+        return finish(context);
       findings_.summary.warnings.resize(earlier_warnings);
       // The next round may prove what this one has shown only to a tolerance.
       if (!std::exchange(findings_.summary.certified, true)) bracket_.withdraw_bound();
@@ -98,27 +101,61 @@ class Rounds {
   }
 
   /// A value can be small beside its terms without being zero, and a closer look tells which. A
-  /// search is repeated for that only if no variable's range vouches for the scale.
+  /// search is repeated for that only if the figures exclude zero, or no range vouches for the
+  /// scale.
   [[nodiscard]] bool is_doubtful_zero(const Context& context) const {
     const double value = bracket_.value();
-    if (zero_->is_zero(value) ||
-        !proof::ZeroTest::needs_closer_look(bracket_, value, std::min(value, bracket_.bound())))
+    if (zero_->is_zero(value, bound()) ||
+        !proof::ZeroTest::needs_closer_look(bracket_, value, bound()))
       return false;
-    return (context.convexity.is_convex && !context.model.has_integers()) ||
+    const bool excludes_zero = bound() > 0 || (value < 0 && bound() > 2 * value);
+    return excludes_zero || (context.convexity.is_convex && !context.model.has_integers()) ||
            context.presolved.objective_scale(1, 16) == 0;
+  }
+
+  [[nodiscard]] double bound() const { return std::min(bracket_.value(), bracket_.bound()); }
+
+  /// Coarse coordinates can pass a point that misses a row by much in the scale around that point.
+  /// The next round then starts there, with none.
+  bool drop_refuted_point(const Context& context) {
+    const Model& model = request_.model;
+    if (findings_.best.empty() || bracket_.is_unbounded() || resources_.deadline.passed() ||
+        proof::evaluate(model, findings_.best).violation == 0)
+      return false;
+    Focus next = context.presolved.focus_on(findings_.best, context.model.box, size_to_resolve(),
+                                            context.convexity.is_nonconvex);
+    const Vector no_slopes(next.units.size());
+    if (proof::is_feasible(model, findings_.best,
+                           {next.origin, next.units, refuting_share, no_slopes, infinity}))
+      return false;
+    // What the point's value has cut off may hold the optimum.
+    next.box = model.box;
+    focus_ = std::move(next);
+    findings_.best.clear();
+    bracket_.withdraw_value();
+    ++round_;
+    return true;
   }
 
   /// A bound to a tolerance means nothing beside a direction that is a ray to that tolerance, or
   /// when the method has ended far from it.
   void finish(Context& context) {
     if (!bracket_.is_settled())
-      zero_->relent(bracket_.value(), bracket_.bound(), has_rounded_data(request_.model));
+      zero_->relent(bracket_.value(), bracket_.bound(),
+                    rounded_terms_at(request_.model, findings_.best));
     const bool has_ended_far_off =
         refines_ && !is_limited_ && !resources_.deadline.reason() && bracket_.shortages() == 0 &&
         !bracket_.is_settled() && !(proof::relative_gap(bracket_.value(), bracket_.bound()) < 1e-2);
     if (!findings_.summary.certified && std::isfinite(bracket_.bound()) &&
         (findings_.has_near_ray || has_ended_far_off))
       bracket_.withdraw_bound();
+    // The rounding of decimals may be all that bends the ray which was meant.
+    if (findings_.has_near_ray && std::isfinite(bracket_.bound()) &&
+        has_rounded_data(request_.model)) {
+      bracket_.withdraw_bound();
+      findings_.summary.warnings.emplace_back(
+          "a direction is a ray up to the rounding of the data, so no bound is given");
+    }
     warn_of_infinite_bounds(context);
   }
 

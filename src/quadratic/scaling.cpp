@@ -180,7 +180,13 @@ std::vector<double> natural_units(const Model& model, LargeData large_data) {
   std::vector<double> sides;
   for (const Row& row : model.rows) sides.push_back(telling_side(row, box, large_data));
   sides.push_back(0);
-  return fitted_units(model, box, std::move(logs), std::move(sides));
+  std::vector<double> units = fitted_units(model, box, std::move(logs), std::move(sides));
+  for (Index j = 0; j < model.variables() && large_data != LargeData::ignored; ++j) {
+    // A variable is at least as large as the bound that keeps it from zero.
+    const double nearest = std::abs(box[j].clamp(0));
+    if (!model.is_integer[j] && nearest > 16 * units[j]) units[j] = power_of_two_near(nearest);
+  }
+  return units;
 }
 
 Point origin_for(const Box& box) {
@@ -223,6 +229,13 @@ bool has_rounded_data(const Model& model) {
   const auto is_rounded = [&](const Row& row) { return has_rounded_data(row, model.box); };
   return has_rounded_number(model.objective, {model.objective.constant, 0}, model.box) ||
          std::ranges::any_of(model.rows, is_rounded);
+}
+
+double rounded_terms_at(const Model& model, const Point& x) {
+  if (x.empty() || !has_rounded_data(model)) return 0;
+  Box sizes;
+  for (const double entry : x) sizes.push_back({entry, entry});
+  return model.objective.magnitude(sizes);
 }
 
 void allow_for_decimals(Model& model, const Point& origin) {

@@ -27,6 +27,8 @@ Model moved_to(Model model, const Point& origin);
 
 bool has_rounded_data(const Model& model);
 bool has_rounded_data(const Row& row, const Box& box);
+/// The size of the objective's terms at the point, or 0 if there is none or no data was rounded.
+double rounded_terms_at(const Model& model, const Point& x);
 
 /// Decimals are rounded as they are read, and far from zero that can make rows clash which were
 /// meant to touch. This widens such rows by their rounding at the origin.

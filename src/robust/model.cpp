@@ -181,6 +181,16 @@ std::optional<double> Model::value_if_feasible(Values y, Values origin, Values u
   return value;
 }
 
+double Model::largest_excess(Values y) const {
+  const std::vector<bool> is_integer = integer_flags(*this);
+  double excess = 0;
+  for (const Function& constraint : constraints)
+    excess = std::max(excess, miss_of(constraint, y, is_integer).excess);
+  for (const Affine& equation : equations)
+    excess = std::max(excess, miss_of(equation, 0, y, is_integer).excess);
+  return excess;
+}
+
 double Model::objective_scale(Vector lengths) const {
   for (std::size_t j = lengths.size(); j < box.size(); ++j)
     lengths.push_back(box[j].is_finite() ? box[j].width() : 0);

@@ -23,6 +23,8 @@ struct Model {
 
   [[nodiscard]] bool has_function(const std::function<bool(const Function&)>& holds) const;
   [[nodiscard]] Evaluation evaluate(Values given) const;
+  /// The most that a constraint is missed by, beyond its rounding and with no scaling.
+  [[nodiscard]] double largest_excess(Values y) const;
   /// The objective, if the point is feasible for the user and in each constraint's own scale. The
   /// solver's coordinates are as in proof::Latitude, or empty if it had the user's. What the point
   /// gains from its residuals must be a small share of `gap_at(value)`.

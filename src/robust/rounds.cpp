@@ -59,7 +59,7 @@ class CounterpartRounds {
     units_ = natural_units(moved_to(model_.outline(), origin),
                            quadratic::LargeData::believed_if_binding);
     zero_.emplace(context_.bracket, [&](double share) { return scale_in_units(share); });
-    zero_->update(best_.value, scale_in_units());
+    zero_->update(best_.value, best_.bound, scale_in_units());
     look_for_straight_ray();
     if (best_.ray) return std::move(best_);
     if (best_.x.empty() || !(gap() < 1e-2 * std::abs(best_.value))) solve_about(origin);
@@ -71,7 +71,8 @@ class CounterpartRounds {
       look_closer();
       if (round > 0 && !(gap() < earlier_gap / 2)) break;
     }
-    if (!is_decided()) zero_->relent(best_.value, best_.bound, has_rounded_data(model_.outline()));
+    if (!is_decided())
+      zero_->relent(best_.value, best_.bound, rounded_terms_at(model_.outline(), best_.x));
     // A bound to a tolerance means nothing beside a direction that is a ray to that tolerance.
     if (!straight_.empty() && !best_.is_proven) best_.bound = -infinity;
     return std::move(best_);
@@ -88,8 +89,14 @@ class CounterpartRounds {
   [[nodiscard]] bool is_decided() const {
     if (best_.ray || (best_.bound == infinity && best_.is_proven)) return true;
     if (best_.x.empty() || !best_.is_accurate(context_.slack(best_.value))) return false;
+    if (!has_looked_ && is_doubtful(best_.x)) return false;
     return !proof::ZeroTest::needs_closer_look(context_.bracket, best_.value, best_.bound) ||
-           (zero_ && zero_->is_zero(best_.value));
+           (zero_ && zero_->is_zero(best_.value, best_.bound));
+  }
+
+  /// Whether it passes only because its constraints have large sides.
+  [[nodiscard]] bool is_doubtful(Values x) const {
+    return !is_relaxation_ && !x.empty() && model_.largest_excess(x) > proof::feasibility_tolerance;
   }
 
   [[nodiscard]] double scale_in_units(double share = 1) const {
@@ -129,7 +136,7 @@ class CounterpartRounds {
 
   void solve_about(Vector origin) {
     const View view(model_, std::move(origin), units_);
-    zero_->update(best_.value, scale_in_units());
+    zero_->update(best_.value, best_.bound, scale_in_units());
     Context own = context_;
     own.objective_unit = view.objective_unit;
     Solved solved = view.to_original(solve_as_written(view.model, own, Scaling::as_given));
@@ -137,7 +144,7 @@ class CounterpartRounds {
     if (solved.bound == infinity && largest_size(view.origin) > 0) solved.is_proven = false;
     take(std::move(solved), view.origin, view.units);
     context_.has_used_backend = own.has_used_backend;
-    zero_->update(best_.value, scale_in_units());
+    zero_->update(best_.value, best_.bound, scale_in_units());
   }
 
   /// Leaves it with a point only if that is feasible, and with its true value.
@@ -171,7 +178,8 @@ class CounterpartRounds {
     best_.is_judged = !is_relaxation_;
     // Beside a point from finer coordinates, the older one is held to their gap.
     if (!solved.x.empty() && !is_relaxation_) judge(best_, best_origin_, best_units_);
-    if (!solved.x.empty() && (is_relaxation_ || solved.value < best_.value)) {
+    if (!solved.x.empty() && (is_relaxation_ || solved.value < best_.value ||
+                              (is_doubtful(best_.x) && !is_doubtful(solved.x)))) {
       best_.x = std::move(solved.x);
       best_.value = solved.value;
       best_.doubt = solved.doubt;

@@ -34,19 +34,21 @@ class ProgramRounds {
     attempt(nullptr);
     if (!is_over()) {
       zero_.emplace(bracket_, [&](double share) { return share * scale_of(fitted()); });
-      zero_->update(value_, infinity);
+      zero_->update(value_, bound_, infinity);
     }
     if (!is_over() && !(bound_ < infinity && bound_ >= cutoff())) attempt(&fitted());
     for (int move = 0; move < most_moves && !is_over() && !last_point_.empty(); ++move) {
       const Rescaled closer(problem_, x_.empty() ? last_point_ : x_);
-      zero_->update(value_, scale_of(closer));
+      zero_->update(value_, bound_, scale_of(closer));
       if (std::isfinite(value_ - bound_)) size_ = std::max(std::abs(value_), value_ - bound_);
       attempt(&closer);
       has_moved_ = true;
     }
-    const auto is_rounded = [](const Entry& entry) { return looks_rounded(entry.value); };
-    if (zero_ && bound_ < cutoff())
-      zero_->relent(value_, bound_, std::ranges::any_of(problem_.entries, is_rounded));
+    if (zero_ && bound_ < cutoff()) zero_->relent(value_, bound_, rounded_terms());
+    // A bound to a tolerance means nothing when the method has ended far from it.
+    if (!is_over() && !is_proven_ && !x_.empty() && bound_ < cutoff() &&
+        !(proof::relative_gap(value_, bound_) < 1e-1))
+      bound_ = -infinity;
     if (!is_over() && !x_.empty() && bound_ == -infinity) look_for_ray();
   }
 
@@ -65,7 +67,7 @@ class ProgramRounds {
     if (bound_ == infinity || bound_ < cutoff()) return bound_ == infinity && is_proven_;
     const double value = value_;
     return has_moved_ || !proof::ZeroTest::needs_closer_look(bracket_, value, bound_) ||
-           (zero_ && zero_->is_zero(value));
+           (zero_ && zero_->is_zero(value, bound_));
   }
 
   [[nodiscard]] double cutoff() const {
@@ -74,6 +76,12 @@ class ProgramRounds {
 
   [[nodiscard]] bool gains_from_residuals(double value, double doubt) const {
     return doubt > std::max(bracket_.slack(value), 1e-5 * std::max(std::abs(value), size_)) / 10;
+  }
+
+  /// The objective is often one variable, whose terms hide in a block and may have any size.
+  [[nodiscard]] double rounded_terms() const {
+    const auto is_rounded = [](const Entry& entry) { return looks_rounded(entry.value); };
+    return std::ranges::any_of(problem_.entries, is_rounded) ? infinity : 0;
   }
 
   const Rescaled& fitted() {

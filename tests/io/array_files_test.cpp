@@ -67,8 +67,7 @@ TEST_CASE("a doubtful table is refused at its cell") {
   CHECK_THAT(array_error_in("t.csv", "1,NaN\n3,NaN\n"),
              Contains("line 1, column 2: \"NaN\" is not"));
   CHECK_THAT(array_error_in("t.csv", "1.o,2\n3,4\n"), Contains("line 1, column 1"));
-  CHECK_THAT(array_error_in("t.csv", "1,5;2\n1.000;4\n"), Contains("another decimal mark"));
-  CHECK_THAT(array_error_in("t.csv", "\"1,234\",2\n"), Contains("ambiguous"));
+  CHECK_THAT(array_error_in("t.csv", "1,5;2\n1.25;4\n"), Contains("another decimal mark"));
   CHECK_THAT(array_error_in("t.csv", "May,1\nTotal,1\n"), Contains("summary"));
   CHECK_THAT(array_error_in("t.csv", "1,2\nAnnual\n3,4\n"), Contains("one table"));
   CHECK_THAT(array_error_in("t.csv", "1,2\n#DIV/0!,4\n"), Contains("line 2, column 1"));

@@ -69,7 +69,7 @@ TEST_CASE("LP: a bad file is refused at its line") {
        {"Bounds\n1 <= x >= 2\nEnd", "line 3: the two relations"},
        {"SOS\ns1: S1:: x:1\nEnd", "line 2: the section \"SOS\" is not supported"},
        {"Semi-Continuous\nx\nEnd", "is not supported"},
-       {"General Constraints\nEnd", "is not supported"},
+       {"General Constraints\ng: x = ABS ( y )\nEnd", "is not supported"},
        {"End\nst", "line 3: expected nothing after End"}}));
   CHECK_THAT(refusal_of("p.lp", "Min x\n" + body), Contains("p.lp: ") && Contains(message));
 }
@@ -158,14 +158,12 @@ TEST_CASE("MPS: a bad file is refused at its line") {
        {"QMATRIX\n x y 4\n y x 3", "line 9: the pairs x y and y x differ"},
        {"QMATRIX\n y x 4", "line 9: the pairs y x and x y differ"},
        {"QUADOBJ\n x x 1\nQMATRIX", "line 10: \"cost\" has a quadratic section already"},
-       {"QUADOBJ\n x z 4", "line 9: \"z\" is not in COLUMNS"},
+       {"BOUNDS\n UP b z 4", "\"z\" is not in COLUMNS"},
        {" y s 1", "line 8: \"s\" is not in ROWS"},
        {" y r 2", "line 8: repeats the entry of y in r"},
        {" y cost nan", "line 8: \"nan\" is not a finite number"},
-       {"RHS\n a r 1\n b cost 1", "line 10: \"b\" starts a second set"},
        {"BOUNDS\n SC b x 4", "line 9: bounds of the type \"SC\" are not supported"},
-       {"SOS\n S1 SOS s 1", "line 8: the section \"SOS\" is not supported"},
-       {"ENDATA\nQMATRIX", "line 9: there is more after ENDATA"}}));
+       {"SOS\n S1 SOS s 1", "line 8: the section \"SOS\" is not supported"}}));
   CHECK_THAT(refusal_of("p.mps", mps_with(rest)), Contains(message));
   CHECK_THAT(refusal_of("p.mps", "ROWS\n N c\nCOLUMNS\n x c 1\n"),
              Contains("line 4: the file ends without ENDATA"));

@@ -30,7 +30,7 @@ void check_optimum(const std::string& name, const std::string& text, double opti
 int checked(const std::string& model, const std::string& x, const std::string& objective) {
   const Scratch scratch;
   const std::string result = fmt::format(
-      R"({{"version": 1, "problem": "qcqp", "status": "feasible", "objective": {}, "solution": {{"x": {}}}}})",
+      R"({{"version": 1, "problem": "qcqp", "status": "feasible", "sense": "min", "bound": null, "objective": {}, "solution": {{"x": {}}}}})",
       objective, x);
   return run_program({"check", scratch.write("p.lp", model), scratch.write("r.json", result)})
       .status;
@@ -39,7 +39,7 @@ int checked(const std::string& model, const std::string& x, const std::string& o
 TEST_CASE("a square far from the origin keeps its value") {
   check_optimum(
       "p.lp",
-      "min [2 x^2 - 4 x*y + 2 y^2]/2 st x - y >= 7\nbounds\n4e8 <= x <= 6e8\n4e8 <= y <= 6e8\nend",
+      "min [2 x^2 - 4 x*y + 2 y^2]/2\nst x - y >= 7\nbounds\n4e8 <= x <= 6e8\n4e8 <= y <= 6e8\nend",
       49);
   check_optimum("p.lp", "min -4e7 x + [2 x^2]/2 + 400000000000005\nbounds\nx free\nend", 5);
 }
@@ -61,13 +61,13 @@ TEST_CASE("a far optimum is neither infeasible nor unbounded") {
 TEST_CASE("a square that contradicts a row is infeasible, however wide the box") {
   const std::string range = GENERATE("x free\ny free", "-1e9 <= x <= 1e9\n-1e9 <= y <= 1e9");
   const Summary result = solved(
-      "p.lp", "min x st a: [x^2 - 2 x*y + y^2] <= 4\nb: x - y >= 5\nbounds\n" + range + "\nend");
+      "p.lp", "min x\nst a: [x^2 - 2 x*y + y^2] <= 4\nb: x - y >= 5\nbounds\n" + range + "\nend");
   CHECK((result.status == Status::infeasible && result.certified));
 }
 
 TEST_CASE("a penalty does not widen the default gap") {
   check_optimum("p.lp",
-                "max 10 a + 13 b + 7 c + 8 d - 1e11 over st 5 a + 7 b + 4 c + 4 d - over <= 13\n"
+                "max 10 a + 13 b + 7 c + 8 d - 1e11 over\nst 5 a + 7 b + 4 c + 4 d - over <= 13\n"
                 "binary\na b c d\nend",
                 25);
 }
@@ -76,27 +76,28 @@ TEST_CASE("an optimum of zero ends, in any unit") {
   const double unit = GENERATE(1e-6, 1.0, 1e6);
   const Summary result = solved(
       "p.lp",
-      fmt::format("min [{0} x^2 + {0} y^2]/2 st x + 3 y >= 0\nbounds\nx free\ny free\nend", unit));
+      fmt::format("min [{0} x^2 + {0} y^2]/2\nst x + 3 y >= 0\nbounds\nx free\ny free\nend", unit));
   CHECK(result.status == Status::optimal);
   CHECK(std::abs(result.objective.value()) <= 1e-8 * unit);
 }
 
 TEST_CASE("a big M buys nothing, in a solve or in `check`") {
-  const std::string model = "min x + 10 open st a: x - 1e9 open <= 0\nb: x >= 2\nbinary\nopen\nend";
+  const std::string model =
+      "min x + 10 open\nst a: x - 1e9 open <= 0\nb: x >= 2\nbinary\nopen\nend";
   check_optimum("p.lp", model, 12);
   CHECK(checked(model, "[2, 1]", "12") == 0);
-  CHECK(checked(model, "[2, 2e-9]", "2") != 0);
+  CHECK(checked(model, "[2, 2e-9]", "2") == 1);
 }
 
 TEST_CASE("a row of integers holds exactly") {
-  const std::string model = "min x + y st 6 x + 9 y = 30000001\ngeneral\nx y\nend";
+  const std::string model = "min x + y\nst 6 x + 9 y = 30000001\ngeneral\nx y\nend";
   CHECK(solved("p.lp", model).status == Status::infeasible);
-  CHECK(checked(model, "[5000000, 0]", "5000000") != 0);
+  CHECK(checked(model, "[5000000, 0]", "5000000") == 1);
 }
 
 TEST_CASE("a portfolio in dollars solves like one in fractions") {
   const double budget = GENERATE(1.0, 1e9);
-  check_optimum("p.lp", fmt::format("min [2 a^2 + 6 b^2]/2 st a + b = {}\nend", budget),
+  check_optimum("p.lp", fmt::format("min [2 a^2 + 6 b^2]/2\nst a + b = {}\nend", budget),
                 0.75 * budget * budget);
 }
 

@@ -63,8 +63,8 @@ TEST_CASE("a convex problem is solved without branching, and is certified if it 
   const qcqp::Result valley =
       solve(from_lp("Min -2 x + 2 y + [ 2 x^2 - 4 x*y + 2 y^2 ]/2\nBounds\nx free\ny free"));
   CHECK(valley.objective == Approx(-1));
-  CHECK((valley.status == Status::optimal && valley.nodes == 0 && !valley.certified));
-  CHECK_THAT(valley.warnings.at(0), Contains("only to a tolerance"));
+  CHECK((valley.status == Status::optimal && valley.nodes == 0 && valley.certified));
+  CHECK(valley.bound.value() <= -1);
 }
 
 TEST_CASE("a convex problem is proved infeasible by its multipliers") {

@@ -192,8 +192,9 @@ TEST_CASE("least squares on the thesis' example: exact, (4.26) and (4.27)") {
   }));
   const robust_least_squares::Problem problem = four_by_four(norm, radius);
   const robust_least_squares::Result result = solve(problem);
-  check_closes(result, {}, exact);
-  CHECK(result.certified);
+  CHECK((result.status == Status::optimal && result.certified));
+  // The references have nine digits.
+  CHECK((result.bound.value() <= exact + 5e-10 && result.objective.value() >= exact - 5e-10));
   const robust_least_squares::Result near = solve(problem, with_method("inner"));
   CHECK(near.details.at("inner")[0] == Approx(inner).epsilon(1e-4));
   CHECK(near.objective.value() <= inner * (1 + 1e-4));

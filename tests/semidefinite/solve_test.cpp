@@ -42,18 +42,18 @@ TEST_CASE("a conic program finds a largest eigenvalue, in any units") {
   });
 }
 
-TEST_CASE("conic programs with no optimum get their verdict, and a box makes a proof") {
-  const auto [text, optimum, is_certified] = GENERATE(table<std::string, double, bool>({
-      {"1\n1\n2\n1\n1 1 1 1 1\n1 1 2 2 -1\n0 1 1 2 1", infinity, true},
-      {"2\n1\n2\n1 1\n1 1 1 2 1\n2 1 1 2 1\n0 1 1 1 1", infinity, false},
-      {"2\n1\n2\n-1 0\n1 1 1 1 1\n2 1 2 2 1\n0 1 1 2 1", -infinity, true},
-      {"2\n1\n-2\n0 -1\n1 1 1 1 1\n1 1 2 2 -1\n0 1 1 1 1", infinity, false},
-      {"1\n2\n2 -1\n1\n1 1 1 1 1\n0 1 2 2 -1\n0 1 1 2 2\n1 2 1 1 -1\n0 2 1 1 -9", 4, true},
+TEST_CASE("conic programs with no optimum or with a box get a proof") {
+  const auto [text, optimum] = GENERATE(table<std::string, double>({
+      {"1\n1\n2\n1\n1 1 1 1 1\n1 1 2 2 -1\n0 1 1 2 1", infinity},
+      {"2\n1\n2\n1 1\n1 1 1 2 1\n2 1 1 2 1\n0 1 1 1 1", infinity},
+      {"2\n1\n2\n-1 0\n1 1 1 1 1\n2 1 2 2 1\n0 1 1 2 1", -infinity},
+      {"2\n1\n-2\n0 -1\n1 1 1 1 1\n1 1 2 2 -1\n0 1 1 1 1", infinity},
+      {"1\n2\n2 -1\n1\n1 1 1 1 1\n0 1 2 2 -1\n0 1 1 2 2\n1 2 1 1 -1\n0 2 1 1 -9", 4},
   }));
   CAPTURE(text);
   const semidefinite::Result result = solve(io::read_sdpa(text));
   check_closes(result, {}, optimum);
-  CHECK(result.certified == is_certified);
+  CHECK(result.certified);
 }
 
 TEST_CASE("an SDPA file may have labels, brackets, comments and either triangle") {

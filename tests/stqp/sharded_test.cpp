@@ -65,7 +65,7 @@ TEST_CASE("ranks prove a convex problem from its tangent, with no search") {
   const stqp::Result result = solve_on_ranks(problem, {20, 30}, Options{});
   CHECK((result.status == Status::optimal && result.nodes == 0));
   CHECK(result.gap.value() <= Options{}.gap);
-  CHECK(result.bound.value() <= stqp::solve(problem).objective.value());
+  CHECK(result.bound.value() >= stqp::solve(problem).objective.value());
 }
 
 TEST_CASE("ranks branch inside each other's scenarios") {

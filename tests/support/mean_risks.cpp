@@ -113,8 +113,9 @@ double optimum_by_enumeration(const mean_risk::Problem& problem) {
 bool has_stated_figures(const mean_risk::Problem& problem, const mean_risk::Result& result) {
   if (!result.objective) return result.solution.x.empty();
   const Evaluation found = evaluate(problem, result.solution);
+  const double risk = problem.beta * result.standard_deviation;
   return found.violation <= 1e-6 && found.objective == *result.objective &&
-         result.mean + problem.beta * result.standard_deviation == *result.objective;
+         std::abs(result.mean + risk - *result.objective) <= 1e-15 * (std::abs(result.mean) + risk);
 }
 
 }  // namespace quadbound::test

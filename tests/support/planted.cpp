@@ -11,7 +11,7 @@
 namespace quadbound::test {
 namespace {
 
-Vector bounds_in_units(const PlantedProgram& program, const Vector& bounds) {
+Vector bounds_in_units(const DisguisedProgram& program, const Vector& bounds) {
   Vector scaled(bounds.size());
   for (Index j = 0; j < program.variables(); ++j) scaled[j] = program.in_units(bounds, j);
   return scaled;
@@ -22,7 +22,7 @@ Array curvature_of(const Expanded& function) {
 }
 
 Planted as_qcqp(Dice& dice) {
-  const PlantedProgram program(
+  const DisguisedProgram program(
       dice, {.squares = true, .nonconvex = true, .integers = true, .rays = true});
   Planted result = program.answer();
   const Index n = program.variables();
@@ -64,15 +64,15 @@ std::string terms_of(const Expanded& function) {
   return text;
 }
 
-std::string text_of(const PlantedProgram& program, const PlantedFunction& function) {
+std::string text_of(const DisguisedProgram& program, const PlantedFunction& function) {
   const Expanded f = program.expand(function);
   if (&function == &program.objective) return fmt::format("{} + ({})", terms_of(f), f.constant);
   return fmt::format("{} {} {}", terms_of(f), function.is_equation ? "==" : "<=", -f.constant);
 }
 
 Planted as_polynomial(Dice& dice) {
-  const PlantedProgram program(dice,
-                               {.squares = true, .nonconvex = true, .needs_finite_box = true});
+  const DisguisedProgram program(dice,
+                                 {.squares = true, .nonconvex = true, .needs_finite_box = true});
   polynomial::Problem problem{.objective = text_of(program, program.objective)};
   for (Index j = 0; j < program.variables(); ++j) {
     problem.variables.push_back({fmt::format("x{}", j), program.in_units(program.lower, j),
@@ -87,7 +87,7 @@ Planted as_polynomial(Dice& dice) {
 
 /// Each inequality has a parameter of its own, which is worst at zero.
 Planted as_adjustable(Dice& dice) {
-  const PlantedProgram program(dice, {.squares = true, .integers = true, .rays = true});
+  const DisguisedProgram program(dice, {.squares = true, .integers = true, .rays = true});
   adjustable::Problem problem{.objective = text_of(program, program.objective)};
   for (Index j = 0; j < program.variables(); ++j) {
     problem.variables.push_back({fmt::format("x{}", j), program.in_units(program.lower, j),
@@ -108,7 +108,7 @@ Planted as_adjustable(Dice& dice) {
 
 /// A linear row's constant is uncertain, and so are its coefficients where that is known to hurt.
 Planted as_robust_qp(Dice& dice) {
-  const PlantedProgram program(dice, {.squares = true, .rays = true});
+  const DisguisedProgram program(dice, {.squares = true, .rays = true});
   const Index n = program.variables();
   const auto function_of = [](const Expanded& f) {
     return robust_qp::Function{.Q = curvature_of(f), .b = f.q, .c = f.constant};
@@ -139,7 +139,7 @@ Planted as_robust_qp(Dice& dice) {
 
 /// Each function is a Schur complement, and the last variable is the objective.
 Planted as_conic(Dice& dice) {
-  const PlantedProgram program(dice, {.squares = true, .rays = true, .equations = false});
+  const DisguisedProgram program(dice, {.squares = true, .rays = true, .equations = false});
   const Index n = program.variables();
   semidefinite::Problem problem{Vector(n + 1)};
   problem.c[n] = 1;
@@ -184,7 +184,7 @@ Planted as_conic(Dice& dice) {
 
 /// A linear program as rows x <= sides. One more variable is fixed at 1, and carries the constant.
 struct PlantedRows {
-  PlantedRows(const PlantedProgram& program, bool has_bounds_as_rows) : answer(program.answer()) {
+  PlantedRows(const DisguisedProgram& program, bool has_bounds_as_rows) : answer(program.answer()) {
     const Index n = program.variables();
     const Expanded objective = program.expand(program.objective);
     cost = objective.q;
@@ -240,7 +240,7 @@ double some_ball(Dice& dice) {
 
 /// The risk is that of one variable, whose cost gives way to it.
 Planted as_mean_risk(Dice& dice) {
-  const PlantedProgram program(dice, {.integers = true, .needs_finite_box = true});
+  const DisguisedProgram program(dice, {.integers = true, .needs_finite_box = true});
   const Index n = program.variables();
   PlantedRows rows(program, false);
   mean_risk::Problem problem{.c = rows.cost,
@@ -267,7 +267,7 @@ Planted as_mean_risk(Dice& dice) {
 }
 
 Planted as_wclo(Dice& dice) {
-  const PlantedProgram program(dice, {.needs_nonnegative = true});
+  const DisguisedProgram program(dice, {.needs_nonnegative = true});
   PlantedRows rows(program, true);
   const double norm = some_ball(dice);
   const Array shocks = rows.shocks(norm);
@@ -278,7 +278,7 @@ Planted as_wclo(Dice& dice) {
 }
 
 Planted as_tsaro(Dice& dice) {
-  const PlantedProgram program(dice, {.integers = true, .rays = true, .needs_nonnegative = true});
+  const DisguisedProgram program(dice, {.integers = true, .rays = true, .needs_nonnegative = true});
   PlantedRows rows(program, true);
   tsaro::Problem problem{.norm = some_ball(dice)};
   problem.Q = rows.shocks(problem.norm);

@@ -8,7 +8,7 @@ namespace {
 /// Builds the program about its point: a line's constant is its value there, until the shift.
 class Planter {
  public:
-  Planter(Dice& dice, const Abilities& can, PlantedProgram& program)
+  Planter(Dice& dice, const Abilities& can, DisguisedProgram& program)
       : dice_(dice), can_(can), p_(program), n_(2 + dice.index(4)), ray_(n_) {}
 
   void run() {
@@ -175,7 +175,7 @@ class Planter {
 
   Dice& dice_;
   const Abilities& can_;
-  PlantedProgram& p_;
+  DisguisedProgram& p_;
   Index n_;
   Vector ray_;
   bool is_curved_ = false;
@@ -184,11 +184,11 @@ class Planter {
 
 }  // namespace
 
-PlantedProgram::PlantedProgram(Dice& dice, const Abilities& abilities) {
+DisguisedProgram::DisguisedProgram(Dice& dice, const Abilities& abilities) {
   Planter(dice, abilities, *this).run();
 }
 
-Expanded PlantedProgram::expand(const PlantedFunction& function) const {
+Expanded DisguisedProgram::expand(const PlantedFunction& function) const {
   const Index n = variables();
   // The last variable is the number 1.
   std::vector<std::vector<long double>> form(n + 1, std::vector<long double>(n + 1));
@@ -224,7 +224,7 @@ Expanded PlantedProgram::expand(const PlantedFunction& function) const {
   return result;
 }
 
-Planted PlantedProgram::answer() const {
+Planted DisguisedProgram::answer() const {
   const double unit = times_ten_to(1, objective.exponent);
   double noise = 4 * expand(objective).rounding;
   for (const PlantedFunction& row : rows)

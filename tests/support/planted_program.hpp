@@ -42,8 +42,8 @@ struct Expanded {
 };
 
 /// It is minimised. The user's variable j is the whole one times 10^exponents[j].
-struct PlantedProgram {
-  PlantedProgram(Dice& dice, const Abilities& abilities);
+struct DisguisedProgram {
+  DisguisedProgram(Dice& dice, const Abilities& abilities);
 
   [[nodiscard]] Index variables() const { return std::ssize(point); }
   [[nodiscard]] double in_units(const Vector& values, Index j) const {

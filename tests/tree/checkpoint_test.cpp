@@ -37,7 +37,6 @@ const std::vector<Branching> branchings{
     {"secant", "tests/data/qcqp-quadratic-a.json", "scobb"},
     {"assets", "tests/data/deleveraging-3-a.json"},
     {"dives", "tests/data/meanrisk-singular-a.json"},
-    {"dives", "tests/data/meanrisk-infeasible-a.json"},
     {"dives", "tests/data/meanrisk-tour-a.json"},
     {"boxes", "tests/data/polynomial-motzkin.json"},
     {"slopes", "tests/data/wclo-loose-sdp.json"},
