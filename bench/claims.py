@@ -12,10 +12,23 @@ import round_trip
 from harness import PROGRAM
 from parts import Part, Row, Rows, Setup, table
 
-KINDS = (
-    "stqp qcqp deleveraging pooling wclo systemic-risk tsaro location-transport mean-risk "
-    "polynomial conic robust-qp robust-least-squares robust-portfolio adjustable"
-).split()
+KINDS = [
+    "stqp",
+    "qcqp",
+    "deleveraging",
+    "pooling",
+    "wclo",
+    "systemic-risk",
+    "tsaro",
+    "location-transport",
+    "mean-risk",
+    "polynomial",
+    "conic",
+    "robust-qp",
+    "robust-least-squares",
+    "robust-portfolio",
+    "adjustable",
+]
 PROBLEMS = 100_000
 SECONDS = 0.5
 

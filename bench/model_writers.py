@@ -13,6 +13,7 @@ import highspy
 import pulp
 import pyomo.environ as pyomo
 import pyscipopt
+
 from drawn_models import Constraint, Function, Model
 
 

@@ -14,8 +14,9 @@ from typing import Any
 
 import gurobipy
 import highspy
-import model_writers
 import pyscipopt
+
+import model_writers
 from drawn_models import Model, draw_model
 from harness import PROGRAM, run
 from parts import Row, Rows, Setup, table
@@ -48,7 +49,9 @@ def _optimum_in_gurobi(peer: Any) -> float:
 
 
 def read_by_gurobi(file: Path) -> float | None:
-    environment = gurobipy.Env(params={"OutputFlag": 0, "Threads": 1, "MIPGap": 1e-9, "TimeLimit": SECONDS})
+    environment = gurobipy.Env(
+        params={"OutputFlag": 0, "Threads": 1, "MIPGap": 1e-9, "TimeLimit": SECONDS}
+    )
     try:
         return _optimum_in_gurobi(gurobipy.read(str(file), environment))
     except gurobipy.GurobiError:

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <cmath>
 #include <cstdint>
 #include <limits>
@@ -21,7 +22,8 @@ constexpr Index divide_up(Index count, Index group) {
 inline bool looks_rounded(double number) {
   const double size = std::abs(number);
   if (size == 0 || size == infinity || (size <= 0x1p53 && size == std::floor(size))) return false;
-  return std::fmod(size, std::ldexp(1.0, std::ilogb(size) - 45)) != 0;
+  constexpr std::uint64_t last_digits = 127;
+  return (std::bit_cast<std::uint64_t>(size) & last_digits) != 0;
 }
 
 /// The largest that is at most this positive size. Scaling by it is exact.

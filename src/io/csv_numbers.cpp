@@ -35,7 +35,7 @@ std::optional<double> number_with(char decimal_mark, std::string_view cell) {
   std::string plain(is_percentage ? trimmed(cell.substr(0, cell.size() - 1)) : cell);
   for (const std::string_view wide : {"\u202F", "\u2019"}) {  // French and Swiss separators
     for (std::size_t at = plain.find(wide); at != std::string::npos; at = plain.find(wide))
-      plain.replace(at, wide.size(), " ");
+      plain.erase(at, wide.size() - 1)[at] = ' ';
   }
   if (const char separators[] = {other_mark(decimal_mark), ' ', '\'', 0};
       plain.find_first_of(separators) != std::string::npos) {

@@ -194,7 +194,7 @@ double Model::largest_excess(Values y) const {
 double Model::objective_scale(Vector lengths) const {
   for (std::size_t j = lengths.size(); j < box.size(); ++j)
     lengths.push_back(box[j].is_finite() ? box[j].width() : 0);
-  for (const Index j : integers) lengths[j] = std::min(lengths[j], 1.0);
+  for (const Index j : integers) lengths[j] = std::min(box[j].is_finite() ? lengths[j] : 1, 1.0);
   proof::LeastChange least;
   for (const auto& [j, change] : changes_of(objectives[0], lengths, false)) least.add(change);
   return least.value();

@@ -53,13 +53,14 @@ class CounterpartRounds {
 
   Solved run() && {
     take(solve_as_written(model_, context_, scaling_));
-    if (is_decided() || !may_go_on()) return std::move(best_);
+    if (is_decided() || (!may_go_on() && !is_near_zero())) return std::move(best_);
 
     Vector origin = quadratic::origin_for(model_.box);
     units_ = natural_units(moved_to(model_.outline(), origin),
                            quadratic::LargeData::believed_if_binding);
     zero_.emplace(context_.bracket, [&](double share) { return scale_in_units(share); });
     zero_->update(best_.value, best_.bound, scale_in_units());
+    if (!may_go_on()) return std::move(best_);
     look_for_straight_ray();
     if (best_.ray) return std::move(best_);
     if (best_.x.empty() || !(gap() < 1e-2 * std::abs(best_.value))) solve_about(origin);
@@ -86,12 +87,15 @@ class CounterpartRounds {
     return !context_.resources.deadline.passed() && !options.iteration_limit && !options.node_limit;
   }
 
+  [[nodiscard]] bool is_near_zero() const {
+    return proof::ZeroTest::needs_closer_look(context_.bracket, best_.value, best_.bound);
+  }
+
   [[nodiscard]] bool is_decided() const {
     if (best_.ray || (best_.bound == infinity && best_.is_proven)) return true;
     if (best_.x.empty() || !best_.is_accurate(context_.slack(best_.value))) return false;
     if (!has_looked_ && is_doubtful(best_.x)) return false;
-    return !proof::ZeroTest::needs_closer_look(context_.bracket, best_.value, best_.bound) ||
-           (zero_ && zero_->is_zero(best_.value, best_.bound));
+    return !is_near_zero() || (zero_ && zero_->is_zero(best_.value, best_.bound));
   }
 
   /// Whether it passes only because its constraints have large sides.

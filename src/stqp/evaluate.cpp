@@ -36,14 +36,18 @@ void check_shapes(const CheckedProblem& problem, const Solution& solution) {
 /// Most decisions are zero, and cost nothing here.
 AccurateSum node_value(const CheckedStage& stage, Index k, const double* above, const double* own) {
   AccurateSum sum;
-  for_each_in_block(stage.B, k, stage.size, stage.above, [&](Index i, Index j, double value) {
-    sum.add_product(2 * value, own[i], above[j]);
-  });
-  for_each_in_block(stage.C, k, stage.size, stage.size, [&](Index i, Index j, double value) {
-    sum.add_product(value, own[i], own[j]);
-  });
-  for_each_in_block(stage.c, k, 1, stage.size,
-                    [&](Index, Index j, double value) { sum.add_product(value, own[j]); });
+  for (Index i = 0; i < stage.size; ++i) {
+    if (own[i] == 0) continue;
+    const Index row = k * stage.size + i;
+    AccurateSum slope;
+    for_each_in_block(stage.B, row, 1, stage.above, [&](Index, Index j, double value) {
+      slope.add_product(2 * value, above[j]);
+    });
+    for_each_in_block(stage.C, row, 1, stage.size,
+                      [&](Index, Index j, double value) { slope.add_product(value, own[j]); });
+    for_each_in_block(stage.c, row, 1, 1, [&](Index, Index, double value) { slope.add(value); });
+    sum.add_multiple(own[i], slope);
+  }
   return sum;
 }
 
