@@ -167,6 +167,11 @@ class LpTokeniser {
         section_ = keyword->section;
         rest = trimmed(rest.substr(keyword->text.size()));
       }
+      // Its lines have a syntax of their own, and the parser refuses them by the heading.
+      if (section_ == LpSection::unsupported && !rest.empty()) {
+        tokens_.push_back({Kind::name, rest, lines_.number()});
+        continue;
+      }
       take_label(rest);
       while (!rest.empty()) take_word(rest);
     }

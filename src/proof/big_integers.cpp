@@ -32,7 +32,7 @@ double quotient(const Integer& numerator, const Integer& denominator, int expone
 }
 
 Dyadic product_of(const FormTerm& term) {
-  const Dyadic left(term.coefficient);
+  Dyadic left(term.coefficient);
   if (term.weight == 1) return left;
   const Dyadic right(term.weight);
   return {left.mantissa * right.mantissa, left.exponent + right.exponent};

@@ -136,8 +136,7 @@ DualBound bound_on_box(const ConvexProblem& problem, Values x, Values multiplier
   const TangentProgram whole(problem, x, multipliers, Claim::bound);
   TangentProgram near = whole;
   near.bound_by_strong_convexity();
-  const DualBound direct =
-      near.less_curvature(bound_from(near.program, near.multipliers, {.noise = 0}));
+  DualBound direct = near.less_curvature(bound_from(near.program, near.multipliers, {.noise = 0}));
   if (direct.value > -infinity && direct.leak == 0) return direct;
 
   Leeway leeway = barrier_leeway;
@@ -166,7 +165,7 @@ bool refutes_box(const ConvexProblem& problem, Values x, Values multipliers) {
 }  // namespace
 
 DualBound convex_bound(const ConvexProblem& problem, Values x, Values multipliers, double target) {
-  const DualBound whole = bound_on_box(problem, x, multipliers);
+  DualBound whole = bound_on_box(problem, x, multipliers);
   const auto wider = whole.value < target ? without_far_sides(problem.box, x) : std::nullopt;
   if (!wider) return whole;
   const DualBound other = bound_on_box({problem.model, problem.convexity, *wider}, x, multipliers);

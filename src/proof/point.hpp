@@ -39,7 +39,7 @@ class RowActivity {
   bool is_whole_ = true;
 };
 
-Evaluation evaluate(const quadratic::Model& model, Values x);
+Evaluation evaluate(const quadratic::Model& model, Values given);
 
 /// How a point may be moved to mend a row that it misses. No unit of a row changes what that can
 /// do, and an integer, which cannot move, buys nothing with its big M.

@@ -177,6 +177,12 @@ double violation_at(const Problem& problem, Values x) {
   return violation_over(problem, x, sides);
 }
 
+double absolute_violation_at(const Problem& problem, Values x) {
+  std::vector<Vector> ones;
+  for (const Index order : problem.blocks) ones.emplace_back(std::abs(order), 1);
+  return violation_over(problem, x, ones);
+}
+
 double own_violation_at(const Problem& problem, Values x, Values lengths) {
   std::vector<Vector> sizes;
   for (const Index order : problem.blocks) sizes.emplace_back(std::abs(order));

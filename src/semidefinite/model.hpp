@@ -24,8 +24,10 @@ conic::Program program_of(const Problem& problem);
 Box implied_box(const conic::Program& program);
 /// As in Evaluation.
 double violation_at(const Problem& problem, Values x);
-/// The same with each diagonal entry over the size of its terms, where the variables have these
-/// lengths. No unit of a row changes that.
+/// The most that an eigenvalue is below zero, with no scaling.
+double absolute_violation_at(const Problem& problem, Values x);
+/// As in Evaluation, with each diagonal entry over the size of its terms, where the variables have
+/// these lengths. No unit of a row changes that.
 double own_violation_at(const Problem& problem, Values x, Values lengths);
 
 }  // namespace quadbound::semidefinite

@@ -65,9 +65,15 @@ class ProgramRounds {
         (findings_.has_used_backend && bound_ > -infinity))
       return true;
     if (bound_ == infinity || bound_ < cutoff()) return bound_ == infinity && is_proven_;
+    if (is_doubtful() && !has_moved_) return false;
     const double value = value_;
     return has_moved_ || !proof::ZeroTest::needs_closer_look(bracket_, value, bound_) ||
            (zero_ && zero_->is_zero(value, bound_));
+  }
+
+  /// Whether the point passes only because its blocks have large constants.
+  [[nodiscard]] bool is_doubtful() const {
+    return miss_ > proof::feasibility_tolerance * std::max(1.0, std::abs(value_));
   }
 
   [[nodiscard]] double cutoff() const {
@@ -141,13 +147,16 @@ class ProgramRounds {
     const double violation = violation_at(problem_, x);
     // Beside a point from finer coordinates, the older one is held to their gap.
     if (!(violation <= proof::feasibility_tolerance) ||
-        !(value < value_ || gains_from_residuals(value_, doubt_)))
+        !(value < value_ || is_doubtful() || gains_from_residuals(value_, doubt_)))
       return;
+    const double miss = violation > 0 ? absolute_violation_at(problem_, x) : 0;
+    if (!x_.empty() && is_doubtful() && miss > miss_) return;
     if (violation == 0) doubt = 0;
     if (violation > 0 && (gains_from_residuals(value, doubt) || !meets_own_scale(x))) return;
     x_ = std::move(x);
     value_ = value;
     doubt_ = doubt;
+    miss_ = miss;
     if (!is_proven_ && bound_ > value + bracket_.slack(value)) bound_ = -infinity;
   }
 
@@ -212,6 +221,7 @@ class ProgramRounds {
   Vector x_;
   double value_;
   double doubt_ = 0;
+  double miss_ = 0;  // This is the absolute violation.
   double size_ = 0;  // The latest move resolves the objective to a share of this.
   double bound_ = -infinity;
   bool is_proven_ = true;

@@ -69,7 +69,7 @@ TEST_CASE("LP: a bad file is refused at its line") {
        {"Bounds\n1 <= x >= 2\nEnd", "line 3: the two relations"},
        {"SOS\ns1: S1:: x:1\nEnd", "line 2: the section \"SOS\" is not supported"},
        {"Semi-Continuous\nx\nEnd", "is not supported"},
-       {"General Constraints\ng: x = ABS ( y )\nEnd", "is not supported"},
+       {"General Constraints\ng: x = MAX ( y , 2 )\nEnd", "is not supported"},
        {"End\nst", "line 3: expected nothing after End"}}));
   CHECK_THAT(refusal_of("p.lp", "Min x\n" + body), Contains("p.lp: ") && Contains(message));
 }

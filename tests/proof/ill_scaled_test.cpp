@@ -89,6 +89,18 @@ TEST_CASE("a big M buys nothing, in a solve or in `check`") {
   CHECK(checked(model, "[2, 2e-9]", "2") == 1);
 }
 
+TEST_CASE("a big M buys nothing in a row of the second stage") {
+  const Scratch scratch;
+  const std::string text =
+      R"({"problem": "tsaro", "d": [-1e-9, 0.01], "integer": [1], "c": [1], "norm": 1,
+      "A": [[0], [0], [0]], "D": [[1e-6, -1e9], [1, 0], [0, 1]], "b0": [4, 5e6, 1], "Q": [[-4], [0], [0]]})";
+  const Path result =
+      scratch.write("r.json", R"({"version": 1, "problem": "tsaro", "status": "feasible",
+      "sense": "min", "objective": -0.005, "bound": null, "solution": {"z": [5e6, 0], "u": [1]}})");
+  CHECK(run_program({"check", scratch.write("p.json", text), result}).status == 1);
+  CHECK(solved("p.json", text).objective.value_or(0) >= -1e-9);
+}
+
 TEST_CASE("a row of integers holds exactly") {
   const std::string model = "min x + y\nst 6 x + 9 y = 30000001\ngeneral\nx y\nend";
   CHECK(solved("p.lp", model).status == Status::infeasible);

@@ -47,13 +47,19 @@ double PlanModel::violation(Values given) const {
     worst = std::max(
         {worst, -z[j], z[j] / std::max(first.upper[j], 1.0) - std::min(first.upper[j], 1.0)});
   }
-  for (Index k = 0; k < first.rows.count(); ++k) {
+  const auto judge = [&](const SparseRows& rows, Index k, double side) {
     proof::RowActivity row;
-    first.rows.for_each_in_row(k,
-                               [&](Index j, double value) { row.add(value, z[j], is_integer[j]); });
-    const double side = first.row_upper[k];
+    rows.for_each_in_row(k, [&](Index j, double value) { row.add(value, z[j], is_integer[j]); });
     worst = std::max(worst, row.is_whole() ? row.violation({-infinity, side})
-                                           : worst_case::violation_of(first.rows, k, z, side));
+                                           : worst_case::violation_of(rows, k, z, side));
+  };
+  for (Index k = 0; k < first.rows.count(); ++k) judge(first.rows, k, first.row_upper[k]);
+  // A row with no recourse binds the plan alone. In scaled units a big M would hide its violation.
+  for (Index i = 0; i < second.constraints(); ++i) {
+    if (second.rows.start[i] != second.rows.start[i + 1]) continue;
+    const double shock = second.ball.support(second.shocks[i]);
+    // The support is rounded up, which must not break a row that holds exactly.
+    judge(links, i, second.sides[i] - shock * (1 - 1e-12));
   }
   return worst;
 }
