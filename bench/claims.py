@@ -30,7 +30,7 @@ KINDS = [
     "adjustable",
 ]
 PROBLEMS = 100_000
-SECONDS = 0.5
+SECONDS = 0.2
 
 
 def _tally(kind: str, seconds: float) -> list[int]:
