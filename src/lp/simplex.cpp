@@ -14,6 +14,18 @@ namespace quadbound::lp {
 
 static_assert(basic == ClpSimplex::basic);
 
+namespace {
+
+double pivot_work(const LinearProgram& program) {
+  return 3e3 + 30 * static_cast<double>(program.rows.count() + program.variables());
+}
+
+}  // namespace
+
+Index pivots_within(double work, const LinearProgram& program) {
+  return static_cast<Index>(std::max(work, 0.0) / pivot_work(program)) + 1;
+}
+
 bool is_tame(const LinearProgram& program) {
   const auto all_below = [](const std::vector<double>& values, double sign) {
     return std::ranges::all_of(values, [&](double value) { return sign * value < largest_datum; });
@@ -89,7 +101,7 @@ Solution Simplex::run(const LinearProgram& program, const Basis& start, Index it
   }
   const auto size = static_cast<double>(rows + columns);
   work_ += 5e4 + 100 * static_cast<double>(program.rows.entries()) + 500 * size +
-           clp.numberIterations() * (3e3 + 30 * size);
+           clp.numberIterations() * pivot_work(program);
 
   if (clp.isProvenOptimal()) solution.outcome = Outcome::optimal;
   if (clp.isProvenPrimalInfeasible()) solution.outcome = Outcome::infeasible;

@@ -41,6 +41,9 @@ enum class Pivoting {
 /// The least total violation of the rows. Its multipliers are a certificate of infeasibility.
 LinearProgram with_elastic_rows(const LinearProgram& program);
 
+/// The fewest pivots that take more than this work, in nominal nanoseconds.
+Index pivots_within(double work, const LinearProgram& program);
+
 /// For one thread. Its answers do not depend on what it has solved before.
 class Simplex {
  public:

@@ -93,7 +93,7 @@ double Model::objective_scale() const {
   proof::LeastChange least;
   for (Index j = 0; j < variables(); ++j) {
     least.add(std::max(std::abs(cost[j]), beta * risk.deviations()[j]) *
-              std::clamp(limits.width(j), 0.0, 1.0));
+              proof::modest_length(limits.width(j) * scales[j], scales[j]) / scales[j]);
   }
   return least.value() / value_scale;
 }

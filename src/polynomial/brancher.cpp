@@ -146,7 +146,7 @@ class BoxBrancher final : public tree::Brancher<Ranges> {
         job.bound + 100 * patch.system.objective.error() >= context_.bracket.value();
     if (!is_within_rounding) job.cut = choose_cut(patch, context_.model.box, moments);
     const std::vector<Point> starts = moments.likely_points();
-    job.found = patch.assess(context_.model, starts[0]);
+    job.found = patch.assess(context_, starts[0]);
     job.found.keep_better(patch.polish(context_, starts, 1e-3));
   }
 

@@ -26,16 +26,10 @@ struct Context : Resources {
         options(chosen),
         bracket(chosen, solved.units, deadline) {}
 
-  void offer(Candidate candidate) {
-    if (bracket.offer_value(candidate.value)) incumbent = std::move(candidate.x);
-    find_scale_if_needed();
-  }
-
-  void find_scale_if_needed() {
-    const double most = proof::negligible_share * 4 * model.root.objective.size();
-    if (std::abs(bracket.value()) > most || std::exchange(has_scale, true)) return;
-    bracket.change_units({model.units.factor, model.objective_scale(), model.units.size});
-  }
+  /// For a point of the box. It is repaired if it would be the best, and else judged as it is.
+  [[nodiscard]] Candidate assess(Point x) const;
+  void offer(Candidate candidate);
+  void find_scale_if_needed();
 
   const Model& model;
   const Options& options;
@@ -43,7 +37,10 @@ struct Context : Resources {
   Point incumbent;  ///< empty until a point is offered
   Summary summary;  ///< collects warnings and details
   bool has_used_backend = false;
-  bool has_scale = false;
+  bool is_searching = false;
+  /// These are found when the value first comes near zero.
+  std::optional<double> scale;
+  std::optional<Index> nodes_at_zero;
 };
 
 }  // namespace quadbound::polynomial

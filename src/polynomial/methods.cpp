@@ -82,6 +82,7 @@ class Ladder {
 
 /// One search for each level takes turns, and a dearer one starts later.
 void raise_and_branch(Context& context, Command command) {
+  context.is_searching = command == Command::solve && !context.options.node_limit;
   context.find_scale_if_needed();  // A checkpoint may have brought a point.
   search_locally(context, context.model.box.size() > 100 ? 1 : 4);
   const Ladder ladder(context);

@@ -13,6 +13,9 @@
 namespace quadbound::polynomial {
 namespace {
 
+/// A point may miss a constraint by this share of what its variables' units change there.
+constexpr double own_tolerance = 1e-9;
+
 sos::Names names_of(const std::vector<Variable>& variables) {
   if (variables.empty()) throw InputError("variables", "must not be empty");
   sos::Names names;
@@ -106,16 +109,16 @@ sos::System Model::expand(const sos::Chart& chart) const {
   return system;
 }
 
-const Vector& Model::lengths() const {
+const Vector& Model::variable_units() const {
   // A wide box says little about where a polynomial bends.
-  std::call_once(has_lengths_, [&] {
+  std::call_once(has_units_, [&] {
     sos::System system{root.ranges, as_written(objective)};
     for (const sos::Comparison& constraint : constraints)
       system.equations.push_back(as_written(constraint.left) - as_written(constraint.right));
-    lengths_ = quadratic::lengths_of(
-        box, natural_units(outline_of(system, box), quadratic::LargeData::believed_if_binding));
+    variable_units_ =
+        natural_units(outline_of(system, box), quadratic::LargeData::believed_if_binding);
   });
-  return lengths_;
+  return variable_units_;
 }
 
 double Model::objective_scale() const {
@@ -123,10 +126,46 @@ double Model::objective_scale() const {
   proof::LeastChange least;
   for (const auto& [monomial, coefficient] : written.terms()) {
     double change = monomial.empty() ? 0 : coefficient;
-    for (const int j : monomial) change *= lengths()[j];
+    for (const int j : monomial)
+      change *= proof::modest_length(box[j].width(), variable_units()[j]);
     least.add(change);
   }
   return least.value();
+}
+
+proof::Linearisation Model::linearise(Point x, proof::Tangents wanted) const {
+  using Sign = sos::Comparison::Sign;
+  const auto tidy = [](std::vector<quadratic::Term>& terms) {
+    quadratic::Quadratic function{std::move(terms)};
+    function.tidy();
+    terms = std::move(function.linear);
+  };
+  proof::Linearisation point;
+  for (const sos::Comparison& constraint : constraints) {
+    const auto& [left, sign, right] = constraint;
+    const double way = -constraint.difference_at(x);
+    proof::Tangent tangent{
+        .room = {sign == Sign::at_most ? -infinity : way, sign == Sign::at_least ? infinity : way}};
+    if (wanted == proof::Tangents::missed && tangent.excess() == 0 && !std::isnan(way)) continue;
+    tangent.data_rounding = left.add_gradient(x, 1, tangent.slopes);
+    tangent.data_rounding += right.add_gradient(x, -1, tangent.slopes);
+    tidy(tangent.slopes);
+    const double side = std::max(1.0, std::abs(right.value_at(x).value()));
+    tangent.is_violated =
+        std::isnan(way) || tangent.excess() > side * proof::feasibility_tolerance / 2;
+    point.tangents.push_back(std::move(tangent));
+  }
+  if (wanted == proof::Tangents::all || !point.tangents.empty()) {
+    point.value = objective.value_at(x).value();
+    point.data_rounding = objective.add_gradient(x, 1, point.costs);
+    tidy(point.costs);
+  }
+  point.x = std::move(x);
+  return point;
+}
+
+proof::PointStandard Model::standard(Values sizes, const proof::GapTolerance& gap) const {
+  return {box, std::vector<bool>(box.size()), sizes, own_tolerance, gap};
 }
 
 Evaluation Model::evaluate(std::span<const double> x) const {

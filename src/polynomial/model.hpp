@@ -6,6 +6,7 @@
 
 #include "core/dense.hpp"
 #include "proof/bracket.hpp"
+#include "proof/linearisation.hpp"
 #include "sos/expression.hpp"
 #include "sos/system.hpp"
 
@@ -21,11 +22,13 @@ struct Model {
 
   /// With the objective minimised.
   [[nodiscard]] sos::System expand(const sos::Chart& chart) const;
-  /// For each variable, its range or the size that the terms as written suggest, if that is less.
-  /// They are found at the first call.
-  [[nodiscard]] const Vector& lengths() const;
+  /// For each variable, the size that the terms as written suggest. They are found at the first
+  /// call.
+  [[nodiscard]] const Vector& variable_units() const;
   /// As in proof::Units.
   [[nodiscard]] double objective_scale() const;
+  [[nodiscard]] proof::Linearisation linearise(Point x, proof::Tangents wanted) const;
+  [[nodiscard]] proof::PointStandard standard(Values sizes, const proof::GapTolerance& gap) const;
   [[nodiscard]] Evaluation evaluate(std::span<const double> x) const;
 
   Ranges box;
@@ -35,8 +38,8 @@ struct Model {
   sos::System root;    ///< about the box's centre
 
  private:
-  mutable std::once_flag has_lengths_;
-  mutable Vector lengths_;
+  mutable std::once_flag has_units_;
+  mutable Vector variable_units_;
 };
 
 }  // namespace quadbound::polynomial

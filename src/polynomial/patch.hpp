@@ -13,10 +13,9 @@ struct Patch {
   bool shrink(const Model& model, double ceiling);
 
   [[nodiscard]] Point t_at(const Point& x) const;
-  [[nodiscard]] bool mends_constraints(const Model& model, const Point& x,
-                                       const Vector& lengths) const;
-  /// The point, if it is feasible here and in the user's units.
-  [[nodiscard]] Candidate assess(const Model& model, const Point& t) const;
+  /// The point, if it is feasible here and in the user's units, or would be the best once it is
+  /// repaired.
+  [[nodiscard]] Candidate assess(const Context& context, const Point& t) const;
   /// The best local solution from starts that need not be feasible. The smaller the first weight of
   /// the barrier, the nearer each stays to its start.
   [[nodiscard]] Candidate polish(const Context& context, const std::vector<Point>& starts,

@@ -27,6 +27,11 @@ void Bracket::change_units(Units units) {
   tolerance_ = GapTolerance::from(options_, units.scale);
 }
 
+void Bracket::allow_for_noise(double noise) {
+  change_units({units_.factor, std::max(units_.scale, noise_multiple * noise / negligible_share),
+                units_.size});
+}
+
 void Bracket::resume(double value, double bound, bool is_unbounded) {
   is_unbounded_ = is_unbounded;
   offer_value(value / to_first_units());

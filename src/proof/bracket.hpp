@@ -1,7 +1,6 @@
 #pragma once
 
 #include <optional>
-#include <utility>
 
 #include <quadbound/options.hpp>
 #include <quadbound/result.hpp>
@@ -60,8 +59,6 @@ class Bracket {
   void offer_bound(double bound);
   /// For a bound that held only to a tolerance, and has since come into doubt.
   void withdraw_bound() { bound_ = -infinity; }
-  /// For a point that has proved infeasible. What it has cut off is still no better than it.
-  void withdraw_value() { bound_ = std::min(bound_, std::exchange(value_, infinity)); }
   void count_nodes(Index count);
 
   /// Records that work was left out or given up, for the status of a gap that stays open.
@@ -83,6 +80,8 @@ class Bracket {
   /// Takes an earlier run's word for its figures, which are in the first units.
   void resume(double value, double bound, bool is_unbounded);
 
+  /// Keeps the default absolute gap above what rounding does to the optimum, in the user's units.
+  void allow_for_noise(double noise);
   /// Goes on with the same value and bound in other units.
   void change_units(Units units);
   /// What an internal value is multiplied by to be in the units that the bracket was made with.

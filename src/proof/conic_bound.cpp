@@ -13,6 +13,8 @@ using conic::Program;
 /// finds a slope that is only small in the solver's units, and along which the iterate has not
 /// gone.
 constexpr double residual_share = 1e-4;
+/// Huge multipliers can cancel, so a residual that rivals its column's cost has this finer share.
+constexpr double rivalling_share = 1e-7;
 constexpr int most_droppings = 8;
 
 /// If Cholesky's method ends in floating point, then the matrix is within `rounding` times its
@@ -92,8 +94,11 @@ std::vector<bool> unbalanced_columns(const Program& program, Values z) {
   }
   std::vector<bool> is_unbalanced(residuals.size());
   for (Index j = 0; j < program.variables(); ++j) {
+    const bool rivals_cost =
+        program.cost[j] != 0 && std::abs(residuals[j]) > std::abs(program.cost[j]) / 10;
+    const double share = rivals_cost ? rivalling_share : residual_share;
     is_unbalanced[j] = std::isinf(residuals[j] > 0 ? program.lower[j] : program.upper[j]) &&
-                       !(std::abs(residuals[j]) <= residual_share * terms[j]);
+                       !(std::abs(residuals[j]) <= share * terms[j]);
   }
   return is_unbalanced;
 }

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "proof/big_integers.hpp"
+#include "proof/enclosed_vector.hpp"
 
 namespace quadbound::proof {
 namespace {
@@ -13,10 +14,6 @@ namespace {
 constexpr int most_repair_rounds = 200;
 /// An entry of a cone below this share of the first is taken to be meant as zero.
 constexpr double negligible_entry = 1e-3;
-
-Index lower_place(Index i, Index j) {
-  return std::max(i, j) * (std::max(i, j) + 1) / 2 + std::min(i, j);
-}
 
 class Repair {
  public:
@@ -46,23 +43,9 @@ class Repair {
   }
 
  private:
-  struct Estimate {
-    double value = 0;
-    double error = 0;
-  };
-
   Estimate estimate_of(const Form& form) {
     budget_.spend(3 * static_cast<double>(form.size()));
-    Estimate sum;
-    for (const auto& [index, coefficient, weight] : form) {
-      const double entry = vector_.rounded().values[index];
-      if (entry == 0 || coefficient == 0 || weight == 0) continue;
-      const double term = coefficient * weight * entry;
-      sum.value += term;
-      sum.error += std::abs(term) + 1e-290;  // That covers underflow.
-    }
-    sum.error *= epsilon * static_cast<double>(form.size() + 4);
-    return sum;
+    return estimate_at(form, vector_.rounded().values);
   }
 
   int sign_of(const Form& form) {
@@ -112,28 +95,6 @@ class Repair {
     }
   }
 
-  /// If Cholesky's method ends on the matrix less its errors, that is a proof (Rump, 2006).
-  bool is_clearly_definite(const Conditions::Cone& cone, const std::vector<Index>& kept) {
-    const Index order = std::ssize(kept);
-    budget_.spend(std::pow(static_cast<double>(order), 3) / 20);
-    Vector units;
-    for (const Index i : kept) {
-      const double diagonal = estimate_of(cone.entries[lower_place(i, i)]).value;
-      if (!(diagonal > 0)) return false;
-      units.push_back(power_of_two_below(std::sqrt(diagonal)));
-    }
-    Matrix scaled(order, order);
-    double error = 4 * static_cast<double>(order * (order + 2)) * epsilon;
-    for (Index i = 0; i < order; ++i) {
-      for (Index j = 0; j <= i; ++j) {
-        const Estimate entry = estimate_of(cone.entries[lower_place(kept[i], kept[j])]);
-        scaled[i][j] = scaled[j][i] = entry.value / units[i] / units[j];
-        error += 2 * entry.error / units[i] / units[j];
-      }
-    }
-    return has_cholesky_factor(scaled, -error);
-  }
-
   void check_matrix(const Conditions::Cone& cone) {
     std::vector<Index> kept;
     for (Index i = 0; i < cone.order; ++i) {
@@ -143,7 +104,9 @@ class Repair {
         for (Index j = 0; j < cone.order; ++j) make_zero(cone.entries[lower_place(i, j)]);
       }
     }
-    if (!failed_.empty() || kept.empty() || is_clearly_definite(cone, kept)) return;
+    if (!failed_.empty() || kept.empty()) return;
+    budget_.spend(std::pow(static_cast<double>(kept.size()), 3) / 20);
+    if (is_clearly_definite(cone, kept, vector_.rounded().values)) return;
     std::vector<const Form*> forms;
     for (std::size_t i = 0; i < kept.size(); ++i) {
       for (std::size_t j = 0; j <= i; ++j)
@@ -182,6 +145,7 @@ bool has_finite_numbers(Values guess, const Conditions& conditions) {
 std::optional<RoundedVector> exact_vector_near(Values guess, const Conditions& conditions,
                                                double budget) try {
   if (!has_finite_numbers(guess, conditions)) return std::nullopt;
+  if (auto enclosed = enclosed_vector_near(guess, conditions, budget)) return enclosed;
   return Repair(guess, conditions, budget).run();
 } catch (const Budget::Exhausted&) {
   return std::nullopt;

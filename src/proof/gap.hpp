@@ -17,6 +17,9 @@ inline double relative_gap(double objective, double bound) {
 /// The default absolute gap is this share of the objective's scale.
 inline constexpr double negligible_share = 1e-8;
 
+/// Or this many times the noise of rounding, which is in the value and in the bound alike.
+inline constexpr double noise_multiple = 8;
+
 struct GapTolerance {
   double relative = 0;
   double absolute = 0;
@@ -38,6 +41,15 @@ struct GapTolerance {
   [[nodiscard]] bool is_met(double objective, double bound) const {
     return std::abs(objective - bound) <= absolute_at(objective) ||
            relative_gap(objective, bound) <= relative;
+  }
+
+  /// What a point may gain by missing its constraints. The default absolute gap allows nothing,
+  /// since a first solve does not know it well.
+  [[nodiscard]] double allowed_gain(double objective) const {
+    constexpr double share_of_gap = 0.05;
+    constexpr double finest_relative = 1e-6;  // A finer gap than this concerns the bound alone.
+    return share_of_gap * std::max(std::max(relative, finest_relative) * std::abs(objective),
+                                   is_only_for_zero ? 0 : absolute);
   }
 
   /// A distance from `objective` within which every bound meets the tolerance.

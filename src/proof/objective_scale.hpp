@@ -25,8 +25,22 @@ class LeastChange {
   double least_ = infinity;
 };
 
-/// As each variable moves by its length. One that is in products counts by those alone, since its
-/// linear term depends on the origin.
-double scale_of(const quadratic::Quadratic& objective, Values lengths);
+/// Factors on the variables' lengths.
+struct LengthShares {
+  double of_ranges = 1;   ///< This is for integers, and for ranges that are near their unit.
+  double of_guesses = 1;  ///< The unit of any other variable may be only its distance from zero.
+};
+
+/// The least of each variable's unit and its range, times its share.
+Vector lengths_of(const quadratic::Box& box, const std::vector<bool>& is_integer, Values units,
+                  LengthShares shares = {});
+
+/// The same for a method that takes no closer look at a zero. A guess may be a far origin or a
+/// bound that stands for infinity, so it counts only up to the user's own unit.
+double modest_length(double width, double unit);
+
+/// As each variable moves by its length. Its square counts, or else its products, or else its
+/// linear term, since each of those can depend on more of the others' ranges and origins.
+double scale_of(const quadratic::Quadratic& objective, const quadratic::Box& box, Values lengths);
 
 }  // namespace quadbound::proof

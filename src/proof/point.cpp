@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
 
 #include "quadratic/scaling.hpp"
 
@@ -20,18 +19,6 @@ RowActivity activity_of(const quadratic::Model& model, const quadratic::Quadrati
     activity.add(coefficient, x[i], x[j], model.is_integer[i] && model.is_integer[j]);
   return activity;
 }
-
-/// What the last digits of the point change in a row that is written about it.
-double rounding_along(const quadratic::Quadratic& row, Values x) {
-  double size = 0;
-  for (const auto& [j, slope] : row.linear) size += std::abs(slope * x[j]);
-  return 4 * epsilon * size;
-}
-
-/// A variable is at the origin if it is within this share of its unit,
-constexpr double near_origin = 1e-2;
-/// and a range of at most this many units is no mere stand-in for infinity.
-constexpr double telling_width = 16;
 
 }  // namespace
 
@@ -55,15 +42,20 @@ void RowActivity::add(double coefficient, double first, double second, bool are_
   is_whole_ = is_whole_ && are_integers && coefficient == std::floor(coefficient);
 }
 
-double RowActivity::excess(Interval sides) const {
-  if (!std::isfinite(sum_.value())) return infinity;
-  const auto beyond = [&](double side, double sign) {
-    if (std::isinf(side)) return sign * side > 0 ? 0 : infinity;
+Interval RowActivity::room(Interval sides) const {
+  if (!std::isfinite(sum_.value())) return {infinity, infinity};
+  const auto way_to = [&](double side) {
+    if (std::isinf(side)) return side;
     AccurateSum difference = sum_;
     difference.add(-side);
-    return sign * difference.value();
+    return -difference.value();
   };
-  return std::max({0.0, beyond(sides.lower, -1), beyond(sides.upper, 1)});
+  return {way_to(sides.lower), way_to(sides.upper)};
+}
+
+double RowActivity::excess(Interval sides) const {
+  const auto [least, most] = room(sides);
+  return std::max({0.0, least, -most});
 }
 
 double RowActivity::violation(Interval sides) const {
@@ -92,64 +84,29 @@ Evaluation evaluate(const quadratic::Model& model, Values given) {
   return {model.objective.accurate_at(x).value(), violation};
 }
 
-Latitude::Latitude(const quadratic::Model& model, Values x, const Setting& setting)
-    : steps_(x.size()),
-      ranges_(x.size()),
-      costs_(x.size()),
-      share_(setting.share),
-      price_(setting.price) {
-  for (std::size_t j = 0; j < x.size(); ++j) {
-    if (model.is_integer[j]) continue;
-    const auto [lower, upper] = model.box[j];
-    const double unit = std::min(setting.units[j], upper - lower);
-    const double distance = std::abs(x[j] - setting.origin[j]);
-    steps_[j] = share_ * std::min(std::max(unit, distance), upper - lower);
-    // Far from the origin a unit may be only that distance, and its square would hide anything.
-    if (distance <= near_origin * unit || upper - lower <= telling_width * unit) ranges_[j] = unit;
-    if (std::min(x[j] - lower, upper - x[j]) > 100 * steps_[j])
-      costs_[j] = std::abs(setting.slopes[j]);
-  }
-}
-
-bool Latitude::mends(const quadratic::Quadratic& row, double excess) const {
-  double reach = 0;
-  double steepest = 0;
-  double least_slope = infinity;
-  for (const auto& [j, slope] : row.linear) {
-    reach += std::abs(slope) * steps_[j];
-    steepest = std::max(steepest, std::abs(slope) * steps_[j]);
-    least_slope = std::min(least_slope, std::abs(slope));
-  }
-  double bend = 0;
-  for (const auto& [i, j, coefficient] : row.products)
-    bend += share_ * std::abs(coefficient) * ranges_[i] * ranges_[j];
-  // With nothing to move, only the digits of the data are in doubt.
-  if (reach + bend == 0) return least_slope < infinity && excess <= share_ * least_slope;
-  if (excess > reach + bend) return false;
-  // The row's multiplier is not known, but it is about a cost over a slope that matters.
-  return std::ranges::all_of(row.linear, [&](const quadratic::Term& term) {
-    const double slope = std::abs(term.coefficient);
-    return slope * steps_[term.variable] < 1e-3 * std::max(steepest, bend) ||
-           excess * costs_[term.variable] <= price_ * slope;
-  });
-}
-
-bool is_feasible(const quadratic::Model& model, Values x, const Latitude::Setting& setting) {
-  std::optional<Latitude> latitude;
-  return std::ranges::all_of(model.rows, [&](const quadratic::Row& row) {
+Linearisation linearise(const quadratic::Model& model, Vector x, Tangents wanted) {
+  Linearisation point;
+  for (const quadratic::Row& row : model.rows) {
     const RowActivity activity = activity_of(model, row.function, x);
     const double violation = activity.violation(row.sides);
-    if (violation == 0 || !(violation <= feasibility_tolerance / 2)) return violation == 0;
-    std::optional<quadratic::Quadratic> moved;
-    if (!row.function.products.empty()) moved = row.function.about(x);
-    // Far from the origin the terms of a square are huge, but only its slope rounds the point.
-    const bool is_by_slope = moved && !has_rounded_data(row, model.box);
-    const double excess = activity.excess(row.sides) -
-                          (is_by_slope ? rounding_along(*moved, x) : activity.rounding());
-    if (excess <= 0) return true;
-    if (!latitude) latitude.emplace(model, x, setting);
-    return latitude->mends(moved ? *moved : row.function, excess);
-  });
+    if (wanted == Tangents::missed && violation == 0) continue;
+    Tangent tangent{.room = activity.room(row.sides),
+                    .data_rounding = has_rounded_data(row, model.box) ? activity.rounding() : 0,
+                    .is_violated = !(violation <= feasibility_tolerance / 2)};
+    if (wanted == Tangents::missed && !tangent.is_violated &&
+        tangent.excess() <= tangent.data_rounding)
+      continue;
+    tangent.slopes = row.function.gradient_at(x);
+    point.tangents.push_back(std::move(tangent));
+  }
+  if (wanted == Tangents::all || !point.tangents.empty()) {
+    point.value = model.objective(x);
+    point.costs = model.objective.gradient_at(x);
+  }
+  if (wanted == Tangents::all)
+    point.data_rounding = data_rounding_of(model.objective, model.box, x);
+  point.x = std::move(x);
+  return point;
 }
 
 }  // namespace quadbound::proof

@@ -7,6 +7,7 @@
 #include "core/accurate_sum.hpp"
 #include "core/dense.hpp"
 #include "proof/bracket.hpp"
+#include "proof/linearisation.hpp"
 #include "quadratic/model.hpp"
 
 namespace quadbound::proof {
@@ -27,7 +28,9 @@ class RowActivity {
   [[nodiscard]] double violation(quadratic::Interval sides) const;
   /// The distance from the sides, which is 0 between them.
   [[nodiscard]] double excess(quadratic::Interval sides) const;
-  /// What the rounding of the data and of the point can explain of that.
+  /// The changes that would bring it between the sides.
+  [[nodiscard]] quadratic::Interval room(quadratic::Interval sides) const;
+  /// What the rounding of the data and of the point can explain of an excess.
   [[nodiscard]] double rounding() const { return 4 * epsilon * size_; }
   /// Whether it has only integers, with whole coefficients.
   [[nodiscard]] bool is_whole() const { return is_whole_ && has_terms_; }
@@ -41,36 +44,7 @@ class RowActivity {
 
 Evaluation evaluate(const quadratic::Model& model, Values given);
 
-/// How a point may be moved to mend a row that it misses. No unit of a row changes what that can
-/// do, and an integer, which cannot move, buys nothing with its big M.
-class Latitude {
- public:
-  /// The solver has worked in x = origin + units * t, and to `share` of those units. `slopes` is
-  /// the objective's gradient at x, and the mending may cost at most `price`.
-  struct Setting {
-    Values origin;
-    Values units;
-    double share;
-    Values slopes;
-    double price;
-  };
-
-  /// The model gives the box and the integers.
-  Latitude(const quadratic::Model& model, Values x, const Setting& setting);
-
-  /// `row` is the row about the point, so that its linear terms are its gradient.
-  [[nodiscard]] bool mends(const quadratic::Quadratic& row, double excess) const;
-
- private:
-  Vector steps_;   // A variable may move this far along a slope,
-  Vector ranges_;  // and its products may change by a share of those of these lengths.
-  Vector costs_;   // This is the objective's slope, unless the variable is at a bound.
-  double share_;
-  double price_;
-};
-
-/// For a point of the box whose integers are whole. It must be well within the user's tolerance,
-/// and within the latitude.
-bool is_feasible(const quadratic::Model& model, Values x, const Latitude::Setting& setting);
+/// For a point of the box whose integers are whole.
+Linearisation linearise(const quadratic::Model& model, Vector x, Tangents wanted);
 
 }  // namespace quadbound::proof

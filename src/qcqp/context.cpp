@@ -1,5 +1,6 @@
 #include "qcqp/context.hpp"
 
+#include "lp/repair.hpp"
 #include "proof/point.hpp"
 
 namespace quadbound::qcqp {
@@ -7,10 +8,8 @@ namespace {
 
 /// A point may miss a row by this share of what its variables' units change there.
 constexpr double scaled_tolerance = 2e-9;
-/// What it gains by that must be at most this share of the gap.
-constexpr double price_share = 0.05;
-/// A finer relative gap than this is a matter of the bound alone.
-constexpr double least_priced_gap = 1e-6;
+/// A point is worth a repair only if it gains this share of the gap.
+constexpr double least_gain_share = 1e-3;
 
 }  // namespace
 
@@ -26,6 +25,8 @@ Context::Context(const Resources& resources, const Presolved& solved, const Step
       dominance(model, steps.dominance),
       interior_point(model),
       objective_terms(group_by_variable(model.objective)),
+      standard(solved.original().box, model.is_integer, solved.variable_units(), scaled_tolerance,
+               found.bracket.tolerance()),
       findings(found),
       box(model.box) {
   if (!found.best.empty()) incumbent = solved.from_original(found.best);
@@ -40,36 +41,50 @@ Candidate Context::assess(Point x) const {
   const Evaluation scaled = model.estimate(x);
   if (!(scaled.violation <= scaled_tolerance) || !std::isfinite(scaled.objective)) return {};
 
-  const Model& given = presolved.original();
-  const Point original = presolved.to_original(x);
-  const double factor = presolved.units().factor;
-  const double value = factor * given.objective(original);
-  Vector slopes(x.size());
-  if (!given.rows.empty()) {
-    model.objective.for_each_slope(
-        x, [&](Index j, double slope) { slopes[j] += slope / presolved.variable_units()[j]; });
-  }
-  const double price = price_share * std::max(bracket.wanted_slack(scaled.objective),
-                                              least_priced_gap * std::abs(scaled.objective));
-  if (!proof::is_feasible(
-          given, original,
-          {presolved.origin(), presolved.variable_units(), scaled_tolerance, slopes, price}))
-    return {};
-  if (violation_of && !(violation_of(original) <= proof::feasibility_tolerance / 2)) return {};
+  Candidate found{std::move(x)};
+  found.original = presolved.to_original(found.x);
+  found.value = value_of(found.original);
+  const proof::Feasibility feasibility = standard.feasibility_of(
+      proof::linearise(presolved.original(), found.original, proof::Tangents::missed));
+  found.is_harmless = feasibility == proof::Feasibility::harmless;
+  // The repair of a near point can wait, since a better point may make it needless.
+  if (feasibility != proof::Feasibility::far)
+    return suits_caller(found.original) ? found : Candidate{};
+  return found.value < bracket.value() ? repaired(std::move(found)) : Candidate{};
+}
 
+bool Context::suits_caller(const Point& original) const {
+  return !violation_of || violation_of(original) <= proof::feasibility_tolerance / 2;
+}
+
+Candidate Context::repaired(Candidate candidate) const {
+  if (candidate.is_harmless || !(candidate.value < bracket.value())) return candidate;
+  // Local solves end at the same optimum again and again, each time a little outside.
+  const double gain = bracket.value() - candidate.value;
+  if (gain < least_gain_share * options.gap * std::abs(candidate.value)) return {};
+  const lp::Constraints rows{[&](Point at, proof::Tangents wanted) {
+    return proof::linearise(presolved.original(), std::move(at), wanted);
+  }};
+  std::optional<Point> x = lp::repaired(std::move(candidate.original), rows, standard, deadline);
+  if (!x || !suits_caller(*x)) return {};
+  return {presolved.from_original(*x), value_of(*x), std::move(*x)};
+}
+
+double Context::value_of(const Point& original) const {
+  const Quadratic& objective = presolved.original().objective;
+  const double factor = presolved.units().factor;
+  const double value = factor * objective(original);
   // Plain arithmetic is enough for the search unless the terms cancel.
-  Box sizes;
-  for (const double entry : original) sizes.push_back({entry, entry});
-  const double rounding = epsilon * static_cast<double>(given.objective.size() + 2) *
-                          std::abs(factor) * given.objective.magnitude(sizes);
-  const bool is_exact_enough = rounding < 1e-4 * bracket.slack(value);
-  return {std::move(x),
-          is_exact_enough ? value : factor * given.objective.accurate_at(original).value()};
+  const double rounding = epsilon * static_cast<double>(objective.size() + 2) * std::abs(factor) *
+                          objective.magnitude_at(original);
+  return rounding < 1e-4 * bracket.slack(value) ? value
+                                                : factor * objective.accurate_at(original).value();
 }
 
 void Context::offer(Candidate candidate) {
+  candidate = repaired(std::move(candidate));
   if (!(candidate.value < bracket.value())) return;
-  findings.best = presolved.to_original(candidate.x);
+  findings.best = std::move(candidate.original);
   incumbent = std::move(candidate.x);
   bracket.offer_value(candidate.value);
 }

@@ -4,6 +4,7 @@
 
 #include "backend/resources.hpp"
 #include "proof/bracket.hpp"
+#include "proof/linearisation.hpp"
 #include "qcqp/dominance.hpp"
 #include "qcqp/model.hpp"
 #include "qcqp/presolve.hpp"
@@ -14,6 +15,9 @@ namespace quadbound::qcqp {
 struct Candidate {
   Point x;
   double value = infinity;
+  Point original;  ///< This is x in the user's units, where it has been judged.
+  bool is_harmless =
+      true;  ///< If not, it is only nearly feasible, and a repair may change its value.
 
   void keep_better(Candidate other) {
     if (other.value < value) *this = std::move(other);
@@ -39,8 +43,11 @@ struct Context : Resources {
           const Options& chosen, Findings& found);
 
   /// Rounds the integers, and keeps the point if it is feasible in the solver's units and in the
-  /// user's. Entries beyond the model's variables are dropped.
+  /// user's. Entries beyond the model's variables are
+  /// dropped.
   [[nodiscard]] Candidate assess(Point x) const;
+  /// The candidate as it can be reported, or none. One that is not the best is left as it is.
+  [[nodiscard]] Candidate repaired(Candidate candidate) const;
   void offer(Candidate candidate);
   /// Keeps the point as `attempt` if it is the nearest to being feasible so far.
   void note_attempt(Point x);
@@ -74,6 +81,7 @@ struct Context : Resources {
   const Dominance dominance;
   const InteriorPoint interior_point;
   const std::vector<VariableTerms> objective_terms;
+  const proof::PointStandard standard;
 
   std::function<double(const Point&)> violation_of;  ///< as in Request
   Findings& findings;
@@ -83,6 +91,11 @@ struct Context : Resources {
   Box box;          ///< holds an optimal point, unless the incumbent is one
   Point incumbent;  ///< empty until a point is offered
   Point attempt;    ///< A local solve has ended here without a feasible point, if it is not empty.
+
+ private:
+  // These take a point in the user's units. The value is the bracket's.
+  [[nodiscard]] double value_of(const Point& original) const;
+  [[nodiscard]] bool suits_caller(const Point& original) const;
 };
 
 }  // namespace quadbound::qcqp

@@ -99,6 +99,8 @@ double polish_all(Context& context, const std::vector<Point>& starts, double bar
   std::vector<Polished> ends(starts.size());
   parallel_for(context.threads, std::ssize(starts),
                [&](Index k) { ends[k] = polish(context, context.model.box, starts[k], barrier); });
+  // The best goes first, so that the others need no repair.
+  std::ranges::stable_sort(ends, {}, [](const Polished& end) { return end.candidate.value; });
   double work = 0;
   for (Polished& end : ends) {
     context.offer(std::move(end.candidate));

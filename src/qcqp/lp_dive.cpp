@@ -82,7 +82,8 @@ void Dive::look_for_point(const Point& x) {
     found.keep_better(std::move(polished.candidate));
     report_.polishing_work += polished.work;
   }
-  report_.best.keep_better(std::move(found));
+  if (found.value < report_.best.value)
+    report_.best.keep_better(context_.repaired(std::move(found)));
   const double value = report_.best.value;
   if (value < infinity) cutoff_ = std::min(cutoff_, value - context_.bracket.slack(value));
 }

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "proof/objective_scale.hpp"
 #include "quadratic/whole_rows.hpp"
 
 namespace quadbound::qcqp {
@@ -82,6 +81,10 @@ void fold_objective(Model& model, std::vector<Definition>& definitions) {
     definitions.push_back({term.variable, std::move(value)});
   }
   model.objective.tidy();
+  // What is left of a cost that its row was meant to cancel is only the rounding of decimals.
+  std::erase_if(model.objective.linear, [&](const Term& term) {
+    return std::abs(term.coefficient) <= 2 * epsilon * std::abs(cost[term.variable]);
+  });
 }
 
 /// Minimised and folded, in the user's units.
@@ -135,11 +138,10 @@ void Presolved::scale(double size) {
   units_.scale = objective_scale();
 }
 
-double Presolved::objective_scale(double share, double widest) const {
-  Vector lengths = quadratic::lengths_of(model_.box, Vector(model_.variables(), 1));
-  for (Index j = 0; j < model_.variables(); ++j)
-    lengths[j] *= model_.is_integer[j] || model_.box[j].width() <= widest ? share : 0;
-  return proof::scale_of(model_.objective, lengths) / std::abs(units_.factor);
+double Presolved::objective_scale(proof::LengthShares shares) const {
+  const Vector lengths =
+      proof::lengths_of(model_.box, model_.is_integer, Vector(model_.variables(), 1), shares);
+  return proof::scale_of(model_.objective, model_.box, lengths) / std::abs(units_.factor);
 }
 
 Point Presolved::to_original(Point x) const {

@@ -6,6 +6,7 @@
 
 #include "core/archive.hpp"
 #include "proof/bracket.hpp"
+#include "proof/objective_scale.hpp"
 #include "qcqp/model.hpp"
 #include "qcqp/steps.hpp"
 
@@ -44,9 +45,8 @@ class Presolved {
   [[nodiscard]] const Model& original() const { return original_; }
   [[nodiscard]] const Model& model() const { return model_; }
   [[nodiscard]] proof::Units units() const { return units_; }
-  /// As in proof::Units, with each variable's length times the share. Those whose range is wider
-  /// than `widest` units are left out.
-  [[nodiscard]] double objective_scale(double share = 1, double widest = infinity) const;
+  /// As in proof::Units.
+  [[nodiscard]] double objective_scale(proof::LengthShares shares = {}) const;
   [[nodiscard]] const Point& origin() const { return origin_; }
   [[nodiscard]] const std::vector<double>& variable_units() const { return variable_units_; }
 

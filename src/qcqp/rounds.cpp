@@ -16,8 +16,8 @@ constexpr int most_rounds = 4;
 constexpr double coarseness = 1e5;
 /// Another round needs an objective, or a variable's unit, that is smaller by this much.
 constexpr double least_zoom = 16;
-/// A point is refuted if mending a row needs more than this share of the units around it.
-constexpr double refuting_share = 1e-6;
+/// Terms have cancelled if their rounding is this share of the value.
+constexpr double cancelled_share = 1e-10;
 
 /// A start may be feasible only to the user's tolerance, which is wider than the solver's own.
 void offer_start(const Point& start, Context& context) {
@@ -50,7 +50,7 @@ class Rounds {
       const Presolved& presolved =
           focus_ ? focused.emplace(request_.model, steps_, focus_) : first_;
       if (is_first)
-        zero_.emplace(bracket_, [&](double share) { return presolved.objective_scale(share); });
+        zero_.emplace(bracket_, [&](auto shares) { return presolved.objective_scale(shares); });
       const bool is_last = !refines_ || is_limited_ || round_ + 1 >= most_rounds;
       proof::Units units = presolved.units();
       units.size *= is_last ? 1 : coarseness;
@@ -66,8 +66,7 @@ class Rounds {
       const bool has_hit_floor = bracket_.is_closed();
       bracket_.change_units(presolved.units());
       zero_->update(bracket_.value(), bound(), units.scale);
-      if (is_last || (!drop_refuted_point(context) && !prepare_next(context, has_hit_floor)))
-        return finish(context);
+      if (is_last || !prepare_next(context, has_hit_floor)) return finish(context);
       findings_.summary.warnings.resize(earlier_warnings);
       // The next round may prove what this one has shown only to a tolerance.
       if (!std::exchange(findings_.summary.certified, true)) bracket_.withdraw_bound();
@@ -110,39 +109,38 @@ class Rounds {
       return false;
     const bool excludes_zero = bound() > 0 || (value < 0 && bound() > 2 * value);
     return excludes_zero || (context.convexity.is_convex && !context.model.has_integers()) ||
-           context.presolved.objective_scale(1, 16) == 0;
+           context.presolved.objective_scale({.of_guesses = 0}) == 0;
   }
 
   [[nodiscard]] double bound() const { return std::min(bracket_.value(), bracket_.bound()); }
 
-  /// Coarse coordinates can pass a point that misses a row by much in the scale around that point.
-  /// The next round then starts there, with none.
-  bool drop_refuted_point(const Context& context) {
+  /// A ray that rounding has bent ends far out, where the terms cancel to their last digits.
+  [[nodiscard]] bool may_have_run_off() const {
+    const Point& x = findings_.best;
     const Model& model = request_.model;
-    if (findings_.best.empty() || bracket_.is_unbounded() || resources_.deadline.passed() ||
-        proof::evaluate(model, findings_.best).violation == 0)
-      return false;
-    Focus next = context.presolved.focus_on(findings_.best, context.model.box, size_to_resolve(),
-                                            context.convexity.is_nonconvex);
-    const Vector no_slopes(next.units.size());
-    if (proof::is_feasible(model, findings_.best,
-                           {next.origin, next.units, refuting_share, no_slopes, infinity}))
-      return false;
-    // What the point's value has cut off may hold the optimum.
-    next.box = model.box;
-    focus_ = std::move(next);
-    findings_.best.clear();
-    bracket_.withdraw_value();
-    ++round_;
-    return true;
+    if (x.empty() || quadratic::is_finite(first_.model().box)) return false;
+    const double value = std::abs(bracket_.value() / bracket_.units().factor);
+    return quadratic::is_far_out(x, first_.variable_units()) ||
+           data_rounding_of(model.objective, model.box, x) > cancelled_share * value;
   }
 
   /// A bound to a tolerance means nothing beside a direction that is a ray to that tolerance, or
   /// when the method has ended far from it.
   void finish(Context& context) {
-    if (!bracket_.is_settled())
-      zero_->relent(bracket_.value(), bracket_.bound(),
-                    rounded_terms_at(request_.model, findings_.best));
+    const bool is_crossed = !findings_.summary.certified && bracket_.bound() > bracket_.value();
+    if (!bracket_.is_settled() || is_crossed ||
+        (refines_ && !is_limited_ && is_doubtful_zero(context))) {
+      zero_->conclude(bracket_.value(), bracket_.bound(), [&] {
+        return context.standard.noise_of(
+            proof::linearise(request_.model, findings_.best, proof::Tangents::all));
+      });
+    }
+    if (!findings_.has_near_ray && may_have_run_off()) {
+      const Model& whole = first_.model();
+      findings_.has_near_ray =
+
+          !straight_ray(whole, centre_of(whole.box), resources_.deadline).empty();
+    }
     const bool has_ended_far_off =
         refines_ && !is_limited_ && !resources_.deadline.reason() && bracket_.shortages() == 0 &&
         !bracket_.is_settled() && !(proof::relative_gap(bracket_.value(), bracket_.bound()) < 1e-2);

@@ -13,15 +13,12 @@
 namespace quadbound::qcqp {
 namespace {
 
+/// A bound that is so far below the scaled objective's size may be only a ray that rounding bends.
+constexpr double farthest_bound = 1e12;
+
 /// The directions in which a range has no end, within [-1, 1] if `most` is 1.
 Interval recession(Interval range, double most) {
   return {range.lower > -infinity ? 0 : -most, range.upper < infinity ? 0 : most};
-}
-
-/// A guess at a ray along which every function is linear.
-Point straight_ray(const Context& context, const Point& origin) {
-  return lp::guess_ray(proof::straight_conditions(context.model, origin), Vector(origin.size(), 1),
-                       context.deadline);
 }
 
 /// The model of the rays themselves, in which each function keeps its terms of highest degree.
@@ -51,11 +48,23 @@ std::optional<proof::Ray> verified(const Context& context, const Point& origin, 
   if (guess.empty()) return std::nullopt;
   const Presolved& presolved = context.presolved;
   for (std::size_t j = 0; j < guess.size(); ++j) guess[j] *= presolved.variable_units()[j];
-  return proof::ray_of(presolved.unscaled(), presolved.to_original(origin), guess);
+  const Model folded = presolved.unscaled();
+  std::optional<proof::Ray> ray = proof::ray_of(folded, presolved.to_original(origin), guess);
+  if (!ray) return ray;
+  // Folding has rounded the costs, by a share of the sizes that they had before.
+  const Point& direction = ray->direction();
+  double slope = 0;
+  folded.objective.for_each_slope(presolved.to_original(origin),
+                                  [&](Index j, double part) { slope += part * direction[j]; });
+  const Quadratic curvature{{}, folded.objective.products};
+  const Quadratic costs{presolved.original().objective.linear};
+  const bool is_clear =
+      curvature(direction) < 0 || slope < -8 * epsilon * costs.magnitude_at(direction);
+  return is_clear ? ray : std::nullopt;
 }
 
 std::optional<proof::Ray> find_ray(Context& context, const Point& origin) {
-  const Point straight = straight_ray(context, origin);
+  const Point straight = straight_ray(context.model, origin, context.deadline);
   if (auto ray = verified(context, origin, straight)) return ray;
   context.findings.has_near_ray = context.findings.has_near_ray || !straight.empty();
   if (context.convexity.is_convex) return {};
@@ -100,12 +109,19 @@ bool is_endless(const Context& context, Index j) {
 
 }  // namespace
 
+Point straight_ray(const Model& model, const Point& origin, const Deadline& deadline) {
+  return lp::guess_ray(proof::straight_conditions(model, origin), Vector(origin.size(), 1),
+                       deadline);
+}
+
 void try_to_prove_unbounded(Context& context) {
-  if (context.bracket.bound() > -infinity || context.is_over()) return;
+  if (context.bracket.bound() > -farthest_bound || context.is_over()) return;
   // A descent that has run off is too far out to be feasible to a tolerance.
   const Box near_origin = made_finite(context.model.box, 1e3);
-  const Candidate near = polish(context, near_origin, centre_of(near_origin), roaming).candidate;
+  const Candidate near =
+      context.repaired(polish(context, near_origin, centre_of(near_origin), roaming).candidate);
   context.offer(near);
+  if (context.incumbent.empty()) return;
   for (const Point& origin : {near.x, context.incumbent}) {
     const std::optional<proof::Ray> ray = origin.empty() ? std::nullopt : find_ray(context, origin);
     if (!ray) continue;

@@ -4,6 +4,9 @@
 
 namespace quadbound::qcqp {
 
+/// A guess at a ray of a scaled model along which every function is linear, or none.
+Point straight_ray(const Model& model, const Point& origin, const Deadline& deadline);
+
 /// Looks for a feasible ray along which the objective falls without limit, and records it.
 void try_to_prove_unbounded(Context& context);
 

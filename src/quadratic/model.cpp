@@ -91,6 +91,19 @@ Quadratic Quadratic::about(std::span<const double> origin) const {
   return moved;
 }
 
+std::vector<Term> Quadratic::gradient_at(std::span<const double> x) const {
+  if (products.empty()) return linear;
+  std::vector<Term> gradient;
+  if (size() < std::ssize(x)) {
+    for_each_slope(x, [&](Index j, double slope) { gradient.push_back({j, slope}); });
+  } else {
+    for (Index j = 0; j < std::ssize(x); ++j) gradient.push_back({j, 0});
+    for_each_slope(x, [&](Index j, double slope) { gradient[j].coefficient += slope; });
+  }
+  merge_repeats(gradient, [](const Term& term) { return term.variable; });
+  return gradient;
+}
+
 void Quadratic::rescale(double factor, std::span<const double> units) {
   const auto unit = [&](Index j) { return units.empty() ? 1 : units[j]; };
   for (auto& [j, coefficient] : linear) coefficient *= factor * unit(j);
@@ -111,6 +124,13 @@ double Quadratic::magnitude(const Box& box) const {
   for (const auto& [i, j, coefficient] : products) {
     sum += std::abs(coefficient) * times(box[i].reach(), box[j].reach());
   }
+  return sum;
+}
+
+double Quadratic::magnitude_at(std::span<const double> x) const {
+  double sum = std::abs(constant);
+  for (const auto& [j, coefficient] : linear) sum += std::abs(coefficient * x[j]);
+  for (const auto& [i, j, coefficient] : products) sum += std::abs(coefficient * x[i] * x[j]);
   return sum;
 }
 

@@ -52,12 +52,15 @@ struct Quadratic {
   [[nodiscard]] AccurateSum accurate_at(std::span<const double> x) const;
   /// As a function of x - origin. Each new coefficient is rounded once.
   [[nodiscard]] Quadratic about(std::span<const double> origin) const;
+  /// It is tidy, and in plain arithmetic.
+  [[nodiscard]] std::vector<Term> gradient_at(std::span<const double> x) const;
   /// Multiplies it by the factor, as a function of x / units. Without units they are 1.
   void rescale(double factor, std::span<const double> units = {});
   /// Without the constant.
   [[nodiscard]] double largest_coefficient() const;
   /// The sum of the terms' sizes on the box, which bounds the value and its rounding.
   [[nodiscard]] double magnitude(const Box& box) const;
+  [[nodiscard]] double magnitude_at(std::span<const double> x) const;
   [[nodiscard]] Interval range(const Box& box) const;
   [[nodiscard]] Index size() const { return std::ssize(linear) + std::ssize(products); }
 

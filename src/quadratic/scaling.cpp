@@ -14,9 +14,10 @@ namespace {
 
 /// In binary digits: how far above the fitted size a bound may be, and still be believed.
 constexpr double plausible_excess = 8;
-constexpr double least_huge_bound = 1e7;
 /// A range is far from zero if that is this many widths away.
 constexpr double far_widths = 64;
+/// A point is far out if it is this many units from zero.
+constexpr double far_units = 1e5;
 /// A side or a slope below this share of its function's terms is a solver's noise.
 constexpr double noise_share = 1e-9;
 /// A closeup shrinks a unit by at most this, since what it sees at the origin is only that exact.
@@ -231,19 +232,21 @@ bool has_rounded_data(const Model& model) {
          std::ranges::any_of(model.rows, is_rounded);
 }
 
-double rounded_terms_at(const Model& model, const Point& x) {
-  if (x.empty() || !has_rounded_data(model)) return 0;
-  Box sizes;
-  for (const double entry : x) sizes.push_back({entry, entry});
-  return model.objective.magnitude(sizes);
+bool is_far_out(std::span<const double> x, std::span<const double> units) {
+  return !std::ranges::equal(x, units.first(x.size()), [](double entry, double unit) {
+    return std::abs(entry) < far_units * unit;
+  });
+}
+
+double data_rounding_of(const Quadratic& function, const Box& box, std::span<const double> x) {
+  const bool is_rounded = has_rounded_number(function, {function.constant, 0}, box);
+  return is_rounded ? 2 * epsilon * function.magnitude_at(x) : 0;
 }
 
 void allow_for_decimals(Model& model, const Point& origin) {
-  Box sizes;
-  for (const double entry : origin) sizes.push_back({entry, entry});
   for (Row& row : model.rows) {
     if (!has_rounded_data(row, model.box)) continue;
-    const double rounding = 2 * epsilon * row.function.magnitude(sizes);
+    const double rounding = 2 * epsilon * row.function.magnitude_at(origin);
     row.sides = {row.sides.lower - rounding, row.sides.upper + rounding};
   }
 }
@@ -278,12 +281,6 @@ std::vector<double> closeup_units(Model moved, const Closeup& closeup,
         std::max({units[j], old[j] / largest_zoom, std::abs(closeup.origin[j]) / largest_zoom});
     units[j] = power_of_two_near(reach > 0 ? std::min(units[j], reach) : units[j]);
   }
-  return units;
-}
-
-std::vector<double> lengths_of(const Box& box, std::vector<double> units) {
-  for (std::size_t j = 0; j < box.size(); ++j)
-    units[j] = std::max(std::min(units[j], box[j].width()), 0.0);
   return units;
 }
 

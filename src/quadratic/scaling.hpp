@@ -11,7 +11,9 @@ namespace quadbound::quadratic {
 /// 1 for 0.
 double power_of_two_near(double size);
 
-/// Whether a side or a bound of 1e7 or more may say how large a variable is, or only stands for
+inline constexpr double least_huge_bound = 1e7;
+
+/// Whether a side or a bound that is so large may say how large a variable is, or only stands for
 /// infinity.
 enum class LargeData { ignored, believed_if_binding };
 
@@ -27,8 +29,10 @@ Model moved_to(Model model, const Point& origin);
 
 bool has_rounded_data(const Model& model);
 bool has_rounded_data(const Row& row, const Box& box);
-/// The size of the objective's terms at the point, or 0 if there is none or no data was rounded.
-double rounded_terms_at(const Model& model, const Point& x);
+/// Whether a point is so many units out that it may have run along a ray which rounding has bent.
+bool is_far_out(std::span<const double> x, std::span<const double> units);
+/// How far the rounding of decimals may have moved the function's value at the point.
+double data_rounding_of(const Quadratic& function, const Box& box, std::span<const double> x);
 
 /// Decimals are rounded as they are read, and far from zero that can make rows clash which were
 /// meant to touch. This widens such rows by their rounding at the origin.
@@ -45,8 +49,5 @@ struct Closeup {
 /// ranges, which a search must cover.
 std::vector<double> closeup_units(Model moved, const Closeup& closeup,
                                   const std::vector<bool>& is_wide);
-
-/// The least of each variable's unit and its range, as proof::scale_of takes them.
-std::vector<double> lengths_of(const Box& box, std::vector<double> units);
 
 }  // namespace quadbound::quadratic

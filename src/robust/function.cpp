@@ -168,4 +168,41 @@ Worst worst_at(const Function& function, Values y) {
   return worst;
 }
 
+Quadratic touching(const Function& function, Values y) {
+  if (!function.has_exact_counterpart()) return touching(approximated(function, Side::inner), y);
+  Vector delta = worst_at(function, y).delta;
+  delta.resize(function.set.empty() ? 0 : function.set->entries());
+  Quadratic form = function.plain.at(delta);
+  if (function.radicand) {
+    const Quadratic radicand = function.radicand->at(delta);
+    const double square = radicand.accurate_at(y).value();
+    if (square > 0) form.add(0.5 / std::sqrt(square), {radicand.gradient_at(y)});
+  }
+  if (const auto& residual = function.residual) {
+    const Vector argument = values_at(residual->argument, y);
+    Vector rows = values_at(residual->rows, y);
+    if (!argument.empty()) rows = uncertainty::perturbed(rows, delta, argument);
+    const double size = length(rows);
+    Vector pulls(argument.size());
+    for (std::size_t i = 0; i < rows.size() && size > 0; ++i) {
+      const double weight = rows[i] * (residual->is_squared ? 2 : 1 / size);
+      form.add(weight, {residual->rows[i].linear});
+      add_multiple(pulls, weight, Values(delta).subspan(i * argument.size(), argument.size()));
+    }
+    for (std::size_t k = 0; k < pulls.size(); ++k)
+      form.add(pulls[k], {residual->argument[k].linear});
+  }
+  form.tidy();
+  return form;
+}
+
+double residual_rounding(const Function& function, Values y) {
+  if (!function.residual) return 0;
+  Vector errors;
+  for (const Affine& row : function.residual->rows) errors.push_back(epsilon * row.magnitude_at(y));
+  const double error = length(errors);
+  if (!function.residual->is_squared) return error;
+  return error * (error + 2 * length(values_at(function.residual->rows, y)));
+}
+
 }  // namespace quadbound::robust

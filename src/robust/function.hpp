@@ -59,4 +59,11 @@ Function at_bad_member(Function function, Values y);
 /// Without an exact counterpart: the inner approximation's value, and no Delta.
 Worst worst_at(const Function& function, Values y);
 
+/// A quadratic with the gradient of that worst case at y: the worst member, with its root or its
+/// norm linearised.
+Quadratic touching(const Function& function, Values y);
+
+/// How far the rounding of the residual's rows can move the function's value at y.
+double residual_rounding(const Function& function, Values y);
+
 }  // namespace quadbound::robust

@@ -151,6 +151,11 @@ Result fit(const Problem& problem, const Options& options, const Solution* start
       y = conditioned->from_user(start->y);
     enclose(conditioned->problem, model);
     solve_static(std::move(model), context, y, result);
+    // An exact fit is judged on the data as given, whose terms may be far larger than the centred.
+    if (conditioned->is_centred() && !y.empty()) {
+      context.bracket.allow_for_noise(
+          residual_rounding(model_for(problem).objectives[0], conditioned->to_user(y)));
+    }
   };
   const auto fingerprint = [&] {
     return fingerprint_of("robust-least-squares", problem.A, problem.b, problem.norm,

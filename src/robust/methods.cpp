@@ -68,12 +68,12 @@ class StaticSolve {
   /// `is_own` says that the model that was solved has no feasible point which this one lacks.
   void offer_point(const Solved& solved, bool is_own = true) {
     if (solved.x.empty()) return;
-    const std::optional<double> value =
-        is_own && solved.is_judged
-            ? model_.evaluate(solved.x).objective
-            : model_.value_if_feasible(solved.x, {}, {}, context_.gap_for_points());
-    if (!value) return;
-    if (context_.bracket.offer_value(*value)) y_ = solved.x;
+    const std::optional<Vector> y =
+        is_own && solved.is_judged ? solved.x : model_.repaired(solved.x, {}, context_);
+    const Evaluation found = y ? model_.evaluate(*y) : Evaluation{infinity, infinity};
+    if (!(found.violation <= proof::feasibility_tolerance) || !std::isfinite(found.objective))
+      return;
+    if (context_.bracket.offer_value(found.objective)) y_ = *y;
     if (solved.ray) context_.bracket.note_unbounded(*solved.ray);
   }
 

@@ -2,8 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "proof/objective_scale.hpp"
-#include "proof/point.hpp"
+#include "lp/repair.hpp"
 #include "quadratic/propagation.hpp"
 #include "quadratic/scaling.hpp"
 #include "robust/spectra.hpp"
@@ -25,20 +24,18 @@ std::optional<Quadratic> quadratic_below(const Function& function) {
 
 /// A point may miss a constraint by this share of what its variables' lengths change there.
 constexpr double own_tolerance = 2e-8;
-/// What it gains by that must be at most this share of the gap.
-constexpr double price_share = 0.05;
 
 /// How far a point is outside one constraint.
 struct Miss {
-  double excess;
-  double violation;  ///< This is as in Evaluation.
+  Interval room;     ///< This is as in proof::Tangent,
+  double violation;  ///< and this as in Evaluation.
 };
 
 Miss miss_of(const Affine& row, double least, Values y, const std::vector<bool>& is_integer) {
   proof::RowActivity activity;
   for (const auto& [j, coefficient] : row.linear) activity.add(coefficient, y[j], is_integer[j]);
   const Interval sides{least - row.constant, -row.constant};
-  return {activity.excess(sides) - activity.rounding(), activity.violation(sides)};
+  return {activity.room(sides), activity.violation(sides)};
 }
 
 Miss miss_of(const Function& constraint, Values y, const std::vector<bool>& is_integer) {
@@ -46,11 +43,9 @@ Miss miss_of(const Function& constraint, Values y, const std::vector<bool>& is_i
   if (plain.slopes.empty() && plain.base.products.empty() && !constraint.radicand &&
       !constraint.residual)
     return miss_of(plain.base, -infinity, y, is_integer);
-  const double value = worst_at(constraint, y).value;
-  const double excess = std::isnan(value) ? infinity : std::max(value, 0.0);
-  double size = 0;
-  plain.base.for_each_slope(y, [&](Index j, double slope) { size += std::abs(slope * y[j]); });
-  return {excess - epsilon * size, excess / std::max(1.0, std::abs(plain.base.constant))};
+  const double worst = worst_at(constraint, y).value;
+  const double value = std::isnan(worst) ? infinity : worst;
+  return {{-infinity, -value}, std::max(value, 0.0) / std::max(1.0, std::abs(plain.base.constant))};
 }
 
 std::vector<bool> integer_flags(const Model& model) {
@@ -58,67 +53,6 @@ std::vector<bool> integer_flags(const Model& model) {
   for (const Index j : model.integers) is_integer[j] = true;
   return is_integer;
 }
-
-/// The function about the point, for its worst member there, with a root or a norm linearised.
-Quadratic local_form_of(const Function& function, Values y) {
-  Vector delta = worst_at(function, y).delta;
-  delta.resize(function.set.empty() ? 0 : function.set->entries());
-  Quadratic form = function.plain.at(delta).about(y);
-  if (function.radicand) {
-    const Quadratic radicand = function.radicand->at(delta).about(y);
-    form.add(0.5 / std::sqrt(std::max(radicand.constant, 1e-300)), {radicand.linear});
-  }
-  if (const auto& residual = function.residual) {
-    const Vector rows = values_at(residual->rows, y);
-    const double factor = residual->is_squared ? 2 : 1 / std::max(length(rows), 1e-300);
-    for (std::size_t i = 0; i < rows.size(); ++i) {
-      form.add(factor * rows[i], {residual->rows[i].linear});
-      for (const auto& [j, slope] : residual->rows[i].linear) {
-        if (residual->is_squared) form.products.push_back({j, j, slope * slope});
-      }
-    }
-    // The uncertain part is known only by its size.
-    for (const Affine& entry : residual->argument)
-      form.add(function.set->omega * (residual->is_squared ? 2 * length(rows) : 1), {entry.linear});
-  }
-  form.tidy();
-  return form;
-}
-
-/// Says whether a miss is small in its constraint's own scale. Units are fitted only if needed.
-class OwnScale {
- public:
-  OwnScale(const Model& model, Values y, Values origin, Values units, double gap)
-      : model_(model), y_(y), origin_(origin), units_(units), gap_(gap) {}
-
-  bool allows(const Function& constraint, double excess) {
-    if (!latitude_)
-      prepare(units_.empty() ? Vector(y_.size()) : Vector(units_.begin(), units_.end()));
-    const Quadratic form = local_form_of(constraint, y_);
-    if (latitude_->mends(form, excess)) return true;
-    if (!units_.empty() || std::exchange(has_fitted_, true)) return false;
-    prepare(natural_units(model_.outline(), quadratic::LargeData::believed_if_binding));
-    return latitude_->mends(form, excess);
-  }
-
- private:
-  void prepare(const Vector& units) {
-    const Vector zeros(y_.size());
-    Vector slopes = zeros;
-    for (const auto& [j, slope] : local_form_of(model_.objectives[0], y_).linear) slopes[j] = slope;
-    latitude_.emplace(quadratic::Model{.box = model_.box, .is_integer = integer_flags(model_)}, y_,
-                      proof::Latitude::Setting{origin_.empty() ? zeros : origin_, units,
-                                               own_tolerance, slopes, price_share * gap_});
-  }
-
-  const Model& model_;
-  Values y_;
-  Values origin_;
-  Values units_;
-  double gap_;
-  std::optional<proof::Latitude> latitude_;
-  bool has_fitted_ = false;
-};
 
 }  // namespace
 
@@ -152,49 +86,60 @@ Evaluation Model::evaluate(Values given) const {
   return found;
 }
 
-std::optional<double> Model::value_if_feasible(Values y, Values origin, Values units,
-                                               const std::function<double(double)>& gap_at) const {
+proof::Linearisation Model::linearise(Vector y, proof::Tangents wanted) const {
   const std::vector<bool> is_integer = integer_flags(*this);
-  double value = -infinity;
-  for (const Function& objective : objectives)
-    value = std::max(value, worst_at(objective, y).value);
-  if (!std::isfinite(value)) return std::nullopt;
-  OwnScale scale(*this, y, origin, units, gap_at(value));
-  for (std::size_t j = 0; j < box.size(); ++j) {
-    if (!(quadratic::relative_violation(y[j], box[j]) <= proof::feasibility_tolerance))
-      return std::nullopt;
-  }
-  const auto is_small = [&](const Miss& miss, const auto& function_of) {
-    return miss.violation <= proof::feasibility_tolerance &&
-           (miss.excess <= 0 || scale.allows(function_of(), miss.excess));
+  proof::Linearisation point{.value = -infinity};
+  const auto add = [&](const Miss& miss, const auto& member_of) {
+    if (wanted == proof::Tangents::missed && miss.violation == 0) return;
+    const Quadratic& member = member_of();
+    point.tangents.push_back({member.gradient_at(y), miss.room, data_rounding_of(member, box, y),
+                              !(miss.violation <= proof::feasibility_tolerance / 2)});
   };
-  for (const Function& constraint : constraints) {
-    if (!is_small(miss_of(constraint, y, is_integer),
-                  [&]() -> const Function& { return constraint; }))
-      return std::nullopt;
-  }
-  for (const Affine& equation : equations) {
-    if (!is_small(miss_of(equation, 0, y, is_integer),
-                  [&] { return Function{.plain = {equation}}; }))
-      return std::nullopt;
-  }
-  return value;
-}
-
-double Model::largest_excess(Values y) const {
-  const std::vector<bool> is_integer = integer_flags(*this);
-  double excess = 0;
   for (const Function& constraint : constraints)
-    excess = std::max(excess, miss_of(constraint, y, is_integer).excess);
+    add(miss_of(constraint, y, is_integer), [&] { return touching(constraint, y); });
   for (const Affine& equation : equations)
-    excess = std::max(excess, miss_of(equation, 0, y, is_integer).excess);
-  return excess;
+    add(miss_of(equation, 0, y, is_integer), [&]() -> const Affine& { return equation; });
+  for (const Function& objective : objectives) {
+    if (wanted == proof::Tangents::missed && point.tangents.empty()) break;
+    const double value = worst_at(objective, y).value;
+    if (!(value > point.value)) continue;
+    const Quadratic member = touching(objective, y);
+    point.value = value;
+    point.costs = member.gradient_at(y);
+    point.data_rounding = data_rounding_of(member, box, y) + residual_rounding(objective, y);
+  }
+  point.x = std::move(y);
+  return point;
 }
 
-double Model::objective_scale(Vector lengths) const {
-  for (std::size_t j = lengths.size(); j < box.size(); ++j)
-    lengths.push_back(box[j].is_finite() ? box[j].width() : 0);
-  for (const Index j : integers) lengths[j] = std::min(box[j].is_finite() ? lengths[j] : 1, 1.0);
+proof::PointStandard Model::standard(Values units, const proof::GapTolerance& gap) const {
+  return {box, integer_flags(*this), units, own_tolerance, gap};
+}
+
+std::optional<Vector> Model::repaired(Vector y, Values units, const Context& context) const {
+  const proof::GapTolerance& gap = context.bracket.tolerance();
+  Vector fitted;
+  if (units.empty()) {
+    // Most points pass with their own sizes for units, and fitting better ones takes time.
+    fitted = y;
+    for (double& size : fitted) size = std::abs(size);
+    if (standard(fitted, gap).feasibility_of(linearise(y, proof::Tangents::missed)) ==
+        proof::Feasibility::harmless)
+      return y;
+    units = fitted = natural_units(outline(), quadratic::LargeData::believed_if_binding);
+  }
+  const lp::Constraints all{
+      [&](Vector at, proof::Tangents wanted) { return linearise(std::move(at), wanted); },
+      std::ranges::all_of(constraints, &Function::is_convex)};
+  return lp::repaired(std::move(y), all, standard(units, gap), context.resources.deadline);
+}
+
+double Model::objective_scale(Values units, proof::LengthShares shares) const {
+  Vector sizes(units.begin(), units.end());
+  for (std::size_t j = sizes.size(); j < box.size(); ++j)
+    sizes.push_back(box[j].is_finite() ? box[j].width() : 0);
+  for (const Index j : integers) sizes[j] = 1;
+  const Vector lengths = proof::lengths_of(box, integer_flags(*this), sizes, shares);
   proof::LeastChange least;
   for (const auto& [j, change] : changes_of(objectives[0], lengths, false)) least.add(change);
   return least.value();

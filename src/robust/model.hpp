@@ -3,6 +3,7 @@
 // A robust problem whose variables are all chosen at once. Every kind but the portfolio becomes one
 // or more of these.
 
+#include "proof/objective_scale.hpp"
 #include "proof/point.hpp"
 #include "robust/counterpart.hpp"
 #include "robust/program/solving.hpp"
@@ -23,15 +24,13 @@ struct Model {
 
   [[nodiscard]] bool has_function(const std::function<bool(const Function&)>& holds) const;
   [[nodiscard]] Evaluation evaluate(Values given) const;
-  /// The most that a constraint is missed by, beyond its rounding and with no scaling.
-  [[nodiscard]] double largest_excess(Values y) const;
-  /// The objective, if the point is feasible for the user and in each constraint's own scale. The
-  /// solver's coordinates are as in proof::Latitude, or empty if it had the user's. What the point
-  /// gains from its residuals must be a small share of `gap_at(value)`.
-  [[nodiscard]] std::optional<double> value_if_feasible(
-      Values y, Values origin, Values units, const std::function<double(double)>& gap_at) const;
-  /// As in proof::Units, with these lengths, or else with the ranges that are finite.
-  [[nodiscard]] double objective_scale(Vector lengths = {}) const;
+  [[nodiscard]] proof::Linearisation linearise(Vector y, proof::Tangents wanted) const;
+  [[nodiscard]] proof::PointStandard standard(Values units, const proof::GapTolerance& gap) const;
+  /// As lp::repaired, for a point that was found in these units, or else in the user's.
+  [[nodiscard]] std::optional<Vector> repaired(Vector y, Values units,
+                                               const Context& context) const;
+  /// As in proof::Units. Without units, only the ranges that are finite count.
+  [[nodiscard]] double objective_scale(Values units = {}, proof::LengthShares shares = {}) const;
   /// A model with the same sizes of terms, from which to fit units.
   [[nodiscard]] quadratic::Model outline() const;
   /// The part of `known` that the constraints leave, with an objective of at most `ceiling`.

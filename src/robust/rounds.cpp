@@ -36,7 +36,6 @@ Solved solve_as_written(const Model& model, Context& context, Scaling scaling) {
   if (is_bare_root(model) && !solved.has_ray) {
     solved.value = std::sqrt(std::max(solved.value, 0.0));
     solved.bound = std::sqrt(std::max(solved.bound, 0.0));
-    solved.doubt = std::sqrt(solved.value * solved.value + solved.doubt) - solved.value;
   }
   for (Vector* entries : {&solved.x, &solved.direction})
     entries->resize(std::min(entries->size(), model.box.size()));
@@ -52,17 +51,24 @@ class CounterpartRounds {
         is_relaxation_(model.has_function([](const Function& f) { return !f.is_convex; })) {}
 
   Solved run() && {
-    take(solve_as_written(model_, context_, scaling_));
-    if (is_decided() || (!may_go_on() && !is_near_zero())) return std::move(best_);
+    // A search of endless integers may take all the time.
+    if (!model_.integers.empty() && may_go_on()) guess_ray();
+    if (straight_.empty() || !verify_ray()) take(solve_as_written(model_, context_, scaling_));
+    // A bound to a tolerance can overlook a slope that is slight beside a penalty.
+    if (!best_.is_proven && may_go_on()) guess_ray();
+    if ((is_decided() && straight_.empty()) || (!may_go_on() && !is_near_zero())) return finish();
 
-    Vector origin = quadratic::origin_for(model_.box);
-    units_ = natural_units(moved_to(model_.outline(), origin),
-                           quadratic::LargeData::believed_if_binding);
-    zero_.emplace(context_.bracket, [&](double share) { return scale_in_units(share); });
-    zero_->update(best_.value, best_.bound, scale_in_units());
-    if (!may_go_on()) return std::move(best_);
-    look_for_straight_ray();
-    if (best_.ray) return std::move(best_);
+    const Vector origin = quadratic::origin_for(model_.box);
+    fit_units();
+    zero_.emplace(context_.bracket,
+                  [&](auto shares) { return model_.objective_scale(units_, shares); });
+    zero_->update(best_.value, best_.bound, model_.objective_scale(units_));
+    if (!may_go_on()) {
+      if (context_.resources.deadline.passed()) conclude();
+      return finish();
+    }
+    guess_ray();
+    if (verify_ray()) return finish();
     if (best_.x.empty() || !(gap() < 1e-2 * std::abs(best_.value))) solve_about(origin);
     if (best_.bound == infinity && !is_decided() && largest_size(origin) > 0)
       solve_about(Vector(origin.size()));
@@ -72,14 +78,23 @@ class CounterpartRounds {
       look_closer();
       if (round > 0 && !(gap() < earlier_gap / 2)) break;
     }
-    if (!is_decided())
-      zero_->relent(best_.value, best_.bound, rounded_terms_at(model_.outline(), best_.x));
+    conclude();
+    return finish();
+  }
+
+ private:
+  Solved finish() {
     // A bound to a tolerance means nothing beside a direction that is a ray to that tolerance.
     if (!straight_.empty() && !best_.is_proven) best_.bound = -infinity;
     return std::move(best_);
   }
 
- private:
+  void fit_units() {
+    if (!units_.empty()) return;
+    units_ = natural_units(moved_to(model_.outline(), quadratic::origin_for(model_.box)),
+                           quadratic::LargeData::believed_if_binding);
+  }
+
   [[nodiscard]] double gap() const { return best_.value - best_.bound; }
 
   [[nodiscard]] bool may_go_on() const {
@@ -93,35 +108,44 @@ class CounterpartRounds {
 
   [[nodiscard]] bool is_decided() const {
     if (best_.ray || (best_.bound == infinity && best_.is_proven)) return true;
-    if (best_.x.empty() || !best_.is_accurate(context_.slack(best_.value))) return false;
-    if (!has_looked_ && is_doubtful(best_.x)) return false;
+    if (best_.x.empty()) return false;
+    // What is left of a bound above the value is noise, which no closer look removes.
+    if (has_looked_ && best_.bound >= best_.value) return true;
+    if (!best_.is_accurate(context_.slack(best_.value))) return false;
     return !is_near_zero() || (zero_ && zero_->is_zero(best_.value, best_.bound));
   }
 
-  /// Whether it passes only because its constraints have large sides.
-  [[nodiscard]] bool is_doubtful(Values x) const {
-    return !is_relaxation_ && !x.empty() && model_.largest_excess(x) > proof::feasibility_tolerance;
+  [[nodiscard]] double noise() const {
+    return model_.standard(units_, context_.bracket.tolerance())
+        .noise_of(model_.linearise(best_.x, proof::Tangents::all));
   }
 
-  [[nodiscard]] double scale_in_units(double share = 1) const {
-    Vector lengths = quadratic::lengths_of(model_.box, units_);
-    for (double& length : lengths) length *= share;
-    return model_.objective_scale(lengths);
+  void conclude() {
+    if (!best_.x.empty()) zero_->conclude(best_.value, best_.bound, [&] { return noise(); });
   }
 
   /// A solver seldom finds a ray that has no room on any side, as one along a flat square.
-  void look_for_straight_ray() {
-    if (is_relaxation_ || quadratic::is_finite(model_.known) || best_.ray) return;
+  void guess_ray() {
+    if (is_relaxation_ || quadratic::is_finite(model_.known) || best_.ray ||
+        std::exchange(has_guessed_ray_, true))
+      return;
+    fit_units();
     straight_ = guess_straight_ray(model_, units_, context_.resources.deadline);
-    if (!straight_.empty() && best_.x.empty()) {
+  }
+
+  bool verify_ray() {
+    if (best_.ray || straight_.empty()) return best_.ray.has_value();
+    if (best_.x.empty() && !std::exchange(has_sought_point_, true)) {
       Model aimless = model_;
       aimless.objectives = {Function()};
       Context own = context_;
       const Solved found = CounterpartRounds(aimless, own, scaling_).run();
       best_.x = found.x;
+      best_.is_judged = true;
       if (!found.x.empty()) best_.value = model_.evaluate(found.x).objective;
     }
-    if (!straight_.empty() && !best_.x.empty()) best_.ray = ray_of(model_, straight_);
+    if (!best_.x.empty()) best_.ray = ray_of(model_, straight_);
+    return best_.ray.has_value();
   }
 
   void look_closer() {
@@ -130,17 +154,17 @@ class CounterpartRounds {
       units_[j] = std::max(units_[j], has_looked_ ? 0 : std::abs(origin[j]));
     has_looked_ = true;
     const double value = best_.x.empty() ? attempt_value_ : best_.value;
-    size_ = 0;
+    double size = 0;
     for (const double figure : {value, value - best_.bound})
-      size_ = std::max(size_, std::isfinite(figure) ? std::abs(figure) : 0);
-    units_ = closeup_units(moved_to(model_.outline(), origin), {origin, units_, size_},
+      size = std::max(size, std::isfinite(figure) ? std::abs(figure) : 0);
+    units_ = closeup_units(moved_to(model_.outline(), origin), {origin, units_, size},
                            std::vector<bool>(origin.size()));
     solve_about(origin);
   }
 
   void solve_about(Vector origin) {
     const View view(model_, std::move(origin), units_);
-    zero_->update(best_.value, best_.bound, scale_in_units());
+    zero_->update(best_.value, best_.bound, model_.objective_scale(units_));
     Context own = context_;
     own.objective_unit = view.objective_unit;
     Solved solved = view.to_original(solve_as_written(view.model, own, Scaling::as_given));
@@ -148,54 +172,40 @@ class CounterpartRounds {
     if (solved.bound == infinity && largest_size(view.origin) > 0) solved.is_proven = false;
     take(std::move(solved), view.origin, view.units);
     context_.has_used_backend = own.has_used_backend;
-    zero_->update(best_.value, best_.bound, scale_in_units());
+    zero_->update(best_.value, best_.bound, model_.objective_scale(units_));
   }
 
   /// Leaves it with a point only if that is feasible, and with its true value.
-  void judge(Solved& solved, Values origin, Values units) {
+  void judge(Solved& solved, Values units) {
     if (solved.x.empty()) return;
     for (std::size_t j = 0; j < solved.x.size(); ++j)
       solved.x[j] = model_.box[j].clamp(solved.x[j]);
     for (const Index j : model_.integers) solved.x[j] = std::round(solved.x[j]) + 0.0;
-    if (&solved != &best_ && std::isfinite(sum_of_sizes(solved.x))) {
+    const bool is_finite = std::isfinite(sum_of_sizes(solved.x));
+    if (is_finite) {
       attempt_ = solved.x;
       attempt_value_ = solved.value;
     }
     if (is_relaxation_) return;
-    const std::optional<double> value =
-        model_.value_if_feasible(solved.x, origin, units, context_.gap_for_points(size_));
-    const bool gains_from_residuals = value && !solved.has_ray &&
-                                      solved.doubt > context_.gap_for_points(size_)(*value) / 10 &&
-                                      model_.evaluate(solved.x).violation > 0;
-    solved.value = value && !gains_from_residuals ? *value : infinity;
-    if (solved.value == infinity) solved.x.clear();
+    solved.x = is_finite ? model_.repaired(solved.x, units, context_).value_or(Vector()) : Vector();
+    solved.value = solved.x.empty() ? infinity : model_.evaluate(solved.x).objective;
+    if (!std::isfinite(solved.value)) solved.x.clear();
   }
 
   void take(Solved solved, Values origin = {}, Values units = {}) {
-    judge(solved, origin, units);
-    // Where finer coordinates find no point at all, one that only nearly fits is none.
-    if (solved.bound == infinity && !best_.x.empty() && !is_relaxation_ &&
-        model_.evaluate(best_.x).violation > 0) {
-      best_.x.clear();
-      best_.value = infinity;
-    }
+    judge(solved, units);
     best_.is_judged = !is_relaxation_;
-    // Beside a point from finer coordinates, the older one is held to their gap.
-    if (!solved.x.empty() && !is_relaxation_) judge(best_, best_origin_, best_units_);
-    if (!solved.x.empty() && (is_relaxation_ || solved.value < best_.value ||
-                              (is_doubtful(best_.x) && !is_doubtful(solved.x)))) {
+    if (!solved.x.empty() && (is_relaxation_ || solved.value < best_.value)) {
       best_.x = std::move(solved.x);
       best_.value = solved.value;
-      best_.doubt = solved.doubt;
-      best_origin_.assign(origin.begin(), origin.end());
-      best_units_.assign(units.begin(), units.end());
     }
     if (solved.has_ray && !is_relaxation_ && !best_.x.empty() && !best_.ray)
       best_.ray = ray_of(model_, solved.direction);
     // A bound that holds only to a tolerance gives way to a later one, and to a better point.
     const auto is_refuted = [&](const Solved& other) {
-      return (!other.is_proven || largest_size(origin) > 0) && !best_.x.empty() &&
-             other.bound > best_.value + context_.slack(best_.value);
+      if ((other.is_proven && largest_size(origin) == 0) || best_.x.empty()) return false;
+      return zero_ ? zero_->refutes(best_.value, other.bound, [&] { return noise(); })
+                   : other.bound > best_.value + context_.slack(best_.value);
     };
     if (!best_.is_proven && is_refuted(best_)) best_.bound = -infinity;
     if (solved.bound == -infinity || is_refuted(solved)) return;
@@ -214,11 +224,9 @@ class CounterpartRounds {
   Vector attempt_;  // This is the last point that the solver gave, feasible or not.
   double attempt_value_ = infinity;
   Vector units_;
-  double size_ = 0;  // The latest closeup resolves the objective to a share of this.
   Vector straight_;
-  // The best point was found in these coordinates.
-  Vector best_origin_;
-  Vector best_units_;
+  bool has_guessed_ray_ = false;
+  bool has_sought_point_ = false;
   bool has_looked_ = false;
   std::optional<proof::ZeroTest> zero_;
 };

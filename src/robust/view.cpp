@@ -71,13 +71,18 @@ View::View(const Model& original, Vector its_origin, Vector its_units)
   for (const Index j : model.integers) model.box[j] = model.known[j];
   Vector ones(units.size());
   for (std::size_t j = 0; j < ones.size(); ++j) ones[j] = model.box[j].reach() > 0 ? 1 : 0;
+  // As in quadratic::allow_for_decimals, each constraint is widened by its rounding at the origin.
   for (Function& constraint : model.constraints) {
+    const double rounding = data_rounding_of(constraint.plain.base, original.box, origin);
     move_function(constraint, *this);
+    constraint.plain.base.constant -= rounding;
     divide(constraint, size_of(constraint, ones));
   }
   for (Affine& equation : model.equations) {
+    const double rounding = data_rounding_of(equation, original.box, origin);
     equation = equation.about(origin);
     equation.rescale(1, units);
+    if (rounding > 0) equation.linear.push_back({model.add_variable({-1, 1}, {-1, 1}), rounding});
   }
   for (Function& objective : model.objectives) move_function(objective, *this);
   objective_unit = size_of(model.objectives[0], ones);
@@ -85,10 +90,12 @@ View::View(const Model& original, Vector its_origin, Vector its_units)
 }
 
 Solved View::to_original(Solved solved) const {
+  for (Vector* entries : {&solved.x, &solved.direction})
+    entries->resize(std::min(entries->size(), units.size()));
   for (std::size_t j = 0; j < solved.x.size(); ++j)
     solved.x[j] = origin[j] + units[j] * solved.x[j];
   for (std::size_t j = 0; j < solved.direction.size(); ++j) solved.direction[j] *= units[j];
-  for (double* figure : {&solved.value, &solved.bound, &solved.doubt}) *figure *= objective_unit;
+  for (double* figure : {&solved.value, &solved.bound}) *figure *= objective_unit;
   return solved;
 }
 

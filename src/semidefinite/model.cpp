@@ -1,37 +1,29 @@
 #include "semidefinite/model.hpp"
 
-#include <numeric>
 #include <tuple>
 
 #include <fmt/format.h>
 
-#include "core/accurate_sum.hpp"
 #include "core/fields.hpp"
 #include "core/shape.hpp"
-#include "core/spectrum.hpp"
 
 namespace quadbound::semidefinite {
 namespace {
 
-bool is_diagonal(Index order) {
-  return order <= 1;
-}
-
-/// Among its block's rows in the program.
-Index cell_of(const Problem& problem, const Entry& entry) {
-  return is_diagonal(problem.blocks[entry.block]) ? entry.row
-                                                  : kernels::packed(entry.row, entry.column);
-}
-
 /// The entries' places, by block, cell and matrix.
 std::vector<Index> sorted_entries(const Problem& problem) {
-  std::vector<Index> order(problem.entries.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::sort(order, {}, [&](Index k) {
+  // The validated sizes let the kind of block, the block and the cell share one number.
+  constexpr Index most_cells = kernels::triangle(largest_order);
+  std::vector<std::tuple<Index, Index, Index>> keys(problem.entries.size());
+  for (Index k = 0; k < std::ssize(keys); ++k) {
     const Entry& entry = problem.entries[k];
-    return std::tuple(!is_diagonal(problem.blocks[entry.block]), entry.block,
-                      cell_of(problem, entry), entry.matrix, k);
-  });
+    const Index rank =
+        entry.block + (is_diagonal(problem.blocks[entry.block]) ? 0 : most_diagonal_entries);
+    keys[k] = {rank * most_cells + cell_of(problem, entry), entry.matrix, k};
+  }
+  std::ranges::sort(keys);
+  std::vector<Index> order(keys.size());
+  std::ranges::transform(keys, order.begin(), [](const auto& key) { return std::get<2>(key); });
   return order;
 }
 
@@ -44,39 +36,6 @@ const char* fault_of(const Problem& problem, const Entry& entry) {
   if (order < 0 && entry.row != entry.column) return "the block is diagonal, but this entry is not";
   return std::abs(entry.value) <= largest_allowed ? nullptr
                                                   : "the value must be at most 1e100 in size";
-}
-
-/// Minus the least eigenvalue of any block, with the rows and columns over the roots of `sizes`.
-double violation_over(const Problem& problem, Values x, const std::vector<Vector>& sizes) {
-  std::vector<std::vector<AccurateSum>> cells;
-  for (const Index order : problem.blocks)
-    cells.emplace_back(is_diagonal(order) ? std::abs(order) : kernels::triangle(order));
-  for (const Entry& entry : problem.entries) {
-    cells[entry.block][cell_of(problem, entry)].add_product(
-        entry.value, entry.matrix == 0 ? -1 : x[entry.matrix - 1]);
-  }
-  double worst = 0;
-  for (std::size_t b = 0; b < cells.size(); ++b) {
-    const Index order = std::abs(problem.blocks[b]);
-    const Vector& size = sizes[b];
-    Vector values(order);
-    if (is_diagonal(problem.blocks[b])) {
-      for (Index i = 0; i < order; ++i) values[i] = cells[b][i].value() / size[i];
-    } else {
-      Matrix block(order, order);
-      for (Index i = 0; i < order; ++i) {
-        for (Index j = 0; j < order; ++j) {
-          block[i][j] =
-              cells[b][kernels::packed(i, j)].value() / std::sqrt(size[i]) / std::sqrt(size[j]);
-        }
-      }
-      if (has_cholesky_factor(block, 0) && std::isfinite(sum_of_sizes(block.values()))) continue;
-      find_spectrum(order, block.data(), values.data(), nullptr);
-    }
-    for (const double value : values)
-      worst = std::isnan(value) ? infinity : std::max(worst, -value);
-  }
-  return worst;
 }
 
 }  // namespace
@@ -163,39 +122,6 @@ Box implied_box(const conic::Program& program) {
     first += cone.rows();
   }
   return box;
-}
-
-double violation_at(const Problem& problem, Values x) {
-  std::vector<Vector> sides;
-  for (const Index order : problem.blocks) sides.emplace_back(order < 0 ? -order : 1, 1);
-  for (const auto& [matrix, block, row, column, value] : problem.entries) {
-    double& side = sides[block][problem.blocks[block] > 0 ? 0 : row];
-    if (matrix == 0) side = std::max(side, std::abs(value));
-  }
-  for (std::size_t b = 0; b < sides.size(); ++b)
-    sides[b].resize(std::abs(problem.blocks[b]), sides[b][0]);
-  return violation_over(problem, x, sides);
-}
-
-double absolute_violation_at(const Problem& problem, Values x) {
-  std::vector<Vector> ones;
-  for (const Index order : problem.blocks) ones.emplace_back(std::abs(order), 1);
-  return violation_over(problem, x, ones);
-}
-
-double own_violation_at(const Problem& problem, Values x, Values lengths) {
-  std::vector<Vector> sizes;
-  for (const Index order : problem.blocks) sizes.emplace_back(std::abs(order));
-  for (const auto& [matrix, block, row, column, value] : problem.entries) {
-    if (row == column)
-      sizes[block][row] += std::abs(value) * (matrix == 0 ? 1 : lengths[matrix - 1]);
-  }
-  // An entry that is always zero takes the scale of its block.
-  for (Vector& own : sizes) {
-    const double largest = largest_size(own);
-    std::ranges::replace(own, 0.0, largest > 0 ? largest : 1);
-  }
-  return violation_over(problem, x, sizes);
 }
 
 }  // namespace quadbound::semidefinite

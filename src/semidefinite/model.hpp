@@ -17,17 +17,20 @@ void validate(const Problem& problem, const std::function<std::string(Index)>& p
 
 // These take a valid problem.
 
+inline bool is_diagonal(Index order) {
+  return order <= 1;
+}
+
+/// The entry's place among its block's rows in the program.
+inline Index cell_of(const Problem& problem, const Entry& entry) {
+  return is_diagonal(problem.blocks[entry.block]) ? entry.row
+                                                  : kernels::packed(entry.row, entry.column);
+}
+
 /// That `program_of` and a solver need at least.
 double least_bytes(const Problem& problem);
 conic::Program program_of(const Problem& problem);
 /// What the diagonal entries with one variable say about it, rounded outwards.
 Box implied_box(const conic::Program& program);
-/// As in Evaluation.
-double violation_at(const Problem& problem, Values x);
-/// The most that an eigenvalue is below zero, with no scaling.
-double absolute_violation_at(const Problem& problem, Values x);
-/// As in Evaluation, with each diagonal entry over the size of its terms, where the variables have
-/// these lengths. No unit of a row changes that.
-double own_violation_at(const Problem& problem, Values x, Values lengths);
 
 }  // namespace quadbound::semidefinite

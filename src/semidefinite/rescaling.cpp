@@ -6,6 +6,8 @@
 
 #include "core/accurate_sum.hpp"
 #include "core/watch.hpp"
+#include "lp/balancing.hpp"
+#include "semidefinite/model.hpp"
 
 namespace quadbound::semidefinite {
 namespace {
@@ -15,6 +17,13 @@ constexpr int fitting_sweeps = 100;
 /// say nothing, and so count less.
 constexpr double side_weight = 0.1;
 constexpr double cost_weight = 0.01;
+/// In a closeup the objective's size decides, and the costs pass it on to the variables.
+constexpr double size_weight = 100;
+constexpr double closeup_cost_weight = 0.9;
+/// The objective's unit is this many times the size.
+constexpr double closeup_reach = 16;
+/// A closeup leaves out a constraint that is this many units away.
+constexpr double farthest_side = 1e4;
 /// An entry of F_0 that cancels to this share of its terms is the solver's noise.
 constexpr double side_noise = 1e-9;
 /// In binary digits.
@@ -61,25 +70,51 @@ Vector fit_logarithms(const std::vector<Observation>& observations, Index count)
   return logs;
 }
 
+/// Brings the largest number in each diagonal entry to about 1, and drops a row that is far slack.
+void balance_diagonals(Problem& problem) {
+  std::vector<Vector> slopes;
+  for (const Index order : problem.blocks) slopes.emplace_back(std::abs(order));
+  std::vector<Vector> slacks = slopes;
+  for (const auto& [matrix, block, row, column, value] : problem.entries) {
+    if (row == column && matrix == 0) slacks[block][row] = -value;
+    if (row == column && matrix > 0)
+      slopes[block][row] = std::max(slopes[block][row], std::abs(value));
+  }
+  const auto is_far = [&](Index block, Index row) {
+    return slacks[block][row] > farthest_side * slopes[block][row];
+  };
+  std::erase_if(problem.entries, [&](const Entry& entry) {
+    return entry.matrix > 0 && is_diagonal(problem.blocks[entry.block]) &&
+           is_far(entry.block, entry.row);
+  });
+  for (Entry& entry : problem.entries) {
+    for (const Index i : {entry.row, entry.column}) {
+      const double size = std::max(std::abs(slacks[entry.block][i]), slopes[entry.block][i]);
+      entry.value *= lp::balancing_factor(std::sqrt(size));
+    }
+  }
+}
+
 }  // namespace
 
-Rescaled::Rescaled(const Problem& original, Vector its_origin)
+Rescaled::Rescaled(const Problem& original, Vector its_origin, double size)
     : problem{original.c, original.blocks}, origin(std::move(its_origin)) {
   const Index n = std::ssize(original.c);
   struct Side {
     AccurateSum sum;
     double size = 0;
+    bool is_moved = false;
   };
   std::map<std::tuple<Index, Index, Index>, Side> sides;
   for (const Entry& entry : original.entries) {
     if (entry.value == 0) continue;
     const double factor = entry.matrix == 0 ? 1 : -origin[entry.matrix - 1];
     if (entry.matrix > 0) problem.entries.push_back(entry);
-    if (factor == 0) continue;
     const auto [row, column] = std::minmax(entry.row, entry.column);
     Side& side = sides[{entry.block, row, column}];
     side.sum.add_product(factor, entry.value);
     side.size += std::abs(factor * entry.value);
+    side.is_moved = side.is_moved || entry.matrix > 0;
   }
 
   // The unknowns are the variables' units, the objective's, and the blocks' diagonals.
@@ -93,16 +128,19 @@ Rescaled::Rescaled(const Problem& original, Vector its_origin)
   for (const Entry& entry : problem.entries)
     observations.push_back({std::logb(entry.value), 1, unknowns_of(entry)});
   for (const auto& [cell, side] : sides) {
+    if (side.size == 0) continue;
     const auto [block, row, column] = cell;
     const Entry& entry =
         problem.entries.emplace_back(Entry{0, block, row, column, side.sum.value()});
-    if (std::abs(entry.value) > side_noise * side.size)
+    if (std::abs(entry.value) > side_noise * side.size && (size == 0 || !side.is_moved))
       observations.push_back({std::logb(entry.value), side_weight, unknowns_of(entry)});
   }
   for (Index j = 0; j < n; ++j) {
     if (original.c[j] != 0)
-      observations.push_back({std::logb(original.c[j]), cost_weight, {j, n, -1}});
+      observations.push_back(
+          {std::logb(original.c[j]), size > 0 ? closeup_cost_weight : cost_weight, {j, n, -1}});
   }
+  if (size > 0) observations.push_back({std::logb(closeup_reach * size), size_weight, {n, -1, -1}});
 
   Vector factors = fit_logarithms(observations, first.back());
   // A huge bound or a penalty is far above the first fit, and is left out of the second.
@@ -115,6 +153,7 @@ Rescaled::Rescaled(const Problem& original, Vector its_origin)
   for (Entry& entry : problem.entries) {
     for (const Index k : unknowns_of(entry)) entry.value *= k >= 0 ? factors[k] : 1;
   }
+  if (size > 0) balance_diagonals(problem);
   units.assign(factors.begin(), factors.begin() + n);
   objective_unit = 1 / factors[n];
   objective_offset = accurate_dot(original.c, origin);

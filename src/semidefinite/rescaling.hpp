@@ -10,7 +10,9 @@ namespace quadbound::semidefinite {
 /// sides by a diagonal matrix, which keeps it semidefinite. All factors are powers of two, and are
 /// fitted so that the entries are near 1.
 struct Rescaled {
-  Rescaled(const Problem& original, Vector its_origin);
+  /// With a `size`, the units resolve the objective to a small share of that. Constraints that are
+  /// far from the origin in those units are left out, and so it is then only a relaxation.
+  Rescaled(const Problem& original, Vector its_origin, double size = 0);
 
   [[nodiscard]] Vector to_original(Vector t) const;
 

@@ -1,11 +1,14 @@
 #include "semidefinite/rounds.hpp"
 
 #include "conic/engines.hpp"
+#include "lp/repair.hpp"
 #include "proof/conic_bound.hpp"
 #include "proof/objective_scale.hpp"
 #include "proof/ray.hpp"
 #include "proof/zero_test.hpp"
+#include "quadratic/scaling.hpp"
 #include "semidefinite/model.hpp"
+#include "semidefinite/point.hpp"
 #include "semidefinite/rescaling.hpp"
 #include "tree/running.hpp"
 
@@ -14,7 +17,7 @@ namespace {
 
 using conic::Outcome;
 
-constexpr int most_moves = 2;
+constexpr int most_moves = 3;
 /// A point may miss a block by this, once its diagonal is scaled by the size of its terms.
 constexpr double own_tolerance = 1e-7;
 
@@ -33,21 +36,26 @@ class ProgramRounds {
   void run() {
     attempt(nullptr);
     if (!is_over()) {
-      zero_.emplace(bracket_, [&](double share) { return share * scale_of(fitted()); });
+      zero_.emplace(bracket_, [&](proof::LengthShares shares) {
+        return shares.of_guesses * scale_of(fitted());
+      });
       zero_->update(value_, bound_, infinity);
     }
     if (!is_over() && !(bound_ < infinity && bound_ >= cutoff())) attempt(&fitted());
     for (int move = 0; move < most_moves && !is_over() && !last_point_.empty(); ++move) {
-      const Rescaled closer(problem_, x_.empty() ? last_point_ : x_);
+      const double size = std::max(std::abs(value_), value_ - bound_);
+      const Rescaled closer(problem_, x_.empty() ? last_point_ : x_, size < infinity ? size : 0);
       zero_->update(value_, bound_, scale_of(closer));
-      if (std::isfinite(value_ - bound_)) size_ = std::max(std::abs(value_), value_ - bound_);
       attempt(&closer);
-      has_moved_ = true;
     }
-    if (zero_ && bound_ < cutoff()) zero_->relent(value_, bound_, rounded_terms());
+    if (zero_ && !x_.empty() && !options_.iteration_limit)
+      zero_->conclude(value_, bound_, [&] { return noise(); });
     // A bound to a tolerance means nothing when the method has ended far from it.
     if (!is_over() && !is_proven_ && !x_.empty() && bound_ < cutoff() &&
         !(proof::relative_gap(value_, bound_) < 1e-1))
+      bound_ = -infinity;
+    // Nor does it beside a point that may have run along a ray.
+    if (!is_proven_ && fitted_ && quadratic::is_far_out(x_, fitted_->units) && bound_ < cutoff())
       bound_ = -infinity;
     if (!is_over() && !x_.empty() && bound_ == -infinity) look_for_ray();
   }
@@ -65,29 +73,28 @@ class ProgramRounds {
         (findings_.has_used_backend && bound_ > -infinity))
       return true;
     if (bound_ == infinity || bound_ < cutoff()) return bound_ == infinity && is_proven_;
-    if (is_doubtful() && !has_moved_) return false;
-    const double value = value_;
-    return has_moved_ || !proof::ZeroTest::needs_closer_look(bracket_, value, bound_) ||
-           (zero_ && zero_->is_zero(value, bound_));
-  }
-
-  /// Whether the point passes only because its blocks have large constants.
-  [[nodiscard]] bool is_doubtful() const {
-    return miss_ > proof::feasibility_tolerance * std::max(1.0, std::abs(value_));
+    return !proof::ZeroTest::needs_closer_look(bracket_, value_, bound_) ||
+           (zero_ && zero_->is_zero(value_, bound_));
   }
 
   [[nodiscard]] double cutoff() const {
     return value_ < infinity ? value_ - bracket_.slack(value_) : infinity;
   }
 
-  [[nodiscard]] bool gains_from_residuals(double value, double doubt) const {
-    return doubt > std::max(bracket_.slack(value), 1e-5 * std::max(std::abs(value), size_)) / 10;
+  const proof::PointStandard& standard() {
+    if (standard_) return *standard_;
+    const Box implied = implied_box(program_of(problem_));
+    for (std::size_t j = 0; j < problem_.c.size(); ++j)
+      box_.push_back({implied.lower[j], std::max(implied.lower[j], implied.upper[j])});
+    return standard_.emplace(box_, std::vector<bool>(box_.size()), fitted().units, own_tolerance,
+                             bracket_.tolerance());
   }
 
-  /// The objective is often one variable, whose terms hide in a block and may have any size.
-  [[nodiscard]] double rounded_terms() const {
-    const auto is_rounded = [](const Entry& entry) { return looks_rounded(entry.value); };
-    return std::ranges::any_of(problem_.entries, is_rounded) ? infinity : 0;
+  double noise() { return standard().noise_of(linearise(problem_, x_, proof::Tangents::all)); }
+
+  bool is_refuted(double bound) {
+    if (!zero_ || x_.empty()) return bound > value_ + bracket_.slack(value_);
+    return zero_->refutes(value_, bound, [&] { return noise(); });
   }
 
   const Rescaled& fitted() {
@@ -118,6 +125,7 @@ class ProgramRounds {
     conic::Program program = program_of(view != nullptr ? view->problem : problem_);
     if (view != nullptr) program.constant = view->objective_offset / unit;
     conic::Answer answer = answer_to(program, unit);
+
     bracket_.count_nodes(1);
     Vector direction;
     if (answer.outcome == Outcome::unbounded) {  // which proves nothing without a point
@@ -140,32 +148,37 @@ class ProgramRounds {
     verify_ray(std::move(direction), view);
   }
 
-  void offer_point(Vector x, double doubt) {
+  /// The solver believes that the point gains at most `gain` from its residuals.
+  void offer_point(Vector x, double gain) {
     if (!std::isfinite(sum_of_sizes(x))) return;
     last_point_ = x;
-    const double value = accurate_dot(problem_.c, x);
-    const double violation = violation_at(problem_, x);
-    // Beside a point from finer coordinates, the older one is held to their gap.
-    if (!(violation <= proof::feasibility_tolerance) ||
-        !(value < value_ || is_doubtful() || gains_from_residuals(value_, doubt_)))
+    if (!(accurate_dot(problem_.c, x) < value_) || (!passes_as_it_is(x, gain) && !repair(x)))
       return;
-    const double miss = violation > 0 ? absolute_violation_at(problem_, x) : 0;
-    if (!x_.empty() && is_doubtful() && miss > miss_) return;
-    if (violation == 0) doubt = 0;
-    if (violation > 0 && (gains_from_residuals(value, doubt) || !meets_own_scale(x))) return;
+    const double value = accurate_dot(problem_.c, x);
+    if (!(value < value_)) return;
     x_ = std::move(x);
     value_ = value;
-    doubt_ = doubt;
-    miss_ = miss;
-    if (!is_proven_ && bound_ > value + bracket_.slack(value)) bound_ = -infinity;
+    if (!is_proven_ && is_refuted(bound_)) bound_ = -infinity;
   }
 
-  bool meets_own_scale(const Vector& x) {
+  bool passes_as_it_is(const Vector& x, double gain) {
+    const double violation = violation_at(problem_, x);
+    if (violation == 0 || !(violation <= proof::feasibility_tolerance)) return violation == 0;
+    if (gain > bracket_.tolerance().allowed_gain(accurate_dot(problem_.c, x))) return false;
     Vector lengths(x.size());
-    std::ranges::transform(x, lengths.begin(), [](double entry) { return std::abs(entry); });
-    if (own_violation_at(problem_, x, lengths) <= own_tolerance) return true;
-    for (std::size_t j = 0; j < x.size(); ++j) lengths[j] = std::max(lengths[j], fitted().units[j]);
+    std::ranges::transform(x, lengths.begin(),
+                           [](double entry) { return std::min(std::abs(entry), 1.0); });
     return own_violation_at(problem_, x, lengths) <= own_tolerance;
+  }
+
+  bool repair(Vector& x) {
+    const proof::PointStandard& held_to = standard();
+    for (std::size_t j = 0; j < x.size(); ++j) x[j] = box_[j].clamp(x[j]);
+    const lp::Constraints blocks{
+        [&](const Vector& at, proof::Tangents wanted) { return linearise(problem_, at, wanted); },
+        true};
+    x = lp::repaired(std::move(x), blocks, held_to, resources_.deadline).value_or(Vector());
+    return !x.empty() && violation_at(problem_, x) <= proof::feasibility_tolerance;
   }
 
   void verify_ray(Vector direction, const Rescaled* view) {
@@ -184,8 +197,7 @@ class ProgramRounds {
   }
 
   void take_bound(double bound, bool is_proven) {
-    const double value = value_;
-    if (bound == -infinity || (!is_proven && bound > value + bracket_.slack(value))) return;
+    if (bound == -infinity || (!is_proven && is_refuted(bound))) return;
     if (bound < bound_ && (is_proven_ || bound_ < infinity)) return;
     bound_ = bound;
     is_proven_ = is_proven;
@@ -220,13 +232,11 @@ class ProgramRounds {
   // What holds only to a tolerance may yet be refuted, so the bracket gets these last.
   Vector x_;
   double value_;
-  double doubt_ = 0;
-  double miss_ = 0;  // This is the absolute violation.
-  double size_ = 0;  // The latest move resolves the objective to a share of this.
   double bound_ = -infinity;
   bool is_proven_ = true;
-  bool has_moved_ = false;
   std::optional<Rescaled> fitted_;
+  quadratic::Box box_;
+  std::optional<proof::PointStandard> standard_;
   std::optional<proof::ZeroTest> zero_;
 };
 

@@ -11,6 +11,7 @@
 #include "core/shape.hpp"
 #include "proof/conic_bound.hpp"
 #include "semidefinite/model.hpp"
+#include "semidefinite/point.hpp"
 #include "semidefinite/rounds.hpp"
 #include "tree/frame.hpp"
 #include "tree/running.hpp"

@@ -43,10 +43,35 @@ AccurateSum Expression::value_at(std::span<const double> x) const {
   return value;
 }
 
-double Comparison::excess_at(std::span<const double> x) const {
+double Expression::add_gradient(std::span<const double> x, double weight,
+                                std::vector<quadratic::Term>& gradient) const {
+  if (kind == Kind::number)
+    return looks_rounded(number) ? 2 * epsilon * std::abs(weight * number) : 0;
+  if (kind == Kind::variable) gradient.push_back({whole, weight});
+  const bool is_linear = kind == Kind::sum || kind == Kind::negation;
+  std::vector<double> values;
+  for (std::size_t k = 0; k < operands.size() && !is_linear; ++k)
+    values.push_back(operands[k].value_at(x).value());
+  double rounding = 0;
+  for (std::size_t k = 0; k < operands.size(); ++k) {
+    double slope = kind == Kind::negation ? -1 : 1;
+    if (kind == Kind::inverse) slope = -1 / (values[k] * values[k]);
+    if (kind == Kind::power) slope = whole == 0 ? 0 : whole * std::pow(values[k], whole - 1);
+    for (std::size_t other = 0; other < values.size(); ++other)
+      slope *= other == k ? 1 : values[other];
+    rounding += operands[k].add_gradient(x, weight * slope, gradient);
+  }
+  return rounding;
+}
+
+double Comparison::difference_at(std::span<const double> x) const {
   AccurateSum difference = left.value_at(x);
   difference.add_multiple(-1, right.value_at(x));
-  const double value = difference.value();
+  return difference.value();
+}
+
+double Comparison::excess_at(std::span<const double> x) const {
+  const double value = difference_at(x);
   return sign == Sign::equal ? std::abs(value) : sign == Sign::at_most ? value : -value;
 }
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/accurate_sum.hpp"
+#include "quadratic/model.hpp"
 #include "sos/polynomial.hpp"
 
 namespace quadbound::sos {
@@ -22,6 +23,10 @@ struct Expression {
   /// As written, so that terms which cancel count.
   [[nodiscard]] double degree() const;
   [[nodiscard]] AccurateSum value_at(std::span<const double> x) const;
+  /// Adds `weight` times the gradient, with repeats. Returns how far the rounding of its decimals
+  /// may have moved `weight` times its value.
+  double add_gradient(std::span<const double> x, double weight,
+                      std::vector<quadratic::Term>& gradient) const;
   /// With a polynomial in the place of each variable.
   [[nodiscard]] Polynomial expand(const std::function<Polynomial(Index)>& variable) const;
 };
@@ -33,6 +38,8 @@ struct Comparison {
   Sign sign;
   Expression right;
 
+  /// The left side less the right.
+  [[nodiscard]] double difference_at(std::span<const double> x) const;
   /// By how much it fails. It is not positive where it holds.
   [[nodiscard]] double excess_at(std::span<const double> x) const;
 };

@@ -109,6 +109,7 @@ std::vector<Ceiling> Context::prove(std::span<Task> tasks, const Judge& judge,
   for (Index k = 0; k < std::ssize(tasks); ++k) {
     const lp::Vertex& answer = tasks[k].answer;
     ceilings[k] = judge(k, answer);
+
     // Where the inexact point's errors may be all that keeps a bound above the target.
     const auto is_near_target = [&] {
       if (answer.outcome != lp::Outcome::optimal) return true;

@@ -2,6 +2,7 @@
 
 #include "core/accurate_sum.hpp"
 #include "core/watch.hpp"
+#include "lp/refinement.hpp"
 #include "lp/sealing.hpp"
 
 namespace quadbound::worst_case {
@@ -41,13 +42,20 @@ LinearProgram recourse_program(const Model& model, Vector sides) {
 
 InnerSolution solve_inner(const Model& model, Values u, const lp::WorkingBasis& start) {
   const Deadline never;
-  const lp::Solution found = lp::Simplex(never).solve(recourse_program(model, sides_at(model, u)),
-                                                      start.of_whole(), lp::no_limit);
+  const LinearProgram program = recourse_program(model, sides_at(model, u));
+  lp::Simplex simplex(never);
+  const lp::Solution found = simplex.solve(program, start.of_whole(), lp::no_limit);
   if (found.outcome != lp::Outcome::optimal && !start.columns.empty()) return solve_inner(model, u);
   if (found.outcome == lp::Outcome::infeasible) return {infinity};
   if (found.outcome == lp::Outcome::unbounded) return {-infinity};
   if (found.outcome != lp::Outcome::optimal || found.x.empty()) return {};
-  InnerSolution inner{accurate_dot(model.cost, found.x) / model.value_scale, found.x};
+  const Vector x = lp::refined_point(simplex, program, found, [&](Index i) {
+    AccurateSum error(model.sides[i]);
+    error.add_products(model.shocks[i], u);
+    error.add(-program.row_upper[i]);
+    return error.value();
+  });
+  InnerSolution inner{accurate_dot(model.cost, x) / model.value_scale, x};
   for (Index j = 0; j < model.variables(); ++j) inner.x[j] *= model.column_scales[j];
   return inner;
 }

@@ -1,6 +1,8 @@
 #include <catch2/catch.hpp>
 
 #include "core/accurate_sum.hpp"
+#include "core/random.hpp"
+#include "proof/enclosed_vector.hpp"
 #include "proof/exact_vector.hpp"
 #include "proof/gap.hpp"
 #include "support/files.hpp"
@@ -39,6 +41,46 @@ TEST_CASE("two equations that differ in their last digit leave no direction") {
   const Vector guess{1, 1};
   const auto found = proof::exact_vector_near(guess, conditions, proof::full_effort);
   CHECK((!found || largest_size(found->values) == 0));
+}
+
+/// Dense equations whose solution is 1/3 in the first `count` entries, where the last entry is 1.
+proof::Conditions thirds(Index count) {
+  Random random(1, count);
+  proof::Conditions conditions{.fixed = count};
+  for (Index i = 0; i < count; ++i) {
+    proof::Form form{{count, 0}};
+    for (Index j = 0; j < count; ++j) {
+      const auto whole = static_cast<double>(random.below(1'000'000) - 500'000);
+      form.push_back({j, 3 * whole});
+      form[0].coefficient -= whole;
+    }
+    conditions.require_zero(std::move(form));
+  }
+  return conditions;
+}
+
+TEST_CASE("dense equations are enclosed within an ulp, where long integers would take too long") {
+  constexpr Index count = 100;
+  Vector guess(count, 0.3333);
+  guess.push_back(1);
+  const auto found = proof::exact_vector_near(guess, thirds(count), 10 * proof::brief_effort);
+  for (Index j = 0; j < count; ++j)
+    CHECK(std::abs(std::fma(3, found.value().values[j], -1)) < epsilon);
+}
+
+TEST_CASE("an enclosure claims nothing about what holds only in its last digit") {
+  const Vector guess{0.3333, 0.3333, 0.3333, 0.3333, 1};
+  proof::Conditions conditions = thirds(4);
+  REQUIRE(proof::enclosed_vector_near(guess, conditions, proof::full_effort));
+  proof::Form near_repeat = conditions.signs[0].form;
+  near_repeat[1].coefficient *= 1 + epsilon;
+  // The double nearest to a third is below it, so the rounded solution meets the first two.
+  const int last_condition = GENERATE(0, 1, 2);
+  if (last_condition == 0) conditions.require({{0, 1}, {4, -1.0 / 3}}, true, false);
+  if (last_condition == 1) conditions.cones.push_back({false, 2, {{{4, 1.0 / 3}}, {{0, 1}}}});
+  if (last_condition == 2) conditions.require_zero(near_repeat);
+  CHECK(!proof::enclosed_vector_near(guess, conditions, proof::full_effort));
+  CHECK(!proof::exact_vector_near(guess, conditions, proof::full_effort));
 }
 
 TEST_CASE("a singular matrix is semidefinite, and its neighbour is not") {

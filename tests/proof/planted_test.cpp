@@ -23,6 +23,36 @@ TEST_CASE("no unit, shift, penalty or big M makes a claim about a planted proble
   CHECK(2 * finished >= solved);
 }
 
+TEST_CASE("nor do the rare disguises, which sixty seeds would miss") {
+  const auto [kind, seed, trap] = GENERATE(table<const char*, int, const char*>({
+      {"qcqp", 6235, "a wide bound hides a contradiction"},
+      {"qcqp", 3163, "a point gains from a row with a large side"},
+      {"qcqp", 4371, "rounding bends a ray into a far bound"},
+      {"qcqp", 12864, "a fixed variable's product inflates the gap"},
+      {"qcqp", 31566, "folding the objective leaves a slope of rounding"},
+      {"qcqp", 33150, "a product with a wide variable inflates the gap"},
+      {"qcqp", 35570, "rounding bends a ray into a far optimum"},
+      {"robust-qp", 2505, "a far origin inflates the gap"},
+      {"robust-qp", 2508, "the point is far out on a flat face"},
+      {"robust-qp", 12457, "a square with a large constant hides a contradiction"},
+      {"robust-qp", 35943, "huge multipliers hide a residual"},
+      {"adjustable", 2027, "a penalty hides a slope"},
+      {"adjustable", 2373, "no double meets a rounded equation"},
+      {"conic", 3196, "a block has no interior"},
+      {"conic", 10821, "a point gains from a penalty's slack"},
+      {"polynomial", 10692, "a wide box hides a contradiction"},
+      {"polynomial", 14078, "a tight row has no gradient"},
+      {"mean-risk", 14921, "a wide box inflates the gap"},
+      {"wclo", 1812, "a penalty magnifies a vertex's error"},
+      {"wclo", 31604, "a penalty magnifies the rounding of a side"},
+      {"tsaro", 5834, "a plan is feasible with nothing to spare"},
+      {"location-transport", 5344, "a penalty magnifies a ceiling's margin"},
+  }));
+  const auto [verdict, account] = judge(planted(kind, seed), 1);
+  CAPTURE(kind, seed, trap, account);
+  CHECK(verdict != Verdict::false_claim);
+}
+
 TEST_CASE("the judge of planted problems sees a wrong optimum and a wrong status") {
   Planted square{
       .problem = qcqp::Problem{.objective = {.Q = {{1, 1}, {1}}}, .lower = {3}, .upper = {5}},

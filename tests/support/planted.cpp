@@ -301,13 +301,17 @@ Planted as_tsaro(Dice& dice) {
 }
 
 /// What is wrong with a result, or nothing.
-const char* fault_in(const Summary& result, const Planted& planted, double point_noise) {
+const char* fault_in(const Summary& result, const Planted& planted, const Vector& x) {
   if (result.status == Status::infeasible || result.status == Status::unbounded)
     return result.status == planted.truth ? nullptr : "a wrong status";
-  if (planted.truth == Status::infeasible) return result.objective ? "a point" : nullptr;
+  if (planted.truth == Status::infeasible) {
+    const bool escapes = !x.empty() && planted.escapes && planted.escapes(x);
+    return result.objective && !escapes ? "a point" : nullptr;
+  }
   if (planted.truth == Status::unbounded) return result.bound ? "a bound" : nullptr;
   const double sign = result.sense == Sense::min ? 1 : -1;
   const double size = std::abs(planted.optimum);
+  const double point_noise = !x.empty() && planted.noise_at ? planted.noise_at(x) : 0;
   const double tolerance = 1e-6 * std::max(planted.unit, size) + planted.noise + point_noise;
   if (result.bound && sign * (*result.bound - planted.optimum) > tolerance) return "a wrong bound";
   if (result.objective && sign * (planted.optimum - *result.objective) > 10 * tolerance)
@@ -348,12 +352,13 @@ Judgement judge(const Planted& planted, double time_limit) {
   }
   const Summary& result = answer.summary();
   const io::JsonBuilder document = result_document(problem, answer);
-  double point_noise = 0;
-  if (result.objective && planted.noise_at) {
+  Vector x;
+  if (result.objective && (planted.noise_at || planted.escapes)) {
     const io::Json solution = document.view().at("solution");
-    point_noise = planted.noise_at(io::read_numbers(solution.at(solution.has("x") ? "x" : "y")));
+    for (const char* key : {"y", "x"})
+      x = solution.has(key) ? io::read_numbers(solution.at(key)) : x;
   }
-  const char* fault = fault_in(result, planted, point_noise);
+  const char* fault = fault_in(result, planted, x);
   if (fault == nullptr && result.objective) {
     const Evaluation found = evaluate(problem, document.view(), nullptr);
     const double error = std::abs(found.objective - *result.objective);

@@ -24,6 +24,8 @@ struct Planted {
   double noise = 0;  ///< The rounding of the data can move the optimum by this much.
   /// The same for the value of a point, which may be far out on a flat direction.
   std::function<double(const std::vector<double>&)> noise_at;
+  /// Whether a point is so far out that the rounding of the data undoes the planted contradiction.
+  std::function<bool(const std::vector<double>&)> escapes;
 };
 
 Planted planted(std::string_view kind, int seed);

@@ -182,6 +182,15 @@ class Planter {
   std::vector<Index> unshifted_;
 };
 
+/// How far the rounding of its products can move a function at a point.
+double rounding_at(const Expanded& f, const Vector& x) {
+  double size = 0;
+  for (Index i = 0; i < f.Q.rows() && f.rounding > 0; ++i) {
+    for (Index j = 0; j < f.Q.rows(); ++j) size += std::abs(f.Q[i][j] * x[i] * x[j]);
+  }
+  return epsilon * size;
+}
+
 }  // namespace
 
 DisguisedProgram::DisguisedProgram(Dice& dice, const Abilities& abilities) {
@@ -230,15 +239,18 @@ Planted DisguisedProgram::answer() const {
   for (const PlantedFunction& row : rows)
     noise +=
         8 * std::abs(row.multiplier) * unit * times_ten_to(expand(row).rounding, -row.exponent);
-  const auto noise_at = [f = expand(objective)](const Vector& x) {
-    double size = 0;
-    for (Index i = 0; i < f.Q.rows() && f.rounding > 0; ++i) {
-      for (Index j = 0; j < f.Q.rows(); ++j) size += std::abs(f.Q[i][j] * x[i] * x[j]);
-    }
-    return epsilon * size;
-  };
   Planted result{{}, truth, optimum * unit, unit, noise};
-  if (expand(objective).is_curved()) result.noise_at = noise_at;
+  if (expand(objective).is_curved())
+    result.noise_at = [f = expand(objective)](const Vector& x) { return rounding_at(f, x); };
+  if (truth != Status::infeasible) return result;
+  std::vector<std::pair<Expanded, double>> scaled_rows;
+  for (const PlantedFunction& row : rows)
+    scaled_rows.emplace_back(expand(row), times_ten_to(1, row.exponent));
+  // The contradiction is at least 1 in a row's planted unit.
+  result.escapes = [scaled_rows](const Vector& x) {
+    return std::ranges::any_of(
+        scaled_rows, [&](const auto& row) { return rounding_at(row.first, x) > row.second; });
+  };
   return result;
 }
 

@@ -59,11 +59,17 @@ Planted planted_tree(Dice& dice) {
       }
     }
   }
+  // Where penalties are all that there is, they are the problem's unit.
+  double least = infinity;
+  for (const Vector* block : {&a, &b, &c}) {
+    for (const double entry : *block) least = entry != 0 ? std::min(least, std::abs(entry)) : least;
+  }
+  const double unit = level == 0 && least >= 1e4 && least < infinity ? least / 90 : 1;
   const int exponent = dice.exponent();
   return {stqp::Problem{.A = {{n1, n1}, scaled_by_ten(a, exponent)},
                         .stages = {{{{scenarios, n2, n1}, scaled_by_ten(b, exponent)},
                                     {{scenarios, n2, n2}, scaled_by_ten(c, exponent)}}}},
-          Status::optimal, times_ten_to(level, exponent), times_ten_to(1, exponent)};
+          Status::optimal, times_ten_to(level, exponent), times_ten_to(unit, exponent)};
 }
 
 /// The limit asks for just so much of the first asset to be sold. Selling others raises leverage.

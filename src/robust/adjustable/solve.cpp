@@ -19,22 +19,21 @@ robust::Solved try_rules(const Rules& rules, const char* name, double sign,
   if (solved.bound == infinity)
     result.diagnosis.findings.push_back(std::string("the ") + name + " counterpart is infeasible");
   if (solved.x.empty()) return solved;
-  Solution solution = rules.solution_at(solved.x);
-  const Vector y = rules.point_of(solution);
-  const Evaluation found = rules.model().evaluate(y);
-  const std::optional<double> value =
-      solved.is_judged ? found.objective
-                       : rules.model().value_if_feasible(y, {}, {}, context.gap_for_points());
-  if (!value || !(found.violation <= proof::feasibility_tolerance)) return solved;
+  const std::optional<Vector> y =
+      solved.is_judged ? solved.x : rules.model().repaired(solved.x, {}, context);
+  if (!y) return solved;
+  Solution solution = rules.solution_at(*y);
+  const auto [value, violation] = rules.model().evaluate(rules.point_of(solution));
+  if (!std::isfinite(value) || !(violation <= proof::feasibility_tolerance)) return solved;
   if (solved.ray) {
     context.bracket.note_unbounded(*solved.ray);
     return solved;
   }
-  result.details[name] = {sign * *value};
+  result.details[name] = {sign * value};
   // A rule that gains only rounding is not worth having.
-  const double least_gain = result.solution.x.empty() ? 0 : context.bracket.slack(*value) / 100;
-  if (*value + least_gain < context.bracket.value()) {
-    context.bracket.offer_value(*value);
+  const double least_gain = result.solution.x.empty() ? 0 : context.bracket.slack(value) / 100;
+  if (value + least_gain < context.bracket.value()) {
+    context.bracket.offer_value(value);
     result.solution = std::move(solution);
   }
   return solved;

@@ -126,7 +126,6 @@ class IntegerBrancher final : public tree::Brancher<Ranges> {
       return;
     if (!own_.offer_value(fixed.value)) return;
     best_.value = fixed.value;
-    best_.doubt = fixed.doubt;
     best_.x = std::move(fixed.x);
   }
 

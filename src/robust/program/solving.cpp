@@ -15,7 +15,6 @@ Solved unproven(const conic::Program& program, const conic::Answer& answer) {
   if (answer.outcome == Outcome::infeasible) return {.bound = infinity, .is_proven = false};
   if (answer.outcome == Outcome::unbounded) return {.has_ray = true, .direction = answer.iterate.x};
   Solved solved{answer.iterate.x, answer.objective, answer.dual_value, false};
-  solved.doubt = answer.doubt;
   solved.has_converged = answer.outcome == Outcome::solved;
   if (const Vector& y = answer.iterate.y; !y.empty()) {
     const auto rows = y.begin() + program.variables();

@@ -21,13 +21,6 @@ struct Context {
   [[nodiscard]] double slack(double value) const {
     return bracket.slack(value * objective_unit) / objective_unit;
   }
-  /// The gap beside which a point's residuals are judged. A finer one than a share of the value,
-  /// or of the size that is being resolved, concerns the bound alone.
-  [[nodiscard]] std::function<double(double)> gap_for_points(double size = 0) const {
-    return [=, this](double value) {
-      return std::max(slack(value), 1e-5 * std::max(std::abs(value), size));
-    };
-  }
 };
 
 struct Solved {
@@ -40,9 +33,8 @@ struct Solved {
   Vector direction;
   std::optional<proof::Ray> ray;  ///< That is verified here, on the model and not on its program.
   bool has_converged = false;
-  /// Its x was judged on the model in the coordinates of its own solve.
+  /// Its x has been judged, and perhaps repaired, on the model that was solved.
   bool is_judged = false;
-  double doubt = 0;  ///< The point may gain this much from its residuals.
   /// Of the scalar rows and of the cones' rows, positive on an upper side. Empty after a failure.
   Vector row_multipliers;
   Vector cone_multipliers;

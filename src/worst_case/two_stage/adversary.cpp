@@ -71,7 +71,9 @@ Adversary::Verdict Adversary::prove(Values z, double accuracy, double enough) {
   ascend(context, recent_);
   if (!context.is_over()) close_gap(context);
   has_used_backend_ = has_used_backend_ || findings.has_used_backend;
-  const bool is_decided = findings.has_enough() && !findings.is_unbounded();
+  // A value above the ceiling comes from the huge prices of a u that is infeasible by a hair.
+  const bool is_decided = findings.has_enough() && !findings.is_unbounded() &&
+                          findings.value() <= accuracy - findings.bracket.bound();
   if (!is_decided && starts_to_allow(context)) return prove(z, accuracy, enough);
   if (findings.worst.empty()) return {};
 
@@ -80,6 +82,7 @@ Adversary::Verdict Adversary::prove(Values z, double accuracy, double enough) {
   Verdict verdict{peaks.empty() ? Peak{findings.worst, findings.value()} : peaks.front()};
   if (findings.bracket.is_closed())
     verdict.ceiling = std::max(-findings.bracket.bound(), findings.value());
+
   if (const double allowed = std::exchange(allowance_, 0); allowed > 0) {
     // The allowance must not make the plan look cheaper than it is at its own worst case.
     const double cost = value_at(z, verdict.worst.u);

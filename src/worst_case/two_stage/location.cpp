@@ -187,12 +187,13 @@ Evaluation evaluate(const Problem& problem, const Solution& solution) {
   const std::optional<double> total = largest_total_demand(problem, frame);
   if (!total) return {NAN, infinity};
 
-  PlanModel model = formulate(problem, *total);
+  const PlanModel model = formulate(problem, *total);
+  PlanModel limits = model;
   for (Index i = 0; i < m; ++i) {  // the limits as given, since a plan may be wasteful
-    model.first.upper[m + i] = problem.max_capacity[i];
-    model.first.rows.value[2 * i] = -problem.max_capacity[i];
+    limits.first.upper[m + i] = problem.max_capacity[i];
+    limits.first.rows.value[2 * i] = -problem.max_capacity[i];
   }
-  return appraise(model, {z, solution.u}, frame);
+  return appraise(model, limits, {z, solution.u}, frame);
 }
 
 }  // namespace quadbound::location_transport

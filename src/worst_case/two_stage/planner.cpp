@@ -122,8 +122,8 @@ tsaro::Result plan(const PlanModel& model, const Options& options, Command comma
   return result;
 }
 
-Evaluation appraise(const PlanModel& model, const tsaro::Solution& solution,
-                    const tree::Frame& frame) {
+Evaluation appraise(const PlanModel& model, const PlanModel& limits,
+                    const tsaro::Solution& solution, const tree::Frame& frame) {
   const PlanModel scaled = model.balanced();
   Vector z = solution.z;
   for (const Index j : model.integers) z[j] = proof::as_judged(z[j]);
@@ -135,9 +135,10 @@ Evaluation appraise(const PlanModel& model, const tsaro::Solution& solution,
   const double size = std::isfinite(estimate) ? std::max(std::abs(estimate), 0.1) : 1;
   const double total = first_cost + adversary.prove(z, objective_accuracy * size, infinity).ceiling;
   const double claimed = first_cost + adversary.value_at(z, solution.u);
+
   const double mildness = total < infinity ? (total - claimed) / size : infinity;
   return {total / scaled.second.value_scale,
-          std::max({model.violation(solution.z), model.second.ball.length(solution.u) - 1,
+          std::max({limits.violation(solution.z), model.second.ball.length(solution.u) - 1,
                     mildness - 2 * objective_accuracy})};
 }
 
@@ -176,7 +177,7 @@ Evaluation evaluate(const Problem& problem, const Solution& solution) {
   require_values("solution.z", solution.z, model.decisions(), "one for each of d");
   require_values("solution.u", solution.u, model.second.factors(), "one for each column of Q");
   const Options options{.device = "cpu"};
-  return appraise(model, solution, {options, backend_as_in(options)});
+  return appraise(model, model, solution, {options, backend_as_in(options)});
 }
 
 }  // namespace quadbound::tsaro

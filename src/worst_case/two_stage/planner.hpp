@@ -13,7 +13,8 @@ tsaro::Result plan(const PlanModel& model, const Options& options, Command comma
                    const tree::Frame& frame, Values start = {});
 
 /// `solution` must have the right sizes.
-Evaluation appraise(const PlanModel& model, const tsaro::Solution& solution,
-                    const tree::Frame& frame);
+/// The cost is found in the scaling of `model`, as a solve finds it. The plan must meet `limits`.
+Evaluation appraise(const PlanModel& model, const PlanModel& limits,
+                    const tsaro::Solution& solution, const tree::Frame& frame);
 
 }  // namespace quadbound::two_stage

@@ -1,0 +1,205 @@
+#include "lp/repair.hpp"
+
+#include <algorithm>
+
+#include "lp/balancing.hpp"
+#include "lp/simplex.hpp"
+
+namespace quadbound::lp {
+namespace {
+
+using proof::Feasibility;
+using proof::Linearisation;
+using proof::Tangent;
+using quadratic::Interval;
+
+constexpr int most_steps = 16;
+/// So many steps in a row may leave more than this share of the distance.
+constexpr double idle_share = 0.6;
+constexpr int most_idle_steps = 3;
+/// In nominal nanoseconds, for all steps together.
+constexpr double usual_budget = 3e8;
+/// A point that comes after the deadline still gets this much.
+constexpr double late_budget = 3e6;
+/// The work to scale and load one entry of a program.
+constexpr double entry_work = 1e3;
+/// A side or a bound beyond this many times the largest miss cannot matter to one step.
+constexpr double farthest_side = 1e9;
+/// The simplex method copes with costs that differ by this much.
+constexpr double dearest_cost = 1e6;
+/// As shares of a constraint's rounding: how far outside a step may end if nothing else has room,
+constexpr double outward_share = 0.5;
+/// and how far inside it aims if the rounding alone would break the user's tolerance.
+constexpr double inward_share = 0.25;
+
+/// The shortest and cheapest step that meets some tangents.
+class StepProgram {
+ public:
+  StepProgram(const Linearisation& point, const proof::PointStandard& standard)
+      : point_(point), standard_(standard) {
+    for (const Tangent& tangent : point.tangents) add_slopes(tangent.slopes);
+    add_slopes(point.costs);
+    scales_ = balance(slopes_, std::ssize(point.x));
+    for (std::size_t i = 0; i < point.tangents.size(); ++i)
+      zoom_ = std::max(zoom_, scales_.rows[i] * standard.miss_of(point.tangents[i], point.x));
+  }
+
+  /// Empty if there is none, and nothing if the budget has run out.
+  [[nodiscard]] std::optional<Vector> solve(Simplex& simplex, double budget) const {
+    for (const bool is_lenient : {false, true}) {
+      const LinearProgram program = program_with(is_lenient);
+      const Solution found =
+          simplex.solve(program, {}, pivots_within(budget - simplex.work(), program));
+      if (found.outcome == Outcome::unfinished && simplex.work() > budget) return std::nullopt;
+      if (found.outcome != Outcome::optimal || found.x.empty()) continue;
+      Vector step(point_.x.size());
+      for (std::size_t j = 0; j < step.size(); ++j)
+        step[j] = zoom_ * scales_.columns[j] * (found.x[2 * j] - found.x[2 * j + 1]);
+      return step;
+    }
+    return Vector();
+  }
+
+ private:
+  void add_slopes(const std::vector<quadratic::Term>& slopes) {
+    for (const auto& [j, slope] : slopes) {
+      if (standard_.can_move(j)) slopes_.add(j, slope);
+    }
+    slopes_.end_row();
+  }
+
+  [[nodiscard]] Interval magnified(Interval range, double scale) const {
+    const auto [lower, upper] = scale / zoom_ * range;
+    return {lower < -farthest_side ? -infinity : lower, upper > farthest_side ? infinity : upper};
+  }
+
+  [[nodiscard]] Interval target_of(const Tangent& tangent, bool is_lenient) const {
+    const double rounding = standard_.rounding_of(tangent, point_.x);
+    double margin = is_lenient ? outward_share * rounding : 0;
+    if (tangent.is_violated && tangent.excess() <= rounding && tangent.room.width() > rounding)
+      margin = -inward_share * rounding;
+    const Interval target = tangent.room + Interval{-margin, margin};
+    if (standard_.miss_of(tangent, point_.x) > 0) return target;
+    return {std::min(target.lower, 0.0), std::max(target.upper, 0.0)};
+  }
+
+  /// Variable j rises by column 2j and falls by column 2j + 1.
+  [[nodiscard]] LinearProgram program_with(bool is_lenient) const {
+    LinearProgram program;
+    for (std::size_t j = 0; j < point_.x.size(); ++j) {
+      const Interval way = magnified(standard_.box()[j] + Interval{-point_.x[j], -point_.x[j]},
+                                     1 / scales_.columns[j]);
+      program.add_variable(0, way.upper, 1);
+      program.add_variable(0, -way.lower, 1);
+    }
+    const Index objective = slopes_.count() - 1;
+    slopes_.for_each_in_row(objective, [&](Index j, double cost) {
+      const double scaled = scales_.rows[objective] * std::abs(cost) * scales_.columns[j];
+      for (const Index column : {2 * j, 2 * j + 1})
+        program.cost[column] += std::min(scaled, dearest_cost);
+    });
+    for (Index i = 0; i < objective; ++i) {
+      const Interval sides = magnified(target_of(point_.tangents[i], is_lenient), scales_.rows[i]);
+      if (sides.lower == -infinity && sides.upper == infinity) continue;
+      slopes_.for_each_in_row(i, [&](Index j, double slope) {
+        const double scaled = scales_.rows[i] * slope * scales_.columns[j];
+        program.rows.add(2 * j, scaled);
+        program.rows.add(2 * j + 1, -scaled);
+      });
+      program.end_row(sides.lower, sides.upper);
+    }
+    return program;
+  }
+
+  const Linearisation& point_;
+  const proof::PointStandard& standard_;
+  SparseRows slopes_;  // The last row is the objective's.
+  Scales scales_;
+  double zoom_ = 0;  // This is the largest scaled miss.
+};
+
+double loading_work(const Linearisation& point) {
+  double entries = 0;
+  for (const Tangent& tangent : point.tangents)
+    entries += static_cast<double>(tangent.slopes.size());
+  return entry_work * entries;
+}
+
+Vector moved_by(const Linearisation& point, double factor, Values step, const quadratic::Box& box) {
+  Vector x = point.x;
+  for (std::size_t j = 0; j < x.size(); ++j) {
+    const double length = factor * step[j];
+    x[j] = box[j].clamp(x[j] + length);
+    // A step to a bound must end on it exactly.
+    for (const double side : {box[j].lower, box[j].upper})
+      x[j] = std::abs(x[j] - side) <= 4 * epsilon * std::abs(length) ? side : x[j];
+  }
+  return x;
+}
+
+/// The earlier point's inequalities, as the later point sees them.
+std::vector<Tangent> cuts_from(Linearisation earlier, Values later) {
+  std::erase_if(earlier.tangents, [](const Tangent& tangent) { return tangent.room.width() == 0; });
+  for (Tangent& cut : earlier.tangents) {
+    double change = 0;
+    for (const auto& [j, slope] : cut.slopes) change += slope * (later[j] - earlier.x[j]);
+    cut.room = cut.room + Interval{-change, -change};
+    cut.is_violated = false;
+  }
+  return std::move(earlier.tangents);
+}
+
+}  // namespace
+
+std::optional<Vector> repaired(Vector x, const Constraints& constraints,
+                               const proof::PointStandard& standard, const Deadline& deadline) {
+  const Feasibility first =
+      standard.feasibility_of(constraints.linearise(x, proof::Tangents::missed));
+
+  if (first == Feasibility::harmless) return x;
+  std::optional<Vector> near;
+  std::optional<Vector> unrefuted;
+  const auto keep = [&](Feasibility feasibility, const Vector& at) {
+    if (feasibility == Feasibility::near) near = at;
+    if (feasibility == Feasibility::doubtful) unrefuted = at;
+  };
+  keep(first, x);
+
+  const Deadline never;
+  const bool is_late = deadline.passed();
+  const double budget = is_late ? late_budget : usual_budget;
+  Simplex simplex(is_late ? never : deadline);
+  Linearisation point = constraints.linearise(std::move(x), proof::Tangents::all);
+  double distance = standard.distance_of(point);
+  std::vector<Tangent> cuts;
+  for (int steps = 0, idle = 0; steps < most_steps && idle < most_idle_steps; ++steps) {
+    std::ranges::move(cuts, std::back_inserter(point.tangents));
+    if (!(distance < infinity)) break;
+    std::optional<Vector> step;
+    if (simplex.work() + loading_work(point) < budget)
+      step = StepProgram(point, standard).solve(simplex, budget);
+    if (!step || (step->empty() && !is_late && deadline.passed())) return near ? near : unrefuted;
+    if (step->empty()) break;
+    const auto after = [&](double factor) {
+      return constraints.linearise(moved_by(point, factor, *step, standard.box()),
+                                   proof::Tangents::all);
+    };
+    Linearisation next = after(1);
+    // At a double root, Newton's step goes only half the way.
+    if (standard.distance_of(next) > distance / 4) {
+      Linearisation farther = after(2);
+      if (standard.distance_of(farther) < standard.distance_of(next)) next = std::move(farther);
+    }
+    const Feasibility feasibility = standard.feasibility_of(next);
+
+    if (feasibility == Feasibility::harmless) return std::move(next.x);
+    keep(feasibility, next.x);
+    const double earlier_distance = std::exchange(distance, standard.distance_of(next));
+    idle = distance < idle_share * earlier_distance ? 0 : idle + 1;
+    if (constraints.are_convex) cuts = cuts_from(std::move(point), next.x);
+    point = std::move(next);
+  }
+  return near;
+}
+
+}  // namespace quadbound::lp

@@ -1,0 +1,26 @@
+#pragma once
+
+// Moves a nearly feasible point onto its constraints by Newton's method. Each step is a linear
+// program whose sides are the accurate residuals, magnified as in iterative refinement.
+
+#include <functional>
+#include <optional>
+
+#include "core/deadline.hpp"
+#include "proof/linearisation.hpp"
+
+namespace quadbound::lp {
+
+struct Constraints {
+  std::function<proof::Linearisation(Vector x, proof::Tangents)> linearise;
+  /// If so, earlier tangents stay valid. They are kept, which carries the steps past kinks.
+  bool are_convex = false;
+};
+
+/// The point itself if it is harmless, or else one that is. Failing that, the last one that was
+/// near, or a doubtful one if the steps ran out of time before they could refute it. The point must
+/// be in the box, and its integers stay as they are.
+std::optional<Vector> repaired(Vector x, const Constraints& constraints,
+                               const proof::PointStandard& standard, const Deadline& deadline);
+
+}  // namespace quadbound::lp
