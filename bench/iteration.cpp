@@ -6,9 +6,9 @@
 #include <fmt/format.h>
 
 #include "core/parallel.hpp"
-#include "device/devices.hpp"
-#include "stqp/dnn_items.hpp"
-#include "stqp/dnn_iteration.hpp"
+#include "engine/device/devices.hpp"
+#include "kinds/stqp/dnn_items.hpp"
+#include "kinds/stqp/dnn_iteration.hpp"
 
 namespace quadbound {
 namespace {

@@ -6,13 +6,13 @@
 
 #include <fmt/format.h>
 
-#include "conic/solver.hpp"
-#include "device/devices.hpp"
+#include "engine/convex/first_order/solver.hpp"
+#include "engine/device/devices.hpp"
+#include "engine/global/dc_model.hpp"
+#include "engine/global/linear_bound.hpp"
+#include "engine/global/moment_relaxation.hpp"
+#include "kinds/qcqp/validate.hpp"
 #include "program_json.hpp"
-#include "qcqp/dc_model.hpp"
-#include "qcqp/linear_bound.hpp"
-#include "qcqp/moment_relaxation.hpp"
-#include "qcqp/validate.hpp"
 
 namespace quadbound::qcqp {
 namespace {
@@ -50,7 +50,7 @@ std::vector<conic::Program> relaxations(const Context& context, std::string_view
 
 std::string to_json(const conic::Program& program, const conic::Answer& answer) {
   return fmt::format(R"({{{}, "bound": {}, "iterations": {}}})", json_members(program),
-                     io::json_number(answer.bound), answer.iterations);
+                     formats::json_number(answer.bound), answer.iterations);
 }
 
 /// Each from the last one's basis, as in a search.

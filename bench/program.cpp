@@ -3,10 +3,10 @@
 
 #include <cstdlib>
 
-#include "polynomial/model.hpp"
+#include "engine/global/sos/relaxation.hpp"
+#include "kinds/conic/model.hpp"
+#include "kinds/polynomial/model.hpp"
 #include "program_json.hpp"
-#include "semidefinite/model.hpp"
-#include "sos/relaxation.hpp"
 
 namespace quadbound {
 namespace {

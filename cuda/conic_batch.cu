@@ -8,14 +8,14 @@
 #include <optional>
 #include <utility>
 
+#include "backend/kernels/conic_round.hpp"
+#include "backend/kernels/conic_step.hpp"
 #include "cuda/conic_batch.hpp"
 #include "cuda/device_array.hpp"
 #include "cuda/graph.hpp"
 #include "cuda/launch.cuh"
 #include "cuda/round_robin_jacobi.cuh"
 #include "cuda/sparse_matrix.hpp"
-#include "kernels/conic_round.hpp"
-#include "kernels/conic_step.hpp"
 
 namespace quadbound::cuda {
 namespace {

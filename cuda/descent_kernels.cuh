@@ -3,8 +3,8 @@
 // Tasks for one sweep of kernels::NodeDescent. Item i is node i % count of the (i / count)-th plan
 // that is still active.
 
+#include "backend/kernels/frank_wolfe.hpp"
 #include "cuda/teams.cuh"
-#include "kernels/frank_wolfe.hpp"
 
 namespace quadbound::cuda {
 

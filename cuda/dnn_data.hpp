@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "kernels/dnn_consensus.hpp"
+#include "backend/kernels/dnn_consensus.hpp"
 
 namespace quadbound::cuda {
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "backend/kernels/jacobi.hpp"
 #include "cuda/teams.cuh"
-#include "kernels/jacobi.hpp"
 
 namespace quadbound::cuda {
 

@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "backend/kernels/tree_view.hpp"
 #include "cuda/device_array.hpp"
-#include "kernels/tree_view.hpp"
 
 namespace quadbound::cuda {
 

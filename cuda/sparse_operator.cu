@@ -1,9 +1,9 @@
 #include <thrust/sort.h>
 
+#include "backend/kernels/frank_wolfe.hpp"
 #include "cuda/algorithms.cuh"
 #include "cuda/launch.cuh"
 #include "cuda/sparse_operator.hpp"
-#include "kernels/frank_wolfe.hpp"
 
 namespace quadbound::cuda {
 namespace {

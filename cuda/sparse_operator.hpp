@@ -1,7 +1,7 @@
 #pragma once
 
+#include "backend/kernels/tree_view.hpp"
 #include "cuda/sparse_matrix.hpp"
-#include "kernels/tree_view.hpp"
 
 namespace quadbound::cuda {
 

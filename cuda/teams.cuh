@@ -7,7 +7,7 @@
 
 #include <cuda_runtime.h>
 
-#include "kernels/team.hpp"
+#include "backend/kernels/team.hpp"
 
 namespace quadbound::cuda {
 

@@ -106,7 +106,7 @@ void attach_callbacks(front::Source& source, nb::handle oracle, nb::handle heuri
   if (!oracle.is_none()) {
     source.set_oracle([oracle](Values x) {
       const nb::gil_scoped_acquire lock;
-      std::vector<mean_risk::Cut> cuts;
+      std::vector<kinds::Callbacks::Cut> cuts;
       for (auto& [indices, coefficients, side] : nb::cast<std::vector<Cut>>(oracle(copy_of(x))))
         cuts.push_back({std::move(indices), std::move(coefficients), side});
       return cuts;
@@ -119,8 +119,8 @@ void attach_callbacks(front::Source& source, nb::handle oracle, nb::handle heuri
   });
 }
 
-Solved solve(front::Source source, bool branches, const io::JsonBuilder& options,
-             const io::JsonBuilder* start, const std::vector<std::stop_source*>& stops,
+Solved solve(front::Source source, bool branches, const formats::JsonBuilder& options,
+             const formats::JsonBuilder* start, const std::vector<std::stop_source*>& stops,
              nb::handle on_progress, nb::handle oracle, nb::handle heuristic, nb::handle group) {
   attach_callbacks(source, oracle, heuristic);
   const Group all(group);
@@ -142,7 +142,7 @@ Solved solve(front::Source source, bool branches, const io::JsonBuilder& options
   return {source.solve(options.view(), all.ranks(), complete), std::move(history)};
 }
 
-std::pair<double, double> evaluate(front::Source source, const io::JsonBuilder& result,
+std::pair<double, double> evaluate(front::Source source, const formats::JsonBuilder& result,
                                    nb::handle oracle, nb::handle group) {
   attach_callbacks(source, oracle, nb::none());
   const Group all(group);
@@ -152,17 +152,17 @@ std::pair<double, double> evaluate(front::Source source, const io::JsonBuilder& 
 }
 
 void define_fields(nb::module_& module) {
-  using io::JsonBuilder;
+  using formats::JsonBuilder;
   const auto set_dense = [](JsonBuilder& fields, const std::string& key,
                             const Input<double>& values) {
     const Array::Shape shape(values.shape_ptr(), values.shape_ptr() + values.ndim());
-    fields.set_array(key, io::reading(key, [&] {
+    fields.set_array(key, formats::reading(key, [&] {
                        return Array::view(shape, {values.data(), values.size()});
                      }));
   };
   const auto set_sparse = [](JsonBuilder& fields, const std::string& key, const Array::Shape& shape,
                              const Input<Index>& offsets, const Input<double>& values) {
-    fields.set_array(key, io::reading(key, [&] {
+    fields.set_array(key, formats::reading(key, [&] {
                        return Array::sparse_view(shape,
                                                  {offsets.data(), offsets.data() + offsets.size()},
                                                  {values.data(), values.size()});
@@ -171,9 +171,9 @@ void define_fields(nb::module_& module) {
   nb::class_<JsonBuilder>(module, "Fields")
       .def(nb::init<>())
       .def_static("read",
-                  [](const io::Path& file) {
-                    return io::reading(file.string(),
-                                       [&] { return JsonBuilder(io::read_text(file)); });
+                  [](const formats::Path& file) {
+                    return formats::reading(file.string(),
+                                            [&] { return JsonBuilder(formats::read_text(file)); });
                   })
       .def("set_number", &JsonBuilder::set_number)
       .def("set_text", &JsonBuilder::set_text)
@@ -184,7 +184,7 @@ void define_fields(nb::module_& module) {
 
 void define_source(nb::module_& module) {
   using front::Source;
-  const auto read = [](const io::Path& file, nb::handle group) {
+  const auto read = [](const formats::Path& file, nb::handle group) {
     const Group all(group);
     const nb::gil_scoped_release unlock;
     return Source::read(file, all.ranks());
@@ -204,20 +204,18 @@ void define_source(nb::module_& module) {
 void define_solved(nb::module_& module) {
   const auto later = [](const Solved& solved) {
     std::vector<Output> stages;
-    for (const Array& stage : later_stages(solved.answer)) stages.push_back(to_numpy(stage));
+    for (const Array& stage : front::later_stages(solved.answer)) stages.push_back(to_numpy(stage));
     return stages;
   };
   const auto json = [](const Solved& solved) {
-    return result_json(*solved.problem, solved.answer, 0);
+    return front::result_json(*solved.problem, solved.answer, 0);
   };
-  const auto save = [json](const Solved& solved, const io::Path& file) {
-    OutputFile output(file);
-    output.write(json(solved));
-    output.commit();
+  const auto save = [json](const Solved& solved, const formats::Path& file) {
+    write_file(file, json(solved));
   };
   nb::class_<Solved>(module, "Solved")
       .def("outline",
-           [](const Solved& solved) { return outline_json(*solved.problem, solved.answer); })
+           [](const Solved& solved) { return front::outline_json(*solved.problem, solved.answer); })
       .def("later_stages", later)
       .def("history", [](const Solved& solved) { return solved.history.figures(); })
       .def("json", json, nb::call_guard<nb::gil_scoped_release>())

@@ -1,5 +1,5 @@
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER library_sources EXCLUDE REGEX "/src/(cli/[^/]*|cpu/lane_kernels.cpp)$")
+list(FILTER library_sources EXCLUDE REGEX "/src/(front/cli/[^/]*|backend/cpu/lane_kernels.cpp)$")
 
 add_library(quadbound_objects OBJECT ${library_sources})
 target_include_directories(quadbound_objects SYSTEM PRIVATE ${QUADBOUND_XXHASH_HEADERS})
@@ -32,27 +32,31 @@ set_target_properties(quadbound_shared PROPERTIES LINK_DEPENDS ${exports})
 
 # Each list of folders is compiled as one batch, so a new file leaves the other batches as they are.
 set_target_properties(quadbound_objects PROPERTIES UNITY_BUILD_MODE GROUP)
-foreach(folders "backend|core|cpu" "device|lp|quadratic|tree" "conic|semidefinite" "polynomial|sos"
-                "capi|front" io mean_risk proof qcqp robust stqp worst_case)
+foreach(folders "core|linalg|backend(/[a-z]+)?" "engine/(device|model|search|convex/simplex)"
+                "engine/convex(/first_order|/interior)?" engine/proof engine/global
+                "engine/global/sos|kinds/(polynomial|conic)" "engine/(worst_case|two_stage)"
+                "engine/robust(/[a-z]+)?" "formats/[a-z_]+" "kinds|front(/capi)?" kinds/stqp
+                "kinds/mean_risk(/graph)?" "kinds/(qcqp|deleveraging|pooling)"
+                "kinds/(wclo|systemic_risk|tsaro|location_transport)" "kinds/(robust_[a-z_]+|adjustable)")
   set(batch ${library_sources})
-  list(FILTER batch INCLUDE REGEX "/src/(${folders})(/[a-z_]+)+\\.cpp$")
+  list(FILTER batch INCLUDE REGEX "/src/(${folders})/[a-z_]+\\.cpp$")
   string(MAKE_C_IDENTIFIER ${folders} name)
   set_source_files_properties(${batch} PROPERTIES UNITY_GROUP ${name})
 endforeach()
 
 # GCC 12 warns about Boost.Graph's iterators.
-set_source_files_properties(mean_risk/graph/library.cpp PROPERTIES
+set_source_files_properties(kinds/mean_risk/graph/library.cpp PROPERTIES
   COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 
 # Where the library looks for its modules.
 set(modules ${CMAKE_INSTALL_FULL_LIBDIR}/quadbound)
 file(RELATIVE_PATH modules_from_program ${CMAKE_INSTALL_FULL_BINDIR} ${modules})
-set_property(SOURCE device/module_file.cpp PROPERTY COMPILE_DEFINITIONS
+set_property(SOURCE backend/device/module_file.cpp PROPERTY COMPILE_DEFINITIONS
   QUADBOUND_MODULES="${modules}" QUADBOUND_MODULES_FROM_PROGRAM="${modules_from_program}")
 
 # Builds the lane kernels for one instruction set. The back end picks among them at run time.
 function(add_lane_kernels name)
-  add_library(quadbound_${name} OBJECT cpu/lane_kernels.cpp)
+  add_library(quadbound_${name} OBJECT backend/cpu/lane_kernels.cpp)
   target_link_libraries(quadbound_${name} PRIVATE quadbound_internal xsimd)
   target_compile_definitions(quadbound_${name} PRIVATE
     QUADBOUND_KERNEL_TABLE=${name}_kernels QUADBOUND_KERNEL_NAME="${name}")
@@ -61,10 +65,10 @@ function(add_lane_kernels name)
   target_sources(quadbound_shared PRIVATE $<TARGET_OBJECTS:quadbound_${name}>)
 endfunction()
 
-set_source_files_properties(cpu/lane_kernels.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
+set_source_files_properties(backend/cpu/lane_kernels.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 if(QUADBOUND_SANITIZERS)
   # Watching every SIMD temporary would make these kernels a hundred times slower.
-  set_property(SOURCE cpu/lane_kernels.cpp APPEND PROPERTY COMPILE_OPTIONS
+  set_property(SOURCE backend/cpu/lane_kernels.cpp APPEND PROPERTY COMPILE_OPTIONS
     -O2 -fno-sanitize=undefined -fno-sanitize-address-use-after-scope)
 endif()
 add_lane_kernels(portable)
@@ -73,11 +77,11 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   # GCC 12 warns about its own intrinsics.
   add_lane_kernels(avx512 -mavx512f -mfma $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
   set_target_properties(quadbound_avx2 quadbound_avx512 PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
-  set_source_files_properties(cpu/cpu_backend.cpp PROPERTIES
+  set_source_files_properties(backend/cpu/cpu_backend.cpp PROPERTIES
     COMPILE_DEFINITIONS QUADBOUND_X86_KERNELS)
 endif()
 
-file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
+file(GLOB cli_sources CONFIGURE_DEPENDS front/cli/*.cpp)
 add_executable(quadbound_cli ${cli_sources})
 set_target_properties(quadbound_cli PROPERTIES
   OUTPUT_NAME quadbound RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -25,10 +25,10 @@ target_link_libraries(quadbound_test_support
          Threads::Threads ZLIB::ZLIB
   PRIVATE Eigen3::Eigen)
 
-file(GLOB test_sources CONFIGURE_DEPENDS */*_test.cpp)
-list(FILTER test_sources EXCLUDE REGEX "/tests/cuda/[^/]*$")
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cpp)
+list(FILTER test_sources EXCLUDE REGEX "/tests/(cuda|package)/")
 if(TARGET quadbound_mpi)
-  set_property(SOURCE cli/mpi_test.cpp PROPERTY COMPILE_DEFINITIONS
+  set_property(SOURCE front/cli/mpi_test.cpp PROPERTY COMPILE_DEFINITIONS
     QUADBOUND_MPIRUN="${MPIEXEC_EXECUTABLE}")
 else()
   list(FILTER test_sources EXCLUDE REGEX "/mpi_test.cpp$")
@@ -40,7 +40,7 @@ add_dependencies(quadbound_tests quadbound_cli)
 
 if(QUADBOUND_HAS_CUDA)
   add_dependencies(quadbound_tests quadbound_cuda)
-  set_property(SOURCE device/module_loader_test.cpp PROPERTY COMPILE_DEFINITIONS
+  set_property(SOURCE backend/module_loader_test.cpp PROPERTY COMPILE_DEFINITIONS
     QUADBOUND_BUILT_MODULE="${PROJECT_BINARY_DIR}/libquadbound_cuda.so")
 endif()
 
@@ -60,11 +60,9 @@ if(NOT QUADBOUND_SANITIZERS)
   if(HOST_HAS_AVX512)
     list(APPEND narrower avx2)
   endif()
-  foreach(folder conic mean_risk polynomial proof qcqp robust semidefinite sos stqp worst_case)
-    file(GLOB files RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/${folder} ${folder}/*_test.cpp)
-    list(TRANSFORM files REPLACE "(.*)[.]cpp" "[#\\1]")
-    list(APPEND numerical_tags ${files})
-  endforeach()
+  file(GLOB_RECURSE numerical_tags engine/*_test.cpp kinds/*_test.cpp)
+  list(FILTER numerical_tags EXCLUDE REGEX "/engine/search/")
+  list(TRANSFORM numerical_tags REPLACE ".*/(.*)[.]cpp" "[#\\1]")
   list(JOIN numerical_tags "," numerical_tags)
   foreach(simd ${narrower})
     add_test(NAME "the numerical tests pass under ${simd}"

@@ -12,10 +12,10 @@
 #include <quadbound/error.hpp>
 
 #include "backend/conic_batch.hpp"
+#include "backend/kernels/dnn_consensus.hpp"
 #include "backend/row_scan.hpp"
 #include "core/deadline.hpp"
 #include "core/device_fault.hpp"
-#include "kernels/dnn_consensus.hpp"
 
 namespace quadbound {
 

@@ -3,8 +3,8 @@
 #include <functional>
 #include <span>
 
-#include "core/linear_program.hpp"
-#include "kernels/conic_report.hpp"
+#include "backend/kernels/conic_report.hpp"
+#include "linalg/linear_program.hpp"
 
 namespace quadbound {
 

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <span>
 
+#include "backend/kernels/row_scan.hpp"
 #include "core/deadline.hpp"
-#include "core/linear_program.hpp"
-#include "kernels/row_scan.hpp"
+#include "linalg/linear_program.hpp"
 
 namespace quadbound {
 

@@ -10,7 +10,7 @@
 
 #include <quadbound/array.hpp>
 
-#include "core/dense.hpp"
+#include "core/numbers.hpp"
 
 namespace quadbound {
 
@@ -49,6 +49,8 @@ class Archive {
     transfer(items);
     require(items.size() == size);
   }
+  template <class Box>
+  requires std::is_same_v<decltype(Box::lower), Vector>
   void same_size(Box& box) {
     same_size(box.lower);
     same_size(box.upper);

@@ -24,9 +24,4 @@ void Fingerprint::add_one(const Array& array) {
   add_one(-1);
 }
 
-void Fingerprint::add_one(const LinearProgram& program) {
-  add(program.cost, program.constant, program.lower, program.upper, program.rows, program.row_lower,
-      program.row_upper);
-}
-
 }  // namespace quadbound

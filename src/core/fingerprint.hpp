@@ -9,8 +9,7 @@
 
 #include <quadbound/array.hpp>
 
-#include "core/dense.hpp"
-#include "core/linear_program.hpp"
+#include "core/numbers.hpp"
 
 namespace quadbound {
 
@@ -38,9 +37,6 @@ class Fingerprint {
   }
 
   void add_one(const Array& array);
-  void add_one(const Matrix& matrix) { add(matrix.rows(), matrix.values()); }
-  void add_one(const SparseRows& rows) { add(rows.start, rows.column, rows.value); }
-  void add_one(const LinearProgram& program);
 
   template <class Item>
   void add_one(const Item& item) {
@@ -53,6 +49,8 @@ class Fingerprint {
     } else if constexpr (std::ranges::sized_range<Item>) {
       add_word(std::size(item));
       for (const auto& entry : item) add_one(entry);
+    } else if constexpr (requires { item.add_to(*this); }) {
+      item.add_to(*this);
     } else if constexpr (requires { item.has_value(); }) {
       add_one(item.has_value());
       if (item) add_one(*item);

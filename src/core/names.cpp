@@ -57,4 +57,8 @@ void require_names(const std::vector<std::string>& names, std::int64_t count, co
   }
 }
 
+std::string list_alternatives(const std::vector<std::string_view>& names) {
+  return fmt::format("{} or {}", fmt::join(names.begin(), names.end() - 1, ", "), names.back());
+}
+
 }  // namespace quadbound

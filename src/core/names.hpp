@@ -15,4 +15,7 @@ void require_known(const std::string& place, std::string_view kind, std::string_
 /// Throws an InputError unless there are none, or `count` different ones. `what` is in the plural.
 void require_names(const std::vector<std::string>& names, std::int64_t count, const char* what);
 
+/// As in "a, b or c". There must be at least two.
+std::string list_alternatives(const std::vector<std::string_view>& names);
+
 }  // namespace quadbound

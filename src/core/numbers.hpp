@@ -4,11 +4,16 @@
 #include <cmath>
 #include <cstdint>
 #include <limits>
+#include <span>
+#include <vector>
 
 namespace quadbound {
 
 /// For counts and offsets that can pass 2^31.
 using Index = std::int64_t;
+
+using Vector = std::vector<double>;
+using Values = std::span<const double>;
 
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
 inline constexpr double epsilon = std::numeric_limits<double>::epsilon();

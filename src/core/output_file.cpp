@@ -62,4 +62,10 @@ void OutputFile::fail() const {
                                   std::generic_category().message(errno)));
 }
 
+void write_file(const std::filesystem::path& path, std::string_view text) {
+  OutputFile file(path);
+  file.write(text);
+  file.commit();
+}
+
 }  // namespace quadbound

@@ -29,4 +29,7 @@ class OutputFile {
   std::FILE* stream_ = nullptr;
 };
 
+/// Writes and commits in one step.
+void write_file(const std::filesystem::path& path, std::string_view text);
+
 }  // namespace quadbound

@@ -16,7 +16,7 @@
 #include <quadbound/communicator.h>
 
 #include "core/deadline.hpp"
-#include "core/dense.hpp"
+#include "core/numbers.hpp"
 
 namespace quadbound {
 

@@ -2,8 +2,8 @@
 
 #include <string>
 
+#include "formats/json/json_builder.hpp"
 #include "front/answer.hpp"
-#include "io/json_builder.hpp"
 
 namespace quadbound::front {
 
@@ -11,11 +11,11 @@ namespace quadbound::front {
 std::string result_json(const Problem& problem, const Answer& answer, int threads);
 
 /// The same without the later stages of a scenario tree, which may be large,
-std::string outline_json(const Problem& problem, const Answer& answer);
+std::string outline_json(const Problem& problem, Answer answer);
 /// and those.
-std::vector<Array> later_stages(const Answer& answer);
+std::vector<Array> later_stages(Answer answer);
 
 /// Both together, as a value that reads like the file.
-io::JsonBuilder result_document(const Problem& problem, const Answer& answer);
+formats::JsonBuilder result_document(const Problem& problem, const Answer& answer);
 
 }  // namespace quadbound::front

@@ -4,11 +4,12 @@
 #include <sstream>
 
 #include "core/options.hpp"
+#include "kinds/registry.hpp"
 
 namespace quadbound::front {
 namespace {
 
-using io::Json;
+using formats::Json;
 
 void read_option(const Json& value, double& number) {
   number = value.number();
@@ -87,13 +88,30 @@ Request request_from(const Json& options) {
   read("kappa", chosen.hierarchy.kappa);
   read("scaling", chosen.hierarchy.scaling);
   read("with", chosen.hierarchy.with);
-  read("formulation", request.formulation);
-  read("largest_shock", request.largest_shock);
+  for (const kinds::Kind* kind : kinds::all()) {
+    for (const auto& [key, help, choices] : kind->own_options()) {
+      bool is_on = false;
+      std::string choice;
+      choices.empty() ? read(key, is_on) : read(key, choice);
+      if (!choice.empty()) require_known(std::string(key), key, choice, choices);
+      if (is_on || !choice.empty()) request.own[std::string(key)] = choice;
+    }
+  }
   for (const std::string& key : options.keys()) require_known("options", "option", key, keys);
-  if (!request.formulation.empty())
-    require_known("formulation", "formulation", request.formulation, {"p", "q", "pq"});
   validate(chosen);
   return request;
+}
+
+void require_own(const kinds::OwnValues& options, const kinds::Kind& kind, Command command) {
+  for (const kinds::Kind* owner : kinds::all()) {
+    for (const auto& [key, help, choices] : owner->own_options()) {
+      if (!options.contains(key)) continue;
+      if (owner != &kind)
+        throw InputError(key, "is only for problems of the kind " + std::string(owner->name()));
+      if (choices.empty() && command == Command::bound)
+        throw InputError(key, "belongs to solve, and not to bound");
+    }
+  }
 }
 
 }  // namespace quadbound::front

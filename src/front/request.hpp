@@ -1,39 +1,17 @@
 #pragma once
 
-#include <optional>
-#include <string>
+// This folder serves the command line, C and Python, which all handle problems of any kind.
 
-#include <quadbound/communicator.h>
-#include <quadbound/options.hpp>
-#include <quadbound/pooling.hpp>
-
-#include "core/methods.hpp"
-#include "io/json.hpp"
+#include "kinds/kind.hpp"
 
 namespace quadbound::front {
 
-/// What is asked of a problem.
-struct Request {
-  Command command = Command::solve;
-  Options options;
-  std::string formulation;        ///< of a pooling problem; empty for the default
-  bool largest_shock = false;     ///< of a deleveraging problem
-  std::optional<io::Json> start;  ///< a result, of which only the kind and the solution matter
-  const quadbound_communicator* communicator = nullptr;
-
-  /// Takes the time that reading has used from the time limit.
-  void deduct(double seconds) {
-    if (options.time_limit) options.time_limit = std::max(*options.time_limit - seconds, 0.0);
-  }
-};
+using kinds::Answer, kinds::Problem, kinds::Request;
 
 /// Its keys are the command line's options, with underscores. Throws an InputError for a bad one.
-Request request_from(const io::Json& options);
+Request request_from(const formats::Json& options);
 
-/// "p", "q", or anything else for the default.
-inline pooling::Formulation formulation_named(const std::string& name) {
-  using enum pooling::Formulation;
-  return name == "p" ? p : name == "q" ? q : pq;
-}
+/// Throws an InputError if one of them belongs to another kind, or to another command.
+void require_own(const kinds::OwnValues& options, const kinds::Kind& kind, Command command);
 
 }  // namespace quadbound::front

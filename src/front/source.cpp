@@ -1,32 +1,33 @@
 #include "front/source.hpp"
 
-#include "core/names.hpp"
+#include "kinds/registry.hpp"
 
 namespace quadbound::front {
 namespace {
 
-void require_mean_risk(const char* field, const std::string& kind) {
-  if (kind != "mean-risk") throw InputError(field, "is only for problems of the kind mean-risk");
+void require_callbacks(const char* field, const kinds::Kind& kind) {
+  if (kind.takes_callbacks()) return;
+  throw InputError(field, "is only for problems of the kind " +
+                              kinds::names_where(&kinds::Kind::takes_callbacks));
 }
 
 }  // namespace
 
-Source::Source(const std::string& kind) : kind_(kind) {
-  require_known("problem", "kind", kind, {io::kinds.begin(), io::kinds.end()});
+Source::Source(const std::string& kind) : kind_(&kinds::kind_named(kind)) {
   fields_.set_text("problem", kind);
 }
 
-Source Source::read(const io::Path& file, const quadbound_communicator* communicator) {
+Source Source::read(const formats::Path& file, const quadbound_communicator* communicator) {
   const Ranks ranks(communicator);
   std::optional<Problem> problem =
-      ranks.is_shared() ? read_share(file, 0, ranks) : read_problem(file, 0);
+      ranks.is_shared() ? kinds::read_share(file, 0, ranks) : kinds::read_problem(file, 0);
   if (!problem) throw InputError(file.string(), "holds no scenario tree for the ranks to share");
-  Source source(std::string(problem->kind()));
+  Source source(std::string(problem->kind->name()));
   source.from_file_ = std::make_shared<const Problem>(*std::move(problem));
   return source;
 }
 
-io::JsonBuilder& Source::fields() {
+formats::JsonBuilder& Source::fields() {
   if (from_file_) throw InputError("problem", "was read from a file, so its fields cannot be set");
   return fields_;
 }
@@ -36,40 +37,29 @@ std::vector<std::vector<Index>> Source::nodes() const {
 }
 
 std::vector<std::string> Source::names() const {
-  const auto names_in = [](const auto& known) {
-    std::vector<std::string> names;
-    if constexpr (requires { known.names; }) {
-      names = known.names;
-    } else if constexpr (requires { known.variables.front().name; }) {
-      for (const auto& variable : known.variables) names.push_back(variable.name);
-    }
-    return names;
-  };
-  return from_file_ ? std::visit(names_in, from_file_->content) : std::vector<std::string>();
+  return from_file_ ? kind_->variable_names(*from_file_) : std::vector<std::string>();
 }
 
-void Source::set_oracle(mean_risk::Oracle oracle) {
-  require_mean_risk("oracle", kind_);
-  oracle_ = std::move(oracle);
+void Source::set_oracle(kinds::Callbacks::Oracle oracle) {
+  require_callbacks("oracle", *kind_);
+  callbacks_.oracle = std::move(oracle);
 }
 
-void Source::set_heuristic(mean_risk::Heuristic heuristic) {
-  require_mean_risk("heuristic", kind_);
-  heuristic_ = std::move(heuristic);
+void Source::set_heuristic(kinds::Callbacks::Heuristic heuristic) {
+  require_callbacks("heuristic", *kind_);
+  callbacks_.heuristic = std::move(heuristic);
 }
 
 std::shared_ptr<const Problem> Source::load(int threads, const Ranks& ranks) const {
-  if (from_file_ && !oracle_ && !heuristic_) return from_file_;
+  if (from_file_ && !callbacks_.oracle && !callbacks_.heuristic) return from_file_;
   auto problem = std::make_shared<Problem>(
-      from_file_ ? *from_file_ : problem_from(fields_.view(), threads, ranks));
-  if (auto* const risky = std::get_if<mean_risk::Problem>(&problem->content)) {
-    risky->oracle = oracle_;
-    risky->heuristic = heuristic_;
-  }
+      from_file_ ? *from_file_ : kinds::problem_from(fields_.view(), threads, ranks));
+  kind_->attach(callbacks_, *problem);
   return problem;
 }
 
-Source::Solved Source::solve(const io::Json& options, const quadbound_communicator* communicator,
+Source::Solved Source::solve(const formats::Json& options,
+                             const quadbound_communicator* communicator,
                              const std::function<void(Request&)>& complete) const {
   const Ranks ranks(communicator);
   Solved solved;
@@ -85,7 +75,7 @@ Source::Solved Source::solve(const io::Json& options, const quadbound_communicat
   return solved;
 }
 
-Evaluation Source::evaluate(const io::Json& result,
+Evaluation Source::evaluate(const formats::Json& result,
                             const quadbound_communicator* communicator) const {
   const Ranks ranks(communicator);
   Evaluation found;

@@ -4,8 +4,8 @@
 #include <optional>
 #include <string>
 
+#include "formats/json/json_builder.hpp"
 #include "front/answer.hpp"
-#include "io/json_builder.hpp"
 
 namespace quadbound::front {
 
@@ -15,20 +15,20 @@ class Source {
  public:
   explicit Source(const std::string& kind);
   /// With several ranks, this one's share.
-  static Source read(const io::Path& file, const quadbound_communicator* communicator);
+  static Source read(const formats::Path& file, const quadbound_communicator* communicator);
 
-  [[nodiscard]] const std::string& kind() const { return kind_; }
+  [[nodiscard]] std::string kind() const { return std::string(kind_->name()); }
   /// Throws an InputError if the problem came from a file.
-  io::JsonBuilder& fields();
+  formats::JsonBuilder& fields();
   /// As in Problem.
   [[nodiscard]] std::vector<std::vector<Index>> nodes() const;
 
   /// The variables' names in a file that has them.
   [[nodiscard]] std::vector<std::string> names() const;
 
-  /// Each throws an InputError unless the kind is mean-risk.
-  void set_oracle(mean_risk::Oracle oracle);
-  void set_heuristic(mean_risk::Heuristic heuristic);
+  /// Each throws an InputError unless the kind takes callbacks.
+  void set_oracle(kinds::Callbacks::Oracle oracle);
+  void set_heuristic(kinds::Callbacks::Heuristic heuristic);
 
   struct Solved {
     std::shared_ptr<const Problem> problem;  ///< whose names the result's text needs
@@ -36,19 +36,19 @@ class Source {
   };
   /// `options` are as for `request_from`, and `complete` adds what they cannot hold. With several
   /// ranks, an error in any of it reaches all.
-  [[nodiscard]] Solved solve(const io::Json& options, const quadbound_communicator* communicator,
+  [[nodiscard]] Solved solve(const formats::Json& options,
+                             const quadbound_communicator* communicator,
                              const std::function<void(Request&)>& complete) const;
-  [[nodiscard]] Evaluation evaluate(const io::Json& result,
+  [[nodiscard]] Evaluation evaluate(const formats::Json& result,
                                     const quadbound_communicator* communicator) const;
 
  private:
   [[nodiscard]] std::shared_ptr<const Problem> load(int threads, const Ranks& ranks) const;
 
-  std::string kind_;
-  io::JsonBuilder fields_;
+  const kinds::Kind* kind_;
+  formats::JsonBuilder fields_;
   std::shared_ptr<const Problem> from_file_;
-  mean_risk::Oracle oracle_;
-  mean_risk::Heuristic heuristic_;
+  kinds::Callbacks callbacks_;
 };
 
 }  // namespace quadbound::front

@@ -1,94 +1,89 @@
-#include "io/problem_file.hpp"
+#include "kinds/problem_file.hpp"
 
-#include "core/names.hpp"
+#include <fmt/format.h>
+
 #include "core/parallel.hpp"
-#include "io/conic_json.hpp"
-#include "io/deleveraging_json.hpp"
-#include "io/dimacs.hpp"
-#include "io/lp_reader.hpp"
-#include "io/mean_risk_json.hpp"
-#include "io/mps_reader.hpp"
-#include "io/polynomial_json.hpp"
-#include "io/pooling_reader.hpp"
-#include "io/qcqp_reader.hpp"
-#include "io/qplib_reader.hpp"
-#include "io/robust_json.hpp"
-#include "io/sdpa.hpp"
-#include "io/stqp_reader.hpp"
-#include "io/tsplib.hpp"
-#include "io/worst_case_json.hpp"
-#include "qcqp/validate.hpp"
+#include "kinds/registry.hpp"
 
-namespace quadbound::io {
-namespace {
+namespace quadbound::kinds {
 
-qcqp::Problem checked(const qcqp::Model& model) {
-  qcqp::Problem problem = qcqp::to_problem(model);
-  qcqp::validate(problem);
+using formats::Json, formats::Path;
+
+std::string list_extensions() {
+  std::vector<std::string_view> extensions{".json"};
+  for (const Kind* kind : all()) {
+    for (const FileFormat& format : kind->file_formats()) extensions.push_back(format.extension);
+  }
+  return list_alternatives(extensions);
+}
+
+Problem problem_from(const Json& fields, int threads, const Ranks& ranks) {
+  Problem problem;
+  const Json root = fields.warning_to(problem.warnings);
+  const std::optional<Json> key = root.find("problem");
+  if (!key) {
+    throw InputError("problem",
+                     fmt::format("is missing; it names the kind, such as {:?}", all()[0]->name()));
+  }
+  problem.kind = &kind_named(key->text());
+  require_shareable(*problem.kind, ranks);
+  check_version(root, 1);
+  problem.content = problem.kind->read_content(
+      root, {resolve_threads(threads, ranks.size_on_host()), problem.warnings, ranks});
   return problem;
 }
 
-}  // namespace
-
-AnyProblem read_json_problem(const Json& fields, int threads, std::vector<std::string>& warnings) {
-  const Json root = fields.warning_to(warnings);
-  const std::optional<Json> key = root.find("problem");
-  if (!key) throw InputError("problem", "is missing; it names the kind, such as \"stqp\"");
-  const std::string kind = key->text();
-  require_known("problem", "kind", kind, {kinds.begin(), kinds.end()});
-  check_version(root, 1);
-  if (kind == "qcqp") return read_qcqp(root);
-  if (kind == "deleveraging") return read_deleveraging(root);
-  if (kind == "pooling") return read_pooling(root);
-  if (kind == "wclo") return read_wclo(root);
-  if (kind == "systemic-risk") return read_systemic_risk(root);
-  if (kind == "tsaro") return read_tsaro(root);
-  if (kind == "location-transport") return read_location_transport(root);
-  if (kind == "mean-risk") return read_mean_risk(root, threads);
-  if (kind == "polynomial") return read_polynomial(root);
-  if (kind == "robust-qp") return read_robust_qp(root);
-  if (kind == "robust-least-squares") return read_robust_least_squares(root);
-  if (kind == "robust-portfolio") return read_robust_portfolio(root, warnings);
-  if (kind == "adjustable") return read_adjustable(root);
-  if (kind == "conic") return read_conic(root);
-  return read_stqp(root, threads, warnings);
-}
-
-bool is_graph_file(const Path& file) {
-  return format_of(file) == ".clq";
-}
-
-AnyProblem read_problem(const Path& file, int threads, std::vector<std::string>& warnings) {
-  return reading(file.string(), [&]() -> AnyProblem {
-    const std::string format = format_of(file);
-    if (format == ".json")
-      return read_json_problem(Json::read(file), resolve_threads(threads), warnings);
-    if (format == ".clq") return stqp::Problem{Sense::max, read_dimacs_graph(file), {}, {}};
-    if (format == ".tsp") return read_tsplib(read_text(file));
-    if (format == ".dat-s") return read_sdpa(read_text(file));
-    if (format == ".lp") return checked(read_lp(read_text(file), warnings));
-    if (format == ".mps" || format == ".qps") return checked(read_mps(read_text(file), warnings));
-    if (format == ".qplib") return checked(read_qplib(read_text(file)));
-    throw InputError("extension",
-                     "a problem's file must end in .json, .clq, .tsp, .dat-s, .lp, .mps, .qps or "
-                     ".qplib, and then perhaps .gz");
+Problem read_problem(const Path& file, int threads) {
+  return formats::reading(file.string(), [&] {
+    const Ranks alone;
+    Problem problem{.format = formats::format_of(file)};
+    if (problem.format == ".json") return problem_from(Json::read(file), threads, alone);
+    for (const Kind* kind : all()) {
+      for (const auto& [extension, read] : kind->file_formats()) {
+        if (extension != problem.format) continue;
+        problem.kind = kind;
+        problem.content = read(file, {resolve_threads(threads), problem.warnings, alone});
+        return problem;
+      }
+    }
+    throw InputError(
+        "extension",
+        fmt::format("a problem's file must end in {}, and then perhaps .gz", list_extensions()));
   });
 }
 
-std::optional<stqp::sharded::Share> read_share(const Path& file, int threads,
-                                               std::vector<std::string>& warnings,
-                                               const Ranks& ranks) {
-  std::optional<stqp::sharded::Share> share;
+Problem read_problem_of_kind(const Kind& kind, const Path& file,
+                             std::vector<std::string>* warnings) {
+  Problem problem = read_problem(file, 0);
+  if (warnings != nullptr)
+    warnings->insert(warnings->end(), problem.warnings.begin(), problem.warnings.end());
+  if (problem.kind == &kind) return problem;
+  throw InputError(file.string(), fmt::format("holds a problem of the kind {}, not {}",
+                                              problem.kind->name(), kind.name()));
+}
+
+std::optional<Problem> read_share(const Path& file, int threads, const Ranks& ranks) {
+  std::optional<Problem> share;
+  std::vector<std::string> warnings;
   const auto read = [&] {
-    if (format_of(file) != ".json") return;
+    if (formats::format_of(file) != ".json") return;
     const Json root = Json::read(file).warning_to(warnings);
     check_version(root, 1);
-    if (has_scenarios(root))
-      share =
-          read_stqp_share(root, resolve_threads(threads, ranks.size_on_host()), warnings, ranks);
+    const Reading reading{resolve_threads(threads, ranks.size_on_host()), warnings, ranks};
+    for (const Kind* kind : all()) {
+      if (!share) share = kind->read_share(root, reading);
+    }
   };
-  ranks.together([&] { reading(file.string(), read); });
+  ranks.together([&] { formats::reading(file.string(), read); });
+  if (share) share->warnings = std::move(warnings);
   return share;
 }
 
-}  // namespace quadbound::io
+void require_shareable(const Kind& kind, const Ranks& ranks) {
+  if (!ranks.is_shared() || kind.can_be_shared()) return;
+  throw InputError("communicator",
+                   fmt::format("ranks can share a {}, but not a problem of the kind {}",
+                               names_where(&Kind::can_be_shared), kind.name()));
+}
+
+}  // namespace quadbound::kinds

@@ -1,42 +1,34 @@
 #pragma once
 
-#include <array>
-#include <string>
-#include <string_view>
-#include <variant>
-#include <vector>
+// These read a valid problem of any kind. `threads` is as in Options.
 
-#include <quadbound/quadbound.hpp>
+#include "kinds/kind.hpp"
 
-#include "core/ranks.hpp"
-#include "io/json.hpp"
+namespace quadbound::kinds {
 
-namespace quadbound::io {
+/// As in ".json, .lp or .mps".
+std::string list_extensions();
 
-using AnyProblem =
-    std::variant<stqp::Problem, qcqp::Problem, deleveraging::Problem, pooling::Problem,
-                 wclo::Problem, systemic_risk::Problem, tsaro::Problem, location_transport::Problem,
-                 mean_risk::Problem, polynomial::Problem, semidefinite::Problem, robust_qp::Problem,
-                 robust_least_squares::Problem, robust_portfolio::Problem, adjustable::Problem>;
+/// By the file's extension. Errors name the file.
+Problem read_problem(const formats::Path& file, int threads);
+/// The same, and the file must hold this kind. `warnings` may be null.
+Problem read_problem_of_kind(const Kind& kind, const formats::Path& file,
+                             std::vector<std::string>* warnings);
 
-/// The values of the key "problem", in the variant's order.
-inline constexpr std::array<std::string_view, 15> kinds{
-    "stqp",          "qcqp",      "deleveraging",         "pooling",          "wclo",
-    "systemic-risk", "tsaro",     "location-transport",   "mean-risk",        "polynomial",
-    "conic",         "robust-qp", "robust-least-squares", "robust-portfolio", "adjustable"};
+/// For the function `read` of a public header.
+template <class Content>
+Content read_as(const Kind& kind, const formats::Path& file,
+                std::vector<std::string>* warnings = nullptr) {
+  return std::any_cast<Content>(read_problem_of_kind(kind, file, warnings).content);
+}
 
-/// Whether the file is a graph, whose results also have a clique.
-bool is_graph_file(const Path& file);
+/// From the contents of a JSON file. With several ranks, they must be one rank's share.
+Problem problem_from(const formats::Json& fields, int threads, const Ranks& ranks);
 
-/// A valid problem, by the file's extension. Errors name the file. `threads` is as in Options.
-AnyProblem read_problem(const Path& file, int threads, std::vector<std::string>& warnings);
+/// For all ranks together. Nothing unless the file holds scenarios that they can share.
+std::optional<Problem> read_share(const formats::Path& file, int threads, const Ranks& ranks);
 
-/// The same from the contents of a JSON file, with `threads` resolved.
-AnyProblem read_json_problem(const Json& fields, int threads, std::vector<std::string>& warnings);
+/// Throws an InputError unless there is one rank, or the kind can be shared.
+void require_shareable(const Kind& kind, const Ranks& ranks);
 
-/// For all ranks together. Nothing unless the file holds a tree with scenarios.
-std::optional<stqp::sharded::Share> read_share(const Path& file, int threads,
-                                               std::vector<std::string>& warnings,
-                                               const Ranks& ranks);
-
-}  // namespace quadbound::io
+}  // namespace quadbound::kinds

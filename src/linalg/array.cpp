@@ -6,7 +6,7 @@
 #include <quadbound/error.hpp>
 
 #include "core/memory.hpp"
-#include "core/shape.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound {
 namespace {

@@ -1,9 +1,9 @@
-#include "core/dense.hpp"
+#include "linalg/dense.hpp"
 
 #include <Eigen/LU>
 
 #include "core/abandonable.hpp"
-#include "core/square.hpp"
+#include "linalg/square.hpp"
 
 namespace quadbound {
 namespace {

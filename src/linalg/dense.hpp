@@ -12,9 +12,6 @@
 
 namespace quadbound {
 
-using Vector = std::vector<double>;
-using Values = std::span<const double>;
-
 inline double dot(Values left, Values right) {
   std::array<double, 4> sums{};  // so that additions overlap
   const std::size_t whole = left.size() / 4 * 4;
@@ -95,6 +92,8 @@ class Matrix {
   [[nodiscard]] Matrix select_rows(std::span<const Index> rows) const;
   [[nodiscard]] Matrix select(std::span<const Index> rows, std::span<const Index> columns) const;
   [[nodiscard]] Matrix transposed() const;
+
+  void add_to(auto& fingerprint) const { fingerprint.add(rows_, values_); }
 
  private:
   Index rows_ = 0;

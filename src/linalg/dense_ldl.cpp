@@ -1,4 +1,4 @@
-#include "core/dense_ldl.hpp"
+#include "linalg/dense_ldl.hpp"
 
 #include "core/memory.hpp"
 

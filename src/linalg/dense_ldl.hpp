@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/dense.hpp"
-#include "core/host.hpp"
+#include "linalg/dense.hpp"
+#include "linalg/host.hpp"
 
 namespace quadbound {
 

@@ -1,11 +1,11 @@
-#include "core/fields.hpp"
+#include "linalg/fields.hpp"
 
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
 
-#include "core/entries.hpp"
-#include "core/shape.hpp"
 #include "core/watch.hpp"
+#include "linalg/entries.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound {
 

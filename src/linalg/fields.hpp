@@ -6,8 +6,8 @@
 
 #include <quadbound/array.hpp>
 
-#include "core/dense.hpp"
-#include "core/linear_program.hpp"
+#include "linalg/dense.hpp"
+#include "linalg/linear_program.hpp"
 
 namespace quadbound {
 

@@ -2,7 +2,7 @@
 
 #include "core/deadline.hpp"
 #include "core/parallel.hpp"
-#include "core/product.hpp"
+#include "linalg/product.hpp"
 
 namespace quadbound {
 

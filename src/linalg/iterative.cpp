@@ -1,4 +1,4 @@
-#include "core/iterative.hpp"
+#include "linalg/iterative.hpp"
 
 #include <Eigen/IterativeLinearSolvers>
 

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "core/dense.hpp"
+#include "linalg/dense.hpp"
 
 namespace quadbound {
 

@@ -1,4 +1,4 @@
-#include "core/linear_program.hpp"
+#include "linalg/linear_program.hpp"
 
 #include <algorithm>
 #include <functional>
@@ -7,8 +7,8 @@
 #include <numeric>
 #include <utility>
 
-#include "core/dense.hpp"
 #include "core/watch.hpp"
+#include "linalg/dense.hpp"
 
 namespace quadbound {
 

@@ -41,6 +41,8 @@ struct SparseRows {
   [[nodiscard]] SparseRows transposed(Index columns) const;
   void scale(std::span<const double> of_rows, std::span<const double> of_columns);
 
+  void add_to(auto& fingerprint) const { fingerprint.add(start, column, value); }
+
  private:
   /// So many consecutive columns are multiplied as a dense row.
   static constexpr int dense_run = 8;
@@ -60,6 +62,10 @@ struct LinearProgram {
   std::vector<double> row_upper;
 
   [[nodiscard]] Index variables() const { return std::ssize(cost); }
+
+  void add_to(auto& fingerprint) const {
+    fingerprint.add(cost, constant, lower, upper, rows, row_lower, row_upper);
+  }
 
   /// Returns its column.
   Index add_variable(double least, double most, double its_cost = 0) {

@@ -1,4 +1,4 @@
-#include "core/shape.hpp"
+#include "linalg/shape.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,8 +6,8 @@
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
 
-#include "core/entries.hpp"
 #include "core/parallel.hpp"
+#include "linalg/entries.hpp"
 
 namespace quadbound {
 

@@ -1,4 +1,4 @@
-#include "core/sparse_ldl.hpp"
+#include "linalg/sparse_ldl.hpp"
 
 #include <algorithm>
 #include <limits>
@@ -7,7 +7,7 @@
 #include <Eigen/SparseCholesky>
 
 #include "core/abandonable.hpp"
-#include "core/dense.hpp"
+#include "linalg/dense.hpp"
 
 namespace quadbound {
 namespace {

@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "core/linear_program.hpp"
+#include "linalg/linear_program.hpp"
 
 namespace quadbound {
 

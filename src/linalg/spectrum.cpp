@@ -1,4 +1,4 @@
-#include "core/spectrum.hpp"
+#include "linalg/spectrum.hpp"
 
 #include <algorithm>
 #include <limits>

@@ -1,9 +1,9 @@
-#include "core/square.hpp"
+#include "linalg/square.hpp"
 
 #include <Eigen/Cholesky>
 
 #include "core/abandonable.hpp"
-#include "core/dense.hpp"
+#include "linalg/dense.hpp"
 
 namespace quadbound {
 namespace {

@@ -2,7 +2,7 @@
 
 // Square matrices in the caller's memory, rows first. Small orders allocate nothing.
 
-#include "core/product.hpp"
+#include "linalg/product.hpp"
 
 namespace quadbound {
 

@@ -2,9 +2,9 @@
 
 #include <catch2/catch.hpp>
 
-#include "cpu/cpu_backend.hpp"
-#include "cpu/dnn_batch.hpp"
-#include "stqp/objective.hpp"
+#include "backend/cpu/cpu_backend.hpp"
+#include "backend/cpu/dnn_batch.hpp"
+#include "kinds/stqp/objective.hpp"
 #include "support/relaxations.hpp"
 #include "support/trees.hpp"
 

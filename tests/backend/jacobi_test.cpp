@@ -1,4 +1,4 @@
-#include "kernels/jacobi.hpp"
+#include "backend/kernels/jacobi.hpp"
 
 #include <algorithm>
 #include <numbers>

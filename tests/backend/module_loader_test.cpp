@@ -1,8 +1,8 @@
-#include "device/module_loader.hpp"
+#include "backend/device/module_loader.hpp"
 
 #include <catch2/catch.hpp>
 
-#include "device/devices.hpp"
+#include "engine/device/devices.hpp"
 #include "support/files.hpp"
 #include "support/trees.hpp"
 

@@ -4,11 +4,11 @@
 
 #include <catch2/catch.hpp>
 
+#include "backend/cpu/cpu_backend.hpp"
 #include "core/random.hpp"
-#include "cpu/cpu_backend.hpp"
 #include "cuda/fixture.hpp"
-#include "stqp/dnn_items.hpp"
-#include "stqp/objective.hpp"
+#include "kinds/stqp/dnn_items.hpp"
+#include "kinds/stqp/objective.hpp"
 #include "support/relaxations.hpp"
 #include "support/trees.hpp"
 

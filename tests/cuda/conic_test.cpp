@@ -5,12 +5,12 @@
 #include <catch2/catch.hpp>
 
 #include "cuda/fixture.hpp"
-#include "polynomial/solve.hpp"
-#include "qcqp/solve.hpp"
+#include "engine/global/solve.hpp"
+#include "kinds/polynomial/solve.hpp"
+#include "kinds/wclo/solve.hpp"
 #include "support/claims.hpp"
 #include "support/conic_programs.hpp"
 #include "support/qcqps.hpp"
-#include "worst_case/solve.hpp"
 
 namespace quadbound::test {
 namespace {

@@ -2,10 +2,10 @@
 
 #include <catch2/catch.hpp>
 
+#include "backend/device/automatic_backend.hpp"
 #include "cuda/fixture.hpp"
 #include "cuda/harness/harness.hpp"
-#include "device/automatic_backend.hpp"
-#include "stqp/point.hpp"
+#include "kinds/stqp/point.hpp"
 #include "support/claims.hpp"
 #include "support/conic_programs.hpp"
 #include "support/ranks.hpp"

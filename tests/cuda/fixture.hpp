@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "device/devices.hpp"
-#include "stqp/solve.hpp"
+#include "engine/device/devices.hpp"
+#include "kinds/stqp/solve.hpp"
 
 namespace quadbound::test {
 

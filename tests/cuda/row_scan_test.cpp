@@ -3,7 +3,7 @@
 #include <catch2/catch.hpp>
 
 #include "cuda/fixture.hpp"
-#include "mean_risk/solve.hpp"
+#include "kinds/mean_risk/solve.hpp"
 #include "support/claims.hpp"
 #include "support/draws.hpp"
 #include "support/mean_risks.hpp"

@@ -3,8 +3,8 @@
 #include <catch2/catch.hpp>
 #include <fmt/format.h>
 
-#include "io/array_reader.hpp"
-#include "io/npy.hpp"
+#include "formats/json/array_reader.hpp"
+#include "formats/npy/npy.hpp"
 #include "support/files.hpp"
 
 namespace quadbound::test {
@@ -14,8 +14,9 @@ using Catch::Contains;
 using Numbers = std::vector<double>;
 using namespace std::string_literals;
 
-Array array_in(const char* name, const std::string& bytes, io::Gaps gaps = io::Gaps::forbidden) {
-  return io::read_array_file(Scratch().write(name, bytes), gaps);
+Array array_in(const char* name, const std::string& bytes,
+               formats::Gaps gaps = formats::Gaps::forbidden) {
+  return formats::read_array_file(Scratch().write(name, bytes), gaps);
 }
 
 std::string array_error_in(const char* name, const std::string& bytes) {
@@ -54,7 +55,7 @@ TEST_CASE("a table reads the same however it was saved") {
 
 TEST_CASE("a table of returns may have gaps") {
   const Numbers values =
-      array_in("t.csv", "date,a,b\nMay,,1\nJune,2,NA\n", io::Gaps::allowed).to_dense();
+      array_in("t.csv", "date,a,b\nMay,,1\nJune,2,NA\n", formats::Gaps::allowed).to_dense();
   REQUIRE(values.size() == 4);
   CHECK((std::isnan(values[0]) && values[1] == 1 && values[2] == 2 && std::isnan(values[3])));
 }
@@ -90,10 +91,10 @@ TEST_CASE("a written NumPy file reads back") {
   const Scratch scratch;
   const Array array({1, 2, 2}, {0.1, -1e300, 3, 5e-324});
   OutputFile file(scratch / "a.npy");
-  io::write_npy(array, file);
+  formats::write_npy(array, file);
   file.commit();
-  CHECK(io::read_npy(scratch / "a.npy").shape() == array.shape());
-  CHECK(io::read_npy(scratch / "a.npy").to_dense() == array.to_dense());
+  CHECK(formats::read_npy(scratch / "a.npy").shape() == array.shape());
+  CHECK(formats::read_npy(scratch / "a.npy").to_dense() == array.to_dense());
 }
 
 TEST_CASE("a damaged NumPy file is refused before memory is taken") {

@@ -4,9 +4,9 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
+#include "formats/csv/csv.hpp"
+#include "formats/text/encoding.hpp"
 #include "front/answer_json.hpp"
-#include "io/csv.hpp"
-#include "io/encoding.hpp"
 #include "support/any_kind.hpp"
 #include "support/files.hpp"
 #include "support/program.hpp"
@@ -23,10 +23,10 @@ std::string each_letter(const std::string& text, const std::function<std::string
 }
 
 std::string answer_in(const Path& file) {
-  const front::Problem problem = front::read_problem(file, 1);
-  front::Answer found = answer(problem, {});
+  const front::Problem problem = kinds::read_problem(file, 1);
+  front::Answer found = front::answer(problem, {});
   found.summary().seconds = 0;
-  return result_json(problem, found, 1);
+  return front::result_json(problem, found, 1);
 }
 
 TEST_CASE("every format of a problem gives one answer, however the text was saved") {
@@ -59,11 +59,11 @@ TEST_CASE("every format of a problem gives one answer, however the text was save
 }
 
 TEST_CASE("bytes that are not UTF-8 are read as Windows-1252") {
-  CHECK(io::decode_text("Z\xFCrich \x80") == "Zürich €");
-  CHECK(io::decode_text("Zürich, Malm\xF6") == "Zürich, Malmö");
-  CHECK(io::decode_text("\x81!\xC3") == "\uFFFD!Ã");
+  CHECK(formats::decode_text("Z\xFCrich \x80") == "Zürich €");
+  CHECK(formats::decode_text("Zürich, Malm\xF6") == "Zürich, Malmö");
+  CHECK(formats::decode_text("\x81!\xC3") == "\uFFFD!Ã");
   const std::string long_text = each_letter(std::string(5000, ' '), [](char) { return "é"; });
-  CHECK(io::decode_text(long_text + "\xE9") == long_text + "é");
+  CHECK(formats::decode_text(long_text + "\xE9") == long_text + "é");
 
   const Scratch scratch;
   scratch.write("data.csv", "H\xF6he;Preis \x80\n1,5;3\n2;4\xA0\n");
@@ -81,7 +81,8 @@ TEST_CASE("a file that is no text is named for what it is") {
        {"\xFD\x37zXZ", "compressed by xz"},
        {"1,2\0"s, "byte 3: is zero"},
        {"\xFF\xFE\x31\0\0\xD8"s, "byte 4: is not valid UTF-16LE"}}));
-  CHECK_THAT(input_error_of([text = bytes] { io::decode_text(text); }), Catch::Contains(cause));
+  CHECK_THAT(input_error_of([text = bytes] { formats::decode_text(text); }),
+             Catch::Contains(cause));
 }
 
 TEST_CASE("LP: a Fortran exponent is read, or refused where it may be a variable") {
@@ -96,19 +97,21 @@ TEST_CASE("LP: a Fortran exponent is read, or refused where it may be a variable
 
 TEST_CASE("columns that are not chosen may hold text, and a doubled quote is a quote") {
   const char* const text = "a,note,\"5\"\" disk\"\n1,fine,2\n3,,4\n";
-  const io::Table chosen = io::parse_table(text, io::Gaps::forbidden, {"a", "5\" disk"});
+  const formats::Table chosen =
+      formats::parse_table(text, formats::Gaps::forbidden, {"a", "5\" disk"});
   CHECK(chosen.column_names == std::vector<std::string>{"a", "note", "5\" disk"});
   CHECK(chosen.values.values().back() == 4);
   for (const std::vector<std::string>& wanted : {std::vector<std::string>(), {"note"}}) {
-    CHECK_THAT(input_error_of([&] { io::parse_table(text, io::Gaps::forbidden, wanted); }),
-               Catch::Contains("line 2, column 2: \"fine\" is not a finite number"));
+    CHECK_THAT(
+        input_error_of([&] { formats::parse_table(text, formats::Gaps::forbidden, wanted); }),
+        Catch::Contains("line 2, column 2: \"fine\" is not a finite number"));
   }
 }
 
 TEST_CASE("columns are found by name above a row of units, in any letter case") {
-  const io::Table table = io::parse_table("Stock,Stock,Bond\nNorth\u00A0Sea,b,B\n%,%,%\n1,2,3\n",
-                                          io::Gaps::forbidden, {});
-  CHECK(io::find_columns("columns", {"B", "north sea"}, table.column_names) ==
+  const formats::Table table = formats::parse_table(
+      "Stock,Stock,Bond\nNorth\u00A0Sea,b,B\n%,%,%\n1,2,3\n", formats::Gaps::forbidden, {});
+  CHECK(formats::find_columns("columns", {"B", "north sea"}, table.column_names) ==
         std::vector<Index>{2, 0});
 }
 

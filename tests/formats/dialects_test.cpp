@@ -92,7 +92,7 @@ Summary path_in(const std::string& table, const std::string& keys = "") {
   const Path file = scratch.write("p.json", R"({"problem": "mean-risk", "beta": 2, "graph": {
       "type": "shortest-path", "source": "a", "target": "c", "edges": {"file": "edges.csv")" +
                                                 keys + "}}}");
-  return front::answer(front::read_problem(file, 1), {}).summary();
+  return front::answer(kinds::read_problem(file, 1), {}).summary();
 }
 
 TEST_CASE("a column that looks like a known one is used, and any other is listed") {

@@ -1,7 +1,8 @@
 #include <catch2/catch.hpp>
 
-#include "io/lp_writer.hpp"
-#include "io/stqp_writer.hpp"
+#include "formats/lp/lp_writer.hpp"
+#include "kinds/stqp/lp_writer.hpp"
+#include "kinds/stqp/writer.hpp"
 #include "support/claims.hpp"
 #include "support/files.hpp"
 #include "support/trees.hpp"
@@ -82,11 +83,11 @@ TEST_CASE("a bad graph is refused at its line") {
 TEST_CASE("a written problem reads back to the bit") {
   const Scratch scratch;
   const stqp::Problem problem = random_tree({{2, 1, 2}, {2, 3}}, 1);
-  io::write_stqp(problem, "a \"name\"", scratch / "p.json");
+  stqp::write_problem(problem, "a \"name\"", scratch / "p.json");
   check_identical(stqp::solve(problem), stqp::solve(stqp::read(scratch / "p.json")));
 
   const stqp::Problem large = generated("steep", 5, 4, 6000, 1);
-  io::write_stqp(large, "", scratch / "p.json");
+  stqp::write_problem(large, "", scratch / "p.json");
   CHECK(std::filesystem::exists(scratch / "p.B0.npy"));
   CHECK((stqp::read(scratch / "p.json").stages[0].B.to_dense() == large.stages[0].B.to_dense()));
 }
@@ -99,7 +100,7 @@ TEST_CASE("the LP file doubles what its bracket halves") {
       Array({2}, {0, -1}),
       {{Array({2, 1, 2}, {3, 0, 0, 0}), Array({2, 1, 1}, {0, 4}), {}, {0.25, 0.75}}}};
   OutputFile file(scratch / "p.lp");
-  io::write_lp(problem, file);
+  stqp::write_lp(problem, file);
   file.commit();
   CHECK(contents_of(scratch / "p.lp") == R"(Maximize
  objective: - 1 x_1 + [ 2 x_0 ^2 - 6 x_0 * x_1 + 3 x_0 * y0_0_0 + 6 y0_1_0 ^2 ] / 2

@@ -1,8 +1,8 @@
 #include <catch2/catch.hpp>
 #include <fmt/format.h>
 
-#include "io/lp_writer.hpp"
-#include "qcqp/validate.hpp"
+#include "formats/lp/lp_writer.hpp"
+#include "kinds/qcqp/validate.hpp"
 #include "support/files.hpp"
 #include "support/model_texts.hpp"
 #include "support/qcqps.hpp"
@@ -210,7 +210,7 @@ TEST_CASE("a QCQP that is written as an LP file reads back with the same optimum
     const std::vector<std::string> awkward{"end", "a b", "a_b", "1e5", "x[0]"};
     model.names.assign(awkward.begin(), awkward.begin() + model.variables());
     OutputFile file(scratch / "p.lp");
-    io::write_lp(model, file);
+    formats::write_lp(model, file);
     file.commit();
     const qcqp::Model copy = validate(qcqp::read(scratch / "p.lp"));
     CHECK(ranges_of(copy.box) == ranges_of(model.box) + "[1 1]");  // which carries the constant

@@ -2,8 +2,8 @@
 
 #include <catch2/catch.hpp>
 
-#include "io/result_json.hpp"
-#include "io/solution_json.hpp"
+#include "formats/json/result_json.hpp"
+#include "kinds/problem_file.hpp"
 #include "support/claims.hpp"
 #include "support/files.hpp"
 #include "support/program.hpp"
@@ -27,12 +27,13 @@ TEST_CASE("version 1: every way to give an array gives the same problem") {
 TEST_CASE("version 1: a result still fits its problem") {
   const auto [problem, result] = GENERATE(table<std::string, std::string>(
       {{"inline.json", "inline.result.json"}, {"graph.clq", "graph.result.json"}}));
-  const io::Claims claims = io::read_result(version_1(result));
-  const stqp::Problem tree = stqp::read(version_1(problem));
+  const formats::Claims claims = formats::read_result(version_1(result));
+  const kinds::Problem tree = kinds::read_problem(version_1(problem), 1);
   CHECK(claims.summary.status == Status::optimal);
   CHECK(claims.summary.objective ==
-        Approx(evaluate(tree, io::read_solution(tree, *claims.solution)).objective));
-  CHECK(io::read_clique(*claims.solution).size() == (problem == "graph.clq" ? 4 : 0));
+        Approx(tree.kind->evaluator(tree, *claims.solution, nullptr)().objective));
+  CHECK(claims.solution->has("clique") == (problem == "graph.clq"));
+  CHECK(tree.kind->faults_of(tree, claims).empty());
 }
 
 TEST_CASE("version 1: every format of a QCQP gives the same problem") {

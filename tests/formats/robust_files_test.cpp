@@ -3,9 +3,9 @@
 #include <quadbound/robust_least_squares.hpp>
 #include <quadbound/robust_qp.hpp>
 
-#include "core/dense.hpp"
-#include "io/dates.hpp"
-#include "io/returns.hpp"
+#include "formats/csv/dates.hpp"
+#include "formats/csv/returns.hpp"
+#include "linalg/dense.hpp"
 #include "support/files.hpp"
 #include "support/program.hpp"
 
@@ -31,14 +31,14 @@ Missing data are indicated by -99.99 or -999.
 Copyright 2026 Nobody At All
 )";
 
-struct ReadHistory : io::Returns {
+struct ReadHistory : formats::Returns {
   std::string notes;
 };
 
-ReadHistory history_in(const std::string& text, const io::ReturnsQuery& query = {}) {
+ReadHistory history_in(const std::string& text, const formats::ReturnsQuery& query = {}) {
   const Scratch scratch;
   std::vector<std::string> notes;
-  const io::Returns returns = read_returns(scratch.write("history.CSV", text), query, notes);
+  const formats::Returns returns = read_returns(scratch.write("history.CSV", text), query, notes);
   return {returns, fmt::format("{}", fmt::join(notes, "\n"))};
 }
 
@@ -66,7 +66,7 @@ TEST_CASE("a table, columns and dates of returns can be chosen") {
             .values.to_dense() == Vector{-2, 3});
   CHECK(history_in(library_file, {.to = "2025", .missing = "assets"}).values.to_dense() ==
         Vector{1.5, 0.1, -2, 0.2});
-  const auto error_of = [](const io::ReturnsQuery& query) {
+  const auto error_of = [](const formats::ReturnsQuery& query) {
     return input_error_of([&] { history_in(library_file, query); });
   };
   CHECK_THAT(error_of({.table = "weekly"}), Catch::Contains("\"Annual returns\""));
@@ -96,11 +96,11 @@ TEST_CASE("prices become returns, whatever their order and with an asset that st
 
 TEST_CASE("dates are only understood where the day is clear") {
   using Texts = std::vector<std::string>;
-  CHECK(io::sortable_dates({"1/2/2026", "1/13/2026"}) == Texts{"20260102", "20260113"});
-  CHECK(io::sortable_dates({"1/2/2026", "13/1/2026"}) == Texts{"20260201", "20260113"});
-  CHECK(io::sortable_dates({"2026-01-05 16:00:00"}) == Texts{"20260105"});
-  CHECK(io::sortable_dates({"1/2/2026", "1/3/2026"}).empty());
-  CHECK(io::sortable_dates({"1", "2"}).empty());
+  CHECK(formats::sortable_dates({"1/2/2026", "1/13/2026"}) == Texts{"20260102", "20260113"});
+  CHECK(formats::sortable_dates({"1/2/2026", "13/1/2026"}) == Texts{"20260201", "20260113"});
+  CHECK(formats::sortable_dates({"2026-01-05 16:00:00"}) == Texts{"20260105"});
+  CHECK(formats::sortable_dates({"1/2/2026", "1/3/2026"}).empty());
+  CHECK(formats::sortable_dates({"1", "2"}).empty());
 }
 
 TEST_CASE("a regression is read by its columns' names, with a certain intercept") {

@@ -11,8 +11,8 @@
 namespace quadbound::test {
 namespace {
 
-io::AnyProblem one_of(const std::vector<std::string>& files, int seed) {
-  return problem_in(files[seed % files.size()]).content;
+AnyProblem one_of(const std::vector<std::string>& files, int seed) {
+  return content_of(problem_in(files[seed % files.size()]));
 }
 
 uncertainty::Norm some_norm(int seed) {
@@ -38,7 +38,7 @@ robust_qp::Problem drawn_robust_qp(Draws& draw, int seed) {
   return problem;
 }
 
-io::AnyProblem drawn_problem(std::string_view kind, int seed) {
+AnyProblem drawn_problem(std::string_view kind, int seed) {
   Draws draw(seed);
   if (kind == "stqp") return tiny_tree(seed);
   if (kind == "qcqp") return to_problem(tiny_qcqp(seed));
@@ -88,13 +88,15 @@ io::AnyProblem drawn_problem(std::string_view kind, int seed) {
 }
 
 void check_invariant(std::string_view kind, int seed) {
-  front::Problem problem{drawn_problem(kind, seed)};
-  REQUIRE(problem.kind() == kind);
+  AnyProblem content = drawn_problem(kind, seed);
+  front::Problem problem = for_front(content);
+  REQUIRE(problem.kind->name() == kind);
   front::Request request;
   request.options.threads = 1;
-  const Summary plain = answer(problem, request).summary();
-  const double factor = disguise(problem.content, seed);
-  const front::Answer found = answer(problem, request);
+  const Summary plain = front::answer(problem, request).summary();
+  const double factor = disguise(content, seed);
+  problem = for_front(content);
+  const front::Answer found = front::answer(problem, request);
   const Summary& changed = found.summary();
   CAPTURE(factor, changed.objective.value_or(NAN), changed.bound.value_or(NAN), changed.warnings);
   check_solution(problem, found);
@@ -108,7 +110,7 @@ void check_invariant(std::string_view kind, int seed) {
 }
 
 TEST_CASE("for every kind, neither the order nor the units change the optimum") {
-  const std::string kind(GENERATE(from_range(io::kinds)));
+  const std::string kind(GENERATE(from_range(kind_names)));
   CAPTURE(kind);
   for_each_seed(0, 12, [&](int seed) {
     if (seed % thinning() == 0) check_invariant(kind, seed);

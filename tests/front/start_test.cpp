@@ -13,14 +13,14 @@ TEST_CASE("for every kind, a start is in hand before any search") {
   for (const std::string& file : one_of_each_kind()) {
     CAPTURE(file);
     const front::Problem problem = problem_in(file);
-    const front::Answer best = answer(problem, {});
+    const front::Answer best = front::answer(problem, {});
     const double optimum = best.summary().objective.value();
     std::optional<double> first;
-    front::Request request{.start = result_document(problem, best).view()};
+    front::Request request{.start = front::result_document(problem, best).view()};
     request.options.on_progress = [&](const Progress& now) {
       first = first ? first : now.objective;
     };
-    const front::Answer found = answer(problem, request);
+    const front::Answer found = front::answer(problem, request);
     CHECK(first.value() == Approx(optimum).epsilon(1e-6));
     CHECK(found.summary().status == Status::optimal);
     CHECK(found.summary().objective.value() == Approx(optimum).epsilon(2e-4));
@@ -31,10 +31,11 @@ TEST_CASE("for every kind, a start is in hand before any search") {
 
 TEST_CASE("a pooling start serves every formulation") {
   const front::Problem problem = problem_in("tests/data/pooling-haverly3.json");
-  const front::Answer best = answer(problem, {});
-  const front::Answer found = answer(problem, {.options = {.time_limit = 0},
-                                               .formulation = GENERATE("p", "q", "pq"),
-                                               .start = result_document(problem, best).view()});
+  const front::Answer best = front::answer(problem, {});
+  const front::Answer found =
+      front::answer(problem, {.options = {.time_limit = 0},
+                              .own = {{"formulation", GENERATE("p", "q", "pq")}},
+                              .start = front::result_document(problem, best).view()});
   CHECK(found.summary().objective.value() == Approx(best.summary().objective.value()));
 }
 
@@ -55,15 +56,16 @@ TEST_CASE("a start that is not feasible is left out with a warning") {
                                                 {"examples/facility-total.json", "x"}}));
   CAPTURE(file);
   const front::Problem problem = problem_in(file);
-  const front::Answer best = answer(problem, {});
-  io::JsonBuilder start = result_document(problem, best);
+  const front::Answer best = front::answer(problem, {});
+  formats::JsonBuilder start = front::result_document(problem, best);
   start.set_number("solution." + key + "[0]", -1e6);
-  const Summary found = answer(problem, {.start = start.view()}).summary();
+  const Summary found = front::answer(problem, {.start = start.view()}).summary();
   CHECK(found.objective == best.summary().objective);
   CHECK_THAT(found.warnings.at(0), Contains("the start was left out"));
 
   start.set_json("solution." + key, "[0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0]");
-  CHECK_THAT(input_error_of([&] { answer(problem, {.start = start.view()}); }), Contains("17"));
+  CHECK_THAT(input_error_of([&] { front::answer(problem, {.start = start.view()}); }),
+             Contains("17"));
 }
 
 TEST_CASE("the option --start takes a result file, and names what is wrong with another") {

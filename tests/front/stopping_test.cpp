@@ -34,22 +34,22 @@ TEST_CASE("for every kind, a solve that the watch ends at any moment is valid, a
   const std::string file = GENERATE(from_range(one_of_each_kind()));
   CAPTURE(file);
   const front::Problem problem = problem_in(file);
-  const Summary whole = answer(problem, {}).summary();
+  const Summary whole = front::answer(problem, {}).summary();
   const Scratch scratch;
   const NoPatience strict;
   for_each_seed(0, 28, [&](int seed) {
     if (seed % thinning() != 0) return;
     const double share = std::fmod(0.618034 * seed, 1);
     check_beside(problem,
-                 answer(problem, {.options = {.time_limit = share * share * whole.seconds}}),
+                 front::answer(problem, {.options = {.time_limit = share * share * whole.seconds}}),
                  whole);
     if (seed % 7 != 0) return;
     Options options{.time_limit = share * whole.seconds,
                     .checkpoint = scratch / std::to_string(seed)};
-    check_beside(problem, answer(problem, {.options = options}), whole);
+    check_beside(problem, front::answer(problem, {.options = options}), whole);
     options.resume = options.checkpoint;
     options.time_limit.reset();
-    const front::Answer resumed = answer(problem, {.options = options});
+    const front::Answer resumed = front::answer(problem, {.options = options});
     check_beside(problem, resumed, whole);
     CHECK(resumed.summary().status == whole.status);
   });
@@ -61,7 +61,7 @@ TEST_CASE("a solve that is overdue while it is prepared says so, and claims noth
                "examples/overtime.json", "examples/hiring.json", "tests/data/meanrisk-mixed-a.json",
                "examples/can.json", "examples/inventory.json"));
   const NoPatience strict;
-  const Summary found = answer(problem, {.options = {.time_limit = 0}}).summary();
+  const Summary found = front::answer(problem, {.options = {.time_limit = 0}}).summary();
   CHECK(found.status == Status::time_limit);
   CHECK((!found.objective && !found.bound));
   CHECK_THAT(found.warnings.at(0), Catch::Contains("still being prepared"));
@@ -85,9 +85,9 @@ TEST_CASE("for every kind, ten solves give the same bits") {
   CAPTURE(file);
   const front::Problem problem = problem_in(file);
   const auto text_with = [&](int threads) {
-    front::Answer found = answer(problem, {.options = {.threads = threads}});
+    front::Answer found = front::answer(problem, {.options = {.threads = threads}});
     found.summary().seconds = 0;
-    return result_json(problem, found, 1);
+    return front::result_json(problem, found, 1);
   };
   const std::string first = text_with(1);
   for (int run = 1; run < 10; run += thinning()) CHECK(text_with(1 + run % 3) == first);

@@ -1,9 +1,9 @@
-#include "core/sparse_ldl.hpp"
+#include "linalg/sparse_ldl.hpp"
 
 #include <catch2/catch.hpp>
 
-#include "core/dense.hpp"
 #include "core/random.hpp"
+#include "linalg/dense.hpp"
 
 namespace quadbound::test {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <catch2/catch.hpp>
 
-#include "core/linear_program.hpp"
 #include "core/random.hpp"
+#include "linalg/linear_program.hpp"
 
 namespace quadbound::test {
 namespace {

@@ -26,12 +26,13 @@ std::vector<std::string> one_of_each_kind() {
 }
 
 front::Problem problem_in(const std::string& file) {
-  return front::read_problem(source_file(file), 1);
+  return kinds::read_problem(source_file(file), 1);
 }
 
 void check_solution(const front::Problem& problem, const front::Answer& answer) {
   if (!answer.summary().objective) return;
-  const Evaluation found = evaluate(problem, result_document(problem, answer).view(), nullptr);
+  const Evaluation found =
+      front::evaluate(problem, front::result_document(problem, answer).view(), nullptr);
   CHECK(found.violation <= 1e-6);
   CHECK(found.objective == Approx(*answer.summary().objective).epsilon(1e-6).margin(1e-9));
 }

@@ -5,7 +5,7 @@
 
 #include <catch2/catch.hpp>
 
-#include "stqp/validate.hpp"
+#include "kinds/stqp/validate.hpp"
 
 namespace quadbound::test {
 

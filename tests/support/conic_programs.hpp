@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "conic/solver.hpp"
+#include "engine/convex/first_order/solver.hpp"
 
 namespace quadbound::test {
 

@@ -347,7 +347,7 @@ class Disguise {
 
 }  // namespace
 
-double disguise(io::AnyProblem& problem, int seed) {
+double disguise(AnyProblem& problem, int seed) {
   return std::visit(Disguise(seed), problem);
 }
 

@@ -2,11 +2,11 @@
 
 // The same problem with everything in another order, and in other units.
 
-#include "io/problem_file.hpp"
+#include "support/any_problem.hpp"
 
 namespace quadbound::test {
 
 /// Returns the factor by which the optimum has changed.
-double disguise(io::AnyProblem& problem, int seed);
+double disguise(AnyProblem& problem, int seed);
 
 }  // namespace quadbound::test

@@ -2,8 +2,8 @@
 
 #include <quadbound/array.hpp>
 
-#include "core/dense.hpp"
 #include "core/random.hpp"
+#include "linalg/dense.hpp"
 
 namespace quadbound::test {
 

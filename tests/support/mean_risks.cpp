@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "core/dense.hpp"
+#include "linalg/dense.hpp"
 #include "support/draws.hpp"
 
 namespace quadbound::test {

@@ -5,13 +5,13 @@
 
 #include "core/archive.hpp"
 #include "core/fingerprint.hpp"
+#include "engine/search/checkpoint_file.hpp"
+#include "formats/csv/returns.hpp"
+#include "formats/json/array_reader.hpp"
+#include "formats/json/result_json.hpp"
 #include "front/answer.hpp"
-#include "io/array_reader.hpp"
-#include "io/edge_list.hpp"
-#include "io/result_json.hpp"
-#include "io/returns.hpp"
+#include "kinds/mean_risk/edge_list.hpp"
 #include "support/files.hpp"
-#include "tree/checkpoint_file.hpp"
 
 namespace quadbound::test {
 namespace {
@@ -22,12 +22,12 @@ Path as_file(const Path& name, std::string_view bytes) {
 }
 
 auto problem_parser(const char* name) {
-  return [name](std::string_view bytes) { front::read_problem(as_file(name, bytes), 1); };
+  return [name](std::string_view bytes) { kinds::read_problem(as_file(name, bytes), 1); };
 }
 
 auto array_parser(const char* name) {
   return [name](std::string_view bytes) {
-    io::read_array_file(as_file(name, bytes), io::Gaps::forbidden);
+    formats::read_array_file(as_file(name, bytes), formats::Gaps::forbidden);
   };
 }
 
@@ -37,11 +37,11 @@ void parse_tables(std::string_view bytes) {
   static const Path banks = as_file("banks.json", R"({"problem": "systemic-risk", "norm": 2,
       "liabilities": {"file": "table.csv"}, "assets": [1, 1], "shocks": [[1], [1]]})");
   std::vector<std::string> notes;
-  input_error_of([&] { io::read_edge_list(file); });
-  input_error_of([&] { io::read_returns(file, {}, notes); });
-  input_error_of([&] { io::read_returns(file, {.columns = {"a"}, .from = "2020"}, notes); });
-  input_error_of([&] { front::read_problem(banks, 1); });
-  io::read_array_file(file, io::Gaps::forbidden);
+  input_error_of([&] { mean_risk::read_edge_list(file); });
+  input_error_of([&] { formats::read_returns(file, {}, notes); });
+  input_error_of([&] { formats::read_returns(file, {.columns = {"a"}, .from = "2020"}, notes); });
+  input_error_of([&] { kinds::read_problem(banks, 1); });
+  formats::read_array_file(file, formats::Gaps::forbidden);
 }
 
 void parse_polynomial(std::string_view bytes) {
@@ -59,15 +59,16 @@ void parse_result(std::string_view bytes) {
     for (const char* name :
          {"inline", "mixed", "trades", "blending", "budget", "banks", "hiring", "sites", "grid",
           "can", "cone", "sets", "heating", "investor", "coupled"}) {
-      all.push_back(front::read_problem(source_file("tests/samples/v1") / name += ".json", 1));
+      all.push_back(kinds::read_problem(source_file("tests/samples/v1") / name += ".json", 1));
     }
     return all;
   }();
   const Path file = as_file("result.json", bytes);
-  input_error_of([&] { io::read_result(file); });
-  const io::Json result = io::Json::read(file);
+  input_error_of([&] { formats::read_result(file); });
+  const formats::Json result = formats::Json::read(file);
   for (const front::Problem& problem : problems) {
-    if (problem.kind() == result.at("problem").text()) evaluate(problem, result, nullptr);
+    if (problem.kind->name() == result.at("problem").text())
+      front::evaluate(problem, result, nullptr);
   }
 }
 
@@ -84,7 +85,7 @@ void parse_checkpoint(std::string_view bytes) {
     file.replace(size_at, body_at - size_at, std::move(header).finish_writing());
   }
   std::string contents;
-  tree::read_snapshot(as_file("state", file), contents);
+  search::read_snapshot(as_file("state", file), contents);
 }
 
 const std::map<std::string, std::function<void(std::string_view)>>& parsers() {

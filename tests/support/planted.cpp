@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
+#include "formats/json/array_reader.hpp"
 #include "front/answer.hpp"
 #include "front/answer_json.hpp"
-#include "io/array_reader.hpp"
 #include "support/draws.hpp"
 #include "support/planted_program.hpp"
 
@@ -328,16 +328,16 @@ const char* fault_in(const Summary& result, const Planted& planted, const Vector
 }  // namespace
 
 Planted planted(std::string_view kind, int seed) {
-  constexpr std::array<Planted (*)(Dice&), io::kinds.size()> makers{
+  constexpr std::array<Planted (*)(Dice&), kind_names.size()> makers{
       planted_tree,  as_qcqp,      planted_trades,     planted_blend,     as_wclo,
       planted_banks, as_tsaro,     planted_depots,     as_mean_risk,      as_polynomial,
       as_conic,      as_robust_qp, planted_regression, planted_portfolio, as_adjustable};
   Dice dice(seed);
-  return makers.at(std::ranges::find(io::kinds, kind) - io::kinds.begin())(dice);
+  return makers.at(std::ranges::find(kind_names, kind) - kind_names.begin())(dice);
 }
 
 Judgement judge(const Planted& planted, double time_limit) {
-  const front::Problem problem{planted.problem};
+  const front::Problem problem = for_front(planted.problem);
   front::Request request;
   request.options = {.time_limit = time_limit, .threads = 1};
   front::Answer answer;
@@ -351,16 +351,16 @@ Judgement judge(const Planted& planted, double time_limit) {
     return {is_apt ? Verdict::finished : Verdict::unfinished, refusal.what()};
   }
   const Summary& result = answer.summary();
-  const io::JsonBuilder document = result_document(problem, answer);
+  const formats::JsonBuilder document = front::result_document(problem, answer);
   Vector x;
   if (result.objective && (planted.noise_at || planted.escapes)) {
-    const io::Json solution = document.view().at("solution");
+    const formats::Json solution = document.view().at("solution");
     for (const char* key : {"y", "x"})
-      x = solution.has(key) ? io::read_numbers(solution.at(key)) : x;
+      x = solution.has(key) ? formats::read_numbers(solution.at(key)) : x;
   }
   const char* fault = fault_in(result, planted, x);
   if (fault == nullptr && result.objective) {
-    const Evaluation found = evaluate(problem, document.view(), nullptr);
+    const Evaluation found = front::evaluate(problem, document.view(), nullptr);
     const double error = std::abs(found.objective - *result.objective);
     if (!(found.violation <= 1e-6)) fault = "a point that `evaluate` rejects";
     if (!(error <= 1e-6 * std::max(planted.unit, std::abs(found.objective)) + planted.noise))

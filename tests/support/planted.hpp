@@ -12,12 +12,12 @@
 #include <quadbound/result.hpp>
 
 #include "core/random.hpp"
-#include "io/problem_file.hpp"
+#include "support/any_problem.hpp"
 
 namespace quadbound::test {
 
 struct Planted {
-  io::AnyProblem problem;
+  AnyProblem problem;
   Status truth = Status::optimal;
   double optimum = 0;
   double unit = 1;   ///< The objective was multiplied by this.

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "core/dense.hpp"
+#include "linalg/dense.hpp"
 #include "support/planted.hpp"
 
 namespace quadbound::test {

@@ -6,8 +6,8 @@
 #include <catch2/catch.hpp>
 
 #include "core/random.hpp"
-#include "io/lp_reader.hpp"
-#include "qcqp/validate.hpp"
+#include "formats/lp/lp_reader.hpp"
+#include "kinds/qcqp/validate.hpp"
 
 namespace quadbound::test {
 namespace {
@@ -40,7 +40,7 @@ qcqp::Quadratic square_of(const qcqp::Quadratic& form) {
 
 qcqp::Problem from_lp(const std::string& text) {
   std::vector<std::string> unheard;
-  return qcqp::to_problem(io::read_lp(text + "\nEnd", unheard));
+  return qcqp::to_problem(formats::read_lp(text + "\nEnd", unheard));
 }
 
 qcqp::Model tiny_qcqp(int seed) {

@@ -4,7 +4,7 @@
 
 #include <quadbound/qcqp.hpp>
 
-#include "qcqp/validate.hpp"
+#include "kinds/qcqp/validate.hpp"
 #include "support/claims.hpp"
 
 namespace quadbound::test {

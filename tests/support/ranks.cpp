@@ -7,7 +7,7 @@
 
 #include <catch2/catch.hpp>
 
-#include "core/shape.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::test {
 namespace {

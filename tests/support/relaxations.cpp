@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "stqp/dnn_items.hpp"
+#include "kinds/stqp/dnn_items.hpp"
 
 namespace quadbound::test {
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "stqp/dnn_layout.hpp"
+#include "kinds/stqp/dnn_layout.hpp"
 
 namespace quadbound::test {
 

@@ -1,6 +1,6 @@
 #include "support/sets.hpp"
 
-#include "robust/spectra.hpp"
+#include "engine/robust/spectra.hpp"
 
 namespace quadbound::test {
 namespace {

@@ -4,8 +4,8 @@
 #include <numeric>
 
 #include "core/random.hpp"
-#include "core/shape.hpp"
-#include "stqp/generate.hpp"
+#include "kinds/stqp/generate.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::test {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <bit>
 
-#include "lp/simplex.hpp"
+#include "engine/convex/simplex/simplex.hpp"
 #include "support/draws.hpp"
 
 namespace quadbound::test {

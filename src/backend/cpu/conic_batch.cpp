@@ -1,15 +1,15 @@
 // Members keep separate records, and are packed into lanes anew for each round. So no lane idles
 // when some members finish early.
 
-#include "cpu/conic_batch.hpp"
+#include "backend/cpu/conic_batch.hpp"
 
 #include <algorithm>
 #include <atomic>
 #include <utility>
 
+#include "backend/kernels/conic_round.hpp"
 #include "core/memory.hpp"
 #include "core/parallel.hpp"
-#include "kernels/conic_round.hpp"
 
 namespace quadbound::cpu {
 namespace {

@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "backend/backend.hpp"
-#include "cpu/lane_kernels.hpp"
+#include "backend/cpu/lane_kernels.hpp"
 
 namespace quadbound::cpu {
 

@@ -1,4 +1,4 @@
-#include "cpu/cpu_backend.hpp"
+#include "backend/cpu/cpu_backend.hpp"
 
 #include <algorithm>
 #include <cstdlib>
@@ -6,10 +6,10 @@
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
 
-#include "cpu/conic_batch.hpp"
-#include "cpu/descent.hpp"
-#include "cpu/dnn_batch.hpp"
-#include "cpu/row_scanner.hpp"
+#include "backend/cpu/conic_batch.hpp"
+#include "backend/cpu/descent.hpp"
+#include "backend/cpu/dnn_batch.hpp"
+#include "backend/cpu/row_scanner.hpp"
 
 namespace quadbound::cpu {
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "backend/backend.hpp"
-#include "cpu/lane_kernels.hpp"
+#include "backend/cpu/lane_kernels.hpp"
 
 namespace quadbound::cpu {
 

@@ -2,8 +2,8 @@
 
 // A DenseProduct in tiles that stay in registers, from packed copies that stay in the cache.
 
-#include "core/product.hpp"
-#include "cpu/lanes.hpp"
+#include "backend/cpu/lanes.hpp"
+#include "linalg/product.hpp"
 
 namespace quadbound::cpu {
 

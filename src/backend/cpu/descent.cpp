@@ -1,12 +1,12 @@
-#include "cpu/descent.hpp"
+#include "backend/cpu/descent.hpp"
 
 #include <algorithm>
 #include <numeric>
 
+#include "backend/cpu/group_sums.hpp"
+#include "backend/kernels/frank_wolfe.hpp"
 #include "core/memory.hpp"
 #include "core/parallel.hpp"
-#include "cpu/group_sums.hpp"
-#include "kernels/frank_wolfe.hpp"
 
 namespace quadbound::cpu {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "backend/backend.hpp"
-#include "cpu/lane_kernels.hpp"
+#include "backend/cpu/lane_kernels.hpp"
 
 namespace quadbound::cpu {
 

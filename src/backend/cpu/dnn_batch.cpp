@@ -1,13 +1,13 @@
-#include "cpu/dnn_batch.hpp"
+#include "backend/cpu/dnn_batch.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
+#include "backend/cpu/group_sums.hpp"
+#include "backend/kernels/dnn_consensus.hpp"
 #include "core/memory.hpp"
 #include "core/parallel.hpp"
-#include "cpu/group_sums.hpp"
-#include "kernels/dnn_consensus.hpp"
 
 namespace quadbound::cpu {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "cpu/lane_kernels.hpp"
-#include "cpu/lanes.hpp"
-#include "kernels/dnn_certificate.hpp"
+#include "backend/cpu/lane_kernels.hpp"
+#include "backend/cpu/lanes.hpp"
+#include "backend/kernels/dnn_certificate.hpp"
 
 namespace quadbound::cpu {
 

@@ -1,15 +1,15 @@
 // Built once for each instruction set, with QUADBOUND_KERNEL_TABLE naming the table to define.
 
-#include "cpu/lane_kernels.hpp"
+#include "backend/cpu/lane_kernels.hpp"
 
 #include <xsimd/xsimd.hpp>
 
-#include "cpu/conic_launcher.hpp"
-#include "cpu/dense_product.hpp"
-#include "cpu/dnn_launchers.hpp"
-#include "cpu/wide_jacobi.hpp"
-#include "kernels/frank_wolfe.hpp"
-#include "kernels/row_scan.hpp"
+#include "backend/cpu/conic_launcher.hpp"
+#include "backend/cpu/dense_product.hpp"
+#include "backend/cpu/dnn_launchers.hpp"
+#include "backend/cpu/wide_jacobi.hpp"
+#include "backend/kernels/frank_wolfe.hpp"
+#include "backend/kernels/row_scan.hpp"
 
 namespace quadbound::cpu {
 namespace {

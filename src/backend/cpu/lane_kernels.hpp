@@ -3,9 +3,9 @@
 // Launchers that run one kernel on one pack: as many items as an instruction set has lanes.
 // They exchange plain doubles, so that only lane_kernels.cpp is built for each instruction set.
 
-#include "core/product.hpp"
-#include "kernels/conic_shape.hpp"
-#include "kernels/dnn_item.hpp"
+#include "backend/kernels/conic_shape.hpp"
+#include "backend/kernels/dnn_item.hpp"
+#include "linalg/product.hpp"
 
 namespace quadbound::cpu {
 

@@ -2,7 +2,7 @@
 
 // Moves data between separate arrays, one for each lane, and interleaved ones.
 
-#include "kernels/team.hpp"
+#include "backend/kernels/team.hpp"
 
 namespace quadbound::cpu {
 

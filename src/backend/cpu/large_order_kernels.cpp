@@ -1,7 +1,7 @@
 #include <Eigen/Core>
 
-#include "core/spectrum.hpp"
-#include "cpu/dnn_launchers.hpp"
+#include "backend/cpu/dnn_launchers.hpp"
+#include "linalg/spectrum.hpp"
 
 namespace quadbound::cpu {
 namespace {

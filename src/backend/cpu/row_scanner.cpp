@@ -1,4 +1,4 @@
-#include "cpu/row_scanner.hpp"
+#include "backend/cpu/row_scanner.hpp"
 
 #include <atomic>
 

@@ -2,8 +2,8 @@
 
 #include <memory>
 
+#include "backend/cpu/lane_kernels.hpp"
 #include "backend/row_scan.hpp"
-#include "cpu/lane_kernels.hpp"
 
 namespace quadbound::cpu {
 

@@ -1,6 +1,6 @@
-#include "cpu/lane_kernels.hpp"
-#include "kernels/dnn_certificate.hpp"
-#include "kernels/frank_wolfe.hpp"
+#include "backend/cpu/lane_kernels.hpp"
+#include "backend/kernels/dnn_certificate.hpp"
+#include "backend/kernels/frank_wolfe.hpp"
 
 namespace quadbound::cpu {
 

@@ -2,8 +2,8 @@
 
 #include <cstdint>
 
-#include "cpu/lanes.hpp"
-#include "kernels/jacobi.hpp"
+#include "backend/cpu/lanes.hpp"
+#include "backend/kernels/jacobi.hpp"
 
 namespace quadbound::cpu {
 

@@ -1,10 +1,10 @@
-#include "device/automatic_backend.hpp"
+#include "backend/device/automatic_backend.hpp"
 
 #include <algorithm>
 #include <utility>
 
-#include "device/recovery.hpp"
-#include "kernels/frank_wolfe.hpp"
+#include "backend/device/recovery.hpp"
+#include "backend/kernels/frank_wolfe.hpp"
 
 namespace quadbound {
 namespace {

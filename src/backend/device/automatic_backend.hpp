@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "device/placement.hpp"
+#include "backend/device/placement.hpp"
 
 namespace quadbound {
 

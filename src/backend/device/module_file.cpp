@@ -1,4 +1,4 @@
-#include "device/module_file.hpp"
+#include "backend/device/module_file.hpp"
 
 #include <dlfcn.h>
 #include <link.h>

@@ -1,4 +1,4 @@
-#include "device/module_loader.hpp"
+#include "backend/device/module_loader.hpp"
 
 #include <cstdlib>
 #include <cstring>
@@ -7,7 +7,7 @@
 
 #include <fmt/format.h>
 
-#include "device/module_file.hpp"
+#include "backend/device/module_file.hpp"
 
 namespace quadbound {
 namespace {

@@ -1,11 +1,11 @@
-#include "device/placement.hpp"
+#include "backend/device/placement.hpp"
 
 #include <algorithm>
 #include <new>
 #include <utility>
 
+#include "backend/device/module_loader.hpp"
 #include "core/device_fault.hpp"
-#include "device/module_loader.hpp"
 
 namespace quadbound {
 

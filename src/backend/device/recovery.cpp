@@ -1,4 +1,4 @@
-#include "device/recovery.hpp"
+#include "backend/device/recovery.hpp"
 
 #include <type_traits>
 #include <utility>

@@ -3,7 +3,7 @@
 // Batches on the GPU that start again on the CPU after a fault. Bounds that they have reported stay
 // valid, and so the caller need not know.
 
-#include "device/placement.hpp"
+#include "backend/device/placement.hpp"
 
 namespace quadbound {
 

@@ -9,7 +9,7 @@
 //
 // The same without the objective is positive only if no x is feasible.
 
-#include "kernels/conic_shape.hpp"
+#include "backend/kernels/conic_shape.hpp"
 
 namespace quadbound::kernels {
 

@@ -3,7 +3,7 @@
 // A round is a few iterations. Anderson acceleration treats it as one step of a fixed-point map,
 // which makes it nearly free, and steadier than on single iterations.
 
-#include "kernels/conic_shape.hpp"
+#include "backend/kernels/conic_shape.hpp"
 
 namespace quadbound::kernels {
 

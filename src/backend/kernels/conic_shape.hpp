@@ -6,7 +6,7 @@
 // So its first rows are the variables themselves. Each row has a weight, which is all the scaling
 // there is: the data stays in the caller's units, and so do the bounds that are proved from it.
 
-#include "kernels/small_matrix.hpp"
+#include "backend/kernels/small_matrix.hpp"
 
 namespace quadbound::kernels {
 

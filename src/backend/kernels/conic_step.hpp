@@ -6,8 +6,8 @@
 //
 // An exact iteration also writes y = rho W (v - z), and makes sure that it is in the polar cone.
 
-#include "kernels/conic_shape.hpp"
-#include "kernels/jacobi.hpp"
+#include "backend/kernels/conic_shape.hpp"
+#include "backend/kernels/jacobi.hpp"
 
 namespace quadbound::kernels {
 

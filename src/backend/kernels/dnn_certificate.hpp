@@ -3,7 +3,7 @@
 // Turns any iterate into a proof. For S with H'SH positive semidefinite and M = C - S,
 // zeta'C zeta >= zeta'M zeta, and the least entries of M bound the latter because zeta >= 0.
 
-#include "kernels/dnn_item.hpp"
+#include "backend/kernels/dnn_item.hpp"
 
 namespace quadbound::kernels {
 

@@ -6,8 +6,8 @@
 // is the only node), stage after stage. A matrix covers the coordinates down to its own stage. The
 // kernels expect the deepest matrices to hold the sums of what their leaves sent.
 
-#include "kernels/dnn_certificate.hpp"
-#include "kernels/tree_view.hpp"
+#include "backend/kernels/dnn_certificate.hpp"
+#include "backend/kernels/tree_view.hpp"
 
 namespace quadbound::kernels {
 

@@ -7,7 +7,7 @@
 // stands for zeta zeta'. W must lie in the cone {H Y H' : Y positive semidefinite}, and also be
 // nonnegative and agree with the other leaves on the blocks of common ancestors.
 
-#include "kernels/jacobi.hpp"
+#include "backend/kernels/jacobi.hpp"
 
 namespace quadbound::kernels {
 

@@ -6,7 +6,7 @@
 // and q are its "summary". They depend on its shares alone, and add up over siblings. So each node
 // faces a small standard quadratic program, and a sweep from the leaves to the root costs O(S).
 
-#include "kernels/node_blocks.hpp"
+#include "backend/kernels/node_blocks.hpp"
 
 namespace quadbound::kernels {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kernels/small_matrix.hpp"
+#include "backend/kernels/small_matrix.hpp"
 
 namespace quadbound::kernels {
 

@@ -3,7 +3,7 @@
 // Products with one node's B and C, for kernels::NodeDescent. `add_..._rows` adds the matrix's
 // rows, each times its weight and `scale`, to `sum`.
 
-#include "kernels/tree_view.hpp"
+#include "backend/kernels/tree_view.hpp"
 
 namespace quadbound::kernels {
 

@@ -2,7 +2,7 @@
 
 // Finds the row of Ax <= b that a point violates most. A Real holds one point in each lane.
 
-#include "kernels/team.hpp"
+#include "backend/kernels/team.hpp"
 
 namespace quadbound::kernels {
 

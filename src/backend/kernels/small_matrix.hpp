@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kernels/team.hpp"
+#include "backend/kernels/team.hpp"
 
 namespace quadbound::kernels {
 

@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "kernels/team.hpp"
+#include "backend/kernels/team.hpp"
 
 namespace quadbound::kernels {
 

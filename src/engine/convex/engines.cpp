@@ -1,10 +1,10 @@
-#include "conic/engines.hpp"
+#include "engine/convex/engines.hpp"
 
 #include <new>
 
-#include "conic/interior/method.hpp"
-#include "cpu/cpu_backend.hpp"
-#include "proof/conic_bound.hpp"
+#include "backend/cpu/cpu_backend.hpp"
+#include "engine/convex/interior/method.hpp"
+#include "engine/proof/conic_bound.hpp"
 
 namespace quadbound::conic {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <quadbound/options.hpp>
 
-#include "conic/solver.hpp"
+#include "engine/convex/first_order/solver.hpp"
 
 namespace quadbound::conic {
 

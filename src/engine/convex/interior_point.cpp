@@ -2,7 +2,7 @@
 //
 //   f(x) + estimates'h + |h|^2 / (2 softness) - barrier * sum of log(distance to a bound).
 
-#include "quadratic/interior_point.hpp"
+#include "engine/convex/interior_point.hpp"
 
 #include <array>
 #include <utility>

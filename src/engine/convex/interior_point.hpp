@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "core/deadline.hpp"
-#include "core/sparse_ldl.hpp"
-#include "quadratic/model.hpp"
+#include "engine/model/model.hpp"
+#include "linalg/sparse_ldl.hpp"
 
 namespace quadbound::quadratic {
 

@@ -2,9 +2,9 @@
 
 #include <vector>
 
-#include "core/dense.hpp"
-#include "core/linear_program.hpp"
-#include "kernels/conic_shape.hpp"
+#include "backend/kernels/conic_shape.hpp"
+#include "linalg/dense.hpp"
+#include "linalg/linear_program.hpp"
 
 namespace quadbound::conic {
 

@@ -1,14 +1,14 @@
-#include "device/devices.hpp"
+#include "engine/device/devices.hpp"
 
 #include <new>
 
 #include <fmt/format.h>
 
+#include "backend/cpu/cpu_backend.hpp"
+#include "backend/device/automatic_backend.hpp"
 #include "core/options.hpp"
 #include "core/parallel.hpp"
-#include "cpu/cpu_backend.hpp"
-#include "device/automatic_backend.hpp"
-#include "device/first_use_check.hpp"
+#include "engine/device/first_use_check.hpp"
 
 namespace quadbound {
 namespace {

@@ -7,7 +7,7 @@
 
 #include <quadbound/options.hpp>
 
-#include "device/module_loader.hpp"
+#include "backend/device/module_loader.hpp"
 
 namespace quadbound {
 

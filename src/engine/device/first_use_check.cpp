@@ -1,4 +1,4 @@
-#include "device/first_use_check.hpp"
+#include "engine/device/first_use_check.hpp"
 
 #include <array>
 #include <cmath>
@@ -6,8 +6,8 @@
 
 #include <fmt/format.h>
 
-#include "conic/solver.hpp"
 #include "core/random.hpp"
+#include "engine/convex/first_order/solver.hpp"
 
 namespace quadbound {
 namespace {

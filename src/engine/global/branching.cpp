@@ -1,4 +1,4 @@
-#include "qcqp/branching.hpp"
+#include "engine/global/branching.hpp"
 
 namespace quadbound::qcqp {
 namespace {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "core/archive.hpp"
-#include "qcqp/context.hpp"
+#include "engine/global/context.hpp"
 
 namespace quadbound::qcqp {
 

@@ -1,6 +1,6 @@
-#include "qcqp/bsos.hpp"
+#include "engine/global/bsos.hpp"
 
-#include "sos/hierarchy.hpp"
+#include "engine/global/sos/hierarchy.hpp"
 
 namespace quadbound::qcqp {
 namespace {

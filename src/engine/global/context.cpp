@@ -1,7 +1,7 @@
-#include "qcqp/context.hpp"
+#include "engine/global/context.hpp"
 
-#include "lp/repair.hpp"
-#include "proof/point.hpp"
+#include "engine/convex/simplex/repair.hpp"
+#include "engine/proof/point.hpp"
 
 namespace quadbound::qcqp {
 namespace {

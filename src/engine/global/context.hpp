@@ -3,11 +3,11 @@
 #include <functional>
 
 #include "backend/resources.hpp"
-#include "proof/bracket.hpp"
-#include "proof/linearisation.hpp"
-#include "qcqp/dominance.hpp"
-#include "qcqp/model.hpp"
-#include "qcqp/presolve.hpp"
+#include "engine/global/dominance.hpp"
+#include "engine/global/model.hpp"
+#include "engine/global/presolve.hpp"
+#include "engine/proof/bracket.hpp"
+#include "engine/proof/linearisation.hpp"
 
 namespace quadbound::qcqp {
 

@@ -1,8 +1,8 @@
-#include "qcqp/dc_model.hpp"
+#include "engine/global/dc_model.hpp"
 
 #include <fmt/format.h>
 
-#include "core/spectrum.hpp"
+#include "linalg/spectrum.hpp"
 
 namespace quadbound::qcqp {
 namespace {

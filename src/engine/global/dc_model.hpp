@@ -6,8 +6,8 @@
 #include <functional>
 #include <vector>
 
-#include "conic/program.hpp"
-#include "qcqp/context.hpp"
+#include "engine/convex/program.hpp"
+#include "engine/global/context.hpp"
 
 namespace quadbound::qcqp {
 

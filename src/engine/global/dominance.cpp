@@ -1,4 +1,4 @@
-#include "qcqp/dominance.hpp"
+#include "engine/global/dominance.hpp"
 
 #include <utility>
 

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "qcqp/model.hpp"
+#include "engine/global/model.hpp"
 
 namespace quadbound::qcqp {
 

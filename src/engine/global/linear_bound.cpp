@@ -1,6 +1,6 @@
-#include "qcqp/linear_bound.hpp"
+#include "engine/global/linear_bound.hpp"
 
-#include "qcqp/unboundedness.hpp"
+#include "engine/global/unboundedness.hpp"
 
 namespace quadbound::qcqp {
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "lp/simplex.hpp"
-#include "qcqp/context.hpp"
-#include "qcqp/linear_relaxation.hpp"
+#include "engine/convex/simplex/simplex.hpp"
+#include "engine/global/context.hpp"
+#include "engine/global/linear_relaxation.hpp"
 
 namespace quadbound::qcqp {
 

@@ -1,4 +1,4 @@
-#include "qcqp/linear_relaxation.hpp"
+#include "engine/global/linear_relaxation.hpp"
 
 namespace quadbound::qcqp {
 namespace {

@@ -9,8 +9,8 @@
 #include <memory>
 #include <vector>
 
-#include "core/linear_program.hpp"
-#include "qcqp/model.hpp"
+#include "engine/global/model.hpp"
+#include "linalg/linear_program.hpp"
 
 namespace quadbound::qcqp {
 

@@ -1,4 +1,4 @@
-#include "qcqp/local_search.hpp"
+#include "engine/global/local_search.hpp"
 
 #include <utility>
 

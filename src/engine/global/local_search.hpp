@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "qcqp/context.hpp"
+#include "engine/global/context.hpp"
 
 namespace quadbound::qcqp {
 

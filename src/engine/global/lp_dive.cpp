@@ -1,8 +1,8 @@
-#include "qcqp/lp_dive.hpp"
+#include "engine/global/lp_dive.hpp"
 
 #include <utility>
 
-#include "qcqp/local_search.hpp"
+#include "engine/global/local_search.hpp"
 
 namespace quadbound::qcqp {
 namespace {

@@ -5,9 +5,9 @@
 
 #include <optional>
 
-#include "qcqp/branching.hpp"
-#include "qcqp/linear_bound.hpp"
-#include "tree/search.hpp"
+#include "engine/global/branching.hpp"
+#include "engine/global/linear_bound.hpp"
+#include "engine/search/search.hpp"
 
 namespace quadbound::qcqp {
 
@@ -22,7 +22,7 @@ struct LpNode : LinearNode {
 };
 
 struct DiveReport {
-  tree::Expansion<LpNode> expansion;
+  search::Expansion<LpNode> expansion;
   Candidate best;
   std::vector<PseudoCosts::Observation> observations;
   Index further_nodes = 0;
@@ -36,10 +36,10 @@ class Dive {
   Dive(const Context& context, const LinearRelaxation& relaxation, LinearBound& bounder,
        PseudoCosts pseudo_costs, bool may_polish);
 
-  DiveReport run(tree::Region<LpNode> region) &&;
+  DiveReport run(search::Region<LpNode> region) &&;
 
  private:
-  using Region = tree::Region<LpNode>;
+  using Region = search::Region<LpNode>;
   using Children = std::array<Region, 2>;
 
   /// Returns the child to go on with, if any.

@@ -1,10 +1,10 @@
-#include "qcqp/lp_search.hpp"
+#include "engine/global/lp_search.hpp"
 
 #include <deque>
 
 #include "core/parallel.hpp"
-#include "qcqp/lp_dive.hpp"
-#include "qcqp/unboundedness.hpp"
+#include "engine/global/lp_dive.hpp"
+#include "engine/global/unboundedness.hpp"
 
 namespace quadbound::qcqp {
 namespace {
@@ -17,7 +17,7 @@ double node_allowance(const Context& context) {
   return has_endless_variable(context) ? 1e6 : infinity;
 }
 
-class LpBrancher final : public tree::Brancher<LpNode> {
+class LpBrancher final : public search::Brancher<LpNode> {
  public:
   LpBrancher(Context& context, const LinearRelaxation& relaxation, double entry_work)
       : context_(context),
@@ -54,9 +54,9 @@ class LpBrancher final : public tree::Brancher<LpNode> {
     archive(tasks_, nodes_, work_, polishing_work_);
   }
 
-  tree::Expansion<LpNode> expand(std::vector<tree::Region<LpNode>> batch,
-                                 const tree::Pause& /*pause*/) override {
-    tree::Expansion<LpNode> expansion;
+  search::Expansion<LpNode> expand(std::vector<search::Region<LpNode>> batch,
+                                   const search::Pause& /*pause*/) override {
+    search::Expansion<LpNode> expansion;
     if (static_cast<double>(nodes_) > most_nodes_) {
       for (const auto& region : batch) expansion.settle(-infinity, region.bound);
       return expansion;
@@ -75,7 +75,7 @@ class LpBrancher final : public tree::Brancher<LpNode> {
   }
 
  private:
-  void merge(DiveReport report, tree::Expansion<LpNode>& expansion) {
+  void merge(DiveReport report, search::Expansion<LpNode>& expansion) {
     context_.offer(std::move(report.best));
     context_.note_leak(report.leak);
     context_.note_pruning_leak(report.pruning_leak);
@@ -103,10 +103,10 @@ class LpBrancher final : public tree::Brancher<LpNode> {
 
 }  // namespace
 
-std::unique_ptr<tree::Search> make_lp_search(Context& context, const LinearRelaxation& relaxation,
-                                             LinearNode root, double entry_work) {
+std::unique_ptr<search::Search> make_lp_search(Context& context, const LinearRelaxation& relaxation,
+                                               LinearNode root, double entry_work) {
   root.box = context.box;
-  return std::make_unique<tree::BestFirstSearch<LpNode>>(
+  return std::make_unique<search::BestFirstSearch<LpNode>>(
       std::make_unique<LpBrancher>(context, relaxation, entry_work), LpNode{std::move(root)},
       context.bracket, context.memory / 2);
 }

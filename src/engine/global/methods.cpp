@@ -1,30 +1,30 @@
-#include "qcqp/methods.hpp"
+#include "engine/global/methods.hpp"
 
-#include "qcqp/bsos.hpp"
-#include "qcqp/local_search.hpp"
-#include "qcqp/lp_search.hpp"
-#include "qcqp/root.hpp"
-#include "qcqp/sco.hpp"
-#include "qcqp/sdp_search.hpp"
-#include "qcqp/secant_search.hpp"
-#include "qcqp/unboundedness.hpp"
-#include "sos/hierarchy.hpp"
+#include "engine/global/bsos.hpp"
+#include "engine/global/local_search.hpp"
+#include "engine/global/lp_search.hpp"
+#include "engine/global/root.hpp"
+#include "engine/global/sco.hpp"
+#include "engine/global/sdp_search.hpp"
+#include "engine/global/secant_search.hpp"
+#include "engine/global/sos/hierarchy.hpp"
+#include "engine/global/unboundedness.hpp"
 
 namespace quadbound::qcqp {
 namespace {
 
-using Searches = std::vector<std::unique_ptr<tree::Search>>;
+using Searches = std::vector<std::unique_ptr<search::Search>>;
 
 void take_turns(Context& context, Searches searches) {
   std::erase(searches, nullptr);
-  tree::run(searches, context.bracket, context.options, context.deadline);
+  search::run(searches, context.bracket, context.options, context.deadline);
 }
 
 /// Relaxations are laid out for the root's box, and so saved nodes need the box that they were made
 /// in. True if it has come back from a checkpoint.
 bool restore_root_box(Context& context) {
-  return tree::restore_or_keep(context.bracket, "root box",
-                               [&](Archive& archive) { archive.same_size(context.box); });
+  return search::restore_or_keep(context.bracket, "root box",
+                                 [&](Archive& archive) { archive.same_size(context.box); });
 }
 
 /// Tangents describe a convex block slowly. With integers that is paid for at every node.
@@ -116,8 +116,7 @@ void find_points_by_sco(Context& context) {
 }
 
 void bound_by_one_level(Context& context) {
-  if (sos::asks_for(context.options, "elimination"))
-    throw InputError("with", "elimination is only for pooling");
+  sos::refuse_elimination(context.options);
   bound_by_bsos(context, nullptr);
 }
 

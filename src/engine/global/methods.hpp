@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "core/methods.hpp"
-#include "qcqp/context.hpp"
+#include "engine/global/context.hpp"
 
 namespace quadbound::qcqp {
 

@@ -1,11 +1,11 @@
 #pragma once
 
-// What this family takes from src/quadratic, under its own name.
+// What the global solver takes from engine/model, under its own name.
 
-#include "quadratic/convexity.hpp"
-#include "quadratic/interior_point.hpp"
-#include "quadratic/propagation.hpp"
-#include "quadratic/scaling.hpp"
+#include "engine/convex/interior_point.hpp"
+#include "engine/model/convexity.hpp"
+#include "engine/model/propagation.hpp"
+#include "engine/model/scaling.hpp"
 
 namespace quadbound::qcqp {
 

@@ -1,4 +1,4 @@
-#include "qcqp/moment_relaxation.hpp"
+#include "engine/global/moment_relaxation.hpp"
 
 namespace quadbound::qcqp {
 namespace {

@@ -8,9 +8,9 @@
 
 #include <vector>
 
-#include "conic/program.hpp"
-#include "qcqp/context.hpp"
-#include "qcqp/triangles.hpp"
+#include "engine/convex/program.hpp"
+#include "engine/global/context.hpp"
+#include "engine/global/triangles.hpp"
 
 namespace quadbound::qcqp {
 

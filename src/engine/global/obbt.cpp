@@ -1,4 +1,4 @@
-#include "qcqp/obbt.hpp"
+#include "engine/global/obbt.hpp"
 
 namespace quadbound::qcqp {
 namespace {

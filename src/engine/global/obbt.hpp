@@ -3,7 +3,7 @@
 // Optimisation-based bound tightening at the root: variables are minimised and maximised over the
 // linear relaxation, with the objective below the incumbent.
 
-#include "qcqp/linear_bound.hpp"
+#include "engine/global/linear_bound.hpp"
 
 namespace quadbound::qcqp {
 

@@ -1,8 +1,8 @@
-#include "qcqp/presolve.hpp"
+#include "engine/global/presolve.hpp"
 
 #include <fmt/format.h>
 
-#include "quadratic/whole_rows.hpp"
+#include "engine/model/whole_rows.hpp"
 
 namespace quadbound::qcqp {
 namespace {

@@ -5,10 +5,10 @@
 #include <vector>
 
 #include "core/archive.hpp"
-#include "proof/bracket.hpp"
-#include "proof/objective_scale.hpp"
-#include "qcqp/model.hpp"
-#include "qcqp/steps.hpp"
+#include "engine/global/model.hpp"
+#include "engine/global/steps.hpp"
+#include "engine/proof/bracket.hpp"
+#include "engine/proof/objective_scale.hpp"
 
 namespace quadbound::qcqp {
 

@@ -1,9 +1,9 @@
-#include "qcqp/root.hpp"
+#include "engine/global/root.hpp"
 
-#include "proof/convex_bound.hpp"
-#include "qcqp/local_search.hpp"
-#include "qcqp/obbt.hpp"
-#include "qcqp/unboundedness.hpp"
+#include "engine/global/local_search.hpp"
+#include "engine/global/obbt.hpp"
+#include "engine/global/unboundedness.hpp"
+#include "engine/proof/convex_bound.hpp"
 
 namespace quadbound::qcqp {
 namespace {

@@ -2,7 +2,7 @@
 
 // What happens before any branching.
 
-#include "qcqp/linear_bound.hpp"
+#include "engine/global/linear_bound.hpp"
 
 namespace quadbound::qcqp {
 

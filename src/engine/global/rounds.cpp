@@ -1,11 +1,11 @@
-#include "qcqp/rounds.hpp"
+#include "engine/global/rounds.hpp"
 
-#include "proof/point.hpp"
-#include "proof/zero_test.hpp"
-#include "qcqp/local_search.hpp"
-#include "qcqp/unboundedness.hpp"
-#include "tree/checkpoint.hpp"
-#include "tree/running.hpp"
+#include "engine/global/local_search.hpp"
+#include "engine/global/unboundedness.hpp"
+#include "engine/proof/point.hpp"
+#include "engine/proof/zero_test.hpp"
+#include "engine/search/checkpoint.hpp"
+#include "engine/search/running.hpp"
 
 namespace quadbound::qcqp {
 namespace {
@@ -21,8 +21,8 @@ constexpr double cancelled_share = 1e-10;
 
 /// A start may be feasible only to the user's tolerance, which is wider than the solver's own.
 void offer_start(const Point& start, Context& context) {
-  if (!tree::accepts_start(proof::evaluate(context.presolved.original(), start).violation,
-                           context.summary))
+  if (!search::accepts_start(proof::evaluate(context.presolved.original(), start).violation,
+                             context.summary))
     return;
   const Point x = context.presolved.from_original(start);
   context.offer(context.assess(x));
@@ -71,7 +71,7 @@ class Rounds {
       // The next round may prove what this one has shown only to a tolerance.
       if (!std::exchange(findings_.summary.certified, true)) bracket_.withdraw_bound();
       findings_.has_doubtful_pruning = false;
-      if (tree::Checkpoint* const checkpoint = bracket_.checkpoint()) checkpoint->drop_sections();
+      if (search::Checkpoint* const checkpoint = bracket_.checkpoint()) checkpoint->drop_sections();
       keep_focus();
     }
   }
@@ -85,13 +85,13 @@ class Rounds {
   }
 
   void keep_focus() {
-    if (tree::Checkpoint* const checkpoint = bracket_.checkpoint())
+    if (search::Checkpoint* const checkpoint = bracket_.checkpoint())
       checkpoint->keep("focus", [&](Archive& archive) { transfer(archive); });
   }
 
   /// Saved nodes need the coordinates that they were made in. Without a saved focus they had none.
   void choose_first_focus() {
-    tree::Checkpoint* const checkpoint = bracket_.checkpoint();
+    search::Checkpoint* const checkpoint = bracket_.checkpoint();
     if (checkpoint != nullptr && checkpoint->has_sections()) {
       checkpoint->restore("focus", [&](Archive& archive) { transfer(archive); });
     } else if (refines_ && (focus_ = first_.focus_by_data())) {

@@ -4,8 +4,8 @@
 // optimum is far smaller, as beside a penalty or far from the origin, the method is run again in
 // finer coordinates about its best point.
 
-#include "qcqp/context.hpp"
-#include "qcqp/solve.hpp"
+#include "engine/global/context.hpp"
+#include "engine/global/solve.hpp"
 
 namespace quadbound::qcqp {
 

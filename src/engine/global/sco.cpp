@@ -1,11 +1,11 @@
-#include "qcqp/sco.hpp"
+#include "engine/global/sco.hpp"
 
 #include <numeric>
 #include <utility>
 
-#include "conic/solver.hpp"
 #include "core/parallel.hpp"
-#include "qcqp/local_search.hpp"
+#include "engine/convex/first_order/solver.hpp"
+#include "engine/global/local_search.hpp"
 
 namespace quadbound::qcqp {
 namespace {

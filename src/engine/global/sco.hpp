@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "qcqp/dc_model.hpp"
+#include "engine/global/dc_model.hpp"
 
 namespace quadbound::qcqp {
 

@@ -1,12 +1,12 @@
-#include "qcqp/sdp_search.hpp"
+#include "engine/global/sdp_search.hpp"
 
 #include <map>
 
-#include "conic/solver.hpp"
 #include "core/parallel.hpp"
-#include "qcqp/branching.hpp"
-#include "qcqp/local_search.hpp"
-#include "qcqp/moment_relaxation.hpp"
+#include "engine/convex/first_order/solver.hpp"
+#include "engine/global/branching.hpp"
+#include "engine/global/local_search.hpp"
+#include "engine/global/moment_relaxation.hpp"
 
 namespace quadbound::qcqp {
 namespace {
@@ -30,9 +30,9 @@ struct SdpNode {
   int idle_rounds = 0;  ///< in a row, that gained little
 };
 
-using Region = tree::Region<SdpNode>;
+using Region = search::Region<SdpNode>;
 
-class SdpBrancher final : public tree::Brancher<SdpNode> {
+class SdpBrancher final : public search::Brancher<SdpNode> {
  public:
   SdpBrancher(Context& context, Branching branching)
       : context_(context), relaxation_(context), branching_(branching) {}
@@ -52,9 +52,9 @@ class SdpBrancher final : public tree::Brancher<SdpNode> {
   [[nodiscard]] std::string name() const override { return "sdp"; }
   void transfer(Archive& archive, SdpNode& node) const override { archive.same_size(node.box); }
 
-  tree::Expansion<SdpNode> expand(std::vector<Region> batch,
-                                  const tree::Pause& /*pause*/) override {
-    tree::Expansion<SdpNode> expansion;
+  search::Expansion<SdpNode> expand(std::vector<Region> batch,
+                                    const search::Pause& /*pause*/) override {
+    search::Expansion<SdpNode> expansion;
     const double cutoff = context_.bracket.cutoff();
     if (branching_ == Branching::allowed) {
       expansion.settle(-infinity, cutoff);  // for what the boxes lose
@@ -159,7 +159,7 @@ class SdpBrancher final : public tree::Brancher<SdpNode> {
   }
 
   void follow_up(Region region, const conic::Program& program, conic::Answer answer,
-                 tree::Expansion<SdpNode>& expansion) const {
+                 search::Expansion<SdpNode>& expansion) const {
     SdpNode& node = region.node;
     const double cutoff = context_.bracket.cutoff();
     const double gain = answer.bound - region.bound;
@@ -219,9 +219,9 @@ bool has_sdp_relaxation(const Context& context) {
   return is_finite(context.box) && order > 1 && order <= largest_order;
 }
 
-std::unique_ptr<tree::Search> make_sdp_search(Context& context, Branching branching) {
+std::unique_ptr<search::Search> make_sdp_search(Context& context, Branching branching) {
   if (!has_sdp_relaxation(context)) return nullptr;
-  return std::make_unique<tree::BestFirstSearch<SdpNode>>(
+  return std::make_unique<search::BestFirstSearch<SdpNode>>(
       std::make_unique<SdpBrancher>(context, branching), SdpNode{context.box}, context.bracket,
       context.memory / 4);
 }

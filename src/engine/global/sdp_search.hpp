@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "qcqp/branching.hpp"
-#include "tree/search.hpp"
+#include "engine/global/branching.hpp"
+#include "engine/search/search.hpp"
 
 namespace quadbound::qcqp {
 
@@ -12,6 +12,6 @@ bool has_sdp_relaxation(const Context& context);
 
 /// Branch and cut on the semidefinite relaxation, with nodes solved in batches on the back end.
 /// Null if there is none.
-std::unique_ptr<tree::Search> make_sdp_search(Context& context, Branching branching);
+std::unique_ptr<search::Search> make_sdp_search(Context& context, Branching branching);
 
 }  // namespace quadbound::qcqp

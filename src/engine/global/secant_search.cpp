@@ -1,11 +1,11 @@
-#include "qcqp/secant_search.hpp"
+#include "engine/global/secant_search.hpp"
 
-#include "conic/solver.hpp"
 #include "core/parallel.hpp"
-#include "qcqp/branching.hpp"
-#include "qcqp/local_search.hpp"
-#include "qcqp/sco.hpp"
-#include "qcqp/unboundedness.hpp"
+#include "engine/convex/first_order/solver.hpp"
+#include "engine/global/branching.hpp"
+#include "engine/global/local_search.hpp"
+#include "engine/global/sco.hpp"
+#include "engine/global/unboundedness.hpp"
 
 namespace quadbound::qcqp {
 namespace {
@@ -18,7 +18,7 @@ struct SecantNode {
   int setbacks = 0;  ///< relaxations on the way here that did not converge
 };
 
-class SecantBrancher final : public tree::Brancher<SecantNode> {
+class SecantBrancher final : public search::Brancher<SecantNode> {
  public:
   SecantBrancher(Context& context, Branching branching)
       : context_(context),
@@ -39,8 +39,8 @@ class SecantBrancher final : public tree::Brancher<SecantNode> {
     archive(node.setbacks);
   }
 
-  tree::Expansion<SecantNode> expand(std::vector<tree::Region<SecantNode>> batch,
-                                     const tree::Pause& /*pause*/) override {
+  search::Expansion<SecantNode> expand(std::vector<search::Region<SecantNode>> batch,
+                                       const search::Pause& /*pause*/) override {
     std::vector<conic::Program> programs(batch.size());
     std::vector<conic::Iterate> starts(batch.size());
     parallel_for(context_.threads, std::ssize(batch), [&](Index k) {
@@ -57,7 +57,7 @@ class SecantBrancher final : public tree::Brancher<SecantNode> {
                        std::clamp(context_.options.gap / 100, 1e-9, 1e-6),
                        context_.bracket.cutoff(), branches ? 0.05 : 0});
 
-    tree::Expansion<SecantNode> expansion;
+    search::Expansion<SecantNode> expansion;
     expansion.work = (solver_.work() - earlier_work) / context_.backend.speed();
     look_for_points(answers);
     for (std::size_t k = 0; k < batch.size(); ++k) {
@@ -96,8 +96,8 @@ class SecantBrancher final : public tree::Brancher<SecantNode> {
     polish_all(context_, promising.empty() ? others : promising, nearby);
   }
 
-  void follow_up(tree::Region<SecantNode> region, conic::Answer answer,
-                 tree::Expansion<SecantNode>& expansion) {
+  void follow_up(search::Region<SecantNode> region, conic::Answer answer,
+                 search::Expansion<SecantNode>& expansion) {
     SecantNode& node = region.node;
     if (answer.bound == -infinity && answer.outcome == conic::Outcome::solved) {
       answer.bound = answer.dual_value;
@@ -157,9 +157,9 @@ class SecantBrancher final : public tree::Brancher<SecantNode> {
 
 }  // namespace
 
-std::unique_ptr<tree::Search> make_secant_search(Context& context, Branching branching) {
+std::unique_ptr<search::Search> make_secant_search(Context& context, Branching branching) {
   if (has_endless_variable(context)) return nullptr;
-  return std::make_unique<tree::BestFirstSearch<SecantNode>>(
+  return std::make_unique<search::BestFirstSearch<SecantNode>>(
       std::make_unique<SecantBrancher>(context, branching), SecantNode{context.box},
       context.bracket, context.memory / 2);
 }

@@ -1,43 +1,14 @@
-// The family's public entry points.
-
-#include "qcqp/solve.hpp"
-
-#include <fmt/format.h>
+#include "engine/global/solve.hpp"
 
 #include "core/options.hpp"
 #include "core/parallel.hpp"
-#include "core/shape.hpp"
-#include "proof/point.hpp"
-#include "qcqp/local_search.hpp"
-#include "qcqp/rounds.hpp"
-#include "qcqp/unboundedness.hpp"
-#include "qcqp/validate.hpp"
-#include "tree/running.hpp"
+#include "engine/global/local_search.hpp"
+#include "engine/global/rounds.hpp"
+#include "engine/global/unboundedness.hpp"
+#include "engine/proof/point.hpp"
+#include "engine/search/running.hpp"
 
 namespace quadbound::qcqp {
-namespace {
-
-Evaluation evaluate_point(const Model& model, const char* place, const Point& x) {
-  require_values(place, x, model.variables(), "one for each variable");
-  return proof::evaluate(model, x);
-}
-
-Result run_problem(const Problem& problem, const Options& options, Command command,
-                   const Point* start) try {
-  const Deadline deadline(options.time_limit, options.stop);
-  const Watch watch(deadline);
-  const Model model = validate(problem);
-  if (start != nullptr) require_values("start", *start, model.variables(), "one for each variable");
-  return run({.model = model,
-              .options = options,
-              .deadline = deadline,
-              .command = command,
-              .start = start});
-} catch (const Overdue& overdue) {
-  return {tree::unbegun(overdue, problem.sense, options)};
-}
-
-}  // namespace
 
 Steps Steps::as_in(const Options& options) {
   require_steps(options, {"objective-folding", "propagation", "dominance", "obbt", "reduced-costs",
@@ -69,12 +40,12 @@ Result run(const Request& request) {
     archive.optional(x, request.model.variables());
     if (archive.is_reading()) findings.best = x.empty() ? x : first.to_original(x);
   };
-  tree::run_resumably(
+  search::run_resumably(
       [&] { run_in_rounds(request, method, resources, steps, first, findings); }, options,
       {request.command, [&] { return request.model.fingerprint(); }, transfer_point},
       findings.bracket, findings.summary);
-  tree::name_device(*backend, !findings.has_used_backend, "this solve needs no batched relaxation",
-                    findings.summary);
+  search::name_device(*backend, !findings.has_used_backend,
+                      "this solve needs no batched relaxation", findings.summary);
 
   Result result{std::move(findings.summary), {std::move(findings.best)}};
   result.method = method.name;
@@ -84,27 +55,6 @@ Result run(const Request& request) {
   findings.bracket.conclude(point, result);
   if (!result.objective) result.solution.x.clear();
   return result;
-}
-
-Result solve(const Problem& problem, const Options& options) {
-  return run_problem(problem, options, Command::solve, nullptr);
-}
-
-Result solve(const Problem& problem, const Options& options, const Solution& start) {
-  tree::require_feasible_start(evaluate_point(validate(problem), "start", start.x).violation);
-  return solve_from(problem, start, options);
-}
-
-Result solve_from(const Problem& problem, const Solution& start, const Options& options) {
-  return run_problem(problem, options, Command::solve, &start.x);
-}
-
-Result bound(const Problem& problem, const Options& options) {
-  return run_problem(problem, options, Command::bound, nullptr);
-}
-
-Evaluation evaluate(const Problem& problem, const Solution& solution) {
-  return evaluate_point(validate(problem), "solution.x", solution.x);
 }
 
 }  // namespace quadbound::qcqp

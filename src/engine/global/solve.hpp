@@ -2,8 +2,8 @@
 
 #include <quadbound/qcqp.hpp>
 
-#include "device/devices.hpp"
-#include "qcqp/methods.hpp"
+#include "engine/device/devices.hpp"
+#include "engine/global/methods.hpp"
 
 namespace quadbound::qcqp {
 

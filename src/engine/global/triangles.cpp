@@ -1,9 +1,9 @@
-#include "qcqp/triangles.hpp"
+#include "engine/global/triangles.hpp"
 
 #include <algorithm>
 #include <utility>
 
-#include "kernels/small_matrix.hpp"
+#include "backend/kernels/small_matrix.hpp"
 
 namespace quadbound::qcqp {
 

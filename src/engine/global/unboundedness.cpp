@@ -1,14 +1,14 @@
-#include "qcqp/unboundedness.hpp"
+#include "engine/global/unboundedness.hpp"
 
 #include <map>
 
 #include <fmt/format.h>
 
 #include "core/random.hpp"
-#include "lp/ray_guess.hpp"
-#include "lp/simplex.hpp"
-#include "proof/ray.hpp"
-#include "qcqp/local_search.hpp"
+#include "engine/convex/simplex/ray_guess.hpp"
+#include "engine/convex/simplex/simplex.hpp"
+#include "engine/global/local_search.hpp"
+#include "engine/proof/ray.hpp"
 
 namespace quadbound::qcqp {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "qcqp/context.hpp"
+#include "engine/global/context.hpp"
 
 namespace quadbound::qcqp {
 

@@ -1,10 +1,10 @@
-#include "quadratic/convexity.hpp"
+#include "engine/model/convexity.hpp"
 
 #include <numeric>
 
-#include "core/sparse_ldl.hpp"
 #include "core/watch.hpp"
-#include "proof/exact_vector.hpp"
+#include "engine/proof/exact_vector.hpp"
+#include "linalg/sparse_ldl.hpp"
 
 namespace quadbound::quadratic {
 

@@ -1,4 +1,4 @@
-#include "quadratic/grouped_function.hpp"
+#include "engine/model/grouped_function.hpp"
 
 #include <map>
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "quadratic/model.hpp"
+#include "engine/model/model.hpp"
 
 namespace quadbound::quadratic {
 

@@ -1,4 +1,4 @@
-#include "quadratic/model.hpp"
+#include "engine/model/model.hpp"
 
 #include <map>
 #include <utility>

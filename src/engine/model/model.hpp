@@ -10,8 +10,8 @@
 
 #include <quadbound/result.hpp>
 
-#include "core/accurate_sum.hpp"
-#include "quadratic/interval.hpp"
+#include "linalg/accurate_sum.hpp"
+#include "linalg/interval.hpp"
 
 namespace quadbound::quadratic {
 

@@ -1,7 +1,7 @@
-#include "quadratic/propagation.hpp"
+#include "engine/model/propagation.hpp"
 
-#include "quadratic/convexity.hpp"
-#include "quadratic/whole_rows.hpp"
+#include "engine/model/convexity.hpp"
+#include "engine/model/whole_rows.hpp"
 
 namespace quadbound::quadratic {
 namespace {

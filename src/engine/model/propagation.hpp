@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "quadratic/grouped_function.hpp"
+#include "engine/model/grouped_function.hpp"
 
 namespace quadbound::quadratic {
 

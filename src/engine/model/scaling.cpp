@@ -1,13 +1,13 @@
 // Bounds say most about a variable's size, unless they are missing or merely huge. So the units are
 // first fitted to the coefficients, by least squares on their logarithms as Curtis and Reid do.
 
-#include "quadratic/scaling.hpp"
+#include "engine/model/scaling.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <set>
 
-#include "quadratic/propagation.hpp"
+#include "engine/model/propagation.hpp"
 
 namespace quadbound::quadratic {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "quadratic/model.hpp"
+#include "engine/model/model.hpp"
 
 namespace quadbound::quadratic {
 

@@ -1,4 +1,4 @@
-#include "quadratic/whole_rows.hpp"
+#include "engine/model/whole_rows.hpp"
 
 #include <algorithm>
 #include <bit>

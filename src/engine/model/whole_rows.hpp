@@ -2,7 +2,7 @@
 
 // Linear rows of integers alone, whose values are multiples of a common divisor.
 
-#include "quadratic/model.hpp"
+#include "engine/model/model.hpp"
 
 namespace quadbound::quadratic {
 

@@ -1,4 +1,4 @@
-#include "proof/big_integers.hpp"
+#include "engine/proof/big_integers.hpp"
 
 #include <algorithm>
 #include <bit>

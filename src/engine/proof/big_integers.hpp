@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "proof/exact_vector.hpp"
+#include "engine/proof/exact_vector.hpp"
 
 namespace quadbound::proof {
 

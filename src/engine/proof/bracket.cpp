@@ -1,4 +1,4 @@
-#include "proof/bracket.hpp"
+#include "engine/proof/bracket.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -7,11 +7,11 @@
 
 #include "core/deadline.hpp"
 #include "core/numbers.hpp"
-#include "proof/gap.hpp"
+#include "engine/proof/gap.hpp"
 
-namespace quadbound::tree {
+namespace quadbound::search {
 class Checkpoint;
-}  // namespace quadbound::tree
+}  // namespace quadbound::search
 
 namespace quadbound::proof {
 
@@ -71,8 +71,8 @@ class Bracket {
   [[nodiscard]] bool was_stopped() const { return deadline_.reason().has_value(); }
 
   /// Null for a solve inside another, and if the options ask for none.
-  [[nodiscard]] tree::Checkpoint* checkpoint() const { return checkpoint_; }
-  void attach(tree::Checkpoint* checkpoint) { checkpoint_ = checkpoint; }
+  [[nodiscard]] search::Checkpoint* checkpoint() const { return checkpoint_; }
+  void attach(search::Checkpoint* checkpoint) { checkpoint_ = checkpoint; }
 
   /// A feasible point must be known. A value of minus infinity ends a search as well, but without
   /// a ray its result is an open one.
@@ -110,7 +110,7 @@ class Bracket {
   bool is_unbounded_ = false;
   std::optional<Status> obstacle_;
   Index shortages_ = 0;
-  tree::Checkpoint* checkpoint_ = nullptr;
+  search::Checkpoint* checkpoint_ = nullptr;
 };
 
 /// For a concluded result whose point has been replaced by one that is no worse. `scale` is as in

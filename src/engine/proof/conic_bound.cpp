@@ -1,7 +1,7 @@
-#include "proof/conic_bound.hpp"
+#include "engine/proof/conic_bound.hpp"
 
-#include "core/square.hpp"
-#include "proof/dual_bound.hpp"
+#include "engine/proof/dual_bound.hpp"
+#include "linalg/square.hpp"
 
 namespace quadbound::proof {
 namespace {

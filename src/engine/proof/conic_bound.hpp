@@ -3,8 +3,8 @@
 // What any multipliers prove about a conic program with no curvature. Those of a cone are first
 // moved into its polar, and the residual is charged against the box. `y` is as in conic::Iterate.
 
-#include "conic/program.hpp"
-#include "core/dense.hpp"
+#include "engine/convex/program.hpp"
+#include "linalg/dense.hpp"
 
 namespace quadbound::proof {
 

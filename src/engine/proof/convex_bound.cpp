@@ -1,9 +1,9 @@
-#include "proof/convex_bound.hpp"
+#include "engine/proof/convex_bound.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "quadratic/grouped_function.hpp"
+#include "engine/model/grouped_function.hpp"
 
 // For a convex form and a weight t > 0, t x'Qx >= 2 w'Qx - w'Qw / t for every w. So the rows of 2Q
 // join the linear program as equations with the multipliers -w, and w = t x gives the tangent at x.

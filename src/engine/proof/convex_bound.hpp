@@ -3,9 +3,9 @@
 // What a point and multipliers prove about a convex model, whose functions lie above their
 // tangents. The multipliers are positive on a row's lower side.
 
-#include "proof/dual_bound.hpp"
-#include "quadratic/convexity.hpp"
-#include "quadratic/model.hpp"
+#include "engine/model/convexity.hpp"
+#include "engine/model/model.hpp"
+#include "engine/proof/dual_bound.hpp"
 
 namespace quadbound::proof {
 

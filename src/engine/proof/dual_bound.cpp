@@ -1,4 +1,4 @@
-#include "proof/dual_bound.hpp"
+#include "engine/proof/dual_bound.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -5,9 +5,9 @@
 
 #include <vector>
 
-#include "core/dense.hpp"
-#include "core/linear_program.hpp"
-#include "proof/exact_vector.hpp"
+#include "engine/proof/exact_vector.hpp"
+#include "linalg/dense.hpp"
+#include "linalg/linear_program.hpp"
 
 namespace quadbound::proof {
 

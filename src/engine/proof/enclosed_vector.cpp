@@ -1,11 +1,11 @@
-#include "proof/enclosed_vector.hpp"
+#include "engine/proof/enclosed_vector.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
-#include "core/accurate_sum.hpp"
 #include "core/watch.hpp"
+#include "linalg/accurate_sum.hpp"
 
 namespace quadbound::proof {
 namespace {

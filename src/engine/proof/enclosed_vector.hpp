@@ -3,7 +3,7 @@
 // Tests of exact conditions in floating point, with bounds on their errors. They settle the cases
 // that have room to spare, and leave the rest to the long integers of exact_vector.cpp.
 
-#include "proof/exact_vector.hpp"
+#include "engine/proof/exact_vector.hpp"
 
 namespace quadbound::proof {
 

@@ -1,11 +1,11 @@
-#include "proof/exact_vector.hpp"
+#include "engine/proof/exact_vector.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
-#include "proof/big_integers.hpp"
-#include "proof/enclosed_vector.hpp"
+#include "engine/proof/big_integers.hpp"
+#include "engine/proof/enclosed_vector.hpp"
 
 namespace quadbound::proof {
 namespace {

@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/dense.hpp"
+#include "linalg/dense.hpp"
 
 namespace quadbound::proof {
 

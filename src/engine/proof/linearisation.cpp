@@ -1,4 +1,4 @@
-#include "proof/linearisation.hpp"
+#include "engine/proof/linearisation.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -5,9 +5,9 @@
 
 #include <vector>
 
-#include "core/dense.hpp"
-#include "proof/gap.hpp"
-#include "quadratic/model.hpp"
+#include "engine/model/model.hpp"
+#include "engine/proof/gap.hpp"
+#include "linalg/dense.hpp"
 
 namespace quadbound::proof {
 

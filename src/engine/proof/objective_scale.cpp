@@ -1,8 +1,8 @@
-#include "proof/objective_scale.hpp"
+#include "engine/proof/objective_scale.hpp"
 
 #include <cmath>
 
-#include "quadratic/scaling.hpp"
+#include "engine/model/scaling.hpp"
 
 namespace quadbound::proof {
 namespace {

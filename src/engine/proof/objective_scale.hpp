@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "core/dense.hpp"
-#include "quadratic/model.hpp"
+#include "engine/model/model.hpp"
+#include "linalg/dense.hpp"
 
 namespace quadbound::proof {
 

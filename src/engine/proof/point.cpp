@@ -1,9 +1,9 @@
-#include "proof/point.hpp"
+#include "engine/proof/point.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "quadratic/scaling.hpp"
+#include "engine/model/scaling.hpp"
 
 namespace quadbound::proof {
 namespace {

@@ -4,11 +4,11 @@
 
 #include <quadbound/result.hpp>
 
-#include "core/accurate_sum.hpp"
-#include "core/dense.hpp"
-#include "proof/bracket.hpp"
-#include "proof/linearisation.hpp"
-#include "quadratic/model.hpp"
+#include "engine/model/model.hpp"
+#include "engine/proof/bracket.hpp"
+#include "engine/proof/linearisation.hpp"
+#include "linalg/accurate_sum.hpp"
+#include "linalg/dense.hpp"
 
 namespace quadbound::proof {
 

@@ -1,11 +1,11 @@
-#include "proof/ray.hpp"
+#include "engine/proof/ray.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <map>
 
-#include "core/accurate_sum.hpp"
-#include "proof/dual_bound.hpp"
+#include "engine/proof/dual_bound.hpp"
+#include "linalg/accurate_sum.hpp"
 
 namespace quadbound::proof {
 namespace {

@@ -7,9 +7,9 @@
 #include <utility>
 #include <vector>
 
-#include "conic/program.hpp"
-#include "proof/exact_vector.hpp"
-#include "quadratic/model.hpp"
+#include "engine/convex/program.hpp"
+#include "engine/model/model.hpp"
+#include "engine/proof/exact_vector.hpp"
 
 namespace quadbound::proof {
 

@@ -1,4 +1,4 @@
-#include "proof/zero_test.hpp"
+#include "engine/proof/zero_test.hpp"
 
 #include <cmath>
 

@@ -2,8 +2,8 @@
 
 #include <functional>
 
-#include "proof/bracket.hpp"
-#include "proof/objective_scale.hpp"
+#include "engine/proof/bracket.hpp"
+#include "engine/proof/objective_scale.hpp"
 
 namespace quadbound::proof {
 

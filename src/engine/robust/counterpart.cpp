@@ -1,6 +1,6 @@
-#include "robust/counterpart.hpp"
+#include "engine/robust/counterpart.hpp"
 
-#include "robust/spectra.hpp"
+#include "engine/robust/spectra.hpp"
 
 namespace quadbound::robust {
 namespace {

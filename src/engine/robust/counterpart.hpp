@@ -7,7 +7,7 @@
 
 #include <map>
 
-#include "robust/function.hpp"
+#include "engine/robust/function.hpp"
 
 namespace quadbound::robust {
 

@@ -1,32 +1,32 @@
-#include "robust/entry.hpp"
+#include "engine/robust/entry.hpp"
 
 #include "core/names.hpp"
 #include "core/options.hpp"
-#include "tree/frame.hpp"
-#include "tree/running.hpp"
+#include "engine/search/frame.hpp"
+#include "engine/search/running.hpp"
 
 namespace quadbound::robust {
 
 void enter(const Entry& entry, const Options& options, Summary& summary) try {
-  const tree::Frame frame(options, backend_as_in(options));
+  const search::Frame frame(options, backend_as_in(options));
   require_known("method", "method", options.method, entry.methods);
   require_steps(options, {});
   proof::Units units = entry.prepare();
   units.size = 0;  // each bound has its own margin
   proof::Bracket bracket(options, units, frame.deadline());
   Context context{options, frame.resources(), bracket};
-  tree::run_resumably([&] { entry.method(context); }, options,
-                      {Command::solve, entry.fingerprint, entry.point}, bracket, summary);
+  search::run_resumably([&] { entry.method(context); }, options,
+                        {Command::solve, entry.fingerprint, entry.point}, bracket, summary);
   std::optional<Evaluation> point;
   if (const double value = bracket.value() / units.factor; std::isfinite(value))
     point = entry.judge ? entry.judge(value) : Evaluation{value};
   frame.conclude(bracket, point, context.has_used_backend, summary);
 } catch (const Overdue& overdue) {
-  summary = tree::unbegun(overdue, entry.sense, options);
+  summary = search::unbegun(overdue, entry.sense, options);
 }
 
 bool offer_start(const Evaluation& found, Context& context, Summary& summary, double sign) {
-  return tree::accepts_start(found.violation, summary) &&
+  return search::accepts_start(found.violation, summary) &&
          context.bracket.offer_value(sign * found.objective);
 }
 

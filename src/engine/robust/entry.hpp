@@ -1,7 +1,7 @@
 #pragma once
 
-#include "robust/program/solving.hpp"
-#include "tree/running.hpp"
+#include "engine/robust/program/solving.hpp"
+#include "engine/search/running.hpp"
 
 namespace quadbound::robust {
 
@@ -12,9 +12,9 @@ struct Entry {
   std::function<proof::Units()> prepare;
   /// Offers its points' values to the bracket.
   std::function<void(Context&)> method;
-  // As in tree::Subject.
+  // As in search::Subject.
   std::function<std::uint64_t()> fingerprint;
-  tree::Transfer point;
+  search::Transfer point;
   Sense sense = Sense::min;
   /// Judges the best point, if the method has not valued it on the user's own numbers.
   std::function<Evaluation(double searched_value)> judge;

@@ -1,6 +1,6 @@
-#include "robust/function.hpp"
+#include "engine/robust/function.hpp"
 
-#include "robust/spectra.hpp"
+#include "engine/robust/spectra.hpp"
 
 namespace quadbound::robust {
 namespace {

@@ -5,7 +5,7 @@
 #include <map>
 #include <optional>
 
-#include "robust/sets/region.hpp"
+#include "engine/robust/sets/region.hpp"
 
 namespace quadbound::robust {
 

@@ -1,8 +1,8 @@
-#include "robust/methods.hpp"
+#include "engine/robust/methods.hpp"
 
-#include "robust/entry.hpp"
-#include "robust/rounds.hpp"
-#include "robust/spectra.hpp"
+#include "engine/robust/entry.hpp"
+#include "engine/robust/rounds.hpp"
+#include "engine/robust/spectra.hpp"
 
 namespace quadbound::robust {
 namespace {

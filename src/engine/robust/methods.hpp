@@ -1,8 +1,8 @@
 #pragma once
 
-// The methods of robust-qp and robust-least-squares.
+// The methods for a robust model whose variables are all chosen at once.
 
-#include "robust/model.hpp"
+#include "engine/robust/model.hpp"
 
 namespace quadbound::robust {
 

@@ -1,11 +1,11 @@
-#include "robust/model.hpp"
+#include "engine/robust/model.hpp"
 
 #include <fmt/format.h>
 
-#include "lp/repair.hpp"
-#include "quadratic/propagation.hpp"
-#include "quadratic/scaling.hpp"
-#include "robust/spectra.hpp"
+#include "engine/convex/simplex/repair.hpp"
+#include "engine/model/propagation.hpp"
+#include "engine/model/scaling.hpp"
+#include "engine/robust/spectra.hpp"
 
 namespace quadbound::robust {
 namespace {

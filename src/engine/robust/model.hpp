@@ -3,10 +3,10 @@
 // A robust problem whose variables are all chosen at once. Every kind but the portfolio becomes one
 // or more of these.
 
-#include "proof/objective_scale.hpp"
-#include "proof/point.hpp"
-#include "robust/counterpart.hpp"
-#include "robust/program/solving.hpp"
+#include "engine/proof/objective_scale.hpp"
+#include "engine/proof/point.hpp"
+#include "engine/robust/counterpart.hpp"
+#include "engine/robust/program/solving.hpp"
 
 namespace quadbound::robust {
 

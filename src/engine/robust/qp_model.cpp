@@ -1,10 +1,11 @@
+#include "engine/robust/qp_model.hpp"
+
 #include <fmt/format.h>
 
-#include "core/fields.hpp"
 #include "core/names.hpp"
-#include "core/shape.hpp"
-#include "robust/qp.hpp"
-#include "robust/spectra.hpp"
+#include "engine/robust/spectra.hpp"
+#include "linalg/fields.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::robust_qp {
 namespace {

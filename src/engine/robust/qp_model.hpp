@@ -2,7 +2,7 @@
 
 #include <quadbound/robust_qp.hpp>
 
-#include "robust/model.hpp"
+#include "engine/robust/model.hpp"
 
 namespace quadbound::robust_qp {
 

@@ -1,6 +1,6 @@
-#include "robust/ray.hpp"
+#include "engine/robust/ray.hpp"
 
-#include "lp/ray_guess.hpp"
+#include "engine/convex/simplex/ray_guess.hpp"
 
 namespace quadbound::robust {
 namespace {

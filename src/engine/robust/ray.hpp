@@ -1,8 +1,8 @@
 #pragma once
 
 #include "core/deadline.hpp"
-#include "proof/ray.hpp"
-#include "robust/model.hpp"
+#include "engine/proof/ray.hpp"
+#include "engine/robust/model.hpp"
 
 namespace quadbound::robust {
 

@@ -1,9 +1,9 @@
-#include "robust/rounds.hpp"
+#include "engine/robust/rounds.hpp"
 
-#include "proof/zero_test.hpp"
-#include "quadratic/scaling.hpp"
-#include "robust/ray.hpp"
-#include "robust/view.hpp"
+#include "engine/model/scaling.hpp"
+#include "engine/proof/zero_test.hpp"
+#include "engine/robust/ray.hpp"
+#include "engine/robust/view.hpp"
 
 namespace quadbound::robust {
 namespace {

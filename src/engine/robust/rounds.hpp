@@ -3,7 +3,7 @@
 // Solves a model's counterpart: as it is written, and if that decides nothing, in units that are
 // fitted to its data and then in finer ones about the best point.
 
-#include "robust/model.hpp"
+#include "engine/robust/model.hpp"
 
 namespace quadbound::robust {
 

@@ -1,7 +1,7 @@
-#include "robust/spectra.hpp"
+#include "engine/robust/spectra.hpp"
 
-#include "core/spectrum.hpp"
-#include "quadratic/convexity.hpp"
+#include "engine/model/convexity.hpp"
+#include "linalg/spectrum.hpp"
 
 namespace quadbound::robust {
 

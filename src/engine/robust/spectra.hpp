@@ -4,7 +4,7 @@
 
 #include <optional>
 
-#include "robust/program/affine.hpp"
+#include "engine/robust/program/affine.hpp"
 
 namespace quadbound::robust {
 

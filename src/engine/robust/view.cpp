@@ -1,7 +1,7 @@
-#include "robust/view.hpp"
+#include "engine/robust/view.hpp"
 
-#include "quadratic/scaling.hpp"
-#include "robust/spectra.hpp"
+#include "engine/model/scaling.hpp"
+#include "engine/robust/spectra.hpp"
 
 namespace quadbound::robust {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "robust/model.hpp"
+#include "engine/robust/model.hpp"
 
 namespace quadbound::robust {
 

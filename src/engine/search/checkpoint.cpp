@@ -1,4 +1,4 @@
-#include "tree/checkpoint.hpp"
+#include "engine/search/checkpoint.hpp"
 
 #include <limits>
 
@@ -6,7 +6,7 @@
 
 #include "core/fingerprint.hpp"
 
-namespace quadbound::tree {
+namespace quadbound::search {
 namespace {
 
 std::string approach_of(const Options& options, Command command) {
@@ -162,4 +162,4 @@ bool restore_or_keep(const proof::Bracket& bracket, const std::string& name,
   return false;
 }
 
-}  // namespace quadbound::tree
+}  // namespace quadbound::search

@@ -13,10 +13,10 @@
 #include "core/archive.hpp"
 #include "core/methods.hpp"
 #include "core/ranks.hpp"
-#include "proof/bracket.hpp"
-#include "tree/checkpoint_file.hpp"
+#include "engine/proof/bracket.hpp"
+#include "engine/search/checkpoint_file.hpp"
 
-namespace quadbound::tree {
+namespace quadbound::search {
 
 /// Names the values that are saved or restored.
 using Transfer = std::function<void(Archive&)>;
@@ -80,4 +80,4 @@ class Checkpoint {
 bool restore_or_keep(const proof::Bracket& bracket, const std::string& name,
                      const Transfer& transfer);
 
-}  // namespace quadbound::tree
+}  // namespace quadbound::search

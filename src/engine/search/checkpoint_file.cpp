@@ -1,4 +1,4 @@
-#include "tree/checkpoint_file.hpp"
+#include "engine/search/checkpoint_file.hpp"
 
 #include <cerrno>
 #include <fstream>
@@ -11,7 +11,7 @@
 #include "core/fingerprint.hpp"
 #include "core/output_file.hpp"
 
-namespace quadbound::tree {
+namespace quadbound::search {
 namespace {
 
 constexpr std::string_view checkpoint_mark = "quadbound checkpoint\r\n\x1a\n";
@@ -94,4 +94,4 @@ Snapshot read_snapshot(const std::filesystem::path& file, std::string& bytes) {
   return snapshot;
 }
 
-}  // namespace quadbound::tree
+}  // namespace quadbound::search

@@ -10,7 +10,7 @@
 
 #include "core/numbers.hpp"
 
-namespace quadbound::tree {
+namespace quadbound::search {
 
 /// What a checkpoint holds. The views refer to bytes that are kept elsewhere.
 struct Snapshot {
@@ -43,4 +43,4 @@ void write_snapshot(Snapshot snapshot, const std::filesystem::path& file);
 /// `bytes` receives the file. Throws an InputError for "resume" that names the file and the cause.
 Snapshot read_snapshot(const std::filesystem::path& file, std::string& bytes);
 
-}  // namespace quadbound::tree
+}  // namespace quadbound::search

@@ -1,10 +1,10 @@
-#include "tree/frame.hpp"
+#include "engine/search/frame.hpp"
 
 #include "core/options.hpp"
 #include "core/parallel.hpp"
-#include "tree/running.hpp"
+#include "engine/search/running.hpp"
 
-namespace quadbound::tree {
+namespace quadbound::search {
 namespace {
 
 const Options& checked(const Options& options) {
@@ -33,4 +33,4 @@ void Frame::conclude(const proof::Bracket& bracket, std::optional<Evaluation> po
   }
 }
 
-}  // namespace quadbound::tree
+}  // namespace quadbound::search

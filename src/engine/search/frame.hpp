@@ -5,10 +5,10 @@
 
 #include "backend/resources.hpp"
 #include "core/watch.hpp"
-#include "device/devices.hpp"
-#include "proof/bracket.hpp"
+#include "engine/device/devices.hpp"
+#include "engine/proof/bracket.hpp"
 
-namespace quadbound::tree {
+namespace quadbound::search {
 
 class Frame {
  public:
@@ -31,4 +31,4 @@ class Frame {
   Resources resources_;
 };
 
-}  // namespace quadbound::tree
+}  // namespace quadbound::search

@@ -7,7 +7,7 @@
 #include "core/archive.hpp"
 #include "core/numbers.hpp"
 
-namespace quadbound::tree {
+namespace quadbound::search {
 
 /// The branching on an integer that made a node.
 struct Step {
@@ -54,4 +54,4 @@ class PseudoCosts {
   std::array<Mean, 2> overall_{};
 };
 
-}  // namespace quadbound::tree
+}  // namespace quadbound::search

@@ -1,4 +1,4 @@
-#include "tree/running.hpp"
+#include "engine/search/running.hpp"
 
 #include <new>
 
@@ -6,7 +6,7 @@
 
 #include "core/options.hpp"
 
-namespace quadbound::tree {
+namespace quadbound::search {
 
 void run_guarded(const std::function<void()>& method, proof::Bracket& bracket, Summary& summary,
                  const Ranks& ranks) {
@@ -66,4 +66,4 @@ void name_device(const Backend& backend, bool ran_on_host, std::string_view reas
   }
 }
 
-}  // namespace quadbound::tree
+}  // namespace quadbound::search

@@ -7,10 +7,10 @@
 
 #include "backend/backend.hpp"
 #include "core/watch.hpp"
-#include "proof/bracket.hpp"
-#include "tree/checkpoint.hpp"
+#include "engine/proof/bracket.hpp"
+#include "engine/search/checkpoint.hpp"
 
-namespace quadbound::tree {
+namespace quadbound::search {
 
 /// Turns a lack of memory or a GPU's fault into a status and a warning, and ends a method that is
 /// overdue. Whatever the method has found until then stays in the bracket.
@@ -34,4 +34,4 @@ void require_feasible_start(double violation);
 void name_device(const Backend& backend, bool ran_on_host, std::string_view reason,
                  Summary& summary);
 
-}  // namespace quadbound::tree
+}  // namespace quadbound::search

@@ -1,8 +1,8 @@
-#include "tree/search.hpp"
+#include "engine/search/search.hpp"
 
 #include "core/watch.hpp"
 
-namespace quadbound::tree {
+namespace quadbound::search {
 namespace {
 
 /// The search with the best bound does this many times the work of each other one.
@@ -50,4 +50,4 @@ void run(std::span<const std::unique_ptr<Search>> searches, proof::Bracket& brac
   leave();
 }
 
-}  // namespace quadbound::tree
+}  // namespace quadbound::search

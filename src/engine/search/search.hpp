@@ -12,10 +12,10 @@
 #include <utility>
 #include <vector>
 
-#include "proof/bracket.hpp"
-#include "tree/checkpoint.hpp"
+#include "engine/proof/bracket.hpp"
+#include "engine/search/checkpoint.hpp"
 
-namespace quadbound::tree {
+namespace quadbound::search {
 
 /// A region of the problem, and a proven bound on it.
 template <class Node>
@@ -263,4 +263,4 @@ class BestFirstSearch final : public Search {
   std::vector<Region<Node>> in_hand_;
 };
 
-}  // namespace quadbound::tree
+}  // namespace quadbound::search

@@ -1,6 +1,6 @@
-#include "worst_case/two_stage/adversary.hpp"
+#include "engine/two_stage/adversary.hpp"
 
-#include "worst_case/methods.hpp"
+#include "engine/worst_case/methods.hpp"
 
 namespace quadbound::two_stage {
 

@@ -2,8 +2,8 @@
 
 // The subproblem: the worst case for a given z. Values are the second stage's, scaled.
 
-#include "worst_case/sco.hpp"
-#include "worst_case/two_stage/plan_model.hpp"
+#include "engine/two_stage/plan_model.hpp"
+#include "engine/worst_case/sco.hpp"
 
 namespace quadbound::two_stage {
 

@@ -1,4 +1,4 @@
-#include "worst_case/two_stage/master.hpp"
+#include "engine/two_stage/master.hpp"
 
 namespace quadbound::two_stage {
 namespace {

@@ -7,8 +7,8 @@
 #include <set>
 
 #include "core/archive.hpp"
-#include "lp/sifting.hpp"
-#include "worst_case/two_stage/plan_model.hpp"
+#include "engine/convex/simplex/sifting.hpp"
+#include "engine/two_stage/plan_model.hpp"
 
 namespace quadbound::two_stage {
 

@@ -1,9 +1,9 @@
-#include "worst_case/two_stage/plan_model.hpp"
+#include "engine/two_stage/plan_model.hpp"
 
 #include "core/fingerprint.hpp"
-#include "proof/objective_scale.hpp"
-#include "proof/point.hpp"
-#include "worst_case/fields.hpp"
+#include "engine/proof/objective_scale.hpp"
+#include "engine/proof/point.hpp"
+#include "engine/worst_case/fields.hpp"
 
 namespace quadbound::two_stage {
 namespace {

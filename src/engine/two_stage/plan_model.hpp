@@ -3,10 +3,9 @@
 // A two-stage problem as the methods see it: choose z in `first`, and then pay the worst case of
 // `second`, with links z taken from its sides.
 
-#include <quadbound/location_transport.hpp>
 #include <quadbound/tsaro.hpp>
 
-#include "worst_case/model.hpp"
+#include "engine/worst_case/model.hpp"
 
 namespace quadbound::two_stage {
 

@@ -1,10 +1,10 @@
-#include "worst_case/two_stage/plan_search.hpp"
+#include "engine/two_stage/plan_search.hpp"
 
 #include "core/parallel.hpp"
-#include "lp/integer_point.hpp"
-#include "lp/sealing.hpp"
-#include "tree/pseudo_costs.hpp"
-#include "tree/search.hpp"
+#include "engine/convex/simplex/integer_point.hpp"
+#include "engine/convex/simplex/sealing.hpp"
+#include "engine/search/pseudo_costs.hpp"
+#include "engine/search/search.hpp"
 
 namespace quadbound::two_stage {
 namespace {
@@ -12,11 +12,11 @@ namespace {
 struct PlanNode {
   Box limits;  ///< of z
   lp::WorkingBasis basis;
-  tree::Step step;
+  search::Step step;
   bool is_root = false;
 };
 
-class PlanBrancher final : public tree::Brancher<PlanNode> {
+class PlanBrancher final : public search::Brancher<PlanNode> {
  public:
   PlanBrancher(Planning& planning, Master& master, Separation& separation, Command command)
       : planning_(planning),
@@ -44,15 +44,15 @@ class PlanBrancher final : public tree::Brancher<PlanNode> {
     archive(wants_proposals_);
   }
 
-  tree::Expansion<PlanNode> expand(std::vector<tree::Region<PlanNode>> batch,
-                                   const tree::Pause& /*pause*/) override {
+  search::Expansion<PlanNode> expand(std::vector<search::Region<PlanNode>> batch,
+                                     const search::Pause& /*pause*/) override {
     // Each solve holds a copy of the master, a tilted one, and the simplex method's own.
     if (4 * master_.bytes() * static_cast<double>(batch.size()) > planning_.resources.memory)
       throw std::bad_alloc();
     std::vector<Relaxed> answers(batch.size());
     parallel_for(planning_.resources.threads, std::ssize(batch),
                  [&](Index k) { answers[k] = relax(batch[k].node); });
-    tree::Expansion<PlanNode> expansion;
+    search::Expansion<PlanNode> expansion;
     const Index known_rows = master_.program().rows.count();
     for (std::size_t k = 0; k < batch.size(); ++k) {
       const bool is_stale = master_.program().rows.count() > known_rows;
@@ -106,12 +106,12 @@ class PlanBrancher final : public tree::Brancher<PlanNode> {
     return best;
   }
 
-  void follow_up(tree::Region<PlanNode> parent, const Relaxed& relaxed, bool is_stale,
-                 tree::Expansion<PlanNode>& expansion) {
+  void follow_up(search::Region<PlanNode> parent, const Relaxed& relaxed, bool is_stale,
+                 search::Expansion<PlanNode>& expansion) {
     PlanNode& node = parent.node;
     const double bound = relaxed.bound.value;
     if (relaxed.bound.leak > 0 && bound > parent.bound) planning_.summary.certified = false;
-    const tree::Step step = std::exchange(node.step, {});
+    const search::Step step = std::exchange(node.step, {});
     if (step.variable >= 0 && std::isfinite(bound - parent.bound))
       costs_.record(step, std::max(bound - parent.bound, 0.0));
     if (bound >= bracket_.cutoff() || relaxed.point.empty())
@@ -190,7 +190,7 @@ class PlanBrancher final : public tree::Brancher<PlanNode> {
   Master& master_;
   Separation& separation_;
   Command command_;
-  tree::PseudoCosts costs_;
+  search::PseudoCosts costs_;
   bool wants_proposals_;
 };
 
@@ -198,11 +198,12 @@ class PlanBrancher final : public tree::Brancher<PlanNode> {
 
 void search_plans(Planning& planning, Master& master, Separation& separation, Command command) {
   const LinearProgram& first = planning.model.first;
-  const std::unique_ptr<tree::Search> search = std::make_unique<tree::BestFirstSearch<PlanNode>>(
-      std::make_unique<PlanBrancher>(planning, master, separation, command),
-      PlanNode{.limits = {first.lower, first.upper}, .is_root = true}, planning.bracket,
-      planning.resources.memory);
-  tree::run({&search, 1}, planning.bracket, planning.options, planning.resources.deadline);
+  const std::unique_ptr<search::Search> search =
+      std::make_unique<search::BestFirstSearch<PlanNode>>(
+          std::make_unique<PlanBrancher>(planning, master, separation, command),
+          PlanNode{.limits = {first.lower, first.upper}, .is_root = true}, planning.bracket,
+          planning.resources.memory);
+  search::run({&search, 1}, planning.bracket, planning.options, planning.resources.deadline);
 }
 
 }  // namespace quadbound::two_stage

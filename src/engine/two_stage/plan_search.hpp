@@ -4,7 +4,7 @@
 // root. The bounds are the tree's own, because Cbc's cannot be checked.
 
 #include "core/methods.hpp"
-#include "worst_case/two_stage/separation.hpp"
+#include "engine/two_stage/separation.hpp"
 
 namespace quadbound::two_stage {
 

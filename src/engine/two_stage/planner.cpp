@@ -1,12 +1,11 @@
-#include "worst_case/two_stage/planner.hpp"
+#include "engine/two_stage/planner.hpp"
 
-#include "core/shape.hpp"
-#include "lp/ray_guess.hpp"
-#include "lp/sealing.hpp"
-#include "proof/point.hpp"
-#include "proof/ray.hpp"
-#include "tree/running.hpp"
-#include "worst_case/two_stage/plan_search.hpp"
+#include "engine/convex/simplex/ray_guess.hpp"
+#include "engine/convex/simplex/sealing.hpp"
+#include "engine/proof/point.hpp"
+#include "engine/proof/ray.hpp"
+#include "engine/search/running.hpp"
+#include "engine/two_stage/plan_search.hpp"
 
 namespace quadbound::two_stage {
 namespace {
@@ -93,7 +92,7 @@ void find_plan(Planning& planning, const PlanMethod& method, Command command) {
 }  // namespace
 
 tsaro::Result plan(const PlanModel& model, const Options& options, Command command,
-                   const tree::Frame& frame, Values start) {
+                   const search::Frame& frame, Values start) {
   const PlanMethod method = method_named(options.method, plan_methods, command);
   if (method.lists_vertices && model.second.ball.norm() != 1)
     throw InputError("method", "single-lp needs the norm 1");
@@ -102,7 +101,7 @@ tsaro::Result plan(const PlanModel& model, const Options& options, Command comma
   const double scale = scaled.second.value_scale;
   const proof::Units units{scale, std::min(scaled.objective_scale(), 1 / scale), 1 / scale};
   Planning planning{model, scaled, options, frame.resources(), {options, units, frame.deadline()}};
-  if (!start.empty() && tree::accepts_start(model.violation(start), planning.summary)) {
+  if (!start.empty() && search::accepts_start(model.violation(start), planning.summary)) {
     planning.start.assign(start.begin(), start.end());
     for (const Index j : model.integers) planning.start[j] = std::round(start[j]);
   }
@@ -110,9 +109,9 @@ tsaro::Result plan(const PlanModel& model, const Options& options, Command comma
     archive.optional(planning.z, model.decisions());
     archive.optional(planning.u, model.second.factors());
   };
-  tree::run_resumably([&] { find_plan(planning, method, command); }, options,
-                      {command, [&] { return model.fingerprint(); }, transfer_plan},
-                      planning.bracket, planning.summary);
+  search::run_resumably([&] { find_plan(planning, method, command); }, options,
+                        {command, [&] { return model.fingerprint(); }, transfer_plan},
+                        planning.bracket, planning.summary);
 
   tsaro::Result result{std::move(planning.summary), {planning.z, planning.u}};
   std::optional<Evaluation> point;
@@ -123,7 +122,7 @@ tsaro::Result plan(const PlanModel& model, const Options& options, Command comma
 }
 
 Evaluation appraise(const PlanModel& model, const PlanModel& limits,
-                    const tsaro::Solution& solution, const tree::Frame& frame) {
+                    const tsaro::Solution& solution, const search::Frame& frame) {
   const PlanModel scaled = model.balanced();
   Vector z = solution.z;
   for (const Index j : model.integers) z[j] = proof::as_judged(z[j]);
@@ -142,42 +141,8 @@ Evaluation appraise(const PlanModel& model, const PlanModel& limits,
                     mildness - 2 * objective_accuracy})};
 }
 
+MethodNames method_names() {
+  return names_of_methods(plan_methods);
+}
+
 }  // namespace quadbound::two_stage
-
-namespace quadbound::tsaro {
-namespace {
-
-Result run(const Problem& problem, const Options& options, Command command,
-           const Solution* start = nullptr) try {
-  const tree::Frame frame(options, backend_as_in(options));
-  const two_stage::PlanModel model = two_stage::validate(problem);
-  if (start == nullptr) return plan(model, options, command, frame);
-  require_values("start.z", start->z, model.decisions(), "one for each of d");
-  return plan(model, options, command, frame, start->z);
-} catch (const Overdue& overdue) {
-  return {tree::unbegun(overdue, Sense::min, options)};
-}
-
-}  // namespace
-
-Result solve(const Problem& problem, const Options& options) {
-  return run(problem, options, Command::solve);
-}
-
-Result solve_from(const Problem& problem, const Solution& start, const Options& options) {
-  return run(problem, options, Command::solve, &start);
-}
-
-Result bound(const Problem& problem, const Options& options) {
-  return run(problem, options, Command::bound);
-}
-
-Evaluation evaluate(const Problem& problem, const Solution& solution) {
-  const two_stage::PlanModel model = two_stage::validate(problem);
-  require_values("solution.z", solution.z, model.decisions(), "one for each of d");
-  require_values("solution.u", solution.u, model.second.factors(), "one for each column of Q");
-  const Options options{.device = "cpu"};
-  return appraise(model, model, solution, {options, backend_as_in(options)});
-}
-
-}  // namespace quadbound::tsaro

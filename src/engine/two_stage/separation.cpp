@@ -1,6 +1,6 @@
-#include "worst_case/two_stage/separation.hpp"
+#include "engine/two_stage/separation.hpp"
 
-#include "lp/sealing.hpp"
+#include "engine/convex/simplex/sealing.hpp"
 
 namespace quadbound::two_stage {
 

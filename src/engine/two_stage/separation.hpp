@@ -2,8 +2,8 @@
 
 // Looks for a scenario that the master does not allow for, and values the plans that have none.
 
-#include "worst_case/two_stage/adversary.hpp"
-#include "worst_case/two_stage/master.hpp"
+#include "engine/two_stage/adversary.hpp"
+#include "engine/two_stage/master.hpp"
 
 namespace quadbound::two_stage {
 

@@ -1,4 +1,4 @@
-#include "worst_case/ball.hpp"
+#include "engine/worst_case/ball.hpp"
 
 namespace quadbound::worst_case {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/dense.hpp"
+#include "linalg/dense.hpp"
 
 namespace quadbound::worst_case {
 

@@ -4,10 +4,10 @@
 
 #include <quadbound/error.hpp>
 
-#include "worst_case/findings.hpp"
-#include "worst_case/programs.hpp"
-#include "worst_case/recourse.hpp"
-#include "worst_case/steps.hpp"
+#include "engine/worst_case/findings.hpp"
+#include "engine/worst_case/programs.hpp"
+#include "engine/worst_case/recourse.hpp"
+#include "engine/worst_case/steps.hpp"
 
 namespace quadbound::worst_case {
 

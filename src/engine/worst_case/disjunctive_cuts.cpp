@@ -1,10 +1,10 @@
-#include "worst_case/disjunctive_cuts.hpp"
+#include "engine/worst_case/disjunctive_cuts.hpp"
 
 #include <array>
 
-#include "core/spectrum.hpp"
-#include "kernels/small_matrix.hpp"
-#include "lp/balancing.hpp"
+#include "backend/kernels/small_matrix.hpp"
+#include "engine/convex/simplex/balancing.hpp"
+#include "linalg/spectrum.hpp"
 
 namespace quadbound::worst_case {
 namespace {

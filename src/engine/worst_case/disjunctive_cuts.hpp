@@ -4,7 +4,7 @@
 // form is split. Each side has a secant of its square, and a linear program finds the inequality
 // that holds on both sides and is most violated.
 
-#include "worst_case/programs.hpp"
+#include "engine/worst_case/programs.hpp"
 
 namespace quadbound::worst_case {
 

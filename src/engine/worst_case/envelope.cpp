@@ -1,4 +1,4 @@
-#include "worst_case/envelope.hpp"
+#include "engine/worst_case/envelope.hpp"
 
 namespace quadbound::worst_case {
 

@@ -3,7 +3,7 @@
 // The worst case is the largest intercept + support(slope) of any minorant, where support(z) is the
 // largest z'u over the uncertainty set. That is convex, and an envelope bounds it on a box.
 
-#include "worst_case/context.hpp"
+#include "engine/worst_case/context.hpp"
 
 namespace quadbound::worst_case {
 

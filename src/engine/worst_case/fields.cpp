@@ -1,10 +1,10 @@
-#include "worst_case/fields.hpp"
+#include "engine/worst_case/fields.hpp"
 
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
 
-#include "core/accurate_sum.hpp"
-#include "core/shape.hpp"
+#include "linalg/accurate_sum.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::worst_case {
 

@@ -2,8 +2,8 @@
 
 // The fields of this family, checked as in core/fields.hpp.
 
-#include "core/fields.hpp"
-#include "worst_case/model.hpp"
+#include "engine/worst_case/model.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::worst_case {
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "core/dense.hpp"
-#include "proof/bracket.hpp"
-#include "tree/running.hpp"
+#include "engine/proof/bracket.hpp"
+#include "engine/search/running.hpp"
+#include "linalg/dense.hpp"
 
 namespace quadbound::worst_case {
 
@@ -26,12 +26,12 @@ struct Findings {
   void offer(double its_value, Values u);
   void offer_bound(double bound) { bracket.offer_bound(-bound); }
 
-  /// As tree::run_resumably, for a u with this many factors.
+  /// As search::run_resumably, for a u with this many factors.
   void run(const std::function<void()>& method, Command command,
            const std::function<std::uint64_t()>& fingerprint, Index factors) {
-    const tree::Subject subject{command, fingerprint,
-                                [&](Archive& archive) { archive.optional(worst, factors); }};
-    tree::run_resumably(method, options, subject, bracket, summary);
+    const search::Subject subject{command, fingerprint,
+                                  [&](Archive& archive) { archive.optional(worst, factors); }};
+    search::run_resumably(method, options, subject, bracket, summary);
   }
 
   const Options& options;

@@ -1,12 +1,12 @@
-#include "worst_case/methods.hpp"
+#include "engine/worst_case/methods.hpp"
 
 #include <fmt/format.h>
 
-#include "tree/running.hpp"
-#include "worst_case/nlsdr.hpp"
-#include "worst_case/root.hpp"
-#include "worst_case/sco.hpp"
-#include "worst_case/slope_search.hpp"
+#include "engine/search/running.hpp"
+#include "engine/worst_case/nlsdr.hpp"
+#include "engine/worst_case/root.hpp"
+#include "engine/worst_case/sco.hpp"
+#include "engine/worst_case/slope_search.hpp"
 
 namespace quadbound::worst_case {
 namespace {
@@ -83,7 +83,7 @@ lp::WorkingBasis run_method(const Method& method, const Resources& resources, co
   Programs programs(resources, findings.options.iteration_limit);
   Groundwork groundwork;
   Context context(resources, model, findings, programs, groundwork);
-  tree::run_guarded([&] { method.run(context); }, findings.bracket, findings.summary);
+  search::run_guarded([&] { method.run(context); }, findings.bracket, findings.summary);
   return std::move(groundwork.start.basis);
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/methods.hpp"
-#include "worst_case/context.hpp"
+#include "engine/worst_case/context.hpp"
 
 namespace quadbound::worst_case {
 

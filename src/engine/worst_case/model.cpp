@@ -1,10 +1,10 @@
-#include "worst_case/model.hpp"
+#include "engine/worst_case/model.hpp"
 
 #include <numeric>
 #include <utility>
 
 #include "core/fingerprint.hpp"
-#include "proof/objective_scale.hpp"
+#include "engine/proof/objective_scale.hpp"
 
 namespace quadbound::worst_case {
 namespace {

@@ -6,9 +6,9 @@
 //
 // Multipliers of the rows are called prices. They are -y in the paper, whose C is their set.
 
-#include "core/linear_program.hpp"
-#include "lp/balancing.hpp"
-#include "worst_case/ball.hpp"
+#include "engine/convex/simplex/balancing.hpp"
+#include "engine/worst_case/ball.hpp"
+#include "linalg/linear_program.hpp"
 
 namespace quadbound::worst_case {
 

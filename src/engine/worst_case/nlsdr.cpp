@@ -3,13 +3,13 @@
 // stays below b + sqrt((t - b)^2 + G), where b <= t is a ceiling on the intercepts. So every t
 // gives a bound, and Newton's steps in t take the place of Peng and Tao's bisection.
 
-#include "worst_case/nlsdr.hpp"
+#include "engine/worst_case/nlsdr.hpp"
 
 #include <fmt/format.h>
 
-#include "conic/solver.hpp"
-#include "worst_case/disjunctive_cuts.hpp"
-#include "worst_case/sco.hpp"
+#include "engine/convex/first_order/solver.hpp"
+#include "engine/worst_case/disjunctive_cuts.hpp"
+#include "engine/worst_case/sco.hpp"
 
 namespace quadbound::worst_case {
 namespace {

@@ -3,7 +3,7 @@
 // The nonlinear semidefinite relaxation (18) for the norm 2, with the disjunctive cuts of
 // Algorithm 3.
 
-#include "worst_case/context.hpp"
+#include "engine/worst_case/context.hpp"
 
 namespace quadbound::worst_case {
 

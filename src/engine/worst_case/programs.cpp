@@ -1,9 +1,9 @@
-#include "worst_case/programs.hpp"
+#include "engine/worst_case/programs.hpp"
 
 #include <atomic>
 
-#include "conic/solver.hpp"
 #include "core/parallel.hpp"
+#include "engine/convex/first_order/solver.hpp"
 
 namespace quadbound::worst_case {
 namespace {

@@ -6,8 +6,8 @@
 #include <memory>
 
 #include "backend/resources.hpp"
-#include "conic/program.hpp"
-#include "lp/sifting.hpp"
+#include "engine/convex/program.hpp"
+#include "engine/convex/simplex/sifting.hpp"
 
 namespace quadbound::worst_case {
 

@@ -1,9 +1,9 @@
-#include "worst_case/recourse.hpp"
+#include "engine/worst_case/recourse.hpp"
 
-#include "core/accurate_sum.hpp"
 #include "core/watch.hpp"
-#include "lp/refinement.hpp"
-#include "lp/sealing.hpp"
+#include "engine/convex/simplex/refinement.hpp"
+#include "engine/convex/simplex/sealing.hpp"
+#include "linalg/accurate_sum.hpp"
 
 namespace quadbound::worst_case {
 namespace {

@@ -4,8 +4,8 @@
 
 #include <optional>
 
-#include "lp/sifting.hpp"
-#include "worst_case/model.hpp"
+#include "engine/convex/simplex/sifting.hpp"
+#include "engine/worst_case/model.hpp"
 
 namespace quadbound::worst_case {
 

@@ -1,4 +1,4 @@
-#include "worst_case/relaxation.hpp"
+#include "engine/worst_case/relaxation.hpp"
 
 namespace quadbound::worst_case {
 namespace {

@@ -5,7 +5,7 @@
 // looks for a v and its x, and the bound is worked out from those two alone. On a cone the excess
 // must not be positive, and then nothing needs to bound the prices.
 
-#include "worst_case/envelope.hpp"
+#include "engine/worst_case/envelope.hpp"
 
 namespace quadbound::worst_case {
 

@@ -1,4 +1,4 @@
-#include "worst_case/root.hpp"
+#include "engine/worst_case/root.hpp"
 
 namespace quadbound::worst_case {
 namespace {

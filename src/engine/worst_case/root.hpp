@@ -2,7 +2,7 @@
 
 // Bounds from recourse programs alone.
 
-#include "worst_case/context.hpp"
+#include "engine/worst_case/context.hpp"
 
 namespace quadbound::worst_case {
 

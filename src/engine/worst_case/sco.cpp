@@ -1,9 +1,9 @@
-#include "worst_case/sco.hpp"
+#include "engine/worst_case/sco.hpp"
 
 #include <set>
 
 #include "core/random.hpp"
-#include "worst_case/root.hpp"
+#include "engine/worst_case/root.hpp"
 
 namespace quadbound::worst_case {
 namespace {

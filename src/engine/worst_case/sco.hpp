@@ -4,7 +4,7 @@
 // Each step is a linear program. Its minorant is tighter than the paper's (12), and the ascent is
 // finite.
 
-#include "worst_case/context.hpp"
+#include "engine/worst_case/context.hpp"
 
 namespace quadbound::worst_case {
 

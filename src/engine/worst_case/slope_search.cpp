@@ -1,11 +1,11 @@
-#include "worst_case/slope_search.hpp"
+#include "engine/worst_case/slope_search.hpp"
 
 #include <fmt/format.h>
 
-#include "tree/search.hpp"
-#include "worst_case/relaxation.hpp"
-#include "worst_case/root.hpp"
-#include "worst_case/sco.hpp"
+#include "engine/search/search.hpp"
+#include "engine/worst_case/relaxation.hpp"
+#include "engine/worst_case/root.hpp"
+#include "engine/worst_case/sco.hpp"
 
 namespace quadbound::worst_case {
 namespace {
@@ -55,7 +55,7 @@ bool shrink_box(Context& context, SlopeRegion& region, const WarmStart& start) {
   return true;
 }
 
-class SlopeBrancher final : public tree::Brancher<SlopeNode> {
+class SlopeBrancher final : public search::Brancher<SlopeNode> {
  public:
   SlopeBrancher(Context& context, const SlopeRegion& root, Branching branching)
       : context_(context), model_(context.model), root_(root), branching_(branching) {}
@@ -78,9 +78,9 @@ class SlopeBrancher final : public tree::Brancher<SlopeNode> {
   }
   void transfer_state(Archive& archive) override { transfer_region(archive, root_); }
 
-  tree::Expansion<SlopeNode> expand(std::vector<tree::Region<SlopeNode>> batch,
-                                    const tree::Pause& /*pause*/) override {
-    tree::Expansion<SlopeNode> expansion;
+  search::Expansion<SlopeNode> expand(std::vector<search::Region<SlopeNode>> batch,
+                                      const search::Pause& /*pause*/) override {
+    search::Expansion<SlopeNode> expansion;
     if (context_.findings.has_enough()) {
       for (const auto& parent : batch) expansion.settle(parent.bound, parent.bound);
       return expansion;
@@ -117,8 +117,8 @@ class SlopeBrancher final : public tree::Brancher<SlopeNode> {
   }
 
   /// The cones over the faces of a cube hold every slope.
-  [[nodiscard]] tree::Expansion<SlopeNode> faces(const tree::Region<SlopeNode>& whole) const {
-    tree::Expansion<SlopeNode> expansion;
+  [[nodiscard]] search::Expansion<SlopeNode> faces(const search::Region<SlopeNode>& whole) const {
+    search::Expansion<SlopeNode> expansion;
     const Index r = model_.factors();
     for (Index k = 0; k < 2 * r; ++k) {
       SlopeNode face{{{Vector(r, -1), Vector(r, 1)}, root_.shocks, k / 2}, whole.node.start};
@@ -141,8 +141,8 @@ class SlopeBrancher final : public tree::Brancher<SlopeNode> {
     }
   }
 
-  void split(tree::Region<SlopeNode> parent, const Relaxation& relaxation, lp::Vertex answer,
-             double bound, tree::Expansion<SlopeNode>& expansion) {
+  void split(search::Region<SlopeNode> parent, const Relaxation& relaxation, lp::Vertex answer,
+             double bound, search::Expansion<SlopeNode>& expansion) {
     SlopeNode& node = parent.node;
     // A program that is infeasible by a hair can fail where those of its halves do not.
     const bool has_failed =
@@ -245,9 +245,10 @@ void search_slopes(Context& context, Regions regions, Branching branching) {
   }
   if (context.is_over()) return;
   auto brancher = std::make_unique<SlopeBrancher>(context, root.region, branching);
-  const std::unique_ptr<tree::Search> search = std::make_unique<tree::BestFirstSearch<SlopeNode>>(
-      std::move(brancher), std::move(root), context.findings.bracket, context.memory);
-  tree::run({&search, 1}, context.findings.bracket, context.findings.options, context.deadline);
+  const std::unique_ptr<search::Search> search =
+      std::make_unique<search::BestFirstSearch<SlopeNode>>(
+          std::move(brancher), std::move(root), context.findings.bracket, context.memory);
+  search::run({&search, 1}, context.findings.bracket, context.findings.options, context.deadline);
 }
 
 }  // namespace quadbound::worst_case

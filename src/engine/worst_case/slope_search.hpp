@@ -2,7 +2,7 @@
 
 // Branch and bound on the slopes. With boxes it is the paper's SCOBB or, for a cube, its FBB.
 
-#include "worst_case/context.hpp"
+#include "engine/worst_case/context.hpp"
 
 namespace quadbound::worst_case {
 

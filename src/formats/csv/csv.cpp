@@ -1,4 +1,4 @@
-#include "io/csv.hpp"
+#include "formats/csv/csv.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -8,9 +8,9 @@
 #include <fmt/format.h>
 
 #include "core/names.hpp"
-#include "io/csv_cells.hpp"
+#include "formats/csv/csv_cells.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 namespace {
 
 using Cells = std::vector<std::string>;
@@ -275,4 +275,4 @@ std::vector<Index> find_columns(const std::string& place, const std::vector<std:
   return places;
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

@@ -5,10 +5,10 @@
 
 #include <quadbound/array.hpp>
 
-#include "io/csv_numbers.hpp"
-#include "io/input_file.hpp"
+#include "formats/csv/csv_numbers.hpp"
+#include "formats/text/input_file.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 
 /// Whether a table may have cells without a value. They are read as NaN.
 enum class Gaps { forbidden, allowed };
@@ -42,4 +42,4 @@ void warn_of_ignored(std::vector<std::string> columns, const TableOptions& optio
 std::vector<Index> find_columns(const std::string& place, const std::vector<std::string>& wanted,
                                 const std::vector<std::string>& names);
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

@@ -1,4 +1,4 @@
-#include "io/csv_cells.hpp"
+#include "formats/csv/csv_cells.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,7 +6,7 @@
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
 
-namespace quadbound::io {
+namespace quadbound::formats {
 namespace {
 
 /// Not a spreadsheet's error, such as #DIV/0!, #N/A or ####.
@@ -85,4 +85,4 @@ void CsvRows::split(std::string_view text) {
   for (std::string& cell : cells_) cell = std::string(trimmed(cell));
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

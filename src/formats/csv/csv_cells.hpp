@@ -4,9 +4,9 @@
 #include <string_view>
 #include <vector>
 
-#include "io/text.hpp"
+#include "formats/text/text.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 
 /// The rows of a delimited text, as trimmed and unquoted cells. Skips rows that are empty or start
 /// with #. The delimiter is the one that a first line "sep=X" names, or else the first of
@@ -29,4 +29,4 @@ class CsvRows {
   std::vector<std::string> cells_;
 };
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

@@ -1,4 +1,4 @@
-#include "io/csv_numbers.hpp"
+#include "formats/csv/csv_numbers.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,7 +6,7 @@
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
 
-namespace quadbound::io {
+namespace quadbound::formats {
 namespace {
 
 char other_mark(char mark) {
@@ -141,4 +141,4 @@ void NumberCells::settle(char delimiter) {
   }
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

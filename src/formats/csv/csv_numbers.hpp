@@ -9,9 +9,9 @@
 #include <string_view>
 #include <vector>
 
-#include "io/csv_cells.hpp"
+#include "formats/csv/csv_cells.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 
 /// What the reader of a table is told, and where it says what it has guessed or left out.
 struct TableOptions {
@@ -64,4 +64,4 @@ class NumberCells {
   Sizes all_;
 };
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

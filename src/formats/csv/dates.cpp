@@ -1,10 +1,10 @@
-#include "io/dates.hpp"
+#include "formats/csv/dates.hpp"
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 
-namespace quadbound::io {
+namespace quadbound::formats {
 namespace {
 
 /// The runs of digits before any time of day. Nothing if it has letters.
@@ -74,4 +74,4 @@ double periods_per_year(const std::vector<std::string>& dates) {
   return 1;
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

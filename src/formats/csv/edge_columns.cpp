@@ -1,12 +1,12 @@
-#include "io/edge_columns.hpp"
+#include "formats/csv/edge_columns.hpp"
 
 #include <algorithm>
 #include <initializer_list>
 #include <string_view>
 
-#include "io/text.hpp"
+#include "formats/text/text.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 namespace {
 
 using NameWords = std::vector<std::string>;
@@ -125,4 +125,4 @@ std::optional<EdgeColumns> edge_columns_in(const std::vector<std::string>& cells
   return columns;
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

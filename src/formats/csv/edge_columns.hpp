@@ -8,7 +8,7 @@
 
 #include "core/numbers.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 
 /// A place is -1 where there is no such column. At most one of the last two is there.
 struct EdgeColumns {
@@ -23,4 +23,4 @@ struct EdgeColumns {
 /// Nothing if the cells are no header.
 std::optional<EdgeColumns> edge_columns_in(const std::vector<std::string>& cells);
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

@@ -1,17 +1,17 @@
-#include "io/returns.hpp"
+#include "formats/csv/returns.hpp"
 
 #include <numeric>
 
 #include <fmt/format.h>
 
-#include "core/dense.hpp"
 #include "core/names.hpp"
-#include "io/array_reader.hpp"
-#include "io/dates.hpp"
-#include "io/sections.hpp"
-#include "io/text.hpp"
+#include "formats/csv/dates.hpp"
+#include "formats/json/array_reader.hpp"
+#include "formats/text/sections.hpp"
+#include "formats/text/text.hpp"
+#include "linalg/dense.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 namespace {
 
 bool is_unknown_value(double value) {
@@ -286,4 +286,4 @@ Returns read_returns(const Json& value, Gaps gaps, std::vector<std::string>& not
   return reading(value.place(), [&] { return read_returns(file, query, notes); });
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

@@ -5,10 +5,10 @@
 #include <string>
 #include <vector>
 
-#include "io/csv.hpp"
-#include "io/json.hpp"
+#include "formats/csv/csv.hpp"
+#include "formats/json/json.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 
 /// An empty field leaves the choice to the reader.
 struct ReturnsQuery {
@@ -34,4 +34,4 @@ Returns read_returns(const Path& file, const ReturnsQuery& query, std::vector<st
 /// Any array, or a CSV file with a query's keys. Allowed gaps are kept unless the query says not.
 Returns read_returns(const Json& value, Gaps gaps, std::vector<std::string>& notes);
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

@@ -1,4 +1,4 @@
-#include "io/dimacs.hpp"
+#include "formats/dimacs/dimacs.hpp"
 
 #include <algorithm>
 #include <numeric>
@@ -6,9 +6,9 @@
 
 #include <fmt/format.h>
 
-#include "io/text.hpp"
+#include "formats/text/text.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 namespace {
 
 constexpr Index most_vertices = 10'000'000;
@@ -75,4 +75,4 @@ Array read_dimacs_graph(const Path& path) {
   return adjacency_matrix(vertices, std::move(edges));
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

@@ -2,12 +2,12 @@
 
 #include <quadbound/array.hpp>
 
-#include "io/input_file.hpp"
+#include "formats/text/input_file.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 
 /// The sparse adjacency matrix of a graph in the DIMACS clique format. An edge may be listed in
 /// both directions; loops are dropped, because they do not change which sets are cliques.
 Array read_dimacs_graph(const Path& path);
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

@@ -1,15 +1,15 @@
-#include "io/array_reader.hpp"
+#include "formats/json/array_reader.hpp"
 
 #include <algorithm>
 #include <cmath>
 
 #include <fmt/format.h>
 
-#include "core/shape.hpp"
-#include "io/matrix_market.hpp"
-#include "io/npy.hpp"
+#include "formats/matrix_market/matrix_market.hpp"
+#include "formats/npy/npy.hpp"
+#include "linalg/shape.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 namespace {
 
 void append_nested(const Json& list, std::span<const Index> shape, std::vector<double>& values) {
@@ -193,4 +193,4 @@ std::vector<double> read_limits(const std::optional<Json>& value, double none) {
   return read_list(value, [&](const Json& item) { return item.is_null() ? none : item.number(); });
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

@@ -6,11 +6,11 @@
 
 #include <quadbound/array.hpp>
 
-#include "io/csv.hpp"
-#include "io/json.hpp"
-#include "io/npy.hpp"
+#include "formats/csv/csv.hpp"
+#include "formats/json/json.hpp"
+#include "formats/npy/npy.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 
 /// Errors name the file.
 Array read_array_file(const Path& path, Gaps gaps, const TableOptions& options = {});
@@ -43,4 +43,4 @@ std::vector<Index> read_selection(const Json& value, Index count);
 /// Numbers with `none` for null. One number gives one entry, and an absent value gives none.
 std::vector<double> read_limits(const std::optional<Json>& value, double none);
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

@@ -1,4 +1,4 @@
-#include "io/array_writer.hpp"
+#include "formats/json/array_writer.hpp"
 
 #include <array>
 #include <charconv>
@@ -6,7 +6,7 @@
 
 #include "core/parallel.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 namespace {
 
 void append_number(std::string& text, double value) {
@@ -73,4 +73,4 @@ std::string json_array(const Array& array, int threads) {
   return text;
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

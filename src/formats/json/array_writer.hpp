@@ -5,7 +5,7 @@
 
 #include <quadbound/array.hpp>
 
-namespace quadbound::io {
+namespace quadbound::formats {
 
 /// The shortest text that reads back as the same number; null if it is not finite.
 std::string json_number(double value);
@@ -25,4 +25,4 @@ std::string joined(const Items& items, const Write& write) {
   return text;
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

@@ -1,4 +1,4 @@
-#include "io/json.hpp"
+#include "formats/json/json.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -8,10 +8,10 @@
 
 #include "core/names.hpp"
 #include "core/watch.hpp"
-#include "io/json_document.hpp"
-#include "io/text.hpp"
+#include "formats/json/json_document.hpp"
+#include "formats/text/text.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 
 Json::Json(std::shared_ptr<const JsonDocument> document, const nlohmann::json& value,
            std::string place)
@@ -203,4 +203,4 @@ std::string json_string(std::string_view text) {
   return nlohmann::json(text).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

@@ -10,9 +10,9 @@
 #include <quadbound/array.hpp>
 #include <quadbound/result.hpp>
 
-#include "io/input_file.hpp"
+#include "formats/text/input_file.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 
 struct JsonDocument;
 
@@ -103,4 +103,4 @@ void check_version(const Json& root, Index newest);
 /// A JSON string. Bytes that are not UTF-8 are replaced.
 std::string json_string(std::string_view text);
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

@@ -1,13 +1,13 @@
-#include "io/json_builder.hpp"
+#include "formats/json/json_builder.hpp"
 
 #include <variant>
 
 #include <fmt/format.h>
 
-#include "io/json_document.hpp"
-#include "io/text.hpp"
+#include "formats/json/json_document.hpp"
+#include "formats/text/text.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 namespace {
 
 using KeyStep = std::variant<std::string, Index>;
@@ -89,4 +89,4 @@ Json follow_key(Json value, const std::string& key) {
   return value;
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

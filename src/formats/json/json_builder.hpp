@@ -3,9 +3,9 @@
 #include <memory>
 #include <string>
 
-#include "io/json.hpp"
+#include "formats/json/json.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 
 /// An object that a program fills, by keys such as "stages[0].B", and that is then read as a file's
 /// would be. Arrays are not copied. A key that cannot be followed is an InputError.
@@ -31,4 +31,4 @@ class JsonBuilder {
 /// The value at such a key, which may be null.
 Json follow_key(Json value, const std::string& key);
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

@@ -8,9 +8,9 @@
 #include <nlohmann/json.hpp>
 #include <quadbound/array.hpp>
 
-#include "io/input_file.hpp"
+#include "formats/text/input_file.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 
 struct JsonDocument {
   nlohmann::json root;
@@ -27,4 +27,4 @@ struct JsonDocument {
 /// Repeated keys and deep nesting are errors.
 nlohmann::json parse_json(const std::string& text);
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

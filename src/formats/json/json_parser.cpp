@@ -5,10 +5,10 @@
 
 #include "core/memory.hpp"
 #include "core/watch.hpp"
-#include "io/json_document.hpp"
-#include "io/text.hpp"
+#include "formats/json/json_document.hpp"
+#include "formats/text/text.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 namespace {
 
 [[noreturn]] void fail_at(std::string_view text, std::size_t offset, std::string_view message) {
@@ -107,4 +107,4 @@ nlohmann::json parse_json(const std::string& text) {
   return root;
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

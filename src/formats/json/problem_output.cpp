@@ -1,12 +1,12 @@
-#include "io/problem_output.hpp"
+#include "formats/json/problem_output.hpp"
 
 #include <fmt/format.h>
 
-#include "io/array_writer.hpp"
-#include "io/json.hpp"
-#include "io/npy.hpp"
+#include "formats/json/array_writer.hpp"
+#include "formats/json/json.hpp"
+#include "formats/npy/npy.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 
 std::string ProblemOutput::place(const Array& array, std::string_view label) {
   constexpr std::size_t largest_inline_array = 100'000;
@@ -23,4 +23,4 @@ void ProblemOutput::commit() {
   json_.commit();
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

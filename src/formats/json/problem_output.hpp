@@ -7,7 +7,7 @@
 
 #include "core/output_file.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 
 /// A JSON problem and the .npy files beside it, which appear together or not at all.
 class ProblemOutput {
@@ -26,4 +26,4 @@ class ProblemOutput {
   std::list<OutputFile> companions_;
 };
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

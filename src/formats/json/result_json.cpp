@@ -1,4 +1,4 @@
-#include "io/result_json.hpp"
+#include "formats/json/result_json.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,9 +6,9 @@
 #include <fmt/format.h>
 
 #include "core/names.hpp"
-#include "io/array_writer.hpp"
+#include "formats/json/array_writer.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 namespace {
 
 /// One of the enumerators up to `last`, by its name.
@@ -70,4 +70,4 @@ Claims read_result(const Path& file) {
   });
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

@@ -6,9 +6,9 @@
 
 #include <quadbound/result.hpp>
 
-#include "io/json.hpp"
+#include "formats/json/json.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 
 /// `solution` and any `diagnosis` are JSON already. `kind` is empty if the problem was not read.
 std::string result_json(std::string_view kind, const Summary& result, std::string solution,
@@ -24,4 +24,4 @@ struct Claims {
 /// Other keys are ignored, so that later releases can add some. Errors name the file.
 Claims read_result(const Path& file);
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

@@ -1,11 +1,11 @@
-#include "io/set_json.hpp"
+#include "formats/json/set_json.hpp"
 
 #include <algorithm>
 
 #include "core/names.hpp"
-#include "io/array_reader.hpp"
+#include "formats/json/array_reader.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 namespace {
 
 using uncertainty::Set;
@@ -93,4 +93,4 @@ Set read_set(const Json& value, Index rows, Index columns) {
   });
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

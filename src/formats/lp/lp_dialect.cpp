@@ -1,4 +1,4 @@
-#include "io/lp_dialect.hpp"
+#include "formats/lp/lp_dialect.hpp"
 
 #include <algorithm>
 #include <array>
@@ -7,9 +7,9 @@
 
 #include <fmt/format.h>
 
-#include "io/text.hpp"
+#include "formats/text/text.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 namespace {
 
 bool has_tool_comment(std::string_view text) {
@@ -147,4 +147,4 @@ LpDialect::LpDialect(std::string_view text, const Splitter& names_in,
   }
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

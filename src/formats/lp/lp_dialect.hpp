@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-namespace quadbound::io {
+namespace quadbound::formats {
 
 class LpDialect {
  public:
@@ -32,4 +32,4 @@ class LpDialect {
 /// A line without its comment and the blanks around it.
 std::string_view lp_content(std::string_view line);
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

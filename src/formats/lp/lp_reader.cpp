@@ -1,13 +1,13 @@
-#include "io/lp_reader.hpp"
+#include "formats/lp/lp_reader.hpp"
 
 #include <unordered_map>
 
 #include <fmt/format.h>
 
-#include "io/lp_tokens.hpp"
-#include "io/text.hpp"
+#include "formats/lp/lp_tokens.hpp"
+#include "formats/text/text.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 namespace {
 
 class LpParser {
@@ -250,4 +250,4 @@ qcqp::Model read_lp(std::string_view text, std::vector<std::string>& warnings) {
   return LpParser(text, warnings).parse();
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

@@ -4,11 +4,11 @@
 #include <string_view>
 #include <vector>
 
-#include "qcqp/model.hpp"
+#include "engine/global/model.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 
 /// CPLEX's LP format. Errors name the line.
 qcqp::Model read_lp(std::string_view text, std::vector<std::string>& warnings);
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

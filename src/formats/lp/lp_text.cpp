@@ -1,11 +1,11 @@
-#include "io/lp_text.hpp"
+#include "formats/lp/lp_text.hpp"
 
 #include <cmath>
 #include <utility>
 
 #include <fmt/format.h>
 
-namespace quadbound::io {
+namespace quadbound::formats {
 
 void LpText::start_row(std::string_view label, bool is_objective) {
   file_.write(fmt::format("\n {}:", label));
@@ -40,4 +40,4 @@ void LpText::end_products() {
   if (std::exchange(has_bracket_, false)) file_.write(is_objective_ ? " ] / 2" : " ]");
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

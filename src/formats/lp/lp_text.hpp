@@ -5,7 +5,7 @@
 
 #include "core/output_file.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 
 /// Writes the rows of an LP file, with signs, brackets and line breaks.
 class LpText {
@@ -29,4 +29,4 @@ class LpText {
   bool has_bracket_ = false;
 };
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

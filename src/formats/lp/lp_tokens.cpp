@@ -1,4 +1,4 @@
-#include "io/lp_tokens.hpp"
+#include "formats/lp/lp_tokens.hpp"
 
 #include <algorithm>
 #include <array>
@@ -8,10 +8,10 @@
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
 
-#include "io/lp_dialect.hpp"
-#include "io/text.hpp"
+#include "formats/lp/lp_dialect.hpp"
+#include "formats/text/text.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 namespace {
 
 using Kind = LpToken::Kind;
@@ -262,4 +262,4 @@ bool is_lp_keyword(std::string_view name) {
          });
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

@@ -6,7 +6,7 @@
 
 #include "core/numbers.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 
 enum class LpSection {
   minimise,
@@ -47,4 +47,4 @@ std::vector<LpToken> lp_tokens(std::string_view text, std::vector<std::string>& 
 /// Whether some reader would take the name for a keyword or for a number.
 bool is_lp_keyword(std::string_view name);
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

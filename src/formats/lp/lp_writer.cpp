@@ -1,12 +1,13 @@
+#include "formats/lp/lp_writer.hpp"
+
 #include <set>
 
 #include <fmt/format.h>
 
-#include "io/lp_text.hpp"
-#include "io/lp_tokens.hpp"
-#include "io/lp_writer.hpp"
+#include "formats/lp/lp_text.hpp"
+#include "formats/lp/lp_tokens.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 namespace {
 
 /// Makes distinct names that every reader takes, as near as possible to those that are asked for.
@@ -84,4 +85,4 @@ void write_lp(const qcqp::Model& model, OutputFile& file) {
   text.write("\nEnd\n");
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

@@ -1,13 +1,13 @@
-#include "io/matrix_market.hpp"
+#include "formats/matrix_market/matrix_market.hpp"
 
 #include <limits>
 
 #include <fmt/format.h>
 
 #include "core/names.hpp"
-#include "io/text.hpp"
+#include "formats/text/text.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 namespace {
 
 class MatrixMarketReader {
@@ -126,4 +126,4 @@ Array read_matrix_market(const Path& path) {
   return MatrixMarketReader(text).read();
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

@@ -2,12 +2,12 @@
 
 #include <quadbound/array.hpp>
 
-#include "io/input_file.hpp"
+#include "formats/text/input_file.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 
 /// A real, integer or pattern matrix; general, symmetric or skew-symmetric. The coordinate form
 /// gives a sparse array.
 Array read_matrix_market(const Path& path);
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

@@ -1,9 +1,9 @@
-#include "io/mps_fields.hpp"
+#include "formats/mps/mps_fields.hpp"
 
 #include <algorithm>
 #include <array>
 
-namespace quadbound::io {
+namespace quadbound::formats {
 
 MpsFields fixed_fields(const Lines& lines, bool is_row) {
   constexpr std::array<std::array<std::size_t, 2>, 6> columns{
@@ -23,4 +23,4 @@ MpsFields fixed_fields(const Lines& lines, bool is_row) {
   return fields;
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

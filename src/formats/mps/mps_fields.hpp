@@ -5,9 +5,9 @@
 #include <string_view>
 #include <vector>
 
-#include "io/text.hpp"
+#include "formats/text/text.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 
 using MpsFields = std::vector<std::string_view>;
 
@@ -15,4 +15,4 @@ using MpsFields = std::vector<std::string_view>;
 /// starts the fifth field, or the third of a row's line, begins a remark.
 MpsFields fixed_fields(const Lines& lines, bool is_row);
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

@@ -1,4 +1,4 @@
-#include "io/mps_reader.hpp"
+#include "formats/mps/mps_reader.hpp"
 
 #include <array>
 #include <map>
@@ -10,10 +10,10 @@
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
 
-#include "io/mps_fields.hpp"
-#include "io/text.hpp"
+#include "formats/mps/mps_fields.hpp"
+#include "formats/text/text.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 namespace {
 
 using Fields = MpsFields;
@@ -424,4 +424,4 @@ qcqp::Model read_mps(std::string_view text, std::vector<std::string>& warnings) 
   }
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

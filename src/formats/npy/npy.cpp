@@ -1,4 +1,4 @@
-#include "io/npy.hpp"
+#include "formats/npy/npy.hpp"
 
 #include <algorithm>
 #include <array>
@@ -9,10 +9,10 @@
 #include <fmt/format.h>
 
 #include "core/memory.hpp"
-#include "core/shape.hpp"
-#include "io/text.hpp"
+#include "formats/text/text.hpp"
+#include "linalg/shape.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 namespace {
 
 constexpr std::string_view magic = "\x93NUMPY";
@@ -194,4 +194,4 @@ void write_npy(const Array& array, OutputFile& file) {
   file.write({reinterpret_cast<const char*>(array.values().data()), array.values().size_bytes()});
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

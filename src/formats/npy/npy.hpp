@@ -5,9 +5,9 @@
 #include <quadbound/array.hpp>
 
 #include "core/output_file.hpp"
-#include "io/input_file.hpp"
+#include "formats/text/input_file.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 
 /// NumPy's format, versions 1 to 3: floats of 4 or 8 bytes, integers and booleans, in either byte
 /// order and either axis order.
@@ -22,4 +22,4 @@ Array read_npy(const Path& path, const RowChoice& choose);
 /// The array must be dense.
 void write_npy(const Array& array, OutputFile& file);
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

@@ -1,12 +1,12 @@
 // The format has no markers: position alone says what a line is.
 
-#include "io/qplib_reader.hpp"
+#include "formats/qplib/qplib_reader.hpp"
 
 #include <fmt/format.h>
 
-#include "io/text.hpp"
+#include "formats/text/text.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 namespace {
 
 class QplibParser {
@@ -190,4 +190,4 @@ qcqp::Model read_qplib(std::string_view text) {
   return QplibParser(text).parse();
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

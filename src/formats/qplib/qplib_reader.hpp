@@ -2,11 +2,11 @@
 
 #include <string_view>
 
-#include "qcqp/model.hpp"
+#include "engine/global/model.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 
 /// Errors name the line.
 qcqp::Model read_qplib(std::string_view text);
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

@@ -1,4 +1,4 @@
-#include "io/encoding.hpp"
+#include "formats/text/encoding.hpp"
 
 #include <algorithm>
 #include <array>
@@ -9,7 +9,7 @@
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
 
-namespace quadbound::io {
+namespace quadbound::formats {
 namespace {
 
 using namespace std::string_view_literals;
@@ -120,4 +120,4 @@ std::string decode_text(std::string bytes) {
   return bytes;
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

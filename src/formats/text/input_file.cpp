@@ -1,4 +1,4 @@
-#include "io/input_file.hpp"
+#include "formats/text/input_file.hpp"
 
 #include <algorithm>
 #include <cerrno>
@@ -10,10 +10,10 @@
 
 #include "core/memory.hpp"
 #include "core/watch.hpp"
-#include "io/encoding.hpp"
-#include "io/text.hpp"
+#include "formats/text/encoding.hpp"
+#include "formats/text/text.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 namespace {
 
 /// A few bytes of a gzipped file can stand for gigabytes, so those get a limit of their own.
@@ -73,4 +73,4 @@ std::string read_text(const Path& path) {
   return decode_text(read_bytes(path));
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

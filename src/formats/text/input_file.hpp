@@ -15,7 +15,7 @@
 
 struct gzFile_s;
 
-namespace quadbound::io {
+namespace quadbound::formats {
 
 using Path = std::filesystem::path;
 
@@ -52,4 +52,4 @@ auto reading(const std::string& place, const Read& read) {
   }
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

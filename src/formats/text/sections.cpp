@@ -1,10 +1,10 @@
-#include "io/sections.hpp"
+#include "formats/text/sections.hpp"
 
 #include <algorithm>
 
-#include "io/text.hpp"
+#include "formats/text/text.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 namespace {
 
 constexpr std::string_view separators = ",;\t| \"";
@@ -72,4 +72,4 @@ std::string Sections::text_of(Index table) const {
   return separator_line_ + std::string(span.first_line - 1, '\n') + std::string(span.text);
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

@@ -8,7 +8,7 @@
 
 #include "core/numbers.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 
 struct Sections {
   explicit Sections(std::string_view text);
@@ -31,4 +31,4 @@ struct Sections {
   std::string separator_line_;
 };
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

@@ -1,4 +1,4 @@
-#include "io/text.hpp"
+#include "formats/text/text.hpp"
 
 #include <algorithm>
 #include <charconv>
@@ -9,7 +9,7 @@
 
 #include "core/watch.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 namespace {
 
 /// The length of the space at the start of the text, or 0.
@@ -114,4 +114,4 @@ Index Lines::whole(std::string_view word, std::string_view meaning, Index least,
   return *value;
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

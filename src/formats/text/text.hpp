@@ -9,7 +9,7 @@
 
 #include "core/numbers.hpp"
 
-namespace quadbound::io {
+namespace quadbound::formats {
 
 std::string lower_case(std::string_view text);
 /// Also removes no-break spaces.
@@ -47,4 +47,4 @@ class Lines {
   Index number_ = 0;
 };
 
-}  // namespace quadbound::io
+}  // namespace quadbound::formats

@@ -2,7 +2,7 @@
 #include <cstdio>
 #include <new>
 
-#include "capi/handles.hpp"
+#include "front/capi/handles.hpp"
 
 namespace quadbound::capi {
 namespace {

@@ -15,12 +15,12 @@ struct quadbound_problem {
 };
 
 struct quadbound_cuts {
-  std::vector<quadbound::mean_risk::Cut> list;
+  std::vector<quadbound::kinds::Callbacks::Cut> list;
 };
 
 struct quadbound_options {
-  quadbound::io::JsonBuilder values;
-  std::optional<quadbound::io::Json> start;
+  quadbound::formats::JsonBuilder values;
+  std::optional<quadbound::formats::Json> start;
   std::optional<quadbound_communicator> communicator;
   quadbound_on_progress on_progress = nullptr;
   void* progress_data = nullptr;
@@ -28,7 +28,7 @@ struct quadbound_options {
 };
 
 struct quadbound_result {
-  quadbound::io::Json document;
+  quadbound::formats::Json document;
   std::function<std::string()> write;  ///< the text of its file
 
   // What has been handed out, by key.

@@ -1,14 +1,14 @@
 #include <fmt/format.h>
 
-#include "capi/handles.hpp"
-#include "core/shape.hpp"
+#include "front/capi/handles.hpp"
+#include "linalg/shape.hpp"
 
 using namespace quadbound;
 using namespace quadbound::capi;
 
 namespace {
 
-io::JsonBuilder& fields_of(quadbound_problem* problem) {
+formats::JsonBuilder& fields_of(quadbound_problem* problem) {
   return given(problem, "problem")->source.fields();
 }
 
@@ -27,9 +27,9 @@ Array::Shape shape_of(int axes, const Index* shape) {
 
 template <class Make>
 void set_array(quadbound_problem* problem, const char* key, const Make& make) {
-  io::JsonBuilder& fields = fields_of(problem);
+  formats::JsonBuilder& fields = fields_of(problem);
   const std::string name = given(key, "key");
-  fields.set_array(name, io::reading(name, make));
+  fields.set_array(name, formats::reading(name, make));
 }
 
 }  // namespace
@@ -95,7 +95,7 @@ int quadbound_problem_set_oracle(quadbound_problem* problem, quadbound_oracle or
   };
   return guarded([&] {
     given(problem, "problem")
-        ->source.set_oracle(oracle != nullptr ? separate : mean_risk::Oracle());
+        ->source.set_oracle(oracle != nullptr ? separate : kinds::Callbacks::Oracle());
   });
 }
 
@@ -108,7 +108,7 @@ int quadbound_problem_set_heuristic(quadbound_problem* problem, quadbound_heuris
   };
   return guarded([&] {
     given(problem, "problem")
-        ->source.set_heuristic(heuristic != nullptr ? propose : mean_risk::Heuristic());
+        ->source.set_heuristic(heuristic != nullptr ? propose : kinds::Callbacks::Heuristic());
   });
 }
 

@@ -1,14 +1,14 @@
 #include <cmath>
 
-#include "capi/handles.hpp"
-#include "io/array_reader.hpp"
+#include "formats/json/array_reader.hpp"
+#include "front/capi/handles.hpp"
 
 using namespace quadbound;
 using namespace quadbound::capi;
 
 namespace {
 
-io::Json value_at(const quadbound_result* result, const char* key) {
+formats::Json value_at(const quadbound_result* result, const char* key) {
   return follow_key(given(result, "result")->document, given(key, "key"));
 }
 
@@ -26,9 +26,9 @@ const Value& kept(const quadbound_result& result, std::map<std::string, Value>& 
 int quadbound_result_read(const char* file, quadbound_result** result) {
   return guarded([&] {
     quadbound_result*& handle = cleared(result, "result");
-    io::reading(given(file, "file"), [&] {
-      const std::string text = io::read_text(file);
-      const io::Json document = io::JsonBuilder(text).view();
+    formats::reading(given(file, "file"), [&] {
+      const std::string text = formats::read_text(file);
+      const formats::Json document = formats::JsonBuilder(text).view();
       check_version(document, 1);
       static_cast<void>(document.member("solution"));
       handle = new quadbound_result{document, [text] { return std::string(text); }};
@@ -42,7 +42,7 @@ void quadbound_result_free(quadbound_result* result) {
 
 int quadbound_result_number(const quadbound_result* result, const char* key, double* number) {
   return guarded([&] {
-    const io::Json value = value_at(result, key);
+    const formats::Json value = value_at(result, key);
     double& target = *given(number, "number");
     if (value.is_boolean()) {
       target = value.boolean() ? 1 : 0;
@@ -54,14 +54,14 @@ int quadbound_result_number(const quadbound_result* result, const char* key, dou
 
 int quadbound_result_text(const quadbound_result* result, const char* key, const char** text) {
   return guarded([&] {
-    const io::Json value = value_at(result, key);
+    const formats::Json value = value_at(result, key);
     *given(text, "text") = kept(*result, result->texts, key, [&] { return value.text(); }).c_str();
   });
 }
 
 int quadbound_result_length(const quadbound_result* result, const char* key, int64_t* length) {
   return guarded([&] {
-    const io::Json value = value_at(result, key);
+    const formats::Json value = value_at(result, key);
     *given(length, "length") = value.is_null() ? 0 : value.size();
   });
 }
@@ -69,7 +69,7 @@ int quadbound_result_length(const quadbound_result* result, const char* key, int
 int quadbound_result_array(const quadbound_result* result, const char* key, int64_t* count,
                            const double** values) {
   return guarded([&] {
-    const io::Json value = value_at(result, key);
+    const formats::Json value = value_at(result, key);
     static_cast<void>(value.size());  // it must be a list
     const Array& array = kept(*result, result->arrays, key, [&] { return read_array(value); });
     *given(count, "count") = std::ssize(array.values());

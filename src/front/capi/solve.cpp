@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "capi/handles.hpp"
 #include "front/answer_json.hpp"
+#include "front/capi/handles.hpp"
 
 using namespace quadbound;
 using namespace quadbound::capi;
@@ -37,9 +37,9 @@ int run_command(Command command, const quadbound_problem* problem, const quadbou
     const front::Source::Solved solved =
         given(problem, "problem")
             ->source.solve(chosen.values.view(), communicator_in(options), complete);
-    handle = new quadbound_result{result_document(*solved.problem, solved.answer).view(), [solved] {
-                                    return result_json(*solved.problem, solved.answer, 1);
-                                  }};
+    handle = new quadbound_result{
+        front::result_document(*solved.problem, solved.answer).view(),
+        [solved] { return front::result_json(*solved.problem, solved.answer, 1); }};
   });
 }
 

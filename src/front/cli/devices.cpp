@@ -1,9 +1,9 @@
-#include "device/devices.hpp"
+#include "engine/device/devices.hpp"
 
 #include <fmt/format.h>
 
-#include "cli/commands.hpp"
 #include "core/memory.hpp"
+#include "front/cli/commands.hpp"
 
 namespace quadbound::cli {
 

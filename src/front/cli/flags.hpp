@@ -4,7 +4,7 @@
 
 #include <CLI/CLI.hpp>
 
-#include "cli/commands.hpp"
+#include "front/cli/commands.hpp"
 
 namespace quadbound::cli {
 
@@ -15,10 +15,11 @@ CLI::Option* add_optional(CLI::App& command, const char* name, std::optional<Val
       name, [&](const Value& value) { target = value; }, help);
 }
 
-void add_seed(CLI::App& command, std::uint64_t& seed);
-void add_formulation(CLI::App& command, std::string& formulation);
+CLI::Option* add_seed(CLI::App& command, std::uint64_t& seed);
+/// The options of single kinds. Their switches belong to `solve` alone.
+void add_own_options(CLI::App& command, kinds::OwnValues& values, bool has_switches);
 void add_solve_options(CLI::App& command, SolveRequest& request);
 /// A subcommand for each kind, which also runs its generator.
-void add_generators(CLI::App& command, GenerateRequest& request);
+void add_generators(CLI::App& command, std::string& output);
 
 }  // namespace quadbound::cli

@@ -6,15 +6,16 @@
 
 #include <fmt/format.h>
 
-#include "cli/flags.hpp"
-#include "cli/messages.hpp"
 #include "core/names.hpp"
+#include "front/cli/flags.hpp"
+#include "front/cli/messages.hpp"
 
 namespace quadbound::cli {
 namespace {
 
 enum ExitStatus { success = 0, failure = 1, bad_input = 2, missing_resource = 3 };
 
+/// Suggests the nearest name, which the parser would not.
 void require_subcommand(const CLI::App& app, const char* place, const char* kind,
                         const char* word) {
   if (word[0] == '-') return;
@@ -49,15 +50,15 @@ int run(int count, char** arguments, World& world) {
   checking.add_option("RESULT", result, "The result, as JSON")->required();
   checking.callback([&] { status = check(problem, result) ? success : failure; });
 
-  GenerateRequest generating;
+  std::string generated_file;
   CLI::App& generators = *app.add_subcommand("generate", "Write a random problem");
-  add_generators(generators, generating);
+  add_generators(generators, generated_file);
 
   ConvertRequest conversion;
   CLI::App& converting = *app.add_subcommand("convert", "Write a problem for other solvers");
   converting.add_option("FILE", conversion.problem, "The problem")->required();
   converting.add_option("OUT", conversion.output, "The .lp file to write")->required();
-  add_formulation(converting, conversion.formulation);
+  add_own_options(converting, conversion.own, false);
   converting.callback([&] { convert(conversion); });
 
   app.add_subcommand("devices", "Show what can run the solvers")->callback(devices);

@@ -1,4 +1,4 @@
-#include "cli/progress.hpp"
+#include "front/cli/progress.hpp"
 
 #include <cstdio>
 #include <cstdlib>
@@ -7,9 +7,9 @@
 
 #include <fmt/format.h>
 
-#include "cli/messages.hpp"
-#include "cli/summary.hpp"
 #include "core/deadline.hpp"
+#include "front/cli/messages.hpp"
+#include "front/cli/summary.hpp"
 
 namespace quadbound::cli {
 namespace {

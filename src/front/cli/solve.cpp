@@ -2,16 +2,17 @@
 
 #include <fmt/format.h>
 
-#include "cli/commands.hpp"
-#include "cli/progress.hpp"
-#include "cli/stop_signals.hpp"
-#include "cli/summary.hpp"
 #include "core/deadline.hpp"
 #include "core/options.hpp"
 #include "core/output_file.hpp"
 #include "core/watch.hpp"
+#include "formats/json/result_json.hpp"
 #include "front/answer_json.hpp"
-#include "io/result_json.hpp"
+#include "front/cli/commands.hpp"
+#include "front/cli/progress.hpp"
+#include "front/cli/stop_signals.hpp"
+#include "front/cli/summary.hpp"
+#include "kinds/registry.hpp"
 
 namespace quadbound::cli {
 namespace {
@@ -32,11 +33,23 @@ void probe_output(const SolveRequest& request) {
 }
 
 void prepare(SolveRequest& request, const Ranks& ranks) {
-  blaming_flags([&] { validate(request.options); });
+  kinds::naming_flags([&] { validate(request.options); });
   if (ranks.is_first()) probe_output(request);
   if (request.start_file.empty()) return;
-  request.start = io::reading("--start: " + request.start_file,
-                              [&] { return io::Json::read(request.start_file); });
+  request.start = formats::reading("--start: " + request.start_file,
+                                   [&] { return formats::Json::read(request.start_file); });
+}
+
+/// An error names the flag at fault, or the file for the fields whose faults only solving shows.
+front::Answer answer_naming_flags(const front::Problem& problem, const SolveRequest& request) try {
+  return front::answer(problem, request);
+} catch (const InputError& error) {
+  const std::string message = error.what();
+  const std::string field = message.substr(0, message.find(':'));
+  if (field == "c" || field == "xi") throw InputError(request.problem, message);
+  if (field.starts_with("solution") || field.starts_with("start.") || field.starts_with("start["))
+    throw InputError("--start", message);
+  throw InputError(kinds::flag_for(field), message.substr(field.size() + 2));
 }
 
 front::Answer answer_with_progress(const front::Problem& problem, SolveRequest request,
@@ -44,11 +57,11 @@ front::Answer answer_with_progress(const front::Problem& problem, SolveRequest r
   std::optional<ProgressTable> table;
   if (!request.quiet && ranks.is_first()) {
     table.emplace(
-        describe(problem.content) +
+        problem.kind->describe(problem) +
         (problem.nodes.empty() ? "" : fmt::format(", on the first of {} ranks", ranks.size())));
     request.options.on_progress = [&](const Progress& progress) { table->update(progress); };
   }
-  front::Answer found = blaming_flags([&] { return answer(problem, request); }, request.problem);
+  front::Answer found = answer_naming_flags(problem, request);
   const Summary& end = found.summary();
   if (table) table->update({end.nodes, end.objective, end.bound, end.gap, end.seconds});
   return found;
@@ -62,11 +75,7 @@ void present(const std::string& json, const std::function<std::string()>& summar
              const SolveRequest& request) {
   const auto print = [&] { request.json ? fmt::print("{}", json) : fmt::print("{}", summary()); };
   try {
-    if (!request.output.empty()) {
-      OutputFile file(request.output);
-      file.write(json);
-      file.commit();
-    }
+    if (!request.output.empty()) write_file(request.output, json);
   } catch (const Error&) {
     print();  // so that a full disk does not lose the answer
     throw;
@@ -80,7 +89,7 @@ std::optional<front::Problem> read_in_time(const SolveRequest& request, const De
   constexpr double grace = 0.3;  // even a solve with no time finds something
   try {
     const Watch watch(deadline, grace);
-    return front::read_problem(request.problem, request.options.threads);
+    return kinds::read_problem(request.problem, request.options.threads);
   } catch (const Overdue& overdue) {
     const Summary result{
         .status = overdue.reason,
@@ -92,7 +101,7 @@ std::optional<front::Problem> read_in_time(const SolveRequest& request, const De
       return fmt::format("status      {}\nwarning     {}\n", to_string(result.status),
                          result.warnings[0]);
     };
-    present(io::result_json("", result, "null"), summary, request);
+    present(formats::result_json("", result, "null"), summary, request);
     return std::nullopt;
   }
 }
@@ -110,7 +119,7 @@ void solve(SolveRequest request, World& world) {
 
   std::optional<front::Problem> problem;
   if (ranks.is_shared())
-    problem = front::read_share(request.problem, request.options.threads, ranks);
+    problem = kinds::read_share(request.problem, request.options.threads, ranks);
   if (problem) {
     request.communicator = communicator;
   } else if (ranks.is_first()) {
@@ -118,19 +127,21 @@ void solve(SolveRequest request, World& world) {
     if (!problem) return;
     if (ranks.is_shared())
       problem->warnings.emplace_back(
-          "ranks share only the scenarios of a stqp, so the first has solved this alone");
+          fmt::format("ranks share only the scenarios of a {}, so the first has solved this alone",
+                      kinds::names_where(&kinds::Kind::can_be_shared)));
   } else {
     return;
   }
   request.deduct(clock.seconds());
   front::Answer found = answer_with_progress(*problem, request, ranks);
   found.summary().ranks = ranks.size();
-  // A tree's result needs none of its data, and is itself large.
-  if (auto* const tree = std::get_if<stqp::Problem>(&problem->content)) *tree = {};
-  if (request.communicator != nullptr && needs_json(request)) gather(*problem, found, ranks);
+  // A result's text may itself be large.
+  problem->kind->release_data(*problem);
+  if (request.communicator != nullptr && needs_json(request))
+    problem->kind->gather(*problem, found, ranks);
   if (!ranks.is_first()) return;
   present(
-      needs_json(request) ? result_json(*problem, found, request.options.threads) : "",
+      needs_json(request) ? front::result_json(*problem, found, request.options.threads) : "",
       [&] { return summarise(*problem, found); }, request);
 }
 

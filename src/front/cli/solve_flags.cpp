@@ -1,9 +1,27 @@
 #include <charconv>
 
-#include "cli/flags.hpp"
+#include <fmt/format.h>
+
+#include "front/cli/flags.hpp"
+#include "kinds/registry.hpp"
 
 namespace quadbound::cli {
 namespace {
+
+std::string list_methods() {
+  constexpr std::size_t longest_line = 80;
+  std::string text = "auto (default), or one of the problem's kind:";
+  for (const kinds::Kind* kind : kinds::all()) {
+    MethodNames methods = kind->methods();
+    std::erase(methods, "auto");
+    if (!methods.empty()) text += fmt::format("\n{}:", kind->name());
+    for (const std::string_view method : methods) {
+      if (text.size() - text.rfind('\n') + method.size() > longest_line) text += "\n ";
+      text += fmt::format(" {}{}", method, method == methods.back() ? "" : ",");
+    }
+  }
+  return text;
+}
 
 void add_hierarchy(CLI::App& command, Hierarchy& hierarchy) {
   add_optional(command, "--level", hierarchy.level, "bsos: constraints in a product (default 2)");
@@ -13,7 +31,7 @@ void add_hierarchy(CLI::App& command, Hierarchy& hierarchy) {
   command
       .add_option("--with", hierarchy.with,
                   "bsos: variants, with commas between: reduced-multipliers, mccormick,\n"
-                  "merging, and for pooling elimination")
+                  "merging, elimination")
       ->delimiter(',')
       ->allow_extra_args(false);
 }
@@ -33,38 +51,39 @@ void add_earlier_runs(CLI::App& command, SolveRequest& request) {
 
 }  // namespace
 
-void add_seed(CLI::App& command, std::uint64_t& seed) {
+CLI::Option* add_seed(CLI::App& command, std::uint64_t& seed) {
   const auto is_unsigned = [](const std::string& text) {
     std::uint64_t value = 0;
     const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
     return error == std::errc() && *end == 0 ? "" : "must be a whole number from 0 to 2^64 - 1";
   };
-  command.add_option("--seed", seed, "Seed of all random choices (default 0)")->check(is_unsigned);
+  const kinds::Flag flag = kinds::seed_flag(seed);
+  return command.add_option(flag.name, seed, flag.help)->check(is_unsigned);
 }
 
-void add_formulation(CLI::App& command, std::string& formulation) {
-  command.add_option("--formulation", formulation, "pooling: p, q or pq (default)")
-      ->check([](const std::string& name) {
-        return name == "p" || name == "q" || name == "pq" ? "" : "must be p, q or pq";
-      });
+void add_own_options(CLI::App& command, kinds::OwnValues& values, bool has_switches) {
+  for (const kinds::Kind* kind : kinds::all()) {
+    for (const kinds::OwnOption& option : kind->own_options()) {
+      const std::string flag = kinds::flag_for(option.key);
+      const std::string help = fmt::format("{}: {}", kind->name(), option.help);
+      const auto set = [&values, key = option.key](const std::string& text) { values[key] = text; };
+      const auto check = [choices = option.choices](const std::string& text) {
+        return std::ranges::count(choices, text) > 0 ? "" : "must be " + list_alternatives(choices);
+      };
+      if (!option.choices.empty())
+        command.add_option_function<std::string>(flag, set, help)->check(check);
+      if (option.choices.empty() && has_switches)
+        command.add_flag_callback(
+            flag, [set] { set(""); }, help);
+    }
+  }
 }
 
 void add_solve_options(CLI::App& command, SolveRequest& request) {
   Options& options = request.options;
-  command
-      .add_option("FILE", request.problem,
-                  ".json, .lp, .mps, .qps, .qplib, .clq, .tsp or .dat-s, gzipped or not")
+  command.add_option("FILE", request.problem, kinds::list_extensions() + ", gzipped or not")
       ->required();
-  command.add_option(
-      "--method", options.method,
-      "auto (default), or for stqp: dnn-search, envelope-search, support-search,\n"
-      "fw, pfw, pfw-multistart, recourse, closed-form, envelope, dnn, dnn-full,\n"
-      "wait-and-see, dissection; for qcqp, pooling and deleveraging: lp-search,\n"
-      "sdp-search, scobb, sco, mccormick, rlt, sdp, secant; for deleveraging also\n"
-      "cut-plane; for wclo and systemic-risk: vertices, scobb, fbb, cone-search, sco,\n"
-      "secant, nlsdr, sco-nlsdr; for systemic-risk also default-search; for tsaro and\n"
-      "location-transport: icp, cp, single-lp; for mean-risk: ellas; for polynomial,\n"
-      "qcqp and pooling: bsos, sparse-bsos; for polynomial also local");
+  command.add_option("--method", options.method, list_methods());
   command.add_option("--gap", options.gap, "Relative gap at which to stop (default 1e-4)");
   add_optional(command, "--abs-gap", options.abs_gap,
                "Absolute gap at which to stop (default: near zero only, by the objective's scale)");
@@ -87,19 +106,15 @@ void add_solve_options(CLI::App& command, SolveRequest& request) {
       .add_option("--without", options.without,
                   "Steps to leave out, with commas between: objective-folding, propagation,\n"
                   "dominance, obbt, reduced-costs, rlt, triangles; for worst-case problems:\n"
-                  "obbt, reduced-costs, reduction, simplex, cbc; for mean-risk: reduced-costs,\n"
-                  "pseudo-costs, rounding")
+                  "obbt, reduced-costs, reduction, simplex, cbc; for the method ellas:\n"
+                  "reduced-costs, pseudo-costs, rounding")
       ->delimiter(',')
       ->allow_extra_args(false);
   add_hierarchy(command, options.hierarchy);
   command.add_option("--engine", options.engine,
                      "For conic programs: auto (default), interior-point or admm");
-  add_formulation(command, request.formulation);
-  if (request.command == Command::solve) {
-    command.add_flag("--largest-shock", request.largest_shock,
-                     "deleveraging: maximise the shock that can be survived");
-    add_earlier_runs(command, request);
-  }
+  add_own_options(command, request.own, request.command == Command::solve);
+  if (request.command == Command::solve) add_earlier_runs(command, request);
   command.add_flag_callback(
       "--no-mpi", [&] { request.uses_mpi = false; }, "Solve alone, even under mpirun or srun");
   command.add_flag("--json", request.json, "Print the result as JSON");

@@ -1,4 +1,4 @@
-#include "cli/stop_signals.hpp"
+#include "front/cli/stop_signals.hpp"
 
 #include <atomic>
 #include <csignal>

@@ -1,4 +1,4 @@
-#include "cli/world.hpp"
+#include "front/cli/world.hpp"
 
 #include <cstdlib>
 
@@ -7,7 +7,7 @@
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
 
-#include "device/module_file.hpp"
+#include "backend/device/module_file.hpp"
 
 namespace quadbound::cli {
 namespace {

@@ -1,4 +1,4 @@
-#include "robust/adjustable/diagnosis.hpp"
+#include "kinds/adjustable/diagnosis.hpp"
 
 #include <fmt/format.h>
 

@@ -2,7 +2,7 @@
 
 // What chapter 5 of the thesis says about a problem. Assumptions ii, iii and vi always hold here.
 
-#include "robust/adjustable/stages.hpp"
+#include "kinds/adjustable/stages.hpp"
 
 namespace quadbound::adjustable {
 

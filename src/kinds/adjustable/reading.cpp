@@ -5,10 +5,10 @@
 #include <fmt/format.h>
 
 #include "core/names.hpp"
-#include "core/shape.hpp"
-#include "robust/adjustable/stages.hpp"
-#include "robust/spectra.hpp"
-#include "sos/parser.hpp"
+#include "engine/global/sos/parser.hpp"
+#include "engine/robust/spectra.hpp"
+#include "kinds/adjustable/stages.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::adjustable {
 namespace {

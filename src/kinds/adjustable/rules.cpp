@@ -1,11 +1,11 @@
-#include "robust/adjustable/rules.hpp"
+#include "kinds/adjustable/rules.hpp"
 
 #include <set>
 
 #include <fmt/format.h>
 
-#include "core/shape.hpp"
-#include "robust/spectra.hpp"
+#include "engine/robust/spectra.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::adjustable {
 namespace {

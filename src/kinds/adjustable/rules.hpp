@@ -3,7 +3,7 @@
 // Affine rules. The counterpart is a static model whose variables are each variable's value at the
 // parameters' centre, and then the rules' coefficients.
 
-#include "robust/adjustable/diagnosis.hpp"
+#include "kinds/adjustable/diagnosis.hpp"
 
 namespace quadbound::adjustable {
 

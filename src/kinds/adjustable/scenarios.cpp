@@ -1,6 +1,6 @@
-#include "robust/adjustable/scenarios.hpp"
+#include "kinds/adjustable/scenarios.hpp"
 
-#include "robust/rounds.hpp"
+#include "engine/robust/rounds.hpp"
 
 namespace quadbound::adjustable {
 namespace {

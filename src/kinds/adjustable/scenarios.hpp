@@ -3,7 +3,7 @@
 // A bound on every rule: the problem for a few values of the parameters, with the adjustable
 // variables free in each, except that they are alike where they observe the same.
 
-#include "robust/adjustable/diagnosis.hpp"
+#include "kinds/adjustable/diagnosis.hpp"
 
 namespace quadbound::adjustable {
 

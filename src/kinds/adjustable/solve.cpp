@@ -1,9 +1,11 @@
 // The public entry points of adjustable.
 
-#include "robust/adjustable/rules.hpp"
-#include "robust/adjustable/scenarios.hpp"
-#include "robust/entry.hpp"
-#include "robust/rounds.hpp"
+#include "kinds/adjustable/solve.hpp"
+
+#include "engine/robust/entry.hpp"
+#include "engine/robust/rounds.hpp"
+#include "kinds/adjustable/rules.hpp"
+#include "kinds/adjustable/scenarios.hpp"
 
 namespace quadbound::adjustable {
 namespace {
@@ -90,13 +92,9 @@ Result solve_adjustably(const Problem& problem, const Options& options, const So
     archive.optional(result.solution.x, stages->variables());
     archive(result.solution.rule);
   };
-  robust::enter({{"auto", "static", "affine"},
-                 prepare,
-                 method,
-                 [&] { return fingerprint(problem); },
-                 point,
-                 problem.sense},
-                options, result);
+  robust::enter(
+      {method_names(), prepare, method, [&] { return fingerprint(problem); }, point, problem.sense},
+      options, result);
   if (!result.objective) result.solution = {};
   return result;
 }
@@ -124,6 +122,10 @@ Evaluation evaluate(const Problem& problem, const Solution& solution) {
                                           : useful_pattern(stages, analysis, unheard));
   const Evaluation found = rules.model().evaluate(rules.point_of(solution));
   return {sign_of(problem) * found.objective, found.violation};
+}
+
+MethodNames method_names() {
+  return {"auto", "static", "affine"};
 }
 
 }  // namespace quadbound::adjustable

@@ -1,4 +1,4 @@
-#include "robust/adjustable/stages.hpp"
+#include "kinds/adjustable/stages.hpp"
 
 #include <set>
 

@@ -6,7 +6,7 @@
 
 #include <quadbound/adjustable.hpp>
 
-#include "robust/model.hpp"
+#include "engine/robust/model.hpp"
 
 namespace quadbound::adjustable {
 

@@ -1,16 +1,18 @@
-#include "io/conic_json.hpp"
+#include "kinds/conic/json.hpp"
 
 #include <fmt/format.h>
 
-#include "core/shape.hpp"
-#include "io/array_reader.hpp"
-#include "semidefinite/model.hpp"
+#include "formats/json/array_reader.hpp"
+#include "kinds/conic/model.hpp"
+#include "linalg/shape.hpp"
 
-namespace quadbound::io {
+namespace quadbound::semidefinite {
 
-semidefinite::Problem read_conic(const Json& root) {
+using namespace formats;
+
+Problem read_conic(const Json& root) {
   root.allow_keys({"problem", "version", "name", "comment", "c", "blocks", "entries"});
-  semidefinite::Problem problem{read_numbers(root.at("c")), read_indices(root.at("blocks"))};
+  Problem problem{read_numbers(root.at("c")), read_indices(root.at("blocks"))};
   const Array table = read_array(root.at("entries"));
   if (table.is_sparse()) root.at("entries").fail("is sparse, but must be dense");
   require_shape("entries", table, {table.shape()[0], 5},
@@ -29,4 +31,4 @@ semidefinite::Problem read_conic(const Json& root) {
   return problem;
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::semidefinite

@@ -2,11 +2,11 @@
 
 #include <quadbound/semidefinite.hpp>
 
-#include "io/json.hpp"
+#include "formats/json/json.hpp"
 
-namespace quadbound::io {
+namespace quadbound::semidefinite {
 
 /// A valid problem.
-semidefinite::Problem read_conic(const Json& root);
+Problem read_conic(const formats::Json& root);
 
-}  // namespace quadbound::io
+}  // namespace quadbound::semidefinite

@@ -1,11 +1,11 @@
-#include "semidefinite/model.hpp"
+#include "kinds/conic/model.hpp"
 
 #include <tuple>
 
 #include <fmt/format.h>
 
-#include "core/fields.hpp"
-#include "core/shape.hpp"
+#include "linalg/fields.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::semidefinite {
 namespace {

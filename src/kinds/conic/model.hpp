@@ -5,7 +5,7 @@
 
 #include <quadbound/semidefinite.hpp>
 
-#include "conic/program.hpp"
+#include "engine/convex/program.hpp"
 
 namespace quadbound::semidefinite {
 

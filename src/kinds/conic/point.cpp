@@ -1,9 +1,9 @@
-#include "semidefinite/point.hpp"
+#include "kinds/conic/point.hpp"
 
-#include "core/accurate_sum.hpp"
-#include "core/spectrum.hpp"
-#include "proof/bracket.hpp"
-#include "semidefinite/model.hpp"
+#include "engine/proof/bracket.hpp"
+#include "kinds/conic/model.hpp"
+#include "linalg/accurate_sum.hpp"
+#include "linalg/spectrum.hpp"
 
 namespace quadbound::semidefinite {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <quadbound/semidefinite.hpp>
 
-#include "proof/linearisation.hpp"
+#include "engine/proof/linearisation.hpp"
 
 namespace quadbound::semidefinite {
 

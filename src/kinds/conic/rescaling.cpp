@@ -1,13 +1,13 @@
-#include "semidefinite/rescaling.hpp"
+#include "kinds/conic/rescaling.hpp"
 
 #include <algorithm>
 #include <map>
 #include <tuple>
 
-#include "core/accurate_sum.hpp"
 #include "core/watch.hpp"
-#include "lp/balancing.hpp"
-#include "semidefinite/model.hpp"
+#include "engine/convex/simplex/balancing.hpp"
+#include "kinds/conic/model.hpp"
+#include "linalg/accurate_sum.hpp"
 
 namespace quadbound::semidefinite {
 namespace {

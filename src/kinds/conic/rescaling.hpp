@@ -2,7 +2,7 @@
 
 #include <quadbound/semidefinite.hpp>
 
-#include "core/dense.hpp"
+#include "linalg/dense.hpp"
 
 namespace quadbound::semidefinite {
 

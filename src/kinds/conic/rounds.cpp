@@ -1,16 +1,16 @@
-#include "semidefinite/rounds.hpp"
+#include "kinds/conic/rounds.hpp"
 
-#include "conic/engines.hpp"
-#include "lp/repair.hpp"
-#include "proof/conic_bound.hpp"
-#include "proof/objective_scale.hpp"
-#include "proof/ray.hpp"
-#include "proof/zero_test.hpp"
-#include "quadratic/scaling.hpp"
-#include "semidefinite/model.hpp"
-#include "semidefinite/point.hpp"
-#include "semidefinite/rescaling.hpp"
-#include "tree/running.hpp"
+#include "engine/convex/engines.hpp"
+#include "engine/convex/simplex/repair.hpp"
+#include "engine/model/scaling.hpp"
+#include "engine/proof/conic_bound.hpp"
+#include "engine/proof/objective_scale.hpp"
+#include "engine/proof/ray.hpp"
+#include "engine/proof/zero_test.hpp"
+#include "engine/search/running.hpp"
+#include "kinds/conic/model.hpp"
+#include "kinds/conic/point.hpp"
+#include "kinds/conic/rescaling.hpp"
 
 namespace quadbound::semidefinite {
 namespace {
@@ -245,7 +245,7 @@ class ProgramRounds {
 void solve_in_rounds(const Problem& problem, const Options& options, const Resources& resources,
                      Findings& findings) {
   ProgramRounds rounds(problem, options, resources, findings);
-  tree::run_guarded([&] { rounds.run(); }, findings.bracket, findings.result);
+  search::run_guarded([&] { rounds.run(); }, findings.bracket, findings.result);
   rounds.hand_over();
 }
 

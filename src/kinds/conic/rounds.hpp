@@ -6,7 +6,7 @@
 #include <quadbound/semidefinite.hpp>
 
 #include "backend/resources.hpp"
-#include "proof/bracket.hpp"
+#include "engine/proof/bracket.hpp"
 
 namespace quadbound::semidefinite {
 

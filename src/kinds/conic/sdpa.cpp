@@ -1,11 +1,14 @@
-#include "io/sdpa.hpp"
+#include "kinds/conic/sdpa.hpp"
 
 #include <fmt/format.h>
 
-#include "io/text.hpp"
-#include "semidefinite/model.hpp"
+#include "formats/text/text.hpp"
+#include "kinds/conic/model.hpp"
 
-namespace quadbound::io {
+namespace quadbound::semidefinite {
+
+using namespace formats;
+
 namespace {
 
 class SdpaLines : public Lines {
@@ -40,24 +43,23 @@ class SdpaLines : public Lines {
   Index read_count(const char* meaning) {
     const std::vector<std::string_view> words = next_words();
     if (words.empty()) fail(fmt::format("the file ends before {}", meaning));
-    return whole(words[0], meaning, 1, semidefinite::most_diagonal_entries);
+    return whole(words[0], meaning, 1, most_diagonal_entries);
   }
 };
 
 }  // namespace
 
-semidefinite::Problem read_sdpa(std::string text) {
+Problem read_sdpa(std::string text) {
   std::ranges::replace_if(
       text, [](char c) { return std::string_view(",(){}=").find(c) != std::string_view::npos; },
       ' ');
   SdpaLines lines(text);
-  semidefinite::Problem problem;
+  Problem problem;
   const Index variables = lines.read_count("the number of variables");
   const Index blocks = lines.read_count("the number of blocks");
   lines.read_list(blocks, "orders of blocks", [&](std::string_view word) {
-    problem.blocks.push_back(lines.whole(word, "a block's order",
-                                         -semidefinite::most_diagonal_entries,
-                                         semidefinite::largest_order));
+    problem.blocks.push_back(
+        lines.whole(word, "a block's order", -most_diagonal_entries, largest_order));
     if (problem.blocks.back() == 0) lines.fail("a block's order must not be 0");
   });
   lines.read_list(variables, "costs",
@@ -80,4 +82,4 @@ semidefinite::Problem read_sdpa(std::string text) {
   return problem;
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::semidefinite

@@ -4,9 +4,9 @@
 
 #include <quadbound/semidefinite.hpp>
 
-namespace quadbound::io {
+namespace quadbound::semidefinite {
 
 /// The sparse format, .dat-s.
-semidefinite::Problem read_sdpa(std::string text);
+Problem read_sdpa(std::string text);
 
-}  // namespace quadbound::io
+}  // namespace quadbound::semidefinite

@@ -1,27 +1,29 @@
 // The family's public entry points.
 
+#include "kinds/conic/solve.hpp"
+
 #include <fmt/format.h>
 
-#include "conic/engines.hpp"
-#include "core/accurate_sum.hpp"
 #include "core/fingerprint.hpp"
 #include "core/memory.hpp"
 #include "core/names.hpp"
 #include "core/options.hpp"
-#include "core/shape.hpp"
-#include "proof/conic_bound.hpp"
-#include "semidefinite/model.hpp"
-#include "semidefinite/point.hpp"
-#include "semidefinite/rounds.hpp"
-#include "tree/frame.hpp"
-#include "tree/running.hpp"
+#include "engine/convex/engines.hpp"
+#include "engine/proof/conic_bound.hpp"
+#include "engine/search/frame.hpp"
+#include "engine/search/running.hpp"
+#include "kinds/conic/model.hpp"
+#include "kinds/conic/point.hpp"
+#include "kinds/conic/rounds.hpp"
+#include "linalg/accurate_sum.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::semidefinite {
 namespace {
 
 void offer_start(const Problem& problem, const Vector& x, Findings& findings) {
   require_values("start.x", x, std::ssize(problem.c), "one for each entry of c");
-  if (tree::accepts_start(violation_at(problem, x), findings.result) &&
+  if (search::accepts_start(violation_at(problem, x), findings.result) &&
       findings.bracket.offer_value(accurate_dot(problem.c, x)))
     findings.result.solution.x = x;
 }
@@ -44,19 +46,19 @@ std::uint64_t fingerprint(const Problem& problem) {
 }
 
 Result solve_program(const Problem& problem, const Options& options, const Solution* start) try {
-  const tree::Frame frame(options, backend_as_in(options));
-  require_known("method", "method", options.method, {"auto"});
+  const search::Frame frame(options, backend_as_in(options));
+  require_known("method", "method", options.method, method_names());
   require_steps(options, {});
   validate(problem);
   // The objective's scale is found only if the relative gap does not close.
   Findings findings{{options, {1, 0, 0}, frame.deadline()}};
   Result& result = findings.result;
   if (start != nullptr) offer_start(problem, start->x, findings);
-  const tree::Subject subject{
+  const search::Subject subject{
       Command::solve, [&] { return fingerprint(problem); },
       [&](Archive& archive) { archive.optional(result.solution.x, std::ssize(problem.c)); }};
-  tree::run_resumably([&] { run_method(problem, options, frame.resources(), findings); }, options,
-                      subject, findings.bracket, result);
+  search::run_resumably([&] { run_method(problem, options, frame.resources(), findings); }, options,
+                        subject, findings.bracket, result);
   // A point is only taken when it is feasible.
   std::optional<Evaluation> point;
   if (!result.solution.x.empty()) point = {findings.bracket.value()};
@@ -64,7 +66,7 @@ Result solve_program(const Problem& problem, const Options& options, const Solut
   if (!result.objective) result.solution = {};
   return std::move(result);
 } catch (const Overdue& overdue) {
-  return {tree::unbegun(overdue, Sense::min, options)};
+  return {search::unbegun(overdue, Sense::min, options)};
 }
 
 }  // namespace
@@ -85,6 +87,10 @@ Evaluation evaluate(const Problem& problem, const Solution& solution) {
   validate(problem);
   require_values("solution.x", solution.x, std::ssize(problem.c), "one for each entry of c");
   return {accurate_dot(problem.c, solution.x), violation_at(problem, solution.x)};
+}
+
+MethodNames method_names() {
+  return {"auto"};
 }
 
 }  // namespace quadbound::semidefinite

@@ -1,4 +1,4 @@
-#include "qcqp/deleveraging/asset.hpp"
+#include "kinds/deleveraging/asset.hpp"
 
 namespace quadbound::deleveraging {
 

@@ -5,7 +5,7 @@
 
 #include <array>
 
-#include "qcqp/model.hpp"
+#include "engine/global/model.hpp"
 
 namespace quadbound::deleveraging {
 

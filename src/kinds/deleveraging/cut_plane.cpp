@@ -1,4 +1,4 @@
-#include "qcqp/deleveraging/cut_plane.hpp"
+#include "kinds/deleveraging/cut_plane.hpp"
 
 namespace quadbound::deleveraging {
 

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "lp/simplex.hpp"
-#include "qcqp/deleveraging/lagrangian.hpp"
+#include "engine/convex/simplex/simplex.hpp"
+#include "kinds/deleveraging/lagrangian.hpp"
 
 namespace quadbound::deleveraging {
 

@@ -1,12 +1,11 @@
-#include "qcqp/deleveraging/formulation.hpp"
+#include "kinds/deleveraging/formulation.hpp"
 
 #include <map>
 
 #include <fmt/format.h>
 
-#include "core/entries.hpp"
-#include "core/shape.hpp"
-#include "qcqp/validate.hpp"
+#include "linalg/entries.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::deleveraging {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <quadbound/deleveraging.hpp>
 
-#include "qcqp/model.hpp"
+#include "engine/global/model.hpp"
 
 namespace quadbound::deleveraging {
 

@@ -1,4 +1,4 @@
-#include "qcqp/deleveraging/generate.hpp"
+#include "kinds/deleveraging/generate.hpp"
 
 #include <cmath>
 

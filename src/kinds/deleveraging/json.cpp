@@ -1,35 +1,36 @@
-#include "io/deleveraging_json.hpp"
+#include "kinds/deleveraging/json.hpp"
 
 #include <fmt/format.h>
 
 #include "core/output_file.hpp"
-#include "io/array_reader.hpp"
-#include "io/array_writer.hpp"
-#include "qcqp/deleveraging/formulation.hpp"
+#include "formats/json/array_reader.hpp"
+#include "formats/json/array_writer.hpp"
+#include "kinds/deleveraging/formulation.hpp"
 
-namespace quadbound::io {
+namespace quadbound::deleveraging {
 
-deleveraging::Problem read_deleveraging(const Json& root) {
+using namespace formats;
+
+Problem read_deleveraging(const Json& root) {
   root.allow_keys({"problem", "version", "name", "comment", "holdings", "prices",
                    "temporary_impact", "permanent_impact", "liabilities", "max_leverage", "shock",
                    "shock_probability"});
   const std::vector<double> limits = read_numbers(root.at("max_leverage"));
   if (limits.size() != 2)
     root.at("max_leverage").fail("must have two numbers, one for each period");
-  deleveraging::Problem problem{read_numbers(root.at("holdings")),
-                                read_numbers(root.at("prices")),
-                                read_vector(root.at("temporary_impact")),
-                                read_vector(root.at("permanent_impact")),
-                                root.at("liabilities").number(),
-                                {limits[0], limits[1]},
-                                root.at("shock").number(),
-                                root.at("shock_probability").number()};
-  deleveraging::validate(problem);
+  Problem problem{read_numbers(root.at("holdings")),
+                  read_numbers(root.at("prices")),
+                  read_vector(root.at("temporary_impact")),
+                  read_vector(root.at("permanent_impact")),
+                  root.at("liabilities").number(),
+                  {limits[0], limits[1]},
+                  root.at("shock").number(),
+                  root.at("shock_probability").number()};
+  validate(problem);
   return problem;
 }
 
-void write_deleveraging(const deleveraging::Problem& problem, std::string_view name,
-                        const Path& file) {
+void write_problem(const Problem& problem, std::string_view name, const Path& file) {
   OutputFile json(file);
   json.write(fmt::format(R"({{"problem": "deleveraging", "version": 1, "name": {},
  "holdings": {},
@@ -46,4 +47,4 @@ void write_deleveraging(const deleveraging::Problem& problem, std::string_view n
   json.commit();
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::deleveraging

@@ -2,15 +2,14 @@
 
 #include <quadbound/deleveraging.hpp>
 
-#include "io/json.hpp"
+#include "formats/json/json.hpp"
 
-namespace quadbound::io {
+namespace quadbound::deleveraging {
 
 /// A valid problem.
-deleveraging::Problem read_deleveraging(const Json& root);
+Problem read_deleveraging(const formats::Json& root);
 
 /// Its arrays must be dense.
-void write_deleveraging(const deleveraging::Problem& problem, std::string_view name,
-                        const Path& file);
+void write_problem(const Problem& problem, std::string_view name, const formats::Path& file);
 
-}  // namespace quadbound::io
+}  // namespace quadbound::deleveraging

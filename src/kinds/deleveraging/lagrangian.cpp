@@ -1,7 +1,7 @@
-#include "qcqp/deleveraging/lagrangian.hpp"
+#include "kinds/deleveraging/lagrangian.hpp"
 
-#include "core/spectrum.hpp"
-#include "qcqp/model.hpp"
+#include "engine/global/model.hpp"
+#include "linalg/spectrum.hpp"
 
 namespace quadbound::deleveraging {
 namespace {

@@ -5,7 +5,7 @@
 #include <map>
 #include <vector>
 
-#include "qcqp/deleveraging/asset.hpp"
+#include "kinds/deleveraging/asset.hpp"
 
 namespace quadbound::deleveraging {
 

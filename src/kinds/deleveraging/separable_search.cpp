@@ -1,11 +1,11 @@
-#include "qcqp/deleveraging/separable_search.hpp"
+#include "kinds/deleveraging/separable_search.hpp"
 
 #include <deque>
 
 #include "core/parallel.hpp"
-#include "qcqp/deleveraging/cut_plane.hpp"
-#include "qcqp/local_search.hpp"
-#include "tree/search.hpp"
+#include "engine/global/local_search.hpp"
+#include "engine/search/search.hpp"
+#include "kinds/deleveraging/cut_plane.hpp"
 
 namespace quadbound::deleveraging {
 namespace {
@@ -31,7 +31,7 @@ struct Visit {
   qcqp::Polished point;
 };
 
-class AssetBrancher final : public tree::Brancher<AssetNode> {
+class AssetBrancher final : public search::Brancher<AssetNode> {
  public:
   AssetBrancher(qcqp::Context& context, qcqp::Branching branching)
       : context_(context),
@@ -58,15 +58,15 @@ class AssetBrancher final : public tree::Brancher<AssetNode> {
   }
   void transfer_state(Archive& archive) override { archive(visits_, work_, polishing_work_); }
 
-  tree::Expansion<AssetNode> expand(std::vector<tree::Region<AssetNode>> batch,
-                                    const tree::Pause& /*pause*/) override {
+  search::Expansion<AssetNode> expand(std::vector<search::Region<AssetNode>> batch,
+                                      const search::Pause& /*pause*/) override {
     while (simplices_.size() < batch.size()) simplices_.emplace_back(context_.deadline);
     const bool may_polish = polishing_work_ <= work_ / 2;
     std::vector<Visit> visits(batch.size());
     parallel_for(context_.threads, std::ssize(batch), [&](Index k) {
       visits[k] = visit(batch[k].node, simplices_[k], may_polish && k % 4 == 0);
     });
-    tree::Expansion<AssetNode> expansion;
+    search::Expansion<AssetNode> expansion;
     for (std::size_t k = 0; k < batch.size(); ++k) {
       context_.offer(std::move(visits[k].point.candidate));
       polishing_work_ += visits[k].point.work;
@@ -130,8 +130,8 @@ class AssetBrancher final : public tree::Brancher<AssetNode> {
     return result;
   }
 
-  void split(const tree::Region<AssetNode>& region, const Visit& visit,
-             tree::Expansion<AssetNode>& expansion) const {
+  void split(const search::Region<AssetNode>& region, const Visit& visit,
+             search::Expansion<AssetNode>& expansion) const {
     const auto& [mean, asset, period] = visit.mix;
     if (!may_branch_ || (asset < 0 && !region.node.may_stop_early))
       return expansion.settle(region.bound, visit.bound);
@@ -165,10 +165,11 @@ class AssetBrancher final : public tree::Brancher<AssetNode> {
 void search_separably(qcqp::Context& context, qcqp::Branching branching) {
   context.offer(
       context.assess(qcqp::centre_of(context.model.box)));  // the paper's start: two halves
-  const std::unique_ptr<tree::Search> search = std::make_unique<tree::BestFirstSearch<AssetNode>>(
-      std::make_unique<AssetBrancher>(context, branching), AssetNode{}, context.bracket,
-      context.memory / 2);
-  tree::run({&search, 1}, context.bracket, context.options, context.deadline);
+  const std::unique_ptr<search::Search> search =
+      std::make_unique<search::BestFirstSearch<AssetNode>>(
+          std::make_unique<AssetBrancher>(context, branching), AssetNode{}, context.bracket,
+          context.memory / 2);
+  search::run({&search, 1}, context.bracket, context.options, context.deadline);
 }
 
 }  // namespace quadbound::deleveraging

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "qcqp/branching.hpp"
+#include "engine/global/branching.hpp"
 
 namespace quadbound::deleveraging {
 

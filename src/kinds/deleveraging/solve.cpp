@@ -1,12 +1,12 @@
-#include "qcqp/solve.hpp"
+#include "engine/global/solve.hpp"
 
-#include "core/shape.hpp"
-#include "proof/point.hpp"
-#include "qcqp/deleveraging/formulation.hpp"
-#include "qcqp/deleveraging/lagrangian.hpp"
-#include "qcqp/deleveraging/separable_search.hpp"
-#include "qcqp/validate.hpp"
-#include "tree/running.hpp"
+#include "engine/proof/point.hpp"
+#include "engine/search/running.hpp"
+#include "kinds/deleveraging/formulation.hpp"
+#include "kinds/deleveraging/lagrangian.hpp"
+#include "kinds/deleveraging/separable_search.hpp"
+#include "kinds/deleveraging/solve.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::deleveraging {
 namespace {
@@ -77,7 +77,7 @@ Result run(const Problem& problem, const Options& options, Command command, Goal
   result.details["liabilities"] = {accounts.liabilities[0](y), accounts.liabilities[1](y) + shock};
   return result;
 } catch (const Overdue& overdue) {
-  return {tree::unbegun(overdue, Sense::max, options)};
+  return {search::unbegun(overdue, Sense::max, options)};
 }
 
 }  // namespace
@@ -108,6 +108,10 @@ Evaluation evaluate(const Problem& problem, const Solution& solution) {
         found.violation, qcqp::relative_violation(*solution.shock, {-infinity, found.objective}));
   }
   return found;
+}
+
+MethodNames method_names() {
+  return names_of_methods(methods_for({}, Command::solve));
 }
 
 }  // namespace quadbound::deleveraging

@@ -1,7 +1,7 @@
-#include "worst_case/two_stage/generate.hpp"
+#include "kinds/location_transport/generate.hpp"
 
 #include "core/random.hpp"
-#include "worst_case/fields.hpp"
+#include "engine/worst_case/fields.hpp"
 
 namespace quadbound::location_transport {
 

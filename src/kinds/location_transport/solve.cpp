@@ -5,17 +5,17 @@
 // most the dearest route's cost. Offering units at that price changes no value, and bounds the
 // prices.
 
-#include "worst_case/two_stage/location.hpp"
+#include "kinds/location_transport/solve.hpp"
 
-#include "core/shape.hpp"
-#include "tree/running.hpp"
-#include "worst_case/fields.hpp"
-#include "worst_case/two_stage/planner.hpp"
+#include "engine/search/running.hpp"
+#include "engine/two_stage/planner.hpp"
+#include "engine/worst_case/fields.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::location_transport {
 namespace {
 
-using tree::Frame;
+using search::Frame;
 using two_stage::PlanModel;
 
 /// The sum of the demands that are positive. Only those that can change sign make it a search.
@@ -145,7 +145,7 @@ Result locate(const Problem& problem, const Options& options, Command command,
   result.details["largest_total_demand"] = {*total};
   return result;
 } catch (const Overdue& overdue) {
-  return {tree::unbegun(overdue, Sense::min, options)};
+  return {search::unbegun(overdue, Sense::min, options)};
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-#include "mean_risk/certificate.hpp"
+#include "kinds/mean_risk/certificate.hpp"
 
 namespace quadbound::mean_risk {
 namespace {

@@ -3,7 +3,7 @@
 // For prices of the rows, and any w with w'Qw <= 1, the objective is at least the linear function
 // (c + beta Qw + A'prices)'x - b'prices. Its least value on the box is a bound at every iteration.
 
-#include "mean_risk/model.hpp"
+#include "kinds/mean_risk/model.hpp"
 
 namespace quadbound::mean_risk {
 

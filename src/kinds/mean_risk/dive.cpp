@@ -1,8 +1,8 @@
-#include "mean_risk/dive.hpp"
+#include "kinds/mean_risk/dive.hpp"
 
 #include "core/options.hpp"
-#include "mean_risk/judge.hpp"
-#include "mean_risk/rounding.hpp"
+#include "kinds/mean_risk/judge.hpp"
+#include "kinds/mean_risk/rounding.hpp"
 
 namespace quadbound::mean_risk {
 namespace {
@@ -20,7 +20,7 @@ class Dive {
         fixes_(keeps(plan.options, "reduced-costs")),
         learns_(keeps(plan.options, "pseudo-costs")) {}
 
-  DiveReport run(tree::Region<Node> start) {
+  DiveReport run(search::Region<Node> start) {
     for (RowRef& row : start.node.violated) separator_.remember(std::move(row));
     // A large root takes long, and a solve that is stopped should have a point.
     if (start.bound == -infinity && model_.graph) look_around(model_.limits.lower, 0);
@@ -42,7 +42,7 @@ class Dive {
   struct Frame {
     ActiveSet set;
     double bound;
-    tree::Step step;
+    search::Step step;
     int depth;
     int scans;
   };
@@ -54,7 +54,7 @@ class Dive {
     return bytes * static_cast<double>(height_ + 2) < plan_.memory;
   }
 
-  static tree::Region<Node> parked(const Frame& frame) {
+  static search::Region<Node> parked(const Frame& frame) {
     return {frame.bound, {frame.set, frame.step, frame.depth, frame.scans}};
   }
 
@@ -128,7 +128,7 @@ class Dive {
     branch(j, x[j]);
   }
 
-  void learn(const tree::Step& step, double rise) {
+  void learn(const search::Step& step, double rise) {
     if (step.variable < 0 || !learns_ || !std::isfinite(rise)) return;
     costs_.record(step, rise);
     report_.rises.emplace_back(step, rise);
@@ -232,7 +232,7 @@ class Dive {
   const Model& model_;
   Ellas ellas_;
   Separator separator_;
-  tree::PseudoCosts costs_;
+  search::PseudoCosts costs_;
   double value_;
   double cutoff_;
   bool fixes_;
@@ -245,7 +245,7 @@ class Dive {
 
 }  // namespace
 
-DiveReport dive(const DivePlan& plan, tree::Region<Node> start) {
+DiveReport dive(const DivePlan& plan, search::Region<Node> start) {
   return Dive(plan).run(std::move(start));
 }
 

@@ -3,9 +3,9 @@
 // A depth-first search below one node of the common tree. A child starts from its parent's factors,
 // and what is left when the budget ends goes back to the tree without them.
 
-#include "mean_risk/ellas.hpp"
-#include "tree/pseudo_costs.hpp"
-#include "tree/search.hpp"
+#include "engine/search/pseudo_costs.hpp"
+#include "engine/search/search.hpp"
+#include "kinds/mean_risk/ellas.hpp"
 
 namespace quadbound::mean_risk {
 
@@ -14,7 +14,7 @@ inline constexpr int most_scans = 200;
 
 struct Node {
   DualPoint point;
-  tree::Step step;
+  search::Step step;
   int depth = 0;
   int scans = 0;                 ///< that its points have failed
   std::vector<RowRef> violated;  ///< by its last point, as a scan found
@@ -26,7 +26,7 @@ struct DivePlan {
   const Options& options;
   const Deadline& deadline;
   const proof::Bracket& bracket;
-  const tree::PseudoCosts& costs;
+  const search::PseudoCosts& costs;
   bool branches;
   Index budget;   ///< in nodes
   double memory;  ///< for each dive
@@ -36,21 +36,21 @@ struct DivePlan {
 struct Candidate {
   Vector x;
   bool is_whole = true;
-  std::optional<tree::Region<Node>>
+  std::optional<search::Region<Node>>
       region;  ///< whose relaxation has it, and which waits for the scan
 };
 
 struct DiveReport {
-  tree::Expansion<Node> expansion;
+  search::Expansion<Node> expansion;
   std::vector<Candidate> candidates;
   Vector sample;  ///< a fractional point that may show the pool new rows
-  std::vector<std::pair<tree::Step, double>> rises;
+  std::vector<std::pair<search::Step, double>> rises;
   std::vector<Index> used_rows;
   Index nodes = 0;
   Index iterations = 0;
   bool has_failed = false;  ///< a node was given up for numerical trouble
 };
 
-DiveReport dive(const DivePlan& plan, tree::Region<Node> start);
+DiveReport dive(const DivePlan& plan, search::Region<Node> start);
 
 }  // namespace quadbound::mean_risk

@@ -1,15 +1,18 @@
-#include "io/edge_list.hpp"
+#include "kinds/mean_risk/edge_list.hpp"
 
 #include <algorithm>
 #include <cmath>
 
 #include <fmt/format.h>
 
-#include "io/csv.hpp"
-#include "io/csv_cells.hpp"
-#include "io/edge_columns.hpp"
+#include "formats/csv/csv.hpp"
+#include "formats/csv/csv_cells.hpp"
+#include "formats/csv/edge_columns.hpp"
 
-namespace quadbound::io {
+namespace quadbound::mean_risk {
+
+using namespace formats;
+
 namespace {
 
 using EdgeCells = std::vector<std::string>;
@@ -74,4 +77,4 @@ EdgeList read_edge_list(const Path& file, const TableOptions& options) {
   return list;
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::mean_risk

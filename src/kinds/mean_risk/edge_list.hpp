@@ -4,10 +4,10 @@
 #include <string>
 #include <vector>
 
-#include "io/csv_numbers.hpp"
-#include "io/input_file.hpp"
+#include "formats/csv/csv_numbers.hpp"
+#include "formats/text/input_file.hpp"
 
-namespace quadbound::io {
+namespace quadbound::mean_risk {
 
 struct EdgeList {
   std::vector<std::array<std::string, 2>> ends;
@@ -18,6 +18,6 @@ struct EdgeList {
 };
 
 /// A CSV file with an edge in each row. See docs/mean-risk.md.
-EdgeList read_edge_list(const Path& file, const TableOptions& options = {});
+EdgeList read_edge_list(const formats::Path& file, const formats::TableOptions& options = {});
 
-}  // namespace quadbound::io
+}  // namespace quadbound::mean_risk

@@ -1,4 +1,4 @@
-#include "mean_risk/ellas.hpp"
+#include "kinds/mean_risk/ellas.hpp"
 
 #include "core/random.hpp"
 

@@ -9,9 +9,9 @@
 // zero on the way. At the optimum, a violated constraint joins.
 
 #include "core/deadline.hpp"
-#include "mean_risk/certificate.hpp"
-#include "mean_risk/face.hpp"
-#include "mean_risk/separator.hpp"
+#include "kinds/mean_risk/certificate.hpp"
+#include "kinds/mean_risk/face.hpp"
+#include "kinds/mean_risk/separator.hpp"
 
 namespace quadbound::mean_risk {
 

@@ -1,4 +1,4 @@
-#include "mean_risk/face.hpp"
+#include "kinds/mean_risk/face.hpp"
 
 namespace quadbound::mean_risk {
 namespace {

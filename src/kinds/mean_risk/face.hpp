@@ -7,8 +7,8 @@
 // where [Y Z] is orthogonal and R and U are upper triangular. Every change is a sweep of plane
 // rotations. The QR factors do not involve Q, which may be singular or absent.
 
-#include "mean_risk/risk.hpp"
-#include "mean_risk/row.hpp"
+#include "kinds/mean_risk/risk.hpp"
+#include "kinds/mean_risk/row.hpp"
 
 namespace quadbound::mean_risk {
 

@@ -1,9 +1,9 @@
-#include "mean_risk/generate.hpp"
+#include "kinds/mean_risk/generate.hpp"
 
-#include "core/fields.hpp"
 #include "core/memory.hpp"
 #include "core/names.hpp"
 #include "core/random.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::mean_risk {
 namespace {

@@ -1,24 +1,25 @@
-#include "io/mean_risk_json.hpp"
+#include "kinds/mean_risk/json.hpp"
 
 #include <map>
 
 #include <fmt/format.h>
 
 #include "core/names.hpp"
-#include "core/shape.hpp"
-#include "io/array_reader.hpp"
-#include "io/array_writer.hpp"
-#include "io/edge_list.hpp"
-#include "io/problem_output.hpp"
-#include "io/text.hpp"
-#include "mean_risk/model.hpp"
+#include "formats/json/array_reader.hpp"
+#include "formats/json/array_writer.hpp"
+#include "formats/json/problem_output.hpp"
+#include "formats/text/text.hpp"
+#include "kinds/mean_risk/edge_list.hpp"
+#include "kinds/mean_risk/model.hpp"
+#include "linalg/shape.hpp"
 
-namespace quadbound::io {
+namespace quadbound::mean_risk {
+
+using namespace formats;
+
 namespace {
 
-using mean_risk::Graph;
-
-/// In the order of mean_risk::Structure.
+/// In the order of Structure.
 std::vector<std::string_view> structure_names() {
   return {"shortest-path", "assignment", "spanning-tree", "tour"};
 }
@@ -58,7 +59,7 @@ void take_ends(const EdgeList& list, Graph& graph) {
   }
 }
 
-void read_edges(const Json& value, mean_risk::Problem& problem) {
+void read_edges(const Json& value, Problem& problem) {
   Graph& graph = *problem.graph;
   if (const std::optional<Path> file = csv_file_of(value)) {
     return reading(value.place() + ": " + file->string(), [&] {
@@ -99,19 +100,19 @@ Index read_node(const Json& value, const Graph& graph) {
   return value.whole_number();
 }
 
-void read_graph(const Json& value, mean_risk::Problem& problem) {
+void read_graph(const Json& value, Problem& problem) {
   value.allow_keys({"type", "nodes", "edges", "source", "target", "names"});
   const std::vector<std::string_view> types = structure_names();
   const std::string type = value.at("type").text();
   require_known("graph.type", "type", type, types);
   Graph& graph = problem.graph.emplace();
-  graph.type = static_cast<mean_risk::Structure>(std::ranges::find(types, type) - types.begin());
+  graph.type = static_cast<Structure>(std::ranges::find(types, type) - types.begin());
   graph.names = read_list(value.find("names"), [](const Json& name) { return name.text(); });
   if (value.find("nodes")) graph.nodes = value.at("nodes").whole_number();
   read_edges(value.at("edges"), problem);
   if (!value.find("nodes"))
     graph.nodes = graph.names.empty() ? value.at("nodes").whole_number() : std::ssize(graph.names);
-  if (graph.type == mean_risk::Structure::shortest_path) {
+  if (graph.type == Structure::shortest_path) {
     graph.source = read_node(value.at("source"), graph);
     graph.target = read_node(value.at("target"), graph);
   } else if (value.find("source") || value.find("target")) {
@@ -130,16 +131,16 @@ std::vector<double> read_bounds(const Json& root, const char* key, double none, 
 
 }  // namespace
 
-mean_risk::Problem read_mean_risk(const Json& root, int threads) {
+Problem read_mean_risk(const Json& root, int threads) {
   root.allow_keys({"problem", "version", "name", "comment", "c", "Q", "beta", "epsilon", "lower",
                    "upper", "integer", "A", "b", "Aeq", "beq", "graph"});
-  mean_risk::Problem problem;
+  Problem problem;
   if (const auto graph = root.find("graph")) read_graph(*graph, problem);
   if (problem.c.empty() || root.find("c")) problem.c = read_numbers(root.at("c"));
   if (const auto Q = root.find("Q")) problem.Q = read_array(*Q);
   if (root.find("beta") && root.find("epsilon"))
     root.at("epsilon").fail("stands for beta, so only one of them may be given");
-  problem.beta = root.number_or("beta", mean_risk::beta_for(root.number_or("epsilon", 0.5)));
+  problem.beta = root.number_or("beta", beta_for(root.number_or("epsilon", 0.5)));
   problem.lower = read_bounds(root, "lower", -infinity, std::ssize(problem.c));
   problem.upper = read_bounds(root, "upper", infinity, std::ssize(problem.c));
   if (const auto integer = root.find("integer");
@@ -151,11 +152,11 @@ mean_risk::Problem read_mean_risk(const Json& root, int threads) {
   problem.b = read_optional(root, "b", read_numbers);
   problem.Aeq = read_optional(root, "Aeq", read_matrix);
   problem.beq = read_optional(root, "beq", read_numbers);
-  static_cast<void>(mean_risk::Model(problem, threads));
+  static_cast<void>(Model(problem, threads));
   return problem;
 }
 
-void write_problem(const mean_risk::Problem& problem, std::string_view name, const Path& file) {
+void write_problem(const Problem& problem, std::string_view name, const Path& file) {
   ProblemOutput json(file);
   json.write(
       fmt::format("{{\"problem\": \"mean-risk\", \"version\": 1, \"name\": {}, \"beta\": {},\n "
@@ -163,7 +164,7 @@ void write_problem(const mean_risk::Problem& problem, std::string_view name, con
                   json_string(name), json_number(problem.beta), json_list(problem.c),
                   json.place(problem.Q, "Q")));
   if (const std::optional<Graph>& graph = problem.graph) {
-    const bool is_path = graph->type == mean_risk::Structure::shortest_path;
+    const bool is_path = graph->type == Structure::shortest_path;
     json.write(fmt::format(
         R"( "graph": {{"type": "{}", "nodes": {},{} "edges": [{}]}}}})",
         structure_names()[static_cast<int>(graph->type)], graph->nodes,
@@ -179,4 +180,4 @@ void write_problem(const mean_risk::Problem& problem, std::string_view name, con
   json.commit();
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::mean_risk

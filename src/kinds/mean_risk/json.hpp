@@ -2,14 +2,14 @@
 
 #include <quadbound/mean_risk.hpp>
 
-#include "io/json.hpp"
+#include "formats/json/json.hpp"
 
-namespace quadbound::io {
+namespace quadbound::mean_risk {
 
 /// A valid problem.
-mean_risk::Problem read_mean_risk(const Json& root, int threads);
+Problem read_mean_risk(const formats::Json& root, int threads);
 
 /// For a problem from the generator. Large arrays go to .npy files beside the JSON.
-void write_problem(const mean_risk::Problem& problem, std::string_view name, const Path& file);
+void write_problem(const Problem& problem, std::string_view name, const formats::Path& file);
 
-}  // namespace quadbound::io
+}  // namespace quadbound::mean_risk

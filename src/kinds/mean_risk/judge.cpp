@@ -1,9 +1,9 @@
-#include "mean_risk/judge.hpp"
+#include "kinds/mean_risk/judge.hpp"
 
 #include <algorithm>
 
-#include "proof/point.hpp"
-#include "quadratic/whole_rows.hpp"
+#include "engine/model/whole_rows.hpp"
+#include "engine/proof/point.hpp"
 
 namespace quadbound::mean_risk {
 namespace {

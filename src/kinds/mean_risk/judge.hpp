@@ -2,7 +2,7 @@
 
 // Judges a point on the user's own rows. The point is in the user's units.
 
-#include "mean_risk/model.hpp"
+#include "kinds/mean_risk/model.hpp"
 
 namespace quadbound::mean_risk {
 

@@ -1,12 +1,16 @@
+#include "formats/lp/lp_writer.hpp"
+
 #include <fmt/format.h>
 
-#include "io/lp_writer.hpp"
-#include "mean_risk/model.hpp"
+#include "kinds/mean_risk/lp_writer.hpp"
+#include "kinds/mean_risk/model.hpp"
 
-namespace quadbound::io {
+namespace quadbound::mean_risk {
 
-void write_lp(const mean_risk::Problem& problem, OutputFile& file) {
-  const mean_risk::Model given(problem, 1);
+using namespace formats;
+
+void write_lp(const Problem& problem, OutputFile& file) {
+  const Model given(problem, 1);
   if (given.graph && given.graph->can_have_cycles()) {
     throw InputError("graph", "needs a cut for every set of nodes, so it has no form as a QCQP");
   }
@@ -21,7 +25,7 @@ void write_lp(const mean_risk::Problem& problem, OutputFile& file) {
     given.for_each_in_row(i, [&](Index j, double value) { row.linear.push_back({j, value}); });
     model.add_row(std::move(row), {-infinity, problem.b[i]});
   }
-  for (const mean_risk::Cut& equation : given.given_equations) {
+  for (const Cut& equation : given.given_equations) {
     qcqp::Quadratic row;
     for (std::size_t k = 0; k < equation.indices.size(); ++k)
       row.linear.push_back({equation.indices[k], equation.coefficients[k]});
@@ -42,7 +46,7 @@ void write_lp(const mean_risk::Problem& problem, OutputFile& file) {
     model.add_row(std::move(cone), {-infinity, 0}, "risk");
   }
   model.objective.tidy();
-  write_lp(model, file);
+  formats::write_lp(model, file);
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::mean_risk

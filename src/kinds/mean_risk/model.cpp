@@ -1,14 +1,14 @@
-#include "mean_risk/model.hpp"
+#include "kinds/mean_risk/model.hpp"
 
 #include <numeric>
 
 #include <fmt/format.h>
 
-#include "core/accurate_sum.hpp"
-#include "core/fields.hpp"
-#include "core/shape.hpp"
-#include "lp/balancing.hpp"
-#include "proof/objective_scale.hpp"
+#include "engine/convex/simplex/balancing.hpp"
+#include "engine/proof/objective_scale.hpp"
+#include "linalg/accurate_sum.hpp"
+#include "linalg/fields.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::mean_risk {
 namespace {

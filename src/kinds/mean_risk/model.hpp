@@ -2,9 +2,9 @@
 
 #include <quadbound/mean_risk.hpp>
 
-#include "mean_risk/graph/structure.hpp"
-#include "mean_risk/risk.hpp"
-#include "mean_risk/row.hpp"
+#include "kinds/mean_risk/graph/structure.hpp"
+#include "kinds/mean_risk/risk.hpp"
+#include "kinds/mean_risk/row.hpp"
 
 namespace quadbound::mean_risk {
 

@@ -1,13 +1,13 @@
-#include "mean_risk/risk.hpp"
+#include "kinds/mean_risk/risk.hpp"
 
 #include <boost/pending/disjoint_sets.hpp>
 
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
 
-#include "core/accurate_sum.hpp"
-#include "core/fields.hpp"
-#include "core/spectrum.hpp"
+#include "linalg/accurate_sum.hpp"
+#include "linalg/fields.hpp"
+#include "linalg/spectrum.hpp"
 
 namespace quadbound::mean_risk {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <quadbound/array.hpp>
 
-#include "core/dense.hpp"
-#include "core/linear_program.hpp"
 #include "core/watch.hpp"
+#include "linalg/dense.hpp"
+#include "linalg/linear_program.hpp"
 
 namespace quadbound::mean_risk {
 

@@ -1,6 +1,6 @@
-#include "mean_risk/rounding.hpp"
+#include "kinds/mean_risk/rounding.hpp"
 
-#include "core/shape.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::mean_risk {
 namespace {

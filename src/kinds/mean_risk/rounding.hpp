@@ -1,6 +1,6 @@
 #pragma once
 
-#include "mean_risk/separator.hpp"
+#include "kinds/mean_risk/separator.hpp"
 
 namespace quadbound::mean_risk {
 

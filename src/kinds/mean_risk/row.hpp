@@ -3,7 +3,7 @@
 #include <memory>
 #include <vector>
 
-#include "core/dense.hpp"
+#include "linalg/dense.hpp"
 
 namespace quadbound::mean_risk {
 

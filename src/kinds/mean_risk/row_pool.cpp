@@ -1,4 +1,4 @@
-#include "mean_risk/row_pool.hpp"
+#include "kinds/mean_risk/row_pool.hpp"
 
 #include "core/parallel.hpp"
 

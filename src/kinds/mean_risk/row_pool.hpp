@@ -6,7 +6,7 @@
 #include <unordered_map>
 
 #include "backend/resources.hpp"
-#include "mean_risk/model.hpp"
+#include "kinds/mean_risk/model.hpp"
 
 namespace quadbound::mean_risk {
 

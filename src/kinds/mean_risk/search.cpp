@@ -1,13 +1,13 @@
-#include "mean_risk/search.hpp"
+#include "kinds/mean_risk/search.hpp"
 
 #include "core/parallel.hpp"
-#include "mean_risk/dive.hpp"
-#include "mean_risk/judge.hpp"
+#include "kinds/mean_risk/dive.hpp"
+#include "kinds/mean_risk/judge.hpp"
 
 namespace quadbound::mean_risk {
 namespace {
 
-class DiveBrancher final : public tree::Brancher<Node> {
+class DiveBrancher final : public search::Brancher<Node> {
  public:
   DiveBrancher(Search& search, Command command)
       : search_(search),
@@ -35,8 +35,8 @@ class DiveBrancher final : public tree::Brancher<Node> {
   }
   void transfer_state(Archive& archive) override { costs_.transfer(archive); }
 
-  tree::Expansion<Node> expand(std::vector<tree::Region<Node>> batch,
-                               const tree::Pause& /*pause*/) override {
+  search::Expansion<Node> expand(std::vector<search::Region<Node>> batch,
+                                 const search::Pause& /*pause*/) override {
     const Index count = std::ssize(batch);
     const Resources& resources = search_.resources;
     const DivePlan plan{{model_, pool_, user_turns_},
@@ -51,7 +51,7 @@ class DiveBrancher final : public tree::Brancher<Node> {
     parallel_for(resources.threads, count,
                  [&](Index k) { reports[k] = dive(plan, std::move(batch[k])); });
 
-    tree::Expansion<Node> expansion;
+    search::Expansion<Node> expansion;
     std::vector<Candidate> candidates;
     std::vector<Vector> samples;
     std::vector<Index> used_rows;
@@ -101,7 +101,7 @@ class DiveBrancher final : public tree::Brancher<Node> {
   }
 
   void examine(std::vector<Candidate> candidates, std::vector<Vector> samples,
-               tree::Expansion<Node>& expansion) {
+               search::Expansion<Node>& expansion) {
     constexpr Index few_rows = 12;
     const std::vector<Vector> points = points_to_scan(candidates, std::move(samples));
     const bool is_near_root = search_.bracket.nodes() < 20;
@@ -133,7 +133,7 @@ class DiveBrancher final : public tree::Brancher<Node> {
   const Model& model_;
   Command command_;
   RowPool pool_;
-  tree::PseudoCosts costs_;
+  search::PseudoCosts costs_;
   std::mutex user_turns_;
 
   Index iterations_at_pass_ = 0;
@@ -152,10 +152,10 @@ void run_search(Search& search, Command command) {
   certify(model, model.limits, {}, {}, Vector(model.variables()), of_the_box);
   bracket.offer_bound(of_the_box.bound);
 
-  const std::unique_ptr<tree::Search> dives = std::make_unique<tree::BestFirstSearch<Node>>(
+  const std::unique_ptr<search::Search> dives = std::make_unique<search::BestFirstSearch<Node>>(
       std::make_unique<DiveBrancher>(search, command), Node{{model.limits}}, bracket,
       search.resources.memory / 2);
-  tree::run({&dives, 1}, bracket, search.options, search.resources.deadline);
+  search::run({&dives, 1}, bracket, search.options, search.resources.deadline);
 }
 
 }  // namespace quadbound::mean_risk

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "core/methods.hpp"
-#include "mean_risk/model.hpp"
-#include "tree/frame.hpp"
+#include "engine/search/frame.hpp"
+#include "kinds/mean_risk/model.hpp"
 
 namespace quadbound::mean_risk {
 

@@ -1,4 +1,4 @@
-#include "mean_risk/separator.hpp"
+#include "kinds/mean_risk/separator.hpp"
 
 namespace quadbound::mean_risk {
 namespace {

@@ -5,7 +5,7 @@
 
 #include <mutex>
 
-#include "mean_risk/row_pool.hpp"
+#include "kinds/mean_risk/row_pool.hpp"
 
 namespace quadbound::mean_risk {
 

@@ -1,17 +1,17 @@
 // The family's public entry points.
 
-#include "mean_risk/solve.hpp"
+#include "kinds/mean_risk/solve.hpp"
 
 #include <fmt/format.h>
 
 #include "core/fingerprint.hpp"
 #include "core/options.hpp"
 #include "core/parallel.hpp"
-#include "core/shape.hpp"
-#include "mean_risk/judge.hpp"
-#include "mean_risk/search.hpp"
-#include "proof/point.hpp"
-#include "tree/running.hpp"
+#include "engine/proof/point.hpp"
+#include "engine/search/running.hpp"
+#include "kinds/mean_risk/judge.hpp"
+#include "kinds/mean_risk/search.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::mean_risk {
 namespace {
@@ -28,9 +28,9 @@ std::uint64_t fingerprint(const Problem& problem) {
 }
 
 void offer_start(Vector x, const Model& original, Search& search, Summary& summary) {
-  if (!tree::accepts_start(violation_at(original, x), summary)) return;
+  if (!search::accepts_start(violation_at(original, x), summary)) return;
   for (const Index j : original.integers) x[j] = std::round(x[j]);
-  if (!tree::accepts_start(violation_at(original, x), summary)) return;
+  if (!search::accepts_start(violation_at(original, x), summary)) return;
   for (Index j = 0; j < original.variables(); ++j) x[j] /= search.model.scales[j];
   if (search.bracket.offer_value(search.model.value_at(x))) search.incumbent = std::move(x);
 }
@@ -47,8 +47,8 @@ double beta_for(double risk_level) {
 
 Result run(const Problem& problem, const Options& options, Command command,
            const BackendFactory& open, const Solution* start) try {
-  const tree::Frame frame(options, open);
-  require_known("method", "method", options.method, {"auto", "ellas"});
+  const search::Frame frame(options, open);
+  require_known("method", "method", options.method, method_names());
   require_steps(options, {"reduced-costs", "pseudo-costs", "rounding"});
   const Model original(problem, frame.resources().threads);
   Model model = original;
@@ -60,11 +60,11 @@ Result run(const Problem& problem, const Options& options, Command command,
     require_values("start.x", start->x, model.variables(), "one for each of c");
     offer_start(start->x, original, search, result);
   }
-  const tree::Subject subject{
+  const search::Subject subject{
       command, [&] { return fingerprint(problem); },
       [&](Archive& archive) { archive.optional(search.incumbent, model.variables()); }};
-  tree::run_resumably([&] { run_search(search, command); }, options, subject, search.bracket,
-                      result);
+  search::run_resumably([&] { run_search(search, command); }, options, subject, search.bracket,
+                        result);
 
   std::optional<Evaluation> point;
   const Vector x = search.incumbent.empty() ? Vector() : model.to_user(search.incumbent);
@@ -78,7 +78,7 @@ Result run(const Problem& problem, const Options& options, Command command,
   if (model.graph) result.route = model.graph->route_of(x);
   return result;
 } catch (const Overdue& overdue) {
-  return {tree::unbegun(overdue, Sense::min, options)};
+  return {search::unbegun(overdue, Sense::min, options)};
 }
 
 Result solve(const Problem& problem, const Options& options) {
@@ -99,6 +99,10 @@ Evaluation evaluate(const Problem& problem, const Solution& solution) {
   Vector x = solution.x;
   for (const Index j : model.integers) x[j] = proof::as_judged(x[j]);
   return {model.accurate_value_at(x), violation_at(model, solution.x)};
+}
+
+MethodNames method_names() {
+  return {"auto", "ellas"};
 }
 
 }  // namespace quadbound::mean_risk

@@ -1,15 +1,18 @@
-#include "io/tsplib.hpp"
+#include "kinds/mean_risk/tsplib.hpp"
 
 #include <cmath>
 #include <map>
 
 #include <fmt/format.h>
 
-#include "core/dense.hpp"
 #include "core/names.hpp"
-#include "io/text.hpp"
+#include "formats/text/text.hpp"
+#include "linalg/dense.hpp"
 
-namespace quadbound::io {
+namespace quadbound::mean_risk {
+
+using namespace formats;
+
 namespace {
 
 constexpr Index most_cities = 3000;
@@ -38,16 +41,15 @@ class TsplibReader {
  public:
   explicit TsplibReader(std::string_view text) : text_(lower_case(text)), lines_(text_) {}
 
-  mean_risk::Problem read() {
+  Problem read() {
     while (lines_.next() && trimmed(lines_.text()) != "eof") read_entry();
     if (distances_.rows() == 0) {
       throw InputError("file", header("edge_weight_type") == "explicit"
                                    ? "has no EDGE_WEIGHT_SECTION"
                                    : "has no NODE_COORD_SECTION");
     }
-    mean_risk::Problem problem;
-    mean_risk::Graph& graph =
-        problem.graph.emplace(mean_risk::Graph{mean_risk::Structure::tour, cities_});
+    Problem problem;
+    Graph& graph = problem.graph.emplace(Graph{Structure::tour, cities_});
     for (Index i = 0; i < cities_; ++i) {
       graph.names.push_back(std::to_string(i + 1));
       for (Index j = i + 1; j < cities_; ++j) {
@@ -178,8 +180,8 @@ class TsplibReader {
 
 }  // namespace
 
-mean_risk::Problem read_tsplib(std::string_view text) {
+Problem read_tsplib(std::string_view text) {
   return TsplibReader(text).read();
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::mean_risk

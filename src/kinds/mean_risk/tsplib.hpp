@@ -4,10 +4,10 @@
 
 #include <quadbound/mean_risk.hpp>
 
-namespace quadbound::io {
+namespace quadbound::mean_risk {
 
 /// A symmetric TSPLIB problem, as a tour of the complete graph with no risk. Nodes are named by
 /// their numbers in the file, and the edges are (0, 1), (0, 2), ..., (1, 2), ...
-mean_risk::Problem read_tsplib(std::string_view text);
+Problem read_tsplib(std::string_view text);
 
-}  // namespace quadbound::io
+}  // namespace quadbound::mean_risk

@@ -1,9 +1,9 @@
-#include "polynomial/brancher.hpp"
+#include "kinds/polynomial/brancher.hpp"
 
-#include "conic/engines.hpp"
 #include "core/parallel.hpp"
-#include "polynomial/patch.hpp"
-#include "sos/relaxation.hpp"
+#include "engine/convex/engines.hpp"
+#include "engine/global/sos/relaxation.hpp"
+#include "kinds/polynomial/patch.hpp"
 
 namespace quadbound::polynomial {
 namespace {
@@ -54,7 +54,7 @@ std::optional<Cut> choose_cut(const Patch& patch, const Ranges& root, const sos:
   return cut;
 }
 
-class BoxBrancher final : public tree::Brancher<Ranges> {
+class BoxBrancher final : public search::Brancher<Ranges> {
  public:
   BoxBrancher(Context& context, Rung rung, double head_start)
       : context_(context), rung_(std::move(rung)), head_start_(head_start) {}
@@ -78,8 +78,8 @@ class BoxBrancher final : public tree::Brancher<Ranges> {
   }
   void transfer(Archive& archive, Ranges& box) const override { archive.same_size(box); }
 
-  tree::Expansion<Ranges> expand(std::vector<tree::Region<Ranges>> batch,
-                                 const tree::Pause& /*pause*/) override {
+  search::Expansion<Ranges> expand(std::vector<search::Region<Ranges>> batch,
+                                   const search::Pause& /*pause*/) override {
     std::vector<Job> jobs(batch.size());
     parallel_for(context_.threads, std::ssize(batch),
                  [&](Index k) { jobs[k] = prepare(batch[k]); });
@@ -99,8 +99,8 @@ class BoxBrancher final : public tree::Brancher<Ranges> {
     parallel_for(context_.threads, std::ssize(jobs),
                  [&](Index k) { digest(answers.each[k], jobs[k]); });
 
-    tree::Expansion<Ranges> expansion{.work =
-                                          answers.work + 5e4 * static_cast<double>(batch.size())};
+    search::Expansion<Ranges> expansion{.work =
+                                            answers.work + 5e4 * static_cast<double>(batch.size())};
     for (Job& job : jobs) {
       expansion.work += job.found.work;
       context_.offer(std::move(job.found));
@@ -126,7 +126,7 @@ class BoxBrancher final : public tree::Brancher<Ranges> {
     std::optional<Cut> cut;
   };
 
-  [[nodiscard]] Job prepare(tree::Region<Ranges>& region) const {
+  [[nodiscard]] Job prepare(search::Region<Ranges>& region) const {
     Job job{Patch(context_.model, std::move(region.node))};
     if (!job.patch->shrink(context_.model, context_.bracket.value())) return {};
     const sos::System& system = job.patch->system;
@@ -157,8 +157,8 @@ class BoxBrancher final : public tree::Brancher<Ranges> {
 
 }  // namespace
 
-std::unique_ptr<tree::Search> make_search(Context& context, Rung rung, double head_start) {
-  return std::make_unique<tree::BestFirstSearch<Ranges>>(
+std::unique_ptr<search::Search> make_search(Context& context, Rung rung, double head_start) {
+  return std::make_unique<search::BestFirstSearch<Ranges>>(
       std::make_unique<BoxBrancher>(context, std::move(rung), head_start), context.model.box,
       context.bracket, context.memory / 4);
 }

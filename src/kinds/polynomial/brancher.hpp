@@ -1,8 +1,8 @@
 #pragma once
 
-#include "polynomial/context.hpp"
-#include "sos/size.hpp"
-#include "tree/search.hpp"
+#include "engine/global/sos/size.hpp"
+#include "engine/search/search.hpp"
+#include "kinds/polynomial/context.hpp"
 
 namespace quadbound::polynomial {
 
@@ -14,6 +14,6 @@ struct Rung {
 };
 
 /// Splits the box. It is charged `head_start` before its first turn.
-std::unique_ptr<tree::Search> make_search(Context& context, Rung rung, double head_start);
+std::unique_ptr<search::Search> make_search(Context& context, Rung rung, double head_start);
 
 }  // namespace quadbound::polynomial

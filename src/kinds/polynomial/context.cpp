@@ -1,6 +1,6 @@
-#include "polynomial/context.hpp"
+#include "kinds/polynomial/context.hpp"
 
-#include "lp/repair.hpp"
+#include "engine/convex/simplex/repair.hpp"
 
 namespace quadbound::polynomial {
 namespace {

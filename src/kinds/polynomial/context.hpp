@@ -1,7 +1,7 @@
 #pragma once
 
 #include "backend/resources.hpp"
-#include "polynomial/model.hpp"
+#include "kinds/polynomial/model.hpp"
 
 namespace quadbound::polynomial {
 

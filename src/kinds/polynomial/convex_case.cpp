@@ -1,9 +1,9 @@
-#include "polynomial/convex_case.hpp"
+#include "kinds/polynomial/convex_case.hpp"
 
 #include <map>
 
 #include "core/watch.hpp"
-#include "qcqp/solve.hpp"
+#include "engine/global/solve.hpp"
 
 namespace quadbound::polynomial {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "polynomial/context.hpp"
+#include "kinds/polynomial/context.hpp"
 
 namespace quadbound::polynomial {
 

@@ -1,4 +1,4 @@
-#include "polynomial/generate.hpp"
+#include "kinds/polynomial/generate.hpp"
 
 #include <fmt/format.h>
 

@@ -2,11 +2,11 @@
 
 #include <quadbound/polynomial.hpp>
 
-#include "io/json.hpp"
+#include "formats/json/json.hpp"
 
-namespace quadbound::io {
+namespace quadbound::polynomial {
 
-polynomial::Problem read_polynomial(const Json& root);
-void write_problem(const polynomial::Problem& problem, std::string_view name, const Path& file);
+Problem read_polynomial(const formats::Json& root);
+void write_problem(const Problem& problem, std::string_view name, const formats::Path& file);
 
-}  // namespace quadbound::io
+}  // namespace quadbound::polynomial

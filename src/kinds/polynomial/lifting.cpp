@@ -1,4 +1,4 @@
-#include "polynomial/lifting.hpp"
+#include "kinds/polynomial/lifting.hpp"
 
 #include <map>
 

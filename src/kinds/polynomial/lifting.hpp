@@ -1,7 +1,7 @@
 #pragma once
 
-#include "quadratic/model.hpp"
-#include "sos/system.hpp"
+#include "engine/global/sos/system.hpp"
+#include "engine/model/model.hpp"
 
 namespace quadbound::polynomial {
 

@@ -1,11 +1,11 @@
-#include "polynomial/methods.hpp"
+#include "kinds/polynomial/methods.hpp"
 
 #include "core/random.hpp"
-#include "polynomial/brancher.hpp"
-#include "polynomial/convex_case.hpp"
-#include "polynomial/patch.hpp"
-#include "proof/zero_test.hpp"
-#include "sos/hierarchy.hpp"
+#include "engine/global/sos/hierarchy.hpp"
+#include "engine/proof/zero_test.hpp"
+#include "kinds/polynomial/brancher.hpp"
+#include "kinds/polynomial/convex_case.hpp"
+#include "kinds/polynomial/patch.hpp"
 
 namespace quadbound::polynomial {
 namespace {
@@ -88,7 +88,7 @@ void raise_and_branch(Context& context, Command command) {
   const Ladder ladder(context);
   Rung first = ladder.first();
   const int kappa = first.level.kappa;
-  std::vector<std::unique_ptr<tree::Search>> searches;
+  std::vector<std::unique_ptr<search::Search>> searches;
   searches.push_back(make_search(context, std::move(first), 0));
   searches[0]->run_batch([] {});
   if (command == Command::bound || context.deadline.passed()) return;
@@ -103,7 +103,7 @@ void raise_and_branch(Context& context, Command command) {
     const double head_start = rung.size.work;
     searches.push_back(make_search(context, std::move(rung), head_start));
   }
-  tree::run(searches, context.bracket, context.options, context.deadline);
+  search::run(searches, context.bracket, context.options, context.deadline);
   refine_incumbent(context);
 }
 

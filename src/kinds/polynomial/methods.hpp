@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "core/methods.hpp"
-#include "polynomial/context.hpp"
+#include "kinds/polynomial/context.hpp"
 
 namespace quadbound::polynomial {
 

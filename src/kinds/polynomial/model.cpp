@@ -1,14 +1,14 @@
-#include "polynomial/model.hpp"
+#include "kinds/polynomial/model.hpp"
 
 #include <new>
 
 #include <fmt/format.h>
 
-#include "core/shape.hpp"
-#include "polynomial/lifting.hpp"
-#include "proof/objective_scale.hpp"
-#include "quadratic/scaling.hpp"
-#include "sos/parser.hpp"
+#include "engine/global/sos/parser.hpp"
+#include "engine/model/scaling.hpp"
+#include "engine/proof/objective_scale.hpp"
+#include "kinds/polynomial/lifting.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::polynomial {
 namespace {

@@ -4,11 +4,11 @@
 
 #include <quadbound/polynomial.hpp>
 
-#include "core/dense.hpp"
-#include "proof/bracket.hpp"
-#include "proof/linearisation.hpp"
-#include "sos/expression.hpp"
-#include "sos/system.hpp"
+#include "engine/global/sos/expression.hpp"
+#include "engine/global/sos/system.hpp"
+#include "engine/proof/bracket.hpp"
+#include "engine/proof/linearisation.hpp"
+#include "linalg/dense.hpp"
 
 namespace quadbound::polynomial {
 

@@ -1,8 +1,8 @@
-#include "polynomial/patch.hpp"
+#include "kinds/polynomial/patch.hpp"
 
 #include "core/parallel.hpp"
-#include "quadratic/interior_point.hpp"
-#include "quadratic/propagation.hpp"
+#include "engine/convex/interior_point.hpp"
+#include "engine/model/propagation.hpp"
 
 namespace quadbound::polynomial {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "polynomial/context.hpp"
-#include "polynomial/lifting.hpp"
+#include "kinds/polynomial/context.hpp"
+#include "kinds/polynomial/lifting.hpp"
 
 namespace quadbound::polynomial {
 

@@ -1,14 +1,14 @@
 // The family's public entry points.
 
-#include "polynomial/solve.hpp"
+#include "kinds/polynomial/solve.hpp"
 
 #include "core/fingerprint.hpp"
 #include "core/options.hpp"
-#include "core/shape.hpp"
-#include "polynomial/methods.hpp"
-#include "sos/hierarchy.hpp"
-#include "tree/frame.hpp"
-#include "tree/running.hpp"
+#include "engine/global/sos/hierarchy.hpp"
+#include "engine/search/frame.hpp"
+#include "engine/search/running.hpp"
+#include "kinds/polynomial/methods.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::polynomial {
 namespace {
@@ -24,7 +24,7 @@ void offer_start(const Point& x, Context& context) {
   const Model& model = context.model;
   require_values("start.x", x, std::ssize(model.box), "one for each variable");
   const Evaluation found = model.evaluate(x);
-  if (tree::accepts_start(found.violation, context.summary))
+  if (search::accepts_start(found.violation, context.summary))
     context.offer({x, model.units.factor * found.objective});
 }
 
@@ -32,20 +32,19 @@ void offer_start(const Point& x, Context& context) {
 
 Result run(const Problem& problem, const Options& options, Command command,
            const BackendFactory& open, const Solution* start) try {
-  const tree::Frame frame(options, open);
+  const search::Frame frame(options, open);
   const Method method = method_named(options.method, methods_for(command), command);
   require_steps(options, {});
 
-  if (sos::asks_for(options, "elimination"))
-    throw InputError("with", "elimination is only for pooling");
+  sos::refuse_elimination(options);
   const Model model(problem);
   Context context(frame.resources(), model, options);
   if (start != nullptr) offer_start(start->x, context);
-  const tree::Subject subject{
+  const search::Subject subject{
       command, [&] { return fingerprint(problem); },
       [&](Archive& archive) { archive.optional(context.incumbent, std::ssize(model.box)); }};
-  tree::run_resumably([&] { method.run(context); }, options, subject, context.bracket,
-                      context.summary);
+  search::run_resumably([&] { method.run(context); }, options, subject, context.bracket,
+                        context.summary);
 
   Result result{std::move(context.summary), {std::move(context.incumbent)}};
   std::optional<Evaluation> point;
@@ -54,7 +53,7 @@ Result run(const Problem& problem, const Options& options, Command command,
   if (!result.objective) result.solution = {};
   return result;
 } catch (const Overdue& overdue) {
-  return {tree::unbegun(overdue, problem.sense, options)};
+  return {search::unbegun(overdue, problem.sense, options)};
 }
 
 Result solve(const Problem& problem, const Options& options) {

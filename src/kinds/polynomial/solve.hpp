@@ -3,7 +3,7 @@
 #include <quadbound/polynomial.hpp>
 
 #include "core/methods.hpp"
-#include "device/devices.hpp"
+#include "engine/device/devices.hpp"
 
 namespace quadbound::polynomial {
 

@@ -1,7 +1,7 @@
-#include "qcqp/pooling/elimination.hpp"
+#include "kinds/pooling/elimination.hpp"
 
-#include "core/dense.hpp"
-#include "qcqp/pooling/formulation.hpp"
+#include "kinds/pooling/formulation.hpp"
+#include "linalg/dense.hpp"
 
 namespace quadbound::pooling {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "qcqp/bsos.hpp"
-#include "qcqp/pooling/network.hpp"
+#include "engine/global/bsos.hpp"
+#include "kinds/pooling/network.hpp"
 
 namespace quadbound::pooling {
 

@@ -1,8 +1,8 @@
-#include "qcqp/pooling/formulation.hpp"
+#include "kinds/pooling/formulation.hpp"
 
 #include <fmt/format.h>
 
-#include "core/dense.hpp"
+#include "linalg/dense.hpp"
 
 namespace quadbound::pooling {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "qcqp/pooling/network.hpp"
+#include "kinds/pooling/network.hpp"
 
 namespace quadbound::pooling {
 

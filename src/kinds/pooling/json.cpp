@@ -1,12 +1,15 @@
-#include "io/pooling_reader.hpp"
+#include "kinds/pooling/json.hpp"
 
-#include "io/array_reader.hpp"
-#include "qcqp/pooling/network.hpp"
+#include "formats/json/array_reader.hpp"
+#include "kinds/pooling/network.hpp"
 
-namespace quadbound::io {
+namespace quadbound::pooling {
+
+using namespace formats;
+
 namespace {
 
-pooling::Input read_input(const Json& value) {
+Input read_input(const Json& value) {
   value.allow_keys({"name", "quality", "minimum", "capacity"});
   std::vector<double> quality;
   value.at("quality").append_numbers(quality);
@@ -14,19 +17,19 @@ pooling::Input read_input(const Json& value) {
           value.number_or("capacity", infinity)};
 }
 
-pooling::Pool read_pool(const Json& value) {
+Pool read_pool(const Json& value) {
   value.allow_keys({"name", "capacity"});
   return {value.at("name").text(), value.number_or("capacity", infinity)};
 }
 
-pooling::Output read_output(const Json& value) {
+Output read_output(const Json& value) {
   value.allow_keys({"name", "minimum", "capacity", "quality_min", "quality_max"});
   return {value.at("name").text(), value.number_or("minimum", 0),
           value.number_or("capacity", infinity), read_limits(value.find("quality_min"), -infinity),
           read_limits(value.find("quality_max"), infinity)};
 }
 
-pooling::Arc read_arc(const Json& value) {
+Arc read_arc(const Json& value) {
   value.allow_keys({"from", "to", "cost", "capacity"});
   return {value.at("from").text(), value.at("to").text(), value.at("cost").number(),
           value.number_or("capacity", infinity)};
@@ -34,13 +37,13 @@ pooling::Arc read_arc(const Json& value) {
 
 }  // namespace
 
-pooling::Problem read_pooling(const Json& root) {
+Problem read_pooling(const Json& root) {
   root.allow_keys({"problem", "version", "name", "comment", "inputs", "pools", "outputs", "arcs"});
-  pooling::Problem problem{
-      read_list(root.at("inputs"), read_input), read_list(root.find("pools"), read_pool),
-      read_list(root.at("outputs"), read_output), read_list(root.at("arcs"), read_arc)};
+  Problem problem{read_list(root.at("inputs"), read_input),
+                  read_list(root.find("pools"), read_pool),
+                  read_list(root.at("outputs"), read_output), read_list(root.at("arcs"), read_arc)};
   for (Index j = 0; j < std::ssize(problem.outputs); ++j) {
-    pooling::Output& output = problem.outputs[j];
+    Output& output = problem.outputs[j];
     for (const auto& [key, limits] : {std::pair("quality_min", &output.quality_min),
                                       std::pair("quality_max", &output.quality_max)}) {
       const std::optional<Json> given = root.at("outputs").item(j).find(key);
@@ -48,8 +51,8 @@ pooling::Problem read_pooling(const Json& root) {
       limits->assign(problem.inputs[0].quality.size(), given->number());
     }
   }
-  const pooling::Network checked(problem);
+  const Network checked(problem);
   return problem;
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::pooling

@@ -2,11 +2,11 @@
 
 #include <quadbound/pooling.hpp>
 
-#include "io/json.hpp"
+#include "formats/json/json.hpp"
 
-namespace quadbound::io {
+namespace quadbound::pooling {
 
 /// A valid problem.
-pooling::Problem read_pooling(const Json& root);
+Problem read_pooling(const formats::Json& root);
 
-}  // namespace quadbound::io
+}  // namespace quadbound::pooling

@@ -1,13 +1,12 @@
-#include "qcqp/pooling/network.hpp"
+#include "kinds/pooling/network.hpp"
 
 #include <map>
 
 #include <fmt/format.h>
 
-#include "core/accurate_sum.hpp"
 #include "core/names.hpp"
-#include "core/shape.hpp"
-#include "qcqp/validate.hpp"
+#include "linalg/accurate_sum.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::pooling {
 namespace {

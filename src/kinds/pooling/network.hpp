@@ -5,7 +5,7 @@
 
 #include <quadbound/pooling.hpp>
 
-#include "qcqp/model.hpp"
+#include "engine/global/model.hpp"
 
 namespace quadbound::pooling {
 

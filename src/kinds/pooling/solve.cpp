@@ -1,11 +1,10 @@
-#include "qcqp/solve.hpp"
+#include "engine/global/solve.hpp"
 
-#include "core/shape.hpp"
-#include "qcqp/pooling/elimination.hpp"
-#include "qcqp/pooling/formulation.hpp"
-#include "qcqp/validate.hpp"
-#include "sos/hierarchy.hpp"
-#include "tree/running.hpp"
+#include "engine/global/sos/hierarchy.hpp"
+#include "engine/search/running.hpp"
+#include "kinds/pooling/elimination.hpp"
+#include "kinds/pooling/formulation.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::pooling {
 namespace {
@@ -44,7 +43,7 @@ Result run(const Problem& problem, const Options& options, Formulation formulati
   flows.resize(std::min(flows.size(), problem.arcs.size()));
   return {std::move(static_cast<Summary&>(found)), {std::move(flows)}};
 } catch (const Overdue& overdue) {
-  return {tree::unbegun(overdue, Sense::min, options)};
+  return {search::unbegun(overdue, Sense::min, options)};
 }
 
 }  // namespace

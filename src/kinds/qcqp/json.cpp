@@ -1,9 +1,12 @@
-#include "io/qcqp_reader.hpp"
+#include "kinds/qcqp/json.hpp"
 
-#include "io/array_reader.hpp"
-#include "qcqp/validate.hpp"
+#include "formats/json/array_reader.hpp"
+#include "kinds/qcqp/validate.hpp"
 
-namespace quadbound::io {
+namespace quadbound::qcqp {
+
+using namespace formats;
+
 namespace {
 
 template <class Function>
@@ -12,9 +15,9 @@ void read_terms(const Json& value, Function& function) {
   if (const auto q = value.find("q")) function.q = read_vector(*q);
 }
 
-qcqp::Constraint read_constraint(const Json& value) {
+Constraint read_constraint(const Json& value) {
   value.allow_keys({"Q", "q", "lower", "upper", "name"});
-  qcqp::Constraint constraint;
+  Constraint constraint;
   read_terms(value, constraint);
   constraint.lower = value.number_or("lower", -infinity);
   constraint.upper = value.number_or("upper", infinity);
@@ -24,10 +27,10 @@ qcqp::Constraint read_constraint(const Json& value) {
 
 }  // namespace
 
-qcqp::Problem read_qcqp(const Json& root) {
+Problem read_qcqp(const Json& root) {
   root.allow_keys({"problem", "version", "name", "comment", "sense", "objective", "constraints",
                    "lower", "upper", "integer", "names"});
-  qcqp::Problem problem{read_sense(root, Sense::min)};
+  Problem problem{read_sense(root, Sense::min)};
   const Json objective = root.at("objective");
   objective.allow_keys({"Q", "q", "constant"});
   read_terms(objective, problem.objective);
@@ -38,7 +41,7 @@ qcqp::Problem read_qcqp(const Json& root) {
   problem.names = read_list(root.find("names"), [](const Json& name) { return name.text(); });
 
   // One number stands for all, but a list of one is more likely a mistake.
-  const Index variables = qcqp::validate(problem).variables();
+  const Index variables = validate(problem).variables();
   for (const auto& [key, bounds] :
        {std::pair("lower", &problem.lower), std::pair("upper", &problem.upper)}) {
     if (bounds->size() == 1 && variables > 1 && !root.at(key).is_number()) {
@@ -47,9 +50,9 @@ qcqp::Problem read_qcqp(const Json& root) {
   }
   if (const auto integer = root.find("integer")) {
     problem.integer = read_selection(*integer, variables);
-    qcqp::validate(problem);
+    validate(problem);
   }
   return problem;
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::qcqp

@@ -2,11 +2,11 @@
 
 #include <quadbound/qcqp.hpp>
 
-#include "io/json.hpp"
+#include "formats/json/json.hpp"
 
-namespace quadbound::io {
+namespace quadbound::qcqp {
 
 /// A valid problem.
-qcqp::Problem read_qcqp(const Json& root);
+Problem read_qcqp(const formats::Json& root);
 
-}  // namespace quadbound::io
+}  // namespace quadbound::qcqp

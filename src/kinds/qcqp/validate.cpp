@@ -1,10 +1,10 @@
-#include "qcqp/validate.hpp"
+#include "kinds/qcqp/validate.hpp"
 
 #include <fmt/format.h>
 
-#include "core/entries.hpp"
 #include "core/names.hpp"
-#include "core/shape.hpp"
+#include "linalg/entries.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::qcqp {
 namespace {

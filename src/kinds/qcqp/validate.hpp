@@ -2,7 +2,7 @@
 
 #include <quadbound/qcqp.hpp>
 
-#include "qcqp/model.hpp"
+#include "engine/global/model.hpp"
 
 namespace quadbound::qcqp {
 

@@ -1,10 +1,10 @@
-#include "robust/centring.hpp"
+#include "kinds/robust_least_squares/centring.hpp"
 
 #include <algorithm>
 #include <map>
 
-#include "core/accurate_sum.hpp"
 #include "core/watch.hpp"
+#include "linalg/accurate_sum.hpp"
 
 namespace quadbound::robust_least_squares {
 namespace {

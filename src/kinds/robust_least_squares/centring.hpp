@@ -7,7 +7,7 @@
 
 #include <quadbound/robust_least_squares.hpp>
 
-#include "core/dense.hpp"
+#include "linalg/dense.hpp"
 
 namespace quadbound::robust_least_squares {
 

@@ -1,16 +1,16 @@
 // Robust least squares, as a robust-qp with one function.
 
-#include "robust/least_squares.hpp"
+#include "kinds/robust_least_squares/solve.hpp"
 
 #include <fmt/format.h>
 
-#include "core/fields.hpp"
 #include "core/names.hpp"
-#include "core/shape.hpp"
-#include "robust/centring.hpp"
-#include "robust/entry.hpp"
-#include "robust/methods.hpp"
-#include "robust/qp.hpp"
+#include "engine/robust/entry.hpp"
+#include "engine/robust/methods.hpp"
+#include "engine/robust/qp_model.hpp"
+#include "kinds/robust_least_squares/centring.hpp"
+#include "linalg/fields.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::robust_least_squares {
 namespace {

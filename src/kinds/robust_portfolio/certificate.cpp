@@ -1,7 +1,7 @@
-#include "robust/portfolio/certificate.hpp"
+#include "kinds/robust_portfolio/certificate.hpp"
 
-#include "robust/portfolio/descent.hpp"
-#include "robust/spectra.hpp"
+#include "engine/robust/spectra.hpp"
+#include "kinds/robust_portfolio/descent.hpp"
 
 namespace quadbound::robust_portfolio {
 namespace {

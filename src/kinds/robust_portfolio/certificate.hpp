@@ -4,7 +4,7 @@
 // and what is left is a convex quadratic on the simplex. No bound on W is needed.
 
 #include "core/deadline.hpp"
-#include "robust/portfolio/history.hpp"
+#include "kinds/robust_portfolio/history.hpp"
 
 namespace quadbound::robust_portfolio {
 

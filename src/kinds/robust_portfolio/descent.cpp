@@ -1,4 +1,4 @@
-#include "robust/portfolio/descent.hpp"
+#include "kinds/robust_portfolio/descent.hpp"
 
 namespace quadbound::robust_portfolio {
 namespace {

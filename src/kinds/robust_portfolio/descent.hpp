@@ -3,7 +3,7 @@
 // Newton's method on the simplex, with W = ww'.
 
 #include "core/deadline.hpp"
-#include "robust/portfolio/history.hpp"
+#include "kinds/robust_portfolio/history.hpp"
 
 namespace quadbound::robust_portfolio {
 

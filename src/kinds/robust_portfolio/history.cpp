@@ -1,4 +1,4 @@
-#include "robust/portfolio/history.hpp"
+#include "kinds/robust_portfolio/history.hpp"
 
 #include <boost/math/special_functions/gamma.hpp>
 #include <numeric>
@@ -6,11 +6,11 @@
 
 #include <fmt/format.h>
 
-#include "core/accurate_sum.hpp"
 #include "core/names.hpp"
-#include "core/shape.hpp"
-#include "proof/objective_scale.hpp"
-#include "robust/spectra.hpp"
+#include "engine/proof/objective_scale.hpp"
+#include "engine/robust/spectra.hpp"
+#include "linalg/accurate_sum.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::robust_portfolio {
 namespace {

@@ -10,7 +10,7 @@
 
 #include <quadbound/robust_portfolio.hpp>
 
-#include "core/dense.hpp"
+#include "linalg/dense.hpp"
 
 namespace quadbound::robust_portfolio {
 

@@ -1,8 +1,8 @@
-#include "robust/portfolio/relaxation.hpp"
+#include "kinds/robust_portfolio/relaxation.hpp"
 
 #include <new>
 
-#include "robust/spectra.hpp"
+#include "engine/robust/spectra.hpp"
 
 namespace quadbound::robust_portfolio {
 namespace {

@@ -2,8 +2,8 @@
 
 // The semidefinite programs (4.24) and (4.25).
 
-#include "robust/portfolio/history.hpp"
-#include "robust/program/solving.hpp"
+#include "engine/robust/program/solving.hpp"
+#include "kinds/robust_portfolio/history.hpp"
 
 namespace quadbound::robust_portfolio {
 

@@ -1,17 +1,19 @@
 // The public entry points of robust-portfolio.
 
+#include "kinds/robust_portfolio/solve.hpp"
+
 #include <fmt/format.h>
 
+#include "backend/cpu/cpu_backend.hpp"
 #include "core/fingerprint.hpp"
-#include "core/shape.hpp"
-#include "cpu/cpu_backend.hpp"
-#include "robust/entry.hpp"
-#include "robust/portfolio/certificate.hpp"
-#include "robust/portfolio/descent.hpp"
-#include "robust/portfolio/relaxation.hpp"
-#include "robust/portfolio/spread.hpp"
-#include "robust/spectra.hpp"
-#include "tree/running.hpp"
+#include "engine/robust/entry.hpp"
+#include "engine/robust/spectra.hpp"
+#include "engine/search/running.hpp"
+#include "kinds/robust_portfolio/certificate.hpp"
+#include "kinds/robust_portfolio/descent.hpp"
+#include "kinds/robust_portfolio/relaxation.hpp"
+#include "kinds/robust_portfolio/spread.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::robust_portfolio {
 namespace {
@@ -157,7 +159,7 @@ Result invest(const Problem& problem, const Options& options, const Solution* st
     if (start != nullptr && offer_start(evaluate(problem, *start), context, result, -1))
       result.solution = *start;
     PortfolioSolve solve(problem, *history, context, result);
-    tree::run_guarded([&] { solve.run(); }, context.bracket, result);
+    search::run_guarded([&] { solve.run(); }, context.bracket, result);
     solve.describe();
   };
   const auto fingerprint = [&] {
@@ -168,8 +170,7 @@ Result invest(const Problem& problem, const Options& options, const Solution* st
     archive.optional(result.solution.weights, history->assets());
     archive(result.solution.W);
   };
-  robust::enter({{"auto", "sdp"}, prepare, method, fingerprint, point, Sense::max}, options,
-                result);
+  robust::enter({method_names(), prepare, method, fingerprint, point, Sense::max}, options, result);
   return result;
 }
 
@@ -203,6 +204,10 @@ Evaluation evaluate(const Problem& problem, const Solution& solution) {
     violation = std::max(violation, -robust::Spectrum(spread_of(solution)).values[0]);
   }
   return {-history.cost(problem.model, solution), violation};
+}
+
+MethodNames method_names() {
+  return {"auto", "sdp"};
 }
 
 }  // namespace quadbound::robust_portfolio

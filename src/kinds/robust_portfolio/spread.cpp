@@ -1,4 +1,4 @@
-#include "robust/portfolio/spread.hpp"
+#include "kinds/robust_portfolio/spread.hpp"
 
 #include <boost/math/tools/minima.hpp>
 

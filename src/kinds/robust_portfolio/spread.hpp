@@ -6,8 +6,8 @@
 // squares to their mean.
 
 #include "core/deadline.hpp"
-#include "core/product.hpp"
-#include "robust/portfolio/history.hpp"
+#include "kinds/robust_portfolio/history.hpp"
+#include "linalg/product.hpp"
 
 namespace quadbound::robust_portfolio {
 

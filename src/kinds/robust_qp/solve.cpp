@@ -1,10 +1,9 @@
 // The public entry points of robust-qp.
 
-#include "robust/qp.hpp"
-
-#include "core/shape.hpp"
-#include "robust/entry.hpp"
-#include "robust/methods.hpp"
+#include "engine/robust/entry.hpp"
+#include "engine/robust/methods.hpp"
+#include "engine/robust/qp_model.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::robust_qp {
 namespace {

@@ -1,11 +1,11 @@
-#include "stqp/clique.hpp"
+#include "kinds/stqp/clique.hpp"
 
 #include <algorithm>
 #include <utility>
 
-#include "core/entries.hpp"
-#include "proof/bracket.hpp"
-#include "proof/gap.hpp"
+#include "engine/proof/bracket.hpp"
+#include "engine/proof/gap.hpp"
+#include "linalg/entries.hpp"
 
 namespace quadbound::stqp {
 namespace {

@@ -1,4 +1,4 @@
-#include "stqp/closed_form.hpp"
+#include "kinds/stqp/closed_form.hpp"
 
 #include <algorithm>
 

@@ -5,7 +5,7 @@
 
 #include <vector>
 
-#include "stqp/context.hpp"
+#include "kinds/stqp/context.hpp"
 
 namespace quadbound::stqp {
 

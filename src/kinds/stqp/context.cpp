@@ -1,6 +1,6 @@
-#include "stqp/context.hpp"
+#include "kinds/stqp/context.hpp"
 
-#include "stqp/objective.hpp"
+#include "kinds/stqp/objective.hpp"
 
 namespace quadbound::stqp {
 

@@ -3,8 +3,8 @@
 #include <utility>
 
 #include "backend/resources.hpp"
-#include "proof/bracket.hpp"
-#include "stqp/tree_backend.hpp"
+#include "engine/proof/bracket.hpp"
+#include "kinds/stqp/tree_backend.hpp"
 
 namespace quadbound::stqp {
 

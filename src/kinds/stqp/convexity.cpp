@@ -1,11 +1,11 @@
-#include "stqp/convexity.hpp"
+#include "kinds/stqp/convexity.hpp"
 
 #include <atomic>
 
 #include <Eigen/Cholesky>
 
 #include "core/parallel.hpp"
-#include "stqp/objective.hpp"
+#include "kinds/stqp/objective.hpp"
 
 namespace quadbound::stqp {
 namespace {

@@ -1,12 +1,12 @@
-#include "stqp/dissection.hpp"
+#include "kinds/stqp/dissection.hpp"
 
 #include <algorithm>
 #include <numeric>
 
 #include "core/parallel.hpp"
 #include "core/random.hpp"
-#include "stqp/closed_form.hpp"
-#include "stqp/global_search.hpp"
+#include "kinds/stqp/closed_form.hpp"
+#include "kinds/stqp/global_search.hpp"
 
 namespace quadbound::stqp {
 namespace {

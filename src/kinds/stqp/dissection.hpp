@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stqp/context.hpp"
+#include "kinds/stqp/context.hpp"
 
 namespace quadbound::stqp {
 

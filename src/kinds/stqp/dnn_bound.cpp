@@ -1,15 +1,15 @@
-#include "stqp/dnn_bound.hpp"
+#include "kinds/stqp/dnn_bound.hpp"
 
 #include <cmath>
 
 #include <fmt/format.h>
 
 #include "core/memory.hpp"
-#include "stqp/dnn_items.hpp"
-#include "stqp/dnn_iteration.hpp"
-#include "stqp/dnn_moments.hpp"
-#include "stqp/local_search.hpp"
-#include "stqp/objective.hpp"
+#include "kinds/stqp/dnn_items.hpp"
+#include "kinds/stqp/dnn_iteration.hpp"
+#include "kinds/stqp/dnn_moments.hpp"
+#include "kinds/stqp/local_search.hpp"
+#include "kinds/stqp/objective.hpp"
 
 namespace quadbound::stqp {
 namespace {

@@ -3,7 +3,7 @@
 #include <functional>
 #include <vector>
 
-#include "stqp/context.hpp"
+#include "kinds/stqp/context.hpp"
 
 namespace quadbound::stqp {
 

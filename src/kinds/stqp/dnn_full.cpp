@@ -1,11 +1,11 @@
-#include "stqp/dnn_full.hpp"
+#include "kinds/stqp/dnn_full.hpp"
 
 #include <numeric>
 
-#include "stqp/dnn_bound.hpp"
-#include "stqp/dnn_items.hpp"
-#include "stqp/dnn_iteration.hpp"
-#include "stqp/point.hpp"
+#include "kinds/stqp/dnn_bound.hpp"
+#include "kinds/stqp/dnn_items.hpp"
+#include "kinds/stqp/dnn_iteration.hpp"
+#include "kinds/stqp/point.hpp"
 
 namespace quadbound::stqp {
 namespace {

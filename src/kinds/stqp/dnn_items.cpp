@@ -1,4 +1,4 @@
-#include "stqp/dnn_items.hpp"
+#include "kinds/stqp/dnn_items.hpp"
 
 #include <algorithm>
 #include <numeric>

@@ -5,7 +5,7 @@
 #include <memory>
 #include <vector>
 
-#include "stqp/dnn_layout.hpp"
+#include "kinds/stqp/dnn_layout.hpp"
 
 namespace quadbound::stqp {
 

@@ -1,4 +1,4 @@
-#include "stqp/dnn_iteration.hpp"
+#include "kinds/stqp/dnn_iteration.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "stqp/dnn_layout.hpp"
+#include "kinds/stqp/dnn_layout.hpp"
 
 #include <utility>
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "stqp/model.hpp"
+#include "kinds/stqp/model.hpp"
 
 namespace quadbound::stqp {
 

@@ -1,10 +1,10 @@
-#include "stqp/dnn_moments.hpp"
+#include "kinds/stqp/dnn_moments.hpp"
 
 #include <algorithm>
 #include <numeric>
 
 #include "core/parallel.hpp"
-#include "stqp/point.hpp"
+#include "kinds/stqp/point.hpp"
 
 namespace quadbound::stqp {
 namespace {

@@ -5,8 +5,8 @@
 
 #include <vector>
 
-#include "stqp/context.hpp"
-#include "stqp/dnn_layout.hpp"
+#include "kinds/stqp/context.hpp"
+#include "kinds/stqp/dnn_layout.hpp"
 
 namespace quadbound::stqp {
 

@@ -1,4 +1,4 @@
-#include "stqp/dnn_rows.hpp"
+#include "kinds/stqp/dnn_rows.hpp"
 
 #include <algorithm>
 #include <iterator>

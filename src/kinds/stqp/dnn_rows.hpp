@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "stqp/dnn_layout.hpp"
+#include "kinds/stqp/dnn_layout.hpp"
 
 namespace quadbound::stqp {
 

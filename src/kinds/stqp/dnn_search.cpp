@@ -1,16 +1,16 @@
-#include "stqp/dnn_search.hpp"
+#include "kinds/stqp/dnn_search.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <new>
 #include <utility>
 
-#include "stqp/dnn_bound.hpp"
-#include "stqp/dnn_items.hpp"
-#include "stqp/dnn_iteration.hpp"
-#include "stqp/dnn_moments.hpp"
-#include "stqp/dnn_rows.hpp"
-#include "stqp/local_search.hpp"
+#include "kinds/stqp/dnn_bound.hpp"
+#include "kinds/stqp/dnn_items.hpp"
+#include "kinds/stqp/dnn_iteration.hpp"
+#include "kinds/stqp/dnn_moments.hpp"
+#include "kinds/stqp/dnn_rows.hpp"
+#include "kinds/stqp/local_search.hpp"
 
 namespace quadbound::stqp {
 namespace {
@@ -33,7 +33,7 @@ double work_of(const Context& context, const DnnLayout& layout) {
          context.backend.speed();
 }
 
-DnnLayout layout_for(const Model& model, const std::vector<tree::Region<DnnNode>>& nodes) {
+DnnLayout layout_for(const Model& model, const std::vector<search::Region<DnnNode>>& nodes) {
   std::vector<Index> slots(model.stages());
   for (const auto& [bound, node] : nodes) {
     for (const Row& row : node.rows) slots[row.stage] = std::max(slots[row.stage], row.slot + 1);
@@ -44,7 +44,7 @@ DnnLayout layout_for(const Model& model, const std::vector<tree::Region<DnnNode>
 /// Solves the relaxations of one batch of nodes, each until it can be pruned or should be split.
 class BatchSolver {
  public:
-  BatchSolver(Context& context, std::vector<tree::Region<DnnNode>> nodes, Index& most_members)
+  BatchSolver(Context& context, std::vector<search::Region<DnnNode>> nodes, Index& most_members)
       : context_(context),
         most_members_(most_members),
         nodes_(std::move(nodes)),
@@ -53,7 +53,7 @@ class BatchSolver {
         is_done_(nodes_.size()),
         next_descent_(nodes_.size(), 40) {}
 
-  tree::Expansion<DnnNode> run(const tree::Pause& pause) {
+  search::Expansion<DnnNode> run(const search::Pause& pause) {
     while (nodes_.size() > 1 && memory_beside_batch() < 0) halve();
     spare_memory_ = memory_beside_batch();
     if (spare_memory_ < 0 || layout_.order() > largest_dnn_order) {
@@ -219,7 +219,7 @@ class BatchSolver {
 
   Context& context_;
   Index& most_members_;
-  std::vector<tree::Region<DnnNode>> nodes_;
+  std::vector<search::Region<DnnNode>> nodes_;
   DnnLayout layout_;
   Index limit_;
   std::vector<bool> is_done_;
@@ -227,10 +227,10 @@ class BatchSolver {
   double spare_memory_ = 0;
   std::vector<NodeLifts> lifts_;
   std::unique_ptr<DnnBatch> batch_;
-  tree::Expansion<DnnNode> expansion_;
+  search::Expansion<DnnNode> expansion_;
 };
 
-class DnnBrancher final : public tree::Brancher<DnnNode> {
+class DnnBrancher final : public search::Brancher<DnnNode> {
  public:
   explicit DnnBrancher(Context& context) : context_(context) {}
 
@@ -266,8 +266,8 @@ class DnnBrancher final : public tree::Brancher<DnnNode> {
     archive(node.splits);
   }
 
-  tree::Expansion<DnnNode> expand(std::vector<tree::Region<DnnNode>> batch,
-                                  const tree::Pause& pause) override {
+  search::Expansion<DnnNode> expand(std::vector<search::Region<DnnNode>> batch,
+                                    const search::Pause& pause) override {
     return BatchSolver(context_, std::move(batch), most_members_).run(pause);
   }
 
@@ -278,9 +278,9 @@ class DnnBrancher final : public tree::Brancher<DnnNode> {
 
 }  // namespace
 
-std::unique_ptr<tree::Search> make_dnn_search(Context& context) {
+std::unique_ptr<search::Search> make_dnn_search(Context& context) {
   if (!dnn_fits(context, DnnLayout(context.model).shape(), context.model.tree())) return nullptr;
-  return std::make_unique<tree::BestFirstSearch<DnnNode>>(
+  return std::make_unique<search::BestFirstSearch<DnnNode>>(
       std::make_unique<DnnBrancher>(context), DnnNode{}, context.bracket, context.memory / 8);
 }
 

@@ -1,12 +1,12 @@
-#include "stqp/envelope.hpp"
+#include "kinds/stqp/envelope.hpp"
 
 #include <limits>
 #include <utility>
 
 #include "core/parallel.hpp"
-#include "stqp/local_search.hpp"
-#include "stqp/prism.hpp"
-#include "stqp/recourse_slope.hpp"
+#include "kinds/stqp/local_search.hpp"
+#include "kinds/stqp/prism.hpp"
+#include "kinds/stqp/recourse_slope.hpp"
 
 namespace quadbound::stqp {
 namespace {
@@ -15,7 +15,7 @@ using Vector = std::vector<double>;
 
 constexpr Index largest_first_stage = 128;
 
-class EnvelopeBrancher final : public tree::Brancher<Prism> {
+class EnvelopeBrancher final : public search::Brancher<Prism> {
  public:
   explicit EnvelopeBrancher(Context& context) : context_(context) {}
 
@@ -36,8 +36,8 @@ class EnvelopeBrancher final : public tree::Brancher<Prism> {
     archive(prism.masses, prism.budget, prism.is_root);
   }
 
-  tree::Expansion<Prism> expand(std::vector<tree::Region<Prism>> batch,
-                                const tree::Pause& /*pause*/) override {
+  search::Expansion<Prism> expand(std::vector<search::Region<Prism>> batch,
+                                  const search::Pause& /*pause*/) override {
     if (batch[0].node.is_root) batch[0].node.slopes[0] = corner_slopes(context_);
     batch[0].node.is_root = false;
     // Ranks exchange their sums in one order, and on one thread.
@@ -46,7 +46,7 @@ class EnvelopeBrancher final : public tree::Brancher<Prism> {
         map_chunks(threads, std::ssize(batch), 1,
                    [&](Index k, Index) { return solve_prism(context_, std::move(batch[k].node)); });
 
-    tree::Expansion<Prism> expansion;
+    search::Expansion<Prism> expansion;
     for (std::size_t k = 0; k < batch.size(); ++k) {
       PrismOutcome& outcome = outcomes[k];
       expansion.work += outcome.work;
@@ -87,7 +87,7 @@ bool bound_by_envelope(Context& context) {
   return true;
 }
 
-std::unique_ptr<tree::Search> make_envelope_search(Context& context) {
+std::unique_ptr<search::Search> make_envelope_search(Context& context) {
   const Model& model = context.model;
   const Index size = model.root().size;
   if (model.stages() != 2 || size > largest_first_stage || !can_bound_slopes(model)) return nullptr;
@@ -97,9 +97,9 @@ std::unique_ptr<tree::Search> make_envelope_search(Context& context) {
   whole.slopes.fill(Vector(size, std::numeric_limits<double>::quiet_NaN()));
   whole.is_root = true;
   whole.budget = default_walk_budget(context);
-  return std::make_unique<tree::BestFirstSearch<Prism>>(std::make_unique<EnvelopeBrancher>(context),
-                                                        std::move(whole), context.bracket,
-                                                        context.memory / 8);
+  return std::make_unique<search::BestFirstSearch<Prism>>(
+      std::make_unique<EnvelopeBrancher>(context), std::move(whole), context.bracket,
+      context.memory / 8);
 }
 
 }  // namespace quadbound::stqp

@@ -6,8 +6,8 @@
 
 #include <memory>
 
-#include "stqp/context.hpp"
-#include "tree/search.hpp"
+#include "engine/search/search.hpp"
+#include "kinds/stqp/context.hpp"
 
 namespace quadbound::stqp {
 
@@ -17,6 +17,6 @@ bool bound_by_envelope(Context& context);
 
 /// Subdivides the first stage of a two-stage problem. Scenarios are solved exactly and each on its
 /// own, so gaps inside them never multiply. Null for other depths and for large blocks.
-std::unique_ptr<tree::Search> make_envelope_search(Context& context);
+std::unique_ptr<search::Search> make_envelope_search(Context& context);
 
 }  // namespace quadbound::stqp

@@ -1,4 +1,4 @@
-#include "stqp/evaluate.hpp"
+#include "kinds/stqp/evaluate.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,11 +6,11 @@
 
 #include <fmt/format.h>
 
-#include "core/accurate_sum.hpp"
-#include "core/entries.hpp"
 #include "core/fingerprint.hpp"
 #include "core/parallel.hpp"
-#include "core/shape.hpp"
+#include "linalg/accurate_sum.hpp"
+#include "linalg/entries.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::stqp {
 namespace {

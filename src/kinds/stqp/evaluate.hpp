@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stqp/validate.hpp"
+#include "kinds/stqp/validate.hpp"
 
 namespace quadbound::stqp {
 

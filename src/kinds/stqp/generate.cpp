@@ -1,4 +1,4 @@
-#include "stqp/generate.hpp"
+#include "kinds/stqp/generate.hpp"
 
 #include <cmath>
 #include <functional>
@@ -10,8 +10,8 @@
 #include "core/names.hpp"
 #include "core/parallel.hpp"
 #include "core/random.hpp"
-#include "core/shape.hpp"
 #include "core/watch.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::stqp {
 namespace {

@@ -1,14 +1,14 @@
-#include "stqp/global_search.hpp"
+#include "kinds/stqp/global_search.hpp"
 
 #include <vector>
 
-#include "device/devices.hpp"
-#include "stqp/closed_form.hpp"
-#include "stqp/convexity.hpp"
-#include "stqp/dnn_search.hpp"
-#include "stqp/envelope.hpp"
-#include "stqp/local_search.hpp"
-#include "stqp/support_search.hpp"
+#include "engine/device/devices.hpp"
+#include "kinds/stqp/closed_form.hpp"
+#include "kinds/stqp/convexity.hpp"
+#include "kinds/stqp/dnn_search.hpp"
+#include "kinds/stqp/envelope.hpp"
+#include "kinds/stqp/local_search.hpp"
+#include "kinds/stqp/support_search.hpp"
 
 namespace quadbound::stqp {
 
@@ -20,7 +20,7 @@ void solve_globally(Context& context) {
   bound_by_convexity(context);
   if (is_over()) return;
 
-  std::vector<std::unique_ptr<tree::Search>> searches;
+  std::vector<std::unique_ptr<search::Search>> searches;
   const bool is_deterministic = context.model.stages() == 1;
   if (auto exact =
           is_deterministic ? make_support_search(context) : make_envelope_search(context)) {
@@ -31,7 +31,7 @@ void solve_globally(Context& context) {
   }
   if (auto relaxed = make_dnn_search(context)) searches.push_back(std::move(relaxed));
   if (searches.empty()) search_locally(context, Effort::thorough);
-  tree::run(searches, context.bracket, context.options, context.deadline);
+  search::run(searches, context.bracket, context.options, context.deadline);
 }
 
 PartResult solve_part(const Context& context, const Model& part, double share) {

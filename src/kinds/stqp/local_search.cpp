@@ -1,4 +1,4 @@
-#include "stqp/local_search.hpp"
+#include "kinds/stqp/local_search.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -6,7 +6,7 @@
 #include "core/memory.hpp"
 #include "core/parallel.hpp"
 #include "core/random.hpp"
-#include "stqp/point.hpp"
+#include "kinds/stqp/point.hpp"
 
 namespace quadbound::stqp {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "stqp/context.hpp"
+#include "kinds/stqp/context.hpp"
 
 namespace quadbound::stqp {
 

@@ -1,21 +1,25 @@
+#include "kinds/stqp/lp_writer.hpp"
+
 #include <map>
 #include <string>
 #include <utility>
 
 #include <fmt/format.h>
 
-#include "core/entries.hpp"
-#include "io/lp_text.hpp"
-#include "io/lp_writer.hpp"
-#include "stqp/validate.hpp"
+#include "formats/lp/lp_text.hpp"
+#include "kinds/stqp/validate.hpp"
+#include "linalg/entries.hpp"
 
-namespace quadbound::io {
+namespace quadbound::stqp {
+
+using namespace formats;
+
 namespace {
 
 class LpWriter {
  public:
-  LpWriter(const stqp::Problem& problem, OutputFile& file)
-      : problem_(stqp::validate(problem, 1)), text_(file) {}
+  LpWriter(const Problem& problem, OutputFile& file)
+      : problem_(validate(problem, 1)), text_(file) {}
 
   void write() {
     text_.write(problem_.sense == Sense::min ? "Minimize" : "Maximize");
@@ -50,21 +54,21 @@ class LpWriter {
   [[nodiscard]] std::vector<std::string> names_down_to(Index d, Index k) const {
     std::vector<std::string> names(problem_.stages[d].above + problem_.stages[d].size);
     for (; d >= 0; k = problem_.stages[d--].parent[k]) {
-      const stqp::CheckedStage& stage = problem_.stages[d];
+      const CheckedStage& stage = problem_.stages[d];
       for (Index i = 0; i < stage.size; ++i) names[stage.above + i] = name(d, k, i);
     }
     return names;
   }
 
   void write_linear_terms(Index d, Index k) {
-    const stqp::CheckedStage& stage = problem_.stages[d];
+    const CheckedStage& stage = problem_.stages[d];
     for_each_in_block(stage.c, k, 1, stage.size, [&](Index, Index i, double value) {
       if (value != 0) text_.write_term(stage.probability[k] * value, name(d, k, i));
     });
   }
 
   void write_quadratic_terms(Index d, Index k) {
-    const stqp::CheckedStage& stage = problem_.stages[d];
+    const CheckedStage& stage = problem_.stages[d];
     std::map<std::pair<Index, Index>, double> products;  // by places on the path, the earlier first
     for_each_in_block(stage.B, k, stage.size, stage.above, [&](Index i, Index j, double value) {
       products[{j, stage.above + i}] += 2 * value;
@@ -79,14 +83,14 @@ class LpWriter {
     }
   }
 
-  stqp::CheckedProblem problem_;
+  CheckedProblem problem_;
   LpText text_;
 };
 
 }  // namespace
 
-void write_lp(const stqp::Problem& problem, OutputFile& file) {
+void write_lp(const Problem& problem, OutputFile& file) {
   LpWriter(problem, file).write();
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::stqp

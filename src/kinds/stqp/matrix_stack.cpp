@@ -1,4 +1,4 @@
-#include "stqp/matrix_stack.hpp"
+#include "kinds/stqp/matrix_stack.hpp"
 
 #include <algorithm>
 #include <atomic>

@@ -5,8 +5,8 @@
 
 #include <quadbound/array.hpp>
 
+#include "backend/kernels/tree_view.hpp"
 #include "core/memory.hpp"
-#include "kernels/tree_view.hpp"
 
 namespace quadbound::stqp {
 

@@ -1,22 +1,22 @@
-#include "stqp/methods.hpp"
+#include "kinds/stqp/methods.hpp"
 
 #include <algorithm>
 #include <array>
 
 #include <fmt/format.h>
 
-#include "stqp/closed_form.hpp"
-#include "stqp/convexity.hpp"
-#include "stqp/dissection.hpp"
-#include "stqp/dnn_bound.hpp"
-#include "stqp/dnn_full.hpp"
-#include "stqp/dnn_search.hpp"
-#include "stqp/envelope.hpp"
-#include "stqp/global_search.hpp"
-#include "stqp/local_search.hpp"
-#include "stqp/paper_frank_wolfe.hpp"
-#include "stqp/recourse.hpp"
-#include "stqp/support_search.hpp"
+#include "kinds/stqp/closed_form.hpp"
+#include "kinds/stqp/convexity.hpp"
+#include "kinds/stqp/dissection.hpp"
+#include "kinds/stqp/dnn_bound.hpp"
+#include "kinds/stqp/dnn_full.hpp"
+#include "kinds/stqp/dnn_search.hpp"
+#include "kinds/stqp/envelope.hpp"
+#include "kinds/stqp/global_search.hpp"
+#include "kinds/stqp/local_search.hpp"
+#include "kinds/stqp/paper_frank_wolfe.hpp"
+#include "kinds/stqp/recourse.hpp"
+#include "kinds/stqp/support_search.hpp"
 
 namespace quadbound::stqp {
 namespace {
@@ -48,11 +48,11 @@ void best_root_bound(Context& context) {
   }
 }
 
-template <std::unique_ptr<tree::Search> (*make_search)(Context&)>
+template <std::unique_ptr<search::Search> (*make_search)(Context&)>
 void search_alone(Context& context) {
   start_cheaply(context);
   if (const auto search = make_search(context)) {
-    tree::run({&search, 1}, context.bracket, context.options, context.deadline);
+    search::run({&search, 1}, context.bracket, context.options, context.deadline);
   } else {
     context.summary.warnings.push_back(fmt::format(
         "the problem is too large for {}; the bound is the closed form", context.options.method));
@@ -101,6 +101,10 @@ Method choose_method(const std::string& name, Command command, const CheckedProb
                                            fmt::join(sharded_methods, ", ")));
   }
   return method;
+}
+
+MethodNames method_names() {
+  return names_of_methods(methods);
 }
 
 }  // namespace quadbound::stqp

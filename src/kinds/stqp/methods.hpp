@@ -3,7 +3,7 @@
 #include <string_view>
 
 #include "core/methods.hpp"
-#include "stqp/context.hpp"
+#include "kinds/stqp/context.hpp"
 
 namespace quadbound::stqp {
 
@@ -24,5 +24,7 @@ struct Method {
 
 /// Throws an InputError unless the method applies to the problem.
 Method choose_method(const std::string& name, Command command, const CheckedProblem& problem);
+
+MethodNames method_names();
 
 }  // namespace quadbound::stqp

@@ -1,4 +1,4 @@
-#include "stqp/model.hpp"
+#include "kinds/stqp/model.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "backend/backend.hpp"
-#include "proof/bracket.hpp"
-#include "stqp/matrix_stack.hpp"
-#include "stqp/validate.hpp"
+#include "engine/proof/bracket.hpp"
+#include "kinds/stqp/matrix_stack.hpp"
+#include "kinds/stqp/validate.hpp"
 
 namespace quadbound::stqp {
 

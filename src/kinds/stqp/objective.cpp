@@ -1,4 +1,4 @@
-#include "stqp/objective.hpp"
+#include "kinds/stqp/objective.hpp"
 
 #include <algorithm>
 #include <numeric>

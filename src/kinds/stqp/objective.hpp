@@ -3,7 +3,7 @@
 // The model's objective as a function of the decisions, and linear functions over the tree. All
 // sums are over the whole tree, and so over all ranks.
 
-#include "stqp/point.hpp"
+#include "kinds/stqp/point.hpp"
 
 namespace quadbound::stqp {
 

@@ -1,11 +1,11 @@
-#include "stqp/paper_frank_wolfe.hpp"
+#include "kinds/stqp/paper_frank_wolfe.hpp"
 
 #include <algorithm>
 #include <cmath>
 
 #include "core/parallel.hpp"
 #include "core/random.hpp"
-#include "stqp/objective.hpp"
+#include "kinds/stqp/objective.hpp"
 
 namespace quadbound::stqp {
 namespace {

@@ -3,7 +3,7 @@
 // Algorithm 1 of Bomze, Gabl, Maggioni and Pflug, with their damped step (11). All scenarios share
 // one step, so it needs O(S) iterations of O(S) each.
 
-#include "stqp/context.hpp"
+#include "kinds/stqp/context.hpp"
 
 namespace quadbound::stqp {
 

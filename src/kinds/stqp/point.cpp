@@ -1,4 +1,4 @@
-#include "stqp/point.hpp"
+#include "kinds/stqp/point.hpp"
 
 #include <algorithm>
 #include <numeric>

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "core/archive.hpp"
-#include "stqp/model.hpp"
+#include "kinds/stqp/model.hpp"
 
 namespace quadbound::stqp {
 

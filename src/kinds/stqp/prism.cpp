@@ -1,12 +1,12 @@
-#include "stqp/prism.hpp"
+#include "kinds/stqp/prism.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
 #include <utility>
 
-#include "stqp/point.hpp"
-#include "stqp/recourse_slope.hpp"
+#include "kinds/stqp/point.hpp"
+#include "kinds/stqp/recourse_slope.hpp"
 
 namespace quadbound::stqp {
 namespace {

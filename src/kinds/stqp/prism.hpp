@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include "stqp/context.hpp"
+#include "kinds/stqp/context.hpp"
 
 namespace quadbound::stqp {
 

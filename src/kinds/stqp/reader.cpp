@@ -1,22 +1,25 @@
-#include "io/stqp_reader.hpp"
+#include "kinds/stqp/reader.hpp"
 
 #include <numeric>
 
 #include <fmt/format.h>
 
-#include "core/shape.hpp"
-#include "io/array_reader.hpp"
-#include "io/returns.hpp"
-#include "stqp/generate.hpp"
-#include "stqp/validate.hpp"
+#include "formats/csv/returns.hpp"
+#include "formats/json/array_reader.hpp"
+#include "kinds/stqp/generate.hpp"
+#include "kinds/stqp/validate.hpp"
+#include "linalg/shape.hpp"
 
-namespace quadbound::io {
+namespace quadbound::stqp {
+
+using namespace formats;
+
 namespace {
 
-stqp::Problem read_generator(const Json& value, int threads, std::vector<std::string>& warnings,
-                             const Ranks& ranks) {
+Problem read_generator(const Json& value, int threads, std::vector<std::string>& warnings,
+                       const Ranks& ranks) {
   value.allow_keys({"family", "n1", "n2", "scenarios", "seed", "returns", "sigma", "mean_weight"});
-  stqp::Recipe recipe;
+  Recipe recipe;
   recipe.family = value.at("family").text();
   recipe.scenarios = value.at("scenarios").whole_number();
   if (const auto n1 = value.find("n1")) recipe.n1 = n1->whole_number();
@@ -26,16 +29,16 @@ stqp::Problem read_generator(const Json& value, int threads, std::vector<std::st
     recipe.returns = read_returns(*returns, Gaps::allowed, warnings).values;
   if (const auto sigma = value.find("sigma")) recipe.sigma = sigma->number();
   if (const auto weight = value.find("mean_weight")) recipe.mean_weight = weight->number();
-  return reading(value.place(), [&] { return stqp::generate(recipe, threads, ranks); });
+  return reading(value.place(), [&] { return generate(recipe, threads, ranks); });
 }
 
 void allow_stage_keys(const Json& value) {
   value.allow_keys({"B", "C", "c", "probabilities", "parent"});
 }
 
-stqp::Stage read_stage(const Json& value) {
+Stage read_stage(const Json& value) {
   allow_stage_keys(value);
-  stqp::Stage stage;
+  Stage stage;
   stage.C = read_stack(value.at("C"), 0);
   stage.B = read_stack(value.at("B"), stage.C.shape().back());
   if (const auto linear = value.find("c")) stage.c = read_array(*linear);
@@ -60,9 +63,9 @@ class ShareReader {
  public:
   explicit ShareReader(const Ranks& ranks) : ranks_(ranks) {}
 
-  stqp::Stage read(const Json& value) {
+  Stage read(const Json& value) {
     allow_stage_keys(value);
-    stqp::Stage stage;
+    Stage stage;
     const bool is_second_stage = nodes.empty();
     if (!is_second_stage && !value.find("parent"))
       throw InputError(value.place() + ".parent",
@@ -129,13 +132,12 @@ class ShareReader {
   Index count_before_ = 1;
 };
 
-stqp::Problem read_unchecked(const Json& root, int threads, std::vector<std::string>& warnings,
-                             const Ranks& ranks,
-                             const std::function<stqp::Stage(const Json&)>& stage_of) {
+Problem read_unchecked(const Json& root, int threads, std::vector<std::string>& warnings,
+                       const Ranks& ranks, const std::function<Stage(const Json&)>& stage_of) {
   root.allow_keys(
       {"problem", "version", "name", "comment", "sense", "A", "a", "stages", "generator"});
 
-  stqp::Problem problem;
+  Problem problem;
   if (const auto generator = root.find("generator")) {
     for (const char* key : {"A", "a", "stages"}) {
       if (root.find(key))
@@ -166,10 +168,10 @@ std::string with_numbers_of_file(std::string message,
 
 }  // namespace
 
-stqp::Problem read_stqp(const Json& root, int threads, std::vector<std::string>& warnings,
-                        const Ranks& ranks) {
-  stqp::Problem problem = read_unchecked(root, threads, warnings, ranks, read_stage);
-  stqp::validate(problem, threads, ranks);
+Problem read_stqp(const Json& root, int threads, std::vector<std::string>& warnings,
+                  const Ranks& ranks) {
+  Problem problem = read_unchecked(root, threads, warnings, ranks, read_stage);
+  validate(problem, threads, ranks);
   return problem;
 }
 
@@ -179,15 +181,15 @@ bool has_scenarios(const Json& root) {
   return root.find("generator") || (root.find("stages") && root.at("stages").size() > 0);
 }
 
-stqp::sharded::Share read_stqp_share(const Json& root, int threads,
-                                     std::vector<std::string>& warnings, const Ranks& ranks) {
+sharded::Share read_stqp_share(const Json& root, int threads, std::vector<std::string>& warnings,
+                               const Ranks& ranks) {
   ShareReader reader(ranks);
-  stqp::Problem problem = read_unchecked(root, threads, warnings, ranks,
-                                         [&](const Json& stage) { return reader.read(stage); });
+  Problem problem = read_unchecked(root, threads, warnings, ranks,
+                                   [&](const Json& stage) { return reader.read(stage); });
   if (const auto generator = root.find("generator"))
     reader.nodes = {even_part(generator->at("scenarios").whole_number(), ranks)};
   try {
-    stqp::validate(problem, threads, ranks);
+    validate(problem, threads, ranks);
   } catch (const InputError& error) {
     const std::string message = with_numbers_of_file(error.what(), reader.nodes);
     throw InputError(message.substr(0, message.find(": ")), message.substr(message.find(": ") + 2));
@@ -195,4 +197,4 @@ stqp::sharded::Share read_stqp_share(const Json& root, int threads,
   return {std::move(problem), std::move(reader.nodes)};
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::stqp

@@ -1,9 +1,9 @@
-#include "stqp/recourse.hpp"
+#include "kinds/stqp/recourse.hpp"
 
 #include <algorithm>
 
-#include "stqp/global_search.hpp"
-#include "stqp/point.hpp"
+#include "kinds/stqp/global_search.hpp"
+#include "kinds/stqp/point.hpp"
 
 namespace quadbound::stqp {
 namespace {

@@ -1,4 +1,4 @@
-#include "stqp/recourse_slope.hpp"
+#include "kinds/stqp/recourse_slope.hpp"
 
 #include <algorithm>
 

@@ -7,8 +7,8 @@
 #include <span>
 #include <vector>
 
-#include "stqp/context.hpp"
-#include "stqp/support_walk.hpp"
+#include "kinds/stqp/context.hpp"
+#include "kinds/stqp/support_walk.hpp"
 
 namespace quadbound::stqp {
 

@@ -1,16 +1,16 @@
 // The family's public entry points.
 
-#include "stqp/solve.hpp"
+#include "kinds/stqp/solve.hpp"
 
 #include <fmt/format.h>
 
 #include "core/fingerprint.hpp"
 #include "core/options.hpp"
 #include "core/parallel.hpp"
-#include "stqp/evaluate.hpp"
-#include "stqp/methods.hpp"
-#include "stqp/point.hpp"
-#include "tree/running.hpp"
+#include "engine/search/running.hpp"
+#include "kinds/stqp/evaluate.hpp"
+#include "kinds/stqp/methods.hpp"
+#include "kinds/stqp/point.hpp"
 
 namespace quadbound::stqp {
 namespace {
@@ -71,16 +71,17 @@ Result run_on(const Request& request, const Ranks& ranks, const Deadline& deadli
 
   Context context({*backend, deadline, threads, ranks.least(memory)}, model, options);
   if (request.start != nullptr &&
-      tree::accepts_start(evaluate(checked, *request.start, threads).violation, context.summary)) {
+      search::accepts_start(evaluate(checked, *request.start, threads).violation,
+                            context.summary)) {
     context.offer(to_plan(model, to_point(model, *request.start)));
   }
-  const tree::Subject subject{
+  const search::Subject subject{
       request.command, [&] { return model.fingerprint(threads); },
       [&](Archive& archive) { transfer(archive, model, context.incumbent); }, ranks};
-  tree::run_resumably([&] { method.run(context); }, options, subject, context.bracket,
-                      context.summary);
-  tree::name_device(*backend, method.work == Work::on_host,
-                    fmt::format("the method {} has no GPU part", method.name), context.summary);
+  search::run_resumably([&] { method.run(context); }, options, subject, context.bracket,
+                        context.summary);
+  search::name_device(*backend, method.work == Work::on_host,
+                      fmt::format("the method {} has no GPU part", method.name), context.summary);
 
   Result result{std::move(context.summary), {}};
   result.method = method.name;
@@ -118,7 +119,7 @@ Result solve_on(const Problem& problem, const Options& options, const BackendFac
 }
 
 Result solve(const Problem& problem, const Options& options, const Solution& start) {
-  tree::require_feasible_start(evaluate(problem, start).violation);
+  search::require_feasible_start(evaluate(problem, start).violation);
   return solve_from(problem, start, options);
 }
 

@@ -2,7 +2,7 @@
 
 #include <quadbound/sharded.hpp>
 
-#include "device/devices.hpp"
+#include "engine/device/devices.hpp"
 
 namespace quadbound::stqp {
 

@@ -1,18 +1,18 @@
-#include "stqp/support_search.hpp"
+#include "kinds/stqp/support_search.hpp"
 
 #include <algorithm>
 #include <numeric>
 
 #include "core/parallel.hpp"
-#include "stqp/recourse_slope.hpp"
-#include "stqp/support_walk.hpp"
+#include "kinds/stqp/recourse_slope.hpp"
+#include "kinds/stqp/support_walk.hpp"
 
 namespace quadbound::stqp {
 namespace {
 
 constexpr Index largest_order = 4000;
 
-class SupportBrancher final : public tree::Brancher<FaceFamily> {
+class SupportBrancher final : public search::Brancher<FaceFamily> {
  public:
   explicit SupportBrancher(Context& context)
       : context_(context), vertices_(context.model.root().size) {
@@ -51,8 +51,8 @@ class SupportBrancher final : public tree::Brancher<FaceFamily> {
     for (const Index vertex : family.support) archive.require(vertex >= 0 && vertex < order);
   }
 
-  tree::Expansion<FaceFamily> expand(std::vector<tree::Region<FaceFamily>> batch,
-                                     const tree::Pause& /*pause*/) override {
+  search::Expansion<FaceFamily> expand(std::vector<search::Region<FaceFamily>> batch,
+                                       const search::Pause& /*pause*/) override {
     const double cutoff = context_.bracket.value();
     const auto order = static_cast<double>(graph_.order());
     const double budget = context_.options.iteration_limit
@@ -62,7 +62,7 @@ class SupportBrancher final : public tree::Brancher<FaceFamily> {
     parallel_for(context_.threads, std::ssize(batch),
                  [&](Index k) { walks[k].run(graph_, batch[k].node, cutoff, budget); });
 
-    tree::Expansion<FaceFamily> expansion;
+    search::Expansion<FaceFamily> expansion;
     const double margin = context_.model.rounding_margin();
     for (std::size_t k = 0; k < batch.size(); ++k) {
       if (!walks[k].point().empty()) offer(walks[k].point());
@@ -89,14 +89,14 @@ class SupportBrancher final : public tree::Brancher<FaceFamily> {
 
 }  // namespace
 
-std::unique_ptr<tree::Search> make_support_search(Context& context) {
+std::unique_ptr<search::Search> make_support_search(Context& context) {
   const Index order = context.model.root().size;
   if (context.model.stages() > 1 || order > largest_order) return nullptr;
   if (2 * sizeof(double) * static_cast<double>(order * order) > context.memory / 2) {
     context.bracket.note_obstacle(Status::memory_limit);
     return nullptr;
   }
-  return std::make_unique<tree::BestFirstSearch<FaceFamily>>(
+  return std::make_unique<search::BestFirstSearch<FaceFamily>>(
       std::make_unique<SupportBrancher>(context), FaceFamily{}, context.bracket,
       context.memory / 8);
 }

@@ -2,13 +2,13 @@
 
 #include <memory>
 
-#include "stqp/context.hpp"
-#include "tree/search.hpp"
+#include "engine/search/search.hpp"
+#include "kinds/stqp/context.hpp"
 
 namespace quadbound::stqp {
 
 /// SupportWalk as a branch and bound, for a deterministic problem. Null for any other, or if the
 /// matrix is too large to hold dense.
-std::unique_ptr<tree::Search> make_support_search(Context& context);
+std::unique_ptr<search::Search> make_support_search(Context& context);
 
 }  // namespace quadbound::stqp

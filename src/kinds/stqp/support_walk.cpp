@@ -1,11 +1,11 @@
-#include "stqp/support_walk.hpp"
+#include "kinds/stqp/support_walk.hpp"
 
 #include <algorithm>
 #include <array>
 #include <bit>
 #include <cmath>
 
-#include "kernels/small_matrix.hpp"
+#include "backend/kernels/small_matrix.hpp"
 
 namespace quadbound::stqp {
 namespace {

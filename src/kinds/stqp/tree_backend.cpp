@@ -1,10 +1,10 @@
-#include "stqp/tree_backend.hpp"
+#include "kinds/stqp/tree_backend.hpp"
 
 #include <algorithm>
 #include <utility>
 
+#include "backend/kernels/frank_wolfe.hpp"
 #include "core/fingerprint.hpp"
-#include "kernels/frank_wolfe.hpp"
 
 namespace quadbound::stqp {
 namespace {

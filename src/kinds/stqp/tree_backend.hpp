@@ -6,7 +6,7 @@
 
 #include <memory>
 
-#include "stqp/model.hpp"
+#include "kinds/stqp/model.hpp"
 
 namespace quadbound::stqp {
 

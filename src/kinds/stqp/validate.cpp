@@ -1,4 +1,4 @@
-#include "stqp/validate.hpp"
+#include "kinds/stqp/validate.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -9,8 +9,8 @@
 
 #include "core/fingerprint.hpp"
 #include "core/parallel.hpp"
-#include "core/shape.hpp"
-#include "proof/objective_scale.hpp"
+#include "engine/proof/objective_scale.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::stqp {
 namespace {

@@ -1,14 +1,16 @@
-#include "io/stqp_writer.hpp"
+#include "kinds/stqp/writer.hpp"
 
 #include <fmt/format.h>
 
-#include "io/array_writer.hpp"
-#include "io/json.hpp"
-#include "io/problem_output.hpp"
+#include "formats/json/array_writer.hpp"
+#include "formats/json/json.hpp"
+#include "formats/json/problem_output.hpp"
 
-namespace quadbound::io {
+namespace quadbound::stqp {
 
-void write_stqp(const stqp::Problem& problem, std::string_view name, const Path& file) {
+using namespace formats;
+
+void write_problem(const Problem& problem, std::string_view name, const Path& file) {
   ProblemOutput json(file);
   json.write(fmt::format(
       "{{\"problem\": \"stqp\", \"version\": 1, \"name\": {}, \"sense\": \"{}\",\n \"A\": {}",
@@ -16,7 +18,7 @@ void write_stqp(const stqp::Problem& problem, std::string_view name, const Path&
   if (!problem.a.empty()) json.write(",\n \"a\": " + json.place(problem.a, "linear"));
   json.write(",\n \"stages\": [");
   for (std::size_t d = 0; d < problem.stages.size(); ++d) {
-    const stqp::Stage& stage = problem.stages[d];
+    const Stage& stage = problem.stages[d];
     json.write(fmt::format("{}\n  {{\"B\": {}", d > 0 ? "," : "",
                            json.place(stage.B, fmt::format("B{}", d))));
     json.write(",\n   \"C\": " + json.place(stage.C, fmt::format("C{}", d)));
@@ -32,4 +34,4 @@ void write_stqp(const stqp::Problem& problem, std::string_view name, const Path&
   json.commit();
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::stqp

@@ -1,4 +1,4 @@
-#include "io/bank_tables.hpp"
+#include "kinds/systemic_risk/bank_tables.hpp"
 
 #include <cmath>
 #include <map>
@@ -6,11 +6,14 @@
 
 #include <fmt/format.h>
 
-#include "core/dense.hpp"
-#include "io/array_reader.hpp"
-#include "io/text.hpp"
+#include "formats/json/array_reader.hpp"
+#include "formats/text/text.hpp"
+#include "linalg/dense.hpp"
 
-namespace quadbound::io {
+namespace quadbound::systemic_risk {
+
+using namespace formats;
+
 namespace {
 
 using Names = std::vector<std::string>;
@@ -144,4 +147,4 @@ std::vector<double> BankTables::read_assets(const Json& value) {
   });
 }
 
-}  // namespace quadbound::io
+}  // namespace quadbound::systemic_risk

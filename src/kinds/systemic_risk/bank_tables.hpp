@@ -6,23 +6,23 @@
 #include <string>
 #include <vector>
 
-#include "io/csv.hpp"
-#include "io/csv_numbers.hpp"
-#include "io/json.hpp"
+#include "formats/csv/csv.hpp"
+#include "formats/csv/csv_numbers.hpp"
+#include "formats/json/json.hpp"
 
-namespace quadbound::io {
+namespace quadbound::systemic_risk {
 
 class BankTables {
  public:
   /// Without `names`, the first table that has some gives them.
   explicit BankTables(std::vector<std::string> names = {});
 
-  Array read_liabilities(const Json& value);
+  Array read_liabilities(const formats::Json& value);
   /// Errors name the file.
-  Array read_liabilities(const Path& file, const TableOptions& options);
-  std::vector<double> read_assets(const Json& value);
+  Array read_liabilities(const formats::Path& file, const formats::TableOptions& options);
+  std::vector<double> read_assets(const formats::Json& value);
   /// One row for each bank.
-  Array read_rows(const Json& value);
+  Array read_rows(const formats::Json& value);
 
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
 
@@ -36,4 +36,4 @@ class BankTables {
       labels_;  // of the first table, in the banks' order; they may be short for the names
 };
 
-}  // namespace quadbound::io
+}  // namespace quadbound::systemic_risk

@@ -1,4 +1,4 @@
-#include "worst_case/systemic/cap.hpp"
+#include "kinds/systemic_risk/cap.hpp"
 
 #include <utility>
 

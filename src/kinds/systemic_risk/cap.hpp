@@ -1,6 +1,6 @@
 #pragma once
 
-#include "worst_case/systemic/network.hpp"
+#include "kinds/systemic_risk/network.hpp"
 
 namespace quadbound::systemic_risk {
 

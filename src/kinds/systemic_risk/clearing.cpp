@@ -1,6 +1,6 @@
-#include "worst_case/systemic/clearing.hpp"
+#include "kinds/systemic_risk/clearing.hpp"
 
-#include "core/iterative.hpp"
+#include "linalg/iterative.hpp"
 
 namespace quadbound::systemic_risk {
 namespace {

@@ -4,7 +4,7 @@
 // solve a linear system, until no other joins.
 
 #include "core/deadline.hpp"
-#include "worst_case/systemic/network.hpp"
+#include "kinds/systemic_risk/network.hpp"
 
 namespace quadbound::systemic_risk {
 

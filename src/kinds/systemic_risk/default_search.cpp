@@ -1,10 +1,10 @@
-#include "worst_case/systemic/default_search.hpp"
+#include "kinds/systemic_risk/default_search.hpp"
 
 #include <fmt/format.h>
 
 #include "core/fingerprint.hpp"
 #include "core/parallel.hpp"
-#include "tree/search.hpp"
+#include "engine/search/search.hpp"
 
 namespace quadbound::systemic_risk {
 namespace {
@@ -32,7 +32,7 @@ struct DefaultNode {
   int depth = 0;
 };
 
-class DefaultBrancher final : public tree::Brancher<DefaultNode> {
+class DefaultBrancher final : public search::Brancher<DefaultNode> {
  public:
   DefaultBrancher(const Reduction& reduction, worst_case::Branching branching,
                   const Resources& resources, worst_case::Findings& findings)
@@ -59,8 +59,8 @@ class DefaultBrancher final : public tree::Brancher<DefaultNode> {
     archive(node.depth);
   }
 
-  tree::Expansion<DefaultNode> expand(std::vector<tree::Region<DefaultNode>> batch,
-                                      const tree::Pause& /*pause*/) override {
+  search::Expansion<DefaultNode> expand(std::vector<search::Region<DefaultNode>> batch,
+                                        const search::Pause& /*pause*/) override {
     std::vector<Verdict> verdicts(batch.size());
     const Index sweep_cost = network_.banks() * network_.banks() * network_.factors();
     for_each_chunk(resources_.threads, std::ssize(batch), chunk_for(10 * sweep_cost),
@@ -68,7 +68,7 @@ class DefaultBrancher final : public tree::Brancher<DefaultNode> {
                      for (Index k = begin; k < end; ++k) verdicts[k] = judge(batch[k].node);
                    });
 
-    tree::Expansion<DefaultNode> expansion;
+    search::Expansion<DefaultNode> expansion;
     for (std::size_t k = 0; k < batch.size(); ++k) {
       const auto& [bound, bank, shock] = verdicts[k];
       auto& [parent_bound, node] = batch[k];
@@ -161,10 +161,11 @@ void search_defaults(const Reduction& reduction, worst_case::Branching branching
       climb(network, network.ball.farthest(slope_of(loss)), -infinity, resources.deadline);
   findings.offer(first.loss, first.u);
 
-  const std::unique_ptr<tree::Search> search = std::make_unique<tree::BestFirstSearch<DefaultNode>>(
-      std::make_unique<DefaultBrancher>(reduction, branching, resources, findings),
-      DefaultNode{reduction.rule}, findings.bracket, resources.memory);
-  tree::run({&search, 1}, findings.bracket, findings.options, resources.deadline);
+  const std::unique_ptr<search::Search> search =
+      std::make_unique<search::BestFirstSearch<DefaultNode>>(
+          std::make_unique<DefaultBrancher>(reduction, branching, resources, findings),
+          DefaultNode{reduction.rule}, findings.bracket, resources.memory);
+  search::run({&search, 1}, findings.bracket, findings.options, resources.deadline);
 }
 
 }  // namespace quadbound::systemic_risk

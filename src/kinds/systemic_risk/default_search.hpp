@@ -5,9 +5,9 @@
 // smaller.
 
 #include "backend/resources.hpp"
-#include "worst_case/findings.hpp"
-#include "worst_case/slope_search.hpp"
-#include "worst_case/systemic/reduction.hpp"
+#include "engine/worst_case/findings.hpp"
+#include "engine/worst_case/slope_search.hpp"
+#include "kinds/systemic_risk/reduction.hpp"
 
 namespace quadbound::systemic_risk {
 

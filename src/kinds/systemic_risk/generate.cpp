@@ -1,8 +1,8 @@
-#include "worst_case/systemic/generate.hpp"
+#include "kinds/systemic_risk/generate.hpp"
 
 #include "core/random.hpp"
-#include "worst_case/fields.hpp"
-#include "worst_case/systemic/network.hpp"
+#include "engine/worst_case/fields.hpp"
+#include "kinds/systemic_risk/network.hpp"
 
 namespace quadbound::systemic_risk {
 

@@ -1,11 +1,11 @@
-#include "worst_case/systemic/network.hpp"
+#include "kinds/systemic_risk/network.hpp"
 
 #include <set>
 
 #include <fmt/format.h>
 
-#include "core/accurate_sum.hpp"
-#include "worst_case/fields.hpp"
+#include "engine/worst_case/fields.hpp"
+#include "linalg/accurate_sum.hpp"
 
 namespace quadbound::systemic_risk {
 namespace {

@@ -11,7 +11,7 @@
 
 #include <quadbound/systemic_risk.hpp>
 
-#include "worst_case/model.hpp"
+#include "engine/worst_case/model.hpp"
 
 namespace quadbound::systemic_risk {
 

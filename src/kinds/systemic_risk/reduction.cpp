@@ -1,4 +1,4 @@
-#include "worst_case/systemic/reduction.hpp"
+#include "kinds/systemic_risk/reduction.hpp"
 
 namespace quadbound::systemic_risk {
 namespace {

@@ -3,7 +3,7 @@
 // Most banks default under every shock, or under none. The first kind is eliminated and the second
 // dropped, which leaves a small network with the same loss.
 
-#include "worst_case/systemic/rule.hpp"
+#include "kinds/systemic_risk/rule.hpp"
 
 namespace quadbound::systemic_risk {
 

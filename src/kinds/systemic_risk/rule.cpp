@@ -1,4 +1,4 @@
-#include "worst_case/systemic/rule.hpp"
+#include "kinds/systemic_risk/rule.hpp"
 
 namespace quadbound::systemic_risk {
 namespace {

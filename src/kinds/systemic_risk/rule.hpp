@@ -4,8 +4,8 @@
 // it needs, which grows with the others' shortfalls. So a rule bounds the need, and the secant of
 // the positive part over the need's range gives a better rule.
 
-#include "worst_case/systemic/cap.hpp"
-#include "worst_case/systemic/clearing.hpp"
+#include "kinds/systemic_risk/cap.hpp"
+#include "kinds/systemic_risk/clearing.hpp"
 
 namespace quadbound::systemic_risk {
 

@@ -1,20 +1,22 @@
 // The public entry points of systemic risk.
 
+#include "kinds/systemic_risk/solve.hpp"
+
 #include <fmt/format.h>
 
 #include "core/fingerprint.hpp"
-#include "core/shape.hpp"
-#include "tree/frame.hpp"
-#include "tree/running.hpp"
-#include "worst_case/fields.hpp"
-#include "worst_case/methods.hpp"
-#include "worst_case/systemic/default_search.hpp"
-#include "worst_case/systemic/witness.hpp"
+#include "engine/search/frame.hpp"
+#include "engine/search/running.hpp"
+#include "engine/worst_case/fields.hpp"
+#include "engine/worst_case/methods.hpp"
+#include "kinds/systemic_risk/default_search.hpp"
+#include "kinds/systemic_risk/witness.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::systemic_risk {
 namespace {
 
-using tree::Frame;
+using search::Frame;
 using worst_case::Findings;
 using worst_case::Method;
 
@@ -87,18 +89,22 @@ void report_payments(const Problem& problem, Values shortfalls, Result& result) 
 
 void offer_start(const Problem& problem, const Network& network, Values u, Findings& findings) {
   require_values("start.u", u, network.factors(), "one for each column of shocks");
-  if (!tree::accepts_start(network.ball.length(u) - 1, findings.summary)) return;
+  if (!search::accepts_start(network.ball.length(u) - 1, findings.summary)) return;
   const double loss = loss_at(problem, network, u).value.value_or(NAN);
   if (std::isfinite(loss)) findings.offer(loss, u);
+}
+
+std::vector<Method> methods_for(Command command) {
+  std::vector<Method> methods = worst_case::general_methods(command);
+  methods.push_back({"default-search", worst_case::Sets::all, methods.front().run, true});
+  return methods;
 }
 
 Result find_risk(const Problem& problem, const Options& options, Command command,
                  const Solution* start = nullptr) try {
   const Frame frame(options, backend_as_in(options));
   const Network network = validate(problem);
-  std::vector<Method> methods = worst_case::general_methods(command);
-  methods.push_back({"default-search", worst_case::Sets::all, methods.front().run, true});
-  const Method method = method_named(options.method, methods, command);
+  const Method method = method_named(options.method, methods_for(command), command);
   require_applicable(method, network.ball, network.factors(), false);
 
   static_cast<void>(worst_case::Steps(options));  // checks them
@@ -129,7 +135,7 @@ Result find_risk(const Problem& problem, const Options& options, Command command
   if (!result.objective && result.status != Status::unbounded) result.solution = {};
   return result;
 } catch (const Overdue& overdue) {
-  return {tree::unbegun(overdue, Sense::max, options)};
+  return {search::unbegun(overdue, Sense::max, options)};
 }
 
 }  // namespace
@@ -158,6 +164,10 @@ Evaluation evaluate(const Problem& problem, const Solution& solution) {
     found.violation = std::max(found.violation, std::abs(1 - loss.x[i] - solution.payments[i]));
   }
   return found;
+}
+
+MethodNames method_names() {
+  return names_of_methods(methods_for(Command::solve));
 }
 
 }  // namespace quadbound::systemic_risk

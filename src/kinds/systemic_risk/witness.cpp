@@ -1,7 +1,7 @@
-#include "worst_case/systemic/witness.hpp"
+#include "kinds/systemic_risk/witness.hpp"
 
-#include "core/entries.hpp"
-#include "worst_case/recourse.hpp"
+#include "engine/worst_case/recourse.hpp"
+#include "linalg/entries.hpp"
 
 namespace quadbound::systemic_risk {
 namespace {

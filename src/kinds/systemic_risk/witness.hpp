@@ -6,8 +6,8 @@
 
 #include <quadbound/systemic_risk.hpp>
 
-#include "proof/ray.hpp"
-#include "worst_case/systemic/network.hpp"
+#include "engine/proof/ray.hpp"
+#include "kinds/systemic_risk/network.hpp"
 
 namespace quadbound::systemic_risk {
 

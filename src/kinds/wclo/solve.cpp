@@ -1,11 +1,11 @@
 // The public entry points of wclo.
 
-#include "worst_case/solve.hpp"
+#include "kinds/wclo/solve.hpp"
 
-#include "core/shape.hpp"
-#include "proof/ray.hpp"
-#include "tree/running.hpp"
-#include "worst_case/fields.hpp"
+#include "engine/proof/ray.hpp"
+#include "engine/search/running.hpp"
+#include "engine/worst_case/fields.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::wclo {
 
@@ -48,7 +48,7 @@ Model validate(const Problem& problem) {
 
 Result run(const Problem& problem, const Options& options, Command command,
            const BackendFactory& open, const Solution* start) try {
-  const tree::Frame frame(options, open);
+  const search::Frame frame(options, open);
   Model model = validate(problem);
   const auto method = method_named(options.method, worst_case::general_methods(command), command);
   require_applicable(method, model.ball, model.factors(), model.cuts.count() > 0);
@@ -56,7 +56,7 @@ Result run(const Problem& problem, const Options& options, Command command,
   model.balance();
   worst_case::Findings findings(options, frame.deadline(), model.objective_scale(),
                                 1 / model.value_scale);
-  if (start != nullptr && tree::accepts_start(outside, findings.summary)) {
+  if (start != nullptr && search::accepts_start(outside, findings.summary)) {
     const double value = solve_inner(model, start->u).value.value_or(NAN);
     if (std::isfinite(value)) findings.offer(value, start->u);
   }
@@ -83,7 +83,7 @@ Result run(const Problem& problem, const Options& options, Command command,
   if (!result.objective && result.status != Status::unbounded) result.solution = {};
   return result;
 } catch (const Overdue& overdue) {
-  return {tree::unbegun(overdue, Sense::max, options)};
+  return {search::unbegun(overdue, Sense::max, options)};
 }
 
 Result solve(const Problem& problem, const Options& options) {

@@ -2,8 +2,8 @@
 
 #include <quadbound/wclo.hpp>
 
-#include "tree/frame.hpp"
-#include "worst_case/methods.hpp"
+#include "engine/search/frame.hpp"
+#include "engine/worst_case/methods.hpp"
 
 namespace quadbound::wclo {
 

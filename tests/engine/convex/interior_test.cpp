@@ -1,9 +1,9 @@
 #include <catch2/catch.hpp>
 
-#include "conic/engines.hpp"
-#include "core/dense_ldl.hpp"
-#include "cpu/cpu_backend.hpp"
-#include "proof/conic_bound.hpp"
+#include "backend/cpu/cpu_backend.hpp"
+#include "engine/convex/engines.hpp"
+#include "engine/proof/conic_bound.hpp"
+#include "linalg/dense_ldl.hpp"
 #include "support/claims.hpp"
 #include "support/conic_programs.hpp"
 #include "support/draws.hpp"

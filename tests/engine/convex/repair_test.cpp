@@ -1,8 +1,8 @@
-#include "lp/repair.hpp"
+#include "engine/convex/simplex/repair.hpp"
 
 #include <catch2/catch.hpp>
 
-#include "proof/point.hpp"
+#include "engine/proof/point.hpp"
 
 namespace quadbound::test {
 namespace {

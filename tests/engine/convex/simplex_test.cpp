@@ -1,4 +1,4 @@
-#include "lp/simplex.hpp"
+#include "engine/convex/simplex/simplex.hpp"
 
 #include <cmath>
 

@@ -2,7 +2,7 @@
 
 #include <catch2/catch.hpp>
 
-#include "cpu/cpu_backend.hpp"
+#include "backend/cpu/cpu_backend.hpp"
 #include "support/conic_programs.hpp"
 
 namespace quadbound::test {

@@ -2,11 +2,11 @@
 #include <quadbound/quadbound.hpp>
 
 #include "core/watch.hpp"
-#include "polynomial/generate.hpp"
-#include "polynomial/model.hpp"
-#include "qcqp/validate.hpp"
-#include "sos/cliques.hpp"
-#include "sos/factors.hpp"
+#include "engine/global/sos/cliques.hpp"
+#include "engine/global/sos/factors.hpp"
+#include "kinds/polynomial/generate.hpp"
+#include "kinds/polynomial/model.hpp"
+#include "kinds/qcqp/validate.hpp"
 #include "support/claims.hpp"
 #include "support/draws.hpp"
 #include "support/files.hpp"

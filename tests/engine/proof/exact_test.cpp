@@ -1,10 +1,10 @@
 #include <catch2/catch.hpp>
 
-#include "core/accurate_sum.hpp"
 #include "core/random.hpp"
-#include "proof/enclosed_vector.hpp"
-#include "proof/exact_vector.hpp"
-#include "proof/gap.hpp"
+#include "engine/proof/enclosed_vector.hpp"
+#include "engine/proof/exact_vector.hpp"
+#include "engine/proof/gap.hpp"
+#include "linalg/accurate_sum.hpp"
 #include "support/files.hpp"
 
 namespace quadbound::test {
@@ -108,7 +108,7 @@ TEST_CASE("only the proof module gives a result a closed status") {
     }
     if (!sets_status) continue;
     ++files;
-    CHECK(entry.path().parent_path() == source_file("src/proof"));
+    CHECK(entry.path().parent_path() == source_file("src/engine/proof"));
   }
   CHECK(files > 0);
 }

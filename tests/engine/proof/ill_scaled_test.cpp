@@ -11,7 +11,7 @@ using Catch::Contains;
 
 Summary solved(const std::string& name, const std::string& text) {
   const Scratch scratch;
-  const front::Problem problem = front::read_problem(scratch.write(name, text), 1);
+  const front::Problem problem = kinds::read_problem(scratch.write(name, text), 1);
   const front::Answer answer = front::answer(problem, {});
   if (answer.summary().objective) check_solution(problem, answer);
   return answer.summary();

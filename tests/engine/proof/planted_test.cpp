@@ -8,7 +8,7 @@ namespace quadbound::test {
 namespace {
 
 TEST_CASE("no unit, shift, penalty or big M makes a claim about a planted problem false") {
-  const std::string_view kind = GENERATE(from_range(io::kinds));
+  const std::string_view kind = GENERATE(from_range(kind_names));
   int solved = 0;
   int finished = 0;
   for_each_seed(0, std::max(60 / thinning(), 8), [&](int seed) {

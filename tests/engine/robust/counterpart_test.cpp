@@ -2,7 +2,7 @@
 #include <quadbound/robust_least_squares.hpp>
 #include <quadbound/robust_qp.hpp>
 
-#include "robust/sets/region.hpp"
+#include "engine/robust/sets/region.hpp"
 #include "support/claims.hpp"
 #include "support/files.hpp"
 #include "support/sets.hpp"

@@ -2,9 +2,9 @@
 
 #include <catch2/catch.hpp>
 
-#include "robust/program/solving.hpp"
-#include "robust/sets/region.hpp"
-#include "robust/spectra.hpp"
+#include "engine/robust/program/solving.hpp"
+#include "engine/robust/sets/region.hpp"
+#include "engine/robust/spectra.hpp"
 #include "support/claims.hpp"
 #include "support/files.hpp"
 

@@ -8,12 +8,12 @@
 #include <fmt/format.h>
 
 #include "core/random.hpp"
-#include "io/result_json.hpp"
+#include "engine/search/checkpoint_file.hpp"
+#include "formats/json/result_json.hpp"
 #include "support/any_kind.hpp"
 #include "support/claims.hpp"
 #include "support/program.hpp"
 #include "support/trees.hpp"
-#include "tree/checkpoint_file.hpp"
 
 namespace quadbound::test {
 namespace {
@@ -50,7 +50,7 @@ const std::vector<Branching> branchings{
 std::vector<std::string> sections_in(const Path& file) {
   std::string bytes;
   std::vector<std::string> names;
-  for (const auto& section : tree::read_snapshot(file, bytes).sections)
+  for (const auto& section : search::read_snapshot(file, bytes).sections)
     names.push_back(section.first);
   return names;
 }
@@ -78,7 +78,7 @@ TEST_CASE("every search goes on from its checkpoint, one batch a run, and after 
   const Branching& solve = branchings[GENERATE(range<std::size_t>(0, branchings.size()))];
   CAPTURE(solve.file, solve.method);
   const front::Problem problem = problem_in(solve.file);
-  const Summary straight = answer(problem, {.options = with_method(solve.method)}).summary();
+  const Summary straight = front::answer(problem, {.options = with_method(solve.method)}).summary();
   const Scratch scratch;
   const Options options = resuming(scratch / "state", with_method(solve.method));
 
@@ -95,7 +95,7 @@ TEST_CASE("every search goes on from its checkpoint, one batch a run, and after 
     request.options.on_progress = [&](const Progress&) {
       if (calls_left-- == 0) stop.request_stop();
     };
-    const front::Answer found = answer(problem, request);
+    const front::Answer found = front::answer(problem, request);
     const Summary before = std::exchange(last, found.summary());
     const double sign = last.sense == Sense::min ? 1 : -1;
     if (before.objective) CHECK(sign * optimum_in(last) <= sign * *before.objective + 1e-9);
@@ -131,22 +131,24 @@ TEST_CASE("for every kind, a checkpoint changes no answer, and gives it back wit
     CAPTURE(file);
     const Scratch scratch;
     const front::Problem problem = problem_in(file);
-    const Summary plain = answer(problem, {}).summary();
+    const Summary plain = front::answer(problem, {}).summary();
     const Summary saved =
-        answer(problem, {.options = {.checkpoint = scratch / "state", .checkpoint_interval = 0}})
+        front::answer(problem,
+                      {.options = {.checkpoint = scratch / "state", .checkpoint_interval = 0}})
             .summary();
     CHECK((saved.objective == plain.objective && saved.bound == plain.bound &&
            saved.nodes == plain.nodes));
     for (const double seconds : {0.0, 600.0}) {
       const front::Answer resumed =
-          answer(problem, {.options = {.time_limit = seconds, .resume = scratch / "state"}});
+          front::answer(problem, {.options = {.time_limit = seconds, .resume = scratch / "state"}});
       check_same_end(resumed.summary(), plain);
       check_solution(problem, resumed);
     }
     const std::string other =
         file == "examples/can.json" ? "examples/hiring.json" : "examples/can.json";
-    CHECK_THAT(input_error_of(
-                   [&] { answer(problem_in(other), {.options = {.resume = scratch / "state"}}); }),
+    CHECK_THAT(input_error_of([&] {
+                 front::answer(problem_in(other), {.options = {.resume = scratch / "state"}});
+               }),
                Contains("of another problem"));
   }
 }
@@ -155,8 +157,8 @@ TEST_CASE("a tighter gap keeps the point and the bound, and searches again") {
   const Scratch scratch;
   const front::Problem problem = problem_in("tests/data/stqp-dnn-distance-a.json");
   const auto solve_to = [&](double gap) {
-    return answer(problem, {.options = resuming(scratch / "state",
-                                                {.gap = gap, .method = "envelope-search"})})
+    return front::answer(problem, {.options = resuming(scratch / "state",
+                                                       {.gap = gap, .method = "envelope-search"})})
         .summary();
   };
   REQUIRE(solve_to(1e-2).gap > 1e-3);
@@ -216,12 +218,13 @@ TEST_CASE("a checkpoint that cannot be written leaves the earlier one, and the s
     const rlimit tiny{64, usual.rlim_max};
     setrlimit(RLIMIT_FSIZE, &tiny);
   };
-  const Summary result = answer(problem, {.options = options}).summary();
+  const Summary result = front::answer(problem, {.options = options}).summary();
   setrlimit(RLIMIT_FSIZE, &usual);
   static_cast<void>(std::signal(SIGXFSZ, handler));
   CHECK(result.status == Status::optimal);
   CHECK_THAT(result.warnings.at(0), Contains("the last checkpoint was not written"));
-  check_same_end(answer(problem, {.options = {.resume = scratch / "state"}}).summary(), result);
+  check_same_end(front::answer(problem, {.options = {.resume = scratch / "state"}}).summary(),
+                 result);
 }
 
 TEST_CASE("a solve that is killed at 20 random moments always resumes to the same optimum") {
@@ -234,7 +237,7 @@ TEST_CASE("a solve that is killed at 20 random moments always resumes to the sam
   int killed = 0;
   for (const Branching& solve : solves) {
     const Summary straight =
-        answer(problem_in(solve.file), {.options = {.threads = 1, .method = solve.method}})
+        front::answer(problem_in(solve.file), {.options = {.threads = 1, .method = solve.method}})
             .summary();
     for (int trial = 0; trial < 5; ++trial) {
       const Scratch scratch;
@@ -251,7 +254,7 @@ TEST_CASE("a solve that is killed at 20 random moments always resumes to the sam
       victim.send(SIGKILL);
       killed += victim.finish().status == -1 ? 1 : 0;
       REQUIRE(run_program(command).status == 0);
-      check_same_end(io::read_result(scratch / "result.json").summary, straight);
+      check_same_end(formats::read_result(scratch / "result.json").summary, straight);
     }
   }
   CHECK(killed > 0);
@@ -268,8 +271,8 @@ TEST_CASE("SIGTERM writes a checkpoint that holds all that the result does") {
   REQUIRE(program.finish().status == 0);
   run_program({"solve", problem, "--method=scobb", "--time-limit=0", "--resume", scratch / "state",
                "--output", scratch / "second.json"});
-  const Summary first = io::read_result(scratch / "first.json").summary;
-  const Summary second = io::read_result(scratch / "second.json").summary;
+  const Summary first = formats::read_result(scratch / "first.json").summary;
+  const Summary second = formats::read_result(scratch / "second.json").summary;
   CHECK((second.objective == first.objective && second.bound == first.bound));
 }
 
@@ -280,15 +283,16 @@ TEST_CASE("version 1: the checkpoint of every search still resumes") {
   for (std::string name, file, method; list >> name >> file >> method; ++count) {
     CAPTURE(name);
     const Scratch scratch;
-    const front::Problem problem = front::read_problem(folder / file, 1);
+    const front::Problem problem = kinds::read_problem(folder / file, 1);
     const Path sample = folder / (name + ".checkpoint");
-    const front::Answer resumed =
-        answer(problem,
-               {.options = {.method = method, .checkpoint = scratch / "state", .resume = sample}});
-    check_same_end(resumed.summary(), answer(problem, {.options = with_method(method)}).summary());
+    const front::Answer resumed = front::answer(
+        problem,
+        {.options = {.method = method, .checkpoint = scratch / "state", .resume = sample}});
+    check_same_end(resumed.summary(),
+                   front::answer(problem, {.options = with_method(method)}).summary());
     check_solution(problem, resumed);
     CHECK(resumed.summary().warnings ==
-          answer(problem, {.options = with_method(method)}).summary().warnings);
+          front::answer(problem, {.options = with_method(method)}).summary().warnings);
     CHECK(sections_in(scratch / "state") == sections_in(sample));  // each was found by its name
   }
   CHECK(count == 18);

@@ -1,4 +1,4 @@
-#include "tree/search.hpp"
+#include "engine/search/search.hpp"
 
 #include <cmath>
 
@@ -13,7 +13,7 @@ struct Interval {
 };
 
 /// Minimises 1 + |x - 0.3| on [0, 1], from its slope of at most 1.
-struct Bisection final : tree::Brancher<Interval> {
+struct Bisection final : search::Brancher<Interval> {
   enum class Fault { none, nan_bounds, gives_up };
 
   Bisection(proof::Bracket& found, Fault chosen) : bracket(found), fault(chosen) {}
@@ -23,9 +23,9 @@ struct Bisection final : tree::Brancher<Interval> {
   [[nodiscard]] std::string name() const override { return "bisection"; }
   void transfer(Archive& archive, Interval& node) const override { archive(node); }
 
-  tree::Expansion<Interval> expand(std::vector<tree::Region<Interval>> batch,
-                                   const tree::Pause& pause) override {
-    tree::Expansion<Interval> expansion;
+  search::Expansion<Interval> expand(std::vector<search::Region<Interval>> batch,
+                                     const search::Pause& pause) override {
+    search::Expansion<Interval> expansion;
     expansion.work = 1;
     pause(batch.front().bound, expansion.work);
     for (const auto& [inherited, interval] : batch) {
@@ -51,13 +51,13 @@ Summary bisect(const Options& options, const std::vector<Bisection::Fault>& faul
                double memory = 1e9) {
   const Deadline deadline(options.time_limit, options.stop);
   proof::Bracket bracket(options, {}, deadline);
-  std::vector<std::unique_ptr<tree::Search>> searches;
+  std::vector<std::unique_ptr<search::Search>> searches;
   searches.reserve(faults.size());
   for (const Bisection::Fault fault : faults) {
-    searches.push_back(std::make_unique<tree::BestFirstSearch<Interval>>(
+    searches.push_back(std::make_unique<search::BestFirstSearch<Interval>>(
         std::make_unique<Bisection>(bracket, fault), Interval{}, bracket, memory));
   }
-  tree::run(searches, bracket, options, deadline);
+  search::run(searches, bracket, options, deadline);
   Summary summary;
   bracket.conclude(Evaluation{bracket.value(), 0}, summary);
   return summary;

@@ -3,11 +3,11 @@
 #include <catch2/catch.hpp>
 
 #include "core/numbers.hpp"
+#include "kinds/location_transport/generate.hpp"
+#include "kinds/systemic_risk/generate.hpp"
 #include "support/claims.hpp"
 #include "support/files.hpp"
 #include "support/worst_cases.hpp"
-#include "worst_case/systemic/generate.hpp"
-#include "worst_case/two_stage/generate.hpp"
 
 namespace quadbound::test {
 namespace {

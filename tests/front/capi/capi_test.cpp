@@ -68,7 +68,7 @@ TEST_CASE("C: every kind is read, solved, evaluated, written and used as a start
     REQUIRE(c.read(file) == QUADBOUND_OK);
     REQUIRE(c.solve() == QUADBOUND_OK);
     CHECK(c.text("status") == "optimal");
-    CHECK(c.number("objective") == answer(problem_in(file), {}).summary().objective);
+    CHECK(c.number("objective") == front::answer(problem_in(file), {}).summary().objective);
 
     const Scratch scratch;
     const char* json = nullptr;

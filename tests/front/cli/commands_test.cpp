@@ -4,7 +4,7 @@
 #include <catch2/catch.hpp>
 #include <nlohmann/json.hpp>
 
-#include "io/stqp_writer.hpp"
+#include "kinds/stqp/writer.hpp"
 #include "support/program.hpp"
 #include "support/trees.hpp"
 
@@ -20,7 +20,7 @@ std::string example(const std::string& name) {
 
 /// No test has the time to close it.
 std::string write_hard_problem(const Scratch& scratch) {
-  io::write_stqp(pentagon_tree({{5, 5, 5}, {5, 30}}, 1), "", scratch / "hard.json");
+  stqp::write_problem(pentagon_tree({{5, 5, 5}, {5, 30}}, 1), "", scratch / "hard.json");
   return scratch / "hard.json";
 }
 

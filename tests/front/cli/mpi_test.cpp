@@ -5,7 +5,7 @@
 
 #include <catch2/catch.hpp>
 
-#include "io/result_json.hpp"
+#include "formats/json/result_json.hpp"
 #include "support/program.hpp"
 
 namespace quadbound::test {
@@ -53,7 +53,8 @@ TEST_CASE("mpirun prints one result, which is that of one process and holds the 
   // The second has two nodes in its second stage, and so fewer than there are ranks.
   for (const Path& problem : {scratch / "large.json", source_file("tests/samples/v1/files.json")}) {
     const Summary alone =
-        io::read_result(scratch.write("alone.json", run_program({"solve", problem, "--json"}).out))
+        formats::read_result(
+            scratch.write("alone.json", run_program({"solve", problem, "--json"}).out))
             .summary;
     for (const int ranks : {1, 2, 3}) {
       CAPTURE(problem, ranks);
@@ -62,7 +63,7 @@ TEST_CASE("mpirun prints one result, which is that of one process and holds the 
       CHECK_THAT(outcome.out, Contains("\"ranks\": " + std::to_string(ranks)));
       CHECK(occurrences(outcome.err, "nodes") == 1);
       const Path result = scratch.write("result.json", outcome.out);
-      const Summary together = io::read_result(result).summary;
+      const Summary together = formats::read_result(result).summary;
       CHECK(together.status == Status::optimal);
       CHECK(together.objective.value() == Approx(alone.objective.value()).epsilon(1e-6));
       CHECK(run_program({"check", problem, result}).status == 0);
@@ -112,12 +113,12 @@ TEST_CASE("SIGTERM to one rank ends all with a result and a checkpoint that one 
   std::this_thread::sleep_for(std::chrono::milliseconds(100));
   kill(std::stoi(contents_of(scratch / "process.1")), SIGTERM);
   REQUIRE(program.finish().status == 0);
-  const Summary first = io::read_result(scratch / "first.json").summary;
+  const Summary first = formats::read_result(scratch / "first.json").summary;
   CHECK(first.status == Status::interrupted);
 
   run_program({"solve", problem, "--method=dnn-search", "--time-limit=0", "--resume",
                scratch / "state", "--output", scratch / "second.json"});
-  const Summary second = io::read_result(scratch / "second.json").summary;
+  const Summary second = formats::read_result(scratch / "second.json").summary;
   CHECK(second.objective.value() == Approx(first.objective.value()).epsilon(1e-12));
   CHECK(second.bound >= first.bound);
 }

@@ -1,8 +1,8 @@
 #include <catch2/catch.hpp>
 #include <quadbound/semidefinite.hpp>
 
-#include "core/spectrum.hpp"
-#include "io/sdpa.hpp"
+#include "kinds/conic/sdpa.hpp"
+#include "linalg/spectrum.hpp"
 #include "support/claims.hpp"
 #include "support/draws.hpp"
 #include "support/files.hpp"
@@ -51,13 +51,13 @@ TEST_CASE("conic programs with no optimum or with a box get a proof") {
       {"1\n2\n2 -1\n1\n1 1 1 1 1\n0 1 2 2 -1\n0 1 1 2 2\n1 2 1 1 -1\n0 2 1 1 -9", 4},
   }));
   CAPTURE(text);
-  const semidefinite::Result result = solve(io::read_sdpa(text));
+  const semidefinite::Result result = solve(semidefinite::read_sdpa(text));
   check_closes(result, {}, optimum);
   CHECK(result.certified);
 }
 
 TEST_CASE("an SDPA file may have labels, brackets, comments and either triangle") {
-  const semidefinite::Problem problem = io::read_sdpa(
+  const semidefinite::Problem problem = semidefinite::read_sdpa(
       "\"title\n* more\n2 = mDIM\n2 = nBLOCK\n(2, -1) = bLOCKsTRUCT\n{1.0,\n+2D0}\n\n1 1 2 1 0.5 * "
       "why\n2 2 1 1 3\n");
   CHECK(problem.c == Vector{1, 2});
@@ -79,7 +79,7 @@ TEST_CASE("a bad SDPA file names its line") {
       {"1\n1\n2\n1\n1 1 1 2 1\n*INTEGER\n*1", "line 6: integer variables"},
   }));
   const std::string written = text;
-  CHECK_THAT(input_error_of([&] { io::read_sdpa(written); }), Catch::StartsWith(message));
+  CHECK_THAT(input_error_of([&] { semidefinite::read_sdpa(written); }), Catch::StartsWith(message));
 }
 
 }  // namespace

@@ -1,10 +1,10 @@
 #include <catch2/catch.hpp>
 
 #include "core/random.hpp"
-#include "qcqp/deleveraging/asset.hpp"
-#include "qcqp/deleveraging/formulation.hpp"
-#include "qcqp/deleveraging/generate.hpp"
-#include "qcqp/validate.hpp"
+#include "kinds/deleveraging/asset.hpp"
+#include "kinds/deleveraging/formulation.hpp"
+#include "kinds/deleveraging/generate.hpp"
+#include "kinds/qcqp/validate.hpp"
 #include "support/files.hpp"
 #include "support/qcqps.hpp"
 

@@ -2,8 +2,8 @@
 
 #include <catch2/catch.hpp>
 
-#include "mean_risk/generate.hpp"
-#include "mean_risk/graph/subtours.hpp"
+#include "kinds/mean_risk/generate.hpp"
+#include "kinds/mean_risk/graph/subtours.hpp"
 #include "support/claims.hpp"
 #include "support/draws.hpp"
 #include "support/files.hpp"

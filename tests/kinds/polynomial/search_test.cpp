@@ -2,8 +2,8 @@
 #include <fmt/format.h>
 #include <quadbound/polynomial.hpp>
 
-#include "polynomial/generate.hpp"
-#include "polynomial/model.hpp"
+#include "kinds/polynomial/generate.hpp"
+#include "kinds/polynomial/model.hpp"
 #include "support/claims.hpp"
 #include "support/draws.hpp"
 #include "support/files.hpp"

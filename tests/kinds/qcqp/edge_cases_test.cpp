@@ -4,9 +4,9 @@
 
 #include <catch2/catch.hpp>
 
-#include "cpu/cpu_backend.hpp"
-#include "qcqp/solve.hpp"
-#include "qcqp/validate.hpp"
+#include "backend/cpu/cpu_backend.hpp"
+#include "engine/global/solve.hpp"
+#include "kinds/qcqp/validate.hpp"
 #include "support/files.hpp"
 #include "support/qcqps.hpp"
 

@@ -1,4 +1,4 @@
-#include "stqp/clique.hpp"
+#include "kinds/stqp/clique.hpp"
 
 #include <bit>
 

@@ -1,4 +1,4 @@
-#include "stqp/generate.hpp"
+#include "kinds/stqp/generate.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -2,8 +2,8 @@
 
 #include <catch2/catch.hpp>
 
-#include "cpu/cpu_backend.hpp"
-#include "stqp/solve.hpp"
+#include "backend/cpu/cpu_backend.hpp"
+#include "kinds/stqp/solve.hpp"
 #include "support/claims.hpp"
 #include "support/trees.hpp"
 

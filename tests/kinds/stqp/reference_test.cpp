@@ -2,7 +2,7 @@
 
 #include <catch2/catch.hpp>
 
-#include "cpu/cpu_backend.hpp"
+#include "backend/cpu/cpu_backend.hpp"
 #include "support/claims.hpp"
 #include "support/files.hpp"
 #include "support/trees.hpp"

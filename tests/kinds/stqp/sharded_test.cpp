@@ -2,9 +2,9 @@
 
 #include <catch2/catch.hpp>
 
+#include "backend/cpu/cpu_backend.hpp"
 #include "core/random.hpp"
-#include "cpu/cpu_backend.hpp"
-#include "stqp/solve.hpp"
+#include "kinds/stqp/solve.hpp"
 #include "support/claims.hpp"
 #include "support/files.hpp"
 #include "support/ranks.hpp"

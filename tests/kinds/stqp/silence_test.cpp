@@ -7,7 +7,7 @@
 
 #include <catch2/catch.hpp>
 
-#include "qcqp/validate.hpp"
+#include "kinds/qcqp/validate.hpp"
 #include "support/any_kind.hpp"
 #include "support/files.hpp"
 #include "support/mean_risks.hpp"
@@ -52,10 +52,10 @@ TEST_CASE("the library prints nothing, on success, at a limit or on an error") {
           for (int seed = 0; seed < 10; ++seed) solve(tiny_graph(seed));
           const Scratch scratch;
           for (const std::string& file : one_of_each_kind()) {
-            answer(problem_in(file), {.options = {.checkpoint = scratch / "state"}});
-            answer(problem_in(file), {.options = {.time_limit = 0}});
+            front::answer(problem_in(file), {.options = {.checkpoint = scratch / "state"}});
+            front::answer(problem_in(file), {.options = {.time_limit = 0}});
           }
-          answer(problem_in("tests/data/qcqp-infeasible-a.json"), {});
+          front::answer(problem_in("tests/data/qcqp-infeasible-a.json"), {});
           input_error_of([] { stqp::solve({}); });
           input_error_of([] { stqp::read("absent.json"); });
         }).empty());

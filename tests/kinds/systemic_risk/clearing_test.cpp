@@ -1,4 +1,4 @@
-#include "worst_case/systemic/clearing.hpp"
+#include "kinds/systemic_risk/clearing.hpp"
 
 #include <catch2/catch.hpp>
 

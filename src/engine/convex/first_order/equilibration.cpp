@@ -1,4 +1,4 @@
-#include "conic/equilibration.hpp"
+#include "engine/convex/first_order/equilibration.hpp"
 
 #include <algorithm>
 #include <cmath>

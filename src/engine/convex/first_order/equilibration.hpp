@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "conic/program.hpp"
+#include "engine/convex/program.hpp"
 
 namespace quadbound::conic {
 

@@ -1,4 +1,4 @@
-#include "conic/pattern.hpp"
+#include "engine/convex/first_order/pattern.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -7,8 +7,8 @@
 #include <numeric>
 #include <utility>
 
-#include "kernels/conic_round.hpp"
-#include "kernels/conic_step.hpp"
+#include "backend/kernels/conic_round.hpp"
+#include "backend/kernels/conic_step.hpp"
 
 namespace quadbound::conic {
 namespace {

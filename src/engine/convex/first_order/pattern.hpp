@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "conic/program.hpp"
-#include "core/sparse_ldl.hpp"
+#include "engine/convex/program.hpp"
+#include "linalg/sparse_ldl.hpp"
 
 namespace quadbound::conic {
 

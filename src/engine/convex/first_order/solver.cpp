@@ -1,4 +1,4 @@
-#include "conic/solver.hpp"
+#include "engine/convex/first_order/solver.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,8 +6,8 @@
 #include <numeric>
 #include <optional>
 
-#include "conic/equilibration.hpp"
 #include "core/parallel.hpp"
+#include "engine/convex/first_order/equilibration.hpp"
 
 namespace quadbound::conic {
 namespace {

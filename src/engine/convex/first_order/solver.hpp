@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "backend/resources.hpp"
-#include "conic/pattern.hpp"
+#include "engine/convex/first_order/pattern.hpp"
 
 namespace quadbound::conic {
 

@@ -1,8 +1,8 @@
-#include "conic/interior/cone_term.hpp"
+#include "engine/convex/interior/cone_term.hpp"
 
 #include <numbers>
 
-#include "core/square.hpp"
+#include "linalg/square.hpp"
 
 namespace quadbound::conic {
 

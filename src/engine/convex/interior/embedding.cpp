@@ -1,4 +1,4 @@
-#include "conic/interior/embedding.hpp"
+#include "engine/convex/interior/embedding.hpp"
 
 namespace quadbound::conic {
 namespace {

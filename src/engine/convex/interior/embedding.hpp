@@ -7,7 +7,7 @@
 //
 // In the limit either tau is positive and the rest over it is optimal, or there is a ray.
 
-#include "conic/interior/normal_matrix.hpp"
+#include "engine/convex/interior/normal_matrix.hpp"
 
 namespace quadbound::conic {
 

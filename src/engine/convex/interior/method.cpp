@@ -1,7 +1,7 @@
-#include "conic/interior/method.hpp"
+#include "engine/convex/interior/method.hpp"
 
-#include "conic/interior/embedding.hpp"
-#include "proof/conic_bound.hpp"
+#include "engine/convex/interior/embedding.hpp"
+#include "engine/proof/conic_bound.hpp"
 
 namespace quadbound::conic {
 namespace {

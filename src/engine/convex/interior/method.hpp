@@ -2,8 +2,8 @@
 
 // The interior-point method: one program with no curvature, on the host, to high accuracy.
 
-#include "conic/interior/normal_matrix.hpp"
-#include "conic/solver.hpp"
+#include "engine/convex/first_order/solver.hpp"
+#include "engine/convex/interior/normal_matrix.hpp"
 
 namespace quadbound::conic {
 

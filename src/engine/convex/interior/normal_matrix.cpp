@@ -1,4 +1,4 @@
-#include "conic/interior/normal_matrix.hpp"
+#include "engine/convex/interior/normal_matrix.hpp"
 
 namespace quadbound::conic {
 

@@ -2,9 +2,9 @@
 
 #include <optional>
 
-#include "conic/interior/cone_term.hpp"
-#include "conic/interior/row_group.hpp"
-#include "core/sparse_ldl.hpp"
+#include "engine/convex/interior/cone_term.hpp"
+#include "engine/convex/interior/row_group.hpp"
+#include "linalg/sparse_ldl.hpp"
 
 namespace quadbound::conic {
 

@@ -1,4 +1,4 @@
-#include "conic/interior/row_group.hpp"
+#include "engine/convex/interior/row_group.hpp"
 
 namespace quadbound::conic {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "conic/interior/scaling.hpp"
-#include "core/dense_ldl.hpp"
+#include "engine/convex/interior/scaling.hpp"
+#include "linalg/dense_ldl.hpp"
 
 namespace quadbound::conic {
 

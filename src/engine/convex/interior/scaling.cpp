@@ -1,8 +1,8 @@
-#include "conic/interior/scaling.hpp"
+#include "engine/convex/interior/scaling.hpp"
 
-#include "conic/interior/second_order.hpp"
-#include "conic/interior/semidefinite.hpp"
 #include "core/parallel.hpp"
+#include "engine/convex/interior/second_order.hpp"
+#include "engine/convex/interior/semidefinite.hpp"
 
 namespace quadbound::conic {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "conic/interior/standard_form.hpp"
-#include "core/host.hpp"
+#include "engine/convex/interior/standard_form.hpp"
+#include "linalg/host.hpp"
 
 namespace quadbound::conic {
 

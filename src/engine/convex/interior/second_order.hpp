@@ -3,7 +3,7 @@
 // The algebra of one second-order cone. Its scaling is a point w of the hyperboloid, and then the
 // factor eta.
 
-#include "core/dense.hpp"
+#include "linalg/dense.hpp"
 
 namespace quadbound::conic::second_order {
 

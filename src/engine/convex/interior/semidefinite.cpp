@@ -1,10 +1,10 @@
-#include "conic/interior/semidefinite.hpp"
+#include "engine/convex/interior/semidefinite.hpp"
 
 #include <numbers>
 
-#include "core/spectrum.hpp"
-#include "core/square.hpp"
-#include "kernels/small_matrix.hpp"
+#include "backend/kernels/small_matrix.hpp"
+#include "linalg/spectrum.hpp"
+#include "linalg/square.hpp"
 
 namespace quadbound::conic {
 namespace {

@@ -3,8 +3,8 @@
 // The algebra of one semidefinite cone. Its scaling is a matrix T, then T' and then T'T, with
 // T S T' = T'^-1 Z T^-1 = lambda, which is diagonal.
 
-#include "core/dense.hpp"
-#include "core/product.hpp"
+#include "linalg/dense.hpp"
+#include "linalg/product.hpp"
 
 namespace quadbound::conic {
 

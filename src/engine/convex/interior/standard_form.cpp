@@ -1,4 +1,4 @@
-#include "conic/interior/standard_form.hpp"
+#include "engine/convex/interior/standard_form.hpp"
 
 #include <numbers>
 

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "conic/program.hpp"
-#include "core/dense.hpp"
+#include "engine/convex/program.hpp"
+#include "linalg/dense.hpp"
 
 namespace quadbound::conic {
 

@@ -1,4 +1,4 @@
-#include "lp/balancing.hpp"
+#include "engine/convex/simplex/balancing.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/dense.hpp"
-#include "core/linear_program.hpp"
+#include "linalg/dense.hpp"
+#include "linalg/linear_program.hpp"
 
 namespace quadbound::lp {
 

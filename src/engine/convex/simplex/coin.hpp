@@ -6,7 +6,7 @@
 #include <CoinMessageHandler.hpp>
 
 #include "core/deadline.hpp"
-#include "core/linear_program.hpp"
+#include "linalg/linear_program.hpp"
 
 namespace quadbound::lp {
 

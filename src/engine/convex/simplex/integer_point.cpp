@@ -1,4 +1,4 @@
-#include "lp/integer_point.hpp"
+#include "engine/convex/simplex/integer_point.hpp"
 
 #include <CbcEventHandler.hpp>
 #include <CbcHeuristic.hpp>
@@ -13,7 +13,7 @@
 #include <thread>
 
 #include "core/watch.hpp"
-#include "lp/coin.hpp"
+#include "engine/convex/simplex/coin.hpp"
 
 namespace quadbound::lp {
 namespace {

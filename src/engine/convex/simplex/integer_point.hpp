@@ -5,8 +5,8 @@
 #include <span>
 
 #include "core/deadline.hpp"
-#include "core/dense.hpp"
-#include "core/linear_program.hpp"
+#include "linalg/dense.hpp"
+#include "linalg/linear_program.hpp"
 
 namespace quadbound::lp {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/deadline.hpp"
-#include "proof/ray.hpp"
+#include "engine/proof/ray.hpp"
 
 namespace quadbound::lp {
 

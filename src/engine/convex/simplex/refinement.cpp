@@ -1,6 +1,6 @@
-#include "lp/refinement.hpp"
+#include "engine/convex/simplex/refinement.hpp"
 
-#include "core/accurate_sum.hpp"
+#include "linalg/accurate_sum.hpp"
 
 namespace quadbound::lp {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "lp/simplex.hpp"
+#include "engine/convex/simplex/simplex.hpp"
 
 namespace quadbound::lp {
 

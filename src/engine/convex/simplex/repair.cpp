@@ -1,9 +1,9 @@
-#include "lp/repair.hpp"
+#include "engine/convex/simplex/repair.hpp"
 
 #include <algorithm>
 
-#include "lp/balancing.hpp"
-#include "lp/simplex.hpp"
+#include "engine/convex/simplex/balancing.hpp"
+#include "engine/convex/simplex/simplex.hpp"
 
 namespace quadbound::lp {
 namespace {

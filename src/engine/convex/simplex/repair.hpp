@@ -7,7 +7,7 @@
 #include <optional>
 
 #include "core/deadline.hpp"
-#include "proof/linearisation.hpp"
+#include "engine/proof/linearisation.hpp"
 
 namespace quadbound::lp {
 

@@ -1,4 +1,4 @@
-#include "lp/sealing.hpp"
+#include "engine/convex/simplex/sealing.hpp"
 
 namespace quadbound::lp {
 namespace {

@@ -3,7 +3,7 @@
 // Proofs for programs with unbounded columns. At a vertex, a basic column's reduced cost is zero
 // only to rounding, and that leaks. With its cost tilted a little, the multipliers leave it room.
 
-#include "lp/sifting.hpp"
+#include "engine/convex/simplex/sifting.hpp"
 
 namespace quadbound::lp {
 

@@ -1,4 +1,4 @@
-#include "lp/sifting.hpp"
+#include "engine/convex/simplex/sifting.hpp"
 
 #include <algorithm>
 #include <numeric>

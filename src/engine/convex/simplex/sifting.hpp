@@ -3,8 +3,8 @@
 // Linear programs of which few columns or rows matter. The simplex method sees a working set, which
 // grows until its answer is optimal for the whole.
 
-#include "core/dense.hpp"
-#include "lp/simplex.hpp"
+#include "engine/convex/simplex/simplex.hpp"
+#include "linalg/dense.hpp"
 
 namespace quadbound::lp {
 

@@ -1,4 +1,4 @@
-#include "lp/simplex.hpp"
+#include "engine/convex/simplex/simplex.hpp"
 
 #include <ClpSimplex.hpp>
 #include <CoinError.hpp>
@@ -6,9 +6,9 @@
 #include <cmath>
 #include <limits>
 
-#include "core/dense.hpp"
 #include "core/watch.hpp"
-#include "lp/coin.hpp"
+#include "engine/convex/simplex/coin.hpp"
+#include "linalg/dense.hpp"
 
 namespace quadbound::lp {
 

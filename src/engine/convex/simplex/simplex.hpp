@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/deadline.hpp"
-#include "proof/dual_bound.hpp"
+#include "engine/proof/dual_bound.hpp"
 
 namespace quadbound::lp {
 

@@ -1,8 +1,8 @@
-#include "sos/cliques.hpp"
+#include "engine/global/sos/cliques.hpp"
 
 #include <numeric>
 
-#include "core/sparse_ldl.hpp"
+#include "linalg/sparse_ldl.hpp"
 
 namespace quadbound::sos {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "sos/system.hpp"
+#include "engine/global/sos/system.hpp"
 
 namespace quadbound::sos {
 

@@ -1,4 +1,4 @@
-#include "sos/expression.hpp"
+#include "engine/global/sos/expression.hpp"
 
 namespace quadbound::sos {
 

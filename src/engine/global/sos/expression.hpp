@@ -4,9 +4,9 @@
 #include <span>
 #include <vector>
 
-#include "core/accurate_sum.hpp"
-#include "quadratic/model.hpp"
-#include "sos/polynomial.hpp"
+#include "engine/global/sos/polynomial.hpp"
+#include "engine/model/model.hpp"
+#include "linalg/accurate_sum.hpp"
 
 namespace quadbound::sos {
 

@@ -1,4 +1,4 @@
-#include "sos/factors.hpp"
+#include "engine/global/sos/factors.hpp"
 
 #include <set>
 

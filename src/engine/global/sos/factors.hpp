@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "sos/cliques.hpp"
+#include "engine/global/sos/cliques.hpp"
 
 namespace quadbound::sos {
 

@@ -1,11 +1,11 @@
-#include "sos/hierarchy.hpp"
+#include "engine/global/sos/hierarchy.hpp"
 
 #include <fmt/format.h>
 
-#include "conic/engines.hpp"
 #include "core/memory.hpp"
-#include "sos/relaxation.hpp"
-#include "sos/size.hpp"
+#include "engine/convex/engines.hpp"
+#include "engine/global/sos/relaxation.hpp"
+#include "engine/global/sos/size.hpp"
 
 namespace quadbound::sos {
 namespace {
@@ -93,6 +93,10 @@ LevelResult bound_by_hierarchy(const System& system, const Options& options,
       static_cast<double>(1 + program.variables() - answer.dependent_columns)};
   return {Moments{relaxation.columns, answer.iterate.x, system.ranges}.likely_points(),
           answers.has_used_backend};
+}
+
+void refuse_elimination(const Options& options) {
+  if (asks_for(options, "elimination")) throw InputError("with", "elimination is only for pooling");
 }
 
 }  // namespace quadbound::sos

@@ -3,9 +3,9 @@
 // The methods "bsos" and "sparse-bsos", for every family that has them.
 
 #include "backend/resources.hpp"
-#include "core/dense.hpp"
-#include "proof/bracket.hpp"
-#include "sos/system.hpp"
+#include "engine/global/sos/system.hpp"
+#include "engine/proof/bracket.hpp"
+#include "linalg/dense.hpp"
 
 namespace quadbound::sos {
 
@@ -21,5 +21,8 @@ struct LevelResult {
 LevelResult bound_by_hierarchy(const System& system, const Options& options,
                                const Resources& resources, proof::Bracket& bracket,
                                Summary& summary);
+
+/// For a model that has no equations to solve. Throws an InputError if the options ask for that.
+void refuse_elimination(const Options& options);
 
 }  // namespace quadbound::sos

@@ -1,4 +1,4 @@
-#include "sos/parser.hpp"
+#include "engine/global/sos/parser.hpp"
 
 #include <array>
 #include <charconv>

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <unordered_map>
 
-#include "sos/expression.hpp"
+#include "engine/global/sos/expression.hpp"
 
 namespace quadbound::sos {
 

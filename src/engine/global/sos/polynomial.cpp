@@ -1,4 +1,4 @@
-#include "sos/polynomial.hpp"
+#include "engine/global/sos/polynomial.hpp"
 
 #include <new>
 

@@ -9,7 +9,7 @@
 #include <span>
 #include <vector>
 
-#include "quadratic/model.hpp"
+#include "engine/model/model.hpp"
 
 namespace quadbound::sos {
 

@@ -1,4 +1,4 @@
-#include "sos/relaxation.hpp"
+#include "engine/global/sos/relaxation.hpp"
 
 #include <unordered_set>
 

@@ -10,9 +10,9 @@
 
 #include <unordered_map>
 
-#include "conic/program.hpp"
 #include "core/deadline.hpp"
-#include "sos/factors.hpp"
+#include "engine/convex/program.hpp"
+#include "engine/global/sos/factors.hpp"
 
 namespace quadbound::sos {
 

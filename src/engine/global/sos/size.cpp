@@ -1,8 +1,8 @@
-#include "sos/size.hpp"
+#include "engine/global/sos/size.hpp"
 
 #include <set>
 
-#include "core/dense_ldl.hpp"
+#include "linalg/dense_ldl.hpp"
 
 namespace quadbound::sos {
 namespace {

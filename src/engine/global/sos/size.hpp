@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sos/factors.hpp"
+#include "engine/global/sos/factors.hpp"
 
 namespace quadbound::sos {
 

@@ -1,4 +1,4 @@
-#include "sos/system.hpp"
+#include "engine/global/sos/system.hpp"
 
 namespace quadbound::sos {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sos/polynomial.hpp"
+#include "engine/global/sos/polynomial.hpp"
 
 namespace quadbound::sos {
 

@@ -1,4 +1,4 @@
-#include "robust/program/affine.hpp"
+#include "engine/robust/program/affine.hpp"
 
 namespace quadbound::robust {
 

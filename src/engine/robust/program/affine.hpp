@@ -5,9 +5,9 @@
 #include <functional>
 #include <vector>
 
-#include "core/dense.hpp"
-#include "core/linear_program.hpp"
-#include "quadratic/model.hpp"
+#include "engine/model/model.hpp"
+#include "linalg/dense.hpp"
+#include "linalg/linear_program.hpp"
 
 namespace quadbound::robust {
 

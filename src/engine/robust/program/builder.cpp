@@ -1,4 +1,4 @@
-#include "robust/program/builder.hpp"
+#include "engine/robust/program/builder.hpp"
 
 #include <new>
 

@@ -5,8 +5,8 @@
 // Beside the bounds that it must keep, each variable has a known range. That is not imposed, but
 // holds some optimal solution, and so the program's multipliers can prove a bound.
 
-#include "conic/program.hpp"
-#include "robust/program/affine.hpp"
+#include "engine/convex/program.hpp"
+#include "engine/robust/program/affine.hpp"
 
 namespace quadbound::robust {
 

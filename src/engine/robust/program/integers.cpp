@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 
-#include "core/accurate_sum.hpp"
 #include "core/fingerprint.hpp"
-#include "robust/program/relaxation.hpp"
-#include "tree/search.hpp"
+#include "engine/robust/program/relaxation.hpp"
+#include "engine/search/search.hpp"
+#include "linalg/accurate_sum.hpp"
 
 namespace quadbound::robust {
 namespace {
@@ -33,7 +33,7 @@ void substitute_fixed(const std::vector<Index>& integers, conic::Program& progra
 }
 
 /// A node is the ranges of the integers.
-class IntegerBrancher final : public tree::Brancher<Ranges> {
+class IntegerBrancher final : public search::Brancher<Ranges> {
  public:
   IntegerBrancher(const conic::Program& program, const Ranges& known,
                   const std::vector<Index>& integers, Context& context, proof::Bracket& own,
@@ -63,8 +63,8 @@ class IntegerBrancher final : public tree::Brancher<Ranges> {
     own_.offer_value(best_.value);
   }
 
-  tree::Expansion<Ranges> expand(std::vector<tree::Region<Ranges>> batch,
-                                 const tree::Pause& /*pause*/) override {
+  search::Expansion<Ranges> expand(std::vector<search::Region<Ranges>> batch,
+                                   const search::Pause& /*pause*/) override {
     auto& [parent_bound, node] = batch[0];
     Solved solved = relax_within(node);
     if (solved.bound == infinity && !solved.is_proven) solved.bound = -infinity;
@@ -73,7 +73,7 @@ class IntegerBrancher final : public tree::Brancher<Ranges> {
     best_.is_proven = best_.is_proven && (solved.is_proven || solved.bound == -infinity);
     best_.has_ray = best_.has_ray || solved.has_ray;
     if (solved.has_ray) best_.direction = solved.direction;
-    tree::Expansion<Ranges> expansion;
+    search::Expansion<Ranges> expansion;
     const Split split = solved.x.empty() ? Split{} : most_fractional(node, solved.x);
     if (!solved.x.empty() && solved.bound < own_.cutoff() &&
         (split.distance < 1e-4 || own_.nodes() % 8 == 0))
@@ -153,10 +153,10 @@ Solved search_integers(const conic::Program& program, const Ranges& known,
   if (std::ranges::any_of(root, [](Interval range) { return range.width() < 0; }))
     return {.bound = infinity};
   Solved best;
-  const std::unique_ptr<tree::Search> search = std::make_unique<tree::BestFirstSearch<Ranges>>(
+  const std::unique_ptr<search::Search> search = std::make_unique<search::BestFirstSearch<Ranges>>(
       std::make_unique<IntegerBrancher>(program, known, integers, context, own, best),
       std::move(root), own, context.resources.memory / 2);
-  tree::run({&search, 1}, own, options, context.resources.deadline);
+  search::run({&search, 1}, own, options, context.resources.deadline);
   best.bound = std::min(own.bound(), own.value());
   if (best.bound == infinity) best.is_proven = true;  // Only verified verdicts have pruned.
   return best;

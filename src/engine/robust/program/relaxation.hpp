@@ -1,6 +1,6 @@
 #pragma once
 
-#include "robust/program/solving.hpp"
+#include "engine/robust/program/solving.hpp"
 
 namespace quadbound::robust {
 

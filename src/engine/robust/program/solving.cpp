@@ -1,10 +1,10 @@
-#include "robust/program/solving.hpp"
+#include "engine/robust/program/solving.hpp"
 
-#include "conic/engines.hpp"
-#include "conic/interior/method.hpp"
-#include "cpu/cpu_backend.hpp"
-#include "proof/conic_bound.hpp"
-#include "robust/program/relaxation.hpp"
+#include "backend/cpu/cpu_backend.hpp"
+#include "engine/convex/engines.hpp"
+#include "engine/convex/interior/method.hpp"
+#include "engine/proof/conic_bound.hpp"
+#include "engine/robust/program/relaxation.hpp"
 
 namespace quadbound::robust {
 namespace {

@@ -3,9 +3,9 @@
 // Solves a builder's program, and proves its bound where the known ranges allow.
 
 #include "backend/resources.hpp"
-#include "proof/bracket.hpp"
-#include "proof/ray.hpp"
-#include "robust/program/builder.hpp"
+#include "engine/proof/bracket.hpp"
+#include "engine/proof/ray.hpp"
+#include "engine/robust/program/builder.hpp"
 
 namespace quadbound::robust {
 

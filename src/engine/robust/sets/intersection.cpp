@@ -1,11 +1,11 @@
 // The support function of an intersection is the least sum of its parts', over the ways to share
 // the direction among them (Lemma 4.2, v). A half-space a'z <= b takes a multiple of a, at cost b.
 
-#include "core/fields.hpp"
-#include "core/shape.hpp"
-#include "robust/program/solving.hpp"
-#include "robust/sets/region.hpp"
-#include "robust/spectra.hpp"
+#include "engine/robust/program/solving.hpp"
+#include "engine/robust/sets/region.hpp"
+#include "engine/robust/spectra.hpp"
+#include "linalg/fields.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::uncertainty {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
-#include "core/shape.hpp"
-#include "robust/sets/region.hpp"
-#include "robust/spectra.hpp"
+#include "engine/robust/sets/region.hpp"
+#include "engine/robust/spectra.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::uncertainty {
 namespace {

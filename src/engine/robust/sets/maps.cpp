@@ -2,10 +2,10 @@
 
 #include <fmt/format.h>
 
-#include "core/fields.hpp"
-#include "core/shape.hpp"
-#include "robust/sets/region.hpp"
-#include "robust/spectra.hpp"
+#include "engine/robust/sets/region.hpp"
+#include "engine/robust/spectra.hpp"
+#include "linalg/fields.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::uncertainty {
 namespace {

@@ -1,8 +1,8 @@
-#include "robust/sets/region.hpp"
+#include "engine/robust/sets/region.hpp"
 
 #include <fmt/format.h>
 
-#include "core/shape.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::uncertainty {
 

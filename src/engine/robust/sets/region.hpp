@@ -5,7 +5,7 @@
 #include <quadbound/uncertainty.hpp>
 
 #include "core/fingerprint.hpp"
-#include "robust/program/builder.hpp"
+#include "engine/robust/program/builder.hpp"
 
 namespace quadbound::uncertainty {
 

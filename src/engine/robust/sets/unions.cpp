@@ -1,7 +1,7 @@
 // Sets whose support function is a sum or a maximum of their parts' (Lemma 4.2, iv, vi and vii).
 
-#include "robust/sets/region.hpp"
-#include "robust/spectra.hpp"
+#include "engine/robust/sets/region.hpp"
+#include "engine/robust/spectra.hpp"
 
 namespace quadbound::uncertainty {
 namespace {

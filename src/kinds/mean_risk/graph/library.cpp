@@ -1,4 +1,4 @@
-#include "mean_risk/graph/library.hpp"
+#include "kinds/mean_risk/graph/library.hpp"
 
 #include <boost/graph/adjacency_list.hpp>
 #include <boost/graph/bipartite.hpp>

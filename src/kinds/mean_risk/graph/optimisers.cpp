@@ -1,9 +1,9 @@
-#include "mean_risk/graph/optimisers.hpp"
+#include "kinds/mean_risk/graph/optimisers.hpp"
 
 #include <boost/pending/disjoint_sets.hpp>
 #include <numeric>
 
-#include "mean_risk/graph/library.hpp"
+#include "kinds/mean_risk/graph/library.hpp"
 
 namespace quadbound::mean_risk {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <quadbound/mean_risk.hpp>
 
-#include "core/dense.hpp"
+#include "linalg/dense.hpp"
 
 namespace quadbound::mean_risk {
 

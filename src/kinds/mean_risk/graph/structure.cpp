@@ -1,10 +1,10 @@
-#include "mean_risk/graph/structure.hpp"
+#include "kinds/mean_risk/graph/structure.hpp"
 
 #include <fmt/format.h>
 
-#include "core/fields.hpp"
-#include "mean_risk/graph/optimisers.hpp"
-#include "mean_risk/graph/subtours.hpp"
+#include "kinds/mean_risk/graph/optimisers.hpp"
+#include "kinds/mean_risk/graph/subtours.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::mean_risk {
 namespace {

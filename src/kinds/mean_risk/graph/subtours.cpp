@@ -1,4 +1,4 @@
-#include "mean_risk/graph/subtours.hpp"
+#include "kinds/mean_risk/graph/subtours.hpp"
 
 #include <boost/pending/disjoint_sets.hpp>
 

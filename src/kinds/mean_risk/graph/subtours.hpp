@@ -3,8 +3,8 @@
 // Sets of nodes S with x(E(S)) > |S| - 1, whatever the edges' directions. No path, tree or part of
 // a tour has one.
 
-#include "core/dense.hpp"
-#include "mean_risk/graph/library.hpp"
+#include "kinds/mean_risk/graph/library.hpp"
+#include "linalg/dense.hpp"
 
 namespace quadbound::mean_risk {
 

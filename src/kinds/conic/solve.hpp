@@ -1,0 +1,9 @@
+#pragma once
+
+#include "core/methods.hpp"
+
+namespace quadbound::semidefinite {
+
+MethodNames method_names();
+
+}  // namespace quadbound::semidefinite

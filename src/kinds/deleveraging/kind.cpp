@@ -1,0 +1,110 @@
+// Registers the kind deleveraging.
+
+#include "formats/lp/lp_writer.hpp"
+#include "kinds/deleveraging/formulation.hpp"
+#include "kinds/deleveraging/generate.hpp"
+#include "kinds/deleveraging/json.hpp"
+#include "kinds/deleveraging/solve.hpp"
+#include "kinds/typed_kind.hpp"
+
+namespace quadbound::deleveraging {
+namespace {
+
+using namespace formats;
+using kinds::Flag, kinds::LabelledLines, kinds::indexed, kinds::show_nonzeros;
+
+class RandomProblems final : public kinds::Generator {
+ public:
+  RandomProblems() : Generator("deleveraging", "A two-period deleveraging problem") {}
+
+  std::vector<Flag> flags() override {
+    return {{"--assets", &recipe_.assets, "Assets", Flag::required},
+            {"--cross-impact", &recipe_.cross_impact,
+             "The largest correlation between two assets' impacts (default 0)"},
+            kinds::seed_flag(recipe_.seed)};
+  }
+
+  void write(const Path& file, const Warn& /*warn*/) override {
+    const Problem problem = kinds::naming_flags([&] { return generate(recipe_); });
+    write_problem(problem, fmt::format("{} assets, seed {}", recipe_.assets, recipe_.seed), file);
+  }
+
+ private:
+  Recipe recipe_;
+};
+
+class Registration final : public kinds::TypedKind<Problem, Result> {
+ public:
+  [[nodiscard]] std::string_view name() const override { return "deleveraging"; }
+  [[nodiscard]] MethodNames methods() const override { return method_names(); }
+
+  [[nodiscard]] std::vector<kinds::OwnOption> own_options() const override {
+    return {{"largest_shock", "maximise the shock that can be survived"}};
+  }
+
+  [[nodiscard]] std::unique_ptr<kinds::Generator> generator() const override {
+    return std::make_unique<RandomProblems>();
+  }
+
+  bool convert(const kinds::Problem& problem, const kinds::OwnValues& /*options*/,
+               OutputFile& file) const override {
+    write_lp(formulate(content(problem), Goal::expected_equity), file);
+    return true;
+  }
+
+ private:
+  [[nodiscard]] Problem from_json(const Json& root,
+                                  const kinds::Reading& /*reading*/) const override {
+    return read_deleveraging(root);
+  }
+
+  [[nodiscard]] Solution read_solution(const Problem& /*problem*/,
+                                       const Json& value) const override {
+    Solution solution{read_numbers(value.at("y1")), read_numbers(value.at("y2"))};
+    if (const auto shock = value.find("shock")) solution.shock = shock->number();
+    return solution;
+  }
+
+  [[nodiscard]] std::string solution_json(const Problem& /*problem*/, const Result& result,
+                                          int /*threads*/) const override {
+    return fmt::format(
+        R"({{"y1": {}, "y2": {}{}}})", json_list(result.solution.y1), json_list(result.solution.y2),
+        result.solution.shock ? R"(, "shock": )" + json_number(*result.solution.shock) : "");
+  }
+
+  [[nodiscard]] LabelledLines solution_lines(const Problem& /*problem*/,
+                                             const Result& result) const override {
+    return {{"period 1", show_nonzeros(result.solution.y1, indexed("y1"))},
+            {"period 2", show_nonzeros(result.solution.y2, indexed("y2"))}};
+  }
+
+  [[nodiscard]] std::string size_in_words(const Problem& problem) const override {
+    return fmt::format("{} assets", problem.holdings.size());
+  }
+
+  [[nodiscard]] kinds::Yardstick yardstick(const Problem& problem) const override {
+    return {Sense::max, 1e-12 * problem.liabilities};
+  }
+
+  [[nodiscard]] Result run(const kinds::Problem& problem, std::optional<Solution> start,
+                           const kinds::Request& request) const override {
+    if (!request.own.contains("largest_shock"))
+      return TypedKind::run(problem, std::move(start), request);
+    if (request.start)
+      throw InputError("start", "cannot be used in the search for the largest shock");
+    return largest_shock(content(problem), request.options);
+  }
+};
+
+}  // namespace
+
+const kinds::Kind& kind() {
+  static const Registration only;
+  return only;
+}
+
+Problem read(const std::filesystem::path& file) {
+  return kinds::read_as<Problem>(kind(), file);
+}
+
+}  // namespace quadbound::deleveraging

@@ -1,0 +1,158 @@
+#pragma once
+
+// What the front knows of a kind of problem. A kind derives from TypedKind, in typed_kind.hpp.
+
+#include <any>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <quadbound/mean_risk.hpp>
+
+#include "core/output_file.hpp"
+#include "core/ranks.hpp"
+#include "formats/json/result_json.hpp"
+#include "kinds/generator.hpp"
+#include "kinds/request.hpp"
+#include "kinds/wording.hpp"
+
+namespace quadbound::kinds {
+
+class Kind;
+
+/// A valid problem of any kind.
+struct Problem {
+  const Kind* kind = nullptr;
+  std::any content;
+  std::vector<std::string> warnings;  ///< These are its reader's.
+  std::string format;                 ///< This is its file's extension, if it has one.
+  /// For one rank's share of a file, these are its nodes in each stage.
+  std::vector<std::vector<Index>> nodes;
+};
+
+/// The result of a problem of any kind.
+struct Answer {
+  const Kind* kind = nullptr;
+  std::any result;
+
+  [[nodiscard]] Summary& summary();
+  [[nodiscard]] const Summary& summary() const;
+  /// A witness of `unbounded` counts as one.
+  [[nodiscard]] bool has_solution() const;
+};
+
+/// What a reader works with. `threads` is resolved.
+struct Reading {
+  int threads;
+  std::vector<std::string>& warnings;
+  const Ranks& ranks;
+};
+
+/// A format other than JSON, which holds problems of one kind.
+struct FileFormat {
+  std::string_view extension;
+  std::any (*read)(const formats::Path& file, const Reading& reading);
+};
+
+/// What `check` judges a result's figures by.
+struct Yardstick {
+  Sense sense;
+  double rounding;  ///< The objective may be off by this, beside the relative error.
+  double relative_error = 1e-9;
+};
+
+/// A program's own source of cuts and points.
+struct Callbacks {
+  using Cut = mean_risk::Cut;
+  using Oracle = mean_risk::Oracle;
+  using Heuristic = mean_risk::Heuristic;
+
+  Oracle oracle;
+  Heuristic heuristic;
+};
+
+class Kind {
+ public:
+  Kind() = default;
+  Kind(const Kind&) = delete;
+  Kind& operator=(const Kind&) = delete;
+  virtual ~Kind() = default;
+
+  /// The value of the key "problem".
+  [[nodiscard]] virtual std::string_view name() const = 0;
+  [[nodiscard]] virtual MethodNames methods() const = 0;
+  [[nodiscard]] virtual std::vector<OwnOption> own_options() const { return {}; }
+  [[nodiscard]] virtual std::vector<FileFormat> file_formats() const { return {}; }
+  [[nodiscard]] virtual std::unique_ptr<Generator> generator() const { return nullptr; }
+
+  // TypedKind provides these.
+  [[nodiscard]] virtual bool holds(const std::any& content) const = 0;
+  [[nodiscard]] virtual std::any read_content(const formats::Json& root,
+                                              const Reading& reading) const = 0;
+  /// `start` and `solution` are values of the key "solution".
+  [[nodiscard]] virtual Answer answer(const Problem& problem,
+                                      const std::optional<formats::Json>& start,
+                                      const Request& request) const = 0;
+  /// Reads the solution now, and judges it when the result is called.
+  [[nodiscard]] virtual std::function<Evaluation()> evaluator(
+      const Problem& problem, const formats::Json& solution,
+      const quadbound_communicator* communicator) const = 0;
+  [[nodiscard]] virtual const Summary& summary_of(const Answer& answer) const = 0;
+  [[nodiscard]] virtual Summary& summary_of(Answer& answer) const = 0;
+  [[nodiscard]] virtual Yardstick measure(const Problem& problem) const = 0;
+  [[nodiscard]] virtual std::string describe(const Problem& problem) const = 0;
+  [[nodiscard]] virtual std::vector<std::string> variable_names(const Problem& problem) const = 0;
+  [[nodiscard]] virtual std::string write_solution(const Problem& problem, const Answer& answer,
+                                                   int threads) const = 0;
+  [[nodiscard]] virtual LabelledLines show_solution(const Problem& problem,
+                                                    const Answer& answer) const = 0;
+
+  /// Whether `unbounded` comes with a solution that shows it.
+  [[nodiscard]] virtual bool has_witnesses() const { return false; }
+  /// What a result says whether or not it has a solution, as JSON and for a person.
+  [[nodiscard]] virtual std::string write_diagnosis(const Answer& /*answer*/) const { return {}; }
+  [[nodiscard]] virtual LabelledLines show_diagnosis(const Answer& /*answer*/) const { return {}; }
+  /// What is wrong with a result, beside its figures and the value of its solution.
+  [[nodiscard]] virtual std::vector<std::string> faults_of(
+      const Problem& /*problem*/, const formats::Claims& /*claims*/) const {
+    return {};
+  }
+  /// False if the kind has no form as a QCQP.
+  virtual bool convert(const Problem& /*problem*/, const OwnValues& /*options*/,
+                       OutputFile& /*file*/) const {
+    return false;
+  }
+
+  [[nodiscard]] virtual bool takes_callbacks() const { return false; }
+  virtual void attach(const Callbacks& /*callbacks*/, Problem& /*problem*/) const {}
+
+  // These are for a kind with scenarios, whose data and solution may be large.
+  [[nodiscard]] virtual bool can_be_shared() const { return false; }
+  /// This rank's share, or nothing if the file has no scenarios.
+  [[nodiscard]] virtual std::optional<Problem> read_share(const formats::Json& /*root*/,
+                                                          const Reading& /*reading*/) const {
+    return std::nullopt;
+  }
+  /// Gives the first rank the whole solution.
+  virtual void gather(const Problem& /*share*/, Answer& /*answer*/, const Ranks& /*ranks*/) const {}
+  /// Takes the arrays of `solution.y` out of the answer.
+  virtual std::vector<Array> take_later_stages(Answer& /*answer*/) const { return {}; }
+  /// Frees the data that a result's text does not need.
+  virtual void release_data(Problem& /*problem*/) const {}
+};
+
+inline Summary& Answer::summary() {
+  return kind->summary_of(*this);
+}
+
+inline const Summary& Answer::summary() const {
+  return kind->summary_of(*this);
+}
+
+inline bool Answer::has_solution() const {
+  return summary().objective || (kind->has_witnesses() && summary().status == Status::unbounded);
+}
+
+}  // namespace quadbound::kinds

@@ -1,0 +1,100 @@
+// Registers the kind location-transport.
+
+#include "engine/two_stage/planner.hpp"
+#include "kinds/location_transport/generate.hpp"
+#include "kinds/location_transport/json.hpp"
+#include "kinds/typed_kind.hpp"
+
+namespace quadbound::location_transport {
+namespace {
+
+using namespace formats;
+using kinds::Flag, kinds::LabelledLines, kinds::describe_set, kinds::indexed, kinds::shock_line,
+    kinds::show_nonzeros;
+
+class RandomProblems final : public kinds::Generator {
+ public:
+  RandomProblems() : Generator("location-transport", "Facilities for an uncertain demand") {}
+
+  std::vector<Flag> flags() override {
+    return {{"--facilities", &recipe_.facilities, "Facilities", Flag::required},
+            {"--customers", &recipe_.customers, "Customers", Flag::required},
+            {"--factors", &recipe_.factors, "Entries of u", Flag::required},
+            {"--norm", &recipe_.norm, "At least 1, or inf (default 2)"},
+            kinds::seed_flag(recipe_.seed)};
+  }
+
+  void write(const Path& file, const Warn& /*warn*/) override {
+    const Problem problem = kinds::naming_flags([&] { return generate(recipe_); });
+    write_problem(problem,
+                  fmt::format("{} x {}, {} factors, seed {}", recipe_.facilities, recipe_.customers,
+                              recipe_.factors, recipe_.seed),
+                  file);
+  }
+
+ private:
+  Recipe recipe_;
+};
+
+class Registration final : public kinds::TypedKind<Problem, Result> {
+ public:
+  [[nodiscard]] std::string_view name() const override { return "location-transport"; }
+  [[nodiscard]] MethodNames methods() const override { return two_stage::method_names(); }
+
+  [[nodiscard]] std::unique_ptr<kinds::Generator> generator() const override {
+    return std::make_unique<RandomProblems>();
+  }
+
+ private:
+  [[nodiscard]] Problem from_json(const Json& root,
+                                  const kinds::Reading& /*reading*/) const override {
+    return read_location_transport(root);
+  }
+
+  [[nodiscard]] Solution read_solution(const Problem& /*problem*/,
+                                       const Json& value) const override {
+    return {read_numbers(value.at("open")), read_numbers(value.at("capacity")),
+            read_numbers(value.at("u"))};
+  }
+
+  [[nodiscard]] std::string solution_json(const Problem& /*problem*/, const Result& result,
+                                          int /*threads*/) const override {
+    return fmt::format(R"({{"open": {}, "capacity": {}, "u": {}}})",
+                       json_list(result.solution.open), json_list(result.solution.capacity),
+                       json_list(result.solution.u));
+  }
+
+  [[nodiscard]] LabelledLines solution_lines(const Problem& /*problem*/,
+                                             const Result& result) const override {
+    const Solution& plan = result.solution;
+    return {{"open", fmt::format("{} of {} facilities", std::ranges::count(plan.open, 1.0),
+                                 plan.open.size())},
+            {"capacities", show_nonzeros(plan.capacity, indexed("capacity"))},
+            shock_line(plan.u, result.status)};
+  }
+
+  [[nodiscard]] std::string size_in_words(const Problem& problem) const override {
+    return fmt::format("{} facilities and {} customers, with {}", problem.fixed_cost.size(),
+                       problem.demand.size(), describe_set(problem.shocks, problem.norm));
+  }
+
+  [[nodiscard]] kinds::Yardstick yardstick(const Problem& problem) const override {
+    // A plan's objective is the bound of a search.
+    const double unit =
+        largest_size(problem.transport_cost.values()) * largest_size(problem.demand);
+    return {Sense::min, two_stage::objective_accuracy * unit, 3 * two_stage::objective_accuracy};
+  }
+};
+
+}  // namespace
+
+const kinds::Kind& kind() {
+  static const Registration only;
+  return only;
+}
+
+Problem read(const std::filesystem::path& file) {
+  return kinds::read_as<Problem>(kind(), file);
+}
+
+}  // namespace quadbound::location_transport

@@ -1,0 +1,89 @@
+// Registers the kind polynomial.
+
+#include "kinds/polynomial/generate.hpp"
+#include "kinds/polynomial/json.hpp"
+#include "kinds/polynomial/methods.hpp"
+#include "kinds/typed_kind.hpp"
+
+namespace quadbound::polynomial {
+namespace {
+
+using namespace formats;
+using kinds::Flag, kinds::LabelledLines, kinds::show_nonzeros, kinds::verb_for;
+
+class RandomProblems final : public kinds::Generator {
+ public:
+  RandomProblems()
+      : Generator("optimal-control", "A polynomial problem with a chain of equations") {}
+
+  std::vector<Flag> flags() override {
+    return {{"--steps", &steps_, "Steps in time", Flag::required},
+            {"--seed", {}, "Has no effect: nothing here is random"}};
+  }
+
+  void write(const Path& file, const Warn& /*warn*/) override {
+    const Problem problem = kinds::naming_flags([&] { return optimal_control(steps_); });
+    write_problem(problem, fmt::format("optimal control in {} steps", steps_), file);
+  }
+
+ private:
+  Index steps_ = 0;
+};
+
+class Registration final : public kinds::TypedKind<Problem, Result> {
+ public:
+  [[nodiscard]] std::string_view name() const override { return "polynomial"; }
+  [[nodiscard]] MethodNames methods() const override {
+    return names_of_methods(methods_for(Command::solve));
+  }
+
+  [[nodiscard]] std::unique_ptr<kinds::Generator> generator() const override {
+    return std::make_unique<RandomProblems>();
+  }
+
+ private:
+  [[nodiscard]] Problem from_json(const Json& root,
+                                  const kinds::Reading& /*reading*/) const override {
+    return read_polynomial(root);
+  }
+
+  [[nodiscard]] Solution read_solution(const Problem& /*problem*/,
+                                       const Json& value) const override {
+    return {read_numbers(value.at("x"))};
+  }
+
+  [[nodiscard]] std::string solution_json(const Problem& problem, const Result& result,
+                                          int /*threads*/) const override {
+    const auto name = [](const Variable& variable) { return json_string(variable.name); };
+    return fmt::format(R"({{"x": {}, "names": [{}]}})", json_list(result.solution.x),
+                       joined(problem.variables, name));
+  }
+
+  [[nodiscard]] LabelledLines solution_lines(const Problem& problem,
+                                             const Result& result) const override {
+    const auto name = [&](Index j) { return problem.variables[j].name; };
+    return {{"solution", show_nonzeros(result.solution.x, name)}};
+  }
+
+  [[nodiscard]] std::string size_in_words(const Problem& problem) const override {
+    return fmt::format("{} over {} variables, with {} constraints", verb_for(problem.sense),
+                       problem.variables.size(), problem.constraints.size());
+  }
+
+  [[nodiscard]] kinds::Yardstick yardstick(const Problem& problem) const override {
+    return {problem.sense, 1e-12 * Model(problem).root.objective.largest_coefficient()};
+  }
+};
+
+}  // namespace
+
+const kinds::Kind& kind() {
+  static const Registration only;
+  return only;
+}
+
+Problem read(const std::filesystem::path& file) {
+  return kinds::read_as<Problem>(kind(), file);
+}
+
+}  // namespace quadbound::polynomial

@@ -1,0 +1,95 @@
+// Registers the kind pooling.
+
+#include "engine/global/methods.hpp"
+#include "formats/lp/lp_writer.hpp"
+#include "kinds/pooling/formulation.hpp"
+#include "kinds/pooling/json.hpp"
+#include "kinds/typed_kind.hpp"
+
+namespace quadbound::pooling {
+namespace {
+
+using namespace formats;
+using kinds::LabelledLines, kinds::show_nonzeros;
+
+Formulation formulation_in(const kinds::OwnValues& options) {
+  const auto given = options.find("formulation");
+  if (given == options.end() || given->second == "pq") return Formulation::pq;
+  return given->second == "p" ? Formulation::p : Formulation::q;
+}
+
+class Registration final : public kinds::TypedKind<Problem, Result> {
+ public:
+  [[nodiscard]] std::string_view name() const override { return "pooling"; }
+  [[nodiscard]] MethodNames methods() const override {
+    return names_of_methods(qcqp::general_methods(Command::solve));
+  }
+
+  [[nodiscard]] std::vector<kinds::OwnOption> own_options() const override {
+    return {{"formulation", "p, q or pq (default)", {"p", "q", "pq"}}};
+  }
+
+  bool convert(const kinds::Problem& problem, const kinds::OwnValues& options,
+               OutputFile& file) const override {
+    write_lp(formulate(Network(content(problem)), formulation_in(options)), file);
+    return true;
+  }
+
+ private:
+  [[nodiscard]] Problem from_json(const Json& root,
+                                  const kinds::Reading& /*reading*/) const override {
+    return read_pooling(root);
+  }
+
+  [[nodiscard]] Solution read_solution(const Problem& /*problem*/,
+                                       const Json& value) const override {
+    return {read_numbers(value.at("flows"))};
+  }
+
+  [[nodiscard]] std::string solution_json(const Problem& problem, const Result& result,
+                                          int /*threads*/) const override {
+    const auto ends = [](const Arc& arc) {
+      return fmt::format("[{}, {}]", json_string(arc.from), json_string(arc.to));
+    };
+    return fmt::format(R"({{"flows": {}, "arcs": [{}]}})", json_list(result.solution.flows),
+                       joined(problem.arcs, ends));
+  }
+
+  [[nodiscard]] LabelledLines solution_lines(const Problem& problem,
+                                             const Result& result) const override {
+    const auto name = [&](Index a) { return problem.arcs[a].from + " -> " + problem.arcs[a].to; };
+    return {{"flows", show_nonzeros(result.solution.flows, name)}};
+  }
+
+  [[nodiscard]] std::string size_in_words(const Problem& problem) const override {
+    return fmt::format("{} inputs, {} pools, {} outputs and {} arcs", problem.inputs.size(),
+                       problem.pools.size(), problem.outputs.size(), problem.arcs.size());
+  }
+
+  [[nodiscard]] kinds::Yardstick yardstick(const Problem& problem) const override {
+    const auto size = [](const Arc& arc) { return std::abs(arc.cost); };
+    return {Sense::min, 1e-12 * size(std::ranges::max(problem.arcs, {}, size))};
+  }
+
+  [[nodiscard]] Result run(const kinds::Problem& problem, std::optional<Solution> start,
+                           const kinds::Request& request) const override {
+    const Problem& network = content(problem);
+    const Formulation formulation = formulation_in(request.own);
+    if (request.command == Command::bound) return bound(network, request.options, formulation);
+    return start ? solve_from(network, *start, request.options, formulation)
+                 : solve(network, request.options, formulation);
+  }
+};
+
+}  // namespace
+
+const kinds::Kind& kind() {
+  static const Registration only;
+  return only;
+}
+
+Problem read(const std::filesystem::path& file) {
+  return kinds::read_as<Problem>(kind(), file);
+}
+
+}  // namespace quadbound::pooling

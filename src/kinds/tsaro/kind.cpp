@@ -1,0 +1,66 @@
+// Registers the kind tsaro.
+
+#include "engine/two_stage/planner.hpp"
+#include "kinds/tsaro/json.hpp"
+#include "kinds/typed_kind.hpp"
+
+namespace quadbound::tsaro {
+namespace {
+
+using namespace formats;
+using kinds::LabelledLines, kinds::describe_set, kinds::indexed, kinds::shock_line,
+    kinds::show_nonzeros;
+
+class Registration final : public kinds::TypedKind<Problem, Result> {
+ public:
+  [[nodiscard]] std::string_view name() const override { return "tsaro"; }
+  [[nodiscard]] MethodNames methods() const override { return two_stage::method_names(); }
+
+ private:
+  [[nodiscard]] Problem from_json(const Json& root,
+                                  const kinds::Reading& /*reading*/) const override {
+    return read_tsaro(root);
+  }
+
+  [[nodiscard]] Solution read_solution(const Problem& /*problem*/,
+                                       const Json& value) const override {
+    return {read_numbers(value.at("z")), read_numbers(value.at("u"))};
+  }
+
+  [[nodiscard]] std::string solution_json(const Problem& /*problem*/, const Result& result,
+                                          int /*threads*/) const override {
+    return fmt::format(R"({{"z": {}, "u": {}}})", json_list(result.solution.z),
+                       json_list(result.solution.u));
+  }
+
+  [[nodiscard]] LabelledLines solution_lines(const Problem& /*problem*/,
+                                             const Result& result) const override {
+    return {{"first stage", show_nonzeros(result.solution.z, indexed("z"))},
+            shock_line(result.solution.u, result.status)};
+  }
+
+  [[nodiscard]] std::string size_in_words(const Problem& problem) const override {
+    return fmt::format("{} + {} variables ({} integer), with {}", problem.d.size(),
+                       problem.c.size(), problem.integer.size(),
+                       describe_set(problem.Q, problem.norm));
+  }
+
+  [[nodiscard]] kinds::Yardstick yardstick(const Problem& problem) const override {
+    // A plan's objective is the bound of a search.
+    const double unit = 1 / two_stage::validate(problem).balanced().second.value_scale;
+    return {Sense::min, two_stage::objective_accuracy * unit, 3 * two_stage::objective_accuracy};
+  }
+};
+
+}  // namespace
+
+const kinds::Kind& kind() {
+  static const Registration only;
+  return only;
+}
+
+Problem read(const std::filesystem::path& file) {
+  return kinds::read_as<Problem>(kind(), file);
+}
+
+}  // namespace quadbound::tsaro

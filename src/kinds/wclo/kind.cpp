@@ -1,0 +1,69 @@
+// Registers the kind wclo.
+
+#include "engine/worst_case/methods.hpp"
+#include "kinds/typed_kind.hpp"
+#include "kinds/wclo/json.hpp"
+
+namespace quadbound::wclo {
+namespace {
+
+using namespace formats;
+using kinds::LabelledLines, kinds::describe_set, kinds::indexed, kinds::shock_line,
+    kinds::show_nonzeros;
+
+class Registration final : public kinds::TypedKind<Problem, Result> {
+ public:
+  [[nodiscard]] std::string_view name() const override { return "wclo"; }
+  [[nodiscard]] MethodNames methods() const override {
+    return names_of_methods(worst_case::general_methods(Command::solve));
+  }
+
+  [[nodiscard]] bool has_witnesses() const override { return true; }
+
+ private:
+  [[nodiscard]] Problem from_json(const Json& root,
+                                  const kinds::Reading& /*reading*/) const override {
+    return read_wclo(root);
+  }
+
+  [[nodiscard]] Solution read_solution(const Problem& /*problem*/,
+                                       const Json& value) const override {
+    return {read_numbers(value.at("u")), numbers_if_any(value, "x")};
+  }
+
+  [[nodiscard]] std::string solution_json(const Problem& /*problem*/, const Result& result,
+                                          int /*threads*/) const override {
+    return fmt::format(R"({{"u": {}, "x": {}}})", json_list(result.solution.u),
+                       list_or_null(result.solution.x));
+  }
+
+  [[nodiscard]] LabelledLines solution_lines(const Problem& /*problem*/,
+                                             const Result& result) const override {
+    LabelledLines lines{shock_line(result.solution.u, result.status)};
+    if (result.objective)
+      lines.emplace_back("recourse", show_nonzeros(result.solution.x, indexed("x")));
+    return lines;
+  }
+
+  [[nodiscard]] std::string size_in_words(const Problem& problem) const override {
+    return fmt::format("{} variables and {} constraints, with {}", problem.c.size(),
+                       problem.b0.size(), describe_set(problem.Q, problem.norm));
+  }
+
+  [[nodiscard]] kinds::Yardstick yardstick(const Problem& problem) const override {
+    return {Sense::max, 1e-12 * largest_size(problem.c)};
+  }
+};
+
+}  // namespace
+
+const kinds::Kind& kind() {
+  static const Registration only;
+  return only;
+}
+
+Problem read(const std::filesystem::path& file) {
+  return kinds::read_as<Problem>(kind(), file);
+}
+
+}  // namespace quadbound::wclo
