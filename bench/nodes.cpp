@@ -6,7 +6,7 @@
 
 #include <fmt/format.h>
 
-#include "engine/convex/first_order/solver.hpp"
+#include "engine/convex/first_order/admm.hpp"
 #include "engine/device/devices.hpp"
 #include "engine/global/dc_model.hpp"
 #include "engine/global/linear_bound.hpp"
@@ -30,7 +30,7 @@ std::vector<Box> node_boxes(const Context& context) {
   return boxes;
 }
 
-std::vector<conic::Program> relaxations(const Context& context, std::string_view kind) {
+std::vector<convex::Program> relaxations(const Context& context, std::string_view kind) {
   const MomentRelaxation moments(context);
   const DcModel split(context);
   const LinearRelaxation linear(context.model, context.convexity, true);
@@ -38,47 +38,46 @@ std::vector<conic::Program> relaxations(const Context& context, std::string_view
   for (int k = 2; k < moments.order(); ++k) {
     for (int place = 4; place < 4 * k; ++place) envelopes.push_back({0, place / 4, k, place % 4});
   }
-  std::vector<conic::Program> programs;
+  std::vector<convex::Program> programs;
   for (const Box& box : node_boxes(context)) {
     const auto secant = [&](const Quadratic& form) { return Line::secant(form.range(box)); };
     programs.push_back(kind == "sdp"      ? moments.on(box, envelopes)
                        : kind == "secant" ? split.on(box, secant, 0)
-                                          : conic::Program{linear.on(box, {})});
+                                          : convex::Program{linear.on(box, {})});
   }
   return programs;
 }
 
-std::string to_json(const conic::Program& program, const conic::Answer& answer) {
+std::string to_json(const convex::Program& program, const convex::Result& answer) {
   return fmt::format(R"({{{}, "bound": {}, "iterations": {}}})", json_members(program),
-                     formats::json_number(answer.bound), answer.iterations);
+                     formats::json_number(answer.bound.value), answer.iterations);
 }
 
 /// Each from the last one's basis, as in a search.
-double simplex_seconds(const std::vector<conic::Program>& programs) {
+double simplex_seconds(const std::vector<convex::Program>& programs) {
   const Deadline clock;
   lp::Simplex simplex(clock);
-  lp::Basis basis;
-  for (const conic::Program& program : programs)
+  convex::Basis basis;
+  for (const convex::Program& program : programs)
     basis = simplex.solve(program, basis, 1'000'000).basis;
   return clock.seconds();
 }
 
 void measure(const char* file, std::string_view kind, double tolerance, const char* device) {
-  const Options options{.threads = 1, .device = device};
+  const Options options{.threads = 1, .device = device, .without = {"dominance"}};
   std::vector<std::string> warnings;
   const std::unique_ptr<Backend> backend = backend_as_in(options)(warnings);
   const Model model = validate(read(file));
-  const Steps steps{.dominance = false};
-  const Presolved presolved(model, steps);
-  const Deadline never;
-  Findings findings{{options, presolved.units(), never}};
-  const Context context({*backend, never, 1, infinity}, presolved, steps, options, findings);
+  const Presolved presolved(model, Steps::as_in(options));
+  Findings findings;
+  const Context context({{*backend, no_deadline, 1, infinity}, options, presolved.units()},
+                        presolved, findings);
   if (context.convexity.is_convex) throw InputError(file, "is convex");
-  const std::vector<conic::Program> programs = relaxations(context, kind);
+  const std::vector<convex::Program> programs = relaxations(context, kind);
 
   const Deadline clock;
-  const std::vector<conic::Answer> answers =
-      conic::Solver(programs[0], context).solve(programs, {}, {100'000, tolerance});
+  const std::vector<convex::Result> answers =
+      convex::AdmmSolver(programs[0], context).solve(programs, {}, {100'000, tolerance});
   const double seconds = clock.seconds();
   fmt::print(R"({{"seconds": {}, "simplex_seconds": {}}})"
              "\n",

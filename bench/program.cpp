@@ -11,12 +11,12 @@
 namespace quadbound {
 namespace {
 
-conic::Program level_of(const char* file, std::string_view method, const sos::Level& level) {
+convex::Program level_of(const char* file, std::string_view method, const sos::Level& level) {
   const polynomial::Model model(polynomial::read(file));
   const sos::System system = model.expand(sos::Chart(model.box, sos::Chart::Origins::at_zero));
   const sos::Cliques cliques =
       method == "bsos" ? one_clique(system) : chordal_cliques(system, std::ssize(model.box), false);
-  conic::Program program =
+  convex::Program program =
       relax(system, sos::Factors(system, level, cliques), level, cliques, {}).program;
   // The box and the width of equations serve only the proof.
   std::ranges::fill(program.lower, -infinity);
@@ -35,9 +35,9 @@ conic::Program level_of(const char* file, std::string_view method, const sos::Le
 int main(int count, char** arguments) {
   using namespace quadbound;
   if (count != 2 && count != 5) return 2;
-  const conic::Program program = count == 2
-                                     ? program_of(semidefinite::read(arguments[1]))
-                                     : level_of(arguments[1], arguments[2],
-                                                {std::atoi(arguments[3]), std::atoi(arguments[4])});
+  const convex::Program program =
+      count == 2 ? program_of(semidefinite::read(arguments[1]))
+                 : level_of(arguments[1], arguments[2],
+                            {std::atoi(arguments[3]), std::atoi(arguments[4])});
   fmt::print("{{{}}}\n", json_members(program));
 }

@@ -10,12 +10,12 @@
 namespace quadbound {
 
 /// The members of a JSON object, as node_peer.py reads them.
-inline std::string json_members(const conic::Program& program) {
+inline std::string json_members(const convex::Program& program) {
   const auto matrix = [](const SparseRows& rows) {
     return fmt::format("[{}, [{}], [{}]]", formats::json_list(rows.value),
                        fmt::join(rows.column, ","), fmt::join(rows.start, ","));
   };
-  const auto cone = [](const conic::Cone& each) {
+  const auto cone = [](const convex::Cone& each) {
     return fmt::format(R"(["{}", {}])", each.is_matrix() ? "s" : "q", each.order);
   };
   return fmt::format(

@@ -32,7 +32,7 @@ set_target_properties(quadbound_shared PROPERTIES LINK_DEPENDS ${exports})
 
 # Each list of folders is compiled as one batch, so a new file leaves the other batches as they are.
 set_target_properties(quadbound_objects PROPERTIES UNITY_BUILD_MODE GROUP)
-foreach(folders "core|linalg|backend(/[a-z]+)?" "engine/(device|model|search|convex/simplex)"
+foreach(folders "core|linalg|backend(/[a-z]+)?" "engine/(device|model|search|solve|convex/simplex)"
                 "engine/convex(/first_order|/interior)?" engine/proof engine/global
                 "engine/global/sos|kinds/(polynomial|conic)" "engine/(worst_case|two_stage)"
                 "engine/robust(/[a-z]+)?" "formats/[a-z_]+" "kinds|front(/capi)?" kinds/stqp

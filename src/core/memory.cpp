@@ -9,8 +9,6 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include "core/watch.hpp"
-
 namespace quadbound {
 namespace {
 
@@ -56,13 +54,8 @@ std::vector<double> reserved(Index capacity) {
 }
 
 std::vector<double> zeros(Index count) {
-  expect_memory(sizeof(double) * static_cast<double>(count));
   std::vector<double> values = reserved(count);
-  while (std::ssize(values) < count) {
-    const Index more = std::min(count - std::ssize(values), huge_page);
-    values.resize(values.size() + more);
-    pace(more, 4);
-  }
+  values.resize(count);
   return values;
 }
 

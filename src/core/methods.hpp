@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -15,6 +16,13 @@ enum class Command { solve, bound };
 
 using MethodNames = std::vector<std::string_view>;
 
+template <class Context>
+struct Method {
+  std::string_view name;
+  std::function<void(Context&)> run;
+  bool is_search = false;  ///< A search branches, and so is no method of `bound`.
+};
+
 template <class Methods>
 MethodNames names_of_methods(const Methods& methods) {
   MethodNames names;
@@ -23,15 +31,12 @@ MethodNames names_of_methods(const Methods& methods) {
   return names;
 }
 
-/// The entry of a kind's table that has this `name`. One that `branches` is no method of `bound`.
+/// The scaffold must have checked that the table has this name.
 template <class Methods>
 auto method_named(const std::string& name, const Methods& methods, Command command) {
-  const MethodNames names = names_of_methods(methods);
-  require_known("method", "method", name, names);
-  auto method = methods[std::ranges::find(names, name) - names.begin()];
-  if (command == Command::bound && method.branches()) {
+  auto method = *std::ranges::find(methods, name, [](const auto& entry) { return entry.name; });
+  if (command == Command::bound && method.is_search)
     throw InputError("method", name + " branches, so it belongs to solve and not to bound");
-  }
   return method;
 }
 

@@ -60,10 +60,6 @@ void validate(const Options& options) {
   require_known("simd", "instruction set", options.simd, {"auto", "avx512", "avx2", "portable"});
 }
 
-void require_steps(const Options& options, const std::vector<std::string_view>& known) {
-  for (const std::string& name : options.without) require_known("without", "step", name, known);
-}
-
 bool keeps(const Options& options, std::string_view step) {
   return std::ranges::find(options.without, step) == options.without.end();
 }

@@ -7,8 +7,7 @@ namespace quadbound {
 /// Throws an InputError that names the first option with an impossible value.
 void validate(const Options& options);
 
-/// Throws an InputError unless every name in `without` is known.
-void require_steps(const Options& options, const std::vector<std::string_view>& known);
+/// The option `without` names the steps that are not kept.
 bool keeps(const Options& options, std::string_view step);
 
 /// The N of the device "cuda:N".

@@ -6,8 +6,6 @@
 #include <omp.h>
 #include <unistd.h>
 
-#include "core/watch.hpp"
-
 namespace quadbound {
 
 int resolve_threads(int requested, int ranks_on_host) {
@@ -27,17 +25,14 @@ void parallel_for(int threads, Index count, const std::function<void(Index)>& ta
   }
   std::exception_ptr failure;
   std::atomic<bool> failed = false;
-  Watch* const watch = Watch::current();
 #pragma omp parallel for num_threads(threads) schedule(guided)
   for (Index i = 0; i < count; ++i) {
     if (failed) continue;
-    Watch* const own = Watch::share(watch);
     try {
       task(i);
     } catch (...) {
       if (!failed.exchange(true)) failure = std::current_exception();
     }
-    Watch::share(own);
   }
   if (failure) std::rethrow_exception(failure);
 }

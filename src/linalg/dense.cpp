@@ -2,7 +2,6 @@
 
 #include <Eigen/LU>
 
-#include "core/abandonable.hpp"
 #include "linalg/square.hpp"
 
 namespace quadbound {
@@ -11,6 +10,33 @@ namespace {
 /// Eigen has its columns first, so it sees a Matrix as the transpose.
 Eigen::Map<const Eigen::MatrixXd> transposed_view(const Matrix& matrix) {
   return {matrix.values().data(), matrix.columns(), matrix.rows()};
+}
+
+/// This is LU with partial pivoting, in place. The rows of `sides` are swapped along.
+void factor_by_panels(Eigen::Map<Eigen::MatrixXd>& a, Eigen::Map<Eigen::MatrixXd>& sides,
+                      const Deadline& deadline) {
+  const Index n = a.rows();
+  for (Index first = 0; first < n; first += panel_width) {
+    const Index width = std::min(panel_width, n - first);
+    const Index end = first + width;
+    for (Index k = first; k < end; ++k) {
+      Index pivot = 0;
+      a.col(k).tail(n - k).cwiseAbs().maxCoeff(&pivot);
+      a.row(k).swap(a.row(k + pivot));
+      sides.row(k).swap(sides.row(k + pivot));
+      auto below = a.col(k).tail(n - k - 1);
+      if (a(k, k) != 0) below /= a(k, k);
+      a.block(k + 1, k + 1, n - k - 1, end - k - 1).noalias() -=
+          below * a.row(k).segment(k + 1, end - k - 1);
+    }
+    for (Index j = end; j < n; j += largest_unpolled_order) {
+      deadline.poll();
+      const Index columns = std::min(largest_unpolled_order, n - j);
+      auto upper = a.block(first, j, width, columns);
+      a.block(first, first, width, width).triangularView<Eigen::UnitLower>().solveInPlace(upper);
+      a.block(end, j, n - end, columns).noalias() -= a.block(end, first, n - end, width) * upper;
+    }
+  }
 }
 
 }  // namespace
@@ -36,7 +62,7 @@ Matrix Matrix::transposed() const {
   return turned;
 }
 
-Matrix operator*(const Matrix& left, const Matrix& right) {
+Matrix multiply(const Matrix& left, const Matrix& right, const Deadline& deadline) {
   Matrix product(left.rows(), right.columns());
   Eigen::Map<Eigen::MatrixXd> turned(product.data(), right.columns(), left.rows());
   const Index of_a_row = std::ssize(right.values()) + 1;
@@ -45,27 +71,34 @@ Matrix operator*(const Matrix& left, const Matrix& right) {
     const Index rows = std::min(strip, left.rows() - first);
     turned.middleCols(first, rows).noalias() =
         transposed_view(right) * transposed_view(left).middleCols(first, rows);
-    pace(rows * of_a_row, 0.2);
+    deadline.poll();
   }
   return product;
 }
 
-bool has_cholesky_factor(const Matrix& symmetric, double shift) {
+bool has_cholesky_factor(const Matrix& symmetric, double shift, const Deadline& deadline) {
   Matrix shifted = symmetric;
   for (Index i = 0; i < shifted.rows(); ++i) shifted[i][i] += shift;
-  return factor_square(shifted.rows(), shifted.data());
+  return factor_square(shifted.rows(), shifted.data(), deadline);
 }
 
-Matrix solve_linear(const Matrix& square, const Matrix& sides) {
+Matrix solve_linear(const Matrix& square, const Matrix& sides, const Deadline& deadline) {
   if (square.rows() == 0) return sides;
-  const auto order = static_cast<double>(square.rows());
-  Matrix solution(sides.columns(), sides.rows());
-  Eigen::Map<Eigen::MatrixXd>(solution.data(), sides.rows(), sides.columns()) =
-      abandonable(0.2 * order * order * (order / 3 + static_cast<double>(sides.columns())),
-                  [left = square.transposed(), right = sides.transposed()]() -> Eigen::MatrixXd {
-                    return Eigen::PartialPivLU<Eigen::MatrixXd>(transposed_view(left))
-                        .solve(transposed_view(right));
-                  });
+  Matrix factors = square.transposed();
+  Matrix solution = sides.transposed();
+  Eigen::Map<Eigen::MatrixXd> left(factors.data(), square.rows(), square.rows());
+  Eigen::Map<Eigen::MatrixXd> right(solution.data(), sides.rows(), sides.columns());
+  if (square.rows() <= largest_unpolled_order && sides.columns() <= largest_unpolled_order) {
+    right = Eigen::PartialPivLU<Eigen::MatrixXd>(left).solve(Eigen::MatrixXd(right));
+    return solution.transposed();
+  }
+  factor_by_panels(left, right, deadline);
+  for (Index first = 0; first < right.cols(); first += panel_width) {
+    deadline.poll();
+    auto strip = right.middleCols(first, std::min(panel_width, right.cols() - first));
+    left.triangularView<Eigen::UnitLower>().solveInPlace(strip);
+    left.triangularView<Eigen::Upper>().solveInPlace(strip);
+  }
   return solution.transposed();
 }
 

@@ -8,7 +8,8 @@
 #include <span>
 #include <vector>
 
-#include "core/numbers.hpp"
+#include "core/deadline.hpp"
+#include "linalg/interval.hpp"
 
 namespace quadbound {
 
@@ -64,6 +65,11 @@ struct Box {
   Vector upper;
 
   [[nodiscard]] double width(Index i) const { return upper[i] - lower[i]; }
+  [[nodiscard]] quadratic::Interval range(Index i) const { return {lower[i], upper[i]}; }
+  void narrow(Index i, quadratic::Interval to) {
+    lower[i] = std::max(lower[i], to.lower);
+    upper[i] = std::min(upper[i], to.upper);
+  }
   [[nodiscard]] bool is_finite() const {
     return largest_size(lower) < infinity && largest_size(upper) < infinity;
   }
@@ -101,12 +107,12 @@ class Matrix {
   Vector values_;
 };
 
-Matrix operator*(const Matrix& left, const Matrix& right);
+Matrix multiply(const Matrix& left, const Matrix& right, const Deadline& deadline);
 
 /// Whether Cholesky's method runs to its end on a symmetric matrix plus a multiple of the identity.
-bool has_cholesky_factor(const Matrix& symmetric, double shift);
+bool has_cholesky_factor(const Matrix& symmetric, double shift, const Deadline& deadline);
 
 /// X with `square` X = `sides`. If `square` is singular, X is huge or not finite.
-Matrix solve_linear(const Matrix& square, const Matrix& sides);
+Matrix solve_linear(const Matrix& square, const Matrix& sides, const Deadline& deadline);
 
 }  // namespace quadbound

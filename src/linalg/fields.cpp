@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
 
-#include "core/watch.hpp"
 #include "linalg/entries.hpp"
 #include "linalg/shape.hpp"
 
@@ -24,9 +23,8 @@ SparseRows sparse_field(const std::string& place, const Array& array, Index rows
   require_shape(place, array, {rows, columns}, meaning);
   largest_entry(place, array, 1);
   SparseRows matrix;
-  // Growing would copy a large matrix several times, with no look at the clock.
+  // Growing would copy a large matrix several times.
   const auto entries = std::ssize(array.values()) - std::ranges::count(array.values(), 0.0);
-  expect_memory(12 * static_cast<double>(entries));
   matrix.column.reserve(entries);
   matrix.value.reserve(entries);
   for (Index i = 0; i < rows; ++i) {

@@ -2,8 +2,6 @@
 
 #include <Eigen/IterativeLinearSolvers>
 
-#include "core/watch.hpp"
-
 namespace quadbound {
 namespace {
 
@@ -26,7 +24,8 @@ bool is_backward_stable(const Matrix& square, const Eigen::VectorXd& x,
 
 }  // namespace
 
-std::optional<Matrix> solve_iteratively(const Matrix& square, const Matrix& sides, Index steps) {
+std::optional<Matrix> solve_iteratively(const Matrix& square, const Matrix& sides, Index steps,
+                                        const Deadline& deadline) {
   const Eigen::VectorXd scales = rows_first_view(square).diagonal().cwiseInverse();
   if (!scales.allFinite()) return std::nullopt;
   const RowsFirst scaled = scales.asDiagonal() * rows_first_view(square);
@@ -37,7 +36,7 @@ std::optional<Matrix> solve_iteratively(const Matrix& square, const Matrix& side
   for (Index k = 0; k < sides.columns(); ++k) {
     const Eigen::VectorXd side = rows_first_view(sides).col(k);
     const Eigen::VectorXd x = method.solve(scales.cwiseProduct(side));
-    pace(scaled.size() * method.iterations(), 1);
+    deadline.poll();
     if (!is_backward_stable(square, x, side)) return std::nullopt;
     for (Index i = 0; i < x.size(); ++i) solution[i][k] = x[i];
   }

@@ -7,7 +7,6 @@
 #include <numeric>
 #include <utility>
 
-#include "core/watch.hpp"
 #include "linalg/dense.hpp"
 
 namespace quadbound {
@@ -15,11 +14,6 @@ namespace quadbound {
 void SparseRows::end_row() {
   if (entries() > std::numeric_limits<int>::max()) throw std::bad_alloc();
   const int first = start.back();
-  pace(entries() - first + 1, 30);
-  // To grow, the vectors will be copied.
-  if (const auto nearly_full = static_cast<Index>(value.capacity() / 8 * 7);
-      first < nearly_full && entries() >= nearly_full)
-    expect_memory(14 * static_cast<double>(entries()));
   if (std::adjacent_find(column.begin() + first, column.end(), std::greater_equal()) !=
       column.end())
     merge_last_row();
@@ -78,13 +72,11 @@ void SparseRows::scale(std::span<const double> of_rows, std::span<const double> 
 }
 
 SparseRows SparseRows::transposed(Index columns) const {
-  expect_memory(12 * static_cast<double>(entries()));
   SparseRows result{std::vector<int>(columns + 1), column, value};
   for (const int j : column) ++result.start[j + 1];
   std::partial_sum(result.start.begin(), result.start.end(), result.start.begin());
   std::vector<int> next = result.start;
   for (int i = 0; i < count(); ++i) {
-    if (i % 64 == 63) pace(start[i] - start[i - 63], 10);
     for_each_in_row(i, [&](Index j, double entry) {
       result.column[next[j]] = i;
       result.value[next[j]++] = entry;

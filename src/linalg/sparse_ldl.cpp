@@ -4,15 +4,16 @@
 #include <limits>
 #include <new>
 
-#include <Eigen/SparseCholesky>
+#include <Eigen/OrderingMethods>
 
-#include "core/abandonable.hpp"
 #include "linalg/dense.hpp"
 
 namespace quadbound {
 namespace {
 
 using SparseMatrix = Eigen::SparseMatrix<double>;
+
+constexpr Index rows_between_polls = 8;  // A short row takes less time than reading the clock.
 
 /// The rows of the lower triangle, with each index replaced by its rank.
 SparseRows lower_triangle(std::span<const Position> positions, const std::vector<int>& rank) {
@@ -40,17 +41,16 @@ SparseMatrix as_upper_triangle(const SparseRows& lower) {
 
 }  // namespace
 
-LdlPattern::LdlPattern(Index order, std::span<const Position> positions, Index late)
+LdlPattern::LdlPattern(Index order, std::span<const Position> positions, const Deadline& deadline,
+                       Index late)
     : rank_(order) {
   for (int i = 0; i < order; ++i) rank_[i] = i;
-  expect_memory(60 * static_cast<double>(positions.size()));
-  const auto eliminated =
-      abandonable(500 * static_cast<double>(positions.size()),
-                  [upper = as_upper_triangle(lower_triangle(positions, rank_))] {
-                    Eigen::PermutationMatrix<Eigen::Dynamic> sequence;
-                    Eigen::AMDOrdering<int>()(upper.selfadjointView<Eigen::Upper>(), sequence);
-                    return sequence;
-                  });
+  deadline.poll(60 * static_cast<double>(positions.size()));
+  const SparseMatrix upper = as_upper_triangle(lower_triangle(positions, rank_));
+  deadline.poll();
+  Eigen::PermutationMatrix<Eigen::Dynamic> eliminated;
+  Eigen::AMDOrdering<int>()(upper.selfadjointView<Eigen::Upper>(), eliminated);
+  deadline.poll();
   for (int k = 0; k < order; ++k) rank_[eliminated.indices()[k]] = k;
   if (late > 0) postpone(positions, order - late);
 
@@ -61,9 +61,8 @@ LdlPattern::LdlPattern(Index order, std::span<const Position> positions, Index l
     const auto found =
         std::lower_bound(columns + lower_.start[later], columns + lower_.start[later + 1], early);
     slot_.push_back(static_cast<int>(found - columns));
-    pace(50);
   }
-  count_fill();
+  count_fill(deadline);
 }
 
 void LdlPattern::postpone(std::span<const Position> positions, Index first_late) {
@@ -79,33 +78,24 @@ void LdlPattern::postpone(std::span<const Position> positions, Index first_late)
   for (int k = 0; k < std::ssize(turns); ++k) rank_[turns[k].second] = k;
 }
 
-/// By the elimination tree.
-template <class Visit>
-void LdlPattern::for_each_factor_entry(const Visit& visit) const {
-  const Index order = lower_.count();
-  std::vector<Index> parent(order, -1);
-  std::vector<Index> last_row(order);
-  for (Index row = 0; row < order; ++row) {
-    Index entries = 0;
+/// Counting lets a caller refuse a factor before it is allocated.
+void LdlPattern::count_fill(const Deadline& deadline) {
+  const int order = static_cast<int>(lower_.count());
+  parent_.assign(order, -1);
+  height_.assign(order, 0);
+  std::vector<int> last_row(order);
+  for (int row = 0; row < order; ++row) {
+    if (row % rows_between_polls == 0) deadline.poll();
     last_row[row] = row;
     lower_.for_each_in_row(row, [&](Index k, double) {
-      for (; last_row[k] != row; k = parent[k], ++entries) {
-        if (parent[k] < 0) parent[k] = row;
+      for (; last_row[k] != row; k = parent_[k], ++factor_entries_) {
+        if (parent_[k] < 0) parent_[k] = row;
         last_row[k] = row;
-        visit(row, k);
+        work_ += 4 + height_[k]++;
       }
     });
-    pace(entries, 5);
+    if (factor_entries_ > std::numeric_limits<int>::max()) throw std::bad_alloc();
   }
-}
-
-/// So that a caller can refuse a factor before it is allocated.
-void LdlPattern::count_fill() {
-  std::vector<double> height(lower_.count());
-  for_each_factor_entry([&](Index, Index column) {
-    work_ += 4 + height[column]++;
-    if (++factor_entries_ > std::numeric_limits<int>::max()) throw std::bad_alloc();
-  });
   work_ += 10 * static_cast<double>(lower_.count()) + 2 * static_cast<double>(slot_.size());
 }
 
@@ -114,98 +104,116 @@ bool LdlPattern::is_nearly_dense() const {
   return order >= 32 && 4 * factor_entries_ >= order * order;
 }
 
-struct SparseLdl::Factors
-    : Eigen::SimplicialLDLT<SparseMatrix, Eigen::Upper, Eigen::NaturalOrdering<int>> {
-  // Their public counterparts make copies.
-  using SimplicialLDLT::analyzePattern_preordered;
-  using SimplicialLDLT::m_diag;
-  using SimplicialLDLT::m_factorizationIsOk;
-  using SimplicialLDLT::m_matrix;
-  SparseMatrix upper;
-};
-
-SparseLdl::SparseLdl(const LdlPattern& pattern)
-    : pattern_(pattern), factors_(std::make_unique<Factors>()) {
-  expect_memory(12 * (pattern.factor_entries() + static_cast<double>(pattern.slot_.size())));
-  factors_->upper = as_upper_triangle(pattern.lower_);
-  factors_->analyzePattern_preordered(factors_->upper, true);
-  if (!pattern.is_nearly_dense()) return;
-  // Eigen would write the rows' numbers as it factors.
-  SparseMatrix& factor = factors_->m_matrix;
-  std::vector<int> next(factor.outerIndexPtr(), factor.outerIndexPtr() + factor.cols());
-  pattern.for_each_factor_entry([&](Index row, Index column) {
-    factor.innerIndexPtr()[next[column]++] = static_cast<int>(row);
-  });
+/// Calls `visit(row, columns)` with the entries of each row of L, in an order in which they can be
+/// solved for. It stops if that returns false.
+template <class Visit>
+void SparseLdl::for_each_row(const Visit& visit) const {
+  const int order = static_cast<int>(pivots_.size());
+  std::vector<int> last_row(order);
+  std::vector<int> reach(order);
+  for (int row = 0; row < order; ++row) {
+    if (row % rows_between_polls == 0) deadline_.poll();
+    last_row[row] = row;
+    auto top = reach.end();
+    pattern_.lower_.for_each_in_row(row, [&](Index k, double) {
+      auto path = reach.begin();
+      for (; last_row[k] != row; k = pattern_.parent_[k])
+        last_row[*path++ = static_cast<int>(k)] = row;
+      while (path != reach.begin()) *--top = *--path;
+    });
+    if (!visit(row, std::span<const int>(top, reach.end()))) return;
+  }
 }
 
-SparseLdl::~SparseLdl() = default;
+SparseLdl::SparseLdl(const LdlPattern& pattern, const Deadline& deadline)
+    : pattern_(pattern), deadline_(deadline), pivots_(pattern.rank_.size()) {
+  deadline.poll(12 * (pattern.factor_entries() + static_cast<double>(pattern.positions())));
+  for (const int height : pattern.height_) columns_.start.push_back(columns_.start.back() + height);
+  columns_.column.resize(columns_.start.back());
+  columns_.value.resize(columns_.start.back());
+  std::vector<int> next = columns_.start;
+  for_each_row([&](int row, std::span<const int> columns) {
+    for (const int k : columns) columns_.column[next[k]++] = row;
+    return true;
+  });
+}
 
 bool SparseLdl::factor(std::span<const double> values) {
-  double* const sums = factors_->upper.valuePtr();
-  std::fill_n(sums, factors_->upper.nonZeros(), 0.0);
-  for (std::size_t k = 0; k < values.size(); ++k) sums[pattern_.slot_[k]] += values[k];
-  if (pattern_.is_nearly_dense()) return factor_densely();
-  factors_ = abandonable(pattern_.work(), [factors = std::move(factors_)]() mutable {
-    factors->factorize(factors->upper);
-    return std::move(factors);
-  });
-  return factors_->info() == Eigen::Success && factors_->m_diag.allFinite();
+  entries_.assign(pattern_.lower_.entries(), 0);
+  for (std::size_t k = 0; k < values.size(); ++k) entries_[pattern_.slot_[k]] += values[k];
+  return pattern_.is_nearly_dense() ? factor_densely() : factor_sparsely();
 }
 
-/// Eigen's method looks up an index for each product, which on a full factor is several times
+/// Each row of L is a sparse triangular solve with the rows above it.
+bool SparseLdl::factor_sparsely() {
+  const SparseRows& lower = pattern_.lower_;
+  Vector solved(pivots_.size());
+  std::vector<int> next = columns_.start;
+  bool has_pivots = true;
+  for_each_row([&](int row, std::span<const int> columns) {
+    for (int e = lower.start[row]; e < lower.start[row + 1]; ++e)
+      solved[lower.column[e]] = entries_[e];
+    double pivot = std::exchange(solved[row], 0);
+    for (const int k : columns) {
+      const double entry = std::exchange(solved[k], 0);
+      const int end = next[k]++;
+      for (int e = columns_.start[k]; e < end; ++e)
+        solved[columns_.column[e]] -= columns_.value[e] * entry;
+      pivot -= (columns_.value[end] = entry / pivots_[k]) * entry;
+    }
+    pivots_[row] = pivot;
+    return has_pivots = pivot != 0 && std::isfinite(pivot);
+  });
+  return has_pivots;
+}
+
+/// The sparse method looks up an index for each product, which on a full factor is several times
 /// slower.
 bool SparseLdl::factor_densely() {
   const Index order = pattern_.lower_.count();
-  expect_memory(4 * static_cast<double>(order * order));
+  deadline_.poll(4 * static_cast<double>(order * order));
   Vector packed(order * (order + 1) / 2);
   const auto column_from = [&](Index j, Index row) {
     return std::span(packed).subspan(j * order - j * (j + 1) / 2 + row, order - row);
   };
+  const SparseRows& lower = pattern_.lower_;
   for (Index i = 0; i < order; ++i) {
-    for (SparseMatrix::InnerIterator entry(factors_->upper, i); entry; ++entry)
-      column_from(entry.index(), i)[0] = entry.value();
+    for (int e = lower.start[i]; e < lower.start[i + 1]; ++e)
+      column_from(lower.column[e], i)[0] = entries_[e];
   }
-  Eigen::VectorXd& pivots = factors_->m_diag;
-  pivots.resize(order);
   Vector multiples(order);
   for (Index j = 0; j < order; ++j) {
     const std::span<double> own = column_from(j, j);
-    for (Index k = 0; k < j; ++k) multiples[k] = -column_from(k, j)[0] * pivots[k];
+    for (Index k = 0; k < j; ++k) multiples[k] = -column_from(k, j)[0] * pivots_[k];
     add_combination(own, Values(multiples).first(j), [&](Index k) { return column_from(k, j); });
-    pivots[j] = own[0];
-    if (pivots[j] == 0 || !std::isfinite(pivots[j])) return false;
-    for (SparseMatrix::InnerIterator entry(factors_->m_matrix, j); entry; ++entry)
-      entry.valueRef() = own[entry.index() - j] /= pivots[j];
-    pace(j * (order - j), 0.3);
+    pivots_[j] = own[0];
+    if (pivots_[j] == 0 || !std::isfinite(pivots_[j])) return false;
+    for (int e = columns_.start[j]; e < columns_.start[j + 1]; ++e)
+      columns_.value[e] = own[columns_.column[e] - j] /= pivots_[j];
+    if (j % rows_between_polls == 0) deadline_.poll();
   }
-  factors_->m_factorizationIsOk = true;
   return true;
 }
 
 void SparseLdl::solve(std::span<double> right_side) const {
-  Eigen::VectorXd ranked(right_side.size());
-  for (Index i = 0; i < ranked.size(); ++i) ranked[pattern_.rank_[i]] = right_side[i];
-  ranked = factors_->solve(ranked);
-  for (Index i = 0; i < ranked.size(); ++i) right_side[i] = ranked[pattern_.rank_[i]];
+  const Index order = std::ssize(right_side);
+  Vector x(order);
+  for (Index i = 0; i < order; ++i) x[pattern_.rank_[i]] = right_side[i];
+  for (Index j = 0; j < order; ++j) {
+    const double known = x[j];
+    if (known != 0)
+      columns_.for_each_in_row(j, [&](Index i, double entry) { x[i] -= known * entry; });
+  }
+  for (Index j = order - 1; j >= 0; --j) {
+    double sum = 1 / pivots_[j] * x[j];
+    columns_.for_each_in_row(j, [&](Index i, double entry) { sum -= entry * x[i]; });
+    x[j] = sum;
+  }
+  for (Index i = 0; i < order; ++i) right_side[i] = x[pattern_.rank_[i]];
 }
 
 Index SparseLdl::negative_pivots() const {
-  return std::ranges::count_if(pivots(), [](double pivot) { return pivot < 0; });
-}
-
-std::span<const double> SparseLdl::pivots() const {
-  return {factors_->m_diag.data(), pattern_.rank_.size()};
-}
-
-SparseRows SparseLdl::columns() const {
-  const SparseMatrix& factor = factors_->m_matrix;
-  return {{factor.outerIndexPtr(), factor.outerIndexPtr() + factor.cols() + 1},
-          {factor.innerIndexPtr(), factor.innerIndexPtr() + factor.nonZeros()},
-          {column_values().begin(), column_values().end()}};
-}
-
-std::span<const double> SparseLdl::column_values() const {
-  return {factors_->m_matrix.valuePtr(), static_cast<std::size_t>(factors_->m_matrix.nonZeros())};
+  return std::ranges::count_if(pivots_, [](double pivot) { return pivot < 0; });
 }
 
 }  // namespace quadbound

@@ -1,12 +1,12 @@
 #pragma once
 
-// Sparse LDL' without pivoting, for definite and quasi-definite matrices. This is the one place
-// that includes Eigen's sparse modules.
+// This is sparse LDL' without pivoting, for definite and quasi-definite matrices. Eigen orders the
+// rows. Its factor cannot be polled, and so we have our own.
 
-#include <memory>
 #include <span>
 #include <vector>
 
+#include "core/deadline.hpp"
 #include "linalg/linear_program.hpp"
 
 namespace quadbound {
@@ -21,10 +21,12 @@ class LdlPattern {
  public:
   /// Each pair stands in one triangle, and may be repeated. The diagonal must be complete.
   /// The last `late` rows, which must not meet each other, come after all the rows that they meet.
-  LdlPattern(Index order, std::span<const Position> positions, Index late = 0);
+  LdlPattern(Index order, std::span<const Position> positions, const Deadline& deadline,
+             Index late = 0);
 
   /// When each row is eliminated.
   [[nodiscard]] const std::vector<int>& rank() const { return rank_; }
+  [[nodiscard]] Index positions() const { return std::ssize(slot_); }
   [[nodiscard]] double factor_entries() const { return factor_entries_; }
   /// Of one factorisation, in nominal nanoseconds.
   [[nodiscard]] double work() const { return work_; }
@@ -32,26 +34,22 @@ class LdlPattern {
  private:
   friend class SparseLdl;
   void postpone(std::span<const Position> positions, Index first_late);
-  /// Calls `visit(row, column)` for the entries of L below the diagonal, row by row.
-  template <class Visit>
-  void for_each_factor_entry(const Visit& visit) const;
-  void count_fill();
+  void count_fill(const Deadline& deadline);
   [[nodiscard]] bool is_nearly_dense() const;
 
   std::vector<int> rank_;
-  SparseRows lower_;       // by rank
-  std::vector<int> slot_;  // of each position in `lower_`
+  SparseRows lower_;         // by rank
+  std::vector<int> slot_;    // of each position in `lower_`
+  std::vector<int> parent_;  // This is the elimination tree.
+  std::vector<int> height_;  // Each column of L has so many entries below the diagonal.
   double factor_entries_ = 0;
   double work_ = 0;
 };
 
-/// For one thread. The pattern must outlive it. It is of no more use once `factor` has thrown.
+/// For one thread. The pattern and the deadline must outlive it.
 class SparseLdl {
  public:
-  explicit SparseLdl(const LdlPattern& pattern);
-  SparseLdl(const SparseLdl&) = delete;
-  SparseLdl& operator=(const SparseLdl&) = delete;
-  ~SparseLdl();
+  SparseLdl(const LdlPattern& pattern, const Deadline& deadline);
 
   /// One value for each position; repeats are summed. False if a pivot is zero or not finite.
   bool factor(std::span<const double> values);
@@ -60,17 +58,21 @@ class SparseLdl {
   void solve(std::span<double> right_side) const;
   [[nodiscard]] Index negative_pivots() const;
   /// D, by rank.
-  [[nodiscard]] std::span<const double> pivots() const;
-  /// The columns of L below the diagonal, by rank. Their pattern does not depend on the values.
-  [[nodiscard]] SparseRows columns() const;
-  [[nodiscard]] std::span<const double> column_values() const;
+  [[nodiscard]] Values pivots() const { return pivots_; }
+  /// These are the columns of L below the diagonal, by rank. Their pattern is there from the start.
+  [[nodiscard]] const SparseRows& columns() const { return columns_; }
 
  private:
-  struct Factors;
+  template <class Visit>
+  void for_each_row(const Visit& visit) const;
+  bool factor_sparsely();
   bool factor_densely();
 
   const LdlPattern& pattern_;
-  std::unique_ptr<Factors> factors_;
+  const Deadline& deadline_;
+  Vector entries_;  // These are the values of the pattern's lower triangle.
+  SparseRows columns_;
+  Vector pivots_;
 };
 
 }  // namespace quadbound

@@ -2,7 +2,6 @@
 
 #include <Eigen/Cholesky>
 
-#include "core/abandonable.hpp"
 #include "linalg/dense.hpp"
 
 namespace quadbound {
@@ -20,20 +19,33 @@ void multiply_fixed(const double* left, const double* right, double* product) {
 }
 
 /// Eigen has its columns first, so it sees the transpose.
-bool factor_large(Index order, double* matrix) {
+bool factor_large(Index order, double* matrix, const Deadline& deadline) {
   Eigen::Map<Eigen::MatrixXd> turned(matrix, order, order);
-  const auto size = static_cast<double>(order);
-  const auto factor = abandonable(0.04 * size * size * size, [copy = Eigen::MatrixXd(turned)] {
-    return Eigen::LLT<Eigen::MatrixXd>(copy);
-  });
-  turned = factor.matrixL();
-  return factor.info() == Eigen::Success && turned.diagonal().allFinite();
+  const Index step = order <= largest_unpolled_order ? order : 2 * panel_width;
+  for (Index first = 0; first < order; first += step) {
+    deadline.poll();
+    const Index width = std::min(step, order - first);
+    const Index rest = order - first - width;
+    const Eigen::LLT<Eigen::MatrixXd> corner(turned.block(first, first, width, width));
+    if (corner.info() != Eigen::Success) return false;
+    turned.block(first, first, width, width) = corner.matrixL();
+    turned.block(first, first + width, width, rest).setZero();
+    auto panel = turned.block(first + width, first, rest, width);
+    corner.matrixU().solveInPlace<Eigen::OnTheRight>(panel);
+    for (Index j = 0; j < rest; j += step) {
+      deadline.poll();
+      const Index columns = std::min(step, rest - j);
+      turned.block(order - rest + j, order - rest + j, rest - j, columns).noalias() -=
+          panel.bottomRows(rest - j) * panel.middleRows(j, columns).transpose();
+    }
+  }
+  return turned.diagonal().allFinite();
 }
 
 }  // namespace
 
 void multiply_squares(AddProduct add_product, Index order, const double* left, const double* right,
-                      double* product) {
+                      double* product, const Deadline& deadline) {
   static constexpr std::array fixed{multiply_fixed<1>, multiply_fixed<2>, multiply_fixed<3>,
                                     multiply_fixed<4>, multiply_fixed<5>, multiply_fixed<6>};
   if (order <= std::ssize(fixed)) return fixed[order - 1](left, right, product);
@@ -43,7 +55,7 @@ void multiply_squares(AddProduct add_product, Index order, const double* left, c
     const Index rows = std::min(strip, order - i);
     add_product(
         {rows, order, order, 1, {left + i, order}, {right, order}, {product + i * order, order}});
-    pace(rows * order * order, 0.05);
+    deadline.poll();
   }
 }
 
@@ -53,8 +65,8 @@ void transpose_square(Index order, const double* matrix, double* turned) {
   }
 }
 
-bool factor_square(Index order, double* matrix) {
-  if (order > 24) return factor_large(order, matrix);
+bool factor_square(Index order, double* matrix, const Deadline& deadline) {
+  if (order > 24) return factor_large(order, matrix, deadline);
   for (Index k = 0; k < order; ++k) {
     double* const row = matrix + k * order;
     if (!(row[k] > 0 && row[k] < infinity)) return false;
@@ -67,10 +79,10 @@ bool factor_square(Index order, double* matrix) {
   return true;
 }
 
-void solve_transposed(Index order, const double* upper, double* sides) {
+void solve_transposed(Index order, const double* upper, double* sides, const Deadline& deadline) {
   const auto row = [&](Index i) { return std::span(sides + i * order, order); };
   for (Index k = 0; k < order; ++k) {
-    if (order > 64) pace(order * (order - k), 0.5);
+    if (order > 64) deadline.poll();
     for (double& entry : row(k)) entry /= upper[k * order + k];
     for (Index i = k + 1; i < order; ++i) add_multiple(row(i), -upper[k * order + i], row(k));
   }

@@ -2,20 +2,26 @@
 
 // Square matrices in the caller's memory, rows first. Small orders allocate nothing.
 
+#include "core/deadline.hpp"
 #include "linalg/product.hpp"
 
 namespace quadbound {
 
-/// left' * right
+/// Eigen cannot be polled, so it gets a whole factorisation only if that takes a few hundredths of
+/// a second. A larger one is done in panels of this width, with a poll between them.
+inline constexpr Index largest_unpolled_order = 320;
+inline constexpr Index panel_width = 64;
+
+/// The product is left' * right.
 void multiply_squares(AddProduct add_product, Index order, const double* left, const double* right,
-                      double* product);
+                      double* product, const Deadline& deadline);
 
 void transpose_square(Index order, const double* matrix, double* turned);
 
 /// Replaces a symmetric matrix by the upper triangular U with U'U equal to it, if it is definite.
-bool factor_square(Index order, double* matrix);
+bool factor_square(Index order, double* matrix, const Deadline& deadline);
 
 /// Replaces `sides` by the X with U'X = sides.
-void solve_transposed(Index order, const double* upper, double* sides);
+void solve_transposed(Index order, const double* upper, double* sides, const Deadline& deadline);
 
 }  // namespace quadbound

@@ -6,7 +6,8 @@
 
 #include "cuda/fixture.hpp"
 #include "engine/global/solve.hpp"
-#include "kinds/polynomial/solve.hpp"
+#include "kinds/polynomial/methods.hpp"
+#include "kinds/qcqp/validate.hpp"
 #include "kinds/wclo/solve.hpp"
 #include "support/claims.hpp"
 #include "support/conic_programs.hpp"
@@ -15,17 +16,17 @@
 namespace quadbound::test {
 namespace {
 
-using conic::ConeKind;
+using convex::ConeKind;
 
 void compare_conic(Backend& gpu, const ConicSizes& sizes, int members, Index iterations) {
   CAPTURE(sizes.variables, members, iterations);
-  const std::vector<conic::Program> programs = planted_programs(sizes, members);
-  const conic::Limits limits{iterations, 0};
+  const std::vector<convex::Program> programs = planted_programs(sizes, members);
+  const convex::Limits limits{iterations, 0};
   const auto expected = solve_conic(*open_cpu({}), programs, limits);
   const auto found = solve_conic(gpu, programs, limits);
   for (int k = 0; k < members; ++k) {
-    CHECK(found[k].bound == Approx(expected[k].bound).margin(1e-7).epsilon(1e-7));
-    CHECK_THAT(found[k].iterate.y, Catch::Approx(expected[k].iterate.y).margin(1e-7));
+    CHECK(found[k].bound.value == Approx(expected[k].bound.value).margin(1e-7).epsilon(1e-7));
+    CHECK_THAT(found[k].y, Catch::Approx(expected[k].y).margin(1e-7));
   }
 }
 
@@ -54,14 +55,14 @@ TEST_CASE_METHOD(OnGpu, "a conic batch follows the CPU through acceleration", "[
 }
 
 TEST_CASE_METHOD(OnGpu, "on the GPU, conic members converge, stop and fail on their own", "[gpu]") {
-  std::vector<conic::Program> programs = planted_programs({}, 4);
+  std::vector<convex::Program> programs = planted_programs({}, 4);
   programs[2].cost[0] = NAN;
   const auto answers = solve_conic(*open(), programs);
-  CHECK(answers[2].outcome == conic::Outcome::failed);
+  CHECK(answers[2].outcome == convex::Outcome::failed);
   for (const int seed : {0, 1, 3}) {
     const double optimum = planted_program({}, seed).optimum;
-    CHECK(answers[seed].bound <= optimum + 1e-13);
-    CHECK(answers[seed].bound == Approx(optimum).margin(1e-4));
+    CHECK(answers[seed].bound.value <= optimum + 1e-13);
+    CHECK(answers[seed].bound.value == Approx(optimum).margin(1e-4));
   }
 }
 
@@ -72,13 +73,9 @@ TEST_CASE_METHOD(OnGpu, "on the GPU, SCO and the conic searches find a QCQP's op
                         .method = GENERATE("sco", "scobb", "sdp-search"),
                         .starts = 4,
                         .without = {"propagation"}};
-  const Deadline never;
-  const double optimum =
-      qcqp::run({model, {.gap = 1e-8, .device = "cpu"}, never}).objective.value();
-  const qcqp::Result result = qcqp::run(
-      {.model = model, .options = options, .deadline = never, .open = [&](auto& warnings) {
-         return open_backend(options, source(), warnings);
-       }});
+  const qcqp::Problem problem = qcqp::to_problem(model);
+  const double optimum = qcqp::solve(problem, {.gap = 1e-8, .device = "cpu"}).objective.value();
+  const qcqp::Result result = qcqp::run(problem, call_of(options));
   check_figures(result, options, optimum);
   CHECK(result.device == "cuda");
   CHECK(result.objective == Approx(optimum));
@@ -94,9 +91,7 @@ TEST_CASE_METHOD(OnGpu, "on the GPU, starts and relaxations find the worst case"
   // The cost is 5 max(0, 1 + u0, 1.9 u1).
   const wclo::Problem problem{
       {5}, Array({2, 1}, {-1, -1}), {-1, 0}, Array({2, 2}, {-1, 0, 0, -1.9})};
-  const wclo::Result result = wclo::run(problem, options, Command::solve, [&](auto& warnings) {
-    return open_backend(options, source(), warnings);
-  });
+  const wclo::Result result = wclo::run(problem, call_of(options));
   check_closes(result, options, 10);
   CHECK(result.device == "cuda");
 }
@@ -110,9 +105,7 @@ TEST_CASE_METHOD(OnGpu, "on the GPU, the blocks of a sparse hierarchy give the C
   Options options{.gap = 1e-2, .method = "sparse-bsos", .engine = "admm"};
   const double expected = bound(problem, options).bound.value();
   options.device = "cuda";
-  const polynomial::Result result =
-      polynomial::run(problem, options, Command::bound,
-                      [&](auto& warnings) { return open_backend(options, source(), warnings); });
+  const polynomial::Result result = polynomial::run(problem, call_of(options, Command::bound));
   CHECK(result.bound == Approx(expected).epsilon(1e-2));
   CHECK(result.device == "cuda");
 }

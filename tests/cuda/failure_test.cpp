@@ -8,6 +8,7 @@
 #include "kinds/stqp/point.hpp"
 #include "support/claims.hpp"
 #include "support/conic_programs.hpp"
+#include "support/on_backend.hpp"
 #include "support/ranks.hpp"
 #include "support/relaxations.hpp"
 #include "support/trees.hpp"
@@ -27,7 +28,7 @@ struct OnHarness : OnGpu {
   /// The device "auto", if any job were large enough for the GPU.
   static stqp::Result solve_eagerly(const stqp::Problem& problem, const Options& options,
                                     const std::function<std::unique_ptr<Backend>()>& open_gpu) {
-    return stqp::solve_on(problem, options, [&](auto& warnings) {
+    return test::solve_on(problem, options, [&](auto& warnings) {
       return make_automatic_backend(open_cpu(options), open_gpu, warnings, {0, 0});
     });
   }
@@ -133,7 +134,7 @@ TEST_CASE_METHOD(OnHarness, "under auto, a fault on one rank's GPU keeps the ran
                              : make_automatic_backend(open_cpu(options), [&] { return open(); },
                                                       warnings, {0, 0});
     };
-    return stqp::solve_on(share, options, open_own, &ranks);
+    return test::solve_on(share, options, open_own, &ranks);
   };
   const stqp::Result clean = solve_on_ranks(problem, {1, 1}, solve_share);
   REQUIRE((clean.device == "cuda" && clean.details.at("ranks_on_gpu")[0] == 1));
@@ -182,7 +183,7 @@ TEST_CASE_METHOD(OnHarness, "under auto, a conic batch goes on on the CPU whiche
     warnings.clear();
     const auto backend =
         make_automatic_backend(open_cpu({}), [&] { return open(); }, warnings, {0, 0});
-    return solve_conic(*backend, {program}, {3})[0].bound;
+    return solve_conic(*backend, {program}, {3})[0].bound.value;
   };
   const double clean = bound_after({});
   REQUIRE((clean <= optimum && warnings.empty()));
@@ -199,8 +200,8 @@ TEST_CASE_METHOD(OnHarness,
   const auto bounds_with = [&](const harness::Settings& settings) {
     restart(settings);
     std::vector<double> bounds;
-    for (const conic::Answer& answer : solve_conic(*open(), planted_programs({}, 5), {25}))
-      bounds.push_back(answer.bound);
+    for (const convex::Result& answer : solve_conic(*open(), planted_programs({}, 5), {25}))
+      bounds.push_back(answer.bound.value);
     return bounds;
   };
   const std::vector<double> whole = bounds_with({});
@@ -234,7 +235,7 @@ TEST_CASE_METHOD(OnHarness, "a failed allocation halves a batch of nodes") {
   const stqp::Problem problem = pentagon_tree({{1, 5}, {2}}, 1);
   const Options options{.gap = 2e-3, .method = "dnn-search", .starts = 1};
   const auto solve_there = [&] {
-    return stqp::solve_on(problem, options, [&](auto&) { return open(); });
+    return test::solve_on(problem, options, [&](auto&) { return open(); });
   };
   REQUIRE(solve_there().status == Status::optimal);
   const Index peak = harness::record().peak_bytes;
@@ -250,7 +251,7 @@ TEST_CASE_METHOD(OnHarness, "a failed allocation halves a batch of starts") {
   const stqp::Problem problem = random_tree({{3, 2}, {20}, 1}, 1);
   const Options options{.iteration_limit = 3, .method = "fw", .starts = 13};
   const auto solve_there = [&] {
-    return stqp::solve_on(problem, options, [&](auto&) { return open(); });
+    return test::solve_on(problem, options, [&](auto&) { return open(); });
   };
   const stqp::Result whole = solve_there();
   const Index peak = harness::record().peak_bytes;
@@ -267,7 +268,7 @@ TEST_CASE_METHOD(OnHarness,
   const stqp::Result automatic = solve_eagerly(problem, options, [&] { return open(limit); });
   CHECK(automatic.status == Status::optimal);
   CHECK_THAT(automatic.warnings.at(0), Contains("did not fit"));
-  CHECK(stqp::solve_on(problem, options, [&](auto&) { return open(limit); }).status ==
+  CHECK(test::solve_on(problem, options, [&](auto&) { return open(limit); }).status ==
         Status::memory_limit);
   CHECK(static_cast<double>(harness::record().peak_bytes) <= limit);
 }

@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "engine/device/devices.hpp"
-#include "kinds/stqp/solve.hpp"
+#include "support/on_backend.hpp"
 
 namespace quadbound::test {
 
@@ -31,8 +31,13 @@ class OnGpu {
   }
 
   /// As a user's solve would be, first-use check included.
+  Call call_of(const Options& options, Command command = Command::solve) {
+    return {options, command,
+            [&](auto& warnings) { return open_backend(options, source(), warnings); }};
+  }
+
   [[nodiscard]] stqp::Result solve(const stqp::Problem& problem, const Options& options) const {
-    return stqp::solve_on(problem, options, [&](auto& warnings) {
+    return test::solve_on(problem, options, [&](auto& warnings) {
       return open_backend(options, source(), warnings);
     });
   }

@@ -3,7 +3,7 @@
 #include <catch2/catch.hpp>
 
 #include "cuda/fixture.hpp"
-#include "kinds/mean_risk/solve.hpp"
+#include "kinds/mean_risk/search.hpp"
 #include "support/claims.hpp"
 #include "support/draws.hpp"
 #include "support/mean_risks.hpp"
@@ -59,9 +59,7 @@ TEST_CASE_METHOD(OnGpu, "a scan finds the worst row of long blocks", "[gpu]") {
 TEST_CASE_METHOD(OnGpu, "on the GPU, a search over many rows finds the optimum", "[gpu]") {
   const mean_risk::Problem problem = tiny_rows(GENERATE(7, 29));
   const Options options{.device = "cuda"};
-  const mean_risk::Result result =
-      mean_risk::run(problem, options, Command::solve,
-                     [&](auto& warnings) { return open_backend(options, source(), warnings); });
+  const mean_risk::Result result = mean_risk::run(problem, call_of(options));
   check_closes(result, options, optimum_by_enumeration(problem));
   CHECK(result.device == "cuda");
 }

@@ -6,6 +6,7 @@
 
 #include "cuda/fixture.hpp"
 #include "support/claims.hpp"
+#include "support/on_backend.hpp"
 #include "support/ranks.hpp"
 #include "support/trees.hpp"
 
@@ -74,7 +75,7 @@ TEST_CASE_METHOD(OnGpu, "ranks on the GPU and on the CPU take the same steps as 
   const stqp::Result alone = solve(problem, options);
   const stqp::Result together = solve_on_ranks(
       problem, {2, 1, 0}, [&](const stqp::Problem& share, const Communicator& ranks) {
-        return stqp::solve_on(
+        return test::solve_on(
             share, options, [&](auto&) { return ranks.rank == 1 ? open_cpu(options) : open(); },
             &ranks);
       });

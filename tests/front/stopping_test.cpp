@@ -1,6 +1,5 @@
 #include <catch2/catch.hpp>
 
-#include "core/watch.hpp"
 #include "front/answer_json.hpp"
 #include "support/any_kind.hpp"
 #include "support/claims.hpp"
@@ -10,12 +9,12 @@
 namespace quadbound::test {
 namespace {
 
-/// Small problems then meet the watch as large ones do.
-struct NoPatience {
-  NoPatience() { Watch::set_patience(0); }
-  NoPatience(const NoPatience&) = delete;
-  NoPatience& operator=(const NoPatience&) = delete;
-  ~NoPatience() { Watch::set_patience(1); }
+/// Small problems are then ended as large ones do.
+struct NoGrace {
+  NoGrace() { Deadline::set_grace_factor(0); }
+  NoGrace(const NoGrace&) = delete;
+  NoGrace& operator=(const NoGrace&) = delete;
+  ~NoGrace() { Deadline::set_grace_factor(1); }
 };
 
 void check_beside(const front::Problem& problem, const front::Answer& cut, const Summary& whole) {
@@ -30,13 +29,13 @@ void check_beside(const front::Problem& problem, const front::Answer& cut, const
   if (found.objective) CHECK(sign * (whole.bound.value() - *found.objective) <= slack);
 }
 
-TEST_CASE("for every kind, a solve that the watch ends at any moment is valid, and resumes") {
+TEST_CASE("for every kind, a solve that is ended at any moment is valid, and resumes") {
   const std::string file = GENERATE(from_range(one_of_each_kind()));
   CAPTURE(file);
   const front::Problem problem = problem_in(file);
   const Summary whole = front::answer(problem, {}).summary();
   const Scratch scratch;
-  const NoPatience strict;
+  const NoGrace strict;
   for_each_seed(0, 28, [&](int seed) {
     if (seed % thinning() != 0) return;
     const double share = std::fmod(0.618034 * seed, 1);
@@ -60,7 +59,7 @@ TEST_CASE("a solve that is overdue while it is prepared says so, and claims noth
       GENERATE("examples/points.lp", "examples/blending.json", "tests/data/deleveraging-3-a.json",
                "examples/overtime.json", "examples/hiring.json", "tests/data/meanrisk-mixed-a.json",
                "examples/can.json", "examples/inventory.json"));
-  const NoPatience strict;
+  const NoGrace strict;
   const Summary found = front::answer(problem, {.options = {.time_limit = 0}}).summary();
   CHECK(found.status == Status::time_limit);
   CHECK((!found.objective && !found.bound));

@@ -3,6 +3,7 @@
 #include <catch2/catch.hpp>
 
 #include "core/random.hpp"
+#include "support/matrices.hpp"
 
 namespace quadbound::test {
 namespace {
@@ -26,14 +27,14 @@ TEST_CASE("an iterative solution is exact to rounding, or there is none") {
 
   const Matrix spread = dominant_matrix(order, order - 1, 0.99, random);
   const Matrix sides = spread * wanted;
-  Matrix errors = solve_iteratively(spread, sides, 30).value_or(Matrix(order, 2));
+  Matrix errors = solve_iteratively(spread, sides, 30, no_deadline).value_or(Matrix(order, 2));
   add_multiple(errors.entries(), -1, wanted.values());
   CHECK(largest_size(errors.values()) < 1e-12);
-  CHECK_FALSE(solve_iteratively(spread, sides, 2));
+  CHECK_FALSE(solve_iteratively(spread, sides, 2, no_deadline));
 
   const Matrix ring = dominant_matrix(order, 1, 0.99, random);
-  CHECK_FALSE(solve_iteratively(ring, ring * wanted, 30));
-  CHECK_FALSE(solve_iteratively(Matrix(order, order), sides, 30));
+  CHECK_FALSE(solve_iteratively(ring, ring * wanted, 30, no_deadline));
+  CHECK_FALSE(solve_iteratively(Matrix(order, order), sides, 30, no_deadline));
 }
 
 }  // namespace

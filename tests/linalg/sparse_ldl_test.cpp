@@ -20,8 +20,8 @@ TEST_CASE("a quasi-definite system is solved whether its factor is sparse or ful
         positions.push_back({i, j});
     }
   }
-  const LdlPattern pattern(order, positions);
-  SparseLdl ldl(pattern);
+  const LdlPattern pattern(order, positions, no_deadline);
+  SparseLdl ldl(pattern, no_deadline);
   CHECK_FALSE(ldl.factor(Vector(positions.size())));
   CHECK_FALSE(ldl.factor(Vector(positions.size(), NAN)));
 

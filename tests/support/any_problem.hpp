@@ -8,6 +8,7 @@
 
 #include <quadbound/quadbound.hpp>
 
+#include "kinds/qcqp/validate.hpp"
 #include "kinds/registry.hpp"
 
 namespace quadbound::test {
@@ -25,11 +26,15 @@ inline constexpr std::array<std::string_view, 15> kind_names{
     "conic",         "robust-qp", "robust-least-squares", "robust-portfolio", "adjustable"};
 
 inline kinds::Problem for_front(const AnyProblem& problem) {
+  if (const auto* given = std::get_if<qcqp::Problem>(&problem))
+    return kinds::problem_of(qcqp::Checked(*given));
   return std::visit([](const auto& content) { return kinds::problem_of(content); }, problem);
 }
 
 template <std::size_t First = 0>
 AnyProblem content_of(const kinds::Problem& problem) {
+  if (const auto* checked = std::any_cast<qcqp::Checked>(&problem.content))
+    return qcqp::Problem(*checked);
   using Content = std::variant_alternative_t<First, AnyProblem>;
   if constexpr (First + 1 < kind_names.size()) {
     if (problem.content.type() != typeid(Content)) return content_of<First + 1>(problem);

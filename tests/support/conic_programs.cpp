@@ -9,12 +9,12 @@ namespace quadbound::test {
 namespace {
 
 /// A point on the cone's boundary, and multipliers in the polar cone that are orthogonal to it.
-void plant_in_cone(const conic::Cone& cone, Random& random, std::vector<double>& z,
+void plant_in_cone(const convex::Cone& cone, Random& random, std::vector<double>& z,
                    std::vector<double>& y) {
   std::vector<double> u(cone.order);
   for (double& entry : u) entry = random.normal();
   const auto square = [&] { return std::inner_product(u.begin(), u.end(), u.begin(), 0.0); };
-  if (cone.kind == conic::ConeKind::second_order) {
+  if (cone.kind == convex::ConeKind::second_order) {
     u[0] = std::sqrt(square() - u[0] * u[0]);
     z.insert(z.end(), u.begin(), u.end());
     u[0] = -u[0];
@@ -31,7 +31,7 @@ void plant_in_cone(const conic::Cone& cone, Random& random, std::vector<double>&
 
 PlantedProgram planted_program(const ConicSizes& sizes, int seed) {
   Random random(seed);
-  conic::Program program;
+  convex::Program program;
   std::vector<double> x;
   for (Index j = 0; j < sizes.variables; ++j) {
     x.push_back(2 * random.uniform() - 1);
@@ -44,7 +44,7 @@ PlantedProgram planted_program(const ConicSizes& sizes, int seed) {
   std::vector<double> z(sizes.rows);
   std::vector<double> y(sizes.rows);
   for (Index i = 0; i < sizes.rows; ++i) y[i] = random.uniform();
-  for (const conic::Cone& cone : sizes.cones) plant_in_cone(cone, random, z, y);
+  for (const convex::Cone& cone : sizes.cones) plant_in_cone(cone, random, z, y);
   for (Index i = 0; i < std::ssize(z); ++i) {
     double value = 0;
     for (Index k = 0; k < std::min<Index>(sizes.variables, 3); ++k) {
@@ -63,17 +63,17 @@ PlantedProgram planted_program(const ConicSizes& sizes, int seed) {
   return {program, optimum};
 }
 
-std::vector<conic::Program> planted_programs(const ConicSizes& sizes, int count) {
-  std::vector<conic::Program> programs(count);
+std::vector<convex::Program> planted_programs(const ConicSizes& sizes, int count) {
+  std::vector<convex::Program> programs(count);
   for (int seed = 0; seed < count; ++seed) programs[seed] = planted_program(sizes, seed).program;
   return programs;
 }
 
-std::vector<conic::Answer> solve_conic(Backend& backend,
-                                       const std::vector<conic::Program>& programs,
-                                       const conic::Limits& limits) {
+std::vector<convex::Result> solve_conic(Backend& backend,
+                                        const std::vector<convex::Program>& programs,
+                                        const convex::Limits& limits) {
   const Deadline never;
-  return conic::Solver(programs[0], {backend, never, 1, infinity}).solve(programs, {}, limits);
+  return convex::AdmmSolver(programs[0], {backend, never, 1, infinity}).solve(programs, {}, limits);
 }
 
 }  // namespace quadbound::test

@@ -2,20 +2,20 @@
 
 #include <vector>
 
-#include "engine/convex/first_order/solver.hpp"
+#include "engine/convex/first_order/admm.hpp"
 
 namespace quadbound::test {
 
 struct ConicSizes {
   Index variables = 4;
   Index rows = 2;  ///< an equation, and then inequalities
-  std::vector<conic::Cone> cones{{conic::ConeKind::second_order, 3},
-                                 {conic::ConeKind::semidefinite, 3}};
+  std::vector<convex::Cone> cones{{convex::ConeKind::second_order, 3},
+                                  {convex::ConeKind::semidefinite, 3}};
   bool is_quadratic = true;
 };
 
 struct PlantedProgram {
-  conic::Program program;
+  convex::Program program;
   double optimum;
 };
 
@@ -24,10 +24,10 @@ struct PlantedProgram {
 PlantedProgram planted_program(const ConicSizes& sizes, int seed);
 
 /// Those of the seeds from 0.
-std::vector<conic::Program> planted_programs(const ConicSizes& sizes, int count);
+std::vector<convex::Program> planted_programs(const ConicSizes& sizes, int count);
 
-std::vector<conic::Answer> solve_conic(Backend& backend,
-                                       const std::vector<conic::Program>& programs,
-                                       const conic::Limits& limits = {});
+std::vector<convex::Result> solve_conic(Backend& backend,
+                                        const std::vector<convex::Program>& programs,
+                                        const convex::Limits& limits = {});
 
 }  // namespace quadbound::test

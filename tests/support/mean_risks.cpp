@@ -4,6 +4,7 @@
 
 #include "linalg/dense.hpp"
 #include "support/draws.hpp"
+#include "support/matrices.hpp"
 
 namespace quadbound::test {
 namespace {

@@ -1,6 +1,7 @@
 #include "support/sets.hpp"
 
 #include "engine/robust/spectra.hpp"
+#include "support/matrices.hpp"
 
 namespace quadbound::test {
 namespace {
@@ -15,7 +16,7 @@ double matrix_norm(Norm norm, const Matrix& matrix) {
   if (norm == Norm::frobenius) return robust::length(matrix.values());
   if (norm == Norm::l1) return sum_of_sizes(matrix.values());
   if (norm == Norm::max) return largest_size(matrix.values());
-  Vector singular = robust::Spectrum(matrix * matrix.transposed()).values;
+  Vector singular = robust::Spectrum(matrix * matrix.transposed(), no_deadline).values;
   for (double& value : singular) value = std::sqrt(std::max(value, 0.0));
   return norm == Norm::spectral ? singular.back() : sum_of_sizes(singular);
 }
@@ -42,12 +43,15 @@ DrawnSet draw_limited(Draws& draw, bool is_interval, Index rows, Index columns) 
             }};
   }
   const Matrix lower =
-      robust::Spectrum(draw.matrix(rows, rows, -1, 1)).with([](double v) { return v / 2; });
+      robust::Spectrum(draw.matrix(rows, rows, -1, 1), no_deadline).with([](double v) {
+        return v / 2;
+      });
   const Matrix root = draw.matrix(rows, rows, -0.8, 0.8);
   const auto member = [=](Values knobs) {
-    const Matrix share = robust::Spectrum(shaped(knobs, rows, rows)).with([](double v) {
-      return std::clamp(v, 0.0, 1.0);
-    });
+    const Matrix share =
+        robust::Spectrum(shaped(knobs, rows, rows), no_deadline).with([](double v) {
+          return std::clamp(v, 0.0, 1.0);
+        });
     Vector sum = (root * share * root.transposed()).values();
     add_multiple(sum, 1, lower.values());
     return sum;

@@ -4,6 +4,7 @@
 
 #include "engine/convex/simplex/simplex.hpp"
 #include "support/draws.hpp"
+#include "support/matrices.hpp"
 
 namespace quadbound::test {
 namespace {
@@ -30,7 +31,7 @@ std::vector<Vector> vertices_of(const Matrix& rows, const Vector& sides,
       std::ranges::copy(rows[i], square[k].begin());
       side[k++][0] = sides[i];
     }
-    const Vector x = solve_linear(square, side).values();
+    const Vector x = solve_linear(square, side, no_deadline).values();
     bool fits = sum_of_sizes(x) < 1e9 && (!is_normalised || std::abs(sum_of_sizes(x) - 1) < 1e-9);
     for (Index i = 0; i < rows.rows(); ++i) fits = fits && dot(rows[i], x) <= sides[i] + 1e-10;
     if (fits) vertices.push_back(x);
@@ -275,8 +276,9 @@ std::optional<double> optimum_by_enumeration(const tsaro::Problem& problem) {
       program.lower[j] = program.upper[j] = rest % 3;
       rest /= 3;
     }
-    const lp::Solution found = lp::Simplex(never).solve(program, {}, lp::no_limit);
-    if (found.outcome == lp::Outcome::optimal) best = std::min(best, dot(program.cost, found.x));
+    const convex::Result found = lp::Simplex(never).solve(program, {}, lp::no_limit);
+    if (found.outcome == convex::Outcome::optimal)
+      best = std::min(best, dot(program.cost, found.x));
   }
   return best < -1e-4 * huge ? -infinity : best;
 }

@@ -20,7 +20,7 @@ struct BlockedEigensolver {
   Eigen::Map<Eigen::MatrixXd> vectors(problem.vectors, problem.order, problem.rank);
   const Eigen::MatrixXd product = matrix * vectors;
   Eigen::MatrixXd reduced = vectors.transpose() * product;
-  find_spectrum(problem.rank, reduced.data(), problem.values, reduced.data());
+  find_spectrum(problem.rank, reduced.data(), problem.values, reduced.data(), no_deadline);
   vectors = vectors * reduced;
 }
 

@@ -1,4 +1,4 @@
-#include "engine/convex/engines.hpp"
+#include "engine/convex/automatic.hpp"
 
 #include <new>
 
@@ -6,7 +6,7 @@
 #include "engine/convex/interior/method.hpp"
 #include "engine/proof/conic_bound.hpp"
 
-namespace quadbound::conic {
+namespace quadbound::convex {
 namespace {
 
 bool have_one_pattern(const Program& left, const Program& right) {
@@ -15,10 +15,11 @@ bool have_one_pattern(const Program& left, const Program& right) {
 }
 
 /// By the usual numbers of iterations. A short solve is left to the more accurate engine.
-bool is_admm_faster(const Program& program, const InteriorMethod& method, double memory) {
+bool is_admm_faster(const Program& program, const InteriorMethod& method, double memory,
+                    const Deadline& deadline) {
   if (method.iteration_work() < 5e8) return false;
   try {
-    const Pattern pattern(program, memory);
+    const Pattern pattern(program, memory, deadline);
     return pattern.loading_work() + 10'000 * pattern.iteration_work() <
            20 * method.iteration_work();
   } catch (const std::bad_alloc&) {
@@ -34,44 +35,45 @@ Engine engine_as_in(const Options& options) {
                                                                         : Engine::automatic;
 }
 
-Answers solve_all(std::span<const Program> programs, const Limits& limits, const Options& options,
-                  const Resources& resources) {
-  const Engine engine = engine_as_in(options);
-  const Host host{cpu::kernels_named(options.simd).add_product, resources.threads,
-                  resources.deadline};
+std::vector<Result> AutomaticSolver::solve(std::span<const Program> programs,
+                                           std::span<const Iterate> /*starts*/,
+                                           const Limits& limits) {
+  const Engine engine = engine_as_in(options_);
+  const Host host{cpu::kernels_named(options_.simd).add_product, resources_.threads,
+                  resources_.deadline};
   const Index count = std::ssize(programs);
-  Answers answers{std::vector<Answer>(count)};
+  std::vector<Result> answers(count);
   Vector works(count, -1);  // negative for those that are left to ADMM
-  const double memory = resources.memory / static_cast<double>(count);
-  parallel_for(resources.threads, engine == Engine::admm ? 0 : count, [&](Index k) {
-    InteriorMethod method(programs[k]);
+  const double memory = resources_.memory / static_cast<double>(count);
+  parallel_for(resources_.threads, engine == Engine::admm ? 0 : count, [&](Index k) {
+    InteriorMethod method(programs[k], resources_.deadline);
     const bool fits = method.bytes() <= memory;
-    if (engine == Engine::automatic && (!fits || is_admm_faster(programs[k], method, memory)))
+    if (engine == Engine::automatic &&
+        (!fits || is_admm_faster(programs[k], method, memory, resources_.deadline)))
       return;
     if (!fits) throw std::bad_alloc();
-    answers.each[k] = method.solve(limits, host);
-    works[k] = method.iteration_work() * static_cast<double>(answers.each[k].iterations + 2);
+    answers[k] = method.solve(limits, host);
+    works[k] = method.iteration_work() * static_cast<double>(answers[k].iterations + 2);
   });
   for (Index first = 0, end = 1; first < count; first = end++) {
     if (works[first] >= 0) {
-      answers.work += works[first];
+      work_ += works[first];
       continue;
     }
     while (end < count && works[end] < 0 && have_one_pattern(programs[first], programs[end])) ++end;
-    Solver solver(programs[first], resources);
+    AdmmSolver solver(programs[first], resources_);
     solver.project_exactly();
     std::ranges::move(solver.solve(programs.subspan(first, end - first), {}, limits),
-                      answers.each.begin() + first);
+                      answers.begin() + first);
     for (Index k = first; k < end; ++k) {
-      Answer& answer = answers.each[k];
-      answer.dual_value = answer.outcome == Outcome::solved
-                              ? proof::bound_to_tolerance(programs[k], answer.iterate)
+      Result& answer = answers[k];
+      answer.dual_value = answer.outcome == Outcome::optimal
+                              ? proof::bound_to_tolerance(programs[k], answer, resources_.deadline)
                               : -infinity;
     }
-    answers.work += solver.work();
-    answers.has_used_backend = true;
+    work_ += solver.work();
   }
   return answers;
 }
 
-}  // namespace quadbound::conic
+}  // namespace quadbound::convex

@@ -4,24 +4,29 @@
 
 #include <quadbound/options.hpp>
 
-#include "engine/convex/first_order/solver.hpp"
+#include "engine/convex/first_order/admm.hpp"
 
-namespace quadbound::conic {
+namespace quadbound::convex {
 
 enum class Engine { automatic, interior_point, admm };
 
 /// Asking for a GPU is asking for ADMM, since only that runs on one.
 Engine engine_as_in(const Options& options);
 
-struct Answers {
-  std::vector<Answer> each;
-  double work = 0;  ///< in nominal nanoseconds
-  bool has_used_backend = false;
+/// Its programs have no curvature, and start cold. Neighbours of one pattern share a batch of ADMM.
+class AutomaticSolver final : public Solver {
+ public:
+  AutomaticSolver(const Options& options, const Resources& resources)
+      : options_(options), resources_(resources) {}
+
+  std::vector<Result> solve(std::span<const Program> programs, std::span<const Iterate> starts,
+                            const Limits& limits) override;
+  [[nodiscard]] double work() const override { return work_; }
+
+ private:
+  const Options& options_;
+  const Resources& resources_;
+  double work_ = 0;
 };
 
-/// For programs with no curvature. Neighbours of one pattern share a batch of ADMM. Throws
-/// std::bad_alloc if a program fits in memory with neither engine.
-Answers solve_all(std::span<const Program> programs, const Limits& limits, const Options& options,
-                  const Resources& resources);
-
-}  // namespace quadbound::conic
+}  // namespace quadbound::convex

@@ -2,7 +2,7 @@
 //
 //   f(x) + estimates'h + |h|^2 / (2 softness) - barrier * sum of log(distance to a bound).
 
-#include "engine/convex/interior_point.hpp"
+#include "engine/convex/barrier.hpp"
 
 #include <array>
 #include <utility>
@@ -34,14 +34,14 @@ void for_each_derivative(const Model& model, std::span<const double> x,
   }
 }
 
-LdlPattern newton_pattern(const Model& model) {
+LdlPattern newton_pattern(const Model& model, const Deadline& deadline) {
   const Point zeros(model.variables() + model.rows.size());
   std::vector<Position> positions(zeros.size());
   for (Index k = 0; k < std::ssize(zeros); ++k) positions[k] = {k, k};
   for_each_derivative(model, zeros, zeros, [&](Index i, Index j, double) {
     positions.push_back({i, j});
   });
-  return {std::ssize(zeros), positions};
+  return {std::ssize(zeros), positions, deadline};
 }
 
 /// One finite bound of an entry of z that can move.
@@ -63,11 +63,11 @@ struct Direction {
 class BarrierRun {
  public:
   BarrierRun(const Model& model, const LdlPattern& pattern, const Box& box, Point start,
-             double barrier)
+             double barrier, const Deadline& deadline)
       : model_(model),
         n_(model.variables()),
         m_(std::ssize(model.rows)),
-        ldl_(pattern),
+        ldl_(pattern, deadline),
         barrier_(barrier),
         z_(std::move(start)),
         is_fixed_(n_ + m_),
@@ -86,7 +86,7 @@ class BarrierRun {
     }
   }
 
-  LocalSolution run(const LocalLimits& limits, double factor_work) {
+  convex::Result run(const LocalLimits& limits) {
     int steps_on_this_barrier = 0;
     int final_updates = 0;
     Index iteration = 0;
@@ -105,9 +105,11 @@ class BarrierRun {
       steps_on_this_barrier += take_step() ? 1 : 10;
     }
     z_.resize(n_);
-    const auto terms = static_cast<double>(values_.size());
-    return {std::move(z_), std::move(multipliers_),
-            static_cast<double>(iteration + 1) * (2 * factor_work + 60 * terms + 2000)};
+    multipliers_.insert(multipliers_.begin(), n_, 0);
+    convex::Result result{{std::move(z_), std::move(multipliers_)}};
+    result.first_row = n_;
+    result.iterations = iteration + 1;
+    return result;
   }
 
  private:
@@ -311,11 +313,17 @@ class BarrierRun {
 
 }  // namespace
 
-InteriorPoint::InteriorPoint(const Model& model) : model_(model), pattern_(newton_pattern(model)) {}
+BarrierSolver::BarrierSolver(const Model& model, const Deadline& deadline)
+    : model_(model), pattern_(newton_pattern(model, deadline)) {}
 
-LocalSolution InteriorPoint::solve(const Box& box, Point start, const LocalLimits& limits) const {
-  return BarrierRun(model_, pattern_, box, std::move(start), limits.barrier)
-      .run(limits, pattern_.work());
+convex::Result BarrierSolver::solve(const Box& box, Point start, const LocalLimits& limits) const {
+  return BarrierRun(model_, pattern_, box, std::move(start), limits.barrier, limits.deadline)
+      .run(limits);
+}
+
+double BarrierSolver::work_of(const convex::Result& result) const {
+  const auto terms = static_cast<double>(pattern_.positions());
+  return static_cast<double>(result.iterations) * (2 * pattern_.work() + 60 * terms + 2000);
 }
 
 }  // namespace quadbound::quadratic

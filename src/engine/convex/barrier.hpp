@@ -4,9 +4,8 @@
 // an augmented Lagrangian. That keeps the Newton system quasi-definite, and needs neither a
 // feasible start nor an interior.
 
-#include <vector>
-
 #include "core/deadline.hpp"
+#include "engine/convex/solver.hpp"
 #include "engine/model/model.hpp"
 #include "linalg/sparse_ldl.hpp"
 
@@ -18,18 +17,14 @@ struct LocalLimits {
   const Deadline& deadline;
 };
 
-struct LocalSolution {
-  Point x;                          ///< in the box, but perhaps not feasible
-  std::vector<double> multipliers;  ///< positive on a row's upper side
-  double work = 0;                  ///< in nominal nanoseconds
-};
-
 /// Any number of threads may use it at once. The model must outlive it.
-class InteriorPoint {
+class BarrierSolver {
  public:
-  explicit InteriorPoint(const Model& model);
+  explicit BarrierSolver(const Model& model, const Deadline& deadline = no_deadline);
 
-  [[nodiscard]] LocalSolution solve(const Box& box, Point start, const LocalLimits& limits) const;
+  /// The point is in the box, but need not be feasible.
+  [[nodiscard]] convex::Result solve(const Box& box, Point start, const LocalLimits& limits) const;
+  [[nodiscard]] double work_of(const convex::Result& result) const;
   [[nodiscard]] double bytes() const { return 16 * pattern_.factor_entries(); }
 
  private:

@@ -6,7 +6,7 @@
 #include "linalg/dense.hpp"
 #include "linalg/linear_program.hpp"
 
-namespace quadbound::conic {
+namespace quadbound::convex {
 
 using kernels::ConeKind;
 
@@ -42,13 +42,4 @@ struct Program : LinearProgram {
   void end_cone_row(double offset) { end_row(-offset, -offset); }
 };
 
-/// A point to start from, or the one that was reached.
-struct Iterate {
-  std::vector<double> x;  ///< empty for a cold start
-  /// The multipliers of the variables' bounds and then of the rows, positive on an upper side.
-  /// Empty for zeros.
-  std::vector<double> y;
-  double penalty = 0;  ///< 0 leaves it to the solver
-};
-
-}  // namespace quadbound::conic
+}  // namespace quadbound::convex

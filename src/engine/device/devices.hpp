@@ -8,6 +8,9 @@
 #include <quadbound/options.hpp>
 
 #include "backend/device/module_loader.hpp"
+#include "backend/resources.hpp"
+#include "core/options.hpp"
+#include "core/parallel.hpp"
 
 namespace quadbound {
 
@@ -24,6 +27,12 @@ using BackendFactory = std::function<std::unique_ptr<Backend>(std::vector<std::s
 BackendFactory backend_as_in(const Options& options, int rank_on_host = 0);
 
 std::unique_ptr<Backend> open_cpu(const Options& options);
+
+/// Work outside a solve, such as an evaluation, runs on the CPU and under no limit.
+struct HostResources {
+  std::unique_ptr<Backend> cpu = open_cpu({});
+  Resources resources{*cpu, no_deadline, resolve_threads(0), memory_budget({})};
+};
 
 struct Devices {
   std::vector<std::string> instruction_sets;  ///< the one in use first

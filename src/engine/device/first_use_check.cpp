@@ -7,7 +7,7 @@
 #include <fmt/format.h>
 
 #include "core/random.hpp"
-#include "engine/convex/first_order/solver.hpp"
+#include "engine/convex/first_order/admm.hpp"
 
 namespace quadbound {
 namespace {
@@ -52,7 +52,7 @@ class Sample {
 
   Figures descend(Backend& backend) const {
     std::vector<Plan> plans(2, {{0.5, 0, 0.5}, Figures(2 * scenarios, 0.5)});
-    return {backend.descent_on(tree_)->run(plans, {1e-9, 200}, Deadline()).value};
+    return {backend.descent_on(tree_)->run(plans, {1e-9, 200}, no_deadline).value};
   }
 
   /// Each iteration follows a certificate, and so starts from exact eigenvectors. Otherwise the
@@ -68,14 +68,13 @@ class Sample {
         state[e] = random.uniform() - 0.5;
       }
     };
-    const Deadline never;
     const auto batch = backend.load({{5, 4, 3, 2, blocks.data(), pivots.data(), 1},
                                      tree_,
                                      1,
                                      {1, 2},
                                      [&](Index, Index) -> const Lift& { return lift; },
                                      fill},
-                                    never);
+                                    no_deadline);
     Figures figures;
     std::array<DnnReport, 2> reports;
     for (int round = 0; round < 3; ++round) {
@@ -102,7 +101,7 @@ class Sample {
 
 /// Two exact iterations on a program with a row, a cone of each kind and a quadratic objective.
 Figures iterate_on_cones(Backend& backend) {
-  conic::Program program;
+  convex::Program program;
   Random random(2);
   for (Index j = 0; j < 3; ++j) {
     program.add_variable(-1, 1, random.uniform() - 0.5);
@@ -113,12 +112,12 @@ Figures iterate_on_cones(Backend& backend) {
     for (Index j = 0; j < 3; ++j) program.rows.add(j, random.uniform() - 0.5);
     program.end_cone_row(random.uniform() - 0.3);
   }
-  program.cones = {{conic::ConeKind::second_order, 3}, {conic::ConeKind::semidefinite, 2}};
-  const Deadline never;
-  const conic::Answer answer = conic::Solver(program, {backend, never, 1, infinity})
-                                   .solve({&program, 1}, {}, {.iterations = 2})[0];
-  Figures figures = answer.iterate.y;
-  figures.insert(figures.end(), {answer.objective, answer.dual_value, std::atan(answer.bound)});
+  program.cones = {{convex::ConeKind::second_order, 3}, {convex::ConeKind::semidefinite, 2}};
+  const convex::Result answer = convex::AdmmSolver(program, {backend, no_deadline, 1, infinity})
+                                    .solve({&program, 1}, {}, {.iterations = 2})[0];
+  Figures figures = answer.y;
+  figures.insert(figures.end(),
+                 {answer.objective, answer.dual_value, std::atan(answer.bound.value)});
   return figures;
 }
 
@@ -129,7 +128,7 @@ Figures scan_some_rows(Backend& backend) {
   const std::span<const double> all(numbers);
   const RowSystem system{3, all, nullptr, all.first(12), all.last(12)};
   std::vector<WorstRow> worst(2 * system.blocks());
-  backend.scanner_of(system)->scan(all.first(6), worst, Deadline());
+  backend.scanner_of(system)->scan(all.first(6), worst, no_deadline);
   Figures figures;
   for (const WorstRow& row : worst) figures.push_back(row.excess + row.row);
   return figures;

@@ -11,7 +11,7 @@ double share_left(const Context& context, const Box& box, Index j) {
 }  // namespace
 
 double fractionality(const Model& model, Index variable, double value) {
-  const double distance = std::abs(value - std::round(value));
+  const double distance = search::distance_to_whole(value);
   return model.is_integer[variable] && distance > 1e-9 ? distance : 0;
 }
 
@@ -27,8 +27,8 @@ std::array<Interval, 2> split_range(const Context& context, const Box& box, Inde
   const auto [lower, upper] = box[variable];
   if (context.dominance.is_two_valued(variable)) return {{{lower, lower}, {upper, upper}}};
   if (context.model.is_integer[variable]) {
-    const double last = Interval{lower, upper - 1}.clamp(std::floor(value + 1e-9));
-    return {{{lower, last}, {last + 1, upper}}};
+    const auto [down, up] = search::split_integer(variable, box[variable], value);
+    return {down.range, up.range};
   }
   const double width = upper - lower;
   double at = 0;
@@ -60,27 +60,6 @@ Index widest_variable(const Context& context, const Box& box) {
   }
   const std::vector<Index> ranked = rank_by_blame(context, box, std::move(alike));
   return ranked.empty() ? -1 : ranked[0];
-}
-
-void PseudoCosts::record(const Observation& observation) {
-  for (const Index k : {observation.variable, std::ssize(sums_) - 1}) {
-    sums_[k][observation.direction] += observation.gain_per_unit;
-    ++counts_[k][observation.direction];
-  }
-}
-
-bool PseudoCosts::is_reliable(Index variable) const {
-  return std::min(counts_[variable][0], counts_[variable][1]) >= 2;
-}
-
-std::array<double, 2> PseudoCosts::expected_gains(Index variable, double value) const {
-  const double below = value - std::floor(value);
-  std::array<double, 2> gains{below, 1 - below};
-  for (const int direction : {0, 1}) {
-    const Index k = counts_[variable][direction] > 0 ? variable : std::ssize(sums_) - 1;
-    gains[direction] *= (sums_[k][direction] + 1e-6) / std::max(counts_[k][direction], 1.0);
-  }
-  return gains;
 }
 
 }  // namespace quadbound::qcqp

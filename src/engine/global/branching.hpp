@@ -3,8 +3,8 @@
 #include <array>
 #include <vector>
 
-#include "core/archive.hpp"
 #include "engine/global/context.hpp"
+#include "engine/search/integer_branching.hpp"
 
 namespace quadbound::qcqp {
 
@@ -26,30 +26,5 @@ std::vector<Index> rank_by_blame(const Context& context, const Box& box, std::ve
 /// For when a relaxation says nothing: the nonconvex or integer variable with the largest share of
 /// its range left, or -1.
 Index widest_variable(const Context& context, const Box& box);
-
-/// What branching on each integer has gained for each unit that it moved, down and up.
-class PseudoCosts {
- public:
-  struct Observation {
-    Index variable;
-    int direction;
-    double gain_per_unit;
-  };
-
-  explicit PseudoCosts(Index variables) : sums_(variables + 1), counts_(variables + 1) {}
-
-  void record(const Observation& observation);
-  [[nodiscard]] bool is_reliable(Index variable) const;
-  [[nodiscard]] std::array<double, 2> expected_gains(Index variable, double value) const;
-  void transfer(Archive& archive) {
-    archive.same_size(sums_);
-    archive.same_size(counts_);
-  }
-
- private:
-  // The last entry is for all variables together.
-  std::vector<std::array<double, 2>> sums_;
-  std::vector<std::array<double, 2>> counts_;
-};
 
 }  // namespace quadbound::qcqp

@@ -67,9 +67,7 @@ void bound_by_bsos(Context& context, const Elimination* elimination) {
   const sos::System system = elimination != nullptr ? system_of(elimination->model, box,
                                                                 elimination->substitutions, factor)
                                                     : system_of(model, box, {}, factor);
-  context.has_used_backend =
-      sos::bound_by_hierarchy(system, context.options, context, context.bracket, context.summary)
-          .has_used_backend;
+  sos::bound_by_hierarchy(system, context);
 }
 
 }  // namespace quadbound::qcqp

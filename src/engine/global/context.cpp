@@ -13,20 +13,18 @@ constexpr double least_gain_share = 1e-3;
 
 }  // namespace
 
-Context::Context(const Resources& resources, const Presolved& solved, const Steps& allowed,
-                 const Options& chosen, Findings& found)
-    : Resources(resources),
+Context::Context(const SolveContext& solve, const Presolved& solved, Findings& found)
+    : SolveContext(solve),
       presolved(solved),
       model(solved.model()),
-      steps(allowed),
-      options(chosen),
-      convexity(model),
-      propagation(Propagation(model).with_coercive_parts()),
-      dominance(model, steps.dominance),
-      interior_point(model),
-      objective_terms(group_by_variable(model.objective)),
+      steps(Steps::as_in(options)),
+      convexity(model, deadline),
+      propagation(Propagation(model, deadline).with_coercive_parts(deadline)),
+      dominance(model, steps.dominance, deadline),
+      barrier(model, deadline),
+      objective_terms(group_by_variable(model.objective, deadline)),
       standard(solved.original().box, model.is_integer, solved.variable_units(), scaled_tolerance,
-               found.bracket.tolerance()),
+               bracket.tolerance()),
       findings(found),
       box(model.box) {
   if (!found.best.empty()) incumbent = solved.from_original(found.best);

@@ -2,12 +2,11 @@
 
 #include <functional>
 
-#include "backend/resources.hpp"
 #include "engine/global/dominance.hpp"
 #include "engine/global/model.hpp"
 #include "engine/global/presolve.hpp"
-#include "engine/proof/bracket.hpp"
 #include "engine/proof/linearisation.hpp"
+#include "engine/solve/context.hpp"
 
 namespace quadbound::qcqp {
 
@@ -24,23 +23,19 @@ struct Candidate {
   }
 };
 
-/// What a solve has found. It outlasts a change of coordinates.
+/// These findings outlast a change of coordinates.
 struct Findings {
-  proof::Bracket bracket;
-  Point best;       ///< It has the bracket's value, and is in the user's units.
-  Summary summary;  ///< collects warnings and details
+  Point best;  ///< It has the bracket's value, and is in the user's units.
   /// Whether a region was left out as empty on evidence that holds only to a tolerance.
   bool has_doubtful_pruning = false;
   /// Whether a direction was found that is a ray to a tolerance, but not exactly.
   bool has_near_ray = false;
-  bool has_used_backend = false;
 };
 
 /// One model in one set of coordinates: what the methods work with. Several threads may use its
 /// const members at once.
-struct Context : Resources {
-  Context(const Resources& resources, const Presolved& solved, const Steps& allowed,
-          const Options& chosen, Findings& found);
+struct Context : SolveContext {
+  Context(const SolveContext& solve, const Presolved& solved, Findings& found);
 
   /// Rounds the integers, and keeps the point if it is feasible in the solver's units and in the
   /// user's. Entries beyond the model's variables are
@@ -66,28 +61,18 @@ struct Context : Resources {
     findings.has_doubtful_pruning = findings.has_doubtful_pruning || leak > 0;
   }
 
-  /// `count`, unless the user allows fewer iterations.
-  [[nodiscard]] Index capped(Index count) const {
-    return std::min(count, options.iteration_limit.value_or(count));
-  }
-  [[nodiscard]] bool is_over() const { return bracket.is_closed() || deadline.passed(); }
-
   const Presolved& presolved;
   const Model& model;
-  const Steps& steps;
-  const Options& options;
+  const Steps steps;
   const Convexity convexity;
   const Propagation propagation;
   const Dominance dominance;
-  const InteriorPoint interior_point;
+  const BarrierSolver barrier;
   const std::vector<VariableTerms> objective_terms;
   const proof::PointStandard standard;
 
   std::function<double(const Point&)> violation_of;  ///< as in Request
   Findings& findings;
-  proof::Bracket& bracket = findings.bracket;
-  Summary& summary = findings.summary;
-  bool& has_used_backend = findings.has_used_backend;
   Box box;          ///< holds an optimal point, unless the incumbent is one
   Point incumbent;  ///< empty until a point is offered
   Point attempt;    ///< A local solve has ended here without a feasible point, if it is not empty.

@@ -7,11 +7,11 @@
 namespace quadbound::qcqp {
 namespace {
 
-constexpr Index largest_block = 1000;  // an eigenproblem cannot be interrupted
+constexpr Index largest_block = 1000;  // A larger eigenproblem takes too long.
 
-SparseRows hessian_of(const Quadratic& function, Index variables) {
+SparseRows hessian_of(const Quadratic& function, Index variables, const Deadline& deadline) {
   SparseRows hessian;
-  for (const VariableTerms& terms : group_by_variable(function)) {
+  for (const VariableTerms& terms : group_by_variable(function, deadline)) {
     while (hessian.count() < terms.variable) hessian.end_row();
     hessian.add(terms.variable, 2 * terms.square);
     for (const auto& [k, coefficient] : terms.partners) hessian.add(k, coefficient);
@@ -23,7 +23,7 @@ SparseRows hessian_of(const Quadratic& function, Index variables) {
 
 }  // namespace
 
-void DcModel::add_block(const Block& block, double sign, Split& split) {
+void DcModel::add_block(const Block& block, double sign, Split& split) const {
   const Index n = std::ssize(block.variables);
   if (n > largest_block) {
     throw InputError("method", fmt::format("needs the eigenvectors of a matrix of order {}, but "
@@ -37,7 +37,7 @@ void DcModel::add_block(const Block& block, double sign, Split& split) {
   }
   std::vector<double> values(n);
   std::vector<double> vectors(n * n);
-  find_spectrum(n, rest.data(), values.data(), vectors.data());
+  find_spectrum(n, rest.data(), values.data(), vectors.data(), context_.deadline);
   const double size = std::max(-values.front(), values.back());
 
   std::vector<double> convex(n * n);
@@ -67,7 +67,7 @@ void DcModel::add_block(const Block& block, double sign, Split& split) {
 }
 
 DcModel::Split DcModel::split_of(const Quadratic& function, const std::vector<Block>& blocks,
-                                 double sign, double side) {
+                                 double sign, double side) const {
   Split split;
   split.linear.add(sign, {function.linear, {}, function.constant - side});
   for (const Block& block : blocks) add_block(block, sign, split);
@@ -77,7 +77,8 @@ DcModel::Split DcModel::split_of(const Quadratic& function, const std::vector<Bl
 DcModel::DcModel(const Context& context)
     : context_(context),
       objective_(split_of(context.model.objective, context.convexity.objective, 1, 0)),
-      curvature_(hessian_of(objective_.convex_products, context.model.variables())) {
+      curvature_(
+          hessian_of(objective_.convex_products, context.model.variables(), context.deadline)) {
   for (std::size_t i = 0; i < context.model.rows.size(); ++i) {
     const Row& row = context.model.rows[i];
     if (row.function.products.empty()) continue;
@@ -101,8 +102,8 @@ std::vector<const Quadratic*> DcModel::concave_forms() const {
   return forms;
 }
 
-conic::Program DcModel::on(const Box& box, const std::function<Line(const Quadratic&)>& line_for,
-                           double slack_price) const {
+convex::Program DcModel::on(const Box& box, const std::function<Line(const Quadratic&)>& line_for,
+                            double slack_price) const {
   // Where the box is not finite, no bound is certified, and so no allowance is needed.
   const Box finite_box = is_finite(box) ? box : made_finite(box, 1);
   const auto linear_part = [&](const Split& split) {
@@ -118,7 +119,7 @@ conic::Program DcModel::on(const Box& box, const std::function<Line(const Quadra
     }
     return part;
   };
-  conic::Program program;
+  convex::Program program;
   const auto add_terms = [&](const Quadratic& function, double factor) {
     for (const auto& [j, coefficient] : function.linear) program.rows.add(j, factor * coefficient);
   };
@@ -155,7 +156,7 @@ conic::Program DcModel::on(const Box& box, const std::function<Line(const Quadra
       add_terms(form, 2 * r);
       program.end_cone_row(0);
     }
-    program.cones.push_back({conic::ConeKind::second_order, 2 + std::ssize(split.convex)});
+    program.cones.push_back({convex::ConeKind::second_order, 2 + std::ssize(split.convex)});
   }
   program.curvature = curvature_;
   while (program.curvature.count() < program.variables()) program.curvature.end_row();

@@ -34,9 +34,9 @@ class DcModel {
   [[nodiscard]] std::vector<const Quadratic*> concave_forms() const;
 
   /// With a price above 0, each nonconvex constraint has a slack. They follow the variables.
-  [[nodiscard]] conic::Program on(const Box& box,
-                                  const std::function<Line(const Quadratic& form)>& line_for,
-                                  double slack_price) const;
+  [[nodiscard]] convex::Program on(const Box& box,
+                                   const std::function<Line(const Quadratic& form)>& line_for,
+                                   double slack_price) const;
 
  private:
   /// linear + the squares of `convex` - the squares of `concave`, to within error |x|^2.
@@ -48,9 +48,9 @@ class DcModel {
     std::vector<Term> errors;
   };
 
-  static void add_block(const Block& block, double sign, Split& split);
-  static Split split_of(const Quadratic& function, const std::vector<Block>& blocks, double sign,
-                        double side);
+  void add_block(const Block& block, double sign, Split& split) const;
+  [[nodiscard]] Split split_of(const Quadratic& function, const std::vector<Block>& blocks,
+                               double sign, double side) const;
 
   const Context& context_;
   Split objective_;

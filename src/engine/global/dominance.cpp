@@ -24,14 +24,14 @@ Interval better_ends(const VariableTerms& terms, Interval ends, const Box& box) 
 
 }  // namespace
 
-Dominance::Dominance(const Model& model, bool is_enabled)
+Dominance::Dominance(const Model& model, bool is_enabled, const Deadline& deadline)
     : model_(model), is_enabled_(is_enabled), is_two_valued_(model.variables()) {
   if (!is_enabled) return;
   std::vector<bool> is_in_a_row(model.variables());
   for (const Row& row : model.rows) {
     row.function.for_each_variable([&](Index j) { is_in_a_row[j] = true; });
   }
-  for (VariableTerms& terms : group_by_variable(model.objective)) {
+  for (VariableTerms& terms : group_by_variable(model.objective, deadline)) {
     const Index j = terms.variable;
     // On an infinite range there may be no best point to keep.
     if (is_in_a_row[j] || !model.box[j].is_finite()) continue;

@@ -11,7 +11,7 @@ namespace quadbound::qcqp {
 class Dominance {
  public:
   /// Does nothing unless it is enabled.
-  Dominance(const Model& model, bool is_enabled);
+  Dominance(const Model& model, bool is_enabled, const Deadline& deadline);
 
   /// Whether only the two ends of its original range need to be tried: it is in no row, and the
   /// objective is concave in it.

@@ -1,6 +1,7 @@
 #include "engine/global/linear_bound.hpp"
 
 #include "engine/global/unboundedness.hpp"
+#include "engine/search/integer_branching.hpp"
 
 namespace quadbound::qcqp {
 
@@ -11,24 +12,26 @@ LinearBound::LinearBound(const Context& context, const LinearRelaxation& relaxat
       tolerates_leaks_(!has_unbounded_product(context)) {}
 
 /// Until there is a point, the status may come to rest on this verdict.
-void LinearBound::verify(const LinearProgram& program, lp::Solution& solution) {
+void LinearBound::verify(const LinearProgram& program, convex::Result& solution) {
   if (solution.bound.leak == 0 || !tolerates_leaks_) return;
-  Vector multipliers = solution.duals;
+  Vector multipliers = solution.prices(program.rows.count());
   const double budget = std::exchange(exact_budget_, proof::brief_effort);
-  if (exact_bound_from(program, multipliers, proof::Claim::contradiction, budget).value > 0)
+  if (exact_bound_from(program, multipliers, proof::Claim::contradiction,
+                       {budget, context_.deadline})
+          .value > 0)
     solution.bound.leak = 0;
 }
 
-lp::Solution LinearBound::solve(LinearNode& node, double cutoff, int rounds) {
-  lp::Solution solution;
+convex::Result LinearBound::solve(LinearNode& node, double cutoff, int rounds) {
+  convex::Result solution;
   for (int round = 0;; ++round) {
     const double before = solution.bound.value;
     const LinearProgram program = relaxation_.on(node.box, node.cuts);
-    lp::Solution next = simplex_.solve(program, node.basis, context_.capped(1'000'000));
-    if (next.outcome == lp::Outcome::infeasible && cutoff == infinity) verify(program, next);
+    convex::Result next = simplex_.solve(program, node.basis, context_.capped(1'000'000));
+    if (next.outcome == convex::Outcome::infeasible && cutoff == infinity) verify(program, next);
     if (relaxation_.is_inexact_on(node.box)) next.bound.leak += epsilon;
     if (next.bound.leak > 0 && !tolerates_leaks_) next.bound = {};
-    if (next.outcome != lp::Outcome::optimal) {
+    if (next.outcome != convex::Outcome::optimal) {
       return round == 0 || next.bound.value > before ? next : solution;
     }
     solution = std::move(next);
@@ -45,15 +48,16 @@ lp::Solution LinearBound::solve(LinearNode& node, double cutoff, int rounds) {
     node.cuts.insert(node.cuts.end(), cuts.begin(), cuts.end());
   }
 
-  const std::size_t first = node.basis.size() - node.cuts.size();
+  convex::Basis::Statuses& rows = node.basis.rows;
+  const std::size_t first = rows.size() - node.cuts.size();
   std::size_t kept = 0;
   for (std::size_t k = 0; k < node.cuts.size(); ++k) {
-    if (node.basis[first + k] == lp::basic) continue;
-    node.basis[first + kept] = node.basis[first + k];
+    if (rows[first + k] == convex::Basis::basic) continue;
+    rows[first + kept] = rows[first + k];
     node.cuts[kept++] = node.cuts[k];
   }
   node.cuts.resize(kept);
-  node.basis.resize(first + kept);
+  rows.resize(first + kept);
   return solution;
 }
 
@@ -64,8 +68,12 @@ void LinearBound::apply_reduced_costs(const proof::DualBound& bound, double ceil
   for (std::size_t j = 0; j < box.size(); ++j) {
     const double cost = bound.reduced_costs[j];
     if (cost == 0) continue;
-    double room = (ceiling - bound.value) / std::abs(cost) * (1 + 1e-9) + 1e-12 * box[j].reach();
-    if (context_.model.is_integer[j]) room = std::floor(room);
+    if (context_.model.is_integer[j]) {
+      box[j] = search::within_reduced_cost(box[j], cost, ceiling - bound.value);
+      continue;
+    }
+    const double room =
+        (ceiling - bound.value) / std::abs(cost) * (1 + 1e-9) + 1e-12 * box[j].reach();
     if (!(room < 0.99 * box[j].width())) continue;
     box[j] = cost > 0 ? Interval{box[j].lower, box[j].lower + room}
                       : Interval{box[j].upper - room, box[j].upper};

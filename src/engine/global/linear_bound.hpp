@@ -10,7 +10,7 @@ namespace quadbound::qcqp {
 struct LinearNode {
   Box box;
   Tangents cuts;
-  lp::Basis basis;
+  convex::Basis basis;
 };
 
 /// Solves linear relaxations, for one thread.
@@ -20,7 +20,7 @@ class LinearBound {
 
   /// Adds tangents for up to `rounds` rounds, while they help towards the cutoff. The node keeps
   /// those that bind, and the basis.
-  lp::Solution solve(LinearNode& node, double cutoff, int rounds);
+  convex::Result solve(LinearNode& node, double cutoff, int rounds);
 
   /// Removes the parts of the box that the reduced costs put above the ceiling.
   void apply_reduced_costs(const proof::DualBound& bound, double ceiling, Box& box) const;
@@ -28,7 +28,7 @@ class LinearBound {
   [[nodiscard]] double work() const { return simplex_.work(); }
 
  private:
-  void verify(const LinearProgram& program, lp::Solution& solution);
+  void verify(const LinearProgram& program, convex::Result& solution);
 
   const Context& context_;
   const LinearRelaxation& relaxation_;

@@ -74,12 +74,12 @@ Polished polish(const Context& context, const Box& box, Point start, double barr
   Box region = box;
   const double work = context.model.has_integers() ? 5 * context.propagation.work() : 0;
   if (!fix_integers(context, start, region)) return {{}, work};
-  if (context.interior_point.bytes() * context.threads > context.memory) {
+  if (context.barrier.bytes() * context.threads > context.memory) {
     return {context.assess(std::move(start)), work};
   }
-  const LocalSolution local = context.interior_point.solve(
+  const convex::Result local = context.barrier.solve(
       region, std::move(start), {barrier, context.capped(200), context.deadline});
-  Polished polished{tidied(context, local.x), work + local.work};
+  Polished polished{tidied(context, local.x), work + context.barrier.work_of(local)};
   if (polished.candidate.x.empty()) polished.end = local.x;
   return polished;
 }

@@ -15,14 +15,10 @@ constexpr int spatial_trials = 4;
 constexpr int deepest_spatial_trial = 8;
 constexpr std::size_t largest_spatial_trial = 200;  // columns
 
-double product_score(std::array<double, 2> gains) {
-  return std::max(gains[0], 1e-9) * std::max(gains[1], 1e-9);
-}
-
 }  // namespace
 
 Dive::Dive(const Context& context, const LinearRelaxation& relaxation, LinearBound& bounder,
-           PseudoCosts pseudo_costs, bool may_polish)
+           search::PseudoCosts pseudo_costs, bool may_polish)
     : context_(context),
       relaxation_(relaxation),
       bounder_(bounder),
@@ -49,23 +45,20 @@ DiveReport Dive::run(Region region) && {
 
 /// Raises the region's bound. It is never above the cutoff, since the box has lost the points that
 /// are.
-lp::Solution Dive::relax(Region& region, int rounds) {
+convex::Result Dive::relax(Region& region, int rounds) {
   LpNode& node = region.node;
   report_.expansion.work += context_.propagation.work();
-  lp::Solution solution;
-  if (context_.shrink(node.box, cutoff_, node.variable)) {
+  convex::Result solution;
+  if (context_.shrink(node.box, cutoff_, node.step.variable)) {
     solution = bounder_.solve(node, cutoff_, rounds);
   } else {
-    solution = {lp::Outcome::infeasible, {infinity}};
+    solution = {{}, convex::Outcome::infeasible, {infinity}};
   }
   (solution.bound.value == infinity ? report_.pruning_leak : report_.leak) += solution.bound.leak;
   region.bound = std::max(region.bound, std::min(solution.bound.value, cutoff_));
-  if (node.distance > 0 && std::isfinite(region.bound - node.parent_value)) {
-    report_.observations.push_back(
-        {node.variable, node.direction, (region.bound - node.parent_value) / node.distance});
-    pseudo_costs_.record(report_.observations.back());
-  }
-  node.distance = 0;
+  pseudo_costs_.record(node.step, region.bound - node.parent_value);
+  report_.gains.emplace_back(node.step, region.bound - node.parent_value);
+  node.step.distance = 0;
   return solution;
 }
 
@@ -90,8 +83,8 @@ void Dive::look_for_point(const Point& x) {
 
 std::optional<Dive::Region> Dive::process(Region region) {
   const double earlier_bound = region.bound;
-  const lp::Solution solution = relax(region, region.node.failures > 0 ? 30 : 3);
-  const bool is_solved = solution.outcome == lp::Outcome::optimal && !solution.x.empty();
+  const convex::Result solution = relax(region, region.node.failures > 0 ? 30 : 3);
+  const bool is_solved = solution.outcome == convex::Outcome::optimal && !solution.x.empty();
   if (is_solved && region.bound < cutoff_) look_for_point(solution.x);
   if (region.bound >= cutoff_ || context_.deadline.passed()) {
     report_.expansion.open.push_back(std::move(region));
@@ -116,7 +109,7 @@ std::optional<Dive::Region> Dive::process(Region region) {
   auto& [down, up] = *children;
   if (is_solved) down.node.failures = up.node.failures = 0;
   // Rounding up fixes more of the other integers, so it is preferred.
-  const Index j = up.node.variable;
+  const Index j = up.node.step.variable;
   const bool leans_up = !is_solved || solution.x[j] + 0.7 > up.node.box[j].lower;
   const bool goes_up = up.bound < cutoff_ && (leans_up || down.bound >= cutoff_);
   report_.expansion.open.push_back(std::move(goes_up ? down : up));
@@ -131,7 +124,7 @@ std::optional<Dive::Children> Dive::split_whole_point(const Region& region, cons
   double best_distance = -1;
   for (Index j = 0; j < std::ssize(box); ++j) {
     if (!context_.model.is_integer[j] || !can_split(context_, box, j)) continue;
-    const double distance = std::abs(x[j] - std::round(x[j]));
+    const double distance = search::distance_to_whole(x[j]);
     if (distance <= best_distance || (distance == 0 && !box[j].is_finite())) continue;
     best = j;
     best_distance = distance;
@@ -155,35 +148,36 @@ void Dive::retry(Region region, double earlier_bound) {
 
 Dive::Children Dive::split(const Region& region, Index variable, double value) const {
   const std::array<Interval, 2> ranges = split_range(context_, region.node.box, variable, value);
-  const bool is_fractional = fractionality(context_.model, variable, value) > 1e-6;
   Children children{region, region};
   for (const int direction : {0, 1}) {
     LpNode& child = children[direction].node;
     child.box[variable] = ranges[direction];
     ++child.depth;
-    child.variable = variable;
-    child.direction = direction;
-    child.distance = is_fractional ? std::abs(ranges[direction].clamp(value) - value) : 0;
+    child.step =
+        context_.model.is_integer[variable]
+            ? search::split_integer(variable, region.node.box[variable], value)[direction].step
+            : search::Step{variable};
     child.parent_value = region.bound;
   }
   return children;
 }
 
-std::optional<Dive::Children> Dive::branch(const Region& region, const lp::Solution& solution) {
+std::optional<Dive::Children> Dive::branch(const Region& region, const convex::Result& solution) {
   const Box& box = region.node.box;
   const Point& x = solution.x;
   std::vector<double> scores(box.size());
   std::vector<Index> candidates;
   for (Index j = 0; j < std::ssize(box); ++j) {
     if (fractionality(context_.model, j, x[j]) == 0 || !can_split(context_, box, j)) continue;
-    scores[j] = product_score(pseudo_costs_.expected_gains(j, x[j]));
+    scores[j] = pseudo_costs_.score(j, x[j]);
     candidates.push_back(j);
   }
   std::ranges::stable_sort(candidates, [&](Index i, Index j) { return scores[i] > scores[j]; });
   const bool is_spatial = candidates.empty();
   int trials = integer_trials;
   if (is_spatial) {
-    candidates = rank_by_blame(context_, box, relaxation_.blame(x, solution.duals));
+    candidates = rank_by_blame(
+        context_, box, relaxation_.blame(x, solution.prices(std::ssize(context_.model.rows))));
     const bool pays =
         region.node.depth <= deepest_spatial_trial && x.size() < largest_spatial_trial;
     trials = pays && candidates.size() > 1 ? spatial_trials : 0;
@@ -200,8 +194,8 @@ std::optional<Dive::Children> Dive::branch(const Region& region, const lp::Solut
       for (Region& child : children) relax(child, 0);
       if (std::max(children[0].bound, children[1].bound) >= cutoff_) return children;
       const double floor = is_spatial && cutoff_ < infinity ? 0.01 * (cutoff_ - region.bound) : 0;
-      scores[j] = product_score(
-          {children[0].bound - region.bound + floor, children[1].bound - region.bound + floor});
+      scores[j] = search::product_score(children[0].bound - region.bound + floor,
+                                        children[1].bound - region.bound + floor);
     }
     // A later candidate must be clearly better, since its blame is smaller.
     if (!best || scores[j] > 1.05 * best_score) {

@@ -14,17 +14,14 @@ namespace quadbound::qcqp {
 struct LpNode : LinearNode {
   int depth = 0;
   int failures = 0;  ///< relaxations in a row that gave no bound or no progress
-  // The branching that made it.
-  Index variable = -1;
-  int direction = 0;
-  double distance = 0;  ///< that an integer had to move; 0 if there is nothing to learn
+  search::Step step;
   double parent_value = 0;
 };
 
 struct DiveReport {
   search::Expansion<LpNode> expansion;
   Candidate best;
-  std::vector<PseudoCosts::Observation> observations;
+  std::vector<std::pair<search::Step, double>> gains;
   Index further_nodes = 0;
   double polishing_work = 0;
   double leak = 0;
@@ -34,7 +31,7 @@ struct DiveReport {
 class Dive {
  public:
   Dive(const Context& context, const LinearRelaxation& relaxation, LinearBound& bounder,
-       PseudoCosts pseudo_costs, bool may_polish);
+       search::PseudoCosts pseudo_costs, bool may_polish);
 
   DiveReport run(search::Region<LpNode> region) &&;
 
@@ -44,10 +41,10 @@ class Dive {
 
   /// Returns the child to go on with, if any.
   std::optional<Region> process(Region region);
-  lp::Solution relax(Region& region, int rounds);
+  convex::Result relax(Region& region, int rounds);
   void look_for_point(const Point& x);
   void retry(Region region, double earlier_bound);
-  std::optional<Children> branch(const Region& region, const lp::Solution& solution);
+  std::optional<Children> branch(const Region& region, const convex::Result& solution);
   [[nodiscard]] std::optional<Children> split_whole_point(const Region& region,
                                                           const Point& x) const;
   [[nodiscard]] Children split(const Region& region, Index variable, double value) const;
@@ -55,7 +52,7 @@ class Dive {
   const Context& context_;
   const LinearRelaxation& relaxation_;
   LinearBound& bounder_;
-  PseudoCosts pseudo_costs_;
+  search::PseudoCosts pseudo_costs_;
   bool may_polish_;
   double cutoff_;
   DiveReport report_;

@@ -34,13 +34,13 @@ class LpBrancher final : public search::Brancher<LpNode> {
   }
 
   [[nodiscard]] double bytes(const LpNode& node) const override {
-    double total = sizeof(Interval) * node.box.size() + node.basis.size();
+    double total = node.basis.bytes() + sizeof(Interval) * node.box.size();
     for (const auto& cut : node.cuts) total += 100 + sizeof(Term) * cut->line.linear.size();
     return total;
   }
 
   void shrink(LpNode& node) const override {
-    node.basis = lp::Basis();
+    node.basis = convex::Basis();
     node.cuts = Tangents();
   }
 
@@ -50,7 +50,7 @@ class LpBrancher final : public search::Brancher<LpNode> {
     archive(node.depth, node.failures);
   }
   void transfer_state(Archive& archive) override {
-    pseudo_costs_.transfer(archive);
+    pseudo_costs_.transfer_as_two_lists(archive);
     archive(tasks_, nodes_, work_, polishing_work_);
   }
 
@@ -80,7 +80,7 @@ class LpBrancher final : public search::Brancher<LpNode> {
     context_.note_leak(report.leak);
     context_.note_pruning_leak(report.pruning_leak);
     context_.bracket.count_nodes(report.further_nodes);
-    for (const auto& observation : report.observations) pseudo_costs_.record(observation);
+    for (const auto& [step, gain] : report.gains) pseudo_costs_.record(step, gain);
     for (auto& region : report.expansion.open) expansion.open.push_back(std::move(region));
     expansion.settle(-infinity, report.expansion.settled);
     expansion.work += report.expansion.work;
@@ -92,7 +92,7 @@ class LpBrancher final : public search::Brancher<LpNode> {
   Context& context_;
   const LinearRelaxation& relaxation_;
   std::deque<LinearBound> bounders_;  // for each place in a batch
-  PseudoCosts pseudo_costs_;
+  search::PseudoCosts pseudo_costs_;
   double most_nodes_;
   double entry_work_;
   Index tasks_ = 0;

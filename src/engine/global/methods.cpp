@@ -13,6 +13,12 @@
 namespace quadbound::qcqp {
 namespace {
 
+constexpr Index dense_products = 5;  // With so many for each variable, the LP is slow and weak.
+constexpr Index most_products_for_tightening = 1000;  // With more, the root's LPs do not pay.
+constexpr double work_of_a_pair_of_products = 500;    // An LP's time grows with their square.
+constexpr std::size_t largest_tangent_block = 4;  // Tangents describe a larger convex block slowly.
+constexpr std::size_t largest_conic_block = 300;  // A larger one makes ADMM's factor too dense.
+
 using Searches = std::vector<std::unique_ptr<search::Search>>;
 
 void take_turns(Context& context, Searches searches) {
@@ -27,7 +33,7 @@ bool restore_root_box(Context& context) {
                                  [&](Archive& archive) { archive.same_size(context.box); });
 }
 
-/// Tangents describe a convex block slowly. With integers that is paid for at every node.
+/// With integers, the slowness of tangents is paid for at every node.
 bool needs_conic_nodes(const Context& context) {
   std::size_t largest = 0;
   const auto measure = [&](const std::vector<Block>& blocks) {
@@ -36,10 +42,10 @@ bool needs_conic_nodes(const Context& context) {
   measure(context.convexity.objective);
   std::ranges::for_each(context.convexity.rows, measure);
   return context.convexity.is_convex && context.model.has_integers() && is_finite(context.box) &&
-         largest > 4 && largest <= 300;
+         largest > largest_tangent_block && largest <= largest_conic_block;
 }
 
-/// The default, and its parts.
+/// The default uses both relaxations, and other methods use one of them.
 struct Strategy {
   Branching branching = Branching::allowed;
   bool uses_lp = true;
@@ -47,46 +53,54 @@ struct Strategy {
 
   void operator()(Context& context) const {
     const LinearRelaxation relaxation(context.model, context.convexity, context.steps.rlt);
+    std::optional<LinearNode> root = solve_root(context, relaxation);
+    if (!root) return;
+    take_turns(context, searches_from(std::move(*root), context, relaxation));
+    try_to_prove_unbounded(context);  // The search may have found points that show a ray.
+  }
+
+  /// Returns nothing if the root has ended the solve.
+  std::optional<LinearNode> solve_root(Context& context, const LinearRelaxation& relaxation) const {
     if (context.convexity.is_convex && !context.model.has_integers())
       solve_convex(context, relaxation);
-    if (context.is_over() || !context.shrink_root()) return;
-
+    if (context.is_over() || !context.shrink_root()) return std::nullopt;
     // The relaxation's point is the best start, unless an incumbent is needed to bound the box.
     LinearNode root;
-    if (leads_with_lp(context, relaxation) && !context.model.rows.empty() &&
-        is_finite(context.box)) {
+    const bool has_rows = !context.model.rows.empty();
+    if (leads_with_lp(context, relaxation) && has_rows && is_finite(context.box))
       bound_linearly(context, relaxation, root);
-    }
-    if (!prepare_root(context, relaxation, search_locally)) return;
-    const bool lp_leads = leads_with_lp(context, relaxation);
+    if (!prepare_root(context, relaxation, search_locally)) return std::nullopt;
     const bool can_tighten =
-        uses_lp && !context.model.rows.empty() && relaxation.products() <= 1000;
-    if (lp_leads || can_tighten) tighten_root(context, relaxation, root);
-    if (context.is_over()) return;
+        uses_lp && has_rows && relaxation.products() <= most_products_for_tightening;
+    if (leads_with_lp(context, relaxation) || can_tighten) tighten_root(context, relaxation, root);
+    if (context.is_over()) return std::nullopt;
+    return root;
+  }
 
+  Searches searches_from(LinearNode root, Context& context,
+                         const LinearRelaxation& relaxation) const {
     if (restore_root_box(context)) root = {};
     Searches searches;
     if (uses_lp && branching == Branching::allowed) {
-      // A linear program's time grows about with the square of its products.
-      const double head_start = lp_leads ? 0 : 500 * std::pow(relaxation.products(), 2);
+      const double head_start =
+          leads_with_lp(context, relaxation)
+              ? 0
+              : work_of_a_pair_of_products * std::pow(relaxation.products(), 2);
       searches.push_back(make_lp_search(context, relaxation, std::move(root), head_start));
       if (uses_sdp && needs_conic_nodes(context))
         searches.push_back(make_secant_search(context, branching));
     }
     if (uses_sdp) searches.push_back(make_sdp_search(context, branching));
-    if (!uses_lp && searches[0] == nullptr) {
-      context.summary.warnings.emplace_back(
+    if (!uses_lp && searches[0] == nullptr)
+      context.warn(
           "the semidefinite relaxation needs finite bounds, and 1 to 249 variables in products");
-    }
-    take_turns(context, std::move(searches));
-    try_to_prove_unbounded(context);  // from the points that the search has found
+    return searches;
   }
 
-  /// On dense products the linear relaxation is both slow and weak.
   [[nodiscard]] bool leads_with_lp(const Context& context,
                                    const LinearRelaxation& relaxation) const {
-    const bool is_dense =
-        relaxation.products() >= 5 * std::ranges::count(context.convexity.is_nonconvex, true);
+    const bool is_dense = relaxation.products() >=
+                          dense_products * std::ranges::count(context.convexity.is_nonconvex, true);
     return uses_lp &&
            !(uses_sdp && is_dense && !context.convexity.is_convex && has_sdp_relaxation(context));
   }

@@ -77,7 +77,8 @@ Interval MomentRelaxation::expand(const Quadratic& function, const Box& box, Ind
   return {constant - rounding, constant + rounding};
 }
 
-void MomentRelaxation::add_rlt_rows(const Row& row, const Box& box, conic::Program& program) const {
+void MomentRelaxation::add_rlt_rows(const Row& row, const Box& box,
+                                    convex::Program& program) const {
   // (row - side)(shift + slope s_k) is in `range`.
   const auto add_product = [&](double side, Index k, double shift, double slope, Interval range) {
     Quadratic function = row.function;
@@ -106,9 +107,9 @@ void MomentRelaxation::add_rlt_rows(const Row& row, const Box& box, conic::Progr
   }
 }
 
-conic::Program MomentRelaxation::on(const Box& box, std::span<const Triangle> triangles) const {
+convex::Program MomentRelaxation::on(const Box& box, std::span<const Triangle> triangles) const {
   const Model& model = context_.model;
-  conic::Program program;
+  convex::Program program;
   for (Index column = 0; column < columns_; ++column) program.add_variable(-1, 1);
   program.lower[0] = 1;
   for (const Index j : lifted_) {
@@ -133,7 +134,7 @@ conic::Program MomentRelaxation::on(const Box& box, std::span<const Triangle> tr
     program.rows.add(entry, 1);
     program.end_cone_row(0);
   }
-  program.cones = {{conic::ConeKind::semidefinite, order()}};
+  program.cones = {{convex::ConeKind::semidefinite, order()}};
   return program;
 }
 
@@ -147,8 +148,8 @@ Point MomentRelaxation::point_of(const Box& box, std::span<const double> columns
   return x;
 }
 
-std::vector<double> MomentRelaxation::blame(const conic::Program& program,
-                                            const conic::Iterate& iterate) const {
+std::vector<double> MomentRelaxation::blame(const convex::Program& program,
+                                            const convex::Iterate& iterate) const {
   std::vector<double> prices(columns_);
   std::ranges::transform(program.cost, prices.begin(), [](double cost) { return std::abs(cost); });
   for (Index i = 0; i < std::ssize(context_.model.rows); ++i) {

@@ -23,20 +23,20 @@ class MomentRelaxation {
   /// Where the triangles' multipliers start in an iterate.
   [[nodiscard]] Index first_triangle() const;
 
-  [[nodiscard]] conic::Program on(const Box& box, std::span<const Triangle> triangles) const;
+  [[nodiscard]] convex::Program on(const Box& box, std::span<const Triangle> triangles) const;
 
   /// The model's point for a row of Y. Row 0 is the relaxation's own.
   [[nodiscard]] Point point_of(const Box& box, std::span<const double> columns, Index row) const;
   /// For each variable, how much of the bound's error is due to its products.
-  [[nodiscard]] std::vector<double> blame(const conic::Program& program,
-                                          const conic::Iterate& iterate) const;
+  [[nodiscard]] std::vector<double> blame(const convex::Program& program,
+                                          const convex::Iterate& iterate) const;
 
  private:
   /// Calls `add(column, value)` for the function times the moment `factor`, and returns its range
   /// of constants. A factor other than 0 needs a linear function of lifted variables.
   template <class Add>
   Interval expand(const Quadratic& function, const Box& box, Index factor, const Add& add) const;
-  void add_rlt_rows(const Row& row, const Box& box, conic::Program& program) const;
+  void add_rlt_rows(const Row& row, const Box& box, convex::Program& program) const;
 
   const Context& context_;
   std::vector<Index> lifted_;

@@ -20,13 +20,13 @@ class Prober {
                                     1e-10 * (1 + std::abs(value) + std::abs(program_.constant)));
   }
 
-  lp::Solution minimise(const std::vector<Term>& terms) {
+  convex::Result minimise(const std::vector<Term>& terms) {
     program_.constant = 0;
     std::ranges::fill(program_.cost, 0);
     for (const auto& [j, coefficient] : terms) program_.cost[j] = coefficient;
-    lp::Solution solution =
+    convex::Result solution =
         simplex_.solve(program_, basis_, context_.capped(1'000'000), lp::Pivoting::primal);
-    if (solution.outcome == lp::Outcome::optimal) basis_ = solution.basis;
+    if (solution.outcome == convex::Outcome::optimal) basis_ = solution.basis;
     return solution;
   }
 
@@ -35,7 +35,7 @@ class Prober {
  private:
   const Context& context_;
   LinearProgram program_;
-  lp::Basis basis_;
+  convex::Basis basis_;
   lp::Simplex simplex_;
 };
 
@@ -135,9 +135,9 @@ double tighten_by_optimisation(Context& context, const LinearRelaxation& relaxat
   while (!sides.empty() && attempts-- > 0 && prober.work() < budget && !context.deadline.passed()) {
     const Term side = sides.back();
     sides.pop_back();
-    const lp::Solution solution = prober.minimise({side});
+    const convex::Result solution = prober.minimise({side});
     if (solution.bound.leak > 0) continue;
-    if (solution.outcome == lp::Outcome::infeasible) {
+    if (solution.outcome == convex::Outcome::infeasible) {
       context.bracket.offer_bound(context.bracket.value());
       break;
     }
@@ -145,7 +145,7 @@ double tighten_by_optimisation(Context& context, const LinearRelaxation& relaxat
     const double bound = solution.bound.value - 1e-9;
     if (bound > side.coefficient * place + 0.01 * box[side.variable].width()) attempts += 8;
     if (bound > side.coefficient * place + 1e-7) place = side.coefficient * bound;
-    if (solution.outcome != lp::Outcome::optimal || solution.x.empty()) continue;
+    if (solution.outcome != convex::Outcome::optimal || solution.x.empty()) continue;
     // A side that some point has reached cannot move.
     std::erase_if(sides, [&](const Term& other) {
       return std::abs(solution.x[other.variable] - side_of(box, other)) < 1e-7;

@@ -106,11 +106,14 @@ Model simplified(Model model, const Steps& steps, std::vector<Definition>& defin
 
 }  // namespace
 
-Presolved::Presolved(const Model& original, const Steps& steps, const std::optional<Focus>& focus)
+Presolved::Presolved(const Model& original, const Steps& steps, const Deadline& deadline,
+                     const std::optional<Focus>& focus)
     : original_(original), steps_(steps) {
   model_ = simplified(original, steps, definitions_);
+  deadline.poll();
   origin_ = focus ? focus->origin : Point(original.variables());
   variable_units_ = focus ? focus->units : natural_units(model_, quadratic::LargeData::ignored);
+  deadline.poll();
   for (Row& row : model_.rows) tighten_whole_row(row, model_);
   if (focus) allow_for_decimals(model_, origin_);
   if (focus) model_ = seen_from(std::move(model_), origin_, focus->box);

@@ -40,7 +40,8 @@ class Presolved {
  public:
   /// The original must outlive it. Without a focus, the origin stays, and the units are those in
   /// which checkpoints hold their points.
-  Presolved(const Model& original, const Steps& steps, const std::optional<Focus>& focus = {});
+  Presolved(const Model& original, const Steps& steps, const Deadline& deadline = no_deadline,
+            const std::optional<Focus>& focus = {});
 
   [[nodiscard]] const Model& original() const { return original_; }
   [[nodiscard]] const Model& model() const { return model_; }

@@ -8,19 +8,13 @@
 namespace quadbound::qcqp {
 namespace {
 
-/// The barrier method's have the other sign.
-Vector prices_of(const LocalSolution& local) {
-  Vector prices = local.multipliers;
-  for (double& price : prices) price = -price;
-  return prices;
-}
-
 /// For a convex model whose local solve has found no point. Without the objective, the barrier
 /// method finds one, or else the point that is nearest to being feasible.
-void decide_feasibility(Context& context, const LocalSolution& failed) {
-  const auto refutes = [&](const LocalSolution& local) {
+void decide_feasibility(Context& context, const convex::Result& failed) {
+  const auto refutes = [&](const convex::Result& local) {
     return proves_infeasible(proof::ConvexProblem{context.model, context.convexity, context.box},
-                             local.x, prices_of(local));
+                             local.x, local.prices(std::ssize(context.model.rows)),
+                             context.deadline);
   };
   if (refutes(failed)) return context.bracket.offer_bound(infinity);
   context.note_attempt(failed.x);
@@ -28,8 +22,9 @@ void decide_feasibility(Context& context, const LocalSolution& failed) {
   if (std::ranges::none_of(context.model.rows, is_curved)) return;  // The simplex method decides.
   Model aimless = context.model;
   aimless.objective = {};
-  const LocalSolution local = InteriorPoint(aimless).solve(
-      aimless.box, centre_of(context.box), {roaming, context.capped(500), context.deadline});
+  const convex::Result local = BarrierSolver(aimless, context.deadline)
+                                   .solve(aimless.box, centre_of(context.box),
+                                          {roaming, context.capped(500), context.deadline});
   context.offer(tidied(context, local.x));
   context.note_attempt(local.x);
   if (context.incumbent.empty() && refutes(local)) context.bracket.offer_bound(infinity);
@@ -59,19 +54,19 @@ bool prepare_root(Context& context, const LinearRelaxation& relaxation,
   return !context.is_over();
 }
 
-lp::Solution bound_linearly(Context& context, const LinearRelaxation& relaxation,
-                            LinearNode& root) {
+convex::Result bound_linearly(Context& context, const LinearRelaxation& relaxation,
+                              LinearNode& root) {
   root.box = context.box;
   if (!context.incumbent.empty()) {
     const Tangents tangents = relaxation.tangents_at(root.box, context.incumbent);
     root.cuts.insert(root.cuts.end(), tangents.begin(), tangents.end());
   }
-  lp::Solution solution =
+  convex::Result solution =
       LinearBound(context, relaxation).solve(root, context.bracket.cutoff(), 40);
   if (solution.bound.value > context.bracket.bound()) context.note_leak(solution.bound.leak);
   if (solution.bound.value == infinity) context.note_pruning_leak(solution.bound.leak);
   context.bracket.offer_bound(solution.bound.value);
-  if (solution.outcome == lp::Outcome::optimal && !solution.x.empty()) {
+  if (solution.outcome == convex::Outcome::optimal && !solution.x.empty()) {
     context.offer(context.assess(solution.x));
     if (!context.is_over()) polish_all(context, {solution.x}, nearby);
   }
@@ -82,8 +77,8 @@ void tighten_root(Context& context, const LinearRelaxation& relaxation, LinearNo
   double budget = 1e9;
   for (int round = 0; round < 30 && !context.is_over(); ++round) {
     const Box before = context.box;
-    const lp::Solution solution = bound_linearly(context, relaxation, root);
-    if (context.is_over() || solution.outcome != lp::Outcome::optimal) return;
+    const convex::Result solution = bound_linearly(context, relaxation, root);
+    if (context.is_over() || solution.outcome != convex::Outcome::optimal) return;
     if (solution.bound.leak == 0) {
       LinearBound(context, relaxation)
           .apply_reduced_costs(solution.bound, context.bracket.value(), context.box);
@@ -96,8 +91,8 @@ void tighten_root(Context& context, const LinearRelaxation& relaxation, LinearNo
 }
 
 void solve_convex(Context& context, const LinearRelaxation& relaxation) {
-  if (!context.shrink_root() || context.interior_point.bytes() > context.memory) return;
-  const LocalSolution local = context.interior_point.solve(
+  if (!context.shrink_root() || context.barrier.bytes() > context.memory) return;
+  const convex::Result local = context.barrier.solve(
       context.model.box, centre_of(context.box), {roaming, context.capped(500), context.deadline});
   context.offer(tidied(context, local.x));
   if (!context.shrink_root()) return;
@@ -105,7 +100,8 @@ void solve_convex(Context& context, const LinearRelaxation& relaxation) {
   if (context.incumbent.empty()) return decide_feasibility(context, local);
   const auto prove = [&] {
     return proof::convex_bound({context.model, context.convexity, context.box}, local.x,
-                               prices_of(local), context.bracket.cutoff());
+                               local.prices(std::ssize(context.model.rows)),
+                               context.bracket.cutoff(), context.deadline);
   };
   proof::DualBound bound = prove();
   if (bound.leak > 0 || bound.value == -infinity) {

@@ -12,7 +12,8 @@ bool prepare_root(Context& context, const LinearRelaxation& relaxation,
                   void (*find_points)(Context&));
 
 /// Solves the linear relaxation on the context's box, and starts a local search from its point.
-lp::Solution bound_linearly(Context& context, const LinearRelaxation& relaxation, LinearNode& root);
+convex::Result bound_linearly(Context& context, const LinearRelaxation& relaxation,
+                              LinearNode& root);
 
 /// Alternates that with tightening the box, for as long as it pays.
 void tighten_root(Context& context, const LinearRelaxation& relaxation, LinearNode& root);

@@ -5,7 +5,7 @@
 #include "engine/proof/point.hpp"
 #include "engine/proof/zero_test.hpp"
 #include "engine/search/checkpoint.hpp"
-#include "engine/search/running.hpp"
+#include "engine/solve/scaffold.hpp"
 
 namespace quadbound::qcqp {
 namespace {
@@ -21,8 +21,7 @@ constexpr double cancelled_share = 1e-10;
 
 /// A start may be feasible only to the user's tolerance, which is wider than the solver's own.
 void offer_start(const Point& start, Context& context) {
-  if (!search::accepts_start(proof::evaluate(context.presolved.original(), start).violation,
-                             context.summary))
+  if (!context.accepts_start(proof::evaluate(context.presolved.original(), start).violation))
     return;
   const Point x = context.presolved.from_original(start);
   context.offer(context.assess(x));
@@ -31,24 +30,24 @@ void offer_start(const Point& start, Context& context) {
 
 class Rounds {
  public:
-  Rounds(const Request& request, const Method& method, const Resources& resources,
-         const Steps& steps, const Presolved& first, Findings& findings)
-      : request_(request),
-        method_(method),
-        resources_(resources),
-        steps_(steps),
+  Rounds(const SolveContext& solve, const Request& request, const Presolved& first,
+         Findings& findings)
+      : solve_(solve),
+        request_(request),
+        steps_(Steps::as_in(solve.options)),
         first_(first),
         findings_(findings),
-        bracket_(findings.bracket),
-        refines_(request.command == Command::solve && (method.name == "auto" || method.branches())),
-        is_limited_(request.options.node_limit || request.options.iteration_limit) {}
+        bracket_(solve.bracket),
+        refines_(solve.command == Command::solve &&
+                 (request_.method.name == "auto" || request_.method.is_search)),
+        is_limited_(solve.options.node_limit || solve.options.iteration_limit) {}
 
   void run() {
     choose_first_focus();
     for (bool is_first = true;; is_first = false) {
       std::optional<Presolved> focused;
       const Presolved& presolved =
-          focus_ ? focused.emplace(request_.model, steps_, focus_) : first_;
+          focus_ ? focused.emplace(request_.model, steps_, solve_.deadline, focus_) : first_;
       if (is_first)
         zero_.emplace(bracket_, [&](auto shares) { return presolved.objective_scale(shares); });
       const bool is_last = !refines_ || is_limited_ || round_ + 1 >= most_rounds;
@@ -57,19 +56,19 @@ class Rounds {
       bracket_.change_units(units);
       zero_->update(bracket_.value(), bound(), units.scale);
 
-      Context context(resources_, presolved, steps_, request_.options, findings_);
+      Context context(solve_, presolved, findings_);
       context.violation_of = request_.violation_of;
       if (is_first && request_.start != nullptr) offer_start(*request_.start, context);
       if (!is_first && !context.incumbent.empty()) polish_all(context, {context.incumbent}, nearby);
-      const std::size_t earlier_warnings = findings_.summary.warnings.size();
-      method_.run(context);
+      const std::size_t earlier_warnings = solve_.summary.warnings.size();
+      request_.method.run(context);
       const bool has_hit_floor = bracket_.is_closed();
       bracket_.change_units(presolved.units());
       zero_->update(bracket_.value(), bound(), units.scale);
       if (is_last || !prepare_next(context, has_hit_floor)) return finish(context);
-      findings_.summary.warnings.resize(earlier_warnings);
+      solve_.summary.warnings.resize(earlier_warnings);
       // The next round may prove what this one has shown only to a tolerance.
-      if (!std::exchange(findings_.summary.certified, true)) bracket_.withdraw_bound();
+      if (!std::exchange(solve_.summary.certified, true)) bracket_.withdraw_bound();
       findings_.has_doubtful_pruning = false;
       if (search::Checkpoint* const checkpoint = bracket_.checkpoint()) checkpoint->drop_sections();
       keep_focus();
@@ -127,7 +126,7 @@ class Rounds {
   /// A bound to a tolerance means nothing beside a direction that is a ray to that tolerance, or
   /// when the method has ended far from it.
   void finish(Context& context) {
-    const bool is_crossed = !findings_.summary.certified && bracket_.bound() > bracket_.value();
+    const bool is_crossed = !solve_.summary.certified && bracket_.bound() > bracket_.value();
     if (!bracket_.is_settled() || is_crossed ||
         (refines_ && !is_limited_ && is_doubtful_zero(context))) {
       zero_->conclude(bracket_.value(), bracket_.bound(), [&] {
@@ -139,26 +138,26 @@ class Rounds {
       const Model& whole = first_.model();
       findings_.has_near_ray =
 
-          !straight_ray(whole, centre_of(whole.box), resources_.deadline).empty();
+          !straight_ray(whole, centre_of(whole.box), solve_.deadline).empty();
     }
     const bool has_ended_far_off =
-        refines_ && !is_limited_ && !resources_.deadline.reason() && bracket_.shortages() == 0 &&
+        refines_ && !is_limited_ && !solve_.deadline.reason() && bracket_.shortages() == 0 &&
         !bracket_.is_settled() && !(proof::relative_gap(bracket_.value(), bracket_.bound()) < 1e-2);
-    if (!findings_.summary.certified && std::isfinite(bracket_.bound()) &&
+    if (!solve_.summary.certified && std::isfinite(bracket_.bound()) &&
         (findings_.has_near_ray || has_ended_far_off))
       bracket_.withdraw_bound();
     // The rounding of decimals may be all that bends the ray which was meant.
     if (findings_.has_near_ray && std::isfinite(bracket_.bound()) &&
         has_rounded_data(request_.model)) {
       bracket_.withdraw_bound();
-      findings_.summary.warnings.emplace_back(
+      solve_.summary.warnings.emplace_back(
           "a direction is a ray up to the rounding of the data, so no bound is given");
     }
     warn_of_infinite_bounds(context);
   }
 
   bool prepare_next(const Context& context, bool has_hit_floor) {
-    if (resources_.deadline.passed() || bracket_.shortages() > 0) return false;
+    if (solve_.deadline.passed() || bracket_.shortages() > 0) return false;
     if (bracket_.is_settled() && !is_doubtful_zero(context)) return false;
     ++round_;
     const Presolved& presolved = context.presolved;
@@ -198,17 +197,16 @@ class Rounds {
   }
 
   [[nodiscard]] bool is_finer(const Focus& next, const Presolved& present) const {
-    const Presolved focused(request_.model, steps_, next);
+    const Presolved focused(request_.model, steps_, solve_.deadline, next);
     return focused.units().factor / present.units().factor >= least_zoom ||
            !std::ranges::equal(next.units, present.variable_units(), [](double unit, double old) {
              return least_zoom * least_zoom * unit > old;
            });
   }
 
+  const SolveContext& solve_;
   const Request& request_;
-  const Method& method_;
-  const Resources& resources_;
-  const Steps& steps_;
+  Steps steps_;
   const Presolved& first_;
   Findings& findings_;
   proof::Bracket& bracket_;
@@ -221,12 +219,12 @@ class Rounds {
 
 }  // namespace
 
-void run_in_rounds(const Request& request, const Method& method, const Resources& resources,
-                   const Steps& steps, const Presolved& first, Findings& findings) {
-  Rounds(request, method, resources, steps, first, findings).run();
+void run_in_rounds(const SolveContext& solve, const Request& request, const Presolved& first,
+                   Findings& findings) {
+  Rounds(solve, request, first, findings).run();
   // Bounds that hold only to a tolerance prune nothing while there is no point.
-  if (findings.bracket.bound() == infinity && findings.best.empty())
-    findings.summary.certified = !findings.has_doubtful_pruning;
+  if (solve.bracket.bound() == infinity && findings.best.empty())
+    solve.summary.certified = !findings.has_doubtful_pruning;
 }
 
 }  // namespace quadbound::qcqp

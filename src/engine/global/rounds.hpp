@@ -4,13 +4,12 @@
 // optimum is far smaller, as beside a penalty or far from the origin, the method is run again in
 // finer coordinates about its best point.
 
-#include "engine/global/context.hpp"
 #include "engine/global/solve.hpp"
 
 namespace quadbound::qcqp {
 
 /// `first` has no focus, and the bracket must be in its units.
-void run_in_rounds(const Request& request, const Method& method, const Resources& resources,
-                   const Steps& steps, const Presolved& first, Findings& findings);
+void run_in_rounds(const SolveContext& solve, const Request& request, const Presolved& first,
+                   Findings& findings);
 
 }  // namespace quadbound::qcqp

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "core/parallel.hpp"
-#include "engine/convex/first_order/solver.hpp"
+#include "engine/convex/first_order/admm.hpp"
 #include "engine/global/local_search.hpp"
 
 namespace quadbound::qcqp {
@@ -15,14 +15,14 @@ constexpr double highest_price = 1e4;
 
 struct Sequence {
   Point point;  ///< u
-  conic::Iterate iterate;
+  convex::Iterate iterate;
   double price = first_price;
   double value = infinity;
 
   /// False if it has come to rest.
-  bool advance(conic::Answer answer) {
-    if (answer.outcome == conic::Outcome::failed || answer.iterate.y.empty()) return false;
-    iterate = std::move(answer.iterate);
+  bool advance(convex::Result answer) {
+    if (answer.outcome == convex::Outcome::failed || answer.y.empty()) return false;
+    iterate = std::move(answer);
     const auto slacks = iterate.x.begin() + std::ssize(point);
     const bool is_feasible = std::accumulate(slacks, iterate.x.end(), 0.0) < 1e-6;
     std::copy(iterate.x.begin(), slacks, point.begin());
@@ -48,19 +48,18 @@ double run_sco(Context& context, const DcModel& split, std::vector<Point> starts
   std::vector<Sequence> running;
   running.reserve(starts.size());
   for (Point& start : starts) running.push_back({std::move(start)});
-  context.has_used_backend = true;
-  conic::Solver solver(program_of(running[0]), context);
+  convex::AdmmSolver solver(program_of(running[0]), context);
 
   std::vector<Point> ends;
   for (Index step = 0; step < context.capped(100) && !running.empty() && !context.deadline.passed();
        ++step) {
-    std::vector<conic::Program> programs(running.size());
-    std::vector<conic::Iterate> iterates(running.size());
+    std::vector<convex::Program> programs(running.size());
+    std::vector<convex::Iterate> iterates(running.size());
     parallel_for(context.threads, std::ssize(running), [&](Index k) {
       programs[k] = program_of(running[k]);
       iterates[k] = running[k].iterate;
     });
-    std::vector<conic::Answer> answers =
+    std::vector<convex::Result> answers =
         solver.solve(programs, iterates, {context.capped(300), 1e-5});
     std::vector<Sequence> next;
     for (std::size_t k = 0; k < running.size(); ++k) {

@@ -3,7 +3,7 @@
 #include <map>
 
 #include "core/parallel.hpp"
-#include "engine/convex/first_order/solver.hpp"
+#include "engine/convex/first_order/admm.hpp"
 #include "engine/global/branching.hpp"
 #include "engine/global/local_search.hpp"
 #include "engine/global/moment_relaxation.hpp"
@@ -19,7 +19,7 @@ constexpr double worthwhile_share = 0.3;
 
 /// Where a node's relaxation has got to.
 struct WarmStart {
-  conic::Iterate iterate;  ///< without the triangles' multipliers
+  convex::Iterate iterate;  ///< without the triangles' multipliers
   std::map<Triangle, double> triangles;
 };
 
@@ -63,16 +63,15 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
       if (batch.empty()) return expansion;
     }
     triangles_ = shared_triangles(batch);
-    std::vector<conic::Program> programs(batch.size());
-    std::vector<conic::Iterate> starts(batch.size());
+    std::vector<convex::Program> programs(batch.size());
+    std::vector<convex::Iterate> starts(batch.size());
     parallel_for(context_.threads, std::ssize(batch), [&](Index k) {
       programs[k] = relaxation_.on(batch[k].node.box, triangles_);
       if (batch[k].node.start) starts[k] = with_triangles(*batch[k].node.start);
     });
-    std::vector<conic::Answer> answers;
+    std::vector<convex::Result> answers;
     try {
-      context_.has_used_backend = true;
-      conic::Solver solver(programs[0], context_);
+      convex::AdmmSolver solver(programs[0], context_);
       answers = solver.solve(programs, starts,
                              {context_.capped(iterations_per_round), 1e-7, cutoff, 0.1});
       expansion.work = solver.work() / context_.backend.speed();
@@ -110,20 +109,20 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
     return triangles;
   }
 
-  [[nodiscard]] conic::Iterate with_triangles(const WarmStart& start) const {
+  [[nodiscard]] convex::Iterate with_triangles(const WarmStart& start) const {
     std::vector<double> multipliers;
     for (const Triangle& triangle : triangles_) {
       const auto found = start.triangles.find(triangle);
       multipliers.push_back(found != start.triangles.end() ? found->second : 0);
     }
-    conic::Iterate iterate = start.iterate;
+    convex::Iterate iterate = start.iterate;
     iterate.y.insert(iterate.y.begin() + relaxation_.first_triangle(), multipliers.begin(),
                      multipliers.end());
     return iterate;
   }
 
   /// Keeps the triangles that bind, and adds the most violated ones.
-  [[nodiscard]] WarmStart next_start(conic::Iterate iterate) const {
+  [[nodiscard]] WarmStart next_start(convex::Iterate iterate) const {
     WarmStart start;
     const auto first = iterate.y.begin() + relaxation_.first_triangle();
     for (Index k = 0; k < std::ssize(triangles_); ++k) {
@@ -139,12 +138,12 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
   }
 
   double look_for_points(const std::vector<Region>& batch,
-                         const std::vector<conic::Answer>& answers) {
+                         const std::vector<convex::Result>& answers) {
     std::vector<Point> starts;
     const bool is_cheap = context_.model.rows.empty();
     for (std::size_t k = 0; k < batch.size() && (is_cheap || starts.size() < 2); ++k) {
-      if (!has_moved(answers[k]) || answers[k].bound >= context_.bracket.cutoff()) continue;
-      const Point& columns = answers[k].iterate.x;
+      if (!has_moved(answers[k]) || answers[k].bound.value >= context_.bracket.cutoff()) continue;
+      const Point& columns = answers[k].x;
       starts.push_back(relaxation_.point_of(batch[k].node.box, columns, 0));
       for (int draw = 0; draw < (is_cheap ? 3 : 0); ++draw) {
         starts.push_back(relaxation_.point_of(batch[k].node.box, columns, draws_++ % order()));
@@ -153,17 +152,17 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
     return polish_all(context_, starts, nearby);
   }
 
-  static bool has_moved(const conic::Answer& answer) {
-    return answer.outcome != conic::Outcome::failed && answer.objective < infinity &&
-           !answer.iterate.y.empty();
+  static bool has_moved(const convex::Result& answer) {
+    return answer.outcome != convex::Outcome::failed && answer.objective < infinity &&
+           !answer.y.empty();
   }
 
-  void follow_up(Region region, const conic::Program& program, conic::Answer answer,
+  void follow_up(Region region, const convex::Program& program, convex::Result answer,
                  search::Expansion<SdpNode>& expansion) const {
     SdpNode& node = region.node;
     const double cutoff = context_.bracket.cutoff();
-    const double gain = answer.bound - region.bound;
-    region.bound = std::max(region.bound, answer.bound);
+    const double gain = answer.bound.value - region.bound;
+    region.bound = std::max(region.bound, answer.bound.value);
     if (region.bound >= cutoff || context_.deadline.passed()) {
       return expansion.open.push_back(std::move(region));
     }
@@ -172,12 +171,12 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
     const double distance = cutoff < infinity ? cutoff - region.bound : std::abs(region.bound) + 1;
     const bool may_branch = branching_ == Branching::allowed;
     // Branching cannot mend a gap that is mostly the solver's own error.
-    const bool is_unconverged = answer.objective - answer.bound > distance && node.rounds < 8;
+    const bool is_unconverged = answer.objective - answer.bound.value > distance && node.rounds < 8;
     const bool has_gained = gain > (may_branch ? worthwhile_share : 1e-3) * distance;
     node.idle_rounds = has_gained || is_unconverged ? 0 : node.idle_rounds + 1;
-    const Point x = relaxation_.point_of(node.box, answer.iterate.x, 0);
-    const Index variable = may_branch ? choose(node.box, x, program, answer.iterate) : -1;
-    node.start = std::make_shared<const WarmStart>(next_start(std::move(answer.iterate)));
+    const Point x = relaxation_.point_of(node.box, answer.x, 0);
+    const Index variable = may_branch ? choose(node.box, x, program, answer) : -1;
+    node.start = std::make_shared<const WarmStart>(next_start(std::move(answer)));
     expansion.work += 3 * static_cast<double>(order() * order() * order());
     if (++node.rounds < 200 && node.idle_rounds < (variable >= 0 ? 2 : 8)) {
       return expansion.open.push_back(std::move(region));
@@ -191,8 +190,8 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
   }
 
   /// -1 if branching cannot help.
-  [[nodiscard]] Index choose(const Box& box, const Point& x, const conic::Program& program,
-                             const conic::Iterate& iterate) const {
+  [[nodiscard]] Index choose(const Box& box, const Point& x, const convex::Program& program,
+                             const convex::Iterate& iterate) const {
     std::vector<double> blame = relaxation_.blame(program, iterate);
     const double most = std::ranges::max(blame);
     for (Index j = 0; j < std::ssize(box); ++j) {

@@ -1,7 +1,7 @@
 #include "engine/global/secant_search.hpp"
 
 #include "core/parallel.hpp"
-#include "engine/convex/first_order/solver.hpp"
+#include "engine/convex/first_order/admm.hpp"
 #include "engine/global/branching.hpp"
 #include "engine/global/local_search.hpp"
 #include "engine/global/sco.hpp"
@@ -14,7 +14,7 @@ constexpr int most_setbacks = 10;
 
 struct SecantNode {
   Box box;
-  conic::Iterate start;
+  convex::Iterate start;
   int setbacks = 0;  ///< relaxations on the way here that did not converge
 };
 
@@ -41,8 +41,8 @@ class SecantBrancher final : public search::Brancher<SecantNode> {
 
   search::Expansion<SecantNode> expand(std::vector<search::Region<SecantNode>> batch,
                                        const search::Pause& /*pause*/) override {
-    std::vector<conic::Program> programs(batch.size());
-    std::vector<conic::Iterate> starts(batch.size());
+    std::vector<convex::Program> programs(batch.size());
+    std::vector<convex::Iterate> starts(batch.size());
     parallel_for(context_.threads, std::ssize(batch), [&](Index k) {
       programs[k] = relaxation_on(batch[k].node.box);
       starts[k] = std::move(batch[k].node.start);
@@ -50,8 +50,7 @@ class SecantBrancher final : public search::Brancher<SecantNode> {
     const bool branches =
         branching_ == Branching::allowed && widest_variable(context_, context_.box) >= 0;
     const double earlier_work = solver_.work();
-    context_.has_used_backend = true;
-    std::vector<conic::Answer> answers =
+    std::vector<convex::Result> answers =
         solver_.solve(programs, starts,
                       {context_.capped(branches ? 2000 : 100'000),
                        std::clamp(context_.options.gap / 100, 1e-9, 1e-6),
@@ -67,7 +66,7 @@ class SecantBrancher final : public search::Brancher<SecantNode> {
   }
 
  private:
-  [[nodiscard]] conic::Program relaxation_on(const Box& box) const {
+  [[nodiscard]] convex::Program relaxation_on(const Box& box) const {
     // A form that is only rounding noise may have variables with no bounds.
     return split_.on(
         box,
@@ -79,15 +78,15 @@ class SecantBrancher final : public search::Brancher<SecantNode> {
   }
 
   /// The paper restarts SCO from a relaxation's point if that is nearly feasible and better.
-  void look_for_points(const std::vector<conic::Answer>& answers) {
+  void look_for_points(const std::vector<convex::Result>& answers) {
     std::vector<Point> promising;
     std::vector<Point> others;
-    for (const conic::Answer& answer : answers) {
-      if (answer.iterate.x.empty() || answer.bound >= context_.bracket.cutoff()) continue;
-      const Evaluation found = context_.model.estimate(answer.iterate.x);
+    for (const convex::Result& answer : answers) {
+      if (answer.x.empty() || answer.bound.value >= context_.bracket.cutoff()) continue;
+      const Evaluation found = context_.model.estimate(answer.x);
       const bool is_promising =
           found.violation < 1e-4 && found.objective < context_.bracket.cutoff();
-      (is_promising ? promising : others).push_back(answer.iterate.x);
+      (is_promising ? promising : others).push_back(answer.x);
     }
 
     others.resize(std::min<std::size_t>(others.size(), context_.model.rows.empty() ? 16 : 1));
@@ -96,21 +95,21 @@ class SecantBrancher final : public search::Brancher<SecantNode> {
     polish_all(context_, promising.empty() ? others : promising, nearby);
   }
 
-  void follow_up(search::Region<SecantNode> region, conic::Answer answer,
+  void follow_up(search::Region<SecantNode> region, convex::Result answer,
                  search::Expansion<SecantNode>& expansion) {
     SecantNode& node = region.node;
-    if (answer.bound == -infinity && answer.outcome == conic::Outcome::solved) {
-      answer.bound = answer.dual_value;
+    if (answer.bound.value == -infinity && answer.outcome == convex::Outcome::optimal) {
+      answer.bound.value = answer.dual_value;
       context_.note_leak(1);
     }
-    region.bound = std::max(region.bound, answer.bound);
+    region.bound = std::max(region.bound, answer.bound.value);
     if (region.bound >= context_.bracket.cutoff() || context_.deadline.passed()) {
       return expansion.open.push_back(std::move(region));
     }
-    const bool has_converged =
-        answer.outcome == conic::Outcome::solved || answer.outcome == conic::Outcome::off_target;
+    const bool has_converged = answer.outcome == convex::Outcome::optimal ||
+                               answer.outcome == convex::Outcome::target_missed;
     node.setbacks += has_converged ? 0 : 1;
-    const Point x = answer.iterate.x.empty() ? centre_of(node.box) : answer.iterate.x;
+    const Point x = answer.x.empty() ? centre_of(node.box) : answer.x;
     const Index variable = branching_ == Branching::allowed ? choose(node.box, x) : -1;
     if (variable < 0 || node.setbacks > most_setbacks) {
       return expansion.settle(-infinity, region.bound);
@@ -119,7 +118,7 @@ class SecantBrancher final : public search::Brancher<SecantNode> {
     const Interval range = node.box[variable];
     const double at = is_fractional ? x[variable] : range.lower + range.width() / 2;
     for (const Interval part : split_range(context_, node.box, variable, at)) {
-      SecantNode child{node.box, answer.iterate, node.setbacks};
+      SecantNode child{node.box, answer, node.setbacks};
       child.box[variable] = part;
       if (context_.shrink(child.box, context_.bracket.value(), variable)) {
         expansion.open.push_back({region.bound, std::move(child)});
@@ -151,7 +150,7 @@ class SecantBrancher final : public search::Brancher<SecantNode> {
   Branching branching_;
   DcModel split_;
   std::vector<const Quadratic*> forms_;
-  conic::Solver solver_;
+  convex::AdmmSolver solver_;
   int restarts_ = 0;
 };
 

@@ -1,25 +1,26 @@
 #pragma once
 
-#include <quadbound/qcqp.hpp>
-
-#include "engine/device/devices.hpp"
 #include "engine/global/methods.hpp"
+#include "engine/solve/scaffold.hpp"
 
 namespace quadbound::qcqp {
 
-/// A solve of a valid model, for this family's entry points and those of its special models.
+/// Each kind that translates to the one model makes this request of the global solver.
 struct Request {
   const Model& model;
-  const Options& options;
-  const Deadline& deadline;
-  Command command = Command::solve;
-  std::vector<Method> methods = general_methods(command);
-  BackendFactory open = backend_as_in(options);
-  const Point* start = nullptr;  ///< with a finite number for each variable
-  /// For a model whose users check a point in terms of their own.
+  Method method;
+  const Point* start = nullptr;  ///< It has a finite number for each variable.
+  /// A kind may check a point in terms of its own as well.
   std::function<double(const Point&)> violation_of;
 };
 
-Result run(const Request& request);
+Outline outline_of(Sense sense, const std::vector<Method>& methods);
+
+/// Returns the point that the result has valued, or an empty one.
+Point solve_model(Scaffold& scaffold, const Options& options, const Request& request);
+
+/// This serves a solve inside another, which has no checkpoints. It concludes `summary`.
+Point solve_inner_model(const Resources& resources, const Options& options, const Model& model,
+                        Summary& summary);
 
 }  // namespace quadbound::qcqp

@@ -49,7 +49,8 @@ std::optional<proof::Ray> verified(const Context& context, const Point& origin, 
   const Presolved& presolved = context.presolved;
   for (std::size_t j = 0; j < guess.size(); ++j) guess[j] *= presolved.variable_units()[j];
   const Model folded = presolved.unscaled();
-  std::optional<proof::Ray> ray = proof::ray_of(folded, presolved.to_original(origin), guess);
+  std::optional<proof::Ray> ray =
+      proof::ray_of(folded, presolved.to_original(origin), guess, context.deadline);
   if (!ray) return ray;
   // Folding has rounded the costs, by a share of the sizes that they had before.
   const Point& direction = ray->direction();
@@ -70,7 +71,7 @@ std::optional<proof::Ray> find_ray(Context& context, const Point& origin) {
   if (context.convexity.is_convex) return {};
 
   const Model rays = leading_terms(context.model, origin);
-  const InteriorPoint solver(rays);
+  const BarrierSolver solver(rays);
   for (int attempt = 0; attempt < 8; ++attempt) {
     Random random(context.options.seed, attempt);
     Box box = rays.box;

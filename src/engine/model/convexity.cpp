@@ -2,13 +2,12 @@
 
 #include <numeric>
 
-#include "core/watch.hpp"
 #include "engine/proof/exact_vector.hpp"
 #include "linalg/sparse_ldl.hpp"
 
 namespace quadbound::quadratic {
 
-void classify(Block& block, int sign) {
+void classify(Block& block, int sign, const Deadline& deadline) {
   const Index order = std::ssize(block.variables);
   std::vector<double> squares(order);
   for (const auto& [i, j, coefficient] : block.form.products) {
@@ -27,8 +26,8 @@ void classify(Block& block, int sign) {
         positions.emplace_back(Position{block.place_of(i), block.place_of(j)});
     if (coefficient * coefficient > 4.0001 * squares[row] * squares[column]) return;
   }
-  const LdlPattern pattern(order, positions);
-  SparseLdl ldl(pattern);
+  const LdlPattern pattern(order, positions, deadline);
+  SparseLdl ldl(pattern, deadline);
   const auto is_definite_without = [&](double share) {
     std::vector<double> values;
     for (const auto& [i, j, coefficient] : block.form.products) {
@@ -53,11 +52,10 @@ void classify(Block& block, int sign) {
     twice[block.place_of(i)][block.place_of(j)] += sign * coefficient;
     twice[block.place_of(j)][block.place_of(i)] += sign * coefficient;
   }
-  if (proof::is_exactly_semidefinite(twice, proof::brief_effort)) block.margin = 0;
+  if (proof::is_exactly_semidefinite(twice, {proof::brief_effort, deadline})) block.margin = 0;
 }
 
 std::vector<Block> blocks_of(const Quadratic& function) {
-  pace(function.size(), 200);
   Block all;
   for (const Product& term : function.products) {
     all.variables.insert(all.variables.end(), {term.first, term.second});
@@ -68,7 +66,6 @@ std::vector<Block> blocks_of(const Quadratic& function) {
   std::vector<Index> leader(all.variables.size());
   std::iota(leader.begin(), leader.end(), 0);
   const auto leader_of = [&](Index variable) {
-    pace(30);
     Index k = all.place_of(variable);
     while (leader[k] != k) k = leader[k] = leader[leader[k]];
     return k;
@@ -102,11 +99,12 @@ Quadratic Block::tangent(std::span<const double> x, const Box& box) const {
   return line;
 }
 
-Convexity::Convexity(const Model& model) : is_nonconvex(model.variables()) {
+Convexity::Convexity(const Model& model, const Deadline& deadline)
+    : is_nonconvex(model.variables()) {
   const auto classified = [&](const Quadratic& function, int sign) {
     std::vector<Block> blocks = blocks_of(function);
     for (Block& block : blocks) {
-      if (sign != 0) classify(block, sign);
+      if (sign != 0) classify(block, sign, deadline);
       if (block.sign != 0) continue;
       is_convex = false;
       for (const Index j : block.variables) is_nonconvex[j] = true;

@@ -32,10 +32,10 @@ struct Block {
 std::vector<Block> blocks_of(const Quadratic& function);
 
 /// Sets the sign and the margin, if sign * form is convex.
-void classify(Block& block, int sign);
+void classify(Block& block, int sign, const Deadline& deadline);
 
 struct Convexity {
-  explicit Convexity(const Model& model);
+  explicit Convexity(const Model& model, const Deadline& deadline = no_deadline);
 
   std::vector<Block> objective;
   std::vector<std::vector<Block>> rows;

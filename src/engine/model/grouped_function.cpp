@@ -2,8 +2,6 @@
 
 #include <map>
 
-#include "core/watch.hpp"
-
 namespace quadbound::quadratic {
 
 Interval VariableTerms::slope(const Box& box) const {
@@ -18,12 +16,11 @@ Interval VariableTerms::slope(const Box& box) const {
   return {sum.lower - epsilon * sizes.lower, sum.upper + epsilon * sizes.upper};
 }
 
-std::vector<VariableTerms> group_by_variable(const Quadratic& function) {
+std::vector<VariableTerms> group_by_variable(const Quadratic& function, const Deadline& deadline) {
   std::map<Index, VariableTerms> groups;
   for (const auto& [j, coefficient] : function.linear) groups[j].linear += coefficient;
-  pace(std::ssize(function.linear), 100);
   for (const auto& [i, j, coefficient] : function.products) {
-    pace(100);
+    if (i == j || groups[i].partners.empty()) deadline.poll();
     if (i == j) {
       groups[i].square += coefficient;
     } else {

@@ -18,6 +18,7 @@ struct VariableTerms {
 };
 
 /// For each variable that occurs. A product of two variables is listed under both.
-std::vector<VariableTerms> group_by_variable(const Quadratic& function);
+std::vector<VariableTerms> group_by_variable(const Quadratic& function,
+                                             const Deadline& deadline = no_deadline);
 
 }  // namespace quadbound::quadratic

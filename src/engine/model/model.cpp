@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "core/fingerprint.hpp"
-#include "core/watch.hpp"
 
 namespace quadbound::quadratic {
 namespace {
@@ -47,7 +46,6 @@ Point centre_of(const Box& box) {
 }
 
 void Quadratic::tidy() {
-  pace(size() + 1, 100);
   for (Product& product : products) {
     if (product.first > product.second) std::swap(product.first, product.second);
   }

@@ -95,23 +95,24 @@ Interval worthwhile(Interval old, Interval better) {
 
 }  // namespace
 
-Propagation::Propagation(const Model& model)
+Propagation::Propagation(const Model& model, const Deadline& deadline)
     : model_(model), limits_of_variable_(model.variables()) {
-  add_limit(model.objective, {-infinity, -model.objective.constant}, true);
-  for (const Row& row : model.rows) add_limit(row.function, row.sides, false);
+  add_limit(model.objective, {-infinity, -model.objective.constant}, true, deadline);
+  for (const Row& row : model.rows) add_limit(row.function, row.sides, false, deadline);
 }
 
-Propagation Propagation::with_coercive_parts() && {
-  add_coercive_part(model_.objective, 1, -model_.objective.constant, true);
+Propagation Propagation::with_coercive_parts(const Deadline& deadline) && {
+  add_coercive_part(model_.objective, 1, -model_.objective.constant, true, deadline);
   for (const Row& row : model_.rows) {
-    add_coercive_part(row.function, 1, row.sides.upper, false);
-    add_coercive_part(row.function, -1, row.sides.lower, false);
+    add_coercive_part(row.function, 1, row.sides.upper, false, deadline);
+    add_coercive_part(row.function, -1, row.sides.lower, false, deadline);
   }
   return std::move(*this);
 }
 
-void Propagation::add_limit(const Quadratic& function, Interval sides, bool is_objective) {
-  limits_.push_back({group_by_variable(function), sides, is_objective,
+void Propagation::add_limit(const Quadratic& function, Interval sides, bool is_objective,
+                            const Deadline& deadline) {
+  limits_.push_back({group_by_variable(function, deadline), sides, is_objective,
                      !is_objective && is_exact_row(function, sides, model_) ? 0 : usual_widening});
   for (const VariableTerms& terms : limits_.back().terms) {
     limits_of_variable_[terms.variable].push_back(std::ssize(limits_) - 1);
@@ -122,7 +123,7 @@ void Propagation::add_limit(const Quadratic& function, Interval sides, bool is_o
 /// A convex block is at least a share of its squares. That bounds wide variables, which intervals
 /// of their products with each other cannot.
 void Propagation::add_coercive_part(const Quadratic& function, int sign, double side,
-                                    bool is_objective) {
+                                    bool is_objective, const Deadline& deadline) {
   if (std::isinf(side)) return;
   const auto is_wide = [&](Index j) { return model_.box[j].reach() > 100; };
   Quadratic part{function.linear};
@@ -131,7 +132,7 @@ void Propagation::add_coercive_part(const Quadratic& function, int sign, double 
     (is_wide(term.first) && is_wide(term.second) ? wide : part).products.push_back(term);
   }
   for (Block& block : blocks_of(wide)) {
-    classify(block, sign);
+    classify(block, sign, deadline);
     for (const auto& [i, j, coefficient] : block.form.products) {
       if (block.margin <= 0) {
         part.products.push_back({i, j, coefficient});
@@ -141,7 +142,8 @@ void Propagation::add_coercive_part(const Quadratic& function, int sign, double 
     }
   }
   if (part.size() == function.size()) return;
-  add_limit(part, sign > 0 ? Interval{-infinity, side} : Interval{side, infinity}, is_objective);
+  add_limit(part, sign > 0 ? Interval{-infinity, side} : Interval{side, infinity}, is_objective,
+            deadline);
 }
 
 template <class Moved>

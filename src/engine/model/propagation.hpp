@@ -10,9 +10,9 @@ namespace quadbound::quadratic {
 
 class Propagation {
  public:
-  explicit Propagation(const Model& model);
+  explicit Propagation(const Model& model, const Deadline& deadline = no_deadline);
   /// Adds rows that can bound free variables in which a function is strictly convex.
-  [[nodiscard]] Propagation with_coercive_parts() &&;
+  [[nodiscard]] Propagation with_coercive_parts(const Deadline& deadline = no_deadline) &&;
 
   /// Shrinks the box around its feasible points that cost at most `ceiling`. False if it has none.
   /// With `changed`, the box was at rest before that variable's bounds moved.
@@ -29,8 +29,10 @@ class Propagation {
     double widening;    ///< The sides move out by this share of the terms.
   };
 
-  void add_limit(const Quadratic& function, Interval sides, bool is_objective);
-  void add_coercive_part(const Quadratic& function, int sign, double side, bool is_objective);
+  void add_limit(const Quadratic& function, Interval sides, bool is_objective,
+                 const Deadline& deadline);
+  void add_coercive_part(const Quadratic& function, int sign, double side, bool is_objective,
+                         const Deadline& deadline);
   /// Calls `moved(variable)` after each change that is worth passing on.
   template <class Moved>
   bool shrink_by(const Limit& limit, Interval sides, Box& box, const Moved& moved) const;

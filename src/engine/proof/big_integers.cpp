@@ -6,8 +6,6 @@
 #include <limits>
 #include <tuple>
 
-#include "core/watch.hpp"
-
 namespace quadbound::proof {
 namespace {
 
@@ -63,7 +61,8 @@ std::pair<std::vector<Integer>, int> as_integers(std::vector<Dyadic> numbers) {
 }
 
 void Budget::spend(double work) {
-  pace(work);
+  constexpr double slower_than_the_clock = 1000;
+  if (work > slower_than_the_clock) deadline_.poll();
   if ((left_ -= work) < 0) throw Exhausted();
 }
 

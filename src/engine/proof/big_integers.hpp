@@ -34,16 +34,18 @@ class Budget {
  public:
   struct Exhausted {};
 
-  explicit Budget(double work) : left_(work) {}
+  explicit Budget(Effort effort) : left_(effort.work), deadline_(effort.deadline) {}
 
   /// These throw Exhausted.
   Integer times(const Integer& left, const Integer& right);
   Integer over(const Integer& dividend, const Integer& divisor);
   Integer common_divisor(const Integer& left, const Integer& right);
   void spend(double work);
+  [[nodiscard]] const Deadline& deadline() const { return deadline_; }
 
  private:
   double left_;
+  const Deadline& deadline_;
 };
 
 /// By Bareiss's elimination. `lower` is the lower triangle, row by row.

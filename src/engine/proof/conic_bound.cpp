@@ -6,8 +6,8 @@
 namespace quadbound::proof {
 namespace {
 
-using conic::Cone;
-using conic::Program;
+using convex::Cone;
+using convex::Program;
 
 /// Of a residual, beside its terms. The charge at the iterate's size is the finer test; this one
 /// finds a slope that is only small in the solver's units, and along which the iterate has not
@@ -19,7 +19,7 @@ constexpr int most_droppings = 8;
 
 /// If Cholesky's method ends in floating point, then the matrix is within `rounding` times its
 /// diagonal of a semidefinite one (Rump, Verification of positive definiteness, 2006).
-void make_semidefinite(Index order, std::span<double> packed) {
+void make_semidefinite(Index order, std::span<double> packed, const Deadline& deadline) {
   const double rounding = static_cast<double>(order * (order + 4)) * epsilon;
   const double size = largest_size(packed);
   Vector matrix(order * order);
@@ -30,7 +30,7 @@ void make_semidefinite(Index order, std::span<double> packed) {
         matrix[i * order + j] = i == j ? entry + shift : entry / 2;
       }
     }
-    if (!factor_square(order, matrix.data())) continue;
+    if (!factor_square(order, matrix.data(), deadline)) continue;
     for (Index i = 0; i < order; ++i) {
       double& entry = packed[kernels::packed(i, i)];
       entry = (entry + shift) * (1 + rounding);
@@ -41,7 +41,7 @@ void make_semidefinite(Index order, std::span<double> packed) {
 }
 
 /// Positive on a lower side. With these, a cone's rows count as equations at its apex.
-Vector safe_multipliers(const Program& program, Values y) {
+Vector safe_multipliers(const Program& program, Values y, const Deadline& deadline) {
   Vector z(program.rows.count());
   add_multiple(z, -1, y.subspan(program.variables()));
   Index first = program.first_cone_row();
@@ -52,7 +52,7 @@ Vector safe_multipliers(const Program& program, Values y) {
     if (!(size > 1e-140 && size < 1e140)) {
       std::ranges::fill(own, 0);
     } else if (cone.is_matrix()) {
-      make_semidefinite(cone.order, own);
+      make_semidefinite(cone.order, own, deadline);
     } else {
       const double radius = std::sqrt(dot(own.subspan(1), own.subspan(1)));
       own[0] = std::max(own[0], radius * (1 + static_cast<double>(cone.order + 4) * epsilon));
@@ -128,18 +128,18 @@ void drop_multipliers(const Program& program, const std::vector<bool>& columns, 
 
 }  // namespace
 
-double proven_bound(const Program& program, Values y) {
-  const DualBound bound = bound_from(program, safe_multipliers(program, y), {.noise = 0});
+double proven_bound(const Program& program, Values y, const Deadline& deadline) {
+  const DualBound bound = bound_from(program, safe_multipliers(program, y, deadline), {.noise = 0});
   return bound.leak == 0 ? bound.value : -infinity;
 }
 
-bool proves_infeasible(const Program& program, Values y) {
+bool proves_infeasible(const Program& program, Values y, const Deadline& deadline) {
   return program.has_finite_box() &&
-         contradiction_from(program, safe_multipliers(program, y)).value > 0;
+         contradiction_from(program, safe_multipliers(program, y, deadline)).value > 0;
 }
 
-bool proves_infeasible_exactly(const Program& program, Values y) {
-  if (program.has_finite_box()) return proves_infeasible(program, y);
+bool proves_infeasible_exactly(const Program& program, Values y, const Deadline& deadline) {
+  if (program.has_finite_box()) return proves_infeasible(program, y, deadline);
   Conditions conditions;
   Index row = program.first_cone_row();
   for (const Cone& cone : program.cones) {
@@ -150,13 +150,15 @@ bool proves_infeasible_exactly(const Program& program, Values y) {
     }
     conditions.cones.push_back({cone.is_matrix(), cone.order, std::move(entries)});
   }
-  Vector z = safe_multipliers(program, y);
-  return exact_bound_from(program, z, Claim::contradiction, full_effort, std::move(conditions))
+  Vector z = safe_multipliers(program, y, deadline);
+  return exact_bound_from(program, z, Claim::contradiction, {full_effort, deadline},
+                          std::move(conditions))
              .value > 0;
 }
 
-double bound_to_tolerance(Program program, const conic::Iterate& iterate) {
-  Vector z = safe_multipliers(program, iterate.y);
+double bound_to_tolerance(Program program, const convex::Iterate& iterate,
+                          const Deadline& deadline) {
+  Vector z = safe_multipliers(program, iterate.y, deadline);
   for (int round = 0;; ++round) {
     const std::vector<bool> columns = unbalanced_columns(program, z);
     if (std::ranges::count(columns, true) == 0) break;

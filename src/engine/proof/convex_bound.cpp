@@ -132,7 +132,8 @@ std::optional<quadratic::Box> without_far_sides(quadratic::Box box, Values x) {
   return has_changed ? std::optional(std::move(box)) : std::nullopt;
 }
 
-DualBound bound_on_box(const ConvexProblem& problem, Values x, Values multipliers) {
+DualBound bound_on_box(const ConvexProblem& problem, Values x, Values multipliers,
+                       const Deadline& deadline) {
   const TangentProgram whole(problem, x, multipliers, Claim::bound);
   TangentProgram near = whole;
   near.bound_by_strong_convexity();
@@ -148,36 +149,40 @@ DualBound bound_on_box(const ConvexProblem& problem, Values x, Values multiplier
   TangentProgram exact = whole;
   const double budget = tolerant.value > -infinity ? brief_effort : 30 * brief_effort;
   const DualBound repaired = exact.less_curvature(
-      exact_bound_from(exact.program, exact.multipliers, Claim::bound, budget));
+      exact_bound_from(exact.program, exact.multipliers, Claim::bound, {budget, deadline}));
   const bool is_as_good =
       repaired.value >= tolerant.value - 1e-8 * std::abs(tolerant.value) - 1e-12;
   return is_as_good ? repaired : tolerant;
 }
 
-bool refutes_box(const ConvexProblem& problem, Values x, Values multipliers) {
+bool refutes_box(const ConvexProblem& problem, Values x, Values multipliers,
+                 const Deadline& deadline) {
   TangentProgram tangents(problem, x, multipliers, Claim::contradiction);
-  const DualBound contradiction = tangents.less_curvature(
-      exact_bound_from(tangents.program, tangents.multipliers, Claim::contradiction,
-                       quadratic::is_finite(problem.box) ? infinity : full_effort / 10));
+  const DualBound contradiction = tangents.less_curvature(exact_bound_from(
+      tangents.program, tangents.multipliers, Claim::contradiction,
+      {quadratic::is_finite(problem.box) ? infinity : full_effort / 10, deadline}));
   return contradiction.value > 0 && contradiction.leak == 0;
 }
 
 }  // namespace
 
-DualBound convex_bound(const ConvexProblem& problem, Values x, Values multipliers, double target) {
-  DualBound whole = bound_on_box(problem, x, multipliers);
+DualBound convex_bound(const ConvexProblem& problem, Values x, Values multipliers, double target,
+                       const Deadline& deadline) {
+  DualBound whole = bound_on_box(problem, x, multipliers, deadline);
   const auto wider = whole.value < target ? without_far_sides(problem.box, x) : std::nullopt;
   if (!wider) return whole;
-  const DualBound other = bound_on_box({problem.model, problem.convexity, *wider}, x, multipliers);
+  const DualBound other =
+      bound_on_box({problem.model, problem.convexity, *wider}, x, multipliers, deadline);
   const bool is_better =
       other.leak == 0 || whole.leak > 0 ? other.value > whole.value : other.value >= target;
   return is_better ? other : whole;
 }
 
-bool proves_infeasible(const ConvexProblem& problem, Values x, Values multipliers) {
-  if (refutes_box(problem, x, multipliers)) return true;
+bool proves_infeasible(const ConvexProblem& problem, Values x, Values multipliers,
+                       const Deadline& deadline) {
+  if (refutes_box(problem, x, multipliers, deadline)) return true;
   const auto wider = without_far_sides(problem.box, Vector(x.size()));
-  return wider && refutes_box({problem.model, problem.convexity, *wider}, x, multipliers);
+  return wider && refutes_box({problem.model, problem.convexity, *wider}, x, multipliers, deadline);
 }
 
 }  // namespace quadbound::proof

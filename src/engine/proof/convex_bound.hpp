@@ -17,8 +17,10 @@ struct ConvexProblem {
 
 /// For variables with no bounds it tries strong convexity, then exact multipliers, and last a
 /// tolerance, which shows as a leak. It tries harder if the bound stays below the target.
-DualBound convex_bound(const ConvexProblem& problem, Values x, Values multipliers, double target);
+DualBound convex_bound(const ConvexProblem& problem, Values x, Values multipliers, double target,
+                       const Deadline& deadline = no_deadline);
 
-bool proves_infeasible(const ConvexProblem& problem, Values x, Values multipliers);
+bool proves_infeasible(const ConvexProblem& problem, Values x, Values multipliers,
+                       const Deadline& deadline = no_deadline);
 
 }  // namespace quadbound::proof

@@ -151,7 +151,7 @@ Vector reduced_cost_sizes(const LinearProgram& program, Values multipliers) {
 }
 
 DualBound exact_bound_from(const LinearProgram& program, Vector& multipliers, Claim claim,
-                           double budget, Conditions further) {
+                           Effort effort, Conditions further) {
   const Index rows = program.rows.count();
   Vector guess = claim == Claim::bound ? multipliers : normalised(multipliers);
   std::vector<Form> reduced_costs(program.variables());
@@ -170,7 +170,7 @@ DualBound exact_bound_from(const LinearProgram& program, Vector& multipliers, Cl
     further.require(std::move(reduced_costs[j]),
                     program.upper[j]<infinity, program.lower[j]> - infinity);
   }
-  std::optional<RoundedVector> exact = exact_vector_near(guess, further, budget);
+  std::optional<RoundedVector> exact = exact_vector_near(guess, further, effort);
   if (!exact) return {};
   multipliers = std::move(exact->values);
   multipliers.pop_back();

@@ -52,6 +52,6 @@ enum class Claim { bound, contradiction };
 /// infinite bound, and which meet `further` conditions. Minus infinity if there are none nearby.
 /// The coefficients of columns with an infinite bound must be exact.
 DualBound exact_bound_from(const LinearProgram& program, Vector& multipliers, Claim claim,
-                           double budget, Conditions further = {});
+                           Effort effort, Conditions further = {});
 
 }  // namespace quadbound::proof

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/watch.hpp"
 #include "linalg/accurate_sum.hpp"
 
 namespace quadbound::proof {
@@ -32,17 +31,18 @@ class SquareSystem {
 
   /// By Krawczyk's test: with R near the inverse of A, the error is at most |R r| and a little
   /// more.
-  bool enclose(Vector& vector) {
+  bool enclose(Vector& vector, const Deadline& deadline) {
     Matrix sizes(order_, std::ssize(units_));
     const Matrix whole = scaled_rows(sizes);
-    if (!choose_pivots(whole)) return false;
+    if (!choose_pivots(whole, deadline)) return false;
     std::vector<Index> rows(order_);
     std::iota(rows.begin(), rows.end(), 0);
     const Matrix square = whole.select(rows, pivots_);
     Matrix identity(order_, order_);
     for (const Index i : rows) identity[i][i] = 1;
-    const Matrix inverse = solve_linear(square, identity);
-    const double contraction = contraction_of(inverse, square, sizes.select(rows, pivots_));
+    const Matrix inverse = solve_linear(square, identity, deadline);
+    const double contraction =
+        contraction_of(inverse, square, sizes.select(rows, pivots_), deadline);
     if (!(contraction < 0.1)) return false;
     for (int round = 0; round < most_refinements; ++round) {
       if (refine(inverse, contraction, vector)) return true;
@@ -69,9 +69,9 @@ class SquareSystem {
     return rows;
   }
 
-  bool choose_pivots(Matrix rows) {
+  bool choose_pivots(Matrix rows, const Deadline& deadline) {
     for (Index i = 0; i < order_; ++i) {
-      pace(order_ * rows.columns(), 1);
+      deadline.poll();
       const auto size_of = [](double entry) { return std::abs(entry); };
       const Index j = std::ranges::max_element(rows[i], {}, size_of) - rows[i].begin();
       if (!(std::abs(rows[i][j]) > least_pivot)) return false;
@@ -86,11 +86,11 @@ class SquareSystem {
 
   /// A bound on the norm of I - RA, for the exact A.
   [[nodiscard]] double contraction_of(const Matrix& inverse, const Matrix& square,
-                                      const Matrix& sizes) const {
+                                      const Matrix& sizes, const Deadline& deadline) const {
     const double rounding = 2 * epsilon * static_cast<double>(order_ + longest_ + 4);
     Vector row_sizes(order_);
     for (Index k = 0; k < order_; ++k) row_sizes[k] = sum_of_sizes(sizes[k]);
-    Matrix product = inverse * square;
+    Matrix product = multiply(inverse, square, deadline);
     double norm = 0;
     for (Index i = 0; i < order_; ++i) {
       product[i][i] -= 1;
@@ -147,13 +147,13 @@ bool clearly_holds(const Conditions::Sign& sign, Values vector) {
          (value < -error && sign.may_be_negative);
 }
 
-bool clearly_holds(const Conditions::Cone& cone, Values vector) {
+bool clearly_holds(const Conditions::Cone& cone, Values vector, const Deadline& deadline) {
   const auto is_zero = [&](const Form& entry) { return estimate_at(entry, vector).error == 0; };
   if (std::ranges::all_of(cone.entries, is_zero)) return true;
   if (cone.is_matrix) {
     std::vector<Index> all(cone.order);
     std::iota(all.begin(), all.end(), 0);
-    return is_clearly_definite(cone, all, vector);
+    return is_clearly_definite(cone, all, vector, deadline);
   }
   double radius = 0;
   for (Index k = 1; k < cone.order; ++k) {
@@ -180,7 +180,7 @@ Estimate estimate_at(const Form& form, Values vector) {
 
 // If Cholesky's method ends on the matrix less its errors, that is a proof (Rump, 2006).
 bool is_clearly_definite(const Conditions::Cone& cone, const std::vector<Index>& kept,
-                         Values vector) {
+                         Values vector, const Deadline& deadline) {
   const Index order = std::ssize(kept);
   Vector units;
   for (const Index i : kept) {
@@ -197,11 +197,11 @@ bool is_clearly_definite(const Conditions::Cone& cone, const std::vector<Index>&
       error += 2 * entry.error / units[i] / units[j];
     }
   }
-  return has_cholesky_factor(scaled, -error);
+  return has_cholesky_factor(scaled, -error, deadline);
 }
 
 std::optional<RoundedVector> enclosed_vector_near(Values guess, const Conditions& conditions,
-                                                  double budget) {
+                                                  Effort effort) {
   std::vector<const Form*> equations;
   for (const Conditions::Sign& sign : conditions.signs) {
     if (!is_equation(sign)) continue;
@@ -215,17 +215,18 @@ std::optional<RoundedVector> enclosed_vector_near(Values guess, const Conditions
   const auto order = static_cast<double>(equations.size());
   constexpr double largest_matrix = 1e7;
   const double entries = order * static_cast<double>(guess.size());
-  if (order < fewest_equations || entries > largest_matrix || 3 * order * entries > budget)
+  if (order < fewest_equations || entries > largest_matrix || 3 * order * entries > effort.work)
     return std::nullopt;
 
   RoundedVector found{{guess.begin(), guess.end()}, epsilon};
-  if (!SquareSystem(std::move(equations), guess, conditions.fixed).enclose(found.values))
+  if (!SquareSystem(std::move(equations), guess, conditions.fixed)
+           .enclose(found.values, effort.deadline))
     return std::nullopt;
   const auto sign_holds = [&](const Conditions::Sign& sign) {
     return is_equation(sign) || clearly_holds(sign, found.values);
   };
   const auto cone_holds = [&](const Conditions::Cone& cone) {
-    return clearly_holds(cone, found.values);
+    return clearly_holds(cone, found.values, effort.deadline);
   };
   if (!std::ranges::all_of(conditions.signs, sign_holds) ||
       !std::ranges::all_of(conditions.cones, cone_holds))

@@ -22,11 +22,11 @@ inline Index lower_place(Index i, Index j) {
 
 /// Whether the rows and columns `kept` of a matrix cone are certainly positive definite.
 bool is_clearly_definite(const Conditions::Cone& cone, const std::vector<Index>& kept,
-                         Values vector);
+                         Values vector, const Deadline& deadline);
 
 /// As exact_vector_near, if the equations are independent and every other condition holds strictly.
 /// The solution of the equations is not found, but shown to be within an ulp.
 std::optional<RoundedVector> enclosed_vector_near(Values guess, const Conditions& conditions,
-                                                  double budget);
+                                                  Effort effort);
 
 }  // namespace quadbound::proof

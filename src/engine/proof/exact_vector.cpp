@@ -17,7 +17,7 @@ constexpr double negligible_entry = 1e-3;
 
 class Repair {
  public:
-  Repair(Values guess, const Conditions& conditions, double work)
+  Repair(Values guess, const Conditions& conditions, Effort work)
       : conditions_(conditions), budget_(work), vector_(guess, conditions.fixed, budget_) {}
 
   std::optional<RoundedVector> run() {
@@ -106,7 +106,7 @@ class Repair {
     }
     if (!failed_.empty() || kept.empty()) return;
     budget_.spend(std::pow(static_cast<double>(kept.size()), 3) / 20);
-    if (is_clearly_definite(cone, kept, vector_.rounded().values)) return;
+    if (is_clearly_definite(cone, kept, vector_.rounded().values, budget_.deadline())) return;
     std::vector<const Form*> forms;
     for (std::size_t i = 0; i < kept.size(); ++i) {
       for (std::size_t j = 0; j <= i; ++j)
@@ -143,20 +143,20 @@ bool has_finite_numbers(Values guess, const Conditions& conditions) {
 }  // namespace
 
 std::optional<RoundedVector> exact_vector_near(Values guess, const Conditions& conditions,
-                                               double budget) try {
+                                               Effort effort) try {
   if (!has_finite_numbers(guess, conditions)) return std::nullopt;
-  if (auto enclosed = enclosed_vector_near(guess, conditions, budget)) return enclosed;
-  return Repair(guess, conditions, budget).run();
+  if (auto enclosed = enclosed_vector_near(guess, conditions, effort)) return enclosed;
+  return Repair(guess, conditions, effort).run();
 } catch (const Budget::Exhausted&) {
   return std::nullopt;
 }
 
-bool is_exactly_semidefinite(const Matrix& symmetric, double budget) try {
+bool is_exactly_semidefinite(const Matrix& symmetric, Effort effort) try {
   std::vector<Dyadic> lower;
   for (Index i = 0; i < symmetric.rows(); ++i) {
     for (Index j = 0; j <= i; ++j) lower.emplace_back(symmetric[i][j]);
   }
-  Budget work(budget);
+  Budget work(effort);
   return is_semidefinite(symmetric.rows(), as_integers(std::move(lower)).first, work);
 } catch (const Budget::Exhausted&) {
   return false;

@@ -49,7 +49,12 @@ struct RoundedVector {
   double error = 0;
 };
 
-// Budgets for exact arithmetic, in nominal nanoseconds.
+/// Exact arithmetic may take this much work, in nominal nanoseconds.
+struct Effort {
+  double work;
+  const Deadline& deadline;
+};
+
 /// For what only makes a bound certified, or is asked at many nodes.
 inline constexpr double brief_effort = 1e6;
 /// For what decides the status.
@@ -59,10 +64,10 @@ inline constexpr double full_effort = 3e9;
 /// made an equation, which moves the entry that matters most to it. So the vector may end far from
 /// the guess, or at zero.
 std::optional<RoundedVector> exact_vector_near(Values guess, const Conditions& conditions,
-                                               double budget);
+                                               Effort effort);
 
 /// Exactly, and so also for a singular matrix. False if the budget runs out first.
-bool is_exactly_semidefinite(const Matrix& symmetric, double budget);
+bool is_exactly_semidefinite(const Matrix& symmetric, Effort effort);
 
 /// With the largest entry at 1, and only the leading digits of each. A guess whose entries are
 /// meant to be equal, or in simple ratios, then needs no equation solved.

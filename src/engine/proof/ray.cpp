@@ -63,7 +63,7 @@ bool add_curvature(const Quadratic& function, Interval sides, const RoundedVecto
 }
 
 std::optional<Ray> ray_near(const quadratic::Model& model, Values origin,
-                            const RoundedVector& guess) {
+                            const RoundedVector& guess, const Deadline& deadline) {
   RayConditions conditions;
   for (Index j = 0; j < model.variables(); ++j) conditions.keep_within({{j, 1}}, model.box[j]);
   for (const quadratic::Row& row : model.rows) {
@@ -74,7 +74,7 @@ std::optional<Ray> ray_near(const quadratic::Model& model, Values origin,
   if (add_curvature(model.objective, is_minimised ? Interval{-infinity, 0} : Interval{0, infinity},
                     guess, conditions))
     conditions.descents.push_back(slope_at(model.objective, origin, is_minimised ? 1 : -1));
-  return Ray::near(guess.values, conditions);
+  return Ray::near(guess.values, conditions, deadline);
 }
 
 bool descends(const Form& slope, const RoundedVector& ray) {
@@ -96,9 +96,11 @@ Form form_of_row(const SparseRows& rows, Index i) {
 
 }  // namespace
 
-std::optional<Ray> Ray::near(Values guess, const RayConditions& conditions) {
+std::optional<Ray> Ray::near(Values guess, const RayConditions& conditions,
+                             const Deadline& deadline) {
   if (conditions.strict.empty() && conditions.descents.empty()) return std::nullopt;
-  std::optional<RoundedVector> exact = exact_vector_near(guess, conditions, full_effort);
+  std::optional<RoundedVector> exact =
+      exact_vector_near(guess, conditions, {full_effort, deadline});
   const auto holds = [&](const auto& test) { return test(*exact); };
   const auto falls = [&](const Form& slope) { return descends(slope, *exact); };
   if (!exact || !std::ranges::all_of(conditions.strict, holds) ||
@@ -136,15 +138,16 @@ RayConditions straight_conditions(const quadratic::Model& model, Values origin) 
   return conditions;
 }
 
-std::optional<Ray> ray_of(const quadratic::Model& model, Values origin, Values guess) {
+std::optional<Ray> ray_of(const quadratic::Model& model, Values origin, Values guess,
+                          const Deadline& deadline) {
   if (!(largest_size(guess) > 0)) return std::nullopt;
   const Vector given(guess.begin(), guess.end());
-  if (auto ray = ray_near(model, origin, {snapped(given)})) return ray;
+  if (auto ray = ray_near(model, origin, {snapped(given)}, deadline)) return ray;
   // With an error, a curvature that happens to be zero is not relied on.
-  return ray_near(model, origin, {given, epsilon});
+  return ray_near(model, origin, {given, epsilon}, deadline);
 }
 
-RayConditions conditions_of(const conic::Program& program) {
+RayConditions conditions_of(const convex::Program& program) {
   RayConditions conditions;
   Form cost;
   for (Index j = 0; j < program.variables(); ++j) {
@@ -157,7 +160,7 @@ RayConditions conditions_of(const conic::Program& program) {
     conditions.keep_within(form_of_row(program.rows, row),
                            {program.row_lower[row], program.row_upper[row]});
   }
-  for (const conic::Cone& cone : program.cones) {
+  for (const convex::Cone& cone : program.cones) {
     std::vector<Form> entries(cone.rows());
     for (Form& entry : entries) entry = form_of_row(program.rows, row++);
     conditions.cones.push_back({cone.is_matrix(), cone.order, std::move(entries)});
@@ -165,15 +168,16 @@ RayConditions conditions_of(const conic::Program& program) {
   return conditions;
 }
 
-std::optional<Ray> ray_of(const conic::Program& program, Values guess) {
+std::optional<Ray> ray_of(const convex::Program& program, Values guess, const Deadline& deadline) {
   if (!(largest_size(guess) > 0)) return std::nullopt;
   const RayConditions conditions = conditions_of(program);
-  if (auto ray = Ray::near(guess, conditions)) return ray;
-  return Ray::near(snapped({guess.begin(), guess.end()}), conditions);
+  if (auto ray = Ray::near(guess, conditions, deadline)) return ray;
+  return Ray::near(snapped({guess.begin(), guess.end()}), conditions, deadline);
 }
 
-std::optional<Ray> Ray::of_prices(const LinearProgram& program, Vector guess) {
-  if (!(exact_bound_from(program, guess, Claim::contradiction, full_effort).value > 0))
+std::optional<Ray> Ray::of_prices(const LinearProgram& program, Vector guess,
+                                  const Deadline& deadline) {
+  if (!(exact_bound_from(program, guess, Claim::contradiction, {full_effort, deadline}).value > 0))
     return std::nullopt;
   return Ray(std::move(guess));
 }

@@ -30,9 +30,11 @@ struct RayConditions : Conditions {
 /// A direction that has been verified.
 class Ray {
  public:
-  static std::optional<Ray> near(Values guess, const RayConditions& conditions);
+  static std::optional<Ray> near(Values guess, const RayConditions& conditions,
+                                 const Deadline& deadline = no_deadline);
   /// A ray of the dual, which shows that the program has no feasible point.
-  static std::optional<Ray> of_prices(const LinearProgram& program, Vector guess);
+  static std::optional<Ray> of_prices(const LinearProgram& program, Vector guess,
+                                      const Deadline& deadline = no_deadline);
 
   [[nodiscard]] const Vector& direction() const { return direction_; }
 
@@ -53,11 +55,13 @@ void require_straight(const quadratic::Quadratic& function, const std::function<
 RayConditions straight_conditions(const quadratic::Model& model, Values origin);
 
 /// For the rays of a program with no curvature.
-RayConditions conditions_of(const conic::Program& program);
+RayConditions conditions_of(const convex::Program& program);
 
 /// From a feasible point. Integers need no test, since a rational ray has whole multiples.
-std::optional<Ray> ray_of(const quadratic::Model& model, Values origin, Values guess);
+std::optional<Ray> ray_of(const quadratic::Model& model, Values origin, Values guess,
+                          const Deadline& deadline = no_deadline);
 /// From any feasible point of a program with no curvature.
-std::optional<Ray> ray_of(const conic::Program& program, Values guess);
+std::optional<Ray> ray_of(const convex::Program& program, Values guess,
+                          const Deadline& deadline = no_deadline);
 
 }  // namespace quadbound::proof

@@ -47,13 +47,13 @@ double magnitude(const Uncertain& part, const uncertainty::Set& set, const Build
 
 /// The least eigenvalue, for the member that makes the trace largest.
 double curvature(const Uncertain& form, const uncertainty::Set& set,
-                 const std::vector<Index>& variables) {
+                 const std::vector<Index>& variables, const Deadline& deadline) {
   Vector traces;
   for (const Quadratic& slope : form.slopes) {
     double& trace = traces.emplace_back();
     for (const auto& [i, j, factor] : slope.products) trace += i == j ? factor : 0;
   }
-  const Spectrum spectrum(form_of(form.at(set->maximise(traces).delta), variables));
+  const Spectrum spectrum(form_of(form.at(set->maximise(traces).delta), variables), deadline);
   return spectrum.values[0] - 1e6 * spectrum.noise();
 }
 
@@ -63,7 +63,7 @@ Affine Counterpart::worst_case(const Function& function) {
   if (function.radicand && !function.radicand->slopes.empty()) return of_uncertain_root(function);
   Affine value = of_plain(function);
   if (function.radicand)
-    return value + builder_.norm(square_roots_of(function.radicand->base).value());
+    return value + builder_.norm(square_roots_of(function.radicand->base, deadline_).value());
   if (!function.residual) return value;
   Affines rows = function.residual->rows;
   if (function.has_convex_uncertainty())
@@ -76,7 +76,7 @@ Affine Counterpart::of_plain(const Function& function) {
   auto [base, slopes] = function.plain;
   const auto is_curved = [](const Quadratic& slope) { return !slope.products.empty(); };
   std::optional<Affines> roots;
-  if (std::ranges::none_of(slopes, is_curved)) roots = square_roots_of(base);
+  if (std::ranges::none_of(slopes, is_curved)) roots = square_roots_of(base, deadline_);
   if (roots) {
     base = linear_part(base) + builder_.sum_of_squares(std::move(*roots));
   } else {
@@ -97,7 +97,8 @@ Affine Counterpart::of_uncertain_root(const Function& function) {
   // For any one Delta, eta / 4 and the radicand at W sum to at most this.
   const double most = std::sqrt(magnitude(*function.radicand, function.set, builder_)) +
                       2 * magnitude(function.plain, function.set, builder_);
-  const double least_curvature = most < infinity ? curvature(form, function.set, variables) : 0;
+  const double least_curvature =
+      most < infinity ? curvature(form, function.set, variables, deadline_) : 0;
   const Affines w = builder_.symmetric_helpers(
       std::ssize(variables), least_curvature > 0 ? 2 * most / least_curvature : infinity);
   const Affine eta = builder_.helper({0, 5 * most});

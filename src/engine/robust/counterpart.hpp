@@ -16,7 +16,8 @@ enum class Scaling { as_given, by_ranges };
 
 class Counterpart {
  public:
-  Counterpart(Builder& builder, Scaling scaling) : builder_(builder), scaling_(scaling) {}
+  Counterpart(Builder& builder, Scaling scaling, const Deadline& deadline)
+      : builder_(builder), scaling_(scaling), deadline_(deadline) {}
 
   /// The function must have an exact counterpart.
   Affine worst_case(const Function& function);
@@ -30,6 +31,7 @@ class Counterpart {
 
   Builder& builder_;
   Scaling scaling_;
+  const Deadline& deadline_;
   std::map<std::vector<Index>, Affines> products_;  // the W of these variables
 };
 

@@ -1,6 +1,5 @@
 #include "engine/robust/methods.hpp"
 
-#include "engine/robust/entry.hpp"
 #include "engine/robust/rounds.hpp"
 #include "engine/robust/spectra.hpp"
 
@@ -9,8 +8,8 @@ namespace {
 
 class StaticSolve {
  public:
-  StaticSolve(Model model, Context& context, Vector& y, Summary& summary)
-      : model_(std::move(model)), context_(context), y_(y), summary_(summary) {}
+  StaticSolve(Model model, Context& context, Vector& y)
+      : model_(std::move(model)), context_(context), y_(y) {}
 
   void run() {
     model_.known = model_.enclosure(infinity);
@@ -20,25 +19,21 @@ class StaticSolve {
     offer_point(solved);
     if (!solved.ray && (!solved.is_proven || solved.bound == -infinity) && narrow())
       solved = solve_counterpart(model_, context_);
-    offer_bound(solved, context_, summary_);
-    if (!is_over() && has_odd_units()) {
+    offer_bound(solved, context_);
+    if (!context_.is_over() && has_odd_units()) {
       solved = solve_counterpart(model_, context_, Scaling::by_ranges);
       offer_point(solved);
-      offer_bound(solved, context_, summary_);
+      offer_bound(solved, context_);
     }
-    if (!is_over() &&
+    if (!context_.is_over() &&
         model_.has_function([](const Function& function) { return !function.is_convex; })) {
-      summary_.warnings.emplace_back(
+      context_.summary.warnings.emplace_back(
           "some Q + Delta may not be positive semidefinite, and then the counterpart is only a "
           "relaxation");
     }
   }
 
  private:
-  [[nodiscard]] bool is_over() const {
-    return context_.bracket.is_closed() || context_.resources.deadline.passed();
-  }
-
   /// Whether some variable in a W has a range far from 1.
   [[nodiscard]] bool has_odd_units() const {
     const auto is_odd = [](Interval range) {
@@ -89,14 +84,15 @@ class StaticSolve {
     Solved solved = solve_counterpart(model, context_);
     if (side == Side::outer) solved.ray.reset();
     const double figure = side == Side::inner ? solved.value : solved.bound;
-    if (std::isfinite(figure)) summary_.details[side == Side::inner ? "inner" : "outer"] = {figure};
+    if (std::isfinite(figure))
+      context_.summary.details[side == Side::inner ? "inner" : "outer"] = {figure};
     return solved;
   }
 
   void require_room(const Residual& residual) const {
     double terms = 0;
     for (const Affine& row : residual.rows) terms += static_cast<double>(row.size() + 1);
-    if (200 * terms * static_cast<double>(residual.argument.size()) > context_.resources.memory)
+    if (200 * terms * static_cast<double>(residual.argument.size()) > context_.memory)
       throw std::bad_alloc();
   }
 
@@ -105,7 +101,7 @@ class StaticSolve {
     if (context_.bracket.is_closed()) return;
     narrow();
     const Solved outer = solve_side(Side::outer);
-    offer_bound(outer, context_, summary_);
+    offer_bound(outer, context_);
     if (!outer.x.empty() && outer.value < infinity) use_outer_point(outer);
     if (context_.options.method == "auto" || outer.bound == -infinity) bound_by_members();
   }
@@ -121,7 +117,7 @@ class StaticSolve {
     });
     Vector y = y_.empty() ? quadratic::centre_of(model_.known) : y_;
     for (int round = 0; round < 4 && !y.empty(); ++round) {
-      if (is_over()) return;
+      if (context_.is_over()) return;
       for (const auto functions : {&Model::objectives, &Model::constraints}) {
         for (const Function& function : model_.*functions) {
           if (approximates(function)) (relaxed.*functions).push_back(at_bad_member(function, y));
@@ -129,7 +125,7 @@ class StaticSolve {
       }
       Solved solved = solve_counterpart(relaxed, context_);
       solved.is_proven = solved.is_proven && has_exact_members;
-      offer_bound(solved, context_, summary_);
+      offer_bound(solved, context_);
       y = std::move(solved.x);
     }
   }
@@ -139,7 +135,7 @@ class StaticSolve {
     double violation = excess(model_.objectives[0], outer.x, outer.value);
     for (const Function& constraint : model_.constraints)
       violation = std::max(violation, excess(constraint, outer.x, 0));
-    summary_.details["outer_violation"] = {violation};
+    context_.summary.details["outer_violation"] = {violation};
   }
 
   /// By how much the function can pass its limit at the outer point. This is Theorem 4.4's figure,
@@ -154,13 +150,12 @@ class StaticSolve {
   Model model_;
   Context& context_;
   Vector& y_;
-  Summary& summary_;
 };
 
 }  // namespace
 
-void solve_static(Model model, Context& context, Vector& y, Summary& summary) {
-  StaticSolve(std::move(model), context, y, summary).run();
+void solve_static(Model model, Context& context, Vector& y) {
+  StaticSolve(std::move(model), context, y).run();
 }
 
 }  // namespace quadbound::robust

@@ -9,6 +9,6 @@ namespace quadbound::robust {
 inline const std::vector<std::string_view> static_methods{"auto", "inner", "outer"};
 
 /// Keeps the best point in y.
-void solve_static(Model model, Context& context, Vector& y, Summary& summary);
+void solve_static(Model model, Context& context, Vector& y);
 
 }  // namespace quadbound::robust

@@ -131,7 +131,7 @@ std::optional<Vector> Model::repaired(Vector y, Values units, const Context& con
   const lp::Constraints all{
       [&](Vector at, proof::Tangents wanted) { return linearise(std::move(at), wanted); },
       std::ranges::all_of(constraints, &Function::is_convex)};
-  return lp::repaired(std::move(y), all, standard(units, gap), context.resources.deadline);
+  return lp::repaired(std::move(y), all, standard(units, gap), context.deadline);
 }
 
 double Model::objective_scale(Values units, proof::LengthShares shares) const {

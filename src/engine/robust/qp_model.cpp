@@ -26,8 +26,13 @@ Affines rows_field(const std::string& place, const Array& matrix, Values sides, 
 
 class FunctionReader {
  public:
-  FunctionReader(std::string place, const Function& given, Index n)
-      : place_(std::move(place)), given_(given), n_(n), set_(given.uncertainty), function_{set_} {}
+  FunctionReader(std::string place, const Function& given, Index n, const Deadline& deadline)
+      : deadline_(deadline),
+        place_(std::move(place)),
+        given_(given),
+        n_(n),
+        set_(given.uncertainty),
+        function_{set_} {}
 
   robust::Function read() {
     require(given_.Q.empty() || given_.A.empty(), "A", "cannot stand beside Q");
@@ -117,7 +122,7 @@ class FunctionReader {
                       fmt::format("{0} x {0}, {0} x {1} or {0} x 1", n_, n_ + 1));
     }
     if (!is_uncertain) {
-      require(robust::square_roots_of(form.base).has_value(), "Q",
+      require(robust::square_roots_of(form.base, deadline_).has_value(), "Q",
               "is not positive semidefinite; a nonconvex problem is of the kind qcqp");
     } else {
       require_count(place_ + ".Q: the order of an uncertain matrix", n_, 3000);
@@ -127,7 +132,7 @@ class FunctionReader {
         const Index j = k % set_->columns;
         if (j < n_) form.slopes[k].products = {{std::min(i, j), std::max(i, j), 1}};
       }
-      const robust::Spectrum spectrum(Matrix(n_, n_, given_.Q.to_dense()));
+      const robust::Spectrum spectrum(Matrix(n_, n_, given_.Q.to_dense()), deadline_);
       function_.is_convex = spectrum.values[0] >= set_->omega;
       if (!given_.a.empty()) add_linear_slopes(extended_variables(n_, 0));
     }
@@ -136,6 +141,7 @@ class FunctionReader {
     for (Index i = 0; i < n_; ++i) function_.plain.slopes[(i + 1) * set_->columns - 1] = column(i);
   }
 
+  const Deadline& deadline_;
   std::string place_;
   const Function& given_;
   Index n_;
@@ -162,7 +168,7 @@ Index count_variables(const Problem& problem) {
       {std::ssize(problem.lower), std::ssize(problem.upper), std::ssize(problem.names)});
 }
 
-robust::Model model_of(const Problem& problem) {
+robust::Model model_of(const Problem& problem, const Deadline& deadline) {
   const Index n = count_variables(problem);
   if (n == 0) throw InputError("objective", "needs b, Q or A, which give the number of variables");
   require_count("the number of variables", n, 10'000'000);
@@ -174,10 +180,10 @@ robust::Model model_of(const Problem& problem) {
     robust::require_bounds(fmt::format("y[{}]", j), bounds);
     model.add_variable(bounds, bounds);
   }
-  model.objectives.push_back(FunctionReader("objective", problem.objective, n).read());
+  model.objectives.push_back(FunctionReader("objective", problem.objective, n, deadline).read());
   for (const Function& constraint : problem.constraints) {
     const std::string place = fmt::format("constraints[{}]", model.constraints.size());
-    model.constraints.push_back(FunctionReader(place, constraint, n).read());
+    model.constraints.push_back(FunctionReader(place, constraint, n, deadline).read());
   }
   const auto rows_of = [&](const char* left, const Array& matrix, const char* right, Values sides) {
     if (matrix.empty() && sides.empty()) return Affines();

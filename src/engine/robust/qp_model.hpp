@@ -10,7 +10,7 @@ namespace quadbound::robust_qp {
 Index count_variables(const Problem& problem);
 
 /// Throws an InputError that names the first bad field. Its first constraints are the problem's.
-robust::Model model_of(const Problem& problem);
+robust::Model model_of(const Problem& problem, const Deadline& deadline = no_deadline);
 
 double largest_coefficient(const Function& function);
 

@@ -81,9 +81,9 @@ proof::RayConditions conditions_near(const Model& model, Values guess) {
 
 }  // namespace
 
-std::optional<proof::Ray> ray_of(const Model& model, Values guess) {
+std::optional<proof::Ray> ray_of(const Model& model, Values guess, const Deadline& deadline) {
   if (guess.size() != model.box.size() || !(largest_size(guess) > 0)) return std::nullopt;
-  return proof::Ray::near(guess, conditions_near(model, guess));
+  return proof::Ray::near(guess, conditions_near(model, guess), deadline);
 }
 
 Vector guess_straight_ray(const Model& model, Values units, const Deadline& deadline) {

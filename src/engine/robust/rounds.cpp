@@ -18,12 +18,12 @@ bool is_bare_root(const Model& model) {
 }
 
 Solved solve_as_written(const Model& model, Context& context, Scaling scaling) {
-  Builder builder(context.resources.memory);
+  Builder builder(context.memory);
   for (std::size_t j = 0; j < model.box.size(); ++j) builder.variable(model.box[j], model.known[j]);
-  Counterpart counterpart(builder, scaling);
+  Counterpart counterpart(builder, scaling, context.deadline);
   for (const Affine& equation : model.equations) builder.require_zero(equation);
   for (const Function& constraint : model.constraints) {
-    if (context.resources.deadline.passed()) return {};
+    if (context.deadline.passed()) return {};
     builder.require_nonnegative(-1 * counterpart.worst_case(constraint));
   }
   Affines objectives;
@@ -64,7 +64,7 @@ class CounterpartRounds {
                   [&](auto shares) { return model_.objective_scale(units_, shares); });
     zero_->update(best_.value, best_.bound, model_.objective_scale(units_));
     if (!may_go_on()) {
-      if (context_.resources.deadline.passed()) conclude();
+      if (context_.deadline.passed()) conclude();
       return finish();
     }
     guess_ray();
@@ -99,7 +99,7 @@ class CounterpartRounds {
 
   [[nodiscard]] bool may_go_on() const {
     const Options& options = context_.options;
-    return !context_.resources.deadline.passed() && !options.iteration_limit && !options.node_limit;
+    return !context_.deadline.passed() && !options.iteration_limit && !options.node_limit;
   }
 
   [[nodiscard]] bool is_near_zero() const {
@@ -130,7 +130,7 @@ class CounterpartRounds {
         std::exchange(has_guessed_ray_, true))
       return;
     fit_units();
-    straight_ = guess_straight_ray(model_, units_, context_.resources.deadline);
+    straight_ = guess_straight_ray(model_, units_, context_.deadline);
   }
 
   bool verify_ray() {
@@ -144,7 +144,7 @@ class CounterpartRounds {
       best_.is_judged = true;
       if (!found.x.empty()) best_.value = model_.evaluate(found.x).objective;
     }
-    if (!best_.x.empty()) best_.ray = ray_of(model_, straight_);
+    if (!best_.x.empty()) best_.ray = ray_of(model_, straight_, context_.deadline);
     return best_.ray.has_value();
   }
 
@@ -163,7 +163,7 @@ class CounterpartRounds {
   }
 
   void solve_about(Vector origin) {
-    const View view(model_, std::move(origin), units_);
+    const View view(model_, std::move(origin), units_, context_.deadline);
     zero_->update(best_.value, best_.bound, model_.objective_scale(units_));
     Context own = context_;
     own.objective_unit = view.objective_unit;
@@ -171,7 +171,6 @@ class CounterpartRounds {
     // About another origin, the rounding of the user's decimals could pass for a contradiction.
     if (solved.bound == infinity && largest_size(view.origin) > 0) solved.is_proven = false;
     take(std::move(solved), view.origin, view.units);
-    context_.has_used_backend = own.has_used_backend;
     zero_->update(best_.value, best_.bound, model_.objective_scale(units_));
   }
 
@@ -200,7 +199,7 @@ class CounterpartRounds {
       best_.value = solved.value;
     }
     if (solved.has_ray && !is_relaxation_ && !best_.x.empty() && !best_.ray)
-      best_.ray = ray_of(model_, solved.direction);
+      best_.ray = ray_of(model_, solved.direction, context_.deadline);
     // A bound that holds only to a tolerance gives way to a later one, and to a better point.
     const auto is_refuted = [&](const Solved& other) {
       if ((other.is_proven && largest_size(origin) == 0) || best_.x.empty()) return false;

@@ -5,17 +5,18 @@
 
 namespace quadbound::robust {
 
-Spectrum::Spectrum(const Matrix& square) : values(square.rows()), vectors(square.transposed()) {
+Spectrum::Spectrum(const Matrix& square, const Deadline& deadline)
+    : values(square.rows()), vectors(square.transposed()), deadline_(deadline) {
   for (Index i = 0; i < square.rows(); ++i) {
     for (Index j = 0; j < square.rows(); ++j) vectors[i][j] = (vectors[i][j] + square[i][j]) / 2;
   }
-  find_spectrum(square.rows(), vectors.data(), values.data(), vectors.data());
+  find_spectrum(square.rows(), vectors.data(), values.data(), vectors.data(), deadline);
 }
 
 Matrix Spectrum::with(const std::function<double(double)>& change) const {
   Matrix scaled(vectors.rows(), vectors.rows());
   for (Index k = 0; k < vectors.rows(); ++k) add_multiple(scaled[k], change(values[k]), vectors[k]);
-  return vectors.transposed() * scaled;
+  return multiply(vectors.transposed(), scaled, deadline_);
 }
 
 double Spectrum::noise() const {
@@ -27,7 +28,9 @@ double spectral_norm(const Matrix& matrix) {
   if (std::min(matrix.rows(), matrix.columns()) > 500)
     return beyond_rounding * length(matrix.values());
   const Matrix turned = matrix.transposed();
-  const Spectrum gram(matrix.rows() < matrix.columns() ? matrix * turned : turned * matrix);
+  const Spectrum gram(matrix.rows() < matrix.columns() ? multiply(matrix, turned, no_deadline)
+                                                       : multiply(turned, matrix, no_deadline),
+                      no_deadline);
   return beyond_rounding * std::sqrt(largest_size(gram.values));
 }
 
@@ -51,7 +54,7 @@ Matrix form_of(const Quadratic& function, const std::vector<Index>& variables) {
   return form;
 }
 
-std::optional<Affines> square_roots_of(const Quadratic& function) {
+std::optional<Affines> square_roots_of(const Quadratic& function, const Deadline& deadline) {
   Affines roots;
   for (const quadratic::Block& block : quadratic::blocks_of(function)) {
     // With a unit diagonal, a variable in small units is not taken for noise.
@@ -64,7 +67,7 @@ std::optional<Affines> square_roots_of(const Quadratic& function) {
     for (Index i = 0; i < form.rows(); ++i) {
       for (Index j = 0; j < form.rows(); ++j) form[i][j] /= units[i] * units[j];
     }
-    const Spectrum spectrum(form);
+    const Spectrum spectrum(form, deadline);
     if (!spectrum.is_semidefinite()) return std::nullopt;
     for (Index k = 0; k < form.rows(); ++k) {
       const double value = spectrum.values[k] - spectrum.noise();

@@ -14,7 +14,7 @@ inline double length(Values values) {
 
 struct Spectrum {
   /// Of the symmetric part.
-  explicit Spectrum(const Matrix& square);
+  explicit Spectrum(const Matrix& square, const Deadline& deadline);
 
   /// The matrix with the same eigenvectors, and each eigenvalue changed.
   [[nodiscard]] Matrix with(const std::function<double(double)>& change) const;
@@ -23,7 +23,10 @@ struct Spectrum {
   [[nodiscard]] bool is_semidefinite() const { return values[0] >= -noise(); }
 
   Vector values;   ///< in increasing order
-  Matrix vectors;  ///< one in each row
+  Matrix vectors;  ///< Each row is one.
+
+ private:
+  const Deadline& deadline_;
 };
 
 /// At least the largest singular value, and close to it unless both sides are long.
@@ -35,6 +38,6 @@ std::vector<Index> curved_variables(const Quadratic& function);
 Matrix form_of(const Quadratic& function, const std::vector<Index>& variables);
 
 /// Functions whose squares sum to the products, less their rounding. Nothing unless it is convex.
-std::optional<Affines> square_roots_of(const Quadratic& function);
+std::optional<Affines> square_roots_of(const Quadratic& function, const Deadline& deadline);
 
 }  // namespace quadbound::robust

@@ -26,10 +26,10 @@ void for_each_part(Function& function, const Visit& visit) {
   }
 }
 
-void move_function(Function& function, const View& view) {
+void move_function(Function& function, const View& view, const Deadline& deadline) {
   // The counterpart of a certain root takes no linear terms, which a new origin would give it.
   if (function.radicand && function.radicand->slopes.empty()) {
-    function.residual = {square_roots_of(function.radicand->base).value(), {}, false};
+    function.residual = {square_roots_of(function.radicand->base, deadline).value(), {}, false};
     function.radicand.reset();
   }
   for_each_part(function, [&](Quadratic& part, double /*power*/) {
@@ -59,7 +59,7 @@ Ranges moved_ranges(const Ranges& ranges, const View& view) {
 
 }  // namespace
 
-View::View(const Model& original, Vector its_origin, Vector its_units)
+View::View(const Model& original, Vector its_origin, Vector its_units, const Deadline& deadline)
     : origin(std::move(its_origin)), units(std::move(its_units)), model(original) {
   model.box = moved_ranges(model.box, *this);
   model.known = moved_ranges(model.known, *this);
@@ -74,7 +74,7 @@ View::View(const Model& original, Vector its_origin, Vector its_units)
   // As in quadratic::allow_for_decimals, each constraint is widened by its rounding at the origin.
   for (Function& constraint : model.constraints) {
     const double rounding = data_rounding_of(constraint.plain.base, original.box, origin);
-    move_function(constraint, *this);
+    move_function(constraint, *this, deadline);
     constraint.plain.base.constant -= rounding;
     divide(constraint, size_of(constraint, ones));
   }
@@ -84,7 +84,7 @@ View::View(const Model& original, Vector its_origin, Vector its_units)
     equation.rescale(1, units);
     if (rounding > 0) equation.linear.push_back({model.add_variable({-1, 1}, {-1, 1}), rounding});
   }
-  for (Function& objective : model.objectives) move_function(objective, *this);
+  for (Function& objective : model.objectives) move_function(objective, *this, deadline);
   objective_unit = size_of(model.objectives[0], ones);
   for (Function& objective : model.objectives) divide(objective, objective_unit);
 }

@@ -1,7 +1,5 @@
 #include "engine/search/search.hpp"
 
-#include "core/watch.hpp"
-
 namespace quadbound::search {
 namespace {
 

@@ -43,8 +43,8 @@ void Adversary::remember(const Vector& u) {
 }
 
 std::vector<Peak> Adversary::probe(Values z, bool is_thorough) {
-  Findings findings(options_, resources_.deadline, 1, 1);
-  Context context(resources_, facing_, findings, programs_, groundwork_);
+  Findings findings({resources_, options_, Findings::units(1, 1)});
+  Context context(facing_, findings, programs_, groundwork_);
   face(z);
   std::vector<Vector> starts = recent_;
   starts.push_back(context.farthest(context.begin().slope));
@@ -55,7 +55,6 @@ std::vector<Peak> Adversary::probe(Values z, bool is_thorough) {
     }
   }
   std::vector<Peak> peaks = ascend(context, starts);
-  has_used_backend_ = has_used_backend_ || findings.has_used_backend;
   if (findings.is_unbounded() && starts_to_allow(context)) return probe(z, is_thorough);
   if (!peaks.empty()) remember(peaks.front().u);
   return peaks;
@@ -63,14 +62,13 @@ std::vector<Peak> Adversary::probe(Values z, bool is_thorough) {
 
 Adversary::Verdict Adversary::prove(Values z, double accuracy, double enough) {
   options_.abs_gap = accuracy;
-  Findings findings(options_, resources_.deadline, 1, 1);
+  Findings findings({resources_, options_, Findings::units(1, 1)});
   findings.enough = enough;
-  Context context(resources_, facing_, findings, programs_, groundwork_);
+  Context context(facing_, findings, programs_, groundwork_);
   face(z);
   context.begin();
   ascend(context, recent_);
   if (!context.is_over()) close_gap(context);
-  has_used_backend_ = has_used_backend_ || findings.has_used_backend;
   // A value above the ceiling comes from the huge prices of a u that is infeasible by a hair.
   const bool is_decided = findings.has_enough() && !findings.is_unbounded() &&
                           findings.value() <= accuracy - findings.bracket.bound();
@@ -93,9 +91,9 @@ Adversary::Verdict Adversary::prove(Values z, double accuracy, double enough) {
 }
 
 double Adversary::value_at(Values z, Values u) {
-  const lp::Vertex answer = programs_.solve(program_at(z, u));
-  if (answer.outcome == lp::Outcome::infeasible) return infinity;
-  return answer.outcome == lp::Outcome::optimal ? dot(facing_.cost, answer.x) : NAN;
+  const convex::Result answer = programs_.solve(program_at(z, u));
+  if (answer.outcome == convex::Outcome::infeasible) return infinity;
+  return answer.outcome == convex::Outcome::optimal ? dot(facing_.cost, answer.x) : NAN;
 }
 
 LinearProgram Adversary::program_at(Values z, Values u) const {

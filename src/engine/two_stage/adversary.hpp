@@ -29,7 +29,6 @@ class Adversary {
   [[nodiscard]] LinearProgram program_at(Values z, Values u) const;
 
   [[nodiscard]] double work() const { return programs_.work(); }
-  [[nodiscard]] bool has_used_backend() const { return has_used_backend_; }
 
  private:
   void face(Values z);
@@ -45,7 +44,6 @@ class Adversary {
   worst_case::Groundwork groundwork_;
   std::vector<Vector> recent_;
   double allowance_ = 0;  // on each row
-  bool has_used_backend_ = false;
 };
 
 }  // namespace quadbound::two_stage

@@ -45,8 +45,8 @@ Index add_recourse(const PlanModel& model, Values u, LinearProgram& program) {
 Master::Master(const PlanModel& model, double least_total) : model_(model), program_(model.first) {
   std::ranges::fill(program_.cost, 0);
   program_.add_variable(least_total, infinity, 1);
-  newcomers_.columns.resize(program_.variables(), lp::at_lower_bound);
-  newcomers_.rows.resize(program_.rows.count(), lp::basic);
+  newcomers_.columns.resize(program_.variables(), convex::Basis::at_lower_bound);
+  newcomers_.rows.resize(program_.rows.count(), convex::Basis::basic);
 }
 
 LinearProgram Master::nominal(const PlanModel& model) {
@@ -61,15 +61,15 @@ double Master::bytes() const {
                              40 * (program_.variables() + program_.rows.count()));
 }
 
-void Master::extend(lp::WorkingBasis& basis) const {
-  const auto append = [](lp::Basis& statuses, const lp::Basis& all) {
+void Master::extend(convex::Basis& basis) const {
+  const auto append = [](auto& statuses, const auto& all) {
     statuses.insert(statuses.end(), all.begin() + std::ssize(statuses), all.end());
   };
   append(basis.columns, newcomers_.columns);
   append(basis.rows, newcomers_.rows);
 }
 
-bool Master::add_scenario(const Vector& u, const lp::WorkingBasis& recourse) {
+bool Master::add_scenario(const Vector& u, const convex::Basis& recourse) {
   Vector rounded = u;
   for (double& entry : rounded) entry = std::round(entry * 1e13);
   if (!rounded_scenarios_.insert(rounded).second) return false;
@@ -81,11 +81,12 @@ bool Master::add_scenario(const Vector& u, const lp::WorkingBasis& recourse) {
   program_.rows.add(total(), -1);
   for (Index j = 0; j < n; ++j) {
     program_.rows.add(first + j, model_.second.cost[j]);
-    const bool is_absent = j < std::ssize(recourse.columns) && recourse.columns[j] == lp::absent;
-    newcomers_.columns.push_back(is_absent ? lp::absent : lp::at_lower_bound);
+    const bool is_absent =
+        j < std::ssize(recourse.columns) && recourse.columns[j] == convex::Basis::absent;
+    newcomers_.columns.push_back(is_absent ? convex::Basis::absent : convex::Basis::at_lower_bound);
   }
   program_.end_row(-infinity, 0);
-  newcomers_.rows.resize(program_.rows.count(), lp::basic);
+  newcomers_.rows.resize(program_.rows.count(), convex::Basis::basic);
 
   // These rows only matter while z is not whole, and few of them do.
   for (Index j = 0; j < std::ssize(model_.gates); ++j) {
@@ -94,7 +95,7 @@ bool Master::add_scenario(const Vector& u, const lp::WorkingBasis& recourse) {
     program_.rows.add(first + j, 1);
     program_.end_row(-infinity, 0);
   }
-  newcomers_.rows.resize(program_.rows.count(), lp::absent);
+  newcomers_.rows.resize(program_.rows.count(), convex::Basis::absent);
   return true;
 }
 
@@ -127,7 +128,7 @@ void Master::append(Cut cut) {
     if (cut.coefficients[j] != 0) program_.rows.add(j, cut.coefficients[j]);
   }
   program_.end_row(-infinity, cut.side);
-  newcomers_.rows.push_back(lp::basic);
+  newcomers_.rows.push_back(convex::Basis::basic);
   cuts_.push_back(std::move(cut));
 }
 

@@ -24,10 +24,10 @@ class Master {
   [[nodiscard]] Index total() const { return model_.decisions(); }  ///< its column
   [[nodiscard]] double bytes() const;
   /// Gives an earlier basis the columns and rows that have come since.
-  void extend(lp::WorkingBasis& basis) const;
+  void extend(convex::Basis& basis) const;
 
   /// The paper's (36). The recourse's own basis tells which columns matter. False for a repeat.
-  bool add_scenario(const Vector& u, const lp::WorkingBasis& recourse);
+  bool add_scenario(const Vector& u, const convex::Basis& recourse);
   /// The paper's (35), from multipliers of the recourse program at u, or from a ray of them. False
   /// unless it cuts `point` off.
   bool add_cut(Values u, Values duals, bool is_ray, Values point);
@@ -38,7 +38,7 @@ class Master {
  private:
   struct Scenario {
     Vector u;
-    lp::Basis columns;
+    convex::Basis::Statuses columns;
   };
   struct Cut {
     Vector coefficients;  ///< of z and the total
@@ -48,7 +48,7 @@ class Master {
   void append(Cut cut);
   const PlanModel& model_;
   LinearProgram program_;
-  lp::WorkingBasis newcomers_;  // the status that each column and row starts with
+  convex::Basis newcomers_;  // the status that each column and row starts with
   std::set<Vector> rounded_scenarios_;
   std::vector<Scenario> scenarios_;
   std::vector<Cut> cuts_;

@@ -2,8 +2,8 @@
 
 #include "core/parallel.hpp"
 #include "engine/convex/simplex/integer_point.hpp"
-#include "engine/convex/simplex/sealing.hpp"
-#include "engine/search/pseudo_costs.hpp"
+#include "engine/convex/simplex/safe_bound.hpp"
+#include "engine/search/integer_branching.hpp"
 #include "engine/search/search.hpp"
 
 namespace quadbound::two_stage {
@@ -11,19 +11,18 @@ namespace {
 
 struct PlanNode {
   Box limits;  ///< of z
-  lp::WorkingBasis basis;
+  convex::Basis basis;
   search::Step step;
   bool is_root = false;
 };
 
 class PlanBrancher final : public search::Brancher<PlanNode> {
  public:
-  PlanBrancher(Planning& planning, Master& master, Separation& separation, Command command)
+  PlanBrancher(Planning& planning, Master& master, Separation& separation)
       : planning_(planning),
         bracket_(planning.bracket),
         master_(master),
         separation_(separation),
-        command_(command),
         costs_(planning.model.decisions()),
         wants_proposals_(worst_case::Steps(planning.options).cbc) {}
 
@@ -47,10 +46,10 @@ class PlanBrancher final : public search::Brancher<PlanNode> {
   search::Expansion<PlanNode> expand(std::vector<search::Region<PlanNode>> batch,
                                      const search::Pause& /*pause*/) override {
     // Each solve holds a copy of the master, a tilted one, and the simplex method's own.
-    if (4 * master_.bytes() * static_cast<double>(batch.size()) > planning_.resources.memory)
+    if (4 * master_.bytes() * static_cast<double>(batch.size()) > planning_.memory)
       throw std::bad_alloc();
     std::vector<Relaxed> answers(batch.size());
-    parallel_for(planning_.resources.threads, std::ssize(batch),
+    parallel_for(planning_.threads, std::ssize(batch),
                  [&](Index k) { answers[k] = relax(batch[k].node); });
     search::Expansion<PlanNode> expansion;
     const Index known_rows = master_.program().rows.count();
@@ -78,13 +77,14 @@ class PlanBrancher final : public search::Brancher<PlanNode> {
   /// Leaves the last basis in the node.
   Relaxed relax(PlanNode& node) const {
     LinearProgram program = program_of(node);
-    // A limit far above the incumbent loses nothing, and often saves sealing the bound.
+    // A limit far above the incumbent loses nothing, and often saves a perturbed solve.
     program.upper[master_.total()] = bracket_.value() + 10 * (std::abs(bracket_.value()) + 1);
-    lp::Simplex simplex(planning_.resources.deadline);
+    lp::Simplex simplex(planning_.deadline);
     const Index iterations = planning_.options.iteration_limit.value_or(lp::no_limit);
-    const lp::Vertex vertex = sift(simplex, program, node.basis, iterations);
-    Relaxed relaxed{seal(simplex, program, vertex, node.basis, iterations).bound};
-    if (vertex.outcome != lp::Outcome::optimal) return relaxed;
+    const convex::Result vertex = sift(simplex, program, node.basis, iterations);
+    node.basis = vertex.basis;
+    Relaxed relaxed{safe_bound(simplex, program, vertex, iterations).bound};
+    if (vertex.outcome != convex::Outcome::optimal) return relaxed;
     relaxed.point.assign(vertex.x.begin(), vertex.x.begin() + master_.total() + 1);
     for (const Index j : planning_.model.integers) {
       double& value = relaxed.point[j];
@@ -93,56 +93,40 @@ class PlanBrancher final : public search::Brancher<PlanNode> {
     return relaxed;
   }
 
-  /// The decision to branch on, or -1 if z is whole.
-  [[nodiscard]] Index choose(Values point) const {
-    Index best = -1;
-    double best_score = 0;
-    for (const Index j : planning_.model.integers) {
-      const double score = costs_.score(j, point[j] - std::floor(point[j]));
-      if (score <= best_score) continue;
-      best = j;
-      best_score = score;
-    }
-    return best;
-  }
-
   void follow_up(search::Region<PlanNode> parent, const Relaxed& relaxed, bool is_stale,
                  search::Expansion<PlanNode>& expansion) {
     PlanNode& node = parent.node;
     const double bound = relaxed.bound.value;
     if (relaxed.bound.leak > 0 && bound > parent.bound) planning_.summary.certified = false;
-    const search::Step step = std::exchange(node.step, {});
-    if (step.variable >= 0 && std::isfinite(bound - parent.bound))
-      costs_.record(step, std::max(bound - parent.bound, 0.0));
+    costs_.record(std::exchange(node.step, {}), bound - parent.bound);
     if (bound >= bracket_.cutoff() || relaxed.point.empty())
       return expansion.settle(parent.bound, bound);
     if (node.is_root) bracket_.offer_bound(bound);  // before a long appraisal
 
-    const Index j = choose(relaxed.point);
+    const Index j = costs_.choose(planning_.model.integers, relaxed.point);
     if (j < 0 && is_stale) return expansion.add(parent.bound, bound, std::move(node));
     if (grows_master(node, relaxed.point, j < 0))
       return expansion.add(parent.bound, bound, std::move(node));
-    if (j < 0 || command_ == Command::bound) return expansion.settle(parent.bound, bound);
+    if (j < 0 || planning_.command == Command::bound) return expansion.settle(parent.bound, bound);
 
-    const double value = relaxed.point[j];
     node.is_root = false;
-    fix_by_reduced_costs(relaxed, node.limits);
-    PlanNode up = node;
-    node.limits.upper[j] = std::floor(value);
-    node.step = {j, false, value - std::floor(value)};
-    up.limits.lower[j] = std::ceil(value);
-    up.step = {j, true, std::ceil(value) - value};
-    for (PlanNode* child : {&node, &up}) {
-      if (child->limits.width(j) >= 0) expansion.add(parent.bound, bound, std::move(*child));
+    const auto children = search::split_integer(j, node.limits.range(j), relaxed.point[j]);
+    for (const auto& [range, step] : children) {
+      PlanNode child = node;
+      fix_by_reduced_costs(relaxed, child.limits);
+      child.limits.narrow(j, range);
+      child.step = step;
+      if (child.limits.width(j) >= 0) expansion.add(parent.bound, bound, std::move(child));
     }
   }
 
   /// True if the node should be solved again.
   bool grows_master(PlanNode& node, Values point, bool is_whole) {
-    if (is_whole && command_ == Command::solve) return separation_.separate(point);
+    if (is_whole && planning_.command == Command::solve) return separation_.separate(point);
     if (!node.is_root) return false;
     if (separation_.separate_locally(point)) return true;
-    if (command_ == Command::bound || !std::exchange(wants_proposals_, false)) return false;
+    if (planning_.command == Command::bound || !std::exchange(wants_proposals_, false))
+      return false;
     follow_proposals(node);
     return true;
   }
@@ -153,18 +137,15 @@ class PlanBrancher final : public search::Brancher<PlanNode> {
         bound.reduced_costs.empty())
       return;
     for (const Index j : planning_.model.integers) {
-      const double cost = bound.reduced_costs[j];
-      const double reach = std::floor((bracket_.value() - bound.value) / std::abs(cost) + 1e-6);
-      if (!(reach < limits.width(j))) continue;
-      if (cost > 0) limits.upper[j] = limits.lower[j] + reach;
-      if (cost < 0) limits.lower[j] = limits.upper[j] - reach;
+      limits.narrow(j, search::within_reduced_cost(limits.range(j), bound.reduced_costs[j],
+                                                   bracket_.value() - bound.value));
     }
   }
 
   /// The paper's iteration, while it improves the plan: Cbc solves the master, on the root's
   /// working set, and the rest of z is then made robust with its integers fixed.
   void follow_proposals(PlanNode& root) {
-    const Deadline& deadline = planning_.resources.deadline;
+    const Deadline& deadline = planning_.deadline;
     for (int round = 0; round < 3 && !bracket_.is_closed() && !deadline.passed(); ++round) {
       const lp::Restriction part(program_of(root), root.basis);  // z is never left out
       const Vector proposal =
@@ -189,21 +170,20 @@ class PlanBrancher final : public search::Brancher<PlanNode> {
   proof::Bracket& bracket_;
   Master& master_;
   Separation& separation_;
-  Command command_;
   search::PseudoCosts costs_;
   bool wants_proposals_;
 };
 
 }  // namespace
 
-void search_plans(Planning& planning, Master& master, Separation& separation, Command command) {
+void search_plans(Planning& planning, Master& master, Separation& separation) {
   const LinearProgram& first = planning.model.first;
   const std::unique_ptr<search::Search> search =
       std::make_unique<search::BestFirstSearch<PlanNode>>(
-          std::make_unique<PlanBrancher>(planning, master, separation, command),
+          std::make_unique<PlanBrancher>(planning, master, separation),
           PlanNode{.limits = {first.lower, first.upper}, .is_root = true}, planning.bracket,
-          planning.resources.memory);
-  search::run({&search, 1}, planning.bracket, planning.options, planning.resources.deadline);
+          planning.memory);
+  search::run({&search, 1}, planning.bracket, planning.options, planning.deadline);
 }
 
 }  // namespace quadbound::two_stage

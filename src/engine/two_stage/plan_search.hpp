@@ -9,6 +9,6 @@
 namespace quadbound::two_stage {
 
 /// Under Command::bound it ends before the first branching, and values no plan.
-void search_plans(Planning& planning, Master& master, Separation& separation, Command command);
+void search_plans(Planning& planning, Master& master, Separation& separation);
 
 }  // namespace quadbound::two_stage

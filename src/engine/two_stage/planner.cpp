@@ -1,10 +1,9 @@
 #include "engine/two_stage/planner.hpp"
 
 #include "engine/convex/simplex/ray_guess.hpp"
-#include "engine/convex/simplex/sealing.hpp"
+#include "engine/convex/simplex/safe_bound.hpp"
 #include "engine/proof/point.hpp"
 #include "engine/proof/ray.hpp"
-#include "engine/search/running.hpp"
 #include "engine/two_stage/plan_search.hpp"
 
 namespace quadbound::two_stage {
@@ -14,8 +13,7 @@ struct PlanMethod {
   std::string_view name;
   Lesson lesson;
   bool lists_vertices = false;
-
-  [[nodiscard]] static bool branches() { return false; }
+  bool is_search = false;
 };
 
 constexpr std::array plan_methods{
@@ -24,20 +22,20 @@ constexpr std::array plan_methods{
 
 /// Along it the cost falls, and every row is kept. A direction serves all u alike.
 std::optional<proof::Ray> descent_of(const LinearProgram& program, const Deadline& deadline) {
-  const proof::RayConditions conditions = proof::conditions_of(conic::Program{program});
+  const proof::RayConditions conditions = proof::conditions_of(convex::Program{program});
   const Vector guess = lp::guess_ray(conditions, Vector(program.variables(), 1), deadline);
-  return guess.empty() ? std::nullopt : proof::Ray::near(guess, conditions);
+  return guess.empty() ? std::nullopt : proof::Ray::near(guess, conditions, deadline);
 }
 
-void find_plan(Planning& planning, const PlanMethod& method, Command command);
+void find_plan(Planning& planning, const PlanMethod& method);
 
 /// With a direction of descent, it remains to learn whether any plan is feasible.
-void settle_unbounded(Planning& planning, const PlanMethod& method, Command command) {
+void settle_unbounded(Planning& planning, const PlanMethod& method) {
   const worst_case::Model& second = planning.model.second;
-  const Deadline& deadline = planning.resources.deadline;
+  const Deadline& deadline = planning.deadline;
   if (descent_of(recourse_program(second, second.sides), deadline))
     throw worst_case::no_inner_minimum();
-  if (command == Command::bound) return;
+  if (planning.command == Command::bound) return;
   const std::optional<proof::Ray> ray = descent_of(Master::nominal(planning.model), deadline);
   if (!ray) return;
 
@@ -47,9 +45,8 @@ void settle_unbounded(Planning& planning, const PlanMethod& method, Command comm
   Options options = planning.options;
   options.on_progress = {};
   options.abs_gap = 1;
-  Planning search{
-      planning.original, free_of_cost, options, planning.resources, {options, {}, deadline}};
-  find_plan(search, method, command);
+  Planning search{{planning, options, {}}, planning.original, free_of_cost};
+  find_plan(search, method);
   planning.bracket.count_nodes(search.bracket.nodes());
   planning.summary.certified = search.summary.certified;
   if (!search.z.empty()) planning.bracket.note_unbounded(*ray);
@@ -57,26 +54,25 @@ void settle_unbounded(Planning& planning, const PlanMethod& method, Command comm
     planning.bracket.offer_bound(infinity);
 }
 
-void find_plan(Planning& planning, const PlanMethod& method, Command command) {
+void find_plan(Planning& planning, const PlanMethod& method) {
   const PlanModel& model = planning.model;
   const LinearProgram nominal = Master::nominal(model);
-  lp::Simplex simplex(planning.resources.deadline);
-  lp::WorkingBasis basis;
-  lp::Vertex calm = sift(simplex, nominal, basis, lp::no_limit);
-  if (calm.outcome == lp::Outcome::unbounded) return settle_unbounded(planning, method, command);
-  const proof::DualBound least = seal(simplex, nominal, calm, basis, lp::no_limit).bound;
+  lp::Simplex simplex(planning.deadline);
+  convex::Result calm = sift(simplex, nominal, {}, lp::no_limit);
+  if (calm.outcome == convex::Outcome::unbounded) return settle_unbounded(planning, method);
+  const proof::DualBound least = safe_bound(simplex, nominal, calm, lp::no_limit).bound;
   planning.summary.certified = least.leak == 0;
   planning.bracket.offer_bound(least.value);
-  if (calm.outcome != lp::Outcome::optimal || !std::isfinite(least.value)) return;
+  if (calm.outcome != convex::Outcome::optimal || !std::isfinite(least.value)) return;
 
   Master master(model, least.value);
   Separation separation(planning, master, method.lesson);
   if (method.lists_vertices) {
-    narrow(nominal, calm, 100 + 2 * nominal.rows.count(), basis);
-    const lp::WorkingBasis recourse{
-        {basis.columns.begin() + model.decisions(), basis.columns.end()}};
+    lp::narrow(nominal, calm);
+    const convex::Basis& basis = calm.basis;
+    const convex::Basis recourse{{basis.columns.begin() + model.decisions(), basis.columns.end()}};
     for (Index k = 0; k < 2 * model.second.factors(); ++k) {
-      if (master.bytes() > planning.resources.memory) throw std::bad_alloc();
+      if (master.bytes() > planning.memory) throw std::bad_alloc();
       master.add_scenario(worst_case::axis_point(model.second.factors(), k), recourse);
     }
   } else {
@@ -86,22 +82,24 @@ void find_plan(Planning& planning, const PlanMethod& method, Command command) {
     separation.separate_locally(calm.x);
   }
   if (!planning.start.empty()) separation.appraise_start();
-  search_plans(planning, master, separation, command);
+  search_plans(planning, master, separation);
 }
 
 }  // namespace
 
-tsaro::Result plan(const PlanModel& model, const Options& options, Command command,
-                   const search::Frame& frame, Values start) {
-  const PlanMethod method = method_named(options.method, plan_methods, command);
+Outline outline() {
+  return {Sense::min, names_of_methods(plan_methods), worst_case::Steps::names()};
+}
+
+tsaro::Solution plan(Scaffold& scaffold, const Call& call, const PlanModel& model, Values start) {
+  const PlanMethod method = method_named(call.options.method, plan_methods, call.command);
   if (method.lists_vertices && model.second.ball.norm() != 1)
     throw InputError("method", "single-lp needs the norm 1");
-  static_cast<void>(worst_case::Steps(options));  // checks them
   const PlanModel scaled = model.balanced();
   const double scale = scaled.second.value_scale;
   const proof::Units units{scale, std::min(scaled.objective_scale(), 1 / scale), 1 / scale};
-  Planning planning{model, scaled, options, frame.resources(), {options, units, frame.deadline()}};
-  if (!start.empty() && search::accepts_start(model.violation(start), planning.summary)) {
+  Planning planning{scaffold.context(units), model, scaled};
+  if (!start.empty() && planning.accepts_start(model.violation(start))) {
     planning.start.assign(start.begin(), start.end());
     for (const Index j : model.integers) planning.start[j] = std::round(start[j]);
   }
@@ -109,25 +107,23 @@ tsaro::Result plan(const PlanModel& model, const Options& options, Command comma
     archive.optional(planning.z, model.decisions());
     archive.optional(planning.u, model.second.factors());
   };
-  search::run_resumably([&] { find_plan(planning, method, command); }, options,
-                        {command, [&] { return model.fingerprint(); }, transfer_plan},
-                        planning.bracket, planning.summary);
-
-  tsaro::Result result{std::move(planning.summary), {planning.z, planning.u}};
-  std::optional<Evaluation> point;
-  if (!planning.z.empty()) point = {planning.bracket.value() / scale, model.violation(planning.z)};
-  frame.conclude(planning.bracket, point, planning.has_used_backend, result);
-  if (!result.objective) result.solution = {};
-  return result;
+  const auto judge = [&]() -> std::optional<Evaluation> {
+    if (planning.z.empty()) return std::nullopt;
+    return Evaluation{planning.bracket.value() / scale, model.violation(planning.z)};
+  };
+  scaffold.run(planning, {[&] { find_plan(planning, method); }, [&] { return model.fingerprint(); },
+                          transfer_plan, judge});
+  return {planning.z, planning.u};
 }
 
 Evaluation appraise(const PlanModel& model, const PlanModel& limits,
-                    const tsaro::Solution& solution, const search::Frame& frame) {
+                    const tsaro::Solution& solution) {
   const PlanModel scaled = model.balanced();
   Vector z = solution.z;
   for (const Index j : model.integers) z[j] = proof::as_judged(z[j]);
   for (Index j = 0; j < model.decisions(); ++j) z[j] /= scaled.column_scales[j];
-  Adversary adversary(scaled, {}, frame.resources());
+  const HostResources host;
+  Adversary adversary(scaled, {}, host.resources);
   const double first_cost = accurate_dot(scaled.first.cost, z);
   const std::vector<worst_case::Peak> peaks = adversary.probe(z, true);
   const double estimate = peaks.empty() ? 0 : first_cost + peaks.front().value;
@@ -139,10 +135,6 @@ Evaluation appraise(const PlanModel& model, const PlanModel& limits,
   return {total / scaled.second.value_scale,
           std::max({limits.violation(solution.z), model.second.ball.length(solution.u) - 1,
                     mildness - 2 * objective_accuracy})};
-}
-
-MethodNames method_names() {
-  return names_of_methods(plan_methods);
 }
 
 }  // namespace quadbound::two_stage

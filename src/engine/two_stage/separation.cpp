@@ -1,6 +1,6 @@
 #include "engine/two_stage/separation.hpp"
 
-#include "engine/convex/simplex/sealing.hpp"
+#include "engine/convex/simplex/safe_bound.hpp"
 
 namespace quadbound::two_stage {
 
@@ -10,20 +10,19 @@ Separation::Separation(Planning& planning, Master& master, Lesson lesson)
     : planning_(planning),
       master_(master),
       lesson_(lesson),
-      adversary_(planning.model, planning.options, planning.resources),
-      simplex_(planning.resources.deadline),
+      adversary_(planning.model, planning.options, planning),
+      simplex_(planning.deadline),
       next_appraisal_(2e8) {}
 
 bool Separation::teach_cut(const Peak& peak, Values point) {
   const bool is_ray = peak.value == infinity;
   LinearProgram program = adversary_.program_at(point, peak.u);
   if (is_ray) program = lp::with_elastic_rows(program);
-  lp::WorkingBasis basis = peak.start.basis;
-  const lp::Vertex vertex = sift(simplex_, program, basis, lp::no_limit);
-  if (vertex.outcome == lp::Outcome::infeasible && !is_ray)
+  const convex::Result vertex = sift(simplex_, program, peak.start.basis, lp::no_limit);
+  if (vertex.outcome == convex::Outcome::infeasible && !is_ray)
     return teach_cut({peak.u, infinity}, point);
-  const lp::Proof proof = seal(simplex_, program, vertex, basis, lp::no_limit);
-  if (!std::isfinite(proof.bound.value) || !master_.add_cut(peak.u, proof.duals, is_ray, point))
+  const lp::SafeBound proof = safe_bound(simplex_, program, vertex, lp::no_limit);
+  if (!std::isfinite(proof.bound.value) || !master_.add_cut(peak.u, proof.prices, is_ray, point))
     return false;
   if (proof.bound.leak > 0) planning_.summary.certified = false;
   return true;
@@ -52,7 +51,6 @@ bool Separation::separate_locally(Values point) {
   const double margin = planning_.bracket.slack(point[master_.total()]) / 4;
   for (const bool is_thorough : {false, true}) {
     const std::vector<Peak> peaks = adversary_.probe(point, is_thorough);
-    planning_.has_used_backend = adversary_.has_used_backend();
     estimate_ = peaks.empty() ? point[master_.total()] : first_cost(point) + peaks.front().value;
     if (teach(peaks, point, margin)) return true;
   }
@@ -66,7 +64,6 @@ Adversary::Verdict Separation::appraise(Values point, double estimate) {
   const double earlier_work = work();
   Adversary::Verdict verdict =
       adversary_.prove(point, accuracy, bracket.value() - first_cost(point));
-  planning_.has_used_backend = adversary_.has_used_backend();
   next_appraisal_ = std::max(2 * work() - earlier_work, 1.5 * work());
 
   Vector z = planning_.model.column_scales;

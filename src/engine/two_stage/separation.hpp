@@ -14,16 +14,11 @@ enum class Lesson {
 };
 
 /// The best plan so far, and the bound. All values are scaled.
-struct Planning {
+struct Planning : SolveContext {
   const PlanModel& original;
   const PlanModel& model;
-  const Options& options;
-  const Resources& resources;
-  proof::Bracket bracket;
   Vector z;  ///< in the user's units
   Vector u;
-  Summary summary;
-  bool has_used_backend = false;
   Vector start;  ///< a feasible z in the user's units, or empty
 };
 

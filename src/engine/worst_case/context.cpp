@@ -16,9 +16,8 @@ InputError no_inner_minimum() {
   return {"c", "c'x has no lower bound over the feasible x, so the inner value is -infinity"};
 }
 
-Context::Context(const Resources& resources, const Model& solved, Findings& found, Programs& solver,
-                 Groundwork& known)
-    : Resources(resources),
+Context::Context(const Model& solved, Findings& found, Programs& solver, Groundwork& known)
+    : SolveContext(found),
       model(solved),
       findings(found),
       programs(solver),
@@ -26,7 +25,7 @@ Context::Context(const Resources& resources, const Model& solved, Findings& foun
       steps(found.options) {}
 
 double Context::accept(const Ceiling& ceiling) {
-  if (ceiling.leaks) findings.summary.certified = false;
+  if (ceiling.leaks) summary.certified = false;
   return std::isnan(ceiling.value) ? -infinity : -ceiling.value / model.value_scale;
 }
 
@@ -38,11 +37,10 @@ Vector Context::farthest(Values slope) {
                         model.cut_sides};
   add_multiple(program.cost, -lp::balancing_factor(largest_size(slope)), slope);
   // Every point must be in the set, so no limit may cut this short.
-  const Deadline never;
   const bool has_room = std::ranges::equal(program.lower, program.upper, std::less_equal());
-  const lp::Solution vertex =
-      has_room ? lp::Simplex(never).solve(program, {}, lp::no_limit) : lp::Solution();
-  if (vertex.outcome != lp::Outcome::optimal) {
+  const convex::Result vertex =
+      has_room ? lp::Simplex(no_deadline).solve(program, {}, lp::no_limit) : convex::Result();
+  if (vertex.outcome != convex::Outcome::optimal) {
     throw InputError("xi", "no u between -1 and 1 has Pu <= xi, so the uncertainty set is empty");
   }
   return vertex.x;
@@ -54,17 +52,17 @@ Minorant Context::begin() {
   programs.solve_by_simplex({&task, 1});
   Minorant minorant(model, task.answer);
   switch (task.answer.outcome) {
-    case lp::Outcome::optimal:
+    case convex::Outcome::optimal:
       groundwork.start = std::move(task.start);
       first_value_ = minorant.at(u);
       offer(first_value_, u);
       break;
-    case lp::Outcome::infeasible:
+    case convex::Outcome::infeasible:
       offer(infinity, farthest(minorant.slope));
       break;
-    case lp::Outcome::unbounded:
+    case convex::Outcome::unbounded:
       throw no_inner_minimum();
-    case lp::Outcome::unfinished:
+    default:
       break;
   }
   return minorant;
@@ -73,7 +71,7 @@ Minorant Context::begin() {
 double Context::repair_cost() {
   if (!groundwork.repair_cost) {
     const Index m = model.constraints();
-    const lp::Vertex repair =
+    const convex::Result repair =
         programs.solve(recourse_program(model, Vector(m, -1.001)), groundwork.start);
     const Ceiling cost = cost_ceiling(model, repair.x, Vector(m, -1), infinity);
     // Rounding errors that are charged at a huge cost would keep the gap open.
@@ -89,7 +87,7 @@ bool Context::has_interior() {
         recourse_program(model, sides_at(model, farthest(Vector(model.factors()))));
     tighten(program, model.constraints(), 1e-6);
     has_interior_ =
-        programs.solve(std::move(program), groundwork.start).outcome == lp::Outcome::optimal;
+        programs.solve(std::move(program), groundwork.start).outcome == convex::Outcome::optimal;
   }
   return *has_interior_;
 }
@@ -100,19 +98,18 @@ std::vector<Ceiling> Context::prove(std::span<Task> tasks, const Judge& judge,
   const bool keeps_inside = repair_cost() == infinity && has_interior();
   for (Task& task : tasks) tighten(task.program, model.constraints(), keeps_inside ? 1e-11 : 0);
   const bool is_inexact = target && uses_backend();
-  findings.has_used_backend = findings.has_used_backend || is_inexact;
   is_inexact ? programs.solve_on_backend(tasks) : programs.solve_by_simplex(tasks);
 
   std::vector<Ceiling> ceilings(tasks.size());
   std::vector<Index> doubtful;
   std::vector<Task> again;
   for (Index k = 0; k < std::ssize(tasks); ++k) {
-    const lp::Vertex& answer = tasks[k].answer;
+    const convex::Result& answer = tasks[k].answer;
     ceilings[k] = judge(k, answer);
 
     // Where the inexact point's errors may be all that keeps a bound above the target.
     const auto is_near_target = [&] {
-      if (answer.outcome != lp::Outcome::optimal) return true;
+      if (answer.outcome != convex::Outcome::optimal) return true;
       const double hope = model.constant + dot(tasks[k].program.cost, answer.x);
       return ceilings[k].value > *target && ceilings[k].value - hope > hope - *target;
     };
@@ -136,7 +133,7 @@ std::vector<Ceiling> Context::prove(std::span<Task> tasks, const Judge& judge,
 std::vector<Ceiling> Context::prove_costs(std::span<Task> tasks) {
   std::vector<Vector> sides;
   for (const Task& task : tasks) sides.push_back(task.program.row_upper);
-  return prove(tasks, [&](Index k, const lp::Vertex& answer) {
+  return prove(tasks, [&](Index k, const convex::Result& answer) {
     return cost_ceiling(model, answer.x, sides[k], repair_cost());
   });
 }

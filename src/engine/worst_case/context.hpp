@@ -16,16 +16,15 @@ struct Groundwork {
   std::optional<double> repair_cost;   ///< as in cost_ceiling; infinite if the prices are unbounded
   std::optional<Box> slopes;           ///< holds the slope of every minorant
   std::vector<Vector> extreme_slopes;  ///< that reach its faces
-  WarmStart start;
+  convex::Iterate start;
 };
 
 InputError no_inner_minimum();
 
 /// One search for the worst case of one model. Values here are the model's scaled ones.
-class Context : public Resources {
+class Context : public SolveContext {
  public:
-  Context(const Resources& resources, const Model& solved, Findings& found, Programs& solver,
-          Groundwork& known);
+  Context(const Model& solved, Findings& found, Programs& solver, Groundwork& known);
 
   [[nodiscard]] double value() const { return findings.value() * model.value_scale; }
   [[nodiscard]] double cutoff() const { return findings.cutoff() * model.value_scale; }
@@ -33,7 +32,7 @@ class Context : public Resources {
   void offer(double its_value, Values u) { findings.offer(its_value / model.value_scale, u); }
   /// The bound as the bracket holds it. Notes a leak.
   double accept(const Ceiling& ceiling);
-  void offer_bound(const Ceiling& ceiling) { findings.bracket.offer_bound(accept(ceiling)); }
+  void offer_bound(const Ceiling& ceiling) { bracket.offer_bound(accept(ceiling)); }
 
   /// The point of the uncertainty set with the largest slope'u. Throws InputError if there is none.
   Vector farthest(Values slope);
@@ -47,7 +46,7 @@ class Context : public Resources {
   /// Whether starts and nodes go to the back end. Its inexact points need a finite repair cost.
   bool uses_backend() { return !steps.simplex && repair_cost() < infinity; }
 
-  using Judge = std::function<Ceiling(Index k, const lp::Vertex& answer)>;
+  using Judge = std::function<Ceiling(Index k, const convex::Result& answer)>;
   /// Solves programs that begin with the model's variables and rows, so that `judge` can make a
   /// ceiling from each. With a `target`, they may go to the back end.
   std::vector<Ceiling> prove(std::span<Task> tasks, const Judge& judge,

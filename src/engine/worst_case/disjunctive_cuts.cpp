@@ -26,7 +26,8 @@ void add_product(Values left, Values right, LinearProgram& program) {
 }
 
 /// The eigenvectors of W, or of W - ww', in increasing order of their values.
-std::pair<Vector, Matrix> spectrum_of(Index order, Values moments, double mean_weight) {
+std::pair<Vector, Matrix> spectrum_of(Index order, Values moments, double mean_weight,
+                                      const Deadline& deadline) {
   Matrix matrix(order, order);
   for (Index i = 0; i < order; ++i) {
     for (Index j = 0; j < order; ++j) {
@@ -35,20 +36,21 @@ std::pair<Vector, Matrix> spectrum_of(Index order, Values moments, double mean_w
     }
   }
   std::pair spectrum{Vector(order), Matrix(order, order)};
-  find_spectrum(order, matrix.data(), spectrum.first.data(), spectrum.second.data());
+  find_spectrum(order, matrix.data(), spectrum.first.data(), spectrum.second.data(), deadline);
   return spectrum;
 }
 
 /// The rows that are nearly tight, and tangents of the semidefinite cone. A cut can only come from
 /// such rows, and the others would slow its program.
-LinearProgram near_rows(const LinearProgram& polytope, Index order, Values moments) {
+LinearProgram near_rows(const LinearProgram& polytope, Index order, Values moments,
+                        const Deadline& deadline) {
   LinearProgram near{polytope.cost, 0, polytope.lower, polytope.upper};
   for (Index k = 0; k < polytope.rows.count(); ++k) {
     if (polytope.rows.dot(k, moments) - polytope.row_lower[k] > 0.02) continue;
     polytope.rows.for_each_in_row(k, [&](Index j, double value) { near.rows.add(j, value); });
     near.end_row(polytope.row_lower[k], infinity);
   }
-  const auto [values, vectors] = spectrum_of(order, moments, 0);
+  const auto [values, vectors] = spectrum_of(order, moments, 0, deadline);
   for (Index k = 0; k < order && values[k] < 1e-3; ++k) add_product(vectors[k], vectors[k], near);
   return near;
 }
@@ -70,7 +72,7 @@ double least_along(Programs& programs, const LinearProgram& polytope, Values dir
     polytope.rows.for_each_in_row(k, [&](Index j, double value) { program.rows.add(j, value); });
     program.end_row(polytope.row_lower[k], infinity);
   }
-  return proof::bound_from(program, programs.solve(program).duals).value;
+  return proof::bound_from(program, programs.solve(program).prices(program.rows.count())).value;
 }
 
 using Sides = std::array<LinearProgram, 2>;
@@ -149,8 +151,8 @@ void add_cut(Sides sides, Values multipliers, Values moments, LinearProgram& pol
 
 void add_disjunctive_cuts(Programs& programs, Index order, Values moments,
                           LinearProgram& polytope) {
-  const LinearProgram near = near_rows(polytope, order, moments);
-  auto [values, directions] = spectrum_of(order, moments, 1);
+  const LinearProgram near = near_rows(polytope, order, moments, programs.deadline());
+  auto [values, directions] = spectrum_of(order, moments, 1, programs.deadline());
   std::vector<Sides> disjunctions;
   std::vector<Task> tasks;
   for (Index k = order - 1; k >= std::max<Index>(order - most_directions, 0) && values[k] > 1e-6;
@@ -161,7 +163,8 @@ void add_disjunctive_cuts(Programs& programs, Index order, Values moments,
   }
   programs.solve_by_simplex(tasks);
   for (std::size_t k = 0; k < tasks.size(); ++k) {
-    add_cut(std::move(disjunctions[k]), tasks[k].answer.duals, moments, polytope);
+    add_cut(std::move(disjunctions[k]), tasks[k].answer.prices(tasks[k].program.rows.count()),
+            moments, polytope);
   }
 }
 

@@ -1,19 +1,16 @@
 #pragma once
 
-#include "engine/proof/bracket.hpp"
-#include "engine/search/running.hpp"
+#include "engine/solve/context.hpp"
 #include "linalg/dense.hpp"
 
 namespace quadbound::worst_case {
 
 /// What a search for the worst case has found, in the user's units. The bracket minimises, and so
 /// holds the values with their signs turned.
-struct Findings {
+struct Findings : SolveContext {
+  explicit Findings(const SolveContext& solve) : SolveContext(solve) {}
   /// `scale` is as in proof::Units, and `unit` is a typical size of the value.
-  Findings(const Options& chosen, const Deadline& limit, double scale, double unit)
-      : options(chosen),
-        deadline(limit),
-        bracket(chosen, {-1, std::min(scale, unit), unit}, limit) {}
+  static proof::Units units(double scale, double unit) { return {-1, std::min(scale, unit), unit}; }
 
   [[nodiscard]] double value() const { return -bracket.value(); }
   /// A region with at most this bound needs no further work.
@@ -26,21 +23,8 @@ struct Findings {
   void offer(double its_value, Values u);
   void offer_bound(double bound) { bracket.offer_bound(-bound); }
 
-  /// As search::run_resumably, for a u with this many factors.
-  void run(const std::function<void()>& method, Command command,
-           const std::function<std::uint64_t()>& fingerprint, Index factors) {
-    const search::Subject subject{command, fingerprint,
-                                  [&](Archive& archive) { archive.optional(worst, factors); }};
-    search::run_resumably(method, options, subject, bracket, summary);
-  }
-
-  const Options& options;
-  const Deadline& deadline;
-  proof::Bracket bracket;
   Vector worst;              ///< the u that has the value
   double enough = infinity;  ///< the caller has no use for the bound once the value is this high
-  Summary summary;           ///< collects warnings and details
-  bool has_used_backend = false;
 };
 
 inline void Findings::offer(double its_value, Values u) {

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "engine/search/running.hpp"
 #include "engine/worst_case/nlsdr.hpp"
 #include "engine/worst_case/root.hpp"
 #include "engine/worst_case/sco.hpp"
@@ -19,7 +18,7 @@ bool begin_with(Context& context, std::vector<Vector> (*starts_of)(Context&)) {
   if (context.is_over()) return false;
   std::vector<Vector> starts = starts_of(context);
   starts.insert(starts.begin(), context.farthest(first.slope));
-  if (const std::optional<int> wanted = context.findings.options.starts) {
+  if (const std::optional<int> wanted = context.options.starts) {
     const std::vector<Vector> more = random_starts(context, *wanted - std::ssize(starts));
     starts.insert(starts.end(), more.begin(), more.end());
     starts.resize(std::min<std::size_t>(starts.size(), *wanted));
@@ -67,7 +66,7 @@ template <int cut_rounds>
 void by_nlsdr(Context& context) {
   if (!begin_with_bound(context, paper_starts)) return;
   if (auto obstacle = bound_by_nlsdr(context, cut_rounds))
-    context.findings.summary.warnings.push_back(*obstacle);
+    context.summary.warnings.push_back(*obstacle);
 }
 
 void bound_by_shape(Context& context) {
@@ -78,12 +77,11 @@ void bound_by_shape(Context& context) {
 
 }  // namespace
 
-lp::WorkingBasis run_method(const Method& method, const Resources& resources, const Model& model,
-                            Findings& findings) {
-  Programs programs(resources, findings.options.iteration_limit);
+convex::Basis run_method(const Method& method, const Model& model, Findings& findings) {
+  Programs programs(findings, findings.options.iteration_limit);
   Groundwork groundwork;
-  Context context(resources, model, findings, programs, groundwork);
-  search::run_guarded([&] { method.run(context); }, findings.bracket, findings.summary);
+  Context context(model, findings, programs, groundwork);
+  findings.run_guarded([&] { method.run(context); });
   return std::move(groundwork.start.basis);
 }
 
@@ -111,6 +109,13 @@ std::vector<Method> general_methods(Command command) {
       {"nlsdr", Sets::euclidean, by_nlsdr<0>},
       {"sco-nlsdr", Sets::euclidean, by_nlsdr<50>},
   };
+}
+
+Outline outline_of(const std::vector<Method>& methods) {
+  return {.sense = Sense::max,
+          .methods = names_of_methods(methods),
+          .steps = Steps::names(),
+          .has_witnesses = true};
 }
 
 void require_applicable(const Method& method, const Ball& ball, Index factors, bool has_cuts) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/methods.hpp"
+#include "engine/solve/scaffold.hpp"
 #include "engine/worst_case/context.hpp"
 
 namespace quadbound::worst_case {
@@ -13,19 +13,18 @@ struct Method {
   Sets sets;
   void (*run)(Context&);
   bool is_search = false;
-
-  [[nodiscard]] bool branches() const { return is_search; }
 };
 
 /// With "auto" first.
 std::vector<Method> general_methods(Command command);
 
+Outline outline_of(const std::vector<Method>& methods);
+
 /// Throws an InputError unless the method applies.
 void require_applicable(const Method& method, const Ball& ball, Index factors, bool has_cuts);
 
 /// Returns a basis of the inner program, if it has solved one.
-lp::WorkingBasis run_method(const Method& method, const Resources& resources, const Model& model,
-                            Findings& findings);
+convex::Basis run_method(const Method& method, const Model& model, Findings& findings);
 
 /// The exact method that is fastest for the model's shape, once some points have been tried.
 void close_gap(Context& context);

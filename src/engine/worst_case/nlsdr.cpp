@@ -7,7 +7,7 @@
 
 #include <fmt/format.h>
 
-#include "engine/convex/first_order/solver.hpp"
+#include "engine/convex/first_order/admm.hpp"
 #include "engine/worst_case/disjunctive_cuts.hpp"
 #include "engine/worst_case/sco.hpp"
 
@@ -40,14 +40,13 @@ class Nlsdr {
 
   /// Returns the bound that this call has proved.
   double converge() {
-    conic::Program program{polytope_};
+    convex::Program program{polytope_};
     for (Index entry = 0; entry < polytope_.variables(); ++entry) {
       program.rows.add(entry, 1);
       program.end_cone_row(0);
     }
-    program.cones = {{conic::ConeKind::semidefinite, order_}};
-    conic::Solver solver(program, context_);
-    context_.findings.has_used_backend = true;
+    program.cones = {{convex::ConeKind::semidefinite, order_}};
+    convex::AdmmSolver solver(program, context_);
 
     double best = infinity;
     double level = std::max(context_.value(), highest_intercept_);  // t
@@ -55,14 +54,14 @@ class Nlsdr {
       const double error = aim_at(level, program.cost);
       const double radius = level - highest_intercept_;
       const double closing = std::pow(context_.cutoff() - highest_intercept_, 2) - radius * radius;
-      const conic::Limits limits{std::min<Index>(context_.programs.iteration_limit(), 3000), 1e-7,
-                                 closing > 0 ? error - 0.999 * closing : infinity};
-      const conic::Answer answer = solver.solve({&program, 1}, {&iterate_, 1}, limits).front();
-      iterate_ = answer.iterate;
+      const convex::Limits limits{std::min<Index>(context_.programs.iteration_limit(), 3000), 1e-7,
+                                  closing > 0 ? error - 0.999 * closing : infinity};
+      const convex::Result answer = solver.solve_one(program, limits, iterate_);
+      iterate_ = answer;
       if (iterate_.x.empty()) break;
       Ceiling ceiling{highest_intercept_};
-      ceiling +=
-          std::sqrt(radius * radius + std::max(error - answer.bound, 0.0)) * (1 + 8 * epsilon);
+      ceiling += std::sqrt(radius * radius + std::max(error - answer.bound.value, 0.0)) *
+                 (1 + 8 * epsilon);
       context_.offer_bound(ceiling);
       const double gain = best - ceiling.value;
       best = std::min(best, ceiling.value);
@@ -152,7 +151,7 @@ class Nlsdr {
   Matrix slopes_;
   double highest_intercept_;
   LinearProgram polytope_;  // the linear rows on W
-  conic::Iterate iterate_;
+  convex::Iterate iterate_;
 };
 
 /// Ceilings on each price, and last on the least cost at u = 0.
@@ -203,7 +202,7 @@ std::optional<std::string> bound_by_nlsdr(Context& context, int cut_rounds) {
     const double bound = relaxation.converge();
     idle = best - bound < 0.01 * (best - context.value()) ? idle + 1 : 0;
     best = std::min(best, bound);
-    context.findings.summary.details["cut_rounds"] = {round + 1.0};
+    context.summary.details["cut_rounds"] = {round + 1.0};
   }
   return std::nullopt;
 }

@@ -3,27 +3,14 @@
 // Solves batches of linear programs of one pattern: by the simplex method across the threads, or
 // on the back end.
 
-#include <memory>
-
-#include "backend/resources.hpp"
-#include "engine/convex/program.hpp"
 #include "engine/convex/simplex/sifting.hpp"
 
 namespace quadbound::worst_case {
 
-struct WarmStart {
-  lp::WorkingBasis basis;
-  conic::Iterate iterate;
-
-  [[nodiscard]] double bytes() const {
-    return basis.bytes() + 8 * static_cast<double>(iterate.x.size() + iterate.y.size());
-  }
-};
-
 struct Task {
   LinearProgram program;
-  WarmStart start;  ///< replaced by the end
-  lp::Vertex answer;
+  convex::Iterate start;  ///< A solve replaces it by its end.
+  convex::Result answer;
 };
 
 class Programs {
@@ -33,17 +20,17 @@ class Programs {
   void solve_by_simplex(std::span<Task> tasks);
   /// The answers are only near a vertex, and `infeasible` is a guess.
   void solve_on_backend(std::span<Task> tasks);
-  lp::Vertex solve(LinearProgram program, WarmStart start = {});
+  convex::Result solve(LinearProgram program, convex::Iterate start = {});
 
-  [[nodiscard]] lp::Simplex& simplex() { return *solvers_.front(); }
+  [[nodiscard]] const Deadline& deadline() const { return resources_.deadline; }
   [[nodiscard]] Index iteration_limit() const { return iteration_limit_; }
   /// So far, in nominal nanoseconds.
-  [[nodiscard]] double work() const;
+  [[nodiscard]] double work() const { return simplex_.work() + backend_work_; }
 
  private:
   Resources resources_;
   Index iteration_limit_;
-  std::vector<std::unique_ptr<lp::Simplex>> solvers_;  // one for each thread
+  lp::SimplexSolver simplex_;
   double backend_work_ = 0;
 };
 

@@ -1,8 +1,7 @@
 #include "engine/worst_case/recourse.hpp"
 
-#include "core/watch.hpp"
 #include "engine/convex/simplex/refinement.hpp"
-#include "engine/convex/simplex/sealing.hpp"
+#include "engine/convex/simplex/safe_bound.hpp"
 #include "linalg/accurate_sum.hpp"
 
 namespace quadbound::worst_case {
@@ -30,7 +29,6 @@ double recourse_bytes(const Model& model) {
 }
 
 LinearProgram recourse_program(const Model& model, Vector sides) {
-  expect_memory(recourse_bytes(model));
   return {model.cost,
           0,
           Vector(model.variables()),
@@ -40,15 +38,15 @@ LinearProgram recourse_program(const Model& model, Vector sides) {
           std::move(sides)};
 }
 
-InnerSolution solve_inner(const Model& model, Values u, const lp::WorkingBasis& start) {
-  const Deadline never;
+InnerSolution solve_inner(const Model& model, Values u, const convex::Basis& start) {
   const LinearProgram program = recourse_program(model, sides_at(model, u));
-  lp::Simplex simplex(never);
-  const lp::Solution found = simplex.solve(program, start.of_whole(), lp::no_limit);
-  if (found.outcome != lp::Outcome::optimal && !start.columns.empty()) return solve_inner(model, u);
-  if (found.outcome == lp::Outcome::infeasible) return {infinity};
-  if (found.outcome == lp::Outcome::unbounded) return {-infinity};
-  if (found.outcome != lp::Outcome::optimal || found.x.empty()) return {};
+  lp::Simplex simplex(no_deadline);
+  const convex::Result found = simplex.solve(program, start, lp::no_limit);
+  if (found.outcome != convex::Outcome::optimal && !start.columns.empty())
+    return solve_inner(model, u);
+  if (found.outcome == convex::Outcome::infeasible) return {infinity};
+  if (found.outcome == convex::Outcome::unbounded) return {-infinity};
+  if (found.outcome != convex::Outcome::optimal || found.x.empty()) return {};
   const Vector x = lp::refined_point(simplex, program, found, [&](Index i) {
     AccurateSum error(model.sides[i]);
     error.add_products(model.shocks[i], u);
@@ -61,25 +59,23 @@ InnerSolution solve_inner(const Model& model, Values u, const lp::WorkingBasis& 
 }
 
 Vector refuting_prices(const Model& model, Values u) {
-  const Deadline never;
-  lp::Simplex simplex(never);
+  lp::Simplex simplex(no_deadline);
   const LinearProgram program = recourse_program(model, sides_at(model, u));
-  lp::WorkingBasis basis;
-  const lp::Vertex vertex = sift(simplex, program, basis, lp::no_limit);
-  if (vertex.outcome != lp::Outcome::infeasible) return {};
-  return seal(simplex, program, vertex, basis, lp::no_limit, 0).duals;
+  const convex::Result vertex = sift(simplex, program, {}, lp::no_limit);
+  if (vertex.outcome != convex::Outcome::infeasible) return {};
+  return safe_bound(simplex, program, vertex, lp::no_limit, 0).prices;
 }
 
-Minorant::Minorant(const Model& model, const lp::Vertex& vertex)
-    : slope(model.factors()), is_ray(vertex.outcome == lp::Outcome::infeasible) {
+Minorant::Minorant(const Model& model, const convex::Result& vertex)
+    : slope(model.factors()), is_ray(vertex.outcome == convex::Outcome::infeasible) {
   if (!is_ray) {
     intercept = model.constant;
     slope = model.slope;
   }
   for (Index i = 0; i < model.constraints(); ++i) {
-    if (!(vertex.duals[i] < 0)) continue;
-    intercept += vertex.duals[i] * model.sides[i];
-    add_multiple(slope, vertex.duals[i], model.shocks[i]);
+    if (!(vertex.price(i) < 0)) continue;
+    intercept += vertex.price(i) * model.sides[i];
+    add_multiple(slope, vertex.price(i), model.shocks[i]);
   }
 }
 

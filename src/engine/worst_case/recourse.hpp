@@ -24,7 +24,7 @@ struct InnerSolution {
 
 /// For a point that is to be reported or checked, and so under no limit. The basis of
 /// another point shortens the wait.
-InnerSolution solve_inner(const Model& model, Values u, const lp::WorkingBasis& start = {});
+InnerSolution solve_inner(const Model& model, Values u, const convex::Basis& start = {});
 
 /// A guess at a ray of prices, if u seems to leave no feasible x. It is under no limit.
 Vector refuting_prices(const Model& model, Values u);
@@ -34,7 +34,7 @@ Vector refuting_prices(const Model& model, Values u);
 struct Minorant {
   Minorant() = default;
   /// The model's rows must be the first of the program that has this vertex.
-  Minorant(const Model& model, const lp::Vertex& vertex);
+  Minorant(const Model& model, const convex::Result& vertex);
 
   [[nodiscard]] double at(Values u) const { return intercept + dot(slope, u); }
 

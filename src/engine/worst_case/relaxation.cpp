@@ -141,18 +141,18 @@ Ceiling Relaxation::range_ceiling(Values point, Index i, double sign, double val
   return step > 0 ? reach += 4 * epsilon * std::abs(reach.value) : Ceiling{};
 }
 
-Vector Relaxation::shares_of(const lp::Vertex& answer) const {
+Vector Relaxation::shares_of(const convex::Result& answer) const {
   Vector shares(envelope_.pieces.size());
   Vector sums(model_.factors());
   for (std::size_t p = 0; p < shares.size(); ++p) {
-    shares[p] = std::max(-answer.duals[model_.constraints() + p], 0.0) + 1e-300;
+    shares[p] = std::max(-answer.price(model_.constraints() + p), 0.0) + 1e-300;
     sums[envelope_.pieces[p].coordinate] += shares[p];
   }
   for (std::size_t p = 0; p < shares.size(); ++p) shares[p] /= sums[envelope_.pieces[p].coordinate];
   return shares;
 }
 
-std::pair<Vector, Vector> Relaxation::slope_and_shock(const lp::Vertex& answer) const {
+std::pair<Vector, Vector> Relaxation::slope_and_shock(const convex::Result& answer) const {
   const Vector shares = shares_of(answer);
   std::pair point{Vector(model_.factors()), Vector(model_.factors())};
   for (std::size_t p = 0; p < shares.size(); ++p) {
@@ -163,7 +163,7 @@ std::pair<Vector, Vector> Relaxation::slope_and_shock(const lp::Vertex& answer) 
   return point;
 }
 
-Vector Relaxation::errors(const lp::Vertex& answer) const {
+Vector Relaxation::errors(const convex::Result& answer) const {
   const Vector shares = shares_of(answer);
   const std::pair point = slope_and_shock(answer);
   const double q = model_.ball.dual_norm();

@@ -29,15 +29,15 @@ class Relaxation {
   [[nodiscard]] Ceiling range_ceiling(Values point, Index i, double sign, double value) const;
 
   /// By how much each coordinate's chord overstates the support at the relaxation's solution.
-  [[nodiscard]] Vector errors(const lp::Vertex& answer) const;
+  [[nodiscard]] Vector errors(const convex::Result& answer) const;
   /// That solution's slope in the region's box, and its u.
-  [[nodiscard]] std::pair<Vector, Vector> slope_and_shock(const lp::Vertex& answer) const;
+  [[nodiscard]] std::pair<Vector, Vector> slope_and_shock(const convex::Result& answer) const;
 
  private:
   [[nodiscard]] Values v_of(Values point) const;
   [[nodiscard]] Envelope::Excess excess_of(Values point) const;
   /// The pieces' multipliers, which sum to 1 for each coordinate.
-  [[nodiscard]] Vector shares_of(const lp::Vertex& answer) const;
+  [[nodiscard]] Vector shares_of(const convex::Result& answer) const;
 
   const Model& model_;
   Envelope envelope_;

@@ -62,9 +62,8 @@ void visit_vertices(Context& context) {
   std::vector<Task> tasks(divide_up(count, length), {{}, context.groundwork.start});
   Ceiling highest{-infinity};
   for (Index step = 0; step < length; ++step) {
-    const std::optional<Index>& node_limit = context.findings.options.node_limit;
-    if (context.is_over() || (node_limit && context.findings.bracket.nodes() >= *node_limit))
-      return;
+    const std::optional<Index>& node_limit = context.options.node_limit;
+    if (context.is_over() || (node_limit && context.bracket.nodes() >= *node_limit)) return;
     if ((std::ssize(tasks) - 1) * length + step >= count) tasks.pop_back();
     std::vector<Vector> points;
     for (Task& task : tasks) {
@@ -72,18 +71,18 @@ void visit_vertices(Context& context) {
       task.program = recourse_program(model, sides_at(model, points.back()));
     }
     const std::vector<Ceiling> ceilings =
-        context.prove(tasks, [&](Index k, const lp::Vertex& answer) {
+        context.prove(tasks, [&](Index k, const convex::Result& answer) {
           return value_ceiling(model, answer.x, points[k], context.repair_cost());
         });
     for (std::size_t k = 0; k < tasks.size(); ++k) {
-      const lp::Vertex& answer = tasks[k].answer;
-      if (answer.outcome == lp::Outcome::infeasible) context.offer(infinity, points[k]);
-      if (answer.outcome == lp::Outcome::optimal) {
+      const convex::Result& answer = tasks[k].answer;
+      if (answer.outcome == convex::Outcome::infeasible) context.offer(infinity, points[k]);
+      if (answer.outcome == convex::Outcome::optimal) {
         context.offer(Minorant(model, answer).at(points[k]), points[k]);
       }
       highest = {std::max(highest.value, ceilings[k].value), highest.leaks || ceilings[k].leaks};
     }
-    context.findings.bracket.count_nodes(std::ssize(tasks));
+    context.bracket.count_nodes(std::ssize(tasks));
   }
   context.offer_bound(highest);
 }

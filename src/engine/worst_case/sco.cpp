@@ -47,8 +47,8 @@ class Ascent {
 
     std::vector<Peak> next;
     for (std::size_t k = 0; k < tasks.size(); ++k) {
-      const lp::Outcome outcome = tasks[k].answer.outcome;
-      if (outcome != lp::Outcome::optimal && outcome != lp::Outcome::infeasible) continue;
+      const convex::Outcome outcome = tasks[k].answer.outcome;
+      if (outcome != convex::Outcome::optimal && outcome != convex::Outcome::infeasible) continue;
       const Minorant minorant(model, tasks[k].answer);
       Peak here{climbers[k].u, minorant.at(climbers[k].u), std::move(tasks[k].start)};
       Vector farther = context_.farthest(minorant.slope);
@@ -76,7 +76,6 @@ class Ascent {
 
 std::vector<Peak> ascend(Context& context, const std::vector<Vector>& starts) {
   if (starts.size() == 1 || !context.uses_backend()) return Ascent(context, true).run(starts);
-  context.findings.has_used_backend = true;
   std::vector<Vector> best;
   for (Peak& peak : Ascent(context, false).run(starts)) {
     if (best.size() < 4) best.push_back(std::move(peak.u));
@@ -116,7 +115,7 @@ std::vector<Vector> paper_starts(Context& context) {
 }
 
 std::vector<Vector> random_starts(Context& context, Index count) {
-  Random random(context.findings.options.seed);
+  Random random(context.options.seed);
   std::vector<Vector> starts;
   for (Index k = 0; k < count && !context.deadline.passed(); ++k) {
     Vector direction(context.model.factors());

@@ -11,7 +11,7 @@ namespace quadbound::worst_case {
 struct Peak {
   Vector u;
   double value = -infinity;  ///< infinite if u leaves no feasible x
-  WarmStart start;
+  convex::Iterate start;
 };
 
 /// Ascends from points of the uncertainty set as one batch, and offers the ends. Returns them, the

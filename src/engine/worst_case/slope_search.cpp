@@ -12,7 +12,7 @@ namespace {
 
 struct SlopeNode {
   SlopeRegion region;  ///< with no box for all cones together
-  WarmStart start;
+  convex::Iterate start;
   std::vector<Index> inner;  ///< entries of u that may be strictly between their limits
   int failures = 0;          ///< of the programs of its last few ancestors
 };
@@ -26,10 +26,11 @@ std::optional<double> tighten_box(Context& context, SlopeRegion& region, std::ve
   for (Index k = 0; k < std::ssize(tasks); ++k) {
     tasks[k].program = relaxation.range_program(k / 2, sign_of(k), value);
   }
-  const std::vector<Ceiling> reaches = context.prove(tasks, [&](Index k, const lp::Vertex& answer) {
-    const Ceiling reach = relaxation.range_ceiling(answer.x, k / 2, sign_of(k), value);
-    return reach.leaks ? Ceiling{} : reach;
-  });
+  const std::vector<Ceiling> reaches =
+      context.prove(tasks, [&](Index k, const convex::Result& answer) {
+        const Ceiling reach = relaxation.range_ceiling(answer.x, k / 2, sign_of(k), value);
+        return reach.leaks ? Ceiling{} : reach;
+      });
   Box& box = region.slopes;
   double left = 0;
   for (Index i = 0; i < context.model.factors(); ++i) {
@@ -44,7 +45,7 @@ std::optional<double> tighten_box(Context& context, SlopeRegion& region, std::ve
 }
 
 /// False if no minorant in the box beats the incumbent.
-bool shrink_box(Context& context, SlopeRegion& region, const WarmStart& start) {
+bool shrink_box(Context& context, SlopeRegion& region, const convex::Iterate& start) {
   if (!context.steps.obbt || context.value() == -infinity) return true;
   std::vector<Task> tasks(2 * context.model.factors(), {{}, start});
   for (int round = 0; round < 30 && !context.is_over(); ++round) {
@@ -95,7 +96,8 @@ class SlopeBrancher final : public search::Brancher<SlopeNode> {
       tasks.push_back({relaxations.back().program(), std::move(node.start)});
     }
     const std::vector<Ceiling> ceilings = context_.prove(
-        tasks, [&](Index k, const lp::Vertex& answer) { return relaxations[k].ceiling(answer.x); },
+        tasks,
+        [&](Index k, const convex::Result& answer) { return relaxations[k].ceiling(answer.x); },
         context_.cutoff());
     restart_ascent(tasks);
     for (std::size_t k = 0; k < batch.size(); ++k) {
@@ -131,7 +133,7 @@ class SlopeBrancher final : public search::Brancher<SlopeNode> {
   /// From the relaxation's own prices, where they beat the incumbent.
   void restart_ascent(const std::vector<Task>& tasks) {
     for (const Task& task : tasks) {
-      if (task.answer.outcome == lp::Outcome::unfinished || context_.is_over()) continue;
+      if (task.answer.outcome == convex::Outcome::unfinished || context_.is_over()) continue;
       const Minorant minorant(model_, task.answer);
       const double to_beat =
           minorant.is_ray ? 1e-10 : context_.value() + 1e-11 * (1 + std::abs(context_.value()));
@@ -141,20 +143,20 @@ class SlopeBrancher final : public search::Brancher<SlopeNode> {
     }
   }
 
-  void split(search::Region<SlopeNode> parent, const Relaxation& relaxation, lp::Vertex answer,
+  void split(search::Region<SlopeNode> parent, const Relaxation& relaxation, convex::Result answer,
              double bound, search::Expansion<SlopeNode>& expansion) {
     SlopeNode& node = parent.node;
     // A program that is infeasible by a hair can fail where those of its halves do not.
-    const bool has_failed =
-        answer.outcome == lp::Outcome::unfinished || answer.outcome == lp::Outcome::unbounded;
+    const bool has_failed = answer.outcome == convex::Outcome::unfinished ||
+                            answer.outcome == convex::Outcome::unbounded;
     node.failures = has_failed ? node.failures + 1 : 0;
     const int most_failures = context_.programs.iteration_limit() == lp::no_limit ? 12 : 0;
-    if (bound >= context_.findings.bracket.cutoff() || branching_ == Branching::forbidden ||
+    if (bound >= context_.bracket.cutoff() || branching_ == Branching::forbidden ||
         node.failures > most_failures) {
       return expansion.settle(parent.bound, bound);
     }
     if (has_failed) {
-      std::ranges::fill(answer.duals, 0);
+      answer.y.clear();
       node.start = {};
     }
     if (!node.region.is_cone() && context_.steps.reduced_costs) {
@@ -246,9 +248,9 @@ void search_slopes(Context& context, Regions regions, Branching branching) {
   if (context.is_over()) return;
   auto brancher = std::make_unique<SlopeBrancher>(context, root.region, branching);
   const std::unique_ptr<search::Search> search =
-      std::make_unique<search::BestFirstSearch<SlopeNode>>(
-          std::move(brancher), std::move(root), context.findings.bracket, context.memory);
-  search::run({&search, 1}, context.findings.bracket, context.findings.options, context.deadline);
+      std::make_unique<search::BestFirstSearch<SlopeNode>>(std::move(brancher), std::move(root),
+                                                           context.bracket, context.memory);
+  search::run({&search, 1}, context.bracket, context.options, context.deadline);
 }
 
 }  // namespace quadbound::worst_case

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/methods.hpp"
 #include "core/options.hpp"
 
 namespace quadbound::worst_case {
@@ -11,9 +12,9 @@ struct Steps {
         reduced_costs(keeps(options, "reduced-costs")),
         reduction(keeps(options, "reduction")),
         simplex(keeps(options, "simplex") && !options.device.starts_with("cuda")),
-        cbc(keeps(options, "cbc")) {
-    require_steps(options, {"obbt", "reduced-costs", "reduction", "simplex", "cbc"});
-  }
+        cbc(keeps(options, "cbc")) {}
+
+  static MethodNames names() { return {"obbt", "reduced-costs", "reduction", "simplex", "cbc"}; }
 
   bool obbt;
   bool reduced_costs;

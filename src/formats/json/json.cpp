@@ -7,7 +7,6 @@
 #include <fmt/format.h>
 
 #include "core/names.hpp"
-#include "core/watch.hpp"
 #include "formats/json/json_document.hpp"
 #include "formats/text/text.hpp"
 
@@ -143,7 +142,6 @@ Index Json::size() const {
 }
 
 Json Json::item(Index i) const {
-  pace(200);
   std::string place = fmt::format("{}[{}]", place_, i);
   const Array* const whole = array();
   if (whole == nullptr) return part(value_->at(i), std::move(place));

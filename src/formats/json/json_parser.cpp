@@ -4,7 +4,6 @@
 #include <fmt/format.h>
 
 #include "core/memory.hpp"
-#include "core/watch.hpp"
 #include "formats/json/json_document.hpp"
 #include "formats/text/text.hpp"
 
@@ -69,7 +68,6 @@ class TreeBuilder final : public nlohmann::json::json_sax_t {
   }
 
   bool add(nlohmann::json value) {
-    pace(300);
     // Freeing a tree needs memory too, so it must never take all.
     room_ -= value.is_number() ? 48 : 128;
     if (room_ < 0) fail("holds more than fits in memory; put large arrays in .npy files");

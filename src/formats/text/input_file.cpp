@@ -9,7 +9,6 @@
 #include <fmt/format.h>
 
 #include "core/memory.hpp"
-#include "core/watch.hpp"
 #include "formats/text/encoding.hpp"
 #include "formats/text/text.hpp"
 
@@ -50,7 +49,6 @@ InputFile::InputFile(const Path& path) : file_(gzopen(path.c_str(), "rbe"), gzcl
 }
 
 Index InputFile::read(std::span<char> buffer) {
-  pace(std::ssize(buffer), 1);
   const auto count = static_cast<Index>(gzfread(buffer.data(), 1, buffer.size(), file_.get()));
   int code = Z_OK;
   gzerror(file_.get(), &code);

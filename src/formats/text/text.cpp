@@ -7,8 +7,6 @@
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
 
-#include "core/watch.hpp"
-
 namespace quadbound::formats {
 namespace {
 
@@ -81,7 +79,6 @@ bool Lines::next() {
     line_ = rest_.substr(0, rest_.find('\n'));
     rest_.remove_prefix(std::min(rest_.size(), line_.size() + 1));
     ++number_;
-    pace(std::ssize(line_) + 10, 20);
     if (!trimmed(line_).empty()) return true;
   }
   return false;

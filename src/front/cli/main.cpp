@@ -13,8 +13,6 @@
 namespace quadbound::cli {
 namespace {
 
-enum ExitStatus { success = 0, failure = 1, bad_input = 2, missing_resource = 3 };
-
 /// Suggests the nearest name, which the parser would not.
 void require_subcommand(const CLI::App& app, const char* place, const char* kind,
                         const char* word) {

@@ -1,14 +1,16 @@
+#include <condition_variable>
 #include <cstdio>
+#include <thread>
 
 #include <fmt/format.h>
 
 #include "core/deadline.hpp"
 #include "core/options.hpp"
 #include "core/output_file.hpp"
-#include "core/watch.hpp"
 #include "formats/json/result_json.hpp"
 #include "front/answer_json.hpp"
 #include "front/cli/commands.hpp"
+#include "front/cli/messages.hpp"
 #include "front/cli/progress.hpp"
 #include "front/cli/stop_signals.hpp"
 #include "front/cli/summary.hpp"
@@ -83,27 +85,41 @@ void present(const std::string& json, const std::function<std::string()>& summar
   print();
 }
 
-/// Nothing if the deadline passes well before the file's end. That is then the result.
-std::optional<front::Problem> read_in_time(const SolveRequest& request, const Deadline& deadline,
-                                           const Ranks& ranks) {
-  constexpr double grace = 0.3;  // even a solve with no time finds something
+/// Ends the program with a result that says that nothing is known.
+[[noreturn]] void give_up_reading(const SolveRequest& request, Status reason) {
+  const Summary result{.status = reason,
+                       .method = request.options.method,
+                       .device = "cpu",
+                       .warnings = {"the problem was still being read, so nothing is known of it"}};
+  const auto summary = [&] {
+    return fmt::format("status      {}\nwarning     {}\n", to_string(reason), result.warnings[0]);
+  };
+  ExitStatus status = success;
   try {
-    const Watch watch(deadline, grace);
-    return kinds::read_problem(request.problem, request.options.threads);
-  } catch (const Overdue& overdue) {
-    const Summary result{
-        .status = overdue.reason,
-        .method = request.options.method,
-        .device = "cpu",
-        .warnings = {"the problem was still being read, so nothing is known of it"},
-        .ranks = ranks.size()};
-    const auto summary = [&] {
-      return fmt::format("status      {}\nwarning     {}\n", to_string(result.status),
-                         result.warnings[0]);
-    };
     present(formats::result_json("", result, "null"), summary, request);
-    return std::nullopt;
+  } catch (const std::exception& error) {
+    tell(fmt::format("quadbound: {}\n", error.what()));
+    status = missing_resource;
   }
+  std::_Exit(std::fflush(stdout) == 0 ? status : missing_resource);
+}
+
+/// A reader may wait for a pipe without end, so another thread keeps the deadline.
+front::Problem read_in_time(const SolveRequest& request, const Deadline& deadline) {
+  using namespace std::chrono_literals;
+  constexpr auto look_every = 20ms;
+  constexpr auto grace = 300ms;  // Even a solve with no time finds something.
+  const std::jthread timer([&](const std::stop_token& is_read) {
+    std::mutex mutex;
+    std::unique_lock lock(mutex);
+    const auto waits = [&](auto time) {
+      std::condition_variable_any().wait_for(lock, is_read, time, [] { return false; });
+      return !is_read.stop_requested();
+    };
+    while (!deadline.passed() && waits(look_every)) continue;
+    if (waits(grace)) give_up_reading(request, deadline.reason().value_or(Status::time_limit));
+  });
+  return kinds::read_problem(request.problem, request.options.threads);
 }
 
 }  // namespace
@@ -112,7 +128,7 @@ void solve(SolveRequest request, World& world) {
   const StopSignals signals;
   request.options.stop = signals.token();
   const Deadline clock(request.options.time_limit, request.options.stop);
-  Watch::trust_process_memory();
+  Deadline::trust_process_memory();
   const quadbound_communicator* const communicator = request.uses_mpi ? world.join() : nullptr;
   const Ranks ranks(communicator);
   ranks.together([&] { prepare(request, ranks); });
@@ -123,8 +139,9 @@ void solve(SolveRequest request, World& world) {
   if (problem) {
     request.communicator = communicator;
   } else if (ranks.is_first()) {
-    problem = read_in_time(request, clock, ranks);
-    if (!problem) return;
+    problem = communicator != nullptr
+                  ? kinds::read_problem(request.problem, request.options.threads)
+                  : read_in_time(request, clock);
     if (ranks.is_shared())
       problem->warnings.emplace_back(
           fmt::format("ranks share only the scenarios of a {}, so the first has solved this alone",

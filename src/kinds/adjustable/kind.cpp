@@ -87,7 +87,7 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
   }
 
   [[nodiscard]] kinds::Yardstick yardstick(const Problem& problem) const override {
-    return {problem.sense, 1e-10 * Stages(problem).largest_coefficient()};
+    return {problem.sense, 1e-10 * Stages(problem, no_deadline).largest_coefficient()};
   }
 };
 

@@ -33,8 +33,11 @@ sos::Names names_in(const Problem& problem) {
 
 class StagesReader {
  public:
-  explicit StagesReader(Stages& stages)
-      : stages_(stages), problem_(stages.problem), names_(names_in(problem_)) {}
+  StagesReader(Stages& stages, const Deadline& deadline)
+      : deadline_(deadline),
+        stages_(stages),
+        problem_(stages.problem),
+        names_(names_in(problem_)) {}
 
   void read() {
     for (const Variable& variable : problem_.variables) read_variable(variable);
@@ -176,9 +179,10 @@ class StagesReader {
       central.add(stages_.centre(k), slope);
       least.add(stages_.centre(k), slope);
       const std::vector<Index> curved = robust::curved_variables(slope);
-      const Matrix size = robust::Spectrum(robust::form_of(slope, curved)).with([](double value) {
-        return (1 - 1e-12) * std::abs(value);
-      });
+      const Matrix size =
+          robust::Spectrum(robust::form_of(slope, curved), deadline_).with([](double value) {
+            return (1 - 1e-12) * std::abs(value);
+          });
       for (Index i = 0; i < size.rows(); ++i) {
         for (Index j = 0; j < size.rows(); ++j)
           least.products.push_back(
@@ -189,12 +193,13 @@ class StagesReader {
       throw InputError(next_place(), "is an equation, and so must be linear in the variables");
     central.tidy();
     least.tidy();
-    if (!robust::square_roots_of(central))
+    if (!robust::square_roots_of(central, deadline_))
       throw InputError(next_place(), "is not convex in the variables");
-    statement.is_convex = robust::square_roots_of(least).has_value();
+    statement.is_convex = robust::square_roots_of(least, deadline_).has_value();
     stages_.statements.push_back(std::move(statement));
   }
 
+  const Deadline& deadline_;
   Stages& stages_;
   const Problem& problem_;
   sos::Names names_;
@@ -202,8 +207,8 @@ class StagesReader {
 
 }  // namespace
 
-Stages::Stages(const Problem& given) : problem(given) {
-  StagesReader(*this).read();
+Stages::Stages(const Problem& given, const Deadline& deadline) : problem(given) {
+  StagesReader(*this, deadline).read();
   robust::Model certain{box, box};
   for (const Statement& statement : std::span(statements).subspan(1)) {
     if (statement.slopes.empty()) impose(statement, false, certain);

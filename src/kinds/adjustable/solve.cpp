@@ -2,8 +2,9 @@
 
 #include "kinds/adjustable/solve.hpp"
 
-#include "engine/robust/entry.hpp"
+#include "core/fingerprint.hpp"
 #include "engine/robust/rounds.hpp"
+#include "engine/solve/scaffold.hpp"
 #include "kinds/adjustable/rules.hpp"
 #include "kinds/adjustable/scenarios.hpp"
 
@@ -31,7 +32,7 @@ robust::Solved try_rules(const Rules& rules, const char* name, double sign,
     context.bracket.note_unbounded(*solved.ray);
     return solved;
   }
-  result.details[name] = {sign * value};
+  context.summary.details[name] = {sign * value};
   // A rule that gains only rounding is not worth having.
   const double least_gain = result.solution.x.empty() ? 0 : context.bracket.slack(value) / 100;
   if (value + least_gain < context.bracket.value()) {
@@ -52,18 +53,18 @@ void solve_stages(const Stages& stages, robust::Context& context, Result& result
   const robust::Solved solved = try_rules(none, "static", sign, context, result);
   const bool has_second_stage =
       std::ranges::any_of(stages.problem.variables, &Variable::adjustable);
-  if (is_static_optimal || !has_second_stage) offer_bound(solved, context, result);
+  if (is_static_optimal || !has_second_stage) offer_bound(solved, context);
   if (solved.ray || !has_second_stage) return;
 
   if (method == "affine" || (method == "auto" && !is_static_optimal)) {
     const Rules affine(stages, analysis,
                        useful_pattern(stages, analysis, result.diagnosis.findings));
     const Index coefficients = std::ssize(affine.model().box) - stages.variables();
-    result.details["coefficients"] = {static_cast<double>(coefficients)};
+    context.summary.details["coefficients"] = {static_cast<double>(coefficients)};
     if (coefficients > 0 && try_rules(affine, "affine", sign, context, result).ray) return;
   }
-  if (!is_static_optimal && !context.resources.deadline.passed())
-    offer_bound(bound_by_scenarios(stages, analysis, result.solution, context), context, result);
+  if (!is_static_optimal && !context.deadline.passed())
+    offer_bound(bound_by_scenarios(stages, analysis, result.solution, context), context);
 }
 
 std::uint64_t fingerprint(const Problem& problem) {
@@ -76,37 +77,34 @@ std::uint64_t fingerprint(const Problem& problem) {
   return print.value();
 }
 
-Result solve_adjustably(const Problem& problem, const Options& options, const Solution* start) {
-  Result result;
-  std::optional<Stages> stages;
-  const auto prepare = [&] {
-    return proof::Units{sign_of(problem), stages.emplace(problem).objective_scale()};
-  };
-  const auto method = [&](robust::Context& context) {
-    if (start != nullptr &&
-        offer_start(evaluate(problem, *start), context, result, sign_of(problem)))
-      result.solution = *start;
-    solve_stages(*stages, context, result);
-  };
-  const auto point = [&](Archive& archive) {
-    archive.optional(result.solution.x, stages->variables());
-    archive(result.solution.rule);
-  };
-  robust::enter(
-      {method_names(), prepare, method, [&] { return fingerprint(problem); }, point, problem.sense},
-      options, result);
-  if (!result.objective) result.solution = {};
-  return result;
+Result solve_adjustably(const Problem& problem, const Call& call, const Solution* start = nullptr) {
+  return Scaffold::solve<Result>(
+      call, {problem.sense, method_names()}, [&](Scaffold& scaffold, Result& result) {
+        const Stages stages(problem, scaffold.deadline());
+        robust::Context context =
+            robust::context_of(scaffold, sign_of(problem), stages.objective_scale());
+        const auto method = [&] {
+          if (start != nullptr && offer_start(evaluate(problem, *start), context))
+            result.solution = *start;
+          solve_stages(stages, context, result);
+        };
+        const auto point = [&](Archive& archive) {
+          archive.optional(result.solution.x, stages.variables());
+          archive(result.solution.rule);
+        };
+        scaffold.run(context, {method, [&] { return fingerprint(problem); }, point,
+                               [&] { return best_value(context); }});
+      });
 }
 
 }  // namespace
 
 Result solve(const Problem& problem, const Options& options) {
-  return solve_adjustably(problem, options, nullptr);
+  return solve_adjustably(problem, {options});
 }
 
 Result solve_from(const Problem& problem, const Solution& start, const Options& options) {
-  return solve_adjustably(problem, options, &start);
+  return solve_adjustably(problem, {options}, &start);
 }
 
 Result bound(const Problem& problem, const Options& options) {

@@ -35,7 +35,7 @@ struct Group {
 
 struct Stages {
   /// Throws an InputError that names the first bad field. The problem must outlive it.
-  explicit Stages(const Problem& given);
+  explicit Stages(const Problem& given, const Deadline& deadline = no_deadline);
 
   [[nodiscard]] Index variables() const { return std::ssize(box); }
   [[nodiscard]] Index parameters() const { return std::ssize(ranges); }

@@ -2,7 +2,6 @@
 
 #include "kinds/conic/json.hpp"
 #include "kinds/conic/sdpa.hpp"
-#include "kinds/conic/solve.hpp"
 #include "kinds/typed_kind.hpp"
 #include "linalg/dense.hpp"
 
@@ -19,7 +18,7 @@ std::any read_sdpa_file(const Path& file, const kinds::Reading& /*reading*/) {
 class Registration final : public kinds::TypedKind<Problem, Result> {
  public:
   [[nodiscard]] std::string_view name() const override { return "conic"; }
-  [[nodiscard]] MethodNames methods() const override { return method_names(); }
+  [[nodiscard]] MethodNames methods() const override { return {"auto"}; }
 
   [[nodiscard]] std::vector<kinds::FileFormat> file_formats() const override {
     return {{".dat-s", read_sdpa_file}};

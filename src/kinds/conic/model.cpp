@@ -80,8 +80,8 @@ double least_bytes(const Problem& problem) {
   return 200 * rows;
 }
 
-conic::Program program_of(const Problem& problem) {
-  conic::Program program;
+convex::Program program_of(const Problem& problem) {
+  convex::Program program;
   for (const double cost : problem.c) program.add_variable(-infinity, infinity, cost);
   const std::vector<Index> order = sorted_entries(problem);
   auto next = order.begin();
@@ -99,13 +99,13 @@ conic::Program program_of(const Problem& problem) {
         }
         program.end_row(side, are_diagonal ? infinity : side);
       }
-      if (!are_diagonal) program.cones.push_back({conic::ConeKind::semidefinite, size});
+      if (!are_diagonal) program.cones.push_back({convex::ConeKind::semidefinite, size});
     }
   }
   return program;
 }
 
-Box implied_box(const conic::Program& program) {
+Box implied_box(const convex::Program& program) {
   Box box{program.lower, program.upper};
   const auto learn_from = [&](Index r) {
     if (program.rows.start[r + 1] - program.rows.start[r] != 1) return;
@@ -117,7 +117,7 @@ Box implied_box(const conic::Program& program) {
   };
   Index first = program.first_cone_row();
   for (Index r = 0; r < first; ++r) learn_from(r);
-  for (const conic::Cone& cone : program.cones) {
+  for (const convex::Cone& cone : program.cones) {
     for (Index i = 0; i < cone.order; ++i) learn_from(first + kernels::packed(i, i));
     first += cone.rows();
   }

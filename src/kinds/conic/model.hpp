@@ -29,8 +29,8 @@ inline Index cell_of(const Problem& problem, const Entry& entry) {
 
 /// That `program_of` and a solver need at least.
 double least_bytes(const Problem& problem);
-conic::Program program_of(const Problem& problem);
+convex::Program program_of(const Problem& problem);
 /// What the diagonal entries with one variable say about it, rounded outwards.
-Box implied_box(const conic::Program& program);
+Box implied_box(const convex::Program& program);
 
 }  // namespace quadbound::semidefinite

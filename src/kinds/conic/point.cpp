@@ -37,20 +37,21 @@ Matrix block_of(const std::vector<AccurateSum>& cells, Values sizes) {
   return block;
 }
 
-bool is_definite(const Matrix& block) {
-  return has_cholesky_factor(block, 0) && std::isfinite(sum_of_sizes(block.values()));
+bool is_definite(const Matrix& block, const Deadline& deadline) {
+  return has_cholesky_factor(block, 0, deadline) && std::isfinite(sum_of_sizes(block.values()));
 }
 
 /// Minus the least eigenvalue of any block that is scaled by its `sizes`.
-double violation_over(const Problem& problem, Values x, const std::vector<Vector>& sizes) {
+double violation_over(const Problem& problem, Values x, const std::vector<Vector>& sizes,
+                      const Deadline& deadline) {
   const Cells cells = cells_at(problem, x);
   double worst = 0;
   for (std::size_t b = 0; b < cells.size(); ++b) {
     Vector values(sizes[b].size());
     if (is_diagonal(problem.blocks[b])) {
       for (std::size_t i = 0; i < values.size(); ++i) values[i] = cells[b][i].value() / sizes[b][i];
-    } else if (Matrix block = block_of(cells[b], sizes[b]); !is_definite(block)) {
-      find_spectrum(block.rows(), block.data(), values.data(), nullptr);
+    } else if (Matrix block = block_of(cells[b], sizes[b]); !is_definite(block, deadline)) {
+      find_spectrum(block.rows(), block.data(), values.data(), nullptr, deadline);
     }
     for (const double value : values)
       worst = std::isnan(value) ? infinity : std::max(worst, -value);
@@ -74,14 +75,16 @@ std::vector<Vector> sides_of(const Problem& problem) {
 /// The tangents of one block: v'Sv for some unit vectors v, or each entry of a diagonal.
 class BlockTangents {
  public:
-  BlockTangents(Index order, const std::vector<AccurateSum>& cells, Values sides) : sides_(sides) {
+  BlockTangents(Index order, const std::vector<AccurateSum>& cells, Values sides,
+                const Deadline& deadline)
+      : sides_(sides) {
     if (is_diagonal(order)) {
       for (const AccurateSum& cell : cells) values_.push_back(cell.value());
     } else {
       const Matrix block = block_of(cells, sides);
       values_.resize(order);
       vectors_ = Matrix(order, order);
-      find_spectrum(order, block.values().data(), values_.data(), vectors_.data());
+      find_spectrum(order, block.values().data(), values_.data(), vectors_.data(), deadline);
       // The eigenvalues are only this exact.
       error_ = 2 * epsilon * sides[0] * largest_size(values_);
       values_.resize(std::min(order, most_eigenvectors));
@@ -126,11 +129,12 @@ class BlockTangents {
 
 }  // namespace
 
-double violation_at(const Problem& problem, Values x) {
-  return violation_over(problem, x, sides_of(problem));
+double violation_at(const Problem& problem, Values x, const Deadline& deadline) {
+  return violation_over(problem, x, sides_of(problem), deadline);
 }
 
-double own_violation_at(const Problem& problem, Values x, Values lengths) {
+double own_violation_at(const Problem& problem, Values x, Values lengths,
+                        const Deadline& deadline) {
   std::vector<Vector> sizes;
   for (const Index order : problem.blocks) sizes.emplace_back(std::abs(order));
   std::vector<Vector> constants = sizes;
@@ -146,15 +150,16 @@ double own_violation_at(const Problem& problem, Values x, Values lengths) {
     const double largest = largest_size(own);
     std::ranges::replace(own, 0.0, largest > 0 ? largest : 1);
   }
-  return violation_over(problem, x, sizes);
+  return violation_over(problem, x, sizes, deadline);
 }
 
-proof::Linearisation linearise(const Problem& problem, Values x, proof::Tangents wanted) {
+proof::Linearisation linearise(const Problem& problem, Values x, proof::Tangents wanted,
+                               const Deadline& deadline) {
   const Cells cells = cells_at(problem, x);
   const std::vector<Vector> sides = sides_of(problem);
   std::vector<BlockTangents> blocks;
   for (std::size_t b = 0; b < cells.size(); ++b)
-    blocks.emplace_back(problem.blocks[b], cells[b], sides[b]);
+    blocks.emplace_back(problem.blocks[b], cells[b], sides[b], deadline);
   for (const Entry& entry : problem.entries) blocks[entry.block].add(entry, x);
 
   proof::Linearisation point{.x = {x.begin(), x.end()}, .value = accurate_dot(problem.c, x)};

@@ -4,7 +4,6 @@
 #include <map>
 #include <tuple>
 
-#include "core/watch.hpp"
 #include "engine/convex/simplex/balancing.hpp"
 #include "kinds/conic/model.hpp"
 #include "linalg/accurate_sum.hpp"
@@ -43,7 +42,8 @@ struct Observation {
 };
 
 /// By Gauss and Seidel's method on the least squares.
-Vector fit_logarithms(const std::vector<Observation>& observations, Index count) {
+Vector fit_logarithms(const std::vector<Observation>& observations, Index count,
+                      const Deadline& deadline) {
   std::vector<std::vector<const Observation*>> uses(count);
   for (const Observation& observation : observations) {
     for (const Index k : observation.unknowns) {
@@ -52,7 +52,7 @@ Vector fit_logarithms(const std::vector<Observation>& observations, Index count)
   }
   Vector logs(count);
   for (int sweep = 0; sweep < fitting_sweeps; ++sweep) {
-    pace(std::ssize(observations), 30);
+    deadline.poll();
     double largest_step = 0;
     for (Index k = 0; k < count; ++k) {
       double slope = 0;
@@ -97,7 +97,8 @@ void balance_diagonals(Problem& problem) {
 
 }  // namespace
 
-Rescaled::Rescaled(const Problem& original, Vector its_origin, double size)
+Rescaled::Rescaled(const Problem& original, Vector its_origin, double size,
+                   const Deadline& deadline)
     : problem{original.c, original.blocks}, origin(std::move(its_origin)) {
   const Index n = std::ssize(original.c);
   struct Side {
@@ -142,13 +143,13 @@ Rescaled::Rescaled(const Problem& original, Vector its_origin, double size)
   }
   if (size > 0) observations.push_back({std::logb(closeup_reach * size), size_weight, {n, -1, -1}});
 
-  Vector factors = fit_logarithms(observations, first.back());
+  Vector factors = fit_logarithms(observations, first.back(), deadline);
   // A huge bound or a penalty is far above the first fit, and is left out of the second.
   const auto is_outlier = [&](const Observation& observation) {
     return observation.weight < 1 && observation.residual_at(factors) > outlier_digits;
   };
   if (std::erase_if(observations, is_outlier) > 0)
-    factors = fit_logarithms(observations, first.back());
+    factors = fit_logarithms(observations, first.back(), deadline);
   for (double& factor : factors) factor = std::exp2(std::round(std::clamp(factor, -200.0, 200.0)));
   for (Entry& entry : problem.entries) {
     for (const Index k : unknowns_of(entry)) entry.value *= k >= 0 ? factors[k] : 1;

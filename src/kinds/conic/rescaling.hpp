@@ -12,7 +12,8 @@ namespace quadbound::semidefinite {
 struct Rescaled {
   /// With a `size`, the units resolve the objective to a small share of that. Constraints that are
   /// far from the origin in those units are left out, and so it is then only a relaxation.
-  Rescaled(const Problem& original, Vector its_origin, double size = 0);
+  Rescaled(const Problem& original, Vector its_origin, double size = 0,
+           const Deadline& deadline = no_deadline);
 
   [[nodiscard]] Vector to_original(Vector t) const;
 

@@ -1,13 +1,12 @@
 #include "kinds/conic/rounds.hpp"
 
-#include "engine/convex/engines.hpp"
+#include "engine/convex/automatic.hpp"
 #include "engine/convex/simplex/repair.hpp"
 #include "engine/model/scaling.hpp"
 #include "engine/proof/conic_bound.hpp"
 #include "engine/proof/objective_scale.hpp"
 #include "engine/proof/ray.hpp"
 #include "engine/proof/zero_test.hpp"
-#include "engine/search/running.hpp"
 #include "kinds/conic/model.hpp"
 #include "kinds/conic/point.hpp"
 #include "kinds/conic/rescaling.hpp"
@@ -15,7 +14,7 @@
 namespace quadbound::semidefinite {
 namespace {
 
-using conic::Outcome;
+using convex::Outcome;
 
 constexpr int most_moves = 3;
 /// A point may miss a block by this, once its diagonal is scaled by the size of its terms.
@@ -23,14 +22,12 @@ constexpr double own_tolerance = 1e-7;
 
 class ProgramRounds {
  public:
-  ProgramRounds(const Problem& problem, const Options& options, const Resources& resources,
-                Findings& findings)
+  ProgramRounds(const Problem& problem, const SolveContext& context, Vector x)
       : problem_(problem),
-        options_(options),
-        resources_(resources),
-        findings_(findings),
-        bracket_(findings.bracket),
-        x_(findings.result.solution.x),
+        context_(context),
+        options_(context.options),
+        bracket_(context.bracket),
+        x_(std::move(x)),
         value_(bracket_.value()) {}
 
   void run() {
@@ -44,7 +41,8 @@ class ProgramRounds {
     if (!is_over() && !(bound_ < infinity && bound_ >= cutoff())) attempt(&fitted());
     for (int move = 0; move < most_moves && !is_over() && !last_point_.empty(); ++move) {
       const double size = std::max(std::abs(value_), value_ - bound_);
-      const Rescaled closer(problem_, x_.empty() ? last_point_ : x_, size < infinity ? size : 0);
+      const Rescaled closer(problem_, x_.empty() ? last_point_ : x_, size < infinity ? size : 0,
+                            context_.deadline);
       zero_->update(value_, bound_, scale_of(closer));
       attempt(&closer);
     }
@@ -60,17 +58,17 @@ class ProgramRounds {
     if (!is_over() && !x_.empty() && bound_ == -infinity) look_for_ray();
   }
 
-  void hand_over() {
-    if (bracket_.offer_value(value_)) findings_.result.solution.x = x_;
+  void hand_over(Vector& x) {
+    if (bracket_.offer_value(value_)) x = x_;
     if (!(bound_ > bracket_.bound())) return;
     bracket_.offer_bound(bound_);
-    findings_.result.certified = is_proven_;
+    context_.summary.certified = is_proven_;
   }
 
  private:
   [[nodiscard]] bool is_over() const {
-    if (bracket_.is_unbounded() || resources_.deadline.passed() || options_.iteration_limit ||
-        (findings_.has_used_backend && bound_ > -infinity))
+    if (bracket_.is_unbounded() || context_.deadline.passed() || options_.iteration_limit ||
+        (*context_.has_used_backend && bound_ > -infinity))
       return true;
     if (bound_ == infinity || bound_ < cutoff()) return bound_ == infinity && is_proven_;
     return !proof::ZeroTest::needs_closer_look(bracket_, value_, bound_) ||
@@ -90,7 +88,9 @@ class ProgramRounds {
                              bracket_.tolerance());
   }
 
-  double noise() { return standard().noise_of(linearise(problem_, x_, proof::Tangents::all)); }
+  double noise() {
+    return standard().noise_of(linearise(problem_, x_, proof::Tangents::all, context_.deadline));
+  }
 
   bool is_refuted(double bound) {
     if (!zero_ || x_.empty()) return bound > value_ + bracket_.slack(value_);
@@ -98,7 +98,8 @@ class ProgramRounds {
   }
 
   const Rescaled& fitted() {
-    return fitted_ ? *fitted_ : fitted_.emplace(problem_, Vector(problem_.c.size()));
+    return fitted_ ? *fitted_
+                   : fitted_.emplace(problem_, Vector(problem_.c.size()), 0, context_.deadline);
   }
 
   static double scale_of(const Rescaled& view) {
@@ -107,37 +108,35 @@ class ProgramRounds {
     return view.objective_unit * least.value();
   }
 
-  conic::Answer answer_to(const conic::Program& program, double objective_unit) {
+  convex::Result answer_to(const convex::Program& program, double objective_unit) {
     // ADMM's residuals are relative to the whole iterate, but a point is judged block by block.
-    const bool is_admm = conic::engine_as_in(options_) == conic::Engine::admm;
-    const conic::Limits limits{
+    const bool is_admm = convex::engine_as_in(options_) == convex::Engine::admm;
+    const convex::Limits limits{
         .iterations = options_.iteration_limit.value_or(200'000),
         .tolerance = std::clamp(options_.gap / 2, 1e-10, is_admm ? 1e-9 : 1e-7),
         .absolute = bracket_.slack(0) / objective_unit / 4};
-    conic::Answers answers = solve_all({&program, 1}, limits, options_, resources_);
-    findings_.has_used_backend = findings_.has_used_backend || answers.has_used_backend;
-    return std::move(answers.each[0]);
+    return convex::AutomaticSolver(options_, context_).solve_one(program, limits);
   }
 
   /// Without a view, the problem is solved as it is written.
   void attempt(const Rescaled* view) {
     const double unit = view != nullptr ? view->objective_unit : 1;
-    conic::Program program = program_of(view != nullptr ? view->problem : problem_);
+    convex::Program program = program_of(view != nullptr ? view->problem : problem_);
     if (view != nullptr) program.constant = view->objective_offset / unit;
-    conic::Answer answer = answer_to(program, unit);
+    convex::Result answer = answer_to(program, unit);
 
     bracket_.count_nodes(1);
     Vector direction;
     if (answer.outcome == Outcome::unbounded) {  // which proves nothing without a point
-      direction = answer.iterate.x;
+      direction = answer.x;
       std::ranges::fill(program.cost, 0);
       answer = answer_to(program, unit);
-      answer.doubt = 0;
+      answer.residual_gain = 0;
     }
-    if (answer.outcome != Outcome::infeasible && !answer.iterate.x.empty()) {
-      offer_point(view != nullptr ? view->to_original(answer.iterate.x) : answer.iterate.x,
-                  answer.outcome == Outcome::solved || view == nullptr || x_.empty()
-                      ? unit * answer.doubt
+    if (answer.outcome != Outcome::infeasible && !answer.x.empty()) {
+      offer_point(view != nullptr ? view->to_original(answer.x) : answer.x,
+                  answer.outcome == Outcome::optimal || view == nullptr || x_.empty()
+                      ? unit * answer.residual_gain
                       : infinity);
     }
     // About another origin, the rounding of the user's decimals could pass for a contradiction.
@@ -162,38 +161,40 @@ class ProgramRounds {
   }
 
   bool passes_as_it_is(const Vector& x, double gain) {
-    const double violation = violation_at(problem_, x);
+    const double violation = violation_at(problem_, x, context_.deadline);
     if (violation == 0 || !(violation <= proof::feasibility_tolerance)) return violation == 0;
     if (gain > bracket_.tolerance().allowed_gain(accurate_dot(problem_.c, x))) return false;
     Vector lengths(x.size());
     std::ranges::transform(x, lengths.begin(),
                            [](double entry) { return std::min(std::abs(entry), 1.0); });
-    return own_violation_at(problem_, x, lengths) <= own_tolerance;
+    return own_violation_at(problem_, x, lengths, context_.deadline) <= own_tolerance;
   }
 
   bool repair(Vector& x) {
     const proof::PointStandard& held_to = standard();
     for (std::size_t j = 0; j < x.size(); ++j) x[j] = box_[j].clamp(x[j]);
-    const lp::Constraints blocks{
-        [&](const Vector& at, proof::Tangents wanted) { return linearise(problem_, at, wanted); },
-        true};
-    x = lp::repaired(std::move(x), blocks, held_to, resources_.deadline).value_or(Vector());
-    return !x.empty() && violation_at(problem_, x) <= proof::feasibility_tolerance;
+    const lp::Constraints blocks{[&](const Vector& at, proof::Tangents wanted) {
+                                   return linearise(problem_, at, wanted, context_.deadline);
+                                 },
+                                 true};
+    x = lp::repaired(std::move(x), blocks, held_to, context_.deadline).value_or(Vector());
+    return !x.empty() &&
+           violation_at(problem_, x, context_.deadline) <= proof::feasibility_tolerance;
   }
 
   void verify_ray(Vector direction, const Rescaled* view) {
     for (std::size_t j = 0; j < direction.size() && view != nullptr; ++j)
       direction[j] *= view->units[j];
     if (x_.empty()) return;
-    if (const auto ray = proof::ray_of(program_of(problem_), direction))
+    if (const auto ray = proof::ray_of(program_of(problem_), direction, context_.deadline))
       bracket_.note_unbounded(*ray);
   }
 
   /// A slope that is slight beside the other costs is not seen until it is the only one.
   void look_for_ray() {
-    const Rescaled rays(rays_of(problem_), Vector(problem_.c.size()));
-    conic::Answer answer = answer_to(program_of(rays.problem), 1);
-    if (answer.outcome != Outcome::infeasible) verify_ray(std::move(answer.iterate.x), &rays);
+    const Rescaled rays(rays_of(problem_), Vector(problem_.c.size()), 0, context_.deadline);
+    convex::Result answer = answer_to(program_of(rays.problem), 1);
+    if (answer.outcome != Outcome::infeasible) verify_ray(std::move(answer.x), &rays);
   }
 
   void take_bound(double bound, bool is_proven) {
@@ -204,29 +205,32 @@ class ProgramRounds {
   }
 
   /// A proof if there is one, and else what holds to the tolerance.
-  void offer_bound(conic::Program program, const conic::Answer& answer, double unit) {
-    const Vector& y = answer.iterate.y;
+  void offer_bound(convex::Program program, const convex::Result& answer, double unit) {
+    const Vector& y = answer.y;
     if (y.empty()) return;
-    conic::Program boxed = program;
+    convex::Program boxed = program;
     Box box = implied_box(program);
     boxed.lower = std::move(box.lower);
     boxed.upper = std::move(box.upper);
     if (answer.outcome == Outcome::infeasible) {
-      return take_bound(infinity, x_.empty() && (proof::proves_infeasible_exactly(boxed, y) ||
-                                                 proof::proves_infeasible_exactly(program, y)));
+      return take_bound(
+          infinity,
+          x_.empty() && (proof::proves_infeasible_exactly(boxed, y, context_.deadline) ||
+                         proof::proves_infeasible_exactly(program, y, context_.deadline)));
     }
-    if (boxed.has_finite_box()) take_bound(unit * proof::proven_bound(boxed, y), true);
+    if (boxed.has_finite_box())
+      take_bound(unit * proof::proven_bound(boxed, y, context_.deadline), true);
     if (bound_ >= cutoff() && is_proven_) return;
     // With no point to compare it with, the iterate's size says little.
-    if (answer.dual_value == -infinity || (x_.empty() && findings_.has_used_backend)) return;
-    const double near = unit * proof::bound_to_tolerance(std::move(program), answer.iterate);
+    if (answer.dual_value == -infinity || (x_.empty() && *context_.has_used_backend)) return;
+    const double near =
+        unit * proof::bound_to_tolerance(std::move(program), answer, context_.deadline);
     if (!boxed.has_finite_box() || near >= cutoff()) take_bound(near, false);
   }
 
   const Problem& problem_;
+  const SolveContext& context_;
   const Options& options_;
-  const Resources& resources_;
-  Findings& findings_;
   proof::Bracket& bracket_;
   Vector last_point_;  // It need not be feasible.
   // What holds only to a tolerance may yet be refuted, so the bracket gets these last.
@@ -242,11 +246,10 @@ class ProgramRounds {
 
 }  // namespace
 
-void solve_in_rounds(const Problem& problem, const Options& options, const Resources& resources,
-                     Findings& findings) {
-  ProgramRounds rounds(problem, options, resources, findings);
-  search::run_guarded([&] { rounds.run(); }, findings.bracket, findings.result);
-  rounds.hand_over();
+void solve_in_rounds(const Problem& problem, const SolveContext& context, Vector& x) {
+  ProgramRounds rounds(problem, context, x);
+  context.run_guarded([&] { rounds.run(); });
+  rounds.hand_over(x);
 }
 
 }  // namespace quadbound::semidefinite

@@ -5,19 +5,11 @@
 
 #include <quadbound/semidefinite.hpp>
 
-#include "backend/resources.hpp"
-#include "engine/proof/bracket.hpp"
+#include "engine/solve/context.hpp"
 
 namespace quadbound::semidefinite {
 
-/// What a solve has found. The result has the point with the bracket's value.
-struct Findings {
-  proof::Bracket bracket;
-  Result result;
-  bool has_used_backend = false;
-};
-
-void solve_in_rounds(const Problem& problem, const Options& options, const Resources& resources,
-                     Findings& findings);
+/// `x` is the point with the bracket's value.
+void solve_in_rounds(const Problem& problem, const SolveContext& context, Vector& x);
 
 }  // namespace quadbound::semidefinite

@@ -30,18 +30,18 @@ DualSolution maximise_dual(const Lagrangian& lagrangian, const Cells& cells,
   };
   for (const Multipliers& hint : hints) add_cut(hint);
 
-  lp::Basis basis;
+  convex::Basis basis;
   for (; solution.iterations < limits.iterations && solution.bound < limits.cutoff;
        ++solution.iterations) {
-    lp::Solution top = simplex.solve(master, basis, 1000);
-    if (top.outcome != lp::Outcome::optimal || top.x.empty()) break;
+    convex::Result top = simplex.solve(master, basis, 1000);
+    if (top.outcome != convex::Outcome::optimal || top.x.empty()) break;
     basis = std::move(top.basis);
     solution.binding.clear();
     solution.weights.clear();
     for (std::size_t k = 0; k < tried.size(); ++k) {
-      if (top.duals[k] > -1e-12) continue;
+      if (top.price(k) > -1e-12) continue;
       solution.binding.push_back(tried[k]);
-      solution.weights.push_back(-top.duals[k]);
+      solution.weights.push_back(-top.price(k));
     }
 
     const Multipliers next{1, top.x[1], top.x[2]};

@@ -10,7 +10,7 @@ using qcqp::Product;
 using qcqp::Quadratic;
 
 /// A shift of the diagonal that makes a block with no squares convex.
-double convexifying_shift(const qcqp::Block& block) {
+double convexifying_shift(const qcqp::Block& block, const Deadline& deadline) {
   constexpr Index largest_eigenproblem = 1000;
   const Index n = std::ssize(block.variables);
   std::vector<double> row_sums(n);
@@ -23,7 +23,7 @@ double convexifying_shift(const qcqp::Block& block) {
   }
   const double gershgorin = std::ranges::max(row_sums);
   std::vector<double> values(n, -gershgorin);
-  if (!matrix.empty()) find_spectrum(n, matrix.data(), values.data(), nullptr);
+  if (!matrix.empty()) find_spectrum(n, matrix.data(), values.data(), nullptr, deadline);
   return std::fmin(gershgorin, -values[0]) + 16 * epsilon * static_cast<double>(n * n) * gershgorin;
 }
 
@@ -39,7 +39,8 @@ bool has_cross_impact(const qcqp::Model& formulation) {
          std::ranges::any_of(formulation.rows, joins, &qcqp::Row::function);
 }
 
-Lagrangian::Lagrangian(const qcqp::Model& formulation, const qcqp::Point& y)
+Lagrangian::Lagrangian(const qcqp::Model& formulation, const qcqp::Point& y,
+                       const Deadline& deadline)
     : terms_(formulation.variables() / 2) {
   for (Index i = 0; i < assets(); ++i) holdings_.push_back(-formulation.box[i].lower);
   const Index limits = std::ssize(formulation.rows) - assets();
@@ -51,11 +52,12 @@ Lagrangian::Lagrangian(const qcqp::Model& formulation, const qcqp::Point& y)
     Quadratic function{.constant = k == 0 ? 0 : -formulation.rows[k - 1].sides.upper / unit};
     function.add(1 / unit, given);
     if (k == 0) objective_unit_ = unit;
-    separate(k, std::move(function), y);
+    separate(k, std::move(function), y, deadline);
   }
 }
 
-void Lagrangian::separate(int k, Quadratic function, const qcqp::Point& y) {
+void Lagrangian::separate(int k, Quadratic function, const qcqp::Point& y,
+                          const Deadline& deadline) {
   const Index m = assets();
   for (qcqp::Term& term : function.linear) term.coefficient *= -holdings_[term.variable % m];
   Quadratic joining;
@@ -71,7 +73,7 @@ void Lagrangian::separate(int k, Quadratic function, const qcqp::Point& y) {
   qcqp::Point z(2 * m);
   for (Index j = 0; j < 2 * m; ++j) z[j] = holdings_[j % m] > 0 ? -y[j] / holdings_[j % m] : 0;
   for (qcqp::Block& block : qcqp::blocks_of(joining)) {
-    const double shift = convexifying_shift(block);
+    const double shift = convexifying_shift(block, deadline);
     for (const Index j : block.variables) {
       block.form.products.push_back({j, j, shift});
       function.products.push_back({j, j, -shift});

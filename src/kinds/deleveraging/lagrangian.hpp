@@ -25,7 +25,7 @@ class Lagrangian {
  public:
   /// With cross impact, each function is replaced by a separable one below it, which touches it at
   /// the point `y`.
-  Lagrangian(const qcqp::Model& formulation, const qcqp::Point& y);
+  Lagrangian(const qcqp::Model& formulation, const qcqp::Point& y, const Deadline& deadline);
 
   [[nodiscard]] Index assets() const { return std::ssize(terms_); }
   /// The user's objective, for one unit of f. Negative, because that is maximised.
@@ -43,7 +43,7 @@ class Lagrangian {
   [[nodiscard]] qcqp::Point to_trades(const std::vector<Shares>& shares) const;
 
  private:
-  void separate(int k, qcqp::Quadratic function, const qcqp::Point& y);
+  void separate(int k, qcqp::Quadratic function, const qcqp::Point& y, const Deadline& deadline);
 
   std::vector<double> holdings_;
   std::vector<std::array<AssetTerms, 3>> terms_;

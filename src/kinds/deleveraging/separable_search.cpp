@@ -39,7 +39,8 @@ class AssetBrancher final : public search::Brancher<AssetNode> {
         lagrangian_(
             context.presolved.original(),
             context.presolved.to_original(context.incumbent.empty() ? qcqp::centre_of(context.box)
-                                                                    : context.incumbent)),
+                                                                    : context.incumbent),
+            context.deadline),
         unit_(lagrangian_.objective_unit() * context.presolved.units().factor) {}
 
   [[nodiscard]] Index batch_size() const override { return std::clamp<Index>(visits_ / 16, 2, 32); }

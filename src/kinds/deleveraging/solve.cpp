@@ -1,7 +1,6 @@
 #include "engine/global/solve.hpp"
 
 #include "engine/proof/point.hpp"
-#include "engine/search/running.hpp"
 #include "kinds/deleveraging/formulation.hpp"
 #include "kinds/deleveraging/lagrangian.hpp"
 #include "kinds/deleveraging/separable_search.hpp"
@@ -54,19 +53,16 @@ qcqp::Point trades_of(const Problem& problem, const Solution& solution, const st
   return y;
 }
 
-Result run(const Problem& problem, const Options& options, Command command, Goal goal,
-           const Solution* start = nullptr) try {
-  const Deadline deadline(options.time_limit, options.stop);
-  const Watch watch(deadline);
+void trade(Scaffold& scaffold, const Problem& problem, const Call& call, Goal goal,
+           const Solution* start, Result& result) {
   validate(problem);
   const qcqp::Model model = formulate(problem, goal);
   const qcqp::Point trades = start != nullptr ? trades_of(problem, *start, "start") : qcqp::Point();
-  qcqp::Request request{model, options, deadline, command, methods_for(model, command)};
-  if (start != nullptr) request.start = &trades;
-  qcqp::Result found = qcqp::run(request);
-  const qcqp::Point y = std::move(found.solution.x);
-  Result result{std::move(static_cast<Summary&>(found)), {}};
-  if (y.empty()) return result;
+  const qcqp::Point y = qcqp::solve_model(
+      scaffold, call.options,
+      {model, method_named(call.options.method, methods_for(model, call.command), call.command),
+       start != nullptr ? &trades : nullptr});
+  if (!result.objective) return;
 
   const auto second = y.begin() + std::ssize(problem.holdings);
   result.solution = {{y.begin(), second}, {second, y.end()}};
@@ -75,27 +71,32 @@ Result run(const Problem& problem, const Options& options, Command command, Goal
   const Accounts accounts(problem);
   result.details["equity"] = {accounts.equity[0](y), accounts.equity[1](y) - shock};
   result.details["liabilities"] = {accounts.liabilities[0](y), accounts.liabilities[1](y) + shock};
-  return result;
-} catch (const Overdue& overdue) {
-  return {search::unbegun(overdue, Sense::max, options)};
+}
+
+Result run(const Problem& problem, const Call& call, const Solution* start = nullptr,
+           Goal goal = Goal::expected_equity) {
+  return Scaffold::solve<Result>(call, qcqp::outline_of(Sense::max, methods_for({}, call.command)),
+                                 [&](Scaffold& scaffold, Result& result) {
+                                   trade(scaffold, problem, call, goal, start, result);
+                                 });
 }
 
 }  // namespace
 
 Result solve(const Problem& problem, const Options& options) {
-  return run(problem, options, Command::solve, Goal::expected_equity);
+  return run(problem, {options});
 }
 
 Result solve_from(const Problem& problem, const Solution& start, const Options& options) {
-  return run(problem, options, Command::solve, Goal::expected_equity, &start);
+  return run(problem, {options}, &start);
 }
 
 Result bound(const Problem& problem, const Options& options) {
-  return run(problem, options, Command::bound, Goal::expected_equity);
+  return run(problem, {options, Command::bound});
 }
 
 Result largest_shock(const Problem& problem, const Options& options) {
-  return run(problem, options, Command::solve, Goal::largest_shock);
+  return run(problem, {options}, nullptr, Goal::largest_shock);
 }
 
 Evaluation evaluate(const Problem& problem, const Solution& solution) {

@@ -39,7 +39,7 @@ class RandomProblems final : public kinds::Generator {
 class Registration final : public kinds::TypedKind<Problem, Result> {
  public:
   [[nodiscard]] std::string_view name() const override { return "location-transport"; }
-  [[nodiscard]] MethodNames methods() const override { return two_stage::method_names(); }
+  [[nodiscard]] MethodNames methods() const override { return two_stage::outline().methods; }
 
   [[nodiscard]] std::unique_ptr<kinds::Generator> generator() const override {
     return std::make_unique<RandomProblems>();

@@ -7,7 +7,6 @@
 
 #include "kinds/location_transport/solve.hpp"
 
-#include "engine/search/running.hpp"
 #include "engine/two_stage/planner.hpp"
 #include "engine/worst_case/fields.hpp"
 #include "linalg/shape.hpp"
@@ -15,7 +14,6 @@
 namespace quadbound::location_transport {
 namespace {
 
-using search::Frame;
 using two_stage::PlanModel;
 
 /// The sum of the demands that are positive. Only those that can change sign make it a search.
@@ -42,14 +40,14 @@ worst_case::Model total_demand(const Problem& problem) {
 }
 
 /// A total that some u reaches, and that no u passes by more than a few parts in 10^8.
-std::optional<double> largest_total_demand(const Problem& problem, const Frame& frame) {
+std::optional<double> largest_total_demand(const Problem& problem, const Resources& resources) {
   worst_case::Model model = total_demand(problem);
   if (model.variables() == 0) return model.constant + model.ball.support(model.slope);
   model.balance();
   const Options options{.gap = 1e-8};
-  worst_case::Findings findings(options, frame.deadline(), infinity, 1 / model.value_scale);
-  run_method(worst_case::general_methods(Command::solve).front(), frame.resources(), model,
-             findings);
+  worst_case::Findings findings(
+      {resources, options, worst_case::Findings::units(infinity, 1 / model.value_scale)});
+  run_method(worst_case::general_methods(Command::solve).front(), model, findings);
   if (!findings.bracket.is_closed()) return std::nullopt;
   double reached = model.constant + dot(model.slope, findings.worst);
   const Vector sides = sides_at(model, findings.worst);
@@ -126,26 +124,19 @@ Vector decisions_of(const Problem& problem, const Solution& solution, const std:
   return z;
 }
 
-Result locate(const Problem& problem, const Options& options, Command command,
-              const Solution* start = nullptr) try {
-  const Frame frame(options, backend_as_in(options));
-  validate(problem);
-  const Vector first_plan = start != nullptr ? decisions_of(problem, *start, "start") : Vector();
-  const std::optional<double> total = largest_total_demand(problem, frame);
-  if (!total) {
-    Result result;
-    frame.conclude({options, {}, frame.deadline()}, std::nullopt, false, result);
-    return result;
-  }
-  const tsaro::Result found = plan(formulate(problem, *total), options, command, frame, first_plan);
-  const auto middle = found.solution.z.begin() + std::ssize(found.solution.z) / 2;
-  Result result{
-      found,
-      {{found.solution.z.begin(), middle}, {middle, found.solution.z.end()}, found.solution.u}};
-  result.details["largest_total_demand"] = {*total};
-  return result;
-} catch (const Overdue& overdue) {
-  return {search::unbegun(overdue, Sense::min, options)};
+Result locate(const Problem& problem, const Call& call, const Solution* start = nullptr) {
+  return Scaffold::solve<Result>(
+      call, two_stage::outline(), [&](Scaffold& scaffold, Result& result) {
+        validate(problem);
+        const Vector first_plan =
+            start != nullptr ? decisions_of(problem, *start, "start") : Vector();
+        const std::optional<double> total = largest_total_demand(problem, scaffold.resources());
+        if (!total) return scaffold.report(scaffold.context({}), std::nullopt);
+        const auto [z, u] = plan(scaffold, call, formulate(problem, *total), first_plan);
+        const auto middle = z.begin() + std::ssize(z) / 2;
+        result.solution = {{z.begin(), middle}, {middle, z.end()}, u};
+        result.details["largest_total_demand"] = {*total};
+      });
 }
 
 }  // namespace
@@ -165,15 +156,15 @@ void validate(const Problem& problem) {
 }
 
 Result solve(const Problem& problem, const Options& options) {
-  return locate(problem, options, Command::solve);
+  return locate(problem, {options});
 }
 
 Result solve_from(const Problem& problem, const Solution& start, const Options& options) {
-  return locate(problem, options, Command::solve, &start);
+  return locate(problem, {options}, &start);
 }
 
 Result bound(const Problem& problem, const Options& options) {
-  return locate(problem, options, Command::bound);
+  return locate(problem, {options, Command::bound});
 }
 
 Evaluation evaluate(const Problem& problem, const Solution& solution) {
@@ -182,9 +173,7 @@ Evaluation evaluate(const Problem& problem, const Solution& solution) {
   const Vector z = decisions_of(problem, solution, "solution");
   require_values("solution.u", solution.u, problem.shocks.shape()[1],
                  "one for each column of shocks");
-  const Options options{.device = "cpu"};
-  const Frame frame(options, backend_as_in(options));
-  const std::optional<double> total = largest_total_demand(problem, frame);
+  const std::optional<double> total = largest_total_demand(problem, HostResources().resources);
   if (!total) return {NAN, infinity};
 
   const PlanModel model = formulate(problem, *total);
@@ -193,7 +182,7 @@ Evaluation evaluate(const Problem& problem, const Solution& solution) {
     limits.first.upper[m + i] = problem.max_capacity[i];
     limits.first.rows.value[2 * i] = -problem.max_capacity[i];
   }
-  return appraise(model, limits, {z, solution.u}, frame);
+  return appraise(model, limits, {z, solution.u});
 }
 
 }  // namespace quadbound::location_transport

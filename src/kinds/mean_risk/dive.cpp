@@ -39,7 +39,7 @@ class Dive {
   }
 
  private:
-  struct Frame {
+  struct Level {
     ActiveSet set;
     double bound;
     search::Step step;
@@ -47,15 +47,15 @@ class Dive {
     int scans;
   };
 
-  Frame& top() { return stack_[height_ - 1]; }
+  Level& top() { return stack_[height_ - 1]; }
 
   [[nodiscard]] bool has_room() {
     const double bytes = top().set.face.bytes() + 48 * static_cast<double>(model_.variables());
     return bytes * static_cast<double>(height_ + 2) < plan_.memory;
   }
 
-  static search::Region<Node> parked(const Frame& frame) {
-    return {frame.bound, {frame.set, frame.step, frame.depth, frame.scans}};
+  static search::Region<Node> parked(const Level& level) {
+    return {level.bound, {level.set, level.step, level.depth, level.scans}};
   }
 
   void finish() {
@@ -78,20 +78,20 @@ class Dive {
                     : cutoff_ + 1e-3 * (value_ - cutoff_);
   }
 
-  Ending relax(Frame& frame) {
-    ActiveSet& set = frame.set;
+  Ending relax(Level& level) {
+    ActiveSet& set = level.set;
     const Index usual = 1000 + 20 * model_.variables();
     const auto attempt = [&](double aim) {
       const Ending ending =
           ellas_.solve(set, separator_, aim, plan_.options.iteration_limit.value_or(usual));
       certify(model_, set.limits, set.rows, set.prices, set.w, certificate_);
-      frame.bound = std::max(
-          frame.bound, ending == Ending::infeasible ? infinity : rounded_up(certificate_.bound));
+      level.bound = std::max(
+          level.bound, ending == Ending::infeasible ? infinity : rounded_up(certificate_.bound));
       return ending;
     };
     Ending ending = attempt(target());
-    if (ending == Ending::on_target && frame.bound < cutoff_) ending = attempt(infinity);
-    if (ending == Ending::unfinished && !plan_.options.iteration_limit && frame.bound < cutoff_ &&
+    if (ending == Ending::on_target && level.bound < cutoff_) ending = attempt(infinity);
+    if (ending == Ending::unfinished && !plan_.options.iteration_limit && level.bound < cutoff_ &&
         !plan_.deadline.passed()) {
       ellas_.resume({set.limits}, set);  // with fresh factors, and on another way
       ending = attempt(infinity);
@@ -100,36 +100,36 @@ class Dive {
   }
 
   void visit() {
-    Frame& frame = top();
-    if (frame.bound >= cutoff_) return finish();
+    Level& level = top();
+    if (level.bound >= cutoff_) return finish();
     ++report_.nodes;
-    const double parent_bound = frame.bound;
-    const Ending ending = relax(frame);
-    learn(std::exchange(frame.step, {}), std::min(frame.bound, cutoff_) - parent_bound);
-    if (frame.bound >= cutoff_) return finish();
+    const double parent_bound = level.bound;
+    const Ending ending = relax(level);
+    learn(std::exchange(level.step, {}), std::min(level.bound, cutoff_) - parent_bound);
+    if (level.bound >= cutoff_) return finish();
     if (plan_.deadline.passed()) return;
-    if (ending != Ending::optimal || frame.scans > most_scans) return split_blindly();
+    if (ending != Ending::optimal || level.scans > most_scans) return split_blindly();
 
-    Vector x = tidied(model_, frame.set.x, frame.set.limits);
+    Vector x = tidied(model_, level.set.x, level.set.limits);
     const Index j = choose(x);
     if (j < 0 && plan_.sources.pool.is_complete() && breaks_row(model_, x))
       return split_off_broken_point();
-    if (report_.nodes == 1 && j >= 0) look_around(x, frame.depth);
+    if (report_.nodes == 1 && j >= 0) look_around(x, level.depth);
     // The root's relaxation is solved over all of A.
-    const bool needs_scan = !plan_.sources.pool.is_complete() && (j < 0 || frame.depth == 0);
+    const bool needs_scan = !plan_.sources.pool.is_complete() && (j < 0 || level.depth == 0);
     if (needs_scan) {
-      report_.candidates.push_back({std::move(x), j < 0, parked(frame)});
+      report_.candidates.push_back({std::move(x), j < 0, parked(level)});
       --height_;
       return;
     }
     if (j < 0) propose(x);
-    if (j < 0 || !plan_.branches || frame.bound >= cutoff_) return finish();
-    if (fixes_) fix_by_reduced_costs(frame.set);
+    if (j < 0 || !plan_.branches || level.bound >= cutoff_) return finish();
+    if (fixes_) fix_by_reduced_costs(level.set);
     branch(j, x[j]);
   }
 
   void learn(const search::Step& step, double rise) {
-    if (step.variable < 0 || !learns_ || !std::isfinite(rise)) return;
+    if (!learns_) return;
     costs_.record(step, rise);
     report_.rises.emplace_back(step, rise);
   }
@@ -156,21 +156,13 @@ class Dive {
   /// The variable to branch on, or -1 if x is whole. Its size in the objective tells more than its
   /// pseudo-costs do, and so weighs more.
   [[nodiscard]] Index choose(Values x) const {
-    Index best = -1;
-    double best_score = -1;
-    for (const Index j : model_.integers) {
+    return costs_.choose(model_.integers, x, [&](Index j) {
       const double fraction = x[j] - std::floor(x[j]);
-      if (fraction == 0) continue;
       const double size = 0.1 + (model_.risk.is_zero() ? std::min(std::abs(model_.cost[j]), 1.0)
                                                        : model_.beta * model_.risk.deviations()[j] +
                                                              std::abs(model_.cost[j]) / 4);
-      const double score =
-          costs_.score(j, fraction) * fraction * (1 - fraction) * (size * size) * (size * size);
-      if (score <= best_score) continue;
-      best = j;
-      best_score = score;
-    }
-    return best;
+      return fraction * (1 - fraction) * (size * size) * (size * size);
+    });
   }
 
   /// Only a limit that the variable is not at may move, or the dual point would change.
@@ -178,30 +170,24 @@ class Dive {
     const double room = value_ - model_.granularity - certificate_.bound;
     for (const Index j : model_.integers) {
       const double cost = certificate_.reduced_costs[j];
-      if (!(std::abs(cost) * set.limits.width(j) > room) || cost == 0) continue;
-      const double reach = std::floor(std::max(room, 0.0) / std::abs(cost) + 1e-9);
-      if (cost > 0 && set.sides[j] == Side::lower)
-        set.limits.upper[j] = set.limits.lower[j] + reach;
-      if (cost < 0 && set.sides[j] == Side::upper)
-        set.limits.lower[j] = set.limits.upper[j] - reach;
+      if (set.sides[j] == (cost > 0 ? Side::lower : Side::upper))
+        set.limits.narrow(j, search::within_reduced_cost(set.limits.range(j), cost, room));
     }
   }
 
   void branch(Index j, double value) {
     if (height_ == std::ssize(stack_)) stack_.emplace_back();
-    Frame& later = top();
+    Level& later = top();
     ++later.depth;
     later.scans = 0;
-    Frame& sooner = stack_[height_++] = later;
-    const double below = std::floor(value);
-
-    const bool goes_up_first = value - below >= 0.3;
-    Frame& up = goes_up_first ? sooner : later;
-    Frame& down = goes_up_first ? later : sooner;
-    up.set.limits.lower[j] = below + 1;
-    up.step = {j, true, below + 1 - value};
-    down.set.limits.upper[j] = below;
-    down.step = {j, false, value - below};
+    Level& sooner = stack_[height_++] = later;
+    const auto children = search::split_integer(j, later.set.limits.range(j), value);
+    const bool goes_up_first = value - std::floor(value) >= 0.3;
+    for (const auto& [range, step] : children) {
+      Level& child = step.is_up == goes_up_first ? sooner : later;
+      child.set.limits.narrow(j, range);
+      child.step = step;
+    }
   }
 
   /// A box that holds nothing but that point is empty.
@@ -214,8 +200,8 @@ class Dive {
 
   /// With no point to go by, a smaller box may still be solved.
   void split_blindly() {
-    Frame& frame = top();
-    const Box& limits = frame.set.limits;
+    Level& level = top();
+    const Box& limits = level.set.limits;
     const auto open =
         std::ranges::find_if(model_.integers, [&](Index j) { return limits.width(j) > 0; });
     if (open == model_.integers.end() || !plan_.branches || plan_.options.iteration_limit) {
@@ -237,7 +223,7 @@ class Dive {
   double cutoff_;
   bool fixes_;
   bool learns_;
-  std::vector<Frame> stack_;  // frames from `height_` on only lend their memory
+  std::vector<Level> stack_;  // Levels from `height_` on only lend their memory
   Index height_ = 0;
   Certificate certificate_;
   DiveReport report_;

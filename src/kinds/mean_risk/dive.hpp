@@ -3,7 +3,7 @@
 // A depth-first search below one node of the common tree. A child starts from its parent's factors,
 // and what is left when the budget ends goes back to the tree without them.
 
-#include "engine/search/pseudo_costs.hpp"
+#include "engine/search/integer_branching.hpp"
 #include "engine/search/search.hpp"
 #include "kinds/mean_risk/ellas.hpp"
 

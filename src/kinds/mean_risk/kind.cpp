@@ -4,7 +4,7 @@
 #include "kinds/mean_risk/generate.hpp"
 #include "kinds/mean_risk/json.hpp"
 #include "kinds/mean_risk/lp_writer.hpp"
-#include "kinds/mean_risk/solve.hpp"
+#include "kinds/mean_risk/search.hpp"
 #include "kinds/mean_risk/tsplib.hpp"
 #include "kinds/typed_kind.hpp"
 
@@ -64,7 +64,7 @@ class RandomProblems final : public kinds::Generator {
 class Registration final : public kinds::TypedKind<Problem, Result> {
  public:
   [[nodiscard]] std::string_view name() const override { return "mean-risk"; }
-  [[nodiscard]] MethodNames methods() const override { return method_names(); }
+  [[nodiscard]] MethodNames methods() const override { return method_names; }
 
   [[nodiscard]] std::vector<kinds::FileFormat> file_formats() const override {
     return {{".tsp", read_tour}};

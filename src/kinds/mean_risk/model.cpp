@@ -42,7 +42,8 @@ std::vector<Cut> equations_field(const Problem& problem, Index n) {
 
 }  // namespace
 
-Model::Model(const Problem& given, int threads) : problem(given), cost(given.c), beta(given.beta) {
+Model::Model(const Problem& given, int threads, const Deadline& deadline)
+    : problem(given), cost(given.c), beta(given.beta) {
   const Index n = count_of("c", cost);
   if (!(beta >= 0 && beta <= largest_allowed)) {
     throw InputError("beta", fmt::format("is {}, but must be a finite number of at least 0", beta));
@@ -78,7 +79,7 @@ Model::Model(const Problem& given, int threads) : problem(given), cost(given.c),
     for (Cut& equation : graph->equations()) given_equations.push_back(std::move(equation));
     for (Index e = 0; e < n; ++e) limits.upper[e] = graph->is_usable(e) ? 1 : 0;
   }
-  risk = Risk(problem.Q, n);
+  risk = Risk(problem.Q, n, deadline);
   scales.assign(n, 1);
 }
 

@@ -11,7 +11,7 @@ namespace quadbound::mean_risk {
 /// A valid problem, which must outlive it. It starts in the user's units.
 struct Model {
   /// Throws an InputError that names the field at fault.
-  Model(const Problem& given, int threads);
+  Model(const Problem& given, int threads, const Deadline& deadline = no_deadline);
 
   [[nodiscard]] Index variables() const { return std::ssize(cost); }
   [[nodiscard]] double value_at(Values x) const {

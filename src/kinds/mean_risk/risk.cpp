@@ -20,18 +20,18 @@ InputError indefinite(const std::string& evidence) {
 
 /// A proven lower bound on the least eigenvalue, or 0. It rests on Demmel's bound on the backward
 /// error of Cholesky's method, for a unit diagonal.
-double definiteness_of(const Matrix& correlations) {
+double definiteness_of(const Matrix& correlations, const Deadline& deadline) {
   const auto n = static_cast<double>(correlations.rows());
   for (const double least : {1e-4, 1e-9}) {
-    if (has_cholesky_factor(correlations, -least - n * (n + 8) * epsilon)) return least;
+    if (has_cholesky_factor(correlations, -least - n * (n + 8) * epsilon, deadline)) return least;
   }
   return 0;
 }
 
-InputError indefinite(Matrix correlations) {
+InputError indefinite(Matrix correlations, const Deadline& deadline) {
   if (correlations.rows() > 1000) return indefinite("it has a negative eigenvalue");
   Vector values(correlations.rows());
-  find_spectrum(correlations.rows(), correlations.data(), values.data(), nullptr);
+  find_spectrum(correlations.rows(), correlations.data(), values.data(), nullptr, deadline);
   return indefinite(
       fmt::format("with its diagonal scaled to 1 it has the eigenvalue {:.3g}", values[0]));
 }
@@ -55,14 +55,14 @@ SparseRows symmetric_part(SparseRows given) {
 
 }  // namespace
 
-Risk::Risk(const Array& Q, Index n) : deviations_(n) {
+Risk::Risk(const Array& Q, Index n, const Deadline& deadline) : deviations_(n) {
   if (Q.empty()) return;
   rows_ = symmetric_part(sparse_field("Q", Q, n, n, "a row and a column for each of c"));
   for_each_entry([](Index i, Index j, double value) {
     if (i == j && value < 0) throw indefinite(fmt::format("Q[{0}][{0}] is {1}", i, value));
   });
   refresh();
-  check_semidefinite();
+  check_semidefinite(deadline);
 }
 
 void Risk::refresh() {
@@ -92,7 +92,7 @@ std::vector<std::vector<Index>> Risk::coupled_blocks() const {
   return members;
 }
 
-Matrix Risk::correlations_of(const std::vector<Index>& block) const {
+Matrix Risk::correlations_of(const std::vector<Index>& block, const Deadline& deadline) const {
   const Index size = std::ssize(block);
   if (size > largest_block) {
     throw InputError(
@@ -100,7 +100,7 @@ Matrix Risk::correlations_of(const std::vector<Index>& block) const {
   }
   Matrix correlations(size, size);
   for (Index k = 0; k < size; ++k) {
-    pace(size, 5);
+    deadline.poll();
     auto place = block.begin();
     rows_.for_each_in_row(block[k], [&](Index j, double value) {
       if (value == 0) return;
@@ -111,21 +111,21 @@ Matrix Risk::correlations_of(const std::vector<Index>& block) const {
   return correlations;
 }
 
-void Risk::check_semidefinite() {
+void Risk::check_semidefinite(const Deadline& deadline) {
   const std::vector<std::vector<Index>> blocks = coupled_blocks();
   double least = 0.99;
   for (const std::vector<Index>& block : blocks) {
     if (block.size() > 1 && least > 0)
-      least = std::min(least, definiteness_of(correlations_of(block)));
+      least = std::min(least, definiteness_of(correlations_of(block, deadline), deadline));
   }
   firmness_ = std::sqrt(least / static_cast<double>(rows_.count() + 1));
   if (least > 0) return;
-  for (const std::vector<Index>& block : blocks) add_root(block);
+  for (const std::vector<Index>& block : blocks) add_root(block, deadline);
 }
 
 // Cholesky's method with the largest pivots first, until only rounding is left.
-void Risk::add_root(const std::vector<Index>& block) {
-  Matrix left = correlations_of(block);
+void Risk::add_root(const std::vector<Index>& block, const Deadline& deadline) {
+  Matrix left = correlations_of(block, deadline);
   const Index size = left.rows();
   double rounding = 8 * epsilon;
   for (Vector row(size);; rounding += 2 * epsilon) {
@@ -137,11 +137,11 @@ void Risk::add_root(const std::vector<Index>& block) {
       root_.add(block[k], row[k] * deviations_[block[k]]);
     }
     root_.end_row();
-    pace(size * size, 0.5);
+    deadline.poll();
     for (Index k = 0; k < size; ++k) add_multiple(left[k], -row[k], row);
   }
   const double error = largest_size(left.values());
-  if (!(error <= 1e-9)) throw indefinite(correlations_of(block));
+  if (!(error <= 1e-9)) throw indefinite(correlations_of(block, deadline), deadline);
   doubt_ = std::max(doubt_, error + rounding);
 }
 

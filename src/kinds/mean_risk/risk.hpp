@@ -2,7 +2,6 @@
 
 #include <quadbound/array.hpp>
 
-#include "core/watch.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/linear_program.hpp"
 
@@ -13,7 +12,7 @@ class Risk {
  public:
   Risk() = default;
   /// Q may be absent. Throws an InputError unless it is n x n and semidefinite.
-  Risk(const Array& Q, Index n);
+  Risk(const Array& Q, Index n, const Deadline& deadline = no_deadline);
 
   [[nodiscard]] bool is_zero() const { return largest_deviation_ == 0; }
   /// The roots of the diagonal.
@@ -33,7 +32,6 @@ class Risk {
   template <class Visit>
   void for_each_entry(const Visit& visit) const {
     for (Index i = 0; i < rows_.count(); ++i) {
-      pace(rows_.start[i + 1] - rows_.start[i], 5);
       rows_.for_each_in_row(i, [&](Index j, double value) { visit(i, j, value); });
     }
   }
@@ -43,9 +41,10 @@ class Risk {
 
  private:
   [[nodiscard]] std::vector<std::vector<Index>> coupled_blocks() const;
-  [[nodiscard]] Matrix correlations_of(const std::vector<Index>& block) const;
-  void check_semidefinite();
-  void add_root(const std::vector<Index>& block);
+  [[nodiscard]] Matrix correlations_of(const std::vector<Index>& block,
+                                       const Deadline& deadline) const;
+  void check_semidefinite(const Deadline& deadline);
+  void add_root(const std::vector<Index>& block, const Deadline& deadline);
   void refresh();
 
   SparseRows rows_;

@@ -9,17 +9,16 @@ namespace {
 
 class DiveBrancher final : public search::Brancher<Node> {
  public:
-  DiveBrancher(Search& search, Command command)
-      : search_(search),
-        model_(search.model),
-        command_(command),
-        pool_(model_, search.resources),
+  explicit DiveBrancher(Context& context)
+      : context_(context),
+        model_(context.model),
+        pool_(model_, context),
         costs_(model_.variables()) {}
 
   /// Few at first, while each dive still teaches the next much. A GPU scans more points at once.
   [[nodiscard]] Index batch_size() const override {
-    const bool scans_on_gpu = !pool_.is_complete() && search_.resources.backend.speed() > 1;
-    return std::clamp<Index>(search_.bracket.nodes() / 200, 1, scans_on_gpu ? 64 : 8);
+    const bool scans_on_gpu = !pool_.is_complete() && context_.backend.speed() > 1;
+    return std::clamp<Index>(context_.bracket.nodes() / 200, 1, scans_on_gpu ? 64 : 8);
   }
   [[nodiscard]] double bytes(const Node& node) const override {
     const DualPoint& point = node.point;
@@ -38,17 +37,16 @@ class DiveBrancher final : public search::Brancher<Node> {
   search::Expansion<Node> expand(std::vector<search::Region<Node>> batch,
                                  const search::Pause& /*pause*/) override {
     const Index count = std::ssize(batch);
-    const Resources& resources = search_.resources;
     const DivePlan plan{{model_, pool_, user_turns_},
-                        search_.options,
-                        resources.deadline,
-                        search_.bracket,
+                        context_.options,
+                        context_.deadline,
+                        context_.bracket,
                         costs_,
-                        command_ == Command::solve,
+                        context_.command == Command::solve,
                         budget(count),
-                        resources.memory / static_cast<double>(2 * count)};
+                        context_.memory / static_cast<double>(2 * count)};
     std::vector<DiveReport> reports(count);
-    parallel_for(resources.threads, count,
+    parallel_for(context_.threads, count,
                  [&](Index k) { reports[k] = dive(plan, std::move(batch[k])); });
 
     search::Expansion<Node> expansion;
@@ -63,22 +61,22 @@ class DiveBrancher final : public search::Brancher<Node> {
       used_rows.insert(used_rows.end(), report.used_rows.begin(), report.used_rows.end());
       expansion.settled = std::min(expansion.settled, report.expansion.settled);
       for (const auto& [step, rise] : report.rises) costs_.record(step, rise);
-      if (report.has_failed) search_.bracket.note_obstacle(Status::numerical_failure);
+      if (report.has_failed) context_.bracket.note_obstacle(Status::numerical_failure);
       nodes += report.nodes;
-      search_.iterations += report.iterations;
+      context_.iterations += report.iterations;
     }
     pool_.age(used_rows);
     examine(std::move(candidates), std::move(samples), expansion);
-    search_.bracket.count_nodes(nodes - count);  // the tree counts one for each dive
+    context_.bracket.count_nodes(nodes - count);  // the tree counts one for each dive
     return expansion;
   }
 
  private:
   [[nodiscard]] Index budget(Index dives) const {
-    const Index done = search_.bracket.nodes();
+    const Index done = context_.bracket.nodes();
 
     const Index usual = std::clamp<Index>(done / 16, 50, 300);
-    const std::optional<Index>& limit = search_.options.node_limit;
+    const std::optional<Index>& limit = context_.options.node_limit;
     return limit ? std::min(usual, divide_up(*limit - done, dives)) : usual;
   }
 
@@ -91,8 +89,8 @@ class DiveBrancher final : public search::Brancher<Node> {
     std::vector<Vector> points(candidates.size());
     std::ranges::transform(candidates, points.begin(), &Candidate::x);
     const bool has_earned_pass =
-        (search_.iterations - iterations_at_pass_) * entries_for_an_iteration > pool_.scan_work();
-    if (has_earned_pass) iterations_at_pass_ = search_.iterations;
+        (context_.iterations - iterations_at_pass_) * entries_for_an_iteration > pool_.scan_work();
+    if (has_earned_pass) iterations_at_pass_ = context_.iterations;
     const Index wanted = lanes * (divide_up(std::ssize(points), lanes) + (has_earned_pass ? 1 : 0));
     for (Vector& sample : samples) {
       if (std::ssize(points) < wanted) points.push_back(std::move(sample));
@@ -104,9 +102,9 @@ class DiveBrancher final : public search::Brancher<Node> {
                search::Expansion<Node>& expansion) {
     constexpr Index few_rows = 12;
     const std::vector<Vector> points = points_to_scan(candidates, std::move(samples));
-    const bool is_near_root = search_.bracket.nodes() < 20;
+    const bool is_near_root = context_.bracket.nodes() < 20;
     auto violated = pool_.scan(points, is_near_root ? 4 * model_.variables() : few_rows);
-    search_.has_used_backend = !pool_.is_complete();
+    if (!pool_.is_complete()) context_.note_backend_use();
     for (std::size_t k = 0; k < candidates.size(); ++k) {
       auto& [x, is_whole, region] = candidates[k];
       bool passes = violated && (*violated)[k].empty();
@@ -114,10 +112,10 @@ class DiveBrancher final : public search::Brancher<Node> {
         passes = false;
         if (region) region->node.scans = most_scans;
       }
-      if (passes && is_whole && search_.bracket.offer_value(model_.value_at(x)))
-        search_.incumbent = std::move(x);
+      if (passes && is_whole && context_.bracket.offer_value(model_.value_at(x)))
+        context_.incumbent = std::move(x);
       if (!region) continue;
-      if (passes && (is_whole || command_ == Command::bound)) {
+      if (passes && (is_whole || context_.command == Command::bound)) {
         expansion.settle(region->bound, region->bound);
         continue;
       }
@@ -129,9 +127,8 @@ class DiveBrancher final : public search::Brancher<Node> {
     }
   }
 
-  Search& search_;
+  Context& context_;
   const Model& model_;
-  Command command_;
   RowPool pool_;
   search::PseudoCosts costs_;
   std::mutex user_turns_;
@@ -141,9 +138,9 @@ class DiveBrancher final : public search::Brancher<Node> {
 
 }  // namespace
 
-void run_search(Search& search, Command command) {
-  const Model& model = search.model;
-  proof::Bracket& bracket = search.bracket;
+void run_search(Context& context) {
+  const Model& model = context.model;
+  proof::Bracket& bracket = context.bracket;
   const bool has_room =
       std::ranges::equal(model.limits.lower, model.limits.upper, std::less_equal());
   if (!has_room || has_unreachable_side(model) || (model.graph && !model.graph->can_be_feasible()))
@@ -153,9 +150,8 @@ void run_search(Search& search, Command command) {
   bracket.offer_bound(of_the_box.bound);
 
   const std::unique_ptr<search::Search> dives = std::make_unique<search::BestFirstSearch<Node>>(
-      std::make_unique<DiveBrancher>(search, command), Node{{model.limits}}, bracket,
-      search.resources.memory / 2);
-  search::run({&dives, 1}, bracket, search.options, search.resources.deadline);
+      std::make_unique<DiveBrancher>(context), Node{{model.limits}}, bracket, context.memory / 2);
+  search::run({&dives, 1}, bracket, context.options, context.deadline);
 }
 
 }  // namespace quadbound::mean_risk

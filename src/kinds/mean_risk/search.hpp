@@ -1,22 +1,22 @@
 #pragma once
 
-#include "core/methods.hpp"
-#include "engine/search/frame.hpp"
+#include <quadbound/mean_risk.hpp>
+
+#include "engine/solve/scaffold.hpp"
 #include "kinds/mean_risk/model.hpp"
 
 namespace quadbound::mean_risk {
 
-/// One solve of a scaled model.
-struct Search {
-  const Model& model;
-  const Options& options;
-  const Resources& resources;
-  proof::Bracket bracket;
+struct Context : SolveContext {
+  const Model& model;  ///< It is scaled.
   Vector incumbent;
   Index iterations = 0;
-  bool has_used_backend = false;
 };
 
-void run_search(Search& search, Command command);
+void run_search(Context& context);
+
+inline const MethodNames method_names{"auto", "ellas"};
+
+Result run(const Problem& problem, const Call& call, const Solution* start = nullptr);
 
 }  // namespace quadbound::mean_risk

@@ -1,7 +1,7 @@
 #include "kinds/polynomial/brancher.hpp"
 
 #include "core/parallel.hpp"
-#include "engine/convex/engines.hpp"
+#include "engine/convex/automatic.hpp"
 #include "engine/global/sos/relaxation.hpp"
 #include "kinds/polynomial/patch.hpp"
 
@@ -60,7 +60,7 @@ class BoxBrancher final : public search::Brancher<Ranges> {
       : context_(context), rung_(std::move(rung)), head_start_(head_start) {}
 
   [[nodiscard]] Index batch_size() const override {
-    const Index wanted = conic::engine_as_in(context_.options) == conic::Engine::admm
+    const Index wanted = convex::engine_as_in(context_.options) == convex::Engine::admm
                              ? context_.backend.conic_batch_size()
                          : rung_.size.work < 2e7 ? 8
                                                  : 2;
@@ -84,23 +84,22 @@ class BoxBrancher final : public search::Brancher<Ranges> {
     parallel_for(context_.threads, std::ssize(batch),
                  [&](Index k) { jobs[k] = prepare(batch[k]); });
     std::erase_if(jobs, [](const Job& job) { return !job.patch; });
-    std::vector<conic::Program> programs;
+    std::vector<convex::Program> programs;
     programs.reserve(jobs.size());
     for (Job& job : jobs) programs.push_back(std::move(job.relaxation.program));
 
     const proof::Bracket& bracket = context_.bracket;
-    const conic::Limits limits{.iterations = context_.options.iteration_limit.value_or(4000),
-                               .tolerance = std::clamp(context_.options.gap / 10, 1e-9, 1e-4),
-                               .target = bracket.cutoff(),
-                               .patience = 0.05,
-                               .absolute = bracket.slack(0) / 10};
-    const conic::Answers answers = solve_all(programs, limits, context_.options, context_);
-    context_.has_used_backend = context_.has_used_backend || answers.has_used_backend;
-    parallel_for(context_.threads, std::ssize(jobs),
-                 [&](Index k) { digest(answers.each[k], jobs[k]); });
+    const convex::Limits limits{.iterations = context_.options.iteration_limit.value_or(4000),
+                                .tolerance = std::clamp(context_.options.gap / 10, 1e-9, 1e-4),
+                                .target = bracket.cutoff(),
+                                .give_up_share = 0.05,
+                                .absolute = bracket.slack(0) / 10};
+    convex::AutomaticSolver solver(context_.options, context_);
+    const std::vector<convex::Result> answers = solver.solve(programs, {}, limits);
+    parallel_for(context_.threads, std::ssize(jobs), [&](Index k) { digest(answers[k], jobs[k]); });
 
-    search::Expansion<Ranges> expansion{.work =
-                                            answers.work + 5e4 * static_cast<double>(batch.size())};
+    search::Expansion<Ranges> expansion{.work = solver.work() +
+                                                5e4 * static_cast<double>(batch.size())};
     for (Job& job : jobs) {
       expansion.work += job.found.work;
       context_.offer(std::move(job.found));
@@ -131,17 +130,17 @@ class BoxBrancher final : public search::Brancher<Ranges> {
     if (!job.patch->shrink(context_.model, context_.bracket.value())) return {};
     const sos::System& system = job.patch->system;
     job.bound = std::max(region.bound, system.objective.range(system.ranges).lower);
-    const sos::Factors factors(system, rung_.level, rung_.cliques);
+    const sos::Factors factors(system, rung_.level, rung_.cliques, context_.deadline);
     job.relaxation = relax(system, factors, rung_.level, rung_.cliques, context_.deadline);
     impose_ranges(job.relaxation, rung_.level.depth);
     return job;
   }
 
-  void digest(const conic::Answer& answer, Job& job) const {
-    job.bound = std::max(job.bound, answer.bound);
+  void digest(const convex::Result& answer, Job& job) const {
+    job.bound = std::max(job.bound, answer.bound.value);
     if (job.bound >= context_.bracket.cutoff()) return;
     const Patch& patch = *job.patch;
-    const sos::Moments moments{job.relaxation.columns, answer.iterate.x, patch.system.ranges};
+    const sos::Moments moments{job.relaxation.columns, answer.x, patch.system.ranges};
     const bool is_within_rounding =
         job.bound + 100 * patch.system.objective.error() >= context_.bracket.value();
     if (!is_within_rounding) job.cut = choose_cut(patch, context_.model.box, moments);

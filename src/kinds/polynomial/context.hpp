@@ -1,6 +1,6 @@
 #pragma once
 
-#include "backend/resources.hpp"
+#include "engine/solve/context.hpp"
 #include "kinds/polynomial/model.hpp"
 
 namespace quadbound::polynomial {
@@ -19,12 +19,8 @@ struct Candidate {
 
 /// One solve: what the methods work with, and what they have found so far. Several threads may use
 /// its const members at once.
-struct Context : Resources {
-  Context(const Resources& resources, const Model& solved, const Options& chosen)
-      : Resources(resources),
-        model(solved),
-        options(chosen),
-        bracket(chosen, solved.units, deadline) {}
+struct Context : SolveContext {
+  Context(const SolveContext& solve, const Model& solved) : SolveContext(solve), model(solved) {}
 
   /// For a point of the box. It is repaired if it would be the best, and else judged as it is.
   [[nodiscard]] Candidate assess(Point x) const;
@@ -32,11 +28,7 @@ struct Context : Resources {
   void find_scale_if_needed();
 
   const Model& model;
-  const Options& options;
-  proof::Bracket bracket;
   Point incumbent;  ///< empty until a point is offered
-  Summary summary;  ///< collects warnings and details
-  bool has_used_backend = false;
   bool is_searching = false;
   /// These are found when the value first comes near zero.
   std::optional<double> scale;

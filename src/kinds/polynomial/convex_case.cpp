@@ -2,7 +2,6 @@
 
 #include <map>
 
-#include "core/watch.hpp"
 #include "engine/global/solve.hpp"
 
 namespace quadbound::polynomial {
@@ -19,10 +18,10 @@ void add_to(Expansion& sum, double factor, const Expansion& part) {
 }
 
 /// The degrees must sum to at most 2.
-Expansion product_of(const Expansion& left, const Expansion& right) {
+Expansion product_of(const Expansion& left, const Expansion& right, const Deadline& deadline) {
   Expansion product;
   for (const auto& [one, first] : left) {
-    pace(std::ssize(right), 200);
+    deadline.poll();
     for (const auto& [other, second] : right) {
       std::array<Index, 4> variables{one.first, one.second, other.first, other.second};
       std::ranges::sort(variables);
@@ -35,7 +34,7 @@ Expansion product_of(const Expansion& left, const Expansion& right) {
 }
 
 /// Nothing if it divides by other than a power of two.
-std::optional<Expansion> expansion_of(const Expression& expression) {
+std::optional<Expansion> expansion_of(const Expression& expression, const Deadline& deadline) {
   using Kind = Expression::Kind;
   const Kind kind = expression.kind;
   if (kind == Kind::number) return Expansion{{number_one, AccurateSum(expression.number)}};
@@ -43,7 +42,7 @@ std::optional<Expansion> expansion_of(const Expression& expression) {
   const bool is_sum = kind == Kind::sum || kind == Kind::negation;
   Expansion value{{number_one, AccurateSum(is_sum ? 0 : 1)}};
   for (const Expression& operand : expression.operands) {
-    std::optional<Expansion> part = expansion_of(operand);
+    std::optional<Expansion> part = expansion_of(operand, deadline);
     if (!part) return std::nullopt;
     if (kind == Kind::inverse) {
       const AccurateSum& divisor = (*part)[number_one];
@@ -54,16 +53,17 @@ std::optional<Expansion> expansion_of(const Expression& expression) {
     }
     if (is_sum) add_to(value, kind == Kind::sum ? 1 : -1, *part);
     for (int k = 0; !is_sum && k < (kind == Kind::power ? expression.whole : 1); ++k)
-      value = product_of(value, *part);
+      value = product_of(value, *part, deadline);
   }
   return value;
 }
 
 /// Nothing unless it is quadratic, and each coefficient is exactly a double.
-std::optional<quadratic::Quadratic> difference_of(const Expression& left, const Expression& right) {
+std::optional<quadratic::Quadratic> difference_of(const Expression& left, const Expression& right,
+                                                  const Deadline& deadline) {
   if (std::max(left.degree(), right.degree()) > 2) return std::nullopt;
-  std::optional<Expansion> terms = expansion_of(left);
-  const std::optional<Expansion> others = expansion_of(right);
+  std::optional<Expansion> terms = expansion_of(left, deadline);
+  const std::optional<Expansion> others = expansion_of(right, deadline);
   if (!terms || !others) return std::nullopt;
   add_to(*terms, -1, *others);
   quadratic::Quadratic function;
@@ -78,15 +78,15 @@ std::optional<quadratic::Quadratic> difference_of(const Expression& left, const 
   return function;
 }
 
-std::optional<quadratic::Model> as_quadratic(const Model& model) {
+std::optional<quadratic::Model> as_quadratic(const Model& model, const Deadline& deadline) {
   using Sign = sos::Comparison::Sign;
   quadratic::Model result{.box = model.box, .is_integer = std::vector<bool>(model.box.size())};
-  auto objective = difference_of(model.objective, {});
+  auto objective = difference_of(model.objective, {}, deadline);
   if (!objective) return std::nullopt;
   result.objective = std::move(*objective);
   result.objective.rescale(model.units.factor);
   for (const auto& [left, sign, right] : model.constraints) {
-    auto function = difference_of(left, right);
+    auto function = difference_of(left, right, deadline);
     if (!function || (sign == Sign::equal && !function->products.empty())) return std::nullopt;
     result.add_row(std::move(*function),
                    {sign == Sign::at_most ? -infinity : 0, sign == Sign::at_least ? infinity : 0});
@@ -97,20 +97,16 @@ std::optional<quadratic::Model> as_quadratic(const Model& model) {
 }  // namespace
 
 void solve_if_convex_quadratic(Context& context) {
-  const std::optional<quadratic::Model> model = as_quadratic(context.model);
-  if (!model || !quadratic::Convexity(*model).is_convex) return;
+  const std::optional<quadratic::Model> model = as_quadratic(context.model, context.deadline);
+  if (!model || !quadratic::Convexity(*model, context.deadline).is_convex) return;
   const Options& given = context.options;
-  const Options options{.gap = given.gap,
-                        .abs_gap = given.abs_gap,
-                        .memory_limit = given.memory_limit,
-                        .threads = given.threads,
-                        .device = "cpu",
-                        .simd = given.simd};
-  const qcqp::Result found = qcqp::run({*model, options, context.deadline});
+  const Options options{.gap = given.gap, .abs_gap = given.abs_gap, .simd = given.simd};
+  Summary found;
+  const Point x = qcqp::solve_inner_model(context, options, *model, found);
   if (found.objective) {
-    const Evaluation point = context.model.evaluate(found.solution.x);
+    const Evaluation point = context.model.evaluate(x);
     if (point.violation <= proof::feasibility_tolerance)
-      context.offer({found.solution.x, context.model.units.factor * point.objective});
+      context.offer({x, context.model.units.factor * point.objective});
   }
   if (found.status == Status::infeasible) context.bracket.offer_bound(context.bracket.value());
   if (found.bound && found.certified) context.bracket.offer_bound(*found.bound);

@@ -34,7 +34,7 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
  public:
   [[nodiscard]] std::string_view name() const override { return "polynomial"; }
   [[nodiscard]] MethodNames methods() const override {
-    return names_of_methods(methods_for(Command::solve));
+    return names_of_methods(polynomial::methods());
   }
 
   [[nodiscard]] std::unique_ptr<kinds::Generator> generator() const override {

@@ -28,12 +28,13 @@ void refine_incumbent(Context& context) {
 }
 
 /// Squares of degree 2 kappa, and all products of that degree. Kappa 0 is McCormick's relaxation.
-Rung rung_at(const sos::System& root, int kappa, sos::Cliques cliques) {
+Rung rung_at(const sos::System& root, int kappa, sos::Cliques cliques, const Deadline& deadline) {
   const sos::Level level{.depth = std::max(1, 2 * kappa),
                          .kappa = kappa,
                          .most_degree = std::max(1, 2 * kappa),
                          .has_mccormick_rows = kappa == 0};
-  const sos::Size size = estimate_size(sos::Factors(root, level, cliques), level, cliques);
+  const sos::Size size =
+      estimate_size(sos::Factors(root, level, cliques, deadline), level, cliques);
   return {level, std::move(cliques), size};
 }
 
@@ -41,7 +42,8 @@ Rung rung_at(const sos::System& root, int kappa, sos::Cliques cliques) {
 class Ladder {
  public:
   explicit Ladder(const Context& context)
-      : root_(context.model.root),
+      : deadline_(context.deadline),
+        root_(context.model.root),
         memory_(context.memory / 2),
         cheap_work_(1e8 + 1e6 * static_cast<double>(root_.ranges.size())),
         natural_(std::max(1, (root_.degree() + 1) / 2)) {}
@@ -52,7 +54,7 @@ class Ladder {
       Rung rung = at(kappa);
       if (rung.size.work <= cheap_work_ && rung.size.bytes <= memory_) return rung;
     }
-    return rung_at(root_, 0, {});
+    return rung_at(root_, 0, {}, deadline_);
   }
 
   [[nodiscard]] std::vector<Rung> above(int kappa) const {
@@ -68,12 +70,13 @@ class Ladder {
  private:
   /// Wide constraints join the cliques only where that is cheap.
   [[nodiscard]] Rung at(int kappa) const {
-    Rung rung = rung_at(root_, kappa, chordal_cliques(root_, 60, true));
+    Rung rung = rung_at(root_, kappa, chordal_cliques(root_, 60, true, deadline_), deadline_);
     if (rung.size.work <= cheap_work_) return rung;
-    Rung narrow = rung_at(root_, kappa, chordal_cliques(root_, 4, true));
+    Rung narrow = rung_at(root_, kappa, chordal_cliques(root_, 4, true, deadline_), deadline_);
     return narrow.size.work < rung.size.work / 30 ? narrow : rung;
   }
 
+  const Deadline& deadline_;
   const sos::System& root_;
   double memory_;
   double cheap_work_;
@@ -81,8 +84,8 @@ class Ladder {
 };
 
 /// One search for each level takes turns, and a dearer one starts later.
-void raise_and_branch(Context& context, Command command) {
-  context.is_searching = command == Command::solve && !context.options.node_limit;
+void raise_and_branch(Context& context) {
+  context.is_searching = context.command == Command::solve && !context.options.node_limit;
   context.find_scale_if_needed();  // A checkpoint may have brought a point.
   search_locally(context, context.model.box.size() > 100 ? 1 : 4);
   const Ladder ladder(context);
@@ -91,7 +94,7 @@ void raise_and_branch(Context& context, Command command) {
   std::vector<std::unique_ptr<search::Search>> searches;
   searches.push_back(make_search(context, std::move(first), 0));
   searches[0]->run_batch([] {});
-  if (command == Command::bound || context.deadline.passed()) return;
+  if (context.command == Command::bound || context.deadline.passed()) return;
   const proof::Bracket& bracket = context.bracket;
   const bool is_loose = !bracket.is_settled() || proof::ZeroTest::needs_closer_look(
                                                      bracket, bracket.value(), bracket.bound());
@@ -107,27 +110,24 @@ void raise_and_branch(Context& context, Command command) {
   refine_incumbent(context);
 }
 
-void use_one_level(Context& context, Command command) {
+void use_one_level(Context& context) {
   const Model& model = context.model;
   const sos::Chart chart(model.box, sos::Chart::Origins::at_zero);
-  sos::LevelResult found = sos::bound_by_hierarchy(model.expand(chart), context.options, context,
-                                                   context.bracket, context.summary);
-  context.has_used_backend = found.has_used_backend;
-  if (command == Command::bound) return;
+  std::vector<Point> starts = sos::bound_by_hierarchy(model.expand(chart), context);
+  if (context.command == Command::bound) return;
   const Patch whole(model, model.box);
-  for (Point& t : found.likely_points) {
+  for (Point& t : starts) {
     for (Index j = 0; j < std::ssize(t); ++j) t[j] = whole.chart.t_at(j, chart.x_at(j, t[j]));
   }
-  context.offer(whole.polish(context, found.likely_points, 1e-3));
+  context.offer(whole.polish(context, starts, 1e-3));
 }
 
 }  // namespace
 
-std::vector<Method> methods_for(Command command) {
-  const auto one_level = [=](Context& context) { use_one_level(context, command); };
-  return {{"auto", [=](Context& context) { raise_and_branch(context, command); }},
-          {"bsos", one_level},
-          {"sparse-bsos", one_level},
+std::vector<Method<Context>> methods() {
+  return {{"auto", raise_and_branch},
+          {"bsos", use_one_level},
+          {"sparse-bsos", use_one_level},
           {"local", [](Context& context) { search_locally(context, 16); }}};
 }
 

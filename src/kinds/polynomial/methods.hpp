@@ -1,19 +1,14 @@
 #pragma once
 
-#include <functional>
+#include <quadbound/polynomial.hpp>
 
-#include "core/methods.hpp"
+#include "engine/solve/scaffold.hpp"
 #include "kinds/polynomial/context.hpp"
 
 namespace quadbound::polynomial {
 
-struct Method {
-  std::string_view name;
-  std::function<void(Context&)> run;
+std::vector<Method<Context>> methods();
 
-  [[nodiscard]] static bool branches() { return false; }  // "auto" does as the command asks
-};
-
-std::vector<Method> methods_for(Command command);
+Result run(const Problem& problem, const Call& call, const Solution* start = nullptr);
 
 }  // namespace quadbound::polynomial

@@ -78,7 +78,7 @@ quadratic::Model outline_of(const sos::System& system, const Ranges& box) {
 
 }  // namespace
 
-Model::Model(const Problem& problem) {
+Model::Model(const Problem& problem, const Deadline& deadline) {
   const sos::Names names = names_of(problem.variables);
   for (const Variable& variable : problem.variables)
     box.push_back({variable.lower, variable.upper});
@@ -90,6 +90,7 @@ Model::Model(const Problem& problem) {
     return units.factor * objective.expand([&](Index j) { return chart.variable(j); });
   });
   for (const std::string& text : problem.constraints) {
+    deadline.poll();
     const std::string place = fmt::format("constraints[{}]", constraints.size());
     const sos::Comparison& constraint =
         constraints.emplace_back(sos::parse_comparison(place, text, names));

@@ -18,7 +18,7 @@ using sos::Ranges;
 /// A problem whose texts are read.
 struct Model {
   /// Throws an InputError that names the field at fault.
-  explicit Model(const Problem& problem);
+  explicit Model(const Problem& problem, const Deadline& deadline = no_deadline);
 
   /// With the objective minimised.
   [[nodiscard]] sos::System expand(const sos::Chart& chart) const;

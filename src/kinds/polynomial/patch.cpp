@@ -1,7 +1,7 @@
 #include "kinds/polynomial/patch.hpp"
 
 #include "core/parallel.hpp"
-#include "engine/convex/interior_point.hpp"
+#include "engine/convex/barrier.hpp"
 #include "engine/model/propagation.hpp"
 
 namespace quadbound::polynomial {
@@ -60,7 +60,7 @@ Candidate Patch::assess(const Context& context, const Point& t) const {
 
 Candidate Patch::polish(const Context& context, const std::vector<Point>& starts,
                         double barrier) const {
-  const quadratic::InteriorPoint method(lifting.model);
+  const quadratic::BarrierSolver method(lifting.model, context.deadline);
   if (method.bytes() * context.threads > context.memory) return {};
   // Walls at the monomials' own ranges would only repeat the variables'.
   quadratic::Box loose = lifting.model.box;
@@ -68,10 +68,10 @@ Candidate Patch::polish(const Context& context, const std::vector<Point>& starts
   const Index iterations = std::min<Index>(200, context.options.iteration_limit.value_or(200));
   std::vector<Candidate> ends(starts.size());
   parallel_for(context.threads, std::ssize(starts), [&](Index k) {
-    const quadratic::LocalSolution local =
+    const convex::Result local =
         method.solve(loose, lifting.extended(starts[k]), {barrier, iterations, context.deadline});
     ends[k] = assess(context, local.x);
-    ends[k].work = local.work;
+    ends[k].work = method.work_of(local);
   });
   Candidate best;
   for (Candidate& end : ends) best.keep_better(std::move(end));

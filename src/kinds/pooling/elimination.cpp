@@ -49,7 +49,7 @@ class PoolEquations {
     basis_ = basis_of(contents_);
     Matrix identity(std::ssize(basis_.rows), std::ssize(basis_.rows));
     for (Index i = 0; i < identity.rows(); ++i) identity[i][i] = 1;
-    inverse_ = solve_linear(contents_.select(basis_.rows, basis_.columns), identity);
+    inverse_ = solve_linear(contents_.select(basis_.rows, basis_.columns), identity, no_deadline);
   }
 
   void substitute(std::vector<qcqp::Substitution>& substitutions, double most_flow) const {
@@ -98,7 +98,8 @@ class PoolEquations {
 
   /// A pool's qualities are a mean of its inputs'. Those of an empty pool can be taken to be so.
   [[nodiscard]] qcqp::Substitution quality(Index k) const {
-    const Matrix weights = contents_.select(std::vector{k}, basis_.columns) * inverse_;
+    const Matrix weights =
+        multiply(contents_.select(std::vector{k}, basis_.columns), inverse_, no_deadline);
     auto [row, rounding] = combine(weights[0]);
     add_multiple(row, -1, contents_[k]);
     return {first_quality_ + k - 1, combine_qualities(weights[0]),

@@ -1,7 +1,6 @@
 #include "engine/global/solve.hpp"
 
 #include "engine/global/sos/hierarchy.hpp"
-#include "engine/search/running.hpp"
 #include "kinds/pooling/elimination.hpp"
 #include "kinds/pooling/formulation.hpp"
 #include "linalg/shape.hpp"
@@ -9,10 +8,9 @@
 namespace quadbound::pooling {
 namespace {
 
-Result run(const Problem& problem, const Options& options, Formulation formulation, Command command,
-           const Solution* start = nullptr) try {
-  const Deadline deadline(options.time_limit, options.stop);
-  const Watch watch(deadline);
+void blend(Scaffold& scaffold, const Problem& problem, const Call& call, Formulation formulation,
+           const Solution* start, Result& result) {
+  const Options& options = call.options;
   const Network network(problem);
   if (options.hierarchy.scaling == "as-written")
     throw InputError("scaling",
@@ -21,10 +19,10 @@ Result run(const Problem& problem, const Options& options, Formulation formulati
   if (eliminates && formulation != Formulation::p)
     throw InputError("with", "elimination needs the formulation p");
   const qcqp::Model model = formulate(network, formulation);
-  qcqp::Request request{model, options, deadline, command};
-  for (qcqp::Method& method : request.methods) {
-    if (!eliminates || !method.name.ends_with("bsos")) continue;
-    method.run = [&](qcqp::Context& context) {
+  qcqp::Request request{
+      model, method_named(options.method, qcqp::general_methods(call.command), call.command)};
+  if (eliminates && options.method.ends_with("bsos")) {
+    request.method.run = [&](qcqp::Context& context) {
       const qcqp::Elimination elimination = eliminate_equations(network);
       bound_by_bsos(context, &elimination);
     };
@@ -38,27 +36,32 @@ Result run(const Problem& problem, const Options& options, Formulation formulati
     first_point = point_with(start->flows, network, formulation);
     request.start = &first_point;
   }
-  qcqp::Result found = qcqp::run(request);
-  std::vector<double> flows = std::move(found.solution.x);
+  Vector& flows = result.solution.flows = qcqp::solve_model(scaffold, options, request);
   flows.resize(std::min(flows.size(), problem.arcs.size()));
-  return {std::move(static_cast<Summary&>(found)), {std::move(flows)}};
-} catch (const Overdue& overdue) {
-  return {search::unbegun(overdue, Sense::min, options)};
+}
+
+Result run(const Problem& problem, const Call& call, Formulation formulation,
+           const Solution* start = nullptr) {
+  return Scaffold::solve<Result>(call,
+                                 qcqp::outline_of(Sense::min, qcqp::general_methods(call.command)),
+                                 [&](Scaffold& scaffold, Result& result) {
+                                   blend(scaffold, problem, call, formulation, start, result);
+                                 });
 }
 
 }  // namespace
 
 Result solve(const Problem& problem, const Options& options, Formulation formulation) {
-  return run(problem, options, formulation, Command::solve);
+  return run(problem, {options}, formulation);
 }
 
 Result solve_from(const Problem& problem, const Solution& start, const Options& options,
                   Formulation formulation) {
-  return run(problem, options, formulation, Command::solve, &start);
+  return run(problem, {options}, formulation, &start);
 }
 
 Result bound(const Problem& problem, const Options& options, Formulation formulation) {
-  return run(problem, options, formulation, Command::bound);
+  return run(problem, {options, Command::bound}, formulation);
 }
 
 Evaluation evaluate(const Problem& problem, const Solution& solution) {

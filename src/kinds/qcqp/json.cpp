@@ -41,17 +41,15 @@ Problem read_qcqp(const Json& root) {
   problem.names = read_list(root.find("names"), [](const Json& name) { return name.text(); });
 
   // One number stands for all, but a list of one is more likely a mistake.
-  const Index variables = validate(problem).variables();
+  const Index variables = count_variables(problem);
   for (const auto& [key, bounds] :
        {std::pair("lower", &problem.lower), std::pair("upper", &problem.upper)}) {
     if (bounds->size() == 1 && variables > 1 && !root.at(key).is_number()) {
       root.at(key).fail("has 1 entry, but there are " + std::to_string(variables) + " variables");
     }
   }
-  if (const auto integer = root.find("integer")) {
+  if (const auto integer = root.find("integer"))
     problem.integer = read_selection(*integer, variables);
-    validate(problem);
-  }
   return problem;
 }
 

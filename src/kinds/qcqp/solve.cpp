@@ -3,54 +3,52 @@
 #include "engine/global/solve.hpp"
 
 #include "engine/proof/point.hpp"
-#include "engine/search/running.hpp"
 #include "kinds/qcqp/validate.hpp"
 #include "linalg/shape.hpp"
 
 namespace quadbound::qcqp {
-namespace {
 
-Evaluation evaluate_point(const Model& model, const char* place, const Point& x) {
-  require_values(place, x, model.variables(), "one for each variable");
-  return proof::evaluate(model, x);
+Result run(const Problem& problem, const Call& call, const Solution* start, const Model* checked) {
+  const std::vector<Method> methods = general_methods(call.command);
+  return Scaffold::solve<Result>(
+      call, outline_of(problem.sense, methods), [&](Scaffold& scaffold, Result& result) {
+        std::optional<Model> own;
+        const Model& model = checked != nullptr ? *checked : own.emplace(validate(problem));
+        if (start != nullptr)
+          require_values("start", start->x, model.variables(), "one for each variable");
+        result.solution.x =
+            solve_model(scaffold, call.options,
+                        {model, method_named(call.options.method, methods, call.command),
+                         start != nullptr ? &start->x : nullptr});
+      });
 }
-
-Result run_problem(const Problem& problem, const Options& options, Command command,
-                   const Point* start) try {
-  const Deadline deadline(options.time_limit, options.stop);
-  const Watch watch(deadline);
-  const Model model = validate(problem);
-  if (start != nullptr) require_values("start", *start, model.variables(), "one for each variable");
-  return run({.model = model,
-              .options = options,
-              .deadline = deadline,
-              .command = command,
-              .start = start});
-} catch (const Overdue& overdue) {
-  return {search::unbegun(overdue, problem.sense, options)};
-}
-
-}  // namespace
 
 Result solve(const Problem& problem, const Options& options) {
-  return run_problem(problem, options, Command::solve, nullptr);
+  return run(problem, {options});
 }
 
 Result solve(const Problem& problem, const Options& options, const Solution& start) {
-  search::require_feasible_start(evaluate_point(validate(problem), "start", start.x).violation);
-  return solve_from(problem, start, options);
+  const Model model = validate(problem);
+  require_values("start", start.x, model.variables(), "one for each variable");
+  require_feasible_start(proof::evaluate(model, start.x).violation);
+  return run(problem, {options}, &start, &model);
 }
 
 Result solve_from(const Problem& problem, const Solution& start, const Options& options) {
-  return run_problem(problem, options, Command::solve, &start.x);
+  return run(problem, {options}, &start);
 }
 
 Result bound(const Problem& problem, const Options& options) {
-  return run_problem(problem, options, Command::bound, nullptr);
+  return run(problem, {options, Command::bound});
 }
 
 Evaluation evaluate(const Problem& problem, const Solution& solution) {
-  return evaluate_point(validate(problem), "solution.x", solution.x);
+  return evaluate(validate(problem), solution);
+}
+
+Evaluation evaluate(const Model& model, const Solution& solution) {
+  require_values("solution.x", solution.x, model.variables(), "one for each variable");
+  return proof::evaluate(model, solution.x);
 }
 
 }  // namespace quadbound::qcqp

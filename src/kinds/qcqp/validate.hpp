@@ -3,6 +3,7 @@
 #include <quadbound/qcqp.hpp>
 
 #include "engine/global/model.hpp"
+#include "engine/solve/scaffold.hpp"
 
 namespace quadbound::qcqp {
 
@@ -14,5 +15,17 @@ Index count_variables(const Problem& problem);
 
 /// The other way, with sparse arrays.
 Problem to_problem(const Model& model);
+
+/// The front keeps a problem with its model, and so validates it only once.
+struct Checked : Problem {
+  explicit Checked(Problem given) : Problem(std::move(given)), model(validate(*this)) {}
+
+  Model model;
+};
+
+/// `model` is the problem's, or null if it has not been validated yet.
+Result run(const Problem& problem, const Call& call, const Solution* start = nullptr,
+           const Model* model = nullptr);
+Evaluation evaluate(const Model& model, const Solution& solution);
 
 }  // namespace quadbound::qcqp

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <map>
 
-#include "core/watch.hpp"
 #include "linalg/accurate_sum.hpp"
 
 namespace quadbound::robust_least_squares {
@@ -27,7 +26,7 @@ Vector without_response(const std::vector<AccurateSum>& sums) {
 
 }  // namespace
 
-Centring::Centring(Problem& problem) {
+Centring::Centring(Problem& problem, const Deadline& deadline) {
   if (std::ranges::count(problem.radius, 0.0) == 0) return;
   const Index m = std::ssize(problem.b);
   const Index n = std::ssize(problem.radius);
@@ -52,7 +51,7 @@ Centring::Centring(Problem& problem) {
     is_done[k] = true;
     const double own = dot(columns[k], columns[k]);
     for (Index j = 0; j <= n && own > 0; ++j) {
-      pace(m, 2);
+      deadline.poll();
       const double shared = is_done[j] ? 0 : dot(columns[k], columns[j]);
       const double factor = shared / own;
       if (!(factor * shared > (1 - most_left) * dot(columns[j], columns[j]))) continue;

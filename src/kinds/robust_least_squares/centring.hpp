@@ -15,7 +15,7 @@ class Centring {
  public:
   Centring() = default;
   /// Changes A and b where that cancels most of a column. The problem has a radius for each column.
-  explicit Centring(Problem& problem);
+  explicit Centring(Problem& problem, const Deadline& deadline);
 
   [[nodiscard]] bool is_identity() const { return steps_.empty(); }
   [[nodiscard]] Vector to_user(Values z) const;

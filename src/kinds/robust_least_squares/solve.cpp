@@ -5,9 +5,9 @@
 #include <fmt/format.h>
 
 #include "core/names.hpp"
-#include "engine/robust/entry.hpp"
 #include "engine/robust/methods.hpp"
 #include "engine/robust/qp_model.hpp"
+#include "engine/solve/scaffold.hpp"
 #include "kinds/robust_least_squares/centring.hpp"
 #include "linalg/fields.hpp"
 #include "linalg/shape.hpp"
@@ -33,20 +33,20 @@ uncertainty::Set set_of(const Problem& problem) {
                {{spread.rows(), spread.columns()}, spread.values()});
 }
 
-robust::Model model_for(const Problem& problem) {
+robust::Model model_for(const Problem& problem, const Deadline& deadline) {
   return robust_qp::model_of(
-      {{.A = problem.A, .r = problem.b, .root = true, .uncertainty = set_of(problem)}});
+      {{.A = problem.A, .r = problem.b, .root = true, .uncertainty = set_of(problem)}}, deadline);
 }
 
 /// The squared worst case is at least |Ay - b|^2 + the largest (radius_j y_j)^2. So a y that is as
 /// good as the solution of a ridge regression lies in an ellipsoid around that.
-void enclose(const Problem& problem, robust::Model& model) {
+void enclose(const Problem& problem, robust::Model& model, const Deadline& deadline) {
   const Vector radii = radii_of(problem);
   const Index n = std::ssize(radii);
   const Index m = std::ssize(problem.b);
   const Matrix a(m, n, problem.A.to_dense());
   const Matrix turned = a.transposed();
-  Matrix gram = turned * a;
+  Matrix gram = multiply(turned, a, deadline);
   Matrix sides(n, n + 1);  // the identity and A'b, in the units that give `gram` a unit diagonal
   Vector units(n);
   for (Index j = 0; j < n; ++j) {
@@ -59,8 +59,9 @@ void enclose(const Problem& problem, robust::Model& model) {
     for (Index j = 0; j < n; ++j) gram[i][j] *= units[i] * units[j];
   }
   const double rounding = static_cast<double>(n * (m + n)) * epsilon;
-  const bool is_safe = largest_size(units) < infinity && has_cholesky_factor(gram, -100 * rounding);
-  const Matrix solved = is_safe ? solve_linear(gram, sides) : Matrix(n, n + 1);
+  const bool is_safe =
+      largest_size(units) < infinity && has_cholesky_factor(gram, -100 * rounding, deadline);
+  const Matrix solved = is_safe ? solve_linear(gram, sides, deadline) : Matrix(n, n + 1);
   Vector ridge(n);
   for (Index j = 0; is_safe && j < n; ++j) ridge[j] = units[j] * solved[j][n];
   const double value = model.evaluate(ridge).objective + 1e-9 * sum_of_sizes(problem.b);
@@ -95,11 +96,11 @@ Vector equilibrate(Problem& problem) {
 class Conditioned {
  public:
   /// The approximations depend on the variables, and so only the exact method may change them.
-  Conditioned(const Problem& given, bool may_change) : problem(given) {
+  Conditioned(const Problem& given, bool may_change, const Deadline& deadline) : problem(given) {
     units_ = saved_units_ = Vector(given.A.shape()[1], 1);
     if (!may_change) return;
     problem.radius = radii_of(given);
-    centring_ = Centring(problem);
+    centring_ = Centring(problem, deadline);
     units_ = saved_units_ = equilibrate(problem);
     if (Problem copy = given; !centring_.is_identity()) saved_units_ = equilibrate(copy);
   }
@@ -135,41 +136,39 @@ class Conditioned {
   Vector saved_units_;
 };
 
-Result fit(const Problem& problem, const Options& options, const Solution* start) {
-  Result result;
-  Vector y;
-  std::optional<Conditioned> conditioned;
-  robust::Model model;
-  const auto prepare = [&] {
-    validate(problem);
-    model = model_for(conditioned.emplace(problem, options.method == "auto").problem);
-    return proof::Units{1, model.objective_scale()};
-  };
-  const auto method = [&](robust::Context& context) {
-    context.bracket.offer_bound(0);
-    if (start != nullptr && offer_start(evaluate(problem, *start), context, result))
-      y = conditioned->from_user(start->y);
-    enclose(conditioned->problem, model);
-    solve_static(std::move(model), context, y, result);
-    // An exact fit is judged on the data as given, whose terms may be far larger than the centred.
-    if (conditioned->is_centred() && !y.empty()) {
-      context.bracket.allow_for_noise(
-          residual_rounding(model_for(problem).objectives[0], conditioned->to_user(y)));
-    }
-  };
-  const auto fingerprint = [&] {
-    return fingerprint_of("robust-least-squares", problem.A, problem.b, problem.norm,
-                          problem.radius, problem.b_radius);
-  };
-  const auto judge = [&](double searched_value) {
-    if (!conditioned->is_centred()) return Evaluation{searched_value};
-    return evaluate(problem, {conditioned->to_user(y)});
-  };
-  robust::enter({robust::static_methods, prepare, method, fingerprint,
-                 [&](Archive& archive) { conditioned->transfer(archive, y); }, Sense::min, judge},
-                options, result);
-  if (result.objective) result.solution.y = conditioned->to_user(y);
-  return result;
+Result fit(const Problem& problem, const Call& call, const Solution* start = nullptr) {
+  return Scaffold::solve<Result>(
+      call, {Sense::min, robust::static_methods}, [&](Scaffold& scaffold, Result& result) {
+        validate(problem);
+        const Conditioned conditioned(problem, call.options.method == "auto", scaffold.deadline());
+        robust::Model model = model_for(conditioned.problem, scaffold.deadline());
+        robust::Context context = robust::context_of(scaffold, 1, model.objective_scale());
+        Vector y;
+        const auto method = [&] {
+          context.bracket.offer_bound(0);
+          if (start != nullptr && offer_start(evaluate(problem, *start), context))
+            y = conditioned.from_user(start->y);
+          enclose(conditioned.problem, model, context.deadline);
+          solve_static(std::move(model), context, y);
+          // An exact fit is judged on the data as given, whose terms may be far larger than the
+          // centred.
+          if (conditioned.is_centred() && !y.empty()) {
+            context.bracket.allow_for_noise(residual_rounding(
+                model_for(problem, context.deadline).objectives[0], conditioned.to_user(y)));
+          }
+        };
+        const auto fingerprint = [&] {
+          return fingerprint_of("robust-least-squares", problem.A, problem.b, problem.norm,
+                                problem.radius, problem.b_radius);
+        };
+        const auto judge = [&] {
+          result.solution.y = conditioned.to_user(y);
+          return conditioned.is_centred() && !y.empty() ? evaluate(problem, result.solution)
+                                                        : best_value(context);
+        };
+        scaffold.run(context, {method, fingerprint,
+                               [&](Archive& archive) { conditioned.transfer(archive, y); }, judge});
+      });
 }
 
 }  // namespace
@@ -191,11 +190,11 @@ void validate(const Problem& problem) {
 }
 
 Result solve(const Problem& problem, const Options& options) {
-  return fit(problem, options, nullptr);
+  return fit(problem, {options});
 }
 
 Result solve_from(const Problem& problem, const Solution& start, const Options& options) {
-  return fit(problem, options, &start);
+  return fit(problem, {options}, &start);
 }
 
 Result bound(const Problem& problem, const Options& options) {
@@ -204,7 +203,7 @@ Result bound(const Problem& problem, const Options& options) {
 
 Evaluation evaluate(const Problem& problem, const Solution& solution) {
   validate(problem);
-  const robust::Model model = model_for(problem);
+  const robust::Model model = model_for(problem, no_deadline);
   require_values("solution.y", solution.y, std::ssize(model.box), "one for each column of A");
   return model.evaluate(solution.y);
 }

@@ -23,12 +23,12 @@ bool penalises_spread(const History& history, Model model, Vector factors) {
         static_cast<double>(history.assets()) * rounding_of(history) * sizes[j][j];
     moments[j][j] = sizes[j][j] > 0 ? moments[j][j] - margin : 1;
   }
-  return has_cholesky_factor(moments, 0);
+  return has_cholesky_factor(moments, 0, history.deadline);
 }
 
 /// Towards the periods that are far from the mean, which usually raises every variance.
 Vector outward_tilt(const History& history, double radius) {
-  const Matrix whitened = history.whitening() * history.centred;
+  const Matrix whitened = multiply(history.whitening(), history.centred, history.deadline);
   Vector distances(history.periods());
   for (Index j = 0; j < history.assets(); ++j) {
     for (Index t = 0; t < history.periods(); ++t) distances[t] += whitened[j][t] * whitened[j][t];

@@ -68,9 +68,9 @@ class ActiveSetNewton {
       for (double& slope : slopes[k]) slope -= mean;
       add_multiple(slopes[k], -dot(slopes[k], scores) / periods, scores);
     }
-    Matrix hessian = weighted * centred.transposed();
+    Matrix hessian = multiply(weighted, centred.transposed(), history_.deadline);
     if (radius_ > 0 && deviation > 0) {
-      const Matrix spread = slopes * slopes.transposed();
+      const Matrix spread = multiply(slopes, slopes.transposed(), history_.deadline);
       for (Index k = 0; k < hessian.rows(); ++k)
         add_multiple(hessian[k], radius_ / (deviation * periods), spread[k]);
     }
@@ -90,9 +90,10 @@ class ActiveSetNewton {
             hessian[i + 1][j + 1] - hessian[i + 1][0] - hessian[0][j + 1] + hessian[0][0];
     }
     double shift = 1e-13 * (largest_size(reduced.values()) + largest_size(gradient));
-    while (shift < infinity && !has_cholesky_factor(reduced, shift / 2)) shift *= 10;
+    while (shift < infinity && !has_cholesky_factor(reduced, shift / 2, history_.deadline))
+      shift *= 10;
     for (Index i = 0; i < free; ++i) reduced[i][i] += shift;
-    const Matrix changes = solve_linear(reduced, slopes);
+    const Matrix changes = solve_linear(reduced, slopes, history_.deadline);
     Vector direction(history_.assets());
     for (Index i = 0; i < free; ++i) {
       direction[held[i + 1]] = changes[i][0];

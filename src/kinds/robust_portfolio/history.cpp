@@ -24,7 +24,7 @@ double chi_squared_quantile(double degrees, double probability) {
 }
 
 /// V's rank is this unless the returns lie on a quadric, and is never more.
-double rank_of_moments(const Matrix& by_period, Matrix covariance) {
+double rank_of_moments(const Matrix& by_period, Matrix covariance, const Deadline& deadline) {
   const Index n = covariance.rows();
   Vector units(n);
   for (Index j = 0; j < n; ++j)
@@ -33,8 +33,8 @@ double rank_of_moments(const Matrix& by_period, Matrix covariance) {
     for (Index j = 0; j < n; ++j) covariance[i][j] *= units[i] * units[j];
   }
   Index factors = n;
-  if (!has_cholesky_factor(covariance, -1e-11)) {
-    factors = std::ranges::count_if(robust::Spectrum(covariance).values,
+  if (!has_cholesky_factor(covariance, -1e-11, deadline)) {
+    factors = std::ranges::count_if(robust::Spectrum(covariance, deadline).values,
                                     [](double value) { return value > 1e-11; });
   }
   std::set<Vector> distinct;
@@ -70,8 +70,8 @@ void validate(const Problem& problem) {
           problem.periods_per_year, "a positive number");
 }
 
-History::History(const Problem& problem)
-    : aversion(problem.risk_aversion), confidence(problem.confidence) {
+History::History(const Problem& problem, const Deadline& its_deadline)
+    : deadline(its_deadline), aversion(problem.risk_aversion), confidence(problem.confidence) {
   validate(problem);
   const Matrix returns(problem.returns.shape()[0], problem.returns.shape()[1],
                        problem.returns.to_dense());
@@ -83,7 +83,7 @@ History::History(const Problem& problem)
     means.push_back(least == most ? least : sum.value() / static_cast<double>(periods()));
     for (double& value : centred[j]) value -= means[j];
   }
-  rank = rank_of_moments(returns, second_moments(Vector(periods(), 1)));
+  rank = rank_of_moments(returns, second_moments(Vector(periods(), 1)), deadline);
 }
 
 double History::radius(Model model) const {
@@ -107,7 +107,8 @@ Vector History::losses(const Solution& solution) const {
   if (solution.W.empty()) {
     for (Index t = 0; t < periods(); ++t) squares[t] = each[t] * each[t];
   } else {
-    const Matrix images = Matrix(assets(), assets(), solution.W.to_dense()) * centred;
+    const Matrix images =
+        multiply(Matrix(assets(), assets(), solution.W.to_dense()), centred, deadline);
     for (Index j = 0; j < assets(); ++j) {
       for (Index t = 0; t < periods(); ++t) squares[t] += images[j][t] * centred[j][t];
     }
@@ -130,11 +131,11 @@ Matrix History::second_moments(Values factors) const {
     for (Index t = 0; t < periods(); ++t)
       weighted[j][t] *= factors[t] / static_cast<double>(periods());
   }
-  return weighted * centred.transposed();
+  return multiply(weighted, centred.transposed(), deadline);
 }
 
 Matrix History::whitening() const {
-  const robust::Spectrum covariance(second_moments(Vector(periods(), 1)));
+  const robust::Spectrum covariance(second_moments(Vector(periods(), 1)), deadline);
   return covariance.with(
       [&](double value) { return value > covariance.noise() ? 1 / std::sqrt(value) : 0; });
 }

@@ -19,7 +19,9 @@ void validate(const Problem& problem);
 
 struct History {
   /// Validates it.
-  explicit History(const Problem& problem);
+  explicit History(const Problem& problem, const Deadline& its_deadline = no_deadline);
+
+  const Deadline& deadline;  ///< Its long products and factors poll this.
 
   [[nodiscard]] Index assets() const { return centred.rows(); }
   [[nodiscard]] Index periods() const { return centred.columns(); }

@@ -34,10 +34,11 @@ Affines loss_deviations(const History& history, const Matrix& covariance, const 
   return deviations;
 }
 
-Solution repaired(Vector weights, const Vector& products) {
+Solution repaired(Vector weights, const Vector& products, const Deadline& deadline) {
   const Index n = std::ssize(weights);
   const Matrix spread = spread_of({weights, {{n, n}, products}});
-  Matrix W = robust::Spectrum(spread).with([](double value) { return std::max(value, 0.0); });
+  Matrix W =
+      robust::Spectrum(spread, deadline).with([](double value) { return std::max(value, 0.0); });
   for (double& weight : weights) weight = weight > 1e-9 ? weight : 0;
   const double total = sum_of_sizes(weights);
   if (!(total > 0)) return {};
@@ -51,10 +52,9 @@ Solution repaired(Vector weights, const Vector& products) {
 Relaxed solve_relaxation(const History& history, Model model, robust::Context& context) {
   const Index n = history.assets();
   const auto entries = static_cast<double>(kernels::triangle(n));
-  if (entries * (100 * static_cast<double>(history.periods()) + 20 * entries) >
-      context.resources.memory)
+  if (entries * (100 * static_cast<double>(history.periods()) + 20 * entries) > context.memory)
     throw std::bad_alloc();
-  robust::Builder builder(context.resources.memory);
+  robust::Builder builder(context.memory);
   Affines w;
   for (Index j = 0; j < n; ++j) w.push_back(builder.variable({0, infinity}, {0, 1}));
   builder.require_zero(robust::combination(Vector(n, 1), w) - robust::constant(1));
@@ -69,7 +69,7 @@ Relaxed solve_relaxation(const History& history, Model model, robust::Context& c
   if (model == Model::robust) {
     cost.add(history.aversion, robust::combination(covariance.values(), products));
   } else {
-    const Matrix root = robust::Spectrum(covariance).with([&](double value) {
+    const Matrix root = robust::Spectrum(covariance, context.deadline).with([&](double value) {
       return std::sqrt(history.aversion * std::max(value, 0.0));
     });
     Affines risks;
@@ -80,8 +80,8 @@ Relaxed solve_relaxation(const History& history, Model model, robust::Context& c
   Relaxed relaxed{minimise(builder, cost, {}, context)};
   const robust::Solved& solved = relaxed.solved;
   if (!solved.x.empty())
-    relaxed.solution =
-        repaired(robust::values_at(w, solved.x), robust::values_at(products, solved.x));
+    relaxed.solution = repaired(robust::values_at(w, solved.x),
+                                robust::values_at(products, solved.x), context.deadline);
   if (!solved.cone_multipliers.empty()) {
     relaxed.tilt.resize(history.periods());
     add_multiple(relaxed.tilt, std::sqrt(static_cast<double>(history.periods())),

@@ -6,9 +6,8 @@
 
 #include "backend/cpu/cpu_backend.hpp"
 #include "core/fingerprint.hpp"
-#include "engine/robust/entry.hpp"
 #include "engine/robust/spectra.hpp"
-#include "engine/search/running.hpp"
+#include "engine/solve/scaffold.hpp"
 #include "kinds/robust_portfolio/certificate.hpp"
 #include "kinds/robust_portfolio/descent.hpp"
 #include "kinds/robust_portfolio/relaxation.hpp"
@@ -26,11 +25,11 @@ class PortfolioSolve {
         model_(problem.model),
         history_(history),
         context_(context),
-        deadline_(context.resources.deadline),
+        deadline_(context.deadline),
         result_(result) {}
 
   void run() {
-    result_.details["radius"] = {history_.radius(model_)};
+    context_.summary.details["radius"] = {history_.radius(model_)};
     const bool tries_weights = context_.options.method == "auto" || model_ == Model::nominal;
     if (tries_weights) {
       const Solution solution{weights_of(model_)};
@@ -40,8 +39,10 @@ class PortfolioSolve {
       offer_tilt(tilt_along(history_.losses(solution), history_.radius(model_)));
     }
     if (model_ == Model::nominal) return;
-    if (tries_weights && is_open() && history_.aversion > 0 && history_.radius(model_) > 0) widen();
-    if (is_open()) relax();
+    if (tries_weights && !context_.is_over() && history_.aversion > 0 &&
+        history_.radius(model_) > 0)
+      widen();
+    if (!context_.is_over()) relax();
   }
 
   void describe() {
@@ -55,10 +56,11 @@ class PortfolioSolve {
     }
     const Index n = history_.assets();
     const Vector product =
-        (Matrix(n, 1, solution.weights) * Matrix(1, n, solution.weights)).values();
+        multiply(Matrix(n, 1, solution.weights), Matrix(1, n, solution.weights), no_deadline)
+            .values();
     if (solution.W.empty()) solution.W = {{n, n}, product};
     if (solution.W.to_dense() != product) {
-      result_.warnings.push_back(
+      context_.warn(
           fmt::format("W is not the outer product of the weights, so the objective overstates what "
                       "they achieve, which is {:.10g}",
                       -history_.cost(model_, {solution.weights})));
@@ -66,10 +68,6 @@ class PortfolioSolve {
   }
 
  private:
-  [[nodiscard]] bool is_open() const {
-    return !context_.bracket.is_closed() && !deadline_.passed();
-  }
-
   [[nodiscard]] Vector weights_of(Model model) const {
     return descend(history_, Vector(history_.periods()), history_.radius(model), deadline_);
   }
@@ -79,8 +77,7 @@ class PortfolioSolve {
   }
 
   void offer_tilt(Vector tilt) {
-    offer_bound({.bound = bound_from_tilt(history_, model_, std::move(tilt), deadline_)}, context_,
-                result_);
+    offer_bound({.bound = bound_from_tilt(history_, model_, std::move(tilt), deadline_)}, context_);
   }
 
   /// W = ww' is kept unless a larger one gains enough to matter.
@@ -101,7 +98,7 @@ class PortfolioSolve {
     double margin = 0;  // lets an inexact tilt pass as a certificate
     double damping = 1;
     double last_cost = infinity;
-    for (int round = 0; round < 60 && is_open(); ++round) {
+    for (int round = 0; round < 60 && !context_.is_over(); ++round) {
       spread.improve(weights, price - margin, deadline_);
       const Solution solution = spread.solution_with(weights);
       const Vector losses = history_.losses(solution);
@@ -125,7 +122,7 @@ class PortfolioSolve {
     if (!relaxed.tilt.empty()) offer_tilt(relaxed.tilt);
     if (relaxed.solution.weights.empty()) return;
     offer_widened(relaxed.solution, history_.cost(model_, relaxed.solution));
-    offer_bound(relaxed.solved, context_, result_);
+    offer_bound(relaxed.solved, context_);
   }
 
   [[nodiscard]] Performance performance_of(Model model, const Vector& weights) const {
@@ -151,27 +148,28 @@ class PortfolioSolve {
   Result& result_;
 };
 
-Result invest(const Problem& problem, const Options& options, const Solution* start) {
-  Result result;
-  std::optional<History> history;
-  const auto prepare = [&] { return proof::Units{-1, history.emplace(problem).objective_scale()}; };
-  const auto method = [&](robust::Context& context) {
-    if (start != nullptr && offer_start(evaluate(problem, *start), context, result, -1))
-      result.solution = *start;
-    PortfolioSolve solve(problem, *history, context, result);
-    search::run_guarded([&] { solve.run(); }, context.bracket, result);
-    solve.describe();
-  };
-  const auto fingerprint = [&] {
-    return fingerprint_of("robust-portfolio", problem.returns, problem.risk_aversion,
-                          problem.confidence, problem.model);
-  };
-  const auto point = [&](Archive& archive) {
-    archive.optional(result.solution.weights, history->assets());
-    archive(result.solution.W);
-  };
-  robust::enter({method_names(), prepare, method, fingerprint, point, Sense::max}, options, result);
-  return result;
+Result invest(const Problem& problem, const Call& call, const Solution* start = nullptr) {
+  return Scaffold::solve<Result>(
+      call, {Sense::max, method_names()}, [&](Scaffold& scaffold, Result& result) {
+        const History history(problem, scaffold.deadline());
+        robust::Context context = robust::context_of(scaffold, -1, history.objective_scale());
+        const auto method = [&] {
+          if (start != nullptr && offer_start(evaluate(problem, *start), context))
+            result.solution = *start;
+          PortfolioSolve solve(problem, history, context, result);
+          context.run_guarded([&] { solve.run(); });
+          solve.describe();
+        };
+        const auto fingerprint = [&] {
+          return fingerprint_of("robust-portfolio", problem.returns, problem.risk_aversion,
+                                problem.confidence, problem.model);
+        };
+        const auto point = [&](Archive& archive) {
+          archive.optional(result.solution.weights, history.assets());
+          archive(result.solution.W);
+        };
+        scaffold.run(context, {method, fingerprint, point, [&] { return best_value(context); }});
+      });
 }
 
 }  // namespace
@@ -181,11 +179,11 @@ std::string_view to_string(Model model) {
 }
 
 Result solve(const Problem& problem, const Options& options) {
-  return invest(problem, options, nullptr);
+  return invest(problem, {options});
 }
 
 Result solve_from(const Problem& problem, const Solution& start, const Options& options) {
-  return invest(problem, options, &start);
+  return invest(problem, {options}, &start);
 }
 
 Result bound(const Problem& problem, const Options& options) {
@@ -201,7 +199,7 @@ Evaluation evaluate(const Problem& problem, const Solution& solution) {
   if (!solution.W.empty()) {
     require_shape("solution.W", solution.W, {n, n}, "a row and a column for each asset");
     largest_entry("solution.W", solution.W, 1);
-    violation = std::max(violation, -robust::Spectrum(spread_of(solution)).values[0]);
+    violation = std::max(violation, -robust::Spectrum(spread_of(solution), no_deadline).values[0]);
   }
   return {-history.cost(problem.model, solution), violation};
 }

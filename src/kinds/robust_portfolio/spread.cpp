@@ -111,8 +111,8 @@ void Spread::improve(const Vector& weights, double price, const Deadline& deadli
 }
 
 Solution Spread::solution_with(const Vector& weights) const {
-  const Matrix root = root_ * whitening_;
-  Matrix W = root.transposed() * root;
+  const Matrix root = multiply(root_, whitening_, history_.deadline);
+  Matrix W = multiply(root.transposed(), root, history_.deadline);
   for (double& entry : W.entries()) entry /= history_.aversion;
   for (Index i = 0; i < W.rows(); ++i) add_multiple(W[i], weights[i], weights);
   return {weights, {{W.rows(), W.rows()}, W.values()}};

@@ -50,7 +50,7 @@ Problem read_robust_qp(const Json& root) {
   problem.constraints = read_list(root.find("constraints"), [&](const Json& value) {
     return with_set(read_certain_part(value), value, n);
   });
-  model_of(problem);
+  model_of(problem, no_deadline);
   return problem;
 }
 

@@ -1,8 +1,9 @@
 // The public entry points of robust-qp.
 
-#include "engine/robust/entry.hpp"
+#include "core/fingerprint.hpp"
 #include "engine/robust/methods.hpp"
 #include "engine/robust/qp_model.hpp"
+#include "engine/solve/scaffold.hpp"
 #include "linalg/shape.hpp"
 
 namespace quadbound::robust_qp {
@@ -26,40 +27,36 @@ std::uint64_t fingerprint(const Problem& problem) {
   return print.value();
 }
 
-Result solve_robustly(const Problem& problem, const Options& options, const Solution* start) {
-  Result result;
-  robust::Model model;
-  Vector& y = result.solution.y;
-  const auto prepare = [&] {
-    model = model_of(problem);
-    return proof::Units{1, model.objective_scale()};
-  };
-  const auto method = [&](robust::Context& context) {
-    if (start != nullptr && offer_start(evaluate(problem, *start), context, result)) y = start->y;
-    solve_static(model, context, y, result);
-    if (y.empty()) return;
-    result.worst_cases.push_back(worst_case_of(model.objectives[0], y));
-    for (std::size_t k = 0; k < problem.constraints.size(); ++k)
-      result.worst_cases.push_back(worst_case_of(model.constraints[k], y));
-  };
-  robust::enter({robust::static_methods, prepare, method, [&] { return fingerprint(problem); },
-                 [&](Archive& archive) { archive.optional(y, std::ssize(model.box)); }},
-                options, result);
-  if (!result.objective) {
-    result.solution = {};
-    result.worst_cases.clear();
-  }
-  return result;
+Result solve_robustly(const Problem& problem, const Call& call, const Solution* start = nullptr) {
+  return Scaffold::solve<Result>(
+      call, {Sense::min, robust::static_methods}, [&](Scaffold& scaffold, Result& result) {
+        const robust::Model model = model_of(problem, scaffold.deadline());
+        robust::Context context = robust::context_of(scaffold, 1, model.objective_scale());
+        Vector& y = result.solution.y;
+        const auto method = [&] {
+          if (start != nullptr && offer_start(evaluate(problem, *start), context)) y = start->y;
+          solve_static(model, context, y);
+          if (y.empty()) return;
+          result.worst_cases.push_back(worst_case_of(model.objectives[0], y));
+          for (std::size_t k = 0; k < problem.constraints.size(); ++k)
+            result.worst_cases.push_back(worst_case_of(model.constraints[k], y));
+        };
+        scaffold.run(context,
+                     {method, [&] { return fingerprint(problem); },
+                      [&](Archive& archive) { archive.optional(y, std::ssize(model.box)); },
+                      [&] { return best_value(context); }});
+        if (!result.objective) result.worst_cases.clear();
+      });
 }
 
 }  // namespace
 
 Result solve(const Problem& problem, const Options& options) {
-  return solve_robustly(problem, options, nullptr);
+  return solve_robustly(problem, {options});
 }
 
 Result solve_from(const Problem& problem, const Solution& start, const Options& options) {
-  return solve_robustly(problem, options, &start);
+  return solve_robustly(problem, {options}, &start);
 }
 
 Result bound(const Problem& problem, const Options& options) {
@@ -67,7 +64,7 @@ Result bound(const Problem& problem, const Options& options) {
 }
 
 Evaluation evaluate(const Problem& problem, const Solution& solution) {
-  const robust::Model model = model_of(problem);
+  const robust::Model model = model_of(problem, no_deadline);
   require_values("solution.y", solution.y, std::ssize(model.box), "one for each variable");
   return model.evaluate(solution.y);
 }

@@ -20,7 +20,7 @@ constexpr Index most_iterations = 1'000'000;
 
 void solve_relaxation(Context& context, const DnnProblems& problems,
                       const std::function<std::vector<Plan>(const DnnIterate&)>& round) {
-  const std::unique_ptr<DnnBatch> batch = context.backend.load(problems, context.deadline);
+  const std::unique_ptr<DnnBatch> batch = context.tree_backend.load(problems, context.deadline);
   if (!batch) return;
   const Index limit = context.options.iteration_limit.value_or(most_iterations);
   proof::Bracket& bracket = context.bracket;
@@ -61,7 +61,7 @@ bool dnn_fits(Context& context, const kernels::DnnShape& shape, TreeView tree) {
                     shape.order, largest_dnn_order));
     return false;
   }
-  const double bytes = context.backend.dnn_bytes(shape, tree, 1);
+  const double bytes = context.tree_backend.dnn_bytes(shape, tree, 1);
   if (bytes <= context.memory * 3 / 4) return true;
   context.summary.warnings.push_back(
       fmt::format("the DNN bound was left out: it needs a memory limit of about {:.0f} MiB",

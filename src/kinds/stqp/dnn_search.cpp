@@ -30,7 +30,7 @@ struct DnnNode {
 
 double work_of(const Context& context, const DnnLayout& layout) {
   return dnn_iteration_work(layout.order(), context.model.spread_of_leaves().total) /
-         context.backend.speed();
+         context.tree_backend.speed();
 }
 
 DnnLayout layout_for(const Model& model, const std::vector<search::Region<DnnNode>>& nodes) {
@@ -83,8 +83,9 @@ class BatchSolver {
 
  private:
   [[nodiscard]] double memory_beside_batch() const {
-    return context_.memory * 3 / 4 -
-           context_.backend.dnn_bytes(layout_.shape(), context_.model.tree(), std::ssize(nodes_));
+    return context_.memory * 3 / 4 - context_.tree_backend.dnn_bytes(layout_.shape(),
+                                                                     context_.model.tree(),
+                                                                     std::ssize(nodes_));
   }
 
   /// Hands half of the nodes back to the queue, and keeps later batches as small.
@@ -101,7 +102,7 @@ class BatchSolver {
     }
     while (true) {
       try {
-        batch_ = context_.backend.load(describe(), context_.deadline);
+        batch_ = context_.tree_backend.load(describe(), context_.deadline);
         return;
       } catch (const std::bad_alloc&) {
         if (nodes_.size() == 1) throw;
@@ -237,9 +238,10 @@ class DnnBrancher final : public search::Brancher<DnnNode> {
   [[nodiscard]] Index batch_size() const override {
     const Model& model = context_.model;
     const DnnLayout layout(model);
-    const double each = context_.backend.dnn_bytes(layout.shape(), model.tree(), 1);
+    const double each = context_.tree_backend.dnn_bytes(layout.shape(), model.tree(), 1);
     const auto affordable = static_cast<Index>(std::clamp(context_.memory / (16 * each), 1.0, 1e6));
-    return std::min({most_members_, affordable, context_.backend.dnn_batch_size(layout.shape())});
+    return std::min(
+        {most_members_, affordable, context_.tree_backend.dnn_batch_size(layout.shape())});
   }
 
   [[nodiscard]] double bytes(const DnnNode& node) const override {

@@ -10,7 +10,6 @@
 #include "core/names.hpp"
 #include "core/parallel.hpp"
 #include "core/random.hpp"
-#include "core/watch.hpp"
 #include "linalg/shape.hpp"
 
 namespace quadbound::stqp {
@@ -40,7 +39,6 @@ Problem assemble(const Recipe& recipe, Sense sense, const Drawing& drawing,
   std::vector<double> curvatures = zeros(count * n2 * n2);
   for_each_chunk(drawing.threads, count, chunk_for(8 * n2 * (n1 + n2)),
                  [&](Index begin, Index end) {
-                   pace((end - begin) * n2 * (n1 + n2), 20);
                    for (Index s = begin; s < end; ++s) {
                      Random random(recipe.seed, drawing.scenarios.first + s + 1);
                      const EntrySource entry = scenario(random);

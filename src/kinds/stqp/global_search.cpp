@@ -40,7 +40,9 @@ PartResult solve_part(const Context& context, const Model& part, double share) {
   options.starts.reset();
   options.abs_gap = context.bracket.tolerance().absolute;
   const std::unique_ptr<Backend> cpu = open_cpu(options);
-  Context inner({*cpu, context.deadline, context.threads, share * context.memory}, part, options);
+  Context inner(
+      {{*cpu, context.deadline, context.threads, share * context.memory}, options, part.units()},
+      part);
   solve_globally(inner);
   return {std::min(inner.bracket.bound(), inner.bracket.value()), std::move(inner.incumbent),
           inner.bracket.nodes()};

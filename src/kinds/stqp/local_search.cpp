@@ -57,7 +57,8 @@ Plan starting_plan(const Context& context, Index start) {
 
 bool improve(Context& context, std::vector<Plan> plans) {
   const auto descend = [&](std::span<Plan> batch, double tolerance, Index sweeps) {
-    return context.backend.descend(batch, {tolerance, context.capped(sweeps)}, context.deadline);
+    return context.tree_backend.descend(batch, {tolerance, context.capped(sweeps)},
+                                        context.deadline);
   };
   // The tolerance is relative to the objective, so something must be known about its size.
   const auto tolerance_near = [&](double value) {

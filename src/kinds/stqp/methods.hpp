@@ -2,7 +2,7 @@
 
 #include <string_view>
 
-#include "core/methods.hpp"
+#include "engine/solve/scaffold.hpp"
 #include "kinds/stqp/context.hpp"
 
 namespace quadbound::stqp {
@@ -18,13 +18,14 @@ struct Method {
   Work work;
   void (*run)(Context&);
   Index stages = 0;  ///< that the problem must have; 0 for any number
-
-  [[nodiscard]] bool branches() const { return work == Work::search; }
+  bool is_search = work == Work::search;
 };
 
 /// Throws an InputError unless the method applies to the problem.
 Method choose_method(const std::string& name, Command command, const CheckedProblem& problem);
 
 MethodNames method_names();
+
+Result run(const Problem& problem, const Call& call, const Solution* start = nullptr);
 
 }  // namespace quadbound::stqp

@@ -6,24 +6,26 @@ namespace quadbound::systemic_risk {
 namespace {
 
 /// Where losses spread widely, a few steps solve a large system far sooner than a factor does.
-Matrix solve_balance(const Matrix& balance, const Matrix& sides) {
+Matrix solve_balance(const Matrix& balance, const Matrix& sides, const Deadline& deadline) {
   if (balance.rows() >= 600 && sides.columns() <= 2) {
-    if (auto solution = solve_iteratively(balance, sides, balance.rows() / 40)) return *solution;
+    if (auto solution = solve_iteratively(balance, sides, balance.rows() / 40, deadline))
+      return *solution;
   }
-  return solve_linear(balance, sides);
+  return solve_linear(balance, sides, deadline);
 }
 
 /// Solves for `sides` and, in a last column, for `owed`. That column is the number of hands through
 /// which a loss passes, and so tells whether the system is fit to be solved.
 std::optional<Matrix> solve_with_reach(const Network& network, const Banks& banks,
-                                       const Matrix& balance, Matrix& sides) {
+                                       const Matrix& balance, Matrix& sides,
+                                       const Deadline& deadline) {
   Matrix wider(sides.rows(), sides.columns() + 1);
   for (Index i = 0; i < sides.rows(); ++i) {
     std::ranges::copy(sides[i], wider[i].begin());
     wider[i].back() = network.owed[banks[i]];
   }
   sides = std::move(wider);
-  Matrix solution = solve_balance(balance, sides);
+  Matrix solution = solve_balance(balance, sides, deadline);
   for (Index i = 0; i < solution.rows(); ++i) {
     const double reach = solution[i].back();
     if (!(sides[i].back() > 0 && reach > 0.5 && reach < 1e11)) return std::nullopt;
@@ -61,7 +63,8 @@ std::optional<Clearing> clear(const Network& network, Values deficits, const Dea
     std::ranges::sort(defaults);
     Matrix sides(std::ssize(defaults), 1);
     for (Index k = 0; k < sides.rows(); ++k) sides[k][0] = deficits[defaults[k]];
-    const auto solution = solve_with_reach(network, defaults, network.balance_of(defaults), sides);
+    const auto solution =
+        solve_with_reach(network, defaults, network.balance_of(defaults), sides, deadline);
     if (!solution) return std::nullopt;
     for (Index k = 0; k < sides.rows(); ++k)
       shortfalls[defaults[k]] = std::max((*solution)[k][0], 0.0);
@@ -69,10 +72,10 @@ std::optional<Clearing> clear(const Network& network, Values deficits, const Dea
   return clearing;
 }
 
-Vector loss_slope(const Network& network, const Banks& defaults) {
+Vector loss_slope(const Network& network, const Banks& defaults, const Deadline& deadline) {
   Matrix weights(std::ssize(defaults), 1);
   for (Index k = 0; k < weights.rows(); ++k) weights[k][0] = network.weights[defaults[k]];
-  const Matrix prices = solve_balance(network.balance_of(defaults).transposed(), weights);
+  const Matrix prices = solve_balance(network.balance_of(defaults).transposed(), weights, deadline);
   Vector slope(network.base.begin(), network.base.end() - 1);
   for (Index k = 0; k < prices.rows(); ++k) {
     add_multiple(slope, prices[k][0], slope_of(network.deficits[defaults[k]]));
@@ -80,10 +83,11 @@ Vector loss_slope(const Network& network, const Banks& defaults) {
   return slope;
 }
 
-std::optional<Enclosure> enclose(const Network& network, const Banks& banks, const Matrix& sides) {
+std::optional<Enclosure> enclose(const Network& network, const Banks& banks, const Matrix& sides,
+                                 const Deadline& deadline) {
   const Matrix balance = network.balance_of(banks);
   Matrix wider = sides;
-  std::optional<Matrix> solution = solve_with_reach(network, banks, balance, wider);
+  std::optional<Matrix> solution = solve_with_reach(network, banks, balance, wider, deadline);
   if (!solution) return std::nullopt;
 
   // If every residual is at most e * owed, the error is at most e times the exact reach.
@@ -93,7 +97,7 @@ std::optional<Enclosure> enclose(const Network& network, const Banks& banks, con
     for (Index k = 0; k < wider.columns(); ++k)
       largest[k] = std::max(largest[k], std::abs((*solution)[i][k]));
   }
-  const Matrix product = balance * *solution;
+  const Matrix product = multiply(balance, *solution, deadline);
   Enclosure enclosure{std::move(*solution), Vector(wider.columns())};
   for (Index i = 0; i < n; ++i) {
     const double rounding = static_cast<double>(n + 2) * epsilon * sum_of_sizes(balance[i]);

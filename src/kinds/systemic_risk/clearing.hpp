@@ -18,7 +18,7 @@ struct Clearing {
 std::optional<Clearing> clear(const Network& network, Values deficits, const Deadline& deadline);
 
 /// The slope of the loss, as long as just these banks default.
-Vector loss_slope(const Network& network, const Banks& defaults);
+Vector loss_slope(const Network& network, const Banks& defaults, const Deadline& deadline);
 
 /// The solution of balance_of(banks) X = sides. Entry (i, k) is off by at most errors[k] *
 /// reach[i].
@@ -29,6 +29,7 @@ struct Enclosure {
 };
 
 /// Nothing unless the inverse is proved to exist and not to be negative.
-std::optional<Enclosure> enclose(const Network& network, const Banks& banks, const Matrix& sides);
+std::optional<Enclosure> enclose(const Network& network, const Banks& banks, const Matrix& sides,
+                                 const Deadline& deadline);
 
 }  // namespace quadbound::systemic_risk

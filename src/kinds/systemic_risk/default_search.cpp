@@ -22,7 +22,7 @@ Shock climb(const Network& network, Vector u, double hurdle, const Deadline& dea
     if (!(loss > best.loss + 1e-13 * std::abs(loss))) break;
     best = {u, loss};
     if (loss < hurdle) break;
-    u = network.ball.farthest(loss_slope(network, clearing->defaults));
+    u = network.ball.farthest(loss_slope(network, clearing->defaults, deadline));
   }
   return best;
 }
@@ -35,11 +35,11 @@ struct DefaultNode {
 class DefaultBrancher final : public search::Brancher<DefaultNode> {
  public:
   DefaultBrancher(const Reduction& reduction, worst_case::Branching branching,
-                  const Resources& resources, worst_case::Findings& findings)
+                  worst_case::Findings& findings)
       : network_(reduction.network),
         root_(reduction.rule),
         branching_(branching),
-        resources_(resources),
+        resources_(findings),
         findings_(findings) {}
 
   [[nodiscard]] Index batch_size() const override { return 32; }
@@ -153,19 +153,19 @@ class DefaultBrancher final : public search::Brancher<DefaultNode> {
 }  // namespace
 
 void search_defaults(const Reduction& reduction, worst_case::Branching branching,
-                     const Resources& resources, worst_case::Findings& findings) {
+                     worst_case::Findings& findings) {
   const Network& network = reduction.network;
   const Vector loss = reduction.rule.loss(network);
   findings.offer_bound(Cap(network.ball).range(loss).most);
   const Shock first =
-      climb(network, network.ball.farthest(slope_of(loss)), -infinity, resources.deadline);
+      climb(network, network.ball.farthest(slope_of(loss)), -infinity, findings.deadline);
   findings.offer(first.loss, first.u);
 
   const std::unique_ptr<search::Search> search =
       std::make_unique<search::BestFirstSearch<DefaultNode>>(
-          std::make_unique<DefaultBrancher>(reduction, branching, resources, findings),
-          DefaultNode{reduction.rule}, findings.bracket, resources.memory);
-  search::run({&search, 1}, findings.bracket, findings.options, resources.deadline);
+          std::make_unique<DefaultBrancher>(reduction, branching, findings),
+          DefaultNode{reduction.rule}, findings.bracket, findings.memory);
+  search::run({&search, 1}, findings.bracket, findings.options, findings.deadline);
 }
 
 }  // namespace quadbound::systemic_risk

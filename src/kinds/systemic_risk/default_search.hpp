@@ -4,7 +4,6 @@
 // only a cap of the ball can beat the incumbent. On that cap the rule gets better, and the cap
 // smaller.
 
-#include "backend/resources.hpp"
 #include "engine/worst_case/findings.hpp"
 #include "engine/worst_case/slope_search.hpp"
 #include "kinds/systemic_risk/reduction.hpp"
@@ -12,6 +11,6 @@
 namespace quadbound::systemic_risk {
 
 void search_defaults(const Reduction& reduction, worst_case::Branching branching,
-                     const Resources& resources, worst_case::Findings& findings);
+                     worst_case::Findings& findings);
 
 }  // namespace quadbound::systemic_risk

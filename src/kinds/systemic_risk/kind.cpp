@@ -107,11 +107,10 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
     };
     const std::string defaults = result.solution.payments.empty()
                                      ? "null"
-                                     : "[" + joined(result.solution.defaults, name) + "]";
+                                     : fmt::format("[{}]", joined(result.solution.defaults, name));
     return fmt::format(R"({{"u": {}, "payments": {}, "defaults": {}{}}})",
                        json_list(result.solution.u), list_or_null(result.solution.payments),
-                       defaults,
-                       names.empty() ? "" : R"(, "names": [)" + joined(names, json_string) + "]");
+                       defaults, names_member(names));
   }
 
   [[nodiscard]] LabelledLines solution_lines(const Problem& problem,

@@ -13,8 +13,8 @@ Banks banks_where(Index count, const Keep& keep) {
 }
 
 /// The shortfalls that solve the equations of any set of banks are never above the true ones.
-Banks sure_defaults(const Network& network, const Banks& defaults) {
-  const auto lower = enclose(network, defaults, network.deficits.select_rows(defaults));
+Banks sure_defaults(const Network& network, const Banks& defaults, const Deadline& deadline) {
+  const auto lower = enclose(network, defaults, network.deficits.select_rows(defaults), deadline);
   if (!lower) return {};
   const Cap ball(network.ball);
   const double error = sum_of_sizes(slope_of(lower->errors));
@@ -26,7 +26,8 @@ Banks sure_defaults(const Network& network, const Banks& defaults) {
 }
 
 /// Of the banks that are gone: their shortfalls, rounded up, as functions of u and of the others'.
-std::optional<Matrix> responses_of(const Network& network, const Banks& gone, const Banks& kept) {
+std::optional<Matrix> responses_of(const Network& network, const Banks& gone, const Banks& kept,
+                                   const Deadline& deadline) {
   const Index r = network.factors();
   Matrix sides(std::ssize(gone), r + 1 + std::ssize(kept));
   for (Index k = 0; k < sides.rows(); ++k) {
@@ -34,7 +35,7 @@ std::optional<Matrix> responses_of(const Network& network, const Banks& gone, co
     for (Index j = 0; j < std::ssize(kept); ++j)
       sides[k][r + 1 + j] = network.passed[gone[k]][kept[j]];
   }
-  const std::optional<Enclosure> found = enclose(network, gone, sides);
+  const std::optional<Enclosure> found = enclose(network, gone, sides, deadline);
   if (!found) return std::nullopt;
   // The allowance also covers the sums that these rows go into.
   const double rounding = static_cast<double>(sides.rows() + 4) * epsilon;
@@ -56,13 +57,14 @@ void add_affine(std::span<double> sum, Values term) {
   sum.back() += 2 * epsilon * sum_of_sizes(sum);
 }
 
-std::optional<Network> eliminate(const Network& network, const Banks& gone, const Banks& kept) {
-  const std::optional<Matrix> responses = responses_of(network, gone, kept);
+std::optional<Network> eliminate(const Network& network, const Banks& gone, const Banks& kept,
+                                 const Deadline& deadline) {
+  const std::optional<Matrix> responses = responses_of(network, gone, kept, deadline);
   if (!responses) return std::nullopt;
   const Index affine = network.factors() + 1;
   constexpr double up = 1 + 2 * epsilon;
   Network rest = network.among(kept);
-  const Matrix received = network.passed.select(kept, gone) * *responses;
+  const Matrix received = multiply(network.passed.select(kept, gone), *responses, deadline);
   for (Index i = 0; i < rest.banks(); ++i) {
     add_affine(rest.deficits[i], received[i].first(affine));
     for (Index j = 0; j < rest.banks(); ++j)
@@ -108,16 +110,16 @@ void sharpen(const Network& network, Rule& rule, const Deadline& deadline) {
 
 /// On owed'prices at every vertex, if the prices need one and it can be had. There some bank is
 /// solvent, and prices only rise as further banks default.
-std::optional<double> price_limit(const Network& network) {
+std::optional<double> price_limit(const Network& network, const Deadline& deadline) {
   constexpr Index most_banks = 100;
   const Index n = network.banks();
   const auto all_but = [&](Index solvent) {
     return banks_where(n, [&](Index i) { return i != solvent; });
   };
-  if (n > most_banks || enclose(network, all_but(-1), Matrix(n, 0))) return std::nullopt;
+  if (n > most_banks || enclose(network, all_but(-1), Matrix(n, 0), deadline)) return std::nullopt;
   double limit = 0;
   for (Index solvent = 0; solvent < n; ++solvent) {
-    const auto found = enclose(network, all_but(solvent), Matrix(n - 1, 0));
+    const auto found = enclose(network, all_but(solvent), Matrix(n - 1, 0), deadline);
     if (!found) return std::nullopt;
     const double sum = dot(network.among(all_but(solvent)).weights, found->reach);
     limit = std::max(limit, (1.001 + found->errors.back()) * sum);
@@ -127,9 +129,9 @@ std::optional<double> price_limit(const Network& network) {
 
 }  // namespace
 
-worst_case::Model Reduction::to_model() const {
+worst_case::Model Reduction::to_model(const Deadline& deadline) const {
   worst_case::Model model = network.to_model();
-  const std::optional<double> limit = price_limit(network);
+  const std::optional<double> limit = price_limit(network, deadline);
   if (!limit) return model;
   // One more variable covers a share of every bank's debts, at that price.
   SparseRows rows;
@@ -145,11 +147,11 @@ worst_case::Model Reduction::to_model() const {
 
 std::optional<Reduction> reduce(const Network& network, const Banks& defaults, bool eliminates,
                                 const Deadline& deadline) {
-  const Banks gone = eliminates ? sure_defaults(network, defaults) : Banks();
+  const Banks gone = eliminates ? sure_defaults(network, defaults, deadline) : Banks();
   if (deadline.passed()) return std::nullopt;
   const Banks kept =
       banks_where(network.banks(), [&](Index i) { return !std::ranges::binary_search(gone, i); });
-  const Network rest = eliminate(network, gone, kept).value_or(network);
+  const Network rest = eliminate(network, gone, kept, deadline).value_or(network);
   std::optional<Rule> rule = first_rule(rest, deadline);
   if (!rule) return std::nullopt;
   sharpen(rest, *rule, deadline);

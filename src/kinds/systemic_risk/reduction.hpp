@@ -12,7 +12,7 @@ struct Reduction {
   Rule rule;        ///< for the whole ball
 
   /// Where no bank is left out as solvent, a derived price limit keeps the prices bounded.
-  [[nodiscard]] worst_case::Model to_model() const;
+  [[nodiscard]] worst_case::Model to_model(const Deadline& deadline) const;
 };
 
 /// Nothing unless every shock is proved to clear. `defaults` are those under some shock.

@@ -74,7 +74,7 @@ std::optional<Rule> covering_rule(const Network& network, const Banks& defaults,
                                   const Deadline& deadline) {
   const Index n = network.banks();
   const Matrix exact =
-      solve_linear(network.balance_of(defaults), network.deficits.select_rows(defaults));
+      solve_linear(network.balance_of(defaults), network.deficits.select_rows(defaults), deadline);
   Rule rule{Matrix(n, network.factors() + 1), std::vector(n, Fate::open)};
   for (Index k = 0; k < exact.rows(); ++k) {
     const std::span<double> row = rule.shortfalls[defaults[k]];

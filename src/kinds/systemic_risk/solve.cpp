@@ -5,8 +5,7 @@
 #include <fmt/format.h>
 
 #include "core/fingerprint.hpp"
-#include "engine/search/frame.hpp"
-#include "engine/search/running.hpp"
+#include "engine/solve/scaffold.hpp"
 #include "engine/worst_case/fields.hpp"
 #include "engine/worst_case/methods.hpp"
 #include "kinds/systemic_risk/default_search.hpp"
@@ -16,7 +15,6 @@
 namespace quadbound::systemic_risk {
 namespace {
 
-using search::Frame;
 using worst_case::Findings;
 using worst_case::Method;
 
@@ -34,38 +32,38 @@ worst_case::Model balanced(worst_case::Model model) {
 /// The loss and the shortfalls, under no limit.
 worst_case::InnerSolution loss_at(const Problem& problem, const Network& network, Values u) {
   if (exhaustion_by(problem, u)) return {infinity};
-  if (auto clearing = clear(network, network.deficits_at(u), Deadline())) {
+  if (auto clearing = clear(network, network.deficits_at(u), no_deadline)) {
     return {sum_of_sizes(clearing->shortfalls), std::move(clearing->shortfalls)};
   }
   return solve_inner(balanced(network.to_model()), u);
 }
 
-void find_worst_shock(const Network& network, const Method& method, Command command,
-                      const Frame& frame, Findings& findings) {
+void find_worst_shock(const Network& network, const Method& method, Findings& findings) {
+  const Command command = findings.command;
   const Vector calm(network.factors());
   const Network cautious = pessimistic(network);
   const bool reduces = worst_case::Steps(findings.options).reduction;
   const bool searches_defaults = method.name == "auto" || method.name == "default-search";
   std::optional<Reduction> reduction;
-  if (const auto clearing = clear(cautious, cautious.deficits_at(calm), frame.deadline())) {
+  if (const auto clearing = clear(cautious, cautious.deficits_at(calm), findings.deadline)) {
     findings.offer(sum_of_sizes(clearing->shortfalls), calm);
     if (reduces || searches_defaults)
-      reduction = reduce(cautious, clearing->defaults, reduces, frame.deadline());
+      reduction = reduce(cautious, clearing->defaults, reduces, findings.deadline);
   }
   if (reduction) {
     findings.summary.details["open_banks"] = {static_cast<double>(reduction->network.banks())};
     if (searches_defaults || reduction->network.banks() == 0) {
       using enum worst_case::Branching;
-      search_defaults(*reduction, command == Command::solve ? allowed : forbidden,
-                      frame.resources(), findings);
+      search_defaults(*reduction, command == Command::solve ? allowed : forbidden, findings);
       // Its sweeps can stall where losses go round almost without end.
       const bool was_cut_short = findings.options.node_limit || findings.options.iteration_limit;
       if (command == Command::bound || was_cut_short || reduction->network.banks() == 0) return;
     }
   }
   if (findings.is_over()) return;
-  run_method(method, frame.resources(),
-             balanced(reduction ? reduction->to_model() : cautious.to_model()), findings);
+  run_method(method,
+             balanced(reduction ? reduction->to_model(findings.deadline) : cautious.to_model()),
+             findings);
 }
 
 std::string name_of(const Problem& problem, Index bank) {
@@ -73,14 +71,14 @@ std::string name_of(const Problem& problem, Index bank) {
                                : fmt::format("{:?}", problem.names[bank]);
 }
 
-void report_payments(const Problem& problem, Values shortfalls, Result& result) {
-  Solution& solution = result.solution;
+void report_payments(const Problem& problem, Values shortfalls, Solution& solution,
+                     const SolveContext& context) {
   for (const double shortfall : shortfalls) solution.payments.push_back(1 - shortfall);
   solution.defaults = defaults_of(solution.payments);
   const auto is_negative = [](double payment) { return payment < -1e-9; };
   if (const auto count = std::ranges::count_if(solution.payments, is_negative); count > 0) {
     const auto lowest = std::ranges::min_element(solution.payments);
-    result.warnings.push_back(
+    context.warn(
         fmt::format("{} payment(s) are negative, down to {:.3g} for {}: the shock exceeds what the "
                     "clearing model can absorb",
                     count, *lowest, name_of(problem, lowest - solution.payments.begin())));
@@ -89,7 +87,7 @@ void report_payments(const Problem& problem, Values shortfalls, Result& result) 
 
 void offer_start(const Problem& problem, const Network& network, Values u, Findings& findings) {
   require_values("start.u", u, network.factors(), "one for each column of shocks");
-  if (!search::accepts_start(network.ball.length(u) - 1, findings.summary)) return;
+  if (!findings.accepts_start(network.ball.length(u) - 1)) return;
   const double loss = loss_at(problem, network, u).value.value_or(NAN);
   if (std::isfinite(loss)) findings.offer(loss, u);
 }
@@ -100,56 +98,57 @@ std::vector<Method> methods_for(Command command) {
   return methods;
 }
 
-Result find_risk(const Problem& problem, const Options& options, Command command,
-                 const Solution* start = nullptr) try {
-  const Frame frame(options, backend_as_in(options));
-  const Network network = validate(problem);
-  const Method method = method_named(options.method, methods_for(command), command);
-  require_applicable(method, network.ball, network.factors(), false);
-
-  static_cast<void>(worst_case::Steps(options));  // checks them
-  Findings findings(options, frame.deadline(), 1, 1);
-  if (start != nullptr) offer_start(problem, network, start->u, findings);
-  const auto search = [&] {
-    const Vector u = largest_total_shock(network);
-    if (exhaustion_by(problem, u)) return findings.offer(infinity, u);
-    find_worst_shock(network, method, command, frame, findings);
-  };
-  const auto fingerprint = [&] {
-    return fingerprint_of("systemic-risk", problem.liabilities, problem.assets, problem.shocks,
-                          problem.norm);
-  };
-  findings.run(search, command, fingerprint, network.factors());
-
-  Result result{std::move(findings.summary), {findings.worst}};
-  std::optional<Evaluation> point;
-  const Vector& u = findings.worst;
+std::optional<Evaluation> judge(const Problem& problem, const Network& network, Findings& findings,
+                                Result& result) {
+  const Vector& u = result.solution.u = findings.worst;
   if (findings.is_unbounded()) {
     if (const auto ray = ray_against(problem, network, u)) findings.bracket.note_unbounded(*ray);
-  } else if (!u.empty()) {
-    const worst_case::InnerSolution loss = loss_at(problem, network, u);
-    if (!loss.x.empty()) point = {*loss.value, network.ball.length(u) - 1};
-    report_payments(problem, loss.x, result);
   }
-  frame.conclude(findings.bracket, point, findings.has_used_backend, result);
-  if (!result.objective && result.status != Status::unbounded) result.solution = {};
-  return result;
-} catch (const Overdue& overdue) {
-  return {search::unbegun(overdue, Sense::max, options)};
+  if (findings.is_unbounded() || u.empty()) return std::nullopt;
+  const worst_case::InnerSolution loss = loss_at(problem, network, u);
+  report_payments(problem, loss.x, result.solution, findings);
+  if (loss.x.empty()) return std::nullopt;
+  return Evaluation{*loss.value, network.ball.length(u) - 1};
+}
+
+Result find_risk(const Problem& problem, const Call& call, const Solution* start = nullptr) {
+  const std::vector<Method> methods = methods_for(call.command);
+  return Scaffold::solve<Result>(
+      call, outline_of(methods), [&](Scaffold& scaffold, Result& result) {
+        const Network network = validate(problem);
+        const Method method = method_named(call.options.method, methods, call.command);
+        require_applicable(method, network.ball, network.factors(), false);
+        Findings findings(scaffold.context(Findings::units(1, 1)));
+        if (start != nullptr) offer_start(problem, network, start->u, findings);
+        const auto search = [&] {
+          const Vector u = largest_total_shock(network);
+          if (exhaustion_by(problem, u)) return findings.offer(infinity, u);
+          find_worst_shock(network, method, findings);
+        };
+        const auto fingerprint = [&] {
+          return fingerprint_of("systemic-risk", problem.liabilities, problem.assets,
+                                problem.shocks, problem.norm);
+        };
+        scaffold.run(findings, {search, fingerprint,
+                                [&](Archive& archive) {
+                                  archive.optional(findings.worst, network.factors());
+                                },
+                                [&] { return judge(problem, network, findings, result); }});
+      });
 }
 
 }  // namespace
 
 Result solve(const Problem& problem, const Options& options) {
-  return find_risk(problem, options, Command::solve);
+  return find_risk(problem, {options});
 }
 
 Result solve_from(const Problem& problem, const Solution& start, const Options& options) {
-  return find_risk(problem, options, Command::solve, &start);
+  return find_risk(problem, {options}, &start);
 }
 
 Result bound(const Problem& problem, const Options& options) {
-  return find_risk(problem, options, Command::bound);
+  return find_risk(problem, {options, Command::bound});
 }
 
 Evaluation evaluate(const Problem& problem, const Solution& solution) {

@@ -14,7 +14,7 @@ using kinds::LabelledLines, kinds::describe_set, kinds::indexed, kinds::shock_li
 class Registration final : public kinds::TypedKind<Problem, Result> {
  public:
   [[nodiscard]] std::string_view name() const override { return "tsaro"; }
-  [[nodiscard]] MethodNames methods() const override { return two_stage::method_names(); }
+  [[nodiscard]] MethodNames methods() const override { return two_stage::outline().methods; }
 
  private:
   [[nodiscard]] Problem from_json(const Json& root,

@@ -3,13 +3,12 @@
 #include "kinds/wclo/solve.hpp"
 
 #include "engine/proof/ray.hpp"
-#include "engine/search/running.hpp"
 #include "engine/worst_case/fields.hpp"
 #include "linalg/shape.hpp"
 
 namespace quadbound::wclo {
 
-using worst_case::Model;
+using worst_case::Findings, worst_case::Model;
 
 namespace {
 
@@ -32,6 +31,15 @@ double infeasibility_of(const Model& model, const Solution& solution) {
   return violation;
 }
 
+/// A ray of prices proves that the worst u leaves no feasible x.
+void verify_witness(const Model& model, Findings& findings) {
+  const Vector prices = refuting_prices(model, findings.worst);
+  if (prices.empty()) return;
+  const LinearProgram program = recourse_program(model, sides_at(model, findings.worst));
+  if (const auto ray = proof::Ray::of_prices(program, prices))
+    findings.bracket.note_unbounded(*ray);
+}
+
 }  // namespace
 
 Model validate(const Problem& problem) {
@@ -46,56 +54,50 @@ Model validate(const Problem& problem) {
   return model;
 }
 
-Result run(const Problem& problem, const Options& options, Command command,
-           const BackendFactory& open, const Solution* start) try {
-  const search::Frame frame(options, open);
-  Model model = validate(problem);
-  const auto method = method_named(options.method, worst_case::general_methods(command), command);
-  require_applicable(method, model.ball, model.factors(), model.cuts.count() > 0);
-  const double outside = start != nullptr ? distance_outside(model, "start.u", start->u) : 0;
-  model.balance();
-  worst_case::Findings findings(options, frame.deadline(), model.objective_scale(),
-                                1 / model.value_scale);
-  if (start != nullptr && search::accepts_start(outside, findings.summary)) {
-    const double value = solve_inner(model, start->u).value.value_or(NAN);
-    if (std::isfinite(value)) findings.offer(value, start->u);
-  }
-  lp::WorkingBasis basis;
-  findings.run([&] { basis = run_method(method, frame.resources(), model, findings); }, command,
-               [&] { return validate(problem).fingerprint(); }, model.factors());
-
-  Result result{std::move(findings.summary), {findings.worst}};
-  std::optional<Evaluation> point;
-  const Vector& u = findings.worst;
-  if (findings.is_unbounded()) {
-    if (const Vector prices = refuting_prices(model, u); !prices.empty()) {
-      if (const auto ray =
-              proof::Ray::of_prices(recourse_program(model, sides_at(model, u)), prices))
-        findings.bracket.note_unbounded(*ray);
-    }
-  } else if (!u.empty()) {
-    const worst_case::InnerSolution inner = solve_inner(model, u, basis);
-    result.solution.x = inner.x;
-    if (!inner.x.empty())
-      point = {*inner.value, infeasibility_of(validate(problem), result.solution)};
-  }
-  frame.conclude(findings.bracket, point, findings.has_used_backend, result);
-  if (!result.objective && result.status != Status::unbounded) result.solution = {};
-  return result;
-} catch (const Overdue& overdue) {
-  return {search::unbegun(overdue, Sense::max, options)};
+Result run(const Problem& problem, const Call& call, const Solution* start) {
+  const std::vector<worst_case::Method> methods = worst_case::general_methods(call.command);
+  return Scaffold::solve<Result>(
+      call, outline_of(methods), [&](Scaffold& scaffold, Result& result) {
+        const Model original = validate(problem);
+        const auto method = method_named(call.options.method, methods, call.command);
+        require_applicable(method, original.ball, original.factors(), original.cuts.count() > 0);
+        Model model = original;
+        model.balance();
+        Findings findings(
+            scaffold.context(Findings::units(model.objective_scale(), 1 / model.value_scale)));
+        if (start != nullptr &&
+            findings.accepts_start(distance_outside(original, "start.u", start->u))) {
+          const double value = solve_inner(model, start->u).value.value_or(NAN);
+          if (std::isfinite(value)) findings.offer(value, start->u);
+        }
+        convex::Basis basis;
+        const auto judge = [&]() -> std::optional<Evaluation> {
+          const Vector& u = result.solution.u = findings.worst;
+          if (findings.is_unbounded()) verify_witness(model, findings);
+          if (findings.is_unbounded() || u.empty()) return std::nullopt;
+          const worst_case::InnerSolution inner = solve_inner(model, u, basis);
+          result.solution.x = inner.x;
+          if (inner.x.empty()) return std::nullopt;
+          return Evaluation{*inner.value, infeasibility_of(original, result.solution)};
+        };
+        scaffold.run(
+            findings,
+            {[&] { basis = run_method(method, model, findings); },
+             [&] { return original.fingerprint(); },
+             [&](Archive& archive) { archive.optional(findings.worst, model.factors()); }, judge});
+      });
 }
 
 Result solve(const Problem& problem, const Options& options) {
-  return run(problem, options, Command::solve, backend_as_in(options));
+  return run(problem, {options});
 }
 
 Result solve_from(const Problem& problem, const Solution& start, const Options& options) {
-  return run(problem, options, Command::solve, backend_as_in(options), &start);
+  return run(problem, {options}, &start);
 }
 
 Result bound(const Problem& problem, const Options& options) {
-  return run(problem, options, Command::bound, backend_as_in(options));
+  return run(problem, {options, Command::bound});
 }
 
 Evaluation evaluate(const Problem& problem, const Solution& solution) {

@@ -8,10 +8,10 @@
 namespace quadbound::test {
 namespace {
 
-using conic::ConeKind;
+using convex::ConeKind;
 
 struct OnCpu {
-  conic::Answer solve_one(const conic::Program& program, const conic::Limits& limits = {}) {
+  convex::Result solve_one(const convex::Program& program, const convex::Limits& limits = {}) {
     return solve_conic(cpu, {program}, limits)[0];
   }
 
@@ -30,9 +30,9 @@ TEST_CASE("every instruction set solves planted conic programs, in lanes and alo
     for (int seed = 0; seed < 9; ++seed) {
       CAPTURE(kernels->name, sizes.variables, seed);
       const double optimum = planted_program(sizes, seed).optimum;
-      CHECK(answers[seed].outcome == conic::Outcome::solved);
-      CHECK(answers[seed].bound <= optimum + 1e-13);
-      CHECK(answers[seed].bound == Approx(optimum).margin(1e-4));
+      CHECK(answers[seed].outcome == convex::Outcome::optimal);
+      CHECK(answers[seed].bound.value <= optimum + 1e-13);
+      CHECK(answers[seed].bound.value == Approx(optimum).margin(1e-4));
     }
   }
 }
@@ -41,41 +41,40 @@ TEST_CASE_METHOD(OnCpu, "a conic bound holds after any number of iterations") {
   const Index iterations = GENERATE(1, 2, 7, 21, 60);
   const auto answers = solve_conic(cpu, planted_programs({}, 40), {iterations});
   for (int seed = 0; seed < 40; ++seed) {
-    CHECK(std::isfinite(answers[seed].bound));
-    CHECK(answers[seed].bound <= planted_program({}, seed).optimum + 1e-13);
+    CHECK(std::isfinite(answers[seed].bound.value));
+    CHECK(answers[seed].bound.value <= planted_program({}, seed).optimum + 1e-13);
   }
 }
 
 TEST_CASE_METHOD(OnCpu, "a member stops as soon as its target is reached or out of reach") {
   const auto [program, optimum] = planted_program({}, 1);
   const Index to_converge = solve_one(program, {.tolerance = 1e-9}).iterations;
-  const conic::Answer reached = solve_one(program, {.tolerance = 1e-9, .target = optimum - 0.1});
-  const conic::Answer missed =
-      solve_one(program, {.tolerance = 1e-9, .target = optimum + 1, .patience = 0.1});
-  CHECK(reached.outcome == conic::Outcome::on_target);
-  CHECK(missed.outcome == conic::Outcome::off_target);
+  const convex::Result reached = solve_one(program, {.tolerance = 1e-9, .target = optimum - 0.1});
+  const convex::Result missed =
+      solve_one(program, {.tolerance = 1e-9, .target = optimum + 1, .give_up_share = 0.1});
+  CHECK(reached.outcome == convex::Outcome::target_reached);
+  CHECK(missed.outcome == convex::Outcome::target_missed);
   CHECK(std::max(reached.iterations, missed.iterations) < to_converge);
 }
 
 TEST_CASE_METHOD(OnCpu, "a singular quadratic program with no rows converges on its bounds") {
-  conic::Program program;  // (x + y + z)^2 / 2 - 3x - 2.9y + z
+  convex::Program program;  // (x + y + z)^2 / 2 - 3x - 2.9y + z
   for (const double cost : {-3.0, -2.9, 1.0}) {
     program.add_variable(-1, 1, cost);
     for (const Index j : {0, 1, 2}) program.curvature.add(j, 1);
     program.curvature.end_row();
   }
-  const conic::Answer answer = solve_one(program, {.iterations = 200, .tolerance = 1e-10});
-  CHECK(answer.bound == Approx(-6.4).margin(1e-8));
-  CHECK(answer.iterate.penalty > 0.01);
+  const convex::Result answer = solve_one(program, {.iterations = 200, .tolerance = 1e-10});
+  CHECK(answer.bound.value == Approx(-6.4).margin(1e-8));
+  CHECK(answer.penalty > 0.01);
 }
 
 TEST_CASE_METHOD(OnCpu, "a warm start saves iterations") {
-  const conic::Program program = planted_program({12, 3}, 2).program;
-  conic::Solver solver(program, {cpu, never, 1, infinity});
-  const conic::Answer cold = solver.solve({&program, 1}, {}, {.tolerance = 1e-8})[0];
-  const conic::Answer warm =
-      solver.solve({&program, 1}, {&cold.iterate, 1}, {.tolerance = 1e-7})[0];
-  CHECK(warm.outcome == conic::Outcome::solved);
+  const convex::Program program = planted_program({12, 3}, 2).program;
+  convex::AdmmSolver solver(program, {cpu, never, 1, infinity});
+  const convex::Result cold = solver.solve({&program, 1}, {}, {.tolerance = 1e-8})[0];
+  const convex::Result warm = solver.solve_one(program, {.tolerance = 1e-7}, cold);
+  CHECK(warm.outcome == convex::Outcome::optimal);
   CHECK(warm.iterations == 20);
   CHECK(cold.iterations > 40);
 }
@@ -90,14 +89,14 @@ TEST_CASE_METHOD(OnCpu, "the units of rows and of the objective do not slow the 
     program.row_lower[i] /= factor;
     program.row_upper[i] /= factor;
   }
-  const conic::Answer answer = solve_one(program);
-  CHECK(answer.bound == Approx(factor * optimum).epsilon(1e-5));
+  const convex::Result answer = solve_one(program);
+  CHECK(answer.bound.value == Approx(factor * optimum).epsilon(1e-5));
   CHECK(answer.iterations <= 2 * ordinary);
 }
 
 /// |x| <= radius and x_0 >= 1, with the cost -x_1. An infinite radius leaves the cone's top free.
-conic::Program ball_and_wall(double radius, double box) {
-  conic::Program program;
+convex::Program ball_and_wall(double radius, double box) {
+  convex::Program program;
   program.add_variable(-box, box);
   program.add_variable(-box, box, -1);
   program.add_variable(0, radius);
@@ -112,52 +111,52 @@ conic::Program ball_and_wall(double radius, double box) {
 }
 
 TEST_CASE_METHOD(OnCpu, "a conic program with no solution gets a certificate") {
-  const conic::Answer proved = solve_one(ball_and_wall(0.9, 5));
-  CHECK(proved.outcome == conic::Outcome::infeasible);
-  CHECK(proved.bound == infinity);
+  const convex::Result proved = solve_one(ball_and_wall(0.9, 5));
+  CHECK(proved.outcome == convex::Outcome::infeasible);
+  CHECK(proved.bound.value == infinity);
 
-  const conic::Answer believed = solve_one(ball_and_wall(0.9, infinity));
-  CHECK(believed.outcome == conic::Outcome::infeasible);
-  CHECK(believed.iterate.y[3] < 0);  // the wall
+  const convex::Result believed = solve_one(ball_and_wall(0.9, infinity));
+  CHECK(believed.outcome == convex::Outcome::infeasible);
+  CHECK(believed.y[3] < 0);  // the wall
 
-  const conic::Answer endless = solve_one(ball_and_wall(infinity, infinity));
-  CHECK(endless.outcome == conic::Outcome::unbounded);
-  CHECK(endless.iterate.x[1] > 1e5);
+  const convex::Result endless = solve_one(ball_and_wall(infinity, infinity));
+  CHECK(endless.outcome == convex::Outcome::unbounded);
+  CHECK(endless.x[1] > 1e5);
 }
 
 TEST_CASE_METHOD(OnCpu,
                  "a conic program whose only point is on its cone is not called infeasible") {
-  const conic::Answer answer = solve_one(ball_and_wall(1, 5), {.iterations = 3000});
-  CHECK(answer.outcome != conic::Outcome::infeasible);
-  CHECK(answer.bound <= 0);
+  const convex::Result answer = solve_one(ball_and_wall(1, 5), {.iterations = 3000});
+  CHECK(answer.outcome != convex::Outcome::infeasible);
+  CHECK(answer.bound.value <= 0);
 }
 
 TEST_CASE_METHOD(OnCpu, "free variables give a dual value, but no proven bound") {
-  const conic::Answer answer = solve_one(ball_and_wall(2, infinity));
-  CHECK(answer.outcome == conic::Outcome::solved);
+  const convex::Result answer = solve_one(ball_and_wall(2, infinity));
+  CHECK(answer.outcome == convex::Outcome::optimal);
   CHECK(answer.dual_value == Approx(-std::sqrt(3)).margin(1e-5));
-  CHECK(answer.bound == -infinity);
+  CHECK(answer.bound.value == -infinity);
 }
 
 TEST_CASE_METHOD(OnCpu, "a NaN fails its own member of a conic batch and no other") {
-  std::vector<conic::Program> programs = planted_programs({}, 8);
+  std::vector<convex::Program> programs = planted_programs({}, 8);
   programs[3].cost[0] = NAN;
   programs[5].rows.value[0] = NAN;
   const auto answers = solve_conic(cpu, programs);
   for (int k = 0; k < 8; ++k) {
     const bool is_spoilt = k == 3 || k == 5;
-    CHECK(answers[k].outcome == (is_spoilt ? conic::Outcome::failed : conic::Outcome::solved));
-    CHECK((answers[k].bound == -infinity) == is_spoilt);
+    CHECK(answers[k].outcome == (is_spoilt ? convex::Outcome::failed : convex::Outcome::optimal));
+    CHECK((answers[k].bound.value == -infinity) == is_spoilt);
   }
 }
 
 TEST_CASE_METHOD(OnCpu, "a conic batch is split to fit its memory, and refused if no member does") {
-  const std::vector<conic::Program> programs = planted_programs({}, 5);
-  for (const conic::Answer& answer :
-       conic::Solver(programs[0], {cpu, never, 1, 2e4}).solve(programs, {}, {})) {
-    CHECK(answer.outcome == conic::Outcome::solved);
+  const std::vector<convex::Program> programs = planted_programs({}, 5);
+  for (const convex::Result& answer :
+       convex::AdmmSolver(programs[0], {cpu, never, 1, 2e4}).solve(programs, {}, {})) {
+    CHECK(answer.outcome == convex::Outcome::optimal);
   }
-  CHECK_THROWS_AS(conic::Solver(programs[0], {cpu, never, 1, 5e3}).solve(programs, {}, {}),
+  CHECK_THROWS_AS(convex::AdmmSolver(programs[0], {cpu, never, 1, 5e3}).solve(programs, {}, {}),
                   std::bad_alloc);
 }
 

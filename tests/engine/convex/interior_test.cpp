@@ -1,7 +1,7 @@
 #include <catch2/catch.hpp>
 
 #include "backend/cpu/cpu_backend.hpp"
-#include "engine/convex/engines.hpp"
+#include "engine/convex/automatic.hpp"
 #include "engine/proof/conic_bound.hpp"
 #include "linalg/dense_ldl.hpp"
 #include "support/claims.hpp"
@@ -11,15 +11,16 @@
 namespace quadbound::test {
 namespace {
 
-conic::Answer by_interior_point(const conic::Program& program, const conic::Limits& limits,
-                                int threads = 1) {
+convex::Result by_interior_point(const convex::Program& program, const convex::Limits& limits,
+                                 int threads = 1) {
   const Options options{.engine = "interior-point"};
   cpu::CpuBackend backend(1, "auto");
-  return solve_all({&program, 1}, limits, options, {backend, Deadline(), threads, 1e9}).each[0];
+  return convex::AutomaticSolver(options, {backend, Deadline(), threads, 1e9})
+      .solve_one(program, limits);
 }
 
 ConicSizes mixed_sizes(int seed) {
-  using enum conic::ConeKind;
+  using enum convex::ConeKind;
   Draws draw(seed);
   ConicSizes sizes{seed % 10 == 0 ? 150 : draw.size(1, 12), draw.size(0, 6), {}, false};
   for (Index k = seed % 10 == 0 ? 12 : draw.size(0, 3); k > 0; --k)
@@ -30,17 +31,17 @@ ConicSizes mixed_sizes(int seed) {
 TEST_CASE("the interior-point method reaches planted optima, and each iterate's bound holds") {
   for_each_seed(0, 100, [](int seed) {
     const auto [program, optimum] = planted_program(mixed_sizes(seed), seed);
-    const conic::Answer answer = by_interior_point(program, {.tolerance = 1e-8, .absolute = 1e-8});
-    CHECK(answer.bound <= optimum + 1e-12);
-    CHECK(answer.bound == Approx(optimum).margin(1e-5));
-    CHECK(by_interior_point(program, {.iterations = seed % 6}).bound <= optimum + 1e-12);
+    const convex::Result answer = by_interior_point(program, {.tolerance = 1e-8, .absolute = 1e-8});
+    CHECK(answer.bound.value <= optimum + 1e-12);
+    CHECK(answer.bound.value == Approx(optimum).margin(1e-5));
+    CHECK(by_interior_point(program, {.iterations = seed % 6}).bound.value <= optimum + 1e-12);
   });
 }
 
 TEST_CASE("any multipliers prove only what is true") {
   for_each_seed(0, 100, [](int seed) {
     const auto [program, optimum] = planted_program(mixed_sizes(seed), seed);
-    Vector y = by_interior_point(program, {.tolerance = 1e-8}).iterate.y;
+    Vector y = by_interior_point(program, {.tolerance = 1e-8}).y;
     add_multiple(y, std::pow(10, -seed % 8), Draws(2 * seed + 1).vector(std::ssize(y), -1, 1));
     if (seed % 7 == 0) y.back() = NAN;
     CHECK(proof::proven_bound(program, y) <= optimum + 1e-12);
@@ -50,26 +51,26 @@ TEST_CASE("any multipliers prove only what is true") {
 
 TEST_CASE("the interior-point method stops at its target, and proves infeasibility") {
   auto [program, optimum] = planted_program({.is_quadratic = false}, 3);
-  const conic::Answer early = by_interior_point(program, {.target = optimum - 0.1});
-  CHECK(early.outcome == conic::Outcome::on_target);
-  CHECK(early.bound >= optimum - 0.1);
+  const convex::Result early = by_interior_point(program, {.target = optimum - 0.1});
+  CHECK(early.outcome == convex::Outcome::target_reached);
+  CHECK(early.bound.value >= optimum - 0.1);
   CHECK(early.iterations < by_interior_point(program, {}).iterations);
   program.row_lower[0] = program.row_upper[0] = 100;
-  CHECK(by_interior_point(program, {}).bound == infinity);
+  CHECK(by_interior_point(program, {}).bound.value == infinity);
 }
 
 TEST_CASE("dependent columns are removed, unless their costs make a ray") {
-  conic::Program program;
+  convex::Program program;
   program.add_variable(-infinity, infinity, 1);
   program.add_variable(-infinity, infinity, 2);
   program.rows.add(0, 1);
   program.rows.add(1, 2);
   program.end_row(3, infinity);
-  const conic::Answer answer = by_interior_point(program, {});
+  const convex::Result answer = by_interior_point(program, {});
   CHECK(answer.dependent_columns == 1);
   CHECK(answer.objective == Approx(3));
   program.cost[1] = 2.1;
-  CHECK(by_interior_point(program, {}).outcome == conic::Outcome::unbounded);
+  CHECK(by_interior_point(program, {}).outcome == convex::Outcome::unbounded);
 }
 
 TEST_CASE("a dense factor solves its system on each instruction set, whatever the threads") {

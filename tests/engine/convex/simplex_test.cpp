@@ -17,8 +17,8 @@ TEST_CASE("any multipliers give a valid bound, and the simplex method's a tight 
   lp::Simplex simplex(never);
   for (int seed = 0; seed < 30; ++seed) {
     const auto [program, optimum] = planted_program(linear_sizes, seed);
-    const lp::Solution solution = simplex.solve(program, {}, 1000);
-    CHECK(solution.outcome == lp::Outcome::optimal);
+    const convex::Result solution = simplex.solve(program, {}, 1000);
+    CHECK(solution.outcome == convex::Outcome::optimal);
     CHECK(solution.bound.value == Approx(optimum).margin(1e-10));
     CHECK(simplex.solve(program, solution.basis, 0).bound.value == Approx(optimum).margin(1e-10));
     CHECK(simplex.solve(program, {}, 1).bound.value <= optimum);
@@ -57,7 +57,7 @@ TEST_CASE("numbers that Clp would abort on never reach it") {
   LinearProgram program = planted_program(linear_sizes, 0).program;
   program.cost[0] = GENERATE(1e30, double{NAN});
   const Deadline never;
-  CHECK(lp::Simplex(never).solve(program, {}, 100).outcome == lp::Outcome::unfinished);
+  CHECK(lp::Simplex(never).solve(program, {}, 100).outcome == convex::Outcome::unfinished);
 }
 
 }  // namespace

@@ -1,7 +1,6 @@
 #include <catch2/catch.hpp>
 #include <quadbound/quadbound.hpp>
 
-#include "core/watch.hpp"
 #include "engine/global/sos/cliques.hpp"
 #include "engine/global/sos/factors.hpp"
 #include "kinds/polynomial/generate.hpp"
@@ -167,11 +166,11 @@ TEST_CASE("a polynomial is within its error of the function that it stands for")
 TEST_CASE("the factors of a huge system keep to the memory limit") {
   const sos::System system{.ranges = sos::Ranges(300'000, {-1, 1})};
   const sos::Level level{.depth = 1, .kappa = 0};
-  const Deadline never;
-  Watch watch(never);
-  CHECK(sos::Factors(system, level, {}).all.size() == 600'000);
-  watch.limit_memory(0);
-  CHECK_THROWS_AS(sos::Factors(system, level, {}), std::bad_alloc);
+  Deadline deadline;
+  deadline.enforce(0);
+  CHECK(sos::Factors(system, level, {}, deadline).all.size() == 600'000);
+  deadline.limit_memory(0);
+  CHECK_THROWS_AS(sos::Factors(system, level, {}, deadline), std::bad_alloc);
 }
 
 }  // namespace

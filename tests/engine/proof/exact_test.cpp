@@ -30,7 +30,7 @@ TEST_CASE("an exact vector meets an equation that no doubles do") {
   conditions.require_zero({{0, 1}, {1, -3}});
   conditions.fixed = 0;
   const Vector guess{1, 0.3333};
-  const auto found = proof::exact_vector_near(guess, conditions, proof::full_effort);
+  const auto found = proof::exact_vector_near(guess, conditions, {proof::full_effort, no_deadline});
   CHECK(found.value().values[1] == Approx(1.0 / 3).epsilon(1e-14));
 }
 
@@ -39,7 +39,7 @@ TEST_CASE("two equations that differ in their last digit leave no direction") {
   conditions.require_zero({{0, 1}, {1, -1}});
   conditions.require_zero({{0, 1}, {1, -(1 + epsilon)}});
   const Vector guess{1, 1};
-  const auto found = proof::exact_vector_near(guess, conditions, proof::full_effort);
+  const auto found = proof::exact_vector_near(guess, conditions, {proof::full_effort, no_deadline});
   CHECK((!found || largest_size(found->values) == 0));
 }
 
@@ -63,7 +63,8 @@ TEST_CASE("dense equations are enclosed within an ulp, where long integers would
   constexpr Index count = 100;
   Vector guess(count, 0.3333);
   guess.push_back(1);
-  const auto found = proof::exact_vector_near(guess, thirds(count), 10 * proof::brief_effort);
+  const auto found =
+      proof::exact_vector_near(guess, thirds(count), {10 * proof::brief_effort, no_deadline});
   for (Index j = 0; j < count; ++j)
     CHECK(std::abs(std::fma(3, found.value().values[j], -1)) < epsilon);
 }
@@ -71,7 +72,7 @@ TEST_CASE("dense equations are enclosed within an ulp, where long integers would
 TEST_CASE("an enclosure claims nothing about what holds only in its last digit") {
   const Vector guess{0.3333, 0.3333, 0.3333, 0.3333, 1};
   proof::Conditions conditions = thirds(4);
-  REQUIRE(proof::enclosed_vector_near(guess, conditions, proof::full_effort));
+  REQUIRE(proof::enclosed_vector_near(guess, conditions, {proof::full_effort, no_deadline}));
   proof::Form near_repeat = conditions.signs[0].form;
   near_repeat[1].coefficient *= 1 + epsilon;
   // The double nearest to a third is below it, so the rounded solution meets the first two.
@@ -79,14 +80,15 @@ TEST_CASE("an enclosure claims nothing about what holds only in its last digit")
   if (last_condition == 0) conditions.require({{0, 1}, {4, -1.0 / 3}}, true, false);
   if (last_condition == 1) conditions.cones.push_back({false, 2, {{{4, 1.0 / 3}}, {{0, 1}}}});
   if (last_condition == 2) conditions.require_zero(near_repeat);
-  CHECK(!proof::enclosed_vector_near(guess, conditions, proof::full_effort));
-  CHECK(!proof::exact_vector_near(guess, conditions, proof::full_effort));
+  CHECK(!proof::enclosed_vector_near(guess, conditions, {proof::full_effort, no_deadline}));
+  CHECK(!proof::exact_vector_near(guess, conditions, {proof::full_effort, no_deadline}));
 }
 
 TEST_CASE("a singular matrix is semidefinite, and its neighbour is not") {
-  CHECK(proof::is_exactly_semidefinite(Matrix(2, 2, {1, 3, 3, 9}), proof::full_effort));
+  CHECK(proof::is_exactly_semidefinite(Matrix(2, 2, {1, 3, 3, 9}),
+                                       {proof::full_effort, no_deadline}));
   CHECK(!proof::is_exactly_semidefinite(Matrix(2, 2, {1, 3, 3, std::nextafter(9.0, 0)}),
-                                        proof::full_effort));
+                                        {proof::full_effort, no_deadline}));
 }
 
 TEST_CASE("the default absolute gap counts only near zero, and a stated one everywhere") {

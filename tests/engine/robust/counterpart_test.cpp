@@ -5,6 +5,7 @@
 #include "engine/robust/sets/region.hpp"
 #include "support/claims.hpp"
 #include "support/files.hpp"
+#include "support/matrices.hpp"
 #include "support/sets.hpp"
 
 namespace quadbound::test {

@@ -34,7 +34,7 @@ TEST_CASE("a conic program finds a largest eigenvalue, in any units") {
         problem.entries.push_back({0, 0, i, j, units[2] * (matrix[j][i] = matrix[i][j])});
     }
     Vector values(order);
-    find_spectrum(order, matrix.data(), values.data(), nullptr);
+    find_spectrum(order, matrix.data(), values.data(), nullptr, no_deadline);
     const semidefinite::Result result = solve(problem, {.abs_gap = 1e-7 * units[0]});
     CHECK(result.status == Status::optimal);
     CHECK(result.bound.value() / units[0] == Approx(values.back()).margin(1e-5));

@@ -7,6 +7,7 @@
 #include "support/claims.hpp"
 #include "support/draws.hpp"
 #include "support/files.hpp"
+#include "support/matrices.hpp"
 #include "support/mean_risks.hpp"
 
 namespace quadbound::test {

@@ -236,11 +236,8 @@ TEST_CASE("a node whose relaxation fails is not pruned") {
   const qcqp::Model model = dense_qcqp(8, 2, 2);
   const double optimum = solve(to_problem(model), {.gap = 1e-6}).objective.value();
   const Options options{.node_limit = 300, .method = GENERATE("sdp-search", "scobb"), .starts = 1};
-  const Deadline never;
-  const qcqp::Result result =
-      qcqp::run({.model = model, .options = options, .deadline = never, .open = [](auto&) {
-                   return std::make_unique<SpoilingBackend>();
-                 }});
+  const auto open = [](auto&) { return std::make_unique<SpoilingBackend>(); };
+  const qcqp::Result result = qcqp::run(to_problem(model), {options, Command::solve, open});
   check_answer(to_problem(model), options, result, optimum, 1e-6);
   CHECK(result.status != Status::optimal);
 }

@@ -3,8 +3,8 @@
 #include <catch2/catch.hpp>
 
 #include "backend/cpu/cpu_backend.hpp"
-#include "kinds/stqp/solve.hpp"
 #include "support/claims.hpp"
+#include "support/on_backend.hpp"
 #include "support/trees.hpp"
 
 namespace quadbound::test {
@@ -40,7 +40,7 @@ class PoisoningBackend final : public cpu::CpuBackend {
 const Options search{.method = "dnn-search", .starts = 1};
 
 stqp::Result solve_poisoned(const stqp::Problem& problem, const std::function<bool(int)>& poisons) {
-  return stqp::solve_on(problem, search,
+  return test::solve_on(problem, search,
                         [&](auto&) { return std::make_unique<PoisoningBackend>(poisons); });
 }
 

@@ -4,9 +4,9 @@
 
 #include "backend/cpu/cpu_backend.hpp"
 #include "core/random.hpp"
-#include "kinds/stqp/solve.hpp"
 #include "support/claims.hpp"
 #include "support/files.hpp"
+#include "support/on_backend.hpp"
 #include "support/ranks.hpp"
 #include "support/trees.hpp"
 
@@ -229,7 +229,7 @@ TEST_CASE("if one rank lacks the memory for a batch, all halve it, or all end") 
   const std::size_t most = GENERATE(0, 1);
   const stqp::Result result =
       solve_on_ranks(problem, {1, 1}, [&](const stqp::Problem& share, const Communicator& ranks) {
-        return stqp::solve_on(
+        return test::solve_on(
             share, options,
             [&](auto&) { return std::make_unique<CrampedBackend>(ranks.rank == 1 ? most : 99); },
             &ranks);

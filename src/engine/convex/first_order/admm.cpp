@@ -1,4 +1,4 @@
-#include "engine/convex/first_order/solver.hpp"
+#include "engine/convex/first_order/admm.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -9,7 +9,7 @@
 #include "core/parallel.hpp"
 #include "engine/convex/first_order/equilibration.hpp"
 
-namespace quadbound::conic {
+namespace quadbound::convex {
 namespace {
 
 constexpr Index round_length = 20;
@@ -34,16 +34,16 @@ double first_penalty(const Program& program, const std::vector<double>& weights)
 /// The host's view of one program in a batch.
 class Member {
  public:
-  Member(const Program& program, Answer& answer)
+  Member(const Program& program, Result& answer)
       : program_(&program), answer_(&answer), weights_(equilibrating_weights(program)) {
     const double natural = first_penalty(program, weights_);
-    if (!(penalty() > 0)) answer.iterate.penalty = natural;
+    if (!(penalty() > 0)) answer.penalty = natural;
     least_penalty_ = 1e-7 * natural;
     most_penalty_ = 1e7 * natural;
   }
 
   [[nodiscard]] const std::vector<double>& weights() const { return weights_; }
-  [[nodiscard]] double penalty() const { return answer_->iterate.penalty; }
+  [[nodiscard]] double penalty() const { return answer_->penalty; }
 
   /// Takes in a report. Returns nothing if the member should go on.
   std::optional<Outcome> judge(const ConicReport& report, const Limits& limits) {
@@ -52,33 +52,33 @@ class Member {
     }
     const double constant = program_->constant;
     const double bound = report.bound + constant - 2 * epsilon * std::abs(constant);
-    if (std::isfinite(bound)) answer_->bound = std::max(answer_->bound, bound);
+    if (std::isfinite(bound)) answer_->bound.value = std::max(answer_->bound.value, bound);
     answer_->objective = report.objective + constant;
     answer_->dual_value = constant - report.curvature / 2 - report.support;
     if (report.contradiction > 0 && report.contradiction < infinity) {
-      answer_->bound = infinity;
+      answer_->bound.value = infinity;
       return Outcome::infeasible;
     }
-    if (answer_->bound >= limits.target) return Outcome::on_target;
+    if (answer_->bound.value >= limits.target) return Outcome::target_reached;
     if (answer_->iterations <= round_length) first_size_ = report.primal_size;
     if (const auto outcome = find_ray(report)) return outcome;
 
-    const bool is_proven = std::isfinite(answer_->bound);
+    const bool is_proven = std::isfinite(answer_->bound.value);
     const double gap =
-        std::abs(answer_->objective - (is_proven ? answer_->bound : answer_->dual_value));
+        std::abs(answer_->objective - (is_proven ? answer_->bound.value : answer_->dual_value));
     const double size = std::max({std::abs(answer_->objective), std::abs(report.objective),
                                   1e-3 * report.dual_size * report.primal_size});
     const double infeasibility = report.primal_residual / (report.primal_size + 1e-3);
     if (infeasibility <= limits.tolerance &&
         gap <= std::max(limits.tolerance * size, limits.absolute) &&
         (is_proven || report.dual_residual <= limits.tolerance * (report.dual_size + 1e-3))) {
-      return Outcome::solved;
+      return Outcome::optimal;
     }
     // A residual may hide this much of the objective.
     const double doubt = gap + report.primal_residual * report.dual_size;
     if (is_proven && limits.target < infinity &&
-        doubt < limits.patience * (limits.target - answer_->bound)) {
-      return Outcome::off_target;
+        doubt < limits.give_up_share * (limits.target - answer_->bound.value)) {
+      return Outcome::target_missed;
     }
     return std::nullopt;
   }
@@ -95,7 +95,7 @@ class Member {
     if (factor < worthwhile && factor > 1 / worthwhile) return false;
     rounds_between_ *= 1.3;
     const double before = penalty();
-    answer_->iterate.penalty =
+    answer_->penalty =
         std::clamp(before * std::clamp(factor, 0.03, 30.0), least_penalty_, most_penalty_);
     return penalty() != before;
   }
@@ -104,7 +104,7 @@ class Member {
   /// The iterates of a program with no solution run off along a certificate.
   [[nodiscard]] std::optional<Outcome> find_ray(const ConicReport& report) const {
     constexpr double far = 1e6;
-    if (std::isfinite(answer_->bound)) return std::nullopt;
+    if (std::isfinite(answer_->bound.value)) return std::nullopt;
     if (-report.support > far * report.ray_residual * (1 + first_size_)) return Outcome::infeasible;
     const double descent = -(report.objective + report.curvature * far);
     if (descent > far * report.dual_size * (1 + report.primal_residual)) return Outcome::unbounded;
@@ -112,7 +112,7 @@ class Member {
   }
 
   const Program* program_;
-  Answer* answer_;
+  Result* answer_;
   std::vector<double> weights_;
   double least_penalty_;
   double most_penalty_;
@@ -126,13 +126,12 @@ class Member {
 class Run {
  public:
   Run(const Pattern& pattern, const Resources& resources, std::span<const Program> programs,
-      std::span<Answer> answers)
+      std::span<Result> answers)
       : pattern_(pattern), programs_(programs), answers_(answers) {
     for (std::size_t k = 0; k < programs.size(); ++k)
       members_.emplace_back(programs[k], answers[k]);
     const auto fill = [this](Index k, double* record, double* product_values) {
-      pattern_.fill(programs_[k], members_[k].weights(), answers_[k].iterate, record,
-                    product_values);
+      pattern_.fill(programs_[k], members_[k].weights(), answers_[k], record, product_values);
     };
     batch_ = resources.backend.load_conic({pattern.shape(), &pattern.product_pattern(),
                                            std::ssize(programs), pattern.iteration_work(), fill},
@@ -150,7 +149,7 @@ class Run {
       std::erase_if(active, [&](Index k) {
         answers_[k].iterations = done;
         std::optional<Outcome> outcome = members_[k].judge(reports[k], limits);
-        if (!outcome && done == limits.iterations) outcome = Outcome::cut_short;
+        if (!outcome && done == limits.iterations) outcome = Outcome::unfinished;
         if (outcome) {
           finish(k, *outcome);
         } else if (members_[k].retune(reports[k])) {
@@ -166,13 +165,12 @@ class Run {
     answers_[k].outcome = outcome;
     if (outcome == Outcome::failed) return;
     const kernels::ConicShape& shape = pattern_.shape();
-    Iterate& iterate = answers_[k].iterate;
     std::vector<double> x(shape.variables);
     std::vector<double> y(shape.rows);
     batch_->read(k, shape.at.primal, x);
     batch_->read(k, shape.at.dual, y);
-    iterate.x = std::move(x);
-    iterate.y = std::move(y);
+    answers_[k].x = std::move(x);
+    answers_[k].y = std::move(y);
   }
 
   void send_penalty(Index k) {
@@ -186,22 +184,28 @@ class Run {
 
   const Pattern& pattern_;
   std::span<const Program> programs_;
-  std::span<Answer> answers_;
+  std::span<Result> answers_;
   std::vector<Member> members_;
   std::unique_ptr<ConicBatch> batch_;
 };
 
 }  // namespace
 
-Solver::Solver(const Program& sample, const Resources& resources)
+AdmmSolver::AdmmSolver(const Program& sample, const Resources& resources)
     : resources_(resources),
-      pattern_(sample, resources.memory),
-      work_(4 * pattern_.loading_work()) {}
+      pattern_(sample, resources.memory, resources.deadline),
+      work_(4 * pattern_.loading_work()) {
+  resources.note_backend_use();
+}
 
-std::vector<Answer> Solver::solve(std::span<const Program> programs,
-                                  std::span<const Iterate> starts, const Limits& limits) {
-  std::vector<Answer> answers(programs.size());
-  for (std::size_t k = 0; k < starts.size(); ++k) answers[k].iterate = starts[k];
+std::vector<Result> AdmmSolver::solve(std::span<const Program> programs,
+                                      std::span<const Iterate> starts, const Limits& limits) {
+  std::vector<Result> answers(programs.size());
+  for (std::size_t k = 0; k < programs.size(); ++k) {
+    if (!starts.empty()) answers[k] = {starts[k]};
+    answers[k].first_row = programs[k].variables();
+    answers[k].is_first_order = true;
+  }
   const double bytes =
       ConicProblems{pattern_.shape(), &pattern_.product_pattern()}.bytes_per_member();
   if (bytes > resources_.memory) throw std::bad_alloc();
@@ -221,11 +225,11 @@ std::vector<Answer> Solver::solve(std::span<const Program> programs,
       size /= 2;
     }
   }
-  for (const Answer& answer : answers) {
+  for (const Result& answer : answers) {
     work_ += pattern_.loading_work() +
              pattern_.iteration_work() * static_cast<double>(answer.iterations);
   }
   return answers;
 }
 
-}  // namespace quadbound::conic
+}  // namespace quadbound::convex

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace quadbound::conic {
+namespace quadbound::convex {
 namespace {
 
 // An equation always binds and a free variable never does, so they want stiff and soft rows.
@@ -93,4 +93,4 @@ std::vector<double> equilibrating_weights(const Program& program) {
   return weights;
 }
 
-}  // namespace quadbound::conic
+}  // namespace quadbound::convex

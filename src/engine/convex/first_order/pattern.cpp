@@ -10,7 +10,7 @@
 #include "backend/kernels/conic_round.hpp"
 #include "backend/kernels/conic_step.hpp"
 
-namespace quadbound::conic {
+namespace quadbound::convex {
 namespace {
 
 using kernels::ConicLayout;
@@ -35,12 +35,12 @@ void for_each_coefficient(const Program& program, const Visit& visit) {
   }
 }
 
-LdlPattern system_of(const Program& program) {
+LdlPattern system_of(const Program& program, const Deadline& deadline) {
   std::vector<Position> positions(program.variables() + program.rows.count());
   const Index order = std::ssize(positions);
   for (Index r = 0; r < order; ++r) positions[r] = {r, r};
   for_each_coefficient(program, [&](Index i, Index j, double) { positions.push_back({i, j}); });
-  return {order, positions};
+  return {order, positions, deadline};
 }
 
 /// Bounds the terms that the safe bound sums, for its rounding margin.
@@ -55,7 +55,8 @@ void fill_reach(const Program& program, double* reach) {
 
 }  // namespace
 
-Pattern::Pattern(const Program& sample, double memory) : system_(system_of(sample)) {
+Pattern::Pattern(const Program& sample, double memory, const Deadline& deadline)
+    : deadline_(deadline), system_(system_of(sample, deadline)) {
   constexpr double bytes_per_entry = 64;  // a few copies of its value, and its indices
   if (bytes_per_entry * system_.factor_entries() > memory) throw std::bad_alloc();
   shape_.variables = sample.variables();
@@ -66,7 +67,7 @@ Pattern::Pattern(const Program& sample, double memory) : system_(system_of(sampl
 }
 
 void Pattern::schedule_sweeps() {
-  SparseLdl identity(system_);
+  SparseLdl identity(system_, deadline_);
   identity.factor(std::vector<double>(shape_.rows, 1.0));
   const SparseRows columns = identity.columns();
 
@@ -181,7 +182,7 @@ std::unique_ptr<SparseLdl> Pattern::borrow_factor() const {
     factor = std::move(idle_factors_.back());
     idle_factors_.pop_back();
   }
-  return factor ? std::move(factor) : std::make_unique<SparseLdl>(system_);
+  return factor ? std::move(factor) : std::make_unique<SparseLdl>(system_, deadline_);
 }
 
 void Pattern::fill_factor(const Program& program, std::span<const double> weights, double penalty,
@@ -200,7 +201,7 @@ void Pattern::fill_factor(const Program& program, std::span<const double> weight
     record[ConicLayout::penalty] = std::numeric_limits<double>::quiet_NaN();
     return;
   }
-  const std::span<const double> factor = ldl->column_values();
+  const std::span<const double> factor = ldl->columns().value;
   std::ranges::transform(factor_source_, record + ConicLayout::factor,
                          [&](int e) { return factor[e]; });
   const std::span<const double> pivots = ldl->pivots();
@@ -247,4 +248,4 @@ void Pattern::fill(const Program& program, std::span<const double> weights, cons
   std::ranges::copy(program.curvature.value, product_values);
 }
 
-}  // namespace quadbound::conic
+}  // namespace quadbound::convex

@@ -5,17 +5,17 @@
 #include <span>
 #include <vector>
 
-#include "engine/convex/program.hpp"
+#include "engine/convex/solver.hpp"
 #include "linalg/sparse_ldl.hpp"
 
-namespace quadbound::conic {
+namespace quadbound::convex {
 
 /// What programs of one pattern share: the order of elimination, the schedule of the triangular
 /// solves and the layout of a record. It writes the records that the kernels work on.
 class Pattern {
  public:
   /// Throws std::bad_alloc if one factor alone needs more than `memory` bytes.
-  Pattern(const Program& sample, double memory);
+  Pattern(const Program& sample, double memory, const Deadline& deadline);
   Pattern(const Pattern&) = delete;
   Pattern& operator=(const Pattern&) = delete;
 
@@ -50,6 +50,7 @@ class Pattern {
   void list_products(const Program& sample);
   [[nodiscard]] std::unique_ptr<SparseLdl> borrow_factor() const;
 
+  const Deadline& deadline_;
   LdlPattern system_;
   std::vector<int> unknown_of_rank_;
   std::vector<int> unknown_of_row_;
@@ -65,4 +66,4 @@ class Pattern {
   kernels::ConicShape shape_{};
 };
 
-}  // namespace quadbound::conic
+}  // namespace quadbound::convex

@@ -4,7 +4,7 @@
 
 #include "linalg/square.hpp"
 
-namespace quadbound::conic {
+namespace quadbound::convex {
 
 ConeTerm::ConeTerm(const StandardForm& form, const Section& cone) : cone_(cone) {
   const auto columns = form.rows.column.begin();
@@ -88,7 +88,7 @@ void ConeTerm::form_gram(const Host& host) {
 }
 
 void ConeTerm::take(Values scaling, const Host& host) {
-  add_product_ = host.add_product;
+  host_ = &host;
   scaling_ = scaling;
   if (cone_.is_matrix()) return;
   if (gram_.rows() != entries_.count()) form_gram(host);
@@ -141,7 +141,7 @@ void ConeTerm::add_by_product(Index place, std::span<double> column, Vector& scr
     is_used[j] = 1;
   }
   if (6 * sum_of_sizes(is_used) > static_cast<double>(n)) {
-    multiply_squares(add_product_, n, m, half(0).data(), whole(0).data());
+    multiply_squares(host_->add_product, n, m, half(0).data(), whole(0).data(), host_->deadline);
   } else {
     for (Index k = 0; k < n; ++k) {
       for (Index i = 0; is_used[k] != 0 && i < n; ++i)
@@ -157,4 +157,4 @@ void ConeTerm::add_by_product(Index place, std::span<double> column, Vector& scr
   }
 }
 
-}  // namespace quadbound::conic
+}  // namespace quadbound::convex

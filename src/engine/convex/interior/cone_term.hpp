@@ -3,7 +3,7 @@
 #include "engine/convex/interior/standard_form.hpp"
 #include "linalg/host.hpp"
 
-namespace quadbound::conic {
+namespace quadbound::convex {
 
 /// What the rows A of one cone add to the normal matrix: A' (W'W)^-1 A.
 class ConeTerm {
@@ -43,11 +43,11 @@ class ConeTerm {
   std::vector<int> variables_;
   SparseRows entries_;  // a row for each variable
   Values scaling_;
-  AddProduct add_product_ = nullptr;
+  const Host* host_ = nullptr;
   std::vector<Cell> cells_;  // of a matrix, in the order of the entries
   // Of a second-order cone.
   Matrix gram_;  // A'JA, from the diagonal on
   Vector pull_;  // A'Jw
 };
 
-}  // namespace quadbound::conic
+}  // namespace quadbound::convex

@@ -1,6 +1,6 @@
 #include "engine/convex/interior/embedding.hpp"
 
-namespace quadbound::conic {
+namespace quadbound::convex {
 namespace {
 
 constexpr int most_refinements = 6;
@@ -167,4 +167,4 @@ bool Embedding::advance(Direction direction, double share, double length) {
   return std::isfinite(now.mu);
 }
 
-}  // namespace quadbound::conic
+}  // namespace quadbound::convex

@@ -9,7 +9,7 @@
 
 #include "engine/convex/interior/normal_matrix.hpp"
 
-namespace quadbound::conic {
+namespace quadbound::convex {
 
 /// Follows the central path with Mehrotra's predictor and corrector.
 class Embedding {
@@ -71,4 +71,4 @@ class Embedding {
   Direction per_tau_;
 };
 
-}  // namespace quadbound::conic
+}  // namespace quadbound::convex

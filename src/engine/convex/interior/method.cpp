@@ -3,7 +3,7 @@
 #include "engine/convex/interior/embedding.hpp"
 #include "engine/proof/conic_bound.hpp"
 
-namespace quadbound::conic {
+namespace quadbound::convex {
 namespace {
 
 constexpr Index most_steps = 150;
@@ -13,8 +13,10 @@ constexpr double ray_tolerance = 1e-9;
 /// Reads each iterate in the program's units, keeps the best, and says when to stop.
 class Judge {
  public:
-  Judge(const Program& program, const StandardForm& form, const Limits& limits, Answer& answer)
-      : program_(program),
+  Judge(const Program& program, const StandardForm& form, const Limits& limits, Result& answer,
+        const Deadline& deadline)
+      : deadline_(deadline),
+        program_(program),
         form_(form),
         limits_(limits),
         answer_(answer),
@@ -42,29 +44,30 @@ class Judge {
     if (error < least_error_) {
       least_error_ = error;
       answer_.objective = objective;
-      answer_.doubt = doubt;
-      answer_.iterate.x = form_.point_of(state.x, state.tau);
+      answer_.residual_gain = doubt;
+      answer_.x = form_.point_of(state.x, state.tau);
     }
     if ((is_boxed_ || dual_error <= 1e-7) &&
         (is_boxed_ ? estimate > answer_.dual_value : error == least_error_)) {
       answer_.dual_value = estimate;
-      answer_.iterate.y = form_.multipliers_of(state.z, state.tau);
+      answer_.y = form_.multipliers_of(state.z, state.tau);
     }
     if (is_boxed_ && estimate >= limits_.target) {
       prove();
-      if (answer_.bound >= limits_.target) return Outcome::on_target;
+      if (answer_.bound.value >= limits_.target) return Outcome::target_reached;
     }
-    if (error <= 1) return Outcome::solved;
+    if (error <= 1) return Outcome::optimal;
     if (is_boxed_ && primal_error < 1e-2 && limits_.target < infinity &&
-        gap < limits_.patience * (limits_.target - estimate)) {
-      return Outcome::off_target;
+        gap < limits_.give_up_share * (limits_.target - estimate)) {
+      return Outcome::target_missed;
     }
-    return idle_steps_ > 4 ? std::optional(Outcome::cut_short) : std::nullopt;
+    return idle_steps_ > 4 ? std::optional(Outcome::unfinished) : std::nullopt;
   }
 
   void prove() {
-    if (is_boxed_ && !answer_.iterate.y.empty())
-      answer_.bound = std::max(answer_.bound, proof::proven_bound(program_, answer_.iterate.y));
+    if (is_boxed_ && !answer_.y.empty())
+      answer_.bound.value =
+          std::max(answer_.bound.value, proof::proven_bound(program_, answer_.y, deadline_));
   }
 
  private:
@@ -97,9 +100,9 @@ class Judge {
     if (gain > 0 && (is_boxed_ ? gain + least_product(pull, state) > 0
                                : largest_size(pull) < ray_tolerance * gain)) {
       Vector y = form_.multipliers_of(state.z, gain);
-      if (!is_boxed_ || proof::proves_infeasible(program_, y)) {
-        if (is_boxed_) answer_.bound = infinity;
-        answer_.iterate.y = std::move(y);
+      if (!is_boxed_ || proof::proves_infeasible(program_, y, deadline_)) {
+        if (is_boxed_) answer_.bound.value = infinity;
+        answer_.y = std::move(y);
         return Outcome::infeasible;
       }
     }
@@ -107,14 +110,15 @@ class Judge {
     add_multiple(outside, -state.tau, form_.offset);
     const double descent = -dot(form_.cost, state.x);
     if (!(largest_size(outside) < ray_tolerance * descent)) return std::nullopt;
-    answer_.iterate.x = form_.point_of(state.x, descent);
+    answer_.x = form_.point_of(state.x, descent);
     return Outcome::unbounded;
   }
 
+  const Deadline& deadline_;
   const Program& program_;
   const StandardForm& form_;
   const Limits& limits_;
-  Answer& answer_;
+  Result& answer_;
   bool is_boxed_;
   double least_error_ = infinity;
   int idle_steps_ = 0;
@@ -122,8 +126,8 @@ class Judge {
 
 }  // namespace
 
-InteriorMethod::InteriorMethod(const Program& program)
-    : program_(program), form_(program), matrix_(form_) {}
+InteriorMethod::InteriorMethod(const Program& program, const Deadline& deadline)
+    : program_(program), form_(program), matrix_(form_, deadline) {}
 
 double InteriorMethod::iteration_work() const {
   return 5000 + matrix_.work() + 15 * static_cast<double>(form_.rows.entries()) +
@@ -135,24 +139,25 @@ double InteriorMethod::bytes() const {
          300 * static_cast<double>(form_.rows.count());
 }
 
-Answer InteriorMethod::solve(const Limits& limits, const Host& host) {
-  Answer answer;
+Result InteriorMethod::solve(const Limits& limits, const Host& host) {
+  Result answer;
+  answer.first_row = program_.variables();
   Embedding path(form_, matrix_, host);
-  Judge judge(program_, form_, limits, answer);
+  Judge judge(program_, form_, limits, answer, host.deadline);
   const Embedding::Dependence dependence = path.remove_dependence();
   answer.dependent_columns = dependence.removed;
   std::optional<Outcome> outcome = judge.judge(path.state());
   if (!dependence.ray.empty()) {
     outcome = Outcome::unbounded;
-    answer.iterate.x = form_.point_of(dependence.ray, 1);
+    answer.x = form_.point_of(dependence.ray, 1);
   }
   while (!outcome && answer.iterations < std::min(limits.iterations, most_steps) && path.step()) {
     ++answer.iterations;
     outcome = judge.judge(path.state());
   }
-  answer.outcome = outcome.value_or(Outcome::cut_short);
-  if (outcome != Outcome::infeasible && outcome != Outcome::on_target) judge.prove();
+  answer.outcome = outcome.value_or(Outcome::unfinished);
+  if (outcome != Outcome::infeasible && outcome != Outcome::target_reached) judge.prove();
   return answer;
 }
 
-}  // namespace quadbound::conic
+}  // namespace quadbound::convex

@@ -2,15 +2,15 @@
 
 // The interior-point method: one program with no curvature, on the host, to high accuracy.
 
-#include "engine/convex/first_order/solver.hpp"
 #include "engine/convex/interior/normal_matrix.hpp"
+#include "engine/convex/solver.hpp"
 
-namespace quadbound::conic {
+namespace quadbound::convex {
 
 class InteriorMethod {
  public:
   /// The program must outlive it.
-  explicit InteriorMethod(const Program& program);
+  explicit InteriorMethod(const Program& program, const Deadline& deadline);
   InteriorMethod(const InteriorMethod&) = delete;
   InteriorMethod& operator=(const InteriorMethod&) = delete;
 
@@ -19,7 +19,7 @@ class InteriorMethod {
   [[nodiscard]] double bytes() const;
 
   /// At most once.
-  Answer solve(const Limits& limits, const Host& host);
+  Result solve(const Limits& limits, const Host& host);
 
  private:
   const Program& program_;
@@ -27,4 +27,4 @@ class InteriorMethod {
   NormalMatrix matrix_;
 };
 
-}  // namespace quadbound::conic
+}  // namespace quadbound::convex

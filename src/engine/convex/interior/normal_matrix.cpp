@@ -1,6 +1,6 @@
 #include "engine/convex/interior/normal_matrix.hpp"
 
-namespace quadbound::conic {
+namespace quadbound::convex {
 
 template <class Visit>
 void NormalMatrix::for_each_entry(Index variable, Index end, const Visit& visit) const {
@@ -10,7 +10,7 @@ void NormalMatrix::for_each_entry(Index variable, Index end, const Visit& visit)
     visit(Index{columns.column[e]}, columns.value[e]);
 }
 
-NormalMatrix::NormalMatrix(const StandardForm& form)
+NormalMatrix::NormalMatrix(const StandardForm& form, const Deadline& deadline)
     : form_(form),
       n_(form.variables()),
       order_(n_ + form.equations),
@@ -32,7 +32,8 @@ NormalMatrix::NormalMatrix(const StandardForm& form)
     positions.reserve(lower_.entries());
     for (Index j = 0; j < order_; ++j)
       lower_.for_each_in_row(j, [&](Index i, double) { positions.push_back({i, j}); });
-    if (pattern_.emplace(order_, positions, form.equations).work() > DenseLdl::work(order))
+    if (pattern_.emplace(order_, positions, deadline, form.equations).work() >
+        DenseLdl::work(order))
       pattern_.reset();
   }
   if (!pattern_) find_groups();
@@ -139,7 +140,7 @@ void NormalMatrix::assemble_sparse(const Scaling& scaling, const Host& host) {
 }
 
 bool NormalMatrix::factor(const Scaling& scaling, const Host& host) {
-  if (pattern_ && !sparse_) sparse_.emplace(*pattern_);
+  if (pattern_ && !sparse_) sparse_.emplace(*pattern_, host.deadline);
   if (!pattern_ && !dense_) dense_.emplace(order_, n_);
   for (Index c = 0; c < std::ssize(terms_); ++c) terms_[c].take(scaling.of_cone(c), host);
   while (shift_ < 1e-6 && !host.deadline.passed()) {
@@ -178,4 +179,4 @@ void NormalMatrix::freeze(const std::vector<Index>& variables) {
   shift_ = 1e-15;
 }
 
-}  // namespace quadbound::conic
+}  // namespace quadbound::convex

@@ -6,7 +6,7 @@
 #include "engine/convex/interior/row_group.hpp"
 #include "linalg/sparse_ldl.hpp"
 
-namespace quadbound::conic {
+namespace quadbound::convex {
 
 /// [K E'; E 0] and its factor, dense or sparse. E are the equations, and K is A' (W'W)^-1 A over
 /// all rows, theirs too, which makes it definite. It is factored before them, so nothing needs
@@ -14,7 +14,7 @@ namespace quadbound::conic {
 class NormalMatrix {
  public:
   /// Only counts: the first `factor` allocates. The form must outlive it.
-  explicit NormalMatrix(const StandardForm& form);
+  explicit NormalMatrix(const StandardForm& form, const Deadline& deadline);
 
   /// Of one `factor`, in nominal nanoseconds.
   [[nodiscard]] double work() const { return work_; }
@@ -68,4 +68,4 @@ class NormalMatrix {
   std::vector<bool> is_grouped_;
 };
 
-}  // namespace quadbound::conic
+}  // namespace quadbound::convex

@@ -1,6 +1,6 @@
 #include "engine/convex/interior/row_group.hpp"
 
-namespace quadbound::conic {
+namespace quadbound::convex {
 
 std::vector<RowGroup> group_rows(const StandardForm& form) {
   constexpr std::size_t shortest = 12;
@@ -57,4 +57,4 @@ void RowGroup::add_to(DenseLdl& matrix, Index begin, Index end, const Scaling& s
   }
 }
 
-}  // namespace quadbound::conic
+}  // namespace quadbound::convex

@@ -3,7 +3,7 @@
 #include "engine/convex/interior/scaling.hpp"
 #include "linalg/dense_ldl.hpp"
 
-namespace quadbound::conic {
+namespace quadbound::convex {
 
 /// Long rows before the cones that have one pattern. They add to a dense normal matrix as one
 /// product.
@@ -19,4 +19,4 @@ struct RowGroup {
 
 std::vector<RowGroup> group_rows(const StandardForm& form);
 
-}  // namespace quadbound::conic
+}  // namespace quadbound::convex

@@ -4,12 +4,12 @@
 #include "engine/convex/interior/second_order.hpp"
 #include "engine/convex/interior/semidefinite.hpp"
 
-namespace quadbound::conic {
+namespace quadbound::convex {
 
 template <class Visit>
 double Scaling::least_over_cones(double limit, const Visit& visit) const {
   const auto least_in = [&](Index begin, Index end) {
-    MatrixAlgebra algebra(host_.add_product);
+    MatrixAlgebra algebra(host_);
     double least = limit;
     for (Index c = begin; c < end; ++c) {
       if (form_.cones[c].is_matrix()) algebra.set_order(form_.cones[c].order);
@@ -117,4 +117,4 @@ bool Scaling::move_to(Values s, Values z, Values scaled_s, Values scaled_z) {
          });
 }
 
-}  // namespace quadbound::conic
+}  // namespace quadbound::convex

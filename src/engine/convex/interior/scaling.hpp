@@ -3,7 +3,7 @@
 #include "engine/convex/interior/standard_form.hpp"
 #include "linalg/host.hpp"
 
-namespace quadbound::conic {
+namespace quadbound::convex {
 
 /// Nesterov and Todd's scaling W of a pair (s, z) inside the cones: W'^-1 s = W z = lambda. It is 1
 /// on the equations, where lambda is 0. It starts at the cones' identity.
@@ -56,4 +56,4 @@ class Scaling {
   double degree_ = 0;
 };
 
-}  // namespace quadbound::conic
+}  // namespace quadbound::convex

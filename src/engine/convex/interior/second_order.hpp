@@ -5,7 +5,7 @@
 
 #include "linalg/dense.hpp"
 
-namespace quadbound::conic::second_order {
+namespace quadbound::convex::second_order {
 
 /// u'Jv, where J is 1 on the first entry and -1 on the others.
 inline double hyperbolic(Values u, Values v) {
@@ -75,4 +75,4 @@ inline double longest_step(Values lambda, Values d, double limit) {
   return approach * limit > 1 ? 1 / approach : limit;
 }
 
-}  // namespace quadbound::conic::second_order
+}  // namespace quadbound::convex::second_order

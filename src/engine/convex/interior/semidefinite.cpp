@@ -6,7 +6,7 @@
 #include "linalg/spectrum.hpp"
 #include "linalg/square.hpp"
 
-namespace quadbound::conic {
+namespace quadbound::convex {
 namespace {
 
 constexpr double half_root = std::numbers::sqrt2 / 2;
@@ -40,7 +40,7 @@ void MatrixAlgebra::set_identity(std::span<double> scaling, std::span<double> la
 }
 
 void MatrixAlgebra::multiply(const double* left, const double* right, double* product) const {
-  multiply_squares(add_product_, order_, left, right, product);
+  multiply_squares(host_.add_product, order_, left, right, product, host_.deadline);
 }
 
 void MatrixAlgebra::enclose(const double* outer, std::span<double> v) {
@@ -69,12 +69,12 @@ bool MatrixAlgebra::rescale(Values scaled_s, Values scaled_z, std::span<double> 
   const Index n = order_;
   double* const t = scaling.data();
   unpack(scaled_s, first_);
-  if (!factor_square(n, first_.data())) return false;
+  if (!factor_square(n, first_.data(), host_.deadline)) return false;
   unpack(scaled_z, second_);
   transpose_square(n, first_.data(), fourth_.data());
   multiply(second_.data(), fourth_.data(), third_.data());
   multiply(fourth_.data(), third_.data(), second_.data());
-  find_spectrum(n, second_.data(), values_.data(), third_.data());
+  find_spectrum(n, second_.data(), values_.data(), third_.data(), host_.deadline);
   if (!(values_[0] > 0)) return false;
 
   for (Index i = 0; i < n; ++i) {
@@ -82,7 +82,7 @@ bool MatrixAlgebra::rescale(Values scaled_s, Values scaled_z, std::span<double> 
     for (Index j = 0; j < n; ++j) fourth_[j * n + i] = root * third_[i * n + j];
   }
   std::copy_n(t, n * n, second_.begin());
-  solve_transposed(n, first_.data(), second_.data());
+  solve_transposed(n, first_.data(), second_.data(), host_.deadline);
   multiply(fourth_.data(), second_.data(), t);
   transpose_square(n, t, t + n * n);
   multiply(t, t, t + 2 * n * n);
@@ -115,9 +115,10 @@ double MatrixAlgebra::longest_step(Values lambda, Values d, double limit) {
       second_[i * n + j] = limit * (first_[i * n + j] *= values_[i] * values_[j]);
     second_[i * n + i] += 1;
   }
-  if (factor_square(n, second_.data())) return limit;  // far cheaper than eigenvalues
-  find_spectrum(n, first_.data(), values_.data(), nullptr);
+  if (factor_square(n, second_.data(), host_.deadline))
+    return limit;  // far cheaper than eigenvalues
+  find_spectrum(n, first_.data(), values_.data(), nullptr, host_.deadline);
   return values_[0] * limit > -1 ? limit : -1 / values_[0];
 }
 
-}  // namespace quadbound::conic
+}  // namespace quadbound::convex

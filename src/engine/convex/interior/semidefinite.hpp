@@ -4,14 +4,14 @@
 // T S T' = T'^-1 Z T^-1 = lambda, which is diagonal.
 
 #include "linalg/dense.hpp"
-#include "linalg/product.hpp"
+#include "linalg/host.hpp"
 
-namespace quadbound::conic {
+namespace quadbound::convex {
 
 /// Holds working space, for one thread. Arguments are packed as in StandardForm.
 class MatrixAlgebra {
  public:
-  explicit MatrixAlgebra(AddProduct add_product) : add_product_(add_product) {}
+  explicit MatrixAlgebra(const Host& host) : host_(host) {}
 
   void set_order(Index order);
 
@@ -36,7 +36,7 @@ class MatrixAlgebra {
   /// v becomes outer' v outer.
   void enclose(const double* outer, std::span<double> v);
 
-  AddProduct add_product_;
+  const Host& host_;
   Index order_ = 0;
   Vector first_;
   Vector second_;
@@ -45,4 +45,4 @@ class MatrixAlgebra {
   Vector values_;
 };
 
-}  // namespace quadbound::conic
+}  // namespace quadbound::convex

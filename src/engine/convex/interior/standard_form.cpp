@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-namespace quadbound::conic {
+namespace quadbound::convex {
 namespace {
 
 Vector products_with(const SparseRows& matrix, Values vector) {
@@ -175,4 +175,4 @@ Vector StandardForm::multipliers_of(Values z, double tau) const {
   return y;
 }
 
-}  // namespace quadbound::conic
+}  // namespace quadbound::convex

@@ -5,7 +5,7 @@
 #include "engine/convex/program.hpp"
 #include "linalg/dense.hpp"
 
-namespace quadbound::conic {
+namespace quadbound::convex {
 
 /// A cone, and where its rows are.
 struct Section : Cone {
@@ -64,4 +64,4 @@ class StandardForm {
   Index multipliers_;
 };
 
-}  // namespace quadbound::conic
+}  // namespace quadbound::convex

@@ -12,7 +12,6 @@
 #include <mutex>
 #include <thread>
 
-#include "core/watch.hpp"
 #include "engine/convex/simplex/coin.hpp"
 
 namespace quadbound::lp {
@@ -48,7 +47,7 @@ void load(const LinearProgram& program, OsiClpSolverInterface& solver) {
 Vector run_cbc(const LinearProgram& program, std::span<const Index> integers,
                const IntegerLimits& limits, const Deadline& deadline) {
   // Cbc keeps several copies of the program.
-  expect_memory(200 * static_cast<double>(program.rows.entries()) +
+  deadline.poll(200 * static_cast<double>(program.rows.entries()) +
                 1000 * static_cast<double>(program.rows.count() + program.variables()));
   Silence silence;
   OsiClpSolverInterface solver;

@@ -56,7 +56,7 @@ Vector guess_ray(const proof::RayConditions& conditions, Values units, const Dea
   const double typical = typical_size(slope.value);
   slope.for_each_in_row(0, [&](Index j, double value) { program.cost[j] = value / typical; });
 
-  Solution found = Simplex(deadline).solve(program, {}, no_limit);
+  Result found = Simplex(deadline).solve(program, {}, no_limit);
   if (found.outcome != Outcome::optimal) return {};
   double descent = 0;
   for (std::size_t j = 0; j < found.x.size(); ++j) {

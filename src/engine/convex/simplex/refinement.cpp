@@ -21,7 +21,7 @@ double way_to(double side, AccurateSum level) {
 
 }  // namespace
 
-Vector refined_point(Simplex& simplex, const LinearProgram& program, const Solution& solution,
+Vector refined_point(Simplex& simplex, const LinearProgram& program, const Result& solution,
                      const std::function<double(Index)>& side_error) {
   Vector x = solution.x;
   if (vertex_error * largest_size(program.cost) <= value_accuracy * std::abs(dot(program.cost, x)))
@@ -49,7 +49,7 @@ Vector refined_point(Simplex& simplex, const LinearProgram& program, const Solut
     for (double& way : *sides)
       way = std::abs(way) > endless_side * error ? way * infinity : way / error;
   }
-  const Solution step = simplex.solve(closer, solution.basis, no_limit);
+  const Result step = simplex.solve(closer, solution.basis, no_limit);
   // At the edge of feasibility there may be no exact point.
   if (step.outcome != Outcome::optimal || step.x.empty()) return x;
   for (Index j = 0; j < program.variables(); ++j)

@@ -48,7 +48,7 @@ class StepProgram {
   [[nodiscard]] std::optional<Vector> solve(Simplex& simplex, double budget) const {
     for (const bool is_lenient : {false, true}) {
       const LinearProgram program = program_with(is_lenient);
-      const Solution found =
+      const Result found =
           simplex.solve(program, {}, pivots_within(budget - simplex.work(), program));
       if (found.outcome == Outcome::unfinished && simplex.work() > budget) return std::nullopt;
       if (found.outcome != Outcome::optimal || found.x.empty()) continue;
@@ -165,10 +165,9 @@ std::optional<Vector> repaired(Vector x, const Constraints& constraints,
   };
   keep(first, x);
 
-  const Deadline never;
   const bool is_late = deadline.passed();
   const double budget = is_late ? late_budget : usual_budget;
-  Simplex simplex(is_late ? never : deadline);
+  Simplex simplex(is_late ? no_deadline : deadline);
   Linearisation point = constraints.linearise(std::move(x), proof::Tangents::all);
   double distance = standard.distance_of(point);
   std::vector<Tangent> cuts;

@@ -1,20 +1,20 @@
 #pragma once
 
-// Proofs for programs with unbounded columns. At a vertex, a basic column's reduced cost is zero
-// only to rounding, and that leaks. With its cost tilted a little, the multipliers leave it room.
+// At a vertex, a basic column's reduced cost is zero only to rounding, and so may point to an
+// infinite bound. Solving again with that column's cost perturbed gives prices that leave it room.
 
 #include "engine/convex/simplex/sifting.hpp"
 
 namespace quadbound::lp {
 
-struct Proof {
-  proof::DualBound bound;  ///< its leak is zero unless no tilt has helped
-  Vector duals;
+struct SafeBound {
+  proof::DualBound bound;  ///< It is dual feasible unless no perturbation has helped.
+  Vector prices;
 };
 
-/// From a vertex that `sift` has found, and its basis. The bound is infinite for a program that is
-/// proved infeasible, for which exact arithmetic is the last resort.
-Proof seal(Simplex& simplex, const LinearProgram& program, const Vertex& vertex, WorkingBasis basis,
-           Index iteration_limit, double exact_budget = 30 * proof::brief_effort);
+/// `sift` must have found the vertex. The bound is infinite for a program that is proved
+/// infeasible, for which exact arithmetic is the last resort.
+SafeBound safe_bound(Simplex& simplex, const LinearProgram& program, const Result& vertex,
+                     Index iteration_limit, double exact_budget = 30 * proof::brief_effort);
 
 }  // namespace quadbound::lp

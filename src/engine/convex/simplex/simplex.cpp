@@ -6,13 +6,13 @@
 #include <cmath>
 #include <limits>
 
-#include "core/watch.hpp"
 #include "engine/convex/simplex/coin.hpp"
 #include "linalg/dense.hpp"
 
 namespace quadbound::lp {
 
-static_assert(basic == ClpSimplex::basic);
+static_assert(Basis::basic == ClpSimplex::basic &&
+              Basis::at_lower_bound == ClpSimplex::atLowerBound);
 
 namespace {
 
@@ -56,9 +56,10 @@ struct Simplex::Engine : ClpSimplex {
     loadProblem(columns, rows, matrix.start.data(), matrix.column.data(), matrix.value.data(),
                 program.lower.data(), program.upper.data(), program.cost.data(),
                 program.row_lower.data(), program.row_upper.data());
-    if (!start.empty()) {
-      Basis whole = start;
-      whole.resize(columns + rows, ClpSimplex::basic);
+    if (start.bytes() > 0) {
+      Basis::Statuses whole(columns + std::max<std::size_t>(rows, start.rows.size()), Basis::basic);
+      std::ranges::replace_copy(start.columns, whole.begin(), Basis::absent, Basis::at_lower_bound);
+      std::ranges::replace_copy(start.rows, whole.begin() + columns, Basis::absent, Basis::basic);
       copyinStatus(whole.data());
     }
     scaling(0);  // callers scale, and then the tolerances mean what they say
@@ -69,7 +70,8 @@ struct Simplex::Engine : ClpSimplex {
   }
 };
 
-Simplex::Simplex(const Deadline& deadline) : engine_(std::make_unique<Engine>()) {
+Simplex::Simplex(const Deadline& deadline)
+    : engine_(std::make_unique<Engine>()), deadline_(deadline) {
   engine_->passInMessageHandler(&engine_->silence);
 
   const StopAtDeadline handler(deadline);
@@ -78,16 +80,15 @@ Simplex::Simplex(const Deadline& deadline) : engine_(std::make_unique<Engine>())
 
 Simplex::~Simplex() = default;
 
-Solution Simplex::run(const LinearProgram& program, const Basis& start, Index iteration_limit,
-                      Pivoting pivoting, double tolerance) {
-  Solution solution;
+Result Simplex::run(const LinearProgram& program, const Basis& start, Index iteration_limit,
+                    Pivoting pivoting, double tolerance) {
+  Result solution;
   const Index columns = program.variables();
   const Index rows = program.rows.count();
-  solution.duals.resize(rows);
   if (!is_tame(program)) return solution;
   // Clp holds the matrix by columns, by rows and in its factors.
-  expect_memory(50 * static_cast<double>(program.rows.entries()) +
-                300 * static_cast<double>(rows + columns));
+  deadline_.poll(50 * static_cast<double>(program.rows.entries()) +
+                 300 * static_cast<double>(rows + columns));
   Engine& clp = *engine_;
   try {
     clp.load(program, start, tolerance);
@@ -106,7 +107,7 @@ Solution Simplex::run(const LinearProgram& program, const Basis& start, Index it
   if (clp.isProvenOptimal()) solution.outcome = Outcome::optimal;
   if (clp.isProvenPrimalInfeasible()) solution.outcome = Outcome::infeasible;
   if (clp.isProvenDualInfeasible()) solution.outcome = Outcome::unbounded;
-  std::copy_n(clp.dualRowSolution(), rows, solution.duals.begin());
+  solution.set_prices(columns, Values(clp.dualRowSolution(), rows));
   const double* const x = clp.primalColumnSolution();
   if (std::all_of(x, x + columns, [](double value) { return std::abs(value) < largest_datum; })) {
     solution.x.resize(columns);
@@ -114,17 +115,19 @@ Solution Simplex::run(const LinearProgram& program, const Basis& start, Index it
       solution.x[j] = std::min(std::max(x[j], program.lower[j]), program.upper[j]);
     }
   }
-  solution.basis.assign(clp.statusArray(), clp.statusArray() + columns + rows);
-  for (unsigned char& status : solution.basis) status &= 7;  // the other bits are Clp's notes
+  Basis::Statuses statuses(clp.statusArray(), clp.statusArray() + columns + rows);
+  for (unsigned char& status : statuses) status &= 7;  // The other bits are Clp's notes.
+  solution.basis = {{statuses.begin(), statuses.begin() + columns},
+                    {statuses.begin() + columns, statuses.end()}};
   return solution;
 }
 
 bool Simplex::prove_infeasible(const LinearProgram& program, Index iteration_limit,
-                               Solution& solution) {
+                               Result& solution) {
   const auto refutes = [&](const std::vector<double>& multipliers) {
     const proof::DualBound contradiction = proof::contradiction_from(program, multipliers);
     solution.bound.leak = contradiction.leak;
-    solution.duals = multipliers;
+    solution.set_prices(program.variables(), multipliers);
     return contradiction.value > 0;
   };
   // NOLINTNEXTLINE(modernize-make-unique): Clp allocates it
@@ -135,16 +138,17 @@ bool Simplex::prove_infeasible(const LinearProgram& program, Index iteration_lim
       if (refutes(multipliers) && solution.bound.leak == 0) return true;
     }
   }
-  return refutes(run(with_elastic_rows(program), {}, iteration_limit, Pivoting::dual).duals);
+  return refutes(run(with_elastic_rows(program), {}, iteration_limit, Pivoting::dual)
+                     .prices(program.rows.count()));
 }
 
-Solution Simplex::solve(const LinearProgram& program, const Basis& start, Index iteration_limit,
-                        Pivoting pivoting) {
-  Solution solution = run(program, start, iteration_limit, pivoting);
+Result Simplex::solve(const LinearProgram& program, const Basis& start, Index iteration_limit,
+                      Pivoting pivoting) {
+  Result solution = run(program, start, iteration_limit, pivoting);
   if (solution.outcome == Outcome::infeasible) {
     if (prove_infeasible(program, iteration_limit, solution)) {
-      const double largest = largest_size(solution.duals);
-      for (double& multiplier : solution.duals) multiplier /= largest;
+      const double largest = largest_size(solution.y);
+      for (double& multiplier : solution.y) multiplier /= largest;
       solution.bound.value = infinity;
       return solution;
     }
@@ -152,7 +156,8 @@ Solution Simplex::solve(const LinearProgram& program, const Basis& start, Index 
     solution = run(program, {}, iteration_limit, Pivoting::dual, 1e-7);
     if (solution.outcome == Outcome::infeasible) solution.outcome = Outcome::unfinished;
   }
-  solution.bound = proof::bound_from(program, solution.duals, {.point = solution.x});
+  solution.bound =
+      proof::bound_from(program, solution.prices(program.rows.count()), {.point = solution.x});
   return solution;
 }
 

@@ -7,31 +7,13 @@
 #include <vector>
 
 #include "core/deadline.hpp"
-#include "engine/proof/dual_bound.hpp"
+#include "engine/convex/solver.hpp"
 
 namespace quadbound::lp {
 
-/// Clp's status of each column and then of each row. Rows beyond its end start as basic.
-using Basis = std::vector<unsigned char>;
-inline constexpr unsigned char basic = 1;
+using convex::Basis, convex::Outcome, convex::Result;
 
-inline constexpr Index no_limit = 1'000'000'000;  ///< on iterations
-
-enum class Outcome {
-  optimal,
-  infeasible,  ///< proved
-  unbounded,   ///< as Clp believes
-  unfinished,  ///< a limit, or numerical trouble
-};
-
-struct Solution {
-  Outcome outcome = Outcome::unfinished;
-  proof::DualBound bound;  ///< valid under every outcome
-  std::vector<double> x;   ///< finite and within the bounds, or else empty
-  /// Positive on a row's lower side. For an infeasible program, the proof: at most 1 in size.
-  std::vector<double> duals;
-  Basis basis;
-};
+inline constexpr Index no_limit = 1'000'000'000;  ///< No solve takes so many iterations.
 
 enum class Pivoting {
   dual,    ///< for a basis from before a change of rows or bounds
@@ -52,19 +34,23 @@ class Simplex {
   Simplex& operator=(const Simplex&) = delete;
   ~Simplex();
 
-  Solution solve(const LinearProgram& program, const Basis& start, Index iteration_limit,
-                 Pivoting pivoting = Pivoting::dual);
+  /// The point is finite and within its bounds, or else empty. The outcome is `infeasible` only
+  /// with a proof, whose prices are at most 1 in size.
+  Result solve(const LinearProgram& program, const Basis& start, Index iteration_limit,
+               Pivoting pivoting = Pivoting::dual);
 
   /// Of all solves so far, in nominal nanoseconds.
   [[nodiscard]] double work() const { return work_; }
+  [[nodiscard]] const Deadline& deadline() const { return deadline_; }
 
  private:
   struct Engine;
-  Solution run(const LinearProgram& program, const Basis& start, Index iteration_limit,
-               Pivoting pivoting, double tolerance = 1e-9);
-  bool prove_infeasible(const LinearProgram& program, Index iteration_limit, Solution& solution);
+  Result run(const LinearProgram& program, const Basis& start, Index iteration_limit,
+             Pivoting pivoting, double tolerance = 1e-9);
+  bool prove_infeasible(const LinearProgram& program, Index iteration_limit, Result& solution);
 
   std::unique_ptr<Engine> engine_;
+  const Deadline& deadline_;
   double work_ = 0;
 };
 

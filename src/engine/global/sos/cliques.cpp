@@ -96,7 +96,7 @@ Cliques one_clique(const System& system) {
   return all.empty() ? Cliques() : Cliques{all};
 }
 
-Cliques chordal_cliques(const System& system, Index widest, bool merges) {
+Cliques chordal_cliques(const System& system, Index widest, bool merges, const Deadline& deadline) {
   const Index n = std::ssize(system.ranges);
   const Cliques groups = groups_of(system, widest);
   std::vector<Position> edges(n);
@@ -108,7 +108,7 @@ Cliques chordal_cliques(const System& system, Index widest, bool merges) {
       for (std::size_t b = 0; b < a; ++b) edges.push_back({group[a], group[b]});
     }
   }
-  const LdlPattern pattern(n, edges);
+  const LdlPattern pattern(n, edges, deadline);
   if (pattern.factor_entries() > 1e7) return one_clique(system);
   const std::vector<int>& rank = pattern.rank();
   Cliques later(n);

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "core/deadline.hpp"
 #include "engine/global/sos/system.hpp"
 
 namespace quadbound::sos {
@@ -15,6 +16,7 @@ Cliques one_clique(const System& system);
 /// The maximal cliques of a chordal extension, by a minimum-degree ordering. Two variables are
 /// neighbours if they share a monomial, or a constraint with at most `widest` variables.
 /// `merges` joins cliques that share more than three quarters of the smaller.
-Cliques chordal_cliques(const System& system, Index widest, bool merges);
+Cliques chordal_cliques(const System& system, Index widest, bool merges,
+                        const Deadline& deadline = no_deadline);
 
 }  // namespace quadbound::sos

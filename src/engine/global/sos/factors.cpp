@@ -2,8 +2,6 @@
 
 #include <set>
 
-#include "core/watch.hpp"
-
 namespace quadbound::sos {
 namespace {
 
@@ -31,15 +29,16 @@ std::set<Monomial> pairs_in(const System& system) {
 
 }  // namespace
 
-Factors::Factors(const System& system, const Level& level, const Cliques& cliques)
+Factors::Factors(const System& system, const Level& level, const Cliques& cliques,
+                 const Deadline& deadline)
     : signed_ones(cliques.size()), spanning_ones(cliques.size()) {
   const Ranges& ranges = system.ranges;
   std::vector<bool> spans;
   const auto add = [&](Polynomial value, Role role, bool is_spanning) {
-    pace(500);
+    deadline.poll();
     // To grow, the vector will be copied.
     if (all.size() == all.capacity())
-      expect_memory(static_cast<double>(all.size() * sizeof(Factor)));
+      deadline.poll(static_cast<double>(all.size() * sizeof(Factor)));
     std::vector<int> variables = value.variables();
     all.push_back({std::move(value), role, std::move(variables)});
     spans.push_back(is_spanning);
@@ -83,7 +82,7 @@ Factors::Factors(const System& system, const Level& level, const Cliques& clique
   }
   for (int k = 0; k < std::ssize(all); ++k) {
     const auto& [value, role, variables] = all[k];
-    pace(200);
+    deadline.poll();
     bool is_held = false;
     const auto count_of_cliques = [&](int j) { return cliques_with[j].size(); };
     for (const int c : variables.empty()

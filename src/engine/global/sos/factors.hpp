@@ -34,7 +34,8 @@ struct Factor {
 
 /// The polynomials whose products make a level's rows, and the cliques that hold them.
 struct Factors {
-  Factors(const System& system, const Level& level, const Cliques& cliques);
+  Factors(const System& system, const Level& level, const Cliques& cliques,
+          const Deadline& deadline = no_deadline);
 
   std::vector<Factor> all;
   /// For each clique, by their places in `all`. Those for products that are nonnegative;

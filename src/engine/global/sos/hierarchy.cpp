@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/memory.hpp"
-#include "engine/convex/engines.hpp"
+#include "engine/convex/automatic.hpp"
 #include "engine/global/sos/relaxation.hpp"
 #include "engine/global/sos/size.hpp"
 
@@ -36,49 +36,49 @@ bool asks_for(const Options& options, std::string_view variant) {
   return std::ranges::find(options.hierarchy.with, variant) != options.hierarchy.with.end();
 }
 
-LevelResult bound_by_hierarchy(const System& system, const Options& options,
-                               const Resources& resources, proof::Bracket& bracket,
-                               Summary& summary) {
+std::vector<Vector> bound_by_hierarchy(const System& system, const SolveContext& context) {
+  const Options& options = context.options;
+  proof::Bracket& bracket = context.bracket;
+  Summary& summary = context.summary;
   const Level level = level_as_in(options, system);
-  const Cliques cliques =
-      options.method == "bsos"
-          ? one_clique(system)
-          : chordal_cliques(system, std::ssize(system.ranges), asks_for(options, "merging"));
-  const Factors factors(system, level, cliques);
+  const Cliques cliques = options.method == "bsos"
+                              ? one_clique(system)
+                              : chordal_cliques(system, std::ssize(system.ranges),
+                                                asks_for(options, "merging"), context.deadline);
+  const Factors factors(system, level, cliques, context.deadline);
   const Size size = estimate_size(factors, level, cliques);
-  if (!(size.bytes <= resources.memory)) {
+  if (!(size.bytes <= context.memory)) {
     summary.warnings.push_back(
         fmt::format("level {} with kappa {} was not built: about {:.3g} products, {:.3g} monomials "
                     "and blocks of "
                     "order up to {:.6g} need about {:.3g} MiB, and the limit is {:.0f} MiB",
                     level.depth, level.kappa, size.products, size.moments, size.largest_block,
-                    size.bytes / mebibyte, resources.memory / mebibyte));
+                    size.bytes / mebibyte, context.memory / mebibyte));
     bracket.note_obstacle(Status::memory_limit);
     return {};
   }
   if (level.is_as_written) warn_of_trust(system, summary);
-  Relaxation relaxation = relax(system, factors, level, cliques, resources.deadline);
-  if (resources.deadline.passed()) return {};
+  Relaxation relaxation = relax(system, factors, level, cliques, context.deadline);
+  if (context.deadline.passed()) return {};
 
-  const conic::Program& program = relaxation.program;
-  const conic::Limits limits{.iterations = options.iteration_limit.value_or(100'000),
-                             .tolerance = std::clamp(options.gap / 100, 1e-9, 1e-3),
-                             .absolute = bracket.slack(0) / 10};
+  const convex::Program& program = relaxation.program;
+  const convex::Limits limits{.iterations = options.iteration_limit.value_or(100'000),
+                              .tolerance = std::clamp(options.gap / 100, 1e-9, 1e-3),
+                              .absolute = bracket.slack(0) / 10};
   const auto solve = [&] {
-    conic::Answers answers = solve_all({&program, 1}, limits, options, resources);
-    bracket.offer_bound(answers.each[0].bound);
-    return answers;
+    convex::Result found = convex::AutomaticSolver(options, context).solve_one(program, limits);
+    bracket.offer_bound(found.bound.value);
+    return found;
   };
-  conic::Answers answers = solve();
-  if (answers.each[0].outcome == conic::Outcome::unbounded) {
+  convex::Result answer = solve();
+  if (answer.outcome == convex::Outcome::unbounded) {
     summary.warnings.emplace_back(
         "this level has no certificate, so the bound also uses the range of each monomial");
     impose_ranges(relaxation, 0);
-    answers = solve();
+    answer = solve();
   }
-  const conic::Answer& answer = answers.each[0];
-  if (answer.outcome == conic::Outcome::cut_short && !resources.deadline.passed() &&
-      !(answer.objective - answer.bound <= bracket.slack(answer.bound))) {
+  if (answer.outcome == convex::Outcome::unfinished && !context.deadline.passed() &&
+      !(answer.objective - answer.bound.value <= bracket.slack(answer.bound.value))) {
     summary.warnings.emplace_back(
         "the solver stopped early, so the level's own value may be better");
   }
@@ -91,8 +91,7 @@ LevelResult bound_by_hierarchy(const System& system, const Options& options,
   // The constant's equation is the bound itself.
   summary.details["equations"] = {
       static_cast<double>(1 + program.variables() - answer.dependent_columns)};
-  return {Moments{relaxation.columns, answer.iterate.x, system.ranges}.likely_points(),
-          answers.has_used_backend};
+  return Moments{relaxation.columns, answer.x, system.ranges}.likely_points();
 }
 
 void refuse_elimination(const Options& options) {

@@ -2,25 +2,18 @@
 
 // The methods "bsos" and "sparse-bsos", for every family that has them.
 
-#include "backend/resources.hpp"
 #include "engine/global/sos/system.hpp"
-#include "engine/proof/bracket.hpp"
+#include "engine/solve/context.hpp"
 #include "linalg/dense.hpp"
 
 namespace quadbound::sos {
 
 bool asks_for(const Options& options, std::string_view variant);
 
-struct LevelResult {
-  std::vector<Vector> likely_points;
-  bool has_used_backend = false;
-};
-
 /// Offers the bound of the level that the options name. The objective is in the bracket's units.
 /// The summary gets the level's size, or the reason why it was refused.
-LevelResult bound_by_hierarchy(const System& system, const Options& options,
-                               const Resources& resources, proof::Bracket& bracket,
-                               Summary& summary);
+/// Returns points that the moments suggest.
+std::vector<Vector> bound_by_hierarchy(const System& system, const SolveContext& context);
 
 /// For a model that has no equations to solve. Throws an InputError if the options ask for that.
 void refuse_elimination(const Options& options);

@@ -7,7 +7,6 @@
 #include <quadbound/error.hpp>
 
 #include "core/names.hpp"
-#include "core/watch.hpp"
 
 namespace quadbound::sos {
 namespace {
@@ -119,7 +118,6 @@ class Parser {
   }
 
   Expression atom() {
-    pace(300);
     const std::size_t start = at_;
     if (starts_number()) return {Kind::number, number()};
     if (take("(")) {

@@ -2,8 +2,6 @@
 
 #include <new>
 
-#include "core/watch.hpp"
-
 namespace quadbound::sos {
 
 std::size_t MonomialHash::operator()(const Monomial& monomial) const {
@@ -38,7 +36,6 @@ Polynomial::Polynomial(double constant, double error) : error_(error) {
 // rounding.
 
 Polynomial::Polynomial(std::vector<Term> terms, double error) : error_(error) {
-  pace(std::ssize(terms) + 1, 200);
   std::vector<Term*> order(terms.size());
   std::ranges::transform(terms, order.begin(), [](Term& term) { return &term; });
   std::sort(order.begin(), order.end(), [](const Term* left, const Term* right) {

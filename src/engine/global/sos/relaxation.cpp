@@ -101,7 +101,7 @@ class Builder {
         built_.program.end_cone_row(i == 0 ? 1 : 0);
       }
     }
-    built_.program.cones.push_back({conic::ConeKind::semidefinite, std::ssize(basis)});
+    built_.program.cones.push_back({convex::ConeKind::semidefinite, std::ssize(basis)});
   }
 
   const System& system_;

@@ -20,7 +20,7 @@ namespace quadbound::sos {
 using Columns = std::unordered_map<Monomial, int, MonomialHash>;
 
 struct Relaxation {
-  conic::Program program;
+  convex::Program program;
   Columns columns;
 };
 

@@ -9,7 +9,7 @@ namespace {
 constexpr double bytes_per_term = 100;
 constexpr std::size_t group_size = 12;
 
-void write_terms(const Affine& function, conic::Program& program) {
+void write_terms(const Affine& function, convex::Program& program) {
   for (const auto& [j, factor] : function.linear) program.rows.add(j, factor);
 }
 
@@ -66,13 +66,13 @@ void Builder::add_cone(Cone cone) {
 void Builder::require_product(const Affine& left, const Affine& right, Affines squared) {
   squared.insert(squared.begin(), {left, right});
   const Index order = std::ssize(squared);
-  add_cone({{conic::ConeKind::second_order, order}, std::move(squared), 1});
+  add_cone({{convex::ConeKind::second_order, order}, std::move(squared), 1});
 }
 
 void Builder::require_semidefinite(Index order, const std::function<Affine(Index, Index)>& entry) {
   if (order == 1) return require_nonnegative(entry(0, 0));
   charge(static_cast<double>(kernels::triangle(order)));
-  Cone cone{{conic::ConeKind::semidefinite, order}};
+  Cone cone{{convex::ConeKind::semidefinite, order}};
   for (Index i = 0; i < order; ++i) {
     for (Index j = 0; j <= i; ++j) cone.entries.push_back(entry(i, j));
   }
@@ -110,7 +110,7 @@ Affine Builder::norm(Affines functions) {
   Affine top = helper({0, reach(functions)});
   functions.insert(functions.begin(), top);
   const Index order = std::ssize(functions);
-  add_cone({{conic::ConeKind::second_order, order}, std::move(functions)});
+  add_cone({{convex::ConeKind::second_order, order}, std::move(functions)});
   return top;
 }
 
@@ -148,8 +148,8 @@ Affine Builder::long_norm(Affines functions) {
   return in_groups(std::move(functions), [&](Affines group) { return norm(std::move(group)); });
 }
 
-conic::Program Builder::program(const Affine& objective) const {
-  conic::Program program;
+convex::Program Builder::program(const Affine& objective) const {
+  convex::Program program;
   for (const auto [lower, upper] : imposed_) program.add_variable(lower, upper);
   for (const auto& [j, factor] : objective.linear) program.cost[j] += factor;
   program.constant = objective.constant;

@@ -49,7 +49,7 @@ class Builder {
   [[nodiscard]] Index cone_rows() const { return cone_rows_; }
 
   /// With the imposed bounds.
-  [[nodiscard]] conic::Program program(const Affine& objective) const;
+  [[nodiscard]] convex::Program program(const Affine& objective) const;
   /// A product's cone loses digits when its factors differ in size. This scales them by their
   /// values at x. True if some were far apart.
   bool balance_at(Values x);
@@ -60,7 +60,7 @@ class Builder {
     double upper;
   };
   struct Cone {
-    conic::Cone shape;
+    convex::Cone shape;
     Affines entries;
     double balance = 0;  ///< of a product, whose factors come first: divides one, scales the other
   };

@@ -2,14 +2,18 @@
 
 #include "core/fingerprint.hpp"
 #include "engine/robust/program/relaxation.hpp"
+#include "engine/search/integer_branching.hpp"
 #include "engine/search/search.hpp"
 #include "linalg/accurate_sum.hpp"
 
 namespace quadbound::robust {
 namespace {
 
+constexpr double nearly_whole = 1e-4;  // The solver leaves an integer this far from a whole number.
+constexpr Index nodes_between_roundings = 8;  // A rounding costs as much as a node.
+
 /// Moves their terms into the sides, where a big M cannot hide the rest of its row.
-void substitute_fixed(const std::vector<Index>& integers, conic::Program& program) {
+void substitute_fixed(const std::vector<Index>& integers, convex::Program& program) {
   std::vector<bool> is_fixed(program.variables());
   AccurateSum constant(program.constant);
   for (const Index j : integers) {
@@ -32,10 +36,14 @@ void substitute_fixed(const std::vector<Index>& integers, conic::Program& progra
   }
 }
 
-/// A node is the ranges of the integers.
-class IntegerBrancher final : public search::Brancher<Ranges> {
+struct IntegerNode {
+  Ranges ranges;  ///< Each integer has one.
+  search::Step step;
+};
+
+class IntegerBrancher final : public search::Brancher<IntegerNode> {
  public:
-  IntegerBrancher(const conic::Program& program, const Ranges& known,
+  IntegerBrancher(const convex::Program& program, const Ranges& known,
                   const std::vector<Index>& integers, Context& context, proof::Bracket& own,
                   Solved& best)
       : program_(program),
@@ -43,11 +51,12 @@ class IntegerBrancher final : public search::Brancher<Ranges> {
         integers_(integers),
         context_(context),
         own_(own),
-        best_(best) {}
+        best_(best),
+        costs_(std::ssize(integers)) {}
 
   [[nodiscard]] Index batch_size() const override { return 1; }
-  [[nodiscard]] double bytes(const Ranges& node) const override {
-    return static_cast<double>(node.size() * sizeof(Interval));
+  [[nodiscard]] double bytes(const IntegerNode& node) const override {
+    return static_cast<double>(node.ranges.size() * sizeof(Interval));
   }
 
   /// A solve may search several programs.
@@ -56,66 +65,65 @@ class IntegerBrancher final : public search::Brancher<Ranges> {
     return fmt::format("integers {:x}", fingerprint_of(linear_part, program_.curvature,
                                                        program_.cones, known_, integers_));
   }
-  void transfer(Archive& archive, Ranges& node) const override { archive.same_size(node); }
+  void transfer(Archive& archive, IntegerNode& node) const override {
+    archive.same_size(node.ranges);
+  }
   void transfer_state(Archive& archive) override {
     archive.optional(best_.x, program_.variables());
     archive(best_.value, best_.is_proven, best_.has_ray);
     own_.offer_value(best_.value);
   }
 
-  search::Expansion<Ranges> expand(std::vector<search::Region<Ranges>> batch,
-                                   const search::Pause& /*pause*/) override {
+  search::Expansion<IntegerNode> expand(std::vector<search::Region<IntegerNode>> batch,
+                                        const search::Pause& /*pause*/) override {
     auto& [parent_bound, node] = batch[0];
-    Solved solved = relax_within(node);
+    Solved solved = relax_within(node.ranges);
     if (solved.bound == infinity && !solved.is_proven) solved.bound = -infinity;
+    costs_.record(node.step, std::min(solved.bound, own_.cutoff()) - parent_bound);
     context_.bracket.count_nodes(1);
     if (best_.x.empty()) best_.x = solved.x;  // It has no value, but shows where to look closer.
     best_.is_proven = best_.is_proven && (solved.is_proven || solved.bound == -infinity);
     best_.has_ray = best_.has_ray || solved.has_ray;
     if (solved.has_ray) best_.direction = solved.direction;
-    search::Expansion<Ranges> expansion;
-    const Split split = solved.x.empty() ? Split{} : most_fractional(node, solved.x);
+    search::Expansion<IntegerNode> expansion;
+    Vector values;
+    std::vector<Index> open;
+    double farthest = 0;
+    for (Index k = 0; k < std::ssize(integers_) && !solved.x.empty(); ++k) {
+      values.push_back(node.ranges[k].clamp(solved.x[integers_[k]]));
+      farthest = std::max(farthest, search::distance_to_whole(values[k]));
+      if (node.ranges[k].width() > 0) open.push_back(k);
+    }
     if (!solved.x.empty() && solved.bound < own_.cutoff() &&
-        (split.distance < 1e-4 || own_.nodes() % 8 == 0))
-      try_rounding(node, solved.x);
-    if (split.place < 0 || solved.bound >= own_.cutoff()) {
+        (farthest < nearly_whole || own_.nodes() % nodes_between_roundings == 0))
+      try_rounding(node.ranges, solved.x);
+    if (open.empty() || solved.bound >= own_.cutoff()) {
       expansion.settle(parent_bound, solved.bound);
       return expansion;
     }
-    Ranges above = node;
-    node[split.place].upper = split.below;
-    above[split.place].lower = split.below + 1;
-    expansion.add(parent_bound, solved.bound, std::move(node));
-    expansion.add(parent_bound, solved.bound, std::move(above));
+    // An interior point is never quite whole, so only the clearly fractional integers compete.
+    std::erase_if(open, [&](Index k) {
+      return search::distance_to_whole(values[k]) < std::min(farthest, nearly_whole);
+    });
+    const Index chosen = std::max(costs_.choose(open, values), open.front());
+    for (const auto& [range, step] :
+         search::split_integer(chosen, node.ranges[chosen], values[chosen])) {
+      IntegerNode child{node.ranges, step};
+      child.ranges[chosen] = range;
+      expansion.add(parent_bound, solved.bound, std::move(child));
+    }
     return expansion;
   }
 
  private:
-  struct Split {
-    Index place = -1;  ///< none if all are fixed
-    double below = 0;
-    double distance = -1;
-  };
-
   [[nodiscard]] Solved relax_within(const Ranges& node) const {
-    conic::Program program = program_;
+    convex::Program program = program_;
     for (std::size_t k = 0; k < node.size(); ++k) {
       program.lower[integers_[k]] = node[k].lower;
       program.upper[integers_[k]] = node[k].upper;
     }
     substitute_fixed(integers_, program);
     return relax(std::move(program), known_, context_);
-  }
-
-  [[nodiscard]] Split most_fractional(const Ranges& node, Values x) const {
-    Split split;
-    for (Index k = 0; k < std::ssize(node); ++k) {
-      const double value = node[k].clamp(x[integers_[k]]);
-      const double distance = std::abs(value - std::round(value));
-      if (node[k].width() > 0 && distance > split.distance)
-        split = {k, std::min(std::floor(value), node[k].upper - 1), distance};
-    }
-    return split;
   }
 
   void try_rounding(Ranges node, Values x) {
@@ -129,23 +137,24 @@ class IntegerBrancher final : public search::Brancher<Ranges> {
     best_.x = std::move(fixed.x);
   }
 
-  const conic::Program& program_;
+  const convex::Program& program_;
   const Ranges& known_;
   const std::vector<Index>& integers_;
   Context& context_;
   proof::Bracket& own_;
   Solved& best_;
+  search::PseudoCosts costs_;  // Their variables are places in `integers_`.
 };
 
 }  // namespace
 
-Solved search_integers(const conic::Program& program, const Ranges& known,
+Solved search_integers(const convex::Program& program, const Ranges& known,
                        const std::vector<Index>& integers, Context& context) {
   // The program may be only a restriction or a relaxation, so it has a bracket of its own.
   const Options options{.gap = context.options.gap / 2,
                         .abs_gap = context.slack(0) / 2,
                         .node_limit = context.options.node_limit};
-  proof::Bracket own(options, {.size = 0}, context.resources.deadline);
+  proof::Bracket own(options, {.size = 0}, context.deadline);
   own.attach(context.bracket.checkpoint());
   Ranges root;
   for (const Index j : integers)
@@ -153,10 +162,11 @@ Solved search_integers(const conic::Program& program, const Ranges& known,
   if (std::ranges::any_of(root, [](Interval range) { return range.width() < 0; }))
     return {.bound = infinity};
   Solved best;
-  const std::unique_ptr<search::Search> search = std::make_unique<search::BestFirstSearch<Ranges>>(
-      std::make_unique<IntegerBrancher>(program, known, integers, context, own, best),
-      std::move(root), own, context.resources.memory / 2);
-  search::run({&search, 1}, own, options, context.resources.deadline);
+  const std::unique_ptr<search::Search> search =
+      std::make_unique<search::BestFirstSearch<IntegerNode>>(
+          std::make_unique<IntegerBrancher>(program, known, integers, context, own, best),
+          IntegerNode{std::move(root)}, own, context.memory / 2);
+  search::run({&search, 1}, own, options, context.deadline);
   best.bound = std::min(own.bound(), own.value());
   if (best.bound == infinity) best.is_proven = true;  // Only verified verdicts have pruned.
   return best;

@@ -5,10 +5,10 @@
 namespace quadbound::robust {
 
 /// One convex solve. `known` is as in Builder.
-Solved relax(conic::Program program, const Ranges& known, Context& context);
+Solved relax(convex::Program program, const Ranges& known, Context& context);
 
 /// Branch and bound on such solves. It stops at a ray.
-Solved search_integers(const conic::Program& program, const Ranges& known,
+Solved search_integers(const convex::Program& program, const Ranges& known,
                        const std::vector<Index>& integers, Context& context);
 
 }  // namespace quadbound::robust

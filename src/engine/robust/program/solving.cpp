@@ -1,7 +1,7 @@
 #include "engine/robust/program/solving.hpp"
 
 #include "backend/cpu/cpu_backend.hpp"
-#include "engine/convex/engines.hpp"
+#include "engine/convex/automatic.hpp"
 #include "engine/convex/interior/method.hpp"
 #include "engine/proof/conic_bound.hpp"
 #include "engine/robust/program/relaxation.hpp"
@@ -9,14 +9,14 @@
 namespace quadbound::robust {
 namespace {
 
-using conic::Outcome;
+using convex::Outcome;
 
-Solved unproven(const conic::Program& program, const conic::Answer& answer) {
+Solved unproven(const convex::Program& program, const convex::Result& answer) {
   if (answer.outcome == Outcome::infeasible) return {.bound = infinity, .is_proven = false};
-  if (answer.outcome == Outcome::unbounded) return {.has_ray = true, .direction = answer.iterate.x};
-  Solved solved{answer.iterate.x, answer.objective, answer.dual_value, false};
-  solved.has_converged = answer.outcome == Outcome::solved;
-  if (const Vector& y = answer.iterate.y; !y.empty()) {
+  if (answer.outcome == Outcome::unbounded) return {.has_ray = true, .direction = answer.x};
+  Solved solved{answer.x, answer.objective, answer.dual_value, false};
+  solved.has_converged = answer.outcome == Outcome::optimal;
+  if (const Vector& y = answer.y; !y.empty()) {
     const auto rows = y.begin() + program.variables();
     solved.row_multipliers.assign(rows, rows + program.first_cone_row());
     solved.cone_multipliers.assign(rows + program.first_cone_row(), y.end());
@@ -25,7 +25,7 @@ Solved unproven(const conic::Program& program, const conic::Answer& answer) {
 }
 
 /// For the rounding in the sums that gave the coefficients.
-double assembly_margin(const conic::Program& program, Values y, const Ranges& known) {
+double assembly_margin(const convex::Program& program, Values y, const Ranges& known) {
   double size = 0;
   for (Index j = 0; j < program.variables(); ++j)
     size += std::abs(program.cost[j]) * known[j].reach();
@@ -47,17 +47,16 @@ Solved solve_once(const Builder& builder, const Affine& objective,
 
 }  // namespace
 
-Solved relax(conic::Program program, const Ranges& known, Context& context) {
+Solved relax(convex::Program program, const Ranges& known, Context& context) {
   const Options& options = context.options;
   // A proof charges the residual against ranges that may be loose, so it needs digits to spare.
-  const conic::Limits limits{.iterations = options.iteration_limit.value_or(200'000),
-                             .tolerance = std::clamp(options.gap / 10, 1e-11, 1e-9),
-                             .absolute = context.slack(0) / 100};
-  const conic::Answers answers = solve_all({&program, 1}, limits, options, context.resources);
-  context.has_used_backend = context.has_used_backend || answers.has_used_backend;
-  const conic::Answer& answer = answers.each[0];
+  const convex::Limits limits{.iterations = options.iteration_limit.value_or(200'000),
+                              .tolerance = std::clamp(options.gap / 10, 1e-11, 1e-9),
+                              .absolute = context.slack(0) / 100};
+  const convex::Result answer =
+      convex::AutomaticSolver(options, context).solve_one(program, limits);
   Solved solved = unproven(program, answer);
-  const Vector& y = answer.iterate.y;
+  const Vector& y = answer.y;
   const Box imposed{program.lower, program.upper};
   for (Index j = 0; j < program.variables(); ++j) {
     program.lower[j] = std::max(program.lower[j], known[j].lower);
@@ -68,7 +67,7 @@ Solved relax(conic::Program program, const Ranges& known, Context& context) {
     return leaves_ranges ? relax(std::move(program), known, context) : solved;
   }
   if (answer.outcome == Outcome::infeasible) {
-    solved.is_proven = !y.empty() && proof::proves_infeasible_exactly(program, y);
+    solved.is_proven = !y.empty() && proof::proves_infeasible_exactly(program, y, context.deadline);
     return solved;
   }
   solved.is_proven = largest_size(program.cost) == 0;
@@ -77,24 +76,47 @@ Solved relax(conic::Program program, const Ranges& known, Context& context) {
 
   const double enough = solved.value - 0.9 * context.slack(solved.value);
   if (program.has_finite_box()) {
-    solved.bound = proof::proven_bound(program, y) - assembly_margin(program, y, known);
-    solved.bound = std::max(solved.bound, proof::proven_bound(program, Vector(y.size())));
+    solved.bound =
+        proof::proven_bound(program, y, context.deadline) - assembly_margin(program, y, known);
+    solved.bound =
+        std::max(solved.bound, proof::proven_bound(program, Vector(y.size()), context.deadline));
     solved.is_proven = true;
-    if (answer.outcome != Outcome::solved || solved.bound >= enough) return solved;
+    if (answer.outcome != Outcome::optimal || solved.bound >= enough) return solved;
   }
   // The dual value of a solve that stalled can be on the wrong side of the optimum.
   const bool is_trusted =
-      answer.outcome == Outcome::solved ||
-      (!answers.has_used_backend && !solved.x.empty() &&
+      answer.outcome == Outcome::optimal ||
+      (!answer.is_first_order && !solved.x.empty() &&
        std::abs(solved.value - answer.dual_value) <= context.slack(solved.value));
   program.lower = imposed.lower;
   program.upper = imposed.upper;
-  const double near = is_trusted ? proof::bound_to_tolerance(program, answer.iterate) : -infinity;
+  const double near =
+      is_trusted ? proof::bound_to_tolerance(program, answer, context.deadline) : -infinity;
   if (near > solved.bound) {
     solved.bound = near;
     solved.is_proven = false;
   }
   return solved;
+}
+
+std::optional<Evaluation> best_value(const Context& context) {
+  const double value = context.bracket.value() / context.bracket.units().factor;
+  return std::isfinite(value) ? std::optional(Evaluation{value}) : std::nullopt;
+}
+
+bool offer_start(const Evaluation& found, Context& context) {
+  return context.accepts_start(found.violation) &&
+         context.bracket.offer_value(context.bracket.units().factor * found.objective);
+}
+
+void offer_bound(const Solved& solved, Context& context) {
+  proof::Bracket& bracket = context.bracket;
+  // A point is proof against a verdict that holds only to a tolerance.
+  if (solved.bound == infinity && bracket.value() < infinity) return;
+  if (!solved.is_proven && solved.bound > bracket.value() + bracket.slack(bracket.value())) return;
+  if (!(solved.bound > bracket.bound()) || (!solved.is_proven && bracket.is_closed())) return;
+  bracket.offer_bound(solved.bound);
+  context.summary.certified = solved.is_proven;
 }
 
 Solved minimise(Builder& builder, const Affine& objective, const std::vector<Index>& integers,
@@ -103,8 +125,7 @@ Solved minimise(Builder& builder, const Affine& objective, const std::vector<Ind
   for (int round = 0; round < 3 && !solved.x.empty(); ++round) {
     const bool is_accurate = solved.is_accurate(context.slack(solved.value));
     const bool was_off = builder.balance_at(solved.x);
-    if ((!was_off && (is_accurate || round > 0 || !integers.empty())) ||
-        context.resources.deadline.passed())
+    if ((!was_off && (is_accurate || round > 0 || !integers.empty())) || context.deadline.passed())
       break;
     Solved again = solve_once(builder, objective, integers, context);
     if (again.x.empty() || !again.is_accurate(std::max(std::abs(solved.value - solved.bound),
@@ -120,10 +141,10 @@ Solved minimise(Builder& builder, const Affine& objective, const std::vector<Ind
 }
 
 Solved minimise_alone(const Builder& builder, const Affine& objective) {
-  const conic::Program program = builder.program(objective);
-  const Deadline never;
-  const Host host{cpu::kernels_named("portable").add_product, 1, never};
-  return unproven(program, conic::InteriorMethod(program).solve({.tolerance = 1e-11}, host));
+  const convex::Program program = builder.program(objective);
+  const Host host{cpu::kernels_named("portable").add_product, 1, no_deadline};
+  return unproven(program,
+                  convex::InteriorMethod(program, no_deadline).solve({.tolerance = 1e-11}, host));
 }
 
 }  // namespace quadbound::robust

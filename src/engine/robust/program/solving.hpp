@@ -2,19 +2,14 @@
 
 // Solves a builder's program, and proves its bound where the known ranges allow.
 
-#include "backend/resources.hpp"
-#include "engine/proof/bracket.hpp"
 #include "engine/proof/ray.hpp"
 #include "engine/robust/program/builder.hpp"
+#include "engine/solve/scaffold.hpp"
 
 namespace quadbound::robust {
 
 /// What all programs of one solve share.
-struct Context {
-  const Options& options;
-  const Resources& resources;
-  proof::Bracket& bracket;
-  bool has_used_backend = false;
+struct Context : SolveContext {
   double objective_unit = 1;  ///< A program's value times this is the bracket's.
 
   /// As the bracket's, in a program's units.
@@ -41,6 +36,21 @@ struct Solved {
 
   [[nodiscard]] bool is_accurate(double slack) const { return std::abs(value - bound) <= slack; }
 };
+
+/// `sign` is -1 for a maximum. Each bound has its own margin for rounding, so the bracket adds
+/// none.
+inline Context context_of(const Scaffold& scaffold, double sign, double scale) {
+  return {scaffold.context({sign, scale, 0})};
+}
+
+/// A method values its points on the user's own numbers, so the bracket's value is the best one's.
+std::optional<Evaluation> best_value(const Context& context);
+
+/// Returns true if the start, which `found` judges in the user's sense, is now the best point.
+bool offer_start(const Evaluation& found, Context& context);
+
+/// Offers the bound of a program that relaxes the whole problem.
+void offer_bound(const Solved& solved, Context& context);
 
 /// With a ray, x is some feasible point.
 Solved minimise(Builder& builder, const Affine& objective, const std::vector<Index>& integers,

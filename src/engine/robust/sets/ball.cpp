@@ -96,7 +96,7 @@ class Ball final : public Region {
   [[nodiscard]] Vector by_singular_vectors(Values direction) const {
     Matrix both(rows + columns, rows + columns);
     for (Index k = 0; k < entries(); ++k) both[k / columns][rows + k % columns] = 2 * direction[k];
-    const robust::Spectrum spectrum(both);
+    const robust::Spectrum spectrum(both, no_deadline);
     Matrix delta(rows, columns);
     const Index used = norm_ == Norm::spectral ? std::min(rows, columns) : 1;
     for (Index k = both.rows() - used; k < both.rows(); ++k) {

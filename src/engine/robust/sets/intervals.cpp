@@ -103,8 +103,9 @@ class MatrixInterval final : public Region {
                        : infinity) {}
 
   [[nodiscard]] Worst maximise(Values direction) const override {
-    const Spectrum seen(root_ * Matrix(rows, rows, {direction.begin(), direction.end()}) * root_);
-    Vector delta = (root_ * seen.with([](double value) { return value > 0; }) * root_).values();
+    const Spectrum seen(between_roots(Matrix(rows, rows, {direction.begin(), direction.end()})),
+                        no_deadline);
+    Vector delta = between_roots(seen.with([](double value) { return value > 0; })).values();
     add_multiple(delta, 1, lower_.values());
     return {dot(delta, direction), delta};
   }
@@ -123,6 +124,10 @@ class MatrixInterval final : public Region {
  private:
   Matrix lower_;
   Matrix width_;
+  [[nodiscard]] Matrix between_roots(const Matrix& middle) const {
+    return multiply(multiply(root_, middle, no_deadline), root_, no_deadline);
+  }
+
   Matrix root_;
   double condition_;
 };
@@ -156,7 +161,7 @@ Set interval(const Array& lower, const Array& upper) {
   const Matrix least = symmetric_field("lower", lower, order);
   const Matrix most = symmetric_field("upper", upper, order);
   const Matrix width = difference(most, least);
-  const Spectrum spectrum(width);
+  const Spectrum spectrum(width, no_deadline);
   const double norm = std::max(robust::spectral_norm(least), robust::spectral_norm(most));
   if (!(spectrum.values[0] >= -spectrum.noise() - 8 * epsilon * norm)) {
     throw InputError("upper", fmt::format("less lower must be positive semidefinite, but has the "

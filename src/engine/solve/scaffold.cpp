@@ -1,0 +1,105 @@
+#include "engine/solve/scaffold.hpp"
+
+#include <fmt/format.h>
+
+#include "core/options.hpp"
+#include "core/parallel.hpp"
+
+namespace quadbound {
+namespace {
+
+constexpr double method_grace = 0.2;  // A method has so many seconds to end by itself.
+
+}  // namespace
+
+Scaffold::Scaffold(const Call& call, const Outline& outline, Summary& result)
+    : call_(call),
+      outline_(outline),
+      result_(result),
+      own_deadline_(call.options.time_limit, call.options.stop),
+      ranks_(call.communicator),
+      backend_options_(call.options) {
+  ranks_.watch(own_deadline_, common_deadline_);
+  if (outline.is_preemptible) own_deadline_.enforce(method_grace);
+}
+
+void Scaffold::enter(const Call& call, const Outline& outline, Summary& result,
+                     const std::function<void(Scaffold&)>& body) try {
+  Scaffold scaffold(call, outline, result);
+  scaffold.ranks_.together([&] {
+    scaffold.set_up();
+    body(scaffold);
+  });
+} catch (const Overdue& overdue) {
+  result = {.status = overdue.reason,
+            .sense = outline.sense,
+            .method = call.options.method,
+            .device = "cpu",
+            .warnings = {"the problem was still being prepared, so there is no point and no bound"},
+            .seconds = overdue.seconds};
+}
+
+void Scaffold::set_up() {
+  const Options& options = call_.options;
+  validate(options);
+  require_known("method", "method", options.method, outline_.methods);
+  for (const std::string& step : options.without)
+    require_known("without", "step", step, outline_.steps);
+  const int threads = backend_options_.threads =
+      resolve_threads(options.threads, ranks_.size_on_host());
+  backend_ = (call_.open ? call_.open : backend_as_in(backend_options_, ranks_.rank_on_host()))(
+      device_warnings_);
+  const double memory = memory_budget(options) / (options.memory_limit ? 1 : ranks_.size_on_host());
+  resources_.emplace(Resources{*backend_, ranks_.is_shared() ? common_deadline_ : own_deadline_,
+                               threads, ranks_.least(memory)});
+}
+
+void Scaffold::run(const SolveContext& context, const Job& job) {
+  const Options& options = call_.options;
+  own_deadline_.poll();
+  std::optional<search::Checkpoint> checkpoint;
+  if (!options.checkpoint.empty() || !options.resume.empty()) {
+    checkpoint.emplace(options, search::Subject{call_.command, job.fingerprint, job.point, ranks_},
+                       context.bracket, context.summary);
+  }
+  if (options.memory_limit) own_deadline_.limit_memory(memory_budget(options));
+  context.run_guarded(job.method, ranks_);
+  own_deadline_.stop_enforcing();  // The answer must be put together whatever the limits.
+  if (checkpoint) checkpoint->finish();
+  report(context, job.judge());
+}
+
+void Scaffold::report(const SolveContext& context, std::optional<Evaluation> point) {
+  result_ = std::move(context.summary);
+  result_.method = call_.options.method;
+  result_.ranks = ranks_.size();
+  describe_devices();
+  context.bracket.conclude(point, result_);
+  if (result_.certified || outline_.explains_tolerance) return;
+  result_.warnings.emplace_back(
+      "the bound rests on convex programs whose solutions have no finite bounds, and holds only "
+      "to their tolerance");
+}
+
+/// The result names a GPU if any rank has used one, and has the warnings of the first that has any.
+void Scaffold::describe_devices() {
+  std::vector<std::string>& warnings = result_.warnings;
+  result_.device = *resources_->has_used_backend ? backend_->name() : "cpu";
+  if (result_.device != backend_->name())
+    warnings.push_back(fmt::format(
+        "the method {} has no GPU part for this problem, and runs on the CPU", result_.method));
+  if (!ranks_.is_shared()) {
+    warnings.insert(warnings.end(), device_warnings_.begin(), device_warnings_.end());
+    return;
+  }
+  std::optional<std::string> own;
+  if (!device_warnings_.empty())
+    own = fmt::format("{} (on rank {})", fmt::join(device_warnings_, "; "), ranks_.rank());
+  if (const auto first = ranks_.first_text(own)) warnings.push_back(*first);
+  const double on_gpu = ranks_.sum_of(result_.device == "cpu" ? 0 : 1);
+  if (on_gpu == 0) return;
+  result_.device = "cuda";
+  result_.details["ranks_on_gpu"] = {on_gpu};
+}
+
+}  // namespace quadbound
