@@ -10,7 +10,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "core/output_file.hpp"
-#include "front/answer_json.hpp"
+#include "front/answer.hpp"
 #include "front/source.hpp"
 
 namespace quadbound::python {

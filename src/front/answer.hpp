@@ -1,9 +1,22 @@
 #pragma once
 
-#include "front/request.hpp"
+// The command line, C and Python all handle problems of any kind through these functions.
+
+#include <string>
+
+#include "formats/json/json_builder.hpp"
+#include "kinds/kind.hpp"
 #include "kinds/problem_file.hpp"
 
 namespace quadbound::front {
+
+using kinds::Answer, kinds::Problem, kinds::Request;
+
+/// Its keys are the command line's options, with underscores. Throws an InputError for a bad one.
+Request request_from(const formats::Json& options);
+
+/// Throws an InputError if one of them belongs to another kind, or to another command.
+void require_own(const kinds::OwnValues& options, const kinds::Kind& kind, Command command);
 
 /// Calls the kind's entry point that the request asks for.
 Answer answer(const Problem& problem, const Request& request);
@@ -11,5 +24,16 @@ Answer answer(const Problem& problem, const Request& request);
 /// Of the solution in a result.
 Evaluation evaluate(const Problem& problem, const formats::Json& result,
                     const quadbound_communicator* communicator);
+
+/// The text of a result file. `threads` is as in Options.
+std::string result_json(const Problem& problem, const Answer& answer, int threads);
+
+/// The same without the later stages of a scenario tree, which may be large,
+std::string outline_json(const Problem& problem, Answer answer);
+/// and those.
+std::vector<Array> later_stages(Answer answer);
+
+/// Both together, as a value that reads like the file.
+formats::JsonBuilder result_document(const Problem& problem, const Answer& answer);
 
 }  // namespace quadbound::front

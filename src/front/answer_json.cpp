@@ -1,8 +1,7 @@
-#include "front/answer_json.hpp"
-
 #include <fmt/format.h>
 
 #include "core/parallel.hpp"
+#include "front/answer.hpp"
 
 namespace quadbound::front {
 

@@ -1,9 +1,10 @@
-#include "front/request.hpp"
+// This folder serves the command line, C and Python, which all handle problems of any kind.
 
 #include <limits>
 #include <sstream>
 
 #include "core/options.hpp"
+#include "front/answer.hpp"
 #include "kinds/registry.hpp"
 
 namespace quadbound::front {

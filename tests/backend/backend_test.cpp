@@ -2,8 +2,8 @@
 
 #include <catch2/catch.hpp>
 
+#include "backend/cpu/batches.hpp"
 #include "backend/cpu/cpu_backend.hpp"
-#include "backend/cpu/dnn_batch.hpp"
 #include "kinds/stqp/objective.hpp"
 #include "support/relaxations.hpp"
 #include "support/trees.hpp"

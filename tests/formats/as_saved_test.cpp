@@ -6,7 +6,7 @@
 
 #include "formats/csv/csv.hpp"
 #include "formats/text/encoding.hpp"
-#include "front/answer_json.hpp"
+#include "front/answer.hpp"
 #include "support/any_kind.hpp"
 #include "support/files.hpp"
 #include "support/program.hpp"

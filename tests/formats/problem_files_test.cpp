@@ -1,8 +1,7 @@
 #include <catch2/catch.hpp>
 
-#include "formats/lp/lp_writer.hpp"
-#include "kinds/stqp/lp_writer.hpp"
-#include "kinds/stqp/writer.hpp"
+#include "formats/lp/lp.hpp"
+#include "kinds/stqp/files.hpp"
 #include "support/claims.hpp"
 #include "support/files.hpp"
 #include "support/trees.hpp"

@@ -1,7 +1,7 @@
 #include <catch2/catch.hpp>
 #include <fmt/format.h>
 
-#include "formats/lp/lp_writer.hpp"
+#include "formats/lp/lp.hpp"
 #include "kinds/qcqp/validate.hpp"
 #include "support/files.hpp"
 #include "support/model_texts.hpp"

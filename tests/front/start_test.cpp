@@ -1,6 +1,6 @@
 #include <catch2/catch.hpp>
 
-#include "front/answer_json.hpp"
+#include "front/answer.hpp"
 #include "support/any_kind.hpp"
 #include "support/program.hpp"
 

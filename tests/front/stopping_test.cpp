@@ -1,6 +1,6 @@
 #include <catch2/catch.hpp>
 
-#include "front/answer_json.hpp"
+#include "front/answer.hpp"
 #include "support/any_kind.hpp"
 #include "support/claims.hpp"
 #include "support/files.hpp"

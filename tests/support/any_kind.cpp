@@ -2,7 +2,7 @@
 
 #include <catch2/catch.hpp>
 
-#include "front/answer_json.hpp"
+#include "front/answer.hpp"
 #include "support/files.hpp"
 
 namespace quadbound::test {

@@ -10,7 +10,7 @@
 #include "formats/json/array_reader.hpp"
 #include "formats/json/result_json.hpp"
 #include "front/answer.hpp"
-#include "kinds/mean_risk/edge_list.hpp"
+#include "kinds/mean_risk/files.hpp"
 #include "support/files.hpp"
 
 namespace quadbound::test {

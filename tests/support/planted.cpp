@@ -4,7 +4,6 @@
 
 #include "formats/json/array_reader.hpp"
 #include "front/answer.hpp"
-#include "front/answer_json.hpp"
 #include "support/draws.hpp"
 #include "support/planted_program.hpp"
 

@@ -6,7 +6,7 @@
 #include <catch2/catch.hpp>
 
 #include "core/random.hpp"
-#include "formats/lp/lp_reader.hpp"
+#include "formats/lp/lp.hpp"
 #include "kinds/qcqp/validate.hpp"
 
 namespace quadbound::test {

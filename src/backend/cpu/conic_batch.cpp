@@ -1,12 +1,11 @@
 // Members keep separate records, and are packed into lanes anew for each round. So no lane idles
 // when some members finish early.
 
-#include "backend/cpu/conic_batch.hpp"
-
 #include <algorithm>
 #include <atomic>
 #include <utility>
 
+#include "backend/cpu/batches.hpp"
 #include "backend/kernels/conic_round.hpp"
 #include "core/memory.hpp"
 #include "core/parallel.hpp"

@@ -6,10 +6,7 @@
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
 
-#include "backend/cpu/conic_batch.hpp"
-#include "backend/cpu/descent.hpp"
-#include "backend/cpu/dnn_batch.hpp"
-#include "backend/cpu/row_scanner.hpp"
+#include "backend/cpu/batches.hpp"
 
 namespace quadbound::cpu {
 

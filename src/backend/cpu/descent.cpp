@@ -1,8 +1,7 @@
-#include "backend/cpu/descent.hpp"
-
 #include <algorithm>
 #include <numeric>
 
+#include "backend/cpu/batches.hpp"
 #include "backend/cpu/group_sums.hpp"
 #include "backend/kernels/frank_wolfe.hpp"
 #include "core/memory.hpp"

@@ -1,9 +1,8 @@
-#include "backend/cpu/dnn_batch.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
+#include "backend/cpu/batches.hpp"
 #include "backend/cpu/group_sums.hpp"
 #include "backend/kernels/dnn_consensus.hpp"
 #include "core/memory.hpp"

@@ -1,7 +1,6 @@
-#include "backend/cpu/row_scanner.hpp"
-
 #include <atomic>
 
+#include "backend/cpu/batches.hpp"
 #include "core/memory.hpp"
 #include "core/parallel.hpp"
 

@@ -1,7 +1,7 @@
-#include "backend/device/module_file.hpp"
-
 #include <dlfcn.h>
 #include <link.h>
+
+#include "backend/device/module_loader.hpp"
 
 namespace quadbound {
 namespace {

@@ -7,8 +7,6 @@
 
 #include <fmt/format.h>
 
-#include "backend/device/module_file.hpp"
-
 namespace quadbound {
 namespace {
 

@@ -2,10 +2,15 @@
 
 #include <filesystem>
 #include <functional>
+#include <optional>
+#include <string_view>
 
 #include "backend/gpu_module.hpp"
 
 namespace quadbound {
+
+/// A module of this installation or build, such as "libquadbound_cuda.so".
+std::optional<std::filesystem::path> find_module(std::string_view name);
 
 class NoGpuDriver : public ResourceError {
  public:

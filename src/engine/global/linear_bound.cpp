@@ -1,6 +1,6 @@
 #include "engine/global/linear_bound.hpp"
 
-#include "engine/global/unboundedness.hpp"
+#include "engine/global/root.hpp"
 #include "engine/search/integer_branching.hpp"
 
 namespace quadbound::qcqp {

@@ -1,10 +1,9 @@
-#include "engine/global/lp_search.hpp"
-
 #include <deque>
 
 #include "core/parallel.hpp"
 #include "engine/global/lp_dive.hpp"
-#include "engine/global/unboundedness.hpp"
+#include "engine/global/root.hpp"
+#include "engine/global/searches.hpp"
 
 namespace quadbound::qcqp {
 namespace {

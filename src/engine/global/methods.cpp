@@ -1,14 +1,10 @@
-#include "engine/global/methods.hpp"
-
 #include "engine/global/bsos.hpp"
 #include "engine/global/local_search.hpp"
-#include "engine/global/lp_search.hpp"
 #include "engine/global/root.hpp"
 #include "engine/global/sco.hpp"
-#include "engine/global/sdp_search.hpp"
-#include "engine/global/secant_search.hpp"
+#include "engine/global/searches.hpp"
+#include "engine/global/solve.hpp"
 #include "engine/global/sos/hierarchy.hpp"
-#include "engine/global/unboundedness.hpp"
 
 namespace quadbound::qcqp {
 namespace {

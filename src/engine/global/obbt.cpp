@@ -1,4 +1,7 @@
-#include "engine/global/obbt.hpp"
+// Optimisation-based bound tightening at the root: variables are minimised and maximised over the
+// linear relaxation, with the objective below the incumbent.
+
+#include "engine/global/root.hpp"
 
 namespace quadbound::qcqp {
 namespace {

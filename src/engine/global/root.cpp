@@ -1,8 +1,8 @@
+// What happens before any branching.
+
 #include "engine/global/root.hpp"
 
 #include "engine/global/local_search.hpp"
-#include "engine/global/obbt.hpp"
-#include "engine/global/unboundedness.hpp"
 #include "engine/proof/convex_bound.hpp"
 
 namespace quadbound::qcqp {

@@ -1,7 +1,8 @@
 #pragma once
 
-// What happens before any branching.
+// These steps run at the root, before any search.
 
+#include "engine/global/context.hpp"
 #include "engine/global/linear_bound.hpp"
 
 namespace quadbound::qcqp {
@@ -20,5 +21,28 @@ void tighten_root(Context& context, const LinearRelaxation& relaxation, LinearNo
 
 /// For a convex model with no integers: a local solution, and the bound of its multipliers.
 void solve_convex(Context& context, const LinearRelaxation& relaxation);
+
+/// Replaces infinite bounds in the context's box, where the relaxation has finite ones.
+void derive_missing_bounds(Context& context, const LinearRelaxation& relaxation);
+
+/// Tightens the nonconvex variables in the context's box, for up to `budget` nominal nanoseconds.
+/// Returns the work.
+double tighten_by_optimisation(Context& context, const LinearRelaxation& relaxation,
+                               const LinearNode& root, double budget);
+
+/// A guess at a ray of a scaled model along which every function is linear, or none.
+Point straight_ray(const Model& model, const Point& origin, const Deadline& deadline);
+
+/// Looks for a feasible ray along which the objective falls without limit, and records it.
+void try_to_prove_unbounded(Context& context);
+
+/// Whether a nonconvex variable has an infinite bound.
+bool has_unbounded_product(const Context& context);
+/// The same, or an integer variable. A search may then never end.
+bool has_endless_variable(const Context& context);
+
+/// Names the variables with an infinite bound, if they have kept the gap open or the bound
+/// uncertified.
+void warn_of_infinite_bounds(Context& context);
 
 }  // namespace quadbound::qcqp

@@ -1,7 +1,10 @@
-#include "engine/global/rounds.hpp"
+// A method resolves the objective to a fixed share of its largest scaled coefficient. Where the
+// optimum is far smaller, as beside a penalty or far from the origin, the method is run again in
+// finer coordinates about its best point.
 
 #include "engine/global/local_search.hpp"
-#include "engine/global/unboundedness.hpp"
+#include "engine/global/root.hpp"
+#include "engine/global/solve.hpp"
 #include "engine/proof/point.hpp"
 #include "engine/proof/zero_test.hpp"
 #include "engine/search/checkpoint.hpp"

@@ -1,5 +1,3 @@
-#include "engine/global/sdp_search.hpp"
-
 #include <map>
 
 #include "core/parallel.hpp"
@@ -7,6 +5,7 @@
 #include "engine/global/branching.hpp"
 #include "engine/global/local_search.hpp"
 #include "engine/global/moment_relaxation.hpp"
+#include "engine/global/searches.hpp"
 
 namespace quadbound::qcqp {
 namespace {

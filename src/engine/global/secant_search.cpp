@@ -1,11 +1,10 @@
-#include "engine/global/secant_search.hpp"
-
 #include "core/parallel.hpp"
 #include "engine/convex/first_order/admm.hpp"
 #include "engine/global/branching.hpp"
 #include "engine/global/local_search.hpp"
+#include "engine/global/root.hpp"
 #include "engine/global/sco.hpp"
-#include "engine/global/unboundedness.hpp"
+#include "engine/global/searches.hpp"
 
 namespace quadbound::qcqp {
 namespace {

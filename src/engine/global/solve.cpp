@@ -1,8 +1,7 @@
 #include "engine/global/solve.hpp"
 
 #include "core/options.hpp"
-#include "engine/global/rounds.hpp"
-#include "engine/global/unboundedness.hpp"
+#include "engine/global/root.hpp"
 #include "engine/proof/point.hpp"
 
 namespace quadbound::qcqp {

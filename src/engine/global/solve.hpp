@@ -1,9 +1,16 @@
 #pragma once
 
-#include "engine/global/methods.hpp"
+// This is the entry to the global solver.
+
+#include "engine/global/context.hpp"
 #include "engine/solve/scaffold.hpp"
 
 namespace quadbound::qcqp {
+
+using Method = quadbound::Method<Context>;
+
+/// With "auto" first.
+std::vector<Method> general_methods(Command command);
 
 /// Each kind that translates to the one model makes this request of the global solver.
 struct Request {
@@ -22,5 +29,9 @@ Point solve_model(Scaffold& scaffold, const Options& options, const Request& req
 /// This serves a solve inside another, which has no checkpoints. It concludes `summary`.
 Point solve_inner_model(const Resources& resources, const Options& options, const Model& model,
                         Summary& summary);
+
+/// `first` has no focus, and the bracket must be in its units.
+void run_in_rounds(const SolveContext& solve, const Request& request, const Presolved& first,
+                   Findings& findings);
 
 }  // namespace quadbound::qcqp

@@ -1,5 +1,3 @@
-#include "engine/global/unboundedness.hpp"
-
 #include <map>
 
 #include <fmt/format.h>
@@ -8,6 +6,7 @@
 #include "engine/convex/simplex/ray_guess.hpp"
 #include "engine/convex/simplex/simplex.hpp"
 #include "engine/global/local_search.hpp"
+#include "engine/global/root.hpp"
 #include "engine/proof/ray.hpp"
 
 namespace quadbound::qcqp {

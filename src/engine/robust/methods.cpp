@@ -1,6 +1,7 @@
+// The methods for a robust model whose variables are all chosen at once.
+
 #include "engine/robust/methods.hpp"
 
-#include "engine/robust/rounds.hpp"
 #include "engine/robust/spectra.hpp"
 
 namespace quadbound::robust {

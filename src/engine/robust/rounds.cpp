@@ -1,7 +1,9 @@
-#include "engine/robust/rounds.hpp"
+// Solves a model's counterpart: as it is written, and if that decides nothing, in units that are
+// fitted to its data and then in finer ones about the best point.
 
 #include "engine/model/scaling.hpp"
 #include "engine/proof/zero_test.hpp"
+#include "engine/robust/methods.hpp"
 #include "engine/robust/ray.hpp"
 #include "engine/robust/view.hpp"
 

@@ -6,22 +6,6 @@
 #include "engine/worst_case/fields.hpp"
 
 namespace quadbound::two_stage {
-namespace {
-
-/// A row with one positive entry also gives its variable a bound.
-void derive_bounds(PlanModel& model) {
-  LinearProgram& first = model.first;
-  for (Index k = 0; k < first.rows.count(); ++k) {
-    const int entry = first.rows.start[k];
-    if (first.rows.start[k + 1] != entry + 1 || first.rows.value[entry] < 0) continue;
-    double& upper = first.upper[first.rows.column[entry]];
-    const double limit = first.row_upper[k] / first.rows.value[entry];
-    upper = std::clamp(limit * (1 + 4 * epsilon), 0.0, upper);
-  }
-  for (const Index j : model.integers) first.upper[j] = std::floor(first.upper[j]);
-}
-
-}  // namespace
 
 double PlanModel::objective_scale() const {
   proof::LeastChange least;
@@ -100,24 +84,6 @@ PlanModel PlanModel::balanced() const {
     if (gates.empty() && scaled.first.upper[j] > 1e5) scaled.first.upper[j] = infinity;
   }
   return scaled;
-}
-
-PlanModel validate(const tsaro::Problem& problem) {
-  using namespace worst_case;
-  const Index l = count_of("d", problem.d);
-  PlanModel model{{problem.d, 0, Vector(l), Vector(l, infinity)}};
-  model.integers = integer_field(problem.integer, l, "z");
-  if (!problem.B.empty() || !problem.rho.empty()) {
-    model.first.rows = sparse_field("B", problem.B, count_of("rho", problem.rho), l,
-                                    "a row for each of rho, a column for each of d");
-    model.first.row_lower.assign(problem.rho.size(), -infinity);
-    model.first.row_upper = problem.rho;
-  }
-  model.second = recourse_fields(problem.c, problem.A, problem.b0, problem.Q, problem.norm);
-  model.links = sparse_field("D", problem.D, model.second.constraints(), l,
-                             "a row for each of b0, a column for each of d");
-  derive_bounds(model);
-  return model;
 }
 
 }  // namespace quadbound::two_stage

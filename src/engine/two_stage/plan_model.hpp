@@ -3,8 +3,6 @@
 // A two-stage problem as the methods see it: choose z in `first`, and then pay the worst case of
 // `second`, with links z taken from its sides.
 
-#include <quadbound/tsaro.hpp>
-
 #include "engine/worst_case/model.hpp"
 
 namespace quadbound::two_stage {
@@ -37,8 +35,5 @@ struct PlanModel {
   [[nodiscard]] PlanModel balanced() const;
   [[nodiscard]] std::uint64_t fingerprint() const;
 };
-
-/// In the user's units. Throws an InputError that names the field at fault.
-PlanModel validate(const tsaro::Problem& problem);
 
 }  // namespace quadbound::two_stage

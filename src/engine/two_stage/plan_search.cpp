@@ -1,10 +1,12 @@
-#include "engine/two_stage/plan_search.hpp"
+// One tree over the integers of z, whose nodes share a master that grows. Cbc proposes plans at the
+// root. The bounds are the tree's own, because Cbc's cannot be checked.
 
 #include "core/parallel.hpp"
 #include "engine/convex/simplex/integer_point.hpp"
-#include "engine/convex/simplex/safe_bound.hpp"
+#include "engine/convex/simplex/sifting.hpp"
 #include "engine/search/integer_branching.hpp"
 #include "engine/search/search.hpp"
+#include "engine/two_stage/separation.hpp"
 
 namespace quadbound::two_stage {
 namespace {

@@ -1,10 +1,10 @@
 #include "engine/two_stage/planner.hpp"
 
 #include "engine/convex/simplex/ray_guess.hpp"
-#include "engine/convex/simplex/safe_bound.hpp"
+#include "engine/convex/simplex/sifting.hpp"
 #include "engine/proof/point.hpp"
 #include "engine/proof/ray.hpp"
-#include "engine/two_stage/plan_search.hpp"
+#include "engine/two_stage/separation.hpp"
 
 namespace quadbound::two_stage {
 namespace {
@@ -91,7 +91,7 @@ Outline outline() {
   return {Sense::min, names_of_methods(plan_methods), worst_case::Steps::names()};
 }
 
-tsaro::Solution plan(Scaffold& scaffold, const Call& call, const PlanModel& model, Values start) {
+Plan plan(Scaffold& scaffold, const Call& call, const PlanModel& model, Values start) {
   const PlanMethod method = method_named(call.options.method, plan_methods, call.command);
   if (method.lists_vertices && model.second.ball.norm() != 1)
     throw InputError("method", "single-lp needs the norm 1");
@@ -116,8 +116,7 @@ tsaro::Solution plan(Scaffold& scaffold, const Call& call, const PlanModel& mode
   return {planning.z, planning.u};
 }
 
-Evaluation appraise(const PlanModel& model, const PlanModel& limits,
-                    const tsaro::Solution& solution) {
+Evaluation appraise(const PlanModel& model, const PlanModel& limits, const Plan& solution) {
   const PlanModel scaled = model.balanced();
   Vector z = solution.z;
   for (const Index j : model.integers) z[j] = proof::as_judged(z[j]);

@@ -7,14 +7,18 @@
 
 namespace quadbound::two_stage {
 
+struct Plan {
+  Vector z;
+  Vector u;  ///< This is its worst case.
+};
+
 Outline outline();
 
 /// `model` is in the user's units. `start` is empty, or has a finite number for each z.
-tsaro::Solution plan(Scaffold& scaffold, const Call& call, const PlanModel& model, Values start);
+Plan plan(Scaffold& scaffold, const Call& call, const PlanModel& model, Values start);
 
 /// `solution` must have the right sizes.
 /// The cost is found in the scaling of `model`, as a solve finds it. The plan must meet `limits`.
-Evaluation appraise(const PlanModel& model, const PlanModel& limits,
-                    const tsaro::Solution& solution);
+Evaluation appraise(const PlanModel& model, const PlanModel& limits, const Plan& solution);
 
 }  // namespace quadbound::two_stage

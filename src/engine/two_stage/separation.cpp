@@ -1,6 +1,6 @@
 #include "engine/two_stage/separation.hpp"
 
-#include "engine/convex/simplex/safe_bound.hpp"
+#include "engine/convex/simplex/sifting.hpp"
 
 namespace quadbound::two_stage {
 

@@ -2,6 +2,7 @@
 
 // Looks for a scenario that the master does not allow for, and values the plans that have none.
 
+#include "core/methods.hpp"
 #include "engine/two_stage/adversary.hpp"
 #include "engine/two_stage/master.hpp"
 
@@ -53,5 +54,8 @@ class Separation {
   double estimate_ = -infinity;  // of the last point's total, from below
   double next_appraisal_;  // the work after which a plan is valued even if it has been cut off
 };
+
+/// Under Command::bound it ends before the first branching, and values no plan.
+void search_plans(Planning& planning, Master& master, Separation& separation);
 
 }  // namespace quadbound::two_stage

@@ -1,9 +1,12 @@
-#include "engine/worst_case/disjunctive_cuts.hpp"
+// Saxena, Bonami and Lee's cuts. Along a direction in which W is not ww', the range of the linear
+// form is split. Each side has a secant of its square, and a linear program finds the inequality
+// that holds on both sides and is most violated.
 
 #include <array>
 
 #include "backend/kernels/small_matrix.hpp"
 #include "engine/convex/simplex/balancing.hpp"
+#include "engine/worst_case/methods.hpp"
 #include "linalg/spectrum.hpp"
 
 namespace quadbound::worst_case {

@@ -16,7 +16,7 @@ Matrix shocks_field(const std::string& place, const Array& array, Index rows, co
 
 Ball norm_field(double norm);
 
-/// The fields that wclo and tsaro share.
+/// Every kind with a linear recourse has these fields.
 Model recourse_fields(const Vector& c, const Array& A, const Vector& b0, const Array& Q,
                       double norm);
 

@@ -2,10 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "engine/worst_case/nlsdr.hpp"
-#include "engine/worst_case/root.hpp"
 #include "engine/worst_case/sco.hpp"
-#include "engine/worst_case/slope_search.hpp"
 
 namespace quadbound::worst_case {
 namespace {

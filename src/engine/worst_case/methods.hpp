@@ -1,9 +1,37 @@
 #pragma once
 
+// This lists the methods for the worst case of a linear program.
+
 #include "engine/solve/scaffold.hpp"
 #include "engine/worst_case/context.hpp"
+#include "engine/worst_case/programs.hpp"
 
 namespace quadbound::worst_case {
+
+/// The cost of one x that is feasible for every u.
+void bound_by_static_solution(Context& context);
+
+/// The paper's (10). A side is infinite where the prices allow it, or nothing could be proved.
+const Box& slope_ranges(Context& context);
+
+/// The value is convex, so it is largest at one of the 2r or 2^r vertices of a ball that has some.
+void visit_vertices(Context& context);
+
+/// Offers its bound, and ascends from its solutions. Returns why not, if it does not apply.
+std::optional<std::string> bound_by_nlsdr(Context& context, int cut_rounds);
+
+/// `polytope` is over the packed entries of W = ww', with w[0] = 1, finite bounds and rows that
+/// have only lower sides. Adds rows that `moments` violates, and that every such W in it meets.
+void add_disjunctive_cuts(Programs& programs, Index order, Values moments, LinearProgram& polytope);
+
+enum class Regions {
+  boxes,  ///< or cones, where boxes would be unbounded or slow
+  cones,
+};
+
+enum class Branching { allowed, forbidden };
+
+void search_slopes(Context& context, Regions regions, Branching branching);
 
 /// The uncertainty sets that a method applies to.
 enum class Sets { all, with_vertices, round, euclidean, cubes, not_octahedra };

@@ -1,14 +1,15 @@
+// The nonlinear semidefinite relaxation (18) for the norm 2, with the disjunctive cuts of
+// Algorithm 3.
+
 // With w = (1, prices), a minorant reaches more than t only if ||slope||^2 - (t - intercept)^2 is
 // positive, and that is linear in W = ww'. If it is at most G over the relaxation, every minorant
 // stays below b + sqrt((t - b)^2 + G), where b <= t is a ceiling on the intercepts. So every t
 // gives a bound, and Newton's steps in t take the place of Peng and Tao's bisection.
 
-#include "engine/worst_case/nlsdr.hpp"
-
 #include <fmt/format.h>
 
 #include "engine/convex/first_order/admm.hpp"
-#include "engine/worst_case/disjunctive_cuts.hpp"
+#include "engine/worst_case/methods.hpp"
 #include "engine/worst_case/sco.hpp"
 
 namespace quadbound::worst_case {

@@ -1,7 +1,7 @@
 #include "engine/worst_case/recourse.hpp"
 
-#include "engine/convex/simplex/refinement.hpp"
-#include "engine/convex/simplex/safe_bound.hpp"
+#include "engine/convex/simplex/repair.hpp"
+#include "engine/convex/simplex/sifting.hpp"
 #include "linalg/accurate_sum.hpp"
 
 namespace quadbound::worst_case {

@@ -1,4 +1,6 @@
-#include "engine/worst_case/root.hpp"
+// Bounds from recourse programs alone.
+
+#include "engine/worst_case/methods.hpp"
 
 namespace quadbound::worst_case {
 namespace {

@@ -3,7 +3,7 @@
 #include <set>
 
 #include "core/random.hpp"
-#include "engine/worst_case/root.hpp"
+#include "engine/worst_case/methods.hpp"
 
 namespace quadbound::worst_case {
 namespace {

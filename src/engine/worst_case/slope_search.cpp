@@ -1,10 +1,10 @@
-#include "engine/worst_case/slope_search.hpp"
+// Branch and bound on the slopes. With boxes it is the paper's SCOBB or, for a cube, its FBB.
 
 #include <fmt/format.h>
 
 #include "engine/search/search.hpp"
+#include "engine/worst_case/methods.hpp"
 #include "engine/worst_case/relaxation.hpp"
-#include "engine/worst_case/root.hpp"
 #include "engine/worst_case/sco.hpp"
 
 namespace quadbound::worst_case {

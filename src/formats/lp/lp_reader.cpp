@@ -1,9 +1,8 @@
-#include "formats/lp/lp_reader.hpp"
-
 #include <unordered_map>
 
 #include <fmt/format.h>
 
+#include "formats/lp/lp.hpp"
 #include "formats/lp/lp_tokens.hpp"
 #include "formats/text/text.hpp"
 

@@ -1,9 +1,8 @@
-#include "formats/lp/lp_writer.hpp"
-
 #include <set>
 
 #include <fmt/format.h>
 
+#include "formats/lp/lp.hpp"
 #include "formats/lp/lp_text.hpp"
 #include "formats/lp/lp_tokens.hpp"
 

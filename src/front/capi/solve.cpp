@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "front/answer_json.hpp"
+#include "front/answer.hpp"
 #include "front/capi/handles.hpp"
 
 using namespace quadbound;

@@ -8,7 +8,7 @@
 #include "core/options.hpp"
 #include "core/output_file.hpp"
 #include "formats/json/result_json.hpp"
-#include "front/answer_json.hpp"
+#include "front/answer.hpp"
 #include "front/cli/commands.hpp"
 #include "front/cli/messages.hpp"
 #include "front/cli/progress.hpp"

@@ -7,7 +7,7 @@
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
 
-#include "backend/device/module_file.hpp"
+#include "backend/device/module_loader.hpp"
 
 namespace quadbound::cli {
 namespace {

@@ -1,6 +1,8 @@
-#include "kinds/adjustable/scenarios.hpp"
+// A bound on every rule: the problem for a few values of the parameters, with the adjustable
+// variables free in each, except that they are alike where they observe the same.
 
-#include "engine/robust/rounds.hpp"
+#include "engine/robust/methods.hpp"
+#include "kinds/adjustable/methods.hpp"
 
 namespace quadbound::adjustable {
 namespace {

@@ -1,12 +1,10 @@
 // The public entry points of adjustable.
 
-#include "kinds/adjustable/solve.hpp"
-
 #include "core/fingerprint.hpp"
-#include "engine/robust/rounds.hpp"
+#include "engine/robust/methods.hpp"
 #include "engine/solve/scaffold.hpp"
+#include "kinds/adjustable/methods.hpp"
 #include "kinds/adjustable/rules.hpp"
-#include "kinds/adjustable/scenarios.hpp"
 
 namespace quadbound::adjustable {
 namespace {

@@ -1,9 +1,11 @@
 // Registers the kind conic.
 
-#include "kinds/conic/json.hpp"
-#include "kinds/conic/sdpa.hpp"
+#include <quadbound/semidefinite.hpp>
+
+#include "kinds/conic/model.hpp"
 #include "kinds/typed_kind.hpp"
 #include "linalg/dense.hpp"
+#include "linalg/shape.hpp"
 
 namespace quadbound::semidefinite {
 namespace {
@@ -27,7 +29,24 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
  private:
   [[nodiscard]] Problem from_json(const Json& root,
                                   const kinds::Reading& /*reading*/) const override {
-    return read_conic(root);
+    root.allow_keys({"problem", "version", "name", "comment", "c", "blocks", "entries"});
+    Problem problem{read_numbers(root.at("c")), read_indices(root.at("blocks"))};
+    const Array table = read_array(root.at("entries"));
+    if (table.is_sparse()) root.at("entries").fail("is sparse, but must be dense");
+    require_shape("entries", table, {table.shape()[0], 5},
+                  "rows of a matrix, a block, a row, a column and a value");
+    for (Index k = 0; k < table.shape()[0]; ++k) {
+      const Values entry = table.values().subspan(5 * k, 5);
+      const auto index = [&](int i) {
+        if (entry[i] == std::trunc(entry[i]) && std::abs(entry[i]) <= 0x1p53)
+          return static_cast<Index>(entry[i]);
+        throw InputError(fmt::format("entries[{}][{}]", k, i),
+                         fmt::format("is {}, but must be a whole number", entry[i]));
+      };
+      problem.entries.push_back({index(0), index(1), index(2), index(3), entry[4]});
+    }
+    validate(problem);
+    return problem;
   }
 
   [[nodiscard]] Solution read_solution(const Problem& /*problem*/,

@@ -33,4 +33,7 @@ convex::Program program_of(const Problem& problem);
 /// What the diagonal entries with one variable say about it, rounded outwards.
 Box implied_box(const convex::Program& program);
 
+/// The sparse format, .dat-s.
+Problem read_sdpa(std::string text);
+
 }  // namespace quadbound::semidefinite

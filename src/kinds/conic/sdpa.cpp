@@ -1,5 +1,3 @@
-#include "kinds/conic/sdpa.hpp"
-
 #include <fmt/format.h>
 
 #include "formats/text/text.hpp"

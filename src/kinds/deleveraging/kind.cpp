@@ -1,10 +1,11 @@
 // Registers the kind deleveraging.
 
-#include "formats/lp/lp_writer.hpp"
+#include <quadbound/deleveraging.hpp>
+
+#include "formats/lp/lp.hpp"
 #include "kinds/deleveraging/formulation.hpp"
 #include "kinds/deleveraging/generate.hpp"
-#include "kinds/deleveraging/json.hpp"
-#include "kinds/deleveraging/solve.hpp"
+#include "kinds/deleveraging/methods.hpp"
 #include "kinds/typed_kind.hpp"
 
 namespace quadbound::deleveraging {
@@ -12,6 +13,23 @@ namespace {
 
 using namespace formats;
 using kinds::Flag, kinds::LabelledLines, kinds::indexed, kinds::show_nonzeros;
+
+void write_problem(const Problem& problem, std::string_view name, const Path& file) {
+  OutputFile json(file);
+  json.write(fmt::format(R"({{"problem": "deleveraging", "version": 1, "name": {},
+ "holdings": {},
+ "prices": {},
+ "temporary_impact": {},
+ "permanent_impact": {},
+ "liabilities": {}, "max_leverage": {}, "shock": {}, "shock_probability": {}}}
+)",
+                         json_string(name), json_list(problem.holdings), json_list(problem.prices),
+                         json_array(problem.temporary_impact, 1),
+                         json_array(problem.permanent_impact, 1), json_number(problem.liabilities),
+                         json_list(problem.max_leverage), json_number(problem.shock),
+                         json_number(problem.shock_probability)));
+  json.commit();
+}
 
 class RandomProblems final : public kinds::Generator {
  public:
@@ -55,7 +73,22 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
  private:
   [[nodiscard]] Problem from_json(const Json& root,
                                   const kinds::Reading& /*reading*/) const override {
-    return read_deleveraging(root);
+    root.allow_keys({"problem", "version", "name", "comment", "holdings", "prices",
+                     "temporary_impact", "permanent_impact", "liabilities", "max_leverage", "shock",
+                     "shock_probability"});
+    const std::vector<double> limits = read_numbers(root.at("max_leverage"));
+    if (limits.size() != 2)
+      root.at("max_leverage").fail("must have two numbers, one for each period");
+    Problem problem{read_numbers(root.at("holdings")),
+                    read_numbers(root.at("prices")),
+                    read_vector(root.at("temporary_impact")),
+                    read_vector(root.at("permanent_impact")),
+                    root.at("liabilities").number(),
+                    {limits[0], limits[1]},
+                    root.at("shock").number(),
+                    root.at("shock_probability").number()};
+    validate(problem);
+    return problem;
   }
 
   [[nodiscard]] Solution read_solution(const Problem& /*problem*/,

@@ -1,11 +1,10 @@
-#include "kinds/deleveraging/separable_search.hpp"
-
 #include <deque>
 
 #include "core/parallel.hpp"
 #include "engine/global/local_search.hpp"
 #include "engine/search/search.hpp"
 #include "kinds/deleveraging/cut_plane.hpp"
+#include "kinds/deleveraging/methods.hpp"
 
 namespace quadbound::deleveraging {
 namespace {

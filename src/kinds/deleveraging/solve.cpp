@@ -3,8 +3,7 @@
 #include "engine/proof/point.hpp"
 #include "kinds/deleveraging/formulation.hpp"
 #include "kinds/deleveraging/lagrangian.hpp"
-#include "kinds/deleveraging/separable_search.hpp"
-#include "kinds/deleveraging/solve.hpp"
+#include "kinds/deleveraging/methods.hpp"
 #include "linalg/shape.hpp"
 
 namespace quadbound::deleveraging {

@@ -1,8 +1,10 @@
 // Registers the kind location-transport.
 
+#include <quadbound/location_transport.hpp>
+
 #include "engine/two_stage/planner.hpp"
 #include "kinds/location_transport/generate.hpp"
-#include "kinds/location_transport/json.hpp"
+#include "kinds/location_transport/solve.hpp"
 #include "kinds/typed_kind.hpp"
 
 namespace quadbound::location_transport {
@@ -11,6 +13,22 @@ namespace {
 using namespace formats;
 using kinds::Flag, kinds::LabelledLines, kinds::describe_set, kinds::indexed, kinds::shock_line,
     kinds::show_nonzeros;
+
+void write_problem(const Problem& problem, std::string_view name, const Path& file) {
+  write_file(file,
+             fmt::format(R"({{"problem": "location-transport", "version": 1, "name": {}, "norm": {},
+ "fixed_cost": {},
+ "capacity_cost": {},
+ "max_capacity": {},
+ "transport_cost": {},
+ "demand": {},
+ "shocks": {}}}
+)",
+                         json_string(name), json_norm(problem.norm), json_list(problem.fixed_cost),
+                         json_list(problem.capacity_cost), json_list(problem.max_capacity),
+                         json_array(problem.transport_cost, 1), json_list(problem.demand),
+                         json_array(problem.shocks, 1)));
+}
 
 class RandomProblems final : public kinds::Generator {
  public:
@@ -48,7 +66,17 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
  private:
   [[nodiscard]] Problem from_json(const Json& root,
                                   const kinds::Reading& /*reading*/) const override {
-    return read_location_transport(root);
+    root.allow_keys({"problem", "version", "name", "comment", "fixed_cost", "capacity_cost",
+                     "max_capacity", "transport_cost", "demand", "shocks", "norm"});
+    Problem problem{read_numbers(root.at("fixed_cost")),
+                    read_numbers(root.at("capacity_cost")),
+                    read_numbers(root.at("max_capacity")),
+                    read_array(root.at("transport_cost")),
+                    read_numbers(root.at("demand")),
+                    read_array(root.at("shocks")),
+                    read_norm(root)};
+    validate(problem);
+    return problem;
   }
 
   [[nodiscard]] Solution read_solution(const Problem& /*problem*/,

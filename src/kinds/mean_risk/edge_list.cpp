@@ -1,5 +1,3 @@
-#include "kinds/mean_risk/edge_list.hpp"
-
 #include <algorithm>
 #include <cmath>
 
@@ -8,6 +6,7 @@
 #include "formats/csv/csv.hpp"
 #include "formats/csv/csv_cells.hpp"
 #include "formats/csv/edge_columns.hpp"
+#include "kinds/mean_risk/files.hpp"
 
 namespace quadbound::mean_risk {
 

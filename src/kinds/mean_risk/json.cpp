@@ -1,5 +1,3 @@
-#include "kinds/mean_risk/json.hpp"
-
 #include <map>
 
 #include <fmt/format.h>
@@ -9,7 +7,7 @@
 #include "formats/json/array_writer.hpp"
 #include "formats/json/problem_output.hpp"
 #include "formats/text/text.hpp"
-#include "kinds/mean_risk/edge_list.hpp"
+#include "kinds/mean_risk/files.hpp"
 #include "kinds/mean_risk/model.hpp"
 #include "linalg/shape.hpp"
 

@@ -1,11 +1,9 @@
 // Registers the kind mean-risk.
 
 #include "formats/text/text.hpp"
+#include "kinds/mean_risk/files.hpp"
 #include "kinds/mean_risk/generate.hpp"
-#include "kinds/mean_risk/json.hpp"
-#include "kinds/mean_risk/lp_writer.hpp"
 #include "kinds/mean_risk/search.hpp"
-#include "kinds/mean_risk/tsplib.hpp"
 #include "kinds/typed_kind.hpp"
 
 namespace quadbound::mean_risk {

@@ -1,8 +1,7 @@
-#include "formats/lp/lp_writer.hpp"
-
 #include <fmt/format.h>
 
-#include "kinds/mean_risk/lp_writer.hpp"
+#include "formats/lp/lp.hpp"
+#include "kinds/mean_risk/files.hpp"
 #include "kinds/mean_risk/model.hpp"
 
 namespace quadbound::mean_risk {

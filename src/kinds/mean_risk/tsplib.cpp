@@ -1,5 +1,3 @@
-#include "kinds/mean_risk/tsplib.hpp"
-
 #include <cmath>
 #include <map>
 
@@ -7,6 +5,7 @@
 
 #include "core/names.hpp"
 #include "formats/text/text.hpp"
+#include "kinds/mean_risk/files.hpp"
 #include "linalg/dense.hpp"
 
 namespace quadbound::mean_risk {

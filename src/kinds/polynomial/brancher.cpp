@@ -1,8 +1,7 @@
-#include "kinds/polynomial/brancher.hpp"
-
 #include "core/parallel.hpp"
 #include "engine/convex/automatic.hpp"
 #include "engine/global/sos/relaxation.hpp"
+#include "kinds/polynomial/methods.hpp"
 #include "kinds/polynomial/patch.hpp"
 
 namespace quadbound::polynomial {

@@ -1,8 +1,7 @@
-#include "kinds/polynomial/convex_case.hpp"
-
 #include <map>
 
 #include "engine/global/solve.hpp"
+#include "kinds/polynomial/methods.hpp"
 
 namespace quadbound::polynomial {
 namespace {

@@ -1,8 +1,10 @@
 // Registers the kind polynomial.
 
+#include <quadbound/polynomial.hpp>
+
 #include "kinds/polynomial/generate.hpp"
-#include "kinds/polynomial/json.hpp"
 #include "kinds/polynomial/methods.hpp"
+#include "kinds/polynomial/model.hpp"
 #include "kinds/typed_kind.hpp"
 
 namespace quadbound::polynomial {
@@ -10,6 +12,24 @@ namespace {
 
 using namespace formats;
 using kinds::Flag, kinds::LabelledLines, kinds::show_nonzeros, kinds::verb_for;
+
+void write_problem(const Problem& problem, std::string_view name, const Path& file) {
+  const auto variable = [](const Variable& v) {
+    return fmt::format("\n  {{\"name\": {}, \"lower\": {}, \"upper\": {}}}", json_string(v.name),
+                       json_number(v.lower), json_number(v.upper));
+  };
+  const auto constraint = [](const std::string& text) { return "\n  " + json_string(text); };
+  OutputFile json(file);
+  json.write(fmt::format(R"({{"problem": "polynomial", "version": 1, "name": {}, "sense": "{}",
+ "variables": [{}],
+ "objective": {},
+ "constraints": [{}]}}
+)",
+                         json_string(name), to_string(problem.sense),
+                         joined(problem.variables, variable), json_string(problem.objective),
+                         joined(problem.constraints, constraint)));
+  json.commit();
+}
 
 class RandomProblems final : public kinds::Generator {
  public:
@@ -44,7 +64,20 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
  private:
   [[nodiscard]] Problem from_json(const Json& root,
                                   const kinds::Reading& /*reading*/) const override {
-    return read_polynomial(root);
+    root.allow_keys({"problem", "version", "name", "comment", "sense", "variables", "objective",
+                     "constraints"});
+    const auto read_variable = [](const Json& value) -> Variable {
+      value.allow_keys({"name", "lower", "upper"});
+      if (!value.find("lower") || !value.find("upper"))
+        value.fail("needs a lower and an upper bound, since the proof rests on them");
+      return {value.at("name").text(), value.at("lower").number(), value.at("upper").number()};
+    };
+    Problem problem{
+        read_sense(root, Sense::min), read_list(root.at("variables"), read_variable),
+        root.at("objective").text(),
+        read_list(root.find("constraints"), [](const Json& item) { return item.text(); })};
+    const Model checked(problem);
+    return problem;
   }
 
   [[nodiscard]] Solution read_solution(const Problem& /*problem*/,

@@ -3,8 +3,6 @@
 #include "core/random.hpp"
 #include "engine/global/sos/hierarchy.hpp"
 #include "engine/proof/zero_test.hpp"
-#include "kinds/polynomial/brancher.hpp"
-#include "kinds/polynomial/convex_case.hpp"
 #include "kinds/polynomial/patch.hpp"
 
 namespace quadbound::polynomial {

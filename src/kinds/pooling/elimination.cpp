@@ -1,5 +1,3 @@
-#include "kinds/pooling/elimination.hpp"
-
 #include "kinds/pooling/formulation.hpp"
 #include "linalg/dense.hpp"
 

@@ -1,9 +1,11 @@
 // Registers the kind pooling.
 
-#include "engine/global/methods.hpp"
-#include "formats/lp/lp_writer.hpp"
+#include <quadbound/pooling.hpp>
+
+#include "engine/global/solve.hpp"
+#include "formats/lp/lp.hpp"
 #include "kinds/pooling/formulation.hpp"
-#include "kinds/pooling/json.hpp"
+#include "kinds/pooling/network.hpp"
 #include "kinds/typed_kind.hpp"
 
 namespace quadbound::pooling {
@@ -11,6 +13,32 @@ namespace {
 
 using namespace formats;
 using kinds::LabelledLines, kinds::show_nonzeros;
+
+Input read_input(const Json& value) {
+  value.allow_keys({"name", "quality", "minimum", "capacity"});
+  std::vector<double> quality;
+  value.at("quality").append_numbers(quality);
+  return {value.at("name").text(), std::move(quality), value.number_or("minimum", 0),
+          value.number_or("capacity", infinity)};
+}
+
+Pool read_pool(const Json& value) {
+  value.allow_keys({"name", "capacity"});
+  return {value.at("name").text(), value.number_or("capacity", infinity)};
+}
+
+Output read_output(const Json& value) {
+  value.allow_keys({"name", "minimum", "capacity", "quality_min", "quality_max"});
+  return {value.at("name").text(), value.number_or("minimum", 0),
+          value.number_or("capacity", infinity), read_limits(value.find("quality_min"), -infinity),
+          read_limits(value.find("quality_max"), infinity)};
+}
+
+Arc read_arc(const Json& value) {
+  value.allow_keys({"from", "to", "cost", "capacity"});
+  return {value.at("from").text(), value.at("to").text(), value.at("cost").number(),
+          value.number_or("capacity", infinity)};
+}
 
 Formulation formulation_in(const kinds::OwnValues& options) {
   const auto given = options.find("formulation");
@@ -38,7 +66,22 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
  private:
   [[nodiscard]] Problem from_json(const Json& root,
                                   const kinds::Reading& /*reading*/) const override {
-    return read_pooling(root);
+    root.allow_keys(
+        {"problem", "version", "name", "comment", "inputs", "pools", "outputs", "arcs"});
+    Problem problem{
+        read_list(root.at("inputs"), read_input), read_list(root.find("pools"), read_pool),
+        read_list(root.at("outputs"), read_output), read_list(root.at("arcs"), read_arc)};
+    for (Index j = 0; j < std::ssize(problem.outputs); ++j) {
+      Output& output = problem.outputs[j];
+      for (const auto& [key, limits] : {std::pair("quality_min", &output.quality_min),
+                                        std::pair("quality_max", &output.quality_max)}) {
+        const std::optional<Json> given = root.at("outputs").item(j).find(key);
+        if (!given || !given->is_number() || problem.inputs.empty()) continue;
+        limits->assign(problem.inputs[0].quality.size(), given->number());
+      }
+    }
+    const Network checked(problem);
+    return problem;
   }
 
   [[nodiscard]] Solution read_solution(const Problem& /*problem*/,

@@ -1,7 +1,6 @@
 #include "engine/global/solve.hpp"
 
 #include "engine/global/sos/hierarchy.hpp"
-#include "kinds/pooling/elimination.hpp"
 #include "kinds/pooling/formulation.hpp"
 #include "linalg/shape.hpp"
 

@@ -1,4 +1,4 @@
-// Robust least squares, as a robust-qp with one function.
+// Robust least squares, as a robust model with one function.
 
 #include "kinds/robust_least_squares/solve.hpp"
 
@@ -6,7 +6,6 @@
 
 #include "core/names.hpp"
 #include "engine/robust/methods.hpp"
-#include "engine/robust/qp_model.hpp"
 #include "engine/solve/scaffold.hpp"
 #include "kinds/robust_least_squares/centring.hpp"
 #include "linalg/fields.hpp"
@@ -34,8 +33,18 @@ uncertainty::Set set_of(const Problem& problem) {
 }
 
 robust::Model model_for(const Problem& problem, const Deadline& deadline) {
-  return robust_qp::model_of(
-      {{.A = problem.A, .r = problem.b, .root = true, .uncertainty = set_of(problem)}}, deadline);
+  const Index m = std::ssize(problem.b);
+  const Index n = problem.A.shape()[1];
+  robust::Model model;
+  for (Index j = 0; j < n; ++j) model.add_variable({-infinity, infinity}, {-infinity, infinity});
+  robust::Function& fit = model.objectives.emplace_back(robust::Function{set_of(problem)});
+  fit.residual = {robust::affines_of(sparse_field("A", problem.A, m, n, "")), {}, false};
+  deadline.poll();
+  for (Index i = 0; i < m; ++i) fit.residual->rows[i].constant = -problem.b[i];
+  // A last column of Delta moves b.
+  for (Index j = 0; !fit.set.empty() && j < fit.set->columns; ++j)
+    fit.residual->argument.push_back(j < n ? robust::column(j) : robust::constant(-1));
+  return model;
 }
 
 /// The squared worst case is at least |Ay - b|^2 + the largest (radius_j y_j)^2. So a y that is as

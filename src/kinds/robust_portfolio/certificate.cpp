@@ -1,7 +1,8 @@
-#include "kinds/robust_portfolio/certificate.hpp"
+// A tilt in the region bounds the cost, if it makes a larger W no cheaper. W = ww' is then best,
+// and what is left is a convex quadratic on the simplex. No bound on W is needed.
 
 #include "engine/robust/spectra.hpp"
-#include "kinds/robust_portfolio/descent.hpp"
+#include "kinds/robust_portfolio/methods.hpp"
 
 namespace quadbound::robust_portfolio {
 namespace {

@@ -1,4 +1,6 @@
-#include "kinds/robust_portfolio/descent.hpp"
+// Newton's method on the simplex, with W = ww'.
+
+#include "kinds/robust_portfolio/methods.hpp"
 
 namespace quadbound::robust_portfolio {
 namespace {

@@ -2,9 +2,12 @@
 
 #include <numeric>
 
+#include <quadbound/robust_portfolio.hpp>
+
+#include "core/names.hpp"
+#include "formats/csv/returns.hpp"
 #include "kinds/robust_portfolio/history.hpp"
-#include "kinds/robust_portfolio/json.hpp"
-#include "kinds/robust_portfolio/solve.hpp"
+#include "kinds/robust_portfolio/methods.hpp"
 #include "kinds/typed_kind.hpp"
 
 namespace quadbound::robust_portfolio {
@@ -26,7 +29,20 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
 
  private:
   [[nodiscard]] Problem from_json(const Json& root, const kinds::Reading& reading) const override {
-    return read_robust_portfolio(root, reading.warnings);
+    root.allow_keys({"problem", "version", "name", "comment", "returns", "risk_aversion",
+                     "confidence", "model", "names", "periods_per_year"});
+    Returns returns = read_returns(root.at("returns"), Gaps::forbidden, reading.warnings);
+    Problem problem{std::move(returns.values), root.at("risk_aversion").number()};
+    problem.confidence = root.number_or("confidence", problem.confidence);
+    problem.names = root.find("names") ? texts_of(root.at("names")) : returns.names;
+    problem.periods_per_year = root.number_or("periods_per_year", returns.periods_per_year);
+    if (const auto model = root.find("model")) {
+      const std::vector<std::string_view> names{"nominal", "robust", "chance"};
+      require_known("model", "model", model->text(), names);
+      problem.model = static_cast<Model>(std::ranges::find(names, model->text()) - names.begin());
+    }
+    validate(problem);
+    return problem;
   }
 
   [[nodiscard]] Solution read_solution(const Problem& /*problem*/,

@@ -1,8 +1,9 @@
-#include "kinds/robust_portfolio/relaxation.hpp"
+// The semidefinite programs (4.24) and (4.25).
 
 #include <new>
 
 #include "engine/robust/spectra.hpp"
+#include "kinds/robust_portfolio/methods.hpp"
 
 namespace quadbound::robust_portfolio {
 namespace {

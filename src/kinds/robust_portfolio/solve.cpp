@@ -1,16 +1,12 @@
 // The public entry points of robust-portfolio.
 
-#include "kinds/robust_portfolio/solve.hpp"
-
 #include <fmt/format.h>
 
 #include "backend/cpu/cpu_backend.hpp"
 #include "core/fingerprint.hpp"
 #include "engine/robust/spectra.hpp"
 #include "engine/solve/scaffold.hpp"
-#include "kinds/robust_portfolio/certificate.hpp"
-#include "kinds/robust_portfolio/descent.hpp"
-#include "kinds/robust_portfolio/relaxation.hpp"
+#include "kinds/robust_portfolio/methods.hpp"
 #include "kinds/robust_portfolio/spread.hpp"
 #include "linalg/shape.hpp"
 

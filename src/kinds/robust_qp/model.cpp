@@ -1,4 +1,4 @@
-#include "engine/robust/qp_model.hpp"
+#include "kinds/robust_qp/model.hpp"
 
 #include <fmt/format.h>
 

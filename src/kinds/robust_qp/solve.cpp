@@ -2,8 +2,8 @@
 
 #include "core/fingerprint.hpp"
 #include "engine/robust/methods.hpp"
-#include "engine/robust/qp_model.hpp"
 #include "engine/solve/scaffold.hpp"
+#include "kinds/robust_qp/model.hpp"
 #include "linalg/shape.hpp"
 
 namespace quadbound::robust_qp {

@@ -1,8 +1,10 @@
-#include "kinds/stqp/closed_form.hpp"
+// Bounds (6) to (8) of Bomze, Gabl, Maggioni and Pflug on each path's own problem, in one pass
+// over the stored entries. Their weighted sums bound the wait-and-see value, and so the optimum.
 
 #include <algorithm>
 
 #include "core/parallel.hpp"
+#include "kinds/stqp/methods.hpp"
 
 namespace quadbound::stqp {
 namespace {

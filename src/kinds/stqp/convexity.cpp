@@ -1,10 +1,9 @@
-#include "kinds/stqp/convexity.hpp"
-
 #include <atomic>
 
 #include <Eigen/Cholesky>
 
 #include "core/parallel.hpp"
+#include "kinds/stqp/methods.hpp"
 #include "kinds/stqp/objective.hpp"
 
 namespace quadbound::stqp {

@@ -1,12 +1,9 @@
-#include "kinds/stqp/dissection.hpp"
-
 #include <algorithm>
 #include <numeric>
 
 #include "core/parallel.hpp"
 #include "core/random.hpp"
-#include "kinds/stqp/closed_form.hpp"
-#include "kinds/stqp/global_search.hpp"
+#include "kinds/stqp/methods.hpp"
 
 namespace quadbound::stqp {
 namespace {

@@ -1,5 +1,3 @@
-#include "kinds/stqp/dnn_bound.hpp"
-
 #include <cmath>
 
 #include <fmt/format.h>
@@ -8,7 +6,7 @@
 #include "kinds/stqp/dnn_items.hpp"
 #include "kinds/stqp/dnn_iteration.hpp"
 #include "kinds/stqp/dnn_moments.hpp"
-#include "kinds/stqp/local_search.hpp"
+#include "kinds/stqp/methods.hpp"
 #include "kinds/stqp/objective.hpp"
 
 namespace quadbound::stqp {

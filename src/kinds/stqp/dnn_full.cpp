@@ -1,10 +1,8 @@
-#include "kinds/stqp/dnn_full.hpp"
-
 #include <numeric>
 
-#include "kinds/stqp/dnn_bound.hpp"
 #include "kinds/stqp/dnn_items.hpp"
 #include "kinds/stqp/dnn_iteration.hpp"
+#include "kinds/stqp/methods.hpp"
 #include "kinds/stqp/point.hpp"
 
 namespace quadbound::stqp {

@@ -1,16 +1,13 @@
-#include "kinds/stqp/dnn_search.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <new>
 #include <utility>
 
-#include "kinds/stqp/dnn_bound.hpp"
 #include "kinds/stqp/dnn_items.hpp"
 #include "kinds/stqp/dnn_iteration.hpp"
 #include "kinds/stqp/dnn_moments.hpp"
 #include "kinds/stqp/dnn_rows.hpp"
-#include "kinds/stqp/local_search.hpp"
+#include "kinds/stqp/methods.hpp"
 
 namespace quadbound::stqp {
 namespace {

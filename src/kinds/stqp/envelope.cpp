@@ -1,10 +1,12 @@
-#include "kinds/stqp/envelope.hpp"
+// The envelope bound replaces the concave recourse slope (see recourse_slope.hpp) by its
+// interpolation between the vertices of a region of the first stage. What remains is a small
+// standard quadratic program in the weights of the vertices, which SupportWalk solves.
 
 #include <limits>
 #include <utility>
 
 #include "core/parallel.hpp"
-#include "kinds/stqp/local_search.hpp"
+#include "kinds/stqp/methods.hpp"
 #include "kinds/stqp/prism.hpp"
 #include "kinds/stqp/recourse_slope.hpp"
 

@@ -1,14 +1,7 @@
-#include "kinds/stqp/global_search.hpp"
-
 #include <vector>
 
 #include "engine/device/devices.hpp"
-#include "kinds/stqp/closed_form.hpp"
-#include "kinds/stqp/convexity.hpp"
-#include "kinds/stqp/dnn_search.hpp"
-#include "kinds/stqp/envelope.hpp"
-#include "kinds/stqp/local_search.hpp"
-#include "kinds/stqp/support_search.hpp"
+#include "kinds/stqp/methods.hpp"
 
 namespace quadbound::stqp {
 

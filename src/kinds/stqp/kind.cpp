@@ -1,15 +1,11 @@
 // Registers the kind stqp.
 
-#include "core/parallel.hpp"
 #include "formats/dimacs/dimacs.hpp"
 #include "kinds/stqp/clique.hpp"
-#include "kinds/stqp/lp_writer.hpp"
+#include "kinds/stqp/files.hpp"
 #include "kinds/stqp/methods.hpp"
-#include "kinds/stqp/random_trees.hpp"
-#include "kinds/stqp/reader.hpp"
-#include "kinds/stqp/share.hpp"
-#include "kinds/stqp/validate.hpp"
 #include "kinds/typed_kind.hpp"
+#include "linalg/dense.hpp"
 
 namespace quadbound::stqp {
 namespace {
@@ -129,7 +125,12 @@ class Registration final : public kinds::TypedKind<Problem, Found> {
   }
 
   [[nodiscard]] kinds::Yardstick yardstick(const Problem& problem) const override {
-    return {problem.sense, 1e-12 * validate(problem, resolve_threads(0)).largest_coefficient};
+    double largest = std::max(largest_size(problem.A.values()), largest_size(problem.a.values()));
+    for (const Stage& stage : problem.stages) {
+      for (const Array* data : {&stage.B, &stage.C, &stage.c})
+        largest = std::max(largest, largest_size(data->values()));
+    }
+    return {problem.sense, 1e-12 * largest};
   }
 
   [[nodiscard]] Found run(const kinds::Problem& problem, std::optional<Solution> start,

@@ -1,4 +1,4 @@
-#include "kinds/stqp/local_search.hpp"
+// The Frank-Wolfe method whose sweep costs O(S); see kernels/frank_wolfe.hpp.
 
 #include <algorithm>
 #include <utility>
@@ -6,6 +6,7 @@
 #include "core/memory.hpp"
 #include "core/parallel.hpp"
 #include "core/random.hpp"
+#include "kinds/stqp/methods.hpp"
 #include "kinds/stqp/point.hpp"
 
 namespace quadbound::stqp {

@@ -1,5 +1,3 @@
-#include "kinds/stqp/lp_writer.hpp"
-
 #include <map>
 #include <string>
 #include <utility>
@@ -7,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "formats/lp/lp_text.hpp"
+#include "kinds/stqp/files.hpp"
 #include "kinds/stqp/validate.hpp"
 #include "linalg/entries.hpp"
 

@@ -5,19 +5,6 @@
 
 #include <fmt/format.h>
 
-#include "kinds/stqp/closed_form.hpp"
-#include "kinds/stqp/convexity.hpp"
-#include "kinds/stqp/dissection.hpp"
-#include "kinds/stqp/dnn_bound.hpp"
-#include "kinds/stqp/dnn_full.hpp"
-#include "kinds/stqp/dnn_search.hpp"
-#include "kinds/stqp/envelope.hpp"
-#include "kinds/stqp/global_search.hpp"
-#include "kinds/stqp/local_search.hpp"
-#include "kinds/stqp/paper_frank_wolfe.hpp"
-#include "kinds/stqp/recourse.hpp"
-#include "kinds/stqp/support_search.hpp"
-
 namespace quadbound::stqp {
 namespace {
 

@@ -1,10 +1,12 @@
-#include "kinds/stqp/paper_frank_wolfe.hpp"
+// Algorithm 1 of Bomze, Gabl, Maggioni and Pflug, with their damped step (11). All scenarios share
+// one step, so it needs O(S) iterations of O(S) each.
 
 #include <algorithm>
 #include <cmath>
 
 #include "core/parallel.hpp"
 #include "core/random.hpp"
+#include "kinds/stqp/methods.hpp"
 #include "kinds/stqp/objective.hpp"
 
 namespace quadbound::stqp {

@@ -1,11 +1,9 @@
-#include "kinds/stqp/random_trees.hpp"
-
 #include <fmt/format.h>
 
 #include "core/parallel.hpp"
 #include "formats/csv/returns.hpp"
+#include "kinds/stqp/files.hpp"
 #include "kinds/stqp/generate.hpp"
-#include "kinds/stqp/writer.hpp"
 
 namespace quadbound::stqp {
 namespace {

@@ -1,11 +1,10 @@
-#include "kinds/stqp/reader.hpp"
-
 #include <numeric>
 
 #include <fmt/format.h>
 
 #include "formats/csv/returns.hpp"
 #include "formats/json/array_reader.hpp"
+#include "kinds/stqp/files.hpp"
 #include "kinds/stqp/generate.hpp"
 #include "kinds/stqp/validate.hpp"
 #include "linalg/shape.hpp"

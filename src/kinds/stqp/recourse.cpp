@@ -1,8 +1,6 @@
-#include "kinds/stqp/recourse.hpp"
-
 #include <algorithm>
 
-#include "kinds/stqp/global_search.hpp"
+#include "kinds/stqp/methods.hpp"
 #include "kinds/stqp/point.hpp"
 
 namespace quadbound::stqp {

@@ -1,5 +1,6 @@
-#include "kinds/stqp/share.hpp"
+// For one rank's share of a file. `nodes` is as in sharded::Share.
 
+#include "kinds/stqp/files.hpp"
 #include "linalg/shape.hpp"
 
 namespace quadbound::stqp {

@@ -1,9 +1,8 @@
-#include "kinds/stqp/support_search.hpp"
-
 #include <algorithm>
 #include <numeric>
 
 #include "core/parallel.hpp"
+#include "kinds/stqp/methods.hpp"
 #include "kinds/stqp/recourse_slope.hpp"
 #include "kinds/stqp/support_walk.hpp"
 

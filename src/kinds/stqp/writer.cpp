@@ -1,10 +1,9 @@
-#include "kinds/stqp/writer.hpp"
-
 #include <fmt/format.h>
 
 #include "formats/json/array_writer.hpp"
 #include "formats/json/json.hpp"
 #include "formats/json/problem_output.hpp"
+#include "kinds/stqp/files.hpp"
 
 namespace quadbound::stqp {
 

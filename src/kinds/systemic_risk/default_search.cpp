@@ -1,10 +1,13 @@
-#include "kinds/systemic_risk/default_search.hpp"
+// Branch and bound on which banks default. A node's rule bounds the loss by an affine function, so
+// only a cap of the ball can beat the incumbent. On that cap the rule gets better, and the cap
+// smaller.
 
 #include <fmt/format.h>
 
 #include "core/fingerprint.hpp"
 #include "core/parallel.hpp"
 #include "engine/search/search.hpp"
+#include "kinds/systemic_risk/methods.hpp"
 
 namespace quadbound::systemic_risk {
 namespace {

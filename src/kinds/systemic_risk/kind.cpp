@@ -1,10 +1,11 @@
 // Registers the kind systemic-risk.
 
+#include <quadbound/systemic_risk.hpp>
+
 #include "kinds/systemic_risk/bank_tables.hpp"
 #include "kinds/systemic_risk/generate.hpp"
-#include "kinds/systemic_risk/json.hpp"
+#include "kinds/systemic_risk/methods.hpp"
 #include "kinds/systemic_risk/network.hpp"
-#include "kinds/systemic_risk/solve.hpp"
 #include "kinds/typed_kind.hpp"
 
 namespace quadbound::systemic_risk {
@@ -12,6 +13,21 @@ namespace {
 
 using namespace formats;
 using kinds::Flag, kinds::LabelledLines, kinds::describe_set, kinds::shock_line;
+
+void write_problem(const Problem& problem, std::string_view name, const Path& file) {
+  const std::string names = problem.names.empty() ? ""
+                                                  : fmt::format("\n \"names\": [{}],",
+                                                                joined(problem.names, json_string));
+  write_file(file,
+             fmt::format(R"({{"problem": "systemic-risk", "version": 1, "name": {}, "norm": {},{}
+ "liabilities": {},
+ "assets": {},
+ "shocks": {}}}
+)",
+                         json_string(name), json_norm(problem.norm), names,
+                         json_array(problem.liabilities, 1), json_list(problem.assets),
+                         json_array(problem.shocks, 1)));
+}
 
 /// The few that pay least, by name.
 std::string show_defaults(const Problem& problem, const Solution& solution) {
@@ -85,7 +101,14 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
  private:
   [[nodiscard]] Problem from_json(const Json& root,
                                   const kinds::Reading& /*reading*/) const override {
-    return read_systemic_risk(root);
+    root.allow_keys({"problem", "version", "name", "comment", "liabilities", "assets", "shocks",
+                     "norm", "names"});
+    BankTables tables(read_list(root.find("names"), [](const Json& name) { return name.text(); }));
+    Problem problem{tables.read_liabilities(root.at("liabilities")),
+                    tables.read_assets(root.at("assets")), tables.read_rows(root.at("shocks")),
+                    read_norm(root), tables.names()};
+    validate(problem);
+    return problem;
   }
 
   [[nodiscard]] Solution read_solution(const Problem& problem, const Json& value) const override {

@@ -1,15 +1,12 @@
 // The public entry points of systemic risk.
 
-#include "kinds/systemic_risk/solve.hpp"
-
 #include <fmt/format.h>
 
 #include "core/fingerprint.hpp"
 #include "engine/solve/scaffold.hpp"
 #include "engine/worst_case/fields.hpp"
 #include "engine/worst_case/methods.hpp"
-#include "kinds/systemic_risk/default_search.hpp"
-#include "kinds/systemic_risk/witness.hpp"
+#include "kinds/systemic_risk/methods.hpp"
 #include "linalg/shape.hpp"
 
 namespace quadbound::systemic_risk {

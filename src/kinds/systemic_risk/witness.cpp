@@ -1,6 +1,7 @@
-#include "kinds/systemic_risk/witness.hpp"
+// Proves that no payments clear a shock, from the problem's own numbers.
 
 #include "engine/worst_case/recourse.hpp"
+#include "kinds/systemic_risk/methods.hpp"
 #include "linalg/entries.hpp"
 
 namespace quadbound::systemic_risk {

@@ -1,7 +1,8 @@
 // Registers the kind tsaro.
 
-#include "engine/two_stage/planner.hpp"
-#include "kinds/tsaro/json.hpp"
+#include <quadbound/tsaro.hpp>
+
+#include "kinds/tsaro/model.hpp"
 #include "kinds/typed_kind.hpp"
 
 namespace quadbound::tsaro {
@@ -19,7 +20,22 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
  private:
   [[nodiscard]] Problem from_json(const Json& root,
                                   const kinds::Reading& /*reading*/) const override {
-    return read_tsaro(root);
+    root.allow_keys({"problem", "version", "name", "comment", "d", "B", "rho", "integer", "c", "A",
+                     "D", "b0", "Q", "norm"});
+    Problem problem{read_numbers(root.at("d")),
+                    read_optional(root, "B", read_matrix),
+                    read_optional(root, "rho", read_numbers),
+                    {},
+                    read_numbers(root.at("c")),
+                    read_array(root.at("A")),
+                    read_array(root.at("D")),
+                    read_numbers(root.at("b0")),
+                    read_array(root.at("Q")),
+                    read_norm(root)};
+    if (const auto integer = root.find("integer"))
+      problem.integer = read_selection(*integer, std::ssize(problem.d));
+    validate(problem);
+    return problem;
   }
 
   [[nodiscard]] Solution read_solution(const Problem& /*problem*/,
@@ -47,7 +63,7 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
 
   [[nodiscard]] kinds::Yardstick yardstick(const Problem& problem) const override {
     // A plan's objective is the bound of a search.
-    const double unit = 1 / two_stage::validate(problem).balanced().second.value_scale;
+    const double unit = 1 / validate(problem).balanced().second.value_scale;
     return {Sense::min, two_stage::objective_accuracy * unit, 3 * two_stage::objective_accuracy};
   }
 };

@@ -1,22 +1,57 @@
 // The public entry points of tsaro.
 
-#include "engine/two_stage/planner.hpp"
+#include "engine/worst_case/fields.hpp"
+#include "kinds/tsaro/model.hpp"
 #include "linalg/shape.hpp"
 
 namespace quadbound::tsaro {
 namespace {
 
+using two_stage::PlanModel;
+
+/// A row with one positive entry also gives its variable a bound.
+void derive_bounds(PlanModel& model) {
+  LinearProgram& first = model.first;
+  for (Index k = 0; k < first.rows.count(); ++k) {
+    const int entry = first.rows.start[k];
+    if (first.rows.start[k + 1] != entry + 1 || first.rows.value[entry] < 0) continue;
+    double& upper = first.upper[first.rows.column[entry]];
+    const double limit = first.row_upper[k] / first.rows.value[entry];
+    upper = std::clamp(limit * (1 + 4 * epsilon), 0.0, upper);
+  }
+  for (const Index j : model.integers) first.upper[j] = std::floor(first.upper[j]);
+}
+
 Result run(const Problem& problem, const Call& call, const Solution* start = nullptr) {
   return Scaffold::solve<Result>(
       call, two_stage::outline(), [&](Scaffold& scaffold, Result& result) {
-        const two_stage::PlanModel model = two_stage::validate(problem);
+        const PlanModel model = validate(problem);
         if (start != nullptr)
           require_values("start.z", start->z, model.decisions(), "one for each of d");
-        result.solution = plan(scaffold, call, model, start != nullptr ? start->z : Values());
+        auto [z, u] = plan(scaffold, call, model, start != nullptr ? start->z : Values());
+        result.solution = {std::move(z), std::move(u)};
       });
 }
 
 }  // namespace
+
+PlanModel validate(const Problem& problem) {
+  using namespace worst_case;
+  const Index l = count_of("d", problem.d);
+  PlanModel model{{problem.d, 0, Vector(l), Vector(l, infinity)}};
+  model.integers = integer_field(problem.integer, l, "z");
+  if (!problem.B.empty() || !problem.rho.empty()) {
+    model.first.rows = sparse_field("B", problem.B, count_of("rho", problem.rho), l,
+                                    "a row for each of rho, a column for each of d");
+    model.first.row_lower.assign(problem.rho.size(), -infinity);
+    model.first.row_upper = problem.rho;
+  }
+  model.second = recourse_fields(problem.c, problem.A, problem.b0, problem.Q, problem.norm);
+  model.links = sparse_field("D", problem.D, model.second.constraints(), l,
+                             "a row for each of b0, a column for each of d");
+  derive_bounds(model);
+  return model;
+}
 
 Result solve(const Problem& problem, const Options& options) {
   return run(problem, {options});
@@ -31,10 +66,10 @@ Result bound(const Problem& problem, const Options& options) {
 }
 
 Evaluation evaluate(const Problem& problem, const Solution& solution) {
-  const two_stage::PlanModel model = two_stage::validate(problem);
+  const PlanModel model = validate(problem);
   require_values("solution.z", solution.z, model.decisions(), "one for each of d");
   require_values("solution.u", solution.u, model.second.factors(), "one for each column of Q");
-  return appraise(model, model, solution);
+  return appraise(model, model, {solution.z, solution.u});
 }
 
 }  // namespace quadbound::tsaro

@@ -1,8 +1,10 @@
 // Registers the kind wclo.
 
+#include <quadbound/wclo.hpp>
+
 #include "engine/worst_case/methods.hpp"
 #include "kinds/typed_kind.hpp"
-#include "kinds/wclo/json.hpp"
+#include "kinds/wclo/solve.hpp"
 
 namespace quadbound::wclo {
 namespace {
@@ -23,7 +25,17 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
  private:
   [[nodiscard]] Problem from_json(const Json& root,
                                   const kinds::Reading& /*reading*/) const override {
-    return read_wclo(root);
+    root.allow_keys(
+        {"problem", "version", "name", "comment", "c", "A", "b0", "Q", "norm", "P", "xi"});
+    Problem problem{read_numbers(root.at("c")),
+                    read_array(root.at("A")),
+                    read_numbers(root.at("b0")),
+                    read_array(root.at("Q")),
+                    read_norm(root),
+                    read_optional(root, "P", read_matrix),
+                    read_optional(root, "xi", read_numbers)};
+    validate(problem);
+    return problem;
   }
 
   [[nodiscard]] Solution read_solution(const Problem& /*problem*/,

@@ -4,7 +4,7 @@
 #include <catch2/catch.hpp>
 #include <nlohmann/json.hpp>
 
-#include "kinds/stqp/writer.hpp"
+#include "kinds/stqp/files.hpp"
 #include "support/program.hpp"
 #include "support/trees.hpp"
 

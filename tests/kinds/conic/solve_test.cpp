@@ -1,7 +1,7 @@
 #include <catch2/catch.hpp>
 #include <quadbound/semidefinite.hpp>
 
-#include "kinds/conic/sdpa.hpp"
+#include "kinds/conic/model.hpp"
 #include "linalg/spectrum.hpp"
 #include "support/claims.hpp"
 #include "support/draws.hpp"

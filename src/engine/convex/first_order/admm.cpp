@@ -7,7 +7,7 @@
 #include <optional>
 
 #include "core/parallel.hpp"
-#include "engine/convex/first_order/equilibration.hpp"
+#include "engine/convex/first_order/pattern.hpp"
 
 namespace quadbound::convex {
 namespace {

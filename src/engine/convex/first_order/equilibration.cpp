@@ -1,7 +1,7 @@
-#include "engine/convex/first_order/equilibration.hpp"
-
 #include <algorithm>
 #include <cmath>
+
+#include "engine/convex/first_order/pattern.hpp"
 
 namespace quadbound::convex {
 namespace {

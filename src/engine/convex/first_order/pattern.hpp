@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "engine/convex/program.hpp"
 #include "engine/convex/solver.hpp"
 #include "linalg/sparse_ldl.hpp"
 
@@ -65,5 +66,9 @@ class Pattern {
   mutable std::vector<std::unique_ptr<SparseLdl>> idle_factors_;  // analysed once, for any member
   kernels::ConicShape shape_{};
 };
+
+/// The weights of the variables and then of the rows. They are the squares of the factors that
+/// would equilibrate the program, and are alike within a cone.
+std::vector<double> equilibrating_weights(const Program& program);
 
 }  // namespace quadbound::convex

@@ -1,5 +1,4 @@
-#include "engine/convex/simplex/refinement.hpp"
-
+#include "engine/convex/simplex/repair.hpp"
 #include "linalg/accurate_sum.hpp"
 
 namespace quadbound::lp {

@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "core/deadline.hpp"
+#include "engine/convex/simplex/simplex.hpp"
 #include "engine/proof/linearisation.hpp"
 
 namespace quadbound::lp {
@@ -22,5 +23,11 @@ struct Constraints {
 /// be in the box, and its integers stay as they are.
 std::optional<Vector> repaired(Vector x, const Constraints& constraints,
                                const proof::PointStandard& standard, const Deadline& deadline);
+
+/// The point of an optimal solution, after a step of iterative refinement (Gleixner, Steffy and
+/// Wolter, 2016) if a large cost could turn the simplex method's errors into a wrong value.
+/// `side_error(row)` is what the rounding of a row's sides has left out.
+Vector refined_point(Simplex& simplex, const LinearProgram& program, const Result& solution,
+                     const std::function<double(Index)>& side_error);
 
 }  // namespace quadbound::lp

@@ -1,4 +1,7 @@
-#include "engine/convex/simplex/safe_bound.hpp"
+// At a vertex, a basic column's reduced cost is zero only to rounding, and so may point to an
+// infinite bound. Solving again with that column's cost perturbed gives prices that leave it room.
+
+#include "engine/convex/simplex/sifting.hpp"
 
 namespace quadbound::lp {
 namespace {

@@ -40,4 +40,14 @@ class SimplexSolver final : public convex::Solver {
   std::deque<Simplex> workers_;
 };
 
+struct SafeBound {
+  proof::DualBound bound;  ///< It is dual feasible unless no perturbation has helped.
+  Vector prices;
+};
+
+/// `sift` must have found the vertex. The bound is infinite for a program that is proved
+/// infeasible, for which exact arithmetic is the last resort.
+SafeBound safe_bound(Simplex& simplex, const LinearProgram& program, const Result& vertex,
+                     Index iteration_limit, double exact_budget = 30 * proof::brief_effort);
+
 }  // namespace quadbound::lp

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/methods.hpp"
 #include "engine/global/branching.hpp"
 
 namespace quadbound::deleveraging {
@@ -8,5 +9,7 @@ namespace quadbound::deleveraging {
 /// node restricts a few assets to cells. The context's model is a `formulate`d one. With cross
 /// impact the bound does not converge, and branching should be forbidden.
 void search_separably(qcqp::Context& context, qcqp::Branching branching);
+
+MethodNames method_names();
 
 }  // namespace quadbound::deleveraging

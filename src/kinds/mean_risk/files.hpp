@@ -1,0 +1,43 @@
+#pragma once
+
+// These read and write the files of mean-risk problems.
+
+#include <array>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <quadbound/mean_risk.hpp>
+
+#include "core/output_file.hpp"
+#include "formats/csv/csv_numbers.hpp"
+#include "formats/json/json.hpp"
+#include "formats/text/input_file.hpp"
+
+namespace quadbound::mean_risk {
+
+/// A valid problem.
+Problem read_mean_risk(const formats::Json& root, int threads);
+
+/// For a problem from the generator. Large arrays go to .npy files beside the JSON.
+void write_problem(const Problem& problem, std::string_view name, const formats::Path& file);
+
+struct EdgeList {
+  std::vector<std::array<std::string, 2>> ends;
+  std::vector<Index> lines;  ///< of each edge
+  /// Empty without such a column.
+  std::vector<double> costs;
+  std::vector<double> variances;
+};
+
+/// A CSV file with an edge in each row. See docs/mean-risk.md.
+EdgeList read_edge_list(const formats::Path& file, const formats::TableOptions& options = {});
+
+/// A symmetric TSPLIB problem, as a tour of the complete graph with no risk. Nodes are named by
+/// their numbers in the file, and the edges are (0, 1), (0, 2), ..., (1, 2), ...
+Problem read_tsplib(std::string_view text);
+
+/// With one more variable, "deviation", whose square is at least x'Qx. An oracle is left out.
+void write_lp(const Problem& problem, OutputFile& file);
+
+}  // namespace quadbound::mean_risk
