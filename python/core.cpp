@@ -52,10 +52,10 @@ class Group {
   static int all_reduce(double* values, int count, int operation, void* group) {
     const nb::gil_scoped_acquire lock;
     try {
-      const nb::ndarray<nb::numpy, double> in_place(values, {static_cast<std::size_t>(count)},
-                                                    nb::none());
+      const nb::ndarray<nb::numpy, double> polishing_barrier(
+          values, {static_cast<std::size_t>(count)}, nb::none());
       nb::handle(static_cast<PyObject*>(group))
-          .attr("all_reduce")(in_place, operation == QUADBOUND_SUM);
+          .attr("all_reduce")(polishing_barrier, operation == QUADBOUND_SUM);
       return 0;
     } catch (const nb::python_error&) {
       return 1;

@@ -57,7 +57,7 @@ struct FileFormat {
 };
 
 /// What `check` judges a result's figures by.
-struct Yardstick {
+struct CheckTolerance {
   Sense sense;
   double rounding;  ///< The objective may be off by this, beside the relative error.
   double relative_error = 1e-9;
@@ -75,14 +75,15 @@ struct Callbacks {
 
 class Kind {
  public:
-  Kind() = default;
+  /// The name is the value of the key "problem".
+  Kind(std::string_view its_name, MethodNames its_methods)
+      : name_(its_name), methods_(std::move(its_methods)) {}
   Kind(const Kind&) = delete;
   Kind& operator=(const Kind&) = delete;
   virtual ~Kind() = default;
 
-  /// The value of the key "problem".
-  [[nodiscard]] virtual std::string_view name() const = 0;
-  [[nodiscard]] virtual MethodNames methods() const = 0;
+  [[nodiscard]] std::string_view name() const { return name_; }
+  [[nodiscard]] const MethodNames& methods() const { return methods_; }
   [[nodiscard]] virtual std::vector<OwnOption> own_options() const { return {}; }
   [[nodiscard]] virtual std::vector<FileFormat> file_formats() const { return {}; }
   [[nodiscard]] virtual std::unique_ptr<Generator> generator() const { return nullptr; }
@@ -101,7 +102,7 @@ class Kind {
       const quadbound_communicator* communicator) const = 0;
   [[nodiscard]] virtual const Summary& summary_of(const Answer& answer) const = 0;
   [[nodiscard]] virtual Summary& summary_of(Answer& answer) const = 0;
-  [[nodiscard]] virtual Yardstick measure(const Problem& problem) const = 0;
+  [[nodiscard]] virtual CheckTolerance measure(const Problem& problem) const = 0;
   [[nodiscard]] virtual std::string describe(const Problem& problem) const = 0;
   [[nodiscard]] virtual std::vector<std::string> variable_names(const Problem& problem) const = 0;
   [[nodiscard]] virtual std::string write_solution(const Problem& problem, const Answer& answer,
@@ -141,6 +142,10 @@ class Kind {
   virtual std::vector<Array> take_later_stages(Answer& /*answer*/) const { return {}; }
   /// Frees the data that a result's text does not need.
   virtual void release_data(Problem& /*problem*/) const {}
+
+ private:
+  std::string_view name_;
+  MethodNames methods_;
 };
 
 inline Summary& Answer::summary() {

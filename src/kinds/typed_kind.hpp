@@ -14,6 +14,8 @@ namespace quadbound::kinds {
 template <class Content, class Outcome>
 class TypedKind : public Kind {
  public:
+  using Kind::Kind;
+
   [[nodiscard]] bool holds(const std::any& given) const final {
     return given.type() == typeid(Content);
   }
@@ -43,8 +45,8 @@ class TypedKind : public Kind {
     return outcome(given);
   }
   [[nodiscard]] Summary& summary_of(Answer& given) const final { return outcome(given); }
-  [[nodiscard]] Yardstick measure(const Problem& problem) const final {
-    return yardstick(content(problem));
+  [[nodiscard]] CheckTolerance measure(const Problem& problem) const final {
+    return check_tolerance(content(problem));
   }
 
   [[nodiscard]] std::string describe(const Problem& problem) const final {
@@ -93,7 +95,7 @@ class TypedKind : public Kind {
   [[nodiscard]] virtual LabelledLines solution_lines(const Content& problem,
                                                      const Outcome& result) const = 0;
   [[nodiscard]] virtual std::string size_in_words(const Content& problem) const = 0;
-  [[nodiscard]] virtual Yardstick yardstick(const Content& problem) const = 0;
+  [[nodiscard]] virtual CheckTolerance check_tolerance(const Content& problem) const = 0;
 
   [[nodiscard]] virtual Outcome run(const Problem& problem, std::optional<Point> start,
                                     const Request& request) const {

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-namespace quadbound::kinds {
+namespace quadbound::kinds::inline wording {
 
 const char* verb_for(Sense sense) {
   return sense == Sense::min ? "minimise" : "maximise";
@@ -40,4 +40,4 @@ LabelledLines::value_type shock_line(const Vector& u, Status status) {
   return {status == Status::unbounded ? "witness" : "worst case", show_nonzeros(u, indexed("u"))};
 }
 
-}  // namespace quadbound::kinds
+}  // namespace quadbound::kinds::inline wording

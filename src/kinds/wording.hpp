@@ -13,7 +13,7 @@
 
 #include "core/numbers.hpp"
 
-namespace quadbound::kinds {
+namespace quadbound::kinds::inline wording {
 
 /// Labels and texts.
 using LabelledLines = std::vector<std::pair<std::string, std::string>>;
@@ -34,4 +34,4 @@ std::string show_nonzeros(const Vector& values, const NameOf& name_of);
 std::string describe_set(const Array& shocks, double norm);
 LabelledLines::value_type shock_line(const Vector& u, Status status);
 
-}  // namespace quadbound::kinds
+}  // namespace quadbound::kinds::inline wording

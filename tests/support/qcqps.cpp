@@ -39,8 +39,8 @@ qcqp::Quadratic square_of(const qcqp::Quadratic& form) {
 }  // namespace
 
 qcqp::Problem from_lp(const std::string& text) {
-  std::vector<std::string> unheard;
-  return qcqp::to_problem(formats::read_lp(text + "\nEnd", unheard));
+  std::vector<std::string> ignored_findings;
+  return qcqp::to_problem(formats::read_lp(text + "\nEnd", ignored_findings));
 }
 
 qcqp::Model tiny_qcqp(int seed) {

@@ -1,6 +1,6 @@
 // With z = (x, s), and h = rows(x) - s, each inner problem minimises
 //
-//   f(x) + estimates'h + |h|^2 / (2 softness) - barrier * sum of log(distance to a bound).
+//   f(x) + estimates'h + |h|^2 / (2 regularisation) - barrier * sum of log(distance to a bound).
 
 #include "engine/convex/barrier.hpp"
 
@@ -11,7 +11,7 @@ namespace quadbound::quadratic {
 namespace {
 
 constexpr double least_barrier = 1e-12;
-constexpr double least_softness = 1e-8;
+constexpr double least_regularisation = 1e-8;
 constexpr double least_shift = 1e-9;
 constexpr double diverged = 1e10;
 /// A pull, in barriers, that keeps the barrier from pushing a variable off to infinity.
@@ -45,7 +45,7 @@ LdlPattern newton_pattern(const Model& model, const Deadline& deadline) {
 }
 
 /// One finite bound of an entry of z that can move.
-struct Wall {
+struct ActiveBound {
   Index entry;
   double sign;  ///< 1 for a lower bound
   double place;
@@ -78,7 +78,7 @@ class BarrierRun {
       const double value = row.function(z_);
       barrier_ = std::max(barrier_, 0.03 * std::abs(value - row.sides.clamp(value)));
     }
-    softness_ = barrier_;
+    regularisation_ = barrier_;
     for (Index j = 0; j < n_; ++j) enter(j, box[j]);
     for (Index i = 0; i < m_; ++i) {
       z_.push_back(model.rows[i].function(z_));
@@ -96,7 +96,7 @@ class BarrierRun {
       const bool is_stuck = steps_on_this_barrier > (barrier_ > 1e-9 ? 25 : 6);
       if (inner_error() <= std::max(10 * barrier_, 1e-10) || is_stuck) {
         if (barrier_ == least_barrier && (violation_ < 1e-13 || ++final_updates > 3)) break;
-        if (violation_ > 1e5 * softness_) break;  // locally infeasible
+        if (violation_ > 1e5 * regularisation_) break;  // locally infeasible
         tighten();
         steps_on_this_barrier = 0;
         linearise();
@@ -116,12 +116,12 @@ class BarrierRun {
   /// The barrier waits for feasibility, since without it a point jams at its bounds.
   void tighten() {
     estimates_ = multipliers_;
-    if (violation_ > 4 * barrier_ && softness_ > least_softness) {
-      softness_ /= 10;
+    if (violation_ > 4 * barrier_ && regularisation_ > least_regularisation) {
+      regularisation_ /= 10;
     } else {
       barrier_ = std::max(least_barrier, barrier_ * std::clamp(std::sqrt(barrier_), 0.01, 0.2));
     }
-    softness_ = std::max(least_softness, std::min(softness_, barrier_));
+    regularisation_ = std::max(least_regularisation, std::min(regularisation_, barrier_));
   }
 
   void enter(Index k, Interval bounds) {
@@ -134,7 +134,8 @@ class BarrierRun {
     for (const auto& [sign, place] :
          {std::pair(1.0, bounds.lower), std::pair(-1.0, bounds.upper)}) {
       if (std::isinf(place)) continue;
-      Wall& wall = walls_.emplace_back(Wall{k, sign, place, 0, bounds.is_finite() ? 0 : damping});
+      ActiveBound& wall =
+          walls_.emplace_back(ActiveBound{k, sign, place, 0, bounds.is_finite() ? 0 : damping});
       wall.multiplier = barrier_ / wall.distance(z_);
       if (k >= n_) multipliers_[k - n_] -= sign * wall.multiplier;
     }
@@ -155,7 +156,7 @@ class BarrierRun {
       violation_ = std::max(violation_, std::abs(residuals_[i]));
     }
     stationarity_ = gradient_;
-    for (const Wall& wall : walls_) {
+    for (const ActiveBound& wall : walls_) {
       gradient_[wall.entry] += wall.sign * barrier_ * (wall.pull - 1 / wall.distance(z_));
       stationarity_[wall.entry] += wall.sign * (barrier_ * wall.pull - wall.multiplier);
       stiffness_[wall.entry] += wall.multiplier / wall.distance(z_);
@@ -167,14 +168,14 @@ class BarrierRun {
   }
 
   [[nodiscard]] double shifted_residual(Index i) const {
-    return residuals_[i] - softness_ * (multipliers_[i] - estimates_[i]);
+    return residuals_[i] - regularisation_ * (multipliers_[i] - estimates_[i]);
   }
 
   [[nodiscard]] double inner_error() const {
     double error = 0;
     for (const double part : stationarity_) error = std::max(error, std::abs(part));
     for (Index i = 0; i < m_; ++i) error = std::max(error, std::abs(shifted_residual(i)));
-    for (const Wall& wall : walls_) {
+    for (const ActiveBound& wall : walls_) {
       error = std::max(error, std::abs(wall.multiplier * wall.distance(z_) - barrier_));
     }
     return error;
@@ -187,7 +188,7 @@ class BarrierRun {
   /// Shifts the Hessian until the step is one of descent.
   bool factor() {
     values_.resize(n_ + m_);
-    for (Index i = 0; i < m_; ++i) values_[n_ + i] = -softness_ - slack_compliance(i);
+    for (Index i = 0; i < m_; ++i) values_[n_ + i] = -regularisation_ - slack_compliance(i);
     for_each_derivative(model_, z_, multipliers_, [&](Index i, Index j, double value) {
       values_.push_back(is_fixed_[j] || (i < n_ && is_fixed_[i]) ? 0 : value);
     });
@@ -214,7 +215,7 @@ class BarrierRun {
       slack = slack_compliance(i) * (multipliers[i] - gradient[n_ + i]);
       if (slack_compliance(i) < 1) continue;
       // Far from its sides that product is all rounding, and the slack just follows the row.
-      slack = residuals[i] - softness_ * multipliers[i];
+      slack = residuals[i] - regularisation_ * multipliers[i];
       model_.rows[i].function.for_each_slope(
           z_, [&](Index j, double slope) { slack += slope * step[j]; });
     }
@@ -227,10 +228,10 @@ class BarrierRun {
     double size = 1 + std::abs(value);
     for (Index i = 0; i < m_; ++i) {
       const double residual = model_.rows[i].function(z) - z[n_ + i];
-      value += residual * (estimates_[i] + residual / (2 * softness_));
+      value += residual * (estimates_[i] + residual / (2 * regularisation_));
       size += std::abs(multipliers_[i]) * (1 + std::abs(z[n_ + i]));
     }
-    for (const Wall& wall : walls_) {
+    for (const ActiveBound& wall : walls_) {
       if (!(wall.distance(z) > 1e-4 * wall.distance(z_))) return {infinity, size};
       value += barrier_ * (wall.pull * wall.distance(z) - std::log(wall.distance(z)));
     }
@@ -257,7 +258,7 @@ class BarrierRun {
     // Where there is no curvature yet, Newton's step is far too long.
     for (Index j = 0; j < n_; ++j)
       length = std::min(length, 10 * (1 + size_ + std::abs(z_[j])) / std::abs(step.z[j]));
-    for (const Wall& wall : walls_) {
+    for (const ActiveBound& wall : walls_) {
       const double approach = -wall.sign * step.z[wall.entry];
       if (approach > 0) length = std::min(length, to_wall * wall.distance(z_) / approach);
     }
@@ -278,7 +279,7 @@ class BarrierRun {
     }
 
     for (Index i = 0; i < m_; ++i) multipliers_[i] += length * step.multipliers[i];
-    for (Wall& wall : walls_) {
+    for (ActiveBound& wall : walls_) {
       const double newton =
           (barrier_ - wall.multiplier * wall.sign * step.z[wall.entry]) / wall.distance(z_);
       const double central = barrier_ / wall.distance(trial);
@@ -294,11 +295,11 @@ class BarrierRun {
   Index m_;
   SparseLdl ldl_;
   double barrier_;
-  double softness_;
+  double regularisation_;
   double last_shift_ = 0;
   Point z_;
   std::vector<bool> is_fixed_;
-  std::vector<Wall> walls_;
+  std::vector<ActiveBound> walls_;
   Point multipliers_;
   Point estimates_;
   // At z_.

@@ -41,15 +41,15 @@ std::array<Interval, 2> split_range(const Context& context, const Box& box, Inde
   return {{{lower, at}, {at, upper}}};
 }
 
-std::vector<Index> rank_by_blame(const Context& context, const Box& box,
-                                 std::vector<double> blame) {
+std::vector<Index> rank_by_score(const Context& context, const Box& box,
+                                 std::vector<double> scores) {
   std::vector<Index> ranked;
   for (Index j = 0; j < std::ssize(box); ++j) {
-    if (!(blame[j] > 1e-14) || !can_split(context, box, j)) continue;
-    blame[j] *= share_left(context, box, j);
+    if (!(scores[j] > 1e-14) || !can_split(context, box, j)) continue;
+    scores[j] *= share_left(context, box, j);
     ranked.push_back(j);
   }
-  std::ranges::stable_sort(ranked, [&](Index i, Index j) { return blame[i] > blame[j]; });
+  std::ranges::stable_sort(ranked, [&](Index i, Index j) { return scores[i] > scores[j]; });
   return ranked;
 }
 
@@ -58,7 +58,7 @@ Index widest_variable(const Context& context, const Box& box) {
   for (std::size_t j = 0; j < box.size(); ++j) {
     alike[j] = context.convexity.is_nonconvex[j] || context.model.is_integer[j] ? 1 : 0;
   }
-  const std::vector<Index> ranked = rank_by_blame(context, box, std::move(alike));
+  const std::vector<Index> ranked = rank_by_score(context, box, std::move(alike));
   return ranked.empty() ? -1 : ranked[0];
 }
 

@@ -19,9 +19,10 @@ bool can_split(const Context& context, const Box& box, Index variable);
 std::array<Interval, 2> split_range(const Context& context, const Box& box, Index variable,
                                     double value);
 
-/// The variables that can be split and have some blame, the most promising first. Blame counts for
+/// Ranks the variables that can be split and have a score, the best first. A score counts for
 /// less as a variable's range shrinks, so that all get their turn.
-std::vector<Index> rank_by_blame(const Context& context, const Box& box, std::vector<double> blame);
+std::vector<Index> rank_by_score(const Context& context, const Box& box,
+                                 std::vector<double> scores);
 
 /// For when a relaxation says nothing: the nonconvex or integer variable with the largest share of
 /// its range left, or -1.

@@ -60,7 +60,7 @@ void bound_by_bsos(Context& context, const Elimination* elimination) {
       return context.bracket.offer_bound(infinity);
   }
   if (!is_finite(box)) {
-    context.summary.warnings.emplace_back("the hierarchy needs finite bounds on all variables");
+    context.warn("the hierarchy needs finite bounds on all variables");
     return;
   }
   const double factor = is_original ? context.presolved.units().factor : 1;

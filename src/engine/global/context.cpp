@@ -75,8 +75,9 @@ double Context::value_of(const Point& original) const {
   // Plain arithmetic is enough for the search unless the terms cancel.
   const double rounding = epsilon * static_cast<double>(objective.size() + 2) * std::abs(factor) *
                           objective.magnitude_at(original);
-  return rounding < 1e-4 * bracket.slack(value) ? value
-                                                : factor * objective.accurate_at(original).value();
+  return rounding < 1e-4 * bracket.allowed_gap(value)
+             ? value
+             : factor * objective.accurate_at(original).value();
 }
 
 void Context::offer(Candidate candidate) {

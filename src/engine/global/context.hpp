@@ -54,11 +54,13 @@ struct Context : SolveContext {
   bool shrink_root();
 
   /// Records that a bound rests on multipliers that are feasible only to a tolerance.
-  void note_leak(double leak) { summary.certified = summary.certified && leak == 0; }
+  void note_residual(double dual_residual) {
+    summary.certified = summary.certified && dual_residual == 0;
+  }
   /// The same for a step that removes points, so that it cannot prove the model infeasible.
-  void note_pruning_leak(double leak) {
-    note_leak(leak);
-    findings.has_doubtful_pruning = findings.has_doubtful_pruning || leak > 0;
+  void note_pruning_residual(double dual_residual) {
+    note_residual(dual_residual);
+    findings.has_doubtful_pruning = findings.has_doubtful_pruning || dual_residual > 0;
   }
 
   const Presolved& presolved;

@@ -9,17 +9,17 @@ LinearBound::LinearBound(const Context& context, const LinearRelaxation& relaxat
     : context_(context),
       relaxation_(relaxation),
       simplex_(context.deadline),
-      tolerates_leaks_(!has_unbounded_product(context)) {}
+      tolerates_residuals_(!has_unbounded_product(context)) {}
 
 /// Until there is a point, the status may come to rest on this verdict.
 void LinearBound::verify(const LinearProgram& program, convex::Result& solution) {
-  if (solution.bound.leak == 0 || !tolerates_leaks_) return;
+  if (solution.bound.dual_residual == 0 || !tolerates_residuals_) return;
   Vector multipliers = solution.prices(program.rows.count());
   const double budget = std::exchange(exact_budget_, proof::brief_effort);
   if (exact_bound_from(program, multipliers, proof::Claim::contradiction,
                        {budget, context_.deadline})
           .value > 0)
-    solution.bound.leak = 0;
+    solution.bound.dual_residual = 0;
 }
 
 convex::Result LinearBound::solve(LinearNode& node, double cutoff, int rounds) {
@@ -29,8 +29,8 @@ convex::Result LinearBound::solve(LinearNode& node, double cutoff, int rounds) {
     const LinearProgram program = relaxation_.on(node.box, node.cuts);
     convex::Result next = simplex_.solve(program, node.basis, context_.capped(1'000'000));
     if (next.outcome == convex::Outcome::infeasible && cutoff == infinity) verify(program, next);
-    if (relaxation_.is_inexact_on(node.box)) next.bound.leak += epsilon;
-    if (next.bound.leak > 0 && !tolerates_leaks_) next.bound = {};
+    if (relaxation_.is_inexact_on(node.box)) next.bound.dual_residual += epsilon;
+    if (next.bound.dual_residual > 0 && !tolerates_residuals_) next.bound = {};
     if (next.outcome != convex::Outcome::optimal) {
       return round == 0 || next.bound.value > before ? next : solution;
     }

@@ -34,7 +34,7 @@ class LinearBound {
   const LinearRelaxation& relaxation_;
   lp::Simplex simplex_;
   double exact_budget_ = proof::full_effort / 10;  // The first verdict may be the only one.
-  bool tolerates_leaks_;  // far out on a nonconvex variable, a tiny slope can hide anything
+  bool tolerates_residuals_;  // far out on a nonconvex variable, a tiny slope can hide anything
 };
 
 }  // namespace quadbound::qcqp

@@ -205,8 +205,8 @@ Tangents LinearRelaxation::tangents_at(const Box& box, Point x) const {
   return separate(box, x, 0);
 }
 
-std::vector<double> LinearRelaxation::blame(const Point& lifted,
-                                            std::span<const double> duals) const {
+std::vector<double> LinearRelaxation::branching_scores(const Point& lifted,
+                                                       std::span<const double> duals) const {
   const Index n = model_.variables();
   const Index rows = std::ssize(model_.rows);
   std::vector<double> shares(n);

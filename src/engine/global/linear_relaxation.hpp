@@ -33,7 +33,8 @@ class LinearRelaxation {
   [[nodiscard]] Tangents tangents_at(const Box& box, Point x) const;
 
   /// For each variable, how much of the bound's error is due to its nonconvex products.
-  [[nodiscard]] std::vector<double> blame(const Point& lifted, std::span<const double> duals) const;
+  [[nodiscard]] std::vector<double> branching_scores(const Point& lifted,
+                                                     std::span<const double> duals) const;
 
   /// Whether tangents on this box lack an allowance for rounding.
   [[nodiscard]] bool is_inexact_on(const Box& box) const;

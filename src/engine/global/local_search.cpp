@@ -112,7 +112,8 @@ double polish_all(Context& context, const std::vector<Point>& starts, double bar
 
 void search_locally(Context& context) {
   const int usual = context.model.rows.empty() ? 32 : 2;
-  polish_all(context, starting_points(context, context.options.starts.value_or(usual)), roaming);
+  polish_all(context, starting_points(context, context.options.starts.value_or(usual)),
+             wide_barrier);
 }
 
 }  // namespace quadbound::qcqp

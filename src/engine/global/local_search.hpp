@@ -7,9 +7,9 @@
 namespace quadbound::qcqp {
 
 /// First weights of the barrier.
-inline constexpr double roaming = 0.1;
-inline constexpr double nearby = 1e-3;
-inline constexpr double in_place = 1e-6;
+inline constexpr double wide_barrier = 0.1;
+inline constexpr double near_barrier = 1e-3;
+inline constexpr double polishing_barrier = 1e-6;
 
 struct Polished {
   Candidate candidate;

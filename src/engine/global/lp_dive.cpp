@@ -54,7 +54,8 @@ convex::Result Dive::relax(Region& region, int rounds) {
   } else {
     solution = {{}, convex::Outcome::infeasible, {infinity}};
   }
-  (solution.bound.value == infinity ? report_.pruning_leak : report_.leak) += solution.bound.leak;
+  (solution.bound.value == infinity ? report_.pruning_residual : report_.dual_residual) +=
+      solution.bound.dual_residual;
   region.bound = std::max(region.bound, std::min(solution.bound.value, cutoff_));
   pseudo_costs_.record(node.step, region.bound - node.parent_value);
   report_.gains.emplace_back(node.step, region.bound - node.parent_value);
@@ -71,14 +72,14 @@ void Dive::look_for_point(const Point& x) {
   const bool has_improved = found.value < cutoff_;
   if (std::exchange(may_polish_, false) || (is_whole && report_.polishing_work == 0) ||
       has_improved) {
-    Polished polished = polish(context_, context_.model.box, x, nearby);
+    Polished polished = polish(context_, context_.model.box, x, near_barrier);
     found.keep_better(std::move(polished.candidate));
     report_.polishing_work += polished.work;
   }
   if (found.value < report_.best.value)
     report_.best.keep_better(context_.repaired(std::move(found)));
   const double value = report_.best.value;
-  if (value < infinity) cutoff_ = std::min(cutoff_, value - context_.bracket.slack(value));
+  if (value < infinity) cutoff_ = std::min(cutoff_, value - context_.bracket.allowed_gap(value));
 }
 
 std::optional<Dive::Region> Dive::process(Region region) {
@@ -93,7 +94,7 @@ std::optional<Dive::Region> Dive::process(Region region) {
 
   std::optional<Children> children;
   if (is_solved) {
-    if (solution.bound.leak == 0) {
+    if (solution.bound.dual_residual == 0) {
       bounder_.apply_reduced_costs(solution.bound, cutoff_, region.node.box);
     }
     children = branch(region, solution);
@@ -176,8 +177,9 @@ std::optional<Dive::Children> Dive::branch(const Region& region, const convex::R
   const bool is_spatial = candidates.empty();
   int trials = integer_trials;
   if (is_spatial) {
-    candidates = rank_by_blame(
-        context_, box, relaxation_.blame(x, solution.prices(std::ssize(context_.model.rows))));
+    candidates = rank_by_score(
+        context_, box,
+        relaxation_.branching_scores(x, solution.prices(std::ssize(context_.model.rows))));
     const bool pays =
         region.node.depth <= deepest_spatial_trial && x.size() < largest_spatial_trial;
     trials = pays && candidates.size() > 1 ? spatial_trials : 0;
@@ -197,7 +199,7 @@ std::optional<Dive::Children> Dive::branch(const Region& region, const convex::R
       scores[j] = search::product_score(children[0].bound - region.bound + floor,
                                         children[1].bound - region.bound + floor);
     }
-    // A later candidate must be clearly better, since its blame is smaller.
+    // A later candidate must be clearly better, since its score is smaller.
     if (!best || scores[j] > 1.05 * best_score) {
       best = std::move(children);
       best_score = std::isnan(scores[j]) ? 0 : scores[j];

@@ -24,8 +24,8 @@ struct DiveReport {
   std::vector<std::pair<search::Step, double>> gains;
   Index further_nodes = 0;
   double polishing_work = 0;
-  double leak = 0;
-  double pruning_leak = 0;
+  double dual_residual = 0;
+  double pruning_residual = 0;
 };
 
 class Dive {

@@ -27,7 +27,7 @@ class LpBrancher final : public search::Brancher<LpNode> {
 
   [[nodiscard]] double entry_work() const override { return entry_work_; }
 
-  /// A small tree is searched in strict order, and a large one keeps many threads busy.
+  /// A small search goes in strict order, and a large one keeps many threads busy.
   [[nodiscard]] Index batch_size() const override {
     return std::clamp<Index>(tasks_ / 32, 2, widest_batch);
   }
@@ -76,8 +76,8 @@ class LpBrancher final : public search::Brancher<LpNode> {
  private:
   void merge(DiveReport report, search::Expansion<LpNode>& expansion) {
     context_.offer(std::move(report.best));
-    context_.note_leak(report.leak);
-    context_.note_pruning_leak(report.pruning_leak);
+    context_.note_residual(report.dual_residual);
+    context_.note_pruning_residual(report.pruning_residual);
     context_.bracket.count_nodes(report.further_nodes);
     for (const auto& [step, gain] : report.gains) pseudo_costs_.record(step, gain);
     for (auto& region : report.expansion.open) expansion.open.push_back(std::move(region));

@@ -148,8 +148,8 @@ Point MomentRelaxation::point_of(const Box& box, std::span<const double> columns
   return x;
 }
 
-std::vector<double> MomentRelaxation::blame(const convex::Program& program,
-                                            const convex::Iterate& iterate) const {
+std::vector<double> MomentRelaxation::branching_scores(const convex::Program& program,
+                                                       const convex::Iterate& iterate) const {
   std::vector<double> prices(columns_);
   std::ranges::transform(program.cost, prices.begin(), [](double cost) { return std::abs(cost); });
   for (Index i = 0; i < std::ssize(context_.model.rows); ++i) {

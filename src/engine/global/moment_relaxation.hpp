@@ -28,8 +28,8 @@ class MomentRelaxation {
   /// The model's point for a row of Y. Row 0 is the relaxation's own.
   [[nodiscard]] Point point_of(const Box& box, std::span<const double> columns, Index row) const;
   /// For each variable, how much of the bound's error is due to its products.
-  [[nodiscard]] std::vector<double> blame(const convex::Program& program,
-                                          const convex::Iterate& iterate) const;
+  [[nodiscard]] std::vector<double> branching_scores(const convex::Program& program,
+                                                     const convex::Iterate& iterate) const;
 
  private:
   /// Calls `add(column, value)` for the function times the moment `factor`, and returns its range

@@ -61,8 +61,8 @@ bool derive_once(Context& context, const LinearRelaxation& relaxation) {
   Prober prober(context, relaxation, root);
   Box box = context.box;
   std::vector<Term> found;
-  double leak = 0;
-  std::vector<Index> leaking;
+  double dual_residual = 0;
+  std::vector<Index> residual_columns;
   // Sides whose opposites are finite can all be bounded by one program, through their sum.
   const auto bound_together = [&](const std::vector<Term>& sides) {
     const proof::DualBound bound = prober.minimise(sides).bound;
@@ -75,8 +75,9 @@ bool derive_once(Context& context, const LinearRelaxation& relaxation) {
       side_of(box, side) = side.coefficient * (bound.value - others);
       found.push_back(side);
     }
-    leak = std::max(leak, bound.leak);
-    leaking.insert(leaking.end(), bound.leaking.begin(), bound.leaking.end());
+    dual_residual = std::max(dual_residual, bound.dual_residual);
+    residual_columns.insert(residual_columns.end(), bound.residual_columns.begin(),
+                            bound.residual_columns.end());
   };
 
   std::vector<Term> open;
@@ -100,17 +101,18 @@ bool derive_once(Context& context, const LinearRelaxation& relaxation) {
     if (!is_needed && std::isinf(side_of(box, side))) break;
   }
 
-  // Each bound holds up to leak * M, where M is the largest of the leaking columns. If those are
-  // all bounded here, then M <= largest + leak * M, and the padding covers it.
+  // Each bound holds up to r M, where r is its dual residual and M its largest such column. If
+  // those are all bounded here, then M <= largest + r M, and the padding covers it.
   double largest = 1;
   for (const Interval bounds : box)
     largest = std::max(largest, bounds.is_finite() ? bounds.reach() : 0);
   for (const Term& side : found)
-    side_of(box, side) -= side.coefficient * (1e-9 + 2 * leak) * largest;
+    side_of(box, side) -= side.coefficient * (1e-9 + 2 * dual_residual) * largest;
   const auto is_bounded = [&](Index column) {
     return column < std::ssize(box) && box[column].is_finite();
   };
-  if (!std::ranges::all_of(leaking, is_bounded)) context.note_pruning_leak(leak);
+  if (!std::ranges::all_of(residual_columns, is_bounded))
+    context.note_pruning_residual(dual_residual);
   round_integers(context.model, box);
   context.box = std::move(box);
   return !found.empty();
@@ -139,7 +141,7 @@ double tighten_by_optimisation(Context& context, const LinearRelaxation& relaxat
     const Term side = sides.back();
     sides.pop_back();
     const convex::Result solution = prober.minimise({side});
-    if (solution.bound.leak > 0) continue;
+    if (solution.bound.dual_residual > 0) continue;
     if (solution.outcome == convex::Outcome::infeasible) {
       context.bracket.offer_bound(context.bracket.value());
       break;

@@ -20,11 +20,11 @@ void decide_feasibility(Context& context, const convex::Result& failed) {
   context.note_attempt(failed.x);
   const auto is_curved = [](const Row& row) { return !row.function.products.empty(); };
   if (std::ranges::none_of(context.model.rows, is_curved)) return;  // The simplex method decides.
-  Model aimless = context.model;
-  aimless.objective = {};
-  const convex::Result local = BarrierSolver(aimless, context.deadline)
-                                   .solve(aimless.box, centre_of(context.box),
-                                          {roaming, context.capped(500), context.deadline});
+  Model feasibility_model = context.model;
+  feasibility_model.objective = {};
+  const convex::Result local = BarrierSolver(feasibility_model, context.deadline)
+                                   .solve(feasibility_model.box, centre_of(context.box),
+                                          {wide_barrier, context.capped(500), context.deadline});
   context.offer(tidied(context, local.x));
   context.note_attempt(local.x);
   if (context.incumbent.empty() && refutes(local)) context.bracket.offer_bound(infinity);
@@ -63,12 +63,13 @@ convex::Result bound_linearly(Context& context, const LinearRelaxation& relaxati
   }
   convex::Result solution =
       LinearBound(context, relaxation).solve(root, context.bracket.cutoff(), 40);
-  if (solution.bound.value > context.bracket.bound()) context.note_leak(solution.bound.leak);
-  if (solution.bound.value == infinity) context.note_pruning_leak(solution.bound.leak);
+  if (solution.bound.value > context.bracket.bound())
+    context.note_residual(solution.bound.dual_residual);
+  if (solution.bound.value == infinity) context.note_pruning_residual(solution.bound.dual_residual);
   context.bracket.offer_bound(solution.bound.value);
   if (solution.outcome == convex::Outcome::optimal && !solution.x.empty()) {
     context.offer(context.assess(solution.x));
-    if (!context.is_over()) polish_all(context, {solution.x}, nearby);
+    if (!context.is_over()) polish_all(context, {solution.x}, near_barrier);
   }
   return solution;
 }
@@ -79,7 +80,7 @@ void tighten_root(Context& context, const LinearRelaxation& relaxation, LinearNo
     const Box before = context.box;
     const convex::Result solution = bound_linearly(context, relaxation, root);
     if (context.is_over() || solution.outcome != convex::Outcome::optimal) return;
-    if (solution.bound.leak == 0) {
+    if (solution.bound.dual_residual == 0) {
       LinearBound(context, relaxation)
           .apply_reduced_costs(solution.bound, context.bracket.value(), context.box);
     }
@@ -92,8 +93,9 @@ void tighten_root(Context& context, const LinearRelaxation& relaxation, LinearNo
 
 void solve_convex(Context& context, const LinearRelaxation& relaxation) {
   if (!context.shrink_root() || context.barrier.bytes() > context.memory) return;
-  const convex::Result local = context.barrier.solve(
-      context.model.box, centre_of(context.box), {roaming, context.capped(500), context.deadline});
+  const convex::Result local =
+      context.barrier.solve(context.model.box, centre_of(context.box),
+                            {wide_barrier, context.capped(500), context.deadline});
   context.offer(tidied(context, local.x));
   if (!context.shrink_root()) return;
 
@@ -104,13 +106,13 @@ void solve_convex(Context& context, const LinearRelaxation& relaxation) {
                                context.bracket.cutoff(), context.deadline);
   };
   proof::DualBound bound = prove();
-  if (bound.leak > 0 || bound.value == -infinity) {
+  if (bound.dual_residual > 0 || bound.value == -infinity) {
     try_to_prove_unbounded(context);
     if (!context.is_over()) derive_missing_bounds(context, relaxation);
     bound = prove();
   }
   if (context.bracket.is_closed() || !(bound.value > context.bracket.bound())) return;
-  context.note_leak(bound.leak);
+  context.note_residual(bound.dual_residual);
   context.bracket.offer_bound(bound.value);
 }
 

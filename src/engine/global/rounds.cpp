@@ -28,7 +28,7 @@ void offer_start(const Point& start, Context& context) {
     return;
   const Point x = context.presolved.from_original(start);
   context.offer(context.assess(x));
-  polish_all(context, {x}, in_place);
+  polish_all(context, {x}, polishing_barrier);
 }
 
 class Rounds {
@@ -62,7 +62,8 @@ class Rounds {
       Context context(solve_, presolved, findings_);
       context.violation_of = request_.violation_of;
       if (is_first && request_.start != nullptr) offer_start(*request_.start, context);
-      if (!is_first && !context.incumbent.empty()) polish_all(context, {context.incumbent}, nearby);
+      if (!is_first && !context.incumbent.empty())
+        polish_all(context, {context.incumbent}, near_barrier);
       const std::size_t earlier_warnings = solve_.summary.warnings.size();
       request_.method.run(context);
       const bool has_hit_floor = bracket_.is_closed();

@@ -148,7 +148,7 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
         starts.push_back(relaxation_.point_of(batch[k].node.box, columns, draws_++ % order()));
       }
     }
-    return polish_all(context_, starts, nearby);
+    return polish_all(context_, starts, near_barrier);
   }
 
   static bool has_moved(const convex::Result& answer) {
@@ -191,15 +191,15 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
   /// -1 if branching cannot help.
   [[nodiscard]] Index choose(const Box& box, const Point& x, const convex::Program& program,
                              const convex::Iterate& iterate) const {
-    std::vector<double> blame = relaxation_.blame(program, iterate);
-    const double most = std::ranges::max(blame);
+    std::vector<double> scores = relaxation_.branching_scores(program, iterate);
+    const double most = std::ranges::max(scores);
     for (Index j = 0; j < std::ssize(box); ++j) {
-      if (!context_.convexity.is_nonconvex[j] && !context_.model.is_integer[j]) blame[j] = 0;
-      blame[j] += (most + 1e-9) * fractionality(context_.model, j, x[j]);
+      if (!context_.convexity.is_nonconvex[j] && !context_.model.is_integer[j]) scores[j] = 0;
+      scores[j] += (most + 1e-9) * fractionality(context_.model, j, x[j]);
       // Below this, a first-order method's own error hides what is left.
-      if (box[j].width() < 1e-5 * context_.box[j].width()) blame[j] = 0;
+      if (box[j].width() < 1e-5 * context_.box[j].width()) scores[j] = 0;
     }
-    const std::vector<Index> ranked = rank_by_blame(context_, box, std::move(blame));
+    const std::vector<Index> ranked = rank_by_score(context_, box, std::move(scores));
     return ranked.empty() ? -1 : ranked[0];
   }
 

@@ -9,12 +9,12 @@
 namespace quadbound::qcqp {
 namespace {
 
-constexpr int most_setbacks = 10;
+constexpr int most_unconverged = 10;
 
 struct SecantNode {
   Box box;
   convex::Iterate start;
-  int setbacks = 0;  ///< relaxations on the way here that did not converge
+  int failures = 0;  ///< relaxations on the way here that did not converge
 };
 
 class SecantBrancher final : public search::Brancher<SecantNode> {
@@ -35,7 +35,7 @@ class SecantBrancher final : public search::Brancher<SecantNode> {
   [[nodiscard]] std::string name() const override { return "secant"; }
   void transfer(Archive& archive, SecantNode& node) const override {
     archive.same_size(node.box);
-    archive(node.setbacks);
+    archive(node.failures);
   }
 
   search::Expansion<SecantNode> expand(std::vector<search::Region<SecantNode>> batch,
@@ -91,7 +91,7 @@ class SecantBrancher final : public search::Brancher<SecantNode> {
     others.resize(std::min<std::size_t>(others.size(), context_.model.rows.empty() ? 16 : 1));
     if (!promising.empty() && !forms_.empty() && restarts_++ < 20)
       run_sco(context_, split_, promising);
-    polish_all(context_, promising.empty() ? others : promising, nearby);
+    polish_all(context_, promising.empty() ? others : promising, near_barrier);
   }
 
   void follow_up(search::Region<SecantNode> region, convex::Result answer,
@@ -99,7 +99,7 @@ class SecantBrancher final : public search::Brancher<SecantNode> {
     SecantNode& node = region.node;
     if (answer.bound.value == -infinity && answer.outcome == convex::Outcome::optimal) {
       answer.bound.value = answer.dual_value;
-      context_.note_leak(1);
+      context_.note_residual(1);
     }
     region.bound = std::max(region.bound, answer.bound.value);
     if (region.bound >= context_.bracket.cutoff() || context_.deadline.passed()) {
@@ -107,17 +107,17 @@ class SecantBrancher final : public search::Brancher<SecantNode> {
     }
     const bool has_converged = answer.outcome == convex::Outcome::optimal ||
                                answer.outcome == convex::Outcome::target_missed;
-    node.setbacks += has_converged ? 0 : 1;
+    node.failures += has_converged ? 0 : 1;
     const Point x = answer.x.empty() ? centre_of(node.box) : answer.x;
     const Index variable = branching_ == Branching::allowed ? choose(node.box, x) : -1;
-    if (variable < 0 || node.setbacks > most_setbacks) {
+    if (variable < 0 || node.failures > most_unconverged) {
       return expansion.settle(-infinity, region.bound);
     }
     const bool is_fractional = fractionality(context_.model, variable, x[variable]) > 1e-4;
     const Interval range = node.box[variable];
     const double at = is_fractional ? x[variable] : range.lower + range.width() / 2;
     for (const Interval part : split_range(context_, node.box, variable, at)) {
-      SecantNode child{node.box, answer, node.setbacks};
+      SecantNode child{node.box, answer, node.failures};
       child.box[variable] = part;
       if (context_.shrink(child.box, context_.bracket.value(), variable)) {
         expansion.open.push_back({region.bound, std::move(child)});
@@ -127,20 +127,20 @@ class SecantBrancher final : public search::Brancher<SecantNode> {
 
   /// The paper halves the longest edge. This halves the one that adds most to the secants' error.
   [[nodiscard]] Index choose(const Box& box, const Point& x) const {
-    std::vector<double> blame(box.size());
+    std::vector<double> scores(box.size());
     for (const Quadratic* form : forms_) {
       const Interval range = form->range(box);
       const double t = range.clamp((*form)(x));
       const double error = (range.upper - t) * (t - range.lower) / (range.width() + 1e-300);
       for (const auto& [j, coefficient] : form->linear) {
-        blame[j] += error * std::abs(coefficient) * box[j].width();
+        scores[j] += error * std::abs(coefficient) * box[j].width();
       }
     }
     Index best = -1;
     for (Index j = 0; j < std::ssize(box); ++j) {
       const double fraction = fractionality(context_.model, j, x[j]);
-      if (fraction > 1e-4) blame[j] = 1e9 * fraction;
-      if (blame[j] > (best < 0 ? 1e-11 : blame[best]) && can_split(context_, box, j)) best = j;
+      if (fraction > 1e-4) scores[j] = 1e9 * fraction;
+      if (scores[j] > (best < 0 ? 1e-11 : scores[best]) && can_split(context_, box, j)) best = j;
     }
     return best;
   }

@@ -80,7 +80,7 @@ std::optional<proof::Ray> find_ray(Context& context, const Point& origin) {
     }
     // The first solves stop early, well inside the inequalities. The last meets the equations.
     for (const Index iterations : {3, 10, 200, 200}) {
-      ray = solver.solve(box, ray, {nearby, context.capped(iterations), context.deadline}).x;
+      ray = solver.solve(box, ray, {near_barrier, context.capped(iterations), context.deadline}).x;
       for (std::size_t j = 0; j < ray.size() && iterations == 200; ++j) {
         if (std::abs(ray[j]) < 1e-5) box[j] = {ray[j] = 0, 0};
       }
@@ -118,17 +118,16 @@ void try_to_prove_unbounded(Context& context) {
   if (context.bracket.bound() > -farthest_bound || context.is_over()) return;
   // A descent that has run off is too far out to be feasible to a tolerance.
   const Box near_origin = made_finite(context.model.box, 1e3);
-  const Candidate near =
-      context.repaired(polish(context, near_origin, centre_of(near_origin), roaming).candidate);
+  const Candidate near = context.repaired(
+      polish(context, near_origin, centre_of(near_origin), wide_barrier).candidate);
   context.offer(near);
   if (context.incumbent.empty()) return;
   for (const Point& origin : {near.x, context.incumbent}) {
     const std::optional<proof::Ray> ray = origin.empty() ? std::nullopt : find_ray(context, origin);
     if (!ray) continue;
     context.bracket.note_unbounded(*ray);
-    context.summary.warnings.push_back(
-        "the objective improves without limit along a feasible ray that moves " +
-        names_where(context.model, [&](Index j) { return ray->direction()[j] != 0; }));
+    context.warn("the objective improves without limit along a feasible ray that moves " +
+                 names_where(context.model, [&](Index j) { return ray->direction()[j] != 0; }));
     return;
   }
 }
@@ -150,7 +149,7 @@ bool has_endless_variable(const Context& context) {
 void warn_of_infinite_bounds(Context& context) {
   const bool is_open = !context.bracket.is_closed();
   if (is_open && context.findings.has_near_ray && context.bracket.bound() == -infinity) {
-    context.summary.warnings.emplace_back(
+    context.warn(
         "the problem seems to be unbounded, but no ray could be verified on its exact numbers");
   }
   const bool is_prevented = is_open && has_endless_variable(context);
@@ -161,9 +160,9 @@ void warn_of_infinite_bounds(Context& context) {
                             (names.empty() ? "some variables" : names);
   if (is_prevented || (is_open && !names.empty() && context.bracket.bound() == -infinity &&
                        !context.deadline.reason())) {
-    context.summary.warnings.push_back(cause + ", which prevents a proof");
+    context.warn(cause + ", which prevents a proof");
   } else if (!context.summary.certified && std::isfinite(context.bracket.bound())) {
-    context.summary.warnings.push_back(cause + ", so the bound holds only to a tolerance");
+    context.warn(cause + ", so the bound holds only to a tolerance");
   }
 }
 

@@ -44,17 +44,17 @@ bool Bracket::is_settled() const {
          tolerance_.is_met(value_ / units_.factor, bound_ / units_.factor);
 }
 
-double Bracket::wanted_slack(double value) const {
+double Bracket::requested_gap(double value) const {
   // Slightly inside the tolerance, because the final objective is rounded differently.
   return 0.999 * std::abs(units_.factor) * tolerance_.slack(value / units_.factor);
 }
 
-double Bracket::slack(double value) const {
-  return std::max(wanted_slack(value), std::abs(units_.factor) * finest_gap * units_.size);
+double Bracket::allowed_gap(double value) const {
+  return std::max(requested_gap(value), std::abs(units_.factor) * finest_gap * units_.size);
 }
 
 double Bracket::cutoff() const {
-  return std::isfinite(value_) ? value_ - slack(value_) : value_;
+  return std::isfinite(value_) ? value_ - allowed_gap(value_) : value_;
 }
 
 bool Bracket::offer_value(double value) {
@@ -112,7 +112,7 @@ std::optional<Status> Bracket::verdict_without_figures(bool has_point, Summary& 
 bool Bracket::closes_gap(Summary& summary) const {
   const double objective = *summary.objective;
   const double excess = bound_ - units_.factor * objective;
-  if (!summary.certified && excess > slack(value_)) {
+  if (!summary.certified && excess > allowed_gap(value_)) {
     summary.bound.reset();
     summary.warnings.emplace_back(
         "the point is better than a bound that holds only to a tolerance, so that is left out");

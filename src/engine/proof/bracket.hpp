@@ -44,9 +44,9 @@ class Bracket {
   [[nodiscard]] const GapTolerance& tolerance() const { return tolerance_; }
 
   /// How far below `value` a bound may stay. Never less than double precision can prove.
-  [[nodiscard]] double slack(double value) const;
+  [[nodiscard]] double allowed_gap(double value) const;
   /// The same as the user has asked, however fine that is.
-  [[nodiscard]] double wanted_slack(double value) const;
+  [[nodiscard]] double requested_gap(double value) const;
   /// A region with at least this bound needs no further work.
   [[nodiscard]] double cutoff() const;
   [[nodiscard]] bool is_closed() const { return is_unbounded_ || bound_ >= cutoff(); }

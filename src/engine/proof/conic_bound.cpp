@@ -130,7 +130,7 @@ void drop_multipliers(const Program& program, const std::vector<bool>& columns, 
 
 double proven_bound(const Program& program, Values y, const Deadline& deadline) {
   const DualBound bound = bound_from(program, safe_multipliers(program, y, deadline), {.noise = 0});
-  return bound.leak == 0 ? bound.value : -infinity;
+  return bound.dual_residual == 0 ? bound.value : -infinity;
 }
 
 bool proves_infeasible(const Program& program, Values y, const Deadline& deadline) {

@@ -15,7 +15,7 @@ namespace {
 using quadratic::Block;
 
 /// A barrier method leaves residuals and idle multipliers of about these sizes.
-constexpr Leeway barrier_leeway{.share = 1e-7, .noise = 1e-8};
+constexpr DualTolerance barrier_leeway{.share = 1e-7, .noise = 1e-8};
 /// Models are scaled, so that this is many units away.
 constexpr double far_side = 1e3;
 
@@ -108,7 +108,7 @@ class TangentProgram {
       const double centre = std::abs(w(j)) / weight;
       const double distance = centre + (box_[j].is_finite() ? box_[j].reach() : centre + 1);
       loss -= block.margin * weight * std::abs(coefficient) * distance * distance;
-      if (!box_[j].is_finite()) bound.leak += epsilon;
+      if (!box_[j].is_finite()) bound.dual_residual += epsilon;
     }
     bound.value -= loss + 4 * epsilon * (std::abs(loss) + std::abs(bound.value));
   }
@@ -138,13 +138,14 @@ DualBound bound_on_box(const ConvexProblem& problem, Values x, Values multiplier
   TangentProgram near = whole;
   near.bound_by_strong_convexity();
   DualBound direct = near.less_curvature(bound_from(near.program, near.multipliers, {.noise = 0}));
-  if (direct.value > -infinity && direct.leak == 0) return direct;
+  if (direct.value > -infinity && direct.dual_residual == 0) return direct;
 
-  Leeway leeway = barrier_leeway;
-  leeway.point = x;
+  DualTolerance dual_tolerance = barrier_leeway;
+  dual_tolerance.point = x;
   DualBound tolerant =
-      near.less_curvature(bound_from_cleaned(near.program, near.multipliers, leeway));
-  tolerant.leak += epsilon;  // Its box was made for the multipliers before they were cleaned.
+      near.less_curvature(bound_from_cleaned(near.program, near.multipliers, dual_tolerance));
+  tolerant.dual_residual +=
+      epsilon;  // Its box was made for the multipliers before they were cleaned.
 
   TangentProgram exact = whole;
   const double budget = tolerant.value > -infinity ? brief_effort : 30 * brief_effort;
@@ -161,7 +162,7 @@ bool refutes_box(const ConvexProblem& problem, Values x, Values multipliers,
   const DualBound contradiction = tangents.less_curvature(exact_bound_from(
       tangents.program, tangents.multipliers, Claim::contradiction,
       {quadratic::is_finite(problem.box) ? infinity : full_effort / 10, deadline}));
-  return contradiction.value > 0 && contradiction.leak == 0;
+  return contradiction.value > 0 && contradiction.dual_residual == 0;
 }
 
 }  // namespace
@@ -173,8 +174,9 @@ DualBound convex_bound(const ConvexProblem& problem, Values x, Values multiplier
   if (!wider) return whole;
   const DualBound other =
       bound_on_box({problem.model, problem.convexity, *wider}, x, multipliers, deadline);
-  const bool is_better =
-      other.leak == 0 || whole.leak > 0 ? other.value > whole.value : other.value >= target;
+  const bool is_better = other.dual_residual == 0 || whole.dual_residual > 0
+                             ? other.value > whole.value
+                             : other.value >= target;
   return is_better ? other : whole;
 }
 

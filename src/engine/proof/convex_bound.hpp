@@ -16,7 +16,7 @@ struct ConvexProblem {
 };
 
 /// For variables with no bounds it tries strong convexity, then exact multipliers, and last a
-/// tolerance, which shows as a leak. It tries harder if the bound stays below the target.
+/// tolerance, which shows as a dual residual. It tries harder if the bound stays below the target.
 DualBound convex_bound(const ConvexProblem& problem, Values x, Values multipliers, double target,
                        const Deadline& deadline = no_deadline);
 

@@ -55,24 +55,27 @@ class Lagrangian {
     return leak_of(j) > share * errors_[j] / 4;
   }
 
-  /// Its least value on the box. `is_exact` says that no true reduced cost leaks.
-  DualBound least(const Leeway& leeway, bool is_exact) && {
+  /// Returns its least value on the box. `is_exact` says that the true multipliers are dual
+  /// feasible.
+  DualBound least(const DualTolerance& dual_tolerance, bool is_exact) && {
     DualBound bound;
     for (Index j = 0; j < program_.variables(); ++j) {
-      const double leak = is_exact ? 0 : leak_of(j);
-      if (leak > 0 && is_excessive(j, leeway.share)) return {};
+      const double dual_residual = is_exact ? 0 : leak_of(j);
+      if (dual_residual > 0 && is_excessive(j, dual_tolerance.share)) return {};
       const double least = reduced_[j] - epsilon * errors_[j];
       const double most = reduced_[j] + epsilon * errors_[j];
       const double lower = program_.lower[j];
       const double upper = program_.upper[j];
-      bound.leak += leak;
-      if (leak > 0) bound.leaking.push_back(j);
-      // The least product is at a corner. An infinite side is covered by the leak from zero on.
-      const double reach = leak > 0 && !leeway.point.empty() ? 2 * std::abs(leeway.point[j]) : 0;
+      bound.dual_residual += dual_residual;
+      if (dual_residual > 0) bound.residual_columns.push_back(j);
+      // The least product is at a corner. An infinite side is covered by the residual from zero on.
+      const double reach = dual_residual > 0 && !dual_tolerance.point.empty()
+                               ? 2 * std::abs(dual_tolerance.point[j])
+                               : 0;
       const double low = lower > -infinity ? lower : std::min(upper, -reach);
       const double high = upper < infinity ? upper : std::max(lower, reach);
       add(std::min({least * low, least * high, most * low, most * high}));
-      reduced_[j] = leak > 0 ? 0 : std::clamp(0.0, least, most);
+      reduced_[j] = dual_residual > 0 ? 0 : std::clamp(0.0, least, most);
       if (reduced_[j] > 0 ? low != lower : high != upper) reduced_[j] = 0;
     }
     bound.value = value_ - epsilon * error_;
@@ -93,14 +96,16 @@ class Lagrangian {
   double error_ = 0;
 };
 
-/// False if no multiplier is both noise and in a column that leaks too much.
-bool drop_noise(const LinearProgram& program, const Lagrangian& lagrangian, const Leeway& leeway,
-                Vector& multipliers) {
+/// Returns false if no multiplier is both noise and in a column with too large a residual.
+bool drop_noise(const LinearProgram& program, const Lagrangian& lagrangian,
+                const DualTolerance& dual_tolerance, Vector& multipliers) {
   bool has_dropped = false;
   for (Index i = 0; i < program.rows.count(); ++i) {
     program.rows.for_each_in_row(i, [&](Index j, double value) {
       const double term = std::abs(multipliers[i] * value);
-      if (term == 0 || term > leeway.noise || !lagrangian.is_excessive(j, leeway.share)) return;
+      if (term == 0 || term > dual_tolerance.noise ||
+          !lagrangian.is_excessive(j, dual_tolerance.share))
+        return;
       multipliers[i] = 0;
       has_dropped = true;
     });
@@ -109,11 +114,11 @@ bool drop_noise(const LinearProgram& program, const Lagrangian& lagrangian, cons
 }
 
 DualBound cleaned_bound(const LinearProgram& program, Vector& multipliers, Claim claim,
-                        const Leeway& leeway) {
+                        const DualTolerance& dual_tolerance) {
   for (int round = 0;; ++round) {
-    DualBound bound = Lagrangian(program, multipliers, claim).least(leeway, false);
+    DualBound bound = Lagrangian(program, multipliers, claim).least(dual_tolerance, false);
     if (bound.value > -infinity || round == most_cleanings ||
-        !drop_noise(program, {program, multipliers, claim}, leeway, multipliers))
+        !drop_noise(program, {program, multipliers, claim}, dual_tolerance, multipliers))
       return bound;
   }
 }
@@ -128,14 +133,15 @@ Vector normalised(Values multipliers) {
 
 }  // namespace
 
-DualBound bound_from(const LinearProgram& program, Values multipliers, const Leeway& leeway) {
+DualBound bound_from(const LinearProgram& program, Values multipliers,
+                     const DualTolerance& dual_tolerance) {
   Vector cleaned(multipliers.begin(), multipliers.end());
-  return bound_from_cleaned(program, cleaned, leeway);
+  return bound_from_cleaned(program, cleaned, dual_tolerance);
 }
 
 DualBound bound_from_cleaned(const LinearProgram& program, Vector& multipliers,
-                             const Leeway& leeway) {
-  return cleaned_bound(program, multipliers, Claim::bound, leeway);
+                             const DualTolerance& dual_tolerance) {
+  return cleaned_bound(program, multipliers, Claim::bound, dual_tolerance);
 }
 
 DualBound contradiction_from(const LinearProgram& program, Values multipliers) {

@@ -11,20 +11,20 @@
 
 namespace quadbound::proof {
 
-/// Every feasible x costs at least value - leak * (the largest |x_j| that has an infinite bound).
-/// The rounding margin also covers an error of a few ulps in each datum.
+/// Every feasible x costs at least value - dual_residual * (the largest |x_j| that has an infinite
+/// bound). The rounding margin also covers an error of a few ulps in each datum.
 struct DualBound {
   double value = -infinity;
   /// The reduced costs that point to an infinite bound. If one is more than a tolerance of its own
   /// terms, the value is minus infinity instead.
-  double leak = 0;
-  std::vector<Index> leaking;  ///< those columns
+  double dual_residual = 0;
+  std::vector<Index> residual_columns;  ///< those columns
   /// Moving x_j from the side that it favours adds at least this much for each unit.
   std::vector<double> reduced_costs;
 };
 
 /// How a reduced cost that points to an infinite bound is judged.
-struct Leeway {
+struct DualTolerance {
   /// It may be this share of its terms, which no unit of a row or a column changes.
   double share = 1e-9;
   /// Where it is more, the multipliers whose terms are below this are dropped as the solver's
@@ -34,13 +34,14 @@ struct Leeway {
   Values point;
 };
 
-DualBound bound_from(const LinearProgram& program, Values multipliers, const Leeway& leeway = {});
+DualBound bound_from(const LinearProgram& program, Values multipliers,
+                     const DualTolerance& dual_tolerance = {});
 /// The same, and the multipliers lose their noise.
 DualBound bound_from_cleaned(const LinearProgram& program, Vector& multipliers,
-                             const Leeway& leeway);
+                             const DualTolerance& dual_tolerance);
 
-/// The same with no costs, and with the rows widened by a tolerance. A positive value with no leak
-/// proves that no point is feasible.
+/// The same with no costs, and with the rows widened by a tolerance. A positive value with no
+/// residual proves that no point is feasible.
 DualBound contradiction_from(const LinearProgram& program, Values multipliers);
 
 /// For each column, the most that its reduced cost can be in size.
@@ -48,8 +49,8 @@ Vector reduced_cost_sizes(const LinearProgram& program, Values multipliers);
 
 enum class Claim { bound, contradiction };
 
-/// With no leak: the multipliers are moved to rational ones whose reduced costs point to no
-/// infinite bound, and which meet `further` conditions. Minus infinity if there are none nearby.
+/// This leaves no residual: the multipliers are moved to rational ones whose reduced costs point to
+/// no infinite bound, and which meet `further` conditions. Minus infinity if there are none nearby.
 /// The coefficients of columns with an infinite bound must be exact.
 DualBound exact_bound_from(const LinearProgram& program, Vector& multipliers, Claim claim,
                            Effort effort, Conditions further = {});

@@ -53,7 +53,7 @@ void ZeroTest::conclude(double value, double bound, const std::function<double()
 
 bool ZeroTest::refutes(double value, double bound, const std::function<double()>& noise) const {
   const double excess = size_of(bound - value);
-  return bound > value + bracket_.slack(value) && excess > sure_gap_ &&
+  return bound > value + bracket_.allowed_gap(value) && excess > sure_gap_ &&
          excess > noise_multiple * noise();
 }
 

@@ -28,7 +28,7 @@ class StaticSolve {
     }
     if (!context_.is_over() &&
         model_.has_function([](const Function& function) { return !function.is_convex; })) {
-      context_.summary.warnings.emplace_back(
+      context_.warn(
           "some Q + Delta may not be positive semidefinite, and then the counterpart is only a "
           "relaxation");
     }
@@ -57,7 +57,7 @@ class StaticSolve {
   bool narrow() {
     if (y_.empty() || quadratic::is_finite(model_.known)) return false;
     const double value = context_.bracket.value();
-    model_.known = model_.enclosure(value + context_.bracket.slack(value));
+    model_.known = model_.enclosure(value + context_.bracket.allowed_gap(value));
     return quadratic::is_finite(model_.known);
   }
 

@@ -113,7 +113,7 @@ class CounterpartRounds {
     if (best_.x.empty()) return false;
     // What is left of a bound above the value is noise, which no closer look removes.
     if (has_looked_ && best_.bound >= best_.value) return true;
-    if (!best_.is_accurate(context_.slack(best_.value))) return false;
+    if (!best_.is_accurate(context_.allowed_gap(best_.value))) return false;
     return !is_near_zero() || (zero_ && zero_->is_zero(best_.value, best_.bound));
   }
 
@@ -138,10 +138,10 @@ class CounterpartRounds {
   bool verify_ray() {
     if (best_.ray || straight_.empty()) return best_.ray.has_value();
     if (best_.x.empty() && !std::exchange(has_sought_point_, true)) {
-      Model aimless = model_;
-      aimless.objectives = {Function()};
+      Model feasibility_model = model_;
+      feasibility_model.objectives = {Function()};
       Context own = context_;
-      const Solved found = CounterpartRounds(aimless, own, scaling_).run();
+      const Solved found = CounterpartRounds(feasibility_model, own, scaling_).run();
       best_.x = found.x;
       best_.is_judged = true;
       if (!found.x.empty()) best_.value = model_.evaluate(found.x).objective;
@@ -206,12 +206,12 @@ class CounterpartRounds {
     const auto is_refuted = [&](const Solved& other) {
       if ((other.is_proven && largest_size(origin) == 0) || best_.x.empty()) return false;
       return zero_ ? zero_->refutes(best_.value, other.bound, [&] { return noise(); })
-                   : other.bound > best_.value + context_.slack(best_.value);
+                   : other.bound > best_.value + context_.allowed_gap(best_.value);
     };
     if (!best_.is_proven && is_refuted(best_)) best_.bound = -infinity;
     if (solved.bound == -infinity || is_refuted(solved)) return;
     if (solved.bound > best_.bound ||
-        (!best_.is_proven && !best_.is_accurate(context_.slack(best_.value)))) {
+        (!best_.is_proven && !best_.is_accurate(context_.allowed_gap(best_.value)))) {
       best_.bound = solved.bound;
       best_.is_proven = solved.is_proven;
     }

@@ -36,7 +36,7 @@ bool holds_nothing(const std::filesystem::path& file) {
 
 }  // namespace
 
-Checkpoint::Checkpoint(const Options& options, Subject subject, proof::Bracket& bracket,
+Checkpoint::Checkpoint(const Options& options, CheckpointSubject subject, proof::Bracket& bracket,
                        Summary& summary)
     : options_(options),
       subject_(std::move(subject)),

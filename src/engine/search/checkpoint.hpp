@@ -21,8 +21,8 @@ namespace quadbound::search {
 /// Names the values that are saved or restored.
 using Transfer = std::function<void(Archive&)>;
 
-/// What a family tells of its solve.
-struct Subject {
+/// What a kind tells of its solve.
+struct CheckpointSubject {
   Command command;
   std::function<std::uint64_t()> fingerprint;  ///< of the problem
   Transfer point;                              ///< the one that has the bracket's value
@@ -34,7 +34,8 @@ class Checkpoint {
  public:
   /// Resumes, and writes a first checkpoint, as the options ask. Throws an InputError for a file
   /// that cannot be used.
-  Checkpoint(const Options& options, Subject subject, proof::Bracket& bracket, Summary& summary);
+  Checkpoint(const Options& options, CheckpointSubject subject, proof::Bracket& bracket,
+             Summary& summary);
   Checkpoint(const Checkpoint&) = delete;
   Checkpoint& operator=(const Checkpoint&) = delete;
   ~Checkpoint() { bracket_.attach(nullptr); }
@@ -64,7 +65,7 @@ class Checkpoint {
   void write_or_warn();
 
   const Options& options_;
-  Subject subject_;
+  CheckpointSubject subject_;
   proof::Bracket& bracket_;
   Summary& summary_;
   Snapshot heading_;  // what stays the same during a solve

@@ -1,6 +1,6 @@
 #pragma once
 
-// The one branch and bound. A family supplies a Brancher, which knows what a node is. The search
+// The one branch and bound. A kind supplies a Brancher, which knows what a node is. The search
 // keeps the queue, forms the batches, prunes, and answers for the bound.
 
 #include <algorithm>
@@ -68,7 +68,7 @@ class Brancher {
   /// What it has learnt, and whatever its nodes rest on.
   virtual void transfer_state(Archive& /*archive*/) {}
 
-  /// Bounds and splits the nodes, and offers any points that it finds to the family's incumbent.
+  /// Bounds and splits the nodes, and offers any points that it finds to the kind's incumbent.
   virtual Expansion<Node> expand(std::vector<Region<Node>> batch, const Pause& pause) = 0;
 };
 

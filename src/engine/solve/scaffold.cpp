@@ -59,7 +59,8 @@ void Scaffold::run(const SolveContext& context, const Job& job) {
   own_deadline_.poll();
   std::optional<search::Checkpoint> checkpoint;
   if (!options.checkpoint.empty() || !options.resume.empty()) {
-    checkpoint.emplace(options, search::Subject{call_.command, job.fingerprint, job.point, ranks_},
+    checkpoint.emplace(options,
+                       search::CheckpointSubject{call_.command, job.fingerprint, job.point, ranks_},
                        context.bracket, context.summary);
   }
   if (options.memory_limit) own_deadline_.limit_memory(memory_budget(options));

@@ -6,7 +6,7 @@ namespace quadbound::two_stage {
 
 using worst_case::Context;
 using worst_case::Findings;
-using worst_case::Peak;
+using worst_case::LocalMaximum;
 
 Adversary::Adversary(const PlanModel& model, const Options& options, const Resources& resources)
     : model_(model),
@@ -42,9 +42,9 @@ void Adversary::remember(const Vector& u) {
   if (recent_.size() > most_recent) recent_.pop_back();
 }
 
-std::vector<Peak> Adversary::probe(Values z, bool is_thorough) {
+std::vector<LocalMaximum> Adversary::probe(Values z, bool is_thorough) {
   Findings findings({resources_, options_, Findings::units(1, 1)});
-  Context context(facing_, findings, programs_, groundwork_);
+  Context context(facing_, findings, programs_, cache_);
   face(z);
   std::vector<Vector> starts = recent_;
   starts.push_back(context.farthest(context.begin().slope));
@@ -54,17 +54,17 @@ std::vector<Peak> Adversary::probe(Values z, bool is_thorough) {
       starts.push_back(std::move(start));
     }
   }
-  std::vector<Peak> peaks = ascend(context, starts);
+  std::vector<LocalMaximum> maxima = ascend(context, starts);
   if (findings.is_unbounded() && starts_to_allow(context)) return probe(z, is_thorough);
-  if (!peaks.empty()) remember(peaks.front().u);
-  return peaks;
+  if (!maxima.empty()) remember(maxima.front().u);
+  return maxima;
 }
 
 Adversary::Verdict Adversary::prove(Values z, double accuracy, double enough) {
   options_.abs_gap = accuracy;
   Findings findings({resources_, options_, Findings::units(1, 1)});
   findings.enough = enough;
-  Context context(facing_, findings, programs_, groundwork_);
+  Context context(facing_, findings, programs_, cache_);
   face(z);
   context.begin();
   ascend(context, recent_);
@@ -76,8 +76,8 @@ Adversary::Verdict Adversary::prove(Values z, double accuracy, double enough) {
   if (findings.worst.empty()) return {};
 
   remember(findings.worst);
-  const std::vector<Peak> peaks = ascend(context, {findings.worst});
-  Verdict verdict{peaks.empty() ? Peak{findings.worst, findings.value()} : peaks.front()};
+  const std::vector<LocalMaximum> maxima = ascend(context, {findings.worst});
+  Verdict verdict{maxima.empty() ? LocalMaximum{findings.worst, findings.value()} : maxima.front()};
   if (findings.bracket.is_closed())
     verdict.ceiling = std::max(-findings.bracket.bound(), findings.value());
 

@@ -13,10 +13,10 @@ class Adversary {
 
   /// Local maxima, the highest first. The first try starts from the last few, and the thorough one
   /// also along each axis.
-  std::vector<worst_case::Peak> probe(Values z, bool is_thorough);
+  std::vector<worst_case::LocalMaximum> probe(Values z, bool is_thorough);
 
   struct Verdict {
-    worst_case::Peak worst;
+    worst_case::LocalMaximum worst;
     double ceiling = infinity;
   };
   /// A global search, to an absolute `accuracy`. It gives up if the value reaches `enough`.
@@ -41,7 +41,7 @@ class Adversary {
   Options options_;
   worst_case::Model facing_;  // the second stage for the last z
   worst_case::Programs programs_;
-  worst_case::Groundwork groundwork_;
+  worst_case::RecourseCache cache_;
   std::vector<Vector> recent_;
   double allowance_ = 0;  // on each row
 };

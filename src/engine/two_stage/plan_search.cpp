@@ -1,5 +1,5 @@
-// One tree over the integers of z, whose nodes share a master that grows. Cbc proposes plans at the
-// root. The bounds are the tree's own, because Cbc's cannot be checked.
+// One search branches on the integers of z, and its nodes share a master that grows. Cbc proposes
+// plans at the root. The bounds are the search's own, because Cbc's cannot be checked.
 
 #include "core/parallel.hpp"
 #include "engine/convex/simplex/integer_point.hpp"
@@ -20,13 +20,13 @@ struct PlanNode {
 
 class PlanBrancher final : public search::Brancher<PlanNode> {
  public:
-  PlanBrancher(Planning& planning, Master& master, Separation& separation)
-      : planning_(planning),
-        bracket_(planning.bracket),
+  PlanBrancher(PlanContext& context, Master& master, Separation& separation)
+      : context_(context),
+        bracket_(context.bracket),
         master_(master),
         separation_(separation),
-        costs_(planning.model.decisions()),
-        wants_proposals_(worst_case::Steps(planning.options).cbc) {}
+        costs_(context.model.decisions()),
+        wants_proposals_(worst_case::Steps(context.options).cbc) {}
 
   [[nodiscard]] Index batch_size() const override { return 4; }
   [[nodiscard]] double bytes(const PlanNode& node) const override {
@@ -48,10 +48,10 @@ class PlanBrancher final : public search::Brancher<PlanNode> {
   search::Expansion<PlanNode> expand(std::vector<search::Region<PlanNode>> batch,
                                      const search::Pause& /*pause*/) override {
     // Each solve holds a copy of the master, a tilted one, and the simplex method's own.
-    if (4 * master_.bytes() * static_cast<double>(batch.size()) > planning_.memory)
+    if (4 * master_.bytes() * static_cast<double>(batch.size()) > context_.memory)
       throw std::bad_alloc();
     std::vector<Relaxed> answers(batch.size());
-    parallel_for(planning_.threads, std::ssize(batch),
+    parallel_for(context_.threads, std::ssize(batch),
                  [&](Index k) { answers[k] = relax(batch[k].node); });
     search::Expansion<PlanNode> expansion;
     const Index known_rows = master_.program().rows.count();
@@ -81,14 +81,14 @@ class PlanBrancher final : public search::Brancher<PlanNode> {
     LinearProgram program = program_of(node);
     // A limit far above the incumbent loses nothing, and often saves a perturbed solve.
     program.upper[master_.total()] = bracket_.value() + 10 * (std::abs(bracket_.value()) + 1);
-    lp::Simplex simplex(planning_.deadline);
-    const Index iterations = planning_.options.iteration_limit.value_or(lp::no_limit);
+    lp::Simplex simplex(context_.deadline);
+    const Index iterations = context_.options.iteration_limit.value_or(lp::no_limit);
     const convex::Result vertex = sift(simplex, program, node.basis, iterations);
     node.basis = vertex.basis;
     Relaxed relaxed{safe_bound(simplex, program, vertex, iterations).bound};
     if (vertex.outcome != convex::Outcome::optimal) return relaxed;
     relaxed.point.assign(vertex.x.begin(), vertex.x.begin() + master_.total() + 1);
-    for (const Index j : planning_.model.integers) {
+    for (const Index j : context_.model.integers) {
       double& value = relaxed.point[j];
       if (std::abs(value - std::round(value)) < 1e-11) value = std::round(value);
     }
@@ -99,17 +99,17 @@ class PlanBrancher final : public search::Brancher<PlanNode> {
                  search::Expansion<PlanNode>& expansion) {
     PlanNode& node = parent.node;
     const double bound = relaxed.bound.value;
-    if (relaxed.bound.leak > 0 && bound > parent.bound) planning_.summary.certified = false;
+    if (relaxed.bound.dual_residual > 0 && bound > parent.bound) context_.summary.certified = false;
     costs_.record(std::exchange(node.step, {}), bound - parent.bound);
     if (bound >= bracket_.cutoff() || relaxed.point.empty())
       return expansion.settle(parent.bound, bound);
     if (node.is_root) bracket_.offer_bound(bound);  // before a long appraisal
 
-    const Index j = costs_.choose(planning_.model.integers, relaxed.point);
+    const Index j = costs_.choose(context_.model.integers, relaxed.point);
     if (j < 0 && is_stale) return expansion.add(parent.bound, bound, std::move(node));
     if (grows_master(node, relaxed.point, j < 0))
       return expansion.add(parent.bound, bound, std::move(node));
-    if (j < 0 || planning_.command == Command::bound) return expansion.settle(parent.bound, bound);
+    if (j < 0 || context_.command == Command::bound) return expansion.settle(parent.bound, bound);
 
     node.is_root = false;
     const auto children = search::split_integer(j, node.limits.range(j), relaxed.point[j]);
@@ -124,21 +124,20 @@ class PlanBrancher final : public search::Brancher<PlanNode> {
 
   /// True if the node should be solved again.
   bool grows_master(PlanNode& node, Values point, bool is_whole) {
-    if (is_whole && planning_.command == Command::solve) return separation_.separate(point);
+    if (is_whole && context_.command == Command::solve) return separation_.separate(point);
     if (!node.is_root) return false;
     if (separation_.separate_locally(point)) return true;
-    if (planning_.command == Command::bound || !std::exchange(wants_proposals_, false))
-      return false;
+    if (context_.command == Command::bound || !std::exchange(wants_proposals_, false)) return false;
     follow_proposals(node);
     return true;
   }
 
   void fix_by_reduced_costs(const Relaxed& relaxed, Box& limits) const {
     const proof::DualBound& bound = relaxed.bound;
-    if (!worst_case::Steps(planning_.options).reduced_costs || bound.leak > 0 ||
+    if (!worst_case::Steps(context_.options).reduced_costs || bound.dual_residual > 0 ||
         bound.reduced_costs.empty())
       return;
-    for (const Index j : planning_.model.integers) {
+    for (const Index j : context_.model.integers) {
       limits.narrow(j, search::within_reduced_cost(limits.range(j), bound.reduced_costs[j],
                                                    bracket_.value() - bound.value));
     }
@@ -147,15 +146,15 @@ class PlanBrancher final : public search::Brancher<PlanNode> {
   /// The paper's iteration, while it improves the plan: Cbc solves the master, on the root's
   /// working set, and the rest of z is then made robust with its integers fixed.
   void follow_proposals(PlanNode& root) {
-    const Deadline& deadline = planning_.deadline;
+    const Deadline& deadline = context_.deadline;
     for (int round = 0; round < 3 && !bracket_.is_closed() && !deadline.passed(); ++round) {
       const lp::Restriction part(program_of(root), root.basis);  // z is never left out
       const Vector proposal =
-          lp::find_integer_point(part.program, planning_.model.integers,
-                                 {bracket_.cutoff(), planning_.options.gap, 50}, deadline);
+          lp::find_integer_point(part.program, context_.model.integers,
+                                 {bracket_.cutoff(), context_.options.gap, 50}, deadline);
       if (proposal.empty()) return;
       PlanNode fixed = root;
-      for (const Index j : planning_.model.integers)
+      for (const Index j : context_.model.integers)
         fixed.limits.lower[j] = fixed.limits.upper[j] = std::round(proposal[j]);
       const Index known_rows = master_.program().rows.count();
       Relaxed relaxed = relax(fixed);
@@ -168,7 +167,7 @@ class PlanBrancher final : public search::Brancher<PlanNode> {
     }
   }
 
-  Planning& planning_;
+  PlanContext& context_;
   proof::Bracket& bracket_;
   Master& master_;
   Separation& separation_;
@@ -178,14 +177,14 @@ class PlanBrancher final : public search::Brancher<PlanNode> {
 
 }  // namespace
 
-void search_plans(Planning& planning, Master& master, Separation& separation) {
-  const LinearProgram& first = planning.model.first;
+void search_plans(PlanContext& context, Master& master, Separation& separation) {
+  const LinearProgram& first = context.model.first;
   const std::unique_ptr<search::Search> search =
       std::make_unique<search::BestFirstSearch<PlanNode>>(
-          std::make_unique<PlanBrancher>(planning, master, separation),
-          PlanNode{.limits = {first.lower, first.upper}, .is_root = true}, planning.bracket,
-          planning.memory);
-  search::run({&search, 1}, planning.bracket, planning.options, planning.deadline);
+          std::make_unique<PlanBrancher>(context, master, separation),
+          PlanNode{.limits = {first.lower, first.upper}, .is_root = true}, context.bracket,
+          context.memory);
+  search::run({&search, 1}, context.bracket, context.options, context.deadline);
 }
 
 }  // namespace quadbound::two_stage

@@ -11,14 +11,14 @@ namespace {
 
 struct PlanMethod {
   std::string_view name;
-  Lesson lesson;
+  MasterUpdate update;
   bool lists_vertices = false;
   bool is_search = false;
 };
 
 constexpr std::array plan_methods{
-    PlanMethod{"auto", Lesson::recourse}, PlanMethod{"icp", Lesson::recourse},
-    PlanMethod{"cp", Lesson::cut}, PlanMethod{"single-lp", Lesson::recourse, true}};
+    PlanMethod{"auto", MasterUpdate::recourse}, PlanMethod{"icp", MasterUpdate::recourse},
+    PlanMethod{"cp", MasterUpdate::cut}, PlanMethod{"single-lp", MasterUpdate::recourse, true}};
 
 /// Along it the cost falls, and every row is kept. A direction serves all u alike.
 std::optional<proof::Ray> descent_of(const LinearProgram& program, const Deadline& deadline) {
@@ -27,62 +27,62 @@ std::optional<proof::Ray> descent_of(const LinearProgram& program, const Deadlin
   return guess.empty() ? std::nullopt : proof::Ray::near(guess, conditions, deadline);
 }
 
-void find_plan(Planning& planning, const PlanMethod& method);
+void find_plan(PlanContext& context, const PlanMethod& method);
 
 /// With a direction of descent, it remains to learn whether any plan is feasible.
-void settle_unbounded(Planning& planning, const PlanMethod& method) {
-  const worst_case::Model& second = planning.model.second;
-  const Deadline& deadline = planning.deadline;
+void settle_unbounded(PlanContext& context, const PlanMethod& method) {
+  const worst_case::Model& second = context.model.second;
+  const Deadline& deadline = context.deadline;
   if (descent_of(recourse_program(second, second.sides), deadline))
     throw worst_case::no_inner_minimum();
-  if (planning.command == Command::bound) return;
-  const std::optional<proof::Ray> ray = descent_of(Master::nominal(planning.model), deadline);
+  if (context.command == Command::bound) return;
+  const std::optional<proof::Ray> ray = descent_of(Master::nominal(context.model), deadline);
   if (!ray) return;
 
-  PlanModel free_of_cost = planning.model;
+  PlanModel free_of_cost = context.model;
   std::ranges::fill(free_of_cost.first.cost, 0);
   std::ranges::fill(free_of_cost.second.cost, 0);
-  Options options = planning.options;
+  Options options = context.options;
   options.on_progress = {};
   options.abs_gap = 1;
-  Planning search{{planning, options, {}}, planning.original, free_of_cost};
+  PlanContext search{{context, options, {}}, context.original, free_of_cost};
   find_plan(search, method);
-  planning.bracket.count_nodes(search.bracket.nodes());
-  planning.summary.certified = search.summary.certified;
-  if (!search.z.empty()) planning.bracket.note_unbounded(*ray);
-  if (search.z.empty() && search.bracket.bound() == infinity)
-    planning.bracket.offer_bound(infinity);
+  context.bracket.count_nodes(search.bracket.nodes());
+  context.summary.certified = search.summary.certified;
+  if (!search.z.empty()) context.bracket.note_unbounded(*ray);
+  if (search.z.empty() && search.bracket.bound() == infinity) context.bracket.offer_bound(infinity);
 }
 
-void find_plan(Planning& planning, const PlanMethod& method) {
-  const PlanModel& model = planning.model;
+void find_plan(PlanContext& context, const PlanMethod& method) {
+  const PlanModel& model = context.model;
   const LinearProgram nominal = Master::nominal(model);
-  lp::Simplex simplex(planning.deadline);
-  convex::Result calm = sift(simplex, nominal, {}, lp::no_limit);
-  if (calm.outcome == convex::Outcome::unbounded) return settle_unbounded(planning, method);
-  const proof::DualBound least = safe_bound(simplex, nominal, calm, lp::no_limit).bound;
-  planning.summary.certified = least.leak == 0;
-  planning.bracket.offer_bound(least.value);
-  if (calm.outcome != convex::Outcome::optimal || !std::isfinite(least.value)) return;
+  lp::Simplex simplex(context.deadline);
+  convex::Result nominal_vertex = sift(simplex, nominal, {}, lp::no_limit);
+  if (nominal_vertex.outcome == convex::Outcome::unbounded)
+    return settle_unbounded(context, method);
+  const proof::DualBound least = safe_bound(simplex, nominal, nominal_vertex, lp::no_limit).bound;
+  context.summary.certified = least.dual_residual == 0;
+  context.bracket.offer_bound(least.value);
+  if (nominal_vertex.outcome != convex::Outcome::optimal || !std::isfinite(least.value)) return;
 
   Master master(model, least.value);
-  Separation separation(planning, master, method.lesson);
+  Separation separation(context, master, method.update);
   if (method.lists_vertices) {
-    lp::narrow(nominal, calm);
-    const convex::Basis& basis = calm.basis;
+    lp::narrow(nominal, nominal_vertex);
+    const convex::Basis& basis = nominal_vertex.basis;
     const convex::Basis recourse{{basis.columns.begin() + model.decisions(), basis.columns.end()}};
     for (Index k = 0; k < 2 * model.second.factors(); ++k) {
-      if (master.bytes() > planning.memory) throw std::bad_alloc();
+      if (master.bytes() > context.memory) throw std::bad_alloc();
       master.add_scenario(worst_case::axis_point(model.second.factors(), k), recourse);
     }
   } else {
     // Any cost counts as unforeseen, so that the master starts with a scenario.
-    calm.x.resize(model.decisions());
-    calm.x.push_back(least.value - std::abs(least.value) - 1);
-    separation.separate_locally(calm.x);
+    nominal_vertex.x.resize(model.decisions());
+    nominal_vertex.x.push_back(least.value - std::abs(least.value) - 1);
+    separation.separate_locally(nominal_vertex.x);
   }
-  if (!planning.start.empty()) separation.appraise_start();
-  search_plans(planning, master, separation);
+  if (!context.start.empty()) separation.evaluate_start();
+  search_plans(context, master, separation);
 }
 
 }  // namespace
@@ -98,25 +98,25 @@ Plan plan(Scaffold& scaffold, const Call& call, const PlanModel& model, Values s
   const PlanModel scaled = model.balanced();
   const double scale = scaled.second.value_scale;
   const proof::Units units{scale, std::min(scaled.objective_scale(), 1 / scale), 1 / scale};
-  Planning planning{scaffold.context(units), model, scaled};
-  if (!start.empty() && planning.accepts_start(model.violation(start))) {
-    planning.start.assign(start.begin(), start.end());
-    for (const Index j : model.integers) planning.start[j] = std::round(start[j]);
+  PlanContext context{scaffold.context(units), model, scaled};
+  if (!start.empty() && context.accepts_start(model.violation(start))) {
+    context.start.assign(start.begin(), start.end());
+    for (const Index j : model.integers) context.start[j] = std::round(start[j]);
   }
   const auto transfer_plan = [&](Archive& archive) {
-    archive.optional(planning.z, model.decisions());
-    archive.optional(planning.u, model.second.factors());
+    archive.optional(context.z, model.decisions());
+    archive.optional(context.u, model.second.factors());
   };
   const auto judge = [&]() -> std::optional<Evaluation> {
-    if (planning.z.empty()) return std::nullopt;
-    return Evaluation{planning.bracket.value() / scale, model.violation(planning.z)};
+    if (context.z.empty()) return std::nullopt;
+    return Evaluation{context.bracket.value() / scale, model.violation(context.z)};
   };
-  scaffold.run(planning, {[&] { find_plan(planning, method); }, [&] { return model.fingerprint(); },
-                          transfer_plan, judge});
-  return {planning.z, planning.u};
+  scaffold.run(context, {[&] { find_plan(context, method); }, [&] { return model.fingerprint(); },
+                         transfer_plan, judge});
+  return {context.z, context.u};
 }
 
-Evaluation appraise(const PlanModel& model, const PlanModel& limits, const Plan& solution) {
+Evaluation evaluate_plan(const PlanModel& model, const PlanModel& limits, const Plan& solution) {
   const PlanModel scaled = model.balanced();
   Vector z = solution.z;
   for (const Index j : model.integers) z[j] = proof::as_judged(z[j]);
@@ -124,16 +124,16 @@ Evaluation appraise(const PlanModel& model, const PlanModel& limits, const Plan&
   const HostResources host;
   Adversary adversary(scaled, {}, host.resources);
   const double first_cost = accurate_dot(scaled.first.cost, z);
-  const std::vector<worst_case::Peak> peaks = adversary.probe(z, true);
-  const double estimate = peaks.empty() ? 0 : first_cost + peaks.front().value;
+  const std::vector<worst_case::LocalMaximum> maxima = adversary.probe(z, true);
+  const double estimate = maxima.empty() ? 0 : first_cost + maxima.front().value;
   const double size = std::isfinite(estimate) ? std::max(std::abs(estimate), 0.1) : 1;
   const double total = first_cost + adversary.prove(z, objective_accuracy * size, infinity).ceiling;
   const double claimed = first_cost + adversary.value_at(z, solution.u);
 
-  const double mildness = total < infinity ? (total - claimed) / size : infinity;
+  const double shortfall = total < infinity ? (total - claimed) / size : infinity;
   return {total / scaled.second.value_scale,
           std::max({limits.violation(solution.z), model.second.ball.length(solution.u) - 1,
-                    mildness - 2 * objective_accuracy})};
+                    shortfall - 2 * objective_accuracy})};
 }
 
 }  // namespace quadbound::two_stage

@@ -19,6 +19,6 @@ Plan plan(Scaffold& scaffold, const Call& call, const PlanModel& model, Values s
 
 /// `solution` must have the right sizes.
 /// The cost is found in the scaling of `model`, as a solve finds it. The plan must meet `limits`.
-Evaluation appraise(const PlanModel& model, const PlanModel& limits, const Plan& solution);
+Evaluation evaluate_plan(const PlanModel& model, const PlanModel& limits, const Plan& solution);
 
 }  // namespace quadbound::two_stage

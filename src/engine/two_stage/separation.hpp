@@ -9,13 +9,13 @@
 namespace quadbound::two_stage {
 
 /// What the master learns from a scenario.
-enum class Lesson {
+enum class MasterUpdate {
   cut,       ///< Algorithm 5
   recourse,  ///< Algorithm 6
 };
 
 /// The best plan so far, and the bound. All values are scaled.
-struct Planning : SolveContext {
+struct PlanContext : SolveContext {
   const PlanModel& original;
   const PlanModel& model;
   Vector z;  ///< in the user's units
@@ -25,7 +25,7 @@ struct Planning : SolveContext {
 
 class Separation {
  public:
-  Separation(Planning& planning, Master& master, Lesson lesson);
+  Separation(PlanContext& context, Master& master, MasterUpdate update);
 
   /// `point` is z and then the total cost that the master expects. Each is true if the master has
   /// grown.
@@ -33,29 +33,30 @@ class Separation {
   /// For a whole z. It becomes the incumbent if it is better.
   bool separate(Values point);
   /// Values the planning's start, and teaches the master its worst case.
-  void appraise_start();
+  void evaluate_start();
 
   [[nodiscard]] double work() const { return adversary_.work() + simplex_.work(); }
 
  private:
   [[nodiscard]] double first_cost(Values point) const {
-    return dot(planning_.model.first.cost, point);
+    return dot(context_.model.first.cost, point);
   }
   /// Teaches the master the highest of the peaks that pass its total by the margin.
-  bool teach(const std::vector<worst_case::Peak>& peaks, Values point, double margin);
-  bool teach_cut(const worst_case::Peak& peak, Values point);
-  Adversary::Verdict appraise(Values point, double estimate);
+  bool add_violated(const std::vector<worst_case::LocalMaximum>& maxima, Values point,
+                    double margin);
+  bool add_cut(const worst_case::LocalMaximum& maximum, Values point);
+  Adversary::Verdict evaluate_plan(Values point, double estimate);
 
-  Planning& planning_;
+  PlanContext& context_;
   Master& master_;
-  Lesson lesson_;
+  MasterUpdate update_;
   Adversary adversary_;
   lp::Simplex simplex_;
   double estimate_ = -infinity;  // of the last point's total, from below
-  double next_appraisal_;  // the work after which a plan is valued even if it has been cut off
+  double next_evaluation_;  // the work after which a plan is valued even if it has been cut off
 };
 
 /// Under Command::bound it ends before the first branching, and values no plan.
-void search_plans(Planning& planning, Master& master, Separation& separation);
+void search_plans(PlanContext& context, Master& master, Separation& separation);
 
 }  // namespace quadbound::two_stage

@@ -16,16 +16,16 @@ InputError no_inner_minimum() {
   return {"c", "c'x has no lower bound over the feasible x, so the inner value is -infinity"};
 }
 
-Context::Context(const Model& solved, Findings& found, Programs& solver, Groundwork& known)
+Context::Context(const Model& solved, Findings& found, Programs& solver, RecourseCache& known)
     : SolveContext(found),
       model(solved),
       findings(found),
       programs(solver),
-      groundwork(known),
+      cache(known),
       steps(found.options) {}
 
-double Context::accept(const Ceiling& ceiling) {
-  if (ceiling.leaks) summary.certified = false;
+double Context::accept(const UpperBound& ceiling) {
+  if (ceiling.is_inexact) summary.certified = false;
   return std::isnan(ceiling.value) ? -infinity : -ceiling.value / model.value_scale;
 }
 
@@ -48,12 +48,12 @@ Vector Context::farthest(Values slope) {
 
 Minorant Context::begin() {
   const Vector u = farthest(Vector(model.factors()));
-  Task task{recourse_program(model, sides_at(model, u)), groundwork.start};
+  Task task{recourse_program(model, sides_at(model, u)), cache.start};
   programs.solve_by_simplex({&task, 1});
   Minorant minorant(model, task.answer);
   switch (task.answer.outcome) {
     case convex::Outcome::optimal:
-      groundwork.start = std::move(task.start);
+      cache.start = std::move(task.start);
       first_value_ = minorant.at(u);
       offer(first_value_, u);
       break;
@@ -69,16 +69,16 @@ Minorant Context::begin() {
 }
 
 double Context::repair_cost() {
-  if (!groundwork.repair_cost) {
+  if (!cache.repair_cost) {
     const Index m = model.constraints();
     const convex::Result repair =
-        programs.solve(recourse_program(model, Vector(m, -1.001)), groundwork.start);
-    const Ceiling cost = cost_ceiling(model, repair.x, Vector(m, -1), infinity);
+        programs.solve(recourse_program(model, Vector(m, -1.001)), cache.start);
+    const UpperBound cost = cost_bound(model, repair.x, Vector(m, -1), infinity);
     // Rounding errors that are charged at a huge cost would keep the gap open.
-    const bool is_useful = !cost.leaks && cost.value < 1e4 * static_cast<double>(m);
-    groundwork.repair_cost = is_useful ? std::max(cost.value, 0.0) : infinity;
+    const bool is_useful = !cost.is_inexact && cost.value < 1e4 * static_cast<double>(m);
+    cache.repair_cost = is_useful ? std::max(cost.value, 0.0) : infinity;
   }
-  return *groundwork.repair_cost;
+  return *cache.repair_cost;
 }
 
 bool Context::has_interior() {
@@ -87,20 +87,20 @@ bool Context::has_interior() {
         recourse_program(model, sides_at(model, farthest(Vector(model.factors()))));
     tighten(program, model.constraints(), 1e-6);
     has_interior_ =
-        programs.solve(std::move(program), groundwork.start).outcome == convex::Outcome::optimal;
+        programs.solve(std::move(program), cache.start).outcome == convex::Outcome::optimal;
   }
   return *has_interior_;
 }
 
-std::vector<Ceiling> Context::prove(std::span<Task> tasks, const Judge& judge,
-                                    std::optional<double> target) {
+std::vector<UpperBound> Context::prove(std::span<Task> tasks, const Judge& judge,
+                                       std::optional<double> target) {
   // If nothing can repair a violation, x is kept strictly inside the rows.
   const bool keeps_inside = repair_cost() == infinity && has_interior();
   for (Task& task : tasks) tighten(task.program, model.constraints(), keeps_inside ? 1e-11 : 0);
   const bool is_inexact = target && uses_backend();
   is_inexact ? programs.solve_on_backend(tasks) : programs.solve_by_simplex(tasks);
 
-  std::vector<Ceiling> ceilings(tasks.size());
+  std::vector<UpperBound> ceilings(tasks.size());
   std::vector<Index> doubtful;
   std::vector<Task> again;
   for (Index k = 0; k < std::ssize(tasks); ++k) {
@@ -110,10 +110,10 @@ std::vector<Ceiling> Context::prove(std::span<Task> tasks, const Judge& judge,
     // Where the inexact point's errors may be all that keeps a bound above the target.
     const auto is_near_target = [&] {
       if (answer.outcome != convex::Outcome::optimal) return true;
-      const double hope = model.constant + dot(tasks[k].program.cost, answer.x);
-      return ceilings[k].value > *target && ceilings[k].value - hope > hope - *target;
+      const double estimate = model.constant + dot(tasks[k].program.cost, answer.x);
+      return ceilings[k].value > *target && ceilings[k].value - estimate > estimate - *target;
     };
-    if (is_inexact ? !is_near_target() : !(keeps_inside && ceilings[k].leaks)) continue;
+    if (is_inexact ? !is_near_target() : !(keeps_inside && ceilings[k].is_inexact)) continue;
     doubtful.push_back(k);
     again.push_back(tasks[k]);
     tighten(again.back().program, model.constraints(), keeps_inside ? 4e-9 : 0);
@@ -122,19 +122,19 @@ std::vector<Ceiling> Context::prove(std::span<Task> tasks, const Judge& judge,
   programs.solve_by_simplex(again);
   for (std::size_t a = 0; a < again.size(); ++a) {
     const Index k = doubtful[a];
-    const Ceiling ceiling = judge(k, again[a].answer);
-    if (!is_inexact && (ceiling.leaks || ceiling.value == infinity)) continue;
+    const UpperBound ceiling = judge(k, again[a].answer);
+    if (!is_inexact && (ceiling.is_inexact || ceiling.value == infinity)) continue;
     ceilings[k] = ceiling;
     tasks[k] = std::move(again[a]);
   }
   return ceilings;
 }
 
-std::vector<Ceiling> Context::prove_costs(std::span<Task> tasks) {
+std::vector<UpperBound> Context::prove_costs(std::span<Task> tasks) {
   std::vector<Vector> sides;
   for (const Task& task : tasks) sides.push_back(task.program.row_upper);
   return prove(tasks, [&](Index k, const convex::Result& answer) {
-    return cost_ceiling(model, answer.x, sides[k], repair_cost());
+    return cost_bound(model, answer.x, sides[k], repair_cost());
   });
 }
 

@@ -12,8 +12,8 @@
 namespace quadbound::worst_case {
 
 /// What does not depend on a model's sides, and so serves a run of problems that differ only there.
-struct Groundwork {
-  std::optional<double> repair_cost;   ///< as in cost_ceiling; infinite if the prices are unbounded
+struct RecourseCache {
+  std::optional<double> repair_cost;   ///< as in cost_bound; infinite if the prices are unbounded
   std::optional<Box> slopes;           ///< holds the slope of every minorant
   std::vector<Vector> extreme_slopes;  ///< that reach its faces
   convex::Iterate start;
@@ -24,15 +24,15 @@ InputError no_inner_minimum();
 /// One search for the worst case of one model. Values here are the model's scaled ones.
 class Context : public SolveContext {
  public:
-  Context(const Model& solved, Findings& found, Programs& solver, Groundwork& known);
+  Context(const Model& solved, Findings& found, Programs& solver, RecourseCache& known);
 
   [[nodiscard]] double value() const { return findings.value() * model.value_scale; }
   [[nodiscard]] double cutoff() const { return findings.cutoff() * model.value_scale; }
   [[nodiscard]] bool is_over() const { return findings.is_over(); }
   void offer(double its_value, Values u) { findings.offer(its_value / model.value_scale, u); }
-  /// The bound as the bracket holds it. Notes a leak.
-  double accept(const Ceiling& ceiling);
-  void offer_bound(const Ceiling& ceiling) { bracket.offer_bound(accept(ceiling)); }
+  /// Returns the bound as the bracket holds it, and notes if it is inexact.
+  double accept(const UpperBound& ceiling);
+  void offer_bound(const UpperBound& ceiling) { bracket.offer_bound(accept(ceiling)); }
 
   /// The point of the uncertainty set with the largest slope'u. Throws InputError if there is none.
   Vector farthest(Values slope);
@@ -41,23 +41,23 @@ class Context : public SolveContext {
   Minorant begin();
   [[nodiscard]] double first_value() const { return first_value_; }
 
-  /// As in cost_ceiling.
+  /// As in cost_bound.
   double repair_cost();
   /// Whether starts and nodes go to the back end. Its inexact points need a finite repair cost.
   bool uses_backend() { return !steps.simplex && repair_cost() < infinity; }
 
-  using Judge = std::function<Ceiling(Index k, const convex::Result& answer)>;
+  using Judge = std::function<UpperBound(Index k, const convex::Result& answer)>;
   /// Solves programs that begin with the model's variables and rows, so that `judge` can make a
   /// ceiling from each. With a `target`, they may go to the back end.
-  std::vector<Ceiling> prove(std::span<Task> tasks, const Judge& judge,
-                             std::optional<double> target = {});
+  std::vector<UpperBound> prove(std::span<Task> tasks, const Judge& judge,
+                                std::optional<double> target = {});
   /// Ceilings on the least cost, for tasks that are recourse programs.
-  std::vector<Ceiling> prove_costs(std::span<Task> tasks);
+  std::vector<UpperBound> prove_costs(std::span<Task> tasks);
 
   const Model& model;
   Findings& findings;
   Programs& programs;
-  Groundwork& groundwork;
+  RecourseCache& cache;
   const Steps steps;
 
  private:

@@ -1,6 +1,6 @@
 #pragma once
 
-// The fields of this family, checked as in core/fields.hpp.
+// The fields of this kind, checked as in core/fields.hpp.
 
 #include "engine/worst_case/model.hpp"
 #include "linalg/fields.hpp"

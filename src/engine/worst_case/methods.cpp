@@ -62,8 +62,7 @@ void by_slopes(Context& context) {
 template <int cut_rounds>
 void by_nlsdr(Context& context) {
   if (!begin_with_bound(context, paper_starts)) return;
-  if (auto obstacle = bound_by_nlsdr(context, cut_rounds))
-    context.summary.warnings.push_back(*obstacle);
+  if (auto obstacle = bound_by_nlsdr(context, cut_rounds)) context.warn(*obstacle);
 }
 
 void bound_by_shape(Context& context) {
@@ -76,10 +75,10 @@ void bound_by_shape(Context& context) {
 
 convex::Basis run_method(const Method& method, const Model& model, Findings& findings) {
   Programs programs(findings, findings.options.iteration_limit);
-  Groundwork groundwork;
-  Context context(model, findings, programs, groundwork);
+  RecourseCache cache;
+  Context context(model, findings, programs, cache);
   findings.run_guarded([&] { method.run(context); });
-  return std::move(groundwork.start.basis);
+  return std::move(cache.start.basis);
 }
 
 void close_gap(Context& context) {

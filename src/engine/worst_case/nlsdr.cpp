@@ -1,6 +1,6 @@
 // The nonlinear semidefinite relaxation (18) for the norm 2, with the disjunctive cuts of
 // Algorithm 3.
-
+//
 // With w = (1, prices), a minorant reaches more than t only if ||slope||^2 - (t - intercept)^2 is
 // positive, and that is linear in W = ww'. If it is at most G over the relaxation, every minorant
 // stays below b + sqrt((t - b)^2 + G), where b <= t is a ceiling on the intercepts. So every t
@@ -60,7 +60,7 @@ class Nlsdr {
       const convex::Result answer = solver.solve_one(program, limits, iterate_);
       iterate_ = answer;
       if (iterate_.x.empty()) break;
-      Ceiling ceiling{highest_intercept_};
+      UpperBound ceiling{highest_intercept_};
       ceiling += std::sqrt(radius * radius + std::max(error - answer.bound.value, 0.0)) *
                  (1 + 8 * epsilon);
       context_.offer_bound(ceiling);
@@ -162,12 +162,12 @@ Vector price_ceilings(Context& context) {
   for (Index i = 0; i < model.constraints(); ++i) {
     Vector sides(model.constraints());
     sides[i] = -1;
-    tasks.push_back({recourse_program(model, std::move(sides)), context.groundwork.start});
+    tasks.push_back({recourse_program(model, std::move(sides)), context.cache.start});
   }
-  tasks.push_back({recourse_program(model, model.sides), context.groundwork.start});
+  tasks.push_back({recourse_program(model, model.sides), context.cache.start});
   Vector most;
-  for (const Ceiling& ceiling : context.prove_costs(tasks)) {
-    most.push_back(ceiling.leaks ? infinity : ceiling.value);
+  for (const UpperBound& ceiling : context.prove_costs(tasks)) {
+    most.push_back(ceiling.is_inexact ? infinity : ceiling.value);
   }
   return most;
 }
@@ -191,7 +191,7 @@ std::optional<std::string> bound_by_nlsdr(Context& context, int cut_rounds) {
   if (largest_size(most) == infinity) {
     return "the semidefinite relaxation needs bounded multipliers, that is, an x >= 0 with Ax < 0";
   }
-  Ceiling highest_intercept{most.back()};
+  UpperBound highest_intercept{most.back()};
   highest_intercept += model.constant;
   most.pop_back();
   for (double& price : most) price = std::max(price, 0.0);

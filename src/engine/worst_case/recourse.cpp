@@ -79,7 +79,7 @@ Minorant::Minorant(const Model& model, const convex::Result& vertex)
   }
 }
 
-Ceiling cost_ceiling(const Model& model, Values x, Values sides, double repair_cost) {
+UpperBound cost_bound(const Model& model, Values x, Values sides, double repair_cost) {
   if (std::ssize(x) < model.variables()) return {};
   double violation = 0;
   for (Index i = 0; i < model.constraints(); ++i) {
@@ -93,17 +93,17 @@ Ceiling cost_ceiling(const Model& model, Values x, Values sides, double repair_c
   cost.add_products(model.cost, x);
   if (violation == 0) return {cost.most()};
   if (repair_cost == infinity) {
-    return violation <= tolerated_violation ? Ceiling{cost.most(), true} : Ceiling{};
+    return violation <= tolerated_violation ? UpperBound{cost.most(), true} : UpperBound{};
   }
   cost.add_product(violation, repair_cost);
   return {cost.most()};
 }
 
-Ceiling value_ceiling(const Model& model, Values x, Values u, double repair_cost) {
+UpperBound value_bound(const Model& model, Values x, Values u, double repair_cost) {
   AccurateSum rest;
   rest.add(model.constant);
   rest.add_products(model.slope, u);
-  return cost_ceiling(model, x, sides_at(model, u), repair_cost) += rest.most();
+  return cost_bound(model, x, sides_at(model, u), repair_cost) += rest.most();
 }
 
 }  // namespace quadbound::worst_case

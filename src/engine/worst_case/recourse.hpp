@@ -44,12 +44,12 @@ struct Minorant {
 };
 
 /// An upper bound.
-struct Ceiling {
+struct UpperBound {
   double value = infinity;
-  bool leaks = false;  ///< it rests on an x that is feasible only to a tolerance
+  bool is_inexact = false;  ///< it rests on an x that is feasible only to a tolerance
 
   /// Adds a term, and the rounding.
-  Ceiling& operator+=(double term) {
+  UpperBound& operator+=(double term) {
     value += term + 2 * epsilon * (std::abs(term) + std::abs(value));
     return *this;
   }
@@ -57,9 +57,9 @@ struct Ceiling {
 
 /// On the least cost for these sides, from any x >= 0. `repair_cost` is what it costs at most to
 /// lower every row by 1, and so bounds the sum of any prices.
-Ceiling cost_ceiling(const Model& model, Values x, Values sides, double repair_cost);
+UpperBound cost_bound(const Model& model, Values x, Values sides, double repair_cost);
 
 /// The same on value(u).
-Ceiling value_ceiling(const Model& model, Values x, Values u, double repair_cost);
+UpperBound value_bound(const Model& model, Values x, Values u, double repair_cost);
 
 }  // namespace quadbound::worst_case

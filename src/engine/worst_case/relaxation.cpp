@@ -78,20 +78,20 @@ Envelope::Excess Relaxation::excess_of(Values point) const {
   return envelope_.excess(v_of(point), {weights.begin(), weights.end()});
 }
 
-Ceiling Relaxation::ceiling(Values point) const {
+UpperBound Relaxation::ceiling(Values point) const {
   if (point.empty()) return {};
   const double excess = excess_of(point).most;
   if (excess == infinity) return {};
-  if (axis_ < 0) return value_ceiling(model_, point, v_of(point), repair_cost_) += excess;
+  if (axis_ < 0) return value_bound(model_, point, v_of(point), repair_cost_) += excess;
   // A step along the axis lowers the excess by its length.
   Vector v(v_of(point).begin(), v_of(point).end());
   if (excess > 0) v[axis_] += axis_sign_ * (excess + 2 * epsilon * (excess + std::abs(v[axis_])));
-  return value_ceiling(model_, point, v, repair_cost_);
+  return value_bound(model_, point, v, repair_cost_);
 }
 
 void Relaxation::trim(Values point, double value, Box& slopes) const {
-  const Ceiling top = ceiling(point);
-  if (top.leaks || !(top.value < infinity && value > -infinity)) return;
+  const UpperBound top = ceiling(point);
+  if (top.is_inexact || !(top.value < infinity && value > -infinity)) return;
   const double room = 1.001 * (top.value - value) + 1e-12 * (1 + std::abs(value));
   const Box shortfalls = excess_of(point).shortfalls;
   for (Index i = 0; i < model_.factors(); ++i) {
@@ -127,18 +127,18 @@ LinearProgram Relaxation::range_program(Index i, double sign, double value) cons
 
 // With v moved by t along the axis: value + t * sign * slope[i] <= value(v) + the excess of the old
 // v.
-Ceiling Relaxation::range_ceiling(Values point, Index i, double sign, double value) const {
+UpperBound Relaxation::range_bound(Values point, Index i, double sign, double value) const {
   if (point.empty()) return {};
   Vector plain(point.begin(), point.end());
   for (double& entry : plain) entry /= point.back();
   Vector moved(v_of(plain).begin(), v_of(plain).end());
   moved[i] += sign / point.back();
   const double step = sign * (moved[i] - v_of(plain)[i]);
-  Ceiling reach = value_ceiling(model_, plain, moved, repair_cost_);
+  UpperBound reach = value_bound(model_, plain, moved, repair_cost_);
   reach += excess_of(plain).most;
   reach += -value;
   reach.value /= step;
-  return step > 0 ? reach += 4 * epsilon * std::abs(reach.value) : Ceiling{};
+  return step > 0 ? reach += 4 * epsilon * std::abs(reach.value) : UpperBound{};
 }
 
 Vector Relaxation::shares_of(const convex::Result& answer) const {

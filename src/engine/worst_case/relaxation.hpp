@@ -19,14 +19,14 @@ class Relaxation {
   /// Its variables are x, v, the height of each coordinate, and the envelope's weights.
   [[nodiscard]] LinearProgram program() const;
   /// From any point of the program.
-  [[nodiscard]] Ceiling ceiling(Values point) const;
+  [[nodiscard]] UpperBound ceiling(Values point) const;
   /// Removes from a box the slopes of minorants that cannot reach `value`.
   void trim(Values point, double value, Box& slopes) const;
 
   /// For the largest sign * slope[i] of a minorant in a box that reaches `value`. It is `program`
   /// with everything multiplied by one more variable.
   [[nodiscard]] LinearProgram range_program(Index i, double sign, double value) const;
-  [[nodiscard]] Ceiling range_ceiling(Values point, Index i, double sign, double value) const;
+  [[nodiscard]] UpperBound range_bound(Values point, Index i, double sign, double value) const;
 
   /// By how much each coordinate's chord overstates the support at the relaxation's solution.
   [[nodiscard]] Vector errors(const convex::Result& answer) const;

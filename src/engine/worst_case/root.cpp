@@ -25,44 +25,43 @@ void bound_by_static_solution(Context& context) {
     const double reach = model.ball.support(model.shocks[i]);
     sides[i] -= reach + 2 * epsilon * (reach + std::abs(sides[i]));
   }
-  Task task{recourse_program(model, std::move(sides)), context.groundwork.start};
-  Ceiling ceiling = context.prove_costs({&task, 1}).front();
+  Task task{recourse_program(model, std::move(sides)), context.cache.start};
+  UpperBound ceiling = context.prove_costs({&task, 1}).front();
   ceiling += model.constant;
   ceiling += model.ball.support(model.slope);
   context.offer_bound(ceiling);
 }
 
 const Box& slope_ranges(Context& context) {
-  Groundwork& groundwork = context.groundwork;
-  if (groundwork.slopes) return *groundwork.slopes;
+  RecourseCache& cache = context.cache;
+  if (cache.slopes) return *cache.slopes;
   const Model& model = context.model;
   const Index r = model.factors();
   Box box{Vector(r), Vector(r)};
   for (Index first = 0; first < r; first += chains) {
     std::vector<Task> tasks;
     for (Index k = 2 * first; k < 2 * std::min(r, first + chains); ++k) {
-      tasks.push_back(
-          {recourse_program(model, sides_at(model, axis_point(r, k), 0)), groundwork.start});
+      tasks.push_back({recourse_program(model, sides_at(model, axis_point(r, k), 0)), cache.start});
     }
-    const std::vector<Ceiling> ceilings = context.prove_costs(tasks);
+    const std::vector<UpperBound> ceilings = context.prove_costs(tasks);
     for (Index k = 0; k < std::ssize(tasks); ++k) {
       const Index i = first + k / 2;
       const double sign = k % 2 == 0 ? 1 : -1;
-      Ceiling reach = ceilings[k].leaks ? Ceiling{} : ceilings[k];
+      UpperBound reach = ceilings[k].is_inexact ? UpperBound{} : ceilings[k];
       reach += sign * model.slope[i];
       (sign > 0 ? box.upper : box.lower)[i] = sign * reach.value;
-      groundwork.extreme_slopes.push_back(Minorant(model, tasks[k].answer).slope);
+      cache.extreme_slopes.push_back(Minorant(model, tasks[k].answer).slope);
     }
   }
-  return groundwork.slopes.emplace(std::move(box));
+  return cache.slopes.emplace(std::move(box));
 }
 
 void visit_vertices(Context& context) {
   const Model& model = context.model;
   const Index count = model.ball.norm() == 1 ? 2 * model.factors() : Index{1} << model.factors();
   const Index length = divide_up(count, chains);
-  std::vector<Task> tasks(divide_up(count, length), {{}, context.groundwork.start});
-  Ceiling highest{-infinity};
+  std::vector<Task> tasks(divide_up(count, length), {{}, context.cache.start});
+  UpperBound highest{-infinity};
   for (Index step = 0; step < length; ++step) {
     const std::optional<Index>& node_limit = context.options.node_limit;
     if (context.is_over() || (node_limit && context.bracket.nodes() >= *node_limit)) return;
@@ -72,9 +71,9 @@ void visit_vertices(Context& context) {
       points.push_back(vertex_of(model, std::ssize(points) * length + step));
       task.program = recourse_program(model, sides_at(model, points.back()));
     }
-    const std::vector<Ceiling> ceilings =
+    const std::vector<UpperBound> ceilings =
         context.prove(tasks, [&](Index k, const convex::Result& answer) {
-          return value_ceiling(model, answer.x, points[k], context.repair_cost());
+          return value_bound(model, answer.x, points[k], context.repair_cost());
         });
     for (std::size_t k = 0; k < tasks.size(); ++k) {
       const convex::Result& answer = tasks[k].answer;
@@ -82,7 +81,8 @@ void visit_vertices(Context& context) {
       if (answer.outcome == convex::Outcome::optimal) {
         context.offer(Minorant(model, answer).at(points[k]), points[k]);
       }
-      highest = {std::max(highest.value, ceilings[k].value), highest.leaks || ceilings[k].leaks};
+      highest = {std::max(highest.value, ceilings[k].value),
+                 highest.is_inexact || ceilings[k].is_inexact};
     }
     context.bracket.count_nodes(std::ssize(tasks));
   }

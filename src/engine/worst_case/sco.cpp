@@ -12,19 +12,20 @@ class Ascent {
  public:
   Ascent(Context& context, bool is_exact) : context_(context), is_exact_(is_exact) {}
 
-  std::vector<Peak> run(const std::vector<Vector>& starts) {
+  std::vector<LocalMaximum> run(const std::vector<Vector>& starts) {
     const Index wanted = is_exact_ ? 32 : std::max<Index>(32, context_.backend.conic_batch_size());
     const double room = context_.memory / (4 * recourse_bytes(context_.model));
     const auto batch = static_cast<Index>(std::clamp(room, 1.0, static_cast<double>(wanted)));
     for (auto start = starts.begin(); start != starts.end() && !context_.deadline.passed();) {
-      std::vector<Peak> climbers;
-      for (; start != starts.end() && std::ssize(climbers) < batch; ++start) {
-        if (is_new(*start)) climbers.push_back({*start, -infinity, context_.groundwork.start});
+      std::vector<LocalMaximum> starts_left;
+      for (; start != starts.end() && std::ssize(starts_left) < batch; ++start) {
+        if (is_new(*start)) starts_left.push_back({*start, -infinity, context_.cache.start});
       }
-      for (int steps_left = 50; !climbers.empty(); --steps_left) step(climbers, steps_left > 0);
+      for (int steps_left = 50; !starts_left.empty(); --steps_left)
+        step(starts_left, steps_left > 0);
     }
-    std::ranges::stable_sort(peaks_, std::greater(), &Peak::value);
-    return std::move(peaks_);
+    std::ranges::stable_sort(maxima_, std::greater(), &LocalMaximum::value);
+    return std::move(maxima_);
   }
 
  private:
@@ -34,23 +35,23 @@ class Ascent {
     return seen_.insert(std::move(u)).second;
   }
 
-  void step(std::vector<Peak>& climbers, bool may_go_on) {
+  void step(std::vector<LocalMaximum>& starts_left, bool may_go_on) {
     const Model& model = context_.model;
     std::vector<Task> tasks;
-    tasks.reserve(climbers.size());
-    for (Peak& climber : climbers) {
+    tasks.reserve(starts_left.size());
+    for (LocalMaximum& current : starts_left) {
       tasks.push_back(
-          {recourse_program(model, sides_at(model, climber.u)), std::move(climber.start)});
+          {recourse_program(model, sides_at(model, current.u)), std::move(current.start)});
     }
     is_exact_ ? context_.programs.solve_by_simplex(tasks)
               : context_.programs.solve_on_backend(tasks);
 
-    std::vector<Peak> next;
+    std::vector<LocalMaximum> next;
     for (std::size_t k = 0; k < tasks.size(); ++k) {
       const convex::Outcome outcome = tasks[k].answer.outcome;
       if (outcome != convex::Outcome::optimal && outcome != convex::Outcome::infeasible) continue;
       const Minorant minorant(model, tasks[k].answer);
-      Peak here{climbers[k].u, minorant.at(climbers[k].u), std::move(tasks[k].start)};
+      LocalMaximum here{starts_left[k].u, minorant.at(starts_left[k].u), std::move(tasks[k].start)};
       Vector farther = context_.farthest(minorant.slope);
       const double gain = minorant.at(farther) - here.value;
       if (minorant.is_ray) here = {gain > 0 ? farther : here.u, infinity, std::move(here.start)};
@@ -58,27 +59,27 @@ class Ascent {
 
       const double least_gain = (is_exact_ ? 1e-12 : 1e-5) * (1 + std::abs(here.value));
       if (!may_go_on || !(gain > least_gain)) {
-        peaks_.push_back(std::move(here));
+        maxima_.push_back(std::move(here));
       } else if (is_new(farther)) {
         next.push_back({std::move(farther), -infinity, std::move(here.start)});
       }
     }
-    climbers = std::move(next);
+    starts_left = std::move(next);
   }
 
   Context& context_;
   bool is_exact_;
   std::set<Vector> seen_;
-  std::vector<Peak> peaks_;
+  std::vector<LocalMaximum> maxima_;
 };
 
 }  // namespace
 
-std::vector<Peak> ascend(Context& context, const std::vector<Vector>& starts) {
+std::vector<LocalMaximum> ascend(Context& context, const std::vector<Vector>& starts) {
   if (starts.size() == 1 || !context.uses_backend()) return Ascent(context, true).run(starts);
   std::vector<Vector> best;
-  for (Peak& peak : Ascent(context, false).run(starts)) {
-    if (best.size() < 4) best.push_back(std::move(peak.u));
+  for (LocalMaximum& maximum : Ascent(context, false).run(starts)) {
+    if (best.size() < 4) best.push_back(std::move(maximum.u));
   }
   return Ascent(context, true).run(best.empty() ? starts : best);
 }
@@ -100,14 +101,14 @@ std::vector<Vector> paper_starts(Context& context) {
   for (Index k = 0; k < (takes_all_signs ? Index{1} << r : 2); ++k) {
     Vector signs(r);
     for (Index i = 0; i < r; ++i) signs[i] = ((k >> (takes_all_signs ? i : 0)) & 1) == 0 ? 1 : -1;
-    tasks.push_back({recourse_program(model, sides_at(model, signs, 0)), context.groundwork.start});
+    tasks.push_back({recourse_program(model, sides_at(model, signs, 0)), context.cache.start});
   }
   context.programs.solve_by_simplex(tasks);
 
   std::vector<Vector> slopes;
   if (!takes_all_signs) {
     slope_ranges(context);
-    slopes = context.groundwork.extreme_slopes;
+    slopes = context.cache.extreme_slopes;
   }
   for (const Task& task : tasks) slopes.push_back(Minorant(model, task.answer).slope);
   for (Vector& slope : slopes) slope = context.farthest(slope);

@@ -8,7 +8,7 @@
 
 namespace quadbound::worst_case {
 
-struct Peak {
+struct LocalMaximum {
   Vector u;
   double value = -infinity;  ///< infinite if u leaves no feasible x
   convex::Iterate start;
@@ -16,7 +16,7 @@ struct Peak {
 
 /// Ascends from points of the uncertainty set as one batch, and offers the ends. Returns them, the
 /// highest first and without repeats.
-std::vector<Peak> ascend(Context& context, const std::vector<Vector>& starts);
+std::vector<LocalMaximum> ascend(Context& context, const std::vector<Vector>& starts);
 
 /// The points farthest along each axis, both ways.
 std::vector<Vector> axis_starts(Context& context);

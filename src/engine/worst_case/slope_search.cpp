@@ -26,10 +26,10 @@ std::optional<double> tighten_box(Context& context, SlopeRegion& region, std::ve
   for (Index k = 0; k < std::ssize(tasks); ++k) {
     tasks[k].program = relaxation.range_program(k / 2, sign_of(k), value);
   }
-  const std::vector<Ceiling> reaches =
+  const std::vector<UpperBound> reaches =
       context.prove(tasks, [&](Index k, const convex::Result& answer) {
-        const Ceiling reach = relaxation.range_ceiling(answer.x, k / 2, sign_of(k), value);
-        return reach.leaks ? Ceiling{} : reach;
+        const UpperBound reach = relaxation.range_bound(answer.x, k / 2, sign_of(k), value);
+        return reach.is_inexact ? UpperBound{} : reach;
       });
   Box& box = region.slopes;
   double left = 0;
@@ -95,7 +95,7 @@ class SlopeBrancher final : public search::Brancher<SlopeNode> {
       relaxations.emplace_back(model_, node.region, context_.repair_cost());
       tasks.push_back({relaxations.back().program(), std::move(node.start)});
     }
-    const std::vector<Ceiling> ceilings = context_.prove(
+    const std::vector<UpperBound> ceilings = context_.prove(
         tasks,
         [&](Index k, const convex::Result& answer) { return relaxations[k].ceiling(answer.x); },
         context_.cutoff());
@@ -239,7 +239,7 @@ bool suits_boxes(Context& context) {
 }  // namespace
 
 void search_slopes(Context& context, Regions regions, Branching branching) {
-  SlopeNode root{{.shocks = context.model.limits}, context.groundwork.start};
+  SlopeNode root{{.shocks = context.model.limits}, context.cache.start};
   if (regions == Regions::boxes && suits_boxes(context)) {
     root.region.slopes = slope_ranges(context);
     if (!shrink_box(context, root.region, root.start))

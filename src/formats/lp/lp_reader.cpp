@@ -187,8 +187,8 @@ class LpParser {
   }
 
   /// Reads "[side relation] subject [relation side]", with at least one of the two.
-  template <class Subject>
-  void comparison(const Subject& subject) {
+  template <class CheckpointSubject>
+  void comparison(const CheckpointSubject& subject) {
     Index ahead = 0;
     while (next(ahead).is('+') || next(ahead).is('-')) ++ahead;
     const bool has_left = next(ahead).kind == Kind::number &&

@@ -35,8 +35,8 @@ void check_figures(const Summary& claim, Sense sense, Faults& faults) {
   }
 }
 
-void check_point(const Evaluation& found, const Summary& claim, const kinds::Yardstick& yardstick,
-                 Faults& faults) {
+void check_point(const Evaluation& found, const Summary& claim,
+                 const kinds::CheckTolerance& check_tolerance, Faults& faults) {
   fmt::print("objective   {}\nviolation   {:.3g}\n", found.objective, found.violation);
   if (!(found.violation <= proof::feasibility_tolerance)) {
     faults.push_back(fmt::format("the solution violates a constraint by {:.3g}", found.violation));
@@ -44,8 +44,8 @@ void check_point(const Evaluation& found, const Summary& claim, const kinds::Yar
   if (claim.status == Status::unbounded && found.objective != infinity) {
     faults.emplace_back("the solution is no witness, for its value is finite");
   }
-  const double tolerance =
-      yardstick.relative_error * std::abs(claim.objective.value_or(0)) + yardstick.rounding;
+  const double tolerance = check_tolerance.relative_error * std::abs(claim.objective.value_or(0)) +
+                           check_tolerance.rounding;
   if (claim.objective && !(std::abs(found.objective - *claim.objective) <= tolerance)) {
     faults.push_back(
         fmt::format("the solution is worth {}, not {}", found.objective, *claim.objective));
@@ -53,12 +53,12 @@ void check_point(const Evaluation& found, const Summary& claim, const kinds::Yar
 }
 
 void check_claims(const kinds::Problem& problem, const formats::Claims& claims, Faults& faults) {
-  const kinds::Yardstick yardstick = problem.kind->measure(problem);
-  check_figures(claims.summary, yardstick.sense, faults);
+  const kinds::CheckTolerance check_tolerance = problem.kind->measure(problem);
+  check_figures(claims.summary, check_tolerance.sense, faults);
   if (!claims.solution) return;
   const auto evaluate = problem.kind->evaluator(problem, *claims.solution, nullptr);
   try {
-    check_point(evaluate(), claims.summary, yardstick, faults);
+    check_point(evaluate(), claims.summary, check_tolerance, faults);
   } catch (const InputError& error) {
     faults.emplace_back(error.what());
   }

@@ -1,4 +1,4 @@
-// Registers the kind adjustable.
+// This file registers the kind adjustable, with its keys in files and its summary.
 
 #include <quadbound/adjustable.hpp>
 
@@ -11,14 +11,13 @@ namespace quadbound::adjustable {
 namespace {
 
 using namespace formats;
-using kinds::LabelledLines, kinds::show_nonzeros, kinds::verb_for;
+using namespace kinds::wording;
 
 class Registration final : public kinds::TypedKind<Problem, Result> {
  public:
-  [[nodiscard]] std::string_view name() const override { return "adjustable"; }
-  [[nodiscard]] MethodNames methods() const override { return method_names(); }
+  Registration() : TypedKind("adjustable", method_names()) {}
 
-  [[nodiscard]] std::string write_diagnosis(const kinds::Answer& answer) const override {
+  std::string write_diagnosis(const kinds::Answer& answer) const override {
     const Diagnosis& diagnosis = outcome(answer).diagnosis;
     return fmt::format(R"({{"constraint_wise": [{}], "theorem": {}, "findings": [{}]}})",
                        joined(diagnosis.constraint_wise, json_string),
@@ -26,7 +25,7 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
                        joined(diagnosis.findings, json_string));
   }
 
-  [[nodiscard]] LabelledLines show_diagnosis(const kinds::Answer& answer) const override {
+  LabelledLines show_diagnosis(const kinds::Answer& answer) const override {
     LabelledLines lines;
     for (const std::string& finding : outcome(answer).diagnosis.findings)
       lines.emplace_back("finding", finding);
@@ -34,8 +33,7 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
   }
 
  private:
-  [[nodiscard]] Problem from_json(const Json& root,
-                                  const kinds::Reading& /*reading*/) const override {
+  Problem from_json(const Json& root, const kinds::Reading& /*reading*/) const override {
     root.allow_keys({"problem", "version", "name", "comment", "sense", "variables", "parameters",
                      "couplings", "objective", "constraints"});
     const auto read_variable = [](const Json& value) {
@@ -66,21 +64,19 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
     return problem;
   }
 
-  [[nodiscard]] Solution read_solution(const Problem& /*problem*/,
-                                       const Json& value) const override {
+  Solution read_solution(const Problem& /*problem*/, const Json& value) const override {
     return {read_numbers(value.at("x")), read_optional(value, "rule", read_matrix)};
   }
 
-  [[nodiscard]] std::string solution_json(const Problem& problem, const Result& result,
-                                          int /*threads*/) const override {
+  std::string solution_json(const Problem& problem, const Result& result,
+                            int /*threads*/) const override {
     const auto name = [](const auto& symbol) { return json_string(symbol.name); };
     return fmt::format(R"({{"x": {}, "names": [{}], "parameters": [{}], "rule": {}}})",
                        json_list(result.solution.x), joined(problem.variables, name),
                        joined(problem.parameters, name), array_or_null(result.solution.rule));
   }
 
-  [[nodiscard]] LabelledLines solution_lines(const Problem& problem,
-                                             const Result& result) const override {
+  LabelledLines solution_lines(const Problem& problem, const Result& result) const override {
     constexpr std::size_t most_shown = 10;
     Vector fixed = result.solution.x;
     LabelledLines lines(1);
@@ -108,14 +104,14 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
     return lines;
   }
 
-  [[nodiscard]] std::string size_in_words(const Problem& problem) const override {
+  std::string size_in_words(const Problem& problem) const override {
     return fmt::format("{} over {} variables ({} adjustable), with {} parameters",
                        verb_for(problem.sense), problem.variables.size(),
                        std::ranges::count_if(problem.variables, &Variable::adjustable),
                        problem.parameters.size());
   }
 
-  [[nodiscard]] kinds::Yardstick yardstick(const Problem& problem) const override {
+  kinds::CheckTolerance check_tolerance(const Problem& problem) const override {
     return {problem.sense, 1e-10 * Stages(problem, no_deadline).largest_coefficient()};
   }
 };

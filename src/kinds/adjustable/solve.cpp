@@ -1,4 +1,4 @@
-// The public entry points of adjustable.
+// These are the public entry points of adjustable.
 
 #include "core/fingerprint.hpp"
 #include "engine/robust/methods.hpp"
@@ -32,7 +32,8 @@ robust::Solved try_rules(const Rules& rules, const char* name, double sign,
   }
   context.summary.details[name] = {sign * value};
   // A rule that gains only rounding is not worth having.
-  const double least_gain = result.solution.x.empty() ? 0 : context.bracket.slack(value) / 100;
+  const double least_gain =
+      result.solution.x.empty() ? 0 : context.bracket.allowed_gap(value) / 100;
   if (value + least_gain < context.bracket.value()) {
     context.bracket.offer_value(value);
     result.solution = std::move(solution);
@@ -112,10 +113,10 @@ Result bound(const Problem& problem, const Options& options) {
 Evaluation evaluate(const Problem& problem, const Solution& solution) {
   const Stages stages(problem);
   const Analysis analysis(stages);
-  std::vector<std::string> unheard;
+  std::vector<std::string> ignored_findings;
   const Rules rules(stages, analysis,
                     solution.rule.empty() ? Pattern(stages.variables())
-                                          : useful_pattern(stages, analysis, unheard));
+                                          : useful_pattern(stages, analysis, ignored_findings));
   const Evaluation found = rules.model().evaluate(rules.point_of(solution));
   return {sign_of(problem) * found.objective, found.violation};
 }

@@ -1,4 +1,4 @@
-// Registers the kind conic.
+// This file registers the kind conic, with its keys in files and its summary.
 
 #include <quadbound/semidefinite.hpp>
 
@@ -11,7 +11,7 @@ namespace quadbound::semidefinite {
 namespace {
 
 using namespace formats;
-using kinds::LabelledLines, kinds::indexed, kinds::show_nonzeros;
+using namespace kinds::wording;
 
 std::any read_sdpa_file(const Path& file, const kinds::Reading& /*reading*/) {
   return read_sdpa(read_text(file));
@@ -19,16 +19,14 @@ std::any read_sdpa_file(const Path& file, const kinds::Reading& /*reading*/) {
 
 class Registration final : public kinds::TypedKind<Problem, Result> {
  public:
-  [[nodiscard]] std::string_view name() const override { return "conic"; }
-  [[nodiscard]] MethodNames methods() const override { return {"auto"}; }
+  Registration() : TypedKind("conic", {"auto"}) {}
 
-  [[nodiscard]] std::vector<kinds::FileFormat> file_formats() const override {
+  std::vector<kinds::FileFormat> file_formats() const override {
     return {{".dat-s", read_sdpa_file}};
   }
 
  private:
-  [[nodiscard]] Problem from_json(const Json& root,
-                                  const kinds::Reading& /*reading*/) const override {
+  Problem from_json(const Json& root, const kinds::Reading& /*reading*/) const override {
     root.allow_keys({"problem", "version", "name", "comment", "c", "blocks", "entries"});
     Problem problem{read_numbers(root.at("c")), read_indices(root.at("blocks"))};
     const Array table = read_array(root.at("entries"));
@@ -49,27 +47,25 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
     return problem;
   }
 
-  [[nodiscard]] Solution read_solution(const Problem& /*problem*/,
-                                       const Json& value) const override {
+  Solution read_solution(const Problem& /*problem*/, const Json& value) const override {
     return {read_numbers(value.at("x"))};
   }
 
-  [[nodiscard]] std::string solution_json(const Problem& /*problem*/, const Result& result,
-                                          int /*threads*/) const override {
+  std::string solution_json(const Problem& /*problem*/, const Result& result,
+                            int /*threads*/) const override {
     return fmt::format(R"({{"x": {}}})", json_list(result.solution.x));
   }
 
-  [[nodiscard]] LabelledLines solution_lines(const Problem& /*problem*/,
-                                             const Result& result) const override {
+  LabelledLines solution_lines(const Problem& /*problem*/, const Result& result) const override {
     return {{"solution", show_nonzeros(result.solution.x, indexed("x"))}};
   }
 
-  [[nodiscard]] std::string size_in_words(const Problem& problem) const override {
+  std::string size_in_words(const Problem& problem) const override {
     return fmt::format("{} variables and {} blocks, of order up to {}", problem.c.size(),
                        problem.blocks.size(), std::max<Index>(1, std::ranges::max(problem.blocks)));
   }
 
-  [[nodiscard]] kinds::Yardstick yardstick(const Problem& problem) const override {
+  kinds::CheckTolerance check_tolerance(const Problem& problem) const override {
     return {Sense::min, 1e-12 * largest_size(problem.c)};
   }
 };

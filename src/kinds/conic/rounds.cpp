@@ -76,7 +76,7 @@ class ProgramRounds {
   }
 
   [[nodiscard]] double cutoff() const {
-    return value_ < infinity ? value_ - bracket_.slack(value_) : infinity;
+    return value_ < infinity ? value_ - bracket_.allowed_gap(value_) : infinity;
   }
 
   const proof::PointStandard& standard() {
@@ -93,7 +93,7 @@ class ProgramRounds {
   }
 
   bool is_refuted(double bound) {
-    if (!zero_ || x_.empty()) return bound > value_ + bracket_.slack(value_);
+    if (!zero_ || x_.empty()) return bound > value_ + bracket_.allowed_gap(value_);
     return zero_->refutes(value_, bound, [&] { return noise(); });
   }
 
@@ -114,7 +114,7 @@ class ProgramRounds {
     const convex::Limits limits{
         .iterations = options_.iteration_limit.value_or(200'000),
         .tolerance = std::clamp(options_.gap / 2, 1e-10, is_admm ? 1e-9 : 1e-7),
-        .absolute = bracket_.slack(0) / objective_unit / 4};
+        .absolute = bracket_.allowed_gap(0) / objective_unit / 4};
     return convex::AutomaticSolver(options_, context_).solve_one(program, limits);
   }
 

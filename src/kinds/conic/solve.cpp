@@ -1,4 +1,4 @@
-// The family's public entry points.
+// These are the public entry points of the kind.
 
 #include <fmt/format.h>
 

@@ -47,7 +47,7 @@ DualSolution maximise_dual(const Lagrangian& lagrangian, const Cells& cells,
     const Multipliers next{1, top.x[1], top.x[2]};
     const double distance = limits.cutoff < infinity ? limits.cutoff - solution.bound : 0;
     if (std::ranges::count(tried, next) == 0 &&
-        top.x[0] - solution.bound > std::max(limits.tolerance, limits.patience * distance)) {
+        top.x[0] - solution.bound > std::max(limits.tolerance, limits.give_up_share * distance)) {
       add_cut(next);
       continue;
     }

@@ -13,7 +13,7 @@ struct DualLimits {
   double tolerance;
   double cutoff = infinity;
   /// It also stops when what it can still gain is below this share of its distance from the cutoff.
-  double patience = 0;
+  double give_up_share = 0;
 };
 
 struct DualSolution {

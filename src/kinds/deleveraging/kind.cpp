@@ -1,4 +1,4 @@
-// Registers the kind deleveraging.
+// This file registers the kind deleveraging, with its keys in files and its summary.
 
 #include <quadbound/deleveraging.hpp>
 
@@ -12,7 +12,8 @@ namespace quadbound::deleveraging {
 namespace {
 
 using namespace formats;
-using kinds::Flag, kinds::LabelledLines, kinds::indexed, kinds::show_nonzeros;
+using namespace kinds::wording;
+using kinds::Flag;
 
 void write_problem(const Problem& problem, std::string_view name, const Path& file) {
   OutputFile json(file);
@@ -53,14 +54,13 @@ class RandomProblems final : public kinds::Generator {
 
 class Registration final : public kinds::TypedKind<Problem, Result> {
  public:
-  [[nodiscard]] std::string_view name() const override { return "deleveraging"; }
-  [[nodiscard]] MethodNames methods() const override { return method_names(); }
+  Registration() : TypedKind("deleveraging", method_names()) {}
 
-  [[nodiscard]] std::vector<kinds::OwnOption> own_options() const override {
+  std::vector<kinds::OwnOption> own_options() const override {
     return {{"largest_shock", "maximise the shock that can be survived"}};
   }
 
-  [[nodiscard]] std::unique_ptr<kinds::Generator> generator() const override {
+  std::unique_ptr<kinds::Generator> generator() const override {
     return std::make_unique<RandomProblems>();
   }
 
@@ -71,8 +71,7 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
   }
 
  private:
-  [[nodiscard]] Problem from_json(const Json& root,
-                                  const kinds::Reading& /*reading*/) const override {
+  Problem from_json(const Json& root, const kinds::Reading& /*reading*/) const override {
     root.allow_keys({"problem", "version", "name", "comment", "holdings", "prices",
                      "temporary_impact", "permanent_impact", "liabilities", "max_leverage", "shock",
                      "shock_probability"});
@@ -91,36 +90,34 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
     return problem;
   }
 
-  [[nodiscard]] Solution read_solution(const Problem& /*problem*/,
-                                       const Json& value) const override {
+  Solution read_solution(const Problem& /*problem*/, const Json& value) const override {
     Solution solution{read_numbers(value.at("y1")), read_numbers(value.at("y2"))};
     if (const auto shock = value.find("shock")) solution.shock = shock->number();
     return solution;
   }
 
-  [[nodiscard]] std::string solution_json(const Problem& /*problem*/, const Result& result,
-                                          int /*threads*/) const override {
+  std::string solution_json(const Problem& /*problem*/, const Result& result,
+                            int /*threads*/) const override {
     return fmt::format(
         R"({{"y1": {}, "y2": {}{}}})", json_list(result.solution.y1), json_list(result.solution.y2),
         result.solution.shock ? R"(, "shock": )" + json_number(*result.solution.shock) : "");
   }
 
-  [[nodiscard]] LabelledLines solution_lines(const Problem& /*problem*/,
-                                             const Result& result) const override {
+  LabelledLines solution_lines(const Problem& /*problem*/, const Result& result) const override {
     return {{"period 1", show_nonzeros(result.solution.y1, indexed("y1"))},
             {"period 2", show_nonzeros(result.solution.y2, indexed("y2"))}};
   }
 
-  [[nodiscard]] std::string size_in_words(const Problem& problem) const override {
+  std::string size_in_words(const Problem& problem) const override {
     return fmt::format("{} assets", problem.holdings.size());
   }
 
-  [[nodiscard]] kinds::Yardstick yardstick(const Problem& problem) const override {
+  kinds::CheckTolerance check_tolerance(const Problem& problem) const override {
     return {Sense::max, 1e-12 * problem.liabilities};
   }
 
-  [[nodiscard]] Result run(const kinds::Problem& problem, std::optional<Solution> start,
-                           const kinds::Request& request) const override {
+  Result run(const kinds::Problem& problem, std::optional<Solution> start,
+             const kinds::Request& request) const override {
     if (!request.own.contains("largest_shock"))
       return TypedKind::run(problem, std::move(start), request);
     if (request.start)

@@ -95,7 +95,7 @@ class AssetBrancher final : public search::Brancher<AssetNode> {
     found.mix = mix(node.cells, found.dual);
     const qcqp::Point x = context_.presolved.from_original(lagrangian_.to_trades(found.mix.mean));
     if (may_polish || found.mix.asset < 0)
-      found.point = polish(context_, context_.model.box, x, qcqp::in_place);
+      found.point = polish(context_, context_.model.box, x, qcqp::polishing_barrier);
     found.point.candidate.keep_better(context_.assess(x));
     return found;
   }

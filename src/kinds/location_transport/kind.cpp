@@ -1,4 +1,4 @@
-// Registers the kind location-transport.
+// This file registers the kind location-transport, with its keys in files and its summary.
 
 #include <quadbound/location_transport.hpp>
 
@@ -11,8 +11,8 @@ namespace quadbound::location_transport {
 namespace {
 
 using namespace formats;
-using kinds::Flag, kinds::LabelledLines, kinds::describe_set, kinds::indexed, kinds::shock_line,
-    kinds::show_nonzeros;
+using namespace kinds::wording;
+using kinds::Flag;
 
 void write_problem(const Problem& problem, std::string_view name, const Path& file) {
   write_file(file,
@@ -56,16 +56,14 @@ class RandomProblems final : public kinds::Generator {
 
 class Registration final : public kinds::TypedKind<Problem, Result> {
  public:
-  [[nodiscard]] std::string_view name() const override { return "location-transport"; }
-  [[nodiscard]] MethodNames methods() const override { return two_stage::outline().methods; }
+  Registration() : TypedKind("location-transport", two_stage::outline().methods) {}
 
-  [[nodiscard]] std::unique_ptr<kinds::Generator> generator() const override {
+  std::unique_ptr<kinds::Generator> generator() const override {
     return std::make_unique<RandomProblems>();
   }
 
  private:
-  [[nodiscard]] Problem from_json(const Json& root,
-                                  const kinds::Reading& /*reading*/) const override {
+  Problem from_json(const Json& root, const kinds::Reading& /*reading*/) const override {
     root.allow_keys({"problem", "version", "name", "comment", "fixed_cost", "capacity_cost",
                      "max_capacity", "transport_cost", "demand", "shocks", "norm"});
     Problem problem{read_numbers(root.at("fixed_cost")),
@@ -79,21 +77,19 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
     return problem;
   }
 
-  [[nodiscard]] Solution read_solution(const Problem& /*problem*/,
-                                       const Json& value) const override {
+  Solution read_solution(const Problem& /*problem*/, const Json& value) const override {
     return {read_numbers(value.at("open")), read_numbers(value.at("capacity")),
             read_numbers(value.at("u"))};
   }
 
-  [[nodiscard]] std::string solution_json(const Problem& /*problem*/, const Result& result,
-                                          int /*threads*/) const override {
+  std::string solution_json(const Problem& /*problem*/, const Result& result,
+                            int /*threads*/) const override {
     return fmt::format(R"({{"open": {}, "capacity": {}, "u": {}}})",
                        json_list(result.solution.open), json_list(result.solution.capacity),
                        json_list(result.solution.u));
   }
 
-  [[nodiscard]] LabelledLines solution_lines(const Problem& /*problem*/,
-                                             const Result& result) const override {
+  LabelledLines solution_lines(const Problem& /*problem*/, const Result& result) const override {
     const Solution& plan = result.solution;
     return {{"open", fmt::format("{} of {} facilities", std::ranges::count(plan.open, 1.0),
                                  plan.open.size())},
@@ -101,12 +97,12 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
             shock_line(plan.u, result.status)};
   }
 
-  [[nodiscard]] std::string size_in_words(const Problem& problem) const override {
+  std::string size_in_words(const Problem& problem) const override {
     return fmt::format("{} facilities and {} customers, with {}", problem.fixed_cost.size(),
                        problem.demand.size(), describe_set(problem.shocks, problem.norm));
   }
 
-  [[nodiscard]] kinds::Yardstick yardstick(const Problem& problem) const override {
+  kinds::CheckTolerance check_tolerance(const Problem& problem) const override {
     // A plan's objective is the bound of a search.
     const double unit =
         largest_size(problem.transport_cost.values()) * largest_size(problem.demand);

@@ -182,7 +182,7 @@ Evaluation evaluate(const Problem& problem, const Solution& solution) {
     limits.first.upper[m + i] = problem.max_capacity[i];
     limits.first.rows.value[2 * i] = -problem.max_capacity[i];
   }
-  return appraise(model, limits, {z, solution.u});
+  return evaluate_plan(model, limits, {z, solution.u});
 }
 
 }  // namespace quadbound::location_transport

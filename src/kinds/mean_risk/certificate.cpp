@@ -40,7 +40,7 @@ void certify(const Model& model, const Box& limits, std::span<const RowRef> rows
   Vector& slopes = certificate.reduced_costs;
   const double beta = model.working_beta;
   const double error =
-      beta * model.risk.linearise(w, slopes) - (model.beta - beta) * model.risk.firmness();
+      beta * model.risk.linearise(w, slopes) - (model.beta - beta) * model.risk.definiteness();
   static thread_local Vector errors;
   errors.resize(n);
   for (Index j = 0; j < n; ++j) {

@@ -78,21 +78,22 @@ class Dive {
                     : cutoff_ + 1e-3 * (value_ - cutoff_);
   }
 
-  Ending relax(Level& level) {
+  EllasOutcome relax(Level& level) {
     ActiveSet& set = level.set;
     const Index usual = 1000 + 20 * model_.variables();
     const auto attempt = [&](double aim) {
-      const Ending ending =
+      const EllasOutcome ending =
           ellas_.solve(set, separator_, aim, plan_.options.iteration_limit.value_or(usual));
       certify(model_, set.limits, set.rows, set.prices, set.w, certificate_);
-      level.bound = std::max(
-          level.bound, ending == Ending::infeasible ? infinity : rounded_up(certificate_.bound));
+      level.bound =
+          std::max(level.bound,
+                   ending == EllasOutcome::infeasible ? infinity : rounded_up(certificate_.bound));
       return ending;
     };
-    Ending ending = attempt(target());
-    if (ending == Ending::on_target && level.bound < cutoff_) ending = attempt(infinity);
-    if (ending == Ending::unfinished && !plan_.options.iteration_limit && level.bound < cutoff_ &&
-        !plan_.deadline.passed()) {
+    EllasOutcome ending = attempt(target());
+    if (ending == EllasOutcome::on_target && level.bound < cutoff_) ending = attempt(infinity);
+    if (ending == EllasOutcome::unfinished && !plan_.options.iteration_limit &&
+        level.bound < cutoff_ && !plan_.deadline.passed()) {
       ellas_.resume({set.limits}, set);  // with fresh factors, and on another way
       ending = attempt(infinity);
     }
@@ -104,11 +105,11 @@ class Dive {
     if (level.bound >= cutoff_) return finish();
     ++report_.nodes;
     const double parent_bound = level.bound;
-    const Ending ending = relax(level);
+    const EllasOutcome ending = relax(level);
     learn(std::exchange(level.step, {}), std::min(level.bound, cutoff_) - parent_bound);
     if (level.bound >= cutoff_) return finish();
     if (plan_.deadline.passed()) return;
-    if (ending != Ending::optimal || level.scans > most_scans) return split_blindly();
+    if (ending != EllasOutcome::optimal || level.scans > most_scans) return split_blindly();
 
     Vector x = tidied(model_, level.set.x, level.set.limits);
     const Index j = choose(x);
@@ -147,7 +148,7 @@ class Dive {
     if (!(value < value_) || (plan_.sources.pool.is_complete() && breaks_row(model_, x))) return;
     if (plan_.sources.pool.is_complete()) {
       value_ = value;
-      cutoff_ = value - plan_.bracket.slack(value);
+      cutoff_ = value - plan_.bracket.allowed_gap(value);
       report_.candidates.clear();
     }
     report_.candidates.push_back({x});

@@ -1,7 +1,7 @@
 #pragma once
 
-// A depth-first search below one node of the common tree. A child starts from its parent's factors,
-// and what is left when the budget ends goes back to the tree without them.
+// A dive goes depth first below one node of the search. A child starts from its parent's factors,
+// and what is left when the budget ends goes back to the queue without them.
 
 #include "engine/search/integer_branching.hpp"
 #include "engine/search/search.hpp"

@@ -170,7 +170,7 @@ std::optional<Ellas::Violated> Ellas::find_violated(ActiveSet& set, Separator& s
   return std::nullopt;
 }
 
-std::optional<Ending> Ellas::admit(ActiveSet& set, const Violated& violated) {
+std::optional<EllasOutcome> Ellas::admit(ActiveSet& set, const Violated& violated) {
   const auto& [row, j, sign] = violated;
   double multiplier = 0;
   while (!(row ? set.face.add_row(*row) : set.face.fix(j))) {
@@ -186,8 +186,8 @@ std::optional<Ending> Ellas::admit(ActiveSet& set, const Violated& violated) {
       if (row) rows.push_back(row);
       price_rates_.push_back(sign);
       return refutes(set.limits, rows, Values(price_rates_).first(rows.size()))
-                 ? Ending::infeasible
-                 : Ending::unfinished;
+                 ? EllasOutcome::infeasible
+                 : EllasOutcome::unfinished;
     }
     advance(set, blocker.step);
     multiplier += sign * blocker.step;
@@ -213,21 +213,22 @@ double Ellas::dual_value(const ActiveSet& set) {
   return value;
 }
 
-Ending Ellas::solve(ActiveSet& set, Separator& separator, double target, Index iteration_limit) {
+EllasOutcome Ellas::solve(ActiveSet& set, Separator& separator, double target,
+                          Index iteration_limit) {
   for (Index left = iteration_limit; left > 0 && (left % 8 != 0 || !deadline_.passed()); --left) {
     if (set.is_at_optimum) {
       const std::optional<Violated> violated = find_violated(set, separator);
-      if (!violated) return Ending::optimal;
+      if (!violated) return EllasOutcome::optimal;
       set.is_at_optimum = false;
-      if (const std::optional<Ending> ending = admit(set, *violated)) return *ending;
+      if (const std::optional<EllasOutcome> ending = admit(set, *violated)) return *ending;
     }
     ++iterations_;
     set.is_at_optimum = move_to_optimum(set);
     const double value = dual_value(set);
-    if (value >= target) return Ending::on_target;
+    if (value >= target) return EllasOutcome::on_target;
     if (std::isnan(value)) break;
   }
-  return Ending::unfinished;
+  return EllasOutcome::unfinished;
 }
 
 }  // namespace quadbound::mean_risk

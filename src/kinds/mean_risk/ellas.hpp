@@ -33,7 +33,7 @@ struct ActiveSet : DualPoint {
   bool is_at_optimum = false;
 };
 
-enum class Ending {
+enum class EllasOutcome {
   optimal,     ///< x meets every row that the separator knows
   on_target,   ///< the dual value has reached the target
   infeasible,  ///< proved
@@ -47,7 +47,7 @@ class Ellas {
 
   /// Factors a dual point, or starts at the box's cheapest corner.
   void resume(DualPoint point, ActiveSet& set);
-  Ending solve(ActiveSet& set, Separator& separator, double target, Index iteration_limit);
+  EllasOutcome solve(ActiveSet& set, Separator& separator, double target, Index iteration_limit);
 
   [[nodiscard]] Index iterations() const { return iterations_; }
 
@@ -73,7 +73,7 @@ class Ellas {
   bool move_to_optimum(ActiveSet& set);
   std::optional<Violated> find_violated(ActiveSet& set, Separator& separator);
   /// Drops the constraints that it depends on, if it must. Returns an ending if it cannot join.
-  std::optional<Ending> admit(ActiveSet& set, const Violated& violated);
+  std::optional<EllasOutcome> admit(ActiveSet& set, const Violated& violated);
 
   /// Completes `rates_`, which holds a gradient, to a direction that keeps the dual equation.
   void price_out(const ActiveSet& set);

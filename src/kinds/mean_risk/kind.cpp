@@ -1,4 +1,4 @@
-// Registers the kind mean-risk.
+// This file registers the kind mean-risk, with its keys in files and its summary.
 
 #include "formats/text/text.hpp"
 #include "kinds/mean_risk/files.hpp"
@@ -10,7 +10,8 @@ namespace quadbound::mean_risk {
 namespace {
 
 using namespace formats;
-using kinds::Flag, kinds::LabelledLines, kinds::indexed, kinds::show_nonzeros, kinds::show_value;
+using namespace kinds::wording;
+using kinds::Flag;
 
 std::any read_tour(const Path& file, const kinds::Reading& /*reading*/) {
   return read_tsplib(read_text(file));
@@ -61,14 +62,11 @@ class RandomProblems final : public kinds::Generator {
 
 class Registration final : public kinds::TypedKind<Problem, Result> {
  public:
-  [[nodiscard]] std::string_view name() const override { return "mean-risk"; }
-  [[nodiscard]] MethodNames methods() const override { return method_names; }
+  Registration() : TypedKind("mean-risk", method_names) {}
 
-  [[nodiscard]] std::vector<kinds::FileFormat> file_formats() const override {
-    return {{".tsp", read_tour}};
-  }
+  std::vector<kinds::FileFormat> file_formats() const override { return {{".tsp", read_tour}}; }
 
-  [[nodiscard]] std::unique_ptr<kinds::Generator> generator() const override {
+  std::unique_ptr<kinds::Generator> generator() const override {
     return std::make_unique<RandomProblems>();
   }
 
@@ -78,7 +76,7 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
     return true;
   }
 
-  [[nodiscard]] bool takes_callbacks() const override { return true; }
+  bool takes_callbacks() const override { return true; }
 
   void attach(const kinds::Callbacks& callbacks, kinds::Problem& problem) const override {
     content(problem).oracle = callbacks.oracle;
@@ -86,17 +84,16 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
   }
 
  private:
-  [[nodiscard]] Problem from_json(const Json& root, const kinds::Reading& reading) const override {
+  Problem from_json(const Json& root, const kinds::Reading& reading) const override {
     return read_mean_risk(root, reading.threads);
   }
 
-  [[nodiscard]] Solution read_solution(const Problem& /*problem*/,
-                                       const Json& value) const override {
+  Solution read_solution(const Problem& /*problem*/, const Json& value) const override {
     return {read_numbers(value.at("x"))};
   }
 
-  [[nodiscard]] std::string solution_json(const Problem& problem, const Result& result,
-                                          int /*threads*/) const override {
+  std::string solution_json(const Problem& problem, const Result& result,
+                            int /*threads*/) const override {
     const std::vector<double>& x = result.solution.x;
     const std::string figures =
         fmt::format(R"("x": {}, "mean": {}, "standard_deviation": {})", json_list(x),
@@ -125,8 +122,7 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
         result.route.empty() ? "" : R"(, "route": [)" + joined(result.route, node) + "]");
   }
 
-  [[nodiscard]] LabelledLines solution_lines(const Problem& problem,
-                                             const Result& result) const override {
+  LabelledLines solution_lines(const Problem& problem, const Result& result) const override {
     const char* const label = !problem.graph         ? "solution"
                               : result.route.empty() ? "edges"
                                                      : "route";
@@ -136,7 +132,7 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
                                   : show_nonzeros(result.solution.x, indexed("x"))}};
   }
 
-  [[nodiscard]] std::string size_in_words(const Problem& problem) const override {
+  std::string size_in_words(const Problem& problem) const override {
     if (problem.graph)
       return fmt::format("{} nodes and {} edges", problem.graph->nodes, problem.c.size());
     return fmt::format("{} variables ({} integer), with {} rows", problem.c.size(),
@@ -144,7 +140,7 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
                        problem.b.size() + problem.beq.size());
   }
 
-  [[nodiscard]] kinds::Yardstick yardstick(const Problem& problem) const override {
+  kinds::CheckTolerance check_tolerance(const Problem& problem) const override {
     return {Sense::min, 1e-12 * largest_size(problem.c)};
   }
 };

@@ -118,7 +118,7 @@ void Risk::check_semidefinite(const Deadline& deadline) {
     if (block.size() > 1 && least > 0)
       least = std::min(least, definiteness_of(correlations_of(block, deadline), deadline));
   }
-  firmness_ = std::sqrt(least / static_cast<double>(rows_.count() + 1));
+  definiteness_ = std::sqrt(least / static_cast<double>(rows_.count() + 1));
   if (least > 0) return;
   for (const std::vector<Index>& block : blocks) add_root(block, deadline);
 }

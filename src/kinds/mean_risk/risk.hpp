@@ -18,7 +18,7 @@ class Risk {
   /// The roots of the diagonal.
   [[nodiscard]] const Vector& deviations() const { return deviations_; }
   /// sqrt(x'Qx) is proved to be at least this times deviations'|x|.
-  [[nodiscard]] double firmness() const { return firmness_; }
+  [[nodiscard]] double definiteness() const { return definiteness_; }
 
   /// product = Qx, in time that follows the entries of x that are not zero.
   void multiply(Values x, Vector& product) const;
@@ -51,7 +51,7 @@ class Risk {
   Matrix dense_;  // a copy, if that is faster
   Vector deviations_;
   double largest_deviation_ = 0;
-  double firmness_ = 0;
+  double definiteness_ = 0;
   // If Q is singular, root'root differs from it by at most `doubt` in any correlation.
   SparseRows root_;
   double doubt_ = 0;

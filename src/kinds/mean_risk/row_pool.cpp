@@ -92,12 +92,12 @@ std::optional<std::vector<std::vector<RowRef>>> RowPool::scan(std::span<const Ve
 }
 
 void RowPool::age(std::span<const Index> used) {
-  constexpr Index patience = 16;
+  constexpr Index most_age = 16;
   for (const Index k : used) members_[k].last_use = clock_;
-  if (is_complete() || ++clock_ % patience != 0 || size() < 2 * most_rows_of_a_complete_pool)
+  if (is_complete() || ++clock_ % most_age != 0 || size() < 2 * most_rows_of_a_complete_pool)
     return;
   std::erase_if(members_,
-                [&](const Member& member) { return member.last_use < clock_ - patience; });
+                [&](const Member& member) { return member.last_use < clock_ - most_age; });
   places_.clear();
   offsets_.clear();
   for (Vector& column : columns_) column.clear();

@@ -67,7 +67,7 @@ class DiveBrancher final : public search::Brancher<Node> {
     }
     pool_.age(used_rows);
     examine(std::move(candidates), std::move(samples), expansion);
-    context_.bracket.count_nodes(nodes - count);  // the tree counts one for each dive
+    context_.bracket.count_nodes(nodes - count);  // The search counts one for each dive.
     return expansion;
   }
 

@@ -12,10 +12,10 @@ struct Cut {
   double place;
 };
 
-/// How much each variable is to blame for the moments not being those of their mean.
-Vector blame_by_moments(const sos::System& system, const sos::Moments& moments,
-                        const Vector& mean) {
-  Vector blame(mean.size());
+/// How much each variable keeps the moments from being those of their mean.
+Vector scores_by_moments(const sos::System& system, const sos::Moments& moments,
+                         const Vector& mean) {
+  Vector scores(mean.size());
   const auto add = [&](const sos::Polynomial& function, double weight) {
     for (const auto& [monomial, coefficient] : function.terms()) {
       if (monomial.size() < 2) continue;
@@ -25,8 +25,8 @@ Vector blame_by_moments(const sos::System& system, const sos::Moments& moments,
       const double error = std::abs(moments.of(monomial).value_or(infinity) - product);
       for (const int j : monomial) {
         const double variance = moments.of({j, j}).value_or(1) - mean[j] * mean[j];
-        blame[j] += weight * std::abs(coefficient) * (std::min(error, 1.0) + 1e-3) *
-                    (std::clamp(variance, 0.0, 1.0) + 0.1);
+        scores[j] += weight * std::abs(coefficient) * (std::min(error, 1.0) + 1e-3) *
+                     (std::clamp(variance, 0.0, 1.0) + 0.1);
       }
     }
   };
@@ -34,20 +34,20 @@ Vector blame_by_moments(const sos::System& system, const sos::Moments& moments,
   system.for_each_constraint([&](const sos::Polynomial& function) {
     if (function.range(system.ranges).lower < 0) add(function, 1 / (function.size() + 1e-140));
   });
-  return blame;
+  return scores;
 }
 
 /// Nothing if no variable is left that can be split.
 std::optional<Cut> choose_cut(const Patch& patch, const Ranges& root, const sos::Moments& moments) {
   const Vector mean = moments.mean();
-  const Vector blame = blame_by_moments(patch.system, moments, mean);
+  const Vector scores = scores_by_moments(patch.system, moments, mean);
   std::optional<Cut> cut;
   double best = 0;
   for (Index j = 0; j < std::ssize(mean); ++j) {
     const sos::Interval bounds = patch.box[j];
     if (bounds.width() <= 1e-13 * std::max(bounds.reach(), 1e-20 * root[j].width())) continue;
-    if (blame[j] <= best) continue;
-    best = blame[j];
+    if (scores[j] <= best) continue;
+    best = scores[j];
     cut = {j, patch.chart.x_at(j, std::clamp(mean[j] / 2, -0.4, 0.4))};
   }
   return cut;
@@ -55,16 +55,16 @@ std::optional<Cut> choose_cut(const Patch& patch, const Ranges& root, const sos:
 
 class BoxBrancher final : public search::Brancher<Ranges> {
  public:
-  BoxBrancher(Context& context, Rung rung, double head_start)
-      : context_(context), rung_(std::move(rung)), head_start_(head_start) {}
+  BoxBrancher(Context& context, RelaxationOrder order, double head_start)
+      : context_(context), order_(std::move(order)), head_start_(head_start) {}
 
   [[nodiscard]] Index batch_size() const override {
     const Index wanted = convex::engine_as_in(context_.options) == convex::Engine::admm
                              ? context_.backend.conic_batch_size()
-                         : rung_.size.work < 2e7 ? 8
-                                                 : 2;
+                         : order_.size.work < 2e7 ? 8
+                                                  : 2;
     return std::clamp(
-        static_cast<Index>(std::min(context_.memory / (2 * rung_.size.bytes + 1), 1e6)), Index{1},
+        static_cast<Index>(std::min(context_.memory / (2 * order_.size.bytes + 1), 1e6)), Index{1},
         wanted);
   }
   [[nodiscard]] double bytes(const Ranges& box) const override {
@@ -73,7 +73,7 @@ class BoxBrancher final : public search::Brancher<Ranges> {
   [[nodiscard]] double entry_work() const override { return head_start_; }
 
   [[nodiscard]] std::string name() const override {
-    return "boxes " + std::to_string(rung_.level.kappa);
+    return "boxes " + std::to_string(order_.level.kappa);
   }
   void transfer(Archive& archive, Ranges& box) const override { archive.same_size(box); }
 
@@ -92,7 +92,7 @@ class BoxBrancher final : public search::Brancher<Ranges> {
                                 .tolerance = std::clamp(context_.options.gap / 10, 1e-9, 1e-4),
                                 .target = bracket.cutoff(),
                                 .give_up_share = 0.05,
-                                .absolute = bracket.slack(0) / 10};
+                                .absolute = bracket.allowed_gap(0) / 10};
     convex::AutomaticSolver solver(context_.options, context_);
     const std::vector<convex::Result> answers = solver.solve(programs, {}, limits);
     parallel_for(context_.threads, std::ssize(jobs), [&](Index k) { digest(answers[k], jobs[k]); });
@@ -129,9 +129,9 @@ class BoxBrancher final : public search::Brancher<Ranges> {
     if (!job.patch->shrink(context_.model, context_.bracket.value())) return {};
     const sos::System& system = job.patch->system;
     job.bound = std::max(region.bound, system.objective.range(system.ranges).lower);
-    const sos::Factors factors(system, rung_.level, rung_.cliques, context_.deadline);
-    job.relaxation = relax(system, factors, rung_.level, rung_.cliques, context_.deadline);
-    impose_ranges(job.relaxation, rung_.level.depth);
+    const sos::Factors factors(system, order_.level, order_.cliques, context_.deadline);
+    job.relaxation = relax(system, factors, order_.level, order_.cliques, context_.deadline);
+    impose_ranges(job.relaxation, order_.level.depth);
     return job;
   }
 
@@ -149,15 +149,16 @@ class BoxBrancher final : public search::Brancher<Ranges> {
   }
 
   Context& context_;
-  Rung rung_;
+  RelaxationOrder order_;
   double head_start_;
 };
 
 }  // namespace
 
-std::unique_ptr<search::Search> make_search(Context& context, Rung rung, double head_start) {
+std::unique_ptr<search::Search> make_search(Context& context, RelaxationOrder order,
+                                            double head_start) {
   return std::make_unique<search::BestFirstSearch<Ranges>>(
-      std::make_unique<BoxBrancher>(context, std::move(rung), head_start), context.model.box,
+      std::make_unique<BoxBrancher>(context, std::move(order), head_start), context.model.box,
       context.bracket, context.memory / 4);
 }
 

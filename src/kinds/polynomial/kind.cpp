@@ -1,4 +1,4 @@
-// Registers the kind polynomial.
+// This file registers the kind polynomial, with its keys in files and its summary.
 
 #include <quadbound/polynomial.hpp>
 
@@ -11,7 +11,8 @@ namespace quadbound::polynomial {
 namespace {
 
 using namespace formats;
-using kinds::Flag, kinds::LabelledLines, kinds::show_nonzeros, kinds::verb_for;
+using namespace kinds::wording;
+using kinds::Flag;
 
 void write_problem(const Problem& problem, std::string_view name, const Path& file) {
   const auto variable = [](const Variable& v) {
@@ -52,18 +53,14 @@ class RandomProblems final : public kinds::Generator {
 
 class Registration final : public kinds::TypedKind<Problem, Result> {
  public:
-  [[nodiscard]] std::string_view name() const override { return "polynomial"; }
-  [[nodiscard]] MethodNames methods() const override {
-    return names_of_methods(polynomial::methods());
-  }
+  Registration() : TypedKind("polynomial", names_of_methods(polynomial::methods())) {}
 
-  [[nodiscard]] std::unique_ptr<kinds::Generator> generator() const override {
+  std::unique_ptr<kinds::Generator> generator() const override {
     return std::make_unique<RandomProblems>();
   }
 
  private:
-  [[nodiscard]] Problem from_json(const Json& root,
-                                  const kinds::Reading& /*reading*/) const override {
+  Problem from_json(const Json& root, const kinds::Reading& /*reading*/) const override {
     root.allow_keys({"problem", "version", "name", "comment", "sense", "variables", "objective",
                      "constraints"});
     const auto read_variable = [](const Json& value) -> Variable {
@@ -80,30 +77,28 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
     return problem;
   }
 
-  [[nodiscard]] Solution read_solution(const Problem& /*problem*/,
-                                       const Json& value) const override {
+  Solution read_solution(const Problem& /*problem*/, const Json& value) const override {
     return {read_numbers(value.at("x"))};
   }
 
-  [[nodiscard]] std::string solution_json(const Problem& problem, const Result& result,
-                                          int /*threads*/) const override {
+  std::string solution_json(const Problem& problem, const Result& result,
+                            int /*threads*/) const override {
     const auto name = [](const Variable& variable) { return json_string(variable.name); };
     return fmt::format(R"({{"x": {}, "names": [{}]}})", json_list(result.solution.x),
                        joined(problem.variables, name));
   }
 
-  [[nodiscard]] LabelledLines solution_lines(const Problem& problem,
-                                             const Result& result) const override {
+  LabelledLines solution_lines(const Problem& problem, const Result& result) const override {
     const auto name = [&](Index j) { return problem.variables[j].name; };
     return {{"solution", show_nonzeros(result.solution.x, name)}};
   }
 
-  [[nodiscard]] std::string size_in_words(const Problem& problem) const override {
+  std::string size_in_words(const Problem& problem) const override {
     return fmt::format("{} over {} variables, with {} constraints", verb_for(problem.sense),
                        problem.variables.size(), problem.constraints.size());
   }
 
-  [[nodiscard]] kinds::Yardstick yardstick(const Problem& problem) const override {
+  kinds::CheckTolerance check_tolerance(const Problem& problem) const override {
     return {problem.sense, 1e-12 * Model(problem).root.objective.largest_coefficient()};
   }
 };

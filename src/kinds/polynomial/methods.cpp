@@ -26,7 +26,8 @@ void refine_incumbent(Context& context) {
 }
 
 /// Squares of degree 2 kappa, and all products of that degree. Kappa 0 is McCormick's relaxation.
-Rung rung_at(const sos::System& root, int kappa, sos::Cliques cliques, const Deadline& deadline) {
+RelaxationOrder order_at(const sos::System& root, int kappa, sos::Cliques cliques,
+                         const Deadline& deadline) {
   const sos::Level level{.depth = std::max(1, 2 * kappa),
                          .kappa = kappa,
                          .most_degree = std::max(1, 2 * kappa),
@@ -37,9 +38,9 @@ Rung rung_at(const sos::System& root, int kappa, sos::Cliques cliques, const Dea
 }
 
 /// Chooses the relaxations of the searches.
-class Ladder {
+class OrderChooser {
  public:
-  explicit Ladder(const Context& context)
+  explicit OrderChooser(const Context& context)
       : deadline_(context.deadline),
         root_(context.model.root),
         memory_(context.memory / 2),
@@ -47,31 +48,33 @@ class Ladder {
         natural_(std::max(1, (root_.degree() + 1) / 2)) {}
 
   /// The highest that is cheap, up to the one that covers the problem's degree.
-  [[nodiscard]] Rung first() const {
+  [[nodiscard]] RelaxationOrder first() const {
     for (int kappa = natural_; kappa > 0; --kappa) {
-      Rung rung = at(kappa);
-      if (rung.size.work <= cheap_work_ && rung.size.bytes <= memory_) return rung;
+      RelaxationOrder order = at(kappa);
+      if (order.size.work <= cheap_work_ && order.size.bytes <= memory_) return order;
     }
-    return rung_at(root_, 0, {}, deadline_);
+    return order_at(root_, 0, {}, deadline_);
   }
 
-  [[nodiscard]] std::vector<Rung> above(int kappa) const {
-    std::vector<Rung> rungs;
+  [[nodiscard]] std::vector<RelaxationOrder> above(int kappa) const {
+    std::vector<RelaxationOrder> orders;
     while (++kappa <= natural_ + 2) {
-      Rung rung = at(kappa);
-      if (!(rung.size.bytes <= memory_)) break;
-      rungs.push_back(std::move(rung));
+      RelaxationOrder order = at(kappa);
+      if (!(order.size.bytes <= memory_)) break;
+      orders.push_back(std::move(order));
     }
-    return rungs;
+    return orders;
   }
 
  private:
   /// Wide constraints join the cliques only where that is cheap.
-  [[nodiscard]] Rung at(int kappa) const {
-    Rung rung = rung_at(root_, kappa, chordal_cliques(root_, 60, true, deadline_), deadline_);
-    if (rung.size.work <= cheap_work_) return rung;
-    Rung narrow = rung_at(root_, kappa, chordal_cliques(root_, 4, true, deadline_), deadline_);
-    return narrow.size.work < rung.size.work / 30 ? narrow : rung;
+  [[nodiscard]] RelaxationOrder at(int kappa) const {
+    RelaxationOrder order =
+        order_at(root_, kappa, chordal_cliques(root_, 60, true, deadline_), deadline_);
+    if (order.size.work <= cheap_work_) return order;
+    RelaxationOrder narrow =
+        order_at(root_, kappa, chordal_cliques(root_, 4, true, deadline_), deadline_);
+    return narrow.size.work < order.size.work / 30 ? narrow : order;
   }
 
   const Deadline& deadline_;
@@ -86,8 +89,8 @@ void raise_and_branch(Context& context) {
   context.is_searching = context.command == Command::solve && !context.options.node_limit;
   context.find_scale_if_needed();  // A checkpoint may have brought a point.
   search_locally(context, context.model.box.size() > 100 ? 1 : 4);
-  const Ladder ladder(context);
-  Rung first = ladder.first();
+  const OrderChooser chooser(context);
+  RelaxationOrder first = chooser.first();
   const int kappa = first.level.kappa;
   std::vector<std::unique_ptr<search::Search>> searches;
   searches.push_back(make_search(context, std::move(first), 0));
@@ -100,9 +103,9 @@ void raise_and_branch(Context& context) {
     solve_if_convex_quadratic(context);
   if (bracket.is_closed()) return;
 
-  for (Rung& rung : ladder.above(kappa)) {
-    const double head_start = rung.size.work;
-    searches.push_back(make_search(context, std::move(rung), head_start));
+  for (RelaxationOrder& order : chooser.above(kappa)) {
+    const double head_start = order.size.work;
+    searches.push_back(make_search(context, std::move(order), head_start));
   }
   search::run(searches, context.bracket, context.options, context.deadline);
   refine_incumbent(context);

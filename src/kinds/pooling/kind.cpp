@@ -1,4 +1,4 @@
-// Registers the kind pooling.
+// This file registers the kind pooling, with its keys in files and its summary.
 
 #include <quadbound/pooling.hpp>
 
@@ -12,7 +12,7 @@ namespace quadbound::pooling {
 namespace {
 
 using namespace formats;
-using kinds::LabelledLines, kinds::show_nonzeros;
+using namespace kinds::wording;
 
 Input read_input(const Json& value) {
   value.allow_keys({"name", "quality", "minimum", "capacity"});
@@ -48,12 +48,9 @@ Formulation formulation_in(const kinds::OwnValues& options) {
 
 class Registration final : public kinds::TypedKind<Problem, Result> {
  public:
-  [[nodiscard]] std::string_view name() const override { return "pooling"; }
-  [[nodiscard]] MethodNames methods() const override {
-    return names_of_methods(qcqp::general_methods(Command::solve));
-  }
+  Registration() : TypedKind("pooling", names_of_methods(qcqp::general_methods(Command::solve))) {}
 
-  [[nodiscard]] std::vector<kinds::OwnOption> own_options() const override {
+  std::vector<kinds::OwnOption> own_options() const override {
     return {{"formulation", "p, q or pq (default)", {"p", "q", "pq"}}};
   }
 
@@ -64,8 +61,7 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
   }
 
  private:
-  [[nodiscard]] Problem from_json(const Json& root,
-                                  const kinds::Reading& /*reading*/) const override {
+  Problem from_json(const Json& root, const kinds::Reading& /*reading*/) const override {
     root.allow_keys(
         {"problem", "version", "name", "comment", "inputs", "pools", "outputs", "arcs"});
     Problem problem{
@@ -84,13 +80,12 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
     return problem;
   }
 
-  [[nodiscard]] Solution read_solution(const Problem& /*problem*/,
-                                       const Json& value) const override {
+  Solution read_solution(const Problem& /*problem*/, const Json& value) const override {
     return {read_numbers(value.at("flows"))};
   }
 
-  [[nodiscard]] std::string solution_json(const Problem& problem, const Result& result,
-                                          int /*threads*/) const override {
+  std::string solution_json(const Problem& problem, const Result& result,
+                            int /*threads*/) const override {
     const auto ends = [](const Arc& arc) {
       return fmt::format("[{}, {}]", json_string(arc.from), json_string(arc.to));
     };
@@ -98,24 +93,23 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
                        joined(problem.arcs, ends));
   }
 
-  [[nodiscard]] LabelledLines solution_lines(const Problem& problem,
-                                             const Result& result) const override {
+  LabelledLines solution_lines(const Problem& problem, const Result& result) const override {
     const auto name = [&](Index a) { return problem.arcs[a].from + " -> " + problem.arcs[a].to; };
     return {{"flows", show_nonzeros(result.solution.flows, name)}};
   }
 
-  [[nodiscard]] std::string size_in_words(const Problem& problem) const override {
+  std::string size_in_words(const Problem& problem) const override {
     return fmt::format("{} inputs, {} pools, {} outputs and {} arcs", problem.inputs.size(),
                        problem.pools.size(), problem.outputs.size(), problem.arcs.size());
   }
 
-  [[nodiscard]] kinds::Yardstick yardstick(const Problem& problem) const override {
+  kinds::CheckTolerance check_tolerance(const Problem& problem) const override {
     const auto size = [](const Arc& arc) { return std::abs(arc.cost); };
     return {Sense::min, 1e-12 * size(std::ranges::max(problem.arcs, {}, size))};
   }
 
-  [[nodiscard]] Result run(const kinds::Problem& problem, std::optional<Solution> start,
-                           const kinds::Request& request) const override {
+  Result run(const kinds::Problem& problem, std::optional<Solution> start,
+             const kinds::Request& request) const override {
     const Problem& network = content(problem);
     const Formulation formulation = formulation_in(request.own);
     if (request.command == Command::bound) return bound(network, request.options, formulation);

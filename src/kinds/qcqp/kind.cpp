@@ -1,4 +1,4 @@
-// Registers the kind qcqp.
+// This file registers the kind qcqp, with its keys in files and its summary.
 
 #include <quadbound/qcqp.hpp>
 
@@ -13,7 +13,7 @@ namespace quadbound::qcqp {
 namespace {
 
 using namespace formats;
-using kinds::LabelledLines, kinds::named, kinds::show_nonzeros, kinds::verb_for;
+using namespace kinds::wording;
 
 template <class Function>
 void read_terms(const Json& value, Function& function) {
@@ -71,12 +71,9 @@ std::any read_qplib_file(const Path& file, const kinds::Reading& /*reading*/) {
 
 class Registration final : public kinds::TypedKind<Checked, Result> {
  public:
-  [[nodiscard]] std::string_view name() const override { return "qcqp"; }
-  [[nodiscard]] MethodNames methods() const override {
-    return names_of_methods(general_methods(Command::solve));
-  }
+  Registration() : TypedKind("qcqp", names_of_methods(general_methods(Command::solve))) {}
 
-  [[nodiscard]] std::vector<kinds::FileFormat> file_formats() const override {
+  std::vector<kinds::FileFormat> file_formats() const override {
     return {{".lp", read_lp_file},
             {".mps", read_mps_file},
             {".qps", read_mps_file},
@@ -90,46 +87,43 @@ class Registration final : public kinds::TypedKind<Checked, Result> {
   }
 
  private:
-  [[nodiscard]] Checked from_json(const Json& root,
-                                  const kinds::Reading& /*reading*/) const override {
+  Checked from_json(const Json& root, const kinds::Reading& /*reading*/) const override {
     return Checked(read_qcqp(root));
   }
 
-  [[nodiscard]] Solution read_solution(const Checked& /*problem*/,
-                                       const Json& value) const override {
+  Solution read_solution(const Checked& /*problem*/, const Json& value) const override {
     return {read_numbers(value.at("x"))};
   }
 
-  [[nodiscard]] std::string solution_json(const Checked& problem, const Result& result,
-                                          int /*threads*/) const override {
+  std::string solution_json(const Checked& problem, const Result& result,
+                            int /*threads*/) const override {
     return fmt::format(R"({{"x": {}{}}})", json_list(result.solution.x),
                        names_member(problem.names));
   }
 
-  [[nodiscard]] LabelledLines solution_lines(const Checked& problem,
-                                             const Result& result) const override {
+  LabelledLines solution_lines(const Checked& problem, const Result& result) const override {
     return {{"solution", show_nonzeros(result.solution.x, named(problem.names, "x"))}};
   }
 
-  [[nodiscard]] std::string size_in_words(const Checked& problem) const override {
+  std::string size_in_words(const Checked& problem) const override {
     return fmt::format("{} over {} variables ({} integer), with {} constraints",
                        verb_for(problem.sense), count_variables(problem), problem.integer.size(),
                        problem.constraints.size());
   }
 
-  [[nodiscard]] kinds::Yardstick yardstick(const Checked& problem) const override {
+  kinds::CheckTolerance check_tolerance(const Checked& problem) const override {
     return {problem.sense, 1e-12 * problem.model.objective.largest_coefficient()};
   }
 
-  [[nodiscard]] Result run(const kinds::Problem& problem, std::optional<Solution> start,
-                           const kinds::Request& request) const override {
+  Result run(const kinds::Problem& problem, std::optional<Solution> start,
+             const kinds::Request& request) const override {
     const Checked& checked = content(problem);
     return qcqp::run(checked, {request.options, request.command}, start ? &*start : nullptr,
                      &checked.model);
   }
 
-  [[nodiscard]] Evaluation judge(const kinds::Problem& problem, const Solution& point,
-                                 const quadbound_communicator* /*communicator*/) const override {
+  Evaluation judge(const kinds::Problem& problem, const Solution& point,
+                   const quadbound_communicator* /*communicator*/) const override {
     return evaluate(content(problem).model, point);
   }
 };

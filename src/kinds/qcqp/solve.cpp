@@ -1,4 +1,4 @@
-// The public entry points of qcqp.
+// These are the public entry points of qcqp.
 
 #include "engine/global/solve.hpp"
 

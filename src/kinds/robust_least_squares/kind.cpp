@@ -1,4 +1,4 @@
-// Registers the kind robust-least-squares.
+// This file registers the kind robust-least-squares, with its keys in files and its summary.
 
 #include <quadbound/robust_least_squares.hpp>
 
@@ -13,7 +13,7 @@ namespace quadbound::robust_least_squares {
 namespace {
 
 using namespace formats;
-using kinds::LabelledLines, kinds::named, kinds::show_nonzeros;
+using namespace kinds::wording;
 
 /// Gives A, b and the names. The intercept is the last column.
 void read_regression(const Json& root, Problem& problem) {
@@ -55,12 +55,10 @@ void read_regression(const Json& root, Problem& problem) {
 
 class Registration final : public kinds::TypedKind<Problem, Result> {
  public:
-  [[nodiscard]] std::string_view name() const override { return "robust-least-squares"; }
-  [[nodiscard]] MethodNames methods() const override { return robust::static_methods; }
+  Registration() : TypedKind("robust-least-squares", robust::static_methods) {}
 
  private:
-  [[nodiscard]] Problem from_json(const Json& root,
-                                  const kinds::Reading& /*reading*/) const override {
+  Problem from_json(const Json& root, const kinds::Reading& /*reading*/) const override {
     root.allow_keys({"problem", "version", "name", "comment", "A", "b", "names", "data", "response",
                      "predictors", "intercept", "uncertainty"});
     const Json set = root.at("uncertainty");
@@ -86,27 +84,25 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
     return problem;
   }
 
-  [[nodiscard]] Solution read_solution(const Problem& /*problem*/,
-                                       const Json& value) const override {
+  Solution read_solution(const Problem& /*problem*/, const Json& value) const override {
     return {read_numbers(value.at("y"))};
   }
 
-  [[nodiscard]] std::string solution_json(const Problem& problem, const Result& result,
-                                          int /*threads*/) const override {
+  std::string solution_json(const Problem& problem, const Result& result,
+                            int /*threads*/) const override {
     return fmt::format(R"({{"y": {}{}}})", json_list(result.solution.y),
                        names_member(problem.names));
   }
 
-  [[nodiscard]] LabelledLines solution_lines(const Problem& problem,
-                                             const Result& result) const override {
+  LabelledLines solution_lines(const Problem& problem, const Result& result) const override {
     return {{"solution", show_nonzeros(result.solution.y, named(problem.names, "y"))}};
   }
 
-  [[nodiscard]] std::string size_in_words(const Problem& problem) const override {
+  std::string size_in_words(const Problem& problem) const override {
     return fmt::format("{} rows and {} columns", problem.b.size(), problem.A.shape()[1]);
   }
 
-  [[nodiscard]] kinds::Yardstick yardstick(const Problem& problem) const override {
+  kinds::CheckTolerance check_tolerance(const Problem& problem) const override {
     return {Sense::min, 1e-12 * largest_size(problem.b)};
   }
 };

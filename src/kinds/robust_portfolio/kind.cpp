@@ -1,4 +1,4 @@
-// Registers the kind robust-portfolio.
+// This file registers the kind robust-portfolio, with its keys in files and its summary.
 
 #include <numeric>
 
@@ -14,7 +14,7 @@ namespace quadbound::robust_portfolio {
 namespace {
 
 using namespace formats;
-using kinds::LabelledLines, kinds::show_nonzeros;
+using namespace kinds::wording;
 
 std::string figures_json(const Figures& figures) {
   return fmt::format(R"({{"objective": {}, "risk": {}, "return": {}}})",
@@ -24,11 +24,10 @@ std::string figures_json(const Figures& figures) {
 
 class Registration final : public kinds::TypedKind<Problem, Result> {
  public:
-  [[nodiscard]] std::string_view name() const override { return "robust-portfolio"; }
-  [[nodiscard]] MethodNames methods() const override { return method_names(); }
+  Registration() : TypedKind("robust-portfolio", method_names()) {}
 
  private:
-  [[nodiscard]] Problem from_json(const Json& root, const kinds::Reading& reading) const override {
+  Problem from_json(const Json& root, const kinds::Reading& reading) const override {
     root.allow_keys({"problem", "version", "name", "comment", "returns", "risk_aversion",
                      "confidence", "model", "names", "periods_per_year"});
     Returns returns = read_returns(root.at("returns"), Gaps::forbidden, reading.warnings);
@@ -45,13 +44,12 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
     return problem;
   }
 
-  [[nodiscard]] Solution read_solution(const Problem& /*problem*/,
-                                       const Json& value) const override {
+  Solution read_solution(const Problem& /*problem*/, const Json& value) const override {
     return {read_numbers(value.at("weights")), read_optional(value, "W", read_matrix)};
   }
 
-  [[nodiscard]] std::string solution_json(const Problem& problem, const Result& result,
-                                          int /*threads*/) const override {
+  std::string solution_json(const Problem& problem, const Result& result,
+                            int /*threads*/) const override {
     const auto performance = [](const Performance& of) {
       return fmt::format(R"("{}": {{"estimated": {}, "worst": {}}})", to_string(of.model),
                          figures_json(of.estimated), figures_json(of.worst));
@@ -63,8 +61,7 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
         array_or_null(result.solution.W));
   }
 
-  [[nodiscard]] LabelledLines solution_lines(const Problem& problem,
-                                             const Result& result) const override {
+  LabelledLines solution_lines(const Problem& problem, const Result& result) const override {
     Vector weights = result.solution.weights;
     std::vector<Index> order(weights.size());
     std::iota(order.begin(), order.end(), 0);
@@ -91,12 +88,12 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
     return lines;
   }
 
-  [[nodiscard]] std::string size_in_words(const Problem& problem) const override {
+  std::string size_in_words(const Problem& problem) const override {
     return fmt::format("the {} model, with {} assets and {} periods", to_string(problem.model),
                        problem.returns.shape()[1], problem.returns.shape()[0]);
   }
 
-  [[nodiscard]] kinds::Yardstick yardstick(const Problem& problem) const override {
+  kinds::CheckTolerance check_tolerance(const Problem& problem) const override {
     return {Sense::max, 1e-12 * History(problem).largest_coefficient()};
   }
 };

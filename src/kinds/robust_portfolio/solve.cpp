@@ -1,4 +1,4 @@
-// The public entry points of robust-portfolio.
+// These are the public entry points of robust-portfolio.
 
 #include <fmt/format.h>
 
@@ -81,7 +81,8 @@ class PortfolioSolve {
     offer({solution.weights});
     proof::Bracket& bracket = context_.bracket;
     const double gain = bracket.value() - cost;
-    const bool matters = !result_.solution.W.empty() || gain > bracket.slack(bracket.value()) / 2;
+    const bool matters =
+        !result_.solution.W.empty() || gain > bracket.allowed_gap(bracket.value()) / 2;
     if (!bracket.is_closed() && matters && bracket.offer_value(cost)) result_.solution = solution;
   }
 
@@ -104,7 +105,7 @@ class PortfolioSolve {
       offer_widened(solution, cost);
       if (cost > last_cost) damping /= 2;
       last_cost = cost;
-      const double slack = context_.bracket.slack(cost);
+      const double slack = context_.bracket.allowed_gap(cost);
       // The tilt of losses that are nearly alike is only noise.
       if (round < 5 && tilted_mean(losses, tilt) - mean_of(losses) < 100 * slack) continue;
       margin = std::min(slack / (4 * spread.mean()), 1e-2 * radius);

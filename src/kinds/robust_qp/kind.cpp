@@ -1,4 +1,4 @@
-// Registers the kind robust-qp.
+// This file registers the kind robust-qp, with its keys in files and its summary.
 
 #include <quadbound/robust_qp.hpp>
 
@@ -11,7 +11,7 @@ namespace quadbound::robust_qp {
 namespace {
 
 using namespace formats;
-using kinds::LabelledLines, kinds::named, kinds::show_nonzeros;
+using namespace kinds::wording;
 
 /// All but its set, whose shape may depend on the number of variables.
 Function read_certain_part(const Json& value) {
@@ -36,12 +36,10 @@ Function with_set(Function function, const Json& value, Index n) {
 
 class Registration final : public kinds::TypedKind<Problem, Result> {
  public:
-  [[nodiscard]] std::string_view name() const override { return "robust-qp"; }
-  [[nodiscard]] MethodNames methods() const override { return robust::static_methods; }
+  Registration() : TypedKind("robust-qp", robust::static_methods) {}
 
  private:
-  [[nodiscard]] Problem from_json(const Json& root,
-                                  const kinds::Reading& /*reading*/) const override {
+  Problem from_json(const Json& root, const kinds::Reading& /*reading*/) const override {
     root.allow_keys({"problem", "version", "name", "comment", "objective", "constraints", "A", "b",
                      "Aeq", "beq", "lower", "upper", "names"});
     Problem problem{.objective = read_certain_part(root.at("objective")),
@@ -61,28 +59,26 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
     return problem;
   }
 
-  [[nodiscard]] Solution read_solution(const Problem& /*problem*/,
-                                       const Json& value) const override {
+  Solution read_solution(const Problem& /*problem*/, const Json& value) const override {
     return {read_numbers(value.at("y"))};
   }
 
-  [[nodiscard]] std::string solution_json(const Problem& problem, const Result& result,
-                                          int /*threads*/) const override {
+  std::string solution_json(const Problem& problem, const Result& result,
+                            int /*threads*/) const override {
     return fmt::format(R"({{"y": {}{}, "worst_cases": [{}]}})", json_list(result.solution.y),
                        names_member(problem.names), joined(result.worst_cases, array_or_null));
   }
 
-  [[nodiscard]] LabelledLines solution_lines(const Problem& problem,
-                                             const Result& result) const override {
+  LabelledLines solution_lines(const Problem& problem, const Result& result) const override {
     return {{"solution", show_nonzeros(result.solution.y, named(problem.names, "y"))}};
   }
 
-  [[nodiscard]] std::string size_in_words(const Problem& problem) const override {
+  std::string size_in_words(const Problem& problem) const override {
     return fmt::format("{} variables, with {} constraints", count_variables(problem),
                        problem.constraints.size() + problem.b.size() + problem.beq.size());
   }
 
-  [[nodiscard]] kinds::Yardstick yardstick(const Problem& problem) const override {
+  kinds::CheckTolerance check_tolerance(const Problem& problem) const override {
     return {Sense::min, 1e-10 * largest_coefficient(problem.objective)};
   }
 };

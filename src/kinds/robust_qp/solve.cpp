@@ -1,4 +1,4 @@
-// The public entry points of robust-qp.
+// These are the public entry points of robust-qp.
 
 #include "core/fingerprint.hpp"
 #include "engine/robust/methods.hpp"

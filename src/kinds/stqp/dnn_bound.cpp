@@ -30,7 +30,7 @@ void solve_relaxation(Context& context, const DnnProblems& problems,
       bracket.note_obstacle(Status::numerical_failure);
       return true;
     }
-    const double slack = bracket.slack(at.best_bound);
+    const double slack = bracket.allowed_gap(at.best_bound);
     const bool has_converged = std::abs(at.report.estimate - at.best_bound) <= slack / 2 &&
                                at.estimate_error() <= slack / 2;
     const bool is_done = bracket.is_closed() || has_converged || at.iteration >= limit;
@@ -45,7 +45,7 @@ void solve_relaxation(Context& context, const DnnProblems& problems,
         context.to_user_units(objective(context.model, rounded, context.threads).total())};
     if (!bracket.is_closed()) improve(context, std::move(plans));
     if (!has_converged && !bracket.is_closed() && at.iteration >= limit) {
-      context.summary.warnings.emplace_back(
+      context.warn(
           "the relaxation reached the iteration limit; the bound is valid, but short of its value");
     }
     return is_done || bracket.is_closed();
@@ -54,14 +54,14 @@ void solve_relaxation(Context& context, const DnnProblems& problems,
 
 bool dnn_fits(Context& context, const kernels::DnnShape& shape, TreeView tree) {
   if (shape.order > largest_dnn_order) {
-    context.summary.warnings.push_back(
+    context.warn(
         fmt::format("the DNN bound was left out: its matrices have order {}, and the limit is {}",
                     shape.order, largest_dnn_order));
     return false;
   }
   const double bytes = context.tree_backend.dnn_bytes(shape, tree, 1);
   if (bytes <= context.memory * 3 / 4) return true;
-  context.summary.warnings.push_back(
+  context.warn(
       fmt::format("the DNN bound was left out: it needs a memory limit of about {:.0f} MiB",
                   std::ceil(1.5 * bytes / mebibyte)));
   context.bracket.note_obstacle(Status::memory_limit);

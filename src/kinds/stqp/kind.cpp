@@ -1,4 +1,4 @@
-// Registers the kind stqp.
+// This file registers the kind stqp, with its keys in files and its summary.
 
 #include "formats/dimacs/dimacs.hpp"
 #include "kinds/stqp/clique.hpp"
@@ -11,7 +11,7 @@ namespace quadbound::stqp {
 namespace {
 
 using namespace formats;
-using kinds::LabelledLines, kinds::indexed, kinds::show_nonzeros, kinds::verb_for;
+using namespace kinds::wording;
 
 /// A graph's result also has a clique, whose vertices count from 0 here and from 1 in a file.
 struct Found : Result {
@@ -26,19 +26,16 @@ std::any read_graph(const Path& file, const kinds::Reading& /*reading*/) {
 
 class Registration final : public kinds::TypedKind<Problem, Found> {
  public:
-  [[nodiscard]] std::string_view name() const override { return "stqp"; }
-  [[nodiscard]] MethodNames methods() const override { return method_names(); }
+  Registration() : TypedKind("stqp", method_names()) {}
 
-  [[nodiscard]] std::vector<kinds::FileFormat> file_formats() const override {
+  std::vector<kinds::FileFormat> file_formats() const override {
     return {{graph_format, read_graph}};
   }
 
-  [[nodiscard]] std::unique_ptr<kinds::Generator> generator() const override {
-    return random_trees();
-  }
+  std::unique_ptr<kinds::Generator> generator() const override { return random_trees(); }
 
-  [[nodiscard]] std::vector<std::string> faults_of(const kinds::Problem& problem,
-                                                   const Claims& claims) const override {
+  std::vector<std::string> faults_of(const kinds::Problem& problem,
+                                     const Claims& claims) const override {
     std::vector<std::string> faults;
     const Status status = claims.summary.status;
     if (status == Status::infeasible || status == Status::unbounded)
@@ -57,10 +54,10 @@ class Registration final : public kinds::TypedKind<Problem, Found> {
     return true;
   }
 
-  [[nodiscard]] bool can_be_shared() const override { return true; }
+  bool can_be_shared() const override { return true; }
 
-  [[nodiscard]] std::optional<kinds::Problem> read_share(
-      const Json& root, const kinds::Reading& reading) const override {
+  std::optional<kinds::Problem> read_share(const Json& root,
+                                           const kinds::Reading& reading) const override {
     if (!has_scenarios(root)) return std::nullopt;
     sharded::Share share = read_stqp_share(root, reading.threads, reading.warnings, reading.ranks);
     return kinds::Problem{
@@ -79,18 +76,17 @@ class Registration final : public kinds::TypedKind<Problem, Found> {
   void release_data(kinds::Problem& problem) const override { content(problem) = {}; }
 
  private:
-  [[nodiscard]] Problem from_json(const Json& root, const kinds::Reading& reading) const override {
+  Problem from_json(const Json& root, const kinds::Reading& reading) const override {
     return read_stqp(root, reading.threads, reading.warnings, reading.ranks);
   }
 
-  [[nodiscard]] Solution read_solution(const Problem& /*problem*/,
-                                       const Json& value) const override {
+  Solution read_solution(const Problem& /*problem*/, const Json& value) const override {
     return {read_numbers(value.at("x")),
             read_list(value.find("y"), [](const Json& stage) { return read_array(stage); })};
   }
 
-  [[nodiscard]] std::string solution_json(const Problem& /*problem*/, const Found& result,
-                                          int threads) const override {
+  std::string solution_json(const Problem& /*problem*/, const Found& result,
+                            int threads) const override {
     std::string text = fmt::format(R"({{"x": {}, "y": [)", json_list(result.solution.x));
     for (const Array& y : result.solution.y) {
       if (&y != result.solution.y.data()) text += ", ";
@@ -106,8 +102,7 @@ class Registration final : public kinds::TypedKind<Problem, Found> {
     return text;
   }
 
-  [[nodiscard]] LabelledLines solution_lines(const Problem& /*problem*/,
-                                             const Found& result) const override {
+  LabelledLines solution_lines(const Problem& /*problem*/, const Found& result) const override {
     if (result.clique.empty())
       return {{"first stage", show_nonzeros(result.solution.x, indexed("x"))}};
     std::string text = fmt::format("{} vertices:", result.clique.size());
@@ -115,7 +110,7 @@ class Registration final : public kinds::TypedKind<Problem, Found> {
     return {{"clique", text}};
   }
 
-  [[nodiscard]] std::string size_in_words(const Problem& problem) const override {
+  std::string size_in_words(const Problem& problem) const override {
     const char* const verb = verb_for(problem.sense);
     std::string sizes = std::to_string(problem.A.shape()[0]);
     if (problem.stages.empty()) return fmt::format("{} over {} decisions", verb, sizes);
@@ -124,7 +119,7 @@ class Registration final : public kinds::TypedKind<Problem, Found> {
                        problem.stages.size() + 1, problem.stages.back().C.shape()[0], sizes);
   }
 
-  [[nodiscard]] kinds::Yardstick yardstick(const Problem& problem) const override {
+  kinds::CheckTolerance check_tolerance(const Problem& problem) const override {
     double largest = std::max(largest_size(problem.A.values()), largest_size(problem.a.values()));
     for (const Stage& stage : problem.stages) {
       for (const Array* data : {&stage.B, &stage.C, &stage.c})
@@ -133,8 +128,8 @@ class Registration final : public kinds::TypedKind<Problem, Found> {
     return {problem.sense, 1e-12 * largest};
   }
 
-  [[nodiscard]] Found run(const kinds::Problem& problem, std::optional<Solution> start,
-                          const kinds::Request& request) const override {
+  Found run(const kinds::Problem& problem, std::optional<Solution> start,
+            const kinds::Request& request) const override {
     const Ranks ranks(request.communicator);
     if (start) keep_own_part(*start, problem.nodes, ranks);
     const Problem& tree = content(problem);
@@ -150,8 +145,8 @@ class Registration final : public kinds::TypedKind<Problem, Found> {
     return found;
   }
 
-  [[nodiscard]] Evaluation judge(const kinds::Problem& problem, const Solution& given,
-                                 const quadbound_communicator* communicator) const override {
+  Evaluation judge(const kinds::Problem& problem, const Solution& given,
+                   const quadbound_communicator* communicator) const override {
     const Ranks ranks(communicator);
     if (!ranks.is_shared()) return evaluate(content(problem), given);
     Solution own = given;

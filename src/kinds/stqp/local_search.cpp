@@ -63,7 +63,7 @@ bool improve(Context& context, std::vector<Plan> plans) {
   };
   // The tolerance is relative to the objective, so something must be known about its size.
   const auto tolerance_near = [&](double value) {
-    return context.bracket.slack(value < infinity ? value : 0) / 4;
+    return context.bracket.allowed_gap(value < infinity ? value : 0) / 4;
   };
   double reference = context.bracket.value();
   if (reference == infinity) reference = descend({plans.data(), 1}, 1e-6, 2).value;

@@ -22,8 +22,7 @@ void relax(Context& context) {
 void envelope(Context& context) {
   if (bound_by_envelope(context) && !context.deadline.reason()) return;
   if (!context.deadline.reason()) {
-    context.summary.warnings.emplace_back(
-        "the blocks are too large for the envelope bound; this is the closed form");
+    context.warn("the blocks are too large for the envelope bound; this is the closed form");
   }
   bound_in_closed_form(context);
 }
@@ -41,8 +40,8 @@ void search_alone(Context& context) {
   if (const auto search = make_search(context)) {
     search::run({&search, 1}, context.bracket, context.options, context.deadline);
   } else {
-    context.summary.warnings.push_back(fmt::format(
-        "the problem is too large for {}; the bound is the closed form", context.options.method));
+    context.warn(fmt::format("the problem is too large for {}; the bound is the closed form",
+                             context.options.method));
   }
 }
 

@@ -157,7 +157,7 @@ class PrismSolver {
     const double slope = slope_at(at.direction, at.mass, &plan);
     const double value = first_stage_form(root_, decisions, decisions) +
                          first_stage_linear(root_, decisions) + at.mass * slope;
-    if (value < context_.bracket.value() - context_.bracket.slack(value) / 64) {
+    if (value < context_.bracket.value() - context_.bracket.allowed_gap(value) / 64) {
       outcome_.plan = std::move(plan);
     }
     return slope;
@@ -173,7 +173,7 @@ class PrismSolver {
   /// Halves whichever of the interval and the simplex causes more of the interpolation's error.
   /// With no error, the point just found closes the prism.
   void split(const Minimiser& at, double error) {
-    if (at.mass * error <= context_.bracket.slack(context_.bracket.value()) / 64) return;
+    if (at.mass * error <= context_.bracket.allowed_gap(context_.bracket.value()) / 64) return;
     const auto [low, high] = prism_.masses;
     const auto [first, second, spread] = widest_edge(at.weights);
     if (high - low <= thinnest && spread <= thinnest) return;

@@ -1,4 +1,4 @@
-// The family's public entry points.
+// These are the public entry points of the kind.
 
 #include "core/fingerprint.hpp"
 #include "kinds/stqp/evaluate.hpp"

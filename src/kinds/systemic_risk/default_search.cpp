@@ -18,13 +18,13 @@ struct Shock {
 };
 
 /// Successive convex optimisation by fictitious default. It gives up if it starts below `hurdle`.
-Shock climb(const Network& network, Vector u, double hurdle, const Deadline& deadline) {
+Shock climb(const Network& network, Vector u, double least_loss, const Deadline& deadline) {
   Shock best;
   while (const auto clearing = clear(network, network.deficits_at(u), deadline)) {
     const double loss = value_at(network.base, u) + dot(network.weights, clearing->shortfalls);
     if (!(loss > best.loss + 1e-13 * std::abs(loss))) break;
     best = {u, loss};
-    if (loss < hurdle) break;
+    if (loss < least_loss) break;
     u = network.ball.farthest(loss_slope(network, clearing->defaults, deadline));
   }
   return best;
@@ -48,17 +48,17 @@ class DefaultBrancher final : public search::Brancher<DefaultNode> {
   [[nodiscard]] Index batch_size() const override { return 32; }
   [[nodiscard]] double bytes(const DefaultNode& node) const override {
     return 64 +
-           static_cast<double>(node.rule.fates.size() + 8 * node.rule.shortfalls.values().size());
+           static_cast<double>(node.rule.states.size() + 8 * node.rule.shortfalls.values().size());
   }
   void shrink(DefaultNode& node) const override { node.rule.shortfalls = {}; }
 
   /// Nodes number the banks that the reduction has left, and so that is part of the name.
   [[nodiscard]] std::string name() const override {
     return fmt::format("defaults {:x}",
-                       fingerprint_of(network_.owed, network_.deficits, root_.fates));
+                       fingerprint_of(network_.owed, network_.deficits, root_.states));
   }
   void transfer(Archive& archive, DefaultNode& node) const override {
-    archive.same_size(node.rule.fates);
+    archive.same_size(node.rule.states);
     archive(node.depth);
   }
 
@@ -82,9 +82,9 @@ class DefaultBrancher final : public search::Brancher<DefaultNode> {
       }
       ++node.depth;
       DefaultNode solvent = node;
-      solvent.rule.fates[bank] = Fate::solvent;
+      solvent.rule.states[bank] = BankState::solvent;
       std::ranges::fill(solvent.rule.shortfalls[bank], 0);
-      node.rule.fates[bank] = Fate::defaulting;
+      node.rule.states[bank] = BankState::defaulting;
       expansion.add(parent_bound, -bound, std::move(solvent));
       expansion.add(parent_bound, -bound, std::move(node));
     }
@@ -102,7 +102,7 @@ class DefaultBrancher final : public search::Brancher<DefaultNode> {
   void restore(Rule& rule) const {
     rule.shortfalls = root_.shortfalls;
     for (Index i = 0; i < network_.banks(); ++i) {
-      if (rule.fates[i] == Fate::solvent) std::ranges::fill(rule.shortfalls[i], 0);
+      if (rule.states[i] == BankState::solvent) std::ranges::fill(rule.shortfalls[i], 0);
     }
   }
 
@@ -138,10 +138,10 @@ class DefaultBrancher final : public search::Brancher<DefaultNode> {
       verdict.bank = i;
     }
     if (verdict.bank < 0 || node.depth % 4 == 0) {
-      const double hurdle =
+      const double least_loss =
           node.depth == 0 ? -infinity : incumbent - 0.1 * (verdict.bound - incumbent);
       verdict.shock =
-          climb(network_, network_.ball.farthest(slope_of(loss)), hurdle, resources_.deadline);
+          climb(network_, network_.ball.farthest(slope_of(loss)), least_loss, resources_.deadline);
     }
     return verdict;
   }

@@ -1,4 +1,4 @@
-// Registers the kind systemic-risk.
+// This file registers the kind systemic-risk, with its keys in files and its summary.
 
 #include <quadbound/systemic_risk.hpp>
 
@@ -12,7 +12,8 @@ namespace quadbound::systemic_risk {
 namespace {
 
 using namespace formats;
-using kinds::Flag, kinds::LabelledLines, kinds::describe_set, kinds::shock_line;
+using namespace kinds::wording;
+using kinds::Flag;
 
 void write_problem(const Problem& problem, std::string_view name, const Path& file) {
   const std::string names = problem.names.empty() ? ""
@@ -81,17 +82,16 @@ class RandomProblems final : public kinds::Generator {
 
 class Registration final : public kinds::TypedKind<Problem, Result> {
  public:
-  [[nodiscard]] std::string_view name() const override { return "systemic-risk"; }
-  [[nodiscard]] MethodNames methods() const override { return method_names(); }
+  Registration() : TypedKind("systemic-risk", method_names()) {}
 
-  [[nodiscard]] std::unique_ptr<kinds::Generator> generator() const override {
+  std::unique_ptr<kinds::Generator> generator() const override {
     return std::make_unique<RandomProblems>();
   }
 
-  [[nodiscard]] bool has_witnesses() const override { return true; }
+  bool has_witnesses() const override { return true; }
 
-  [[nodiscard]] std::vector<std::string> faults_of(const kinds::Problem& problem,
-                                                   const Claims& claims) const override {
+  std::vector<std::string> faults_of(const kinds::Problem& problem,
+                                     const Claims& claims) const override {
     if (!claims.solution) return {};
     const Solution solution = read_solution(content(problem), *claims.solution);
     if (solution.defaults == defaults_of(solution.payments)) return {};
@@ -99,8 +99,7 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
   }
 
  private:
-  [[nodiscard]] Problem from_json(const Json& root,
-                                  const kinds::Reading& /*reading*/) const override {
+  Problem from_json(const Json& root, const kinds::Reading& /*reading*/) const override {
     root.allow_keys({"problem", "version", "name", "comment", "liabilities", "assets", "shocks",
                      "norm", "names"});
     BankTables tables(read_list(root.find("names"), [](const Json& name) { return name.text(); }));
@@ -111,7 +110,7 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
     return problem;
   }
 
-  [[nodiscard]] Solution read_solution(const Problem& problem, const Json& value) const override {
+  Solution read_solution(const Problem& problem, const Json& value) const override {
     const auto bank = [&](const Json& item) -> Index {
       if (!item.is_text()) return item.whole_number();
       return std::ranges::find(problem.names, item.text()) - problem.names.begin();
@@ -122,8 +121,8 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
     return solution;
   }
 
-  [[nodiscard]] std::string solution_json(const Problem& problem, const Result& result,
-                                          int /*threads*/) const override {
+  std::string solution_json(const Problem& problem, const Result& result,
+                            int /*threads*/) const override {
     const std::vector<std::string>& names = problem.names;
     const auto name = [&](Index i) {
       return names.empty() ? std::to_string(i) : json_string(names[i]);
@@ -136,19 +135,18 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
                        defaults, names_member(names));
   }
 
-  [[nodiscard]] LabelledLines solution_lines(const Problem& problem,
-                                             const Result& result) const override {
+  LabelledLines solution_lines(const Problem& problem, const Result& result) const override {
     LabelledLines lines{shock_line(result.solution.u, result.status)};
     if (result.objective) lines.emplace_back("defaults", show_defaults(problem, result.solution));
     return lines;
   }
 
-  [[nodiscard]] std::string size_in_words(const Problem& problem) const override {
+  std::string size_in_words(const Problem& problem) const override {
     return fmt::format("{} banks, with {}", problem.assets.size(),
                        describe_set(problem.shocks, problem.norm));
   }
 
-  [[nodiscard]] kinds::Yardstick yardstick(const Problem& /*problem*/) const override {
+  kinds::CheckTolerance check_tolerance(const Problem& /*problem*/) const override {
     return {Sense::max, 1e-12};
   }
 };

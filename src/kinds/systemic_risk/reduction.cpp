@@ -86,11 +86,12 @@ std::optional<Network> eliminate(const Network& network, const Banks& gone, cons
 /// Each solvent bank needs a reserve for its own range. If those cannot all be had, one bank takes
 /// all the shocks, and that always works in a network whose every bank reaches every other.
 std::optional<Rule> first_rule(const Network& network, const Deadline& deadline) {
-  const auto calm = clear(network, network.deficits_at(Vector(network.factors())), deadline);
-  if (!calm) return std::nullopt;
-  if (auto rule = covering_rule(network, calm->defaults, deadline)) return rule;
+  const auto unshocked = clear(network, network.deficits_at(Vector(network.factors())), deadline);
+  if (!unshocked) return std::nullopt;
+  if (auto rule = covering_rule(network, unshocked->defaults, deadline)) return rule;
   Vector needs = network.deficits_at(Vector(network.factors()));
-  for (Index i = 0; i < network.banks(); ++i) needs[i] += dot(network.passed[i], calm->shortfalls);
+  for (Index i = 0; i < network.banks(); ++i)
+    needs[i] += dot(network.passed[i], unshocked->shortfalls);
   const Index richest = std::ranges::min_element(needs) - needs.begin();
   const auto can_default = [&](Index i) { return i != richest && network.owed[i] > 0; };
   return covering_rule(network, banks_where(network.banks(), can_default), deadline);
@@ -156,9 +157,9 @@ std::optional<Reduction> reduce(const Network& network, const Banks& defaults, b
   if (!rule) return std::nullopt;
   sharpen(rest, *rule, deadline);
   const Banks open =
-      banks_where(rest.banks(), [&](Index i) { return rule->fates[i] == Fate::open; });
+      banks_where(rest.banks(), [&](Index i) { return rule->states[i] == BankState::open; });
   return Reduction{rest.among(open),
-                   {rule->shortfalls.select_rows(open), std::vector(open.size(), Fate::open)}};
+                   {rule->shortfalls.select_rows(open), std::vector(open.size(), BankState::open)}};
 }
 
 }  // namespace quadbound::systemic_risk

@@ -47,15 +47,15 @@ bool Rule::improve(const Network& network, const Cap& cap, Vector& doubts) {
   doubts.assign(network.banks(), 0);
   Vector need;
   for (Index i = 0; i < network.banks(); ++i) {
-    if (fates[i] == Fate::solvent) continue;
+    if (states[i] == BankState::solvent) continue;
     combine(network.deficits[i], network.passed[i], shortfalls, sizes, need);
     const auto [least, most] = cap.range(need);
-    if (fates[i] == Fate::defaulting && most < 0) return false;
+    if (states[i] == BankState::defaulting && most < 0) return false;
     double share = 1;
-    if (fates[i] == Fate::open && most <= 0) {
-      fates[i] = Fate::solvent;
+    if (states[i] == BankState::open && most <= 0) {
+      states[i] = BankState::solvent;
       share = 0;
-    } else if (fates[i] == Fate::open && least < 0) {
+    } else if (states[i] == BankState::open && least < 0) {
       share = most / (most - least);
       need.back() += 8 * epsilon * (most - least) - least;
       doubts[i] = -least * share / network.owed[i];
@@ -75,7 +75,7 @@ std::optional<Rule> covering_rule(const Network& network, const Banks& defaults,
   const Index n = network.banks();
   const Matrix exact =
       solve_linear(network.balance_of(defaults), network.deficits.select_rows(defaults), deadline);
-  Rule rule{Matrix(n, network.factors() + 1), std::vector(n, Fate::open)};
+  Rule rule{Matrix(n, network.factors() + 1), std::vector(n, BankState::open)};
   for (Index k = 0; k < exact.rows(); ++k) {
     const std::span<double> row = rule.shortfalls[defaults[k]];
     std::ranges::copy(exact[k], row.begin());
@@ -94,7 +94,7 @@ std::optional<Rule> covering_rule(const Network& network, const Banks& defaults,
   if (!rise) return std::nullopt;
   for (Index i = 0; i < n; ++i) {
     rule.shortfalls[i].back() += rise->shortfalls[i];
-    if (network.owed[i] <= 0) rule.fates[i] = Fate::solvent;
+    if (network.owed[i] <= 0) rule.states[i] = BankState::solvent;
   }
   const auto is_covered = [](double excess) { return excess <= 0; };
   if (!std::ranges::all_of(uncovered(network, rule.shortfalls), is_covered)) return std::nullopt;

@@ -9,11 +9,11 @@
 
 namespace quadbound::systemic_risk {
 
-enum class Fate : unsigned char { open, solvent, defaulting };
+enum class BankState : unsigned char { open, solvent, defaulting };
 
 struct Rule {
   Matrix shortfalls;  ///< an affine function for each bank
-  std::vector<Fate> fates;
+  std::vector<BankState> states;
 
   /// An affine function that is at least the loss.
   [[nodiscard]] Vector loss(const Network& network) const;

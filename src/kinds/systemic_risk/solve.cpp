@@ -1,4 +1,4 @@
-// The public entry points of systemic risk.
+// These are the public entry points of systemic risk.
 
 #include <fmt/format.h>
 
@@ -37,13 +37,13 @@ worst_case::InnerSolution loss_at(const Problem& problem, const Network& network
 
 void find_worst_shock(const Network& network, const Method& method, Findings& findings) {
   const Command command = findings.command;
-  const Vector calm(network.factors());
+  const Vector unshocked(network.factors());
   const Network cautious = pessimistic(network);
   const bool reduces = worst_case::Steps(findings.options).reduction;
   const bool searches_defaults = method.name == "auto" || method.name == "default-search";
   std::optional<Reduction> reduction;
-  if (const auto clearing = clear(cautious, cautious.deficits_at(calm), findings.deadline)) {
-    findings.offer(sum_of_sizes(clearing->shortfalls), calm);
+  if (const auto clearing = clear(cautious, cautious.deficits_at(unshocked), findings.deadline)) {
+    findings.offer(sum_of_sizes(clearing->shortfalls), unshocked);
     if (reduces || searches_defaults)
       reduction = reduce(cautious, clearing->defaults, reduces, findings.deadline);
   }

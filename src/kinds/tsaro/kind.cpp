@@ -1,4 +1,4 @@
-// Registers the kind tsaro.
+// This file registers the kind tsaro, with its keys in files and its summary.
 
 #include <quadbound/tsaro.hpp>
 
@@ -9,17 +9,14 @@ namespace quadbound::tsaro {
 namespace {
 
 using namespace formats;
-using kinds::LabelledLines, kinds::describe_set, kinds::indexed, kinds::shock_line,
-    kinds::show_nonzeros;
+using namespace kinds::wording;
 
 class Registration final : public kinds::TypedKind<Problem, Result> {
  public:
-  [[nodiscard]] std::string_view name() const override { return "tsaro"; }
-  [[nodiscard]] MethodNames methods() const override { return two_stage::outline().methods; }
+  Registration() : TypedKind("tsaro", two_stage::outline().methods) {}
 
  private:
-  [[nodiscard]] Problem from_json(const Json& root,
-                                  const kinds::Reading& /*reading*/) const override {
+  Problem from_json(const Json& root, const kinds::Reading& /*reading*/) const override {
     root.allow_keys({"problem", "version", "name", "comment", "d", "B", "rho", "integer", "c", "A",
                      "D", "b0", "Q", "norm"});
     Problem problem{read_numbers(root.at("d")),
@@ -38,30 +35,28 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
     return problem;
   }
 
-  [[nodiscard]] Solution read_solution(const Problem& /*problem*/,
-                                       const Json& value) const override {
+  Solution read_solution(const Problem& /*problem*/, const Json& value) const override {
     return {read_numbers(value.at("z")), read_numbers(value.at("u"))};
   }
 
-  [[nodiscard]] std::string solution_json(const Problem& /*problem*/, const Result& result,
-                                          int /*threads*/) const override {
+  std::string solution_json(const Problem& /*problem*/, const Result& result,
+                            int /*threads*/) const override {
     return fmt::format(R"({{"z": {}, "u": {}}})", json_list(result.solution.z),
                        json_list(result.solution.u));
   }
 
-  [[nodiscard]] LabelledLines solution_lines(const Problem& /*problem*/,
-                                             const Result& result) const override {
+  LabelledLines solution_lines(const Problem& /*problem*/, const Result& result) const override {
     return {{"first stage", show_nonzeros(result.solution.z, indexed("z"))},
             shock_line(result.solution.u, result.status)};
   }
 
-  [[nodiscard]] std::string size_in_words(const Problem& problem) const override {
+  std::string size_in_words(const Problem& problem) const override {
     return fmt::format("{} + {} variables ({} integer), with {}", problem.d.size(),
                        problem.c.size(), problem.integer.size(),
                        describe_set(problem.Q, problem.norm));
   }
 
-  [[nodiscard]] kinds::Yardstick yardstick(const Problem& problem) const override {
+  kinds::CheckTolerance check_tolerance(const Problem& problem) const override {
     // A plan's objective is the bound of a search.
     const double unit = 1 / validate(problem).balanced().second.value_scale;
     return {Sense::min, two_stage::objective_accuracy * unit, 3 * two_stage::objective_accuracy};

@@ -1,4 +1,4 @@
-// The public entry points of tsaro.
+// These are the public entry points of tsaro.
 
 #include "engine/worst_case/fields.hpp"
 #include "kinds/tsaro/model.hpp"
@@ -69,7 +69,7 @@ Evaluation evaluate(const Problem& problem, const Solution& solution) {
   const PlanModel model = validate(problem);
   require_values("solution.z", solution.z, model.decisions(), "one for each of d");
   require_values("solution.u", solution.u, model.second.factors(), "one for each column of Q");
-  return appraise(model, model, {solution.z, solution.u});
+  return evaluate_plan(model, model, {solution.z, solution.u});
 }
 
 }  // namespace quadbound::tsaro

@@ -1,4 +1,4 @@
-// Registers the kind wclo.
+// This file registers the kind wclo, with its keys in files and its summary.
 
 #include <quadbound/wclo.hpp>
 
@@ -10,21 +10,17 @@ namespace quadbound::wclo {
 namespace {
 
 using namespace formats;
-using kinds::LabelledLines, kinds::describe_set, kinds::indexed, kinds::shock_line,
-    kinds::show_nonzeros;
+using namespace kinds::wording;
 
 class Registration final : public kinds::TypedKind<Problem, Result> {
  public:
-  [[nodiscard]] std::string_view name() const override { return "wclo"; }
-  [[nodiscard]] MethodNames methods() const override {
-    return names_of_methods(worst_case::general_methods(Command::solve));
-  }
+  Registration()
+      : TypedKind("wclo", names_of_methods(worst_case::general_methods(Command::solve))) {}
 
-  [[nodiscard]] bool has_witnesses() const override { return true; }
+  bool has_witnesses() const override { return true; }
 
  private:
-  [[nodiscard]] Problem from_json(const Json& root,
-                                  const kinds::Reading& /*reading*/) const override {
+  Problem from_json(const Json& root, const kinds::Reading& /*reading*/) const override {
     root.allow_keys(
         {"problem", "version", "name", "comment", "c", "A", "b0", "Q", "norm", "P", "xi"});
     Problem problem{read_numbers(root.at("c")),
@@ -38,31 +34,29 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
     return problem;
   }
 
-  [[nodiscard]] Solution read_solution(const Problem& /*problem*/,
-                                       const Json& value) const override {
+  Solution read_solution(const Problem& /*problem*/, const Json& value) const override {
     return {read_numbers(value.at("u")), numbers_if_any(value, "x")};
   }
 
-  [[nodiscard]] std::string solution_json(const Problem& /*problem*/, const Result& result,
-                                          int /*threads*/) const override {
+  std::string solution_json(const Problem& /*problem*/, const Result& result,
+                            int /*threads*/) const override {
     return fmt::format(R"({{"u": {}, "x": {}}})", json_list(result.solution.u),
                        list_or_null(result.solution.x));
   }
 
-  [[nodiscard]] LabelledLines solution_lines(const Problem& /*problem*/,
-                                             const Result& result) const override {
+  LabelledLines solution_lines(const Problem& /*problem*/, const Result& result) const override {
     LabelledLines lines{shock_line(result.solution.u, result.status)};
     if (result.objective)
       lines.emplace_back("recourse", show_nonzeros(result.solution.x, indexed("x")));
     return lines;
   }
 
-  [[nodiscard]] std::string size_in_words(const Problem& problem) const override {
+  std::string size_in_words(const Problem& problem) const override {
     return fmt::format("{} variables and {} constraints, with {}", problem.c.size(),
                        problem.b0.size(), describe_set(problem.Q, problem.norm));
   }
 
-  [[nodiscard]] kinds::Yardstick yardstick(const Problem& problem) const override {
+  kinds::CheckTolerance check_tolerance(const Problem& problem) const override {
     return {Sense::max, 1e-12 * largest_size(problem.c)};
   }
 };

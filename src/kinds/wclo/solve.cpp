@@ -1,4 +1,4 @@
-// The public entry points of wclo.
+// These are the public entry points of wclo.
 
 #include "kinds/wclo/solve.hpp"
 

@@ -47,10 +47,10 @@ TEST_CASE("a reduced cost that points to an infinite bound gives no bound") {
   program.rows.add(program.add_variable(0, infinity, -1), 1);
   program.end_row(-infinity, 3);
   CHECK(proof::bound_from(program, std::vector{-0.999}).value == -infinity);
-  CHECK(proof::bound_from(program, std::vector{-1.0}).leaking == std::vector<Index>{0});
+  CHECK(proof::bound_from(program, std::vector{-1.0}).residual_columns == std::vector<Index>{0});
   const proof::DualBound safe = proof::bound_from(program, std::vector{-1.5});
   CHECK(safe.value == Approx(-4.5));
-  CHECK(safe.leak == 0);
+  CHECK(safe.dual_residual == 0);
 }
 
 TEST_CASE("numbers that Clp would abort on never reach it") {

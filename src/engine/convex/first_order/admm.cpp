@@ -75,9 +75,9 @@ class Member {
       return Outcome::optimal;
     }
     // A residual may hide this much of the objective.
-    const double doubt = gap + report.primal_residual * report.dual_size;
+    const double residual_gain = gap + report.primal_residual * report.dual_size;
     if (is_proven && limits.target < infinity &&
-        doubt < limits.give_up_share * (limits.target - answer_->bound.value)) {
+        residual_gain < limits.give_up_share * (limits.target - answer_->bound.value)) {
       return Outcome::target_missed;
     }
     return std::nullopt;

@@ -29,8 +29,8 @@ class Judge {
     const double estimate = program_.constant - unit * dot(form_.offset, state.z) +
                             unit * least_product(state.dual_residual, state);
     // A residual may hide this much of the objective.
-    const double doubt = unit * std::abs(dot(state.z, state.primal_residual)) / state.tau;
-    const double gap = std::abs(objective - estimate) + doubt;
+    const double residual_gain = unit * std::abs(dot(state.z, state.primal_residual)) / state.tau;
+    const double gap = std::abs(objective - estimate) + residual_gain;
     const double allowed = std::max(
         {limits_.tolerance * std::abs(objective), limits_.absolute, 1e-12 * form_.objective_unit});
     const double primal_error = primal_infeasibility(state);
@@ -44,7 +44,7 @@ class Judge {
     if (error < least_error_) {
       least_error_ = error;
       answer_.objective = objective;
-      answer_.residual_gain = doubt;
+      answer_.residual_gain = residual_gain;
       answer_.x = form_.point_of(state.x, state.tau);
     }
     if ((is_boxed_ || dual_error <= 1e-7) &&

@@ -36,6 +36,6 @@ class Silence final : public CoinMessageHandler {
 /// They assert on numbers much beyond this.
 inline constexpr double largest_datum = 1e18;
 
-bool is_tame(const LinearProgram& program);
+bool fits_coin(const LinearProgram& program);
 
 }  // namespace quadbound::lp

@@ -88,7 +88,7 @@ Vector run_cbc(const LinearProgram& program, std::span<const Index> integers,
 
 Vector find_integer_point(const LinearProgram& program, std::span<const Index> integers,
                           const IntegerLimits& limits, const Deadline& deadline) {
-  if (!is_tame(program)) return {};
+  if (!fits_coin(program)) return {};
   static std::mutex turns;
   std::unique_lock turn(turns, std::defer_lock);
   while (!turn.try_lock()) {

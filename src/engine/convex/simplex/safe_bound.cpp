@@ -7,23 +7,23 @@ namespace quadbound::lp {
 namespace {
 
 bool is_proven(const proof::DualBound& bound) {
-  return bound.value > -infinity && bound.leak == 0;
+  return bound.value > -infinity && bound.dual_residual == 0;
 }
 
 SafeBound bound_at_optimum(Simplex& simplex, const LinearProgram& program, const Result& vertex,
                            Index iteration_limit) {
   const Vector prices = vertex.prices(program.rows.count());
-  const proof::Leeway tolerated{.share = 1e-7, .noise = 1e-8, .point = vertex.x};
+  const proof::DualTolerance tolerated{.share = 1e-7, .noise = 1e-8, .point = vertex.x};
   SafeBound first{proof::bound_from(program, prices, tolerated), prices};
   if (is_proven(first.bound) || vertex.outcome != Outcome::optimal) return first;
 
   LinearProgram perturbed = program;
   Basis basis = vertex.basis;
-  std::vector<Index> leaking = first.bound.leaking;
+  std::vector<Index> residual_columns = first.bound.residual_columns;
   // The first perturbation is too small to move the basis. The others are large enough to be
   // noticed.
   for (const double perturbation : {1e-11, 2e-9, 2e-9, 2e-8, 2e-8}) {
-    for (const Index j : leaking) {
+    for (const Index j : residual_columns) {
       perturbed.cost[j] =
           program.cost[j] + (program.upper[j] == infinity ? -perturbation : perturbation);
       if (basis.columns[j] == Basis::absent) basis.columns[j] = Basis::at_lower_bound;
@@ -34,7 +34,8 @@ SafeBound bound_at_optimum(Simplex& simplex, const LinearProgram& program, const
     const Vector next_prices = next.prices(program.rows.count());
     const proof::DualBound bound = proof::bound_from(program, next_prices, tolerated);
     if (is_proven(bound)) return {bound, next_prices};
-    leaking.insert(leaking.end(), bound.leaking.begin(), bound.leaking.end());
+    residual_columns.insert(residual_columns.end(), bound.residual_columns.begin(),
+                            bound.residual_columns.end());
   }
   return first;
 }

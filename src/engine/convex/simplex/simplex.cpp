@@ -26,7 +26,7 @@ Index pivots_within(double work, const LinearProgram& program) {
   return static_cast<Index>(std::max(work, 0.0) / pivot_work(program)) + 1;
 }
 
-bool is_tame(const LinearProgram& program) {
+bool fits_coin(const LinearProgram& program) {
   const auto all_below = [](const std::vector<double>& values, double sign) {
     return std::ranges::all_of(values, [&](double value) { return sign * value < largest_datum; });
   };
@@ -85,7 +85,7 @@ Result Simplex::run(const LinearProgram& program, const Basis& start, Index iter
   Result solution;
   const Index columns = program.variables();
   const Index rows = program.rows.count();
-  if (!is_tame(program)) return solution;
+  if (!fits_coin(program)) return solution;
   // Clp holds the matrix by columns, by rows and in its factors.
   deadline_.poll(50 * static_cast<double>(program.rows.entries()) +
                  300 * static_cast<double>(rows + columns));
@@ -126,7 +126,7 @@ bool Simplex::prove_infeasible(const LinearProgram& program, Index iteration_lim
                                Result& solution) {
   const auto refutes = [&](const std::vector<double>& multipliers) {
     const proof::DualBound contradiction = proof::contradiction_from(program, multipliers);
-    solution.bound.leak = contradiction.leak;
+    solution.bound.dual_residual = contradiction.dual_residual;
     solution.set_prices(program.variables(), multipliers);
     return contradiction.value > 0;
   };
@@ -135,7 +135,7 @@ bool Simplex::prove_infeasible(const LinearProgram& program, Index iteration_lim
     std::vector<double> multipliers(ray.get(), ray.get() + program.rows.count());
     for (int attempt = 0; attempt < 2; ++attempt) {  // Clp's sign depends on how it ended
       for (double& multiplier : multipliers) multiplier = -multiplier;
-      if (refutes(multipliers) && solution.bound.leak == 0) return true;
+      if (refutes(multipliers) && solution.bound.dual_residual == 0) return true;
     }
   }
   return refutes(run(with_elastic_rows(program), {}, iteration_limit, Pivoting::dual)

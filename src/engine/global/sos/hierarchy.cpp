@@ -64,7 +64,7 @@ std::vector<Vector> bound_by_hierarchy(const System& system, const SolveContext&
   const convex::Program& program = relaxation.program;
   const convex::Limits limits{.iterations = options.iteration_limit.value_or(100'000),
                               .tolerance = std::clamp(options.gap / 100, 1e-9, 1e-3),
-                              .absolute = bracket.slack(0) / 10};
+                              .absolute = bracket.allowed_gap(0) / 10};
   const auto solve = [&] {
     convex::Result found = convex::AutomaticSolver(options, context).solve_one(program, limits);
     bracket.offer_bound(found.bound.value);
@@ -78,7 +78,7 @@ std::vector<Vector> bound_by_hierarchy(const System& system, const SolveContext&
     answer = solve();
   }
   if (answer.outcome == convex::Outcome::unfinished && !context.deadline.passed() &&
-      !(answer.objective - answer.bound.value <= bracket.slack(answer.bound.value))) {
+      !(answer.objective - answer.bound.value <= bracket.allowed_gap(answer.bound.value))) {
     summary.warnings.emplace_back(
         "the solver stopped early, so the level's own value may be better");
   }

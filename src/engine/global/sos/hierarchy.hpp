@@ -1,6 +1,6 @@
 #pragma once
 
-// The methods "bsos" and "sparse-bsos", for every family that has them.
+// The methods "bsos" and "sparse-bsos", for every kind that has them.
 
 #include "engine/global/sos/system.hpp"
 #include "engine/solve/context.hpp"

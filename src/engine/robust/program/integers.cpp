@@ -130,7 +130,8 @@ class IntegerBrancher final : public search::Brancher<IntegerNode> {
     for (std::size_t k = 0; k < node.size(); ++k)
       node[k].lower = node[k].upper = node[k].clamp(std::round(x[integers_[k]]));
     Solved fixed = relax_within(node);
-    if (fixed.x.empty() || !(fixed.has_converged || fixed.is_accurate(own_.slack(fixed.value))))
+    if (fixed.x.empty() ||
+        !(fixed.has_converged || fixed.is_accurate(own_.allowed_gap(fixed.value))))
       return;
     if (!own_.offer_value(fixed.value)) return;
     best_.value = fixed.value;
@@ -152,7 +153,7 @@ Solved search_integers(const convex::Program& program, const Ranges& known,
                        const std::vector<Index>& integers, Context& context) {
   // The program may be only a restriction or a relaxation, so it has a bracket of its own.
   const Options options{.gap = context.options.gap / 2,
-                        .abs_gap = context.slack(0) / 2,
+                        .abs_gap = context.allowed_gap(0) / 2,
                         .node_limit = context.options.node_limit};
   proof::Bracket own(options, {.size = 0}, context.deadline);
   own.attach(context.bracket.checkpoint());

@@ -52,7 +52,7 @@ Solved relax(convex::Program program, const Ranges& known, Context& context) {
   // A proof charges the residual against ranges that may be loose, so it needs digits to spare.
   const convex::Limits limits{.iterations = options.iteration_limit.value_or(200'000),
                               .tolerance = std::clamp(options.gap / 10, 1e-11, 1e-9),
-                              .absolute = context.slack(0) / 100};
+                              .absolute = context.allowed_gap(0) / 100};
   const convex::Result answer =
       convex::AutomaticSolver(options, context).solve_one(program, limits);
   Solved solved = unproven(program, answer);
@@ -74,7 +74,7 @@ Solved relax(convex::Program program, const Ranges& known, Context& context) {
   solved.bound = solved.is_proven ? program.constant : -infinity;
   if (y.empty() || solved.is_proven) return solved;
 
-  const double enough = solved.value - 0.9 * context.slack(solved.value);
+  const double enough = solved.value - 0.9 * context.allowed_gap(solved.value);
   if (program.has_finite_box()) {
     solved.bound =
         proof::proven_bound(program, y, context.deadline) - assembly_margin(program, y, known);
@@ -87,7 +87,7 @@ Solved relax(convex::Program program, const Ranges& known, Context& context) {
   const bool is_trusted =
       answer.outcome == Outcome::optimal ||
       (!answer.is_first_order && !solved.x.empty() &&
-       std::abs(solved.value - answer.dual_value) <= context.slack(solved.value));
+       std::abs(solved.value - answer.dual_value) <= context.allowed_gap(solved.value));
   program.lower = imposed.lower;
   program.upper = imposed.upper;
   const double near =
@@ -113,7 +113,8 @@ void offer_bound(const Solved& solved, Context& context) {
   proof::Bracket& bracket = context.bracket;
   // A point is proof against a verdict that holds only to a tolerance.
   if (solved.bound == infinity && bracket.value() < infinity) return;
-  if (!solved.is_proven && solved.bound > bracket.value() + bracket.slack(bracket.value())) return;
+  if (!solved.is_proven && solved.bound > bracket.value() + bracket.allowed_gap(bracket.value()))
+    return;
   if (!(solved.bound > bracket.bound()) || (!solved.is_proven && bracket.is_closed())) return;
   bracket.offer_bound(solved.bound);
   context.summary.certified = solved.is_proven;
@@ -123,13 +124,13 @@ Solved minimise(Builder& builder, const Affine& objective, const std::vector<Ind
                 Context& context) {
   Solved solved = solve_once(builder, objective, integers, context);
   for (int round = 0; round < 3 && !solved.x.empty(); ++round) {
-    const bool is_accurate = solved.is_accurate(context.slack(solved.value));
+    const bool is_accurate = solved.is_accurate(context.allowed_gap(solved.value));
     const bool was_off = builder.balance_at(solved.x);
     if ((!was_off && (is_accurate || round > 0 || !integers.empty())) || context.deadline.passed())
       break;
     Solved again = solve_once(builder, objective, integers, context);
     if (again.x.empty() || !again.is_accurate(std::max(std::abs(solved.value - solved.bound),
-                                                       context.slack(solved.value))))
+                                                       context.allowed_gap(solved.value))))
       break;
     solved = std::move(again);
   }

@@ -13,8 +13,8 @@ struct Context : SolveContext {
   double objective_unit = 1;  ///< A program's value times this is the bracket's.
 
   /// As the bracket's, in a program's units.
-  [[nodiscard]] double slack(double value) const {
-    return bracket.slack(value * objective_unit) / objective_unit;
+  [[nodiscard]] double allowed_gap(double value) const {
+    return bracket.allowed_gap(value * objective_unit) / objective_unit;
   }
 };
 
@@ -34,7 +34,9 @@ struct Solved {
   Vector row_multipliers;
   Vector cone_multipliers;
 
-  [[nodiscard]] bool is_accurate(double slack) const { return std::abs(value - bound) <= slack; }
+  [[nodiscard]] bool is_accurate(double allowed_gap) const {
+    return std::abs(value - bound) <= allowed_gap;
+  }
 };
 
 /// `sign` is -1 for a maximum. Each bound has its own margin for rounding, so the bracket adds
