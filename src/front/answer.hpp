@@ -6,7 +6,7 @@
 
 #include "formats/json/json_builder.hpp"
 #include "kinds/kind.hpp"
-#include "kinds/problem_file.hpp"
+#include "kinds/registry.hpp"
 
 namespace quadbound::front {
 

@@ -1,4 +1,4 @@
-#include "kinds/problem_file.hpp"
+// These read a valid problem of any kind. `threads` is as in Options.
 
 #include <fmt/format.h>
 

@@ -5,7 +5,7 @@
 #include "formats/json/array_reader.hpp"
 #include "formats/json/array_writer.hpp"
 #include "formats/json/common_keys.hpp"
-#include "kinds/problem_file.hpp"
+#include "kinds/registry.hpp"
 
 namespace quadbound::kinds {
 

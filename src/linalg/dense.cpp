@@ -7,6 +7,8 @@
 namespace quadbound {
 namespace {
 
+constexpr Index products_between_polls = 200'000'000;  // These take a few hundredths of a second.
+
 /// Eigen has its columns first, so it sees a Matrix as the transpose.
 Eigen::Map<const Eigen::MatrixXd> transposed_view(const Matrix& matrix) {
   return {matrix.values().data(), matrix.columns(), matrix.rows()};
@@ -66,7 +68,7 @@ Matrix multiply(const Matrix& left, const Matrix& right, const Deadline& deadlin
   Matrix product(left.rows(), right.columns());
   Eigen::Map<Eigen::MatrixXd> turned(product.data(), right.columns(), left.rows());
   const Index of_a_row = std::ssize(right.values()) + 1;
-  const Index strip = std::max<Index>(64, 200'000'000 / of_a_row);
+  const Index strip = std::max<Index>(64, products_between_polls / of_a_row);
   for (Index first = 0; first < left.rows(); first += strip) {
     const Index rows = std::min(strip, left.rows() - first);
     turned.middleCols(first, rows).noalias() =

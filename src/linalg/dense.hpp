@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -114,5 +115,10 @@ bool has_cholesky_factor(const Matrix& symmetric, double shift, const Deadline& 
 
 /// X with `square` X = `sides`. If `square` is singular, X is huge or not finite.
 Matrix solve_linear(const Matrix& square, const Matrix& sides, const Deadline& deadline);
+
+/// X with `square` X = `sides`, by BiCGSTAB. Nothing unless `steps` for each column make it exact
+/// for data that differ by about 1e-14 of each entry.
+std::optional<Matrix> solve_iteratively(const Matrix& square, const Matrix& sides, Index steps,
+                                        const Deadline& deadline);
 
 }  // namespace quadbound

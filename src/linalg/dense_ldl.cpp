@@ -4,6 +4,8 @@
 
 namespace quadbound {
 
+constexpr Index update_strip = 96;  // A thread takes so many columns at a time.
+
 DenseLdl::DenseLdl(Index order, Index positive_order)
     : entries_(order, order, zeros(order * order)), positive_order_(positive_order) {}
 
@@ -43,7 +45,7 @@ bool DenseLdl::factor_columns(Index first, Index end, const Host& host) {
 /// Entries above the diagonal are changed too, and never read.
 void DenseLdl::update(Index first, Index middle, Index end, const Host& host) {
   const Index order = entries_.rows();
-  host.for_each_strip(end - middle, 96, [&](Index begin, Index strip_end) {
+  host.for_each_strip(end - middle, update_strip, [&](Index begin, Index strip_end) {
     const Index j = middle + begin;
     const Strided<const double> done{entries_.data() + first * order + j, order};
     host.add_product(

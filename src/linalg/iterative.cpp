@@ -1,6 +1,6 @@
-#include "linalg/iterative.hpp"
-
 #include <Eigen/IterativeLinearSolvers>
+
+#include "linalg/dense.hpp"
 
 namespace quadbound {
 namespace {

@@ -14,6 +14,7 @@ namespace {
 using SparseMatrix = Eigen::SparseMatrix<double>;
 
 constexpr Index rows_between_polls = 8;  // A short row takes less time than reading the clock.
+constexpr Index least_dense_order = 32;  // A smaller factor gains nothing from being dense.
 
 /// The rows of the lower triangle, with each index replaced by its rank.
 SparseRows lower_triangle(std::span<const Position> positions, const std::vector<int>& rank) {
@@ -101,7 +102,7 @@ void LdlPattern::count_fill(const Deadline& deadline) {
 
 bool LdlPattern::is_nearly_dense() const {
   const auto order = static_cast<double>(lower_.count());
-  return order >= 32 && 4 * factor_entries_ >= order * order;
+  return order >= least_dense_order && 4 * factor_entries_ >= order * order;
 }
 
 /// Calls `visit(row, columns)` with the entries of each row of L, in an order in which they can be

@@ -1,5 +1,3 @@
-#include "linalg/spectrum.hpp"
-
 #include <numeric>
 
 #include <Eigen/Eigenvalues>

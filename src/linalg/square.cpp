@@ -7,6 +7,9 @@
 namespace quadbound {
 namespace {
 
+constexpr Index products_in_a_strip = 500'000'000;  // These take a few hundredths of a second.
+constexpr Index largest_plain_order = 24;           // Plain loops beat Eigen up to this order.
+
 template <int order>
 void multiply_fixed(const double* left, const double* right, double* product) {
   for (int i = 0; i < order; ++i) {
@@ -50,7 +53,7 @@ void multiply_squares(AddProduct add_product, Index order, const double* left, c
                                     multiply_fixed<4>, multiply_fixed<5>, multiply_fixed<6>};
   if (order <= std::ssize(fixed)) return fixed[order - 1](left, right, product);
   std::fill_n(product, order * order, 0);
-  const Index strip = std::max<Index>(96, 500'000'000 / (order * order));
+  const Index strip = std::max<Index>(96, products_in_a_strip / (order * order));
   for (Index i = 0; i < order; i += strip) {
     const Index rows = std::min(strip, order - i);
     add_product(
@@ -66,7 +69,7 @@ void transpose_square(Index order, const double* matrix, double* turned) {
 }
 
 bool factor_square(Index order, double* matrix, const Deadline& deadline) {
-  if (order > 24) return factor_large(order, matrix, deadline);
+  if (order > largest_plain_order) return factor_large(order, matrix, deadline);
   for (Index k = 0; k < order; ++k) {
     double* const row = matrix + k * order;
     if (!(row[k] > 0 && row[k] < infinity)) return false;

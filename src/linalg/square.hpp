@@ -3,7 +3,7 @@
 // Square matrices in the caller's memory, rows first. Small orders allocate nothing.
 
 #include "core/deadline.hpp"
-#include "linalg/product.hpp"
+#include "linalg/host.hpp"
 
 namespace quadbound {
 
@@ -23,5 +23,10 @@ bool factor_square(Index order, double* matrix, const Deadline& deadline);
 
 /// Replaces `sides` by the X with U'X = sides.
 void solve_transposed(Index order, const double* upper, double* sides, const Deadline& deadline);
+
+/// The eigenvalues of a dense symmetric matrix in increasing order, and an eigenvector in each row
+/// of `vectors` unless that is null. The values are NaN after a failure.
+void find_spectrum(Index order, const double* matrix, double* values, double* vectors,
+                   const Deadline& deadline);
 
 }  // namespace quadbound

@@ -5,7 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "formats/csv/csv.hpp"
-#include "formats/text/encoding.hpp"
+#include "formats/text/input_file.hpp"
 #include "front/answer.hpp"
 #include "support/any_kind.hpp"
 #include "support/files.hpp"

@@ -3,7 +3,7 @@
 #include <catch2/catch.hpp>
 
 #include "formats/json/result_json.hpp"
-#include "kinds/problem_file.hpp"
+#include "kinds/registry.hpp"
 #include "support/claims.hpp"
 #include "support/files.hpp"
 #include "support/program.hpp"

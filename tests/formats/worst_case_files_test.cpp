@@ -1,7 +1,7 @@
 #include <catch2/catch.hpp>
 #include <nlohmann/json.hpp>
 
-#include "kinds/problem_file.hpp"
+#include "kinds/registry.hpp"
 #include "support/program.hpp"
 
 namespace quadbound::test {

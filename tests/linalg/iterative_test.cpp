@@ -1,8 +1,7 @@
-#include "linalg/iterative.hpp"
-
 #include <catch2/catch.hpp>
 
 #include "core/random.hpp"
+#include "linalg/dense.hpp"
 #include "support/matrices.hpp"
 
 namespace quadbound::test {

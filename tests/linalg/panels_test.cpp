@@ -4,7 +4,6 @@
 
 #include "core/random.hpp"
 #include "linalg/sparse_ldl.hpp"
-#include "linalg/spectrum.hpp"
 #include "linalg/square.hpp"
 #include "support/matrices.hpp"
 

@@ -13,6 +13,9 @@
 namespace quadbound::cpu {
 namespace {
 
+constexpr double least_shared_work = 2e4;  // Less work does not pay for waking threads.
+constexpr Index widest_packed_order = 40;  // A pack of larger cones leaves the cache.
+
 class CpuConicBatch final : public ConicBatch {
  public:
   CpuConicBatch(const ConicProblems& problems, const LaneKernels& kernels, int threads,
@@ -23,8 +26,9 @@ class CpuConicBatch final : public ConicBatch {
         deadline_(deadline),
         stride_(shape_.at.size + pattern_.entries()),
         records_(problems.members * stride_),
-        scratch_(problems.iteration_work * static_cast<double>(problems.members) > 2e4 ? threads
-                                                                                       : 1) {
+        scratch_(problems.iteration_work * static_cast<double>(problems.members) > least_shared_work
+                     ? threads
+                     : 1) {
     for (Index c = 0; c < shape_.cone_count; ++c) {
       if (shape_.cones[c].kind != kernels::ConeKind::semidefinite) continue;
       largest_order_ = std::max(largest_order_, shape_.cones[c].order);
@@ -68,7 +72,8 @@ class CpuConicBatch final : public ConicBatch {
     std::vector<std::span<const Index>> packs;
     while (!members.empty()) {
       Index size = std::min(lanes, std::ssize(members));
-      if (3 * size <= lanes || largest_order_ > (size == lanes ? 40 : 5 * size)) size = 1;
+      if (3 * size <= lanes || largest_order_ > (size == lanes ? widest_packed_order : 5 * size))
+        size = 1;
       packs.push_back(members.first(size));
       members = members.subspan(size);
     }

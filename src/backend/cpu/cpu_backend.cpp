@@ -10,6 +10,8 @@
 
 namespace quadbound::cpu {
 
+constexpr Index most_packed_members = 16;  // More would search nodes that are not needed.
+
 std::vector<const LaneKernels*> available_kernels() {
   std::vector<const LaneKernels*> available;
 #ifdef QUADBOUND_X86_KERNELS
@@ -54,7 +56,7 @@ double CpuBackend::dnn_bytes(const kernels::DnnShape& shape, TreeView tree, Inde
 
 Index CpuBackend::dnn_batch_size(const kernels::DnnShape& shape, TreeView tree) const {
   const Index items = 8 * Index{dnn_kernels(shape.order, max_lanes).lanes};
-  return std::clamp<Index>(divide_up(items, tree.back().count), 1, 16);
+  return std::clamp<Index>(divide_up(items, tree.back().count), 1, most_packed_members);
 }
 
 std::unique_ptr<LocalDnnBatch> CpuBackend::load(const DnnProblems& problems,

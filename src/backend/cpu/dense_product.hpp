@@ -3,7 +3,7 @@
 // A DenseProduct in tiles that stay in registers, from packed copies that stay in the cache.
 
 #include "backend/cpu/lanes.hpp"
-#include "linalg/product.hpp"
+#include "linalg/host.hpp"
 
 namespace quadbound::cpu {
 

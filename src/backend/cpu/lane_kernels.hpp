@@ -5,7 +5,7 @@
 
 #include "backend/kernels/conic_shape.hpp"
 #include "backend/kernels/dnn_item.hpp"
-#include "linalg/product.hpp"
+#include "linalg/host.hpp"
 
 namespace quadbound::cpu {
 

@@ -1,7 +1,7 @@
 #include <Eigen/Core>
 
 #include "backend/cpu/dnn_launchers.hpp"
-#include "linalg/spectrum.hpp"
+#include "linalg/square.hpp"
 
 namespace quadbound::cpu {
 namespace {

@@ -1,5 +1,4 @@
 #include "backend/cpu/lane_kernels.hpp"
-#include "backend/kernels/dnn_certificate.hpp"
 #include "backend/kernels/frank_wolfe.hpp"
 
 namespace quadbound::cpu {

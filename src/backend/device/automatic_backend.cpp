@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "backend/device/recovery.hpp"
 #include "backend/kernels/frank_wolfe.hpp"
 
 namespace quadbound {

@@ -1,7 +1,10 @@
-#include "backend/device/recovery.hpp"
+// Batches on the GPU that start again on the CPU after a fault. Bounds that they have reported stay
+// valid, and so the caller need not know.
 
 #include <type_traits>
 #include <utility>
+
+#include "backend/device/automatic_backend.hpp"
 
 namespace quadbound {
 namespace {

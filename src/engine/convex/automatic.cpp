@@ -4,10 +4,14 @@
 
 #include "backend/cpu/cpu_backend.hpp"
 #include "engine/convex/interior/method.hpp"
-#include "engine/proof/conic_bound.hpp"
+#include "engine/proof/convex_bound.hpp"
 
 namespace quadbound::convex {
 namespace {
+
+constexpr double short_iteration = 5e8;           // A solve with such iterations is quick anyway.
+constexpr double usual_admm_iterations = 10'000;  // ADMM needs about so many for six digits.
+constexpr double usual_interior_iterations = 20;  // The interior point needs about so many.
 
 bool have_one_pattern(const Program& left, const Program& right) {
   return left.variables() == right.variables() && left.cones == right.cones &&
@@ -17,11 +21,11 @@ bool have_one_pattern(const Program& left, const Program& right) {
 /// By the usual numbers of iterations. A short solve is left to the more accurate engine.
 bool is_admm_faster(const Program& program, const InteriorMethod& method, double memory,
                     const Deadline& deadline) {
-  if (method.iteration_work() < 5e8) return false;
+  if (method.iteration_work() < short_iteration) return false;
   try {
     const Pattern pattern(program, memory, deadline);
-    return pattern.loading_work() + 10'000 * pattern.iteration_work() <
-           20 * method.iteration_work();
+    return pattern.loading_work() + usual_admm_iterations * pattern.iteration_work() <
+           usual_interior_iterations * method.iteration_work();
   } catch (const std::bad_alloc&) {
     return false;
   }

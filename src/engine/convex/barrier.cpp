@@ -16,6 +16,13 @@ constexpr double least_shift = 1e-9;
 constexpr double diverged = 1e10;
 /// A pull, in barriers, that keeps the barrier from pushing a variable off to infinity.
 constexpr double damping = 1e-3;
+constexpr double violation_share = 0.03;       // A start that is far off needs a wide barrier.
+constexpr int most_wide_steps = 25;            // Newton's method then counts as stuck.
+constexpr int most_narrow_steps = 6;           // Near the end it should converge at once.
+constexpr double infeasible_ratio = 1e5;       // A violation that outlasts the penalty is real.
+constexpr int failed_step_cost = 10;           // A few failed steps end a barrier's turn.
+constexpr double least_distance_share = 1e-4;  // A step stays this far from a bound.
+constexpr int most_backtracks = 20;            // The step is then too short to matter.
 
 /// Calls `visit(row, column, value)` for the Hessian of the Lagrangian and the Jacobian.
 template <class Visit>
@@ -76,7 +83,7 @@ class BarrierRun {
     // A barrier that is weak beside the violation would let the first steps jam at the bounds.
     for (const Row& row : model.rows) {
       const double value = row.function(z_);
-      barrier_ = std::max(barrier_, 0.03 * std::abs(value - row.sides.clamp(value)));
+      barrier_ = std::max(barrier_, violation_share * std::abs(value - row.sides.clamp(value)));
     }
     regularisation_ = barrier_;
     for (Index j = 0; j < n_; ++j) enter(j, box[j]);
@@ -93,16 +100,17 @@ class BarrierRun {
     for (; iteration < limits.iterations && !limits.deadline.passed(); ++iteration) {
       linearise();
       if (!(size_ < diverged)) break;
-      const bool is_stuck = steps_on_this_barrier > (barrier_ > 1e-9 ? 25 : 6);
+      const bool is_stuck =
+          steps_on_this_barrier > (barrier_ > 1e-9 ? most_wide_steps : most_narrow_steps);
       if (inner_error() <= std::max(10 * barrier_, 1e-10) || is_stuck) {
         if (barrier_ == least_barrier && (violation_ < 1e-13 || ++final_updates > 3)) break;
-        if (violation_ > 1e5 * regularisation_) break;  // locally infeasible
+        if (violation_ > infeasible_ratio * regularisation_) break;
         tighten();
         steps_on_this_barrier = 0;
         linearise();
       }
       if (!factor()) break;
-      steps_on_this_barrier += take_step() ? 1 : 10;
+      steps_on_this_barrier += take_step() ? 1 : failed_step_cost;
     }
     z_.resize(n_);
     multipliers_.insert(multipliers_.begin(), n_, 0);
@@ -232,7 +240,7 @@ class BarrierRun {
       size += std::abs(multipliers_[i]) * (1 + std::abs(z[n_ + i]));
     }
     for (const ActiveBound& wall : walls_) {
-      if (!(wall.distance(z) > 1e-4 * wall.distance(z_))) return {infinity, size};
+      if (!(wall.distance(z) > least_distance_share * wall.distance(z_))) return {infinity, size};
       value += barrier_ * (wall.pull * wall.distance(z) - std::log(wall.distance(z)));
     }
     return {value, size};
@@ -270,7 +278,7 @@ class BarrierRun {
       for (Index k = 0; k < n_ + m_; ++k)
         trial[k] = z_[k] + length * (step.z[k] + length * bend[k]);
       if (merit(trial)[0] <= before + 100 * epsilon * size) break;
-      if (attempt == 20) return false;
+      if (attempt == most_backtracks) return false;
       if (attempt == 0) {
         bend = bend_for(step.z);
       } else {

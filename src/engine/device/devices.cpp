@@ -6,9 +6,6 @@
 
 #include "backend/cpu/cpu_backend.hpp"
 #include "backend/device/automatic_backend.hpp"
-#include "core/options.hpp"
-#include "core/parallel.hpp"
-#include "engine/device/first_use_check.hpp"
 
 namespace quadbound {
 namespace {

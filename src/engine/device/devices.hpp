@@ -7,12 +7,17 @@
 
 #include <quadbound/options.hpp>
 
+#include "backend/backend.hpp"
 #include "backend/device/module_loader.hpp"
 #include "backend/resources.hpp"
 #include "core/options.hpp"
 #include "core/parallel.hpp"
 
 namespace quadbound {
+
+/// Runs a small DNN batch and a small descent on both back ends. Throws a DeviceFault if their
+/// answers differ by more than rounding.
+void compare_back_ends(Backend& gpu, Backend& cpu);
 
 /// The back end that valid options ask for. Throws ResourceError if it is not there. Under "auto",
 /// whatever goes wrong with a GPU is added to `warnings`, which must outlive the back end. The

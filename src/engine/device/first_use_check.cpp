@@ -1,5 +1,3 @@
-#include "engine/device/first_use_check.hpp"
-
 #include <array>
 #include <cmath>
 #include <numeric>
@@ -8,6 +6,7 @@
 
 #include "core/random.hpp"
 #include "engine/convex/first_order/admm.hpp"
+#include "engine/device/devices.hpp"
 
 namespace quadbound {
 namespace {

@@ -3,6 +3,12 @@
 namespace quadbound::qcqp {
 namespace {
 
+constexpr double integer_tolerance = 1e-9;  // The simplex method is no more accurate.
+constexpr double farthest_split = 1e6;      // An infinite range is not split beyond this.
+constexpr double narrowest_range = 1e-8;    // A relaxation cannot resolve a narrower range.
+constexpr double least_part = 5;            // A child gets at least one part in so many.
+constexpr double least_score = 1e-14;       // A smaller score is rounding.
+
 double share_left(const Context& context, const Box& box, Index j) {
   if (!box[j].is_finite()) return 1;
   return box[j].width() / std::min(context.box[j].width() + 1e-300, 1e3 + box[j].width());
@@ -12,14 +18,14 @@ double share_left(const Context& context, const Box& box, Index j) {
 
 double fractionality(const Model& model, Index variable, double value) {
   const double distance = search::distance_to_whole(value);
-  return model.is_integer[variable] && distance > 1e-9 ? distance : 0;
+  return model.is_integer[variable] && distance > integer_tolerance ? distance : 0;
 }
 
 bool can_split(const Context& context, const Box& box, Index variable) {
   const Interval range = box[variable];
   if (context.model.is_integer[variable]) return range.width() >= 1;
-  if (!range.is_finite()) return std::abs(range.clamp(0)) < 1e6;
-  return range.width() > 1e-8 * std::max(range.reach(), 1e-2);
+  if (!range.is_finite()) return std::abs(range.clamp(0)) < farthest_split;
+  return range.width() > narrowest_range * std::max(range.reach(), 1e-2);
 }
 
 std::array<Interval, 2> split_range(const Context& context, const Box& box, Index variable,
@@ -33,7 +39,7 @@ std::array<Interval, 2> split_range(const Context& context, const Box& box, Inde
   const double width = upper - lower;
   double at = 0;
   if (width < infinity) {
-    at = Interval{lower + width / 5, upper - width / 5}.clamp(value);
+    at = Interval{lower + width / least_part, upper - width / least_part}.clamp(value);
   } else if (lower > -infinity || upper < infinity) {
     const double end = lower > -infinity ? lower : upper;
     at = end + (lower > -infinity ? 1 : -1) * (1 + 3 * std::abs(end));
@@ -45,7 +51,7 @@ std::vector<Index> rank_by_score(const Context& context, const Box& box,
                                  std::vector<double> scores) {
   std::vector<Index> ranked;
   for (Index j = 0; j < std::ssize(box); ++j) {
-    if (!(scores[j] > 1e-14) || !can_split(context, box, j)) continue;
+    if (!(scores[j] > least_score) || !can_split(context, box, j)) continue;
     scores[j] *= share_left(context, box, j);
     ranked.push_back(j);
   }

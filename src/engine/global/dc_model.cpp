@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "linalg/spectrum.hpp"
+#include "linalg/square.hpp"
 
 namespace quadbound::qcqp {
 namespace {

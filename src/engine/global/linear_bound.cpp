@@ -5,6 +5,10 @@
 
 namespace quadbound::qcqp {
 
+constexpr Index most_node_pivots = 1'000'000;  // This only guards against cycling.
+constexpr double stalled_cut_share = 1e-3;     // Cuts that close less of the gap have stalled.
+constexpr double worthwhile_width = 0.99;      // A smaller change of a range is not worth it.
+
 LinearBound::LinearBound(const Context& context, const LinearRelaxation& relaxation)
     : context_(context),
       relaxation_(relaxation),
@@ -27,7 +31,7 @@ convex::Result LinearBound::solve(LinearNode& node, double cutoff, int rounds) {
   for (int round = 0;; ++round) {
     const double before = solution.bound.value;
     const LinearProgram program = relaxation_.on(node.box, node.cuts);
-    convex::Result next = simplex_.solve(program, node.basis, context_.capped(1'000'000));
+    convex::Result next = simplex_.solve(program, node.basis, context_.capped(most_node_pivots));
     if (next.outcome == convex::Outcome::infeasible && cutoff == infinity) verify(program, next);
     if (relaxation_.is_inexact_on(node.box)) next.bound.dual_residual += epsilon;
     if (next.bound.dual_residual > 0 && !tolerates_residuals_) next.bound = {};
@@ -38,12 +42,12 @@ convex::Result LinearBound::solve(LinearNode& node, double cutoff, int rounds) {
     node.basis = solution.basis;
     const double value = solution.bound.value;
     const double distance = cutoff < infinity ? cutoff - value : std::abs(value) + 1e-6;
-    const bool has_stalled = round % 4 == 3 && value - before < 1e-3 * distance;
+    const bool has_stalled = round % 4 == 3 && value - before < stalled_cut_share * distance;
     if (round == rounds || !(value < cutoff && value > -infinity) || has_stalled ||
         solution.x.empty())
       break;
-    const Tangents cuts =
-        relaxation_.separate(node.box, solution.x, std::clamp(1e-3 * distance, 1e-12, 1e-5));
+    const Tangents cuts = relaxation_.separate(
+        node.box, solution.x, std::clamp(stalled_cut_share * distance, 1e-12, 1e-5));
     if (cuts.empty()) break;
     node.cuts.insert(node.cuts.end(), cuts.begin(), cuts.end());
   }
@@ -74,7 +78,7 @@ void LinearBound::apply_reduced_costs(const proof::DualBound& bound, double ceil
     }
     const double room =
         (ceiling - bound.value) / std::abs(cost) * (1 + 1e-9) + 1e-12 * box[j].reach();
-    if (!(room < 0.99 * box[j].width())) continue;
+    if (!(room < worthwhile_width * box[j].width())) continue;
     box[j] = cost > 0 ? Interval{box[j].lower, box[j].lower + room}
                       : Interval{box[j].upper - room, box[j].upper};
   }

@@ -8,15 +8,22 @@
 namespace quadbound::qcqp {
 namespace {
 
+constexpr double descent_reach = 1e9;        // Descent on an infinite range stops here.
+constexpr Index most_descent_sweeps = 300;   // Coordinate descent only polishes a start.
+constexpr Index most_polishing_steps = 200;  // A local solve that needs more rarely helps.
+constexpr double start_reach = 10;           // Scaled variables are near 1, and so are starts.
+constexpr int starts_on_a_box = 32;          // Without rows, a start is only a cheap descent.
+
 /// Exact minimisation in one variable at a time, for models with no rows.
 Polished descend_by_coordinates(const Context& context, const Box& bounds, Point x) {
-  const Box box = made_finite(bounds, 1e9);
+  const Box box = made_finite(bounds, descent_reach);
   for (std::size_t j = 0; j < x.size(); ++j) {
     x[j] = box[j].clamp(context.model.is_integer[j] ? std::round(x[j]) : x[j]);
   }
   double work = 0;
   double gain = infinity;
-  for (Index sweep = 0; sweep < context.capped(300) && gain > 1e-13 && !context.deadline.passed();
+  for (Index sweep = 0;
+       sweep < context.capped(most_descent_sweeps) && gain > 1e-13 && !context.deadline.passed();
        ++sweep) {
     gain = 0;
     for (const VariableTerms& terms : context.objective_terms) {
@@ -78,7 +85,7 @@ Polished polish(const Context& context, const Box& box, Point start, double barr
     return {context.assess(std::move(start)), work};
   }
   const convex::Result local = context.barrier.solve(
-      region, std::move(start), {barrier, context.capped(200), context.deadline});
+      region, std::move(start), {barrier, context.capped(most_polishing_steps), context.deadline});
   Polished polished{tidied(context, local.x), work + context.barrier.work_of(local)};
   if (polished.candidate.x.empty()) polished.end = local.x;
   return polished;
@@ -86,7 +93,7 @@ Polished polish(const Context& context, const Box& box, Point start, double barr
 
 std::vector<Point> starting_points(const Context& context, Index count) {
   std::vector<Point> starts{centre_of(context.box)};
-  const Box box = made_finite(context.box, 10);
+  const Box box = made_finite(context.box, start_reach);
   for (Index k = 1; k < count; ++k) {
     Random random(context.options.seed, k);
     Point& x = starts.emplace_back();
@@ -111,7 +118,7 @@ double polish_all(Context& context, const std::vector<Point>& starts, double bar
 }
 
 void search_locally(Context& context) {
-  const int usual = context.model.rows.empty() ? 32 : 2;
+  const int usual = context.model.rows.empty() ? starts_on_a_box : 2;
   polish_all(context, starting_points(context, context.options.starts.value_or(usual)),
              wide_barrier);
 }

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "engine/global/context.hpp"
+#include "engine/global/dc_model.hpp"
 
 namespace quadbound::qcqp {
 
@@ -31,5 +32,13 @@ double polish_all(Context& context, const std::vector<Point>& starts, double bar
 
 /// A few starting points, or as many as the user asks for.
 void search_locally(Context& context);
+
+/// Yin's successive convex optimisation (Algorithm 2), from all starts as one batch. A start need
+/// not be feasible: slacks take up the violation, at a rising price. The ends are polished and
+/// offered. Returns the work.
+double run_sco(Context& context, const DcModel& split, std::vector<Point> starts);
+
+/// The same from the incumbent and from random points.
+void search_by_sco(Context& context);
 
 }  // namespace quadbound::qcqp

@@ -14,6 +14,12 @@ constexpr int integer_trials = 6;
 constexpr int spatial_trials = 4;
 constexpr int deepest_spatial_trial = 8;
 constexpr std::size_t largest_spatial_trial = 200;  // columns
+constexpr int cut_rounds_on_retry = 30;      // With nothing to branch on, only cuts can help.
+constexpr int usual_cut_rounds = 3;          // Branching gains more than further rounds.
+constexpr double upward_bias = 0.7;          // Rounding up fixes more of the other integers.
+constexpr double retry_progress = 1e-2;      // A retry must close this share of the gap.
+constexpr double spatial_gain_floor = 0.01;  // One idle child must not rule a split out.
+constexpr double clearly_better = 1.05;      // A later candidate ranks lower, so it must beat this.
 
 }  // namespace
 
@@ -84,7 +90,8 @@ void Dive::look_for_point(const Point& x) {
 
 std::optional<Dive::Region> Dive::process(Region region) {
   const double earlier_bound = region.bound;
-  const convex::Result solution = relax(region, region.node.failures > 0 ? 30 : 3);
+  const convex::Result solution =
+      relax(region, region.node.failures > 0 ? cut_rounds_on_retry : usual_cut_rounds);
   const bool is_solved = solution.outcome == convex::Outcome::optimal && !solution.x.empty();
   if (is_solved && region.bound < cutoff_) look_for_point(solution.x);
   if (region.bound >= cutoff_ || context_.deadline.passed()) {
@@ -111,7 +118,7 @@ std::optional<Dive::Region> Dive::process(Region region) {
   if (is_solved) down.node.failures = up.node.failures = 0;
   // Rounding up fixes more of the other integers, so it is preferred.
   const Index j = up.node.step.variable;
-  const bool leans_up = !is_solved || solution.x[j] + 0.7 > up.node.box[j].lower;
+  const bool leans_up = !is_solved || solution.x[j] + upward_bias > up.node.box[j].lower;
   const bool goes_up = up.bound < cutoff_ && (leans_up || down.bound >= cutoff_);
   report_.expansion.open.push_back(std::move(goes_up ? down : up));
   return std::move(goes_up ? up : down);
@@ -137,7 +144,7 @@ std::optional<Dive::Children> Dive::split_whole_point(const Region& region, cons
 /// With nothing to branch on, only more tangents can help.
 void Dive::retry(Region region, double earlier_bound) {
   const double distance = cutoff_ < infinity ? cutoff_ - region.bound : 1;
-  const bool has_progressed = region.bound > earlier_bound + 1e-2 * distance;
+  const bool has_progressed = region.bound > earlier_bound + retry_progress * distance;
   region.node.failures = has_progressed ? 1 : region.node.failures + 1;
 
   if (region.node.failures <= most_failures) {
@@ -195,12 +202,13 @@ std::optional<Dive::Children> Dive::branch(const Region& region, const convex::R
       --trials;
       for (Region& child : children) relax(child, 0);
       if (std::max(children[0].bound, children[1].bound) >= cutoff_) return children;
-      const double floor = is_spatial && cutoff_ < infinity ? 0.01 * (cutoff_ - region.bound) : 0;
+      const double floor =
+          is_spatial && cutoff_ < infinity ? spatial_gain_floor * (cutoff_ - region.bound) : 0;
       scores[j] = search::product_score(children[0].bound - region.bound + floor,
                                         children[1].bound - region.bound + floor);
     }
     // A later candidate must be clearly better, since its score is smaller.
-    if (!best || scores[j] > 1.05 * best_score) {
+    if (!best || scores[j] > clearly_better * best_score) {
       best = std::move(children);
       best_score = std::isnan(scores[j]) ? 0 : scores[j];
     }

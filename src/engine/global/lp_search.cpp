@@ -9,11 +9,15 @@ namespace quadbound::qcqp {
 namespace {
 
 constexpr Index widest_batch = 32;
+constexpr double nodes_without_bounds = 500;  // An unbounded product rarely gives a bound.
+constexpr double nodes_without_end = 1e6;  // The search of an infinite range must stop somewhere.
+constexpr Index tasks_for_a_place = 32;    // A batch widens only as the search grows.
+constexpr double polishing_share = 0.15;   // Local solves get this share once there is a point.
 
 /// Where a variable has no finite range, the search may never end.
 double node_allowance(const Context& context) {
-  if (has_unbounded_product(context)) return 500;
-  return has_endless_variable(context) ? 1e6 : infinity;
+  if (has_unbounded_product(context)) return nodes_without_bounds;
+  return has_endless_variable(context) ? nodes_without_end : infinity;
 }
 
 class LpBrancher final : public search::Brancher<LpNode> {
@@ -29,7 +33,7 @@ class LpBrancher final : public search::Brancher<LpNode> {
 
   /// A small search goes in strict order, and a large one keeps many threads busy.
   [[nodiscard]] Index batch_size() const override {
-    return std::clamp<Index>(tasks_ / 32, 2, widest_batch);
+    return std::clamp<Index>(tasks_ / tasks_for_a_place, 2, widest_batch);
   }
 
   [[nodiscard]] double bytes(const LpNode& node) const override {
@@ -61,7 +65,8 @@ class LpBrancher final : public search::Brancher<LpNode> {
       return expansion;
     }
     while (bounders_.size() < batch.size()) bounders_.emplace_back(context_, relaxation_);
-    const bool may_polish = polishing_work_ <= (context_.incumbent.empty() ? 0.5 : 0.15) * work_;
+    const bool may_polish =
+        polishing_work_ <= (context_.incumbent.empty() ? 0.5 : polishing_share) * work_;
     std::vector<DiveReport> reports(batch.size());
     parallel_for(context_.threads, std::ssize(batch), [&](Index k) {
       reports[k] =

@@ -1,7 +1,6 @@
 #include "engine/global/bsos.hpp"
 #include "engine/global/local_search.hpp"
 #include "engine/global/root.hpp"
-#include "engine/global/sco.hpp"
 #include "engine/global/searches.hpp"
 #include "engine/global/solve.hpp"
 #include "engine/global/sos/hierarchy.hpp"

@@ -6,6 +6,14 @@
 namespace quadbound::qcqp {
 namespace {
 
+constexpr Index most_probe_pivots = 1'000'000;       // This only guards against cycling.
+constexpr std::size_t most_bounded_together = 5000;  // The common program grows with them.
+constexpr double needed_bounds_work = 5e9;           // Without these bounds there is no proof.
+constexpr double optional_bounds_work = 1e8;         // These bounds only make a proof easier.
+constexpr int first_attempts = 10;              // Tightening ends after so many that gain nothing.
+constexpr double worthwhile_tightening = 0.01;  // This share of a range counts as a gain.
+constexpr int earned_attempts = 8;              // Each gain earns so many further attempts.
+
 /// Minimises linear functions over the relaxation's points that are below the incumbent.
 class Prober {
  public:
@@ -28,7 +36,7 @@ class Prober {
     std::ranges::fill(program_.cost, 0);
     for (const auto& [j, coefficient] : terms) program_.cost[j] = coefficient;
     convex::Result solution =
-        simplex_.solve(program_, basis_, context_.capped(1'000'000), lp::Pivoting::primal);
+        simplex_.solve(program_, basis_, context_.capped(most_probe_pivots), lp::Pivoting::primal);
     if (solution.outcome == convex::Outcome::optimal) basis_ = solution.basis;
     return solution;
   }
@@ -89,13 +97,15 @@ bool derive_once(Context& context, const LinearRelaxation& relaxation) {
       if (std::isfinite(side_of(box, {j, -sign}))) half_open.push_back({j, sign});
     }
   }
-  if (half_open.size() > 1 && half_open.size() <= 5000) bound_together(half_open);
+  if (half_open.size() > 1 && half_open.size() <= most_bounded_together) bound_together(half_open);
   std::stable_partition(open.begin(), open.end(), [&](const Term& side) {
     return context.convexity.is_nonconvex[side.variable];
   });
   for (const Term& side : open) {
     const bool is_needed = context.convexity.is_nonconvex[side.variable];
-    if (prober.work() > (is_needed ? 5e9 : 1e8) || context.deadline.passed()) break;
+    if (prober.work() > (is_needed ? needed_bounds_work : optional_bounds_work) ||
+        context.deadline.passed())
+      break;
     if (std::isinf(side_of(box, side))) bound_together({side});
     // The others only serve to certify the bound, and that takes them all.
     if (!is_needed && std::isinf(side_of(box, side))) break;
@@ -136,7 +146,7 @@ double tighten_by_optimisation(Context& context, const LinearRelaxation& relaxat
     sides.insert(sides.end(), {{j, 1}, {j, -1}});
   }
   // Each success buys a few more attempts.
-  int attempts = 10;
+  int attempts = first_attempts;
   while (!sides.empty() && attempts-- > 0 && prober.work() < budget && !context.deadline.passed()) {
     const Term side = sides.back();
     sides.pop_back();
@@ -148,7 +158,8 @@ double tighten_by_optimisation(Context& context, const LinearRelaxation& relaxat
     }
     double& place = side_of(box, side);
     const double bound = solution.bound.value - 1e-9;
-    if (bound > side.coefficient * place + 0.01 * box[side.variable].width()) attempts += 8;
+    if (bound > side.coefficient * place + worthwhile_tightening * box[side.variable].width())
+      attempts += earned_attempts;
     if (bound > side.coefficient * place + 1e-7) place = side.coefficient * bound;
     if (solution.outcome != convex::Outcome::optimal || solution.x.empty()) continue;
     // A side that some point has reached cannot move.

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "engine/model/whole_rows.hpp"
+#include "engine/model/propagation.hpp"
 
 namespace quadbound::qcqp {
 namespace {

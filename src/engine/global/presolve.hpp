@@ -4,13 +4,28 @@
 #include <string>
 #include <vector>
 
+#include <quadbound/options.hpp>
+
 #include "core/archive.hpp"
 #include "engine/global/model.hpp"
-#include "engine/global/steps.hpp"
 #include "engine/proof/bracket.hpp"
 #include "engine/proof/objective_scale.hpp"
 
 namespace quadbound::qcqp {
+
+/// The optional steps of a solve. See Options::without.
+struct Steps {
+  bool objective_folding = true;
+  bool propagation = true;
+  bool dominance = true;
+  bool obbt = true;
+  bool reduced_costs = true;
+  bool rlt = true;
+  bool triangles = true;
+
+  /// Throws an InputError for an unknown name.
+  static Steps as_in(const Options& options);
+};
 
 /// Coordinates x = origin + units * t for a part of the box, all in the user's units.
 struct Focus {

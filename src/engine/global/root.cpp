@@ -8,6 +8,12 @@
 namespace quadbound::qcqp {
 namespace {
 
+constexpr Index most_convex_steps = 500;      // A convex solve must reach full accuracy.
+constexpr int root_cut_rounds = 40;           // The root's cuts serve every node.
+constexpr double tightening_work = 1e9;       // All rounds of bound tightening share this.
+constexpr int most_tightening_rounds = 30;    // Ranges may go on shrinking without end.
+constexpr double worthwhile_shrinkage = 0.1;  // A round that shrinks the box less is the last.
+
 /// For a convex model whose local solve has found no point. Without the objective, the barrier
 /// method finds one, or else the point that is nearest to being feasible.
 void decide_feasibility(Context& context, const convex::Result& failed) {
@@ -22,9 +28,10 @@ void decide_feasibility(Context& context, const convex::Result& failed) {
   if (std::ranges::none_of(context.model.rows, is_curved)) return;  // The simplex method decides.
   Model feasibility_model = context.model;
   feasibility_model.objective = {};
-  const convex::Result local = BarrierSolver(feasibility_model, context.deadline)
-                                   .solve(feasibility_model.box, centre_of(context.box),
-                                          {wide_barrier, context.capped(500), context.deadline});
+  const convex::Result local =
+      BarrierSolver(feasibility_model, context.deadline)
+          .solve(feasibility_model.box, centre_of(context.box),
+                 {wide_barrier, context.capped(most_convex_steps), context.deadline});
   context.offer(tidied(context, local.x));
   context.note_attempt(local.x);
   if (context.incumbent.empty() && refutes(local)) context.bracket.offer_bound(infinity);
@@ -62,7 +69,7 @@ convex::Result bound_linearly(Context& context, const LinearRelaxation& relaxati
     root.cuts.insert(root.cuts.end(), tangents.begin(), tangents.end());
   }
   convex::Result solution =
-      LinearBound(context, relaxation).solve(root, context.bracket.cutoff(), 40);
+      LinearBound(context, relaxation).solve(root, context.bracket.cutoff(), root_cut_rounds);
   if (solution.bound.value > context.bracket.bound())
     context.note_residual(solution.bound.dual_residual);
   if (solution.bound.value == infinity) context.note_pruning_residual(solution.bound.dual_residual);
@@ -75,8 +82,8 @@ convex::Result bound_linearly(Context& context, const LinearRelaxation& relaxati
 }
 
 void tighten_root(Context& context, const LinearRelaxation& relaxation, LinearNode& root) {
-  double budget = 1e9;
-  for (int round = 0; round < 30 && !context.is_over(); ++round) {
+  double budget = tightening_work;
+  for (int round = 0; round < most_tightening_rounds && !context.is_over(); ++round) {
     const Box before = context.box;
     const convex::Result solution = bound_linearly(context, relaxation, root);
     if (context.is_over() || solution.outcome != convex::Outcome::optimal) return;
@@ -87,7 +94,7 @@ void tighten_root(Context& context, const LinearRelaxation& relaxation, LinearNo
     if (context.steps.obbt && !context.model.rows.empty()) {
       budget -= tighten_by_optimisation(context, relaxation, root, budget);
     }
-    if (!context.shrink_root() || shrinkage(context, before) < 0.1) return;
+    if (!context.shrink_root() || shrinkage(context, before) < worthwhile_shrinkage) return;
   }
 }
 
@@ -95,7 +102,7 @@ void solve_convex(Context& context, const LinearRelaxation& relaxation) {
   if (!context.shrink_root() || context.barrier.bytes() > context.memory) return;
   const convex::Result local =
       context.barrier.solve(context.model.box, centre_of(context.box),
-                            {wide_barrier, context.capped(500), context.deadline});
+                            {wide_barrier, context.capped(most_convex_steps), context.deadline});
   context.offer(tidied(context, local.x));
   if (!context.shrink_root()) return;
 

@@ -8,7 +8,6 @@
 #include "engine/proof/point.hpp"
 #include "engine/proof/zero_test.hpp"
 #include "engine/search/checkpoint.hpp"
-#include "engine/solve/scaffold.hpp"
 
 namespace quadbound::qcqp {
 namespace {
@@ -21,6 +20,7 @@ constexpr double coarseness = 1e5;
 constexpr double least_zoom = 16;
 /// Terms have cancelled if their rounding is this share of the value.
 constexpr double cancelled_share = 1e-10;
+constexpr double far_gap = 1e-2;  // Beyond this gap, an unproven bound is withdrawn.
 
 /// A start may be feasible only to the user's tolerance, which is wider than the solver's own.
 void offer_start(const Point& start, Context& context) {
@@ -146,7 +146,8 @@ class Rounds {
     }
     const bool has_ended_far_off =
         refines_ && !is_limited_ && !solve_.deadline.reason() && bracket_.shortages() == 0 &&
-        !bracket_.is_settled() && !(proof::relative_gap(bracket_.value(), bracket_.bound()) < 1e-2);
+        !bracket_.is_settled() &&
+        !(proof::relative_gap(bracket_.value(), bracket_.bound()) < far_gap);
     if (!solve_.summary.certified && std::isfinite(bracket_.bound()) &&
         (findings_.has_near_ray || has_ended_far_off))
       bracket_.withdraw_bound();

@@ -1,5 +1,3 @@
-#include "engine/global/sco.hpp"
-
 #include <numeric>
 #include <utility>
 
@@ -12,6 +10,11 @@ namespace {
 
 constexpr double first_price = 1;
 constexpr double highest_price = 1e4;
+constexpr double sco_reach = 1e4;       // Each convex program needs a finite box.
+constexpr Index most_sco_steps = 100;   // The local solve finishes what is left.
+constexpr Index sco_iterations = 300;   // The next step starts warm, so few are needed.
+constexpr double sco_tolerance = 1e-5;  // The points are polished afterwards.
+constexpr Index large_sco_model = 200;  // A larger model gets only a few starts.
 
 struct Sequence {
   Point point;  ///< u
@@ -39,7 +42,7 @@ struct Sequence {
 
 double run_sco(Context& context, const DcModel& split, std::vector<Point> starts) {
   // A convex program must have a solution, however far the model's own objective falls.
-  const Box box = made_finite(context.box, 1e4);
+  const Box box = made_finite(context.box, sco_reach);
   const auto program_of = [&](const Sequence& sequence) {
     return split.on(
         box, [&](const Quadratic& form) { return Line::tangent(form(sequence.point)); },
@@ -51,7 +54,8 @@ double run_sco(Context& context, const DcModel& split, std::vector<Point> starts
   convex::AdmmSolver solver(program_of(running[0]), context);
 
   std::vector<Point> ends;
-  for (Index step = 0; step < context.capped(100) && !running.empty() && !context.deadline.passed();
+  for (Index step = 0;
+       step < context.capped(most_sco_steps) && !running.empty() && !context.deadline.passed();
        ++step) {
     std::vector<convex::Program> programs(running.size());
     std::vector<convex::Iterate> iterates(running.size());
@@ -60,7 +64,7 @@ double run_sco(Context& context, const DcModel& split, std::vector<Point> starts
       iterates[k] = running[k].iterate;
     });
     std::vector<convex::Result> answers =
-        solver.solve(programs, iterates, {context.capped(300), 1e-5});
+        solver.solve(programs, iterates, {context.capped(sco_iterations), sco_tolerance});
     std::vector<Sequence> next;
     for (std::size_t k = 0; k < running.size(); ++k) {
       const bool goes_on = running[k].advance(std::move(answers[k]));
@@ -78,7 +82,8 @@ double run_sco(Context& context, const DcModel& split, std::vector<Point> starts
 }
 
 void search_by_sco(Context& context) {
-  const Index usual = context.model.variables() > 200 ? 8 : context.backend.conic_batch_size();
+  const Index usual =
+      context.model.variables() > large_sco_model ? 8 : context.backend.conic_batch_size();
   std::vector<Point> starts = starting_points(context, context.options.starts.value_or(usual));
   if (!context.incumbent.empty()) starts.back() = context.incumbent;
   run_sco(context, DcModel(context), std::move(starts));

@@ -15,6 +15,11 @@ constexpr Index largest_order = 250;
 constexpr Index iterations_per_round = 100;
 /// A node branches after two rounds that close less than this share of its gap.
 constexpr double worthwhile_share = 0.3;
+constexpr double node_tolerance = 1e-7;             // The bound loses what the residuals leave.
+constexpr double sdp_give_up_share = 0.1;           // A node that cannot reach the cutoff branches.
+constexpr Index triangles_for_a_variable = 25;      // More would make each iteration slow.
+constexpr Index new_triangles_for_a_variable = 10;  // A round adds only the most violated.
+constexpr int most_sdp_rounds = 200;                // A node must branch or end at some point.
 
 /// Where a node's relaxation has got to.
 struct WarmStart {
@@ -71,8 +76,9 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
     std::vector<convex::Result> answers;
     try {
       convex::AdmmSolver solver(programs[0], context_);
-      answers = solver.solve(programs, starts,
-                             {context_.capped(iterations_per_round), 1e-7, cutoff, 0.1});
+      answers = solver.solve(
+          programs, starts,
+          {context_.capped(iterations_per_round), node_tolerance, cutoff, sdp_give_up_share});
       expansion.work = solver.work() / context_.backend.speed();
     } catch (const std::bad_alloc&) {  // another search may need less
       context_.bracket.note_obstacle(Status::memory_limit);
@@ -100,7 +106,7 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
     std::vector<Triangle> triangles;
     triangles.reserve(weights.size());
     for (const auto& entry : weights) triangles.push_back(entry.first);
-    if (const Index most = 500 + 25 * order(); std::ssize(triangles) > most) {
+    if (const Index most = 500 + triangles_for_a_variable * order(); std::ssize(triangles) > most) {
       std::ranges::stable_sort(triangles, std::greater(),
                                [&](const Triangle& triangle) { return weights.at(triangle); });
       triangles.resize(most);
@@ -128,8 +134,9 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
       if (first[k] != 0) start.triangles[triangles_[k]] = first[k];
     }
     iterate.y.erase(first, first + std::ssize(triangles_));
-    for (const Triangle& triangle : separate_triangles(iterate.x, static_cast<int>(order()),
-                                                       !context_.steps.triangles, 10 * order())) {
+    for (const Triangle& triangle :
+         separate_triangles(iterate.x, static_cast<int>(order()), !context_.steps.triangles,
+                            new_triangles_for_a_variable * order())) {
       start.triangles.try_emplace(triangle, 0);
     }
     start.iterate = std::move(iterate);
@@ -177,7 +184,7 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
     const Index variable = may_branch ? choose(node.box, x, program, answer) : -1;
     node.start = std::make_shared<const WarmStart>(next_start(std::move(answer)));
     expansion.work += 3 * static_cast<double>(order() * order() * order());
-    if (++node.rounds < 200 && node.idle_rounds < (variable >= 0 ? 2 : 8)) {
+    if (++node.rounds < most_sdp_rounds && node.idle_rounds < (variable >= 0 ? 2 : 8)) {
       return expansion.open.push_back(std::move(region));
     }
     if (variable < 0) return expansion.settle(-infinity, region.bound);

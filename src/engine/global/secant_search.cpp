@@ -3,13 +3,17 @@
 #include "engine/global/branching.hpp"
 #include "engine/global/local_search.hpp"
 #include "engine/global/root.hpp"
-#include "engine/global/sco.hpp"
 #include "engine/global/searches.hpp"
 
 namespace quadbound::qcqp {
 namespace {
 
 constexpr int most_unconverged = 10;
+constexpr Index branching_iterations = 2000;   // Branching gains more than further iterations.
+constexpr Index root_iterations = 100'000;     // Without branching, only convergence helps.
+constexpr double secant_give_up_share = 0.05;  // A node that cannot reach the cutoff branches.
+constexpr double admm_accuracy = 1e-4;  // ADMM's points are only this near to feasible or whole.
+constexpr int most_sco_restarts = 20;   // Later restarts rarely find a better point.
 
 struct SecantNode {
   Box box;
@@ -51,9 +55,9 @@ class SecantBrancher final : public search::Brancher<SecantNode> {
     const double earlier_work = solver_.work();
     std::vector<convex::Result> answers =
         solver_.solve(programs, starts,
-                      {context_.capped(branches ? 2000 : 100'000),
+                      {context_.capped(branches ? branching_iterations : root_iterations),
                        std::clamp(context_.options.gap / 100, 1e-9, 1e-6),
-                       context_.bracket.cutoff(), branches ? 0.05 : 0});
+                       context_.bracket.cutoff(), branches ? secant_give_up_share : 0});
 
     search::Expansion<SecantNode> expansion;
     expansion.work = (solver_.work() - earlier_work) / context_.backend.speed();
@@ -84,12 +88,12 @@ class SecantBrancher final : public search::Brancher<SecantNode> {
       if (answer.x.empty() || answer.bound.value >= context_.bracket.cutoff()) continue;
       const Evaluation found = context_.model.estimate(answer.x);
       const bool is_promising =
-          found.violation < 1e-4 && found.objective < context_.bracket.cutoff();
+          found.violation < admm_accuracy && found.objective < context_.bracket.cutoff();
       (is_promising ? promising : others).push_back(answer.x);
     }
 
     others.resize(std::min<std::size_t>(others.size(), context_.model.rows.empty() ? 16 : 1));
-    if (!promising.empty() && !forms_.empty() && restarts_++ < 20)
+    if (!promising.empty() && !forms_.empty() && restarts_++ < most_sco_restarts)
       run_sco(context_, split_, promising);
     polish_all(context_, promising.empty() ? others : promising, near_barrier);
   }
@@ -113,7 +117,7 @@ class SecantBrancher final : public search::Brancher<SecantNode> {
     if (variable < 0 || node.failures > most_unconverged) {
       return expansion.settle(-infinity, region.bound);
     }
-    const bool is_fractional = fractionality(context_.model, variable, x[variable]) > 1e-4;
+    const bool is_fractional = fractionality(context_.model, variable, x[variable]) > admm_accuracy;
     const Interval range = node.box[variable];
     const double at = is_fractional ? x[variable] : range.lower + range.width() / 2;
     for (const Interval part : split_range(context_, node.box, variable, at)) {
@@ -139,7 +143,7 @@ class SecantBrancher final : public search::Brancher<SecantNode> {
     Index best = -1;
     for (Index j = 0; j < std::ssize(box); ++j) {
       const double fraction = fractionality(context_.model, j, x[j]);
-      if (fraction > 1e-4) scores[j] = 1e9 * fraction;
+      if (fraction > admm_accuracy) scores[j] = 1e9 * fraction;
       if (scores[j] > (best < 0 ? 1e-11 : scores[best]) && can_split(context_, box, j)) best = j;
     }
     return best;

@@ -1,7 +1,6 @@
 #include "engine/global/solve.hpp"
 
 #include "core/options.hpp"
-#include "engine/global/root.hpp"
 #include "engine/proof/point.hpp"
 
 namespace quadbound::qcqp {

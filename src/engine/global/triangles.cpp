@@ -1,13 +1,17 @@
-#include "engine/global/triangles.hpp"
+// Triangle inequalities on the moments Y = (1, s)(1, s)' of a point s in [-1, 1]^N. Those that have
+// the index 0 are McCormick's envelopes.
 
 #include <algorithm>
 #include <utility>
 
 #include "backend/kernels/small_matrix.hpp"
+#include "engine/global/moment_relaxation.hpp"
 
 namespace quadbound::qcqp {
 
 using kernels::packed;
+
+constexpr double least_violation = 1e-4;  // ADMM's own error is as large.
 
 std::array<Index, 3> Triangle::entries() const {
   return {packed(i, j), packed(i, k), packed(j, k)};
@@ -30,7 +34,7 @@ std::vector<Triangle> separate_triangles(std::span<const double> moments, int or
         const double ik = moments[packed(i, k)];
         const std::array sums{ij + ik + jk, -ij + ik - jk, ij - ik - jk, -ij - ik + jk};
         const auto least = std::ranges::min_element(sums);
-        if (*least > -1 - 1e-4) continue;
+        if (*least > -1 - least_violation) continue;
         violated.push_back({*least, {i, j, k, static_cast<int>(least - sums.begin())}});
       }
     }

@@ -1,10 +1,8 @@
-#include <map>
 
 #include <fmt/format.h>
 
 #include "core/random.hpp"
-#include "engine/convex/simplex/ray_guess.hpp"
-#include "engine/convex/simplex/simplex.hpp"
+#include "engine/convex/simplex/heuristics.hpp"
 #include "engine/global/local_search.hpp"
 #include "engine/global/root.hpp"
 #include "engine/proof/ray.hpp"
@@ -14,6 +12,8 @@ namespace {
 
 /// A bound that is so far below the scaled objective's size may be only a ray that rounding bends.
 constexpr double farthest_bound = 1e12;
+constexpr int ray_attempts = 8;           // Each attempt is a local solve from another start.
+constexpr double ray_origin_reach = 1e3;  // A ray's origin is sought this near to zero.
 
 /// The directions in which a range has no end, within [-1, 1] if `most` is 1.
 Interval recession(Interval range, double most) {
@@ -71,7 +71,7 @@ std::optional<proof::Ray> find_ray(Context& context, const Point& origin) {
 
   const Model rays = leading_terms(context.model, origin);
   const BarrierSolver solver(rays);
-  for (int attempt = 0; attempt < 8; ++attempt) {
+  for (int attempt = 0; attempt < ray_attempts; ++attempt) {
     Random random(context.options.seed, attempt);
     Box box = rays.box;
     Point ray = centre_of(box);
@@ -117,7 +117,7 @@ Point straight_ray(const Model& model, const Point& origin, const Deadline& dead
 void try_to_prove_unbounded(Context& context) {
   if (context.bracket.bound() > -farthest_bound || context.is_over()) return;
   // A descent that has run off is too far out to be feasible to a tolerance.
-  const Box near_origin = made_finite(context.model.box, 1e3);
+  const Box near_origin = made_finite(context.model.box, ray_origin_reach);
   const Candidate near = context.repaired(
       polish(context, near_origin, centre_of(near_origin), wide_barrier).candidate);
   context.offer(near);

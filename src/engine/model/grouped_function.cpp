@@ -1,6 +1,6 @@
-#include "engine/model/grouped_function.hpp"
-
 #include <map>
+
+#include "engine/model/propagation.hpp"
 
 namespace quadbound::quadratic {
 

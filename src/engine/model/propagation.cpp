@@ -1,7 +1,8 @@
+// Bound tightening by interval arithmetic on one row at a time.
+
 #include "engine/model/propagation.hpp"
 
 #include "engine/model/convexity.hpp"
-#include "engine/model/whole_rows.hpp"
 
 namespace quadbound::quadratic {
 namespace {
@@ -10,6 +11,10 @@ namespace {
 constexpr double usual_widening = 1e-10;
 constexpr double largest_useful_bound = 1e10;
 constexpr Interval nothing{infinity, -infinity};
+constexpr double least_gain_share = 1e-3;  // A smaller change of a bound is not passed on.
+constexpr double wide_range = 100;         // Narrower ranges need no coercive bound.
+constexpr double requeue_width = 0.95;     // A range must shrink below this to wake its rows.
+constexpr double most_passes = 20;         // Bounds can creep towards a limit without end.
 
 Interval intersection(Interval left, Interval right) {
   const Interval both{std::max(left.lower, right.lower), std::min(left.upper, right.upper)};
@@ -85,7 +90,7 @@ struct Activity {
 
 /// Takes the better bounds only where they gain enough to be worth their rounding noise.
 Interval worthwhile(Interval old, Interval better) {
-  const double least_gain = old.is_finite() ? 1e-3 * old.width() : 1e-3;
+  const double least_gain = old.is_finite() ? least_gain_share * old.width() : least_gain_share;
   const auto choose = [&](double gain, double new_side, double old_side) {
     return gain > least_gain && std::abs(new_side) < largest_useful_bound ? new_side : old_side;
   };
@@ -125,7 +130,7 @@ void Propagation::add_limit(const Quadratic& function, Interval sides, bool is_o
 void Propagation::add_coercive_part(const Quadratic& function, int sign, double side,
                                     bool is_objective, const Deadline& deadline) {
   if (std::isinf(side)) return;
-  const auto is_wide = [&](Index j) { return model_.box[j].reach() > 100; };
+  const auto is_wide = [&](Index j) { return model_.box[j].reach() > wide_range; };
   Quadratic part{function.linear};
   Quadratic wide;
   for (const Product& term : function.products) {
@@ -170,7 +175,7 @@ bool Propagation::shrink_by(const Limit& limit, Interval sides, Box& box,
     if (better.lower > better.upper) return false;
     better = worthwhile(bounds, better);
     if (better.lower == bounds.lower && better.upper == bounds.upper) continue;
-    if (!(better.width() > 0.95 * bounds.width())) moved(terms.variable);
+    if (!(better.width() > requeue_width * bounds.width())) moved(terms.variable);
     bounds = better;
     others.add(terms, box, 0, 1);
     all = others;
@@ -192,7 +197,7 @@ bool Propagation::shrink(Box& box, double ceiling, Index changed) const {
   if (changed >= 0) moved(changed);
 
   // One long row can come back after each step along a chain of short ones.
-  double work_left = 20 * work_ + 1e6;
+  double work_left = most_passes * work_ + 1e6;
   for (std::size_t next = 0; next < std::min(queue.size(), 20 * limits_.size()) && work_left > 0;
        ++next) {
     const Limit& limit = limits_[queue[next]];

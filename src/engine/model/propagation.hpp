@@ -1,12 +1,34 @@
 #pragma once
 
-// Bound tightening by interval arithmetic on one row at a time.
+// These tighten bounds and sides, one row at a time.
 
 #include <vector>
 
-#include "engine/model/grouped_function.hpp"
+#include "engine/model/model.hpp"
 
 namespace quadbound::quadratic {
+
+/// The terms of a function that have one variable x: square x^2 + (linear + partners'x) x.
+struct VariableTerms {
+  Index variable;
+  double square = 0;
+  double linear = 0;
+  std::vector<Term> partners;
+
+  /// The range of the bracket.
+  [[nodiscard]] Interval slope(const Box& box) const;
+};
+
+/// For each variable that occurs. A product of two variables is listed under both.
+std::vector<VariableTerms> group_by_variable(const Quadratic& function,
+                                             const Deadline& deadline = no_deadline);
+
+/// Moves the sides of such a row inwards, to the nearest values that it can take. They cross if it
+/// can take none. Coefficients that are decimals become whole first, where the box allows that.
+void tighten_whole_row(Row& row, const Model& model);
+
+/// Whether floating point computes the row without error everywhere in the model's box.
+bool is_exact_row(const Quadratic& function, Interval sides, const Model& model);
 
 class Propagation {
  public:

@@ -22,6 +22,7 @@ constexpr double far_units = 1e5;
 constexpr double noise_share = 1e-9;
 /// A closeup shrinks a unit by at most this, since what it sees at the origin is only that exact.
 constexpr double largest_zoom = 1e7;
+constexpr int most_fitting_steps = 40;  // The units need only be right to a power of two.
 
 /// Calls `visit(variable, degree, the term's logarithmic size)` for each variable of each term.
 template <class Visit>
@@ -56,7 +57,7 @@ class Fit {
     std::vector<double> slope = gradient(logs);
     std::vector<double> direction(n);
     double last_length = infinity;
-    for (int step = 0; step < 40; ++step) {
+    for (int step = 0; step < most_fitting_steps; ++step) {
       double length = 0;
       for (std::size_t j = 0; j < n; ++j) length += slope[j] * slope[j] / diagonal_[j];
       if (length < 1e-3) break;

@@ -1,9 +1,11 @@
-#include "engine/model/whole_rows.hpp"
+// Linear rows of integers alone, whose values are multiples of a common divisor.
 
 #include <algorithm>
 #include <bit>
 #include <cmath>
 #include <numeric>
+
+#include "engine/model/propagation.hpp"
 
 namespace quadbound::quadratic {
 namespace {

@@ -1,5 +1,7 @@
-#include "engine/proof/conic_bound.hpp"
+// What any multipliers prove about a conic program with no curvature. Those of a cone are first
+// moved into its polar, and the residual is charged against the box. `y` is as in convex::Iterate.
 
+#include "engine/proof/convex_bound.hpp"
 #include "engine/proof/dual_bound.hpp"
 #include "linalg/square.hpp"
 

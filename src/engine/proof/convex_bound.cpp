@@ -1,9 +1,11 @@
+// What a point and multipliers prove about a convex model, whose functions lie above their
+// tangents. The multipliers are positive on a row's lower side.
+
 #include "engine/proof/convex_bound.hpp"
 
-#include <algorithm>
 #include <cmath>
 
-#include "engine/model/grouped_function.hpp"
+#include "engine/model/propagation.hpp"
 
 // For a convex form and a weight t > 0, t x'Qx >= 2 w'Qx - w'Qw / t for every w. So the rows of 2Q
 // join the linear program as equations with the multipliers -w, and w = t x gives the tangent at x.

@@ -1,11 +1,12 @@
 #pragma once
 
-// What a point and multipliers prove about a convex model, whose functions lie above their
-// tangents. The multipliers are positive on a row's lower side.
+// These say what multipliers prove about a convex model or a conic program.
 
+#include "engine/convex/solver.hpp"
 #include "engine/model/convexity.hpp"
 #include "engine/model/model.hpp"
 #include "engine/proof/dual_bound.hpp"
+#include "linalg/dense.hpp"
 
 namespace quadbound::proof {
 
@@ -22,5 +23,20 @@ DualBound convex_bound(const ConvexProblem& problem, Values x, Values multiplier
 
 bool proves_infeasible(const ConvexProblem& problem, Values x, Values multipliers,
                        const Deadline& deadline = no_deadline);
+
+/// These two need a finite box.
+double proven_bound(const convex::Program& program, Values y,
+                    const Deadline& deadline = no_deadline);
+bool proves_infeasible(const convex::Program& program, Values y,
+                       const Deadline& deadline = no_deadline);
+
+/// For any box, with exact arithmetic where a variable has an infinite bound.
+bool proves_infeasible_exactly(const convex::Program& program, Values y,
+                               const Deadline& deadline = no_deadline);
+
+/// No proof: where the box has no side, it is taken to end at twice the size of the iterate's
+/// entry. Minus infinity unless each such residual is small beside its own terms.
+double bound_to_tolerance(convex::Program program, const convex::Iterate& iterate,
+                          const Deadline& deadline = no_deadline);
 
 }  // namespace quadbound::proof

@@ -1,9 +1,11 @@
-#include "engine/proof/enclosed_vector.hpp"
+// Tests of exact conditions in floating point, with bounds on their errors. They settle the cases
+// that have room to spare, and leave the rest to the long integers of exact_vector.cpp.
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
+#include "engine/proof/exact_vector.hpp"
 #include "linalg/accurate_sum.hpp"
 
 namespace quadbound::proof {
@@ -14,6 +16,7 @@ constexpr Index fewest_equations = 3;
 constexpr int most_refinements = 4;
 /// The equations count as dependent if a pivot falls to this share of its row.
 constexpr double least_pivot = 1e-9;
+constexpr double largest_contraction = 0.1;  // The enclosure needs a good approximate inverse.
 
 bool is_equation(const Conditions::Sign& sign) {
   return !sign.may_be_negative && !sign.may_be_positive;
@@ -43,7 +46,7 @@ class SquareSystem {
     const Matrix inverse = solve_linear(square, identity, deadline);
     const double contraction =
         contraction_of(inverse, square, sizes.select(rows, pivots_), deadline);
-    if (!(contraction < 0.1)) return false;
+    if (!(contraction < largest_contraction)) return false;
     for (int round = 0; round < most_refinements; ++round) {
       if (refine(inverse, contraction, vector)) return true;
     }

@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "engine/proof/big_integers.hpp"
-#include "engine/proof/enclosed_vector.hpp"
 
 namespace quadbound::proof {
 namespace {

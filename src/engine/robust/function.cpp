@@ -5,6 +5,8 @@
 namespace quadbound::robust {
 namespace {
 
+constexpr int bisections = 40;  // They resolve the multiplier to full precision.
+
 /// An Uncertain at one point.
 struct Linear {
   Linear(const Uncertain& part, Values y, const uncertainty::Set& set)
@@ -37,7 +39,7 @@ Worst worst_with_root(const Linear& plain, const Linear& radicand, const uncerta
   double high = 1e13 * low;
   Vector& below = worst.delta;  // whose radicand is less than s asks for
   Vector above = top.delta;
-  for (int step = 0; step < 40; ++step) {
+  for (int step = 0; step < bisections; ++step) {
     const double s = std::sqrt(low) * std::sqrt(high);
     Linear mixed = plain;
     mixed.base += 0.25 / s + s * radicand.base;

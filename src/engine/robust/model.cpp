@@ -5,7 +5,6 @@
 #include "engine/convex/simplex/repair.hpp"
 #include "engine/model/propagation.hpp"
 #include "engine/model/scaling.hpp"
-#include "engine/robust/spectra.hpp"
 
 namespace quadbound::robust {
 namespace {

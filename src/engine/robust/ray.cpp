@@ -1,6 +1,5 @@
-#include "engine/robust/ray.hpp"
-
-#include "engine/convex/simplex/ray_guess.hpp"
+#include "engine/convex/simplex/heuristics.hpp"
+#include "engine/robust/methods.hpp"
 
 namespace quadbound::robust {
 namespace {

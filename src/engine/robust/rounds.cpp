@@ -4,8 +4,6 @@
 #include "engine/model/scaling.hpp"
 #include "engine/proof/zero_test.hpp"
 #include "engine/robust/methods.hpp"
-#include "engine/robust/ray.hpp"
-#include "engine/robust/view.hpp"
 
 namespace quadbound::robust {
 namespace {

@@ -1,9 +1,11 @@
 #include "engine/robust/spectra.hpp"
 
 #include "engine/model/convexity.hpp"
-#include "linalg/spectrum.hpp"
+#include "linalg/square.hpp"
 
 namespace quadbound::robust {
+
+constexpr Index largest_exact_norm = 500;  // A larger matrix gets its Frobenius norm instead.
 
 Spectrum::Spectrum(const Matrix& square, const Deadline& deadline)
     : values(square.rows()), vectors(square.transposed()), deadline_(deadline) {
@@ -25,7 +27,7 @@ double Spectrum::noise() const {
 
 double spectral_norm(const Matrix& matrix) {
   constexpr double beyond_rounding = 1 + 1e-12;
-  if (std::min(matrix.rows(), matrix.columns()) > 500)
+  if (std::min(matrix.rows(), matrix.columns()) > largest_exact_norm)
     return beyond_rounding * length(matrix.values());
   const Matrix turned = matrix.transposed();
   const Spectrum gram(matrix.rows() < matrix.columns() ? multiply(matrix, turned, no_deadline)

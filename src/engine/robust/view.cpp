@@ -1,6 +1,5 @@
-#include "engine/robust/view.hpp"
-
 #include "engine/model/scaling.hpp"
+#include "engine/robust/methods.hpp"
 #include "engine/robust/spectra.hpp"
 
 namespace quadbound::robust {

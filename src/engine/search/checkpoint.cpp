@@ -9,6 +9,8 @@
 namespace quadbound::search {
 namespace {
 
+constexpr double writing_ratio = 10;  // Writing takes at most one part in so many of the time.
+
 std::string approach_of(const Options& options, Command command) {
   std::vector<std::string> steps = options.without;
   std::ranges::sort(steps);
@@ -125,7 +127,7 @@ void Checkpoint::write() {
   for (const auto& [name, transfer] : followed_) keep(name, transfer);
   snapshot.sections = {sections_.begin(), sections_.end()};
   if (subject_.ranks.is_first()) write_snapshot(std::move(snapshot), options_.checkpoint);
-  next_write_ = std::max(next_write_, start + 10 * (clock_.seconds() - start));
+  next_write_ = std::max(next_write_, start + writing_ratio * (clock_.seconds() - start));
 }
 
 void Checkpoint::write_or_warn() {

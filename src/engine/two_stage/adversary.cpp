@@ -8,6 +8,8 @@ using worst_case::Context;
 using worst_case::Findings;
 using worst_case::LocalMaximum;
 
+constexpr double row_allowance = 1e-8;  // This is a little above the simplex tolerance.
+
 Adversary::Adversary(const PlanModel& model, const Options& options, const Resources& resources)
     : model_(model),
       resources_(resources),
@@ -31,7 +33,7 @@ void Adversary::face(Values z) {
 bool Adversary::starts_to_allow(Context& context) {
   if (allowance_ > 0 || resources_.deadline.passed() || context.repair_cost() < infinity)
     return false;
-  allowance_ = 1e-8;
+  allowance_ = row_allowance;
   return true;
 }
 

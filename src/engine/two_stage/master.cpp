@@ -3,6 +3,8 @@
 namespace quadbound::two_stage {
 namespace {
 
+constexpr double least_cut_violation = 2e-9;  // The simplex method would ignore a weaker cut.
+
 struct Sides {
   Vector least;
   Vector most;
@@ -118,7 +120,7 @@ bool Master::add_cut(Values u, Values duals, bool is_ray, Values point) {
   for (Index j = 0; j < total(); ++j) cut[j] -= rounding * std::abs(sizes[j]);  // as z >= 0
   cut.push_back(is_ray ? 0 : -1);
   side += rounding * side_size;
-  if (!(dot(cut, point) - side > 2e-9)) return false;
+  if (!(dot(cut, point) - side > least_cut_violation)) return false;
   append({std::move(cut), side});
   return true;
 }

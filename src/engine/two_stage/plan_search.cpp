@@ -2,7 +2,7 @@
 // plans at the root. The bounds are the search's own, because Cbc's cannot be checked.
 
 #include "core/parallel.hpp"
-#include "engine/convex/simplex/integer_point.hpp"
+#include "engine/convex/simplex/heuristics.hpp"
 #include "engine/convex/simplex/sifting.hpp"
 #include "engine/search/integer_branching.hpp"
 #include "engine/search/search.hpp"
@@ -10,6 +10,9 @@
 
 namespace quadbound::two_stage {
 namespace {
+
+constexpr double whole_noise = 1e-11;  // The simplex method leaves this much on an integer.
+constexpr int proposal_nodes = 50;     // Cbc only proposes, so its search stays short.
 
 struct PlanNode {
   Box limits;  ///< of z
@@ -90,7 +93,7 @@ class PlanBrancher final : public search::Brancher<PlanNode> {
     relaxed.point.assign(vertex.x.begin(), vertex.x.begin() + master_.total() + 1);
     for (const Index j : context_.model.integers) {
       double& value = relaxed.point[j];
-      if (std::abs(value - std::round(value)) < 1e-11) value = std::round(value);
+      if (std::abs(value - std::round(value)) < whole_noise) value = std::round(value);
     }
     return relaxed;
   }
@@ -149,9 +152,9 @@ class PlanBrancher final : public search::Brancher<PlanNode> {
     const Deadline& deadline = context_.deadline;
     for (int round = 0; round < 3 && !bracket_.is_closed() && !deadline.passed(); ++round) {
       const lp::Restriction part(program_of(root), root.basis);  // z is never left out
-      const Vector proposal =
-          lp::find_integer_point(part.program, context_.model.integers,
-                                 {bracket_.cutoff(), context_.options.gap, 50}, deadline);
+      const Vector proposal = lp::find_integer_point(
+          part.program, context_.model.integers,
+          {bracket_.cutoff(), context_.options.gap, proposal_nodes}, deadline);
       if (proposal.empty()) return;
       PlanNode fixed = root;
       for (const Index j : context_.model.integers)

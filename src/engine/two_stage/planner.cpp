@@ -1,6 +1,6 @@
 #include "engine/two_stage/planner.hpp"
 
-#include "engine/convex/simplex/ray_guess.hpp"
+#include "engine/convex/simplex/heuristics.hpp"
 #include "engine/convex/simplex/sifting.hpp"
 #include "engine/proof/point.hpp"
 #include "engine/proof/ray.hpp"

@@ -6,13 +6,16 @@ namespace quadbound::two_stage {
 
 using worst_case::LocalMaximum;
 
+constexpr double first_evaluation_work = 2e8;  // A solve this long should have a plan to show.
+constexpr double evaluation_backoff = 1.5;     // Valuing plans must stay a small part of the work.
+
 Separation::Separation(PlanContext& context, Master& master, MasterUpdate update)
     : context_(context),
       master_(master),
       update_(update),
       adversary_(context.model, context.options, context),
       simplex_(context.deadline),
-      next_evaluation_(2e8) {}
+      next_evaluation_(first_evaluation_work) {}
 
 bool Separation::add_cut(const LocalMaximum& maximum, Values point) {
   const bool is_ray = maximum.value == infinity;
@@ -66,7 +69,7 @@ Adversary::Verdict Separation::evaluate_plan(Values point, double estimate) {
   const double earlier_work = work();
   Adversary::Verdict verdict =
       adversary_.prove(point, accuracy, bracket.value() - first_cost(point));
-  next_evaluation_ = std::max(2 * work() - earlier_work, 1.5 * work());
+  next_evaluation_ = std::max(2 * work() - earlier_work, evaluation_backoff * work());
 
   Vector z = context_.model.column_scales;
   for (std::size_t j = 0; j < z.size(); ++j) z[j] *= point[j];

@@ -2,7 +2,6 @@
 
 // Looks for a scenario that the master does not allow for, and values the plans that have none.
 
-#include "core/methods.hpp"
 #include "engine/two_stage/adversary.hpp"
 #include "engine/two_stage/master.hpp"
 

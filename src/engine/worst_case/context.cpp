@@ -3,6 +3,11 @@
 namespace quadbound::worst_case {
 namespace {
 
+constexpr double largest_repair_cost = 1e4;  // Rounding at a higher cost keeps the gap open.
+constexpr double interior_margin = 1e-6;     // Rows with this much room have an interior.
+constexpr double first_margin = 1e-11;       // It covers the rounding of a vertex.
+constexpr double second_margin = 4e-9;       // It covers the simplex tolerance too.
+
 void tighten(LinearProgram& program, Index rows, double margin) {
   for (Index i = 0; i < rows; ++i) {
     // A row with no variable has no rounding to make up for.
@@ -75,7 +80,8 @@ double Context::repair_cost() {
         programs.solve(recourse_program(model, Vector(m, -1.001)), cache.start);
     const UpperBound cost = cost_bound(model, repair.x, Vector(m, -1), infinity);
     // Rounding errors that are charged at a huge cost would keep the gap open.
-    const bool is_useful = !cost.is_inexact && cost.value < 1e4 * static_cast<double>(m);
+    const bool is_useful =
+        !cost.is_inexact && cost.value < largest_repair_cost * static_cast<double>(m);
     cache.repair_cost = is_useful ? std::max(cost.value, 0.0) : infinity;
   }
   return *cache.repair_cost;
@@ -85,7 +91,7 @@ bool Context::has_interior() {
   if (!has_interior_) {
     LinearProgram program =
         recourse_program(model, sides_at(model, farthest(Vector(model.factors()))));
-    tighten(program, model.constraints(), 1e-6);
+    tighten(program, model.constraints(), interior_margin);
     has_interior_ =
         programs.solve(std::move(program), cache.start).outcome == convex::Outcome::optimal;
   }
@@ -96,7 +102,8 @@ std::vector<UpperBound> Context::prove(std::span<Task> tasks, const Judge& judge
                                        std::optional<double> target) {
   // If nothing can repair a violation, x is kept strictly inside the rows.
   const bool keeps_inside = repair_cost() == infinity && has_interior();
-  for (Task& task : tasks) tighten(task.program, model.constraints(), keeps_inside ? 1e-11 : 0);
+  for (Task& task : tasks)
+    tighten(task.program, model.constraints(), keeps_inside ? first_margin : 0);
   const bool is_inexact = target && uses_backend();
   is_inexact ? programs.solve_on_backend(tasks) : programs.solve_by_simplex(tasks);
 
@@ -116,7 +123,7 @@ std::vector<UpperBound> Context::prove(std::span<Task> tasks, const Judge& judge
     if (is_inexact ? !is_near_target() : !(keeps_inside && ceilings[k].is_inexact)) continue;
     doubtful.push_back(k);
     again.push_back(tasks[k]);
-    tighten(again.back().program, model.constraints(), keeps_inside ? 4e-9 : 0);
+    tighten(again.back().program, model.constraints(), keeps_inside ? second_margin : 0);
   }
 
   programs.solve_by_simplex(again);

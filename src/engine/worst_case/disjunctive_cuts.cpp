@@ -7,7 +7,7 @@
 #include "backend/kernels/small_matrix.hpp"
 #include "engine/convex/simplex/balancing.hpp"
 #include "engine/worst_case/methods.hpp"
-#include "linalg/spectrum.hpp"
+#include "linalg/square.hpp"
 
 namespace quadbound::worst_case {
 namespace {
@@ -15,6 +15,8 @@ namespace {
 using kernels::packed;
 
 constexpr Index most_directions = 4;
+constexpr double near_slack = 0.02;       // A row with more slack is left out of the cut's program.
+constexpr double least_cut_depth = 1e-6;  // A shallower cut is below ADMM's accuracy.
 
 /// Adds the row (left'w)(right'w) >= 0, widened by its rounding.
 void add_product(Values left, Values right, LinearProgram& program) {
@@ -49,7 +51,7 @@ LinearProgram near_rows(const LinearProgram& polytope, Index order, Values momen
                         const Deadline& deadline) {
   LinearProgram near{polytope.cost, 0, polytope.lower, polytope.upper};
   for (Index k = 0; k < polytope.rows.count(); ++k) {
-    if (polytope.rows.dot(k, moments) - polytope.row_lower[k] > 0.02) continue;
+    if (polytope.rows.dot(k, moments) - polytope.row_lower[k] > near_slack) continue;
     polytope.rows.for_each_in_row(k, [&](Index j, double value) { near.rows.add(j, value); });
     near.end_row(polytope.row_lower[k], infinity);
   }
@@ -142,7 +144,7 @@ void add_cut(Sides sides, Values multipliers, Values moments, LinearProgram& pol
     sides[side].cost = cut;
     least = std::min(least, proof::bound_from(sides[side], shares[side]).value);
   }
-  if (!(least - dot(cut, moments) > 1e-6 * length)) return;
+  if (!(least - dot(cut, moments) > least_cut_depth * length)) return;
   const double scale = lp::balancing_factor(length);
   for (Index j = 0; j < std::ssize(cut); ++j) {
     if (cut[j] != 0) polytope.rows.add(j, scale * cut[j]);

@@ -8,6 +8,11 @@ namespace quadbound::worst_case {
 namespace {
 
 constexpr Index most_cube_factors = 30;
+constexpr Index few_cube_factors = 7;        // Listing this many beats any search.
+constexpr Index least_nlsdr_factors = 14;    // With fewer, the search is quicker.
+constexpr Index most_nlsdr_rows = 40;        // With more, the matrix is too large.
+constexpr Index listable_cube_factors = 12;  // Listing them beats a search on cones.
+constexpr int nlsdr_cut_rounds = 50;         // The rounds end sooner if they stall.
 
 /// False if that has ended the solve.
 bool begin_with(Context& context, std::vector<Vector> (*starts_of)(Context&)) {
@@ -30,13 +35,14 @@ bool begin_with_bound(Context& context, std::vector<Vector> (*starts_of)(Context
 }
 
 bool has_few_vertices(const Model& model) {
-  return model.ball.norm() == 1 || (model.is_cube() && model.factors() <= 7);
+  return model.ball.norm() == 1 || (model.is_cube() && model.factors() <= few_cube_factors);
 }
 
 /// With many factors it is far tighter than the search's first few thousand nodes.
 void try_nlsdr(Context& context) {
   const Model& model = context.model;
-  if (model.ball.norm() == 2 && model.factors() >= 14 && model.constraints() <= 40)
+  if (model.ball.norm() == 2 && model.factors() >= least_nlsdr_factors &&
+      model.constraints() <= most_nlsdr_rows)
     bound_by_nlsdr(context, 0);
 }
 
@@ -88,7 +94,8 @@ void close_gap(Context& context) {
   bound_by_static_solution(context);
   if (context.is_over()) return;
   // Cones would meet each vertex of a cube r times.
-  if (model.is_cube() && model.factors() <= 12 && !slope_ranges(context).is_finite())
+  if (model.is_cube() && model.factors() <= listable_cube_factors &&
+      !slope_ranges(context).is_finite())
     return visit_vertices(context);
   search_slopes(context, Regions::boxes, Branching::allowed);
 }
@@ -103,7 +110,7 @@ std::vector<Method> general_methods(Command command) {
       {"sco", Sets::all, [](Context& context) { begin_with(context, paper_starts); }},
       {"secant", Sets::not_octahedra, by_slopes<Regions::boxes, Branching::forbidden>},
       {"nlsdr", Sets::euclidean, by_nlsdr<0>},
-      {"sco-nlsdr", Sets::euclidean, by_nlsdr<50>},
+      {"sco-nlsdr", Sets::euclidean, by_nlsdr<nlsdr_cut_rounds>},
   };
 }
 

@@ -19,6 +19,10 @@ using kernels::packed;
 
 constexpr Index most_prices = 70;
 constexpr Index most_lifted_entries = 2'000'000;
+constexpr int most_level_steps = 12;      // Newton's steps in t converge in a few.
+constexpr Index nlsdr_iterations = 3000;  // Each level starts warm from the last.
+constexpr double level_share = 0.02;      // The level is then near enough to the bound.
+constexpr double idle_share = 0.01;       // A step that closes less of the gap is idle.
 
 class Nlsdr {
  public:
@@ -51,12 +55,13 @@ class Nlsdr {
 
     double best = infinity;
     double level = std::max(context_.value(), highest_intercept_);  // t
-    for (int step = 0; step < 12 && !context_.is_over(); ++step) {
+    for (int step = 0; step < most_level_steps && !context_.is_over(); ++step) {
       const double error = aim_at(level, program.cost);
       const double radius = level - highest_intercept_;
       const double closing = std::pow(context_.cutoff() - highest_intercept_, 2) - radius * radius;
-      const convex::Limits limits{std::min<Index>(context_.programs.iteration_limit(), 3000), 1e-7,
-                                  closing > 0 ? error - 0.999 * closing : infinity};
+      const convex::Limits limits{
+          std::min<Index>(context_.programs.iteration_limit(), nlsdr_iterations), 1e-7,
+          closing > 0 ? error - 0.999 * closing : infinity};
       const convex::Result answer = solver.solve_one(program, limits, iterate_);
       iterate_ = answer;
       if (iterate_.x.empty()) break;
@@ -70,7 +75,7 @@ class Nlsdr {
       ascend_from_moments();
       level = std::max({relaxed_value(), context_.value(), highest_intercept_});
       const double gap = best - context_.value();
-      if (best - level < 0.02 * gap || gain < 0.01 * gap) break;
+      if (best - level < level_share * gap || gain < idle_share * gap) break;
     }
     return best;
   }
@@ -201,7 +206,7 @@ std::optional<std::string> bound_by_nlsdr(Context& context, int cut_rounds) {
   for (int round = 0, idle = 0; round < cut_rounds && idle < 3 && !context.is_over(); ++round) {
     if (!relaxation.add_cuts()) break;
     const double bound = relaxation.converge();
-    idle = best - bound < 0.01 * (best - context.value()) ? idle + 1 : 0;
+    idle = best - bound < idle_share * (best - context.value()) ? idle + 1 : 0;
     best = std::min(best, bound);
     context.summary.details["cut_rounds"] = {round + 1.0};
   }

@@ -7,6 +7,9 @@ namespace {
 
 using convex::Outcome;
 
+constexpr Index batch_iterations = 1000;  // The simplex method takes over doubtful programs.
+constexpr double batch_tolerance = 1e-6;  // A bound pays for its point's errors.
+
 void solve_tasks(convex::Solver& solver, std::span<Task> tasks, const convex::Limits& limits) {
   std::vector<convex::Program> programs;
   std::vector<convex::Iterate> starts;
@@ -34,7 +37,8 @@ void Programs::solve_by_simplex(std::span<Task> tasks) {
 void Programs::solve_on_backend(std::span<Task> tasks) {
   if (tasks.empty()) return;
   convex::AdmmSolver solver({tasks.front().program}, resources_);
-  solve_tasks(solver, tasks, {std::min<Index>(iteration_limit_, 1000), 1e-6});
+  solve_tasks(solver, tasks,
+              {std::min<Index>(iteration_limit_, batch_iterations), batch_tolerance});
   backend_work_ += solver.work();
   for (auto& [program, start, answer] : tasks) {
     start = answer;

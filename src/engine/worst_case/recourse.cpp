@@ -1,7 +1,6 @@
 #include "engine/worst_case/recourse.hpp"
 
 #include "engine/convex/simplex/repair.hpp"
-#include "engine/convex/simplex/sifting.hpp"
 #include "linalg/accurate_sum.hpp"
 
 namespace quadbound::worst_case {

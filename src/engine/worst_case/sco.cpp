@@ -8,12 +8,18 @@
 namespace quadbound::worst_case {
 namespace {
 
+constexpr Index ascent_batch = 32;        // So many starts keep the threads busy.
+constexpr int most_ascent_steps = 50;     // An ascent usually rests after a few.
+constexpr Index most_signed_factors = 5;  // The paper tries every sign pattern up to this.
+
 class Ascent {
  public:
   Ascent(Context& context, bool is_exact) : context_(context), is_exact_(is_exact) {}
 
   std::vector<LocalMaximum> run(const std::vector<Vector>& starts) {
-    const Index wanted = is_exact_ ? 32 : std::max<Index>(32, context_.backend.conic_batch_size());
+    const Index wanted = is_exact_
+                             ? ascent_batch
+                             : std::max<Index>(ascent_batch, context_.backend.conic_batch_size());
     const double room = context_.memory / (4 * recourse_bytes(context_.model));
     const auto batch = static_cast<Index>(std::clamp(room, 1.0, static_cast<double>(wanted)));
     for (auto start = starts.begin(); start != starts.end() && !context_.deadline.passed();) {
@@ -21,7 +27,7 @@ class Ascent {
       for (; start != starts.end() && std::ssize(starts_left) < batch; ++start) {
         if (is_new(*start)) starts_left.push_back({*start, -infinity, context_.cache.start});
       }
-      for (int steps_left = 50; !starts_left.empty(); --steps_left)
+      for (int steps_left = most_ascent_steps; !starts_left.empty(); --steps_left)
         step(starts_left, steps_left > 0);
     }
     std::ranges::stable_sort(maxima_, std::greater(), &LocalMaximum::value);
@@ -96,7 +102,7 @@ std::vector<Vector> axis_starts(Context& context) {
 std::vector<Vector> paper_starts(Context& context) {
   const Model& model = context.model;
   const Index r = model.factors();
-  const bool takes_all_signs = r <= 5;
+  const bool takes_all_signs = r <= most_signed_factors;
   std::vector<Task> tasks;
   for (Index k = 0; k < (takes_all_signs ? Index{1} << r : 2); ++k) {
     Vector signs(r);

@@ -10,6 +10,11 @@
 namespace quadbound::worst_case {
 namespace {
 
+constexpr int most_box_rounds = 30;      // The box may go on shrinking without end.
+constexpr double stalled_width = 0.85;   // A round that leaves more of the box is the last.
+constexpr Index slope_batch = 16;        // So many nodes keep the threads busy.
+constexpr int most_slope_failures = 12;  // A node that keeps failing stays open.
+
 struct SlopeNode {
   SlopeRegion region;  ///< with no box for all cones together
   convex::Iterate start;
@@ -48,10 +53,10 @@ std::optional<double> tighten_box(Context& context, SlopeRegion& region, std::ve
 bool shrink_box(Context& context, SlopeRegion& region, const convex::Iterate& start) {
   if (!context.steps.obbt || context.value() == -infinity) return true;
   std::vector<Task> tasks(2 * context.model.factors(), {{}, start});
-  for (int round = 0; round < 30 && !context.is_over(); ++round) {
+  for (int round = 0; round < most_box_rounds && !context.is_over(); ++round) {
     const std::optional<double> left = tighten_box(context, region, tasks);
     if (!left) return false;
-    if (*left > 0.85) break;
+    if (*left > stalled_width) break;
   }
   return true;
 }
@@ -62,7 +67,7 @@ class SlopeBrancher final : public search::Brancher<SlopeNode> {
       : context_(context), model_(context.model), root_(root), branching_(branching) {}
 
   [[nodiscard]] Index batch_size() const override {
-    return context_.uses_backend() ? context_.backend.conic_batch_size() : 16;
+    return context_.uses_backend() ? context_.backend.conic_batch_size() : slope_batch;
   }
   [[nodiscard]] double bytes(const SlopeNode& node) const override {
     return 200 + 32 * static_cast<double>(model_.factors()) + node.start.bytes();
@@ -150,7 +155,8 @@ class SlopeBrancher final : public search::Brancher<SlopeNode> {
     const bool has_failed = answer.outcome == convex::Outcome::unfinished ||
                             answer.outcome == convex::Outcome::unbounded;
     node.failures = has_failed ? node.failures + 1 : 0;
-    const int most_failures = context_.programs.iteration_limit() == lp::no_limit ? 12 : 0;
+    const int most_failures =
+        context_.programs.iteration_limit() == lp::no_limit ? most_slope_failures : 0;
     if (bound >= context_.bracket.cutoff() || branching_ == Branching::forbidden ||
         node.failures > most_failures) {
       return expansion.settle(parent.bound, bound);

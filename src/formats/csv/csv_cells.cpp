@@ -1,10 +1,6 @@
 #include "formats/csv/csv_cells.hpp"
 
 #include <algorithm>
-#include <cmath>
-
-#include <fmt/format.h>
-#include <quadbound/error.hpp>
 
 namespace quadbound::formats {
 namespace {

@@ -6,7 +6,6 @@
 #include <fmt/format.h>
 
 #include "formats/matrix_market/matrix_market.hpp"
-#include "formats/npy/npy.hpp"
 #include "linalg/shape.hpp"
 
 namespace quadbound::formats {

@@ -1,7 +1,9 @@
-#include "formats/mps/mps_fields.hpp"
+// Splits a line of an MPS file.
 
 #include <algorithm>
 #include <array>
+
+#include "formats/mps/mps.hpp"
 
 namespace quadbound::formats {
 

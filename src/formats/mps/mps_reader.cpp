@@ -1,6 +1,3 @@
-#include "formats/mps/mps_reader.hpp"
-
-#include <array>
 #include <map>
 #include <optional>
 #include <set>
@@ -10,7 +7,7 @@
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
 
-#include "formats/mps/mps_fields.hpp"
+#include "formats/mps/mps.hpp"
 #include "formats/text/text.hpp"
 
 namespace quadbound::formats {

@@ -1,5 +1,3 @@
-#include "formats/text/encoding.hpp"
-
 #include <algorithm>
 #include <array>
 #include <cstdint>
@@ -8,6 +6,8 @@
 
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
+
+#include "formats/text/input_file.hpp"
 
 namespace quadbound::formats {
 namespace {

@@ -9,7 +9,6 @@
 #include <fmt/format.h>
 
 #include "core/memory.hpp"
-#include "formats/text/encoding.hpp"
 #include "formats/text/text.hpp"
 
 namespace quadbound::formats {

@@ -1,9 +1,8 @@
-#include <cstdio>
 
 #include <fmt/format.h>
 
 #include "front/cli/commands.hpp"
-#include "front/cli/messages.hpp"
+#include "front/cli/output.hpp"
 
 namespace quadbound::cli {
 

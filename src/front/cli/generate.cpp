@@ -1,7 +1,7 @@
 // The subcommands of `generate`, from the generators of the kinds.
 
 #include "front/cli/flags.hpp"
-#include "front/cli/messages.hpp"
+#include "front/cli/output.hpp"
 #include "kinds/registry.hpp"
 
 namespace quadbound::cli {

@@ -4,11 +4,9 @@
 #include <cstdio>
 #include <new>
 
-#include <fmt/format.h>
-
 #include "core/names.hpp"
 #include "front/cli/flags.hpp"
-#include "front/cli/messages.hpp"
+#include "front/cli/output.hpp"
 
 namespace quadbound::cli {
 namespace {

@@ -1,6 +1,3 @@
-#include "front/cli/progress.hpp"
-
-#include <cstdio>
 #include <cstdlib>
 
 #include <unistd.h>
@@ -8,8 +5,7 @@
 #include <fmt/format.h>
 
 #include "core/deadline.hpp"
-#include "front/cli/messages.hpp"
-#include "front/cli/summary.hpp"
+#include "front/cli/output.hpp"
 
 namespace quadbound::cli {
 namespace {

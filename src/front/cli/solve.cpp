@@ -10,10 +10,8 @@
 #include "formats/json/result_json.hpp"
 #include "front/answer.hpp"
 #include "front/cli/commands.hpp"
-#include "front/cli/messages.hpp"
-#include "front/cli/progress.hpp"
+#include "front/cli/output.hpp"
 #include "front/cli/stop_signals.hpp"
-#include "front/cli/summary.hpp"
 #include "kinds/registry.hpp"
 
 namespace quadbound::cli {

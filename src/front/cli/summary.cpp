@@ -1,8 +1,10 @@
-#include "front/cli/summary.hpp"
+// A result in words, for a person.
 
 #include <algorithm>
 
 #include <fmt/format.h>
+
+#include "front/cli/output.hpp"
 
 namespace quadbound::cli {
 

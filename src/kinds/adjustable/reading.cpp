@@ -5,7 +5,7 @@
 #include <fmt/format.h>
 
 #include "core/names.hpp"
-#include "engine/global/sos/parser.hpp"
+#include "engine/global/sos/expression.hpp"
 #include "engine/robust/spectra.hpp"
 #include "kinds/adjustable/stages.hpp"
 #include "linalg/shape.hpp"

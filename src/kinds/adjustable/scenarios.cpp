@@ -7,6 +7,9 @@
 namespace quadbound::adjustable {
 namespace {
 
+constexpr Index most_scenario_variables = 10'000;  // The program copies the variables for each.
+constexpr Index most_scenarios = 64;               // Further ones rarely raise the bound.
+
 class Scenarios {
  public:
   Scenarios(const Stages& stages, const Analysis& analysis, const Solution& solution)
@@ -149,9 +152,10 @@ class Scenarios {
 robust::Solved bound_by_scenarios(const Stages& stages, const Analysis& analysis,
                                   const Solution& solution, robust::Context& context) {
   const auto is_late_integer = [](const Variable& v) { return v.adjustable && v.integer; };
-  const std::size_t most = std::ranges::any_of(stages.problem.variables, is_late_integer)
-                               ? 3
-                               : std::clamp<Index>(10'000 / stages.variables(), 3, 64);
+  const std::size_t most =
+      std::ranges::any_of(stages.problem.variables, is_late_integer)
+          ? 3
+          : std::clamp<Index>(most_scenario_variables / stages.variables(), 3, most_scenarios);
   const Scenarios scenarios(stages, analysis, solution);
   robust::Solved solved = solve_counterpart(scenarios.model_of(scenarios.choose(most)), context);
   for (std::size_t g = 0; g < stages.groups.size(); ++g) {

@@ -1,9 +1,10 @@
-#include "kinds/conic/point.hpp"
+// Judges a point of a valid problem on the user's own numbers.
 
 #include "engine/proof/bracket.hpp"
 #include "kinds/conic/model.hpp"
+#include "kinds/conic/rounds.hpp"
 #include "linalg/accurate_sum.hpp"
-#include "linalg/spectrum.hpp"
+#include "linalg/square.hpp"
 
 namespace quadbound::semidefinite {
 namespace {

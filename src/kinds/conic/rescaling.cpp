@@ -1,11 +1,10 @@
-#include "kinds/conic/rescaling.hpp"
-
 #include <algorithm>
 #include <map>
 #include <tuple>
 
 #include "engine/convex/simplex/balancing.hpp"
 #include "kinds/conic/model.hpp"
+#include "kinds/conic/rounds.hpp"
 #include "linalg/accurate_sum.hpp"
 
 namespace quadbound::semidefinite {
@@ -27,6 +26,8 @@ constexpr double farthest_side = 1e4;
 constexpr double side_noise = 1e-9;
 /// In binary digits.
 constexpr double outlier_digits = 7;
+constexpr double over_relaxation = 1.7;     // It speeds up Gauss and Seidel's method.
+constexpr double settled_logarithm = 0.01;  // The factors are rounded to powers of two anyway.
 
 /// The sum of the logarithm and of the three unknowns should be zero. An unknown of -1 is absent.
 struct Observation {
@@ -61,11 +62,11 @@ Vector fit_logarithms(const std::vector<Observation>& observations, Index count,
         slope += use->weight * use->residual_at(logs);
         curvature += use->weight * static_cast<double>(std::ranges::count(use->unknowns, k));
       }
-      const double step = curvature > 0 ? 1.7 * slope / curvature : 0;  // It is over-relaxed.
+      const double step = curvature > 0 ? over_relaxation * slope / curvature : 0;
       logs[k] -= step;
       largest_step = std::max(largest_step, std::abs(step));
     }
-    if (largest_step < 0.01) break;
+    if (largest_step < settled_logarithm) break;
   }
   return logs;
 }

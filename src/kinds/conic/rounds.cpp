@@ -3,13 +3,11 @@
 #include "engine/convex/automatic.hpp"
 #include "engine/convex/simplex/repair.hpp"
 #include "engine/model/scaling.hpp"
-#include "engine/proof/conic_bound.hpp"
+#include "engine/proof/convex_bound.hpp"
 #include "engine/proof/objective_scale.hpp"
 #include "engine/proof/ray.hpp"
 #include "engine/proof/zero_test.hpp"
 #include "kinds/conic/model.hpp"
-#include "kinds/conic/point.hpp"
-#include "kinds/conic/rescaling.hpp"
 
 namespace quadbound::semidefinite {
 namespace {
@@ -19,6 +17,8 @@ using convex::Outcome;
 constexpr int most_moves = 3;
 /// A point may miss a block by this, once its diagonal is scaled by the size of its terms.
 constexpr double own_tolerance = 1e-7;
+constexpr double far_conic_gap = 1e-1;  // Beyond this gap, an unproven bound is withdrawn.
+constexpr Index most_conic_iterations = 200'000;  // Only ADMM comes near this.
 
 class ProgramRounds {
  public:
@@ -50,7 +50,7 @@ class ProgramRounds {
       zero_->conclude(value_, bound_, [&] { return noise(); });
     // A bound to a tolerance means nothing when the method has ended far from it.
     if (!is_over() && !is_proven_ && !x_.empty() && bound_ < cutoff() &&
-        !(proof::relative_gap(value_, bound_) < 1e-1))
+        !(proof::relative_gap(value_, bound_) < far_conic_gap))
       bound_ = -infinity;
     // Nor does it beside a point that may have run along a ray.
     if (!is_proven_ && fitted_ && quadratic::is_far_out(x_, fitted_->units) && bound_ < cutoff())
@@ -112,7 +112,7 @@ class ProgramRounds {
     // ADMM's residuals are relative to the whole iterate, but a point is judged block by block.
     const bool is_admm = convex::engine_as_in(options_) == convex::Engine::admm;
     const convex::Limits limits{
-        .iterations = options_.iteration_limit.value_or(200'000),
+        .iterations = options_.iteration_limit.value_or(most_conic_iterations),
         .tolerance = std::clamp(options_.gap / 2, 1e-10, is_admm ? 1e-9 : 1e-7),
         .absolute = bracket_.allowed_gap(0) / objective_unit / 4};
     return convex::AutomaticSolver(options_, context_).solve_one(program, limits);

@@ -6,7 +6,6 @@
 #include "core/memory.hpp"
 #include "engine/solve/scaffold.hpp"
 #include "kinds/conic/model.hpp"
-#include "kinds/conic/point.hpp"
 #include "kinds/conic/rounds.hpp"
 #include "linalg/accurate_sum.hpp"
 #include "linalg/shape.hpp"

@@ -2,6 +2,9 @@
 
 namespace quadbound::deleveraging {
 
+constexpr double first_multiplier = 8;  // The box grows whenever the master ends on its side.
+constexpr double box_growth = 32;       // A few steps then reach any multiplier.
+
 DualSolution maximise_dual(const Lagrangian& lagrangian, const Cells& cells,
                            const std::vector<Multipliers>& hints, const DualLimits& limits,
                            lp::Simplex& simplex) {
@@ -11,8 +14,8 @@ DualSolution maximise_dual(const Lagrangian& lagrangian, const Cells& cells,
   // (CD): maximise z below every cut. The multipliers' box grows when it binds.
   LinearProgram master;
   master.add_variable(-infinity, infinity, -magnification);
-  master.add_variable(0, 8);
-  master.add_variable(0, 8);
+  master.add_variable(0, first_multiplier);
+  master.add_variable(0, first_multiplier);
   std::vector<Multipliers> tried;
   const auto add_cut = [&](const Multipliers& multipliers) {
     const auto [values, bound] = lagrangian.minimise(multipliers, cells);
@@ -54,7 +57,7 @@ DualSolution maximise_dual(const Lagrangian& lagrangian, const Cells& cells,
     bool has_grown = false;
     for (const int k : {1, 2}) {
       if (next[k] < 0.999 * master.upper[k] || next[k] > largest_multiplier) continue;
-      master.upper[k] *= 32;
+      master.upper[k] *= box_growth;
       has_grown = true;
     }
     if (!has_grown) break;

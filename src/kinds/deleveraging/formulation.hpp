@@ -1,9 +1,11 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
 
 #include <quadbound/deleveraging.hpp>
 
+#include "core/numbers.hpp"
 #include "engine/global/model.hpp"
 
 namespace quadbound::deleveraging {
@@ -24,5 +26,16 @@ struct Accounts {
 /// Model (18) of Yin's paper, maximised, for a valid problem. Its first rows are the leverage
 /// limits, of which the largest shock has only the first.
 qcqp::Model formulate(const Problem& problem, Goal goal);
+
+struct Recipe {
+  Index assets = 0;
+  std::uint64_t seed = 0;
+  /// The largest size of a correlation between two assets' impacts; 0 for diagonal impact.
+  double cross_impact = 0;
+};
+
+/// The same recipe gives the same problem on every platform. Throws an InputError that names the
+/// field at fault.
+Problem generate(const Recipe& recipe);
 
 }  // namespace quadbound::deleveraging

@@ -1,10 +1,9 @@
-#include "kinds/deleveraging/generate.hpp"
-
 #include <cmath>
 
 #include <fmt/format.h>
 
 #include "core/random.hpp"
+#include "kinds/deleveraging/formulation.hpp"
 
 namespace quadbound::deleveraging {
 

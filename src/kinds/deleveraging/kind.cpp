@@ -4,7 +4,6 @@
 
 #include "formats/lp/lp.hpp"
 #include "kinds/deleveraging/formulation.hpp"
-#include "kinds/deleveraging/generate.hpp"
 #include "kinds/deleveraging/methods.hpp"
 #include "kinds/typed_kind.hpp"
 

@@ -1,7 +1,7 @@
 #include "kinds/deleveraging/lagrangian.hpp"
 
 #include "engine/global/model.hpp"
-#include "linalg/spectrum.hpp"
+#include "linalg/square.hpp"
 
 namespace quadbound::deleveraging {
 namespace {

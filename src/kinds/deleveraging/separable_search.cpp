@@ -9,6 +9,12 @@
 namespace quadbound::deleveraging {
 namespace {
 
+constexpr Index visits_for_a_place = 16;      // A batch widens only as the search grows.
+constexpr Index widest_asset_batch = 32;      // So many nodes keep the threads busy.
+constexpr Index most_cut_planes = 300;        // Two multipliers need far fewer.
+constexpr double asset_give_up_share = 0.02;  // A node that cannot reach the cutoff branches.
+constexpr double least_cell_part = 10;        // A child gets at least one part in so many.
+
 struct AssetNode {
   Cells cells;
   std::vector<Multipliers> hints{{1, 0, 0}};
@@ -42,7 +48,9 @@ class AssetBrancher final : public search::Brancher<AssetNode> {
             context.deadline),
         unit_(lagrangian_.objective_unit() * context.presolved.units().factor) {}
 
-  [[nodiscard]] Index batch_size() const override { return std::clamp<Index>(visits_ / 16, 2, 32); }
+  [[nodiscard]] Index batch_size() const override {
+    return std::clamp<Index>(visits_ / visits_for_a_place, 2, widest_asset_batch);
+  }
   [[nodiscard]] double bytes(const AssetNode& node) const override {
     return 100 * static_cast<double>(1 + node.cells.size());
   }
@@ -87,8 +95,8 @@ class AssetBrancher final : public search::Brancher<AssetNode> {
         std::clamp(context_.options.gap / 1000, 1e-12, may_branch_ ? 1e-7 : 1e-10);
     Visit found;
     found.dual = maximise_dual(lagrangian_, node.cells, node.hints,
-                               {context_.capped(300), tolerance, cutoff / unit_,
-                                may_branch_ && node.may_stop_early ? 0.02 : 0},
+                               {context_.capped(most_cut_planes), tolerance, cutoff / unit_,
+                                may_branch_ && node.may_stop_early ? asset_give_up_share : 0},
                                simplex);
     found.bound = unit_ * found.dual.bound;
     if (found.bound >= cutoff || found.dual.binding.empty()) return found;
@@ -143,7 +151,8 @@ class AssetBrancher final : public search::Brancher<AssetNode> {
     const double upper = std::min(cell[period].upper, 1 - cell[1 - period].lower);
     const double width = upper - lower;
     if (width < 1e-9) return expansion.settle(region.bound, visit.bound);
-    const double at = std::clamp(mean[asset][period], lower + width / 10, upper - width / 10);
+    const double at = std::clamp(mean[asset][period], lower + width / least_cell_part,
+                                 upper - width / least_cell_part);
     for (const qcqp::Interval part : {qcqp::Interval{lower, at}, qcqp::Interval{at, upper}}) {
       cell[period] = part;
       expansion.add(region.bound, visit.bound, child);

@@ -1,7 +1,6 @@
-#include "kinds/location_transport/generate.hpp"
-
 #include "core/random.hpp"
 #include "engine/worst_case/fields.hpp"
+#include "kinds/location_transport/problem.hpp"
 
 namespace quadbound::location_transport {
 

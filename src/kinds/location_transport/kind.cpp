@@ -3,8 +3,7 @@
 #include <quadbound/location_transport.hpp>
 
 #include "engine/two_stage/planner.hpp"
-#include "kinds/location_transport/generate.hpp"
-#include "kinds/location_transport/solve.hpp"
+#include "kinds/location_transport/problem.hpp"
 #include "kinds/typed_kind.hpp"
 
 namespace quadbound::location_transport {

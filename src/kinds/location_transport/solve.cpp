@@ -5,10 +5,9 @@
 // most the dearest route's cost. Offering units at that price changes no value, and bounds the
 // prices.
 
-#include "kinds/location_transport/solve.hpp"
-
 #include "engine/two_stage/planner.hpp"
 #include "engine/worst_case/fields.hpp"
+#include "kinds/location_transport/problem.hpp"
 #include "linalg/shape.hpp"
 
 namespace quadbound::location_transport {

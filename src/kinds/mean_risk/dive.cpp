@@ -7,6 +7,8 @@
 namespace quadbound::mean_risk {
 namespace {
 
+constexpr double up_first_fraction = 0.3;  // Rounding up fixes more of the other integers.
+
 class Dive {
  public:
   explicit Dive(const DivePlan& plan)
@@ -183,7 +185,7 @@ class Dive {
     later.scans = 0;
     Level& sooner = stack_[height_++] = later;
     const auto children = search::split_integer(j, later.set.limits.range(j), value);
-    const bool goes_up_first = value - std::floor(value) >= 0.3;
+    const bool goes_up_first = value - std::floor(value) >= up_first_fraction;
     for (const auto& [range, step] : children) {
       Level& child = step.is_up == goes_up_first ? sooner : later;
       child.set.limits.narrow(j, range);

@@ -8,6 +8,7 @@ namespace {
 /// A multiplier may pass zero by this much, which lets the ratio test choose a large pivot
 /// (Harris).
 constexpr double sign_tolerance = 1e-12;
+constexpr Index steps_between_looks = 8;  // A step can be quicker than reading the clock.
 
 }  // namespace
 
@@ -215,7 +216,8 @@ double Ellas::dual_value(const ActiveSet& set) {
 
 EllasOutcome Ellas::solve(ActiveSet& set, Separator& separator, double target,
                           Index iteration_limit) {
-  for (Index left = iteration_limit; left > 0 && (left % 8 != 0 || !deadline_.passed()); --left) {
+  for (Index left = iteration_limit;
+       left > 0 && (left % steps_between_looks != 0 || !deadline_.passed()); --left) {
     if (set.is_at_optimum) {
       const std::optional<Violated> violated = find_violated(set, separator);
       if (!violated) return EllasOutcome::optimal;

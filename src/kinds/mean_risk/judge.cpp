@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "engine/model/whole_rows.hpp"
+#include "engine/model/propagation.hpp"
 #include "engine/proof/point.hpp"
 
 namespace quadbound::mean_risk {

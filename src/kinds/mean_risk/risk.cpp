@@ -7,7 +7,7 @@
 
 #include "linalg/accurate_sum.hpp"
 #include "linalg/fields.hpp"
-#include "linalg/spectrum.hpp"
+#include "linalg/square.hpp"
 
 namespace quadbound::mean_risk {
 namespace {

@@ -7,6 +7,13 @@
 namespace quadbound::mean_risk {
 namespace {
 
+constexpr Index nodes_for_a_dive = 200;  // A batch widens only as the search grows.
+constexpr Index dives_on_gpu = 64;       // A GPU scans many points in one pass.
+constexpr Index dives_on_cpu = 8;        // This many points fill the lanes.
+constexpr Index shortest_dive = 50;      // A dive's first node pays for fresh factors.
+constexpr Index longest_dive = 300;      // A longer one strays from the best bound.
+constexpr Index nodes_near_root = 20;    // Early scans bring in more rows at once.
+
 class DiveBrancher final : public search::Brancher<Node> {
  public:
   explicit DiveBrancher(Context& context)
@@ -18,7 +25,8 @@ class DiveBrancher final : public search::Brancher<Node> {
   /// Few at first, while each dive still teaches the next much. A GPU scans more points at once.
   [[nodiscard]] Index batch_size() const override {
     const bool scans_on_gpu = !pool_.is_complete() && context_.backend.speed() > 1;
-    return std::clamp<Index>(context_.bracket.nodes() / 200, 1, scans_on_gpu ? 64 : 8);
+    return std::clamp<Index>(context_.bracket.nodes() / nodes_for_a_dive, 1,
+                             scans_on_gpu ? dives_on_gpu : dives_on_cpu);
   }
   [[nodiscard]] double bytes(const Node& node) const override {
     const DualPoint& point = node.point;
@@ -75,7 +83,7 @@ class DiveBrancher final : public search::Brancher<Node> {
   [[nodiscard]] Index budget(Index dives) const {
     const Index done = context_.bracket.nodes();
 
-    const Index usual = std::clamp<Index>(done / 16, 50, 300);
+    const Index usual = std::clamp<Index>(done / 16, shortest_dive, longest_dive);
     const std::optional<Index>& limit = context_.options.node_limit;
     return limit ? std::min(usual, divide_up(*limit - done, dives)) : usual;
   }
@@ -102,7 +110,7 @@ class DiveBrancher final : public search::Brancher<Node> {
                search::Expansion<Node>& expansion) {
     constexpr Index few_rows = 12;
     const std::vector<Vector> points = points_to_scan(candidates, std::move(samples));
-    const bool is_near_root = context_.bracket.nodes() < 20;
+    const bool is_near_root = context_.bracket.nodes() < nodes_near_root;
     auto violated = pool_.scan(points, is_near_root ? 4 * model_.variables() : few_rows);
     if (!pool_.is_complete()) context_.note_backend_use();
     for (std::size_t k = 0; k < candidates.size(); ++k) {

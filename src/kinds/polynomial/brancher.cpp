@@ -7,6 +7,10 @@
 namespace quadbound::polynomial {
 namespace {
 
+constexpr double most_off_centre = 0.4;     // Both children must shrink.
+constexpr Index box_iterations = 4000;      // Branching gains more than further iterations.
+constexpr double box_give_up_share = 0.05;  // A node that cannot reach the cutoff branches.
+
 struct Cut {
   Index variable;
   double place;
@@ -48,7 +52,7 @@ std::optional<Cut> choose_cut(const Patch& patch, const Ranges& root, const sos:
     if (bounds.width() <= 1e-13 * std::max(bounds.reach(), 1e-20 * root[j].width())) continue;
     if (scores[j] <= best) continue;
     best = scores[j];
-    cut = {j, patch.chart.x_at(j, std::clamp(mean[j] / 2, -0.4, 0.4))};
+    cut = {j, patch.chart.x_at(j, std::clamp(mean[j] / 2, -most_off_centre, most_off_centre))};
   }
   return cut;
 }
@@ -88,11 +92,12 @@ class BoxBrancher final : public search::Brancher<Ranges> {
     for (Job& job : jobs) programs.push_back(std::move(job.relaxation.program));
 
     const proof::Bracket& bracket = context_.bracket;
-    const convex::Limits limits{.iterations = context_.options.iteration_limit.value_or(4000),
-                                .tolerance = std::clamp(context_.options.gap / 10, 1e-9, 1e-4),
-                                .target = bracket.cutoff(),
-                                .give_up_share = 0.05,
-                                .absolute = bracket.allowed_gap(0) / 10};
+    const convex::Limits limits{
+        .iterations = context_.options.iteration_limit.value_or(box_iterations),
+        .tolerance = std::clamp(context_.options.gap / 10, 1e-9, 1e-4),
+        .target = bracket.cutoff(),
+        .give_up_share = box_give_up_share,
+        .absolute = bracket.allowed_gap(0) / 10};
     convex::AutomaticSolver solver(context_.options, context_);
     const std::vector<convex::Result> answers = solver.solve(programs, {}, limits);
     parallel_for(context_.threads, std::ssize(jobs), [&](Index k) { digest(answers[k], jobs[k]); });

@@ -1,6 +1,6 @@
-#include "kinds/polynomial/lifting.hpp"
-
 #include <map>
+
+#include "kinds/polynomial/patch.hpp"
 
 namespace quadbound::polynomial {
 namespace {

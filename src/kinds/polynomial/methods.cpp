@@ -8,6 +8,13 @@
 namespace quadbound::polynomial {
 namespace {
 
+constexpr double cheap_work = 1e8;                 // A first relaxation may take this long,
+constexpr double cheap_work_for_a_variable = 1e6;  // and this much longer for each variable.
+constexpr Index widest_joined_constraint = 60;     // A wider one would make its clique too large.
+constexpr double narrow_saving = 30;  // Narrow cliques are weaker, so they must save this much.
+constexpr std::size_t many_variables = 100;  // With more, one local solve is dear enough.
+constexpr int local_starts = 16;             // The method `local` has nothing else to go by.
+
 void search_locally(Context& context, int usual_starts) {
   const Patch whole(context.model, context.model.box);
   std::vector<Point> starts(context.options.starts.value_or(usual_starts), Point(whole.box.size()));
@@ -44,7 +51,8 @@ class OrderChooser {
       : deadline_(context.deadline),
         root_(context.model.root),
         memory_(context.memory / 2),
-        cheap_work_(1e8 + 1e6 * static_cast<double>(root_.ranges.size())),
+        cheap_work_(cheap_work +
+                    cheap_work_for_a_variable * static_cast<double>(root_.ranges.size())),
         natural_(std::max(1, (root_.degree() + 1) / 2)) {}
 
   /// The highest that is cheap, up to the one that covers the problem's degree.
@@ -69,12 +77,12 @@ class OrderChooser {
  private:
   /// Wide constraints join the cliques only where that is cheap.
   [[nodiscard]] RelaxationOrder at(int kappa) const {
-    RelaxationOrder order =
-        order_at(root_, kappa, chordal_cliques(root_, 60, true, deadline_), deadline_);
+    RelaxationOrder order = order_at(
+        root_, kappa, chordal_cliques(root_, widest_joined_constraint, true, deadline_), deadline_);
     if (order.size.work <= cheap_work_) return order;
     RelaxationOrder narrow =
         order_at(root_, kappa, chordal_cliques(root_, 4, true, deadline_), deadline_);
-    return narrow.size.work < order.size.work / 30 ? narrow : order;
+    return narrow.size.work < order.size.work / narrow_saving ? narrow : order;
   }
 
   const Deadline& deadline_;
@@ -88,7 +96,7 @@ class OrderChooser {
 void raise_and_branch(Context& context) {
   context.is_searching = context.command == Command::solve && !context.options.node_limit;
   context.find_scale_if_needed();  // A checkpoint may have brought a point.
-  search_locally(context, context.model.box.size() > 100 ? 1 : 4);
+  search_locally(context, context.model.box.size() > many_variables ? 1 : 4);
   const OrderChooser chooser(context);
   RelaxationOrder first = chooser.first();
   const int kappa = first.level.kappa;
@@ -129,7 +137,7 @@ std::vector<Method<Context>> methods() {
   return {{"auto", raise_and_branch},
           {"bsos", use_one_level},
           {"sparse-bsos", use_one_level},
-          {"local", [](Context& context) { search_locally(context, 16); }}};
+          {"local", [](Context& context) { search_locally(context, local_starts); }}};
 }
 
 }  // namespace quadbound::polynomial

@@ -2,7 +2,7 @@
 
 #include <quadbound/polynomial.hpp>
 
-#include "engine/global/sos/size.hpp"
+#include "engine/global/sos/factors.hpp"
 #include "engine/search/search.hpp"
 #include "engine/solve/scaffold.hpp"
 #include "kinds/polynomial/context.hpp"

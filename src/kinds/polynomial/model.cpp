@@ -4,10 +4,9 @@
 
 #include <fmt/format.h>
 
-#include "engine/global/sos/parser.hpp"
 #include "engine/model/scaling.hpp"
 #include "engine/proof/objective_scale.hpp"
-#include "kinds/polynomial/lifting.hpp"
+#include "kinds/polynomial/patch.hpp"
 #include "linalg/shape.hpp"
 
 namespace quadbound::polynomial {

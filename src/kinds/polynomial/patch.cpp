@@ -7,6 +7,9 @@
 namespace quadbound::polynomial {
 namespace {
 
+constexpr double worthwhile_volume = 0.95;  // A smaller change is not worth a new expansion.
+constexpr Index most_local_steps = 200;     // A local solve that needs more rarely helps.
+
 bool are_equal(const Ranges& left, const Ranges& right) {
   return std::ranges::equal(left, right, [](sos::Interval a, sos::Interval b) {
     return a.lower == b.lower && a.upper == b.upper;
@@ -35,7 +38,7 @@ bool Patch::shrink(const Model& model, double ceiling) {
       kept += lifted[j].width();
       whole += system.ranges[j].width();
     }
-    if (kept >= 0.95 * whole) break;  // not worth a new expansion
+    if (kept >= worthwhile_volume * whole) break;
     *this = Patch(model, std::move(smaller));
   }
   return true;
@@ -65,7 +68,8 @@ Candidate Patch::polish(const Context& context, const std::vector<Point>& starts
   // Walls at the monomials' own ranges would only repeat the variables'.
   quadratic::Box loose = lifting.model.box;
   std::fill(loose.begin() + std::ssize(box), loose.end(), sos::Interval{-2, 2});
-  const Index iterations = std::min<Index>(200, context.options.iteration_limit.value_or(200));
+  const Index iterations =
+      std::min<Index>(most_local_steps, context.options.iteration_limit.value_or(most_local_steps));
   std::vector<Candidate> ends(starts.size());
   parallel_for(context.threads, std::ssize(starts), [&](Index k) {
     const convex::Result local =

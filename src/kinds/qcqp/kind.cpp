@@ -4,7 +4,7 @@
 
 #include "engine/global/solve.hpp"
 #include "formats/lp/lp.hpp"
-#include "formats/mps/mps_reader.hpp"
+#include "formats/mps/mps.hpp"
 #include "formats/qplib/qplib_reader.hpp"
 #include "kinds/qcqp/validate.hpp"
 #include "kinds/typed_kind.hpp"

@@ -2,9 +2,7 @@
 
 #include <quadbound/robust_least_squares.hpp>
 
-#include "core/names.hpp"
 #include "engine/robust/methods.hpp"
-#include "formats/csv/returns.hpp"
 #include "formats/json/set_json.hpp"
 #include "kinds/robust_least_squares/solve.hpp"
 #include "kinds/typed_kind.hpp"

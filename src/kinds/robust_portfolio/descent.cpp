@@ -5,6 +5,10 @@
 namespace quadbound::robust_portfolio {
 namespace {
 
+constexpr int most_halvings = 40;      // The step is then below the rounding.
+constexpr double armijo_share = 1e-4;  // This is the usual share of the predicted descent.
+constexpr int most_idle_steps = 5;     // Rounding then hides any progress.
+
 class ActiveSetNewton {
  public:
   ActiveSetNewton(const History& history, Values tilt, double radius)
@@ -112,18 +116,18 @@ class ActiveSetNewton {
     }
     // The last steps gain less than the value's rounding, but a proof needs their gradient.
     const double rounding = 1e-13 * std::abs(value_);
-    for (int halving = 0; halving < 40; ++halving, length /= 2) {
+    for (int halving = 0; halving < most_halvings; ++halving, length /= 2) {
       Vector next = weights_;
       add_multiple(next, length, direction);
       for (double& weight : next) weight = weight > 1e-15 ? weight : 0;
       const double total = sum_of_sizes(next);
       for (double& weight : next) weight /= total;
       const double value = value_at(next);
-      if (!(value <= value_ + 1e-4 * length * slope + rounding)) continue;
+      if (!(value <= value_ + armijo_share * length * slope + rounding)) continue;
       idle_steps_ = value < value_ - rounding ? 0 : idle_steps_ + 1;
       value_ = value;
       weights_ = std::move(next);
-      return idle_steps_ < 5;
+      return idle_steps_ < most_idle_steps;
     }
     return false;
   }

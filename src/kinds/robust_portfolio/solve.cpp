@@ -13,6 +13,9 @@
 namespace quadbound::robust_portfolio {
 namespace {
 
+constexpr int most_widening_rounds = 60;  // The semidefinite program takes over after these.
+constexpr int settling_rounds = 5;        // The first tilts can be mere noise.
+
 class PortfolioSolve {
  public:
   PortfolioSolve(const Problem& problem, const History& history, robust::Context& context,
@@ -95,7 +98,7 @@ class PortfolioSolve {
     double margin = 0;  // lets an inexact tilt pass as a certificate
     double damping = 1;
     double last_cost = infinity;
-    for (int round = 0; round < 60 && !context_.is_over(); ++round) {
+    for (int round = 0; round < most_widening_rounds && !context_.is_over(); ++round) {
       spread.improve(weights, price - margin, deadline_);
       const Solution solution = spread.solution_with(weights);
       const Vector losses = history_.losses(solution);
@@ -107,7 +110,8 @@ class PortfolioSolve {
       last_cost = cost;
       const double slack = context_.bracket.allowed_gap(cost);
       // The tilt of losses that are nearly alike is only noise.
-      if (round < 5 && tilted_mean(losses, tilt) - mean_of(losses) < 100 * slack) continue;
+      if (round < settling_rounds && tilted_mean(losses, tilt) - mean_of(losses) < 100 * slack)
+        continue;
       margin = std::min(slack / (4 * spread.mean()), 1e-2 * radius);
       for (double& weight : weights) weight *= 1 - damping;
       add_multiple(weights, damping, descend(history_, tilt, 0, deadline_));

@@ -7,6 +7,8 @@
 namespace quadbound::robust_portfolio {
 namespace {
 
+constexpr int most_spread_steps = 40;  // The next round goes on from where this one ends.
+
 /// Adds the inner products of their columns, and takes the mean off.
 Vector centred_products(const Matrix& left, const Matrix& right, Vector sums) {
   for (Index k = 0; k < left.rows(); ++k) {
@@ -69,7 +71,7 @@ void Spread::improve(const Vector& weights, double price, const Deadline& deadli
   Matrix images = product(root_, whitened_);
   Matrix direction(root_.rows(), root_.columns());
   Vector last_gradient;
-  for (int iteration = 0; iteration < 40 && !deadline.passed(); ++iteration) {
+  for (int iteration = 0; iteration < most_spread_steps && !deadline.passed(); ++iteration) {
     const Vector level = centred_products(images, images, losses);
     const double variance = mean_product(level, level);
     Matrix weighted = images;

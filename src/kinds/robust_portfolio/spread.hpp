@@ -7,7 +7,7 @@
 
 #include "core/deadline.hpp"
 #include "kinds/robust_portfolio/history.hpp"
-#include "linalg/product.hpp"
+#include "linalg/host.hpp"
 
 namespace quadbound::robust_portfolio {
 

@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "engine/proof/bracket.hpp"
-#include "engine/proof/gap.hpp"
 #include "linalg/entries.hpp"
 
 namespace quadbound::stqp {

@@ -13,6 +13,7 @@ namespace quadbound::stqp {
 namespace {
 
 constexpr Index most_iterations = 1'000'000;
+constexpr Index first_descent = 40;  // Earlier iterates round to poor points.
 
 }  // namespace
 
@@ -22,7 +23,7 @@ void solve_relaxation(Context& context, const DnnProblems& problems,
   if (!batch) return;
   const Index limit = context.options.iteration_limit.value_or(most_iterations);
   proof::Bracket& bracket = context.bracket;
-  Index next_descent = 40;
+  Index next_descent = first_descent;
   iterate_until(*batch, problems.penalties, limit, [&](const DnnCheckpoint& at) {
     bracket.offer_bound(at.best_bound);
     context.summary.details["iterations"] = {static_cast<double>(at.iteration)};

@@ -6,6 +6,12 @@
 namespace quadbound::stqp {
 namespace {
 
+constexpr double pull_exponent = 0.1;   // The penalty drifts back towards its first value.
+constexpr double least_penalty = 1e-5;  // A penalty beyond these only amplifies rounding.
+constexpr double most_penalty = 1e4;    // It mirrors the least one.
+constexpr Index shortest_round = 10;    // A certificate costs several iterations.
+constexpr Index longest_round = 40;     // A node should stop soon after it could.
+
 /// Keeps the residual's two parts in balance: the one that moves W, and the one that moves S.
 /// The changes fade, so that the iteration converges.
 double next_penalty(const DnnCheckpoint& at) {
@@ -18,8 +24,9 @@ double next_penalty(const DnnCheckpoint& at) {
   if (std::isnan(change)) return at.penalty;
   const double power = 1 / (1 + static_cast<double>(at.iteration) / fading_iterations);
   // When the iterates spiral, the ratio does not answer to the penalty, which would drift away.
-  const double pull = std::pow(first_penalty / at.penalty, 0.1);
-  return std::clamp(at.penalty * std::pow(pull * std::clamp(change, 0.1, 10.0), power), 1e-5, 1e4);
+  const double pull = std::pow(first_penalty / at.penalty, pull_exponent);
+  return std::clamp(at.penalty * std::pow(pull * std::clamp(change, 0.1, 10.0), power),
+                    least_penalty, most_penalty);
 }
 
 }  // namespace
@@ -48,7 +55,8 @@ void iterate_until(DnnBatch& batch, std::vector<double> penalties, Index limit,
     }
     active = std::move(unfinished);
     // A certificate costs several iterations, so they thin out as the run grows.
-    const Index count = std::min(std::clamp<Index>(iteration / 4, 10, 40), limit - iteration);
+    const Index count = std::min(std::clamp<Index>(iteration / 4, shortest_round, longest_round),
+                                 limit - iteration);
     if (active.empty() || !batch.iterate(count)) return;
     iteration += count;
   }

@@ -1,7 +1,6 @@
 #include "kinds/stqp/dnn_moments.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "core/parallel.hpp"
 #include "kinds/stqp/point.hpp"

@@ -6,6 +6,8 @@
 namespace quadbound::stqp {
 namespace {
 
+constexpr double least_split_part = 32;  // A child gets at least one part in so many.
+
 bool is_same_node(const Row& left, const Row& right) {
   return left.stage == right.stage && left.node == right.node;
 }
@@ -32,7 +34,8 @@ Row safeguarded(Row split, const std::vector<Row>& rows) {
       (row.side > 0 ? low : high) = row.threshold;
     }
   }
-  split.threshold = std::clamp(split.threshold, low + (high - low) / 32, high - (high - low) / 32);
+  split.threshold = std::clamp(split.threshold, low + (high - low) / least_split_part,
+                               high - (high - low) / least_split_part);
   return split;
 }
 

@@ -16,6 +16,8 @@ constexpr Index iterations_per_visit = 1000;
 constexpr Index iterations_per_certificate = 6;  // in cost
 constexpr int most_revisits = 50;
 constexpr std::size_t most_splits = 1000;
+constexpr Index first_node_descent = 40;         // Earlier iterates round to poor points.
+constexpr Index large_tree_entries = 1'000'000;  // On a larger tree, each further start is dear.
 
 struct DnnNode {
   std::vector<Row> rows;
@@ -48,7 +50,7 @@ class BatchSolver {
         layout_(layout_for(context.model, nodes_)),
         limit_(context.capped(iterations_per_visit)),
         is_done_(nodes_.size()),
-        next_descent_(nodes_.size(), 40) {}
+        next_descent_(nodes_.size(), first_node_descent) {}
 
   search::Expansion<DnnNode> run(const search::Pause& pause) {
     while (nodes_.size() > 1 && memory_beside_batch() < 0) halve();
@@ -155,7 +157,7 @@ class BatchSolver {
     }
 
     next_descent_[at.member] = 3 * at.iteration;
-    const Index columns = context_.model.stored_entries() > 1'000'000 ? 0 : 3;
+    const Index columns = context_.model.stored_entries() > large_tree_entries ? 0 : 3;
     const std::unique_ptr<DnnIterate> iterate = batch_->fetch(at.member);
     if (!iterate) return false;
     Moments moments = read_moments(context_, layout_, *iterate, columns);

@@ -16,6 +16,8 @@ namespace {
 using Vector = std::vector<double>;
 
 constexpr Index largest_first_stage = 128;
+constexpr Index parallel_entries = 50'000;  // One region of a larger tree fills the threads.
+constexpr Index prism_batch = 8;            // So many regions keep the threads busy.
 
 class EnvelopeBrancher final : public search::Brancher<Prism> {
  public:
@@ -23,7 +25,7 @@ class EnvelopeBrancher final : public search::Brancher<Prism> {
 
   /// With many scenarios, the threads share one prism's scenarios instead.
   [[nodiscard]] Index batch_size() const override {
-    return context_.model.stored_entries() > 50'000 ? 1 : 8;
+    return context_.model.stored_entries() > parallel_entries ? 1 : prism_batch;
   }
 
   [[nodiscard]] double bytes(const Prism& prism) const override {

@@ -1,5 +1,3 @@
-#include "kinds/stqp/evaluate.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -8,6 +6,7 @@
 
 #include "core/fingerprint.hpp"
 #include "core/parallel.hpp"
+#include "kinds/stqp/validate.hpp"
 #include "linalg/accurate_sum.hpp"
 #include "linalg/entries.hpp"
 #include "linalg/shape.hpp"

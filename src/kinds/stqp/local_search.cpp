@@ -17,6 +17,10 @@ constexpr Index polishing_sweeps = 400;
 
 /// Each pairwise step drops at most one share, so large nodes start with few.
 constexpr Index largest_spread_start = 256;
+constexpr Index brief_entries = 1'000'000;  // A brief search's starts visit so many in a sweep.
+constexpr Index thorough_entries = 100'000'000;  // A thorough one's visit so many.
+constexpr Index most_brief_starts = 16;          // The search will find further points.
+constexpr Index most_thorough_starts = 64;       // Further starts rarely find a better point.
 
 /// Start 0 is the centre. Odd starts lean on one first-stage decision each, and the others are
 /// random. Nodes below the root move first, so their own start matters less.
@@ -89,9 +93,9 @@ void search_locally(Context& context, Effort effort) {
   if (!context.incumbent.empty()) improve(context, context.incumbent);
 
   const Index affordable =
-      (effort == Effort::brief ? 1'000'000 : 100'000'000) / model.stored_entries();
-  const Index starts = context.options.starts.value_or(
-      std::clamp<Index>(affordable, 1, effort == Effort::brief ? 16 : 64));
+      (effort == Effort::brief ? brief_entries : thorough_entries) / model.stored_entries();
+  const Index starts = context.options.starts.value_or(std::clamp<Index>(
+      affordable, 1, effort == Effort::brief ? most_brief_starts : most_thorough_starts));
   double plan_bytes = 0;
   for (Index d = 0; d < model.stages(); ++d) {
     plan_bytes +=

@@ -2,7 +2,6 @@
 // one step, so it needs O(S) iterations of O(S) each.
 
 #include <algorithm>
-#include <cmath>
 
 #include "core/parallel.hpp"
 #include "core/random.hpp"
@@ -12,7 +11,8 @@
 namespace quadbound::stqp {
 namespace {
 
-constexpr double damping = 0.5;  // beta
+constexpr double damping = 0.5;    // beta
+constexpr int paper_starts = 100;  // The paper's multistart has so many.
 
 template <class Visit>
 void for_each_decision(const Point& point, const Visit& visit) {
@@ -100,7 +100,7 @@ void pairwise_frank_wolfe(Context& context) {
 }
 
 void pairwise_frank_wolfe_multistart(Context& context) {
-  run_starts(context, context.options.starts.value_or(100));
+  run_starts(context, context.options.starts.value_or(paper_starts));
 }
 
 }  // namespace quadbound::stqp

@@ -15,6 +15,10 @@ using Vector = std::vector<double>;
 
 constexpr double largest_budget = 2e8;  // one walk must not hold up the deadline
 constexpr double thinnest = 0x1p-40;
+constexpr double retry_budget_factor = 16;  // A walk that was cut short gets this much more.
+constexpr double negligible_gap_part = 64;  // One part in so many of the gap is not worth work.
+constexpr double least_mass_part = 8;       // A child gets at least one part in so many.
+constexpr double interval_share = 0.3;  // The mass is split once it causes this much of the error.
 
 /// The minimiser of a prism's relaxation.
 struct Minimiser {
@@ -129,7 +133,8 @@ class PrismSolver {
     ConvexityGraph graph;
     load_relaxation(graph);
     SupportWalk walk;
-    walk.run(graph, {}, context_.bracket.value(), std::min(largest_budget, 16 * prism_.budget));
+    walk.run(graph, {}, context_.bracket.value(),
+             std::min(largest_budget, retry_budget_factor * prism_.budget));
     outcome_.work += walk.work();
     outcome_.bound = walk.bound() - 2 * context_.model.rounding_margin();
     if (outcome_.bound >= context_.bracket.cutoff()) return;
@@ -157,7 +162,8 @@ class PrismSolver {
     const double slope = slope_at(at.direction, at.mass, &plan);
     const double value = first_stage_form(root_, decisions, decisions) +
                          first_stage_linear(root_, decisions) + at.mass * slope;
-    if (value < context_.bracket.value() - context_.bracket.allowed_gap(value) / 64) {
+    if (value <
+        context_.bracket.value() - context_.bracket.allowed_gap(value) / negligible_gap_part) {
       outcome_.plan = std::move(plan);
     }
     return slope;
@@ -173,12 +179,15 @@ class PrismSolver {
   /// Halves whichever of the interval and the simplex causes more of the interpolation's error.
   /// With no error, the point just found closes the prism.
   void split(const Minimiser& at, double error) {
-    if (at.mass * error <= context_.bracket.allowed_gap(context_.bracket.value()) / 64) return;
+    if (at.mass * error <=
+        context_.bracket.allowed_gap(context_.bracket.value()) / negligible_gap_part)
+      return;
     const auto [low, high] = prism_.masses;
     const auto [first, second, spread] = widest_edge(at.weights);
     if (high - low <= thinnest && spread <= thinnest) return;
 
-    const double mass = std::clamp(at.mass, low + (high - low) / 8, high - (high - low) / 8);
+    const double mass = std::clamp(at.mass, low + (high - low) / least_mass_part,
+                                   high - (high - low) / least_mass_part);
     Vector slopes(size_, unknown);
     double interval_error = 0;
     for (Index k = 0; k < size_ && at.mass > low && at.mass < high; ++k) {
@@ -189,7 +198,7 @@ class PrismSolver {
       interval_error += at.weights[k] * (slopes[k] - chord);
     }
     // Vertices at both ends can stand for one point in many ways, which a long interval exploits.
-    const bool interval_dominates = interval_error >= 0.3 * error ||
+    const bool interval_dominates = interval_error >= interval_share * error ||
                                     (at.mass > low && at.mass < high && high - low > 4 * spread);
     if (high - low > thinnest && (interval_dominates || spread <= thinnest)) {
       split_interval(mass, slopes);

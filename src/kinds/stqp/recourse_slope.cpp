@@ -8,6 +8,9 @@
 namespace quadbound::stqp {
 namespace {
 
+constexpr double work_between_looks = 1e5;    // A walk can be quicker than reading the clock.
+constexpr Index largest_walked_block = 2000;  // A walk holds its block dense.
+
 /// Bounds the slopes of subtrees, on one thread.
 class SubtreeSolver {
  public:
@@ -70,7 +73,7 @@ class SubtreeSolver {
       slopes.back() += slope(d + 1, child, mass, nullptr);
     });
     if (totals_.work > next_look_at_clock_) {
-      next_look_at_clock_ = totals_.work + 1e5;
+      next_look_at_clock_ = totals_.work + work_between_looks;
       abandoned_ = deadline_.passed();
     }
     if (abandoned_) return 0;
@@ -125,7 +128,7 @@ bool can_bound_slopes(const Model& model) {
   double dense_entries = 0;
   for (Index d = 0; d < model.stages(); ++d) {
     const StageView& stage = model.stage(d);
-    if (stage.size > 2000) return false;
+    if (stage.size > largest_walked_block) return false;
     dense_entries +=
         static_cast<double>(model.spread(d).total * stage.size * (stage.above + stage.size));
   }

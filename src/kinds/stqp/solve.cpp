@@ -1,9 +1,9 @@
 // These are the public entry points of the kind.
 
 #include "core/fingerprint.hpp"
-#include "kinds/stqp/evaluate.hpp"
 #include "kinds/stqp/methods.hpp"
 #include "kinds/stqp/point.hpp"
+#include "kinds/stqp/validate.hpp"
 
 namespace quadbound::stqp {
 namespace {

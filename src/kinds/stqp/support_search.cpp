@@ -10,6 +10,8 @@ namespace quadbound::stqp {
 namespace {
 
 constexpr Index largest_order = 4000;
+constexpr Index large_graph = 1000;  // Its nodes are long, and so a batch has few.
+constexpr Index support_batch = 8;   // So many nodes keep the threads busy.
 
 class SupportBrancher final : public search::Brancher<FaceFamily> {
  public:
@@ -35,7 +37,9 @@ class SupportBrancher final : public search::Brancher<FaceFamily> {
     if (!context.deadline.passed()) graph_.connect();
   }
 
-  [[nodiscard]] Index batch_size() const override { return graph_.order() > 1000 ? 2 : 8; }
+  [[nodiscard]] Index batch_size() const override {
+    return graph_.order() > large_graph ? 2 : support_batch;
+  }
 
   [[nodiscard]] double bytes(const FaceFamily& family) const override {
     return 8 * static_cast<double>(family.support.size() + family.candidates.size());

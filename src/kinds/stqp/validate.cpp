@@ -8,7 +8,6 @@
 #include <fmt/format.h>
 
 #include "core/fingerprint.hpp"
-#include "core/parallel.hpp"
 #include "engine/proof/objective_scale.hpp"
 #include "linalg/shape.hpp"
 

@@ -42,4 +42,8 @@ struct CheckedProblem {
 /// Throws an InputError that names the field at fault. With several ranks, each gives its share.
 CheckedProblem validate(const Problem& problem, int threads, const Ranks& ranks = {});
 
+/// Works on the user's own arrays and shares nothing with the solvers, so that it can check them.
+/// Throws InputError if the solution has the wrong shape or is not finite.
+Evaluation evaluate(const CheckedProblem& problem, const Solution& solution, int threads);
+
 }  // namespace quadbound::stqp

@@ -4,6 +4,8 @@
 
 namespace quadbound::systemic_risk {
 
+constexpr int multiplier_steps = 12;  // Any multiplier gives a bound, so few steps do.
+
 Cap::Cap(const worst_case::Ball& ball, Values affine, double level) : ball_(ball) {
   const double size = ball.support(slope_of(affine));
   const double rounding = 4 * epsilon * (std::abs(level) + std::abs(affine.back()));
@@ -74,7 +76,7 @@ double Cap::most_along(Values slope, double sign) const {
   double kept_bound = bound_at(kept);
   double near = 0;  // the end of the interval that `kept` is nearer to
   double far = 1;
-  for (int step = 0; step < 12; ++step) {
+  for (int step = 0; step < multiplier_steps; ++step) {
     const double trial = kept + (1 - golden) * (far - kept);
     if (const double bound = bound_at(trial); bound < kept_bound) {
       near = std::exchange(kept, trial);

@@ -1,14 +1,18 @@
 #include "kinds/systemic_risk/clearing.hpp"
 
-#include "linalg/iterative.hpp"
+#include "linalg/dense.hpp"
 
 namespace quadbound::systemic_risk {
 namespace {
 
+constexpr Index least_iterative_order = 600;  // A smaller system is quicker to factor.
+constexpr Index rows_for_a_step = 40;         // More steps would cost as much as a factor.
+
 /// Where losses spread widely, a few steps solve a large system far sooner than a factor does.
 Matrix solve_balance(const Matrix& balance, const Matrix& sides, const Deadline& deadline) {
-  if (balance.rows() >= 600 && sides.columns() <= 2) {
-    if (auto solution = solve_iteratively(balance, sides, balance.rows() / 40, deadline))
+  if (balance.rows() >= least_iterative_order && sides.columns() <= 2) {
+    if (auto solution =
+            solve_iteratively(balance, sides, balance.rows() / rows_for_a_step, deadline))
       return *solution;
   }
   return solve_linear(balance, sides, deadline);

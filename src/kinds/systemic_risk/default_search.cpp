@@ -12,6 +12,10 @@
 namespace quadbound::systemic_risk {
 namespace {
 
+constexpr Index default_batch = 32;           // So many nodes keep the threads busy.
+constexpr Index most_rule_sweeps = 100'000;   // Losses can go round almost without end.
+constexpr double stalled_sweep_share = 0.02;  // A sweep that closes less of the gap is the last.
+
 struct Shock {
   Vector u;
   double loss = -infinity;
@@ -45,7 +49,7 @@ class DefaultBrancher final : public search::Brancher<DefaultNode> {
         resources_(findings),
         findings_(findings) {}
 
-  [[nodiscard]] Index batch_size() const override { return 32; }
+  [[nodiscard]] Index batch_size() const override { return default_batch; }
   [[nodiscard]] double bytes(const DefaultNode& node) const override {
     return 64 +
            static_cast<double>(node.rule.states.size() + 8 * node.rule.shortfalls.values().size());
@@ -111,7 +115,7 @@ class DefaultBrancher final : public search::Brancher<DefaultNode> {
     if (rule.shortfalls.rows() != network_.banks()) restore(rule);
     const double incumbent = findings_.value();
     const double cutoff = findings_.cutoff();
-    const Index most_sweeps = findings_.options.iteration_limit.value_or(100'000);
+    const Index most_sweeps = findings_.options.iteration_limit.value_or(most_rule_sweeps);
     Verdict verdict;
     Vector doubts;
     Cap cap(network_.ball);
@@ -121,8 +125,9 @@ class DefaultBrancher final : public search::Brancher<DefaultNode> {
       verdict.bound = std::min(verdict.bound, cap.range(loss).most);
       if (verdict.bound <= cutoff) return verdict;
       // With no bank left to branch on, only further sweeps can help.
-      const double least_gain = largest_size(doubts) > 0 ? 0.02 * (verdict.bound - cutoff)
-                                                         : 1e-13 * std::abs(verdict.bound);
+      const double least_gain = largest_size(doubts) > 0
+                                    ? stalled_sweep_share * (verdict.bound - cutoff)
+                                    : 1e-13 * std::abs(verdict.bound);
       if (sweep >= most_sweeps || (sweep > 1 && !(before - verdict.bound > least_gain)) ||
           resources_.deadline.passed())
         break;

@@ -9,7 +9,7 @@
 #include "engine/worst_case/findings.hpp"
 #include "engine/worst_case/methods.hpp"
 #include "kinds/systemic_risk/network.hpp"
-#include "kinds/systemic_risk/reduction.hpp"
+#include "kinds/systemic_risk/rule.hpp"
 
 namespace quadbound::systemic_risk {
 

@@ -5,7 +5,6 @@
 #include <fmt/format.h>
 
 #include "engine/worst_case/fields.hpp"
-#include "linalg/accurate_sum.hpp"
 
 namespace quadbound::systemic_risk {
 namespace {

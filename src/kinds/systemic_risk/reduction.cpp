@@ -1,7 +1,13 @@
-#include "kinds/systemic_risk/reduction.hpp"
+// Most banks default under every shock, or under none. The first kind is eliminated and the second
+// dropped, which leaves a small network with the same loss.
+
+#include "kinds/systemic_risk/rule.hpp"
 
 namespace quadbound::systemic_risk {
 namespace {
+
+constexpr int most_reduction_sweeps = 1000;  // Losses can go round almost without end.
+constexpr double reduction_progress = 1e-3;  // A sweep that gains less is the last.
 
 template <class Keep>
 Banks banks_where(Index count, const Keep& keep) {
@@ -101,10 +107,10 @@ void sharpen(const Network& network, Rule& rule, const Deadline& deadline) {
   const Cap ball(network.ball);
   Vector doubts;
   double before = infinity;
-  for (int sweep = 0; sweep < 1000 && !deadline.passed(); ++sweep) {
+  for (int sweep = 0; sweep < most_reduction_sweeps && !deadline.passed(); ++sweep) {
     rule.improve(network, ball, doubts);
     const auto [least, most] = ball.range(rule.loss(network));
-    if (!(before - most > 1e-3 * (most - least))) return;
+    if (!(before - most > reduction_progress * (most - least))) return;
     before = most;
   }
 }

@@ -28,4 +28,16 @@ struct Rule {
 std::optional<Rule> covering_rule(const Network& network, const Banks& defaults,
                                   const Deadline& deadline);
 
+struct Reduction {
+  Network network;  ///< with its rounding errors turned against it
+  Rule rule;        ///< for the whole ball
+
+  /// Where no bank is left out as solvent, a derived price limit keeps the prices bounded.
+  [[nodiscard]] worst_case::Model to_model(const Deadline& deadline) const;
+};
+
+/// Nothing unless every shock is proved to clear. `defaults` are those under some shock.
+std::optional<Reduction> reduce(const Network& network, const Banks& defaults, bool eliminates,
+                                const Deadline& deadline);
+
 }  // namespace quadbound::systemic_risk

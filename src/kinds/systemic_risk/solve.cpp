@@ -4,7 +4,6 @@
 
 #include "core/fingerprint.hpp"
 #include "engine/solve/scaffold.hpp"
-#include "engine/worst_case/fields.hpp"
 #include "engine/worst_case/methods.hpp"
 #include "kinds/systemic_risk/methods.hpp"
 #include "linalg/shape.hpp"

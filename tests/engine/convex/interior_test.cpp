@@ -2,7 +2,7 @@
 
 #include "backend/cpu/cpu_backend.hpp"
 #include "engine/convex/automatic.hpp"
-#include "engine/proof/conic_bound.hpp"
+#include "engine/proof/convex_bound.hpp"
 #include "linalg/dense_ldl.hpp"
 #include "support/claims.hpp"
 #include "support/conic_programs.hpp"

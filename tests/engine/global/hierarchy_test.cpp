@@ -1,7 +1,6 @@
 #include <catch2/catch.hpp>
 #include <quadbound/quadbound.hpp>
 
-#include "engine/global/sos/cliques.hpp"
 #include "engine/global/sos/factors.hpp"
 #include "kinds/polynomial/generate.hpp"
 #include "kinds/polynomial/model.hpp"

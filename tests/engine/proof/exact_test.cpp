@@ -1,7 +1,6 @@
 #include <catch2/catch.hpp>
 
 #include "core/random.hpp"
-#include "engine/proof/enclosed_vector.hpp"
 #include "engine/proof/exact_vector.hpp"
 #include "engine/proof/gap.hpp"
 #include "linalg/accurate_sum.hpp"

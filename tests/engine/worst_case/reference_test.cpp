@@ -3,7 +3,7 @@
 #include <catch2/catch.hpp>
 
 #include "core/numbers.hpp"
-#include "kinds/location_transport/generate.hpp"
+#include "kinds/location_transport/problem.hpp"
 #include "kinds/systemic_risk/generate.hpp"
 #include "support/claims.hpp"
 #include "support/files.hpp"

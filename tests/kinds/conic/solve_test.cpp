@@ -2,7 +2,7 @@
 #include <quadbound/semidefinite.hpp>
 
 #include "kinds/conic/model.hpp"
-#include "linalg/spectrum.hpp"
+#include "linalg/square.hpp"
 #include "support/claims.hpp"
 #include "support/draws.hpp"
 #include "support/files.hpp"

@@ -3,7 +3,6 @@
 #include "core/random.hpp"
 #include "kinds/deleveraging/asset.hpp"
 #include "kinds/deleveraging/formulation.hpp"
-#include "kinds/deleveraging/generate.hpp"
 #include "kinds/qcqp/validate.hpp"
 #include "support/files.hpp"
 #include "support/qcqps.hpp"

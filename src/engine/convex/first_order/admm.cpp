@@ -6,15 +6,17 @@
 #include <numeric>
 #include <optional>
 
-#include "core/parallel.hpp"
-#include "engine/convex/first_order/pattern.hpp"
-
 namespace quadbound::convex {
 namespace {
 
 constexpr Index round_length = 20;
 /// The dual residual costs the safe bound, so it is kept below the primal one.
 constexpr double residual_ratio = 0.3;
+constexpr double least_penalty_ratio = 1e-7;  // A penalty beyond these only amplifies rounding.
+constexpr double most_penalty_ratio = 1e7;    // It mirrors the least one.
+constexpr double retuning_backoff = 1.3;      // ADMM converges only if changes become rare.
+constexpr double least_retuning = 0.03;       // One change must not overshoot.
+constexpr double most_retuning = 30.0;        // It mirrors the least one.
 
 /// The ratio of the sizes that the multipliers and the point can be expected to have.
 double first_penalty(const Program& program, const std::vector<double>& weights) {
@@ -38,8 +40,8 @@ class Member {
       : program_(&program), answer_(&answer), weights_(equilibrating_weights(program)) {
     const double natural = first_penalty(program, weights_);
     if (!(penalty() > 0)) answer.penalty = natural;
-    least_penalty_ = 1e-7 * natural;
-    most_penalty_ = 1e7 * natural;
+    least_penalty_ = least_penalty_ratio * natural;
+    most_penalty_ = most_penalty_ratio * natural;
   }
 
   [[nodiscard]] const std::vector<double>& weights() const { return weights_; }
@@ -93,10 +95,10 @@ class Member {
     log_imbalance_ = rounds_seen_ = 0;
     const double worthwhile = program_->curvature.entries() > 0 ? 3 : 1.5;  // P needs a new factor
     if (factor < worthwhile && factor > 1 / worthwhile) return false;
-    rounds_between_ *= 1.3;
+    rounds_between_ *= retuning_backoff;
     const double before = penalty();
-    answer_->penalty =
-        std::clamp(before * std::clamp(factor, 0.03, 30.0), least_penalty_, most_penalty_);
+    answer_->penalty = std::clamp(before * std::clamp(factor, least_retuning, most_retuning),
+                                  least_penalty_, most_penalty_);
     return penalty() != before;
   }
 

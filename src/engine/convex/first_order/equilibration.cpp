@@ -10,6 +10,7 @@ namespace {
 constexpr double equation_weight = 30;
 constexpr double free_weight = 1e-6;
 constexpr double bound_weight = 0.5;
+constexpr int equilibration_passes = 6;  // Further passes change the weights little.
 
 /// Gives the rows of each cone the largest of their sizes.
 void unify_cones(const Program& program, std::vector<double>& sizes) {
@@ -37,7 +38,7 @@ std::vector<double> row_norms(const Program& program, const std::vector<double>&
 /// Ruiz's passes, which bring the largest entry of each column towards 1.
 std::vector<double> column_units(const Program& program) {
   std::vector<double> unit(program.variables(), 1.0);
-  for (int pass = 0; pass < 6; ++pass) {
+  for (int pass = 0; pass < equilibration_passes; ++pass) {
     const std::vector<double> norms = row_norms(program, unit);
     std::vector<double> largest(unit.size());
     for (Index i = 0; i < program.rows.count(); ++i) {

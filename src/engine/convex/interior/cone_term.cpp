@@ -1,10 +1,11 @@
-#include "engine/convex/interior/cone_term.hpp"
-
 #include <numbers>
 
+#include "engine/convex/interior/normal_matrix.hpp"
 #include "linalg/square.hpp"
 
 namespace quadbound::convex {
+
+constexpr Index gram_strip = 96;  // A thread takes so many columns at a time.
 
 ConeTerm::ConeTerm(const StandardForm& form, const Section& cone) : cone_(cone) {
   const auto columns = form.rows.column.begin();
@@ -64,7 +65,7 @@ void ConeTerm::form_gram(const Host& host) {
     Matrix dense(cone_.order, count);
     for (Index p = 0; p < count; ++p)
       entries_.for_each_in_row(p, [&](Index r, double entry) { dense[r][p] = entry; });
-    host.for_each_strip(count, 96, [&](Index begin, Index end) {
+    host.for_each_strip(count, gram_strip, [&](Index begin, Index end) {
       for (const auto& [r, depth] : {std::pair<Index, Index>(0, 1), {1, cone_.order - 1}}) {
         const Strided<const double> part{dense.data() + r * count + begin, count};
         host.add_product({end - begin,

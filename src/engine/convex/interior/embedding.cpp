@@ -4,6 +4,8 @@ namespace quadbound::convex {
 namespace {
 
 constexpr int most_refinements = 6;
+constexpr double refinement_progress = 0.7;  // Refinement ends when the error falls by less.
+constexpr double least_step = 1e-7;          // A shorter step means that the method has stalled.
 
 Vector multiple(double factor, Vector vector) {
   for (double& entry : vector) entry *= factor;
@@ -82,7 +84,7 @@ Embedding::Direction Embedding::solve(Values p, Vector q, int refinements) const
       q_error[i] = sides[i] - form_.rows.dot(i, solution.x);
     const double error =
         std::max(largest_size(p_error), largest_size(Values(q_error).first(sides.size())));
-    if (error <= enough || !(error < 0.7 * last_error)) break;
+    if (error <= enough || !(error < refinement_progress * last_error)) break;
     last_error = error;
     const Direction change = solve_once(p_error, q_error, q_error);
     add_multiple(solution.x, 1, change.x);
@@ -144,7 +146,7 @@ bool Embedding::step() {
       target - now.tau * now.kappa - predictor.tau * predictor.kappa, most_refinements);
   const double longest = longest_step(corrector);
   const double length = std::min(1.0, (0.9 + 0.09 * std::min(1.0, longest)) * longest);
-  return length > 1e-7 && advance(std::move(corrector), 1 - sigma, length);
+  return length > least_step && advance(std::move(corrector), 1 - sigma, length);
 }
 
 bool Embedding::advance(Direction direction, double share, double length) {

@@ -1,7 +1,7 @@
 #include "engine/convex/interior/method.hpp"
 
 #include "engine/convex/interior/embedding.hpp"
-#include "engine/proof/conic_bound.hpp"
+#include "engine/proof/convex_bound.hpp"
 
 namespace quadbound::convex {
 namespace {
@@ -9,6 +9,8 @@ namespace {
 constexpr Index most_steps = 150;
 /// Of a ray's residual, beside what it gains.
 constexpr double ray_tolerance = 1e-9;
+constexpr double error_progress = 0.9;  // A step that leaves more of the error is idle.
+constexpr double ray_ratio = 1e-2;      // No ray is sought until kappa nears tau.
 
 /// Reads each iterate in the program's units, keeps the best, and says when to stop.
 class Judge {
@@ -40,7 +42,8 @@ class Judge {
         std::max({gap / allowed, primal_error / feasibility, dual_error / feasibility});
 
     ++idle_steps_;
-    if (error < 0.9 * least_error_ || state.kappa > state.tau || state.mu > 1e-7) idle_steps_ = 0;
+    if (error < error_progress * least_error_ || state.kappa > state.tau || state.mu > 1e-7)
+      idle_steps_ = 0;
     if (error < least_error_) {
       least_error_ = error;
       answer_.objective = objective;
@@ -93,7 +96,7 @@ class Judge {
   }
 
   std::optional<Outcome> find_ray(const Embedding::State& state) {
-    if (state.kappa < 1e-2 * state.tau) return std::nullopt;
+    if (state.kappa < ray_ratio * state.tau) return std::nullopt;
     Vector pull = state.dual_residual;  // becomes -A'z
     add_multiple(pull, -state.tau, form_.cost);
     const double gain = -dot(form_.offset, state.z);

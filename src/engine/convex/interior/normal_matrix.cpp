@@ -2,6 +2,12 @@
 
 namespace quadbound::convex {
 
+constexpr Index largest_dense_order = 60;      // A small matrix is quickest as a dense one.
+constexpr double densest_share = 0.1;          // A fuller matrix is factored densely.
+constexpr double least_shared_assembly = 2e5;  // Less work stays on one thread.
+constexpr double largest_shift = 1e-6;         // A larger shift would spoil the Newton step.
+constexpr double dependent_pivot = 1e-10;      // A smaller share of the diagonal is rounding.
+
 template <class Visit>
 void NormalMatrix::for_each_entry(Index variable, Index end, const Visit& visit) const {
   const SparseRows& columns = form_.columns;
@@ -27,7 +33,7 @@ NormalMatrix::NormalMatrix(const StandardForm& form, const Deadline& deadline)
     bytes_ += term.bytes();
   }
   const auto order = static_cast<double>(order_);
-  if (order_ > 60 && find_pattern()) {
+  if (order_ > largest_dense_order && find_pattern()) {
     std::vector<Position> positions;
     positions.reserve(lower_.entries());
     for (Index j = 0; j < order_; ++j)
@@ -53,7 +59,7 @@ void NormalMatrix::find_groups() {
 }
 
 bool NormalMatrix::find_pattern() {
-  const double most = std::min(0.1 * std::pow(static_cast<double>(order_), 2), 2e8);
+  const double most = std::min(densest_share * std::pow(static_cast<double>(order_), 2), 2e8);
   const auto is_too_full = [&](const ConeTerm& term) {
     return std::pow(static_cast<double>(term.variables().size()), 2) / 2 > most;
   };
@@ -106,7 +112,7 @@ double NormalMatrix::settle_diagonal(Index j, double entry) {
 }
 
 void NormalMatrix::assemble_dense(const Scaling& scaling, const Host& host) {
-  const Index width = assembly_work_ < 2e5 ? n_ : std::max<Index>(n_ / 8, 24);
+  const Index width = assembly_work_ < least_shared_assembly ? n_ : std::max<Index>(n_ / 8, 24);
   host.for_each_strip(n_, width, [&](Index begin, Index end) {
     Vector scratch;
     for (Index j = begin; j < end; ++j) {
@@ -125,7 +131,7 @@ void NormalMatrix::assemble_dense(const Scaling& scaling, const Host& host) {
 }
 
 void NormalMatrix::assemble_sparse(const Scaling& scaling, const Host& host) {
-  const Index width = assembly_work_ < 2e5 ? n_ : divide_up(n_, 8);
+  const Index width = assembly_work_ < least_shared_assembly ? n_ : divide_up(n_, 8);
   host.for_each_strip(n_, width, [&](Index begin, Index end) {
     Vector scratch;
     Vector column(order_);
@@ -143,7 +149,7 @@ bool NormalMatrix::factor(const Scaling& scaling, const Host& host) {
   if (pattern_ && !sparse_) sparse_.emplace(*pattern_, host.deadline);
   if (!pattern_ && !dense_) dense_.emplace(order_, n_);
   for (Index c = 0; c < std::ssize(terms_); ++c) terms_[c].take(scaling.of_cone(c), host);
-  while (shift_ < 1e-6 && !host.deadline.passed()) {
+  while (shift_ < largest_shift && !host.deadline.passed()) {
     if (dense_) {
       assemble_dense(scaling, host);
       if (dense_->factor(host)) return true;
@@ -168,7 +174,7 @@ std::vector<Index> NormalMatrix::dependent_variables() const {
   for (Index j = 0; j < n_; ++j) {
     const double pivot = dense_ ? dense_->pivot(j) : sparse_->pivots()[pattern_->rank()[j]];
     const bool is_empty = form_.columns.start[j] == form_.columns.start[j + 1];
-    if (is_empty || pivot < 1e-10 * diagonal_[j]) dependent.push_back(j);
+    if (is_empty || pivot < dependent_pivot * diagonal_[j]) dependent.push_back(j);
   }
   return dependent;
 }

@@ -1,4 +1,4 @@
-#include "engine/convex/interior/row_group.hpp"
+#include "engine/convex/interior/normal_matrix.hpp"
 
 namespace quadbound::convex {
 

@@ -3,7 +3,6 @@
 #include <numbers>
 
 #include "backend/kernels/small_matrix.hpp"
-#include "linalg/spectrum.hpp"
 #include "linalg/square.hpp"
 
 namespace quadbound::convex {

@@ -6,6 +6,9 @@
 namespace quadbound::lp {
 namespace {
 
+constexpr int most_balancing_sweeps = 30;  // Few programs need more than a handful.
+constexpr double settled_exponent = 0.25;  // Scales are rounded to powers of two anyway.
+
 double median(Vector& values) {
   if (values.empty()) return 0;
   const auto middle = values.begin() + std::ssize(values) / 2;
@@ -44,9 +47,9 @@ Scales balance(const SparseRows& matrix, Index columns) {
   }
   const SparseRows by_column = by_row.transposed(columns);
   Scales scales{Vector(matrix.count()), Vector(columns)};
-  for (int sweep = 0; sweep < 30; ++sweep) {
+  for (int sweep = 0; sweep < most_balancing_sweeps; ++sweep) {
     polish(by_row, scales.columns, scales.rows);
-    if (polish(by_column, scales.rows, scales.columns) < 0.25) break;
+    if (polish(by_column, scales.rows, scales.columns) < settled_exponent) break;
   }
   for (double& scale : scales.rows) scale = power_of_two(scale);
   for (double& scale : scales.columns) scale = power_of_two(scale);

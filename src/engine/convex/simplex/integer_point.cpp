@@ -1,4 +1,4 @@
-#include "engine/convex/simplex/integer_point.hpp"
+// Cbc's branch and cut, as a source of points. Its bounds cannot be checked, and are not used.
 
 #include <CbcEventHandler.hpp>
 #include <CbcHeuristic.hpp>
@@ -13,9 +13,12 @@
 #include <thread>
 
 #include "engine/convex/simplex/coin.hpp"
+#include "engine/convex/simplex/heuristics.hpp"
 
 namespace quadbound::lp {
 namespace {
+
+constexpr int root_cut_passes = 5;  // Cbc only proposes, so its root stays short.
 
 class StopSearchAtDeadline final : public CbcEventHandler {
  public:
@@ -67,7 +70,7 @@ Vector run_cbc(const LinearProgram& program, std::span<const Index> integers,
   model.setAllowableFractionGap(limits.gap);
   model.setDblParam(CbcModel::CbcCutoffIncrement, 1e-9);
   if (limits.cutoff < infinity) model.setCutoff(limits.cutoff - program.constant);
-  model.setMaximumCutPassesAtRoot(5);
+  model.setMaximumCutPassesAtRoot(root_cut_passes);
 
   CglGomory gomory;
   CglMixedIntegerRounding2 rounding_cuts;

@@ -1,8 +1,7 @@
-#include "engine/convex/simplex/ray_guess.hpp"
-
 #include <algorithm>
 
 #include "engine/convex/simplex/balancing.hpp"
+#include "engine/convex/simplex/heuristics.hpp"
 #include "engine/convex/simplex/simplex.hpp"
 
 namespace quadbound::lp {

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "engine/convex/simplex/balancing.hpp"
-#include "engine/convex/simplex/simplex.hpp"
 
 namespace quadbound::lp {
 namespace {

@@ -1,7 +1,6 @@
 #include "engine/convex/simplex/sifting.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "core/parallel.hpp"
 

@@ -4,12 +4,14 @@
 #include <CoinError.hpp>
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "engine/convex/simplex/coin.hpp"
 #include "linalg/dense.hpp"
 
 namespace quadbound::lp {
+
+constexpr double dual_tolerance = 1e-9;  // A safe bound pays for each dual infeasibility.
+constexpr double thin_tolerance = 1e-7;  // A feasible set may be thinner than the usual one.
 
 static_assert(Basis::basic == ClpSimplex::basic &&
               Basis::at_lower_bound == ClpSimplex::atLowerBound);
@@ -64,7 +66,7 @@ struct Simplex::Engine : ClpSimplex {
     }
     scaling(0);  // callers scale, and then the tolerances mean what they say
     setPrimalTolerance(tolerance);
-    setDualTolerance(1e-9);
+    setDualTolerance(dual_tolerance);
     setPerturbation(100);  // only when it stalls
     setRandomSeed(1);
   }
@@ -153,7 +155,7 @@ Result Simplex::solve(const LinearProgram& program, const Basis& start, Index it
       return solution;
     }
     // It is feasible, or nearly so, and only too thin for the usual tolerance.
-    solution = run(program, {}, iteration_limit, Pivoting::dual, 1e-7);
+    solution = run(program, {}, iteration_limit, Pivoting::dual, thin_tolerance);
     if (solution.outcome == Outcome::infeasible) solution.outcome = Outcome::unfinished;
   }
   solution.bound =

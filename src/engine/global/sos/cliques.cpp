@@ -1,13 +1,13 @@
-#include "engine/global/sos/cliques.hpp"
 
-#include <numeric>
-
+#include "engine/global/sos/factors.hpp"
 #include "linalg/sparse_ldl.hpp"
 
 namespace quadbound::sos {
 namespace {
 
 using Variables = std::vector<int>;
+
+constexpr std::size_t most_clique_edges = 10'000'000;  // A graph this large is as good as dense.
 
 Variables union_of(const Variables& left, const Variables& right) {
   Variables both;
@@ -103,13 +103,14 @@ Cliques chordal_cliques(const System& system, Index widest, bool merges, const D
   for (Index j = 0; j < n; ++j) edges[j] = {j, j};
   for (const Variables& group : groups) {
     // No relaxation with a block of that order could be solved.
-    if (edges.size() + group.size() * group.size() / 2 > 10'000'000) return one_clique(system);
+    if (edges.size() + group.size() * group.size() / 2 > most_clique_edges)
+      return one_clique(system);
     for (std::size_t a = 0; a < group.size(); ++a) {
       for (std::size_t b = 0; b < a; ++b) edges.push_back({group[a], group[b]});
     }
   }
   const LdlPattern pattern(n, edges, deadline);
-  if (pattern.factor_entries() > 1e7) return one_clique(system);
+  if (pattern.factor_entries() > most_clique_edges) return one_clique(system);
   const std::vector<int>& rank = pattern.rank();
   Cliques later(n);
   for (const auto& [i, j] : edges) {

@@ -2,6 +2,9 @@
 
 #include <functional>
 #include <span>
+#include <string>
+#include <string_view>
+#include <unordered_map>
 #include <vector>
 
 #include "engine/global/sos/polynomial.hpp"
@@ -43,5 +46,16 @@ struct Comparison {
   /// By how much it fails. It is not positive where it holds.
   [[nodiscard]] double excess_at(std::span<const double> x) const;
 };
+
+inline constexpr int highest_degree = 64;
+
+/// The variables' numbers.
+using Names = std::unordered_map<std::string_view, int>;
+
+/// A letter or _, and then letters, digits and _ . [ ]. Letters beyond ASCII count.
+void require_name(const std::string& place, std::string_view text);
+
+Expression parse_expression(const std::string& place, std::string_view text, const Names& names);
+Comparison parse_comparison(const std::string& place, std::string_view text, const Names& names);
 
 }  // namespace quadbound::sos

@@ -1,10 +1,24 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
-#include "engine/global/sos/cliques.hpp"
+#include "core/deadline.hpp"
+#include "engine/global/sos/system.hpp"
 
 namespace quadbound::sos {
+
+/// Each lists its variables in increasing order.
+using Cliques = std::vector<std::vector<int>>;
+
+/// All variables that can move.
+Cliques one_clique(const System& system);
+
+/// The maximal cliques of a chordal extension, by a minimum-degree ordering. Two variables are
+/// neighbours if they share a monomial, or a constraint with at most `widest` variables.
+/// `merges` joins cliques that share more than three quarters of the smaller.
+Cliques chordal_cliques(const System& system, Index widest, bool merges,
+                        const Deadline& deadline = no_deadline);
 
 /// Which certificates a relaxation searches: in each clique, a sum of squares and a combination of
 /// products of constraints.
@@ -45,5 +59,16 @@ struct Factors {
   std::vector<std::vector<int>> spanning_ones;
   std::vector<int> in_no_clique;
 };
+
+/// Of a relaxation that is not built yet. What cliques share is counted for each of them.
+struct Size {
+  double products = 0;
+  double moments = 0;
+  double largest_block = 0;
+  double bytes = 0;
+  double work = 0;  ///< of a solve, in nominal nanoseconds
+};
+
+Size estimate_size(const Factors& factors, const Level& level, const Cliques& cliques);
 
 }  // namespace quadbound::sos

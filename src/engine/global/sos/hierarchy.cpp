@@ -4,11 +4,13 @@
 
 #include "core/memory.hpp"
 #include "engine/convex/automatic.hpp"
+#include "engine/global/sos/factors.hpp"
 #include "engine/global/sos/relaxation.hpp"
-#include "engine/global/sos/size.hpp"
 
 namespace quadbound::sos {
 namespace {
+
+constexpr Index most_level_iterations = 100'000;  // One level is the whole answer, so it runs long.
 
 Level level_as_in(const Options& options, const System& system) {
   return {
@@ -62,7 +64,7 @@ std::vector<Vector> bound_by_hierarchy(const System& system, const SolveContext&
   if (context.deadline.passed()) return {};
 
   const convex::Program& program = relaxation.program;
-  const convex::Limits limits{.iterations = options.iteration_limit.value_or(100'000),
+  const convex::Limits limits{.iterations = options.iteration_limit.value_or(most_level_iterations),
                               .tolerance = std::clamp(options.gap / 100, 1e-9, 1e-3),
                               .absolute = bracket.allowed_gap(0) / 10};
   const auto solve = [&] {

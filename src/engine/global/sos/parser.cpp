@@ -1,4 +1,4 @@
-#include "engine/global/sos/parser.hpp"
+// Reads expressions. An error is an InputError that names the place and the column.
 
 #include <array>
 #include <charconv>
@@ -7,6 +7,7 @@
 #include <quadbound/error.hpp>
 
 #include "core/names.hpp"
+#include "engine/global/sos/expression.hpp"
 
 namespace quadbound::sos {
 namespace {

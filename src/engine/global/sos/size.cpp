@@ -1,7 +1,6 @@
-#include "engine/global/sos/size.hpp"
-
 #include <set>
 
+#include "engine/global/sos/factors.hpp"
 #include "linalg/dense_ldl.hpp"
 
 namespace quadbound::sos {

@@ -8,6 +8,8 @@ namespace {
 /// Its copies in the program and in an engine included.
 constexpr double bytes_per_term = 100;
 constexpr std::size_t group_size = 12;
+constexpr double largest_rebalancing = 1024;  // One round must not overshoot.
+constexpr double tolerated_imbalance = 16;    // A cone this far off costs digits.
 
 void write_terms(const Affine& function, convex::Program& program) {
   for (const auto& [j, factor] : function.linear) program.rows.add(j, factor);
@@ -179,8 +181,9 @@ bool Builder::balance_at(Values x) {
     const double ratio = cone.entries[0](x) / cone.entries[1](x);
     if (!(ratio > 0 && ratio < infinity)) continue;
     // A small first factor is usually a square that is zero at the optimum.
-    const double balance = power_of_two_below(std::max(std::sqrt(ratio), cone.balance / 1024));
-    was_off = was_off || balance > 16 * cone.balance;
+    const double balance =
+        power_of_two_below(std::max(std::sqrt(ratio), cone.balance / largest_rebalancing));
+    was_off = was_off || balance > tolerated_imbalance * cone.balance;
     cone.balance = balance;
   }
   return was_off;

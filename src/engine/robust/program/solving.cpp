@@ -3,13 +3,15 @@
 #include "backend/cpu/cpu_backend.hpp"
 #include "engine/convex/automatic.hpp"
 #include "engine/convex/interior/method.hpp"
-#include "engine/proof/conic_bound.hpp"
+#include "engine/proof/convex_bound.hpp"
 #include "engine/robust/program/relaxation.hpp"
 
 namespace quadbound::robust {
 namespace {
 
 using convex::Outcome;
+
+constexpr Index most_counterpart_iterations = 200'000;  // Only ADMM comes near this.
 
 Solved unproven(const convex::Program& program, const convex::Result& answer) {
   if (answer.outcome == Outcome::infeasible) return {.bound = infinity, .is_proven = false};
@@ -50,9 +52,10 @@ Solved solve_once(const Builder& builder, const Affine& objective,
 Solved relax(convex::Program program, const Ranges& known, Context& context) {
   const Options& options = context.options;
   // A proof charges the residual against ranges that may be loose, so it needs digits to spare.
-  const convex::Limits limits{.iterations = options.iteration_limit.value_or(200'000),
-                              .tolerance = std::clamp(options.gap / 10, 1e-11, 1e-9),
-                              .absolute = context.allowed_gap(0) / 100};
+  const convex::Limits limits{
+      .iterations = options.iteration_limit.value_or(most_counterpart_iterations),
+      .tolerance = std::clamp(options.gap / 10, 1e-11, 1e-9),
+      .absolute = context.allowed_gap(0) / 100};
   const convex::Result answer =
       convex::AutomaticSolver(options, context).solve_one(program, limits);
   Solved solved = unproven(program, answer);

@@ -1,12 +1,15 @@
-#include "kinds/mean_risk/graph/optimisers.hpp"
+// Each structure's own algorithm for linear costs. They return the x of what they find, or nothing.
 
 #include <boost/pending/disjoint_sets.hpp>
 #include <numeric>
 
 #include "kinds/mean_risk/graph/library.hpp"
+#include "kinds/mean_risk/graph/structure.hpp"
 
 namespace quadbound::mean_risk {
 namespace {
+
+constexpr int most_tour_passes = 20;  // The tour is only a first point.
 
 /// Positive whole numbers that follow the costs above `base`.
 std::vector<Index> whole_costs(Values costs, double base) {
@@ -66,7 +69,7 @@ class TourSearch {
   }
 
   Vector run() {
-    for (int pass = 0; pass < 20 && improve(); ++pass) {
+    for (int pass = 0; pass < most_tour_passes && improve(); ++pass) {
     }
     Vector x(costs_.size());
     for (Index k = 0; k < nodes_; ++k) {

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "kinds/mean_risk/graph/optimisers.hpp"
-#include "kinds/mean_risk/graph/subtours.hpp"
 #include "linalg/fields.hpp"
 
 namespace quadbound::mean_risk {

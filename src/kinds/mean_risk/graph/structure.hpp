@@ -2,6 +2,7 @@
 
 #include <quadbound/mean_risk.hpp>
 
+#include "kinds/mean_risk/graph/library.hpp"
 #include "linalg/dense.hpp"
 
 namespace quadbound::mean_risk {
@@ -35,5 +36,23 @@ class GraphStructure {
   std::vector<bool> is_left_;  // for an assignment
   bool can_have_cycles_ = false;
 };
+
+/// Negative costs count as zero.
+Vector cheapest_path(const Graph& graph, Values costs);
+Vector cheapest_matching(const Graph& graph, const std::vector<bool>& is_left, Values costs);
+Vector cheapest_tree(const Graph& graph, Values costs);
+/// Greedy edges, and then exchanges of two edges and moves of one node. It may miss a sparse
+/// graph's tours.
+Vector cheap_tour(const Graph& graph, Values costs);
+
+using NodeSet = std::vector<bool>;
+
+/// Among the components that form as edges join, the largest x first. That misses none if x is
+/// whole. The set of all nodes is left out.
+std::vector<NodeSet> quick_subtours(Index nodes, std::span<const Edge> edges, Values x);
+
+/// Some if there are any, by Padberg and Wolsey's minimum cuts. They never hold the node `outside`.
+std::vector<NodeSet> exact_subtours(Index nodes, std::span<const Edge> edges, Values x,
+                                    Index outside);
 
 }  // namespace quadbound::mean_risk

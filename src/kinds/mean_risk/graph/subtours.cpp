@@ -1,6 +1,9 @@
-#include "kinds/mean_risk/graph/subtours.hpp"
+// Sets of nodes S with x(E(S)) > |S| - 1, whatever the edges' directions. No path, tree or part of
+// a tour has one.
 
 #include <boost/pending/disjoint_sets.hpp>
+
+#include "kinds/mean_risk/graph/structure.hpp"
 
 namespace quadbound::mean_risk {
 namespace {

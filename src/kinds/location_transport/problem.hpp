@@ -8,6 +8,9 @@
 
 namespace quadbound::location_transport {
 
+/// Throws an InputError that names the field at fault.
+void validate(const Problem& problem);
+
 struct Recipe {
   Index facilities = 0;
   Index customers = 0;

@@ -1,14 +1,26 @@
 #pragma once
 
+// These write for a person.
+
 #include <chrono>
 #include <condition_variable>
+#include <cstdio>
 #include <mutex>
 #include <string>
 #include <thread>
 
 #include <quadbound/options.hpp>
 
+#include "front/answer.hpp"
+
 namespace quadbound::cli {
+
+enum ExitStatus { success = 0, failure = 1, bad_input = 2, missing_resource = 3 };
+
+/// Writes to stderr. What cannot be shown there is no reason to stop.
+inline void tell(const std::string& text) {
+  static_cast<void>(std::fputs(text.c_str(), stderr));
+}
 
 /// Progress on stderr. On a terminal the last row is redrawn ten times a second. Elsewhere there
 /// are only whole lines, which grow rarer as the run grows longer.
@@ -31,5 +43,11 @@ class ProgressTable {
   Progress latest_;
   std::jthread drawer_;
 };
+
+using kinds::show_value;
+/// "-" if unknown.
+std::string show_gap(std::optional<double> gap);
+
+std::string summarise(const front::Problem& problem, const front::Answer& answer);
 
 }  // namespace quadbound::cli

@@ -1,10 +1,11 @@
 #pragma once
 
-// Cbc's branch and cut, as a source of points. Its bounds cannot be checked, and are not used.
+// These propose points and rays, and prove nothing.
 
 #include <span>
 
 #include "core/deadline.hpp"
+#include "engine/proof/ray.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/linear_program.hpp"
 
@@ -19,5 +20,9 @@ struct IntegerLimits {
 /// The best point that it finds, or nothing. Cbc has global state, so calls take turns.
 Vector find_integer_point(const LinearProgram& program, std::span<const Index> integers,
                           const IntegerLimits& limits, const Deadline& deadline);
+
+/// A direction that meets the signs to the simplex method's tolerance, and along which the first of
+/// the descents clearly falls. It is empty if there is none. `units` are the variables' sizes.
+Vector guess_ray(const proof::RayConditions& conditions, Values units, const Deadline& deadline);
 
 }  // namespace quadbound::lp

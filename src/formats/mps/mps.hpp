@@ -1,10 +1,12 @@
 #pragma once
 
-// Splits a line of an MPS file.
+// These read the MPS format.
 
+#include <string>
 #include <string_view>
 #include <vector>
 
+#include "engine/global/model.hpp"
 #include "formats/text/text.hpp"
 
 namespace quadbound::formats {
@@ -14,5 +16,8 @@ using MpsFields = std::vector<std::string_view>;
 /// The fields that are not blank, by their columns. Names may then have spaces. A dollar sign that
 /// starts the fifth field, or the third of a row's line, begins a remark.
 MpsFields fixed_fields(const Lines& lines, bool is_row);
+
+/// Free or fixed MPS, with quadratic sections. Errors name the line.
+qcqp::Model read_mps(std::string_view text, std::vector<std::string>& warnings);
 
 }  // namespace quadbound::formats
