@@ -10,15 +10,15 @@ namespace quadbound {
 
 using kernels::ConicReport;
 
-/// Conic programs of one shape. What this refers to must outlive the batch.
+/// These are conic programs of one shape. What this refers to must outlive the batch.
 struct ConicProblems {
   kernels::ConicShape shape;
-  /// The pattern of the map from a record to Ax, A'y and Px.
-  const SparseRows* product_pattern;
+  const SparseRows* product_pattern;  ///< The pattern of the map from a record to Ax, A'y and Px.
   Index members;
-  double iteration_work;  ///< of one member on one CPU core, in nominal nanoseconds
-  /// Writes a record up to its `loaded_end`, over zeros, and the values of its map. It may run on
-  /// several threads at once.
+  /// This is the iteration work of one member on one CPU core, in nominal nanoseconds.
+  double iteration_work;
+  /// It writes a record up to its `loaded_end`, over zeros, and the values of its map. It may run
+  /// on several threads at once.
   std::function<void(Index member, double* record, double* product_values)> fill;
 
   [[nodiscard]] double bytes_per_member() const {
@@ -31,8 +31,8 @@ class ConicBatch {
  public:
   virtual ~ConicBatch() = default;
 
-  /// Runs a round on the listed members, and writes their places in `reports`. Its last iteration
-  /// is exact, and so is the batch's very first. False if the deadline cut it short.
+  /// It runs a round on the listed members, and writes their places in `reports`. Its last
+  /// iteration is exact, so is the batch's very first. It is false if the deadline cut it short.
   virtual bool run_round(std::span<const Index> members, Index iterations,
                          std::span<ConicReport> reports) = 0;
 

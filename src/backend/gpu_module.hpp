@@ -1,6 +1,6 @@
 #pragma once
 
-// What the library and the CUDA module know of each other. The module needs no symbol of the
+// The library and the CUDA module know only this of each other. The module needs no symbol of the
 // library, so it can be loaded into a program that links the library statically.
 
 #include <functional>
@@ -15,20 +15,20 @@ namespace quadbound {
 /// They exchange C++ objects, so they must come from the same release.
 inline constexpr const char* gpu_module_version = QUADBOUND_VERSION;
 
-/// Runs `task(i)` for i < count on the solve's threads. Each task is about `operations` long.
+/// It runs `task(i)` for i < count on the solve's threads. Each task is about `operations` long.
 using HostLoop =
     std::function<void(Index count, Index operations, const std::function<void(Index)>& task)>;
 
 struct Gpu {
   std::string name;
-  int capability;  ///< 80 for sm_80
+  int capability;  ///< This is 80 for sm_80.
   int multiprocessors;
   double bytes;
 };
 
 struct GpuSettings {
   int device;
-  double memory_limit;  ///< bytes
+  double memory_limit;  ///< This is in bytes.
   HostLoop host_loop;
 };
 

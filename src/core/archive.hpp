@@ -14,14 +14,13 @@
 
 namespace quadbound {
 
-/// Writes values as bytes, or reads them back. One function that names the values does both, so
+/// It writes values as bytes, or reads them back. One function that names the values does both, so
 /// that the two cannot disagree. Each number is eight little-endian bytes, and each list starts
 /// with its length. Bytes that do not fit what is read are an InputError.
 class Archive {
  public:
-  /// For writing.
   Archive() = default;
-  /// For reading. The bytes must outlive it.
+  /// This archive reads. The bytes must outlive it.
   explicit Archive(std::string_view bytes) : is_reading_(true), unread_(bytes) {}
 
   [[nodiscard]] bool is_reading() const { return is_reading_; }
@@ -33,16 +32,16 @@ class Archive {
     (transfer(items), ...);
   }
 
-  /// A list whose items `transfer_item` names.
+  /// It transfers a list whose items `transfer_item` names.
   template <class Item, class Transfer>
   void list(std::vector<Item>& items, const Transfer& transfer_item) {
     items.resize(count(std::ssize(items)));
     for (Item& item : items) transfer_item(item);
   }
-  /// The length of a list that follows.
+  /// It transfers the length of a list that follows.
   Index count(Index items);
 
-  /// A list that must keep its length.
+  /// The list must keep its length.
   template <class Item>
   void same_size(std::vector<Item>& items) {
     const std::size_t size = items.size();
@@ -55,16 +54,16 @@ class Archive {
     same_size(box.lower);
     same_size(box.upper);
   }
-  /// A list that is empty or has this length.
+  /// The list must be empty or have this length.
   void optional(Vector& values, Index size) {
     transfer(values);
     require(values.empty() || std::ssize(values) == size);
   }
 
-  /// Reads a list of numbers in place, or a part of one.
+  /// It reads a list of numbers in place, or a part of one.
   void read_part(Index size, Index first, std::span<double> values);
 
-  /// For what must hold of the values that were read.
+  /// It refuses values that were read unless this holds of them.
   void require(bool holds) const;
 
  private:

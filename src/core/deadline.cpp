@@ -11,8 +11,7 @@ std::atomic<bool> has_process_alone = false;
 std::atomic<double> grace_factor = 1;
 
 constexpr double resident_slack = 16 * mebibyte;  // Code, stacks and freed pages are resident too.
-// Measuring the process reads a file, so it is done only so often, or before so many bytes are
-// taken.
+// Measuring the process reads a file, so it waits this long, or for so large an allocation.
 constexpr double seconds_between_measurements = 0.005;
 constexpr double large_allocation = 4 * mebibyte;
 

@@ -26,8 +26,7 @@ struct Overdue : std::exception {
   double seconds;
 };
 
-/// A deadline holds the time limit, the stop request and the memory limit of one solve. Any thread
-/// may ask it.
+/// A deadline holds a solve's limits on time and memory, and its stop request. It is thread-safe.
 class Deadline {
  public:
   Deadline() = default;
@@ -48,13 +47,13 @@ class Deadline {
     if (!noticed_) return std::nullopt;
     return is_interrupted_ || stop_.stop_requested() ? Status::interrupted : Status::time_limit;
   }
-  /// Makes it pass now, for a reason that was found elsewhere.
+  /// It makes it pass now, for a reason that was found elsewhere.
   void impose(Status reason) {
     if (reason == Status::interrupted) is_interrupted_ = true;
     noticed_ = true;
   }
 
-  /// Throws Overdue, or std::bad_alloc if the bytes that are about to be taken pass the limit.
+  /// It throws Overdue, or std::bad_alloc if the bytes that are about to be taken pass the limit.
   void poll(double bytes = 0) const {
     if (is_enforced_ && (memory_ < infinity || is_due())) check(bytes);
   }

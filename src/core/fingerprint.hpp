@@ -13,11 +13,11 @@
 
 namespace quadbound {
 
-/// XXH64.
+/// The hash is XXH64.
 std::uint64_t hash_of(std::string_view bytes, std::uint64_t seed = 0);
 
-/// A hash of a sequence of values. Checkpoints store it, so what goes in must never change. It does
-/// not tell a sparse array from its dense form.
+/// This is a hash of a sequence of values. Checkpoints store it, so what goes in must never change.
+/// It does not tell a sparse array from its dense form.
 class Fingerprint {
  public:
   template <class... Items>
@@ -55,7 +55,7 @@ class Fingerprint {
       add_one(item.has_value());
       if (item) add_one(*item);
     } else if constexpr (requires { item->identity; }) {
-      add_word(item.empty() ? 0 : item->identity);  // an uncertainty set
+      add_word(item.empty() ? 0 : item->identity);
     } else {
       const auto& [first, second] = item;
       add(first, second);

@@ -10,15 +10,15 @@ namespace quadbound {
 
 inline constexpr double mebibyte = 1024.0 * 1024.0;
 
-/// The bytes of memory in this machine, or what the process's control group or `ulimit` allows.
+/// It returns this machine's bytes, or what the process's control group or `ulimit` allows.
 double available_memory();
 
 /// What the process holds now, or 0 if the system does not say.
 double resident_memory();
 
-/// An empty vector with this capacity, on huge pages if it is large: they are cheaper to touch.
+/// The vector is empty, with this capacity. A large one gets huge pages, which are cheaper.
 std::vector<double> reserved(Index capacity);
-/// The same, filled with zeros.
+/// It does the same, filled with zeros.
 std::vector<double> zeros(Index count);
 
 /// Doubles that are aligned for any SIMD load and not initialised, so that the thread which

@@ -10,7 +10,7 @@
 namespace quadbound {
 namespace {
 
-/// Levenshtein's distance, where a change of letter case costs half.
+/// It returns Levenshtein's distance, where a change of letter case costs half.
 std::size_t edit_distance(std::string_view from, std::string_view to) {
   const auto lower = [](char letter) { return std::tolower(static_cast<unsigned char>(letter)); };
   std::vector<std::size_t> row(to.size() + 1);

@@ -22,8 +22,8 @@ constexpr Index divide_up(Index count, Index group) {
   return (count + group - 1) / group;
 }
 
-/// Whether a number looks like a decimal that was rounded as it was read. One that was not seldom
-/// needs all its digits.
+/// It says whether a number looks like a decimal that was rounded as it was read. One that was not
+/// seldom needs all its digits.
 inline bool looks_rounded(double number) {
   const double size = std::abs(number);
   if (size == 0 || size == infinity || (size <= 0x1p53 && size == std::floor(size))) return false;
@@ -31,7 +31,7 @@ inline bool looks_rounded(double number) {
   return (std::bit_cast<std::uint64_t>(size) & last_digits) != 0;
 }
 
-/// The largest that is at most this positive size. Scaling by it is exact.
+/// It returns the largest that is at most this positive size. Scaling by it is exact.
 inline double power_of_two_below(double size) {
   return std::ldexp(1.0, std::ilogb(size));
 }

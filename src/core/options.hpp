@@ -4,16 +4,16 @@
 
 namespace quadbound {
 
-/// Throws an InputError that names the first option with an impossible value.
+/// It throws an InputError that names the first option with an impossible value.
 void validate(const Options& options);
 
 /// The option `without` names the steps that are not kept.
 bool keeps(const Options& options, std::string_view step);
 
-/// The N of the device "cuda:N".
+/// It returns the N of the device "cuda:N".
 std::optional<int> requested_gpu(const Options& options);
 
-/// The bytes of working memory that a solve may use.
+/// It returns the bytes of working memory that a solve may use.
 double memory_budget(const Options& options);
 
 }  // namespace quadbound

@@ -15,9 +15,8 @@ namespace quadbound {
 namespace fs = std::filesystem;
 
 OutputFile::OutputFile(const fs::path& target) : target_(target) {
-  if (strcasecmp(target.extension().c_str(), ".gz") == 0) {
+  if (strcasecmp(target.extension().c_str(), ".gz") == 0)
     throw InputError(target.string(), "output is not compressed; leave out .gz");
-  }
   std::error_code ignored;
   const fs::file_status status = fs::status(target, ignored);
   if (fs::exists(status) && !fs::is_regular_file(status)) {
@@ -29,9 +28,8 @@ OutputFile::OutputFile(const fs::path& target) : target_(target) {
       stream_ = std::fopen(temporary_.c_str(), "wbxe");
     }
   }
-  if (stream_ == nullptr) {
+  if (stream_ == nullptr)
     throw InputError(target.string(), "cannot write: " + std::generic_category().message(errno));
-  }
   if (fs::is_regular_file(status)) fs::permissions(temporary_, status.permissions(), ignored);
 }
 

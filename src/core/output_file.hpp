@@ -6,8 +6,8 @@
 
 namespace quadbound {
 
-/// Writes beside the target and renames on `commit`, so that a failure or a kill never damages an
-/// earlier file. A device or pipe is written directly. Errors name the file: an InputError if it
+/// It writes beside the target and renames on `commit`, so that a failure or a kill never damages
+/// an earlier file. A device or pipe is written directly. Errors name the file: an InputError if it
 /// cannot be created, a ResourceError if writing fails.
 class OutputFile {
  public:
@@ -17,7 +17,7 @@ class OutputFile {
   ~OutputFile();
 
   void write(std::string_view bytes);
-  /// Puts everything on the disk. After this, `commit` needs no more space.
+  /// It puts everything on the disk. After this, `commit` needs no more space.
   void finish();
   void commit();
 
@@ -25,7 +25,7 @@ class OutputFile {
   [[noreturn]] void fail() const;
 
   std::filesystem::path target_;
-  std::filesystem::path temporary_;  // empty when there is nothing to rename or remove
+  std::filesystem::path temporary_;  // It is empty when there is nothing to rename or remove.
   std::FILE* stream_ = nullptr;
 };
 

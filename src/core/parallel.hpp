@@ -8,20 +8,20 @@
 
 namespace quadbound {
 
-/// The threads that `Options::threads` stands for. By default, the ranks of a host share its cores.
+/// It resolves `Options::threads`. By default, the ranks of a host share its cores.
 int resolve_threads(int requested, int ranks_on_host = 1);
 
-/// Runs `task(i)` for i < count and rethrows the first exception. Nested calls run serially.
+/// It runs `task(i)` for i < count and rethrows the first exception. Nested calls run serially.
 void parallel_for(int threads, Index count, const std::function<void(Index)>& task);
 
-/// Runs `task(begin, end)` over consecutive ranges of at most `chunk` items.
+/// It runs `task(begin, end)` over consecutive ranges of at most `chunk` items.
 template <class Task>
 void for_each_chunk(int threads, Index count, Index chunk, const Task& task) {
   parallel_for(threads, divide_up(count, chunk),
                [&](Index i) { task(i * chunk, std::min(count, (i + 1) * chunk)); });
 }
 
-/// The results of `task(begin, end)`, in order. The chunks do not depend on the number of
+/// These are the results of `task(begin, end)`, in order. The chunks do not depend on the number of
 /// threads, so neither does the rounding of anything folded from them.
 template <class Task>
 auto map_chunks(int threads, Index count, Index chunk, const Task& task) {

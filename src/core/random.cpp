@@ -12,7 +12,7 @@ std::uint64_t mix(std::uint64_t bits) {
   return bits ^ (bits >> 31U);
 }
 
-/// From the series of atanh, with only the operations that IEEE 754 defines to the bit.
+/// It sums the series of atanh, with only the operations that IEEE 754 defines to the bit.
 double portable_log(double value) {
   int exponent = 0;
   double mantissa = std::frexp(value, &exponent);
@@ -26,7 +26,7 @@ double portable_log(double value) {
   return 2 * ratio * series + exponent * std::numbers::ln2;
 }
 
-/// From its Taylor series, in the same way.
+/// It sums the Taylor series, in the same way.
 double portable_exp(double value) {
   const double halvings = std::round(value / std::numbers::ln2);
   const double rest = value - halvings * std::numbers::ln2;
@@ -54,7 +54,7 @@ std::int64_t Random::below(std::int64_t count) {
 
 double Random::normal() {
   if (spare_normal_) return *std::exchange(spare_normal_, std::nullopt);
-  while (true) {  // Marsaglia's polar method, which gives two
+  while (true) {  // Marsaglia's polar method gives two numbers.
     const double first = 2 * uniform() - 1;
     const double second = 2 * uniform() - 1;
     const double square = first * first + second * second;

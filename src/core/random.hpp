@@ -7,22 +7,22 @@
 
 namespace quadbound {
 
-/// Random numbers that are the same on every platform, which those of <random>'s distributions
-/// and of the maths library are not. The generator is SplitMix64 (Steele, Lea and Flood).
+/// These random numbers are the same on every platform, which those of <random>'s distributions and
+/// of the maths library are not. The generator is SplitMix64 (Steele, Lea and Flood).
 class Random {
  public:
   /// Streams are independent, so that scenario s can be drawn without drawing the others.
   explicit Random(std::uint64_t seed, std::uint64_t stream = 0);
 
-  /// In [0, 1).
+  /// The number is in [0, 1).
   double uniform();
-  /// In {0, ..., count - 1}.
+  /// The number is in {0, ..., count - 1}.
   std::int64_t below(std::int64_t count);
   double between(double least, double most) { return least + (most - least) * uniform(); }
   double normal();
-  /// exp(mean + a normal)
+  /// It returns exp(mean + a normal).
   double lognormal(double mean);
-  /// Uniform on the standard simplex.
+  /// The point is uniform on the standard simplex.
   void fill_simplex(std::span<double> point);
 
   template <class T>

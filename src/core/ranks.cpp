@@ -39,8 +39,7 @@ struct Failure {
   }
 };
 
-/// How many calls of `together` this thread is in.
-thread_local int depth = 0;
+thread_local int depth = 0;  ///< How many calls of `together` this thread is in.
 struct Nesting {
   Nesting() { ++depth; }
   Nesting(const Nesting&) = delete;
@@ -85,7 +84,7 @@ std::string broadcast(const Communicator& ranks, double speaker, std::string_vie
   return {letters.begin(), letters.end()};
 }
 
-/// That of the first rank that has failed.
+/// It returns the failure of the first rank that has one.
 Failure hear_failure(const Communicator& ranks, const Roll& roll, const Failure& own) {
   const std::string text =
       broadcast(ranks, roll[failed_rank], static_cast<char>(own.kind) + own.message);
@@ -101,7 +100,7 @@ Failure announce(const Communicator& ranks, const Failure& own) {
     reduce(ranks, roll, QUADBOUND_MIN);
     return hear_failure(ranks, roll, own);
   } catch (const Failure&) {
-    return own;  // the communicator itself is broken
+    return own;  // The communicator itself is broken.
   }
 }
 
@@ -163,7 +162,8 @@ void Ranks::together(const std::function<void()>& work) const {
   } catch (...) {
     const Failure own = current_failure();
     const Failure first = announce(*communicator_, own);
-    if (own.kind == Failure::other) throw;  // perhaps a callback's, whose type its caller expects
+    // It may be a callback's, whose type its caller expects.
+    if (own.kind == Failure::other) throw;
     first.raise();
   }
 }
@@ -190,7 +190,7 @@ bool Ranks::agree_on(std::uint64_t fingerprint) const {
 }
 
 std::uint64_t Ranks::sum_of_words(std::uint64_t word) const {
-  std::array<double, 4> digits{};  // small enough for their sums to be exact
+  std::array<double, 4> digits{};  // They are small enough for their sums to be exact.
   for (int k = 0; k < 4; ++k) digits[k] = static_cast<double>(word >> (16 * k) & 0xffff);
   sum(digits);
   word = 0;

@@ -1,7 +1,7 @@
 #pragma once
 
-// The processes that share a solve. All run the same host code, and take the same branches because
-// whatever a branch depends on has gone through an exchange.
+// This file has the processes that share a solve. All run the same host code, and take the same
+// branches because whatever a branch depends on has gone through an exchange.
 //
 // Every exchange begins with a roll call of fixed size. There a rank says that it has failed, or
 // that its deadline has passed, and what it is about to exchange. So the others never wait for a
@@ -33,26 +33,25 @@ class Ranks {
   [[nodiscard]] int size_on_host() const { return is_shared() ? communicator_->size_on_host : 1; }
   [[nodiscard]] bool is_shared() const { return communicator_ != nullptr; }
   [[nodiscard]] bool is_first() const { return rank() == 0; }
-  /// This rank's part of the items, when they are split evenly and in order.
+  /// This is this rank's part of the items, when they are split evenly and in order.
   struct Part {
     Index first;
     Index count;
   };
   [[nodiscard]] Part part_of(Index items) const {
-    const Index extra = items % size();  // ranks that have one more
+    const Index extra = items % size();  // So many ranks have one more.
     return {rank() * (items / size()) + std::min<Index>(rank(), extra),
             items / size() + (rank() < extra ? 1 : 0)};
   }
 
   /// From now on `common` passes, on all ranks, at the first exchange after any rank's `own` has.
   void watch(const Deadline& own, Deadline& common);
-  /// What cuts short the work between two exchanges. Only `common` may decide whether one is made.
+  /// This cuts short the work between exchanges. Only `common` may decide whether one is made.
   [[nodiscard]] const Deadline& own_deadline(const Deadline& common) const {
     return own_ != nullptr ? *own_ : common;
   }
 
-  /// Runs `work`, which may exchange. If it throws on any rank, it ends by the same kind of
-  /// exception on all.
+  /// It runs `work`, which may exchange. If that throws on any rank, all throw the same kind.
   void together(const std::function<void()>& work) const;
 
   /// `subject` is a fingerprint of whatever the ranks must agree on for the sum to have a meaning.
@@ -62,15 +61,14 @@ class Ranks {
   [[nodiscard]] double most(double value) const { return -least(-value); }
   [[nodiscard]] bool all(bool holds) const { return least(holds ? 1 : 0) == 1; }
   [[nodiscard]] bool agree_on(std::uint64_t fingerprint) const;
-  /// Modulo 2^64.
+  /// The sum is modulo 2^64.
   [[nodiscard]] std::uint64_t sum_of_words(std::uint64_t word) const;
-  /// The value of each rank.
   [[nodiscard]] Vector each(double value) const;
-  /// The text of the first rank that has one.
+  /// It returns the text of the first rank that has one.
   [[nodiscard]] std::optional<std::string> first_text(const std::optional<std::string>& text) const;
 
-  /// On the first rank, `total` rows of `width` numbers; nothing on the others. `place_of(k)` is
-  /// where a rank's own row k goes, and must rise with k.
+  /// The first rank gets `total` rows of `width` numbers, and the others get nothing. `place_of(k)`
+  /// is where a rank's own row k goes, and must rise with k.
   [[nodiscard]] Vector gather(Values rows, Index width, Index total,
                               const std::function<Index(Index)>& place_of) const;
 

@@ -5,7 +5,7 @@
 namespace quadbound::front {
 namespace {
 
-/// Nothing if the result has no solution.
+/// It returns nothing if the result has no solution.
 std::optional<formats::Json> solution_in(const formats::Json& result, const Problem& problem) {
   formats::check_version(result, 1);
   const std::string_view name = problem.kind->name();

@@ -12,28 +12,27 @@ namespace quadbound::front {
 
 using kinds::Answer, kinds::Problem, kinds::Request;
 
-/// Its keys are the command line's options, with underscores. Throws an InputError for a bad one.
+/// Its keys are the command line's options, with underscores. A bad one is an InputError.
 Request request_from(const formats::Json& options);
 
-/// Throws an InputError if one of them belongs to another kind, or to another command.
+/// It throws an InputError if one of them belongs to another kind, or to another command.
 void require_own(const kinds::OwnValues& options, const kinds::Kind& kind, Command command);
 
-/// Calls the kind's entry point that the request asks for.
+/// It calls the kind's entry point that the request asks for.
 Answer answer(const Problem& problem, const Request& request);
 
-/// Of the solution in a result.
 Evaluation evaluate(const Problem& problem, const formats::Json& result,
                     const quadbound_communicator* communicator);
 
-/// The text of a result file. `threads` is as in Options.
+/// It returns the text of a result file. `threads` is as in Options.
 std::string result_json(const Problem& problem, const Answer& answer, int threads);
 
-/// The same without the later stages of a scenario tree, which may be large,
+/// This leaves out the later stages of a scenario tree, which may be large.
 std::string outline_json(const Problem& problem, Answer answer);
-/// and those.
+/// It returns those later stages.
 std::vector<Array> later_stages(Answer answer);
 
-/// Both together, as a value that reads like the file.
+/// It joins both into a value that reads like the file.
 formats::JsonBuilder result_document(const Problem& problem, const Answer& answer);
 
 }  // namespace quadbound::front

@@ -41,7 +41,7 @@ void read_option(const Json& value, std::filesystem::path& file) {
   file = value.text();
 }
 
-/// A list, or one text with commas between.
+/// It reads a list, or one text with commas between.
 void read_option(const Json& value, std::vector<std::string>& names) {
   if (!value.is_text()) {
     names = read_list(value, [](const Json& name) { return name.text(); });

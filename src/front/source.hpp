@@ -9,18 +9,17 @@
 
 namespace quadbound::front {
 
-/// A problem as C and Python hold it: read from a file, or given field by field. Fields are read
-/// again for each solve, so that their arrays may change between solves.
+/// This is a problem as C and Python hold it: read from a file, or given field by field. Fields are
+/// read again for each solve, so that their arrays may change between solves.
 class Source {
  public:
   explicit Source(const std::string& kind);
-  /// With several ranks, this one's share.
+  /// With several ranks, it reads this one's share.
   static Source read(const formats::Path& file, const quadbound_communicator* communicator);
 
   [[nodiscard]] std::string kind() const { return std::string(kind_->name()); }
-  /// Throws an InputError if the problem came from a file.
+  /// It throws an InputError if the problem came from a file.
   formats::JsonBuilder& fields();
-  /// As in Problem.
   [[nodiscard]] std::vector<std::vector<Index>> nodes() const;
 
   /// The variables' names in a file that has them.
@@ -31,7 +30,7 @@ class Source {
   void set_heuristic(kinds::Callbacks::Heuristic heuristic);
 
   struct Solved {
-    std::shared_ptr<const Problem> problem;  ///< whose names the result's text needs
+    std::shared_ptr<const Problem> problem;  ///< The result's text needs its names.
     Answer answer;
   };
   /// `options` are as for `request_from`, and `complete` adds what they cannot hold. With several

@@ -33,7 +33,7 @@ inline Flag seed_flag(std::uint64_t& seed) {
   return {"--seed", &seed, "Seed of all random choices (default 0)"};
 }
 
-/// A subcommand of `generate`. Its flags fill in its recipe.
+/// This is a subcommand of `generate`. Its flags fill in its recipe.
 class Generator {
  public:
   using Warn = std::function<void(const std::string&)>;
@@ -57,7 +57,7 @@ inline std::string flag_for(std::string_view field) {
   return flag;
 }
 
-/// Runs `call`, and has an error in a field name that field's flag.
+/// It runs `call`, and has an error in a field name that field's flag.
 template <class Call>
 auto naming_flags(const Call& call) {
   try {

@@ -1,6 +1,6 @@
 #pragma once
 
-// What the front knows of a kind of problem. A kind derives from TypedKind, in typed_kind.hpp.
+// The front knows a kind only by this interface. A kind derives from TypedKind.
 
 #include <any>
 #include <functional>
@@ -22,7 +22,6 @@ namespace quadbound::kinds {
 
 class Kind;
 
-/// A valid problem of any kind.
 struct Problem {
   const Kind* kind = nullptr;
   std::any content;
@@ -32,7 +31,6 @@ struct Problem {
   std::vector<std::vector<Index>> nodes;
 };
 
-/// The result of a problem of any kind.
 struct Answer {
   const Kind* kind = nullptr;
   std::any result;
@@ -50,20 +48,20 @@ struct Reading {
   const Ranks& ranks;
 };
 
-/// A format other than JSON, which holds problems of one kind.
+/// This is a format other than JSON, which holds problems of one kind.
 struct FileFormat {
   std::string_view extension;
   std::any (*read)(const formats::Path& file, const Reading& reading);
 };
 
-/// What `check` judges a result's figures by.
+/// This is what `check` judges a result's figures by.
 struct CheckTolerance {
   Sense sense;
   double rounding;  ///< The objective may be off by this, beside the relative error.
   double relative_error = 1e-9;
 };
 
-/// A program's own source of cuts and points.
+/// This is a program's own source of cuts and points.
 struct Callbacks {
   using Cut = mean_risk::Cut;
   using Oracle = mean_risk::Oracle;
@@ -96,7 +94,7 @@ class Kind {
   [[nodiscard]] virtual Answer answer(const Problem& problem,
                                       const std::optional<formats::Json>& start,
                                       const Request& request) const = 0;
-  /// Reads the solution now, and judges it when the result is called.
+  /// It reads the solution now, and judges it when the result is called.
   [[nodiscard]] virtual std::function<Evaluation()> evaluator(
       const Problem& problem, const formats::Json& solution,
       const quadbound_communicator* communicator) const = 0;
@@ -110,7 +108,7 @@ class Kind {
   [[nodiscard]] virtual LabelledLines show_solution(const Problem& problem,
                                                     const Answer& answer) const = 0;
 
-  /// Whether `unbounded` comes with a solution that shows it.
+  /// It says whether `unbounded` comes with a solution that shows it.
   [[nodiscard]] virtual bool has_witnesses() const { return false; }
   /// What a result says whether or not it has a solution, as JSON and for a person.
   [[nodiscard]] virtual std::string write_diagnosis(const Answer& /*answer*/) const { return {}; }
@@ -120,7 +118,7 @@ class Kind {
       const Problem& /*problem*/, const formats::Claims& /*claims*/) const {
     return {};
   }
-  /// False if the kind has no form as a QCQP.
+  /// It returns false if the kind has no form as a QCQP.
   virtual bool convert(const Problem& /*problem*/, const OwnValues& /*options*/,
                        OutputFile& /*file*/) const {
     return false;
@@ -131,16 +129,16 @@ class Kind {
 
   // These are for a kind with scenarios, whose data and solution may be large.
   [[nodiscard]] virtual bool can_be_shared() const { return false; }
-  /// This rank's share, or nothing if the file has no scenarios.
+  /// It returns this rank's share, or nothing if the file has no scenarios.
   [[nodiscard]] virtual std::optional<Problem> read_share(const formats::Json& /*root*/,
                                                           const Reading& /*reading*/) const {
     return std::nullopt;
   }
-  /// Gives the first rank the whole solution.
+  /// It gives the first rank the whole solution.
   virtual void gather(const Problem& /*share*/, Answer& /*answer*/, const Ranks& /*ranks*/) const {}
-  /// Takes the arrays of `solution.y` out of the answer.
+  /// It takes the arrays of `solution.y` out of the answer.
   virtual std::vector<Array> take_later_stages(Answer& /*answer*/) const { return {}; }
-  /// Frees the data that a result's text does not need.
+  /// It frees the data that a result's text does not need.
   virtual void release_data(Problem& /*problem*/) const {}
 
  private:

@@ -13,7 +13,7 @@
 
 namespace quadbound::kinds {
 
-/// An option that only one kind takes.
+/// This is an option that only one kind takes.
 struct OwnOption {
   const char* key;  ///< It has underscores, and its flag has dashes.
   std::string_view help;
@@ -21,7 +21,7 @@ struct OwnOption {
   std::vector<std::string_view> choices;
 };
 
-/// The options of that sort that are given, by key. A switch that is on has an empty text.
+/// It holds the given options of that sort, by key. A switch that is on has an empty text.
 using OwnValues = std::map<std::string, std::string, std::less<>>;
 
 /// What is asked of a problem.
@@ -33,7 +33,7 @@ struct Request {
       start;  ///< It is a result, of which the kind and the solution matter.
   const quadbound_communicator* communicator = nullptr;
 
-  /// Takes the time that reading has used from the time limit.
+  /// It takes the time that reading has used from the time limit.
   void deduct(double seconds) {
     if (options.time_limit) options.time_limit = std::max(*options.time_limit - seconds, 0.0);
   }

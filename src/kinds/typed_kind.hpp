@@ -9,8 +9,8 @@
 
 namespace quadbound::kinds {
 
-/// Lets a kind work with its own types. `solve`, `solve_from`, `bound` and `evaluate` are found in
-/// the namespace of its problem.
+/// It lets a kind work with its own types. `solve`, `solve_from`, `bound` and `evaluate` are found
+/// in the namespace of its problem.
 template <class Content, class Outcome>
 class TypedKind : public Kind {
  public:

@@ -20,14 +20,13 @@ using LabelledLines = std::vector<std::pair<std::string, std::string>>;
 using NameOf = std::function<std::string(Index)>;
 
 const char* verb_for(Sense sense);
-/// "-" if unknown.
+/// It shows "-" if the value is unknown.
 std::string show_value(std::optional<double> value);
 
-/// Names an entry as in "x[3]".
+/// It names an entry as in "x[3]".
 NameOf indexed(const char* array);
-/// The same unless there are names, which must outlive it.
+/// It does the same unless there are names, which must outlive it.
 NameOf named(const std::vector<std::string>& names, const char* array);
-/// The first few entries that are not zero.
 std::string show_nonzeros(const Vector& values, const NameOf& name_of);
 
 // These are for a kind whose data depends on a shock u in a ball.

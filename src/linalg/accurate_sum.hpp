@@ -7,9 +7,9 @@
 
 namespace quadbound {
 
-/// A sum of products by error-free transformations (Ogita, Rump and Oishi, 2005). It carries three
-/// doubles, so terms may cancel to 1e-30 of their size before its value loses a digit, and it
-/// keeps count of whatever they cannot hold.
+/// This is a sum of products by error-free transformations (Ogita, Rump and Oishi, 2005). It
+/// carries three doubles, so terms may cancel to 1e-30 of their size before its value loses a
+/// digit, and it keeps count of whatever they cannot hold.
 class AccurateSum {
  public:
   AccurateSum() = default;
@@ -62,7 +62,7 @@ class AccurateSum {
     }
   };
 
-  /// Knuth's: adds the term, and returns the rounding error.
+  /// This is Knuth's: it adds the term, and returns the rounding error.
   static double two_sum(double& sum, double term) {
     const double before = sum;
     sum += term;

@@ -1,6 +1,6 @@
 #pragma once
 
-// Dense vectors and matrices. Eigen does the heavy work, and stays out of this header.
+// Eigen does the heavy work on dense vectors and matrices, and stays out of this header.
 
 #include <algorithm>
 #include <array>
@@ -15,7 +15,7 @@
 namespace quadbound {
 
 inline double dot(Values left, Values right) {
-  std::array<double, 4> sums{};  // so that additions overlap
+  std::array<double, 4> sums{};  // Four sums let the additions overlap.
   const std::size_t whole = left.size() / 4 * 4;
   for (std::size_t k = 0; k < whole; k += 4) {
     for (std::size_t lane = 0; lane < 4; ++lane) sums[lane] += left[k + lane] * right[k + lane];
@@ -24,12 +24,12 @@ inline double dot(Values left, Values right) {
   return (sums[0] + sums[2]) + (sums[1] + sums[3]);
 }
 
-/// sum += factor * term
+/// It adds factor * term to the sum.
 inline void add_multiple(std::span<double> sum, double factor, Values term) {
   for (std::size_t k = 0; k < term.size(); ++k) sum[k] += factor * term[k];
 }
 
-/// sum += factors[k] * term_of(k), for each factor that is not zero. Four terms share a pass.
+/// It adds factors[k] * term_of(k) to the sum, for each nonzero factor. Four terms share a pass.
 template <class TermOf>
 void add_combination(std::span<double> sum, Values factors, const TermOf& term_of) {
   std::array<double, 4> a{};
@@ -90,7 +90,6 @@ class Matrix {
   [[nodiscard]] double* data() { return values_.data(); }
   [[nodiscard]] std::span<double> entries() { return values_; }
 
-  /// A row.
   std::span<double> operator[](Index i) {
     return std::span(values_).subspan(i * columns_, columns_);
   }
@@ -110,14 +109,14 @@ class Matrix {
 
 Matrix multiply(const Matrix& left, const Matrix& right, const Deadline& deadline);
 
-/// Whether Cholesky's method runs to its end on a symmetric matrix plus a multiple of the identity.
+/// It says whether Cholesky's method succeeds on a symmetric matrix with its diagonal shifted.
 bool has_cholesky_factor(const Matrix& symmetric, double shift, const Deadline& deadline);
 
-/// X with `square` X = `sides`. If `square` is singular, X is huge or not finite.
+/// It returns x with `square` X = `sides`. If `square` is singular, X is huge or not finite.
 Matrix solve_linear(const Matrix& square, const Matrix& sides, const Deadline& deadline);
 
-/// X with `square` X = `sides`, by BiCGSTAB. Nothing unless `steps` for each column make it exact
-/// for data that differ by about 1e-14 of each entry.
+/// It returns x with `square` X = `sides`, by BiCGSTAB. Nothing unless `steps` for each column make
+/// it exact for data that differ by about 1e-14 of each entry.
 std::optional<Matrix> solve_iteratively(const Matrix& square, const Matrix& sides, Index steps,
                                         const Deadline& deadline);
 

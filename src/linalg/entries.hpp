@@ -6,7 +6,7 @@
 
 namespace quadbound {
 
-/// The first stored entry at or after a dense offset.
+/// It returns the first stored entry at or after a dense offset.
 inline Index first_entry_from(const Array& array, Index offset) {
   Index low = 0;
   Index high = std::ssize(array.values());
@@ -21,8 +21,8 @@ inline Index first_entry_from(const Array& array, Index offset) {
   return low;
 }
 
-/// Calls `visit(row, column, value)` for the stored entries of the k-th rows x columns block of an
-/// array, dense or sparse. An absent array has none.
+/// It calls `visit(row, column, value)` for the stored entries of the k-th rows x columns block of
+/// an array, dense or sparse. An absent array has none.
 template <class Visit>
 void for_each_in_block(const Array& array, Index k, Index rows, Index columns, const Visit& visit) {
   if (array.empty()) return;

@@ -1,6 +1,6 @@
 #pragma once
 
-// Checks a problem's fields, and converts them. Errors are InputErrors that name the field.
+// These check a problem's fields, and convert them. An InputError names a bad field.
 
 #include <string>
 
@@ -13,14 +13,14 @@ namespace quadbound {
 
 void require_count(const std::string& place, Index count, Index most);
 
-/// The length of a vector that sets one of the problem's sizes.
+/// It returns the length of a vector that sets one of the problem's sizes.
 Index count_of(const std::string& place, Values values);
 
 /// `meaning` says what the rows and columns stand for.
 SparseRows sparse_field(const std::string& place, const Array& array, Index rows, Index columns,
                         const char* meaning);
 
-/// Sorted, and without repeats. They are indices of the vector `of`.
+/// The result is sorted, and has no repeats. They are indices of the vector `of`.
 std::vector<Index> integer_field(std::vector<Index> indices, Index count, const char* of);
 
 }  // namespace quadbound

@@ -6,7 +6,7 @@
 
 namespace quadbound {
 
-/// A matrix inside an array, rows first.
+/// This is a matrix inside an array, rows first.
 template <class Number>
 struct Strided {
   Number* data;
@@ -15,7 +15,7 @@ struct Strided {
   [[nodiscard]] Number* row(Index i) const { return data + i * stride; }
 };
 
-/// sum += factor * left' * right, where both have `depth` rows.
+/// This stands for sum += factor * left' * right, where both have `depth` rows.
 struct DenseProduct {
   Index rows;
   Index columns;
@@ -35,8 +35,8 @@ struct Host {
   int threads;
   const Deadline& deadline;
 
-  /// Runs `task(begin, end)` on the strips of a triangle, until the deadline passes. Long and short
-  /// ones alternate, to share the work evenly.
+  /// It runs `task(begin, end)` on the strips of a triangle, until the deadline passes. Long and
+  /// short ones alternate, to share the work evenly.
   template <class Task>
   void for_each_strip(Index count, Index width, const Task& task) const {
     const Index strips = divide_up(count, width);

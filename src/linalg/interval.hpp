@@ -17,7 +17,7 @@ struct Interval {
   [[nodiscard]] double clamp(double value) const { return std::min(std::max(value, lower), upper); }
 };
 
-/// With zero times infinity as zero.
+/// Zero times infinity is zero here.
 inline double times(double left, double right) {
   return left == 0 || right == 0 ? 0 : left * right;
 }
@@ -38,7 +38,6 @@ inline Interval operator*(double factor, Interval interval) {
   return {times(factor, interval.lower), times(factor, interval.upper)};
 }
 
-/// The range of square x^2 + linear x.
 inline Interval parabola_range(double square, double linear, Interval x) {
   if (square == 0) return linear * x;
   const auto at = [&](double point) { return point * (square * point + linear); };

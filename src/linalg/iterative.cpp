@@ -11,7 +11,7 @@ Eigen::Map<const RowsFirst> rows_first_view(const Matrix& matrix) {
   return {matrix.values().data(), matrix.rows(), matrix.columns()};
 }
 
-/// Oettli and Prager's test.
+/// This is Oettli and Prager's test.
 bool is_backward_stable(const Matrix& square, const Eigen::VectorXd& x,
                         const Eigen::VectorXd& side) {
   const auto rows = rows_first_view(square);

@@ -24,7 +24,7 @@ void SparseRows::merge_last_row() {
   const int first = start.back();
   const auto [least, most] = std::ranges::minmax(std::span(column).subspan(first));
   std::vector<std::pair<int, double>> row;
-  if (most - least < entries() - first) {  // a place for each column is cheaper than sorting
+  if (most - least < entries() - first) {  // A place for each column is cheaper than sorting.
     row.assign(most - least + 1, {-1, 0});
     for (Index e = first; e < entries(); ++e) {
       auto& [place, amount] = row[column[e] - least];

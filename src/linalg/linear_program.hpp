@@ -7,7 +7,7 @@
 
 namespace quadbound {
 
-/// A matrix that is written row by row. Zeros are kept, so that a pattern never depends on values.
+/// This matrix is written row by row. Zeros are kept, so that a pattern never depends on values.
 struct SparseRows {
   std::vector<int> start{0};
   std::vector<int> column;
@@ -20,10 +20,10 @@ struct SparseRows {
     column.push_back(static_cast<int>(to_column));
     value.push_back(amount);
   }
-  /// Sorts what was added, and sums repeats.
+  /// It sorts what was added, and sums repeats.
   void end_row();
 
-  /// Calls `visit(column, value)`.
+  /// It calls `visit(column, value)`.
   template <class Visit>
   void for_each_in_row(Index row, const Visit& visit) const {
     for (int e = start[row]; e < start[row + 1]; ++e) visit(Index{column[e]}, value[e]);
@@ -31,7 +31,7 @@ struct SparseRows {
   [[nodiscard]] double dot(Index row, std::span<const double> x) const {
     return dot(row, x.data(), value.data());
   }
-  /// For another matrix of this pattern.
+  /// This serves another matrix of this pattern.
   [[nodiscard]] double dot(Index row, const double* x, const double* values) const {
     if (start[row + 1] - start[row] >= dense_run) return long_dot(row, x, values);
     double sum = 0;
@@ -44,14 +44,13 @@ struct SparseRows {
   void add_to(auto& fingerprint) const { fingerprint.add(start, column, value); }
 
  private:
-  /// So many consecutive columns are multiplied as a dense row.
-  static constexpr int dense_run = 8;
+  static constexpr int dense_run = 8;  // So many consecutive columns are multiplied as a dense row.
 
   [[nodiscard]] double long_dot(Index row, const double* x, const double* values) const;
   void merge_last_row();
 };
 
-/// Minimise cost'x + constant over lower <= x <= upper and row_lower <= rows x <= row_upper.
+/// This minimises cost'x + constant over lower <= x <= upper and row_lower <= rows x <= row_upper.
 struct LinearProgram {
   std::vector<double> cost;
   double constant = 0;
@@ -67,7 +66,7 @@ struct LinearProgram {
     fingerprint.add(cost, constant, lower, upper, rows, row_lower, row_upper);
   }
 
-  /// Returns its column.
+  /// It returns its column.
   Index add_variable(double least, double most, double its_cost = 0) {
     lower.push_back(least);
     upper.push_back(most);

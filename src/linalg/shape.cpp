@@ -17,9 +17,8 @@ std::int64_t entry_count(const Array::Shape& shape) {
   }
   std::int64_t count = 1;
   for (const std::int64_t extent : shape) {
-    if (extent < 0 || __builtin_mul_overflow(count, extent, &count)) {
+    if (extent < 0 || __builtin_mul_overflow(count, extent, &count))
       throw InputError("shape", describe_shape(shape) + " is negative or too large");
-    }
   }
   return count;
 }
@@ -72,9 +71,8 @@ double largest_entry(const std::string& place, const Array& array, int threads) 
   for (const double part :
        map_chunks(threads, std::ssize(values), chunk_for(1), [&](Index begin, Index end) {
          double most = 0;
-         for (Index k = begin; k < end; ++k) {
+         for (Index k = begin; k < end; ++k)
            most = std::max(most, is_allowed(values[k]) ? std::abs(values[k]) : infinity);
-         }
          return most;
        })) {
     largest = std::max(largest, part);

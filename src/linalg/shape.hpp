@@ -7,27 +7,26 @@
 
 namespace quadbound {
 
-/// The number of entries, zeros included. Throws InputError for an impossible shape.
+/// It returns the number of entries, zeros included. It throws InputError for an impossible shape.
 std::int64_t entry_count(const Array::Shape& shape);
 
-/// "3 x 4"
+/// The text is as in "3 x 4".
 std::string describe_shape(const Array::Shape& shape);
 
-/// "[2][0]", for an offset into the dense array.
+/// The text is as in "[2][0]", for an offset into the dense array.
 std::string describe_position(const Array::Shape& shape, std::int64_t offset);
 
-/// A copy of the parts that have these first indices, which must rise.
+/// It returns a copy of the parts that have these first indices, which must rise.
 Array select_rows(const Array& array, std::span<const std::int64_t> rows);
 
 inline constexpr std::int64_t longest_list = 200'000'000;
 
-/// Keeps products and sums far from overflow.
-inline constexpr double largest_allowed = 1e100;
+inline constexpr double largest_allowed = 1e100;  ///< It keeps products and sums far from overflow.
 
 // These throw an InputError that names the place.
 void require_shape(const std::string& place, const Array& array, const Array::Shape& shape,
                    const char* meaning);
-/// In size. Every entry must be finite, and at most `largest_allowed`.
+/// It returns the largest size. Every entry must be finite, and at most `largest_allowed`.
 double largest_entry(const std::string& place, const Array& array, int threads);
 
 /// There must be `count` such values.

@@ -16,9 +16,9 @@ using SparseMatrix = Eigen::SparseMatrix<double>;
 constexpr Index rows_between_polls = 8;  // A short row takes less time than reading the clock.
 constexpr Index least_dense_order = 32;  // A smaller factor gains nothing from being dense.
 
-/// The rows of the lower triangle, with each index replaced by its rank.
+/// It returns the rows of the lower triangle, with each index replaced by its rank.
 SparseRows lower_triangle(std::span<const Position> positions, const std::vector<int>& rank) {
-  SparseRows pairs;  // a row for each position, which the transpose sorts into buckets
+  SparseRows pairs;  // It has a row for each position, which the transpose sorts into buckets.
   for (const auto& [row, column] : positions) {
     pairs.add(std::max(rank[row], rank[column]), 0);
     pairs.end_row();
@@ -67,7 +67,7 @@ LdlPattern::LdlPattern(Index order, std::span<const Position> positions, const D
 }
 
 void LdlPattern::postpone(std::span<const Position> positions, Index first_late) {
-  std::vector<std::pair<int, int>> turns;  // the rank to follow, and the row
+  std::vector<std::pair<int, int>> turns;  // This is the rank to follow, and the row.
   turns.reserve(rank_.size());
   for (int i = 0; i < std::ssize(rank_); ++i) turns.emplace_back(i < first_late ? rank_[i] : 0, i);
   for (const auto& [row, column] : positions) {
@@ -105,8 +105,8 @@ bool LdlPattern::is_nearly_dense() const {
   return order >= least_dense_order && 4 * factor_entries_ >= order * order;
 }
 
-/// Calls `visit(row, columns)` with the entries of each row of L, in an order in which they can be
-/// solved for. It stops if that returns false.
+/// It calls `visit(row, columns)` with the entries of each row of L, in an order in which they can
+/// be solved for. It stops if that returns false.
 template <class Visit>
 void SparseLdl::for_each_row(const Visit& visit) const {
   const int order = static_cast<int>(pivots_.size());
@@ -168,8 +168,7 @@ bool SparseLdl::factor_sparsely() {
   return has_pivots;
 }
 
-/// The sparse method looks up an index for each product, which on a full factor is several times
-/// slower.
+/// The sparse method looks up an index for each product, which on a full factor is much slower.
 bool SparseLdl::factor_densely() {
   const Index order = pattern_.lower_.count();
   deadline_.poll(4 * static_cast<double>(order * order));

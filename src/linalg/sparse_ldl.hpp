@@ -16,7 +16,7 @@ struct Position {
   Index column;
 };
 
-/// A symmetric pattern in an order of elimination that keeps the factor sparse.
+/// This is a symmetric pattern in an order of elimination that keeps the factor sparse.
 class LdlPattern {
  public:
   /// Each pair stands in one triangle, and may be repeated. The diagonal must be complete.
@@ -28,7 +28,7 @@ class LdlPattern {
   [[nodiscard]] const std::vector<int>& rank() const { return rank_; }
   [[nodiscard]] Index positions() const { return std::ssize(slot_); }
   [[nodiscard]] double factor_entries() const { return factor_entries_; }
-  /// Of one factorisation, in nominal nanoseconds.
+  /// This is the work of one factorisation, in nominal nanoseconds.
   [[nodiscard]] double work() const { return work_; }
 
  private:
@@ -38,26 +38,26 @@ class LdlPattern {
   [[nodiscard]] bool is_nearly_dense() const;
 
   std::vector<int> rank_;
-  SparseRows lower_;         // by rank
-  std::vector<int> slot_;    // of each position in `lower_`
+  SparseRows lower_;         // It is by rank.
+  std::vector<int> slot_;    // It has each position's place in `lower_`.
   std::vector<int> parent_;  // This is the elimination tree.
   std::vector<int> height_;  // Each column of L has so many entries below the diagonal.
   double factor_entries_ = 0;
   double work_ = 0;
 };
 
-/// For one thread. The pattern and the deadline must outlive it.
+/// It serves one thread. The pattern and the deadline must outlive it.
 class SparseLdl {
  public:
   SparseLdl(const LdlPattern& pattern, const Deadline& deadline);
 
-  /// One value for each position; repeats are summed. False if a pivot is zero or not finite.
+  /// It takes a value for each position, and sums repeats. A zero or infinite pivot fails.
   bool factor(std::span<const double> values);
 
   // These need a successful `factor`.
   void solve(std::span<double> right_side) const;
   [[nodiscard]] Index negative_pivots() const;
-  /// D, by rank.
+  /// It returns D, by rank.
   [[nodiscard]] Values pivots() const { return pivots_; }
   /// These are the columns of L below the diagonal, by rank. Their pattern is there from the start.
   [[nodiscard]] const SparseRows& columns() const { return columns_; }

@@ -1,6 +1,6 @@
 #pragma once
 
-// Square matrices in the caller's memory, rows first. Small orders allocate nothing.
+// This file has square matrices in the caller's memory, rows first. Small orders allocate nothing.
 
 #include "core/deadline.hpp"
 #include "linalg/host.hpp"
@@ -18,14 +18,14 @@ void multiply_squares(AddProduct add_product, Index order, const double* left, c
 
 void transpose_square(Index order, const double* matrix, double* turned);
 
-/// Replaces a symmetric matrix by the upper triangular U with U'U equal to it, if it is definite.
+/// It replaces a symmetric matrix by its Cholesky factor U, as in U'U, if it is definite.
 bool factor_square(Index order, double* matrix, const Deadline& deadline);
 
-/// Replaces `sides` by the X with U'X = sides.
+/// It replaces `sides` by the X with U'X = sides.
 void solve_transposed(Index order, const double* upper, double* sides, const Deadline& deadline);
 
-/// The eigenvalues of a dense symmetric matrix in increasing order, and an eigenvector in each row
-/// of `vectors` unless that is null. The values are NaN after a failure.
+/// These are the eigenvalues of a dense symmetric matrix in increasing order, and an eigenvector in
+/// each row of `vectors` unless that is null. The values are NaN after a failure.
 void find_spectrum(Index order, const double* matrix, double* values, double* vectors,
                    const Deadline& deadline);
 

@@ -14,7 +14,7 @@ std::unique_ptr<Descent> make_descent(TreeView tree, const LaneKernels& kernels,
 
 double dnn_batch_bytes(const kernels::DnnShape& shape, TreeView tree, Index members, int lanes);
 
-/// Null if the deadline passes while loading.
+/// It returns null if the deadline passes while loading.
 std::unique_ptr<LocalDnnBatch> load_dnn_batch(DnnProblems problems, const DnnKernels& kernels,
                                               int threads, const Deadline& deadline);
 

@@ -84,9 +84,8 @@ class CpuConicBatch final : public ConicBatch {
                 std::span<ConicReport> reports) const {
     const kernels::SerialTeam team;
     pack.live = static_cast<int>(members.size());
-    for (int lane = 0; lane < max_lanes; ++lane) {
+    for (int lane = 0; lane < max_lanes; ++lane)
       pack.records[lane] = record(members[std::min(lane, pack.live - 1)]);
-    }
     const Index needed = std::max(pack.live > 1 ? kernels_.dnn.lanes * shape_.at.iteration_end : 0,
                                   shape_.product_count());
     if (scratch.size() < needed) scratch = Buffer(needed);
@@ -110,9 +109,9 @@ class CpuConicBatch final : public ConicBatch {
   const SparseRows& pattern_;
   const LaneKernels& kernels_;
   const Deadline& deadline_;
-  Index stride_;  // a record, and the values of its map
+  Index stride_;
   Buffer records_;
-  std::vector<Buffer> scratch_;  // for each thread
+  std::vector<Buffer> scratch_;  // It is for each thread.
   Index largest_order_ = 0;
   bool is_fresh_ = true;
 };

@@ -6,7 +6,7 @@
 
 namespace quadbound::cpu {
 
-/// The iterations of a round, with one member in each lane.
+/// These are the iterations of a round, with one member in each lane.
 template <class Real, class Eigensolver>
 [[gnu::flatten]] void iterate_conic_pack(const ConicPack& pack) {
   const kernels::ConicShape& shape = *pack.shape;

@@ -16,12 +16,10 @@ std::vector<const LaneKernels*> available_kernels() {
   std::vector<const LaneKernels*> available;
 #ifdef QUADBOUND_X86_KERNELS
   // These also ask whether the operating system saves the registers.
-  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("fma")) {
+  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("fma"))
     available.push_back(&avx512_kernels);
-  }
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
     available.push_back(&avx2_kernels);
-  }
 #endif
   available.push_back(&portable_kernels);
   return available;

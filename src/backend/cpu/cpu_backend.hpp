@@ -8,10 +8,10 @@
 
 namespace quadbound::cpu {
 
-/// The instruction sets that this build has and this processor runs, fastest first.
+/// It returns the instruction sets that this build has and this processor runs, fastest first.
 std::vector<const LaneKernels*> available_kernels();
 
-/// Throws ResourceError if `simd` is neither "auto" nor available.
+/// It throws ResourceError if `simd` is neither "auto" nor available.
 const LaneKernels& kernels_named(std::string_view simd);
 
 class CpuBackend : public Backend {

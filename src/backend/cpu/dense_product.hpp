@@ -1,6 +1,6 @@
 #pragma once
 
-// A DenseProduct in tiles that stay in registers, from packed copies that stay in the cache.
+// A DenseProduct is formed in tiles that stay in registers, from packed copies in the cache.
 
 #include "backend/cpu/lanes.hpp"
 #include "linalg/host.hpp"

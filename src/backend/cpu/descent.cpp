@@ -16,7 +16,7 @@ using kernels::summary_header;
 /// Lanes multiply by the whole of C where scalar code reads two rows, which pays up to here.
 constexpr Index largest_lane_block = 24;
 
-/// One sweep over a set of plans. In a stage, item i is node i % count of plan i / count.
+/// This is one sweep over a set of plans. In a stage, item i is node i % count of plan i / count.
 class Sweep {
  public:
   Sweep(TreeView tree, std::vector<Plan*> plans, double tolerance, const LaneKernels& kernels,
@@ -28,7 +28,7 @@ class Sweep {
         threads_(threads),
         paths_(tree.size()) {}
 
-  /// For each plan, the summary of the nodes of the stage `top`; nothing if the deadline passed.
+  /// It returns each plan's summary of the stage `top`, or nothing if the deadline passed.
   std::vector<double> run(const Deadline& deadline, Index top = 0) {
     trace_paths();
     for (auto stage = std::ssize(tree_) - 1; stage >= top; --stage) {
@@ -49,7 +49,7 @@ class Sweep {
     return {i / tree_[stage].count, i % tree_[stage].count};
   }
 
-  /// The number of the item's parent among the items of the stage before.
+  /// It returns the number of the item's parent among the items of the stage before.
   [[nodiscard]] Index group_of(Index stage, Item item) const {
     if (stage == 0) return item.plan;
     return item.plan * tree_[stage - 1].count + tree_[stage].parent[item.node];
@@ -173,8 +173,8 @@ class Sweep {
   double tolerance_;
   const LaneKernels& kernels_;
   int threads_;
-  std::vector<std::vector<double>> paths_;  // for each stage, what each parent hands down
-  std::vector<double> summaries_;           // of the stage done last, summed over siblings
+  std::vector<std::vector<double>> paths_;  // Each stage has what its parents hand down.
+  std::vector<double> summaries_;  // They are those of the stage done last, summed over siblings.
 };
 
 class CpuDescent final : public Descent {

@@ -13,7 +13,8 @@ namespace {
 using kernels::tally_count;
 using kernels::triangle;
 
-/// In doubles. Larger packs spend their time on arithmetic, and need the cache for themselves.
+/// This many doubles are fetched ahead at most. Larger packs spend their time on arithmetic, and
+/// need the cache for themselves.
 constexpr Index largest_prefetch = 8192;
 
 Index item_size(const kernels::DnnShape& shape) {
@@ -120,7 +121,7 @@ class CpuDnnBatch final : public LocalDnnBatch {
   }
 
  private:
-  /// Reads the batch where it lies.
+  /// It reads the batch where it lies.
   struct Iterate final : DnnIterate {
     Iterate(const CpuDnnBatch& owner, Index number) : batch(owner), member(number) {}
 
@@ -140,8 +141,8 @@ class CpuDnnBatch final : public LocalDnnBatch {
   struct Member {
     double step;
     double next_step;
-    std::vector<double> blocks;       // of W, as kernels::SharedBlocks
-    std::vector<double> last_blocks;  // an iteration earlier
+    std::vector<double> blocks;       // These are the blocks of W, as kernels::SharedBlocks.
+    std::vector<double> last_blocks;  // These are the blocks an iteration earlier.
     bool retired = false;
   };
 
@@ -181,7 +182,7 @@ class CpuDnnBatch final : public LocalDnnBatch {
     }
   }
 
-  /// False if every item in the pack is retired.
+  /// It returns false if every item in the pack is retired.
   bool describe_pack(Index chunk, Index index, bool with_lifts, DnnPack& pack) const {
     const int lanes = kernels_.lanes;
     pack.live = static_cast<int>(std::min<Index>(lanes, items_ - index * lanes));
@@ -251,7 +252,7 @@ class CpuDnnBatch final : public LocalDnnBatch {
   Index parents_;
   Index items_;
   Index packs_;
-  Index chunk_;  // packs
+  Index chunk_;  // A chunk has so many packs.
   Buffer storage_;
   GroupSums sums_;
   std::vector<double> proposals_;

@@ -6,7 +6,7 @@
 
 namespace quadbound::cpu {
 
-/// Runs the DNN kernels on a pack. `Eigensolver` has the two factories of kernels::Jacobi.
+/// It runs the DNN kernels on a pack. `Eigensolver` has the two factories of kernels::Jacobi.
 template <class Real, class Eigensolver>
 class DnnLauncher {
  public:
@@ -64,7 +64,7 @@ class DnnLauncher {
   }
 
   kernels::DnnShape shape_;
-  Index entries_;  // of the shared block
+  Index entries_;  // These are the entries of the shared block.
   Real* shared_;
   Real* outgoing_;
   Real* lift_;

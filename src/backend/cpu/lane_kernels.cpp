@@ -1,4 +1,4 @@
-// Built once for each instruction set, with QUADBOUND_KERNEL_TABLE naming the table to define.
+// This file is built once for each instruction set, with QUADBOUND_KERNEL_TABLE naming its table.
 
 #include "backend/cpu/lane_kernels.hpp"
 

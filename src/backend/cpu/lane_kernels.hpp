@@ -15,17 +15,17 @@ inline constexpr int max_lanes = 8;
 struct DnnPack {
   const kernels::DnnShape* shape;
   int live;
-  // Interleaved: entry e of lane l is at [e * lanes + l].
+  // The lanes are interleaved: entry e of lane l is at [e * lanes + l].
   double* state;
   double* vectors;
   const double* cost;
-  double* scratch;         ///< `dnn_scratch_size(shape)` entries in each lane
-  const double* upcoming;  ///< the next pack's data, to be fetched meanwhile
+  double* scratch;         ///< Each lane has `dnn_scratch_size(shape)` entries.
+  const double* upcoming;  ///< This is the next pack's data, to be fetched meanwhile.
   Index upcoming_size;
-  // One for each lane.
+  // Each lane has one of these.
   const double* shared[max_lanes];
   const double* lift[max_lanes];
-  double* sums[max_lanes];  ///< what the item sends is added here
+  double* sums[max_lanes];  ///< What the item sends is added here.
   double weight[max_lanes];
   double step[max_lanes];
   double step_change[max_lanes];
@@ -39,11 +39,11 @@ struct DescentPack {
   Index above;
   Index steps;
   int live;
-  double* scratch;  ///< `descent_scratch_size(size, above)` entries in each lane
+  double* scratch;  ///< Each lane has `descent_scratch_size(size, above)` entries.
   const double* coupling[max_lanes];
   const double* curvature[max_lanes];
-  const double* linear[max_lanes];  ///< all null, or none
-  const double* path[max_lanes];    ///< the decisions above, and then the mass
+  const double* linear[max_lanes];  ///< All are null, or none.
+  const double* path[max_lanes];    ///< These are the decisions above, and then the mass.
   double* shares[max_lanes];
   double* sums[max_lanes];
   double factor[max_lanes];
@@ -52,27 +52,27 @@ struct DescentPack {
 
 Index descent_scratch_size(Index size, Index above);
 
-/// A round of iterations on conic programs.
+/// This is a round of iterations on conic programs.
 struct ConicPack {
   const kernels::ConicShape* shape;
   Index iterations;
   bool is_first_round;
   int live;
-  double* scratch;  ///< a record up to its `iteration_end` in each lane
+  double* scratch;  ///< This is a record up to its `iteration_end` in each lane.
   double* records[max_lanes];
 };
 
-/// One block of a RowSystem, and one point in each lane.
+/// This is one block of a RowSystem, and one point in each lane.
 struct ScanPack {
   Index first;
   Index end;
   Index columns;
   const double* values;
-  const int* start;  ///< null for dense rows
+  const int* start;  ///< It is null for dense rows.
   const int* column;
   const double* sides;
   const double* weights;
-  double* points;  ///< interleaved
+  double* points;  ///< They are interleaved.
   double excesses[max_lanes];
   double rows[max_lanes];
 };
@@ -89,7 +89,7 @@ struct LaneKernels {
   DnnKernels dnn;
   void (*descend)(const DescentPack&);
   void (*iterate_conic)(const ConicPack&);
-  void (*iterate_conic_alone)(const ConicPack&);  ///< for a pack of one
+  void (*iterate_conic_alone)(const ConicPack&);  ///< It is for a pack of one.
   void (*scan_rows)(ScanPack&);
   AddProduct add_product;
 };
@@ -98,7 +98,7 @@ extern const LaneKernels portable_kernels;
 extern const LaneKernels avx2_kernels;
 extern const LaneKernels avx512_kernels;
 
-/// One lane and a blocked eigensolver, for large orders.
+/// This is one lane and a blocked eigensolver, for large orders.
 extern const DnnKernels large_order_kernels;
 
 }  // namespace quadbound::cpu

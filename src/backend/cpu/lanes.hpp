@@ -1,6 +1,6 @@
 #pragma once
 
-// Moves data between separate arrays, one for each lane, and interleaved ones.
+// This file moves data between separate arrays, one for each lane, and interleaved ones.
 
 #include "backend/kernels/team.hpp"
 

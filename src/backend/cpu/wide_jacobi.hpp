@@ -7,13 +7,13 @@
 
 namespace quadbound::cpu {
 
-/// The rotations of kernels::Jacobi on one matrix, with the lanes along its rows. It turns the rows
-/// of V and of VM, and takes each entry of VMV' as a dot product, so that nothing is read by
-/// columns. `product` must have kernels::padded_scratch_size entries.
+/// These are the rotations of kernels::Jacobi on one matrix, with the lanes along its rows. It
+/// turns the rows of V and of VM, and takes each entry of VMV' as a dot product, so that nothing is
+/// read by columns. `product` must have kernels::padded_scratch_size entries.
 template <class Lanes>
 struct WideJacobi {
   kernels::Jacobi rule;
-  double noise;  ///< an entry that is this share of the diagonal's sum is left alone
+  double noise;  ///< An entry that is this share of the diagonal's sum is left alone.
 
   static QUADBOUND_KERNEL WideJacobi for_positive_part() {
     return {kernels::Jacobi::for_positive_part(), 1e-11};
@@ -52,9 +52,8 @@ struct WideJacobi {
           });
       rotated = run_sweep(problem, vectors, images, length);
     }
-    for (Index i = 0; i < order; ++i) {
+    for (Index i = 0; i < order; ++i)
       __builtin_memcpy(problem.vectors + i * order, row(vectors, i), order * sizeof(double));
-    }
   }
 
  private:

@@ -8,11 +8,10 @@
 namespace quadbound {
 namespace {
 
-/// For judging a job's work before it has run.
-constexpr double usual_iterations = 100;
+constexpr double usual_iterations = 100;  // For judging a job's work before it has run.
 constexpr double usual_sweeps = 10;
 
-/// A worker on each device. The GPU's is made when a job first needs it.
+/// This is a worker on each device. The GPU's is made when a job first needs it.
 template <class Worker>
 class OnEither {
  public:
@@ -107,7 +106,7 @@ class AutomaticBackend final : public Backend {
 
   [[nodiscard]] double dnn_bytes(const kernels::DnnShape& shape, TreeView tree,
                                  Index members) const override {
-    return placement_.cpu().dnn_bytes(shape, tree, members);  // every batch may end up there
+    return placement_.cpu().dnn_bytes(shape, tree, members);  // Every batch may end up there.
   }
   [[nodiscard]] Index dnn_batch_size(const kernels::DnnShape& shape, TreeView tree) const override {
     return placement_.preferred().dnn_batch_size(shape, tree);
@@ -133,7 +132,7 @@ class AutomaticBackend final : public Backend {
   }
 
  private:
-  /// Loads a batch on the GPU if that is worth it and works.
+  /// It loads a batch on the GPU if that is worth it and works.
   template <class Batch, class Problems>
   std::unique_ptr<Batch> place(const Problems& problems, Index members, double iteration_work,
                                std::unique_ptr<Batch> (Backend::*load_on)(const Problems&,

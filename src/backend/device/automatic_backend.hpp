@@ -15,7 +15,7 @@ std::unique_ptr<LocalDnnBatch> with_recovery(std::unique_ptr<LocalDnnBatch> on_g
 std::unique_ptr<ConicBatch> with_recovery(std::unique_ptr<ConicBatch> on_gpu, Placement& placement,
                                           const ConicProblems& problems, const Deadline& deadline);
 
-/// Starts on the CPU, and opens the GPU when the work so far and at hand has become large. A job
+/// It starts on the CPU, and opens the GPU when the work so far and at hand has become large. A job
 /// that does not fit on the GPU runs on the CPU. After a fault, the job at hand starts again on the
 /// CPU, and all later ones stay there.
 ///

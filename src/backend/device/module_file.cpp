@@ -6,7 +6,7 @@
 namespace quadbound {
 namespace {
 
-/// The folder of the shared library that holds this code, or else of the program.
+/// It returns the folder of the shared library that holds this code, or else of the program.
 std::filesystem::path own_folder() {
   Dl_info ignored_info{};
   link_map* holder = nullptr;
@@ -22,7 +22,7 @@ std::filesystem::path own_folder() {
 
 std::optional<std::filesystem::path> find_module(std::string_view name) {
   const std::filesystem::path own = own_folder();
-  // A build folder; an installation that may have moved; and the place it was configured for.
+  // The folders are a build's, an installation's that may have moved, and the configured one.
   for (const std::filesystem::path& folder :
        {own, own / "quadbound", own / QUADBOUND_MODULES_FROM_PROGRAM,
         std::filesystem::path(QUADBOUND_MODULES)}) {

@@ -9,7 +9,7 @@
 
 namespace quadbound {
 
-/// A module of this installation or build, such as "libquadbound_cuda.so".
+/// It returns a module of this installation or build, such as "libquadbound_cuda.so".
 std::optional<std::filesystem::path> find_module(std::string_view name);
 
 class NoGpuDriver : public ResourceError {
@@ -17,11 +17,11 @@ class NoGpuDriver : public ResourceError {
   using ResourceError::ResourceError;
 };
 
-/// Gives the CUDA module, or throws a ResourceError that says why it cannot.
+/// It gives the CUDA module, or throws a ResourceError that says why it cannot.
 using GpuSource = std::function<const GpuModule&()>;
 
-/// The GpuSource of every solve. It looks for the module only if an NVIDIA driver is present,
-/// because loading the CUDA libraries costs a tenth of a second and hundreds of megabytes.
+/// It returns the GpuSource of every solve. It looks for the module only if an NVIDIA driver is
+/// present, because loading the CUDA libraries costs a tenth of a second and hundreds of megabytes.
 const GpuModule& installed_gpu_module();
 
 /// The module stays loaded for the life of the process.

@@ -46,7 +46,7 @@ void Placement::open() {
     gpu_ = std::exchange(open_gpu_, nullptr)();
     is_gpu_usable_ = true;
   } catch (const NoGpuDriver&) {
-    return;  // an ordinary machine without a GPU
+    return;  // An ordinary machine has no GPU.
   } catch (const Error& error) {
     warnings_.push_back(std::string("the GPU was not used: ") + error.what());
   }

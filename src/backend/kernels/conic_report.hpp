@@ -1,6 +1,6 @@
 #pragma once
 
-// What an iterate of a conic program proves.
+// This file finds what an iterate of a conic program proves.
 //
 // For y in the polar cone, every feasible x has y'Ax <= support(y). Since P is semidefinite, for
 // any point p the objective is at least (Pp + c)'x - p'Pp / 2. So the optimum is at least
@@ -15,24 +15,24 @@ namespace quadbound::kernels {
 
 /// Norms are weighted, so that scaling does not show in their ratios.
 struct ConicReport {
-  double bound;          ///< proven; not a finite number unless the box is finite
-  double contradiction;  ///< proves infeasibility if it is positive
+  double bound;          ///< It is proven, and is not finite unless the box is.
+  double contradiction;  ///< It proves infeasibility if it is positive.
   double objective;
-  double support;    ///< of all of y, the box's multipliers included
-  double curvature;  ///< x'Px
+  double support;    ///< This is the support of all of y, the box's multipliers included.
+  double curvature;  ///< This is x'Px.
   double primal_residual;
   double primal_size;
   double dual_residual;
   double dual_size;
-  double ray_residual;  ///< the dual residual without the objective
+  double ray_residual;  ///< This is the dual residual without the objective.
 };
 
-/// max over lower <= z <= upper of yz
+/// It returns the largest yz over lower <= z <= upper.
 QUADBOUND_KERNEL double support_of(double y, double lower, double upper) {
   return y == 0 ? 0 : y * (y > 0 ? upper : lower);
 }
 
-/// After an exact iteration. `products` are those of its z and y.
+/// It follows an exact iteration. `products` are those of its z and y.
 template <class Team>
 QUADBOUND_KERNEL ConicReport report_on(const Team& team, const ConicShape& shape,
                                        const double* record, const double* products) {
@@ -48,8 +48,8 @@ QUADBOUND_KERNEL ConicReport report_on(const Team& team, const ConicShape& shape
   const double* const reach = record + at.reach;
   const double* const cost = record + at.cost;
   const double* const column_weight = record + at.column_weight;
-  const double* const pull = products + shape.rows - n;  // A'y
-  const double* const bend = pull + n;                   // Px
+  const double* const pull = products + shape.rows - n;  // This is A'y.
+  const double* const bend = pull + n;                   // This is px.
 
   const auto [row_support, row_terms, row_residual, row_size] =
       sums_of<4>(team, shape.rows - n, [=](Index i) -> Sums<4> {
@@ -82,7 +82,7 @@ QUADBOUND_KERNEL ConicReport report_on(const Team& team, const ConicShape& shape
       }).values;
 
   const double rounding = static_cast<double>(shape.rows + 8) * epsilon;
-  constexpr double feasibility_slack = 1e-9;  // data that is infeasible by less was only rounded
+  constexpr double feasibility_slack = 1e-9;  // Data that is infeasible by less was only rounded.
   return {
       .bound = least_slope - curvature / 2 - row_support - rounding * (row_terms + objective_terms),
       .contradiction = least_pull - row_support - (rounding + feasibility_slack) * row_terms,

@@ -10,7 +10,7 @@ namespace quadbound::kernels {
 template <class Team>
 class ConicRound {
  public:
-  /// The doubles at ConicLayout::acceleration.
+  /// These are the doubles at ConicLayout::acceleration.
   static constexpr Index notes_size = 1 + conic_memory * (2 * conic_memory + 1);
 
   QUADBOUND_KERNEL ConicRound(const Team& team, const ConicShape& shape, double* record)
@@ -21,15 +21,14 @@ class ConicRound {
     const double step = 1 / record_[ConicLayout::penalty];
     double* const v = record_ + at_.state;
     team_.for_each(rows_, [&](Index r) {
-      if (restarts) {
+      if (restarts)
         v[r] = record_[at_.primal + r] + step * record_[at_.softness + r] * record_[at_.dual + r];
-      }
       record_[at_.round_start + r] = v[r];
     });
     team_.for_each(restarts ? 1 : 0, [&](Index) { record_[ConicLayout::restarts] = rounds() = 0; });
   }
 
-  /// Moves the state to the mix of the last rounds' ends whose mixed step is shortest.
+  /// It moves the state to the mix of the last rounds' ends whose mixed step is shortest.
   QUADBOUND_KERNEL void end() const {
     const int done = static_cast<int>(rounds());
     const int newest = done % memory;
@@ -41,9 +40,8 @@ class ConicRound {
       ends[newest * rows_ + r] = v[r];
       steps[newest * rows_ + r] = step;
       Sums<memory> terms;
-      for (int k = 0; k < memory; ++k) {
+      for (int k = 0; k < memory; ++k)
         terms.values[k] = record_[at_.weight + r] * step * steps[k * rows_ + r];
-      }
       return terms;
     });
     team_.for_each(1, [&](Index) {
@@ -53,7 +51,7 @@ class ConicRound {
       }
       const int previous = (done + memory - 1) % memory;
       if (done > 1 && !(gram(newest, newest) <= gram(previous, previous))) {
-        mix(previous) = 1;  // the last mix did harm, and is taken back
+        mix(previous) = 1;  // The last mix did harm, and is taken back.
         rounds() = 0;
       } else {
         find_mix(done < memory ? done + 1 : memory, newest);
@@ -70,7 +68,7 @@ class ConicRound {
  private:
   static constexpr int memory = conic_memory;
 
-  /// Least squares on the differences from the newest step, by elimination.
+  /// It solves least squares on the differences from the newest step, by elimination.
   QUADBOUND_KERNEL void find_mix(int count, int newest) const {
     const double length = gram(newest, newest);
     for (int i = 0; i < count; ++i) {

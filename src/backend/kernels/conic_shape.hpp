@@ -1,6 +1,6 @@
 #pragma once
 
-// What the members of a batch of conic programs share, and where each keeps its own numbers.
+// The members of a batch of conic programs share a shape, and each has a record of its own.
 //
 // A member minimises x'Px / 2 + c'x over z = (x, Ax) in a product of intervals and shifted cones.
 // So its first rows are the variables themselves. Each row has a weight, which is all the scaling
@@ -11,19 +11,19 @@
 namespace quadbound::kernels {
 
 enum class ConeKind : Index {
-  second_order,  ///< `order` rows, of which the first is at least the norm of the others
-  semidefinite,  ///< the packed entries of a matrix
+  second_order,  ///< It has `order` rows, of which the first is at least the norm of the others.
+  semidefinite,  ///< These are the packed entries of a matrix.
 };
 
 struct ConeView {
   ConeKind kind;
   Index order;
   Index first_row;
-  Index vectors;  ///< where its eigenvectors are in a record
+  Index vectors;  ///< This is where its eigenvectors are in a record.
   Index scratch;
 };
 
-/// One triangular solve: unknown i takes factor[entry[e]] * unknown[e] away, for e in its range.
+/// In a triangular solve, unknown i takes factor[entry[e]] * unknown[e] away, for e in its range.
 struct Sweep {
   const int* start;
   const int* unknown;
@@ -31,32 +31,31 @@ struct Sweep {
 };
 
 inline constexpr double conic_relaxation = 1.7;
-/// Rounds that the acceleration remembers.
-inline constexpr int conic_memory = 6;
+inline constexpr int conic_memory = 6;  ///< Rounds that the acceleration remembers.
 
 /// Offsets into a member's record of doubles.
 struct ConicLayout {
-  static constexpr Index penalty = 0;   ///< rho
-  static constexpr Index restarts = 1;  ///< nonzero if the state is to be made from z and y
-  static constexpr Index factor = 2;    ///< L, for the matrix [P / rho + W, A'; A, -1 / W]
+  static constexpr Index penalty = 0;   ///< This is rho.
+  static constexpr Index restarts = 1;  ///< It is nonzero if the state is to be made from z and y.
+  static constexpr Index factor = 2;    ///< This is L, for the matrix [P / rho + W, A'; A, -1 / W].
   Index inverse_pivots;
-  Index weight;    ///< W
-  Index softness;  ///< 1 / W
+  Index weight;    ///< This is W.
+  Index softness;  ///< This is 1 / W.
   Index cost;
-  Index lower;  ///< for a cone's rows, both are its apex
+  Index lower;  ///< A cone's rows have its apex for both sides.
   Index upper;
   // Iterations write from here on.
-  Index state;  ///< v = z + y / (rho W)
+  Index state;  ///< This is v = z + y / (rho W).
   Index vectors;
-  Index primal;  ///< z
-  Index dual;    ///< y
+  Index primal;  ///< This is z.
+  Index dual;    ///< This is y.
   Index unknowns;
   Index iteration_end;
   // Iterations read nothing from here on.
-  Index reach;          ///< bounds each variable's terms in the objective, and each row's terms
-  Index column_weight;  ///< the diagonal of W + A'WA
-  Index loaded_end;     ///< the rest starts as zeros
-  Index round_start;    ///< the state before the round
+  Index reach;          ///< It bounds each variable's terms in the objective, and each row's terms.
+  Index column_weight;  ///< This is the diagonal of W + A'WA.
+  Index loaded_end;     ///< The rest starts as zeros.
+  Index round_start;    ///< This is the state before the round.
   Index round_ends;
   Index round_steps;
   Index acceleration;
@@ -65,13 +64,12 @@ struct ConicLayout {
 
 struct ConicShape {
   Index variables;
-  Index interval_rows;  ///< the variables, and the rows before the cones
+  Index interval_rows;  ///< These are the variables, and the rows before the cones.
   Index rows;
   Index cone_count;
   const ConeView* cones;
   const int* unknown_of_row;
-  /// The unknowns of one level do not depend on each other.
-  Index levels;
+  Index levels;  ///< The unknowns of one level do not depend on each other.
   const int* level_start;
   Sweep forward;
   Sweep backward;

@@ -29,7 +29,7 @@ class ConicStep {
     }
   }
 
-  /// All that follows the projections on the cones.
+  /// It does all that follows the projections on the cones.
   QUADBOUND_KERNEL void advance() const {
     const ConicLayout& at = shape_.at;
     const Real* const lower = record_ + at.lower;
@@ -94,7 +94,7 @@ class ConicStep {
       team_.for_each(count, [=](Index k) {
         unknowns[first + k] = own(first + k) - known_part(SerialTeam{}, first + k);
       });
-    } else {  // the dense end of the factor has one long row in each level
+    } else {  // The dense end of the factor has one long row in each level.
       const Real known = known_part(team_, first);
       team_.for_each(1, [=](Index) { unknowns[first] = own(first) - known; });
     }
@@ -140,17 +140,15 @@ class ConicStep {
     });
     eigensolver(team_, Eigenproblem<Real>{order, order, matrix, vectors, values,
                                           reduced + triangle(order), reduced});
-    for (Index k = 0; k < order; ++k) {
+    for (Index k = 0; k < order; ++k)
       add_outer_product(order, max(values[k], Real(0.0)), vectors + k * order, z);
-    }
     if (!is_exact_) return;
 
     // A sum of outer products is definite however inexact the vectors are. Rounding is made up for
     // on the diagonal. Entries off it count twice in <Y, Z>.
     team_.for_each(triangle(order), [=](Index e) { y[e] = Real(0.0); });
-    for (Index k = 0; k < order; ++k) {
+    for (Index k = 0; k < order; ++k)
       add_outer_product(order, min(values[k], Real(0.0)), vectors + k * order, y);
-    }
     const Real scale = multiplier_scale(cone);
     const double beyond_rounding = 1 + static_cast<double>(order * (order + 8)) * epsilon;
     for_each_entry(team_, order, [=](Index e, Index i, Index j) {

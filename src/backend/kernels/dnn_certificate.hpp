@@ -1,24 +1,25 @@
 #pragma once
 
-// Turns any iterate into a proof. For S with H'SH positive semidefinite and M = C - S,
+// This file turns any iterate into a proof. For S with H'SH positive semidefinite and M = C - S,
 // zeta'C zeta >= zeta'M zeta, and the least entries of M bound the latter because zeta >= 0.
 
 #include "backend/kernels/dnn_item.hpp"
 
 namespace quadbound::kernels {
 
-/// Weighted sums over the leaves, which follow the entries of the shared block.
+/// These are weighted sums over the leaves, which follow the entries of the shared block.
 enum DnnTally {
-  tally_loss,         ///< what the negative entries in rows cost the bound
-  tally_magnitude,    ///< the size of the terms that were rounded; not finite after a failure
-  tally_estimate,     ///< <C, W>
-  tally_residual,     ///< |R - W|^2
-  tally_primal_move,  ///< the part of that residual which moves W rather than S
+  tally_loss,  ///< This is what the negative entries in rows cost the bound.
+  /// This is the size of the terms that were rounded; not finite after a failure.
+  tally_magnitude,
+  tally_estimate,     ///< This is <C, W>.
+  tally_residual,     ///< This is |R - W|^2.
+  tally_primal_move,  ///< This is the part of that residual which moves W rather than S.
   tally_dual_size,
   tally_count,
 };
 
-/// The most that the rows of `block` can take from zeta'M zeta.
+/// This is the most that the rows of `block` can take from zeta'M zeta.
 template <class Team, class Real>
 QUADBOUND_KERNEL Real loss_in_rows(const Team& team, const DnnBlock& block, const Real* matrix) {
   return sum_of<Real>(team, block.rows, [&](Index k) {
@@ -48,16 +49,15 @@ QUADBOUND_KERNEL void fold_into_mass(const Team& team, const DnnBlock& block, In
   const Real own = least_in_simplex(team, block, matrix);
   team.for_each(block.first, [&](Index j) {
     Real least(infinity);
-    for (Index i = block.first; i < block.first_row(); ++i) {
+    for (Index i = block.first; i < block.first_row(); ++i)
       least = min(least, matrix[triangle(i) + j]);
-    }
     matrix[packed(mass, j)] += j == mass ? least + least + own : least;
   });
 }
 
-/// Changes `dual` (S) at the pivots so that H'SH = FF' up to rounding, where F is built from the
-/// negative eigenvalues. Nothing is assumed about their accuracy, or about the eigenvectors.
-/// Returns |F|^2. `lift` is H', rank x order.
+/// It changes `dual` (S) at the pivots so that H'SH = FF' up to rounding, where F is built from the
+/// negative eigenvalues. Nothing is assumed about their accuracy, or about the eigenvectors. It
+/// returns |F|^2. `lift` is H', rank x order.
 template <class Team, class Real>
 QUADBOUND_KERNEL Real make_dual_feasible(const Team& team, const DnnShape& shape,
                                          const DnnItem<Real>& item, const Real* lift,
@@ -91,8 +91,8 @@ QUADBOUND_KERNEL Real make_dual_feasible(const Team& team, const DnnShape& shape
   return sum_of<Real>(team, rank * rank, [=](Index k) { return factor[k] * factor[k]; });
 }
 
-/// Writes the item's weighted M, folded into the shared block, and then its tallies.
-/// Follows `dnn_reflect` and its eigenproblem, and leaves the iterate as it is.
+/// It writes the item's weighted M, folded into the shared block, and then its tallies. Follows
+/// `dnn_reflect` and its eigenproblem, and leaves the iterate as it is.
 template <class Team, class Real>
 QUADBOUND_KERNEL void dnn_certify(const Team& team, const DnnShape& shape,
                                   const DnnItem<Real>& item, const Real* lift,
@@ -117,7 +117,7 @@ QUADBOUND_KERNEL void dnn_certify(const Team& team, const DnnShape& shape,
                              : select(primal[e] > Real(0.0), cone[e] - primal[e], Real(0.0));
          }));
 
-  Real* const matrix = scratch.cone;  // S, and then M
+  Real* const matrix = scratch.cone;  // This is S, and then M.
   const Real penalty = Real(1.0) / item.step;
   team.for_each(triangle(order), [&](Index e) {
     matrix[e] = penalty * (cone[e] + item.state[e] - primal[e] - primal[e]);

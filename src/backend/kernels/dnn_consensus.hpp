@@ -1,6 +1,6 @@
 #pragma once
 
-// The part of the DNN relaxation that couples the leaves of one branch-and-bound node.
+// This is the part of the DNN relaxation that couples the leaves of one branch-and-bound node.
 //
 // `blocks` holds a packed matrix for each scenario-tree node above the leaves (for the root, if it
 // is the only node), stage after stage. A matrix covers the coordinates down to its own stage. The
@@ -35,7 +35,7 @@ struct SharedBlocks {
   }
 };
 
-/// Sets the matrices of the stage before `stage` to the sums of their children's leading blocks.
+/// It sets the matrices of the stage before `stage` to the sums of their children's leading blocks.
 template <class Team>
 QUADBOUND_KERNEL void sum_into_parents(const Team& team, const SharedBlocks& shared, Index stage) {
   const Index entries = shared.entries(stage - 1);
@@ -51,7 +51,7 @@ QUADBOUND_KERNEL void sum_into_parents(const Team& team, const SharedBlocks& sha
   });
 }
 
-/// The amount to subtract from a symmetric matrix so that its positive entries sum to 1
+/// This is the amount to subtract from a symmetric matrix so that its positive entries sum to 1
 /// (Michelot's iteration).
 template <class Team>
 QUADBOUND_KERNEL double simplex_threshold(const Team& team, Index order, const double* matrix) {
@@ -68,7 +68,7 @@ QUADBOUND_KERNEL double simplex_threshold(const Team& team, Index order, const d
   }
 }
 
-/// Turns the sum of all leaves' proposals for the root's block into that block of W.
+/// It turns the sum of all leaves' proposals for the root's block into that block of W.
 template <class Team>
 QUADBOUND_KERNEL void settle_root(const Team& team, const DnnBlock& block, double weight,
                                   double* root) {
@@ -81,8 +81,8 @@ QUADBOUND_KERNEL void settle_root(const Team& team, const DnnBlock& block, doubl
   });
 }
 
-/// Turns the sums from `dnn_propose` into the shared blocks of W. `proposal` receives the sum for
-/// the root's block.
+/// It turns the sums from `dnn_propose` into the shared blocks of W. `proposal` receives the sum
+/// for the root's block.
 template <class Team>
 QUADBOUND_KERNEL void dnn_agree(const Team& team, const SharedBlocks& shared, double* proposal) {
   for (Index stage = shared.deepest(); stage > 0; --stage) sum_into_parents(team, shared, stage);
@@ -95,14 +95,13 @@ QUADBOUND_KERNEL void dnn_agree(const Team& team, const SharedBlocks& shared, do
     team.for_each(nodes.count, [&](Index node) {
       const double* const parent = shared.at(stage - 1, nodes.parent[node]);
       double* const own = shared.at(stage, node);
-      for (Index e = 0; e < shared.entries(stage); ++e) {
+      for (Index e = 0; e < shared.entries(stage); ++e)
         own[e] = e < inherited ? parent[e] : max(own[e] / nodes.weight[node], 0.0);
-      }
     });
   }
 }
 
-/// Replaces the root's block of W, wherever it is repeated.
+/// It replaces the root's block of W, wherever it is repeated.
 template <class Team>
 QUADBOUND_KERNEL void replace_root(const Team& team, const SharedBlocks& shared,
                                    const double* root) {
@@ -115,7 +114,7 @@ QUADBOUND_KERNEL void replace_root(const Team& team, const SharedBlocks& shared,
   }
 }
 
-/// The shared blocks' share of `tally_primal_move`, from two successive results of `dnn_agree`.
+/// The shared blocks add this to `tally_primal_move`, between two results of `dnn_agree`.
 template <class Team>
 QUADBOUND_KERNEL double shared_movement(const Team& team, const SharedBlocks& layout,
                                         const double* blocks, const double* last_blocks) {
@@ -174,14 +173,14 @@ QUADBOUND_KERNEL void dnn_add_up(const Team& team, const SharedBlocks& scratch, 
 }
 
 struct DnnReport {
-  double bound = -infinity;  ///< proven; -infinity after a numerical failure
-  double estimate = 0;       ///< the objective at W, which is not quite feasible
-  double residual = 0;       ///< |R - W|
-  double primal_move = 0;    ///< the part of the residual that moves W rather than S
-  double dual_size = 0;      ///< |S|
+  double bound = -infinity;  ///< It is proven, or -infinity after a numerical failure.
+  double estimate = 0;       ///< This is the objective at W, which is not quite feasible.
+  double residual = 0;       ///< This is |R - W|.
+  double primal_move = 0;    ///< This is the part of the residual that moves W rather than S.
+  double dual_size = 0;      ///< This is |S|.
 };
 
-/// From the totals of a whole tree. `cost_size` is at least every cost that is not forbidden.
+/// It reads the totals of a whole tree. `cost_size` is at least every cost that is not forbidden.
 template <class Team>
 QUADBOUND_KERNEL DnnReport dnn_report(const Team& team, const DnnShape& shape, const double* totals,
                                       Index leaves, double cost_size) {

@@ -1,7 +1,7 @@
 #pragma once
 
-// The doubly nonnegative (DNN) relaxation, as seen from one leaf of one branch-and-bound node:
-// an "item". docs/stqp.md derives the iteration and the bound.
+// This file has the doubly nonnegative (DNN) relaxation, as seen from one leaf of one
+// branch-and-bound node: an "item". docs/stqp.md derives the iteration and the bound.
 //
 // The decisions z on the leaf's path are lifted to coordinates zeta = Hz >= 0, and the matrix W
 // stands for zeta zeta'. W must lie in the cone {H Y H' : Y positive semidefinite}, and also be
@@ -11,9 +11,9 @@
 
 namespace quadbound::kernels {
 
-/// The lifted coordinates that belong to one stage. First comes a simplex: the stage's decisions
-/// and, above the leaves, the mass passed on. It sums to the mass received, or to 1 at the root.
-/// Then come rows, of which only 0 <= row <= 1 is known.
+/// These are the lifted coordinates that belong to one stage. First comes a simplex: the stage's
+/// decisions and, above the leaves, the mass passed on. It sums to the mass received, or to 1 at
+/// the root. Then come rows, of which only 0 <= row <= 1 is known.
 struct DnnBlock {
   Index first;
   Index simplex;
@@ -25,16 +25,17 @@ struct DnnBlock {
 };
 
 struct DnnShape {
-  Index order;         ///< of W
-  Index rank;          ///< the length of z
-  Index shared_order;  ///< of the leading block, which is not the leaf's own
+  Index order;  ///< This is the order of W.
+  Index rank;   ///< This is the length of z.
+  /// This is the shared order of the leading block, which is not the leaf's own.
+  Index shared_order;
   Index stages;
   const DnnBlock* blocks;
-  const Index* pivots;  ///< zeta[pivots[i]] = z[i]
-  double reach;         ///< at least |z|^2, for the rounding margin
+  const Index* pivots;  ///< This is zeta[pivots[i]] = z[i].
+  double reach;         ///< It is at least |z|^2, for the rounding margin.
 };
 
-/// The cost of a product that is known to be zero at an optimum.
+/// This is the cost of a product that is known to be zero at an optimum.
 inline constexpr double forbidden_cost = 1e30;
 
 inline constexpr double over_relaxation = 1.7;
@@ -42,20 +43,21 @@ inline constexpr double over_relaxation = 1.7;
 /// Matrices are packed.
 template <class Real>
 struct DnnItem {
-  Real* state;         ///< Z = W + S / penalty, the Douglas-Rachford iterate; S is the cone's dual
-  Real* vectors;       ///< rank x order: an orthonormal basis of H's range
-  const Real* cost;    ///< C
-  const Real* shared;  ///< the leading block of W, agreed with the other leaves
+  /// This is Z = W + S / penalty, the Douglas-Rachford iterate; S is the cone's dual.
+  Real* state;
+  Real* vectors;       ///< This is rank x order: an orthonormal basis of H's range.
+  const Real* cost;    ///< This is C.
+  const Real* shared;  ///< This is the leading block of W, agreed with the other leaves.
   Real weight;
-  Real step;  ///< 1 / penalty
+  Real step;  ///< This is 1 / penalty.
 };
 
-/// The scratch space of the DNN kernels, carved from `size(shape)` Reals.
+/// The DNN kernels carve their scratch space from `size(shape)` Reals.
 template <class Real>
 struct DnnScratch {
-  Real* primal;  ///< W, packed
-  Real* cone;    ///< R, packed
-  Real* square;  ///< order x order
+  Real* primal;  ///< This is W, packed.
+  Real* cone;    ///< This is R, packed.
+  Real* square;  ///< This is order x order.
   Real* product;
   Real* reduced;
   Real* values;
@@ -79,7 +81,7 @@ struct DnnScratch {
   }
 };
 
-/// W: the point of the polyhedron nearest to Z - C / penalty.
+/// It finds W, the point of the polyhedron nearest to Z - C / penalty.
 template <class Team, class Real>
 QUADBOUND_KERNEL void project_on_polyhedron(const Team& team, const DnnShape& shape,
                                             const DnnItem<Real>& item, Real* primal) {
@@ -111,7 +113,7 @@ QUADBOUND_KERNEL void dnn_reflect(const Team& team, const DnnShape& shape,
   });
 }
 
-/// R: the point of the cone nearest to 2W - Z, from the solved eigenproblem.
+/// It finds R, the point of the cone nearest to 2W - Z, from the solved eigenproblem.
 template <class Team, class Real>
 QUADBOUND_KERNEL void project_on_cone(const Team& team, const DnnShape& shape,
                                       const DnnItem<Real>& item, const DnnScratch<Real>& scratch) {
@@ -130,7 +132,7 @@ QUADBOUND_KERNEL void project_on_cone(const Team& team, const DnnShape& shape,
   }
 }
 
-/// The item's term in the weighted sums from which the shared blocks are formed.
+/// This is the item's term in the weighted sums from which the shared blocks are formed.
 template <class Team, class Real>
 QUADBOUND_KERNEL void dnn_propose(const Team& team, const DnnShape& shape,
                                   const DnnItem<Real>& item, Real* outgoing) {
@@ -139,7 +141,7 @@ QUADBOUND_KERNEL void dnn_propose(const Team& team, const DnnShape& shape,
   });
 }
 
-/// Ends an over-relaxed iteration, after `dnn_reflect` and its eigenproblem.
+/// It ends an over-relaxed iteration, after `dnn_reflect` and its eigenproblem.
 template <class Team, class Real>
 QUADBOUND_KERNEL void dnn_step(const Team& team, const DnnShape& shape, DnnItem<Real> item,
                                Real step_change, const DnnScratch<Real>& scratch, Real* outgoing) {
@@ -153,7 +155,7 @@ QUADBOUND_KERNEL void dnn_step(const Team& team, const DnnShape& shape, DnnItem<
   dnn_propose(team, shape, item, outgoing);
 }
 
-/// Writes the packed W and S of an item whose cost follows its state, each entry `stride` apart.
+/// It writes the packed W and S of an item whose cost follows its state, each entry `stride` apart.
 QUADBOUND_KERNEL void dnn_read(const DnnShape& shape, const double* state, Index stride,
                                const double* shared, double step, double* primal, double* dual) {
   const double* const cost = state + triangle(shape.order) * stride;

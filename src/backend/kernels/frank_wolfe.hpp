@@ -1,6 +1,6 @@
 #pragma once
 
-// Pairwise Frank-Wolfe on the shares of one scenario-tree node, with all other shares fixed.
+// Pairwise Frank-Wolfe moves the shares of one scenario-tree node, with all others fixed.
 //
 // A subtree that receives mass t below decisions h costs t (2 b'h + l) + t^2 q. The numbers b, l
 // and q are its "summary". They depend on its shares alone, and add up over siblings. So each node
@@ -12,31 +12,31 @@ namespace quadbound::kernels {
 
 /// A summary is these three numbers, followed by b.
 enum SummaryField {
-  summary_linear,     ///< l
-  summary_quadratic,  ///< q
-  summary_gap,        ///< the Frank-Wolfe gap found on arrival: stationarity, never a bound
+  summary_linear,     ///< This is l.
+  summary_quadratic,  ///< This is q.
+  summary_gap,  ///< This is the Frank-Wolfe gap found on arrival: stationarity, never a bound.
   summary_header,
 };
 
-/// The objective, from the root's summary.
+/// It returns the objective, from the root's summary.
 QUADBOUND_KERNEL double value_of(const double* summary) {
   return summary[summary_linear] + summary[summary_quadratic];
 }
 
-/// The steps of one visit. Few for the many nodes below the root, whose data changes with every
-/// sweep anyway, and never so many that a visit holds up the deadline.
+/// It returns the steps of one visit. Few for the many nodes below the root, whose data changes
+/// with every sweep anyway, and never so many that a visit holds up the deadline.
 QUADBOUND_KERNEL Index descent_steps(const StageView& stage) {
   const Index wanted = (stage.above == 0 ? 16 : 2) * stage.size + 2;
   const Index affordable = 4 + 4'000'000 / stage.size;
   return wanted < affordable ? wanted : affordable;
 }
 
-/// DescentItem::tolerance for a node of weight 1, from the tolerance on the whole tree's gap.
+/// It turns the tolerance on the whole tree's gap into that of a node of weight 1.
 QUADBOUND_KERNEL double step_tolerance(double gap_tolerance, Index stages) {
   return gap_tolerance / (8 * static_cast<double>(stages));
 }
 
-/// In Reals, for a node with `size` decisions.
+/// It counts the Reals for a node with `size` decisions.
 QUADBOUND_KERNEL Index descent_scratch(Index size) {
   return 4 * (size + 1);
 }
@@ -45,17 +45,16 @@ template <class Real>
 struct DescentItem {
   Index size;
   Index above;
-  const Real* decisions_above;  ///< h
-  const Real* linear;           ///< c; null when zero
-  const Real* children;         ///< the sum of their summaries; null in a leaf
+  const Real* decisions_above;  ///< This is h.
+  const Real* linear;           ///< This is c; null when zero.
+  const Real* children;         ///< This is the sum of their summaries; null in a leaf.
   Real* shares;
   Real mass;
   Real factor;
-  Real tolerance;  ///< no step is taken between shares whose half gradients differ by less
+  Real tolerance;  ///< No step is taken between shares whose half gradients differ by less.
 };
 
-/// Minimises 2 w'slope + mass w'Kw over the node's shares w, where K is C bordered by the
-/// children's summary.
+/// It minimises 2 w'slope + mass w'Kw over shares w. K is C bordered by the children's summary.
 template <class Team, class Real, class Blocks>
 class NodeDescent {
  public:
@@ -71,7 +70,7 @@ class NodeDescent {
         direction_(bend_ + count_),
         direction_bend_(direction_ + count_) {}
 
-  /// Takes up to `steps` steps and adds the subtree's summary to `summary`.
+  /// It takes up to `steps` steps and adds the subtree's summary to `summary`.
   QUADBOUND_KERNEL void run(Index steps, Real* summary) const {
     find_slope();
     multiply_border(item_.shares, bend_);
@@ -110,7 +109,7 @@ class NodeDescent {
                    [&](Index) { slope_[item_.size] = passed_on + Real(0.5) * linear(item_.size); });
   }
 
-  /// result = K vector, with C left out
+  /// It sets result = K vector, with C left out.
   QUADBOUND_KERNEL void multiply_border(const Real* vector, Real* result) const {
     const Index size = item_.size;
     if (item_.children == nullptr) {
@@ -142,7 +141,7 @@ class NodeDescent {
         });
   }
 
-  /// Moves mass from the worst share in use to the best share, by exact line search.
+  /// It moves mass from the worst share in use to the best share, by exact line search.
   [[nodiscard]] QUADBOUND_KERNEL bool take_step() const {
     const Real zero(0.0);
     Real* const shares = item_.shares;
@@ -195,13 +194,13 @@ class NodeDescent {
   DescentItem<Real> item_;
   Index count_;
   Real* slope_;
-  Real* bend_;  // K w, updated step by step
+  Real* bend_;  // This is K w, updated step by step.
   Real* direction_;
   Real* direction_bend_;
 };
 
-/// Writes what a node's children see: the decisions down to the node, and then the mass passed on.
-/// `inherited` is the same for its parent.
+/// It writes what a node's children see: the decisions down to the node, and then the mass passed
+/// on. `inherited` is the same for its parent.
 template <class Team>
 QUADBOUND_KERNEL void extend_path(const Team& team, const StageView& stage, const double* inherited,
                                   const double* shares, double* path) {

@@ -4,16 +4,17 @@
 
 namespace quadbound::kernels {
 
-/// The eigenproblem of a symmetric matrix restricted to a subspace.
+/// This is the eigenproblem of a symmetric matrix restricted to a subspace.
 template <class Real>
 struct Eigenproblem {
   Index order;
-  Index rank;          ///< the dimension of the subspace
-  const Real* matrix;  ///< order x order
-  Real* vectors;       ///< rank x order: any orthonormal basis on entry, eigenvectors on exit
-  Real* values;        ///< rank
-  Real* product;       ///< scratch, rank x order
-  Real* reduced;       ///< scratch, packed, of order `rank`
+  Index rank;          ///< This is the dimension of the subspace.
+  const Real* matrix;  ///< It is order x order.
+  /// It is rank x order, with any orthonormal basis on entry and eigenvectors on exit.
+  Real* vectors;
+  Real* values;   ///< There are `rank` of them.
+  Real* product;  ///< This is scratch, rank x order.
+  Real* reduced;  ///< This is scratch, packed, of order `rank`.
 };
 
 /// What `product` must hold for a solver that keeps three matrices with aligned rows.
@@ -21,8 +22,7 @@ QUADBOUND_KERNEL constexpr Index padded_scratch_size(Index order) {
   return order > 0 ? 3 * order * (order + 7) + 8 : 0;
 }
 
-/// Fills `reduced` with the matrix in the basis on entry. Returns the square of an entry that is
-/// mere rounding.
+/// It fills `reduced` with the matrix in the basis on entry. It returns the squared rounding level.
 template <class Team, class Real>
 QUADBOUND_KERNEL Real reduce_to_subspace(const Team& team, const Eigenproblem<Real>& problem) {
   const Index order = problem.order;
@@ -43,7 +43,7 @@ struct Rotation {
   Real cosine;
   Real sine;
 
-  /// The rotation that nearly removes a_pq.
+  /// It returns the rotation that nearly removes a_pq.
   static QUADBOUND_KERNEL Rotation for_pair(Real a_pp, Real a_qq, Real a_pq) {
     // rise / run is tan(angle / 2) to within 8%, and exact in the limit of small angles. Cayley's
     // formulas make it an orthogonal rotation with one division and no square root.
@@ -63,8 +63,7 @@ struct Rotation {
   }
 };
 
-/// Cyclic Jacobi from the basis on entry. When that is the last iteration's eigenvectors, one
-/// sweep suffices.
+/// Cyclic Jacobi starts from the basis on entry. From the last eigenvectors, one sweep suffices.
 struct Jacobi {
   int sweeps;
   /// A pair with a_pp, a_qq < 0 and a_pq^2 < negative_slack * a_pp * a_qq is not rotated.

@@ -12,7 +12,7 @@ template <class Real>
 struct PairwiseDirection {
   Real to;
   Real from;
-  const Real* weights;  ///< 1 at `to`, -1 at `from`, and otherwise 0
+  const Real* weights;  ///< This is 1 at `to`, -1 at `from`, and otherwise 0.
 };
 
 template <class Team, class Real>
@@ -24,7 +24,7 @@ QUADBOUND_KERNEL void add_dense_rows(const Team& team, const Real* matrix, Index
   });
 }
 
-/// Dense or sparse, in scalar arithmetic.
+/// These blocks are dense or sparse, and use scalar arithmetic.
 struct ScalarBlocks {
   MatrixView coupling;
   MatrixView curvature;
@@ -42,7 +42,7 @@ struct ScalarBlocks {
                                            double* sum) const {
     add_rows(team, curvature, weights, scale, sum);
   }
-  /// Reads only two rows. The share that is passed on has none.
+  /// It reads only two rows. The share that is passed on has none.
   template <class Team>
   QUADBOUND_KERNEL void add_curvature_pair(const Team& team, PairwiseDirection<double> direction,
                                            double scale, double* sum) const {
@@ -70,9 +70,8 @@ struct ScalarBlocks {
   template <class Team>
   static QUADBOUND_KERNEL void add_rows(const Team& team, const MatrixView& matrix,
                                         const double* weights, double scale, double* sum) {
-    if (!Team::is_serial && !matrix.is_sparse()) {
+    if (!Team::is_serial && !matrix.is_sparse())
       return add_dense_rows(team, matrix.values, matrix.rows, matrix.columns, weights, scale, sum);
-    }
     for (Index i = 0; i < matrix.rows; ++i) {
       if (weights[i] != 0) add_row(team, matrix, i, scale * weights[i], sum);
     }
@@ -80,7 +79,7 @@ struct ScalarBlocks {
   }
 };
 
-/// Small and dense, with another node in each lane.
+/// These blocks are small and dense, with another node in each lane.
 template <class Real>
 struct LaneBlocks {
   Index size;

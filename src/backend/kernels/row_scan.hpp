@@ -1,6 +1,6 @@
 #pragma once
 
-// Finds the row of Ax <= b that a point violates most. A Real holds one point in each lane.
+// This finds the row of Ax <= b that a point violates most. A Real holds one point in each lane.
 
 #include "backend/kernels/team.hpp"
 
@@ -8,11 +8,11 @@ namespace quadbound::kernels {
 
 template <class Real>
 struct WorstRow {
-  Real excess;  ///< times the row's weight
-  Real row;     ///< a whole number
+  Real excess;  ///< It is multiplied by the row's weight.
+  Real row;     ///< This is a whole number.
 };
 
-/// Of the rows from `first` to before `end`, and the first of them among equals.
+/// It finds the worst of the rows from `first` to before `end`, and the first among equals.
 template <class Real, class Team, class Activity>
 QUADBOUND_KERNEL WorstRow<Real> worst_row(const Team& team, Index first, Index end,
                                           const double* sides, const double* weights,

@@ -14,7 +14,7 @@ QUADBOUND_KERNEL constexpr Index packed(Index i, Index j) {
   return i >= j ? triangle(i) + j : triangle(j) + i;
 }
 
-/// Calls `body(entry, row, column)` for the packed entries of a matrix.
+/// It calls `body(entry, row, column)` for the packed entries of a matrix.
 template <class Team, class Body>
 QUADBOUND_KERNEL void for_each_entry(const Team& team, Index order, const Body& body) {
   team.for_each(order, [&](Index i) {
@@ -22,7 +22,7 @@ QUADBOUND_KERNEL void for_each_entry(const Team& team, Index order, const Body& 
   });
 }
 
-/// Sums `term(entry)` over the whole matrix, so that entries off the diagonal count twice.
+/// It sums `term(entry)` over the whole matrix, so that entries off the diagonal count twice.
 template <class Real, class Team, class Term>
 QUADBOUND_KERNEL Real sum_over_matrix(const Team& team, Index order, const Term& term) {
   return sum_of<Real>(team, order, [&](Index i) {
@@ -32,7 +32,7 @@ QUADBOUND_KERNEL Real sum_over_matrix(const Team& team, Index order, const Term&
   });
 }
 
-/// The rows of one factor of a product.
+/// These are the rows of one factor of a product.
 template <class Real>
 struct Rows {
   const Real* data;
@@ -41,8 +41,7 @@ struct Rows {
 
 enum class Part { whole, lower };
 
-/// `multiply_rows` for one thread. Tiles of 4 x 2 products keep two multiply-add pipes busy from
-/// registers.
+/// One thread multiplies in tiles of 4 x 2, which keep two multiply-add pipes busy.
 template <Part part, class Real, class Store>
 QUADBOUND_KERNEL void multiply_in_tiles(Rows<Real> left, Rows<Real> right, Index length,
                                         const Store& store) {
@@ -62,23 +61,21 @@ QUADBOUND_KERNEL void multiply_in_tiles(Rows<Real> left, Rows<Real> right, Index
       for (Real& sum : sums) sum = Real(0.0);
       for (Index k = 0; k < length; ++k) {
         QUADBOUND_UNROLL
-        for (int t = 0; t < height * width; ++t) {
+        for (int t = 0; t < height * width; ++t)
           sums[t] += left_rows[t / width][k] * right_rows[t % width][k];
-        }
       }
       QUADBOUND_UNROLL
       for (int t = 0; t < height * width; ++t) {
         const Index i = top + t / width;
         const Index j = first + t % width;
-        if (i < left.count && j < right.count && (part == Part::whole || j <= i)) {
+        if (i < left.count && j < right.count && (part == Part::whole || j <= i))
           store(i, j, sums[t]);
-        }
       }
     }
   }
 }
 
-/// Calls `store(i, j, left_i . right_j)`, for rows of `length` entries.
+/// It calls `store(i, j, left_i . right_j)`, for rows of `length` entries.
 template <Part part, class Real, class Team, class Store>
 QUADBOUND_KERNEL void multiply_rows(const Team& team, Rows<Real> left, Rows<Real> right,
                                     Index length, const Store& store) {

@@ -21,7 +21,7 @@
 
 namespace quadbound::kernels {
 
-/// The team of one thread. In a larger team, both loops end in a barrier and `reduce` gives
+/// This is the team of one thread. In a larger team, both loops end in a barrier and `reduce` gives
 /// every thread the result.
 struct SerialTeam {
   static constexpr bool is_serial = true;
@@ -41,7 +41,7 @@ struct SerialTeam {
   QUADBOUND_KERNEL void sync() const {}
 };
 
-// What SIMD types bring through argument-dependent lookup, for plain doubles.
+// Plain doubles get what SIMD types bring through argument-dependent lookup.
 using std::abs;
 using std::sqrt;
 QUADBOUND_KERNEL double select(bool condition, double yes, double no) {
@@ -90,7 +90,7 @@ struct Sums {
   double values[count];
 };
 
-/// Several sums in one pass.
+/// It forms several sums in one pass.
 template <int size, class Team, class Terms>
 QUADBOUND_KERNEL Sums<size> sums_of(const Team& team, Index count, const Terms& terms) {
   return team.reduce(count, Sums<size>{}, terms, [](Sums<size> left, const Sums<size>& right) {

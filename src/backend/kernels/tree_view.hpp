@@ -6,17 +6,17 @@
 
 namespace quadbound::kernels {
 
-/// One matrix: dense by rows, or compressed sparse rows.
+/// This is one matrix: dense by rows, or compressed sparse rows.
 struct MatrixView {
   Index rows;
   Index columns;
   const double* values;
-  const Index* row_start;  ///< null when dense
+  const Index* row_start;  ///< It is null when dense.
   const std::int32_t* column_index;
 
   [[nodiscard]] QUADBOUND_KERNEL bool is_sparse() const { return row_start != nullptr; }
 
-  /// Calls `visit(column, value)` for the stored entries of a row, in order.
+  /// It calls `visit(column, value)` for the stored entries of a row, in order.
   template <class Visit>
   QUADBOUND_KERNEL void for_each_in_row(Index row, const Visit& visit) const {
     if (is_sparse()) {
@@ -32,40 +32,42 @@ struct MatrixView {
     return sum;
   }
 
-  /// Matrix k, when this is the first of a stack.
+  /// It returns matrix k, when this is the first of a stack.
   [[nodiscard]] QUADBOUND_KERNEL MatrixView in_stack(Index k) const {
     if (is_sparse()) return {rows, columns, values, row_start + k * rows, column_index};
     return {rows, columns, values + k * rows * columns, nullptr, nullptr};
   }
 };
 
-/// The nodes of one stage of a scenario tree, ordered so that siblings are neighbours. The root is
-/// a stage with one node. Node k adds factor[k] (2 y'B h + y'C y + c'y) to a minimised objective.
+/// A stage's nodes are ordered so that siblings are neighbours. The root is a stage with one node.
+/// Node k adds factor[k] (2 y'B h + y'C y + c'y) to a minimised objective.
 struct StageView {
   Index count;
-  Index size;   ///< decisions in a node
-  Index above;  ///< decisions above a node
+  Index size;   ///< A node has so many decisions.
+  Index above;  ///< So many decisions are above a node.
   bool is_last;
   MatrixView couplings;
-  MatrixView curvatures;  ///< symmetric
-  const double* linears;  ///< null when zero
-  const Index* source;    ///< where each node's data stands in the three stacks
+  MatrixView curvatures;  ///< They are symmetric.
+  const double* linears;  ///< They are null when zero.
+  const Index* source;    ///< This is where each node's data stands in the three stacks.
   const Index* parent;
-  const Index*
-      first_child;       ///< of each node, and then the next stage's count; null in the last stage
-  const double* factor;  ///< probability, sense and scale
-  const double* weight;  ///< a positive stand-in for the probability, summed over the leaves below
+  const Index* first_child;  ///< Each node has one, and the next stage's count follows. It is null
+                             ///< in the last stage.
+  const double* factor;      ///< This is probability, sense and scale.
+  /// This is a positive stand-in for the probability, summed over the leaves below.
+  const double* weight;
 
-  [[nodiscard]] QUADBOUND_KERNEL MatrixView coupling(Index k) const {  // B
+  [[nodiscard]] QUADBOUND_KERNEL MatrixView coupling(Index k) const {  // It returns B.
     return couplings.in_stack(source[k]);
   }
-  [[nodiscard]] QUADBOUND_KERNEL MatrixView curvature(Index k) const {  // C
+  [[nodiscard]] QUADBOUND_KERNEL MatrixView curvature(Index k) const {  // It returns C.
     return curvatures.in_stack(source[k]);
   }
-  [[nodiscard]] QUADBOUND_KERNEL const double* linear_terms(Index k) const {  // c, or null
+  // It returns c, or null.
+  [[nodiscard]] QUADBOUND_KERNEL const double* linear_terms(Index k) const {
     return linears != nullptr ? linears + source[k] * size : nullptr;
   }
-  [[nodiscard]] QUADBOUND_KERNEL double linear(Index k, Index i) const {  // c
+  [[nodiscard]] QUADBOUND_KERNEL double linear(Index k, Index i) const {  // It returns c.
     return linears != nullptr ? linears[source[k] * size + i] : 0;
   }
 

@@ -18,7 +18,7 @@ bool have_one_pattern(const Program& left, const Program& right) {
          left.rows.start == right.rows.start && left.rows.column == right.rows.column;
 }
 
-/// By the usual numbers of iterations. A short solve is left to the more accurate engine.
+/// It judges by the usual numbers of iterations. A short solve is left to the more accurate engine.
 bool is_admm_faster(const Program& program, const InteriorMethod& method, double memory,
                     const Deadline& deadline) {
   if (method.iteration_work() < short_iteration) return false;
@@ -47,7 +47,7 @@ std::vector<Result> AutomaticSolver::solve(std::span<const Program> programs,
                   resources_.deadline};
   const Index count = std::ssize(programs);
   std::vector<Result> answers(count);
-  Vector works(count, -1);  // negative for those that are left to ADMM
+  Vector works(count, -1);  // They are negative for the programs that are left to ADMM.
   const double memory = resources_.memory / static_cast<double>(count);
   parallel_for(resources_.threads, engine == Engine::admm ? 0 : count, [&](Index k) {
     InteriorMethod method(programs[k], resources_.deadline);

@@ -1,6 +1,6 @@
 #pragma once
 
-// Gives each program to the engine that suits it: the interior-point method, or ADMM.
+// This file gives each program to the engine that suits it: the interior-point method, or ADMM.
 
 #include <quadbound/options.hpp>
 

@@ -14,7 +14,7 @@ constexpr double least_barrier = 1e-12;
 constexpr double least_regularisation = 1e-8;
 constexpr double least_shift = 1e-9;
 constexpr double diverged = 1e10;
-/// A pull, in barriers, that keeps the barrier from pushing a variable off to infinity.
+/// This is a pull, in barriers, that keeps the barrier from pushing a variable off to infinity.
 constexpr double damping = 1e-3;
 constexpr double violation_share = 0.03;       // A start that is far off needs a wide barrier.
 constexpr int most_wide_steps = 25;            // Newton's method then counts as stuck.
@@ -24,14 +24,13 @@ constexpr int failed_step_cost = 10;           // A few failed steps end a barri
 constexpr double least_distance_share = 1e-4;  // A step stays this far from a bound.
 constexpr int most_backtracks = 20;            // The step is then too short to matter.
 
-/// Calls `visit(row, column, value)` for the Hessian of the Lagrangian and the Jacobian.
+/// It calls `visit(row, column, value)` for the Hessian of the Lagrangian and the Jacobian.
 template <class Visit>
 void for_each_derivative(const Model& model, std::span<const double> x,
                          std::span<const double> multipliers, const Visit& visit) {
   const auto visit_hessian = [&](const Quadratic& function, double factor) {
-    for (const auto& [i, j, coefficient] : function.products) {
+    for (const auto& [i, j, coefficient] : function.products)
       visit(j, i, (i == j ? 2 : 1) * factor * coefficient);
-    }
   };
   visit_hessian(model.objective, 1);
   for (Index i = 0; i < std::ssize(model.rows); ++i) {
@@ -51,10 +50,10 @@ LdlPattern newton_pattern(const Model& model, const Deadline& deadline) {
   return {std::ssize(zeros), positions, deadline};
 }
 
-/// One finite bound of an entry of z that can move.
+/// This is one finite bound of an entry of z that can move.
 struct ActiveBound {
   Index entry;
-  double sign;  ///< 1 for a lower bound
+  double sign;  ///< This is 1 for a lower bound.
   double place;
   double multiplier;
   double pull;
@@ -183,9 +182,8 @@ class BarrierRun {
     double error = 0;
     for (const double part : stationarity_) error = std::max(error, std::abs(part));
     for (Index i = 0; i < m_; ++i) error = std::max(error, std::abs(shifted_residual(i)));
-    for (const ActiveBound& wall : walls_) {
+    for (const ActiveBound& wall : walls_)
       error = std::max(error, std::abs(wall.multiplier * wall.distance(z_) - barrier_));
-    }
     return error;
   }
 
@@ -210,7 +208,7 @@ class BarrierRun {
     return false;
   }
 
-  /// The step that cancels these gradients of z and residuals of the rows.
+  /// It returns the step that cancels these gradients of z and residuals of the rows.
   [[nodiscard]] Direction solve(const Point& gradient, const Point& residuals) const {
     Point step(n_ + m_);
     for (Index j = 0; j < n_; ++j) step[j] = -gradient[j];
@@ -230,7 +228,7 @@ class BarrierRun {
     return {std::move(step), std::move(multipliers)};
   }
 
-  /// Its value, and the sum of its terms' sizes.
+  /// It returns its value, and the sum of its terms' sizes.
   [[nodiscard]] std::array<double, 2> merit(const Point& z) const {
     double value = model_.objective(z) - model_.objective.constant;
     double size = 1 + std::abs(value);
@@ -246,13 +244,12 @@ class BarrierRun {
     return {value, size};
   }
 
-  /// A second-order correction for the curvature of the rows.
+  /// It returns a second-order correction for the curvature of the rows.
   [[nodiscard]] Point bend_for(const Point& step) const {
     Point curvature(m_);
     for (Index i = 0; i < m_; ++i) {
-      for (const auto& [j, k, coefficient] : model_.rows[i].function.products) {
+      for (const auto& [j, k, coefficient] : model_.rows[i].function.products)
         curvature[i] += coefficient * step[j] * step[k];
-      }
     }
     return solve(Point(n_ + m_), curvature).z;
   }
@@ -310,12 +307,11 @@ class BarrierRun {
   std::vector<ActiveBound> walls_;
   Point multipliers_;
   Point estimates_;
-  // At z_.
-  Point gradient_;      // of the Lagrangian and the barrier
-  Point stationarity_;  // the same with the walls' multipliers in the barrier's place
-  Point stiffness_;     // the barrier's primal-dual curvature
-  Point residuals_;     // h
-  Point values_;        // of the Newton system
+  Point gradient_;      // This is the gradient of the Lagrangian and the barrier.
+  Point stationarity_;  // This is the same with the walls' multipliers in the barrier's place.
+  Point stiffness_;     // This is the barrier's primal-dual curvature.
+  Point residuals_;     // This is h.
+  Point values_;        // These are the values of the Newton system.
   double violation_ = 0;
   double size_ = 0;
 };

@@ -1,8 +1,8 @@
 #pragma once
 
-// A primal-dual barrier method for local solutions, which ignores integrality. Rows enter through
-// an augmented Lagrangian. That keeps the Newton system quasi-definite, and needs neither a
-// feasible start nor an interior.
+// This file has a primal-dual barrier method for local solutions, which ignores integrality. Rows
+// enter through an augmented Lagrangian. That keeps the Newton system quasi-definite, and needs
+// neither a feasible start nor an interior.
 
 #include "core/deadline.hpp"
 #include "engine/convex/solver.hpp"
@@ -12,7 +12,7 @@
 namespace quadbound::quadratic {
 
 struct LocalLimits {
-  double barrier;  ///< the first weight; the smaller, the nearer the end is to the start
+  double barrier;  ///< This is the first weight; the smaller, the nearer the end is to the start.
   Index iterations;
   const Deadline& deadline;
 };

@@ -19,14 +19,14 @@ struct Cone {
   bool operator==(const Cone&) const = default;
 };
 
-/// A linear program, plus x'Px / 2 in the objective and cones on the last rows. An equation, or
-/// zero cone, is a row with equal sides.
+/// This is a linear program, plus x'Px / 2 in the objective and cones on the last rows. An
+/// equation, or zero cone, is a row with equal sides.
 struct Program : LinearProgram {
-  /// P, semidefinite and with both triangles. No rows stand for zero.
+  /// This is P, semidefinite and with both triangles. No rows stand for zero.
   SparseRows curvature;
   std::vector<Cone> cones;
-  /// Empty, or for each variable whether its bounds serve only to prove a bound. The interior-point
-  /// method then does not impose them.
+  /// If it is not empty, it marks the variables whose bounds serve only to prove a bound. The
+  /// interior-point method then does not impose them.
   std::vector<bool> is_implied;
 
   [[nodiscard]] Index first_cone_row() const {
@@ -38,7 +38,7 @@ struct Program : LinearProgram {
     return largest_size(lower) < infinity && largest_size(upper) < infinity;
   }
 
-  /// Ends a row of a cone: the entry is what was added to `rows`, plus `offset`.
+  /// It ends a row of a cone: the entry is what was added to `rows`, plus `offset`.
   void end_cone_row(double offset) { end_row(-offset, -offset); }
 };
 

@@ -25,8 +25,7 @@ struct Basis {
   [[nodiscard]] double bytes() const { return static_cast<double>(columns.size() + rows.size()); }
 };
 
-/// An iterate is a warm start, or what a solver has reached. Each solver reads the parts it can
-/// use.
+/// An iterate is a warm start, or what a solver has reached. Each reads the parts it can use.
 struct Iterate {
   Vector x;
   /// The multipliers of the bounds come first, then those of the rows. An upper side's is positive.
@@ -70,8 +69,7 @@ struct Result : Iterate {
   Index dependent_columns = 0;  ///< The interior-point method has removed so many.
   bool is_first_order = false;
 
-  /// Prices are the rows' multipliers with the sign of linear programming: a lower side's is
-  /// positive.
+  /// Prices are the rows' multipliers with an LP's sign: a lower side's is positive.
   [[nodiscard]] double price(Index row) const { return y.empty() ? 0 : -y[first_row + row]; }
   [[nodiscard]] Vector prices(Index rows) const {
     Vector all(rows);

@@ -10,7 +10,7 @@
 namespace quadbound {
 namespace {
 
-/// Throws ResourceError if there is no such GPU, and DeviceFault if it does not work.
+/// It throws ResourceError if there is no such GPU, and DeviceFault if it does not work.
 std::unique_ptr<Backend> open_gpu(const Options& options, const GpuSource& source,
                                   int rank_on_host) {
   const GpuModule& module = source();
@@ -67,9 +67,8 @@ BackendFactory backend_as_in(const Options& options, int rank_on_host) {
 
 Devices list_devices(const GpuSource& source) {
   Devices devices;
-  for (const cpu::LaneKernels* kernels : cpu::available_kernels()) {
+  for (const cpu::LaneKernels* kernels : cpu::available_kernels())
     devices.instruction_sets.emplace_back(kernels->name);
-  }
   devices.threads = resolve_threads(0);
   try {
     devices.gpus = source().list();

@@ -15,20 +15,20 @@
 
 namespace quadbound {
 
-/// Runs a small DNN batch and a small descent on both back ends. Throws a DeviceFault if their
-/// answers differ by more than rounding.
+/// It runs a small DNN batch and a small descent on both back ends. It throws a DeviceFault if
+/// their answers differ by more than rounding.
 void compare_back_ends(Backend& gpu, Backend& cpu);
 
-/// The back end that valid options ask for. Throws ResourceError if it is not there. Under "auto",
-/// whatever goes wrong with a GPU is added to `warnings`, which must outlive the back end. The
-/// ranks of a host take its GPUs in turn, unless the options name one.
+/// It returns the back end that valid options ask for. It throws ResourceError if it is not there.
+/// Under "auto", whatever goes wrong with a GPU is added to `warnings`, which must outlive the back
+/// end. The ranks of a host take its GPUs in turn, unless the options name one.
 std::unique_ptr<Backend> open_backend(const Options& options, const GpuSource& source,
                                       std::vector<std::string>& warnings, int rank_on_host = 0);
 
-/// Makes a solve's back end, which may add to the solve's warnings as long as it lives.
+/// It makes a solve's back end, which may add to the solve's warnings as long as it lives.
 using BackendFactory = std::function<std::unique_ptr<Backend>(std::vector<std::string>& warnings)>;
 
-/// `open_backend` with the installed module. The options must outlive it.
+/// It returns `open_backend` with the installed module. The options must outlive it.
 BackendFactory backend_as_in(const Options& options, int rank_on_host = 0);
 
 std::unique_ptr<Backend> open_cpu(const Options& options);
@@ -40,7 +40,7 @@ struct HostResources {
 };
 
 struct Devices {
-  std::vector<std::string> instruction_sets;  ///< the one in use first
+  std::vector<std::string> instruction_sets;  ///< The one in use comes first.
   int threads = 0;
   std::vector<Gpu> gpus;
   std::string why_no_gpu;

@@ -13,8 +13,7 @@ namespace {
 
 using Figures = std::vector<double>;
 
-/// A convex problem with two decisions in each of two stages. Its scenarios need two levels of
-/// sums.
+/// This convex problem has two stages of two decisions. Its scenarios need two levels of sums.
 class Sample {
  public:
   Sample() {
@@ -98,7 +97,7 @@ class Sample {
   std::array<kernels::StageView, 2> tree_{};
 };
 
-/// Two exact iterations on a program with a row, a cone of each kind and a quadratic objective.
+/// It runs two exact iterations on a quadratic program with a row and a cone of each kind.
 Figures iterate_on_cones(Backend& backend) {
   convex::Program program;
   Random random(2);

@@ -61,9 +61,8 @@ std::vector<Index> rank_by_score(const Context& context, const Box& box,
 
 Index widest_variable(const Context& context, const Box& box) {
   std::vector<double> alike(box.size());
-  for (std::size_t j = 0; j < box.size(); ++j) {
+  for (std::size_t j = 0; j < box.size(); ++j)
     alike[j] = context.convexity.is_nonconvex[j] || context.model.is_integer[j] ? 1 : 0;
-  }
   const std::vector<Index> ranked = rank_by_score(context, box, std::move(alike));
   return ranked.empty() ? -1 : ranked[0];
 }

@@ -15,17 +15,17 @@ double fractionality(const Model& model, Index variable, double value);
 
 bool can_split(const Context& context, const Box& box, Index variable);
 
-/// Two ranges that cover the values that the variable needs, split near a relaxation's value.
+/// Two ranges cover the values that the variable needs. They meet near a relaxation's value.
 std::array<Interval, 2> split_range(const Context& context, const Box& box, Index variable,
                                     double value);
 
-/// Ranks the variables that can be split and have a score, the best first. A score counts for
+/// It ranks the variables that can be split and have a score, the best first. A score counts for
 /// less as a variable's range shrinks, so that all get their turn.
 std::vector<Index> rank_by_score(const Context& context, const Box& box,
                                  std::vector<double> scores);
 
-/// For when a relaxation says nothing: the nonconvex or integer variable with the largest share of
-/// its range left, or -1.
+/// When a relaxation says nothing, this picks the nonconvex or integer variable with the largest
+/// share of its range left, or -1.
 Index widest_variable(const Context& context, const Box& box);
 
 }  // namespace quadbound::qcqp

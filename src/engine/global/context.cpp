@@ -33,9 +33,8 @@ Context::Context(const SolveContext& solve, const Presolved& solved, Findings& f
 Candidate Context::assess(Point x) const {
   if (std::ssize(x) < model.variables()) return {};
   x.resize(model.variables());
-  for (Index j = 0; j < model.variables(); ++j) {
+  for (Index j = 0; j < model.variables(); ++j)
     x[j] = model.box[j].clamp(model.is_integer[j] ? std::round(x[j]) : x[j]);
-  }
   const Evaluation scaled = model.estimate(x);
   if (!(scaled.violation <= scaled_tolerance) || !std::isfinite(scaled.objective)) return {};
 

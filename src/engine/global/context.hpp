@@ -10,7 +10,7 @@
 
 namespace quadbound::qcqp {
 
-/// A feasible point, or none.
+/// This is a feasible point, or none.
 struct Candidate {
   Point x;
   double value = infinity;
@@ -26,38 +26,37 @@ struct Candidate {
 /// These findings outlast a change of coordinates.
 struct Findings {
   Point best;  ///< It has the bracket's value, and is in the user's units.
-  /// Whether a region was left out as empty on evidence that holds only to a tolerance.
+  /// This says whether a region was left out as empty on evidence that holds only to a tolerance.
   bool has_doubtful_pruning = false;
-  /// Whether a direction was found that is a ray to a tolerance, but not exactly.
+  /// This says whether a direction was found that is a ray to a tolerance, but not exactly.
   bool has_near_ray = false;
 };
 
-/// One model in one set of coordinates: what the methods work with. Several threads may use its
-/// const members at once.
+/// This is one model in one set of coordinates: what the methods work with. Several threads may use
+/// its const members at once.
 struct Context : SolveContext {
   Context(const SolveContext& solve, const Presolved& solved, Findings& found);
 
-  /// Rounds the integers, and keeps the point if it is feasible in the solver's units and in the
-  /// user's. Entries beyond the model's variables are
-  /// dropped.
+  /// It rounds the integers, and keeps the point if it is feasible in the solver's units and in the
+  /// user's. Entries beyond the model's variables are dropped.
   [[nodiscard]] Candidate assess(Point x) const;
-  /// The candidate as it can be reported, or none. One that is not the best is left as it is.
+  /// It makes the candidate fit to report, or drops it. One that is not the best stays as it is.
   [[nodiscard]] Candidate repaired(Candidate candidate) const;
   void offer(Candidate candidate);
-  /// Keeps the point as `attempt` if it is the nearest to being feasible so far.
+  /// It keeps the point as `attempt` if it is the nearest to being feasible so far.
   void note_attempt(Point x);
 
-  /// Shrinks the box by the steps that need no relaxation. If an optimal point in it is cheaper
-  /// than the ceiling, one stays in it. False if nothing is left.
+  /// It shrinks the box by the steps that need no relaxation. If an optimal point in it is cheaper
+  /// than the ceiling, one stays in it. It returns false if nothing is left.
   bool shrink(Box& region, double ceiling, Index changed = -1) const;
-  /// The same for `box`, below the incumbent. False if that has ended the solve.
+  /// It does the same for `box`, below the incumbent. It returns false if that has ended the solve.
   bool shrink_root();
 
   /// Records that a bound rests on multipliers that are feasible only to a tolerance.
   void note_residual(double dual_residual) {
     summary.certified = summary.certified && dual_residual == 0;
   }
-  /// The same for a step that removes points, so that it cannot prove the model infeasible.
+  /// It does the same for a step that removes points, so that it cannot prove the model infeasible.
   void note_pruning_residual(double dual_residual) {
     note_residual(dual_residual);
     findings.has_doubtful_pruning = findings.has_doubtful_pruning || dual_residual > 0;
@@ -73,10 +72,10 @@ struct Context : SolveContext {
   const std::vector<VariableTerms> objective_terms;
   const proof::PointStandard standard;
 
-  std::function<double(const Point&)> violation_of;  ///< as in Request
+  std::function<double(const Point&)> violation_of;
   Findings& findings;
-  Box box;          ///< holds an optimal point, unless the incumbent is one
-  Point incumbent;  ///< empty until a point is offered
+  Box box;          ///< It holds an optimal point, unless the incumbent is one.
+  Point incumbent;  ///< It is empty until a point is offered.
   Point attempt;    ///< A local solve has ended here without a feasible point, if it is not empty.
 
  private:

@@ -30,7 +30,7 @@ void DcModel::add_block(const Block& block, double sign, Split& split) const {
                                            "takes at most order {}",
                                            n, largest_block));
   }
-  std::vector<double> rest(n * n);  // the block, less the squares that are taken out
+  std::vector<double> rest(n * n);  // It returns the block, less the squares that are taken out.
   for (const auto& [i, j, coefficient] : block.form.products) {
     rest[block.place_of(i) * n + block.place_of(j)] += sign * coefficient / 2;
     rest[block.place_of(j) * n + block.place_of(i)] += sign * coefficient / 2;
@@ -114,9 +114,8 @@ convex::Program DcModel::on(const Box& box, const std::function<Line(const Quadr
       part.constant -= line.intercept;
     }
     part.constant -= epsilon * static_cast<double>(part.size() + 4) * part.magnitude(finite_box);
-    for (const auto& [j, error] : split.errors) {
+    for (const auto& [j, error] : split.errors)
       part.constant -= error * finite_box[j].reach() * finite_box[j].reach();
-    }
     return part;
   };
   convex::Program program;

@@ -1,7 +1,7 @@
 #pragma once
 
-// Yin's spectral split of each function into a difference of convex ones, (19), and the convex
-// programs that come from replacing each concave square by a line.
+// This file has Yin's spectral split of each function into a difference of convex ones, (19), and
+// the convex programs that come from replacing each concave square by a line.
 
 #include <functional>
 #include <vector>
@@ -11,14 +11,14 @@
 
 namespace quadbound::qcqp {
 
-/// slope t + intercept, in the place of t^2
+/// The line slope t + intercept takes the place of t^2.
 struct Line {
   double slope;
   double intercept;
 
-  /// Below t^2, which makes the program a restriction: (20) and (26).
+  /// A tangent lies below t^2, which makes the program a restriction: (20) and (26).
   static Line tangent(double at) { return {2 * at, -at * at}; }
-  /// Above t^2 on the range, which makes it a relaxation.
+  /// A secant lies above t^2 on the range, which makes it a relaxation.
   static Line secant(Interval range) {
     return {range.lower + range.upper,
             -range.lower * range.upper + 8 * epsilon * range.reach() * range.reach()};
@@ -27,10 +27,10 @@ struct Line {
 
 class DcModel {
  public:
-  /// Throws an InputError if a block of products is too large for a dense eigensolver.
+  /// It throws an InputError if a block of products is too large for a dense eigensolver.
   explicit DcModel(const Context& context);
 
-  /// The linear forms whose squares are subtracted somewhere.
+  /// It returns the linear forms whose squares are subtracted somewhere.
   [[nodiscard]] std::vector<const Quadratic*> concave_forms() const;
 
   /// With a price above 0, each nonconvex constraint has a slack. They follow the variables.
@@ -39,12 +39,12 @@ class DcModel {
                                    double slack_price) const;
 
  private:
-  /// linear + the squares of `convex` - the squares of `concave`, to within error |x|^2.
+  /// These are linear + the squares of `convex` - the squares of `concave`, to within error |x|^2.
   struct Split {
     Quadratic linear;
     std::vector<Quadratic> convex;
     std::vector<Quadratic> concave;
-    Quadratic convex_products;  ///< the squares of `convex`, multiplied out
+    Quadratic convex_products;  ///< These are the squares of `convex`, multiplied out.
     std::vector<Term> errors;
   };
 
@@ -55,7 +55,7 @@ class DcModel {
   const Context& context_;
   Split objective_;
   SparseRows curvature_;
-  std::vector<Split> constraints_;  // each is at most 0; those with no convex part come first
+  std::vector<Split> constraints_;  // Each is at most 0, and those with no convex part come first.
 };
 
 }  // namespace quadbound::qcqp

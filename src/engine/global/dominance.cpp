@@ -9,7 +9,7 @@ Interval padded(Interval range) {
   return {range.lower - 1e-12 * std::abs(range.lower), range.upper + 1e-12 * std::abs(range.upper)};
 }
 
-/// Those of the two ends that are still in the box, and can be the better one.
+/// It returns those of the two ends that are still in the box, and can be the better one.
 Interval better_ends(const VariableTerms& terms, Interval ends, const Box& box) {
   const Interval bounds = box[terms.variable];
   Interval kept{bounds.lower > ends.lower ? ends.upper : ends.lower,
@@ -79,7 +79,7 @@ void Dominance::bound_slacks(Box& box) const {
     for (const auto& [j, coefficient] : row.function.linear) {
       if (box[j].is_finite()) continue;
       Interval others{-infinity, infinity};
-      if (++unbounded <= 8) {  // which keeps a long row from taking quadratic time
+      if (++unbounded <= 8) {  // That keeps a long row from taking quadratic time.
         const Interval bounds = std::exchange(box[j], {0, 0});
         others = row.function.range(box);
         box[j] = bounds;

@@ -13,16 +13,15 @@ class Dominance {
   /// Does nothing unless it is enabled.
   Dominance(const Model& model, bool is_enabled, const Deadline& deadline);
 
-  /// Whether only the two ends of its original range need to be tried: it is in no row, and the
-  /// objective is concave in it.
+  /// It says whether only the two ends of its original range need to be tried: it is in no row, and
+  /// the objective is concave in it.
   [[nodiscard]] bool is_two_valued(Index variable) const { return is_two_valued_[variable]; }
 
-  /// Keeps each variable that is in no row to its best responses to the others. False if that
-  /// leaves nothing.
+  /// It keeps each variable that is in no row to its best responses to the others. It returns false
+  /// if that leaves nothing.
   bool shrink(Box& box) const;
 
-  /// Bounds slacks: linear variables that nothing gains from beyond the point where their rows
-  /// hold.
+  /// It bounds slacks: linear variables that are of no use beyond where their rows hold.
   void bound_slacks(Box& box) const;
 
  private:

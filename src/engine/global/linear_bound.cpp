@@ -35,9 +35,8 @@ convex::Result LinearBound::solve(LinearNode& node, double cutoff, int rounds) {
     if (next.outcome == convex::Outcome::infeasible && cutoff == infinity) verify(program, next);
     if (relaxation_.is_inexact_on(node.box)) next.bound.dual_residual += epsilon;
     if (next.bound.dual_residual > 0 && !tolerates_residuals_) next.bound = {};
-    if (next.outcome != convex::Outcome::optimal) {
+    if (next.outcome != convex::Outcome::optimal)
       return round == 0 || next.bound.value > before ? next : solution;
-    }
     solution = std::move(next);
     node.basis = solution.basis;
     const double value = solution.bound.value;

@@ -6,23 +6,22 @@
 
 namespace quadbound::qcqp {
 
-/// A box, and what its linear relaxation starts from.
 struct LinearNode {
   Box box;
   Tangents cuts;
   convex::Basis basis;
 };
 
-/// Solves linear relaxations, for one thread.
+/// It solves linear relaxations, for one thread.
 class LinearBound {
  public:
   LinearBound(const Context& context, const LinearRelaxation& relaxation);
 
-  /// Adds tangents for up to `rounds` rounds, while they help towards the cutoff. The node keeps
+  /// It adds tangents for up to `rounds` rounds, while they help towards the cutoff. The node keeps
   /// those that bind, and the basis.
   convex::Result solve(LinearNode& node, double cutoff, int rounds);
 
-  /// Removes the parts of the box that the reduced costs put above the ceiling.
+  /// It removes the parts of the box that the reduced costs put above the ceiling.
   void apply_reduced_costs(const proof::DualBound& bound, double ceiling, Box& box) const;
 
   [[nodiscard]] double work() const { return simplex_.work(); }
@@ -34,7 +33,7 @@ class LinearBound {
   const LinearRelaxation& relaxation_;
   lp::Simplex simplex_;
   double exact_budget_ = proof::full_effort / 10;  // The first verdict may be the only one.
-  bool tolerates_residuals_;  // far out on a nonconvex variable, a tiny slope can hide anything
+  bool tolerates_residuals_;  // Far out on a nonconvex variable, a tiny slope can hide anything.
 };
 
 }  // namespace quadbound::qcqp

@@ -16,7 +16,8 @@ void add_tangent(const Tangent& tangent, double scale, LinearProgram& program) {
 /// Magnifies the rows of a small box, which the simplex method would take as met by anything.
 double magnification(Interval x, Interval y) {
   const double area = x.width() * y.width();
-  if (area > 1e-3 || std::min(x.width(), y.width()) < 1e-6) return 1;  // or as not met at all
+  // A larger factor could make the row count as not met at all.
+  if (area > 1e-3 || std::min(x.width(), y.width()) < 1e-6) return 1;
   return area > 1e-6 ? 0x1p5 : 0x1p10;
 }
 
@@ -36,9 +37,8 @@ LinearRelaxation::LinearRelaxation(const Model& model, const Convexity& convexit
   };
   number_products(convexity.objective);
   for (const std::vector<Block>& blocks : convexity.rows) number_products(blocks);
-  for (std::size_t i = 0; i < model.rows.size(); ++i) {
+  for (std::size_t i = 0; i < model.rows.size(); ++i)
     lift(model.rows[i].function, convexity.rows[i], model.rows[i].limited_sign());
-  }
   lift(model.objective, convexity.objective, 1);
   if (uses_rlt) find_rlt_rows();
 }
@@ -63,7 +63,7 @@ void LinearRelaxation::lift(const Quadratic& function, const std::vector<Block>&
   functions_.end_row();
 }
 
-/// Only those that need no new product, and no more than keep the program near its size.
+/// It keeps only those that need no new product, and no more than keep the program near its size.
 void LinearRelaxation::find_rlt_rows() {
   std::vector<std::vector<Index>> partners(model_.variables());
   for (const LiftedProduct& product : products_) {
@@ -97,9 +97,8 @@ LinearProgram LinearRelaxation::on(const Box& box, const Tangents& cuts) const {
   LinearProgram program{.constant = model_.objective.constant};
   const auto add_column = [&](Interval range) { program.add_variable(range.lower, range.upper); };
   for (const Interval bounds : box) add_column(bounds);
-  for (const auto& [i, j, floor, ceiling] : products_) {
+  for (const auto& [i, j, floor, ceiling] : products_)
     add_column(i == j ? parabola_range(1, 0, box[i]) : box[i] * box[j]);
-  }
   for (const Block* block : blocks_) {
     const double most = 1.001 * block->form.magnitude(box);
     add_column({most < infinity ? std::min(block->margin, 0.0) * most : 0, most});
@@ -132,7 +131,7 @@ void LinearRelaxation::add_envelope(Index k, const Box& box, LinearProgram& prog
   const Interval x = box[product.first];
   const Interval y = box[product.second];
   const double scale = magnification(x, y);
-  // sign (x - a)(y - b) >= 0
+  // The row is sign (x - a)(y - b) >= 0.
   const auto add_corner = [&](double a, double b, double sign) {
     if (std::isinf(a) || std::isinf(b)) return program.end_row(-infinity, infinity);
     program.rows.add(product.first, sign * scale * b);
@@ -147,9 +146,8 @@ void LinearRelaxation::add_envelope(Index k, const Box& box, LinearProgram& prog
   }
   if (product.needs_floor && is_square) {
     const Interval ends = x.is_finite() ? x : made_finite({x}, 100)[0];
-    for (const double share : {0.0, 0.5, 1.0}) {
+    for (const double share : {0.0, 0.5, 1.0})
       add_tangent(square_tangent(k, ends.lower + share * ends.width()), scale, program);
-    }
   } else if (product.needs_floor) {
     add_corner(x.lower, y.lower, 1);
     add_corner(x.upper, y.upper, 1);
@@ -159,7 +157,7 @@ void LinearRelaxation::add_envelope(Index k, const Box& box, LinearProgram& prog
 void LinearRelaxation::add_rlt_rows(const RltRow& rlt, const Box& box,
                                     LinearProgram& program) const {
   const Row& row = model_.rows[rlt.row];
-  // (row - side)(x - bound), with the sign that makes it at least 0, or else equal to 0.
+  // The row is (row - side)(x - bound), with the sign that makes it at least 0, or else equal to 0.
   const auto add_product = [&](double side, double bound, double sign, bool is_equation) {
     if (std::isinf(bound)) return program.end_row(-infinity, infinity);
     double size = std::abs(side);
@@ -187,9 +185,8 @@ void LinearRelaxation::add_rlt_rows(const RltRow& rlt, const Box& box,
 Tangents LinearRelaxation::separate(const Box& box, const Point& lifted, double tolerance) const {
   Tangents cuts;
   const auto consider = [&](Tangent tangent) {
-    if (tangent.line(lifted) - lifted[tangent.column] > tolerance) {
+    if (tangent.line(lifted) - lifted[tangent.column] > tolerance)
       cuts.push_back(std::make_shared<const Tangent>(std::move(tangent)));
-    }
   };
   for (Index k = 0; k < std::ssize(products_); ++k) {
     const auto [i, j, needs_floor, needs_ceiling] = products_[k];
@@ -222,7 +219,7 @@ std::vector<double> LinearRelaxation::branching_scores(const Point& lifted,
       if (column < n || column >= n + std::ssize(products_)) return;
       const auto [first, second, floor, ceiling] = products_[column - n];
       const double error = lifted[first] * lifted[second] - lifted[column];
-      if (first == second && error > 0) return;  // tangents mend that
+      if (first == second && error > 0) return;  // Tangents mend that.
       const double cost = price * coefficient * error;
       for (const Index j : {first, second}) shares[j] += cost > 0 ? cost : -0.1 * cost;
     });

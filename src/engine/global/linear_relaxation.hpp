@@ -1,9 +1,9 @@
 #pragma once
 
-// The linear relaxation of a model on a box. After the model's variables, it has a column for each
-// product, held by McCormick's envelopes, and one for each convex block with cross terms, held by
-// tangents. Its rows are the model's, the envelopes, the RLT rows and the cuts. All but the cuts
-// keep their places from box to box, so that a basis carries over.
+// This file has the linear relaxation of a model on a box. After the model's variables, it has a
+// column for each product, held by McCormick's envelopes, and one for each convex block with cross
+// terms, held by tangents. Its rows are the model's, the envelopes, the RLT rows and the cuts. All
+// but the cuts keep their places from box to box, so that a basis carries over.
 
 #include <map>
 #include <memory>
@@ -14,7 +14,7 @@
 
 namespace quadbound::qcqp {
 
-/// line(x) <= the value in a column
+/// The cut is line(x) <= the value in a column.
 struct Tangent {
   Index column;
   Quadratic line;
@@ -36,7 +36,7 @@ class LinearRelaxation {
   [[nodiscard]] std::vector<double> branching_scores(const Point& lifted,
                                                      std::span<const double> duals) const;
 
-  /// Whether tangents on this box lack an allowance for rounding.
+  /// It says whether tangents on this box lack an allowance for rounding.
   [[nodiscard]] bool is_inexact_on(const Box& box) const;
 
  private:
@@ -46,11 +46,11 @@ class LinearRelaxation {
     bool needs_floor = false;
     bool needs_ceiling = false;
   };
-  /// A linear row that is multiplied by a variable, or by its distances from its bounds.
+  /// This is a linear row that is multiplied by a variable, or by its distances from its bounds.
   struct RltRow {
     Index row;
     Index variable;
-    std::vector<Index> columns;  ///< of the products, for each of the row's terms
+    std::vector<Index> columns;  ///< They are those of the products, for each of the row's terms.
   };
 
   void lift(const Quadratic& function, const std::vector<Block>& blocks, int limited_sign);
@@ -63,7 +63,7 @@ class LinearRelaxation {
   std::map<std::pair<Index, Index>, Index> place_of_product_;
   std::vector<LiftedProduct> products_;
   std::vector<const Block*> blocks_;
-  SparseRows functions_;  // over the columns: the model's rows, and then the objective
+  SparseRows functions_;  // It has the model's rows over the columns, and then the objective.
   std::vector<RltRow> rlt_rows_;
 };
 

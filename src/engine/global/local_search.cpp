@@ -14,12 +14,11 @@ constexpr Index most_polishing_steps = 200;  // A local solve that needs more ra
 constexpr double start_reach = 10;           // Scaled variables are near 1, and so are starts.
 constexpr int starts_on_a_box = 32;          // Without rows, a start is only a cheap descent.
 
-/// Exact minimisation in one variable at a time, for models with no rows.
+/// It minimises exactly in one variable at a time, for models with no rows.
 Polished descend_by_coordinates(const Context& context, const Box& bounds, Point x) {
   const Box box = made_finite(bounds, descent_reach);
-  for (std::size_t j = 0; j < x.size(); ++j) {
+  for (std::size_t j = 0; j < x.size(); ++j)
     x[j] = box[j].clamp(context.model.is_integer[j] ? std::round(x[j]) : x[j]);
-  }
   double work = 0;
   double gain = infinity;
   for (Index sweep = 0;

@@ -9,11 +9,10 @@ namespace {
 
 constexpr int most_failures = 6;
 constexpr double most_work_on_a_dive = 1e8;
-/// Candidates whose children are solved before one is chosen.
-constexpr int integer_trials = 6;
+constexpr int integer_trials = 6;  // Candidates whose children are solved before one is chosen.
 constexpr int spatial_trials = 4;
 constexpr int deepest_spatial_trial = 8;
-constexpr std::size_t largest_spatial_trial = 200;  // columns
+constexpr std::size_t largest_spatial_trial = 200;  // This counts columns.
 constexpr int cut_rounds_on_retry = 30;      // With nothing to branch on, only cuts can help.
 constexpr int usual_cut_rounds = 3;          // Branching gains more than further rounds.
 constexpr double upward_bias = 0.7;          // Rounding up fixes more of the other integers.
@@ -49,8 +48,7 @@ DiveReport Dive::run(Region region) && {
   return std::move(report_);
 }
 
-/// Raises the region's bound. It is never above the cutoff, since the box has lost the points that
-/// are.
+/// It raises the region's bound, at most to the cutoff, above which the box has lost points.
 convex::Result Dive::relax(Region& region, int rounds) {
   LpNode& node = region.node;
   report_.expansion.work += context_.propagation.work();
@@ -72,9 +70,8 @@ convex::Result Dive::relax(Region& region, int rounds) {
 void Dive::look_for_point(const Point& x) {
   Candidate found = context_.assess(x);
   bool is_whole = context_.model.has_integers();
-  for (Index j = 0; j < context_.model.variables() && is_whole; ++j) {
+  for (Index j = 0; j < context_.model.variables() && is_whole; ++j)
     is_whole = fractionality(context_.model, j, x[j]) == 0;
-  }
   const bool has_improved = found.value < cutoff_;
   if (std::exchange(may_polish_, false) || (is_whole && report_.polishing_work == 0) ||
       has_improved) {
@@ -101,9 +98,8 @@ std::optional<Dive::Region> Dive::process(Region region) {
 
   std::optional<Children> children;
   if (is_solved) {
-    if (solution.bound.dual_residual == 0) {
+    if (solution.bound.dual_residual == 0)
       bounder_.apply_reduced_costs(solution.bound, cutoff_, region.node.box);
-    }
     children = branch(region, solution);
     if (!children && region.node.failures > 1) children = split_whole_point(region, solution.x);
   } else if (const Index widest = widest_variable(context_, region.node.box);
@@ -116,7 +112,6 @@ std::optional<Dive::Region> Dive::process(Region region) {
   }
   auto& [down, up] = *children;
   if (is_solved) down.node.failures = up.node.failures = 0;
-  // Rounding up fixes more of the other integers, so it is preferred.
   const Index j = up.node.step.variable;
   const bool leans_up = !is_solved || solution.x[j] + upward_bias > up.node.box[j].lower;
   const bool goes_up = up.bound < cutoff_ && (leans_up || down.bound >= cutoff_);

@@ -1,7 +1,7 @@
 #pragma once
 
-// One task of the search on linear relaxations: a node, and the children that it dives into. It
-// sees the search as it was when its batch began, so that threads cannot change what it does.
+// A dive is one task of the search on linear relaxations: a node and some descendants. It sees the
+// search as it was when its batch began, so that threads cannot change what it does.
 
 #include <optional>
 
@@ -13,7 +13,7 @@ namespace quadbound::qcqp {
 
 struct LpNode : LinearNode {
   int depth = 0;
-  int failures = 0;  ///< relaxations in a row that gave no bound or no progress
+  int failures = 0;  ///< So many relaxations in a row gave no bound or no progress.
   search::Step step;
   double parent_value = 0;
 };
@@ -39,7 +39,7 @@ class Dive {
   using Region = search::Region<LpNode>;
   using Children = std::array<Region, 2>;
 
-  /// Returns the child to go on with, if any.
+  /// It returns the child to go on with, if any.
   std::optional<Region> process(Region region);
   convex::Result relax(Region& region, int rounds);
   void look_for_point(const Point& x);

@@ -95,7 +95,7 @@ class LpBrancher final : public search::Brancher<LpNode> {
 
   Context& context_;
   const LinearRelaxation& relaxation_;
-  std::deque<LinearBound> bounders_;  // for each place in a batch
+  std::deque<LinearBound> bounders_;  // They are for each place in a batch.
   search::PseudoCosts pseudo_costs_;
   double most_nodes_;
   double entry_work_;

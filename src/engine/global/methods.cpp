@@ -22,7 +22,7 @@ void take_turns(Context& context, Searches searches) {
 }
 
 /// Relaxations are laid out for the root's box, and so saved nodes need the box that they were made
-/// in. True if it has come back from a checkpoint.
+/// in. It returns true if it has come back from a checkpoint.
 bool restore_root_box(Context& context) {
   return search::restore_or_keep(context.bracket, "root box",
                                  [&](Archive& archive) { archive.same_size(context.box); });
@@ -54,7 +54,7 @@ struct Strategy {
     try_to_prove_unbounded(context);  // The search may have found points that show a ray.
   }
 
-  /// Returns nothing if the root has ended the solve.
+  /// It returns nothing if the root has ended the solve.
   std::optional<LinearNode> solve_root(Context& context, const LinearRelaxation& relaxation) const {
     if (context.convexity.is_convex && !context.model.has_integers())
       solve_convex(context, relaxation);
@@ -101,7 +101,7 @@ struct Strategy {
   }
 };
 
-/// One relaxation on the box that the constraints alone allow, so that its value can be compared.
+/// It relaxes once, on the box that the constraints alone allow, so that its value can be compared.
 void bound_by_lp(Context& context, bool uses_rlt) {
   const LinearRelaxation relaxation(context.model, context.convexity, uses_rlt);
   LinearNode root;

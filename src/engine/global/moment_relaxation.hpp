@@ -1,7 +1,7 @@
 #pragma once
 
-// The semidefinite relaxation of a model on a finite box. Each box is mapped to [-1, 1]^n, so that
-// all have one sparsity pattern, and a triangle inequality means the same in all of them.
+// This is the semidefinite relaxation of a model on a finite box. Each box is mapped to [-1, 1]^n,
+// so that all have one sparsity pattern, and a triangle inequality means the same in all of them.
 //
 // The columns are the packed moments Y of the lifted variables, and then the other variables. The
 // rows are the model's, the RLT rows, the triangles, and Y itself as a semidefinite cone.
@@ -17,21 +17,21 @@
 
 namespace quadbound::qcqp {
 
-/// a Y_ij + b Y_ik + ab Y_jk >= -1, for i < j < k and signs a and b.
+/// The inequality is a Y_ij + b Y_ik + ab Y_jk >= -1, for i < j < k and signs a and b.
 struct Triangle {
   int i;
   int j;
   int k;
-  int signs;  ///< bit 0 is set if a is -1, and bit 1 if b is
+  int signs;  ///< Bit 0 is set if a is -1, and bit 1 if b is.
 
   friend auto operator<=>(const Triangle&, const Triangle&) = default;
 
-  /// The packed entries of Y, and their coefficients.
+  /// It returns the packed entries of Y, and their coefficients.
   [[nodiscard]] std::array<Index, 3> entries() const;
   [[nodiscard]] std::array<double, 3> coefficients() const;
 };
 
-/// The most violated ones, with few on any one pair, since those add little and fill the factor in.
+/// It finds the most violated, but few on any one pair, which add little and fill the factor in.
 std::vector<Triangle> separate_triangles(std::span<const double> moments, int order,
                                          bool only_envelopes, Index most);
 
@@ -53,16 +53,16 @@ class MomentRelaxation {
                                                      const convex::Iterate& iterate) const;
 
  private:
-  /// Calls `add(column, value)` for the function times the moment `factor`, and returns its range
-  /// of constants. A factor other than 0 needs a linear function of lifted variables.
+  /// It calls `add(column, value)` for the function times the moment `factor`, and returns its
+  /// range of constants. A factor other than 0 needs a linear function of lifted variables.
   template <class Add>
   Interval expand(const Quadratic& function, const Box& box, Index factor, const Add& add) const;
   void add_rlt_rows(const Row& row, const Box& box, convex::Program& program) const;
 
   const Context& context_;
   std::vector<Index> lifted_;
-  std::vector<Index> place_;   // of each variable in Y, or 0
-  std::vector<Index> column_;  // of each variable
+  std::vector<Index> place_;   // Each variable has its place in Y here, or 0.
+  std::vector<Index> column_;  // Each variable has its column here.
   Index columns_;
   std::vector<const Row*> rlt_rows_;
   Index fixed_rows_;

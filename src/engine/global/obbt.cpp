@@ -1,5 +1,5 @@
-// Optimisation-based bound tightening at the root: variables are minimised and maximised over the
-// linear relaxation, with the objective below the incumbent.
+// This file has optimisation-based bound tightening at the root: variables are minimised and
+// maximised over the linear relaxation, with the objective below the incumbent.
 
 #include "engine/global/root.hpp"
 
@@ -50,7 +50,7 @@ class Prober {
   lp::Simplex simplex_;
 };
 
-/// A side of a variable's range, by the sign with which it is minimised.
+/// It returns a side of a variable's range, by the sign with which it is minimised.
 double& side_of(Box& box, const Term& side) {
   return side.coefficient > 0 ? box[side.variable].lower : box[side.variable].upper;
 }
@@ -61,7 +61,7 @@ void round_integers(const Model& model, Box& box) {
   }
 }
 
-/// One round, on one relaxation. True if it found a bound.
+/// It runs one round, on one relaxation. It returns true if it found a bound.
 bool derive_once(Context& context, const LinearRelaxation& relaxation) {
   LinearNode root;
   if (!context.incumbent.empty())

@@ -87,7 +87,7 @@ void fold_objective(Model& model, std::vector<Definition>& definitions) {
   });
 }
 
-/// Minimised and folded, in the user's units.
+/// The model is minimised and folded, in the user's units.
 Model simplified(Model model, const Steps& steps, std::vector<Definition>& definitions) {
   model.objective.rescale(model.sense == Sense::min ? 1 : -1);
   model.sense = Sense::min;
@@ -121,9 +121,8 @@ Presolved::Presolved(const Model& original, const Steps& steps, const Deadline& 
 }
 
 void Presolved::scale(double size) {
-  for (Index j = 0; j < model_.variables(); ++j) {
+  for (Index j = 0; j < model_.variables(); ++j)
     model_.box[j] = 1 / variable_units_[j] * model_.box[j];
-  }
   for (Row& row : model_.rows) {
     row.function.rescale(1, variable_units_);
     const double factor = 1 / power_of_two_near(size_of_row(row.function, model_));
@@ -137,7 +136,7 @@ void Presolved::scale(double size) {
       size > 0 ? std::clamp(100 * size, largest / largest_scaled_coefficient, largest) : largest);
   model_.objective.rescale(1 / unit);
   units_.factor = (original_.sense == Sense::min ? 1 : -1) / unit;
-  units_.size = 1e-3 * unit;  // the optimum may be far smaller than the box
+  units_.size = 1e-3 * unit;  // The optimum may be far smaller than the box.
   units_.scale = objective_scale();
 }
 

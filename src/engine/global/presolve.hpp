@@ -13,7 +13,7 @@
 
 namespace quadbound::qcqp {
 
-/// The optional steps of a solve. See Options::without.
+/// These are the optional steps of a solve. See Options::without.
 struct Steps {
   bool objective_folding = true;
   bool propagation = true;
@@ -23,7 +23,7 @@ struct Steps {
   bool rlt = true;
   bool triangles = true;
 
-  /// Throws an InputError for an unknown name.
+  /// It throws an InputError for an unknown name.
   static Steps as_in(const Options& options);
 };
 
@@ -43,14 +43,14 @@ struct Focus {
   }
 };
 
-/// A variable that the objective's folding has taken out, in the user's units.
+/// This is a variable that the objective's folding has taken out, in the user's units.
 struct Definition {
   Index variable;
   Quadratic value;
 };
 
-/// The model that the methods solve: minimised, perhaps moved to another origin, and scaled by
-/// powers of two. It has the same variables as the user's.
+/// This is the model that the methods solve: minimised, perhaps moved to another origin, and scaled
+/// by powers of two. It has the same variables as the user's.
 class Presolved {
  public:
   /// The original must outlive it. Without a focus, the origin stays, and the units are those in
@@ -61,19 +61,18 @@ class Presolved {
   [[nodiscard]] const Model& original() const { return original_; }
   [[nodiscard]] const Model& model() const { return model_; }
   [[nodiscard]] proof::Units units() const { return units_; }
-  /// As in proof::Units.
   [[nodiscard]] double objective_scale(proof::LengthShares shares = {}) const;
   [[nodiscard]] const Point& origin() const { return origin_; }
   [[nodiscard]] const std::vector<double>& variable_units() const { return variable_units_; }
 
   [[nodiscard]] Point to_original(Point x) const;
   [[nodiscard]] Point from_original(Point x) const;
-  /// The user's model, minimised and with its objective folded.
+  /// It returns the user's model, minimised and with its objective folded.
   [[nodiscard]] Model unscaled() const;
 
-  /// Better coordinates, if the data has ranges far from zero or large sides that bind.
+  /// It returns better coordinates, if the data has ranges far from zero or large sides that bind.
   [[nodiscard]] std::optional<Focus> focus_by_data() const;
-  /// Finer coordinates about a point, for a box of this model. `size` is as in Focus.
+  /// It returns finer coordinates about a point, for a box of this model. `size` is as in Focus.
   [[nodiscard]] Focus focus_on(const Point& original_point, const Box& box, double size,
                                const std::vector<bool>& is_nonconvex) const;
 

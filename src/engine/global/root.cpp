@@ -1,5 +1,3 @@
-// What happens before any branching.
-
 #include "engine/global/root.hpp"
 
 #include "engine/global/local_search.hpp"
@@ -14,8 +12,8 @@ constexpr double tightening_work = 1e9;       // All rounds of bound tightening 
 constexpr int most_tightening_rounds = 30;    // Ranges may go on shrinking without end.
 constexpr double worthwhile_shrinkage = 0.1;  // A round that shrinks the box less is the last.
 
-/// For a convex model whose local solve has found no point. Without the objective, the barrier
-/// method finds one, or else the point that is nearest to being feasible.
+/// It serves a convex model whose local solve has found no point. Without the objective, the
+/// barrier method finds one, or else the point that is nearest to being feasible.
 void decide_feasibility(Context& context, const convex::Result& failed) {
   const auto refutes = [&](const convex::Result& local) {
     return proves_infeasible(proof::ConvexProblem{context.model, context.convexity, context.box},
@@ -37,7 +35,7 @@ void decide_feasibility(Context& context, const convex::Result& failed) {
   if (context.incumbent.empty() && refutes(local)) context.bracket.offer_bound(infinity);
 }
 
-/// The mean share of their widths that the nonconvex variables have lost.
+/// It returns the mean share of their widths that the nonconvex variables have lost.
 double shrinkage(const Context& context, const Box& before) {
   double lost = 0;
   double count = 1e-9;
@@ -91,9 +89,8 @@ void tighten_root(Context& context, const LinearRelaxation& relaxation, LinearNo
       LinearBound(context, relaxation)
           .apply_reduced_costs(solution.bound, context.bracket.value(), context.box);
     }
-    if (context.steps.obbt && !context.model.rows.empty()) {
+    if (context.steps.obbt && !context.model.rows.empty())
       budget -= tighten_by_optimisation(context, relaxation, root, budget);
-    }
     if (!context.shrink_root() || shrinkage(context, before) < worthwhile_shrinkage) return;
   }
 }

@@ -7,42 +7,41 @@
 
 namespace quadbound::qcqp {
 
-/// Propagates, looks for points, derives missing bounds and tests for unboundedness. False if that
-/// has ended the solve.
+/// Propagates, looks for points, derives missing bounds and tests for unboundedness. It returns
+/// false if that has ended the solve.
 bool prepare_root(Context& context, const LinearRelaxation& relaxation,
                   void (*find_points)(Context&));
 
-/// Solves the linear relaxation on the context's box, and starts a local search from its point.
+/// It solves the linear relaxation on the context's box, and starts a local search from its point.
 convex::Result bound_linearly(Context& context, const LinearRelaxation& relaxation,
                               LinearNode& root);
 
 /// Alternates that with tightening the box, for as long as it pays.
 void tighten_root(Context& context, const LinearRelaxation& relaxation, LinearNode& root);
 
-/// For a convex model with no integers: a local solution, and the bound of its multipliers.
+/// A convex model with no integers gets a local solution, and the bound of its multipliers.
 void solve_convex(Context& context, const LinearRelaxation& relaxation);
 
-/// Replaces infinite bounds in the context's box, where the relaxation has finite ones.
+/// It replaces infinite bounds in the context's box, where the relaxation has finite ones.
 void derive_missing_bounds(Context& context, const LinearRelaxation& relaxation);
 
 /// Tightens the nonconvex variables in the context's box, for up to `budget` nominal nanoseconds.
-/// Returns the work.
+/// It returns the work.
 double tighten_by_optimisation(Context& context, const LinearRelaxation& relaxation,
                                const LinearNode& root, double budget);
 
-/// A guess at a ray of a scaled model along which every function is linear, or none.
+/// It returns a guess at a ray of a scaled model along which every function is linear, or none.
 Point straight_ray(const Model& model, const Point& origin, const Deadline& deadline);
 
 /// Looks for a feasible ray along which the objective falls without limit, and records it.
 void try_to_prove_unbounded(Context& context);
 
-/// Whether a nonconvex variable has an infinite bound.
+/// It says whether a nonconvex variable has an infinite bound.
 bool has_unbounded_product(const Context& context);
-/// The same, or an integer variable. A search may then never end.
+/// This counts integer variables too. A search may then never end.
 bool has_endless_variable(const Context& context);
 
-/// Names the variables with an infinite bound, if they have kept the gap open or the bound
-/// uncertified.
+/// It names the unbounded variables, if they have kept the gap open or the bound uncertified.
 void warn_of_infinite_bounds(Context& context);
 
 }  // namespace quadbound::qcqp

@@ -102,9 +102,8 @@ class Rounds {
     }
   }
 
-  /// A value can be small beside its terms without being zero, and a closer look tells which. A
-  /// search is repeated for that only if the figures exclude zero, or no range vouches for the
-  /// scale.
+  /// A value can be small beside its terms without being zero, and a closer look tells which. That
+  /// repeats a search only if the figures exclude zero, or no range vouches for the scale.
   [[nodiscard]] bool is_doubtful_zero(const Context& context) const {
     const double value = bracket_.value();
     if (zero_->is_zero(value, bound()) ||
@@ -193,7 +192,6 @@ class Rounds {
     return std::ranges::all_of(box, [](Interval range) { return range.lower <= range.upper; });
   }
 
-  /// In the user's units.
   [[nodiscard]] double size_to_resolve() const {
     if (bracket_.value() == infinity) return 0;
     const double gap = bracket_.value() - bracket_.bound();

@@ -17,12 +17,12 @@ constexpr double sco_tolerance = 1e-5;  // The points are polished afterwards.
 constexpr Index large_sco_model = 200;  // A larger model gets only a few starts.
 
 struct Sequence {
-  Point point;  ///< u
+  Point point;
   convex::Iterate iterate;
   double price = first_price;
   double value = infinity;
 
-  /// False if it has come to rest.
+  /// It returns false if it has come to rest.
   bool advance(convex::Result answer) {
     if (answer.outcome == convex::Outcome::failed || answer.y.empty()) return false;
     iterate = std::move(answer);

@@ -11,8 +11,7 @@ namespace quadbound::qcqp {
 namespace {
 
 constexpr Index largest_order = 250;
-/// Between rounds of cuts.
-constexpr Index iterations_per_round = 100;
+constexpr Index iterations_per_round = 100;  // So many iterations lie between rounds of cuts.
 /// A node branches after two rounds that close less than this share of its gap.
 constexpr double worthwhile_share = 0.3;
 constexpr double node_tolerance = 1e-7;             // The bound loses what the residuals leave.
@@ -23,15 +22,15 @@ constexpr int most_sdp_rounds = 200;                // A node must branch or end
 
 /// Where a node's relaxation has got to.
 struct WarmStart {
-  convex::Iterate iterate;  ///< without the triangles' multipliers
+  convex::Iterate iterate;  ///< It lacks the triangles' multipliers.
   std::map<Triangle, double> triangles;
 };
 
 struct SdpNode {
   Box box;
   std::shared_ptr<const WarmStart> start;
-  int rounds = 0;       ///< of cuts on this box
-  int idle_rounds = 0;  ///< in a row, that gained little
+  int rounds = 0;       ///< This box has had so many rounds of cuts.
+  int idle_rounds = 0;  ///< So many rounds in a row have gained little.
 };
 
 using Region = search::Region<SdpNode>;
@@ -61,7 +60,7 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
     search::Expansion<SdpNode> expansion;
     const double cutoff = context_.bracket.cutoff();
     if (branching_ == Branching::allowed) {
-      expansion.settle(-infinity, cutoff);  // for what the boxes lose
+      expansion.settle(-infinity, cutoff);  // That covers what the boxes lose.
       std::erase_if(batch,
                     [&](Region& region) { return !context_.shrink(region.node.box, cutoff); });
       if (batch.empty()) return expansion;
@@ -80,16 +79,15 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
           programs, starts,
           {context_.capped(iterations_per_round), node_tolerance, cutoff, sdp_give_up_share});
       expansion.work = solver.work() / context_.backend.speed();
-    } catch (const std::bad_alloc&) {  // another search may need less
+    } catch (const std::bad_alloc&) {  // Another search may need less.
       context_.bracket.note_obstacle(Status::memory_limit);
       for (const Region& region : batch) expansion.settle(-infinity, region.bound);
       return expansion;
     }
 
     expansion.work += look_for_points(batch, answers);
-    for (std::size_t k = 0; k < batch.size(); ++k) {
+    for (std::size_t k = 0; k < batch.size(); ++k)
       follow_up(std::move(batch[k]), programs[k], std::move(answers[k]), expansion);
-    }
     return expansion;
   }
 
@@ -99,9 +97,8 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
     std::map<Triangle, double> weights;
     for (const Region& region : batch) {
       if (!region.node.start) continue;
-      for (const auto& [triangle, multiplier] : region.node.start->triangles) {
+      for (const auto& [triangle, multiplier] : region.node.start->triangles)
         weights[triangle] += multiplier == 0 ? 1e-2 : std::abs(multiplier);
-      }
     }
     std::vector<Triangle> triangles;
     triangles.reserve(weights.size());
@@ -126,7 +123,7 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
     return iterate;
   }
 
-  /// Keeps the triangles that bind, and adds the most violated ones.
+  /// It keeps the triangles that bind, and adds the most violated ones.
   [[nodiscard]] WarmStart next_start(convex::Iterate iterate) const {
     WarmStart start;
     const auto first = iterate.y.begin() + relaxation_.first_triangle();
@@ -151,9 +148,8 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
       if (!has_moved(answers[k]) || answers[k].bound.value >= context_.bracket.cutoff()) continue;
       const Point& columns = answers[k].x;
       starts.push_back(relaxation_.point_of(batch[k].node.box, columns, 0));
-      for (int draw = 0; draw < (is_cheap ? 3 : 0); ++draw) {
+      for (int draw = 0; draw < (is_cheap ? 3 : 0); ++draw)
         starts.push_back(relaxation_.point_of(batch[k].node.box, columns, draws_++ % order()));
-      }
     }
     return polish_all(context_, starts, near_barrier);
   }
@@ -169,9 +165,8 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
     const double cutoff = context_.bracket.cutoff();
     const double gain = answer.bound.value - region.bound;
     region.bound = std::max(region.bound, answer.bound.value);
-    if (region.bound >= cutoff || context_.deadline.passed()) {
+    if (region.bound >= cutoff || context_.deadline.passed())
       return expansion.open.push_back(std::move(region));
-    }
     if (!has_moved(answer)) return expansion.settle(-infinity, region.bound);
 
     const double distance = cutoff < infinity ? cutoff - region.bound : std::abs(region.bound) + 1;
@@ -184,9 +179,8 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
     const Index variable = may_branch ? choose(node.box, x, program, answer) : -1;
     node.start = std::make_shared<const WarmStart>(next_start(std::move(answer)));
     expansion.work += 3 * static_cast<double>(order() * order() * order());
-    if (++node.rounds < most_sdp_rounds && node.idle_rounds < (variable >= 0 ? 2 : 8)) {
+    if (++node.rounds < most_sdp_rounds && node.idle_rounds < (variable >= 0 ? 2 : 8))
       return expansion.open.push_back(std::move(region));
-    }
     if (variable < 0) return expansion.settle(-infinity, region.bound);
     for (const Interval range : split_range(context_, node.box, variable, x[variable])) {
       SdpNode child{node.box, node.start};
@@ -195,7 +189,7 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
     }
   }
 
-  /// -1 if branching cannot help.
+  /// It returns -1 if branching cannot help.
   [[nodiscard]] Index choose(const Box& box, const Point& x, const convex::Program& program,
                              const convex::Iterate& iterate) const {
     std::vector<double> scores = relaxation_.branching_scores(program, iterate);
@@ -213,7 +207,7 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
   Context& context_;
   MomentRelaxation relaxation_;
   Branching branching_;
-  std::vector<Triangle> triangles_;  // of the batch in hand
+  std::vector<Triangle> triangles_;  // These are the triangles of the batch in hand.
   Index draws_ = 0;
 };
 

@@ -10,19 +10,20 @@
 
 namespace quadbound::qcqp {
 
-/// Spatial and integer branch and bound on the linear relaxation, which must outlive it.
+/// This is spatial and integer branch and bound on the linear relaxation, which must outlive it.
 std::unique_ptr<search::Search> make_lp_search(Context& context, const LinearRelaxation& relaxation,
                                                LinearNode root, double entry_work);
 
-/// False if the box is not finite, or the relaxation is empty or too large.
+/// It returns false if the box is not finite, or the relaxation is empty or too large.
 bool has_sdp_relaxation(const Context& context);
 
-/// Branch and cut on the semidefinite relaxation, with nodes solved in batches on the back end.
-/// Null if there is none.
+/// This is branch and cut on the semidefinite relaxation, with nodes solved in batches on the back
+/// end. It returns null if there is none.
 std::unique_ptr<search::Search> make_sdp_search(Context& context, Branching branching);
 
-/// Yin's SCOBB (Algorithm 3), with a secant for each concave eigen-direction in the place of (24)
-/// and (27), which cut off feasible points. Null if a nonconvex variable has no finite range.
+/// This is Yin's SCOBB (Algorithm 3), with a secant for each concave eigen-direction in the place
+/// of (24) and (27), which cut off feasible points. It returns null if a nonconvex variable has no
+/// finite range.
 std::unique_ptr<search::Search> make_secant_search(Context& context, Branching branching);
 
 }  // namespace quadbound::qcqp

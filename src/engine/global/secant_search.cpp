@@ -18,7 +18,7 @@ constexpr int most_sco_restarts = 20;   // Later restarts rarely find a better p
 struct SecantNode {
   Box box;
   convex::Iterate start;
-  int failures = 0;  ///< relaxations on the way here that did not converge
+  int failures = 0;  ///< So many relaxations on the way here did not converge.
 };
 
 class SecantBrancher final : public search::Brancher<SecantNode> {
@@ -62,9 +62,8 @@ class SecantBrancher final : public search::Brancher<SecantNode> {
     search::Expansion<SecantNode> expansion;
     expansion.work = (solver_.work() - earlier_work) / context_.backend.speed();
     look_for_points(answers);
-    for (std::size_t k = 0; k < batch.size(); ++k) {
+    for (std::size_t k = 0; k < batch.size(); ++k)
       follow_up(std::move(batch[k]), std::move(answers[k]), expansion);
-    }
     return expansion;
   }
 
@@ -106,17 +105,15 @@ class SecantBrancher final : public search::Brancher<SecantNode> {
       context_.note_residual(1);
     }
     region.bound = std::max(region.bound, answer.bound.value);
-    if (region.bound >= context_.bracket.cutoff() || context_.deadline.passed()) {
+    if (region.bound >= context_.bracket.cutoff() || context_.deadline.passed())
       return expansion.open.push_back(std::move(region));
-    }
     const bool has_converged = answer.outcome == convex::Outcome::optimal ||
                                answer.outcome == convex::Outcome::target_missed;
     node.failures += has_converged ? 0 : 1;
     const Point x = answer.x.empty() ? centre_of(node.box) : answer.x;
     const Index variable = branching_ == Branching::allowed ? choose(node.box, x) : -1;
-    if (variable < 0 || node.failures > most_unconverged) {
+    if (variable < 0 || node.failures > most_unconverged)
       return expansion.settle(-infinity, region.bound);
-    }
     const bool is_fractional = fractionality(context_.model, variable, x[variable]) > admm_accuracy;
     const Interval range = node.box[variable];
     const double at = is_fractional ? x[variable] : range.lower + range.width() / 2;
@@ -136,9 +133,8 @@ class SecantBrancher final : public search::Brancher<SecantNode> {
       const Interval range = form->range(box);
       const double t = range.clamp((*form)(x));
       const double error = (range.upper - t) * (t - range.lower) / (range.width() + 1e-300);
-      for (const auto& [j, coefficient] : form->linear) {
+      for (const auto& [j, coefficient] : form->linear)
         scores[j] += error * std::abs(coefficient) * box[j].width();
-      }
     }
     Index best = -1;
     for (Index j = 0; j < std::ssize(box); ++j) {

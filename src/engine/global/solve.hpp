@@ -9,7 +9,6 @@ namespace quadbound::qcqp {
 
 using Method = quadbound::Method<Context>;
 
-/// With "auto" first.
 std::vector<Method> general_methods(Command command);
 
 /// Each kind that translates to the one model makes this request of the global solver.
@@ -23,7 +22,7 @@ struct Request {
 
 Outline outline_of(Sense sense, const std::vector<Method>& methods);
 
-/// Returns the point that the result has valued, or an empty one.
+/// It returns the point that the result has valued, or an empty one.
 Point solve_model(Scaffold& scaffold, const Options& options, const Request& request);
 
 /// This serves a solve inside another, which has no checkpoints. It concludes `summary`.

@@ -1,5 +1,5 @@
-// Triangle inequalities on the moments Y = (1, s)(1, s)' of a point s in [-1, 1]^N. Those that have
-// the index 0 are McCormick's envelopes.
+// This file has triangle inequalities on the moments Y = (1, s)(1, s)' of a point s in [-1, 1]^N.
+// Those that have the index 0 are McCormick's envelopes.
 
 #include <algorithm>
 #include <utility>

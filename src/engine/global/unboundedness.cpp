@@ -15,12 +15,12 @@ constexpr double farthest_bound = 1e12;
 constexpr int ray_attempts = 8;           // Each attempt is a local solve from another start.
 constexpr double ray_origin_reach = 1e3;  // A ray's origin is sought this near to zero.
 
-/// The directions in which a range has no end, within [-1, 1] if `most` is 1.
+/// It returns the directions in which a range has no end, within [-1, 1] if `most` is 1.
 Interval recession(Interval range, double most) {
   return {range.lower > -infinity ? 0 : -most, range.upper < infinity ? 0 : most};
 }
 
-/// The model of the rays themselves, in which each function keeps its terms of highest degree.
+/// In the model of the rays themselves, each function keeps its terms of highest degree.
 Model leading_terms(const Model& model, const Point& origin) {
   const auto leading = [&](const Quadratic& function) {
     Quadratic part{{}, function.products};
@@ -75,9 +75,8 @@ std::optional<proof::Ray> find_ray(Context& context, const Point& origin) {
     Random random(context.options.seed, attempt);
     Box box = rays.box;
     Point ray = centre_of(box);
-    for (std::size_t j = 0; j < ray.size() && attempt > 0; ++j) {
+    for (std::size_t j = 0; j < ray.size() && attempt > 0; ++j)
       ray[j] = box[j].lower + random.uniform() * box[j].width();
-    }
     // The first solves stop early, well inside the inequalities. The last meets the equations.
     for (const Index iterations : {3, 10, 200, 200}) {
       ray = solver.solve(box, ray, {near_barrier, context.capped(iterations), context.deadline}).x;

@@ -30,12 +30,11 @@ void classify(Block& block, int sign, const Deadline& deadline) {
   SparseLdl ldl(pattern, deadline);
   const auto is_definite_without = [&](double share) {
     std::vector<double> values;
-    for (const auto& [i, j, coefficient] : block.form.products) {
+    for (const auto& [i, j, coefficient] : block.form.products)
       values.push_back(sign * coefficient * (i == j ? 1 - share : 0.5));
-    }
     return ldl.factor(values) && ldl.negative_pivots() == 0;
   };
-  // The backward error of the factorisation, as a share of the diagonal.
+  // This is the backward error of the factorisation, as a share of the diagonal.
   const double rounding = epsilon * static_cast<double>(order + 2) *
                           std::sqrt(2 * pattern.factor_entries() + static_cast<double>(order));
   if (!is_definite_without(-2 * rounding)) return;

@@ -13,9 +13,8 @@ void merge_repeats(std::vector<Item>& items, const Key& key) {
   const auto is_before = [&](const Item& left, const Item& right) {
     return key(left) < key(right);
   };
-  if (!std::is_sorted(items.begin(), items.end(), is_before)) {
+  if (!std::is_sorted(items.begin(), items.end(), is_before))
     std::stable_sort(items.begin(), items.end(), is_before);
-  }
   std::size_t kept = 0;
   for (const Item& item : items) {
     if (kept > 0 && key(items[kept - 1]) == key(item)) {
@@ -119,9 +118,8 @@ double Quadratic::largest_coefficient() const {
 double Quadratic::magnitude(const Box& box) const {
   double sum = std::abs(constant);
   for (const auto& [j, coefficient] : linear) sum += std::abs(coefficient) * box[j].reach();
-  for (const auto& [i, j, coefficient] : products) {
+  for (const auto& [i, j, coefficient] : products)
     sum += std::abs(coefficient) * times(box[i].reach(), box[j].reach());
-  }
   return sum;
 }
 
@@ -140,9 +138,8 @@ Interval Quadratic::range(const Box& box) const {
     sum.upper += epsilon * (std::abs(sum.upper) + 2 * std::abs(part.upper));
   };
   for (const auto& [j, coefficient] : linear) add_outwards(coefficient * box[j]);
-  for (const auto& [i, j, coefficient] : products) {
+  for (const auto& [i, j, coefficient] : products)
     add_outwards(i == j ? parabola_range(coefficient, 0, box[i]) : coefficient * (box[i] * box[j]));
-  }
   return sum;
 }
 
@@ -179,9 +176,8 @@ Evaluation Model::estimate(std::span<const double> x) const {
     violation = std::max(violation, relative_violation(x[j], box[j]));
     if (is_integer[j]) violation = std::max(violation, std::abs(x[j] - std::round(x[j])));
   }
-  for (const Row& row : rows) {
+  for (const Row& row : rows)
     violation = std::max(violation, relative_violation(row.function(x), row.sides));
-  }
   return {objective(x), violation};
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
-// A QCQP as lists of terms. Readers, formulations and the solver all use this form.
+// The one model is a QCQP as lists of terms. Readers, formulations and the solver all use this
+// form.
 
 #include <algorithm>
 #include <cmath>
@@ -22,9 +23,9 @@ using Box = std::vector<Interval>;
 inline bool is_finite(const Box& box) {
   return std::ranges::all_of(box, &Interval::is_finite);
 }
-/// The part of the box within `distance` of its point nearest to the origin, in each variable.
+/// It keeps the part of each range within `distance` of its point nearest to zero.
 Box made_finite(Box box, double distance);
-/// Of the part that is near the origin, since scaled variables have a size near 1.
+/// It uses the part that is near the origin, since scaled variables have a size near 1.
 Point centre_of(const Box& box);
 
 struct Term {
@@ -43,28 +44,28 @@ struct Quadratic {
   std::vector<Product> products;
   double constant = 0;
 
-  /// Sorts the terms, with first <= second, sums repeats and drops zeros. A model's are tidy.
+  /// It sorts the terms, with first <= second, sums repeats and drops zeros. A model's are tidy.
   void tidy();
-  /// Leaves it untidy.
+  /// It leaves it untidy.
   void add(double factor, const Quadratic& other);
 
   [[nodiscard]] double operator()(std::span<const double> x) const;
   [[nodiscard]] AccurateSum accurate_at(std::span<const double> x) const;
-  /// As a function of x - origin. Each new coefficient is rounded once.
+  /// It returns the same as a function of x - origin. Each new coefficient is rounded once.
   [[nodiscard]] Quadratic about(std::span<const double> origin) const;
   /// It is tidy, and in plain arithmetic.
   [[nodiscard]] std::vector<Term> gradient_at(std::span<const double> x) const;
-  /// Multiplies it by the factor, as a function of x / units. Without units they are 1.
+  /// It multiplies it by the factor, as a function of x / units. Without units they are 1.
   void rescale(double factor, std::span<const double> units = {});
-  /// Without the constant.
+  /// The constant does not count.
   [[nodiscard]] double largest_coefficient() const;
-  /// The sum of the terms' sizes on the box, which bounds the value and its rounding.
+  /// It returns the sum of the terms' sizes on the box, which bounds the value and its rounding.
   [[nodiscard]] double magnitude(const Box& box) const;
   [[nodiscard]] double magnitude_at(std::span<const double> x) const;
   [[nodiscard]] Interval range(const Box& box) const;
   [[nodiscard]] Index size() const { return std::ssize(linear) + std::ssize(products); }
 
-  /// Calls `visit(variable, slope)` for the parts of the gradient, with repeats.
+  /// It calls `visit(variable, slope)` for the parts of the gradient, with repeats.
   template <class Visit>
   void for_each_slope(std::span<const double> x, const Visit& visit) const {
     for (const Term& term : linear) visit(term.variable, term.coefficient);
@@ -84,11 +85,11 @@ struct Quadratic {
 };
 
 struct Row {
-  Quadratic function;  ///< with no constant
+  Quadratic function;  ///< It has no constant.
   Interval sides;
   std::string name;
 
-  /// 1 if only the upper side limits the function, -1 if only the lower, and else 0.
+  /// It returns 1 if only the upper side limits the function, -1 if only the lower, and else 0.
   [[nodiscard]] int limited_sign() const {
     return static_cast<int>(sides.upper < infinity) - static_cast<int>(sides.lower > -infinity);
   }
@@ -103,20 +104,20 @@ struct Model {
   std::vector<Row> rows;
   Box box;
   std::vector<bool> is_integer;
-  std::vector<std::string> names;  ///< may be empty
+  std::vector<std::string> names;  ///< They may be missing.
 
   [[nodiscard]] Index variables() const { return std::ssize(box); }
   [[nodiscard]] bool has_integers() const { return std::ranges::count(is_integer, true) > 0; }
   [[nodiscard]] std::string name_of(Index variable) const;
 
-  /// Returns its index.
+  /// It returns its index.
   Index add_variable(Interval bounds, std::string name);
-  /// Tidies the function, and moves its constant to the sides.
+  /// It tidies the function, and moves its constant to the sides.
   void add_row(Quadratic function, Interval sides, std::string name = {});
 
   /// In plain floating point, for a model that is scaled. A claim needs proof::evaluate.
   [[nodiscard]] Evaluation estimate(std::span<const double> x) const;
-  /// Of all but the names.
+  /// The names do not count.
   [[nodiscard]] std::uint64_t fingerprint() const;
 };
 

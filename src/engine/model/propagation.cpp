@@ -1,5 +1,3 @@
-// Bound tightening by interval arithmetic on one row at a time.
-
 #include "engine/model/propagation.hpp"
 
 #include "engine/model/convexity.hpp"
@@ -25,7 +23,7 @@ Interval hull(Interval left, Interval right) {
   return {std::min(left.lower, right.lower), std::max(left.upper, right.upper)};
 }
 
-/// The hull of the points of `x` with square x^2 + slope x <= most.
+/// It returns the hull of the points of `x` with square x^2 + slope x <= most.
 Interval where_at_most(double square, double slope, double most, Interval x) {
   if (x.lower > x.upper || std::isinf(slope)) return x;
   if (square == 0) {
@@ -42,7 +40,7 @@ Interval where_at_most(double square, double slope, double most, Interval x) {
   return hull(intersection(x, {-infinity, left}), intersection(x, {right, infinity}));
 }
 
-/// The same for some slope in a range.
+/// It does the same for some slope in a range.
 Interval where_at_most(double square, Interval slope, double most, Interval x) {
   if (most == infinity) return x;
   if (slope.width() == 0) return where_at_most(square, slope.lower, most, x);
@@ -50,7 +48,7 @@ Interval where_at_most(double square, Interval slope, double most, Interval x) {
               where_at_most(square, slope.lower, most, intersection(x, {0, infinity})));
 }
 
-/// A sum of terms that may be infinite, all with one sign, from which terms can be taken again.
+/// Terms can be taken from this sum again. They may be infinite, but only with one sign.
 struct Total {
   double finite = 0;
   double size = 0;
@@ -88,7 +86,7 @@ struct Activity {
   }
 };
 
-/// Takes the better bounds only where they gain enough to be worth their rounding noise.
+/// It takes the better bounds only where they gain enough to be worth their rounding noise.
 Interval worthwhile(Interval old, Interval better) {
   const double least_gain = old.is_finite() ? least_gain_share * old.width() : least_gain_share;
   const auto choose = [&](double gain, double new_side, double old_side) {
@@ -119,9 +117,8 @@ void Propagation::add_limit(const Quadratic& function, Interval sides, bool is_o
                             const Deadline& deadline) {
   limits_.push_back({group_by_variable(function, deadline), sides, is_objective,
                      !is_objective && is_exact_row(function, sides, model_) ? 0 : usual_widening});
-  for (const VariableTerms& terms : limits_.back().terms) {
+  for (const VariableTerms& terms : limits_.back().terms)
     limits_of_variable_[terms.variable].push_back(std::ssize(limits_) - 1);
-  }
   work_ += 60 * static_cast<double>(function.size());
 }
 
@@ -133,9 +130,8 @@ void Propagation::add_coercive_part(const Quadratic& function, int sign, double 
   const auto is_wide = [&](Index j) { return model_.box[j].reach() > wide_range; };
   Quadratic part{function.linear};
   Quadratic wide;
-  for (const Product& term : function.products) {
+  for (const Product& term : function.products)
     (is_wide(term.first) && is_wide(term.second) ? wide : part).products.push_back(term);
-  }
   for (Block& block : blocks_of(wide)) {
     classify(block, sign, deadline);
     for (const auto& [i, j, coefficient] : block.form.products) {

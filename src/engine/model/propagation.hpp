@@ -8,46 +8,46 @@
 
 namespace quadbound::quadratic {
 
-/// The terms of a function that have one variable x: square x^2 + (linear + partners'x) x.
+/// These are a function's terms with one variable x: square x^2 + (linear + partners'x) x.
 struct VariableTerms {
   Index variable;
   double square = 0;
   double linear = 0;
   std::vector<Term> partners;
 
-  /// The range of the bracket.
+  /// It returns the range of the bracket.
   [[nodiscard]] Interval slope(const Box& box) const;
 };
 
-/// For each variable that occurs. A product of two variables is listed under both.
+/// It is for each variable that occurs. A product of two variables is listed under both.
 std::vector<VariableTerms> group_by_variable(const Quadratic& function,
                                              const Deadline& deadline = no_deadline);
 
-/// Moves the sides of such a row inwards, to the nearest values that it can take. They cross if it
-/// can take none. Coefficients that are decimals become whole first, where the box allows that.
+/// It moves the sides of such a row inwards, to the nearest values that it can take. They cross if
+/// it can take none. Coefficients that are decimals become whole first, where the box allows that.
 void tighten_whole_row(Row& row, const Model& model);
 
-/// Whether floating point computes the row without error everywhere in the model's box.
+/// It says whether floating point computes the row without error everywhere in the model's box.
 bool is_exact_row(const Quadratic& function, Interval sides, const Model& model);
 
 class Propagation {
  public:
   explicit Propagation(const Model& model, const Deadline& deadline = no_deadline);
-  /// Adds rows that can bound free variables in which a function is strictly convex.
+  /// It adds rows that can bound free variables in which a function is strictly convex.
   [[nodiscard]] Propagation with_coercive_parts(const Deadline& deadline = no_deadline) &&;
 
-  /// Shrinks the box around its feasible points that cost at most `ceiling`. False if it has none.
-  /// With `changed`, the box was at rest before that variable's bounds moved.
+  /// It shrinks the box around its feasible points that cost at most `ceiling`. It returns false if
+  /// it has none. With `changed`, the box was at rest before that variable's bounds moved.
   bool shrink(Box& box, double ceiling, Index changed = -1) const;
 
-  /// Of one pass over all rows, in nominal nanoseconds.
+  /// This is the work of one pass over all rows, in nominal nanoseconds.
   [[nodiscard]] double work() const { return work_; }
 
  private:
   struct Limit {
     std::vector<VariableTerms> terms;
     Interval sides;
-    bool is_objective;  ///< then the ceiling is added to the upper side
+    bool is_objective;  ///< Then the ceiling is added to the upper side.
     double widening;    ///< The sides move out by this share of the terms.
   };
 
@@ -55,7 +55,7 @@ class Propagation {
                  const Deadline& deadline);
   void add_coercive_part(const Quadratic& function, int sign, double side, bool is_objective,
                          const Deadline& deadline);
-  /// Calls `moved(variable)` after each change that is worth passing on.
+  /// It calls `moved(variable)` after each change that is worth passing on.
   template <class Moved>
   bool shrink_by(const Limit& limit, Interval sides, Box& box, const Moved& moved) const;
 

@@ -12,31 +12,28 @@
 namespace quadbound::quadratic {
 namespace {
 
-/// In binary digits: how far above the fitted size a bound may be, and still be believed.
+/// A bound may be so many binary digits above the fitted size, and still be believed.
 constexpr double plausible_excess = 8;
-/// A range is far from zero if that is this many widths away.
-constexpr double far_widths = 64;
-/// A point is far out if it is this many units from zero.
-constexpr double far_units = 1e5;
+constexpr double far_widths = 64;  // A range is far from zero if that is this many widths away.
+constexpr double far_units = 1e5;  // A point is far out if it is this many units from zero.
 /// A side or a slope below this share of its function's terms is a solver's noise.
 constexpr double noise_share = 1e-9;
 /// A closeup shrinks a unit by at most this, since what it sees at the origin is only that exact.
 constexpr double largest_zoom = 1e7;
 constexpr int most_fitting_steps = 40;  // The units need only be right to a power of two.
 
-/// Calls `visit(variable, degree, the term's logarithmic size)` for each variable of each term.
+/// It calls `visit(variable, degree, the term's logarithmic size)` for each variable of each term.
 template <class Visit>
 void for_each_size(const Quadratic& function, const std::vector<double>& logs, const Visit& visit) {
-  for (const auto& [j, coefficient] : function.linear) {
+  for (const auto& [j, coefficient] : function.linear)
     visit(j, 1, std::logb(coefficient) + logs[j]);
-  }
   for (const auto& [i, j, coefficient] : function.products) {
     const double size = std::logb(coefficient) + logs[i] + logs[j];
     for (const Index factor : {i, j}) visit(factor, 2, size);
   }
 }
 
-/// The least-squares problem: each term should have the mean size of its row.
+/// This is the least-squares problem: each term should have the mean size of its row.
 class Fit {
  public:
   /// `sides` has the size that each row's terms should have, and last the objective's; 0 is none.
@@ -50,7 +47,7 @@ class Fit {
     for (const Row& row : model.rows) row.function.for_each_variable(count);
   }
 
-  /// By conjugate gradients.
+  /// It uses conjugate gradients.
   [[nodiscard]] std::vector<double> solve() const {
     const std::size_t n = guesses_.size();
     std::vector<double> logs = guesses_;
@@ -99,9 +96,8 @@ class Fit {
     };
     add(model_.objective, sides_.back());
     for (std::size_t i = 0; i < model_.rows.size(); ++i) add(model_.rows[i].function, sides_[i]);
-    for (std::size_t j = 0; j < logs.size(); ++j) {
+    for (std::size_t j = 0; j < logs.size(); ++j)
       excess[j] = model_.is_integer[j] ? 0 : excess[j] + guess_weight * (logs[j] - guesses_[j]);
-    }
     return excess;
   }
 
@@ -142,13 +138,13 @@ bool has_rounded_number(const Quadratic& function, Interval sides, const Box& bo
   return is_rounded;
 }
 
-/// The size of its largest term, with each variable at its unit.
+/// It returns the size of its largest term, with each variable at its unit.
 double largest_term(Quadratic function, const std::vector<double>& units) {
   function.rescale(1, units);
   return function.largest_coefficient();
 }
 
-/// Returns the size below which a side is noise too.
+/// It returns the size below which a side is noise too.
 double drop_noisy_slopes(Quadratic& function, const std::vector<double>& units) {
   const double noise = noise_share * largest_term(function, units);
   std::set<Index> curved;

@@ -1,35 +1,32 @@
 #pragma once
 
-// The coordinates in which a model is solved: x = origin + units * t.
-
 #include <vector>
 
 #include "engine/model/model.hpp"
 
 namespace quadbound::quadratic {
 
-/// 1 for 0.
+/// It returns 1 for 0.
 double power_of_two_near(double size);
 
 inline constexpr double least_huge_bound = 1e7;
 
-/// Whether a side or a bound that is so large may say how large a variable is, or only stands for
-/// infinity.
+/// This says whether a side or a bound that is so large may say how large a variable is, or only
+/// stands for infinity.
 enum class LargeData { ignored, believed_if_binding };
 
-/// For each variable, a power of two near the size that it can be expected to have. Integers
-/// have 1.
+/// Each variable gets a power of two near its expected size. Integers get 1.
 std::vector<double> natural_units(const Model& model, LargeData large_data);
 
-/// The nearest point of each range that is far from zero for its width, and else 0.
+/// It returns the nearest point of each range that is far from zero for its width, and else 0.
 Point origin_for(const Box& box);
 
-/// As a function of x - origin. The box is rounded outwards.
+/// It returns the model as a function of x - origin. The box is rounded outwards.
 Model moved_to(Model model, const Point& origin);
 
 bool has_rounded_data(const Model& model);
 bool has_rounded_data(const Row& row, const Box& box);
-/// Whether a point is so many units out that it may have run along a ray which rounding has bent.
+/// A point that is so many units out may have run along a ray which rounding has bent.
 bool is_far_out(std::span<const double> x, std::span<const double> units);
 /// How far the rounding of decimals may have moved the function's value at the point.
 double data_rounding_of(const Quadratic& function, const Box& box, std::span<const double> x);
@@ -45,8 +42,8 @@ struct Closeup {
   double size;  ///< The objective is to be resolved to a small share of this.
 };
 
-/// Finer units for the model about the origin. Those that `is_wide` marks keep the size of their
-/// ranges, which a search must cover.
+/// It returns finer units for the model about the origin. Those that `is_wide` marks keep the size
+/// of their ranges, which a search must cover.
 std::vector<double> closeup_units(Model moved, const Closeup& closeup,
                                   const std::vector<bool>& is_wide);
 

@@ -1,4 +1,4 @@
-// Linear rows of integers alone, whose values are multiples of a common divisor.
+// This file has linear rows of integers alone, whose values are multiples of a common divisor.
 
 #include <algorithm>
 #include <bit>
@@ -19,7 +19,7 @@ bool has_only_integers(const Quadratic& function, const Model& model) {
                              [&](const Term& term) { return model.is_integer[term.variable]; });
 }
 
-/// The largest power of two that divides it.
+/// It returns the largest power of two that divides it.
 double granule_of(double number) {
   if (number == 0 || std::isinf(number)) return infinity;
   int exponent = 0;
@@ -28,8 +28,8 @@ double granule_of(double number) {
   return std::ldexp(1.0, exponent - 53 + std::countr_zero(digits));
 }
 
-/// The common divisor of the coefficients times the factor, or 0 unless they are within `share` of
-/// whole numbers.
+/// It returns the common divisor of the coefficients times the factor, or 0 unless they are within
+/// `share` of whole numbers.
 std::int64_t divisor_of(const Quadratic& function, double factor, double share) {
   std::int64_t divisor = 0;
   for (const Term& term : function.linear) {
@@ -41,8 +41,8 @@ std::int64_t divisor_of(const Quadratic& function, double factor, double share) 
   return divisor;
 }
 
-/// The largest multiple of the divisor that is at most side + doubt. A side such as 0.1 * 30 is
-/// taken for the whole number that it was rounded from.
+/// It returns the largest multiple of the divisor that is at most side + doubt. A side such as 0.1
+/// * 30 is taken for the whole number that it was rounded from.
 double multiple_below(double side, double doubt, double divisor) {
   if (side != std::floor(side)) doubt += 4 * epsilon * std::abs(side);
   const double whole = std::floor(side + doubt);

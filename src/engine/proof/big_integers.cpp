@@ -17,7 +17,7 @@ int binary_digits(const Integer& number) {
   return number == 0 ? 0 : static_cast<int>(msb(abs(number))) + 1;
 }
 
-/// numerator / denominator * 2^exponent, from the leading 64 bits of each.
+/// It returns numerator / denominator * 2^exponent, from the leading 64 bits of each.
 double quotient(const Integer& numerator, const Integer& denominator, int exponent) {
   const auto leading = [&](const Integer& number, int sign) {
     const int dropped = std::max(binary_digits(number) - 64, 0);

@@ -1,6 +1,6 @@
 #pragma once
 
-// Linear algebra on integers of any length. Only exact_vector.cpp needs it.
+// This file has linear algebra on integers of any length. Only exact_vector.cpp needs it.
 
 #include <boost/multiprecision/cpp_int.hpp>
 #include <map>
@@ -14,7 +14,7 @@ namespace quadbound::proof {
 using Integer = boost::multiprecision::number<boost::multiprecision::cpp_int_backend<>,
                                               boost::multiprecision::et_off>;
 
-/// mantissa * 2^exponent
+/// This is mantissa * 2^exponent.
 struct Dyadic {
   Dyadic() = default;
   Dyadic(Integer its_mantissa, int its_exponent)
@@ -26,10 +26,10 @@ struct Dyadic {
   int exponent = 0;
 };
 
-/// The same numbers times one power of two, whose exponent is returned too.
+/// It returns the same numbers times one power of two, whose exponent is returned too.
 std::pair<std::vector<Integer>, int> as_integers(std::vector<Dyadic> numbers);
 
-/// Counts the work of long multiplications, in nominal nanoseconds.
+/// It counts the work of long multiplications, in nominal nanoseconds.
 class Budget {
  public:
   struct Exhausted {};
@@ -48,19 +48,19 @@ class Budget {
   const Deadline& deadline_;
 };
 
-/// By Bareiss's elimination. `lower` is the lower triangle, row by row.
+/// It uses Bareiss's elimination. `lower` is the lower triangle, row by row.
 bool is_semidefinite(Index order, std::vector<Integer> lower, Budget& budget);
 
-/// A rational vector under a growing list of equations. Each equation is solved for one entry, and
-/// the others keep the values of the guess.
+/// This is a rational vector under a growing list of equations. Each equation is solved for one
+/// entry, and the others keep the values of the guess.
 class Elimination {
  public:
   /// The guess must outlive it. `fixed` is as in Conditions.
   Elimination(Values guess, Index fixed, Budget& budget);
 
-  /// False if it contradicts the fixed entry.
+  /// It returns false if it contradicts the fixed entry.
   bool require_zero(const Form& form);
-  /// Brings the vector up to date with the equations.
+  /// It brings the vector up to date with the equations.
   void solve();
 
   /// It is the form's value times a positive factor, which all forms share.

@@ -8,7 +8,7 @@
 namespace quadbound::proof {
 namespace {
 
-/// Relative to Units::size. Rounding margins are of this order.
+/// This is relative to Units::size. Rounding margins are of this order.
 constexpr double finest_gap = 1e-10;
 
 }  // namespace
@@ -45,7 +45,7 @@ bool Bracket::is_settled() const {
 }
 
 double Bracket::requested_gap(double value) const {
-  // Slightly inside the tolerance, because the final objective is rounded differently.
+  // It stays slightly inside the tolerance, because the final objective is rounded differently.
   return 0.999 * std::abs(units_.factor) * tolerance_.slack(value / units_.factor);
 }
 
@@ -81,12 +81,10 @@ Progress Bracket::progress() const {
   progress.seconds = deadline_.seconds();
   // Adding 0 turns -0 into 0.
   if (std::isfinite(value_)) progress.objective = value_ / units_.factor + 0.0;
-  if (std::isfinite(std::min(bound_, value_))) {
+  if (std::isfinite(std::min(bound_, value_)))
     progress.bound = std::min(bound_, value_) / units_.factor + 0.0;
-  }
-  if (progress.objective && progress.bound) {
+  if (progress.objective && progress.bound)
     progress.gap = relative_gap(*progress.objective, *progress.bound);
-  }
   return progress;
 }
 

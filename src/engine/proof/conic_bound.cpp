@@ -11,9 +11,8 @@ namespace {
 using convex::Cone;
 using convex::Program;
 
-/// Of a residual, beside its terms. The charge at the iterate's size is the finer test; this one
-/// finds a slope that is only small in the solver's units, and along which the iterate has not
-/// gone.
+/// A residual may be this share of its terms. The charge at the iterate's size is the finer test;
+/// this one finds an unfollowed slope that is small only in the solver's units.
 constexpr double residual_share = 1e-4;
 /// Huge multipliers can cancel, so a residual that rivals its column's cost has this finer share.
 constexpr double rivalling_share = 1e-7;
@@ -42,7 +41,7 @@ void make_semidefinite(Index order, std::span<double> packed, const Deadline& de
   std::ranges::fill(packed, 0);
 }
 
-/// Positive on a lower side. With these, a cone's rows count as equations at its apex.
+/// They are positive on a lower side. With these, a cone's rows count as equations at its apex.
 Vector safe_multipliers(const Program& program, Values y, const Deadline& deadline) {
   Vector z(program.rows.count());
   add_multiple(z, -1, y.subspan(program.variables()));
@@ -63,7 +62,7 @@ Vector safe_multipliers(const Program& program, Values y, const Deadline& deadli
   return z;
 }
 
-/// The size that each multiplier has in its own cone, which no scaling of the cone changes.
+/// Each multiplier has this size in its own cone, however the cone is scaled.
 Vector own_sizes(const Program& program, Values z) {
   Vector sizes(z.size());
   std::ranges::transform(z, sizes.begin(), [](double entry) { return std::abs(entry); });
@@ -82,7 +81,7 @@ Vector own_sizes(const Program& program, Values z) {
   return sizes;
 }
 
-/// The columns whose residual points to an infinite bound, and is large beside its terms.
+/// It gives the columns whose residual points to an infinite bound, and is large beside its terms.
 std::vector<bool> unbalanced_columns(const Program& program, Values z) {
   const Vector sizes = own_sizes(program, z);
   Vector residuals = program.cost;
@@ -105,7 +104,7 @@ std::vector<bool> unbalanced_columns(const Program& program, Values z) {
   return is_unbalanced;
 }
 
-/// Sets the multipliers in these columns to zero, with whatever else keeps them in their cones.
+/// It sets the multipliers in these columns to zero, with whatever else keeps them in their cones.
 void drop_multipliers(const Program& program, const std::vector<bool>& columns, Vector& z) {
   const auto is_hit = [&](Index row) {
     bool hit = false;

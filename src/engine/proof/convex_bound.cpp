@@ -18,8 +18,7 @@ using quadratic::Block;
 
 /// A barrier method leaves residuals and idle multipliers of about these sizes.
 constexpr DualTolerance barrier_leeway{.share = 1e-7, .noise = 1e-8};
-/// Models are scaled, so that this is many units away.
-constexpr double far_side = 1e3;
+constexpr double far_side = 1e3;  // Models are scaled, so that this is many units away.
 
 class TangentProgram {
  public:
@@ -57,7 +56,7 @@ class TangentProgram {
     }
   }
 
-  /// Takes the terms w'Qw / t from the linear program's bound for the present multipliers.
+  /// It takes the terms w'Qw / t from the linear program's bound for the present multipliers.
   [[nodiscard]] DualBound less_curvature(DualBound bound) const {
     for (const Part& part : parts_) charge(part, bound);
     return std::isfinite(bound.value) ? bound : DualBound{};
@@ -121,7 +120,7 @@ class TangentProgram {
 };
 
 /// A residual times a huge bound costs more than exact multipliers do, so such a side may be better
-/// left out. Nothing if there is none.
+/// left out. It returns nothing if there is none.
 std::optional<quadratic::Box> without_far_sides(quadratic::Box box, Values x) {
   bool has_changed = false;
   for (std::size_t j = 0; j < box.size(); ++j) {

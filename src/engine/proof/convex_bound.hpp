@@ -34,8 +34,8 @@ bool proves_infeasible(const convex::Program& program, Values y,
 bool proves_infeasible_exactly(const convex::Program& program, Values y,
                                const Deadline& deadline = no_deadline);
 
-/// No proof: where the box has no side, it is taken to end at twice the size of the iterate's
-/// entry. Minus infinity unless each such residual is small beside its own terms.
+/// It is no proof: where the box has no side, it is taken to end at twice the size of the iterate's
+/// entry. It returns minus infinity unless each such residual is small beside its own terms.
 double bound_to_tolerance(convex::Program program, const convex::Iterate& iterate,
                           const Deadline& deadline = no_deadline);
 

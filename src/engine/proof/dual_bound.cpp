@@ -6,10 +6,8 @@
 namespace quadbound::proof {
 namespace {
 
-/// Data that is infeasible by less was only rounded.
-constexpr double feasibility_slack = 1e-10;
-/// Dropping one column's noise can leave another's bare.
-constexpr int most_cleanings = 4;
+constexpr double feasibility_slack = 1e-10;  // Data that is infeasible by less was only rounded.
+constexpr int most_cleanings = 4;  // Dropping one column's noise can leave another's bare.
 
 double pressed_side(const LinearProgram& program, Index row, double multiplier) {
   return multiplier > 0 ? program.row_lower[row] : program.row_upper[row];
@@ -19,7 +17,6 @@ bool is_usable(const LinearProgram& program, Index row, double multiplier) {
   return multiplier != 0 && std::isfinite(multiplier * pressed_side(program, row, multiplier));
 }
 
-/// The Lagrangian of some multipliers: a constant and reduced costs, with their rounding errors.
 class Lagrangian {
  public:
   Lagrangian(const LinearProgram& program, Values multipliers, Claim claim)
@@ -55,8 +52,7 @@ class Lagrangian {
     return leak_of(j) > share * errors_[j] / 4;
   }
 
-  /// Returns its least value on the box. `is_exact` says that the true multipliers are dual
-  /// feasible.
+  /// It minimises over the box. `is_exact` says that the true multipliers are dual feasible.
   DualBound least(const DualTolerance& dual_tolerance, bool is_exact) && {
     DualBound bound;
     for (Index j = 0; j < program_.variables(); ++j) {
@@ -96,7 +92,7 @@ class Lagrangian {
   double error_ = 0;
 };
 
-/// Returns false if no multiplier is both noise and in a column with too large a residual.
+/// It returns false if no multiplier is both noise and in a column with too large a residual.
 bool drop_noise(const LinearProgram& program, const Lagrangian& lagrangian,
                 const DualTolerance& dual_tolerance, Vector& multipliers) {
   bool has_dropped = false;

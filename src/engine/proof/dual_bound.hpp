@@ -1,7 +1,7 @@
 #pragma once
 
-// Safe bounds from any multipliers, in the manner of Neumaier and Shcherbina. Multipliers are
-// positive on a row's lower side, and those that cannot be used are taken as zero.
+// This file has safe bounds from any multipliers, in the manner of Neumaier and Shcherbina.
+// Multipliers are positive on a row's lower side, and those that cannot be used are taken as zero.
 
 #include <vector>
 
@@ -15,15 +15,15 @@ namespace quadbound::proof {
 /// bound). The rounding margin also covers an error of a few ulps in each datum.
 struct DualBound {
   double value = -infinity;
-  /// The reduced costs that point to an infinite bound. If one is more than a tolerance of its own
-  /// terms, the value is minus infinity instead.
+  /// These are the reduced costs that point to an infinite bound. If one is more than a tolerance
+  /// of its own terms, the value is minus infinity instead.
   double dual_residual = 0;
-  std::vector<Index> residual_columns;  ///< those columns
+  std::vector<Index> residual_columns;  ///< These are those columns.
   /// Moving x_j from the side that it favours adds at least this much for each unit.
   std::vector<double> reduced_costs;
 };
 
-/// How a reduced cost that points to an infinite bound is judged.
+/// This says how a reduced cost that points to an infinite bound is judged.
 struct DualTolerance {
   /// It may be this share of its terms, which no unit of a row or a column changes.
   double share = 1e-9;
@@ -36,12 +36,12 @@ struct DualTolerance {
 
 DualBound bound_from(const LinearProgram& program, Values multipliers,
                      const DualTolerance& dual_tolerance = {});
-/// The same, and the multipliers lose their noise.
+/// It does the same, and the multipliers lose their noise.
 DualBound bound_from_cleaned(const LinearProgram& program, Vector& multipliers,
                              const DualTolerance& dual_tolerance);
 
-/// The same with no costs, and with the rows widened by a tolerance. A positive value with no
-/// residual proves that no point is feasible.
+/// It does the same with no costs, and with the rows widened by a tolerance. A positive value with
+/// no residual proves that no point is feasible.
 DualBound contradiction_from(const LinearProgram& program, Values multipliers);
 
 /// For each column, the most that its reduced cost can be in size.
@@ -50,8 +50,8 @@ Vector reduced_cost_sizes(const LinearProgram& program, Values multipliers);
 enum class Claim { bound, contradiction };
 
 /// This leaves no residual: the multipliers are moved to rational ones whose reduced costs point to
-/// no infinite bound, and which meet `further` conditions. Minus infinity if there are none nearby.
-/// The coefficients of columns with an infinite bound must be exact.
+/// no infinite bound, and which meet `further` conditions. It returns minus infinity if there are
+/// none nearby. The coefficients of columns with an infinite bound must be exact.
 DualBound exact_bound_from(const LinearProgram& program, Vector& multipliers, Claim claim,
                            Effort effort, Conditions further = {});
 

@@ -11,8 +11,7 @@
 namespace quadbound::proof {
 namespace {
 
-/// Long integers solve fewer equations about as quickly.
-constexpr Index fewest_equations = 3;
+constexpr Index fewest_equations = 3;  // Long integers solve fewer equations about as quickly.
 constexpr int most_refinements = 4;
 /// The equations count as dependent if a pivot falls to this share of its row.
 constexpr double least_pivot = 1e-9;
@@ -32,8 +31,7 @@ class SquareSystem {
       units_[j] = guess[j] == 0 || j == fixed ? 0 : power_of_two_below(std::abs(guess[j]));
   }
 
-  /// By Krawczyk's test: with R near the inverse of A, the error is at most |R r| and a little
-  /// more.
+  /// By Krawczyk's test, with R near the inverse of A, the error is at most |R r| and a bit.
   bool enclose(Vector& vector, const Deadline& deadline) {
     Matrix sizes(order_, std::ssize(units_));
     const Matrix whole = scaled_rows(sizes);
@@ -87,7 +85,7 @@ class SquareSystem {
     return true;
   }
 
-  /// A bound on the norm of I - RA, for the exact A.
+  /// It returns a bound on the norm of I - RA, for the exact A.
   [[nodiscard]] double contraction_of(const Matrix& inverse, const Matrix& square,
                                       const Matrix& sizes, const Deadline& deadline) const {
     const double rounding = 2 * epsilon * static_cast<double>(order_ + longest_ + 4);
@@ -105,7 +103,7 @@ class SquareSystem {
     return 2 * norm;
   }
 
-  /// True if the vector is within an ulp of a solution. If not, it takes a Newton step.
+  /// It returns true if the vector is within an ulp of a solution. If not, it takes a Newton step.
   bool refine(const Matrix& inverse, double contraction, Vector& vector) const {
     Vector residuals(order_);
     Vector errors(order_);

@@ -9,8 +9,7 @@
 namespace quadbound::proof {
 namespace {
 
-/// Each round makes at least one more equation.
-constexpr int most_repair_rounds = 200;
+constexpr int most_repair_rounds = 200;  // Each round makes at least one more equation.
 /// An entry of a cone below this share of the first is taken to be meant as zero.
 constexpr double negligible_entry = 1e-3;
 

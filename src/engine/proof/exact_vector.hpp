@@ -16,7 +16,7 @@ struct FormTerm {
   double coefficient;
   double weight = 1;
 };
-/// A linear function of a vector v. An index may occur more than once.
+/// This is a linear function of a vector v. An index may occur more than once.
 using Form = std::vector<FormTerm>;
 
 /// What a vector must meet. All of it holds for the vector's positive multiples too.
@@ -43,7 +43,7 @@ struct Conditions {
   Index fixed = -1;  ///< This entry keeps its value, and so can stand for the number 1.
 };
 
-/// A rational vector as doubles, each within `error` of it relatively. Zeros are exact.
+/// This is a rational vector as doubles, each within `error` of it relatively. Zeros are exact.
 struct RoundedVector {
   Vector values;
   double error = 0;
@@ -57,20 +57,19 @@ struct Effort {
 
 /// For what only makes a bound certified, or is asked at many nodes.
 inline constexpr double brief_effort = 1e6;
-/// For what decides the status.
-inline constexpr double full_effort = 3e9;
+inline constexpr double full_effort = 3e9;  ///< This effort is for what decides the status.
 
-/// A vector that meets the conditions exactly, and is zero wherever the guess is. Whatever fails is
-/// made an equation, which moves the entry that matters most to it. So the vector may end far from
-/// the guess, or at zero.
+/// It returns a vector that meets the conditions exactly, and is zero wherever the guess is.
+/// Whatever fails is made an equation, which moves the entry that matters most to it. So the vector
+/// may end far from the guess, or at zero.
 std::optional<RoundedVector> exact_vector_near(Values guess, const Conditions& conditions,
                                                Effort effort);
 
-/// Exactly, and so also for a singular matrix. False if the budget runs out first.
+/// The test is exact, so holds for a singular matrix too. It is false if the budget runs out first.
 bool is_exactly_semidefinite(const Matrix& symmetric, Effort effort);
 
-/// With the largest entry at 1, and only the leading digits of each. A guess whose entries are
-/// meant to be equal, or in simple ratios, then needs no equation solved.
+/// It puts the largest entry at 1, and keeps only the leading digits of each. A guess whose entries
+/// are meant to be equal, or in simple ratios, then needs no equation solved.
 Vector snapped(Vector guess);
 
 /// The true value is within `error`, also for a vector whose entries are an ulp from these.
@@ -81,12 +80,12 @@ struct Estimate {
 
 Estimate estimate_at(const Form& form, Values vector);
 
-/// The place of an entry among those of a matrix cone.
+/// It returns the place of an entry among those of a matrix cone.
 inline Index lower_place(Index i, Index j) {
   return std::max(i, j) * (std::max(i, j) + 1) / 2 + std::min(i, j);
 }
 
-/// Whether the rows and columns `kept` of a matrix cone are certainly positive definite.
+/// It says whether the rows and columns `kept` of a matrix cone are certainly positive definite.
 bool is_clearly_definite(const Conditions::Cone& cone, const std::vector<Index>& kept,
                          Values vector, const Deadline& deadline);
 

@@ -17,7 +17,7 @@ inline double relative_gap(double objective, double bound) {
 /// The default absolute gap is this share of the objective's scale.
 inline constexpr double negligible_share = 1e-8;
 
-/// Or this many times the noise of rounding, which is in the value and in the bound alike.
+/// The gap may also be this many times the rounding, which is in both the value and the bound.
 inline constexpr double noise_multiple = 8;
 
 struct GapTolerance {
@@ -52,7 +52,7 @@ struct GapTolerance {
                                    is_only_for_zero ? 0 : absolute);
   }
 
-  /// A distance from `objective` within which every bound meets the tolerance.
+  /// It returns a distance from `objective` within which every bound meets the tolerance.
   [[nodiscard]] double slack(double objective) const {
     return std::max(absolute_at(objective), std::min(relative, 1.0) * std::abs(objective));
   }

@@ -16,7 +16,7 @@ constexpr double least_slope_share = 1e-6;
 /// A variable within this share of its length from a bound rests on that bound.
 constexpr double resting_share = 1e-6;
 
-/// The most that one variable's length changes the function.
+/// It returns the most that one variable's length changes the function.
 double reach_of(const std::vector<quadratic::Term>& slopes, Values lengths) {
   double reach = 0;
   for (const auto& [j, slope] : slopes) reach = std::max(reach, std::abs(slope) * lengths[j]);

@@ -11,7 +11,7 @@
 
 namespace quadbound::proof {
 
-/// A constraint near a point: a step keeps it if slopes'step is within `room`.
+/// This is a constraint near a point: a step keeps it if slopes'step is within `room`.
 struct Tangent {
   std::vector<quadratic::Term> slopes;
   quadratic::Interval room;
@@ -37,7 +37,7 @@ enum class Feasibility {
   far,
   doubtful,  ///< A tiny share of the solver's units would mend each constraint on its own.
   near,      ///< So would such a share of the user's units, if those are smaller.
-  harmless,  ///< And the objective gains only a small share of the gap from what is missed.
+  harmless,  ///< The objective also gains only a small share of the gap from what is missed.
 };
 
 /// What a point is held to. No unit of a row changes it, and an integer, which cannot move, buys
@@ -49,24 +49,24 @@ class PointStandard {
                 GapTolerance gap);
 
   [[nodiscard]] Feasibility feasibility_of(const Linearisation& point) const;
-  /// The longest step that one of the constraints needs, as a share of its variables' lengths.
+  /// It finds the longest step that a constraint needs, as a share of its variables' lengths.
   [[nodiscard]] double distance_of(const Linearisation& point) const;
   /// How far rounding, of the data and of the point, can move the optimum. It needs all tangents.
   [[nodiscard]] double noise_of(const Linearisation& point) const;
 
-  /// How much of an excess that rounding explains.
+  /// It says how much of an excess that rounding explains.
   [[nodiscard]] double rounding_of(const Tangent& tangent, Values x) const;
-  /// The excess that is left to mend.
+  /// It returns the excess that is left to mend.
   [[nodiscard]] double miss_of(const Tangent& tangent, Values x) const;
 
   [[nodiscard]] const quadratic::Box& box() const { return box_; }
   [[nodiscard]] bool can_move(Index variable) const { return lengths_[variable] > 0; }
 
  private:
-  /// The sum of the slopes' sizes times those of the continuous variables.
+  /// It returns the sum of the slopes' sizes times those of the continuous variables.
   [[nodiscard]] double terms_of(const std::vector<quadratic::Term>& slopes, Values x) const;
   [[nodiscard]] double least_reach_of(const Tangent& tangent) const;
-  /// The size of each variable's cost, or 0 if it rests on a bound.
+  /// It returns the size of each variable's cost, or 0 if it rests on a bound.
   [[nodiscard]] Vector free_costs_of(const Linearisation& point) const;
 
   const quadratic::Box& box_;

@@ -1,7 +1,5 @@
 #pragma once
 
-// The objective's scale, which sets the default absolute gap. See Units::scale.
-
 #include <algorithm>
 
 #include "engine/model/model.hpp"
@@ -9,7 +7,7 @@
 
 namespace quadbound::proof {
 
-/// Keeps the least of the objective's changes that is not zero. A penalty only adds a large one.
+/// It keeps the least of the objective's changes that is not zero. A penalty only adds a large one.
 class LeastChange {
  public:
   void add(double change) {
@@ -25,18 +23,18 @@ class LeastChange {
   double least_ = infinity;
 };
 
-/// Factors on the variables' lengths.
+/// It factors on the variables' lengths.
 struct LengthShares {
   double of_ranges = 1;   ///< This is for integers, and for ranges that are near their unit.
   double of_guesses = 1;  ///< The unit of any other variable may be only its distance from zero.
 };
 
-/// The least of each variable's unit and its range, times its share.
+/// It returns the least of each variable's unit and its range, times its share.
 Vector lengths_of(const quadratic::Box& box, const std::vector<bool>& is_integer, Values units,
                   LengthShares shares = {});
 
-/// The same for a method that takes no closer look at a zero. A guess may be a far origin or a
-/// bound that stands for infinity, so it counts only up to the user's own unit.
+/// It does the same for a method that takes no closer look at a zero. A guess may be a far origin
+/// or a bound that stands for infinity, so it counts only up to the user's own unit.
 double modest_length(double width, double unit);
 
 /// As each variable moves by its length. Its square counts, or else its products, or else its

@@ -15,7 +15,7 @@ namespace quadbound::proof {
 /// An integer variable this near to a whole number is judged as that number.
 inline constexpr double integrality_tolerance = 1e-6;
 
-/// The whole number for an integer's value that is near one, and else the value.
+/// It returns the whole number for an integer's value that is near one, and else the value.
 double as_judged(double integer_value);
 
 /// Collects one row's terms at a point, and says how far it is outside its sides.
@@ -23,16 +23,16 @@ class RowActivity {
  public:
   void add(double coefficient, double value, bool is_integer);
   void add(double coefficient, double first, double second, bool are_integers);
-  /// As in Evaluation. A row of integers with whole coefficients has no tolerance to be scaled, and
-  /// so its violation is at least 1 if it is any.
+  /// The violation is as in Evaluation. A row of integers with whole coefficients has no tolerance
+  /// to be scaled, and so its violation is at least 1 if it is any.
   [[nodiscard]] double violation(quadratic::Interval sides) const;
-  /// The distance from the sides, which is 0 between them.
+  /// It returns the distance from the sides, which is 0 between them.
   [[nodiscard]] double excess(quadratic::Interval sides) const;
-  /// The changes that would bring it between the sides.
+  /// It returns the changes that would bring it between the sides.
   [[nodiscard]] quadratic::Interval room(quadratic::Interval sides) const;
   /// What the rounding of the data and of the point can explain of an excess.
   [[nodiscard]] double rounding() const { return 4 * epsilon * size_; }
-  /// Whether it has only integers, with whole coefficients.
+  /// It says whether it has only integers, with whole coefficients.
   [[nodiscard]] bool is_whole() const { return is_whole_ && has_terms_; }
 
  private:
@@ -44,7 +44,7 @@ class RowActivity {
 
 Evaluation evaluate(const quadratic::Model& model, Values given);
 
-/// For a point of the box whose integers are whole.
+/// The point must be in the box, with whole integers.
 Linearisation linearise(const quadratic::Model& model, Vector x, Tangents wanted);
 
 }  // namespace quadbound::proof

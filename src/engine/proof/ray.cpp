@@ -16,7 +16,7 @@ using quadratic::Quadratic;
 /// A guess whose curvature cancels further than this is taken to be meant as straight.
 constexpr double least_curvature_share = 1e-7;
 
-/// The range of d'Qd, and the sum of its terms' sizes.
+/// It returns the range of d'Qd, and the sum of its terms' sizes.
 std::pair<Interval, double> curvature_along(const Quadratic& function, const RoundedVector& ray) {
   AccurateSum sum;
   double size = 0;
@@ -37,7 +37,7 @@ Form slope_at(const Quadratic& function, Values origin, double sign) {
   return slope;
 }
 
-/// Adds what the curvature must do. True if it is zero, so that the slope decides.
+/// It adds what the curvature must do. It returns true if it is zero, so that the slope decides.
 bool add_curvature(const Quadratic& function, Interval sides, const RoundedVector& guess,
                    RayConditions& conditions) {
   const auto [range, size] = curvature_along(function, guess);

@@ -15,7 +15,7 @@ namespace quadbound::proof {
 
 /// What makes a direction a ray.
 struct RayConditions : Conditions {
-  /// For a function that must stay between these sides.
+  /// It keeps a function between these sides.
   void keep_within(Form slope, quadratic::Interval sides) {
     require(std::move(slope), sides.lower == -infinity, sides.upper == infinity);
   }
@@ -27,12 +27,11 @@ struct RayConditions : Conditions {
   std::vector<std::function<bool(const RoundedVector&)>> strict;
 };
 
-/// A direction that has been verified.
 class Ray {
  public:
   static std::optional<Ray> near(Values guess, const RayConditions& conditions,
                                  const Deadline& deadline = no_deadline);
-  /// A ray of the dual, which shows that the program has no feasible point.
+  /// It returns a ray of the dual, which shows that the program has no feasible point.
   static std::optional<Ray> of_prices(const LinearProgram& program, Vector guess,
                                       const Deadline& deadline = no_deadline);
 
@@ -44,23 +43,22 @@ class Ray {
   Vector direction_;
 };
 
-/// The slope of a function's linear terms.
 Form linear_form_of(const quadratic::Quadratic& function);
 /// Requires that the function has no curvature along the direction. Only the rows of its matrix
 /// for which `moves` holds are asked to vanish.
 void require_straight(const quadratic::Quadratic& function, const std::function<bool(Index)>& moves,
                       Conditions& conditions);
 
-/// For the rays from a point along which every function is linear. The model is minimised.
+/// They admit the rays from a point along which all is linear. The model is minimised.
 RayConditions straight_conditions(const quadratic::Model& model, Values origin);
 
-/// For the rays of a program with no curvature.
+/// These conditions hold for the rays of a program with no curvature.
 RayConditions conditions_of(const convex::Program& program);
 
-/// From a feasible point. Integers need no test, since a rational ray has whole multiples.
+/// The origin must be feasible. Integers need no test, since a rational ray has whole multiples.
 std::optional<Ray> ray_of(const quadratic::Model& model, Values origin, Values guess,
                           const Deadline& deadline = no_deadline);
-/// From any feasible point of a program with no curvature.
+/// The ray starts at any feasible point of a program with no curvature.
 std::optional<Ray> ray_of(const convex::Program& program, Values guess,
                           const Deadline& deadline = no_deadline);
 

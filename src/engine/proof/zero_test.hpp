@@ -15,20 +15,20 @@ class ZeroTest {
   /// `scale_at` gives the objective's scale, as in Units, in the first coordinates.
   ZeroTest(Bracket& bracket, const std::function<double(LengthShares)>& scale_at);
 
-  /// Whether these figures meet the default absolute gap, but not the relative one.
+  /// It says whether these figures meet the default absolute gap, but not the relative one.
   static bool needs_closer_look(const Bracket& bracket, double value, double bound);
 
-  /// Whether the figures are so near to zero that no closer look is needed.
+  /// It says whether the figures are so near to zero that no closer look is needed.
   [[nodiscard]] bool is_zero(double value, double bound) const;
 
-  /// Sets the bracket's absolute gap, from the scale of the latest coordinates.
+  /// It sets the bracket's absolute gap, from the scale of the latest coordinates.
   void update(double value, double bound, double scale);
 
-  /// The last word, after the closer looks: the gap no longer rests on any guess. `noise` gives
-  /// PointStandard::noise_of at the best point, and is called only if that matters.
+  /// This has the last word after the closer looks, so the gap no longer rests on any guess.
+  /// `noise` gives PointStandard::noise_of at the best point, and is called only if that matters.
   void conclude(double value, double bound, const std::function<double()>& noise);
 
-  /// Whether a point's value is below a bound by more than the last word could allow.
+  /// It says whether a point's value is below a bound by more than the last word could allow.
   [[nodiscard]] bool refutes(double value, double bound,
                              const std::function<double()>& noise) const;
 

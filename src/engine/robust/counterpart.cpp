@@ -5,8 +5,7 @@
 namespace quadbound::robust {
 namespace {
 
-/// The variable that stands for the number 1.
-constexpr Index one = -1;
+constexpr Index one = -1;  // This is the variable that stands for the number 1.
 
 Affine linear_part(const Quadratic& function) {
   return {.linear = function.linear, .constant = function.constant};
@@ -45,7 +44,7 @@ double magnitude(const Uncertain& part, const uncertainty::Set& set, const Build
   return builder.reach(part.base) + quadratic::times(set->outer_radius, builder.reach(part.slopes));
 }
 
-/// The least eigenvalue, for the member that makes the trace largest.
+/// It returns the least eigenvalue, for the member that makes the trace largest.
 double curvature(const Uncertain& form, const uncertainty::Set& set,
                  const std::vector<Index>& variables, const Deadline& deadline) {
   Vector traces;
@@ -94,7 +93,7 @@ Affine Counterpart::of_uncertain_root(const Function& function) {
   for (const Quadratic& slope : function.radicand->slopes)
     form.slopes.push_back(homogeneous(slope));
   const std::vector<Index> variables = variables_in_products(form);
-  // For any one Delta, eta / 4 and the radicand at W sum to at most this.
+  // It is for any one Delta, eta / 4 and the radicand at W sum to at most this.
   const double most = std::sqrt(magnitude(*function.radicand, function.set, builder_)) +
                       2 * magnitude(function.plain, function.set, builder_);
   const double least_curvature =

@@ -1,6 +1,6 @@
 #pragma once
 
-// The conic form of a function's worst case (Theorem 4.1). The builder's first variables are y.
+// This is the conic form of a worst case (Theorem 4.1). The builder's first variables are y.
 //
 // Where products are uncertain, a matrix W >= yy' stands for them. That is exact if the function is
 // convex for every Delta, and a relaxation if not.
@@ -26,13 +26,13 @@ class Counterpart {
   Affine of_plain(const Function& function);
   Affine of_uncertain_root(const Function& function);
   const Affines& products_of(const std::vector<Index>& variables);
-  /// W >= yy' / corner
+  /// It requires W >= yy' / corner.
   void require_above_outer(Affines w, Affines y, const Affine& corner);
 
   Builder& builder_;
   Scaling scaling_;
   const Deadline& deadline_;
-  std::map<std::vector<Index>, Affines> products_;  // the W of these variables
+  std::map<std::vector<Index>, Affines> products_;  // This is the W of these variables.
 };
 
 }  // namespace quadbound::robust

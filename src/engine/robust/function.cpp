@@ -7,7 +7,6 @@ namespace {
 
 constexpr int bisections = 40;  // They resolve the multiplier to full precision.
 
-/// An Uncertain at one point.
 struct Linear {
   Linear(const Uncertain& part, Values y, const uncertainty::Set& set)
       : base(part.base.accurate_at(y).value()), slopes(values_at(part.slopes, y)) {
@@ -37,7 +36,7 @@ Worst worst_with_root(const Linear& plain, const Linear& radicand, const uncerta
 
   double low = 0.5 / top_root;
   double high = 1e13 * low;
-  Vector& below = worst.delta;  // whose radicand is less than s asks for
+  Vector& below = worst.delta;  // Its radicand is less than s asks for.
   Vector above = top.delta;
   for (int step = 0; step < bisections; ++step) {
     const double s = std::sqrt(low) * std::sqrt(high);

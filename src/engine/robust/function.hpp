@@ -1,7 +1,5 @@
 #pragma once
 
-// A function of the variables y and of a member Delta of a set, and its worst case at a point.
-
 #include <map>
 #include <optional>
 
@@ -11,30 +9,30 @@ namespace quadbound::robust {
 
 using uncertainty::Worst;
 
-/// base + the sum of Delta's entries times their slopes. All are tidy.
+/// This is base + the sum of Delta's entries times their slopes. All are tidy.
 struct Uncertain {
   Quadratic base;
-  std::vector<Quadratic> slopes;  ///< empty, or one for each entry
+  std::vector<Quadratic> slopes;  ///< There are none, or one for each entry.
 
   [[nodiscard]] bool is_zero() const { return slopes.empty() && robust::is_zero(base); }
   [[nodiscard]] Quadratic at(Values delta) const;
 };
 
-/// The length of rows + Delta argument, or its square.
+/// This is the length of rows + Delta argument, or its square.
 struct Residual {
   Affines rows;
-  Affines argument;  ///< empty if it is certain
+  Affines argument;  ///< It is empty if it is certain.
   bool is_squared;
 };
 
-/// plain + the root of the radicand + the residual. At most one of the last two is there, and then
-/// the first has no products.
+/// This is plain + the root of the radicand + the residual. At most one of the last two is there,
+/// and then the first has no products.
 struct Function {
   uncertainty::Set set;
   Uncertain plain;
   std::optional<Uncertain> radicand;
   std::optional<Residual> residual;
-  bool is_convex = true;  ///< shown for every Delta
+  bool is_convex = true;  ///< That has been shown for every Delta.
 
   [[nodiscard]] bool has_convex_uncertainty() const {
     return residual && !residual->argument.empty();
@@ -50,17 +48,17 @@ std::map<Index, double> changes_of(const Function& function, Values lengths, boo
 
 enum class Side { inner, outer };
 
-/// With |Delta argument|^2 replaced by Omega^2 |argument|^2, or by 0 (Theorems 4.2 and 4.3).
+/// It replaces |Delta argument|^2 by Omega^2 |argument|^2, or by 0 (Theorems 4.2 and 4.3).
 Function approximated(Function function, Side side);
 
-/// For convex uncertainty: the certain function of one member, which is locally worst at y.
+/// Under convex uncertainty, it fixes the function at a member that is locally worst at y.
 Function at_bad_member(Function function, Values y);
 
-/// Without an exact counterpart: the inner approximation's value, and no Delta.
+/// Without an exact counterpart, it returns the inner approximation's value, and no Delta.
 Worst worst_at(const Function& function, Values y);
 
-/// A quadratic with the gradient of that worst case at y: the worst member, with its root or its
-/// norm linearised.
+/// It returns a quadratic with the gradient of that worst case at y: the worst member, with its
+/// root or its norm linearised.
 Quadratic touching(const Function& function, Values y);
 
 /// How far the rounding of the residual's rows can move the function's value at y.

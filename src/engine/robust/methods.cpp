@@ -1,5 +1,3 @@
-// The methods for a robust model whose variables are all chosen at once.
-
 #include "engine/robust/methods.hpp"
 
 #include "engine/robust/spectra.hpp"
@@ -35,7 +33,7 @@ class StaticSolve {
   }
 
  private:
-  /// Whether some variable in a W has a range far from 1.
+  /// It says whether some variable in a W has a range far from 1.
   [[nodiscard]] bool has_odd_units() const {
     const auto is_odd = [](Interval range) {
       return range.is_finite() && range.reach() > 0 && std::abs(std::log2(range.reach())) > 3;
@@ -53,7 +51,7 @@ class StaticSolve {
                                              : function.has_convex_uncertainty();
   }
 
-  /// By the best point's value. True if that makes a proof possible.
+  /// It narrows the known ranges by the best point's value. It is true if that allows a proof.
   bool narrow() {
     if (y_.empty() || quadratic::is_finite(model_.known)) return false;
     const double value = context_.bracket.value();

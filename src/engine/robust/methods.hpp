@@ -8,13 +8,13 @@
 
 namespace quadbound::robust {
 
-/// A model in the coordinates y = origin + units * t, with each function brought to a size near 1.
+/// A view has the coordinates y = origin + units * t, and each function has a size near 1.
 struct View {
   /// The units are powers of two.
   View(const Model& original, Vector its_origin, Vector its_units,
        const Deadline& deadline = no_deadline);
 
-  /// Turns what was found for `model` into the same for the original.
+  /// It turns what was found for `model` into the same for the original.
   [[nodiscard]] Solved to_original(Solved solved) const;
 
   Vector origin;
@@ -23,12 +23,12 @@ struct View {
   double objective_unit = 1;  ///< The original's objective is this times the model's.
 };
 
-/// A direction near the guess along which no worst case of a constraint rises, and each objective's
-/// falls without end.
+/// It returns a direction near the guess along which no worst case of a constraint rises, and each
+/// objective's falls without end.
 std::optional<proof::Ray> ray_of(const Model& model, Values guess,
                                  const Deadline& deadline = no_deadline);
 
-/// A guess at one along which every function is linear, or nothing.
+/// It returns a guess at one along which every function is linear, or nothing.
 Vector guess_straight_ray(const Model& model, Values units, const Deadline& deadline);
 
 /// Each function must have an exact counterpart. The x is y alone, within its box. Unless the
@@ -37,7 +37,7 @@ Solved solve_counterpart(const Model& model, Context& context, Scaling scaling =
 
 inline const std::vector<std::string_view> static_methods{"auto", "inner", "outer"};
 
-/// Keeps the best point in y.
+/// It keeps the best point in y.
 void solve_static(Model model, Context& context, Vector& y);
 
 }  // namespace quadbound::robust

@@ -9,7 +9,7 @@
 namespace quadbound::robust {
 namespace {
 
-/// One that is nowhere above the worst case, if there is a simple one.
+/// It returns one that is nowhere above the worst case, if there is a simple one.
 std::optional<Quadratic> quadratic_below(const Function& function) {
   const uncertainty::Set& set = function.set;
   Vector member(set.empty() ? 0 : set->entries());

@@ -9,7 +9,7 @@ namespace {
 constexpr double least_descent_share = 1e-7;
 constexpr int most_member_rounds = 6;
 
-/// For a function that is straight along the direction, apart from its root or norm.
+/// The function must be straight along the direction, apart from its root or norm.
 bool falls_along(Function function, Values direction) {
   const auto keep_linear_terms = [](Quadratic& part) { part = {std::move(part.linear)}; };
   keep_linear_terms(function.plain.base);

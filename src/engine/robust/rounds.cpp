@@ -1,5 +1,5 @@
-// Solves a model's counterpart: as it is written, and if that decides nothing, in units that are
-// fitted to its data and then in finer ones about the best point.
+// This file solves a model's counterpart: as it is written, and if that decides nothing, in units
+// that are fitted to its data and then in finer ones about the best point.
 
 #include "engine/model/scaling.hpp"
 #include "engine/proof/zero_test.hpp"
@@ -174,7 +174,7 @@ class CounterpartRounds {
     zero_->update(best_.value, best_.bound, model_.objective_scale(units_));
   }
 
-  /// Leaves it with a point only if that is feasible, and with its true value.
+  /// It leaves it with a point only if that is feasible, and with its true value.
   void judge(Solved& solved, Values units) {
     if (solved.x.empty()) return;
     for (std::size_t j = 0; j < solved.x.size(); ++j)

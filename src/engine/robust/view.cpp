@@ -13,7 +13,7 @@ void for_each_part(Uncertain& uncertain, const Visit& visit) {
   std::ranges::for_each(uncertain.slopes, visit);
 }
 
-/// Calls `visit(part, power)`, where the function grows with that power of the part.
+/// It calls `visit(part, power)`, where the function grows with that power of the part.
 template <class Visit>
 void for_each_part(Function& function, const Visit& visit) {
   for_each_part(function.plain, [&](Quadratic& part) { visit(part, 1); });
@@ -37,7 +37,7 @@ void move_function(Function& function, const View& view, const Deadline& deadlin
   });
 }
 
-/// A power of four, so that its root is exact too.
+/// It returns a power of four, so that its root is exact too.
 double size_of(const Function& function, Values ones) {
   double largest = 0;
   for (const auto& [j, change] : changes_of(function, ones, true))

@@ -50,7 +50,7 @@ Checkpoint::Checkpoint(const Options& options, CheckpointSubject subject, proof:
           .gap = bracket.tolerance().relative,
           .abs_gap = bracket.tolerance().absolute,
           .iteration_limit = options.iteration_limit.value_or(std::numeric_limits<Index>::max())} {
-  // So that one command line serves a job's first run and all later ones.
+  // This is so that one command line serves a job's first run and all later ones.
   const bool is_first_run =
       is_writing() && options.resume.lexically_normal() == options.checkpoint.lexically_normal() &&
       subject_.ranks.all(holds_nothing(options.resume));

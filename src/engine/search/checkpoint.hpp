@@ -18,22 +18,22 @@
 
 namespace quadbound::search {
 
-/// Names the values that are saved or restored.
+/// It names the values that are saved or restored.
 using Transfer = std::function<void(Archive&)>;
 
-/// What a kind tells of its solve.
+/// This is what a kind tells of its solve.
 struct CheckpointSubject {
   Command command;
-  std::function<std::uint64_t()> fingerprint;  ///< of the problem
-  Transfer point;                              ///< the one that has the bracket's value
+  std::function<std::uint64_t()> fingerprint;
+  Transfer point;  ///< This is the one that has the bracket's value.
   Ranks ranks;
 };
 
 /// The bracket points to it as long as it lives.
 class Checkpoint {
  public:
-  /// Resumes, and writes a first checkpoint, as the options ask. Throws an InputError for a file
-  /// that cannot be used.
+  /// It resumes, and writes a first checkpoint, as the options ask. It throws an InputError for a
+  /// file that cannot be used.
   Checkpoint(const Options& options, CheckpointSubject subject, proof::Bracket& bracket,
              Summary& summary);
   Checkpoint(const Checkpoint&) = delete;
@@ -42,20 +42,20 @@ class Checkpoint {
 
   [[nodiscard]] bool is_writing() const { return !options_.checkpoint.empty(); }
 
-  /// False if there is no such section.
+  /// It returns false if there is no such section.
   bool restore(const std::string& name, const Transfer& transfer);
-  /// Sets a section to what `transfer` gives now.
+  /// It sets a section to what `transfer` gives now.
   void keep(const std::string& name, const Transfer& transfer);
-  /// Keeps a section anew before each write, until `forget`. It then stays as it was last kept.
+  /// It keeps a section anew before each write, until `forget`. It then stays as it was last kept.
   void follow(const std::string& name, Transfer transfer) { followed_[name] = std::move(transfer); }
   void forget(const std::string& name) { followed_.erase(name); }
 
   [[nodiscard]] bool has_sections() const { return !sections_.empty(); }
-  /// For a solve that begins its searches again.
+  /// A solve calls this when it begins its searches again.
   void drop_sections() { sections_.clear(); }
 
   void write_if_due();
-  /// Writes the last one. If that fails, the solve gets a warning.
+  /// It writes the last one. If that fails, the solve gets a warning.
   void finish();
 
  private:
@@ -68,7 +68,7 @@ class Checkpoint {
   CheckpointSubject subject_;
   proof::Bracket& bracket_;
   Summary& summary_;
-  Snapshot heading_;  // what stays the same during a solve
+  Snapshot heading_;  // This is what stays the same during a solve.
   std::map<std::string, std::string> sections_;
   std::map<std::string, Transfer> followed_;
   Deadline clock_;
@@ -76,8 +76,8 @@ class Checkpoint {
   std::string last_failure_;
 };
 
-/// For values that a search's nodes rest on. Restores them, and returns true, if the solve resumes
-/// from a checkpoint that has them. Otherwise they are kept as they are now.
+/// It serves values that a search's nodes rest on. It restores them, and returns true, if the solve
+/// resumes from a checkpoint that has them. Otherwise they are kept as they are now.
 bool restore_or_keep(const proof::Bracket& bracket, const std::string& name,
                      const Transfer& transfer);
 

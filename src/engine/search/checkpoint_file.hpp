@@ -1,7 +1,5 @@
 #pragma once
 
-// The file of a checkpoint, as docs/checkpoints.md describes it.
-
 #include <cstdint>
 #include <filesystem>
 #include <map>
@@ -12,17 +10,17 @@
 
 namespace quadbound::search {
 
-/// What a checkpoint holds. The views refer to bytes that are kept elsewhere.
+/// This is what a checkpoint holds. The views refer to bytes that are kept elsewhere.
 struct Snapshot {
-  std::uint64_t problem = 0;  ///< its fingerprint
-  std::string approach;       ///< the command, the method and the steps left out, in words
+  std::uint64_t problem = 0;  ///< This is its fingerprint.
+  std::string approach;       ///< This is the command, the method and the steps left out, in words.
 
   // What the searches were content with when they set a region aside.
   double gap = 0;
   double abs_gap = 0;
   Index iteration_limit = 0;
 
-  // In the bracket's units.
+  // These are in the bracket's units.
   double value = infinity;
   double bound = -infinity;
   Index nodes = 0;
@@ -34,13 +32,13 @@ struct Snapshot {
   std::map<std::string, std::string_view> sections;
 };
 
-/// Whether the file starts as a checkpoint does.
+/// It says whether the file starts as a checkpoint does.
 bool is_checkpoint(const std::filesystem::path& file);
 
-/// Atomically. Throws as OutputFile does.
+/// It writes atomically. It throws as OutputFile does.
 void write_snapshot(Snapshot snapshot, const std::filesystem::path& file);
 
-/// `bytes` receives the file. Throws an InputError for "resume" that names the file and the cause.
+/// `bytes` receives the file. An InputError for "resume" names the file and the cause.
 Snapshot read_snapshot(const std::filesystem::path& file, std::string& bytes);
 
 }  // namespace quadbound::search

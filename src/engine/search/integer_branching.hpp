@@ -48,7 +48,7 @@ class PseudoCosts {
   /// A reliable variable needs no more strong branching.
   [[nodiscard]] bool is_reliable(Index variable) const;
   [[nodiscard]] double score(Index variable, double value) const;
-  /// Returns the fractional variable with the best weighted score, or -1 if all are whole.
+  /// It returns the fractional variable with the best weighted score, or -1 if all are whole.
   [[nodiscard]] Index choose(std::span<const Index> integers, Values x,
                              const std::function<double(Index)>& weight_of = {}) const;
 

@@ -1,7 +1,7 @@
 #pragma once
 
-// The one branch and bound. A kind supplies a Brancher, which knows what a node is. The search
-// keeps the queue, forms the batches, prunes, and answers for the bound.
+// This is the one branch and bound. A kind supplies a Brancher, which knows what a node is. The
+// search keeps the queue, forms the batches, prunes, and answers for the bound.
 
 #include <algorithm>
 #include <functional>
@@ -17,7 +17,6 @@
 
 namespace quadbound::search {
 
-/// A region of the problem, and a proven bound on it.
 template <class Node>
 struct Region {
   double bound;
@@ -29,12 +28,12 @@ struct Expansion {
   /// Regions that together replace the batch. Their bounds never fall below their parent's, and
   /// a node whose work failed or was cut short is handed back here as it is.
   std::vector<Region<Node>> open;
-  /// The least bound of the parts that are finished with, whether or not they reach the cutoff.
+  /// This is the least bound of the finished parts, whether or not they reach the cutoff.
   double settled = infinity;
-  /// The effort, in nominal nanoseconds that are counted rather than timed.
+  /// This is the effort, in nominal nanoseconds that are counted rather than timed.
   double work = 0;
 
-  /// Hands on a child, with its parent's bound unless its own is a better number.
+  /// It hands on a child, with its parent's bound unless its own is a better number.
   void add(double parent_bound, double bound, Node node) {
     open.push_back({bound > parent_bound ? bound : parent_bound, std::move(node)});
   }
@@ -43,8 +42,8 @@ struct Expansion {
   }
 };
 
-/// For use inside a long batch, with a bound on the whole batch and the work done on it so far.
-/// Other searches may take a turn, and may close the gap, before it returns.
+/// A long batch calls this with a bound on the whole batch, and the work done on it so far. Other
+/// searches may take a turn, and may close the gap, before it returns.
 using Pause = std::function<void(double bound, double work)>;
 
 template <class Node>
@@ -55,15 +54,15 @@ class Brancher {
   /// Must not depend on the number of threads, or the answer would.
   [[nodiscard]] virtual Index batch_size() const = 0;
   [[nodiscard]] virtual double bytes(const Node& node) const = 0;
-  /// Charged before the first batch, so that searches which are cheaper to start can finish first.
+  /// This is charged before the first batch, so that cheaper searches can finish first.
   [[nodiscard]] virtual double entry_work() const { return 0; }
-  /// Drops whatever only saves time, such as a warm start, when memory runs short.
+  /// It drops whatever only saves time, such as a warm start, when memory runs short.
   virtual void shrink(Node& /*node*/) const {}
 
-  /// Its section in a checkpoint; empty for none. Searches of one name must mean the same by a
-  /// node.
+  /// It names its section in a checkpoint, if any. Searches of one name must share their nodes'
+  /// form.
   [[nodiscard]] virtual std::string name() const = 0;
-  /// What a node keeps when it is shrunk. It is read into a shrunk copy of the root.
+  /// This is what a node keeps when it is shrunk. It is read into a shrunk copy of the root.
   virtual void transfer(Archive& archive, Node& node) const = 0;
   /// What it has learnt, and whatever its nodes rest on.
   virtual void transfer_state(Archive& /*archive*/) {}
@@ -72,7 +71,7 @@ class Brancher {
   virtual Expansion<Node> expand(std::vector<Region<Node>> batch, const Pause& pause) = 0;
 };
 
-/// A search that runs one batch at a time, so that several can take turns on one problem.
+/// This is a search that runs one batch at a time, so that several can take turns on one problem.
 class Search {
  public:
   virtual ~Search() = default;
@@ -80,20 +79,19 @@ class Search {
   [[nodiscard]] virtual bool is_finished() const = 0;
   [[nodiscard]] virtual double bound() const = 0;
   [[nodiscard]] virtual double work() const = 0;
-  /// Whether it is inside `run_batch`, waiting for `on_pause` to return.
+  /// It says whether it is inside `run_batch`, waiting for `on_pause` to return.
   [[nodiscard]] virtual bool is_paused() const = 0;
   virtual void run_batch(const std::function<void()>& on_pause) = 0;
-  /// Leaves its state with the checkpoint, which then no longer follows it.
+  /// It leaves its state with the checkpoint, which then no longer follows it.
   virtual void leave_checkpoint() = 0;
 };
 
-/// Gives the searches turns until the gap closes, all are finished or a limit is reached. Each
-/// proves its own bound on the whole problem, and the one with the best bound gets most of the
-/// work.
+/// It gives the searches turns until the gap closes, all are finished or a limit is reached. Each
+/// proves its own bound on the whole problem, and the best one gets most of the work.
 void run(std::span<const std::unique_ptr<Search>> searches, proof::Bracket& bracket,
          const Options& options, const Deadline& deadline);
 
-/// Best bound first; among equals, the newest node.
+/// It takes the best bound first, and among equals the newest node.
 template <class Node>
 class BestFirstSearch final : public Search {
  public:
@@ -171,7 +169,7 @@ class BestFirstSearch final : public Search {
     return left.age < right.age;
   }
 
-  /// Keeps the batch's nodes as they are now, for checkpoints that are written before it ends.
+  /// It keeps the batch's nodes as they are now, for checkpoints that are written before it ends.
   void hold(const std::vector<Region<Node>>& batch) {
     if (section_.empty() || !bracket_.checkpoint()->is_writing()) return;
     for (const Region<Node>& region : batch) brancher_->shrink(in_hand_.emplace_back(region).node);
@@ -179,7 +177,7 @@ class BestFirstSearch final : public Search {
     bracket_.checkpoint()->follow(section_, [this](Archive& archive) { save(archive); });
   }
 
-  /// Returns the number of regions that follow.
+  /// It returns the number of regions that follow.
   Index transfer_heading(Archive& archive) {
     archive(settled_, work_);
     brancher_->transfer_state(archive);
@@ -235,7 +233,7 @@ class BestFirstSearch final : public Search {
     return region;
   }
 
-  /// Shrinks nodes from the back of the heap, where those needed last are.
+  /// It shrinks nodes from the back of the heap, where those needed last are.
   void free_memory() {
     for (auto entry = queue_.rbegin(); entry != queue_.rend() && bytes_ > 0.8 * memory_budget_;
          ++entry) {
@@ -253,12 +251,12 @@ class BestFirstSearch final : public Search {
   std::vector<Entry> queue_;
   Index pushed_ = 0;
   double settled_ = infinity;
-  std::optional<double> paused_bound_;  // on the batch in hand
+  std::optional<double> paused_bound_;  // It is on the batch in hand.
   double work_ = 0;
   double bytes_ = 0;
   bool out_of_memory_ = false;
 
-  std::string section_;  // empty unless it is, or will be, in a checkpoint
+  std::string section_;  // It is empty unless it is, or will be, in a checkpoint.
   bool is_followed_ = false;
   std::vector<Region<Node>> in_hand_;
 };

@@ -28,7 +28,7 @@ class SolveContext : public Resources {
   void warn(std::string text) const { summary.warnings.push_back(std::move(text)); }
   /// An infeasible start is refused with a warning.
   [[nodiscard]] bool accepts_start(double violation) const;
-  /// Runs a method. If memory runs out, a GPU fails or the method is overdue, the bracket keeps
+  /// It runs a method. If memory runs out, a GPU fails or the method is overdue, the bracket keeps
   /// what has been found, and the status says why the gap is open.
   void run_guarded(const std::function<void()>& method, const Ranks& ranks = {}) const;
 

@@ -24,9 +24,8 @@ Adversary::Adversary(const PlanModel& model, const Options& options, const Resou
 }
 
 void Adversary::face(Values z) {
-  for (Index i = 0; i < facing_.constraints(); ++i) {
+  for (Index i = 0; i < facing_.constraints(); ++i)
     facing_.sides[i] = model_.second.sides[i] - model_.links.dot(i, z) + allowance_;
-  }
 }
 
 // The best z then often leaves some u feasible with nothing to spare, and so only to a tolerance.
@@ -52,9 +51,8 @@ std::vector<LocalMaximum> Adversary::probe(Values z, bool is_thorough) {
   starts.push_back(context.farthest(context.begin().slope));
   if (is_thorough) {
     for (Vector& start : axis_starts(context)) starts.push_back(std::move(start));
-    for (Vector& start : random_starts(context, options_.starts.value_or(0) - std::ssize(starts))) {
+    for (Vector& start : random_starts(context, options_.starts.value_or(0) - std::ssize(starts)))
       starts.push_back(std::move(start));
-    }
   }
   std::vector<LocalMaximum> maxima = ascend(context, starts);
   if (findings.is_unbounded() && starts_to_allow(context)) return probe(z, is_thorough);

@@ -22,7 +22,7 @@ Sides enclose_sides(const worst_case::Model& second, Values u) {
   return sides;
 }
 
-/// Adds a recourse for u, with no cost, and returns its first column.
+/// It adds a recourse for u, with no cost, and returns its first column.
 Index add_recourse(const PlanModel& model, Values u, LinearProgram& program) {
   const worst_case::Model& second = model.second;
   const Sides sides = enclose_sides(second, u);
@@ -33,9 +33,8 @@ Index add_recourse(const PlanModel& model, Values u, LinearProgram& program) {
     model.links.for_each_in_row(i, [&](Index j, double value) { program.rows.add(j, value); });
     second.rows.for_each_in_row(i, [&](Index j, double value) {
       program.rows.add(first + j, value);
-      if (!model.gates.empty() && model.gates[j].row == i) {
+      if (!model.gates.empty() && model.gates[j].row == i)
         program.upper[first + j] = std::max(sides.least[i] / value, 0.0);
-      }
     });
     program.end_row(-infinity, sides.most[i]);
   }
@@ -117,7 +116,8 @@ bool Master::add_cut(Values u, Values duals, bool is_ray, Values point) {
       sizes[j] = std::abs(sizes[j]) + price * std::abs(value);
     });
   }
-  for (Index j = 0; j < total(); ++j) cut[j] -= rounding * std::abs(sizes[j]);  // as z >= 0
+  // That holds because z >= 0.
+  for (Index j = 0; j < total(); ++j) cut[j] -= rounding * std::abs(sizes[j]);
   cut.push_back(is_ray ? 0 : -1);
   side += rounding * side_size;
   if (!(dot(cut, point) - side > least_cut_violation)) return false;

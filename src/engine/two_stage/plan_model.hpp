@@ -1,13 +1,13 @@
 #pragma once
 
-// A two-stage problem as the methods see it: choose z in `first`, and then pay the worst case of
-// `second`, with links z taken from its sides.
+// This file has a two-stage problem as the methods see it: choose z in `first`, and then pay the
+// worst case of `second`, with links z taken from its sides.
 
 #include "engine/worst_case/model.hpp"
 
 namespace quadbound::two_stage {
 
-/// Of the whole cost. A reported objective is above the cost at its u by at most this share.
+/// A reported objective is above the whole cost at its u by at most this share.
 inline constexpr double objective_accuracy = 1e-7;
 
 /// Some optimal recourse keeps a variable below the demand of `row`, which is minus its side, times
@@ -18,19 +18,18 @@ struct Gate {
 };
 
 struct PlanModel {
-  LinearProgram first;  ///< d, B and rho; its rows have only upper sides
+  LinearProgram first;  ///< This is d, B and rho; its rows have only upper sides.
   std::vector<Index> integers;
-  SparseRows links;  ///< D
+  SparseRows links;  ///< This is D.
   worst_case::Model second;
-  std::vector<Gate> gates;  ///< none, or one for each variable of `second`
+  std::vector<Gate> gates;  ///< There are none, or one for each variable of `second`.
 
-  /// The user's z is these times the scaled one.
-  Vector column_scales;
+  Vector column_scales;  ///< The user's z is these times the scaled one.
 
   [[nodiscard]] Index decisions() const { return first.variables(); }
-  /// As in proof::Units, for a model that is balanced.
+  /// The objective scale is as in proof::Units, for a model that is balanced.
   [[nodiscard]] double objective_scale() const;
-  /// Of the first stage's constraints, as in Evaluation.
+  /// This is the violation of the first stage's constraints, as in Evaluation.
   [[nodiscard]] double violation(Values given) const;
   [[nodiscard]] PlanModel balanced() const;
   [[nodiscard]] std::uint64_t fingerprint() const;

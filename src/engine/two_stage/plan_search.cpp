@@ -15,7 +15,7 @@ constexpr double whole_noise = 1e-11;  // The simplex method leaves this much on
 constexpr int proposal_nodes = 50;     // Cbc only proposes, so its search stays short.
 
 struct PlanNode {
-  Box limits;  ///< of z
+  Box limits;  ///< These are the limits of z.
   convex::Basis basis;
   search::Step step;
   bool is_root = false;
@@ -68,7 +68,7 @@ class PlanBrancher final : public search::Brancher<PlanNode> {
  private:
   struct Relaxed {
     proof::DualBound bound;
-    Vector point;  ///< z and the total; empty unless the program was solved
+    Vector point;  ///< This is z and the total; empty unless the program was solved.
   };
 
   [[nodiscard]] LinearProgram program_of(PlanNode& node) const {
@@ -79,7 +79,7 @@ class PlanBrancher final : public search::Brancher<PlanNode> {
     return program;
   }
 
-  /// Leaves the last basis in the node.
+  /// It leaves the last basis in the node.
   Relaxed relax(PlanNode& node) const {
     LinearProgram program = program_of(node);
     // A limit far above the incumbent loses nothing, and often saves a perturbed solve.
@@ -106,7 +106,7 @@ class PlanBrancher final : public search::Brancher<PlanNode> {
     costs_.record(std::exchange(node.step, {}), bound - parent.bound);
     if (bound >= bracket_.cutoff() || relaxed.point.empty())
       return expansion.settle(parent.bound, bound);
-    if (node.is_root) bracket_.offer_bound(bound);  // before a long appraisal
+    if (node.is_root) bracket_.offer_bound(bound);  // Valuing a plan may take long.
 
     const Index j = costs_.choose(context_.model.integers, relaxed.point);
     if (j < 0 && is_stale) return expansion.add(parent.bound, bound, std::move(node));
@@ -125,7 +125,7 @@ class PlanBrancher final : public search::Brancher<PlanNode> {
     }
   }
 
-  /// True if the node should be solved again.
+  /// It returns true if the node should be solved again.
   bool grows_master(PlanNode& node, Values point, bool is_whole) {
     if (is_whole && context_.command == Command::solve) return separation_.separate(point);
     if (!node.is_root) return false;
@@ -146,8 +146,8 @@ class PlanBrancher final : public search::Brancher<PlanNode> {
     }
   }
 
-  /// The paper's iteration, while it improves the plan: Cbc solves the master, on the root's
-  /// working set, and the rest of z is then made robust with its integers fixed.
+  /// This is the paper's iteration, while it improves the plan: Cbc solves the master, on the
+  /// root's working set, and the rest of z is then made robust with its integers fixed.
   void follow_proposals(PlanNode& root) {
     const Deadline& deadline = context_.deadline;
     for (int round = 0; round < 3 && !bracket_.is_closed() && !deadline.passed(); ++round) {

@@ -34,7 +34,7 @@ bool Separation::add_cut(const LocalMaximum& maximum, Values point) {
 bool Separation::add_violated(const std::vector<LocalMaximum>& maxima, Values point,
                               double margin) {
   const double expected = point[master_.total()] - first_cost(point);
-  int left = update_ == MasterUpdate::cut ? 4 : 1;  // a recourse makes every later program larger
+  int left = update_ == MasterUpdate::cut ? 4 : 1;  // A recourse makes every later program larger.
   bool has_grown = false;
   for (const LocalMaximum& maximum : maxima) {
     if (!(maximum.value > expected + margin) || left == 0) break;
@@ -83,12 +83,12 @@ Adversary::Verdict Separation::evaluate_plan(Values point, double estimate) {
 
 bool Separation::separate(Values point) {
   if (separate_locally(point)) {
-    // So that a long solve has a plan to show when it is stopped.
+    // This is so that a long solve has a plan to show when it is stopped.
     if (work() > next_evaluation_ && estimate_ < context_.bracket.cutoff())
       evaluate_plan(point, estimate_);
     return true;
   }
-  if (estimate_ == infinity) return false;  // the master has this scenario, and cannot do better
+  if (estimate_ == infinity) return false;  // The master has this scenario, and cannot do better.
   const LocalMaximum worst = evaluate_plan(point, estimate_).worst;
   return point[master_.total()] < context_.bracket.cutoff() && add_violated({worst}, point, 0);
 }

@@ -7,31 +7,30 @@
 
 namespace quadbound::two_stage {
 
-/// What the master learns from a scenario.
+/// This is what the master learns from a scenario.
 enum class MasterUpdate {
-  cut,       ///< Algorithm 5
-  recourse,  ///< Algorithm 6
+  cut,       ///< This is Algorithm 5.
+  recourse,  ///< This is Algorithm 6.
 };
 
-/// The best plan so far, and the bound. All values are scaled.
+/// This is the best plan so far, and the bound. All values are scaled.
 struct PlanContext : SolveContext {
   const PlanModel& original;
   const PlanModel& model;
-  Vector z;  ///< in the user's units
+  Vector z;  ///< It is in the user's units.
   Vector u;
-  Vector start;  ///< a feasible z in the user's units, or empty
+  Vector start;  ///< This is a feasible z in the user's units, or empty.
 };
 
 class Separation {
  public:
   Separation(PlanContext& context, Master& master, MasterUpdate update);
 
-  /// `point` is z and then the total cost that the master expects. Each is true if the master has
-  /// grown.
+  /// `point` is z and then the total cost the master expects. Each is true if that has grown.
   bool separate_locally(Values point);
-  /// For a whole z. It becomes the incumbent if it is better.
+  /// z must be whole. It becomes the incumbent if it is better.
   bool separate(Values point);
-  /// Values the planning's start, and teaches the master its worst case.
+  /// It values the planning's start, and teaches the master its worst case.
   void evaluate_start();
 
   [[nodiscard]] double work() const { return adversary_.work() + simplex_.work(); }
@@ -40,7 +39,7 @@ class Separation {
   [[nodiscard]] double first_cost(Values point) const {
     return dot(context_.model.first.cost, point);
   }
-  /// Teaches the master the highest of the peaks that pass its total by the margin.
+  /// It teaches the master the highest of the peaks that pass its total by the margin.
   bool add_violated(const std::vector<worst_case::LocalMaximum>& maxima, Values point,
                     double margin);
   bool add_cut(const worst_case::LocalMaximum& maximum, Values point);
@@ -51,8 +50,9 @@ class Separation {
   MasterUpdate update_;
   Adversary adversary_;
   lp::Simplex simplex_;
-  double estimate_ = -infinity;  // of the last point's total, from below
-  double next_evaluation_;  // the work after which a plan is valued even if it has been cut off
+  double estimate_ = -infinity;  // It estimates the last point's total from below.
+  // This is the work after which a plan is valued even if it has been cut off.
+  double next_evaluation_;
 };
 
 /// Under Command::bound it ends before the first branching, and values no plan.

@@ -4,7 +4,6 @@
 
 namespace quadbound::worst_case {
 
-/// The unit ball of a norm.
 class Ball {
  public:
   Ball() = default;
@@ -12,10 +11,10 @@ class Ball {
   explicit Ball(double norm);
 
   [[nodiscard]] double norm() const { return norm_; }
-  [[nodiscard]] double dual_norm() const { return dual_norm_; }  ///< q
+  [[nodiscard]] double dual_norm() const { return dual_norm_; }  ///< It returns q.
 
   [[nodiscard]] double length(Values u) const;
-  /// The largest slope'u, rounded up.
+  /// It returns the largest slope'u, rounded up.
   [[nodiscard]] double support(Values slope) const;
   /// Where it is reached. The point is in the ball despite rounding.
   [[nodiscard]] Vector farthest(Values slope) const;
@@ -25,7 +24,7 @@ class Ball {
   double dual_norm_ = 2;
 };
 
-/// Point k of the 2r that are 1 or -1 on one axis.
+/// It returns point k of the 2r that are 1 or -1 on one axis.
 inline Vector axis_point(Index factors, Index k) {
   Vector u(factors);
   u[k / 2] = k % 2 == 0 ? 1 : -1;

@@ -45,9 +45,8 @@ Vector Context::farthest(Values slope) {
   const bool has_room = std::ranges::equal(program.lower, program.upper, std::less_equal());
   const convex::Result vertex =
       has_room ? lp::Simplex(no_deadline).solve(program, {}, lp::no_limit) : convex::Result();
-  if (vertex.outcome != convex::Outcome::optimal) {
+  if (vertex.outcome != convex::Outcome::optimal)
     throw InputError("xi", "no u between -1 and 1 has Pu <= xi, so the uncertainty set is empty");
-  }
   return vertex.x;
 }
 

@@ -13,15 +13,16 @@ namespace quadbound::worst_case {
 
 /// What does not depend on a model's sides, and so serves a run of problems that differ only there.
 struct RecourseCache {
-  std::optional<double> repair_cost;   ///< as in cost_bound; infinite if the prices are unbounded
-  std::optional<Box> slopes;           ///< holds the slope of every minorant
-  std::vector<Vector> extreme_slopes;  ///< that reach its faces
+  /// It is as in cost_bound; infinite if the prices are unbounded.
+  std::optional<double> repair_cost;
+  std::optional<Box> slopes;           ///< It holds the slope of every minorant.
+  std::vector<Vector> extreme_slopes;  ///< These slopes reach its faces.
   convex::Iterate start;
 };
 
 InputError no_inner_minimum();
 
-/// One search for the worst case of one model. Values here are the model's scaled ones.
+/// This is one search for the worst case of one model. Values here are the model's scaled ones.
 class Context : public SolveContext {
  public:
   Context(const Model& solved, Findings& found, Programs& solver, RecourseCache& known);
@@ -30,24 +31,23 @@ class Context : public SolveContext {
   [[nodiscard]] double cutoff() const { return findings.cutoff() * model.value_scale; }
   [[nodiscard]] bool is_over() const { return findings.is_over(); }
   void offer(double its_value, Values u) { findings.offer(its_value / model.value_scale, u); }
-  /// Returns the bound as the bracket holds it, and notes if it is inexact.
+  /// It returns the bound as the bracket holds it, and notes if it is inexact.
   double accept(const UpperBound& ceiling);
   void offer_bound(const UpperBound& ceiling) { bracket.offer_bound(accept(ceiling)); }
 
-  /// The point of the uncertainty set with the largest slope'u. Throws InputError if there is none.
+  /// It finds the u with the largest slope'u. An empty set is an InputError.
   Vector farthest(Values slope);
-  /// Evaluates a first point, and returns its minorant. Throws InputError if its value is
-  /// -infinity.
+  /// It evaluates a first point, and returns its minorant. A value of -infinity is an InputError.
   Minorant begin();
   [[nodiscard]] double first_value() const { return first_value_; }
 
-  /// As in cost_bound.
+  /// The repair cost is as in cost_bound.
   double repair_cost();
-  /// Whether starts and nodes go to the back end. Its inexact points need a finite repair cost.
+  /// It tells if starts and nodes go to the back end. Its inexact points need a finite repair cost.
   bool uses_backend() { return !steps.simplex && repair_cost() < infinity; }
 
   using Judge = std::function<UpperBound(Index k, const convex::Result& answer)>;
-  /// Solves programs that begin with the model's variables and rows, so that `judge` can make a
+  /// It solves programs that begin with the model's variables and rows, so that `judge` can make a
   /// ceiling from each. With a `target`, they may go to the back end.
   std::vector<UpperBound> prove(std::span<Task> tasks, const Judge& judge,
                                 std::optional<double> target = {});

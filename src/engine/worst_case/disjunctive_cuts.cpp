@@ -1,6 +1,6 @@
-// Saxena, Bonami and Lee's cuts. Along a direction in which W is not ww', the range of the linear
-// form is split. Each side has a secant of its square, and a linear program finds the inequality
-// that holds on both sides and is most violated.
+// This file has Saxena, Bonami and Lee's cuts. Along a direction in which W is not ww', the range
+// of the linear form is split. Each side has a secant of its square, and a linear program finds the
+// inequality that holds on both sides and is most violated.
 
 #include <array>
 
@@ -18,7 +18,7 @@ constexpr Index most_directions = 4;
 constexpr double near_slack = 0.02;       // A row with more slack is left out of the cut's program.
 constexpr double least_cut_depth = 1e-6;  // A shallower cut is below ADMM's accuracy.
 
-/// Adds the row (left'w)(right'w) >= 0, widened by its rounding.
+/// It adds the row (left'w)(right'w) >= 0, widened by its rounding.
 void add_product(Values left, Values right, LinearProgram& program) {
   const double size = sum_of_sizes(left) * sum_of_sizes(right);
   const double scale = lp::balancing_factor(std::sqrt(dot(left, left) * dot(right, right)));
@@ -30,7 +30,7 @@ void add_product(Values left, Values right, LinearProgram& program) {
   program.end_row(-8 * epsilon * scale * size, infinity);
 }
 
-/// The eigenvectors of W, or of W - ww', in increasing order of their values.
+/// It returns the eigenvectors of W, or of W - ww', in increasing order of their values.
 std::pair<Vector, Matrix> spectrum_of(Index order, Values moments, double mean_weight,
                                       const Deadline& deadline) {
   Matrix matrix(order, order);
@@ -45,8 +45,8 @@ std::pair<Vector, Matrix> spectrum_of(Index order, Values moments, double mean_w
   return spectrum;
 }
 
-/// The rows that are nearly tight, and tangents of the semidefinite cone. A cut can only come from
-/// such rows, and the others would slow its program.
+/// It returns the rows that are nearly tight, and tangents of the semidefinite cone. A cut can only
+/// come from such rows, and the others would slow its program.
 LinearProgram near_rows(const LinearProgram& polytope, Index order, Values moments,
                         const Deadline& deadline) {
   LinearProgram near{polytope.cost, 0, polytope.lower, polytope.upper};
@@ -60,7 +60,7 @@ LinearProgram near_rows(const LinearProgram& polytope, Index order, Values momen
   return near;
 }
 
-/// The paper's (19), on the rows that hold only the first column of W.
+/// It returns the paper's (19), on the rows that hold only the first column of W.
 double least_along(Programs& programs, const LinearProgram& polytope, Values direction,
                    double sign) {
   LinearProgram program{Vector(polytope.variables()), 0, polytope.lower, polytope.upper};
@@ -84,7 +84,7 @@ using Sides = std::array<LinearProgram, 2>;
 
 Sides split_along(Programs& programs, const LinearProgram& polytope, const LinearProgram& near,
                   Values direction, Values moments) {
-  double middle = 0;  // theta
+  double middle = 0;  // This is theta.
   for (Index i = 0; i < std::ssize(direction); ++i) middle += direction[i] * moments[packed(i, 0)];
   Sides sides{near, near};
   for (const int side : {0, 1}) {
@@ -101,9 +101,9 @@ Sides split_along(Programs& programs, const LinearProgram& polytope, const Linea
   return sides;
 }
 
-/// The dual of the cut-generating program: the point is the sum of one from a multiple of each
-/// side, and all their rows are widened as little as possible. The first part and the widening are
-/// its variables; entry 0 of that part is the first side's share.
+/// It returns the dual of the cut-generating program: the point is the sum of one from a multiple
+/// of each side, and all their rows are widened as little as possible. The first part and the
+/// widening are its variables; entry 0 of that part is the first side's share.
 LinearProgram membership_program(const Sides& sides, Values moments) {
   const Index entries = std::ssize(moments);
   LinearProgram program{Vector(entries), 0, Vector(entries), Vector(entries)};

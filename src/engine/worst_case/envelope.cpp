@@ -23,12 +23,13 @@ void Envelope::cover_ball(const Ball& ball, const Box& slopes) {
   }
   const Index tangents = q == 1 ? 1 : 8;
   const double longest = std::max(ball.support(farther), 1e-100);
-  const double least_ratio = std::max(0.03, std::pow(1e-3, 1 / (q - 1)));  // keeps heights moderate
+  // It keeps heights moderate.
+  const double least_ratio = std::max(0.03, std::pow(1e-3, 1 / (q - 1)));
   const double ratio = std::clamp(ball.support(nearer) / longest, least_ratio, 1.0);
 
   heights = Matrix(std::ssize(pieces), tangents);
   for (Index k = 0; k < tangents; ++k) {
-    const double length = longest * std::pow(ratio, static_cast<double>(k) / 7);  // t
+    const double length = longest * std::pow(ratio, static_cast<double>(k) / 7);  // This is t.
     costs.push_back(length / ball.norm());
     for (Index p = 0; p < heights.rows(); ++p) {
       const double share = std::abs(pieces[p].slope) / length;

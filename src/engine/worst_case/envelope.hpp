@@ -7,11 +7,11 @@
 
 namespace quadbound::worst_case {
 
-/// A set of slopes: a box, or the cone over a box that is flat along one axis.
+/// This is a set of slopes: a box, or the cone over a box that is flat along one axis.
 struct SlopeRegion {
   Box slopes;
-  Box shocks;       ///< of u, if the uncertainty set has cuts
-  Index axis = -1;  ///< on which a cone's box is at 1 or -1
+  Box shocks;       ///< These are the shocks of u, if the uncertainty set has cuts.
+  Index axis = -1;  ///< A cone's box is at 1 or -1 on this axis.
 
   [[nodiscard]] bool is_cone() const { return axis >= 0; }
 };
@@ -25,8 +25,8 @@ class Envelope {
   struct Piece {
     Index coordinate;
     bool is_upper;
-    double slope;  ///< the end
-    double shock;  ///< the height is shock * slope + heights'weights
+    double slope;  ///< This is the end.
+    double shock;  ///< This is the height is shock * slope + heights'weights.
   };
 
   Envelope(const Model& model, const SlopeRegion& region);
@@ -36,11 +36,11 @@ class Envelope {
     double most = 0;
     Box shortfalls;
   };
-  /// Rounded up.
+  /// It is rounded up.
   [[nodiscard]] Excess excess(Values v, Vector weights) const;
 
   std::vector<Piece> pieces;
-  Matrix heights;  ///< pieces x weights
+  Matrix heights;  ///< It has a row for each piece, and a column for each weight.
   Vector costs;
   bool weights_sum_to_one;
 

@@ -1,6 +1,6 @@
 #pragma once
 
-// The fields of this kind, checked as in core/fields.hpp.
+// This file has the fields of this kind, checked as in core/fields.hpp.
 
 #include "engine/worst_case/model.hpp"
 #include "linalg/fields.hpp"
@@ -11,7 +11,7 @@ inline constexpr Index most_factors = 2000;
 
 Matrix dense_field(const std::string& place, const Array& array, Index rows, Index columns,
                    const char* meaning);
-/// A matrix with a column for each entry of u.
+/// It returns a matrix with a column for each entry of u.
 Matrix shocks_field(const std::string& place, const Array& array, Index rows, const char* meaning);
 
 Ball norm_field(double norm);
@@ -22,7 +22,7 @@ Model recourse_fields(const Vector& c, const Array& A, const Vector& b0, const A
 
 void require_nonnegative(const std::string& place, const Array& array);
 
-/// How far `row` x exceeds `side`, beyond its own rounding, over max(1, |side|).
+/// It says how far `row` x exceeds `side`, beyond its own rounding, over max(1, |side|).
 double violation_of(const SparseRows& rows, Index row, Values x, double side);
 
 }  // namespace quadbound::worst_case

@@ -23,8 +23,8 @@ struct Findings : SolveContext {
   void offer(double its_value, Values u);
   void offer_bound(double bound) { bracket.offer_bound(-bound); }
 
-  Vector worst;              ///< the u that has the value
-  double enough = infinity;  ///< the caller has no use for the bound once the value is this high
+  Vector worst;              ///< This is the u that has the value.
+  double enough = infinity;  ///< The caller has no use for the bound once the value is this high.
 };
 
 inline void Findings::offer(double its_value, Values u) {

@@ -14,7 +14,7 @@ constexpr Index most_nlsdr_rows = 40;        // With more, the matrix is too lar
 constexpr Index listable_cube_factors = 12;  // Listing them beats a search on cones.
 constexpr int nlsdr_cut_rounds = 50;         // The rounds end sooner if they stall.
 
-/// False if that has ended the solve.
+/// It returns false if that has ended the solve.
 bool begin_with(Context& context, std::vector<Vector> (*starts_of)(Context&)) {
   const Minorant first = context.begin();
   if (context.is_over()) return false;
@@ -60,9 +60,8 @@ void solve_by_shape(Context& context) {
 
 template <Regions regions, Branching branching>
 void by_slopes(Context& context) {
-  if (begin_with_bound(context, regions == Regions::boxes ? paper_starts : axis_starts)) {
+  if (begin_with_bound(context, regions == Regions::boxes ? paper_starts : axis_starts))
     search_slopes(context, regions, branching);
-  }
 }
 
 template <int cut_rounds>

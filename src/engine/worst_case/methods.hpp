@@ -8,16 +8,16 @@
 
 namespace quadbound::worst_case {
 
-/// The cost of one x that is feasible for every u.
+/// This is the cost of one x that is feasible for every u.
 void bound_by_static_solution(Context& context);
 
-/// The paper's (10). A side is infinite where the prices allow it, or nothing could be proved.
+/// This is the paper's (10). A side is infinite if the prices allow that, or if no proof is found.
 const Box& slope_ranges(Context& context);
 
 /// The value is convex, so it is largest at one of the 2r or 2^r vertices of a ball that has some.
 void visit_vertices(Context& context);
 
-/// Offers its bound, and ascends from its solutions. Returns why not, if it does not apply.
+/// It offers its bound, and ascends from its solutions. It returns why not, if it does not apply.
 std::optional<std::string> bound_by_nlsdr(Context& context, int cut_rounds);
 
 /// `polytope` is over the packed entries of W = ww', with w[0] = 1, finite bounds and rows that
@@ -25,7 +25,7 @@ std::optional<std::string> bound_by_nlsdr(Context& context, int cut_rounds);
 void add_disjunctive_cuts(Programs& programs, Index order, Values moments, LinearProgram& polytope);
 
 enum class Regions {
-  boxes,  ///< or cones, where boxes would be unbounded or slow
+  boxes,  ///< Cones take over where boxes would be unbounded or slow.
   cones,
 };
 
@@ -33,7 +33,7 @@ enum class Branching { allowed, forbidden };
 
 void search_slopes(Context& context, Regions regions, Branching branching);
 
-/// The uncertainty sets that a method applies to.
+/// These are the uncertainty sets that a method applies to.
 enum class Sets { all, with_vertices, round, euclidean, cubes, not_octahedra };
 
 struct Method {
@@ -43,18 +43,17 @@ struct Method {
   bool is_search = false;
 };
 
-/// With "auto" first.
 std::vector<Method> general_methods(Command command);
 
 Outline outline_of(const std::vector<Method>& methods);
 
-/// Throws an InputError unless the method applies.
+/// It throws an InputError unless the method applies.
 void require_applicable(const Method& method, const Ball& ball, Index factors, bool has_cuts);
 
-/// Returns a basis of the inner program, if it has solved one.
+/// It returns a basis of the inner program, if it has solved one.
 convex::Basis run_method(const Method& method, const Model& model, Findings& findings);
 
-/// The exact method that is fastest for the model's shape, once some points have been tried.
+/// It is the exact method that is fastest for the model's shape, once some points have been tried.
 void close_gap(Context& context);
 
 }  // namespace quadbound::worst_case

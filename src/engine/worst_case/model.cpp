@@ -9,7 +9,7 @@
 namespace quadbound::worst_case {
 namespace {
 
-/// To entry * u[i] <= side, rounded outwards.
+/// It narrows to entry * u[i] <= side, rounded outwards.
 void narrow_to(Index i, double entry, double side, Box& limits) {
   double limit = side / entry;
   if (std::fma(limit, entry, -side) < 0) limit = std::nextafter(limit, entry * infinity);
@@ -32,9 +32,8 @@ double Model::objective_scale() const {
 
 Vector Model::side_sizes() const {
   Vector sizes(constraints());
-  for (Index i = 0; i < constraints(); ++i) {
+  for (Index i = 0; i < constraints(); ++i)
     sizes[i] = std::max(std::abs(sides[i]), largest_size(shocks[i]));
-  }
   return sizes;
 }
 
@@ -98,9 +97,8 @@ lp::Scales balance_system(const SparseRows& rows, Values side_sizes, Values cost
   const double unit_scale = scales.columns.back();
   scales.columns.pop_back();
   for (double& scale : scales.rows) scale *= unit_scale;
-  for (Index j = 0; j < unit; ++j) {
+  for (Index j = 0; j < unit; ++j)
     scales.columns[j] = place[j] == unit ? 1 : scales.columns[j] / unit_scale;
-  }
   return scales;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-// The worst-case problem as the methods see it: maximise, over the ball and the cuts,
+// This file has the worst-case problem as the methods see it: maximise, over the ball and the cuts,
 //
 //     value(u) = constant + slope'u + min { cost'x : rows x <= sides + shocks u, x >= 0 }.
 //
@@ -13,14 +13,14 @@
 namespace quadbound::worst_case {
 
 struct Model {
-  Vector cost;      ///< c
-  SparseRows rows;  ///< A
-  Vector sides;     ///< b0
-  Matrix shocks;    ///< Q
+  Vector cost;      ///< This is c.
+  SparseRows rows;  ///< This is A.
+  Vector sides;     ///< This is b0.
+  Matrix shocks;    ///< This is Q.
   Ball ball;
-  SparseRows cuts;   ///< P
-  Vector cut_sides;  ///< xi
-  Box limits;        ///< of u in a polytope, once it is balanced; empty for a ball
+  SparseRows cuts;   ///< This is P.
+  Vector cut_sides;  ///< This is xi.
+  Box limits;  ///< These are the limits of u in a polytope, once it is balanced; empty for a ball.
   double constant = 0;
   Vector slope;
 
@@ -30,21 +30,20 @@ struct Model {
 
   [[nodiscard]] Index variables() const { return std::ssize(cost); }
   [[nodiscard]] Index constraints() const { return std::ssize(sides); }
-  [[nodiscard]] Index factors() const { return shocks.columns(); }  ///< r
+  [[nodiscard]] Index factors() const { return shocks.columns(); }  ///< It returns r.
 
   [[nodiscard]] bool is_polytope() const { return !limits.lower.empty(); }
   [[nodiscard]] bool is_cube() const { return ball.norm() == infinity && !is_polytope(); }
 
   [[nodiscard]] std::uint64_t fingerprint() const;
 
-  /// As in proof::Units, for a model that is balanced. A variable's range is its unit.
+  /// It is as in proof::Units, for a balanced model. A variable's range is its unit.
   [[nodiscard]] double objective_scale() const;
-  /// Of each row's side, to judge its scale by.
+  /// Each row's scale is judged by these.
   [[nodiscard]] Vector side_sizes() const;
-  /// Applies scales that have a last row for the cost, and perhaps further rows and columns.
+  /// It applies scales that have a last row for the cost, and perhaps further rows and columns.
   void apply(const lp::Scales& scales);
-  /// Brings the data, and so the prices and the value, to about 1. Cuts with one entry become
-  /// limits.
+  /// It brings the data, prices and value to about 1. Cuts with one entry become limits.
   void balance();
 };
 

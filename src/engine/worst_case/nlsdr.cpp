@@ -1,5 +1,5 @@
-// The nonlinear semidefinite relaxation (18) for the norm 2, with the disjunctive cuts of
-// Algorithm 3.
+// This file has the nonlinear semidefinite relaxation (18) for the norm 2, with the disjunctive
+// cuts of Algorithm 3.
 //
 // With w = (1, prices), a minorant reaches more than t only if ||slope||^2 - (t - intercept)^2 is
 // positive, and that is linear in W = ww'. If it is at most G over the relaxation, every minorant
@@ -43,7 +43,7 @@ class Nlsdr {
     lift_constraints(most);
   }
 
-  /// Returns the bound that this call has proved.
+  /// It returns the bound that this call has proved.
   double converge() {
     convex::Program program{polytope_};
     for (Index entry = 0; entry < polytope_.variables(); ++entry) {
@@ -54,7 +54,7 @@ class Nlsdr {
     convex::AdmmSolver solver(program, context_);
 
     double best = infinity;
-    double level = std::max(context_.value(), highest_intercept_);  // t
+    double level = std::max(context_.value(), highest_intercept_);  // This is t.
     for (int step = 0; step < most_level_steps && !context_.is_over(); ++step) {
       const double error = aim_at(level, program.cost);
       const double radius = level - highest_intercept_;
@@ -80,7 +80,7 @@ class Nlsdr {
     return best;
   }
 
-  /// False if no cut is violated.
+  /// It returns false if no cut is violated.
   bool add_cuts() {
     if (iterate_.x.empty()) return false;
     const Index before = polytope_.rows.count();
@@ -91,7 +91,7 @@ class Nlsdr {
   }
 
  private:
-  /// Each of c + A'prices >= 0, times each entry of w.
+  /// It multiplies each of c + A'prices >= 0 by each entry of w.
   void lift_constraints(Values most) {
     const Model& model = context_.model;
     const Index entries = kernels::triangle(order_);
@@ -116,7 +116,7 @@ class Nlsdr {
     }
   }
 
-  /// Sets the cost to (t - intercept)^2 - ||slope||^2, and returns a bound on its rounding.
+  /// It sets the cost to (t - intercept)^2 - ||slope||^2, and returns a bound on its rounding.
   double aim_at(double level, Vector& cost) const {
     Vector distances(order_);
     add_multiple(distances, -1, intercepts_);
@@ -131,7 +131,7 @@ class Nlsdr {
     return static_cast<double>(slopes_.columns() + 8) * epsilon * size * size;
   }
 
-  /// The objective of (18) at the iterate.
+  /// It returns the objective of (18) at the iterate.
   [[nodiscard]] double relaxed_value() const {
     double mean = 0;
     for (Index i = 0; i < order_; ++i) mean += intercepts_[i] * iterate_.x[packed(i, 0)];
@@ -153,10 +153,10 @@ class Nlsdr {
 
   Context& context_;
   Index order_;
-  Vector intercepts_;  // of w
+  Vector intercepts_;  // These are the intercepts of w.
   Matrix slopes_;
   double highest_intercept_;
-  LinearProgram polytope_;  // the linear rows on W
+  LinearProgram polytope_;  // These are the linear rows on W.
   convex::Iterate iterate_;
 };
 
@@ -171,9 +171,8 @@ Vector price_ceilings(Context& context) {
   }
   tasks.push_back({recourse_program(model, model.sides), context.cache.start});
   Vector most;
-  for (const UpperBound& ceiling : context.prove_costs(tasks)) {
+  for (const UpperBound& ceiling : context.prove_costs(tasks))
     most.push_back(ceiling.is_inexact ? infinity : ceiling.value);
-  }
   return most;
 }
 
@@ -193,9 +192,8 @@ std::optional<std::string> bound_by_nlsdr(Context& context, int cut_rounds) {
   }
   Vector most = price_ceilings(context);
   if (context.is_over()) return std::nullopt;
-  if (largest_size(most) == infinity) {
+  if (largest_size(most) == infinity)
     return "the semidefinite relaxation needs bounded multipliers, that is, an x >= 0 with Ax < 0";
-  }
   UpperBound highest_intercept{most.back()};
   highest_intercept += model.constant;
   most.pop_back();

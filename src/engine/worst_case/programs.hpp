@@ -1,7 +1,7 @@
 #pragma once
 
-// Solves batches of linear programs of one pattern: by the simplex method across the threads, or
-// on the back end.
+// This file solves batches of linear programs of one pattern: by the simplex method across the
+// threads, or on the back end.
 
 #include "engine/convex/simplex/sifting.hpp"
 
@@ -24,7 +24,7 @@ class Programs {
 
   [[nodiscard]] const Deadline& deadline() const { return resources_.deadline; }
   [[nodiscard]] Index iteration_limit() const { return iteration_limit_; }
-  /// So far, in nominal nanoseconds.
+  /// All solves so far have taken this many nominal nanoseconds.
   [[nodiscard]] double work() const { return simplex_.work() + backend_work_; }
 
  private:

@@ -1,7 +1,5 @@
 #pragma once
 
-// The inner program, and what its points and prices prove.
-
 #include <optional>
 
 #include "engine/convex/simplex/sifting.hpp"
@@ -9,27 +7,26 @@
 
 namespace quadbound::worst_case {
 
-/// `weight` sides + shocks u, rounded down.
+/// It returns `weight` sides + shocks u, rounded down.
 Vector sides_at(const Model& model, Values u, double weight = 1);
 
 LinearProgram recourse_program(const Model& model, Vector sides);
-/// What one takes, with its answer.
+/// One program takes so many bytes, with its answer.
 double recourse_bytes(const Model& model);
 
-/// In the user's units.
+/// It is in the user's units.
 struct InnerSolution {
-  std::optional<double> value;  ///< perhaps infinite; unknown after numerical trouble
+  std::optional<double> value;  ///< It may be infinite, and is unknown after numerical trouble.
   Vector x;
 };
 
-/// For a point that is to be reported or checked, and so under no limit. The basis of
-/// another point shortens the wait.
+/// No limit applies to a point that is reported or checked. Another point's basis is a start.
 InnerSolution solve_inner(const Model& model, Values u, const convex::Basis& start = {});
 
-/// A guess at a ray of prices, if u seems to leave no feasible x. It is under no limit.
+/// It returns a guess at a ray of prices, if u seems to leave no feasible x. It is under no limit.
 Vector refuting_prices(const Model& model, Values u);
 
-/// From prices: value(u) is at least intercept + slope'u. From a ray of prices: u leaves no
+/// Prices show that value(u) is at least intercept + slope'u. From a ray of prices: u leaves no
 /// feasible x where that is positive.
 struct Minorant {
   Minorant() = default;
@@ -39,16 +36,15 @@ struct Minorant {
   [[nodiscard]] double at(Values u) const { return intercept + dot(slope, u); }
 
   double intercept = 0;
-  Vector slope;  ///< z in the paper
+  Vector slope;  ///< This is z in the paper.
   bool is_ray = false;
 };
 
-/// An upper bound.
 struct UpperBound {
   double value = infinity;
-  bool is_inexact = false;  ///< it rests on an x that is feasible only to a tolerance
+  bool is_inexact = false;  ///< It rests on an x that is feasible only to a tolerance.
 
-  /// Adds a term, and the rounding.
+  /// It adds a term, and the rounding.
   UpperBound& operator+=(double term) {
     value += term + 2 * epsilon * (std::abs(term) + std::abs(value));
     return *this;
@@ -59,7 +55,7 @@ struct UpperBound {
 /// lower every row by 1, and so bounds the sum of any prices.
 UpperBound cost_bound(const Model& model, Values x, Values sides, double repair_cost);
 
-/// The same on value(u).
+/// It does the same on value(u).
 UpperBound value_bound(const Model& model, Values x, Values u, double repair_cost);
 
 }  // namespace quadbound::worst_case

@@ -3,7 +3,7 @@
 namespace quadbound::worst_case {
 namespace {
 
-/// On v and the weights. It keeps the program of an empty region bounded.
+/// This limits v and the weights. It keeps the program of an empty region bounded.
 constexpr double far_away = 100;
 
 }  // namespace
@@ -37,9 +37,7 @@ LinearProgram Relaxation::program() const {
     steepest = std::max(steepest, std::abs(piece.slope));
   for (Index i = 0; i < r; ++i)
     program.add_variable(-2 * far_away * steepest, 2 * far_away * steepest, excess_cost);
-  for (const double cost : envelope_.costs) {
-    program.add_variable(0, far_away, excess_cost * cost);
-  }
+  for (const double cost : envelope_.costs) program.add_variable(0, far_away, excess_cost * cost);
 
   SparseRows& rows = program.rows;
   for (Index k = 0; k < model_.constraints(); ++k) {
@@ -63,7 +61,8 @@ LinearProgram Relaxation::program() const {
   if (axis_ >= 0) {
     for (Index i = 0; i < r; ++i) rows.add(first_height + i, 1);
     for (Index k = 0; k < weights; ++k) rows.add(first_weight + k, envelope_.costs[k]);
-    program.end_row(-infinity, -1e-13 * static_cast<double>(r));  // room for the rounding margin
+    // That leaves room for the rounding margin.
+    program.end_row(-infinity, -1e-13 * static_cast<double>(r));
   }
   return program;
 }
@@ -125,8 +124,7 @@ LinearProgram Relaxation::range_program(Index i, double sign, double value) cons
   return scaled;
 }
 
-// With v moved by t along the axis: value + t * sign * slope[i] <= value(v) + the excess of the old
-// v.
+// Moving v by t on the axis gives value + t * sign * slope[i] <= value(v) + the old v's excess.
 UpperBound Relaxation::range_bound(Values point, Index i, double sign, double value) const {
   if (point.empty()) return {};
   Vector plain(point.begin(), point.end());

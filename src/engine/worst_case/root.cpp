@@ -1,4 +1,4 @@
-// Bounds from recourse programs alone.
+// These bounds come from recourse programs alone.
 
 #include "engine/worst_case/methods.hpp"
 
@@ -7,7 +7,7 @@ namespace {
 
 constexpr Index chains = 16;
 
-/// Vertex k of the ball. A cube's are in Gray's order, so that neighbours share most of a basis.
+/// A cube's vertices come in Gray's order, so that neighbours share most of a basis.
 Vector vertex_of(const Model& model, Index k) {
   if (model.ball.norm() == 1) return axis_point(model.factors(), k);
   Vector u(model.factors());
@@ -78,9 +78,8 @@ void visit_vertices(Context& context) {
     for (std::size_t k = 0; k < tasks.size(); ++k) {
       const convex::Result& answer = tasks[k].answer;
       if (answer.outcome == convex::Outcome::infeasible) context.offer(infinity, points[k]);
-      if (answer.outcome == convex::Outcome::optimal) {
+      if (answer.outcome == convex::Outcome::optimal)
         context.offer(Minorant(model, answer).at(points[k]), points[k]);
-      }
       highest = {std::max(highest.value, ceilings[k].value),
                  highest.is_inexact || ceilings[k].is_inexact};
     }

@@ -1,4 +1,4 @@
-// Branch and bound on the slopes. With boxes it is the paper's SCOBB or, for a cube, its FBB.
+// This search branches on the slopes. With boxes it is the paper's SCOBB or, on a cube, FBB.
 
 #include <fmt/format.h>
 
@@ -16,21 +16,20 @@ constexpr Index slope_batch = 16;        // So many nodes keep the threads busy.
 constexpr int most_slope_failures = 12;  // A node that keeps failing stays open.
 
 struct SlopeNode {
-  SlopeRegion region;  ///< with no box for all cones together
+  SlopeRegion region;  ///< It has no box if it stands for all cones together.
   convex::Iterate start;
-  std::vector<Index> inner;  ///< entries of u that may be strictly between their limits
-  int failures = 0;          ///< of the programs of its last few ancestors
+  std::vector<Index> inner;  ///< These are entries of u that may be strictly between their limits.
+  int failures = 0;          ///< So many of its last ancestors' programs have failed.
 };
 
-/// One round of optimality-based tightening. Returns the mean share of each width that is left, or
-/// nothing if no minorant in the box beats the incumbent.
+/// It runs one round of optimality-based tightening. It returns the mean share of each width that
+/// is left, or nothing if no minorant in the box beats the incumbent.
 std::optional<double> tighten_box(Context& context, SlopeRegion& region, std::vector<Task>& tasks) {
   const double value = context.value();
   const Relaxation relaxation(context.model, region, context.repair_cost());
   const auto sign_of = [](Index k) { return k % 2 == 0 ? 1.0 : -1.0; };
-  for (Index k = 0; k < std::ssize(tasks); ++k) {
+  for (Index k = 0; k < std::ssize(tasks); ++k)
     tasks[k].program = relaxation.range_program(k / 2, sign_of(k), value);
-  }
   const std::vector<UpperBound> reaches =
       context.prove(tasks, [&](Index k, const convex::Result& answer) {
         const UpperBound reach = relaxation.range_bound(answer.x, k / 2, sign_of(k), value);
@@ -49,7 +48,7 @@ std::optional<double> tighten_box(Context& context, SlopeRegion& region, std::ve
   return left / static_cast<double>(context.model.factors());
 }
 
-/// False if no minorant in the box beats the incumbent.
+/// It returns false if no minorant in the box beats the incumbent.
 bool shrink_box(Context& context, SlopeRegion& region, const convex::Iterate& start) {
   if (!context.steps.obbt || context.value() == -infinity) return true;
   std::vector<Task> tasks(2 * context.model.factors(), {{}, start});
@@ -135,7 +134,7 @@ class SlopeBrancher final : public search::Brancher<SlopeNode> {
     return expansion;
   }
 
-  /// From the relaxation's own prices, where they beat the incumbent.
+  /// It starts from the relaxation's own prices, where they beat the incumbent.
   void restart_ascent(const std::vector<Task>& tasks) {
     for (const Task& task : tasks) {
       if (task.answer.outcome == convex::Outcome::unfinished || context_.is_over()) continue;
@@ -165,9 +164,8 @@ class SlopeBrancher final : public search::Brancher<SlopeNode> {
       answer.y.clear();
       node.start = {};
     }
-    if (!node.region.is_cone() && context_.steps.reduced_costs) {
+    if (!node.region.is_cone() && context_.steps.reduced_costs)
       relaxation.trim(answer.x, context_.value(), node.region.slopes);
-    }
     const Vector errors = relaxation.errors(answer);
     const Index worst = std::ranges::max_element(errors) - errors.begin();
     const double least_error = 1e-13 * (node.region.is_cone() ? 1 : 1 + std::abs(context_.value()));

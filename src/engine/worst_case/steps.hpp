@@ -5,7 +5,7 @@
 
 namespace quadbound::worst_case {
 
-/// The steps that Options::without leaves in.
+/// These are the steps that Options::without leaves in.
 struct Steps {
   explicit Steps(const Options& options)
       : obbt(keeps(options, "obbt")),
@@ -18,8 +18,8 @@ struct Steps {
 
   bool obbt;
   bool reduced_costs;
-  bool reduction;  ///< of a network to the banks whose fate is open
-  bool simplex;    ///< for starts and nodes, which otherwise go to the back end
+  bool reduction;  ///< It reduces a network to the banks whose fate is open.
+  bool simplex;    ///< Without it, starts and nodes go to the back end.
   bool cbc;
 };
 

@@ -27,7 +27,7 @@ bool is_text(std::string_view cell) {
   return !is_gap(cell) && !number_in(cell);
 }
 
-/// The header that pandas gives to unnamed columns: ",0,1,2".
+/// This is the header that pandas gives to unnamed columns: ",0,1,2".
 bool is_default_header(const Cells& cells) {
   for (std::size_t j = 1; j < cells.size(); ++j) {
     if (cells[j] != std::to_string(j - 1)) return false;
@@ -98,7 +98,7 @@ class TableReader {
     fail_at(rows_.line().number(), column, cause);
   }
 
-  /// Whether the row is a header whose first name is a number that labels the next row.
+  /// It says whether the row is a header whose first name is a number that labels the next row.
   [[nodiscard]] bool names_next_row() const {
     const Cells& cells = rows_.cells();
     if (has_numbers_as_labels_ || cells.size() < 2 || number_in(cells[0]) || !number_in(cells[1]))
@@ -115,9 +115,9 @@ class TableReader {
     bool has_header = false;
     for (const Cells& header : headings) {
       if (header.size() != first.size()) continue;
-      std::size_t last = first.size() - 1;  // before any separators that end the lines
+      std::size_t last = first.size() - 1;  // Separators that end the lines do not count.
       while (last > 0 && header[last].empty() && first[last].empty()) --last;
-      const bool gives_names = !has_header || !has_repeats(header);  // or else units
+      const bool gives_names = !has_header || !has_repeats(header);  // Otherwise it gives units.
       has_header = has_header || !header[last].empty();
       for (std::size_t j = 0; j < header.size(); ++j) {
         columns_[j].has_labels = columns_[j].has_labels || names_labels(header[j]);
@@ -155,9 +155,8 @@ class TableReader {
       rows_.line().fail(fmt::format("has {} cell(s), but the first row of numbers has {}",
                                     cells.size(), columns_.size()));
     }
-    if (!doubtful_label_.empty() && number_in(cells[0])) {
+    if (!doubtful_label_.empty() && number_in(cells[0]))
       fail_at(lines_[0], 0, excerpt(doubtful_label_) + " is not a number, but those below it are");
-    }
     for (std::size_t j = 0; j < cells.size(); ++j) {
       if (!columns_[j].has_labels) {
         read_cell(j);
@@ -197,7 +196,7 @@ class TableReader {
     warn_of_ignored(ignored, options_);
   }
 
-  /// Leaves out the empty, unnamed columns that spreadsheets put beside a table.
+  /// It leaves out the empty, unnamed columns that spreadsheets put beside a table.
   [[nodiscard]] Table collect() const {
     const auto is_blank = [](const Column& column) {
       return column.name.empty() &&
@@ -212,9 +211,8 @@ class TableReader {
     for (std::size_t i = 0; i < lines_.size(); ++i) {
       for (const std::size_t j : kept) {
         values.push_back(columns_[j].values[i]);
-        if (std::isnan(values.back()) && gaps_ == Gaps::forbidden && !is_unwanted(columns_[j])) {
+        if (std::isnan(values.back()) && gaps_ == Gaps::forbidden && !is_unwanted(columns_[j]))
           fail_at(lines_[i], j, "is empty, but must be a finite number");
-        }
       }
     }
     Table table{{{std::ssize(lines_), std::ssize(kept)}, std::move(values)}, labels_};
@@ -233,10 +231,10 @@ class TableReader {
   const TableOptions& options_;
   bool has_numbers_as_labels_ = false;
   Cells labels_;
-  Cells shifted_names_;  // from a header with no cell above the labels
+  Cells shifted_names_;  // They are from a header with no cell above the labels.
   std::vector<Column> columns_;
-  std::vector<Index> lines_;    // of the rows of numbers
-  std::string doubtful_label_;  // the first cell, if it may as well be a mistyped number
+  std::vector<Index> lines_;    // These are the lines of the rows of numbers.
+  std::string doubtful_label_;  // This is the first cell, if it may as well be a mistyped number.
   NumberCells numbers_;
 };
 

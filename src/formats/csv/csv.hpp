@@ -10,7 +10,7 @@
 
 namespace quadbound::formats {
 
-/// Whether a table may have cells without a value. They are read as NaN.
+/// This says whether a table may have cells without a value. They are read as NaN.
 enum class Gaps { forbidden, allowed };
 
 enum class Heading {
@@ -20,13 +20,11 @@ enum class Heading {
 };
 
 struct Table {
-  Array values;  ///< without the titles, the header and the labels
-  /// Empty if the table has none.
-  std::vector<std::string> row_names;
+  Array values;                        ///< They are without the titles, the header and the labels.
+  std::vector<std::string> row_names;  ///< It is empty if the table has none.
   std::vector<std::string> column_names;
 };
 
-/// See docs/files.md.
 Table read_table(const Path& path, Gaps gaps, const TableOptions& options,
                  Heading heading = Heading::ordinary);
 
@@ -34,11 +32,10 @@ Table read_table(const Path& path, Gaps gaps, const TableOptions& options,
 Table parse_table(std::string_view text, Gaps gaps, const std::vector<std::string>& wanted,
                   const TableOptions& options = {});
 
-/// Lists them in one warning, if there are any.
+/// It lists them in one warning, if there are any.
 void warn_of_ignored(std::vector<std::string> columns, const TableOptions& options);
 
-/// The places of these names among a table's, in any letter case if that is clear. Errors name
-/// `place`.
+/// It finds these names in a table's, in any letter case if that is clear. Errors name `place`.
 std::vector<Index> find_columns(const std::string& place, const std::vector<std::string>& wanted,
                                 const std::vector<std::string>& names);
 

@@ -5,7 +5,7 @@
 namespace quadbound::formats {
 namespace {
 
-/// Not a spreadsheet's error, such as #DIV/0!, #N/A or ####.
+/// A spreadsheet's error, such as #DIV/0!, #N/A or ####, is no comment.
 bool is_comment(std::string_view line) {
   line = trimmed(line);
   const bool is_error =

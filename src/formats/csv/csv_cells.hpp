@@ -8,9 +8,9 @@
 
 namespace quadbound::formats {
 
-/// The rows of a delimited text, as trimmed and unquoted cells. Skips rows that are empty or start
-/// with #. The delimiter is the one that a first line "sep=X" names, or else the first of
-/// semicolon, tab, bar, comma and space that the last row uses.
+/// These are the rows of a delimited text, as trimmed and unquoted cells. It skips rows that are
+/// empty or start with #. The delimiter is the one that a first line "sep=X" names, or else the
+/// first of semicolon, tab, bar, comma and space that the last row uses.
 class CsvRows {
  public:
   explicit CsvRows(std::string_view text);

@@ -13,7 +13,7 @@ char other_mark(char mark) {
   return mark == ',' ? '.' : ',';
 }
 
-/// The digits without their separators, if those stand after one to three and then every three.
+/// It drops the separators, if they stand after one to three digits and then every three.
 std::optional<std::string> ungrouped(std::string_view digits, char decimal_mark) {
   const std::size_t first = digits.find_first_not_of("0123456789");
   if (first == std::string_view::npos) return std::string(digits);
@@ -33,7 +33,8 @@ std::optional<std::string> ungrouped(std::string_view digits, char decimal_mark)
 std::optional<double> number_with(char decimal_mark, std::string_view cell) {
   const bool is_percentage = cell.ends_with('%');
   std::string plain(is_percentage ? trimmed(cell.substr(0, cell.size() - 1)) : cell);
-  for (const std::string_view wide : {"\u202F", "\u2019"}) {  // French and Swiss separators
+  // These are French and Swiss separators.
+  for (const std::string_view wide : {"\u202F", "\u2019"}) {
     for (std::size_t at = plain.find(wide); at != std::string::npos; at = plain.find(wide))
       plain.erase(at, wide.size() - 1)[at] = ' ';
   }

@@ -22,15 +22,15 @@ struct TableOptions {
 /// It may have a per cent sign. Where its one mark could be either kind, it is the decimal mark.
 std::optional<double> number_in(std::string_view cell);
 
-/// Reads the numbers of one table, which all have the same decimal mark. A cell such as 1,200 does
-/// not show which, and so it is settled when all have been read.
+/// It reads the numbers of one table, which all have the same decimal mark. A cell such as 1,200
+/// does not show which, and so it is settled when all have been read.
 class NumberCells {
  public:
   explicit NumberCells(const TableOptions& options)
       : options_(options), decimal_mark_(options.decimal_mark) {}
 
-  /// Appends the cell to `values`, which must stay where it is until `settle` has been called.
-  /// Throws an InputError that names the line and the column.
+  /// It appends the cell to `values`, which must stay where it is until `settle` has been called.
+  /// It throws an InputError that names the line and the column.
   void read(const CsvRows& rows, std::size_t column, std::vector<double>& values);
   /// Corrects the values whose mark turns out to separate thousands.
   void settle(char delimiter);
@@ -42,7 +42,7 @@ class NumberCells {
     char mark;
     double as_thousands;
   };
-  /// The sizes of a column's cells, as sums of their logarithms.
+  /// These are the sizes of a column's cells, as sums of their logarithms.
   struct Sizes {
     double of_whole = 0;
     Index whole = 0;
@@ -50,7 +50,7 @@ class NumberCells {
     Index ambiguous = 0;
     bool has_long_whole = false;  ///< It has four digits or more, and no separator.
 
-    /// 1 if the ambiguous cells are more like the whole ones as thousands, -1 if less, or 0.
+    /// It returns 1 if ambiguous cells fit the whole ones better as thousands, -1 if worse, or 0.
     [[nodiscard]] int vote() const;
   };
 

@@ -7,7 +7,7 @@
 namespace quadbound::formats {
 namespace {
 
-/// The runs of digits before any time of day. Nothing if it has letters.
+/// It returns the runs of digits before any time of day. It returns nothing if it has letters.
 std::vector<std::string> digit_groups(const std::string& label) {
   std::vector<std::string> groups(1);
   for (const char letter : label.substr(0, label.find_first_of(" T"))) {

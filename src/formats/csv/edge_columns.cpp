@@ -41,7 +41,7 @@ bool has_any_word(const NameWords& words, Spellings spellings) {
          std::ranges::count(spellings, joined) > 0;
 }
 
-/// Gives each column to at most one role.
+/// It gives each column to at most one role.
 class EdgeHeader {
  public:
   explicit EdgeHeader(const std::vector<std::string>& cells) {

@@ -1,6 +1,6 @@
 #pragma once
 
-// Finds the columns of an edge list by their names, however people spell them.
+// This file finds the columns of an edge list by their names, however people spell them.
 
 #include <optional>
 #include <string>
@@ -20,7 +20,7 @@ struct EdgeColumns {
   std::vector<std::string> ignored;  ///< These are the names of the other columns.
 };
 
-/// Nothing if the cells are no header.
+/// It returns nothing if the cells are no header.
 std::optional<EdgeColumns> edge_columns_in(const std::vector<std::string>& cells);
 
 }  // namespace quadbound::formats

@@ -249,7 +249,7 @@ class ReturnsReader {
 
   const ReturnsQuery& query_;
   std::vector<std::string>& notes_;
-  Matrix series_;  // a row for each asset
+  Matrix series_;  // It has a row for each asset.
   std::vector<std::string> names_;
   std::vector<std::string> labels_;
   std::vector<std::string> dates_;

@@ -18,7 +18,7 @@ using Edge = std::pair<Index, Index>;
 /// The edges must be sorted, with the smaller vertex first.
 Array adjacency_matrix(Index vertices, std::vector<Edge> edges) {
   std::erase_if(edges, [](const Edge& edge) { return edge.first == edge.second; });
-  std::vector<Index> next(vertices + 1);  // in each row; filling them in order saves a sort
+  std::vector<Index> next(vertices + 1);  // Filling each row in order saves a sort.
   for (const auto& [from, to] : edges) {
     ++next[from + 1];
     ++next[to + 1];

@@ -62,9 +62,8 @@ Array reshaped(const Array& array, const Array::Shape& shape) {
   std::vector<Index> indices(shape.size() * array.values().size());
   for (std::size_t k = 0; k < array.values().size(); ++k) {
     Index offset = array.offset(k);
-    for (std::size_t axis = shape.size(); axis-- > 0; offset /= shape[axis]) {
+    for (std::size_t axis = shape.size(); axis-- > 0; offset /= shape[axis])
       indices[k * shape.size() + axis] = offset % shape[axis];
-    }
   }
   return Array::sparse(shape, indices, array.values());
 }

@@ -21,9 +21,9 @@ inline Array read_matrix(const Json& value) {
   return read_array(value);
 }
 
-/// The file, if the value is {"file": "name.csv"}.
+/// It returns the file, if the value is {"file": "name.csv"}.
 std::optional<Path> csv_file_of(const Json& value);
-/// From the key "decimal" beside "file". Warnings go where the value's do.
+/// They come from the key "decimal" beside "file". Warnings go where the value's do.
 TableOptions table_options_of(const Json& value);
 
 /// In a file that can only hold a table, a vector is one row or one column.
@@ -32,13 +32,13 @@ Array read_vector(const Json& value);
 /// 0 stands for square matrices.
 Array read_stack(const Json& value, Index rows);
 
-/// Some rows of what `read_whole` gives. Of a .npy file, only they are read.
+/// These are some rows of what `read_whole` gives. Of a .npy file, only they are read.
 Array read_rows(const Json& value, const std::function<Array()>& read_whole,
                 const RowChoice& choose);
 
 std::vector<double> read_numbers(const Json& value);
 std::vector<Index> read_indices(const Json& value);
-/// Some of `count` variables: their indices, or true or false for each.
+/// It returns some of `count` variables: their indices, or true or false for each.
 std::vector<Index> read_selection(const Json& value, Index count);
 /// Numbers with `none` for null. One number gives one entry, and an absent value gives none.
 std::vector<double> read_limits(const std::optional<Json>& value, double none);

@@ -58,7 +58,7 @@ void append_array(std::string& text, const Array& array, int threads) {
   };
   const std::vector<std::string> parts =
       map_chunks(threads, shape[0], chunk_for(8 * stride), write_rows);
-  constexpr std::size_t room_around = 4096;  // so that the rest of a file causes no copy
+  constexpr std::size_t room_around = 4096;  // The rest of a file then causes no copy.
   std::size_t length = text.size() + room_around;
   for (const std::string& rows : parts) length += rows.size();
   text.reserve(length);

@@ -8,13 +8,12 @@
 
 namespace quadbound::formats {
 
-/// The key "norm": a number, or "inf".
 double read_norm(const Json& root);
 std::string json_norm(double norm);
 
 bool flag_of(const Json& value, const char* key, bool otherwise = false);
 
-/// Empty without a list.
+/// It returns empty without a list.
 std::vector<std::string> texts_of(const std::optional<Json>& list);
 std::vector<double> numbers_if_any(const Json& value, const char* key);
 
@@ -22,7 +21,7 @@ std::vector<double> numbers_if_any(const Json& value, const char* key);
 std::string list_or_null(const std::vector<double>& values);
 std::string array_or_null(const Array& array);
 
-/// The key "names" after a comma, or nothing if there are none.
+/// It returns the key "names" after a comma, or nothing if there are none.
 std::string names_member(const std::vector<std::string>& names);
 
 }  // namespace quadbound::formats

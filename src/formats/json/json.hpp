@@ -16,18 +16,18 @@ namespace quadbound::formats {
 
 struct JsonDocument;
 
-/// A value in a JSON file that knows its place, such as "stages[0].B". Asking for the wrong kind of
-/// value throws an InputError that names the place.
+/// This is a value in a JSON file that knows its place, such as "stages[0].B". Asking for the wrong
+/// kind of value throws an InputError that names the place.
 class Json {
  public:
   /// Repeated keys are errors.
   static Json read(const Path& file);
 
   [[nodiscard]] const std::string& place() const { return place_; }
-  /// The folder of the file, from which its relative paths start.
+  /// It returns the folder of the file, from which its relative paths start.
   [[nodiscard]] const Path& folder() const;
   [[noreturn]] void fail(const std::string& cause) const;
-  /// The same value. What it and its parts are warned of goes to the list, with their places.
+  /// It returns the same value, whose warnings then go to the list, with their places.
   [[nodiscard]] Json warning_to(std::vector<std::string>& warnings) const;
   void warn(const std::string& text) const;
 
@@ -37,7 +37,7 @@ class Json {
   [[nodiscard]] bool is_text() const;
   [[nodiscard]] bool is_boolean() const;
   [[nodiscard]] bool is_null() const;
-  /// Null unless the value is an array in memory. Such a value also reads as nested lists.
+  /// It is null unless the value is an array in memory, which also reads as nested lists.
   [[nodiscard]] const Array* array() const;
 
   /// Rejects any other key, and suggests the nearest.
@@ -47,14 +47,14 @@ class Json {
   [[nodiscard]] bool has(const std::string& key) const;
   /// As `at`, but it may be null.
   [[nodiscard]] Json member(const std::string& key) const;
-  /// Nothing if the key is absent or null.
+  /// It returns nothing if the key is absent or null.
   [[nodiscard]] std::optional<Json> find(const std::string& key) const;
 
   [[nodiscard]] double number_or(const std::string& key, double otherwise) const;
 
   [[nodiscard]] Index size() const;
   [[nodiscard]] Json item(Index i) const;
-  /// Appends a list of numbers.
+  /// It appends a list of numbers.
   void append_numbers(std::vector<double>& numbers) const;
 
   [[nodiscard]] std::string text() const;
@@ -78,7 +78,7 @@ class Json {
   std::vector<std::string>* warnings_ = nullptr;
 };
 
-/// Reads each item of a list. An absent list is empty.
+/// It reads each item of a list. An absent list is empty.
 template <class Read>
 auto read_list(const std::optional<Json>& list, const Read& read) {
   std::vector<decltype(read(*list))> items;
@@ -86,7 +86,7 @@ auto read_list(const std::optional<Json>& list, const Read& read) {
   return items;
 }
 
-/// Nothing for an absent key or an empty list.
+/// It returns nothing for an absent key or an empty list.
 template <class Read>
 auto read_optional(const Json& root, const char* key, const Read& read) {
   const std::optional<Json> value = root.find(key);
@@ -94,13 +94,12 @@ auto read_optional(const Json& root, const char* key, const Read& read) {
   return is_empty ? decltype(read(*value))() : read(*value);
 }
 
-/// The key "sense" of a problem.
 Sense read_sense(const Json& root, Sense otherwise);
 
 /// Rejects a file whose "version" is newer than this release reads.
 void check_version(const Json& root, Index newest);
 
-/// A JSON string. Bytes that are not UTF-8 are replaced.
+/// It returns a JSON string. Bytes that are not UTF-8 are replaced.
 std::string json_string(std::string_view text);
 
 }  // namespace quadbound::formats

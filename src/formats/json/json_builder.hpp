@@ -7,8 +7,8 @@
 
 namespace quadbound::formats {
 
-/// An object that a program fills, by keys such as "stages[0].B", and that is then read as a file's
-/// would be. Arrays are not copied. A key that cannot be followed is an InputError.
+/// This is an object that a program fills, by keys such as "stages[0].B", and that is then read as
+/// a file's would be. Arrays are not copied. A key that cannot be followed is an InputError.
 class JsonBuilder {
  public:
   JsonBuilder();
@@ -28,7 +28,7 @@ class JsonBuilder {
   std::shared_ptr<JsonDocument> document_;
 };
 
-/// The value at such a key, which may be null.
+/// It returns the value at such a key, which may be null.
 Json follow_key(Json value, const std::string& key);
 
 }  // namespace quadbound::formats

@@ -1,6 +1,6 @@
 #pragma once
 
-// What stands behind Json and JsonBuilder.
+// This stands behind Json and JsonBuilder.
 
 #include <map>
 #include <string>

@@ -29,8 +29,8 @@ namespace {
                    cause);
 }
 
-/// Builds the tree from the library's events. The library's own way to watch a parse takes a time
-/// that is quadratic in the length of a list of objects.
+/// It builds the tree from the library's events. The library's own way to watch a parse takes a
+/// time that is quadratic in the length of a list of objects.
 class TreeBuilder final : public nlohmann::json::json_sax_t {
  public:
   TreeBuilder(std::string_view text, nlohmann::json& root) : text_(text), next_(&root) {}

@@ -9,14 +9,14 @@
 
 namespace quadbound::formats {
 
-/// A JSON problem and the .npy files beside it, which appear together or not at all.
+/// This is a JSON problem and the .npy files beside it, which appear together or not at all.
 class ProblemOutput {
  public:
   explicit ProblemOutput(const Path& file) : path_(file), json_(file) {}
 
   void write(std::string_view text) { json_.write(text); }
-  /// The JSON for a dense array: its numbers, or if they are many, a file that has `label` in its
-  /// name.
+  /// It returns the JSON for a dense array: its numbers, or if they are many, a file that has
+  /// `label` in its name.
   std::string place(const Array& array, std::string_view label);
   void commit();
 

@@ -11,7 +11,7 @@
 namespace quadbound::formats {
 namespace {
 
-/// One of the enumerators up to `last`, by its name.
+/// This is one of the enumerators up to `last`, by its name.
 template <class Enum>
 Enum read_name(const Json& value, Enum last) {
   std::vector<std::string_view> names;

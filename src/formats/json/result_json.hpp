@@ -14,10 +14,9 @@ namespace quadbound::formats {
 std::string result_json(std::string_view kind, const Summary& result, std::string solution,
                         std::string_view diagnosis = {});
 
-/// The claims of a result file that can be checked.
 struct Claims {
   std::string kind;
-  Summary summary;  ///< the status, the sense and the figures
+  Summary summary;  ///< This is the status, the sense and the figures.
   std::optional<Json> solution;
 };
 

@@ -10,7 +10,7 @@ namespace {
 
 using uncertainty::Set;
 
-/// Puts the value's place in front of the field that `make` blames.
+/// It puts the value's place in front of the field that `make` blames.
 template <class Make>
 Set made_at(const Json& value, const Make& make) {
   return reading(value.place(), make);

@@ -11,7 +11,7 @@
 
 namespace quadbound::formats {
 
-/// CPLEX's LP format. Errors name the line.
+/// It reads CPLEX's LP format. Errors name the line.
 qcqp::Model read_lp(std::string_view text, std::vector<std::string>& warnings);
 
 /// Names are changed where other readers would not take them, and a range becomes two rows.

@@ -41,13 +41,13 @@ class WordSurvey {
     for (Lines lines(text); lines.next();) read(lp_content(lines.text()));
   }
 
-  /// Whether each of its names also occurs as a word of its own.
+  /// It says whether each of its names also occurs as a word of its own.
   [[nodiscard]] bool has_lone_parts(const Compound& compound) const {
     return std::ranges::all_of(compound.names,
                                [&](std::string_view name) { return simple_.contains(name); });
   }
 
-  /// Whether each of its names also occurs in some other word.
+  /// It says whether each of its names also occurs in some other word.
   [[nodiscard]] bool has_known_parts(const Compound& compound) const {
     return std::ranges::all_of(compound.names, [&](std::string_view name) {
       return simple_.contains(name) || compounds_with_.at(name) > 1;
@@ -78,7 +78,7 @@ class WordSurvey {
     }
   }
 
-  /// True if it is one that would be split.
+  /// It returns true if it is one that would be split.
   bool note_heading(const std::string& word) {
     constexpr std::array lists{"generals", "general", "gen", "binaries", "binary", "bin"};
     if (word == "bounds") section_ = Section::bounds;

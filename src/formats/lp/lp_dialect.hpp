@@ -13,15 +13,15 @@ namespace quadbound::formats {
 
 class LpDialect {
  public:
-  /// The names that CPLEX's rules find in a word, or nothing if they take it as one name or number.
+  /// It splits a word into names by CPLEX's rules, or gives none for a single name or number.
   using Splitter = std::function<std::vector<std::string_view>(std::string_view word)>;
 
   /// The text must outlive it. `warnings` is told of the words that can be read either way.
   LpDialect(std::string_view text, const Splitter& names_in, std::vector<std::string>& warnings);
 
-  /// Whether the first comment is that of one of these tools. They indent all but headings.
+  /// It says whether the first comment is that of one of these tools. They indent all but headings.
   [[nodiscard]] bool is_by_tool() const { return is_by_tool_; }
-  /// Whether the word is one name, although CPLEX's rules would split it.
+  /// It says whether the word is one name, although CPLEX's rules would split it.
   [[nodiscard]] bool is_one_name(std::string_view word) const { return names_.contains(word); }
 
  private:
@@ -29,7 +29,7 @@ class LpDialect {
   std::set<std::string_view> names_;
 };
 
-/// A line without its comment and the blanks around it.
+/// It returns a line without its comment and the blanks around it.
 std::string_view lp_content(std::string_view line);
 
 }  // namespace quadbound::formats

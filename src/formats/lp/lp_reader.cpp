@@ -63,9 +63,8 @@ class LpParser {
     if (heading.section == LpSection::unsupported && !is_at_section_end()) {
       heading.fail(fmt::format("the section {} is not supported", excerpt(heading.text)));
     }
-    if (heading.section == LpSection::minimise || heading.section == LpSection::maximise) {
+    if (heading.section == LpSection::minimise || heading.section == LpSection::maximise)
       heading.fail("a second objective is not supported");
-    }
     // Gurobi may say how lazy the rows are.
     if (heading.section == LpSection::lazy && next().kind == Kind::number &&
         next().line == heading.line && next(1).line > heading.line)
@@ -162,14 +161,13 @@ class LpParser {
       } else {
         sum.linear.push_back({variable(), factor});
       }
-      if (next().is('*') || next().is('^')) {
+      if (next().is('*') || next().is('^'))
         next().fail("a product or a power may only stand between [ and ], and between variables");
-      }
     }
     return sum;
   }
 
-  /// Applies "subject relation side", or "side relation subject" if it is mirrored.
+  /// It applies "subject relation side", or "side relation subject" if it is mirrored.
   void limit(qcqp::Interval& range, const LpToken& relation, double value, bool is_mirrored) const {
     const bool sets_lower = relation.text != (is_mirrored ? ">" : "<");
     const bool sets_upper = relation.text != (is_mirrored ? "<" : ">");
@@ -180,13 +178,13 @@ class LpParser {
     if (sets_upper) range.upper = value;
   }
 
-  /// Whether the rest of the line, from there on, is one number with its signs.
+  /// It says whether the rest of the line, from there on, is one number with its signs.
   [[nodiscard]] bool is_last_number(Index ahead) const {
     while (next(ahead).is('+') || next(ahead).is('-')) ++ahead;
     return next(ahead).kind == Kind::number && next(ahead + 1).line > next(ahead).line;
   }
 
-  /// Reads "[side relation] subject [relation side]", with at least one of the two.
+  /// It reads "[side relation] subject [relation side]", with at least one of the two.
   template <class CheckpointSubject>
   void comparison(const CheckpointSubject& subject) {
     Index ahead = 0;
@@ -201,9 +199,8 @@ class LpParser {
     if (has_left && next().kind != Kind::relation) return;
     require(next().kind == Kind::relation, "+, -, <=, >= or =");
     const LpToken& relation = take();
-    if (has_left && (relation.text != left_relation->text || relation.text == "=")) {
+    if (has_left && (relation.text != left_relation->text || relation.text == "="))
       relation.fail("the two relations of a range must both be <= or both be >=");
-    }
     limit(range, relation, side(), false);
   }
 

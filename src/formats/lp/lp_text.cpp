@@ -15,7 +15,7 @@ void LpText::start_row(std::string_view label, bool is_objective) {
 }
 
 void LpText::write_term(double coefficient, std::string_view variable) {
-  constexpr std::size_t longest_line = 200;  // some readers take no more than 255
+  constexpr std::size_t longest_line = 200;  // Some readers take no more than 255.
   const char* const plus = std::exchange(is_first_term_, false) ? "" : " +";
   const std::string term =
       fmt::format("{} {} {}", coefficient < 0 ? " -" : plus, std::abs(coefficient), variable);
@@ -32,7 +32,7 @@ void LpText::write_product(double coefficient, std::string_view first, std::stri
     file_.write(is_first_term_ ? " [" : " + [");
     is_first_term_ = true;
   }
-  write_term(is_objective_ ? 2 * coefficient : coefficient,  // that bracket is halved
+  write_term(is_objective_ ? 2 * coefficient : coefficient,  // That bracket is halved.
              first == second ? fmt::format("{} ^2", first) : fmt::format("{} * {}", first, second));
 }
 

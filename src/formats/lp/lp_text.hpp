@@ -7,7 +7,7 @@
 
 namespace quadbound::formats {
 
-/// Writes the rows of an LP file, with signs, brackets and line breaks.
+/// It writes the rows of an LP file, with signs, brackets and line breaks.
 class LpText {
  public:
   explicit LpText(OutputFile& file) : file_(file) {}

@@ -48,7 +48,7 @@ bool is_infinity(std::string_view name) {
   return name.size() <= 8 && (lower_case(name) == "inf" || lower_case(name) == "infinity");
 }
 
-/// The keyword that starts a line, unless what follows shows it to be a name.
+/// It returns the keyword that starts a line, unless what follows shows it to be a name.
 std::optional<LpToken> keyword_of(std::string_view rest, Index line) {
   const std::vector<std::string_view> words = split_words(rest.substr(0, 60));
   if (words.empty()) return std::nullopt;
@@ -68,7 +68,7 @@ std::optional<LpToken> keyword_of(std::string_view rest, Index line) {
   return std::nullopt;
 }
 
-/// The end of the exponent that starts with one of these letters at `k`, or else `k`.
+/// It returns the end of the exponent that starts with one of these letters at `k`, or else `k`.
 std::size_t exponent_end(std::string_view text, std::size_t k, std::string_view letters) {
   if (k + 1 >= text.size() || letters.find(text[k]) == std::string_view::npos) return k;
   std::size_t end = k + (text[k + 1] == '+' || text[k + 1] == '-' ? 2 : 1);
@@ -107,15 +107,14 @@ LpToken take_token(std::string_view& rest, const Lines& lines) {
   LpToken token{Kind::symbol, rest.substr(0, 1), lines.number()};
   std::size_t length = 1;
   if (rest.starts_with("->")) lines.fail("indicator constraints are not supported");
-  if (rest.starts_with("\xE2\x88\x92")) {  // Unicode's minus
+  if (rest.starts_with("\xE2\x88\x92")) {  // This is Unicode's minus.
     token.text = "-";
     length = 3;
   } else if (token.text.find_first_of("<>=") == 0) {
     length = std::min(rest.find_first_not_of("<>="), rest.size());
     const std::string_view sign = rest.substr(0, length);
-    if (length > 2 || (length == 2 && sign.find('=') == std::string_view::npos)) {
+    if (length > 2 || (length == 2 && sign.find('=') == std::string_view::npos))
       lines.fail(excerpt(sign) + " is not a relation");
-    }
     token.kind = Kind::relation;
     token.text = sign.substr(sign[0] == '=' ? length - 1 : 0, 1);
   } else if (is_digit(rest, 0) || rest[0] == '.') {
@@ -135,7 +134,6 @@ LpToken take_token(std::string_view& rest, const Lines& lines) {
   return token;
 }
 
-/// As LpDialect::Splitter.
 std::vector<std::string_view> names_in(std::string_view word) {
   if (word.find_first_of("+-*^<>=") == std::string_view::npos && !is_digit(word, 0)) return {};
   std::vector<std::string_view> names;

@@ -25,8 +25,8 @@ struct LpToken {
   enum class Kind {
     name,
     number,
-    symbol,    ///< one of + - * ^ / [ ] :
-    relation,  ///< its text is <, > or =
+    symbol,    ///< This is one of + - * ^ / [ ] :
+    relation,  ///< Its text is <, > or =.
     section,
     end_of_file,
   };
@@ -44,7 +44,7 @@ struct LpToken {
 /// The last two are ends of the file, so that a parser can always look one ahead.
 std::vector<LpToken> lp_tokens(std::string_view text, std::vector<std::string>& warnings);
 
-/// Whether some reader would take the name for a keyword or for a number.
+/// It says whether some reader would take the name for a keyword or for a number.
 bool is_lp_keyword(std::string_view name);
 
 }  // namespace quadbound::formats

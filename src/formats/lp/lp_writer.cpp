@@ -9,16 +9,15 @@
 namespace quadbound::formats {
 namespace {
 
-/// Makes distinct names that every reader takes, as near as possible to those that are asked for.
+/// It makes distinct names that every reader takes, as near as possible to those asked for.
 class LpNames {
  public:
   std::string take(std::string name) {
     name.resize(std::min<std::size_t>(name.size(), 80));
     for (char& letter : name) {
       const bool is_letter = (letter | 32) >= 'a' && (letter | 32) <= 'z';
-      if (!is_letter && std::string_view("0123456789_().").find(letter) == std::string_view::npos) {
+      if (!is_letter && std::string_view("0123456789_().").find(letter) == std::string_view::npos)
         letter = '_';
-      }
     }
     if (name.empty() || name[0] < 'A' || is_lp_keyword(name)) name.insert(0, 1, '_');
     while (!taken_.insert(name).second) name += fmt::format("_{}", taken_.size());
@@ -39,15 +38,14 @@ void write_lp(const qcqp::Model& model, OutputFile& file) {
   }
   LpText text(file);
   const auto write_products = [&](const qcqp::Quadratic& function) {
-    for (const auto& [i, j, coefficient] : function.products) {
+    for (const auto& [i, j, coefficient] : function.products)
       text.write_product(coefficient, variables[i], variables[j]);
-    }
     text.end_products();
   };
 
   text.write(model.sense == Sense::min ? "Minimize" : "Maximize");
   text.start_row(names.take("objective"), true);
-  std::vector<double> costs(model.variables());  // zeros too, which keeps the variables' order
+  std::vector<double> costs(model.variables());  // Writing zeros too keeps the variables' order.
   for (const auto& [j, coefficient] : model.objective.linear) costs[j] = coefficient;
   for (Index j = 0; j < model.variables(); ++j) text.write_term(costs[j], variables[j]);
   // SCIP refuses a bare constant before the bracket, and Gurobi misreads one after it.

@@ -92,9 +92,8 @@ class MatrixMarketReader {
     const Index column = lines_.whole(entry[1], "the column", 1, columns_) - 1;
     has_lower_ = has_lower_ || row > column;
     has_upper_ = has_upper_ || row < column;
-    if (mirror_ != 0 && has_lower_ && has_upper_) {
+    if (mirror_ != 0 && has_lower_ && has_upper_)
       lines_.fail("a matrix with a symmetry lists one triangle, but this one has entries in both");
-    }
     add(row, column, is_pattern_ ? 1 : lines_.real(entry[2]));
   }
 
@@ -109,7 +108,7 @@ class MatrixMarketReader {
   Lines lines_;
   bool is_sparse_ = false;
   bool is_pattern_ = false;
-  int mirror_ = 0;  // the factor of an entry's mirror image
+  int mirror_ = 0;  // This is the factor of an entry's mirror image.
   bool has_lower_ = false;
   bool has_upper_ = false;
   Index rows_ = 0;

@@ -6,8 +6,8 @@
 
 namespace quadbound::formats {
 
-/// A real, integer or pattern matrix; general, symmetric or skew-symmetric. The coordinate form
-/// gives a sparse array.
+/// It reads a real, integer or pattern matrix that is general, symmetric or skew-symmetric. The
+/// coordinate form gives a sparse array.
 Array read_matrix_market(const Path& path);
 
 }  // namespace quadbound::formats

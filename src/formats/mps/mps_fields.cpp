@@ -1,4 +1,4 @@
-// Splits a line of an MPS file.
+// This file splits a line of an MPS file.
 
 #include <algorithm>
 #include <array>

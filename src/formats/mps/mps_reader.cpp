@@ -82,7 +82,7 @@ class MpsParser {
   }
   MpsRow& row(std::string_view name) { return rows_[find(row_numbers_, name, "ROWS")]; }
 
-  /// Adds it if it is new.
+  /// It adds it if it is new.
   Index column(std::string_view name) {
     const auto [entry, is_new] = column_numbers_.try_emplace(name, columns_.size());
     if (is_new) {
@@ -218,9 +218,8 @@ class MpsParser {
       lines_.fail(
           fmt::format("the row's type is {}, but must be N, L, G or E", excerpt(fields[0])));
     }
-    if (!row_numbers_.try_emplace(fields[1], rows_.size()).second) {
+    if (!row_numbers_.try_emplace(fields[1], rows_.size()).second)
       lines_.fail("repeats the row " + excerpt(fields[1]));
-    }
     if (type == "n" && objective_ < 0 &&
         (objective_name_.empty() || objective_name_ == fields[1])) {
       objective_ = std::ssize(rows_);
@@ -387,7 +386,7 @@ class MpsParser {
 
   Lines lines_;
   bool is_fixed_;
-  std::string section_;  // in lower case
+  std::string section_;  // It is in lower case.
   bool awaits_word_ = false;
   bool is_in_integers_ = false;
   bool has_sense_ = false;
@@ -402,7 +401,7 @@ class MpsParser {
   std::vector<MpsColumn> columns_;
   std::unordered_map<std::string_view, Index> row_numbers_;
   std::unordered_map<std::string_view, Index> column_numbers_;
-  MpsRow* matrix_row_ = nullptr;  // of the quadratic section in hand
+  MpsRow* matrix_row_ = nullptr;  // This is the matrix row of the quadratic section in hand.
   std::map<std::pair<Index, Index>, MatrixEntry> matrix_;
   qcqp::Model model_;
 };

@@ -18,7 +18,7 @@ namespace {
 constexpr std::string_view magic = "\x93NUMPY";
 constexpr char native_order = std::endian::native == std::endian::little ? '<' : '>';
 
-/// Appends the numbers in a block of bytes that are in this machine's order.
+/// It appends the numbers in a block of bytes that are in this machine's order.
 using Decoder = void (*)(std::string_view bytes, std::vector<double>& values);
 
 template <class Number>
@@ -68,14 +68,12 @@ Array::Shape parse_shape(std::string_view text) {
 
 Header read_header(InputFile& file) {
   const std::string start = read_exactly(file, 8);
-  if (!start.starts_with(magic) || start[6] < 1 || start[6] > 3) {
+  if (!start.starts_with(magic) || start[6] < 1 || start[6] > 3)
     throw InputError("header", "this is not a .npy file of version 1, 2 or 3");
-  }
   const std::string digits = read_exactly(file, start[6] == 1 ? 2 : 4);
   Index length = 0;
-  for (auto digit = digits.rbegin(); digit != digits.rend(); ++digit) {
+  for (auto digit = digits.rbegin(); digit != digits.rend(); ++digit)
     length = 256 * length + static_cast<unsigned char>(*digit);
-  }
   if (length > 65535) throw InputError("header", "is too long for an array of numbers");
   const std::string text = read_exactly(file, length);
 
@@ -84,7 +82,7 @@ Header read_header(InputFile& file) {
       {"i1", decode<std::int8_t>},   {"i2", decode<std::int16_t>}, {"i4", decode<std::int32_t>},
       {"i8", decode<std::int64_t>},  {"u1", decode<std::uint8_t>}, {"u2", decode<std::uint16_t>},
       {"u4", decode<std::uint32_t>}, {"u8", decode<std::uint64_t>}};
-  std::string_view type = after_key(text, "descr");  // such as '<f8'
+  std::string_view type = after_key(text, "descr");  // An example is '<f8'.
   type = type.substr(0, type.find(','));
   const auto found = type.size() == 5 ? decoders.find(type.substr(2, 2)) : decoders.end();
   if (found == decoders.end()) {
@@ -97,7 +95,6 @@ Header read_header(InputFile& file) {
       after_key(text, "fortran_order").starts_with("True"), parse_shape(after_key(text, "shape"))};
 }
 
-/// Consecutive numbers of a file.
 struct Run {
   Index first;
   Index count;
@@ -114,9 +111,8 @@ std::vector<double> read_values(InputFile& file, const Header& header,
   if (total > file.size().value_or(Index{1} << 62) / header.width) fail("fewer");
   Index wanted = 0;
   for (const Run& run : runs) wanted += run.count;
-  if (sizeof(double) * static_cast<double>(wanted) > available_memory()) {
+  if (sizeof(double) * static_cast<double>(wanted) > available_memory())
     throw InputError("data", describe_shape(header.shape) + " numbers do not fit in memory");
-  }
   std::vector<double> values = reserved(file.size() ? wanted : 0);
   std::string block;
   Index next = 0;
@@ -125,9 +121,8 @@ std::vector<double> read_values(InputFile& file, const Header& header,
     for (next = first; next < first + count; next += std::ssize(block) / header.width) {
       block.resize(header.width * std::min<Index>(first + count - next, 1 << 15));
       if (file.read(block) < std::ssize(block)) fail("fewer");
-      for (auto at = block.begin(); header.is_swapped && at != block.end(); at += header.width) {
+      for (auto at = block.begin(); header.is_swapped && at != block.end(); at += header.width)
         std::reverse(at, at + header.width);
-      }
       header.decoder(block, values);
     }
   }
@@ -184,7 +179,7 @@ Array read_npy(const Path& path, const RowChoice& choose) {
 }
 
 void write_npy(const Array& array, OutputFile& file) {
-  constexpr char header_length = 118;  // so that the data starts at a multiple of 64
+  constexpr char header_length = 118;  // The data then starts at a multiple of 64.
   const std::string header =
       fmt::format("{{'descr': '{}f8', 'fortran_order': False, 'shape': ({},), }}", native_order,
                   fmt::join(array.shape(), ", "));

@@ -23,9 +23,8 @@ class QplibParser {
       lines_.fail(excerpt(type) + " is not a type of problem, such as QCL");
     }
     const std::string sense = lower_case(fields(1, "the sense")[0]);
-    if (!sense.starts_with("minimi") && !sense.starts_with("maximi")) {
+    if (!sense.starts_with("minimi") && !sense.starts_with("maximi"))
       lines_.fail(excerpt(sense) + " is neither minimize nor maximize");
-    }
     model_.sense = sense.starts_with("min") ? Sense::min : Sense::max;
     const bool has_rows = type[2] != 'n' && type[2] != 'b';
     n_ = count("the number of variables", 1, 10'000'000);
@@ -45,7 +44,7 @@ class QplibParser {
   }
 
  private:
-  /// Empty at the end of the file.
+  /// It returns empty at the end of the file.
   Words try_next_line() {
     while (lines_.next()) {
       const std::string_view line = trimmed(lines_.text().substr(0, lines_.text().find('#')));

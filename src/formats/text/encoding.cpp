@@ -24,7 +24,7 @@ class Converter {
   Converter& operator=(const Converter&) = delete;
   ~Converter() { iconv_close(handle_); }
 
-  /// Hands `take` the conversion in pieces. Returns how many bytes were valid.
+  /// It hands `take` the conversion in pieces. It returns how many bytes were valid.
   template <class Take>
   std::size_t convert(std::string_view bytes, const Take& take) {
     char* from = const_cast<char*>(bytes.data());  // iconv only reads it
@@ -62,7 +62,7 @@ std::string from_wide(std::string_view bytes, const char* encoding) {
                    fmt::format("is not valid {}; save the file as UTF-8", encoding));
 }
 
-/// Byte by byte, so that one pasted character does not garble a file that is otherwise UTF-8.
+/// It goes byte by byte, so that one pasted character does not garble a UTF-8 file.
 std::string from_narrow(std::string_view bytes) {
   Converter checker("UTF-8", "UTF-32LE");
   Converter western("WINDOWS-1252", "UTF-8");
@@ -88,7 +88,7 @@ void unify_line_ends(std::string& text) {
   text.resize(kept);
 }
 
-/// What people pass for text by mistake.
+/// It refuses what people pass for text by mistake.
 void refuse_binary(std::string_view bytes) {
   constexpr std::array<std::array<std::string_view, 2>, 6> formats{{
       {"PK\3\4", "a zip archive or a workbook; unpack it, or save the sheet as CSV"},
@@ -115,7 +115,7 @@ std::string decode_text(std::string bytes) {
   bytes.erase(0, marks);
   if (std::ranges::any_of(bytes, [](char byte) { return (byte & 0x80) != 0; }))
     bytes = from_narrow(bytes);
-  if (bytes.ends_with('\x1A')) bytes.pop_back();  // the end-of-file mark of DOS
+  if (bytes.ends_with('\x1A')) bytes.pop_back();  // This is the end-of-file mark of DOS.
   unify_line_ends(bytes);
   return bytes;
 }

@@ -1,7 +1,7 @@
 #pragma once
 
-// The one place that opens, unzips and decodes input. Errors here and in the readers do not name
-// the file: `reading` adds it.
+// This is the one place that opens, unzips and decodes input. Errors here and in the readers do not
+// name the file: `reading` adds it.
 
 #include <filesystem>
 #include <memory>
@@ -17,22 +17,21 @@ struct gzFile_s;
 
 namespace quadbound::formats {
 
-/// The text as UTF-8, without a byte-order mark, and with "\n" as the only line end. A byte that is
-/// not part of a UTF-8 character is read as Windows-1252. Throws an InputError for anything else.
+/// It returns the text as UTF-8, without a byte-order mark, and with "\n" as the only line end. Any
+/// byte that is not UTF-8 is read as Windows-1252. The rest is an InputError.
 std::string decode_text(std::string bytes);
 
 using Path = std::filesystem::path;
 
-/// A file that may be gzipped.
 class InputFile {
  public:
   explicit InputFile(const Path& path);
 
-  /// Fills the buffer unless the file ends first. Returns the bytes read.
+  /// It fills the buffer unless the file ends first. It returns the bytes read.
   Index read(std::span<char> buffer);
   /// If that passes the end, the next `read` gives nothing.
   void skip(Index bytes);
-  /// Known for a regular file that is not gzipped.
+  /// The size is known for a regular file that is not gzipped.
   [[nodiscard]] std::optional<Index> size() const { return size_; }
 
  private:
@@ -40,13 +39,13 @@ class InputFile {
   std::optional<Index> size_;
 };
 
-/// The extension that picks the reader, in lower case and without a final ".gz".
+/// It returns the extension that picks the reader, in lower case and without a final ".gz".
 std::string format_of(const Path& path);
 
 /// As `decode_text` gives it.
 std::string read_text(const Path& path);
 
-/// Runs `read`, and puts `place` in front of any InputError.
+/// It runs `read`, and puts `place` in front of any InputError.
 template <class Read>
 auto reading(const std::string& place, const Read& read) {
   try {

@@ -37,7 +37,7 @@ std::string bare(std::string_view line) {
 }  // namespace
 
 Sections::Sections(std::string_view text) {
-  std::vector<Lines> above;  // the lines of text since the last row of numbers
+  std::vector<Lines> above;  // These are the lines of text since the last row of numbers.
   for (Lines lines(text); lines.next();) {
     const LineKind kind = kind_of(lines.text());
     if (lines.number() == 1 && lower_case(lines.text()).starts_with("sep=")) {

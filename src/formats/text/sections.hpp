@@ -1,6 +1,6 @@
 #pragma once
 
-// A text with several tables and prose between them, as Kenneth French's data library has them.
+// A text may have several tables with prose between them, as in Kenneth French's data library.
 
 #include <string>
 #include <string_view>
@@ -18,11 +18,11 @@ struct Sections {
   /// With a blank for each earlier line, so that errors have the file's line numbers.
   [[nodiscard]] std::string text_of(Index table) const;
 
-  Index trailing_lines = 0;  ///< of prose, after the last table
+  Index trailing_lines = 0;  ///< So many lines of prose follow the last table.
 
  private:
   struct Span {
-    std::string title;  // the line above its header, or empty
+    std::string title;  // This is the line above its header, or empty.
     Index first_line;
     std::string_view text;
   };

@@ -10,7 +10,7 @@
 namespace quadbound::formats {
 namespace {
 
-/// The length of the space at the start of the text, or 0.
+/// It returns the length of the space at the start of the text, or 0.
 std::size_t leading_space(std::string_view text) {
   if (text.starts_with(' ') || text.starts_with('\t')) return 1;
   return text.starts_with("\xC2\xA0") ? 2 : 0;
@@ -37,9 +37,8 @@ std::string lower_case(std::string_view text) {
 
 std::string_view trimmed(std::string_view text) {
   while (const std::size_t length = leading_space(text)) text.remove_prefix(length);
-  while (text.ends_with(' ') || text.ends_with('\t') || text.ends_with("\xC2\xA0")) {
+  while (text.ends_with(' ') || text.ends_with('\t') || text.ends_with("\xC2\xA0"))
     text.remove_suffix(text.ends_with('\xA0') ? 2 : 1);
-  }
   return text;
 }
 
@@ -57,7 +56,7 @@ std::vector<std::string_view> split_words(std::string_view text) {
 std::string excerpt(std::string_view text) {
   std::size_t longest = 40;
   while (longest < std::min<std::size_t>(text.size(), 43) && (text[longest] & 0xC0) == 0x80)
-    ++longest;  // to the end of a character
+    ++longest;  // The cut must fall at the end of a character.
   return fmt::format("{:?}{}", text.substr(0, longest), text.size() > longest ? "..." : "");
 }
 

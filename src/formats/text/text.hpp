@@ -12,7 +12,7 @@
 namespace quadbound::formats {
 
 std::string lower_case(std::string_view text);
-/// Also removes no-break spaces.
+/// It also removes no-break spaces.
 std::string_view trimmed(std::string_view text);
 std::vector<std::string_view> split_words(std::string_view text);
 /// In quotes, shortened, and safe to show on a terminal.
@@ -22,12 +22,12 @@ std::string excerpt(std::string_view text);
 std::optional<double> parse_number(std::string_view text);
 std::optional<Index> parse_whole_number(std::string_view text);
 
-/// The lines of a text that are not blank.
+/// These are the lines of a text that are not blank.
 class Lines {
  public:
   explicit Lines(std::string_view text) : rest_(text) {}
 
-  /// Moves to the next line. False at the end.
+  /// It moves to the next line. It returns false at the end.
   bool next();
 
   [[nodiscard]] std::string_view text() const { return line_; }
@@ -36,7 +36,7 @@ class Lines {
   /// These throw an InputError that names the line.
   [[noreturn]] void fail(const std::string& cause) const;
   [[nodiscard]] double real(std::string_view word) const;
-  /// May be infinite, also by being beyond the range of a double.
+  /// A limit may be infinite, also by being beyond the range of a double.
   [[nodiscard]] double limit(std::string_view word) const;
   [[nodiscard]] Index whole(std::string_view word, std::string_view meaning, Index least,
                             Index most) const;

@@ -7,7 +7,7 @@
 namespace quadbound::capi {
 namespace {
 
-/// Of a fixed size, so that reporting a failure cannot fail.
+/// Its size is fixed, so that reporting a failure cannot fail.
 thread_local std::array<char, 2048> last_message{};
 
 int remember(const char* message, int code) noexcept {

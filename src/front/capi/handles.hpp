@@ -29,7 +29,7 @@ struct quadbound_options {
 
 struct quadbound_result {
   quadbound::formats::Json document;
-  std::function<std::string()> write;  ///< the text of its file
+  std::function<std::string()> write;  ///< This is the text of its file.
 
   // What has been handed out, by key.
   mutable std::mutex mutex;
@@ -39,7 +39,7 @@ struct quadbound_result {
 
 namespace quadbound::capi {
 
-/// Of the exception that is being handled, which also becomes the thread's message.
+/// It returns the code of the exception in hand, which also becomes the thread's message.
 int code_of_failure() noexcept;
 
 template <class Call>
@@ -52,14 +52,14 @@ int guarded(const Call& call) noexcept {
   }
 }
 
-/// Throws an InputError for a null pointer.
+/// It throws an InputError for a null pointer.
 template <class Value>
 Value* given(Value* pointer, const char* name) {
   if (pointer == nullptr) throw InputError(name, "is NULL");
   return pointer;
 }
 
-/// Where a new handle goes. It is null until then.
+/// This is where a new handle goes. It is null until then.
 template <class Handle>
 Handle*& cleared(Handle** place, const char* name) {
   return *given(place, name) = nullptr;

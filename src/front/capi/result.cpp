@@ -12,7 +12,7 @@ formats::Json value_at(const quadbound_result* result, const char* key) {
   return follow_key(given(result, "result")->document, given(key, "key"));
 }
 
-/// Makes a value once, and keeps it for as long as the result.
+/// It makes a value once, and keeps it for as long as the result.
 template <class Value, class Make>
 const Value& kept(const quadbound_result& result, std::map<std::string, Value>& store,
                   const std::string& key, const Make& make) {
@@ -70,7 +70,7 @@ int quadbound_result_array(const quadbound_result* result, const char* key, int6
                            const double** values) {
   return guarded([&] {
     const formats::Json value = value_at(result, key);
-    static_cast<void>(value.size());  // it must be a list
+    static_cast<void>(value.size());  // It must be a list.
     const Array& array = kept(*result, result->arrays, key, [&] { return read_array(value); });
     *given(count, "count") = std::ssize(array.values());
     *given(values, "values") = array.values().data();

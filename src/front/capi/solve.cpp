@@ -1,5 +1,3 @@
-// The options, and the calls that use them.
-
 #include <cmath>
 
 #include "front/answer.hpp"
@@ -20,7 +18,7 @@ int run_command(Command command, const quadbound_problem* problem, const quadbou
     quadbound_result*& handle = cleared(result, "result");
     const quadbound_options defaults;
     const quadbound_options& chosen = options != nullptr ? *options : defaults;
-    std::stop_source stop;  // so that the progress callback ends this solve alone
+    std::stop_source stop;  // The progress callback thus ends this solve alone.
     const std::stop_callback relay(chosen.stop.get_token(), [&] { stop.request_stop(); });
     const auto report = [&](const Progress& now) {
       const quadbound_progress progress{now.nodes, now.objective.value_or(NAN),

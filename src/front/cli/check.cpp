@@ -41,9 +41,8 @@ void check_point(const Evaluation& found, const Summary& claim,
   if (!(found.violation <= proof::feasibility_tolerance)) {
     faults.push_back(fmt::format("the solution violates a constraint by {:.3g}", found.violation));
   }
-  if (claim.status == Status::unbounded && found.objective != infinity) {
+  if (claim.status == Status::unbounded && found.objective != infinity)
     faults.emplace_back("the solution is no witness, for its value is finite");
-  }
   const double tolerance = check_tolerance.relative_error * std::abs(claim.objective.value_or(0)) +
                            check_tolerance.rounding;
   if (claim.objective && !(std::abs(found.objective - *claim.objective) <= tolerance)) {

@@ -23,17 +23,16 @@ struct ConvertRequest {
 };
 
 void solve(SolveRequest request, World& world);
-/// False if the result disagrees with the problem.
+/// It returns false if the result disagrees with the problem.
 bool check(const std::string& problem_file, const std::string& result_file);
 void convert(const ConvertRequest& request);
 void devices();
 
-/// Keeps an output from replacing the problem that it was made from.
+/// It keeps an output from replacing the problem that it was made from.
 inline void require_other_file(const std::string& problem, const std::string& output,
                                const std::string& place) {
-  if (std::error_code ignored; std::filesystem::equivalent(problem, output, ignored)) {
+  if (std::error_code ignored; std::filesystem::equivalent(problem, output, ignored))
     throw InputError(place, "is the problem's own file");
-  }
 }
 
 }  // namespace quadbound::cli

@@ -7,9 +7,8 @@
 namespace quadbound::cli {
 
 void convert(const ConvertRequest& request) {
-  if (formats::format_of(request.output) != ".lp") {
+  if (formats::format_of(request.output) != ".lp")
     throw InputError(request.output, "the file to write must end in .lp");
-  }
   require_other_file(request.problem, request.output, request.output);
   const kinds::Problem problem = kinds::read_problem(request.problem, 0);
   for (const std::string& warning : problem.warnings) tell(fmt::format("warning: {}\n", warning));

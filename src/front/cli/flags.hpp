@@ -1,7 +1,5 @@
 #pragma once
 
-// The flags of each command, and where their values go.
-
 #include <CLI/CLI.hpp>
 
 #include "front/cli/commands.hpp"
@@ -16,10 +14,10 @@ CLI::Option* add_optional(CLI::App& command, const char* name, std::optional<Val
 }
 
 CLI::Option* add_seed(CLI::App& command, std::uint64_t& seed);
-/// The options of single kinds. Their switches belong to `solve` alone.
+/// These are the options of single kinds. Their switches belong to `solve` alone.
 void add_own_options(CLI::App& command, kinds::OwnValues& values, bool has_switches);
 void add_solve_options(CLI::App& command, SolveRequest& request);
-/// A subcommand for each kind, which also runs its generator.
+/// This is a subcommand for each kind, which also runs its generator.
 void add_generators(CLI::App& command, std::string& output);
 
 }  // namespace quadbound::cli

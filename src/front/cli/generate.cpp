@@ -1,5 +1,3 @@
-// The subcommands of `generate`, from the generators of the kinds.
-
 #include "front/cli/flags.hpp"
 #include "front/cli/output.hpp"
 #include "kinds/registry.hpp"

@@ -1,4 +1,4 @@
-// The command line's grammar and exit statuses. The commands are in commands.hpp.
+// This file has the command line's grammar and exit statuses. The commands are in commands.hpp.
 
 #include <csignal>
 #include <cstdio>
@@ -79,8 +79,8 @@ int main(int count, char** arguments) {
   using namespace quadbound::cli;
   // A reader of the progress that has gone must not end the solve. Writes then fail instead.
   static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
-  World
-      world;  // outlives the message, since a launcher kills all ranks when one ends with an error
+  World world;  // It outlives the message, since a launcher kills all ranks when one ends with an
+                // error.
   const auto report = [&](const char* message, ExitStatus status) {
     if (world.speaks()) static_cast<void>(std::fprintf(stderr, "quadbound: %s\n", message));
     return status;

@@ -17,7 +17,7 @@ namespace quadbound::cli {
 
 enum ExitStatus { success = 0, failure = 1, bad_input = 2, missing_resource = 3 };
 
-/// Writes to stderr. What cannot be shown there is no reason to stop.
+/// It writes to stderr. What cannot be shown there is no reason to stop.
 inline void tell(const std::string& text) {
   static_cast<void>(std::fputs(text.c_str(), stderr));
 }
@@ -45,7 +45,7 @@ class ProgressTable {
 };
 
 using kinds::show_value;
-/// "-" if unknown.
+/// It shows "-" if the gap is unknown.
 std::string show_gap(std::optional<double> gap);
 
 std::string summarise(const front::Problem& problem, const front::Answer& answer);

@@ -77,13 +77,13 @@ void present(const std::string& json, const std::function<std::string()>& summar
   try {
     if (!request.output.empty()) write_file(request.output, json);
   } catch (const Error&) {
-    print();  // so that a full disk does not lose the answer
+    print();  // A full disk must not lose the answer.
     throw;
   }
   print();
 }
 
-/// Ends the program with a result that says that nothing is known.
+/// It ends the program with a result that says that nothing is known.
 [[noreturn]] void give_up_reading(const SolveRequest& request, Status reason) {
   const Summary result{.status = reason,
                        .method = request.options.method,

@@ -1,5 +1,3 @@
-// A result in words, for a person.
-
 #include <algorithm>
 
 #include <fmt/format.h>

@@ -6,16 +6,16 @@
 
 namespace quadbound::cli {
 
-/// The copies of the program that mpirun or srun has started. A program has only one.
+/// These are the copies of the program that mpirun or srun has started. A program has only one.
 class World {
  public:
   World() = default;
   World(const World&) = delete;
   World& operator=(const World&) = delete;
-  /// Finalises MPI.
+  /// It finalises MPI.
   ~World();
 
-  /// Initialises MPI if there are other copies, and is null if there are none. Throws a
+  /// It initialises MPI if there are other copies, and is null if there are none. It throws a
   /// ResourceError if this build has no MPI.
   const quadbound_communicator* join();
 

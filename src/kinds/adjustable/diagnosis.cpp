@@ -7,7 +7,7 @@ namespace {
 
 std::vector<Role> roles_in(const Stages& stages) {
   std::vector<Role> roles(stages.groups.size());
-  std::vector<robust::Interval> effects(roles.size(), {0, 0});  // hold all of a group's slopes
+  std::vector<robust::Interval> effects(roles.size(), {0, 0});  // It hold all of a group's slopes.
   for (Index s = 0; s < std::ssize(stages.statements); ++s) {
     for (const auto& [k, slope] : stages.statements[s].slopes) {
       Role& role = roles[stages.group_of[k]];

@@ -6,20 +6,19 @@
 
 namespace quadbound::adjustable {
 
-/// Of one group of parameters.
 struct Role {
-  std::vector<Index> statements;  ///< that it is in
+  std::vector<Index> statements;  ///< The group occurs in these.
   bool is_in_equation = false;
-  bool has_fixed_recourse = true;  ///< it multiplies no adjustable variable
-  /// An end of its interval that is worst in every statement, whatever the variables are.
+  bool has_fixed_recourse = true;  ///< It multiplies no adjustable variable.
+  /// This is an end of its interval that is worst in every statement, whatever the variables are.
   std::optional<double> worst_value;
-  /// Whether no rule at all gains from following it (Corollary 5.1 and Theorem 5.3).
+  /// This says whether no rule at all gains from following it (Corollary 5.1 and Theorem 5.3).
   bool is_ignorable = false;
 
   [[nodiscard]] bool is_constraint_wise() const {
     return statements.size() <= 1 && !is_in_equation;
   }
-  /// For an affine rule (Corollary 5.3).
+  /// It asks this for an affine rule (Corollary 5.3).
   [[nodiscard]] bool is_needless() const {
     return worst_value || (is_constraint_wise() && has_fixed_recourse);
   }
@@ -29,11 +28,11 @@ struct Analysis {
   explicit Analysis(const Stages& stages);
 
   std::vector<Role> roles;
-  std::vector<Statement> statements;  ///< with each worst value in its parameter's place
+  std::vector<Statement> statements;  ///< Each worst value stands in its parameter's place.
   Diagnosis diagnosis;
 };
 
-/// "a, b, c and 4 more"
+/// The text is as in "a, b, c and 4 more".
 std::string listed(const std::vector<std::string>& names);
 
 }  // namespace quadbound::adjustable

@@ -1,4 +1,4 @@
-// Checks a problem, and expands its texts.
+// This file checks a problem, and expands its texts.
 
 #include <new>
 
@@ -13,7 +13,6 @@
 namespace quadbound::adjustable {
 namespace {
 
-/// The variables, and then the parameters.
 sos::Names names_in(const Problem& problem) {
   if (problem.variables.empty()) throw InputError("variables", "must not be empty");
   sos::Names names;

@@ -13,7 +13,7 @@ namespace {
 /// Each doubles the copies of a quadratic function.
 constexpr std::size_t most_curved_parameters = 8;
 
-/// Those in which the statement is quadratic under the rules, and all that are coupled to them.
+/// The statement is quadratic in these under the rules, or in some that they are coupled to.
 std::set<Index> curved_parameters(const Stages& stages, const Statement& statement,
                                   const Pattern& pattern) {
   std::set<Index> curved;

@@ -1,16 +1,16 @@
 #pragma once
 
-// Affine rules. The counterpart is a static model whose variables are each variable's value at the
-// parameters' centre, and then the rules' coefficients.
+// This file has affine rules. The counterpart is a static model whose variables are each variable's
+// value at the parameters' centre, and then the rules' coefficients.
 
 #include "kinds/adjustable/diagnosis.hpp"
 
 namespace quadbound::adjustable {
 
-/// For each variable, the parameters that it follows, in increasing order.
+/// It lists the parameters that each variable follows, in increasing order.
 using Pattern = std::vector<std::vector<Index>>;
 
-/// All coefficients that can help and leave the counterpart convex. Says what else it leaves out.
+/// It keeps the coefficients that can help and leave the counterpart convex, and reports the rest.
 Pattern useful_pattern(const Stages& stages, const Analysis& analysis,
                        std::vector<std::string>& findings);
 
@@ -20,12 +20,12 @@ class Rules {
 
   [[nodiscard]] const robust::Model& model() const { return model_; }
   [[nodiscard]] Solution solution_at(Values y) const;
-  /// Throws an InputError if it has a coefficient outside the pattern.
+  /// It throws an InputError if it has a coefficient outside the pattern.
   [[nodiscard]] Vector point_of(const Solution& solution) const;
 
  private:
   void add(const Statement& statement, bool is_objective);
-  /// With these values for some parameters.
+  /// Some parameters take these values.
   [[nodiscard]] Statement under_rules(Statement statement,
                                       const std::map<Index, double>& corner) const;
 

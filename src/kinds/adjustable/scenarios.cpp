@@ -1,5 +1,5 @@
-// A bound on every rule: the problem for a few values of the parameters, with the adjustable
-// variables free in each, except that they are alike where they observe the same.
+// This file has a bound on every rule: the problem for a few values of the parameters, with the
+// adjustable variables free in each, except that they are alike where they observe the same.
 
 #include "engine/robust/methods.hpp"
 #include "kinds/adjustable/methods.hpp"
@@ -23,7 +23,7 @@ class Scenarios {
     preference_ = gradient_of(analysis.statements[0]);
   }
 
-  /// The objective's worst case, the two extremes, and the constraints' by their slack.
+  /// It returns the objective's worst case, the two extremes, and the constraints' by their slack.
   [[nodiscard]] std::vector<Vector> choose(std::size_t most) const {
     std::vector<Statement> constraints(analysis_.statements.begin() + 1,
                                        analysis_.statements.end());
@@ -49,7 +49,7 @@ class Scenarios {
         chosen.push_back(scenario);
     };
     for (const auto& [slack, scenario] : by_slack) add(scenario);
-    std::vector<Index> limited;  // in what they observe
+    std::vector<Index> limited;  // These are limited in what they observe.
     for (Index j = 0; j < stages_.variables(); ++j) {
       if (stages_.problem.variables[j].observes) limited.push_back(j);
     }
@@ -66,7 +66,8 @@ class Scenarios {
   /// Ignorable parameters stay uncertain.
   [[nodiscard]] robust::Model model_of(const std::vector<Vector>& scenarios) const {
     robust::Model model;
-    std::vector<std::map<Vector, Index>> copies(stages_.variables());  // by what they observe
+    // What they observe tells the copies apart.
+    std::vector<std::map<Vector, Index>> copies(stages_.variables());
     for (const Vector& scenario : scenarios) {
       const Index earlier_columns = std::ssize(model.box);
       std::vector<Index> columns;
@@ -101,7 +102,7 @@ class Scenarios {
     return values;
   }
 
-  /// In the parameters, at their centre.
+  /// The gradient is in the parameters, at their centre.
   [[nodiscard]] Vector gradient_of(const Statement& statement) const {
     const Vector values = values_in(centre_);
     Vector gradient(stages_.parameters());
@@ -128,7 +129,7 @@ class Scenarios {
     return scenario;
   }
 
-  /// A scenario that the variable cannot tell from this one, but that is otherwise `other`.
+  /// It returns a scenario that looks like this one to the variable, but is otherwise `other`.
   [[nodiscard]] Vector twin_of(const Vector& scenario, const Vector& other, Index variable) const {
     Vector twin = other;
     for (const Group& group : stages_.groups) {

@@ -13,7 +13,7 @@ double sign_of(const Problem& problem) {
   return problem.sense == Sense::min ? 1 : -1;
 }
 
-/// Offers the best solution within these rules, and records its value under `name`.
+/// It offers the best solution within these rules, and records its value under `name`.
 robust::Solved try_rules(const Rules& rules, const char* name, double sign,
                          robust::Context& context, Result& result) {
   robust::Solved solved = solve_counterpart(rules.model(), context);

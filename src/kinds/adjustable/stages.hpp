@@ -1,6 +1,6 @@
 #pragma once
 
-// A two-stage problem, with its texts expanded. It is minimised.
+// This file has a two-stage problem, with its texts expanded. It is minimised.
 
 #include <map>
 
@@ -13,16 +13,16 @@ namespace quadbound::adjustable {
 using robust::Quadratic;
 using robust::Ranges;
 
-/// base + the sum of the parameters times their slopes. A constraint is at most 0, or 0.
+/// This is base + the sum of the parameters times their slopes. A constraint is at most 0, or 0.
 struct Statement {
   Quadratic base;
   std::map<Index, Quadratic> slopes;
   bool is_equation = false;
-  bool is_convex = true;  ///< shown for all values of the parameters
+  bool is_convex = true;  ///< That has been shown for all values of the parameters.
 
-  /// Gives a parameter a value.
+  /// It gives a parameter a value.
   void fix(Index parameter, double value);
-  /// With `replacement(j)` in the place of variable j.
+  /// `replacement(j)` takes the place of variable j.
   [[nodiscard]] Statement substituted(const std::function<Quadratic(Index)>& replacement) const;
 };
 
@@ -34,7 +34,7 @@ struct Group {
 };
 
 struct Stages {
-  /// Throws an InputError that names the first bad field. The problem must outlive it.
+  /// It throws an InputError that names the first bad field. The problem must outlive it.
   explicit Stages(const Problem& given, const Deadline& deadline = no_deadline);
 
   [[nodiscard]] Index variables() const { return std::ssize(box); }
@@ -42,29 +42,28 @@ struct Stages {
   [[nodiscard]] double centre(Index parameter) const {
     return ranges[parameter].lower + ranges[parameter].width() / 2;
   }
-  /// Of the objective.
   [[nodiscard]] double largest_coefficient() const;
-  /// As in proof::Units, by the ranges that are finite.
+  /// The objective scale is as in proof::Units, by the ranges that are finite.
   [[nodiscard]] double objective_scale() const;
   [[nodiscard]] bool observes(Index variable, Index parameter) const;
-  /// Its bounds, as constraints.
+  /// It returns its bounds, as constraints.
   [[nodiscard]] std::vector<Statement> bounds_of(Index variable) const;
 
-  /// Makes the model keep a statement for all values of its parameters.
+  /// It makes the model keep a statement for all values of its parameters.
   void impose(Statement statement, bool is_objective, robust::Model& model) const;
 
   const Problem& problem;
   Ranges box;
-  Ranges known;   ///< what the certain constraints leave of the box
-  Ranges ranges;  ///< of the parameters
+  Ranges known;  ///< This is what the certain constraints leave of the box.
+  Ranges ranges;
   std::vector<Group> groups;
   std::vector<Index> group_of;
-  std::vector<Statement> statements;  ///< the objective, and then the constraints
-  /// In increasing order. Nothing stands for all.
+  std::vector<Statement> statements;  ///< This is the objective, and then the constraints.
+  /// It is in increasing order. Nothing stands for all.
   std::vector<std::optional<std::vector<Index>>> observed;
 };
 
-/// Such as "objective" or "constraints[2]".
+/// An example is "constraints[2]".
 std::string place_of_statement(Index statement);
 
 }  // namespace quadbound::adjustable

@@ -10,7 +10,7 @@
 namespace quadbound::semidefinite {
 namespace {
 
-/// The entries' places, by block, cell and matrix.
+/// It returns the entries' places, by block, cell and matrix.
 std::vector<Index> sorted_entries(const Problem& problem) {
   // The validated sizes let the kind of block, the block and the cell share one number.
   constexpr Index most_cells = kernels::triangle(largest_order);

@@ -12,7 +12,7 @@ namespace quadbound::semidefinite {
 inline constexpr Index largest_order = 20'000;
 inline constexpr Index most_diagonal_entries = 10'000'000;
 
-/// Throws an InputError that names the field at fault, or what `place_of` calls an entry.
+/// It throws an InputError that names the field at fault, or what `place_of` calls an entry.
 void validate(const Problem& problem, const std::function<std::string(Index)>& place_of = {});
 
 // These take a valid problem.
@@ -21,7 +21,7 @@ inline bool is_diagonal(Index order) {
   return order <= 1;
 }
 
-/// The entry's place among its block's rows in the program.
+/// It returns the entry's place among its block's rows in the program.
 inline Index cell_of(const Problem& problem, const Entry& entry) {
   return is_diagonal(problem.blocks[entry.block]) ? entry.row
                                                   : kernels::packed(entry.row, entry.column);
@@ -33,7 +33,7 @@ convex::Program program_of(const Problem& problem);
 /// What the diagonal entries with one variable say about it, rounded outwards.
 Box implied_box(const convex::Program& program);
 
-/// The sparse format, .dat-s.
+/// It reads the sparse format, .dat-s.
 Problem read_sdpa(std::string text);
 
 }  // namespace quadbound::semidefinite

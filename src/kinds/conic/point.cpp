@@ -1,4 +1,4 @@
-// Judges a point of a valid problem on the user's own numbers.
+// This file judges a point of a valid problem on the user's own numbers.
 
 #include "engine/proof/bracket.hpp"
 #include "kinds/conic/model.hpp"
@@ -25,7 +25,7 @@ Cells cells_at(const Problem& problem, Values x) {
   return cells;
 }
 
-/// With the rows and columns over the roots of `sizes`.
+/// The rows and columns are divided by the roots of `sizes`.
 Matrix block_of(const std::vector<AccurateSum>& cells, Values sizes) {
   const Index order = std::ssize(sizes);
   Matrix block(order, order);
@@ -73,7 +73,7 @@ std::vector<Vector> sides_of(const Problem& problem) {
   return sides;
 }
 
-/// The tangents of one block: v'Sv for some unit vectors v, or each entry of a diagonal.
+/// These are the tangents of one block: v'Sv for some unit vectors v, or each entry of a diagonal.
 class BlockTangents {
  public:
   BlockTangents(Index order, const std::vector<AccurateSum>& cells, Values sides,

@@ -18,14 +18,12 @@ constexpr double cost_weight = 0.01;
 /// In a closeup the objective's size decides, and the costs pass it on to the variables.
 constexpr double size_weight = 100;
 constexpr double closeup_cost_weight = 0.9;
-/// The objective's unit is this many times the size.
-constexpr double closeup_reach = 16;
+constexpr double closeup_reach = 16;  // The objective's unit is this many times the size.
 /// A closeup leaves out a constraint that is this many units away.
 constexpr double farthest_side = 1e4;
 /// An entry of F_0 that cancels to this share of its terms is the solver's noise.
 constexpr double side_noise = 1e-9;
-/// In binary digits.
-constexpr double outlier_digits = 7;
+constexpr double outlier_digits = 7;        // This is in binary digits.
 constexpr double over_relaxation = 1.7;     // It speeds up Gauss and Seidel's method.
 constexpr double settled_logarithm = 0.01;  // The factors are rounded to powers of two anyway.
 
@@ -42,7 +40,7 @@ struct Observation {
   }
 };
 
-/// By Gauss and Seidel's method on the least squares.
+/// It uses Gauss and Seidel's method on the least squares.
 Vector fit_logarithms(const std::vector<Observation>& observations, Index count,
                       const Deadline& deadline) {
   std::vector<std::vector<const Observation*>> uses(count);
@@ -71,7 +69,7 @@ Vector fit_logarithms(const std::vector<Observation>& observations, Index count,
   return logs;
 }
 
-/// Brings the largest number in each diagonal entry to about 1, and drops a row that is far slack.
+/// It brings each diagonal entry's largest number to about 1, and drops a row that is far slack.
 void balance_diagonals(Problem& problem) {
   std::vector<Vector> slopes;
   for (const Index order : problem.blocks) slopes.emplace_back(std::abs(order));

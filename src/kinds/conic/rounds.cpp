@@ -127,7 +127,7 @@ class ProgramRounds {
 
     bracket_.count_nodes(1);
     Vector direction;
-    if (answer.outcome == Outcome::unbounded) {  // which proves nothing without a point
+    if (answer.outcome == Outcome::unbounded) {  // A ray proves nothing without a point.
       direction = answer.x;
       std::ranges::fill(program.cost, 0);
       answer = answer_to(program, unit);
@@ -204,7 +204,7 @@ class ProgramRounds {
     is_proven_ = is_proven;
   }
 
-  /// A proof if there is one, and else what holds to the tolerance.
+  /// It offers a proof if there is one, and else what holds to the tolerance.
   void offer_bound(convex::Program program, const convex::Result& answer, double unit) {
     const Vector& y = answer.y;
     if (y.empty()) return;

@@ -1,7 +1,7 @@
 #pragma once
 
-// Solves a program as it is written, and if that decides nothing, in units that are fitted to its
-// data and then about the best point.
+// This file solves a program as it is written, and if that decides nothing, in units that are
+// fitted to its data and then about the best point.
 
 #include <quadbound/semidefinite.hpp>
 
@@ -11,10 +11,9 @@
 
 namespace quadbound::semidefinite {
 
-/// As in Evaluation.
 double violation_at(const Problem& problem, Values x, const Deadline& deadline = no_deadline);
-/// The same with each diagonal entry over what these lengths of the variables change there. No unit
-/// of a row and no origin changes that.
+/// It does the same with each diagonal entry over what these lengths of the variables change there.
+/// No unit of a row and no origin changes that.
 double own_violation_at(const Problem& problem, Values x, Values lengths,
                         const Deadline& deadline = no_deadline);
 
@@ -22,9 +21,9 @@ double own_violation_at(const Problem& problem, Values x, Values lengths,
 proof::Linearisation linearise(const Problem& problem, Values x, proof::Tangents wanted,
                                const Deadline& deadline = no_deadline);
 
-/// The same problem in the coordinates x = origin + units * t. Each block is multiplied from both
-/// sides by a diagonal matrix, which keeps it semidefinite. All factors are powers of two, and are
-/// fitted so that the entries are near 1.
+/// This is the same problem in the coordinates x = origin + units * t. Each block is multiplied
+/// from both sides by a diagonal matrix, which keeps it semidefinite. All factors are powers of
+/// two, and are fitted so that the entries are near 1.
 struct Rescaled {
   /// With a `size`, the units resolve the objective to a small share of that. Constraints that are
   /// far from the origin in those units are left out, and so it is then only a relaxation.

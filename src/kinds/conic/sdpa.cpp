@@ -13,7 +13,7 @@ class SdpaLines : public Lines {
  public:
   using Lines::Lines;
 
-  /// The words of the next line that is no comment. None at the end.
+  /// It returns the words of the next line that is no comment. It returns none at the end.
   std::vector<std::string_view> next_words() {
     while (next()) {
       const std::string_view line = trimmed(text());
@@ -23,7 +23,7 @@ class SdpaLines : public Lines {
     return {};
   }
 
-  /// Calls `take` on `count` words, over as many lines as they fill. A label may follow them.
+  /// It calls `take` on `count` words, over as many lines as they fill. A label may follow them.
   template <class Take>
   void read_list(Index count, const char* meaning, const Take& take) {
     for (Index found = 0; found < count;) {

@@ -15,7 +15,7 @@ Shares AssetTerms::minimiser(const Cell& cell) const {
       qcqp::Interval{cell[0].lower, std::min(cell[0].upper, 1 - cell[1].lower)};
   const auto [bottom, top] =
       qcqp::Interval{cell[1].lower, std::min(cell[1].upper, 1 - cell[0].lower)};
-  // The polygon, anticlockwise. Corners may coincide.
+  // This is the polygon, anticlockwise. Corners may coincide.
   const std::array<Shares, 5> corners{{{left, bottom},
                                        {right, bottom},
                                        {right, std::min(top, 1 - right)},

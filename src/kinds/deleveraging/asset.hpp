@@ -1,7 +1,7 @@
 #pragma once
 
-// One asset's part of the Lagrangian, in the shares z = -y / x0 of its holding that are sold in the
-// two periods.
+// This file has one asset's part of the Lagrangian, in the shares z = -y / x0 of its holding that
+// are sold in the two periods.
 
 #include <array>
 
@@ -10,7 +10,7 @@
 namespace quadbound::deleveraging {
 
 using Shares = std::array<double, 2>;
-/// A box, of which only the part with z1 + z2 <= 1 counts. That part must not be empty.
+/// This is a box, of which only the part with z1 + z2 <= 1 counts. That part must not be empty.
 using Cell = std::array<qcqp::Interval, 2>;
 
 struct AssetTerms {
@@ -24,7 +24,7 @@ struct AssetTerms {
   }
   void add(double factor, const AssetTerms& other);
 
-  /// A global minimiser, in closed form: (17), for any cell and any curvature.
+  /// It returns a global minimiser, in closed form: (17), for any cell and any curvature.
   [[nodiscard]] Shares minimiser(const Cell& cell) const;
 };
 

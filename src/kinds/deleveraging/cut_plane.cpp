@@ -8,7 +8,7 @@ constexpr double box_growth = 32;       // A few steps then reach any multiplier
 DualSolution maximise_dual(const Lagrangian& lagrangian, const Cells& cells,
                            const std::vector<Multipliers>& hints, const DualLimits& limits,
                            lp::Simplex& simplex) {
-  constexpr double magnification = 1024;  // which makes the simplex method's tolerance finer
+  constexpr double magnification = 1024;  // That makes the simplex method's tolerance finer.
   constexpr double largest_multiplier = 1e9;
   DualSolution solution;
   // (CD): maximise z below every cut. The multipliers' box grows when it binds.

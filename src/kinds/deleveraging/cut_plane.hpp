@@ -7,7 +7,6 @@
 
 namespace quadbound::deleveraging {
 
-/// In the units of f.
 struct DualLimits {
   Index iterations;
   double tolerance;
@@ -25,7 +24,7 @@ struct DualSolution {
   Index iterations = 0;
 };
 
-/// Yin's Algorithm 1, Kelley's method on the Lagrangian dual. It begins with the cuts at `hints`.
+/// This is Yin's Algorithm 1, Kelley's method on the dual. It begins with the cuts at `hints`.
 DualSolution maximise_dual(const Lagrangian& lagrangian, const Cells& cells,
                            const std::vector<Multipliers>& hints, const DualLimits& limits,
                            lp::Simplex& simplex);

@@ -12,7 +12,7 @@ namespace {
 
 using qcqp::Quadratic;
 
-/// Calls `visit(i, j, value)` for the entries that are not zero, in both triangles.
+/// It calls `visit(i, j, value)` for the entries that are not zero, in both triangles.
 template <class Visit>
 void for_each_impact(const Array& impact, const Visit& visit) {
   const Index m = impact.shape()[0];
@@ -102,9 +102,8 @@ qcqp::Model formulate(const Problem& problem, Goal goal) {
     model.add_variable({-problem.holdings[j % m], 0}, fmt::format("y{}_{}", 1 + j / m, j % m));
   }
   std::array<Quadratic, 2> excess = accounts.liabilities;
-  for (const int period : {0, 1}) {
+  for (const int period : {0, 1})
     excess[period].add(-problem.max_leverage[period], accounts.equity[period]);
-  }
   // A shock adds to the liabilities what it takes from the equity.
   const double excess_per_shock = 1 + problem.max_leverage[1];
 

@@ -12,10 +12,10 @@ namespace quadbound::deleveraging {
 
 enum class Goal { expected_equity, largest_shock };
 
-/// Throws an InputError that names the field at fault.
+/// It throws an InputError that names the field at fault.
 void validate(const Problem& problem);
 
-/// Equity and liabilities after each period, without the shock, as functions of (y1, y2).
+/// These are equity and liabilities after each period, without the shock, as functions of (y1, y2).
 struct Accounts {
   explicit Accounts(const Problem& problem);
 
@@ -23,19 +23,18 @@ struct Accounts {
   std::array<qcqp::Quadratic, 2> liabilities;
 };
 
-/// Model (18) of Yin's paper, maximised, for a valid problem. Its first rows are the leverage
-/// limits, of which the largest shock has only the first.
+/// This is model (18) of Yin's paper, maximised, for a valid problem. Its first rows are the
+/// leverage limits, of which the largest shock has only the first.
 qcqp::Model formulate(const Problem& problem, Goal goal);
 
 struct Recipe {
   Index assets = 0;
   std::uint64_t seed = 0;
-  /// The largest size of a correlation between two assets' impacts; 0 for diagonal impact.
+  /// This is the largest size of a correlation between two assets' impacts; 0 for diagonal impact.
   double cross_impact = 0;
 };
 
-/// The same recipe gives the same problem on every platform. Throws an InputError that names the
-/// field at fault.
+/// A recipe gives the same problem on every platform. An InputError names a bad field.
 Problem generate(const Recipe& recipe);
 
 }  // namespace quadbound::deleveraging

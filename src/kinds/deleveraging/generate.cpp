@@ -9,9 +9,8 @@ namespace quadbound::deleveraging {
 
 Problem generate(const Recipe& recipe) {
   const Index m = recipe.assets;
-  if (!(recipe.cross_impact >= 0 && recipe.cross_impact <= 1)) {
+  if (!(recipe.cross_impact >= 0 && recipe.cross_impact <= 1))
     throw InputError("cross_impact", "must be from 0 to 1");
-  }
   if (const Index most = recipe.cross_impact > 0 ? 2000 : 1'000'000; m < 1 || m > most) {
     throw InputError("assets", fmt::format("must be from 1 to {}", most));
   }
@@ -24,7 +23,7 @@ Problem generate(const Recipe& recipe) {
     value += problem.holdings[i] * problem.prices[i];
   }
 
-  double cost_of_selling_all = 0;  // in two equal parts
+  double cost_of_selling_all = 0;  // It is in two equal parts.
   const auto draw_impact = [&](double least, double most) {
     std::vector<double> own(m);
     for (Index i = 0; i < m; ++i) {

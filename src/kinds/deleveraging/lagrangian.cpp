@@ -9,7 +9,7 @@ namespace {
 using qcqp::Product;
 using qcqp::Quadratic;
 
-/// A shift of the diagonal that makes a block with no squares convex.
+/// It returns a shift of the diagonal that makes a block with no squares convex.
 double convexifying_shift(const qcqp::Block& block, const Deadline& deadline) {
   constexpr Index largest_eigenproblem = 1000;
   const Index n = std::ssize(block.variables);
@@ -120,9 +120,8 @@ Lagrangian::Minimum Lagrangian::minimise(const Multipliers& multipliers, const C
 
 qcqp::Point Lagrangian::to_trades(const std::vector<Shares>& shares) const {
   qcqp::Point y(2 * assets());
-  for (Index j = 0; j < 2 * assets(); ++j) {
+  for (Index j = 0; j < 2 * assets(); ++j)
     y[j] = -holdings_[j % assets()] * shares[j % assets()][j / assets()];
-  }
   return y;
 }
 

@@ -1,7 +1,5 @@
 #pragma once
 
-// The Lagrangian of the leverage limits, which is a sum over the assets.
-
 #include <map>
 #include <vector>
 
@@ -9,31 +7,32 @@
 
 namespace quadbound::deleveraging {
 
-/// For the objective and the two limits: f, g and h of the paper.
+/// A triple is for the objective and the two limits: f, g and h of the paper.
 using Triple = std::array<double, 3>;
-/// 1, t1 and t2.
+/// This is 1, t1 and t2.
 using Multipliers = Triple;
-/// The assets that do not have the whole triangle.
+/// These are the assets that do not have the whole triangle.
 using Cells = std::map<Index, Cell>;
 
 inline constexpr Cell whole_cell{{{0, 1}, {0, 1}}};
 
-/// Whether some product joins two assets.
+/// It says whether some product joins two assets.
 bool has_cross_impact(const qcqp::Model& formulation);
 
 class Lagrangian {
  public:
-  /// With cross impact, each function is replaced by a separable one below it, which touches it at
-  /// the point `y`.
+  /// With cross impact, each function gives way to a separable one that touches it from below at
+  /// `y`.
   Lagrangian(const qcqp::Model& formulation, const qcqp::Point& y, const Deadline& deadline);
 
   [[nodiscard]] Index assets() const { return std::ssize(terms_); }
-  /// The user's objective, for one unit of f. Negative, because that is maximised.
+  /// It returns the user's objective, for one unit of f. It is negative, as that is maximised.
   [[nodiscard]] double objective_unit() const { return objective_unit_; }
 
   struct Minimum {
     Triple values;
-    double bound;  ///< on f in the cells; infinite if no point there meets the limits
+    /// It bounds f in the cells, and is infinite if no point there meets the limits.
+    double bound;
   };
   /// Also writes the minimiser, unless `shares` is null.
   Minimum minimise(const Multipliers& multipliers, const Cells& cells,
@@ -48,7 +47,7 @@ class Lagrangian {
   std::vector<double> holdings_;
   std::vector<std::array<AssetTerms, 3>> terms_;
   Triple constants_{};
-  Triple sizes_{};  // of all terms together
+  Triple sizes_{};  // These are the sizes of all terms together.
   double objective_unit_ = -1;
 };
 

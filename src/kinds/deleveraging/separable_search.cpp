@@ -18,15 +18,15 @@ constexpr double least_cell_part = 10;        // A child gets at least one part 
 struct AssetNode {
   Cells cells;
   std::vector<Multipliers> hints{{1, 0, 0}};
-  /// With a dual that is only good enough to branch on. The root may not: its point matters most.
+  /// A dual that is good enough to branch on suffices, but not at the root, whose point matters.
   bool may_stop_early = false;
 };
 
-/// The dual's minimisers, mixed by its weights.
+/// These are the dual's minimisers, mixed by its weights.
 struct Mix {
   std::vector<Shares> mean;
-  Index asset = -1;  ///< for which the mean of the values is furthest from the value of the mean
-  int period = 0;    ///< in which that asset's minimisers differ most
+  Index asset = -1;  ///< Its mean of the values is furthest from its value of the mean.
+  int period = 0;    ///< That asset's minimisers differ most in this period.
 };
 
 struct Visit {
@@ -110,9 +110,8 @@ class AssetBrancher final : public search::Brancher<AssetNode> {
 
   [[nodiscard]] Mix mix(const Cells& cells, const DualSolution& dual) const {
     std::vector<std::vector<Shares>> minimisers(dual.binding.size());
-    for (std::size_t c = 0; c < minimisers.size(); ++c) {
+    for (std::size_t c = 0; c < minimisers.size(); ++c)
       lagrangian_.minimise(dual.binding[c], cells, &minimisers[c]);
-    }
     Mix result{std::vector<Shares>(lagrangian_.assets())};
     double largest_error = 1e-14;
     for (Index i = 0; i < lagrangian_.assets(); ++i) {
@@ -162,7 +161,7 @@ class AssetBrancher final : public search::Brancher<AssetNode> {
   qcqp::Context& context_;
   bool may_branch_;
   Lagrangian lagrangian_;
-  double unit_;  // the context's objective, for one unit of f
+  double unit_;  // This is the context's objective, for one unit of f.
   std::deque<lp::Simplex> simplices_;
   Index visits_ = 0;
   double work_ = 0;
@@ -172,8 +171,8 @@ class AssetBrancher final : public search::Brancher<AssetNode> {
 }  // namespace
 
 void search_separably(qcqp::Context& context, qcqp::Branching branching) {
-  context.offer(
-      context.assess(qcqp::centre_of(context.model.box)));  // the paper's start: two halves
+  context.offer(context.assess(
+      qcqp::centre_of(context.model.box)));  // It returns the paper's start: two halves.
   const std::unique_ptr<search::Search> search =
       std::make_unique<search::BestFirstSearch<AssetNode>>(
           std::make_unique<AssetBrancher>(context, branching), AssetNode{}, context.bracket,

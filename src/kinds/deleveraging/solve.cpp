@@ -14,8 +14,7 @@ using qcqp::Context;
 
 void cut_plane(Context& context) {
   search_separably(context, Branching::forbidden);
-  // With cross impact the bound is tightest near the point at which it is taken, and now there is
-  // one.
+  // With cross impact, the bound is best near the point where it is taken, and now we have one.
   if (has_cross_impact(context.presolved.original()))
     search_separably(context, Branching::forbidden);
 }
@@ -34,7 +33,7 @@ std::vector<qcqp::Method> methods_for(const qcqp::Model& model, Command command)
   };
   for (qcqp::Method& method : methods) {
     if (method.name != "sco" && method.name != "scobb") continue;
-    method.run = [general = method.run](Context& context) {  // the paper's start
+    method.run = [general = method.run](Context& context) {  // This is the paper's start.
       cut_plane(context);
       general(context);
     };

@@ -8,7 +8,7 @@
 
 namespace quadbound::location_transport {
 
-/// Throws an InputError that names the field at fault.
+/// It throws an InputError that names the field at fault.
 void validate(const Problem& problem);
 
 struct Recipe {
@@ -19,7 +19,7 @@ struct Recipe {
   std::uint64_t seed = 0;
 };
 
-/// The paper's section 7.2. The same recipe gives the same problem on every platform. Throws an
+/// The paper's section 7.2. The same recipe gives the same problem on every platform. It throws an
 /// InputError that names the field at fault.
 Problem generate(const Recipe& recipe);
 

@@ -1,9 +1,8 @@
-// Location and transport as a two-stage model: z is `open` and then `capacity`.
+// This file has location and transport as a two-stage model: z is `open` and then `capacity`.
 //
 // Every facility reaches every customer, so capacities are feasible exactly if their sum covers the
 // largest total demand. Given that row, a unit that is missing anywhere could be shipped for at
-// most the dearest route's cost. Offering units at that price changes no value, and bounds the
-// prices.
+// most the dearest route's cost. Units at that price change no value, and bounds the prices.
 
 #include "engine/two_stage/planner.hpp"
 #include "engine/worst_case/fields.hpp"
@@ -15,7 +14,7 @@ namespace {
 
 using two_stage::PlanModel;
 
-/// The sum of the demands that are positive. Only those that can change sign make it a search.
+/// It sums the positive demands. Only those that can change sign make it a search.
 worst_case::Model total_demand(const Problem& problem) {
   const Index r = problem.shocks.shape()[1];
   const Matrix shocks(std::ssize(problem.demand), r, problem.shocks.to_dense());
@@ -38,7 +37,7 @@ worst_case::Model total_demand(const Problem& problem) {
   return model;
 }
 
-/// A total that some u reaches, and that no u passes by more than a few parts in 10^8.
+/// It returns a total that some u reaches, and that no u passes by more than a few parts in 10^8.
 std::optional<double> largest_total_demand(const Problem& problem, const Resources& resources) {
   worst_case::Model model = total_demand(problem);
   if (model.variables() == 0) return model.constant + model.ball.support(model.slope);
@@ -177,7 +176,7 @@ Evaluation evaluate(const Problem& problem, const Solution& solution) {
 
   const PlanModel model = formulate(problem, *total);
   PlanModel limits = model;
-  for (Index i = 0; i < m; ++i) {  // the limits as given, since a plan may be wasteful
+  for (Index i = 0; i < m; ++i) {  // The limits count as given, since a plan may be wasteful.
     limits.first.upper[m + i] = problem.max_capacity[i];
     limits.first.rows.value[2 * i] = -problem.max_capacity[i];
   }

@@ -3,8 +3,8 @@
 namespace quadbound::mean_risk {
 namespace {
 
-/// Adds the rows to slopes'x - errors'|x|, and returns the
-/// least value on the box. The slopes become reduced costs.
+/// It adds the rows to slopes'x - errors'|x|, and returns the least value on the box. The slopes
+/// become reduced costs.
 double least_on_box(const Box& limits, std::span<const RowRef> rows, Values prices, Vector& slopes,
                     Values errors) {
   double sum = 0;
@@ -15,7 +15,7 @@ double least_on_box(const Box& limits, std::span<const RowRef> rows, Values pric
     rows[i]->add_to(slopes, prices[i]);
     sum -= prices[i] * rows[i]->side;
     size += std::abs(prices[i] * rows[i]->side);
-    price_size += 2 * std::abs(prices[i]);  // no entry of a row is above 2
+    price_size += 2 * std::abs(prices[i]);  // No entry of a row is above 2.
   }
   const double rounding = static_cast<double>(rows.size() + 2) * epsilon;
   for (std::size_t j = 0; j < slopes.size(); ++j) {

@@ -17,7 +17,7 @@ struct Certificate {
 void certify(const Model& model, const Box& limits, std::span<const RowRef> rows, Values prices,
              Values w, Certificate& certificate);
 
-/// Whether these prices prove that no point of the box meets the rows.
+/// It says whether these prices prove that no point of the box meets the rows.
 bool refutes(const Box& limits, std::span<const RowRef> rows, Values prices);
 
 }  // namespace quadbound::mean_risk

@@ -65,13 +65,13 @@ class Dive {
     --height_;
   }
 
-  /// The least multiple of the granularity that is not below the bound.
+  /// It returns the least multiple of the granularity that is not below the bound.
   [[nodiscard]] double rounded_up(double bound) const {
     const double unit = model_.granularity;
     return unit > 0 && plan_.branches ? unit * std::ceil(bound / unit) : bound;
   }
 
-  /// A relaxation's value that settles its node.
+  /// It returns a relaxation's value that settles its node.
   [[nodiscard]] double target() const {
     const double unit = model_.granularity;
     if (cutoff_ == infinity) return infinity;
@@ -96,7 +96,7 @@ class Dive {
     if (ending == EllasOutcome::on_target && level.bound < cutoff_) ending = attempt(infinity);
     if (ending == EllasOutcome::unfinished && !plan_.options.iteration_limit &&
         level.bound < cutoff_ && !plan_.deadline.passed()) {
-      ellas_.resume({set.limits}, set);  // with fresh factors, and on another way
+      ellas_.resume({set.limits}, set);  // The factors are fresh, and the way is another.
       ending = attempt(infinity);
     }
     return ending;
@@ -156,8 +156,8 @@ class Dive {
     report_.candidates.push_back({x});
   }
 
-  /// The variable to branch on, or -1 if x is whole. Its size in the objective tells more than its
-  /// pseudo-costs do, and so weighs more.
+  /// It returns the variable to branch on, or -1 if x is whole. Its size in the objective tells
+  /// more than its pseudo-costs do, and so weighs more.
   [[nodiscard]] Index choose(Values x) const {
     return costs_.choose(model_.integers, x, [&](Index j) {
       const double fraction = x[j] - std::floor(x[j]);

@@ -16,11 +16,11 @@ struct Node {
   DualPoint point;
   search::Step step;
   int depth = 0;
-  int scans = 0;                 ///< that its points have failed
-  std::vector<RowRef> violated;  ///< by its last point, as a scan found
+  int scans = 0;                 ///< Its points have failed so many.
+  std::vector<RowRef> violated;  ///< A scan found that its last point violates these.
 };
 
-/// What the dives of one batch share. None of it changes while they run.
+/// This is what the dives of one batch share. None of it changes while they run.
 struct DivePlan {
   RowSources sources;
   const Options& options;
@@ -28,27 +28,27 @@ struct DivePlan {
   const proof::Bracket& bracket;
   const search::PseudoCosts& costs;
   bool branches;
-  Index budget;   ///< in nodes
-  double memory;  ///< for each dive
+  Index budget;   ///< This counts nodes.
+  double memory;  ///< It is for each dive.
 };
 
-/// A point that has passed the pool, but not all of A.
+/// This is a point that has passed the pool, but not all of A.
 struct Candidate {
   Vector x;
   bool is_whole = true;
   std::optional<search::Region<Node>>
-      region;  ///< whose relaxation has it, and which waits for the scan
+      region;  ///< Its relaxation has the point, and it waits for the scan.
 };
 
 struct DiveReport {
   search::Expansion<Node> expansion;
   std::vector<Candidate> candidates;
-  Vector sample;  ///< a fractional point that may show the pool new rows
+  Vector sample;  ///< This is a fractional point that may show the pool new rows.
   std::vector<std::pair<search::Step, double>> rises;
   std::vector<Index> used_rows;
   Index nodes = 0;
   Index iterations = 0;
-  bool has_failed = false;  ///< a node was given up for numerical trouble
+  bool has_failed = false;  ///< A node was given up for numerical trouble.
 };
 
 DiveReport dive(const DivePlan& plan, search::Region<Node> start);

@@ -15,7 +15,7 @@ namespace {
 
 using EdgeCells = std::vector<std::string>;
 
-/// Leaves `rows` at the first edge.
+/// It leaves `rows` at the first edge.
 EdgeColumns find_edge_columns(CsvRows& rows) {
   const auto is_title = [](const EdgeCells& cells) {
     return std::ssize(cells) - std::ranges::count(cells, "") < 2;

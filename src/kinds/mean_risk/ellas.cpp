@@ -5,8 +5,7 @@
 namespace quadbound::mean_risk {
 namespace {
 
-/// A multiplier may pass zero by this much, which lets the ratio test choose a large pivot
-/// (Harris).
+/// A multiplier may pass zero by this, so the ratio test can choose a large pivot (Harris).
 constexpr double sign_tolerance = 1e-12;
 constexpr Index steps_between_looks = 8;  // A step can be quicker than reading the clock.
 
@@ -15,9 +14,8 @@ constexpr Index steps_between_looks = 8;  // A step can be quicker than reading 
 Ellas::Ellas(const Model& model, const Deadline& deadline)
     : model_(model), deadline_(deadline), cost_(model.cost) {
   Random random(1);
-  for (Index j = 0; j < model.variables(); ++j) {
+  for (Index j = 0; j < model.variables(); ++j)
     cost_[j] += random.between(1e-10, 2e-10) / std::max(model.limits.width(j), 1.0);
-  }
 }
 
 void Ellas::resume(DualPoint point, ActiveSet& set) {

@@ -1,7 +1,7 @@
 #pragma once
 
-// Buchheim and De Santis's dual active-set method. A dual point is prices for the active rows,
-// reduced costs for the variables at a bound, and w with w'Qw <= 1, such that
+// This file has Buchheim and De Santis's dual active-set method. A dual point is prices for the
+// active rows, reduced costs for the variables at a bound, and w with w'Qw <= 1, such that
 //
 //     c + beta Qw + A'prices = reduced costs.
 //
@@ -17,10 +17,10 @@ namespace quadbound::mean_risk {
 
 enum class Side : signed char { lower = -1, free = 0, upper = 1 };
 
-/// A node's box and its dual point, which stays feasible when the box shrinks.
+/// This is a node's box and its dual point, which stays feasible when the box shrinks.
 struct DualPoint {
   Box limits;
-  std::vector<Side> sides;  ///< empty for a cold start
+  std::vector<Side> sides;  ///< They are empty for a cold start.
   std::vector<RowRef> rows;
   Vector prices;
   Vector w;
@@ -29,55 +29,53 @@ struct DualPoint {
 struct ActiveSet : DualPoint {
   Face face;
   Vector reduced_costs;
-  Vector x;  ///< the optimum of the active set, if it is known
+  Vector x;  ///< This is the optimum of the active set, if it is known.
   bool is_at_optimum = false;
 };
 
 enum class EllasOutcome {
   optimal,     ///< x meets every row that the separator knows
-  on_target,   ///< the dual value has reached the target
-  infeasible,  ///< proved
-  unfinished,  ///< a limit, or numerical trouble
+  on_target,   ///< The dual value has reached the target.
+  infeasible,  ///< That is proved.
+  unfinished,  ///< This is a limit, or numerical trouble.
 };
 
-/// For one thread.
 class Ellas {
  public:
   Ellas(const Model& model, const Deadline& deadline);
 
-  /// Factors a dual point, or starts at the box's cheapest corner.
+  /// It factors a dual point, or starts at the box's cheapest corner.
   void resume(DualPoint point, ActiveSet& set);
   EllasOutcome solve(ActiveSet& set, Separator& separator, double target, Index iteration_limit);
 
   [[nodiscard]] Index iterations() const { return iterations_; }
 
  private:
-  /// A violated constraint: a row, or else a variable's limit. `sign` turns it into "at most".
+  /// A row is violated, or else a variable's limit. `sign` turns it into "at most".
   struct Violated {
     RowRef row;
     Index variable = -1;
     double sign = 1;
   };
-  /// An active constraint: a row's place, or else a variable.
+  /// This is an active constraint: a row's place, or else a variable.
   struct Blocker {
     Index row = -1;
     Index variable = -1;
     double step = infinity;
-    double fall = 0;  ///< of its multiplier, in a unit step
+    double fall = 0;  ///< Its multiplier falls this much in a unit step.
   };
 
-  /// Finds x and its w on the active set. False if x has no risk, for then every dual point is
-  /// optimal.
+  /// It finds x and its w on the active set. It is false if x has no risk, and so any w will do.
   bool find_optimum(ActiveSet& set);
-  /// False if a constraint has left on the way.
+  /// It returns false if a constraint has left on the way.
   bool move_to_optimum(ActiveSet& set);
   std::optional<Violated> find_violated(ActiveSet& set, Separator& separator);
-  /// Drops the constraints that it depends on, if it must. Returns an ending if it cannot join.
+  /// It drops the constraints it depends on,. It returns an outcome only if it cannot join.
   std::optional<EllasOutcome> admit(ActiveSet& set, const Violated& violated);
 
   /// Completes `rates_`, which holds a gradient, to a direction that keeps the dual equation.
   void price_out(const ActiveSet& set);
-  /// None, if the full step is possible.
+  /// There is none if the full step is possible.
   Blocker find_blocker(const ActiveSet& set, double least_rate, double full_step);
   void advance(ActiveSet& set, double step) const;
   void drop(ActiveSet& set, const Blocker& blocker);
@@ -85,12 +83,12 @@ class Ellas {
 
   const Model& model_;
   const Deadline& deadline_;
-  Vector cost_;  // perturbed, so that ties do not make it cycle
+  Vector cost_;  // It is perturbed, so that ties do not make the method cycle.
   Index iterations_ = 0;
 
   std::vector<Blocker> falling_;
   Vector price_rates_;
-  Vector rates_;  // of the reduced costs
+  Vector rates_;  // These are the rates of the reduced costs.
   Vector best_w_;
   Vector drift_;
   Vector curved_;

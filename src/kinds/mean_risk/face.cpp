@@ -3,10 +3,10 @@
 namespace quadbound::mean_risk {
 namespace {
 
-/// Of a row, whose length is about 1.
+/// This is relative to a row, whose length is about 1.
 constexpr double least_independent_part = 1e-9;
 
-/// Memory that would otherwise be allocated in every iteration, or copied with every face.
+/// This is memory that would otherwise be allocated in every iteration, or copied with every face.
 struct FaceScratch {
   Vector gathered;
   Vector products;
@@ -21,7 +21,7 @@ FaceScratch& face_scratch() {
   return scratch;
 }
 
-/// The plane rotation that moves all of `lost` into `kept`.
+/// This is the plane rotation that moves all of `lost` into `kept`.
 class Rotation {
  public:
   Rotation(double kept, double lost) : length_(std::sqrt(kept * kept + lost * lost)) {
@@ -38,7 +38,7 @@ class Rotation {
     lost = cosine_ * lost - sine_ * before;
   }
   void apply(std::span<double> kept, std::span<double> lost) const {
-    const Rotation copy = *this;  // which the entries cannot alias
+    const Rotation copy = *this;  // The entries cannot alias a copy.
     for (std::size_t k = 0; k < kept.size(); ++k) copy.apply(kept[k], lost[k]);
   }
 
@@ -48,7 +48,7 @@ class Rotation {
   double sine_ = 0;
 };
 
-/// Solves T'v = `values` in place, for the leading part of an upper triangle.
+/// It solves T'v = `values` in place, for the leading part of an upper triangle.
 void solve_transposed(const Bundle& triangle, std::span<double> values) {
   for (Index i = 0; i < std::ssize(values); ++i) {
     values[i] /= triangle[i][i];

@@ -1,6 +1,6 @@
 #pragma once
 
-// The factors of an active set, over the variables that are not at a bound. With A for its rows,
+// A face factors an active set, over the free variables. With A for its rows,
 //
 //     A' = [Y Z] [R; 0]   and   Z'QZ = U'U,
 //
@@ -40,7 +40,7 @@ class Bundle {
 class Face {
  public:
   Face() = default;
-  /// With no rows. Call `factor_curvature` when the first ones have been added.
+  /// It starts with no rows. Call `factor_curvature` when the first ones have been added.
   Face(Index variables, std::vector<int> free);
 
   [[nodiscard]] const std::vector<int>& free() const { return free_; }
@@ -60,31 +60,29 @@ class Face {
 
   // Vectors named x, gradient or step have an entry for every variable.
 
-  /// Sets the free entries to the shortest that give the rows these activities, which are
-  /// overwritten.
+  /// It sets the free entries to the shortest with these row activities, which it uses up.
   void reach(Vector& activities, std::span<double> x) const;
-  /// The multipliers that cancel as much of the gradient's free entries as the rows can.
+  /// These are the multipliers that cancel as much of the gradient's free entries as the rows can.
   void cancel(Values gradient, Vector& prices) const;
-  /// Adds -Z (Z'QZ)^-1 Z'gradient to `step`, and returns that term's squared length in Q.
+  /// It adds -Z (Z'QZ)^-1 Z'gradient to `step`, and returns that term's squared length in Q.
   double add_newton_step(Values gradient, std::span<double> step) const;
 
  private:
-  /// Puts the free entries in `gathered`.
+  /// It puts the free entries in `gathered`.
   void gather(Values all) const;
-  /// Turns Z so that only its last vector sees a constraint with these products. Returns that
-  /// product.
+  /// It turns Z so that only its last sees a constraint with these products. It returns that one.
   double isolate(Vector& products);
-  /// Moves the last vector of Z to `spare`.
+  /// It moves the last vector of Z to `spare`.
   void shrink_null_space();
   void grow_null_space(Values direction, const Risk& risk);
   void extend_curvature(const Risk& risk);
 
   std::vector<int> free_;
-  std::vector<int> place_;  // of each variable in `free_`, or -1
-  Bundle range_;            // Y
-  Bundle null_;             // Z
-  Bundle triangle_;         // the rows of R
-  Bundle curvature_;        // the rows of U; empty while there is no risk
+  std::vector<int> place_;  // It has each variable's place in `free_`, or -1.
+  Bundle range_;            // This is Y.
+  Bundle null_;             // This is Z.
+  Bundle triangle_;         // These are the rows of R.
+  Bundle curvature_;        // These are the rows of U; empty while there is no risk.
 };
 
 }  // namespace quadbound::mean_risk

@@ -16,25 +16,23 @@
 
 namespace quadbound::mean_risk {
 
-/// A valid problem.
 Problem read_mean_risk(const formats::Json& root, int threads);
 
-/// For a problem from the generator. Large arrays go to .npy files beside the JSON.
+/// The problem must come from the generator. Large arrays go to .npy files beside the JSON.
 void write_problem(const Problem& problem, std::string_view name, const formats::Path& file);
 
 struct EdgeList {
   std::vector<std::array<std::string, 2>> ends;
-  std::vector<Index> lines;  ///< of each edge
-  /// Empty without such a column.
-  std::vector<double> costs;
+  std::vector<Index> lines;   ///< These are the lines of each edge.
+  std::vector<double> costs;  ///< It is empty without such a column.
   std::vector<double> variances;
 };
 
-/// A CSV file with an edge in each row. See docs/mean-risk.md.
+/// It reads a CSV file with an edge in each row. See docs/mean-risk.md.
 EdgeList read_edge_list(const formats::Path& file, const formats::TableOptions& options = {});
 
-/// A symmetric TSPLIB problem, as a tour of the complete graph with no risk. Nodes are named by
-/// their numbers in the file, and the edges are (0, 1), (0, 2), ..., (1, 2), ...
+/// It reads a symmetric TSPLIB problem, as a tour of the complete graph with no risk. Nodes are
+/// named by their numbers in the file, and the edges are (0, 1), (0, 2), ..., (1, 2), ...
 Problem read_tsplib(std::string_view text);
 
 /// With one more variable, "deviation", whose square is at least x'Qx. An oracle is left out.

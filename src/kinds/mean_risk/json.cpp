@@ -17,7 +17,7 @@ using namespace formats;
 
 namespace {
 
-/// In the order of Structure.
+/// The structure names are in the order of Structure.
 std::vector<std::string_view> structure_names() {
   return {"shortest-path", "assignment", "spanning-tree", "tour"};
 }

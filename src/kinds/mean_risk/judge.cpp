@@ -17,7 +17,6 @@ constexpr double own_tolerance = 2e-9;
 /// in which a variable counts as at least this share of its unit.
 constexpr double least_counted = 1e-3;
 
-/// One row at a point.
 struct Judged {
   proof::RowActivity activity;
   double size = 0;
@@ -43,7 +42,7 @@ class RowJudge {
     return row;
   }
 
-  /// Calls `visit` on the equations, and on the rows of A that do not clearly hold.
+  /// It calls `visit` on the equations, and on the rows of A that do not clearly hold.
   template <class Visit>
   void for_each_tight_row(const Visit& visit) const {
     const double rounding = epsilon * static_cast<double>(x_.size() + 2);
@@ -91,7 +90,7 @@ double violation_at(const Model& model, const Vector& given) {
   }
   const RowJudge judge(model, x);
   judge.for_each_tight_row([&](const Judged& row) { worst = std::max(worst, row.violation()); });
-  if (worst > proof::feasibility_tolerance) return worst;  // oracles may count on all that
+  if (worst > proof::feasibility_tolerance) return worst;  // Oracles may count on all that.
 
   std::vector<Cut> cuts = problem.oracle ? problem.oracle(x) : std::vector<Cut>();
   if (model.graph) std::ranges::move(model.graph->separate(x), std::back_inserter(cuts));

@@ -1,20 +1,20 @@
 #pragma once
 
-// Judges a point on the user's own rows. The point is in the user's units.
+// This file judges a point on the user's own rows. The point is in the user's units.
 
 #include "kinds/mean_risk/model.hpp"
 
 namespace quadbound::mean_risk {
 
-/// As in Evaluation, with the oracle's and the graph's cuts. The model must not be scaled.
+/// It is as in Evaluation, with the oracle's and the graph's cuts. The model must not be scaled.
 double violation_at(const Model& model, const Vector& given);
 
-/// Whether a point of the scaled model, whose integers are whole, breaks a row of A or Aeq by more
-/// than its continuous variables explain. The search's tolerance, which is relative to a row's
-/// length, misses that where an integer has a large coefficient.
+/// It says whether a point of the scaled model, whose integers are whole, breaks a row of A or Aeq
+/// by more than its continuous variables explain. The search's tolerance, which is relative to a
+/// row's length, misses that where an integer has a large coefficient.
 bool breaks_row(const Model& model, Values scaled_x);
 
-/// Whether an equation of integers with whole coefficients has a side that they cannot reach.
+/// It tells if an equation of integers with whole coefficients has a side that they cannot reach.
 bool has_unreachable_side(const Model& model);
 
 }  // namespace quadbound::mean_risk

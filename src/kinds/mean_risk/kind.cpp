@@ -17,7 +17,6 @@ std::any read_tour(const Path& file, const kinds::Reading& /*reading*/) {
   return read_tsplib(read_text(file));
 }
 
-/// A route, or else the edges that are chosen.
 std::string show_edges(const Graph& graph, const Result& result) {
   constexpr std::size_t most_shown = 40;
   const auto name = [&](Index node) {

@@ -10,9 +10,8 @@ using namespace formats;
 
 void write_lp(const Problem& problem, OutputFile& file) {
   const Model given(problem, 1);
-  if (given.graph && given.graph->can_have_cycles()) {
+  if (given.graph && given.graph->can_have_cycles())
     throw InputError("graph", "needs a cut for every set of nodes, so it has no form as a QCQP");
-  }
   qcqp::Model model;
   for (Index j = 0; j < given.variables(); ++j) {
     model.add_variable({given.limits.lower[j], given.limits.upper[j]}, fmt::format("x{}", j));

@@ -104,7 +104,8 @@ void Model::scale() {
   if (beta == 0) risk = Risk({}, n);
   Vector reaches(n);
   Vector sizes(n);
-  Vector effects;  // on the objective, of a unit or of the whole range if that is less
+  // Each is a unit's effect on the objective, or the whole range's if that is less.
+  Vector effects;
   for (Index j = 0; j < n; ++j) {
     reaches[j] = std::max(std::abs(limits.lower[j]), std::abs(limits.upper[j]));
     sizes[j] = std::max(std::abs(cost[j]), beta * risk.deviations()[j]);
@@ -147,9 +148,8 @@ Vector Model::to_user(Values x) const {
 
 RowRef Model::make_row(const Cut& cut, bool is_equation) const {
   SparseRows sorted;
-  for (std::size_t k = 0; k < cut.indices.size(); ++k) {
+  for (std::size_t k = 0; k < cut.indices.size(); ++k)
     sorted.add(cut.indices[k], cut.coefficients[k] * scales[cut.indices[k]]);
-  }
   sorted.end_row();
   const double length = std::sqrt(dot(sorted.value, sorted.value));
   const double factor = lp::balancing_factor(length);

@@ -8,9 +8,9 @@
 
 namespace quadbound::mean_risk {
 
-/// A valid problem, which must outlive it. It starts in the user's units.
+/// This is a valid problem, which must outlive it. It starts in the user's units.
 struct Model {
-  /// Throws an InputError that names the field at fault.
+  /// It throws an InputError that names the field at fault.
   Model(const Problem& given, int threads, const Deadline& deadline = no_deadline);
 
   [[nodiscard]] Index variables() const { return std::ssize(cost); }
@@ -18,16 +18,16 @@ struct Model {
     return dot(cost, x) + beta * risk.deviation_of(x);
   }
   [[nodiscard]] double accurate_value_at(Values x) const;
-  /// As in proof::Units, for a model that is scaled.
+  /// The objective scale is as in proof::Units, for a model that is scaled.
   [[nodiscard]] double objective_scale() const;
 
-  /// Brings the continuous variables and the objective to about 1, and makes the equations.
+  /// It brings the continuous variables and the objective to about 1, and makes the equations.
   void scale();
   [[nodiscard]] Vector to_user(Values x) const;
-  /// From a row in the user's units.
+  /// The row is given in the user's units.
   [[nodiscard]] RowRef make_row(const Cut& cut, bool is_equation = false) const;
 
-  /// Calls `visit(column, value)` for a row of A.
+  /// It calls `visit(column, value)` for a row of A.
   template <class Visit>
   void for_each_in_row(Index i, const Visit& visit) const {
     if (problem.A.is_sparse()) return sparse_rows.for_each_in_row(i, visit);
@@ -41,22 +41,22 @@ struct Model {
   double beta;
   Box limits;
   std::vector<Index> integers;
-  /// Whether the search's tolerance on a row may hide a term that matters.
+  /// This says whether the search's tolerance on a row may hide a term that matters.
   bool needs_exact_rows = false;
-  SparseRows sparse_rows;            ///< A, if it is sparse
-  std::vector<Cut> given_equations;  ///< Aeq's and the graph's, in the user's units
+  SparseRows sparse_rows;            ///< This is A, if it is sparse.
+  std::vector<Cut> given_equations;  ///< This is Aeq's and the graph's, in the user's units.
   std::optional<GraphStructure> graph;
 
   std::vector<RowRef> equations;
-  /// What relaxations use. With a huge box it is a little below beta, and the rest of the risk
-  /// outweighs the rounding errors that would be charged against the box.
+  /// This is what relaxations use. With a huge box it is a little below beta, and the rest of the
+  /// risk outweighs the rounding errors that would be charged against the box.
   double working_beta = 0;
-  Vector scales;           ///< the user's x is these times the scaled one
-  double value_scale = 1;  ///< the scaled objective is this times the user's
-  double granularity = 0;  ///< every feasible value is a multiple of this, if it is positive
+  Vector scales;           ///< The user's x is these times the scaled one.
+  double value_scale = 1;  ///< The scaled objective is this times the user's.
+  double granularity = 0;  ///< Every feasible value is a multiple of this, if it is positive.
 };
 
-/// Throws an InputError unless the cut fits n variables.
+/// It throws an InputError unless the cut fits n variables.
 void check_cut(const Cut& cut, Index n);
 
 }  // namespace quadbound::mean_risk

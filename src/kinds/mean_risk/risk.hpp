@@ -7,28 +7,27 @@
 
 namespace quadbound::mean_risk {
 
-/// The symmetric part of Q.
 class Risk {
  public:
   Risk() = default;
-  /// Q may be absent. Throws an InputError unless it is n x n and semidefinite.
+  /// Q may be absent. It throws an InputError unless it is n x n and semidefinite.
   Risk(const Array& Q, Index n, const Deadline& deadline = no_deadline);
 
   [[nodiscard]] bool is_zero() const { return largest_deviation_ == 0; }
-  /// The roots of the diagonal.
+  /// It returns the roots of the diagonal.
   [[nodiscard]] const Vector& deviations() const { return deviations_; }
   /// sqrt(x'Qx) is proved to be at least this times deviations'|x|.
   [[nodiscard]] double definiteness() const { return definiteness_; }
 
-  /// product = Qx, in time that follows the entries of x that are not zero.
+  /// It sets product = Qx, in time that follows the entries of x that are not zero.
   void multiply(Values x, Vector& product) const;
   [[nodiscard]] double deviation_of(Values x) const;
-  /// The same to the last digits, even where a hedge cancels the variance.
+  /// It does the same to the last digits, even where a hedge cancels the variance.
   [[nodiscard]] double accurate_deviation_of(Values x) const;
-  /// Finds slopes near Qw, or shorter if w'Qw is above 1, and returns an error for which
+  /// It finds slopes near Qw, or shorter if w'Qw is above 1, and returns an error for which
   /// sqrt(x'Qx) >= slopes'x - error * deviations'|x| everywhere.
   double linearise(Values w, Vector& slopes) const;
-  /// Calls `visit(i, j, value)` for the entries that are not zero.
+  /// It calls `visit(i, j, value)` for the entries that are not zero.
   template <class Visit>
   void for_each_entry(const Visit& visit) const {
     for (Index i = 0; i < rows_.count(); ++i) {
@@ -48,7 +47,7 @@ class Risk {
   void refresh();
 
   SparseRows rows_;
-  Matrix dense_;  // a copy, if that is faster
+  Matrix dense_;  // This is a copy, if that is faster.
   Vector deviations_;
   double largest_deviation_ = 0;
   double definiteness_ = 0;

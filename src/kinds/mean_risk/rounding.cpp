@@ -5,7 +5,7 @@
 namespace quadbound::mean_risk {
 namespace {
 
-/// The gradient, or for a 0-1 variable the first-order change of the objective between its ends.
+/// It returns the gradient, or for a 0-1 variable the objective's linear change between its ends.
 Vector marginal_costs(const Model& model, Values x) {
   Vector costs;
   model.risk.multiply(x, costs);

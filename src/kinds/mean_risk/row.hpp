@@ -12,15 +12,15 @@ inline double tolerance_at(Values x) {
   return 1e-9 + 1e-13 * largest_size(x);
 }
 
-/// A row on the scaled variables, with a length near 1.
+/// This is a row on the scaled variables, with a length near 1.
 struct Row {
-  std::vector<int> indices;  ///< increasing
+  std::vector<int> indices;  ///< They increase.
   Vector values;
   double side = 0;
   double weight = 1;
   bool is_equation = false;
 
-  /// Not weighted. An equation's may be negative.
+  /// It is not weighted. An equation's may be negative.
   [[nodiscard]] double excess(Values x) const {
     double sum = -side;
     if (indices.size() == x.size()) return sum + dot(values, x);

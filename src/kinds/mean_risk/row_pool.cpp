@@ -82,11 +82,10 @@ std::optional<std::vector<std::vector<RowRef>>> RowPool::scan(std::span<const Ve
     std::partial_sort(first, last, first + blocks, [](const WorstRow& a, const WorstRow& b) {
       return std::pair(a.excess, -a.row) > std::pair(b.excess, -b.row);
     });
-    // Twice the tolerance, so that no row is met there and violated here through rounding alone.
+    // It is twice the tolerance, so that no row is met there and violated here by rounding.
     const double tolerance = 2 * tolerance_at(points[k]);
-    for (auto found = first; found != last && found->excess > tolerance; ++found) {
+    for (auto found = first; found != last && found->excess > tolerance; ++found)
       violated[k].push_back(take(static_cast<Index>(found->row)));
-    }
   }
   return violated;
 }

@@ -22,7 +22,7 @@ class DiveBrancher final : public search::Brancher<Node> {
         pool_(model_, context),
         costs_(model_.variables()) {}
 
-  /// Few at first, while each dive still teaches the next much. A GPU scans more points at once.
+  /// They are few at first, while each dive still teaches the next much. A GPU scans more at once.
   [[nodiscard]] Index batch_size() const override {
     const bool scans_on_gpu = !pool_.is_complete() && context_.backend.speed() > 1;
     return std::clamp<Index>(context_.bracket.nodes() / nodes_for_a_dive, 1,
@@ -88,8 +88,8 @@ class DiveBrancher final : public search::Brancher<Node> {
     return limit ? std::min(usual, divide_up(*limit - done, dives)) : usual;
   }
 
-  /// The candidates, and samples for the lanes that they leave idle. Samples get a pass of their
-  /// own once the dives have done a few times its work.
+  /// It returns the candidates, and samples for the lanes that they leave idle. Samples get a pass
+  /// of their own once the dives have done a few times its work.
   std::vector<Vector> points_to_scan(const std::vector<Candidate>& candidates,
                                      std::vector<Vector> samples) {
     constexpr Index lanes = 8;
@@ -127,7 +127,7 @@ class DiveBrancher final : public search::Brancher<Node> {
         expansion.settle(region->bound, region->bound);
         continue;
       }
-      if (passes) ++region->node.depth;  // so that the root now branches
+      if (passes) ++region->node.depth;  // The root then branches.
       ++region->node.scans;
       if (violated) region->node.violated = std::move((*violated)[k]);
       region->node.violated.resize(std::min<std::size_t>(region->node.violated.size(), few_rows));

@@ -4,7 +4,7 @@ namespace quadbound::mean_risk {
 namespace {
 
 constexpr std::size_t most_recent_rows = 16;
-/// That one search adds, and so fewer than it takes to push out the worst of them.
+/// One search adds so many, and so fewer than it takes to push out the worst of them.
 constexpr Index most_new_rows = 6;
 
 }  // namespace

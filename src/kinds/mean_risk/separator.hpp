@@ -1,7 +1,7 @@
 #pragma once
 
-// Finds violated rows, in order of cost: among the equations and the last few found, in the pool,
-// in the graph, and from the user's oracle.
+// This file finds violated rows, in order of cost: among the equations and the last few found, in
+// the pool, in the graph, and from the user's oracle.
 
 #include <mutex>
 
@@ -9,28 +9,27 @@
 
 namespace quadbound::mean_risk {
 
-/// What the separators of one solve share.
+/// This is what the separators of one solve share.
 struct RowSources {
   const Model& model;
   const RowPool& pool;
-  std::mutex& user_turns;  ///< held while a function of the user's runs
+  std::mutex& user_turns;  ///< It is held while a function of the user's runs.
 };
 
-/// For one thread.
 class Separator {
  public:
   explicit Separator(const RowSources& sources) : sources_(sources) {}
 
-  /// The worst of the equations and the recent rows, if its weighted excess is above `least`.
+  /// It returns the worst equation or recent row, if its weighted excess is above `least`.
   [[nodiscard]] RowRef worst_near(Values x, double least) const;
-  /// For a point that has passed `worst_near` and is within the limits, to a tolerance.
+  /// The point must have passed `worst_near`, and be within the limits to a tolerance.
   RowRef worst_of_all(Values x, const Box& limits, double tolerance);
   void remember(RowRef row);
 
-  std::vector<Index> used;  ///< places in the pool
+  std::vector<Index> used;  ///< These are places in the pool.
 
  private:
-  /// True if it has found some.
+  /// It returns true if it has found some.
   bool search_pool(Values x, double tolerance);
   void remember_violated(const std::vector<Cut>& cuts, Values x, double tolerance);
 
@@ -40,7 +39,7 @@ class Separator {
   Vector excesses_;
 };
 
-/// Within the limits, and with the integers that are nearly whole made so.
+/// It returns x within the limits, and with the integers that are nearly whole made so.
 Vector tidied(const Model& model, Values x, const Box& limits);
 
 }  // namespace quadbound::mean_risk

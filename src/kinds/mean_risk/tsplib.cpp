@@ -16,7 +16,7 @@ namespace {
 
 constexpr Index most_cities = 3000;
 
-/// Reinelt's conversion of degrees and minutes, with his value of pi.
+/// This is Reinelt's conversion of degrees and minutes, with his value of pi.
 double radians_of(double coordinate) {
   const double degrees = std::trunc(coordinate);
   return 3.141592 * (degrees + 5 * (coordinate - degrees) / 3) / 180;
@@ -174,7 +174,7 @@ class TsplibReader {
   Lines lines_;
   std::map<std::string, std::string> headers_;
   Index cities_ = 0;
-  Matrix distances_;  // above the diagonal
+  Matrix distances_;  // This is above the diagonal.
 };
 
 }  // namespace

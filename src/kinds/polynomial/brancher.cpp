@@ -41,7 +41,7 @@ Vector scores_by_moments(const sos::System& system, const sos::Moments& moments,
   return scores;
 }
 
-/// Nothing if no variable is left that can be split.
+/// It returns nothing if no variable is left that can be split.
 std::optional<Cut> choose_cut(const Patch& patch, const Ranges& root, const sos::Moments& moments) {
   const Vector mean = moments.mean();
   const Vector scores = scores_by_moments(patch.system, moments, mean);
@@ -122,7 +122,8 @@ class BoxBrancher final : public search::Brancher<Ranges> {
 
  private:
   struct Job {
-    std::optional<Patch> patch;  ///< nothing if it holds no point that beats the incumbent
+    /// There is none if the node holds no point that beats the incumbent.
+    std::optional<Patch> patch;
     double bound = -infinity;
     sos::Relaxation relaxation;
     Candidate found;

@@ -5,11 +5,11 @@
 
 namespace quadbound::polynomial {
 
-/// A feasible point and its minimised value, or none.
+/// This is a feasible point and its minimised value, or none.
 struct Candidate {
   Point x;
   double value = infinity;
-  double work = 0;  ///< that went into it, in nominal nanoseconds
+  double work = 0;  ///< It took this many nominal nanoseconds.
 
   void keep_better(Candidate other) {
     other.work = work += other.work;
@@ -17,18 +17,18 @@ struct Candidate {
   }
 };
 
-/// One solve: what the methods work with, and what they have found so far. Several threads may use
-/// its const members at once.
+/// This is one solve: what the methods work with, and what they have found so far. Several threads
+/// may use its const members at once.
 struct Context : SolveContext {
   Context(const SolveContext& solve, const Model& solved) : SolveContext(solve), model(solved) {}
 
-  /// For a point of the box. It is repaired if it would be the best, and else judged as it is.
+  /// The point must be in the box. It is repaired if it would be the best, and else only judged.
   [[nodiscard]] Candidate assess(Point x) const;
   void offer(Candidate candidate);
   void find_scale_if_needed();
 
   const Model& model;
-  Point incumbent;  ///< empty until a point is offered
+  Point incumbent;  ///< It is empty until a point is offered.
   bool is_searching = false;
   /// These are found when the value first comes near zero.
   std::optional<double> scale;

@@ -32,7 +32,7 @@ Expansion product_of(const Expansion& left, const Expansion& right, const Deadli
   return product;
 }
 
-/// Nothing if it divides by other than a power of two.
+/// It returns nothing if it divides by other than a power of two.
 std::optional<Expansion> expansion_of(const Expression& expression, const Deadline& deadline) {
   using Kind = Expression::Kind;
   const Kind kind = expression.kind;
@@ -57,7 +57,7 @@ std::optional<Expansion> expansion_of(const Expression& expression, const Deadli
   return value;
 }
 
-/// Nothing unless it is quadratic, and each coefficient is exactly a double.
+/// It returns nothing unless it is quadratic, and each coefficient is exactly a double.
 std::optional<quadratic::Quadratic> difference_of(const Expression& left, const Expression& right,
                                                   const Deadline& deadline) {
   if (std::max(left.degree(), right.degree()) > 2) return std::nullopt;

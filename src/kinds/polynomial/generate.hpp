@@ -6,7 +6,7 @@
 
 namespace quadbound::polynomial {
 
-/// Marandi's (3.11), with the weight 1 / N: steer x' = x^2 - u from 1 back to 1 in N steps.
+/// Marandi's (3.11), with the weight 1 / N, steers x' = x^2 - u from 1 back to 1 in N steps.
 Problem optimal_control(Index steps);
 
 }  // namespace quadbound::polynomial

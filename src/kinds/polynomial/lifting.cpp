@@ -5,7 +5,7 @@
 namespace quadbound::polynomial {
 namespace {
 
-/// A power of two, so that dividing by it is exact.
+/// It returns a power of two, so that dividing by it is exact.
 double unit_of(const sos::Polynomial& function) {
   const double largest = function.largest_coefficient();
   return largest > 1e-140 ? power_of_two_below(largest) : 1;
@@ -15,7 +15,7 @@ class Lifter {
  public:
   Lifter(const sos::Ranges& ranges, Lifting& lifting) : ranges_(ranges), lifting_(lifting) {}
 
-  /// Without the constant.
+  /// The constant is left out.
   quadratic::Quadratic lift(const sos::Polynomial& function, double unit) {
     quadratic::Quadratic lifted;
     for (const auto& [monomial, coefficient] : function.terms()) {

@@ -44,7 +44,7 @@ RelaxationOrder order_at(const sos::System& root, int kappa, sos::Cliques clique
   return {level, std::move(cliques), size};
 }
 
-/// Chooses the relaxations of the searches.
+/// It chooses the relaxations of the searches.
 class OrderChooser {
  public:
   explicit OrderChooser(const Context& context)
@@ -55,7 +55,7 @@ class OrderChooser {
                     cheap_work_for_a_variable * static_cast<double>(root_.ranges.size())),
         natural_(std::max(1, (root_.degree() + 1) / 2)) {}
 
-  /// The highest that is cheap, up to the one that covers the problem's degree.
+  /// It returns the highest that is cheap, up to the one that covers the problem's degree.
   [[nodiscard]] RelaxationOrder first() const {
     for (int kappa = natural_; kappa > 0; --kappa) {
       RelaxationOrder order = at(kappa);

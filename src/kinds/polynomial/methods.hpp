@@ -9,19 +9,19 @@
 
 namespace quadbound::polynomial {
 
-/// A relaxation that a search uses at all of its nodes.
+/// This is a relaxation that a search uses at all of its nodes.
 struct RelaxationOrder {
   sos::Level level;
   sos::Cliques cliques;
   sos::Size size;
 };
 
-/// Splits the box. It is charged `head_start` before its first turn.
+/// It splits the box. It is charged `head_start` before its first turn.
 std::unique_ptr<search::Search> make_search(Context& context, RelaxationOrder order,
                                             double head_start);
 
-/// Hands a convex quadratic problem to the solver for those, whose proofs do not weaken on a wide
-/// box as an expansion's do. It does nothing for any other problem.
+/// It hands a convex quadratic problem to the solver for those, whose proofs do not weaken on a
+/// wide box as an expansion's do. It does nothing for any other problem.
 void solve_if_convex_quadratic(Context& context);
 
 std::vector<Method<Context>> methods();

@@ -35,7 +35,7 @@ sos::Names names_of(const std::vector<Variable>& variables) {
   return names;
 }
 
-/// Turns an expansion that is too large into an error in the text.
+/// It turns an expansion that is too large into an error in the text.
 template <class Expand>
 sos::Polynomial checked_expansion(const std::string& place, const Expand& expand) {
   try {
@@ -47,7 +47,7 @@ sos::Polynomial checked_expansion(const std::string& place, const Expand& expand
   throw InputError(place, "its terms, or their rounding errors, can pass 1e100 within the bounds");
 }
 
-/// At least 0, or 0.
+/// The slack must be at least 0, or 0.
 sos::Polynomial slack_of(const sos::Comparison& constraint, const sos::Chart& chart) {
   const auto variable = [&](Index j) { return chart.variable(j); };
   const bool is_turned = constraint.sign == sos::Comparison::Sign::at_most;
@@ -63,7 +63,7 @@ sos::Polynomial as_written(const sos::Expression& expression) {
   return expression.expand([](Index j) { return sos::Polynomial::line(0, 1, j); });
 }
 
-/// A quadratic model whose terms and sides have the sizes of a system's equations.
+/// It returns a quadratic model whose terms and sides have the sizes of a system's equations.
 quadratic::Model outline_of(const sos::System& system, const Ranges& box) {
   quadratic::Model model = Lifting(system).model;
   std::ranges::fill(model.box, sos::Interval{-infinity, infinity});
@@ -98,7 +98,7 @@ Model::Model(const Problem& problem, const Deadline& deadline) {
     }));
   }
   units.scale = 0;  // It is found only if the optimum may be zero.
-  units.size = 0;   // each node has its own rounding, which shrinks with it
+  units.size = 0;   // Each node has its own rounding, which shrinks with it.
 }
 
 sos::System Model::expand(const sos::Chart& chart) const {

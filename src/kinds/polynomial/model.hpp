@@ -15,17 +15,14 @@ namespace quadbound::polynomial {
 using quadratic::Point;
 using sos::Ranges;
 
-/// A problem whose texts are read.
 struct Model {
-  /// Throws an InputError that names the field at fault.
+  /// It throws an InputError that names the field at fault.
   explicit Model(const Problem& problem, const Deadline& deadline = no_deadline);
 
-  /// With the objective minimised.
+  /// The objective is minimised.
   [[nodiscard]] sos::System expand(const sos::Chart& chart) const;
-  /// For each variable, the size that the terms as written suggest. They are found at the first
-  /// call.
+  /// The terms as written suggest these sizes. They are found at the first call.
   [[nodiscard]] const Vector& variable_units() const;
-  /// As in proof::Units.
   [[nodiscard]] double objective_scale() const;
   [[nodiscard]] proof::Linearisation linearise(Point x, proof::Tangents wanted) const;
   [[nodiscard]] proof::PointStandard standard(Values sizes, const proof::GapTolerance& gap) const;
@@ -34,8 +31,8 @@ struct Model {
   Ranges box;
   sos::Expression objective;
   std::vector<sos::Comparison> constraints;
-  proof::Units units;  ///< with the factor 1 or -1
-  sos::System root;    ///< about the box's centre
+  proof::Units units;  ///< Its factor is 1 or -1.
+  sos::System root;    ///< It is about the box's centre.
 
  private:
   mutable std::once_flag has_units_;

@@ -6,12 +6,12 @@
 
 namespace quadbound::polynomial {
 
-/// A system as a QCQP, for the barrier method and for propagation. After the system's variables it
-/// has one for each monomial that is a factor of a longer one.
+/// This is a system as a QCQP, for the barrier method and for propagation. After the system's
+/// variables it has one for each monomial that is a factor of a longer one.
 struct Lifting {
   explicit Lifting(const sos::System& system);
 
-  /// With the monomials' values.
+  /// It appends the monomials' values.
   [[nodiscard]] quadratic::Point extended(quadratic::Point t) const;
   /// The model's objective is at most this wherever the system's is at most `value`.
   [[nodiscard]] double ceiling_for(double value) const;
@@ -22,19 +22,19 @@ struct Lifting {
   double objective_offset = 0;
 };
 
-/// The problem on a part of its box, in that part's own coordinates t.
+/// This is the problem on a part of its box, in that part's own coordinates t.
 struct Patch {
   Patch(const Model& model, Ranges part);
 
-  /// Shrinks it around its feasible points that cost at most `ceiling`. False if it has none.
+  /// It shrinks it around feasible points that cost at most `ceiling`. It is false if none do.
   bool shrink(const Model& model, double ceiling);
 
   [[nodiscard]] Point t_at(const Point& x) const;
-  /// The point, if it is feasible here and in the user's units, or would be the best once it is
-  /// repaired.
+  /// It returns the point, if it is feasible here and in the user's units, or would be the best
+  /// once it is repaired.
   [[nodiscard]] Candidate assess(const Context& context, const Point& t) const;
-  /// The best local solution from starts that need not be feasible. The smaller the first weight of
-  /// the barrier, the nearer each stays to its start.
+  /// It returns the best local solution from starts that need not be feasible. The smaller the
+  /// first weight of the barrier, the nearer each stays to its start.
   [[nodiscard]] Candidate polish(const Context& context, const std::vector<Point>& starts,
                                  double barrier) const;
 

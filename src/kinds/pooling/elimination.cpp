@@ -29,8 +29,8 @@ Basis basis_of(Matrix matrix) {
   return basis;
 }
 
-/// One pool's equations: `contents` times the inflows is (1, qualities) times the outflow. The rank
-/// and the inverse are inexact, and each substitution's error says how much that can matter.
+/// In one pool, `contents` times the inflows is (1, qualities) times the outflow. The rank and the
+/// inverse are inexact, and each substitution's error says how much that can matter.
 class PoolEquations {
  public:
   PoolEquations(const Network& network, Index pool, Index first_quality)
@@ -58,7 +58,7 @@ class PoolEquations {
   }
 
  private:
-  /// The basic rows' combination, and a bound on its rounding.
+  /// It returns the basic rows' combination, and a bound on its rounding.
   [[nodiscard]] std::pair<Vector, double> combine(Values weights) const {
     Vector sum(contents_.columns());
     double size = 0;
@@ -69,7 +69,7 @@ class PoolEquations {
     return {sum, static_cast<double>(inverse_.rows() + 4) * epsilon * size};
   }
 
-  /// The same combination of (1, qualities).
+  /// It forms the same combination of (1, qualities).
   [[nodiscard]] Quadratic combine_qualities(Values weights) const {
     Quadratic sum{.constant = weights[0]};
     for (Index r = 1; r < inverse_.rows(); ++r)

@@ -35,9 +35,8 @@ class Formulator {
                                  node.throughput.upper};
       model_.add_row(sum_of_flows(network_.arcs_through(v)), sides, "throughput_" + node.name);
       if (network_.is_input(v)) {
-        for (Index k = 0; k < network_.qualities; ++k) {
+        for (Index k = 0; k < network_.qualities; ++k)
           quality_[v][k].constant = network_.problem.inputs[v].quality[k];
-        }
       } else if (network_.is_output(v)) {
         limit_qualities(v);
       } else if (node.arcs_in.empty()) {
@@ -52,7 +51,6 @@ class Formulator {
   }
 
  private:
-  /// The amount of quality k that the arcs carry.
   [[nodiscard]] Quadratic content(const std::vector<Index>& arcs, Index k) const {
     Quadratic sum;
     for (const Index a : arcs) {
@@ -125,7 +123,8 @@ class Formulator {
 
   const Network& network_;
   qcqp::Model model_;
-  std::vector<std::vector<Quadratic>> quality_;  // of each input and pool, as a linear function
+  // This is the quality of each input and pool, as a linear function.
+  std::vector<std::vector<Quadratic>> quality_;
 };
 
 }  // namespace

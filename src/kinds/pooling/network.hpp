@@ -9,7 +9,7 @@
 
 namespace quadbound::pooling {
 
-/// A valid problem, with names resolved. Nodes are numbered: inputs, pools, outputs.
+/// This is a valid problem, with names resolved. Nodes are numbered: inputs, pools, outputs.
 struct Network {
   struct Node {
     std::string name;
@@ -20,15 +20,15 @@ struct Network {
   struct Link {
     Index from;
     Index to;
-    double capacity;  ///< its own, and those of its ends
+    double capacity;  ///< This is its own, and those of its ends.
   };
 
-  /// Throws an InputError that names the field at fault. The problem must outlive it.
+  /// It throws an InputError that names the field at fault. The problem must outlive it.
   explicit Network(const Problem& given);
 
   [[nodiscard]] bool is_input(Index node) const { return node < first_pool; }
   [[nodiscard]] bool is_output(Index node) const { return node >= first_output; }
-  /// Those whose sum is its throughput.
+  /// It returns those whose sum is its throughput.
   [[nodiscard]] const std::vector<Index>& arcs_through(Index node) const {
     return is_output(node) ? nodes[node].arcs_in : nodes[node].arcs_out;
   }

@@ -48,9 +48,8 @@ Problem read_qcqp(const Json& root) {
   const Index variables = count_variables(problem);
   for (const auto& [key, bounds] :
        {std::pair("lower", &problem.lower), std::pair("upper", &problem.upper)}) {
-    if (bounds->size() == 1 && variables > 1 && !root.at(key).is_number()) {
+    if (bounds->size() == 1 && variables > 1 && !root.at(key).is_number())
       root.at(key).fail("has 1 entry, but there are " + std::to_string(variables) + " variables");
-    }
   }
   if (const auto integer = root.find("integer"))
     problem.integer = read_selection(*integer, variables);

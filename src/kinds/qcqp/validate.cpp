@@ -96,9 +96,8 @@ Model validate(const Problem& problem) {
   Model model{problem.sense,
               checked_function("objective", problem.objective.Q, problem.objective.q, n)};
   model.objective.constant = problem.objective.constant;
-  if (!(std::abs(model.objective.constant) <= largest_allowed)) {
+  if (!(std::abs(model.objective.constant) <= largest_allowed))
     throw InputError("objective.constant", "must be a finite number");
-  }
   for (const Constraint& constraint : problem.constraints) {
     const std::string place = fmt::format("constraints[{}]", model.rows.size());
     model.rows.push_back({checked_function(place, constraint.Q, constraint.q, n),

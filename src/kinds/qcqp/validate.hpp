@@ -7,13 +7,13 @@
 
 namespace quadbound::qcqp {
 
-/// Throws an InputError that names the field at fault.
+/// It throws an InputError that names the field at fault.
 Model validate(const Problem& problem);
 
-/// From the first array that tells.
+/// The first array that tells decides.
 Index count_variables(const Problem& problem);
 
-/// The other way, with sparse arrays.
+/// It goes the other way, with sparse arrays.
 Problem to_problem(const Model& model);
 
 /// The front keeps a problem with its model, and so validates it only once.

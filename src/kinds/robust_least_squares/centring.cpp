@@ -11,7 +11,7 @@ namespace {
 /// A step must leave at most this share of its column's squared length.
 constexpr double most_left = 1e-3;
 
-/// The coefficients, and -1 for b.
+/// It returns the coefficients, and -1 for b.
 std::vector<AccurateSum> with_response(Values y) {
   std::vector<AccurateSum> sums(y.begin(), y.end());
   sums.emplace_back(-1);

@@ -14,7 +14,7 @@ namespace quadbound::robust_least_squares {
 class Centring {
  public:
   Centring() = default;
-  /// Changes A and b where that cancels most of a column. The problem has a radius for each column.
+  /// It changes A and b where that cancels most of a column. Each column must have a radius.
   explicit Centring(Problem& problem, const Deadline& deadline);
 
   [[nodiscard]] bool is_identity() const { return steps_.empty(); }

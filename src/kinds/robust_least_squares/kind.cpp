@@ -13,7 +13,7 @@ namespace {
 using namespace formats;
 using namespace kinds::wording;
 
-/// Gives A, b and the names. The intercept is the last column.
+/// It gives A, b and the names. The intercept is the last column.
 void read_regression(const Json& root, Problem& problem) {
   const Json data = root.at("data");
   const std::optional<Path> file = csv_file_of(data);

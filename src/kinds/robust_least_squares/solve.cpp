@@ -1,5 +1,3 @@
-// Robust least squares, as a robust model with one function.
-
 #include "kinds/robust_least_squares/solve.hpp"
 
 #include <fmt/format.h>
@@ -56,7 +54,8 @@ void enclose(const Problem& problem, robust::Model& model, const Deadline& deadl
   const Matrix a(m, n, problem.A.to_dense());
   const Matrix turned = a.transposed();
   Matrix gram = multiply(turned, a, deadline);
-  Matrix sides(n, n + 1);  // the identity and A'b, in the units that give `gram` a unit diagonal
+  // It returns the identity and A'b, in the units that give `gram` a unit diagonal.
+  Matrix sides(n, n + 1);
   Vector units(n);
   for (Index j = 0; j < n; ++j) {
     gram[j][j] += radii[j] * radii[j] / static_cast<double>(n);
@@ -82,7 +81,7 @@ void enclose(const Problem& problem, robust::Model& model, const Deadline& deadl
   }
 }
 
-/// Scales the columns to the size of b by powers of 2, and gives the unit of each variable.
+/// It scales the columns to the size of b by powers of 2, and gives the unit of each variable.
 Vector equilibrate(Problem& problem) {
   problem.radius = radii_of(problem);
   const Index n = std::ssize(problem.radius);
@@ -101,7 +100,7 @@ Vector equilibrate(Problem& problem) {
   return units;
 }
 
-/// The problem as it is solved, and the way between its variables and the user's.
+/// This is the problem as it is solved, and the way between its variables and the user's.
 class Conditioned {
  public:
   /// The approximations depend on the variables, and so only the exact method may change them.

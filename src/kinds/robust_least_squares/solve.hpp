@@ -4,7 +4,7 @@
 
 namespace quadbound::robust_least_squares {
 
-/// Throws an InputError that names the first bad field.
+/// It throws an InputError that names the first bad field.
 void validate(const Problem& problem);
 
 }  // namespace quadbound::robust_least_squares

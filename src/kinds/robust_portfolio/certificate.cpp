@@ -11,7 +11,7 @@ double rounding_of(const History& history) {
   return static_cast<double>(history.periods() + 4 * history.assets() + 16) * epsilon;
 }
 
-/// Whether W's coefficient is semidefinite. The chance model has W in the tilt's part alone.
+/// It tells if W's coefficient is semidefinite. The chance model has W in the tilt's part alone.
 bool penalises_spread(const History& history, Model model, Vector factors) {
   for (double& factor : factors) factor += model == Model::chance ? 0 : 1;
   if (history.aversion == 0 || std::ranges::min(factors) >= 0) return true;
@@ -37,11 +37,11 @@ Vector outward_tilt(const History& history, double radius) {
   return tilt_along(distances, radius);
 }
 
-/// The tangent at the best weights, at its best vertex.
+/// It returns the tangent at the best weights, at its best vertex.
 double least_tilted_mean(const History& history, Values tilt, const Deadline& deadline) {
   const Vector weights = descend(history, tilt, 0, deadline);
   const Vector gradient = gradient_at(history, weights, tilt);
-  double size = 0;  // of any one asset's terms
+  double size = 0;  // This is the size of any one asset's terms.
   for (Index j = 0; j < history.assets(); ++j) {
     double sum = 0;
     for (Index t = 0; t < history.periods(); ++t) {

@@ -1,4 +1,4 @@
-// Newton's method on the simplex, with W = ww'.
+// This file has Newton's method on the simplex, with W = ww'.
 
 #include "kinds/robust_portfolio/methods.hpp"
 
@@ -23,7 +23,7 @@ class ActiveSetNewton {
     weights_[best] = 1;
   }
 
-  /// False once it can do no more.
+  /// It returns false once it can do no more.
   bool step() {
     const Vector losses = history_.losses({weights_});
     const Vector scores = tilt_along(losses, 1);
@@ -64,7 +64,8 @@ class ActiveSetNewton {
     const Vector moves = history_.deviations(weights_);
     const Matrix centred = history_.centred.select_rows(held);
     Matrix weighted = centred;
-    Matrix slopes = centred;  // of the losses, less their parts along the constant and the scores
+    // They are the losses' slopes, less their parts along the constant and the scores.
+    Matrix slopes = centred;
     for (Index k = 0; k < centred.rows(); ++k) {
       for (Index t = 0; t < history_.periods(); ++t) {
         weighted[k][t] *= 2 * history_.aversion * (1 + tilt[t]) / periods;

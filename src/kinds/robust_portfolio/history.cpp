@@ -163,7 +163,7 @@ double mean_of(Values values) {
 
 Vector tilt_along(Values values, double radius) {
   Vector tilt(values.begin(), values.end());
-  for (int pass = 0; pass < 2; ++pass) {  // the second removes the first's rounding
+  for (int pass = 0; pass < 2; ++pass) {  // The second removes the first's rounding.
     const double mean = mean_of(tilt);
     for (double& value : tilt) value -= mean;
   }

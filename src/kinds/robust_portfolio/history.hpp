@@ -14,7 +14,7 @@
 
 namespace quadbound::robust_portfolio {
 
-/// Throws an InputError that names the first bad field.
+/// It throws an InputError that names the first bad field.
 void validate(const Problem& problem);
 
 struct History {
@@ -25,35 +25,33 @@ struct History {
 
   [[nodiscard]] Index assets() const { return centred.rows(); }
   [[nodiscard]] Index periods() const { return centred.columns(); }
-  /// The factor of the losses' standard deviation: rho for the robust model.
+  /// It returns the factor of the losses' standard deviation: rho for the robust model.
   [[nodiscard]] double radius(Model model) const;
 
-  /// d_t' w for each period.
+  /// It returns d_t' w for each period.
   [[nodiscard]] Vector deviations(Values weights) const;
   /// An absent W is ww'.
   [[nodiscard]] Vector losses(const Solution& solution) const;
   /// Minus the model's objective.
   [[nodiscard]] double cost(Model model, const Solution& solution) const;
-  /// The sum of factor_t d_t d_t', over the number of periods.
+  /// It returns the sum of factor_t d_t d_t', over the number of periods.
   [[nodiscard]] Matrix second_moments(Values factors) const;
-  /// The covariance to the power -1/2, where it is not singular.
+  /// It returns the covariance to the power -1/2, where it is not singular.
   [[nodiscard]] Matrix whitening() const;
-  /// Of the nominal objective.
   [[nodiscard]] double largest_coefficient() const;
-  /// As in proof::Units.
   [[nodiscard]] double objective_scale() const;
 
   Vector means;
-  Matrix centred;   ///< a row for each asset
-  double aversion;  ///< lambda
+  Matrix centred;   ///< It has a row for each asset.
+  double aversion;  ///< This is lambda.
   double confidence;
-  double rank = 0;  ///< of V
+  double rank = 0;  ///< This is the rank of V.
 };
 
 double mean_of(Values values);
-/// The values less their mean, scaled to this standard deviation. Zeros if all are alike.
+/// It centres the values, and scales them to this standard deviation unless all are alike.
 Vector tilt_along(Values values, double radius);
-/// The mean, with each value weighted by 1 + its tilt.
+/// It returns the mean, with each value weighted by 1 + its tilt.
 double tilted_mean(Values values, Values tilt);
 
 }  // namespace quadbound::robust_portfolio

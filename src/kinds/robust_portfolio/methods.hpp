@@ -9,25 +9,24 @@
 
 namespace quadbound::robust_portfolio {
 
-/// Weights that locally minimise the losses' mean under `tilt`, plus `radius` times their standard
-/// deviation.
+/// It locally minimises the tilted mean loss plus `radius` times the standard deviation.
 Vector descend(const History& history, Values tilt, double radius, const Deadline& deadline);
 
-/// Of the losses' mean under a fixed tilt.
+/// This is the gradient at of the losses' mean under a fixed tilt.
 Vector gradient_at(const History& history, Values weights, Values tilt);
 
-/// A proven bound on the cost, from a tilt close to this one, or else minus infinity.
+/// It returns a proven bound on the cost, from a tilt close to this one, or else minus infinity.
 double bound_from_tilt(const History& history, Model model, Vector tilt, const Deadline& deadline);
 
 struct Relaxed {
   robust::Solved solved;
-  Solution solution;  ///< feasible, or empty
-  Vector tilt;        ///< from the multipliers; may be empty
+  Solution solution;  ///< It is feasible, or empty.
+  Vector tilt;        ///< It comes from the multipliers, and may be empty.
 };
 
 Relaxed solve_relaxation(const History& history, Model model, robust::Context& context);
 
-/// W - ww'
+/// It returns W - ww'.
 Matrix spread_of(const Solution& solution);
 
 MethodNames method_names();

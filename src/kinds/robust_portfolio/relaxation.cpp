@@ -1,4 +1,4 @@
-// The semidefinite programs (4.24) and (4.25).
+// This file has the semidefinite programs (4.24) and (4.25).
 
 #include <new>
 
@@ -14,7 +14,7 @@ using robust::operator+;
 using robust::operator-;
 using robust::operator*;
 
-/// Each period's loss less the mean loss, over the root of the number of periods.
+/// It returns each period's loss less the mean loss, over the root of the number of periods.
 Affines loss_deviations(const History& history, const Matrix& covariance, const Affines& w,
                         const Affines& products) {
   const Index n = history.assets();

@@ -89,13 +89,13 @@ class PortfolioSolve {
     if (!bracket.is_closed() && matters && bracket.offer_value(cost)) result_.solution = solution;
   }
 
-  /// Alternates between the best W - ww' and the best weights under its tilt.
+  /// It alternates between the best W - ww' and the best weights under its tilt.
   void widen() {
     const double radius = history_.radius(model_);
     const double price = model_ == Model::robust ? 1 : 0;
     Vector weights = weights_of(Model::nominal);
     Spread spread(history_, radius, cpu::kernels_named(context_.options.simd).add_product);
-    double margin = 0;  // lets an inexact tilt pass as a certificate
+    double margin = 0;  // It lets an inexact tilt pass as a certificate.
     double damping = 1;
     double last_cost = infinity;
     for (int round = 0; round < most_widening_rounds && !context_.is_over(); ++round) {

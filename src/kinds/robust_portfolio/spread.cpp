@@ -9,7 +9,7 @@ namespace {
 
 constexpr int most_spread_steps = 40;  // The next round goes on from where this one ends.
 
-/// Adds the inner products of their columns, and takes the mean off.
+/// It adds the inner products of their columns, and takes the mean off.
 Vector centred_products(const Matrix& left, const Matrix& right, Vector sums) {
   for (Index k = 0; k < left.rows(); ++k) {
     for (Index t = 0; t < left.columns(); ++t) sums[t] += left[k][t] * right[k][t];
@@ -23,7 +23,7 @@ double mean_product(Values left, Values right) {
   return dot(left, right) / static_cast<double>(left.size());
 }
 
-/// A local minimum at a positive step, near `guess` if there is one.
+/// This is a local minimum at a positive step, near `guess` if there is one.
 double best_step(const std::function<double(double)>& cost, double guess) {
   for (int k = 0; k < 40 && !(cost(guess) < cost(0)); ++k) guess /= 2;
   for (int k = 0; k < 20 && cost(2 * guess) < cost(guess); ++k) guess *= 2;
@@ -82,7 +82,7 @@ void Spread::improve(const Vector& weights, double price, const Deadline& deadli
     Vector gradient = product(weighted, by_period_).values();
     add_multiple(gradient, price * std::sqrt(variance) / radius_, root_.values());
 
-    const double memory = last_gradient.empty()  // Polak and Ribiere's
+    const double memory = last_gradient.empty()  // The formula is Polak and Ribiere's.
                               ? 0
                               : (dot(gradient, gradient) - dot(gradient, last_gradient)) /
                                     dot(last_gradient, last_gradient);

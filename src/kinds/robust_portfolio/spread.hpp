@@ -1,6 +1,6 @@
 #pragma once
 
-// The best W - ww' for given weights, as a product VV', by conjugate gradients on V.
+// This file has the best W - ww' for given weights, as a product VV', by conjugate gradients on V.
 //
 // V acts on whitened returns, so it adds |V'd_t|^2 to the loss of period t, and the sum of its
 // squares to their mean.
@@ -16,8 +16,8 @@ class Spread {
   /// The history must outlive it, and have a positive aversion.
   Spread(const History& history, double radius, AddProduct add_product);
 
-  /// Lowers `price` times `mean()` plus the radius times the losses' standard deviation, starting
-  /// from the last V. At the minimum, the losses' tilt penalises a larger W by at least -`price`.
+  /// It lowers `price` times `mean()` plus the radius times the losses' standard deviation, from
+  /// the last V. At the minimum, the losses' tilt penalises a larger W by at least -`price`.
   void improve(const Vector& weights, double price, const Deadline& deadline);
 
   /// What it adds to the mean loss.
@@ -31,9 +31,9 @@ class Spread {
   double radius_;
   AddProduct add_product_;
   Matrix whitening_;
-  Matrix whitened_;   // a row for each asset
-  Matrix by_period_;  // its transpose
-  Matrix root_;       // V'
+  Matrix whitened_;   // It has a row for each asset.
+  Matrix by_period_;  // This is its transpose.
+  Matrix root_;       // This is V'.
 };
 
 }  // namespace quadbound::robust_portfolio

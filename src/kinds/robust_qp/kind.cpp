@@ -13,7 +13,7 @@ namespace {
 using namespace formats;
 using namespace kinds::wording;
 
-/// All but its set, whose shape may depend on the number of variables.
+/// It returns all but its set, whose shape may depend on the number of variables.
 Function read_certain_part(const Json& value) {
   value.allow_keys({"Q", "A", "r", "root", "b", "c", "uncertainty", "a", "D", "name"});
   return {.Q = read_optional(value, "Q", read_matrix),

@@ -80,7 +80,7 @@ class FunctionReader {
     return y;
   }
 
-  /// The term left' Delta a.
+  /// This is the term left' Delta a.
   void add_linear_slopes(const Affines& left) {
     has_read_a_ = true;
     const Vector a = or_zeros("a", given_.a, n_, "one for each variable");

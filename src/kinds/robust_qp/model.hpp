@@ -6,10 +6,10 @@
 
 namespace quadbound::robust_qp {
 
-/// By the objective's b, Q or A, or else by the bounds or the names.
+/// The objective's b, Q or A decides, or else the bounds or the names.
 Index count_variables(const Problem& problem);
 
-/// Throws an InputError that names the first bad field. Its first constraints are the problem's.
+/// It throws an InputError that names the first bad field. Its first constraints are the problem's.
 robust::Model model_of(const Problem& problem, const Deadline& deadline = no_deadline);
 
 double largest_coefficient(const Function& function);

@@ -1,5 +1,6 @@
-// Bounds (6) to (8) of Bomze, Gabl, Maggioni and Pflug on each path's own problem, in one pass
-// over the stored entries. Their weighted sums bound the wait-and-see value, and so the optimum.
+// This file finds bounds (6) to (8) of Bomze, Gabl, Maggioni and Pflug on each path's own problem,
+// in one pass over the stored entries. Their weighted sums bound the wait-and-see value, so the
+// optimum.
 
 #include <algorithm>
 
@@ -18,7 +19,8 @@ struct PathMatrix {
   double least_diagonal = infinity;
   double largest_diagonal = -infinity;
   double least_entry = infinity;
-  double least_nesterov_entry = infinity;  // of Q_ij + (Q_ii + Q_jj) / 2
+  // This is the least nesterov entry of Q_ij + (Q_ii + Q_jj) / 2.
+  double least_nesterov_entry = infinity;
 
   void append(const StageView& stage, Index node) {
     const double scale = stage.factor[node] / stage.weight[node];
@@ -51,7 +53,7 @@ struct PathMatrix {
       least_nesterov = std::min(least_nesterov, entry + diagonal[first_column + j] / 2);
       ++stored;
     });
-    if (stored < block.columns) {  // the zeros of a sparse row, all at once
+    if (stored < block.columns) {  // The zeros of a sparse row, all at once.
       least = std::min(least, least_half_linear);
       least_nesterov = std::min(least_nesterov, least_half_linear + least_diagonal / 2);
     }
@@ -62,7 +64,7 @@ struct PathMatrix {
 
   [[nodiscard]] ClosedFormBounds bounds() const {
     ClosedFormBounds bounds{least_entry, least_nesterov_entry - largest_diagonal, least_entry};
-    if (least_diagonal > least_entry) {  // otherwise (8) would divide by zero, and (6) is exact
+    if (least_diagonal > least_entry) {  // Otherwise (8) would divide by zero, and (6) is exact.
       double sum = 0;
       for (const double entry : diagonal) sum += 1 / (entry - least_entry);
       bounds.harmonic += 1 / sum;
@@ -107,9 +109,8 @@ ClosedFormBounds closed_form_bounds(const Model& model, int threads,
   const double margin = model.counts(0) ? model.rounding_margin() : 0;
   ClosedFormBounds total{-margin, -margin, -margin};
   const Index chunk = chunk_for(leaves.size * model.path_length());
-  for (const ClosedFormBounds& part : map_chunks(threads, leaves.count, chunk, sum_leaves)) {
+  for (const ClosedFormBounds& part : map_chunks(threads, leaves.count, chunk, sum_leaves))
     add(total, 1, part);
-  }
   std::array sums{total.least_entry, total.nesterov, total.harmonic};
   model.ranks().sum(sums);
   return {sums[0], sums[1], sums[2]};

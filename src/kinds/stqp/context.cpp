@@ -5,9 +5,8 @@
 namespace quadbound::stqp {
 
 bool Context::offer(Plan plan) {
-  if (!bracket.offer_value(objective(model, to_point(model, plan, threads), threads).total())) {
+  if (!bracket.offer_value(objective(model, to_point(model, plan, threads), threads).total()))
     return false;
-  }
   incumbent = std::move(plan);
   return true;
 }

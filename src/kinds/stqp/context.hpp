@@ -5,7 +5,7 @@
 
 namespace quadbound::stqp {
 
-/// One solve of one model: what the methods work with, and what they have found so far.
+/// This is one solve of one model: what the methods work with, and what they have found so far.
 struct Context : SolveContext {
   Context(const SolveContext& solve, const Model& solved)
       : SolveContext(solve),
@@ -13,7 +13,7 @@ struct Context : SolveContext {
         own_deadline(solved.ranks().own_deadline(deadline)),
         model(solved) {}
 
-  /// Evaluates the plan on the host, and keeps it if it is the best so far.
+  /// It evaluates the plan on the host, and keeps it if it is the best so far.
   bool offer(Plan plan);
 
   [[nodiscard]] double to_user_units(double value) const { return value / model.units().factor; }

@@ -9,9 +9,9 @@
 namespace quadbound::stqp {
 namespace {
 
-constexpr Index longest_path = 1500;  // a factorisation must not hold up the deadline
+constexpr Index longest_path = 1500;  // A factorisation must not hold up the deadline.
 
-/// The lower triangle of a path's matrix, without its linear terms.
+/// This is the lower triangle of a path's matrix, without its linear terms.
 void fill_path_matrix(const Model& model, Index leaf, Eigen::MatrixXd& matrix) {
   matrix.setZero();
   model.climb(leaf, [&](Index d, Index k) {
@@ -27,8 +27,8 @@ void fill_path_matrix(const Model& model, Index leaf, Eigen::MatrixXd& matrix) {
   });
 }
 
-/// Whether every path's curvature, along the edges from its first vertex and with `shift` added to
-/// the diagonal, has a Cholesky factor.
+/// It says whether every path's curvature, along the edges from its first vertex and with `shift`
+/// added to the diagonal, has a Cholesky factor.
 bool has_convex_paths(const Context& context, double shift) {
   const Model& model = context.model;
   const Index order = model.path_length();
@@ -40,9 +40,8 @@ bool has_convex_paths(const Context& context, double shift) {
     for (Index leaf = begin; leaf < end && convex; ++leaf) {
       fill_path_matrix(model, leaf, path);
       for (Index j = 1; j < order; ++j) {
-        for (Index i = j; i < order; ++i) {
+        for (Index i = j; i < order; ++i)
           edges(i - 1, j - 1) = path(i, j) - path(i, 0) - path(j, 0) + path(0, 0);
-        }
         edges(j - 1, j - 1) += shift;
       }
       if (Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>>(edges).info() != Eigen::Success) convex = false;

@@ -8,11 +8,10 @@
 namespace quadbound::stqp {
 namespace {
 
-/// A run of the shuffled leaves.
 struct Group {
   Index begin;
   Index end;
-  double bound;  // on its term of the objective: its weight times its conditional optimum
+  double bound;  // It bounds its weight times its conditional optimum.
   Index nodes = 0;
 };
 
@@ -47,7 +46,7 @@ void bound_by_dissection(Context& context, Index levels) {
   std::iota(shuffled.begin(), shuffled.end(), 0);
   Random(context.options.seed).shuffle(std::span(shuffled));
 
-  std::vector<double> closed_forms;  // what a group counts with if the deadline comes first
+  std::vector<double> closed_forms;  // What a group counts with if the deadline comes first.
   closed_form_bounds(model, context.threads, &closed_forms);
   std::vector<Group> groups;
   for (Index k = 0; k < std::ssize(shuffled); ++k) {

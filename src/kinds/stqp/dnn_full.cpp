@@ -10,7 +10,7 @@ namespace {
 
 using kernels::packed;
 
-/// The coordinates of Burer's relaxation: the decisions of every node, and the mass it passes on.
+/// Burer's relaxation has a coordinate for each decision of each node, and for the mass passed on.
 class FullLayout {
  public:
   explicit FullLayout(const Model& model) : model_(model) {

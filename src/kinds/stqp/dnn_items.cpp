@@ -41,9 +41,8 @@ void add_node_cost(const StageView& stage, Index node, double scale, Index first
       if (j <= i) row[first + j] += scale * value;
     });
     const double half = scale * stage.linear(node, i) / 2;
-    for (Index j = 0; j < unit && half != 0; ++j) {
+    for (Index j = 0; j < unit && half != 0; ++j)
       cost[packed(first + i, j)] += j == first + i ? 2 * half : half;
-    }
   }
 }
 
@@ -72,7 +71,8 @@ void forbid_concave_pairs(const Model& model, const DnnLayout& layout, double* c
 void fill_tangent_start(const Model& model, const DnnLayout& layout, const Plan& plan, Index leaf,
                         const double* cost, double penalty, double* state) {
   const std::vector<double> point = lifted_point(model, layout, plan, leaf);
-  std::vector<double> reduced(layout.order());  // half the gradient, less each node's multiplier
+  // It returns half the gradient, less each node's multiplier.
+  std::vector<double> reduced(layout.order());
   kernels::for_each_entry(serial, layout.order(), [&](Index e, Index i, Index j) {
     reduced[i] += cost[e] * point[j];
     if (j < i) reduced[j] += cost[e] * point[i];
@@ -151,9 +151,8 @@ void WarmStart::fill(const DnnLayout& layout, const std::vector<Row>& rows, Inde
                (primal[packed(left.coordinate, right.coordinate)] -
                 left.threshold * means[right.coordinate] -
                 right.threshold * (means[left.coordinate] - left.threshold));
-    if (left.same_slot != none && right.same_slot != none) {
+    if (left.same_slot != none && right.same_slot != none)
       state[e] += dual[packed(left.same_slot, right.same_slot)] / penalty;
-    }
   });
 }
 

@@ -9,7 +9,7 @@
 
 namespace quadbound::stqp {
 
-/// Adds a node's B, C and c, times `scale`, to a lifted cost. Its decisions start at coordinate
+/// It adds a node's B, C and c, times `scale`, to a lifted cost. Its decisions start at coordinate
 /// `first`; `above[j]` is the coordinate of decision j above it. The first `unit` coordinates sum
 /// to 1, which turns the linear term into a quadratic one.
 void add_node_cost(const StageView& stage, Index node, double scale, Index first,
@@ -21,17 +21,17 @@ void fill_cost(const Model& model, const DnnLayout& layout, Index leaf, double* 
 /// not strictly convex along that move, a minimiser with least support uses at most one of the two.
 void forbid_concave_pairs(const Model& model, const DnnLayout& layout, double* cost);
 
-/// The iterate for W = zeta zeta' at the plan, and the dual that the objective's tangent there
-/// suggests. For a convex problem and an optimal plan, this is the relaxation's solution.
+/// This is the iterate for W = zeta zeta' at the plan, and the dual that the objective's tangent
+/// there suggests. For a convex problem and an optimal plan, this is the relaxation's solution.
 void fill_tangent_start(const Model& model, const DnnLayout& layout, const Plan& plan, Index leaf,
                         const double* cost, double penalty, double* state);
 
-/// The iterate at which a relaxation stopped, for its children to start from.
+/// This is the iterate at which a relaxation stopped, for its children to start from.
 class WarmStart {
  public:
   WarmStart(const Model& model, DnnLayout layout, const DnnIterate& iterate, int threads);
 
-  /// On the rank that has the most leaves.
+  /// The rank that has the most leaves takes so many.
   static double bytes(const Model& model, const DnnLayout& layout);
   [[nodiscard]] double bytes() const { return bytes_; }
 
@@ -42,7 +42,7 @@ class WarmStart {
  private:
   DnnLayout layout_;
   double bytes_;
-  std::vector<float> data_;  // W and S for each leaf
+  std::vector<float> data_;  // This is w and S for each leaf.
 };
 
 }  // namespace quadbound::stqp

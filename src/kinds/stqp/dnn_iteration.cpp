@@ -12,10 +12,10 @@ constexpr double most_penalty = 1e4;    // It mirrors the least one.
 constexpr Index shortest_round = 10;    // A certificate costs several iterations.
 constexpr Index longest_round = 40;     // A node should stop soon after it could.
 
-/// Keeps the residual's two parts in balance: the one that moves W, and the one that moves S.
+/// It keeps the residual's two parts in balance: the one that moves W, and the one that moves S.
 /// The changes fade, so that the iteration converges.
 double next_penalty(const DnnCheckpoint& at) {
-  constexpr double wanted_ratio = 0.7;  // of the first part to the second
+  constexpr double wanted_ratio = 0.7;  // The first part should be this share of the second.
   constexpr double fading_iterations = 1000;
   const double primal_move = at.report.primal_move;
   const double dual_move =

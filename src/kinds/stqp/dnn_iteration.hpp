@@ -12,16 +12,16 @@ inline constexpr Index largest_dnn_order = 400;
 
 inline constexpr double first_penalty = 2;
 
-/// One member of a batch, each time that it has been certified.
+/// This is one member of a batch, each time that it has been certified.
 struct DnnCheckpoint {
   Index member;
   Index iteration;
-  Index recent_iterations;  ///< since the last checkpoint
+  Index recent_iterations;  ///< So many have run since the last checkpoint.
   DnnReport report;
-  double best_bound;  ///< over all its checkpoints
+  double best_bound;  ///< It is the best of all its checkpoints.
   double penalty;
 
-  /// A first-order guess at the distance of `report.estimate` from the relaxation's value.
+  /// It gives a first-order guess at the distance of `report.estimate` from the relaxation's value.
   [[nodiscard]] double estimate_error() const { return report.residual * report.dual_size; }
   [[nodiscard]] bool has_failed() const { return report.bound == -infinity; }
 };

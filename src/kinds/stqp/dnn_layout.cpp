@@ -25,7 +25,7 @@ kernels::DnnShape DnnLayout::shape() const {
 Lift DnnLayout::lift(const std::vector<Row>& rows) const {
   std::vector<double> transposed(pivots_.size() * order());
   for (std::size_t i = 0; i < pivots_.size(); ++i) {
-    double* const image = &transposed[i * order()];  // of decision i
+    double* const image = &transposed[i * order()];  // This is the image of decision i.
     image[pivots_[i]] = 1;
     for (const kernels::DnnBlock& block : blocks_) {
       if (block.end() <= pivots_[i]) image[block.mass()] = 1;

@@ -6,19 +6,18 @@
 
 namespace quadbound::stqp {
 
-/// A branching row on one lifted coordinate of one scenario-tree node:
-/// side * (coordinate - threshold) >= 0.
+/// A row branches on one lifted coordinate of one node: side * (coordinate - threshold) >= 0.
 struct Row {
   Index stage;
-  Index node;        ///< numbered over all ranks
-  Index coordinate;  ///< numbered like the node's shares
+  Index node;        ///< It is numbered over all ranks.
+  Index coordinate;  ///< It is numbered like the node's shares.
   double threshold;
-  double side;     ///< 1 or -1
-  Index slot = 0;  ///< which of its stage's row coordinates it takes
+  double side;     ///< This is 1 or -1.
+  Index slot = 0;  ///< It takes this one of its stage's row coordinates.
 };
 
-/// The lifted coordinates of a path. Nodes of one stage share that stage's row slots, so branching
-/// in many scenarios adds no more to the order than branching in one. Unused slots are zero.
+/// It lays out a path's lifted coordinates. Nodes of one stage share that stage's row slots, so
+/// branching in many scenarios costs no more order than branching in one. Unused slots are zero.
 class DnnLayout {
  public:
   /// `slots` has one entry for each stage, or none.
@@ -30,7 +29,7 @@ class DnnLayout {
   [[nodiscard]] Index order() const { return blocks_.back().end(); }
   [[nodiscard]] Index entries() const { return kernels::triangle(order()); }
 
-  /// The lift of a path to which these rows apply.
+  /// It returns the lift of a path to which these rows apply.
   [[nodiscard]] Lift lift(const std::vector<Row>& rows) const;
 
  private:

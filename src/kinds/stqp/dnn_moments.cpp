@@ -56,7 +56,7 @@ void keep_larger(Moments& best, double weighted_variance, const Row& split) {
   best.split = split;
 }
 
-/// Takes the split of the first rank that has the largest variance.
+/// It takes the split of the first rank that has the largest variance.
 void agree_on_split(const Ranks& ranks, Moments& moments) {
   const double largest = ranks.most(moments.weighted_variance);
   const bool is_mine =
@@ -103,7 +103,7 @@ Moments read_moments(const Context& context, const DnnLayout& layout, const DnnI
     LeafMoments leaf(layout, iterate);
     for (Index index = begin; index < end; ++index) {
       leaf.read(index);
-      bool is_first_leaf = true;  // each node is read through the first leaf below it
+      bool is_first_leaf = true;  // Each node is read through the first leaf below it.
       model.climb(index, [&](Index d, Index k) {
         if (is_first_leaf) read_node(leaf, d, k, best);
         const Index* const parent = model.stage(d).parent;

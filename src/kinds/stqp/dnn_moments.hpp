@@ -11,12 +11,12 @@
 namespace quadbound::stqp {
 
 struct Moments {
-  /// The mean, which is the paper's rounded point, and then the columns of W that belong to the
-  /// first-stage coordinates of largest variance.
+  /// This is the mean, which is the paper's rounded point, and then the columns of W that belong to
+  /// the first-stage coordinates of largest variance.
   std::vector<Plan> plans;
 
-  /// The coordinate whose variance, weighted by its node's probability, is largest, with its mean
-  /// as the threshold. Its side and slot are not set.
+  /// This is the coordinate whose variance, weighted by its node's probability, is largest, with
+  /// its mean as the threshold. Its side and slot are not set.
   Row split{};
   double weighted_variance = 0;
 };

@@ -30,9 +30,8 @@ Row safeguarded(Row split, const std::vector<Row>& rows) {
   double low = 0;
   double high = 1;
   for (const Row& row : rows) {
-    if (is_same_node(row, split) && row.coordinate == split.coordinate) {
+    if (is_same_node(row, split) && row.coordinate == split.coordinate)
       (row.side > 0 ? low : high) = row.threshold;
-    }
   }
   split.threshold = std::clamp(split.threshold, low + (high - low) / least_split_part,
                                high - (high - low) / least_split_part);
@@ -41,7 +40,7 @@ Row safeguarded(Row split, const std::vector<Row>& rows) {
 
 NodeLifts::NodeLifts(const Model& model, const DnnLayout& layout, const std::vector<Row>& rows)
     : model_(model) {
-  std::vector<Row> own_rows;  // with the numbers that their nodes have on this rank
+  std::vector<Row> own_rows;  // Their nodes have this rank's numbers.
   for (Row row : rows) {
     row.node -= model.spread(row.stage).first;
     if (row.node >= 0 && row.node < model.spread(row.stage).own) own_rows.push_back(row);

@@ -1,6 +1,6 @@
 #pragma once
 
-// The branching rows of one node of the DNN search. It has at most two for each coordinate.
+// This is the branching rows of one node of the DNN search. It has at most two for each coordinate.
 
 #include <map>
 #include <utility>
@@ -10,13 +10,13 @@
 
 namespace quadbound::stqp {
 
-/// Adds the row in a free slot, or tightens the one that it dominates.
+/// It adds the row in a free slot, or tightens the one that it dominates.
 void add_row(std::vector<Row>& rows, Row row);
 
-/// Moves the threshold away from the ends of the coordinate's range, so that ranges shrink.
+/// It moves the threshold away from the ends of the coordinate's range, so that ranges shrink.
 Row safeguarded(Row split, const std::vector<Row>& rows);
 
-/// The rows and lifts of the node's paths. Most paths have only the first stage's rows.
+/// These are the rows and lifts of the node's paths. Most paths have only the first stage's rows.
 class NodeLifts {
  public:
   struct Path {
@@ -32,7 +32,8 @@ class NodeLifts {
   void add(const DnnLayout& layout, const std::vector<Row>& rows, Index stage, Index node);
 
   const Model& model_;
-  std::map<std::pair<Index, Index>, Path> paths_;  // by the deepest stage and node that has a row
+  // They are by the deepest stage and node that has a row.
+  std::map<std::pair<Index, Index>, Path> paths_;
 };
 
 }  // namespace quadbound::stqp

@@ -13,7 +13,7 @@ namespace quadbound::stqp {
 namespace {
 
 constexpr Index iterations_per_visit = 1000;
-constexpr Index iterations_per_certificate = 6;  // in cost
+constexpr Index iterations_per_certificate = 6;  // A certificate costs so many.
 constexpr int most_revisits = 50;
 constexpr std::size_t most_splits = 1000;
 constexpr Index first_node_descent = 40;         // Earlier iterates round to poor points.
@@ -24,7 +24,7 @@ struct DnnNode {
   std::shared_ptr<const WarmStart> start;
   double penalty = first_penalty;
   std::size_t splits = 0;
-  int revisits = 0;  // since the last split
+  int revisits = 0;  // They count from the last split.
 };
 
 double work_of(const Context& context, const DnnLayout& layout) {
@@ -40,7 +40,7 @@ DnnLayout layout_for(const Model& model, const std::vector<search::Region<DnnNod
   return DnnLayout(model, slots);
 }
 
-/// Solves the relaxations of one batch of nodes, each until it can be pruned or should be split.
+/// It solves the relaxations of one batch of nodes, each until it can be pruned or should be split.
 class BatchSolver {
  public:
   BatchSolver(Context& context, std::vector<search::Region<DnnNode>> nodes, Index& most_members)
@@ -69,7 +69,7 @@ class BatchSolver {
         expansion_.work += static_cast<double>(at.recent_iterations + iterations_per_certificate) *
                            work_of(context_, layout_);
         if (bound < context_.bracket.cutoff()) pause(least_bound(), expansion_.work);
-        if (context_.bracket.is_closed()) return true;  // the node goes back as it is
+        if (context_.bracket.is_closed()) return true;  // The node goes back as it is.
         is_done_[at.member] = judge(at);
         return static_cast<bool>(is_done_[at.member]);
       });
@@ -87,18 +87,16 @@ class BatchSolver {
                                                                      std::ssize(nodes_));
   }
 
-  /// Hands half of the nodes back to the queue, and keeps later batches as small.
+  /// It hands half of the nodes back to the queue, and keeps later batches as small.
   void halve() {
     most_members_ = std::ssize(nodes_) / 2;
-    for (; std::ssize(nodes_) > most_members_; nodes_.pop_back()) {
+    for (; std::ssize(nodes_) > most_members_; nodes_.pop_back())
       expansion_.open.push_back(std::move(nodes_.back()));
-    }
   }
 
   void load() {
-    for (const auto& [bound, node] : nodes_) {
+    for (const auto& [bound, node] : nodes_)
       lifts_.emplace_back(context_.model, layout_, node.rows);
-    }
     while (true) {
       try {
         batch_ = context_.tree_backend.load(describe(), context_.deadline);
@@ -138,7 +136,7 @@ class BatchSolver {
     return problems;
   }
 
-  /// True if the member is finished with.
+  /// It returns true if the member is finished with.
   bool judge(const DnnCheckpoint& at) {
     const double bound = nodes_[at.member].bound;
     if (prune(bound)) return true;
@@ -191,9 +189,8 @@ class BatchSolver {
     const auto& [bound, node] = nodes_[at.member];
     DnnNode child{node.rows, nullptr, at.penalty, node.splits + 1, 0};
     spare_memory_ -= WarmStart::bytes(context_.model, layout_);
-    if (spare_memory_ >= 0) {
+    if (spare_memory_ >= 0)
       child.start = std::make_shared<WarmStart>(context_.model, layout_, iterate, context_.threads);
-    }
     // A relaxation that is on course to prune the node needs iterations, not rows.
     const bool has_variance = moments.weighted_variance > 0;
     if ((!falls_short || !has_variance) && child.start && node.revisits < most_revisits) {

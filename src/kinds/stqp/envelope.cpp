@@ -56,9 +56,8 @@ class EnvelopeBrancher final : public search::Brancher<Prism> {
       expansion.work += outcome.work;
       if (outcome.plan) improve(context_, std::move(*outcome.plan));
       if (outcome.children.empty()) expansion.settle(batch[k].bound, outcome.bound);
-      for (Prism& child : outcome.children) {
+      for (Prism& child : outcome.children)
         expansion.add(batch[k].bound, outcome.bound, std::move(child));
-      }
     }
     return expansion;
   }

@@ -62,7 +62,7 @@ Evaluation evaluate(const CheckedProblem& problem, const Solution& solution, int
   if (problem.ranks.is_shared() && !problem.ranks.agree_on(fingerprint_of(solution.x)))
     throw InputError("solution.x", "must be the same on all ranks");
   Tally total;
-  // For each node of the stage before: the decisions down to it, and their sum.
+  // Each node of the stage before has the decisions down to it, and their sum.
   std::vector<double> paths;
   std::vector<double> sums{0.0};
   for (std::size_t d = 0; d < problem.stages.size() && problem.stages[d].spread.own > 0; ++d) {

@@ -16,36 +16,35 @@
 
 namespace quadbound::stqp {
 
-/// A valid problem. With several ranks, the arrays are this rank's share already, and a generator
-/// makes only that.
+/// It returns a valid problem. With several ranks, the arrays are this rank's share already, and a
+/// generator makes only that.
 Problem read_stqp(const formats::Json& root, int threads, std::vector<std::string>& warnings,
                   const Ranks& ranks = {});
 
-/// Whether it describes a tree that has more than its root.
+/// It says whether it describes a tree that has more than its root.
 bool has_scenarios(const formats::Json& root);
 
-/// This rank's valid share of a whole tree.
+/// It returns this rank's valid share of a whole tree.
 sharded::Share read_stqp_share(const formats::Json& root, int threads,
                                std::vector<std::string>& warnings, const Ranks& ranks);
 
-/// Writes a problem with dense arrays as JSON. Large arrays go to .npy files beside it, which are
-/// named after it. No file is replaced until all are on the disk.
+/// It writes a problem with dense arrays as JSON. Large arrays go to .npy files beside it, which
+/// are named after it. No file is replaced until all are on the disk.
 void write_problem(const Problem& problem, std::string_view name,
                    const std::filesystem::path& file);
 
-/// The whole tree as one quadratic program in the LP format, with a row for each path. First-stage
-/// decision i is x_i, and decision i of node k in `stages[d]` is yd_k_i.
+/// This is the whole tree as one quadratic program in the LP format, with a row for each path.
+/// First-stage decision i is x_i, and decision i of node k in `stages[d]` is yd_k_i.
 void write_lp(const Problem& problem, OutputFile& file);
 
 /// Cuts a solution of the whole tree down to the share. One of the share stays as it is.
 void keep_own_part(Solution& solution, const std::vector<std::vector<Index>>& nodes,
                    const Ranks& ranks);
 
-/// Gives the first rank the solution of the whole tree.
+/// It gives the first rank the solution of the whole tree.
 void gather_solution(Solution& solution, const std::vector<std::vector<Index>>& nodes,
                      const Ranks& ranks);
 
-/// The command `generate stqp`.
 std::unique_ptr<kinds::Generator> random_trees();
 
 }  // namespace quadbound::stqp

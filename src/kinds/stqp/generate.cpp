@@ -15,10 +15,9 @@
 namespace quadbound::stqp {
 namespace {
 
-/// Entry (i, j) of a path's matrix, for j <= i. Indices from n1 on are second-stage decisions.
+/// It gives entry (i, j) of a path, for j <= i. Indices from n1 on are second-stage.
 using EntrySource = std::function<double(Index i, Index j)>;
 
-/// The scenarios to draw, and how.
 struct Drawing {
   Ranks::Part scenarios;
   int threads;
@@ -110,7 +109,7 @@ struct PairStatistics {
   double covariance;
 };
 
-/// Over the periods in which both assets have a return.
+/// It returns over the periods in which both assets have a return.
 PairStatistics statistics(const std::vector<double>& returns, Index assets, Index i, Index j) {
   std::vector<std::pair<double, double>> pairs;
   for (Index row = 0; row < std::ssize(returns); row += assets) {

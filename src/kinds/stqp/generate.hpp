@@ -1,8 +1,8 @@
 #pragma once
 
-// The random families of Bomze, Gabl, Maggioni and Pflug, as docs/files.md defines them. The same
-// recipe gives the same problem on every platform, so problem files may store a recipe: changing
-// what one gives would change those files' meaning.
+// This file has the random families of Bomze, Gabl, Maggioni and Pflug, as docs/files.md defines
+// them. The same recipe gives the same problem on every platform, so problem files may store a
+// recipe: changing what one gives would change those files' meaning.
 
 #include <cstdint>
 #include <string>
@@ -14,19 +14,19 @@
 namespace quadbound::stqp {
 
 struct Recipe {
-  std::string family;  ///< distance, uniform, ties, steep or portfolio
-  Index n1 = 0;        ///< for a portfolio, 0 is half of the assets
-  Index n2 = 0;        ///< for a portfolio, 0 is all the others
+  std::string family;  ///< This is distance, uniform, ties, steep or portfolio.
+  Index n1 = 0;        ///< For a portfolio, 0 is half of the assets.
+  Index n2 = 0;        ///< For a portfolio, 0 is all the others.
   Index scenarios = 0;
   std::uint64_t seed = 0;
 
-  // For a portfolio.
-  Array returns;           ///< periods x assets; NaN where missing
-  double sigma = 1;        ///< of the noise on each uncertain covariance
-  double mean_weight = 1;  ///< the factor of the mean return in the minimised objective
+  // These are for a portfolio.
+  Array returns;           ///< It has a row for each period, and NaN in its gaps.
+  double sigma = 1;        ///< This is the sigma of the noise on each uncertain covariance.
+  double mean_weight = 1;  ///< This is the factor of the mean return in the minimised objective.
 };
 
-/// Throws an InputError that names the field at fault. With several ranks, gives this one's share.
+/// Its InputError names the field at fault. With several ranks, gives this one's share.
 Problem generate(const Recipe& recipe, int threads, const Ranks& ranks = {});
 
 }  // namespace quadbound::stqp

@@ -1,5 +1,3 @@
-// The Frank-Wolfe method whose sweep costs O(S); see kernels/frank_wolfe.hpp.
-
 #include <algorithm>
 #include <utility>
 
@@ -107,9 +105,8 @@ void search_locally(Context& context, Effort effort) {
   for (Index first = 0; first < starts; first += wave) {
     if (!context.incumbent.empty() && context.deadline.passed()) return;
     std::vector<Plan> plans;
-    for (Index start = first; start < std::min(starts, first + wave); ++start) {
+    for (Index start = first; start < std::min(starts, first + wave); ++start)
       plans.push_back(starting_plan(context, start));
-    }
     improve(context, std::move(plans));
   }
 }

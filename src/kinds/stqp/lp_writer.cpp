@@ -35,7 +35,7 @@ class LpWriter {
       for (const std::string& decision : names_down_to(last, leaf)) text_.write_term(1, decision);
       text_.write(" = 1");
     }
-    text_.write("\nEnd\n");  // variables are nonnegative by default
+    text_.write("\nEnd\n");  // Variables are nonnegative by default.
   }
 
  private:
@@ -68,7 +68,8 @@ class LpWriter {
 
   void write_quadratic_terms(Index d, Index k) {
     const CheckedStage& stage = problem_.stages[d];
-    std::map<std::pair<Index, Index>, double> products;  // by places on the path, the earlier first
+    // The keys are places on the path, the earlier first.
+    std::map<std::pair<Index, Index>, double> products;
     for_each_in_block(stage.B, k, stage.size, stage.above, [&](Index i, Index j, double value) {
       products[{j, stage.above + i}] += 2 * value;
     });

@@ -10,7 +10,6 @@
 namespace quadbound::stqp {
 namespace {
 
-/// A stack of square matrices, as compressed rows.
 struct SparseRows {
   std::vector<Index> row_start;
   std::vector<std::int32_t> column_index;
@@ -39,7 +38,7 @@ SparseRows transposed(const kernels::MatrixView& stack, Index count) {
   return result;
 }
 
-/// The mean of two stacks, with its entries in order.
+/// It returns the mean of two stacks, with its entries in order.
 Array mean_of(const kernels::MatrixView& left, const SparseRows& right, Index count) {
   std::vector<Index> indices;
   std::vector<double> halves;
@@ -50,9 +49,8 @@ Array mean_of(const kernels::MatrixView& left, const SparseRows& right, Index co
       halves.push_back(value / 2);
     };
     const auto catch_up = [&](Index end) {
-      for (; next < right.row_start[row + 1] && right.column_index[next] < end; ++next) {
+      for (; next < right.row_start[row + 1] && right.column_index[next] < end; ++next)
         add(right.column_index[next], right.values[next]);
-      }
     };
     left.for_each_in_row(row, [&](Index column, double value) {
       catch_up(column);
@@ -63,7 +61,7 @@ Array mean_of(const kernels::MatrixView& left, const SparseRows& right, Index co
   return Array::sparse({count * left.rows * left.rows}, indices, halves);
 }
 
-/// Calls `visit(offset, offset of the mirror image)` for the lower triangles of a dense stack.
+/// It calls `visit(offset, offset of the mirror image)` for the lower triangles of a dense stack.
 template <class Visit>
 void for_each_pair(Index count, Index order, int threads, const Visit& visit) {
   for_each_chunk(threads, count * order, chunk_for(order), [&](Index begin, Index end) {

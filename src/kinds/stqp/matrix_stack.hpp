@@ -10,13 +10,13 @@
 
 namespace quadbound::stqp {
 
-/// A stack of matrices in the form that kernels read. Dense data is used where it lies unless it
-/// has to be made symmetric; sparse data stays sparse.
+/// This is a stack of matrices in the form that kernels read. Dense data is used where it lies
+/// unless it has to be made symmetric; sparse data stays sparse.
 class MatrixStack {
  public:
   MatrixStack(Array array, Index count, Index rows, Index columns);
 
-  /// The stack of (M + M') / 2.
+  /// It returns the stack of (M + M') / 2.
   static MatrixStack symmetric_part(const Array& array, Index count, Index order, int threads);
 
   [[nodiscard]] kernels::MatrixView view() const;
@@ -26,7 +26,7 @@ class MatrixStack {
   Index rows_;
   Index columns_;
   Array array_;
-  Buffer storage_;  // behind array_, when that is a symmetrised dense copy
+  Buffer storage_;  // It stands behind array_, when that is a symmetrised dense copy.
   std::vector<Index> row_start_;
   std::vector<std::int32_t> column_index_;
 };

@@ -21,9 +21,8 @@ void relax(Context& context) {
 
 void envelope(Context& context) {
   if (bound_by_envelope(context) && !context.deadline.reason()) return;
-  if (!context.deadline.reason()) {
+  if (!context.deadline.reason())
     context.warn("the blocks are too large for the envelope bound; this is the closed form");
-  }
   bound_in_closed_form(context);
 }
 

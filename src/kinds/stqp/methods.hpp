@@ -14,102 +14,102 @@
 namespace quadbound::stqp {
 
 struct ClosedFormBounds {
-  double least_entry = 0;  ///< (6)
-  double nesterov = 0;     ///< (7)
-  double harmonic = 0;     ///< (8), which is at least the other two
+  double least_entry = 0;  ///< This is (6).
+  double nesterov = 0;     ///< This is (7).
+  double harmonic = 0;     ///< This is (8), which is at least the other two.
 };
 
-/// For the whole model, rounding allowed for. If `of_leaves` is given, it receives bound (8) for
-/// each leaf, with no such allowance.
+/// The bounds hold for the whole model, with rounding allowed for. If `of_leaves` is given, it
+/// receives bound (8) for each leaf, with no such allowance.
 ClosedFormBounds closed_form_bounds(const Model& model, int threads,
                                     std::vector<double>* of_leaves = nullptr);
 
-/// Offers the best of the three bounds, and records them as details.
+/// It offers the best of the three bounds, and records them as details.
 void bound_in_closed_form(Context& context);
 
 /// If Cholesky factorisations prove that every path's problem is convex, so is the whole, and the
-/// tangent at the incumbent gives a bound. Gives up at the first path that is not convex.
-/// Returns whether the problem was proved convex.
+/// tangent at the incumbent gives a bound. It gives up at the first path that is not convex. It
+/// returns whether the problem was proved convex.
 bool bound_by_convexity(Context& context);
 
-/// Descends from all plans in one batch and offers the best. True if the incumbent improved.
+/// It descends from all plans at once and offers the best. It is true if that is an improvement.
 bool improve(Context& context, std::vector<Plan> plans);
 bool improve(Context& context, Plan plan);
 
 enum class Effort { brief, thorough };
 
-/// Descends from the incumbent, if there is one, and from `options.starts` seeded points; by
-/// default, from as many as the effort allows. Always leaves an incumbent.
+/// It descends from the incumbent, if there is one, and from `options.starts` seeded points; by
+/// default, from as many as the effort allows. It always leaves an incumbent.
 void search_locally(Context& context, Effort effort);
 
-/// From the incumbent if there is one, and otherwise from the point with equal decisions.
+/// It starts from the incumbent if there is one, and otherwise from the point with equal decisions.
 void pairwise_frank_wolfe(Context& context);
 
-/// The same, and from random points: 100 starts in all, unless `options.starts` says otherwise.
+/// It also starts from random points: 100 in all, unless `options.starts` says otherwise.
 void pairwise_frank_wolfe_multistart(Context& context);
 
-/// The vertex bound of section 3.2 of Bomze, Gabl, Maggioni and Pflug: the best point at which all
-/// scenarios give their mass to the same decision. Each choice of that decision, in any stage, is
-/// a deterministic problem in the first stage. With no scenarios, it is the best vertex.
+/// This is the vertex bound of section 3.2 of Bomze, Gabl, Maggioni and Pflug: the best point at
+/// which all scenarios give their mass to the same decision. Each choice of that decision, in any
+/// stage, is a deterministic problem in the first stage. With no scenarios, it is the best vertex.
 void search_common_recourse(Context& context);
 
-/// The chain of bounds of section 4.3 of Bomze, Gabl, Maggioni and Pflug. Its first level solves
-/// each scenario alone (wait and see). Each further level joins `options.group_size` groups of the
-/// one before, at random, until one group is left or `levels` are done. Each group is solved by the
-/// default method, and counts with its proven bound.
+/// This is the chain of bounds of section 4.3 of Bomze, Gabl, Maggioni and Pflug. Its first level
+/// solves each scenario alone (wait and see). Each further level joins `options.group_size` groups
+/// of the one before, at random, until one group is left or `levels` are done. Each group is solved
+/// by the default method, and counts with its proven bound.
 void bound_by_dissection(Context& context, Index levels);
 
-/// Whether a relaxation of this shape can be solved. If not, records why in the context.
+/// It says whether a relaxation of this shape can be solved. If not, records why in the context.
 bool dnn_fits(Context& context, const kernels::DnnShape& shape, TreeView tree);
 
-/// Iterates on one relaxation until its bound is within the gap tolerance of its value. `round`
+/// It iterates on one relaxation until its bound is within the gap tolerance of its value. `round`
 /// gives the rounded point, and perhaps others to descend from.
 void solve_relaxation(Context& context, const DnnProblems& problems,
                       const std::function<std::vector<Plan>(const DnnIterate&)>& round);
 
-/// The scalable bound of Bomze, Gabl, Maggioni and Pflug (Theorem 5), with a block for each
-/// scenario. Needs an incumbent. False if it does not fit.
+/// This is the scalable bound of Bomze, Gabl, Maggioni and Pflug (Theorem 5), with a block for each
+/// scenario. It needs an incumbent. It returns false if it does not fit.
 bool bound_by_dnn(Context& context);
 
-/// Burer's relaxation (Theorem 4 of Bomze, Gabl, Maggioni and Pflug), with one block for all
-/// decisions of the tree. Needs an incumbent. False if it does not fit.
+/// This is Burer's relaxation (Theorem 4 of Bomze, Gabl, Maggioni and Pflug), with one block for
+/// all decisions of the tree. It needs an incumbent. It returns false if it does not fit.
 bool bound_by_full_dnn(Context& context);
 
-/// Branch and bound on batches of DNN relaxations, for a tree of any depth. It splits the range of
-/// a first-stage coordinate, or of one inside a scenario once the first stage has settled.
-/// Needs an incumbent. Null if the relaxation does not fit.
+/// This is branch and bound on batches of DNN relaxations, for a tree of any depth. It splits the
+/// range of a first-stage coordinate, or of one inside a scenario once the first stage has settled.
+/// It needs an incumbent. It returns null if the relaxation does not fit.
 std::unique_ptr<search::Search> make_dnn_search(Context& context);
 
-/// Offers the bound for the whole first-stage simplex, for a tree of any depth. False if the
-/// blocks are too large.
+/// It offers the bound for the whole first-stage simplex, for a tree of any depth. It returns false
+/// if the blocks are too large.
 bool bound_by_envelope(Context& context);
 
-/// Subdivides the first stage of a two-stage problem. Scenarios are solved exactly and each on its
-/// own, so gaps inside them never multiply. Null for other depths and for large blocks.
+/// It subdivides the first stage of a two-stage problem. Scenarios are solved exactly and alone, so
+/// gaps inside them never multiply. It returns null for other depths and for large blocks.
 std::unique_ptr<search::Search> make_envelope_search(Context& context);
 
-/// SupportWalk as a branch and bound, for a deterministic problem. Null for any other, or if the
-/// matrix is too large to hold dense.
+/// This runs SupportWalk as a branch and bound, for a deterministic problem. It returns null for
+/// any other, or if the matrix is too large to hold dense.
 std::unique_ptr<search::Search> make_support_search(Context& context);
 
-/// The default method: a point, the cheap bounds, and then every search that applies, in turns.
+/// The default finds a point, the cheap bounds, and then runs all searches in turns.
 void solve_globally(Context& context);
 
-/// What a solve of a part of the problem found, in the part's internal units.
+/// This is what a solve of a part of the problem found, in the part's internal units.
 struct PartResult {
   double bound;
   Plan plan;
   Index nodes;
 };
 
-/// Runs the default method on a model of its own, with the context's limits and tolerances but
-/// without its progress reports. `share` is the fraction of the memory that it may use. Parts
-/// are small and run side by side, so they stay on the CPU.
+/// It runs the default method on a model of its own, with the context's limits and tolerances but
+/// without its progress reports. `share` is the fraction of the memory that it may use. Parts are
+/// small and run side by side, so they stay on the CPU.
 PartResult solve_part(const Context& context, const Model& part, double share);
 
 enum class Work {
-  search,     ///< branches, and so is no method of `bound`
-  on_device,  ///< uses the back end
+  search,     ///< It branches, and so is no method of `bound`.
+  on_device,  ///< It uses the back end.
   on_host,
 };
 
@@ -117,11 +117,11 @@ struct Method {
   std::string_view name;
   Work work;
   void (*run)(Context&);
-  Index stages = 0;  ///< that the problem must have; 0 for any number
+  Index stages = 0;  ///< The problem must have so many, or any number for 0.
   bool is_search = work == Work::search;
 };
 
-/// Throws an InputError unless the method applies to the problem.
+/// It throws an InputError unless the method applies to the problem.
 Method choose_method(const std::string& name, Command command, const CheckedProblem& problem);
 
 MethodNames method_names();

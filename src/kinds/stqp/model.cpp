@@ -17,7 +17,7 @@ proof::Units units_of(const CheckedProblem& problem) {
   return {problem.sense == Sense::min ? scale : -scale, problem.scale, problem.largest_coefficient};
 }
 
-/// The nodes of a stage, sorted by the position of their parents.
+/// It returns the nodes of a stage, sorted by the position of their parents.
 std::vector<Index> sibling_order(const CheckedStage& stage, const std::vector<Index>& position) {
   std::vector<Index> order(stage.count);
   std::iota(order.begin(), order.end(), 0);
@@ -33,7 +33,7 @@ std::vector<Index> sibling_order(const CheckedStage& stage, const std::vector<In
 Model::Model(const CheckedProblem& problem, int threads)
     : units_(units_of(problem)), ranks_(problem.ranks) {
   auto blocks = std::make_shared<std::vector<Blocks>>();
-  std::vector<Index> position{0};  // of the nodes of the stage before
+  std::vector<Index> position{0};  // This is the position of the nodes of the stage before.
   for (const CheckedStage& stage : problem.stages) {
     blocks->push_back({MatrixStack(stage.B, stage.count, stage.size, stage.above),
                        MatrixStack::symmetric_part(stage.C, stage.count, stage.size, threads),
@@ -69,7 +69,7 @@ Model::Model(const CheckedProblem& problem, int threads)
 }
 
 std::uint64_t Model::fingerprint(int threads) const {
-  std::uint64_t sum = 0;  // of the nodes' own, so that their order does not matter
+  std::uint64_t sum = 0;  // Summing the nodes' own makes their order irrelevant.
   for (Index d = 0; d < stages(); ++d) {
     const StageView& nodes = stage(d);
     const auto add_nodes = [&](Index begin, Index end) {
@@ -165,9 +165,8 @@ void Model::link_views() {
                       .first_child = nodes.first_child.empty() ? nullptr : nodes.first_child.data(),
                       .factor = nodes.factor.data(),
                       .weight = nodes.weight.data()});
-    for (std::size_t k = 0; k < nodes.factor.size(); ++k) {
+    for (std::size_t k = 0; k < nodes.factor.size(); ++k)
       largest_ratio = std::max(largest_ratio, std::abs(nodes.factor[k]) / nodes.weight[k]);
-    }
   }
   // An entry of Q is one of B or C plus the mean of two linear coefficients.
   cost_size_ = 2 * ranks_.most(largest_ratio) * units_.size;

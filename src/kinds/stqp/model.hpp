@@ -13,8 +13,8 @@ namespace quadbound::stqp {
 
 using kernels::StageView;
 
-/// A problem as the methods see it: minimised, scaled so that no coefficient exceeds 1, with
-/// symmetric blocks, and with the leaves of every subtree next to each other.
+/// This is a problem as the methods see it: minimised, scaled so that no coefficient exceeds 1,
+/// with symmetric blocks, and with the leaves of every subtree next to each other.
 class Model {
  public:
   Model(const CheckedProblem& problem, int threads);
@@ -24,8 +24,8 @@ class Model {
   Model& operator=(const Model&) = delete;
   ~Model() = default;
 
-  /// The problem conditional on some leaves, given in increasing order. Over any partition of the
-  /// leaves, the objective is the sum of each part's objective times its leaves' total weight.
+  /// It conditions on some leaves, in increasing order. Over any partition of the leaves, the
+  /// objective is the sum of each part's objective times its leaves' total weight.
   [[nodiscard]] Model restricted_to(std::span<const Index> leaves) const;
 
   [[nodiscard]] TreeView tree() const { return views_; }
@@ -39,24 +39,23 @@ class Model {
   [[nodiscard]] const Ranks& ranks() const { return ranks_; }
   [[nodiscard]] const Spread& spread(Index d) const { return nodes_[d].spread; }
   [[nodiscard]] const Spread& spread_of_leaves() const { return nodes_.back().spread; }
-  /// Whether this rank counts the stage in a sum over all ranks. Each has a copy of the root.
+  /// It tells if this rank counts the stage in a sum over all ranks. Each has a copy of the root.
   [[nodiscard]] bool counts(Index d) const { return d > 0 || ranks_.is_first(); }
-  /// The most terms in a sum over the leaves.
+  /// It returns the most terms in a sum over the leaves.
   [[nodiscard]] Index terms_in_sum() const { return spread_of_leaves().total + ranks_.size() - 1; }
   /// It does not depend on the number of ranks.
   [[nodiscard]] std::uint64_t fingerprint(int threads) const;
 
   /// The children of node k are first_child(d, k) up to first_child(d, k + 1).
   [[nodiscard]] Index first_child(Index d, Index k) const { return nodes_[d].first_child[k]; }
-  /// Calls `visit(stage, node)` for the nodes from a leaf up to the root.
+  /// It calls `visit(stage, node)` for the nodes from a leaf up to the root.
   template <class Visit>
   void climb(Index leaf, const Visit& visit) const {
     for (Index d = stages() - 1, k = leaf; d >= 0; k = views_[d--].parent[k]) visit(d, k);
   }
 
-  /// The decisions on a path from the root to a leaf.
   [[nodiscard]] Index path_length() const { return leaves().above + leaves().size; }
-  /// About the cost of one gradient.
+  /// This is about the cost of one gradient.
   [[nodiscard]] Index stored_entries() const { return stored_entries_; }
 
   [[nodiscard]] proof::Units units() const { return units_; }

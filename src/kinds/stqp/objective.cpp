@@ -8,7 +8,7 @@
 namespace quadbound::stqp {
 namespace {
 
-/// Calls `visit(where in h, where in the stage, count, stage)` for each ancestor's decisions.
+/// It calls `visit(where in h, where in the stage, count, stage)` for each ancestor's decisions.
 template <class Visit>
 void for_each_ancestor(const Model& model, Index d, Index parent, const Visit& visit) {
   for (Index e = d - 1, k = parent; e >= 0; k = model.stage(e--).parent[k]) {
@@ -17,7 +17,7 @@ void for_each_ancestor(const Model& model, Index d, Index parent, const Visit& v
   }
 }
 
-/// Calls `task(h, parent, first, end)` for each run of siblings among nodes `begin` to `end`.
+/// It calls `task(h, parent, first, end)` for each run of siblings among nodes `begin` to `end`.
 template <class Task>
 void for_each_family(const Model& model, const Point& point, Index d, Index begin, Index end,
                      const Task& task) {
@@ -139,7 +139,7 @@ double dot(const Point& left, const Point& right, int threads, const Ranks& rank
 Vertex extreme_vertex(const Model& model, const Point& costs, double sign, int threads,
                       const Point* support) {
   Vertex vertex{0, std::vector<std::vector<std::int32_t>>(model.stages())};
-  std::vector<double> below;  // for each node, the best total of its children
+  std::vector<double> below;  // Each node has the best total of its children.
   for (Index d = model.stages() - 1; d >= 0; --d) {
     const StageView& stage = model.stage(d);
     std::vector<std::int32_t>& choices = vertex.choices[d];

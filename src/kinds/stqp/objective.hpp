@@ -1,7 +1,7 @@
 #pragma once
 
-// The model's objective as a function of the decisions, and linear functions over the tree. All
-// sums are over the whole tree, and so over all ranks.
+// This file has the model's objective as a function of the decisions, and linear functions over the
+// tree. All sums are over the whole tree, and so over all ranks.
 
 #include "kinds/stqp/point.hpp"
 
@@ -18,19 +18,19 @@ ObjectiveParts objective(const Model& model, const Point& point, int threads);
 Point gradient(const Model& model, const Point& point, int threads);
 double dot(const Point& left, const Point& right, int threads, const Ranks& ranks = {});
 
-/// A vertex of the feasible set: from the root down, a node either gives all its mass to one
-/// decision or passes it all on.
+/// This is a vertex of the feasible set: from the root down, a node either gives all its mass to
+/// one decision or passes it all on.
 struct Vertex {
   static constexpr std::int32_t pass_on = -1;
 
   double value;
-  std::vector<std::vector<std::int32_t>> choices;  ///< for each stage and node
+  std::vector<std::vector<std::int32_t>> choices;  ///< Each stage and node has one.
 
   [[nodiscard]] Point point(const Model& model) const;
 };
 
-/// The vertex that minimises `sign * costs`; its value is in terms of `costs`. If `support` is
-/// given, only its positive decisions may be used.
+/// It returns the vertex that minimises `sign * costs`; its value is in terms of `costs`. If
+/// `support` is given, only its positive decisions may be used.
 Vertex extreme_vertex(const Model& model, const Point& costs, double sign, int threads,
                       const Point* support = nullptr);
 

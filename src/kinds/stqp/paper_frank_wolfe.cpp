@@ -1,5 +1,5 @@
-// Algorithm 1 of Bomze, Gabl, Maggioni and Pflug, with their damped step (11). All scenarios share
-// one step, so it needs O(S) iterations of O(S) each.
+// This file has Algorithm 1 of Bomze, Gabl, Maggioni and Pflug, with their damped step (11). All
+// scenarios share one step, so it needs O(S) iterations of O(S) each.
 
 #include <algorithm>
 
@@ -11,7 +11,7 @@
 namespace quadbound::stqp {
 namespace {
 
-constexpr double damping = 0.5;    // beta
+constexpr double damping = 0.5;    // This is beta.
 constexpr int paper_starts = 100;  // The paper's multistart has so many.
 
 template <class Visit>
@@ -21,7 +21,7 @@ void for_each_decision(const Point& point, const Visit& visit) {
   }
 }
 
-/// Returns the number of iterations.
+/// It returns the number of iterations.
 Index descend(const Context& context, Point& point) {
   const Model& model = context.model;
   const int threads = context.threads;
@@ -32,9 +32,9 @@ Index descend(const Context& context, Point& point) {
   Index iteration = 0;
   for (; iteration < limit && !context.deadline.passed(); ++iteration) {
     const Point slopes = gradient(model, point, threads);
-    const Vertex toward = extreme_vertex(model, slopes, 1, threads);         // v of (13)
-    if (dot(slopes, point, threads) - toward.value <= tolerance) break;      // the gap (16)
-    const Vertex away = extreme_vertex(model, slopes, -1, threads, &point);  // w of (14)
+    const Vertex toward = extreme_vertex(model, slopes, 1, threads);     // This is v of (13).
+    if (dot(slopes, point, threads) - toward.value <= tolerance) break;  // This is the gap (16).
+    const Vertex away = extreme_vertex(model, slopes, -1, threads, &point);  // This is w of (14).
     const double descent = away.value - toward.value;
     if (!(descent > 0)) break;
 
@@ -45,7 +45,7 @@ Index descend(const Context& context, Point& point) {
       direction.stages[d][k] -= abandoned.stages[d][k];
       if (direction.stages[d][k] < 0) step = std::min(step, point.stages[d][k]);
     });
-    const double curvature = 2 * objective(model, direction, threads).quadratic;  // d'Hd
+    const double curvature = 2 * objective(model, direction, threads).quadratic;  // This is d'Hd.
     if (curvature > 0) step = std::min(step, damping * descent / curvature);
     for_each_decision(point, [&](std::size_t d, std::size_t k) {
       point.stages[d][k] += step * direction.stages[d][k];
@@ -59,18 +59,16 @@ Point starting_point(const Context& context, Index start) {
   if (start == 0 && !context.incumbent.empty()) return to_point(model, context.incumbent, 1);
   if (start == 0) {
     Point point = Point::zeros(model);
-    for (std::vector<double>& stage : point.stages) {
+    for (std::vector<double>& stage : point.stages)
       std::fill(stage.begin(), stage.end(), 1 / static_cast<double>(model.path_length()));
-    }
     return point;
   }
   Random random(context.options.seed, start);
   Plan plan = deferring_plan(model);
   for (Index d = 0; d < model.stages(); ++d) {
     const Index shares = model.stage(d).shares();
-    for (Index k = 0; k < model.stage(d).count; ++k) {
+    for (Index k = 0; k < model.stage(d).count; ++k)
       random.fill_simplex(std::span(plan[d]).subspan(k * shares, shares));
-    }
   }
   return to_point(model, plan, 1);
 }

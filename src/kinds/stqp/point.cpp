@@ -10,9 +10,8 @@ namespace quadbound::stqp {
 
 Point Point::zeros(const Model& model) {
   Point point;
-  for (const StageView& stage : model.tree()) {
+  for (const StageView& stage : model.tree())
     point.stages.push_back(quadbound::zeros(stage.count * stage.size));
-  }
   return point;
 }
 
@@ -20,9 +19,8 @@ Plan deferring_plan(const Model& model) {
   Plan plan;
   for (const StageView& stage : model.tree()) {
     std::vector<double>& shares = plan.emplace_back(zeros(stage.count * stage.shares()));
-    for (Index k = 0; k < stage.count; ++k) {
+    for (Index k = 0; k < stage.count; ++k)
       shares[k * stage.shares() + (stage.is_last ? 0 : stage.size)] = 1;
-    }
   }
   return plan;
 }
@@ -33,9 +31,8 @@ void normalise(std::span<double> shares) {
     share = share > 0 && share < infinity ? share : 0;
     sum += share;
   }
-  for (double& share : shares) {
+  for (double& share : shares)
     share = sum > 0 && sum < infinity ? share / sum : 1 / static_cast<double>(shares.size());
-  }
 }
 
 Point to_point(const Model& model, const Plan& plan, int threads) {
@@ -103,9 +100,8 @@ Solution to_solution(const Model& model, Point point) {
     std::vector<double> decisions = std::move(point.stages[d]);
     if (!std::is_sorted(stage.source, stage.source + stage.count)) {
       const std::vector<double> sorted = decisions;
-      for (Index k = 0; k < stage.count; ++k) {
+      for (Index k = 0; k < stage.count; ++k)
         std::copy_n(&sorted[k * stage.size], stage.size, &decisions[stage.source[k] * stage.size]);
-      }
     }
     const Index own = model.spread(d).own;
     decisions.resize(own * stage.size);

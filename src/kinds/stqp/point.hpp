@@ -10,7 +10,7 @@
 
 namespace quadbound::stqp {
 
-/// A number for each decision: decisions themselves, a direction or a gradient.
+/// This is a number for each decision: decisions themselves, a direction or a gradient.
 struct Point {
   std::vector<std::vector<double>> stages;
 
@@ -20,7 +20,7 @@ struct Point {
 /// Every node keeps nothing and passes its mass on; every leaf takes its first decision.
 Plan deferring_plan(const Model& model);
 
-/// Scales nonnegative weights to sum to 1, treating others as 0. All zeros become equal shares.
+/// It scales nonnegative weights to sum to 1, treating others as 0. All zeros become equal shares.
 void normalise(std::span<double> shares);
 
 Point to_point(const Model& model, const Plan& plan, int threads);

@@ -13,19 +13,18 @@ namespace {
 
 using Vector = std::vector<double>;
 
-constexpr double largest_budget = 2e8;  // one walk must not hold up the deadline
+constexpr double largest_budget = 2e8;  // One walk must not hold up the deadline.
 constexpr double thinnest = 0x1p-40;
 constexpr double retry_budget_factor = 16;  // A walk that was cut short gets this much more.
 constexpr double negligible_gap_part = 64;  // One part in so many of the gap is not worth work.
 constexpr double least_mass_part = 8;       // A child gets at least one part in so many.
 constexpr double interval_share = 0.3;  // The mass is split once it causes this much of the error.
 
-/// The minimiser of a prism's relaxation.
 struct Minimiser {
-  Vector weights;  // of the directions
+  Vector weights;  // These are the weights of the directions.
   Vector direction;
   double mass = 0;
-  double slope = 0;  // as interpolated
+  double slope = 0;  // It is interpolated.
 };
 
 Vector scaled(Vector vector, double factor) {
@@ -105,9 +104,8 @@ class PrismSolver {
     };
     const std::span<double> matrix = graph.resize(order);
     for (Index k = 0; k < order; ++k) {
-      for (Index l = 0; l <= k; ++l) {
+      for (Index l = 0; l <= k; ++l)
         matrix[k * order + l] = matrix[l * order + k] = (half_entry(k, l) + half_entry(l, k)) / 2;
-      }
     }
     graph.connect();
     outcome_.work += static_cast<double>(2000 + size_ * size_ * (size_ + 100));
@@ -153,7 +151,7 @@ class PrismSolver {
     }
   }
 
-  /// Returns the true slope at the minimiser.
+  /// It returns the true slope at the minimiser.
   double try_point(const Minimiser& at) {
     Plan plan = deferring_plan(context_.model);
     const Vector decisions = scaled(at.direction, 1 - at.mass);
@@ -218,9 +216,8 @@ class PrismSolver {
     for (Index k = 0; k < size_; ++k) {
       for (Index l = 0; l < k && weights[k] > 0; ++l) {
         double square = 0;
-        for (Index i = 0; i < size_ && weights[l] > 0; ++i) {
+        for (Index i = 0; i < size_ && weights[l] > 0; ++i)
           square += std::pow(prism_.directions[k][i] - prism_.directions[l][i], 2);
-        }
         const double spread = std::sqrt(weights[k] * weights[l] * square);
         if (spread > widest.spread) widest = {k, l, spread};
       }

@@ -1,7 +1,5 @@
 #pragma once
 
-// One node of the envelope search; see envelope.hpp.
-
 #include <array>
 #include <optional>
 #include <vector>
@@ -10,20 +8,20 @@
 
 namespace quadbound::stqp {
 
-/// The first stages x = (1 - t) v with v in a simplex of directions and t in an interval.
+/// This is the first stages x = (1 - t) v with v in a simplex of directions and t in an interval.
 struct Prism {
   std::vector<std::vector<double>> directions;
-  std::array<double, 2> masses{0, 1};  ///< t
-  /// At each end of the interval, the slope for each direction. NaN until it is known.
+  std::array<double, 2> masses{0, 1};  ///< This is t.
+  /// Each end of the interval has the slope for each direction. It is NaN until it is known.
   std::array<std::vector<double>, 2> slopes;
-  double budget = 0;     ///< for one scenario's walk
-  bool is_root = false;  ///< whose slopes at t = 0 are found in one pass
+  double budget = 0;     ///< It is for one scenario's walk.
+  bool is_root = false;  ///< A root's slopes at t = 0 are found in one pass.
 };
 
 struct PrismOutcome {
   double bound = -infinity;
   std::vector<Prism> children;
-  std::optional<Plan> plan;  ///< if it may beat the incumbent
+  std::optional<Plan> plan;  ///< There is one if it may beat the incumbent.
   double work = 0;
 };
 

@@ -41,7 +41,7 @@ Stage read_stage(const Json& value) {
   stage.C = read_stack(value.at("C"), 0);
   stage.B = read_stack(value.at("B"), stage.C.shape().back());
   if (const auto linear = value.find("c")) stage.c = read_array(*linear);
-  const auto has = [&](const char* key) {  // a rank with no nodes may give empty lists
+  const auto has = [&](const char* key) {  // A rank with no nodes may give empty lists.
     const std::optional<Json> list = value.find(key);
     return list && !(stage.C.shape()[0] == 0 && list->is_list() && list->size() == 0);
   };
@@ -57,7 +57,7 @@ std::vector<Index> even_part(Index count, const Ranks& ranks) {
   return nodes;
 }
 
-/// Reads one rank's nodes, stage after stage.
+/// It reads one rank's nodes, stage after stage.
 class ShareReader {
  public:
   explicit ShareReader(const Ranks& ranks) : ranks_(ranks) {}
@@ -114,7 +114,7 @@ class ShareReader {
     }
   }
 
-  /// The nodes whose parents are this rank's. `own_parents` receives those, numbered within it.
+  /// It takes the children of this rank's nodes. `own_parents` gets their parents' local numbers.
   std::vector<Index> take_children(const std::vector<Index>& parents,
                                    std::vector<Index>& own_parents) const {
     std::vector<Index> children;
@@ -152,7 +152,7 @@ Problem read_unchecked(const Json& root, int threads, std::vector<std::string>& 
   return problem;
 }
 
-/// Turns the place "stages[0].B[2][0][1]" in a share into the place in the file.
+/// It turns the place "stages[0].B[2][0][1]" in a share into the place in the file.
 std::string with_numbers_of_file(std::string message,
                                  const std::vector<std::vector<Index>>& nodes) {
   std::size_t stage = 0;

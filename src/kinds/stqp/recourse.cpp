@@ -6,15 +6,15 @@
 namespace quadbound::stqp {
 namespace {
 
-/// The problem in (x, t) when every node of stage d gives all of t to one decision, in the
-/// model's sense and the user's units.
+/// It returns the problem in (x, t) when every node of stage d gives all of t to one decision, in
+/// the model's sense and the user's units.
 Problem first_stage_problem(const Model& model, Index d, Index decision) {
   const StageView& root = model.root();
   const StageView& stage = model.stage(d);
   const Index mass = root.size;
   const double to_user = 1 / std::abs(model.units().factor);
 
-  std::vector<double> border(mass + 1);  // the expected row of B and entry of C
+  std::vector<double> border(mass + 1);  // It returns the expected row of B and entry of C.
   std::vector<double> linear(mass + 1);
   for (Index k = 0; k < stage.count; ++k) {
     const double scale = stage.factor[k] * to_user;

@@ -11,7 +11,7 @@ namespace {
 constexpr double work_between_looks = 1e5;    // A walk can be quicker than reading the clock.
 constexpr Index largest_walked_block = 2000;  // A walk holds its block dense.
 
-/// Bounds the slopes of subtrees, on one thread.
+/// It bounds the slopes of subtrees, on one thread.
 class SubtreeSolver {
  public:
   SubtreeSolver(const Context& context, double budget)
@@ -24,12 +24,12 @@ class SubtreeSolver {
   [[nodiscard]] std::span<double> decisions() { return decisions_; }
   [[nodiscard]] const Slope& totals() const { return totals_; }
 
-  /// Adds the slope of a node, whose ancestors' decisions are in `decisions()`, to the totals.
+  /// It adds the slope of a node, whose ancestors' decisions are in `decisions()`, to the totals.
   void add(Index d, Index node, double mass, double* shares) {
     totals_.value += slope(d, node, mass, shares);
   }
 
-  /// Adds to sums[i] the node's slope at mass 0, when decision `first + i` is raised by `rise`.
+  /// It adds to sums[i] the node's slope at mass 0, when decision `first + i` is raised by `rise`.
   void add_corners(Index d, Index node, Index first, double rise, std::span<double> sums) {
     const StageView& stage = model_.stage(d);
     std::vector<double> best(sums.size(), stage.is_last ? infinity : 0.0);
@@ -40,9 +40,8 @@ class SubtreeSolver {
       std::fill(row_.begin(), row_.end(), 0.0);
       stage.coupling(node).for_each_in_row(j, [&](Index i, double value) { row_[i] = value; });
       const double scale = 2 * stage.factor[node] * rise;
-      for (std::size_t i = 0; i < sums.size(); ++i) {
+      for (std::size_t i = 0; i < sums.size(); ++i)
         best[i] = std::min(best[i], linear_[d][j] + scale * row_[first + i]);
-      }
     }
     for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += best[i];
   }
@@ -93,7 +92,7 @@ class SubtreeSolver {
   Slope totals_;
   double next_look_at_clock_ = 0;
   bool abandoned_ = false;
-  std::vector<double> decisions_;  // zero from the second stage on
+  std::vector<double> decisions_;  // They are zero from the second stage on.
   std::vector<std::vector<double>> linear_;
   std::vector<double> row_;
   ConvexityGraph graph_;
@@ -147,9 +146,8 @@ Slope recourse_slope(const Context& context, std::span<const double> decisions, 
     if (context.own_deadline.passed()) return Slope{};
     SubtreeSolver solver(context, budget);
     std::copy(decisions.begin(), decisions.end(), solver.decisions().begin());
-    for (Index k = begin; k < end; ++k) {
+    for (Index k = begin; k < end; ++k)
       solver.add(1, k, mass, plan != nullptr ? &(*plan)[1][k * scenarios.shares()] : nullptr);
-    }
     return solver.totals();
   };
   Slope total;

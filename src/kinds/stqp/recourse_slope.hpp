@@ -12,31 +12,31 @@
 
 namespace quadbound::stqp {
 
-/// Loads a node's problem in its shares w: linear'w + mass w'(factor C)w, plus, above the leaves,
-/// the share passed on times the interpolation of `slopes`, which has one entry for each share.
+/// It loads a node's problem in its shares w: linear'w + mass w'(factor C)w, plus, above the
+/// leaves, the share passed on times the interpolation of `slopes`, one for each share.
 void load_node_problem(const StageView& stage, Index node, double mass,
                        std::span<const double> linear, std::span<const double> slopes,
                        ConvexityGraph& graph);
 
 struct Slope {
-  /// At most g, up to Model::rounding_margin. With two stages, it is g unless `is_cut_short`.
+  /// It is at most g, up to Model::rounding_margin. With two stages, it is g unless `is_cut_short`.
   double value = 0;
   bool is_cut_short = false;
   double work = 0;
 };
 
-/// Whether the blocks are small enough to be searched as dense matrices.
+/// It says whether the blocks are small enough to be searched as dense matrices.
 bool can_bound_slopes(const Model& model);
 
-/// Work for one node's SupportWalk that is small beside a DNN relaxation of its path.
+/// It returns work for one node's SupportWalk that is small beside a DNN relaxation of its path.
 double default_walk_budget(const Context& context);
 
-/// Solves each scenario on its own, with `budget` for each. If `plan` is given, its second stage
+/// It solves each scenario on its own, with `budget` for each. If `plan` is given, its second stage
 /// receives the best shares found. The value is -infinity if the deadline passes.
 Slope recourse_slope(const Context& context, std::span<const double> decisions, double mass,
                      double budget, Plan* plan = nullptr);
 
-/// g(e_i, 0) for each first-stage decision i: linear programs, solved in one pass.
+/// It returns g(e_i, 0) for each first-stage decision i: linear programs, solved in one pass.
 std::vector<double> corner_slopes(const Context& context);
 
 }  // namespace quadbound::stqp

@@ -1,4 +1,4 @@
-// For one rank's share of a file. `nodes` is as in sharded::Share.
+// These serve one rank's share of a file. `nodes` is as in sharded::Share.
 
 #include "kinds/stqp/files.hpp"
 #include "linalg/shape.hpp"

@@ -22,7 +22,7 @@ class SupportBrancher final : public search::Brancher<FaceFamily> {
     for (Index i = 0; i < root.size; ++i) linear[i] = root.factor[0] * root.linear(0, i);
     ConvexityGraph as_given;
     load_node_problem(root, 0, 1, linear, {}, as_given);
-    if (context.deadline.passed()) return;  // and then no batch is run
+    if (context.deadline.passed()) return;  // No batch is run then.
 
     // Greedy colourings need fewer colours when vertices of high degree come first.
     std::vector<Index> degrees(root.size);
@@ -71,9 +71,8 @@ class SupportBrancher final : public search::Brancher<FaceFamily> {
       if (!walks[k].point().empty()) offer(walks[k].point());
       expansion.work += walks[k].work();
       expansion.settle(batch[k].bound, walks[k].searched_bound() - margin);
-      for (const FaceFamily& family : walks[k].open()) {
+      for (const FaceFamily& family : walks[k].open())
         expansion.add(batch[k].bound, family.bound - margin, family);
-      }
     }
     return expansion;
   }
@@ -86,7 +85,7 @@ class SupportBrancher final : public search::Brancher<FaceFamily> {
   }
 
   Context& context_;
-  std::vector<Index> vertices_;  // the model's index of each vertex of the graph
+  std::vector<Index> vertices_;  // This is the model's index of each vertex of the graph.
   ConvexityGraph graph_;
 };
 

@@ -60,7 +60,7 @@ void ConvexityGraph::connect() {
     }
   }
   edges_ = edges;
-  floor_ = floor - resolution_ / 2;  // keeps the gains finite
+  floor_ = floor - resolution_ / 2;  // It keeps the gains finite.
   gains_.resize(order_);
   for (Index i = 0; i < order_; ++i) gains_[i] = 1 / (entry(i, i) - floor_);
 }
@@ -147,7 +147,7 @@ void SupportWalk::find_cheap_partners() {
   work_ += static_cast<double>(order * order);
 }
 
-/// False if a vertex of the support can find no partner.
+/// It returns false if a vertex of the support can find no partner.
 bool SupportWalk::drop_unpartnered(std::span<Word> candidates) {
   const Index words = graph_->words_;
   const auto has_partner = [&](Index vertex) {
@@ -165,7 +165,7 @@ bool SupportWalk::drop_unpartnered(std::span<Word> candidates) {
   return std::all_of(support_.begin(), support_.end(), has_partner);
 }
 
-/// Greedy colouring. A clique has at most one vertex of each colour.
+/// This is greedy colouring. A clique has at most one vertex of each colour.
 void SupportWalk::colour(std::span<const Word> candidates) {
   const Index words = graph_->words_;
   Word* const uncoloured = scratch_sets_.data();
@@ -193,7 +193,7 @@ void SupportWalk::colour(std::span<const Word> candidates) {
   }
 }
 
-/// Adds a row to the Cholesky factor. False if the larger face is not strictly convex.
+/// It adds a row to the Cholesky factor. It is false if the larger face is not strictly convex.
 bool SupportWalk::push(Index vertex) {
   const ConvexityGraph& graph = *graph_;
   const Index row = std::ssize(support_) - 1;
@@ -219,7 +219,7 @@ bool SupportWalk::push(Index vertex) {
     }
     work_ += static_cast<double>(20 + row * row);
     if (!(pivot > graph.resolution_ / 4)) return false;
-    entries[row] = 1 / std::sqrt(pivot);  // the diagonal holds reciprocals
+    entries[row] = 1 / std::sqrt(pivot);  // The diagonal holds reciprocals.
     whitened_[row] = slope * entries[row];
     value = face_values_.back() - whitened_[row] * whitened_[row];
   }
@@ -235,11 +235,11 @@ void SupportWalk::pop() {
   face_values_.pop_back();
 }
 
-/// Keeps the minimiser on the face's affine hull, if it is better and lies in the face.
+/// It keeps the minimiser on the face's affine hull, if it is better and lies in the face.
 void SupportWalk::try_face() {
   if (!(face_values_.back() < value_ - graph_->resolution_)) return;
   const Index rows = std::ssize(support_) - 1;
-  weights_.assign(whitened_.begin(), whitened_.begin() + rows);  // minus the weights
+  weights_.assign(whitened_.begin(), whitened_.begin() + rows);  // It returns minus the weights.
   double apex_weight = 1;
   for (Index i = rows - 1; i >= 0; --i) {
     const double* const entries = &factor_[triangle(i)];

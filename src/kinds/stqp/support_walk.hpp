@@ -1,6 +1,6 @@
 #pragma once
 
-// Exact minimisation of z'Qz over a simplex, by branching on the support of z.
+// This file has exact minimisation of z'Qz over a simplex, by branching on the support of z.
 //
 // Some minimiser lies inside a face on which the objective is strictly convex. The vertices of such
 // a face form a clique in the graph of strictly convex edges, so a clique search visits them all.
@@ -15,10 +15,10 @@
 
 namespace quadbound::stqp {
 
-/// A dense symmetric matrix and the graph of its convex edges.
+/// This is a dense symmetric matrix and the graph of its convex edges.
 class ConvexityGraph {
  public:
-  /// Returns the matrix, rows first, for the caller to fill before calling `connect`.
+  /// It returns the matrix, rows first, for the caller to fill before calling `connect`.
   std::span<double> resize(Index order);
   void connect();
 
@@ -30,44 +30,46 @@ class ConvexityGraph {
   friend class SupportWalk;
 
   Index order_ = 0;
-  Index words_ = 0;  // in a set of vertices
+  Index words_ = 0;  // A set of vertices has so many.
   std::vector<double> matrix_;
   std::vector<std::uint64_t> neighbours_;
   Index edges_ = 0;
-  double floor_ = 0;           // the least entry that a clique can contain: q_min of (8)
-  std::vector<double> gains_;  // 1 / (Q_ii - floor)
-  double resolution_ = 0;      // differences below this are rounding
+  double floor_ = 0;           // This is the least entry that a clique can contain: q_min of (8).
+  std::vector<double> gains_;  // This is 1 / (Q_ii - floor).
+  double resolution_ = 0;      // Differences below this are rounding.
 };
 
-/// The faces that contain all of `support` and otherwise only `candidates`.
+/// These are the faces that contain all of `support` and otherwise only `candidates`.
 struct FaceFamily {
   std::vector<Index> support;
-  std::vector<std::uint64_t> candidates;  ///< a bit for each vertex; empty for all of them
+  /// It has a bit for each vertex, and is empty for all of them.
+  std::vector<std::uint64_t> candidates;
   double bound = -infinity;
 };
 
-/// The state of one search. Reusing it saves allocations.
+/// This is the state of one search. Reusing it saves allocations.
 class SupportWalk {
  public:
   /// Looks for values below `cutoff`, and leaves the rest open after about `budget` of work.
   void run(const ConvexityGraph& graph, const FaceFamily& family, double cutoff, double budget);
 
-  /// The best point below the cutoff, or empty, and its value, or else the cutoff.
+  /// It returns the best point below the cutoff, or empty, and its value, or else the cutoff.
   [[nodiscard]] const std::vector<double>& point() const { return point_; }
   [[nodiscard]] double value() const { return value_; }
 
-  /// Proven for the faces that were searched.
+  /// This bound is proven for the faces that were searched.
   [[nodiscard]] double searched_bound() const { return value_ - margin_; }
   [[nodiscard]] const std::vector<FaceFamily>& open() const { return open_; }
-  /// Proven for the whole family.
+  /// This bound is proven for the whole family.
   [[nodiscard]] double bound() const;
-  /// In nominal nanoseconds.
+  /// The work is in nominal nanoseconds.
   [[nodiscard]] double work() const { return work_; }
 
  private:
   struct Coloured {
     Index vertex;
-    double gain;  // the most that this vertex and those before it can add to a clique's gains
+    // This is the most that this vertex and those before it can add to a clique's gains.
+    double gain;
   };
 
   [[nodiscard]] std::span<std::uint64_t> candidates(Index depth);
@@ -82,7 +84,7 @@ class SupportWalk {
 
   const ConvexityGraph* graph_ = nullptr;
   double value_ = infinity;
-  double gains_needed_ = 0;  // by any clique that is to beat value_
+  double gains_needed_ = 0;  // Any clique that is to beat value_ needs this much.
   double margin_ = 0;
   double work_ = 0;
   double budget_ = 0;
@@ -91,8 +93,8 @@ class SupportWalk {
 
   std::vector<Index> support_;
   std::vector<std::uint64_t> support_set_;
-  std::vector<std::uint64_t> candidates_;  // a set for each depth
-  std::vector<Coloured> coloured_;         // a run for each depth
+  std::vector<std::uint64_t> candidates_;  // Each depth has a set.
+  std::vector<Coloured> coloured_;         // Each depth has a run.
   std::vector<std::uint64_t> scratch_sets_;
 
   // At a minimiser, (Qz)_i is the optimum for every i in the support. So each such i has a
@@ -101,9 +103,9 @@ class SupportWalk {
   bool partners_are_rare_ = false;
 
   // The face's curvature along the edges from its first vertex is LL'; its slope there is L w.
-  std::vector<double> factor_;       // L, packed
-  std::vector<double> whitened_;     // w
-  std::vector<double> face_values_;  // the minimum on the affine hull, for each depth
+  std::vector<double> factor_;       // This is L, packed.
+  std::vector<double> whitened_;     // This is w.
+  std::vector<double> face_values_;  // This is the minimum on the affine hull, for each depth.
   std::vector<double> weights_;
 };
 

@@ -9,8 +9,7 @@
 namespace quadbound::stqp {
 namespace {
 
-/// A back end that has started again after a fault no longer has the root's block that all agreed
-/// on.
+/// A back end that restarts after a fault no longer has the root's block agreed on by all.
 struct AgreedIterate final : DnnIterate {
   AgreedIterate(std::unique_ptr<DnnIterate> own, Values agreed)
       : local(std::move(own)), root(agreed) {}
@@ -24,8 +23,7 @@ struct AgreedIterate final : DnnIterate {
   Values root;
 };
 
-/// A rank whose own deadline has cut a pass short still joins the exchange, at which all hear of
-/// it.
+/// A rank whose own deadline has cut a pass short still joins the exchange, which tells all.
 class ShardedBatch final : public DnnBatch {
  public:
   ShardedBatch(std::unique_ptr<LocalDnnBatch> local, const DnnProblems& problems,
@@ -124,7 +122,7 @@ std::unique_ptr<DnnBatch> TreeBackend::load(const DnnProblems& problems, const D
   const Ranks& ranks = model_.ranks();
   if (!ranks.is_shared()) return local_.load(problems, deadline);
   std::unique_ptr<ShardedBatch> batch;
-  ranks.together([&] {  // so that all halve the batch if one lacks the memory
+  ranks.together([&] {  // All halve the batch if one lacks the memory.
     std::unique_ptr<LocalDnnBatch> local = local_.load(problems, ranks.own_deadline(deadline));
     const bool is_loaded = local != nullptr;
     batch = std::make_unique<ShardedBatch>(std::move(local), problems, model_, deadline);
@@ -178,7 +176,7 @@ double TreeBackend::descend_together(Plan& plan, DescentLimits limits, const Dea
   };
   if (sweeps_left > 0)
     descent_->run_below_root(plan, limits.tolerance, ranks.own_deadline(deadline), step);
-  step({});  // tells the others, if this rank's own deadline has cut a sweep short
+  step({});  // It tells the others, if this rank's own deadline has cut a sweep short.
   return value;
 }
 

@@ -1,8 +1,8 @@
 #pragma once
 
-// Joins the back ends of the ranks that share a scenario tree. Each works on its own leaves, and
-// what they send to the root is summed over the ranks. The root's own steps run on the host, so
-// that ranks with different devices still agree on it to the bit.
+// This file joins the back ends of the ranks that share a scenario tree. Each works on its own
+// leaves, and what they send to the root is summed over the ranks. The root's own steps run on the
+// host, so that ranks with different devices still agree on it to the bit.
 
 #include <memory>
 
@@ -10,19 +10,17 @@
 
 namespace quadbound::stqp {
 
-/// What the methods of this family ask of a back end, for the whole tree. Every call is collective
-/// if the model is shared, and answers alike on all ranks. Both arguments must outlive it.
+/// This gives the methods a back end for the whole tree. Every call is collective if the model is
+/// shared, and answers alike on all ranks. Both arguments must outlive it.
 class TreeBackend {
  public:
   TreeBackend(Backend& local, const Model& model) : local_(local), model_(model) {}
 
-  // As in Backend.
   [[nodiscard]] double speed() const;
   [[nodiscard]] double dnn_bytes(const kernels::DnnShape& shape, TreeView tree,
                                  Index members) const;
   [[nodiscard]] Index dnn_batch_size(const kernels::DnnShape& shape) const;
   std::unique_ptr<DnnBatch> load(const DnnProblems& problems, const Deadline& deadline);
-  /// As Descent::run.
   Descended descend(std::span<Plan> plans, DescentLimits limits, const Deadline& deadline);
 
  private:
@@ -30,7 +28,7 @@ class TreeBackend {
 
   Backend& local_;
   const Model& model_;
-  std::unique_ptr<Descent> descent_;  // made on first use
+  std::unique_ptr<Descent> descent_;  // It is made on first use.
 };
 
 }  // namespace quadbound::stqp

@@ -27,9 +27,8 @@ void require_few_enough(const std::string& place, Index count, Index size) {
 std::vector<Index> checked_parents(const std::string& place, const Stage& stage, Index count,
                                    Index parents, bool is_second_stage) {
   if (stage.parent.empty() && (is_second_stage || count == 0)) return std::vector<Index>(count);
-  if (stage.parent.empty()) {
+  if (stage.parent.empty())
     throw InputError(place, "is missing; every stage after the second needs it");
-  }
   if (std::ssize(stage.parent) != count) {
     throw InputError(place, fmt::format("has {} entries, but the stage has {} nodes",
                                         stage.parent.size(), count));

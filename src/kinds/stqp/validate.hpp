@@ -10,15 +10,14 @@ namespace quadbound::stqp {
 
 /// How the nodes of a stage are spread over the ranks, in whose order they are numbered.
 struct Spread {
-  Index own = 1;    ///< on this rank
-  Index first = 0;  ///< the number of the first of them
+  Index own = 1;    ///< This rank has so many.
+  Index first = 0;  ///< This is the number of the first of them.
   Index total = 1;
-  Index most = 1;  ///< on any rank
+  Index most = 1;  ///< No rank has more.
 };
 
-/// One stage of a valid problem, with the defaults filled in. The root is stage 0, with A and a
-/// in the places of C and c. A rank with no nodes has a stand-in: one node with no weight in the
-/// objective.
+/// A checked stage has its defaults filled in. The root is stage 0, with A and a in the places of C
+/// and c. A rank with no nodes has a stand-in: one node with no weight in the objective.
 struct CheckedStage {
   Index count;
   Index size;
@@ -36,14 +35,14 @@ struct CheckedProblem {
   std::vector<CheckedStage> stages;
   double largest_coefficient;
   Ranks ranks;
-  double scale = 0;  ///< as in proof::Units
+  double scale = 0;  ///< It is as in proof::Units.
 };
 
-/// Throws an InputError that names the field at fault. With several ranks, each gives its share.
+/// It throws an InputError that names the field at fault. With several ranks, each gives its share.
 CheckedProblem validate(const Problem& problem, int threads, const Ranks& ranks = {});
 
 /// Works on the user's own arrays and shares nothing with the solvers, so that it can check them.
-/// Throws InputError if the solution has the wrong shape or is not finite.
+/// It throws InputError if the solution has the wrong shape or is not finite.
 Evaluation evaluate(const CheckedProblem& problem, const Solution& solution, int threads);
 
 }  // namespace quadbound::stqp

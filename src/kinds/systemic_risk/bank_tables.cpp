@@ -22,9 +22,8 @@ using Names = std::vector<std::string>;
 std::vector<Index> find_names(const Names& names, const Names& labels, const char* place) {
   std::map<std::string, Index> places;
   for (const std::string& label : labels) {
-    if (!places.emplace(lower_case(label), std::ssize(places)).second) {
+    if (!places.emplace(lower_case(label), std::ssize(places)).second)
       throw InputError(place, excerpt(label) + " appears twice");
-    }
   }
   std::vector<Index> found;
   for (const std::string& name : names) {
@@ -74,12 +73,10 @@ std::vector<Index> BankTables::places_in(const Names& labels, Index count, const
     closest = &labels_;
     places = find_names(labels_, labels, place);
   }
-  if (std::ranges::all_of(places, is_missing) && (labels_.empty() || is_numbering(labels))) {
+  if (std::ranges::all_of(places, is_missing) && (labels_.empty() || is_numbering(labels)))
     places = in_order(count);
-  }
-  if (const auto missing = std::ranges::find_if(places, is_missing); missing != places.end()) {
+  if (const auto missing = std::ranges::find_if(places, is_missing); missing != places.end())
     throw InputError(place, "none is named " + excerpt((*closest)[missing - places.begin()]));
-  }
   if (labels_.empty() && !is_numbering(labels)) {
     for (const Index k : places) labels_.push_back(labels[k]);
   }

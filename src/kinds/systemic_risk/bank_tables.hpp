@@ -1,7 +1,7 @@
 #pragma once
 
-// The arrays of a network of banks. Where a CSV file names the banks, its rows and columns are
-// matched by name and not by position.
+// This file has the arrays of a network of banks. Where a CSV file names the banks, its rows and
+// columns are matched by name and not by position.
 
 #include <string>
 #include <vector>
@@ -21,7 +21,6 @@ class BankTables {
   /// Errors name the file.
   Array read_liabilities(const formats::Path& file, const formats::TableOptions& options);
   std::vector<double> read_assets(const formats::Json& value);
-  /// One row for each bank.
   Array read_rows(const formats::Json& value);
 
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
@@ -33,7 +32,7 @@ class BankTables {
 
   std::vector<std::string> names_;
   std::vector<std::string>
-      labels_;  // of the first table, in the banks' order; they may be short for the names
+      labels_;  // They are the first table's, in the banks' order, and may be short for the names.
 };
 
 }  // namespace quadbound::systemic_risk

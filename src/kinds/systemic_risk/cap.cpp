@@ -37,7 +37,7 @@ Cap::Range Cap::round_range(Values slope) const {
   const double across =
       std::sqrt(std::max(length * length - along * along, 0.0) + 1e-14 * length * length);
   const double rim = across * std::sqrt((1 - height_) * (1 + height_)) + 1e-12 * length;
-  const double turning = height_ * length;  // beyond it, the ball's own extreme is in the cap
+  const double turning = height_ * length;  // Beyond it, the ball's own extreme is in the cap.
   return {-along >= turning ? -length : along * height_ - rim,
           along >= turning ? length : along * height_ + rim};
 }
@@ -74,7 +74,7 @@ double Cap::most_along(Values slope, double sign) const {
   constexpr double golden = 0.618;
   double kept = 1 - golden;
   double kept_bound = bound_at(kept);
-  double near = 0;  // the end of the interval that `kept` is nearer to
+  double near = 0;  // This is the end of the interval that `kept` is nearer to.
   double far = 1;
   for (int step = 0; step < multiplier_steps; ++step) {
     const double trial = kept + (1 - golden) * (far - kept);

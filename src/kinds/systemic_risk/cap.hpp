@@ -4,10 +4,9 @@
 
 namespace quadbound::systemic_risk {
 
-/// The part of a ball in which an affine function reaches a level.
+/// This is the part of a ball in which an affine function reaches a level.
 class Cap {
  public:
-  /// The whole ball.
   explicit Cap(const worst_case::Ball& ball) : ball_(ball) {}
   Cap(const worst_case::Ball& ball, Values affine, double level);
 
@@ -15,7 +14,7 @@ class Cap {
     double least;
     double most;
   };
-  /// Of an affine function, rounded outwards.
+  /// This is the range of an affine function, rounded outwards.
   [[nodiscard]] Range range(Values affine) const;
 
  private:
@@ -27,8 +26,8 @@ class Cap {
   [[nodiscard]] double most_along(Values slope, double sign) const;
 
   worst_case::Ball ball_;
-  Vector normal_;      // with a support of 1; empty for the whole ball
-  double height_ = 0;  // the cap is normal'u >= height
+  Vector normal_;      // Its support is 1, and it is empty for the whole ball.
+  double height_ = 0;  // The cap is normal'u >= height.
   mutable Vector mixture_;
   mutable std::vector<std::pair<double, double>> items_;
 };

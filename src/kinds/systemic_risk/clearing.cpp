@@ -53,9 +53,8 @@ std::optional<Clearing> clear(const Network& network, Values deficits, const Dea
         is_in_default[i] = true;
         clearing.defaults.push_back(i);
       }
-      if (is_in_default[i] && network.owed[i] > 0) {
+      if (is_in_default[i] && network.owed[i] > 0)
         shortfalls[i] = std::max(shortfalls[i], need / network.owed[i]);
-      }
     }
     return clearing.defaults.size() > before;
   };
@@ -81,9 +80,8 @@ Vector loss_slope(const Network& network, const Banks& defaults, const Deadline&
   for (Index k = 0; k < weights.rows(); ++k) weights[k][0] = network.weights[defaults[k]];
   const Matrix prices = solve_balance(network.balance_of(defaults).transposed(), weights, deadline);
   Vector slope(network.base.begin(), network.base.end() - 1);
-  for (Index k = 0; k < prices.rows(); ++k) {
+  for (Index k = 0; k < prices.rows(); ++k)
     add_multiple(slope, prices[k][0], slope_of(network.deficits[defaults[k]]));
-  }
   return slope;
 }
 

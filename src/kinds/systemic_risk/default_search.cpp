@@ -1,6 +1,5 @@
-// Branch and bound on which banks default. A node's rule bounds the loss by an affine function, so
-// only a cap of the ball can beat the incumbent. On that cap the rule gets better, and the cap
-// smaller.
+// This file branches on which banks default. A node's rule bounds the loss by an affine function,
+// so only a cap of the ball can beat the incumbent. There the rule improves, and the cap shrinks.
 
 #include <fmt/format.h>
 
@@ -21,7 +20,7 @@ struct Shock {
   double loss = -infinity;
 };
 
-/// Successive convex optimisation by fictitious default. It gives up if it starts below `hurdle`.
+/// This is SCO by fictitious default. It gives up if it starts below `least_loss`.
 Shock climb(const Network& network, Vector u, double least_loss, const Deadline& deadline) {
   Shock best;
   while (const auto clearing = clear(network, network.deficits_at(u), deadline)) {
@@ -99,7 +98,7 @@ class DefaultBrancher final : public search::Brancher<DefaultNode> {
  private:
   struct Verdict {
     double bound = infinity;
-    Index bank = -1;  ///< to branch on, if any
+    Index bank = -1;  ///< The node branches on this one, if on any.
     Shock shock;
   };
 

@@ -13,13 +13,12 @@ struct Recipe {
   Index factors = 0;
   double norm = 2;
   std::uint64_t seed = 0;
-  /// If given, in place of random ones and of `banks`.
-  Array liabilities;
+  Array liabilities;  ///< If they are given, they replace random ones and `banks`.
   std::vector<std::string> names;
 };
 
 /// The paper's sections 7.1.1 and 7.1.2. The same recipe gives the same problem on every platform.
-/// Throws an InputError that names the field at fault.
+/// It throws an InputError that names the field at fault.
 Problem generate(const Recipe& recipe);
 
 }  // namespace quadbound::systemic_risk

@@ -30,7 +30,6 @@ void write_problem(const Problem& problem, std::string_view name, const Path& fi
                          json_array(problem.shocks, 1)));
 }
 
-/// The few that pay least, by name.
 std::string show_defaults(const Problem& problem, const Solution& solution) {
   constexpr Index most_shown = 10;
   std::vector<Index> banks = solution.defaults;

@@ -19,7 +19,7 @@ void search_defaults(const Reduction& reduction, worst_case::Branching branching
 /// Debts cancel in the sum over all banks, so the assets must cover the sum of the shocks.
 std::optional<proof::Ray> exhaustion_by(const Problem& problem, Values u);
 
-/// The same for any weighted sum of the banks, which a linear program proposes.
+/// It does the same for any weighted sum of the banks, which a linear program proposes.
 std::optional<proof::Ray> ray_against(const Problem& problem, const Network& network, Values u);
 
 MethodNames method_names();

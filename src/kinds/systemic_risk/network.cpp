@@ -92,7 +92,7 @@ Network validate(const Problem& problem) {
   const Matrix shocks = shocks_field("shocks", problem.shocks, n, "a row for each of assets");
   check_names(problem.names, n);
   check_debts(liabilities, problem.names);
-  for (Index i = 0; i < n; ++i) liabilities[i][i] = 0;  // a debt to oneself cancels
+  for (Index i = 0; i < n; ++i) liabilities[i][i] = 0;  // A debt to oneself cancels.
 
   const Index r = shocks.columns();
   Network network{Vector(n),     liabilities.transposed(), Matrix(n, r + 1), Vector(n, 1),

@@ -31,7 +31,7 @@ Banks sure_defaults(const Network& network, const Banks& defaults, const Deadlin
   return sure;
 }
 
-/// Of the banks that are gone: their shortfalls, rounded up, as functions of u and of the others'.
+/// It bounds the shortfalls of the banks that are gone, as functions of u and of the others'.
 std::optional<Matrix> responses_of(const Network& network, const Banks& gone, const Banks& kept,
                                    const Deadline& deadline) {
   const Index r = network.factors();
@@ -50,14 +50,13 @@ std::optional<Matrix> responses_of(const Network& network, const Banks& gone, co
     const std::span<double> row = sides[k];
     std::ranges::copy(slope_of(found->solution[k]), row.begin());
     row[r] += affine_error * found->reach[k] + rounding * sum_of_sizes(row.first(r + 1));
-    for (Index j = r + 1; j < sides.columns(); ++j) {
+    for (Index j = r + 1; j < sides.columns(); ++j)
       row[j] = std::max(row[j] + found->errors[j] * found->reach[k], 0.0) * (1 + rounding);
-    }
   }
   return sides;
 }
 
-/// Adds to an affine function, and rounds up over the cube.
+/// It adds to an affine function, and rounds up over the cube.
 void add_affine(std::span<double> sum, Values term) {
   add_multiple(sum, 1, term);
   sum.back() += 2 * epsilon * sum_of_sizes(sum);

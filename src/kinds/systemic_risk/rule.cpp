@@ -9,7 +9,7 @@ Vector row_sizes(const Matrix& rows) {
   return sizes;
 }
 
-/// first + factors' rows, rounded up over the cube. `sizes` are those of the rows.
+/// These are first + factors' rows, rounded up over the cube. `sizes` are those of the rows.
 void combine(Values first, Values factors, const Matrix& rows, Values sizes, Vector& sum) {
   sum.assign(first.begin(), first.end());
   for (Index j = 0; j < rows.rows(); ++j) {
@@ -19,7 +19,7 @@ void combine(Values first, Values factors, const Matrix& rows, Values sizes, Vec
   sum.back() += static_cast<double>(rows.rows() + 8) * epsilon * size;
 }
 
-/// The most by which each bank's need exceeds what the rule covers.
+/// It returns the most by which each bank's need exceeds what the rule covers.
 Vector uncovered(const Network& network, const Matrix& shortfalls) {
   const Vector sizes = row_sizes(shortfalls);
   const Cap ball(network.ball);
@@ -79,7 +79,7 @@ std::optional<Rule> covering_rule(const Network& network, const Banks& defaults,
   for (Index k = 0; k < exact.rows(); ++k) {
     const std::span<double> row = rule.shortfalls[defaults[k]];
     std::ranges::copy(exact[k], row.begin());
-    row.back() = network.ball.support(slope_of(row));  // so that it is never negative
+    row.back() = network.ball.support(slope_of(row));  // It is then never negative.
     if (!(row.back() < 1e100)) return std::nullopt;
   }
 

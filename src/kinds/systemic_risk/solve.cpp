@@ -25,7 +25,7 @@ worst_case::Model balanced(worst_case::Model model) {
   return model;
 }
 
-/// The loss and the shortfalls, under no limit.
+/// It returns the loss and the shortfalls, under no limit.
 worst_case::InnerSolution loss_at(const Problem& problem, const Network& network, Values u) {
   if (exhaustion_by(problem, u)) return {infinity};
   if (auto clearing = clear(network, network.deficits_at(u), no_deadline)) {
@@ -155,9 +155,8 @@ Evaluation evaluate(const Problem& problem, const Solution& solution) {
   if (loss.x.empty()) return found;
   // Only one vector of payments clears the network at the least loss.
   require_values("solution.payments", solution.payments, network.banks(), "one for each bank");
-  for (Index i = 0; i < network.banks(); ++i) {
+  for (Index i = 0; i < network.banks(); ++i)
     found.violation = std::max(found.violation, std::abs(1 - loss.x[i] - solution.payments[i]));
-  }
   return found;
 }
 

@@ -10,7 +10,7 @@ namespace {
 /// A shock that passes the assets by less than this share may be outside its ball by rounding.
 constexpr double least_excess = 1e-10;
 
-/// The banks' assets after the shock. `weight_of(i)` is the entry of the ray that weighs bank i.
+/// It sums the assets after the shock. `weight_of(i)` is the ray's entry that weighs bank i.
 template <class WeightOf>
 proof::Form assets_after(const Problem& problem, Values u, const WeightOf& weight_of) {
   const Index n = std::ssize(problem.assets);
@@ -47,8 +47,7 @@ std::optional<proof::Ray> ray_against(const Problem& problem, const Network& net
   for (std::size_t i = 0; i < weights.size(); ++i)
     weights[i] = std::max(-weights[i], 0.0) * row_scales[i];
 
-  // No bank's shortfall may raise the weighted sum of equities, which is negative even if all pay
-  // in full.
+  // No bank's shortfall may raise the weighted equity, which is negative even if all pay in full.
   const Index n = network.banks();
   proof::RayConditions conditions;
   proof::Form equity = assets_after(problem, u, [](Index i) { return i; });

@@ -6,7 +6,7 @@
 
 namespace quadbound::tsaro {
 
-/// Throws an InputError that names the field at fault.
+/// It throws an InputError that names the field at fault.
 two_stage::PlanModel validate(const Problem& problem);
 
 }  // namespace quadbound::tsaro

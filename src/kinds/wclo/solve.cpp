@@ -16,9 +16,8 @@ namespace {
 double distance_outside(const Model& model, const char* place, Values u) {
   require_values(place, u, model.factors(), "one for each column of Q");
   double violation = std::max(model.ball.length(u) - 1, 0.0);
-  for (Index k = 0; k < model.cuts.count(); ++k) {
+  for (Index k = 0; k < model.cuts.count(); ++k)
     violation = std::max(violation, worst_case::violation_of(model.cuts, k, u, model.cut_sides[k]));
-  }
   return violation;
 }
 

@@ -6,7 +6,7 @@
 
 namespace quadbound::wclo {
 
-/// In the user's units. Throws an InputError that names the field at fault.
+/// The model is in the user's units. It throws an InputError that names the field at fault.
 worst_case::Model validate(const Problem& problem);
 
 Result run(const Problem& problem, const Call& call, const Solution* start = nullptr);

@@ -18,7 +18,7 @@ constexpr double retuning_backoff = 1.3;      // ADMM converges only if changes 
 constexpr double least_retuning = 0.03;       // One change must not overshoot.
 constexpr double most_retuning = 30.0;        // It mirrors the least one.
 
-/// The ratio of the sizes that the multipliers and the point can be expected to have.
+/// It returns the ratio of the sizes that the multipliers and the point can be expected to have.
 double first_penalty(const Program& program, const std::vector<double>& weights) {
   double slope = 0;
   for (Index j = 0; j < program.variables(); ++j) {
@@ -33,7 +33,6 @@ double first_penalty(const Program& program, const std::vector<double>& weights)
   return slope > 0 ? std::sqrt(slope / static_cast<double>(program.variables())) : 1;
 }
 
-/// The host's view of one program in a batch.
 class Member {
  public:
   Member(const Program& program, Result& answer)
@@ -47,11 +46,10 @@ class Member {
   [[nodiscard]] const std::vector<double>& weights() const { return weights_; }
   [[nodiscard]] double penalty() const { return answer_->penalty; }
 
-  /// Takes in a report. Returns nothing if the member should go on.
+  /// Takes in a report. It returns nothing if the member should go on.
   std::optional<Outcome> judge(const ConicReport& report, const Limits& limits) {
-    if (!std::isfinite(report.objective + report.primal_residual + report.dual_residual)) {
+    if (!std::isfinite(report.objective + report.primal_residual + report.dual_residual))
       return Outcome::failed;
-    }
     const double constant = program_->constant;
     const double bound = report.bound + constant - 2 * epsilon * std::abs(constant);
     if (std::isfinite(bound)) answer_->bound.value = std::max(answer_->bound.value, bound);
@@ -85,7 +83,7 @@ class Member {
     return std::nullopt;
   }
 
-  /// Balances the relative residuals, on their mean over a few rounds. True after a change.
+  /// It balances the relative residuals, averaged over a few rounds. It is true after a change.
   bool retune(const ConicReport& report) {
     const double primal = report.primal_residual / (report.primal_size + 1e-300) + 1e-14;
     const double dual = report.dual_residual / (report.dual_size + 1e-300) + 1e-14;
@@ -124,7 +122,6 @@ class Member {
   double rounds_between_ = 2;
 };
 
-/// One batch, from loading to the last member's end.
 class Run {
  public:
   Run(const Pattern& pattern, const Resources& resources, std::span<const Program> programs,

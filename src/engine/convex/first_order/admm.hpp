@@ -1,7 +1,7 @@
 #pragma once
 
-// The batched first-order solver for convex conic programs: ADMM with Anderson acceleration, on
-// any back end. The host only judges the reports and tunes each member's penalty.
+// This file has the batched first-order solver for convex conic programs: ADMM with Anderson
+// acceleration, on any back end. The host only judges the reports and tunes each member's penalty.
 
 #include "backend/resources.hpp"
 #include "engine/convex/first_order/pattern.hpp"
@@ -13,8 +13,7 @@ class AdmmSolver final : public Solver {
   /// All its programs must have the cones and the sparsity of `sample`.
   AdmmSolver(const Program& sample, const Resources& resources);
 
-  /// One Jacobi sweep an iteration suits node relaxations. On other programs it can keep the
-  /// iterates in orbit.
+  /// One Jacobi sweep an iteration suits node relaxations. Other programs' iterates may orbit.
   void project_exactly() { pattern_.project_exactly(); }
 
   std::vector<Result> solve(std::span<const Program> programs, std::span<const Iterate> starts,

@@ -12,7 +12,7 @@ constexpr double free_weight = 1e-6;
 constexpr double bound_weight = 0.5;
 constexpr int equilibration_passes = 6;  // Further passes change the weights little.
 
-/// Gives the rows of each cone the largest of their sizes.
+/// It gives the rows of each cone the largest of their sizes.
 void unify_cones(const Program& program, std::vector<double>& sizes) {
   auto end = sizes.end();
   for (auto cone = program.cones.rbegin(); cone != program.cones.rend(); ++cone) {
@@ -22,7 +22,7 @@ void unify_cones(const Program& program, std::vector<double>& sizes) {
   }
 }
 
-/// The Euclidean norms of the rows, with the columns in these units.
+/// It returns the Euclidean norms of the rows, with the columns in these units.
 std::vector<double> row_norms(const Program& program, const std::vector<double>& unit) {
   std::vector<double> norms(program.rows.count());
   for (Index i = 0; i < program.rows.count(); ++i) {
@@ -35,7 +35,7 @@ std::vector<double> row_norms(const Program& program, const std::vector<double>&
   return norms;
 }
 
-/// Ruiz's passes, which bring the largest entry of each column towards 1.
+/// Ruiz's passes bring the largest entry of each column towards 1.
 std::vector<double> column_units(const Program& program) {
   std::vector<double> unit(program.variables(), 1.0);
   for (int pass = 0; pass < equilibration_passes; ++pass) {

@@ -15,7 +15,7 @@ namespace {
 
 using kernels::ConicLayout;
 
-/// Calls `visit(row, column, value)` for the lower triangle of P.
+/// It calls `visit(row, column, value)` for the lower triangle of P.
 template <class Visit>
 void for_each_curvature(const Program& program, const Visit& visit) {
   for (Index i = 0; i < program.curvature.count(); ++i) {
@@ -25,7 +25,7 @@ void for_each_curvature(const Program& program, const Visit& visit) {
   }
 }
 
-/// The same for [P, A'; A, 0].
+/// It does the same for [P, A'; A, 0].
 template <class Visit>
 void for_each_coefficient(const Program& program, const Visit& visit) {
   for_each_curvature(program, visit);
@@ -43,7 +43,7 @@ LdlPattern system_of(const Program& program, const Deadline& deadline) {
   return {order, positions, deadline};
 }
 
-/// Bounds the terms that the safe bound sums, for its rounding margin.
+/// It bounds the terms that the safe bound sums, for its rounding margin.
 void fill_reach(const Program& program, double* reach) {
   const Index n = program.variables();
   const auto largest = [&](Index j) { return std::max(-program.lower[j], program.upper[j]); };
@@ -57,7 +57,8 @@ void fill_reach(const Program& program, double* reach) {
 
 Pattern::Pattern(const Program& sample, double memory, const Deadline& deadline)
     : deadline_(deadline), system_(system_of(sample, deadline)) {
-  constexpr double bytes_per_entry = 64;  // a few copies of its value, and its indices
+  // An entry has a few copies of its value, and its indices.
+  constexpr double bytes_per_entry = 64;
   if (bytes_per_entry * system_.factor_entries() > memory) throw std::bad_alloc();
   shape_.variables = sample.variables();
   shape_.rows = sample.variables() + sample.rows.count();
@@ -86,7 +87,7 @@ void Pattern::schedule_sweeps() {
   for (int u = 0; u < shape_.rows; ++u) unknown_of_rank_[levels.column[u]] = u;
   for (const int rank : system_.rank()) unknown_of_row_.push_back(unknown_of_rank_[rank]);
 
-  SparseRows entries;  // the backward sweep, with each entry's place as its value
+  SparseRows entries;  // This is the backward sweep, with each entry's place as its value.
   for (const int rank : levels.column) {
     for (int e = columns.start[rank]; e < columns.start[rank + 1]; ++e) {
       entries.add(unknown_of_rank_[columns.column[e]], static_cast<double>(entries.entries()));
@@ -130,9 +131,8 @@ void Pattern::lay_out(const Program& sample) {
   at.vectors = at.size;
   for (kernels::ConeView& cone : cones_) cone.vectors = take(matrix_order(cone) * cone.order);
   for (Index* array : {&at.primal, &at.dual, &at.unknowns}) *array = take(rows);
-  for (kernels::ConeView& cone : cones_) {
+  for (kernels::ConeView& cone : cones_)
     cone.scratch = take(kernels::semidefinite_scratch_size(matrix_order(cone)));
-  }
   at.iteration_end = at.size;
   at.reach = take(rows);
   at.column_weight = take(shape_.variables);
@@ -205,9 +205,8 @@ void Pattern::fill_factor(const Program& program, std::span<const double> weight
   std::ranges::transform(factor_source_, record + ConicLayout::factor,
                          [&](int e) { return factor[e]; });
   const std::span<const double> pivots = ldl->pivots();
-  for (Index k = 0; k < shape_.rows; ++k) {
+  for (Index k = 0; k < shape_.rows; ++k)
     record[shape_.at.inverse_pivots + unknown_of_rank_[k]] = 1 / pivots[k];
-  }
   const std::lock_guard lock(mutex_);
   idle_factors_.push_back(std::move(ldl));
 }
@@ -228,9 +227,8 @@ void Pattern::fill(const Program& program, std::span<const double> weights, cons
   }
 
   const std::span<double> x(record + at.primal, n);
-  for (Index j = 0; j < n; ++j) {
+  for (Index j = 0; j < n; ++j)
     x[j] = std::clamp(start.x.empty() ? 0 : start.x[j], program.lower[j], program.upper[j]);
-  }
   std::ranges::copy(start.y, record + at.dual);
   std::copy_n(weights.begin(), n, record + at.column_weight);
   for (Index i = 0; i < program.rows.count(); ++i) {

@@ -11,11 +11,11 @@
 
 namespace quadbound::convex {
 
-/// What programs of one pattern share: the order of elimination, the schedule of the triangular
-/// solves and the layout of a record. It writes the records that the kernels work on.
+/// This is what programs of one pattern share: the order of elimination, the schedule of the
+/// triangular solves and the layout of a record. It writes the records that the kernels work on.
 class Pattern {
  public:
-  /// Throws std::bad_alloc if one factor alone needs more than `memory` bytes.
+  /// It throws std::bad_alloc if one factor alone needs more than `memory` bytes.
   Pattern(const Program& sample, double memory, const Deadline& deadline);
   Pattern(const Pattern&) = delete;
   Pattern& operator=(const Pattern&) = delete;
@@ -24,14 +24,13 @@ class Pattern {
 
   [[nodiscard]] const kernels::ConicShape& shape() const { return shape_; }
   [[nodiscard]] const SparseRows& product_pattern() const { return products_; }
-  /// For one member on one CPU core, in nominal nanoseconds.
+  /// It returns, for one member on one CPU core, in nominal nanoseconds.
   [[nodiscard]] double iteration_work() const;
   [[nodiscard]] double loading_work() const;
 
-  /// As ConicProblems::fill.
   void fill(const Program& program, std::span<const double> weights, const Iterate& start,
             double* record, double* product_values) const;
-  /// The start of a record, up to its weights. Only P makes the factor depend on the penalty.
+  /// It is the start of a record, up to its weights. Only P makes the factor depend on the penalty.
   void fill_factor(const Program& program, std::span<const double> weights, double penalty,
                    double* record) const;
 
@@ -56,19 +55,20 @@ class Pattern {
   std::vector<int> unknown_of_rank_;
   std::vector<int> unknown_of_row_;
   std::vector<int> level_start_;
-  std::vector<int> factor_source_;  // for each entry of a record's factor, its place in SparseLdl's
+  std::vector<int> factor_source_;  // It has each record entry's place in SparseLdl's factor.
   SweepArrays forward_;
   SweepArrays backward_;
   std::vector<kernels::ConeView> cones_;
   SparseRows products_;
-  std::vector<int> transposed_source_;  // for each entry of A', its place in A
+  std::vector<int> transposed_source_;  // It has each entry's place in A, for the entries of A'.
   mutable std::mutex mutex_;
-  mutable std::vector<std::unique_ptr<SparseLdl>> idle_factors_;  // analysed once, for any member
+  // They are analysed once, and serve any member.
+  mutable std::vector<std::unique_ptr<SparseLdl>> idle_factors_;
   kernels::ConicShape shape_{};
 };
 
-/// The weights of the variables and then of the rows. They are the squares of the factors that
-/// would equilibrate the program, and are alike within a cone.
+/// It returns the weights of the variables and then of the rows. They are the squares of the
+/// factors that would equilibrate the program, and are alike within a cone.
 std::vector<double> equilibrating_weights(const Program& program);
 
 }  // namespace quadbound::convex

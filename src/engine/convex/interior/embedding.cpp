@@ -51,7 +51,7 @@ Embedding::Dependence Embedding::remove_dependence() {
   Vector ray = solve(Vector(form_.variables()), form_.times(missed), most_refinements).x;
   add_multiple(ray, -1, missed);
   if (largest_size(form_.times(ray)) <= -1e-9 * dot(form_.cost, ray)) return {0, std::move(ray)};
-  matrix_.freeze({});  // they were only nearly dependent
+  matrix_.freeze({});  // They were only nearly dependent.
   is_factored_ = false;
   return {};
 }

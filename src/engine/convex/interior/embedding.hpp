@@ -1,6 +1,6 @@
 #pragma once
 
-// The homogeneous self-dual embedding of a standard form (c, A, b):
+// This file has the homogeneous self-dual embedding of a standard form (c, A, b):
 //
 //     A'z = c tau,   s = Ax + b tau,   kappa = -c'x - b'z,   with s, z, tau and kappa in their
 //     cones.
@@ -11,7 +11,7 @@
 
 namespace quadbound::convex {
 
-/// Follows the central path with Mehrotra's predictor and corrector.
+/// It follows the central path with Mehrotra's predictor and corrector.
 class Embedding {
  public:
   struct State {
@@ -20,8 +20,8 @@ class Embedding {
     Vector z;
     double tau = 1;
     double kappa = 1;
-    Vector primal_residual;  ///< Ax + b tau - s
-    Vector dual_residual;    ///< c tau - A'z
+    Vector primal_residual;  ///< This is ax + b tau - s.
+    Vector dual_residual;    ///< This is c tau - A'z.
     double mu = 1;
   };
 
@@ -32,12 +32,12 @@ class Embedding {
 
   struct Dependence {
     Index removed = 0;
-    Vector ray;  ///< if there is one: a direction that changes the cost and no row
+    Vector ray;  ///< This direction, if there is one, changes the cost and no row.
   };
   /// Before the first step, freezes the variables whose columns depend on others.
   Dependence remove_dependence();
 
-  /// False if no step can be taken.
+  /// It returns false if no step can be taken.
   bool step();
 
  private:
@@ -51,10 +51,10 @@ class Embedding {
   };
 
   void find_residuals();
-  /// The x and z with A'z = p and W'^-1 A x + W z = q. On the equations, Ax = q.
+  /// It returns the x and z with A'z = p and W'^-1 A x + W z = q. On the equations, Ax = q.
   [[nodiscard]] Direction solve(Values p, Vector q, int refinements) const;
   [[nodiscard]] Direction solve_once(Values p, Vector q, Values unscaled_q) const;
-  /// Removes `share` of the residuals, and has these sums of the changes in s and z.
+  /// It removes `share` of the residuals, and has these sums of the changes in s and z.
   [[nodiscard]] Direction direction(double share, Vector centring, double kappa_centring,
                                     int refinements) const;
   [[nodiscard]] double longest_step(const Direction& direction) const;
@@ -66,7 +66,6 @@ class Embedding {
   Scaling scaling_;
   State state_;
   bool is_factored_ = false;
-  // Of the present step.
   Vector scaled_residual_;
   Direction per_tau_;
 };

@@ -7,12 +7,11 @@ namespace quadbound::convex {
 namespace {
 
 constexpr Index most_steps = 150;
-/// Of a ray's residual, beside what it gains.
-constexpr double ray_tolerance = 1e-9;
+constexpr double ray_tolerance = 1e-9;  // A ray's residual may be this share of what it gains.
 constexpr double error_progress = 0.9;  // A step that leaves more of the error is idle.
 constexpr double ray_ratio = 1e-2;      // No ray is sought until kappa nears tau.
 
-/// Reads each iterate in the program's units, keeps the best, and says when to stop.
+/// It reads each iterate in the program's units, keeps the best, and says when to stop.
 class Judge {
  public:
   Judge(const Program& program, const StandardForm& form, const Limits& limits, Result& answer,
@@ -74,7 +73,7 @@ class Judge {
   }
 
  private:
-  /// Of these slopes with a point of the box, or else with one as large as the iterate.
+  /// It bounds these slopes' product with a point of the box, or else of the iterate's size.
   [[nodiscard]] double least_product(Values slopes, const Embedding::State& state) const {
     double sum = 0;
     for (Index j = 0; j < form_.variables(); ++j) {
@@ -97,7 +96,7 @@ class Judge {
 
   std::optional<Outcome> find_ray(const Embedding::State& state) {
     if (state.kappa < ray_ratio * state.tau) return std::nullopt;
-    Vector pull = state.dual_residual;  // becomes -A'z
+    Vector pull = state.dual_residual;  // It becomes -A'z.
     add_multiple(pull, -state.tau, form_.cost);
     const double gain = -dot(form_.offset, state.z);
     if (gain > 0 && (is_boxed_ ? gain + least_product(pull, state) > 0
@@ -109,7 +108,7 @@ class Judge {
         return Outcome::infeasible;
       }
     }
-    Vector outside = state.primal_residual;  // becomes Ax - s
+    Vector outside = state.primal_residual;  // It becomes Ax - s.
     add_multiple(outside, -state.tau, form_.offset);
     const double descent = -dot(form_.cost, state.x);
     if (!(largest_size(outside) < ray_tolerance * descent)) return std::nullopt;

@@ -1,6 +1,6 @@
 #pragma once
 
-// The interior-point method: one program with no curvature, on the host, to high accuracy.
+// This is the interior-point method: one program with no curvature, on the host, to high accuracy.
 
 #include "engine/convex/interior/normal_matrix.hpp"
 #include "engine/convex/solver.hpp"
@@ -14,11 +14,11 @@ class InteriorMethod {
   InteriorMethod(const InteriorMethod&) = delete;
   InteriorMethod& operator=(const InteriorMethod&) = delete;
 
-  /// In nominal nanoseconds.
+  /// The iteration work is in nominal nanoseconds.
   [[nodiscard]] double iteration_work() const;
   [[nodiscard]] double bytes() const;
 
-  /// At most once.
+  /// It may be called only once.
   Result solve(const Limits& limits, const Host& host);
 
  private:

@@ -99,7 +99,7 @@ void NormalMatrix::add_column(Index j, const Scaling& scaling, std::span<double>
   for (const auto& [cone, place] : memberships_[j]) terms_[cone].add_column(place, column, scratch);
 }
 
-/// A little more than the rounding of its pivot, which is zero if it depends on others.
+/// It returns a little more than the rounding of its pivot, which is zero if it depends on others.
 double NormalMatrix::equation_diagonal(Index i) const {
   double pivot = 0;
   form_.rows.for_each_in_row(i,

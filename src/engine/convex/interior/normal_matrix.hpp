@@ -15,23 +15,23 @@ class ConeTerm {
  public:
   ConeTerm(const StandardForm& form, const Section& cone);
 
-  /// Those that occur in its rows, in increasing order.
+  /// It returns those that occur in its rows, in increasing order.
   [[nodiscard]] const std::vector<int>& variables() const { return variables_; }
-  /// Of all columns, in nominal nanoseconds.
+  /// This is the work of all columns, in nominal nanoseconds.
   [[nodiscard]] double work() const;
-  /// That the first `take` allocates.
+  /// The first `take` allocates so many.
   [[nodiscard]] double bytes() const;
 
   /// The scaling must stay until the columns are added.
   void take(Values scaling, const Host& host);
-  /// Adds the column of `variables()[place]`, from the diagonal down, to one indexed by variable.
+  /// It adds the column of `variables()[place]`, from the diagonal down, to one by variable.
   void add_column(Index place, std::span<double> column, Vector& scratch) const;
 
  private:
   struct Cell {
     int row;
     int column;
-    double value;  ///< a variable's matrix is the sum of value * (e_row e_column' + its transpose)
+    double value;  ///< A variable's matrix is the sum of value * (e_row e_column' + its transpose).
   };
 
   [[nodiscard]] std::span<const Cell> cells_of(Index place) const {
@@ -46,46 +46,43 @@ class ConeTerm {
 
   Section cone_;
   std::vector<int> variables_;
-  SparseRows entries_;  // a row for each variable
+  SparseRows entries_;  // It has a row for each variable.
   Values scaling_;
   const Host* host_ = nullptr;
-  std::vector<Cell> cells_;  // of a matrix, in the order of the entries
-  // Of a second-order cone.
-  Matrix gram_;  // A'JA, from the diagonal on
-  Vector pull_;  // A'Jw
+  std::vector<Cell> cells_;  // These are the cells of a matrix, in the order of the entries.
+  Matrix gram_;              // This is A'JA, from the diagonal on.
+  Vector pull_;              // This is A'Jw.
 };
 
-/// Long rows before the cones that have one pattern. They add to a dense normal matrix as one
-/// product.
+/// Long scalar rows of one pattern add to a dense normal matrix as one product.
 struct RowGroup {
   std::vector<Index> rows;
   std::vector<int> variables;
   Matrix values;
 
-  /// To the columns from `begin` to before `end`.
+  /// It adds to the columns from `begin` to before `end`.
   void add_to(DenseLdl& matrix, Index begin, Index end, const Scaling& scaling, const Host& host,
               Vector& scratch) const;
 };
 
 std::vector<RowGroup> group_rows(const StandardForm& form);
 
-/// [K E'; E 0] and its factor, dense or sparse. E are the equations, and K is A' (W'W)^-1 A over
-/// all rows, theirs too, which makes it definite. It is factored before them, so nothing needs
-/// pivoting.
+/// It factors [K E'; E 0], dense or sparse. E are the equations, and K is A' (W'W)^-1 A over all
+/// rows, theirs too, which makes it definite. K goes first, so nothing needs pivoting.
 class NormalMatrix {
  public:
-  /// Only counts: the first `factor` allocates. The form must outlive it.
+  /// It only counts, and the first `factor` allocates. The form must outlive it.
   explicit NormalMatrix(const StandardForm& form, const Deadline& deadline);
 
-  /// Of one `factor`, in nominal nanoseconds.
+  /// This is the work of one `factor`, in nominal nanoseconds.
   [[nodiscard]] double work() const { return work_; }
   [[nodiscard]] double bytes() const { return bytes_; }
 
-  /// Adds as little to the diagonal as it can. False if nothing helps, or if the deadline passes.
+  /// It adds as little to the diagonal as it can. It is false if nothing helps in time.
   bool factor(const Scaling& scaling, const Host& host);
   void solve(std::span<double> right_side) const;
 
-  /// After a `factor`: the variables whose columns are combinations of earlier ones.
+  /// After a `factor`, these are the variables whose columns are combinations of earlier ones.
   [[nodiscard]] std::vector<Index> dependent_variables() const;
   /// They stay at zero from the next `factor` on.
   void freeze(const std::vector<Index>& variables);
@@ -96,13 +93,13 @@ class NormalMatrix {
     int place;
   };
 
-  /// Calls `visit(row, entry)` for the entries of a variable in the rows before `end`.
+  /// It calls `visit(row, entry)` for the entries of a variable in the rows before `end`.
   template <class Visit>
   void for_each_entry(Index variable, Index end, const Visit& visit) const;
-  /// False if K is so full that a sparse factor has no chance.
+  /// It returns false if K is so full that a sparse factor has no chance.
   bool find_pattern();
   void add_column(Index j, const Scaling& scaling, std::span<double> column, Vector& scratch) const;
-  /// What the diagonal entry that the rows have given becomes.
+  /// It returns what the diagonal entry that the rows have given becomes.
   double settle_diagonal(Index j, double entry);
   void assemble_dense(const Scaling& scaling, const Host& host);
   void assemble_sparse(const Scaling& scaling, const Host& host);
@@ -116,12 +113,12 @@ class NormalMatrix {
   std::vector<std::vector<Membership>> memberships_;
   std::vector<bool> is_frozen_;
   Vector diagonal_;
-  double shift_ = 1e-15;  // relative to the diagonal
+  double shift_ = 1e-15;  // It is relative to the diagonal.
   double assembly_work_ = 0;
   double work_ = 0;
   double bytes_ = 0;
 
-  SparseRows lower_;  // a row for each column, with the values
+  SparseRows lower_;  // It has a row for each column, with the values.
   std::optional<LdlPattern> pattern_;
   std::optional<SparseLdl> sparse_;
   std::optional<DenseLdl> dense_;

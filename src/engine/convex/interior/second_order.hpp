@@ -1,18 +1,18 @@
 #pragma once
 
-// The algebra of one second-order cone. Its scaling is a point w of the hyperboloid, and then the
-// factor eta.
+// This file has the algebra of one second-order cone. Its scaling is a point w of the hyperboloid,
+// and then the factor eta.
 
 #include "linalg/dense.hpp"
 
 namespace quadbound::convex::second_order {
 
-/// u'Jv, where J is 1 on the first entry and -1 on the others.
+/// It returns u'Jv, where J is 1 on the first entry and -1 on the others.
 inline double hyperbolic(Values u, Values v) {
   return u[0] * v[0] - dot(u.subspan(1), v.subspan(1));
 }
 
-/// The root of u'Ju. NaN outside the cone.
+/// It returns the root of u'Ju. It is NaN outside the cone.
 inline double depth(Values u) {
   const double radius = std::sqrt(dot(u.subspan(1), u.subspan(1)));
   return std::sqrt(u[0] - radius) * std::sqrt(u[0] + radius);
@@ -28,7 +28,7 @@ inline void scale(Values scaling, std::span<double> v) {
   for (double& entry : v) entry /= eta;
 }
 
-/// False unless both are inside the cone.
+/// It returns false unless both are inside the cone.
 inline bool rescale(Values s, Values z, std::span<double> scaling, std::span<double> lambda) {
   const double s_depth = depth(s);
   const double z_depth = depth(z);
@@ -57,7 +57,7 @@ inline void divide_product(Values lambda, std::span<double> u, Values v) {
   for (std::size_t k = 1; k < u.size(); ++k) u[k] = (u[k] - u[0] * lambda[k]) / lambda[0];
 }
 
-/// sum += factor * lambda^-1
+/// It adds factor * lambda^-1 to the sum.
 inline void add_inverse(Values lambda, double factor, std::span<double> sum) {
   const double share = factor / hyperbolic(lambda, lambda);
   sum[0] += share * lambda[0];

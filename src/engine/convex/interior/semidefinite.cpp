@@ -115,7 +115,7 @@ double MatrixAlgebra::longest_step(Values lambda, Values d, double limit) {
     second_[i * n + i] += 1;
   }
   if (factor_square(n, second_.data(), host_.deadline))
-    return limit;  // far cheaper than eigenvalues
+    return limit;  // That is far cheaper than eigenvalues.
   find_spectrum(n, first_.data(), values_.data(), nullptr, host_.deadline);
   return values_[0] * limit > -1 ? limit : -1 / values_[0];
 }

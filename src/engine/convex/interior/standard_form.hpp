@@ -7,7 +7,6 @@
 
 namespace quadbound::convex {
 
-/// A cone, and where its rows are.
 struct Section : Cone {
   Index first;
 
@@ -17,7 +16,7 @@ struct Section : Cone {
   }
 };
 
-/// A program with no curvature, scaled and written as
+/// This is a program with no curvature, scaled and written as
 ///
 ///     minimise cost'x   with   s = rows x + offset   zero, then nonnegative, then in the cones.
 ///
@@ -30,7 +29,7 @@ class StandardForm {
   [[nodiscard]] Vector times(Values x) const;
   [[nodiscard]] Vector transposed_times(Values z) const;
 
-  /// Of the program, from a point and multipliers here that are `tau` times too large.
+  /// It returns the program's point, from one here that is `tau` times too large.
   [[nodiscard]] Vector point_of(Values x, double tau) const;
   [[nodiscard]] Vector multipliers_of(Values z, double tau) const;
 
@@ -39,23 +38,23 @@ class StandardForm {
   SparseRows columns;
   Vector offset;
   Index equations = 0;
-  Index scalar_rows = 0;  ///< with the equations
+  Index scalar_rows = 0;  ///< This count includes the equations.
   std::vector<Section> cones;
 
-  double objective_unit = 1;  ///< what 1 here is in the program
+  double objective_unit = 1;  ///< This is what 1 here is in the program.
   Vector variable_units;
   /// A residual times this is one of the program's, over max(1, |its side|).
   Vector violation_units;
 
  private:
   struct Origin {
-    Index multiplier;  ///< its place in Iterate::y
-    double factor;     ///< the row here over the program's
+    Index multiplier;  ///< This is its place in Iterate::y.
+    double factor;     ///< This is the row here over the program's.
   };
 
   void add_row(const Program& program, Index multiplier, double factor, double side);
   void add_scalar_rows(const Program& program, bool are_equations);
-  /// The largest of `sizes` in each cone, for all of its rows.
+  /// This is the largest of `sizes` in each cone, for all of its rows.
   void share_in_cones(Vector& sizes) const;
   void divide(Values row_divisors, Values column_divisors);
   void equilibrate(const Program& program);

@@ -21,7 +21,7 @@ double power_of_two(double exponent) {
   return std::ldexp(1.0, static_cast<int>(std::lround(std::clamp(exponent, -340.0, 340.0))));
 }
 
-/// Half a sweep of Tukey's median polish. Returns the largest change.
+/// It runs half a sweep of Tukey's median polish. It returns the largest change.
 double polish(const SparseRows& logarithms, const Vector& across, Vector& along) {
   double change = 0;
   Vector sizes;

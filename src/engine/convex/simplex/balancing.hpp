@@ -15,7 +15,7 @@ struct Scales {
 /// depends on the units of the given one, and a few huge or tiny entries do not move it.
 Scales balance(const SparseRows& matrix, Index columns);
 
-/// The power of two that brings a size to about 1, or 1 for zero.
+/// It returns the power of two that brings a size to about 1, or 1 for zero.
 double balancing_factor(double size);
 
 }  // namespace quadbound::lp

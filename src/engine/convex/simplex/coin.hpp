@@ -33,8 +33,7 @@ class Silence final : public CoinMessageHandler {
   [[nodiscard]] CoinMessageHandler* clone() const override { return new Silence(*this); }
 };
 
-/// They assert on numbers much beyond this.
-inline constexpr double largest_datum = 1e18;
+inline constexpr double largest_datum = 1e18;  ///< They assert on numbers much beyond this.
 
 bool fits_coin(const LinearProgram& program);
 

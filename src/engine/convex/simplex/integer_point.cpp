@@ -1,4 +1,4 @@
-// Cbc's branch and cut, as a source of points. Its bounds cannot be checked, and are not used.
+// Cbc's branch and cut proposes points. Its bounds cannot be checked, and are not used.
 
 #include <CbcEventHandler.hpp>
 #include <CbcHeuristic.hpp>

@@ -12,7 +12,7 @@ constexpr double least_clear_descent = 1e-9;
 /// The simplex method leaves entries of this size where it means zero.
 constexpr double vertex_noise = 1e-11;
 
-/// A form over the columns that can move, in their units.
+/// It returns a form over the columns that can move, in their units.
 SparseRows row_of(const proof::Form& form, const LinearProgram& program, Values units) {
   SparseRows row;
   for (const auto& [j, coefficient, weight] : form) {
@@ -22,7 +22,7 @@ SparseRows row_of(const proof::Form& form, const LinearProgram& program, Values 
   return row;
 }
 
-/// The median, so that a penalty does not hide the other costs.
+/// It returns the median, so that a penalty does not hide the other costs.
 double typical_size(Vector sizes) {
   std::erase(sizes, 0.0);
   if (sizes.empty()) return 1;

@@ -16,22 +16,19 @@ constexpr int most_steps = 16;
 /// So many steps in a row may leave more than this share of the distance.
 constexpr double idle_share = 0.6;
 constexpr int most_idle_steps = 3;
-/// In nominal nanoseconds, for all steps together.
-constexpr double usual_budget = 3e8;
-/// A point that comes after the deadline still gets this much.
-constexpr double late_budget = 3e6;
-/// The work to scale and load one entry of a program.
-constexpr double entry_work = 1e3;
+constexpr double usual_budget = 3e8;  // All steps together may take this much work.
+constexpr double late_budget = 3e6;   // A point that comes after the deadline still gets this much.
+constexpr double entry_work = 1e3;    // The work to scale and load one entry of a program.
 /// A side or a bound beyond this many times the largest miss cannot matter to one step.
 constexpr double farthest_side = 1e9;
 /// The simplex method copes with costs that differ by this much.
 constexpr double dearest_cost = 1e6;
-/// As shares of a constraint's rounding: how far outside a step may end if nothing else has room,
+/// If nothing else has room, a step may end outside by this share of a constraint's rounding.
 constexpr double outward_share = 0.5;
 /// and how far inside it aims if the rounding alone would break the user's tolerance.
 constexpr double inward_share = 0.25;
 
-/// The shortest and cheapest step that meets some tangents.
+/// This is the shortest and cheapest step that meets some tangents.
 class StepProgram {
  public:
   StepProgram(const Linearisation& point, const proof::PointStandard& standard)
@@ -43,7 +40,7 @@ class StepProgram {
       zoom_ = std::max(zoom_, scales_.rows[i] * standard.miss_of(point.tangents[i], point.x));
   }
 
-  /// Empty if there is none, and nothing if the budget has run out.
+  /// It returns empty if there is none, and nothing if the budget has run out.
   [[nodiscard]] std::optional<Vector> solve(Simplex& simplex, double budget) const {
     for (const bool is_lenient : {false, true}) {
       const LinearProgram program = program_with(is_lenient);
@@ -136,7 +133,6 @@ Vector moved_by(const Linearisation& point, double factor, Values step, const qu
   return x;
 }
 
-/// The earlier point's inequalities, as the later point sees them.
 std::vector<Tangent> cuts_from(Linearisation earlier, Values later) {
   std::erase_if(earlier.tangents, [](const Tangent& tangent) { return tangent.room.width() == 0; });
   for (Tangent& cut : earlier.tangents) {

@@ -20,8 +20,7 @@ SafeBound bound_at_optimum(Simplex& simplex, const LinearProgram& program, const
   LinearProgram perturbed = program;
   Basis basis = vertex.basis;
   std::vector<Index> residual_columns = first.bound.residual_columns;
-  // The first perturbation is too small to move the basis. The others are large enough to be
-  // noticed.
+  // The first perturbation is too small to move the basis. The others are meant to be noticed.
   for (const double perturbation : {1e-11, 2e-9, 2e-9, 2e-8, 2e-8}) {
     for (const Index j : residual_columns) {
       perturbed.cost[j] =
@@ -44,9 +43,8 @@ SafeBound bound_at_optimum(Simplex& simplex, const LinearProgram& program, const
 
 SafeBound safe_bound(Simplex& simplex, const LinearProgram& program, const Result& vertex,
                      Index iteration_limit, double exact_budget) {
-  if (vertex.outcome != Outcome::infeasible) {
+  if (vertex.outcome != Outcome::infeasible)
     return bound_at_optimum(simplex, program, vertex, iteration_limit);
-  }
   const Vector prices = vertex.prices(program.rows.count());
   SafeBound found{proof::contradiction_from(program, prices), prices};
   const auto refutes = [](const SafeBound& candidate, double least) {

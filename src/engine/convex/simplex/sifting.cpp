@@ -7,7 +7,7 @@
 namespace quadbound::lp {
 namespace {
 
-constexpr double entry_tolerance = 1e-9;  // as the simplex method's own
+constexpr double entry_tolerance = 1e-9;  // The simplex method has the same.
 
 constexpr unsigned char absent = Basis::absent;
 
@@ -35,7 +35,7 @@ Result in_the_whole(const LinearProgram& program, const Restriction& part, const
   return vertex;
 }
 
-/// Leaves the `count` columns of least reduced cost at the front.
+/// It leaves the `count` columns of least reduced cost at the front.
 void put_cheapest_first(std::vector<Index>& columns, const Result& vertex, Index count) {
   std::nth_element(columns.begin(), columns.begin() + count, columns.end(), [&](Index a, Index b) {
     return std::pair(-vertex.y[a], a) < std::pair(-vertex.y[b], b);
@@ -104,9 +104,8 @@ Result sift(Simplex& simplex, const LinearProgram& program, Basis basis, Index i
     for (std::size_t k = 0; k < rows.size(); ++k) basis.rows[part.rows[k]] = rows[k];
 
     Result vertex = in_the_whole(program, part, solution);
-    if (vertex.x.empty() && vertex.outcome == Outcome::optimal && !part.columns.empty()) {
+    if (vertex.x.empty() && vertex.outcome == Outcome::optimal && !part.columns.empty())
       vertex.outcome = Outcome::unfinished;
-    }
     const bool may_grow = vertex.outcome != Outcome::unfinished;
     const bool has_new_columns =
         may_grow && vertex.outcome != Outcome::unbounded &&
@@ -138,9 +137,8 @@ void narrow(const LinearProgram& program, Result& vertex) {
   }
   if (std::ssize(idle) <= count) return;
   put_cheapest_first(idle, vertex, count);
-  for (Index k = 0; k < std::ssize(idle); ++k) {
+  for (Index k = 0; k < std::ssize(idle); ++k)
     basis.columns[idle[k]] = k < count ? Basis::at_lower_bound : absent;
-  }
 }
 
 std::vector<Result> SimplexSolver::solve(std::span<const convex::Program> programs,

@@ -1,7 +1,7 @@
 #pragma once
 
-// Linear programs of which few columns or rows matter. The simplex method sees a working set, which
-// grows until its answer is optimal for the whole.
+// This file has linear programs of which few columns or rows matter. The simplex method sees a
+// working set, which grows until its answer is optimal for the whole.
 
 #include <deque>
 
@@ -10,12 +10,11 @@
 
 namespace quadbound::lp {
 
-/// The part of a program that is in a working set.
 struct Restriction {
   Restriction(const LinearProgram& whole, Basis& basis);
 
   LinearProgram program;
-  std::vector<Index> columns;  ///< in the whole
+  std::vector<Index> columns;  ///< These are places in the whole program.
   std::vector<Index> rows;
 };
 

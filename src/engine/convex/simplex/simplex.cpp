@@ -64,10 +64,10 @@ struct Simplex::Engine : ClpSimplex {
       std::ranges::replace_copy(start.rows, whole.begin() + columns, Basis::absent, Basis::basic);
       copyinStatus(whole.data());
     }
-    scaling(0);  // callers scale, and then the tolerances mean what they say
+    scaling(0);  // Callers scale, and then the tolerances mean what they say.
     setPrimalTolerance(tolerance);
     setDualTolerance(dual_tolerance);
-    setPerturbation(100);  // only when it stalls
+    setPerturbation(100);  // Clp then perturbs only when it stalls.
     setRandomSeed(1);
   }
 };
@@ -113,9 +113,8 @@ Result Simplex::run(const LinearProgram& program, const Basis& start, Index iter
   const double* const x = clp.primalColumnSolution();
   if (std::all_of(x, x + columns, [](double value) { return std::abs(value) < largest_datum; })) {
     solution.x.resize(columns);
-    for (Index j = 0; j < columns; ++j) {
+    for (Index j = 0; j < columns; ++j)
       solution.x[j] = std::min(std::max(x[j], program.lower[j]), program.upper[j]);
-    }
   }
   Basis::Statuses statuses(clp.statusArray(), clp.statusArray() + columns + rows);
   for (unsigned char& status : statuses) status &= 7;  // The other bits are Clp's notes.

@@ -1,7 +1,7 @@
 #pragma once
 
-// Clp's simplex method. Nothing that it says is trusted: bounds and infeasibility are proved
-// afterwards from its multipliers.
+// This file has Clp's simplex method. Nothing that it says is trusted: bounds and infeasibility are
+// proved afterwards from its multipliers.
 
 #include <memory>
 #include <vector>
@@ -16,17 +16,17 @@ using convex::Basis, convex::Outcome, convex::Result;
 inline constexpr Index no_limit = 1'000'000'000;  ///< No solve takes so many iterations.
 
 enum class Pivoting {
-  dual,    ///< for a basis from before a change of rows or bounds
-  primal,  ///< for a basis from before a change of costs
+  dual,    ///< This suits a basis from before a change of rows or bounds.
+  primal,  ///< This suits a basis from before a change of costs.
 };
 
-/// The least total violation of the rows. Its multipliers are a certificate of infeasibility.
+/// It minimises the rows' total violation. Its multipliers certify infeasibility.
 LinearProgram with_elastic_rows(const LinearProgram& program);
 
-/// The fewest pivots that take more than this work, in nominal nanoseconds.
+/// It returns the fewest pivots that take more than this work, in nominal nanoseconds.
 Index pivots_within(double work, const LinearProgram& program);
 
-/// For one thread. Its answers do not depend on what it has solved before.
+/// It serves one thread. Its answers do not depend on what it has solved before.
 class Simplex {
  public:
   explicit Simplex(const Deadline& deadline);
@@ -39,7 +39,7 @@ class Simplex {
   Result solve(const LinearProgram& program, const Basis& start, Index iteration_limit,
                Pivoting pivoting = Pivoting::dual);
 
-  /// Of all solves so far, in nominal nanoseconds.
+  /// All solves so far have taken this many nominal nanoseconds.
   [[nodiscard]] double work() const { return work_; }
   [[nodiscard]] const Deadline& deadline() const { return deadline_; }
 

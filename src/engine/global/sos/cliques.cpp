@@ -37,10 +37,10 @@ Cliques groups_of(const System& system, Index widest) {
 
 struct CliqueTree {
   Cliques cliques;
-  std::vector<Index> parents;  ///< -1 for a root
+  std::vector<Index> parents;  ///< A root has -1.
 };
 
-/// Eliminates symbolically. `later[v]` are v's neighbours that come after it.
+/// It eliminates symbolically. `later[v]` are v's neighbours that come after it.
 CliqueTree eliminate(Cliques later) {
   const Index n = std::ssize(later);
   CliqueTree tree;
@@ -67,7 +67,7 @@ CliqueTree eliminate(Cliques later) {
   return tree;
 }
 
-/// Only into parents, which keeps the running intersection property. What is merged becomes empty.
+/// Merging only into parents keeps the running intersection property. A merged clique is emptied.
 void merge_overlapping(CliqueTree& tree) {
   for (bool has_merged = true; std::exchange(has_merged, false);) {
     for (Index k = 0; k < std::ssize(tree.cliques); ++k) {

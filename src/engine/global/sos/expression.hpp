@@ -13,24 +13,24 @@
 
 namespace quadbound::sos {
 
-/// A function as it was written. It is kept so, because (x - 1000)^6 loses all its digits when it
-/// is expanded anywhere but near the points of interest.
+/// This is a function as it was written. It is kept so, because (x - 1000)^6 loses all its digits
+/// when it is expanded anywhere but near the points of interest.
 struct Expression {
   enum class Kind { number, variable, sum, product, negation, power, inverse };
 
   Kind kind = Kind::number;
   double number = 0;
-  int whole = 0;  ///< the variable, or the exponent
+  int whole = 0;  ///< This is the variable, or the exponent.
   std::vector<Expression> operands;
 
-  /// As written, so that terms which cancel count.
+  /// The degree is as written, so that terms which cancel count.
   [[nodiscard]] double degree() const;
   [[nodiscard]] AccurateSum value_at(std::span<const double> x) const;
-  /// Adds `weight` times the gradient, with repeats. Returns how far the rounding of its decimals
-  /// may have moved `weight` times its value.
+  /// It adds `weight` times the gradient, with repeats. It returns how far the rounding of its
+  /// decimals may have moved `weight` times its value.
   double add_gradient(std::span<const double> x, double weight,
                       std::vector<quadratic::Term>& gradient) const;
-  /// With a polynomial in the place of each variable.
+  /// A polynomial takes the place of each variable.
   [[nodiscard]] Polynomial expand(const std::function<Polynomial(Index)>& variable) const;
 };
 
@@ -41,18 +41,17 @@ struct Comparison {
   Sign sign;
   Expression right;
 
-  /// The left side less the right.
+  /// It returns the left side less the right.
   [[nodiscard]] double difference_at(std::span<const double> x) const;
-  /// By how much it fails. It is not positive where it holds.
+  /// It says by how much the comparison fails. It is not positive where it holds.
   [[nodiscard]] double excess_at(std::span<const double> x) const;
 };
 
 inline constexpr int highest_degree = 64;
 
-/// The variables' numbers.
 using Names = std::unordered_map<std::string_view, int>;
 
-/// A letter or _, and then letters, digits and _ . [ ]. Letters beyond ASCII count.
+/// A name is a letter or _, and then letters, digits and _ . [ ]. Letters beyond ASCII count.
 void require_name(const std::string& place, std::string_view text);
 
 Expression parse_expression(const std::string& place, std::string_view text, const Names& names);

@@ -7,7 +7,7 @@ namespace {
 
 using Role = Factor::Role;
 
-/// The share of a variable's range that lies below it, or above it.
+/// It returns the share of a variable's range that lies below it, or above it.
 Polynomial share_below(const Ranges& ranges, int j) {
   return Polynomial::line(-ranges[j].lower / ranges[j].width(), 1 / ranges[j].width(), j);
 }

@@ -11,34 +11,33 @@ namespace quadbound::sos {
 /// Each lists its variables in increasing order.
 using Cliques = std::vector<std::vector<int>>;
 
-/// All variables that can move.
+/// It returns all variables that can move.
 Cliques one_clique(const System& system);
 
-/// The maximal cliques of a chordal extension, by a minimum-degree ordering. Two variables are
-/// neighbours if they share a monomial, or a constraint with at most `widest` variables.
-/// `merges` joins cliques that share more than three quarters of the smaller.
+/// It returns the maximal cliques of a chordal extension, by a minimum-degree ordering. Two
+/// variables are neighbours if they share a monomial, or a constraint with at most `widest`
+/// variables. `merges` joins cliques that share more than three quarters of the smaller.
 Cliques chordal_cliques(const System& system, Index widest, bool merges,
                         const Deadline& deadline = no_deadline);
 
-/// Which certificates a relaxation searches: in each clique, a sum of squares and a combination of
-/// products of constraints.
+/// This says which certificates a relaxation searches: in each clique, a sum of squares and a
+/// combination of products of constraints.
 struct Level {
-  int depth;  ///< d, the factors in a product
+  int depth;  ///< A product has d factors.
   int kappa;
-  /// Leaves out products of a higher degree, and all 1 - g. Equations are then multiplied by all
-  /// monomials that fit.
+  /// It bars higher degrees and all 1 - g. Equations are then multiplied by all monomials that fit.
   std::optional<int> most_degree;
-  bool is_as_written = false;  ///< else each g is divided by a proven bound on it
-  bool is_reduced = false;     ///< leaves out the products of nothing but 1 - g
+  bool is_as_written = false;  ///< Otherwise each g is divided by a proven bound on it.
+  bool is_reduced = false;     ///< It leaves out the products of nothing but 1 - g.
   bool has_mccormick_rows = false;
 };
 
 struct Factor {
   enum class Role {
     inequality,
-    complement,  ///< 1 - g, which never binds
+    complement,  ///< This is 1 - g, which never binds.
     equation,
-    coordinate,  ///< a bare variable, which only multiplies equations
+    coordinate,  ///< This is a bare variable, which only multiplies equations.
   };
 
   Polynomial value;
@@ -46,27 +45,27 @@ struct Factor {
   std::vector<int> variables;
 };
 
-/// The polynomials whose products make a level's rows, and the cliques that hold them.
+/// These are the polynomials whose products make a level's rows, and the cliques that hold them.
 struct Factors {
   Factors(const System& system, const Level& level, const Cliques& cliques,
           const Deadline& deadline = no_deadline);
 
   std::vector<Factor> all;
-  /// For each clique, by their places in `all`. Those for products that are nonnegative;
+  /// These list places in `all` for each clique. Those for products that are nonnegative;.
   std::vector<std::vector<int>> signed_ones;
-  /// and those for products that are zero, with the equations first. The others span all that the
+  /// These serve the products that are zero, with the equations first. The others span all that the
   /// signed ones do (Marandi's Theorem 2.9).
   std::vector<std::vector<int>> spanning_ones;
   std::vector<int> in_no_clique;
 };
 
-/// Of a relaxation that is not built yet. What cliques share is counted for each of them.
+/// It estimates a relaxation that is not built yet. What cliques share counts for each.
 struct Size {
   double products = 0;
   double moments = 0;
   double largest_block = 0;
   double bytes = 0;
-  double work = 0;  ///< of a solve, in nominal nanoseconds
+  double work = 0;  ///< This is the work of a solve, in nominal nanoseconds.
 };
 
 Size estimate_size(const Factors& factors, const Level& level, const Cliques& cliques);

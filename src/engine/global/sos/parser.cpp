@@ -1,4 +1,4 @@
-// Reads expressions. An error is an InputError that names the place and the column.
+// This file reads expressions. An error is an InputError that names the place and the column.
 
 #include <array>
 #include <charconv>
@@ -16,7 +16,7 @@ using Kind = Expression::Kind;
 
 constexpr int deepest_nesting = 200;
 
-/// What word processors make of signs and spaces.
+/// This is what word processors make of signs and spaces.
 constexpr std::string_view minus_sign = "\u2212";
 constexpr std::string_view at_most_sign = "\u2264";
 constexpr std::string_view at_least_sign = "\u2265";
@@ -188,7 +188,7 @@ class Parser {
   const std::string& place_;
   std::string_view text_;
   const Names& names_;
-  std::size_t at_ = 0;  // never at a space
+  std::size_t at_ = 0;  // It never rests at a space.
   int depth_ = 0;
 };
 

@@ -32,8 +32,7 @@ Polynomial::Polynomial(double constant, double error) : error_(error) {
   if (constant != 0) terms_.push_back({{}, constant});
 }
 
-// One rounding is at most epsilon / 2 of its result. The other half covers the errors' own
-// rounding.
+// One rounding is at most epsilon / 2 of its result. The rest covers the errors' rounding.
 
 Polynomial::Polynomial(std::vector<Term> terms, double error) : error_(error) {
   std::vector<Term*> order(terms.size());

@@ -16,7 +16,7 @@ namespace quadbound::sos {
 using quadratic::Interval;
 using Ranges = std::vector<Interval>;
 
-/// Its variables in increasing order, with repeats: x0^2 x3 is {0, 0, 3}.
+/// A monomial lists its variables in increasing order, with repeats: x0^2 x3 is {0, 0, 3}.
 using Monomial = boost::container::small_vector<int, 6>;
 
 struct MonomialHash {
@@ -33,31 +33,30 @@ struct Term {
   double coefficient;
 };
 
-/// A sparse polynomial in variables that are at most 1 in size. Its arithmetic keeps account of
-/// rounding: there it is within `error()` of the function that it stands for.
+/// This is a sparse polynomial in variables that are at most 1 in size. Its arithmetic keeps
+/// account of rounding: there it is within `error()` of the function that it stands for.
 class Polynomial {
  public:
   Polynomial() = default;
   explicit Polynomial(double constant, double error = 0);
-  /// In any order, and with repeats.
+  /// The terms may be in any order, and may repeat.
   Polynomial(std::vector<Term> terms, double error);
 
-  /// origin + slope * the variable
+  /// It returns origin + slope * the variable.
   static Polynomial line(double origin, double slope, Index variable);
   static Polynomial sum(std::vector<Polynomial> parts);
 
-  /// By degree, with no zeros.
+  /// They are sorted by degree, with no zeros.
   [[nodiscard]] const std::vector<Term>& terms() const { return terms_; }
   [[nodiscard]] double error() const { return error_; }
   [[nodiscard]] int degree() const;
   [[nodiscard]] double constant() const;
-  /// Without the constant.
+  /// The constant does not count.
   [[nodiscard]] double largest_coefficient() const;
-  /// The sum of the coefficients' sizes.
+  /// It returns the sum of the coefficients' sizes.
   [[nodiscard]] double size() const;
-  /// In increasing order.
   [[nodiscard]] std::vector<int> variables() const;
-  /// Holds every value of the true function.
+  /// It holds every value of the true function.
   [[nodiscard]] Interval range(const Ranges& ranges) const;
 
   [[nodiscard]] Polynomial power(int exponent) const;
@@ -70,7 +69,7 @@ class Polynomial {
 Polynomial operator+(Polynomial left, Polynomial right);
 Polynomial operator-(Polynomial left, const Polynomial& right);
 Polynomial operator*(double factor, const Polynomial& polynomial);
-/// Throws std::bad_alloc for more than `most_pairs` pairs of terms.
+/// It throws std::bad_alloc for more than `most_pairs` pairs of terms.
 Polynomial operator*(const Polynomial& left, const Polynomial& right);
 
 inline constexpr std::size_t most_pairs = 4'000'000;

@@ -5,7 +5,7 @@
 namespace quadbound::sos {
 namespace {
 
-/// Those of at most this degree.
+/// It returns those of at most this degree.
 std::vector<Monomial> monomials_in(const std::vector<int>& variables, int degree) {
   std::vector<Monomial> all(1);
   for (std::size_t k = 0; k < all.size() && std::ssize(all[k]) < degree; ++k) {
@@ -38,7 +38,7 @@ class Builder {
     for (const std::vector<int>& clique : cliques) {
       if (level_.kappa > 0 && !deadline_.passed()) add_block(monomials_in(clique, level_.kappa));
     }
-    if (built_.columns.empty()) built_.program.add_variable(0, 0);  // solvers want one
+    if (built_.columns.empty()) built_.program.add_variable(0, 0);  // Solvers want one.
     built_.program.is_implied.assign(built_.program.variables(), true);
     return std::move(built_);
   }
@@ -61,7 +61,7 @@ class Builder {
     built_.program.end_row(side - product.error(), is_zero ? side + product.error() : infinity);
   }
 
-  /// Those that start with `chosen_`, whose product is `so_far`, and go on among the members.
+  /// It extends `chosen_`, whose product is `so_far`, by members of the clique.
   void add_products(std::span<const int> members, const Polynomial& so_far, bool are_zero) {
     const int most_degree = level_.most_degree.value_or(std::numeric_limits<int>::max());
     for (std::size_t k = 0; k < members.size(); ++k) {
@@ -109,7 +109,7 @@ class Builder {
   const Level& level_;
   const Deadline& deadline_;
   Relaxation built_;
-  Monomial chosen_;  // a monomial in the factors
+  Monomial chosen_;  // This is a monomial in the factors.
   bool can_repeat_ = false;
   std::unordered_set<Monomial, MonomialHash> seen_;
 };

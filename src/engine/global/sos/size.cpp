@@ -6,7 +6,7 @@
 namespace quadbound::sos {
 namespace {
 
-/// The monomials of at most this degree.
+/// It returns the monomials of at most this degree.
 double monomial_count(double variables, double degree) {
   double count = 1;
   for (int k = 1; k <= degree; ++k) count *= (variables + k) / k;
@@ -15,10 +15,10 @@ double monomial_count(double variables, double degree) {
 
 struct Tally {
   double products = 0;
-  double terms = 0;  ///< if no two were alike
+  double terms = 0;  ///< There would be so many if no two were alike.
 };
 
-/// Of the products of at most `depth` of these factors. Without a limit, degrees count as 0.
+/// It counts the products of at most `depth` of these factors. Without a limit, degrees count as 0.
 Tally count_products(const Factors& factors, std::span<const int> members, const Level& level) {
   const int most = level.most_degree.value_or(0);
   std::vector<std::vector<Tally>> by_depth(level.depth + 1, std::vector<Tally>(most + 1));

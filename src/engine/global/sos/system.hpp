@@ -4,14 +4,14 @@
 
 namespace quadbound::sos {
 
-/// Minimise the objective where the inequalities are at least 0 and the equations are 0.
+/// A system minimises its objective where the inequalities are at least 0 and the equations are 0.
 struct System {
-  Ranges ranges;  ///< [-1, 1] or [0, 1]; [0, 0] for a variable that does not occur
+  Ranges ranges;  ///< Each is [-1, 1] or [0, 1], or [0, 0] for a variable that does not occur.
   Polynomial objective;
   std::vector<Polynomial> inequalities;
   std::vector<Polynomial> equations;
 
-  /// Calls `visit` on the inequalities and the equations.
+  /// It calls `visit` on the inequalities and the equations.
   template <class Visit>
   void for_each_constraint(const Visit& visit) const {
     std::ranges::for_each(inequalities, visit);
@@ -20,18 +20,18 @@ struct System {
   [[nodiscard]] int degree() const;
 };
 
-/// The change x = origin + radius * t, by which t's ranges cover a finite box of x.
+/// This is the change x = origin + radius * t, by which t's ranges cover a finite box of x.
 class Chart {
  public:
   enum class Origins {
-    central,  ///< for the best conditioning
-    at_zero,  ///< where that is a lower bound, for fewer terms
+    central,  ///< This gives the best conditioning.
+    at_zero,  ///< This gives fewer terms where zero is a lower bound.
   };
 
   Chart(const Ranges& box, Origins origins);
 
   [[nodiscard]] const Ranges& ranges() const { return ranges_; }
-  /// x_j, in terms of t.
+  /// It returns x_j, in terms of t.
   [[nodiscard]] Polynomial variable(Index j) const {
     return Polynomial::line(origins_[j], radii_[j], j);
   }
@@ -39,7 +39,7 @@ class Chart {
   [[nodiscard]] double t_at(Index j, double x) const {
     return radii_[j] > 0 ? ranges_[j].clamp((x - origins_[j]) / radii_[j]) : 0;
   }
-  /// Rounded outwards.
+  /// The range is rounded outwards.
   [[nodiscard]] Interval x_over(Index j, Interval t) const;
 
  private:

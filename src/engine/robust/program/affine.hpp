@@ -1,6 +1,6 @@
 #pragma once
 
-// Arithmetic on functions of a program's variables. Results are not tidy.
+// This file has arithmetic on functions of a program's variables. Results are not tidy.
 
 #include <functional>
 #include <vector>
@@ -15,7 +15,6 @@ using quadratic::Interval;
 using quadratic::Quadratic;
 using Ranges = std::vector<Interval>;
 
-/// A Quadratic with no products.
 using Affine = Quadratic;
 using Affines = std::vector<Affine>;
 
@@ -23,7 +22,6 @@ inline constexpr Interval whole_line{-infinity, infinity};
 
 Affine constant(double value);
 Affine column(Index variable);
-/// One for each row.
 Affines affines_of(const SparseRows& rows);
 
 Quadratic operator+(Quadratic left, const Quadratic& right);
@@ -31,9 +29,8 @@ Quadratic operator-(Quadratic left, const Quadratic& right);
 Quadratic operator*(double factor, const Quadratic& function);
 Quadratic operator*(const Affine& left, const Affine& right);
 
-/// Tidy.
 Quadratic combination(Values factors, const std::vector<Quadratic>& functions);
-/// Tidy, with `replacement(j)` in the place of variable j.
+/// The result is tidy, with `replacement(j)` in the place of variable j.
 Quadratic substituted(const Quadratic& function, const std::function<Affine(Index)>& replacement);
 
 Vector values_at(const std::vector<Quadratic>& functions, Values x);

@@ -5,7 +5,7 @@
 namespace quadbound::robust {
 namespace {
 
-/// Its copies in the program and in an engine included.
+/// This includes a term's copies in the program and in an engine.
 constexpr double bytes_per_term = 100;
 constexpr std::size_t group_size = 12;
 constexpr double largest_rebalancing = 1024;  // One round must not overshoot.

@@ -1,6 +1,6 @@
 #pragma once
 
-// Writes a conic program from affine functions.
+// This file writes a conic program from affine functions.
 //
 // Beside the bounds that it must keep, each variable has a known range. That is not imposed, but
 // holds some optimal solution, and so the program's multipliers can prove a bound.
@@ -12,27 +12,27 @@ namespace quadbound::robust {
 
 class Builder {
  public:
-  /// Throws std::bad_alloc when the program outgrows `memory` bytes.
+  /// It throws std::bad_alloc when the program outgrows `memory` bytes.
   explicit Builder(double memory = infinity) : memory_(memory) {}
 
   Affine variable(Interval imposed, Interval known);
   Affine helper(Interval known) { return variable(whole_line, known); }
-  /// Free variables of at most this size, as a full symmetric matrix with its rows first.
+  /// It adds free variables of at most this size, as a full symmetric matrix by rows.
   Affines symmetric_helpers(Index order, double reach);
 
   [[nodiscard]] const Ranges& known() const { return known_; }
   [[nodiscard]] double reach(const Affine& function) const;
-  /// Of their Euclidean norm.
+  /// It bounds their Euclidean norm.
   [[nodiscard]] double reach(const Affines& functions) const;
 
-  /// Returns its place among the scalar rows.
+  /// It returns its place among the scalar rows.
   Index require_zero(Affine function) { return add_row(std::move(function), 0); }
   void require_nonnegative(Affine function) { add_row(std::move(function), infinity); }
-  /// left * right >= the sum of the squares, with neither negative.
+  /// It requires left * right >= the sum of the squares, with neither negative.
   void require_product(const Affine& left, const Affine& right, Affines squared);
   /// `entry(i, j)` is asked for j <= i.
   void require_semidefinite(Index order, const std::function<Affine(Index, Index)>& entry);
-  /// [matrix, vector; vector', corner]
+  /// It requires [matrix, vector; vector', corner] to be semidefinite.
   void require_bordered(const Affines& matrix, const Affines& vector, const Affine& corner);
 
   // Each of these gives a function that is at least the value, and can equal it.
@@ -45,13 +45,13 @@ class Builder {
   Affine long_sum(Affines functions);
   Affine long_norm(Affines functions);
 
-  /// The place among the cones' rows at which the next cone will start.
+  /// It returns the place among the cones' rows at which the next cone will start.
   [[nodiscard]] Index cone_rows() const { return cone_rows_; }
 
-  /// With the imposed bounds.
+  /// The program has the imposed bounds.
   [[nodiscard]] convex::Program program(const Affine& objective) const;
   /// A product's cone loses digits when its factors differ in size. This scales them by their
-  /// values at x. True if some were far apart.
+  /// values at x. It returns true if some were far apart.
   bool balance_at(Values x);
 
  private:
@@ -62,7 +62,7 @@ class Builder {
   struct Cone {
     convex::Cone shape;
     Affines entries;
-    double balance = 0;  ///< of a product, whose factors come first: divides one, scales the other
+    double balance = 0;  ///< It divides a product's first factor, and multiplies its second.
   };
 
   void charge(double terms);

@@ -12,7 +12,7 @@ namespace {
 constexpr double nearly_whole = 1e-4;  // The solver leaves an integer this far from a whole number.
 constexpr Index nodes_between_roundings = 8;  // A rounding costs as much as a node.
 
-/// Moves their terms into the sides, where a big M cannot hide the rest of its row.
+/// It moves their terms into the sides, where a big M cannot hide the rest of its row.
 void substitute_fixed(const std::vector<Index>& integers, convex::Program& program) {
   std::vector<bool> is_fixed(program.variables());
   AccurateSum constant(program.constant);

@@ -4,10 +4,10 @@
 
 namespace quadbound::robust {
 
-/// One convex solve. `known` is as in Builder.
+/// It runs one convex solve. `known` is as in Builder.
 Solved relax(convex::Program program, const Ranges& known, Context& context);
 
-/// Branch and bound on such solves. It stops at a ray.
+/// This is branch and bound on such solves. It stops at a ray.
 Solved search_integers(const convex::Program& program, const Ranges& known,
                        const std::vector<Index>& integers, Context& context);
 

@@ -26,7 +26,7 @@ Solved unproven(const convex::Program& program, const convex::Result& answer) {
   return solved;
 }
 
-/// For the rounding in the sums that gave the coefficients.
+/// This covers the rounding in the sums that gave the coefficients.
 double assembly_margin(const convex::Program& program, Values y, const Ranges& known) {
   double size = 0;
   for (Index j = 0; j < program.variables(); ++j)
@@ -139,7 +139,7 @@ Solved minimise(Builder& builder, const Affine& objective, const std::vector<Ind
   }
   if (!solved.has_ray) return solved;
   Vector direction = std::move(solved.direction);
-  solved = solve_once(builder, {}, integers, context);  // a ray proves nothing without a point
+  solved = solve_once(builder, {}, integers, context);  // A ray proves nothing without a point.
   if (solved.bound == infinity) return solved;
   return {.x = std::move(solved.x), .has_ray = true, .direction = std::move(direction)};
 }

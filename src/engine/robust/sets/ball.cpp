@@ -108,7 +108,7 @@ class Ball final : public Region {
     return delta.values();
   }
 
-  /// The least (trace Z + the sum of u' Z^-1 u) / 2, where u runs along the longer side.
+  /// It returns the least (trace Z + the sum of u' Z^-1 u) / 2, where u runs along the longer side.
   Affine nuclear_norm(Builder& builder, const Affines& matrix) const {
     const Index order = std::min(rows, columns);
     const double reach = builder.reach(matrix);

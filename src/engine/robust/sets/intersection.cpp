@@ -47,7 +47,7 @@ class Intersection final : public Region {
     std::vector<Affines> shares;
     Affines multiples;
     Affine cost;
-    Index first_equation = 0;  ///< of those that sum the shares
+    Index first_equation = 0;  ///< The equations that sum the shares start here.
   };
 
   Sharing share(Builder& builder, const Affines& direction) const {

@@ -1,4 +1,4 @@
-// The matrices between two others: entry by entry, and in the semidefinite order (Lemma 4.3).
+// These sets lie between two matrices, by entry or in the semidefinite order (Lemma 4.3).
 
 #include <fmt/format.h>
 

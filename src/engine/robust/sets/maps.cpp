@@ -1,4 +1,4 @@
-// Linear images of a set. A direction is mapped back by the transpose (Lemma 4.2, i to iii).
+// These are linear images of a set. The transpose maps a direction back (Lemma 4.2, i to iii).
 
 #include <fmt/format.h>
 
@@ -41,7 +41,7 @@ class Mapped : public Region {
   }
 
  protected:
-  /// Takes an entry of the source, an entry here, and what the first adds to the second.
+  /// It takes an entry of the source, an entry here, and what the first adds to the second.
   using Visit = std::function<void(Index, Index, double)>;
   virtual void for_each_factor(const Visit& visit) const = 0;
 
@@ -71,10 +71,10 @@ class Basis final : public Mapped {
     }
   }
 
-  Matrix matrices_;  // one in each row
+  Matrix matrices_;  // Each row is one.
 };
 
-/// One side of an image, with a row for each row or column of the image, or of its source.
+/// This is one side of an image, with a row for each row or column of the image, or of its source.
 struct Factor {
   Factor(const char* place, const Array& array, Index order) {
     if (array.empty()) {

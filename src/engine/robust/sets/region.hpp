@@ -1,6 +1,6 @@
 #pragma once
 
-// What stands behind an uncertainty::Set. Members and directions are flat, with their rows first.
+// A region stands behind an uncertainty::Set. Members and directions are flat, by rows.
 
 #include <quadbound/uncertainty.hpp>
 
@@ -16,23 +16,23 @@ using robust::operator+;
 using robust::operator-;
 using robust::operator*;
 
-/// Of a member, and of the matrices that it perturbs.
+/// This limits a member, and the matrices that it perturbs.
 inline constexpr Index most_rows = 10'000'000;
 
 struct Traits {
   Index rows;
   Index columns;
-  double omega;             ///< no member's spectral norm is larger
-  double outer_radius;      ///< nor its Frobenius norm
-  double inner_radius = 0;  ///< of a Frobenius ball around 0 that is in the set
+  double omega;             ///< No member's spectral norm is larger.
+  double outer_radius;      ///< No member's Frobenius norm is larger.
+  double inner_radius = 0;  ///< A Frobenius ball of this radius around 0 is in the set.
   bool is_polyhedral = false;
-  bool has_closed_form = true;  ///< or else `maximise` gives a member only to a tolerance
-  bool has_longest = false;     ///< whether `longest` and `stretch` may be called
+  bool has_closed_form = true;  ///< Otherwise `maximise` gives a member only to a tolerance.
+  bool has_longest = false;     ///< Only then may `longest` and `stretch` be called.
 
   [[nodiscard]] Index entries() const { return rows * columns; }
 };
 
-/// A largest value, or a little more, and where it is reached.
+/// This is a largest value, or a little more, and where it is reached.
 struct Worst {
   double value = 0;
   Vector delta;
@@ -44,17 +44,17 @@ class Region : public Traits {
   virtual ~Region() = default;
 
   [[nodiscard]] virtual Worst maximise(Values direction) const = 0;
-  /// The conic form of that value: a function that is at least it, and can equal it.
+  /// It returns the conic form of that value: a function that is at least it, and can equal it.
   virtual Affine support(Builder& builder, const Affines& direction) const = 0;
 
-  /// The member that makes e + Delta y longest,
+  /// It returns the member that makes e + Delta y longest.
   [[nodiscard]] virtual Vector stretch(Values /*e*/, Values /*y*/) const { return {}; }
-  /// and the conic form of that length.
+  /// It returns the conic form of that length.
   virtual Affine longest(Builder& /*builder*/, const Affines& /*e*/, const Affines& /*y*/) const {
     return {};
   }
 
-  std::uint64_t identity = 0;  ///< a fingerprint of what it was made from
+  std::uint64_t identity = 0;  ///< This is a fingerprint of what it was made from.
 };
 
 /// `ingredients` are the name and the arguments of the public function that makes it.
@@ -64,14 +64,14 @@ Set set_from(std::shared_ptr<Region> region, const Ingredients&... ingredients) 
   return Set(std::move(region));
 }
 
-/// e + Delta y
+/// It returns e + Delta y.
 Vector perturbed(Values e, Values delta, Values y);
 
 // These throw an InputError that names the place.
 void require_set(const std::string& place, const Set& set);
 /// A vector becomes a column.
 Matrix matrix_field(const std::string& place, const Array& array);
-/// The first part's shape and sizes, and the properties that all parts have. With
+/// It returns the first part's shape and sizes, and the properties that all parts have. With
 /// `may_differ_in_rows`, only the columns must agree.
 Traits shared_traits(const std::vector<Set>& parts, bool may_differ_in_rows = false);
 

@@ -1,6 +1,6 @@
 #pragma once
 
-// Boost.Graph, behind plain types so that one file pays for its templates.
+// This file has Boost.Graph, behind plain types so that one file pays for its templates.
 
 #include <array>
 #include <memory>
@@ -26,13 +26,13 @@ class FlowNetwork {
   FlowNetwork& operator=(const FlowNetwork&) = delete;
   ~FlowNetwork();
 
-  /// Returns its index. Costs must not be negative. Whole numbers keep the algorithms exact.
+  /// It returns its index. Costs must not be negative. Whole numbers keep the algorithms exact.
   Index add_arc(Index from, Index to, Index capacity, Index cost = 0);
   void set_capacity(Index arc, Index capacity);
 
   /// Which nodes are on the source's side of a minimum cut.
   std::vector<bool> minimum_cut(Index source, Index sink);
-  /// The flow on each arc, of the cheapest among the largest flows.
+  /// It returns the flow on each arc, of the cheapest among the largest flows.
   std::vector<Index> cheapest_flow(Index source, Index sink);
 
  private:

@@ -1,4 +1,4 @@
-// Each structure's own algorithm for linear costs. They return the x of what they find, or nothing.
+// Each structure has its own algorithm for linear costs, which returns an x or nothing.
 
 #include <boost/pending/disjoint_sets.hpp>
 #include <numeric>
@@ -11,7 +11,7 @@ namespace {
 
 constexpr int most_tour_passes = 20;  // The tour is only a first point.
 
-/// Positive whole numbers that follow the costs above `base`.
+/// It returns positive whole numbers that follow the costs above `base`.
 std::vector<Index> whole_costs(Values costs, double base) {
   const double factor = 1e9 / std::max(std::ranges::max(costs) - base, 1e-100);
   std::vector<Index> whole;
@@ -20,7 +20,7 @@ std::vector<Index> whole_costs(Values costs, double base) {
   return whole;
 }
 
-/// Takes the cheapest edges that close no cycle and give no node more than `most_degree`.
+/// It takes the cheapest edges that close no cycle and give no node more than `most_degree`.
 Vector greedy_forest(const Graph& graph, Values costs, int most_degree) {
   std::vector<Index> order(costs.size());
   std::iota(order.begin(), order.end(), 0);
@@ -109,7 +109,7 @@ class TourSearch {
 
   Values costs_;
   Index nodes_;
-  std::vector<int> edge_at_;  // the cheapest between two nodes
+  std::vector<int> edge_at_;  // This is the cheapest between two nodes.
   double missing_;
   std::vector<Index> order_;
 };

@@ -7,33 +7,33 @@
 
 namespace quadbound::mean_risk {
 
-/// The paths, matchings, trees or tours of a graph, as equations, cuts and an algorithm for linear
-/// costs. Several threads may use it at once.
+/// These are the paths, matchings, trees or tours of a graph, as equations, cuts and an algorithm
+/// for linear costs. Several threads may use it at once.
 class GraphStructure {
  public:
-  /// The graph must outlive it. Throws an InputError that names the field at fault.
+  /// The graph must outlive it. It throws an InputError that names the field at fault.
   GraphStructure(const Graph& graph, Index variables);
 
-  /// False for a loop, and for an edge into a path's source or out of its target.
+  /// It returns false for a loop, and for an edge into a path's source or out of its target.
   [[nodiscard]] bool is_usable(Index e) const;
   /// They may be dependent.
   [[nodiscard]] std::vector<Cut> equations() const;
   /// False only if there is no path, matching or tree, and so no tour.
   [[nodiscard]] bool can_be_feasible() const;
 
-  /// Whether a whole x can meet the equations and still be infeasible.
+  /// It says whether a whole x can meet the equations and still be infeasible.
   [[nodiscard]] bool can_have_cycles() const { return can_have_cycles_; }
-  /// For a point that meets the equations.
+  /// The point must meet the equations.
   [[nodiscard]] std::vector<Cut> separate(Values x) const;
 
-  /// A cheap feasible x, or nothing.
+  /// It returns a cheap feasible x, or nothing.
   [[nodiscard]] Vector optimise(Values costs) const;
-  /// The nodes of a feasible path or tour, in order.
+  /// It returns the nodes of a feasible path or tour, in order.
   [[nodiscard]] std::vector<Index> route_of(Values x) const;
 
  private:
   const Graph* graph_;
-  std::vector<bool> is_left_;  // for an assignment
+  std::vector<bool> is_left_;  // It is for an assignment.
   bool can_have_cycles_ = false;
 };
 
@@ -41,17 +41,17 @@ class GraphStructure {
 Vector cheapest_path(const Graph& graph, Values costs);
 Vector cheapest_matching(const Graph& graph, const std::vector<bool>& is_left, Values costs);
 Vector cheapest_tree(const Graph& graph, Values costs);
-/// Greedy edges, and then exchanges of two edges and moves of one node. It may miss a sparse
+/// It takes greedy edges, and then exchanges two edges or moves one node. It may miss a sparse
 /// graph's tours.
 Vector cheap_tour(const Graph& graph, Values costs);
 
 using NodeSet = std::vector<bool>;
 
-/// Among the components that form as edges join, the largest x first. That misses none if x is
-/// whole. The set of all nodes is left out.
+/// It looks among the components that form as edges join, the largest x first. That misses none if
+/// x is whole. The set of all nodes is left out.
 std::vector<NodeSet> quick_subtours(Index nodes, std::span<const Edge> edges, Values x);
 
-/// Some if there are any, by Padberg and Wolsey's minimum cuts. They never hold the node `outside`.
+/// Padberg and Wolsey's minimum cuts find some, if there are any. None holds the node `outside`.
 std::vector<NodeSet> exact_subtours(Index nodes, std::span<const Edge> edges, Values x,
                                     Index outside);
 

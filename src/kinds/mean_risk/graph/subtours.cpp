@@ -1,5 +1,4 @@
-// Sets of nodes S with x(E(S)) > |S| - 1, whatever the edges' directions. No path, tree or part of
-// a tour has one.
+// These find sets S with x(E(S)) > |S| - 1, in any direction, which no path, tree or tour has.
 
 #include <boost/pending/disjoint_sets.hpp>
 
@@ -25,8 +24,7 @@ std::vector<Link> support_of(std::span<const Edge> edges, Values x, Index outsid
   return links;
 }
 
-/// A graph whose nodes are groups. A set of groups is violated if its links exceed its weight
-/// less 1.
+/// Its nodes are groups. A set of them is violated if its links exceed its weight less 1.
 struct Shrunk {
   std::vector<Index> group_of;
   Vector weights;
@@ -41,9 +39,8 @@ Shrunk shrink(Index nodes, std::vector<Link> links) {
     if (link.value > 1 - 1e-9) groups.union_set(link.from, link.to);
   }
   Shrunk shrunk{std::vector<Index>(nodes), Vector(nodes)};
-  for (Index node = 0; node < nodes; ++node) {
+  for (Index node = 0; node < nodes; ++node)
     ++shrunk.weights[shrunk.group_of[node] = static_cast<Index>(groups.find_set(node))];
-  }
   Vector degrees(nodes);
   for (Link& link : links) {
     link = {shrunk.group_of[link.from], shrunk.group_of[link.to], link.value};
@@ -130,7 +127,7 @@ std::vector<NodeSet> exact_subtours(Index nodes, std::span<const Edge> edges, Va
     degrees[link.from] += link.value;
     degrees[link.to] += link.value;
   }
-  std::vector<Index> first_arcs;  // from the source; the next is the one to the sink
+  std::vector<Index> first_arcs;  // It leaves the source, and the next one enters the sink.
   for (Index group = 0; group < nodes; ++group) {
     if (degrees[group] == 0) continue;
     const Index charge = whole(2 * shrunk.weights[group] - degrees[group]);
@@ -142,7 +139,7 @@ std::vector<NodeSet> exact_subtours(Index nodes, std::span<const Edge> edges, Va
     network.set_capacity(first_arcs[k], forced);
     consider(network.minimum_cut(source, sink));
     network.set_capacity(first_arcs[k], 0);
-    network.set_capacity(first_arcs[k] + 1, forced);  // later sets do without it
+    network.set_capacity(first_arcs[k] + 1, forced);  // Later sets do without it.
   }
   return sets;
 }
