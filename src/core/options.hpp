@@ -1,6 +1,15 @@
 #pragma once
 
+#include <algorithm>
+#include <functional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <quadbound/error.hpp>
 #include <quadbound/options.hpp>
+
+#include "core/names.hpp"
 
 namespace quadbound {
 
@@ -15,5 +24,33 @@ std::optional<int> requested_gpu(const Options& options);
 
 /// It returns the bytes of working memory that a solve may use.
 double memory_budget(const Options& options);
+
+enum class Command { solve, bound };
+
+using MethodNames = std::vector<std::string_view>;
+
+template <class Context>
+struct Method {
+  std::string_view name;
+  std::function<void(Context&)> run;
+  bool is_search = false;  ///< A search branches, and so is no method of `bound`.
+};
+
+template <class Methods>
+MethodNames names_of_methods(const Methods& methods) {
+  MethodNames names;
+  names.reserve(methods.size());
+  for (const auto& method : methods) names.emplace_back(method.name);
+  return names;
+}
+
+/// The scaffold must have checked that the table has this name.
+template <class Methods>
+auto method_named(const std::string& name, const Methods& methods, Command command) {
+  auto method = *std::ranges::find(methods, name, [](const auto& entry) { return entry.name; });
+  if (command == Command::bound && method.is_search)
+    throw InputError("method", name + " branches, so it belongs to solve and not to bound");
+  return method;
+}
 
 }  // namespace quadbound

@@ -6,7 +6,7 @@
 #include <quadbound/error.hpp>
 
 #include "core/memory.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound {
 namespace {

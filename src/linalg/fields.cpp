@@ -4,7 +4,6 @@
 #include <quadbound/error.hpp>
 
 #include "linalg/entries.hpp"
-#include "linalg/shape.hpp"
 
 namespace quadbound {
 

@@ -1,5 +1,3 @@
-#include "linalg/shape.hpp"
-
 #include <algorithm>
 #include <cmath>
 
@@ -8,6 +6,7 @@
 
 #include "core/parallel.hpp"
 #include "linalg/entries.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound {
 

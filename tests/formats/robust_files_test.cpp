@@ -3,7 +3,6 @@
 #include <quadbound/robust_least_squares.hpp>
 #include <quadbound/robust_qp.hpp>
 
-#include "formats/csv/dates.hpp"
 #include "formats/csv/returns.hpp"
 #include "linalg/dense.hpp"
 #include "support/files.hpp"

@@ -7,7 +7,7 @@
 
 #include <catch2/catch.hpp>
 
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::test {
 namespace {

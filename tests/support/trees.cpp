@@ -5,7 +5,7 @@
 
 #include "core/random.hpp"
 #include "kinds/stqp/generate.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::test {
 namespace {

@@ -4,6 +4,7 @@
 
 #include <xsimd/xsimd.hpp>
 
+#include "backend/cpu/conic_launcher.hpp"
 #include "backend/cpu/dense_product.hpp"
 #include "backend/cpu/dnn_launchers.hpp"
 #include "backend/cpu/wide_jacobi.hpp"

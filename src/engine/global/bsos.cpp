@@ -1,5 +1,4 @@
-#include "engine/global/bsos.hpp"
-
+#include "engine/global/searches.hpp"
 #include "engine/global/sos/hierarchy.hpp"
 
 namespace quadbound::qcqp {

@@ -1,4 +1,3 @@
-#include "engine/global/bsos.hpp"
 #include "engine/global/local_search.hpp"
 #include "engine/global/root.hpp"
 #include "engine/global/searches.hpp"

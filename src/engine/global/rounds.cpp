@@ -5,8 +5,8 @@
 #include "engine/global/local_search.hpp"
 #include "engine/global/root.hpp"
 #include "engine/global/solve.hpp"
+#include "engine/proof/objective_scale.hpp"
 #include "engine/proof/point.hpp"
-#include "engine/proof/zero_test.hpp"
 #include "engine/search/checkpoint.hpp"
 
 namespace quadbound::qcqp {

@@ -1,10 +1,11 @@
 #pragma once
 
-// Each relaxation has its own branch and bound, and they take turns.
+// Each relaxation has its own search or bound. The searches take turns.
 
 #include <memory>
 
 #include "engine/global/branching.hpp"
+#include "engine/global/context.hpp"
 #include "engine/global/linear_bound.hpp"
 #include "engine/search/search.hpp"
 
@@ -25,5 +26,21 @@ std::unique_ptr<search::Search> make_sdp_search(Context& context, Branching bran
 /// of (24) and (27), which cut off feasible points. It returns null if a nonconvex variable has no
 /// finite range.
 std::unique_ptr<search::Search> make_secant_search(Context& context, Branching branching);
+
+/// Equations determine this variable: at each feasible point it is within `error` of `value`.
+struct Substitution {
+  Index variable;
+  Quadratic value;  ///< It is in variables that are not substituted.
+  double error;
+};
+
+/// This is a model without the equations that its substitutions stand for.
+struct Elimination {
+  Model model;
+  std::vector<Substitution> substitutions;
+};
+
+/// It solves one level of the hierarchy, for the user's model or for an elimination from it.
+void bound_by_bsos(Context& context, const Elimination* elimination);
 
 }  // namespace quadbound::qcqp

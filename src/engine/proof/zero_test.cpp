@@ -1,6 +1,6 @@
-#include "engine/proof/zero_test.hpp"
-
 #include <cmath>
+
+#include "engine/proof/objective_scale.hpp"
 
 namespace quadbound::proof {
 namespace {

@@ -2,7 +2,7 @@
 // that are fitted to its data and then in finer ones about the best point.
 
 #include "engine/model/scaling.hpp"
-#include "engine/proof/zero_test.hpp"
+#include "engine/proof/objective_scale.hpp"
 #include "engine/robust/methods.hpp"
 
 namespace quadbound::robust {

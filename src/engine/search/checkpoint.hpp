@@ -11,7 +11,7 @@
 #include <string>
 
 #include "core/archive.hpp"
-#include "core/methods.hpp"
+#include "core/options.hpp"
 #include "core/ranks.hpp"
 #include "engine/proof/bracket.hpp"
 #include "engine/search/checkpoint_file.hpp"

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "backend/resources.hpp"
-#include "core/methods.hpp"
+#include "core/options.hpp"
 #include "core/ranks.hpp"
 #include "engine/proof/bracket.hpp"
 

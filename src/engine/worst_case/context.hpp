@@ -7,7 +7,6 @@
 #include "engine/worst_case/findings.hpp"
 #include "engine/worst_case/programs.hpp"
 #include "engine/worst_case/recourse.hpp"
-#include "engine/worst_case/steps.hpp"
 
 namespace quadbound::worst_case {
 

@@ -4,7 +4,7 @@
 #include <quadbound/error.hpp>
 
 #include "linalg/accurate_sum.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::worst_case {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-// This file has the fields of this kind, checked as in core/fields.hpp.
+// These check the fields of a worst-case problem, as linalg/fields.hpp does.
 
 #include "engine/worst_case/model.hpp"
 #include "linalg/fields.hpp"

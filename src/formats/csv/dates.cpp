@@ -1,8 +1,8 @@
-#include "formats/csv/dates.hpp"
-
 #include <algorithm>
 #include <array>
 #include <cmath>
+
+#include "formats/csv/returns.hpp"
 
 namespace quadbound::formats {
 namespace {

@@ -5,7 +5,6 @@
 #include <fmt/format.h>
 
 #include "core/names.hpp"
-#include "formats/csv/dates.hpp"
 #include "formats/json/array_reader.hpp"
 #include "formats/text/sections.hpp"
 #include "formats/text/text.hpp"

@@ -6,7 +6,7 @@
 #include <fmt/format.h>
 
 #include "formats/matrix_market/matrix_market.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::formats {
 namespace {

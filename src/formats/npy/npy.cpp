@@ -10,7 +10,7 @@
 
 #include "core/memory.hpp"
 #include "formats/text/text.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::formats {
 namespace {

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "front/capi/handles.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 using namespace quadbound;
 using namespace quadbound::capi;

@@ -3,7 +3,7 @@
 #include <string>
 
 #include "front/answer.hpp"
-#include "front/cli/world.hpp"
+#include "front/cli/process.hpp"
 
 namespace quadbound::cli {
 

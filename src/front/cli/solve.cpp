@@ -11,7 +11,7 @@
 #include "front/answer.hpp"
 #include "front/cli/commands.hpp"
 #include "front/cli/output.hpp"
-#include "front/cli/stop_signals.hpp"
+#include "front/cli/process.hpp"
 #include "kinds/registry.hpp"
 
 namespace quadbound::cli {

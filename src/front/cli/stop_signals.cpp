@@ -1,10 +1,10 @@
-#include "front/cli/stop_signals.hpp"
-
 #include <atomic>
 #include <csignal>
 #include <ctime>
 
 #include <semaphore.h>
+
+#include "front/cli/process.hpp"
 
 namespace quadbound::cli {
 namespace {

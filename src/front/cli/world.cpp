@@ -1,5 +1,3 @@
-#include "front/cli/world.hpp"
-
 #include <cstdlib>
 
 #include <dlfcn.h>
@@ -8,6 +6,7 @@
 #include <quadbound/error.hpp>
 
 #include "backend/device/module_loader.hpp"
+#include "front/cli/process.hpp"
 
 namespace quadbound::cli {
 namespace {

@@ -8,7 +8,7 @@
 #include "engine/global/sos/expression.hpp"
 #include "engine/robust/spectra.hpp"
 #include "kinds/adjustable/stages.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::adjustable {
 namespace {

@@ -5,7 +5,7 @@
 #include <fmt/format.h>
 
 #include "engine/robust/spectra.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::adjustable {
 namespace {

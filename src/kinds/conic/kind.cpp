@@ -5,7 +5,7 @@
 #include "kinds/conic/model.hpp"
 #include "kinds/typed_kind.hpp"
 #include "linalg/dense.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::semidefinite {
 namespace {

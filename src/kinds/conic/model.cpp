@@ -5,7 +5,6 @@
 #include <fmt/format.h>
 
 #include "linalg/fields.hpp"
-#include "linalg/shape.hpp"
 
 namespace quadbound::semidefinite {
 namespace {

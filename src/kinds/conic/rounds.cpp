@@ -6,7 +6,6 @@
 #include "engine/proof/convex_bound.hpp"
 #include "engine/proof/objective_scale.hpp"
 #include "engine/proof/ray.hpp"
-#include "engine/proof/zero_test.hpp"
 #include "kinds/conic/model.hpp"
 
 namespace quadbound::semidefinite {

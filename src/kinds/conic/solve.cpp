@@ -8,7 +8,7 @@
 #include "kinds/conic/model.hpp"
 #include "kinds/conic/rounds.hpp"
 #include "linalg/accurate_sum.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::semidefinite {
 namespace {

@@ -5,7 +5,7 @@
 #include <fmt/format.h>
 
 #include "linalg/entries.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::deleveraging {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/methods.hpp"
+#include "core/options.hpp"
 #include "engine/global/branching.hpp"
 
 namespace quadbound::deleveraging {

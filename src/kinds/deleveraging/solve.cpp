@@ -4,7 +4,7 @@
 #include "kinds/deleveraging/formulation.hpp"
 #include "kinds/deleveraging/lagrangian.hpp"
 #include "kinds/deleveraging/methods.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::deleveraging {
 namespace {

@@ -7,7 +7,7 @@
 #include "engine/two_stage/planner.hpp"
 #include "engine/worst_case/fields.hpp"
 #include "kinds/location_transport/problem.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::location_transport {
 namespace {

@@ -1,4 +1,7 @@
-#include "kinds/mean_risk/certificate.hpp"
+// For prices of the rows, and any w with w'Qw <= 1, the objective is at least the linear function
+// (c + beta Qw + A'prices)'x - b'prices. Its least value on the box is a bound at every iteration.
+
+#include "kinds/mean_risk/ellas.hpp"
 
 namespace quadbound::mean_risk {
 namespace {

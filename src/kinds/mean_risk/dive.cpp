@@ -2,7 +2,7 @@
 
 #include "core/options.hpp"
 #include "kinds/mean_risk/judge.hpp"
-#include "kinds/mean_risk/rounding.hpp"
+#include "kinds/mean_risk/separator.hpp"
 
 namespace quadbound::mean_risk {
 namespace {

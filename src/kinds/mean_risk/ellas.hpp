@@ -9,11 +9,24 @@
 // zero on the way. At the optimum, a violated constraint joins.
 
 #include "core/deadline.hpp"
-#include "kinds/mean_risk/certificate.hpp"
 #include "kinds/mean_risk/face.hpp"
+#include "kinds/mean_risk/model.hpp"
 #include "kinds/mean_risk/separator.hpp"
 
 namespace quadbound::mean_risk {
+
+struct Certificate {
+  double bound = -infinity;
+  /// Moving x_j from the limit that it favours adds at least this much for each unit.
+  Vector reduced_costs;
+};
+
+/// Prices that have the wrong sign are taken as zero, and w is shortened if it must be.
+void certify(const Model& model, const Box& limits, std::span<const RowRef> rows, Values prices,
+             Values w, Certificate& certificate);
+
+/// It says whether these prices prove that no point of the box meets the rows.
+bool refutes(const Box& limits, std::span<const RowRef> rows, Values prices);
 
 enum class Side : signed char { lower = -1, free = 0, upper = 1 };
 

@@ -1,20 +1,36 @@
 #pragma once
 
-// These read and write the files of mean-risk problems.
+// These read, write and generate mean-risk problems.
 
 #include <array>
+#include <cstdint>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include <quadbound/mean_risk.hpp>
 
+#include "core/numbers.hpp"
 #include "core/output_file.hpp"
 #include "formats/csv/csv_numbers.hpp"
 #include "formats/json/json.hpp"
 #include "formats/text/input_file.hpp"
 
 namespace quadbound::mean_risk {
+
+struct Recipe {
+  /// It is "continuous", "binary", "path", "assignment", "tree", "grid-tree" or "tour".
+  std::string family;
+  Index size = 0;  ///< It counts variables, nodes, or the side of a grid.
+  Index rows = 0;
+  double tightness = 0.5;  ///< This is q.
+  double epsilon = 0.5;
+  std::uint64_t seed = 0;
+};
+
+/// The paper's section 7. The same recipe gives the same problem on every platform. It throws an
+/// InputError that names the field at fault.
+Problem generate(const Recipe& recipe);
 
 Problem read_mean_risk(const formats::Json& root, int threads);
 

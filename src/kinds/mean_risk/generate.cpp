@@ -1,8 +1,7 @@
-#include "kinds/mean_risk/generate.hpp"
-
 #include "core/memory.hpp"
 #include "core/names.hpp"
 #include "core/random.hpp"
+#include "kinds/mean_risk/files.hpp"
 #include "linalg/fields.hpp"
 
 namespace quadbound::mean_risk {

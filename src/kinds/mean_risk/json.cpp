@@ -9,7 +9,7 @@
 #include "formats/text/text.hpp"
 #include "kinds/mean_risk/files.hpp"
 #include "kinds/mean_risk/model.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::mean_risk {
 

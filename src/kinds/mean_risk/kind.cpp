@@ -2,7 +2,6 @@
 
 #include "formats/text/text.hpp"
 #include "kinds/mean_risk/files.hpp"
-#include "kinds/mean_risk/generate.hpp"
 #include "kinds/mean_risk/search.hpp"
 #include "kinds/typed_kind.hpp"
 

@@ -8,7 +8,6 @@
 #include "engine/proof/objective_scale.hpp"
 #include "linalg/accurate_sum.hpp"
 #include "linalg/fields.hpp"
-#include "linalg/shape.hpp"
 
 namespace quadbound::mean_risk {
 namespace {

@@ -1,6 +1,5 @@
-#include "kinds/mean_risk/rounding.hpp"
-
-#include "linalg/shape.hpp"
+#include "kinds/mean_risk/separator.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::mean_risk {
 namespace {

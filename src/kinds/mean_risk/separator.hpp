@@ -42,4 +42,9 @@ class Separator {
 /// It returns x within the limits, and with the integers that are nearly whole made so.
 Vector tidied(const Model& model, Values x, const Box& limits);
 
+/// It returns a point near a relaxation's that beats `to_beat` and passes the separator, or
+/// nothing. Graphs and the user's heuristic are given costs that favour that point, and then the
+/// objective's own differences.
+Vector round_point(const RowSources& sources, Separator& separator, Values relaxed, double to_beat);
+
 }  // namespace quadbound::mean_risk

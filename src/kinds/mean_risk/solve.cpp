@@ -7,7 +7,7 @@
 #include "engine/proof/point.hpp"
 #include "kinds/mean_risk/judge.hpp"
 #include "kinds/mean_risk/search.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::mean_risk {
 namespace {

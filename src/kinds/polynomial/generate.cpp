@@ -1,6 +1,6 @@
-#include "kinds/polynomial/generate.hpp"
-
 #include <fmt/format.h>
+
+#include "kinds/polynomial/model.hpp"
 
 namespace quadbound::polynomial {
 

@@ -2,7 +2,6 @@
 
 #include <quadbound/polynomial.hpp>
 
-#include "kinds/polynomial/generate.hpp"
 #include "kinds/polynomial/methods.hpp"
 #include "kinds/polynomial/model.hpp"
 #include "kinds/typed_kind.hpp"

@@ -2,7 +2,7 @@
 
 #include "core/random.hpp"
 #include "engine/global/sos/hierarchy.hpp"
-#include "engine/proof/zero_test.hpp"
+#include "engine/proof/objective_scale.hpp"
 #include "kinds/polynomial/patch.hpp"
 
 namespace quadbound::polynomial {

@@ -7,7 +7,7 @@
 #include "engine/model/scaling.hpp"
 #include "engine/proof/objective_scale.hpp"
 #include "kinds/polynomial/patch.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::polynomial {
 namespace {

@@ -4,6 +4,7 @@
 
 #include <quadbound/polynomial.hpp>
 
+#include "core/numbers.hpp"
 #include "engine/global/sos/expression.hpp"
 #include "engine/global/sos/system.hpp"
 #include "engine/proof/bracket.hpp"
@@ -38,5 +39,8 @@ struct Model {
   mutable std::once_flag has_units_;
   mutable Vector variable_units_;
 };
+
+/// Marandi's (3.11), with the weight 1 / N, steers x' = x^2 - u from 1 back to 1 in N steps.
+Problem optimal_control(Index steps);
 
 }  // namespace quadbound::polynomial

@@ -3,7 +3,7 @@
 #include "core/fingerprint.hpp"
 #include "engine/global/sos/hierarchy.hpp"
 #include "kinds/polynomial/methods.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::polynomial {
 namespace {

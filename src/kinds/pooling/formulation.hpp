@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/global/bsos.hpp"
+#include "engine/global/searches.hpp"
 #include "kinds/pooling/network.hpp"
 
 namespace quadbound::pooling {

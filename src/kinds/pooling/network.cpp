@@ -6,7 +6,7 @@
 
 #include "core/names.hpp"
 #include "linalg/accurate_sum.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::pooling {
 namespace {

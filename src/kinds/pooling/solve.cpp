@@ -2,7 +2,7 @@
 
 #include "engine/global/sos/hierarchy.hpp"
 #include "kinds/pooling/formulation.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::pooling {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "engine/proof/point.hpp"
 #include "kinds/qcqp/validate.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::qcqp {
 

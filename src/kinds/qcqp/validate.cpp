@@ -4,7 +4,7 @@
 
 #include "core/names.hpp"
 #include "linalg/entries.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::qcqp {
 namespace {

@@ -1,8 +1,10 @@
-#include "kinds/robust_least_squares/centring.hpp"
+// A column of time stamps is nearly a multiple of the intercept's, and the rest of it is lost in
+// any factorisation. Taking a certain column from another changes no worst case.
 
 #include <algorithm>
 #include <map>
 
+#include "kinds/robust_least_squares/problem.hpp"
 #include "linalg/accurate_sum.hpp"
 
 namespace quadbound::robust_least_squares {

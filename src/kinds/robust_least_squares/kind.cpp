@@ -4,7 +4,7 @@
 
 #include "engine/robust/methods.hpp"
 #include "formats/json/set_json.hpp"
-#include "kinds/robust_least_squares/solve.hpp"
+#include "kinds/robust_least_squares/problem.hpp"
 #include "kinds/typed_kind.hpp"
 
 namespace quadbound::robust_least_squares {

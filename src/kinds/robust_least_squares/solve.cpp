@@ -1,13 +1,10 @@
-#include "kinds/robust_least_squares/solve.hpp"
-
 #include <fmt/format.h>
 
 #include "core/names.hpp"
 #include "engine/robust/methods.hpp"
 #include "engine/solve/scaffold.hpp"
-#include "kinds/robust_least_squares/centring.hpp"
+#include "kinds/robust_least_squares/problem.hpp"
 #include "linalg/fields.hpp"
-#include "linalg/shape.hpp"
 
 namespace quadbound::robust_least_squares {
 namespace {

@@ -10,7 +10,7 @@
 #include "engine/proof/objective_scale.hpp"
 #include "engine/robust/spectra.hpp"
 #include "linalg/accurate_sum.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::robust_portfolio {
 namespace {

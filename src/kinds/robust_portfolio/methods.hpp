@@ -3,7 +3,7 @@
 // This lists the steps by which a portfolio is found and proved.
 
 #include "core/deadline.hpp"
-#include "core/methods.hpp"
+#include "core/options.hpp"
 #include "engine/robust/program/solving.hpp"
 #include "kinds/robust_portfolio/history.hpp"
 

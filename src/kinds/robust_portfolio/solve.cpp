@@ -8,7 +8,7 @@
 #include "engine/solve/scaffold.hpp"
 #include "kinds/robust_portfolio/methods.hpp"
 #include "kinds/robust_portfolio/spread.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::robust_portfolio {
 namespace {

@@ -5,7 +5,6 @@
 #include "core/names.hpp"
 #include "engine/robust/spectra.hpp"
 #include "linalg/fields.hpp"
-#include "linalg/shape.hpp"
 
 namespace quadbound::robust_qp {
 namespace {

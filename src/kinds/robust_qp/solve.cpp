@@ -4,7 +4,7 @@
 #include "engine/robust/methods.hpp"
 #include "engine/solve/scaffold.hpp"
 #include "kinds/robust_qp/model.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::robust_qp {
 namespace {

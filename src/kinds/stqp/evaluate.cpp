@@ -9,7 +9,7 @@
 #include "kinds/stqp/validate.hpp"
 #include "linalg/accurate_sum.hpp"
 #include "linalg/entries.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::stqp {
 namespace {

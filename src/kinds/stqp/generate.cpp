@@ -10,7 +10,7 @@
 #include "core/names.hpp"
 #include "core/parallel.hpp"
 #include "core/random.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::stqp {
 namespace {

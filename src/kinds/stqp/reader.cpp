@@ -7,7 +7,7 @@
 #include "kinds/stqp/files.hpp"
 #include "kinds/stqp/generate.hpp"
 #include "kinds/stqp/validate.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::stqp {
 

@@ -1,7 +1,7 @@
 // These serve one rank's share of a file. `nodes` is as in sharded::Share.
 
 #include "kinds/stqp/files.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::stqp {
 namespace {

@@ -9,7 +9,7 @@
 
 #include "core/fingerprint.hpp"
 #include "engine/proof/objective_scale.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::stqp {
 namespace {

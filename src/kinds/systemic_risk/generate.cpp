@@ -1,5 +1,3 @@
-#include "kinds/systemic_risk/generate.hpp"
-
 #include "core/random.hpp"
 #include "engine/worst_case/fields.hpp"
 #include "kinds/systemic_risk/network.hpp"

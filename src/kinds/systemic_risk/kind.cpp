@@ -3,7 +3,6 @@
 #include <quadbound/systemic_risk.hpp>
 
 #include "kinds/systemic_risk/bank_tables.hpp"
-#include "kinds/systemic_risk/generate.hpp"
 #include "kinds/systemic_risk/methods.hpp"
 #include "kinds/systemic_risk/network.hpp"
 #include "kinds/typed_kind.hpp"

@@ -4,7 +4,7 @@
 
 #include <quadbound/systemic_risk.hpp>
 
-#include "core/methods.hpp"
+#include "core/options.hpp"
 #include "engine/proof/ray.hpp"
 #include "engine/worst_case/findings.hpp"
 #include "engine/worst_case/methods.hpp"

@@ -6,10 +6,12 @@
 //
 // and the loss is base(u) + weights's. An affine function of u is its slope and then its constant.
 
+#include <cstdint>
 #include <optional>
 
 #include <quadbound/systemic_risk.hpp>
 
+#include "core/numbers.hpp"
 #include "engine/worst_case/model.hpp"
 
 namespace quadbound::systemic_risk {
@@ -50,5 +52,18 @@ Banks defaults_of(Values payments);
 
 /// It turns the network's rounding errors against it, so that its shortfalls are no smaller.
 Network pessimistic(Network network);
+
+struct Recipe {
+  Index banks = 0;
+  Index factors = 0;
+  double norm = 2;
+  std::uint64_t seed = 0;
+  Array liabilities;  ///< If they are given, they replace random ones and `banks`.
+  std::vector<std::string> names;
+};
+
+/// The paper's sections 7.1.1 and 7.1.2. The same recipe gives the same problem on every platform.
+/// It throws an InputError that names the field at fault.
+Problem generate(const Recipe& recipe);
 
 }  // namespace quadbound::systemic_risk

@@ -6,7 +6,7 @@
 #include "engine/solve/scaffold.hpp"
 #include "engine/worst_case/methods.hpp"
 #include "kinds/systemic_risk/methods.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::systemic_risk {
 namespace {

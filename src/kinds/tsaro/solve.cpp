@@ -2,7 +2,7 @@
 
 #include "engine/worst_case/fields.hpp"
 #include "kinds/tsaro/model.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::tsaro {
 namespace {

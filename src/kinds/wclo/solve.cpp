@@ -4,7 +4,7 @@
 
 #include "engine/proof/ray.hpp"
 #include "engine/worst_case/fields.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::wclo {
 

@@ -2,7 +2,6 @@
 #include <quadbound/quadbound.hpp>
 
 #include "engine/global/sos/factors.hpp"
-#include "kinds/polynomial/generate.hpp"
 #include "kinds/polynomial/model.hpp"
 #include "kinds/qcqp/validate.hpp"
 #include "support/claims.hpp"

@@ -4,7 +4,7 @@
 
 #include "core/numbers.hpp"
 #include "kinds/location_transport/problem.hpp"
-#include "kinds/systemic_risk/generate.hpp"
+#include "kinds/systemic_risk/network.hpp"
 #include "support/claims.hpp"
 #include "support/files.hpp"
 #include "support/worst_cases.hpp"

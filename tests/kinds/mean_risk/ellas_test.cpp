@@ -2,7 +2,7 @@
 
 #include <catch2/catch.hpp>
 
-#include "kinds/mean_risk/generate.hpp"
+#include "kinds/mean_risk/files.hpp"
 #include "kinds/mean_risk/graph/structure.hpp"
 #include "support/claims.hpp"
 #include "support/draws.hpp"

@@ -2,7 +2,6 @@
 #include <fmt/format.h>
 #include <quadbound/polynomial.hpp>
 
-#include "kinds/polynomial/generate.hpp"
 #include "kinds/polynomial/model.hpp"
 #include "support/claims.hpp"
 #include "support/draws.hpp"

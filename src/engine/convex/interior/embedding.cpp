@@ -1,4 +1,11 @@
-#include "engine/convex/interior/embedding.hpp"
+// This file has the homogeneous self-dual embedding of a standard form (c, A, b):
+//
+//     A'z = c tau,   s = Ax + b tau,   kappa = -c'x - b'z,   with s, z, tau and kappa in their
+//     cones.
+//
+// In the limit either tau is positive and the rest over it is optimal, or there is a ray.
+
+#include "engine/convex/interior/method.hpp"
 
 namespace quadbound::convex {
 namespace {

@@ -1,6 +1,5 @@
 #include "engine/convex/interior/method.hpp"
 
-#include "engine/convex/interior/embedding.hpp"
 #include "engine/proof/convex_bound.hpp"
 
 namespace quadbound::convex {

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "core/fingerprint.hpp"
-#include "engine/robust/program/relaxation.hpp"
+#include "engine/robust/program/solving.hpp"
 #include "engine/search/integer_branching.hpp"
 #include "engine/search/search.hpp"
 #include "linalg/accurate_sum.hpp"

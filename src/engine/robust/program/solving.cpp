@@ -4,7 +4,6 @@
 #include "engine/convex/automatic.hpp"
 #include "engine/convex/interior/method.hpp"
 #include "engine/proof/convex_bound.hpp"
-#include "engine/robust/program/relaxation.hpp"
 
 namespace quadbound::robust {
 namespace {

@@ -61,4 +61,11 @@ Solved minimise(Builder& builder, const Affine& objective, const std::vector<Ind
 /// It runs outside any solve, on this thread, with no limits and no proof.
 Solved minimise_alone(const Builder& builder, const Affine& objective);
 
+/// It runs one convex solve. `known` is as in Builder.
+Solved relax(convex::Program program, const Ranges& known, Context& context);
+
+/// This is branch and bound on such solves. It stops at a ray.
+Solved search_integers(const convex::Program& program, const Ranges& known,
+                       const std::vector<Index>& integers, Context& context);
+
 }  // namespace quadbound::robust

@@ -4,7 +4,7 @@
 
 #include "engine/robust/sets/region.hpp"
 #include "engine/robust/spectra.hpp"
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::uncertainty {
 namespace {

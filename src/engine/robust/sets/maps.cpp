@@ -5,7 +5,6 @@
 #include "engine/robust/sets/region.hpp"
 #include "engine/robust/spectra.hpp"
 #include "linalg/fields.hpp"
-#include "linalg/shape.hpp"
 
 namespace quadbound::uncertainty {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "linalg/shape.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::uncertainty {
 

@@ -1,8 +1,5 @@
 #pragma once
 
-// A column of time stamps is nearly a multiple of the intercept's, and the rest of it is lost in
-// any factorisation. Taking a certain column from another changes no worst case.
-
 #include <vector>
 
 #include <quadbound/robust_least_squares.hpp>
@@ -10,6 +7,9 @@
 #include "linalg/dense.hpp"
 
 namespace quadbound::robust_least_squares {
+
+/// It throws an InputError that names the first bad field.
+void validate(const Problem& problem);
 
 class Centring {
  public:

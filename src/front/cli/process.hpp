@@ -1,10 +1,29 @@
 #pragma once
 
+// The program has one handler of signals and one MPI world.
+
 #include <optional>
+#include <stop_token>
+#include <thread>
 
 #include <quadbound/communicator.h>
 
 namespace quadbound::cli {
+
+/// From its construction on, SIGINT and SIGTERM request a stop. A program has only one.
+class StopSignals {
+ public:
+  StopSignals();
+  StopSignals(const StopSignals&) = delete;
+  StopSignals& operator=(const StopSignals&) = delete;
+  ~StopSignals();
+
+  [[nodiscard]] std::stop_token token() const { return source_.get_token(); }
+
+ private:
+  std::stop_source source_;
+  std::thread listener_;
+};
 
 /// These are the copies of the program that mpirun or srun has started. A program has only one.
 class World {
