@@ -14,21 +14,21 @@ namespace {
 using SparseMatrix = Eigen::SparseMatrix<double>;
 
 constexpr Index rows_between_polls = 8;  // A short row takes less time than reading the clock.
+constexpr std::size_t entries_between_polls = 4096;
 constexpr Index least_dense_order = 32;  // A smaller factor gains nothing from being dense.
 
 /// It returns the rows of the lower triangle, with each index replaced by its rank.
-SparseRows lower_triangle(std::span<const Position> positions, const std::vector<int>& rank) {
-  SparseRows pairs;  // It has a row for each position, which the transpose sorts into buckets.
-  for (const auto& [row, column] : positions) {
-    pairs.add(std::max(rank[row], rank[column]), 0);
-    pairs.end_row();
+SparseRows lower_triangle(std::span<const Position> positions, const std::vector<int>& rank,
+                          const Deadline& deadline) {
+  std::vector<std::vector<int>> rows(rank.size());
+  for (std::size_t k = 0; const auto& [row, column] : positions) {
+    if (++k % entries_between_polls == 0) deadline.poll();
+    rows[std::max(rank[row], rank[column])].push_back(std::min(rank[row], rank[column]));
   }
-  const SparseRows buckets = pairs.transposed(std::ssize(rank));
   SparseRows lower;
-  for (Index i = 0; i < buckets.count(); ++i) {
-    buckets.for_each_in_row(i, [&](Index k, double) {
-      lower.add(std::min(rank[positions[k].row], rank[positions[k].column]), 0);
-    });
+  for (const std::vector<int>& row : rows) {
+    if (lower.count() % rows_between_polls == 0) deadline.poll();
+    for (const int column : row) lower.add(column, 0);
     lower.end_row();
   }
   return lower;
@@ -47,7 +47,7 @@ LdlPattern::LdlPattern(Index order, std::span<const Position> positions, const D
     : rank_(order) {
   for (int i = 0; i < order; ++i) rank_[i] = i;
   deadline.poll(60 * static_cast<double>(positions.size()));
-  const SparseMatrix upper = as_upper_triangle(lower_triangle(positions, rank_));
+  const SparseMatrix upper = as_upper_triangle(lower_triangle(positions, rank_, deadline));
   deadline.poll();
   Eigen::PermutationMatrix<Eigen::Dynamic> eliminated;
   Eigen::AMDOrdering<int>()(upper.selfadjointView<Eigen::Upper>(), eliminated);
@@ -55,9 +55,10 @@ LdlPattern::LdlPattern(Index order, std::span<const Position> positions, const D
   for (int k = 0; k < order; ++k) rank_[eliminated.indices()[k]] = k;
   if (late > 0) postpone(positions, order - late);
 
-  lower_ = lower_triangle(positions, rank_);
+  lower_ = lower_triangle(positions, rank_, deadline);
   const auto columns = lower_.column.begin();
   for (const auto& [row, column] : positions) {
+    if (slot_.size() % entries_between_polls == 0) deadline.poll();
     const auto [early, later] = std::minmax(rank_[row], rank_[column]);
     const auto found =
         std::lower_bound(columns + lower_.start[later], columns + lower_.start[later + 1], early);

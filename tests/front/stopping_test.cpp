@@ -66,6 +66,21 @@ TEST_CASE("a solve that is overdue while it is prepared says so, and claims noth
   CHECK_THAT(found.warnings.at(0), Catch::Contains("still being prepared"));
 }
 
+TEST_CASE("for every kind, a solve that is stopped leaves no thread behind") {
+  const auto threads = [] {
+    return std::distance(std::filesystem::directory_iterator("/proc/self/task"), {});
+  };
+  const front::Problem problem = problem_in(GENERATE(from_range(one_of_each_kind())));
+  const auto before = threads();
+  // One thread starts no idle pool.
+  const double whole = front::answer(problem, {.options = {.threads = 1}}).summary().seconds;
+  const NoGrace strict;
+  for (const double share : {0.1, 0.3, 0.6}) {
+    front::answer(problem, {.options = {.time_limit = share * whole, .threads = 1}});
+    CHECK(threads() <= before);
+  }
+}
+
 TEST_CASE("a time limit ends the reading of a file that has no end") {
   const Scratch scratch;
   const Path file = scratch / "endless.lp";

@@ -55,7 +55,7 @@ void bound_by_bsos(Context& context, const Elimination* elimination) {
   if (!is_finite(box)) {
     if (!context.shrink_root()) return;
     if (!is_original) box = context.box;
-    if (is_original && !Propagation(model).shrink(box, infinity))
+    if (is_original && !Propagation(model, context.deadline).shrink(box, infinity))
       return context.bracket.offer_bound(infinity);
   }
   if (!is_finite(box)) {

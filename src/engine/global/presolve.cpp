@@ -112,7 +112,8 @@ Presolved::Presolved(const Model& original, const Steps& steps, const Deadline& 
   model_ = simplified(original, steps, definitions_);
   deadline.poll();
   origin_ = focus ? focus->origin : Point(original.variables());
-  variable_units_ = focus ? focus->units : natural_units(model_, quadratic::LargeData::ignored);
+  variable_units_ =
+      focus ? focus->units : natural_units(model_, quadratic::LargeData::ignored, deadline);
   deadline.poll();
   for (Row& row : model_.rows) tighten_whole_row(row, model_);
   if (focus) allow_for_decimals(model_, origin_);
@@ -166,7 +167,7 @@ Point Presolved::from_original(Point x) const {
   return x;
 }
 
-std::optional<Focus> Presolved::focus_by_data() const {
+std::optional<Focus> Presolved::focus_by_data(const Deadline& deadline) const {
   // The scaled model shows cheaply whether anything is far from its unit.
   const auto is_odd = [](Interval range) {
     return std::abs(range.clamp(0)) > least_unit_change ||
@@ -182,7 +183,7 @@ std::optional<Focus> Presolved::focus_by_data() const {
   const Model whole = unscaled();
   Focus focus{quadratic::origin_for(whole.box), {}, whole.box};
   focus.units = natural_units(seen_from(whole, focus.origin, focus.box),
-                              quadratic::LargeData::believed_if_binding);
+                              quadratic::LargeData::believed_if_binding, deadline);
   for (Index j = 0; j < whole.variables(); ++j) {
     if (whole.box[j].width() == 0) continue;
     const double change = focus.units[j] / variable_units_[j];

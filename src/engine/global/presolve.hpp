@@ -71,7 +71,7 @@ class Presolved {
   [[nodiscard]] Model unscaled() const;
 
   /// It returns better coordinates, if the data has ranges far from zero or large sides that bind.
-  [[nodiscard]] std::optional<Focus> focus_by_data() const;
+  [[nodiscard]] std::optional<Focus> focus_by_data(const Deadline& deadline) const;
   /// It returns finer coordinates about a point, for a box of this model. `size` is as in Focus.
   [[nodiscard]] Focus focus_on(const Point& original_point, const Box& box, double size,
                                const std::vector<bool>& is_nonconvex) const;

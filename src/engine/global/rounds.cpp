@@ -97,7 +97,7 @@ class Rounds {
     search::Checkpoint* const checkpoint = bracket_.checkpoint();
     if (checkpoint != nullptr && checkpoint->has_sections()) {
       checkpoint->restore("focus", [&](Archive& archive) { transfer(archive); });
-    } else if (refines_ && (focus_ = first_.focus_by_data())) {
+    } else if (refines_ && (focus_ = first_.focus_by_data(solve_.deadline))) {
       keep_focus();
     }
   }
@@ -139,9 +139,7 @@ class Rounds {
     }
     if (!findings_.has_near_ray && may_have_run_off()) {
       const Model& whole = first_.model();
-      findings_.has_near_ray =
-
-          !straight_ray(whole, centre_of(whole.box), solve_.deadline).empty();
+      findings_.has_near_ray = !straight_ray(whole, centre_of(whole.box), solve_.deadline).empty();
     }
     const bool has_ended_far_off =
         refines_ && !is_limited_ && !solve_.deadline.reason() && bracket_.shortages() == 0 &&

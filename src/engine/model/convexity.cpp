@@ -1,6 +1,7 @@
 #include "engine/model/convexity.hpp"
 
 #include <numeric>
+#include <unordered_set>
 
 #include "engine/proof/exact_vector.hpp"
 #include "linalg/sparse_ldl.hpp"
@@ -56,11 +57,10 @@ void classify(Block& block, int sign, const Deadline& deadline) {
 
 std::vector<Block> blocks_of(const Quadratic& function) {
   Block all;
-  for (const Product& term : function.products) {
-    all.variables.insert(all.variables.end(), {term.first, term.second});
-  }
+  std::unordered_set<Index> seen;
+  for (const Product& term : function.products) seen.insert({term.first, term.second});
+  all.variables.assign(seen.begin(), seen.end());
   std::sort(all.variables.begin(), all.variables.end());
-  all.variables.erase(std::unique(all.variables.begin(), all.variables.end()), all.variables.end());
 
   std::vector<Index> leader(all.variables.size());
   std::iota(leader.begin(), leader.end(), 0);
@@ -101,6 +101,7 @@ Quadratic Block::tangent(std::span<const double> x, const Box& box) const {
 Convexity::Convexity(const Model& model, const Deadline& deadline)
     : is_nonconvex(model.variables()) {
   const auto classified = [&](const Quadratic& function, int sign) {
+    deadline.poll();
     std::vector<Block> blocks = blocks_of(function);
     for (Block& block : blocks) {
       if (sign != 0) classify(block, sign, deadline);

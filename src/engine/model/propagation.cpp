@@ -115,6 +115,7 @@ Propagation Propagation::with_coercive_parts(const Deadline& deadline) && {
 
 void Propagation::add_limit(const Quadratic& function, Interval sides, bool is_objective,
                             const Deadline& deadline) {
+  deadline.poll();
   limits_.push_back({group_by_variable(function, deadline), sides, is_objective,
                      !is_objective && is_exact_row(function, sides, model_) ? 0 : usual_widening});
   for (const VariableTerms& terms : limits_.back().terms)

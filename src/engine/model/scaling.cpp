@@ -162,9 +162,10 @@ double power_of_two_near(double size) {
   return size > 0 ? power_of_two_below(std::clamp(1.4 * size, 0x1p-300, 0x1p300)) : 1;
 }
 
-std::vector<double> natural_units(const Model& model, LargeData large_data) {
+std::vector<double> natural_units(const Model& model, LargeData large_data,
+                                  const Deadline& deadline) {
   Box box = model.box;
-  if (!Propagation(model).shrink(box, infinity)) box = model.box;
+  if (!Propagation(model, deadline).shrink(box, infinity)) box = model.box;
   for (Index j = 0; j < model.variables(); ++j) {
     // What is left of a variable that the rows fix at zero is rounding.
     if (box[j].reach() < 1e-7 * std::min(model.box[j].reach(), 1.0)) box[j] = model.box[j];
@@ -178,6 +179,7 @@ std::vector<double> natural_units(const Model& model, LargeData large_data) {
   std::vector<double> sides;
   for (const Row& row : model.rows) sides.push_back(telling_side(row, box, large_data));
   sides.push_back(0);
+  deadline.poll();
   std::vector<double> units = fitted_units(model, box, std::move(logs), std::move(sides));
   for (Index j = 0; j < model.variables() && large_data != LargeData::ignored; ++j) {
     // A variable is at least as large as the bound that keeps it from zero.

@@ -16,7 +16,8 @@ inline constexpr double least_huge_bound = 1e7;
 enum class LargeData { ignored, believed_if_binding };
 
 /// Each variable gets a power of two near its expected size. Integers get 1.
-std::vector<double> natural_units(const Model& model, LargeData large_data);
+std::vector<double> natural_units(const Model& model, LargeData large_data,
+                                  const Deadline& deadline = no_deadline);
 
 /// It returns the nearest point of each range that is far from zero for its width, and else 0.
 Point origin_for(const Box& box);

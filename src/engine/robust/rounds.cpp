@@ -18,7 +18,7 @@ bool is_bare_root(const Model& model) {
 }
 
 Solved solve_as_written(const Model& model, Context& context, Scaling scaling) {
-  Builder builder(context.memory);
+  Builder builder(context.memory, context.deadline);
   for (std::size_t j = 0; j < model.box.size(); ++j) builder.variable(model.box[j], model.known[j]);
   Counterpart counterpart(builder, scaling, context.deadline);
   for (const Affine& equation : model.equations) builder.require_zero(equation);
@@ -92,7 +92,7 @@ class CounterpartRounds {
   void fit_units() {
     if (!units_.empty()) return;
     units_ = natural_units(moved_to(model_.outline(), quadratic::origin_for(model_.box)),
-                           quadratic::LargeData::believed_if_binding);
+                           quadratic::LargeData::believed_if_binding, context_.deadline);
   }
 
   [[nodiscard]] double gap() const { return best_.value - best_.bound; }

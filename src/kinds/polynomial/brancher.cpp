@@ -132,7 +132,7 @@ class BoxBrancher final : public search::Brancher<Ranges> {
 
   [[nodiscard]] Job prepare(search::Region<Ranges>& region) const {
     Job job{Patch(context_.model, std::move(region.node))};
-    if (!job.patch->shrink(context_.model, context_.bracket.value())) return {};
+    if (!job.patch->shrink(context_)) return {};
     const sos::System& system = job.patch->system;
     job.bound = std::max(region.bound, system.objective.range(system.ranges).lower);
     const sos::Factors factors(system, order_.level, order_.cliques, context_.deadline);

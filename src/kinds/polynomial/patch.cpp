@@ -24,10 +24,11 @@ Patch::Patch(const Model& model, Ranges part)
       system(are_equal(box, model.box) ? model.root : model.expand(chart)),
       lifting(system) {}
 
-bool Patch::shrink(const Model& model, double ceiling) {
+bool Patch::shrink(const Context& context) {
   for (int round = 0; round < 3; ++round) {
     quadratic::Box lifted = lifting.model.box;
-    if (!quadratic::Propagation(lifting.model).shrink(lifted, lifting.ceiling_for(ceiling)))
+    const double ceiling = lifting.ceiling_for(context.bracket.value());
+    if (!quadratic::Propagation(lifting.model, context.deadline).shrink(lifted, ceiling))
       return false;
     Ranges smaller = box;
     double kept = 0;
@@ -39,7 +40,7 @@ bool Patch::shrink(const Model& model, double ceiling) {
       whole += system.ranges[j].width();
     }
     if (kept >= worthwhile_volume * whole) break;
-    *this = Patch(model, std::move(smaller));
+    *this = Patch(context.model, std::move(smaller));
   }
   return true;
 }

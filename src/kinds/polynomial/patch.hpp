@@ -26,8 +26,8 @@ struct Lifting {
 struct Patch {
   Patch(const Model& model, Ranges part);
 
-  /// It shrinks it around feasible points that cost at most `ceiling`. It is false if none do.
-  bool shrink(const Model& model, double ceiling);
+  /// It shrinks the box around feasible points that could be the best. It is false if none are.
+  bool shrink(const Context& context);
 
   [[nodiscard]] Point t_at(const Point& x) const;
   /// It returns the point, if it is feasible here and in the user's units, or would be the best

@@ -55,7 +55,7 @@ Relaxed solve_relaxation(const History& history, Model model, robust::Context& c
   const auto entries = static_cast<double>(kernels::triangle(n));
   if (entries * (100 * static_cast<double>(history.periods()) + 20 * entries) > context.memory)
     throw std::bad_alloc();
-  robust::Builder builder(context.memory);
+  robust::Builder builder(context.memory, context.deadline);
   Affines w;
   for (Index j = 0; j < n; ++j) w.push_back(builder.variable({0, infinity}, {0, 1}));
   builder.require_zero(robust::combination(Vector(n, 1), w) - robust::constant(1));

@@ -64,6 +64,7 @@ Pattern::Pattern(const Program& sample, double memory, const Deadline& deadline)
   shape_.rows = sample.variables() + sample.rows.count();
   schedule_sweeps();
   lay_out(sample);
+  deadline.poll();
   list_products(sample);
 }
 
@@ -89,6 +90,7 @@ void Pattern::schedule_sweeps() {
 
   SparseRows entries;  // This is the backward sweep, with each entry's place as its value.
   for (const int rank : levels.column) {
+    deadline_.poll();
     for (int e = columns.start[rank]; e < columns.start[rank + 1]; ++e) {
       entries.add(unknown_of_rank_[columns.column[e]], static_cast<double>(entries.entries()));
       factor_source_.push_back(e);

@@ -128,7 +128,7 @@ class Judge {
 }  // namespace
 
 InteriorMethod::InteriorMethod(const Program& program, const Deadline& deadline)
-    : program_(program), form_(program), matrix_(form_, deadline) {}
+    : program_(program), form_(program, deadline), matrix_(form_, deadline) {}
 
 double InteriorMethod::iteration_work() const {
   return 5000 + matrix_.work() + 15 * static_cast<double>(form_.rows.entries()) +

@@ -26,6 +26,7 @@ NormalMatrix::NormalMatrix(const StandardForm& form, const Deadline& deadline)
       is_grouped_(form.scalar_rows) {
   terms_.reserve(form.cones.size());
   for (const Section& cone : form.cones) {
+    deadline.poll();
     const ConeTerm& term = terms_.emplace_back(form, cone);
     for (int p = 0; p < std::ssize(term.variables()); ++p)
       memberships_[term.variables()[p]].push_back({static_cast<int>(terms_.size() - 1), p});
@@ -33,8 +34,9 @@ NormalMatrix::NormalMatrix(const StandardForm& form, const Deadline& deadline)
     bytes_ += term.bytes();
   }
   const auto order = static_cast<double>(order_);
-  if (order_ > largest_dense_order && find_pattern()) {
+  if (order_ > largest_dense_order && find_pattern(deadline)) {
     std::vector<Position> positions;
+    deadline.poll(sizeof(Position) * static_cast<double>(lower_.entries()));
     positions.reserve(lower_.entries());
     for (Index j = 0; j < order_; ++j)
       lower_.for_each_in_row(j, [&](Index i, double) { positions.push_back({i, j}); });
@@ -58,7 +60,7 @@ void NormalMatrix::find_groups() {
   }
 }
 
-bool NormalMatrix::find_pattern() {
+bool NormalMatrix::find_pattern(const Deadline& deadline) {
   const double most = std::min(densest_share * std::pow(static_cast<double>(order_), 2), 2e8);
   const auto is_too_full = [&](const ConeTerm& term) {
     return std::pow(static_cast<double>(term.variables().size()), 2) / 2 > most;
@@ -71,6 +73,7 @@ bool NormalMatrix::find_pattern() {
       last_column[i] = j;
       lower_.add(i, 0);
     };
+    deadline.poll();
     meet(j);
     if (j < n_) {
       for_each_entry(j, form_.scalar_rows, [&](Index r, double) {

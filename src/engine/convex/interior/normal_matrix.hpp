@@ -97,7 +97,7 @@ class NormalMatrix {
   template <class Visit>
   void for_each_entry(Index variable, Index end, const Visit& visit) const;
   /// It returns false if K is so full that a sparse factor has no chance.
-  bool find_pattern();
+  bool find_pattern(const Deadline& deadline);
   void add_column(Index j, const Scaling& scaling, std::span<double> column, Vector& scratch) const;
   /// It returns what the diagonal entry that the rows have given becomes.
   double settle_diagonal(Index j, double entry);

@@ -24,9 +24,10 @@ double median_size(Values values) {
 
 }  // namespace
 
-StandardForm::StandardForm(const Program& program)
+StandardForm::StandardForm(const Program& program, const Deadline& deadline)
     : cost(program.cost),
       variable_units(program.variables(), 1),
+      deadline_(deadline),
       multipliers_(program.variables() + program.rows.count()) {
   add_scalar_rows(program, true);
   equations = rows.count();
@@ -48,10 +49,12 @@ StandardForm::StandardForm(const Program& program)
   share_in_cones(violation_units);
   for (double& unit : violation_units) unit = 1 / std::max(1.0, unit);
   equilibrate(program);
+  deadline.poll(12 * static_cast<double>(rows.entries()));
   columns = rows.transposed(variables());
 }
 
 void StandardForm::add_row(const Program& program, Index multiplier, double factor, double side) {
+  deadline_.poll();
   if (multiplier < program.variables()) {
     rows.add(multiplier, factor);
   } else {
@@ -116,6 +119,7 @@ void StandardForm::equilibrate(const Program& program) {
   Vector row_sizes;
   Vector column_sizes(variables());
   const auto measure = [&] {
+    deadline_.poll();
     row_sizes.assign(rows.count(), 0);
     column_sizes.assign(variables(), 0);
     for (Index i = 0; i < rows.count(); ++i) {

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "core/deadline.hpp"
 #include "engine/convex/program.hpp"
 #include "linalg/dense.hpp"
 
@@ -23,7 +24,7 @@ struct Section : Cone {
 /// A matrix's entries off the diagonal are times the root of 2, so that inner products are plain.
 class StandardForm {
  public:
-  explicit StandardForm(const Program& program);
+  StandardForm(const Program& program, const Deadline& deadline);
 
   [[nodiscard]] Index variables() const { return std::ssize(cost); }
   [[nodiscard]] Vector times(Values x) const;
@@ -59,6 +60,7 @@ class StandardForm {
   void divide(Values row_divisors, Values column_divisors);
   void equilibrate(const Program& program);
 
+  const Deadline& deadline_;
   std::vector<Origin> origins_;
   Index multipliers_;
 };

@@ -11,15 +11,12 @@ constexpr std::size_t group_size = 12;
 constexpr double largest_rebalancing = 1024;  // One round must not overshoot.
 constexpr double tolerated_imbalance = 16;    // A cone this far off costs digits.
 
-void write_terms(const Affine& function, convex::Program& program) {
-  for (const auto& [j, factor] : function.linear) program.rows.add(j, factor);
-}
-
 }  // namespace
 
 void Builder::charge(double terms) {
   memory_ -= bytes_per_term * (terms + 2);
   if (memory_ < 0) throw std::bad_alloc();
+  deadline_.poll();
 }
 
 Affine Builder::variable(Interval imposed, Interval known) {
@@ -155,12 +152,16 @@ convex::Program Builder::program(const Affine& objective) const {
   for (const auto [lower, upper] : imposed_) program.add_variable(lower, upper);
   for (const auto& [j, factor] : objective.linear) program.cost[j] += factor;
   program.constant = objective.constant;
+  const auto write_terms = [&](const Affine& function) {
+    deadline_.poll();
+    for (const auto& [j, factor] : function.linear) program.rows.add(j, factor);
+  };
   for (const auto& [function, upper] : rows_) {
-    write_terms(function, program);
+    write_terms(function);
     program.end_row(-function.constant, upper - function.constant);
   }
   const auto write = [&](const Affine& entry) {
-    write_terms(entry, program);
+    write_terms(entry);
     program.end_cone_row(entry.constant);
   };
   for (const auto& [shape, entries, balance] : cones_) {

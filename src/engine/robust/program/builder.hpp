@@ -5,6 +5,7 @@
 // Beside the bounds that it must keep, each variable has a known range. That is not imposed, but
 // holds some optimal solution, and so the program's multipliers can prove a bound.
 
+#include "core/deadline.hpp"
 #include "engine/convex/program.hpp"
 #include "engine/robust/program/affine.hpp"
 
@@ -13,7 +14,8 @@ namespace quadbound::robust {
 class Builder {
  public:
   /// It throws std::bad_alloc when the program outgrows `memory` bytes.
-  explicit Builder(double memory = infinity) : memory_(memory) {}
+  explicit Builder(double memory = infinity, const Deadline& deadline = no_deadline)
+      : memory_(memory), deadline_(deadline) {}
 
   Affine variable(Interval imposed, Interval known);
   Affine helper(Interval known) { return variable(whole_line, known); }
@@ -71,6 +73,7 @@ class Builder {
   Affine in_groups(Affines functions, const std::function<Affine(Affines)>& join);
 
   double memory_;
+  const Deadline& deadline_;
   Ranges imposed_;
   Ranges known_;
   std::vector<Row> rows_;
