@@ -8,7 +8,6 @@
 #include "core/parallel.hpp"
 #include "engine/device/devices.hpp"
 #include "kinds/stqp/dnn_items.hpp"
-#include "kinds/stqp/dnn_iteration.hpp"
 
 namespace quadbound {
 namespace {

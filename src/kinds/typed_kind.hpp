@@ -110,4 +110,10 @@ class TypedKind : public Kind {
   }
 };
 
+template <class Registration>
+const Kind& instance() {
+  static const Registration only;
+  return only;
+}
+
 }  // namespace quadbound::kinds

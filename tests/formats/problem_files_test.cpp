@@ -103,7 +103,7 @@ TEST_CASE("the LP file doubles what its bracket halves") {
   file.commit();
   CHECK(contents_of(scratch / "p.lp") == R"(Maximize
  objective: - 1 x_1 + [ 2 x_0 ^2 - 6 x_0 * x_1 + 3 x_0 * y0_0_0 + 6 y0_1_0 ^2 ] / 2
-CheckpointSubject To
+Subject To
  path_0: 1 x_0 + 1 x_1 + 1 y0_0_0 = 1
  path_1: 1 x_0 + 1 x_1 + 1 y0_1_0 = 1
 End

@@ -33,7 +33,7 @@ TEST_CASE("LP: a sign or a number before a bracket is applied") {
 TEST_CASE("LP: bounds, ranges, integers and names are read as people write them") {
   const qcqp::Model model = model_in("p.LP.gz", R"(\ a comment
 MAXIMISE x(1) + 2e1y[a,b] + bin
-CheckpointSubject  To
+Subject  To
  -1 <= x(1) - bin <= 2 \ a range
  end: x(1) + 1 == 4
  3 >= z

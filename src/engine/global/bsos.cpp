@@ -1,5 +1,5 @@
 #include "engine/global/searches.hpp"
-#include "engine/global/sos/hierarchy.hpp"
+#include "engine/global/sos/relaxation.hpp"
 
 namespace quadbound::qcqp {
 namespace {

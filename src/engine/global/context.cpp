@@ -1,6 +1,7 @@
 #include "engine/global/context.hpp"
 
 #include "engine/convex/simplex/repair.hpp"
+#include "engine/model/scaling.hpp"
 #include "engine/proof/point.hpp"
 
 namespace quadbound::qcqp {
@@ -79,9 +80,17 @@ double Context::value_of(const Point& original) const {
              : factor * objective.accurate_at(original).value();
 }
 
+/// Far out on a flat direction, the rounding of the data passes for a gain.
+bool Context::gains_only_rounding(const Candidate& candidate) const {
+  const double rounding = epsilon * std::abs(presolved.units().factor) *
+                          presolved.original().objective.magnitude_at(candidate.original);
+  return bracket.value() - candidate.value < rounding &&
+         quadratic::is_far_out(candidate.x, Point(candidate.x.size(), 1));
+}
+
 void Context::offer(Candidate candidate) {
   candidate = repaired(std::move(candidate));
-  if (!(candidate.value < bracket.value())) return;
+  if (!(candidate.value < bracket.value()) || gains_only_rounding(candidate)) return;
   findings.best = std::move(candidate.original);
   incumbent = std::move(candidate.x);
   bracket.offer_value(candidate.value);

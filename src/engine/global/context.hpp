@@ -82,6 +82,7 @@ struct Context : SolveContext {
   // These take a point in the user's units. The value is the bracket's.
   [[nodiscard]] double value_of(const Point& original) const;
   [[nodiscard]] bool suits_caller(const Point& original) const;
+  [[nodiscard]] bool gains_only_rounding(const Candidate& candidate) const;
 };
 
 }  // namespace quadbound::qcqp

@@ -2,7 +2,7 @@
 #include "engine/global/root.hpp"
 #include "engine/global/searches.hpp"
 #include "engine/global/solve.hpp"
-#include "engine/global/sos/hierarchy.hpp"
+#include "engine/global/sos/relaxation.hpp"
 
 namespace quadbound::qcqp {
 namespace {

@@ -84,8 +84,12 @@ class CounterpartRounds {
 
  private:
   Solved finish() {
+    // A solver that follows a ray of slight descent ends far out, and takes that for an optimum.
+    if (!best_.is_proven && !best_.ray && !is_relaxation_ && !units_.empty() &&
+        quadratic::is_far_out(best_.x, units_))
+      best_.ray = ray_of(model_, best_.x, context_.deadline);
     // A bound to a tolerance means nothing beside a direction that is a ray to that tolerance.
-    if (!straight_.empty() && !best_.is_proven) best_.bound = -infinity;
+    if ((!straight_.empty() || best_.ray) && !best_.is_proven) best_.bound = -infinity;
     return std::move(best_);
   }
 

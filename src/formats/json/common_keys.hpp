@@ -3,6 +3,7 @@
 // Keys that the problems and the results of several kinds have.
 
 #include <quadbound/array.hpp>
+#include <quadbound/uncertainty.hpp>
 
 #include "formats/json/json.hpp"
 
@@ -23,5 +24,10 @@ std::string array_or_null(const Array& array);
 
 /// It returns the key "names" after a comma, or nothing if there are none.
 std::string names_member(const std::vector<std::string>& names);
+
+uncertainty::Norm read_matrix_norm(const Json& value);
+
+/// A ball with no shape of its own has these rows and columns.
+uncertainty::Set read_set(const Json& value, Index rows, Index columns);
 
 }  // namespace quadbound::formats

@@ -1,9 +1,8 @@
-#include "formats/json/set_json.hpp"
-
 #include <algorithm>
 
 #include "core/names.hpp"
 #include "formats/json/array_reader.hpp"
+#include "formats/json/common_keys.hpp"
 
 namespace quadbound::formats {
 namespace {

@@ -2,6 +2,7 @@
 
 // What chapter 5 of the thesis says about a problem. Assumptions ii, iii and vi always hold here.
 
+#include "core/options.hpp"
 #include "kinds/adjustable/stages.hpp"
 
 namespace quadbound::adjustable {
@@ -34,5 +35,11 @@ struct Analysis {
 
 /// The text is as in "a, b, c and 4 more".
 std::string listed(const std::vector<std::string>& names);
+
+/// The scenarios are those in which the solution's functions are tightest. It may be empty.
+robust::Solved bound_by_scenarios(const Stages& stages, const Analysis& analysis,
+                                  const Solution& solution, robust::Context& context);
+
+MethodNames method_names();
 
 }  // namespace quadbound::adjustable

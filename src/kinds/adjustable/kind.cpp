@@ -2,8 +2,8 @@
 
 #include <quadbound/adjustable.hpp>
 
-#include "formats/json/set_json.hpp"
-#include "kinds/adjustable/methods.hpp"
+#include "formats/json/common_keys.hpp"
+#include "kinds/adjustable/diagnosis.hpp"
 #include "kinds/adjustable/stages.hpp"
 #include "kinds/typed_kind.hpp"
 
@@ -119,8 +119,7 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
 }  // namespace
 
 const kinds::Kind& kind() {
-  static const Registration only;
-  return only;
+  return kinds::instance<Registration>();
 }
 
 Problem read(const std::filesystem::path& file) {

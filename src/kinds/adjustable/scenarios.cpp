@@ -2,7 +2,7 @@
 // adjustable variables free in each, except that they are alike where they observe the same.
 
 #include "engine/robust/methods.hpp"
-#include "kinds/adjustable/methods.hpp"
+#include "kinds/adjustable/diagnosis.hpp"
 
 namespace quadbound::adjustable {
 namespace {

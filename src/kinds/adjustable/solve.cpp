@@ -3,7 +3,7 @@
 #include "core/fingerprint.hpp"
 #include "engine/robust/methods.hpp"
 #include "engine/solve/scaffold.hpp"
-#include "kinds/adjustable/methods.hpp"
+#include "kinds/adjustable/diagnosis.hpp"
 #include "kinds/adjustable/rules.hpp"
 
 namespace quadbound::adjustable {

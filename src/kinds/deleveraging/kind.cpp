@@ -4,7 +4,6 @@
 
 #include "formats/lp/lp.hpp"
 #include "kinds/deleveraging/formulation.hpp"
-#include "kinds/deleveraging/methods.hpp"
 #include "kinds/typed_kind.hpp"
 
 namespace quadbound::deleveraging {
@@ -128,8 +127,7 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
 }  // namespace
 
 const kinds::Kind& kind() {
-  static const Registration only;
-  return only;
+  return kinds::instance<Registration>();
 }
 
 Problem read(const std::filesystem::path& file) {

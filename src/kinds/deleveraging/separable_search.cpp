@@ -4,7 +4,7 @@
 #include "engine/global/local_search.hpp"
 #include "engine/search/search.hpp"
 #include "kinds/deleveraging/cut_plane.hpp"
-#include "kinds/deleveraging/methods.hpp"
+#include "kinds/deleveraging/formulation.hpp"
 
 namespace quadbound::deleveraging {
 namespace {

@@ -3,7 +3,6 @@
 #include "engine/proof/point.hpp"
 #include "kinds/deleveraging/formulation.hpp"
 #include "kinds/deleveraging/lagrangian.hpp"
-#include "kinds/deleveraging/methods.hpp"
 #include "linalg/fields.hpp"
 
 namespace quadbound::deleveraging {

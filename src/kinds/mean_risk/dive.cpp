@@ -1,7 +1,7 @@
 #include "kinds/mean_risk/dive.hpp"
 
 #include "core/options.hpp"
-#include "kinds/mean_risk/judge.hpp"
+#include "kinds/mean_risk/model.hpp"
 #include "kinds/mean_risk/separator.hpp"
 
 namespace quadbound::mean_risk {

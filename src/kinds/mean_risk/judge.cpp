@@ -1,9 +1,10 @@
-#include "kinds/mean_risk/judge.hpp"
+// This file judges a point on the user's own rows. The point is in the user's units.
 
 #include <algorithm>
 
 #include "engine/model/propagation.hpp"
 #include "engine/proof/point.hpp"
+#include "kinds/mean_risk/model.hpp"
 
 namespace quadbound::mean_risk {
 namespace {

@@ -146,8 +146,7 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
 }  // namespace
 
 const kinds::Kind& kind() {
-  static const Registration only;
-  return only;
+  return kinds::instance<Registration>();
 }
 
 Problem read(const std::filesystem::path& file) {

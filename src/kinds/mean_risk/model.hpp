@@ -59,4 +59,15 @@ struct Model {
 /// It throws an InputError unless the cut fits n variables.
 void check_cut(const Cut& cut, Index n);
 
+/// It is as in Evaluation, with the oracle's and the graph's cuts. The model must not be scaled.
+double violation_at(const Model& model, const Vector& given);
+
+/// It says whether a point of the scaled model, whose integers are whole, breaks a row of A or Aeq
+/// by more than its continuous variables explain. The search's tolerance, which is relative to a
+/// row's length, misses that where an integer has a large coefficient.
+bool breaks_row(const Model& model, Values scaled_x);
+
+/// It tells if an equation of integers with whole coefficients has a side that they cannot reach.
+bool has_unreachable_side(const Model& model);
+
 }  // namespace quadbound::mean_risk

@@ -2,7 +2,7 @@
 
 #include "core/parallel.hpp"
 #include "kinds/mean_risk/dive.hpp"
-#include "kinds/mean_risk/judge.hpp"
+#include "kinds/mean_risk/model.hpp"
 
 namespace quadbound::mean_risk {
 namespace {

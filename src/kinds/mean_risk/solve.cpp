@@ -5,7 +5,7 @@
 #include "core/fingerprint.hpp"
 #include "core/parallel.hpp"
 #include "engine/proof/point.hpp"
-#include "kinds/mean_risk/judge.hpp"
+#include "kinds/mean_risk/model.hpp"
 #include "kinds/mean_risk/search.hpp"
 #include "linalg/fields.hpp"
 

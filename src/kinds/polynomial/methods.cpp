@@ -1,7 +1,7 @@
 #include "kinds/polynomial/methods.hpp"
 
 #include "core/random.hpp"
-#include "engine/global/sos/hierarchy.hpp"
+#include "engine/global/sos/relaxation.hpp"
 #include "engine/proof/objective_scale.hpp"
 #include "kinds/polynomial/patch.hpp"
 

@@ -1,7 +1,7 @@
 // These are the public entry points of the kind.
 
 #include "core/fingerprint.hpp"
-#include "engine/global/sos/hierarchy.hpp"
+#include "engine/global/sos/relaxation.hpp"
 #include "kinds/polynomial/methods.hpp"
 #include "linalg/fields.hpp"
 

@@ -1,4 +1,4 @@
-#include "kinds/pooling/formulation.hpp"
+#include "kinds/pooling/network.hpp"
 #include "linalg/dense.hpp"
 
 namespace quadbound::pooling {

@@ -1,7 +1,6 @@
-#include "kinds/pooling/formulation.hpp"
-
 #include <fmt/format.h>
 
+#include "kinds/pooling/network.hpp"
 #include "linalg/dense.hpp"
 
 namespace quadbound::pooling {

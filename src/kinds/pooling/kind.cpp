@@ -4,7 +4,6 @@
 
 #include "engine/global/solve.hpp"
 #include "formats/lp/lp.hpp"
-#include "kinds/pooling/formulation.hpp"
 #include "kinds/pooling/network.hpp"
 #include "kinds/typed_kind.hpp"
 
@@ -121,8 +120,7 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
 }  // namespace
 
 const kinds::Kind& kind() {
-  static const Registration only;
-  return only;
+  return kinds::instance<Registration>();
 }
 
 Problem read(const std::filesystem::path& file) {

@@ -1,7 +1,7 @@
 #include "engine/global/solve.hpp"
 
-#include "engine/global/sos/hierarchy.hpp"
-#include "kinds/pooling/formulation.hpp"
+#include "engine/global/sos/relaxation.hpp"
+#include "kinds/pooling/network.hpp"
 #include "linalg/fields.hpp"
 
 namespace quadbound::pooling {

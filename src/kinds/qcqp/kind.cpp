@@ -130,8 +130,7 @@ class Registration final : public kinds::TypedKind<Checked, Result> {
 }  // namespace
 
 const kinds::Kind& kind() {
-  static const Registration only;
-  return only;
+  return kinds::instance<Registration>();
 }
 
 Problem read(const std::filesystem::path& file, std::vector<std::string>* warnings) {

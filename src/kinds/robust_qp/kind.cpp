@@ -3,7 +3,7 @@
 #include <quadbound/robust_qp.hpp>
 
 #include "engine/robust/methods.hpp"
-#include "formats/json/set_json.hpp"
+#include "formats/json/common_keys.hpp"
 #include "kinds/robust_qp/model.hpp"
 #include "kinds/typed_kind.hpp"
 
@@ -86,8 +86,7 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
 }  // namespace
 
 const kinds::Kind& kind() {
-  static const Registration only;
-  return only;
+  return kinds::instance<Registration>();
 }
 
 Problem read(const std::filesystem::path& file) {

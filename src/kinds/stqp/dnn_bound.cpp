@@ -4,7 +4,6 @@
 
 #include "core/memory.hpp"
 #include "kinds/stqp/dnn_items.hpp"
-#include "kinds/stqp/dnn_iteration.hpp"
 #include "kinds/stqp/dnn_moments.hpp"
 #include "kinds/stqp/methods.hpp"
 #include "kinds/stqp/objective.hpp"

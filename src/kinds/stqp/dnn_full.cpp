@@ -1,7 +1,6 @@
 #include <numeric>
 
 #include "kinds/stqp/dnn_items.hpp"
-#include "kinds/stqp/dnn_iteration.hpp"
 #include "kinds/stqp/methods.hpp"
 #include "kinds/stqp/point.hpp"
 

@@ -1,7 +1,7 @@
-#include "kinds/stqp/dnn_iteration.hpp"
-
 #include <algorithm>
 #include <cmath>
+
+#include "kinds/stqp/dnn_items.hpp"
 
 namespace quadbound::stqp {
 namespace {

@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "kinds/stqp/dnn_items.hpp"
-#include "kinds/stqp/dnn_iteration.hpp"
 #include "kinds/stqp/dnn_moments.hpp"
 #include "kinds/stqp/dnn_rows.hpp"
 #include "kinds/stqp/methods.hpp"

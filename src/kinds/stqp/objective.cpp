@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "core/parallel.hpp"
+#include "kinds/stqp/context.hpp"
 
 namespace quadbound::stqp {
 namespace {
@@ -180,6 +181,13 @@ Point Vertex::point(const Model& model) const {
     receives = std::move(passes);
   }
   return result;
+}
+
+bool Context::offer(Plan plan) {
+  if (!bracket.offer_value(objective(model, to_point(model, plan, threads), threads).total()))
+    return false;
+  incumbent = std::move(plan);
+  return true;
 }
 
 }  // namespace quadbound::stqp

@@ -1,5 +1,3 @@
-#include "engine/global/sos/hierarchy.hpp"
-
 #include <fmt/format.h>
 
 #include "core/memory.hpp"
