@@ -8,7 +8,19 @@ using worst_case::Context;
 using worst_case::Findings;
 using worst_case::LocalMaximum;
 
-constexpr double row_allowance = 1e-8;  // This is a little above the simplex tolerance.
+constexpr double row_allowance = 1e-8;       // This is a little above the simplex tolerance.
+constexpr double least_visible_side = 1e-6;  // The tolerance would swallow a smaller row's shocks.
+
+/// A big M in D can leave a row of the recourse with a side and shocks that are next to nothing.
+static bool hides_shocks(const worst_case::Model& second) {
+  const Vector sizes = second.side_sizes();
+  for (Index i = 0; i < second.constraints(); ++i) {
+    const bool has_recourse = second.rows.start[i] < second.rows.start[i + 1];
+    if (has_recourse && sizes[i] < least_visible_side && largest_size(second.shocks[i]) > 0)
+      return true;
+  }
+  return false;
+}
 
 Adversary::Adversary(const PlanModel& model, const Options& options, const Resources& resources)
     : model_(model),
@@ -60,7 +72,20 @@ std::vector<LocalMaximum> Adversary::probe(Values z, bool is_thorough) {
   return maxima;
 }
 
+Adversary::Verdict Adversary::prove_in_own_units(Values z, double accuracy, double enough) {
+  allowance_ = 0;
+  face(z);
+  const SparseRows no_links{std::vector<int>(facing_.constraints() + 1)};
+  const PlanModel fixed = PlanModel{.links = no_links, .second = facing_}.balanced();
+  const double scale = fixed.second.value_scale;
+  const Verdict found =
+      Adversary(fixed, options_, resources_)
+          .prove({}, std::min(accuracy * scale, objective_accuracy), enough * scale);
+  return {{found.worst.u, found.worst.value / scale}, found.ceiling / scale};
+}
+
 Adversary::Verdict Adversary::prove(Values z, double accuracy, double enough) {
+  if (!z.empty() && hides_shocks(model_.second)) return prove_in_own_units(z, accuracy, enough);
   options_.abs_gap = accuracy;
   Findings findings({resources_, options_, Findings::units(1, 1)});
   findings.enough = enough;

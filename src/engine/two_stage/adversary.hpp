@@ -31,6 +31,7 @@ class Adversary {
 
  private:
   void face(Values z);
+  Verdict prove_in_own_units(Values z, double accuracy, double enough);
   /// It widens the rows when some u first proves nearly infeasible, and says whether it has.
   bool starts_to_allow(worst_case::Context& context);
   void remember(const Vector& u);

@@ -94,7 +94,7 @@ Accounts::Accounts(const Problem& problem) {
   }
 }
 
-qcqp::Model formulate(const Problem& problem, Goal goal) {
+qcqp::Model formulate(const Problem& problem, Goal goal, const Deadline& deadline) {
   const Index m = std::ssize(problem.holdings);
   const Accounts accounts(problem);
   qcqp::Model model{Sense::max};
@@ -107,6 +107,7 @@ qcqp::Model formulate(const Problem& problem, Goal goal) {
   // A shock adds to the liabilities what it takes from the equity.
   const double excess_per_shock = 1 + problem.max_leverage[1];
 
+  deadline.poll();
   model.add_row(excess[0], {-infinity, 0}, "leverage_1");
   if (goal == Goal::expected_equity) {
     model.add_row(excess[1], {-infinity, -excess_per_shock * problem.shock}, "leverage_2");
@@ -116,6 +117,7 @@ qcqp::Model formulate(const Problem& problem, Goal goal) {
   } else {
     model.objective.add(-1 / excess_per_shock, excess[1]);
   }
+  deadline.poll();
   model.objective.tidy();
   for (Index i = 0; i < m; ++i) {
     model.add_row({{{i, 1}, {m + i, 1}}}, {-problem.holdings[i], infinity},

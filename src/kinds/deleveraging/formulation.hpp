@@ -27,7 +27,7 @@ struct Accounts {
 
 /// This is model (18) of Yin's paper, maximised, for a valid problem. Its first rows are the
 /// leverage limits, of which the largest shock has only the first.
-qcqp::Model formulate(const Problem& problem, Goal goal);
+qcqp::Model formulate(const Problem& problem, Goal goal, const Deadline& deadline = no_deadline);
 
 struct Recipe {
   Index assets = 0;

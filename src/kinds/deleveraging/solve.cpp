@@ -53,7 +53,7 @@ qcqp::Point trades_of(const Problem& problem, const Solution& solution, const st
 void trade(Scaffold& scaffold, const Problem& problem, const Call& call, Goal goal,
            const Solution* start, Result& result) {
   validate(problem);
-  const qcqp::Model model = formulate(problem, goal);
+  const qcqp::Model model = formulate(problem, goal, scaffold.deadline());
   const qcqp::Point trades = start != nullptr ? trades_of(problem, *start, "start") : qcqp::Point();
   const qcqp::Point y = qcqp::solve_model(
       scaffold, call.options,

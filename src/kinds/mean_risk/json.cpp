@@ -5,7 +5,6 @@
 #include "core/names.hpp"
 #include "formats/json/array_reader.hpp"
 #include "formats/json/array_writer.hpp"
-#include "formats/json/problem_output.hpp"
 #include "formats/text/text.hpp"
 #include "kinds/mean_risk/files.hpp"
 #include "kinds/mean_risk/model.hpp"

@@ -2,7 +2,6 @@
 
 #include "formats/json/array_writer.hpp"
 #include "formats/json/json.hpp"
-#include "formats/json/problem_output.hpp"
 #include "kinds/stqp/files.hpp"
 
 namespace quadbound::stqp {

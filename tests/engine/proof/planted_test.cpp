@@ -34,6 +34,7 @@ TEST_CASE("nor do the rare disguises, which sixty seeds would miss") {
       {"qcqp", 35570, "rounding bends a ray into a far optimum"},
       {"qcqp", 45409, "rounding passes for a gain far out on a flat direction"},
       {"adjustable", 44372, "a slight descent ends far out"},
+      {"tsaro", 51490, "a big M in the links hides a shock"},
       {"robust-qp", 2505, "a far origin inflates the gap"},
       {"robust-qp", 2508, "the point is far out on a flat face"},
       {"robust-qp", 12457, "a square with a large constant hides a contradiction"},
