@@ -6,12 +6,12 @@
 
 // The built-in kinds, by their namespaces. Each defines `kind()` in the kind.cpp of its folder.
 // NOLINTBEGIN(cppcoreguidelines-macro-usage): one list must both declare and collect them
-#define QUADBOUND_FOR_EACH_KIND(USE)                                                             \
-  USE(stqp)                                                                                      \
-  USE(qcqp)                                                                                      \
-  USE(deleveraging) USE(pooling) USE(wclo) USE(systemic_risk) USE(tsaro) USE(location_transport) \
-      USE(mean_risk) USE(polynomial) USE(semidefinite) USE(robust_qp) USE(robust_least_squares)  \
-          USE(robust_portfolio) USE(adjustable)
+// clang-format off
+#define QUADBOUND_FOR_EACH_KIND(USE) \
+  USE(stqp) USE(qcqp) USE(deleveraging) USE(pooling) USE(wclo) USE(systemic_risk) USE(tsaro) \
+  USE(location_transport) USE(mean_risk) USE(polynomial) USE(semidefinite) USE(robust_qp) \
+  USE(robust_least_squares) USE(robust_portfolio) USE(adjustable)
+// clang-format on
 
 #define QUADBOUND_DECLARE_KIND(space) \
   namespace quadbound::space {        \

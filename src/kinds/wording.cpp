@@ -2,7 +2,8 @@
 
 #include <fmt/format.h>
 
-namespace quadbound::kinds::inline wording {
+namespace quadbound::kinds {
+inline namespace wording {
 
 const char* verb_for(Sense sense) {
   return sense == Sense::min ? "minimise" : "maximise";
@@ -40,4 +41,5 @@ LabelledLines::value_type shock_line(const Vector& u, Status status) {
   return {status == Status::unbounded ? "witness" : "worst case", show_nonzeros(u, indexed("u"))};
 }
 
-}  // namespace quadbound::kinds::inline wording
+}  // namespace wording
+}  // namespace quadbound::kinds

@@ -13,7 +13,8 @@
 
 #include "core/numbers.hpp"
 
-namespace quadbound::kinds::inline wording {
+namespace quadbound::kinds {
+inline namespace wording {
 
 /// Labels and texts.
 using LabelledLines = std::vector<std::pair<std::string, std::string>>;
@@ -33,4 +34,5 @@ std::string show_nonzeros(const Vector& values, const NameOf& name_of);
 std::string describe_set(const Array& shocks, double norm);
 LabelledLines::value_type shock_line(const Vector& u, Status status);
 
-}  // namespace quadbound::kinds::inline wording
+}  // namespace wording
+}  // namespace quadbound::kinds

@@ -25,11 +25,12 @@ struct Sequence {
   /// It returns false if it has come to rest.
   bool advance(convex::Result answer) {
     if (answer.outcome == convex::Outcome::failed || answer.y.empty()) return false;
+    const double gain = value - answer.objective;
+    value = answer.objective;
     iterate = std::move(answer);
     const auto slacks = iterate.x.begin() + std::ssize(point);
     const bool is_feasible = std::accumulate(slacks, iterate.x.end(), 0.0) < 1e-6;
     std::copy(iterate.x.begin(), slacks, point.begin());
-    const double gain = std::exchange(value, answer.objective) - answer.objective;
     if (!is_feasible && price < highest_price) {
       price *= 3;
       return true;

@@ -80,7 +80,7 @@ int main(int count, char** arguments) {
   // A reader of the progress that has gone must not end the solve. Writes then fail instead.
   static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
   // Once glibc has seen a block this large freed, it stops returning pages after each small LP.
-  void* volatile const block = ::operator new(std::size_t{4} << 20U);
+  void* volatile const block = ::operator new (std::size_t{4} << 20U);
   ::operator delete(block);
   World world;  // It outlives the message, since a launcher kills all ranks when one has failed.
   const auto report = [&](const char* message, ExitStatus status) {

@@ -23,9 +23,9 @@ struct Checked : Problem {
   Model model;
 };
 
-/// `model` is the problem's, or null if it has not been validated yet.
+/// `checked` is the problem's model, or null if it has not been validated yet.
 Result run(const Problem& problem, const Call& call, const Solution* start = nullptr,
-           const Model* model = nullptr);
+           const Model* checked = nullptr);
 Evaluation evaluate(const Model& model, const Solution& solution);
 
 }  // namespace quadbound::qcqp
