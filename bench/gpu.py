@@ -76,7 +76,7 @@ def compare_speed(folder: Path, device: str, sizes: list[int]) -> None:
         for size in sizes:
             problem = generate(folder, "portfolio", (5, 5, size), 1)
             cpu, gpu = (
-                measured_by("quadbound_iteration", str(problem), each) for each in ("cpu", device)
+                measured_by("quadbound_iteration", str(problem), each, "double") for each in ("cpu", device)
             )
             traffic, flops = iteration_cost(gpu["order"], gpu["rank"], gpu["shared_order"])
             share = "-"
@@ -93,6 +93,8 @@ def compare_speed(folder: Path, device: str, sizes: list[int]) -> None:
                 share,
                 *shown[2:],
                 f"{times[2] / times[3]:.1f}",
+                show_time(solves[1].seconds - solves[1].host),
+                show_time(solves[1].host),
             )
 
     header = [
@@ -104,6 +106,8 @@ def compare_speed(folder: Path, device: str, sizes: list[int]) -> None:
         "solve, cpu",
         device,
         "ratio",
+        "its kernels",
+        "its host",
     ]
     print_table("Speed against all CPU cores", header, rows())
 

@@ -23,6 +23,7 @@ class Run:
 
     wall: float  # the whole process: start, reading, solving and writing
     seconds: float  # the solve alone
+    host: float  # the part of it outside the kernels
     status: str
     closed: bool
     objective: float
@@ -31,17 +32,26 @@ class Run:
     answer: str  # the result without its time
 
 
-def run(verb: str, problem: Path, *options: str, threads: int = 1, device: str = "cpu") -> Run:
-    command = [str(PROGRAM), verb, str(problem), "--json", "--quiet", "--threads", str(threads)]
+def run(
+    verb: str,
+    problem: Path,
+    *options: str,
+    threads: int = 1,
+    device: str = "cpu",
+    program: Path = PROGRAM,
+) -> Run:
+    command = [str(program), verb, str(problem), "--json", "--quiet", "--threads", str(threads)]
     start = time.perf_counter()
     done = subprocess.run([*command, "--device", device, *options], capture_output=True, check=True)
     wall = time.perf_counter() - start
     head, solution = done.stdout.decode().split('"solution"')
     result = json.loads(head + '"solution": null}')
     seconds = result.pop("seconds")
+    timings = result.pop("timings", {"host": seconds})  # Release 0.2 has none.
     return Run(
         wall=wall,
         seconds=seconds,
+        host=timings["host"],
         status=result["status"],
         closed=result["status"] == "optimal",
         objective=result["objective"],

@@ -1,4 +1,4 @@
-// Times the DNN iteration alone. Usage: quadbound_iteration PROBLEM DEVICE
+// Times the DNN iteration alone. Usage: quadbound_iteration PROBLEM DEVICE single|double
 
 #include <algorithm>
 #include <exception>
@@ -7,34 +7,29 @@
 
 #include "core/parallel.hpp"
 #include "engine/device/devices.hpp"
-#include "kinds/stqp/dnn_items.hpp"
+#include "kinds/stqp/dnn_iteration.hpp"
+#include "kinds/stqp/dnn_layout.hpp"
 
 namespace quadbound {
 namespace {
 
 constexpr Index iterations = 20;
 
-void measure(const char* file, const char* device) {
+void measure(const char* file, const char* device, Precision precision) {
   const int threads = resolve_threads(0);
   const stqp::Model model(stqp::validate(stqp::read(file), threads), threads);
   const stqp::DnnLayout layout(model);
-  const Lift lift = layout.lift({});
-  const auto fill = [&](Index, Index leaf, double* cost, double* state) {
-    stqp::fill_cost(model, layout, leaf, cost);
-    std::fill_n(state, layout.entries(), 0.0);
-  };
   const Options options{.device = device};
   std::vector<std::string> warnings;
   const std::unique_ptr<Backend> backend = open_backend(options, installed_gpu_module, warnings);
   const Deadline clock;
+  const std::unique_ptr<TreeWorker> worker = backend->load_tree(model.tree());
   const std::unique_ptr<DnnBatch> batch =
-      backend->load({layout.shape(),
-                     model.tree(),
-                     model.cost_size(),
-                     {stqp::first_penalty},
-                     [&](Index, Index) -> const Lift& { return lift; },
-                     fill},
-                    clock);
+      worker->load({.shape = layout.shape(),
+                    .cost_size = model.cost_size(),
+                    .members = {{stqp::first_penalty, {{0, layout.lift({})}}}},
+                    .precision = precision},
+                   clock);
 
   DnnReport report;
   batch->certify({&report, 1});
@@ -57,8 +52,11 @@ void measure(const char* file, const char* device) {
 
 int main(int count, char** arguments) {
   try {
-    if (count != 3) throw std::invalid_argument("usage: quadbound_iteration PROBLEM DEVICE");
-    quadbound::measure(arguments[1], arguments[2]);
+    if (count != 4)
+      throw std::invalid_argument("usage: quadbound_iteration PROBLEM DEVICE single|double");
+    using quadbound::Precision;
+    quadbound::measure(arguments[1], arguments[2],
+                       std::string_view(arguments[3]) == "single" ? Precision::fp32 : Precision::fp64);
   } catch (const std::exception& error) {
     fmt::print(stderr, "{}\n", error.what());
     return 1;

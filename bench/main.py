@@ -20,6 +20,7 @@ import ranks
 import robust
 import roofline
 import stqp
+import trees
 import worst_case
 from harness import ROOT, describe_processor
 from parts import MissingDataError, Part, Setup, print_table
@@ -27,6 +28,7 @@ from parts import MissingDataError, Part, Setup, print_table
 PAGE = ROOT / "docs" / "benchmarks.md"
 FAMILIES: dict[str, dict[str, Part]] = {
     "stqp": stqp.PARTS,
+    "trees": trees.PARTS,
     "roofline": {"": roofline.iteration},
     "qcqp": qcqp.PARTS,
     "worst-case": worst_case.PARTS,

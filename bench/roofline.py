@@ -27,7 +27,7 @@ def bytes_a_second() -> float:
 def rows(folder: Path, flops: float, bandwidth: float) -> Rows:
     for shape in [(5, 5, 1000), (5, 5, 200_000), (10, 10, 20_000)]:
         problem = generate(folder, "uniform", shape, 1)
-        runs = [measured_by("quadbound_iteration", str(problem), "cpu") for _ in range(5)]
+        runs = [measured_by("quadbound_iteration", str(problem), "cpu", "double") for _ in range(5)]
         found = min(runs, key=lambda run: run["seconds"])
         traffic, work = iteration_cost(found["order"], found["rank"], found["shared_order"])
         seconds = found["seconds"] / shape[2]

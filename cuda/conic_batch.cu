@@ -109,7 +109,7 @@ class CudaConicBatch final : public ConicBatch {
     for (const Index member : members) is_active[member] = 1;
     is_active_.upload(is_active);
 
-    launch_teams(context_, count_, shape_.rows, BeginRound{view()});
+    launch_teams(context_, count_, team_for(shape_.rows), BeginRound{view()});
     const bool is_first_round = std::exchange(is_fresh_, false);
     for (Index k = 0; k < iterations; ++k) {
       if (k + 1 == iterations || (k == 0 && is_first_round)) {
@@ -119,7 +119,7 @@ class CudaConicBatch final : public ConicBatch {
       }
     }
     map_->multiply(records_.data(), 1, products_.data());
-    launch_teams(context_, count_, shape_.rows,
+    launch_teams(context_, count_, team_for(shape_.rows),
                  EndRound{view(), products_.data(), reports_.data()});
     reports_.download(reports);
     return true;
@@ -140,9 +140,9 @@ class CudaConicBatch final : public ConicBatch {
   }
 
   void launch_iteration(bool is_exact) const {
-    launch_teams(context_, count_ * shape_.cone_count, longest_cone_,
+    launch_teams(context_, count_ * shape_.cone_count, team_for(longest_cone_),
                  ProjectOnCones{view(), is_exact});
-    launch_teams(context_, count_, shape_.rows, Advance{view(), is_exact});
+    launch_teams(context_, count_, team_for(shape_.rows), Advance{view(), is_exact});
   }
 
   void upload_shape() {

@@ -10,7 +10,19 @@ Context::Context(int device, double memory_limit) : device_(device) {
   cudaDeviceProp properties{};
   QUADBOUND_CUDA(cudaGetDeviceProperties, &properties, device);
   multiprocessors_ = properties.multiProcessorCount;
-  shared_bytes_ = static_cast<Index>(properties.sharedMemPerBlockOptin);
+  limits_ = {properties.maxThreadsPerMultiProcessor,
+             static_cast<Index>(properties.sharedMemPerMultiprocessor),
+             static_cast<Index>(properties.sharedMemPerBlockOptin)};
+
+  int kilohertz = 0;
+  int single_to_double = 1;
+  QUADBOUND_CUDA(cudaDeviceGetAttribute, &kilohertz, cudaDevAttrClockRate, device);
+  QUADBOUND_CUDA(cudaDeviceGetAttribute, &single_to_double,
+                 cudaDevAttrSingleToDoublePrecisionPerfRatio, device);
+  // A multiprocessor has 64 multiply-add units up to sm_80, and 128 from then on.
+  const int units = 10 * properties.major + properties.minor <= 80 ? 64 : 128;
+  single_flops_ = 2e3 * kilohertz * units * static_cast<double>(multiprocessors_);
+  double_flops_ = single_flops_ / std::max(single_to_double, 1);
 
   std::size_t free_bytes = 0;
   std::size_t total_bytes = 0;
@@ -29,27 +41,21 @@ void Context::synchronize() const {
 }
 
 cublasHandle_t Context::blas() {
-  if (blas_.get() == nullptr) {
-    QUADBOUND_CUDA(cublasCreate, blas_.slot());
-    QUADBOUND_CUDA(cublasSetStream, blas_.get(), stream());
-  }
-  return blas_.get();
+  return blas_.get(
+      [](cublasHandle_t* handle) { QUADBOUND_CUDA(cublasCreate, handle); },
+      [&](cublasHandle_t handle) { QUADBOUND_CUDA(cublasSetStream, handle, stream()); });
 }
 
 cusparseHandle_t Context::sparse() {
-  if (sparse_.get() == nullptr) {
-    QUADBOUND_CUDA(cusparseCreate, sparse_.slot());
-    QUADBOUND_CUDA(cusparseSetStream, sparse_.get(), stream());
-  }
-  return sparse_.get();
+  return sparse_.get(
+      [](cusparseHandle_t* handle) { QUADBOUND_CUDA(cusparseCreate, handle); },
+      [&](cusparseHandle_t handle) { QUADBOUND_CUDA(cusparseSetStream, handle, stream()); });
 }
 
 cusolverDnHandle_t Context::solver() {
-  if (solver_.get() == nullptr) {
-    QUADBOUND_CUDA(cusolverDnCreate, solver_.slot());
-    QUADBOUND_CUDA(cusolverDnSetStream, solver_.get(), stream());
-  }
-  return solver_.get();
+  return solver_.get(
+      [](cusolverDnHandle_t* handle) { QUADBOUND_CUDA(cusolverDnCreate, handle); },
+      [&](cusolverDnHandle_t handle) { QUADBOUND_CUDA(cusolverDnSetStream, handle, stream()); });
 }
 
 void* Context::allocate(std::size_t bytes) {

@@ -2,13 +2,13 @@
 
 #include <cstddef>
 
-#include "core/numbers.hpp"
-#include "cuda/status.hpp"
+#include "cuda/geometry.hpp"
+#include "cuda/library_handle.hpp"
 
 namespace quadbound::cuda {
 
-/// One solve's stream, library handles and memory on one GPU. Contexts share nothing.
-/// It must outlive whatever is allocated from it. Not thread-safe.
+/// One solve's stream, library handles and memory on one GPU. Contexts share nothing while they
+/// live. It must outlive whatever is allocated from it. Not thread-safe.
 class Context {
  public:
   Context(int device, double memory_limit);
@@ -19,8 +19,10 @@ class Context {
 
   [[nodiscard]] int device() const { return device_; }
   [[nodiscard]] Index multiprocessors() const { return multiprocessors_; }
-  /// The most shared memory that one block can have.
-  [[nodiscard]] Index shared_bytes() const { return shared_bytes_; }
+  [[nodiscard]] const Multiprocessor& limits() const { return limits_; }
+  /// These are the device's peak flops, by its clock and its numbers of units.
+  [[nodiscard]] double single_flops() const { return single_flops_; }
+  [[nodiscard]] double double_flops() const { return double_flops_; }
   [[nodiscard]] cudaStream_t stream() const { return stream_.get(); }
 
   // Created on first use, because most problems need none of them.
@@ -41,12 +43,14 @@ class Context {
  private:
   int device_;
   Index multiprocessors_ = 0;
-  Index shared_bytes_ = 0;
+  Multiprocessor limits_{};
+  double single_flops_ = 0;
+  double double_flops_ = 0;
   double spare_bytes_ = 0;
   Owned<cudaStream_t, cudaStreamDestroy> stream_;
-  Owned<cublasHandle_t, cublasDestroy> blas_;
-  Owned<cusparseHandle_t, cusparseDestroy> sparse_;
-  Owned<cusolverDnHandle_t, cusolverDnDestroy> solver_;
+  LibraryHandle<cublasHandle_t> blas_;
+  LibraryHandle<cusparseHandle_t> sparse_;
+  LibraryHandle<cusolverDnHandle_t> solver_;
 };
 
 }  // namespace quadbound::cuda

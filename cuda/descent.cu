@@ -9,9 +9,7 @@
 #include "cuda/algorithms.cuh"
 #include "cuda/descent.hpp"
 #include "cuda/descent_kernels.cuh"
-#include "cuda/device_tree.hpp"
 #include "cuda/launch.cuh"
-#include "cuda/sibling_sums.hpp"
 #include "cuda/sparse_operator.hpp"
 
 namespace quadbound::cuda {
@@ -49,7 +47,8 @@ struct StageOperators {
 
 /// The memory behind StagePlans, and the sums of the summaries for each parent.
 struct StageMemory {
-  StageMemory(Context& context, const StageView& host, const StageOperators& operators, Index plans)
+  StageMemory(Context& context, const StageView& host, const SumLevels& levels,
+              const StageOperators& operators, Index plans)
       : summary_width(summary_header + (host.is_last && operators.pull ? 0 : host.above)),
         shares(context, plans * host.count * host.shares()),
         paths(context, plans * parents_of(host) * (host.above + 1)),
@@ -60,7 +59,7 @@ struct StageMemory {
         scratch(context, host.size > largest_tile_node
                              ? plans * host.count * kernels::descent_scratch(host.size)
                              : 0),
-        adder(context, host, plans, summary_width) {}
+        adder(context, levels, plans * summary_width) {}
 
   Index summary_width;
   DeviceArray<double> shares;
@@ -75,40 +74,38 @@ struct StageMemory {
 
 class CudaDescent final : public Descent {
  public:
-  CudaDescent(Context& context, TreeView tree)
-      : context_(context),
-        host_(tree),
-        tree_(context, tree, DeviceTree::Contents::structure_and_blocks),
-        algorithms_(context) {
-    for (Index d = 0; d < stages(); ++d) operators_.emplace_back(context, tree[d], tree_.stage(d));
+  CudaDescent(Context& context, const DeviceTree& tree)
+      : context_(context), host_(tree.host()), tree_(tree), algorithms_(context) {
+    for (Index d = 0; d < stages(); ++d) operators_.emplace_back(context, host_[d], tree_.stage(d));
   }
 
-  Descended run(std::span<Plan> plans, DescentLimits limits, const Deadline& deadline) override {
-    context_.activate();
+  Descended run(std::span<double* const> plans, DescentLimits limits,
+                const Deadline& deadline) override {
     make_room(std::ssize(plans));
     Descended best;
     for (Index first = 0; first < std::ssize(plans); first += capacity_) {
-      const std::span<Plan> wave =
-          plans.subspan(first, std::min(capacity_, std::ssize(plans) - first));
+      const auto wave = plans.subspan(first, std::min(capacity_, std::ssize(plans) - first));
       const Descended found = run_wave(wave, limits, deadline);
-      if (found.value < best.value) best = {first + found.plan, found.value};
+      if (!(found.value < best.value)) continue;
+      best = {first + found.plan, found.value};
+      copy_out(found.plan, wave[found.plan]);
     }
     return best;
   }
 
-  void run_below_root(Plan& plan, double tolerance, const Deadline& deadline,
-                      const RootStep& step) override {
-    context_.activate();
+  void run_below_root(double* plan, std::span<double> root, double tolerance,
+                      const Deadline& deadline, const RootStep& step) override {
     make_room(1);
-    upload({&plan, 1});
-    std::vector<double> children(summary_header + host_[1].above);
-    while (!deadline.passed()) {
+    copy_in({&plan, 1});
+    Vector children(summary_header + host_[1].above);
+    for (bool goes_on = true; goes_on && !deadline.passed();) {
       sweep(1, 1, tolerance, 1);
       memory_[1].sums.download(children);
-      if (!step(children)) break;
-      memory_[0].shares.upload(plan[0]);
+      goes_on = step(children, root);
+      context_.activate();
+      memory_[0].shares.upload(root);
     }
-    download(0, 1, plan);
+    copy_out(0, plan);
   }
 
  private:
@@ -121,7 +118,7 @@ class CudaDescent final : public Descent {
       try {
         memory_.clear();
         for (Index d = 0; d < stages(); ++d)
-          memory_.emplace_back(context_, host_[d], operators_[d], plans);
+          memory_.emplace_back(context_, host_[d], tree_.levels(d), operators_[d], plans);
         active_ = {context_, plans};
         values_ = {context_, plans};
       } catch (const std::bad_alloc&) {
@@ -134,10 +131,11 @@ class CudaDescent final : public Descent {
     }
   }
 
-  Descended run_wave(std::span<Plan> plans, DescentLimits limits, const Deadline& deadline) {
+  Descended run_wave(std::span<double* const> plans, DescentLimits limits,
+                     const Deadline& deadline) {
     if (limits.sweeps == 0 || deadline.passed()) return {};
     const Index count = std::ssize(plans);
-    upload(plans);
+    copy_in(plans);
     const double* const summaries = memory_[0].sums.data();
     for (Index done = 0, active = count; done < limits.sweeps && active > 0; ++done) {
       sweep(count, active, limits.tolerance, 0);
@@ -149,45 +147,49 @@ class CudaDescent final : public Descent {
       });
       if (deadline.passed()) break;
     }
-    return download_best(plans);
+    return best_of(count);
   }
 
   /// From the leaves up to the stage `top`.
   void sweep(Index plans, Index active, double tolerance, Index top) {
     for (Index d = 0; d + 1 < stages(); ++d) {
-      launch_teams(context_, active * host_[d].count, host_[d + 1].above + 1,
+      launch_teams(context_, active * host_[d].count, team_for(host_[d + 1].above + 1),
                    ExtendPaths{plans_in(d), memory_[d + 1].paths.data()});
     }
     for (Index d = stages() - 1; d >= top; --d) descend_stage(d, plans, active, tolerance);
   }
 
-  void upload(std::span<const Plan> plans) const {
+  /// The sparse products need each stage's shares of all plans side by side.
+  void copy_in(std::span<double* const> plans) const {
     for (Index d = 0; d < stages(); ++d) {
-      for (Index p = 0; p < std::ssize(plans); ++p)
-        memory_[d].shares.upload(plans[p][d], p * std::ssize(plans[p][d]));
+      const Index count = host_[d].count * host_[d].shares();
+      for (Index p = 0; p < std::ssize(plans); ++p) {
+        launch_threads(
+            context_, count,
+            CopyShares{plans[p] + host_[d].first_share, memory_[d].shares.data() + p * count});
+      }
     }
     std::vector<std::int32_t> all(plans.size());
     std::iota(all.begin(), all.end(), 0);
     active_.upload(all);
   }
 
-  Descended download_best(std::span<Plan> plans) {
-    Descended best;
-    best.plan = algorithms_.run([&](const auto& policy) {
-      return thrust::min_element(policy, values_.data(), values_.data() + plans.size()) -
-             values_.data();
-    });
-    values_.download({&best.value, 1}, best.plan);
-    download(best.plan, 0, plans[best.plan]);
-    return best;
+  void copy_out(Index number, double* plan) const {
+    for (Index d = 0; d < stages(); ++d) {
+      const Index count = host_[d].count * host_[d].shares();
+      launch_threads(
+          context_, count,
+          CopyShares{memory_[d].shares.data() + number * count, plan + host_[d].first_share});
+    }
   }
 
-  /// The stages from `top` on.
-  void download(Index number, Index top, Plan& plan) const {
-    Plan copy = plan;  // a fault must not leave half a plan
-    for (Index d = top; d < stages(); ++d)
-      memory_[d].shares.download(copy[d], number * std::ssize(copy[d]));
-    plan = std::move(copy);
+  Descended best_of(Index plans) {
+    Descended best;
+    best.plan = algorithms_.run([&](const auto& policy) {
+      return thrust::min_element(policy, values_.data(), values_.data() + plans) - values_.data();
+    });
+    values_.download({&best.value, 1}, best.plan);
+    return best;
   }
 
   [[nodiscard]] StagePlans plans_in(Index d) const {
@@ -218,14 +220,16 @@ class CudaDescent final : public Descent {
     }
 
     if (sparse.pull) memory.sums.set_to_zero();
-    memory.adder.run(memory.summaries.data(), plans, memory.summary_width, memory.sums.data(),
-                     summary_header + stage.above);
+    const Index width = memory.summary_width;
+    const Index sum_width = summary_header + stage.above;
+    memory.adder.run({memory.summaries.data(), width, stage.count * width},
+                     {memory.sums.data(), sum_width, parents_of(stage) * sum_width}, plans, width);
     if (sparse.pull) sparse.pull->multiply(memory.shares.data(), plans, memory.sums.data());
   }
 
   Context& context_;
   TreeView host_;
-  DeviceTree tree_;
+  const DeviceTree& tree_;
   Algorithms algorithms_;
   std::deque<StageOperators> operators_;
   Index most_plans_ = 4096;
@@ -237,8 +241,7 @@ class CudaDescent final : public Descent {
 
 }  // namespace
 
-std::unique_ptr<Descent> make_descent(Context& context, TreeView tree) {
-  context.activate();
+std::unique_ptr<Descent> make_descent(Context& context, const DeviceTree& tree) {
   return std::make_unique<CudaDescent>(context, tree);
 }
 

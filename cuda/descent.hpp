@@ -2,12 +2,24 @@
 
 #include <memory>
 
-#include "backend/backend.hpp"
-#include "cuda/context.hpp"
+#include "backend/tree_worker.hpp"
+#include "cuda/device_tree.hpp"
 
 namespace quadbound::cuda {
 
-/// Copies the tree to the GPU, where it stays for all runs.
-std::unique_ptr<Descent> make_descent(Context& context, TreeView tree);
+/// These are the descents of TreeWorker, on plans in the GPU's memory.
+class Descent {
+ public:
+  virtual ~Descent() = default;
+
+  /// Only the best plan moves.
+  virtual Descended run(std::span<double* const> plans, DescentLimits limits,
+                        const Deadline& deadline) = 0;
+  /// `root` is the host's copy of the root's shares.
+  virtual void run_below_root(double* plan, std::span<double> root, double tolerance,
+                              const Deadline& deadline, const RootStep& step) = 0;
+};
+
+std::unique_ptr<Descent> make_descent(Context& context, const DeviceTree& tree);
 
 }  // namespace quadbound::cuda

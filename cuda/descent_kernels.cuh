@@ -4,6 +4,7 @@
 // that is still active.
 
 #include "backend/kernels/frank_wolfe.hpp"
+#include "backend/kernels/plans.hpp"
 #include "cuda/teams.cuh"
 
 namespace quadbound::cuda {
@@ -36,6 +37,13 @@ struct StagePlans {
     return {node, slot, paths + (plan * parents + stage.parent[node]) * (stage.above + 1),
             shares + slot * stage.shares()};
   }
+};
+
+struct CopyShares {
+  const double* from;
+  double* to;
+
+  __device__ void operator()(Index i) const { to[i] = from[i]; }
 };
 
 struct ExtendPaths {
@@ -102,7 +110,7 @@ struct DescendNodes {
     double* const summary = plans.summaries + at.slot * plans.summary_width;
     team.for_each(plans.summary_width, [&](Index j) { summary[j] = 0; });
     double* const memory =
-        shared != nullptr ? shared : scratch + at.slot * kernels::descent_scratch(stage.size);
+        scratch == nullptr ? shared : scratch + at.slot * kernels::descent_scratch(stage.size);
     kernels::NodeDescent<Team, double, DeviceBlocks>(team, blocks, item, memory)
         .run(steps, summary);
   }

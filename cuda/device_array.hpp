@@ -22,6 +22,13 @@ class DeviceArray {
     upload(values);
   }
 
+  /// It grows to at least `count` entries if it has fewer, and then loses its contents.
+  void make_room(Context& context, Index count) {
+    if (size() >= count) return;
+    *this = {};
+    *this = {context, count};
+  }
+
   /// Null if it is empty.
   [[nodiscard]] T* data() const { return memory_.get(); }
   [[nodiscard]] Index size() const { return memory_ ? memory_.get_deleter().count : 0; }

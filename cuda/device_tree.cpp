@@ -16,19 +16,22 @@ kernels::MatrixView DeviceTree::copy(const kernels::MatrixView& stack, Index cou
           copy(stack.column_index, entries)};
 }
 
-DeviceTree::DeviceTree(Context& context, TreeView tree, Contents contents)
-    : context_(context), stages_(tree.size()) {
+DeviceTree::DeviceTree(Context& context, TreeView tree)
+    : context_(context), host_(tree), stages_(tree.size()) {
   for (std::size_t d = 0; d < tree.size(); ++d) {
     const kernels::StageView& host = tree[d];
     kernels::StageView& stage = stages_[d];
+    levels_.emplace_back(context, host);
+    // Copying the whole would also upload whatever its padding holds.
     stage.count = host.count;
     stage.size = host.size;
     stage.above = host.above;
     stage.is_last = host.is_last;
+    stage.largest = host.largest;
+    stage.first_share = host.first_share;
     stage.parent = copy(host.parent, host.count);
     stage.first_child = copy(host.first_child, host.count + 1);
     stage.weight = copy(host.weight, host.count);
-    if (contents == Contents::structure) continue;
     stage.couplings = copy(host.couplings, host.count);
     stage.curvatures = copy(host.curvatures, host.count);
     stage.linears = copy(host.linears, host.count * host.size);

@@ -2,16 +2,26 @@
 
 #include <memory>
 
+#include "backend/dnn_batch.hpp"
 #include "backend/gpu_module.hpp"
-#include "cuda/context.hpp"
+#include "cuda/device_tree.hpp"
 
 namespace quadbound::cuda {
 
 double dnn_batch_bytes(const Context& context, const kernels::DnnShape& shape, TreeView tree,
                        Index members);
 
-/// Null if the deadline passes while loading.
-std::unique_ptr<LocalDnnBatch> load_dnn_batch(Context& context, const DnnProblems& problems,
-                                              const HostLoop& host_loop, const Deadline& deadline);
+/// A batch uses these parts of its worker.
+struct BatchHome {
+  Context& context;
+  const DeviceTree& tree;
+  const TreeWorker& owner;
+  IterateReader& reader;
+  const HostLoop& host_loop;
+};
+
+/// It returns null if the deadline passes while loading.
+std::unique_ptr<LocalDnnBatch> load_dnn_batch(const BatchHome& home, const DnnProblems& problems,
+                                              const Deadline& deadline);
 
 }  // namespace quadbound::cuda

@@ -6,97 +6,122 @@
 
 namespace quadbound::cuda {
 
-enum class DnnPass { step, certify };
+using kernels::DnnPass;
 
-struct DnnMember {
-  double step;       ///< 1 / penalty
-  double next_step;  ///< takes its place in the next iteration
+struct MemberState {
+  double step;       ///< This is 1 / penalty.
+  double next_step;  ///< It takes the step's place in the next iteration.
   Index is_retired;
 };
 
-/// A batch in the GPU's memory. Item i is leaf i % leaves of member i / leaves. An item's numbers
-/// are adjacent, and the lanes of its team read them side by side.
+/// This is a batch in the GPU's memory. Item i is leaf i % leaves of member i / leaves. An item's
+/// numbers are adjacent, and the threads of its team read them side by side.
+///
+/// In single precision, floats of the state and then of the cost take the place of the state, and
+/// floats take that of the vectors. The cost also stays in double, for the certificates.
 struct DnnData {
   kernels::DnnShape shape;
   const kernels::StageView* tree;
   Index leaves;
-  Index parents;      ///< of the leaves
-  Index blocks_size;  ///< of one member's kernels::SharedBlocks
-  Index root_entries;
+  Index parents;      ///< The leaves have so many.
+  Index blocks_size;  ///< One member's shared blocks have so many entries.
   const Index* parent;
   const double* weight;
 
-  DnnMember* members;
-  double* blocks;       ///< for each member, of W
-  double* last_blocks;  ///< an iteration earlier
-  double* proposals;    ///< for each member's root block
-  double* matrices;     ///< for each item, its state and then its cost
-  double* vectors;      ///< for each item
-  const double* lifts;  ///< for each distinct lift, H' and then the basis
-  const std::int32_t* lift_of;
-  double* outgoing;  ///< a row for each item, of `outgoing_width`
+  MemberState* members;
+  double* blocks;    ///< Each member has these blocks of W.
+  double* matrices;  ///< Each item has its state, and then its cost.
+  double* vectors;
+  const double* lifts;  ///< Each run has H', and then the basis.
+  std::int32_t* run_of;
+  double* outgoing;  ///< Each item has a row of `outgoing_width`.
 
-  [[nodiscard]] QUADBOUND_KERNEL Index entries() const { return kernels::triangle(shape.order); }
-  [[nodiscard]] QUADBOUND_KERNEL Index shared_entries() const {
-    return kernels::triangle(shape.shared_order);
-  }
-  [[nodiscard]] QUADBOUND_KERNEL Index vectors_size() const { return shape.rank * shape.order; }
-  [[nodiscard]] QUADBOUND_KERNEL Index outgoing_width(DnnPass pass) const {
-    return shared_entries() + (pass == DnnPass::certify ? Index{kernels::tally_count} : 0);
-  }
+  /// This is what a pass needs to know of an item.
+  struct Place {
+    Index item;
+    MemberState member;
+    const double* shared;
+    double weight;
+  };
 
-  [[nodiscard]] QUADBOUND_KERNEL const DnnMember& member_of(Index i) const {
-    return members[i / leaves];
+  [[nodiscard]] QUADBOUND_KERNEL int entries() const {
+    return kernels::triangle(kernels::narrow(shape.order));
+  }
+  [[nodiscard]] QUADBOUND_KERNEL int shared_entries() const {
+    return kernels::triangle(kernels::narrow(shape.shared_order));
+  }
+  [[nodiscard]] QUADBOUND_KERNEL int vectors_size() const {
+    return kernels::narrow(shape.rank) * kernels::narrow(shape.order);
+  }
+  [[nodiscard]] QUADBOUND_KERNEL int outgoing_width(DnnPass pass) const {
+    return shared_entries() + (pass == DnnPass::certify ? kernels::tally_count : 0);
   }
   [[nodiscard]] QUADBOUND_KERNEL const double* lift(Index i) const {
-    return lifts + 2 * vectors_size() * lift_of[i];
+    return lifts + Index{2} * vectors_size() * run_of[i];
+  }
+  [[nodiscard]] QUADBOUND_KERNEL const double* basis(Index i) const {
+    return lift(i) + vectors_size();
   }
 
-  [[nodiscard]] QUADBOUND_KERNEL kernels::DnnItem<double> item(Index i) const {
-    const Index member = i / leaves;
-    const Index leaf = i - member * leaves;
-    double* const state = matrices + 2 * entries() * i;
-    const double* const shared =
-        blocks + (member + 1) * blocks_size - (parents - parent[leaf]) * shared_entries();
-    return {state,        vectors + vectors_size() * i, state + entries(), shared,
-            weight[leaf], members[member].step};
+  /// A batch has fewer than 2^31 items, and a GPU divides 32 bits much faster than 64.
+  [[nodiscard]] QUADBOUND_KERNEL Place place(Index i) const {
+    const int member = kernels::narrow(i) / kernels::narrow(leaves);
+    const int leaf = kernels::narrow(i) - member * kernels::narrow(leaves);
+    return {i, members[member],
+            blocks + (member + 1) * blocks_size - (parents - parent[leaf]) * shared_entries(),
+            weight[leaf]};
   }
 
-  /// What the kernels do to an item before its eigenproblem, and after it.
-  template <DnnPass pass, class Team>
-  QUADBOUND_KERNEL void begin(const Team& team, Index i, const kernels::DnnItem<double>& item,
-                              const kernels::DnnScratch<double>& scratch) const {
-    kernels::dnn_reflect(team, shape, item, step_change<pass>(i), scratch);
+  /// In single precision the caller must supply the shared block.
+  template <class Real>
+  [[nodiscard]] QUADBOUND_KERNEL kernels::DnnItem<Real> item(const Place& at) const {
+    auto* const state = reinterpret_cast<Real*>(matrices + at.item * 2 * entries());
+    kernels::DnnItem<Real> own{state,
+                               reinterpret_cast<Real*>(vectors + at.item * vectors_size()),
+                               state + entries(),
+                               nullptr,
+                               static_cast<Real>(at.weight),
+                               static_cast<Real>(at.member.step)};
+    if constexpr (!kernels::is_single<Real>) own.shared = at.shared;
+    return own;
   }
-  template <DnnPass pass, class Team>
-  QUADBOUND_KERNEL void finish(const Team& team, Index i, const kernels::DnnItem<double>& item,
-                               const kernels::DnnScratch<double>& scratch) const {
-    double* const row = outgoing + i * outgoing_width(pass);
+
+  /// The kernels do these two to an item, before its eigenproblem and after it.
+  template <DnnPass pass, class Team, class Real>
+  QUADBOUND_KERNEL void begin(const Team& team, const Place& at, const kernels::DnnItem<Real>& item,
+                              const kernels::DnnScratch<Real>& scratch) const {
+    kernels::dnn_reflect(team, shape, item, step_change<pass, Real>(at.member), scratch);
+  }
+  template <DnnPass pass, class Team, class Real>
+  QUADBOUND_KERNEL void finish(const Team& team, const Place& at,
+                               const kernels::DnnItem<Real>& item,
+                               const kernels::DnnScratch<Real>& scratch) const {
+    double* const row = outgoing + at.item * outgoing_width(pass);
     if constexpr (pass == DnnPass::step) {
-      kernels::dnn_step(team, shape, item, step_change<pass>(i), scratch, row);
+      kernels::dnn_step(team, shape, item, step_change<pass, Real>(at.member), scratch, row);
     } else {
-      kernels::dnn_certify(team, shape, item, lift(i), scratch, row);
+      kernels::dnn_certify(team, shape, item, lift(at.item), scratch, row);
     }
   }
 
  private:
-  template <DnnPass pass>
-  [[nodiscard]] QUADBOUND_KERNEL double step_change(Index i) const {
-    const DnnMember& member = member_of(i);
+  template <DnnPass pass, class Real>
+  static QUADBOUND_KERNEL Real step_change(const MemberState& member) {
     return pass == DnnPass::certify || member.next_step == member.step
-               ? 1
-               : member.next_step / member.step;
+               ? Real{1}
+               : static_cast<Real>(member.next_step / member.step);
   }
 };
 
-/// Takes every item of a batch through one pass, which leaves its row of `outgoing`.
+/// It takes every item of a batch through one pass, which leaves its row of `outgoing`.
 class DnnItemPasses {
  public:
   virtual ~DnnItemPasses() = default;
 
-  /// Only launches.
+  /// These only launch.
   virtual void run(DnnPass pass) = 0;
-  /// Whether a CUDA graph can record `run`.
+  virtual void raise_precision() {}
+  /// It says whether a CUDA graph can record `run`.
   [[nodiscard]] virtual bool can_be_recorded() const = 0;
 };
 

@@ -33,11 +33,11 @@ struct BeginPass {
 
   __device__ void operator()(const BlockTeam& team, Index k, double* /*shared*/) const {
     const DnnData& data = slice.data;
-    const Index i = slice.first + k;
+    const DnnData::Place at = data.place(slice.first + k);
     const DnnScratch<double> scratch = slice.scratch_of(k);
     const Index size = data.shape.order * data.shape.order;
-    if (data.member_of(i).is_retired == 0) {
-      data.begin<pass>(team, i, data.item(i), scratch);
+    if (at.member.is_retired == 0) {
+      data.begin<pass>(team, at, data.item<double>(at), scratch);
       if (kernels::sum_of<double>(
               team, size, [&](Index e) { return kernels::abs(scratch.square[e]); }) < infinity)
         return;
@@ -53,16 +53,16 @@ struct FinishPass {
 
   __device__ void operator()(const BlockTeam& team, Index k, double* /*shared*/) const {
     const DnnData& data = slice.data;
-    const Index i = slice.first + k;
-    if (data.member_of(i).is_retired != 0) return;
+    const DnnData::Place at = data.place(slice.first + k);
+    if (at.member.is_retired != 0) return;
     const DnnScratch<double> scratch = slice.scratch_of(k);
-    const kernels::DnnItem<double> item = data.item(i);
+    const kernels::DnnItem<double> item = data.item<double>(at);
     if (slice.failures[k] == 0) {
       kernels::copy(team, data.vectors_size(), scratch.product, item.vectors);
     } else {
       team.for_each(1, [&](Index) { item.state[0] = infinity; });
     }
-    data.finish<pass>(team, i, item, scratch);
+    data.finish<pass>(team, at, item, scratch);
   }
 };
 

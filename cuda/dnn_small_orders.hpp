@@ -7,10 +7,8 @@
 
 namespace quadbound::cuda {
 
-bool fits_shared_memory(const Context& context, const kernels::DnnShape& shape);
-
-/// One fused kernel for a pass, with a tile for each item and its matrices in shared memory.
+/// A pass is one fused kernel, with a team for each item and its matrices in shared memory.
 std::unique_ptr<DnnItemPasses> small_order_passes(const Context& context, const DnnData& data,
-                                                  Index items);
+                                                  Index items, bool is_single);
 
 }  // namespace quadbound::cuda

@@ -3,10 +3,11 @@
 #include <algorithm>
 
 #include "backend/gpu_module.hpp"
+#include "backend/tree_worker.hpp"
 #include "cuda/conic_batch.hpp"
-#include "cuda/descent.hpp"
 #include "cuda/dnn_batch.hpp"
 #include "cuda/row_scanner.hpp"
+#include "cuda/tree_worker.hpp"
 
 namespace quadbound::cuda {
 namespace {
@@ -18,8 +19,8 @@ class CudaBackend final : public Backend {
 
   [[nodiscard]] std::string name() const override { return "cuda"; }
 
-  std::unique_ptr<Descent> descent_on(TreeView tree) override {
-    return make_descent(context_, tree);
+  std::unique_ptr<TreeWorker> load_tree(TreeView tree) override {
+    return make_tree_worker(context_, tree, host_loop_);
   }
 
   [[nodiscard]] double dnn_bytes(const kernels::DnnShape& shape, TreeView tree,
@@ -37,16 +38,6 @@ class CudaBackend final : public Backend {
         1, static_cast<Index>(std::min(fitting, static_cast<double>(std::min<Index>(busy, 1024)))));
   }
 
-  /// An assumption, not a measurement: a multiprocessor is taken to match half a CPU core.
-  [[nodiscard]] double speed() const override {
-    return static_cast<double>(context_.multiprocessors()) / 2;
-  }
-
-  std::unique_ptr<LocalDnnBatch> load(const DnnProblems& problems,
-                                      const Deadline& deadline) override {
-    return load_dnn_batch(context_, problems, host_loop_, deadline);
-  }
-
   [[nodiscard]] Index conic_batch_size() const override { return 4 * context_.multiprocessors(); }
   std::unique_ptr<ConicBatch> load_conic(const ConicProblems& problems,
                                          const Deadline& deadline) override {
@@ -58,6 +49,16 @@ class CudaBackend final : public Backend {
   }
 
  private:
+  /// The peak is the device's own. What our kernels reach of it is assumed, and not measured.
+  [[nodiscard]] double speed_in(Precision precision) const override {
+    constexpr double share_of_peak = 0.1;
+    constexpr double core_flops =
+        2e10;  // The DNN iteration reaches this in double, and twice it in single.
+    return share_of_peak *
+           (precision == Precision::fp32 ? context_.single_flops() / 2 : context_.double_flops()) /
+           core_flops;
+  }
+
   Context context_;
   HostLoop host_loop_;
 };

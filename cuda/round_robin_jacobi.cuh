@@ -17,106 +17,120 @@ struct RoundRobinJacobi {
     return {kernels::Jacobi::to_convergence()};
   }
 
-  template <class Team>
-  __device__ void operator()(const Team& team, const kernels::Eigenproblem<double>& problem) const {
-    const double noise = kernels::reduce_to_subspace(team, problem);
-    const int rank = static_cast<int>(problem.rank);
-    const int players = rank + rank % 2;
+  template <class Team, class Real>
+  __device__ __forceinline__ void operator()(const Team& team,
+                                             const kernels::Eigenproblem<Real>& problem) const {
+    const Real noise = kernels::reduce_to_subspace(team, problem);
+    const int rank = kernels::narrow(problem.rank);
+    Round<Real> round{problem.reduced,
+                      problem.vectors,
+                      problem.product,
+                      kernels::narrow(problem.order),
+                      rank,
+                      (rank + 1) >> 1,
+                      0};
+    // Each pair's columns are dealt out to so many threads.
+    const int shares = team.size() > round.pairs ? team.size() / round.pairs : 1;
     bool rotated = rank > 1;
     for (int sweep = 0; sweep < rule.sweeps && rotated; ++sweep) {
       rotated = false;
-      for (int number = 0; number < players - 1; ++number) {
-        const Round round{problem, rank, players, number};
+      for (round.number = 0; round.number < 2 * round.pairs - 1; ++round.number) {
         if (!round.find_rotations(team, rule, noise)) continue;
-        round.rotate(team);
+        round.rotate_blocks(team);
+        round.rotate_vectors(team, shares);
         rotated = true;
       }
     }
-    team.for_each(rank,
-                  [&](Index i) { problem.values[i] = problem.reduced[kernels::packed(i, i)]; });
+    team.for_each(rank, [&](int i) { problem.values[i] = round.entry(i, i); });
   }
 
  private:
-  using Rotation = kernels::Rotation<double>;
-
   /// If the rank is odd, the last player is a dummy, whose partner rests.
+  template <class Real>
   struct Round {
-    const kernels::Eigenproblem<double>& problem;
+    using Rotation = kernels::Rotation<Real>;
+
+    Real* reduced;
+    Real* vectors;
+    Real* rotations;
+    int order;
     int rank;
-    int players;
+    int pairs;
     int number;
 
     struct Pair {
       int p;
-      int q;  ///< may be the dummy
+      int q;  ///< It may be the dummy.
     };
 
     [[nodiscard]] __device__ Pair pair(int k) const {
-      const int circle = players - 1;
+      const int circle = 2 * pairs - 1;
       const int ahead = number + k;
       const int behind = number - k;
       return {ahead < circle ? ahead : ahead - circle,
               k == 0 ? circle : behind + (behind < 0 ? circle : 0)};
     }
 
-    [[nodiscard]] __device__ double& entry(int i, int j) const {
-      return problem.reduced[i >= j ? i * (i + 1) / 2 + j : j * (j + 1) / 2 + i];
+    [[nodiscard]] __device__ Real& entry(int i, int j) const {
+      return reduced[kernels::packed(i, j)];
     }
 
     [[nodiscard]] __device__ Rotation rotation(int k) const {
-      return {problem.product[2 * k], problem.product[2 * k + 1]};
+      return {rotations[2 * k], rotations[2 * k + 1]};
     }
 
-    /// Stores them in the product's place. False if there are none.
+    /// It returns false if there are none.
     template <class Team>
-    __device__ bool find_rotations(const Team& team, kernels::Jacobi test, double noise) const {
-      return 0 < kernels::sum_of<double>(team, players / 2, [&](Index k) {
-               const auto [p, q] = pair(static_cast<int>(k));
+    __device__ __forceinline__ bool find_rotations(const Team& team, kernels::Jacobi test,
+                                                   Real noise) const {
+      return 0 < kernels::sum_of<float>(team, pairs, [&](int k) {
+               const auto [p, q] = pair(k);
                const bool turns =
                    q < rank && test.needs_rotation(entry(p, p), entry(q, q), entry(p, q), noise);
                const Rotation found =
                    turns ? Rotation::for_pair(entry(p, p), entry(q, q), entry(p, q))
                          : Rotation{1, 0};
-               problem.product[2 * k] = found.cosine;
-               problem.product[2 * k + 1] = found.sine;
-               return turns ? 1.0 : 0.0;
+               rotations[2 * k] = found.cosine;
+               rotations[2 * k + 1] = found.sine;
+               return turns ? 1.0F : 0.0F;
              });
     }
 
     /// Each pair of pairs has a 2 x 2 block, which no other touches.
-    __device__ void rotate_block(int k, int l) const {
-      const auto [p, q] = pair(k);
-      const auto [r, s] = pair(l);
-      double pr = entry(p, r);
-      double ps = s < rank ? entry(p, s) : 0;
-      double qr = q < rank ? entry(q, r) : 0;
-      double qs = q < rank && s < rank ? entry(q, s) : 0;
-      rotation(l).turn(pr, ps);
-      rotation(l).turn(qr, qs);
-      rotation(k).turn(pr, qr);
-      rotation(k).turn(ps, qs);
-      entry(p, r) = pr;
-      if (s < rank) entry(p, s) = ps;
-      if (q < rank) entry(q, r) = qr;
-      if (q < rank && s < rank) entry(q, s) = qs;
+    template <class Team>
+    __device__ __forceinline__ void rotate_blocks(const Team& team) const {
+      kernels::for_each_entry(team, pairs, [&](int /*block*/, int k, int l) {
+        const Rotation of_rows = rotation(k);
+        const Rotation of_columns = rotation(l);
+        if (of_rows.sine == 0 && of_columns.sine == 0) return;
+        const auto [p, q] = pair(k);
+        const auto [r, s] = pair(l);
+        Real pr = entry(p, r);
+        Real ps = s < rank ? entry(p, s) : 0;
+        Real qr = q < rank ? entry(q, r) : 0;
+        Real qs = q < rank && s < rank ? entry(q, s) : 0;
+        of_columns.turn(pr, ps);
+        of_columns.turn(qr, qs);
+        of_rows.turn(pr, qr);
+        of_rows.turn(ps, qs);
+        entry(p, r) = pr;
+        if (s < rank) entry(p, s) = ps;
+        if (q < rank) entry(q, r) = qr;
+        if (q < rank && s < rank) entry(q, s) = qs;
+      });
     }
 
+    /// A thread keeps its rotation and its two rows, and so only steps along them.
     template <class Team>
-    __device__ void rotate(const Team& team) const {
-      const int pairs = players / 2;
-      team.for_each(pairs * (pairs + 1) / 2, [&](Index block) {
-        const int k = static_cast<int>(block) % pairs;
-        const int l = k + static_cast<int>(block) / pairs;
-        rotate_block(k, l < pairs ? l : l - pairs);
-      });
-      team.for_each(problem.order, [&](Index column) {
-        for (int k = 0; k < pairs; ++k) {
-          const auto [p, q] = pair(k);
-          const Rotation turning = rotation(k);
-          if (turning.sine == 0 || q == rank) continue;
-          turning.turn(problem.vectors[p * problem.order + column],
-                       problem.vectors[q * problem.order + column]);
-        }
+    __device__ __forceinline__ void rotate_vectors(const Team& team, int shares) const {
+      kernels::for_each_cell(team, pairs, shares, [&](int k, int first) {
+        const Rotation turning = rotation(k);
+        const auto [p, q] = pair(k);
+        if (turning.sine == 0 || q == rank) return;
+        Real* const row_p = vectors + p * order;
+        Real* const row_q = vectors + q * order;
+        for (int column = first; column < order; column += shares)
+          turning.turn(row_p[column], row_q[column]);
       });
     }
   };

@@ -64,7 +64,7 @@ class DeviceRowScanner final : public RowScanner {
       const Index count = std::min(capacity_, std::ssize(points) / n - first);
       points_.upload(points.subspan(first * n, count * n));
       multiply(count);
-      launch_teams(context_, count * blocks, system_.block_length(),
+      launch_teams(context_, count * blocks, team_for(system_.block_length()),
                    FindWorstRow{activities_.data(), sides_.data(), weights_.data(), worst_.data(),
                                 system_.rows(), system_.block_length(), blocks});
       worst_.download(worst.subspan(first * blocks, count * blocks));

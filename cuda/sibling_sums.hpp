@@ -7,28 +7,35 @@
 
 namespace quadbound::cuda {
 
-/// Adds up a row of numbers for each node of a stage over each run of siblings, for several copies
-/// of the tree at once. The sums form a fixed tree, with no atomics, so that runs repeat to the
-/// bit.
+/// This is the fixed tree of sums over each run of siblings in a stage. It needs no atomics, so
+/// runs repeat to the bit.
+struct SumLevels {
+  /// `stage` is in the host's memory.
+  SumLevels(Context& context, const kernels::StageView& stage);
+
+  /// Each level has the first input of each of its sums, and then their end.
+  std::vector<DeviceArray<Index>> starts;
+};
+
+/// These are rows of numbers, for several copies of a stage.
+struct RowArray {
+  double* first;
+  Index row_stride;
+  Index copy_stride;
+};
+
 class SiblingSums {
  public:
-  /// `stage` is in the host's memory.
-  SiblingSums(Context& context, const kernels::StageView& stage, Index most_copies,
-              Index most_width);
+  /// `most_columns` is at least the copies times the width of any run.
+  SiblingSums(Context& context, const SumLevels& levels, Index most_columns);
 
-  /// `rows` is copies x nodes x width. `sums` is copies x parents x `sum_stride`, of which the
-  /// first `width` columns are written.
-  void run(const double* rows, Index copies, Index width, double* sums, Index sum_stride) const;
+  /// `rows` has one for each node, and `sums` one for each parent. Their first `width` count.
+  void run(RowArray rows, RowArray sums, Index copies, Index width) const;
 
  private:
-  struct Level {
-    Index inputs;
-    DeviceArray<Index> starts;  // of the inputs of each sum, and then their end
-    DeviceArray<double> sums;   // empty in the last level
-  };
-
   const Context& context_;
-  std::vector<Level> levels_;
+  const SumLevels& levels_;
+  std::vector<DeviceArray<double>> partial_sums_;  // The last level needs none.
 };
 
 }  // namespace quadbound::cuda

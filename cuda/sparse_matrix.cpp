@@ -19,24 +19,24 @@ SparseMatrix::SparseMatrix(Context& context, Index rows, Index columns, Index en
                  CUSPARSE_INDEX_BASE_ZERO, CUDA_R_64F);
 }
 
+/// Of cuSPARSE's products, CUDA 13.0 promises equal bits from run to run for this algorithm on one
+/// vector, but for none on several.
 void SparseMatrix::multiply(double* vectors, Index count, double* products, double kept) {
-  Owned<cusparseDnMatDescr_t, cusparseDestroyDnMat> input;
-  Owned<cusparseDnMatDescr_t, cusparseDestroyDnMat> output;
-  QUADBOUND_CUDA(cusparseCreateDnMat, input.slot(), columns_, count, columns_, vectors, CUDA_R_64F,
-                 CUSPARSE_ORDER_COL);
-  QUADBOUND_CUDA(cusparseCreateDnMat, output.slot(), rows_, count, rows_, products, CUDA_R_64F,
-                 CUSPARSE_ORDER_COL);
-
+  constexpr cusparseSpMVAlg_t repeatable = CUSPARSE_SPMV_CSR_ALG2;
   constexpr cusparseOperation_t as_is = CUSPARSE_OPERATION_NON_TRANSPOSE;
-  constexpr cusparseSpMMAlg_t repeatable = CUSPARSE_SPMM_CSR_ALG3;
   const double one = 1;
-  std::size_t bytes = 0;
-  QUADBOUND_CUDA(cusparseSpMM_bufferSize, context_.sparse(), as_is, as_is, &one, matrix_.get(),
-                 input.get(), &kept, output.get(), CUDA_R_64F, repeatable, &bytes);
-  if (workspace_.size() < static_cast<Index>(bytes))
-    workspace_ = {context_, static_cast<Index>(bytes)};
-  QUADBOUND_CUDA(cusparseSpMM, context_.sparse(), as_is, as_is, &one, matrix_.get(), input.get(),
-                 &kept, output.get(), CUDA_R_64F, repeatable, workspace_.data());
+  for (Index k = 0; k < count; ++k) {
+    Owned<cusparseDnVecDescr_t, cusparseDestroyDnVec> input;
+    Owned<cusparseDnVecDescr_t, cusparseDestroyDnVec> output;
+    QUADBOUND_CUDA(cusparseCreateDnVec, input.slot(), columns_, vectors + k * columns_, CUDA_R_64F);
+    QUADBOUND_CUDA(cusparseCreateDnVec, output.slot(), rows_, products + k * rows_, CUDA_R_64F);
+    std::size_t bytes = 0;
+    QUADBOUND_CUDA(cusparseSpMV_bufferSize, context_.sparse(), as_is, &one, matrix_.get(),
+                   input.get(), &kept, output.get(), CUDA_R_64F, repeatable, &bytes);
+    workspace_.make_room(context_, static_cast<Index>(bytes));
+    QUADBOUND_CUDA(cusparseSpMV, context_.sparse(), as_is, &one, matrix_.get(), input.get(), &kept,
+                   output.get(), CUDA_R_64F, repeatable, workspace_.data());
+  }
 }
 
 }  // namespace quadbound::cuda

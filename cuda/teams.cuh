@@ -4,14 +4,13 @@
 // ends in a broadcast, so that runs repeat and every thread takes the same branches afterwards.
 
 #include <cstring>
+#include <type_traits>
 
 #include <cuda_runtime.h>
 
-#include "backend/kernels/team.hpp"
+#include "cuda/geometry.hpp"
 
 namespace quadbound::cuda {
-
-inline constexpr int warp_size = 32;
 
 /// Neighbouring lanes of one warp.
 class TileTeam {
@@ -24,18 +23,21 @@ class TileTeam {
         lane_(static_cast<int>(threadIdx.x) & (width - 1)),
         mask_(~0U >> (warp_size - width) << (threadIdx.x % warp_size - lane_)) {}
 
-  template <class Body>
-  __device__ __forceinline__ void for_each(Index count, const Body& body) const {
+  [[nodiscard]] __device__ int rank() const { return lane_; }
+  [[nodiscard]] __device__ int size() const { return width_; }
+
+  template <class Count, class Body>
+  __device__ __forceinline__ void for_each(Count count, const Body& body) const {
 #pragma unroll 1
-    for (Index i = lane_; i < count; i += width_) body(i);
+    for (Count i = lane_; i < count; i += width_) body(i);
     sync();  // ends the tile's loop
   }
 
-  template <class Value, class Term, class Combine>
-  __device__ __forceinline__ Value reduce(Index count, Value value, const Term& term,
+  template <class Count, class Value, class Term, class Combine>
+  __device__ __forceinline__ Value reduce(Count count, Value value, const Term& term,
                                           const Combine& combine) const {
 #pragma unroll 1
-    for (Index i = lane_; i < count; i += width_) value = combine(value, term(i));
+    for (Count i = lane_; i < count; i += width_) value = combine(value, term(i));
     value = combine_lanes(value, combine);
     sync();
     return value;
@@ -54,12 +56,13 @@ class TileTeam {
   }
 
  private:
-  /// `Value` is made of doubles.
+  /// `Value` is a float, or is made of doubles.
   template <class Value>
   __device__ __forceinline__ Value from_lane(Value value, int lane) const {
-    double parts[sizeof(Value) / sizeof(double)];  // NOLINT(bugprone-sizeof-expression)
+    using Part = std::conditional_t<std::is_same_v<Value, float>, float, double>;
+    Part parts[sizeof(Value) / sizeof(Part)];  // NOLINT(bugprone-sizeof-expression)
     std::memcpy(parts, &value, sizeof(Value));
-    for (double& part : parts) part = __shfl_sync(mask_, part, lane, width_);
+    for (Part& part : parts) part = __shfl_sync(mask_, part, lane, width_);
     std::memcpy(&value, parts, sizeof(Value));
     return value;
   }
@@ -73,32 +76,33 @@ class TileTeam {
 class BlockTeam {
  public:
   static constexpr bool is_serial = false;
-  static constexpr int threads = 256;
-  static constexpr int warps = threads / warp_size;
-  static constexpr int shared_doubles = 8 * warps;
 
+  /// `shared` has `doubles_per_warp` for each of its warps.
   __device__ explicit BlockTeam(double* shared) : shared_(shared) {}
 
-  template <class Body>
-  __device__ __forceinline__ void for_each(Index count, const Body& body) const {
+  [[nodiscard]] static __device__ int rank() { return static_cast<int>(threadIdx.x); }
+  [[nodiscard]] static __device__ int size() { return static_cast<int>(blockDim.x); }
+
+  template <class Count, class Body>
+  __device__ __forceinline__ void for_each(Count count, const Body& body) const {
 #pragma unroll 1
-    for (Index i = threadIdx.x; i < count; i += threads) body(i);
+    for (Count i = rank(); i < count; i += size()) body(i);
     sync();
   }
 
-  template <class Value, class Term, class Combine>
-  __device__ __forceinline__ Value reduce(Index count, Value value, const Term& term,
+  template <class Count, class Value, class Term, class Combine>
+  __device__ __forceinline__ Value reduce(Count count, Value value, const Term& term,
                                           const Combine& combine) const {
-    static_assert(warps * sizeof(Value) <= shared_doubles * sizeof(double));
+    static_assert(sizeof(Value) <= doubles_per_warp * sizeof(double));
 #pragma unroll 1
-    for (Index i = threadIdx.x; i < count; i += threads) value = combine(value, term(i));
+    for (Count i = rank(); i < count; i += size()) value = combine(value, term(i));
     value = TileTeam(warp_size).combine_lanes(value, combine);
 
     auto* const of_warps = reinterpret_cast<Value*>(shared_);
     if (threadIdx.x % warp_size == 0) of_warps[threadIdx.x / warp_size] = value;
     sync();
     value = of_warps[0];
-    for (int warp = 1; warp < warps; ++warp) value = combine(value, of_warps[warp]);
+    for (int warp = 1; warp < size() / warp_size; ++warp) value = combine(value, of_warps[warp]);
     sync();
     return value;
   }

@@ -40,8 +40,8 @@ class Group {
   explicit Group(nb::handle group) : group_(group) {
     if (group.is_none()) return;
     const auto number = [&](const char* name) { return nb::cast<int>(group.attr(name)); };
-    ranks_ = {number("rank"),         number("size"), number("rank_on_host"),
-              number("size_on_host"), all_reduce,     group.ptr()};
+    ranks_ = {number("rank"), number("size"), number("rank_on_host"),      number("size_on_host"),
+              all_reduce,     group.ptr(),    number("is_single_threaded")};
   }
 
   [[nodiscard]] const quadbound_communicator* ranks() const {

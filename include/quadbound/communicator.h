@@ -17,4 +17,10 @@ typedef struct quadbound_communicator {
    * on each, and returns 0. Only the thread that called the solve calls it. */
   int (*all_reduce)(double* values, int count, int operation, void* data);
   void* data;
+  /* It is 1 if MPI allows the process no second thread. A solve then has one by default. */
+#ifdef __cplusplus
+  int is_single_threaded = 0;
+#else
+  int is_single_threaded;
+#endif
 } quadbound_communicator;

@@ -14,6 +14,7 @@ module quadbound_interfaces
     integer(c_int) :: rank, size, rank_on_host, size_on_host
     type(c_funptr) :: all_reduce
     type(c_ptr) :: data
+    integer(c_int) :: is_single_threaded = 0
   end type
 
   type, bind(c) :: quadbound_progress

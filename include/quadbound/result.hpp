@@ -52,6 +52,9 @@ struct Summary {
   double seconds = 0;
   /// The processes that shared the solve.
   int ranks = 1;
+  /// The part of `seconds` in work that the CUDA back end runs on the device, on whichever back end
+  /// it ran. The rest is the host's.
+  double kernel_seconds = 0;
 };
 
 /// A solution, judged from the problem alone.

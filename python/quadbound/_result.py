@@ -95,6 +95,8 @@ class Result:
         self.ranks: int = keys["ranks"]
         self.nodes: int = keys["nodes"]
         self.seconds = float(keys["seconds"])
+        #: The seconds in `kernels`, which a GPU would run, and those on the `host`.
+        self.timings = {key: float(value) for key, value in keys["timings"].items()}
         self.warnings: list[str] = keys["warnings"]
         self.details: dict[str, list[float]] = keys["details"]
         self.diagnosis: dict[str, Any] | None = keys.get("diagnosis")

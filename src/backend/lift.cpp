@@ -2,12 +2,12 @@
 
 #include <Eigen/QR>
 
-#include "backend/backend.hpp"
+#include "backend/dnn_batch.hpp"
 
 namespace quadbound {
 
-Lift make_lift(std::vector<double> transposed, Index rank, Index order) {
-  Lift lift{std::move(transposed), std::vector<double>(rank * order)};
+Lift make_lift(Vector transposed, Index rank, Index order) {
+  Lift lift{std::move(transposed), Vector(rank * order)};
   const Eigen::HouseholderQR<Eigen::MatrixXd> factors(
       Eigen::Map<const Eigen::MatrixXd>(lift.transposed.data(), order, rank));
   Eigen::Map<Eigen::MatrixXd>(lift.basis.data(), order, rank) =

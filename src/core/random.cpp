@@ -6,12 +6,6 @@
 namespace quadbound {
 namespace {
 
-std::uint64_t mix(std::uint64_t bits) {
-  bits = (bits ^ (bits >> 30U)) * 0xbf58476d1ce4e5b9U;
-  bits = (bits ^ (bits >> 27U)) * 0x94d049bb133111ebU;
-  return bits ^ (bits >> 31U);
-}
-
 /// It sums the series of atanh, with only the operations that IEEE 754 defines to the bit.
 double portable_log(double value) {
   int exponent = 0;
@@ -36,21 +30,6 @@ double portable_exp(double value) {
 }
 
 }  // namespace
-
-Random::Random(std::uint64_t seed, std::uint64_t stream) : state_(mix(mix(seed + 1) + stream)) {}
-
-std::uint64_t Random::next() {
-  state_ += 0x9e3779b97f4a7c15U;
-  return mix(state_);
-}
-
-double Random::uniform() {
-  return static_cast<double>(next() >> 11U) * 0x1p-53;
-}
-
-std::int64_t Random::below(std::int64_t count) {
-  return static_cast<std::int64_t>(next() % static_cast<std::uint64_t>(count));
-}
 
 double Random::normal() {
   if (spare_normal_) return *std::exchange(spare_normal_, std::nullopt);

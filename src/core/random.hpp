@@ -5,19 +5,16 @@
 #include <span>
 #include <utility>
 
+#include "core/split_mix.hpp"
+
 namespace quadbound {
 
 /// These random numbers are the same on every platform, which those of <random>'s distributions and
-/// of the maths library are not. The generator is SplitMix64 (Steele, Lea and Flood).
-class Random {
+/// of the maths library are not.
+class Random : public SplitMix {
  public:
-  /// Streams are independent, so that scenario s can be drawn without drawing the others.
-  explicit Random(std::uint64_t seed, std::uint64_t stream = 0);
+  using SplitMix::SplitMix;
 
-  /// The number is in [0, 1).
-  double uniform();
-  /// The number is in {0, ..., count - 1}.
-  std::int64_t below(std::int64_t count);
   double between(double least, double most) { return least + (most - least) * uniform(); }
   double normal();
   /// It returns exp(mean + a normal).
@@ -31,9 +28,6 @@ class Random {
   }
 
  private:
-  std::uint64_t next();
-
-  std::uint64_t state_;
   std::optional<double> spare_normal_;
 };
 

@@ -9,6 +9,7 @@
 
 #include "core/device_fault.hpp"
 #include "core/fingerprint.hpp"
+#include "core/parallel.hpp"
 
 namespace quadbound {
 namespace {
@@ -114,6 +115,11 @@ Ranks::Ranks(const Communicator* communicator) {
     throw InputError("communicator", "needs ranks that are below its sizes, and an all-reduce");
   }
   if (given.size > 1) communicator_ = communicator;
+  is_single_threaded_ = given.is_single_threaded != 0;
+}
+
+int Ranks::threads_for(int requested) const {
+  return resolve_threads(requested <= 0 && is_single_threaded_ ? 1 : requested, size_on_host());
 }
 
 void Ranks::watch(const Deadline& own, Deadline& common) {

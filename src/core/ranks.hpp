@@ -31,6 +31,10 @@ class Ranks {
   [[nodiscard]] int size() const { return is_shared() ? communicator_->size : 1; }
   [[nodiscard]] int rank_on_host() const { return is_shared() ? communicator_->rank_on_host : 0; }
   [[nodiscard]] int size_on_host() const { return is_shared() ? communicator_->size_on_host : 1; }
+  /// It tells if MPI allows this process no second thread.
+  [[nodiscard]] bool is_single_threaded() const { return is_single_threaded_; }
+  /// It resolves `Options::threads`.
+  [[nodiscard]] int threads_for(int requested) const;
   [[nodiscard]] bool is_shared() const { return communicator_ != nullptr; }
   [[nodiscard]] bool is_first() const { return rank() == 0; }
   /// This is this rank's part of the items, when they are split evenly and in order.
@@ -79,6 +83,7 @@ class Ranks {
   const quadbound_communicator* communicator_ = nullptr;
   const Deadline* own_ = nullptr;
   Deadline* common_ = nullptr;
+  bool is_single_threaded_ = false;
 };
 
 }  // namespace quadbound

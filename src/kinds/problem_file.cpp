@@ -28,8 +28,8 @@ Problem problem_from(const Json& fields, int threads, const Ranks& ranks) {
   problem.kind = &kind_named(key->text());
   require_shareable(*problem.kind, ranks);
   check_version(root, 1);
-  problem.content = problem.kind->read_content(
-      root, {resolve_threads(threads, ranks.size_on_host()), problem.warnings, ranks});
+  problem.content =
+      problem.kind->read_content(root, {ranks.threads_for(threads), problem.warnings, ranks});
   return problem;
 }
 
@@ -69,7 +69,7 @@ std::optional<Problem> read_share(const Path& file, int threads, const Ranks& ra
     if (formats::format_of(file) != ".json") return;
     const Json root = Json::read(file).warning_to(warnings);
     check_version(root, 1);
-    const Reading reading{resolve_threads(threads, ranks.size_on_host()), warnings, ranks};
+    const Reading reading{ranks.threads_for(threads), warnings, ranks};
     for (const Kind* kind : all()) {
       if (!share) share = kind->read_share(root, reading);
     }

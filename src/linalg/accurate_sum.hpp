@@ -7,6 +7,14 @@
 
 namespace quadbound {
 
+/// This is Knuth's: it adds the term, and returns the rounding error.
+inline double two_sum(double& sum, double term) {
+  const double before = sum;
+  sum += term;
+  const double taken = sum - before;
+  return (before - (sum - taken)) + (term - taken);
+}
+
 /// This is a sum of products by error-free transformations (Ogita, Rump and Oishi, 2005). It
 /// carries three doubles, so terms may cancel to 1e-30 of their size before its value loses a
 /// digit, and it keeps count of whatever they cannot hold.
@@ -62,14 +70,6 @@ class AccurateSum {
     }
   };
 
-  /// This is Knuth's: it adds the term, and returns the rounding error.
-  static double two_sum(double& sum, double term) {
-    const double before = sum;
-    sum += term;
-    const double taken = sum - before;
-    return (before - (sum - taken)) + (term - taken);
-  }
-
   void add_error(double error) { lost_ += std::abs(two_sum(low_, two_sum(middle_, error))); }
 
   [[nodiscard]] Rounded rounded() const {
@@ -85,6 +85,33 @@ class AccurateSum {
   double middle_ = 0;
   double low_ = 0;
   double lost_ = 0;
+};
+
+/// This is their Dot2, which has a quarter of the work. The error of n terms is at most (n epsilon)²
+/// times the sum of their sizes.
+class CompensatedSum {
+ public:
+  void add(double term) { low_ += two_sum(high_, term); }
+
+  void add_product(double left, double right) {
+    const double product = left * right;
+    low_ += two_sum(high_, product) + std::fma(left, right, -product);
+  }
+
+  void add_multiple(double factor, const CompensatedSum& other) {
+    add_product(factor, other.high_);
+    low_ += factor * other.low_;
+  }
+
+  [[nodiscard]] AccurateSum widened() const {
+    AccurateSum sum(high_);
+    sum.add(low_);
+    return sum;
+  }
+
+ private:
+  double high_ = 0;
+  double low_ = 0;
 };
 
 inline double accurate_dot(std::span<const double> left, std::span<const double> right) {

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include <fmt/format.h>
@@ -9,6 +10,27 @@
 #include "linalg/fields.hpp"
 
 namespace quadbound {
+namespace {
+
+/// It is infinite if there is a NaN. Separate lanes let it run at the speed of memory.
+double largest_unless_nan(std::span<const double> values) {
+  constexpr std::size_t lanes = 8;
+  std::array<double, lanes> most{};
+  std::array<double, lanes> sums{};
+  const auto take = [&](std::size_t lane, double value) {
+    most[lane] = std::max(std::abs(value), most[lane]);
+    sums[lane] += std::abs(value);
+  };
+  for (; values.size() >= lanes; values = values.subspan(lanes)) {
+#pragma GCC unroll 8
+    for (std::size_t lane = 0; lane < lanes; ++lane) take(lane, values[lane]);
+  }
+  for (const double value : values) take(0, value);
+  const auto is_nan = [](double sum) { return std::isnan(sum); };
+  return std::ranges::any_of(sums, is_nan) ? infinity : std::ranges::max(most);
+}
+
+}  // namespace
 
 std::int64_t entry_count(const Array::Shape& shape) {
   if (shape.empty() || shape.size() > 3) {
@@ -69,10 +91,7 @@ double largest_entry(const std::string& place, const Array& array, int threads) 
   double largest = 0;
   for (const double part :
        map_chunks(threads, std::ssize(values), chunk_for(1), [&](Index begin, Index end) {
-         double most = 0;
-         for (Index k = begin; k < end; ++k)
-           most = std::max(most, is_allowed(values[k]) ? std::abs(values[k]) : infinity);
-         return most;
+         return largest_unless_nan(values.subspan(begin, end - begin));
        })) {
     largest = std::max(largest, part);
   }

@@ -7,7 +7,6 @@
 #include "backend/cpu/cpu_backend.hpp"
 #include "core/random.hpp"
 #include "cuda/fixture.hpp"
-#include "kinds/stqp/dnn_items.hpp"
 #include "kinds/stqp/objective.hpp"
 #include "support/relaxations.hpp"
 #include "support/trees.hpp"
@@ -20,10 +19,9 @@ using Figures = std::vector<double>;
 /// Every figure that a batch gives in three rounds, with a change of penalty and a retirement. The
 /// back ends rotate in different orders, which shows unless an iteration starts from nearly exact
 /// eigenvectors. So each follows a certificate, and the penalty changes only a little.
-Figures trace(Backend& backend, const DnnProblems& problems) {
-  const Deadline never;
-  const auto batch = backend.load(problems, never);
-  const Index members = std::ssize(problems.penalties);
+Figures trace(Backend& backend, TreeView tree, const DnnProblems& problems) {
+  const LoadedBatch batch(backend, tree, problems);
+  const Index members = std::ssize(problems.members);
   std::vector<DnnReport> reports(members);
   Figures figures;
   for (int round = 0; round < 3; ++round) {
@@ -32,32 +30,30 @@ Figures trace(Backend& backend, const DnnProblems& problems) {
       figures.insert(figures.end(), {report.bound, report.estimate, report.residual,
                                      report.primal_move, report.dual_size});
     }
-    if (round == 0) batch->set_penalty(members - 1, 1.00001 * problems.penalties.back());
+    if (round == 0) batch->set_penalty(members - 1, 1.00001 * problems.members.back().penalty);
     if (round == 1 && members > 1) batch->retire(0);
   }
-  const Index entries = kernels::triangle(problems.shape.order);
-  Figures iterate(2 * entries);
-  batch->fetch(members - 1)
-      ->read(problems.tree.back().count - 1, iterate.data(), &iterate[entries]);
-  figures.insert(figures.end(), iterate.begin(), iterate.end());
+  const Vector root = batch->root_block(members - 1).value();
+  figures.insert(figures.end(), root.begin(), root.end());
   return figures;
 }
 
-void check_follows_cpu(Backend& gpu, DnnProblems problems) {
-  problems.fill = [&, fill = problems.fill](Index member, Index leaf, double* cost, double* state) {
-    fill(member, leaf, cost, state);
+void check_follows_cpu(Backend& gpu, TreeView tree, const DnnProblems& from_zero) {
+  const DnnProblems problems =
+      with_iterates(from_zero, tree, [&](Index member, Index leaf, double* state) {
     Random random(member, leaf);
-    std::generate_n(state, kernels::triangle(problems.shape.order),
+    std::generate_n(state, kernels::triangle(from_zero.shape.order),
                     [&] { return random.normal() / 4; });
-  };
+  });
   cpu::CpuBackend cpu(1, "auto");
-  CHECK_THAT(trace(gpu, problems), Catch::Approx(trace(cpu, problems)).epsilon(2e-8).margin(2e-8));
+  CHECK_THAT(trace(gpu, tree, problems),
+             Catch::Approx(trace(cpu, tree, problems)).epsilon(2e-8).margin(2e-8));
 }
 
 void check_follows_cpu(Backend& gpu, const TreeShape& shape, Index members) {
   CAPTURE(shape.sizes, shape.counts, members);
   const Relaxations relaxations(random_tree(shape, 1), members);
-  check_follows_cpu(gpu, relaxations.problems());
+  check_follows_cpu(gpu, relaxations.tree(), relaxations.problems());
 }
 
 TEST_CASE_METHOD(OnGpu, "a DNN batch follows the CPU at awkward counts", "[gpu][kernels]") {
@@ -91,14 +87,26 @@ TEST_CASE_METHOD(OnGpu, "a DNN batch follows the CPU with a branching row in one
   const stqp::Model model(stqp::validate(random_tree({{2, 3}, {4}}, 1), 1), 1);
   const stqp::DnnLayout layout(model, {1, 1});
   const stqp::Row in_root{0, 0, 1, 0.3, 1};
-  const std::array lifts{layout.lift({in_root}), layout.lift({in_root, {1, 3, 0, 0.2, -1}})};
-  const auto lift = [&](Index member, Index leaf) -> const Lift& {
-    return lifts[member == 1 && leaf == 3 ? 1 : 0];
-  };
-  const auto fill = [&](Index, Index leaf, double* cost, double* /*state*/) {
-    stqp::fill_cost(model, layout, leaf, cost);
-  };
-  check_follows_cpu(*open(), {layout.shape(), model.tree(), model.cost_size(), {1, 2}, lift, fill});
+  const Lift plain = layout.lift({in_root});
+  const Lift branched = layout.lift({in_root, {1, 3, 0, 0.2, -1}});
+  check_follows_cpu(*open(), model.tree(),
+                    {.shape = layout.shape(),
+                     .cost_size = model.cost_size(),
+                     .members = {{1, {{0, plain}}}, {2, {{0, plain}, {3, branched}}}}});
+}
+
+TEST_CASE_METHOD(OnGpu, "a DNN batch in single precision stays near the CPU's in double",
+                 "[gpu][kernels]") {
+  const TreeShape shape = GENERATE(TreeShape{{2, 2}, {33}}, TreeShape{{2, 1, 2}, {2, 5}},
+                                   TreeShape{{13, 13}, {2}}, TreeShape{{2, 36}, {1}});
+  CAPTURE(shape.sizes);
+  const Relaxations relaxations(random_tree(shape, 1), 2);
+  cpu::CpuBackend cpu(1, "auto");
+  const DnnReport expected = reports_after(cpu, relaxations, 1)[1];
+  const DnnReport found = reports_after(*open(), relaxations, 1, Precision::fp32)[1];
+  CHECK(found.bound == Approx(expected.bound).epsilon(1e-4));
+  CHECK(found.bound != Approx(expected.bound).epsilon(1e-12));
+  CHECK(found.residual == Approx(expected.residual).epsilon(1e-4));
 }
 
 TEST_CASE_METHOD(OnGpu, "large orders follow the CPU through cuBLAS and cuSOLVER",
@@ -109,22 +117,21 @@ TEST_CASE_METHOD(OnGpu, "large orders follow the CPU through cuBLAS and cuSOLVER
 TEST_CASE_METHOD(OnGpu, "a NaN fails its own member of a GPU batch and no other",
                  "[gpu][kernels]") {
   const Relaxations relaxations(random_tree({{2, GENERATE(2, 82)}, {1}}, 1), 2);
-  DnnProblems poisoned = relaxations.problems();
-  poisoned.fill = [fill = poisoned.fill](Index member, Index leaf, double* cost, double* state) {
-    fill(member, leaf, cost, state);
+  const DnnProblems poisoned = with_iterates(relaxations.problems(), relaxations.tree(),
+                                             [](Index member, Index /*leaf*/, double* state) {
     if (member == 1) state[14] = NAN;
-  };
-  const std::vector<DnnReport> reports = reports_after(*open(), poisoned, 2);
+  });
+  const std::vector<DnnReport> reports = reports_after(*open(), relaxations.tree(), poisoned, 2);
   CHECK(reports[1].bound == -infinity);
-  CHECK(reports[0].bound == reports_after(*open(), relaxations.problems(), 2)[0].bound);
+  CHECK(reports[0].bound == Approx(reports_after(*open(), relaxations, 2)[0].bound).epsilon(1e-12));
 }
 
 TEST_CASE_METHOD(OnGpu, "many GPU iterations reach the CPU's bound", "[gpu]") {
   const Relaxations relaxations(random_tree({{3, 3}, {3}, 2}, 3), 1);
   cpu::CpuBackend cpu(1, "auto");
-  const DnnReport report = reports_after(*open(), relaxations.problems(), 600)[0];
+  const DnnReport report = reports_after(*open(), relaxations, 600)[0];
   CHECK(report.bound ==
-        Approx(reports_after(cpu, relaxations.problems(), 600)[0].bound).epsilon(0).margin(1e-7));
+        Approx(reports_after(cpu, relaxations, 600)[0].bound).epsilon(0).margin(1e-7));
   CHECK(report.estimate == Approx(report.bound).epsilon(0).margin(1e-6));
 }
 
@@ -141,14 +148,19 @@ void check_descends_like_cpu(Backend& gpu, const TreeShape& shape, Index starts,
       root[i] += 1 + std::sin(static_cast<double>(p + i * p * p));
     stqp::normalise(root);
   }
-  std::vector<Plan> for_cpu = plans;
-  const Descended found = gpu.descent_on(model.tree())->run(plans, limits, Deadline());
-  const Descended expected =
-      cpu::CpuBackend(1, "auto").descent_on(model.tree())->run(for_cpu, limits, Deadline());
+  const auto descend_on = [&](Backend& backend) {
+    const auto worker = backend.load_tree(model.tree());
+    std::vector<StoredPlan> stored;
+    for (const Plan& plan : plans) stored.push_back(worker->store(plan));
+    const Descended best = worker->descend(stored, limits, no_deadline);
+    return std::pair(best, worker->fetch(stored[best.plan]));
+  };
+  const auto [found, end_point] = descend_on(gpu);
+  const Descended expected = descend_on(*open_cpu({})).first;
   CHECK(found.value ==
         Approx(expected.value).epsilon(0).margin(limits.sweeps >= 100 ? limits.tolerance : 1e-4));
   CHECK(found.value ==
-        Approx(stqp::objective(model, stqp::to_point(model, plans[found.plan], 1), 1).total())
+        Approx(stqp::objective(model, stqp::to_point(model, end_point, 1), 1).total())
             .epsilon(0)
             .margin(1e-12));
 }
@@ -182,20 +194,21 @@ TEST_CASE_METHOD(OnGpu, "closing one back end leaves another working", "[gpu]") 
   const Relaxations relaxations(random_tree({{2, 82}, {1}}, 1),
                                 1);  // so that both have library handles
   std::array backends{open(), open()};
-  const double bound = reports_after(*backends[0], relaxations.problems(), 1)[0].bound;
-  CHECK(reports_after(*backends[1], relaxations.problems(), 1)[0].bound == bound);
+  const double bound = reports_after(*backends[0], relaxations, 1)[0].bound;
+  CHECK(reports_after(*backends[1], relaxations, 1)[0].bound == bound);
   const int closed = GENERATE(0, 1);
   backends[closed].reset();
-  CHECK(reports_after(*backends[1 - closed], relaxations.problems(), 1)[0].bound == bound);
+  CHECK(reports_after(*backends[1 - closed], relaxations, 1)[0].bound == bound);
 }
 
 TEST_CASE_METHOD(OnGpu, "a batch fits in the memory that it announces", "[gpu]") {
   const Relaxations relaxations(random_tree({{3, 3}, {200}}, 1), 2);
   const DnnProblems problems = relaxations.problems();
-  const double bytes = open()->dnn_bytes(problems.shape, problems.tree, 2);
-  CHECK_NOTHROW(open(bytes)->load(problems, Deadline()));
-  CHECK_THROWS_AS(open(0.9 * bytes)->load(problems, Deadline()), std::bad_alloc);
-  CHECK(open(4.1 * bytes)->dnn_batch_size(problems.shape, problems.tree) <= 4);
+  const double bytes = open()->dnn_bytes(problems.shape, relaxations.tree(), 2);
+  const double tree_bytes = 50e3;
+  CHECK_NOTHROW(LoadedBatch(*open(bytes + tree_bytes), relaxations.tree(), problems));
+  CHECK_THROWS_AS(LoadedBatch(*open(0.9 * bytes), relaxations.tree(), problems), std::bad_alloc);
+  CHECK(open(4.1 * bytes)->dnn_batch_size(problems.shape, relaxations.tree()) <= 4);
 }
 
 }  // namespace

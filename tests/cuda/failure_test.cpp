@@ -29,16 +29,15 @@ struct OnHarness : OnGpu {
   static stqp::Result solve_eagerly(const stqp::Problem& problem, const Options& options,
                                     const std::function<std::unique_ptr<Backend>()>& open_gpu) {
     return test::solve_on(problem, options, [&](auto& warnings) {
-      return make_automatic_backend(open_cpu(options), open_gpu, warnings, {0, 0});
+      return make_automatic_backend(open_cpu(options), open_gpu, warnings, {0, 0, 0});
     });
   }
 };
 
 TEST_CASE_METHOD(OnHarness, "an iteration is one graph launch, with no allocation and no wait") {
   const Relaxations relaxations(random_tree({{2, 2}, {40}}, 1), 2);
-  const Deadline never;
   const auto backend = open();
-  const auto batch = backend->load(relaxations.problems(), never);
+  const LoadedBatch batch(*backend, relaxations.tree(), relaxations.problems());
   const harness::Record before = harness::record();
   REQUIRE(batch->iterate(20));
   CHECK(harness::record().graph_launches - before.graph_launches == 20);
@@ -51,13 +50,12 @@ TEST_CASE_METHOD(OnHarness, "large orders go through the libraries in slices, wi
   restart({.shared_bytes = 512});  // so that a small order counts as large
   const Relaxations relaxations(random_tree({{1, 2}, {130}}, 1), 2);
   const auto backend = open();
-  const double expected = reports_after(*open_cpu({}), relaxations.problems(), 1)[1].bound;
-  CHECK(reports_after(*backend, relaxations.problems(), 1)[1].bound ==
+  const double expected = reports_after(*open_cpu({}), relaxations, 1)[1].bound;
+  CHECK(reports_after(*backend, relaxations, 1)[1].bound ==
         Approx(expected).epsilon(1e-9));
   CHECK(harness::record().eigenproblem_batches == 3 * 2);
 
-  const Deadline never;
-  const auto batch = backend->load(relaxations.problems(), never);
+  const LoadedBatch batch(*backend, relaxations.tree(), relaxations.problems());
   const Index allocations = harness::record().allocations;
   REQUIRE(batch->iterate(1));
   CHECK(harness::record().allocations == allocations);
@@ -65,10 +63,13 @@ TEST_CASE_METHOD(OnHarness, "large orders go through the libraries in slices, wi
 
 TEST_CASE_METHOD(OnHarness, "no answer depends on the order of threads and blocks") {
   const stqp::Problem problem = random_tree({{3, 2, 2}, {3, 9}, 2, GENERATE(1.0, 0.5)}, 1);
-  const Options options{.iteration_limit = 10, .device = "cuda:1", .method = "dnn", .starts = 3};
+  const Options options{.node_limit = 3, .iteration_limit = 10, 
+                        .method = GENERATE("dnn", "auto"), .starts = 3};
+  const auto solve = [&](const stqp::Problem& tree, const Options& given) {
+    return test::solve_on(tree, given, [&](auto&) { return open(infinity, 1); });
+  };
   const stqp::Result forward = solve(problem, options);
-  // The first-use check has one sparse product of its own.
-  CHECK((harness::record().sparse_products > 1) == problem.A.is_sparse());
+  CHECK((harness::record().sparse_products > 0) == problem.A.is_sparse());
   restart({.runs_in_reverse = true});
   check_identical(forward, solve(problem, options));
 }
@@ -132,7 +133,7 @@ TEST_CASE_METHOD(OnHarness, "under auto, a fault on one rank's GPU keeps the ran
     const auto open_own = [&](auto& warnings) {
       return ranks.rank == 0 ? open_cpu(options)
                              : make_automatic_backend(open_cpu(options), [&] { return open(); },
-                                                      warnings, {0, 0});
+                                                      warnings, {0, 0, 0});
     };
     return test::solve_on(share, options, open_own, &ranks);
   };
@@ -158,7 +159,7 @@ TEST_CASE_METHOD(OnHarness, "the ranks of a host take its GPUs in turn") {
   for (const int rank : {0, 1, 2})
     open_backend(
         {.device = "cuda"}, [&]() -> const GpuModule& { return counting; }, warnings, rank);
-  CHECK(taken == std::vector{0, 0, 1, 1, 0, 0});  // each for its check, and then for the solve
+  CHECK(taken == std::vector{0, 0, 1, 1, 0});  // each for its check once, and then for the solve
 }
 
 TEST_CASE_METHOD(OnHarness, "a conic round allocates nothing, and has one sparse product") {
@@ -182,7 +183,7 @@ TEST_CASE_METHOD(OnHarness, "under auto, a conic batch goes on on the CPU whiche
     restart(settings);
     warnings.clear();
     const auto backend =
-        make_automatic_backend(open_cpu({}), [&] { return open(); }, warnings, {0, 0});
+        make_automatic_backend(open_cpu({}), [&] { return open(); }, warnings, {0, 0, 0});
     return solve_conic(*backend, {program}, {3})[0].bound.value;
   };
   const double clean = bound_after({});
@@ -217,7 +218,7 @@ TEST_CASE_METHOD(OnHarness, "under auto, a scan of rows goes on on the CPU which
     restart(settings);
     warnings.clear();
     const auto backend =
-        make_automatic_backend(open_cpu({}), [&] { return open(); }, warnings, {0, 0});
+        make_automatic_backend(open_cpu({}), [&] { return open(); }, warnings, {0, 0, 0});
     WorstRow worst{};
     backend->scanner_of({1, numbers, nullptr, numbers, numbers})
         ->scan({&numbers[2], 1}, {&worst, 1}, Deadline());
@@ -274,6 +275,8 @@ TEST_CASE_METHOD(OnHarness,
 }
 
 TEST_CASE_METHOD(OnHarness, "the memory limit holds on the GPU") {
+  REQUIRE(solve(tiny_tree(2), {.device = "cuda"}).device == "cuda");  // The check has no limit.
+  restart({});
   const stqp::Result result = solve(random_tree({{3, 3}, {300}, 2}, 1), {.memory_limit = 0.125,
                                                                          .iteration_limit = 2,
                                                                          .device = "cuda",
@@ -291,6 +294,12 @@ TEST_CASE_METHOD(OnHarness,
                                              {{.devices = 0}, "there are 0 GPU(s)"},
                                              {{.memory_bytes = 100}, "no free memory"}}));
   restart(settings);
+  static const GpuModule unchecked = source()();
+  const auto solve = [](const stqp::Problem& problem, const Options& options) {
+    return test::solve_on(problem, options, [&](auto& warnings) {
+      return open_backend(options, []() -> const GpuModule& { return unchecked; }, warnings);
+    });
+  };
   CHECK_THROWS_AS(solve(tiny_tree(2), {.device = "cuda"}), ResourceError);
   CHECK_THROWS_WITH(solve(tiny_tree(2), {.device = "cuda"}), Contains(reason));
 

@@ -50,7 +50,7 @@ TEST_CASE("the harness catches a barrier that some threads skip") {
 
 TEST_CASE("the harness catches a shuffle outside its mask") {
   CHECK_THAT(violation_in([](Context& context, double*) {
-               launch_threads(context, 4, [](Index) { __shfl_sync(0xF, 1, 5, 8); });
+               launch_threads(context, 4, [](Index) { __shfl_sync(0xF, 1.0, 5, 8); });
              }),
              Contains("outside its mask"));
 }

@@ -10,13 +10,12 @@
 
 namespace quadbound::cpu {
 
-std::unique_ptr<Descent> make_descent(TreeView tree, const LaneKernels& kernels, int threads);
+std::unique_ptr<TreeWorker> make_tree_worker(TreeView tree, const LaneKernels& kernels,
+                                             int threads);
 
+/// It returns the DNN kernels that suit so many items of this order.
+const DnnKernels& dnn_kernels_for(const LaneKernels& kernels, Index order, Index items);
 double dnn_batch_bytes(const kernels::DnnShape& shape, TreeView tree, Index members, int lanes);
-
-/// It returns null if the deadline passes while loading.
-std::unique_ptr<LocalDnnBatch> load_dnn_batch(DnnProblems problems, const DnnKernels& kernels,
-                                              int threads, const Deadline& deadline);
 
 std::unique_ptr<ConicBatch> load_conic_batch(const ConicProblems& problems,
                                              const LaneKernels& kernels, int threads,

@@ -7,6 +7,7 @@
 #include <quadbound/error.hpp>
 
 #include "backend/cpu/batches.hpp"
+#include "backend/tree_worker.hpp"
 
 namespace quadbound::cpu {
 
@@ -37,31 +38,18 @@ const LaneKernels& kernels_named(std::string_view simd) {
 CpuBackend::CpuBackend(int threads, std::string_view simd)
     : threads_(threads), kernels_(&kernels_named(simd)) {}
 
-std::unique_ptr<Descent> CpuBackend::descent_on(TreeView tree) {
-  return make_descent(tree, *kernels_, threads_);
-}
-
-const DnnKernels& CpuBackend::dnn_kernels(Index order, Index items) const {
-  // Jacobi wins until its matrices leave the cache, and for longer the more lanes it fills.
-  const Index filled = std::min<Index>(items, kernels_->dnn.lanes);
-  return order <= 32 + 8 * filled ? kernels_->dnn : large_order_kernels;
+std::unique_ptr<TreeWorker> CpuBackend::load_tree(TreeView tree) {
+  return make_tree_worker(tree, *kernels_, threads_);
 }
 
 double CpuBackend::dnn_bytes(const kernels::DnnShape& shape, TreeView tree, Index members) const {
-  const int lanes = dnn_kernels(shape.order, members * tree.back().count).lanes;
+  const int lanes = dnn_kernels_for(*kernels_, shape.order, members * tree.back().count).lanes;
   return dnn_batch_bytes(shape, tree, members, lanes);
 }
 
 Index CpuBackend::dnn_batch_size(const kernels::DnnShape& shape, TreeView tree) const {
-  const Index items = 8 * Index{dnn_kernels(shape.order, max_lanes).lanes};
+  const Index items = 8 * Index{dnn_kernels_for(*kernels_, shape.order, max_lanes).lanes};
   return std::clamp<Index>(divide_up(items, tree.back().count), 1, most_packed_members);
-}
-
-std::unique_ptr<LocalDnnBatch> CpuBackend::load(const DnnProblems& problems,
-                                                const Deadline& deadline) {
-  const Index items = std::ssize(problems.penalties) * problems.tree.back().count;
-  const DnnKernels& kernels = dnn_kernels(problems.shape.order, items);
-  return load_dnn_batch(problems, kernels, threads_, deadline);
 }
 
 std::unique_ptr<ConicBatch> CpuBackend::load_conic(const ConicProblems& problems,

@@ -20,13 +20,10 @@ class CpuBackend : public Backend {
 
   [[nodiscard]] std::string name() const override { return "cpu"; }
 
-  std::unique_ptr<Descent> descent_on(TreeView tree) override;
-
+  std::unique_ptr<TreeWorker> load_tree(TreeView tree) override;
   [[nodiscard]] double dnn_bytes(const kernels::DnnShape& shape, TreeView tree,
                                  Index members) const override;
   [[nodiscard]] Index dnn_batch_size(const kernels::DnnShape& shape, TreeView tree) const override;
-  std::unique_ptr<LocalDnnBatch> load(const DnnProblems& problems,
-                                      const Deadline& deadline) override;
 
   [[nodiscard]] Index conic_batch_size() const override { return Index{2} * max_lanes; }
   std::unique_ptr<ConicBatch> load_conic(const ConicProblems& problems,
@@ -35,8 +32,6 @@ class CpuBackend : public Backend {
   std::unique_ptr<RowScanner> scanner_of(const RowSystem& system) override;
 
  private:
-  [[nodiscard]] const DnnKernels& dnn_kernels(Index order, Index items) const;
-
   int threads_;
   const LaneKernels* kernels_;
 };

@@ -1,8 +1,7 @@
 #include <algorithm>
-#include <numeric>
 
-#include "backend/cpu/batches.hpp"
 #include "backend/cpu/group_sums.hpp"
+#include "backend/cpu/tree_jobs.hpp"
 #include "backend/kernels/frank_wolfe.hpp"
 #include "core/memory.hpp"
 #include "core/parallel.hpp"
@@ -19,14 +18,13 @@ constexpr Index largest_lane_block = 24;
 /// This is one sweep over a set of plans. In a stage, item i is node i % count of plan i / count.
 class Sweep {
  public:
-  Sweep(TreeView tree, std::vector<Plan*> plans, double tolerance, const LaneKernels& kernels,
-        int threads)
-      : tree_(tree),
+  Sweep(const TreeJob& job, std::vector<double*> plans, double tolerance)
+      : tree_(job.tree),
         plans_(std::move(plans)),
         tolerance_(tolerance),
-        kernels_(kernels),
-        threads_(threads),
-        paths_(tree.size()) {}
+        kernels_(job.kernels),
+        threads_(job.threads),
+        paths_(tree_.size()) {}
 
   /// It returns each plan's summary of the stage `top`, or nothing if the deadline passed.
   std::vector<double> run(const Deadline& deadline, Index top = 0) {
@@ -60,7 +58,7 @@ class Sweep {
   }
 
   [[nodiscard]] double* shares_of(Index stage, Item item) const {
-    return (*plans_[item.plan])[stage].data() + item.node * tree_[stage].shares();
+    return plans_[item.plan] + tree_[stage].shares_of(item.node);
   }
 
   void trace_paths() {
@@ -169,7 +167,7 @@ class Sweep {
   }
 
   TreeView tree_;
-  std::vector<Plan*> plans_;
+  std::vector<double*> plans_;
   double tolerance_;
   const LaneKernels& kernels_;
   int threads_;
@@ -177,51 +175,34 @@ class Sweep {
   std::vector<double> summaries_;  // They are those of the stage done last, summed over siblings.
 };
 
-class CpuDescent final : public Descent {
- public:
-  CpuDescent(TreeView tree, const LaneKernels& kernels, int threads)
-      : tree_(tree), kernels_(kernels), threads_(threads) {}
-
-  Descended run(std::span<Plan> plans, DescentLimits limits, const Deadline& deadline) override {
-    std::vector<double> values(plans.size(), infinity);
-    std::vector<Plan*> active(plans.size());
-    std::iota(active.begin(), active.end(), plans.data());
-    for (Index sweep = 0; sweep < limits.sweeps && !active.empty(); ++sweep) {
-      const std::vector<double> summaries =
-          Sweep(tree_, active, limits.tolerance, kernels_, threads_).run(deadline);
-      if (summaries.empty()) break;
-
-      std::vector<Plan*> unfinished;
-      for (std::size_t k = 0; k < active.size(); ++k) {
-        const double* const summary = summaries.data() + k * summary_header;
-        if (summary[kernels::summary_gap] > limits.tolerance) unfinished.push_back(active[k]);
-        values[active[k] - plans.data()] = kernels::value_of(summary);
-      }
-      active = std::move(unfinished);
-    }
-    const auto best = std::ranges::min_element(values);
-    return {best - values.begin(), *best};
-  }
-
-  void run_below_root(Plan& plan, double tolerance, const Deadline& deadline,
-                      const RootStep& step) override {
-    while (true) {
-      const std::vector<double> children =
-          Sweep(tree_, {&plan}, tolerance, kernels_, threads_).run(deadline, 1);
-      if (children.empty() || !step(children)) return;
-    }
-  }
-
- private:
-  TreeView tree_;
-  const LaneKernels& kernels_;
-  int threads_;
-};
-
 }  // namespace
 
-std::unique_ptr<Descent> make_descent(TreeView tree, const LaneKernels& kernels, int threads) {
-  return std::make_unique<CpuDescent>(tree, kernels, threads);
+Descended descend(const TreeJob& job, std::span<double* const> plans, DescentLimits limits,
+                  const Deadline& deadline) {
+  Vector values(plans.size(), infinity);
+  std::vector<double*> active(plans.begin(), plans.end());
+  for (Index sweep = 0; sweep < limits.sweeps && !active.empty(); ++sweep) {
+    const Vector summaries = Sweep(job, active, limits.tolerance).run(deadline);
+    if (summaries.empty()) break;
+
+    std::vector<double*> unfinished;
+    for (std::size_t k = 0; k < active.size(); ++k) {
+      const double* const summary = summaries.data() + k * summary_header;
+      if (summary[kernels::summary_gap] > limits.tolerance) unfinished.push_back(active[k]);
+      values[std::ranges::find(plans, active[k]) - plans.begin()] = kernels::value_of(summary);
+    }
+    active = std::move(unfinished);
+  }
+  const auto best = std::ranges::min_element(values);
+  return {best - values.begin(), *best};
+}
+
+void descend_below_root(const TreeJob& job, double* plan, double tolerance,
+                        const Deadline& deadline, const RootStep& step) {
+  while (true) {
+    const Vector children = Sweep(job, {plan}, tolerance).run(deadline, 1);
+    if (children.empty() || !step(children, std::span(plan, job.tree[0].shares()))) return;
+  }
 }
 
 }  // namespace quadbound::cpu

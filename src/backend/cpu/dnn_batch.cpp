@@ -2,9 +2,10 @@
 #include <utility>
 
 #include "backend/cpu/batches.hpp"
+#include "backend/cpu/dnn_consensus.hpp"
+#include "backend/cpu/dnn_storage.hpp"
 #include "backend/cpu/group_sums.hpp"
-#include "backend/kernels/dnn_consensus.hpp"
-#include "core/memory.hpp"
+#include "backend/cpu/tree_jobs.hpp"
 #include "core/parallel.hpp"
 
 namespace quadbound::cpu {
@@ -17,59 +18,69 @@ using kernels::triangle;
 /// need the cache for themselves.
 constexpr Index largest_prefetch = 8192;
 
-Index item_size(const kernels::DnnShape& shape) {
-  return 2 * triangle(shape.order) + shape.rank * shape.order;
-}
-
-/// Item i is leaf i % leaves of member i / leaves. A pack's state, cost and vectors are adjacent,
-/// so that an iteration streams through memory once. A group is the leaves of one parent.
+/// Item i is leaf i % leaves of member i / leaves. A group is the leaves of one parent.
 class CpuDnnBatch final : public LocalDnnBatch {
  public:
-  CpuDnnBatch(DnnProblems problems, const DnnKernels& kernels, int threads,
+  CpuDnnBatch(const TreeJob& job, const DnnProblems& problems, IterateReader& reader,
               const Deadline& deadline)
-      : problems_(std::move(problems)),
-        kernels_(kernels),
-        threads_(threads),
+      : problems_(problems),
+        layout_{problems.shape, job.tree.data()},
+        leaves_(job.tree.back()),
+        items_(std::ssize(problems.members) * leaves_.count),
+        kernels_(dnn_kernels_for(job.kernels, problems.shape.order, items_)),
+        threads_(job.threads),
+        reader_(reader),
         deadline_(deadline),
-        leaves_(problems_.tree.back()),
-        entries_(triangle(problems_.shape.order)),
-        shared_entries_(triangle(problems_.shape.shared_order)),
-        parents_(problems_.tree[view(nullptr).deepest()].count),
-        items_(std::ssize(problems_.penalties) * leaves_.count),
-        packs_(divide_up(items_, kernels.lanes)),
-        chunk_(chunk_for(item_size(problems_.shape) * problems_.shape.order)),
-        storage_(packs_ * kernels.lanes * item_size(problems_.shape)),
-        sums_(divide_up(packs_, chunk_), std::ssize(problems_.penalties) * parents_,
+        is_single_(problems.precision == Precision::fp32 && kernels_.step_in_single != nullptr &&
+                   items_ > kernels_.lanes),
+        shared_entries_(triangle(problems.shape.shared_order)),
+        parents_(job.tree[layout_.deepest()].count),
+        packs_(divide_up(items_, kernels_.lanes * packs_at_once()) * packs_at_once()),
+        chunk_(packs_at_once() *
+               chunk_for(DnnStorage::item_size(problems.shape) * problems.shape.order)),
+        storage_(problems.shape, kernels_, packs_),
+        sums_(divide_up(packs_, chunk_), std::ssize(problems.members) * parents_,
               shared_entries_ + tally_count),
-        proposals_(problems_.penalties.size() * root_entries()) {
-    for (const double penalty : problems_.penalties) {
-      const std::vector<double> blocks(view(nullptr).size());
-      members_.push_back({1 / penalty, 1 / penalty, blocks, blocks});
+        proposals_(problems.members.size() * root_entries()) {
+    for (const DnnMember& member : problems.members) {
+      const Vector blocks(layout_.size());
+      members_.push_back({1 / member.penalty, 1 / member.penalty, blocks, blocks});
     }
   }
 
-  bool load() {
-    for_each_chunk(threads_, packs_, chunk_, [&](Index begin, Index end) {
-      if (deadline_.passed()) return;
-      std::vector<double> item(item_size(problems_.shape));
-      for (Index pack = begin; pack < end; ++pack) load_pack(pack, item);
+  bool load(const TreeWorker& owner) {
+    const bool is_loaded = launch(1, [&](Index chunk, Index index, DnnPack& pack, double* spare) {
+      const DnnArrays arrays = is_single_ ? storage_.beside(index, spare) : storage_.doubles(index);
+      fill_pack(index, owner, pack.scratch, arrays);
+      if (is_single_) storage_.narrow(arrays, index);
+      pack.arrays = arrays;
+      if (describe_lanes(chunk, index, kernels_.lanes, pack)) kernels_.propose(pack);
     });
-    if (!launch(kernels_.propose)) return false;
-    agree();
-    return true;
+    problems_.plan = {};
+    for (DnnMember& member : problems_.members) member.start = {};
+    if (is_loaded) agree_members();
+    return is_loaded;
   }
 
   bool iterate(Index iterations) override {
+    const Index packs = packs_at_once();
+    const auto step = [&](Index chunk, Index index, DnnPack& pack, double* /*spare*/) {
+      if (!describe_lanes(chunk, index, packs * kernels_.lanes, pack)) return;
+      pack.arrays = is_single_ ? storage_.floats(index / 2) : storage_.doubles(index);
+      pack.upcoming = upcoming(index, packs);
+      (is_single_ ? kernels_.step_in_single : kernels_.step)(pack);
+    };
     for (Index i = 0; i < iterations; ++i) {
-      if (!launch(kernels_.step)) return false;
-      agree();
+      if (!launch(packs, step)) return false;
+      agree_members();
       for (Member& member : members_) member.step = member.next_step;
     }
+    needs_new_basis_ = needs_new_basis_ || (is_single_ && iterations > 0);
     return true;
   }
 
   bool certify(std::span<DnnReport> reports) override {
-    std::vector<double> totals(members_.size() * totals_size());
+    Vector totals(members_.size() * totals_size());
     if (!certify_totals(totals)) return false;
     for (Index m = 0; m < std::ssize(members_); ++m) {
       if (members_[m].retired) continue;
@@ -81,18 +92,29 @@ class CpuDnnBatch final : public LocalDnnBatch {
   }
 
   bool certify_totals(std::span<double> totals) override {
-    if (!launch(kernels_.certify)) return false;
-    const Index width = shared_entries_ + tally_count;
-    std::vector<double> rows(parents_ * width);
-    std::vector<double> scratch(view(nullptr).size());
+    const auto certify_pack = [&](Index chunk, Index index, DnnPack& pack, double* spare) {
+      if (!describe_lanes(chunk, index, kernels_.lanes, pack)) return;
+      describe_lifts(index, pack);
+      pack.arrays = is_single_ ? storage_.beside(index, spare) : storage_.doubles(index);
+      pack.upcoming = is_single_ ? 0 : upcoming(index, 1);
+      pack.restores_basis = needs_new_basis_;
+      if (is_single_) storage_.widen(index, pack.arrays);
+      kernels_.certify(pack);
+      if (is_single_) storage_.narrow_vectors(pack.arrays, index);
+    };
+    if (!launch(1, certify_pack)) return false;
+    needs_new_basis_ = is_single_;
+
+    const kernels::SharedLayout of_totals{layout_.shape, layout_.tree, tally_count};
+    Vector rows(of_totals.size());
     sums_.collect([&](Index group, const double* sum) {
       const Member& member = members_[group / parents_];
       if (member.retired) return;
-      std::copy_n(sum, width, &rows[group % parents_ * width]);
+      std::copy_n(sum, shared_entries_ + tally_count,
+                  &rows[of_totals.offset(layout_.deepest(), group % parents_)]);
       if (group % parents_ < parents_ - 1) return;
-      kernels::dnn_add_up(kernels::SerialTeam{}, view(scratch.data()), rows.data(),
-                          member.blocks.data(), member.last_blocks.data(),
-                          &totals[group / parents_ * totals_size()]);
+      add_up_totals(layout_, member.blocks.data(), member.last_blocks.data(), rows.data());
+      std::copy_n(rows.begin(), totals_size(), &totals[group / parents_ * totals_size()]);
     });
     return true;
   }
@@ -104,8 +126,12 @@ class CpuDnnBatch final : public LocalDnnBatch {
 
   bool replace_roots(std::span<const double> blocks) override {
     for (Index m = 0; m < std::ssize(members_); ++m) {
-      kernels::replace_root(kernels::SerialTeam{}, view(members_[m].blocks.data()),
-                            &blocks[m * root_entries()]);
+      for (Index d = 0; d <= layout_.deepest(); ++d) {
+        for (Index k = 0; k < layout_.tree[d].count; ++k) {
+          std::copy_n(&blocks[m * root_entries()], root_entries(),
+                      &members_[m].blocks[layout_.offset(d, k)]);
+        }
+      }
     }
     return true;
   }
@@ -114,51 +140,45 @@ class CpuDnnBatch final : public LocalDnnBatch {
     members_[member].next_step = 1 / penalty;
   }
 
-  void retire(Index member) override { members_[member].retired = true; }
-
-  std::unique_ptr<DnnIterate> fetch(Index member) override {
-    return std::make_unique<Iterate>(*this, member);
+  void raise_precision() override {
+    if (!std::exchange(is_single_, false)) return;
+    for_each_chunk(threads_, packs_ / 2, chunk_, [&](Index begin, Index end) {
+      const Buffer spare(storage_.pack_size());
+      for (Index pair = begin; pair < end; ++pair) storage_.raise(pair, spare.data());
+    });
   }
 
+  void retire(Index member) override { members_[member].retired = true; }
+
+  std::optional<Vector> root_block(Index member) override {
+    const auto first = members_[member].blocks.begin();
+    return Vector(first, first + root_entries());
+  }
+  std::optional<Rounding> round(Index member, const RoundingRule& rule) override {
+    return reader_.round(view_of(member), rule);
+  }
+  StoredIterate save(Index member) override { return reader_.save(view_of(member)); }
+
  private:
-  /// It reads the batch where it lies.
-  struct Iterate final : DnnIterate {
-    Iterate(const CpuDnnBatch& owner, Index number) : batch(owner), member(number) {}
-
-    void read(Index leaf, double* primal, double* dual) const override {
-      const Index item = member * batch.leaves_.count + leaf;
-      const Index lanes = batch.kernels_.lanes;
-      const Member& own = batch.members_[member];
-      kernels::dnn_read(batch.problems_.shape, batch.pack_data(item / lanes) + item % lanes, lanes,
-                        batch.shared_block(own, batch.leaves_.parent[leaf]), own.step, primal,
-                        dual);
-    }
-
-    const CpuDnnBatch& batch;
-    Index member;
-  };
-
   struct Member {
     double step;
     double next_step;
-    std::vector<double> blocks;       // These are the blocks of W, as kernels::SharedBlocks.
-    std::vector<double> last_blocks;  // These are the blocks an iteration earlier.
+    Vector blocks;       // These are the shared blocks of W.
+    Vector last_blocks;  // These are the blocks an iteration earlier.
     bool retired = false;
   };
 
-  [[nodiscard]] kernels::SharedBlocks view(double* blocks) const {
-    return {problems_.shape, problems_.tree.data(), blocks};
-  }
+  [[nodiscard]] Index packs_at_once() const { return is_single_ ? 2 : 1; }
+  [[nodiscard]] Index root_entries() const { return layout_.width(0); }
+  [[nodiscard]] Index totals_size() const { return tally_count + root_entries(); }
 
-  [[nodiscard]] Index root_entries() const { return view(nullptr).entries(0); }
-  [[nodiscard]] Index totals_size() const { return kernels::dnn_totals_size(root_entries()); }
-
-  [[nodiscard]] const double* shared_block(const Member& member, Index parent) const {
-    return member.blocks.data() + member.blocks.size() - (parents_ - parent) * shared_entries_;
-  }
-
-  [[nodiscard]] double* pack_data(Index pack) const {
-    return storage_.data() + pack * kernels_.lanes * item_size(problems_.shape);
+  [[nodiscard]] kernels::IterateView view_of(Index member) const {
+    kernels::IterateView view{.layout = layout_,
+                              .blocks = members_[member].blocks.data(),
+                              .first_item = member * leaves_.count,
+                              .step = members_[member].step};
+    storage_.describe(is_single_, view);
+    return view;
   }
 
   [[nodiscard]] Index item_in(Index pack, Index lane) const {
@@ -169,41 +189,61 @@ class CpuDnnBatch final : public LocalDnnBatch {
     return item / leaves_.count * parents_ + leaves_.parent[item % leaves_.count];
   }
 
-  void load_pack(Index pack, std::vector<double>& item) {
-    double* const data = pack_data(pack);
+  [[nodiscard]] Index upcoming(Index index, Index packs) const {
+    const bool fits = storage_.pack_size() <= largest_prefetch;
+    return fits && index + packs < packs_ ? packs * storage_.pack_size() : 0;
+  }
+
+  void fill_pack(Index pack, const TreeWorker& owner, double* scratch, const DnnArrays& to) const {
     const Index lanes = kernels_.lanes;
+    const Index entries = triangle(problems_.shape.order);
+    double* const cost = scratch;
+    double* const state = cost + entries;
     for (Index lane = 0; lane < lanes; ++lane) {
-      const Index member = item_in(pack, lane) / leaves_.count;
+      const Index number = item_in(pack, lane) / leaves_.count;
       const Index leaf = item_in(pack, lane) % leaves_.count;
-      problems_.fill(member, leaf, item.data() + entries_, item.data());
-      const std::vector<double>& basis = problems_.lift(member, leaf).basis;
-      std::copy(basis.begin(), basis.end(), item.begin() + 2 * entries_);
-      for (Index e = 0; e < std::ssize(item); ++e) data[e * lanes + lane] = item[e];
+      const DnnMember& member = problems_.members[number];
+      const DnnRun& run = member.run_of(leaf);
+      if (problems_.fill) {
+        problems_.fill(number, leaf, cost, state);
+      } else {
+        const kernels::DnnStart start{
+            problems_.plan.shares.get(),
+            member.start.owner == &owner ? member.start.matrices.get() : nullptr,
+            member.start.order,
+            run.origins.data(),
+            member.penalty,
+            problems_.forbids_concave_pairs};
+        kernels::DnnStarter(problems_.shape, layout_.tree, leaf)
+            .run(kernels::SerialTeam{}, start, state + entries, cost, state);
+      }
+      for (Index e = 0; e < entries; ++e) {
+        to.cost[e * lanes + lane] = cost[e];
+        to.state[e * lanes + lane] = state[e];
+      }
+      const Values basis = run.lift.basis;
+      for (Index e = 0; e < std::ssize(basis); ++e) to.vectors[e * lanes + lane] = basis[e];
     }
   }
 
-  /// It returns false if every item in the pack is retired.
-  bool describe_pack(Index chunk, Index index, bool with_lifts, DnnPack& pack) const {
-    const int lanes = kernels_.lanes;
-    pack.live = static_cast<int>(std::min<Index>(lanes, items_ - index * lanes));
-    pack.state = pack_data(index);
-    pack.cost = pack.state + entries_ * lanes;
-    pack.vectors = pack.state + 2 * entries_ * lanes;
-    pack.upcoming = pack_data(index + 1);
-    const Index size = pack.upcoming - pack.state;
-    pack.upcoming_size = index + 1 < packs_ && size <= largest_prefetch ? size : 0;
-    Index number = index * lanes / leaves_.count;
-    Index leaf = index * lanes % leaves_.count;
+  /// It returns false if the lanes have no item that is not retired.
+  bool describe_lanes(Index chunk, Index index, Index lanes, DnnPack& pack) const {
+    const Index first = index * kernels_.lanes;
+    pack.live = static_cast<int>(std::min(lanes, items_ - first));
+    if (pack.live <= 0) return false;
+    Index number = first / leaves_.count;
+    Index leaf = first % leaves_.count;
     bool active = false;
     for (int lane = 0; lane < lanes; ++lane) {
       const Member& member = members_[number];
+      const Index parent = leaves_.parent[leaf];
       active = active || !member.retired;
-      pack.shared[lane] = shared_block(member, leaves_.parent[leaf]);
-      pack.sums[lane] = sums_.partial(chunk, number * parents_ + leaves_.parent[leaf]);
+      pack.shared[lane] =
+          &member.blocks[member.blocks.size() - (parents_ - parent) * shared_entries_];
+      pack.sums[lane] = sums_.partial(chunk, number * parents_ + parent);
       pack.weight[lane] = leaves_.weight[leaf];
       pack.step[lane] = member.step;
       pack.step_change[lane] = member.next_step == member.step ? 1 : member.next_step / member.step;
-      if (with_lifts) pack.lift[lane] = problems_.lift(number, leaf).transposed.data();
       if (lane + 1 < pack.live && ++leaf == leaves_.count) {
         leaf = 0;
         ++number;
@@ -212,67 +252,88 @@ class CpuDnnBatch final : public LocalDnnBatch {
     return active;
   }
 
-  bool launch(void (*kernel)(const DnnPack&)) {
+  void describe_lifts(Index index, DnnPack& pack) const {
+    for (int lane = 0; lane < kernels_.lanes; ++lane) {
+      const Index item = item_in(index, lane);
+      const Lift& lift = problems_.members[item / leaves_.count].run_of(item % leaves_.count).lift;
+      pack.lift[lane] = lift.transposed.data();
+      pack.basis[lane] = lift.basis.data();
+    }
+  }
+
+  /// It calls `task(chunk, index, pack, spare)` for every `stride`-th pack.
+  template <class Task>
+  bool launch(Index stride, const Task& task) {
     for_each_chunk(threads_, packs_, chunk_, [&](Index begin, Index end) {
       if (deadline_.passed()) return;
       const Index chunk = begin / chunk_;
       sums_.open(chunk, group_of(item_in(begin, 0)), group_of(item_in(end, -1)));
-      const Buffer scratch(kernels_.lanes * dnn_scratch_size(problems_.shape));
+      const Index scratch_size = kernels_.lanes * dnn_scratch_size(problems_.shape);
+      const Buffer scratch(scratch_size + (is_single_ ? storage_.pack_size() : 0));
       DnnPack pack{};
       pack.shape = &problems_.shape;
       pack.scratch = scratch.data();
-      for (Index index = begin; index < end; ++index) {
-        if (describe_pack(chunk, index, kernel == kernels_.certify, pack)) kernel(pack);
-      }
+      for (Index index = begin; index < end; index += stride)
+        task(chunk, index, pack, scratch.data() + scratch_size);
     });
     return !deadline_.reason();
   }
 
-  void agree() {
+  void agree_members() {
     sums_.collect([&](Index group, const double* sum) {
       Member& member = members_[group / parents_];
       if (member.retired) return;
       const Index parent = group % parents_;
       if (parent == 0) member.blocks.swap(member.last_blocks);
-      const kernels::SharedBlocks shared = view(member.blocks.data());
-      std::copy_n(sum, shared_entries_, shared.at(shared.deepest(), parent));
+      std::copy_n(sum, shared_entries_, &member.blocks[layout_.offset(layout_.deepest(), parent)]);
       if (parent == parents_ - 1)
-        kernels::dnn_agree(kernels::SerialTeam{}, shared,
-                           &proposals_[group / parents_ * root_entries()]);
+        agree(layout_, member.blocks.data(), &proposals_[group / parents_ * root_entries()]);
     });
   }
 
   DnnProblems problems_;
-  DnnKernels kernels_;
-  int threads_;
-  const Deadline& deadline_;
+  kernels::SharedLayout layout_;
   kernels::StageView leaves_;
-  Index entries_;
+  Index items_;
+  const DnnKernels& kernels_;
+  int threads_;
+  IterateReader& reader_;
+  const Deadline& deadline_;
+  bool is_single_;
+  bool needs_new_basis_ = is_single_;  // The vectors have been floats since their last repair.
   Index shared_entries_;
   Index parents_;
-  Index items_;
   Index packs_;
   Index chunk_;  // A chunk has so many packs.
-  Buffer storage_;
+  DnnStorage storage_;
   GroupSums sums_;
-  std::vector<double> proposals_;
+  Vector proposals_;
   std::vector<Member> members_;
 };
 
 }  // namespace
 
-double dnn_batch_bytes(const kernels::DnnShape& shape, TreeView tree, Index members, int lanes) {
-  const Index items = divide_up(members * tree.back().count, lanes) * lanes;
-  const kernels::SharedBlocks layout{shape, tree.data(), nullptr};
-  const Index shared = (3 * members + 1) * layout.size() + 2 * members * layout.entries(0);
-  const Index scratch = lanes * dnn_scratch_size(shape);
-  return 1.02 * sizeof(double) * static_cast<double>(items * item_size(shape) + shared + scratch);
+const DnnKernels& dnn_kernels_for(const LaneKernels& kernels, Index order, Index items) {
+  // Jacobi wins until its matrices leave the cache, and for longer the more lanes it fills.
+  const Index filled = std::min<Index>(items, kernels.dnn.lanes);
+  return order <= 32 + 8 * filled ? kernels.dnn : large_order_kernels;
 }
 
-std::unique_ptr<LocalDnnBatch> load_dnn_batch(DnnProblems problems, const DnnKernels& kernels,
-                                              int threads, const Deadline& deadline) {
-  auto batch = std::make_unique<CpuDnnBatch>(std::move(problems), kernels, threads, deadline);
-  if (!batch->load()) return nullptr;
+double dnn_batch_bytes(const kernels::DnnShape& shape, TreeView tree, Index members, int lanes) {
+  const Index at_once = lanes > 1 ? 2 * lanes : 1;
+  const Index items = divide_up(members * tree.back().count, at_once) * at_once + at_once / 2;
+  const kernels::SharedLayout layout{shape, tree.data(), tally_count};
+  const Index shared = (3 * members + 1) * layout.size() + 2 * members * layout.width(0);
+  const Index scratch = lanes * dnn_scratch_size(shape);
+  return 1.02 * sizeof(double) *
+         static_cast<double>(items * DnnStorage::item_size(shape) + shared + scratch);
+}
+
+std::unique_ptr<LocalDnnBatch> load_dnn_batch(const TreeJob& job, const DnnProblems& problems,
+                                              const TreeWorker& owner, IterateReader& reader,
+                                              const Deadline& deadline) {
+  auto batch = std::make_unique<CpuDnnBatch>(job, problems, reader, deadline);
+  if (!batch->load(owner)) return nullptr;
   return batch;
 }
 

@@ -7,6 +7,7 @@
 #include "backend/cpu/conic_launcher.hpp"
 #include "backend/cpu/dense_product.hpp"
 #include "backend/cpu/dnn_launchers.hpp"
+#include "backend/cpu/search_pack.hpp"
 #include "backend/cpu/wide_jacobi.hpp"
 #include "backend/kernels/frank_wolfe.hpp"
 #include "backend/kernels/row_scan.hpp"
@@ -16,8 +17,49 @@ namespace {
 
 #if defined(__SSE2__) || defined(__aarch64__)
 using Real = xsimd::batch<double>;
+
+/// Entries that die away would pass through the subnormal floats, which some processors take a
+/// hundred times longer for. No proof rests on this arithmetic.
+void step_in_single(const DnnPack& pack) {
+#ifdef __SSE2__
+  const unsigned mode = _mm_getcsr();
+  _mm_setcsr(mode | _MM_FLUSH_ZERO_ON);
+#endif
+  DnnLauncher<xsimd::batch<float>, kernels::Jacobi>::step(pack);
+#ifdef __SSE2__
+  _mm_setcsr(mode);
+#endif
+}
+
+void widen(const double* floats, int half, Index entries, double* doubles) {
+  constexpr int lanes = lanes_of<Real>;
+  const float* const from = reinterpret_cast<const float*>(floats) + half * lanes;
+  for (Index e = 0; e < entries; ++e) {
+    for (int lane = 0; lane < lanes; ++lane) doubles[e * lanes + lane] = from[2 * e * lanes + lane];
+  }
+}
+
+void narrow(const double* doubles, Index entries, int half, double* floats) {
+  constexpr int lanes = lanes_of<Real>;
+  float* const to = reinterpret_cast<float*>(floats) + half * lanes;
+  for (Index e = 0; e < entries; ++e) {
+    for (int lane = 0; lane < lanes; ++lane)
+      to[2 * e * lanes + lane] = static_cast<float>(doubles[e * lanes + lane]);
+  }
+}
+
+constexpr DnnKernels dnn_table() {
+  const DnnKernels in_double = DnnLauncher<Real, kernels::Jacobi>::table();
+  return {
+      in_double.lanes, in_double.propose, in_double.step, in_double.certify, step_in_single, widen,
+      narrow};
+}
 #else
 using Real = double;
+
+constexpr DnnKernels dnn_table() {
+  return DnnLauncher<Real, kernels::Jacobi>::table();
+}
 #endif
 
 [[gnu::flatten]] void descend(const DescentPack& pack) {
@@ -83,14 +125,27 @@ using Real = double;
   __builtin_memcpy(pack.rows, &worst.row, sizeof(Real));
 }
 
+[[gnu::flatten]] void search_scenarios(SearchPack& pack) {
+  kernels::ScenarioSearch<Real> search(
+      *pack.leaves, pack.budget, {{as_lanes<Real>(pack.reals)}, {pack.numbers}, {pack.indices}});
+  kernels::SlopeRange<Real> sum{load_lanes<Real>(pack.lower), load_lanes<Real>(pack.upper),
+                                pack.work};
+  while (pack.next_leaf < pack.end_leaf && sum.work < pack.pause_at)
+    sum += search.run(pack.next_leaf++, as_lanes<Real>(pack.paths));
+  __builtin_memcpy(pack.lower, &sum.lower, sizeof(Real));
+  __builtin_memcpy(pack.upper, &sum.upper, sizeof(Real));
+  pack.work = sum.work;
+}
+
 }  // namespace
 
 constinit const LaneKernels QUADBOUND_KERNEL_TABLE{QUADBOUND_KERNEL_NAME,
-                                                   DnnLauncher<Real, kernels::Jacobi>::table(),
+                                                   dnn_table(),
                                                    descend,
                                                    iterate_conic_pack<Real, kernels::Jacobi>,
                                                    iterate_conic_pack<double, WideJacobi<Real>>,
                                                    scan_rows,
+                                                   search_scenarios,
                                                    TiledProduct<Real>::add};
 
 }  // namespace quadbound::cpu

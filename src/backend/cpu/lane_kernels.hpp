@@ -11,24 +11,30 @@ namespace quadbound::cpu {
 
 inline constexpr int max_lanes = 8;
 
-/// Lanes from `live` on repeat the last item, and send no output.
+/// These arrays have their lanes interleaved: entry e of lane l is at [e * lanes + l].
+struct DnnArrays {
+  double* state;
+  double* cost;
+  double* vectors;
+};
+
+/// Lanes from `live` on repeat the last item, and send no output. In single precision a pack has
+/// twice the lanes, and its arrays hold floats.
 struct DnnPack {
   const kernels::DnnShape* shape;
   int live;
-  // The lanes are interleaved: entry e of lane l is at [e * lanes + l].
-  double* state;
-  double* vectors;
-  const double* cost;
-  double* scratch;         ///< Each lane has `dnn_scratch_size(shape)` entries.
-  const double* upcoming;  ///< This is the next pack's data, to be fetched meanwhile.
-  Index upcoming_size;
+  DnnArrays arrays;
+  double* scratch;  ///< Each lane of doubles has `dnn_scratch_size(shape)` entries.
+  Index upcoming;   ///< The next pack's arrays lie so many doubles ahead. It is 0 if none follows.
+  bool restores_basis;
   // Each lane has one of these.
-  const double* shared[max_lanes];
+  const double* shared[2 * max_lanes];
   const double* lift[max_lanes];
-  double* sums[max_lanes];  ///< What the item sends is added here.
-  double weight[max_lanes];
-  double step[max_lanes];
-  double step_change[max_lanes];
+  const double* basis[max_lanes];
+  double* sums[2 * max_lanes];  ///< What the item sends is added here.
+  double weight[2 * max_lanes];
+  double step[2 * max_lanes];
+  double step_change[2 * max_lanes];
 };
 
 Index dnn_scratch_size(const kernels::DnnShape& shape);
@@ -77,11 +83,17 @@ struct ScanPack {
   double rows[max_lanes];
 };
 
+struct SearchPack;
+
 struct DnnKernels {
   int lanes;
   void (*propose)(const DnnPack&);
   void (*step)(const DnnPack&);
   void (*certify)(const DnnPack&);
+  // These are null if there is no single precision. A pack of floats has two halves.
+  void (*step_in_single)(const DnnPack&) = nullptr;
+  void (*widen)(const double* floats, int half, Index entries, double* doubles) = nullptr;
+  void (*narrow)(const double* doubles, Index entries, int half, double* floats) = nullptr;
 };
 
 struct LaneKernels {
@@ -91,6 +103,7 @@ struct LaneKernels {
   void (*iterate_conic)(const ConicPack&);
   void (*iterate_conic_alone)(const ConicPack&);  ///< It is for a pack of one.
   void (*scan_rows)(ScanPack&);
+  void (*search_scenarios)(SearchPack&);
   AddProduct add_product;
 };
 

@@ -23,7 +23,7 @@ struct WideJacobi {
   }
 
   [[gnu::noinline, gnu::flatten]] void operator()(
-      const kernels::SerialTeam& /*team*/, const kernels::Eigenproblem<double>& problem) const {
+      const kernels::SerialTeam& team, const kernels::Eigenproblem<double>& problem) const {
     const Index order = problem.order;
     const Index length = (order + width - 1) / width;
     const auto misalignment =
@@ -40,13 +40,13 @@ struct WideJacobi {
       __builtin_memcpy(row(vectors, i), problem.vectors + i * order, order * sizeof(double));
     }
     using kernels::Part;
-    kernels::multiply_in_tiles<Part::whole, Lanes>(
+    kernels::multiply_rows<Part::whole, Lanes>(team, 
         {vectors, order}, {matrix, order}, length,
         [&](Index i, Index j, Lanes sum) { row(images, i)[j] = total(sum); });
 
     bool rotated = true;
     for (int sweep = 0; sweep < rule.sweeps && rotated; ++sweep) {
-      kernels::multiply_in_tiles<Part::lower, Lanes>(
+      kernels::multiply_rows<Part::lower, Lanes>(team, 
           {vectors, order}, {images, order}, length, [&](Index i, Index j, Lanes sum) {
             problem.reduced[kernels::triangle(i) + j] = total(sum);
           });

@@ -11,16 +11,18 @@ namespace quadbound {
 
 Placement::Placement(std::unique_ptr<Backend> cpu,
                      std::function<std::unique_ptr<Backend>()> open_gpu,
-                     std::vector<std::string>& warnings, GpuThresholds thresholds)
-    : cpu_(std::move(cpu)),
-      open_gpu_(std::move(open_gpu)),
-      warnings_(warnings),
-      thresholds_(thresholds) {}
+                     std::vector<std::string>& warnings, GpuCosts costs)
+    : cpu_(std::move(cpu)), open_gpu_(std::move(open_gpu)), warnings_(warnings), costs_(costs) {}
 
-Backend* Placement::gpu_for(double work) {
-  work_so_far_ += work;
-  if (open_gpu_ && work_so_far_ >= thresholds_.to_open) open();
-  return is_gpu_usable_ && work >= thresholds_.for_a_job ? gpu_.get() : nullptr;
+void Placement::expect(double work) {
+  open_if_repaid(work_so_far_ + work);
+}
+
+Backend* Placement::gpu_for(const JobSize& job) {
+  open_if_repaid(work_so_far_ += job.work);
+  if (!is_gpu_usable_) return nullptr;
+  const double on_gpu = job.work / gpu_->speed(job.precision) + job.waits * costs_.per_wait;
+  return on_gpu * costs_.cores <= job.work ? gpu_.get() : nullptr;
 }
 
 bool Placement::attempt(const std::function<void()>& on_gpu, bool can_be_halved) {
@@ -41,7 +43,8 @@ bool Placement::attempt(const std::function<void()>& on_gpu, bool can_be_halved)
   return false;
 }
 
-void Placement::open() {
+void Placement::open_if_repaid(double work) {
+  if (!open_gpu_ || work < costs_.to_open * costs_.cores) return;
   try {
     gpu_ = std::exchange(open_gpu_, nullptr)();
     is_gpu_usable_ = true;

@@ -1,23 +1,20 @@
-// Batches on the GPU that start again on the CPU after a fault. Bounds that they have reported stay
-// valid, and so the caller need not know.
+#include "backend/device/recovery.hpp"
 
 #include <type_traits>
 #include <utility>
-
-#include "backend/device/automatic_backend.hpp"
 
 namespace quadbound {
 namespace {
 
 class RecoveringBatch final : public LocalDnnBatch {
  public:
-  RecoveringBatch(Placement& placement, std::unique_ptr<LocalDnnBatch> on_gpu,
-                  const DnnProblems& problems, const Deadline& deadline)
+  RecoveringBatch(Placement& placement, std::unique_ptr<LocalDnnBatch> on_gpu, DnnProblems problems,
+                  DnnLoader load_on_cpu)
       : placement_(placement),
-        problems_(problems),
-        deadline_(deadline),
+        problems_(std::move(problems)),
+        load_on_cpu_(std::move(load_on_cpu)),
         batch_(std::move(on_gpu)),
-        is_retired_(problems.penalties.size()) {}
+        is_retired_(problems_.members.size()) {}
 
   bool certify(std::span<DnnReport> reports) override {
     return recovering([&] { return batch_->certify(reports); });
@@ -26,12 +23,25 @@ class RecoveringBatch final : public LocalDnnBatch {
     return recovering([&] { return batch_->iterate(iterations); });
   }
   void set_penalty(Index member, double penalty) override { batch_->set_penalty(member, penalty); }
+  void raise_precision() override {
+    problems_.precision = Precision::fp64;
+    recovering([&] {
+      batch_->raise_precision();
+      return true;
+    });
+  }
   void retire(Index member) override {
     is_retired_[member] = true;
     batch_->retire(member);
   }
-  std::unique_ptr<DnnIterate> fetch(Index member) override {
-    return recovering([&] { return batch_->fetch(member); });
+  std::optional<Vector> root_block(Index member) override {
+    return recovering([&] { return batch_->root_block(member); });
+  }
+  std::optional<Rounding> round(Index member, const RoundingRule& rule) override {
+    return recovering([&] { return batch_->round(member, rule); });
+  }
+  StoredIterate save(Index member) override {
+    return recovering([&] { return batch_->save(member); });
   }
   bool certify_totals(std::span<double> totals) override {
     return recovering([&] { return batch_->certify_totals(totals); });
@@ -48,7 +58,7 @@ class RecoveringBatch final : public LocalDnnBatch {
   std::invoke_result_t<Call> recovering(const Call& call) {
     if (std::invoke_result_t<Call> result{}; placement_.attempt([&] { result = call(); }))
       return result;
-    std::unique_ptr<LocalDnnBatch> on_cpu = placement_.cpu().load(problems_, deadline_);
+    std::unique_ptr<LocalDnnBatch> on_cpu = load_on_cpu_(problems_);
     std::vector<DnnReport> unused(is_retired_.size());
     if (!on_cpu || !on_cpu->certify(unused)) return {};
     for (Index member = 0; member < std::ssize(is_retired_); ++member) {
@@ -60,7 +70,7 @@ class RecoveringBatch final : public LocalDnnBatch {
 
   Placement& placement_;
   DnnProblems problems_;
-  const Deadline& deadline_;
+  DnnLoader load_on_cpu_;
   std::unique_ptr<LocalDnnBatch> batch_;
   std::vector<bool> is_retired_;
 };
@@ -105,8 +115,9 @@ class RecoveringConicBatch final : public ConicBatch {
 
 std::unique_ptr<LocalDnnBatch> with_recovery(std::unique_ptr<LocalDnnBatch> on_gpu,
                                              Placement& placement, const DnnProblems& problems,
-                                             const Deadline& deadline) {
-  return std::make_unique<RecoveringBatch>(placement, std::move(on_gpu), problems, deadline);
+                                             DnnLoader load_on_cpu) {
+  return std::make_unique<RecoveringBatch>(placement, std::move(on_gpu), problems,
+                                           std::move(load_on_cpu));
 }
 
 std::unique_ptr<ConicBatch> with_recovery(std::unique_ptr<ConicBatch> on_gpu, Placement& placement,

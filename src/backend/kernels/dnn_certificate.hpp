@@ -7,7 +7,7 @@
 
 namespace quadbound::kernels {
 
-/// These are weighted sums over the leaves, which follow the entries of the shared block.
+/// These are weighted sums over the leaves, which precede the entries of the shared block.
 enum DnnTally {
   tally_loss,  ///< This is what the negative entries in rows cost the bound.
   /// This is the size of the terms that were rounded; not finite after a failure.
@@ -15,6 +15,7 @@ enum DnnTally {
   tally_estimate,     ///< This is <C, W>.
   tally_residual,     ///< This is |R - W|^2.
   tally_primal_move,  ///< This is the part of that residual which moves W rather than S.
+  tally_shared_move,  ///< This is the same for the shared block. A leaf leaves it to its parent.
   tally_dual_size,
   tally_count,
 };
@@ -62,74 +63,75 @@ template <class Team, class Real>
 QUADBOUND_KERNEL Real make_dual_feasible(const Team& team, const DnnShape& shape,
                                          const DnnItem<Real>& item, const Real* lift,
                                          const DnnScratch<Real>& scratch, Real* dual) {
-  const Index order = shape.order;
-  const Index rank = shape.rank;
+  const int order = narrow(shape.order);
+  const int rank = narrow(shape.rank);
   Real* const square = scratch.square;
   Real* const product = scratch.product;
   Real* const reduced = scratch.reduced;
   const Rows<Real> lift_rows{lift, rank};
 
-  for_each_entry(team, order, [=](Index e, Index i, Index j) {
+  for_each_entry(team, order, [=](auto e, auto i, auto j) {
     square[i * order + j] = square[j * order + i] = dual[e];
   });
   multiply_rows<Part::whole>(team, Rows<Real>{square, order}, lift_rows, order,
-                             [=](Index i, Index j, Real sum) { product[j * order + i] = sum; });
+                             [=](auto i, auto j, Real sum) { product[j * order + i] = sum; });
   multiply_rows<Part::lower>(team, lift_rows, Rows<Real>{product, rank}, order,
-                             [=](Index i, Index j, Real sum) { reduced[triangle(i) + j] = sum; });
+                             [=](auto i, auto j, Real sum) { reduced[triangle(i) + j] = sum; });
 
   Real* const roots = scratch.values;
   Real* const factor = product;
-  team.for_each(rank, [&](Index k) { roots[k] = sqrt(max(-roots[k] / item.step, Real(0.0))); });
+  team.for_each(rank, [&](int k) { roots[k] = sqrt(max(-roots[k] / item.step, Real(0.0))); });
   multiply_rows<Part::whole>(
       team, lift_rows, Rows<Real>{item.vectors, rank}, order,
-      [=](Index i, Index k, Real sum) { factor[i * rank + k] = sum * roots[k]; });
+      [=](auto i, auto k, Real sum) { factor[i * rank + k] = sum * roots[k]; });
   const Index* const pivots = shape.pivots;
   multiply_rows<Part::lower>(team, Rows<Real>{factor, rank}, Rows<Real>{factor, rank}, rank,
-                             [=](Index i, Index j, Real sum) {
+                             [=](auto i, auto j, Real sum) {
                                dual[packed(pivots[i], pivots[j])] += sum - reduced[triangle(i) + j];
                              });
-  return sum_of<Real>(team, rank * rank, [=](Index k) { return factor[k] * factor[k]; });
+  return sum_of<Real>(team, rank * rank, [=](int k) { return factor[k] * factor[k]; });
 }
 
-/// It writes the item's weighted M, folded into the shared block, and then its tallies. Follows
+/// It writes the item's tallies, and then its weighted M, folded into the shared block. It follows
 /// `dnn_reflect` and its eigenproblem, and leaves the iterate as it is.
 template <class Team, class Real>
 QUADBOUND_KERNEL void dnn_certify(const Team& team, const DnnShape& shape,
                                   const DnnItem<Real>& item, const Real* lift,
                                   const DnnScratch<Real>& scratch, Real* outgoing) {
-  const Index order = shape.order;
-  const Index shared = triangle(shape.shared_order);
+  const int order = narrow(shape.order);
+  const int shared = triangle(narrow(shape.shared_order));
   const Real* const primal = scratch.primal;
   const Real* const cone = scratch.cone;
   const auto record = [&](DnnTally tally, Real value) {
-    team.for_each(1, [&](Index) { outgoing[shared + tally] = item.weight * value; });
+    team.for_each(1, [&](Index) { outgoing[tally] = item.weight * value; });
   };
   const auto squared_norm = [&](const auto& entry) {
-    return sum_over_matrix<Real>(team, order, [&](Index e) { return entry(e) * entry(e); });
+    return sum_over_matrix<Real>(team, order, [&](int e) { return entry(e) * entry(e); });
   };
 
   project_on_cone(team, shape, item, scratch);
   record(tally_estimate,
-         sum_over_matrix<Real>(team, order, [&](Index e) { return item.cost[e] * primal[e]; }));
-  record(tally_residual, squared_norm([&](Index e) { return cone[e] - primal[e]; }));
-  record(tally_primal_move, squared_norm([&](Index e) {
+         sum_over_matrix<Real>(team, order, [&](int e) { return item.cost[e] * primal[e]; }));
+  record(tally_residual, squared_norm([&](int e) { return cone[e] - primal[e]; }));
+  record(tally_primal_move, squared_norm([&](int e) {
            return e < shared ? Real(0.0)
                              : select(primal[e] > Real(0.0), cone[e] - primal[e], Real(0.0));
          }));
+  record(tally_shared_move, Real(0.0));
 
   Real* const matrix = scratch.cone;  // This is S, and then M.
   const Real penalty = Real(1.0) / item.step;
-  team.for_each(triangle(order), [&](Index e) {
+  team.for_each(triangle(order), [&](int e) {
     matrix[e] = penalty * (cone[e] + item.state[e] - primal[e] - primal[e]);
   });
-  record(tally_dual_size, squared_norm([&](Index e) { return matrix[e]; }));
+  record(tally_dual_size, squared_norm([&](int e) { return matrix[e]; }));
   const auto dual_magnitude = [&] {
-    return sum_over_matrix<Real>(team, order, [&](Index e) { return abs(matrix[e]); });
+    return sum_over_matrix<Real>(team, order, [&](int e) { return abs(matrix[e]); });
   };
   const Real before = dual_magnitude();
   const Real factor_magnitude = make_dual_feasible(team, shape, item, lift, scratch, matrix);
   record(tally_magnitude, before + Real(shape.reach) * factor_magnitude + dual_magnitude());
-  team.for_each(triangle(order), [&](Index e) { matrix[e] = item.cost[e] - matrix[e]; });
+  team.for_each(triangle(order), [&](int e) { matrix[e] = item.cost[e] - matrix[e]; });
 
   Real loss(0.0);
   if (shape.stages > 1) {
@@ -138,7 +140,7 @@ QUADBOUND_KERNEL void dnn_certify(const Team& team, const DnnShape& shape,
     fold_into_mass(team, leaf, shape.blocks[shape.stages - 2].mass(), matrix);
   }
   record(tally_loss, loss);
-  team.for_each(shared, [&](Index e) { outgoing[e] = item.weight * matrix[e]; });
+  team.for_each(shared, [&](int e) { outgoing[tally_count + e] = item.weight * matrix[e]; });
 }
 
 }  // namespace quadbound::kernels

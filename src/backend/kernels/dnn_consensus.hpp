@@ -2,54 +2,36 @@
 
 // This is the part of the DNN relaxation that couples the leaves of one branch-and-bound node.
 //
-// `blocks` holds a packed matrix for each scenario-tree node above the leaves (for the root, if it
-// is the only node), stage after stage. A matrix covers the coordinates down to its own stage. The
-// kernels expect the deepest matrices to hold the sums of what their leaves sent.
+// Each scenario-tree node above the leaves has a packed matrix (the root has one even if it is the
+// only node), which covers the coordinates down to its own stage. A back end sums what the leaves
+// send up the tree, and calls the functions here for each node.
 
 #include "backend/kernels/dnn_certificate.hpp"
 #include "backend/kernels/tree_view.hpp"
 
 namespace quadbound::kernels {
 
-struct SharedBlocks {
+/// This says where one member's matrices lie: stage after stage, each after `header` other numbers.
+struct SharedLayout {
   DnnShape shape;
   const StageView* tree;
-  double* blocks;
+  Index header = 0;
 
   [[nodiscard]] QUADBOUND_KERNEL Index deepest() const {
     return shape.stages > 1 ? shape.stages - 2 : 0;
   }
-  [[nodiscard]] QUADBOUND_KERNEL Index entries(Index stage) const {
-    return triangle(shape.blocks[stage].end());
+  [[nodiscard]] QUADBOUND_KERNEL Index width(Index stage) const {
+    return header + triangle(shape.blocks[stage].end());
   }
-  [[nodiscard]] QUADBOUND_KERNEL Index offset(Index stage, Index node) const {
+  [[nodiscard]] QUADBOUND_KERNEL Index offset(Index stage, Index node = 0) const {
     Index before = 0;
-    for (Index d = 0; d < stage; ++d) before += tree[d].count * entries(d);
-    return before + node * entries(stage);
+    for (Index d = 0; d < stage; ++d) before += tree[d].count * width(d);
+    return before + node * width(stage);
   }
   [[nodiscard]] QUADBOUND_KERNEL Index size() const {
     return offset(deepest(), tree[deepest()].count);
   }
-  [[nodiscard]] QUADBOUND_KERNEL double* at(Index stage, Index node) const {
-    return blocks + offset(stage, node);
-  }
 };
-
-/// It sets the matrices of the stage before `stage` to the sums of their children's leading blocks.
-template <class Team>
-QUADBOUND_KERNEL void sum_into_parents(const Team& team, const SharedBlocks& shared, Index stage) {
-  const Index entries = shared.entries(stage - 1);
-  double* const parents = shared.at(stage - 1, 0);
-  const double* const children = shared.at(stage, 0);
-  const Index child_entries = shared.entries(stage);
-  const Index* const first_child = shared.tree[stage - 1].first_child;
-  team.for_each(shared.tree[stage - 1].count * entries, [&](Index k) {
-    const Index first = first_child[k / entries];
-    const double* const column = children + first * child_entries + k % entries;
-    parents[k] = sum_of<double>(SerialTeam{}, first_child[k / entries + 1] - first,
-                                [&](Index child) { return column[child * child_entries]; });
-  });
-}
 
 /// This is the amount to subtract from a symmetric matrix so that its positive entries sum to 1
 /// (Michelot's iteration).
@@ -81,95 +63,36 @@ QUADBOUND_KERNEL void settle_root(const Team& team, const DnnBlock& block, doubl
   });
 }
 
-/// It turns the sums from `dnn_propose` into the shared blocks of W. `proposal` receives the sum
-/// for the root's block.
-template <class Team>
-QUADBOUND_KERNEL void dnn_agree(const Team& team, const SharedBlocks& shared, double* proposal) {
-  for (Index stage = shared.deepest(); stage > 0; --stage) sum_into_parents(team, shared, stage);
-  copy(team, shared.entries(0), shared.at(0, 0), proposal);
-  settle_root(team, shared.shape.blocks[0], shared.tree[0].weight[0], shared.at(0, 0));
-
-  for (Index stage = 1; stage <= shared.deepest(); ++stage) {
-    const StageView& nodes = shared.tree[stage];
-    const Index inherited = shared.entries(stage - 1);
-    team.for_each(nodes.count, [&](Index node) {
-      const double* const parent = shared.at(stage - 1, nodes.parent[node]);
-      double* const own = shared.at(stage, node);
-      for (Index e = 0; e < shared.entries(stage); ++e)
-        own[e] = e < inherited ? parent[e] : max(own[e] / nodes.weight[node], 0.0);
-    });
-  }
+/// It gives an entry of W for a node below the root, from the sum of its leaves' proposals. The
+/// first entries are those of the parent's block.
+QUADBOUND_KERNEL double agreed_entry(Index entry, const double* of_parent, Index inherited,
+                                     const double* sums, double weight) {
+  return entry < inherited ? of_parent[entry] : max(sums[entry] / weight, 0.0);
 }
 
-/// It replaces the root's block of W, wherever it is repeated.
+/// `totals` is the sum of what a node's children have sent in a certificate. It makes that what the
+/// node sends on. The two blocks are the node's W now and an iteration earlier, which count only if
+/// its children are leaves.
 template <class Team>
-QUADBOUND_KERNEL void replace_root(const Team& team, const SharedBlocks& shared,
-                                   const double* root) {
-  const Index entries = shared.entries(0);
-  for (Index stage = 0; stage <= shared.deepest(); ++stage) {
-    double* const first = shared.at(stage, 0);
-    const Index stride = shared.entries(stage);
-    team.for_each(shared.tree[stage].count * entries,
-                  [&](Index k) { first[k / entries * stride + k % entries] = root[k % entries]; });
-  }
-}
-
-/// The shared blocks add this to `tally_primal_move`, between two results of `dnn_agree`.
-template <class Team>
-QUADBOUND_KERNEL double shared_movement(const Team& team, const SharedBlocks& layout,
-                                        const double* blocks, const double* last_blocks) {
-  const Index stage = layout.deepest();
-  return sum_of<double>(team, layout.tree[stage].count, [&](Index node) {
-    const Index first = layout.offset(stage, node);
-    return layout.tree[stage].weight[node] *
-           sum_over_matrix<double>(SerialTeam{}, layout.shape.shared_order, [&](Index e) {
-             const double move = (blocks[first + e] - last_blocks[first + e]) / over_relaxation;
-             return move * move;
+QUADBOUND_KERNEL void close_totals(const Team& team, const DnnShape& shape, Index stage,
+                                   double weight, const double* block, const double* last_block,
+                                   double* totals) {
+  double move = 0;
+  if (stage + 2 >= shape.stages) {
+    move = weight * sum_over_matrix<double>(team, shape.shared_order, [&](int e) {
+             const double change = (block[e] - last_block[e]) / over_relaxation;
+             return change * change;
            });
-  });
-}
-
-/// What a certificate knows of all leaves together: the root's block of M, the tallies, and then
-/// `shared_movement`. The totals of subtrees add up, apart from the movement of a block they share.
-QUADBOUND_KERNEL Index dnn_totals_size(Index root_entries) {
-  return root_entries + tally_count + 1;
-}
-
-/// `sums` has a row for each parent of leaves: the sum of what they sent from `dnn_certify`.
-/// `blocks` and `last_blocks` are the last two results of `dnn_agree`.
-template <class Team>
-QUADBOUND_KERNEL void dnn_add_up(const Team& team, const SharedBlocks& scratch, const double* sums,
-                                 const double* blocks, const double* last_blocks, double* totals) {
-  const DnnShape& shape = scratch.shape;
-  const Index parents = scratch.tree[scratch.deepest()].count;
-  const Index entries = scratch.entries(scratch.deepest());
-  const Index width = entries + tally_count;
-  double* const deepest = scratch.at(scratch.deepest(), 0);
-  team.for_each(parents * entries,
-                [&](Index k) { deepest[k] = sums[k / entries * width + k % entries]; });
-  double* const tallies = totals + scratch.entries(0);
-  const auto record = [&](Index tally, double value) {
-    team.for_each(1, [&](Index) { tallies[tally] = value; });
-  };
+  }
   double loss = 0;
-  for (Index tally = 0; tally < tally_count; ++tally) {
-    const auto total =
-        sum_of<double>(team, parents, [&](Index k) { return sums[k * width + entries + tally]; });
-    record(tally, total);
-    if (tally == tally_loss) loss = total;
+  if (stage > 0) {
+    fold_into_mass(team, shape.blocks[stage], shape.blocks[stage - 1].mass(), totals + tally_count);
+    loss = loss_in_rows(team, shape.blocks[stage], totals + tally_count);
   }
-  record(tally_count, shared_movement(team, scratch, blocks, last_blocks));
-
-  for (Index stage = scratch.deepest(); stage > 0; --stage) {
-    loss += sum_of<double>(team, scratch.tree[stage].count, [&](Index node) {
-      double* const matrix = scratch.at(stage, node);
-      fold_into_mass(SerialTeam{}, shape.blocks[stage], shape.blocks[stage - 1].mass(), matrix);
-      return loss_in_rows(SerialTeam{}, shape.blocks[stage], matrix);
-    });
-    sum_into_parents(team, scratch, stage);
-  }
-  record(tally_loss, loss);
-  copy(team, scratch.entries(0), scratch.at(0, 0), totals);
+  team.for_each(1, [&](int) {
+    totals[tally_shared_move] += move;
+    totals[tally_loss] += loss;
+  });
 }
 
 struct DnnReport {
@@ -180,13 +103,14 @@ struct DnnReport {
   double dual_size = 0;      ///< This is |S|.
 };
 
-/// It reads the totals of a whole tree. `cost_size` is at least every cost that is not forbidden.
+/// It reads the root's totals. `cost_size` is at least every cost that is not forbidden.
 template <class Team>
 QUADBOUND_KERNEL DnnReport dnn_report(const Team& team, const DnnShape& shape, const double* totals,
                                       Index leaves, double cost_size) {
-  const double* const tallies = totals + triangle(shape.blocks[0].end());
-  const double loss = tallies[tally_loss] + loss_in_rows(team, shape.blocks[0], totals);
-  const double least = least_in_simplex(team, shape.blocks[0], totals);
+  const double* const tallies = totals;
+  const double* const matrix = totals + tally_count;
+  const double loss = tallies[tally_loss] + loss_in_rows(team, shape.blocks[0], matrix);
+  const double least = least_in_simplex(team, shape.blocks[0], matrix);
 
   // No entry of H or zeta exceeds 1 in size, so the errors add up to at most the size of all terms
   // times the length of the longest chain of operations: within a leaf, and then over the leaves.
@@ -199,7 +123,7 @@ QUADBOUND_KERNEL DnnReport dnn_report(const Team& team, const DnnShape& shape, c
   report.bound = abs(bound) < infinity ? bound : -infinity;
   report.estimate = tallies[tally_estimate];
   report.residual = sqrt(tallies[tally_residual]);
-  report.primal_move = sqrt(tallies[tally_primal_move] + tallies[tally_count]);
+  report.primal_move = sqrt(tallies[tally_primal_move] + tallies[tally_shared_move]);
   report.dual_size = sqrt(tallies[tally_dual_size]);
   return report;
 }

@@ -52,28 +52,33 @@ struct DnnItem {
   Real step;  ///< This is 1 / penalty.
 };
 
-/// The DNN kernels carve their scratch space from `size(shape)` Reals.
+enum class DnnPass { step, certify };
+
+/// The DNN kernels carve their scratch space from `size` Reals. A step needs the square, the
+/// reduced matrix and R one after the other, and so keeps all three in one place.
 template <class Real>
 struct DnnScratch {
   Real* primal;  ///< This is W, packed.
-  Real* cone;    ///< This is R, packed.
   Real* square;  ///< This is order x order.
   Real* product;
-  Real* reduced;
   Real* values;
+  Real* cone;  ///< This is R, packed.
+  Real* reduced;
 
-  static QUADBOUND_KERNEL Index size(const DnnShape& shape) {
-    return 2 * triangle(shape.order) + (shape.order + shape.rank) * shape.order +
-           triangle(shape.rank) + shape.rank;
+  static QUADBOUND_KERNEL int size(const DnnShape& shape, DnnPass pass = DnnPass::certify) {
+    const int order = narrow(shape.order);
+    const int rank = narrow(shape.rank);
+    return triangle(order) + (order + rank) * order + rank +
+           (pass == DnnPass::certify ? triangle(order) + triangle(rank) : 0);
   }
 
-  QUADBOUND_KERNEL DnnScratch(const DnnShape& shape, Real* memory)
+  QUADBOUND_KERNEL DnnScratch(const DnnShape& shape, Real* memory, DnnPass pass = DnnPass::certify)
       : primal(memory),
-        cone(primal + triangle(shape.order)),
-        square(cone + triangle(shape.order)),
-        product(square + shape.order * shape.order),
-        reduced(product + shape.rank * shape.order),
-        values(reduced + triangle(shape.rank)) {}
+        square(primal + triangle(narrow(shape.order))),
+        product(square + narrow(shape.order) * narrow(shape.order)),
+        values(product + narrow(shape.rank) * narrow(shape.order)),
+        cone(pass == DnnPass::certify ? values + narrow(shape.rank) : square),
+        reduced(pass == DnnPass::certify ? cone + triangle(narrow(shape.order)) : square) {}
 
   [[nodiscard]] QUADBOUND_KERNEL Eigenproblem<Real> eigenproblem(const DnnShape& shape,
                                                                  Real* vectors) const {
@@ -85,30 +90,31 @@ struct DnnScratch {
 template <class Team, class Real>
 QUADBOUND_KERNEL void project_on_polyhedron(const Team& team, const DnnShape& shape,
                                             const DnnItem<Real>& item, Real* primal) {
-  const Index shared = triangle(shape.shared_order);
-  team.for_each(shared, [&](Index e) { primal[e] = item.shared[e]; });
-  team.for_each(triangle(shape.order) - shared, [&](Index k) {
-    const Index e = shared + k;
-    primal[e] = max(item.state[e] - item.step * item.cost[e], Real(0.0));
-  });
+  const int shared = triangle(narrow(shape.shared_order));
+  copy(team, shared, item.shared, primal);
+  const Real* const state = item.state + shared;
+  const Real* const cost = item.cost + shared;
+  const Real step = item.step;
+  team.for_each(triangle(narrow(shape.order)) - shared,
+                [=](int e) { primal[shared + e] = max(state[e] - step * cost[e], Real(0.0)); });
 }
 
-/// Begins an iteration or a certificate: finds W, and 2W - Z for `scratch.eigenproblem`. Z is first
-/// rescaled for a step that is `step_change` times as long, which keeps W and S.
+/// It begins an iteration or a certificate with W, and 2W - Z for `scratch.eigenproblem`. Z is
+/// first rescaled for a step that is `step_change` times as long, which keeps W and S.
 template <class Team, class Real>
 QUADBOUND_KERNEL void dnn_reflect(const Team& team, const DnnShape& shape,
                                   const DnnItem<Real>& item, Real step_change,
                                   const DnnScratch<Real>& scratch) {
-  const Index order = shape.order;
+  const int order = narrow(shape.order);
   Real* const square = scratch.square;
   const Real* const primal = scratch.primal;
   Real* const state = item.state;
   project_on_polyhedron(team, shape, item, scratch.primal);
   if (any(step_change != Real(1.0))) {
     team.for_each(triangle(order),
-                  [=](Index e) { state[e] = primal[e] + step_change * (state[e] - primal[e]); });
+                  [=](int e) { state[e] = primal[e] + step_change * (state[e] - primal[e]); });
   }
-  for_each_entry(team, order, [=](Index e, Index i, Index j) {
+  for_each_entry(team, order, [=](auto e, auto i, auto j) {
     square[i * order + j] = square[j * order + i] = primal[e] + primal[e] - state[e];
   });
 }
@@ -117,53 +123,83 @@ QUADBOUND_KERNEL void dnn_reflect(const Team& team, const DnnShape& shape,
 template <class Team, class Real>
 QUADBOUND_KERNEL void project_on_cone(const Team& team, const DnnShape& shape,
                                       const DnnItem<Real>& item, const DnnScratch<Real>& scratch) {
-  const Index order = shape.order;
+  const int order = narrow(shape.order);
+  const int rank = narrow(shape.rank);
   Real* const cone = scratch.cone;
-  team.for_each(triangle(order), [=](Index e) { cone[e] = Real(0.0); });
-  for (Index k = 0; k < shape.rank; ++k) {
-    const Real value = max(scratch.values[k], Real(0.0));
-    if (!any(value > Real(0.0))) continue;
-    const Real* const vector = item.vectors + k * order;
-    team.for_each(order, [=](Index i) {
-      const Real scaled = value * vector[i];
-      Real* const row = cone + triangle(i);
-      for (Index j = 0; j <= i; ++j) row[j] += scaled * vector[j];
+  const Real* const values = scratch.values;
+  if constexpr (Team::is_serial) {
+    set_to_zero(team, triangle(order), cone);
+    for (int k = 0; k < rank; ++k) {
+      const Real value = max(values[k], Real(0.0));
+      if (!any(value > Real(0.0))) continue;
+      const Real* const vector = item.vectors + k * order;
+      for (int i = 0; i < order; ++i) {
+        const Real scaled = value * vector[i];
+        Real* const row = cone + triangle(i);
+        for (int j = 0; j <= i; ++j) row[j] += scaled * vector[j];
+      }
+    }
+  } else {
+    for_each_entry(team, order, [&](int e, int i, int j) {
+      Real sum(0.0);
+      const Real* vector = item.vectors;
+      for (int k = 0; k < rank; ++k, vector += order) {
+        if (values[k] > Real(0.0)) sum += values[k] * vector[i] * vector[j];
+      }
+      cone[e] = sum;
     });
   }
 }
 
 /// This is the item's term in the weighted sums from which the shared blocks are formed.
-template <class Team, class Real>
+template <class Team, class Real, class Sent>
 QUADBOUND_KERNEL void dnn_propose(const Team& team, const DnnShape& shape,
-                                  const DnnItem<Real>& item, Real* outgoing) {
-  team.for_each(triangle(shape.shared_order), [&](Index e) {
+                                  const DnnItem<Real>& item, Sent* outgoing) {
+  team.for_each(triangle(narrow(shape.shared_order)), [&](int e) {
     outgoing[e] = item.weight * (item.state[e] - item.step * item.cost[e]);
   });
 }
 
 /// It ends an over-relaxed iteration, after `dnn_reflect` and its eigenproblem.
-template <class Team, class Real>
+template <class Team, class Real, class Sent>
 QUADBOUND_KERNEL void dnn_step(const Team& team, const DnnShape& shape, DnnItem<Real> item,
-                               Real step_change, const DnnScratch<Real>& scratch, Real* outgoing) {
+                               Real step_change, const DnnScratch<Real>& scratch, Sent* outgoing) {
   const Real* const primal = scratch.primal;
   const Real* const cone = scratch.cone;
   Real* const state = item.state;
   project_on_cone(team, shape, item, scratch);
-  team.for_each(triangle(shape.order),
-                [=](Index e) { state[e] += Real(over_relaxation) * (cone[e] - primal[e]); });
+  team.for_each(triangle(narrow(shape.order)),
+                [=](int e) { state[e] += Real(over_relaxation) * (cone[e] - primal[e]); });
   item.step *= step_change;
   dnn_propose(team, shape, item, outgoing);
 }
 
-/// It writes the packed W and S of an item whose cost follows its state, each entry `stride` apart.
-QUADBOUND_KERNEL void dnn_read(const DnnShape& shape, const double* state, Index stride,
-                               const double* shared, double step, double* primal, double* dual) {
-  const double* const cost = state + triangle(shape.order) * stride;
-  for (Index e = 0; e < triangle(shape.order); ++e) {
-    const double own = max(state[e * stride] - step * cost[e * stride], 0.0);
-    primal[e] = e < triangle(shape.shared_order) ? shared[e] : own;
-    dual[e] = (state[e * stride] - primal[e]) / step;
-  }
+/// Rotations in single precision take the vectors slightly out of H's range, and spoil their
+/// angles. It projects them back on `basis`, which spans that range, and takes one Newton-Schulz
+/// step towards orthonormal rows.
+template <class Team, class Real>
+QUADBOUND_KERNEL void restore_basis(const Team& team, const DnnShape& shape, const Real* basis,
+                                    Real* vectors, const DnnScratch<Real>& scratch) {
+  const int order = narrow(shape.order);
+  const int rank = narrow(shape.rank);
+  Real* const square = scratch.square;
+  Real* const product = scratch.product;
+  // With U = VB', the new rows are (3I - UU') UB / 2.
+  multiply_rows<Part::whole>(team, Rows<Real>{vectors, rank}, Rows<Real>{basis, rank}, order,
+                             [=](auto i, auto j, Real sum) { square[i * rank + j] = sum; });
+  for_each_cell(team, rank, order,
+                [=](int k, int j) { vectors[j * rank + k] = basis[k * order + j]; });
+  const Rows<Real> turns{square, rank};
+  multiply_rows<Part::whole>(team, turns, Rows<Real>{vectors, order}, rank,
+                             [=](auto i, auto j, Real sum) { product[j * rank + i] = sum; });
+  multiply_rows<Part::lower>(team, turns, turns, rank, [&](auto i, auto j, Real sum) {
+    scratch.reduced[triangle(i) + j] = Real(i == j ? 1.5 : 0.0) - Real(0.5) * sum;
+  });
+  for_each_entry(team, rank, [&](auto e, auto i, auto j) {
+    square[i * rank + j] = square[j * rank + i] = scratch.reduced[e];
+  });
+  multiply_rows<Part::whole>(team, turns, Rows<Real>{product, order}, rank,
+                             [=](auto i, auto j, Real sum) { vectors[i * order + j] = sum; });
 }
 
 }  // namespace quadbound::kernels

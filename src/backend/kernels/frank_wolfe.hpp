@@ -199,14 +199,4 @@ class NodeDescent {
   Real* direction_bend_;
 };
 
-/// It writes what a node's children see: the decisions down to the node, and then the mass passed
-/// on. `inherited` is the same for its parent.
-template <class Team>
-QUADBOUND_KERNEL void extend_path(const Team& team, const StageView& stage, const double* inherited,
-                                  const double* shares, double* path) {
-  team.for_each(stage.above + stage.size + 1, [&](Index j) {
-    path[j] = j < stage.above ? inherited[j] : inherited[stage.above] * shares[j - stage.above];
-  });
-}
-
 }  // namespace quadbound::kernels

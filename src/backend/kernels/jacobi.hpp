@@ -14,7 +14,7 @@ struct Eigenproblem {
   Real* vectors;
   Real* values;   ///< There are `rank` of them.
   Real* product;  ///< This is scratch, rank x order.
-  Real* reduced;  ///< This is scratch, packed, of order `rank`.
+  Real* reduced;  ///< This is scratch, packed, of order `rank`. It may be `matrix`.
 };
 
 /// What `product` must hold for a solver that keeps three matrices with aligned rows.
@@ -25,17 +25,18 @@ QUADBOUND_KERNEL constexpr Index padded_scratch_size(Index order) {
 /// It fills `reduced` with the matrix in the basis on entry. It returns the squared rounding level.
 template <class Team, class Real>
 QUADBOUND_KERNEL Real reduce_to_subspace(const Team& team, const Eigenproblem<Real>& problem) {
-  const Index order = problem.order;
-  const Index rank = problem.rank;
+  const int order = narrow(problem.order);
+  const int rank = narrow(problem.rank);
   Real* const reduced = problem.reduced;
   Real* const product = problem.product;
   const Rows<Real> vectors{problem.vectors, rank};
   multiply_rows<Part::whole>(team, Rows<Real>{problem.matrix, order}, vectors, order,
-                             [=](Index i, Index j, Real sum) { product[j * order + i] = sum; });
+                             [=](auto i, auto j, Real sum) { product[j * order + i] = sum; });
   multiply_rows<Part::lower>(team, vectors, Rows<Real>{product, rank}, order,
-                             [=](Index i, Index j, Real sum) { reduced[triangle(i) + j] = sum; });
-  const Real size = sum_of<Real>(team, rank, [&](Index i) { return abs(reduced[packed(i, i)]); });
-  return Real(1e-28) * size * size + Real(1e-200);
+                             [=](auto i, auto j, Real sum) { reduced[triangle(i) + j] = sum; });
+  const Real size = sum_of<Real>(team, rank, [&](int i) { return abs(reduced[triangle(i) + i]); });
+  return Real(is_single<Real> ? 1e-16 : 1e-28) * size * size +
+         Real(is_single<Real> ? 1e-30 : 1e-200);
 }
 
 template <class Real>
@@ -49,10 +50,11 @@ struct Rotation {
     // formulas make it an orthogonal rotation with one division and no square root.
     const Real spread = abs(a_qq - a_pp);
     const Real rise = select(a_qq < a_pp, -a_pq, a_pq);
-    const Real run =
-        max(spread + spread, Real(1.3) * spread + Real(2.4) * abs(a_pq)) + Real(1e-120);
-    const Real scale = Real(1.0) / (run * run + rise * rise);
-    return {(run * run - rise * rise) * scale, (rise + rise) * run * scale};
+    const Real run = max(spread + spread, Real(1.3) * spread + Real(2.4) * abs(a_pq)) +
+                     Real(is_single<Real> ? 1e-17 : 1e-120);
+    const Real scale = (rise + rise) / (run * run + rise * rise);
+    // A cosine that is formed from 1 has no bias, which would shrink the basis over many turns.
+    return {Real(1.0) - rise * scale, run * scale};
   }
 
   QUADBOUND_KERNEL void turn(Real& first, Real& second) const {

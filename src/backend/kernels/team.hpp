@@ -1,23 +1,16 @@
 #pragma once
 
 // A kernel body is a template over
-//   Real: a double, or a SIMD vector that holds one independent item in each lane;
+//   Real: a double or a float, or a SIMD vector that holds one independent item in each lane;
 //   Team: the threads that share the work on one Real.
 // Bodies allocate nothing and use only what this file names, so that any back end can launch them.
 // Every thread of a team runs the whole body. Memory is written only inside the loops.
+// A loop counts in the type of its length. Hot loops use `int`, which a GPU has instructions for.
 
 #include <cmath>
 
+#include "core/kernel.hpp"
 #include "core/numbers.hpp"
-
-// Forced inlining also keeps code built for one instruction set out of the others' paths.
-#ifdef __CUDACC__
-#define QUADBOUND_KERNEL __host__ __device__ __forceinline__
-#define QUADBOUND_UNROLL
-#else
-#define QUADBOUND_KERNEL inline __attribute__((always_inline))
-#define QUADBOUND_UNROLL _Pragma("GCC unroll 8")
-#endif
 
 namespace quadbound::kernels {
 
@@ -25,15 +18,15 @@ namespace quadbound::kernels {
 /// every thread the result.
 struct SerialTeam {
   static constexpr bool is_serial = true;
-  template <class Body>
-  QUADBOUND_KERNEL void for_each(Index count, const Body& body) const {
-    for (Index i = 0; i < count; ++i) body(i);
+  template <class Count, class Body>
+  QUADBOUND_KERNEL void for_each(Count count, const Body& body) const {
+    for (Count i = 0; i < count; ++i) body(i);
   }
 
-  template <class Value, class Term, class Combine>
-  QUADBOUND_KERNEL Value reduce(Index count, Value neutral, const Term& term,
+  template <class Count, class Value, class Term, class Combine>
+  QUADBOUND_KERNEL Value reduce(Count count, Value neutral, const Term& term,
                                 const Combine& combine) const {
-    for (Index i = 0; i < count; ++i) neutral = combine(neutral, term(i));
+    for (Count i = 0; i < count; ++i) neutral = combine(neutral, term(i));
     return neutral;
   }
 
@@ -53,17 +46,57 @@ QUADBOUND_KERNEL double min(double left, double right) {
 QUADBOUND_KERNEL double max(double left, double right) {
   return left < right ? right : left;
 }
+QUADBOUND_KERNEL float select(bool condition, float yes, float no) {
+  return condition ? yes : no;
+}
+QUADBOUND_KERNEL float min(float left, float right) {
+  return right < left ? right : left;
+}
+QUADBOUND_KERNEL float max(float left, float right) {
+  return left < right ? right : left;
+}
+QUADBOUND_KERNEL double hadd(double only_lane) {
+  return only_lane;
+}
 QUADBOUND_KERNEL bool any(bool condition) {
   return condition;
 }
 
-template <class Team, class Real>
-QUADBOUND_KERNEL void copy(const Team& team, Index count, const Real* from, Real* to) {
-  team.for_each(count, [=](Index i) { to[i] = from[i]; });
+/// This is the type of one lane.
+template <class Real>
+struct Lane {
+  using Type = Real;
+};
+template <class Real>
+requires requires {
+  typename Real::value_type;
+}
+struct Lane<Real> {
+  using Type = typename Real::value_type;
+};
+template <class Real>
+using Scalar = typename Lane<Real>::Type;
+
+template <class Real>
+inline constexpr bool is_single = sizeof(Scalar<Real>) == sizeof(float);
+
+/// The size of one item's vector or matrix always fits.
+QUADBOUND_KERNEL constexpr int narrow(Index size) {
+  return static_cast<int>(size);
 }
 
-template <class Real, class Team, class Term>
-QUADBOUND_KERNEL Real sum_of(const Team& team, Index count, const Term& term) {
+template <class Team, class Count, class From, class To>
+QUADBOUND_KERNEL void copy(const Team& team, Count count, const From* from, To* to) {
+  team.for_each(count, [=](Count i) { to[i] = static_cast<To>(from[i]); });
+}
+
+template <class Team, class Count, class Real>
+QUADBOUND_KERNEL void set_to_zero(const Team& team, Count count, Real* values) {
+  team.for_each(count, [=](Count i) { values[i] = Real(0.0); });
+}
+
+template <class Real, class Team, class Count, class Term>
+QUADBOUND_KERNEL Real sum_of(const Team& team, Count count, const Term& term) {
   return team.reduce(count, Real(0.0), term, [](Real left, Real right) { return left + right; });
 }
 
@@ -100,8 +133,8 @@ QUADBOUND_KERNEL Sums<size> sums_of(const Team& team, Index count, const Terms& 
   });
 }
 
-template <class Real, class Team, class Term>
-QUADBOUND_KERNEL Real least_of(const Team& team, Index count, const Term& term) {
+template <class Real, class Team, class Count, class Term>
+QUADBOUND_KERNEL Real least_of(const Team& team, Count count, const Term& term) {
   return team.reduce(count, Real(infinity), term,
                      [](Real left, Real right) { return min(left, right); });
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 
 #include "backend/kernels/team.hpp"
 
@@ -24,6 +25,21 @@ struct MatrixView {
     } else {
       for (Index j = 0; j < columns; ++j) visit(j, values[row * columns + j]);
     }
+  }
+
+  [[nodiscard]] QUADBOUND_KERNEL double at(Index row, Index column) const {
+    if (!is_sparse()) return values[row * columns + column];
+    Index first = row_start[row];
+    for (Index end = row_start[row + 1]; first < end;) {
+      const Index middle = (first + end) / 2;
+      if (column_index[middle] == column) return values[middle];
+      if (column_index[middle] < column) {
+        first = middle + 1;
+      } else {
+        end = middle;
+      }
+    }
+    return 0;
   }
 
   [[nodiscard]] QUADBOUND_KERNEL double row_times(Index row, const double* vector) const {
@@ -56,6 +72,8 @@ struct StageView {
   const double* factor;      ///< This is probability, sense and scale.
   /// This is a positive stand-in for the probability, summed over the leaves below.
   const double* weight;
+  double largest;     ///< No entry of B, C or c is larger in size, in any stage.
+  Index first_share;  ///< A plan has the shares of all nodes, stage after stage.
 
   [[nodiscard]] QUADBOUND_KERNEL MatrixView coupling(Index k) const {  // It returns B.
     return couplings.in_stack(source[k]);
@@ -74,6 +92,21 @@ struct StageView {
   /// A node splits the mass that it receives into shares: one for each decision and, above the
   /// leaves, one that it passes on to every child.
   [[nodiscard]] QUADBOUND_KERNEL Index shares() const { return is_last ? size : size + 1; }
+  [[nodiscard]] QUADBOUND_KERNEL Index shares_of(Index k) const {
+    return first_share + k * shares();
+  }
 };
 
+/// It calls `visit(stage, node)` for the nodes from a leaf up to the root.
+template <class Visit>
+QUADBOUND_KERNEL void climb(const StageView* tree, Index stages, Index leaf, const Visit& visit) {
+  for (Index d = stages - 1, k = leaf; d >= 0; k = tree[d--].parent[k]) visit(d, k);
+}
+
 }  // namespace quadbound::kernels
+
+namespace quadbound {
+
+using TreeView = std::span<const kernels::StageView>;
+
+}  // namespace quadbound

@@ -1,6 +1,8 @@
 #include "engine/device/devices.hpp"
 
+#include <mutex>
 #include <new>
+#include <set>
 
 #include <fmt/format.h>
 
@@ -9,6 +11,16 @@
 
 namespace quadbound {
 namespace {
+
+/// A GPU that has passed the check is not checked again in this process.
+void check_once(const GpuModule& module, const GpuSettings& settings, const Options& options) {
+  static std::mutex mutex;
+  static std::set<std::pair<const GpuModule*, int>> passed;
+  const std::lock_guard lock(mutex);
+  if (passed.contains({&module, settings.device})) return;
+  compare_back_ends(*module.open(settings), *open_cpu(options));
+  passed.emplace(&module, settings.device);
+}
 
 /// It throws ResourceError if there is no such GPU, and DeviceFault if it does not work.
 std::unique_ptr<Backend> open_gpu(const Options& options, const GpuSource& source,
@@ -28,7 +40,7 @@ std::unique_ptr<Backend> open_gpu(const Options& options, const GpuSource& sourc
   };
   try {
     // In a context of its own, so that a small memory limit does not fail the check.
-    compare_back_ends(*module.open({device, infinity, host_loop}), *open_cpu(options));
+    check_once(module, {device, infinity, host_loop}, options);
     return module.open(
         {device, options.memory_limit ? memory_budget(options) : infinity, host_loop});
   } catch (const std::bad_alloc&) {
@@ -50,7 +62,7 @@ std::unique_ptr<Backend> open_backend(const Options& options, const GpuSource& s
     return make_automatic_backend(
         std::move(cpu),
         [&options, source, rank_on_host] { return open_gpu(options, source, rank_on_host); },
-        warnings);
+        warnings, {.cores = resolve_threads(options.threads)});
   }
   try {
     return open_gpu(options, source, rank_on_host);

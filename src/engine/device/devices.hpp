@@ -15,7 +15,7 @@
 
 namespace quadbound {
 
-/// It runs a small DNN batch and a small descent on both back ends. It throws a DeviceFault if
+/// It runs every kind of kernel on small problems, on both back ends. It throws a DeviceFault if
 /// their answers differ by more than rounding.
 void compare_back_ends(Backend& gpu, Backend& cpu);
 

@@ -1,101 +1,117 @@
-#include <array>
+// This file runs every kind of kernel once, with every kind of team and library call. Small sizes
+// give tiles, and each larger one is the least that takes the other path.
+
 #include <cmath>
-#include <numeric>
 
 #include <fmt/format.h>
 
+#include "backend/tree_worker.hpp"
 #include "core/random.hpp"
 #include "engine/convex/first_order/admm.hpp"
 #include "engine/device/devices.hpp"
+#include "engine/device/sample_tree.hpp"
 
 namespace quadbound {
 namespace {
 
 using Figures = std::vector<double>;
+using Blocks = SampleTree::Blocks;
 
-/// This convex problem has two stages of two decisions. Its scenarios need two levels of sums.
-class Sample {
- public:
-  Sample() {
-    Random random(1);
-    for (double& value : couplings_) value = random.uniform() - 0.5;
-    for (Index k = 0; k < scenarios; ++k) {
-      curvatures_[4 * k] = 1 + random.uniform();
-      curvatures_[4 * k + 3] = 1 + random.uniform();
-    }
-    std::iota(order_.begin(), order_.end(), 0);
-    chances_.fill(1.0 / scenarios);
+constexpr double double_agreement = 1e-8;
+constexpr double single_agreement = 1e-3;  // The back ends rotate in different orders.
+constexpr Index two_levels_of_sums = 35;   // So many siblings need them.
+constexpr Index order_for_blocks = 38;     // It needs more than 48 KiB of shared memory.
+constexpr Index order_for_cusolver = 84;   // It fits no GPU's shared memory.
+constexpr Index length_for_blocks = 520;   // A loop of this length gets a block.
+constexpr double sample_budget = 1e6;
 
-    const kernels::MatrixView curvatures{2, 2, curvatures_.data()};
-    tree_[0] = {.count = 1,
-                .size = 2,
-                .couplings = {2, 0},
-                .curvatures = curvatures,
-                .source = order_.data(),
-                .parent = parents_.data(),
-                .first_child = family_.data(),
-                .factor = &one_,
-                .weight = &one_};
-    tree_[1] = {.count = scenarios,
-                .size = 2,
-                .above = 2,
-                .is_last = true,
-                .couplings = {2, 2, couplings_.data()},
-                .curvatures = curvatures,
-                .source = order_.data(),
-                .parent = parents_.data(),
-                .factor = chances_.data(),
-                .weight = chances_.data()};
-  }
+void append(Figures& figures, Values more) {
+  figures.insert(figures.end(), more.begin(), more.end());
+}
 
-  Figures descend(Backend& backend) const {
-    std::vector<Plan> plans(2, {{0.5, 0, 0.5}, Figures(2 * scenarios, 0.5)});
-    return {backend.descent_on(tree_)->run(plans, {1e-9, 200}, no_deadline).value};
-  }
+StoredPlan sample_start(TreeWorker& worker, const SampleTree& sample, Index start) {
+  const std::size_t stages = sample.tree().size();
+  return worker.draw_start(
+      {start, std::vector<std::uint64_t>(stages, 1), std::vector<Index>(stages)});
+}
 
-  /// Each iteration follows a certificate, and so starts from exact eigenvectors. Otherwise the
-  /// back ends' orders of rotation would show.
-  Figures relax(Backend& backend) const {
-    const std::array<kernels::DnnBlock, 2> blocks{{{0, 3, 0}, {3, 2, 0}}};
-    const std::array<Index, 4> pivots{0, 1, 3, 4};
-    const Lift lift = make_lift({1, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 1, 1, 0, 0, 0, 1, 0, 1}, 4, 5);
-    const auto fill = [](Index member, Index leaf, double* cost, double* state) {
-      Random random(member, leaf);
-      for (Index e = 0; e < kernels::triangle(5); ++e) {
-        cost[e] = random.uniform();
-        state[e] = random.uniform() - 0.5;
-      }
-    };
-    const auto batch = backend.load({{5, 4, 3, 2, blocks.data(), pivots.data(), 1},
-                                     tree_,
-                                     1,
-                                     {1, 2},
-                                     [&](Index, Index) -> const Lift& { return lift; },
-                                     fill},
-                                    no_deadline);
-    Figures figures;
-    std::array<DnnReport, 2> reports;
-    for (int round = 0; round < 3; ++round) {
-      batch->iterate(round > 0 ? 1 : 0);
-      batch->certify(reports);
-      for (const DnnReport& report : reports)
-        figures.insert(figures.end(), {report.bound, report.estimate, report.residual});
-    }
-    return figures;
-  }
+/// Several plans make a sparse product with several columns.
+Figures descend(Backend& backend, const SampleTree& sample, DescentLimits limits) {
+  const std::unique_ptr<TreeWorker> worker = backend.load_tree(sample.tree());
+  std::vector plans{sample_start(*worker, sample, 1), sample_start(*worker, sample, 2)};
+  Figures figures{worker->descend(plans, limits, no_deadline).value};
+  worker->descend_below_root(plans[0], limits.tolerance, no_deadline,
+                             [](Values, std::span<double>) { return false; });
+  return figures;
+}
 
- private:
-  static constexpr Index scenarios = 35;
+Figures pass_over(Backend& backend, const SampleTree& sample) {
+  const TreeView tree = sample.tree();
+  const std::unique_ptr<TreeWorker> worker = backend.load_tree(tree);
+  const StoredPlan start = sample_start(*worker, sample, 2);
+  Figures figures = worker->sum_tangents(start);
+  append(figures, worker->sum_closed_forms({}));
+  append(figures, worker->sum_corner_slopes()[0]);
+  if (tree[0].size >= length_for_blocks) return figures;
 
-  double one_ = 1;
-  std::array<Index, 2> family_{0, scenarios};
-  std::array<Index, scenarios> order_{};
-  std::array<Index, scenarios> parents_{};
-  std::array<double, scenarios> chances_{};
-  std::array<double, 4 * scenarios> couplings_{};
-  std::array<double, 4 * scenarios> curvatures_{};
-  std::array<kernels::StageView, 2> tree_{};
-};
+  for (const double shift : {0.0, -1.0})
+    figures.push_back(worker->has_convex_paths(shift, no_deadline) ? 1 : 0);
+  append(figures, worker->fetch(worker->respond(start.upper, sample_budget, no_deadline)).back());
+  const std::array<Index, 2> parents{0, tree[tree.size() - 2].count - 1};
+  const Index length = tree.back().above + 1;
+  const Vector paths(2 * length, 1 / static_cast<double>(length));
+  std::array<SlopeRange, 2> slopes{};
+  worker->sum_slopes({parents, paths, sample_budget}, slopes, no_deadline);
+  for (const SlopeRange& slope : slopes) append(figures, std::array{slope.lower, slope.upper});
+  return figures;
+}
+
+/// The iteration follows a certificate, and so starts from exact eigenvectors. Otherwise the back
+/// ends' orders of rotation would show.
+void iterate_once(DnnBatch& batch, Index members, Figures& figures) {
+  std::vector<DnnReport> reports(members);
+  batch.certify(reports);
+  batch.iterate(1);
+  batch.raise_precision();
+  batch.certify(reports);
+  for (const DnnReport& report : reports)
+    append(figures, std::array{report.bound, report.estimate, report.residual});
+}
+
+Figures relax(Backend& backend, const SampleTree& sample, Precision precision) {
+  const std::unique_ptr<TreeWorker> worker = backend.load_tree(sample.tree());
+  DnnProblems problems = sample.relaxations(1);
+  problems.plan = sample_start(*worker, sample, 2);
+  problems.precision = precision;
+  Figures figures;
+  iterate_once(*worker->load(problems, no_deadline), 1, figures);
+  return figures;
+}
+
+/// It does to a relaxation what a search does: it rounds it, and starts another from it.
+Figures branch(Backend& backend, const SampleTree& sample) {
+  const std::unique_ptr<TreeWorker> worker = backend.load_tree(sample.tree());
+  DnnProblems problems = sample.relaxations(2);
+  problems.plan = sample_start(*worker, sample, 2);
+  Figures figures;
+  const std::unique_ptr<LocalDnnBatch> batch = worker->load(problems, no_deadline);
+  iterate_once(*batch, 2, figures);
+  Vector roots = *batch->root_block(1);
+  append(roots, *batch->root_block(0));
+  batch->replace_roots(roots);
+  const Vector& first_stage = problems.plan.upper[0];
+  const Rounding rounding = *batch->round(1, {{first_stage, first_stage}, {0}});
+  for (const StoredPlan& plan : rounding.plans) append(figures, worker->sum_tangents(plan));
+  figures.push_back(rounding.variances.back().weighted);
+
+  problems.members.resize(1);
+  problems.members[0].start = batch->save(1);
+  DnnReport report;
+  worker->load(problems, no_deadline)->certify({&report, 1});
+  figures.push_back(report.estimate * double_agreement /
+                    single_agreement);  // It was saved in floats.
+  return figures;
+}
 
 /// It runs two exact iterations on a quadratic program with a row and a cone of each kind.
 Figures iterate_on_cones(Backend& backend) {
@@ -132,23 +148,45 @@ Figures scan_some_rows(Backend& backend) {
   return figures;
 }
 
-void require_close(const char* subject, const Figures& of_gpu, const Figures& of_cpu) {
-  for (std::size_t k = 0; k < of_cpu.size(); ++k) {
-    const double found = k < of_gpu.size() ? of_gpu[k] : infinity;
-    if (std::abs(found - of_cpu[k]) <= 1e-8) continue;
-    throw DeviceFault(fmt::format("it disagrees with the CPU on a small {} ({} against {})",
-                                  subject, found, of_cpu[k]));
-  }
-}
-
 }  // namespace
 
 void compare_back_ends(Backend& gpu, Backend& cpu) {
-  const Sample sample;
-  require_close("relaxation", sample.relax(gpu), sample.relax(cpu));
-  require_close("descent", sample.descend(gpu), sample.descend(cpu));
-  require_close("conic program", iterate_on_cones(gpu), iterate_on_cones(cpu));
-  require_close("scan of rows", scan_some_rows(gpu), scan_some_rows(cpu));
+  const auto compare = [&](const char* subject, const std::function<Figures(Backend&)>& job,
+                           double tolerance = double_agreement) {
+    const Figures of_gpu = job(gpu);
+    const Figures of_cpu = job(cpu);
+    for (std::size_t k = 0; k < of_cpu.size(); ++k) {
+      const double found = k < of_gpu.size() ? of_gpu[k] : infinity;
+      if (std::abs(found - of_cpu[k]) <= tolerance) continue;
+      throw DeviceFault(fmt::format("it disagrees with the CPU on a small {} ({} against {})",
+                                    subject, found, of_cpu[k]));
+    }
+  };
+  const SampleTree broad({2, 2}, two_levels_of_sums, Blocks::dense);
+  const SampleTree deep({2, 1, 2}, 2, Blocks::sparse);
+  const SampleTree wide({length_for_blocks, 1}, 1, Blocks::sparse);
+  const SampleTree for_blocks({1, order_for_blocks - 2}, 1, Blocks::dense);
+  const SampleTree for_cusolver({1, order_for_cusolver - 2}, 1, Blocks::dense);
+
+  for (const SampleTree* sample : {&broad, &deep, &wide})
+    compare("pass over a tree", [&](Backend& on) { return pass_over(on, *sample); });
+  compare("descent", [&](Backend& on) { return descend(on, deep, {1e-9, 200}); });
+  compare(
+      "descent",
+      [&](Backend& on) {
+        return descend(on, wide, {1e-2, 1});
+      },
+      single_agreement);
+  compare("relaxation", [&](Backend& on) { return branch(on, deep); });
+  for (const SampleTree* sample : {&for_blocks, &for_cusolver})
+    compare("relaxation", [&](Backend& on) { return relax(on, *sample, Precision::fp64); });
+  for (const SampleTree* sample : {&deep, &for_blocks}) {
+    compare(
+        "relaxation", [&](Backend& on) { return relax(on, *sample, Precision::fp32); },
+        single_agreement);
+  }
+  compare("conic program", iterate_on_cones);
+  compare("scan of rows", scan_some_rows);
 }
 
 }  // namespace quadbound

@@ -44,6 +44,10 @@ class Checkpoint {
 
   /// It returns false if there is no such section.
   bool restore(const std::string& name, const Transfer& transfer);
+  /// It restores a section that only an earlier release writes, and then drops it.
+  bool take(const std::string& name, const Transfer& transfer) {
+    return restore(name, transfer) && sections_.erase(name) > 0;
+  }
   /// It sets a section to what `transfer` gives now.
   void keep(const std::string& name, const Transfer& transfer);
   /// It keeps a section anew before each write, until `forget`. It then stays as it was last kept.

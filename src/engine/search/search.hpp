@@ -54,6 +54,8 @@ class Brancher {
   /// Must not depend on the number of threads, or the answer would.
   [[nodiscard]] virtual Index batch_size() const = 0;
   [[nodiscard]] virtual double bytes(const Node& node) const = 0;
+  /// This is the memory of what all its nodes rest on.
+  [[nodiscard]] virtual double shared_bytes() const { return 0; }
   /// This is charged before the first batch, so that cheaper searches can finish first.
   [[nodiscard]] virtual double entry_work() const { return 0; }
   /// It drops whatever only saves time, such as a warm start, when memory runs short.
@@ -146,7 +148,7 @@ class BestFirstSearch final : public Search {
         push(std::move(region));
       }
     }
-    if (bytes_ > memory_budget_) free_memory();
+    if (bytes_ + brancher_->shared_bytes() > memory_budget_) free_memory();
     bracket_.offer_bound(bound());
     bracket_.count_nodes(count);
   }
@@ -241,7 +243,7 @@ class BestFirstSearch final : public Search {
       brancher_->shrink(entry->region.node);
       bytes_ += bytes_of(entry->region);
     }
-    out_of_memory_ = bytes_ > memory_budget_;
+    out_of_memory_ = bytes_ + brancher_->shared_bytes() > memory_budget_;
     if (out_of_memory_) bracket_.note_obstacle(Status::memory_limit);
   }
 

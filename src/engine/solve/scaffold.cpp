@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "backend/device/timed_backend.hpp"
 #include "core/options.hpp"
 #include "core/parallel.hpp"
 
@@ -45,10 +46,15 @@ void Scaffold::set_up() {
   require_known("method", "method", options.method, outline_.methods);
   for (const std::string& step : options.without)
     require_known("without", "step", step, outline_.steps);
-  const int threads = backend_options_.threads =
-      resolve_threads(options.threads, ranks_.size_on_host());
+  const int threads = backend_options_.threads = ranks_.threads_for(options.threads);
+  if (ranks_.is_single_threaded() && resolve_threads(options.threads, ranks_.size_on_host()) > 1) {
+    device_warnings_.push_back(fmt::format(
+        "MPI was initialised for a single thread, {}; ask MPI_Init_thread for MPI_THREAD_FUNNELED",
+        threads > 1 ? "but the options ask for more" : "so the solve has used one"));
+  }
   backend_ = (call_.open ? call_.open : backend_as_in(backend_options_, ranks_.rank_on_host()))(
       device_warnings_);
+  backend_ = with_timing(std::move(backend_), kernel_seconds_);
   const double memory = memory_budget(options) / (options.memory_limit ? 1 : ranks_.size_on_host());
   resources_.emplace(Resources{*backend_, ranks_.is_shared() ? common_deadline_ : own_deadline_,
                                threads, ranks_.least(memory)});
@@ -76,6 +82,7 @@ void Scaffold::report(const SolveContext& context, std::optional<Evaluation> poi
   result_.ranks = ranks_.size();
   describe_devices();
   context.bracket.conclude(point, result_);
+  result_.kernel_seconds = std::min(kernel_seconds_.load(), result_.seconds);
   if (result_.certified || outline_.explains_tolerance) return;
   result_.warnings.emplace_back(
       "the bound rests on convex programs whose solutions have no finite bounds, and holds only "

@@ -74,6 +74,7 @@ class Scaffold {
   Ranks ranks_;
   Options backend_options_;
   std::vector<std::string> device_warnings_;
+  std::atomic<double> kernel_seconds_ = 0;
   std::unique_ptr<Backend> backend_;
   std::optional<Resources> resources_;
 };

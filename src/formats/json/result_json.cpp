@@ -32,18 +32,20 @@ std::string result_json(std::string_view kind, const Summary& result, std::strin
   const auto if_read = [&](std::string_view name) {
     return kind.empty() ? "null" : json_string(name);
   };
+  const double in_kernels = std::min(result.kernel_seconds, result.seconds);
   const std::string head = fmt::format(
       R"({{"version": 1, "problem": {}, "status": "{}", "sense": {},
  "objective": {}, "bound": {}, "gap": {},
  "method": {}, "device": {}, "ranks": {}, "certified": {}, "nodes": {}, "seconds": {},
+ "timings": {{"kernels": {}, "host": {}}},
  "warnings": [{}],
  "details": {{{}}},{}
  "solution": )",
       if_read(kind), to_string(result.status), if_read(to_string(result.sense)),
       figure(result.objective), figure(result.bound), figure(result.gap),
       json_string(result.method), json_string(result.device), result.ranks, result.certified,
-      result.nodes, figure(result.seconds), joined(result.warnings, json_string),
-      joined(result.details, detail),
+      result.nodes, figure(result.seconds), figure(in_kernels), figure(result.seconds - in_kernels),
+      joined(result.warnings, json_string), joined(result.details, detail),
       diagnosis.empty() ? "" : fmt::format("\n \"diagnosis\": {},", diagnosis));
   // In place, because a tree's solution can take a hundred megabytes.
   solution.insert(0, head).append("}\n");

@@ -13,8 +13,18 @@ struct Context : SolveContext {
         own_deadline(solved.ranks().own_deadline(deadline)),
         model(solved) {}
 
-  /// It evaluates the plan on the host, and keeps it if it is the best so far.
-  bool offer(Plan plan);
+  /// It values the plan, and keeps it if it is the best so far.
+  bool offer(StoredPlan plan);
+  bool offer(const Plan& plan) { return offer(worker().store(plan)); }
+  /// The plan must have this value, but for rounding.
+  bool offer(StoredPlan plan, double value);
+
+  [[nodiscard]] bool has_incumbent() const { return incumbent.shares != nullptr; }
+  /// It brings the incumbent to the host, even if its device has failed. It is empty for none.
+  Plan fetch_incumbent();
+
+  /// It covers this rank's own scenarios.
+  TreeWorker& worker() { return tree_backend.worker(); }
 
   [[nodiscard]] double to_user_units(double value) const { return value / model.units().factor; }
 
@@ -22,7 +32,7 @@ struct Context : SolveContext {
   /// This limits the work between two exchanges, whereas `deadline` passes on all ranks at once.
   const Deadline& own_deadline;
   const Model& model;
-  Plan incumbent;  ///< It is empty until a plan is offered.
+  StoredPlan incumbent;
 };
 
 }  // namespace quadbound::stqp

@@ -46,8 +46,8 @@ void bound_by_dissection(Context& context, Index levels) {
   std::iota(shuffled.begin(), shuffled.end(), 0);
   Random(context.options.seed).shuffle(std::span(shuffled));
 
-  std::vector<double> closed_forms;  // What a group counts with if the deadline comes first.
-  closed_form_bounds(model, context.threads, &closed_forms);
+  Vector closed_forms(shuffled.size());  // A group counts with these if the deadline comes first.
+  context.worker().sum_closed_forms(closed_forms);
   std::vector<Group> groups;
   for (Index k = 0; k < std::ssize(shuffled); ++k) {
     groups.push_back({k, k + 1, model.leaves().weight[shuffled[k]] * closed_forms[shuffled[k]]});

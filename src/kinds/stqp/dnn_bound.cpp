@@ -3,10 +3,9 @@
 #include <fmt/format.h>
 
 #include "core/memory.hpp"
-#include "kinds/stqp/dnn_items.hpp"
+#include "kinds/stqp/dnn_iteration.hpp"
 #include "kinds/stqp/dnn_moments.hpp"
 #include "kinds/stqp/methods.hpp"
-#include "kinds/stqp/objective.hpp"
 
 namespace quadbound::stqp {
 namespace {
@@ -17,13 +16,13 @@ constexpr Index first_descent = 40;  // Earlier iterates round to poor points.
 }  // namespace
 
 void solve_relaxation(Context& context, const DnnProblems& problems,
-                      const std::function<std::vector<Plan>(const DnnIterate&)>& round) {
+                      const std::function<std::vector<StoredPlan>(DnnBatch&)>& round) {
   const std::unique_ptr<DnnBatch> batch = context.tree_backend.load(problems, context.deadline);
   if (!batch) return;
   const Index limit = context.options.iteration_limit.value_or(most_iterations);
   proof::Bracket& bracket = context.bracket;
   Index next_descent = first_descent;
-  iterate_until(*batch, problems.penalties, limit, [&](const DnnCheckpoint& at) {
+  iterate_until(*batch, problems, limit, [&](const DnnCheckpoint& at) {
     bracket.offer_bound(at.best_bound);
     context.summary.details["iterations"] = {static_cast<double>(at.iteration)};
     if (at.has_failed()) {
@@ -37,12 +36,10 @@ void solve_relaxation(Context& context, const DnnProblems& problems,
     if (!is_done && at.iteration < next_descent) return false;
 
     next_descent *= 3;
-    const std::unique_ptr<DnnIterate> iterate = batch->fetch(0);
-    if (!iterate) return true;
-    std::vector<Plan> plans = round(*iterate);
-    const Point rounded = to_point(context.model, plans.front(), context.threads);
+    std::vector<StoredPlan> plans = round(*batch);
+    if (plans.empty()) return true;
     context.summary.details["rounded_objective"] = {
-        context.to_user_units(objective(context.model, rounded, context.threads).total())};
+        context.to_user_units(context.tree_backend.tangent_at(plans.front()).value)};
     if (!bracket.is_closed()) improve(context, std::move(plans));
     if (!has_converged && !bracket.is_closed() && at.iteration >= limit) {
       context.warn(
@@ -72,20 +69,13 @@ bool bound_by_dnn(Context& context) {
   const Model& model = context.model;
   const DnnLayout layout(model);
   if (!dnn_fits(context, layout.shape(), model.tree())) return false;
-  const Lift lift = layout.lift({});
-  solve_relaxation(
-      context,
-      {.shape = layout.shape(),
-       .tree = model.tree(),
-       .cost_size = model.cost_size(),
-       .penalties = {first_penalty},
-       .lift = [&](Index, Index) -> const Lift& { return lift; },
-       .fill =
-           [&](Index, Index leaf, double* cost, double* state) {
-             fill_cost(model, layout, leaf, cost);
-             fill_tangent_start(model, layout, context.incumbent, leaf, cost, first_penalty, state);
-           }},
-      [&](const DnnIterate& iterate) { return read_moments(context, layout, iterate, 2).plans; });
+  solve_relaxation(context,
+                   {.shape = layout.shape(),
+                    .cost_size = model.cost_size(),
+                    .members = {{first_penalty, {{0, layout.lift({})}}}},
+                    .plan = context.incumbent,
+                    .precision = first_precision(context)},
+                   [&](DnnBatch& batch) { return read_moments(model, batch, 0, 2).plans; });
   return true;
 }
 

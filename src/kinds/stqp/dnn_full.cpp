@@ -1,6 +1,6 @@
 #include <numeric>
 
-#include "kinds/stqp/dnn_items.hpp"
+#include "kinds/stqp/dnn_iteration.hpp"
 #include "kinds/stqp/methods.hpp"
 #include "kinds/stqp/point.hpp"
 
@@ -67,15 +67,13 @@ class FullLayout {
         const auto ancestor = above.begin() + model_.stage(e).above;
         std::iota(ancestor, ancestor + model_.stage(e).size, first(e, node));
       }
-      add_node_cost(stage, k, stage.factor[k] / model_.root().weight[0], first(d, k), above.data(),
-                    block_.simplex, cost);
+      kernels::add_node_cost(kernels::SerialTeam{}, stage, k,
+                             stage.factor[k] / model_.root().weight[0], first(d, k), above.data(),
+                             block_.simplex, cost);
     });
   }
 
-  [[nodiscard]] Plan mean(const DnnIterate& iterate) const {
-    std::vector<double> primal(kernels::triangle(order_));
-    std::vector<double> dual(primal.size());
-    iterate.read(0, primal.data(), dual.data());
+  [[nodiscard]] Plan mean(Values primal) const {
     Plan plan = deferring_plan(model_);
     for_each_node([&](Index d, Index k) {
       const Index count = model_.stage(d).shares();
@@ -104,20 +102,21 @@ bool bound_by_full_dnn(Context& context) {
   const Model& model = context.model;
   FullLayout layout(model);
   if (!dnn_fits(context, layout.shape(), model.tree().first(1))) return false;
-  const Lift lift = layout.lift();
-  solve_relaxation(
-      context,
-      {.shape = layout.shape(),
-       .tree = model.tree().first(1),
-       .cost_size = model.cost_size() * layout.shape().reach,
-       .penalties = {first_penalty},
-       .lift = [&](Index, Index) -> const Lift& { return lift; },
-       .fill =
-           [&](Index, Index, double* cost, double* state) {
-             layout.fill_cost(cost);
-             std::fill_n(state, kernels::triangle(layout.shape().order), 0.0);
-           }},
-      [&](const DnnIterate& iterate) { return std::vector<Plan>{layout.mean(iterate)}; });
+  Lift lift = layout.lift();
+  solve_relaxation(context,
+                   {.shape = layout.shape(),
+                    .cost_size = model.cost_size() * layout.shape().reach,
+                    .members = {{first_penalty, {{0, std::move(lift)}}}},
+                    .fill =
+                        [&](Index, Index, double* cost, double* state) {
+                          layout.fill_cost(cost);
+                          std::fill_n(state, kernels::triangle(layout.shape().order), 0.0);
+                        }},
+                   [&](DnnBatch& batch) -> std::vector<StoredPlan> {
+                     const std::optional<Vector> primal = batch.root_block(0);
+                     if (!primal) return {};
+                     return {context.worker().store(layout.mean(*primal))};
+                   });
   return true;
 }
 

@@ -1,7 +1,7 @@
+#include "kinds/stqp/dnn_iteration.hpp"
+
 #include <algorithm>
 #include <cmath>
-
-#include "kinds/stqp/dnn_items.hpp"
 
 namespace quadbound::stqp {
 namespace {
@@ -11,6 +11,30 @@ constexpr double least_penalty = 1e-5;  // A penalty beyond these only amplifies
 constexpr double most_penalty = 1e4;    // It mirrors the least one.
 constexpr Index shortest_round = 10;    // A certificate costs several iterations.
 constexpr Index longest_round = 40;     // A node should stop soon after it could.
+/// Rounding to floats costs a bound about a tenth of this share of the largest coefficient.
+constexpr double finest_single_gap = 2e-6;
+constexpr double single_noise = 1e-6;   // Rounding alone leaves a residual of some tenths of this.
+constexpr double slow_residual = 1e-4;  // Below it, a lack of progress may be due to rounding.
+constexpr Index stalled_iterations = 200;  // Progress is a halving of the residual within so many.
+
+/// It tells when a member has got all that it can from single precision.
+class StallWatch {
+ public:
+  bool has_stalled(const DnnCheckpoint& at) {
+    if (at.report.residual < last_residual_ / 2) {
+      last_residual_ = at.report.residual;
+      last_iteration_ = at.iteration;
+    }
+    const double size = 1 + at.report.dual_size / at.penalty;
+    return at.report.residual < single_noise * size ||
+           (last_residual_ < slow_residual * size &&
+            at.iteration >= last_iteration_ + stalled_iterations);
+  }
+
+ private:
+  double last_residual_ = infinity;
+  Index last_iteration_ = 0;
+};
 
 /// It keeps the residual's two parts in balance: the one that moves W, and the one that moves S.
 /// The changes fade, so that the iteration converges.
@@ -31,18 +55,26 @@ double next_penalty(const DnnCheckpoint& at) {
 
 }  // namespace
 
-void iterate_until(DnnBatch& batch, std::vector<double> penalties, Index limit,
+Precision first_precision(const Context& context) {
+  const double gap = context.bracket.allowed_gap(context.bracket.value());
+  return gap >= finest_single_gap * context.model.cost_size() / 2 ? Precision::fp32
+                                                                  : Precision::fp64;
+}
+
+void iterate_until(DnnBatch& batch, const DnnProblems& problems, Index limit,
                    const std::function<bool(const DnnCheckpoint&)>& is_done) {
   std::vector<DnnCheckpoint> active;
-  for (Index member = 0; member < std::ssize(penalties); ++member) {
-    active.push_back({member, 0, 0, {}, -infinity, penalties[member]});
-  }
-  std::vector<DnnReport> reports(penalties.size());
+  for (const DnnMember& member : problems.members)
+    active.push_back({std::ssize(active), 0, 0, {}, -infinity, member.penalty});
+  std::vector<DnnReport> reports(active.size());
+  std::vector<StallWatch> watches(active.size());
+  Precision precision = problems.precision;
   for (Index iteration = 0; batch.certify(reports);) {
     std::vector<DnnCheckpoint> unfinished;
     for (DnnCheckpoint at : active) {
       at.recent_iterations = iteration - at.iteration;
       at.iteration = iteration;
+      at.precision = precision;
       at.report = reports[at.member];
       at.best_bound = std::max(at.best_bound, at.report.bound);
       if (is_done(at)) {
@@ -54,6 +86,13 @@ void iterate_until(DnnBatch& batch, std::vector<double> penalties, Index limit,
       unfinished.push_back(at);
     }
     active = std::move(unfinished);
+    const auto has_stalled = [&](const DnnCheckpoint& at) {
+      return watches[at.member].has_stalled(at);
+    };
+    if (precision == Precision::fp32 && std::ranges::any_of(active, has_stalled)) {
+      precision = Precision::fp64;
+      batch.raise_precision();
+    }
     // A certificate costs several iterations, so they thin out as the run grows.
     const Index count = std::min(std::clamp<Index>(iteration / 4, shortest_round, longest_round),
                                  limit - iteration);

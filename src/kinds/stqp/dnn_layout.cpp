@@ -41,4 +41,22 @@ Lift DnnLayout::lift(const std::vector<Row>& rows) const {
   return make_lift(std::move(transposed), std::ssize(pivots_), order());
 }
 
+std::vector<kernels::Origin> DnnLayout::origins(const DnnLayout& earlier,
+                                                const std::vector<Row>& rows) const {
+  std::vector<kernels::Origin> origins(order());
+  for (Index d = 0; d < std::ssize(blocks_); ++d) {
+    for (Index i = 0; i < block(d).simplex; ++i) {
+      const Index old = earlier.block(d).first + i;
+      origins[block(d).first + i] = {old, 0, 1, old};
+    }
+  }
+  for (const Row& row : rows) {
+    const kernels::DnnBlock& old = earlier.block(row.stage);
+    origins[block(row.stage).first_row() + row.slot] = {
+        old.first + row.coordinate, row.threshold, row.side,
+        row.slot < old.rows ? old.first_row() + row.slot : kernels::Origin::none};
+  }
+  return origins;
+}
+
 }  // namespace quadbound::stqp

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "backend/dnn_batch.hpp"
 #include "kinds/stqp/model.hpp"
 
 namespace quadbound::stqp {
@@ -31,6 +32,9 @@ class DnnLayout {
 
   /// It returns the lift of a path to which these rows apply.
   [[nodiscard]] Lift lift(const std::vector<Row>& rows) const;
+  /// It says how such a path's coordinates follow from those of a layout with fewer rows.
+  [[nodiscard]] std::vector<kernels::Origin> origins(const DnnLayout& earlier,
+                                                     const std::vector<Row>& rows) const;
 
  private:
   std::vector<kernels::DnnBlock> blocks_;

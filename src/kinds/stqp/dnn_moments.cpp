@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "core/parallel.hpp"
 #include "kinds/stqp/point.hpp"
 
 namespace quadbound::stqp {
@@ -13,42 +12,39 @@ using kernels::packed;
 /// Variance below a node is partly inherited from above, where one split removes it for all.
 constexpr double inherited_discount = 0.1;
 
-class LeafMoments {
+constexpr double least_variance = 1e-4;  // A column with less is too like the mean.
+
+class RootMoments {
  public:
-  LeafMoments(const DnnLayout& layout, const DnnIterate& iterate)
-      : iterate_(iterate),
-        unit_(layout.block(0).simplex),
-        primal_(layout.entries()),
-        dual_(layout.entries()) {}
-
-  void read(Index leaf) { iterate_.read(leaf, primal_.data(), dual_.data()); }
-
-  [[nodiscard]] double product(Index i, Index j) const { return primal_[packed(i, j)]; }
-  [[nodiscard]] double mean(Index i) const {
-    double sum = 0;
-    for (Index j = 0; j < unit_; ++j) sum += product(i, j);
-    return sum;
+  RootMoments(Vector block, Index shares) : block_(std::move(block)), means_(shares) {
+    for (Index i = 0; i < shares; ++i) {
+      for (Index j = 0; j < shares; ++j) means_[i] += block_[packed(i, j)];
+    }
   }
-  [[nodiscard]] double variance(Index i) const { return product(i, i) - mean(i) * mean(i); }
+
+  [[nodiscard]] double mean(Index i) const { return means_[i]; }
+  [[nodiscard]] double variance(Index i) const { return block_[packed(i, i)] - mean(i) * mean(i); }
+
+  /// It takes the mean, and the columns of largest variance.
+  [[nodiscard]] RoundingRule rule(Index columns) const {
+    RoundingRule rule{{means_}};
+    for (Index i = 0; i < std::ssize(means_); ++i) {
+      if (variance(i) > least_variance) rule.columns.push_back(i);
+    }
+    std::ranges::stable_sort(rule.columns, std::greater(), [&](Index i) { return variance(i); });
+    rule.columns.resize(std::min(columns, std::ssize(rule.columns)));
+    for (const Index column : rule.columns) {
+      Vector& shares = rule.first_stages.emplace_back();
+      for (Index i = 0; i < std::ssize(means_); ++i) shares.push_back(block_[packed(i, column)]);
+    }
+    for (Vector& shares : rule.first_stages) normalise(shares);
+    return rule;
+  }
 
  private:
-  const DnnIterate& iterate_;
-  Index unit_;
-  std::vector<double> primal_;
-  std::vector<double> dual_;
+  Vector block_;
+  Vector means_;
 };
-
-std::vector<Index> most_varied(const LeafMoments& leaf, Index coordinates, Index count) {
-  std::vector<Index> chosen;
-  for (Index i = 0; i < coordinates; ++i) {
-    if (leaf.variance(i) > 1e-4) chosen.push_back(i);
-  }
-  std::stable_sort(chosen.begin(), chosen.end(), [&](Index left, Index right) {
-    return leaf.variance(left) > leaf.variance(right);
-  });
-  chosen.resize(std::min(count, std::ssize(chosen)));
-  return chosen;
-}
 
 void keep_larger(Moments& best, double weighted_variance, const Row& split) {
   if (!(weighted_variance > best.weighted_variance)) return;
@@ -73,48 +69,21 @@ void agree_on_split(const Ranks& ranks, Moments& moments) {
 
 }  // namespace
 
-Moments read_moments(const Context& context, const DnnLayout& layout, const DnnIterate& iterate,
-                     Index columns) {
-  const Model& model = context.model;
-  LeafMoments first_leaf(layout, iterate);
-  first_leaf.read(0);
-  const std::vector<Index> chosen = most_varied(first_leaf, layout.block(0).simplex, columns);
-  Moments moments;
-  moments.plans.assign(chosen.size() + 1, deferring_plan(model));
+Moments read_moments(const Model& model, DnnBatch& batch, Index member, Index columns) {
+  std::optional<Vector> block = batch.root_block(member);
+  if (!block) return {};
+  const RootMoments root(std::move(*block), model.root().shares());
+  std::optional<Rounding> rounding = batch.round(member, root.rule(columns));
+  if (!rounding) return {};
 
-  const auto read_node = [&](const LeafMoments& leaf, Index d, Index k, Moments& best) {
-    const kernels::DnnBlock& block = layout.block(d);
-    for (std::size_t p = 0; p < moments.plans.size(); ++p) {
-      const std::span<double> shares(&moments.plans[p][d][k * block.simplex], block.simplex);
-      for (Index i = 0; i < block.simplex; ++i) {
-        shares[i] =
-            p == 0 ? leaf.mean(block.first + i) : leaf.product(block.first + i, chosen[p - 1]);
-      }
-      normalise(shares);
-    }
-    const double weight = model.stage(d).weight[k] * (d == 0 ? 1 : inherited_discount);
-    for (Index i = 0; i < block.simplex && k < model.spread(d).own; ++i) {
-      keep_larger(best, weight * leaf.variance(block.first + i),
-                  {d, model.spread(d).first + k, i, leaf.mean(block.first + i), 0});
-    }
-  };
-  const auto read_leaves = [&](Index begin, Index end) {
-    Moments best;
-    LeafMoments leaf(layout, iterate);
-    for (Index index = begin; index < end; ++index) {
-      leaf.read(index);
-      bool is_first_leaf = true;  // Each node is read through the first leaf below it.
-      model.climb(index, [&](Index d, Index k) {
-        if (is_first_leaf) read_node(leaf, d, k, best);
-        const Index* const parent = model.stage(d).parent;
-        is_first_leaf = is_first_leaf && (k == 0 || parent[k - 1] != parent[k]);
-      });
-    }
-    return best;
-  };
-  for (const Moments& part : map_chunks(context.threads, model.leaves().count,
-                                        chunk_for(8 * layout.entries()), read_leaves)) {
-    keep_larger(moments, part.weighted_variance, part.split);
+  Moments moments{std::move(rounding->plans)};
+  for (Index i = 0; i < model.root().shares(); ++i)
+    keep_larger(moments, model.root().weight[0] * root.variance(i), {0, 0, i, root.mean(i), 0});
+  for (Index d = 1; d < model.stages() && model.spread(d).own > 0; ++d) {
+    const kernels::Variance& largest = rounding->variances[d - 1];
+    keep_larger(moments, inherited_discount * largest.weighted,
+                {d, model.spread(d).first + static_cast<Index>(largest.node),
+                 static_cast<Index>(largest.coordinate), largest.mean, 0});
   }
   agree_on_split(model.ranks(), moments);
   return moments;

@@ -1,7 +1,7 @@
 #include "kinds/stqp/dnn_rows.hpp"
 
 #include <algorithm>
-#include <iterator>
+#include <set>
 
 namespace quadbound::stqp {
 namespace {
@@ -38,36 +38,35 @@ Row safeguarded(Row split, const std::vector<Row>& rows) {
   return split;
 }
 
-NodeLifts::NodeLifts(const Model& model, const DnnLayout& layout, const std::vector<Row>& rows)
-    : model_(model) {
-  std::vector<Row> own_rows;  // Their nodes have this rank's numbers.
-  for (Row row : rows) {
-    row.node -= model.spread(row.stage).first;
-    if (row.node >= 0 && row.node < model.spread(row.stage).own) own_rows.push_back(row);
+std::vector<DnnRun> runs_of(const Model& model, const DnnLayout& layout,
+                            const std::vector<Row>& rows, const DnnLayout* earlier) {
+  struct Reach {
+    Row row;
+    Index first_leaf;
+    Index end_leaf;
+  };
+  std::vector<Reach> reaches;
+  std::set<Index> cuts{0};
+  for (const Row& row : rows) {
+    const Index node = row.node - model.spread(row.stage).first;
+    if (node < 0 || node >= model.spread(row.stage).own) continue;
+    Reach& reach = reaches.emplace_back(Reach{row, node, node + 1});
+    for (Index d = row.stage; d + 1 < model.stages(); ++d)
+      reach = {row, model.first_child(d, reach.first_leaf), model.first_child(d, reach.end_leaf)};
+    cuts.insert({reach.first_leaf, reach.end_leaf});
   }
-  add(layout, own_rows, 0, 0);
-  for (const Row& row : own_rows) add(layout, own_rows, row.stage, row.node);
-}
+  cuts.erase(model.leaves().count);
 
-const NodeLifts::Path& NodeLifts::of(Index leaf) const {
-  const Path* deepest = paths_.size() == 1 ? &paths_.begin()->second : nullptr;
-  model_.climb(leaf, [&](Index d, Index k) {
-    if (deepest != nullptr) return;
-    if (const auto found = paths_.find({d, k}); found != paths_.end()) deepest = &found->second;
-  });
-  return *deepest;
-}
-
-void NodeLifts::add(const DnnLayout& layout, const std::vector<Row>& rows, Index stage,
-                    Index node) {
-  const auto [entry, is_new] = paths_.try_emplace({stage, node});
-  if (!is_new) return;
-  Path& path = entry->second;
-  for (Index d = stage, k = node; d >= 0; k = model_.stage(d--).parent[k]) {
-    std::copy_if(rows.begin(), rows.end(), std::back_inserter(path.rows),
-                 [&](const Row& row) { return row.stage == d && row.node == k; });
+  std::vector<DnnRun> runs;
+  for (const Index leaf : cuts) {
+    std::vector<Row> on_path;
+    for (const Reach& reach : reaches) {
+      if (reach.first_leaf <= leaf && leaf < reach.end_leaf) on_path.push_back(reach.row);
+    }
+    runs.push_back({leaf, layout.lift(on_path)});
+    if (earlier != nullptr) runs.back().origins = layout.origins(*earlier, on_path);
   }
-  path.lift = layout.lift(path.rows);
+  return runs;
 }
 
 }  // namespace quadbound::stqp

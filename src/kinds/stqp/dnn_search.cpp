@@ -3,7 +3,7 @@
 #include <new>
 #include <utility>
 
-#include "kinds/stqp/dnn_items.hpp"
+#include "kinds/stqp/dnn_iteration.hpp"
 #include "kinds/stqp/dnn_moments.hpp"
 #include "kinds/stqp/dnn_rows.hpp"
 #include "kinds/stqp/methods.hpp"
@@ -18,6 +18,17 @@ constexpr std::size_t most_splits = 1000;
 constexpr Index first_node_descent = 40;         // Earlier iterates round to poor points.
 constexpr Index large_tree_entries = 1'000'000;  // On a larger tree, each further start is dear.
 
+/// This is the iterate at which a relaxation stopped, for its children to start from.
+struct WarmStart {
+  DnnLayout layout;
+  StoredIterate iterate;
+};
+
+/// The rank that has the most leaves takes so many.
+double warm_start_bytes(const Model& model, const DnnLayout& layout) {
+  return 2 * sizeof(float) * static_cast<double>(layout.entries() * model.spread_of_leaves().most);
+}
+
 struct DnnNode {
   std::vector<Row> rows;
   std::shared_ptr<const WarmStart> start;
@@ -26,9 +37,9 @@ struct DnnNode {
   int revisits = 0;  // They count from the last split.
 };
 
-double work_of(const Context& context, const DnnLayout& layout) {
-  return dnn_iteration_work(layout.order(), context.model.spread_of_leaves().total) /
-         context.tree_backend.speed();
+double work_of(const Context& context, const DnnLayout& layout, Precision precision) {
+  return dnn_iteration_work(layout.order(), context.model.spread_of_leaves().total, precision) /
+         context.tree_backend.speed(precision);
 }
 
 DnnLayout layout_for(const Model& model, const std::vector<search::Region<DnnNode>>& nodes) {
@@ -62,11 +73,12 @@ class BatchSolver {
 
     load();
     if (batch_) {
-      iterate_until(*batch_, describe().penalties, limit_, [&](const DnnCheckpoint& at) {
+      iterate_until(*batch_, problems_, limit_, [&](const DnnCheckpoint& at) {
         double& bound = nodes_[at.member].bound;
         bound = std::max(bound, at.best_bound);
-        expansion_.work += static_cast<double>(at.recent_iterations + iterations_per_certificate) *
-                           work_of(context_, layout_);
+        expansion_.work +=
+            static_cast<double>(at.recent_iterations) * work_of(context_, layout_, at.precision) +
+            iterations_per_certificate * work_of(context_, layout_, Precision::fp64);
         if (bound < context_.bracket.cutoff()) pause(least_bound(), expansion_.work);
         if (context_.bracket.is_closed()) return true;  // The node goes back as it is.
         is_done_[at.member] = judge(at);
@@ -94,11 +106,10 @@ class BatchSolver {
   }
 
   void load() {
-    for (const auto& [bound, node] : nodes_)
-      lifts_.emplace_back(context_.model, layout_, node.rows);
     while (true) {
       try {
-        batch_ = context_.tree_backend.load(describe(), context_.deadline);
+        problems_ = describe();
+        batch_ = context_.tree_backend.load(problems_, context_.deadline);
         return;
       } catch (const std::bad_alloc&) {
         if (nodes_.size() == 1) throw;
@@ -117,21 +128,18 @@ class BatchSolver {
 
   [[nodiscard]] DnnProblems describe() const {
     const Model& model = context_.model;
-    DnnProblems problems{layout_.shape(), model.tree(), model.cost_size(), {}, {}, {}};
-    for (const auto& [bound, node] : nodes_) problems.penalties.push_back(node.penalty);
-    problems.lift = [this](Index member, Index leaf) -> const Lift& {
-      return lifts_[member].of(leaf).lift;
-    };
-    problems.fill = [this, &model](Index member, Index leaf, double* cost, double* state) {
-      const DnnNode& node = nodes_[member].node;
-      fill_cost(model, layout_, leaf, cost);
-      if (node.start) {
-        node.start->fill(layout_, lifts_[member].of(leaf).rows, leaf, node.penalty, state);
-      } else {
-        fill_tangent_start(model, layout_, context_.incumbent, leaf, cost, node.penalty, state);
-      }
-      forbid_concave_pairs(model, layout_, cost);
-    };
+    DnnProblems problems{.shape = layout_.shape(),
+                         .cost_size = model.cost_size(),
+                         .plan = context_.incumbent,
+                         .forbids_concave_pairs = true,
+                         .precision = first_precision(context_)};
+    for (const auto& [bound, node] : nodes_) {
+      const WarmStart* const start = node.start.get();
+      problems.members.push_back(
+          {node.penalty,
+           runs_of(model, layout_, node.rows, start != nullptr ? &start->layout : nullptr),
+           start != nullptr ? start->iterate : StoredIterate{}});
+    }
     return problems;
   }
 
@@ -155,14 +163,13 @@ class BatchSolver {
 
     next_descent_[at.member] = 3 * at.iteration;
     const Index columns = context_.model.stored_entries() > large_tree_entries ? 0 : 3;
-    const std::unique_ptr<DnnIterate> iterate = batch_->fetch(at.member);
-    if (!iterate) return false;
-    Moments moments = read_moments(context_, layout_, *iterate, columns);
+    Moments moments = read_moments(context_.model, *batch_, at.member, columns);
+    if (moments.plans.empty()) return false;
     const double old_cutoff = context_.bracket.cutoff();
     improve(context_, std::move(moments.plans));
     const bool is_in_reach_again = context_.bracket.cutoff() < old_cutoff - shortfall / 4;
     if (is_in_reach_again && at.iteration < limit_) return prune(bound);
-    if (should_split) split(at, *iterate, moments, falls_short);
+    if (should_split) split(at, moments, falls_short);
     return should_split;
   }
 
@@ -183,13 +190,12 @@ class BatchSolver {
     }
   }
 
-  void split(const DnnCheckpoint& at, const DnnIterate& iterate, const Moments& moments,
-             bool falls_short) {
+  void split(const DnnCheckpoint& at, const Moments& moments, bool falls_short) {
     const auto& [bound, node] = nodes_[at.member];
     DnnNode child{node.rows, nullptr, at.penalty, node.splits + 1, 0};
-    spare_memory_ -= WarmStart::bytes(context_.model, layout_);
+    spare_memory_ -= warm_start_bytes(context_.model, layout_);
     if (spare_memory_ >= 0)
-      child.start = std::make_shared<WarmStart>(context_.model, layout_, iterate, context_.threads);
+      child.start = std::make_shared<WarmStart>(WarmStart{layout_, batch_->save(at.member)});
     // A relaxation that is on course to prune the node needs iterations, not rows.
     const bool has_variance = moments.weighted_variance > 0;
     if ((!falls_short || !has_variance) && child.start && node.revisits < most_revisits) {
@@ -221,7 +227,7 @@ class BatchSolver {
   std::vector<bool> is_done_;
   std::vector<Index> next_descent_;
   double spare_memory_ = 0;
-  std::vector<NodeLifts> lifts_;
+  DnnProblems problems_;
   std::unique_ptr<DnnBatch> batch_;
   search::Expansion<DnnNode> expansion_;
 };
@@ -241,11 +247,11 @@ class DnnBrancher final : public search::Brancher<DnnNode> {
 
   [[nodiscard]] double bytes(const DnnNode& node) const override {
     return static_cast<double>(node.rows.size() * sizeof(Row)) +
-           (node.start ? node.start->bytes() : 0);
+           (node.start ? warm_start_bytes(context_.model, node.start->layout) : 0);
   }
 
   [[nodiscard]] double entry_work() const override {
-    return 3 * work_of(context_, DnnLayout(context_.model));
+    return 3 * work_of(context_, DnnLayout(context_.model), Precision::fp64);
   }
 
   void shrink(DnnNode& node) const override { node.start.reset(); }

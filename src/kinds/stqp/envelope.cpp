@@ -1,108 +1,121 @@
-// The envelope bound replaces the concave recourse slope (see recourse_slope.hpp) by its
-// interpolation between the vertices of a region of the first stage. What remains is a small
-// standard quadratic program in the weights of the vertices, which SupportWalk solves.
+// The envelope bound replaces each node's concave slope by its interpolation between the vertices
+// of the node's own simplex. What remains is a small standard quadratic program for each node.
 
-#include <limits>
-#include <utility>
+#include "kinds/stqp/envelope.hpp"
+
+#include <numeric>
 
 #include "core/parallel.hpp"
 #include "kinds/stqp/methods.hpp"
-#include "kinds/stqp/prism.hpp"
-#include "kinds/stqp/recourse_slope.hpp"
 
 namespace quadbound::stqp {
 namespace {
 
-using Vector = std::vector<double>;
+constexpr Index largest_walked_block = 2000;  // A walk holds its block dense.
+constexpr Index longest_budgeted_path = 100;
 
-constexpr Index largest_first_stage = 128;
-constexpr Index parallel_entries = 50'000;  // One region of a larger tree fills the threads.
-constexpr Index prism_batch = 8;            // So many regions keep the threads busy.
+/// One node may take work that is small beside a DNN relaxation of its path.
+double node_budget(const Context& context) {
+  const Index order = std::min(context.model.path_length(), longest_budgeted_path);
+  return static_cast<double>(context.capped(30'000 + 2 * order * order * order));
+}
 
-class EnvelopeBrancher final : public search::Brancher<Prism> {
- public:
-  explicit EnvelopeBrancher(Context& context) : context_(context) {}
+/// It returns the slopes of each parent's leaves, where all mass is passed on.
+Vector deferred_slopes(Context& context) {
+  const Model& model = context.model;
+  const Index length = model.leaves().above + 1;
+  std::vector<Index> parents(model.stage(model.stages() - 2).count);
+  std::iota(parents.begin(), parents.end(), 0);
+  Vector paths(parents.size() * length);
+  for (const Index parent : parents) paths[(parent + 1) * length - 1] = 1;
+  std::vector<SlopeRange> sums(parents.size());
+  context.worker().sum_slopes({parents, paths, node_budget(context)}, sums, context.own_deadline);
+  Vector slopes;
+  for (const SlopeRange& sum : sums) slopes.push_back(sum.lower);
+  return slopes;
+}
 
-  /// With many scenarios, the threads share one prism's scenarios instead.
-  [[nodiscard]] Index batch_size() const override {
-    return context_.model.stored_entries() > parallel_entries ? 1 : prism_batch;
+/// It bounds a node that has all the mass, from the slopes of its children at its vertices.
+double bound_node(const Context& context, const StageView& stage, Index node, Values slopes) {
+  if (context.own_deadline.passed()) return 0;
+  Vector linear(stage.size);
+  for (Index i = 0; i < stage.size; ++i) linear[i] = stage.factor[node] * stage.linear(node, i);
+  ConvexityGraph graph;
+  load_node_problem(stage, node, 1, linear, slopes, graph);
+  SupportWalk walk;
+  walk.run(graph, {}, infinity, node_budget(context));
+  return walk.bound();
+}
+
+/// It returns the slopes of the root's children on all ranks, at the root's vertices.
+Vector root_slopes(Context& context) {
+  const Model& model = context.model;
+  const std::vector<Vector> corners = context.worker().sum_corner_slopes();
+  Vector deferred = deferred_slopes(context);
+  const auto slopes_at = [&](Index d, Index node) {
+    const StageView& stage = model.stage(d);
+    const auto end = corners[d].begin() + (node + 1) * (stage.above + stage.size);
+    Vector slopes(end - stage.size, end);
+    slopes.push_back(deferred[node]);
+    return slopes;
+  };
+  for (Index d = model.stages() - 2; d > 0; --d) {
+    const StageView& stage = model.stage(d);
+    Vector bounds(stage.count);
+    for_each_chunk(context.threads, stage.count, chunk_for(100 * stage.size * stage.size),
+                   [&](Index begin, Index end) {
+                     for (Index k = begin; k < end; ++k)
+                       bounds[k] = bound_node(context, stage, k, slopes_at(d, k));
+                   });
+    deferred.assign(model.stage(d - 1).count, 0);
+    for (Index k = 0; k < stage.count; ++k) deferred[stage.parent[k]] += bounds[k];
   }
-
-  [[nodiscard]] double bytes(const Prism& prism) const override {
-    const auto size = static_cast<double>(prism.directions.size());
-    return (size + 2) * (size + 5) * sizeof(double);
-  }
-
-  [[nodiscard]] std::string name() const override { return "envelope"; }
-  void transfer(Archive& archive, Prism& prism) const override {
-    for (Vector& direction : prism.directions) archive.same_size(direction);
-    for (Vector& slopes : prism.slopes) archive.same_size(slopes);
-    archive(prism.masses, prism.budget, prism.is_root);
-  }
-
-  search::Expansion<Prism> expand(std::vector<search::Region<Prism>> batch,
-                                  const search::Pause& /*pause*/) override {
-    if (batch[0].node.is_root) batch[0].node.slopes[0] = corner_slopes(context_);
-    batch[0].node.is_root = false;
-    // Ranks exchange their sums in one order, and on one thread.
-    const int threads = context_.model.ranks().is_shared() ? 1 : context_.threads;
-    std::vector<PrismOutcome> outcomes =
-        map_chunks(threads, std::ssize(batch), 1,
-                   [&](Index k, Index) { return solve_prism(context_, std::move(batch[k].node)); });
-
-    search::Expansion<Prism> expansion;
-    for (std::size_t k = 0; k < batch.size(); ++k) {
-      PrismOutcome& outcome = outcomes[k];
-      expansion.work += outcome.work;
-      if (outcome.plan) improve(context_, std::move(*outcome.plan));
-      if (outcome.children.empty()) expansion.settle(batch[k].bound, outcome.bound);
-      for (Prism& child : outcome.children)
-        expansion.add(batch[k].bound, outcome.bound, std::move(child));
-    }
-    return expansion;
-  }
-
- private:
-  Context& context_;
-};
+  Vector slopes = slopes_at(0, 0);
+  model.ranks().sum(slopes);
+  return slopes;
+}
 
 }  // namespace
+
+void load_node_problem(const StageView& stage, Index node, double mass,
+                       std::span<const double> linear, std::span<const double> slopes,
+                       ConvexityGraph& graph) {
+  const Index order = stage.shares();
+  const std::span<double> matrix = graph.resize(order);
+  const double scale = mass * stage.factor[node];
+  for (Index i = 0; i < stage.size; ++i) {
+    double* const row = &matrix[i * order];
+    for (Index j = 0; j < stage.size; ++j) row[j] = (linear[i] + linear[j]) / 2;
+    stage.curvature(node).for_each_in_row(i,
+                                          [&](Index j, double value) { row[j] += scale * value; });
+    if (!stage.is_last)
+      row[stage.size] = matrix[stage.size * order + i] = (linear[i] + slopes[i]) / 2;
+  }
+  if (!stage.is_last) matrix.back() = slopes.back();
+  graph.connect();
+}
+
+bool can_bound_slopes(const Model& model) {
+  double dense_entries = 0;
+  for (Index d = 0; d < model.stages(); ++d) {
+    const StageView& stage = model.stage(d);
+    if (stage.size > largest_walked_block) return false;
+    dense_entries +=
+        static_cast<double>(model.spread(d).total * stage.size * (stage.above + stage.size));
+  }
+  return dense_entries <= std::max(1e9, 4 * static_cast<double>(model.stored_entries()));
+}
 
 bool bound_by_envelope(Context& context) {
   const Model& model = context.model;
   if (!can_bound_slopes(model)) return false;
-  const StageView& root = model.root();
-  const double budget = default_walk_budget(context);
-  Vector slopes;
-  if (!root.is_last) {
-    slopes = corner_slopes(context);
-    slopes.push_back(recourse_slope(context, Vector(root.size), 1, budget).value);
-    if (context.deadline.reason()) return true;
-  }
-  Vector linear(root.size);
-  for (Index i = 0; i < root.size; ++i) linear[i] = root.factor[0] * root.linear(0, i);
-  ConvexityGraph graph;
-  load_node_problem(root, 0, 1, linear, slopes, graph);
-  SupportWalk walk;
-  walk.run(graph, {}, infinity, budget);
-  context.bracket.offer_bound(walk.bound() -
-                              static_cast<double>(model.stages()) * model.rounding_margin());
+  const Vector slopes = model.stages() > 1 ? root_slopes(context) : Vector();
+  const double bound = bound_node(context, model.root(), 0, slopes);
+  // A rank whose own deadline has passed has skipped some of the work.
+  if (model.ranks().all(!context.own_deadline.reason()))
+    context.bracket.offer_bound(bound -
+                                static_cast<double>(model.stages()) * model.rounding_margin());
   return true;
-}
-
-std::unique_ptr<search::Search> make_envelope_search(Context& context) {
-  const Model& model = context.model;
-  const Index size = model.root().size;
-  if (model.stages() != 2 || size > largest_first_stage || !can_bound_slopes(model)) return nullptr;
-  Prism whole;
-  whole.directions.assign(size, Vector(size));
-  for (Index k = 0; k < size; ++k) whole.directions[k][k] = 1;
-  whole.slopes.fill(Vector(size, std::numeric_limits<double>::quiet_NaN()));
-  whole.is_root = true;
-  whole.budget = default_walk_budget(context);
-  return std::make_unique<search::BestFirstSearch<Prism>>(
-      std::make_unique<EnvelopeBrancher>(context), std::move(whole), context.bracket,
-      context.memory / 8);
 }
 
 }  // namespace quadbound::stqp

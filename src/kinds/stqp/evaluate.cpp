@@ -33,14 +33,15 @@ void check_shapes(const CheckedProblem& problem, const Solution& solution) {
 }
 
 /// Most decisions are zero, and cost nothing here.
-AccurateSum node_value(const CheckedStage& stage, Index k, const double* above, const double* own) {
-  AccurateSum sum;
+template <class Sum>
+Sum node_value(const CheckedStage& stage, Index k, const double* above, const double* own) {
+  Sum sum;
   for (Index i = 0; i < stage.size; ++i) {
     if (own[i] == 0) continue;
     const Index row = k * stage.size + i;
-    AccurateSum slope;
+    Sum slope;
     for_each_in_block(stage.B, row, 1, stage.above, [&](Index, Index j, double value) {
-      slope.add_product(2 * value, above[j]);
+      if (above[j] != 0) slope.add_product(2 * value, above[j]);
     });
     for_each_in_block(stage.C, row, 1, stage.size,
                       [&](Index, Index j, double value) { slope.add_product(value, own[j]); });
@@ -55,12 +56,16 @@ struct Tally {
   double violation = 0;
 };
 
-}  // namespace
+using NodeValue = AccurateSum(const CheckedStage&, Index, const double*, const double*);
 
-Evaluation evaluate(const CheckedProblem& problem, const Solution& solution, int threads) {
-  check_shapes(problem, solution);
-  if (problem.ranks.is_shared() && !problem.ranks.agree_on(fingerprint_of(solution.x)))
-    throw InputError("solution.x", "must be the same on all ranks");
+AccurateSum quick_node_value(const CheckedStage& stage, Index k, const double* above,
+                             const double* own) {
+  return node_value<CompensatedSum>(stage, k, above, own).widened();
+}
+
+/// It covers this rank's nodes.
+Tally tally(const CheckedProblem& problem, const Solution& solution, int threads,
+            NodeValue* value_of) {
   Tally total;
   // Each node of the stage before has the decisions down to it, and their sum.
   std::vector<double> paths;
@@ -80,7 +85,7 @@ Evaluation evaluate(const CheckedProblem& problem, const Solution& solution, int
         const double* const own = decisions + k * stage.size;
         const double sum = std::accumulate(own, own + stage.size, sums[stage.parent[k]]);
         if (!std::isfinite(sum)) throw InputError("solution", "has an entry that is not finite");
-        part.objective.add_multiple(stage.probability[k], node_value(stage, k, above, own));
+        part.objective.add_multiple(stage.probability[k], value_of(stage, k, above, own));
         part.violation = std::max({part.violation, -*std::min_element(own, own + stage.size),
                                    is_last ? std::abs(sum - 1) : 0});
         if (is_last) continue;
@@ -97,6 +102,23 @@ Evaluation evaluate(const CheckedProblem& problem, const Solution& solution, int
     paths = std::move(next_paths);
     sums = std::move(next_sums);
   }
+  return total;
+}
+
+}  // namespace
+
+Evaluation evaluate(const CheckedProblem& problem, const Solution& solution, int threads) {
+  check_shapes(problem, solution);
+  if (problem.ranks.is_shared() && !problem.ranks.agree_on(fingerprint_of(solution.x)))
+    throw InputError("solution.x", "must be the same on all ranks");
+  Tally total = tally(problem, solution, threads, quick_node_value);
+
+  // The sizes of a path's decisions sum to at most `reach`, which limits those of all terms.
+  const auto length = static_cast<double>(problem.stages.back().above + problem.stages.back().size);
+  const double reach = 1 + (2 * length + 1) * total.violation;
+  const double error = std::pow(4 * (length + 2) * epsilon * reach, 2) * problem.largest_coefficient;
+  if (!(error <= epsilon / 4 * std::abs(total.objective.value())))
+    total = tally(problem, solution, threads, node_value<AccurateSum>);
   return {problem.ranks.sum_of(total.objective.value()), problem.ranks.most(total.violation)};
 }
 

@@ -5,13 +5,19 @@
 
 namespace quadbound::stqp {
 
-void solve_globally(Context& context) {
-  const auto is_over = [&] { return context.bracket.is_closed() || context.deadline.passed(); };
-  context.bracket.offer_bound(closed_form_bounds(context.model, context.threads).harmonic);
+void start_cheaply(Context& context) {
+  // The quickest solves of our families take about so many passes over their blocks.
+  constexpr double fewest_passes = 30;
+  context.backend.expect(fewest_passes * pass_work(context.model.tree()));
+  context.bracket.offer_bound(closed_form_bounds(context)[kernels::closed_form_harmonic]);
   search_locally(context, Effort::brief);
-  if (is_over()) return;
+}
+
+void solve_globally(Context& context) {
+  start_cheaply(context);
+  if (context.is_over()) return;
   bound_by_convexity(context);
-  if (is_over()) return;
+  if (context.is_over()) return;
 
   std::vector<std::unique_ptr<search::Search>> searches;
   const bool is_deterministic = context.model.stages() == 1;
@@ -20,7 +26,7 @@ void solve_globally(Context& context) {
     searches.push_back(std::move(exact));
   } else {
     bound_by_envelope(context);
-    if (is_over()) return;
+    if (context.is_over()) return;
   }
   if (auto relaxed = make_dnn_search(context)) searches.push_back(std::move(relaxed));
   if (searches.empty()) search_locally(context, Effort::thorough);
@@ -37,7 +43,7 @@ PartResult solve_part(const Context& context, const Model& part, double share) {
       {{*cpu, context.deadline, context.threads, share * context.memory}, options, part.units()},
       part);
   solve_globally(inner);
-  return {std::min(inner.bracket.bound(), inner.bracket.value()), std::move(inner.incumbent),
+  return {std::min(inner.bracket.bound(), inner.bracket.value()), inner.fetch_incumbent(),
           inner.bracket.nodes()};
 }
 

@@ -2,10 +2,8 @@
 #include <utility>
 
 #include "core/memory.hpp"
-#include "core/parallel.hpp"
 #include "core/random.hpp"
 #include "kinds/stqp/methods.hpp"
-#include "kinds/stqp/point.hpp"
 
 namespace quadbound::stqp {
 namespace {
@@ -13,53 +11,25 @@ namespace {
 constexpr Index screening_sweeps = 20;
 constexpr Index polishing_sweeps = 400;
 
-/// Each pairwise step drops at most one share, so large nodes start with few.
-constexpr Index largest_spread_start = 256;
 constexpr Index brief_entries = 1'000'000;  // A brief search's starts visit so many in a sweep.
 constexpr Index thorough_entries = 100'000'000;  // A thorough one's visit so many.
 constexpr Index most_brief_starts = 16;          // The search will find further points.
 constexpr Index most_thorough_starts = 64;       // Further starts rarely find a better point.
 
-/// Start 0 is the centre. Odd starts lean on one first-stage decision each, and the others are
-/// random. Nodes below the root move first, so their own start matters less.
-void choose_shares(const StageView& stage, Index start, Random random, std::span<double> shares) {
-  if (stage.above == 0 && start % 2 == 1) {
-    shares.back() = stage.is_last ? 0 : 1;
-    shares[stage.size <= 32 ? start / 2 % stage.size : random.below(stage.size)] = 1;
-  } else if (stage.size > largest_spread_start) {
-    shares.back() = stage.is_last ? 0 : 1;
-    for (int draw = 0; draw < 3; ++draw) shares[random.below(stage.size)] += 1;
-  } else if (start == 0) {
-    std::fill(shares.begin(), shares.end(), 1.0);
-  } else {
-    random.fill_simplex(shares);
-  }
-  normalise(shares);
-}
-
-Plan starting_plan(const Context& context, Index start) {
-  Plan plan;
+StoredPlan starting_plan(Context& context, Index start) {
+  StartRule rule{start};
   Random seeds(context.options.seed, start);
   for (Index d = 0; d < context.model.stages(); ++d) {
-    const StageView& stage = context.model.stage(d);
-    const Index first = context.model.spread(d).first;
-    const std::span<double> all = plan.emplace_back(zeros(stage.count * stage.shares()));
-    const auto seed = static_cast<std::uint64_t>(seeds.below(Index{1} << 62));
-    for_each_chunk(context.threads, stage.count, chunk_for(8 * stage.size),
-                   [&](Index begin, Index end) {
-                     for (Index k = begin; k < end; ++k) {
-                       choose_shares(stage, start, Random(seed, first + k),
-                                     all.subspan(k * stage.shares(), stage.shares()));
-                     }
-                   });
+    rule.seeds.push_back(static_cast<std::uint64_t>(seeds.below(Index{1} << 62)));
+    rule.first_nodes.push_back(context.model.spread(d).first);
   }
-  return plan;
+  return context.worker().draw_start(rule);
 }
 
 }  // namespace
 
-bool improve(Context& context, std::vector<Plan> plans) {
-  const auto descend = [&](std::span<Plan> batch, double tolerance, Index sweeps) {
+bool improve(Context& context, std::vector<StoredPlan> plans) {
+  const auto descend = [&](std::span<StoredPlan> batch, double tolerance, Index sweeps) {
     return context.tree_backend.descend(batch, {tolerance, context.capped(sweeps)},
                                         context.deadline);
   };
@@ -70,25 +40,22 @@ bool improve(Context& context, std::vector<Plan> plans) {
   double reference = context.bracket.value();
   if (reference == infinity) reference = descend({plans.data(), 1}, 1e-6, 2).value;
 
-  const Descended best = descend(plans, tolerance_near(reference), screening_sweeps);
-  Plan& plan = plans[best.plan];
-  if (best.value < context.bracket.value() || context.incumbent.empty()) {
-    descend({&plan, 1}, tolerance_near(best.value), polishing_sweeps);
+  Descended best = descend(plans, tolerance_near(reference), screening_sweeps);
+  StoredPlan& plan = plans[best.plan];
+  if (best.value < context.bracket.value() || !context.has_incumbent()) {
+    best = descend({&plan, 1}, tolerance_near(best.value), polishing_sweeps);
   } else if (best.value < infinity) {
     return false;
   }
-  return context.offer(std::move(plan));
-}
-
-bool improve(Context& context, Plan plan) {
-  std::vector<Plan> plans;
-  plans.push_back(std::move(plan));
-  return improve(context, std::move(plans));
+  // A sweep that was cut short has moved the plan without valuing it.
+  if (best.value == infinity || context.deadline.reason()) return context.offer(std::move(plan));
+  return context.offer(std::move(plan), best.value);
 }
 
 void search_locally(Context& context, Effort effort) {
   const Model& model = context.model;
-  if (!context.incumbent.empty()) improve(context, context.incumbent);
+  if (context.has_incumbent())
+    improve(context, {context.worker().store(context.fetch_incumbent())});
 
   const Index affordable =
       (effort == Effort::brief ? brief_entries : thorough_entries) / model.stored_entries();
@@ -103,8 +70,8 @@ void search_locally(Context& context, Effort effort) {
       std::clamp(std::min(context.memory / 4, 32 * mebibyte) / plan_bytes, 1.0, 64.0));
 
   for (Index first = 0; first < starts; first += wave) {
-    if (!context.incumbent.empty() && context.deadline.passed()) return;
-    std::vector<Plan> plans;
+    if (context.has_incumbent() && context.deadline.passed()) return;
+    std::vector<StoredPlan> plans;
     for (Index start = first; start < std::min(starts, first + wave); ++start)
       plans.push_back(starting_plan(context, start));
     improve(context, std::move(plans));

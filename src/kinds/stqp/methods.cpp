@@ -8,11 +8,6 @@
 namespace quadbound::stqp {
 namespace {
 
-void start_cheaply(Context& context) {
-  context.bracket.offer_bound(closed_form_bounds(context.model, context.threads).harmonic);
-  search_locally(context, Effort::brief);
-}
-
 template <bool (*bound_by)(Context&)>
 void relax(Context& context) {
   start_cheaply(context);
@@ -47,15 +42,15 @@ void search_alone(Context& context) {
 constexpr std::array methods{
     Method{"auto", Work::search, solve_globally},
     Method{"dnn-search", Work::search, search_alone<make_dnn_search>},
-    Method{"envelope-search", Work::search, search_alone<make_envelope_search>, 2},
-    Method{"support-search", Work::search, search_alone<make_support_search>, 1},
+    Method{"envelope-search", Work::search, search_alone<make_envelope_search>, {2, any_depth}},
+    Method{"support-search", Work::search, search_alone<make_support_search>, {1, 1}},
     Method{"fw", Work::on_device,
            [](Context& context) { search_locally(context, Effort::thorough); }},
     Method{"pfw", Work::on_host, pairwise_frank_wolfe},
     Method{"pfw-multistart", Work::on_host, pairwise_frank_wolfe_multistart},
     Method{"recourse", Work::on_host, search_common_recourse},
-    Method{"closed-form", Work::on_host, bound_in_closed_form},
-    Method{"envelope", Work::on_host, envelope},
+    Method{"closed-form", Work::on_device, bound_in_closed_form},
+    Method{"envelope", Work::on_device, envelope},
     Method{"dnn", Work::on_device, relax<bound_by_dnn>},
     Method{"dnn-full", Work::on_device, relax<bound_by_full_dnn>},
     Method{"wait-and-see", Work::on_host,
@@ -76,10 +71,11 @@ Method choose_method(const std::string& name, Command command, const CheckedProb
   if (command == Command::bound && name == "auto")
     return {"auto", Work::on_device, best_root_bound};
   const Method method = method_named(name, methods, command);
-  if (method.stages != 0 && method.stages != std::ssize(problem.stages)) {
+  const auto [fewest, most] = method.stages;
+  if (std::ssize(problem.stages) < fewest || std::ssize(problem.stages) > most) {
     throw InputError("method",
-                     fmt::format("{} needs a problem with {} stage(s), but this one has {}", name,
-                                 method.stages, problem.stages.size()));
+                     fmt::format("{} needs a problem with {}{} stage(s), but this one has {}", name,
+                                 fewest, most > fewest ? " or more" : "", problem.stages.size()));
   }
   if (problem.ranks.is_shared() && std::ranges::count(sharded_methods, name) == 0) {
     throw InputError("method", fmt::format("{} runs on one rank only; several can share {}", name,

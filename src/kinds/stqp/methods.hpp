@@ -13,16 +13,8 @@
 
 namespace quadbound::stqp {
 
-struct ClosedFormBounds {
-  double least_entry = 0;  ///< This is (6).
-  double nesterov = 0;     ///< This is (7).
-  double harmonic = 0;     ///< This is (8), which is at least the other two.
-};
-
-/// The bounds hold for the whole model, with rounding allowed for. If `of_leaves` is given, it
-/// receives bound (8) for each leaf, with no such allowance.
-ClosedFormBounds closed_form_bounds(const Model& model, int threads,
-                                    std::vector<double>* of_leaves = nullptr);
+/// The bounds hold for the whole model, with rounding allowed for.
+ClosedForms closed_form_bounds(Context& context);
 
 /// It offers the best of the three bounds, and records them as details.
 void bound_in_closed_form(Context& context);
@@ -33,8 +25,7 @@ void bound_in_closed_form(Context& context);
 bool bound_by_convexity(Context& context);
 
 /// It descends from all plans at once and offers the best. It is true if that is an improvement.
-bool improve(Context& context, std::vector<Plan> plans);
-bool improve(Context& context, Plan plan);
+bool improve(Context& context, std::vector<StoredPlan> plans);
 
 enum class Effort { brief, thorough };
 
@@ -63,9 +54,9 @@ void bound_by_dissection(Context& context, Index levels);
 bool dnn_fits(Context& context, const kernels::DnnShape& shape, TreeView tree);
 
 /// It iterates on one relaxation until its bound is within the gap tolerance of its value. `round`
-/// gives the rounded point, and perhaps others to descend from.
+/// gives the rounded point, and perhaps others to descend from; none if the deadline has passed.
 void solve_relaxation(Context& context, const DnnProblems& problems,
-                      const std::function<std::vector<Plan>(const DnnIterate&)>& round);
+                      const std::function<std::vector<StoredPlan>(DnnBatch&)>& round);
 
 /// This is the scalable bound of Bomze, Gabl, Maggioni and Pflug (Theorem 5), with a block for each
 /// scenario. It needs an incumbent. It returns false if it does not fit.
@@ -84,13 +75,16 @@ std::unique_ptr<search::Search> make_dnn_search(Context& context);
 /// if the blocks are too large.
 bool bound_by_envelope(Context& context);
 
-/// It subdivides the first stage of a two-stage problem. Scenarios are solved exactly and alone, so
-/// gaps inside them never multiply. It returns null for other depths and for large blocks.
+/// It subdivides the first stage. Subtrees are solved alone, so gaps inside them never multiply. It
+/// returns null for one stage, for large blocks, and for a tree so deep that one slope takes long.
 std::unique_ptr<search::Search> make_envelope_search(Context& context);
 
 /// This runs SupportWalk as a branch and bound, for a deterministic problem. It returns null for
 /// any other, or if the matrix is too large to hold dense.
 std::unique_ptr<search::Search> make_support_search(Context& context);
+
+/// It offers the closed form, and the point of a brief local search.
+void start_cheaply(Context& context);
 
 /// The default finds a point, the cheap bounds, and then runs all searches in turns.
 void solve_globally(Context& context);
@@ -113,11 +107,13 @@ enum class Work {
   on_host,
 };
 
+inline constexpr Index any_depth = std::numeric_limits<Index>::max();
+
 struct Method {
   std::string_view name;
   Work work;
   void (*run)(Context&);
-  Index stages = 0;  ///< The problem must have so many, or any number for 0.
+  std::array<Index, 2> stages{1, any_depth};  ///< These are the fewest and the most.
   bool is_search = work == Work::search;
 };
 

@@ -164,7 +164,9 @@ void Model::link_views() {
                       .parent = nodes.parent.data(),
                       .first_child = nodes.first_child.empty() ? nullptr : nodes.first_child.data(),
                       .factor = nodes.factor.data(),
-                      .weight = nodes.weight.data()});
+                      .weight = nodes.weight.data(),
+                      .largest = units_.size,
+                      .first_share = d == 0 ? 0 : shares_in(views_)});
     for (std::size_t k = 0; k < nodes.factor.size(); ++k)
       largest_ratio = std::max(largest_ratio, std::abs(nodes.factor[k]) / nodes.weight[k]);
   }

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "backend/backend.hpp"
+#include "backend/stored_plan.hpp"
 #include "engine/proof/bracket.hpp"
 #include "kinds/stqp/matrix_stack.hpp"
 #include "kinds/stqp/validate.hpp"
@@ -48,11 +48,6 @@ class Model {
 
   /// The children of node k are first_child(d, k) up to first_child(d, k + 1).
   [[nodiscard]] Index first_child(Index d, Index k) const { return nodes_[d].first_child[k]; }
-  /// It calls `visit(stage, node)` for the nodes from a leaf up to the root.
-  template <class Visit>
-  void climb(Index leaf, const Visit& visit) const {
-    for (Index d = stages() - 1, k = leaf; d >= 0; k = views_[d--].parent[k]) visit(d, k);
-  }
 
   [[nodiscard]] Index path_length() const { return leaves().above + leaves().size; }
   /// This is about the cost of one gradient.

@@ -4,7 +4,6 @@
 #include <numeric>
 
 #include "core/parallel.hpp"
-#include "kinds/stqp/context.hpp"
 
 namespace quadbound::stqp {
 namespace {
@@ -74,7 +73,7 @@ std::vector<Pull> own_gradients(const Model& model, const Point& point, Index d,
 
 ObjectiveParts objective(const Model& model, const Point& point, int threads) {
   ObjectiveParts total;
-  for (Index d = model.counts(0) ? 0 : 1; d < model.stages(); ++d) {
+  for (Index d = 0; d < model.stages(); ++d) {
     const StageView& stage = model.stage(d);
     const auto sum_nodes = [&](Index begin, Index end) {
       ObjectiveParts sum;
@@ -99,14 +98,12 @@ ObjectiveParts objective(const Model& model, const Point& point, int threads) {
       total.linear += part.linear;
     }
   }
-  std::array parts{total.quadratic, total.linear};
-  model.ranks().sum(parts);
-  return {parts[0], parts[1]};
+  return total;
 }
 
 Point gradient(const Model& model, const Point& point, int threads) {
   Point result = Point::zeros(model);
-  for (Index d = model.counts(0) ? 0 : 1; d < model.stages(); ++d) {
+  for (Index d = 0; d < model.stages(); ++d) {
     const auto chunks = map_chunks(
         threads, model.stage(d).count, chunk_of(model.stage(d)),
         [&](Index begin, Index end) { return own_gradients(model, point, d, begin, end, result); });
@@ -120,13 +117,12 @@ Point gradient(const Model& model, const Point& point, int threads) {
       }
     }
   }
-  model.ranks().sum(result.stages[0]);
   return result;
 }
 
-double dot(const Point& left, const Point& right, int threads, const Ranks& ranks) {
+double dot(const Point& left, const Point& right, int threads) {
   double sum = 0;
-  for (std::size_t d = ranks.is_first() ? 0 : 1; d < left.stages.size(); ++d) {
+  for (std::size_t d = 0; d < left.stages.size(); ++d) {
     const auto first = left.stages[d].begin();
     const auto part = [&](Index begin, Index end) {
       return std::inner_product(first + begin, first + end, right.stages[d].begin() + begin, 0.0);
@@ -134,7 +130,7 @@ double dot(const Point& left, const Point& right, int threads, const Ranks& rank
     for (const double term : map_chunks(threads, std::ssize(left.stages[d]), chunk_for(1), part))
       sum += term;
   }
-  return ranks.sum_of(sum);
+  return sum;
 }
 
 Vertex extreme_vertex(const Model& model, const Point& costs, double sign, int threads,
@@ -161,7 +157,6 @@ Vertex extreme_vertex(const Model& model, const Point& costs, double sign, int t
     });
     below = std::vector<double>(d > 0 ? model.stage(d - 1).count : 1);
     for (Index k = 0; k < stage.count; ++k) below[stage.parent[k]] += best[k];
-    if (d == 1) model.ranks().sum(below);
   }
   vertex.value = sign * below[0];
   return vertex;
@@ -181,13 +176,6 @@ Point Vertex::point(const Model& model) const {
     receives = std::move(passes);
   }
   return result;
-}
-
-bool Context::offer(Plan plan) {
-  if (!bracket.offer_value(objective(model, to_point(model, plan, threads), threads).total()))
-    return false;
-  incumbent = std::move(plan);
-  return true;
 }
 
 }  // namespace quadbound::stqp

@@ -1,7 +1,7 @@
 #pragma once
 
 // This file has the model's objective as a function of the decisions, and linear functions over the
-// tree. All sums are over the whole tree, and so over all ranks.
+// tree. The paper's own Frank-Wolfe method uses them, on the host of a single rank.
 
 #include "kinds/stqp/point.hpp"
 
@@ -16,7 +16,7 @@ struct ObjectiveParts {
 
 ObjectiveParts objective(const Model& model, const Point& point, int threads);
 Point gradient(const Model& model, const Point& point, int threads);
-double dot(const Point& left, const Point& right, int threads, const Ranks& ranks = {});
+double dot(const Point& left, const Point& right, int threads);
 
 /// This is a vertex of the feasible set: from the root down, a node either gives all its mass to
 /// one decision or passes it all on.

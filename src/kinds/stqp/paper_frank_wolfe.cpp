@@ -54,9 +54,9 @@ Index descend(const Context& context, Point& point) {
   return iteration;
 }
 
-Point starting_point(const Context& context, Index start) {
+Point starting_point(const Context& context, const Plan& given, Index start) {
   const Model& model = context.model;
-  if (start == 0 && !context.incumbent.empty()) return to_point(model, context.incumbent, 1);
+  if (start == 0 && !given.empty()) return to_point(model, given, 1);
   if (start == 0) {
     Point point = Point::zeros(model);
     for (std::vector<double>& stage : point.stages)
@@ -74,17 +74,18 @@ Point starting_point(const Context& context, Index start) {
 }
 
 void run_starts(Context& context, Index starts) {
+  const Plan given = context.fetch_incumbent();
   Index iterations = 0;
   for (Index first = 0; first < starts; first += context.threads) {
     if (first > 0 && context.deadline.passed()) break;
     const Index wave = std::min<Index>(context.threads, starts - first);
     auto ends = map_chunks(context.threads, wave, 1, [&](Index k, Index) {
-      Point point = starting_point(context, first + k);
+      Point point = starting_point(context, given, first + k);
       const Index count = descend(context, point);
       return std::pair(to_plan(context.model, point), count);
     });
     for (auto& [plan, count] : ends) {
-      context.offer(std::move(plan));
+      context.offer(plan);
       iterations += count;
     }
   }

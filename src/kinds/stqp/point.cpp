@@ -4,6 +4,7 @@
 #include <numeric>
 #include <utility>
 
+#include "backend/kernels/plans.hpp"
 #include "core/parallel.hpp"
 
 namespace quadbound::stqp {
@@ -26,24 +27,21 @@ Plan deferring_plan(const Model& model) {
 }
 
 void normalise(std::span<double> shares) {
-  double sum = 0;
-  for (double& share : shares) {
-    share = share > 0 && share < infinity ? share : 0;
-    sum += share;
-  }
-  for (double& share : shares)
-    share = sum > 0 && sum < infinity ? share / sum : 1 / static_cast<double>(shares.size());
+  kernels::normalise(kernels::SerialTeam{}, std::ssize(shares), shares.data());
 }
 
-Point to_point(const Model& model, const Plan& plan, int threads) {
-  Point point = Point::zeros(model);
+Point to_point(const Model& model, Plan plan, int threads) {
+  Point point;
   std::vector<double> masses{1.0};
   for (Index d = 0; d < model.stages(); ++d) {
     const StageView& stage = model.stage(d);
+    // The leaves are most of a tree, and their decisions can take the place of their shares.
+    const double* const all_shares = plan[d].data();
+    point.stages.push_back(stage.is_last ? std::move(plan[d]) : zeros(stage.count * stage.size));
     std::vector<double> passed_on(stage.is_last ? 0 : stage.count);
     for_each_chunk(threads, stage.count, chunk_for(4 * stage.size), [&](Index begin, Index end) {
       for (Index k = begin; k < end; ++k) {
-        const double* const shares = &plan[d][k * stage.shares()];
+        const double* const shares = all_shares + k * stage.shares();
         // Dividing by the sum removes the drift of many pairwise steps.
         const double scale =
             masses[stage.parent[k]] / std::accumulate(shares, shares + stage.shares(), 0.0);

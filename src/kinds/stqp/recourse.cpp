@@ -58,7 +58,7 @@ void offer_best_vertex(Context& context) {
   }
   Plan plan{std::vector<double>(root.size)};
   plan[0][std::ranges::min_element(values) - values.begin()] = 1;
-  context.offer(std::move(plan));
+  context.offer(plan);
 }
 
 }  // namespace
@@ -69,7 +69,7 @@ void search_common_recourse(Context& context) {
   for (Index d = 1; d < model.stages(); ++d) {
     const StageView& stage = model.stage(d);
     for (Index decision = 0; decision < stage.size; ++decision) {
-      if (!context.incumbent.empty() && context.deadline.passed()) return;
+      if (context.has_incumbent() && context.deadline.passed()) return;
       const Model part(validate(first_stage_problem(model, d, decision), 1), 1);
       PartResult result = solve_part(context, part, 1);
       context.bracket.count_nodes(result.nodes);
@@ -78,7 +78,7 @@ void search_common_recourse(Context& context) {
       plan[0] = std::move(result.plan[0]);
       std::fill(plan[d].begin(), plan[d].end(), 0.0);
       for (Index k = 0; k < stage.count; ++k) plan[d][k * stage.shares() + decision] = 1;
-      context.offer(std::move(plan));
+      context.offer(plan);
     }
   }
 }

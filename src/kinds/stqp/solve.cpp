@@ -41,13 +41,17 @@ Result run(const Problem& problem, const Call& call, const Solution* start) {
     if (start != nullptr && context.accepts_start(evaluate(checked, *start, threads).violation))
       context.offer(to_plan(model, to_point(model, *start)));
     const auto judge = [&]() -> std::optional<Evaluation> {
-      if (context.incumbent.empty()) return std::nullopt;
-      result.solution = to_solution(model, to_point(model, context.incumbent, threads));
+      if (!context.has_incumbent()) return std::nullopt;
+      result.solution = to_solution(model, to_point(model, context.fetch_incumbent(), threads));
       return evaluate(checked, result.solution, threads);
     };
-    scaffold.run(context,
-                 {[&] { method.run(context); }, [&] { return model.fingerprint(threads); },
-                  [&](Archive& archive) { transfer(archive, model, context.incumbent); }, judge});
+    const auto transfer_incumbent = [&](Archive& archive) {
+      Plan plan = archive.is_reading() ? Plan() : context.fetch_incumbent();
+      transfer(archive, model, plan);
+      if (archive.is_reading()) context.incumbent = context.worker().store(plan);
+    };
+    scaffold.run(context, {[&] { method.run(context); }, [&] { return model.fingerprint(threads); },
+                           transfer_incumbent, judge});
   });
 }
 

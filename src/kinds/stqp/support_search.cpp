@@ -2,8 +2,8 @@
 #include <numeric>
 
 #include "core/parallel.hpp"
+#include "kinds/stqp/envelope.hpp"
 #include "kinds/stqp/methods.hpp"
-#include "kinds/stqp/recourse_slope.hpp"
 #include "kinds/stqp/support_walk.hpp"
 
 namespace quadbound::stqp {
@@ -81,7 +81,7 @@ class SupportBrancher final : public search::Brancher<FaceFamily> {
   void offer(const std::vector<double>& point) {
     Plan plan{std::vector<double>(point.size())};
     for (std::size_t i = 0; i < point.size(); ++i) plan[0][vertices_[i]] = point[i];
-    context_.offer(std::move(plan));
+    context_.offer(plan);
   }
 
   Context& context_;

@@ -4,24 +4,11 @@
 #include <utility>
 
 #include "backend/kernels/frank_wolfe.hpp"
+#include "backend/kernels/tangent.hpp"
 #include "core/fingerprint.hpp"
 
 namespace quadbound::stqp {
 namespace {
-
-/// A back end that restarts after a fault no longer has the root's block agreed on by all.
-struct AgreedIterate final : DnnIterate {
-  AgreedIterate(std::unique_ptr<DnnIterate> own, Values agreed)
-      : local(std::move(own)), root(agreed) {}
-
-  void read(Index leaf, double* primal, double* dual) const override {
-    local->read(leaf, primal, dual);
-    std::ranges::copy(root, primal);
-  }
-
-  std::unique_ptr<DnnIterate> local;
-  Values root;
-};
 
 /// A rank whose own deadline has cut a pass short still joins the exchange, which tells all.
 class ShardedBatch final : public DnnBatch {
@@ -33,7 +20,7 @@ class ShardedBatch final : public DnnBatch {
         deadline_(deadline),
         shape_(problems.shape),
         root_entries_(kernels::triangle(shape_.blocks[0].end())),
-        is_retired_(problems.penalties.size()),
+        is_retired_(problems.members.size()),
         roots_(is_retired_.size() * root_entries_) {}
 
   bool agree_on_roots(bool is_ready) {
@@ -54,13 +41,14 @@ class ShardedBatch final : public DnnBatch {
   }
 
   bool certify(std::span<DnnReport> reports) override {
-    const Index width = kernels::dnn_totals_size(root_entries_);
+    const Index width = kernels::tally_count + root_entries_;
     Vector totals(members() * width);
     if (!add_up(totals, is_intact_ && local_->certify_totals(totals))) return false;
     for (Index m = 0; m < members(); ++m) {
       if (is_retired_[m]) continue;
       // With two stages, each rank has measured the movement of the same block.
-      if (shape_.stages == 2) totals[(m + 1) * width - 1] /= model_.ranks().size();
+      if (shape_.stages == 2)
+        totals[m * width + kernels::tally_shared_move] /= model_.ranks().size();
       reports[m] = kernels::dnn_report(kernels::SerialTeam{}, shape_, &totals[m * width],
                                        model_.terms_in_sum(), model_.cost_size());
     }
@@ -69,16 +57,28 @@ class ShardedBatch final : public DnnBatch {
 
   void set_penalty(Index member, double penalty) override { local_->set_penalty(member, penalty); }
 
+  void raise_precision() override {
+    if (is_intact_) local_->raise_precision();
+  }
+
   void retire(Index member) override {
     is_retired_[member] = true;
     local_->retire(member);
   }
 
-  std::unique_ptr<DnnIterate> fetch(Index member) override {
-    std::unique_ptr<DnnIterate> iterate = is_intact_ ? local_->fetch(member) : nullptr;
-    if (!model_.ranks().all(iterate != nullptr)) return nullptr;
-    return std::make_unique<AgreedIterate>(
-        std::move(iterate), Values(roots_).subspan(member * root_entries_, root_entries_));
+  /// A back end that has started again after a fault no longer has the block that all agreed on.
+  std::optional<Vector> root_block(Index member) override {
+    const auto first = roots_.begin() + member * root_entries_;
+    return Vector(first, first + root_entries_);
+  }
+
+  std::optional<Rounding> round(Index member, const RoundingRule& rule) override {
+    std::optional<Rounding> rounding = is_intact_ ? local_->round(member, rule) : std::nullopt;
+    return model_.ranks().all(rounding.has_value()) ? std::move(rounding) : std::nullopt;
+  }
+
+  StoredIterate save(Index member) override {
+    return is_intact_ ? local_->save(member) : StoredIterate{};
   }
 
  private:
@@ -105,8 +105,8 @@ class ShardedBatch final : public DnnBatch {
 
 }  // namespace
 
-double TreeBackend::speed() const {
-  return model_.ranks().least(local_.speed());
+double TreeBackend::speed(Precision precision) const {
+  return model_.ranks().least(local_.speed(precision));
 }
 
 double TreeBackend::dnn_bytes(const kernels::DnnShape& shape, TreeView tree, Index members) const {
@@ -120,10 +120,10 @@ Index TreeBackend::dnn_batch_size(const kernels::DnnShape& shape) const {
 
 std::unique_ptr<DnnBatch> TreeBackend::load(const DnnProblems& problems, const Deadline& deadline) {
   const Ranks& ranks = model_.ranks();
-  if (!ranks.is_shared()) return local_.load(problems, deadline);
+  if (!ranks.is_shared()) return worker().load(problems, deadline);
   std::unique_ptr<ShardedBatch> batch;
   ranks.together([&] {  // All halve the batch if one lacks the memory.
-    std::unique_ptr<LocalDnnBatch> local = local_.load(problems, ranks.own_deadline(deadline));
+    std::unique_ptr<LocalDnnBatch> local = worker().load(problems, ranks.own_deadline(deadline));
     const bool is_loaded = local != nullptr;
     batch = std::make_unique<ShardedBatch>(std::move(local), problems, model_, deadline);
     if (!batch->agree_on_roots(is_loaded)) batch.reset();
@@ -131,10 +131,28 @@ std::unique_ptr<DnnBatch> TreeBackend::load(const DnnProblems& problems, const D
   return batch;
 }
 
-Descended TreeBackend::descend(std::span<Plan> plans, DescentLimits limits,
+TreeWorker& TreeBackend::worker() {
+  if (!worker_) worker_ = local_.load_tree(model_.tree());
+  return *worker_;
+}
+
+Tangent TreeBackend::tangent_at(const StoredPlan& plan) {
+  Vector children = worker().sum_tangents(plan);
+  model_.ranks().sum(children);
+  const double whole_mass = 1;
+  const kernels::SumTangents root{model_.root(), plan.upper[0].data(), &whole_mass,
+                                  children.data()};
+  Vector scratch(root.scratch_size());
+  std::array<double, kernels::tangent_header> sums{};
+  root(kernels::SerialTeam{}, 0, scratch.data(), sums.data());
+  // The gradient's product with the point itself is twice the quadratic part plus the linear.
+  const double quadratic = sums[kernels::tangent_quadratic];
+  return {quadratic + sums[kernels::tangent_linear], sums[kernels::tangent_least] - quadratic};
+}
+
+Descended TreeBackend::descend(std::span<StoredPlan> plans, DescentLimits limits,
                                const Deadline& deadline) {
-  if (!descent_) descent_ = local_.descent_on(model_.tree());
-  if (!model_.ranks().is_shared()) return descent_->run(plans, limits, deadline);
+  if (!model_.ranks().is_shared()) return worker().descend(plans, limits, deadline);
   Descended best;
   for (Index p = 0; p < std::ssize(plans); ++p) {
     const double value = descend_together(plans[p], limits, deadline);
@@ -143,7 +161,8 @@ Descended TreeBackend::descend(std::span<Plan> plans, DescentLimits limits,
   return best;
 }
 
-double TreeBackend::descend_together(Plan& plan, DescentLimits limits, const Deadline& deadline) {
+double TreeBackend::descend_together(StoredPlan& plan, DescentLimits limits,
+                                     const Deadline& deadline) {
   const StageView& root = model_.root();
   const Ranks& ranks = model_.ranks();
   Vector children(kernels::summary_header + root.size);
@@ -152,17 +171,17 @@ double TreeBackend::descend_together(Plan& plan, DescentLimits limits, const Dea
   Index sweeps_left = deadline.passed() ? 0 : limits.sweeps;
 
   // The steps alone decide when to end, because a back end may start again after a fault.
-  const auto step = [&](Values own_children) {
+  const auto step = [&](Values own_children, std::span<double> shares) {
     if (sweeps_left == 0) return false;
     std::ranges::copy(own_children, children.begin());
-    ranks.sum(children, fingerprint_of(plan[0]));
+    ranks.sum(children, fingerprint_of(Values(shares)));
     sweeps_left = deadline.passed() ? 0 : sweeps_left - 1;
     if (deadline.passed()) return false;
     const kernels::DescentItem<double> item{
         .size = root.size,
         .linear = root.linear_terms(0),
         .children = children.data(),
-        .shares = plan[0].data(),
+        .shares = shares.data(),
         .mass = 1,
         .factor = root.factor[0],
         .tolerance = kernels::step_tolerance(limits.tolerance, model_.stages()) * root.weight[0]};
@@ -175,8 +194,9 @@ double TreeBackend::descend_together(Plan& plan, DescentLimits limits, const Dea
     return sweeps_left > 0;
   };
   if (sweeps_left > 0)
-    descent_->run_below_root(plan, limits.tolerance, ranks.own_deadline(deadline), step);
-  step({});  // It tells the others, if this rank's own deadline has cut a sweep short.
+    worker().descend_below_root(plan, limits.tolerance, ranks.own_deadline(deadline), step);
+  // This tells the others, if this rank's own deadline has cut a sweep short.
+  step({}, plan.upper[0]);
   return value;
 }
 

@@ -6,29 +6,40 @@
 
 #include <memory>
 
+#include "backend/tree_worker.hpp"
 #include "kinds/stqp/model.hpp"
 
 namespace quadbound::stqp {
 
-/// This gives the methods a back end for the whole tree. Every call is collective if the model is
-/// shared, and answers alike on all ranks. Both arguments must outlive it.
+/// This is the objective at a plan, and the least value of its tangent there.
+struct Tangent {
+  double value;
+  double least;
+};
+
+/// It gives all ranks the same answers. For a process alone it only passes the calls on.
 class TreeBackend {
  public:
   TreeBackend(Backend& local, const Model& model) : local_(local), model_(model) {}
 
-  [[nodiscard]] double speed() const;
+  [[nodiscard]] double speed(Precision precision) const;
   [[nodiscard]] double dnn_bytes(const kernels::DnnShape& shape, TreeView tree,
                                  Index members) const;
   [[nodiscard]] Index dnn_batch_size(const kernels::DnnShape& shape) const;
+
   std::unique_ptr<DnnBatch> load(const DnnProblems& problems, const Deadline& deadline);
-  Descended descend(std::span<Plan> plans, DescentLimits limits, const Deadline& deadline);
+  Descended descend(std::span<StoredPlan> plans, DescentLimits limits, const Deadline& deadline);
+  Tangent tangent_at(const StoredPlan& plan);
+
+  /// It covers this rank's own scenarios, and is made on first use.
+  TreeWorker& worker();
 
  private:
-  double descend_together(Plan& plan, DescentLimits limits, const Deadline& deadline);
+  double descend_together(StoredPlan& plan, DescentLimits limits, const Deadline& deadline);
 
   Backend& local_;
   const Model& model_;
-  std::unique_ptr<Descent> descent_;  // It is made on first use.
+  std::unique_ptr<TreeWorker> worker_;
 };
 
 }  // namespace quadbound::stqp

@@ -18,6 +18,8 @@ std::mutex lock;
 Settings chosen_settings;
 Record the_record;
 std::set<const Object*> objects;
+std::vector<std::unique_ptr<const Library>> libraries;
+unsigned long long resets = 0;
 bool has_crashed = false;
 thread_local int device_of_thread = 0;
 thread_local cudaError_t last_error = cudaSuccess;
@@ -38,6 +40,8 @@ cudaError_t run_locked(const Work& body) {
 
 void reset(const Settings& settings) {
   if (live_objects() > 0) throw std::logic_error("the last test left something on the GPU");
+  libraries.clear();
+  ++resets;
   chosen_settings = settings;
   the_record = {};
   has_crashed = false;
@@ -59,7 +63,7 @@ int current_device() {
   return device_of_thread;
 }
 std::int64_t live_objects() {
-  return std::ssize(objects) + live_allocations();
+  return std::ssize(objects) - std::ssize(libraries) + live_allocations();
 }
 
 Object::Object() : device(device_of_thread) {
@@ -117,6 +121,11 @@ cudaError_t release_call(const Work& body) {
   return run_locked(body);
 }
 
+Library::Library() {
+  libraries.emplace_back(this);
+  ++the_record.library_handles;
+}
+
 cudaError_t Library::set_stream(Library* handle, cudaStream_t stream) {
   return call([&] {
     require_usable(handle);
@@ -147,6 +156,13 @@ cudaError_t cudaSetDevice(int device) {
   return call([&] {
     require(device >= 0 && device < settings().devices, "there is no such device");
     device_of_thread = device;
+  });
+}
+
+cudaError_t cudaStreamGetId(cudaStream_t stream, unsigned long long* number) {
+  return call([&] {
+    require(stream == cudaStreamLegacy, "only the default stream's number is simulated");
+    *number = resets << 8U | static_cast<unsigned>(device_of_thread);
   });
 }
 

@@ -56,6 +56,8 @@ cudaError_t destroy(Handle* handle) {
 
 /// A library's handle.
 struct Library : Object {
+  Library();
+
   cudaStream_t stream = nullptr;  // the default stream is never right here
 
   static cudaError_t set_stream(Library* handle, cudaStream_t stream);

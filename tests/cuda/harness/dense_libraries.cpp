@@ -62,9 +62,6 @@ std::size_t host_workspace(std::int64_t count) {
 cublasStatus_t cublasCreate(cublasHandle_t* handle) {
   return for_cublas(call([&] { *handle = new cublasContext; }));
 }
-cublasStatus_t cublasDestroy(cublasHandle_t handle) {
-  return for_cublas(destroy(handle));
-}
 cublasStatus_t cublasSetStream(cublasHandle_t handle, cudaStream_t stream) {
   return for_cublas(Library::set_stream(handle, stream));
 }
@@ -104,9 +101,6 @@ cublasStatus_t cublasDgemmStridedBatched(cublasHandle_t handle, cublasOperation_
 
 cusolverStatus_t cusolverDnCreate(cusolverDnHandle_t* handle) {
   return for_cusolver(call([&] { *handle = new cusolverDnContext; }));
-}
-cusolverStatus_t cusolverDnDestroy(cusolverDnHandle_t handle) {
-  return for_cusolver(destroy(handle));
 }
 cusolverStatus_t cusolverDnSetStream(cusolverDnHandle_t handle, cudaStream_t stream) {
   return for_cusolver(Library::set_stream(handle, stream));

@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -14,6 +15,8 @@ struct Settings {
   int devices = 2;
   bool has_driver = true;
   int multiprocessors = 1;  ///< few, so that small problems need more than one grid
+  int kilohertz = 1'500'000;
+  int single_to_double = 2;  ///< Single precision is so many times faster.
   std::int64_t shared_bytes = 64 << 10;
   std::int64_t memory_bytes = 256 << 20;
   /// Larger allocations fail although the memory is free.
@@ -38,15 +41,23 @@ struct Record {
   std::int64_t sparse_products = 0;
   std::int64_t eigenproblem_batches = 0;
   std::int64_t peak_bytes = 0;
+  std::int64_t bytes_up = 0;
+  std::int64_t bytes_down = 0;
+  std::int64_t library_handles = 0;  ///< So many were created.
+  /// These are the tasks of all kernels that have run, and the most shared memory of a block.
+  std::set<std::string> tasks;
+  std::int64_t most_shared_bytes = 0;
   /// Uses of the GPU that are wrong, whatever they would have done on real hardware.
   std::vector<std::string> violations;
 };
 
-/// Starts afresh. Nothing may be alive.
+/// It starts afresh, as a reset of the device does. Only the libraries' handles may be alive.
 void reset(const Settings& settings = {});
 Settings& settings();
 Record record();
-/// Allocations, streams, graphs, handles and descriptors.
+/// It returns the mangled names of the back end's tasks that are not in the record.
+std::vector<std::string> tasks_never_run();
+/// It counts allocations, streams, graphs and descriptors.
 std::int64_t live_objects();
 
 }  // namespace harness

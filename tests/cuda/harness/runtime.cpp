@@ -21,7 +21,26 @@ void wait_for(cudaStream_t stream, const char* name) {
   ++open_record().waits;
 }
 
+std::set<std::string>& listed_tasks() {
+  static std::set<std::string> names;
+  return names;
+}
+
 }  // namespace
+
+const char* list_task(const char* name) noexcept {
+  listed_tasks().insert(name);
+  return name;
+}
+
+std::vector<std::string> tasks_never_run() {
+  const Record so_far = record();
+  std::vector<std::string> names;
+  for (const std::string& name : listed_tasks()) {
+    if (name.starts_with("N9quadbound4cuda") && !so_far.tasks.contains(name)) names.push_back(name);
+  }
+  return names;
+}
 
 cudaError_t allow_shared_bytes(KernelAddress kernel, int bytes) {
   return call([&] {
@@ -30,7 +49,7 @@ cudaError_t allow_shared_bytes(KernelAddress kernel, int bytes) {
   });
 }
 
-cudaError_t launch(const cudaLaunchConfig_t& config, KernelAddress kernel,
+cudaError_t launch(const cudaLaunchConfig_t& config, KernelAddress kernel, const char* task,
                    std::initializer_list<std::span<const std::byte>> arguments,
                    std::function<void()> thread) {
   return call([&] {
@@ -45,8 +64,12 @@ cudaError_t launch(const cudaLaunchConfig_t& config, KernelAddress kernel,
       require(!holds_foreign_pointer(bytes, current_device()),
               "a kernel's argument points outside the device's memory");
     }
-    submit(config.stream, [config, thread = std::move(thread)] {
-      ++open_record().kernels;
+    submit(config.stream, [config, task, thread = std::move(thread)] {
+      Record& so_far = open_record();
+      ++so_far.kernels;
+      so_far.tasks.insert(task);
+      so_far.most_shared_bytes =
+          std::max<std::int64_t>(so_far.most_shared_bytes, config.dynamicSmemBytes);
       const std::string fault = run_grid(config, thread);
       require(fault.empty(), fault);
     });
@@ -82,7 +105,15 @@ cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device) {
                    static_cast<std::size_t>(settings().shared_bytes),
                    7,
                    5,
-                   settings().multiprocessors};
+                   settings().multiprocessors,
+                   1024,
+                   static_cast<std::size_t>(settings().shared_bytes + 1024)};
+  });
+}
+
+cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int /*device*/) {
+  return call([&] {
+    *value = attribute == cudaDevAttrClockRate ? settings().kilohertz : settings().single_to_double;
   });
 }
 
@@ -102,7 +133,7 @@ cudaError_t cudaMalloc(void** memory, std::size_t bytes) {
         static_cast<std::int64_t>(bytes) <= most ? allocate(bytes, current_device()) : nullptr;
     if (*memory == nullptr) fail_with(cudaErrorMemoryAllocation);
     ++open_record().allocations;
-    open_record().peak_bytes = std::max(record().peak_bytes, allocated_bytes());
+    open_record().peak_bytes = std::max(open_record().peak_bytes, allocated_bytes());
   });
 }
 
@@ -118,6 +149,8 @@ cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaM
   return call([&] {
     wait_for(stream, "a copy of pageable memory");
     const bool is_upload = kind == cudaMemcpyHostToDevice;
+    (is_upload ? open_record().bytes_up : open_record().bytes_down) +=
+        static_cast<std::int64_t>(bytes);
     require_on_device(is_upload ? to : from, bytes, "one end of a copy");
     require(!is_upload || !holds_foreign_pointer({static_cast<const std::byte*>(from), bytes},
                                                  current_device()),

@@ -17,16 +17,9 @@ struct cusparseSpMatDescr : Object {
   const double* values = nullptr;
 };
 
-struct cusparseDnMatDescr : Object {
-  std::int64_t rows = 0;
-  std::int64_t columns = 0;
-  std::int64_t row_stride = 0;
-  std::int64_t column_stride = 0;
+struct cusparseDnVecDescr : Object {
+  std::int64_t size = 0;
   double* values = nullptr;
-
-  [[nodiscard]] double& at(std::int64_t i, std::int64_t j) const {
-    return values[i * row_stride + j * column_stride];
-  }
 };
 
 namespace {
@@ -35,17 +28,17 @@ cusparseStatus_t for_cusparse(cudaError_t error) {
   return error == cudaSuccess ? CUSPARSE_STATUS_SUCCESS : CUSPARSE_STATUS_INVALID_VALUE;
 }
 
-std::size_t workspace(const cusparseSpMatDescr& a, const cusparseDnMatDescr& c) {
-  return a.entries + 8 * c.columns;
+std::size_t workspace(const cusparseSpMatDescr& a) {
+  return a.entries + 8;
 }
 
-void check_product(cusparseHandle_t handle, bool transposes, cusparseSpMatDescr_t a,
-                   cusparseDnMatDescr_t b, cusparseDnMatDescr_t c, cudaDataType type) {
-  for (const Object* object : std::initializer_list<const Object*>{handle, a, b, c})
+void check_product(cusparseHandle_t handle, cusparseOperation_t operation, cusparseSpMatDescr_t a,
+                   cusparseDnVecDescr_t x, cusparseDnVecDescr_t y, cudaDataType type) {
+  for (const Object* object : std::initializer_list<const Object*>{handle, a, x, y})
     require_usable(object);
-  require(!transposes && type == CUDA_R_64F, "this operation is not simulated");
-  require(a->columns == b->rows && a->rows == c->rows && b->columns == c->columns,
-          "the shapes of a product do not match");
+  require(operation == CUSPARSE_OPERATION_NON_TRANSPOSE && type == CUDA_R_64F,
+          "this operation is not simulated");
+  require(a->columns == x->size && a->rows == y->size, "the shapes of a product do not match");
 }
 
 void check_structure(const cusparseSpMatDescr& a) {
@@ -66,9 +59,6 @@ void check_structure(const cusparseSpMatDescr& a) {
 cusparseStatus_t cusparseCreate(cusparseHandle_t* handle) {
   return for_cusparse(call([&] { *handle = new cusparseContext; }));
 }
-cusparseStatus_t cusparseDestroy(cusparseHandle_t handle) {
-  return for_cusparse(destroy(handle));
-}
 cusparseStatus_t cusparseSetStream(cusparseHandle_t handle, cudaStream_t stream) {
   return for_cusparse(Library::set_stream(handle, stream));
 }
@@ -78,8 +68,8 @@ const char* cusparseGetErrorString(cusparseStatus_t /*status*/) {
 cusparseStatus_t cusparseDestroySpMat(cusparseSpMatDescr_t matrix) {
   return for_cusparse(destroy(matrix));
 }
-cusparseStatus_t cusparseDestroyDnMat(cusparseDnMatDescr_t matrix) {
-  return for_cusparse(destroy(matrix));
+cusparseStatus_t cusparseDestroyDnVec(cusparseDnVecDescr_t vector) {
+  return for_cusparse(destroy(vector));
 }
 
 cusparseStatus_t cusparseCreateCsr(cusparseSpMatDescr_t* matrix, std::int64_t rows,
@@ -105,57 +95,46 @@ cusparseStatus_t cusparseCreateCsr(cusparseSpMatDescr_t* matrix, std::int64_t ro
   }));
 }
 
-cusparseStatus_t cusparseCreateDnMat(cusparseDnMatDescr_t* matrix, std::int64_t rows,
-                                     std::int64_t columns, std::int64_t ld, void* values,
-                                     cudaDataType type, cusparseOrder_t order) {
+cusparseStatus_t cusparseCreateDnVec(cusparseDnVecDescr_t* vector, std::int64_t size, void* values,
+                                     cudaDataType type) {
   return for_cusparse(call([&] {
-    const bool by_columns = order == CUSPARSE_ORDER_COL;
     require(type == CUDA_R_64F, "the data is double");
-    require(ld >= (by_columns ? rows : columns),
-            "the leading dimension of a dense matrix is too small");
-    require_on_device(values, sizeof(double) * ld * (by_columns ? columns : rows),
-                      "a dense matrix");
-    cusparseDnMatDescr& made = *(*matrix = new cusparseDnMatDescr);
-    made.rows = rows;
-    made.columns = columns;
-    made.row_stride = by_columns ? 1 : ld;
-    made.column_stride = by_columns ? ld : 1;
+    require_on_device(values, sizeof(double) * size, "a dense vector");
+    cusparseDnVecDescr& made = *(*vector = new cusparseDnVecDescr);
+    made.size = size;
     made.values = static_cast<double*>(values);
   }));
 }
 
-cusparseStatus_t cusparseSpMM_bufferSize(cusparseHandle_t handle, cusparseOperation_t op_a,
-                                         cusparseOperation_t op_b, const void* /*alpha*/,
-                                         cusparseSpMatDescr_t a, cusparseDnMatDescr_t b,
-                                         const void* /*beta*/, cusparseDnMatDescr_t c,
-                                         cudaDataType compute_type, cusparseSpMMAlg_t /*only*/,
-                                         std::size_t* bytes) {
+cusparseStatus_t cusparseSpMV_bufferSize(cusparseHandle_t handle, cusparseOperation_t operation,
+                                         const void* /*alpha*/, cusparseSpMatDescr_t a,
+                                         cusparseDnVecDescr_t x, const void* /*beta*/,
+                                         cusparseDnVecDescr_t y, cudaDataType compute_type,
+                                         cusparseSpMVAlg_t /*only*/, std::size_t* bytes) {
   return for_cusparse(call([&] {
-    check_product(handle, op_a + op_b != 0, a, b, c, compute_type);
-    *bytes = workspace(*a, *c);
+    check_product(handle, operation, a, x, y, compute_type);
+    *bytes = workspace(*a);
   }));
 }
 
-cusparseStatus_t cusparseSpMM(cusparseHandle_t handle, cusparseOperation_t op_a,
-                              cusparseOperation_t op_b, const void* alpha, cusparseSpMatDescr_t a,
-                              cusparseDnMatDescr_t b, const void* beta, cusparseDnMatDescr_t c,
-                              cudaDataType compute_type, cusparseSpMMAlg_t /*only*/, void* buffer) {
+cusparseStatus_t cusparseSpMV(cusparseHandle_t handle, cusparseOperation_t operation,
+                              const void* alpha, cusparseSpMatDescr_t a, cusparseDnVecDescr_t x,
+                              const void* beta, cusparseDnVecDescr_t y, cudaDataType compute_type,
+                              cusparseSpMVAlg_t /*only*/, void* buffer) {
   return for_cusparse(call([&] {
-    check_product(handle, op_a + op_b != 0, a, b, c, compute_type);
-    require_no_capture("cusparseSpMM");
-    require_on_device(buffer, workspace(*a, *c), "the workspace");
+    check_product(handle, operation, a, x, y, compute_type);
+    require_no_capture("cusparseSpMV");
+    require_on_device(buffer, workspace(*a), "the workspace");
     const double kept = *static_cast<const double*>(beta);
     submit(handle->stream, [&] {
       ++open_record().sparse_products;
       check_structure(*a);
-      for (std::int64_t k = 0; k < c->rows * c->columns; ++k) {
-        const std::int64_t i = k % c->rows;
-        const std::int64_t j = k / c->rows;
+      for (std::int64_t i = 0; i < a->rows; ++i) {
         double sum = 0;
         for (std::int32_t e = a->offsets[i]; e < a->offsets[i + 1]; ++e)
-          sum += a->values[e] * b->at(a->indices[e], j);
-        c->at(i, j) =
-            *static_cast<const double*>(alpha) * sum + (kept != 0 ? kept * c->at(i, j) : 0);
+          sum += a->values[e] * x->values[a->indices[e]];
+        y->values[i] =
+            *static_cast<const double*>(alpha) * sum + (kept != 0 ? kept * y->values[i] : 0);
       }
     });
   }));

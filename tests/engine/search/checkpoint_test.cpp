@@ -29,8 +29,8 @@ struct Branching {
 
 const std::vector<Branching> branchings{
     {"dnn", "tests/data/stqp-pentagons.json", "dnn-search"},
-    {"envelope", "tests/data/stqp-dnn-distance-a.json", "envelope-search"},
-    {"envelope", "tests/data/stqp-uneven-a.json"},
+    {"cells", "tests/data/stqp-dnn-distance-a.json", "envelope-search"},
+    {"cells", "tests/data/stqp-uneven-a.json"},
     {"lp", "tests/data/qcqp-equality-a.json", "lp-search"},
     {"lp", "tests/data/pooling-deygupte4-like.json"},
     {"sdp", "tests/data/qcqp-quadratic-b.json", "sdp-search"},
@@ -293,9 +293,28 @@ TEST_CASE("version 1: the checkpoint of every search still resumes") {
     check_solution(problem, resumed);
     CHECK(resumed.summary().warnings ==
           front::answer(problem, {.options = with_method(method)}).summary().warnings);
-    CHECK(sections_in(scratch / "state") == sections_in(sample));  // each was found by its name
+    // Each section was found by its name. The envelope search turns its prisms into cells.
+    std::vector<std::string> expected = sections_in(sample);
+    std::ranges::replace(expected, std::string("envelope"), std::string("cells"));
+    CHECK_THAT(sections_in(scratch / "state"), Catch::UnorderedEquals(expected));
   }
   CHECK(count == 18);
+}
+
+TEST_CASE("an envelope search of release 0.2 or 0.4 keeps its bound and its open nodes") {
+  const Path sample = source_file(GENERATE("tests/samples/v1/checkpoints/envelope.checkpoint",
+                                           "tests/samples/v1-0.4/cells.checkpoint"));
+  const stqp::Problem problem =
+      stqp::read(source_file("tests/samples/v1/checkpoints/stqp-uneven-a.json"));
+  Options options{.method = "envelope-search", .resume = sample};
+  const stqp::Result resumed = stqp::solve(problem, options);
+  check_closes(resumed, options, stqp::solve(problem, {.gap = 1e-8}).objective.value());
+
+  options.time_limit = 0;
+  const stqp::Result loaded = stqp::solve(problem, options);
+  CHECK(loaded.nodes > 0);
+  CHECK(resumed.nodes > loaded.nodes);
+  CHECK(loaded.gap < stqp::solve(problem, {.time_limit = 0, .method = "envelope-search"}).gap);
 }
 
 }  // namespace

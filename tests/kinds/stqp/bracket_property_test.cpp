@@ -19,7 +19,7 @@ void for_each_tiny_tree(int first_seed, const Check& check) {
 std::vector<std::string> searches_for(const stqp::Problem& problem) {
   std::vector<std::string> methods{"auto", "dnn-search"};
   if (problem.stages.empty()) methods.emplace_back("support-search");
-  if (problem.stages.size() == 1) methods.emplace_back("envelope-search");
+  if (!problem.stages.empty()) methods.emplace_back("envelope-search");
   return methods;
 }
 

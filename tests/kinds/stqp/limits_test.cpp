@@ -30,7 +30,7 @@ TEST_CASE("a time limit ends every open-ended method with an answer") {
 
 TEST_CASE("a memory limit leaves a point and a cheaper bound") {
   const stqp::Problem problem = pentagon_tree({{3, 3, 5}, {10, 500}}, 1);
-  const Options options{.memory_limit = 0.5};
+  const Options options{.memory_limit = 0.5, .method = "dnn-search"};
   const stqp::Result result = stqp::solve(problem, options);
   check_consistent(problem, options, result);
   CHECK(result.status == Status::memory_limit);

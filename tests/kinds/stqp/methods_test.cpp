@@ -60,6 +60,21 @@ TEST_CASE("gaps in many scenarios of two stages do not multiply") {
   CHECK(stqp::solve(problem, {.node_limit = 1000}).status == Status::optimal);
 }
 
+TEST_CASE("gaps in many scenarios of a deep tree do not multiply either") {
+  const stqp::Problem problem = pentagon_tree({{1, 5, 5}, {6, 36}}, 1);
+  const Options options{.node_limit = 2000, .method = "envelope-search"};
+  const stqp::Result result = stqp::solve(problem, options);
+  check_consistent(problem, options, result);
+  CHECK(result.status == Status::optimal);
+}
+
+TEST_CASE("a solve has time both in kernels and on the host") {
+  const stqp::Problem problem = random_tree({{3, 3}, {50}, 1}, 1);
+  const stqp::Result on_device = stqp::solve(problem, {.method = "dnn"});
+  CHECK(on_device.kernel_seconds > 0);
+  CHECK(on_device.kernel_seconds < on_device.seconds);
+}
+
 TEST_CASE("the paper's bounds stand in the order that it proves") {
   const stqp::Problem problem = random_tree({{3, 2}, {4}, 1}, GENERATE(range(0, 8)));
   const double optimum = optimum_by_enumeration(problem);

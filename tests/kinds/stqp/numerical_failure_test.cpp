@@ -4,13 +4,35 @@
 
 #include "backend/cpu/cpu_backend.hpp"
 #include "support/claims.hpp"
+#include "support/forwarding_worker.hpp"
 #include "support/on_backend.hpp"
+#include "support/relaxations.hpp"
 #include "support/trees.hpp"
 
 namespace quadbound::test {
 namespace {
 
 /// Puts a NaN into one scenario of the first node, in the batches that it is told to.
+class PoisoningWorker final : public ForwardingWorker {
+ public:
+  PoisoningWorker(std::unique_ptr<TreeWorker> inner, TreeView tree, std::function<bool(int)> poisons)
+      : ForwardingWorker(std::move(inner)), tree_(tree), poisons_(std::move(poisons)) {}
+
+  std::unique_ptr<LocalDnnBatch> load(const DnnProblems& problems,
+                                      const Deadline& deadline) override {
+    const auto poison = [](Index member, Index leaf, double* state) {
+      if (member == 0 && leaf == 1) state[0] = NAN;
+    };
+    return ForwardingWorker::load(
+        poisons_(batches_++) ? with_iterates(problems, tree_, poison) : problems, deadline);
+  }
+
+ private:
+  TreeView tree_;
+  std::function<bool(int)> poisons_;
+  int batches_ = 0;
+};
+
 class PoisoningBackend final : public cpu::CpuBackend {
  public:
   explicit PoisoningBackend(std::function<bool(int)> poisons)
@@ -21,20 +43,12 @@ class PoisoningBackend final : public cpu::CpuBackend {
     return 2;
   }
 
-  std::unique_ptr<LocalDnnBatch> load(const DnnProblems& problems,
-                                      const Deadline& deadline) override {
-    DnnProblems spoilt = problems;
-    spoilt.fill = [fill = problems.fill, poisons = poisons_(batches_++)](
-                      Index member, Index leaf, double* cost, double* state) {
-      fill(member, leaf, cost, state);
-      if (poisons && member == 0 && leaf == 1) state[0] = NAN;
-    };
-    return CpuBackend::load(spoilt, deadline);
+  std::unique_ptr<TreeWorker> load_tree(TreeView tree) override {
+    return std::make_unique<PoisoningWorker>(CpuBackend::load_tree(tree), tree, poisons_);
   }
 
  private:
   std::function<bool(int)> poisons_;
-  int batches_ = 0;
 };
 
 const Options search{.method = "dnn-search", .starts = 1};

@@ -6,6 +6,7 @@
 #include "core/random.hpp"
 #include "support/claims.hpp"
 #include "support/files.hpp"
+#include "support/forwarding_worker.hpp"
 #include "support/on_backend.hpp"
 #include "support/ranks.hpp"
 #include "support/trees.hpp"
@@ -32,7 +33,6 @@ TEST_CASE("on any split of the scenarios, each method holds the enumerated optim
     const double optimum = optimum_by_enumeration(problem);
     for (const std::string method :
          {"auto", "dnn-search", "envelope-search", "fw", "closed-form", "envelope", "dnn"}) {
-      if (method == "envelope-search" && problem.stages.size() > 1) continue;
       CAPTURE(method);
       const Options options{
           .iteration_limit = method == "dnn" ? std::optional<Index>(200) : std::nullopt,
@@ -193,6 +193,22 @@ TEST_CASE("a stop on one rank, at any exchange, ends all with a valid bracket") 
   }
 }
 
+TEST_CASE("MPI that allows no second thread gets none by default, and a warning") {
+  const auto errors = on_ranks(1, [](Communicator ranks) {
+    const auto warnings_with = [&](int threads) {
+      return stqp::sharded::solve(tiny_tree(2), ranks, {.threads = threads}).warnings;
+    };
+    CHECK(warnings_with(2).empty());
+    ranks.is_single_threaded = 1;
+    CHECK(Ranks(&ranks).threads_for(0) == 1);
+    CHECK(warnings_with(1).empty());
+    CHECK(warnings_with(2) == std::vector<std::string>{
+        "MPI was initialised for a single thread, but the options ask for more; ask "
+        "MPI_Init_thread for MPI_THREAD_FUNNELED"});
+  });
+  CHECK(errors[0].empty());
+}
+
 TEST_CASE("a limit on one rank holds for all") {
   const stqp::Problem problem = pentagon_tree({{1, 5}, {2}}, 1);
   const auto status_with = [&](const Options& second) {
@@ -209,14 +225,27 @@ TEST_CASE("a limit on one rank holds for all") {
 }
 
 /// Cannot load more than a number of nodes at once.
+class CrampedWorker final : public ForwardingWorker {
+ public:
+  CrampedWorker(std::unique_ptr<TreeWorker> inner, std::size_t most)
+      : ForwardingWorker(std::move(inner)), most_(most) {}
+
+  std::unique_ptr<LocalDnnBatch> load(const DnnProblems& problems,
+                                      const Deadline& deadline) override {
+    if (problems.members.size() > most_) throw std::bad_alloc();
+    return ForwardingWorker::load(problems, deadline);
+  }
+
+ private:
+  std::size_t most_;
+};
+
 class CrampedBackend final : public cpu::CpuBackend {
  public:
   explicit CrampedBackend(std::size_t most) : CpuBackend(1, "auto"), most_(most) {}
 
-  std::unique_ptr<LocalDnnBatch> load(const DnnProblems& problems,
-                                      const Deadline& deadline) override {
-    if (problems.penalties.size() > most_) throw std::bad_alloc();
-    return CpuBackend::load(problems, deadline);
+  std::unique_ptr<TreeWorker> load_tree(TreeView tree) override {
+    return std::make_unique<CrampedWorker>(CpuBackend::load_tree(tree), most_);
   }
 
  private:

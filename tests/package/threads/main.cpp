@@ -32,7 +32,7 @@ std::string result_of(const quadbound_problem* problem, const quadbound_options*
   std::string text = json;
   quadbound_result_free(result);
   const std::size_t seconds = text.find("\"seconds\"");
-  return text.erase(seconds, text.find('\n', seconds) - seconds);
+  return text.erase(seconds, text.find("\"warnings\"", seconds) - seconds);
 }
 
 }  // namespace

@@ -5,7 +5,9 @@
 #include <cstddef>
 #include <functional>
 #include <span>
+#include <tuple>
 #include <type_traits>
+#include <typeinfo>
 
 // NOLINTBEGIN(bugprone-macro-parentheses)
 #define __host__
@@ -30,6 +32,9 @@ inline dim3 gridDim;
 void __syncthreads();
 void __syncwarp(unsigned mask);
 double __shfl_sync(unsigned mask, double value, int lane, int width);
+inline float __shfl_sync(unsigned mask, float value, int lane, int width) {
+  return static_cast<float>(__shfl_sync(mask, static_cast<double>(value), lane, width));
+}
 
 enum cudaError_t {
   cudaSuccess = 0,
@@ -42,10 +47,12 @@ enum cudaError_t {
 enum cudaMemcpyKind { cudaMemcpyHostToDevice = 1, cudaMemcpyDeviceToHost = 2 };
 enum cudaStreamCaptureMode { cudaStreamCaptureModeThreadLocal = 1 };
 enum cudaFuncAttribute { cudaFuncAttributeMaxDynamicSharedMemorySize = 8 };
+enum cudaDeviceAttr { cudaDevAttrClockRate = 13, cudaDevAttrSingleToDoublePrecisionPerfRatio = 87 };
 enum cudaDataType { CUDA_R_32F = 0, CUDA_R_64F = 1 };
 inline constexpr unsigned cudaStreamNonBlocking = 1;
 
 using cudaStream_t = struct CUstream_st*;
+inline CUstream_st* const cudaStreamLegacy = nullptr;
 using cudaGraph_t = struct CUgraph_st*;
 using cudaGraphExec_t = struct CUgraphExec_st*;
 
@@ -56,6 +63,8 @@ struct cudaDeviceProp {
   int major;
   int minor;
   int multiProcessorCount;
+  int maxThreadsPerMultiProcessor;
+  std::size_t sharedMemPerMultiprocessor;
 };
 
 struct cudaLaunchConfig_t {
@@ -67,6 +76,7 @@ struct cudaLaunchConfig_t {
 
 cudaError_t cudaGetDeviceCount(int* count);
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device);
+cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int device);
 cudaError_t cudaSetDevice(int device);
 cudaError_t cudaGetLastError();
 const char* cudaGetErrorString(cudaError_t error);
@@ -79,6 +89,7 @@ cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaM
 cudaError_t cudaMemsetAsync(void* memory, int value, std::size_t bytes, cudaStream_t stream);
 
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned flags);
+cudaError_t cudaStreamGetId(cudaStream_t stream, unsigned long long* number);
 cudaError_t cudaStreamDestroy(cudaStream_t stream);
 cudaError_t cudaStreamSynchronize(cudaStream_t stream);
 cudaError_t cudaStreamBeginCapture(cudaStream_t stream, cudaStreamCaptureMode mode);
@@ -94,9 +105,14 @@ namespace harness {
 using KernelAddress = void (*)();
 
 cudaError_t allow_shared_bytes(KernelAddress kernel, int bytes);
-cudaError_t launch(const cudaLaunchConfig_t& config, KernelAddress kernel,
+cudaError_t launch(const cudaLaunchConfig_t& config, KernelAddress kernel, const char* task,
                    std::initializer_list<std::span<const std::byte>> arguments,
                    std::function<void()> thread);
+
+/// It puts a task on the list of those that the program could launch, and returns its name.
+const char* list_task(const char* name) noexcept;
+template <class Task>
+inline const char* const listed_task = list_task(typeid(Task).name());
 
 /// Without padding, which could pass for a pointer.
 template <class Argument>
@@ -119,6 +135,8 @@ cudaError_t cudaFuncSetAttribute(void (*kernel)(Parameters...), cudaFuncAttribut
 template <class... Parameters>
 cudaError_t cudaLaunchKernelEx(const cudaLaunchConfig_t* config, void (*kernel)(Parameters...),
                                std::type_identity_t<Parameters>... arguments) {
+  using Task = std::tuple_element_t<0, std::tuple<Parameters..., int>>;
   return harness::launch(*config, reinterpret_cast<harness::KernelAddress>(kernel),
+                         harness::listed_task<Task>,
                          {harness::bytes_of(arguments)...}, [=] { kernel(arguments...); });
 }
