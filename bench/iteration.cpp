@@ -55,8 +55,9 @@ int main(int count, char** arguments) {
     if (count != 4)
       throw std::invalid_argument("usage: quadbound_iteration PROBLEM DEVICE single|double");
     using quadbound::Precision;
-    quadbound::measure(arguments[1], arguments[2],
-                       std::string_view(arguments[3]) == "single" ? Precision::fp32 : Precision::fp64);
+    quadbound::measure(
+        arguments[1], arguments[2],
+        std::string_view(arguments[3]) == "single" ? Precision::fp32 : Precision::fp64);
   } catch (const std::exception& error) {
     fmt::print(stderr, "{}\n", error.what());
     return 1;

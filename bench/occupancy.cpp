@@ -7,6 +7,7 @@
 #include <string>
 
 #include <cuda_occupancy.h>
+
 #include <fmt/format.h>
 
 #include "backend/kernels/frank_wolfe.hpp"
@@ -98,7 +99,8 @@ double least_occupancy(int architecture, const std::string& task, int on_threads
 int main(int count, char** arguments) {
   try {
     if (count != 6)
-      throw std::invalid_argument("usage: quadbound_occupancy ARCHITECTURE TASK THREADS TILES BLOCKS");
+      throw std::invalid_argument(
+          "usage: quadbound_occupancy ARCHITECTURE TASK THREADS TILES BLOCKS");
     fmt::print("{}\n", quadbound::cuda::least_occupancy(
                            std::stoi(arguments[1]), arguments[2], std::stoi(arguments[3]),
                            std::stoi(arguments[4]), std::stoi(arguments[5])));

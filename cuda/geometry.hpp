@@ -18,6 +18,8 @@ inline constexpr int resident_threads = 512;
 inline constexpr Index default_shared_bytes = 48 * 1024;
 /// The runtime keeps so many for each block.
 inline constexpr Index reserved_shared_bytes = 1024;
+/// Shared memory is handed out in multiples of this.
+inline constexpr Index shared_granule = 128;
 /// A block's team has so many doubles for each warp, to reduce in.
 inline constexpr int doubles_per_warp = 8;
 
@@ -63,9 +65,10 @@ inline Tiling team_for(Index length) {
 inline Tiling filling_team(const Multiprocessor& limits, Index length, Index shared_doubles) {
   Tiling tiling{tile_width(length), shared_doubles};
   for (; tiling.width < resident_threads; tiling.width *= 2) {
+    const Index bytes =
+        divide_up(tiling.block_bytes(), shared_granule) * shared_granule + reserved_shared_bytes;
     const Index blocks =
-        std::min(limits.shared_bytes / (tiling.block_bytes() + reserved_shared_bytes),
-                 resident_threads / tiling.block_threads());
+        std::min(limits.shared_bytes / bytes, resident_threads / tiling.block_threads());
     if (4 * blocks * tiling.block_threads() >= limits.threads) break;
   }
   return tiling;

@@ -87,8 +87,8 @@ class AccurateSum {
   double lost_ = 0;
 };
 
-/// This is their Dot2, which has a quarter of the work. The error of n terms is at most (n epsilon)²
-/// times the sum of their sizes.
+/// This is their Dot2, which has a quarter of the work. The error of n terms is at most (n
+/// epsilon)² times the sum of their sizes.
 class CompensatedSum {
  public:
   void add(double term) { low_ += two_sum(high_, term); }

@@ -60,13 +60,14 @@ TEST_CASE("a NaN in one scenario fails its own member and no other") {
   const Relaxations relaxations(random_tree({{2, 2}, {3}, 2}, 1), 3);
   const DnnProblems poisoned = with_iterates(relaxations.problems(), relaxations.tree(),
                                              [&](Index member, Index leaf, double* state) {
-    if (member == 1 && leaf == 2) state[entry] = poison;
-  });
+                                               if (member == 1 && leaf == 2) state[entry] = poison;
+                                             });
   for (const cpu::LaneKernels* kernels : cpu::available_kernels()) {
     CAPTURE(kernels->name, poison, entry);
     cpu::CpuBackend backend(1, kernels->name);
     const std::vector<DnnReport> clean = reports_after(backend, relaxations, 500);
-    const std::vector<DnnReport> reports = reports_after(backend, relaxations.tree(), poisoned, 500);
+    const std::vector<DnnReport> reports =
+        reports_after(backend, relaxations.tree(), poisoned, 500);
     CHECK(reports[1].bound == -infinity);
     CHECK(reports[0].bound == Approx(clean[0].bound).margin(1e-8));
     CHECK(reports[2].bound == Approx(clean[2].bound).margin(1e-8));
@@ -80,11 +81,11 @@ TEST_CASE("a bound is valid at any iterate, however wild") {
     const stqp::Problem problem = tiny_tree(seed);
     const Relaxations relaxations(problem, 2);
     const Index entries = kernels::triangle(relaxations.problems().shape.order);
-    DnnProblems wild = with_iterates(relaxations.problems(), relaxations.tree(),
-                                     [&](Index member, Index leaf, double* state) {
-      for (Index e = 0; e < entries; ++e)
-        state[e] = size * std::sin(static_cast<double>(e * e + 7 * leaf + member));
-    });
+    DnnProblems wild = with_iterates(
+        relaxations.problems(), relaxations.tree(), [&](Index member, Index leaf, double* state) {
+          for (Index e = 0; e < entries; ++e)
+            state[e] = size * std::sin(static_cast<double>(e * e + 7 * leaf + member));
+        });
     wild.precision = seed % 2 == 0 ? Precision::fp64 : Precision::fp32;
     const double optimum = relaxations.model().units().factor * optimum_by_enumeration(problem);
     cpu::CpuBackend backend(1, "auto");

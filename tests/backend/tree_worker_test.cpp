@@ -25,11 +25,10 @@ double slope_by_enumeration(const kernels::StageView& leaves, Index leaf, Values
   for (Index i = 0; i < size; ++i) {
     for (Index j = 0; j < size; ++j)
       curvature.push_back(leaves.factor[leaf] * path.back() * leaves.curvature(leaf).at(i, j));
-    linear.push_back(leaves.factor[leaf] *
-                     (2 * leaves.coupling(leaf).row_times(i, path.data()) + leaves.linear(leaf, i)));
+    linear.push_back(leaves.factor[leaf] * (2 * leaves.coupling(leaf).row_times(i, path.data()) +
+                                            leaves.linear(leaf, i)));
   }
-  return optimum_by_enumeration(
-      {.A = Array({size, size}, curvature), .a = Array({size}, linear)});
+  return optimum_by_enumeration({.A = Array({size, size}, curvature), .a = Array({size}, linear)});
 }
 
 /// Random decisions above each parent of leaves, several times over. Some leave no mass, or all.
@@ -51,7 +50,8 @@ struct Queries {
     for (Index q = 0; q < std::ssize(parents); ++q) {
       for (Index leaf = 0; leaf < tree.back().count; ++leaf) {
         if (tree.back().parent[leaf] != parents[q]) continue;
-        sums[q] += slope_by_enumeration(tree.back(), leaf, Values(paths).subspan(q * length, length));
+        sums[q] +=
+            slope_by_enumeration(tree.back(), leaf, Values(paths).subspan(q * length, length));
       }
     }
     return sums;

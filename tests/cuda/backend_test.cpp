@@ -41,10 +41,10 @@ Figures trace(Backend& backend, TreeView tree, const DnnProblems& problems) {
 void check_follows_cpu(Backend& gpu, TreeView tree, const DnnProblems& from_zero) {
   const DnnProblems problems =
       with_iterates(from_zero, tree, [&](Index member, Index leaf, double* state) {
-    Random random(member, leaf);
-    std::generate_n(state, kernels::triangle(from_zero.shape.order),
-                    [&] { return random.normal() / 4; });
-  });
+        Random random(member, leaf);
+        std::generate_n(state, kernels::triangle(from_zero.shape.order),
+                        [&] { return random.normal() / 4; });
+      });
   cpu::CpuBackend cpu(1, "auto");
   CHECK_THAT(trace(gpu, tree, problems),
              Catch::Approx(trace(cpu, tree, problems)).epsilon(2e-8).margin(2e-8));
@@ -119,8 +119,8 @@ TEST_CASE_METHOD(OnGpu, "a NaN fails its own member of a GPU batch and no other"
   const Relaxations relaxations(random_tree({{2, GENERATE(2, 82)}, {1}}, 1), 2);
   const DnnProblems poisoned = with_iterates(relaxations.problems(), relaxations.tree(),
                                              [](Index member, Index /*leaf*/, double* state) {
-    if (member == 1) state[14] = NAN;
-  });
+                                               if (member == 1) state[14] = NAN;
+                                             });
   const std::vector<DnnReport> reports = reports_after(*open(), relaxations.tree(), poisoned, 2);
   CHECK(reports[1].bound == -infinity);
   CHECK(reports[0].bound == Approx(reports_after(*open(), relaxations, 2)[0].bound).epsilon(1e-12));

@@ -51,8 +51,7 @@ TEST_CASE_METHOD(OnHarness, "large orders go through the libraries in slices, wi
   const Relaxations relaxations(random_tree({{1, 2}, {130}}, 1), 2);
   const auto backend = open();
   const double expected = reports_after(*open_cpu({}), relaxations, 1)[1].bound;
-  CHECK(reports_after(*backend, relaxations, 1)[1].bound ==
-        Approx(expected).epsilon(1e-9));
+  CHECK(reports_after(*backend, relaxations, 1)[1].bound == Approx(expected).epsilon(1e-9));
   CHECK(harness::record().eigenproblem_batches == 3 * 2);
 
   const LoadedBatch batch(*backend, relaxations.tree(), relaxations.problems());
@@ -63,8 +62,8 @@ TEST_CASE_METHOD(OnHarness, "large orders go through the libraries in slices, wi
 
 TEST_CASE_METHOD(OnHarness, "no answer depends on the order of threads and blocks") {
   const stqp::Problem problem = random_tree({{3, 2, 2}, {3, 9}, 2, GENERATE(1.0, 0.5)}, 1);
-  const Options options{.node_limit = 3, .iteration_limit = 10, 
-                        .method = GENERATE("dnn", "auto"), .starts = 3};
+  const Options options{
+      .node_limit = 3, .iteration_limit = 10, .method = GENERATE("dnn", "auto"), .starts = 3};
   const auto solve = [&](const stqp::Problem& tree, const Options& given) {
     return test::solve_on(tree, given, [&](auto&) { return open(infinity, 1); });
   };
@@ -297,7 +296,8 @@ TEST_CASE_METHOD(OnHarness,
   static const GpuModule unchecked = source()();
   const auto solve = [](const stqp::Problem& problem, const Options& options) {
     return test::solve_on(problem, options, [&](auto& warnings) {
-      return open_backend(options, []() -> const GpuModule& { return unchecked; }, warnings);
+      return open_backend(
+          options, []() -> const GpuModule& { return unchecked; }, warnings);
     });
   };
   CHECK_THROWS_AS(solve(tiny_tree(2), {.device = "cuda"}), ResourceError);

@@ -29,17 +29,23 @@ std::vector<std::array<std::int64_t, 2>> traffic_of_jobs(Backend& gpu, Index sce
   SlopeRange slope{};
   const std::vector<std::function<void()>> jobs{
       [&] { plan = numbered_start(*worker, relaxations.tree(), 2); },
-      [&] { worker->descend({&plan, 1}, {0, 2}, no_deadline); },
+      [&] {
+        worker->descend({&plan, 1}, {0, 2}, no_deadline);
+      },
       [&] { worker->sum_tangents(plan); },
       [&] { worker->sum_closed_forms({}); },
       [&] { worker->has_convex_paths(1e3, no_deadline); },
       [&] { worker->sum_corner_slopes(); },
-      [&] { worker->sum_slopes({std::array<Index, 1>{0}, plan.upper[0], 1e6}, {&slope, 1}, no_deadline); },
+      [&] {
+        worker->sum_slopes({std::array<Index, 1>{0}, plan.upper[0], 1e6}, {&slope, 1}, no_deadline);
+      },
       [&] { plan = worker->respond(plan.upper, 1e6, no_deadline); },
       [&] { batch = worker->load(problems, no_deadline); },
       [&] { batch->certify(reports); },
       [&] { batch->iterate(1); },
-      [&] { batch->round(0, {{plan.upper[0]}, {}}); },
+      [&] {
+        batch->round(0, {{plan.upper[0]}, {}});
+      },
       [&] { batch->save(0); }};
   std::vector<std::array<std::int64_t, 2>> traffic;
   for (const auto& job : jobs) {

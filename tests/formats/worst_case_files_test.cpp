@@ -1,6 +1,5 @@
 #include <catch2/catch.hpp>
 #include <nlohmann/json.hpp>
-
 #include <quadbound/systemic_risk.hpp>
 
 #include "kinds/registry.hpp"

@@ -41,8 +41,8 @@ std::vector<DnnReport> reports_after(Backend& backend, const Relaxations& relaxa
 }
 
 StoredPlan numbered_start(TreeWorker& worker, TreeView tree, Index start) {
-  return worker.draw_start({start, std::vector<std::uint64_t>(tree.size(), 7 + start),
-                            std::vector<Index>(tree.size())});
+  return worker.draw_start(
+      {start, std::vector<std::uint64_t>(tree.size(), 7 + start), std::vector<Index>(tree.size())});
 }
 
 }  // namespace quadbound::test

@@ -40,14 +40,14 @@ struct WideJacobi {
       __builtin_memcpy(row(vectors, i), problem.vectors + i * order, order * sizeof(double));
     }
     using kernels::Part;
-    kernels::multiply_rows<Part::whole, Lanes>(team, 
-        {vectors, order}, {matrix, order}, length,
+    kernels::multiply_rows<Part::whole, Lanes>(
+        team, {vectors, order}, {matrix, order}, length,
         [&](Index i, Index j, Lanes sum) { row(images, i)[j] = total(sum); });
 
     bool rotated = true;
     for (int sweep = 0; sweep < rule.sweeps && rotated; ++sweep) {
-      kernels::multiply_rows<Part::lower, Lanes>(team, 
-          {vectors, order}, {images, order}, length, [&](Index i, Index j, Lanes sum) {
+      kernels::multiply_rows<Part::lower, Lanes>(
+          team, {vectors, order}, {images, order}, length, [&](Index i, Index j, Lanes sum) {
             problem.reduced[kernels::triangle(i) + j] = total(sum);
           });
       rotated = run_sweep(problem, vectors, images, length);

@@ -19,7 +19,6 @@ using Blocks = SampleTree::Blocks;
 
 constexpr double double_agreement = 1e-8;
 constexpr double single_agreement = 1e-3;  // The back ends rotate in different orders.
-constexpr Index two_levels_of_sums = 35;   // So many siblings need them.
 constexpr Index order_for_blocks = 38;     // It needs more than 48 KiB of shared memory.
 constexpr Index order_for_cusolver = 84;   // It fits no GPU's shared memory.
 constexpr Index length_for_blocks = 520;   // A loop of this length gets a block.
@@ -52,10 +51,10 @@ Figures pass_over(Backend& backend, const SampleTree& sample) {
   Figures figures = worker->sum_tangents(start);
   append(figures, worker->sum_closed_forms({}));
   append(figures, worker->sum_corner_slopes()[0]);
-  if (tree[0].size >= length_for_blocks) return figures;
-
   for (const double shift : {0.0, -1.0})
     figures.push_back(worker->has_convex_paths(shift, no_deadline) ? 1 : 0);
+  if (tree.back().above + tree.back().size >= length_for_blocks) return figures;
+
   append(figures, worker->fetch(worker->respond(start.upper, sample_budget, no_deadline)).back());
   const std::array<Index, 2> parents{0, tree[tree.size() - 2].count - 1};
   const Index length = tree.back().above + 1;
@@ -108,13 +107,13 @@ Figures branch(Backend& backend, const SampleTree& sample) {
   problems.members[0].start = batch->save(1);
   DnnReport report;
   worker->load(problems, no_deadline)->certify({&report, 1});
-  figures.push_back(report.estimate * double_agreement /
-                    single_agreement);  // It was saved in floats.
+  // The iterate was saved in floats.
+  figures.push_back(report.estimate * double_agreement / single_agreement);
   return figures;
 }
 
 /// It runs two exact iterations on a quadratic program with a row and a cone of each kind.
-Figures iterate_on_cones(Backend& backend) {
+Figures iterate_on_cones(Backend& backend, Index cone_size) {
   convex::Program program;
   Random random(2);
   for (Index j = 0; j < 3; ++j) {
@@ -122,11 +121,12 @@ Figures iterate_on_cones(Backend& backend) {
     program.curvature.add(j, 1);
     program.curvature.end_row();
   }
-  for (Index i = 0; i < 7; ++i) {
+  for (Index i = 0; i < cone_size + 4; ++i) {
     for (Index j = 0; j < 3; ++j) program.rows.add(j, random.uniform() - 0.5);
     program.end_cone_row(random.uniform() - 0.3);
   }
-  program.cones = {{convex::ConeKind::second_order, 3}, {convex::ConeKind::semidefinite, 2}};
+  program.cones = {{convex::ConeKind::second_order, cone_size},
+                   {convex::ConeKind::semidefinite, 2}};
   const convex::Result answer = convex::AdmmSolver(program, {backend, no_deadline, 1, infinity})
                                     .solve({&program, 1}, {}, {.iterations = 2})[0];
   Figures figures = answer.y;
@@ -135,12 +135,12 @@ Figures iterate_on_cones(Backend& backend) {
   return figures;
 }
 
-Figures scan_some_rows(Backend& backend) {
+Figures scan_some_rows(Backend& backend, Index rows) {
   Random random(3);
-  Figures numbers(3 * 12);
+  Figures numbers(3 * rows);
   for (double& number : numbers) number = random.uniform();
   const std::span<const double> all(numbers);
-  const RowSystem system{3, all, nullptr, all.first(12), all.last(12)};
+  const RowSystem system{3, all, nullptr, all.first(rows), all.last(rows)};
   std::vector<WorstRow> worst(2 * system.blocks());
   backend.scanner_of(system)->scan(all.first(6), worst, no_deadline);
   Figures figures;
@@ -162,13 +162,14 @@ void compare_back_ends(Backend& gpu, Backend& cpu) {
                                     subject, found, of_cpu[k]));
     }
   };
-  const SampleTree broad({2, 2}, two_levels_of_sums, Blocks::dense);
+  const SampleTree broad({1, 2}, 2 * length_for_blocks, Blocks::dense);
   const SampleTree deep({2, 1, 2}, 2, Blocks::sparse);
   const SampleTree wide({length_for_blocks, 1}, 1, Blocks::sparse);
-  const SampleTree for_blocks({1, order_for_blocks - 2}, 1, Blocks::dense);
+  const SampleTree wide_leaf({1, length_for_blocks}, 1, Blocks::sparse);
+  const SampleTree for_blocks({order_for_blocks - 2, 1}, 1, Blocks::dense);
   const SampleTree for_cusolver({1, order_for_cusolver - 2}, 1, Blocks::dense);
 
-  for (const SampleTree* sample : {&broad, &deep, &wide})
+  for (const SampleTree* sample : {&broad, &deep, &wide, &wide_leaf})
     compare("pass over a tree", [&](Backend& on) { return pass_over(on, *sample); });
   compare("descent", [&](Backend& on) { return descend(on, deep, {1e-9, 200}); });
   compare(
@@ -177,16 +178,18 @@ void compare_back_ends(Backend& gpu, Backend& cpu) {
         return descend(on, wide, {1e-2, 1});
       },
       single_agreement);
-  compare("relaxation", [&](Backend& on) { return branch(on, deep); });
-  for (const SampleTree* sample : {&for_blocks, &for_cusolver})
-    compare("relaxation", [&](Backend& on) { return relax(on, *sample, Precision::fp64); });
+  for (const SampleTree* sample : {&broad, &deep, &for_blocks})
+    compare("relaxation", [&](Backend& on) { return branch(on, *sample); });
+  compare("relaxation", [&](Backend& on) { return relax(on, for_cusolver, Precision::fp64); });
   for (const SampleTree* sample : {&deep, &for_blocks}) {
     compare(
         "relaxation", [&](Backend& on) { return relax(on, *sample, Precision::fp32); },
         single_agreement);
   }
-  compare("conic program", iterate_on_cones);
-  compare("scan of rows", scan_some_rows);
+  for (const Index size : {Index{3}, length_for_blocks})
+    compare("conic program", [&](Backend& on) { return iterate_on_cones(on, size); });
+  for (const Index rows : {Index{12}, 256 * length_for_blocks})
+    compare("scan of rows", [&](Backend& on) { return scan_some_rows(on, rows); });
 }
 
 }  // namespace quadbound

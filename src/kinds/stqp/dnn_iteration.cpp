@@ -14,7 +14,7 @@ constexpr Index longest_round = 40;     // A node should stop soon after it coul
 /// Rounding to floats costs a bound about a tenth of this share of the largest coefficient.
 constexpr double finest_single_gap = 2e-6;
 constexpr double single_noise = 1e-6;   // Rounding alone leaves a residual of some tenths of this.
-constexpr double slow_residual = 1e-4;  // Below it, a lack of progress may be due to rounding.
+constexpr double slow_residual = 1e-5;  // Below it, a lack of progress may be due to rounding.
 constexpr Index stalled_iterations = 200;  // Progress is a halving of the residual within so many.
 
 /// It tells when a member has got all that it can from single precision.

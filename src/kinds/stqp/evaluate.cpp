@@ -116,7 +116,8 @@ Evaluation evaluate(const CheckedProblem& problem, const Solution& solution, int
   // The sizes of a path's decisions sum to at most `reach`, which limits those of all terms.
   const auto length = static_cast<double>(problem.stages.back().above + problem.stages.back().size);
   const double reach = 1 + (2 * length + 1) * total.violation;
-  const double error = std::pow(4 * (length + 2) * epsilon * reach, 2) * problem.largest_coefficient;
+  const double error =
+      std::pow(4 * (length + 2) * epsilon * reach, 2) * problem.largest_coefficient;
   if (!(error <= epsilon / 4 * std::abs(total.objective.value())))
     total = tally(problem, solution, threads, node_value<AccurateSum>);
   return {problem.ranks.sum_of(total.objective.value()), problem.ranks.most(total.violation)};

@@ -4,6 +4,7 @@
 // headers in include/. This file is how a test steers and inspects it.
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <set>
 #include <string>
@@ -44,9 +45,9 @@ struct Record {
   std::int64_t bytes_up = 0;
   std::int64_t bytes_down = 0;
   std::int64_t library_handles = 0;  ///< So many were created.
-  /// These are the tasks of all kernels that have run, and the most shared memory of a block.
-  std::set<std::string> tasks;
-  std::int64_t most_shared_bytes = 0;
+  /// Each task that has run has a kernel for each kind of team that it has had.
+  std::map<std::string, std::set<void (*)()>> tasks;
+  std::int64_t most_shared_bytes = 0;  ///< One block has had so many.
   /// Uses of the GPU that are wrong, whatever they would have done on real hardware.
   std::vector<std::string> violations;
 };

@@ -64,10 +64,10 @@ cudaError_t launch(const cudaLaunchConfig_t& config, KernelAddress kernel, const
       require(!holds_foreign_pointer(bytes, current_device()),
               "a kernel's argument points outside the device's memory");
     }
-    submit(config.stream, [config, task, thread = std::move(thread)] {
+    submit(config.stream, [config, kernel, task, thread = std::move(thread)] {
       Record& so_far = open_record();
       ++so_far.kernels;
-      so_far.tasks.insert(task);
+      so_far.tasks[task].insert(kernel);
       so_far.most_shared_bytes =
           std::max<std::int64_t>(so_far.most_shared_bytes, config.dynamicSmemBytes);
       const std::string fault = run_grid(config, thread);

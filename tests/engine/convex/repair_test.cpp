@@ -44,6 +44,23 @@ TEST_CASE("a point that a large side lets pass is moved onto its row, in any uni
   CHECK(moved[0] == 1);  // The variable with no cost takes the step.
 }
 
+TEST_CASE("a point that misses a thousand rows is moved onto all, and hardly further") {
+  constexpr Index count = 1000;
+  quadratic::Model model{.objective = {{{0, 1}}}};
+  quadratic::Quadratic total;
+  for (Index j = 0; j <= count; ++j) {
+    model.add_variable({0, infinity}, "x");
+    total.linear.push_back({j, 1});
+  }
+  for (Index j = 0; j < count; ++j) model.add_row({{{j, 1}, {j + 1, 1}}}, {2e7, infinity});
+  model.add_row(total, {-infinity, (count + 2) * 1e7});
+  const Point moved = repaired_in(model, Point(count + 1, 1e7 - 1)).value();
+  for (Index j = 0; j < count; ++j) {
+    CHECK(moved[j] + moved[j + 1] >= 2e7);
+    CHECK(std::abs(moved[j] - 1e7) < 10);
+  }
+}
+
 TEST_CASE("a point is brought to a row that leaves only one value") {
   quadratic::Model model = plane();
   model.add_row({{{0, -2e6}}, {{0, 0, 1}}}, {-infinity, -1e12});  // (x - 1e6)^2 <= 0

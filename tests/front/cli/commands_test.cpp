@@ -20,7 +20,8 @@ std::string example(const std::string& name) {
 
 /// No test has the time to close it.
 std::string write_hard_problem(const Scratch& scratch) {
-  stqp::write_problem(pentagon_tree({{5, 5, 5}, {5, 30}}, 1), "", scratch / "hard.json");
+  stqp::write_problem(pentagon_tree({{5, 5, 5, 5, 5}, {2, 4, 8, 16}}, 1), "",
+                      scratch / "hard.json");
   return scratch / "hard.json";
 }
 

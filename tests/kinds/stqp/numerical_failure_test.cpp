@@ -15,7 +15,8 @@ namespace {
 /// Puts a NaN into one scenario of the first node, in the batches that it is told to.
 class PoisoningWorker final : public ForwardingWorker {
  public:
-  PoisoningWorker(std::unique_ptr<TreeWorker> inner, TreeView tree, std::function<bool(int)> poisons)
+  PoisoningWorker(std::unique_ptr<TreeWorker> inner, TreeView tree,
+                  std::function<bool(int)> poisons)
       : ForwardingWorker(std::move(inner)), tree_(tree), poisons_(std::move(poisons)) {}
 
   std::unique_ptr<LocalDnnBatch> load(const DnnProblems& problems,

@@ -202,9 +202,10 @@ TEST_CASE("MPI that allows no second thread gets none by default, and a warning"
     ranks.is_single_threaded = 1;
     CHECK(Ranks(&ranks).threads_for(0) == 1);
     CHECK(warnings_with(1).empty());
-    CHECK(warnings_with(2) == std::vector<std::string>{
-        "MPI was initialised for a single thread, but the options ask for more; ask "
-        "MPI_Init_thread for MPI_THREAD_FUNNELED"});
+    CHECK(warnings_with(2) ==
+          std::vector<std::string>{
+              "MPI was initialised for a single thread, but the options ask for more; ask "
+              "MPI_Init_thread for MPI_THREAD_FUNNELED"});
   });
   CHECK(errors[0].empty());
 }

@@ -25,8 +25,49 @@ constexpr double farthest_side = 1e9;
 constexpr double dearest_cost = 1e6;
 /// If nothing else has room, a step may end outside by this share of a constraint's rounding.
 constexpr double outward_share = 0.5;
-/// and how far inside it aims if the rounding alone would break the user's tolerance.
+/// A step aims this share inside if the rounding alone would break the user's tolerance.
 constexpr double inward_share = 0.25;
+/// A program with more entries first tries projections, which need no pivot for each missed row.
+constexpr Index most_entries_for_simplex_first = 500;
+constexpr int most_projection_sweeps = 50;
+constexpr double over_projection = 1.8;        // Going past an inequality ends the sweeps sooner.
+constexpr double projection_tolerance = 1e-8;  // This is a share of the largest miss.
+
+/// It looks for any point of the program near zero, by projecting on one row after another (Agmon,
+/// Motzkin and Schoenberg). Columns come in pairs that rise and fall, and dear ones move less.
+std::optional<Vector> project_on_rows(const LinearProgram& program) {
+  Vector x(program.cost.size() / 2);
+  const auto for_each_slope = [&](Index i, const auto& visit) {
+    program.rows.for_each_in_row(i, [&](Index column, double slope) {
+      if (column % 2 == 0) visit(column / 2, slope, 1 / program.cost[column]);
+    });
+  };
+  const auto moved = [&](Index j, double length) {
+    return std::clamp(x[j] + length, -program.upper[2 * j + 1], program.upper[2 * j]);
+  };
+  for (int sweep = 0; sweep < most_projection_sweeps; ++sweep) {
+    bool has_moved = false;
+    for (Index i = 0; i < program.rows.count(); ++i) {
+      double value = 0;
+      for_each_slope(i, [&](Index j, double slope, double) { value += slope * x[j]; });
+      const Interval sides{program.row_lower[i], program.row_upper[i]};
+      double miss = sides.clamp(value) - value;
+      if (std::abs(miss) <= projection_tolerance) continue;
+      if (sides.width() > std::abs(miss)) miss *= over_projection;
+      double square = 0;
+      for_each_slope(i, [&](Index j, double slope, double ease) {
+        if (moved(j, miss * slope) != x[j]) square += ease * slope * slope;
+      });
+      if (square == 0) return std::nullopt;
+      for_each_slope(i, [&](Index j, double slope, double ease) {
+        x[j] = moved(j, ease * slope * miss / square);
+      });
+      has_moved = true;
+    }
+    if (!has_moved) return x;
+  }
+  return std::nullopt;
+}
 
 /// This is the shortest and cheapest step that meets some tangents.
 class StepProgram {
@@ -44,19 +85,26 @@ class StepProgram {
   [[nodiscard]] std::optional<Vector> solve(Simplex& simplex, double budget) const {
     for (const bool is_lenient : {false, true}) {
       const LinearProgram program = program_with(is_lenient);
+      if (!is_lenient && program.rows.entries() > 2 * most_entries_for_simplex_first) {
+        if (const auto projected = project_on_rows(program))
+          return unscaled([&](std::size_t j) { return (*projected)[j]; });
+      }
       const Result found =
           simplex.solve(program, {}, pivots_within(budget - simplex.work(), program));
       if (found.outcome == Outcome::unfinished && simplex.work() > budget) return std::nullopt;
       if (found.outcome != Outcome::optimal || found.x.empty()) continue;
-      Vector step(point_.x.size());
-      for (std::size_t j = 0; j < step.size(); ++j)
-        step[j] = zoom_ * scales_.columns[j] * (found.x[2 * j] - found.x[2 * j + 1]);
-      return step;
+      return unscaled([&](std::size_t j) { return found.x[2 * j] - found.x[2 * j + 1]; });
     }
     return Vector();
   }
 
  private:
+  [[nodiscard]] Vector unscaled(const std::function<double(std::size_t)>& scaled) const {
+    Vector step(point_.x.size());
+    for (std::size_t j = 0; j < step.size(); ++j) step[j] = zoom_ * scales_.columns[j] * scaled(j);
+    return step;
+  }
+
   void add_slopes(const std::vector<quadratic::Term>& slopes) {
     for (const auto& [j, slope] : slopes) {
       if (standard_.can_move(j)) slopes_.add(j, slope);

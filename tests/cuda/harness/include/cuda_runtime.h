@@ -137,6 +137,6 @@ cudaError_t cudaLaunchKernelEx(const cudaLaunchConfig_t* config, void (*kernel)(
                                std::type_identity_t<Parameters>... arguments) {
   using Task = std::tuple_element_t<0, std::tuple<Parameters..., int>>;
   return harness::launch(*config, reinterpret_cast<harness::KernelAddress>(kernel),
-                         harness::listed_task<Task>,
-                         {harness::bytes_of(arguments)...}, [=] { kernel(arguments...); });
+                         harness::listed_task<Task>, {harness::bytes_of(arguments)...},
+                         [=] { kernel(arguments...); });
 }
