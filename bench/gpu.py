@@ -76,7 +76,8 @@ def compare_speed(folder: Path, device: str, sizes: list[int]) -> None:
         for size in sizes:
             problem = generate(folder, "portfolio", (5, 5, size), 1)
             cpu, gpu = (
-                measured_by("quadbound_iteration", str(problem), each, "double") for each in ("cpu", device)
+                measured_by("quadbound_iteration", str(problem), each, "double")
+                for each in ("cpu", device)
             )
             traffic, flops = iteration_cost(gpu["order"], gpu["rank"], gpu["shared_order"])
             share = "-"

@@ -25,7 +25,10 @@ class Group:
         self.is_single_threaded = int(MPI.Query_thread() < MPI.THREAD_FUNNELED)
 
     def all_reduce(self, values: NDArray[np.float64], is_sum: bool) -> None:
-        if self._mpi.Query_thread() < self._mpi.THREAD_SERIALIZED and not self._mpi.Is_thread_main():
+        if (
+            self._mpi.Query_thread() < self._mpi.THREAD_SERIALIZED
+            and not self._mpi.Is_thread_main()
+        ):
             raise RuntimeError("MPI's thread level allows calls from its main thread only")
         operation = self._mpi.SUM if is_sum else self._mpi.MIN
         self._communicator.Allreduce(self._mpi.IN_PLACE, values, operation)
