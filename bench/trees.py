@@ -117,7 +117,7 @@ def iteration(setup: Setup) -> Rows:
 
 @table("tree", "nodes", "launches", "waits", "blocks", "point", "other bytes up", "down")
 def traffic(setup: Setup) -> Rows:
-    for scenarios in (500, 5000, 50_000):
+    for scenarios in (500, 5000):
         for name, problem in (
             ("portfolio", generate(setup.folder, "portfolio", (5, 5, scenarios), 1)),
             ("rugged", hard_trees.write(setup.folder, "rugged", f"5,5:{scenarios}", 1)),

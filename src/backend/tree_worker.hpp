@@ -86,7 +86,7 @@ class TreeWorker {
 
 /// One CPU core takes about so many nominal nanoseconds for one leaf and one query.
 inline double usual_search_work(const kernels::StageView& leaves) {
-  return static_cast<double>(20 + leaves.size * (leaves.above + leaves.size) / 2);
+  return 20 + static_cast<double>(leaves.size * (leaves.above + leaves.size)) / 2;
 }
 
 /// It takes about so many for one pass over the blocks of a tree.

@@ -151,6 +151,7 @@ void check_descends_like_cpu(Backend& gpu, const TreeShape& shape, Index starts,
   const auto descend_on = [&](Backend& backend) {
     const auto worker = backend.load_tree(model.tree());
     std::vector<StoredPlan> stored;
+    stored.reserve(plans.size());
     for (const Plan& plan : plans) stored.push_back(worker->store(plan));
     const Descended best = worker->descend(stored, limits, no_deadline);
     return std::pair(best, worker->fetch(stored[best.plan]));

@@ -146,7 +146,7 @@ class ScenarioSearch {
       best_ = min(best_, value);
     }
     list_apexes();
-    work_ = static_cast<double>(20 + size_ * (leaves_.above + size_ + 8) / 2);
+    work_ = 20 + static_cast<double>(size_ * (leaves_.above + size_ + 8)) / 2;
   }
 
   /// Cheap vertices come first. They find a good value early, and leave the others a high floor.

@@ -40,10 +40,14 @@ bool improve(Context& context, std::vector<StoredPlan> plans) {
   double reference = context.bracket.value();
   if (reference == infinity) reference = descend({plans.data(), 1}, 1e-6, 2).value;
 
-  Descended best = descend(plans, tolerance_near(reference), screening_sweeps);
+  // A first plan with no rival needs no screening, and each descent costs at least a sweep.
+  const bool is_alone = plans.size() == 1 && !context.has_incumbent();
+  Descended best =
+      descend(plans, tolerance_near(reference), is_alone ? polishing_sweeps : screening_sweeps);
   StoredPlan& plan = plans[best.plan];
   if (best.value < context.bracket.value() || !context.has_incumbent()) {
-    best = descend({&plan, 1}, tolerance_near(best.value), polishing_sweeps);
+    if (!is_alone || 2 * tolerance_near(best.value) < tolerance_near(reference))
+      best = descend({&plan, 1}, tolerance_near(best.value), polishing_sweeps);
   } else if (best.value < infinity) {
     return false;
   }
