@@ -15,15 +15,6 @@ class CudaTreeWorker final : public TreePasses<StageRunner> {
         host_loop_(std::move(host_loop)),
         search_(context, runner_.device_tree()) {}
 
-  StoredPlan respond(const Plan& upper, double budget, const Deadline& deadline) override {
-    StoredPlan plan = store(upper);
-    if (stages() > 1) {
-      search_.write_responses(trace_paths(plan).back().get(), budget, deadline,
-                              plan.shares.get() + tree_.back().first_share);
-    }
-    return plan;
-  }
-
   Descended descend(std::span<StoredPlan> plans, DescentLimits limits,
                     const Deadline& deadline) override {
     std::vector<double*> shares;
@@ -53,6 +44,11 @@ class CudaTreeWorker final : public TreePasses<StageRunner> {
   }
 
  private:
+  void write_responses(const double* paths, double budget, const Deadline& deadline,
+                       double* shares) override {
+    search_.write_responses(paths, budget, deadline, shares);
+  }
+
   /// It is made on first use, because it sorts the sparse blocks.
   Descent& descent() {
     context_.activate();

@@ -53,6 +53,15 @@ class TreePasses : public TreeWorker, public IterateReader {
     return plan;
   }
 
+  StoredPlan respond(const Plan& upper, double budget, const Deadline& deadline) override {
+    StoredPlan plan = store(upper);
+    if (stages() > 1) {
+      write_responses(trace_paths(plan).back().get(), budget, deadline,
+                      plan.shares.get() + tree_.back().first_share);
+    }
+    return plan;
+  }
+
   Vector sum_tangents(const StoredPlan& plan) override {
     if (stages() == 1) return {};
     const std::vector<Doubles> paths = trace_paths(plan);
@@ -169,6 +178,10 @@ class TreePasses : public TreeWorker, public IterateReader {
   Runner runner_;
 
  private:
+  /// It writes the leaves' best shares. `paths` has one for each parent of leaves.
+  virtual void write_responses(const double* paths, double budget, const Deadline& deadline,
+                               double* shares) = 0;
+
   template <class T>
   std::shared_ptr<T> allocate(Index count) {
     return runner_.template allocate<T>(count);

@@ -10,15 +10,6 @@ class CpuTreeWorker final : public TreePasses<StageRunner> {
   CpuTreeWorker(TreeView tree, const LaneKernels& kernels, int threads)
       : TreePasses(tree, threads), job_{tree, kernels, threads} {}
 
-  StoredPlan respond(const Plan& upper, double budget, const Deadline& deadline) override {
-    StoredPlan plan = store(upper);
-    if (stages() > 1) {
-      write_responses(job_, trace_paths(plan).back().get(), budget, deadline,
-                      plan.shares.get() + tree_.back().first_share);
-    }
-    return plan;
-  }
-
   Descended descend(std::span<StoredPlan> plans, DescentLimits limits,
                     const Deadline& deadline) override {
     std::vector<double*> shares;
@@ -47,6 +38,11 @@ class CpuTreeWorker final : public TreePasses<StageRunner> {
   }
 
  private:
+  void write_responses(const double* paths, double budget, const Deadline& deadline,
+                       double* shares) override {
+    cpu::write_responses(job_, paths, budget, deadline, shares);
+  }
+
   TreeJob job_;
 };
 
