@@ -4,6 +4,7 @@
 
 #include "backend/cpu/batches.hpp"
 #include "backend/cpu/cpu_backend.hpp"
+#include "kinds/stqp/dnn_iteration.hpp"
 #include "kinds/stqp/objective.hpp"
 #include "support/relaxations.hpp"
 #include "support/trees.hpp"
@@ -52,6 +53,23 @@ TEST_CASE("single precision comes near the bound, and double precision finishes 
     REQUIRE((batch->iterate(1500) && batch->certify({&report, 1})));
     CHECK(report.bound == Approx(exact.bound).epsilon(0).margin(1e-8));
   }
+}
+
+TEST_CASE("iterations go over to double precision by themselves once single precision stalls") {
+  const Relaxations relaxations(random_tree({{3, 4}, {40}, 2}, 3), 1);
+  DnnProblems problems = relaxations.problems();
+  problems.precision = Precision::fp32;
+  cpu::CpuBackend backend(1, "auto");
+  const LoadedBatch loaded(backend, relaxations.tree(), problems);
+  constexpr Index limit = 5000;
+  std::vector<stqp::DnnCheckpoint> seen;
+  stqp::iterate_until(*loaded.batch, problems, limit, [&](const stqp::DnnCheckpoint& at) {
+    seen.push_back(at);
+    return at.report.residual < 1e-9 || at.iteration == limit;
+  });
+  CHECK(seen.at(1).precision == Precision::fp32);
+  CHECK(seen.back().precision == Precision::fp64);
+  CHECK(seen.back().report.residual < 1e-9);
 }
 
 TEST_CASE("a NaN in one scenario fails its own member and no other") {
