@@ -68,6 +68,7 @@ std::optional<Tiling> tiling_of(const std::string& task, const Multiprocessor& l
   if (task.starts_with("FusedStep")) return fused_tiling(limits, shape, DnnPass::step, is_single);
   if (task.starts_with("FusedCertificate") || task == "RaisePrecision")
     return fused_tiling(limits, shape, DnnPass::certify, is_single);
+  if (task == "StartItems") return start_tiling(shape, true);
   if (task == "DescendNodes")
     return Tiling{tile_width(shape.order), kernels::descent_scratch(shape.order)};
   return std::nullopt;

@@ -106,9 +106,7 @@ bool start_items(const BatchHome& home, const DnnProblems& problems, const DnnDa
   const DeviceArray<Index> device_first_leaves(context, first_leaves);
   const DeviceArray<kernels::Origin> device_origins(context, origins);
   launch_tiles(
-      context, std::ssize(starts) * data.leaves,
-      {tile_width(problems.shape.order),
-       kernels::DnnStarter::scratch_size(problems.shape) + (is_single ? data.entries() : 0)},
+      context, std::ssize(starts) * data.leaves, start_tiling(problems.shape, is_single),
       StartItems{data, device_starts.data(), device_first_leaves.data(), device_origins.data(),
                  problems.plan.shares.get(), problems.forbids_concave_pairs,
                  static_cast<bool>(problems.fill), is_single});

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "backend/kernels/dnn_item.hpp"
+#include "backend/kernels/dnn_start.hpp"
 
 namespace quadbound::cuda {
 
@@ -83,6 +83,12 @@ inline Tiling fused_tiling(const Multiprocessor& limits, const kernels::DnnShape
   return filling_team(limits, shape.order,
                       pass == kernels::DnnPass::step ? divide_up(numbers, 2)
                                                      : numbers + kernels::triangle(shape.order));
+}
+
+/// An item that starts in single precision first has its state in double, in shared memory.
+inline Tiling start_tiling(const kernels::DnnShape& shape, bool is_single) {
+  return {tile_width(shape.order), kernels::DnnStarter::scratch_size(shape) +
+                                       (is_single ? kernels::triangle(shape.order) : 0)};
 }
 
 inline bool fits_shared_memory(const Multiprocessor& limits, const kernels::DnnShape& shape,
