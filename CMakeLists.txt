@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(quadbound VERSION 0.4.0 LANGUAGES CXX
+project(quadbound VERSION 0.5.0 LANGUAGES CXX
         DESCRIPTION "Nonconvex quadratic optimisation with proven bounds")
 
 option(QUADBOUND_CUDA "Build the CUDA module if a toolkit is found" ON)
@@ -33,6 +33,7 @@ find_package(xsimd REQUIRED)
 find_path(QUADBOUND_XXHASH_HEADERS xxhash.h REQUIRED)
 find_package(ZLIB REQUIRED)
 
+include(cmake/LinearAlgebra.cmake)
 include(cmake/Cuda.cmake)
 
 add_subdirectory(src)

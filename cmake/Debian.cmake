@@ -10,7 +10,8 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 
 set(CPACK_DEBIAN_MAIN_PACKAGE_NAME quadbound)
 set(CPACK_DEBIAN_MAIN_DESCRIPTION "The program, the libraries and their headers.")
-set(CPACK_DEBIAN_MAIN_PACKAGE_RECOMMENDS "coinor-libcbc-dev, libfmt-dev, pkg-config, zlib1g-dev")
+set(CPACK_DEBIAN_MAIN_PACKAGE_RECOMMENDS "coinor-libcbc-dev, libfmt-dev, libmetis-dev, \
+libopenblas-serial-dev, libsuitesparse-dev, pkg-config, zlib1g-dev")
 set(CPACK_DEBIAN_MPI_DESCRIPTION "Lets the program share a scenario tree under mpirun.")
 set(CPACK_DEBIAN_MPI_PACKAGE_DEPENDS "quadbound (= ${PROJECT_VERSION})")
 set(CPACK_DEBIAN_CUDA_DESCRIPTION "The GPU back end. It needs cuBLAS, cuSOLVER and cuSPARSE.")

@@ -27,5 +27,7 @@ function(install_pkg_config name libraries requirements)
 endfunction()
 
 install_pkg_config(quadbound -lquadbound "")
-install_pkg_config(quadbound-static "-l:libquadbound.a ${OpenMP_CXX_FLAGS} -lstdc++ -ldl -lm"
+list(JOIN linear_algebra_libraries " " linear_algebra)
+install_pkg_config(quadbound-static
+                   "-l:libquadbound.a ${linear_algebra} ${OpenMP_CXX_FLAGS} -lstdc++ -ldl -lm"
                    "cbc fmt zlib")

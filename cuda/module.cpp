@@ -6,6 +6,7 @@
 #include "backend/tree_worker.hpp"
 #include "cuda/conic_batch.hpp"
 #include "cuda/dnn_batch.hpp"
+#include "cuda/halpern_batch.hpp"
 #include "cuda/row_scanner.hpp"
 #include "cuda/tree_worker.hpp"
 
@@ -42,6 +43,11 @@ class CudaBackend final : public Backend {
   std::unique_ptr<ConicBatch> load_conic(const ConicProblems& problems,
                                          const Deadline& deadline) override {
     return load_conic_batch(context_, problems, host_loop_, deadline);
+  }
+
+  std::unique_ptr<HalpernBatch> load_halpern(const HalpernProblems& problems,
+                                             const Deadline& deadline) override {
+    return load_halpern_batch(context_, problems, deadline);
   }
 
   std::unique_ptr<RowScanner> scanner_of(const RowSystem& system) override {

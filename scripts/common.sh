@@ -35,7 +35,8 @@ build() (
     command -v c++ >/dev/null || need_packages g++
     command -v cmake >/dev/null || need_packages cmake
     need_packages catch2 ccache coinor-libcbc-dev libboost-context-dev libbz2-dev libcli11-dev \
-      libeigen3-dev libfmt-dev liblapack-dev libxsimd-dev libxxhash-dev ninja-build \
+      libeigen3-dev libfmt-dev liblapack-dev libmetis-dev libmumps-headers-dev \
+      libopenblas-serial-dev libsuitesparse-dev libxsimd-dev libxxhash-dev ninja-build \
       nlohmann-json3-dev pkg-config zlib1g-dev
     [[ ${QUADBOUND_MPI:-ON} == OFF ]] || command -v mpicc >/dev/null ||
       need_packages libopenmpi-dev openmpi-bin

@@ -1,9 +1,11 @@
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER library_sources EXCLUDE REGEX "/src/(front/cli/[^/]*|backend/cpu/lane_kernels.cpp)$")
+list(FILTER library_sources EXCLUDE REGEX "/src/(front/cli/[^/]*|backend/cpu/lane_[a-z]+.cpp)$")
 
 add_library(quadbound_objects OBJECT ${library_sources})
-target_include_directories(quadbound_objects SYSTEM PRIVATE ${QUADBOUND_XXHASH_HEADERS})
+target_include_directories(quadbound_objects SYSTEM PRIVATE
+  ${QUADBOUND_XXHASH_HEADERS} ${linear_algebra_headers})
 set(dependencies fmt::fmt OpenMP::OpenMP_CXX PkgConfig::Cbc ZLIB::ZLIB ${CMAKE_DL_LIBS})
+list(PREPEND dependencies ${linear_algebra_libraries})
 target_link_libraries(quadbound_objects PRIVATE
   quadbound_internal ${dependencies} Boost::headers Eigen3::Eigen nlohmann_json::nlohmann_json)
 
@@ -32,8 +34,8 @@ set_target_properties(quadbound_shared PROPERTIES LINK_DEPENDS ${exports})
 
 # Each list of folders is compiled as one batch, so a new file leaves the other batches as they are.
 set_target_properties(quadbound_objects PROPERTIES UNITY_BUILD_MODE GROUP)
-foreach(folders "core|linalg|backend(/[a-z]+)?" "engine/(device|model|search|solve|convex/simplex)"
-                "engine/convex(/first_order|/interior)?" engine/proof engine/global
+foreach(folders "core|backend(/[a-z]+)?" linalg "engine/(device|model|search|solve|convex/simplex)"
+                "engine/convex(/first_order)?" engine/convex/interior engine/proof engine/global
                 "engine/global/sos|kinds/(polynomial|conic)" "engine/(worst_case|two_stage)"
                 "engine/robust(/[a-z]+)?" "formats/[a-z_]+" "kinds|front(/capi)?" kinds/stqp
                 "kinds/mean_risk(/graph)?" "kinds/(qcqp|deleveraging|pooling)"
@@ -55,20 +57,25 @@ set_property(SOURCE backend/device/module_file.cpp PROPERTY COMPILE_DEFINITIONS
   QUADBOUND_MODULES="${modules}" QUADBOUND_MODULES_FROM_PROGRAM="${modules_from_program}")
 
 # Builds the lane kernels for one instruction set. The back end picks among them at run time.
+set(lane_sources backend/cpu/lane_kernels.cpp backend/cpu/lane_steps.cpp)
 function(add_lane_kernels name)
-  add_library(quadbound_${name} OBJECT backend/cpu/lane_kernels.cpp)
+  add_library(quadbound_${name} OBJECT ${lane_sources})
   target_link_libraries(quadbound_${name} PRIVATE quadbound_internal xsimd)
   target_compile_definitions(quadbound_${name} PRIVATE
-    QUADBOUND_KERNEL_TABLE=${name}_kernels QUADBOUND_KERNEL_NAME="${name}")
+    QUADBOUND_KERNEL_TABLE=${name}_kernels QUADBOUND_STEP_TABLE=${name}_steps
+    QUADBOUND_KERNEL_NAME="${name}")
+  set_target_properties(quadbound_${name} PROPERTIES UNITY_BUILD OFF)
   target_compile_options(quadbound_${name} PRIVATE ${ARGN})
   target_sources(quadbound_static PRIVATE $<TARGET_OBJECTS:quadbound_${name}>)
   target_sources(quadbound_shared PRIVATE $<TARGET_OBJECTS:quadbound_${name}>)
 endfunction()
 
-set_source_files_properties(backend/cpu/lane_kernels.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
+set_source_files_properties(${lane_sources} PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
+set_property(SOURCE backend/cpu/lane_steps.cpp APPEND PROPERTY COMPILE_OPTIONS
+  -fopenmp-simd -fno-trapping-math)
 if(QUADBOUND_SANITIZERS)
   # Watching every SIMD temporary would make these kernels a hundred times slower.
-  set_property(SOURCE backend/cpu/lane_kernels.cpp APPEND PROPERTY COMPILE_OPTIONS
+  set_property(SOURCE ${lane_sources} APPEND PROPERTY COMPILE_OPTIONS
     -O2 -fno-sanitize=undefined -fno-sanitize-address-use-after-scope)
 endif()
 add_lane_kernels(portable)

@@ -81,8 +81,8 @@ struct Options {
 
   /// For "bsos" and "sparse-bsos".
   Hierarchy hierarchy;
-  /// What solves conic programs and sum-of-squares relaxations: "auto", "interior-point", or
-  /// "admm". Only the last runs on a GPU, so "auto" means it when `device` asks for one.
+  /// What solves convex programs: "auto", "first-order", "interior-point", "simplex" or "admm".
+  /// The first-order method and ADMM run on a GPU, so "auto" tries them when `device` asks for one.
   std::string engine = "auto";
 
   /// The solve's state is written to this file at the start, at intervals and at the end.

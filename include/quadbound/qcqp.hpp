@@ -34,6 +34,28 @@ struct Constraint {
   std::string name;  ///< optional
 };
 
+/// Linear constraints as one matrix: lower <= Ax <= upper.
+struct Rows {
+  Array A;  ///< m x n; optional
+  /// One for each row, one for all, or empty for none.
+  std::vector<double> lower;
+  std::vector<double> upper;
+  std::vector<std::string> names;  ///< optional
+};
+
+/// The vector v = Ax + b lies in a cone.
+struct Cone {
+  enum class Type {
+    second_order,  ///< v[0] is at least the length of the rest
+    rotated,       ///< 2 v[0] v[1] is at least the squared length of the rest, and both are >= 0
+    semidefinite,  ///< v is the lower triangle, row by row, of a positive semidefinite matrix
+  };
+
+  Type type = Type::second_order;
+  Array A;  ///< m x n
+  Array b;  ///< m; optional
+};
+
 struct Problem {
   Sense sense = Sense::min;
   Objective objective;
@@ -43,6 +65,9 @@ struct Problem {
   std::vector<double> upper;
   std::vector<std::int64_t> integer;  ///< indices
   std::vector<std::string> names;     ///< optional
+  Rows rows;                          ///< They follow `constraints` in Duals::rows.
+  /// A semidefinite one needs a convex problem without integers.
+  std::vector<Cone> cones;
 };
 
 struct Solution {
@@ -75,8 +100,8 @@ QUADBOUND_API Result solve_from(const Problem& problem, const Solution& start,
 /// Recomputes a solution's value and feasibility from the problem alone.
 QUADBOUND_API Evaluation evaluate(const Problem& problem, const Solution& solution);
 
-/// Reads a .json, .lp, .mps, .qps or .qplib file, gzipped or not. Where the file can be read in
-/// more than one way, the choice is added to `warnings`.
+/// Reads a .json, .lp, .mps, .qps, .qplib or .cbf file, gzipped or not. Where the file can be read
+/// in more than one way, the choice is added to `warnings`.
 QUADBOUND_API Problem read(const std::filesystem::path& file,
                            std::vector<std::string>* warnings = nullptr);
 

@@ -29,6 +29,16 @@ enum class Status {
 QUADBOUND_API std::string_view to_string(Sense sense);
 QUADBOUND_API std::string_view to_string(Status status);
 
+/// The multipliers of a convex problem. Each is the derivative of the optimum, in the problem's own
+/// sense, with respect to the side that is active.
+struct Duals {
+  std::vector<double> rows;
+  std::vector<double> bounds;
+  std::vector<std::string> row_names;  ///< empty unless some row has a name
+  /// One list for each cone. A matrix has its lower triangle here, row by row.
+  std::vector<std::vector<double>> cones;
+};
+
 /// What the result of every family holds beside its solution.
 struct Summary {
   Status status = Status::numerical_failure;
@@ -55,6 +65,8 @@ struct Summary {
   /// The part of `seconds` in work that the CUDA back end runs on the device, on whichever back end
   /// it ran. The rest is the host's.
   double kernel_seconds = 0;
+  /// For a convex "qcqp" without integers and for "conic", once the gap is closed.
+  std::optional<Duals> duals;
 };
 
 /// A solution, judged from the problem alone.

@@ -9,8 +9,10 @@
 from quadbound import _core
 from quadbound._core import Error, InputError, ResourceError, Stop
 from quadbound._kinds import (
+    Cone,
     Constraint,
     Objective,
+    Rows,
     Stage,
     adjustable,
     conic,
@@ -29,13 +31,15 @@ from quadbound._kinds import (
     wclo,
 )
 from quadbound._problem import Cut, Problem, read
-from quadbound._result import Progress, Result, Solution
+from quadbound._result import Duals, Progress, Result, Solution
 from quadbound._solve import Evaluation, Interrupted, Options, bound, evaluate, solve
 
 __version__ = _core.version
 __all__ = [
+    "Cone",
     "Constraint",
     "Cut",
+    "Duals",
     "Error",
     "Evaluation",
     "InputError",
@@ -46,6 +50,7 @@ __all__ = [
     "Progress",
     "ResourceError",
     "Result",
+    "Rows",
     "Solution",
     "Stage",
     "Stop",

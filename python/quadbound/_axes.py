@@ -34,7 +34,15 @@ AXES: dict[str, Axes] = {
         "stages[].probabilities": (".nodes",),
         "stages[].parent": (".nodes",),
     },
-    "qcqp": {**_functions("q"), **_BOX, "integer": _X},
+    "qcqp": {
+        **_functions("q"),
+        "rows.A": ("rows", "x"),
+        "rows.lower": ("rows",),
+        "rows.upper": ("rows",),
+        "cones[].A": ("", "x"),
+        **_BOX,
+        "integer": _X,
+    },
     "deleveraging": {
         "holdings": _X,
         "prices": _X,

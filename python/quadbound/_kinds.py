@@ -49,6 +49,23 @@ class Constraint(TypedDict, total=False):
     name: str
 
 
+class Rows(TypedDict):
+    """Linear constraints as one matrix: lower <= Ax <= upper."""
+
+    A: Array
+    lower: NotRequired[Limits]
+    upper: NotRequired[Limits]
+    names: NotRequired[Names]
+
+
+class Cone(TypedDict):
+    """Ax + b lies in the cone. A matrix has its lower triangle there, row by row."""
+
+    type: Literal["second-order", "rotated", "semidefinite"]
+    A: Array
+    b: NotRequired[Array]
+
+
 def stqp(
     A: Array | None = None,
     *,
@@ -65,6 +82,8 @@ def qcqp(
     objective: Objective,
     *,
     constraints: Sequence[Constraint] = (),
+    rows: Rows | None = None,
+    cones: Sequence[Cone] = (),
     lower: Limits = None,
     upper: Limits = None,
     integer: Array | None = None,

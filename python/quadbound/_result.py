@@ -8,6 +8,7 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from quadbound import _core
 
@@ -38,6 +39,15 @@ class Progress(NamedTuple):
     bound: float | None
     gap: float | None
     seconds: float
+
+
+class Duals(NamedTuple):
+    """The derivatives of a convex problem's optimum with respect to its active sides."""
+
+    rows: NDArray[np.float64]
+    bounds: NDArray[np.float64]
+    row_names: list[str]
+    cones: list[NDArray[np.float64]]
 
 
 class Solution(Mapping[str, Any]):
@@ -72,6 +82,15 @@ def _with_arrays(key: str, value: Any) -> Any:
     return np.array(value, dtype=np.float64)
 
 
+def _duals(keys: Mapping[str, Any]) -> Duals:
+    return Duals(
+        np.array(keys["rows"], dtype=np.float64),
+        np.array(keys["bounds"], dtype=np.float64),
+        keys.get("row_names", []),
+        [np.array(cone, dtype=np.float64) for cone in keys.get("cones", [])],
+    )
+
+
 def _figure(value: float | None) -> float | None:
     return None if value is None else float(value)
 
@@ -100,6 +119,7 @@ class Result:
         self.warnings: list[str] = keys["warnings"]
         self.details: dict[str, list[float]] = keys["details"]
         self.diagnosis: dict[str, Any] | None = keys.get("diagnosis")
+        self.duals = _duals(keys["duals"]) if "duals" in keys else None
         self.solution: Solution | None = None
         if keys["solution"] is not None:
             members = {key: _with_arrays(key, value) for key, value in keys["solution"].items()}

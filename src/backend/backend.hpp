@@ -20,6 +20,8 @@ namespace kernels {
 struct DnnShape;
 }  // namespace kernels
 
+class HalpernBatch;
+struct HalpernProblems;
 class TreeWorker;
 
 enum class Precision { fp32, fp64 };
@@ -50,6 +52,9 @@ class Backend {
   [[nodiscard]] virtual Index conic_batch_size() const = 0;
   virtual std::unique_ptr<ConicBatch> load_conic(const ConicProblems& problems,
                                                  const Deadline& deadline) = 0;
+
+  virtual std::unique_ptr<HalpernBatch> load_halpern(const HalpernProblems& problems,
+                                                     const Deadline& deadline) = 0;
 
   virtual std::unique_ptr<RowScanner> scanner_of(const RowSystem& system) = 0;
 

@@ -53,7 +53,8 @@ void validate(const Options& options) {
   require_at_least("levels", options.levels, 1);
   require_at_least<double>("checkpoint_interval", options.checkpoint_interval, 0);
   validate_hierarchy(options);
-  require_known("engine", "engine", options.engine, {"auto", "interior-point", "admm"});
+  require_known("engine", "engine", options.engine,
+                {"auto", "first-order", "interior-point", "simplex", "admm"});
   if (!requested_gpu(options)) {
     require_known("device", "device", options.device, {"auto", "cpu", "cuda", "cuda:0"});
   }

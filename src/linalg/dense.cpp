@@ -81,7 +81,7 @@ Matrix multiply(const Matrix& left, const Matrix& right, const Deadline& deadlin
 bool has_cholesky_factor(const Matrix& symmetric, double shift, const Deadline& deadline) {
   Matrix shifted = symmetric;
   for (Index i = 0; i < shifted.rows(); ++i) shifted[i][i] += shift;
-  return factor_square(shifted.rows(), shifted.data(), deadline);
+  return factor_square(shifted.rows(), shifted.data(), {1, deadline});
 }
 
 Matrix solve_linear(const Matrix& square, const Matrix& sides, const Deadline& deadline) {

@@ -1,220 +1,284 @@
+// The factor looks left: a panel gathers what the earlier ones do to it, and is then factored.
+
 #include "linalg/sparse_ldl.hpp"
-
-#include <algorithm>
-#include <limits>
-#include <new>
-
-#include <Eigen/OrderingMethods>
 
 #include "linalg/dense.hpp"
 
 namespace quadbound {
 namespace {
 
-using SparseMatrix = Eigen::SparseMatrix<double>;
+constexpr Index strip_height = 512;       // A thread takes so many rows of a panel.
+constexpr Index narrow_panel = 8;         // Plain loops factor so many columns.
+constexpr Index least_blas_update = 600;  // An update with fewer products does not repay a call.
+constexpr Index least_blas_solve = 400;   // Nor does a solve with a panel of fewer entries.
+constexpr Index entries_between_polls = 20'000;
 
-constexpr Index rows_between_polls = 8;  // A short row takes less time than reading the clock.
-constexpr std::size_t entries_between_polls = 4096;
-constexpr Index least_dense_order = 32;  // A smaller factor gains nothing from being dense.
-
-/// It returns the rows of the lower triangle, with each index replaced by its rank.
-SparseRows lower_triangle(std::span<const Position> positions, const std::vector<int>& rank,
-                          const Deadline& deadline) {
-  std::vector<std::vector<int>> rows(rank.size());
-  for (std::size_t k = 0; const auto& [row, column] : positions) {
-    if (++k % entries_between_polls == 0) deadline.poll();
-    rows[std::max(rank[row], rank[column])].push_back(std::min(rank[row], rank[column]));
-  }
-  SparseRows lower;
-  for (const std::vector<int>& row : rows) {
-    if (lower.count() % rows_between_polls == 0) deadline.poll();
-    for (const int column : row) lower.add(column, 0);
-    lower.end_row();
-  }
-  return lower;
-}
-
-SparseMatrix as_upper_triangle(const SparseRows& lower) {
-  return Eigen::Map<const SparseMatrix>(lower.count(), lower.count(), lower.entries(),
-                                        lower.start.data(), lower.column.data(),
-                                        lower.value.data());
+bool suits_blas_solve(const Panel& panel) {
+  return panel.width >= 4 && Index{panel.width} * panel.height >= least_blas_solve;
 }
 
 }  // namespace
 
-LdlPattern::LdlPattern(Index order, std::span<const Position> positions, const Deadline& deadline,
-                       Index late)
-    : rank_(order) {
-  for (int i = 0; i < order; ++i) rank_[i] = i;
-  deadline.poll(60 * static_cast<double>(positions.size()));
-  const SparseMatrix upper = as_upper_triangle(lower_triangle(positions, rank_, deadline));
-  deadline.poll();
-  Eigen::PermutationMatrix<Eigen::Dynamic> eliminated;
-  Eigen::AMDOrdering<int>()(upper.selfadjointView<Eigen::Upper>(), eliminated);
-  deadline.poll();
-  for (int k = 0; k < order; ++k) rank_[eliminated.indices()[k]] = k;
-  if (late > 0) postpone(positions, order - late);
+SparseLdl::SparseLdl(const LdlPattern& pattern, const Deadline& deadline, int threads)
+    : rank_(pattern.rank()),
+      layout_(pattern.layout(deadline)),
+      host_{threads, deadline},
+      pivots_(rank_.size()),
+      place_(rank_.size()) {}
 
-  lower_ = lower_triangle(positions, rank_, deadline);
-  const auto columns = lower_.column.begin();
-  for (const auto& [row, column] : positions) {
-    if (slot_.size() % entries_between_polls == 0) deadline.poll();
-    const auto [early, later] = std::minmax(rank_[row], rank_[column]);
-    const auto found =
-        std::lower_bound(columns + lower_.start[later], columns + lower_.start[later + 1], early);
-    slot_.push_back(static_cast<int>(found - columns));
+void SparseLdl::assemble(Values values) {
+  host_.deadline.poll(entries_.empty() ? 8 * static_cast<double>(layout_.entries) : 0);
+  entries_.assign(layout_.entries, 0);
+  for (std::size_t k = 0; k < values.size(); ++k) entries_[layout_.slots[k]] += values[k];
+}
+
+bool SparseLdl::factor(Values values) {
+  assemble(values);
+  guard_ = nullptr;
+  return factor_panels();
+}
+
+bool SparseLdl::factor_guarded(const PivotGuard& guard) {
+  guard_ = &guard;
+  signs_.resize(rank_.size());
+  for (Index i = 0; i < std::ssize(rank_); ++i) signs_[rank_[i]] = i < guard.positive_rows ? 1 : -1;
+  term_sizes_.resize(rank_.size());
+  for (const Panel& panel : layout_.panels) {
+    for (Index j = 0; j < panel.width; ++j)
+      term_sizes_[panel.first + j] = std::abs(matrix_of(panel).column(j)[j]);
   }
-  count_fill(deadline);
+  replaced_ranks_.clear();
+  return factor_panels();
 }
 
-void LdlPattern::postpone(std::span<const Position> positions, Index first_late) {
-  std::vector<std::pair<int, int>> turns;  // This is the rank to follow, and the row.
-  turns.reserve(rank_.size());
-  for (int i = 0; i < std::ssize(rank_); ++i) turns.emplace_back(i < first_late ? rank_[i] : 0, i);
-  for (const auto& [row, column] : positions) {
-    const auto [early, late] = std::minmax(row, column);
-    if (late >= first_late && early < first_late)
-      turns[late].first = std::max(turns[late].first, rank_[early]);
-  }
-  std::sort(turns.begin(), turns.end());
-  for (int k = 0; k < std::ssize(turns); ++k) rank_[turns[k].second] = k;
-}
-
-/// Counting lets a caller refuse a factor before it is allocated.
-void LdlPattern::count_fill(const Deadline& deadline) {
-  const int order = static_cast<int>(lower_.count());
-  parent_.assign(order, -1);
-  height_.assign(order, 0);
-  std::vector<int> last_row(order);
-  for (int row = 0; row < order; ++row) {
-    if (row % rows_between_polls == 0) deadline.poll();
-    last_row[row] = row;
-    lower_.for_each_in_row(row, [&](Index k, double) {
-      for (; last_row[k] != row; k = parent_[k], ++factor_entries_) {
-        if (parent_[k] < 0) parent_[k] = row;
-        last_row[k] = row;
-        work_ += 4 + height_[k]++;
-      }
-    });
-    if (factor_entries_ > std::numeric_limits<int>::max()) throw std::bad_alloc();
-  }
-  work_ += 10 * static_cast<double>(lower_.count()) + 2 * static_cast<double>(slot_.size());
-}
-
-bool LdlPattern::is_nearly_dense() const {
-  const auto order = static_cast<double>(lower_.count());
-  return order >= least_dense_order && 4 * factor_entries_ >= order * order;
-}
-
-/// It calls `visit(row, columns)` with the entries of each row of L, in an order in which they can
-/// be solved for. It stops if that returns false.
-template <class Visit>
-void SparseLdl::for_each_row(const Visit& visit) const {
-  const int order = static_cast<int>(pivots_.size());
-  std::vector<int> last_row(order);
-  std::vector<int> reach(order);
-  for (int row = 0; row < order; ++row) {
-    if (row % rows_between_polls == 0) deadline_.poll();
-    last_row[row] = row;
-    auto top = reach.end();
-    pattern_.lower_.for_each_in_row(row, [&](Index k, double) {
-      auto path = reach.begin();
-      for (; last_row[k] != row; k = pattern_.parent_[k])
-        last_row[*path++ = static_cast<int>(k)] = row;
-      while (path != reach.begin()) *--top = *--path;
-    });
-    if (!visit(row, std::span<const int>(top, reach.end()))) return;
-  }
-}
-
-SparseLdl::SparseLdl(const LdlPattern& pattern, const Deadline& deadline)
-    : pattern_(pattern), deadline_(deadline), pivots_(pattern.rank_.size()) {
-  deadline.poll(12 * (pattern.factor_entries() + static_cast<double>(pattern.positions())));
-  for (const int height : pattern.height_) columns_.start.push_back(columns_.start.back() + height);
-  columns_.column.resize(columns_.start.back());
-  columns_.value.resize(columns_.start.back());
-  std::vector<int> next = columns_.start;
-  for_each_row([&](int row, std::span<const int> columns) {
-    for (const int k : columns) columns_.column[next[k]++] = row;
-    return true;
-  });
-}
-
-bool SparseLdl::factor(std::span<const double> values) {
-  entries_.assign(pattern_.lower_.entries(), 0);
-  for (std::size_t k = 0; k < values.size(); ++k) entries_[pattern_.slot_[k]] += values[k];
-  return pattern_.is_nearly_dense() ? factor_densely() : factor_sparsely();
-}
-
-/// Each row of L is a sparse triangular solve with the rows above it.
-bool SparseLdl::factor_sparsely() {
-  const SparseRows& lower = pattern_.lower_;
-  Vector solved(pivots_.size());
-  std::vector<int> next = columns_.start;
-  bool has_pivots = true;
-  for_each_row([&](int row, std::span<const int> columns) {
-    for (int e = lower.start[row]; e < lower.start[row + 1]; ++e)
-      solved[lower.column[e]] = entries_[e];
-    double pivot = std::exchange(solved[row], 0);
-    for (const int k : columns) {
-      const double entry = std::exchange(solved[k], 0);
-      const int end = next[k]++;
-      for (int e = columns_.start[k]; e < end; ++e)
-        solved[columns_.column[e]] -= columns_.value[e] * entry;
-      pivot -= (columns_.value[end] = entry / pivots_[k]) * entry;
+bool SparseLdl::factor_panels() {
+  Index last_poll = 0;
+  for (int p = 0; p < std::ssize(layout_.panels); ++p) {
+    const Panel& panel = layout_.panels[p];
+    if (panel.entries > last_poll + entries_between_polls) {
+      host_.deadline.poll();
+      last_poll = panel.entries;
     }
-    pivots_[row] = pivot;
-    return has_pivots = pivot != 0 && std::isfinite(pivot);
-  });
-  return has_pivots;
-}
-
-/// The sparse method looks up an index for each product, which on a full factor is much slower.
-bool SparseLdl::factor_densely() {
-  const Index order = pattern_.lower_.count();
-  deadline_.poll(4 * static_cast<double>(order * order));
-  Vector packed(order * (order + 1) / 2);
-  const auto column_from = [&](Index j, Index row) {
-    return std::span(packed).subspan(j * order - j * (j + 1) / 2 + row, order - row);
-  };
-  const SparseRows& lower = pattern_.lower_;
-  for (Index i = 0; i < order; ++i) {
-    for (int e = lower.start[i]; e < lower.start[i + 1]; ++e)
-      column_from(lower.column[e], i)[0] = entries_[e];
-  }
-  Vector multiples(order);
-  for (Index j = 0; j < order; ++j) {
-    const std::span<double> own = column_from(j, j);
-    for (Index k = 0; k < j; ++k) multiples[k] = -column_from(k, j)[0] * pivots_[k];
-    add_combination(own, Values(multiples).first(j), [&](Index k) { return column_from(k, j); });
-    pivots_[j] = own[0];
-    if (pivots_[j] == 0 || !std::isfinite(pivots_[j])) return false;
-    for (int e = columns_.start[j]; e < columns_.start[j + 1]; ++e)
-      columns_.value[e] = own[columns_.column[e] - j] /= pivots_[j];
-    if (j % rows_between_polls == 0) deadline_.poll();
+    const bool is_wide = panel.width > narrow_panel;
+    if (layout_.first_update[p] < layout_.first_update[p + 1]) {
+      for (int i = 0; i < panel.height; ++i) place_[layout_.rows[panel.rows + i]] = i;
+      host_.for_each_strip(panel.height, is_wide ? strip_height : panel.height,
+                           [&](Index begin, Index end) {
+                             Scratch own;
+                             gather_updates(p, begin, end, begin == 0 ? scratch_ : own);
+                           });
+    }
+    if (!factor_columns(panel, 0, panel.width, is_wide ? panel.width : panel.height)) return false;
+    if (!is_wide) continue;
+    host_.for_each_strip(panel.height - panel.width, strip_height, [&](Index begin, Index end) {
+      finish_rows(panel, panel.width + begin, panel.width + end);
+    });
   }
   return true;
 }
 
+void SparseLdl::gather_updates(int target, Index begin, Index end, Scratch& scratch) {
+  const Panel& panel = layout_.panels[target];
+  const int* const own = &layout_.rows[panel.rows];
+  for (Index u = layout_.first_update[target]; u < layout_.first_update[target + 1]; ++u) {
+    const PanelLayout::Update& update = layout_.updates[u];
+    const Panel& source = layout_.panels[update.panel];
+    const int* const rows = &layout_.rows[source.rows];
+    const auto first_from = [&](Index place) {
+      return static_cast<int>(
+          std::lower_bound(rows + update.offset, rows + source.height, own[place]) - rows);
+    };
+    const int from = begin == 0 ? update.offset : first_from(begin);
+    const int to = end == panel.height ? source.height : first_from(end);
+    if (source.width < 3 || Index{source.width} * update.count * (to - from) < least_blas_update) {
+      update_plainly(panel, update, from, to);
+    } else {
+      update_by_product(panel, update, from, to, scratch);
+    }
+  }
+}
+
+void SparseLdl::update_plainly(const Panel& target, const PanelLayout::Update& update, int from,
+                               int to) {
+  const Panel& source = layout_.panels[update.panel];
+  const int* const rows = &layout_.rows[source.rows];
+  const int* const place = place_.data();
+  const blas::Output factor = matrix_of(source);
+  const double* const pivots = &pivots_[source.first];
+  for (int j = update.offset; j < update.offset + update.count; ++j) {
+    double* const column = matrix_of(target).column(rows[j] - target.first);
+    Index k = 0;
+    for (; k + 2 <= source.width; k += 2) {
+      const double* const first = factor.column(k);
+      const double* const second = factor.column(k + 1);
+      const double of_first = first[j] * pivots[k];
+      const double of_second = second[j] * pivots[k + 1];
+      for (int i = std::max(j, from); i < to; ++i)
+        column[place[rows[i]]] -= of_first * first[i] + of_second * second[i];
+    }
+    if (k == source.width) continue;
+    const double* const last = factor.column(k);
+    const double of_last = last[j] * pivots[k];
+    for (int i = std::max(j, from); i < to; ++i) column[place[rows[i]]] -= of_last * last[i];
+  }
+}
+
+void SparseLdl::update_by_product(const Panel& target, const PanelLayout::Update& update, int from,
+                                  int to, Scratch& scratch) {
+  const Panel& source = layout_.panels[update.panel];
+  const int* const rows = &layout_.rows[source.rows];
+  const blas::Output factor = matrix_of(source);
+  const Index height = to - from;
+  const Index count = update.count;
+  const auto grown = [](auto& buffer, Index size) {
+    if (std::ssize(buffer) < size) buffer.resize(size);
+    return buffer.data();
+  };
+  const blas::Output weighted{grown(scratch.weighted, count * source.width), count, source.width};
+  for (Index k = 0; k < source.width; ++k) {
+    const double* const column = factor.column(k) + update.offset;
+    const double pivot = pivots_[source.first + k];
+    for (Index j = 0; j < count; ++j) weighted.column(k)[j] = column[j] * pivot;
+  }
+  const blas::Input left = factor.part(from, 0, height, source.width);
+  const int top = place_[rows[from]];
+  const int* const columns = rows + update.offset;
+  if (place_[rows[to - 1]] - top == height - 1 && columns[count - 1] - columns[0] == count - 1) {
+    return blas::multiply(-1, left, weighted, blas::Turn::right, 1,
+                          matrix_of(target).part(top, columns[0] - target.first, height, count));
+  }
+  const blas::Output product{grown(scratch.product, height * count), height, count};
+  blas::multiply(1, left, weighted, blas::Turn::right, 0, product);
+  int* const places = grown(scratch.places, height);
+  for (Index i = 0; i < height; ++i) places[i] = place_[rows[from + i]];
+  for (Index j = 0; j < count; ++j) {
+    double* const column = matrix_of(target).column(columns[j] - target.first);
+    const double* const change = product.column(j);
+    for (Index i = std::max<Index>(update.offset + j - from, 0); i < height; ++i)
+      column[places[i]] -= change[i];
+  }
+}
+
+/// It factors these columns of the panel, down to the row `height`.
+bool SparseLdl::factor_columns(const Panel& panel, Index first, Index end, Index height) {
+  const blas::Output matrix = matrix_of(panel);
+  const double* const pivots = &pivots_[panel.first];
+  if (end - first > narrow_panel) {
+    const Index middle = first + (end - first + narrow_panel) / (2 * narrow_panel) * narrow_panel;
+    if (!factor_columns(panel, first, middle, height)) return false;
+    // The triangle above the diagonal is free, and takes D L'.
+    const blas::Output weighted = matrix.part(first, middle, middle - first, end - middle);
+    for (Index j = middle; j < end; ++j) {
+      for (Index k = first; k < middle; ++k) matrix.column(j)[k] = pivots[k] * matrix.column(k)[j];
+    }
+    blas::multiply(-1, matrix.part(middle, first, height - middle, middle - first), weighted,
+                   blas::Turn::none, 1, matrix.part(middle, middle, height - middle, end - middle));
+    return factor_columns(panel, middle, end, height);
+  }
+  const int* const rows = &layout_.rows[panel.rows];
+  for (Index j = first; j < end; ++j) {
+    double* const column = matrix.column(j);
+    for (Index k = first; k < j; ++k) {
+      const double* const earlier = matrix.column(k);
+      const double weight = earlier[j] * pivots[k];
+      for (Index i = j; i < height; ++i) column[i] -= weight * earlier[i];
+    }
+    if (!take_pivot(panel.first + j, column[j])) return false;
+    const double inverse = 1 / pivots[j];
+    for (Index i = j + 1; i < height && guard_ != nullptr; ++i)
+      term_sizes_[rows[i]] += std::abs(column[i] * column[i] * inverse);
+    for (Index i = j + 1; i < height; ++i) column[i] *= inverse;
+  }
+  return true;
+}
+
+bool SparseLdl::take_pivot(Index rank, double pivot) {
+  if (guard_ != nullptr && signs_[rank] * pivot <= guard_->least_share * term_sizes_[rank]) {
+    const double size = term_sizes_[rank] > 0 ? term_sizes_[rank] : 1;
+    pivot = signs_[rank] * std::max(guard_->replacement_share * size, std::abs(pivot));
+    replaced_ranks_.push_back(rank);
+  }
+  pivots_[rank] = pivot;
+  return std::isfinite(pivot) && std::isfinite(1 / pivot);
+}
+
+/// These rows lie below the factored triangle of a wide panel.
+void SparseLdl::finish_rows(const Panel& panel, Index begin, Index end) {
+  const blas::Output matrix = matrix_of(panel);
+  const blas::Output strip = matrix.part(begin, 0, end - begin, panel.width);
+  blas::divide_by_transpose(matrix.part(0, 0, panel.width, panel.width), blas::Diagonal::unit,
+                            strip);
+  std::array<double, strip_height> sizes;  // NOLINT(*-member-init): Only a part is used.
+  std::fill_n(sizes.begin(), strip.rows, 0);
+  for (Index j = 0; j < panel.width; ++j) {
+    double* const column = strip.column(j);
+    const double inverse = 1 / pivots_[panel.first + j];
+    for (Index i = 0; i < strip.rows; ++i) {
+      const double quotient = column[i] * inverse;
+      sizes[i] += std::abs(column[i] * quotient);
+      column[i] = quotient;
+    }
+  }
+  for (Index i = 0; i < strip.rows && guard_ != nullptr; ++i)
+    term_sizes_[layout_.rows[panel.rows + begin + i]] += sizes[i];
+}
+
 void SparseLdl::solve(std::span<double> right_side) const {
-  const Index order = std::ssize(right_side);
-  Vector x(order);
-  for (Index i = 0; i < order; ++i) x[pattern_.rank_[i]] = right_side[i];
-  for (Index j = 0; j < order; ++j) {
-    const double known = x[j];
-    if (known != 0)
-      columns_.for_each_in_row(j, [&](Index i, double entry) { x[i] -= known * entry; });
+  Vector by_rank(rank_.size());
+  double* const x = by_rank.data();
+  for (std::size_t i = 0; i < rank_.size(); ++i) x[rank_[i]] = right_side[i];
+  Vector below;
+  for (const Panel& panel : layout_.panels) {
+    const int* const rows = &layout_.rows[panel.rows];
+    const blas::Input matrix{&entries_[panel.entries], panel.height, panel.width};
+    if (suits_blas_solve(panel)) {
+      below.assign(panel.height - panel.width, 0);
+      blas::solve(matrix.part(0, 0, panel.width, panel.width), blas::Diagonal::unit,
+                  blas::Turn::none, x + panel.first);
+      blas::add_product(1, matrix.part(panel.width, 0, std::ssize(below), panel.width),
+                        blas::Turn::none, x + panel.first, below.data());
+      for (int i = panel.width; i < panel.height; ++i) x[rows[i]] -= below[i - panel.width];
+      continue;
+    }
+    for (int j = 0; j < panel.width; ++j) {
+      const double* const column = matrix.column(j);
+      const double known = x[panel.first + j];
+      for (int i = j + 1; i < panel.height; ++i) x[rows[i]] -= column[i] * known;
+    }
   }
-  for (Index j = order - 1; j >= 0; --j) {
-    double sum = 1 / pivots_[j] * x[j];
-    columns_.for_each_in_row(j, [&](Index i, double entry) { sum -= entry * x[i]; });
-    x[j] = sum;
+  for (std::size_t k = 0; k < rank_.size(); ++k) x[k] /= pivots_[k];
+  for (auto panel = layout_.panels.rbegin(); panel != layout_.panels.rend(); ++panel) {
+    const int* const rows = &layout_.rows[panel->rows];
+    const blas::Input matrix{&entries_[panel->entries], panel->height, panel->width};
+    if (suits_blas_solve(*panel)) {
+      below.resize(panel->height - panel->width);
+      for (int i = panel->width; i < panel->height; ++i) below[i - panel->width] = x[rows[i]];
+      blas::add_product(-1, matrix.part(panel->width, 0, std::ssize(below), panel->width),
+                        blas::Turn::left, below.data(), x + panel->first);
+      blas::solve(matrix.part(0, 0, panel->width, panel->width), blas::Diagonal::unit,
+                  blas::Turn::left, x + panel->first);
+      continue;
+    }
+    for (int j = panel->width - 1; j >= 0; --j) {
+      const double* const column = matrix.column(j);
+      double sum = x[panel->first + j];
+      for (int i = j + 1; i < panel->height; ++i) sum -= column[i] * x[rows[i]];
+      x[panel->first + j] = sum;
+    }
   }
-  for (Index i = 0; i < order; ++i) right_side[i] = x[pattern_.rank_[i]];
+  for (std::size_t i = 0; i < rank_.size(); ++i) right_side[i] = x[rank_[i]];
 }
 
 Index SparseLdl::negative_pivots() const {
   return std::ranges::count_if(pivots_, [](double pivot) { return pivot < 0; });
+}
+
+std::vector<Index> SparseLdl::replaced_rows() const {
+  std::vector<Index> rows;
+  for (Index i = 0; i < std::ssize(rank_) && !replaced_ranks_.empty(); ++i) {
+    if (std::ranges::binary_search(replaced_ranks_, rank_[i])) rows.push_back(i);
+  }
+  return rows;
 }
 
 }  // namespace quadbound

@@ -1,78 +1,81 @@
 #pragma once
 
-// This is sparse LDL' without pivoting, for definite and quasi-definite matrices. Eigen orders the
-// rows. Its factor cannot be polled, and so we have our own.
+// This is a supernodal LDL' without pivoting, for definite and quasi-definite matrices. It is our
+// own because it must be polled, and must give equal bits on any number of threads.
 
 #include <span>
 #include <vector>
 
-#include "core/deadline.hpp"
-#include "linalg/linear_program.hpp"
+#include "linalg/blas.hpp"
+#include "linalg/host.hpp"
+#include "linalg/ldl_pattern.hpp"
 
 namespace quadbound {
 
-struct Position {
-  Index row;
-  Index column;
+/// This keeps each pivot of a quasi-definite matrix on its own side of zero. Both shares are of the
+/// sizes of the terms that the pivot is the sum of.
+struct PivotGuard {
+  Index positive_rows;  ///< The rows before this one have positive pivots, and the rest negative.
+  double least_share;   ///< A smaller pivot is nothing but rounding.
+  double replacement_share;
 };
 
-/// This is a symmetric pattern in an order of elimination that keeps the factor sparse.
-class LdlPattern {
- public:
-  /// Each pair stands in one triangle, and may be repeated. The diagonal must be complete.
-  /// The last `late` rows, which must not meet each other, come after all the rows that they meet.
-  LdlPattern(Index order, std::span<const Position> positions, const Deadline& deadline,
-             Index late = 0);
-
-  /// When each row is eliminated.
-  [[nodiscard]] const std::vector<int>& rank() const { return rank_; }
-  [[nodiscard]] Index positions() const { return std::ssize(slot_); }
-  [[nodiscard]] double factor_entries() const { return factor_entries_; }
-  /// This is the work of one factorisation, in nominal nanoseconds.
-  [[nodiscard]] double work() const { return work_; }
-
- private:
-  friend class SparseLdl;
-  void postpone(std::span<const Position> positions, Index first_late);
-  void count_fill(const Deadline& deadline);
-  [[nodiscard]] bool is_nearly_dense() const;
-
-  std::vector<int> rank_;
-  SparseRows lower_;         // It is by rank.
-  std::vector<int> slot_;    // It has each position's place in `lower_`.
-  std::vector<int> parent_;  // This is the elimination tree.
-  std::vector<int> height_;  // Each column of L has so many entries below the diagonal.
-  double factor_entries_ = 0;
-  double work_ = 0;
-};
-
-/// It serves one thread. The pattern and the deadline must outlive it.
+/// It serves one caller at a time. The pattern and the deadline must outlive it.
 class SparseLdl {
  public:
-  SparseLdl(const LdlPattern& pattern, const Deadline& deadline);
+  SparseLdl(const LdlPattern& pattern, const Deadline& deadline, int threads = 1);
 
   /// It takes a value for each position, and sums repeats. A zero or infinite pivot fails.
-  bool factor(std::span<const double> values);
+  bool factor(Values values);
 
-  // These need a successful `factor`.
+  /// These do the same in steps, between which more may be added to the entries.
+  void assemble(Values values);
+  [[nodiscard]] double& entry(Index row, Index column) {
+    return entries_[layout_.slot(rank_[row], rank_[column])];
+  }
+  bool factor_guarded(const PivotGuard& guard);
+
+  // These need a successful factorisation.
   void solve(std::span<double> right_side) const;
   [[nodiscard]] Index negative_pivots() const;
   /// It returns D, by rank.
   [[nodiscard]] Values pivots() const { return pivots_; }
-  /// These are the columns of L below the diagonal, by rank. Their pattern is there from the start.
-  [[nodiscard]] const SparseRows& columns() const { return columns_; }
+  /// LdlPattern::columns says where those of L are.
+  [[nodiscard]] Values entries() const { return entries_; }
+  /// These are the rows whose pivots the guard has replaced.
+  [[nodiscard]] std::vector<Index> replaced_rows() const;
 
  private:
-  template <class Visit>
-  void for_each_row(const Visit& visit) const;
-  bool factor_sparsely();
-  bool factor_densely();
+  struct Scratch {
+    Vector weighted;
+    Vector product;
+    std::vector<int> places;
+  };
 
-  const LdlPattern& pattern_;
-  const Deadline& deadline_;
-  Vector entries_;  // These are the values of the pattern's lower triangle.
-  SparseRows columns_;
+  [[nodiscard]] blas::Output matrix_of(const Panel& panel) {
+    return {entries_.data() + panel.entries, panel.height, panel.width};
+  }
+  bool factor_panels();
+  void gather_updates(int target, Index begin, Index end, Scratch& scratch);
+  void update_plainly(const Panel& target, const PanelLayout::Update& update, int from, int to);
+  void update_by_product(const Panel& target, const PanelLayout::Update& update, int from, int to,
+                         Scratch& scratch);
+  bool factor_columns(const Panel& panel, Index first, Index end, Index height);
+  bool take_pivot(Index rank, double pivot);
+  void finish_rows(const Panel& panel, Index begin, Index end);
+
+  const std::vector<int>& rank_;
+  const PanelLayout& layout_;
+  Host host_;
+  Vector entries_;
   Vector pivots_;
+  std::vector<int> place_;  // It has the place of each rank among the present panel's rows.
+  Scratch scratch_;
+
+  const PivotGuard* guard_ = nullptr;
+  Vector signs_;  // These two are by rank, and serve the guard.
+  Vector term_sizes_;
+  std::vector<Index> replaced_ranks_;
 };
 
 }  // namespace quadbound

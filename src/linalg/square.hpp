@@ -1,6 +1,7 @@
 #pragma once
 
-// This file has square matrices in the caller's memory, rows first. Small orders allocate nothing.
+// This file has square matrices in the caller's memory. Small orders allocate nothing, and large
+// ones are worked on in strips.
 
 #include "core/deadline.hpp"
 #include "linalg/host.hpp"
@@ -12,17 +13,33 @@ namespace quadbound {
 inline constexpr Index largest_unpolled_order = 320;
 inline constexpr Index panel_width = 64;
 
-/// The product is left' * right.
-void multiply_squares(AddProduct add_product, Index order, const double* left, const double* right,
-                      double* product, const Deadline& deadline);
+/// It calls `visit(lower, upper)` with the places of each entry below the diagonal and its mirror
+/// image, in tiles that fit the cache.
+template <class Visit>
+void for_each_pair(Index order, const Visit& visit) {
+  constexpr Index tile = 16;
+  for (Index left = 0; left < order; left += tile) {
+    for (Index i = left + 1; i < order; ++i) {
+      for (Index j = left; j < std::min(left + tile, i); ++j) visit(j * order + i, i * order + j);
+    }
+  }
+}
 
-void transpose_square(Index order, const double* matrix, double* turned);
+/// It sets product = left * right, for matrices with their columns first.
+void multiply_squares(Index order, const double* left, const double* right, double* product,
+                      const Host& host);
 
-/// It replaces a symmetric matrix by its Cholesky factor U, as in U'U, if it is definite.
-bool factor_square(Index order, double* matrix, const Deadline& deadline);
+/// It replaces a symmetric matrix by its Cholesky factor, if it is definite. With columns first
+/// that is the L of LL', and with rows first the U of U'U.
+bool factor_square(Index order, double* matrix, const Host& host);
 
-/// It replaces `sides` by the X with U'X = sides.
-void solve_transposed(Index order, const double* upper, double* sides, const Deadline& deadline);
+/// It writes the whole inverse of the matrix that has this factor.
+void invert_from_factor(Index order, const double* factor, double* inverse, const Host& host);
+
+/// It returns the least eigenvalue of L^-1 M L'^-1 by Lanczos's method, to about a hundredth of
+/// its size or of `enough`. It is an estimate, which errs downwards as a rule.
+double least_relative_eigenvalue(Index order, const double* factor, const double* symmetric,
+                                 double enough);
 
 /// These are the eigenvalues of a dense symmetric matrix in increasing order, and an eigenvector in
 /// each row of `vectors` unless that is null. The values are NaN after a failure.

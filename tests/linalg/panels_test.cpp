@@ -33,7 +33,7 @@ double largest_difference(const Matrix& left, const Matrix& right) {
 TEST_CASE("a Cholesky factor by panels reproduces its matrix, and refuses an indefinite one") {
   const Matrix gram = gram_of_rank(2 * panelled_order);
   Matrix upper = gram;
-  REQUIRE(factor_square(panelled_order, upper.data(), no_deadline));
+  REQUIRE(factor_square(panelled_order, upper.data(), {1, no_deadline}));
   CHECK(largest_difference(upper.transposed() * upper, gram) < 1e-10);
   CHECK(upper[panelled_order - 1][0] == 0);
   CHECK_FALSE(has_cholesky_factor(gram_of_rank(panelled_order - 1), -1e-6, no_deadline));
@@ -86,7 +86,7 @@ TEST_CASE("every factorisation ends when its deadline is overdue") {
   CHECK_THROWS_AS(solve_linear(gram, gram, deadline), Overdue);
   CHECK_THROWS_AS(find_spectrum(panelled_order, gram.data(), values.data(), nullptr, deadline),
                   Overdue);
-  CHECK_THROWS_AS(factor_square(panelled_order, gram.data(), deadline), Overdue);
+  CHECK_THROWS_AS(factor_square(panelled_order, gram.data(), {1, deadline}), Overdue);
 }
 
 }  // namespace

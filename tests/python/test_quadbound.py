@@ -246,3 +246,17 @@ if world.rank == 1:
     mpirun = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", "3"]
     output = subprocess.check_output([*mpirun, sys.executable, "-c", script], timeout=300)
     assert output == b"3 -0.0679 [1] 0.2\n"
+
+
+def test_rows_and_cones_have_their_multipliers():
+    # It minimises t, which is at least the length of (x, y), with x + y >= 2.
+    problem = quadbound.qcqp(
+        {"q": [1, 0, 0]},
+        rows={"A": scipy.sparse.csr_array([[0.0, 1, 1]]), "lower": 2, "names": ["sum"]},
+        cones=[{"type": "second-order", "A": np.eye(3)}],
+    )
+    duals = quadbound.solve(problem, gap=1e-8).duals
+    assert duals.row_names == ["sum"]
+    assert duals.rows == pytest.approx([0.5**0.5], abs=1e-4)
+    assert duals.cones[0] == pytest.approx([1, -(0.5**0.5), -(0.5**0.5)], abs=1e-4)
+    assert quadbound.solve(quadbound.read(ROOT / "examples" / "points.lp"), node_limit=1).duals is None

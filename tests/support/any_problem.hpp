@@ -34,7 +34,7 @@ inline kinds::Problem for_front(const AnyProblem& problem) {
 template <std::size_t First = 0>
 AnyProblem content_of(const kinds::Problem& problem) {
   if (const auto* checked = std::any_cast<qcqp::Checked>(&problem.content))
-    return qcqp::Problem(*checked);
+    return checked->problem();
   using Content = std::variant_alternative_t<First, AnyProblem>;
   if constexpr (First + 1 < kind_names.size()) {
     if (problem.content.type() != typeid(Content)) return content_of<First + 1>(problem);

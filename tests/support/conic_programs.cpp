@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "core/random.hpp"
+#include "support/draws.hpp"
 
 namespace quadbound::test {
 namespace {
@@ -61,6 +62,32 @@ PlantedProgram planted_program(const ConicSizes& sizes, int seed) {
   for (Index j = 0; j < program.curvature.count(); ++j)
     optimum += x[j] * program.curvature.dot(j, x) / 2;
   return {program, optimum};
+}
+
+ConicSizes mixed_sizes(int seed) {
+  using enum convex::ConeKind;
+  Draws draw(seed);
+  ConicSizes sizes{seed % 10 == 0 ? 150 : draw.size(1, 12), draw.size(0, 6), {}, false};
+  for (Index k = seed % 10 == 0 ? 12 : draw.size(0, 3); k > 0; --k)
+    sizes.cones.push_back({k % 2 == 0 ? second_order : semidefinite, draw.size(2, 8)});
+  return sizes;
+}
+
+std::vector<PlantedProgram> planted_siblings(const ConicSizes& sizes, int count) {
+  std::vector<PlantedProgram> siblings(count, planted_program(sizes, 0));
+  for (int k = 0; k < count; ++k) {
+    // The solution moves by the shift, and so the optimum changes by what is left over.
+    auto& [program, optimum] = siblings[k];
+    const Vector shift = Draws(2 * k + 1).vector(sizes.variables, -0.9, 0.9);
+    const Vector bend = program.curvature_times(shift);
+    optimum += dot(program.cost, shift) - dot(bend, shift) / 2;
+    add_multiple(program.cost, -1, bend);
+    for (Index i = 0; i < program.rows.count(); ++i) {
+      program.row_lower[i] += program.rows.dot(i, shift);
+      program.row_upper[i] += program.rows.dot(i, shift);
+    }
+  }
+  return siblings;
 }
 
 std::vector<convex::Program> planted_programs(const ConicSizes& sizes, int count) {

@@ -23,6 +23,12 @@ struct PlantedProgram {
 /// the boundary of each cone. The pattern depends only on the sizes.
 PlantedProgram planted_program(const ConicSizes& sizes, int seed);
 
+/// A linear objective, and cones of both kinds. Every tenth seed has 150 variables.
+ConicSizes mixed_sizes(int seed);
+
+/// They share the matrices of the first, and differ in their costs and sides.
+std::vector<PlantedProgram> planted_siblings(const ConicSizes& sizes, int count);
+
 /// Those of the seeds from 0.
 std::vector<convex::Program> planted_programs(const ConicSizes& sizes, int count);
 

@@ -90,6 +90,7 @@ void parse_checkpoint(std::string_view bytes) {
 
 const std::map<std::string, std::function<void(std::string_view)>>& parsers() {
   static const std::map<std::string, std::function<void(std::string_view)>> all{
+      {"cbf", problem_parser("problem.cbf")},
       {"checkpoint", parse_checkpoint},
       {"clq", problem_parser("problem.clq")},
       {"csv", parse_tables},

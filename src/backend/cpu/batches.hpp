@@ -6,6 +6,7 @@
 
 #include "backend/backend.hpp"
 #include "backend/cpu/lane_kernels.hpp"
+#include "backend/halpern_batch.hpp"
 #include "backend/row_scan.hpp"
 
 namespace quadbound::cpu {
@@ -20,6 +21,10 @@ double dnn_batch_bytes(const kernels::DnnShape& shape, TreeView tree, Index memb
 std::unique_ptr<ConicBatch> load_conic_batch(const ConicProblems& problems,
                                              const LaneKernels& kernels, int threads,
                                              const Deadline& deadline);
+
+std::unique_ptr<HalpernBatch> load_halpern_batch(const HalpernProblems& problems,
+                                                 const LaneKernels& kernels, int threads,
+                                                 const Deadline& deadline);
 
 std::unique_ptr<RowScanner> make_row_scanner(const RowSystem& system, const LaneKernels& kernels,
                                              int threads);

@@ -57,6 +57,11 @@ std::unique_ptr<ConicBatch> CpuBackend::load_conic(const ConicProblems& problems
   return load_conic_batch(problems, *kernels_, threads_, deadline);
 }
 
+std::unique_ptr<HalpernBatch> CpuBackend::load_halpern(const HalpernProblems& problems,
+                                                       const Deadline& deadline) {
+  return load_halpern_batch(problems, *kernels_, threads_, deadline);
+}
+
 std::unique_ptr<RowScanner> CpuBackend::scanner_of(const RowSystem& system) {
   return make_row_scanner(system, *kernels_, threads_);
 }

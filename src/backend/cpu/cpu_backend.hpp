@@ -29,6 +29,8 @@ class CpuBackend : public Backend {
   std::unique_ptr<ConicBatch> load_conic(const ConicProblems& problems,
                                          const Deadline& deadline) override;
 
+  std::unique_ptr<HalpernBatch> load_halpern(const HalpernProblems& problems,
+                                             const Deadline& deadline) override;
   std::unique_ptr<RowScanner> scanner_of(const RowSystem& system) override;
 
  private:

@@ -5,7 +5,6 @@
 #include <xsimd/xsimd.hpp>
 
 #include "backend/cpu/conic_launcher.hpp"
-#include "backend/cpu/dense_product.hpp"
 #include "backend/cpu/dnn_launchers.hpp"
 #include "backend/cpu/search_pack.hpp"
 #include "backend/cpu/wide_jacobi.hpp"
@@ -146,6 +145,6 @@ constinit const LaneKernels QUADBOUND_KERNEL_TABLE{QUADBOUND_KERNEL_NAME,
                                                    iterate_conic_pack<double, WideJacobi<Real>>,
                                                    scan_rows,
                                                    search_scenarios,
-                                                   TiledProduct<Real>::add};
+                                                   &QUADBOUND_STEP_TABLE};
 
 }  // namespace quadbound::cpu

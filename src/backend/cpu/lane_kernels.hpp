@@ -3,9 +3,9 @@
 // Launchers that run one kernel on one pack: as many items as an instruction set has lanes.
 // They exchange plain doubles, so that only lane_kernels.cpp is built for each instruction set.
 
+#include "backend/cpu/sliced_matrix.hpp"
 #include "backend/kernels/conic_shape.hpp"
 #include "backend/kernels/dnn_item.hpp"
-#include "linalg/host.hpp"
 
 namespace quadbound::cpu {
 
@@ -104,9 +104,12 @@ struct LaneKernels {
   void (*iterate_conic_alone)(const ConicPack&);  ///< It is for a pack of one.
   void (*scan_rows)(ScanPack&);
   void (*search_scenarios)(SearchPack&);
-  AddProduct add_product;
+  const StepKernels* steps;
 };
 
+extern const StepKernels portable_steps;
+extern const StepKernels avx2_steps;
+extern const StepKernels avx512_steps;
 extern const LaneKernels portable_kernels;
 extern const LaneKernels avx2_kernels;
 extern const LaneKernels avx512_kernels;

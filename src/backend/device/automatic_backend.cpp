@@ -9,6 +9,7 @@ namespace quadbound {
 namespace {
 
 constexpr double usual_rounds = 5;  // The host waits after each round of a conic batch.
+constexpr double usual_halpern_steps = 2000;
 
 class AutomaticScanner final : public RowScanner {
  public:
@@ -65,6 +66,19 @@ class AutomaticBackend final : public Backend {
       return placement_.cpu().load_conic(problems, deadline);
     }
     return batch ? with_recovery(std::move(batch), placement_, problems, deadline) : nullptr;
+  }
+
+  std::unique_ptr<HalpernBatch> load_halpern(const HalpernProblems& problems,
+                                             const Deadline& deadline) override {
+    const double work = static_cast<double>(problems.members) * problems.step_work;
+    Backend* const gpu =
+        placement_.gpu_for({usual_halpern_steps * work,
+                            2 * usual_halpern_steps / static_cast<double>(problems.round_length)});
+    std::unique_ptr<HalpernBatch> batch;
+    if (gpu == nullptr ||
+        !placement_.attempt([&] { batch = gpu->load_halpern(problems, deadline); }))
+      return placement_.cpu().load_halpern(problems, deadline);
+    return with_recovery(std::move(batch), placement_, problems, deadline);
   }
 
   std::unique_ptr<RowScanner> scanner_of(const RowSystem& system) override {

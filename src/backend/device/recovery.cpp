@@ -111,7 +111,53 @@ class RecoveringConicBatch final : public ConicBatch {
   std::unique_ptr<ConicBatch> batch_;
 };
 
+/// After a fault the CPU starts again, from the problems' own start.
+class RecoveringHalpernBatch final : public HalpernBatch {
+ public:
+  RecoveringHalpernBatch(Placement& placement, std::unique_ptr<HalpernBatch> on_gpu,
+                         HalpernProblems problems, const Deadline& deadline)
+      : placement_(placement),
+        problems_(std::move(problems)),
+        deadline_(deadline),
+        batch_(std::move(on_gpu)) {}
+
+  [[nodiscard]] bool is_on_gpu() const override { return !is_on_cpu_; }
+  Norms estimate_norms(Index steps) override {
+    return recovering([&] { return batch_->estimate_norms(steps); });
+  }
+  bool run_round(std::span<const HalpernControl> controls,
+                 std::span<HalpernReport> reports) override {
+    return recovering([&] { return batch_->run_round(controls, reports); });
+  }
+  Vector read(Part part) override {
+    return recovering([&] { return batch_->read(part); });
+  }
+
+ private:
+  template <class Call>
+  std::invoke_result_t<Call> recovering(const Call& call) {
+    std::invoke_result_t<Call> result{};
+    if (is_on_cpu_) return call();
+    if (placement_.attempt([&] { result = call(); })) return result;
+    batch_ = placement_.cpu().load_halpern(problems_, deadline_);
+    is_on_cpu_ = true;
+    return call();
+  }
+
+  Placement& placement_;
+  HalpernProblems problems_;
+  const Deadline& deadline_;
+  std::unique_ptr<HalpernBatch> batch_;
+  bool is_on_cpu_ = false;
+};
+
 }  // namespace
+
+std::unique_ptr<HalpernBatch> with_recovery(std::unique_ptr<HalpernBatch> on_gpu,
+                                            Placement& placement, const HalpernProblems& problems,
+                                            const Deadline& deadline) {
+  return std::make_unique<RecoveringHalpernBatch>(placement, std::move(on_gpu), problems, deadline);
+}
 
 std::unique_ptr<LocalDnnBatch> with_recovery(std::unique_ptr<LocalDnnBatch> on_gpu,
                                              Placement& placement, const DnnProblems& problems,

@@ -4,6 +4,7 @@
 // reported stay valid, and so the caller need not know.
 
 #include "backend/device/placement.hpp"
+#include "backend/halpern_batch.hpp"
 #include "backend/tree_worker.hpp"
 
 namespace quadbound {
@@ -17,5 +18,8 @@ std::unique_ptr<ConicBatch> with_recovery(std::unique_ptr<ConicBatch> on_gpu, Pl
                                           const ConicProblems& problems, const Deadline& deadline);
 
 std::unique_ptr<TreeWorker> make_automatic_tree(Placement& placement, TreeView tree);
+std::unique_ptr<HalpernBatch> with_recovery(std::unique_ptr<HalpernBatch> on_gpu,
+                                            Placement& placement, const HalpernProblems& problems,
+                                            const Deadline& deadline);
 
 }  // namespace quadbound

@@ -5,6 +5,7 @@
 
 #include <utility>
 
+#include "backend/halpern_batch.hpp"
 #include "backend/tree_worker.hpp"
 
 namespace quadbound {
@@ -131,6 +132,17 @@ struct TimedConicBatch final : Timed<ConicBatch> {
   }
 };
 
+struct TimedHalpernBatch final : Timed<HalpernBatch> {
+  using Timed::Timed;
+  [[nodiscard]] bool is_on_gpu() const override { return inner_->is_on_gpu(); }
+  Norms estimate_norms(Index steps) override { return timed(&HalpernBatch::estimate_norms, steps); }
+  bool run_round(std::span<const HalpernControl> controls,
+                 std::span<HalpernReport> reports) override {
+    return timed(&HalpernBatch::run_round, controls, reports);
+  }
+  Vector read(Part part) override { return inner_->read(part); }
+};
+
 struct TimedScanner final : Timed<RowScanner> {
   using Timed::Timed;
   bool scan(std::span<const double> points, std::span<WorstRow> worst,
@@ -160,6 +172,10 @@ class TimedBackend final : public Timed<Backend> {
   std::unique_ptr<ConicBatch> load_conic(const ConicProblems& problems,
                                          const Deadline& deadline) override {
     return wrap<TimedConicBatch>(inner_->load_conic(problems, deadline));
+  }
+  std::unique_ptr<HalpernBatch> load_halpern(const HalpernProblems& problems,
+                                             const Deadline& deadline) override {
+    return wrap<TimedHalpernBatch>(inner_->load_halpern(problems, deadline));
   }
   std::unique_ptr<RowScanner> scanner_of(const RowSystem& system) override {
     return wrap<TimedScanner>(inner_->scanner_of(system));

@@ -179,8 +179,4 @@ class ConicStep {
   bool is_exact_;
 };
 
-QUADBOUND_KERNEL constexpr Index semidefinite_scratch_size(Index order) {
-  return order * order + order + triangle(order) + padded_scratch_size(order);
-}
-
 }  // namespace quadbound::kernels

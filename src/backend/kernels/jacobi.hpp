@@ -22,6 +22,11 @@ QUADBOUND_KERNEL constexpr Index padded_scratch_size(Index order) {
   return order > 0 ? 3 * order * (order + 7) + 8 : 0;
 }
 
+/// A projection on the semidefinite cone needs the matrix, its eigenvalues, and a solver's scratch.
+QUADBOUND_KERNEL constexpr Index semidefinite_scratch_size(Index order) {
+  return order * order + order + triangle(order) + padded_scratch_size(order);
+}
+
 /// It fills `reduced` with the matrix in the basis on entry. It returns the squared rounding level.
 template <class Team, class Real>
 QUADBOUND_KERNEL Real reduce_to_subspace(const Team& team, const Eigenproblem<Real>& problem) {

@@ -1,19 +1,23 @@
 #pragma once
 
-// This file gives each program to the engine that suits it: the interior-point method, or ADMM.
+// This file gives each program to the engine that suits it, and to another if that one stalls.
 
 #include <quadbound/options.hpp>
 
-#include "engine/convex/first_order/admm.hpp"
+#include "backend/resources.hpp"
+#include "engine/convex/solver.hpp"
 
 namespace quadbound::convex {
 
-enum class Engine { automatic, interior_point, admm };
+enum class Engine { automatic, first_order, interior_point, simplex, admm };
 
-/// Asking for a GPU is asking for ADMM, since only that runs on one.
+/// The options must be valid.
 Engine engine_as_in(const Options& options);
 
-/// Its programs have no curvature, and start cold. Neighbours of one pattern share a batch of ADMM.
+/// It says whether the options ask for a method that runs on the back end.
+bool asks_for_first_order(const Options& options);
+
+/// Its programs start cold. Neighbours share a batch of a first-order method where they can.
 class AutomaticSolver final : public Solver {
  public:
   AutomaticSolver(const Options& options, const Resources& resources)
@@ -21,9 +25,15 @@ class AutomaticSolver final : public Solver {
 
   std::vector<Result> solve(std::span<const Program> programs, std::span<const Iterate> starts,
                             const Limits& limits) override;
+  /// It presolves first. The limits' `accepts` sees results for the program as it is given.
+  Result presolve_and_solve(const Program& program, const Limits& limits);
+
   [[nodiscard]] double work() const override { return work_; }
 
  private:
+  void solve_on_backend(std::span<const Program> programs, const Limits& limits,
+                        std::span<Result> answers);
+
   const Options& options_;
   const Resources& resources_;
   double work_ = 0;

@@ -34,6 +34,31 @@ struct Program : LinearProgram {
     for (const Cone& cone : cones) first -= cone.rows();
     return first;
   }
+  /// It calls `visit(cone, its first row)`.
+  template <class Visit>
+  void for_each_cone(const Visit& visit) const {
+    Index first = first_cone_row();
+    for (const Cone& cone : cones) visit(cone, std::exchange(first, first + cone.rows()));
+  }
+  [[nodiscard]] bool has_curvature() const { return curvature.entries() > 0; }
+  /// It returns Px.
+  [[nodiscard]] Vector curvature_times(Values x) const {
+    Vector product(x.size());
+    for (Index j = 0; j < curvature.count(); ++j) product[j] = curvature.dot(j, x);
+    return product;
+  }
+  [[nodiscard]] Vector gradient_at(Values x) const {
+    Vector gradient = curvature_times(x);
+    add_multiple(gradient, 1, cost);
+    return gradient;
+  }
+  /// It subtracts each row times its price.
+  void subtract_rows(Values prices, Vector& sum) const {
+    for (Index i = 0; i < rows.count(); ++i) {
+      if (prices[i] != 0)
+        rows.for_each_in_row(i, [&](Index j, double a) { sum[j] -= prices[i] * a; });
+    }
+  }
   [[nodiscard]] bool has_finite_box() const {
     return largest_size(lower) < infinity && largest_size(upper) < infinity;
   }

@@ -3,6 +3,8 @@
 // This is the one interface to the convex solvers. A batch of programs and their warm starts go in,
 // and each program's point, multipliers or ray comes back. Only `bound` is a proven figure.
 
+#include <functional>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -30,13 +32,16 @@ struct Iterate {
   Vector x;
   /// The multipliers of the bounds come first, then those of the rows. An upper side's is positive.
   Vector y;
-  double penalty = 0;  ///< ADMM chooses its own if this is 0.
+  double penalty = 0;  ///< A first-order method chooses its own if this is 0.
   Basis basis;
 
   [[nodiscard]] double bytes() const {
     return basis.bytes() + sizeof(double) * static_cast<double>(x.size() + y.size());
   }
 };
+
+struct Result;
+struct FaceResult;
 
 struct Limits {
   Index iterations = 10'000;
@@ -45,6 +50,10 @@ struct Limits {
   /// It also stops when it can gain less than this share of its distance from the target.
   double give_up_share = 0;
   double absolute = 0;  ///< This gap is small enough, whatever the objective.
+  /// If this is set, it has the last word on a result that meets the tolerances. The solve goes on
+  /// to finer ones while it refuses. It may also be offered a rough certificate, whose outcome is
+  /// `infeasible`. A caller that sets it proves its own bounds.
+  std::function<bool(const Result&)> accepts;
 };
 
 enum class Outcome {
@@ -64,10 +73,12 @@ struct Result : Iterate {
   double objective = infinity;
   double dual_value = -infinity;
   double residual_gain = 0;  ///< The point may owe this much of its objective to its residuals.
-  Index first_row = 0;       ///< The rows' multipliers begin at this place in `y`.
+  /// The point misses no row by more, in the engine's scaling or in ten of the program's units.
+  double violation = infinity;
+  Index first_row = 0;  ///< The rows' multipliers begin at this place in `y`.
   Index iterations = 0;
-  Index dependent_columns = 0;  ///< The interior-point method has removed so many.
   bool is_first_order = false;
+  std::shared_ptr<const FaceResult> on_face;  ///< This is set after a facial reduction.
 
   /// Prices are the rows' multipliers with an LP's sign: a lower side's is positive.
   [[nodiscard]] double price(Index row) const { return y.empty() ? 0 : -y[first_row + row]; }
@@ -81,6 +92,21 @@ struct Result : Iterate {
     y.assign(variables, 0);
     for (const double its_price : all) y.push_back(-its_price);
   }
+  /// It does the same, and gives the bounds what is left of the gradient at x.
+  void take_prices(const Program& program, Values all) {
+    set_prices(program.variables(), all);
+    Vector reduced_costs = program.gradient_at(x);
+    program.subtract_rows(all, reduced_costs);
+    std::ranges::transform(reduced_costs, y.begin(), std::negate());
+  }
+};
+
+/// A face has the program's variables and objective. Its dual has an interior where the program's
+/// own has none, and so a bound is proved there.
+struct FaceResult {
+  std::shared_ptr<const Program> program;
+  Result result;
+  bool is_exact;  ///< No entry was rounded, and so every feasible point lies in the face's program.
 };
 
 class Solver {

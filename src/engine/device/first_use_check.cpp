@@ -8,6 +8,7 @@
 #include "backend/tree_worker.hpp"
 #include "core/random.hpp"
 #include "engine/convex/first_order/admm.hpp"
+#include "engine/convex/first_order/scaled_batch.hpp"
 #include "engine/device/devices.hpp"
 #include "engine/device/sample_tree.hpp"
 
@@ -112,13 +113,15 @@ Figures branch(Backend& backend, const SampleTree& sample) {
   return figures;
 }
 
-/// It runs two exact iterations on a quadratic program with a row and a cone of each kind.
-Figures iterate_on_cones(Backend& backend, Index cone_size) {
+/// It is quadratic, with a row and a cone of each kind.
+convex::Program sample_program(Index cone_size) {
   convex::Program program;
   Random random(2);
   for (Index j = 0; j < 3; ++j) {
     program.add_variable(-1, 1, random.uniform() - 0.5);
+    if (j == 1) program.curvature.add(0, 0.5);
     program.curvature.add(j, 1);
+    if (j == 0) program.curvature.add(1, 0.5);
     program.curvature.end_row();
   }
   for (Index i = 0; i < cone_size + 4; ++i) {
@@ -127,11 +130,35 @@ Figures iterate_on_cones(Backend& backend, Index cone_size) {
   }
   program.cones = {{convex::ConeKind::second_order, cone_size},
                    {convex::ConeKind::semidefinite, 2}};
+  return program;
+}
+
+/// It runs two exact iterations.
+Figures iterate_on_cones(Backend& backend, Index cone_size) {
+  const convex::Program program = sample_program(cone_size);
   const convex::Result answer = convex::AdmmSolver(program, {backend, no_deadline, 1, infinity})
                                     .solve({&program, 1}, {}, {.iterations = 2})[0];
   Figures figures = answer.y;
   figures.insert(figures.end(),
                  {answer.objective, answer.dual_value, std::atan(answer.bound.value)});
+  return figures;
+}
+
+/// One member takes its products from the library, and several from our own kernels.
+Figures step_halpern(Backend& backend, const convex::Program& sample, Index members) {
+  const std::vector programs(members, sample);
+  std::vector<const convex::Program*> all;
+  for (const convex::Program& program : programs) all.push_back(&program);
+  const convex::ScaledBatch scaled(all, {}, no_deadline);
+  HalpernProblems problems = scaled.problems();
+  problems.round_length = 2;
+  const std::unique_ptr<HalpernBatch> batch = backend.load_halpern(problems, no_deadline);
+  const auto [of_rows, of_coupled] = batch->estimate_norms(1);
+  const std::vector controls(members, HalpernControl{.step = 1, .softness = 2, .lag = 2});
+  std::vector<HalpernReport> reports(members);
+  batch->run_round(controls, reports);
+  Figures figures = batch->read(HalpernBatch::Part::y);
+  append(figures, std::array{of_rows, of_coupled, reports.back().cost, reports.back().side_value});
   return figures;
 }
 
@@ -186,8 +213,15 @@ void compare_back_ends(Backend& gpu, Backend& cpu) {
         "relaxation", [&](Backend& on) { return relax(on, *sample, Precision::fp32); },
         single_agreement);
   }
-  for (const Index size : {Index{3}, length_for_blocks})
+  for (const Index size : {Index{3}, length_for_blocks}) {
     compare("conic program", [&](Backend& on) { return iterate_on_cones(on, size); });
+    compare("convex program",
+            [&](Backend& on) { return step_halpern(on, sample_program(size), size > 3 ? 1 : 2); });
+  }
+  convex::Program linear = sample_program(3);
+  linear.cones.clear();
+  linear.curvature = {};
+  compare("linear program", [&](Backend& on) { return step_halpern(on, linear, 1); });
   for (const Index rows : {Index{12}, 256 * length_for_blocks})
     compare("scan of rows", [&](Backend& on) { return scan_some_rows(on, rows); });
 }

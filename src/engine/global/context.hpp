@@ -30,6 +30,7 @@ struct Findings {
   bool has_doubtful_pruning = false;
   /// This says whether a direction was found that is a ray to a tolerance, but not exactly.
   bool has_near_ray = false;
+  std::optional<Duals> duals;  ///< A convex engine has found these at its optimum.
 };
 
 /// This is one model in one set of coordinates: what the methods work with. Several threads may use

@@ -18,6 +18,7 @@ struct Request {
   const Point* start = nullptr;  ///< It has a finite number for each variable.
   /// A kind may check a point in terms of its own as well.
   std::function<double(const Point&)> violation_of;
+  bool wants_duals = false;  ///< They mean nothing to a kind that has other rows of its own.
 };
 
 Outline outline_of(Sense sense, const std::vector<Method>& methods);

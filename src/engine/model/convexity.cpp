@@ -1,66 +1,45 @@
 #include "engine/model/convexity.hpp"
 
 #include <numeric>
-#include <unordered_set>
 
-#include "engine/proof/exact_vector.hpp"
-#include "linalg/sparse_ldl.hpp"
+#include "engine/model/block_matrix.hpp"
 
 namespace quadbound::quadratic {
 
 void classify(Block& block, int sign, const Deadline& deadline) {
-  const Index order = std::ssize(block.variables);
-  std::vector<double> squares(order);
-  for (const auto& [i, j, coefficient] : block.form.products) {
-    if (i == j) squares[block.place_of(i)] = sign * coefficient;
-  }
-  if (std::ranges::min(squares) <= 0) return;
-  if (order == 1) {
+  if (block.variables.size() == 1) {
+    if (sign * block.form.products[0].coefficient <= 0) return;
     block.sign = sign;
     block.margin = 1;
     return;
   }
-
-  std::vector<Position> positions;
-  for (const auto& [i, j, coefficient] : block.form.products) {
-    const auto [row, column] =
-        positions.emplace_back(Position{block.place_of(i), block.place_of(j)});
-    if (coefficient * coefficient > 4.0001 * squares[row] * squares[column]) return;
-  }
-  const LdlPattern pattern(order, positions, deadline);
-  SparseLdl ldl(pattern, deadline);
-  const auto is_definite_without = [&](double share) {
-    std::vector<double> values;
-    for (const auto& [i, j, coefficient] : block.form.products)
-      values.push_back(sign * coefficient * (i == j ? 1 - share : 0.5));
-    return ldl.factor(values) && ldl.negative_pivots() == 0;
-  };
-  // This is the backward error of the factorisation, as a share of the diagonal.
-  const double rounding = epsilon * static_cast<double>(order + 2) *
-                          std::sqrt(2 * pattern.factor_entries() + static_cast<double>(order));
-  if (!is_definite_without(-2 * rounding)) return;
+  BlockMatrix matrix(block, sign, deadline);
+  if (!matrix.is_plausible()) return;
+  const double rounding = matrix.rounding();
+  if (!matrix.has_factor_without(-2 * rounding)) return;
   block.sign = sign;
   for (const double share : {0.1, 1e-3, 1e-6, -2 * rounding}) {
     block.margin = share - rounding;
-    if (share > 0 && is_definite_without(share)) return;
+    if (share > 0 && matrix.has_factor_without(share)) return;
   }
   // On a wide box even that rounding would hide the form's value, as for (x - y)^2.
-  constexpr Index largest_exact_order = 30;
-  if (order > largest_exact_order) return;
-  Matrix twice(order, order);
-  for (const auto& [i, j, coefficient] : block.form.products) {
-    twice[block.place_of(i)][block.place_of(j)] += sign * coefficient;
-    twice[block.place_of(j)][block.place_of(i)] += sign * coefficient;
-  }
-  if (proof::is_exactly_semidefinite(twice, {proof::brief_effort, deadline})) block.margin = 0;
+  if (matrix.dominance() >= 0 || matrix.is_exactly_semidefinite()) block.margin = 0;
 }
 
 std::vector<Block> blocks_of(const Quadratic& function) {
   Block all;
-  std::unordered_set<Index> seen;
-  for (const Product& term : function.products) seen.insert({term.first, term.second});
-  all.variables.assign(seen.begin(), seen.end());
-  std::sort(all.variables.begin(), all.variables.end());
+  for (const Product& term : function.products) {
+    if (all.variables.empty() || term.first != all.variables.back())
+      all.variables.push_back(term.first);
+  }
+  // The first of a tidy product rises, and a convex form has the square of each second.
+  const Index firsts = std::ssize(all.variables);
+  for (const Product& term : function.products) {
+    if (!std::binary_search(all.variables.begin(), all.variables.begin() + firsts, term.second))
+      all.variables.push_back(term.second);
+  }
+  std::ranges::sort(all.variables);
+  all.variables.erase(std::ranges::unique(all.variables).begin(), all.variables.end());
 
   std::vector<Index> leader(all.variables.size());
   std::iota(leader.begin(), leader.end(), 0);

@@ -193,6 +193,7 @@ std::uint64_t Model::fingerprint() const {
     add_function(row.function);
     print.add(row.sides);
   }
+  for (const Cone& cone : cones) print.add(cone.type, cone.rows, cone.offset);
   return print.value();
 }
 

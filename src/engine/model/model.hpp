@@ -13,6 +13,7 @@
 
 #include "linalg/accurate_sum.hpp"
 #include "linalg/interval.hpp"
+#include "linalg/linear_program.hpp"
 
 namespace quadbound::quadratic {
 
@@ -98,6 +99,19 @@ struct Row {
 /// How far a value is outside, over max(1, |the side that it passes|).
 double relative_violation(double value, Interval sides);
 
+/// The vector `rows` x + `offset` lies in a cone, as in qcqp::Cone.
+struct Cone {
+  enum class Type { second_order, rotated, semidefinite };
+
+  Type type;
+  SparseRows rows;
+  std::vector<double> offset;
+
+  [[nodiscard]] Index size() const { return rows.count(); }
+  /// This is the order of a semidefinite cone's matrix.
+  [[nodiscard]] Index order() const { return static_cast<Index>(std::sqrt(2 * size())); }
+};
+
 struct Model {
   Sense sense = Sense::min;
   Quadratic objective;
@@ -105,6 +119,8 @@ struct Model {
   Box box;
   std::vector<bool> is_integer;
   std::vector<std::string> names;  ///< They may be missing.
+  /// Only the convex engines and proof::evaluate read these. The searches get `without_cones`.
+  std::vector<Cone> cones;
 
   [[nodiscard]] Index variables() const { return std::ssize(box); }
   [[nodiscard]] bool has_integers() const { return std::ranges::count(is_integer, true) > 0; }

@@ -31,7 +31,7 @@ void make_semidefinite(Index order, std::span<double> packed, const Deadline& de
         matrix[i * order + j] = i == j ? entry + shift : entry / 2;
       }
     }
-    if (!factor_square(order, matrix.data(), deadline)) continue;
+    if (!factor_square(order, matrix.data(), {1, deadline})) continue;
     for (Index i = 0; i < order; ++i) {
       double& entry = packed[kernels::packed(i, i)];
       entry = (entry + shift) * (1 + rounding);
@@ -39,27 +39,6 @@ void make_semidefinite(Index order, std::span<double> packed, const Deadline& de
     return;
   }
   std::ranges::fill(packed, 0);
-}
-
-/// They are positive on a lower side. With these, a cone's rows count as equations at its apex.
-Vector safe_multipliers(const Program& program, Values y, const Deadline& deadline) {
-  Vector z(program.rows.count());
-  add_multiple(z, -1, y.subspan(program.variables()));
-  Index first = program.first_cone_row();
-  for (const Cone& cone : program.cones) {
-    const std::span<double> own = std::span(z).subspan(first, cone.rows());
-    first += cone.rows();
-    const double size = sum_of_sizes(own);
-    if (!(size > 1e-140 && size < 1e140)) {
-      std::ranges::fill(own, 0);
-    } else if (cone.is_matrix()) {
-      make_semidefinite(cone.order, own, deadline);
-    } else {
-      const double radius = std::sqrt(dot(own.subspan(1), own.subspan(1)));
-      own[0] = std::max(own[0], radius * (1 + static_cast<double>(cone.order + 4) * epsilon));
-    }
-  }
-  return z;
 }
 
 /// Each multiplier has this size in its own cone, however the cone is scaled.
@@ -129,14 +108,34 @@ void drop_multipliers(const Program& program, const std::vector<bool>& columns, 
 
 }  // namespace
 
+Vector safe_prices(const Program& program, Values y, const Deadline& deadline) {
+  Vector z(program.rows.count());
+  add_multiple(z, -1, y.subspan(program.variables()));
+  Index first = program.first_cone_row();
+  for (const Cone& cone : program.cones) {
+    const std::span<double> own = std::span(z).subspan(first, cone.rows());
+    first += cone.rows();
+    const double size = sum_of_sizes(own);
+    if (!(size > 1e-140 && size < 1e140)) {
+      std::ranges::fill(own, 0);
+    } else if (cone.is_matrix()) {
+      make_semidefinite(cone.order, own, deadline);
+    } else {
+      const double radius = std::sqrt(dot(own.subspan(1), own.subspan(1)));
+      own[0] = std::max(own[0], radius * (1 + static_cast<double>(cone.order + 4) * epsilon));
+    }
+  }
+  return z;
+}
+
 double proven_bound(const Program& program, Values y, const Deadline& deadline) {
-  const DualBound bound = bound_from(program, safe_multipliers(program, y, deadline), {.noise = 0});
+  const DualBound bound = bound_from(program, safe_prices(program, y, deadline), {.noise = 0});
   return bound.dual_residual == 0 ? bound.value : -infinity;
 }
 
 bool proves_infeasible(const Program& program, Values y, const Deadline& deadline) {
   return program.has_finite_box() &&
-         contradiction_from(program, safe_multipliers(program, y, deadline)).value > 0;
+         contradiction_from(program, safe_prices(program, y, deadline)).value > 0;
 }
 
 bool proves_infeasible_exactly(const Program& program, Values y, const Deadline& deadline) {
@@ -151,7 +150,7 @@ bool proves_infeasible_exactly(const Program& program, Values y, const Deadline&
     }
     conditions.cones.push_back({cone.is_matrix(), cone.order, std::move(entries)});
   }
-  Vector z = safe_multipliers(program, y, deadline);
+  Vector z = safe_prices(program, y, deadline);
   return exact_bound_from(program, z, Claim::contradiction, {full_effort, deadline},
                           std::move(conditions))
              .value > 0;
@@ -159,7 +158,7 @@ bool proves_infeasible_exactly(const Program& program, Values y, const Deadline&
 
 double bound_to_tolerance(Program program, const convex::Iterate& iterate,
                           const Deadline& deadline) {
-  Vector z = safe_multipliers(program, iterate.y, deadline);
+  Vector z = safe_prices(program, iterate.y, deadline);
   for (int round = 0;; ++round) {
     const std::vector<bool> columns = unbalanced_columns(program, z);
     if (std::ranges::count(columns, true) == 0) break;

@@ -24,6 +24,10 @@ DualBound convex_bound(const ConvexProblem& problem, Values x, Values multiplier
 bool proves_infeasible(const ConvexProblem& problem, Values x, Values multipliers,
                        const Deadline& deadline = no_deadline);
 
+/// It returns the rows' prices, with those of each cone moved into its dual. With these, a cone's
+/// rows count as equations at its apex.
+Vector safe_prices(const convex::Program& program, Values y, const Deadline& deadline);
+
 /// These two need a finite box.
 double proven_bound(const convex::Program& program, Values y,
                     const Deadline& deadline = no_deadline);

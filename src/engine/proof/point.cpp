@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "engine/model/scaling.hpp"
+#include "linalg/square.hpp"
 
 namespace quadbound::proof {
 namespace {
@@ -18,6 +20,15 @@ RowActivity activity_of(const quadratic::Model& model, const quadratic::Quadrati
   for (const auto& [i, j, coefficient] : function.products)
     activity.add(coefficient, x[i], x[j], model.is_integer[i] && model.is_integer[j]);
   return activity;
+}
+
+/// Plain arithmetic settles a row that has more room than its rounding.
+bool is_clearly_met(const quadratic::Row& row, Values x) {
+  if (row.sides.lower == row.sides.upper) return false;
+  const double value = row.function(x);
+  const double error =
+      epsilon * static_cast<double>(row.function.size() + 4) * row.function.magnitude_at(x);
+  return value - error > row.sides.lower && value + error < row.sides.upper;
 }
 
 }  // namespace
@@ -68,6 +79,36 @@ double RowActivity::violation(Interval sides) const {
   return distance / std::max(1.0, std::abs(side));
 }
 
+ConeMiss miss_of(const quadratic::Cone& cone, Values x) {
+  Vector v(cone.size());
+  for (Index k = 0; k < cone.size(); ++k) {
+    AccurateSum sum(cone.offset[k]);
+    cone.rows.for_each_in_row(k, [&](Index j, double entry) { sum.add_product(entry, x[j]); });
+    v[k] = sum.value();
+  }
+  const double side = largest_size(cone.offset);
+  if (!std::isfinite(dot(v, v))) return {infinity, side};
+  if (cone.type == quadratic::Cone::Type::semidefinite) {
+    const Index order = cone.order();
+    Matrix matrix(order, order);
+    for (Index i = 0, e = 0; i < order; ++i) {
+      for (Index j = 0; j <= i; ++j) matrix[i][j] = matrix[j][i] = v[e++];
+    }
+    if (has_cholesky_factor(matrix, 0, no_deadline)) return {0, side};
+    find_spectrum(order, matrix.data(), v.data(), nullptr, no_deadline);
+    return {std::isnan(v[0]) ? infinity : std::max(-v[0], 0.0), side};
+  }
+  const bool is_rotated = cone.type == quadratic::Cone::Type::rotated;
+  const Values tail = Values(v).subspan(is_rotated ? 2 : 1);
+  if (!is_rotated) return {std::max(std::sqrt(dot(tail, tail)) - v[0], 0.0), side};
+  // In the plain cone's coordinates, the difference of two large entries would lose the small one.
+  const double head = (v[0] + v[1]) / std::numbers::sqrt2;
+  const double radius = std::sqrt(dot(tail, tail) + std::pow(v[0] - v[1], 2) / 2);
+  const double outside =
+      head > 0 ? (dot(tail, tail) - 2 * v[0] * v[1]) / (radius + head) : radius - head;
+  return {std::max(outside, 0.0), side};
+}
+
 Evaluation evaluate(const quadratic::Model& model, Values given) {
   Vector x(given.begin(), given.end());
   double violation = 0;
@@ -79,14 +120,19 @@ Evaluation evaluate(const quadratic::Model& model, Values given) {
     }
     violation = std::max(violation, quadratic::relative_violation(x[j], model.box[j]));
   }
-  for (const quadratic::Row& row : model.rows)
-    violation = std::max(violation, activity_of(model, row.function, x).violation(row.sides));
+  for (const quadratic::Row& row : model.rows) {
+    if (!is_clearly_met(row, x))
+      violation = std::max(violation, activity_of(model, row.function, x).violation(row.sides));
+  }
+  for (const quadratic::Cone& cone : model.cones)
+    violation = std::max(violation, miss_of(cone, x).violation());
   return {model.objective.accurate_at(x).value(), violation};
 }
 
 Linearisation linearise(const quadratic::Model& model, Vector x, Tangents wanted) {
   Linearisation point;
   for (const quadratic::Row& row : model.rows) {
+    if (wanted == Tangents::missed && is_clearly_met(row, x)) continue;
     const RowActivity activity = activity_of(model, row.function, x);
     const double violation = activity.violation(row.sides);
     if (wanted == Tangents::missed && violation == 0) continue;

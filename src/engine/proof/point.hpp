@@ -42,6 +42,15 @@ class RowActivity {
   bool is_whole_ = true;
 };
 
+struct ConeMiss {
+  double distance;  ///< The cone's identity, times this, would bring the vector inside.
+  double side;      ///< This is the largest entry of the cone's offset.
+
+  [[nodiscard]] double violation() const { return distance / std::max(1.0, side); }
+};
+
+ConeMiss miss_of(const quadratic::Cone& cone, Values x);
+
 Evaluation evaluate(const quadratic::Model& model, Values given);
 
 /// The point must be in the box, with whole integers.

@@ -119,9 +119,16 @@ class CounterpartRounds {
     return !is_near_zero() || (zero_ && zero_->is_zero(best_.value, best_.bound));
   }
 
-  [[nodiscard]] double noise() const {
+  [[nodiscard]] double noise() const { return noise_at(best_.x); }
+  [[nodiscard]] double noise_at(const Vector& x) const {
     return model_.standard(units_, context_.bracket.tolerance())
-        .noise_of(model_.linearise(best_.x, proof::Tangents::all));
+        .noise_of(model_.linearise(x, proof::Tangents::all));
+  }
+
+  /// Far out on a flat face, a point may owe its value to the rounding of the data.
+  [[nodiscard]] bool is_better(const Solved& other) const {
+    if (best_.x.empty() || units_.empty()) return other.value < best_.value;
+    return other.value + 8 * noise_at(other.x) < best_.value + 8 * noise();
   }
 
   void conclude() {
@@ -178,8 +185,20 @@ class CounterpartRounds {
     zero_->update(best_.value, best_.bound, model_.objective_scale(units_));
   }
 
+  /// A solve that diverges ends where the rounding of the point hides what each row lacks.
+  bool has_diverged(const Solved& solved) {
+    if (solved.has_converged || solved.has_ray || solved.bound > -infinity || is_relaxation_ ||
+        context_.deadline.passed())
+      return false;
+    fit_units();
+    Vector distances = solved.x;
+    add_multiple(distances, -1, quadratic::origin_for(model_.box));
+    return quadratic::is_far_out(distances, units_);
+  }
+
   /// It leaves it with a point only if that is feasible, and with its true value.
   void judge(Solved& solved, Values units) {
+    if (!solved.x.empty() && best_.x.empty() && has_diverged(solved)) solved.x.clear();
     if (solved.x.empty()) return;
     for (std::size_t j = 0; j < solved.x.size(); ++j)
       solved.x[j] = model_.box[j].clamp(solved.x[j]);
@@ -198,7 +217,7 @@ class CounterpartRounds {
   void take(Solved solved, Values origin = {}, Values units = {}) {
     judge(solved, units);
     best_.is_judged = !is_relaxation_;
-    if (!solved.x.empty() && (is_relaxation_ || solved.value < best_.value)) {
+    if (!solved.x.empty() && (is_relaxation_ || is_better(solved))) {
       best_.x = std::move(solved.x);
       best_.value = solved.value;
     }

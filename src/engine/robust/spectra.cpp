@@ -1,10 +1,15 @@
 #include "engine/robust/spectra.hpp"
 
+#include <map>
+
+#include "engine/model/block_matrix.hpp"
 #include "engine/model/convexity.hpp"
+#include "linalg/accurate_sum.hpp"
 #include "linalg/square.hpp"
 
 namespace quadbound::robust {
 
+constexpr Index largest_dense_block = 40;
 constexpr Index largest_exact_norm = 500;  // A larger matrix gets its Frobenius norm instead.
 
 Spectrum::Spectrum(const Matrix& square, const Deadline& deadline)
@@ -56,9 +61,46 @@ Matrix form_of(const Quadratic& function, const std::vector<Index>& variables) {
   return form;
 }
 
+namespace {
+
+/// A dominant diagonal gives each product a square of its own, and keeps what is left.
+void add_squares_of_pairs(const quadratic::Block& block, Affines& roots) {
+  const auto root_below = [](double square) { return std::sqrt(square) * (1 - 2 * epsilon); };
+  std::map<Index, AccurateSum> left;
+  for (const auto& [i, j, factor] : block.form.products) {
+    if (i == j) {
+      left[i].add(factor);
+      continue;
+    }
+    const double root = root_below(std::abs(factor) / 2);
+    roots.emplace_back().linear = {{i, root}, {j, std::copysign(root, factor)}};
+    for (const Index end : {i, j}) left[end].add(-std::abs(factor) / 2);
+  }
+  for (const auto& [j, square] : left) {
+    if (square.least() > 0) roots.emplace_back().linear = {{j, root_below(square.least())}};
+  }
+}
+
+/// A large block keeps its sparsity, unless it is singular in a way that only its spectrum shows.
+bool add_sparse_roots(const quadratic::Block& block, Affines& roots, const Deadline& deadline) {
+  if (std::ssize(block.variables) <= largest_dense_block) return false;
+  quadratic::BlockMatrix matrix(block, 1, deadline);
+  if (!matrix.is_plausible()) return false;
+  if (matrix.has_factor_without(2 * matrix.rounding())) {
+    std::ranges::move(affines_of(matrix.root()), std::back_inserter(roots));
+    return true;
+  }
+  if (matrix.dominance() < 0) return false;
+  add_squares_of_pairs(block, roots);
+  return true;
+}
+
+}  // namespace
+
 std::optional<Affines> square_roots_of(const Quadratic& function, const Deadline& deadline) {
   Affines roots;
   for (const quadratic::Block& block : quadratic::blocks_of(function)) {
+    if (add_sparse_roots(block, roots, deadline)) continue;
     // With a unit diagonal, a variable in small units is not taken for noise.
     Matrix form = form_of(block.form, block.variables);
     Vector units(form.rows());

@@ -21,6 +21,17 @@ Enum read_name(const Json& value, Enum last) {
   return static_cast<Enum>(std::ranges::find(names, value.text()) - names.begin());
 }
 
+std::string duals_member(const std::optional<Duals>& duals) {
+  if (!duals) return "";
+  const auto list_of = [](const std::vector<double>& values) { return json_list(values); };
+  const auto member = [](const char* key, const auto& items, const auto& write) {
+    return items.empty() ? "" : fmt::format(R"(, "{}": [{}])", key, joined(items, write));
+  };
+  return fmt::format("\n \"duals\": {{\"rows\": {}, \"bounds\": {}{}{}}},", list_of(duals->rows),
+                     list_of(duals->bounds), member("row_names", duals->row_names, json_string),
+                     member("cones", duals->cones, list_of));
+}
+
 }  // namespace
 
 std::string result_json(std::string_view kind, const Summary& result, std::string solution,
@@ -39,13 +50,14 @@ std::string result_json(std::string_view kind, const Summary& result, std::strin
  "method": {}, "device": {}, "ranks": {}, "certified": {}, "nodes": {}, "seconds": {},
  "timings": {{"kernels": {}, "host": {}}},
  "warnings": [{}],
- "details": {{{}}},{}
+ "details": {{{}}},{}{}
  "solution": )",
       if_read(kind), to_string(result.status), if_read(to_string(result.sense)),
       figure(result.objective), figure(result.bound), figure(result.gap),
       json_string(result.method), json_string(result.device), result.ranks, result.certified,
       result.nodes, figure(result.seconds), figure(in_kernels), figure(result.seconds - in_kernels),
       joined(result.warnings, json_string), joined(result.details, detail),
+      duals_member(result.duals),
       diagnosis.empty() ? "" : fmt::format("\n \"diagnosis\": {},", diagnosis));
   // In place, because a tree's solution can take a hundred megabytes.
   solution.insert(0, head).append("}\n");

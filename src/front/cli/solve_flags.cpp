@@ -111,8 +111,9 @@ void add_solve_options(CLI::App& command, SolveRequest& request) {
       ->delimiter(',')
       ->allow_extra_args(false);
   add_hierarchy(command, options.hierarchy);
-  command.add_option("--engine", options.engine,
-                     "For conic programs: auto (default), interior-point or admm");
+  command.add_option(
+      "--engine", options.engine,
+      "For convex programs: auto (default), first-order, interior-point, simplex or admm");
   add_own_options(command, request.own, request.command == Command::solve);
   if (request.command == Command::solve) add_earlier_runs(command, request);
   command.add_flag_callback(

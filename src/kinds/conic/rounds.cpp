@@ -5,6 +5,7 @@
 #include "engine/model/scaling.hpp"
 #include "engine/proof/convex_bound.hpp"
 #include "engine/proof/objective_scale.hpp"
+#include "engine/proof/program_bound.hpp"
 #include "engine/proof/ray.hpp"
 #include "kinds/conic/model.hpp"
 
@@ -14,6 +15,7 @@ namespace {
 using convex::Outcome;
 
 constexpr int most_moves = 3;
+constexpr int most_unproven_iterates = 2;
 /// A point may miss a block by this, once its diagonal is scaled by the size of its terms.
 constexpr double own_tolerance = 1e-7;
 constexpr double far_conic_gap = 1e-1;  // Beyond this gap, an unproven bound is withdrawn.
@@ -30,7 +32,7 @@ class ProgramRounds {
         value_(bracket_.value()) {}
 
   void run() {
-    attempt(nullptr);
+    if (!attempt_with_proof() && !is_over()) attempt(nullptr);
     if (!is_over()) {
       zero_.emplace(bracket_, [&](proof::LengthShares shares) {
         return shares.of_guesses * scale_of(fitted());
@@ -52,13 +54,15 @@ class ProgramRounds {
         !(proof::relative_gap(value_, bound_) < far_conic_gap))
       bound_ = -infinity;
     // Nor does it beside a point that may have run along a ray.
-    if (!is_proven_ && fitted_ && quadratic::is_far_out(x_, fitted_->units) && bound_ < cutoff())
+    if (!is_proven_ && fitted_ && quadratic::is_far_out(x_, fitted_->units) &&
+        (bound_ < cutoff() || suspects_ray_))
       bound_ = -infinity;
     if (!is_over() && !x_.empty() && bound_ == -infinity) look_for_ray();
   }
 
   void hand_over(Vector& x) {
     if (bracket_.offer_value(value_)) x = x_;
+    if (bound_ >= cutoff() && !bracket_.is_unbounded()) context_.summary.duals = std::move(duals_);
     if (!(bound_ > bracket_.bound())) return;
     bracket_.offer_bound(bound_);
     context_.summary.certified = is_proven_;
@@ -109,12 +113,69 @@ class ProgramRounds {
 
   convex::Result answer_to(const convex::Program& program, double objective_unit) {
     // ADMM's residuals are relative to the whole iterate, but a point is judged block by block.
-    const bool is_admm = convex::engine_as_in(options_) == convex::Engine::admm;
+    const bool is_admm = convex::asks_for_first_order(options_);
     const convex::Limits limits{
         .iterations = options_.iteration_limit.value_or(most_conic_iterations),
         .tolerance = std::clamp(options_.gap / 2, 1e-10, is_admm ? 1e-9 : 1e-7),
         .absolute = bracket_.allowed_gap(0) / objective_unit / 4};
     return convex::AutomaticSolver(options_, context_).solve_one(program, limits);
+  }
+
+  /// It solves the problem as it is written, and goes on until it has a proof or has tried a few
+  /// iterates in vain. It returns true if it has met the engine's tolerances.
+  bool attempt_with_proof() {
+    const convex::Engine engine = convex::engine_as_in(options_);
+    if (convex::asks_for_first_order(options_) && engine != convex::Engine::first_order)
+      return false;
+    const convex::Program program = program_of(problem_);
+    const proof::Effort effort{proof::full_effort, context_.deadline};
+    int iterates = 0;
+    const auto take = [&](const convex::Result& iterate) {
+      if (iterate.outcome == Outcome::infeasible) {
+        if (x_.empty() && proof::refutes(program, iterate, effort)) take_bound(infinity, true);
+        return bound_ == infinity;
+      }
+      offer_point(iterate.x, iterate.residual_gain, false);
+      if (x_.empty()) return false;
+      const double room = bracket_.allowed_gap(value_);
+      const proof::ProgramBound bound = proof::bound_of(
+          program, {}, iterate, {value_ + room + 1e-3 * std::abs(value_), room / 20, effort});
+      if (bound.value >= cutoff()) take_duals(program, iterate);
+      // A proof that closes the gap is worth more than a slightly higher bound without one.
+      if (bound.is_certified && bound.value >= cutoff()) bound_ = -infinity;
+      // A point that is far out may have run along a ray.
+      const bool is_of_use =
+          bound.is_certified || (bound.value >= cutoff() && !(is_proven_ && bound_ >= cutoff()) &&
+                                 !quadratic::is_far_out(x_, fitted().units));
+      if (is_of_use) take_bound(bound.value, bound.is_certified);
+      return ++iterates >= most_unproven_iterates
+                 ? bound_ >= cutoff() || iterates >= 2 * most_unproven_iterates
+                 : bound_ >= cutoff() && is_proven_;
+    };
+    const convex::Result answer =
+        convex::AutomaticSolver(options_, context_)
+            .presolve_and_solve(
+                program, {.iterations = options_.iteration_limit.value_or(most_conic_iterations),
+                          .tolerance = std::clamp(0.9 * options_.gap, 1e-10, 1e-4),
+                          .absolute = bracket_.allowed_gap(0) / 2,
+                          .accepts = take});
+    bracket_.count_nodes(1);
+    if (answer.outcome == Outcome::unfinished && !answer.x.empty()) take(answer);
+    return bound_ >= cutoff() && !x_.empty();
+  }
+
+  void take_duals(const convex::Program& program, const convex::Result& iterate) {
+    duals_ = Duals{.bounds = Vector(problem_.c.size())};
+    Index scalar_row = 0;
+    Index cone_row = program.first_cone_row();
+    for (const Index order : problem_.blocks) {
+      Vector& own = duals_->cones.emplace_back();
+      for (Index i = 0; i < std::abs(order); ++i) {
+        for (Index j = 0; j < i && !is_diagonal(order); ++j)
+          own.push_back(iterate.price(cone_row++) / 2);
+        own.push_back(iterate.price(is_diagonal(order) ? scalar_row++ : cone_row++));
+      }
+    }
   }
 
   /// Without a view, the problem is solved as it is written.
@@ -128,6 +189,7 @@ class ProgramRounds {
     Vector direction;
     if (answer.outcome == Outcome::unbounded) {  // A ray proves nothing without a point.
       direction = answer.x;
+      suspects_ray_ = true;
       std::ranges::fill(program.cost, 0);
       answer = answer_to(program, unit);
       answer.residual_gain = 0;
@@ -147,10 +209,11 @@ class ProgramRounds {
   }
 
   /// The solver believes that the point gains at most `gain` from its residuals.
-  void offer_point(Vector x, double gain) {
+  void offer_point(Vector x, double gain, bool may_repair = true) {
     if (!std::isfinite(sum_of_sizes(x))) return;
     last_point_ = x;
-    if (!(accurate_dot(problem_.c, x) < value_) || (!passes_as_it_is(x, gain) && !repair(x)))
+    if (!(accurate_dot(problem_.c, x) < value_) ||
+        (!passes_as_it_is(x, gain) && !(may_repair && repair(x))))
       return;
     const double value = accurate_dot(problem_.c, x);
     if (!(value < value_)) return;
@@ -237,6 +300,8 @@ class ProgramRounds {
   double value_;
   double bound_ = -infinity;
   bool is_proven_ = true;
+  bool suspects_ray_ = false;
+  std::optional<Duals> duals_;
   std::optional<Rescaled> fitted_;
   quadratic::Box box_;
   std::optional<proof::PointStandard> standard_;

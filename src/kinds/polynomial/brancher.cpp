@@ -63,7 +63,7 @@ class BoxBrancher final : public search::Brancher<Ranges> {
       : context_(context), order_(std::move(order)), head_start_(head_start) {}
 
   [[nodiscard]] Index batch_size() const override {
-    const Index wanted = convex::engine_as_in(context_.options) == convex::Engine::admm
+    const Index wanted = convex::asks_for_first_order(context_.options)
                              ? context_.backend.conic_batch_size()
                          : order_.size.work < 2e7 ? 8
                                                   : 2;
@@ -146,8 +146,13 @@ class BoxBrancher final : public search::Brancher<Ranges> {
     if (job.bound >= context_.bracket.cutoff()) return;
     const Patch& patch = *job.patch;
     const sos::Moments moments{job.relaxation.columns, answer.x, patch.system.ranges};
-    const bool is_within_rounding =
-        job.bound + 100 * patch.system.objective.error() >= context_.bracket.value();
+    // An error that comes from the objective's swing over the box shrinks with the box. That never
+    // ends at an optimum of zero.
+    const double error = patch.system.objective.error();
+    const double value = context_.bracket.value();
+    const sos::Interval swing = patch.system.objective.range(patch.system.ranges);
+    const bool can_shrink = error < 1e-11 * (swing.upper - swing.lower) && error < std::abs(value);
+    const bool is_within_rounding = job.bound + 100 * error >= value && !can_shrink;
     if (!is_within_rounding) job.cut = choose_cut(patch, context_.model.box, moments);
     const std::vector<Point> starts = moments.likely_points();
     job.found = patch.assess(context_, starts[0]);

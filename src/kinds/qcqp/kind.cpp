@@ -2,7 +2,10 @@
 
 #include <quadbound/qcqp.hpp>
 
+#include "core/names.hpp"
 #include "engine/global/solve.hpp"
+#include "engine/model/cones.hpp"
+#include "formats/cbf/cbf_reader.hpp"
 #include "formats/lp/lp.hpp"
 #include "formats/mps/mps.hpp"
 #include "formats/qplib/qplib_reader.hpp"
@@ -21,6 +24,15 @@ void read_terms(const Json& value, Function& function) {
   if (const auto q = value.find("q")) function.q = read_vector(*q);
 }
 
+/// One number stands for all, but a list of one is more likely a mistake.
+void require_whole_lists(const Json& value, Values lower, Values upper, Index count,
+                         const char* items) {
+  for (const auto& [key, limits] : {std::pair("lower", lower), std::pair("upper", upper)}) {
+    if (limits.size() == 1 && count > 1 && !value.at(key).is_number())
+      value.at(key).fail(fmt::format("has 1 entry, but there are {} {}", count, items));
+  }
+}
+
 Constraint read_constraint(const Json& value) {
   value.allow_keys({"Q", "q", "lower", "upper", "name"});
   Constraint constraint;
@@ -31,9 +43,29 @@ Constraint read_constraint(const Json& value) {
   return constraint;
 }
 
+Rows read_rows(const Json& value) {
+  value.allow_keys({"A", "lower", "upper", "names"});
+  Rows rows{read_array(value.at("A")), read_limits(value.find("lower"), -infinity),
+            read_limits(value.find("upper"), infinity), texts_of(value.find("names"))};
+  if (rows.A.shape().size() != 2) value.at("A").fail("must be a matrix");
+  require_whole_lists(value, rows.lower, rows.upper, rows.A.shape()[0], "rows");
+  return rows;
+}
+
+Cone read_cone(const Json& value) {
+  value.allow_keys({"type", "A", "b"});
+  const std::vector<std::string_view> types{"second-order", "rotated", "semidefinite"};
+  const Json type = value.at("type");
+  require_known(type.place(), "type", type.text(), types);
+  Cone cone{static_cast<Cone::Type>(std::ranges::find(types, type.text()) - types.begin()),
+            read_array(value.at("A"))};
+  if (const auto b = value.find("b")) cone.b = read_vector(*b);
+  return cone;
+}
+
 Problem read_qcqp(const Json& root) {
   root.allow_keys({"problem", "version", "name", "comment", "sense", "objective", "constraints",
-                   "lower", "upper", "integer", "names"});
+                   "lower", "upper", "integer", "names", "rows", "cones"});
   Problem problem{read_sense(root, Sense::min)};
   const Json objective = root.at("objective");
   objective.allow_keys({"Q", "q", "constant"});
@@ -43,29 +75,29 @@ Problem read_qcqp(const Json& root) {
   problem.lower = read_limits(root.find("lower"), -infinity);
   problem.upper = read_limits(root.find("upper"), infinity);
   problem.names = read_list(root.find("names"), [](const Json& name) { return name.text(); });
-
-  // One number stands for all, but a list of one is more likely a mistake.
+  if (const auto rows = root.find("rows")) problem.rows = read_rows(*rows);
+  problem.cones = read_list(root.find("cones"), read_cone);
   const Index variables = count_variables(problem);
-  for (const auto& [key, bounds] :
-       {std::pair("lower", &problem.lower), std::pair("upper", &problem.upper)}) {
-    if (bounds->size() == 1 && variables > 1 && !root.at(key).is_number())
-      root.at(key).fail("has 1 entry, but there are " + std::to_string(variables) + " variables");
-  }
+  require_whole_lists(root, problem.lower, problem.upper, variables, "variables");
   if (const auto integer = root.find("integer"))
     problem.integer = read_selection(*integer, variables);
   return problem;
 }
 
 std::any read_lp_file(const Path& file, const kinds::Reading& reading) {
-  return Checked(to_problem(read_lp(read_text(file), reading.warnings)));
+  return Checked(read_lp(read_text(file), reading.warnings));
 }
 
 std::any read_mps_file(const Path& file, const kinds::Reading& reading) {
-  return Checked(to_problem(read_mps(read_text(file), reading.warnings)));
+  return Checked(read_mps(read_text(file), reading.warnings));
 }
 
 std::any read_qplib_file(const Path& file, const kinds::Reading& /*reading*/) {
-  return Checked(to_problem(read_qplib(read_text(file))));
+  return Checked(read_qplib(read_text(file)));
+}
+
+std::any read_cbf_file(const Path& file, const kinds::Reading& /*reading*/) {
+  return Checked(read_cbf(read_text(file)));
 }
 
 class Registration final : public kinds::TypedKind<Checked, Result> {
@@ -76,12 +108,16 @@ class Registration final : public kinds::TypedKind<Checked, Result> {
     return {{".lp", read_lp_file},
             {".mps", read_mps_file},
             {".qps", read_mps_file},
-            {".qplib", read_qplib_file}};
+            {".qplib", read_qplib_file},
+            {".cbf", read_cbf_file}};
   }
 
   bool convert(const kinds::Problem& problem, const kinds::OwnValues& /*options*/,
                OutputFile& file) const override {
-    write_lp(content(problem).model, file);
+    const Model& model = content(problem).model;
+    if (has_semidefinite_cone(model))
+      throw InputError("cones", "an LP file cannot hold a semidefinite cone");
+    write_lp(model.cones.empty() ? model : without_cones(model), file);
     return true;
   }
 
@@ -97,33 +133,23 @@ class Registration final : public kinds::TypedKind<Checked, Result> {
   std::string solution_json(const Checked& problem, const Result& result,
                             int /*threads*/) const override {
     return fmt::format(R"({{"x": {}{}}})", json_list(result.solution.x),
-                       names_member(problem.names));
+                       names_member(problem.model.names));
   }
 
   LabelledLines solution_lines(const Checked& problem, const Result& result) const override {
-    return {{"solution", show_nonzeros(result.solution.x, named(problem.names, "x"))}};
+    return {{"solution", show_nonzeros(result.solution.x, named(problem.model.names, "x"))}};
   }
 
   std::string size_in_words(const Checked& problem) const override {
-    return fmt::format("{} over {} variables ({} integer), with {} constraints",
-                       verb_for(problem.sense), count_variables(problem), problem.integer.size(),
-                       problem.constraints.size());
+    const Model& model = problem.model;
+    return fmt::format("{} over {} variables ({} integer), with {} constraints{}",
+                       verb_for(model.sense), model.variables(),
+                       std::ranges::count(model.is_integer, true), model.rows.size(),
+                       model.cones.empty() ? "" : fmt::format(" and {} cones", model.cones.size()));
   }
 
   kinds::CheckTolerance check_tolerance(const Checked& problem) const override {
-    return {problem.sense, 1e-12 * problem.model.objective.largest_coefficient()};
-  }
-
-  Result run(const kinds::Problem& problem, std::optional<Solution> start,
-             const kinds::Request& request) const override {
-    const Checked& checked = content(problem);
-    return qcqp::run(checked, {request.options, request.command}, start ? &*start : nullptr,
-                     &checked.model);
-  }
-
-  Evaluation judge(const kinds::Problem& problem, const Solution& point,
-                   const quadbound_communicator* /*communicator*/) const override {
-    return evaluate(content(problem).model, point);
+    return {problem.model.sense, 1e-12 * problem.model.objective.largest_coefficient()};
   }
 };
 
@@ -134,7 +160,7 @@ const kinds::Kind& kind() {
 }
 
 Problem read(const std::filesystem::path& file, std::vector<std::string>* warnings) {
-  return kinds::read_as<Checked>(kind(), file, warnings);
+  return kinds::read_as<Checked>(kind(), file, warnings).problem();
 }
 
 }  // namespace quadbound::qcqp

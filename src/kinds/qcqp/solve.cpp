@@ -8,19 +8,37 @@
 
 namespace quadbound::qcqp {
 
-Result run(const Problem& problem, const Call& call, const Solution* start, const Model* checked) {
+namespace {
+
+/// The model is made inside the solve, whose time it is part of.
+Result run_on(Sense sense, const std::function<const Model&()>& model_of, const Call& call,
+              const Solution* start) {
   const std::vector<Method> methods = general_methods(call.command);
   return Scaffold::solve<Result>(
-      call, outline_of(problem.sense, methods), [&](Scaffold& scaffold, Result& result) {
-        std::optional<Model> own;
-        const Model& model = checked != nullptr ? *checked : own.emplace(validate(problem));
+      call, outline_of(sense, methods), [&](Scaffold& scaffold, Result& result) {
+        const Model& model = model_of();
         if (start != nullptr)
           require_values("start", start->x, model.variables(), "one for each variable");
         result.solution.x =
             solve_model(scaffold, call.options,
-                        {model, method_named(call.options.method, methods, call.command),
-                         start != nullptr ? &start->x : nullptr});
+                        {.model = model,
+                         .method = method_named(call.options.method, methods, call.command),
+                         .start = start != nullptr ? &start->x : nullptr,
+                         .wants_duals = true});
       });
+}
+
+}  // namespace
+
+Result run(const Problem& problem, const Call& call, const Solution* start) {
+  Model model;
+  return run_on(
+      problem.sense, [&]() -> const Model& { return model = validate(problem); }, call, start);
+}
+
+Result run(const Model& model, const Call& call, const Solution* start) {
+  return run_on(
+      model.sense, [&]() -> const Model& { return model; }, call, start);
 }
 
 Result solve(const Problem& problem, const Options& options) {
@@ -31,7 +49,7 @@ Result solve(const Problem& problem, const Options& options, const Solution& sta
   const Model model = validate(problem);
   require_values("start", start.x, model.variables(), "one for each variable");
   require_feasible_start(proof::evaluate(model, start.x).violation);
-  return run(problem, {options}, &start, &model);
+  return run(model, {options}, &start);
 }
 
 Result solve_from(const Problem& problem, const Solution& start, const Options& options) {

@@ -11,6 +11,7 @@ namespace {
 
 constexpr double no_bound = 1e20;
 constexpr Index most_variables = 10'000'000;
+constexpr Index most_rows = 50'000'000;
 
 Quadratic checked_function(const std::string& place, const Array& Q, const Array& q, Index n) {
   Quadratic function;
@@ -51,6 +52,65 @@ double checked_bound(const char* key, const std::vector<double>& bounds, double 
   return checked_side(bounds[k], sign, [&] { return fmt::format("{}[{}]", key, k); });
 }
 
+void add_rows(const Rows& rows, Model& model) {
+  const Index m = rows.A.empty() ? 0 : rows.A.shape()[0];
+  for (const auto& [key, count] :
+       {std::pair("lower", std::ssize(rows.lower)), std::pair("upper", std::ssize(rows.upper))}) {
+    if (count > std::min<Index>(m, 1) && count != m)
+      throw InputError(fmt::format("rows.{}", key),
+                       fmt::format("has {} entries, but there are {} rows", count, m));
+  }
+  if (!rows.names.empty() && std::ssize(rows.names) != m)
+    throw InputError("rows.names",
+                     fmt::format("has {} entries, but there are {} rows", rows.names.size(), m));
+  if (rows.A.empty()) return;
+  require_count("rows.A", m, most_rows);
+  const SparseRows matrix =
+      sparse_field("rows.A", rows.A, m, model.variables(), "rows x variables");
+  for (Index i = 0; i < m; ++i) {
+    Row& row = model.rows.emplace_back();
+    matrix.for_each_in_row(i, [&](Index j, double entry) {
+      if (entry != 0) row.function.linear.push_back({j, entry});
+    });
+    row.sides = {checked_bound("rows.lower", rows.lower, -1, i, m),
+                 checked_bound("rows.upper", rows.upper, 1, i, m)};
+    if (!rows.names.empty()) row.name = rows.names[i];
+  }
+}
+
+quadratic::Cone checked_cone(const std::string& place, const Cone& cone, Index n) {
+  if (cone.A.empty()) throw InputError(place + ".A", "is missing");
+  const Index m = cone.A.shape()[0];
+  require_count(place + ".A", m, most_rows);
+  quadratic::Cone checked{static_cast<quadratic::Cone::Type>(cone.type),
+                          sparse_field(place + ".A", cone.A, m, n, "entries x variables"),
+                          Vector(m)};
+  if (!cone.b.empty()) {
+    require_shape(place + ".b", cone.b, {m}, "one for each row of A");
+    largest_entry(place + ".b", cone.b, 1);
+  }
+  for_each_in_block(cone.b, 0, 1, m,
+                    [&](Index, Index k, double value) { checked.offset[k] = value; });
+  if (cone.type == Cone::Type::rotated && m < 2)
+    throw InputError(place + ".A", "has 1 row, but a rotated cone needs at least 2");
+  if (cone.type == Cone::Type::semidefinite && checked.order() * (checked.order() + 1) != 2 * m) {
+    throw InputError(
+        place + ".A",
+        fmt::format("has {} rows, but the lower triangle of a matrix has 1, 3, 6, 10 and so on",
+                    m));
+  }
+  return checked;
+}
+
+Cone written_cone(const quadratic::Cone& cone, Index n) {
+  std::vector<Index> indices;
+  for (Index k = 0; k < cone.size(); ++k)
+    cone.rows.for_each_in_row(k, [&](Index j, double) { indices.insert(indices.end(), {k, j}); });
+  return {static_cast<Cone::Type>(cone.type),
+          Array::sparse({cone.size(), n}, indices, cone.rows.value),
+          Array({cone.size()}, cone.offset)};
+}
+
 void write_arrays(const Quadratic& function, Index n, Array& Q, Array& q) {
   std::vector<Index> indices;
   std::vector<double> values;
@@ -79,6 +139,9 @@ Index count_variables(const Problem& problem) {
   for (const Constraint& constraint : problem.constraints) {
     if (count == 0) count = extent(constraint.Q, constraint.q);
   }
+  const auto width = [](const Array& A) { return A.shape().size() == 2 ? A.shape()[1] : 0; };
+  if (count == 0) count = width(problem.rows.A);
+  if (count == 0 && !problem.cones.empty()) count = width(problem.cones[0].A);
   if (count == 0) {
     count =
         std::max({std::ssize(problem.lower), std::ssize(problem.upper), std::ssize(problem.names)});
@@ -119,7 +182,40 @@ Model validate(const Problem& problem) {
   }
   require_names(problem.names, n, "variables");
   model.names = problem.names;
+  add_rows(problem.rows, model);
+  for (const Cone& cone : problem.cones)
+    model.cones.push_back(checked_cone(fmt::format("cones[{}]", model.cones.size()), cone, n));
   return model;
+}
+
+Checked::Checked(Model read) : model(std::move(read)) {
+  bool is_sound = model.variables() > 0 && model.variables() <= most_variables;
+  const auto check_numbers = [&](Values values) {
+    for (const double value : values) is_sound &= std::abs(value) <= largest_allowed;
+  };
+  const auto check = [&](Quadratic& function) {
+    function.tidy();
+    for (const Term& term : function.linear) check_numbers({&term.coefficient, 1});
+    for (const Product& term : function.products) check_numbers({&term.coefficient, 1});
+    check_numbers({&function.constant, 1});
+  };
+  const auto widen = [&](Interval& sides) {
+    is_sound &= sides.lower < no_bound && sides.upper > -no_bound;
+    sides = {sides.lower <= -no_bound ? -infinity : sides.lower,
+             sides.upper >= no_bound ? infinity : sides.upper};
+  };
+  check(model.objective);
+  for (Row& row : model.rows) {
+    check(row.function);
+    widen(row.sides);
+  }
+  std::ranges::for_each(model.box, widen);
+  for (const quadratic::Cone& cone : model.cones) {
+    check_numbers(cone.rows.value);
+    check_numbers(cone.offset);
+  }
+  if (!is_sound) model = validate(to_problem(model));  // That names the place.
+  require_names(model.names, model.variables(), "variables");
 }
 
 Problem to_problem(const Model& model) {
@@ -137,6 +233,7 @@ Problem to_problem(const Model& model) {
     problem.upper.push_back(model.box[j].upper);
     if (model.is_integer[j]) problem.integer.push_back(j);
   }
+  for (const quadratic::Cone& cone : model.cones) problem.cones.push_back(written_cone(cone, n));
   return problem;
 }
 

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "backend/cpu/cpu_backend.hpp"
 #include "core/fingerprint.hpp"
 #include "engine/robust/spectra.hpp"
 #include "engine/solve/scaffold.hpp"
@@ -94,7 +93,7 @@ class PortfolioSolve {
     const double radius = history_.radius(model_);
     const double price = model_ == Model::robust ? 1 : 0;
     Vector weights = weights_of(Model::nominal);
-    Spread spread(history_, radius, cpu::kernels_named(context_.options.simd).add_product);
+    Spread spread(history_, radius);
     double margin = 0;  // It lets an inexact tilt pass as a certificate.
     double damping = 1;
     double last_cost = infinity;

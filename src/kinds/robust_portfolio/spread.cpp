@@ -3,6 +3,7 @@
 #include <boost/math/tools/minima.hpp>
 
 #include "core/random.hpp"
+#include "linalg/blas.hpp"
 
 namespace quadbound::robust_portfolio {
 namespace {
@@ -31,28 +32,23 @@ double best_step(const std::function<double(double)>& cost, double guess) {
   return guess * boost::math::tools::brent_find_minima(scaled, 0.0, 2.0, 20).first;
 }
 
+/// With their rows first, the BLAS sees the transposes.
+Matrix product(const Matrix& left, const Matrix& right) {
+  Matrix sum(left.rows(), right.columns());
+  blas::multiply(1, {right.values().data(), right.columns(), right.rows()},
+                 {left.values().data(), left.columns(), left.rows()}, blas::Turn::none, 0,
+                 {sum.data(), sum.columns(), sum.rows()});
+  return sum;
+}
+
 }  // namespace
 
-Spread::Spread(const History& history, double radius, AddProduct add_product)
+Spread::Spread(const History& history, double radius)
     : history_(history),
       radius_(radius),
-      add_product_(add_product),
       whitening_(history.whitening()),
       whitened_(product(whitening_, history.centred)),
       by_period_(whitened_.transposed()) {}
-
-Matrix Spread::product(const Matrix& left, const Matrix& right) const {
-  Matrix turned = left.transposed();
-  Matrix sum(left.rows(), right.columns());
-  add_product_({sum.rows(),
-                sum.columns(),
-                right.rows(),
-                1,
-                {turned.data(), turned.columns()},
-                {right.values().data(), right.columns()},
-                {sum.data(), sum.columns()}});
-  return sum;
-}
 
 void Spread::improve(const Vector& weights, double price, const Deadline& deadline) {
   const Index periods = history_.periods();

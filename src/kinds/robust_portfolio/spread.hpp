@@ -7,14 +7,13 @@
 
 #include "core/deadline.hpp"
 #include "kinds/robust_portfolio/history.hpp"
-#include "linalg/host.hpp"
 
 namespace quadbound::robust_portfolio {
 
 class Spread {
  public:
   /// The history must outlive it, and have a positive aversion.
-  Spread(const History& history, double radius, AddProduct add_product);
+  Spread(const History& history, double radius);
 
   /// It lowers `price` times `mean()` plus the radius times the losses' standard deviation, from
   /// the last V. At the minimum, the losses' tilt penalises a larger W by at least -`price`.
@@ -25,11 +24,8 @@ class Spread {
   [[nodiscard]] Solution solution_with(const Vector& weights) const;
 
  private:
-  [[nodiscard]] Matrix product(const Matrix& left, const Matrix& right) const;
-
   const History& history_;
   double radius_;
-  AddProduct add_product_;
   Matrix whitening_;
   Matrix whitened_;   // It has a row for each asset.
   Matrix by_period_;  // This is its transpose.

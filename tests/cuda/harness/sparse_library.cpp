@@ -123,19 +123,19 @@ cusparseStatus_t cusparseSpMV(cusparseHandle_t handle, cusparseOperation_t opera
                               cusparseSpMVAlg_t /*only*/, void* buffer) {
   return for_cusparse(call([&] {
     check_product(handle, operation, a, x, y, compute_type);
-    require_no_capture("cusparseSpMV");
     require_on_device(buffer, workspace(*a), "the workspace");
-    const double kept = *static_cast<const double*>(beta);
-    submit(handle->stream, [&] {
-      ++open_record().sparse_products;
-      check_structure(*a);
-      for (std::int64_t i = 0; i < a->rows; ++i) {
-        double sum = 0;
-        for (std::int32_t e = a->offsets[i]; e < a->offsets[i + 1]; ++e)
-          sum += a->values[e] * x->values[a->indices[e]];
-        y->values[i] =
-            *static_cast<const double*>(alpha) * sum + (kept != 0 ? kept * y->values[i] : 0);
-      }
-    });
+    // A capture copies the scalars and the vectors' addresses, as a kernel's arguments.
+    submit(handle->stream,
+           [a, x = x->values, y = y->values, factor = *static_cast<const double*>(alpha),
+            kept = *static_cast<const double*>(beta)] {
+             ++open_record().sparse_products;
+             check_structure(*a);
+             for (std::int64_t i = 0; i < a->rows; ++i) {
+               double sum = 0;
+               for (std::int32_t e = a->offsets[i]; e < a->offsets[i + 1]; ++e)
+                 sum += a->values[e] * x[a->indices[e]];
+               y[i] = factor * sum + (kept != 0 ? kept * y[i] : 0);
+             }
+           });
   }));
 }

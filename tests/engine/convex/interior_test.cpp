@@ -3,7 +3,6 @@
 #include "backend/cpu/cpu_backend.hpp"
 #include "engine/convex/automatic.hpp"
 #include "engine/proof/convex_bound.hpp"
-#include "linalg/dense_ldl.hpp"
 #include "support/claims.hpp"
 #include "support/conic_programs.hpp"
 #include "support/draws.hpp"
@@ -17,15 +16,6 @@ convex::Result by_interior_point(const convex::Program& program, const convex::L
   cpu::CpuBackend backend(1, "auto");
   return convex::AutomaticSolver(options, {backend, Deadline(), threads, 1e9})
       .solve_one(program, limits);
-}
-
-ConicSizes mixed_sizes(int seed) {
-  using enum convex::ConeKind;
-  Draws draw(seed);
-  ConicSizes sizes{seed % 10 == 0 ? 150 : draw.size(1, 12), draw.size(0, 6), {}, false};
-  for (Index k = seed % 10 == 0 ? 12 : draw.size(0, 3); k > 0; --k)
-    sizes.cones.push_back({k % 2 == 0 ? second_order : semidefinite, draw.size(2, 8)});
-  return sizes;
 }
 
 TEST_CASE("the interior-point method reaches planted optima, and each iterate's bound holds") {
@@ -59,7 +49,7 @@ TEST_CASE("the interior-point method stops at its target, and proves infeasibili
   CHECK(by_interior_point(program, {}).bound.value == infinity);
 }
 
-TEST_CASE("dependent columns are removed, unless their costs make a ray") {
+TEST_CASE("dependent columns do no harm, unless their costs make a ray") {
   convex::Program program;
   program.add_variable(-infinity, infinity, 1);
   program.add_variable(-infinity, infinity, 2);
@@ -67,34 +57,9 @@ TEST_CASE("dependent columns are removed, unless their costs make a ray") {
   program.rows.add(1, 2);
   program.end_row(3, infinity);
   const convex::Result answer = by_interior_point(program, {});
-  CHECK(answer.dependent_columns == 1);
   CHECK(answer.objective == Approx(3));
   program.cost[1] = 2.1;
   CHECK(by_interior_point(program, {}).outcome == convex::Outcome::unbounded);
-}
-
-TEST_CASE("a dense factor solves its system on each instruction set, whatever the threads") {
-  const Index order = GENERATE(1, 9, 31, 230);
-  const Index positive = order - order / 3;
-  Matrix matrix = Draws(1).matrix(order, order, -1, 1);
-  for (Index i = 0; i < order; ++i) {
-    for (Index j = 0; j < i; ++j) matrix[i][j] = matrix[j][i];
-    matrix[i][i] = static_cast<double>(i < positive ? order : -order);
-  }
-  const Vector side = Draws(3).vector(order, -1, 1);
-  for (const cpu::LaneKernels* kernels : cpu::available_kernels()) {
-    const auto solution_on = [&](int threads) {
-      DenseLdl factor(order, positive);
-      for (Index j = 0; j < order; ++j) std::ranges::copy(matrix[j], factor.column(j).begin());
-      REQUIRE(factor.factor({kernels->add_product, threads, Deadline()}));
-      Vector x = side;
-      factor.solve(x);
-      return x;
-    };
-    const Vector x = solution_on(1);
-    for (Index i = 0; i < order; ++i) CHECK(dot(matrix[i], x) == Approx(side[i]).margin(1e-13));
-    CHECK(x == solution_on(3));
-  }
 }
 
 }  // namespace

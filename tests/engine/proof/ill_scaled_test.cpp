@@ -116,7 +116,8 @@ TEST_CASE("a portfolio in dollars solves like one in fractions") {
 TEST_CASE("the summary says when a bound is not certified") {
   const Scratch scratch;
   const Path file = scratch.write("p.dat-s", "2\n1\n2\n1 3\n0 1 1 2 -1\n1 1 1 1 1\n2 1 2 2 1\n");
-  CHECK_THAT(run_program({"solve", file, "--quiet"}).out, Contains("certified   no"));
+  CHECK_THAT(run_program({"solve", file, "--quiet", "--engine=admm"}).out,
+             Contains("certified   no"));
   CHECK_THAT(run_program({"solve", source_file("examples/graph.clq"), "--quiet"}).out,
              !Contains("certified   no"));
 }

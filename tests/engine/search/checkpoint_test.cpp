@@ -288,11 +288,15 @@ TEST_CASE("version 1: the checkpoint of every search still resumes") {
     const front::Answer resumed = front::answer(
         problem,
         {.options = {.method = method, .checkpoint = scratch / "state", .resume = sample}});
-    check_same_end(resumed.summary(),
-                   front::answer(problem, {.options = with_method(method)}).summary());
+    Summary straight = front::answer(problem, {.options = with_method(method)}).summary();
+    if (name == "conic") {  // The sample's bound has no proof, and gains none by being read.
+      straight.certified = false;
+      REQUIRE(resumed.summary().warnings.size() == 1);
+      straight.warnings = resumed.summary().warnings;
+    }
+    check_same_end(resumed.summary(), straight);
     check_solution(problem, resumed);
-    CHECK(resumed.summary().warnings ==
-          front::answer(problem, {.options = with_method(method)}).summary().warnings);
+    CHECK(resumed.summary().warnings == straight.warnings);
     // Each section was found by its name. The envelope search turns its prisms into cells.
     std::vector<std::string> expected = sections_in(sample);
     std::ranges::replace(expected, std::string("envelope"), std::string("cells"));

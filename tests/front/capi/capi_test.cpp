@@ -182,6 +182,17 @@ TEST_CASE("C: a failure is a code and a message, and leaves no handle") {
   CHECK(on_another_thread.empty());
 }
 
+TEST_CASE("C: a convex problem's multipliers price its rows and bounds") {
+  Handles c;
+  c.read("examples/diet.lp");
+  REQUIRE(c.solve() == QUADBOUND_OK);
+  const std::vector<double> rows = c.array("duals.rows");
+  REQUIRE(rows.size() == 3);
+  CHECK(2000 * rows[0] + 90 * rows[1] + 900 * rows[2] + 4 * c.array("duals.bounds")[0] ==
+        Approx(c.number("objective")).epsilon(2e-4));
+  CHECK(c.text("duals.row_names[1]") == "protein");
+}
+
 TEST_CASE("C: a progress callback ends one solve, and a stop ends all") {
   Handles c;
   c.read("examples/points.lp");

@@ -10,13 +10,13 @@
 namespace quadbound::test {
 namespace {
 
-TEST_CASE("both engines find Lovasz's theta of the pentagon") {
+TEST_CASE("each engine finds Lovasz's theta of the pentagon") {
   const semidefinite::Problem problem = semidefinite::read(source_file("examples/pentagon.dat-s"));
-  const Options options{.gap = 1e-6, .engine = GENERATE("interior-point", "admm")};
+  const Options options{.gap = 1e-6, .engine = GENERATE("interior-point", "first-order", "admm")};
   const semidefinite::Result result = solve(problem, options);
   CHECK(result.status == Status::optimal);
   CHECK(result.objective == Approx(std::sqrt(5)).epsilon(1e-6));
-  CHECK(!result.certified);
+  if (options.engine == "interior-point") CHECK(result.certified);
   CHECK(evaluate(problem, result.solution).violation <= 1e-6);
   CHECK(evaluate(problem, {{4, 0, 0, 0, 0, 0}}).violation == Approx(1));
 }

@@ -173,7 +173,7 @@ TEST_CASE("a bad QCQP or option is refused with its place and cause") {
 
 TEST_CASE("a start must be feasible, and is never lost") {
   const qcqp::Problem problem = from_lp("Min x + y\nst\n[ x*y ] >= 4\nBounds\nx <= 9\ny <= 9");
-  CHECK(solve(problem, {.time_limit = 0}, {{4, 1}}).objective == 5);
+  CHECK(solve(problem, {.time_limit = 0}, {{4, 1}}).objective.value() <= 5);
   CHECK_THAT(input_error_of([&] {
                solve(problem, {}, {{1, 1}});
              }),

@@ -40,7 +40,7 @@ LdlPattern system_of(const Program& program, const Deadline& deadline) {
   const Index order = std::ssize(positions);
   for (Index r = 0; r < order; ++r) positions[r] = {r, r};
   for_each_coefficient(program, [&](Index i, Index j, double) { positions.push_back({i, j}); });
-  return {order, positions, deadline};
+  return {order, positions, deadline, Padding::forbidden};
 }
 
 /// It bounds the terms that the safe bound sums, for its rounding margin.
@@ -69,9 +69,7 @@ Pattern::Pattern(const Program& sample, double memory, const Deadline& deadline)
 }
 
 void Pattern::schedule_sweeps() {
-  SparseLdl identity(system_, deadline_);
-  identity.factor(std::vector<double>(shape_.rows, 1.0));
-  const SparseRows columns = identity.columns();
+  const SparseRows columns = system_.columns(deadline_);
 
   // Unknowns are numbered by their height in the elimination tree.
   SparseRows heights;
@@ -93,7 +91,7 @@ void Pattern::schedule_sweeps() {
     deadline_.poll();
     for (int e = columns.start[rank]; e < columns.start[rank + 1]; ++e) {
       entries.add(unknown_of_rank_[columns.column[e]], static_cast<double>(entries.entries()));
-      factor_source_.push_back(e);
+      factor_source_.push_back(static_cast<int>(columns.value[e]));
     }
     entries.end_row();
   }
@@ -203,7 +201,7 @@ void Pattern::fill_factor(const Program& program, std::span<const double> weight
     record[ConicLayout::penalty] = std::numeric_limits<double>::quiet_NaN();
     return;
   }
-  const std::span<const double> factor = ldl->columns().value;
+  const std::span<const double> factor = ldl->entries();
   std::ranges::transform(factor_source_, record + ConicLayout::factor,
                          [&](int e) { return factor[e]; });
   const std::span<const double> pivots = ldl->pivots();

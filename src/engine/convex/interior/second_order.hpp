@@ -1,78 +1,40 @@
 #pragma once
 
-// This file has the algebra of one second-order cone. Its scaling is a point w of the hyperboloid,
-// and then the factor eta.
+#include "engine/convex/interior/standard_form.hpp"
 
-#include "linalg/dense.hpp"
+namespace quadbound::convex {
 
-namespace quadbound::convex::second_order {
+/// This is a second-order cone at a pair (s, z) inside it, with Nesterov and Todd's scaling W, for
+/// which W^-1 s = W z = lambda. Its Newton equation is ds + W² dz = centring.
+class SecondOrderCone {
+ public:
+  explicit SecondOrderCone(const Section& its_section)
+      : section(its_section), point_(section.order), lambda_(section.order) {}
 
-/// It returns u'Jv, where J is 1 on the first entry and -1 on the others.
-inline double hyperbolic(Values u, Values v) {
-  return u[0] * v[0] - dot(u.subspan(1), v.subspan(1));
-}
+  /// It returns false unless both are inside. All these take the vectors of every slot.
+  bool move_to(Values s, Values z);
 
-/// It returns the root of u'Ju. It is NaN outside the cone.
-inline double depth(Values u) {
-  const double radius = std::sqrt(dot(u.subspan(1), u.subspan(1)));
-  return std::sqrt(u[0] - radius) * std::sqrt(u[0] + radius);
-}
+  /// It writes the centring that takes the product of s and z to `target`, less that of two steps.
+  void centre(double target, Values ds, Values dz, std::span<double> centring) const;
+  /// It says how far a point can move along a direction, up to `limit`.
+  [[nodiscard]] double longest_step(Values point, Values direction, double limit) const;
 
-/// v becomes W^-1 v. W is symmetric.
-inline void scale(Values scaling, std::span<double> v) {
-  const Values w = scaling.first(v.size());
-  const double eta = scaling.back();
-  const double along = dot(w.subspan(1), v.subspan(1));
-  add_multiple(v.subspan(1), along / (1 + w[0]) - v[0], w.subspan(1));
-  v[0] = w[0] * v[0] - along;
-  for (double& entry : v) entry /= eta;
-}
+  /// W² is `weight` on all but two unit vectors, (1, axis) and (1, -axis) over the root of 2. On
+  /// those it is `stretch` times more, and less.
+  [[nodiscard]] double weight() const { return eta_ * eta_; }
+  [[nodiscard]] double stretch() const { return std::pow(point_[0] + radius_, 2); }
+  [[nodiscard]] double axis(Index k) const { return radius_ > 0 ? point_[k] / radius_ : 0; }
 
-/// It returns false unless both are inside the cone.
-inline bool rescale(Values s, Values z, std::span<double> scaling, std::span<double> lambda) {
-  const double s_depth = depth(s);
-  const double z_depth = depth(z);
-  if (!(s_depth > 0 && z_depth > 0)) return false;
-  const double gamma = std::sqrt((1 + dot(s, z) / (s_depth * z_depth)) / 2);
-  const double s_first = s[0] / s_depth;
-  const double z_first = z[0] / z_depth;
-  const double size = std::sqrt(s_depth * z_depth);
-  for (std::size_t k = 1; k < s.size(); ++k) {
-    scaling[k] = (s[k] / s_depth - z[k] / z_depth) / (2 * gamma);
-    lambda[k] = size * ((gamma + z_first) * s[k] / s_depth + (gamma + s_first) * z[k] / z_depth) /
-                (s_first + z_first + 2 * gamma);
-  }
-  scaling[0] = (s_first + z_first) / (2 * gamma);
-  scaling.back() = std::sqrt(s_depth / z_depth);
-  lambda[0] = size * gamma;
-  return true;
-}
+  Section section;
 
-/// u becomes the d with lambda o d = u o v, where o is the Jordan product.
-inline void divide_product(Values lambda, std::span<double> u, Values v) {
-  const double first = dot(u, v);
-  for (std::size_t k = 1; k < u.size(); ++k) u[k] = u[0] * v[k] + v[0] * u[k];
-  u[0] = first;
-  u[0] = hyperbolic(lambda, u) / hyperbolic(lambda, lambda);
-  for (std::size_t k = 1; k < u.size(); ++k) u[k] = (u[k] - u[0] * lambda[k]) / lambda[0];
-}
+ private:
+  /// The vector becomes W v for a sign of 1, and W^-1 v for -1.
+  void scale(double sign, std::span<double> v) const;
 
-/// It adds factor * lambda^-1 to the sum.
-inline void add_inverse(Values lambda, double factor, std::span<double> sum) {
-  const double share = factor / hyperbolic(lambda, lambda);
-  sum[0] += share * lambda[0];
-  add_multiple(sum.subspan(1), -share, lambda.subspan(1));
-}
+  Vector point_;  // W is eta times the hyperbolic rotation that takes (1, 0) here.
+  double radius_ = 0;
+  double eta_ = 1;
+  Vector lambda_;
+};
 
-/// How far lambda can move along d, up to `limit`.
-inline double longest_step(Values lambda, Values d, double limit) {
-  const double size = depth(lambda);
-  const double along = hyperbolic(lambda, d) / size;
-  const double share = (along + d[0]) / (lambda[0] + size);
-  double across = 0;
-  for (std::size_t k = 1; k < d.size(); ++k) across += std::pow(d[k] - share * lambda[k], 2);
-  const double approach = (std::sqrt(across) - along) / size;
-  return approach * limit > 1 ? 1 / approach : limit;
-}
-
-}  // namespace quadbound::convex::second_order
+}  // namespace quadbound::convex

@@ -2,122 +2,114 @@
 
 #include <numbers>
 
-#include "backend/kernels/small_matrix.hpp"
 #include "linalg/square.hpp"
 
 namespace quadbound::convex {
 namespace {
 
 constexpr double half_root = std::numbers::sqrt2 / 2;
+constexpr Index blas_advantage = 8;  // A dense product is so much faster for each entry.
 
-double diagonal_of(Values packed, Index i) {
-  return packed[kernels::packed(i, i)];
-}
-
-}  // namespace
-
-void MatrixAlgebra::set_order(Index order) {
-  if (order == order_) return;
-  order_ = order;
-  for (Vector* matrix : {&first_, &second_, &third_, &fourth_}) matrix->resize(order * order);
-  values_.resize(order);
-}
-
-void MatrixAlgebra::unpack(Values packed, Vector& matrix) const {
-  for (Index i = 0, e = 0; i < order_; ++i) {
-    for (Index j = 0; j < i; ++j)
-      matrix[i * order_ + j] = matrix[j * order_ + i] = half_root * packed[e++];
-    matrix[i * order_ + i] = packed[e++];
-  }
-}
-
-void MatrixAlgebra::set_identity(std::span<double> scaling, std::span<double> lambda) const {
-  for (Index i = 0; i < order_; ++i) {
-    lambda[kernels::packed(i, i)] = 1;
-    for (Index copy = 0; copy < 3; ++copy) scaling[(copy * order_ + i) * order_ + i] = 1;
-  }
-}
-
-void MatrixAlgebra::multiply(const double* left, const double* right, double* product) const {
-  multiply_squares(host_.add_product, order_, left, right, product, host_.deadline);
-}
-
-void MatrixAlgebra::enclose(const double* outer, std::span<double> v) {
-  unpack(v, first_);
-  multiply(first_.data(), outer, second_.data());
-  multiply(outer, second_.data(), first_.data());
-  for (Index i = 0, e = 0; i < order_; ++i) {
-    for (Index j = 0; j < i; ++j)
-      v[e++] = half_root * (first_[i * order_ + j] + first_[j * order_ + i]);
-    v[e++] = first_[i * order_ + i];
-  }
-}
-
-void MatrixAlgebra::scale(Values scaling, std::span<double> v) {
-  enclose(scaling.data() + order_ * order_, v);
-}
-
-void MatrixAlgebra::scale_back(Values scaling, std::span<double> v) {
-  enclose(scaling.data(), v);
-}
-
-/// With S = U'U and U Z U' = V lambda^2 V', T is multiplied by lambda^(1/2) V' U'^-1. In the
-/// present scaling both are near lambda, so squaring it loses nothing.
-bool MatrixAlgebra::rescale(Values scaled_s, Values scaled_z, std::span<double> scaling,
-                            std::span<double> lambda) {
-  const Index n = order_;
-  double* const t = scaling.data();
-  unpack(scaled_s, first_);
-  if (!factor_square(n, first_.data(), host_.deadline)) return false;
-  unpack(scaled_z, second_);
-  transpose_square(n, first_.data(), fourth_.data());
-  multiply(second_.data(), fourth_.data(), third_.data());
-  multiply(fourth_.data(), third_.data(), second_.data());
-  find_spectrum(n, second_.data(), values_.data(), third_.data(), host_.deadline);
-  if (!(values_[0] > 0)) return false;
-
-  for (Index i = 0; i < n; ++i) {
-    const double root = std::sqrt(lambda[kernels::packed(i, i)] = std::sqrt(values_[i]));
-    for (Index j = 0; j < n; ++j) fourth_[j * n + i] = root * third_[i * n + j];
-  }
-  std::copy_n(t, n * n, second_.begin());
-  solve_transposed(n, first_.data(), second_.data(), host_.deadline);
-  multiply(fourth_.data(), second_.data(), t);
-  transpose_square(n, t, t + n * n);
-  multiply(t, t, t + 2 * n * n);
-  return true;
-}
-
-void MatrixAlgebra::divide_product(Values lambda, std::span<double> u, Values v) {
-  unpack(u, first_);
-  unpack(v, second_);
-  multiply(first_.data(), second_.data(), third_.data());
-  for (Index i = 0, e = 0; i < order_; ++i) {
-    for (Index j = 0; j <= i; ++j) {
-      u[e++] = (i == j ? 1 : std::numbers::sqrt2) *
-               (third_[i * order_ + j] + third_[j * order_ + i]) /
-               (diagonal_of(lambda, i) + diagonal_of(lambda, j));
+/// It calls `visit(place, i, j)` for the packed entries below the diagonal, in tiles that let the
+/// rows and the columns of a whole matrix both stay in the cache.
+template <class Visit>
+void for_each_off_diagonal(Index order, const Visit& visit) {
+  constexpr Index tile = 32;
+  for (Index left = 0; left < order; left += tile) {
+    for (Index i = left + 1; i < order; ++i) {
+      const Index row = kernels::triangle(i);
+      for (Index j = left; j < std::min(left + tile, i); ++j) visit(row + j, i, j);
     }
   }
 }
 
-void MatrixAlgebra::add_inverse(Values lambda, double factor, std::span<double> sum) const {
-  for (Index i = 0; i < order_; ++i) sum[kernels::packed(i, i)] += factor / diagonal_of(lambda, i);
+}  // namespace
+
+SemidefiniteCone::SemidefiniteCone(const Section& its_section, const Host& host)
+    : section(its_section), host_(host), order_(section.order) {
+  for (Vector* matrix : {&z_, &inverse_s_, &s_factor_, &z_factor_, &first_, &second_}) {
+    host.deadline.poll(8 * static_cast<double>(order_ * order_));
+    matrix->resize(order_ * order_);
+  }
 }
 
-double MatrixAlgebra::longest_step(Values lambda, Values d, double limit) {
+void SemidefiniteCone::unpack(Values all, Vector& matrix) const {
+  const Values packed = section.of(all);
   const Index n = order_;
-  unpack(d, first_);
-  for (Index i = 0; i < n; ++i) values_[i] = 1 / std::sqrt(diagonal_of(lambda, i));
-  for (Index i = 0; i < n; ++i) {
-    for (Index j = 0; j < n; ++j)
-      second_[i * n + j] = limit * (first_[i * n + j] *= values_[i] * values_[j]);
-    second_[i * n + i] += 1;
+  for_each_off_diagonal(n, [&](Index e, Index i, Index j) {
+    matrix[i * n + j] = matrix[j * n + i] = half_root * packed[e];
+  });
+  for (Index i = 0; i < n; ++i) matrix[i * n + i] = packed[kernels::packed(i, i)];
+}
+
+bool SemidefiniteCone::move_to(Values s, Values z) {
+  unpack(s, s_factor_);
+  if (!factor_square(order_, s_factor_.data(), host_)) return false;
+  unpack(z, z_);
+  z_factor_ = z_;
+  if (!factor_square(order_, z_factor_.data(), host_)) return false;
+  invert_from_factor(order_, s_factor_.data(), inverse_s_.data(), host_);
+  return true;
+}
+
+void SemidefiniteCone::subtract_product(const Vector& left, Values ds, std::span<double> sum) {
+  const Index n = order_;
+  const Values packed = section.of(ds);
+  const Index entries = section.rows() - std::ranges::count(packed, 0);
+  if (entries == 0) return;
+  double* result = second_.data();
+  if (entries * blas_advantage < section.rows()) {
+    std::ranges::fill(first_, 0);
+    const auto add = [&](Index to, double factor, Index from) {
+      add_multiple(std::span(first_).subspan(to * n, n), factor, Values(left).subspan(from * n, n));
+    };
+    for (Index i = 0, e = 0; i < n; ++i, ++e) {
+      for (Index j = 0; j < i; ++j, ++e) {
+        if (packed[e] == 0) continue;
+        add(i, half_root * packed[e], j);
+        add(j, half_root * packed[e], i);
+      }
+      if (packed[e] != 0) add(i, packed[e], i);
+    }
+    multiply_squares(n, first_.data(), inverse_s_.data(), result, host_);
+  } else {
+    thread_local Vector spare;
+    Vector own(n > largest_unpolled_order ? n * n : 0);  // A large one is not kept.
+    if (own.empty()) spare.resize(n * n);
+    Vector& middle = own.empty() ? spare : own;
+    unpack(ds, first_);
+    multiply_squares(n, left.data(), first_.data(), middle.data(), host_);
+    multiply_squares(n, middle.data(), inverse_s_.data(), result, host_);
   }
-  if (factor_square(n, second_.data(), host_.deadline))
-    return limit;  // That is far cheaper than eigenvalues.
-  find_spectrum(n, first_.data(), values_.data(), nullptr, host_.deadline);
-  return values_[0] * limit > -1 ? limit : -1 / values_[0];
+  const std::span<double> own_sum = section.of(sum);
+  for_each_off_diagonal(n, [&](Index e, Index i, Index j) {
+    own_sum[e] -= half_root * (result[i * n + j] + result[j * n + i]);
+  });
+  for (Index i = 0; i < n; ++i) own_sum[kernels::packed(i, i)] -= result[i * n + i];
+}
+
+void SemidefiniteCone::subtract_response(Values ds, std::span<double> sum) {
+  subtract_product(z_, ds, sum);
+}
+
+void SemidefiniteCone::centre(double target, Values ds, Values dz, std::span<double> centring) {
+  const std::span<double> own = section.of(centring);
+  for (Index i = 0, e = 0; i < order_; ++i) {
+    for (Index j = 0; j <= i; ++j, ++e) {
+      own[e] = (i == j ? 1 : std::numbers::sqrt2) *
+               (target * inverse_s_[i * order_ + j] - z_[i * order_ + j]);
+    }
+  }
+  unpack(dz, second_);
+  subtract_product(second_, ds, centring);
+}
+
+double SemidefiniteCone::longest_step(Side side, Values direction, double limit) {
+  unpack(direction, first_);
+  const Vector& factor = side == Side::primal ? s_factor_ : z_factor_;
+  const double approach =
+      -least_relative_eigenvalue(order_, factor.data(), first_.data(), 1 / limit);
+  return approach * limit > 1 ? 1 / approach : limit;
 }
 
 }  // namespace quadbound::convex

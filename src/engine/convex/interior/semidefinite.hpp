@@ -1,47 +1,51 @@
 #pragma once
 
-// This file has the algebra of one semidefinite cone. Its scaling is a matrix T, then T' and then
-// T'T, with T S T' = T'^-1 Z T^-1 = lambda, which is diagonal.
-
-#include "linalg/dense.hpp"
+#include "engine/convex/interior/standard_form.hpp"
 #include "linalg/host.hpp"
 
 namespace quadbound::convex {
 
-/// It holds working space, for one thread. Arguments are packed as in StandardForm.
-class MatrixAlgebra {
+/// This is a semidefinite cone at a pair (S, Z) inside it. Its Newton equation is that of Helmberg,
+/// Kojima and Monteiro: dZ + sym(Z dS S^-1) = centring. It needs no eigenvectors, and a sparse dS
+/// makes it cheaper. The functions take the vectors of every slot, and touch only their own.
+class SemidefiniteCone {
  public:
-  explicit MatrixAlgebra(const Host& host) : host_(host) {}
+  enum class Side { primal, dual };
 
-  void set_order(Index order);
+  SemidefiniteCone(const Section& its_section, const Host& host);
 
-  void set_identity(std::span<double> scaling, std::span<double> lambda) const;
-  /// v becomes T v T'.
-  void scale(Values scaling, std::span<double> v);
-  /// v becomes T' v T.
-  void scale_back(Values scaling, std::span<double> v);
-  /// It moves on to a pair in the present scaling. Both must be definite, or it fails.
-  bool rescale(Values scaled_s, Values scaled_z, std::span<double> scaling,
-               std::span<double> lambda);
+  /// It returns false unless both are inside.
+  bool move_to(Values s, Values z);
 
-  void divide_product(Values lambda, std::span<double> u, Values v);
-  void add_inverse(Values lambda, double factor, std::span<double> sum) const;
-  double longest_step(Values lambda, Values d, double limit);
+  /// It subtracts sym(Z dS S^-1) from the sum.
+  void subtract_response(Values ds, std::span<double> sum);
+  /// It writes the centring that takes the product of S and Z to `target`, less that of two steps.
+  void centre(double target, Values ds, Values dz, std::span<double> centring);
+  /// It estimates how far S or Z can move along a direction, up to `limit`.
+  [[nodiscard]] double longest_step(Side side, Values direction, double limit);
+
+  /// These are whole matrices.
+  [[nodiscard]] const double* z() const { return z_.data(); }
+  [[nodiscard]] const double* inverse_s() const { return inverse_s_.data(); }
+
+  static constexpr double matrices = 6;  ///< It holds so many.
+
+  Section section;
+  void poll() const { host_.deadline.poll(); }
 
  private:
-  void unpack(Values packed, Vector& matrix) const;
-  /// The product is left' * right.
-  void multiply(const double* left, const double* right, double* product) const;
-  /// v becomes outer' v outer.
-  void enclose(const double* outer, std::span<double> v);
+  void unpack(Values all, Vector& matrix) const;
+  /// It subtracts sym(left dS S^-1) from the sum. `left` may be `second_`.
+  void subtract_product(const Vector& left, Values ds, std::span<double> sum);
 
-  const Host& host_;
-  Index order_ = 0;
-  Vector first_;
+  Host host_;
+  Index order_;
+  Vector z_;
+  Vector inverse_s_;
+  Vector s_factor_;
+  Vector z_factor_;
+  Vector first_;  // These two are scratch.
   Vector second_;
-  Vector third_;
-  Vector fourth_;
-  Vector values_;
 };
 
 }  // namespace quadbound::convex

@@ -2,13 +2,13 @@
 
 #include <vector>
 
-#include "core/deadline.hpp"
-#include "engine/convex/program.hpp"
-#include "linalg/dense.hpp"
+#include "engine/convex/scaled_program.hpp"
 
 namespace quadbound::convex {
 
+/// This is a cone's place among the program's rows and among the form's slots.
 struct Section : Cone {
+  Index first_row;
   Index first;
 
   template <class Numbers>
@@ -17,52 +17,45 @@ struct Section : Cone {
   }
 };
 
-/// This is a program with no curvature, scaled and written as
+/// This is a scaled program, written as
 ///
-///     minimise cost'x   with   s = rows x + offset   zero, then nonnegative, then in the cones.
+///     minimise x'Px / 2 + cost'x   with   s = Gx + offset.
 ///
-/// A matrix's entries off the diagonal are times the root of 2, so that inner products are plain.
-class StandardForm {
- public:
-  StandardForm(const Program& program, const Deadline& deadline);
-
-  [[nodiscard]] Index variables() const { return std::ssize(cost); }
-  [[nodiscard]] Vector times(Values x) const;
-  [[nodiscard]] Vector transposed_times(Values z) const;
-
-  /// It returns the program's point, from one here that is `tau` times too large.
-  [[nodiscard]] Vector point_of(Values x, double tau) const;
-  [[nodiscard]] Vector multipliers_of(Values z, double tau) const;
-
-  Vector cost;
-  SparseRows rows;
-  SparseRows columns;
-  Vector offset;
-  Index equations = 0;
-  Index scalar_rows = 0;  ///< This count includes the equations.
-  std::vector<Section> cones;
-
-  double objective_unit = 1;  ///< This is what 1 here is in the program.
-  Vector variable_units;
-  /// A residual times this is one of the program's, over max(1, |its side|).
-  Vector violation_units;
-
- private:
-  struct Origin {
-    Index multiplier;  ///< This is its place in Iterate::y.
-    double factor;     ///< This is the row here over the program's.
+/// The slots of s are zero for the equations, then nonnegative for the other finite sides of the
+/// bounds and the rows, and then in the cones. G is never formed.
+struct StandardForm : ScaledProgram {
+  /// A slot before the cones is `sign` times the distance of an entry of (x, Ax) from a side.
+  struct Side {
+    int entry;
+    int sign;
   };
 
-  void add_row(const Program& program, Index multiplier, double factor, double side);
-  void add_scalar_rows(const Program& program, bool are_equations);
-  /// This is the largest of `sizes` in each cone, for all of its rows.
-  void share_in_cones(Vector& sizes) const;
-  void divide(Values row_divisors, Values column_divisors);
-  void equilibrate(const Program& program);
+  /// Typical data near 1 gives the most digits. But the embedding starts from 1, and so copes
+  /// better with penalties and far sides if the largest data is there.
+  enum class Scale { typical, largest };
 
-  const Deadline& deadline_;
-  std::vector<Origin> origins_;
-  Index multipliers_;
+  StandardForm(const Program& program, Scale its_scale, const Deadline& deadline);
+
+  [[nodiscard]] Index slots() const { return std::ssize(offset); }
+  [[nodiscard]] Index scalar_slots() const { return std::ssize(sides); }
+
+  /// These write Gx, and subtract G'z.
+  void times(Values x, Vector& product) const;
+  void subtract_transposed(Values z, Vector& sum) const;
+  /// It returns the multipliers by bound and then by row.
+  [[nodiscard]] Vector prices_of(Values z) const;
+
+  std::vector<Side> sides;
+  Index equations = 0;
+  Scale scale;
+  Index scalar_rows;
+  std::vector<Section> sections;
+  Vector offset;
+  double degree = 0;        ///< This is s'z where each product is 1.
+  SparseRows cone_columns;  ///< It has a row for each variable, with its entries by slot.
+
+ private:
+  mutable Vector scratch_;
 };
 
 }  // namespace quadbound::convex

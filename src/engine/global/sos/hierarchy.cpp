@@ -4,6 +4,7 @@
 #include "engine/convex/automatic.hpp"
 #include "engine/global/sos/factors.hpp"
 #include "engine/global/sos/relaxation.hpp"
+#include "linalg/gram_factor.hpp"
 
 namespace quadbound::sos {
 namespace {
@@ -89,8 +90,10 @@ std::vector<Vector> bound_by_hierarchy(const System& system, const SolveContext&
   summary.details["block_order"] = {size.largest_block};
   summary.details["multipliers"] = {static_cast<double>(program.first_cone_row())};
   // The constant's equation is the bound itself.
+  const GramFactor columns(program.rows.transposed(program.variables()), program.rows.count(),
+                           infinity, context.deadline);
   summary.details["equations"] = {
-      static_cast<double>(1 + program.variables() - answer.dependent_columns)};
+      static_cast<double>(1 + program.variables() - std::ssize(columns.dependent()))};
   return Moments{relaxation.columns, answer.x, system.ranges}.likely_points();
 }
 

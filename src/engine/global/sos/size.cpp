@@ -1,10 +1,14 @@
 #include <set>
 
 #include "engine/global/sos/factors.hpp"
-#include "linalg/dense_ldl.hpp"
 
 namespace quadbound::sos {
 namespace {
+
+/// This is the work of a dense factorisation, in nominal nanoseconds.
+double factor_work(double order) {
+  return order * order * (order / 80 + 3);
+}
 
 /// It returns the monomials of at most this degree.
 double monomial_count(double variables, double degree) {
@@ -85,7 +89,7 @@ Size estimate_size(const Factors& factors, const Level& level, const Cliques& cl
     size.bytes +=
         products * (400 + 60 * length) + 400 * order * order + 8 * dense_order * dense_order;
     size.work += 20 * (products * (150 + length * (30 + length)) + 20 * std::pow(order + 2, 3) +
-                       std::pow(order, 4) / 4 + DenseLdl::work(std::max(dense_order, in_block)));
+                       std::pow(order, 4) / 4 + factor_work(std::max(dense_order, in_block)));
   }
   return size;
 }

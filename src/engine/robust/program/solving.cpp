@@ -1,9 +1,9 @@
 #include "engine/robust/program/solving.hpp"
 
-#include "backend/cpu/cpu_backend.hpp"
 #include "engine/convex/automatic.hpp"
 #include "engine/convex/interior/method.hpp"
 #include "engine/proof/convex_bound.hpp"
+#include "engine/proof/program_bound.hpp"
 
 namespace quadbound::robust {
 namespace {
@@ -69,7 +69,9 @@ Solved relax(convex::Program program, const Ranges& known, Context& context) {
     return leaves_ranges ? relax(std::move(program), known, context) : solved;
   }
   if (answer.outcome == Outcome::infeasible) {
-    solved.is_proven = !y.empty() && proof::proves_infeasible_exactly(program, y, context.deadline);
+    solved.is_proven =
+        !y.empty() && (proof::proves_infeasible_exactly(program, y, context.deadline) ||
+                       proof::refutes(program, answer, {proof::full_effort, context.deadline}));
     return solved;
   }
   solved.is_proven = largest_size(program.cost) == 0;
@@ -92,8 +94,10 @@ Solved relax(convex::Program program, const Ranges& known, Context& context) {
        std::abs(solved.value - answer.dual_value) <= context.allowed_gap(solved.value));
   program.lower = imposed.lower;
   program.upper = imposed.upper;
-  const double near =
+  double near =
       is_trusted ? proof::bound_to_tolerance(program, answer, context.deadline) : -infinity;
+  // A solve that stalls may have found huge multipliers, which make much of the data's rounding.
+  if (answer.outcome != Outcome::optimal) near -= epsilon * largest_size(y);
   if (near > solved.bound) {
     solved.bound = near;
     solved.is_proven = false;
@@ -145,9 +149,9 @@ Solved minimise(Builder& builder, const Affine& objective, const std::vector<Ind
 
 Solved minimise_alone(const Builder& builder, const Affine& objective) {
   const convex::Program program = builder.program(objective);
-  const Host host{cpu::kernels_named("portable").add_product, 1, no_deadline};
-  return unproven(program,
-                  convex::InteriorMethod(program, no_deadline).solve({.tolerance = 1e-11}, host));
+  return unproven(
+      program,
+      convex::InteriorMethod(program, no_deadline).solve({.tolerance = 1e-11}, {1, no_deadline}));
 }
 
 }  // namespace quadbound::robust
