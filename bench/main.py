@@ -9,6 +9,7 @@ import traceback
 from pathlib import Path
 
 import claims
+import convex
 import global_peers
 import limits
 import mean_risk
@@ -30,6 +31,7 @@ FAMILIES: dict[str, dict[str, Part]] = {
     "stqp": stqp.PARTS,
     "trees": trees.PARTS,
     "roofline": {"": roofline.iteration},
+    "convex": convex.PARTS,
     "qcqp": qcqp.PARTS,
     "worst-case": worst_case.PARTS,
     "mean-risk": mean_risk.PARTS,
@@ -79,7 +81,7 @@ def choose_parts(parser: argparse.ArgumentParser, words: list[str]) -> dict[str,
     return {f"{family} {name}".strip(): FAMILIES[family][name] for family, name in chosen}
 
 
-def measure(name: str, part: Part, arguments: argparse.Namespace) -> None:
+def measure(name: str, part: Part, arguments: argparse.Namespace, host: str) -> None:
     given = vars(arguments)
     with tempfile.TemporaryDirectory() as folder:
         setup = Setup(
@@ -94,11 +96,12 @@ def measure(name: str, part: Part, arguments: argparse.Namespace) -> None:
         table = part(setup)
         text = print_table(name, table.header, table.rows)
     if arguments.write:
-        page.write_block(PAGE, name, text)
+        is_elsewhere = page.read_block(PAGE, "machine") != host
+        page.write_block(PAGE, name, f"{text}\n\n{host}" if is_elsewhere else text)
 
 
 def claim_page(parser: argparse.ArgumentParser, arguments: argparse.Namespace, host: str) -> None:
-    """The page describes one machine, and the default settings."""
+    """The page describes the default settings. A table from another machine says so."""
     settings = ("limit", "only", "scenarios", "repeats", "memory")
     if any(getattr(arguments, key) != parser.get_default(key) for key in settings):
         parser.error("--write needs the default cases and limits")
@@ -108,8 +111,6 @@ def claim_page(parser: argparse.ArgumentParser, arguments: argparse.Namespace, h
         for name in choose_parts(parser, ["all"]):
             page.write_block(PAGE, name, "Not measured.")
         page.write_block(PAGE, "machine", host)
-    elif page.read_block(PAGE, "machine") != host:
-        parser.error("the page has figures of another machine or other peers; write all of them")
 
 
 def main() -> int:
@@ -127,7 +128,7 @@ def main() -> int:
     failed = []
     for name, part in parts.items():
         try:
-            measure(name, part, arguments)
+            measure(name, part, arguments, host)
         except MissingDataError as error:
             print(f"\n{name} is left out: {error}.")
             failed += [name] if arguments.write or len(parts) == 1 else []

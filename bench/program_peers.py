@@ -81,20 +81,25 @@ def write_sdpa(program: Node, path: Path) -> None:
     path.write_text("\n".join(lines) + "\n")
 
 
-def by_csdp(program: Node, tolerance: float, limit: float) -> tuple[float, float]:
-    """Its whole process, since it reports no time."""
+def run_csdp(write: Callable[[Path], object], tolerance: float, limit: float) -> tuple[float, float]:
+    """It times the whole process, since CSDP reports no time."""
     with tempfile.TemporaryDirectory() as folder:
-        write_sdpa(program, Path(folder) / "program.dat-s")
+        write(Path(folder) / "program.dat-s")
         names = ("axtol", "atytol", "objtol")
         (Path(folder) / "param.csdp").write_text("".join(f"{name}={tolerance}\n" for name in names))
         start = time.perf_counter()
         command = ["timeout", str(limit), "csdp", "program.dat-s"]
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+        seconds = time.perf_counter() - start
     value = re.search(r"Dual objective value: (\S+)", done.stdout)
-    otherwise = {1: -np.inf, 2: np.inf}.get(done.returncode, np.nan)
-    return time.perf_counter() - start, float(value[1]) + program[
-        "constant"
-    ] if value else otherwise
+    if value and done.returncode in (0, 3):  # With 3, it has come near the tolerance.
+        return seconds, float(value[1])
+    return seconds, {1: -np.inf, 2: np.inf}.get(done.returncode, np.nan)
+
+
+def by_csdp(program: Node, tolerance: float, limit: float) -> tuple[float, float]:
+    seconds, value = run_csdp(lambda path: write_sdpa(program, path), tolerance, limit)
+    return seconds, value + program["constant"]
 
 
 def time_to_accuracy(peer: Peer, program: Node, optimum: float, limit: float) -> float | None:
