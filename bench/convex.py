@@ -50,7 +50,11 @@ def optimum_of(result: dict[str, Any]) -> float:
 
 
 def differ(ours: float, theirs: float) -> bool:
-    return not (math.isnan(ours) or math.isnan(theirs) or math.isclose(ours, theirs, rel_tol=1e-4, abs_tol=1e-4))
+    return not (
+        math.isnan(ours)
+        or math.isnan(theirs)
+        or math.isclose(ours, theirs, rel_tol=1e-4, abs_tol=1e-4)
+    )
 
 
 def instances(setup: Setup, name: str) -> list[Path]:
@@ -61,7 +65,17 @@ def instances(setup: Setup, name: str) -> list[Path]:
     return [path for path in paths if re.search(setup.only, path.name)]
 
 
-@table("set", "instances", "solved", "certified", "peer", "it solves", "ratio", "where both solve", "values differ")
+@table(
+    "set",
+    "instances",
+    "solved",
+    "certified",
+    "peer",
+    "it solves",
+    "ratio",
+    "where both solve",
+    "values differ",
+)
 def public_sets(setup: Setup) -> Rows:
     limit = setup.limit or 10
 
@@ -88,7 +102,13 @@ def public_sets(setup: Setup) -> Rows:
             for path, result, (_, theirs) in zip(paths, results, answers, strict=True)
             if differ(optimum_of(result), theirs)
         ]
-        yield [*row, peer_name, sum(b < limit for _, b in pairs), *ratios, ", ".join(disputed) or "none"]
+        yield [
+            *row,
+            peer_name,
+            sum(b < limit for _, b in pairs),
+            *ratios,
+            ", ".join(disputed) or "none",
+        ]
 
 
 @table("program", "quadbound", "certified", "peer", "its time", "ratio")
@@ -99,13 +119,32 @@ def large(setup: Setup) -> Rows:
         ours = min((solve(path, limit) for _ in range(3)), key=lambda result: result["seconds"])
         seconds, theirs = min(peer(path, limit) for _ in range(3))
         if ours["status"] != "optimal" or differ(ours["objective"], theirs):
-            raise RuntimeError(f"{path.name}: {ours['status']} at {ours['objective']}, not {theirs}")
+            raise RuntimeError(
+                f"{path.name}: {ours['status']} at {ours['objective']}, not {theirs}"
+            )
         shown = "missed" if math.isnan(theirs) else show_time(seconds)
         certified = "yes" if ours["certified"] else "no"
-        yield f"{family} {size:,}", show_time(ours["seconds"]), certified, peer_name, shown, show_factor(seconds / ours["seconds"])
+        yield (
+            f"{family} {size:,}",
+            show_time(ours["seconds"]),
+            certified,
+            peer_name,
+            shown,
+            show_factor(seconds / ours["seconds"]),
+        )
 
 
-@table("columns", "status", "time", "peak memory", "host's share", "a step", "its bytes", "roofline", "share")
+@table(
+    "columns",
+    "status",
+    "time",
+    "peak memory",
+    "host's share",
+    "a step",
+    "its bytes",
+    "roofline",
+    "share",
+)
 def million(setup: Setup) -> Rows:
     """The solve has two threads. The step and the roofline have one."""
     path = generate_program(setup.folder, "packing", 1_000_000)
@@ -127,7 +166,10 @@ def million(setup: Setup) -> Rows:
 @table("matrix", "order", "entries of L", "factor", "MUMPS", "ratio", "solve", "MUMPS", "ratio")
 def factor(setup: Setup) -> Rows:
     sizes = {"packing": 10_000, "svm": 5000, "cvar": 10_000, "farmer": 100_000}
-    cases = {f"{name} {size:,}": [str(generate_program(setup.folder, name, size))] for name, size in sizes.items()}
+    cases = {
+        f"{name} {size:,}": [str(generate_program(setup.folder, name, size))]
+        for name, size in sizes.items()
+    }
     cases |= {"grid 500²": ["500", "2"], "grid 40³": ["40", "3"]}
     for name, arguments in cases.items():
         found = measured_by("quadbound_factor", *arguments)

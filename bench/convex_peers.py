@@ -53,7 +53,11 @@ def by_piqp(path: Path, _limit: float) -> tuple[float, float]:
     rows = sparse.csr_matrix(program.rows)
     is_equation = program.row_lower == program.row_upper
     equations = (rows[is_equation].tocsc(), program.row_lower[is_equation])
-    ranges = (rows[~is_equation].tocsc(), program.row_lower[~is_equation], program.row_upper[~is_equation])
+    ranges = (
+        rows[~is_equation].tocsc(),
+        program.row_lower[~is_equation],
+        program.row_upper[~is_equation],
+    )
     curvature = _curvature_of(program)
     solver = piqp.SparseSolver()
     for name in ("eps_abs", "eps_duality_gap_abs", "eps_duality_gap_rel"):

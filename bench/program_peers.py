@@ -81,7 +81,9 @@ def write_sdpa(program: Node, path: Path) -> None:
     path.write_text("\n".join(lines) + "\n")
 
 
-def run_csdp(write: Callable[[Path], object], tolerance: float, limit: float) -> tuple[float, float]:
+def run_csdp(
+    write: Callable[[Path], object], tolerance: float, limit: float
+) -> tuple[float, float]:
     """It times the whole process, since CSDP reports no time."""
     with tempfile.TemporaryDirectory() as folder:
         write(Path(folder) / "program.dat-s")

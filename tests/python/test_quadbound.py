@@ -259,4 +259,6 @@ def test_rows_and_cones_have_their_multipliers():
     assert duals.row_names == ["sum"]
     assert duals.rows == pytest.approx([0.5**0.5], abs=1e-4)
     assert duals.cones[0] == pytest.approx([1, -(0.5**0.5), -(0.5**0.5)], abs=1e-4)
-    assert quadbound.solve(quadbound.read(ROOT / "examples" / "points.lp"), node_limit=1).duals is None
+    assert (
+        quadbound.solve(quadbound.read(ROOT / "examples" / "points.lp"), node_limit=1).duals is None
+    )
