@@ -109,12 +109,25 @@ class FunctionReader {
         robust::affines_of(sparse_field(place_ + ".D", given_.D, n_, m, meaning).transposed(m)));
   }
 
+  /// Over a round set the worst form is Q + omega I, which is certain and as sparse as Q.
+  bool add_round_worst_case(Quadratic& form) {
+    if (set_.empty() || !set_->is_round() || set_->rows != n_ || !given_.a.empty()) return false;
+    Quadratic worst = form;
+    for (Index j = 0; j < n_; ++j) worst.products.push_back({j, j, set_->omega});
+    worst.tidy();
+    if (!robust::square_roots_of(worst, deadline_)) return false;
+    form = std::move(worst);
+    function_.set = {};
+    return true;
+  }
+
   void read_form() {
     robust::Uncertain& form = given_.root ? function_.radicand.emplace() : function_.plain;
     const Affines rows =
         rows_field(place_ + ".Q", given_.Q, Vector(n_), n_, "a row and a column for each variable");
     for (Index i = 0; i < n_; ++i) form.base.add(1, column(i) * rows[i]);
     form.base.tidy();
+    if (add_round_worst_case(form.base)) return;
     const bool is_uncertain = !set_.empty() && (set_->columns == n_ || set_->columns == n_ + 1);
     if (!set_.empty()) {
       require_members(set_->rows == n_ && (is_uncertain || set_->columns == 1),

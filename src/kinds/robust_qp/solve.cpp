@@ -9,10 +9,18 @@
 namespace quadbound::robust_qp {
 namespace {
 
-Array worst_case_of(const robust::Function& function, Values y) {
-  Vector delta = worst_at(function, y).delta;
+/// A larger member of rank one would outweigh the problem.
+constexpr Index most_written_entries = 1'000'000;
+
+Array worst_case_of(const Function& given, const robust::Function& function, Values y) {
+  const uncertainty::Set& set = given.uncertainty;
+  if (set.empty()) return {};
+  // The model has no set where it has put the worst form in the place of a round one.
+  Vector delta = !function.set.empty()                    ? worst_at(function, y).delta
+                 : set->entries() <= most_written_entries ? set->stretch(y, y)
+                                                          : Vector();
   if (delta.empty()) return {};
-  return {{function.set->rows, function.set->columns}, std::move(delta)};
+  return {{set->rows, set->columns}, std::move(delta)};
 }
 
 std::uint64_t fingerprint(const Problem& problem) {
@@ -37,9 +45,10 @@ Result solve_robustly(const Problem& problem, const Call& call, const Solution* 
           if (start != nullptr && offer_start(evaluate(problem, *start), context)) y = start->y;
           solve_static(model, context, y);
           if (y.empty()) return;
-          result.worst_cases.push_back(worst_case_of(model.objectives[0], y));
+          result.worst_cases.push_back(worst_case_of(problem.objective, model.objectives[0], y));
           for (std::size_t k = 0; k < problem.constraints.size(); ++k)
-            result.worst_cases.push_back(worst_case_of(model.constraints[k], y));
+            result.worst_cases.push_back(
+                worst_case_of(problem.constraints[k], model.constraints[k], y));
         };
         scaffold.run(context,
                      {method, [&] { return fingerprint(problem); },

@@ -151,6 +151,28 @@ TEST_CASE("a coercive objective proves its bound without a box, in any units") {
   CHECK(result.certified);
 }
 
+TEST_CASE("a sparse Q in a round ball stays sparse") {
+  const Norm norm = GENERATE(Norm::frobenius, Norm::spectral, Norm::nuclear);
+  const Index n = GENERATE(4, 5000);
+  std::vector<std::int64_t> places;
+  Vector values;
+  for (Index i = 0; i < n; ++i) {
+    places.insert(places.end(), {i, i, i, (i + 1) % n, (i + 1) % n, i});
+    values.insert(values.end(), {2, -1, -1});
+  }
+  // Q is the Laplacian of a cycle, so the optimum is at y = 1, where only the radius counts.
+  const Function objective{.Q = Array::sparse({n, n}, places, values),
+                           .b = Vector(n, -1),
+                           .uncertainty = ball(norm, 0.5, n, n)};
+  const robust_qp::Result result = robust_qp::solve({objective});
+  check_closes(result, {}, -0.5 * static_cast<double>(n));
+  CHECK(result.certified);
+  REQUIRE(result.worst_cases.at(0).empty() == (n > 1000));
+  if (n > 1000) return;
+  CHECK(value_under(objective, result.worst_cases[0].values(), result.solution.y) ==
+        Approx(*result.objective));
+}
+
 TEST_CASE("a Q + Delta that can be indefinite gives a valid bracket and a warning") {
   const uncertainty::Set shift = uncertainty::box({{1, 1}, {-2}}, {{1, 1}, {-2}});
   const robust_qp::Result result = robust_qp::solve(

@@ -90,6 +90,8 @@ class Ball final : public Region {
     return builder.long_norm(std::move(sizes));
   }
 
+  [[nodiscard]] bool is_round() const override { return rows == columns && !is_polyhedral; }
+
  private:
   /// The eigenvectors of [0 U; U' 0] are the pairs of singular vectors.
   [[nodiscard]] Vector by_singular_vectors(Values direction) const {

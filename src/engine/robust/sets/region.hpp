@@ -54,6 +54,9 @@ class Region : public Traits {
     return {};
   }
 
+  /// It says that the members are square, and that the largest y' Delta y is omega |y|^2.
+  [[nodiscard]] virtual bool is_round() const { return false; }
+
   std::uint64_t identity = 0;  ///< This is a fingerprint of what it was made from.
 };
 
