@@ -13,4 +13,6 @@ find_path(QUADBOUND_METIS_HEADERS metis.h REQUIRED)
 
 set(linear_algebra_headers
   ${QUADBOUND_OPENBLAS_HEADERS} ${QUADBOUND_AMD_HEADERS} ${QUADBOUND_METIS_HEADERS})
-set(linear_algebra_libraries ${QUADBOUND_OPENBLAS} ${QUADBOUND_AMD} ${QUADBOUND_CAMD} ${QUADBOUND_METIS})
+# The wrappers are in src/linalg/blas.cpp. They let several threads call that archive at once.
+set(linear_algebra_libraries -Wl,--wrap=blas_memory_alloc -Wl,--wrap=blas_memory_free
+  ${QUADBOUND_OPENBLAS} ${QUADBOUND_AMD} ${QUADBOUND_CAMD} ${QUADBOUND_METIS})

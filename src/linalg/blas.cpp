@@ -1,13 +1,37 @@
 #include "linalg/blas.hpp"
 
+#include <mutex>
 #include <new>
 
 #include <cblas.h>
 #include <sys/mman.h>
 
-// NOLINTNEXTLINE(readability-identifier-naming): This is LAPACK's name.
-extern "C" void dpotrf_(const char* triangle, const int* order, double* matrix, const int* stride,
-                        int* failure);
+namespace {
+std::mutex buffer_turns;
+}  // namespace
+
+// NOLINTBEGIN(readability-identifier-naming,bugprone-reserved-identifier): LAPACK and the linker
+// choose these names.
+extern "C" {
+void dpotrf_(const char* triangle, const int* order, double* matrix, const int* stride,
+             int* failure);
+
+// A serial OpenBLAS takes its buffers without a lock, so two threads can get the same one. The
+// linker sends its calls here, as cmake/LinearAlgebra.cmake asks.
+void* __real_blas_memory_alloc(int position);
+void __real_blas_memory_free(void* buffer);
+
+[[gnu::used, gnu::visibility("default")]] void* __wrap_blas_memory_alloc(int position) {
+  const std::lock_guard lock(buffer_turns);
+  return __real_blas_memory_alloc(position);
+}
+
+[[gnu::used, gnu::visibility("default")]] void __wrap_blas_memory_free(void* buffer) {
+  const std::lock_guard lock(buffer_turns);
+  __real_blas_memory_free(buffer);
+}
+}
+// NOLINTEND(readability-identifier-naming,bugprone-reserved-identifier)
 
 namespace quadbound::blas {
 namespace {

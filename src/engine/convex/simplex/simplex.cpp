@@ -1,5 +1,6 @@
 #include "engine/convex/simplex/simplex.hpp"
 
+#include <ClpFactorization.hpp>
 #include <ClpSimplex.hpp>
 #include <CoinError.hpp>
 #include <algorithm>
@@ -69,6 +70,8 @@ struct Simplex::Engine : ClpSimplex {
     setDualTolerance(dual_tolerance);
     setPerturbation(100);  // Clp then perturbs only when it stalls.
     setRandomSeed(1);
+    // The dense part of a factor would go to the system's LAPACK, which may not bear two threads.
+    factorization()->setDenseThreshold(0);
   }
 };
 
