@@ -59,6 +59,8 @@ class TypedKind : public Kind {
       names = content(problem).names;
     } else if constexpr (requires { content(problem).variables.front().name; }) {
       for (const auto& variable : content(problem).variables) names.push_back(variable.name);
+    } else if constexpr (requires { content(problem).model.names; }) {
+      names = content(problem).model.names;
     }
     return names;
   }

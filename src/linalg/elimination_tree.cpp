@@ -24,7 +24,7 @@ EliminationTree::EliminationTree(const Graph& graph, std::vector<int> its_order,
     if (above >= 0) is_parent[above] = true;
   }
   std::vector<int> sequence = postorder();
-  std::ranges::stable_partition(sequence, [&](int k) { return !is_parent[k]; });
+  std::stable_partition(sequence.begin(), sequence.end(), [&](int k) { return !is_parent[k]; });
   renumber(sequence);
 
   for (int k = 0; k < size; ++k) {

@@ -178,7 +178,7 @@ Index breadth_of(const Graph& graph, const std::vector<bool>& is_first) {
   for (auto last = visited.rbegin(); last != visited.rend();) {
     const auto first =
         std::find_if(last, visited.rend(), [&](int node) { return level[node] != level[*last]; });
-    const std::ranges::subrange nodes(std::exchange(last, first), first);
+    const std::vector<int> nodes(std::exchange(last, first), first);
     for (const int node : nodes) {
       for (const int next : graph.neighbours(node)) {
         if (level[next] >= level[node] || is_first[next]) leader[leader_of(next)] = leader_of(node);

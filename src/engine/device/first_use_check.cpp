@@ -148,6 +148,7 @@ Figures iterate_on_cones(Backend& backend, Index cone_size) {
 Figures step_halpern(Backend& backend, const convex::Program& sample, Index members) {
   const std::vector programs(members, sample);
   std::vector<const convex::Program*> all;
+  all.reserve(programs.size());
   for (const convex::Program& program : programs) all.push_back(&program);
   const convex::ScaledBatch scaled(all, {}, no_deadline);
   HalpernProblems problems = scaled.problems();

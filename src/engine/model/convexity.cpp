@@ -39,7 +39,7 @@ std::vector<Block> blocks_of(const Quadratic& function) {
       all.variables.push_back(term.second);
   }
   std::ranges::sort(all.variables);
-  all.variables.erase(std::ranges::unique(all.variables).begin(), all.variables.end());
+  all.variables.erase(std::unique(all.variables.begin(), all.variables.end()), all.variables.end());
 
   std::vector<Index> leader(all.variables.size());
   std::iota(leader.begin(), leader.end(), 0);

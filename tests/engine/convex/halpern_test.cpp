@@ -52,8 +52,8 @@ TEST_CASE("the first-order method solves a quadratic program with free variables
 
 TEST_CASE("each member of a batch reaches its own optimum, and stops on its own") {
   const auto siblings = planted_siblings({.is_quadratic = GENERATE(false, true)}, 11);
-  std::vector<convex::Program> programs;
-  for (const PlantedProgram& sibling : siblings) programs.push_back(sibling.program);
+  std::vector<convex::Program> programs(siblings.size());
+  std::ranges::transform(siblings, programs.begin(), &PlantedProgram::program);
   programs[4].row_lower[0] = programs[4].row_upper[0] = 100;
   const std::vector<convex::Result> answers = by_halpern(programs);
   for (std::size_t k = 0; k < answers.size(); ++k) {

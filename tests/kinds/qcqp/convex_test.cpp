@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include <catch2/catch.hpp>
+#include <fmt/format.h>
 #include <quadbound/qcqp.hpp>
 
 #include "support/claims.hpp"
@@ -132,11 +133,8 @@ TEST_CASE("a long chain of free variables is certified") {
   // The squares of the links, from 0 to 1, sum to 1 / links at best.
   constexpr int links = 2000;
   std::string text = "Min [ ";
-  for (int k = 0; k < links; ++k) {
-    const std::string x = "x" + std::to_string(k);
-    const std::string y = "x" + std::to_string(k + 1);
-    text += "+ 2 " + x + "^2 - 4 " + x + "*" + y + " + 2 " + y + "^2\n";
-  }
+  for (int k = 0; k < links; ++k)
+    text += fmt::format("+ 2 x{0}^2 - 4 x{0}*x{1} + 2 x{1}^2\n", k, k + 1);
   text += "]/2\nBounds\nx0 = 0\nx" + std::to_string(links) + " = 1\n";
   for (int k = 1; k < links; ++k) text += "x" + std::to_string(k) + " free\n";
   check_closes(qcqp::solve(written("p.lp", text + "End")), {}, 1.0 / links);

@@ -6,8 +6,8 @@ namespace {
 constexpr Index least_screened_entries = 10'000;
 /// A reduced cost or a slack is safe if it exceeds so many times what the last moves add up to.
 constexpr double safety = 2.5;
-constexpr double worthwhile_share =
-    0.7;  // A new scaling must leave at most this share of the work.
+/// A new scaling must leave at most this share of the work.
+constexpr double worthwhile_share = 0.7;
 
 /// These are the sizes of a sum's terms, and of their last moves.
 struct TermSizes {

@@ -147,7 +147,7 @@ void NewtonPattern::list_entries(const StandardForm& form, std::vector<Position>
     variables.assign(form.rows.column.begin() + form.rows.start[section.first_row],
                      form.rows.column.begin() + form.rows.start[section.first_row + section.order]);
     std::ranges::sort(variables);
-    variables.erase(std::ranges::unique(variables).begin(), variables.end());
+    variables.erase(std::unique(variables.begin(), variables.end()), variables.end());
     for (const int j : variables) add(nodes->first_row + section.order, j, 0);
     ++nodes;
   }

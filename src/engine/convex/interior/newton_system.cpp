@@ -7,8 +7,8 @@ namespace {
 
 constexpr double fixing_weight = 1e14;  // This holds a variable whose bounds are equal.
 constexpr double softest = 1e30;        // This frees a row that has no side.
-constexpr double least_refinement_gain =
-    0.3;  // A pass that takes less of the squared error is idle.
+/// A pass that takes less of the squared error is idle.
+constexpr double least_refinement_gain = 0.3;
 // These regularise the diagonal. A bare node has no diagonal of its own, and so needs the most.
 constexpr double bare_shift = 1e-8;
 constexpr double variable_shift = 1e-12;

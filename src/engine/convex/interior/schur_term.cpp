@@ -26,7 +26,7 @@ SchurTerm::SchurTerm(const StandardForm& form, const Section& cone) : order_(con
   if (std::ssize(in_cone) < form.variables()) {
     variables_.assign(in_cone.begin(), in_cone.end());
     std::ranges::sort(variables_);
-    variables_.erase(std::ranges::unique(variables_).begin(), variables_.end());
+    variables_.erase(std::unique(variables_.begin(), variables_.end()), variables_.end());
   } else {
     for (int j = 0; j < form.variables(); ++j) {
       if (const auto [first, end] = entries_of(j); first < end) variables_.push_back(j);
