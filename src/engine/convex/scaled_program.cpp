@@ -98,8 +98,9 @@ Equilibration::Equilibration(const Program& program, Finish finish, const Deadli
 
 ScaledProgram::ScaledProgram(const Program& program, const Equilibration& units)
     : Program(program), variable_units(units.variable_units), row_factors(units.row_factors) {
+  const bool is_sized = has_known_sizes(program);
   // Sides that only rounding keeps apart leave no room for an interior.
-  for (Index i = 0; i < rows.count() && has_known_sizes(program); ++i) {
+  for (Index i = 0; i < rows.count() && is_sized; ++i) {
     const double width = row_upper[i] - row_lower[i];
     if (width > 0 && width * row_factors[i] <= 1e-11) row_upper[i] = row_lower[i] += width / 2;
   }
@@ -114,7 +115,7 @@ ScaledProgram::ScaledProgram(const Program& program, const Equilibration& units)
   if (sizes.empty()) {
     for (Index j = 0; j < variables(); ++j) note_sides(lower[j], upper[j], 1 / variable_units[j]);
   }
-  const double length = has_known_sizes(program) ? 1 : typical_size(std::move(sizes));
+  const double length = is_sized ? 1 : typical_size(std::move(sizes));
   for (Index i = 0; i < rows.count(); ++i) {
     row_factors[i] /= length;
     row_lower[i] *= row_factors[i];
