@@ -72,6 +72,19 @@ void solve_triangle(blas::Input factor, blas::Turn turn, double* side) {
   }
 }
 
+/// It says whether shift LL' + the symmetric matrix is definite. The order must be small.
+bool is_definite_with(Index order, const double* factor, const double* symmetric, double shift) {
+  std::array<double, largest_plain_order * largest_plain_order> sum;  // NOLINT(*-member-init)
+  std::copy_n(symmetric, order * order, sum.begin());
+  for (Index k = 0; k < order; ++k) {
+    const double* const column = factor + k * order;
+    for (Index j = k; j < order; ++j) {
+      for (Index i = j; i < order; ++i) sum[j * order + i] += shift * column[j] * column[i];
+    }
+  }
+  return factor_plainly(order, sum.data());
+}
+
 /// This is a symmetric tridiagonal matrix. `beside[k]` joins row k to the next.
 struct Tridiagonal {
   Index order = 0;
@@ -154,6 +167,8 @@ void invert_from_factor(Index order, const double* factor, double* inverse, cons
 
 double least_relative_eigenvalue(Index order, const double* factor, const double* symmetric,
                                  double enough) {
+  if (order <= largest_plain_order && is_definite_with(order, factor, symmetric, enough))
+    return -enough;
   const Index steps = std::min(order, most_lanczos_steps);
   std::array<double, largest_plain_order*(largest_plain_order + 2)> room{};
   Vector heap(order > largest_plain_order ? (steps + 2) * order : 0);

@@ -37,7 +37,8 @@ bool factor_square(Index order, double* matrix, const Host& host);
 void invert_from_factor(Index order, const double* factor, double* inverse, const Host& host);
 
 /// It returns the least eigenvalue of L^-1 M L'^-1 by Lanczos's method, to about a hundredth of
-/// its size or of `enough`. It is an estimate, which errs downwards as a rule.
+/// its size or of `enough`. It is an estimate, which errs downwards as a rule. Any value above
+/// `-enough` may be given as just that.
 double least_relative_eigenvalue(Index order, const double* factor, const double* symmetric,
                                  double enough);
 

@@ -77,12 +77,18 @@ StepLengths Cones::longest_steps(const Direction& direction, double limit) {
     lengths = {cone.longest_step(s_, direction.s, lengths.primal),
                cone.longest_step(z_, direction.z, lengths.dual)};
   }
-  std::vector<StepLengths> of_matrices(semidefinite.size());
-  for_each_matrix([&](SemidefiniteCone& cone, Index number) {
-    of_matrices[number] = {
+  const auto shortened_by = [&](SemidefiniteCone& cone) {
+    return StepLengths{
         cone.longest_step(SemidefiniteCone::Side::primal, direction.s, lengths.primal),
         cone.longest_step(SemidefiniteCone::Side::dual, direction.z, lengths.dual)};
-  });
+  };
+  // A sample shortens the steps so far that most matrices need only a quick test.
+  constexpr std::size_t sample_spacing = 31;
+  for (std::size_t c = sample_spacing; c < semidefinite.size(); c += sample_spacing)
+    lengths = shortened_by(semidefinite[c]);
+  std::vector<StepLengths> of_matrices(semidefinite.size());
+  for_each_matrix(
+      [&](SemidefiniteCone& cone, Index number) { of_matrices[number] = shortened_by(cone); });
   for (const auto [primal, dual] : of_matrices)
     lengths = {std::min(lengths.primal, primal), std::min(lengths.dual, dual)};
   return lengths;
