@@ -8,17 +8,29 @@ namespace {
 
 constexpr int widest_panel = 160;  // The BLAS is at full speed, and a strip fits the cache.
 
+/// Siblings, such as the long rows of a matrix, have the same rows in the factor if each has all
+/// that their parent has, or if both have nothing but the same neighbours.
+bool is_twin_of_last(const Graph& graph, const EliminationTree& tree, int k) {
+  const int above = tree.parent[k];
+  const int below = tree.height[k];
+  if (above != tree.parent[k - 1] || below != tree.height[k - 1]) return false;
+  if (below == tree.height[above] + 1) return true;
+  const std::span<const int> neighbours = graph.neighbours(tree.order[k]);
+  return std::ssize(neighbours) == below &&
+         std::ranges::equal(neighbours, graph.neighbours(tree.order[k - 1])) &&
+         std::ranges::all_of(neighbours, [&](int node) { return tree.rank[node] > k; });
+}
+
 /// It says whether column k may join the panel before it, which has `zeros` of padding so far.
-bool can_join(const EliminationTree& tree, const Panel& panel, int k, Padding padding,
-              Index& zeros) {
+bool can_join(const Graph& graph, const EliminationTree& tree, const Panel& panel, int k,
+              Padding padding, Index& zeros) {
   const int above = tree.parent[k - 1];
   if (above < 0 || panel.width == widest_panel) return false;
   const int below = tree.height[k];
   const Index added = Index{panel.width} * (1 + below - tree.height[k - 1]);
-  // Siblings, such as the dense rows of a matrix, join if each has all that their parent has.
   const bool is_twin =
-      above == tree.parent[k] && below == tree.height[k - 1] && below == tree.height[above] + 1;
-  if (above != k && !(is_twin && below >= 8 && panel.width < below)) return false;
+      below >= least_twin_height && panel.width < below && is_twin_of_last(graph, tree, k);
+  if (above != k && !is_twin) return false;
   const double share = padding == Padding::forbidden ? 0
                        : is_twin                     ? 0.4
                        : panel.width < 16            ? 0.2
@@ -29,10 +41,11 @@ bool can_join(const EliminationTree& tree, const Panel& panel, int k, Padding pa
   return true;
 }
 
-void group_columns(const EliminationTree& tree, Padding padding, PanelLayout& layout) {
+void group_columns(const Graph& graph, const EliminationTree& tree, Padding padding,
+                   PanelLayout& layout) {
   Index zeros = 0;
   for (int k = 0; k < std::ssize(tree.order); ++k) {
-    if (k == 0 || !can_join(tree, layout.panels.back(), k, padding, zeros)) {
+    if (k == 0 || !can_join(graph, tree, layout.panels.back(), k, padding, zeros)) {
       layout.panels.push_back({.first = k});
       zeros = 0;
     }
@@ -108,7 +121,7 @@ const PanelLayout& LdlPattern::layout(const Deadline& deadline) const {
   if (lazy_->layout) return *lazy_->layout;
   deadline.poll(bytes());
   PanelLayout made;
-  group_columns(tree_, padding_, made);
+  group_columns(lazy_->graph, tree_, padding_, made);
   list_rows(lazy_->graph, tree_, made, deadline);
   made.slots.reserve(lazy_->positions.size());
   for (const auto& [row, column] : lazy_->positions)

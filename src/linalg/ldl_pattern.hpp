@@ -10,6 +10,9 @@
 
 namespace quadbound {
 
+/// Siblings with the same rows share a panel if they have at least so many.
+inline constexpr int least_twin_height = 8;
+
 /// A panel, or supernode, is a run of columns that share their rows. It is stored as one dense
 /// matrix, columns first. Its first rows are its own columns.
 struct Panel {

@@ -193,6 +193,7 @@ bool SparseLdl::factor_columns(const Panel& panel, Index first, Index end, Index
 }
 
 bool SparseLdl::take_pivot(Index rank, double pivot) {
+  if (guard_ != nullptr) pivot += signs_[rank] * guard_->lift * term_sizes_[rank];
   if (guard_ != nullptr && signs_[rank] * pivot <= guard_->least_share * term_sizes_[rank]) {
     const double size = term_sizes_[rank] > 0 ? term_sizes_[rank] : 1;
     pivot = signs_[rank] * std::max(guard_->replacement_share * size, std::abs(pivot));

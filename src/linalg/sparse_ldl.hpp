@@ -12,12 +12,13 @@
 
 namespace quadbound {
 
-/// This keeps each pivot of a quasi-definite matrix on its own side of zero. Both shares are of the
+/// This keeps each pivot of a quasi-definite matrix on its own side of zero. All shares are of the
 /// sizes of the terms that the pivot is the sum of.
 struct PivotGuard {
   Index positive_rows;  ///< The rows before this one have positive pivots, and the rest negative.
   double least_share;   ///< A smaller pivot is nothing but rounding.
   double replacement_share;
+  double lift = 0;  ///< Every pivot is first moved away from zero by this share.
 };
 
 /// It serves one caller at a time. The pattern and the deadline must outlive it.

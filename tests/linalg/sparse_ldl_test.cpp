@@ -1,5 +1,7 @@
 #include "linalg/sparse_ldl.hpp"
 
+#include <numeric>
+
 #include <catch2/catch.hpp>
 
 #include "core/parallel.hpp"
@@ -42,6 +44,35 @@ TEST_CASE("a quasi-definite system is solved whether its factor is sparse or ful
     ldl.solve(sides);
     for (Index i = 0; i < order; ++i) CHECK(sides[i] == Approx(i).margin(1e-9).epsilon(0));
   }
+}
+
+TEST_CASE("long rows with the same entries share a panel") {
+  constexpr int rows = 12;
+  constexpr int order = rows + 60;
+  std::vector<Position> positions;
+  Vector values;
+  Vector sides(order);  // These are for the solution of all ones.
+  Random random(1);
+  for (int i = 0; i < order; ++i) {
+    for (int j = 0; j <= i; ++j) {
+      // The first four rows meet the even columns, and the others every third.
+      if (i != j && (i < rows || (j < rows && i % (j < 4 ? 2 : 3) != 0))) continue;
+      positions.push_back({i, j});
+      sides[i] += values.emplace_back(i != j ? random.normal() : i < rows ? -1 : order);
+      if (i != j) sides[j] += values.back();
+    }
+  }
+  std::vector<int> in_turn(order);
+  std::iota(in_turn.begin(), in_turn.end(), 0);
+  const Graph graph(order, positions, no_deadline);
+  const LdlPattern pattern(positions, graph, {graph, in_turn, no_deadline});
+  // One of the longest is moved next to their parent.
+  CHECK(pattern.layout(no_deadline).panels[0].width == 3);
+  CHECK(pattern.layout(no_deadline).panels[1].width == 8);
+  SparseLdl ldl(pattern, no_deadline);
+  REQUIRE(ldl.factor(values));
+  ldl.solve(sides);
+  CHECK_THAT(sides, Catch::Approx(Vector(order, 1)).margin(1e-10));
 }
 
 /// This is the five-point stencil on a square grid, with `shift` added to its diagonal.

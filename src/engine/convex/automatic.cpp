@@ -14,7 +14,8 @@
 namespace quadbound::convex {
 namespace {
 
-constexpr double quick_solve = 1e8;             // Such a solve is left to the more accurate engine.
+constexpr double quick_solve = 1e8;  // Such a solve is left to the more accurate engine.
+constexpr double long_solve = 2e10;  // Such a solve is worth a first-order try in any case.
 constexpr double usual_halpern_steps = 30'000;  // Few programs need less than a tenth of this.
 constexpr double usual_interior_steps = 20;
 constexpr double trial_share = 0.3;  // A first try may take this share of the other engine's work.
@@ -67,7 +68,7 @@ class Attempts {
   bool prefers_interior() {
     const double rival = std::max(usual_halpern_steps * step_work_, quick_solve);
     plan(scales_[0], rival / usual_interior_steps);
-    return fits() && interior_work() <= rival;
+    return fits() && interior_work() <= std::min(rival, long_solve);
   }
 
   /// It goes on from `prefers_interior`, and from the interior point if that has been tried.
@@ -140,7 +141,13 @@ class Attempts {
   }
 
   Result follow_plan() {
-    Result found = interior_->solve(limits_, {resources_.threads, resources_.deadline});
+    Result found;
+    try {
+      interior_->solve(limits_, {resources_.threads, resources_.deadline}, found);
+    } catch (const Overdue&) {
+      // What this or an earlier engine has proved must still reach the caller.
+      if (std::max(found.bound.value, answer.bound.value) == -infinity) throw;
+    }
     work += interior_->iteration_work() * static_cast<double>(found.iterations + 2);
     return found;
   }

@@ -2,6 +2,7 @@
 
 #include "backend/cpu/cpu_backend.hpp"
 #include "engine/convex/automatic.hpp"
+#include "engine/convex/interior/method.hpp"
 #include "engine/proof/convex_bound.hpp"
 #include "support/claims.hpp"
 #include "support/conic_programs.hpp"
@@ -60,6 +61,42 @@ TEST_CASE("dependent columns do no harm, unless their costs make a ray") {
   CHECK(answer.objective == Approx(3));
   program.cost[1] = 2.1;
   CHECK(by_interior_point(program, {}).outcome == convex::Outcome::unbounded);
+}
+
+TEST_CASE("a deadline that ends a slow factorisation leaves the last iterate's bound") {
+  const auto [program, optimum] = planted_program({.variables = 2080,
+                                                   .rows = 0,
+                                                   .cones = {{convex::ConeKind::semidefinite, 64}},
+                                                   .is_quadratic = false},
+                                                  1);
+  const Options options{.engine = "interior-point"};
+  cpu::CpuBackend backend(1, "auto");
+  std::optional<convex::Result> first;
+  for (double seconds = 0.05; !first; seconds *= 1.5) {
+    Deadline deadline(seconds, {});
+    deadline.enforce(0);
+    try {
+      first = convex::AutomaticSolver(options, {backend, deadline, 1, 1e9})
+                  .solve_one(program, {.tolerance = 1e-9});
+    } catch (const Overdue&) {
+      continue;
+    }
+  }
+  CHECK(first->outcome == convex::Outcome::unfinished);
+  CHECK(first->bound.value > -infinity);
+  CHECK(first->bound.value <= optimum);
+}
+
+TEST_CASE("many rows on few variables get a plan") {
+  convex::Program program;
+  Draws draw(1);
+  for (int j = 0; j < 40; ++j) program.add_variable(-infinity, infinity, 1);
+  for (int i = 0; i < 20'000; ++i) {
+    for (int j = i % 8; j < 40; j += 8) program.rows.add(j, draw.vector(1, 1, 2)[0]);
+    program.rows.add((i + 1) % 8, 1);
+    program.end_row(1, infinity);
+  }
+  CHECK(convex::InteriorMethod(program, Deadline(), 1e7).iteration_work() < 1e7);
 }
 
 }  // namespace

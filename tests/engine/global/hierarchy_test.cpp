@@ -119,6 +119,16 @@ TEST_CASE("no variant of the hierarchy passes a pooling problem's optimum") {
   if (level == 2) CHECK(plain == Approx(optimum));
 }
 
+TEST_CASE("a level is solved although both its equations and its moments are dependent") {
+  const auto [name, value] =
+      GENERATE(table<std::string, double>({{"random-a", -861.7303}, {"deygupte4-like", -3.86434}}));
+  const pooling::Result result =
+      bound(pooling::read(source_file("tests/data/pooling-" + name + ".json")),
+            at_level("bsos", {2, 1}), pooling::Formulation::p);
+  const double expected = value;  // Clang 14 cannot capture a binding.
+  CHECK(result.bound.value() == Approx(expected).epsilon(1e-5));
+}
+
 TEST_CASE("elimination keeps the optimum where a pool has more qualities than inputs") {
   pooling::Problem problem = pooling::read(source_file("tests/data/pooling-haverly1.json"));
   for (pooling::Input& input : problem.inputs)

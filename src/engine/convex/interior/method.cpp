@@ -13,6 +13,8 @@ constexpr double error_progress = 0.9;        // A step that leaves more of the 
 constexpr double ray_ratio = 1e-2;            // No ray is sought until kappa nears tau.
 /// An accepted result is sharpened by a few steps, if they take no more nanoseconds than this.
 constexpr double spare_work = 5e5;
+/// After so long a step a deadline may leave no time for a proof, and so each iterate gets one.
+constexpr double slow_iteration = 1e8;
 constexpr double tightening = 0.2;  // A refused result is offered again at this share of its error.
 
 using State = CentralPath::State;
@@ -263,11 +265,12 @@ double InteriorMethod::bytes() const {
   return bytes;
 }
 
-Result InteriorMethod::solve(const Limits& limits, const Host& host) {
-  Result answer;
+void InteriorMethod::solve(const Limits& limits, const Host& host, Result& answer) {
+  answer = {};
   answer.first_row = program_.variables();
   CentralPath path(form_, pattern_, host);
   Judge judge(program_, form_, limits, answer, host.deadline);
+  const bool is_slow = iteration_work() > slow_iteration;
   const auto follow = [&](CentralPath::Tau tau) {
     const Index last = std::min(limits.iterations, answer.iterations + most_steps);
     judge.start_path();
@@ -276,6 +279,7 @@ Result InteriorMethod::solve(const Limits& limits, const Host& host) {
     while (!outcome && answer.iterations < last && !host.deadline.passed() && path.step()) {
       ++answer.iterations;
       outcome = judge.judge(path.state());
+      if (!outcome && is_slow) judge.prove();
     }
     return outcome.value_or(Outcome::unfinished);
   };
@@ -296,7 +300,6 @@ Result InteriorMethod::solve(const Limits& limits, const Host& host) {
   error_ = judge.least_error();
   if (answer.outcome != Outcome::infeasible && answer.outcome != Outcome::target_reached)
     judge.prove();
-  return answer;
 }
 
 }  // namespace quadbound::convex

@@ -19,8 +19,8 @@ class InteriorMethod {
   [[nodiscard]] double iteration_work() const;
   [[nodiscard]] double bytes() const;
 
-  /// It needs a plan.
-  Result solve(const Limits& limits, const Host& host);
+  /// It needs a plan. If it throws, then the answer has the best that was reached.
+  void solve(const Limits& limits, const Host& host, Result& answer);
   /// The last result has missed its tolerances by this factor.
   [[nodiscard]] double error() const { return error_; }
 

@@ -33,6 +33,20 @@ std::vector<bool> simple_variables(const StandardForm& form, const NewtonPattern
   return is_simple;
 }
 
+/// A matrix cone's variables are mostly free, and both they and the equations are often dependent.
+/// Rounding errors grow without limit where such pivots alternate. So the rows go first, and leave
+/// a definite matrix, as in an SDP solver's Schur complement.
+void add_short_rows(const StandardForm& form, const NewtonPattern& pattern, const Graph& graph,
+                    std::vector<bool>& is_first) {
+  const double longest = std::max(short_column, std::sqrt(graph.start[form.variables()]));
+  for (Index i = 0; i < form.scalar_rows; ++i) {
+    const Index node = pattern.positive_nodes + i;
+    const std::span<const int> neighbours = graph.neighbours(node);
+    is_first[node] = static_cast<double>(neighbours.size()) <= longest &&
+                     std::ranges::none_of(neighbours, [&](int j) { return is_first[j]; });
+  }
+}
+
 /// These orders put some nodes first and others last, and leave a graph of the rest to a rule.
 class Arrangement {
  public:
@@ -45,6 +59,11 @@ class Arrangement {
       if (is_last[node]) is_first[node] = false;
       if (!is_last[node]) (is_first[node] ? first_ : middle_).push_back(node);
     }
+    // Nodes with the same neighbours share a panel of the factor if they come together.
+    const auto long_ones = std::ranges::stable_partition(
+        first_, [&](int node) { return graph.neighbours(node).size() < least_twin_height; });
+    std::ranges::stable_sort(long_ones, std::ranges::lexicographical_compare,
+                             [&](int node) { return graph.neighbours(node); });
     rest = graph.reduced(middle_, is_first, deadline);
   }
 
@@ -70,9 +89,11 @@ double arcs_of(const Graph& graph) {
   return static_cast<double>(graph.adjacent.size()) + graph.size();
 }
 
-/// Minimum degree leaves a dense part of at least about a third of the breadth.
-bool is_hopeless(const Graph& graph, const std::vector<bool>& is_first, double most_work) {
-  return arcs_of(graph) > least_arcs_for_a_look &&
+/// Minimum degree leaves a dense part of at least about a third of the breadth. But however many
+/// rows there are, they can all go before the variables.
+bool is_hopeless(const Graph& graph, const std::vector<bool>& is_first, Index variables,
+                 double most_work) {
+  return arcs_of(graph) > least_arcs_for_a_look && std::pow(variables, 3) / 72 > most_work &&
          std::pow(std::ranges::count(is_first, false), 3) > 1000 * most_work &&
          std::pow(static_cast<double>(breadth_of(graph, is_first)) / 3, 3) / 72 > most_work;
 }
@@ -97,9 +118,10 @@ NewtonPattern::NewtonPattern(const StandardForm& form, double most_work, const D
   Graph graph(order, positions, deadline);
   positions.resize(values.size());
 
-  std::vector<bool> is_simple = simple_variables(form, *this, graph);
-  if (is_hopeless(graph, is_simple, most_work)) return;
-  const Arrangement normal(graph, std::move(is_simple), last, deadline);
+  std::vector<bool> is_first = simple_variables(form, *this, graph);
+  if (!terms.empty()) add_short_rows(form, *this, graph, is_first);
+  if (is_hopeless(graph, is_first, positive_nodes, most_work)) return;
+  const Arrangement normal(graph, std::move(is_first), last, deadline);
   EliminationTree best = normal.by(minimum_degree_order);
   const auto is_dear = [&](const Graph& rest, double work_of_an_arc) {
     const double dense_part = std::pow(static_cast<double>(last.size()), 3) / 60;
@@ -113,7 +135,7 @@ NewtonPattern::NewtonPattern(const StandardForm& form, double most_work, const D
   std::optional<Arrangement> free;
   if (normal.has_first() && is_dear(graph, work_for_second_order)) {
     free.emplace(graph, std::vector<bool>(order), last, deadline);
-    if (!consider(free->by(minimum_degree_order), 0.5)) free.reset();
+    if (!consider(free->by(minimum_degree_order), terms.empty() ? 0.5 : 0.1)) free.reset();
   }
   if (const Arrangement& chosen = free ? *free : normal; is_dear(chosen.rest, work_for_dissection))
     consider(chosen.by(nested_dissection_order), 1);

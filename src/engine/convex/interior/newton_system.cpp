@@ -127,9 +127,9 @@ bool NewtonSystem::assemble_and_factor() {
   ldl_.assemble(pattern_.values);
   for (std::size_t c = 0; c < pattern_.terms.size(); ++c)
     pattern_.terms[c].add_to(ldl_, cones_.semidefinite[c], host_);
-  for (Index k = 0; k < pattern_.order && lift_ > 0; ++k) ldl_.entry(k, k) *= 1 + lift_;
   return ldl_.factor_guarded({pattern_.positive_nodes, least_pivot_share,
-                              form_.cones.empty() ? replaced_pivot_share : least_pivot_share});
+                              form_.cones.empty() ? replaced_pivot_share : least_pivot_share,
+                              lift_});
 }
 
 bool NewtonSystem::factor(const Residuals& residuals) {

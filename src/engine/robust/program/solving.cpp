@@ -149,9 +149,10 @@ Solved minimise(Builder& builder, const Affine& objective, const std::vector<Ind
 
 Solved minimise_alone(const Builder& builder, const Affine& objective) {
   const convex::Program program = builder.program(objective);
-  return unproven(
-      program,
-      convex::InteriorMethod(program, no_deadline).solve({.tolerance = 1e-11}, {1, no_deadline}));
+  convex::Result answer;
+  convex::InteriorMethod(program, no_deadline)
+      .solve({.tolerance = 1e-11}, {1, no_deadline}, answer);
+  return unproven(program, answer);
 }
 
 }  // namespace quadbound::robust
