@@ -7,6 +7,7 @@ namespace quadbound {
 namespace {
 
 constexpr int widest_panel = 160;  // The BLAS is at full speed, and a strip fits the cache.
+constexpr std::size_t slots_between_polls = 1 << 18;
 
 /// Siblings, such as the long rows of a matrix, have the same rows in the factor if each has all
 /// that their parent has, or if both have nothing but the same neighbours.
@@ -77,7 +78,9 @@ void list_rows(const Graph& graph, const EliminationTree& tree, PanelLayout& lay
     layout.first_update.push_back(std::ssize(layout.updates));
     const Panel& own = layout.panels[target];
     for (int row = own.first; row < own.first + own.width; ++row) {
-      for (const int neighbour : graph.neighbours(tree.order[row])) {
+      const std::span<const int> neighbours = graph.neighbours(tree.order[row]);
+      if (neighbours.size() > 1000) deadline.poll();
+      for (const int neighbour : neighbours) {
         for (int p = layout.panel_of[tree.rank[neighbour]]; p < target;) {
           const Panel& panel = layout.panels[p];
           int* const end = &layout.rows[panel.rows] + filled[p];
@@ -124,8 +127,10 @@ const PanelLayout& LdlPattern::layout(const Deadline& deadline) const {
   group_columns(lazy_->graph, tree_, padding_, made);
   list_rows(lazy_->graph, tree_, made, deadline);
   made.slots.reserve(lazy_->positions.size());
-  for (const auto& [row, column] : lazy_->positions)
+  for (const auto& [row, column] : lazy_->positions) {
+    if (made.slots.size() % slots_between_polls == 0) deadline.poll();
     made.slots.push_back(made.slot(tree_.rank[row], tree_.rank[column]));
+  }
   lazy_->positions = std::vector<Position>();
   lazy_->graph = {};
   return lazy_->layout.emplace(std::move(made));

@@ -6,8 +6,10 @@ namespace quadbound::convex {
 namespace {
 
 constexpr std::size_t least_dense_clique = 40;  // A smaller one costs an ordering little.
-constexpr double short_column = 30;             // No column this short counts as dense.
-constexpr double least_arcs_for_a_look = 1e5;   // A smaller graph is ordered in milliseconds.
+constexpr double largest_listed_area = 1e6;     // A larger clique would take an ordering too long.
+constexpr std::size_t entries_between_polls = 1 << 18;
+constexpr double short_column = 30;            // No column this short counts as dense.
+constexpr double least_arcs_for_a_look = 1e5;  // A smaller graph is ordered in milliseconds.
 /// Another order is tried if one factorisation takes longer than this for each arc of its graph.
 constexpr double work_for_second_order = 80;
 constexpr double work_for_dissection = 400;
@@ -113,8 +115,8 @@ NewtonPattern::NewtonPattern(const StandardForm& form, double most_work, const D
     }
   }
   std::vector<Position> positions;
-  list_entries(form, positions);
-  const std::vector<int> last = list_cliques(form, positions);
+  list_entries(form, positions, deadline);
+  const std::vector<int> last = list_cliques(form, positions, deadline);
   Graph graph(order, positions, deadline);
   positions.resize(values.size());
 
@@ -142,10 +144,20 @@ NewtonPattern::NewtonPattern(const StandardForm& form, double most_work, const D
   ldl.emplace(std::move(positions), std::move(graph), std::move(best));
 }
 
-void NewtonPattern::list_entries(const StandardForm& form, std::vector<Position>& positions) {
-  positions.reserve(order + form.curvature.entries() / 2 + form.rows.start[form.scalar_rows]);
-  values.reserve(positions.capacity());
+void NewtonPattern::list_entries(const StandardForm& form, std::vector<Position>& positions,
+                                 const Deadline& deadline) {
+  Index count = order + form.curvature.entries() / 2 + form.rows.start[form.scalar_rows];
+  for (const Section& section : form.sections) {
+    if (section.is_matrix()) continue;
+    const Index entries =
+        form.rows.start[section.first_row + section.order] - form.rows.start[section.first_row];
+    count += entries + section.order + std::min(entries, form.variables());
+  }
+  deadline.poll((sizeof(Position) + sizeof(double)) * static_cast<double>(count));
+  positions.reserve(count);
+  values.reserve(count);
   const auto add = [&](Index row, Index column, double value) {
+    if (values.size() % entries_between_polls == 0) deadline.poll();
     positions.push_back({row, column});
     values.push_back(value);
   };
@@ -176,17 +188,27 @@ void NewtonPattern::list_entries(const StandardForm& form, std::vector<Position>
 }
 
 std::vector<int> NewtonPattern::list_cliques(const StandardForm& form,
-                                             std::vector<Position>& positions) const {
+                                             std::vector<Position>& positions,
+                                             const Deadline& deadline) const {
+  const auto area_of = [](const SchurTerm& term) { return std::pow(term.variables().size(), 2); };
+  const auto is_most = [&](const std::vector<int>& part) {
+    return 2 * std::ssize(part) >= form.variables();
+  };
+  double area = 0;
+  for (const SchurTerm& term : terms) area += area_of(term);
   std::vector<bool> is_last(order);
   for (const SchurTerm& term : terms) {
-    const std::size_t size = term.variables().size();
-    if (size < least_dense_clique || 2 * static_cast<Index>(size) < form.variables()) continue;
+    const bool is_dominant = area_of(term) > std::max(area / 2, largest_listed_area);
+    if (term.variables().size() < least_dense_clique || !(is_most(term.variables()) || is_dominant))
+      continue;
     for (const int j : term.variables()) is_last[j] = true;
   }
   for (const SchurTerm& term : terms) {
     const std::vector<int>& variables = term.variables();
     const bool is_all_last = std::ranges::all_of(variables, [&](int j) { return is_last[j]; });
-    for (std::size_t a = 0; a < variables.size() && !is_all_last; ++a) {
+    if (is_all_last) continue;
+    if (variables.size() >= least_dense_clique) deadline.poll(sizeof(Position) * area_of(term));
+    for (std::size_t a = 0; a < variables.size(); ++a) {
       for (std::size_t b = 0; b < a; ++b) positions.push_back({variables[a], variables[b]});
     }
   }
@@ -197,7 +219,7 @@ std::vector<int> NewtonPattern::list_cliques(const StandardForm& form,
   // The first of them fills in the rest.
   for (const int j : last) positions.push_back({j, last[0]});
   // An equation has no pivot until its variables are eliminated.
-  for (Index k = 0; k < form.equations && !last.empty(); ++k) {
+  for (Index k = 0; k < form.equations && is_most(last); ++k) {
     const Index row = form.sides[k].entry - form.variables();
     bool meets_last = false;
     if (row >= 0)

@@ -37,9 +37,11 @@ class NewtonPattern {
   Vector values;
 
  private:
-  void list_entries(const StandardForm& form, std::vector<Position>& positions);
+  void list_entries(const StandardForm& form, std::vector<Position>& positions,
+                    const Deadline& deadline);
   /// It returns the nodes that are eliminated last, as one dense matrix.
-  std::vector<int> list_cliques(const StandardForm& form, std::vector<Position>& positions) const;
+  std::vector<int> list_cliques(const StandardForm& form, std::vector<Position>& positions,
+                                const Deadline& deadline) const;
 };
 
 }  // namespace quadbound::convex
