@@ -17,6 +17,7 @@ namespace {
 constexpr double quick_solve = 1e8;  // Such a solve is left to the more accurate engine.
 constexpr double long_solve = 2e10;  // Such a solve is worth a first-order try in any case.
 constexpr double usual_halpern_steps = 30'000;  // Few programs need less than a tenth of this.
+constexpr double usual_admm_steps = 3000;
 constexpr double usual_interior_steps = 20;
 constexpr double trial_share = 0.3;  // A first try may take this share of the other engine's work.
 constexpr std::size_t most_facial_reductions = 8;
@@ -47,6 +48,13 @@ bool suits_admm(const Program& program) {
          largest_admm_work;
 }
 
+/// A first-order method's dual value is no bound as it stands, even to a tolerance.
+void settle_dual_value(const Program& program, Result& answer, const Deadline& deadline) {
+  answer.dual_value = answer.outcome == Outcome::optimal
+                          ? proof::bound_to_tolerance(program, answer, deadline)
+                          : -infinity;
+}
+
 /// It tries the engines on one program in turn, and keeps the last that had something to show.
 class Attempts {
  public:
@@ -75,14 +83,14 @@ class Attempts {
   void go_on(bool is_on_gpu) {
     const bool has_stalled = has_tried_;
     if (!has_stalled) {
-      const double steps = trial_share * interior_work() / step_work_;
+      const double budget = is_on_gpu || !fits() ? infinity : trial_share * interior_work();
       if (!fits()) interior_.reset();
-      by_halpern(is_on_gpu || !fits() ? longest_trial : std::min(steps, longest_trial));
+      by_first_order(budget, longest_trial);
       by_interior_point(false);
     }
     if (limits_.accepts && is_linear(program_)) by_simplex();
     // Where no factor fits, nothing else is left.
-    if (answer.is_first_order) by_halpern(infinity);
+    if (answer.is_first_order) by_first_order(infinity, infinity);
   }
 
   void by_interior_point(bool must_fit) {
@@ -102,13 +110,15 @@ class Attempts {
     interior_.reset();
   }
 
-  void by_halpern(double steps) {
+  void by_first_order(double budget, double most_steps) {
     if (is_over()) return;
+    const auto [solver, step_work] = first_order_solver();
+    const double steps = std::min(budget / step_work, most_steps);
     Limits limits = limits_;
     limits.iterations = static_cast<Index>(std::min(steps, static_cast<double>(limits.iterations)));
-    HalpernSolver solver(resources_);
-    Result found = solver.solve_one(program_, limits, answer.is_first_order ? answer : Iterate{});
-    work += solver.work();
+    Result found = solver->solve_one(program_, limits, answer.is_first_order ? answer : Iterate{});
+    work += solver->work();
+    if (!limits.accepts) settle_dual_value(program_, found, resources_.deadline);
     take(std::move(found));
   }
 
@@ -133,6 +143,24 @@ class Attempts {
   [[nodiscard]] bool fits() const { return interior_ && interior_->bytes() <= resources_.memory; }
   [[nodiscard]] double interior_work() const {
     return usual_interior_steps * interior_->iteration_work();
+  }
+
+  /// On semidefinite cones ADMM needs far fewer steps, and so is taken if its own factor is cheap.
+  /// It cannot consult a caller. The number is the work of a step.
+  [[nodiscard]] std::pair<std::unique_ptr<Solver>, double> first_order_solver() const {
+    if (!limits_.accepts && std::ranges::any_of(program_.cones, &Cone::is_matrix) &&
+        suits_admm(program_)) {
+      try {
+        auto admm = std::make_unique<AdmmSolver>(program_, resources_);
+        admm->project_exactly();
+        const double usual = admm->work_of(usual_admm_steps);
+        if (usual < usual_halpern_steps * step_work_)
+          return {std::move(admm), usual / usual_admm_steps};
+      } catch (const std::bad_alloc&) {
+        // Halpern steps need no factor.
+      }
+    }
+    return {std::make_unique<HalpernSolver>(resources_), step_work_};
   }
 
   void plan(StandardForm::Scale scale, double most_work = infinity) {
@@ -234,12 +262,8 @@ void AutomaticSolver::solve_on_backend(std::span<const Program> programs, const 
     std::ranges::move(solver->solve(programs.subspan(first, end - first), {}, limits),
                       &answers[first]);
     work_ += solver->work();
-    for (std::size_t k = first; k < end && !limits.accepts; ++k) {
-      answers[k].dual_value =
-          answers[k].outcome == Outcome::optimal
-              ? proof::bound_to_tolerance(programs[k], answers[k], resources_.deadline)
-              : -infinity;
-    }
+    for (std::size_t k = first; k < end && !limits.accepts; ++k)
+      settle_dual_value(programs[k], answers[k], resources_.deadline);
   }
 }
 

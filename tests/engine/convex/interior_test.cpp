@@ -87,6 +87,25 @@ TEST_CASE("a deadline that ends a slow factorisation leaves the last iterate's b
   CHECK(first->bound.value <= optimum);
 }
 
+TEST_CASE("a semidefinite program with a dear Schur complement is solved by ADMM first") {
+  const auto [program, optimum] = planted_program({.variables = 5050,
+                                                   .rows = 0,
+                                                   .cones = {{convex::ConeKind::semidefinite, 100}},
+                                                   .is_quadratic = false},
+                                                  1);
+  cpu::CpuBackend backend(1, "auto");
+  const auto bound_by = [&, &its_program = program](const char* engine) {
+    const Options options{.engine = engine};
+    return convex::AutomaticSolver(options, {backend, Deadline(), 1, 1e9})
+        .solve_one(its_program, {.iterations = 20})
+        .bound.value;
+  };
+  const double bound = bound_by("auto");
+  CHECK(bound == bound_by("admm"));
+  CHECK(bound > -infinity);
+  CHECK(bound <= optimum);
+}
+
 TEST_CASE("many rows on few variables get a plan") {
   convex::Program program;
   Draws draw(1);

@@ -16,6 +16,11 @@ class AdmmSolver final : public Solver {
   /// One Jacobi sweep an iteration suits node relaxations. Other programs' iterates may orbit.
   void project_exactly() { pattern_.project_exactly(); }
 
+  /// This is the work of one member's factor and so many iterations, in nominal nanoseconds.
+  [[nodiscard]] double work_of(double iterations) const {
+    return pattern_.loading_work() + iterations * pattern_.iteration_work();
+  }
+
   std::vector<Result> solve(std::span<const Program> programs, std::span<const Iterate> starts,
                             const Limits& limits) override;
   [[nodiscard]] double work() const override { return work_; }
