@@ -135,7 +135,9 @@ class ConvexSolve {
     double gain = 0;
     const proof::Linearisation missed = proof::linearise(model_, x, proof::Tangents::missed);
     if (std::ranges::any_of(missed.tangents, &proof::Tangent::is_violated)) return false;
-    if (!missed.tangents.empty() && iterate.violation > trusted_violation) {
+    // The engine cannot vouch for a quadratic row, whose cone has another scale, and is rounded.
+    if (!missed.tangents.empty() &&
+        (iterate.violation > trusted_violation || has_quadratic_rows_)) {
       const proof::Feasibility feasibility = standard().feasibility_of(missed);
       if (feasibility < proof::Feasibility::doubtful) return false;
     }
@@ -149,6 +151,7 @@ class ConvexSolve {
       gain += std::abs(iterate.price(i)) *
               std::max({program.row_lower[i] - activity, activity - program.row_upper[i], 0.0});
     }
+    if (has_quadratic_rows_) gain += gain_from_quadratic_rows(x, iterate);
     if (!program.cones.empty()) gain += iterate.residual_gain;
     for (const quadratic::Cone& cone : model_.cones) {
       const proof::ConeMiss miss = proof::miss_of(cone, x);
@@ -157,6 +160,19 @@ class ConvexSolve {
         return false;
     }
     return gain <= bracket_.tolerance().allowed_gain(value);
+  }
+
+  [[nodiscard]] double gain_from_quadratic_rows(const Point& x,
+                                                const convex::Result& iterate) const {
+    const Vector prices = form_.duals_of(model_, iterate).rows;
+    double gain = 0;
+    for (std::size_t i = 0; i < prices.size(); ++i) {
+      const Row& row = model_.rows[i];
+      if (row.function.products.empty()) continue;
+      const double activity = row.function.accurate_at(x).value();
+      gain += std::abs(prices[i] * (row.sides.clamp(activity) - activity));
+    }
+    return gain;
   }
 
   const Vector& units() {
@@ -231,6 +247,7 @@ class ConvexSolve {
   proof::Bracket& bracket_;
   double factor_;  // The bracket's values are so many times the program's.
   Index entries_;
+  bool has_quadratic_rows_ = form_.program.cones.size() > model_.cones.size();
   Vector units_;
   std::optional<proof::PointStandard> standard_;
   double start_value_ = infinity;

@@ -49,6 +49,7 @@ TEST_CASE("nor do the rare disguises, which sixty seeds would miss") {
       {"conic", 10821, "a point gains from a penalty's slack"},
       {"polynomial", 10692, "a wide box hides a contradiction"},
       {"polynomial", 14078, "a tight row has no gradient"},
+      {"polynomial", 3884, "a quadratic row far from zero is met only in its cone's scale"},
       {"mean-risk", 14921, "a wide box inflates the gap"},
       {"wclo", 1812, "a penalty magnifies a vertex's error"},
       {"wclo", 31604, "a penalty magnifies the rounding of a side"},

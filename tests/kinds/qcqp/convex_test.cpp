@@ -101,6 +101,21 @@ End)"),
   closed_at_once(written("p.lp", "Min u + 2 v\nst [ x^2 - 2 u*v ] <= 0\nx >= 2\nEnd"), 4);
 }
 
+TEST_CASE("a quadratic row far from zero is held to its own digits") {
+  // The optimum is at (-4, -1000, 1e6), where the first quadratic row is tight.
+  const qcqp::Problem problem = written("p.lp", R"(Min
+16029 x + 32055 y + 5 z + [ 8 x^2 + 32 x*y + 32 y^2 ] / 2 + 11055086
+st 4 y <= -3999
+-3999918 x + 3 y - 3999984 z + [ 10 x^2 + 4 x*z + 2 z^2 ] <= -1999984003168
+8004 x + 32032 y - 18000001 z + [ x^2 + 8 x*y + 16 y^2 + 9 z^2 ] <= -9000017031993
+Bounds
+-4 <= x <= 0
+-1000 <= y <= -900
+1000000 <= z <= 1000009
+End)");
+  CHECK(qcqp::solve(problem).objective.value() == Approx(34).epsilon(1e-4));
+}
+
 TEST_CASE("a row of that shape is no cone if its first entry may be negative") {
   const qcqp::Problem problem =
       written("p.lp", "Min t\nst [ x^2 - t^2 ] <= 0\nBounds\n1 <= x <= 2\n-3 <= t <= 3\nEnd");
