@@ -9,6 +9,7 @@ namespace quadbound::robust {
 namespace {
 
 constexpr int most_closeups = 3;
+constexpr double near_units = 1024;
 
 /// A root alone is least where its radicand is, and that has the simpler counterpart.
 bool is_bare_root(const Model& model) {
@@ -56,6 +57,7 @@ class CounterpartRounds {
     if (straight_.empty() || !verify_ray()) take(solve_as_written(model_, context_, scaling_));
     // A bound to a tolerance can overlook a slope that is slight beside a penalty.
     if (!best_.is_proven && may_go_on()) guess_ray();
+    seek_nearer_point();
     if ((is_decided() && straight_.empty()) || (!may_go_on() && !is_near_zero())) return finish();
 
     const Vector origin = quadratic::origin_for(model_.box);
@@ -78,6 +80,7 @@ class CounterpartRounds {
       look_closer();
       if (round > 0 && !(gap() < earlier_gap / 2)) break;
     }
+    seek_nearer_point();
     conclude();
     return finish();
   }
@@ -97,6 +100,7 @@ class CounterpartRounds {
     if (!units_.empty()) return;
     units_ = natural_units(moved_to(model_.outline(), quadratic::origin_for(model_.box)),
                            quadratic::LargeData::believed_if_binding, context_.deadline);
+    first_units_ = units_;
   }
 
   [[nodiscard]] double gap() const { return best_.value - best_.bound; }
@@ -129,6 +133,29 @@ class CounterpartRounds {
   [[nodiscard]] bool is_better(const Solved& other) const {
     if (best_.x.empty() || units_.empty()) return other.value < best_.value;
     return other.value + 8 * noise_at(other.x) < best_.value + 8 * noise();
+  }
+
+  /// If the best point may owe its value to rounding in that way, it seeks one in a nearer box.
+  void seek_nearer_point() {
+    if (best_.x.empty() || best_.is_proven || best_.ray || is_relaxation_ || !may_go_on()) return;
+    fit_units();
+    const Vector origin = quadratic::origin_for(model_.box);
+    Model nearer = model_;
+    bool is_outside = false;
+    for (std::size_t j = 0; j < origin.size(); ++j) {
+      const double reach = near_units * first_units_[j];
+      Interval& range = nearer.box[j];
+      range = {range.clamp(origin[j] - reach), range.clamp(origin[j] + reach)};
+      nearer.known[j] = range;
+      is_outside = is_outside || range.clamp(best_.x[j]) != best_.x[j];
+    }
+    if (!is_outside || noise() <= context_.bracket.tolerance().allowed_gain(best_.value)) return;
+    const View view(nearer, origin, first_units_, context_.deadline);
+    Context own = context_;
+    own.objective_unit = view.objective_unit;
+    Solved solved = view.to_original(solve_as_written(view.model, own, Scaling::as_given));
+    solved.bound = -infinity;  // It holds only in the box.
+    take(std::move(solved), view.origin, view.units);
   }
 
   void conclude() {
@@ -246,6 +273,7 @@ class CounterpartRounds {
   Vector attempt_;  // This is the last point that the solver gave, feasible or not.
   double attempt_value_ = infinity;
   Vector units_;
+  Vector first_units_;  // No closer look has changed these.
   Vector straight_;
   bool has_guessed_ray_ = false;
   bool has_sought_point_ = false;

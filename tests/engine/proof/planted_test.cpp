@@ -37,6 +37,7 @@ TEST_CASE("nor do the rare disguises, which sixty seeds would miss") {
       {"tsaro", 51490, "a big M in the links hides a shock"},
       {"robust-qp", 2505, "a far origin inflates the gap"},
       {"robust-qp", 2508, "the point is far out on a flat face"},
+      {"robust-qp", 52222, "a point far out on a flat face gains from rounded decimals"},
       {"robust-qp", 12457, "a square with a large constant hides a contradiction"},
       {"robust-qp", 35943, "huge multipliers hide a residual"},
       {"adjustable", 2027, "a penalty hides a slope"},
