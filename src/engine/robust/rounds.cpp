@@ -135,27 +135,42 @@ class CounterpartRounds {
     return other.value + 8 * noise_at(other.x) < best_.value + 8 * noise();
   }
 
-  /// If the best point may owe its value to rounding in that way, it seeks one in a nearer box.
+  /// While the best point may owe its value to rounding in that way, it seeks one in a smaller box.
   void seek_nearer_point() {
     if (best_.x.empty() || best_.is_proven || best_.ray || is_relaxation_ || !may_go_on()) return;
     fit_units();
     const Vector origin = quadratic::origin_for(model_.box);
-    Model nearer = model_;
-    bool is_outside = false;
+    Vector distances(origin.size());
+    // A variable that is near a bound has not drifted there.
+    const auto is_held = [&](std::size_t j) {
+      const double x = best_.x[j];
+      return std::min(x - model_.box[j].lower, model_.box[j].upper - x) < std::abs(x) / near_units;
+    };
+    double farthest = 0;
     for (std::size_t j = 0; j < origin.size(); ++j) {
-      const double reach = near_units * first_units_[j];
-      Interval& range = nearer.box[j];
-      range = {range.clamp(origin[j] - reach), range.clamp(origin[j] + reach)};
-      nearer.known[j] = range;
-      is_outside = is_outside || range.clamp(best_.x[j]) != best_.x[j];
+      distances[j] = std::abs(best_.x[j] - origin[j]) / first_units_[j];
+      if (!is_held(j)) farthest = std::max(farthest, distances[j]);
     }
-    if (!is_outside || noise() <= context_.bracket.tolerance().allowed_gain(best_.value)) return;
-    const View view(nearer, origin, first_units_, context_.deadline);
+    if (farthest <= near_units || noise() <= context_.bracket.tolerance().allowed_gain(best_.value))
+      return;
+    Model nearer = model_;
+    Vector units = first_units_;
+    for (std::size_t j = 0; j < origin.size(); ++j) {
+      const double distance =
+          std::min(4 * distances[j], is_held(j) ? infinity : farthest / near_units);
+      units[j] *= power_of_two_below(std::max(distance / near_units, 1.0));
+      const double reach = near_units * units[j];
+      Interval& range = nearer.box[j];
+      nearer.known[j] = range = {range.clamp(origin[j] - reach), range.clamp(origin[j] + reach)};
+    }
+    const View view(nearer, origin, units, context_.deadline);
     Context own = context_;
     own.objective_unit = view.objective_unit;
     Solved solved = view.to_original(solve_as_written(view.model, own, Scaling::as_given));
     solved.bound = -infinity;  // It holds only in the box.
+    const Vector before = best_.x;
     take(std::move(solved), view.origin, view.units);
+    if (best_.x != before) seek_nearer_point();
   }
 
   void conclude() {

@@ -96,8 +96,11 @@ Solved relax(convex::Program program, const Ranges& known, Context& context) {
   program.upper = imposed.upper;
   double near =
       is_trusted ? proof::bound_to_tolerance(program, answer, context.deadline) : -infinity;
-  // A solve that stalls may have found huge multipliers, which make much of the data's rounding.
-  if (answer.outcome != Outcome::optimal) near -= epsilon * largest_size(y);
+  // Huge multipliers make much of the data's rounding. A solve that has converged is charged for
+  // that only as far as its own estimate.
+  const double charged = near - epsilon * largest_size(y);
+  near = answer.outcome == Outcome::optimal ? std::min(near, std::max(charged, answer.dual_value))
+                                            : charged;
   if (near > solved.bound) {
     solved.bound = near;
     solved.is_proven = false;
