@@ -22,17 +22,27 @@ void substitute_fixed(const std::vector<Index>& integers, convex::Program& progr
   }
   program.constant = constant.value();
   SparseRows& rows = program.rows;
+  const Index scalar_rows = program.first_cone_row();
   for (Index i = 0; i < rows.count(); ++i) {
     AccurateSum lower(program.row_lower[i]);
     AccurateSum upper(program.row_upper[i]);
+    double terms = 0;
+    bool is_rounded = looks_rounded(program.row_lower[i]) || looks_rounded(program.row_upper[i]);
+    bool is_empty = i < scalar_rows;
     for (int e = rows.start[i]; e < rows.start[i + 1]; ++e) {
+      is_empty = is_empty && (is_fixed[rows.column[e]] || rows.value[e] == 0);
       if (!is_fixed[rows.column[e]]) continue;
+      terms += std::abs(rows.value[e] * program.lower[rows.column[e]]);
+      is_rounded = is_rounded || looks_rounded(rows.value[e]);
       const double entry = std::exchange(rows.value[e], 0);
       for (AccurateSum* side : {&lower, &upper})
         side->add_product(-entry, program.lower[rows.column[e]]);
     }
     program.row_lower[i] = lower.value();
     program.row_upper[i] = upper.value();
+    // What the rounding of decimals has left of a side is no contradiction.
+    if (is_empty && is_rounded && std::max(lower.value(), -upper.value()) <= 4 * epsilon * terms)
+      program.row_lower[i] = program.row_upper[i] = 0;
   }
 }
 
