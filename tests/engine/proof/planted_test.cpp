@@ -46,6 +46,7 @@ TEST_CASE("nor do the rare disguises, which sixty seeds would miss") {
       {"adjustable", 2497, "a stalled solve has huge multipliers"},
       {"adjustable", 103985, "the rounding of huge multipliers lifts a bound"},
       {"adjustable", 151534, "a fixed integer leaves only rounding of its equation"},
+      {"adjustable", 106251, "fixing an integer rounds a row that has nothing to spare"},
       {"adjustable", 7175, "a solve diverges until rounding hides a contradiction"},
       {"robust-qp", 5450, "a penalty's unit makes a gap pass for noise"},
       {"conic", 13127, "the gap closes far out along a ray"},

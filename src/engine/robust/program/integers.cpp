@@ -28,7 +28,7 @@ void substitute_fixed(const std::vector<Index>& integers, convex::Program& progr
     AccurateSum upper(program.row_upper[i]);
     double terms = 0;
     bool is_rounded = looks_rounded(program.row_lower[i]) || looks_rounded(program.row_upper[i]);
-    bool is_empty = i < scalar_rows;
+    bool is_empty = true;
     for (int e = rows.start[i]; e < rows.start[i + 1]; ++e) {
       is_empty = is_empty && (is_fixed[rows.column[e]] || rows.value[e] == 0);
       if (!is_fixed[rows.column[e]]) continue;
@@ -38,10 +38,12 @@ void substitute_fixed(const std::vector<Index>& integers, convex::Program& progr
       for (AccurateSum* side : {&lower, &upper})
         side->add_product(-entry, program.lower[rows.column[e]]);
     }
-    program.row_lower[i] = lower.value();
-    program.row_upper[i] = upper.value();
-    // What the rounding of decimals has left of a side is no contradiction.
-    if (is_empty && is_rounded && std::max(lower.value(), -upper.value()) <= 4 * epsilon * terms)
+    // The rounding of decimals must not pass for a contradiction. An equation stays one.
+    const double rounding = is_rounded && i < scalar_rows ? 4 * epsilon * terms : 0;
+    const double widening = program.row_lower[i] < program.row_upper[i] ? rounding : 0;
+    program.row_lower[i] = lower.value() - widening;
+    program.row_upper[i] = upper.value() + widening;
+    if (is_empty && std::max(lower.value(), -upper.value()) < rounding)
       program.row_lower[i] = program.row_upper[i] = 0;
   }
 }
