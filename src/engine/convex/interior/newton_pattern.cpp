@@ -62,10 +62,12 @@ class Arrangement {
       if (!is_last[node]) (is_first[node] ? first_ : middle_).push_back(node);
     }
     // Nodes with the same neighbours share a panel of the factor if they come together.
-    const auto long_ones = std::ranges::stable_partition(
-        first_, [&](int node) { return graph.neighbours(node).size() < least_twin_height; });
-    std::ranges::stable_sort(long_ones, std::ranges::lexicographical_compare,
-                             [&](int node) { return graph.neighbours(node); });
+    const auto long_ones = std::stable_partition(first_.begin(), first_.end(), [&](int node) {
+      return graph.neighbours(node).size() < least_twin_height;
+    });
+    std::stable_sort(long_ones, first_.end(), [&](int left, int right) {
+      return std::ranges::lexicographical_compare(graph.neighbours(left), graph.neighbours(right));
+    });
     rest = graph.reduced(middle_, is_first, deadline);
   }
 
