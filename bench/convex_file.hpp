@@ -3,7 +3,7 @@
 #include <stdexcept>
 
 #include "engine/model/convex_form.hpp"
-#include "kinds/qcqp/validate.hpp"
+#include "kinds/qcqp/checked.hpp"
 
 namespace quadbound {
 

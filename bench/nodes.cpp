@@ -11,7 +11,7 @@
 #include "engine/global/dc_model.hpp"
 #include "engine/global/linear_bound.hpp"
 #include "engine/global/moment_relaxation.hpp"
-#include "kinds/qcqp/validate.hpp"
+#include "kinds/qcqp/checked.hpp"
 #include "program_json.hpp"
 
 namespace quadbound::qcqp {

@@ -3,10 +3,12 @@
 #include <algorithm>
 
 #include "backend/gpu_module.hpp"
+#include "backend/recourse_batch.hpp"
 #include "backend/tree_worker.hpp"
 #include "cuda/conic_batch.hpp"
 #include "cuda/dnn_batch.hpp"
 #include "cuda/halpern_batch.hpp"
+#include "cuda/recourse_batch.hpp"
 #include "cuda/row_scanner.hpp"
 #include "cuda/tree_worker.hpp"
 
@@ -52,6 +54,10 @@ class CudaBackend final : public Backend {
 
   std::unique_ptr<RowScanner> scanner_of(const RowSystem& system) override {
     return make_row_scanner(context_, system);
+  }
+
+  std::unique_ptr<RecourseBatch> load_recourse(const RecourseProblems& problems) override {
+    return load_recourse_batch(context_, problems);
   }
 
  private:

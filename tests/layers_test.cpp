@@ -39,7 +39,7 @@ bool may_include(const Path& file, const Path& header) {
 
 TEST_CASE("no include points up the layers, or into another kind") {
   CHECK_FALSE(may_include("engine/search/search.hpp", "formats/json/json.hpp"));
-  CHECK_FALSE(may_include("kinds/pooling/solve.cpp", "kinds/qcqp/validate.hpp"));
+  CHECK_FALSE(may_include("kinds/pooling/solve.cpp", "kinds/qcqp/checked.hpp"));
   CHECK_FALSE(may_include("front/answer.cpp", "kinds/stqp/model.hpp"));
   CHECK_FALSE(may_include("kinds/stqp/model.hpp", "../front/answer.hpp"));
   constexpr std::string_view directive = "#include \"";

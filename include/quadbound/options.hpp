@@ -33,6 +33,18 @@ struct Hierarchy {
   std::vector<std::string> with;
 };
 
+/// Further questions about a scenario tree: an "stqp" or a "stochastic" problem.
+struct Planning {
+  /// Adds `details["evpi"]`: what it would be worth to know the scenario in advance.
+  bool evpi = false;
+  /// Adds `details["vss"]`: what the plan gains over the best one for the mean scenario.
+  bool vss = false;
+  /// Fixes the first stage, to value a plan.
+  std::vector<double> first_stage;
+  /// For "stochastic": solves so many scenarios, which are drawn by Options::seed.
+  std::optional<std::int64_t> sample;
+};
+
 /// Without a time limit or a stop, a result depends on neither `threads` nor `on_progress`.
 struct Options {
   /// The solve is finished when |objective - bound| <= gap * max(|objective|, |bound|),
@@ -92,6 +104,8 @@ struct Options {
   /// Goes on from a checkpoint of the same problem and method. The file must exist, unless it is
   /// also `checkpoint`.
   std::filesystem::path resume;
+
+  Planning planning;
 };
 
 }  // namespace quadbound

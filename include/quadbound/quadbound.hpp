@@ -14,6 +14,7 @@
 #include <quadbound/robust_qp.hpp>
 #include <quadbound/semidefinite.hpp>
 #include <quadbound/sharded.hpp>
+#include <quadbound/stochastic.hpp>
 #include <quadbound/stqp.hpp>
 #include <quadbound/systemic_risk.hpp>
 #include <quadbound/tsaro.hpp>

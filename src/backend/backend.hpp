@@ -22,6 +22,8 @@ struct DnnShape;
 
 class HalpernBatch;
 struct HalpernProblems;
+class RecourseBatch;
+struct RecourseProblems;
 class TreeWorker;
 
 enum class Precision { fp32, fp64 };
@@ -57,6 +59,8 @@ class Backend {
                                                      const Deadline& deadline) = 0;
 
   virtual std::unique_ptr<RowScanner> scanner_of(const RowSystem& system) = 0;
+
+  virtual std::unique_ptr<RecourseBatch> load_recourse(const RecourseProblems& problems) = 0;
 
  private:
   [[nodiscard]] virtual double speed_in(Precision /*precision*/) const { return 1; }

@@ -29,7 +29,7 @@ void validate_hierarchy(const Options& options) {
   require_known("scaling", "scaling", scaling.value_or("auto"), {"auto", "as-written"});
   for (const std::string& name : with)
     require_known("with", "variant", name,
-                  {"reduced-multipliers", "mccormick", "merging", "elimination"});
+                  {"reduced-multipliers", "mccormick", "merging", "elimination", "evpi", "vss"});
   if (options.method.ends_with("bsos") || !(level || kappa || scaling || !with.empty())) return;
   throw InputError(level          ? "level"
                    : kappa        ? "kappa"
@@ -53,12 +53,23 @@ void validate(const Options& options) {
   require_at_least("levels", options.levels, 1);
   require_at_least<double>("checkpoint_interval", options.checkpoint_interval, 0);
   validate_hierarchy(options);
+  require_at_least("sample", options.planning.sample, 1);
+  if (options.planning.vss && !options.planning.first_stage.empty())
+    throw InputError("with", "vss compares with the best first stage, which must not be fixed");
   require_known("engine", "engine", options.engine,
                 {"auto", "first-order", "interior-point", "simplex", "admm"});
   if (!requested_gpu(options)) {
     require_known("device", "device", options.device, {"auto", "cpu", "cuda", "cuda:0"});
   }
   require_known("simd", "instruction set", options.simd, {"auto", "avx512", "avx2", "portable"});
+}
+
+void take_with(const std::vector<std::string>& names, Options& options) {
+  for (const std::string& name : names) {
+    options.planning.evpi |= name == "evpi";
+    options.planning.vss |= name == "vss";
+    if (name != "evpi" && name != "vss") options.hierarchy.with.push_back(name);
+  }
 }
 
 bool keeps(const Options& options, std::string_view step) {

@@ -16,6 +16,9 @@ namespace quadbound {
 /// It throws an InputError that names the first option with an impossible value.
 void validate(const Options& options);
 
+/// The option `with` names variants of a hierarchy, and questions about a tree. It sorts them.
+void take_with(const std::vector<std::string>& names, Options& options);
+
 /// The option `without` names the steps that are not kept.
 bool keeps(const Options& options, std::string_view step);
 

@@ -1,5 +1,6 @@
 #include "core/random.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
@@ -44,8 +45,9 @@ double Random::normal() {
   }
 }
 
-double Random::lognormal(double mean) {
-  return portable_exp(mean + normal());
+double Random::lognormal(double mean, double deviation) {
+  constexpr double widest = 1000;  // Beyond this the result is 0 or infinite.
+  return portable_exp(std::clamp(mean + deviation * normal(), -widest, widest));
 }
 
 void Random::fill_simplex(std::span<double> point) {

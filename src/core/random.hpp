@@ -17,8 +17,8 @@ class Random : public SplitMix {
 
   double between(double least, double most) { return least + (most - least) * uniform(); }
   double normal();
-  /// It returns exp(mean + a normal).
-  double lognormal(double mean);
+  /// It returns exp(mean + deviation * a normal).
+  double lognormal(double mean, double deviation = 1);
   /// The point is uniform on the standard simplex.
   void fill_simplex(std::span<double> point);
 

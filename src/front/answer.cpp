@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 
+#include "formats/json/array_reader.hpp"
+#include "formats/json/common_keys.hpp"
+
 namespace quadbound::front {
 namespace {
 
@@ -13,6 +16,24 @@ std::optional<formats::Json> solution_in(const formats::Json& result, const Prob
     kind->fail(fmt::format("is {:?}, but the problem's kind is {}", kind->text(), name));
   if (result.member("solution").is_null()) return std::nullopt;
   return result.at("solution");
+}
+
+/// It is a result, or just the numbers. Where both have names, they match the two up.
+Vector first_stage_in(const formats::Json& given, const Problem& problem) {
+  if (!given.is_object() || given.array() != nullptr) return formats::read_numbers(given);
+  const std::optional<formats::Json> solution = solution_in(given, problem);
+  if (!solution) throw InputError("solution", "is null, so there is no plan to value");
+  Vector x = formats::read_numbers(solution->at("x"));
+  const std::vector<std::string> theirs = formats::texts_of(solution->find("names"));
+  const std::vector<std::string> ours = problem.kind->variable_names(problem);
+  if (theirs == ours || theirs.size() != x.size() || ours.size() != x.size()) return x;
+  Vector ordered;
+  for (const std::string& name : ours) {
+    const auto found = std::ranges::find(theirs, name);
+    if (found == theirs.end()) solution->at("names").fail(fmt::format("lacks {:?}", name));
+    ordered.push_back(x[found - theirs.begin()]);
+  }
+  return ordered;
 }
 
 void require_fitting_ranks(const Problem& problem, const Ranks& ranks) {
@@ -34,7 +55,12 @@ Answer answer(const Problem& problem, const Request& request) {
     std::optional<formats::Json> start;
     if (request.start)
       start = formats::reading("start", [&] { return solution_in(*request.start, problem); });
-    found = problem.kind->answer(problem, start, request);
+    Request resolved = request;
+    if (request.first_stage) {
+      resolved.options.planning.first_stage = formats::reading(
+          "first_stage", [&] { return first_stage_in(*request.first_stage, problem); });
+    }
+    found = problem.kind->answer(problem, start, resolved);
     std::vector<std::string>& warnings = found.summary().warnings;
     if (request.start && !start) warnings.insert(warnings.begin(), "the start has no solution");
     warnings.insert(warnings.begin(), problem.warnings.begin(), problem.warnings.end());

@@ -51,6 +51,10 @@ void read_option(const Json& value, std::vector<std::string>& names) {
   for (std::string name; std::getline(text, name, ',');) names.push_back(name);
 }
 
+void read_option(const Json& value, std::optional<Json>& whole) {
+  whole = value;
+}
+
 template <class Value>
 void read_option(const Json& value, std::optional<Value>& target) {
   read_option(value, target.emplace());
@@ -88,7 +92,11 @@ Request request_from(const Json& options) {
   read("level", chosen.hierarchy.level);
   read("kappa", chosen.hierarchy.kappa);
   read("scaling", chosen.hierarchy.scaling);
-  read("with", chosen.hierarchy.with);
+  std::vector<std::string> with;
+  read("with", with);
+  take_with(with, chosen);
+  read("sample", chosen.planning.sample);
+  read("first_stage", request.first_stage);
   for (const kinds::Kind* kind : kinds::all()) {
     for (const auto& [key, help, choices] : kind->own_options()) {
       bool is_on = false;

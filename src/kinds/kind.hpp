@@ -42,6 +42,8 @@ struct Request {
   OwnValues own;
   std::optional<formats::Json>
       start;  ///< It is a result, of which the kind and the solution matter.
+  /// This is a result too. Its first stage goes into the options once the problem is known.
+  std::optional<formats::Json> first_stage;
   const quadbound_communicator* communicator = nullptr;
 
   /// It takes the time that reading has used from the time limit.
@@ -154,11 +156,18 @@ class Kind {
     return false;
   }
 
+  /// `convert` then writes so many scenarios, drawn by the seed.
+  virtual void choose_sample(Problem& /*problem*/, Index /*size*/, std::uint64_t /*seed*/) const {
+    throw InputError("sample", "is only for problems of the kind stochastic");
+  }
+
   [[nodiscard]] virtual bool takes_callbacks() const { return false; }
   virtual void attach(const Callbacks& /*callbacks*/, Problem& /*problem*/) const {}
 
   // These are for a kind with scenarios, whose data and solution may be large.
   [[nodiscard]] virtual bool can_be_shared() const { return false; }
+  /// Each rank then reads the whole problem, and a solve picks its share.
+  [[nodiscard]] virtual bool is_read_whole_by_each_rank() const { return false; }
   /// It returns this rank's share, or nothing if the file has no scenarios.
   [[nodiscard]] virtual std::optional<Problem> read_share(const formats::Json& /*root*/,
                                                           const Reading& /*reading*/) const {

@@ -33,8 +33,10 @@ Problem problem_from(const Json& fields, int threads, const Ranks& ranks) {
   return problem;
 }
 
-Problem read_problem(const Path& file, int threads) {
-  return formats::reading(file.string(), [&] {
+namespace {
+
+/// Its errors do not name the file.
+Problem read_unplaced(const Path& file, int threads) {
     const Ranks alone;
     Problem problem{.format = formats::format_of(file)};
     if (problem.format == ".json") return problem_from(Json::read(file), threads, alone);
@@ -49,7 +51,12 @@ Problem read_problem(const Path& file, int threads) {
     throw InputError(
         "extension",
         fmt::format("a problem's file must end in {}, and then perhaps .gz", list_extensions()));
-  });
+}
+
+}  // namespace
+
+Problem read_problem(const Path& file, int threads) {
+  return formats::reading(file.string(), [&] { return read_unplaced(file, threads); });
 }
 
 Problem read_problem_of_kind(const Kind& kind, const Path& file,
@@ -66,16 +73,26 @@ std::optional<Problem> read_share(const Path& file, int threads, const Ranks& ra
   std::optional<Problem> share;
   std::vector<std::string> warnings;
   const auto read = [&] {
-    if (formats::format_of(file) != ".json") return;
+    const std::string format = formats::format_of(file);
+    if (format != ".json") {
+      for (const Kind* kind : all()) {
+        if (kind->is_read_whole_by_each_rank() &&
+            std::ranges::count(kind->file_formats(), format, &FileFormat::extension) > 0)
+          share = read_unplaced(file, ranks.threads_for(threads));
+      }
+      return;
+    }
     const Json root = Json::read(file).warning_to(warnings);
     check_version(root, 1);
+    if (root.find("problem") && kind_named(root.at("problem").text()).is_read_whole_by_each_rank())
+      share = problem_from(root, threads, ranks);
     const Reading reading{ranks.threads_for(threads), warnings, ranks};
     for (const Kind* kind : all()) {
       if (!share) share = kind->read_share(root, reading);
     }
   };
   ranks.together([&] { formats::reading(file.string(), read); });
-  if (share) share->warnings = std::move(warnings);
+  if (share) share->warnings.insert(share->warnings.end(), warnings.begin(), warnings.end());
   return share;
 }
 

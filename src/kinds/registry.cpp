@@ -10,7 +10,7 @@
 #define QUADBOUND_FOR_EACH_KIND(USE) \
   USE(stqp) USE(qcqp) USE(deleveraging) USE(pooling) USE(wclo) USE(systemic_risk) USE(tsaro) \
   USE(location_transport) USE(mean_risk) USE(polynomial) USE(semidefinite) USE(robust_qp) \
-  USE(robust_least_squares) USE(robust_portfolio) USE(adjustable)
+  USE(robust_least_squares) USE(robust_portfolio) USE(adjustable) USE(stochastic)
 // clang-format on
 
 #define QUADBOUND_DECLARE_KIND(space) \

@@ -103,6 +103,7 @@ class CompensatedSum {
     low_ += factor * other.low_;
   }
 
+  [[nodiscard]] double value() const { return high_ + low_; }
   [[nodiscard]] AccurateSum widened() const {
     AccurateSum sum(high_);
     sum.add(low_);

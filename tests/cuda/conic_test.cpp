@@ -7,7 +7,7 @@
 #include "cuda/fixture.hpp"
 #include "engine/global/solve.hpp"
 #include "kinds/polynomial/methods.hpp"
-#include "kinds/qcqp/validate.hpp"
+#include "kinds/qcqp/checked.hpp"
 #include "kinds/wclo/solve.hpp"
 #include "support/claims.hpp"
 #include "support/conic_programs.hpp"

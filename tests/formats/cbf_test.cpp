@@ -1,7 +1,7 @@
 #include <catch2/catch.hpp>
 #include <fmt/format.h>
 
-#include "kinds/qcqp/validate.hpp"
+#include "kinds/qcqp/checked.hpp"
 #include "support/claims.hpp"
 #include "support/files.hpp"
 #include "support/model_texts.hpp"

@@ -2,7 +2,7 @@
 #include <fmt/format.h>
 
 #include "formats/lp/lp.hpp"
-#include "kinds/qcqp/validate.hpp"
+#include "kinds/qcqp/checked.hpp"
 #include "support/files.hpp"
 #include "support/model_texts.hpp"
 #include "support/qcqps.hpp"

@@ -8,7 +8,7 @@
 
 #include <quadbound/quadbound.hpp>
 
-#include "kinds/qcqp/validate.hpp"
+#include "kinds/qcqp/checked.hpp"
 #include "kinds/registry.hpp"
 
 namespace quadbound::test {

@@ -4,7 +4,7 @@
 
 #include <fmt/format.h>
 
-#include "kinds/qcqp/validate.hpp"
+#include "kinds/qcqp/checked.hpp"
 #include "support/files.hpp"
 
 namespace quadbound::test {

@@ -7,7 +7,7 @@
 
 #include "core/random.hpp"
 #include "formats/lp/lp.hpp"
-#include "kinds/qcqp/validate.hpp"
+#include "kinds/qcqp/checked.hpp"
 
 namespace quadbound::test {
 namespace {

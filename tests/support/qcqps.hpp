@@ -4,7 +4,7 @@
 
 #include <quadbound/qcqp.hpp>
 
-#include "kinds/qcqp/validate.hpp"
+#include "kinds/qcqp/checked.hpp"
 #include "support/claims.hpp"
 
 namespace quadbound::test {

@@ -29,4 +29,6 @@ std::unique_ptr<HalpernBatch> load_halpern_batch(const HalpernProblems& problems
 std::unique_ptr<RowScanner> make_row_scanner(const RowSystem& system, const LaneKernels& kernels,
                                              int threads);
 
+std::unique_ptr<RecourseBatch> load_recourse_batch(const RecourseProblems& problems, int threads);
+
 }  // namespace quadbound::cpu

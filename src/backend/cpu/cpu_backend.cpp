@@ -7,6 +7,7 @@
 #include <quadbound/error.hpp>
 
 #include "backend/cpu/batches.hpp"
+#include "backend/recourse_batch.hpp"
 #include "backend/tree_worker.hpp"
 
 namespace quadbound::cpu {
@@ -64,6 +65,10 @@ std::unique_ptr<HalpernBatch> CpuBackend::load_halpern(const HalpernProblems& pr
 
 std::unique_ptr<RowScanner> CpuBackend::scanner_of(const RowSystem& system) {
   return make_row_scanner(system, *kernels_, threads_);
+}
+
+std::unique_ptr<RecourseBatch> CpuBackend::load_recourse(const RecourseProblems& problems) {
+  return load_recourse_batch(problems, threads_);
 }
 
 }  // namespace quadbound::cpu

@@ -32,6 +32,7 @@ class CpuBackend : public Backend {
   std::unique_ptr<HalpernBatch> load_halpern(const HalpernProblems& problems,
                                              const Deadline& deadline) override;
   std::unique_ptr<RowScanner> scanner_of(const RowSystem& system) override;
+  std::unique_ptr<RecourseBatch> load_recourse(const RecourseProblems& problems) override;
 
  private:
   int threads_;

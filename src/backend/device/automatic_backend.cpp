@@ -4,6 +4,7 @@
 
 #include "backend/device/on_either.hpp"
 #include "backend/device/recovery.hpp"
+#include "backend/recourse_batch.hpp"
 
 namespace quadbound {
 namespace {
@@ -30,6 +31,47 @@ class AutomaticScanner final : public RowScanner {
  private:
   RowSystem system_;
   OnEither<RowScanner> scanners_;
+};
+
+class AutomaticRecourseBatch final : public RecourseBatch {
+ public:
+  AutomaticRecourseBatch(Placement& placement, const RecourseProblems& problems)
+      : placement_(placement),
+        problems_(problems),
+        batches_(placement, [this](Backend& backend) { return backend.load_recourse(problems_); }) {}
+
+  bool solve(const RecourseQuery& query, std::span<double> tallies,
+             const Deadline& deadline) override {
+    constexpr double usual_search_nodes = 20;
+    const double work = static_cast<double>(problems_.scenarios()) /
+                        static_cast<double>(query.stride) * problems_.scenario_work() *
+                        (query.mode == RecourseMode::relaxed ? 1 : usual_search_nodes);
+    bool is_complete = false;
+    batches_.run({work}, [&](RecourseBatch& batch) {
+      is_complete = batch.solve(query, tallies, deadline);
+      last_ = &batch;
+    });
+    last_query_ = query;
+    return is_complete;
+  }
+
+  /// If the GPU has lost them, the CPU solves the scenarios again.
+  void take_decisions(Vector& decisions) override {
+    RecourseBatch& on_cpu = batches_.on_cpu();
+    if (last_ != &on_cpu) {
+      if (placement_.attempt([&] { last_->take_decisions(decisions); })) return;
+      Vector tallies(problems_.groups * problems_.width());
+      on_cpu.solve(last_query_, tallies, no_deadline);
+    }
+    on_cpu.take_decisions(decisions);
+  }
+
+ private:
+  Placement& placement_;
+  const RecourseProblems& problems_;
+  OnEither<RecourseBatch> batches_;
+  RecourseBatch* last_ = nullptr;
+  RecourseQuery last_query_{};
 };
 
 class AutomaticBackend final : public Backend {
@@ -83,6 +125,9 @@ class AutomaticBackend final : public Backend {
 
   std::unique_ptr<RowScanner> scanner_of(const RowSystem& system) override {
     return std::make_unique<AutomaticScanner>(placement_, system);
+  }
+  std::unique_ptr<RecourseBatch> load_recourse(const RecourseProblems& problems) override {
+    return std::make_unique<AutomaticRecourseBatch>(placement_, problems);
   }
 
  private:

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "backend/halpern_batch.hpp"
+#include "backend/recourse_batch.hpp"
 #include "backend/tree_worker.hpp"
 
 namespace quadbound {
@@ -151,6 +152,15 @@ struct TimedScanner final : Timed<RowScanner> {
   }
 };
 
+struct TimedRecourseBatch final : Timed<RecourseBatch> {
+  using Timed::Timed;
+  bool solve(const RecourseQuery& query, std::span<double> tallies,
+             const Deadline& deadline) override {
+    return timed(&RecourseBatch::solve, query, tallies, deadline);
+  }
+  void take_decisions(Vector& decisions) override { inner_->take_decisions(decisions); }
+};
+
 class TimedBackend final : public Timed<Backend> {
  public:
   using Timed::Timed;
@@ -179,6 +189,9 @@ class TimedBackend final : public Timed<Backend> {
   }
   std::unique_ptr<RowScanner> scanner_of(const RowSystem& system) override {
     return wrap<TimedScanner>(inner_->scanner_of(system));
+  }
+  std::unique_ptr<RecourseBatch> load_recourse(const RecourseProblems& problems) override {
+    return wrap<TimedRecourseBatch>(inner_->load_recourse(problems));
   }
 
  private:

@@ -25,8 +25,9 @@ class Stages {
     const Model& model = request_.model;
     if (!solve_if_convex(solve, request_, findings_)) {
       if (has_semidefinite_cone(model)) {
-        throw InputError("a semidefinite cone",
-                         "needs a convex problem without integers, and the method auto");
+        throw InputError("method",
+                         "a semidefinite cone needs the method auto, and a convex problem without "
+                         "integers");
       }
       run_general_method(solve);
     }
@@ -49,9 +50,9 @@ class Stages {
     if (!x.empty()) x.resize(request_.model.variables());
     return x;
   }
-  [[nodiscard]] std::optional<Evaluation> judged() const {
-    return findings_.best.empty() ? std::nullopt
-                                  : std::optional(proof::evaluate(request_.model, best()));
+  [[nodiscard]] std::optional<Evaluation> judged(Summary& summary) const {
+    if (findings_.best.empty()) return std::nullopt;
+    return request_.judge ? request_.judge(best(), summary) : proof::evaluate(request_.model, best());
   }
 
  private:
@@ -112,18 +113,19 @@ Point solve_model(Scaffold& scaffold, const Options& options, const Request& req
   solve.summary.warnings = warnings_about(request.model);
   scaffold.run(solve, {[&] { stages.run(solve); }, [&] { return request.model.fingerprint(); },
                        [&](Archive& archive) { stages.transfer_point(archive); },
-                       [&] { return stages.judged(); }});
+                       [&] { return stages.judged(solve.summary); }});
   return stages.best();
 }
 
 Point solve_inner_model(const Resources& resources, const Options& options, const Model& model,
                         Summary& summary) {
-  const Request request{model, general_methods(Command::solve).front()};
+  const Request request{
+      .model = model, .method = general_methods(Command::solve).front(), .wants_duals = true};
   Stages stages(request, options, resources.deadline);
   const SolveContext solve(resources, options, stages.first_units(false));
   solve.run_guarded([&] { stages.run(solve); });
   summary = solve.summary;
-  solve.bracket.conclude(stages.judged(), summary);
+  solve.bracket.conclude(stages.judged(summary), summary);
   return stages.best();
 }
 

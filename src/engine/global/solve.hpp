@@ -19,6 +19,8 @@ struct Request {
   /// A kind may check a point in terms of its own as well.
   std::function<double(const Point&)> violation_of;
   bool wants_duals = false;  ///< They mean nothing to a kind that has other rows of its own.
+  /// If it is given, it values the final point in the model's place, and may add to the summary.
+  std::function<Evaluation(const Point&, Summary&)> judge;
 };
 
 Outline outline_of(Sense sense, const std::vector<Method>& methods);

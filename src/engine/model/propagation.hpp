@@ -4,6 +4,7 @@
 
 #include <vector>
 
+#include "core/deadline.hpp"
 #include "engine/model/model.hpp"
 
 namespace quadbound::quadratic {

@@ -109,6 +109,10 @@ ConeMiss miss_of(const quadratic::Cone& cone, Values x) {
   return {std::max(outside, 0.0), side};
 }
 
+double violation_of(const quadratic::Model& model, const quadratic::Row& row, Values x) {
+  return is_clearly_met(row, x) ? 0 : activity_of(model, row.function, x).violation(row.sides);
+}
+
 Evaluation evaluate(const quadratic::Model& model, Values given) {
   Vector x(given.begin(), given.end());
   double violation = 0;
@@ -120,10 +124,8 @@ Evaluation evaluate(const quadratic::Model& model, Values given) {
     }
     violation = std::max(violation, quadratic::relative_violation(x[j], model.box[j]));
   }
-  for (const quadratic::Row& row : model.rows) {
-    if (!is_clearly_met(row, x))
-      violation = std::max(violation, activity_of(model, row.function, x).violation(row.sides));
-  }
+  for (const quadratic::Row& row : model.rows)
+    violation = std::max(violation, violation_of(model, row, x));
   for (const quadratic::Cone& cone : model.cones)
     violation = std::max(violation, miss_of(cone, x).violation());
   return {model.objective.accurate_at(x).value(), violation};

@@ -51,6 +51,9 @@ struct ConeMiss {
 
 ConeMiss miss_of(const quadratic::Cone& cone, Values x);
 
+/// The violation is as in Evaluation. The integers must be as they are judged.
+double violation_of(const quadratic::Model& model, const quadratic::Row& row, Values x);
+
 Evaluation evaluate(const quadratic::Model& model, Values given);
 
 /// The point must be in the box, with whole integers.

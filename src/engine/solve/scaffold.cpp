@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "backend/device/timed_backend.hpp"
+#include "core/fingerprint.hpp"
 #include "core/options.hpp"
 #include "core/parallel.hpp"
 
@@ -10,6 +11,14 @@ namespace quadbound {
 namespace {
 
 constexpr double method_grace = 0.2;  // A method has so many seconds to end by itself.
+
+void require_answerable(const Planning& asked, const Outline& outline) {
+  if (asked.sample && !outline.has_distribution)
+    throw InputError("sample", "is only for problems of the kind stochastic");
+  if (outline.has_scenarios || !(asked.evpi || asked.vss || !asked.first_stage.empty())) return;
+  throw InputError(asked.first_stage.empty() ? "with" : "first_stage",
+                   "is only for scenario trees: the kinds stqp and stochastic");
+}
 
 }  // namespace
 
@@ -46,6 +55,7 @@ void Scaffold::set_up() {
   require_known("method", "method", options.method, outline_.methods);
   for (const std::string& step : options.without)
     require_known("without", "step", step, outline_.steps);
+  require_answerable(options.planning, outline_);
   const int threads = backend_options_.threads = ranks_.threads_for(options.threads);
   if (ranks_.is_single_threaded() && resolve_threads(options.threads, ranks_.size_on_host()) > 1) {
     device_warnings_.push_back(fmt::format(
@@ -58,6 +68,21 @@ void Scaffold::set_up() {
   const double memory = memory_budget(options) / (options.memory_limit ? 1 : ranks_.size_on_host());
   resources_.emplace(Resources{*backend_, ranks_.is_shared() ? common_deadline_ : own_deadline_,
                                threads, ranks_.least(memory)});
+}
+
+void Scaffold::require_one_request(bool has_start) const {
+  const Options& given = call_.options;
+  const Planning& asked = given.planning;
+  if (ranks_.agree_on(fingerprint_of(
+          call_.command, has_start, given.gap, given.abs_gap, given.node_limit,
+          given.iteration_limit, given.method, given.seed, given.starts, given.without,
+          given.checkpoint.empty(), given.resume.empty(), given.resume == given.checkpoint,
+          asked.evpi, asked.vss, asked.first_stage, asked.sample))) {
+    return;
+  }
+  throw InputError(
+      "options",
+      "only the limits on time and memory, the threads and the device may differ between ranks");
 }
 
 void Scaffold::run(const SolveContext& context, const Job& job) {

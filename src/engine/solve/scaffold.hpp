@@ -26,6 +26,8 @@ struct Outline {
   bool has_witnesses = false;       ///< The status `unbounded` keeps its solution.
   bool explains_tolerance = false;  ///< The kind says itself why a bound is not certified.
   bool is_preemptible = true;       ///< Ranks must end in step, and so their work cannot be.
+  bool has_scenarios = false;       ///< It answers Options::planning.
+  bool has_distribution = false;    ///< It can also draw a sample.
 };
 
 struct Job {
@@ -54,6 +56,8 @@ class Scaffold {
   [[nodiscard]] SolveContext context(proof::Units units) const {
     return {*resources_, call_.options, units, call_.command};
   }
+  /// It throws an InputError unless all ranks agree on all that steers the search.
+  void require_one_request(bool has_start) const;
   /// Afterwards the result has its status and its figures.
   void run(const SolveContext& context, const Job& job);
   /// This ends `run`. A kind calls it itself only if it has no job to hand in.

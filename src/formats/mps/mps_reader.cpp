@@ -23,7 +23,7 @@ class MpsParser {
  public:
   MpsParser(std::string_view text, bool is_fixed) : lines_(text), is_fixed_(is_fixed) {}
 
-  qcqp::Model parse(std::vector<std::string>& warnings) && {
+  qcqp::Model parse(std::vector<std::string>& warnings, MpsLayout* layout) && {
     while (lines_.next()) {
       const std::string_view line = lines_.text();
       const bool is_indented = trimmed(line).data() != line.data();
@@ -43,6 +43,7 @@ class MpsParser {
     if (!objective_name_.empty() && objective_ < 0) lines_.fail("OBJNAME names no N row");
     finish_sense();
     finish_bounds();
+    if (layout != nullptr) *layout = describe_layout();
     finish_rows();
     warnings.insert(warnings.end(), warnings_.begin(), warnings_.end());
     return std::move(model_);
@@ -56,6 +57,8 @@ class MpsParser {
     std::optional<double> side;
     std::optional<double> range;
     bool has_matrix = false;
+
+    [[nodiscard]] bool extends_up() const { return type == 'g' || (type == 'e' && range > 0); }
   };
   struct MpsColumn {
     bool has_lower = false;
@@ -164,7 +167,8 @@ class MpsParser {
       static const std::set<std::string> plain{"rows", "lazycons", "usercuts", "columns",
                                                "rhs",  "ranges",   "bounds",   "endata"};
       if (plain.contains(section_)) {
-        require_fields(words, 1, 1, "SECTION");
+        const bool has_sets = section_ == "rhs" || section_ == "ranges" || section_ == "bounds";
+        require_fields(words, 1, has_sets ? 2 : 1, "SECTION");  // Some name the set there too.
       } else if (!is_empty_section()) {
         lines_.fail(fmt::format("the section {} is not supported", excerpt(words[0])));
       }
@@ -269,6 +273,7 @@ class MpsParser {
   void read_sides(const Fields& fields, std::optional<double> MpsRow::*part) {
     require_fields(fields, 2, 5, "[set] row value [row value]");
     if (fields.size() % 2 == 1 && !is_first_set(fields[0])) return;
+    if (fields.size() % 2 == 1) (part == &MpsRow::side ? side_set_ : range_set_) = fields[0];
     for (std::size_t k = fields.size() % 2; k < fields.size(); k += 2) {
       MpsRow& target = row(fields[k]);
       if (target.*part) lines_.fail("repeats the value of " + excerpt(fields[k]));
@@ -365,6 +370,15 @@ class MpsParser {
     warn(binary, "an integer column with no stated bound is taken as binary");
   }
 
+  [[nodiscard]] MpsLayout describe_layout() const {
+    MpsLayout layout{{}, objective_, std::string(side_set_), std::string(range_set_)};
+    for (Index number = 0; const MpsRow& entry : rows_) {
+      layout.rows.push_back({std::string(entry.name), entry.type, entry.type == 'n' ? -1 : number++,
+                             entry.side.value_or(0), entry.range, entry.extends_up()});
+    }
+    return layout;
+  }
+
   void finish_rows() {
     for (MpsRow& entry : rows_) {
       const double side = entry.side.value_or(0);
@@ -375,7 +389,7 @@ class MpsParser {
       }
       if (entry.type == 'n') continue;
       const double range = entry.range.value_or(entry.type == 'e' ? 0 : infinity);
-      const bool extends_up = entry.type == 'g' || (entry.type == 'e' && range > 0);
+      const bool extends_up = entry.extends_up();
       const double other =
           std::isinf(range) ? infinity : (extends_up ? side : -side) + std::abs(range);
       model_.add_row(std::move(entry.function),
@@ -393,6 +407,8 @@ class MpsParser {
   bool comment_maximises_ = false;
   std::optional<std::string_view> set_name_;
   bool has_other_set_ = false;
+  std::string_view side_set_;
+  std::string_view range_set_;
   std::vector<Index> only_quadratic_;
   std::vector<std::string> warnings_;
   std::string_view objective_name_;
@@ -408,16 +424,9 @@ class MpsParser {
 
 }  // namespace
 
-qcqp::Model read_mps(std::string_view text, std::vector<std::string>& warnings) {
-  try {
-    return MpsParser(text, false).parse(warnings);
-  } catch (const InputError& as_free) {
-    try {
-      return MpsParser(text, true).parse(warnings);
-    } catch (const InputError&) {
-      throw as_free;
-    }
-  }
+qcqp::Model read_mps(std::string_view text, std::vector<std::string>& warnings, MpsLayout* layout) {
+  return in_free_or_fixed_form(
+      [&](bool is_fixed) { return MpsParser(text, is_fixed).parse(warnings, layout); });
 }
 
 }  // namespace quadbound::formats

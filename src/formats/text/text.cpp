@@ -44,13 +44,18 @@ std::string_view trimmed(std::string_view text) {
 
 std::vector<std::string_view> split_words(std::string_view text) {
   std::vector<std::string_view> words;
+  split_words(text, words);
+  return words;
+}
+
+void split_words(std::string_view text, std::vector<std::string_view>& words) {
+  words.clear();
   for (text = trimmed(text); !text.empty();) {
     std::size_t length = 1;
     while (length < text.size() && leading_space(text.substr(length)) == 0) ++length;
     words.push_back(text.substr(0, length));
     text = trimmed(text.substr(length));
   }
-  return words;
 }
 
 std::string excerpt(std::string_view text) {

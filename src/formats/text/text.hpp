@@ -15,6 +15,8 @@ std::string lower_case(std::string_view text);
 /// It also removes no-break spaces.
 std::string_view trimmed(std::string_view text);
 std::vector<std::string_view> split_words(std::string_view text);
+/// This does the same, and reuses the list's memory.
+void split_words(std::string_view text, std::vector<std::string_view>& words);
 /// In quotes, shortened, and safe to show on a terminal.
 std::string excerpt(std::string_view text);
 

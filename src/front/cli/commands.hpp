@@ -10,6 +10,7 @@ namespace quadbound::cli {
 struct SolveRequest : front::Request {
   std::string problem;
   std::string start_file;
+  std::string first_stage_file;
   bool uses_mpi = true;
   std::string output;
   bool json = false;
@@ -20,6 +21,8 @@ struct ConvertRequest {
   std::string problem;
   std::string output;
   kinds::OwnValues own;
+  std::optional<Index> sample;
+  std::uint64_t seed = 0;
 };
 
 void solve(SolveRequest request, World& world);

@@ -55,6 +55,8 @@ int run(int count, char** arguments, World& world) {
   converting.add_option("FILE", conversion.problem, "The problem")->required();
   converting.add_option("OUT", conversion.output, "The .lp file to write")->required();
   add_own_options(converting, conversion.own, false);
+  add_optional(converting, "--sample", conversion.sample, "stochastic: write so many scenarios");
+  add_seed(converting, conversion.seed);
   converting.callback([&] { convert(conversion); });
 
   app.add_subcommand("devices", "Show what can run the solvers")->callback(devices);

@@ -35,9 +35,12 @@ void probe_output(const SolveRequest& request) {
 void prepare(SolveRequest& request, const Ranks& ranks) {
   kinds::naming_flags([&] { validate(request.options); });
   if (ranks.is_first()) probe_output(request);
-  if (request.start_file.empty()) return;
-  request.start = formats::reading("--start: " + request.start_file,
-                                   [&] { return formats::Json::read(request.start_file); });
+  const auto read_result = [](const std::string& flag, const std::string& file) {
+    return formats::reading(flag + ": " + file, [&] { return formats::Json::read(file); });
+  };
+  if (!request.start_file.empty()) request.start = read_result("--start", request.start_file);
+  if (!request.first_stage_file.empty())
+    request.first_stage = read_result("--first-stage", request.first_stage_file);
 }
 
 /// An error names the flag at fault, or the file for the fields whose faults only solving shows.

@@ -28,12 +28,21 @@ void add_hierarchy(CLI::App& command, Hierarchy& hierarchy) {
   add_optional(command, "--kappa", hierarchy.kappa,
                "bsos: the degree of what is squared; 0 for a linear program");
   command.add_option("--scaling", hierarchy.scaling, "bsos: auto (default) or as-written");
+}
+
+void add_planning(CLI::App& command, SolveRequest& request) {
+  Options& options = request.options;
   command
-      .add_option("--with", hierarchy.with,
-                  "bsos: variants, with commas between: reduced-multipliers, mccormick,\n"
-                  "merging, elimination")
+      .add_option_function<std::vector<std::string>>(
+          "--with", [&](const std::vector<std::string>& names) { take_with(names, options); },
+          "With commas between. For a scenario tree: evpi, vss. For bsos, its variants:\n"
+          "reduced-multipliers, mccormick, merging, elimination")
       ->delimiter(',')
       ->allow_extra_args(false);
+  command.add_option("--first-stage", request.first_stage_file,
+                     "Fix a scenario tree's first stage at that of this result");
+  add_optional(command, "--sample", options.planning.sample,
+               "stochastic: solve so many scenarios, drawn by --seed");
 }
 
 void add_earlier_runs(CLI::App& command, SolveRequest& request) {
@@ -111,6 +120,7 @@ void add_solve_options(CLI::App& command, SolveRequest& request) {
       ->delimiter(',')
       ->allow_extra_args(false);
   add_hierarchy(command, options.hierarchy);
+  add_planning(command, request);
   command.add_option(
       "--engine", options.engine,
       "For convex programs: auto (default), first-order, interior-point, simplex or admm");

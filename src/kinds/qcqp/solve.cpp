@@ -3,7 +3,7 @@
 #include "engine/global/solve.hpp"
 
 #include "engine/proof/point.hpp"
-#include "kinds/qcqp/validate.hpp"
+#include "kinds/qcqp/checked.hpp"
 #include "linalg/fields.hpp"
 
 namespace quadbound::qcqp {

@@ -1,28 +1,10 @@
 // These are the public entry points of the kind.
 
-#include "core/fingerprint.hpp"
 #include "kinds/stqp/methods.hpp"
 #include "kinds/stqp/point.hpp"
 #include "kinds/stqp/validate.hpp"
 
 namespace quadbound::stqp {
-namespace {
-
-/// All that steers the search must be the same.
-void require_one_request(const Call& call, bool has_start, const Ranks& ranks) {
-  const Options& given = call.options;
-  if (ranks.agree_on(fingerprint_of(
-          call.command, has_start, given.gap, given.abs_gap, given.node_limit,
-          given.iteration_limit, given.method, given.seed, given.starts, given.without,
-          given.checkpoint.empty(), given.resume.empty(), given.resume == given.checkpoint))) {
-    return;
-  }
-  throw InputError(
-      "options",
-      "only the limits on time and memory, the threads and the device may differ between ranks");
-}
-
-}  // namespace
 
 Result run(const Problem& problem, const Call& call, const Solution* start) {
   // A tree has no steps to leave out, and ignores the names of any.
@@ -31,7 +13,7 @@ Result run(const Problem& problem, const Call& call, const Solution* start) {
                         .steps = {call.options.without.begin(), call.options.without.end()},
                         .is_preemptible = false};
   return Scaffold::solve<Result>(call, outline, [&](Scaffold& scaffold, Result& result) {
-    require_one_request(call, start != nullptr, scaffold.ranks());
+    scaffold.require_one_request(start != nullptr);
     const int threads = scaffold.resources().threads;
     const CheckedProblem checked = validate(problem, threads, scaffold.ranks());
     const Method method = choose_method(call.options.method, call.command, checked);

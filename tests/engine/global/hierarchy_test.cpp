@@ -3,7 +3,7 @@
 
 #include "engine/global/sos/factors.hpp"
 #include "kinds/polynomial/model.hpp"
-#include "kinds/qcqp/validate.hpp"
+#include "kinds/qcqp/checked.hpp"
 #include "support/claims.hpp"
 #include "support/draws.hpp"
 #include "support/files.hpp"

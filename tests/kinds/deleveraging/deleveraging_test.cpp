@@ -3,7 +3,7 @@
 #include "core/random.hpp"
 #include "kinds/deleveraging/asset.hpp"
 #include "kinds/deleveraging/formulation.hpp"
-#include "kinds/qcqp/validate.hpp"
+#include "kinds/qcqp/checked.hpp"
 #include "support/files.hpp"
 #include "support/qcqps.hpp"
 

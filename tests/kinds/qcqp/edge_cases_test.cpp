@@ -6,7 +6,7 @@
 
 #include "backend/cpu/cpu_backend.hpp"
 #include "engine/global/solve.hpp"
-#include "kinds/qcqp/validate.hpp"
+#include "kinds/qcqp/checked.hpp"
 #include "support/files.hpp"
 #include "support/qcqps.hpp"
 

@@ -3,7 +3,7 @@
 #include <catch2/catch.hpp>
 
 #include "core/random.hpp"
-#include "kinds/qcqp/validate.hpp"
+#include "kinds/qcqp/checked.hpp"
 #include "support/qcqps.hpp"
 
 namespace quadbound::test {

@@ -7,7 +7,7 @@
 
 #include <catch2/catch.hpp>
 
-#include "kinds/qcqp/validate.hpp"
+#include "kinds/qcqp/checked.hpp"
 #include "support/any_kind.hpp"
 #include "support/files.hpp"
 #include "support/mean_risks.hpp"

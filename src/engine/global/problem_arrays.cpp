@@ -1,4 +1,4 @@
-#include "kinds/qcqp/validate.hpp"
+#include "engine/global/problem_arrays.hpp"
 
 #include <fmt/format.h>
 
@@ -188,7 +188,7 @@ Model validate(const Problem& problem) {
   return model;
 }
 
-Checked::Checked(Model read) : model(std::move(read)) {
+Model validate(Model model) {
   bool is_sound = model.variables() > 0 && model.variables() <= most_variables;
   const auto check_numbers = [&](Values values) {
     for (const double value : values) is_sound &= std::abs(value) <= largest_allowed;
@@ -216,6 +216,7 @@ Checked::Checked(Model read) : model(std::move(read)) {
   }
   if (!is_sound) model = validate(to_problem(model));  // That names the place.
   require_names(model.names, model.variables(), "variables");
+  return model;
 }
 
 Problem to_problem(const Model& model) {

@@ -2,26 +2,16 @@
 
 #include <quadbound/qcqp.hpp>
 
-#include "engine/global/model.hpp"
+#include "engine/global/problem_arrays.hpp"
 #include "engine/solve/scaffold.hpp"
 
 namespace quadbound::qcqp {
-
-/// It throws an InputError that names the field at fault.
-Model validate(const Problem& problem);
-
-/// The first array that tells decides.
-Index count_variables(const Problem& problem);
-
-/// It goes the other way, with sparse arrays.
-Problem to_problem(const Model& model);
 
 /// The front keeps a problem as its model, and so validates it only once.
 struct Checked {
   explicit Checked(Problem its_problem)
       : model(validate(its_problem)), given(std::move(its_problem)) {}
-  /// It checks a file's model as `validate` would, but makes no arrays.
-  explicit Checked(Model read);
+  explicit Checked(Model read) : model(validate(std::move(read))) {}
 
   [[nodiscard]] Problem problem() const { return given ? *given : to_problem(model); }
 

@@ -1,0 +1,280 @@
+#pragma once
+
+// This solves a run of scenarios at one first stage, and sums their cuts. docs/stochastic.md
+// derives them. Each scenario starts from the basis of the one before.
+
+#include "backend/kernels/recourse_search.hpp"
+
+namespace quadbound::kernels {
+
+enum class RecourseMode {
+  relaxed,     ///< Integers are relaxed, and the cut is Benders's. There must be no products.
+  exact,       ///< Each scenario is solved globally. The cut is flat, and holds only at the point.
+  lagrangian,  ///< The same, and a search over the box proves a cut with the point's slope.
+};
+
+/// A cut says that the weighted cost is at least constant + slopes'x in the box. These are sums
+/// over scenarios. Three vectors follow them: the slopes, their errors, and the spread.
+enum RecourseTally {
+  recourse_constant,
+  recourse_magnitude,  ///< This is the sum of the sizes of the constant's terms.
+  recourse_value,      ///< This is the weighted cost of the points that were found.
+  recourse_weight,
+  recourse_unsolved,   ///< So many scenarios have no point.
+  recourse_uncut,      ///< So many have no bound.
+  recourse_doubtful,   ///< So many have a bound only to a tolerance.
+  recourse_empty,      ///< So many are proven infeasible in the whole box.
+  recourse_unbounded,  ///< So many seem to be unbounded.
+  recourse_looseness,  ///< This is what the searches have left between their values and bounds.
+  recourse_work,
+  recourse_worst_miss,      ///< This is no sum, but the largest infeasibility of a scenario,
+  recourse_worst_scenario,  ///< and this is that scenario.
+  recourse_tallies,
+};
+
+QUADBOUND_KERNEL Index recourse_width(Index first_stage) {
+  return recourse_tallies + 3 * first_stage;
+}
+
+/// It adds an entry of `part` to the tallies of a group.
+QUADBOUND_KERNEL void add_recourse_tally(double* total, const double* part, Index entry) {
+  if (entry == recourse_worst_scenario) return;
+  if (entry != recourse_worst_miss) {
+    total[entry] += part[entry];
+  } else if (part[entry] > total[entry]) {
+    total[entry] = part[entry];
+    total[recourse_worst_scenario] = part[recourse_worst_scenario];
+  }
+}
+
+/// Everything that it points to lies on the device.
+struct RecoursePass {
+  RecourseProgram program;
+  Index scenarios;
+  Index run_length;  ///< An item is so many scenarios in a row.
+  const int* change_start;
+  const int* change_place;
+  const double* change_value;
+  const double* probabilities;
+  double* decisions;  ///< Each scenario's own variables go here, in the user's units.
+
+  RecourseMode mode;
+  SearchLimits limits;
+  const double* query;  ///< This is the first stage, and then the box's lower and upper bounds.
+};
+
+template <class Team, class Stop>
+class RecourseSolver {
+ public:
+  static QUADBOUND_KERNEL Index reals(const RecourseShape& shape) {
+    return DualSimplex<Team>::reals(shape) + RecourseProof<Team>::reals(shape) +
+           RecourseSearch<Team, Stop>::reals(shape) + 2 * Index{shape.first_stage};
+  }
+
+  QUADBOUND_KERNEL RecourseSolver(const Team& team, const RecoursePass& pass, const Stop& stop,
+                                  Carver<double> memory, Carver<int> index_memory)
+      : team_(team),
+        pass_(pass),
+        program_(pass.program),
+        first_(program_.first_stage),
+        lp_(team, program_, memory, index_memory),
+        proof_(lp_, memory),
+        search_(lp_, proof_, stop, memory),
+        slopes_(memory.take(first_)),
+        kept_costs_(memory.take(first_)) {}
+
+  QUADBOUND_KERNEL void solve_item(Index item, double* tallies) {
+    set_to_zero(team_, recourse_width(first_), tallies);
+    vectors_ = tallies + recourse_tallies;
+    set_first_stage(pass_.query, pass_.query);
+    const Index end = (item + 1) * pass_.run_length;
+    for (Index s = item * pass_.run_length; s < end && s < pass_.scenarios; ++s) {
+      weight_ = pass_.probabilities[s];
+      enter_scenario(s);
+      if (pass_.mode == RecourseMode::relaxed) {
+        solve_relaxed(s);
+      } else {
+        solve_globally(s);
+      }
+      leave_scenario(s);
+    }
+    sums_[recourse_work] = lp_.work;
+    once(team_, [&] {
+      for (int k = 0; k < recourse_tallies; ++k) tallies[k] = sums_[k];
+    });
+  }
+
+ private:
+  [[nodiscard]] QUADBOUND_KERNEL const double* box_lower() const { return pass_.query + first_; }
+  [[nodiscard]] QUADBOUND_KERNEL const double* box_upper() const { return box_lower() + first_; }
+
+  QUADBOUND_KERNEL void set_first_stage(const double* lower, const double* upper) {
+    copy(team_, first_, lower, lp_.lower);
+    copy(team_, first_, upper, lp_.upper);
+  }
+
+  QUADBOUND_KERNEL void enter_scenario(Index s) {
+    const int first = pass_.change_start[s];
+    team_.for_each(pass_.change_start[s + 1] - first, [&](int k) {
+      const int place = pass_.change_place[first + k];
+      lp_.numbers[program_.place_number[place]] =
+          program_.place_scale[place] * pass_.change_value[first + k];
+    });
+    if (program_.has_random_costs) lp_.note_new_costs();
+    if (program_.has_random_matrix) lp_.note_new_matrix();
+    search_.value = infinity;
+    search_.seems_unbounded = false;
+  }
+
+  QUADBOUND_KERNEL void leave_scenario(Index s) {
+    const int first = pass_.change_start[s];
+    const int count = pass_.change_start[s + 1] - first;
+    // A scenario that changes every place leaves no trace of the one before.
+    if (s + 1 < pass_.scenarios && pass_.change_start[s + 2] - first - count == program_.places)
+      return;
+    team_.sync();
+    team_.for_each(count, [&](int k) {
+      const int number = program_.place_number[pass_.change_place[first + k]];
+      lp_.numbers[number] = program_.core[number];
+    });
+  }
+
+  QUADBOUND_KERNEL void record_point(Index s) {
+    if (search_.value == infinity) {
+      sums_[recourse_unsolved] += 1;
+      return;
+    }
+    sums_[recourse_value] += weight_ * search_.value;
+    double* const decisions = pass_.decisions + s * program_.own;
+    team_.for_each(program_.own, [&](int j) {
+      decisions[j] = search_.best[first_ + j] * program_.units[first_ + j];
+    });
+  }
+
+  QUADBOUND_KERNEL void record_miss(Index s, double miss) {
+    if (miss <= sums_[recourse_worst_miss]) return;
+    sums_[recourse_worst_miss] = miss;
+    sums_[recourse_worst_scenario] = static_cast<double>(s);
+  }
+
+  QUADBOUND_KERNEL void record_bound(ProvenBound bound) {
+    sums_[recourse_weight] += weight_;
+    if (abs(bound.value) < infinity) {
+      sums_[recourse_constant] += weight_ * bound.value;
+      sums_[recourse_magnitude] += weight_ * abs(bound.value);
+      sums_[recourse_doubtful] += bound.is_doubtful ? 1 : 0;
+    } else {
+      sums_[bound.value > 0 && !bound.is_doubtful ? recourse_empty : recourse_uncut] += 1;
+    }
+  }
+
+  QUADBOUND_KERNEL void add_slope(int j, double slope, double error) const {
+    vectors_[j] += weight_ * slope;
+    vectors_[first_ + j] += weight_ * (error + summing_error() * abs(slope));
+  }
+  [[nodiscard]] QUADBOUND_KERNEL double summing_error() const {
+    return epsilon * static_cast<double>(pass_.run_length + pass_.scenarios / pass_.run_length + 4);
+  }
+
+  /// An inverse that has worn, or has been nearly singular, gets one fresh start.
+  QUADBOUND_KERNEL SimplexEnd solve_linear() {
+    for (int attempt = 0;; ++attempt) {
+      const SimplexEnd end = lp_.solve();
+      const bool is_sound = end == SimplexEnd::optimal ? search_.offer_point() || program_.integers > 0
+                                                       : end == SimplexEnd::infeasible;
+      if (is_sound || attempt > 0) return end;
+      lp_.forget_basis();
+    }
+  }
+
+  QUADBOUND_KERNEL void solve_relaxed(Index s) {
+    const SimplexEnd end = solve_linear();
+    if (end == SimplexEnd::infeasible) record_miss(s, lp_.infeasibility());
+    if (end == SimplexEnd::unbounded) sums_[recourse_unbounded] += 1;
+    record_point(s);
+    proof_.take_prices(1);
+    ProvenBound bound = proof_.bound(1, first_, lp_.lower, lp_.upper);
+    if (bound.is_doubtful) {
+      bound = proof_.propagate(box_lower(), box_upper(), 3)
+                  ? proof_.bound(1, first_, proof_.implied_lower, proof_.implied_upper)
+                  : ProvenBound{infinity, false};
+    }
+    record_bound(bound);
+    team_.for_each(first_, [&](int j) {
+      const auto [slope, error] = proof_.reduced_cost(j, 1, program_.rows);
+      add_slope(j, slope, error);
+    });
+  }
+
+  /// They are the Lagrangian's gradient at the best point. Any slopes give a valid cut.
+  QUADBOUND_KERNEL void find_slopes() {
+    const bool is_solved = program_.products == 0 ? lp_.solve() == SimplexEnd::optimal
+                                                  : search_.value < infinity && search_.linearise();
+    proof_.take_prices(1);
+    team_.for_each(first_, [&](int j) {
+      const auto slope_of = [&](int column) {
+        return proof_.reduced_cost(column, 1, program_.model_rows()).value;
+      };
+      double slope = slope_of(j);
+      for (int k = 0; k < 2 * program_.products; ++k) {
+        if (program_.factors[k] == j)
+          slope += slope_of(program_.first_product() + k / 2) * search_.best[program_.factors[k ^ 1]];
+      }
+      slopes_[j] = is_solved && abs(slope) < infinity ? slope : 0;
+    });
+  }
+
+  /// The copy of the first stage ranges over the box, and earns the slopes.
+  QUADBOUND_KERNEL ProvenBound search_box() {
+    find_slopes();
+    const double* const point = pass_.query;
+    team_.for_each(first_, [&](int j) {
+      kept_costs_[j] = lp_.cost[j];
+      lp_.cost[j] -= slopes_[j];
+      add_slope(j, slopes_[j], kept_costs_[j] == 0 ? 0 : epsilon * abs(lp_.cost[j]));
+    });
+    search_.value -= sum_of<double>(team_, first_, [&](int j) { return slopes_[j] * point[j]; });
+    const double at_point = search_.value;
+    set_first_stage(box_lower(), box_upper());
+    lp_.note_new_costs();
+    const ProvenBound bound = search_.run(pass_.limits);
+    if (search_.value < at_point) {
+      const double loss = at_point < infinity ? weight_ * (at_point - search_.value) : 0;
+      team_.for_each(first_, [&](int j) {
+        vectors_[2 * first_ + j] += loss * abs(search_.best[j] - point[j]);
+      });
+    }
+    team_.sync();
+    copy(team_, first_, kept_costs_, lp_.cost);
+    set_first_stage(point, point);
+    lp_.note_new_costs();
+    lp_.forget_basis();  // The copy may be basic, and the next scenario may change its entries.
+    return bound;
+  }
+
+  QUADBOUND_KERNEL void solve_globally(Index s) {
+    ProvenBound bound = search_.run(pass_.limits);
+    if (search_.seems_unbounded) sums_[recourse_unbounded] += 1;
+    if (search_.value == infinity) record_miss(s, 1);
+    record_point(s);
+    if (pass_.mode == RecourseMode::lagrangian) bound = search_box();
+    if (bound.value < search_.value && weight_ > 0)
+      sums_[recourse_looseness] += weight_ * (search_.value - bound.value);
+    record_bound(bound);
+  }
+
+  const Team& team_;
+  const RecoursePass& pass_;
+  const RecourseProgram& program_;
+  int first_;
+  DualSimplex<Team> lp_;
+  RecourseProof<Team> proof_;
+  RecourseSearch<Team, Stop> search_;
+  double* slopes_;
+  double* kept_costs_;
+  double* vectors_ = nullptr;
+  double sums_[recourse_tallies] = {};
+  double weight_ = 0;
+};
+
+}  // namespace quadbound::kernels

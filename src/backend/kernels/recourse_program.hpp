@@ -1,0 +1,122 @@
+#pragma once
+
+// This is the problem that all scenarios share, as the recourse kernels see it. It is scaled and
+// minimised, and each product of two variables has a column of its own.
+
+#include "backend/kernels/team.hpp"
+
+namespace quadbound::kernels {
+
+/// McCormick's envelope of a product has so many rows, each with the product and its two factors.
+inline constexpr int envelope_rows = 4;
+inline constexpr int envelope_entries = 3 * envelope_rows;
+
+/// The columns are a copy of the first stage, the scenario's own variables, and the products. The
+/// envelopes are the last rows. Each row's activity is a further variable, after the columns.
+struct RecourseShape {
+  int first_stage = 0;
+  int own = 0;
+  int products = 0;
+  int rows = 0;
+  int entries = 0;
+  int integers = 0;  ///< So many of its own variables are integers.
+  int places = 0;    ///< So many numbers differ between scenarios.
+  /// They say whether a scenario changes more than sides, bounds and the first stage's entries.
+  bool has_random_costs = false;
+  bool has_random_matrix = false;
+
+  [[nodiscard]] QUADBOUND_KERNEL int first_product() const { return first_stage + own; }
+  [[nodiscard]] QUADBOUND_KERNEL int columns() const { return first_product() + products; }
+  [[nodiscard]] QUADBOUND_KERNEL int variables() const { return columns() + rows; }
+  [[nodiscard]] QUADBOUND_KERNEL int model_rows() const { return rows - envelope_rows * products; }
+
+  // A scenario's numbers are the entries by rows, then these.
+  [[nodiscard]] QUADBOUND_KERNEL int costs_at() const { return entries; }
+  [[nodiscard]] QUADBOUND_KERNEL int lower_at() const { return entries + columns(); }
+  [[nodiscard]] QUADBOUND_KERNEL int upper_at() const { return lower_at() + variables(); }
+  [[nodiscard]] QUADBOUND_KERNEL int constant_at() const { return upper_at() + variables(); }
+  [[nodiscard]] QUADBOUND_KERNEL int numbers() const { return constant_at() + 1; }
+};
+
+/// These are the bits of a column's role.
+inline constexpr int role_integer = 1;
+inline constexpr int role_splits = 2;  ///< Each product has a factor with this bit.
+
+/// It hands out the consecutive parts of one block of memory.
+template <class Item>
+struct Carver {
+  Item* next;
+
+  QUADBOUND_KERNEL Item* take(Index count) {
+    next += count;
+    return next - count;
+  }
+};
+
+/// It names the parts of two arrays, which have them in this order.
+struct RecourseProgram : RecourseShape {
+  QUADBOUND_KERNEL RecourseProgram(const RecourseShape& shape, Carver<const int> indices,
+                                   Carver<const double> reals)
+      : RecourseShape(shape),
+        row_start(indices.take(rows + 1)),
+        entry_column(indices.take(entries)),
+        column_start(indices.take(columns() + 1)),
+        column_row(indices.take(entries)),
+        column_entry(indices.take(entries)),
+        roles(indices.take(columns())),
+        factors(indices.take(2 * Index{products})),
+        place_number(indices.take(places)),
+        core(reals.take(numbers())),
+        units(reals.take(columns())),
+        tolerances(reals.take(variables())),
+        place_scale(reals.take(places)) {}
+
+  const int* row_start;
+  const int* entry_column;
+  const int* column_start;
+  const int* column_row;
+  const int* column_entry;  ///< This is where each entry of a column stands among the rows'.
+  const int* roles;
+  const int* factors;
+  const int* place_number;  ///< This is where a place stands among a scenario's numbers.
+  const double* core;       ///< These are the numbers of a scenario that changes nothing.
+  const double* units;      ///< A column's value times its unit is the user's.
+  const double* tolerances;
+  const double* place_scale;
+
+  [[nodiscard]] QUADBOUND_KERNEL bool is_integer(int j) const {
+    return (roles[j] & role_integer) != 0;
+  }
+  [[nodiscard]] QUADBOUND_KERNEL bool splits(int j) const { return (roles[j] & role_splits) != 0; }
+};
+
+/// One thread of the team does the work, once all have read what it may overwrite.
+template <class Team, class Work>
+QUADBOUND_KERNEL void once(const Team& team, const Work& work) {
+  team.sync();
+  team.for_each(1, [&](int /*only*/) { work(); });
+}
+
+struct Choice {
+  double score;
+  double item;
+};
+
+/// It returns the first item with the highest positive score, or -1.
+template <class Team, class Score>
+QUADBOUND_KERNEL int best_of(const Team& team, int count, const Score& score) {
+  const Choice best = team.reduce(
+      count, Choice{0, -1},
+      [&](int k) {
+        return Choice{score(k), static_cast<double>(k)};
+      },
+      [](const Choice& left, const Choice& right) {
+        if constexpr (!Team::is_serial) {
+          if (right.score == left.score && right.item < left.item) return right;
+        }
+        return right.score > left.score ? right : left;
+      });
+  return static_cast<int>(best.item);
+}
+
+}  // namespace quadbound::kernels

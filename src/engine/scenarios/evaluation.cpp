@@ -1,0 +1,122 @@
+#include "engine/scenarios/evaluation.hpp"
+
+#include "core/memory.hpp"
+#include "core/parallel.hpp"
+#include "engine/proof/point.hpp"
+
+namespace quadbound::scenarios {
+namespace {
+
+constexpr Index nodes_in_chunk = 16'384;  // Each chunk copies the core.
+
+struct Verdict {
+  AccurateSum objective;
+  double violation = 0;
+};
+
+class NodeJudge {
+ public:
+  NodeJudge(const Tree& tree, const Decisions& decisions)
+      : tree_(tree),
+        decisions_(decisions),
+        view_(tree),
+        path_(tree.core.variables()),
+        node_on_path_(tree.stages(), -1),
+        has_integers_(tree.core.has_integers()) {}
+
+  /// It returns the cost of the node's own terms.
+  double judge(Index stage, Index node) {
+    const Model& model = view_.at(stage, node);
+    tree_.descend_to(stage, node, [&](Index d, Index k) {
+      if (std::exchange(node_on_path_[d], k) == k) return;
+      const double* next = decisions_[d].data() + k * tree_.size(d);
+      for (const Index j : tree_.parts[d].variables) place(model, j, *next++);
+    });
+    const Part& part = tree_.parts[stage];
+    for (const Index i : part.rows) note(row_violation(model, model.rows[i]));
+    for (const Index k : part.cones) note(proof::miss_of(model.cones[k], path_).violation());
+
+    CompensatedSum cost;
+    if (part.has_constant) cost.add(model.objective.constant);
+    for (const Index k : part.linear) {
+      const auto [j, coefficient] = model.objective.linear[k];
+      if (path_[j] != 0) cost.add_product(coefficient, path_[j]);
+    }
+    AccurateSum whole = cost.widened();
+    for (const Index k : part.products) {
+      const auto [i, j, coefficient] = model.objective.products[k];
+      whole.add_product(coefficient, path_[i], path_[j]);
+    }
+    return part.products.empty() ? cost.value() : whole.value();
+  }
+
+  double violation = 0;
+
+ private:
+  void note(double miss) {
+    if (!(miss <= violation)) violation = std::isnan(miss) ? infinity : miss;
+  }
+
+  void place(const Model& model, Index j, double value) {
+    if (has_integers_ && model.is_integer[j]) {
+      note(std::abs(value - std::round(value)));
+      value = proof::as_judged(value);
+      note(std::abs(value - model.box[j].clamp(value)));
+    }
+    if (!(value >= model.box[j].lower && value <= model.box[j].upper))
+      note(quadratic::relative_violation(value, model.box[j]));
+    path_[j] = value;
+  }
+
+  /// Plain arithmetic settles a linear row whose miss and rounding are both negligible.
+  [[nodiscard]] double row_violation(const Model& model, const quadratic::Row& row) const {
+    constexpr double negligible = 1e-9;
+    double activity = 0;
+    double size = 0;
+    for (const auto& [j, coefficient] : row.function.linear) {
+      activity += coefficient * path_[j];
+      size += std::abs(coefficient * path_[j]);
+    }
+    const double miss = std::abs(activity - row.sides.clamp(activity));
+    const double error = epsilon * static_cast<double>(row.function.linear.size() + 2) * size;
+    if (row.function.products.empty() && miss + error <= negligible)
+      return miss / std::max(1.0, std::abs(activity));
+    return proof::violation_of(model, row, path_);
+  }
+
+  const Tree& tree_;
+  const Decisions& decisions_;
+  NodeModel view_;
+  Vector path_;
+  std::vector<Index> node_on_path_;
+  bool has_integers_;
+};
+
+}  // namespace
+
+Judgement evaluate(const Tree& tree, const Decisions& decisions, int threads) {
+  Verdict total;
+  Vector costs{0.0};  // Each node of a stage has the cost of the path down to it.
+  for (Index d = 0; d < tree.stages(); ++d) {
+    const Level& level = tree.levels[d];
+    const Vector above = std::exchange(costs, zeros(level.count()));
+    const auto judge_nodes = [&](Index begin, Index end) {
+      NodeJudge judge(tree, decisions);
+      CompensatedSum sum;
+      for (Index k = begin; k < end; ++k) {
+        const double own = judge.judge(d, k);
+        costs[k] = above[level.parent[k]] + own;
+        sum.add_product(level.probability[k], own);
+      }
+      return Verdict{sum.widened(), judge.violation};
+    };
+    for (const Verdict& part : map_chunks(threads, level.count(), nodes_in_chunk, judge_nodes)) {
+      if (d > 0 || tree.ranks.is_first()) total.objective.add_multiple(1, part.objective);
+      total.violation = std::max(total.violation, part.violation);
+    }
+  }
+  return {{tree.ranks.sum_of(total.objective.value()), tree.ranks.most(total.violation)},
+          std::move(costs)};
+}
+
+}  // namespace quadbound::scenarios

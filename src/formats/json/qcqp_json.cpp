@@ -1,0 +1,81 @@
+#include "formats/json/qcqp_json.hpp"
+
+#include <fmt/format.h>
+
+#include "core/names.hpp"
+#include "engine/global/problem_arrays.hpp"
+#include "formats/json/array_reader.hpp"
+#include "formats/json/common_keys.hpp"
+
+namespace quadbound::formats {
+namespace {
+
+template <class Function>
+void read_terms(const Json& value, Function& function) {
+  if (const auto Q = value.find("Q")) function.Q = read_array(*Q);
+  if (const auto q = value.find("q")) function.q = read_vector(*q);
+}
+
+/// One number stands for all, but a list of one is more likely a mistake.
+void require_whole_lists(const Json& value, Values lower, Values upper, Index count,
+                         const char* items) {
+  for (const auto& [key, limits] : {std::pair("lower", lower), std::pair("upper", upper)}) {
+    if (limits.size() == 1 && count > 1 && !value.at(key).is_number())
+      value.at(key).fail(fmt::format("has 1 entry, but there are {} {}", count, items));
+  }
+}
+
+qcqp::Constraint read_constraint(const Json& value) {
+  value.allow_keys({"Q", "q", "lower", "upper", "name"});
+  qcqp::Constraint constraint;
+  read_terms(value, constraint);
+  constraint.lower = value.number_or("lower", -infinity);
+  constraint.upper = value.number_or("upper", infinity);
+  if (const auto name = value.find("name")) constraint.name = name->text();
+  return constraint;
+}
+
+qcqp::Rows read_linear_rows(const Json& value) {
+  value.allow_keys({"A", "lower", "upper", "names"});
+  qcqp::Rows rows{read_array(value.at("A")), read_limits(value.find("lower"), -infinity),
+            read_limits(value.find("upper"), infinity), texts_of(value.find("names"))};
+  if (rows.A.shape().size() != 2) value.at("A").fail("must be a matrix");
+  require_whole_lists(value, rows.lower, rows.upper, rows.A.shape()[0], "rows");
+  return rows;
+}
+
+qcqp::Cone read_cone(const Json& value) {
+  value.allow_keys({"type", "A", "b"});
+  const std::vector<std::string_view> types{"second-order", "rotated", "semidefinite"};
+  const Json type = value.at("type");
+  require_known(type.place(), "type", type.text(), types);
+  qcqp::Cone cone{static_cast<qcqp::Cone::Type>(std::ranges::find(types, type.text()) - types.begin()),
+            read_array(value.at("A"))};
+  if (const auto b = value.find("b")) cone.b = read_vector(*b);
+  return cone;
+}
+
+}  // namespace
+
+qcqp::Problem read_qcqp(const Json& root) {
+  root.allow_keys({"problem", "version", "name", "comment", "sense", "objective", "constraints",
+                   "lower", "upper", "integer", "names", "rows", "cones"});
+  qcqp::Problem problem{read_sense(root, Sense::min)};
+  const Json objective = root.at("objective");
+  objective.allow_keys({"Q", "q", "constant"});
+  read_terms(objective, problem.objective);
+  problem.objective.constant = objective.number_or("constant", 0);
+  problem.constraints = read_list(root.find("constraints"), read_constraint);
+  problem.lower = read_limits(root.find("lower"), -infinity);
+  problem.upper = read_limits(root.find("upper"), infinity);
+  problem.names = read_list(root.find("names"), [](const Json& name) { return name.text(); });
+  if (const auto rows = root.find("rows")) problem.rows = read_linear_rows(*rows);
+  problem.cones = read_list(root.find("cones"), read_cone);
+  const Index variables = count_variables(problem);
+  require_whole_lists(root, problem.lower, problem.upper, variables, "variables");
+  if (const auto integer = root.find("integer"))
+    problem.integer = read_selection(*integer, variables);
+  return problem;
+}
+
+}  // namespace quadbound::formats

@@ -1,0 +1,221 @@
+// This file registers the kind stochastic, with its result's keys and its summary.
+
+#include "engine/global/problem_arrays.hpp"
+#include "engine/model/cones.hpp"
+#include "engine/scenarios/derived_trees.hpp"
+#include "engine/scenarios/expansion.hpp"
+#include "formats/lp/lp.hpp"
+#include "formats/smps/smps.hpp"
+#include "kinds/stochastic/json.hpp"
+#include "kinds/stochastic/plans.hpp"
+#include "kinds/stochastic/solve.hpp"
+#include "kinds/stochastic/validate.hpp"
+#include "kinds/typed_kind.hpp"
+#include "linalg/dense.hpp"
+
+namespace quadbound::stochastic {
+namespace {
+
+using namespace formats;
+using namespace kinds::wording;
+
+/// It is valid, and has what is said of it before and after a solve.
+struct Described {
+  explicit Described(Problem its_problem) : problem(std::move(its_problem)) {
+    const Checked checked = validate(problem);
+    const quadratic::Model& core = checked.bare.core;
+    for (Index j = 0; j < core.variables() && !core.names.empty(); ++j) {
+      later_names.resize(checked.stages.size() - 1);
+      const Index stage = checked.bare.stage_of[j];
+      (stage == 0 ? names : later_names[stage - 1]).push_back(core.names[j]);
+    }
+    const double count = checked.scenarios();
+    words = fmt::format(
+        "{} over {} stages and {} scenarios, with {} variables ({} first, {} integer) and {} "
+        "constraints on a path",
+        verb_for(core.sense), checked.stages.size(),
+        count < infinity ? fmt::format("{:.10g}", count) : "countless", core.variables(),
+        std::ranges::count(checked.bare.stage_of, 0), std::ranges::count(core.is_integer, true),
+        core.rows.size());
+    largest_cost = core.objective.largest_coefficient();
+  }
+
+  Problem problem;
+  std::vector<std::string> names;  ///< These are the first stage's.
+  std::vector<std::vector<std::string>> later_names;
+  std::string words;
+  double largest_cost;
+  std::optional<Sample> sample_to_write;
+};
+
+// The front calls these.
+Result solve(const Described& given, const Options& options) {
+  return run(given.problem, {options});
+}
+Result solve_from(const Described& given, const Solution& start, const Options& options) {
+  return run(given.problem, {options}, &start);
+}
+Result bound(const Described& given, const Options& options) {
+  return run(given.problem, {options, Command::bound});
+}
+Evaluation evaluate(const Described& given, const Solution& solution) {
+  return evaluate(given.problem, solution);
+}
+
+std::any read_smps_file(const Path& file, const kinds::Reading& reading) {
+  return Described(read_smps(file, reading.warnings));
+}
+
+class Registration final : public kinds::TypedKind<Described, Result> {
+ public:
+  Registration() : TypedKind("stochastic", method_names()) {}
+
+  std::vector<kinds::FileFormat> file_formats() const override {
+    std::vector<kinds::FileFormat> all;
+    all.reserve(smps_extensions.size());
+    for (const std::string_view extension : smps_extensions) all.push_back({extension, read_smps_file});
+    return all;
+  }
+
+  void choose_sample(kinds::Problem& problem, Index size, std::uint64_t seed) const override {
+    content(problem).sample_to_write = {size, seed};
+  }
+
+  bool convert(const kinds::Problem& given, const kinds::OwnValues& /*options*/,
+               OutputFile& file) const override {
+    const Problem& problem = content(given).problem;
+    scenarios::Tree tree = grow_tree(validate(problem), content(given).sample_to_write, {}, no_deadline);
+    if (has_semidefinite_cone(tree.core))
+      throw InputError("core.cones", "an LP file cannot hold a semidefinite cone");
+    if (problem.cvar.weight > 0)
+      tree = with_cvar(std::move(tree), problem.cvar.weight, problem.cvar.level);
+    write_lp(without_cones(expand(tree, scenarios::Naming::by_node, no_deadline)), file);
+    return true;
+  }
+
+  std::vector<std::string> faults_of(const kinds::Problem& given, const Claims& claims) const override {
+    if (!claims.solution || !claims.solution->find("costs")) return {};
+    const Problem& problem = content(given).problem;
+    const Solution solution = read_solution(content(given), *claims.solution);
+    const scenarios::Tree tree = grow_tree(validate(problem), solution.sample, {}, no_deadline);
+    Vector costs;
+    try {
+      costs = scenarios::evaluate(tree, decisions_of(tree, solution), 1).costs;
+    } catch (const InputError&) {
+      return {};  // The judgement of the solution has named its fault.
+    }
+    const double tolerance = 1e-9 * largest_size(costs);
+    const auto agree = [&](double found, double stated) { return std::abs(found - stated) <= tolerance; };
+    if (std::ranges::equal(costs, solution.costs, agree)) return {};
+    return {"solution.costs are not the costs of the solution's scenarios"};
+  }
+
+  bool can_be_shared() const override { return true; }
+  bool is_read_whole_by_each_rank() const override { return true; }
+
+  void gather(const kinds::Problem& /*whole*/, kinds::Answer& answer,
+              const Ranks& ranks) const override {
+    Result& result = outcome(answer);
+    Solution& solution = result.solution;
+    const auto gather_rows = [&](Values rows, Index width, const std::vector<Index>& nodes) {
+      const auto total = static_cast<Index>(ranks.sum_of(static_cast<double>(nodes.size())));
+      Vector whole = width > 0 ? ranks.gather(rows, width, total, [&](Index k) { return nodes[k]; }) : Vector();
+      return Array({ranks.is_first() ? total : 0, width}, std::move(whole));
+    };
+    ranks.together([&] {
+      for (std::size_t d = 0; d < solution.y.size(); ++d)
+        solution.y[d] = gather_rows(solution.y[d].values(), solution.y[d].shape()[1], result.own_nodes[d]);
+      if (!solution.y.empty())
+        solution.costs = gather_rows(solution.costs, 1, result.own_nodes.back()).to_dense();
+    });
+    result.own_nodes.clear();
+  }
+
+  std::vector<Array> take_later_stages(kinds::Answer& answer) const override {
+    return std::exchange(outcome(answer).solution.y, {});
+  }
+
+  void release_data(kinds::Problem& problem) const override { content(problem).problem = {}; }
+
+ private:
+  Described from_json(const Json& root, const kinds::Reading& /*reading*/) const override {
+    return Described(read_stochastic(root));
+  }
+
+  Solution read_solution(const Described& /*problem*/, const Json& value) const override {
+    Solution solution{read_numbers(value.at("x")),
+                      read_list(value.find("y"), [](const Json& stage) { return read_array(stage); }),
+                      numbers_if_any(value, "costs")};
+    if (const auto sample = value.find("sample")) {
+      solution.sample = {sample->at("size").whole_number(), sample->at("seed").unsigned_number()};
+      if (solution.sample->size < 1) sample->at("size").fail("must be at least 1");
+    }
+    return solution;
+  }
+
+  std::string solution_json(const Described& problem, const Result& result, int threads) const override {
+    const Solution& solution = result.solution;
+    const auto list_of = [](const auto& items, const auto& write) {
+      return fmt::format("[{}]", joined(items, write));
+    };
+    std::string text = fmt::format(R"({{"x": {}{})", json_list(solution.x), names_member(problem.names));
+    if (!problem.later_names.empty()) {
+      text += R"(, "y_names": )" + list_of(problem.later_names, [&](const auto& names) {
+                return list_of(names, json_string);
+              });
+    }
+    if (solution.sample) {
+      text += fmt::format(R"(, "sample": {{"size": {}, "seed": {}}})", solution.sample->size,
+                          solution.sample->seed);
+    }
+    if (!result.own_nodes.empty()) {
+      text += R"(, "own_nodes": )" + list_of(result.own_nodes, [](const auto& nodes) {
+                return fmt::format("[{}]", fmt::join(nodes, ", "));
+              });
+    }
+    text += R"(, "costs": )" + json_list(solution.costs) + R"(, "y": [)";
+    for (const Array& y : solution.y) {
+      if (&y != solution.y.data()) text += ", ";
+      append_array(text, y, threads);
+    }
+    text += "]}";
+    return text;
+  }
+
+  LabelledLines solution_lines(const Described& problem, const Result& result) const override {
+    return {{"first stage", show_nonzeros(result.solution.x, named(problem.names, "x"))}};
+  }
+
+  std::string size_in_words(const Described& problem) const override { return problem.words; }
+
+  kinds::CheckTolerance check_tolerance(const Described& given) const override {
+    return {given.problem.core.sense, 1e-12 * given.largest_cost};
+  }
+
+  Result run(const kinds::Problem& problem, std::optional<Solution> start,
+             const kinds::Request& request) const override {
+    return stochastic::run(content(problem).problem,
+                           {request.options, request.command, {}, request.communicator},
+                           start ? &*start : nullptr);
+  }
+
+  Evaluation judge(const kinds::Problem& given, const Solution& solution,
+                   const quadbound_communicator* communicator) const override {
+    const Problem& problem = content(given).problem;
+    const scenarios::Tree tree =
+        grow_tree(validate(problem), solution.sample, Ranks(communicator), no_deadline);
+    return stochastic::judge(tree, problem.cvar, decisions_of(tree, solution), 1);
+  }
+};
+
+}  // namespace
+
+const kinds::Kind& kind() {
+  return kinds::instance<Registration>();
+}
+
+Problem read(const std::filesystem::path& file, std::vector<std::string>* warnings) {
+  return kinds::read_as<Described>(kind(), file, warnings).problem;
+}
+
+}  // namespace quadbound::stochastic
