@@ -29,7 +29,7 @@ struct RecourseProblems {
   [[nodiscard]] Index width() const { return kernels::recourse_width(shape.first_stage); }
   /// This is a rough figure for one linear program, in nominal nanoseconds.
   [[nodiscard]] double scenario_work() const {
-    return 100 + (2 + shape.rows / 8.0) * (2 * shape.entries + 0.25 * shape.rows * shape.rows);
+    return 100 + (2 + shape.rows / 8.0) * (20.0 * shape.rows + shape.entries);
   }
 };
 

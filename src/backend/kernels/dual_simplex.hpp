@@ -19,7 +19,7 @@ class DualSimplex {
     return shape.numbers() + 4 * Index{shape.variables()} + Index{shape.rows} * (shape.rows + 4);
   }
   static QUADBOUND_KERNEL Index indices(const RecourseShape& shape) {
-    return shape.rows + shape.variables();
+    return 2 * Index{shape.rows + shape.variables()} + 1;
   }
 
   QUADBOUND_KERNEL DualSimplex(const Team& its_team, const RecourseProgram& its_program,
@@ -42,7 +42,10 @@ class DualSimplex {
         column_(memory.take(m_)),
         sides_(memory.take(m_)),
         basic_(index_memory.take(m_)),
-        row_of_(index_memory.take(program.variables())) {
+        row_of_(index_memory.take(program.variables())),
+        support_(index_memory.take(m_)),
+        touched_(index_memory.take(program.variables() + 1)) {
+    set_to_zero(team, n_ + m_, gains_);
     copy(team, program.numbers(), program.core, numbers);
     forget_basis();
   }
@@ -55,22 +58,22 @@ class DualSimplex {
   QUADBOUND_KERNEL void note_new_costs() { is_tilted_ = is_priced_ = false; }
 
   /// Afterwards `prices` belong to the last basis, however it has ended.
-  QUADBOUND_KERNEL SimplexEnd solve() {
+  QUADBOUND_ROUTINE SimplexEnd solve() {
     if (!is_tilted_) tilt_costs();
     if (!is_inverted_ || updates_ > most_updates + m_) invert();
     if (!is_priced_) price();
-    SimplexEnd end = SimplexEnd::unfinished;
-    // A walk that has begun far out has lost digits, and so is begun again where it has ended.
+    // A walk may end far out, or with reduced costs that rounding has turned. It then goes on.
     for (int walks = 0; walks < most_walks; ++walks) {
-      const bool is_far = place_variables();
+      const bool was_far = place_variables();
       const int earlier = updates_;
-      end = walk();
+      const SimplexEnd end = walk();
       if (updates_ > earlier) price();
-      if (!is_far) break;
-      if (updates_ > earlier) continue;
-      return end == SimplexEnd::optimal ? SimplexEnd::unbounded : end;
+      if (end == SimplexEnd::unfinished) break;
+      if (updates_ > earlier && (was_far || (end == SimplexEnd::optimal && is_misplaced()))) continue;
+      if (!was_far) return end;
+      if (!reach_farther()) return end == SimplexEnd::optimal ? SimplexEnd::unbounded : end;
     }
-    return end;
+    return SimplexEnd::unfinished;
   }
 
   /// After `infeasible`, it returns the ray of prices, which is valid until the next solve.
@@ -108,13 +111,19 @@ class DualSimplex {
   double work = 0;  ///< This is in nominal nanoseconds.
 
  private:
-  static constexpr double far = 0x1p24;  // Scaled variables have a size near 1.
+  // Scaled variables have a size near 1.
+  static constexpr double first_far = 0x1p8;
+  static constexpr double tilted_far = 0x1p16;  // Only a tilt draws a variable farther.
+  static constexpr double last_far = 0x1p32;
   static constexpr double least_pivot = 1e-9;
   static constexpr double dual_tolerance = 1e-13;
-  static constexpr double negligible_cost = 1e-9;  // It sends no variable far out.
+  static constexpr double least_tilt = 1e-11;
+  static constexpr double cancelled = 1e-14;  // An entry that shrinks to this share is rounding.
+  static constexpr double least_edge_weight = 1e-6;
   static constexpr int most_updates = 100;
-  static constexpr int most_walks = 4;
+  static constexpr int most_walks = 16;
 
+  static QUADBOUND_KERNEL double square(double x) { return x * x; }
   [[nodiscard]] QUADBOUND_KERNEL double* inverse_row(int r) const {
     return inverse_ + Index{r} * m_;
   }
@@ -137,7 +146,7 @@ class DualSimplex {
         tilted_[j] = 0;
         return;
       }
-      const double tilt = (1e-11 * (abs(cost[j]) + 1) + 2e-14 * largest) * (1 + (j * 37 % 64) / 64.0);
+      const double tilt = (least_tilt * (abs(cost[j]) + 1) + 2e-14 * largest) * (1 + (j * 37 % 64) / 64.0);
       tilted_[j] = cost[j] + (upper[j] == infinity ? -tilt : tilt);
     });
     is_tilted_ = true;
@@ -151,26 +160,43 @@ class DualSimplex {
   QUADBOUND_KERNEL void exchange(int r, int j) {
     const double reciprocal = 1 / column_[r];
     double* const pivot_row = inverse_row(r);
-    team.for_each(m_, [&](int i) { pivot_row[i] *= reciprocal; });
-    team.for_each(m_, [&](int k) {
-      const double factor = column_[k];
-      if (factor == 0) return;
-      double* const row = inverse_row(k);
-      if (k != r) {
-        for (int i = 0; i < m_; ++i) row[i] -= factor * pivot_row[i];
+    int count = m_;
+    if constexpr (Team::is_serial) {
+      count = 0;
+      for (int i = 0; i < m_; ++i) {
+        support_[count] = i;
+        count += pivot_row[i] != 0 ? 1 : 0;
       }
-      edge_weights_[k] = interleaved_sum_of<double>(m_, [&](Index i) { return row[i] * row[i]; });
+    } else {
+      team.for_each(m_, [&](int i) { support_[i] = i; });
+    }
+    team.for_each(count, [&](int k) { pivot_row[support_[k]] *= reciprocal; });
+    const auto length = sum_of<double>(team, count, [&](int k) { return square(pivot_row[support_[k]]); });
+    team.for_each(m_, [&](int other) {
+      const double factor = column_[other];
+      if (other == r) edge_weights_[r] = length;
+      if (factor == 0 || other == r) return;
+      double* const row = inverse_row(other);
+      double growth = 0;
+      for (int k = 0; k < count; ++k) {
+        const int i = support_[k];
+        const double before = row[i];
+        const double after = before - factor * pivot_row[i];
+        row[i] = abs(after) > cancelled * abs(before) ? after : 0;
+        growth += (after - before) * (after + before);
+      }
+      edge_weights_[other] = max(edge_weights_[other] + growth, least_edge_weight);
     });
     once(team, [&] {
       row_of_[basic_[r]] = -1;
       row_of_[basic_[r] = j] = r;
     });
     ++updates_;
-    work += 30 + 2 * program.entries + 0.25 * m_ * m_;
+    work += 30 + m_ * (10 + count / 4.0) + 5 * touched_count_;
   }
 
   /// It brings the basic columns into the basis of all rows. One that is dependent stays out.
-  QUADBOUND_KERNEL void invert() {
+  QUADBOUND_ROUTINE void invert() {
     double* const was_basic = gains_;
     team.for_each(n_ + m_, [&](int j) {
       was_basic[j] = row_of_[j] >= 0 ? 1 : 0;
@@ -190,6 +216,9 @@ class DualSimplex {
       });
       if (r >= 0) exchange(r, j);
     }
+    team.sync();
+    set_to_zero(team, n_ + m_, gains_);
+    touched_count_ = 0;
     updates_ = 0;
     is_inverted_ = true;
     is_priced_ = false;
@@ -223,8 +252,27 @@ class DualSimplex {
     if (abs(wanted) < infinity) return wanted;
     const double other = rises ? lower[j] : upper[j];
     const double base = abs(other) < infinity ? other : 0;
-    if (abs(reduced_[j]) <= negligible_cost) return base;
-    return rises ? max(base, 0.0) + far : min(base, 0.0) - far;
+    if (abs(reduced_[j]) <= negligible_cost_) return base;
+    return rises ? max(base, 0.0) + far_ : min(base, 0.0) - far_;
+  }
+
+  [[nodiscard]] QUADBOUND_KERNEL bool is_misplaced() const {
+    return best_of(team, n_ + m_, [&](int j) {
+             return abs(reduced_[j]) > negligible_cost_ && value[j] != resting_place(j) ? 1.0 : 0.0;
+           }) >= 0;
+  }
+
+  /// Along a ray of no cost the tilt makes the program unbounded, and so it is ignored there.
+  QUADBOUND_KERNEL bool reach_farther() {
+    constexpr double beyond_tilts = 1e-9;
+    if (far_ >= tilted_far && negligible_cost_ < beyond_tilts) {
+      negligible_cost_ = beyond_tilts;
+    } else if (far_ < last_far) {
+      far_ *= first_far;
+    } else {
+      return false;
+    }
+    return true;
   }
 
   /// It puts each other variable where its reduced cost wants it, and solves for the basic ones.
@@ -247,56 +295,94 @@ class DualSimplex {
     return is_far;
   }
 
-  /// This is Harris's test in two passes. It returns -1 if no variable can mend the leaving one.
-  QUADBOUND_KERNEL int choose_entering(double direction) {
+  /// One thread goes through the few rows that the pivot row has, and a team through the columns.
+  QUADBOUND_KERNEL void find_gains(double direction) {
     const double* const row = inverse_row(leaving_);
-    team.for_each(n_ + m_, [&](int j) {
-      gains_[j] = row_of_[j] >= 0 ? 0 : -direction * times_column(row, j);
-    });
-    const auto can_move = [&](int j) {
-      if (gains_[j] > least_pivot) return value[j] < upper[j] && (value[j] == lower[j] || value[j] <= 0);
-      return gains_[j] < -least_pivot && value[j] > lower[j] && (value[j] == upper[j] || value[j] >= 0);
-    };
+    if constexpr (Team::is_serial) {
+      for (int k = 0; k < touched_count_; ++k) gains_[touched_[k]] = 0;
+      touched_count_ = 0;
+      const auto add = [&](int j, double gain) {
+        if (row_of_[j] >= 0) return;
+        touched_[touched_count_] = j;
+        touched_count_ += gains_[j] == 0 ? 1 : 0;
+        gains_[j] += gain;
+        if (gains_[j] == 0) gains_[j] = 1e-300;  // It is listed already.
+      };
+      for (int i = 0; i < m_; ++i) {
+        if (row[i] == 0) continue;
+        for_each_in_row(i, [&](int j, double entry) { add(j, -direction * row[i] * entry); });
+        add(n_ + i, direction * row[i]);
+      }
+    } else {
+      team.for_each(n_ + m_, [&](int j) {
+        touched_[j] = j;
+        gains_[j] = row_of_[j] >= 0 ? 0 : -direction * times_column(row, j);
+      });
+      touched_count_ = n_ + m_;
+    }
+  }
+
+  /// A variable that waits far out may only come back.
+  [[nodiscard]] QUADBOUND_KERNEL bool can_move(int j) const {
+    const double at = value[j];
+    if (gains_[j] > least_pivot) return at < upper[j] && (at == lower[j] || at <= 0);
+    return gains_[j] < -least_pivot && at > lower[j] && (at == upper[j] || at >= 0);
+  }
+
+  /// This is Harris's test in two passes. It returns -1 if no variable can mend the leaving one.
+  [[nodiscard]] QUADBOUND_KERNEL int choose_entering() const {
     const auto room = [&](int j) { return max(gains_[j] > 0 ? reduced_[j] : -reduced_[j], 0.0); };
-    const auto step = least_of<double>(team, n_ + m_, [&](int j) {
+    const auto step = least_of<double>(team, touched_count_, [&](int k) {
+      const int j = touched_[k];
       return can_move(j) ? (room(j) + dual_tolerance) / abs(gains_[j]) : infinity;
     });
-    return best_of(team, n_ + m_, [&](int j) {
-      return can_move(j) && room(j) <= (1 + 4 * epsilon) * step * abs(gains_[j]) ? abs(gains_[j]) : 0.0;
+    const int best = best_of(team, touched_count_, [&](int k) {
+      const int j = touched_[k];
+      const double size = abs(gains_[j]);
+      return room(j) <= (1 + 4 * epsilon) * step * size && can_move(j) ? size : 0.0;
     });
+    return best < 0 ? -1 : touched_[best];
+  }
+
+  /// It moves a variable whose column has been found, and the basic ones with it.
+  QUADBOUND_KERNEL void move_to(int j, double target) {
+    const double move = target - value[j];
+    once(team, [&] { value[j] = target; });
+    team.for_each(m_, [&](int r) { value[basic_[r]] -= move * column_[r]; });
+  }
+
+  [[nodiscard]] QUADBOUND_KERNEL double allowance(int j) const {
+    return program.tolerances[j] + 1e-11 * abs(value[j]);
   }
 
   QUADBOUND_KERNEL SimplexEnd walk() {
     for (int pivots = 0; pivots < 100 + 10 * m_ + 2 * n_; ++pivots) {
       leaving_ = best_of(team, m_, [&](int r) {
-        const int j = basic_[r];
-        const double outside = excess(j);
-        const double allowed = program.tolerances[j] + 1e-11 * abs(value[j]);
-        return outside > allowed ? outside * outside / edge_weights_[r] : 0.0;
+        const double outside = excess(basic_[r]);
+        return outside > allowance(basic_[r]) ? outside * outside / edge_weights_[r] : 0.0;
       });
       if (leaving_ < 0) return SimplexEnd::optimal;
       const int out = basic_[leaving_];
       const bool rises = value[out] < lower[out];
-      const int in = choose_entering(rises ? 1 : -1);
+      find_gains(rises ? 1 : -1);
+      int in = choose_entering();
+      // A variable whose whole range cannot mend the row goes to its other bound instead.
+      for (; in >= 0; in = choose_entering()) {
+        find_column(in);
+        if (abs(gains_[in]) * (upper[in] - lower[in]) >= excess(out) - allowance(out)) break;
+        move_to(in, gains_[in] > 0 ? upper[in] : lower[in]);
+        work += 5 * (m_ + touched_count_);
+      }
       if (in < 0) return SimplexEnd::infeasible;
 
-      find_column(in);
       const double target = rises ? lower[out] : upper[out];
-      const double move = (value[out] - target) / column_[leaving_];
       const double step = max(reduced_[in] / gains_[in], 0.0);
-      team.sync();
-      team.for_each(n_ + m_, [&](int j) {
-        if (j == out) {
-          value[j] = target;
-          reduced_[j] = rises ? step : -step;
-        } else if (row_of_[j] >= 0) {
-          value[j] -= move * column_[row_of_[j]];
-        } else if (j == in) {
-          value[j] += move;
-          reduced_[j] = 0;
-        } else {
-          reduced_[j] -= step * gains_[j];
-        }
+      move_to(in, value[in] + (value[out] - target) / column_[leaving_]);
+      team.for_each(touched_count_, [&](int k) { reduced_[touched_[k]] -= step * gains_[touched_[k]]; });
+      once(team, [&] {
+        value[out] = target;
+        reduced_[out] = rises ? step : -step;
+        reduced_[in] = 0;
       });
       exchange(leaving_, in);
     }
@@ -314,6 +400,11 @@ class DualSimplex {
   double* sides_;
   int* basic_;
   int* row_of_;  // It is -1 for a variable that is not basic.
+  int* support_;  // The pivot row of the inverse has its nonzeros here.
+  int* touched_;  // All other variables have a gain of zero.
+  int touched_count_ = 0;
+  double far_ = first_far;
+  double negligible_cost_ = least_tilt / 2;  // It sends no variable far out.
   int leaving_ = 0;
   int updates_ = 0;
   bool is_tilted_ = false;

@@ -3,6 +3,7 @@
 // This solves a run of scenarios at one first stage, and sums their cuts. docs/stochastic.md
 // derives them. Each scenario starts from the basis of the one before.
 
+#include "backend/kernels/recourse_levels.hpp"
 #include "backend/kernels/recourse_search.hpp"
 
 namespace quadbound::kernels {
@@ -68,7 +69,7 @@ class RecourseSolver {
  public:
   static QUADBOUND_KERNEL Index reals(const RecourseShape& shape) {
     return DualSimplex<Team>::reals(shape) + RecourseProof<Team>::reals(shape) +
-           RecourseSearch<Team, Stop>::reals(shape) + 2 * Index{shape.first_stage};
+           RecourseSearch<Team, Stop>::reals(shape) + SlopeLevels<Team>::reals(shape) + 3 * Index{shape.first_stage};
   }
 
   QUADBOUND_KERNEL RecourseSolver(const Team& team, const RecoursePass& pass, const Stop& stop,
@@ -80,7 +81,9 @@ class RecourseSolver {
         lp_(team, program_, memory, index_memory),
         proof_(lp_, memory),
         search_(lp_, proof_, stop, memory),
+        levels_(team, first_, pass.query, memory),
         slopes_(memory.take(first_)),
+        best_slopes_(memory.take(first_)),
         kept_costs_(memory.take(first_)) {}
 
   QUADBOUND_KERNEL void solve_item(Index item, double* tallies) {
@@ -224,40 +227,75 @@ class RecourseSolver {
     });
   }
 
-  /// The copy of the first stage ranges over the box, and earns the slopes.
-  QUADBOUND_KERNEL ProvenBound search_box() {
-    find_slopes();
-    const double* const point = pass_.query;
-    team_.for_each(first_, [&](int j) {
-      kept_costs_[j] = lp_.cost[j];
-      lp_.cost[j] -= slopes_[j];
-      add_slope(j, slopes_[j], kept_costs_[j] == 0 ? 0 : epsilon * abs(lp_.cost[j]));
-    });
-    search_.value -= sum_of<double>(team_, first_, [&](int j) { return slopes_[j] * point[j]; });
-    const double at_point = search_.value;
-    set_first_stage(box_lower(), box_upper());
-    lp_.note_new_costs();
-    const ProvenBound bound = search_.run(pass_.limits);
-    if (search_.value < at_point) {
-      const double loss = at_point < infinity ? weight_ * (at_point - search_.value) : 0;
-      team_.for_each(first_, [&](int j) {
-        vectors_[2 * first_ + j] += loss * abs(search_.best[j] - point[j]);
-      });
+  [[nodiscard]] QUADBOUND_KERNEL double slopes_times(const double* x) const {
+    return sum_of<double>(team_, first_, [&](int j) { return slopes_[j] * x[j]; });
+  }
+
+  /// It picks the next slopes, and lowers the ceiling on the cut's height while none can reach it.
+  QUADBOUND_KERNEL bool choose_slopes(double height, double& ceiling) {
+    constexpr double level_share = 0.6;
+    while (ceiling - height > 2 * pass_.limits.tolerance + 1e-9 * abs(height)) {
+      const double level = height + level_share * (ceiling - height);
+      copy(team_, first_, best_slopes_, slopes_);
+      if (levels_.reach(level, (level - height) / 8, slopes_)) return true;
+      ceiling = level;
     }
-    team_.sync();
-    copy(team_, first_, kept_costs_, lp_.cost);
-    set_first_stage(point, point);
+    return false;
+  }
+
+  /// The copy of the first stage ranges over the box, and earns the slopes. They are improved until
+  /// the cut is near the convex envelope of the scenario's cost.
+  QUADBOUND_KERNEL ProvenBound search_box() {
+    const double at_point = search_.value;
+    find_slopes();
+    copy(team_, first_, lp_.cost, kept_costs_);
+    set_first_stage(box_lower(), box_upper());
+    levels_.clear();
+    ProvenBound best{-infinity, false};
+    double height = -infinity;  // The best cut has this value at the point, but for looseness.
+    double ceiling = at_point;
+    double looseness = 0;
+    for (int trial = 0; trial < most_slope_trials; ++trial) {
+      team_.for_each(first_, [&](int j) { lp_.cost[j] = kept_costs_[j] - slopes_[j]; });
+      lp_.note_new_costs();
+      search_.revalue();
+      const ProvenBound bound = search_.run(pass_.limits);
+      const double reached = bound.value + slopes_times(pass_.query);
+      if (trial == 0 || reached > height - looseness) {
+        best = bound;
+        looseness = search_.value - bound.value < infinity ? search_.value - bound.value : 0;
+        height = reached + looseness;
+        copy(team_, first_, slopes_, best_slopes_);
+      }
+      if (search_.value == infinity || !(abs(height) < infinity)) break;
+      levels_.add_point(search_.best, search_.value + slopes_times(search_.best));
+      if (ceiling == infinity) ceiling = height + abs(height) + 1;
+      // Slopes from a degenerate point can be far too steep, and no slopes are then a better start.
+      if (trial == 0 && ceiling - height > abs(ceiling) + 1) {
+        set_to_zero(team_, first_, slopes_);
+      } else if (!choose_slopes(height, ceiling)) {
+        break;
+      }
+    }
+    sums_[recourse_looseness] += weight_ * looseness;
+    const double loss = at_point - height < infinity ? weight_ * max(at_point - height, 0.0) : 0;
+    team_.for_each(first_, [&](int j) {
+      const double cost = lp_.cost[j] = kept_costs_[j];
+      add_slope(j, best_slopes_[j], cost == 0 ? 0 : epsilon * abs(cost - best_slopes_[j]));
+      vectors_[2 * first_ + j] += loss * levels_.distance(j);
+    });
+    set_first_stage(pass_.query, pass_.query);
     lp_.note_new_costs();
-    lp_.forget_basis();  // The copy may be basic, and the next scenario may change its entries.
-    return bound;
+    lp_.note_new_matrix();  // The copy may be basic, and the next scenario may change its entries.
+    return best;
   }
 
   QUADBOUND_KERNEL void solve_globally(Index s) {
-    ProvenBound bound = search_.run(pass_.limits);
+    const ProvenBound bound = search_.run(pass_.limits);
     if (search_.seems_unbounded) sums_[recourse_unbounded] += 1;
     if (search_.value == infinity) record_miss(s, 1);
     record_point(s);
-    if (pass_.mode == RecourseMode::lagrangian) bound = search_box();
+    if (pass_.mode == RecourseMode::lagrangian) return record_bound(search_box());
     if (bound.value < search_.value && weight_ > 0)
       sums_[recourse_looseness] += weight_ * (search_.value - bound.value);
     record_bound(bound);
@@ -270,7 +308,9 @@ class RecourseSolver {
   DualSimplex<Team> lp_;
   RecourseProof<Team> proof_;
   RecourseSearch<Team, Stop> search_;
+  SlopeLevels<Team> levels_;
   double* slopes_;
+  double* best_slopes_;
   double* kept_costs_;
   double* vectors_ = nullptr;
   double sums_[recourse_tallies] = {};

@@ -38,36 +38,23 @@ class RecourseSearch {
     set_to_zero(team_, 2 * history_parts * program_.columns(), history_);
   }
 
-  /// It looks for points below `value`, within the simplex method's bounds.
-  QUADBOUND_KERNEL ProvenBound run(SearchLimits limits) {
+  /// It looks for points below `value`, within the simplex method's bounds. If a first walk through
+  /// the tree is too long, further ones leave out the nodes above a threshold that rises. So one
+  /// poor early choice costs little, and the bound grows with the budget.
+  QUADBOUND_ROUTINE ProvenBound run(SearchLimits limits) {
+    constexpr double first_share = 0.1;
+    constexpr double first_rise = 1e-3;
     const double last_work = lp_.work + limits.budget;
-    ProvenBound least{infinity, false};
     is_doubtful_ = false;
-    for (int depth = 0;;) {
-      double* const step = path_ + step_parts * Index{depth};
-      double bound = depth > 0 ? step[step_bound - step_parts] : -infinity;
-      Split split{-1, 0, false};
-      if (depth == 0 || (bound < value - limits.tolerance && lp_.work < last_work && !stop_())) {
-        const double own = relax(depth == 0);
-        if (depth > 0) learn(step - step_parts, min(own, value) - bound);
-        bound = max(bound, own);
-        if (bound < value - limits.tolerance && is_solved_) split = choose_split(depth == 0);
-      }
-      if (split.variable >= 0 && bound < value - limits.tolerance && depth < most_depth(program_)) {
-        descend(step, split, bound);
-        ++depth;
-        continue;
-      }
-      least.value = min(least.value, bound);
-      depth = backtrack(depth);
-      if (depth == 0) break;
-    }
-    least.is_doubtful = is_doubtful_;
-    return least;
+    double bound = walk(infinity, limits.tolerance, lp_.work + first_share * limits.budget);
+    double rise = max(first_rise * abs(bound), limits.tolerance) + 1e-9;
+    for (; is_cut_short_ && abs(bound) < infinity && lp_.work < last_work && !stop_(); rise *= 1.5)
+      bound = max(bound, walk(bound + rise, limits.tolerance, last_work));
+    return {bound, is_doubtful_};
   }
 
   /// It takes the simplex method's point if that is feasible and better. It says if it is feasible.
-  QUADBOUND_KERNEL bool offer_point() {
+  QUADBOUND_ROUTINE bool offer_point() {
     const int n = program_.columns();
     team_.for_each(program_.first_product(), [&](int j) {
       const double inside = min(max(lp_.value[j], lp_.lower[j]), lp_.upper[j]);
@@ -85,13 +72,17 @@ class RecourseSearch {
                                                                                               : 1.0;
     });
     if (misses > 0) return false;
-    const double cost = lp_.numbers[program_.constant_at()] +
-                        sum_of<double>(team_, n, [&](int j) { return lp_.cost[j] * trial_[j]; });
+    const double cost = cost_of(trial_);
     if (cost < value) {
       value = cost;
       copy(team_, n, trial_, best);
     }
     return true;
+  }
+
+  /// It values the best point again, after the costs have changed.
+  QUADBOUND_KERNEL void revalue() {
+    if (value < infinity) value = cost_of(best);
   }
 
   /// It solves the linear program that touches the problem at the best point, for its prices.
@@ -123,6 +114,40 @@ class RecourseSearch {
     return 64 + shape.first_stage + shape.integers + 16 * shape.products;
   }
 
+  /// It returns the least bound of the nodes at which it has turned back.
+  QUADBOUND_KERNEL double walk(double threshold, double tolerance, double last_work) {
+    double least = infinity;
+    const auto is_open = [&](double bound) { return bound < min(value - tolerance, threshold); };
+    bool is_spent = false;
+    for (int depth = 0;;) {
+      double* const step = path_ + step_parts * Index{depth};
+      double bound = depth > 0 ? step[step_bound - step_parts] : -infinity;
+      Split split{-1, 0, false};
+      if (depth > 0 && is_open(bound)) is_spent = is_spent || lp_.work >= last_work || stop_();
+      if (is_open(bound) && !is_spent) {
+        const double own = relax(depth == 0);
+        if (depth > 0) learn(step - step_parts, min(own, value) - bound);
+        bound = max(bound, own);
+        if (is_open(bound) && is_solved_) split = choose_split(depth == 0);
+      }
+      if (split.variable >= 0 && is_open(bound) && depth < most_depth(program_)) {
+        descend(step, split, bound);
+        ++depth;
+        continue;
+      }
+      least = min(least, bound);
+      depth = backtrack(depth);
+      if (depth == 0) break;
+    }
+    is_cut_short_ = least < value - tolerance && (is_spent || least >= threshold);
+    return least;
+  }
+
+  [[nodiscard]] QUADBOUND_KERNEL double cost_of(const double* point) const {
+    return lp_.numbers[program_.constant_at()] +
+           sum_of<double>(team_, program_.columns(), [&](int j) { return lp_.cost[j] * point[j]; });
+  }
+
   /// A row of an envelope is z - b0 a - a0 b >= -a0 b0, or <=, for a corner (a0, b0).
   QUADBOUND_KERNEL void set_envelopes() {
     team_.for_each(envelope_rows * program_.products, [&](int k) {
@@ -148,7 +173,7 @@ class RecourseSearch {
   }
 
   /// It returns a bound on the node, which is infinite if it is proven empty.
-  QUADBOUND_KERNEL double relax(bool is_root) {
+  QUADBOUND_ROUTINE double relax(bool is_root) {
     is_solved_ = false;
     if (is_root || program_.products > 0) {
       if (!proof_.propagate(lp_.lower, lp_.upper, is_root ? 3 : 2)) return infinity;
@@ -330,6 +355,7 @@ class RecourseSearch {
   double* history_;
   double* path_;
   bool is_solved_ = false;
+  bool is_cut_short_ = false;
   bool is_doubtful_ = false;
 };
 

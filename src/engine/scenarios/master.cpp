@@ -14,6 +14,8 @@ constexpr double master_tilt = 4e-9;
 /// Scaled costs and rows are about this large, so that the method's tolerances are fine enough.
 constexpr double master_cost_size = 256;
 constexpr double master_row_size = 16;
+/// A bound that holds only to a tolerance charges a reduced cost for so many times the point.
+constexpr double tolerant_reach = 64;
 
 }  // namespace
 
@@ -52,7 +54,7 @@ Master::Scaled Master::scale(const Ranges& box) const {
   LinearProgram& program = scaled.program;
   for (Index j = 0; j < n; ++j) {
     const double tilt = (box[j].lower == -infinity ? 1 : 0) - (box[j].upper == infinity ? 1 : 0);
-    program.add_variable(box[j].lower / units_[j], box[j].upper / units_[j], master_tilt * tilt);
+    program.add_variable(box[j].lower / units_[j], box[j].upper / units_[j], is_tilted_ ? master_tilt * tilt : 0);
   }
   std::vector<bool> has_cut(groups_);
   for (const auto& cut : cuts_) {
@@ -99,6 +101,12 @@ Proposal Master::solve(const Ranges& box) {
   convex::Result result = simplex_.solve(scaled.program, basis_, lp::no_limit);
   if (result.outcome == Outcome::unfinished && basis_.bytes() > 0)
     result = simplex_.solve(scaled.program, {}, lp::no_limit);
+  if (result.outcome == Outcome::unbounded && scaled.is_complete && is_tilted_) {
+    is_tilted_ = false;  // The ray may have no cost but the tilt.
+    Proposal untilted = solve(box);
+    is_tilted_ = untilted.outcome != Outcome::optimal;
+    return untilted;
+  }
   Proposal proposal{result.outcome};
   if (result.outcome == Outcome::infeasible) {
     proposal.bound = infinity;
@@ -172,6 +180,15 @@ void Master::prove(const Scaled& scaled, const convex::Result& result, const Ran
     const proof::DualBound exact = proof::exact_bound_from(
         rest, prices, proof::Claim::bound, {proof::brief_effort, simplex_.deadline()});
     if (exact.value > -infinity) bound = exact;
+  }
+  if (bound.value == -infinity && !is_tilted_) {  // Along a ray of no cost, a slope is all rounding.
+    for (Index j = 0; j < n; ++j) {
+      const double reach = tolerant_reach * (1 + std::abs(result.x[j]));
+      rest.lower[j] = std::max(rest.lower[j], -reach);
+      rest.upper[j] = std::min(rest.upper[j], reach);
+    }
+    bound = proof::bound_from(rest, prices);
+    sum.is_doubtful = true;
   }
   proposal.bound = bound.value * scaled.cost_unit;
   proposal.is_doubtful = sum.is_doubtful || bound.dual_residual > 0;

@@ -53,6 +53,7 @@ class Master {
   Cuts cuts_;
   std::vector<int> idle_;
   convex::Basis basis_;
+  bool is_tilted_ = true;
 };
 
 }  // namespace quadbound::scenarios
