@@ -7,9 +7,13 @@
 /// where h stacks the decisions above a node, x first. On each path from the root to a leaf the
 /// decisions are nonnegative and sum to 1. Quadratic forms have no factor 1/2, and a matrix that
 /// is not symmetric stands for its symmetric part.
+///
+/// Bounds and rows may limit the decisions further. A limit is one number for all, a vector, or in
+/// a later stage a row for each node. One of 1e20 or more in size is no limit.
 
 #include <cstdint>
 #include <filesystem>
+#include <string>
 #include <vector>
 
 #include <quadbound/array.hpp>
@@ -18,6 +22,14 @@
 #include <quadbound/result.hpp>
 
 namespace quadbound::stqp {
+
+/// lower <= A v <= upper, where v stacks the decisions down to a node, its own last.
+struct Rows {
+  Array A;  ///< m x length of v, or a stack of K; optional
+  Array lower;
+  Array upper;
+  std::vector<std::string> names;  ///< optional
+};
 
 /// The K nodes of one stage after the first, each with n decisions.
 struct Stage {
@@ -28,6 +40,10 @@ struct Stage {
   std::vector<double> probabilities;
   /// Indices into the stage before. Empty in the second stage.
   std::vector<std::int64_t> parent;
+  Array lower = {};
+  Array upper = {};
+  Rows rows = {};
+  std::vector<std::string> names = {};  ///< n; optional
 };
 
 /// No stages is the deterministic problem; one is the two-stage problem.
@@ -36,11 +52,16 @@ struct Problem {
   Array A;  ///< n1 x n1
   Array a;  ///< n1; optional
   std::vector<Stage> stages;
+  Array lower = {};
+  Array upper = {};
+  Rows rows = {};
+  std::vector<std::string> names = {};  ///< n1; optional
 };
 
 struct Solution {
   std::vector<double> x;
   std::vector<Array> y;  ///< K x n for each stage
+  std::vector<double> costs = {};  ///< the objective in each scenario, if there are any
 };
 
 struct Result : Summary {
@@ -51,7 +72,9 @@ struct Result : Summary {
 ///
 /// Methods: "auto"; its searches one at a time, "dnn-search", "envelope-search" and
 /// "support-search"; points alone, "fw", "pfw", "pfw-multistart" and "recourse"; bounds,
-/// "closed-form", "envelope", "dnn", "dnn-full", "wait-and-see" and "dissection".
+/// "closed-form", "envelope", "dnn", "dnn-full", "wait-and-see" and "dissection". With limits,
+/// all but "envelope-search", "support-search", "pfw", "pfw-multistart", "recourse" and "dnn-full".
+/// The status can then be `infeasible`, and a warning names the limits that clash.
 ///
 /// Throws InputError for a bad problem or option, and ResourceError for a missing device.
 QUADBOUND_API Result solve(const Problem& problem, const Options& options = {});
@@ -66,7 +89,7 @@ QUADBOUND_API Result bound(const Problem& problem, const Options& options = {});
 QUADBOUND_API Result solve_from(const Problem& problem, const Solution& start,
                                 const Options& options = {});
 
-/// Its violation is how far a decision is negative, or a path's sum is from 1.
+/// Its violation is how far a decision is negative, a path's sum is from 1, or a limit is missed.
 using quadbound::Evaluation;
 
 /// Recomputes a solution's value and feasibility from the problem alone.

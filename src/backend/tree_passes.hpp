@@ -13,6 +13,7 @@
 
 #include "backend/kernels/convexity.hpp"
 #include "backend/kernels/corner_slopes.hpp"
+#include "backend/kernels/limited_node.hpp"
 #include "backend/kernels/tangent.hpp"
 #include "backend/tree_worker.hpp"
 
@@ -60,6 +61,29 @@ class TreePasses : public TreeWorker, public IterateReader {
                       plan.shares.get() + tree_.back().first_share);
     }
     return plan;
+  }
+
+  LimitedResponse respond_within_limits(const LimitedQuery& query,
+                                        const Deadline& deadline) override {
+    const Index last = stages() - 1;
+    const kernels::StageView& leaves = tree_.back();
+    LimitedResponse response{last > 0 ? store(query.upper) : new_plan()};
+    const Doubles paths = trace_paths(response.plan).back();
+    const Doubles misses = allocate<double>(leaves.count);
+    const kernels::RespondWithinLimits task{runner_.stage(last), paths.get(), query.anchor.shares.get(),
+                                            response.plan.shares.get(), misses.get(), query.restarts,
+                                            static_cast<std::uint64_t>(query.seed), query.first_leaf};
+    const Index width = kernels::response_header + leaves.above;
+    const auto work = static_cast<Index>(limited_descent_work(leaves)) * (query.restarts + 1);
+    const Doubles sums = runner_.run(last, {1, work, width, task.scratch_size()}, task, deadline);
+    if (!sums) return {};
+    if (last == 0) copy_upper_stages(response.plan);
+    response.sums = download(sums.get(), (last > 0 ? tree_[last - 1].count : 1) * width);
+    for (std::size_t k = kernels::response_misses; k < response.sums.size(); k += width) {
+      if (response.sums[k] > 0 && response.misses.empty())
+        response.misses = download(misses.get(), leaves.count);
+    }
+    return response;
   }
 
   Vector sum_tangents(const StoredPlan& plan) override {

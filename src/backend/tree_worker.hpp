@@ -46,6 +46,21 @@ struct SlopeQueries {
   std::function<void()> meanwhile;
 };
 
+/// It asks the leaves of a tree with limits to respond, as in kernels::RespondWithinLimits.
+struct LimitedQuery {
+  Plan upper;  ///< These are the stages above the leaves.
+  StoredPlan anchor;
+  Index restarts;
+  Index seed;
+  Index first_leaf;  ///< This is the number of the worker's first leaf among all.
+};
+
+struct LimitedResponse {
+  StoredPlan plan;
+  Vector sums;    ///< Each parent of leaves has a row. It is empty if the deadline passed.
+  Vector misses;  ///< Each leaf has one, if any leaf has no point.
+};
+
 /// Plans that are passed in must be the worker's own.
 class TreeWorker {
  public:
@@ -57,6 +72,9 @@ class TreeWorker {
   /// It completes the stages above the leaves with the leaves' best response. A leaf that the
   /// deadline leaves out takes its first decision.
   virtual StoredPlan respond(const Plan& upper, double budget, const Deadline& deadline) = 0;
+
+  virtual LimitedResponse respond_within_limits(const LimitedQuery& query,
+                                                const Deadline& deadline) = 0;
 
   /// It runs sweeps of kernels::NodeDescent from every plan, and leaves the best end point in its
   /// plan's place. The other plans may or may not have moved. All are feasible however it ends.
@@ -87,6 +105,11 @@ class TreeWorker {
 /// One CPU core takes about so many nominal nanoseconds for one leaf and one query.
 inline double usual_search_work(const kernels::StageView& leaves) {
   return 20 + static_cast<double>(leaves.size * (leaves.above + leaves.size)) / 2;
+}
+
+/// It takes about so many for one leaf and one start under limits.
+inline double limited_descent_work(const kernels::StageView& leaves) {
+  return 300 + static_cast<double>(leaves.size * leaves.size * (8 + 3 * leaves.limits.rows));
 }
 
 /// It takes about so many for one pass over the blocks of a tree.

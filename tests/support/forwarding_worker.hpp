@@ -15,6 +15,10 @@ class ForwardingWorker : public TreeWorker {
   StoredPlan respond(const Plan& upper, double budget, const Deadline& deadline) override {
     return inner_->respond(upper, budget, deadline);
   }
+  LimitedResponse respond_within_limits(const LimitedQuery& query,
+                                        const Deadline& deadline) override {
+    return inner_->respond_within_limits(query, deadline);
+  }
   Descended descend(std::span<StoredPlan> plans, DescentLimits limits,
                     const Deadline& deadline) override {
     return inner_->descend(plans, limits, deadline);

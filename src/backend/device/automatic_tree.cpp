@@ -41,6 +41,16 @@ class AutomaticTree final : public TreeWorker {
                   [&](TreeWorker& worker) { return worker.respond(upper, budget, deadline); });
   }
 
+  LimitedResponse respond_within_limits(const LimitedQuery& query,
+                                        const Deadline& deadline) override {
+    const auto starts = static_cast<double>(tree_.back().count * (query.restarts + 1));
+    return placed({limited_descent_work(tree_.back()) * starts}, [&](TreeWorker& worker) {
+      LimitedQuery moved = query;
+      moved.anchor = moved_to(worker, query.anchor);
+      return worker.respond_within_limits(moved, deadline);
+    });
+  }
+
   Descended descend(std::span<StoredPlan> plans, DescentLimits limits,
                     const Deadline& deadline) override {
     const double sweeps = std::min(usual_sweeps, static_cast<double>(limits.sweeps));

@@ -81,6 +81,10 @@ struct TimedTree final : Timed<TreeWorker> {
   StoredPlan respond(const Plan& upper, double budget, const Deadline& deadline) override {
     return timed(&TreeWorker::respond, upper, budget, deadline);
   }
+  LimitedResponse respond_within_limits(const LimitedQuery& query,
+                                        const Deadline& deadline) override {
+    return timed(&TreeWorker::respond_within_limits, query, deadline);
+  }
   Descended descend(std::span<StoredPlan> plans, DescentLimits limits,
                     const Deadline& deadline) override {
     return timed(&TreeWorker::descend, plans, limits, deadline);

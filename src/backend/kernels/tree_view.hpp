@@ -55,6 +55,31 @@ struct MatrixView {
   }
 };
 
+/// It says that lower <= entries'path <= upper. Without entries, they are all 1.
+struct PathRow {
+  const double* entries;
+  double lower;
+  double upper;
+
+  [[nodiscard]] QUADBOUND_KERNEL double at(Index j) const { return entries != nullptr ? entries[j] : 1; }
+};
+
+/// These are a stage's bounds and rows. A stride is 0 where all nodes have the same.
+struct LimitsView {
+  Index rows;
+  const double* bounds;  ///< A node has its lower ones, and then its upper ones.
+  const double* matrix;  ///< A row has an entry for each decision down to the node.
+  const double* sides;   ///< They are laid out as the bounds are.
+  Index bounds_stride;
+  Index matrix_stride;
+  Index sides_stride;
+
+  [[nodiscard]] QUADBOUND_KERNEL PathRow row(Index source, Index r, Index length) const {
+    const double* const own = sides + source * sides_stride;
+    return {matrix + source * matrix_stride + r * length, own[r], own[rows + r]};
+  }
+};
+
 /// A stage's nodes are ordered so that siblings are neighbours. The root is a stage with one node.
 /// Node k adds factor[k] (2 y'B h + y'C y + c'y) to a minimised objective.
 struct StageView {
@@ -74,6 +99,15 @@ struct StageView {
   const double* weight;
   double largest;     ///< No entry of B, C or c is larger in size, in any stage.
   Index first_share;  ///< A plan has the shares of all nodes, stage after stage.
+  LimitsView limits;  ///< Its bounds are null in a tree without limits.
+
+  [[nodiscard]] QUADBOUND_KERNEL double lower(Index k, Index i) const {
+    return limits.bounds[source[k] * limits.bounds_stride + i];
+  }
+  [[nodiscard]] QUADBOUND_KERNEL double upper(Index k, Index i) const { return lower(k, size + i); }
+  [[nodiscard]] QUADBOUND_KERNEL PathRow row(Index k, Index r) const {
+    return limits.row(source[k], r, above + size);
+  }
 
   [[nodiscard]] QUADBOUND_KERNEL MatrixView coupling(Index k) const {  // It returns B.
     return couplings.in_stack(source[k]);

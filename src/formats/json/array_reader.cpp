@@ -191,4 +191,22 @@ std::vector<double> read_limits(const std::optional<Json>& value, double none) {
   return read_list(value, [&](const Json& item) { return item.is_null() ? none : item.number(); });
 }
 
+Array read_limit_array(const Json& value, double none) {
+  if (value.is_object() || (value.array() != nullptr && value.size() > 0)) return read_array(value);
+  if (!value.is_list() || value.size() == 0 || !value.item(0).is_list()) {
+    std::vector<double> limits = read_limits(value, none);
+    const Index count = std::ssize(limits);
+    return count == 0 ? Array() : Array({count}, std::move(limits));
+  }
+  const Index width = value.item(0).size();
+  std::vector<double> limits;
+  for (Index k = 0; k < value.size(); ++k) {
+    const Json row = value.item(k);
+    if (row.size() != width)
+      row.fail(fmt::format("has {} entries, but the first list at its depth has {}", row.size(), width));
+    std::ranges::copy(read_limits(row, none), std::back_inserter(limits));
+  }
+  return reading(value.place(), [&] { return Array({value.size(), width}, std::move(limits)); });
+}
+
 }  // namespace quadbound::formats

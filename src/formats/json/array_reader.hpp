@@ -42,5 +42,7 @@ std::vector<Index> read_indices(const Json& value);
 std::vector<Index> read_selection(const Json& value, Index count);
 /// Numbers with `none` for null. One number gives one entry, and an absent value gives none.
 std::vector<double> read_limits(const std::optional<Json>& value, double none);
+/// It does the same for a number, a vector or a table.
+Array read_limit_array(const Json& value, double none);
 
 }  // namespace quadbound::formats

@@ -12,13 +12,20 @@ bool Context::offer(StoredPlan plan) {
 }
 
 bool Context::offer(StoredPlan plan, double value) {
-  if (!bracket.offer_value(value)) return false;
+  if (!(value < bracket.value())) return false;
+  if (limited) kept_ = worker().fetch(plan);
+  bracket.offer_value(value);
   incumbent = std::move(plan);
   return true;
 }
 
+void Context::restore_incumbent(Plan plan) {
+  incumbent = worker().store(plan);
+  if (limited) kept_ = std::move(plan);
+}
+
 Plan Context::fetch_incumbent() {
-  if (!has_incumbent()) return {};
+  if (!has_incumbent() || limited) return kept_;
   try {
     return worker().fetch(incumbent);
   } catch (const DeviceFault& fault) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/solve/context.hpp"
+#include "kinds/stqp/limited_descent.hpp"
 #include "kinds/stqp/tree_backend.hpp"
 
 namespace quadbound::stqp {
@@ -13,6 +14,10 @@ struct Context : SolveContext {
         own_deadline(solved.ranks().own_deadline(deadline)),
         model(solved) {}
 
+  Context(const Context&) = delete;
+  Context& operator=(const Context&) = delete;
+  ~Context() = default;
+
   /// It values the plan, and keeps it if it is the best so far.
   bool offer(StoredPlan plan);
   bool offer(const Plan& plan) { return offer(worker().store(plan)); }
@@ -22,6 +27,8 @@ struct Context : SolveContext {
   [[nodiscard]] bool has_incumbent() const { return incumbent.shares != nullptr; }
   /// It brings the incumbent to the host, even if its device has failed. It is empty for none.
   Plan fetch_incumbent();
+
+  void restore_incumbent(Plan plan);
 
   /// It covers this rank's own scenarios.
   TreeWorker& worker() { return tree_backend.worker(); }
@@ -33,6 +40,11 @@ struct Context : SolveContext {
   const Deadline& own_deadline;
   const Model& model;
   StoredPlan incumbent;
+  std::unique_ptr<LimitedDescent> limited = model.has_limits() ? std::make_unique<LimitedDescent>(*this) : nullptr;
+
+ private:
+  /// Under limits the host keeps the incumbent too, since the leaves' best response may miss them.
+  Plan kept_;
 };
 
 }  // namespace quadbound::stqp

@@ -15,6 +15,7 @@ bool bound_by_convexity(Context& context) {
   if (!model.ranks().all(context.worker().has_convex_paths(shift, context.own_deadline)))
     return false;
 
+  if (model.has_limits()) return solve_expanded(context, 1);
   const double margin =
       8 * shift + static_cast<double>(model.leaves().size + 4) * model.rounding_margin();
   context.bracket.offer_bound(context.tree_backend.tangent_at(context.incumbent).least - margin);

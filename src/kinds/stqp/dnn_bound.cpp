@@ -5,6 +5,7 @@
 #include "core/memory.hpp"
 #include "kinds/stqp/dnn_iteration.hpp"
 #include "kinds/stqp/dnn_moments.hpp"
+#include "kinds/stqp/dnn_rows.hpp"
 #include "kinds/stqp/methods.hpp"
 
 namespace quadbound::stqp {
@@ -72,8 +73,8 @@ bool bound_by_dnn(Context& context) {
   solve_relaxation(context,
                    {.shape = layout.shape(),
                     .cost_size = model.cost_size(),
-                    .members = {{first_penalty, {{0, layout.lift({})}}}},
-                    .plan = context.incumbent,
+                    .members = {{first_penalty, runs_of(model, layout, {}, nullptr, context.threads)}},
+                    .plan = model.has_limits() ? StoredPlan() : context.incumbent,
                     .precision = first_precision(context)},
                    [&](DnnBatch& batch) { return read_moments(model, batch, 0, 2).plans; });
   return true;

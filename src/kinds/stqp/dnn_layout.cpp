@@ -2,12 +2,14 @@
 
 #include <utility>
 
+#include "linalg/dense.hpp"
+
 namespace quadbound::stqp {
 
-DnnLayout::DnnLayout(const Model& model, const std::vector<Index>& slots) {
+DnnLayout::DnnLayout(const Model& model, const std::vector<Index>& slots) : model_(&model) {
   for (Index d = 0; d < model.stages(); ++d) {
     const Index first = d == 0 ? 0 : order();
-    blocks_.push_back({first, model.stage(d).shares(), slots.empty() ? 0 : slots[d]});
+    blocks_.push_back({first, model.stage(d).shares(), std::ssize(model.limits(d).sides_in_use) + (slots.empty() ? 0 : slots[d])});
     for (Index i = 0; i < model.stage(d).size; ++i) pivots_.push_back(first + i);
   }
 }
@@ -22,7 +24,31 @@ kernels::DnnShape DnnLayout::shape() const {
           .reach = 1};
 }
 
-Lift DnnLayout::lift(const std::vector<Row>& rows) const {
+/// The decisions sum to 1, which makes a side linear. Each row is scaled to a largest entry of 1.
+void DnnLayout::lift_limits(Index stage, Index node, Vector& transposed) const {
+  const StageView& nodes = model_->stage(stage);
+  const Index rank = std::ssize(pivots_);
+  Index coordinate = block(stage).first_row();
+  Vector image(rank);
+  for (const auto [item, is_lower] : model_->limits(stage).sides_in_use) {
+    const bool is_bound = item < nodes.size;
+    const kernels::PathRow row =
+        is_bound ? kernels::PathRow{nullptr, nodes.lower(node, item), nodes.upper(node, item)}
+                 : nodes.row(node, item - nodes.size);
+    const double side = is_lower ? row.lower : row.upper;
+    for (Index i = 0; i < rank; ++i) {
+      const bool is_on_path = is_bound ? i == nodes.above + item : i < nodes.above + nodes.size;
+      image[i] = std::isinf(side) ? 0 : (is_lower ? 1 : -1) * ((is_on_path ? row.at(i) : 0) - side);
+    }
+    const double largest = is_bound ? std::max(largest_size(image), 1.0) : largest_size(image);
+    static const double KB=getenv("KB")?atof(getenv("KB")):1, KR=getenv("KR")?atof(getenv("KR")):1; //DBG
+    for (double& e : image) e*= is_bound?KB:KR; //DBG
+    for (Index i = 0; i < rank && largest > 0; ++i) transposed[i * order() + coordinate] = image[i] / largest;
+    ++coordinate;
+  }
+}
+
+Lift DnnLayout::lift(const std::vector<Row>& rows, Index leaf) const {
   std::vector<double> transposed(pivots_.size() * order());
   for (std::size_t i = 0; i < pivots_.size(); ++i) {
     double* const image = &transposed[i * order()];  // This is the image of decision i.
@@ -34,10 +60,12 @@ Lift DnnLayout::lift(const std::vector<Row>& rows) const {
     // negatives of each other, so rounding cannot lose a point between them.
     for (const Row& row : rows) {
       const kernels::DnnBlock& block = blocks_[row.stage];
-      image[block.first_row() + row.slot] =
+      image[first_slot(row.stage) + row.slot] =
           row.side * (image[block.first + row.coordinate] - row.threshold);
     }
   }
+  kernels::climb(model_->tree().data(), model_->stages(), leaf,
+                 [&](Index d, Index k) { lift_limits(d, k, transposed); });
   return make_lift(std::move(transposed), std::ssize(pivots_), order());
 }
 
@@ -45,16 +73,17 @@ std::vector<kernels::Origin> DnnLayout::origins(const DnnLayout& earlier,
                                                 const std::vector<Row>& rows) const {
   std::vector<kernels::Origin> origins(order());
   for (Index d = 0; d < std::ssize(blocks_); ++d) {
-    for (Index i = 0; i < block(d).simplex; ++i) {
+    for (Index i = 0; i < first_slot(d) - block(d).first; ++i) {
       const Index old = earlier.block(d).first + i;
       origins[block(d).first + i] = {old, 0, 1, old};
     }
   }
   for (const Row& row : rows) {
     const kernels::DnnBlock& old = earlier.block(row.stage);
-    origins[block(row.stage).first_row() + row.slot] = {
+    const Index old_slot = earlier.first_slot(row.stage) + row.slot;
+    origins[first_slot(row.stage) + row.slot] = {
         old.first + row.coordinate, row.threshold, row.side,
-        row.slot < old.rows ? old.first_row() + row.slot : kernels::Origin::none};
+        old_slot < old.end() ? old_slot : kernels::Origin::none};
   }
   return origins;
 }

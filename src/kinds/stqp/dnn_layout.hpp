@@ -19,6 +19,7 @@ struct Row {
 
 /// It lays out a path's lifted coordinates. Nodes of one stage share that stage's row slots, so
 /// branching in many scenarios costs no more order than branching in one. Unused slots are zero.
+/// The sides of a stage's limits come before its slots.
 class DnnLayout {
  public:
   /// `slots` has one entry for each stage, or none.
@@ -30,13 +31,19 @@ class DnnLayout {
   [[nodiscard]] Index order() const { return blocks_.back().end(); }
   [[nodiscard]] Index entries() const { return kernels::triangle(order()); }
 
-  /// It returns the lift of a path to which these rows apply.
-  [[nodiscard]] Lift lift(const std::vector<Row>& rows) const;
+  /// It returns the lift of this leaf's path, to which these rows apply.
+  [[nodiscard]] Lift lift(const std::vector<Row>& rows, Index leaf = 0) const;
   /// It says how such a path's coordinates follow from those of a layout with fewer rows.
   [[nodiscard]] std::vector<kernels::Origin> origins(const DnnLayout& earlier,
                                                      const std::vector<Row>& rows) const;
 
  private:
+  [[nodiscard]] Index first_slot(Index stage) const {
+    return block(stage).first_row() + std::ssize(model_->limits(stage).sides_in_use);
+  }
+  void lift_limits(Index stage, Index node, Vector& transposed) const;
+
+  const Model* model_;
   std::vector<kernels::DnnBlock> blocks_;
   std::vector<Index> pivots_;
 };

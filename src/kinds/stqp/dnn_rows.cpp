@@ -1,7 +1,8 @@
 #include "kinds/stqp/dnn_rows.hpp"
 
 #include <algorithm>
-#include <set>
+
+#include "core/parallel.hpp"
 
 namespace quadbound::stqp {
 namespace {
@@ -26,9 +27,10 @@ void add_row(std::vector<Row>& rows, Row row) {
   rows.push_back(row);
 }
 
-Row safeguarded(Row split, const std::vector<Row>& rows) {
+Row safeguarded(Row split, const std::vector<Row>& rows, const Model& model) {
+  const Vector& reach = model.limits(split.stage).reach;
   double low = 0;
-  double high = 1;
+  double high = split.coordinate < std::ssize(reach) ? std::max(reach[split.coordinate], 0.0) : 1;
   for (const Row& row : rows) {
     if (is_same_node(row, split) && row.coordinate == split.coordinate)
       (row.side > 0 ? low : high) = row.threshold;
@@ -39,33 +41,44 @@ Row safeguarded(Row split, const std::vector<Row>& rows) {
 }
 
 std::vector<DnnRun> runs_of(const Model& model, const DnnLayout& layout,
-                            const std::vector<Row>& rows, const DnnLayout* earlier) {
+                            const std::vector<Row>& rows, const DnnLayout* earlier, int threads) {
   struct Reach {
     Row row;
     Index first_leaf;
     Index end_leaf;
   };
   std::vector<Reach> reaches;
-  std::set<Index> cuts{0};
+  std::vector<Index> cuts{0};
+  const auto first_leaf_of = [&](Index stage, Index node) {
+    for (Index d = stage; d + 1 < model.stages(); ++d) node = model.first_child(d, node);
+    return node;
+  };
+  for (Index d = 1; d < model.stages(); ++d) {
+    for (Index k = 0; k < model.stage(d).count && model.limits(d).differs_by_node; ++k)
+      cuts.push_back(first_leaf_of(d, k));
+  }
   for (const Row& row : rows) {
     const Index node = row.node - model.spread(row.stage).first;
     if (node < 0 || node >= model.spread(row.stage).own) continue;
-    Reach& reach = reaches.emplace_back(Reach{row, node, node + 1});
-    for (Index d = row.stage; d + 1 < model.stages(); ++d)
-      reach = {row, model.first_child(d, reach.first_leaf), model.first_child(d, reach.end_leaf)};
-    cuts.insert({reach.first_leaf, reach.end_leaf});
+    reaches.push_back({row, first_leaf_of(row.stage, node), first_leaf_of(row.stage, node + 1)});
+    cuts.insert(cuts.end(), {reaches.back().first_leaf, reaches.back().end_leaf});
   }
-  cuts.erase(model.leaves().count);
+  std::ranges::sort(cuts);
+  cuts.erase(std::unique(cuts.begin(), cuts.end()), cuts.end());
+  std::erase(cuts, model.leaves().count);
 
-  std::vector<DnnRun> runs;
-  for (const Index leaf : cuts) {
-    std::vector<Row> on_path;
-    for (const Reach& reach : reaches) {
-      if (reach.first_leaf <= leaf && leaf < reach.end_leaf) on_path.push_back(reach.row);
+  std::vector<DnnRun> runs(cuts.size());
+  const Index each = layout.entries() * model.path_length();
+  for_each_chunk(threads, std::ssize(cuts), chunk_for(each), [&](Index begin, Index end) {
+    for (Index k = begin; k < end; ++k) {
+      std::vector<Row> on_path;
+      for (const Reach& reach : reaches) {
+        if (reach.first_leaf <= cuts[k] && cuts[k] < reach.end_leaf) on_path.push_back(reach.row);
+      }
+      runs[k] = {cuts[k], layout.lift(on_path, cuts[k])};
+      if (earlier != nullptr) runs[k].origins = layout.origins(*earlier, on_path);
     }
-    runs.push_back({leaf, layout.lift(on_path)});
-    if (earlier != nullptr) runs.back().origins = layout.origins(*earlier, on_path);
-  }
+  });
   return runs;
 }
 

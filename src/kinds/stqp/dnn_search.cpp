@@ -130,14 +130,14 @@ class BatchSolver {
     const Model& model = context_.model;
     DnnProblems problems{.shape = layout_.shape(),
                          .cost_size = model.cost_size(),
-                         .plan = context_.incumbent,
-                         .forbids_concave_pairs = true,
+                         .plan = model.has_limits() ? StoredPlan() : context_.incumbent,
+                         .forbids_concave_pairs = !model.has_limits(),
                          .precision = first_precision(context_)};
     for (const auto& [bound, node] : nodes_) {
       const WarmStart* const start = node.start.get();
       problems.members.push_back(
           {node.penalty,
-           runs_of(model, layout_, node.rows, start != nullptr ? &start->layout : nullptr),
+           runs_of(model, layout_, node.rows, start != nullptr ? &start->layout : nullptr, context_.threads),
            start != nullptr ? start->iterate : StoredIterate{}});
     }
     return problems;
@@ -146,6 +146,7 @@ class BatchSolver {
   /// It returns true if the member is finished with.
   bool judge(const DnnCheckpoint& at) {
     const double bound = nodes_[at.member].bound;
+    if (getenv("DBG")) fprintf(stderr,"%.2f n%ld rows %zu it %ld bnd %.7f est %.7f res %.2e pen %.3g cut %.7f\n",context_.deadline.seconds(),context_.bracket.nodes(),nodes_[at.member].node.rows.size(),at.iteration,at.report.bound,at.report.estimate,at.report.residual,at.penalty,context_.bracket.cutoff()); //DBG
     if (prune(bound)) return true;
     if (at.has_failed()) {
       restart(at);
@@ -210,7 +211,7 @@ class BatchSolver {
       expansion_.settle(bound, bound);
       return;
     }
-    Row row = safeguarded(moments.split, node.rows);
+    Row row = safeguarded(moments.split, node.rows, context_.model);
     for (const double side : {-1.0, 1.0}) {
       row.side = side;
       child.rows = node.rows;

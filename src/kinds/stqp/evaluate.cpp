@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "core/fingerprint.hpp"
+#include "core/memory.hpp"
 #include "core/parallel.hpp"
 #include "kinds/stqp/validate.hpp"
 #include "linalg/accurate_sum.hpp"
@@ -65,11 +66,12 @@ AccurateSum quick_node_value(const CheckedStage& stage, Index k, const double* a
 
 /// It covers this rank's nodes.
 Tally tally(const CheckedProblem& problem, const Solution& solution, int threads,
-            NodeValue* value_of) {
+            NodeValue* value_of, Vector* costs) {
   Tally total;
   // Each node of the stage before has the decisions down to it, and their sum.
   std::vector<double> paths;
   std::vector<double> sums{0.0};
+  Vector path_costs{0.0};
   for (std::size_t d = 0; d < problem.stages.size() && problem.stages[d].spread.own > 0; ++d) {
     const CheckedStage& stage = problem.stages[d];
     const double* const decisions = d == 0 ? solution.x.data() : solution.y[d - 1].values().data();
@@ -78,6 +80,8 @@ Tally tally(const CheckedProblem& problem, const Solution& solution, int threads
     std::vector<double> next_paths(is_last ? 0 : stage.count * length);
     std::vector<double> next_sums(is_last ? 0 : stage.count);
 
+    const Vector costs_above = std::exchange(path_costs, zeros(costs != nullptr ? stage.count : 0));
+
     const auto evaluate_nodes = [&](Index begin, Index end) {
       Tally part;
       for (Index k = begin; k < end; ++k) {
@@ -85,9 +89,11 @@ Tally tally(const CheckedProblem& problem, const Solution& solution, int threads
         const double* const own = decisions + k * stage.size;
         const double sum = std::accumulate(own, own + stage.size, sums[stage.parent[k]]);
         if (!std::isfinite(sum)) throw InputError("solution", "has an entry that is not finite");
-        part.objective.add_multiple(stage.probability[k], value_of(stage, k, above, own));
+        const AccurateSum value = value_of(stage, k, above, own);
+        part.objective.add_multiple(stage.probability[k], value);
+        if (costs != nullptr) path_costs[k] = costs_above[stage.parent[k]] + value.value();
         part.violation = std::max({part.violation, -*std::min_element(own, own + stage.size),
-                                   is_last ? std::abs(sum - 1) : 0});
+                                   is_last ? std::abs(sum - 1) : 0, stage.limits->violation(k, above, own)});
         if (is_last) continue;
         next_sums[k] = sum;
         std::copy_n(own, stage.size, std::copy_n(above, stage.above, &next_paths[k * length]));
@@ -102,16 +108,20 @@ Tally tally(const CheckedProblem& problem, const Solution& solution, int threads
     paths = std::move(next_paths);
     sums = std::move(next_sums);
   }
+  if (costs != nullptr) {
+    path_costs.resize(problem.stages.size() > 1 ? problem.stages.back().spread.own : 0);
+    *costs = std::move(path_costs);
+  }
   return total;
 }
 
 }  // namespace
 
-Evaluation evaluate(const CheckedProblem& problem, const Solution& solution, int threads) {
+Evaluation evaluate(const CheckedProblem& problem, const Solution& solution, int threads, Vector* costs) {
   check_shapes(problem, solution);
   if (problem.ranks.is_shared() && !problem.ranks.agree_on(fingerprint_of(solution.x)))
     throw InputError("solution.x", "must be the same on all ranks");
-  Tally total = tally(problem, solution, threads, quick_node_value);
+  Tally total = tally(problem, solution, threads, quick_node_value, costs);
 
   // The sizes of a path's decisions sum to at most `reach`, which limits those of all terms.
   const auto length = static_cast<double>(problem.stages.back().above + problem.stages.back().size);
@@ -119,7 +129,7 @@ Evaluation evaluate(const CheckedProblem& problem, const Solution& solution, int
   const double error =
       std::pow(4 * (length + 2) * epsilon * reach, 2) * problem.largest_coefficient;
   if (!(error <= epsilon / 4 * std::abs(total.objective.value())))
-    total = tally(problem, solution, threads, node_value<AccurateSum>);
+    total = tally(problem, solution, threads, node_value<AccurateSum>, costs);
   return {problem.ranks.sum_of(total.objective.value()), problem.ranks.most(total.violation)};
 }
 

@@ -21,8 +21,9 @@ void solve_globally(Context& context) {
 
   std::vector<std::unique_ptr<search::Search>> searches;
   const bool is_deterministic = context.model.stages() == 1;
-  if (auto exact =
-          is_deterministic ? make_support_search(context) : make_envelope_search(context)) {
+  // Both exact searches rest on the plain simplex.
+  const auto make_exact = is_deterministic ? make_support_search : make_envelope_search;
+  if (auto exact = context.limited ? nullptr : make_exact(context)) {
     searches.push_back(std::move(exact));
   } else {
     bound_by_envelope(context);
@@ -30,6 +31,8 @@ void solve_globally(Context& context) {
   }
   if (auto relaxed = make_dnn_search(context)) searches.push_back(std::move(relaxed));
   if (searches.empty()) search_locally(context, Effort::thorough);
+  if (searches.empty() && context.limited && !context.is_over())
+    solve_expanded(context, context.options.node_limit);
   search::run(searches, context.bracket, context.options, context.deadline);
 }
 

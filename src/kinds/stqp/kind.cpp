@@ -38,7 +38,8 @@ class Registration final : public kinds::TypedKind<Problem, Found> {
                                      const Claims& claims) const override {
     std::vector<std::string> faults;
     const Status status = claims.summary.status;
-    if (status == Status::infeasible || status == Status::unbounded)
+    if (status == Status::unbounded ||
+        (status == Status::infeasible && !validate(content(problem), 1).has_limits()))
       faults.push_back(fmt::format("a standard quadratic program is never {}", to_string(status)));
     const std::vector<Index> clique =
         read_list(claims.solution ? claims.solution->find("clique") : std::nullopt,

@@ -26,9 +26,19 @@ StoredPlan starting_plan(Context& context, Index start) {
   return context.worker().draw_start(rule);
 }
 
+/// A descent under limits costs as much as so many without.
+constexpr Index limited_descent_cost = 8;
+
+void search_within_limits(Context& context, Index starts) {
+  if (!context.options.starts) starts = divide_up(starts, limited_descent_cost);
+  for (Index start = 0; start < starts && (start == 0 || !context.is_over()); ++start)
+    context.limited->improve(starting_plan(context, start), false);
+}
+
 }  // namespace
 
 bool improve(Context& context, std::vector<StoredPlan> plans) {
+  if (context.limited) return context.limited->improve(std::move(plans.front()), true);
   const auto descend = [&](std::span<StoredPlan> batch, double tolerance, Index sweeps) {
     return context.tree_backend.descend(batch, {tolerance, context.capped(sweeps)},
                                         context.deadline);
@@ -58,6 +68,7 @@ bool improve(Context& context, std::vector<StoredPlan> plans) {
 
 void search_locally(Context& context, Effort effort) {
   const Model& model = context.model;
+  if (context.limited && context.limited->has_crossed_limits()) return;
   if (context.has_incumbent())
     improve(context, {context.worker().store(context.fetch_incumbent())});
 
@@ -65,6 +76,7 @@ void search_locally(Context& context, Effort effort) {
       (effort == Effort::brief ? brief_entries : thorough_entries) / model.stored_entries();
   const Index starts = context.options.starts.value_or(std::clamp<Index>(
       affordable, 1, effort == Effort::brief ? most_brief_starts : most_thorough_starts));
+  if (context.limited) return search_within_limits(context, starts);
   double plan_bytes = 0;
   for (Index d = 0; d < model.stages(); ++d) {
     plan_bytes +=

@@ -11,7 +11,7 @@ namespace {
 template <bool (*bound_by)(Context&)>
 void relax(Context& context) {
   start_cheaply(context);
-  if (!bound_by(context)) bound_by_envelope(context);
+  if (context.bracket.bound() < infinity && !bound_by(context)) bound_by_envelope(context);
 }
 
 void envelope(Context& context) {
@@ -64,6 +64,9 @@ constexpr std::array methods{
 /// The others need all scenarios in one place.
 constexpr std::array<std::string_view, 7> sharded_methods{
     "auto", "dnn-search", "envelope-search", "fw", "closed-form", "envelope", "dnn"};
+/// The others rest on the plain simplex.
+constexpr std::array<std::string_view, 8> limited_methods{
+    "auto", "dnn-search", "fw", "closed-form", "envelope", "dnn", "wait-and-see", "dissection"};
 
 }  // namespace
 
@@ -80,6 +83,10 @@ Method choose_method(const std::string& name, Command command, const CheckedProb
   if (problem.ranks.is_shared() && std::ranges::count(sharded_methods, name) == 0) {
     throw InputError("method", fmt::format("{} runs on one rank only; several can share {}", name,
                                            fmt::join(sharded_methods, ", ")));
+  }
+  if (problem.has_limits() && std::ranges::count(limited_methods, name) == 0) {
+    throw InputError("method", fmt::format("{} needs a tree without bounds and rows; with them, use {}", name,
+                                           list_alternatives({limited_methods.begin(), limited_methods.end()})));
   }
   return method;
 }

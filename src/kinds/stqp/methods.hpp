@@ -21,7 +21,7 @@ void bound_in_closed_form(Context& context);
 
 /// If Cholesky factorisations prove that every path's problem is convex, so is the whole, and the
 /// tangent at the incumbent gives a bound. It gives up at the first path that is not convex. It
-/// returns whether the problem was proved convex.
+/// returns whether the problem was proved convex. Under limits the convex engines give the bound.
 bool bound_by_convexity(Context& context);
 
 /// It descends from all plans at once and offers the best. It is true if that is an improvement.
@@ -30,7 +30,7 @@ bool improve(Context& context, std::vector<StoredPlan> plans);
 enum class Effort { brief, thorough };
 
 /// It descends from the incumbent, if there is one, and from `options.starts` seeded points; by
-/// default, from as many as the effort allows. It always leaves an incumbent.
+/// default, from as many as the effort allows. Without limits it always leaves an incumbent.
 void search_locally(Context& context, Effort effort);
 
 /// It starts from the incumbent if there is one, and otherwise from the point with equal decisions.
@@ -82,6 +82,9 @@ std::unique_ptr<search::Search> make_envelope_search(Context& context);
 /// This runs SupportWalk as a branch and bound, for a deterministic problem. It returns null for
 /// any other, or if the matrix is too large to hold dense.
 std::unique_ptr<search::Search> make_support_search(Context& context);
+
+/// It hands a tree with limits to the global solver. It returns false if that does not fit.
+bool solve_expanded(Context& context, std::optional<Index> node_limit);
 
 /// It offers the closed form, and the point of a brief local search.
 void start_cheaply(Context& context);

@@ -31,13 +31,13 @@ std::vector<Index> sibling_order(const CheckedStage& stage, const std::vector<In
 }  // namespace
 
 Model::Model(const CheckedProblem& problem, int threads)
-    : units_(units_of(problem)), ranks_(problem.ranks) {
+    : units_(units_of(problem)), ranks_(problem.ranks), has_limits_(problem.has_limits()) {
   auto blocks = std::make_shared<std::vector<Blocks>>();
   std::vector<Index> position{0};  // This is the position of the nodes of the stage before.
   for (const CheckedStage& stage : problem.stages) {
     blocks->push_back({MatrixStack(stage.B, stage.count, stage.size, stage.above),
                        MatrixStack::symmetric_part(stage.C, stage.count, stage.size, threads),
-                       stage.c.is_sparse() ? Array(stage.c.shape(), stage.c.to_dense()) : stage.c});
+                       stage.c.is_sparse() ? Array(stage.c.shape(), stage.c.to_dense()) : stage.c, stage.limits});
     const Index stored = blocks->back().couplings.stored_entries() +
                          blocks->back().curvatures.stored_entries() + stage.spread.own * stage.size;
     stored_entries_ +=
@@ -86,6 +86,11 @@ std::uint64_t Model::fingerprint(int threads) const {
           nodes.curvature(k).for_each_in_row(
               i, [&](Index j, double value) { add_entry(nodes.above + j, value); });
           print.add(-1, nodes.linear(k, i));
+          if (has_limits_) print.add(nodes.lower(k, i), nodes.upper(k, i));
+        }
+        for (Index r = 0; r < nodes.limits.rows; ++r) {
+          const kernels::PathRow row = nodes.row(k, r);
+          print.add(Values(row.entries, nodes.above + nodes.size), row.lower, row.upper);
         }
         part += print.value();
       }
@@ -102,6 +107,7 @@ Model Model::restricted_to(std::span<const Index> leaves) const {
   Model part;
   part.blocks_ = blocks_;
   part.units_ = units_;
+  part.has_limits_ = has_limits_;
   part.stored_entries_ = stored_entries_ / this->leaves().count * std::ssize(leaves) +
                          blocks_->front().curvatures.stored_entries();
   part.nodes_.resize(nodes_.size());
@@ -166,7 +172,8 @@ void Model::link_views() {
                       .factor = nodes.factor.data(),
                       .weight = nodes.weight.data(),
                       .largest = units_.size,
-                      .first_share = d == 0 ? 0 : shares_in(views_)});
+                      .first_share = d == 0 ? 0 : shares_in(views_),
+ .limits = has_limits_ ? blocks.limits->view() : kernels::LimitsView{}});
     for (std::size_t k = 0; k < nodes.factor.size(); ++k)
       largest_ratio = std::max(largest_ratio, std::abs(nodes.factor[k]) / nodes.weight[k]);
   }

@@ -34,6 +34,9 @@ class Model {
   [[nodiscard]] const StageView& root() const { return views_.front(); }
   [[nodiscard]] const StageView& leaves() const { return views_.back(); }
 
+  [[nodiscard]] bool has_limits() const { return has_limits_; }
+  [[nodiscard]] const StageLimits& limits(Index d) const { return *(*blocks_)[d].limits; }
+
   /// With several ranks, `tree` is this rank's share. The root's weight, the sizes and the margins
   /// are those of the whole.
   [[nodiscard]] const Ranks& ranks() const { return ranks_; }
@@ -65,6 +68,7 @@ class Model {
     MatrixStack couplings;
     MatrixStack curvatures;
     Array linears;
+    std::shared_ptr<const StageLimits> limits;
   };
   struct Nodes {
     std::vector<Index> source;
@@ -86,6 +90,7 @@ class Model {
   Ranks ranks_;
   double cost_size_ = 0;
   Index stored_entries_ = 0;
+  bool has_limits_ = false;
 };
 
 }  // namespace quadbound::stqp

@@ -33,7 +33,7 @@ void normalise(std::span<double> shares) {
 Point to_point(const Model& model, Plan plan, int threads) {
   Point point;
   std::vector<double> masses{1.0};
-  for (Index d = 0; d < model.stages(); ++d) {
+  for (Index d = 0; d < std::ssize(plan); ++d) {
     const StageView& stage = model.stage(d);
     // The leaves are most of a tree, and their decisions can take the place of their shares.
     const double* const all_shares = plan[d].data();
@@ -56,10 +56,11 @@ Point to_point(const Model& model, Plan plan, int threads) {
 }
 
 Plan to_plan(const Model& model, const Point& point) {
-  Plan plan = deferring_plan(model);
+  Plan plan;
   std::vector<double> masses{1.0};
-  for (Index d = 0; d < model.stages(); ++d) {
+  for (Index d = 0; d < std::ssize(point.stages); ++d) {
     const StageView& stage = model.stage(d);
+    plan.push_back(zeros(stage.count * stage.shares()));
     std::vector<double> passed_on(stage.count);
     for (Index k = 0; k < stage.count; ++k) {
       const double* const own = &point.stages[d][k * stage.size];

@@ -23,6 +23,7 @@ Plan deferring_plan(const Model& model);
 /// It scales nonnegative weights to sum to 1, treating others as 0. All zeros become equal shares.
 void normalise(std::span<double> shares);
 
+/// These two also convert the first stages alone.
 Point to_point(const Model& model, Plan plan, int threads);
 Plan to_plan(const Model& model, const Point& point);
 Solution to_solution(const Model& model, Point point);

@@ -4,6 +4,7 @@
 
 #include "formats/csv/returns.hpp"
 #include "formats/json/array_reader.hpp"
+#include "formats/json/common_keys.hpp"
 #include "kinds/stqp/files.hpp"
 #include "kinds/stqp/generate.hpp"
 #include "kinds/stqp/validate.hpp"
@@ -32,7 +33,28 @@ Problem read_generator(const Json& value, int threads, std::vector<std::string>&
 }
 
 void allow_stage_keys(const Json& value) {
-  value.allow_keys({"B", "C", "c", "probabilities", "parent"});
+  value.allow_keys({"B", "C", "c", "probabilities", "parent", "lower", "upper", "rows", "names"});
+}
+
+/// A list of one is more likely a mistake than a number for all.
+template <class Owner>
+void read_limits_of(const Json& value, Index size, Owner& owner) {
+  const auto read_both = [](const Json& of, Index width, Array& lower, Array& upper) {
+    for (const auto& [key, none, target] : {std::tuple("lower", -infinity, &lower), std::tuple("upper", infinity, &upper)}) {
+      const std::optional<Json> given = of.find(key);
+      if (given) *target = read_limit_array(*given, none);
+      if (given && !given->is_number() && width > 1 && entry_count(target->shape()) == 1)
+        given->fail(fmt::format("has 1 entry, but must be a number or have {}", width));
+    }
+  };
+  read_both(value, size, owner.lower, owner.upper);
+  owner.names = texts_of(value.find("names"));
+  const std::optional<Json> rows = value.find("rows");
+  if (!rows) return;
+  rows->allow_keys({"A", "lower", "upper", "names"});
+  const Array::Shape& shape = (owner.rows.A = read_array(rows->at("A"))).shape();
+  read_both(*rows, shape[shape.size() == 3 ? 1 : 0], owner.rows.lower, owner.rows.upper);
+  owner.rows.names = texts_of(rows->find("names"));
 }
 
 Stage read_stage(const Json& value) {
@@ -47,6 +69,7 @@ Stage read_stage(const Json& value) {
   };
   if (has("probabilities")) stage.probabilities = read_numbers(value.at("probabilities"));
   if (has("parent")) stage.parent = read_indices(value.at("parent"));
+  read_limits_of(value, stage.C.shape().back(), stage);
   return stage;
 }
 
@@ -97,6 +120,11 @@ class ShareReader {
                     "one for each node");
       stage.probabilities = chances.to_dense();
     }
+    read_limits_of(value, stage.C.shape().back(), stage);
+    for (Array* limit : {&stage.lower, &stage.upper, &stage.rows.lower, &stage.rows.upper, &stage.rows.A}) {
+      const std::size_t by_node = limit == &stage.rows.A ? 3 : 2;
+      if (limit->shape().size() == by_node && limit->shape()[0] == *count) *limit = select_rows(*limit, own);
+    }
     count_before_ = *count;
     nodes.push_back(std::move(own));
     return stage;
@@ -134,7 +162,7 @@ class ShareReader {
 Problem read_unchecked(const Json& root, int threads, std::vector<std::string>& warnings,
                        const Ranks& ranks, const std::function<Stage(const Json&)>& stage_of) {
   root.allow_keys(
-      {"problem", "version", "name", "comment", "sense", "A", "a", "stages", "generator"});
+      {"problem", "version", "name", "comment", "sense", "A", "a", "stages", "generator", "lower", "upper", "rows", "names"});
 
   Problem problem;
   if (const auto generator = root.find("generator")) {
@@ -148,6 +176,7 @@ Problem read_unchecked(const Json& root, int threads, std::vector<std::string>& 
   }
   problem.sense = read_sense(root, problem.sense);
   if (const auto linear = root.find("a")) problem.a = read_vector(*linear);
+  read_limits_of(root, problem.A.shape()[0], problem);
   if (const auto stages = root.find("stages")) problem.stages = read_list(stages, stage_of);
   return problem;
 }

@@ -30,7 +30,7 @@ Result run(const Problem& problem, const Call& call, const Solution* start) {
     const auto transfer_incumbent = [&](Archive& archive) {
       Plan plan = archive.is_reading() ? Plan() : context.fetch_incumbent();
       transfer(archive, model, plan);
-      if (archive.is_reading()) context.incumbent = context.worker().store(plan);
+      if (archive.is_reading()) context.restore_incumbent(std::move(plan));
     };
     scaffold.run(context, {[&] { method.run(context); }, [&] { return model.fingerprint(threads); },
                            transfer_incumbent, judge});

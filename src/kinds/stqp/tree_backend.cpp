@@ -110,7 +110,13 @@ double TreeBackend::speed(Precision precision) const {
 }
 
 double TreeBackend::dnn_bytes(const kernels::DnnShape& shape, TreeView tree, Index members) const {
-  return model_.ranks().most(local_.dnn_bytes(shape, tree, members));
+  // If the limits differ, each leaf has a lift of its own, and both the host and the batch keep it.
+  Index lifts = 0;
+  for (Index d = 1; d < std::ssize(tree); ++d) {
+    if (model_.limits(d).differs_by_node) lifts = 2 * members * tree[d].count;
+  }
+  const auto of_lifts = static_cast<double>(sizeof(double) * lifts * (2 * shape.rank + 4) * shape.order);
+  return model_.ranks().most(local_.dnn_bytes(shape, tree, members) + of_lifts);
 }
 
 Index TreeBackend::dnn_batch_size(const kernels::DnnShape& shape) const {

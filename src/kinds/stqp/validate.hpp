@@ -1,10 +1,13 @@
 #pragma once
 
+#include <algorithm>
+#include <memory>
 #include <vector>
 
 #include <quadbound/stqp.hpp>
 
 #include "core/ranks.hpp"
+#include "kinds/stqp/limits.hpp"
 
 namespace quadbound::stqp {
 
@@ -28,6 +31,7 @@ struct CheckedStage {
   std::vector<Index> parent;
   std::vector<double> probability;
   Spread spread;
+  std::shared_ptr<const StageLimits> limits;
 };
 
 struct CheckedProblem {
@@ -36,13 +40,19 @@ struct CheckedProblem {
   double largest_coefficient;
   Ranks ranks;
   double scale = 0;  ///< It is as in proof::Units.
+
+  [[nodiscard]] bool has_limits() const {
+    return std::ranges::any_of(stages, [](const CheckedStage& stage) { return !stage.limits->sides_in_use.empty(); });
+  }
 };
 
 /// It throws an InputError that names the field at fault. With several ranks, each gives its share.
 CheckedProblem validate(const Problem& problem, int threads, const Ranks& ranks = {});
 
 /// Works on the user's own arrays and shares nothing with the solvers, so that it can check them.
-/// It throws InputError if the solution has the wrong shape or is not finite.
-Evaluation evaluate(const CheckedProblem& problem, const Solution& solution, int threads);
+/// It throws InputError if the solution has the wrong shape or is not finite. `costs` gets the
+/// objective in each of this rank's scenarios.
+Evaluation evaluate(const CheckedProblem& problem, const Solution& solution, int threads,
+                    Vector* costs = nullptr);
 
 }  // namespace quadbound::stqp
