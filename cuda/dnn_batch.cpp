@@ -36,6 +36,7 @@ class CudaDnnBatch final : public LocalDnnBatch {
         blocks_(context_, count_ * data_.blocks_size),
         shape_blocks_(context_, std::span(problems.shape.blocks, problems.shape.stages)),
         pivots_(context_, std::span(problems.shape.pivots, problems.shape.rank)),
+        caps_(context_, std::span(problems.shape.caps, problems.shape.caps != nullptr ? problems.shape.order : 0)),
         members_(context_, count_),
         lifts_(context_, lifts_of(problems)),
         run_of_(context_, items_),
@@ -93,6 +94,16 @@ class CudaDnnBatch final : public LocalDnnBatch {
     return true;
   }
 
+  std::optional<Vector> certify_apart(Index member, std::span<const Index> leaves) override {
+    if (!launch_certificate()) return std::nullopt;
+    const Index width = data_.outgoing_width(DnnPass::certify);
+    Vector rows((leaves.size() + 1) * width);
+    consensus_.totals.download(std::span(rows).first(width), member * width);
+    for (Index k = 0; k < std::ssize(leaves); ++k)
+      outgoing_.download(std::span(rows).subspan((k + 1) * width, width), (member * data_.leaves + leaves[k]) * width);
+    return rows;
+  }
+
   bool read_proposals(std::span<double> proposals) override {
     context_.activate();
     consensus_.proposals.download(proposals);
@@ -147,6 +158,7 @@ class CudaDnnBatch final : public LocalDnnBatch {
   const DnnData& link_data(const DeviceTree& tree) {
     data_.shape.blocks = shape_blocks_.data();
     data_.shape.pivots = pivots_.data();
+    data_.shape.caps = caps_.data();
     data_.tree = tree.on_device();
     data_.parent = tree.stage(data_.shape.stages - 1).parent;
     data_.weight = tree.stage(data_.shape.stages - 1).weight;
@@ -215,6 +227,7 @@ class CudaDnnBatch final : public LocalDnnBatch {
   DeviceArray<double> blocks_;
   DeviceArray<kernels::DnnBlock> shape_blocks_;
   DeviceArray<Index> pivots_;
+  DeviceArray<double> caps_;
   DeviceArray<MemberState> members_;
   DeviceArray<double> lifts_;
   DeviceArray<std::int32_t> run_of_;

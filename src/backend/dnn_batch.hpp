@@ -68,11 +68,13 @@ struct DnnProblems {
 struct RoundingRule {
   std::vector<Vector> first_stages;
   std::vector<Index> columns;  ///< Each later plan is this column of W.
+  bool wants_leaf_variances = false;
 };
 
 struct Rounding {
   std::vector<StoredPlan> plans;
   std::vector<kernels::Variance> variances;  ///< Each stage after the first has its largest.
+  Vector leaf_variances;  ///< They are weighted.
 };
 
 /// Operations return false or nothing if the deadline cut them short. The batch is then useless.
@@ -84,6 +86,9 @@ class DnnBatch {
   /// also finds the eigenvectors that iterations only refine.
   virtual bool certify(std::span<DnnReport> reports) = 0;
   virtual bool iterate(Index iterations) = 0;
+  /// It certifies one member of a tree with two stages. It returns the root's totals, and then what
+  /// each of these leaves has added to them. The leaves must rise.
+  virtual std::optional<Vector> certify_apart(Index member, std::span<const Index> leaves) = 0;
 
   /// It takes effect in the next iteration.
   virtual void set_penalty(Index member, double penalty) = 0;

@@ -160,6 +160,10 @@ class TreePasses : public TreeWorker, public IterateReader {
       run(0, {stage.count, stage.count},
           kernels::FindLargestVariance{variances.get(), stage.count, largest});
       runner_.download(std::span(&rounding.variances.emplace_back(), 1), largest);
+      if (!stage.is_last || !rule.wants_leaf_variances) continue;
+      std::vector<kernels::Variance> each(stage.count);
+      runner_.download(std::span(each), variances.get());
+      for (const kernels::Variance& own : each) rounding.leaf_variances.push_back(own.weighted);
     }
     for (StoredPlan& plan : rounding.plans) copy_upper_stages(plan);
     return rounding;

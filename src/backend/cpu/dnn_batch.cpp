@@ -91,7 +91,20 @@ class CpuDnnBatch final : public LocalDnnBatch {
     return true;
   }
 
-  bool certify_totals(std::span<double> totals) override {
+  bool certify_totals(std::span<double> totals) override { return certify_items(totals, {}, nullptr); }
+
+  std::optional<Vector> certify_apart(Index member, std::span<const Index> leaves) override {
+    std::vector<Index> items(leaves.begin(), leaves.end());
+    for (Index& item : items) item += member * leaves_.count;
+    Vector totals(members_.size() * totals_size());
+    Vector rows((items.size() + 1) * totals_size());
+    if (!certify_items(totals, items, rows.data() + totals_size())) return std::nullopt;
+    std::copy_n(&totals[member * totals_size()], totals_size(), rows.begin());
+    return rows;
+  }
+
+  /// The listed items also add what they send to their own rows.
+  bool certify_items(std::span<double> totals, std::span<const Index> listed, double* own_rows) {
     const auto certify_pack = [&](Index chunk, Index index, DnnPack& pack, double* spare) {
       if (!describe_lanes(chunk, index, kernels_.lanes, pack)) return;
       describe_lifts(index, pack);
@@ -99,7 +112,15 @@ class CpuDnnBatch final : public LocalDnnBatch {
       pack.upcoming = is_single_ ? 0 : upcoming(index, 1);
       pack.restores_basis = needs_new_basis_;
       if (is_single_) storage_.widen(index, pack.arrays);
+      std::vector<std::pair<double*, const double*>> diverted;
+      const Index first = index * kernels_.lanes;
+      for (auto item = std::lower_bound(listed.begin(), listed.end(), first);
+           item != listed.end() && *item < first + pack.live; ++item) {
+        double* const row = own_rows + (item - listed.begin()) * totals_size();
+        diverted.emplace_back(std::exchange(pack.sums[*item - first], row), row);
+      }
       kernels_.certify(pack);
+      for (const auto& [sum, row] : diverted) std::transform(row, row + totals_size(), sum, sum, std::plus());
       if (is_single_) storage_.narrow_vectors(pack.arrays, index);
     };
     if (!launch(1, certify_pack)) return false;

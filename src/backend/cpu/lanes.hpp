@@ -81,13 +81,14 @@ QUADBOUND_KERNEL double sum_of_lanes(const Real& lanes) {
   }
 }
 
-/// Lanes with the same target must be neighbours.
 template <class Real>
 QUADBOUND_KERNEL void scatter_add(const Real* source, Index count, int live,
                                   double* const* targets) {
   constexpr int lanes = lanes_of<Real>;
   if constexpr (lanes > 1) {
-    if (live == lanes && targets[0] == targets[lanes - 1]) {
+    bool is_one_target = live == lanes;
+    for (int lane = 1; lane < live; ++lane) is_one_target &= targets[lane] == targets[0];
+    if (is_one_target) {
       double* const target = targets[0];
       for (Index e = 0; e < count; ++e) target[e] += sum_of_lanes(source[e]);
       return;

@@ -46,6 +46,9 @@ class RecoveringBatch final : public LocalDnnBatch {
   bool certify_totals(std::span<double> totals) override {
     return recovering([&] { return batch_->certify_totals(totals); });
   }
+  std::optional<Vector> certify_apart(Index member, std::span<const Index> leaves) override {
+    return recovering([&] { return batch_->certify_apart(member, leaves); });
+  }
   bool read_proposals(std::span<double> proposals) override {
     return recovering([&] { return batch_->read_proposals(proposals); });
   }

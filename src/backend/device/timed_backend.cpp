@@ -55,6 +55,9 @@ struct TimedDnnBatch final : Timed<LocalDnnBatch> {
   bool certify_totals(std::span<double> totals) override {
     return timed(&LocalDnnBatch::certify_totals, totals);
   }
+  std::optional<Vector> certify_apart(Index member, std::span<const Index> leaves) override {
+    return timed(&DnnBatch::certify_apart, member, leaves);
+  }
   void raise_precision() override { timed(&DnnBatch::raise_precision); }
   std::optional<Rounding> round(Index member, const RoundingRule& rule) override {
     return timed(&DnnBatch::round, member, rule);

@@ -22,12 +22,13 @@ enum DnnTally {
 
 /// This is the most that the rows of `block` can take from zeta'M zeta.
 template <class Team, class Real>
-QUADBOUND_KERNEL Real loss_in_rows(const Team& team, const DnnBlock& block, const Real* matrix) {
+QUADBOUND_KERNEL Real loss_in_rows(const Team& team, const DnnBlock& block, const double* caps, const Real* matrix) {
+  const auto cap = [=](Index i) { return Real(caps != nullptr ? caps[i] : 1.0); };
   return sum_of<Real>(team, block.rows, [&](Index k) {
     const Index i = block.first_row() + k;
     Real loss(0.0);
-    for (Index j = 0; j < i; ++j) loss += min(matrix[triangle(i) + j], Real(0.0));
-    return loss + loss + min(matrix[triangle(i) + i], Real(0.0));
+    for (Index j = 0; j < i; ++j) loss += cap(j) * min(matrix[triangle(i) + j], Real(0.0));
+    return cap(i) * (loss + loss + cap(i) * min(matrix[triangle(i) + i], Real(0.0)));
   });
 }
 
@@ -136,7 +137,7 @@ QUADBOUND_KERNEL void dnn_certify(const Team& team, const DnnShape& shape,
   Real loss(0.0);
   if (shape.stages > 1) {
     const DnnBlock& leaf = shape.blocks[shape.stages - 1];
-    loss = loss_in_rows(team, leaf, matrix);
+    loss = loss_in_rows(team, leaf, shape.caps, matrix);
     fold_into_mass(team, leaf, shape.blocks[shape.stages - 2].mass(), matrix);
   }
   record(tally_loss, loss);

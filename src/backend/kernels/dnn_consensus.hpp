@@ -87,7 +87,7 @@ QUADBOUND_KERNEL void close_totals(const Team& team, const DnnShape& shape, Inde
   double loss = 0;
   if (stage > 0) {
     fold_into_mass(team, shape.blocks[stage], shape.blocks[stage - 1].mass(), totals + tally_count);
-    loss = loss_in_rows(team, shape.blocks[stage], totals + tally_count);
+    loss = loss_in_rows(team, shape.blocks[stage], shape.caps, totals + tally_count);
   }
   team.for_each(1, [&](int) {
     totals[tally_shared_move] += move;
@@ -109,7 +109,7 @@ QUADBOUND_KERNEL DnnReport dnn_report(const Team& team, const DnnShape& shape, c
                                       Index leaves, double cost_size) {
   const double* const tallies = totals;
   const double* const matrix = totals + tally_count;
-  const double loss = tallies[tally_loss] + loss_in_rows(team, shape.blocks[0], matrix);
+  const double loss = tallies[tally_loss] + loss_in_rows(team, shape.blocks[0], shape.caps, matrix);
   const double least = least_in_simplex(team, shape.blocks[0], matrix);
 
   // No entry of H or zeta exceeds 1 in size, so the errors add up to at most the size of all terms

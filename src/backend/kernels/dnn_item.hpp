@@ -33,6 +33,8 @@ struct DnnShape {
   const DnnBlock* blocks;
   const Index* pivots;  ///< This is zeta[pivots[i]] = z[i].
   double reach;         ///< It is at least |z|^2, for the rounding margin.
+  /// No coordinate is larger than its entry here. If it is null, they are at most 1.
+  const double* caps = nullptr;
 };
 
 /// This is the cost of a product that is known to be zero at an optimum.

@@ -47,8 +47,6 @@ std::optional<Pass> Recourse::solve(const Query& query) {
   Pass pass{.estimate = first_cost, .value = first_cost, .spread = Vector(query.x.size())};
   for (Index group = 0; group < groups(); ++group) read_group(group, query, pass);
   if (pass.has_miss && !pass.is_cut_off) add_feasibility_cuts(query, pass);
-  if (getenv("DBG")) { double t[recourse_tallies]={}; for (Index g=0;g<groups();++g) for(int k=0;k<recourse_tallies;++k) t[k]+=tallies_of(g)[k]; //DBG
-  fprintf(stderr,"%.3f mode %d stride %ld est %.9g val %.9g bnd %.9g unsolved %g uncut %g doubt %g unb %g loose %.3g work %.3g cut %d |",context_.deadline.seconds(),(int)query.mode,query.stride,pass.estimate,pass.value,context_.bracket.bound(),t[recourse_unsolved],t[recourse_uncut],t[recourse_doubtful],t[recourse_unbounded],t[recourse_looseness],t[recourse_work],pass.is_cut_off); for(size_t j=0;j<std::min<size_t>(query.x.size(),3);++j) fprintf(stderr," %.5g[%.4g,%.4g]u%g",query.x[j],query.box[j].lower,query.box[j].upper,traits_.first_units[j]); fprintf(stderr,"\n"); } //DBG
   if (query.stride == 1 && pass.value < context_.bracket.value()) offer_plan(query.x, pass.value);
   return pass;
 }

@@ -9,6 +9,10 @@ namespace {
 constexpr double pull_exponent = 0.1;   // The penalty drifts back towards its first value.
 constexpr double least_penalty = 1e-5;  // A penalty beyond these only amplifies rounding.
 constexpr double most_penalty = 1e4;    // It mirrors the least one.
+/// Under limits the bound lags behind an estimate that has come to rest. A lower penalty moves the
+/// dual instead.
+constexpr double polish_factor = 2;
+constexpr Index first_polish = 40;
 constexpr Index shortest_round = 10;    // A certificate costs several iterations.
 constexpr Index longest_round = 40;     // A node should stop soon after it could.
 /// Rounding to floats costs a bound about a tenth of this share of the largest coefficient.
@@ -75,13 +79,23 @@ void iterate_until(DnnBatch& batch, const DnnProblems& problems, Index limit,
       at.recent_iterations = iteration - at.iteration;
       at.iteration = iteration;
       at.precision = precision;
+      const double move = std::abs(reports[at.member].estimate - at.report.estimate);
+      if (iteration > 0) {
+        const double pace = move / static_cast<double>(at.recent_iterations);
+        // It remembers, since an estimate that swings passes through rest.
+        at.drift = std::max(pace * static_cast<double>(iteration), at.drift < infinity ? at.drift / 2 : 0);
+      }
       at.report = reports[at.member];
       at.best_bound = std::max(at.best_bound, at.report.bound);
       if (is_done(at)) {
         batch.retire(at.member);
         continue;
       }
-      if (iteration > 0) at.penalty = next_penalty(at);
+      if (iteration > 0) {
+        const bool waits_for_bound = problems.shape.caps != nullptr && iteration >= first_polish &&
+                                     at.report.estimate - at.report.bound > at.drift;
+        at.penalty = waits_for_bound ? std::max(at.penalty / polish_factor, least_penalty) : next_penalty(at);
+      }
       batch.set_penalty(at.member, at.penalty);
       unfinished.push_back(at);
     }

@@ -22,6 +22,7 @@ struct DnnCheckpoint {
   double best_bound;  ///< It is the best of all its checkpoints.
   double penalty;
   Precision precision = Precision::fp64;  ///< The recent iterations were asked to use it.
+  double drift = infinity;  ///< The estimate would move so far in as many iterations again.
 
   /// It gives a first-order guess at the distance of `report.estimate` from the relaxation's value.
   [[nodiscard]] double estimate_error() const { return report.residual * report.dual_size; }

@@ -12,6 +12,19 @@ DnnLayout::DnnLayout(const Model& model, const std::vector<Index>& slots) : mode
     blocks_.push_back({first, model.stage(d).shares(), std::ssize(model.limits(d).sides_in_use) + (slots.empty() ? 0 : slots[d])});
     for (Index i = 0; i < model.stage(d).size; ++i) pivots_.push_back(first + i);
   }
+  if (model.has_limits()) find_caps();
+}
+
+/// The row of a bound is at most the decision's cap.
+void DnnLayout::find_caps() {
+  caps_.assign(order(), 1);
+  for (Index d = 0; d < model_->stages(); ++d) {
+    const StageLimits& limits = model_->limits(d);
+    const Index size = model_->stage(d).size;
+    for (Index i = 0; i < size; ++i) caps_[block(d).first + i] = std::max(limits.reach[i], 0.0);
+    for (Index coordinate = block(d).first_row(); const auto [item, is_lower] : limits.sides_in_use)
+      caps_[coordinate++] = item < size ? caps_[block(d).first + item] : 1;
+  }
 }
 
 kernels::DnnShape DnnLayout::shape() const {
@@ -21,7 +34,8 @@ kernels::DnnShape DnnLayout::shape() const {
           .stages = std::ssize(blocks_),
           .blocks = blocks_.data(),
           .pivots = pivots_.data(),
-          .reach = 1};
+          .reach = 1,
+ .caps = caps_.empty() ? nullptr : caps_.data()};
 }
 
 /// The decisions sum to 1, which makes a side linear. Each row is scaled to a largest entry of 1.
@@ -41,8 +55,6 @@ void DnnLayout::lift_limits(Index stage, Index node, Vector& transposed) const {
       image[i] = std::isinf(side) ? 0 : (is_lower ? 1 : -1) * ((is_on_path ? row.at(i) : 0) - side);
     }
     const double largest = is_bound ? std::max(largest_size(image), 1.0) : largest_size(image);
-    static const double KB=getenv("KB")?atof(getenv("KB")):1, KR=getenv("KR")?atof(getenv("KR")):1; //DBG
-    for (double& e : image) e*= is_bound?KB:KR; //DBG
     for (Index i = 0; i < rank && largest > 0; ++i) transposed[i * order() + coordinate] = image[i] / largest;
     ++coordinate;
   }

@@ -41,11 +41,13 @@ class DnnLayout {
   [[nodiscard]] Index first_slot(Index stage) const {
     return block(stage).first_row() + std::ssize(model_->limits(stage).sides_in_use);
   }
+  void find_caps();
   void lift_limits(Index stage, Index node, Vector& transposed) const;
 
   const Model* model_;
   std::vector<kernels::DnnBlock> blocks_;
   std::vector<Index> pivots_;
+  Vector caps_;
 };
 
 }  // namespace quadbound::stqp

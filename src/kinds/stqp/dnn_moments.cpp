@@ -73,12 +73,16 @@ Moments read_moments(const Model& model, DnnBatch& batch, Index member, Index co
   std::optional<Vector> block = batch.root_block(member);
   if (!block) return {};
   const RootMoments root(std::move(*block), model.root().shares());
-  std::optional<Rounding> rounding = batch.round(member, root.rule(columns));
+  RoundingRule rule = root.rule(columns);
+  rule.wants_leaf_variances = model.has_limits();
+  std::optional<Rounding> rounding = batch.round(member, rule);
   if (!rounding) return {};
 
   Moments moments{std::move(rounding->plans)};
   for (Index i = 0; i < model.root().shares(); ++i)
     keep_larger(moments, model.root().weight[0] * root.variance(i), {0, 0, i, root.mean(i), 0});
+  moments.root_variance = moments.weighted_variance;
+  moments.leaf_variances = std::move(rounding->leaf_variances);
   for (Index d = 1; d < model.stages() && model.spread(d).own > 0; ++d) {
     const kernels::Variance& largest = rounding->variances[d - 1];
     keep_larger(moments, inherited_discount * largest.weighted,

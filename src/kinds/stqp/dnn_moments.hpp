@@ -15,6 +15,8 @@ struct Moments {
   /// its mean as the threshold. Its side and slot are not set.
   Row split{};
   double weighted_variance = 0;
+  double root_variance = 0;
+  Vector leaf_variances;  ///< Only a tree with limits has them.
 };
 
 /// It gives no plan if the deadline has passed.

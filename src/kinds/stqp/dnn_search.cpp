@@ -7,6 +7,7 @@
 #include "kinds/stqp/dnn_moments.hpp"
 #include "kinds/stqp/dnn_rows.hpp"
 #include "kinds/stqp/methods.hpp"
+#include "kinds/stqp/unsettled.hpp"
 
 namespace quadbound::stqp {
 namespace {
@@ -14,6 +15,9 @@ namespace {
 constexpr Index iterations_per_visit = 1000;
 constexpr Index iterations_per_certificate = 6;  // A certificate costs so many.
 constexpr int most_revisits = 50;
+constexpr Index first_trusted_drift = 200;
+constexpr Index fewest_to_settle = 8;  // The gaps of fewer scenarios are closed by branching.
+constexpr double settled_root_variance = 1e-4;  // A first stage with more is split first.
 constexpr std::size_t most_splits = 1000;
 constexpr Index first_node_descent = 40;         // Earlier iterates round to poor points.
 constexpr Index large_tree_entries = 1'000'000;  // On a larger tree, each further start is dear.
@@ -60,7 +64,8 @@ class BatchSolver {
         layout_(layout_for(context.model, nodes_)),
         limit_(context.capped(iterations_per_visit)),
         is_done_(nodes_.size()),
-        next_descent_(nodes_.size(), first_node_descent) {}
+        next_descent_(nodes_.size(), first_node_descent),
+        settling_gain_(nodes_.size()) {}
 
   search::Expansion<DnnNode> run(const search::Pause& pause) {
     while (nodes_.size() > 1 && memory_beside_batch() < 0) halve();
@@ -146,32 +151,60 @@ class BatchSolver {
   /// It returns true if the member is finished with.
   bool judge(const DnnCheckpoint& at) {
     const double bound = nodes_[at.member].bound;
-    if (getenv("DBG")) fprintf(stderr,"%.2f n%ld rows %zu it %ld bnd %.7f est %.7f res %.2e pen %.3g cut %.7f\n",context_.deadline.seconds(),context_.bracket.nodes(),nodes_[at.member].node.rows.size(),at.iteration,at.report.bound,at.report.estimate,at.report.residual,at.penalty,context_.bracket.cutoff()); //DBG
     if (prune(bound)) return true;
     if (at.has_failed()) {
       restart(at);
       return true;
     }
+    const double gain = settling_gain_[at.member];
+    const bool can_settle = gain > 0 && at.report.bound + gain >= context_.bracket.cutoff();
     // More iterations do not pay once the relaxation's value is clearly short of the cutoff.
-    const double shortfall = context_.bracket.cutoff() - at.report.estimate;
-    const bool falls_short = at.iteration > 0 && shortfall > std::abs(at.report.estimate - bound) &&
-                             shortfall > at.estimate_error();
+    const double shortfall = context_.bracket.cutoff() - at.report.estimate - gain;
+    const double spread = std::abs(at.report.estimate - bound - gain);
+    // The rows of limits make the dual large, and the first-order guess at the error far too high.
+    const bool has_converged = context_.limited && at.iteration >= first_trusted_drift &&
+                               shortfall > 2 * std::max(spread, at.drift);
+    const bool falls_short =
+        has_converged || (at.iteration > 0 && shortfall > spread && shortfall > at.estimate_error());
     const bool should_split = falls_short || at.iteration >= limit_;
-    if (!should_split &&
+    if (!should_split && !can_settle &&
         (at.iteration < next_descent_[at.member] || nodes_[at.member].node.splits > 0)) {
       return false;
     }
 
     next_descent_[at.member] = 3 * at.iteration;
-    const Index columns = context_.model.stored_entries() > large_tree_entries ? 0 : 3;
+    const Index columns = context_.model.stored_entries() > large_tree_entries || context_.limited ? 0 : 3;
     Moments moments = read_moments(context_.model, *batch_, at.member, columns);
     if (moments.plans.empty()) return false;
+    const bool may_settle = context_.limited && context_.model.stages() == 2 &&
+                            context_.model.spread_of_leaves().total >= fewest_to_settle &&
+                            moments.root_variance <= settled_root_variance;
+    // Settling is dear, and so waits until the bound has caught up with the estimate.
+    const double lag = at.report.estimate - at.report.bound;
+    if (may_settle && should_split && at.iteration < limit_ &&
+        lag > context_.bracket.allowed_gap(context_.bracket.value()) / 4)
+      return false;
     const double old_cutoff = context_.bracket.cutoff();
     improve(context_, std::move(moments.plans));
     const bool is_in_reach_again = context_.bracket.cutoff() < old_cutoff - shortfall / 4;
     if (is_in_reach_again && at.iteration < limit_) return prune(bound);
+    if (may_settle && (should_split || can_settle) && settle(at, moments)) {
+      if (prune(nodes_[at.member].bound)) return true;
+      if (at.iteration < limit_) return false;
+    }
     if (should_split) split(at, moments, falls_short);
     return should_split;
+  }
+
+  /// It returns true if the relaxation's value, with what that has gained, would prune the node.
+  bool settle(const DnnCheckpoint& at, const Moments& moments) {
+    auto& [bound, node] = nodes_[at.member];
+    const SettledBound found = settle_scenarios(context_, *batch_, at.member, layout_, node.rows,
+                                                moments.leaf_variances, moments.root_variance);
+    expansion_.work += found.work;
+    bound = std::max(bound, found.bound);
+    settling_gain_[at.member] = found.gain;
+    return std::max(bound, at.report.estimate + found.gain) >= context_.bracket.cutoff();
   }
 
   bool prune(double bound) {
@@ -227,6 +260,7 @@ class BatchSolver {
   Index limit_;
   std::vector<bool> is_done_;
   std::vector<Index> next_descent_;
+  Vector settling_gain_;  // Solving its unsettled scenarios has last added this to a node's bound.
   double spare_memory_ = 0;
   DnnProblems problems_;
   std::unique_ptr<DnnBatch> batch_;

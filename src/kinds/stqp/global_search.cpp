@@ -36,14 +36,19 @@ void solve_globally(Context& context) {
   search::run(searches, context.bracket, context.options, context.deadline);
 }
 
-PartResult solve_part(const Context& context, const Model& part, double share) {
+PartResult solve_part(const Context& context, const Model& part, double share, std::optional<PartLimits> limits) {
   Options options = context.options;
   options.on_progress = nullptr;
   options.starts.reset();
   options.abs_gap = context.bracket.tolerance().absolute;
+  if (limits) {
+    options.gap = 0;
+    options.abs_gap = limits->abs_gap;
+    options.node_limit = limits->nodes;
+  }
   const std::unique_ptr<Backend> cpu = open_cpu(options);
   Context inner(
-      {{*cpu, context.deadline, context.threads, share * context.memory}, options, part.units()},
+      {{*cpu, context.own_deadline, context.threads, share * context.memory}, options, part.units()},
       part);
   solve_globally(inner);
   return {std::min(inner.bracket.bound(), inner.bracket.value()), inner.fetch_incumbent(),

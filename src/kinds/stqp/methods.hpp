@@ -99,10 +99,16 @@ struct PartResult {
   Index nodes;
 };
 
+/// These take the place of the context's gap and its limit on nodes.
+struct PartLimits {
+  double abs_gap;
+  Index nodes;
+};
+
 /// It runs the default method on a model of its own, with the context's limits and tolerances but
 /// without its progress reports. `share` is the fraction of the memory that it may use. Parts are
 /// small and run side by side, so they stay on the CPU.
-PartResult solve_part(const Context& context, const Model& part, double share);
+PartResult solve_part(const Context& context, const Model& part, double share, std::optional<PartLimits> limits = {});
 
 enum class Work {
   search,     ///< It branches, and so is no method of `bound`.

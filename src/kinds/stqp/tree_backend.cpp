@@ -55,6 +55,13 @@ class ShardedBatch final : public DnnBatch {
     return true;
   }
 
+  std::optional<Vector> certify_apart(Index member, std::span<const Index> leaves) override {
+    std::optional<Vector> rows = is_intact_ ? local_->certify_apart(member, leaves) : std::nullopt;
+    if (!model_.ranks().all(rows.has_value())) return std::nullopt;
+    model_.ranks().sum(std::span(*rows).first(kernels::tally_count + root_entries_));
+    return rows;
+  }
+
   void set_penalty(Index member, double penalty) override { local_->set_penalty(member, penalty); }
 
   void raise_precision() override {
