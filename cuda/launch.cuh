@@ -13,6 +13,12 @@ namespace quadbound::cuda {
 
 extern __shared__ double shared_memory[];
 
+/// A task that needs more registers lets fewer threads be resident.
+template <class Task>
+struct Residents {
+  static constexpr int threads = resident_threads;
+};
+
 template <class Task>
 __global__ void __launch_bounds__(threads_per_block, resident_threads / threads_per_block)
     on_threads(Task task, Index count) {
@@ -21,7 +27,7 @@ __global__ void __launch_bounds__(threads_per_block, resident_threads / threads_
 }
 
 template <class Task>
-__global__ void __launch_bounds__(threads_per_block, resident_threads / threads_per_block)
+__global__ void __launch_bounds__(threads_per_block, Residents<Task>::threads / threads_per_block)
     on_tiles(Task task, Index count, Tiling tiling) {
   const TileTeam team(tiling.width);
   const unsigned tiles = blockDim.x / tiling.width;
@@ -33,7 +39,7 @@ __global__ void __launch_bounds__(threads_per_block, resident_threads / threads_
 }
 
 template <class Task>
-__global__ void __launch_bounds__(resident_threads, 1)
+__global__ void __launch_bounds__(Residents<Task>::threads, 1)
     on_blocks(Task task, Index count, Tiling tiling) {
   const BlockTeam team(shared_memory + kernels::narrow(tiling.shared_doubles));
   for (Index i = blockIdx.x; i < count; i += gridDim.x) {

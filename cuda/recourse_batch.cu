@@ -32,6 +32,15 @@ struct SolveRuns {
   }
 };
 
+}  // namespace
+
+template <>
+struct Residents<SolveRuns> {
+  static constexpr int threads = usual_block_team;
+};
+
+namespace {
+
 /// A thread has one entry of one group, and adds its items in order.
 struct SumRuns {
   const double* of_items;

@@ -204,7 +204,10 @@ void define_source(nb::module_& module) {
 void define_solved(nb::module_& module) {
   const auto later = [](const Solved& solved) {
     std::vector<Output> stages;
-    for (const Array& stage : front::later_stages(solved.answer)) stages.push_back(to_numpy(stage));
+    kinds::LaterStages found = front::later_stages(solved.answer);
+    for (const Array& stage : found.y) stages.push_back(to_numpy(stage));
+    const Index count = std::ssize(found.costs);
+    stages.push_back(to_numpy(Array({count}, std::move(found.costs))));  // They come last.
     return stages;
   };
   const auto json = [](const Solved& solved) {

@@ -48,6 +48,10 @@ module quadbound_interfaces
       import
       type(c_ptr), value :: options, start
     end function
+    integer(c_int) function quadbound_options_set_first_stage(options, plan) bind(c)
+      import
+      type(c_ptr), value :: options, plan
+    end function
     integer(c_int) function quadbound_options_set_communicator(options, ranks) bind(c)
       import
       type(c_ptr), value :: options

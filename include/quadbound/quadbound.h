@@ -101,9 +101,12 @@ QUADBOUND_API int quadbound_options_set_number(quadbound_options* options, const
 /* A list of names has commas between. */
 QUADBOUND_API int quadbound_options_set_text(quadbound_options* options, const char* key,
                                              const char* text);
-/* These two keep what they need, and NULL takes the setting back. */
+/* These three keep what they need, and NULL takes the setting back. */
 QUADBOUND_API int quadbound_options_set_start(quadbound_options* options,
                                               const quadbound_result* start);
+/* Fixes a scenario tree's first stage at that of the result. */
+QUADBOUND_API int quadbound_options_set_first_stage(quadbound_options* options,
+                                                    const quadbound_result* plan);
 QUADBOUND_API int quadbound_options_set_communicator(quadbound_options* options,
                                                      const quadbound_communicator* ranks);
 

@@ -9,11 +9,14 @@
 from quadbound import _core
 from quadbound._core import Error, InputError, ResourceError, Stop
 from quadbound._kinds import (
+    Block,
+    Change,
     Cone,
     Constraint,
     Objective,
     Rows,
     Stage,
+    StochasticStage,
     adjustable,
     conic,
     deleveraging,
@@ -25,6 +28,7 @@ from quadbound._kinds import (
     robust_least_squares,
     robust_portfolio,
     robust_qp,
+    stochastic,
     stqp,
     systemic_risk,
     tsaro,
@@ -36,6 +40,8 @@ from quadbound._solve import Evaluation, Interrupted, Options, bound, evaluate, 
 
 __version__ = _core.version
 __all__ = [
+    "Block",
+    "Change",
     "Cone",
     "Constraint",
     "Cut",
@@ -53,6 +59,7 @@ __all__ = [
     "Rows",
     "Solution",
     "Stage",
+    "StochasticStage",
     "Stop",
     "adjustable",
     "bound",
@@ -69,6 +76,7 @@ __all__ = [
     "robust_portfolio",
     "robust_qp",
     "solve",
+    "stochastic",
     "stqp",
     "systemic_risk",
     "tsaro",

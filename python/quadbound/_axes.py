@@ -22,6 +22,9 @@ def _functions(linear: str) -> Axes:
     }
 
 
+_LIMITS: Axes = {"rows.A": ("rows", "x"), "rows.lower": ("rows",), "rows.upper": ("rows",), **_BOX}
+_QCQP: Axes = {**_functions("q"), **_LIMITS, "cones[].A": ("", "x"), "integer": _X}
+
 AXES: dict[str, Axes] = {
     "stqp": {
         "A": _SQUARE,
@@ -33,16 +36,12 @@ AXES: dict[str, Axes] = {
         "stages[].C": (".y", ".y"),
         "stages[].probabilities": (".nodes",),
         "stages[].parent": (".nodes",),
+        **_LIMITS,
+        "stages[].lower": (".nodes", ".y"),
+        "stages[].upper": (".nodes", ".y"),
     },
-    "qcqp": {
-        **_functions("q"),
-        "rows.A": ("rows", "x"),
-        "rows.lower": ("rows",),
-        "rows.upper": ("rows",),
-        "cones[].A": ("", "x"),
-        **_BOX,
-        "integer": _X,
-    },
+    "qcqp": _QCQP,
+    "stochastic": {f"core.{key}": axes for key, axes in _QCQP.items()},
     "deleveraging": {
         "holdings": _X,
         "prices": _X,

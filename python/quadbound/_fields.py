@@ -61,7 +61,7 @@ class Filler:
             raise _core.InputError(f"{key}: has masked entries")
         array = np.asarray(value)
         # As numbers, a mask would read as the indices 0 and 1.
-        if array.dtype.kind in "OU" or (array.dtype.kind == "b" and key == "integer"):
+        if array.dtype.kind in "OU" or (array.dtype.kind == "b" and key.endswith("integer")):
             self._set_list(key, array.tolist())
         else:
             self.fields.set_dense(key, self._keep(key, array))

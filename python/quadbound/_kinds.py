@@ -7,6 +7,7 @@ from typing import Any, Literal, NotRequired, Protocol, TypedDict
 
 from numpy.typing import ArrayLike
 
+from quadbound._labels import with_columns
 from quadbound._problem import Heuristic, Oracle, Problem
 
 
@@ -25,6 +26,15 @@ Sense = Literal["min", "max"]
 Names = Sequence[str] | None
 
 
+class Rows(TypedDict):
+    """Linear constraints as one matrix: lower <= Ax <= upper."""
+
+    A: Array
+    lower: NotRequired[Limits]
+    upper: NotRequired[Limits]
+    names: NotRequired[Names]
+
+
 class Stage(TypedDict):
     """The nodes of one stage after the first."""
 
@@ -33,6 +43,48 @@ class Stage(TypedDict):
     c: NotRequired[Array]
     probabilities: NotRequired[Array]
     parent: NotRequired[Array]
+    lower: NotRequired[Limits]
+    upper: NotRequired[Limits]
+    rows: NotRequired[Rows]
+    names: NotRequired[Names]
+
+
+class Change(TypedDict):
+    """One number of the core becomes offset + factor * value, in each node."""
+
+    entry: Literal[
+        "cost", "coefficient", "side", "row-lower", "row-upper", "lower", "upper", "constant"
+    ]
+    row: NotRequired[int | str]
+    variable: NotRequired[int | str]
+    partner: NotRequired[int | str]
+    #: The numbers, or the name or the number of a column of the table.
+    values: NotRequired[Array | str | int]
+    nodes: NotRequired[Array]
+    factor: NotRequired[float]
+    offset: NotRequired[float]
+
+
+class Block(TypedDict, total=False):
+    """Numbers that are drawn together, and independently of everything else."""
+
+    changes: Sequence[Change]
+    table: Array
+    probabilities: Array | str
+    distribution: Literal["discrete", "uniform", "normal", "lognormal"]
+    parameters: Array
+
+
+class StochasticStage(TypedDict, total=False):
+    """What one stage decides, and what becomes known before it does."""
+
+    variables: Sequence[int | str] | ArrayLike
+    #: It has a row for each node, and may be a DataFrame.
+    table: Array
+    changes: Sequence[Change]
+    probabilities: Array | str
+    parent: Array | str
+    blocks: Sequence[Block]
 
 
 class Objective(TypedDict, total=False):
@@ -47,15 +99,6 @@ class Constraint(TypedDict, total=False):
     lower: float | None
     upper: float | None
     name: str
-
-
-class Rows(TypedDict):
-    """Linear constraints as one matrix: lower <= Ax <= upper."""
-
-    A: Array
-    lower: NotRequired[Limits]
-    upper: NotRequired[Limits]
-    names: NotRequired[Names]
 
 
 class Cone(TypedDict):
@@ -73,9 +116,20 @@ def stqp(
     stages: Sequence[Stage] | None = None,
     sense: Sense | None = None,
     generator: Record | None = None,
+    lower: Limits = None,
+    upper: Limits = None,
+    rows: Rows | None = None,
+    names: Names = None,
 ) -> Problem:
     """A standard quadratic program on a scenario tree."""
     return Problem("stqp", **locals())
+
+
+def stochastic(
+    core: Record, stages: Sequence[StochasticStage], *, cvar: Record | None = None
+) -> Problem:
+    """A program with recourse. The core has the keys of a qcqp, or is {"file": ...}."""
+    return Problem("stochastic", core=core, stages=list(map(with_columns, stages)), cvar=cvar)
 
 
 def qcqp(

@@ -51,6 +51,27 @@ def _replaced(key: str, value: Any, tables: Mapping[str, Any]) -> Any:
     return tables.get(key, value)
 
 
+def with_columns(owner: Mapping[str, Any]) -> dict[str, Any]:
+    """A stage or a block, with the columns of its DataFrame in the place of their names."""
+    keys = dict(owner)
+    if "blocks" in keys:
+        keys["blocks"] = [with_columns(block) for block in keys["blocks"]]
+    if not _is_pandas(keys.get("table")):
+        return keys
+    table = keys.pop("table")
+
+    def numbers(given: Any) -> Any:
+        if isinstance(given, str) and given not in table.columns:
+            raise _core.InputError(f"table: has no column {given!r}")
+        if isinstance(given, str):
+            return table[given].to_numpy()
+        return table.iloc[:, given].to_numpy() if isinstance(given, int) else given
+
+    changes = [{**each, "values": numbers(each.get("values"))} for each in keys.get("changes", ())]
+    lists = {key: numbers(keys[key]) for key in ("probabilities", "parent") if key in keys}
+    return {**keys, **lists, "changes": changes}
+
+
 def _is_default(labels: Labels) -> bool:
     return all(type(label) is int and label == k for k, label in enumerate(labels))
 
@@ -75,6 +96,9 @@ class Alignment:
         if isinstance(variables, list | tuple):
             names = [each.get("name") for each in variables if isinstance(each, Mapping)]
             self._orders["x"] = (names, "the names")
+        for index, stage in enumerate(fields.get("stages") or ()):
+            if isinstance(stage, Mapping) and stage.get("names") is not None:
+                self._orders[f"stages[{index}].y"] = (list(stage["names"]), "the names")
         return self._aligned(fields, AXES.get(self._kind, {}))
 
     def point(self, solution: Mapping[str, Any]) -> dict[str, Any]:

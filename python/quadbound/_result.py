@@ -28,7 +28,9 @@ Status = Literal[
 ]
 
 #: These hold indices or names, and stay lists.
-_LABELS = frozenset({"arcs", "clique", "defaults", "edges", "names", "parameters", "route"})
+_LABELS = frozenset(
+    {"arcs", "clique", "defaults", "edges", "names", "own_nodes", "parameters", "route", "y_names"}
+)
 
 
 class Progress(NamedTuple):
@@ -123,8 +125,10 @@ class Result:
         self.solution: Solution | None = None
         if keys["solution"] is not None:
             members = {key: _with_arrays(key, value) for key, value in keys["solution"].items()}
-            if self.problem == "stqp":
-                members["y"] = solved.later_stages()
+            if self.problem in ("stqp", "stochastic"):
+                *members["y"], costs = solved.later_stages()
+                if "costs" in members:
+                    members["costs"] = costs
             self.solution = Solution(members)
         #: The changes of the point and of the bound, and then the end.
         self.history = [Progress(*figures) for figures in solved.history()]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import operator
 import threading
 from collections.abc import Callable, Mapping, Sequence
@@ -10,7 +11,7 @@ from os import PathLike
 from typing import Any, Literal, NamedTuple, TypedDict, Unpack
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from quadbound import _core
 from quadbound._fields import Filler
@@ -44,7 +45,10 @@ class Options(TypedDict, total=False):
     kappa: int | None
     scaling: Literal["auto", "as-written"] | None
     with_: Sequence[str] | None
-    engine: Literal["auto", "interior-point", "admm"] | None
+    #: A result, its file, or the numbers.
+    first_stage: Point | ArrayLike | None
+    sample: int | None
+    engine: Literal["auto", "first-order", "interior-point", "simplex", "admm"] | None
     formulation: Literal["p", "q", "pq"] | None
     largest_shock: bool | None
     checkpoint: str | PathLike[str] | None
@@ -98,6 +102,21 @@ def _filler_of(point: Point, problem: Problem) -> Filler:
     return Filler(fields, {"solution": problem._alignment.point(point) if is_keyed else point})
 
 
+def _first_stage_of(plan: Any, problem: Problem) -> Mapping[str, Any]:
+    """A result with only what the library reads of it."""
+    if isinstance(plan, str | PathLike):
+        with open(plan, encoding="utf-8-sig") as file:
+            plan = json.load(file).get("solution")
+    elif isinstance(plan, Result):
+        plan = plan.solution
+    elif not isinstance(plan, Mapping):
+        plan = {"x": plan}
+    if plan is None:
+        raise _core.InputError("first_stage: the result has no solution")
+    kept = {key: plan[key] for key in ("x", "names") if key in plan}
+    return {"solution": problem._alignment.point(kept)}
+
+
 def _plain_oracle(oracle: Oracle | None) -> _core._Oracle | None:
     if oracle is None:
         return None
@@ -136,6 +155,9 @@ def _run(problem: Problem, branches: bool, start: Point | None, options: Options
     own_stop = _core.Stop()
     stops = (own_stop, options.pop("stop", None) or own_stop)
     group = group_of(options.pop("communicator", None))
+
+    if (plan := options.get("first_stage")) is not None:
+        options["first_stage"] = _first_stage_of(plan, problem)
 
     def report(figures: _core._Figures) -> None:
         if on_progress is not None and on_progress(Progress(*figures)):

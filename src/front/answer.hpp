@@ -30,7 +30,7 @@ std::string result_json(const Problem& problem, const Answer& answer, int thread
 /// This leaves out the later stages of a scenario tree, which may be large.
 std::string outline_json(const Problem& problem, Answer answer);
 /// It returns those later stages.
-std::vector<Array> later_stages(Answer answer);
+kinds::LaterStages later_stages(Answer answer);
 
 /// It joins both into a value that reads like the file.
 formats::JsonBuilder result_document(const Problem& problem, const Answer& answer);

@@ -19,14 +19,17 @@ std::string outline_json(const Problem& problem, Answer answer) {
   return result_json(problem, answer, 1);
 }
 
-std::vector<Array> later_stages(Answer answer) {
+kinds::LaterStages later_stages(Answer answer) {
   return answer.kind->take_later_stages(answer);
 }
 
 formats::JsonBuilder result_document(const Problem& problem, const Answer& answer) {
   formats::JsonBuilder document(outline_json(problem, answer));
-  for (int d = 0; const Array& stage : later_stages(answer))
+  kinds::LaterStages later = later_stages(answer);
+  for (int d = 0; const Array& stage : later.y)
     document.set_array(fmt::format("solution.y[{}]", d++), stage);
+  if (const Index count = std::ssize(later.costs); count > 0)
+    document.set_array("solution.costs", Array({count}, std::move(later.costs)));
   return document;
 }
 

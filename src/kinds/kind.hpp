@@ -103,6 +103,12 @@ struct Callbacks {
   Heuristic heuristic;
 };
 
+/// These parts of a solution grow with the scenarios.
+struct LaterStages {
+  std::vector<Array> y;
+  Vector costs;
+};
+
 class Kind {
  public:
   /// The name is the value of the key "problem".
@@ -175,8 +181,8 @@ class Kind {
   }
   /// It gives the first rank the whole solution.
   virtual void gather(const Problem& /*share*/, Answer& /*answer*/, const Ranks& /*ranks*/) const {}
-  /// It takes the arrays of `solution.y` out of the answer.
-  virtual std::vector<Array> take_later_stages(Answer& /*answer*/) const { return {}; }
+  /// It takes them out of the answer.
+  virtual LaterStages take_later_stages(Answer& /*answer*/) const { return {}; }
   /// It frees the data that a result's text does not need.
   virtual void release_data(Problem& /*problem*/) const {}
 

@@ -24,7 +24,7 @@ set_source_files_properties(failure_test.cpp traffic_test.cpp harness_fixture.cp
 add_library(quadbound_harness_fixture OBJECT harness_fixture.cpp)
 target_link_libraries(quadbound_harness_fixture PUBLIC quadbound_harness_headers)
 add_library(quadbound_gpu_cases OBJECT
-  backend_test.cpp conic_test.cpp halpern_test.cpp row_scan_test.cpp solve_test.cpp
+  backend_test.cpp conic_test.cpp halpern_test.cpp recourse_test.cpp row_scan_test.cpp solve_test.cpp
   tree_test.cpp)
 target_compile_options(quadbound_gpu_cases PRIVATE ${quick_to_compile})
 target_link_libraries(quadbound_gpu_cases PUBLIC quadbound_test_support)

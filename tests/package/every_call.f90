@@ -66,6 +66,7 @@ program every_call
   call check(quadbound_evaluate(problem, options, saved, objective, violation))
   if (abs(objective + 3) > 1d-9 .or. violation > 0) error stop 5
   call check(quadbound_options_set_start(options, saved))
+  call check(quadbound_options_set_first_stage(options, saved))
   call check(quadbound_options_stop(options))
   print '(a)', "all is well"
 

@@ -22,7 +22,8 @@ std::vector<std::string> one_of_each_kind() {
           "examples/circuit.json",
           "examples/heating.json",
           "examples/investor.json",
-          "examples/facility-total.json"};
+          "examples/facility-total.json",
+ "examples/power.json"};
 }
 
 front::Problem problem_in(const std::string& file) {

@@ -286,6 +286,29 @@ class Disguise {
     return expressions(problem);
   }
 
+  /// It is linear. Its second stage gets its nodes in another order, and each row another unit.
+  double operator()(stochastic::Problem& problem) {
+    Axis x = shuffled(std::ssize(problem.core.names));
+    std::ranges::sort(x.source);
+    Vector of_rows;
+    for (qcqp::Constraint& row : problem.core.constraints) {
+      const double own = of_rows.emplace_back(unit());
+      rearrange(row.q, {x}, own);
+      row.lower *= own;
+      row.upper *= own;
+    }
+    rearrange(problem.core.objective.q, {x}, factor_);
+    problem.core.objective.constant *= factor_;
+    stochastic::Stage& stage = problem.stages[1];
+    const Axis nodes = shuffled(std::ssize(stage.changes[0].values));
+    rearrange(stage.probabilities, nodes);
+    for (stochastic::Change& change : stage.changes) {
+      rearrange(change.values, nodes);
+      change.factor *= change.row >= 0 ? of_rows[change.row] : factor_;
+    }
+    return factor_;
+  }
+
  private:
   double unit() { return std::pow(10, random_.between(-3, 3)); }
 

@@ -3,6 +3,8 @@
 #include <functional>
 #include <map>
 
+#include <quadbound/stochastic.hpp>
+
 #include "core/archive.hpp"
 #include "core/fingerprint.hpp"
 #include "engine/search/checkpoint_file.hpp"
@@ -44,6 +46,17 @@ void parse_tables(std::string_view bytes) {
   formats::read_array_file(file, formats::Gaps::forbidden);
 }
 
+/// The core, the time file and the stoch file stand one after the other, with form feeds between.
+void parse_smps(std::string_view bytes) {
+  for (const char* name : {"model.cor", "model.tim"}) {
+    const std::size_t end = std::min(bytes.find('\f'), bytes.size());
+    as_file(name, bytes.substr(0, end));
+    bytes.remove_prefix(std::min(end + 1, bytes.size()));
+  }
+  const stochastic::Problem problem = stochastic::read(as_file("model.sto", bytes));
+  evaluate(problem, {.sample = stochastic::Sample{3}});
+}
+
 void parse_polynomial(std::string_view bytes) {
   const std::size_t end = std::min(bytes.find('\n'), bytes.size());
   polynomial::Problem problem{Sense::min, {{"x", -1, 1}, {"y", 0, 2}, {"z[1]", 1, 3}}};
@@ -58,7 +71,7 @@ void parse_result(std::string_view bytes) {
     std::vector<front::Problem> all;
     for (const char* name :
          {"inline", "mixed", "trades", "blending", "budget", "banks", "hiring", "sites", "grid",
-          "can", "cone", "sets", "heating", "investor", "coupled"}) {
+          "can", "cone", "sets", "heating", "investor", "coupled", "outages"}) {
       all.push_back(kinds::read_problem(source_file("tests/samples/v1") / name += ".json", 1));
     }
     return all;
@@ -103,6 +116,7 @@ const std::map<std::string, std::function<void(std::string_view)>>& parsers() {
       {"npy", array_parser("array.npy")},
       {"qplib", problem_parser("problem.qplib")},
       {"result", parse_result},
+      {"smps", parse_smps},
       {"tsp", problem_parser("problem.tsp")}};
   return all;
 }

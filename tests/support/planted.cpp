@@ -84,6 +84,17 @@ Planted as_polynomial(Dice& dice) {
   return result;
 }
 
+/// Both scenarios are the planted program, whose first variables are decided before them.
+Planted as_stochastic(Dice& dice) {
+  Planted result = as_qcqp(dice);
+  stochastic::Problem problem{std::get<qcqp::Problem>(result.problem), {{{0}}, {.probabilities = {0.25, 0.75}}}};
+  for (Index j = 1; j + 1 < qcqp::count_variables(problem.core) && dice.chance(0.5); ++j)
+    problem.stages[0].variables.push_back(j);
+  result.problem = std::move(problem);
+  result.method = "decomposition";
+  return result;
+}
+
 /// Each inequality has a parameter of its own, which is worst at zero.
 Planted as_adjustable(Dice& dice) {
   const DisguisedProgram program(dice, {.squares = true, .integers = true, .rays = true});
@@ -330,7 +341,7 @@ Planted planted(std::string_view kind, int seed) {
   constexpr std::array<Planted (*)(Dice&), kind_names.size()> makers{
       planted_tree,  as_qcqp,      planted_trades,     planted_blend,     as_wclo,
       planted_banks, as_tsaro,     planted_depots,     as_mean_risk,      as_polynomial,
-      as_conic,      as_robust_qp, planted_regression, planted_portfolio, as_adjustable};
+      as_conic,      as_robust_qp, planted_regression, planted_portfolio, as_adjustable, as_stochastic};
   Dice dice(seed);
   return makers.at(std::ranges::find(kind_names, kind) - kind_names.begin())(dice);
 }
@@ -338,7 +349,7 @@ Planted planted(std::string_view kind, int seed) {
 Judgement judge(const Planted& planted, double time_limit) {
   const front::Problem problem = for_front(planted.problem);
   front::Request request;
-  request.options = {.time_limit = time_limit, .threads = 1};
+  request.options = {.time_limit = time_limit, .threads = 1, .method = planted.method};
   front::Answer answer;
   try {
     answer = front::answer(problem, request);
@@ -354,8 +365,8 @@ Judgement judge(const Planted& planted, double time_limit) {
   Vector x;
   if (result.objective && (planted.noise_at || planted.escapes)) {
     const formats::Json solution = document.view().at("solution");
-    for (const char* key : {"y", "x"})
-      x = solution.has(key) ? formats::read_numbers(solution.at(key)) : x;
+    x = formats::read_numbers(solution.at(solution.has("x") ? "x" : "y"));
+    if (solution.has("costs")) solution.at("y").item(0).item(0).append_numbers(x);
   }
   const char* fault = fault_in(result, planted, x);
   if (fault == nullptr && result.objective) {

@@ -24,6 +24,7 @@ struct Planted {
   double noise = 0;  ///< The rounding of the data can move the optimum by this much.
   /// The same for the value of a point, which may be far out on a flat direction.
   std::function<double(const std::vector<double>&)> noise_at;
+  std::string method = "auto";
   /// Whether a point is so far out that the rounding of the data undoes the planted contradiction.
   std::function<bool(const std::vector<double>&)> escapes;
 };

@@ -82,7 +82,8 @@ std::vector<std::string> on_ranks(int count, const std::function<void(const Comm
 
 stqp::sharded::Share share_of(const stqp::Problem& problem, const std::vector<Index>& counts,
                               int rank) {
-  stqp::sharded::Share share{{problem.sense, problem.A, problem.a}};
+  stqp::sharded::Share share{problem};
+  share.problem.stages.clear();
   for (const stqp::Stage& whole : problem.stages) {
     stqp::Stage& stage = share.problem.stages.emplace_back();
     std::vector<Index> nodes(share.nodes.empty() ? counts[rank] : 0);
@@ -97,6 +98,12 @@ stqp::sharded::Share share_of(const stqp::Problem& problem, const std::vector<In
     stage.B = select_rows(whole.B, nodes);
     stage.C = select_rows(whole.C, nodes);
     if (!whole.c.empty()) stage.c = select_rows(whole.c, nodes);
+    const auto own = [&](const Array& limit, std::size_t axes_by_node) {
+      return limit.shape().size() == axes_by_node ? select_rows(limit, nodes) : limit;
+    };
+    stage.lower = own(whole.lower, 2);
+    stage.upper = own(whole.upper, 2);
+    stage.rows = {own(whole.rows.A, 3), own(whole.rows.lower, 2), own(whole.rows.upper, 2)};
     for (const Index k : nodes) {
       if (!whole.probabilities.empty()) stage.probabilities.push_back(whole.probabilities[k]);
     }

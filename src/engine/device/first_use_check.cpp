@@ -10,6 +10,7 @@
 #include "engine/convex/first_order/admm.hpp"
 #include "engine/convex/first_order/scaled_batch.hpp"
 #include "engine/device/devices.hpp"
+#include "engine/device/sample_recourse.hpp"
 #include "engine/device/sample_tree.hpp"
 
 namespace quadbound {
@@ -57,6 +58,7 @@ Figures pass_over(Backend& backend, const SampleTree& sample) {
   if (tree.back().above + tree.back().size >= length_for_blocks) return figures;
 
   append(figures, worker->fetch(worker->respond(start.upper, sample_budget, no_deadline)).back());
+  append(figures, worker->respond_within_limits({start.upper, start, 0, 0, 0}, no_deadline).sums);
   const std::array<Index, 2> parents{0, tree[tree.size() - 2].count - 1};
   const Index length = tree.back().above + 1;
   const Vector paths(2 * length, 1 / static_cast<double>(length));
@@ -223,6 +225,8 @@ void compare_back_ends(Backend& gpu, Backend& cpu) {
   linear.cones.clear();
   linear.curvature = {};
   compare("linear program", [&](Backend& on) { return step_halpern(on, linear, 1); });
+  compare("recourse", [&](Backend& on) { return solve_sample_recourse(on, 2, true); });
+  compare("recourse", [&](Backend& on) { return solve_sample_recourse(on, length_for_blocks, false); });
   for (const Index rows : {Index{12}, 256 * length_for_blocks})
     compare("scan of rows", [&](Backend& on) { return scan_some_rows(on, rows); });
 }

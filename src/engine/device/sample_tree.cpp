@@ -19,6 +19,8 @@ SampleTree::SampleTree(const std::vector<Index>& sizes, Index children, Blocks b
     }
     const Vector& chances = numbers_.emplace_back(count, 1 / static_cast<double>(count));
     const bool is_last = d + 1 == std::ssize(sizes);
+    Vector& bounds = numbers_.emplace_back(2 * sizes[d], 0.75);
+    std::fill_n(bounds.begin(), sizes[d], 0);
     views_.push_back({.count = count,
                       .size = sizes[d],
                       .above = above,
@@ -31,7 +33,8 @@ SampleTree::SampleTree(const std::vector<Index>& sizes, Index children, Blocks b
                       .factor = chances.data(),
                       .weight = chances.data(),
                       .largest = 1,
-                      .first_share = d == 0 ? 0 : shares_in(views_)});
+                      .first_share = d == 0 ? 0 : shares_in(views_),
+ .limits = {.bounds = bounds.data()}});
     const Index first = d == 0 ? 0 : blocks_.back().end();
     blocks_.push_back({first, views_.back().shares(), 0});
     for (Index i = 0; i < sizes[d]; ++i) pivots_.push_back(first + i);

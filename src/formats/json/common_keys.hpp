@@ -25,6 +25,9 @@ std::string array_or_null(const Array& array);
 /// It returns the key "names" after a comma, or nothing if there are none.
 std::string names_member(const std::vector<std::string>& names);
 
+/// It does the same for "y_names", which has a list for each later stage.
+std::string later_names_member(const std::vector<std::vector<std::string>>& names);
+
 uncertainty::Norm read_matrix_norm(const Json& value);
 
 /// A ball with no shape of its own has these rows and columns.

@@ -21,6 +21,7 @@ struct quadbound_cuts {
 struct quadbound_options {
   quadbound::formats::JsonBuilder values;
   std::optional<quadbound::formats::Json> start;
+  std::optional<quadbound::formats::Json> first_stage;
   std::optional<quadbound_communicator> communicator;
   quadbound_on_progress on_progress = nullptr;
   void* progress_data = nullptr;

@@ -29,6 +29,7 @@ int run_command(Command command, const quadbound_problem* problem, const quadbou
     const auto complete = [&](front::Request& request) {
       request.command = command;
       request.start = chosen.start;
+      if (chosen.first_stage) request.first_stage = chosen.first_stage;
       request.options.stop = stop.get_token();
       if (chosen.on_progress != nullptr) request.options.on_progress = report;
     };
@@ -67,6 +68,12 @@ int quadbound_options_set_start(quadbound_options* options, const quadbound_resu
   return guarded([&] {
     given(options, "options")->start =
         start != nullptr ? std::optional(start->document) : std::nullopt;
+  });
+}
+
+int quadbound_options_set_first_stage(quadbound_options* options, const quadbound_result* plan) {
+  return guarded([&] {
+    given(options, "options")->first_stage = plan != nullptr ? std::optional(plan->document) : std::nullopt;
   });
 }
 

@@ -1,14 +1,13 @@
 // This file registers the kind stochastic, with its result's keys and its summary.
 
-#include "engine/global/problem_arrays.hpp"
 #include "engine/model/cones.hpp"
 #include "engine/scenarios/derived_trees.hpp"
 #include "engine/scenarios/expansion.hpp"
 #include "formats/lp/lp.hpp"
 #include "formats/smps/smps.hpp"
+#include "kinds/stochastic/described.hpp"
 #include "kinds/stochastic/json.hpp"
 #include "kinds/stochastic/plans.hpp"
-#include "kinds/stochastic/solve.hpp"
 #include "kinds/stochastic/validate.hpp"
 #include "kinds/typed_kind.hpp"
 #include "linalg/dense.hpp"
@@ -18,49 +17,6 @@ namespace {
 
 using namespace formats;
 using namespace kinds::wording;
-
-/// It is valid, and has what is said of it before and after a solve.
-struct Described {
-  explicit Described(Problem its_problem) : problem(std::move(its_problem)) {
-    const Checked checked = validate(problem);
-    const quadratic::Model& core = checked.bare.core;
-    for (Index j = 0; j < core.variables() && !core.names.empty(); ++j) {
-      later_names.resize(checked.stages.size() - 1);
-      const Index stage = checked.bare.stage_of[j];
-      (stage == 0 ? names : later_names[stage - 1]).push_back(core.names[j]);
-    }
-    const double count = checked.scenarios();
-    words = fmt::format(
-        "{} over {} stages and {} scenarios, with {} variables ({} first, {} integer) and {} "
-        "constraints on a path",
-        verb_for(core.sense), checked.stages.size(),
-        count < infinity ? fmt::format("{:.10g}", count) : "countless", core.variables(),
-        std::ranges::count(checked.bare.stage_of, 0), std::ranges::count(core.is_integer, true),
-        core.rows.size());
-    largest_cost = core.objective.largest_coefficient();
-  }
-
-  Problem problem;
-  std::vector<std::string> names;  ///< These are the first stage's.
-  std::vector<std::vector<std::string>> later_names;
-  std::string words;
-  double largest_cost;
-  std::optional<Sample> sample_to_write;
-};
-
-// The front calls these.
-Result solve(const Described& given, const Options& options) {
-  return run(given.problem, {options});
-}
-Result solve_from(const Described& given, const Solution& start, const Options& options) {
-  return run(given.problem, {options}, &start);
-}
-Result bound(const Described& given, const Options& options) {
-  return run(given.problem, {options, Command::bound});
-}
-Evaluation evaluate(const Described& given, const Solution& solution) {
-  return evaluate(given.problem, solution);
-}
 
 std::any read_smps_file(const Path& file, const kinds::Reading& reading) {
   return Described(read_smps(file, reading.warnings));
@@ -131,8 +87,9 @@ class Registration final : public kinds::TypedKind<Described, Result> {
     result.own_nodes.clear();
   }
 
-  std::vector<Array> take_later_stages(kinds::Answer& answer) const override {
-    return std::exchange(outcome(answer).solution.y, {});
+  kinds::LaterStages take_later_stages(kinds::Answer& answer) const override {
+    Solution& solution = outcome(answer).solution;
+    return {std::exchange(solution.y, {}), std::exchange(solution.costs, {})};
   }
 
   void release_data(kinds::Problem& problem) const override { content(problem).problem = {}; }
@@ -155,25 +112,19 @@ class Registration final : public kinds::TypedKind<Described, Result> {
 
   std::string solution_json(const Described& problem, const Result& result, int threads) const override {
     const Solution& solution = result.solution;
-    const auto list_of = [](const auto& items, const auto& write) {
-      return fmt::format("[{}]", joined(items, write));
-    };
     std::string text = fmt::format(R"({{"x": {}{})", json_list(solution.x), names_member(problem.names));
-    if (!problem.later_names.empty()) {
-      text += R"(, "y_names": )" + list_of(problem.later_names, [&](const auto& names) {
-                return list_of(names, json_string);
-              });
-    }
+    text += later_names_member(problem.later_names);
     if (solution.sample) {
       text += fmt::format(R"(, "sample": {{"size": {}, "seed": {}}})", solution.sample->size,
                           solution.sample->seed);
     }
     if (!result.own_nodes.empty()) {
-      text += R"(, "own_nodes": )" + list_of(result.own_nodes, [](const auto& nodes) {
-                return fmt::format("[{}]", fmt::join(nodes, ", "));
-              });
+      const auto list_of = [](const std::vector<Index>& nodes) { return fmt::format("[{}]", fmt::join(nodes, ", ")); };
+      text += fmt::format(R"(, "own_nodes": [{}])", joined(result.own_nodes, list_of));
     }
-    text += R"(, "costs": )" + json_list(solution.costs) + R"(, "y": [)";
+    text += R"(, "costs": )";
+    append_array(text, Array::view({std::ssize(solution.costs)}, solution.costs), threads);
+    text += R"(, "y": [)";
     for (const Array& y : solution.y) {
       if (&y != solution.y.data()) text += ", ";
       append_array(text, y, threads);

@@ -40,7 +40,8 @@ PartResult solve_part(const Context& context, const Model& part, double share, s
   Options options = context.options;
   options.on_progress = nullptr;
   options.starts.reset();
-  options.abs_gap = context.bracket.tolerance().absolute;
+  // A part that was cut out of the model has the model's units as its own.
+  options.abs_gap = context.bracket.tolerance().absolute * (part.is_restricted() ? 1 : std::abs(context.model.units().factor));
   if (limits) {
     options.gap = 0;
     options.abs_gap = limits->abs_gap;
@@ -51,7 +52,7 @@ PartResult solve_part(const Context& context, const Model& part, double share, s
       {{*cpu, context.own_deadline, context.threads, share * context.memory}, options, part.units()},
       part);
   solve_globally(inner);
-  return {std::min(inner.bracket.bound(), inner.bracket.value()), inner.fetch_incumbent(),
+  return {std::min(inner.bracket.bound(), inner.bracket.value()), inner.bracket.value(), inner.fetch_incumbent(),
           inner.bracket.nodes()};
 }
 

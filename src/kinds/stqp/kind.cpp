@@ -70,11 +70,17 @@ class Registration final : public kinds::TypedKind<Problem, Found> {
     gather_solution(outcome(answer).solution, share.nodes, ranks);
   }
 
-  std::vector<Array> take_later_stages(kinds::Answer& answer) const override {
-    return std::exchange(outcome(answer).solution.y, {});
+  kinds::LaterStages take_later_stages(kinds::Answer& answer) const override {
+    Solution& solution = outcome(answer).solution;
+    return {std::exchange(solution.y, {}), std::exchange(solution.costs, {})};
   }
 
-  void release_data(kinds::Problem& problem) const override { content(problem) = {}; }
+  void release_data(kinds::Problem& problem) const override {
+    Problem& tree = content(problem);
+    Problem labels{.names = std::move(tree.names)};
+    for (Stage& stage : tree.stages) labels.stages.push_back({.names = std::move(stage.names)});
+    tree = std::move(labels);
+  }
 
  private:
   Problem from_json(const Json& root, const kinds::Reading& reading) const override {
@@ -86,14 +92,21 @@ class Registration final : public kinds::TypedKind<Problem, Found> {
             read_list(value.find("y"), [](const Json& stage) { return read_array(stage); })};
   }
 
-  std::string solution_json(const Problem& /*problem*/, const Found& result,
+  std::string solution_json(const Problem& problem, const Found& result,
                             int threads) const override {
-    std::string text = fmt::format(R"({{"x": {}, "y": [)", json_list(result.solution.x));
+    std::string text = fmt::format(R"({{"x": {}{}, "y": [)", json_list(result.solution.x), names_member(problem.names));
     for (const Array& y : result.solution.y) {
       if (&y != result.solution.y.data()) text += ", ";
       append_array(text, y, threads);
     }
     text += ']';
+    std::vector<std::vector<std::string>> later_names;
+    for (const Stage& stage : problem.stages) later_names.push_back(stage.names);
+    text += later_names_member(later_names);
+    if (!problem.stages.empty()) {
+      text += R"(, "costs": )";
+      append_array(text, Array::view({std::ssize(result.solution.costs)}, result.solution.costs), threads);
+    }
     if (!result.clique.empty()) {
       text += fmt::format(R"(, "clique": [{}])", formats::joined(result.clique, [](Index vertex) {
                             return std::to_string(vertex + 1);
@@ -103,9 +116,9 @@ class Registration final : public kinds::TypedKind<Problem, Found> {
     return text;
   }
 
-  LabelledLines solution_lines(const Problem& /*problem*/, const Found& result) const override {
+  LabelledLines solution_lines(const Problem& problem, const Found& result) const override {
     if (result.clique.empty())
-      return {{"first stage", show_nonzeros(result.solution.x, indexed("x"))}};
+      return {{"first stage", show_nonzeros(result.solution.x, named(problem.names, "x"))}};
     std::string text = fmt::format("{} vertices:", result.clique.size());
     for (const Index vertex : result.clique) text += fmt::format(" {}", vertex + 1);
     return {{"clique", text}};

@@ -136,9 +136,16 @@ Vector StageLimits::user_row(Index node, Index row) const {
   const kernels::PathRow scaled = view().row(node, row, length_);
   Vector numbers(scaled.entries, scaled.entries + length_);
   numbers.insert(numbers.end(), {scaled.lower, scaled.upper});
-  const double scale = row_scales_[(node * rows_ + row) % std::ssize(row_scales_)];
-  for (double& number : numbers) number /= scale;
+  for (double& number : numbers) number /= scale_of(node, row);
   return numbers;
+}
+
+void StageLimits::unscale_rows(Index node, std::span<double> entries, std::span<double> lower, std::span<double> upper) const {
+  for (Index r = 0; r < std::ssize(lower); ++r) {
+    for (double& entry : entries.subspan(r * length_, length_)) entry /= scale_of(node, r);
+    lower[r] /= scale_of(node, r);
+    upper[r] /= scale_of(node, r);
+  }
 }
 
 double StageLimits::violation(Index node, const double* above, const double* own) const {
@@ -148,11 +155,12 @@ double StageLimits::violation(Index node, const double* above, const double* own
   for (Index i = 0; i < size_; ++i)
     worst = std::max({worst, bounds[i] - own[i], own[i] - bounds[size_ + i]});
   for (Index r = 0; r < rows_; ++r) {
-    const Vector row = user_row(node, r);
+    const kernels::PathRow row = view().row(node, r, length_);
+    const double scale = scale_of(node, r);
     AccurateSum activity;
     for (Index j = 0; j < length_; ++j)
-      activity.add_product(row[j], j < length_ - size_ ? above[j] : own[j - (length_ - size_)]);
-    worst = std::max(worst, quadratic::relative_violation(activity.value(), {row[length_], row[length_ + 1]}));
+      activity.add_product(row.at(j), j < length_ - size_ ? above[j] : own[j - (length_ - size_)]);
+    worst = std::max(worst, quadratic::relative_violation(activity.value() / scale, {row.lower / scale, row.upper / scale}));
   }
   return worst;
 }

@@ -22,6 +22,8 @@ struct StageLimits {
   [[nodiscard]] double violation(Index node, const double* above, const double* own) const;
   /// It returns a row's entries and sides as the user has written them.
   [[nodiscard]] Vector user_row(Index node, Index row) const;
+  /// It does the same in place, for all rows of a node.
+  void unscale_rows(Index node, std::span<double> entries, std::span<double> lower, std::span<double> upper) const;
   [[nodiscard]] std::string row_name(Index row) const;
 
   /// This is one side of a decision's range or of a row, which some node on some rank has.
@@ -35,6 +37,7 @@ struct StageLimits {
   Vector reach;  ///< No node lets a decision be larger.
 
  private:
+  [[nodiscard]] double scale_of(Index node, Index row) const { return row_scales_[(node * rows_ + row) % std::ssize(row_scales_)]; }
   void scale_rows();
   void find_sides_in_use(Index count, const Ranks& ranks);
 

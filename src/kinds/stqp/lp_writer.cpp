@@ -35,6 +35,7 @@ class LpWriter {
       for (const std::string& decision : names_down_to(last, leaf)) text_.write_term(1, decision);
       text_.write(" = 1");
     }
+    for_each_node([&](Index d, Index k) { write_limits(d, k); });
     text_.write("\nEnd\n");  // Variables are nonnegative by default.
   }
 
@@ -80,6 +81,26 @@ class LpWriter {
     for (const auto& [pair, value] : products) {
       if (value == 0) continue;
       text_.write_product(stage.probability[k] * value, names[pair.first], names[pair.second]);
+    }
+  }
+
+  /// Each side that limits the node is a row.
+  void write_limits(Index d, Index k) {
+    const CheckedStage& stage = problem_.stages[d];
+    const kernels::LimitsView limits = stage.limits->view();
+    for (const auto [item, is_lower] : stage.limits->sides_in_use) {
+      const bool is_bound = item < stage.size;
+      const Vector row = is_bound ? Vector() : stage.limits->user_row(k, item - stage.size);
+      const double side = is_bound ? limits.bounds[k * limits.bounds_stride + item + (is_lower ? 0 : stage.size)]
+                                   : row[row.size() - (is_lower ? 2 : 1)];
+      if (std::isinf(side)) continue;
+      text_.start_row(fmt::format("{}_{}_{}_{}", is_lower ? "lower" : "upper", d, k, item));
+      const std::vector<std::string> names = names_down_to(d, k);
+      for (Index j = 0; j < std::ssize(names); ++j) {
+        const double entry = is_bound ? static_cast<double>(j == stage.above + item) : row[j];
+        if (entry != 0 || (j + 1 == std::ssize(names) && text_.is_row_empty())) text_.write_term(entry, names[j]);
+      }
+      text_.write(fmt::format(" {} {}", is_lower ? ">=" : "<=", side));
     }
   }
 

@@ -95,6 +95,7 @@ void solve_globally(Context& context);
 /// This is what a solve of a part of the problem found, in the part's internal units.
 struct PartResult {
   double bound;
+  double value;
   Plan plan;
   Index nodes;
 };

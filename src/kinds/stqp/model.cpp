@@ -107,6 +107,7 @@ Model Model::restricted_to(std::span<const Index> leaves) const {
   Model part;
   part.blocks_ = blocks_;
   part.units_ = units_;
+  part.is_restricted_ = true;
   part.has_limits_ = has_limits_;
   part.stored_entries_ = stored_entries_ / this->leaves().count * std::ssize(leaves) +
                          blocks_->front().curvatures.stored_entries();

@@ -34,6 +34,7 @@ class Model {
   [[nodiscard]] const StageView& root() const { return views_.front(); }
   [[nodiscard]] const StageView& leaves() const { return views_.back(); }
 
+  [[nodiscard]] bool is_restricted() const { return is_restricted_; }
   [[nodiscard]] bool has_limits() const { return has_limits_; }
   [[nodiscard]] const StageLimits& limits(Index d) const { return *(*blocks_)[d].limits; }
 
@@ -91,6 +92,7 @@ class Model {
   double cost_size_ = 0;
   Index stored_entries_ = 0;
   bool has_limits_ = false;
+  bool is_restricted_ = false;
 };
 
 }  // namespace quadbound::stqp

@@ -32,6 +32,8 @@ void gather_solution(Solution& solution, const std::vector<std::vector<Index>>& 
           ranks.gather(stage.values(), width, total, [&](Index k) { return nodes[d][k]; });
       if (ranks.is_first()) stage = {{total, width}, std::move(whole)};
     }
+    if (solution.y.empty()) return;
+    solution.costs = ranks.gather(solution.costs, 1, count_over_ranks(nodes.back(), ranks), [&](Index k) { return nodes.back()[k]; });
   });
 }
 

@@ -1,23 +1,42 @@
 // These are the public entry points of the kind.
 
+#include "core/fingerprint.hpp"
+#include "engine/scenarios/outcomes.hpp"
 #include "kinds/stqp/methods.hpp"
+#include "kinds/stqp/planning.hpp"
 #include "kinds/stqp/point.hpp"
 #include "kinds/stqp/validate.hpp"
+#include "linalg/fields.hpp"
 
 namespace quadbound::stqp {
+
+namespace {
+
+void require_valuable(Values first_stage, const Call& call, bool has_start, const Model& model) {
+  require_values("first_stage", first_stage, model.root().size, "one for each first-stage decision");
+  if (call.options.method != "auto" || has_start)
+    throw InputError("first_stage", "needs the method auto, and takes no start");
+}
+
+}  // namespace
 
 Result run(const Problem& problem, const Call& call, const Solution* start) {
   // A tree has no steps to leave out, and ignores the names of any.
   const Outline outline{.sense = problem.sense,
                         .methods = method_names(),
                         .steps = {call.options.without.begin(), call.options.without.end()},
-                        .is_preemptible = false};
+                        .is_preemptible = false,
+ .has_scenarios = true};
   return Scaffold::solve<Result>(call, outline, [&](Scaffold& scaffold, Result& result) {
     scaffold.require_one_request(start != nullptr);
     const int threads = scaffold.resources().threads;
     const CheckedProblem checked = validate(problem, threads, scaffold.ranks());
     const Method method = choose_method(call.options.method, call.command, checked);
     const Model model(checked, threads);
+    const Vector& fixed = call.options.planning.first_stage;
+    if (!fixed.empty()) require_valuable(fixed, call, start != nullptr, model);
+    const scenarios::Comparisons comparisons(call.options, scaffold.resources(), scaffold.ranks(),
+                                             side_problems(model, call.options));
     Context context(scaffold.context(model.units()), model);
     if (method.work != Work::on_host) context.note_backend_use();
     if (start != nullptr && context.accepts_start(evaluate(checked, *start, threads).violation))
@@ -25,15 +44,22 @@ Result run(const Problem& problem, const Call& call, const Solution* start) {
     const auto judge = [&]() -> std::optional<Evaluation> {
       if (!context.has_incumbent()) return std::nullopt;
       result.solution = to_solution(model, to_point(model, context.fetch_incumbent(), threads));
-      return evaluate(checked, result.solution, threads);
+      const Evaluation found = evaluate(checked, result.solution, threads, &result.solution.costs);
+      if (model.stages() > 1) {
+        context.summary.details["quantiles"] = scenarios::quantiles_of(
+            result.solution.costs, checked.stages.back().probability, scenarios::reported_levels, scaffold.ranks());
+      }
+      return found;
     };
     const auto transfer_incumbent = [&](Archive& archive) {
       Plan plan = archive.is_reading() ? Plan() : context.fetch_incumbent();
       transfer(archive, model, plan);
       if (archive.is_reading()) context.restore_incumbent(std::move(plan));
     };
-    scaffold.run(context, {[&] { method.run(context); }, [&] { return model.fingerprint(threads); },
+    scaffold.run(context, {[&] { fixed.empty() ? method.run(context) : solve_with_first_stage(context, fixed); },
+                           [&] { return fixed.empty() ? model.fingerprint(threads) : fingerprint_of(model.fingerprint(threads), fixed); },
                            transfer_incumbent, judge});
+    comparisons.report(result);
   });
 }
 

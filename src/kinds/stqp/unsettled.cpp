@@ -2,7 +2,7 @@
 
 #include "core/parallel.hpp"
 #include "kinds/stqp/methods.hpp"
-#include "linalg/dense.hpp"
+#include "kinds/stqp/parts.hpp"
 
 namespace quadbound::stqp {
 namespace {
@@ -18,32 +18,11 @@ constexpr double most_slack_shares = 4;
 constexpr Index nodes_for_each = 32;
 constexpr double unsettled_node_work = 2e6;
 
-/// This is a leaf's path as a problem of one stage, with the rows that branch on the first stage.
-Problem path_problem(const Model& model, Index leaf, const std::vector<Row>& branches,
-                     Matrix quadratic) {
-  const Index n = model.path_length();
-  Vector linear(n);
-  Box box{Vector(n), Vector(n)};
-  Vector entries;
-  Box sides;
-  const auto add_row = [&](kernels::PathRow row, Index length) {
-    for (Index j = 0; j < n; ++j) entries.push_back(j < length ? row.at(j) : 0);
-    sides.lower.push_back(row.lower);
-    sides.upper.push_back(row.upper);
-  };
-  kernels::climb(model.tree().data(), model.stages(), leaf, [&](Index d, Index k) {
-    const StageView& stage = model.stage(d);
-    const double scale = stage.factor[k] / stage.weight[k];
-    for (Index i = 0; i < stage.size; ++i) {
-      const std::span<double> row = quadratic[stage.above + i];
-      stage.coupling(k).for_each_in_row(i, [&](Index j, double entry) { row[j] += 2 * scale * entry; });
-      stage.curvature(k).for_each_in_row(i, [&](Index j, double entry) { row[stage.above + j] += scale * entry; });
-      linear[stage.above + i] = scale * stage.linear(k, i);
-      box.lower[stage.above + i] = stage.lower(k, i);
-      box.upper[stage.above + i] = stage.upper(k, i);
-    }
-    for (Index r = 0; r < stage.limits.rows; ++r) add_row(stage.row(k, r), stage.above + stage.size);
-  });
+/// This is a leaf's path with this cost added, and with the rows that branch on the first stage.
+Problem problem_alone(const Model& model, Index leaf, const std::vector<Row>& branches, Matrix cost) {
+  const std::array weights{Values(model.root().weight, 1), Values(model.leaves().weight, model.leaves().count)};
+  Problem problem = path_problem(model, leaf, weights, std::move(cost));
+  Box box{problem.lower.to_dense(), problem.upper.to_dense()};
   const Index first = model.root().size;
   for (const Row& branch : branches) {
     const quadratic::Interval range{branch.side > 0 ? branch.threshold : -infinity,
@@ -51,12 +30,11 @@ Problem path_problem(const Model& model, Index leaf, const std::vector<Row>& bra
     if (branch.coordinate < first) {
       box.narrow(branch.coordinate, range);
     } else {
-      add_row({nullptr, 1 - range.upper - epsilon, 1 - range.lower + epsilon}, first);
+      add_row_to(problem, {nullptr, 1 - range.upper - epsilon, 1 - range.lower + epsilon}, first);
     }
   }
-  const Index rows = std::ssize(sides.lower);
-  Problem problem{.A = {{n, n}, quadratic.values()}, .a = {{n}, linear}, .lower = {{n}, box.lower}, .upper = {{n}, box.upper}};
-  if (rows > 0) problem.rows = {{{rows, n}, entries}, {{rows}, sides.lower}, {{rows}, sides.upper}};
+  problem.lower = {problem.lower.shape(), box.lower};
+  problem.upper = {problem.upper.shape(), box.upper};
   return problem;
 }
 
@@ -120,7 +98,7 @@ SettledBound settle_scenarios(Context& context, DnnBatch& batch, Index member,
     Vector form = slack;
     for (Index e = 0; e < std::ssize(form); ++e) form[e] = shares * slack[e] - own[tally_count + e] / own_weight;
     const CheckedProblem alone =
-        validate(path_problem(model, leaves[k], branches, in_decisions(form, lift, layout, shape.rank)), 1);
+        validate(problem_alone(model, leaves[k], branches, in_decisions(form, lift, layout, shape.rank)), 1);
     const Model part(alone, 1);
     const PartResult found = solve_part(context, part, 1.0 / context.threads, PartLimits{tolerance, nodes_for_each});
     const double size = sum_of_sizes(form) + shares * std::abs(least) + sum_of_sizes(Values(own, width).subspan(tally_count)) / own_weight + model.cost_size();

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "backend/backend.hpp"
+
+namespace quadbound {
+
+/// It solves two small scenarios with so many variables each, for checking a back end. It returns
+/// the figures that do not depend on the path of a search.
+Vector solve_sample_recourse(Backend& backend, Index variables, bool is_nonconvex);
+
+}  // namespace quadbound

@@ -1,0 +1,145 @@
+// Trees with bounds and rows, against the same model as one QCQP.
+
+#include <catch2/catch.hpp>
+
+#include "support/files.hpp"
+#include "support/limited_trees.hpp"
+#include "support/qcqps.hpp"
+#include "support/ranks.hpp"
+#include "support/trees.hpp"
+
+namespace quadbound::test {
+namespace {
+
+using Catch::Contains;
+
+constexpr double qcqp_tolerance = 2e-6;
+
+TEST_CASE("under limits, each method holds the optimum and the searches close") {
+  for_each_seed(0, 60, [](int seed) {
+    const stqp::Problem problem = with_random_limits(tiny_tree(seed), seed);
+    const double optimum = optimum_as_qcqp(problem);
+    for (const std::string method : {"auto", "dnn-search", "fw", "closed-form", "envelope", "dnn", "dissection"}) {
+      CAPTURE(method);
+      const Options options{.abs_gap = 1e-5, .iteration_limit = 2000, .threads = 1, .method = method};
+      const stqp::Result result = solve(problem, options);
+      check_answer(problem, options, result, optimum, qcqp_tolerance);
+      if (method == "fw") CHECK(result.objective.has_value() == std::isfinite(optimum));
+      if (method == "auto") CHECK(result.status == (std::isfinite(optimum) ? Status::optimal : Status::infeasible));
+    }
+  });
+}
+
+TEST_CASE("under limits, ranks hold the optimum on any split") {
+  for_each_seed(100, 24, [](int seed) {
+    const stqp::Problem problem = with_random_limits(tiny_tree(seed), seed);
+    if (problem.stages.empty()) return;
+    const Index nodes = problem.stages[0].C.shape()[0];
+    const Options options{.abs_gap = 1e-5, .threads = 1};
+    const stqp::Result result = solve_on_ranks(problem, {nodes / 2, 0, nodes - nodes / 2}, options);
+    check_answer(problem, options, result, optimum_as_qcqp(problem), qcqp_tolerance);
+    CHECK((result.status == Status::optimal || result.status == Status::infeasible));
+  });
+}
+
+/// Each scenario hides a pentagon behind slack caps, and so has a gap that only branching closes.
+stqp::Problem capped_pentagons(Index scenarios) {
+  stqp::Problem problem = pentagon_tree({{1, 5}, {scenarios}}, 1);
+  problem.upper = {{1}, {0.05}};
+  problem.stages[0].upper = {{1}, {0.99}};
+  return problem;
+}
+
+TEST_CASE("the gaps of many scenarios are closed one by one, and not by branching") {
+  const stqp::Problem problem = capped_pentagons(24);
+  Options options{.node_limit = 3, .threads = 2};
+  const stqp::Result result = solve(problem, options);
+  REQUIRE(result.status == Status::optimal);
+  CHECK(solve_on_ranks(problem, {15, 9}, options).status == Status::optimal);
+  options = {.gap = 1e-7};
+  options.planning.first_stage = {0.05};
+  stqp::Problem plain = problem;
+  plain.stages[0].upper = {};
+  check_figures(result, {}, *solve(plain, options).objective, qcqp_tolerance);
+}
+
+TEST_CASE("a search under limits goes on from its checkpoint, and refuses other limits") {
+  const Scratch scratch;
+  stqp::Problem problem = capped_pentagons(2);
+  Options options{.node_limit = 2};
+  options.checkpoint = options.resume = scratch / "state";
+  REQUIRE(solve(problem, options).status == Status::feasible);
+  options.node_limit.reset();
+  const stqp::Result result = solve(problem, options);
+  CHECK(result.status == Status::optimal);
+  check_answer(problem, options, result, *solve(problem, {.gap = 1e-6}).objective, qcqp_tolerance);
+  problem.upper = {{1}, {0.06}};
+  CHECK_THAT(input_error_of([&] { solve(problem, options); }), Contains("problem"));
+}
+
+TEST_CASE("an infeasible tree names a scenario and the limits that clash") {
+  stqp::Problem problem = stqp::read(source_file("examples/mandate.json"));
+  CHECK(solve(problem).status == Status::optimal);
+  problem.stages[0].rows.lower = {{3, 1}, {0, 0, 0.07}};
+  const stqp::Result result = solve(problem);
+  CHECK(result.status == Status::infeasible);
+  CHECK_THAT(result.warnings.at(0), Contains("scenario 2") && Contains("return >= 0.07") &&
+                                        Contains("gold <= 0.2") && Contains("shares >= 0.4"));
+  problem.stages[0].lower = {{1}, {0.3}};
+  CHECK_THAT(solve(problem).warnings.at(0), Contains("property >= 0.3, property <= 0.2"));
+}
+
+TEST_CASE("caps that sum to 1 leave their one point") {
+  stqp::Problem problem = random_tree({{3, 7}, {4}}, 5);
+  problem.upper = problem.stages[0].upper = {{1}, {0.1}};
+  const stqp::Result result = solve(problem);
+  CHECK(result.status == Status::optimal);
+  CHECK_THAT(result.solution.x, Catch::Approx(Vector(3, 0.1)));
+}
+
+TEST_CASE("limits of the wrong shape, and methods that need the plain simplex, are refused") {
+  stqp::Problem problem = random_tree({{2, 3}, {4}}, 1);
+  problem.stages[0].upper = {{1}, {0.5}};
+  CHECK_THAT(input_error_of([&] { solve(problem, with_method("envelope-search")); }), Contains("without bounds and rows"));
+  problem.stages[0].rows.A = {{1, 3}, {1, 1, 1}};
+  CHECK_THAT(input_error_of([&] { solve(problem); }), Contains("stages[0].rows.A") && Contains("1 x 5"));
+  problem.stages[0].upper = {{2}, {0.5, 0.5}};
+  CHECK_THAT(input_error_of([&] { solve(problem); }), Contains("stages[0].upper: has shape 2"));
+  problem.lower = {{2}, {0, NAN}};
+  CHECK_THAT(input_error_of([&] { solve(problem); }), Contains("lower[1]"));
+}
+
+TEST_CASE("a fixed first stage gives what bounds on it give, with or without limits") {
+  for_each_seed(200, 30, [](int seed) {
+    stqp::Problem problem = seed % 2 == 0 ? tiny_tree(seed) : with_random_limits(tiny_tree(seed), seed);
+    const stqp::Result best = solve(problem, with_method("fw"));
+    if (!best.objective || problem.stages.empty()) return;
+    Options options{.abs_gap = 1e-5};
+    Vector& x = options.planning.first_stage = best.solution.x;
+    for (double& entry : x) entry *= seed % 3 == 0 ? 1 : 0.9;
+    const stqp::Result valued = solve(problem, options);
+    if (valued.objective) check_point(evaluate(problem, valued.solution), valued);
+    if (seed % 3 == 0) REQUIRE(valued.status == Status::optimal);
+    if (valued.status == Status::infeasible) return;
+    problem.lower = problem.upper = Array({std::ssize(x)}, x);
+    check_figures(valued, options, optimum_as_qcqp(problem), qcqp_tolerance);
+  });
+}
+
+TEST_CASE("a tree reports its scenarios' costs, and brackets EVPI and VSS") {
+  // The objective is x^2 + y^2, or x^2 + 3 y^2 + 2 y, with x + y = 1.
+  const stqp::Problem problem{.A = {{1, 1}, {1}},
+                              .stages = {{{{2, 1, 1}, {0, 0}}, {{2, 1, 1}, {1, 3}}, {{2, 1}, {0, 2}}}}};
+  Options options{.gap = 1e-8};
+  options.planning = {.evpi = true, .vss = true};
+  const stqp::Result result = solve(problem, options);
+  CHECK(result.objective == Approx(11.0 / 12));
+  CHECK_THAT(result.solution.costs, Catch::Approx(Vector{26.0 / 36, 40.0 / 36}).margin(1e-4));
+  CHECK(result.details.at("quantiles").back() == result.solution.costs[1]);
+  CHECK_THAT(result.details.at("evpi"), Catch::Approx(Vector(2, 11.0 / 12 - 0.75)).margin(1e-6));
+  CHECK_THAT(result.details.at("vss"), Catch::Approx(Vector{0, 0}).margin(1e-6));
+  CHECK(result.details.at("vss")[0] >= 0);
+}
+
+}  // namespace
+}  // namespace quadbound::test
