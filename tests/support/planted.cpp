@@ -91,7 +91,7 @@ Planted as_stochastic(Dice& dice) {
   for (Index j = 1; j + 1 < qcqp::count_variables(problem.core) && dice.chance(0.5); ++j)
     problem.stages[0].variables.push_back(j);
   result.problem = std::move(problem);
-  result.method = "decomposition";
+  if (result.truth != Status::unbounded) result.method = "decomposition";  // It proves no ray.
   return result;
 }
 

@@ -108,6 +108,8 @@ class RecourseSolver {
   }
 
  private:
+  static constexpr double whole_bound_tolerance = 1e-9;
+
   [[nodiscard]] QUADBOUND_KERNEL const double* box_lower() const { return pass_.query + first_; }
   [[nodiscard]] QUADBOUND_KERNEL const double* box_upper() const { return box_lower() + first_; }
 
@@ -122,6 +124,12 @@ class RecourseSolver {
       const int place = pass_.change_place[first + k];
       lp_.numbers[program_.place_number[place]] =
           program_.place_scale[place] * pass_.change_value[first + k];
+    });
+    team_.for_each(program_.integers > 0 ? program_.own : 0, [&](int k) {
+      const int j = first_ + k;
+      if (!program_.is_integer(j)) return;
+      lp_.lower[j] = std::ceil(lp_.lower[j] - whole_bound_tolerance);
+      lp_.upper[j] = std::floor(lp_.upper[j] + whole_bound_tolerance);
     });
     if (program_.has_random_costs) lp_.note_new_costs();
     if (program_.has_random_matrix) lp_.note_new_matrix();
@@ -193,6 +201,7 @@ class RecourseSolver {
   QUADBOUND_KERNEL void solve_relaxed(Index s) {
     const SimplexEnd end = solve_linear();
     if (end == SimplexEnd::infeasible) record_miss(s, lp_.infeasibility());
+    if (search_.value == infinity && program_.integers == 0) record_miss(s, 1e-12);
     if (end == SimplexEnd::unbounded) sums_[recourse_unbounded] += 1;
     record_point(s);
     proof_.take_prices(1);

@@ -59,17 +59,24 @@ class RecourseSearch {
     team_.for_each(program_.first_product(), [&](int j) {
       const double inside = min(max(lp_.value[j], lp_.lower[j]), lp_.upper[j]);
       trial_[j] = program_.is_integer(j) ? std::round(inside) : inside;
+      if (lp_.lower[j] > lp_.upper[j]) trial_[j] = NAN;  // No cost is then better.
     });
     team_.for_each(program_.products, [&](int k) {
       trial_[program_.first_product() + k] =
           trial_[program_.factors[2 * k]] * trial_[program_.factors[2 * k + 1]];
     });
+    // A curved row can be nearly met far from where it is met, and so gets only its rounding.
+    const double share = program_.products > 0 ? 1e-4 : 4;
     const auto misses = sum_of<double>(team_, program_.model_rows(), [&](int i) {
       double activity = 0;
-      lp_.for_each_in_row(i, [&](int j, double entry) { activity += entry * trial_[j]; });
-      const double allowed = 4 * program_.tolerances[n + i] + 1e-10 * abs(activity);
-      return activity >= lp_.lower[n + i] - allowed && activity <= lp_.upper[n + i] + allowed ? 0.0
-                                                                                              : 1.0;
+      double size = 0;
+      lp_.for_each_in_row(i, [&](int j, double entry) {
+        activity += entry * trial_[j];
+        size += abs(entry * trial_[j]);
+      });
+      const double allowed = share * (program_.tolerances[n + i] + 3e-11 * abs(activity)) + 16 * epsilon * size;
+      const bool is_met = activity >= lp_.lower[n + i] - allowed && activity <= lp_.upper[n + i] + allowed;
+      return is_met && size < farthest_terms ? 0.0 : 1.0;
     });
     if (misses > 0) return false;
     const double cost = cost_of(trial_);
@@ -102,6 +109,8 @@ class RecourseSearch {
   enum StepPart { step_variable, step_lower, step_upper, step_at, step_goes_up, step_is_second, step_bound, step_parts };
   /// Each side of each variable has its pseudo-cost.
   enum HistoryPart { history_gain, history_count, history_parts };
+  /// A point whose terms are so large may have run along a ray that rounding has bent.
+  static constexpr double farthest_terms = 0x1p24;
   static constexpr double integer_tolerance = 1e-7;
 
   struct Split {

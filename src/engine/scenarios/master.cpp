@@ -11,6 +11,7 @@ using quadratic::power_of_two_near;
 /// A scaled cost leans by this towards an infinite bound. That is more than the simplex method's
 /// tolerance, so the true reduced cost leans away from it.
 constexpr double master_tilt = 4e-9;
+constexpr double most_steepness = 1000;
 /// Scaled costs and rows are about this large, so that the method's tolerances are fine enough.
 constexpr double master_cost_size = 256;
 constexpr double master_row_size = 16;
@@ -54,7 +55,7 @@ Master::Scaled Master::scale(const Ranges& box) const {
   LinearProgram& program = scaled.program;
   for (Index j = 0; j < n; ++j) {
     const double tilt = (box[j].lower == -infinity ? 1 : 0) - (box[j].upper == infinity ? 1 : 0);
-    program.add_variable(box[j].lower / units_[j], box[j].upper / units_[j], is_tilted_ ? master_tilt * tilt : 0);
+    program.add_variable(box[j].lower / units_[j], box[j].upper / units_[j], is_tilted_ ? master_tilt * steepness_ * tilt : 0);
   }
   std::vector<bool> has_cut(groups_);
   for (const auto& cut : cuts_) {
@@ -110,7 +111,10 @@ Proposal Master::solve(const Ranges& box) {
   Proposal proposal{result.outcome};
   if (result.outcome == Outcome::infeasible) {
     proposal.bound = infinity;
-    proposal.is_doubtful = result.bound.dual_residual > 0;
+    Vector prices = result.prices(scaled.program.rows.count());
+    proposal.is_doubtful = result.bound.dual_residual > 0 &&
+                           !(proof::exact_bound_from(scaled.program, prices, proof::Claim::contradiction,
+                                                     {proof::brief_effort, simplex_.deadline()}).value > 0);
     for (std::size_t k = 0; k < cuts_.size(); ++k)
       proposal.is_doubtful |= cuts_[k]->is_doubtful && result.price(first_cut + k) != 0;
   }
@@ -126,6 +130,10 @@ Proposal Master::solve(const Ranges& box) {
   if (!scaled.is_complete) return proposal;
   proposal.objective = objective;
   prove(scaled, result, box, proposal);
+  if (proposal.bound == -infinity && is_tilted_ && steepness_ < most_steepness) {
+    steepness_ *= 32;  // The simplex method has taken the tilt for noise.
+    return solve(box);
+  }
   return proposal;
 }
 

@@ -54,6 +54,7 @@ class Master {
   std::vector<int> idle_;
   convex::Basis basis_;
   bool is_tilted_ = true;
+  double steepness_ = 1;
 };
 
 }  // namespace quadbound::scenarios

@@ -14,6 +14,9 @@ constexpr double small_expansion = 1e5;
 constexpr Index scenarios_per_link = 4;
 /// A search over more continuous linking variables does not end.
 constexpr Index most_continuous_links = 16;
+/// Integer recourse makes the cost jump in a continuous first stage. The jumps of more scenarios than
+/// these are small, and their deterministic equivalent is out of reach.
+constexpr Index few_scenarios = 16;
 constexpr double bytes_per_expanded_item = 400;
 
 void solve_expansion(Context& context) {
@@ -49,7 +52,10 @@ bool prefers_expansion(const Tree& tree, const RecourseTraits& traits) {
     if (!tree.core.is_integer[j]) ++continuous_links;
   }
   if (scenarios == 1) return true;
-  if (!traits.is_convex()) return continuous_links > most_continuous_links;
+  if (!traits.is_convex()) {
+    const bool is_slow = !traits.fits_kernel || (traits.has_integers && continuous_links > 0);
+    return continuous_links > most_continuous_links || (is_slow && tree.leaves().total <= few_scenarios);
+  }
   return !traits.fits_kernel || expanded_size(tree) <= small_expansion ||
          scenarios < scenarios_per_link * links;
 }

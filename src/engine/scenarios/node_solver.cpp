@@ -157,7 +157,8 @@ class NodeSolver {
     if (!proposal.is_complete()) proposal = region_.propose(master_, proposal, 0);
     if (!proposal.has_point()) {
       shared_.seems_unbounded = region_.has_run_away() && proposal.outcome == Outcome::unbounded;
-      return give_up(proposal);
+      proposal.x = region_.centre();
+      return shared_.seems_unbounded ? settle() : split_off_far_side(proposal);
     }
 
     const Index fractional = round_integers(proposal.x);
@@ -298,6 +299,19 @@ class NodeSolver {
     if (last.is_doubtful && last.bound > bound_) {
       context_.summary.certified = false;
       bound_ = last.bound;
+    }
+    return last.bound == -infinity ? split_off_far_side(proposal) : give_up(proposal);
+  }
+
+  /// The cuts may be flat along an infinite side, to within their rounding, and then prove nothing.
+  /// A near part has no such side, and a far part gets steeper cuts.
+  bool split_off_far_side(const Proposal& proposal) {
+    constexpr double farthest_split = 256;  // This is in the variable's units.
+    const auto open = static_cast<std::size_t>(std::ranges::count_if(box_, std::not_fn(&Interval::is_finite)));
+    for (Index j = 0; j < std::ssize(box_) && open <= most_free_splits; ++j) {
+      const double reach = traits_.first_units[j] + std::abs(proposal.x[j]);
+      if (box_[j].is_finite() || reach > farthest_split * traits_.first_units[j]) continue;
+      return split(j, proposal.x[j] + (box_[j].upper == infinity ? 4 : -4) * reach);
     }
     return give_up(proposal);
   }

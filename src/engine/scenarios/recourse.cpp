@@ -28,7 +28,9 @@ Recourse::Recourse(Context& context, const RecourseTraits& traits, const Model& 
       width_(recourse_width(first_stage.variables())),
       own_groups_(groups_for(context.tree, traits)),
       solver_((traits.fits_kernel ? make_kernel_solver : make_subtree_solver)(context, traits,
-                                                                              own_groups_)) {}
+                                                                              own_groups_)) {
+  if (PlanStandard::is_affordable(context.tree)) standard_.emplace(context);
+}
 
 std::optional<Pass> Recourse::solve(const Query& query) {
   const Ranks& ranks = context_.tree.ranks;
@@ -116,11 +118,11 @@ void Recourse::offer_plan(const Point& x, double value) {
     if (first_stage_.is_integer[j] && x[j] != std::round(x[j])) return;
   }
   if (!(proof::evaluate(first_stage_, x).violation <= proof::feasibility_tolerance)) return;
-  Point kept = x;
-  Decisions fresh(context_.best.empty() ? context_.tree.stages() : 0);
-  solver_->take_decisions(context_.best.empty() ? fresh : context_.best);
-  if (context_.best.empty()) context_.best = std::move(fresh);
-  context_.best[0] = std::move(kept);
+  spare_.resize(context_.tree.stages());
+  solver_->take_decisions(spare_);
+  spare_[0] = x;
+  if (standard_ && !standard_->accepts(spare_)) return;
+  context_.best.swap(spare_);
   context_.bracket.offer_value(value);
 }
 

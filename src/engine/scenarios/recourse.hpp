@@ -3,6 +3,7 @@
 // This is the recourse as the master problem sees it: a first stage goes in, and cuts come back.
 // All ranks get the same. It also offers the plans that it finds.
 
+#include "engine/scenarios/plan_standard.hpp"
 #include "engine/scenarios/scenario_solver.hpp"
 
 namespace quadbound::scenarios {
@@ -41,6 +42,8 @@ class Recourse {
   Index width_;
   Index own_groups_;
   std::unique_ptr<ScenarioSolver> solver_;
+  std::optional<PlanStandard> standard_;
+  Decisions spare_;  // This is the memory of an earlier plan.
   Vector tallies_;
   std::shared_ptr<const Ranges> domain_;
   double work_ = 0;

@@ -20,6 +20,7 @@ class TrustRegion {
   /// It goes on from the same centre with another function, whose optimum is about `distance` away.
   void restart(double distance);
 
+  [[nodiscard]] const Point& centre() const { return centre_; }
   [[nodiscard]] double value() const { return value_; }
   /// The region has grown so large that the problem seems unbounded.
   [[nodiscard]] bool has_run_away() const;

@@ -57,6 +57,12 @@ double next_penalty(const DnnCheckpoint& at) {
                     least_penalty, most_penalty);
 }
 
+/// A lag that is far more than the penalty times the residual has another cause.
+bool lags_by_penalty(const DnnCheckpoint& at) {
+  const double lag = at.report.estimate - at.report.bound;
+  return at.iteration >= first_polish && lag > at.drift && lag < 10 * at.penalty * at.report.residual;
+}
+
 }  // namespace
 
 Precision first_precision(const Context& context) {
@@ -92,8 +98,7 @@ void iterate_until(DnnBatch& batch, const DnnProblems& problems, Index limit,
         continue;
       }
       if (iteration > 0) {
-        const bool waits_for_bound = problems.shape.caps != nullptr && iteration >= first_polish &&
-                                     at.report.estimate - at.report.bound > at.drift;
+        const bool waits_for_bound = problems.shape.caps != nullptr && lags_by_penalty(at);
         at.penalty = waits_for_bound ? std::max(at.penalty / polish_factor, least_penalty) : next_penalty(at);
       }
       batch.set_penalty(at.member, at.penalty);

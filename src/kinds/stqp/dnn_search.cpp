@@ -15,6 +15,8 @@ namespace {
 constexpr Index iterations_per_visit = 1000;
 constexpr Index iterations_per_certificate = 6;  // A certificate costs so many.
 constexpr int most_revisits = 50;
+/// Under limits an iterate may rest far outside a row, until the penalty has risen.
+constexpr Index first_limited_split = 40;
 constexpr Index first_trusted_drift = 200;
 constexpr Index fewest_to_settle = 8;  // The gaps of fewer scenarios are closed by branching.
 constexpr double settled_root_variance = 1e-4;  // A first stage with more is split first.
@@ -165,7 +167,7 @@ class BatchSolver {
     const bool has_converged = context_.limited && at.iteration >= first_trusted_drift &&
                                shortfall > 2 * std::max(spread, at.drift);
     const bool falls_short =
-        has_converged || (at.iteration > 0 && shortfall > spread && shortfall > at.estimate_error());
+        has_converged || (at.iteration > (context_.limited ? first_limited_split : 0) && shortfall > spread && shortfall > at.estimate_error());
     const bool should_split = falls_short || at.iteration >= limit_;
     if (!should_split && !can_settle &&
         (at.iteration < next_descent_[at.member] || nodes_[at.member].node.splits > 0)) {

@@ -51,7 +51,7 @@ TEST_CASE("a plan is valued on the scenarios, and one outside its limits is infe
 }
 
 TEST_CASE("vss is empty if the mean-value plan fails in a scenario") {
-  const stochastic::Problem problem{from_lp("Minimize\n x + 0 y\nSubject To\n need: x - y >= 1\nEnd\n"),
+  const stochastic::Problem problem{from_lp("Minimize\n x + 0 y\nSubject To\n need: x - y >= 1\n"),
                                     {{{0}}, {.changes = {{Entry::side, 0, -1, -1, {1, 3}}}}}};
   Options options;
   options.planning.vss = true;

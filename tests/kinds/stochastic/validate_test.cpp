@@ -10,7 +10,7 @@ namespace quadbound::test {
 namespace {
 
 stochastic::Problem with_second_stage(const Scratch& scratch, const std::string& keys) {
-  scratch.write("core.lp", "Minimize\n x + 3 y\nSubject To\n need: x + y >= 1\n band: -1 <= x - y <= 9\nEnd\n");
+  scratch.write("core.lp", "Minimize\n x + 3 y\nSubject To\n need: x + y >= 1\n band: -1 <= x - y <= 9\n");
   scratch.write("table.csv", "case;Demand;chance;remark\nlow;1,5;0,75;dry\nhigh;4;0,25;wet\n");
   return stochastic::read(scratch.write(
       "model.json", fmt::format(R"({{"problem": "stochastic", "core": {{"file": "core.lp"}}, "stages": [{{"variables": ["x"]}}, {{{}}}]}})", keys)));
@@ -45,7 +45,7 @@ TEST_CASE("a bad stage is refused with its place and its cause") {
 }
 
 TEST_CASE("an unbounded recourse is proven so by auto, and left open by decomposition") {
-  const stochastic::Problem problem{from_lp("Minimize\n x + y\nSubject To\n y - x >= 0\nEnd\n"),
+  const stochastic::Problem problem{from_lp("Minimize\n x + y\nSubject To\n y - x >= 0\n"),
                                     {{{0}}, {.changes = {{stochastic::Entry::cost, -1, 1, -1, {1, -1}}}}}};
   CHECK(solve(problem).status == Status::unbounded);
   const stochastic::Result open = solve(problem, with_method("decomposition"));
@@ -54,7 +54,7 @@ TEST_CASE("an unbounded recourse is proven so by auto, and left open by decompos
 }
 
 TEST_CASE("a cone of the core holds in each scenario") {
-  qcqp::Problem core = from_lp("Minimize\n 0.5 x + t + 0 y\nSubject To\n need: x + y >= 0\nEnd\n");
+  qcqp::Problem core = from_lp("Minimize\n 0.5 x + t + 0 y\nSubject To\n need: x + y >= 0\n");
   core.cones = {{qcqp::Cone::Type::second_order, {{3, 3}, {0, 1, 0, 0, 0, 1, 0, 0, 0}}, {{3}, {0, 0, 1}}}};
   const stochastic::Problem problem{core, {{{0}}, {.changes = {{stochastic::Entry::side, 0, -1, -1, {3, 3}}}}}};
   // The length of (y, 1) rises at the first stage's price where y is the root of a third.
