@@ -37,10 +37,13 @@ DeviceTree::DeviceTree(Context& context, TreeView tree)
     stage.linears = copy(host.linears, host.count * host.size);
     stage.source = copy(host.source, host.count);
     stage.factor = copy(host.factor, host.count);
-    const auto records = [&](Index stride, Index width) { return (host.count - 1) * stride + width; };
+    const auto records = [&](Index stride, Index width) {
+      return (host.count - 1) * stride + width;
+    };
     kernels::LimitsView& limits = stage.limits = host.limits;
     limits.bounds = copy(limits.bounds, records(limits.bounds_stride, 2 * host.size));
-    limits.matrix = copy(limits.matrix, records(limits.matrix_stride, limits.rows * (host.above + host.size)));
+    limits.matrix =
+        copy(limits.matrix, records(limits.matrix_stride, limits.rows * (host.above + host.size)));
     limits.sides = copy(limits.sides, records(limits.sides_stride, 2 * limits.rows));
   }
   on_device_ = copy(stages_.data(), std::ssize(stages_));

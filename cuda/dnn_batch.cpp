@@ -36,7 +36,8 @@ class CudaDnnBatch final : public LocalDnnBatch {
         blocks_(context_, count_ * data_.blocks_size),
         shape_blocks_(context_, std::span(problems.shape.blocks, problems.shape.stages)),
         pivots_(context_, std::span(problems.shape.pivots, problems.shape.rank)),
-        caps_(context_, std::span(problems.shape.caps, problems.shape.caps != nullptr ? problems.shape.order : 0)),
+        caps_(context_, std::span(problems.shape.caps,
+                                  problems.shape.caps != nullptr ? problems.shape.order : 0)),
         members_(context_, count_),
         lifts_(context_, lifts_of(problems)),
         run_of_(context_, items_),
@@ -100,7 +101,8 @@ class CudaDnnBatch final : public LocalDnnBatch {
     Vector rows((leaves.size() + 1) * width);
     consensus_.totals.download(std::span(rows).first(width), member * width);
     for (Index k = 0; k < std::ssize(leaves); ++k)
-      outgoing_.download(std::span(rows).subspan((k + 1) * width, width), (member * data_.leaves + leaves[k]) * width);
+      outgoing_.download(std::span(rows).subspan((k + 1) * width, width),
+                         (member * data_.leaves + leaves[k]) * width);
     return rows;
   }
 

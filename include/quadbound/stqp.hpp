@@ -60,7 +60,7 @@ struct Problem {
 
 struct Solution {
   std::vector<double> x;
-  std::vector<Array> y;  ///< K x n for each stage
+  std::vector<Array> y;            ///< K x n for each stage
   std::vector<double> costs = {};  ///< the objective in each scenario, if there are any
 };
 

@@ -74,7 +74,7 @@ struct RoundingRule {
 struct Rounding {
   std::vector<StoredPlan> plans;
   std::vector<kernels::Variance> variances;  ///< Each stage after the first has its largest.
-  Vector leaf_variances;  ///< They are weighted.
+  Vector leaf_variances;                     ///< They are weighted.
 };
 
 /// Operations return false or nothing if the deadline cut them short. The batch is then useless.

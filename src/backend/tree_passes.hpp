@@ -70,9 +70,14 @@ class TreePasses : public TreeWorker, public IterateReader {
     LimitedResponse response{last > 0 ? store(query.upper) : new_plan()};
     const Doubles paths = trace_paths(response.plan).back();
     const Doubles misses = allocate<double>(leaves.count);
-    const kernels::RespondWithinLimits task{runner_.stage(last), paths.get(), query.anchor.shares.get(),
-                                            response.plan.shares.get(), misses.get(), query.restarts,
-                                            static_cast<std::uint64_t>(query.seed), query.first_leaf};
+    const kernels::RespondWithinLimits task{runner_.stage(last),
+                                            paths.get(),
+                                            query.anchor.shares.get(),
+                                            response.plan.shares.get(),
+                                            misses.get(),
+                                            query.restarts,
+                                            static_cast<std::uint64_t>(query.seed),
+                                            query.first_leaf};
     const Index width = kernels::response_header + leaves.above;
     const auto work = static_cast<Index>(limited_descent_work(leaves)) * (query.restarts + 1);
     const Doubles sums = runner_.run(last, {1, work, width, task.scratch_size()}, task, deadline);

@@ -37,20 +37,19 @@ namespace {
 
 /// Its errors do not name the file.
 Problem read_unplaced(const Path& file, int threads) {
-    const Ranks alone;
-    Problem problem{.format = formats::format_of(file)};
-    if (problem.format == ".json") return problem_from(Json::read(file), threads, alone);
-    for (const Kind* kind : all()) {
-      for (const auto& [extension, read] : kind->file_formats()) {
-        if (extension != problem.format) continue;
-        problem.kind = kind;
-        problem.content = read(file, {resolve_threads(threads), problem.warnings, alone});
-        return problem;
-      }
+  const Ranks alone;
+  Problem problem{.format = formats::format_of(file)};
+  if (problem.format == ".json") return problem_from(Json::read(file), threads, alone);
+  for (const Kind* kind : all()) {
+    for (const auto& [extension, read] : kind->file_formats()) {
+      if (extension != problem.format) continue;
+      problem.kind = kind;
+      problem.content = read(file, {resolve_threads(threads), problem.warnings, alone});
+      return problem;
     }
-    throw InputError(
-        "extension",
-        fmt::format("a problem's file must end in {}, and then perhaps .gz", list_extensions()));
+  }
+  throw InputError("extension", fmt::format("a problem's file must end in {}, and then perhaps .gz",
+                                            list_extensions()));
 }
 
 }  // namespace

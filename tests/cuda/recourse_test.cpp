@@ -17,8 +17,13 @@ TEST_CASE_METHOD(OnGpu, "on the GPU, a decomposition holds the optimum", "[gpu][
   int on_gpu = 0;
   for_each_seed(0, 4, [&](int seed) {
     const stochastic::Problem problem = tiny_stochastic(seed, recourse);
-    const Options options{.gap = 1e-2, .node_limit = 2, .iteration_limit = 6, .device = "cuda", .method = "decomposition"};
-    const stochastic::Result result = stochastic::run(problem, {options, Command::solve, [&](auto& /*warnings*/) { return open(); }});
+    const Options options{.gap = 1e-2,
+                          .node_limit = 2,
+                          .iteration_limit = 6,
+                          .device = "cuda",
+                          .method = "decomposition"};
+    const stochastic::Result result = stochastic::run(
+        problem, {options, Command::solve, [&](auto& /*warnings*/) { return open(); }});
     check_answer(problem, options, result, optimum_of_equivalent(problem), 2e-6);
     on_gpu += result.device == "cuda" && result.objective && result.bound ? 1 : 0;
   });

@@ -46,8 +46,9 @@ TEST_CASE("version 1: every format of a QCQP gives the same problem") {
 }
 
 TEST_CASE("version 1: the results of the other kinds still fit their problems") {
-  for (const std::string name : {"mixed", "blending", "trades", "trades.shock", "budget", "banks",
-                                 "named", "hiring", "sites", "knapsack", "grid", "roads"}) {
+  for (const std::string name :
+       {"mixed", "blending", "trades", "trades.shock", "budget", "banks", "named", "hiring",
+        "sites", "knapsack", "grid", "roads", "outages", "mandate"}) {
     const std::string problem = name.substr(0, name.find('.')) + ".json";
     CHECK_THAT(run_program({"check", version_1(problem), version_1(name + ".result.json")}).out,
                Catch::Contains("has the stated value"));

@@ -32,14 +32,16 @@ BOUNDS
  UP CAPS      Y         100
 ENDATA
 )";
-constexpr const char* three_periods = "TIME STOCK\nPERIODS LP\n X COST T1\n Y EARLY T2\n Z LATE T3\nENDATA\n";
+constexpr const char* three_periods =
+    "TIME STOCK\nPERIODS LP\n X COST T1\n Y EARLY T2\n Z LATE T3\nENDATA\n";
 
 stochastic::Problem smps_of(const std::string& sections, const std::string& time = three_periods,
                             std::vector<std::string>* warnings = nullptr) {
   const Scratch scratch;
   scratch.write("m.cor", smps_core);
   scratch.write("m.tim", time);
-  return stochastic::read(scratch.write("m.sto", "STOCH STOCK\n" + sections + "ENDATA\n"), warnings);
+  return stochastic::read(scratch.write("m.sto", "STOCH STOCK\n" + sections + "ENDATA\n"),
+                          warnings);
 }
 
 TEST_CASE("each section and each modification of SMPS means what it should") {
@@ -52,7 +54,8 @@ TEST_CASE("each section and each modification of SMPS means what it should") {
       {"INDEP DISCRETE MULTIPLY\n RHS LATE 1 0.5\n RHS LATE 2 0.5\n", 2, 31},
       // Known a period early, it is bought at 3.
       {"INDEP DISCRETE\n RHS LATE 6 T2 0.5\n RHS LATE 10 T2 0.5\n", 2, 22},
-      {"INDEP DISCRETE\n RHS EARLY 4 0.5\n RHS EARLY 8 0.5\n Z COST 1 0.5\n Z COST 2 0.5\n", 4, 17.5},
+      {"INDEP DISCRETE\n RHS EARLY 4 0.5\n RHS EARLY 8 0.5\n Z COST 1 0.5\n Z COST 2 0.5\n", 4,
+       17.5},
       {"INDEP DISCRETE\n UP CAPS Y 3 T2 0.5\n UP CAPS Y 9 T2 0.5\n", 2, 18},
       {"INDEP DISCRETE\n RHS COST 2 T2 0.5\n RHS COST 4 T2 0.5\n", 2, 13},
       // Z has no entry in ROOM or EARLY in the core, and a cost may be learnt after its column.
@@ -62,7 +65,8 @@ TEST_CASE("each section and each modification of SMPS means what it should") {
       {"BLOCKS DISCRETE\n BL B T3 1\n Z COST -1\n WIDTH LATE 2\n", 1, 6},
       {"BLOCKS DISCRETE\n BL B T3 1\n Z COST -1\n RHS LATE 7\n", 1, -3},
       // A scenario inherits from its parent, and its probability is that of its path.
-      {"SCENARIOS DISCRETE\n SC A 'ROOT' 0.25 T1\n Y COST 2\n Z COST 1\n SC B A 0.25 T3\n RHS LATE 8\n"
+      {"SCENARIOS DISCRETE\n SC A 'ROOT' 0.25 T1\n Y COST 2\n Z COST 1\n SC B A 0.25 T3\n RHS LATE "
+       "8\n"
        " SC C ROOT 0.5 T2\n",
        3, 13},
       {"SCENARIOS\n SC A ROOT 0.5 T3\n RHS LATE 10\n SC B ROOT 0.5 T3\n", 2, 26},
@@ -75,9 +79,10 @@ TEST_CASE("each section and each modification of SMPS means what it should") {
 }
 
 TEST_CASE("an explicit time file may list its columns in any order") {
-  const stochastic::Problem problem = smps_of(
-      "INDEP DISCRETE\n RHS LATE 6 0.5\n RHS LATE 10 0.5\n",
-      "TIME\nPERIODS EXPLICIT\n A\n B\nROWS\n ROOM A\n EARLY A\n LATE B\nCOLUMNS\n Z B\n Y A\n X A\nENDATA\n");
+  const stochastic::Problem problem =
+      smps_of("INDEP DISCRETE\n RHS LATE 6 0.5\n RHS LATE 10 0.5\n",
+              "TIME\nPERIODS EXPLICIT\n A\n B\nROWS\n ROOM A\n EARLY A\n LATE B\nCOLUMNS\n Z B\n Y "
+              "A\n X A\nENDATA\n");
   CHECK(problem.stages[0].variables == std::vector<std::int64_t>{0, 1});
   CHECK(solve(problem).objective == Approx(26));
 }
@@ -85,7 +90,8 @@ TEST_CASE("an explicit time file may list its columns in any order") {
 TEST_CASE("probabilities of a few digits are scaled to 1, with a warning") {
   std::vector<std::string> warnings;
   const stochastic::Problem problem =
-      smps_of("INDEP DISCRETE\n RHS LATE 6 .333\n RHS LATE 6 .333\n RHS LATE 9 .333\n", three_periods, &warnings);
+      smps_of("INDEP DISCRETE\n RHS LATE 6 .333\n RHS LATE 6 .333\n RHS LATE 9 .333\n",
+              three_periods, &warnings);
   CHECK(solve(problem).objective == Approx(21));
   CHECK_THAT(warnings.at(0), Contains("line 3") && Contains("0.999"));
 }
@@ -102,15 +108,18 @@ TEST_CASE("a bad stoch file is refused with its line and its cause") {
   const auto [sections, message] = GENERATE(table<std::string, std::string>({
       {"INDEP DISCRETE\n W LATE 6 1\n", R"(line 3: "W" is neither a column)"},
       {"INDEP DISCRETE\n RHS NONE 6 1\n", R"(line 3: "NONE" is no row)"},
-      {"INDEP DISCRETE\n RHS LATE 6 0.5\n RHS LATE 7 0.3\n", "line 3: the probabilities sum to 0.8"},
+      {"INDEP DISCRETE\n RHS LATE 6 0.5\n RHS LATE 7 0.3\n",
+       "line 3: the probabilities sum to 0.8"},
       {"INDEP DISCRETE\n RHS LATE 6 T9 1\n", "no period of the time file"},
       {"INDEP DISCRETE\n RHS EARLY 6 T3 1\n", "becomes known only in"},
       {"INDEP GAMMA\n", R"("GAMMA" is not supported)"},
       {"CHANCE\n", "is not supported"},
       {"BLOCKS DISCRETE\n RHS LATE 6\n", "stands before any BL"},
-      {"BLOCKS DISCRETE\n BL B T3 1\n RHS LATE 6\n BL C T3 1\n RHS LATE 7\n", "line 5: changes a value that"},
+      {"BLOCKS DISCRETE\n BL B T3 1\n RHS LATE 6\n BL C T3 1\n RHS LATE 7\n",
+       "line 5: changes a value that"},
       {"SCENARIOS DISCRETE\n SC A B 1 T2\n", "is not ROOT or an earlier scenario"},
-      {"SCENARIOS DISCRETE\n SC A ROOT 0.5 T2\n SC B A 0.5 T3\n RHS EARLY 5\n", "shares with others"},
+      {"SCENARIOS DISCRETE\n SC A ROOT 0.5 T2\n SC B A 0.5 T3\n RHS EARLY 5\n",
+       "shares with others"},
       {"ENDATA\nINDEP DISCRETE\n", "a section follows ENDATA"},
   }));
   CHECK_THAT(input_error_of([given = sections] { smps_of(given); }), Contains(message));
@@ -118,12 +127,15 @@ TEST_CASE("a bad stoch file is refused with its line and its cause") {
 
 TEST_CASE("a model is opened by any of its files, or by their list") {
   const Scratch scratch;
-  const std::string stoch = "STOCH\r\nINDEP DISCRETE\r\n RHS LATE 6 0.5\r\n RHS LATE 10 0.5\r\nENDATA\r\n";
+  const std::string stoch =
+      "STOCH\r\nINDEP DISCRETE\r\n RHS LATE 6 0.5\r\n RHS LATE 10 0.5\r\nENDATA\r\n";
   const Path core = scratch.write("a.CORE.gz", smps_core);
   const Path time = scratch.write("a.time", three_periods);
-  CHECK_THAT(input_error_of([&] { stochastic::read(core); }), Contains("a.sto") && Contains(".smps"));
+  CHECK_THAT(input_error_of([&] { stochastic::read(core); }),
+             Contains("a.sto") && Contains(".smps"));
   scratch.write("a b.stoch", stoch);
-  for (const Path& file : {core, time, scratch.write("a.sto.gz", stoch), scratch.write("all.smps", "a.time\na b.stoch\na.CORE.gz\n")})
+  for (const Path& file : {core, time, scratch.write("a.sto.gz", stoch),
+                           scratch.write("all.smps", "a.time\na b.stoch\na.CORE.gz\n")})
     CHECK(solve(stochastic::read(file)).objective == Approx(26));
   scratch.write("a.time", "TIME\nPERIODS\n X COST T1\n V EARLY T2\nENDATA\n");
   CHECK_THAT(input_error_of([&] { stochastic::read(core); }), Contains("a.time: line 4"));
@@ -132,11 +144,16 @@ TEST_CASE("a model is opened by any of its files, or by their list") {
 TEST_CASE("names with spaces are read in fixed columns") {
   const Scratch scratch;
   std::string core = smps_core;
-  for (std::size_t at = 0; (at = core.find("LATE", at)) != std::string::npos;) core.replace(at, 4, "LA E");
+  for (std::size_t at = 0; (at = core.find("LATE", at)) != std::string::npos;)
+    core.replace(at, 4, "LA E");
   scratch.write("m.cor", core);
-  scratch.write("m.tim", "TIME\nPERIODS\n    X         ROOM                     T1\n    Z         LA E                     T2\nENDATA\n");
-  const Path stoch = scratch.write("m.sto", "STOCH\nINDEP         DISCRETE\n    RIGHT     LA E      6              T2        0.5\n"
-                                            "    RIGHT     LA E      10             T2        0.5\nENDATA\n");
+  scratch.write("m.tim",
+                "TIME\nPERIODS\n    X         ROOM                     T1\n    Z         LA E      "
+                "               T2\nENDATA\n");
+  const Path stoch = scratch.write(
+      "m.sto",
+      "STOCH\nINDEP         DISCRETE\n    RIGHT     LA E      6              T2        0.5\n"
+      "    RIGHT     LA E      10             T2        0.5\nENDATA\n");
   CHECK(solve(stochastic::read(stoch)).objective == Approx(26));
 }
 

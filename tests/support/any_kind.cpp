@@ -23,7 +23,7 @@ std::vector<std::string> one_of_each_kind() {
           "examples/heating.json",
           "examples/investor.json",
           "examples/facility-total.json",
- "examples/power.json"};
+          "examples/power.json"};
 }
 
 front::Problem problem_in(const std::string& file) {

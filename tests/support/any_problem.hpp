@@ -18,13 +18,15 @@ using AnyProblem =
     std::variant<stqp::Problem, qcqp::Problem, deleveraging::Problem, pooling::Problem,
                  wclo::Problem, systemic_risk::Problem, tsaro::Problem, location_transport::Problem,
                  mean_risk::Problem, polynomial::Problem, semidefinite::Problem, robust_qp::Problem,
-                 robust_least_squares::Problem, robust_portfolio::Problem, adjustable::Problem, stochastic::Problem>;
+                 robust_least_squares::Problem, robust_portfolio::Problem, adjustable::Problem,
+                 stochastic::Problem>;
 
 /// These are in the variant's order.
 inline constexpr std::array<std::string_view, 16> kind_names{
     "stqp",          "qcqp",      "deleveraging",         "pooling",          "wclo",
     "systemic-risk", "tsaro",     "location-transport",   "mean-risk",        "polynomial",
-    "conic",         "robust-qp", "robust-least-squares", "robust-portfolio", "adjustable", "stochastic"};
+    "conic",         "robust-qp", "robust-least-squares", "robust-portfolio", "adjustable",
+    "stochastic"};
 
 inline kinds::Problem for_front(const AnyProblem& problem) {
   if (const auto* given = std::get_if<qcqp::Problem>(&problem))

@@ -27,7 +27,8 @@ stqp::Problem with_random_limits(stqp::Problem tree, int seed) {
     if (draw.size(0, 1) == 0) return;
     owner.rows.A = random({1, length}, -2, 2);
     owner.rows.upper = random({1}, 0, 0.7);
-    if (draw.size(0, 2) == 0) owner.rows.lower = draw.size(0, 2) == 0 ? owner.rows.upper : random({1}, -0.7, 0);
+    if (draw.size(0, 2) == 0)
+      owner.rows.lower = draw.size(0, 2) == 0 ? owner.rows.upper : random({1}, -0.7, 0);
   };
   limit(tree, 0, length);
   for (stqp::Stage& stage : tree.stages) {
@@ -42,7 +43,8 @@ double optimum_as_qcqp(const stqp::Problem& tree) {
   OutputFile file(scratch / "tree.lp");
   stqp::write_lp(tree, file);
   file.commit();
-  const qcqp::Result result = solve(qcqp::read(scratch / "tree.lp"), {.gap = 1e-7, .abs_gap = 1e-7, .threads = 1});
+  const qcqp::Result result =
+      solve(qcqp::read(scratch / "tree.lp"), {.gap = 1e-7, .abs_gap = 1e-7, .threads = 1});
   if (result.status == Status::infeasible) return tree.sense == Sense::min ? infinity : -infinity;
   REQUIRE(result.status == Status::optimal);
   return *result.objective;

@@ -87,7 +87,8 @@ Planted as_polynomial(Dice& dice) {
 /// Both scenarios are the planted program, whose first variables are decided before them.
 Planted as_stochastic(Dice& dice) {
   Planted result = as_qcqp(dice);
-  stochastic::Problem problem{std::get<qcqp::Problem>(result.problem), {{{0}}, {.probabilities = {0.25, 0.75}}}};
+  stochastic::Problem problem{std::get<qcqp::Problem>(result.problem),
+                              {{{0}}, {.probabilities = {0.25, 0.75}}}};
   for (Index j = 1; j + 1 < qcqp::count_variables(problem.core) && dice.chance(0.5); ++j)
     problem.stages[0].variables.push_back(j);
   result.problem = std::move(problem);
@@ -339,9 +340,9 @@ const char* fault_in(const Summary& result, const Planted& planted, const Vector
 
 Planted planted(std::string_view kind, int seed) {
   constexpr std::array<Planted (*)(Dice&), kind_names.size()> makers{
-      planted_tree,  as_qcqp,      planted_trades,     planted_blend,     as_wclo,
-      planted_banks, as_tsaro,     planted_depots,     as_mean_risk,      as_polynomial,
-      as_conic,      as_robust_qp, planted_regression, planted_portfolio, as_adjustable, as_stochastic};
+      planted_tree,       as_qcqp,           planted_trades, planted_blend, as_wclo,  planted_banks,
+      as_tsaro,           planted_depots,    as_mean_risk,   as_polynomial, as_conic, as_robust_qp,
+      planted_regression, planted_portfolio, as_adjustable,  as_stochastic};
   Dice dice(seed);
   return makers.at(std::ranges::find(kind_names, kind) - kind_names.begin())(dice);
 }

@@ -18,7 +18,8 @@ void apply_change(const Change& change, Index node, qcqp::Model& model) {
   const auto listed = std::ranges::find(change.nodes, node);
   if (!change.nodes.empty() && listed == change.nodes.end()) return;
   const double value =
-      change.offset + change.factor * change.values[change.nodes.empty() ? node : listed - change.nodes.begin()];
+      change.offset +
+      change.factor * change.values[change.nodes.empty() ? node : listed - change.nodes.begin()];
   qcqp::Quadratic& function = change.row < 0 ? model.objective : model.rows[change.row].function;
   if (change.entry == Entry::constant) {
     function.constant = value;
@@ -32,7 +33,8 @@ void apply_change(const Change& change, Index node, qcqp::Model& model) {
     });
     function.products.push_back({change.variable, change.partner, value});
   } else {
-    std::erase_if(function.linear, [&](qcqp::Term term) { return term.variable == change.variable; });
+    std::erase_if(function.linear,
+                  [&](qcqp::Term term) { return term.variable == change.variable; });
     function.linear.push_back({change.variable, value});
   }
 }
@@ -48,7 +50,8 @@ qcqp::Model random_core(Draws& draw, Index stages, Recourse recourse) {
     core.objective.linear.push_back({j, sign * (is_open ? 40 : number(-4, 4))});
     core.is_integer[j] = !is_open && draw.size(0, recourse == Recourse::integer ? 1 : 9) == 0 &&
                          (j < stage_size || recourse == Recourse::integer);
-    if (recourse == Recourse::convex) core.objective.products.push_back({j, j, sign * number(0, 2)});
+    if (recourse == Recourse::convex)
+      core.objective.products.push_back({j, j, sign * number(0, 2)});
   }
   for (Index i = 0; i < stages * stage_size; ++i) {
     const Index seen = (i / stage_size + 1) * stage_size;
@@ -67,13 +70,15 @@ qcqp::Model random_core(Draws& draw, Index stages, Recourse recourse) {
 std::vector<Change> random_changes(Draws& draw, const qcqp::Model& core, Index stage, Index nodes) {
   const Index own = stage * stage_size;
   const Index later = draw.size(own, core.variables() - 1);
-  std::vector<Change> changes{{Entry::row_upper, later, -1, -1, draw.vector(nodes, 0, 6)},
-                              {Entry::coefficient, own, draw.size(0, own - 1), -1, draw.vector(nodes, -3, 3)},
-                              {Entry::coefficient, own + 1, own, -1, draw.vector(nodes, -3, 3)},
-                              {Entry::constant, -1, -1, -1, draw.vector(1, -9, 9), {nodes - 1}}};
+  std::vector<Change> changes{
+      {Entry::row_upper, later, -1, -1, draw.vector(nodes, 0, 6)},
+      {Entry::coefficient, own, draw.size(0, own - 1), -1, draw.vector(nodes, -3, 3)},
+      {Entry::coefficient, own + 1, own, -1, draw.vector(nodes, -3, 3)},
+      {Entry::constant, -1, -1, -1, draw.vector(1, -9, 9), {nodes - 1}}};
   if (const Index j = draw.size(0, core.variables() - 1); core.box[j].is_finite())
     changes.push_back({Entry::cost, -1, j, -1, draw.vector(nodes, -2, 2), {}, 2, 0.5});
-  if (core.box[own].is_finite()) changes.push_back({Entry::upper, -1, own, -1, draw.vector(nodes, 1, 5)});
+  if (core.box[own].is_finite())
+    changes.push_back({Entry::upper, -1, own, -1, draw.vector(nodes, 1, 5)});
   std::erase_if(changes, [&](const Change& /*change*/) { return draw.size(0, 2) == 0; });
   return changes;
 }
@@ -87,7 +92,8 @@ stochastic::Problem tiny_stochastic(int seed, Recourse recourse) {
   stochastic::Problem problem{qcqp::to_problem(core), {{{0, 1}}}};
   for (Index d = 1, above = 1; d < stages; ++d) {
     const Index nodes = d == 1 ? draw.size(2, stages == 2 ? 4 : 2) : above + 1;
-    stochastic::Stage stage{{d * stage_size, d * stage_size + 1}, random_changes(draw, core, d, nodes)};
+    stochastic::Stage stage{{d * stage_size, d * stage_size + 1},
+                            random_changes(draw, core, d, nodes)};
     for (Index k = 0; k < nodes; ++k) stage.parent.push_back((k + 1) % above);
     if (d == 1) {
       stage.probabilities = draw.vector(nodes, 1, 4);
@@ -119,7 +125,8 @@ double optimum_of_equivalent(const stochastic::Problem& problem) {
     }
     const auto moved = [&](qcqp::Quadratic function) {
       for (qcqp::Term& term : function.linear) term.variable = columns[term.variable];
-      for (qcqp::Product& term : function.products) term = {columns[term.first], columns[term.second], term.coefficient};
+      for (qcqp::Product& term : function.products)
+        term = {columns[term.first], columns[term.second], term.coefficient};
       return function;
     };
     for (Index i = d * stage_size; i < (d + 1) * stage_size; ++i)
@@ -129,7 +136,8 @@ double optimum_of_equivalent(const stochastic::Problem& problem) {
       whole.objective.add(probability * (1 - problem.cvar.weight), cost);
       if (problem.cvar.weight == 0) return;
       const Index excess = whole.add_variable({0, infinity}, std::to_string(whole.variables()));
-      whole.objective.linear.push_back({excess, sign * probability * problem.cvar.weight / (1 - problem.cvar.level)});
+      whole.objective.linear.push_back(
+          {excess, sign * probability * problem.cvar.weight / (1 - problem.cvar.level)});
       cost.linear.push_back({threshold, -1});
       cost.rescale(sign);
       cost.linear.push_back({excess, -1});
@@ -139,12 +147,14 @@ double optimum_of_equivalent(const stochastic::Problem& problem) {
     const auto children = static_cast<double>(std::ranges::count(next.parent, node));
     for (Index k = 0; k < std::ssize(next.parent); ++k) {
       if (next.parent[k] == node)
-        self(self, d + 1, k, seen, columns, d == 0 ? next.probabilities[k] : probability / children);
+        self(self, d + 1, k, seen, columns,
+             d == 0 ? next.probabilities[k] : probability / children);
     }
   };
   visit(visit, 0, 0, core, {}, 1);
   whole.objective.tidy();
-  const qcqp::Result result = solve(qcqp::to_problem(whole), {.gap = 1e-7, .abs_gap = 1e-7, .threads = 1});
+  const qcqp::Result result =
+      solve(qcqp::to_problem(whole), {.gap = 1e-7, .abs_gap = 1e-7, .threads = 1});
   if (result.status == Status::infeasible) return sign * infinity;
   REQUIRE(result.status == Status::optimal);
   return *result.objective;
@@ -159,7 +169,8 @@ stochastic::Problem newsvendor(Index goods) {
     core.objective.linear.insert(core.objective.linear.end(), {{stock, 1}, {sales, -3}});
     core.add_row({{{stock, -1}, {sales, 1}}}, {-infinity, 0});
     problem.stages[0].variables.push_back(stock);
-    problem.stages[1].blocks.push_back({{{Entry::upper, -1, sales}}, {}, stochastic::Block::Distribution::uniform, {0, 90}});
+    problem.stages[1].blocks.push_back(
+        {{{Entry::upper, -1, sales}}, {}, stochastic::Block::Distribution::uniform, {0, 90}});
   }
   problem.core = qcqp::to_problem(core);
   return problem;

@@ -91,7 +91,9 @@ class CpuDnnBatch final : public LocalDnnBatch {
     return true;
   }
 
-  bool certify_totals(std::span<double> totals) override { return certify_items(totals, {}, nullptr); }
+  bool certify_totals(std::span<double> totals) override {
+    return certify_items(totals, {}, nullptr);
+  }
 
   std::optional<Vector> certify_apart(Index member, std::span<const Index> leaves) override {
     std::vector<Index> items(leaves.begin(), leaves.end());
@@ -120,7 +122,8 @@ class CpuDnnBatch final : public LocalDnnBatch {
         diverted.emplace_back(std::exchange(pack.sums[*item - first], row), row);
       }
       kernels_.certify(pack);
-      for (const auto& [sum, row] : diverted) std::transform(row, row + totals_size(), sum, sum, std::plus());
+      for (const auto& [sum, row] : diverted)
+        std::transform(row, row + totals_size(), sum, sum, std::plus());
       if (is_single_) storage_.narrow_vectors(pack.arrays, index);
     };
     if (!launch(1, certify_pack)) return false;

@@ -1,7 +1,8 @@
+#include "backend/recourse_batch.hpp"
+
 #include <atomic>
 
 #include "backend/cpu/batches.hpp"
-#include "backend/recourse_batch.hpp"
 #include "core/memory.hpp"
 #include "core/parallel.hpp"
 

@@ -38,7 +38,8 @@ class AutomaticRecourseBatch final : public RecourseBatch {
   AutomaticRecourseBatch(Placement& placement, const RecourseProblems& problems)
       : placement_(placement),
         problems_(problems),
-        batches_(placement, [this](Backend& backend) { return backend.load_recourse(problems_); }) {}
+        batches_(placement, [this](Backend& backend) { return backend.load_recourse(problems_); }) {
+  }
 
   bool solve(const RecourseQuery& query, std::span<double> tallies,
              const Deadline& deadline) override {

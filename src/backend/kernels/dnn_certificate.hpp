@@ -22,7 +22,8 @@ enum DnnTally {
 
 /// This is the most that the rows of `block` can take from zeta'M zeta.
 template <class Team, class Real>
-QUADBOUND_KERNEL Real loss_in_rows(const Team& team, const DnnBlock& block, const double* caps, const Real* matrix) {
+QUADBOUND_KERNEL Real loss_in_rows(const Team& team, const DnnBlock& block, const double* caps,
+                                   const Real* matrix) {
   const auto cap = [=](Index i) { return Real(caps != nullptr ? caps[i] : 1.0); };
   return sum_of<Real>(team, block.rows, [&](Index k) {
     const Index i = block.first_row() + k;

@@ -69,7 +69,8 @@ class DualSimplex {
       const SimplexEnd end = walk();
       if (updates_ > earlier) price();
       if (end == SimplexEnd::unfinished) break;
-      if (updates_ > earlier && (was_far || (end == SimplexEnd::optimal && is_misplaced()))) continue;
+      if (updates_ > earlier && (was_far || (end == SimplexEnd::optimal && is_misplaced())))
+        continue;
       if (!was_far) return end;
       if (!reach_farther()) return end == SimplexEnd::optimal ? SimplexEnd::unbounded : end;
     }
@@ -146,7 +147,8 @@ class DualSimplex {
         tilted_[j] = 0;
         return;
       }
-      const double tilt = (least_tilt * (abs(cost[j]) + 1) + 2e-14 * largest) * (1 + (j * 37 % 64) / 64.0);
+      const double tilt =
+          (least_tilt * (abs(cost[j]) + 1) + 2e-14 * largest) * (1 + (j * 37 % 64) / 64.0);
       tilted_[j] = cost[j] + (upper[j] == infinity ? -tilt : tilt);
     });
     is_tilted_ = true;
@@ -171,7 +173,8 @@ class DualSimplex {
       team.for_each(m_, [&](int i) { support_[i] = i; });
     }
     team.for_each(count, [&](int k) { pivot_row[support_[k]] *= reciprocal; });
-    const auto length = sum_of<double>(team, count, [&](int k) { return square(pivot_row[support_[k]]); });
+    const auto length =
+        sum_of<double>(team, count, [&](int k) { return square(pivot_row[support_[k]]); });
     team.for_each(m_, [&](int other) {
       const double factor = column_[other];
       if (other == r) edge_weights_[r] = length;
@@ -289,7 +292,8 @@ class DualSimplex {
     });
     team.for_each(m_, [&](int r) {
       const double* const row = inverse_row(r);
-      value[basic_[r]] = interleaved_sum_of<double>(m_, [&](Index i) { return row[i] * sides_[i]; });
+      value[basic_[r]] =
+          interleaved_sum_of<double>(m_, [&](Index i) { return row[i] * sides_[i]; });
     });
     work += 100 + 6 * program.entries + 0.5 * m_ * m_;
     return is_far;
@@ -378,7 +382,8 @@ class DualSimplex {
       const double target = rises ? lower[out] : upper[out];
       const double step = max(reduced_[in] / gains_[in], 0.0);
       move_to(in, value[in] + (value[out] - target) / column_[leaving_]);
-      team.for_each(touched_count_, [&](int k) { reduced_[touched_[k]] -= step * gains_[touched_[k]]; });
+      team.for_each(touched_count_,
+                    [&](int k) { reduced_[touched_[k]] -= step * gains_[touched_[k]]; });
       once(team, [&] {
         value[out] = target;
         reduced_[out] = rises ? step : -step;
@@ -399,7 +404,7 @@ class DualSimplex {
   double* column_;
   double* sides_;
   int* basic_;
-  int* row_of_;  // It is -1 for a variable that is not basic.
+  int* row_of_;   // It is -1 for a variable that is not basic.
   int* support_;  // The pivot row of the inverse has its nonzeros here.
   int* touched_;  // All other variables have a gain of zero.
   int touched_count_ = 0;

@@ -1,7 +1,8 @@
 #pragma once
 
-// This is one node's problem under its limits, given the decisions above it. Every row is a function
-// of the path down to the node. The first says that the path's sum is 1, or at most 1 above the leaves.
+// This is one node's problem under its limits, given the decisions above it. Every row is a
+// function of the path down to the node. The first says that the path's sum is 1, or at most 1
+// above the leaves.
 
 #include "backend/kernels/polytope_descent.hpp"
 #include "core/split_mix.hpp"
@@ -49,19 +50,23 @@ class LimitedNode : public PolytopeDescent {
   }
 
   /// It is positive where the row's lower side binds.
-  [[nodiscard]] QUADBOUND_KERNEL double multiplier(Index r) const { return reduced[variables_ + r]; }
+  [[nodiscard]] QUADBOUND_KERNEL double multiplier(Index r) const {
+    return reduced[variables_ + r];
+  }
 
   /// It adds the slopes, in the decisions above, of the node's weighted value and its own rows.
   QUADBOUND_KERNEL void add_slopes(double* slopes) const {
     const MatrixView coupling = stage_.coupling(node_);
     for (Index i = 0; i < stage_.size; ++i) {
       const double rate = 2 * stage_.factor[node_] * value[i];
-      if (rate != 0) coupling.for_each_in_row(i, [&](Index j, double entry) { slopes[j] += rate * entry; });
+      if (rate != 0)
+        coupling.for_each_in_row(i, [&](Index j, double entry) { slopes[j] += rate * entry; });
     }
     for (Index r = 0; r <= stage_.limits.rows; ++r) add_row_slopes(r, own_row(r), slopes);
   }
   QUADBOUND_KERNEL void add_row_slopes(Index r, PathRow row, double* slopes) const {
-    for (Index j = 0; j < stage_.above; ++j) slopes[j] -= stage_.weight[node_] * multiplier(r) * row.at(j);
+    for (Index j = 0; j < stage_.above; ++j)
+      slopes[j] -= stage_.weight[node_] * multiplier(r) * row.at(j);
   }
 
   /// A descent from a random start needs a few steps for each decision.
@@ -77,7 +82,8 @@ class LimitedNode : public PolytopeDescent {
 /// The leaves of one parent send these numbers, and then their slopes.
 enum ResponseField { response_value, response_misses, response_header };
 
-/// Each leaf descends from its shares in `anchor`, and from some random corners, and keeps the best.
+/// Each leaf descends from its shares in `anchor`, and from some random corners, and keeps the
+/// best.
 struct RespondWithinLimits {
   StageView stage;
   const double* inherited;  ///< These are the parents' paths.
@@ -93,7 +99,8 @@ struct RespondWithinLimits {
   }
 
   template <class Team>
-  QUADBOUND_KERNEL void operator()(const Team& team, Index leaf, double* scratch, double* sum) const {
+  QUADBOUND_KERNEL void operator()(const Team& team, Index leaf, double* scratch,
+                                   double* sum) const {
     team.for_each(1, [&](int /*only*/) { respond(leaf, scratch, sum); });
   }
 
@@ -131,7 +138,8 @@ struct RespondWithinLimits {
       best = node.objective();
       double total = 0;
       for (Index i = 0; i < stage.size; ++i) total += max(node.value[i], 0.0);
-      for (Index i = 0; i < stage.size && total > 0; ++i) shares[i] = max(node.value[i], 0.0) / total;
+      for (Index i = 0; i < stage.size && total > 0; ++i)
+        shares[i] = max(node.value[i], 0.0) / total;
       for (Index j = 0; j < stage.above; ++j) slopes[j] = 0;
       node.add_slopes(slopes);
     }

@@ -11,8 +11,8 @@ namespace quadbound::kernels {
 /// A row that is scaled to entries of at most 1 may be missed by this.
 inline constexpr double limit_tolerance = 1e-11;
 
-/// It minimises scale * y'Cy + linear'y over bounds and rows. Variables beyond C's order are linear.
-/// Each row's activity is a further variable, after the others.
+/// It minimises scale * y'Cy + linear'y over bounds and rows. Variables beyond C's order are
+/// linear. Each row's activity is a further variable, after the others.
 class PolytopeDescent {
  public:
   static QUADBOUND_KERNEL Index scratch_size(Index variables, Index rows) {
@@ -49,7 +49,8 @@ class PolytopeDescent {
       move(j, false);
     }
     for (int i = 0; i < all_; ++i) gradient_[i] = i < n_ ? linear[i] : 0;
-    for (int i = 0; i < curvature_.rows; ++i) gradient_[i] += 2 * scale_ * curvature_.row_times(i, value);
+    for (int i = 0; i < curvature_.rows; ++i)
+      gradient_[i] += 2 * scale_ * curvature_.row_times(i, value);
     for (int step = 0, stuck = 0;; ++step) {
       for (int r = 0; r < m_; ++r) pull_[r] = gradient_[basic(r)];
       price(gradient_);
@@ -71,7 +72,9 @@ class PolytopeDescent {
   static constexpr double least_pivot = 1e-9;
 
   [[nodiscard]] QUADBOUND_KERNEL int basic(int r) const { return static_cast<int>(basic_[r]); }
-  [[nodiscard]] QUADBOUND_KERNEL double* tableau_row(int r) const { return tableau_ + Index{r} * all_; }
+  [[nodiscard]] QUADBOUND_KERNEL double* tableau_row(int r) const {
+    return tableau_ + Index{r} * all_;
+  }
 
   /// A basic variable is the tableau's row times the others.
   QUADBOUND_KERNEL void start() {
@@ -112,7 +115,8 @@ class PolytopeDescent {
     return miss;
   }
 
-  /// It takes the steepest variable that has room, or by Bland's rule the first, which cannot cycle.
+  /// It takes the steepest variable that has room, or by Bland's rule the first, which cannot
+  /// cycle.
   [[nodiscard]] QUADBOUND_KERNEL int choose(bool takes_first) const {
     int best = -1;
     double steepest = least_slope;
@@ -137,7 +141,8 @@ class PolytopeDescent {
       }
     };
     for_each_mover([&](int i, double rate) {
-      curvature_.for_each_in_row(i, [&](Index k, double entry) { bend_[k] += 2 * scale_ * rate * entry; });
+      curvature_.for_each_in_row(
+          i, [&](Index k, double entry) { bend_[k] += 2 * scale_ * rate * entry; });
     });
     double bend = 0;
     for_each_mover([&](int i, double rate) { bend += rate * bend_[i]; });

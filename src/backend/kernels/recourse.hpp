@@ -69,7 +69,8 @@ class RecourseSolver {
  public:
   static QUADBOUND_KERNEL Index reals(const RecourseShape& shape) {
     return DualSimplex<Team>::reals(shape) + RecourseProof<Team>::reals(shape) +
-           RecourseSearch<Team, Stop>::reals(shape) + SlopeLevels<Team>::reals(shape) + 3 * Index{shape.first_stage};
+           RecourseSearch<Team, Stop>::reals(shape) + SlopeLevels<Team>::reals(shape) +
+           3 * Index{shape.first_stage};
   }
 
   QUADBOUND_KERNEL RecourseSolver(const Team& team, const RecoursePass& pass, const Stop& stop,
@@ -191,8 +192,9 @@ class RecourseSolver {
   QUADBOUND_KERNEL SimplexEnd solve_linear() {
     for (int attempt = 0;; ++attempt) {
       const SimplexEnd end = lp_.solve();
-      const bool is_sound = end == SimplexEnd::optimal ? search_.offer_point() || program_.integers > 0
-                                                       : end == SimplexEnd::infeasible;
+      const bool is_sound = end == SimplexEnd::optimal
+                                ? search_.offer_point() || program_.integers > 0
+                                : end == SimplexEnd::infeasible;
       if (is_sound || attempt > 0) return end;
       lp_.forget_basis();
     }
@@ -230,7 +232,8 @@ class RecourseSolver {
       double slope = slope_of(j);
       for (int k = 0; k < 2 * program_.products; ++k) {
         if (program_.factors[k] == j)
-          slope += slope_of(program_.first_product() + k / 2) * search_.best[program_.factors[k ^ 1]];
+          slope +=
+              slope_of(program_.first_product() + k / 2) * search_.best[program_.factors[k ^ 1]];
       }
       slopes_[j] = is_solved && abs(slope) < infinity ? slope : 0;
     });

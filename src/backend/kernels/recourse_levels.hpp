@@ -39,7 +39,8 @@ class SlopeLevels {
   QUADBOUND_KERNEL void add_point(const double* copy, double cost) {
     double* const move = moves_ + count_ * n_;
     team_.for_each(n_, [&](int j) { move[j] = point_[j] - copy[j]; });
-    const auto length = sum_of<double>(team_, n_, [&](int j) { return metric_[j] * move[j] * move[j]; });
+    const auto length =
+        sum_of<double>(team_, n_, [&](int j) { return metric_[j] * move[j] * move[j]; });
     once(team_, [&] {
       costs_[count_] = cost;
       lengths_[count_] = length;
@@ -57,8 +58,9 @@ class SlopeLevels {
       for (int k = 0; k < count_; ++k) {
         const double* const move = moves_ + k * n_;
         const double multiplier = multipliers_[k];
-        const double shortfall =
-            level - costs_[k] - sum_of<double>(team_, n_, [&](int j) { return slopes[j] * move[j]; });
+        const double shortfall = level - costs_[k] - sum_of<double>(team_, n_, [&](int j) {
+                                   return slopes[j] * move[j];
+                                 });
         worst = max(worst, shortfall);
         const double step = lengths_[k] > 0 ? max(1.4 * shortfall / lengths_[k], -multiplier) : 0;
         if (step == 0) continue;

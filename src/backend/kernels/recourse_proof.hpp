@@ -35,7 +35,8 @@ class RecourseProof {
 
   /// It finds the implied bounds, with the first stage in this box. It returns false if no point is
   /// feasible.
-  QUADBOUND_ROUTINE bool propagate(const double* first_lower, const double* first_upper, int rounds) {
+  QUADBOUND_ROUTINE bool propagate(const double* first_lower, const double* first_upper,
+                                   int rounds) {
     team_.for_each(program_.columns(), [&](int j) {
       implied_lower[j] = j < program_.first_stage ? first_lower[j] : lp_.lower[j];
       implied_upper[j] = j < program_.first_stage ? first_upper[j] : lp_.upper[j];
@@ -85,11 +86,13 @@ class RecourseProof {
   /// This is the least of the Lagrangian over the bounds, without the columns before `first`. With
   /// no weight on the costs, a positive value proves that no point is feasible.
   [[nodiscard]] QUADBOUND_ROUTINE ProvenBound bound(double cost_weight, int first,
-                                                   const double* lower, const double* upper) const {
+                                                    const double* lower,
+                                                    const double* upper) const {
     const int n = program_.columns();
     const Sums<3> sums = sums_of<3>(team_, program_.variables() - first, [&](Index k) {
       const int j = first + narrow(k);
-      if (j < n) return least_term(reduced_cost(j, cost_weight, program_.rows), lower[j], upper[j], j);
+      if (j < n)
+        return least_term(reduced_cost(j, cost_weight, program_.rows), lower[j], upper[j], j);
       const double price = prices_[j - n];
       const double term = end_product(price, price > 0 ? lp_.lower[j] : lp_.upper[j]);
       return Sums<3>{{term, abs(term), 0}};

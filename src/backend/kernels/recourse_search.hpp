@@ -74,8 +74,10 @@ class RecourseSearch {
         activity += entry * trial_[j];
         size += abs(entry * trial_[j]);
       });
-      const double allowed = share * (program_.tolerances[n + i] + 3e-11 * abs(activity)) + 16 * epsilon * size;
-      const bool is_met = activity >= lp_.lower[n + i] - allowed && activity <= lp_.upper[n + i] + allowed;
+      const double allowed =
+          share * (program_.tolerances[n + i] + 3e-11 * abs(activity)) + 16 * epsilon * size;
+      const bool is_met =
+          activity >= lp_.lower[n + i] - allowed && activity <= lp_.upper[n + i] + allowed;
       return is_met && size < farthest_terms ? 0.0 : 1.0;
     });
     if (misses > 0) return false;
@@ -106,7 +108,16 @@ class RecourseSearch {
   bool seems_unbounded = false;
 
  private:
-  enum StepPart { step_variable, step_lower, step_upper, step_at, step_goes_up, step_is_second, step_bound, step_parts };
+  enum StepPart {
+    step_variable,
+    step_lower,
+    step_upper,
+    step_at,
+    step_goes_up,
+    step_is_second,
+    step_bound,
+    step_parts
+  };
   /// Each side of each variable has its pseudo-cost.
   enum HistoryPart { history_gain, history_count, history_parts };
   /// A point whose terms are so large may have run along a ray that rounding has bent.
@@ -175,8 +186,10 @@ class RecourseSearch {
       const int i = program_.model_rows() + k;
       lp_.numbers[program_.row_start[i] + 1] = is_finite ? -b0 : 0;
       lp_.numbers[program_.row_start[i] + 2] = is_finite ? -a0 : 0;
-      lp_.lower[program_.columns() + i] = is_finite && is_below ? side - 2 * epsilon * abs(side) : -infinity;
-      lp_.upper[program_.columns() + i] = is_finite && !is_below ? side + 2 * epsilon * abs(side) : infinity;
+      lp_.lower[program_.columns() + i] =
+          is_finite && is_below ? side - 2 * epsilon * abs(side) : -infinity;
+      lp_.upper[program_.columns() + i] =
+          is_finite && !is_below ? side + 2 * epsilon * abs(side) : infinity;
     });
     lp_.note_new_matrix();
   }
@@ -273,7 +286,8 @@ class RecourseSearch {
 
   /// It also offers the points that the node's solution leads to.
   QUADBOUND_KERNEL Split choose_split(bool is_root) {
-    Split split{best_of(team_, program_.first_product(), [&](int j) { return integer_score(j); }), 0, false};
+    Split split{best_of(team_, program_.first_product(), [&](int j) { return integer_score(j); }),
+                0, false};
     const bool is_fractional = split.variable >= 0;
     if (is_fractional) {
       split.at = lp_.value[split.variable];

@@ -61,7 +61,9 @@ struct PathRow {
   double lower;
   double upper;
 
-  [[nodiscard]] QUADBOUND_KERNEL double at(Index j) const { return entries != nullptr ? entries[j] : 1; }
+  [[nodiscard]] QUADBOUND_KERNEL double at(Index j) const {
+    return entries != nullptr ? entries[j] : 1;
+  }
 };
 
 /// These are a stage's bounds and rows. A stride is 0 where all nodes have the same.

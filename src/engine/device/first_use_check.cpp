@@ -226,7 +226,8 @@ void compare_back_ends(Backend& gpu, Backend& cpu) {
   linear.curvature = {};
   compare("linear program", [&](Backend& on) { return step_halpern(on, linear, 1); });
   compare("recourse", [&](Backend& on) { return solve_sample_recourse(on, 2, true); });
-  compare("recourse", [&](Backend& on) { return solve_sample_recourse(on, length_for_blocks, false); });
+  compare("recourse",
+          [&](Backend& on) { return solve_sample_recourse(on, length_for_blocks, false); });
   for (const Index rows : {Index{12}, 256 * length_for_blocks})
     compare("scan of rows", [&](Backend& on) { return scan_some_rows(on, rows); });
 }

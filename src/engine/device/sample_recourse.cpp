@@ -21,7 +21,9 @@ Vector solve_sample_recourse(Backend& backend, Index variables, bool is_nonconve
   const RecourseProblems problems = scale_recourse(tree, {tree, no_deadline}).problems;
   const std::unique_ptr<RecourseBatch> batch = backend.load_recourse(problems);
   Vector tallies(problems.width());
-  batch->solve({is_nonconvex ? RecourseMode::lagrangian : RecourseMode::relaxed, {0.5, 0.5, 0.5}, {1e-10, 1e6}},
+  batch->solve({is_nonconvex ? RecourseMode::lagrangian : RecourseMode::relaxed,
+                {0.5, 0.5, 0.5},
+                {1e-10, 1e6}},
                tallies, no_deadline);
   Vector figures;
   batch->take_decisions(figures);

@@ -34,7 +34,7 @@ SampleTree::SampleTree(const std::vector<Index>& sizes, Index children, Blocks b
                       .weight = chances.data(),
                       .largest = 1,
                       .first_share = d == 0 ? 0 : shares_in(views_),
- .limits = {.bounds = bounds.data()}});
+                      .limits = {.bounds = bounds.data()}});
     const Index first = d == 0 ? 0 : blocks_.back().end();
     blocks_.push_back({first, views_.back().shares(), 0});
     for (Index i = 0; i < sizes[d]; ++i) pivots_.push_back(first + i);

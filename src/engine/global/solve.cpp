@@ -52,7 +52,8 @@ class Stages {
   }
   [[nodiscard]] std::optional<Evaluation> judged(Summary& summary) const {
     if (findings_.best.empty()) return std::nullopt;
-    return request_.judge ? request_.judge(best(), summary) : proof::evaluate(request_.model, best());
+    return request_.judge ? request_.judge(best(), summary)
+                          : proof::evaluate(request_.model, best());
   }
 
  private:

@@ -32,7 +32,8 @@ struct Cut {
       if (errors[j] == 0) continue;
       const double error = 2 * errors[j] + 2 * epsilon * std::abs(slopes[j]);
       const auto [lower, upper] = box[j];
-      // |x| is at most side * x + 2 reach, where the box reaches so far beyond zero on the other side.
+      // |x| is at most side * x + 2 reach, where the box reaches so far beyond zero on the other
+      // side.
       const double side = -lower <= upper ? 1 : -1;
       const double reach = std::max(side > 0 ? -lower : upper, 0.0);
       if (reach == infinity) {

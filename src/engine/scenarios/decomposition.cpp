@@ -74,8 +74,8 @@ Decomposition::Decomposition(Context& its_context, const RecourseTraits& its_tra
   if (found.value < infinity) std::copy_n(found.x.begin(), guess.size(), guess.begin());
   cost_size = found.value < infinity ? std::abs(found.value) : context.bracket.units().scale;
   for (Index j = 0; j < first_stage.variables(); ++j) {
-    has_whole_links &= !traits.is_linking[j] || first_stage.box[j].width() == 0 ||
-                       first_stage.is_integer[j];
+    has_whole_links &=
+        !traits.is_linking[j] || first_stage.box[j].width() == 0 || first_stage.is_integer[j];
   }
 }
 

@@ -36,8 +36,8 @@ Tree mean_tree(const Tree& tree, Averaging averaging) {
 
 Tree foresight_tree(const Tree& tree) {
   const Level& leaves = tree.leaves();
-  Level scenarios{std::vector<Index>(leaves.count()), leaves.probability, {}, leaves.total,
-                  leaves.numbers};
+  Level scenarios{
+      std::vector<Index>(leaves.count()), leaves.probability, {}, leaves.total, leaves.numbers};
   NodeModel view(tree);
   std::vector<Index> last_seen(tree.places.size(), -1);
   for (Index k = 0; k < leaves.count(); ++k) {

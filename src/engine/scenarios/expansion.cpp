@@ -15,7 +15,11 @@ enum class RootShare { all, linear, nonlinear };
 class Expander {
  public:
   Expander(const Tree& tree, const Selection& nodes, RootShare share, Naming naming)
-      : tree_(tree), nodes_(nodes), share_(share), naming_(naming), column_(tree.core.variables()) {}
+      : tree_(tree),
+        nodes_(nodes),
+        share_(share),
+        naming_(naming),
+        column_(tree.core.variables()) {}
 
   Model run(const Deadline& deadline) && {
     const bool is_whole = share_ == RootShare::all;
@@ -41,13 +45,15 @@ class Expander {
   [[nodiscard]] std::string name_at(std::string name, Index d, Index k) const {
     if (naming_ == Naming::none) return {};
     if (d == 0 || name.empty()) return name;
-    return tree_.stages() > 2 ? fmt::format("{}({}.{})", name, d, k) : fmt::format("{}({})", name, k);
+    return tree_.stages() > 2 ? fmt::format("{}({}.{})", name, d, k)
+                              : fmt::format("{}({})", name, k);
   }
 
   void find_columns(Index stage, Index node) {
     tree_.descend_to(stage, node, [&](Index d, Index k) {
       const Index rank = std::ranges::lower_bound(nodes_[d], k) - nodes_[d].begin();
-      for (Index next = first_column_[d] + rank * tree_.size(d); const Index j : tree_.parts[d].variables)
+      for (Index next = first_column_[d] + rank * tree_.size(d);
+           const Index j : tree_.parts[d].variables)
         column_[j] = next++;
     });
   }

@@ -20,7 +20,8 @@ InnerResult solve_inner(const Context& context, const Deadline& deadline, const 
   InnerResult result{qcqp::solve_inner_model({*cpu, deadline, 1, context.memory / context.threads},
                                              options, model, summary)};
   result.value = summary.objective.value_or(infinity);
-  result.bound = summary.status == Status::infeasible ? infinity : summary.bound.value_or(-infinity);
+  result.bound =
+      summary.status == Status::infeasible ? infinity : summary.bound.value_or(-infinity);
   result.is_doubtful = !summary.certified;
   result.is_unbounded = summary.status == Status::unbounded;
   result.duals = std::move(summary.duals);

@@ -9,7 +9,9 @@ constexpr Index longest_run = 64;
 class KernelSolver final : public ScenarioSolver {
  public:
   KernelSolver(const Context& context, const RecourseTraits& traits, Index groups)
-      : context_(context), units_(traits.first_units), scaled_(scale_recourse(context.tree, traits)) {
+      : context_(context),
+        units_(traits.first_units),
+        scaled_(scale_recourse(context.tree, traits)) {
     RecourseProblems& problems = scaled_.problems;
     problems.groups = groups;
     // Searches differ too much in length to be run one after the other.

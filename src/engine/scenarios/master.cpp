@@ -55,7 +55,8 @@ Master::Scaled Master::scale(const Ranges& box) const {
   LinearProgram& program = scaled.program;
   for (Index j = 0; j < n; ++j) {
     const double tilt = (box[j].lower == -infinity ? 1 : 0) - (box[j].upper == infinity ? 1 : 0);
-    program.add_variable(box[j].lower / units_[j], box[j].upper / units_[j], is_tilted_ ? master_tilt * steepness_ * tilt : 0);
+    program.add_variable(box[j].lower / units_[j], box[j].upper / units_[j],
+                         is_tilted_ ? master_tilt * steepness_ * tilt : 0);
   }
   std::vector<bool> has_cut(groups_);
   for (const auto& cut : cuts_) {
@@ -112,9 +113,11 @@ Proposal Master::solve(const Ranges& box) {
   if (result.outcome == Outcome::infeasible) {
     proposal.bound = infinity;
     Vector prices = result.prices(scaled.program.rows.count());
-    proposal.is_doubtful = result.bound.dual_residual > 0 &&
-                           !(proof::exact_bound_from(scaled.program, prices, proof::Claim::contradiction,
-                                                     {proof::brief_effort, simplex_.deadline()}).value > 0);
+    proposal.is_doubtful =
+        result.bound.dual_residual > 0 &&
+        !(proof::exact_bound_from(scaled.program, prices, proof::Claim::contradiction,
+                                  {proof::brief_effort, simplex_.deadline()})
+              .value > 0);
     for (std::size_t k = 0; k < cuts_.size(); ++k)
       proposal.is_doubtful |= cuts_[k]->is_doubtful && result.price(first_cut + k) != 0;
   }
@@ -189,7 +192,8 @@ void Master::prove(const Scaled& scaled, const convex::Result& result, const Ran
         rest, prices, proof::Claim::bound, {proof::brief_effort, simplex_.deadline()});
     if (exact.value > -infinity) bound = exact;
   }
-  if (bound.value == -infinity && !is_tilted_) {  // Along a ray of no cost, a slope is all rounding.
+  if (bound.value == -infinity &&
+      !is_tilted_) {  // Along a ray of no cost, a slope is all rounding.
     for (Index j = 0; j < n; ++j) {
       const double reach = tolerant_reach * (1 + std::abs(result.x[j]));
       rest.lower[j] = std::max(rest.lower[j], -reach);

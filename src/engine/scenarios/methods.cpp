@@ -14,8 +14,8 @@ constexpr double small_expansion = 1e5;
 constexpr Index scenarios_per_link = 4;
 /// A search over more continuous linking variables does not end.
 constexpr Index most_continuous_links = 16;
-/// Integer recourse makes the cost jump in a continuous first stage. The jumps of more scenarios than
-/// these are small, and their deterministic equivalent is out of reach.
+/// Integer recourse makes the cost jump in a continuous first stage. The jumps of more scenarios
+/// than these are small, and their deterministic equivalent is out of reach.
 constexpr Index few_scenarios = 16;
 constexpr double bytes_per_expanded_item = 400;
 
@@ -54,7 +54,8 @@ bool prefers_expansion(const Tree& tree, const RecourseTraits& traits) {
   if (scenarios == 1) return true;
   if (!traits.is_convex()) {
     const bool is_slow = !traits.fits_kernel || (traits.has_integers && continuous_links > 0);
-    return continuous_links > most_continuous_links || (is_slow && tree.leaves().total <= few_scenarios);
+    return continuous_links > most_continuous_links ||
+           (is_slow && tree.leaves().total <= few_scenarios);
   }
   return !traits.fits_kernel || expanded_size(tree) <= small_expansion ||
          scenarios < scenarios_per_link * links;
@@ -82,7 +83,10 @@ proof::Units units_of(const Tree& tree, const RecourseTraits& traits) {
     lengths.push_back(proof::modest_length(typical.box[j].width(), traits.units[j]));
   quadratic::Quadratic objective = typical.objective;
   objective.tidy();
-  return {tree.sign(), proof::scale_of(objective, typical.box, lengths)};
+  // No closer look tells a zero from a small optimum here, so the default absolute gap is tight.
+  constexpr double caution = 1e-2;
+  const double scale = proof::scale_of(objective, typical.box, lengths);
+  return {tree.sign(), caution * std::min(scale, 1.0), caution * scale};
 }
 
 Solved solve_inner_tree(const Resources& resources, Options options, const Tree& tree) {

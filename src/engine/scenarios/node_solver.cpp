@@ -11,7 +11,8 @@ constexpr double whole_tolerance = 1e-8;
 constexpr std::size_t pool_size = 20'000;
 constexpr int cut_patience = 24;  // A cut is dropped when it has been idle for so many solves.
 constexpr int most_stalls = 12;   // So many passes in a row may leave the bound where it is.
-/// A sample of one scenario in so many finds a start for the next larger one, while it is this large.
+/// A sample of one scenario in so many finds a start for the next larger one, while it is this
+/// large.
 constexpr Index sample_stride = 16;
 constexpr Index least_sample = 500;
 /// A relaxation is solved only to this relative gap where the search must go on anyway.
@@ -35,7 +36,8 @@ class NodeSolver {
         is_fresh_(region.node.cuts.empty()),
         first_work_(shared.recourse.work()),
         master_(make_master()),
-        region_(box_, traits_.first_units, context_.best.empty() ? shared.guess : context_.best[0]) {
+        region_(box_, traits_.first_units,
+                context_.best.empty() ? shared.guess : context_.best[0]) {
     master_.add(region.node.cuts);
   }
 
@@ -54,7 +56,9 @@ class NodeSolver {
   [[nodiscard]] Master make_master() const {
     return {shared_.first_stage, traits_.first_units, shared_.recourse.groups(), context_.deadline};
   }
-  [[nodiscard]] double work() const { return shared_.recourse.work() - first_work_ + master_.work(); }
+  [[nodiscard]] double work() const {
+    return shared_.recourse.work() - first_work_ + master_.work();
+  }
   [[nodiscard]] bool is_pruned() const { return bound_ >= bracket_.cutoff(); }
   [[nodiscard]] bool must_stop() const {
     return is_cut_short_ || context_.deadline.passed() ||
@@ -125,7 +129,8 @@ class NodeSolver {
 
   /// It minimises the convex relaxation, to the solve's own gap or to this relative one.
   void descend(Master& master, Index stride, double gap) {
-    for (int idle = 0; !must_stop() && idle < 10 * most_stalls && !shared_.seems_unbounded; ++idle) {
+    for (int idle = 0; !must_stop() && idle < 10 * most_stalls && !shared_.seems_unbounded;
+         ++idle) {
       const Proposal plain = stride == 1 ? solve_master() : master.solve(box_);
       if (is_pruned() || plain.outcome == Outcome::infeasible) return;
       if (stride == 1 && stalls_ == 0) idle = 0;
@@ -162,7 +167,8 @@ class NodeSolver {
     }
 
     const Index fractional = round_integers(proposal.x);
-    if (traits_.has_convex_relaxation && (fractional < 0 || passes_ == 0 || !proposal.is_complete())) {
+    if (traits_.has_convex_relaxation &&
+        (fractional < 0 || passes_ == 0 || !proposal.is_complete())) {
       const std::optional<Pass> pass = run_pass({RecourseMode::relaxed, proposal.x, box_});
       if (!pass || is_progress(*pass, proposal, relaxed_progress)) return true;
       if (fractional < 0 && traits_.is_convex()) return is_pruned() ? settle() : finish(proposal);
@@ -185,7 +191,8 @@ class NodeSolver {
     const Ranges* domain = nullptr;
     bool holds = false;
     for (const auto& cut : shared_.pool) {
-      if (std::exchange(domain, cut->domain.get()) != cut->domain.get()) holds = cut->holds_in(box_);
+      if (std::exchange(domain, cut->domain.get()) != cut->domain.get())
+        holds = cut->holds_in(box_);
       if (!holds) continue;
       const double shortfall = proposal.shortfall(*cut);
       if (cut->group == Cut::no_group) {
@@ -205,7 +212,8 @@ class NodeSolver {
     Index farthest = -1;
     double distance = whole_tolerance;
     for (Index j = 0; j < std::ssize(x); ++j) {
-      if (!shared_.first_stage.is_integer[j] || std::abs(x[j] - std::round(x[j])) <= distance) continue;
+      if (!shared_.first_stage.is_integer[j] || std::abs(x[j] - std::round(x[j])) <= distance)
+        continue;
       distance = std::abs(x[j] - std::round(x[j]));
       farthest = j;
     }
@@ -227,11 +235,13 @@ class NodeSolver {
     for (Index j = 0; j < std::ssize(box_); ++j) {
       if (!traits_.is_linking[j] || box_[j].width() == 0) continue;
       alone[j] = {proposal.x[j], proposal.x[j]};
-      if (open < 0 || (proposal.x[j] > box_[j].lower && proposal.x[open] == box_[open].lower)) open = j;
+      if (open < 0 || (proposal.x[j] > box_[j].lower && proposal.x[open] == box_[open].lower))
+        open = j;
     }
-    if (open >= 0 && !shared_.valued.insert(proposal.x).second) return split(open, proposal.x[open]);
-    const std::optional<Pass> pass = run_pass(
-        {RecourseMode::exact, proposal.x, alone, {allowed_gap() / 4, shared_.budget}});
+    if (open >= 0 && !shared_.valued.insert(proposal.x).second)
+      return split(open, proposal.x[open]);
+    const std::optional<Pass> pass =
+        run_pass({RecourseMode::exact, proposal.x, alone, {allowed_gap() / 4, shared_.budget}});
     if (!pass || open >= 0) return true;
     if (is_progress(*pass, proposal, 1e-3) || proposal.bound >= bracket_.cutoff()) return true;
     const bool is_loose = pass->looseness > allowed_gap() / 2 || pass->value == infinity;
@@ -278,7 +288,8 @@ class NodeSolver {
 
   bool split(Index j, double at) {
     master_.drop_idle_cuts(1);
-    Interval parts{at, at};  // The first child ends at its lower end, and the second starts at its upper.
+    Interval parts{
+        at, at};  // The first child ends at its lower end, and the second starts at its upper.
     if (shared_.first_stage.is_integer[j]) {
       parts.lower = std::min(std::floor(at), box_[j].upper - 1);
       parts.upper = parts.lower + 1;
@@ -307,7 +318,8 @@ class NodeSolver {
   /// A near part has no such side, and a far part gets steeper cuts.
   bool split_off_far_side(const Proposal& proposal) {
     constexpr double farthest_split = 256;  // This is in the variable's units.
-    const auto open = static_cast<std::size_t>(std::ranges::count_if(box_, std::not_fn(&Interval::is_finite)));
+    const auto open =
+        static_cast<std::size_t>(std::ranges::count_if(box_, std::not_fn(&Interval::is_finite)));
     for (Index j = 0; j < std::ssize(box_) && open <= most_free_splits; ++j) {
       const double reach = traits_.first_units[j] + std::abs(proposal.x[j]);
       if (box_[j].is_finite() || reach > farthest_split * traits_.first_units[j]) continue;

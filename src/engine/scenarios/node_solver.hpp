@@ -24,9 +24,9 @@ struct Decomposition {
   const RecourseTraits& traits;
   const Model first_stage;
   Recourse recourse;
-  Point guess;            ///< This is the first stage that suits a typical scenario.
-  double cost_size = 0;   ///< This is the size of that scenario's optimum.
-  double budget;          ///< A scenario's search may take this work. It grows when that is short.
+  Point guess;           ///< This is the first stage that suits a typical scenario.
+  double cost_size = 0;  ///< This is the size of that scenario's optimum.
+  double budget;         ///< A scenario's search may take this work. It grows when that is short.
   std::deque<std::shared_ptr<const Cut>> pool;  ///< These are the latest cuts of all nodes.
   std::set<Point> valued;                       ///< These whole first stages have been solved.
   bool has_whole_links = true;                  ///< The recourse depends on integers alone.

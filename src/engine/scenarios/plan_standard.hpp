@@ -1,7 +1,7 @@
 #pragma once
 
-// A scenario's solver takes the first stage as given, and so cannot see what a plan gains by missing
-// a row slightly. A tree that is small enough is also held to the standard of one model.
+// A scenario's solver takes the first stage as given, and so cannot see what a plan gains by
+// missing a row slightly. A tree that is small enough is also held to the standard of one model.
 
 #include "engine/model/scaling.hpp"
 #include "engine/proof/point.hpp"
@@ -28,12 +28,13 @@ class PlanStandard {
   [[nodiscard]] bool accepts(const Decisions& plan) const {
     Point x = expanded_point(plan);
     if (quadratic::is_far_out(x, units_) && has_rounded_data(model_)) return false;
-    return standard_.feasibility_of(proof::linearise(model_, std::move(x), proof::Tangents::missed)) ==
-           proof::Feasibility::harmless;
+    return standard_.feasibility_of(proof::linearise(
+               model_, std::move(x), proof::Tangents::missed)) == proof::Feasibility::harmless;
   }
 
  private:
-  static constexpr double tolerance = 1e-8;  // The scenarios are solved to this share of their units.
+  /// The scenarios are solved to this share of their units.
+  static constexpr double tolerance = 1e-8;
 
   Model model_;
   Vector units_;

@@ -65,7 +65,8 @@ void Comparisons::report(Summary& result) const {
   }
   result.details["mean_value_plan"] = *mean_value_plan_;
   if (of_mean_value_plan_->status == Status::infeasible) {
-    result.warnings.emplace_back("vss is empty, since the mean-value plan is infeasible in a scenario");
+    result.warnings.emplace_back(
+        "vss is empty, since the mean-value plan is infeasible in a scenario");
     return;
   }
   report_difference("vss", *of_mean_value_plan_, result, result);

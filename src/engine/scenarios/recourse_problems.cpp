@@ -19,7 +19,10 @@ constexpr double finest_tolerance = 1e-13;
 class RecourseScaler {
  public:
   RecourseScaler(const Tree& tree, const RecourseTraits& traits)
-      : tree_(tree), core_(tree.core), typical_(traits.typical.core), column_of_(core_.variables()) {
+      : tree_(tree),
+        core_(tree.core),
+        typical_(traits.typical.core),
+        column_of_(core_.variables()) {
     for (const Part& part : tree.parts) {
       for (const Index j : part.variables) {
         column_of_[j] = static_cast<int>(add_column(traits.units[j], core_.box[j]));
@@ -62,7 +65,8 @@ class RecourseScaler {
     join(problems.indices, matrix_.start, matrix_.column, by_columns.start, by_columns.column,
          column_entry, roles_, factors_, place_number);
     join(problems.reals, matrix_.value, costs_, columns_.lower, rows_.lower, columns_.upper,
-         rows_.upper, Vector{constant_}, units_, columns_.tolerances, rows_.tolerances, place_scale);
+         rows_.upper, Vector{constant_}, units_, columns_.tolerances, rows_.tolerances,
+         place_scale);
     problems.shape = shape_;
     return {std::move(problems), cost_factor_};
   }
@@ -115,8 +119,9 @@ class RecourseScaler {
     });
     const double scale = 1 / power_of_two_near(largest[0] > 0 ? largest[0] : largest[1]);
     row_of_[i] = {static_cast<int>(matrix_.count()), scale};
-    for_each_term(core_.rows[i].function,
-                  [&](int j, double coefficient) { matrix_.add(j, scale * units_[j] * coefficient); });
+    for_each_term(core_.rows[i].function, [&](int j, double coefficient) {
+      matrix_.add(j, scale * units_[j] * coefficient);
+    });
     matrix_.end_row();
     rows_.add(core_.rows[i].sides, scale);
   }
@@ -137,7 +142,8 @@ class RecourseScaler {
     });
     cost_factor_ = count > 0 ? std::exp2(-std::round(logarithms / count)) : 1;
     const double factor = tree_.sign() * cost_factor_;
-    for_each_term(terms_of(core_), [&](int j, double cost) { costs_[j] = factor * units_[j] * cost; });
+    for_each_term(terms_of(core_),
+                  [&](int j, double cost) { costs_[j] = factor * units_[j] * cost; });
     if (tree_.parts[1].has_constant) constant_ = factor * core_.objective.constant;
   }
 

@@ -1,5 +1,5 @@
-// This serves what the kernels do not take: further stages, cones, convex quadratic terms, and large
-// scenarios. One solve at the point gives the slopes, and one over the box proves their cut.
+// This serves what the kernels do not take: further stages, cones, convex quadratic terms, and
+// large scenarios. One solve at the point gives the slopes, and one over the box proves their cut.
 
 #include "core/parallel.hpp"
 #include "engine/scenarios/expansion.hpp"
@@ -72,8 +72,9 @@ class SubtreeSolver final : public ScenarioSolver {
 
  private:
   [[nodiscard]] InnerResult solve_model(const Model& model, const Query& query) const {
-    return solve_inner(context_, context_.own_deadline, model,
-                       {query.limits.tolerance, 1 + static_cast<Index>(query.limits.budget / node_work)});
+    return solve_inner(
+        context_, context_.own_deadline, model,
+        {query.limits.tolerance, 1 + static_cast<Index>(query.limits.budget / node_work)});
   }
 
   /// Any slopes give a valid cut.
@@ -138,7 +139,8 @@ class SubtreeSolver final : public ScenarioSolver {
     const double loss = at_point.value - dot(slopes, query.x) - in_box.value;
     for (Index j = 0; j < first_; ++j) {
       vectors[j] = weight * slopes[j];
-      vectors[first_ + j] = epsilon * static_cast<double>(subtrees_.size() + 4) * std::abs(vectors[j]);
+      vectors[first_ + j] =
+          epsilon * static_cast<double>(subtrees_.size() + 4) * std::abs(vectors[j]);
       if (loss > 0 && loss < infinity)
         vectors[2 * first_ + j] = weight * loss * std::abs(in_box.x[j] - query.x[j]);
     }

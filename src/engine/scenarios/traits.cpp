@@ -35,7 +35,8 @@ RecourseTraits::RecourseTraits(const Tree& tree, const Deadline& deadline)
     for (const Index k : part.cones) std::ranges::for_each(core.cones[k].rows.column, use);
     for (const Index k : d > 0 ? part.linear : std::vector<Index>())
       use(core.objective.linear[k].variable);
-    for (const Index j : part.variables) has_integers = has_integers || (d > 0 && core.is_integer[j]);
+    for (const Index j : part.variables)
+      has_integers = has_integers || (d > 0 && core.is_integer[j]);
   }
   for (const quadratic::Product& product : core.objective.products) {
     use(product.first);
@@ -52,7 +53,8 @@ RecourseTraits::RecourseTraits(const Tree& tree, const Deadline& deadline)
     const auto is_product = [](const Place& place) { return place.partner >= 0; };
     has_convex_relaxation =
         std::ranges::none_of(tree.places, is_product) &&
-        quadratic::ConvexForm::of(recourse_model(typical, subtree_of(typical, 0), deadline), deadline);
+        quadratic::ConvexForm::of(recourse_model(typical, subtree_of(typical, 0), deadline),
+                                  deadline);
   }
   // Envelopes would only approach a convex function, which the convex engines solve at once.
   fits_kernel = tree.stages() == 2 && core.cones.empty() && kernel_rows <= most_kernel_rows &&

@@ -17,7 +17,8 @@ double& term_at(Quadratic& function, Index variable, Index partner) {
     return term->coefficient;
   }
   const auto pair_of = [](const Product& term) { return std::pair(term.first, term.second); };
-  auto term = std::ranges::lower_bound(function.products, std::pair(variable, partner), {}, pair_of);
+  auto term =
+      std::ranges::lower_bound(function.products, std::pair(variable, partner), {}, pair_of);
   if (term == function.products.end() || pair_of(*term) != std::pair(variable, partner))
     term = function.products.insert(term, {variable, partner, 0});
   return term->coefficient;
@@ -30,11 +31,16 @@ double& number_at(Model& model, const Place& place) {
     case Place::term:
       return term_at(place.row < 0 ? model.objective : model.rows[place.row].function,
                      place.variable, place.partner);
-    case Place::row_lower: return model.rows[place.row].sides.lower;
-    case Place::row_upper: return model.rows[place.row].sides.upper;
-    case Place::lower: return model.box[place.variable].lower;
-    case Place::upper: return model.box[place.variable].upper;
-    case Place::constant: break;
+    case Place::row_lower:
+      return model.rows[place.row].sides.lower;
+    case Place::row_upper:
+      return model.rows[place.row].sides.upper;
+    case Place::lower:
+      return model.box[place.variable].lower;
+    case Place::upper:
+      return model.box[place.variable].upper;
+    case Place::constant:
+      break;
   }
   return model.objective.constant;
 }

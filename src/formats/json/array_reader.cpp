@@ -203,7 +203,8 @@ Array read_limit_array(const Json& value, double none) {
   for (Index k = 0; k < value.size(); ++k) {
     const Json row = value.item(k);
     if (row.size() != width)
-      row.fail(fmt::format("has {} entries, but the first list at its depth has {}", row.size(), width));
+      row.fail(
+          fmt::format("has {} entries, but the first list at its depth has {}", row.size(), width));
     std::ranges::copy(read_limits(row, none), std::back_inserter(limits));
   }
   return reading(value.place(), [&] { return Array({value.size(), width}, std::move(limits)); });

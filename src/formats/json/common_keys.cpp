@@ -44,7 +44,9 @@ std::string names_member(const std::vector<std::string>& names) {
 
 std::string later_names_member(const std::vector<std::vector<std::string>>& names) {
   if (std::ranges::all_of(names, &std::vector<std::string>::empty)) return "";
-  const auto list_of = [](const auto& own) { return fmt::format("[{}]", joined(own, json_string)); };
+  const auto list_of = [](const auto& own) {
+    return fmt::format("[{}]", joined(own, json_string));
+  };
   return fmt::format(R"(, "y_names": [{}])", joined(names, list_of));
 }
 

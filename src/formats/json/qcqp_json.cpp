@@ -38,7 +38,7 @@ qcqp::Constraint read_constraint(const Json& value) {
 qcqp::Rows read_linear_rows(const Json& value) {
   value.allow_keys({"A", "lower", "upper", "names"});
   qcqp::Rows rows{read_array(value.at("A")), read_limits(value.find("lower"), -infinity),
-            read_limits(value.find("upper"), infinity), texts_of(value.find("names"))};
+                  read_limits(value.find("upper"), infinity), texts_of(value.find("names"))};
   if (rows.A.shape().size() != 2) value.at("A").fail("must be a matrix");
   require_whole_lists(value, rows.lower, rows.upper, rows.A.shape()[0], "rows");
   return rows;
@@ -49,8 +49,9 @@ qcqp::Cone read_cone(const Json& value) {
   const std::vector<std::string_view> types{"second-order", "rotated", "semidefinite"};
   const Json type = value.at("type");
   require_known(type.place(), "type", type.text(), types);
-  qcqp::Cone cone{static_cast<qcqp::Cone::Type>(std::ranges::find(types, type.text()) - types.begin()),
-            read_array(value.at("A"))};
+  qcqp::Cone cone{
+      static_cast<qcqp::Cone::Type>(std::ranges::find(types, type.text()) - types.begin()),
+      read_array(value.at("A"))};
   if (const auto b = value.find("b")) cone.b = read_vector(*b);
   return cone;
 }

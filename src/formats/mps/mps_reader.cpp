@@ -277,7 +277,8 @@ class MpsParser {
     for (std::size_t k = fields.size() % 2; k < fields.size(); k += 2) {
       MpsRow& target = row(fields[k]);
       if (target.type == 'n' && part == &MpsRow::range) lines_.fail("an N row cannot have a range");
-      const double value = target.type == 'n' ? lines_.real(fields[k + 1]) : lines_.limit(fields[k + 1]);
+      const double value =
+          target.type == 'n' ? lines_.real(fields[k + 1]) : lines_.limit(fields[k + 1]);
       if ((target.*part).value_or(value) != value)
         lines_.fail("repeats the value of " + excerpt(fields[k]));
       target.*part = value;

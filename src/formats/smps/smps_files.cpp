@@ -27,7 +27,8 @@ Path sibling_of(const Path& file, int part) {
   if (part == core_part) extensions.emplace_back(".mps");
   for (std::size_t k = 0, count = extensions.size(); k < count; ++k) {
     std::string upper = extensions[k];
-    for (char& letter : upper) letter = letter == '.' ? letter : static_cast<char>(letter - 'a' + 'A');
+    for (char& letter : upper)
+      letter = letter == '.' ? letter : static_cast<char>(letter - 'a' + 'A');
     extensions.push_back(upper);
   }
   const bool is_zipped = lower_case(file.extension().string()) == ".gz";
@@ -83,7 +84,8 @@ stochastic::Problem parse_smps(const SmpsText& core_text, const SmpsText& time,
   core.index_names();
   read_part(time, warnings, [&](auto& own) { read_time(time.text, core, own); });
   stochastic::Problem problem;
-  read_part(stoch, warnings, [&](auto& own) { problem.stages = read_stoch(stoch.text, core, own); });
+  read_part(stoch, warnings,
+            [&](auto& own) { problem.stages = read_stoch(stoch.text, core, own); });
   for (Index j = 0; j < core.model.variables(); ++j)
     problem.stages[core.column_period[j]].variables.push_back(j);
   problem.core = qcqp::to_problem(core.model);
@@ -94,7 +96,8 @@ stochastic::Problem read_smps(const Path& file, std::vector<std::string>& warnin
   const std::optional<int> given = part_of(file);
   std::array<SmpsText, part_count> texts;
   if (given) texts[*given].text = read_text(file);
-  const std::array<Path, part_count> listed = given ? std::array<Path, part_count>() : listed_in(file);
+  const std::array<Path, part_count> listed =
+      given ? std::array<Path, part_count>() : listed_in(file);
   for (int part = 0; part < part_count; ++part) {
     if (part == given) continue;
     const Path other = given ? sibling_of(file, part) : listed[part];

@@ -137,7 +137,9 @@ std::vector<stochastic::Change> StochEntries::changes_of(std::span<const Setting
 
 void keep_last_settings(std::vector<Setting>& settings, std::size_t first) {
   const auto begin = settings.begin() + static_cast<Index>(first);
-  const auto is_before = [](const Setting& left, const Setting& right) { return left.key < right.key; };
+  const auto is_before = [](const Setting& left, const Setting& right) {
+    return left.key < right.key;
+  };
   if (!std::is_sorted(begin, settings.end(), is_before))
     std::stable_sort(begin, settings.end(), is_before);
   std::size_t kept = first;

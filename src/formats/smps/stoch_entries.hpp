@@ -55,7 +55,13 @@ class StochEntries {
                                                            std::span<const Index> starts) const;
 
  private:
-  enum Subject { right_side = -1, range = -2, lower_bound = -3, upper_bound = -4, both_bounds = -5 };
+  enum Subject {
+    right_side = -1,
+    range = -2,
+    lower_bound = -3,
+    upper_bound = -4,
+    both_bounds = -5
+  };
 
   [[nodiscard]] Index subject_of(std::string_view name, const Lines& lines) const;
   Target make_target(Index subject, Index item, Modification modification, const Lines& lines);

@@ -12,8 +12,8 @@ namespace {
 using Distribution = stochastic::Block::Distribution;
 
 constexpr std::array<std::string_view, 13> stoch_headings{
-    "stoch",  "name",   "indep", "blocks",  "scenarios", "nodes",   "distrib",
-    "simple", "robust", "plinquad", "chance", "icc", "stochastic"};
+    "stoch",  "name",   "indep",    "blocks", "scenarios", "nodes",     "distrib",
+    "simple", "robust", "plinquad", "chance", "icc",       "stochastic"};
 /// Files give probabilities to a few digits, so their sum may miss 1 by this.
 constexpr double probability_slack = 0.02;
 
@@ -86,9 +86,10 @@ class StochParser {
                                   : (heading == "blocks" ? Section::blocks : Section::scenarios);
     distribution_ = Distribution::discrete;
     modification_ = Modification::replace;
-    static const std::map<std::string, Distribution> continuous{{"uniform", Distribution::uniform},
-                                                                {"normal", Distribution::normal},
-                                                                {"lognorm", Distribution::lognormal}};
+    static const std::map<std::string, Distribution> continuous{
+        {"uniform", Distribution::uniform},
+        {"normal", Distribution::normal},
+        {"lognorm", Distribution::lognormal}};
     for (std::size_t k = 1; k < fields_.size(); ++k) {
       const std::string word = lower_case(fields_[k]);
       if (word == "add" || word == "multiply") {
@@ -131,7 +132,8 @@ class StochParser {
   void apply(const Target& target, std::string_view field, const Set& set) const {
     double value = target.is_limit ? lines_.limit(field) : lines_.real(field);
     if (target.is_range && modification_ != Modification::add) value = std::abs(value);
-    for (const auto& [key, factor, offset] : target.effects) set(Setting{key, offset + factor * value});
+    for (const auto& [key, factor, offset] : target.effects)
+      set(Setting{key, offset + factor * value});
   }
 
   void read_independent() {
@@ -152,8 +154,9 @@ class StochParser {
   }
 
   void add_continuous(const Target& target, Index period, std::size_t names) {
-    stochastic::Block block{.distribution = distribution_,
-                            .parameters = {lines_.real(fields_[names]), lines_.real(fields_.back())}};
+    stochastic::Block block{
+        .distribution = distribution_,
+        .parameters = {lines_.real(fields_[names]), lines_.real(fields_.back())}};
     if (block.parameters[1] < (distribution_ == Distribution::uniform ? block.parameters[0] : 0))
       lines_.fail("the variance is negative, or the interval is empty");
     for (const auto& [key, factor, offset] : target.effects) {
@@ -175,7 +178,8 @@ class StochParser {
   }
 
   void begin_scenario() {
-    lines_.require_fields(core_.periods.size() > 2 ? 5 : 4, 5, "SC scenario parent probability period");
+    lines_.require_fields(core_.periods.size() > 2 ? 5 : 4, 5,
+                          "SC scenario parent probability period");
     scenarios_.begin(fields_[1], fields_[2], probability_in(fields_[3]),
                      fields_.size() == 5 ? period_in(fields_[4]) : 1, lines_);
   }
@@ -184,8 +188,9 @@ class StochParser {
     if (block_ == nullptr && !scenarios_.is_open())
       lines_.fail(section_ == Section::blocks ? "stands before any BL" : "stands before any SC");
     const std::size_t names = entries_.name_fields(fields_);
-    names == 3 ? lines_.require_fields(4, 4, "type set column value")
-               : lines_.require_fields(fields_.size() < 4 ? 3 : 5, 5, "column row value [row value]");
+    names == 3
+        ? lines_.require_fields(4, 4, "type set column value")
+        : lines_.require_fields(fields_.size() < 4 ? 3 : 5, 5, "column row value [row value]");
     for (std::size_t k = names - 1; k + 1 < fields_.size(); k += 2) {
       const Target& target = entries_.target(lines_, k, modification_);
       if (block_ != nullptr) require_in_time(target, block_->period);
@@ -223,7 +228,8 @@ class StochParser {
     }
     for (OpenBlock& open : blocks_) {
       open.end_outcome();
-      for (const Setting& setting : open.settings) claim(setting.key, open.period, &open, open.line);
+      for (const Setting& setting : open.settings)
+        claim(setting.key, open.period, &open, open.line);
       AccurateSum total;
       for (const double probability : open.probabilities) total.add(probability);
       check_total(total.value(), open.line);

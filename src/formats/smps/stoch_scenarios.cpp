@@ -32,7 +32,8 @@ void StochScenarios::begin(std::string_view name, std::string_view parent, doubl
 /// Each scenario ends in a leaf of its own, so the two have the same number.
 Index StochScenarios::parent_node(Index stage) const {
   Index node = parent_;
-  for (Index d = std::ssize(stages_) - 1; d > stage && node >= 0; --d) node = stages_[d].parent[node];
+  for (Index d = std::ssize(stages_) - 1; d > stage && node >= 0; --d)
+    node = stages_[d].parent[node];
   return node;
 }
 
@@ -53,8 +54,9 @@ void StochScenarios::set(const Target& target, Setting setting, const Lines& lin
   } else if (target.is_in_objective) {  // A cost may become known after its column is decided.
     own_[std::max<Index>(period_, 1)].push_back(setting);
   } else if (setting.value != inherited_value(setting.key)) {
-    lines.fail(fmt::format("changes a value of the period {}, which the scenario shares with others",
-                           excerpt(core_.periods[target.period])));
+    lines.fail(
+        fmt::format("changes a value of the period {}, which the scenario shares with others",
+                    excerpt(core_.periods[target.period])));
   }
 }
 

@@ -5,7 +5,8 @@
 namespace quadbound::formats {
 namespace {
 
-constexpr std::array<std::string_view, 5> time_headings{"time", "name", "periods", "rows", "columns"};
+constexpr std::array<std::string_view, 5> time_headings{"time", "name", "periods", "rows",
+                                                        "columns"};
 constexpr std::size_t most_periods = 1000;
 
 class TimeParser {

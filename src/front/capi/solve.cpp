@@ -73,7 +73,8 @@ int quadbound_options_set_start(quadbound_options* options, const quadbound_resu
 
 int quadbound_options_set_first_stage(quadbound_options* options, const quadbound_result* plan) {
   return guarded([&] {
-    given(options, "options")->first_stage = plan != nullptr ? std::optional(plan->document) : std::nullopt;
+    given(options, "options")->first_stage =
+        plan != nullptr ? std::optional(plan->document) : std::nullopt;
   });
 }
 

@@ -1,5 +1,5 @@
-// This grows a problem's tree, stage by stage: first the nodes of all ranks, and then the changes of
-// this rank's own.
+// This grows a problem's tree, stage by stage: first the nodes of all ranks, and then the changes
+// of this rank's own.
 
 #include <numeric>
 
@@ -34,15 +34,17 @@ class ChangeTable {
       listed_places_.push_back(change.place);
     }
     if (!listed_places_.empty()) by_node_ = listed.transposed(outcomes.count);
-    usual_count = static_cast<double>(everywhere_.size()) +
-                  static_cast<double>(listed.entries()) / std::max(static_cast<double>(outcomes.count), 1.0);
+    usual_count =
+        static_cast<double>(everywhere_.size()) +
+        static_cast<double>(listed.entries()) / std::max(static_cast<double>(outcomes.count), 1.0);
   }
 
   void add(Index outcome, SparseRows& changes) const {
     for (const PlacedChange& change : everywhere_)
       changes.add(change.place, change.number_for(change.given->values[outcome]));
     if (listed_places_.empty()) return;
-    by_node_.for_each_in_row(outcome, [&](Index k, double value) { changes.add(listed_places_[k], value); });
+    by_node_.for_each_in_row(outcome,
+                             [&](Index k, double value) { changes.add(listed_places_[k], value); });
   }
   void add_draw(double value, SparseRows& changes) const {
     for (const PlacedChange& change : everywhere_) {
@@ -64,7 +66,8 @@ double draw_from(const Block& block, Random& random) {
   const double first = block.parameters[0];
   const double second = block.parameters[1];
   if (block.distribution == Block::Distribution::uniform) return random.between(first, second);
-  if (block.distribution == Block::Distribution::normal) return first + std::sqrt(second) * random.normal();
+  if (block.distribution == Block::Distribution::normal)
+    return first + std::sqrt(second) * random.normal();
   return random.lognormal(first, std::sqrt(second));
 }
 
@@ -84,7 +87,10 @@ class Grower {
  public:
   Grower(Checked problem, const std::optional<Sample>& sample, const Ranks& ranks,
          const Deadline& deadline)
-      : stages_(std::move(problem.stages)), tree_(std::move(problem.bare)), sample_(sample), deadline_(deadline) {
+      : stages_(std::move(problem.stages)),
+        tree_(std::move(problem.bare)),
+        sample_(sample),
+        deadline_(deadline) {
     tree_.ranks = ranks;
   }
 
@@ -93,8 +99,9 @@ class Grower {
     for (Index d = 1; d < std::ssize(stages_); ++d) {
       CheckedStage& stage = stages_[d];
       is_as_listed_ = is_as_listed_ && !sample_ && stage.blocks.empty();
-      Level level = is_as_listed_ ? Level{std::move(stage.parent), std::move(stage.nodes.probabilities)}
-                                  : grow_level(d);
+      Level level = is_as_listed_
+                        ? Level{std::move(stage.parent), std::move(stage.nodes.probabilities)}
+                        : grow_level(d);
       level.total = level.count();
       if (d + 1 < std::ssize(stages_)) above_ = level.probability;
       if (tree_.ranks.is_shared()) keep_own(level);
@@ -111,7 +118,8 @@ class Grower {
     double so_far = 0;
     double all = 0;
     for (Index d = 1; d < std::ssize(stages_); ++d) {
-      if (stages_[d].blocks.empty() && stages_[d].nodes.count == stages_[d - 1].nodes.count) continue;
+      if (stages_[d].blocks.empty() && stages_[d].nodes.count == stages_[d - 1].nodes.count)
+        continue;
       ++all;
       if (d <= stage) ++so_far;
     }
@@ -146,9 +154,11 @@ class Grower {
       const Index listed = of_parents.empty() ? parent : of_parents[parent];
       const Index count = drawn / parents + (parent < drawn % parents ? 1 : 0);
       for (Index k = 0; k < count; ++k)
-        add(parent, children[listed][draw_index(sums[listed], random)], 1 / static_cast<double>(count));
+        add(parent, children[listed][draw_index(sums[listed], random)],
+            1 / static_cast<double>(count));
       for (const Index child : children[listed]) {
-        const double share = sums[listed].back() > 0 ? stage.nodes.probabilities[child] / sums[listed].back() : 0;
+        const double share =
+            sums[listed].back() > 0 ? stage.nodes.probabilities[child] / sums[listed].back() : 0;
         for (const double probability : of_combinations) add(parent, child, share * probability);
       }
     }
@@ -172,7 +182,8 @@ class Grower {
       level.numbers.resize(count);
       std::iota(level.numbers.begin(), level.numbers.end(), first);
       level.parent.resize(count);
-      level.probability = {level.probability.begin() + first, level.probability.begin() + first + count};
+      level.probability = {level.probability.begin() + first,
+                           level.probability.begin() + first + count};
       return;
     }
     const std::vector<Index>& own_above = tree_.levels.back().numbers;
@@ -218,7 +229,8 @@ class Grower {
           of_blocks[b].add_draw(draw_from(*block.continuous, random), changes);
         } else {
           of_blocks[b].add(sample_ ? draw_index(sums[b], random)
-                                   : number / (stride /= block.count) % block.count, changes);
+                                   : number / (stride /= block.count) % block.count,
+                           changes);
         }
       }
       changes.start.push_back(static_cast<int>(changes.entries()));
@@ -237,27 +249,36 @@ class Grower {
 void require_few_enough(const Checked& problem, const std::optional<Sample>& sample) {
   const double count = sample ? static_cast<double>(sample->size) : problem.scenarios();
   const CheckedStage& last = problem.stages.back();
-  double each = 1 + static_cast<double>(std::ranges::count(problem.bare.stage_of, std::ssize(problem.stages) - 1));
+  double each = 1 + static_cast<double>(
+                        std::ranges::count(problem.bare.stage_of, std::ssize(problem.stages) - 1));
   for (const CheckedStage& stage : problem.stages) {
     for (const Outcomes& block : stage.blocks) each += static_cast<double>(block.changes.size());
   }
   for (const PlacedChange& change : last.nodes.changes)
-    each += static_cast<double>(change.given->values.size()) / static_cast<double>(last.nodes.count);
+    each +=
+        static_cast<double>(change.given->values.size()) / static_cast<double>(last.nodes.count);
   const double most = std::floor(std::min(most_scenarios, most_numbers / each));
   if (count <= most) return;
-  if (sample) throw InputError("sample", fmt::format("may be at most {:.0f} for this problem", most));
+  if (sample)
+    throw InputError("sample", fmt::format("may be at most {:.0f} for this problem", most));
   double digits = std::log10(last.nodes.count);
   for (const CheckedStage& stage : problem.stages) {
     for (const Outcomes& block : stage.blocks) {
       if (block.continuous != nullptr)
-        throw InputError("sample", "is needed, since a distribution is continuous; --sample N draws N scenarios");
+        throw InputError(
+            "sample",
+            "is needed, since a distribution is continuous; --sample N draws N scenarios");
       digits += std::log10(block.count);
     }
   }
-  const std::string shown = count < 1e15 ? fmt::format("{:.0f}", count)
-                                         : fmt::format("{:.3g}e+{:.0f}", std::pow(10, digits - std::floor(digits)), std::floor(digits));
-  throw InputError("sample", fmt::format("is needed, since there are {} scenarios and at most {:.0f} fit; "
-                                         "--sample N draws N of them", shown, most));
+  const std::string shown =
+      count < 1e15 ? fmt::format("{:.0f}", count)
+                   : fmt::format("{:.3g}e+{:.0f}", std::pow(10, digits - std::floor(digits)),
+                                 std::floor(digits));
+  throw InputError("sample",
+                   fmt::format("is needed, since there are {} scenarios and at most {:.0f} fit; "
+                               "--sample N draws N of them",
+                               shown, most));
 }
 
 }  // namespace

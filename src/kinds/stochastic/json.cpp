@@ -68,20 +68,24 @@ class Columns {
       table_.values = read_array(*table);
     }
     if (table_.values.shape().size() != 2) table->fail("must have a row for each node");
-    if (table_.values.is_sparse()) table_.values = {table_.values.shape(), table_.values.to_dense()};
+    if (table_.values.is_sparse())
+      table_.values = {table_.values.shape(), table_.values.to_dense()};
   }
 
   [[nodiscard]] Vector numbers(const Json& value) const {
     if (!value.is_text() && !value.is_number()) return read_numbers(value);
-    if (table_.values.empty()) value.fail("must be a list, or name a column of a \"table\" beside it");
+    if (table_.values.empty())
+      value.fail("must be a list, or name a column of a \"table\" beside it");
     const Index width = table_.values.shape()[1];
     const Index column = value.is_text()
                              ? find_columns(value.place(), {value.text()}, table_.column_names)[0]
                              : value.whole_number();
     if (column < 0 || column >= width)
-      value.fail(fmt::format("is {}, but the table's columns are numbered 0 to {}", column, width - 1));
+      value.fail(
+          fmt::format("is {}, but the table's columns are numbered 0 to {}", column, width - 1));
     Vector numbers(table_.values.shape()[0]);
-    for (Index k = 0; k < std::ssize(numbers); ++k) numbers[k] = table_.values.values()[k * width + column];
+    for (Index k = 0; k < std::ssize(numbers); ++k)
+      numbers[k] = table_.values.values()[k * width + column];
     return numbers;
   }
 
@@ -126,13 +130,17 @@ class StageReader {
       : variables_(core.names, "variable"), rows_(row_names_of(core), "row") {}
 
   [[nodiscard]] Stage read(const Json& value) const {
-    value.allow_keys({"name", "variables", "table", "changes", "probabilities", "parent", "blocks"});
+    value.allow_keys(
+        {"name", "variables", "table", "changes", "probabilities", "parent", "blocks"});
     const Columns columns(value);
-    Stage stage{read_list(value.find("variables"), [&](const Json& item) { return variables_.find(item); }),
-                read_changes(value, columns)};
-    if (const auto given = value.find("probabilities")) stage.probabilities = columns.numbers(*given);
+    Stage stage{
+        read_list(value.find("variables"), [&](const Json& item) { return variables_.find(item); }),
+        read_changes(value, columns)};
+    if (const auto given = value.find("probabilities"))
+      stage.probabilities = columns.numbers(*given);
     if (const auto given = value.find("parent")) stage.parent = columns.indices(*given);
-    stage.blocks = read_list(value.find("blocks"), [&](const Json& item) { return read_block(item); });
+    stage.blocks =
+        read_list(value.find("blocks"), [&](const Json& item) { return read_block(item); });
     return stage;
   }
 
@@ -141,7 +149,8 @@ class StageReader {
     value.allow_keys({"name", "table", "changes", "probabilities", "distribution", "parameters"});
     const Columns columns(value);
     Block block{read_changes(value, columns)};
-    if (const auto given = value.find("probabilities")) block.probabilities = columns.numbers(*given);
+    if (const auto given = value.find("probabilities"))
+      block.probabilities = columns.numbers(*given);
     if (const auto given = value.find("parameters")) block.parameters = read_numbers(*given);
     if (const auto given = value.find("distribution")) {
       block.distribution = read_choice<Block::Distribution>(
@@ -152,7 +161,8 @@ class StageReader {
 
   [[nodiscard]] std::vector<Change> read_changes(const Json& owner, const Columns& columns) const {
     return read_list(owner.find("changes"), [&](const Json& value) {
-      value.allow_keys({"entry", "row", "variable", "partner", "values", "nodes", "factor", "offset"});
+      value.allow_keys(
+          {"entry", "row", "variable", "partner", "values", "nodes", "factor", "offset"});
       Change change{read_choice<Entry>(value.at("entry"), "entry",
                                        {"cost", "coefficient", "side", "row-lower", "row-upper",
                                         "lower", "upper", "constant"}),
@@ -191,7 +201,8 @@ Problem read_stochastic(const Json& root) {
   root.allow_keys({"problem", "version", "name", "comment", "core", "stages", "cvar"});
   Problem problem{read_core(root.at("core"))};
   const StageReader reader(problem.core);
-  problem.stages = read_list(root.at("stages"), [&](const Json& stage) { return reader.read(stage); });
+  problem.stages =
+      read_list(root.at("stages"), [&](const Json& stage) { return reader.read(stage); });
   if (const auto cvar = root.find("cvar")) {
     cvar->allow_keys({"weight", "level"});
     problem.cvar = {cvar->at("weight").number(), cvar->number_or("level", problem.cvar.level)};

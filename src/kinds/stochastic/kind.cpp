@@ -29,7 +29,8 @@ class Registration final : public kinds::TypedKind<Described, Result> {
   std::vector<kinds::FileFormat> file_formats() const override {
     std::vector<kinds::FileFormat> all;
     all.reserve(smps_extensions.size());
-    for (const std::string_view extension : smps_extensions) all.push_back({extension, read_smps_file});
+    for (const std::string_view extension : smps_extensions)
+      all.push_back({extension, read_smps_file});
     return all;
   }
 
@@ -40,7 +41,8 @@ class Registration final : public kinds::TypedKind<Described, Result> {
   bool convert(const kinds::Problem& given, const kinds::OwnValues& /*options*/,
                OutputFile& file) const override {
     const Problem& problem = content(given).problem;
-    scenarios::Tree tree = grow_tree(validate(problem), content(given).sample_to_write, {}, no_deadline);
+    scenarios::Tree tree =
+        grow_tree(validate(problem), content(given).sample_to_write, {}, no_deadline);
     if (has_semidefinite_cone(tree.core))
       throw InputError("core.cones", "an LP file cannot hold a semidefinite cone");
     if (problem.cvar.weight > 0)
@@ -49,7 +51,8 @@ class Registration final : public kinds::TypedKind<Described, Result> {
     return true;
   }
 
-  std::vector<std::string> faults_of(const kinds::Problem& given, const Claims& claims) const override {
+  std::vector<std::string> faults_of(const kinds::Problem& given,
+                                     const Claims& claims) const override {
     if (!claims.solution || !claims.solution->find("costs")) return {};
     const Problem& problem = content(given).problem;
     const Solution solution = read_solution(content(given), *claims.solution);
@@ -61,7 +64,9 @@ class Registration final : public kinds::TypedKind<Described, Result> {
       return {};  // The judgement of the solution has named its fault.
     }
     const double tolerance = 1e-9 * largest_size(costs);
-    const auto agree = [&](double found, double stated) { return std::abs(found - stated) <= tolerance; };
+    const auto agree = [&](double found, double stated) {
+      return std::abs(found - stated) <= tolerance;
+    };
     if (std::ranges::equal(costs, solution.costs, agree)) return {};
     return {"solution.costs are not the costs of the solution's scenarios"};
   }
@@ -75,12 +80,14 @@ class Registration final : public kinds::TypedKind<Described, Result> {
     Solution& solution = result.solution;
     const auto gather_rows = [&](Values rows, Index width, const std::vector<Index>& nodes) {
       const auto total = static_cast<Index>(ranks.sum_of(static_cast<double>(nodes.size())));
-      Vector whole = width > 0 ? ranks.gather(rows, width, total, [&](Index k) { return nodes[k]; }) : Vector();
+      Vector whole = width > 0 ? ranks.gather(rows, width, total, [&](Index k) { return nodes[k]; })
+                               : Vector();
       return Array({ranks.is_first() ? total : 0, width}, std::move(whole));
     };
     ranks.together([&] {
       for (std::size_t d = 0; d < solution.y.size(); ++d)
-        solution.y[d] = gather_rows(solution.y[d].values(), solution.y[d].shape()[1], result.own_nodes[d]);
+        solution.y[d] =
+            gather_rows(solution.y[d].values(), solution.y[d].shape()[1], result.own_nodes[d]);
       if (!solution.y.empty())
         solution.costs = gather_rows(solution.costs, 1, result.own_nodes.back()).to_dense();
     });
@@ -100,9 +107,10 @@ class Registration final : public kinds::TypedKind<Described, Result> {
   }
 
   Solution read_solution(const Described& /*problem*/, const Json& value) const override {
-    Solution solution{read_numbers(value.at("x")),
-                      read_list(value.find("y"), [](const Json& stage) { return read_array(stage); }),
-                      numbers_if_any(value, "costs")};
+    Solution solution{
+        read_numbers(value.at("x")),
+        read_list(value.find("y"), [](const Json& stage) { return read_array(stage); }),
+        numbers_if_any(value, "costs")};
     if (const auto sample = value.find("sample")) {
       solution.sample = {sample->at("size").whole_number(), sample->at("seed").unsigned_number()};
       if (solution.sample->size < 1) sample->at("size").fail("must be at least 1");
@@ -110,16 +118,20 @@ class Registration final : public kinds::TypedKind<Described, Result> {
     return solution;
   }
 
-  std::string solution_json(const Described& problem, const Result& result, int threads) const override {
+  std::string solution_json(const Described& problem, const Result& result,
+                            int threads) const override {
     const Solution& solution = result.solution;
-    std::string text = fmt::format(R"({{"x": {}{})", json_list(solution.x), names_member(problem.names));
+    std::string text =
+        fmt::format(R"({{"x": {}{})", json_list(solution.x), names_member(problem.names));
     text += later_names_member(problem.later_names);
     if (solution.sample) {
       text += fmt::format(R"(, "sample": {{"size": {}, "seed": {}}})", solution.sample->size,
                           solution.sample->seed);
     }
     if (!result.own_nodes.empty()) {
-      const auto list_of = [](const std::vector<Index>& nodes) { return fmt::format("[{}]", fmt::join(nodes, ", ")); };
+      const auto list_of = [](const std::vector<Index>& nodes) {
+        return fmt::format("[{}]", fmt::join(nodes, ", "));
+      };
       text += fmt::format(R"(, "own_nodes": [{}])", joined(result.own_nodes, list_of));
     }
     text += R"(, "costs": )";

@@ -37,7 +37,8 @@ Decisions decisions_of(const Tree& tree, const Solution& solution) {
 Solution solution_of(const Tree& tree, Decisions decisions) {
   Solution solution{std::move(decisions[0])};
   for (Index d = 1; d < tree.stages(); ++d)
-    solution.y.emplace_back(Array::Shape{tree.levels[d].count(), tree.size(d)}, std::move(decisions[d]));
+    solution.y.emplace_back(Array::Shape{tree.levels[d].count(), tree.size(d)},
+                            std::move(decisions[d]));
   return solution;
 }
 

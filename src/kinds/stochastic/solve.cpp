@@ -61,25 +61,27 @@ class TreeSolve {
 
  private:
   [[nodiscard]] Tree with_risk(Tree tree) const {
-    return cvar_.weight > 0 ? with_cvar(std::move(tree), cvar_.weight, cvar_.level) : std::move(tree);
+    return cvar_.weight > 0 ? with_cvar(std::move(tree), cvar_.weight, cvar_.level)
+                            : std::move(tree);
   }
   [[nodiscard]] const Tree& solved() const { return with_tail_ ? *with_tail_ : tree_; }
 
   [[nodiscard]] scenarios::SideProblems side_problems() const {
-    return {[this](const Resources& resources) {
-              return solve_inner_tree(resources, options_, with_risk(foresight_tree(tree_))).summary;
-            },
-            [this](const Resources& resources) -> std::optional<Vector> {
-              const scenarios::Solved mean = solve_inner_tree(
-                  resources, options_, mean_tree(tree_, scenarios::Averaging::exact));
-              if (!mean.summary.objective) return std::nullopt;
-              return mean.decisions[0];
-            },
-            [this](const Resources& resources, const Vector& first_stage) {
-              Tree fixed = tree_;
-              fix_first_stage(fixed, first_stage);
-              return solve_inner_tree(resources, options_, with_risk(std::move(fixed))).summary;
-            }};
+    return {
+        [this](const Resources& resources) {
+          return solve_inner_tree(resources, options_, with_risk(foresight_tree(tree_))).summary;
+        },
+        [this](const Resources& resources) -> std::optional<Vector> {
+          const scenarios::Solved mean =
+              solve_inner_tree(resources, options_, mean_tree(tree_, scenarios::Averaging::exact));
+          if (!mean.summary.objective) return std::nullopt;
+          return mean.decisions[0];
+        },
+        [this](const Resources& resources, const Vector& first_stage) {
+          Tree fixed = tree_;
+          fix_first_stage(fixed, first_stage);
+          return solve_inner_tree(resources, options_, with_risk(std::move(fixed))).summary;
+        }};
   }
 
   void read_start(const Solution& start) {
@@ -106,17 +108,17 @@ class TreeSolve {
     constexpr double largest_named = 1e5;  // Names serve only the warnings.
     const Tree& tree = solved();
     const quadratic::Model model = expand(
-        tree, expanded_size(tree) <= largest_named ? scenarios::Naming::by_node : scenarios::Naming::none,
+        tree,
+        expanded_size(tree) <= largest_named ? scenarios::Naming::by_node : scenarios::Naming::none,
         scaffold_.deadline());
     const Vector start = scenarios::expanded_point(start_);
-    qcqp::solve_model(
-        scaffold_, options_,
-        {.model = model,
-         .method = qcqp::general_methods(call_.command).front(),
-         .start = start.empty() ? nullptr : &start,
-         .judge = [&](const Vector& x, Summary& summary) {
-           return report(scenarios::decisions_of(tree, x), summary);
-         }});
+    qcqp::solve_model(scaffold_, options_,
+                      {.model = model,
+                       .method = qcqp::general_methods(call_.command).front(),
+                       .start = start.empty() ? nullptr : &start,
+                       .judge = [&](const Vector& x, Summary& summary) {
+                         return report(scenarios::decisions_of(tree, x), summary);
+                       }});
   }
 
   void solve_decomposed(const scenarios::RecourseTraits& traits) {
@@ -124,7 +126,8 @@ class TreeSolve {
     scenarios::Context context(scaffold_.context(units_of(tree, traits)), tree);
     if (!start_.empty() && context.accepts_start(start_judged_.violation))
       context.offer(std::move(start_), tree.sign() * start_judged_.objective);
-    const auto method = options_.method == "auto" ? scenarios::decompose_or_expand : scenarios::decompose;
+    const auto method =
+        options_.method == "auto" ? scenarios::decompose_or_expand : scenarios::decompose;
     scaffold_.run(context, {[&] { method(context, traits); }, [&] { return tree.fingerprint(); },
                             [&](Archive& archive) { transfer(archive, tree, context.best); },
                             [&]() -> std::optional<Evaluation> {

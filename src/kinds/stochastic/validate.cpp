@@ -20,7 +20,8 @@ constexpr std::size_t most_stages = 1000;
 
 void require_index(const std::string& place, Index index, Index count, const char* what) {
   if (index >= 0 && index < count) return;
-  throw InputError(place, fmt::format("is {}, but {} are numbered 0 to {}", index, what, count - 1));
+  throw InputError(place,
+                   fmt::format("is {}, but {} are numbered 0 to {}", index, what, count - 1));
 }
 
 /// They are divided by their sum. Without any, the outcomes are equally likely.
@@ -68,7 +69,8 @@ class Validator {
       for (const Index j : problem_.stages[d].variables) {
         require_index(place, j, core_.variables(), "the core's variables");
         if (stage_of[j] >= 0 && stage_of[j] != d)
-          throw InputError(place, fmt::format("{} is in stages[{}] too", core_.name_of(j), stage_of[j]));
+          throw InputError(place,
+                           fmt::format("{} is in stages[{}] too", core_.name_of(j), stage_of[j]));
         stage_of[j] = d;
       }
     }
@@ -84,12 +86,14 @@ class Validator {
     const auto note = [&](const std::string& key, std::size_t size) {
       if (count == 0) count = size;
       if (size == 0 || size == count) return;
-      throw InputError(place + key, fmt::format("has {} entries, but the lists before it have {}", size, count));
+      throw InputError(place + key,
+                       fmt::format("has {} entries, but the lists before it have {}", size, count));
     };
     note("parent", parents);
     note("probabilities", probabilities);
     for (std::size_t k = 0; k < changes.size(); ++k) {
-      if (changes[k].nodes.empty()) note(fmt::format("changes[{}].values", k), changes[k].values.size());
+      if (changes[k].nodes.empty())
+        note(fmt::format("changes[{}].values", k), changes[k].values.size());
     }
     if (count == 0 && !changes.empty())
       throw InputError(place + "probabilities", "is missing, so the number of nodes is not known");
@@ -108,14 +112,16 @@ class Validator {
     find_parents(place + "parent", above, checked);
     find_probabilities(place, stage.probabilities, checked);
     for (const Block& block : stage.blocks)
-      checked.blocks.push_back(check_block(fmt::format("{}blocks[{}].", place, checked.blocks.size()), block));
+      checked.blocks.push_back(
+          check_block(fmt::format("{}blocks[{}].", place, checked.blocks.size()), block));
     checked_.stages.push_back(std::move(checked));
   }
 
   static void find_parents(const std::string& place, Index above, CheckedStage& stage) {
     for (Index k = 0; k < std::ssize(stage.parent); ++k) {
       if (stage.parent[k] < 0 || stage.parent[k] >= above)
-        require_index(fmt::format("{}[{}]", place, k), stage.parent[k], above, "the nodes of the stage before");
+        require_index(fmt::format("{}[{}]", place, k), stage.parent[k], above,
+                      "the nodes of the stage before");
     }
     if (!stage.parent.empty()) return;
     if (above > 1 && above != stage.nodes.count)
@@ -124,7 +130,8 @@ class Validator {
     if (above > 1) std::iota(stage.parent.begin(), stage.parent.end(), 0);
   }
 
-  void find_probabilities(const std::string& place, const Vector& given, CheckedStage& stage) const {
+  void find_probabilities(const std::string& place, const Vector& given,
+                          CheckedStage& stage) const {
     Vector& probabilities = stage.nodes.probabilities;
     probabilities = checked_probabilities(place + "probabilities", given, stage.nodes.count);
     if (stage_ < 2) return;
@@ -138,12 +145,14 @@ class Validator {
     for (std::size_t k = 0; k < sums.size(); ++k) {
       if (children[k] == 0) {
         throw InputError(place + "parent", fmt::format("node {} of the stage before has no child; "
-                                                       "every path must reach the last stage", k));
+                                                       "every path must reach the last stage",
+                                                       k));
       }
       if (given.empty() || std::abs(sums[k] - of_parents[k]) <= probability_tolerance) continue;
       throw InputError(place + "probabilities",
                        fmt::format("the children of node {} sum to {:.10g}, but must sum to its "
-                                   "probability, {:.10g}", k, sums[k], of_parents[k]));
+                                   "probability, {:.10g}",
+                                   k, sums[k], of_parents[k]));
     }
     for (Index k = 0; k < stage.nodes.count; ++k) {
       const Index parent = stage.parent[k];
@@ -175,7 +184,8 @@ class Validator {
     const bool has_variable = is_term || entry == Entry::lower || entry == Entry::upper;
     const bool has_row = entry == Entry::coefficient || (!has_variable && entry != Entry::constant);
     for (const auto& [key, index, is_needed] :
-         {std::tuple("row", change.row, has_row), std::tuple("variable", change.variable, has_variable),
+         {std::tuple("row", change.row, has_row),
+          std::tuple("variable", change.variable, has_variable),
           std::tuple("partner", change.partner, is_term && change.partner != -1)}) {
       if (is_needed != (index != -1))
         throw InputError(place + key, is_needed ? "is missing" : "does not belong to this entry");
@@ -193,8 +203,9 @@ class Validator {
     if (entry == Entry::constant) return {{Place::constant}};
     if (has_row) return sides_of(place, change);
     if (checked_.bare.stage_of[change.variable] < stage_) {
-      throw InputError(place + "variable", fmt::format("{} is decided before its bound would be known",
-                                                       core_.name_of(change.variable)));
+      throw InputError(place + "variable",
+                       fmt::format("{} is decided before its bound would be known",
+                                   core_.name_of(change.variable)));
     }
     return {{entry == Entry::lower ? Place::lower : Place::upper, -1, change.variable}};
   }
@@ -206,7 +217,8 @@ class Validator {
     const quadratic::Row& row = core_.rows[change.row];
     if (row.sides.lower == row.sides.upper) return {lower, upper};
     if (row.limited_sign() == 0)
-      throw InputError(place + "entry", "the row has two sides or none; say row-lower or row-upper");
+      throw InputError(place + "entry",
+                       "the row has two sides or none; say row-lower or row-upper");
     return {row.limited_sign() < 0 ? lower : upper};
   }
 
@@ -215,15 +227,16 @@ class Validator {
     const Change& given = *change.given;
     const Index expected = given.nodes.empty() ? count : std::ssize(given.nodes);
     if (std::ssize(given.values) != expected) {
-      throw InputError(place + "values",
-                       fmt::format("has {} entries, but must have {}", given.values.size(), expected));
+      throw InputError(place + "values", fmt::format("has {} entries, but must have {}",
+                                                     given.values.size(), expected));
     }
     require_values(place + "factor", {&given.factor, 1}, 1, "one");
     require_values(place + "offset", {&given.offset, 1}, 1, "one");
     for (std::size_t k = 0; k < given.nodes.size(); ++k) {
       if (given.nodes[k] > (k > 0 ? given.nodes[k - 1] : -1) && given.nodes[k] < count) continue;
       throw InputError(fmt::format("{}nodes[{}]", place, k),
-                       fmt::format("is {}, but the nodes must rise, from 0 to at most {}", given.nodes[k], count - 1));
+                       fmt::format("is {}, but the nodes must rise, from 0 to at most {}",
+                                   given.nodes[k], count - 1));
     }
     const double no_limit = kind == Place::lower || kind == Place::row_lower ? -infinity : infinity;
     for (std::size_t k = 0; k < given.values.size(); ++k) {
@@ -234,8 +247,8 @@ class Validator {
     }
   }
 
-  std::vector<PlacedChange> place_changes(const std::string& owner, const std::vector<Change>& changes,
-                                          Index count) {
+  std::vector<PlacedChange> place_changes(const std::string& owner,
+                                          const std::vector<Change>& changes, Index count) {
     scenarios::Tree& tree = checked_.bare;
     std::vector<PlacedChange> placed;
     for (const Change& change : changes) {

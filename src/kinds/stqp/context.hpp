@@ -40,7 +40,8 @@ struct Context : SolveContext {
   const Deadline& own_deadline;
   const Model& model;
   StoredPlan incumbent;
-  std::unique_ptr<LimitedDescent> limited = model.has_limits() ? std::make_unique<LimitedDescent>(*this) : nullptr;
+  std::unique_ptr<LimitedDescent> limited =
+      model.has_limits() ? std::make_unique<LimitedDescent>(*this) : nullptr;
 
  private:
   /// Under limits the host keeps the incumbent too, since the leaves' best response may miss them.

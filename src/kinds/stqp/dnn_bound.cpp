@@ -70,13 +70,14 @@ bool bound_by_dnn(Context& context) {
   const Model& model = context.model;
   const DnnLayout layout(model);
   if (!dnn_fits(context, layout.shape(), model.tree())) return false;
-  solve_relaxation(context,
-                   {.shape = layout.shape(),
-                    .cost_size = model.cost_size(),
-                    .members = {{first_penalty, runs_of(model, layout, {}, nullptr, context.threads)}},
-                    .plan = model.has_limits() ? StoredPlan() : context.incumbent,
-                    .precision = first_precision(context)},
-                   [&](DnnBatch& batch) { return read_moments(model, batch, 0, 2).plans; });
+  solve_relaxation(
+      context,
+      {.shape = layout.shape(),
+       .cost_size = model.cost_size(),
+       .members = {{first_penalty, runs_of(model, layout, {}, nullptr, context.threads)}},
+       .plan = model.has_limits() ? StoredPlan() : context.incumbent,
+       .precision = first_precision(context)},
+      [&](DnnBatch& batch) { return read_moments(model, batch, 0, 2).plans; });
   return true;
 }
 

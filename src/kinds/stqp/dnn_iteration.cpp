@@ -13,8 +13,8 @@ constexpr double most_penalty = 1e4;    // It mirrors the least one.
 /// dual instead.
 constexpr double polish_factor = 2;
 constexpr Index first_polish = 40;
-constexpr Index shortest_round = 10;    // A certificate costs several iterations.
-constexpr Index longest_round = 40;     // A node should stop soon after it could.
+constexpr Index shortest_round = 10;  // A certificate costs several iterations.
+constexpr Index longest_round = 40;   // A node should stop soon after it could.
 /// Rounding to floats costs a bound about a tenth of this share of the largest coefficient.
 constexpr double finest_single_gap = 2e-6;
 constexpr double single_noise = 1e-6;   // Rounding alone leaves a residual of some tenths of this.
@@ -60,7 +60,8 @@ double next_penalty(const DnnCheckpoint& at) {
 /// A lag that is far more than the penalty times the residual has another cause.
 bool lags_by_penalty(const DnnCheckpoint& at) {
   const double lag = at.report.estimate - at.report.bound;
-  return at.iteration >= first_polish && lag > at.drift && lag < 10 * at.penalty * at.report.residual;
+  return at.iteration >= first_polish && lag > at.drift &&
+         lag < 10 * at.penalty * at.report.residual;
 }
 
 }  // namespace
@@ -89,7 +90,8 @@ void iterate_until(DnnBatch& batch, const DnnProblems& problems, Index limit,
       if (iteration > 0) {
         const double pace = move / static_cast<double>(at.recent_iterations);
         // It remembers, since an estimate that swings passes through rest.
-        at.drift = std::max(pace * static_cast<double>(iteration), at.drift < infinity ? at.drift / 2 : 0);
+        at.drift =
+            std::max(pace * static_cast<double>(iteration), at.drift < infinity ? at.drift / 2 : 0);
       }
       at.report = reports[at.member];
       at.best_bound = std::max(at.best_bound, at.report.bound);
@@ -99,7 +101,8 @@ void iterate_until(DnnBatch& batch, const DnnProblems& problems, Index limit,
       }
       if (iteration > 0) {
         const bool waits_for_bound = problems.shape.caps != nullptr && lags_by_penalty(at);
-        at.penalty = waits_for_bound ? std::max(at.penalty / polish_factor, least_penalty) : next_penalty(at);
+        at.penalty = waits_for_bound ? std::max(at.penalty / polish_factor, least_penalty)
+                                     : next_penalty(at);
       }
       batch.set_penalty(at.member, at.penalty);
       unfinished.push_back(at);

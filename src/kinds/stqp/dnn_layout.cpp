@@ -9,7 +9,8 @@ namespace quadbound::stqp {
 DnnLayout::DnnLayout(const Model& model, const std::vector<Index>& slots) : model_(&model) {
   for (Index d = 0; d < model.stages(); ++d) {
     const Index first = d == 0 ? 0 : order();
-    blocks_.push_back({first, model.stage(d).shares(), std::ssize(model.limits(d).sides_in_use) + (slots.empty() ? 0 : slots[d])});
+    blocks_.push_back({first, model.stage(d).shares(),
+                       std::ssize(model.limits(d).sides_in_use) + (slots.empty() ? 0 : slots[d])});
     for (Index i = 0; i < model.stage(d).size; ++i) pivots_.push_back(first + i);
   }
   if (model.has_limits()) find_caps();
@@ -35,7 +36,7 @@ kernels::DnnShape DnnLayout::shape() const {
           .blocks = blocks_.data(),
           .pivots = pivots_.data(),
           .reach = 1,
- .caps = caps_.empty() ? nullptr : caps_.data()};
+          .caps = caps_.empty() ? nullptr : caps_.data()};
 }
 
 /// The decisions sum to 1, which makes a side linear. Each row is scaled to a largest entry of 1.
@@ -55,7 +56,8 @@ void DnnLayout::lift_limits(Index stage, Index node, Vector& transposed) const {
       image[i] = std::isinf(side) ? 0 : (is_lower ? 1 : -1) * ((is_on_path ? row.at(i) : 0) - side);
     }
     const double largest = is_bound ? std::max(largest_size(image), 1.0) : largest_size(image);
-    for (Index i = 0; i < rank && largest > 0; ++i) transposed[i * order() + coordinate] = image[i] / largest;
+    for (Index i = 0; i < rank && largest > 0; ++i)
+      transposed[i * order() + coordinate] = image[i] / largest;
     ++coordinate;
   }
 }

@@ -144,7 +144,8 @@ class BatchSolver {
       const WarmStart* const start = node.start.get();
       problems.members.push_back(
           {node.penalty,
-           runs_of(model, layout_, node.rows, start != nullptr ? &start->layout : nullptr, context_.threads),
+           runs_of(model, layout_, node.rows, start != nullptr ? &start->layout : nullptr,
+                   context_.threads),
            start != nullptr ? start->iterate : StoredIterate{}});
     }
     return problems;
@@ -167,7 +168,8 @@ class BatchSolver {
     const bool has_converged = context_.limited && at.iteration >= first_trusted_drift &&
                                shortfall > 2 * std::max(spread, at.drift);
     const bool falls_short =
-        has_converged || (at.iteration > (context_.limited ? first_limited_split : 0) && shortfall > spread && shortfall > at.estimate_error());
+        has_converged || (at.iteration > (context_.limited ? first_limited_split : 0) &&
+                          shortfall > spread && shortfall > at.estimate_error());
     const bool should_split = falls_short || at.iteration >= limit_;
     if (!should_split && !can_settle &&
         (at.iteration < next_descent_[at.member] || nodes_[at.member].node.splits > 0)) {
@@ -175,7 +177,8 @@ class BatchSolver {
     }
 
     next_descent_[at.member] = 3 * at.iteration;
-    const Index columns = context_.model.stored_entries() > large_tree_entries || context_.limited ? 0 : 3;
+    const Index columns =
+        context_.model.stored_entries() > large_tree_entries || context_.limited ? 0 : 3;
     Moments moments = read_moments(context_.model, *batch_, at.member, columns);
     if (moments.plans.empty()) return false;
     const bool may_settle = context_.limited && context_.model.stages() == 2 &&

@@ -92,8 +92,9 @@ Tally tally(const CheckedProblem& problem, const Solution& solution, int threads
         const AccurateSum value = value_of(stage, k, above, own);
         part.objective.add_multiple(stage.probability[k], value);
         if (costs != nullptr) path_costs[k] = costs_above[stage.parent[k]] + value.value();
-        part.violation = std::max({part.violation, -*std::min_element(own, own + stage.size),
-                                   is_last ? std::abs(sum - 1) : 0, stage.limits->violation(k, above, own)});
+        part.violation =
+            std::max({part.violation, -*std::min_element(own, own + stage.size),
+                      is_last ? std::abs(sum - 1) : 0, stage.limits->violation(k, above, own)});
         if (is_last) continue;
         next_sums[k] = sum;
         std::copy_n(own, stage.size, std::copy_n(above, stage.above, &next_paths[k * length]));
@@ -117,7 +118,8 @@ Tally tally(const CheckedProblem& problem, const Solution& solution, int threads
 
 }  // namespace
 
-Evaluation evaluate(const CheckedProblem& problem, const Solution& solution, int threads, Vector* costs) {
+Evaluation evaluate(const CheckedProblem& problem, const Solution& solution, int threads,
+                    Vector* costs) {
   check_shapes(problem, solution);
   if (problem.ranks.is_shared() && !problem.ranks.agree_on(fingerprint_of(solution.x)))
     throw InputError("solution.x", "must be the same on all ranks");

@@ -33,13 +33,16 @@ quadratic::Model expanded(const Model& model, const Deadline& deadline) {
           whole.objective.products.push_back({columns[j], own, 2 * factor * entry});
         });
         stage.curvature(k).for_each_in_row(i, [&](Index j, double entry) {
-          if (j <= i) whole.objective.products.push_back({columns[stage.above + j], own, (j < i ? 2 : 1) * factor * entry});
+          if (j <= i)
+            whole.objective.products.push_back(
+                {columns[stage.above + j], own, (j < i ? 2 : 1) * factor * entry});
         });
       }
       for (Index r = stage.is_last ? -1 : 0; r < stage.limits.rows; ++r) {
         const kernels::PathRow row = r < 0 ? kernels::PathRow{nullptr, 1, 1} : stage.row(k, r);
         quadratic::Quadratic function;
-        for (Index j = 0; j < std::ssize(columns); ++j) function.linear.push_back({columns[j], row.at(j)});
+        for (Index j = 0; j < std::ssize(columns); ++j)
+          function.linear.push_back({columns[j], row.at(j)});
         whole.add_row(std::move(function), {row.lower, row.upper});
       }
     }
@@ -54,7 +57,8 @@ quadratic::Model expanded(const Model& model, const Deadline& deadline) {
 bool solve_expanded(Context& context, std::optional<Index> node_limit) {
   constexpr double bytes_per_entry = 300;
   const Model& model = context.model;
-  if (model.ranks().is_shared() || bytes_per_entry * static_cast<double>(model.stored_entries()) > context.memory)
+  if (model.ranks().is_shared() ||
+      bytes_per_entry * static_cast<double>(model.stored_entries()) > context.memory)
     return false;
   const quadratic::Model whole = expanded(model, context.deadline);
   if (context.deadline.passed()) return true;
@@ -62,7 +66,8 @@ bool solve_expanded(Context& context, std::optional<Index> node_limit) {
                   .node_limit = node_limit,
                   .iteration_limit = context.options.iteration_limit,
                   .engine = context.options.engine};
-  if (context.options.abs_gap) options.abs_gap = *context.options.abs_gap * std::abs(model.units().factor) / 2;
+  if (context.options.abs_gap)
+    options.abs_gap = *context.options.abs_gap * std::abs(model.units().factor) / 2;
   // A tree's own work is never cut short from below, but the global solver's must be.
   std::optional<double> left = context.options.time_limit;
   if (left) left = std::max(*left - context.deadline.seconds(), 0.0);
@@ -70,9 +75,11 @@ bool solve_expanded(Context& context, std::optional<Index> node_limit) {
   deadline.enforce(0.2);
   Summary summary;
   const Vector x = qcqp::solve_inner_model(
-      {context.backend, deadline, context.threads, context.memory, context.has_used_backend}, options, whole, summary);
+      {context.backend, deadline, context.threads, context.memory, context.has_used_backend},
+      options, whole, summary);
   context.bracket.count_nodes(summary.nodes);
-  if (summary.bound && summary.certified) context.bracket.offer_bound(*summary.bound - model.rounding_margin());
+  if (summary.bound && summary.certified)
+    context.bracket.offer_bound(*summary.bound - model.rounding_margin());
   if (!summary.objective) return true;
   Point point = Point::zeros(model);
   auto next = x.begin();

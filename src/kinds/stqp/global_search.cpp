@@ -36,24 +36,27 @@ void solve_globally(Context& context) {
   search::run(searches, context.bracket, context.options, context.deadline);
 }
 
-PartResult solve_part(const Context& context, const Model& part, double share, std::optional<PartLimits> limits) {
+PartResult solve_part(const Context& context, const Model& part, double share,
+                      std::optional<PartLimits> limits) {
   Options options = context.options;
   options.on_progress = nullptr;
   options.starts.reset();
   // A part that was cut out of the model has the model's units as its own.
-  options.abs_gap = context.bracket.tolerance().absolute * (part.is_restricted() ? 1 : std::abs(context.model.units().factor));
+  options.abs_gap = context.bracket.tolerance().absolute *
+                    (part.is_restricted() ? 1 : std::abs(context.model.units().factor));
   if (limits) {
     options.gap = 0;
     options.abs_gap = limits->abs_gap;
     options.node_limit = limits->nodes;
   }
   const std::unique_ptr<Backend> cpu = open_cpu(options);
-  Context inner(
-      {{*cpu, context.own_deadline, context.threads, share * context.memory}, options, part.units()},
-      part);
+  Context inner({{*cpu, context.own_deadline, context.threads, share * context.memory},
+                 options,
+                 part.units()},
+                part);
   solve_globally(inner);
-  return {std::min(inner.bracket.bound(), inner.bracket.value()), inner.bracket.value(), inner.fetch_incumbent(),
-          inner.bracket.nodes()};
+  return {std::min(inner.bracket.bound(), inner.bracket.value()), inner.bracket.value(),
+          inner.fetch_incumbent(), inner.bracket.nodes()};
 }
 
 }  // namespace quadbound::stqp

@@ -94,7 +94,8 @@ class Registration final : public kinds::TypedKind<Problem, Found> {
 
   std::string solution_json(const Problem& problem, const Found& result,
                             int threads) const override {
-    std::string text = fmt::format(R"({{"x": {}{}, "y": [)", json_list(result.solution.x), names_member(problem.names));
+    std::string text = fmt::format(R"({{"x": {}{}, "y": [)", json_list(result.solution.x),
+                                   names_member(problem.names));
     for (const Array& y : result.solution.y) {
       if (&y != result.solution.y.data()) text += ", ";
       append_array(text, y, threads);
@@ -105,7 +106,8 @@ class Registration final : public kinds::TypedKind<Problem, Found> {
     text += later_names_member(later_names);
     if (!problem.stages.empty()) {
       text += R"(, "costs": )";
-      append_array(text, Array::view({std::ssize(result.solution.costs)}, result.solution.costs), threads);
+      append_array(text, Array::view({std::ssize(result.solution.costs)}, result.solution.costs),
+                   threads);
     }
     if (!result.clique.empty()) {
       text += fmt::format(R"(, "clique": [{}])", formats::joined(result.clique, [](Index vertex) {

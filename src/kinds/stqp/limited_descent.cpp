@@ -1,5 +1,6 @@
-// This is the local search of a tree with limits. The leaves respond to their paths in a kernel. Each
-// node above them runs a bundle method on its children's replies, all nodes of a stage in step.
+// This is the local search of a tree with limits. The leaves respond to their paths in a kernel.
+// Each node above them runs a bundle method on its children's replies, all nodes of a stage in
+// step.
 
 #include "kinds/stqp/limited_descent.hpp"
 
@@ -60,7 +61,8 @@ struct LimitedDescent::State {
     for (Index k = 0; k < parents && has_leaves(); ++k) {
       const double* const sums = &response.sums[k * width];
       if (sums[kernels::response_misses] == 0) {
-        replies[k] = {sums[kernels::response_value], {sums + kernels::response_header, sums + width}};
+        replies[k] = {sums[kernels::response_value],
+                      {sums + kernels::response_header, sums + width}};
         continue;
       }
       const auto first = response.misses.begin();
@@ -98,10 +100,13 @@ struct LimitedDescent::State {
     };
     for_each_child([&](Index k) {
       children[k].begin(path_above(stage + 1, k),
-                        std::span(point.stages[stage + 1]).subspan(k * nodes.size, nodes.size), radius);
+                        std::span(point.stages[stage + 1]).subspan(k * nodes.size, nodes.size),
+                        radius);
     });
     const auto is_busy = [](const NodeBundle& child) { return !child.is_done(); };
-    const auto is_lost = [](const NodeBundle& child) { return !child.is_done() && !child.has_point(); };
+    const auto is_lost = [](const NodeBundle& child) {
+      return !child.is_done() && !child.has_point();
+    };
     for (Index step = 0; std::ranges::any_of(children, is_busy) && step < most_refusals; ++step) {
       if (step >= inner_steps / (stage + 1) || context.own_deadline.passed()) {
         if (std::ranges::none_of(children, is_lost)) break;
@@ -163,7 +168,8 @@ struct LimitedDescent::State {
     NodeBundle& root = bundles[0][0];
     root.begin({}, point.stages[0], radius);
     Point best = point;
-    for (Index step = 0, refusals = 0; !root.is_done() && step <= steps && refusals < most_refusals;) {
+    for (Index step = 0, refusals = 0;
+         !root.is_done() && step <= steps && refusals < most_refusals;) {
       if (context.deadline.passed() && (context.has_incumbent() || refusals > 0)) break;
       Reply reply = ask_all_ranks();
       ++(root.has_point() || reply.value < infinity ? step : refusals);
@@ -201,7 +207,8 @@ bool LimitedDescent::has_crossed_limits() {
   const Model& model = state_->model;
   std::optional<PathCut> cut;
   for (Index d = 0; d < model.stages() && !cut; ++d) {
-    const Index count = model.limits(d).differs_by_node ? model.spread(d).own : std::min<Index>(model.spread(d).own, 1);
+    const Index count = model.limits(d).differs_by_node ? model.spread(d).own
+                                                        : std::min<Index>(model.spread(d).own, 1);
     for (Index k = 0; k < count && !cut; ++k) cut = cut_from_crossed_limits(model, d, k);
   }
   if (cut) cut->entries.clear();

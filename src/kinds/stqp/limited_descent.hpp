@@ -8,8 +8,8 @@ namespace quadbound::stqp {
 
 struct Context;
 
-/// This is the local search of a tree with limits. It keeps the cuts that it learns. If they leave no
-/// first stage, it proves the tree infeasible, and a warning names the limits that clash.
+/// This is the local search of a tree with limits. It keeps the cuts that it learns. If they leave
+/// no first stage, it proves the tree infeasible, and a warning names the limits that clash.
 class LimitedDescent {
  public:
   explicit LimitedDescent(Context& context);

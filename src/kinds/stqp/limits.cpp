@@ -14,15 +14,16 @@ namespace {
 constexpr double no_limit = 1e20;
 
 /// It returns `width` numbers for all nodes, or for each. `none` stands for no limit.
-Vector written_out(const std::string& place, const Array& given, Index count, Index width, double none) {
+Vector written_out(const std::string& place, const Array& given, Index count, Index width,
+                   double none) {
   if (given.empty()) return Vector(width, none);
   const Array::Shape& shape = given.shape();
   const Index entries = entry_count(shape);
   const bool is_flat = shape.size() == 1 || (shape.size() == 2 && std::ranges::min(shape) == 1);
   if (shape != Array::Shape{count, width} && !(is_flat && (entries == 1 || entries == width))) {
-    throw InputError(place, fmt::format("has shape {}, but must be one number, or {}{}",
-                                        describe_shape(shape), width,
-                                        count != 1 ? fmt::format(", or {} x {}", count, width) : ""));
+    throw InputError(
+        place, fmt::format("has shape {}, but must be one number, or {}{}", describe_shape(shape),
+                           width, count != 1 ? fmt::format(", or {} x {}", count, width) : ""));
   }
   Vector values = given.to_dense();
   for (Index k = 0; k < entries; ++k) {
@@ -64,9 +65,10 @@ StageLimits::StageLimits(const std::string& place, const Array& lower, const Arr
     const Array::Shape& shape = given.A.shape();
     const bool is_stack = shape.size() == 3 && above > 0;
     rows_ = shape[is_stack ? 1 : 0];
-    require_shape(place + "rows.A", given.A,
-                  is_stack ? Array::Shape{count, rows_, length_} : Array::Shape{rows_, length_},
-                  above > 0 ? "perhaps nodes, then rows x decisions down to the node" : "rows x decisions");
+    require_shape(
+        place + "rows.A", given.A,
+        is_stack ? Array::Shape{count, rows_, length_} : Array::Shape{rows_, length_},
+        above > 0 ? "perhaps nodes, then rows x decisions down to the node" : "rows x decisions");
     if (entry_count(shape) > longest_list)
       throw InputError(place + "rows.A", fmt::format("may have at most {} entries", longest_list));
     largest_entry(place + "rows.A", given.A, 1);
@@ -88,11 +90,13 @@ StageLimits::StageLimits(const std::string& place, const Array& lower, const Arr
 /// Each node's matrix has its own scales, and so then needs its own sides.
 void StageLimits::scale_rows() {
   const Index matrices = std::ssize(matrix_) / (rows_ * length_);
-  while (std::ssize(sides_) < 2 * rows_ * matrices) sides_.push_back(sides_[sides_.size() - 2 * rows_]);
+  while (std::ssize(sides_) < 2 * rows_ * matrices)
+    sides_.push_back(sides_[sides_.size() - 2 * rows_]);
   for (Index row = 0; row < matrices * rows_; ++row) {
     const std::span<double> entries = std::span(matrix_).subspan(row * length_, length_);
     const double largest = largest_size(entries);
-    const double scale = row_scales_.emplace_back(largest > 1e-200 ? 0.5 / power_of_two_below(largest) : 1);
+    const double scale =
+        row_scales_.emplace_back(largest > 1e-200 ? 0.5 / power_of_two_below(largest) : 1);
     for (double& entry : entries) entry *= scale;
   }
   for (Index k = 0; k < std::ssize(sides_); ++k)
@@ -128,8 +132,13 @@ kernels::LimitsView StageLimits::view() const {
   const auto stride = [](const Vector& records, Index width) {
     return std::ssize(records) > width ? width : 0;
   };
-  return {rows_, bounds_.data(), matrix_.data(), sides_.data(), stride(bounds_, 2 * size_),
-          stride(matrix_, rows_ * length_), stride(sides_, 2 * rows_)};
+  return {rows_,
+          bounds_.data(),
+          matrix_.data(),
+          sides_.data(),
+          stride(bounds_, 2 * size_),
+          stride(matrix_, rows_ * length_),
+          stride(sides_, 2 * rows_)};
 }
 
 Vector StageLimits::user_row(Index node, Index row) const {
@@ -140,7 +149,8 @@ Vector StageLimits::user_row(Index node, Index row) const {
   return numbers;
 }
 
-void StageLimits::unscale_rows(Index node, std::span<double> entries, std::span<double> lower, std::span<double> upper) const {
+void StageLimits::unscale_rows(Index node, std::span<double> entries, std::span<double> lower,
+                               std::span<double> upper) const {
   for (Index r = 0; r < std::ssize(lower); ++r) {
     for (double& entry : entries.subspan(r * length_, length_)) entry /= scale_of(node, r);
     lower[r] /= scale_of(node, r);
@@ -160,7 +170,8 @@ double StageLimits::violation(Index node, const double* above, const double* own
     AccurateSum activity;
     for (Index j = 0; j < length_; ++j)
       activity.add_product(row.at(j), j < length_ - size_ ? above[j] : own[j - (length_ - size_)]);
-    worst = std::max(worst, quadratic::relative_violation(activity.value() / scale, {row.lower / scale, row.upper / scale}));
+    worst = std::max(worst, quadratic::relative_violation(activity.value() / scale,
+                                                          {row.lower / scale, row.upper / scale}));
   }
   return worst;
 }

@@ -9,7 +9,8 @@
 
 namespace quadbound::stqp {
 
-/// Each of its three arrays has one record for all nodes, or one for each, as in kernels::LimitsView.
+/// Each of its three arrays has one record for all nodes, or one for each, as in
+/// kernels::LimitsView.
 struct StageLimits {
   /// `place` comes before a key in an error. The stage has `count` nodes on this rank.
   StageLimits(const std::string& place, const Array& lower, const Array& upper, const Rows& given,
@@ -23,7 +24,8 @@ struct StageLimits {
   /// It returns a row's entries and sides as the user has written them.
   [[nodiscard]] Vector user_row(Index node, Index row) const;
   /// It does the same in place, for all rows of a node.
-  void unscale_rows(Index node, std::span<double> entries, std::span<double> lower, std::span<double> upper) const;
+  void unscale_rows(Index node, std::span<double> entries, std::span<double> lower,
+                    std::span<double> upper) const;
   [[nodiscard]] std::string row_name(Index row) const;
 
   /// This is one side of a decision's range or of a row, which some node on some rank has.
@@ -37,7 +39,9 @@ struct StageLimits {
   Vector reach;  ///< No node lets a decision be larger.
 
  private:
-  [[nodiscard]] double scale_of(Index node, Index row) const { return row_scales_[(node * rows_ + row) % std::ssize(row_scales_)]; }
+  [[nodiscard]] double scale_of(Index node, Index row) const {
+    return row_scales_[(node * rows_ + row) % std::ssize(row_scales_)];
+  }
   void scale_rows();
   void find_sides_in_use(Index count, const Ranks& ranks);
 

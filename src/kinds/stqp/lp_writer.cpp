@@ -91,14 +91,16 @@ class LpWriter {
     for (const auto [item, is_lower] : stage.limits->sides_in_use) {
       const bool is_bound = item < stage.size;
       const Vector row = is_bound ? Vector() : stage.limits->user_row(k, item - stage.size);
-      const double side = is_bound ? limits.bounds[k * limits.bounds_stride + item + (is_lower ? 0 : stage.size)]
-                                   : row[row.size() - (is_lower ? 2 : 1)];
+      const double side =
+          is_bound ? limits.bounds[k * limits.bounds_stride + item + (is_lower ? 0 : stage.size)]
+                   : row[row.size() - (is_lower ? 2 : 1)];
       if (std::isinf(side)) continue;
       text_.start_row(fmt::format("{}_{}_{}_{}", is_lower ? "lower" : "upper", d, k, item));
       const std::vector<std::string> names = names_down_to(d, k);
       for (Index j = 0; j < std::ssize(names); ++j) {
         const double entry = is_bound ? static_cast<double>(j == stage.above + item) : row[j];
-        if (entry != 0 || (j + 1 == std::ssize(names) && text_.is_row_empty())) text_.write_term(entry, names[j]);
+        if (entry != 0 || (j + 1 == std::ssize(names) && text_.is_row_empty()))
+          text_.write_term(entry, names[j]);
       }
       text_.write(fmt::format(" {} {}", is_lower ? ">=" : "<=", side));
     }

@@ -85,8 +85,9 @@ Method choose_method(const std::string& name, Command command, const CheckedProb
                                            fmt::join(sharded_methods, ", ")));
   }
   if (problem.has_limits() && std::ranges::count(limited_methods, name) == 0) {
-    throw InputError("method", fmt::format("{} needs a tree without bounds and rows; with them, use {}", name,
-                                           list_alternatives({limited_methods.begin(), limited_methods.end()})));
+    throw InputError(
+        "method", fmt::format("{} needs a tree without bounds and rows; with them, use {}", name,
+                              list_alternatives({limited_methods.begin(), limited_methods.end()})));
   }
   return method;
 }

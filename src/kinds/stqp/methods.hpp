@@ -109,7 +109,8 @@ struct PartLimits {
 /// It runs the default method on a model of its own, with the context's limits and tolerances but
 /// without its progress reports. `share` is the fraction of the memory that it may use. Parts are
 /// small and run side by side, so they stay on the CPU.
-PartResult solve_part(const Context& context, const Model& part, double share, std::optional<PartLimits> limits = {});
+PartResult solve_part(const Context& context, const Model& part, double share,
+                      std::optional<PartLimits> limits = {});
 
 enum class Work {
   search,     ///< It branches, and so is no method of `bound`.

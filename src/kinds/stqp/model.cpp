@@ -37,7 +37,8 @@ Model::Model(const CheckedProblem& problem, int threads)
   for (const CheckedStage& stage : problem.stages) {
     blocks->push_back({MatrixStack(stage.B, stage.count, stage.size, stage.above),
                        MatrixStack::symmetric_part(stage.C, stage.count, stage.size, threads),
-                       stage.c.is_sparse() ? Array(stage.c.shape(), stage.c.to_dense()) : stage.c, stage.limits});
+                       stage.c.is_sparse() ? Array(stage.c.shape(), stage.c.to_dense()) : stage.c,
+                       stage.limits});
     const Index stored = blocks->back().couplings.stored_entries() +
                          blocks->back().curvatures.stored_entries() + stage.spread.own * stage.size;
     stored_entries_ +=
@@ -174,7 +175,7 @@ void Model::link_views() {
                       .weight = nodes.weight.data(),
                       .largest = units_.size,
                       .first_share = d == 0 ? 0 : shares_in(views_),
- .limits = has_limits_ ? blocks.limits->view() : kernels::LimitsView{}});
+                      .limits = has_limits_ ? blocks.limits->view() : kernels::LimitsView{}});
     for (std::size_t k = 0; k < nodes.factor.size(); ++k)
       largest_ratio = std::max(largest_ratio, std::abs(nodes.factor[k]) / nodes.weight[k]);
   }

@@ -23,8 +23,9 @@ Vector NodeBundle::path_to(Values decisions) const {
 double NodeBundle::own_cost(Values decisions) const {
   double sum = 0;
   for (Index i = 0; i < view().size; ++i) {
-    sum += decisions[i] * (2 * view().coupling(node_).row_times(i, above_.data()) +
-                           view().curvature(node_).row_times(i, decisions.data()) + view().linear(node_, i));
+    sum += decisions[i] *
+           (2 * view().coupling(node_).row_times(i, above_.data()) +
+            view().curvature(node_).row_times(i, decisions.data()) + view().linear(node_, i));
   }
   return view().factor[node_] * sum;
 }
@@ -78,8 +79,10 @@ bool NodeBundle::take(Reply children, double tolerance) {
     planes_.erase(planes_.begin() + 1);
   const double value = own_cost(decisions_) + children.value;
   const bool is_best = value < value_;
-  planes_.insert(is_best ? planes_.begin() : planes_.end(), std::move(plane));  // The centre's is first.
-  if (is_best && planes_.size() > 2) std::rotate(planes_.begin() + 1, planes_.begin() + 2, planes_.end());
+  planes_.insert(is_best ? planes_.begin() : planes_.end(),
+                 std::move(plane));  // The centre's is first.
+  if (is_best && planes_.size() > 2)
+    std::rotate(planes_.begin() + 1, planes_.begin() + 2, planes_.end());
   if (has_point() && value_ - value >= good_gain * promised_) radius_ = std::min(2 * radius_, 1.0);
   if (has_point() && value_ - value < poor_gain * promised_) radius_ *= 0.6;
   if (is_best) {
@@ -105,7 +108,8 @@ void NodeBundle::step(double tolerance) {
   const Vector path = path_to(centre_);
   for (const Plane& plane : planes_) {
     const double at_centre = dot(plane.slopes, path);
-    rows.push_back({plane.slopes.data(), -infinity, at_centre + std::abs(level - plane.offset - at_centre)});
+    rows.push_back(
+        {plane.slopes.data(), -infinity, at_centre + std::abs(level - plane.offset - at_centre)});
   }
   for (Index k = 0; k < further; ++k) {
     node.set_row(first_cut + k, rows[k]);

@@ -17,12 +17,14 @@ struct Reply {
 
 class NodeBundle {
  public:
-  NodeBundle(const Model& model, Index stage, Index node) : model_(model), stage_(stage), node_(node) {}
+  NodeBundle(const Model& model, Index stage, Index node)
+      : model_(model), stage_(stage), node_(node) {}
 
   /// It moves the decisions to a point that keeps the limits and the cuts so far. They stay the
   /// node's until the next `begin`.
   void begin(Vector above, std::span<double> decisions, double radius);
-  /// It takes the children's reply to the decisions, and moves them on. It says if they are the best.
+  /// It takes the children's reply to the decisions, and moves them on. It says if they are the
+  /// best.
   bool take(Reply children, double tolerance);
   /// It puts the best decisions back, and ends. It returns false if they were there already.
   bool stop();

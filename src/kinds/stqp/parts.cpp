@@ -64,13 +64,18 @@ struct DenseStage {
       return Array(shape, std::move(values));
     };
     Rows limits;
-    if (rows > 0) limits = {shaped({rows, above + size}, A), shaped({rows}, row_lower), shaped({rows}, row_upper)};
+    if (rows > 0)
+      limits = {shaped({rows, above + size}, A), shaped({rows}, row_lower),
+                shaped({rows}, row_upper)};
     if (above == 0) {
-      problem = {Sense::min, shaped({size, size}, C), shaped({size}, c), {}, shaped({size}, lower), shaped({size}, upper), limits};
+      problem = {Sense::min, shaped({size, size}, C), shaped({size}, c),
+                 {},         shaped({size}, lower),   shaped({size}, upper),
+                 limits};
       return;
     }
-    problem.stages.push_back({shaped({size, above}, B), shaped({size, size}, C), shaped({size}, c), std::move(probabilities),
-                              std::move(parent), shaped({size}, lower), shaped({size}, upper), limits});
+    problem.stages.push_back({shaped({size, above}, B), shaped({size, size}, C), shaped({size}, c),
+                              std::move(probabilities), std::move(parent), shaped({size}, lower),
+                              shaped({size}, upper), limits});
   }
 };
 
@@ -83,7 +88,9 @@ DenseStage empty_like(const StageView& stage) {
 void add_row_to(Problem& problem, kernels::PathRow row, Index length) {
   const Index n = problem.A.shape()[0];
   Rows& rows = problem.rows;
-  const auto numbers_of = [](const Array& array) { return Vector(array.values().begin(), array.values().end()); };
+  const auto numbers_of = [](const Array& array) {
+    return Vector(array.values().begin(), array.values().end());
+  };
   Vector entries = numbers_of(rows.A);
   Vector lower = numbers_of(rows.lower);
   Vector upper = numbers_of(rows.upper);
@@ -113,9 +120,13 @@ Problem path_problem(const Model& model, Index leaf, std::span<const Values> wei
     std::ranges::copy(node.c, &linear[stage.above]);
     std::ranges::copy(node.lower, &lower[stage.above]);
     std::ranges::copy(node.upper, &upper[stage.above]);
-    for (Index r = 0; r < node.rows; ++r) rows.emplace_back(stage.row(k, r), stage.above + stage.size);
+    for (Index r = 0; r < node.rows; ++r)
+      rows.emplace_back(stage.row(k, r), stage.above + stage.size);
   });
-  Problem problem{.A = {{n, n}, quadratic.values()}, .a = {{n}, linear}, .lower = {{n}, lower}, .upper = {{n}, upper}};
+  Problem problem{.A = {{n, n}, quadratic.values()},
+                  .a = {{n}, linear},
+                  .lower = {{n}, lower},
+                  .upper = {{n}, upper}};
   for (const auto& [row, length] : rows) add_row_to(problem, row, length);
   return problem;
 }

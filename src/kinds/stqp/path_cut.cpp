@@ -22,17 +22,19 @@ std::string node_name(const Model& model, Index stage, Index node) {
 std::string bound_name(const Model& model, Index stage, Index node, Index i, bool is_lower) {
   const std::vector<std::string>& names = model.limits(stage).names;
   const StageView& view = model.stage(stage);
-  return fmt::format("{} {} {}", names.empty() ? fmt::format("{}[{}]", stage == 0 ? 'x' : 'y', i) : names[i],
+  return fmt::format("{} {} {}",
+                     names.empty() ? fmt::format("{}[{}]", stage == 0 ? 'x' : 'y', i) : names[i],
                      is_lower ? ">=" : "<=", is_lower ? view.lower(node, i) : view.upper(node, i));
 }
 
 std::string side_name(const Model& model, Index stage, Index node, Index row, bool is_lower) {
   const Vector numbers = model.limits(stage).user_row(model.stage(stage).source[node], row);
-  return fmt::format("{} {} {}", model.limits(stage).row_name(row), is_lower ? ">=" : "<=",
-                     numbers[numbers.size() - (is_lower ? 2 : 1)]);
+  return fmt::format("{} {} {}", model.limits(stage).row_name(row),
+                     is_lower ? ">=" : "<=", numbers[numbers.size() - (is_lower ? 2 : 1)]);
 }
 
-std::string reason_of(const Model& model, Index stage, Index node, std::vector<std::string> limits) {
+std::string reason_of(const Model& model, Index stage, Index node,
+                      std::vector<std::string> limits) {
   if (limits.size() > most_named) {
     limits[most_named - 1] = fmt::format("{} more", limits.size() - most_named + 1);
     limits.resize(most_named);
@@ -62,7 +64,8 @@ PathCut cut_from(const Model& model, Index stage, Index node, const kernels::Lim
     if (r >= own_rows) {
       reasons.push_back(cuts[r - own_rows].reason);
     } else if (r > 0 || view.is_last) {
-      limits.push_back(r > 0 ? side_name(model, stage, node, r - 1, multiplier > 0) : "the path sums to 1");
+      limits.push_back(r > 0 ? side_name(model, stage, node, r - 1, multiplier > 0)
+                             : "the path sums to 1");
     }
   }
   for (Index i = 0; i < view.size; ++i) {
@@ -82,7 +85,8 @@ PathCut cut_from(const Model& model, Index stage, Index node, const kernels::Lim
   for (double& entry : sum) entry *= scale;
   if (!limits.empty()) reasons.push_back(reason_of(model, stage, node, std::move(limits)));
   std::string reason = fmt::format("{}", fmt::join(reasons, "; "));
-  if (reason.size() > longest_reason) reason = reason.substr(0, reason.rfind("; ", longest_reason)) + "; ...";
+  if (reason.size() > longest_reason)
+    reason = reason.substr(0, reason.rfind("; ", longest_reason)) + "; ...";
   return {std::move(sum), scale * side, std::move(reason)};
 }
 
@@ -93,18 +97,22 @@ std::optional<PathCut> cut_from_crossed_limits(const Model& model, Index stage, 
   };
   for (Index i = 0; i < view.size; ++i) {
     if (view.lower(node, i) > view.upper(node, i))
-      return refusal({bound_name(model, stage, node, i, true), bound_name(model, stage, node, i, false)});
+      return refusal(
+          {bound_name(model, stage, node, i, true), bound_name(model, stage, node, i, false)});
   }
   for (Index r = 0; r < view.limits.rows; ++r) {
     if (view.row(node, r).lower > view.row(node, r).upper)
-      return refusal({side_name(model, stage, node, r, true), side_name(model, stage, node, r, false)});
+      return refusal(
+          {side_name(model, stage, node, r, true), side_name(model, stage, node, r, false)});
   }
   return std::nullopt;
 }
 
-PathCut agree_on_cut(const Ranks& ranks, const std::optional<PathCut>& own, double miss, Index length) {
+PathCut agree_on_cut(const Ranks& ranks, const std::optional<PathCut>& own, double miss,
+                     Index length) {
   const double largest = ranks.most(own ? miss : -1);
-  const bool is_mine = ranks.least(own && miss == largest ? ranks.rank() : infinity) == ranks.rank();
+  const bool is_mine =
+      ranks.least(own && miss == largest ? ranks.rank() : infinity) == ranks.rank();
   Vector numbers(length + 1);
   std::optional<std::string> reason;
   if (is_mine && own) {
@@ -113,7 +121,8 @@ PathCut agree_on_cut(const Ranks& ranks, const std::optional<PathCut>& own, doub
     reason = own->reason;
   }
   ranks.sum(numbers);
-  return {{numbers.begin(), numbers.end() - 1}, numbers.back(), ranks.first_text(reason).value_or("")};
+  return {
+      {numbers.begin(), numbers.end() - 1}, numbers.back(), ranks.first_text(reason).value_or("")};
 }
 
 }  // namespace quadbound::stqp

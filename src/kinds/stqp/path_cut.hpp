@@ -27,6 +27,7 @@ PathCut cut_from(const Model& model, Index stage, Index node, const kernels::Lim
 std::optional<PathCut> cut_from_crossed_limits(const Model& model, Index stage, Index node);
 
 /// All ranks get the cut of the first rank that has the largest miss.
-PathCut agree_on_cut(const Ranks& ranks, const std::optional<PathCut>& own, double miss, Index length);
+PathCut agree_on_cut(const Ranks& ranks, const std::optional<PathCut>& own, double miss,
+                     Index length);
 
 }  // namespace quadbound::stqp

@@ -43,7 +43,8 @@ Options for_parts(Options options) {
 double first_stage_cost(const Model& model, Values x) {
   const StageView& root = model.root();
   double cost = 0;
-  for (Index i = 0; i < root.size; ++i) cost += x[i] * (root.curvature(0).row_times(i, x.data()) + root.linear(0, i));
+  for (Index i = 0; i < root.size; ++i)
+    cost += x[i] * (root.curvature(0).row_times(i, x.data()) + root.linear(0, i));
   return root.factor[0] * cost;
 }
 
@@ -54,9 +55,12 @@ void respond_exactly(Context& context, const Point& first, double mass, double k
   path.push_back(mass);
   const std::array<Index, 1> root{0};
   std::array<SlopeRange, 1> slope{};
-  const bool is_whole = context.worker().sum_slopes({root, path, leaf_search_budget}, slope, context.own_deadline);
-  context.offer(context.worker().respond(to_plan(model, first), leaf_search_budget, context.own_deadline));
-  context.bracket.offer_bound(known + model.ranks().sum_of(is_whole ? mass * slope[0].lower : -infinity));
+  const bool is_whole =
+      context.worker().sum_slopes({root, path, leaf_search_budget}, slope, context.own_deadline);
+  context.offer(
+      context.worker().respond(to_plan(model, first), leaf_search_budget, context.own_deadline));
+  context.bracket.offer_bound(known +
+                              model.ranks().sum_of(is_whole ? mass * slope[0].lower : -infinity));
 }
 
 void solve_subtrees(Context& context, Point point, double mass, double known) {
@@ -68,11 +72,13 @@ void solve_subtrees(Context& context, Point point, double mass, double known) {
   std::atomic<bool> has_point = true;
   parallel_for(context.threads, count, [&](Index node) {
     SolvedPart part;
-    if (!context.own_deadline.passed()) part = solve_alone(parts, subtree_problem(model, node, point.stages[0], mass));
+    if (!context.own_deadline.passed())
+      part = solve_alone(parts, subtree_problem(model, node, point.stages[0], mass));
     bounds[node] = model.stage(1).weight[node] * part.bound;
     if (part.point.stages.empty()) has_point = false;
     for (Index d = 1, first = node; d <= std::ssize(part.point.stages); ++d) {
-      add_multiple(std::span(point.stages[d]).subspan(first * model.stage(d).size), mass, part.point.stages[d - 1]);
+      add_multiple(std::span(point.stages[d]).subspan(first * model.stage(d).size), mass,
+                   part.point.stages[d - 1]);
       if (d + 1 < model.stages()) first = model.first_child(d, first);
     }
   });
@@ -90,7 +96,9 @@ void solve_subtrees(Context& context, Point point, double mass, double known) {
 Summary summary_of(Context& context) {
   Summary summary;
   const double value = context.bracket.value();
-  context.bracket.conclude(value < infinity ? std::optional(Evaluation{context.to_user_units(value)}) : std::nullopt, summary);
+  context.bracket.conclude(
+      value < infinity ? std::optional(Evaluation{context.to_user_units(value)}) : std::nullopt,
+      summary);
   return summary;
 }
 
@@ -114,13 +122,15 @@ void solve_paths(Context& context) {
       const double probability = weights.back()[k];
       if (probability == 0) continue;
       SolvedPart part;
-      if (!context.own_deadline.passed()) part = solve_alone(context, path_problem(model, k, weights, Matrix(n, n)));
+      if (!context.own_deadline.passed())
+        part = solve_alone(context, path_problem(model, k, weights, Matrix(n, n)));
       sums = {sums[0] + probability * part.bound, sums[1] + probability * part.value};
     }
     return sums;
   };
   Vector sums(2);
-  for (const auto& part : map_chunks(context.threads, model.spread_of_leaves().own, 4, solve_chunk)) add_multiple(sums, 1, part);
+  for (const auto& part : map_chunks(context.threads, model.spread_of_leaves().own, 4, solve_chunk))
+    add_multiple(sums, 1, part);
   model.ranks().sum(sums);
   context.bracket.offer_bound(sums[0] - 2 * model.rounding_margin());
   context.bracket.offer_value(sums[1] + 2 * model.rounding_margin());
@@ -141,7 +151,8 @@ void solve_with_first_stage(Context& context, Values x) {
     Vector path = first;
     path.resize(model.stage(d).above + model.stage(d).size);
     for (Index k = 0; k < model.spread(d).own; ++k)
-      violation = std::max(violation, model.limits(d).violation(k, path.data(), &path[model.stage(d).above]));
+      violation = std::max(violation,
+                           model.limits(d).violation(k, path.data(), &path[model.stage(d).above]));
   }
   if (model.ranks().most(violation) > proof::feasibility_tolerance) {
     context.warn("the first stage is outside its limits, or leaves the scenarios too little");
@@ -159,7 +170,8 @@ void solve_with_first_stage(Context& context, Values x) {
 }
 
 scenarios::SideProblems side_problems(const Model& model, const Options& options) {
-  const auto run = [&model, own = for_parts(options)](const Resources& resources, const auto& method) {
+  const auto run = [&model, own = for_parts(options)](const Resources& resources,
+                                                      const auto& method) {
     Context context({resources, own, model.units()}, model);
     return method(context);
   };

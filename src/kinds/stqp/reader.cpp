@@ -40,7 +40,8 @@ void allow_stage_keys(const Json& value) {
 template <class Owner>
 void read_limits_of(const Json& value, Index size, Owner& owner) {
   const auto read_both = [](const Json& of, Index width, Array& lower, Array& upper) {
-    for (const auto& [key, none, target] : {std::tuple("lower", -infinity, &lower), std::tuple("upper", infinity, &upper)}) {
+    for (const auto& [key, none, target] :
+         {std::tuple("lower", -infinity, &lower), std::tuple("upper", infinity, &upper)}) {
       const std::optional<Json> given = of.find(key);
       if (given) *target = read_limit_array(*given, none);
       if (given && !given->is_number() && width > 1 && entry_count(target->shape()) == 1)
@@ -121,9 +122,11 @@ class ShareReader {
       stage.probabilities = chances.to_dense();
     }
     read_limits_of(value, stage.C.shape().back(), stage);
-    for (Array* limit : {&stage.lower, &stage.upper, &stage.rows.lower, &stage.rows.upper, &stage.rows.A}) {
+    for (Array* limit :
+         {&stage.lower, &stage.upper, &stage.rows.lower, &stage.rows.upper, &stage.rows.A}) {
       const std::size_t by_node = limit == &stage.rows.A ? 3 : 2;
-      if (limit->shape().size() == by_node && limit->shape()[0] == *count) *limit = select_rows(*limit, own);
+      if (limit->shape().size() == by_node && limit->shape()[0] == *count)
+        *limit = select_rows(*limit, own);
     }
     count_before_ = *count;
     nodes.push_back(std::move(own));
@@ -161,8 +164,8 @@ class ShareReader {
 
 Problem read_unchecked(const Json& root, int threads, std::vector<std::string>& warnings,
                        const Ranks& ranks, const std::function<Stage(const Json&)>& stage_of) {
-  root.allow_keys(
-      {"problem", "version", "name", "comment", "sense", "A", "a", "stages", "generator", "lower", "upper", "rows", "names"});
+  root.allow_keys({"problem", "version", "name", "comment", "sense", "A", "a", "stages",
+                   "generator", "lower", "upper", "rows", "names"});
 
   Problem problem;
   if (const auto generator = root.find("generator")) {

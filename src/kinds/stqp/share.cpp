@@ -33,7 +33,8 @@ void gather_solution(Solution& solution, const std::vector<std::vector<Index>>& 
       if (ranks.is_first()) stage = {{total, width}, std::move(whole)};
     }
     if (solution.y.empty()) return;
-    solution.costs = ranks.gather(solution.costs, 1, count_over_ranks(nodes.back(), ranks), [&](Index k) { return nodes.back()[k]; });
+    solution.costs = ranks.gather(solution.costs, 1, count_over_ranks(nodes.back(), ranks),
+                                  [&](Index k) { return nodes.back()[k]; });
   });
 }
 

@@ -13,7 +13,8 @@ namespace quadbound::stqp {
 namespace {
 
 void require_valuable(Values first_stage, const Call& call, bool has_start, const Model& model) {
-  require_values("first_stage", first_stage, model.root().size, "one for each first-stage decision");
+  require_values("first_stage", first_stage, model.root().size,
+                 "one for each first-stage decision");
   if (call.options.method != "auto" || has_start)
     throw InputError("first_stage", "needs the method auto, and takes no start");
 }
@@ -26,7 +27,7 @@ Result run(const Problem& problem, const Call& call, const Solution* start) {
                         .methods = method_names(),
                         .steps = {call.options.without.begin(), call.options.without.end()},
                         .is_preemptible = false,
- .has_scenarios = true};
+                        .has_scenarios = true};
   return Scaffold::solve<Result>(call, outline, [&](Scaffold& scaffold, Result& result) {
     scaffold.require_one_request(start != nullptr);
     const int threads = scaffold.resources().threads;
@@ -46,8 +47,9 @@ Result run(const Problem& problem, const Call& call, const Solution* start) {
       result.solution = to_solution(model, to_point(model, context.fetch_incumbent(), threads));
       const Evaluation found = evaluate(checked, result.solution, threads, &result.solution.costs);
       if (model.stages() > 1) {
-        context.summary.details["quantiles"] = scenarios::quantiles_of(
-            result.solution.costs, checked.stages.back().probability, scenarios::reported_levels, scaffold.ranks());
+        context.summary.details["quantiles"] =
+            scenarios::quantiles_of(result.solution.costs, checked.stages.back().probability,
+                                    scenarios::reported_levels, scaffold.ranks());
       }
       return found;
     };
@@ -56,9 +58,14 @@ Result run(const Problem& problem, const Call& call, const Solution* start) {
       transfer(archive, model, plan);
       if (archive.is_reading()) context.restore_incumbent(std::move(plan));
     };
-    scaffold.run(context, {[&] { fixed.empty() ? method.run(context) : solve_with_first_stage(context, fixed); },
-                           [&] { return fixed.empty() ? model.fingerprint(threads) : fingerprint_of(model.fingerprint(threads), fixed); },
-                           transfer_incumbent, judge});
+    scaffold.run(
+        context,
+        {[&] { fixed.empty() ? method.run(context) : solve_with_first_stage(context, fixed); },
+         [&] {
+           return fixed.empty() ? model.fingerprint(threads)
+                                : fingerprint_of(model.fingerprint(threads), fixed);
+         },
+         transfer_incumbent, judge});
     comparisons.report(result);
   });
 }

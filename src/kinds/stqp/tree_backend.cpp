@@ -122,7 +122,8 @@ double TreeBackend::dnn_bytes(const kernels::DnnShape& shape, TreeView tree, Ind
   for (Index d = 1; d < std::ssize(tree); ++d) {
     if (model_.limits(d).differs_by_node) lifts = 2 * members * tree[d].count;
   }
-  const auto of_lifts = static_cast<double>(sizeof(double) * lifts * (2 * shape.rank + 4) * shape.order);
+  const auto of_lifts =
+      static_cast<double>(sizeof(double) * lifts * (2 * shape.rank + 4) * shape.order);
   return model_.ranks().most(local_.dnn_bytes(shape, tree, members) + of_lifts);
 }
 

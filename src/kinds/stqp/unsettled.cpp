@@ -19,8 +19,10 @@ constexpr Index nodes_for_each = 32;
 constexpr double unsettled_node_work = 2e6;
 
 /// This is a leaf's path with this cost added, and with the rows that branch on the first stage.
-Problem problem_alone(const Model& model, Index leaf, const std::vector<Row>& branches, Matrix cost) {
-  const std::array weights{Values(model.root().weight, 1), Values(model.leaves().weight, model.leaves().count)};
+Problem problem_alone(const Model& model, Index leaf, const std::vector<Row>& branches,
+                      Matrix cost) {
+  const std::array weights{Values(model.root().weight, 1),
+                           Values(model.leaves().weight, model.leaves().count)};
   Problem problem = path_problem(model, leaf, weights, std::move(cost));
   Box box{problem.lower.to_dense(), problem.upper.to_dense()};
   const Index first = model.root().size;
@@ -41,7 +43,9 @@ Problem problem_alone(const Model& model, Index leaf, const std::vector<Row>& br
 /// It turns a packed form in the root's lifted coordinates into one in the path's decisions.
 Matrix in_decisions(Values form, const Lift& lift, const DnnLayout& layout, Index rank) {
   const Index order = layout.block(0).end();
-  const auto image = [&](Index i) { return Values(lift.transposed).subspan(i * layout.order(), order); };
+  const auto image = [&](Index i) {
+    return Values(lift.transposed).subspan(i * layout.order(), order);
+  };
   Matrix result(rank, rank);
   Vector product(order);
   for (Index i = 0; i < rank; ++i) {
@@ -65,19 +69,23 @@ SettledBound settle_scenarios(Context& context, DnnBatch& batch, Index member,
   std::vector<Index> leaves;
   double weight = 0;
   for (Index k = 0; k < model.spread_of_leaves().own; ++k) {
-    if (variances[k] <= weights[k] * std::max(unsettled_variance, own_variance_ratio * root_variance)) continue;
+    if (variances[k] <=
+        weights[k] * std::max(unsettled_variance, own_variance_ratio * root_variance))
+      continue;
     leaves.push_back(k);
     weight += weights[k];
   }
   weight = ranks.sum_of(weight);
-  const std::optional<Vector> certificate = weight > 0 ? batch.certify_apart(member, leaves) : std::nullopt;
+  const std::optional<Vector> certificate =
+      weight > 0 ? batch.certify_apart(member, leaves) : std::nullopt;
   if (!certificate) return {};
 
   // The root's total, less its least value, is nowhere negative. That is the slack.
   const kernels::DnnShape shape = layout.shape();
   const kernels::SerialTeam team;
   const Index width = tally_count + kernels::triangle(shape.shared_order);
-  const double bound = dnn_report(team, shape, certificate->data(), model.terms_in_sum(), model.cost_size()).bound;
+  const double bound =
+      dnn_report(team, shape, certificate->data(), model.terms_in_sum(), model.cost_size()).bound;
   if (bound == -infinity) return {};
   Vector slack(certificate->begin() + tally_count, certificate->begin() + width);
   const double least = least_in_simplex(team, layout.block(0), slack.data()) +
@@ -96,13 +104,18 @@ SettledBound settle_scenarios(Context& context, DnnBatch& batch, Index member,
     const double own_weight = weights[leaves[k]];
     const double* const own = certificate->data() + (k + 1) * width;
     Vector form = slack;
-    for (Index e = 0; e < std::ssize(form); ++e) form[e] = shares * slack[e] - own[tally_count + e] / own_weight;
-    const CheckedProblem alone =
-        validate(problem_alone(model, leaves[k], branches, in_decisions(form, lift, layout, shape.rank)), 1);
+    for (Index e = 0; e < std::ssize(form); ++e)
+      form[e] = shares * slack[e] - own[tally_count + e] / own_weight;
+    const CheckedProblem alone = validate(
+        problem_alone(model, leaves[k], branches, in_decisions(form, lift, layout, shape.rank)), 1);
     const Model part(alone, 1);
-    const PartResult found = solve_part(context, part, 1.0 / context.threads, PartLimits{tolerance, nodes_for_each});
-    const double size = sum_of_sizes(form) + shares * std::abs(least) + sum_of_sizes(Values(own, width).subspan(tally_count)) / own_weight + model.cost_size();
-    const double proven = found.bound / part.units().factor - 8 * epsilon * static_cast<double>(shape.order) * size;
+    const PartResult found =
+        solve_part(context, part, 1.0 / context.threads, PartLimits{tolerance, nodes_for_each});
+    const double size = sum_of_sizes(form) + shares * std::abs(least) +
+                        sum_of_sizes(Values(own, width).subspan(tally_count)) / own_weight +
+                        model.cost_size();
+    const double proven =
+        found.bound / part.units().factor - 8 * epsilon * static_cast<double>(shape.order) * size;
     gains[k] = std::max(own_weight * proven - own[kernels::tally_loss], 0.0);
     nodes[k] = static_cast<double>(found.nodes + 1);
   });

@@ -99,8 +99,17 @@ CheckedStage checked_root(const Problem& problem) {
   require_shape("A", problem.A, {size, size}, "a square matrix");
   require_few_enough("A", 1, size);
   if (!problem.a.empty()) require_shape("a", problem.a, {size}, "one entry for each row of A");
-  return {1, size, 0, Array(), problem.A, problem.a, {0}, {1.0}, {},
-          std::make_shared<StageLimits>("", problem.lower, problem.upper, problem.rows, problem.names, 1, size, 0, Ranks())};
+  return {1,
+          size,
+          0,
+          Array(),
+          problem.A,
+          problem.a,
+          {0},
+          {1.0},
+          {},
+          std::make_shared<StageLimits>("", problem.lower, problem.upper, problem.rows,
+                                        problem.names, 1, size, 0, Ranks())};
 }
 
 Spread spread_of(Index count, const Ranks& ranks) {
@@ -149,7 +158,8 @@ CheckedStage checked_stage(const std::string& place, const Stage& stage, const C
   CheckedStage checked{count, size, above, stage.B, stage.C, stage.c, {}, {}, spread};
   checked.parent =
       checked_parents(place + "parent", stage, count, before.spread.own, before.above == 0);
-  checked.limits = std::make_shared<StageLimits>(place, stage.lower, stage.upper, stage.rows, stage.names, count, size, above, ranks);
+  checked.limits = std::make_shared<StageLimits>(place, stage.lower, stage.upper, stage.rows,
+                                                 stage.names, count, size, above, ranks);
   checked.probability = split_evenly(place + "parent", checked, before);
   if (!ranks.all(stage.probabilities.empty())) {
     check_probabilities(place + "probabilities", stage.probabilities, checked.parent, before,
@@ -160,9 +170,12 @@ CheckedStage checked_stage(const std::string& place, const Stage& stage, const C
 }
 
 void require_one_root(const Problem& problem, const Ranks& ranks) {
-  if (!ranks.agree_on(fingerprint_of(problem.sense, problem.A, problem.a, problem.stages.size(), problem.lower, problem.upper, problem.rows.A, problem.rows.lower, problem.rows.upper)))
-    throw InputError("A",
-                     "must be the same on all ranks, like a, its limits, the sense and the number of stages");
+  if (!ranks.agree_on(fingerprint_of(problem.sense, problem.A, problem.a, problem.stages.size(),
+                                     problem.lower, problem.upper, problem.rows.A,
+                                     problem.rows.lower, problem.rows.upper)))
+    throw InputError(
+        "A",
+        "must be the same on all ranks, like a, its limits, the sense and the number of stages");
   if (problem.stages.empty())
     throw InputError("stages", "there are no scenarios for the ranks to share");
 }

@@ -42,7 +42,8 @@ struct CheckedProblem {
   double scale = 0;  ///< It is as in proof::Units.
 
   [[nodiscard]] bool has_limits() const {
-    return std::ranges::any_of(stages, [](const CheckedStage& stage) { return !stage.limits->sides_in_use.empty(); });
+    return std::ranges::any_of(
+        stages, [](const CheckedStage& stage) { return !stage.limits->sides_in_use.empty(); });
   }
 };
 

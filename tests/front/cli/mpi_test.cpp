@@ -71,6 +71,23 @@ TEST_CASE("mpirun prints one result, which is that of one process and holds the 
   }
 }
 
+TEST_CASE("ranks share a stochastic program, and a tree with limits") {
+  const Scratch scratch;
+  const Path problem =
+      source_file(GENERATE("examples/farmer.sto", "examples/power.json", "examples/mandate.json"));
+  const auto solve_on = [&](int ranks) {
+    const Path result =
+        scratch.write("result.json", run_on(ranks, {"solve", problem, "--json", "--gap=1e-6"}).out);
+    CHECK(run_program({"check", problem, result}).status == 0);
+    return formats::read_result(result).summary;
+  };
+  const Summary alone = solve_on(1);
+  const Summary together = solve_on(2);
+  CHECK(together.ranks == 2);
+  CHECK(together.status == Status::optimal);
+  CHECK(together.objective.value() == Approx(alone.objective.value()).epsilon(2e-6));
+}
+
 TEST_CASE("under mpirun, a start is the result of any number of ranks") {
   const Path problem = source_file("tests/samples/v1/inline.json");
   CHECK_THAT(run_on(3, {"solve", problem, "--time-limit=0", "--start",

@@ -19,7 +19,8 @@ stochastic::Problem farmer() {
 }
 
 bool warns(const Summary& result, const std::string& text) {
-  return std::ranges::any_of(result.warnings, [&](const std::string& own) { return own.find(text) != std::string::npos; });
+  return std::ranges::any_of(
+      result.warnings, [&](const std::string& own) { return own.find(text) != std::string::npos; });
 }
 
 TEST_CASE("the farmer has the figures of Birge and Louveaux") {
@@ -30,7 +31,8 @@ TEST_CASE("the farmer has the figures of Birge and Louveaux") {
   CHECK_THAT(result.solution.x, Catch::Approx(Vector{170, 80, 250}));
   CHECK_THAT(result.solution.costs, Catch::Approx(Vector{-167000, -109350, -48820}));
   CHECK_THAT(result.details["mean_value_plan"], Catch::Approx(Vector{120, 80, 300}));
-  CHECK_THAT(result.details["quantiles"], Catch::Approx(Vector{-167000, -167000, -167000, -109350, -48820, -48820, -48820}));
+  CHECK_THAT(result.details["quantiles"],
+             Catch::Approx(Vector{-167000, -167000, -167000, -109350, -48820, -48820, -48820}));
   for (const auto& [name, truth] : {std::pair("evpi", 7015 + 5.0 / 9), std::pair("vss", 1150.0)}) {
     const Vector& bracket = result.details[name];
     REQUIRE(bracket.size() == 2);
@@ -64,15 +66,18 @@ TEST_CASE("vss is empty if the mean-value plan fails in a scenario") {
 TEST_CASE("a weight on the CVaR trades the mean for the worst outcomes") {
   stochastic::Problem problem = farmer();
   problem.cvar = {1, 0.9};
-  const stochastic::Result worst_case = solve(problem, with_method(GENERATE("auto", "decomposition")));
-  CHECK(worst_case.objective == Approx(-59950).epsilon(1e-4));  // This is the best for the poor harvest alone.
+  const stochastic::Result worst_case =
+      solve(problem, with_method(GENERATE("auto", "decomposition")));
+  CHECK(worst_case.objective ==
+        Approx(-59950).epsilon(1e-4));  // This is the best for the poor harvest alone.
   CHECK(worst_case.details.at("cvar")[0] == Approx(*worst_case.objective));
   problem.cvar = {0.5, 0};
   CHECK(solve(problem).objective == Approx(-108390).epsilon(1e-4));
 }
 
 TEST_CASE("a sample follows its distribution and its seed, and says that it is one") {
-  CHECK_THAT(input_error_of([] { solve(newsvendor(1)); }), Contains("continuous") && Contains("--sample"));
+  CHECK_THAT(input_error_of([] { solve(newsvendor(1)); }),
+             Contains("continuous") && Contains("--sample"));
   Options options{.gap = 1e-6};
   options.planning.sample = 40'000;
   const stochastic::Result result = solve(newsvendor(1), options);
@@ -87,7 +92,8 @@ TEST_CASE("a sample follows its distribution and its seed, and says that it is o
 TEST_CASE("a sample of three stages branches in each") {
   Options options;
   options.planning.sample = 30;
-  const stochastic::Result result = solve(stochastic::read(source_file("tests/samples/v1/outages.json")), options);
+  const stochastic::Result result =
+      solve(stochastic::read(source_file("tests/samples/v1/outages.json")), options);
   CHECK(result.status == Status::optimal);
   CHECK(result.solution.y[0].shape()[0] == 5);
   CHECK(result.solution.y[1].shape()[0] == 30);
@@ -99,31 +105,39 @@ TEST_CASE("too many combinations are refused with their count") {
     block.distribution = stochastic::Block::Distribution::discrete;
     block.changes[0].values = {1, 2, 3, 4, 5, 6, 7, 8, 9, 10};
   }
-  CHECK_THAT(input_error_of([&] { solve(problem); }), Contains("1e+70 scenarios") && Contains("--sample"));
+  CHECK_THAT(input_error_of([&] { solve(problem); }),
+             Contains("1e+70 scenarios") && Contains("--sample"));
 }
 
 TEST_CASE("quantiles are those of sorting, and ignore what cannot happen") {
   const Vector costs{5, 1e9, 1, 3, 3.0000001, -7};
   const Vector probabilities{0.2, 0.05, 0.25, 0.25, 0.25, 0};
-  CHECK(scenarios::quantiles_of(costs, probabilities, scenarios::reported_levels, {}) == Vector{1, 1, 1, 3, 3.0000001, 5, 1e9});
+  CHECK(scenarios::quantiles_of(costs, probabilities, scenarios::reported_levels, {}) ==
+        Vector{1, 1, 1, 3, 3.0000001, 5, 1e9});
 }
 
 TEST_CASE("the command line values a saved plan by its names, and checks and converts a sample") {
   const Scratch scratch;
   const std::string model = source_file("examples/farmer.cor");
-  const Path plan = scratch.write("plan.json", R"({"solution": {"x": [300, 120, 80], "names": ["SOWBEETS", "SOWWHEAT", "SOWCORN"]}})");
+  const Path plan = scratch.write(
+      "plan.json",
+      R"({"solution": {"x": [300, 120, 80], "names": ["SOWBEETS", "SOWWHEAT", "SOWCORN"]}})");
   CHECK_THAT(run_program({"solve", model, "--first-stage", plan}).out, Contains("-107240"));
   const std::string result = scratch / "result.json";
   REQUIRE(run_program({"solve", model, "--sample=7", "--seed=3", "--output", result}).status == 0);
   CHECK(run_program({"check", model, result}).status == 0);
-  REQUIRE(run_program({"convert", model, scratch / "whole.lp", "--sample=7", "--seed=3"}).status == 0);
+  REQUIRE(run_program({"convert", model, scratch / "whole.lp", "--sample=7", "--seed=3"}).status ==
+          0);
   Options options{.seed = 3};
   options.planning.sample = 7;
-  CHECK(solve(qcqp::read(scratch / "whole.lp")).objective == Approx(*solve(farmer(), options).objective));
+  CHECK(solve(qcqp::read(scratch / "whole.lp")).objective ==
+        Approx(*solve(farmer(), options).objective));
   std::string text = contents_of(result);
   text.insert(text.find(R"("costs": [)") + 10, "1, ");
-  CHECK_THAT(run_program({"check", model, scratch.write("wrong.json", text)}).out, Contains("solution.costs"));
-  CHECK_THAT(run_program({"solve", source_file("examples/diet.lp"), "--with=evpi"}).err, Contains("--with: is only for scenario trees"));
+  CHECK_THAT(run_program({"check", model, scratch.write("wrong.json", text)}).out,
+             Contains("solution.costs"));
+  CHECK_THAT(run_program({"solve", source_file("examples/diet.lp"), "--with=evpi"}).err,
+             Contains("--with: is only for scenario trees"));
 }
 
 }  // namespace

@@ -13,7 +13,8 @@ namespace {
 constexpr double equivalent_tolerance = 2e-6;
 
 auto any_recourse() {
-  return Catch::Generators::values({Recourse::linear, Recourse::convex, Recourse::integer, Recourse::nonconvex});
+  return Catch::Generators::values(
+      {Recourse::linear, Recourse::convex, Recourse::integer, Recourse::nonconvex});
 }
 
 bool has_ended(const Summary& result) {
@@ -29,7 +30,10 @@ TEST_CASE("each method holds the optimum of the deterministic equivalent") {
     const double optimum = optimum_of_equivalent(problem);
     for (const std::string method : {"expansion", "decomposition"}) {
       CAPTURE(recourse, method);
-      const Options options{.abs_gap = 1e-6, .node_limit = method == "expansion" ? 100'000 : 30, .threads = 1, .method = method};
+      const Options options{.abs_gap = 1e-6,
+                            .node_limit = method == "expansion" ? 100'000 : 30,
+                            .threads = 1,
+                            .method = method};
       const stochastic::Result result = solve(problem, options);
       check_answer(problem, options, result, optimum, equivalent_tolerance);
       if (recourse == Recourse::linear || method == "expansion") CHECK(has_ended(result));
@@ -46,7 +50,8 @@ TEST_CASE("a decomposition that is cut short still holds the optimum") {
     const stochastic::Problem problem = tiny_stochastic(seed, recourse);
     const double optimum = optimum_of_equivalent(problem);
     for (const Index passes : {0, 1, 3}) {
-      const Options options{.node_limit = 3, .iteration_limit = passes, .threads = 1, .method = "decomposition"};
+      const Options options{
+          .node_limit = 3, .iteration_limit = passes, .threads = 1, .method = "decomposition"};
       check_answer(problem, options, solve(problem, options), optimum, equivalent_tolerance);
     }
     const Options options = with_method("decomposition");

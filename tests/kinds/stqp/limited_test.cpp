@@ -19,13 +19,16 @@ TEST_CASE("under limits, each method holds the optimum and the searches close") 
   for_each_seed(0, 60, [](int seed) {
     const stqp::Problem problem = with_random_limits(tiny_tree(seed), seed);
     const double optimum = optimum_as_qcqp(problem);
-    for (const std::string method : {"auto", "dnn-search", "fw", "closed-form", "envelope", "dnn", "dissection"}) {
+    for (const std::string method :
+         {"auto", "dnn-search", "fw", "closed-form", "envelope", "dnn", "dissection"}) {
       CAPTURE(method);
-      const Options options{.abs_gap = 1e-5, .iteration_limit = 2000, .threads = 1, .method = method};
+      const Options options{
+          .abs_gap = 1e-5, .iteration_limit = 2000, .threads = 1, .method = method};
       const stqp::Result result = solve(problem, options);
       check_answer(problem, options, result, optimum, qcqp_tolerance);
       if (method == "fw") CHECK(result.objective.has_value() == std::isfinite(optimum));
-      if (method == "auto") CHECK(result.status == (std::isfinite(optimum) ? Status::optimal : Status::infeasible));
+      if (method == "auto")
+        CHECK(result.status == (std::isfinite(optimum) ? Status::optimal : Status::infeasible));
     }
   });
 }
@@ -100,9 +103,11 @@ TEST_CASE("caps that sum to 1 leave their one point") {
 TEST_CASE("limits of the wrong shape, and methods that need the plain simplex, are refused") {
   stqp::Problem problem = random_tree({{2, 3}, {4}}, 1);
   problem.stages[0].upper = {{1}, {0.5}};
-  CHECK_THAT(input_error_of([&] { solve(problem, with_method("envelope-search")); }), Contains("without bounds and rows"));
+  CHECK_THAT(input_error_of([&] { solve(problem, with_method("envelope-search")); }),
+             Contains("without bounds and rows"));
   problem.stages[0].rows.A = {{1, 3}, {1, 1, 1}};
-  CHECK_THAT(input_error_of([&] { solve(problem); }), Contains("stages[0].rows.A") && Contains("1 x 5"));
+  CHECK_THAT(input_error_of([&] { solve(problem); }),
+             Contains("stages[0].rows.A") && Contains("1 x 5"));
   problem.stages[0].upper = {{2}, {0.5, 0.5}};
   CHECK_THAT(input_error_of([&] { solve(problem); }), Contains("stages[0].upper: has shape 2"));
   problem.lower = {{2}, {0, NAN}};
@@ -111,7 +116,8 @@ TEST_CASE("limits of the wrong shape, and methods that need the plain simplex, a
 
 TEST_CASE("a fixed first stage gives what bounds on it give, with or without limits") {
   for_each_seed(200, 30, [](int seed) {
-    stqp::Problem problem = seed % 2 == 0 ? tiny_tree(seed) : with_random_limits(tiny_tree(seed), seed);
+    stqp::Problem problem =
+        seed % 2 == 0 ? tiny_tree(seed) : with_random_limits(tiny_tree(seed), seed);
     const stqp::Result best = solve(problem, with_method("fw"));
     if (!best.objective || problem.stages.empty()) return;
     Options options{.abs_gap = 1e-5};
@@ -128,8 +134,8 @@ TEST_CASE("a fixed first stage gives what bounds on it give, with or without lim
 
 TEST_CASE("a tree reports its scenarios' costs, and brackets EVPI and VSS") {
   // The objective is x^2 + y^2, or x^2 + 3 y^2 + 2 y, with x + y = 1.
-  const stqp::Problem problem{.A = {{1, 1}, {1}},
-                              .stages = {{{{2, 1, 1}, {0, 0}}, {{2, 1, 1}, {1, 3}}, {{2, 1}, {0, 2}}}}};
+  const stqp::Problem problem{
+      .A = {{1, 1}, {1}}, .stages = {{{{2, 1, 1}, {0, 0}}, {{2, 1, 1}, {1, 3}}, {{2, 1}, {0, 2}}}}};
   Options options{.gap = 1e-8};
   options.planning = {.evpi = true, .vss = true};
   const stqp::Result result = solve(problem, options);
