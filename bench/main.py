@@ -20,6 +20,7 @@ import qcqp
 import ranks
 import robust
 import roofline
+import scenarios
 import stqp
 import trees
 import worst_case
@@ -30,6 +31,7 @@ PAGE = ROOT / "docs" / "benchmarks.md"
 FAMILIES: dict[str, dict[str, Part]] = {
     "stqp": stqp.PARTS,
     "trees": trees.PARTS,
+    "scenarios": scenarios.PARTS,
     "roofline": {"": roofline.iteration},
     "convex": convex.PARTS,
     "qcqp": qcqp.PARTS,

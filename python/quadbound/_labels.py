@@ -68,7 +68,7 @@ def with_columns(owner: Mapping[str, Any]) -> dict[str, Any]:
         return table.iloc[:, given].to_numpy() if isinstance(given, int) else given
 
     changes = [{**each, "values": numbers(each.get("values"))} for each in keys.get("changes", ())]
-    lists = {key: numbers(keys[key]) for key in ("probabilities", "parent") if key in keys}
+    lists = {key: numbers(keys[key]) for key in keys.keys() & {"probabilities", "parent"}}
     return {**keys, **lists, "changes": changes}
 
 
