@@ -42,6 +42,7 @@ AnyProblem drawn_problem(std::string_view kind, int seed) {
   Draws draw(seed);
   if (kind == "stqp") return tiny_tree(seed);
   if (kind == "qcqp") return to_problem(tiny_qcqp(seed));
+  if (kind == "stochastic") return one_of({"examples/power.json"}, seed);
   if (kind == "deleveraging") {
     return one_of({"tests/data/deleveraging-2-a.json", "tests/data/deleveraging-3-a.json",
                    "tests/data/deleveraging-20-a.json", "tests/data/deleveraging-cross-a.json"},

@@ -28,8 +28,13 @@ class PlanStandard {
   [[nodiscard]] bool accepts(const Decisions& plan) const {
     Point x = expanded_point(plan);
     if (quadratic::is_far_out(x, units_) && has_rounded_data(model_)) return false;
-    return standard_.feasibility_of(proof::linearise(
-               model_, std::move(x), proof::Tangents::missed)) == proof::Feasibility::harmless;
+    const proof::Linearisation point =
+        proof::linearise(model_, std::move(x), proof::Tangents::missed);
+    // Far along a flat direction, a plan gains from the rounding of decimal costs.
+    constexpr double most_rounding = 1e-6;
+    return data_rounding_of(model_.objective, model_.box, point.x) <=
+               most_rounding * std::max(std::abs(point.value), 1.0) &&
+           standard_.feasibility_of(point) == proof::Feasibility::harmless;
   }
 
  private:

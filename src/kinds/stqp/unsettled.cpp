@@ -15,7 +15,8 @@ constexpr double own_variance_ratio = 10;
 /// A scenario gets at most so many times its share of the first stage's slack, which keeps its own
 /// problem well scaled.
 constexpr double most_slack_shares = 4;
-constexpr Index nodes_for_each = 32;
+constexpr Index first_nodes_for_each = 32;
+constexpr Index most_nodes_for_each = 2048;
 constexpr double unsettled_node_work = 2e6;
 
 /// This is a leaf's path with this cost added, and with the rows that branch on the first stage.
@@ -98,10 +99,11 @@ SettledBound settle_scenarios(Context& context, DnnBatch& batch, Index member,
   const double shares = std::min(most_slack_shares, (1 - 1e-9) / weight);
   const double tolerance = context.bracket.allowed_gap(context.bracket.value()) / (4 * weight);
   Vector gains(leaves.size());
+  Vector open(leaves.size(), infinity);  // Each search has left this much of its gap.
   Vector nodes(leaves.size());
-  parallel_for(context.threads, std::ssize(leaves), [&](Index k) {
-    if (context.own_deadline.passed()) return;
+  const auto search_alone = [&](Index k, Index budget) {
     const double own_weight = weights[leaves[k]];
+    if (open[k] <= own_weight * tolerance || context.own_deadline.passed()) return;
     const double* const own = certificate->data() + (k + 1) * width;
     Vector form = slack;
     for (Index e = 0; e < std::ssize(form); ++e)
@@ -110,16 +112,25 @@ SettledBound settle_scenarios(Context& context, DnnBatch& batch, Index member,
         problem_alone(model, leaves[k], branches, in_decisions(form, lift, layout, shape.rank)), 1);
     const Model part(alone, 1);
     const PartResult found =
-        solve_part(context, part, 1.0 / context.threads, PartLimits{tolerance, nodes_for_each});
+        solve_part(context, part, 1.0 / context.threads, PartLimits{tolerance, budget});
     const double size = sum_of_sizes(form) + shares * std::abs(least) +
                         sum_of_sizes(Values(own, width).subspan(tally_count)) / own_weight +
                         model.cost_size();
     const double proven =
         found.bound / part.units().factor - 8 * epsilon * static_cast<double>(shape.order) * size;
-    gains[k] = std::max(own_weight * proven - own[kernels::tally_loss], 0.0);
-    nodes[k] = static_cast<double>(found.nodes + 1);
-  });
-  const double gain = ranks.sum_of(sum_of_sizes(gains)) * (1 - 1e-9);
+    gains[k] = std::max(gains[k], own_weight * proven - own[kernels::tally_loss]);
+    open[k] =
+        found.nodes < budget ? 0 : own_weight * (found.value - found.bound) / part.units().factor;
+    nodes[k] += static_cast<double>(found.nodes + 1);
+  };
+  double gain = 0;
+  for (Index budget = first_nodes_for_each; budget <= most_nodes_for_each; budget *= 8) {
+    parallel_for(context.threads, std::ssize(leaves), [&](Index k) { search_alone(k, budget); });
+    gain = ranks.sum_of(sum_of_sizes(gains)) * (1 - 1e-9);
+    // Longer searches pay only if they can prune the node.
+    const double shortfall = context.bracket.cutoff() - bound - gain;
+    if (shortfall <= 0 || ranks.sum_of(sum_of_sizes(open)) < shortfall) break;
+  }
   return {bound + gain, gain, unsettled_node_work * ranks.sum_of(sum_of_sizes(nodes))};
 }
 

@@ -83,7 +83,7 @@ TEST_CASE("ranks share a stochastic program, and a tree with limits") {
   };
   const Summary alone = solve_on(1);
   const Summary together = solve_on(2);
-  CHECK(together.ranks == 2);
+  CHECK_THAT(contents_of(scratch / "result.json"), Contains("\"ranks\": 2"));
   CHECK(together.status == Status::optimal);
   CHECK(together.objective.value() == Approx(alone.objective.value()).epsilon(2e-6));
 }

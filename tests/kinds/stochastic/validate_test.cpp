@@ -10,8 +10,9 @@ namespace quadbound::test {
 namespace {
 
 stochastic::Problem with_second_stage(const Scratch& scratch, const std::string& keys) {
-  scratch.write("core.lp",
-                "Minimize\n x + 3 y\nSubject To\n need: x + y >= 1\n band: -1 <= x - y <= 9\n");
+  scratch.write(
+      "core.lp",
+      "Minimize\n x + 3 y\nSubject To\n need: x + y >= 1\n band: -1 <= x - y <= 9\nEnd\n");
   scratch.write("table.csv", "case;Demand;chance;remark\nlow;1,5;0,75;dry\nhigh;4;0,25;wet\n");
   return stochastic::read(scratch.write(
       "model.json",

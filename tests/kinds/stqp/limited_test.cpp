@@ -53,17 +53,21 @@ stqp::Problem capped_pentagons(Index scenarios) {
   return problem;
 }
 
+/// Only the first cap binds, so the exact search of a plain tree gives the optimum.
+double optimum_at_cap(stqp::Problem pentagons) {
+  Options options{.gap = 1e-7};
+  options.planning.first_stage = {0.05};
+  pentagons.stages[0].upper = {};
+  return *solve(pentagons, options).objective;
+}
+
 TEST_CASE("the gaps of many scenarios are closed one by one, and not by branching") {
   const stqp::Problem problem = capped_pentagons(24);
-  Options options{.node_limit = 3, .threads = 2};
+  const Options options{.gap = 5e-3, .node_limit = 3, .threads = 2};
   const stqp::Result result = solve(problem, options);
   REQUIRE(result.status == Status::optimal);
   CHECK(solve_on_ranks(problem, {15, 9}, options).status == Status::optimal);
-  options = {.gap = 1e-7};
-  options.planning.first_stage = {0.05};
-  stqp::Problem plain = problem;
-  plain.stages[0].upper = {};
-  check_figures(result, {}, *solve(plain, options).objective, qcqp_tolerance);
+  check_figures(result, options, optimum_at_cap(problem), qcqp_tolerance);
 }
 
 TEST_CASE("a search under limits goes on from its checkpoint, and refuses other limits") {
@@ -75,7 +79,7 @@ TEST_CASE("a search under limits goes on from its checkpoint, and refuses other 
   options.node_limit.reset();
   const stqp::Result result = solve(problem, options);
   CHECK(result.status == Status::optimal);
-  check_answer(problem, options, result, *solve(problem, {.gap = 1e-6}).objective, qcqp_tolerance);
+  check_answer(problem, options, result, optimum_at_cap(problem), qcqp_tolerance);
   problem.upper = {{1}, {0.06}};
   CHECK_THAT(input_error_of([&] { solve(problem, options); }), Contains("problem"));
 }

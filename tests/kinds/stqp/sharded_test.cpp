@@ -86,13 +86,16 @@ TEST_CASE(
     Index doubles = 0;
     int last_count = 0;
     int longest = 0;
+    bool has_histogram = false;
     solve_on_ranks(
         problem, {half, half},
         [&](const stqp::Problem& share, const Communicator& ranks) {
           return sharded::bound(share, ranks, options);
         },
         [&](int rank, int count) {
-          if (rank != 0) return;
+          // The result's quantiles come last, and start with a histogram.
+          if (rank == 0 && count == 4097) has_histogram = true;
+          if (rank != 0 || has_histogram) return;
           longest = std::max(longest, count);
           if (count == 21) doubles += last_count + count;
           last_count = count;
