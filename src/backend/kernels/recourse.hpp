@@ -185,7 +185,8 @@ class RecourseSolver {
     vectors_[first_ + j] += weight_ * (error + summing_error() * abs(slope));
   }
   [[nodiscard]] QUADBOUND_KERNEL double summing_error() const {
-    return epsilon * static_cast<double>(pass_.run_length + pass_.scenarios / pass_.run_length + 4);
+    const Index runs = pass_.scenarios / pass_.run_length;
+    return epsilon * static_cast<double>(pass_.run_length + runs + 4);
   }
 
   /// An inverse that has worn, or has been nearly singular, gets one fresh start.

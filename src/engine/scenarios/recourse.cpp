@@ -77,7 +77,8 @@ void Recourse::read_group(Index group, const Query& query, Pass& pass) {
     return;
   }
   // The margin also covers the probabilities, whose sum is 1 only to within their rounding.
-  const double terms = static_cast<double>(context_.tree.levels[1].total / groups() + 16);
+  const Index in_group = context_.tree.levels[1].total / groups();
+  const auto terms = static_cast<double>(in_group + 16);
   Cut cut{group, scale * (sums[recourse_constant] - epsilon * terms * sums[recourse_magnitude]),
           Vector(n), domain_, sums[recourse_doubtful] > 0};
   add_multiple(cut.slopes, scale, Values(sums + recourse_tallies, n));
