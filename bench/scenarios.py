@@ -74,12 +74,14 @@ def smps(setup: Setup) -> Rows:
 def acres(setup: Setup) -> Rows:
     for count in (10_000, 100_000, 1_000_000):
         path = scenario_models.write(setup.folder, f"acres {count}")
-        ours = run("solve", path, "--gap=1e-6")
+        runs = [run("solve", path, "--gap=1e-6") for _ in range(setup.repeats)]
+        ours = sorted(runs, key=lambda each: each.seconds)[len(runs) // 2]
         if not ours.closed:
             raise RuntimeError(f"{path.name} has ended as {ours.status}")
         peer = ["", ""]
         if count <= 100_000:
-            seconds, optimum = by_piqp(generate_program(setup.folder, "farmer", count), math.inf)
+            program = generate_program(setup.folder, "farmer", count)
+            seconds, optimum = sorted(by_piqp(program, math.inf) for _ in runs)[len(runs) // 2]
             if not math.isclose(optimum, ours.objective, rel_tol=1e-5):
                 raise RuntimeError(f"{path.name}: {ours.objective}, but PIQP has {optimum}")
             peer = [show_time(seconds), show_factor(seconds / ours.seconds)]

@@ -1,5 +1,7 @@
 #include "engine/scenarios/evaluation.hpp"
 
+#include <array>
+
 #include "core/memory.hpp"
 #include "core/parallel.hpp"
 #include "engine/proof/point.hpp"
@@ -14,6 +16,26 @@ struct Verdict {
   double violation = 0;
 };
 
+std::array<double, 2> leading_parts(AccurateSum sum) {
+  const double high = sum.value();
+  sum.add(-high);
+  return {high, std::isfinite(high) ? sum.value() : 0};
+}
+
+CompensatedSum narrowed(const AccurateSum& sum) {
+  CompensatedSum result;
+  for (const double part : leading_parts(sum)) result.add(part);
+  return result;
+}
+
+double sum_over(const Ranks& ranks, const AccurateSum& own) {
+  AccurateSum sum;
+  for (const double part : leading_parts(own)) {
+    for (const double of_rank : ranks.each(part)) sum.add(of_rank);
+  }
+  return sum.value();
+}
+
 class NodeJudge {
  public:
   NodeJudge(const Tree& tree, const Decisions& decisions)
@@ -24,8 +46,8 @@ class NodeJudge {
         node_on_path_(tree.stages(), -1),
         has_integers_(tree.core.has_integers()) {}
 
-  /// It returns the cost of the node's own terms.
-  double judge(Index stage, Index node) {
+  /// It returns the cost of the node's own terms, with the digits that other stages may cancel to.
+  CompensatedSum judge(Index stage, Index node) {
     const Model& model = view_.at(stage, node);
     tree_.descend_to(stage, node, [&](Index d, Index k) {
       if (std::exchange(node_on_path_[d], k) == k) return;
@@ -42,12 +64,13 @@ class NodeJudge {
       const auto [j, coefficient] = model.objective.linear[k];
       if (path_[j] != 0) cost.add_product(coefficient, path_[j]);
     }
+    if (part.products.empty()) return cost;
     AccurateSum whole = cost.widened();
     for (const Index k : part.products) {
       const auto [i, j, coefficient] = model.objective.products[k];
       whole.add_product(coefficient, path_[i], path_[j]);
     }
-    return part.products.empty() ? cost.value() : whole.value();
+    return narrowed(whole);
   }
 
   double violation = 0;
@@ -96,17 +119,25 @@ class NodeJudge {
 
 Judgement evaluate(const Tree& tree, const Decisions& decisions, int threads) {
   Verdict total;
-  Vector costs{0.0};  // Each node of a stage has the cost of the path down to it.
+  std::vector<CompensatedSum> paths(1);  // Each node above the leaves has the cost down to it.
+  Vector costs = zeros(tree.leaves().count());
   for (Index d = 0; d < tree.stages(); ++d) {
     const Level& level = tree.levels[d];
-    const Vector above = std::exchange(costs, zeros(level.count()));
+    const bool is_last = d + 1 == tree.stages();
+    const std::vector<CompensatedSum> above =
+        std::exchange(paths, std::vector<CompensatedSum>(is_last ? 0 : level.count()));
     const auto judge_nodes = [&](Index begin, Index end) {
       NodeJudge judge(tree, decisions);
       CompensatedSum sum;
       for (Index k = begin; k < end; ++k) {
-        const double own = judge.judge(d, k);
-        costs[k] = above[level.parent[k]] + own;
-        sum.add_product(level.probability[k], own);
+        CompensatedSum cost = judge.judge(d, k);
+        sum.add_multiple(level.probability[k], cost);
+        cost.add_multiple(1, above[level.parent[k]]);
+        if (is_last) {
+          costs[k] = cost.value();
+        } else {
+          paths[k] = cost;
+        }
       }
       return Verdict{sum.widened(), judge.violation};
     };
@@ -115,7 +146,7 @@ Judgement evaluate(const Tree& tree, const Decisions& decisions, int threads) {
       total.violation = std::max(total.violation, part.violation);
     }
   }
-  return {{tree.ranks.sum_of(total.objective.value()), tree.ranks.most(total.violation)},
+  return {{sum_over(tree.ranks, total.objective), tree.ranks.most(total.violation)},
           std::move(costs)};
 }
 

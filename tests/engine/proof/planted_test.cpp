@@ -61,6 +61,7 @@ TEST_CASE("nor do the rare disguises, which sixty seeds would miss") {
       {"tsaro", 5834, "a plan is feasible with nothing to spare"},
       {"stochastic", 11414, "a wide box inflates the gap"},
       {"stochastic", 12302, "and so does a far origin"},
+      {"stochastic", 21516, "the costs of two stages cancel in 17 digits"},
       {"stochastic", 2398, "a plan far out gains from rounded decimals"},
       {"location-transport", 5344, "a penalty magnifies a ceiling's margin"},
   }));
