@@ -73,7 +73,7 @@ TEST_CASE("the gaps of many scenarios are closed one by one, and not by branchin
 TEST_CASE("a search under limits goes on from its checkpoint, and refuses other limits") {
   const Scratch scratch;
   stqp::Problem problem = capped_pentagons(2);
-  Options options{.node_limit = 2};
+  Options options{.gap = 2e-2, .node_limit = 2};
   options.checkpoint = options.resume = scratch / "state";
   REQUIRE(solve(problem, options).status == Status::feasible);
   options.node_limit.reset();
