@@ -14,7 +14,8 @@ namespace quadbound::kernels {
 
 /// The host steers each member of a batch by this, between rounds.
 struct HalpernControl {
-  enum class Action : int {
+  /// It is as wide as a double, so that no padding with stale bytes is uploaded.
+  enum class Action : Index {
     go_on,
     restart,  ///< The latest iterate becomes the anchor.
     polish,   ///< So it does here, but it is saved first, and the prices start from zero.
