@@ -1,3 +1,4 @@
+#include "backend/kernels/recourse.hpp"
 #include "backend/recourse_batch.hpp"
 #include "cuda/device_array.hpp"
 #include "cuda/launch.cuh"
@@ -88,6 +89,12 @@ class DeviceRecourseBatch final : public RecourseBatch {
              const Deadline& deadline) override {
     context_.activate();
     query_.upload(query.first_stage);
+    if (query.settling != Settling::none && is_settled_.size() == 0) {
+      settled_tallies_ = {context_, of_items_.size()};
+      settled_tallies_.set_to_zero();
+      is_settled_ = {context_, problems_.scenarios()};
+      is_settled_.set_to_zero();
+    }
     const kernels::RecoursePass pass{{problems_.shape, {indices_.data()}, {reals_.data()}},
                                      problems_.scenarios(),
                                      problems_.run_length,
@@ -98,7 +105,11 @@ class DeviceRecourseBatch final : public RecourseBatch {
                                      decisions_.data(),
                                      query.mode,
                                      query.limits,
-                                     query_.data()};
+                                     query_.data(),
+                                     query.settling,
+                                     query.reach,
+                                     is_settled_.data(),
+                                     settled_tallies_.data()};
     const Index items = divide_up(problems_.items(), query.stride);
     for (Index first = 0; first < items; first += slots_) {
       if (first > 0) context_.synchronize();
@@ -138,6 +149,8 @@ class DeviceRecourseBatch final : public RecourseBatch {
   DeviceArray<double> query_;
   DeviceArray<double> of_items_;
   DeviceArray<double> of_groups_;
+  DeviceArray<unsigned char> is_settled_;
+  DeviceArray<double> settled_tallies_;
   DeviceArray<double> memory_;
   DeviceArray<int> index_memory_;
 };

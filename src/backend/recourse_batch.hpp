@@ -6,13 +6,13 @@
 #include <span>
 #include <vector>
 
-#include "backend/kernels/recourse.hpp"
+#include "backend/kernels/recourse_pass.hpp"
 #include "core/deadline.hpp"
 #include "linalg/linear_program.hpp"
 
 namespace quadbound {
 
-using kernels::RecourseMode;
+using kernels::RecourseMode, kernels::Settling;
 
 /// It must outlive its batch, and so must what it refers to.
 struct RecourseProblems {
@@ -29,7 +29,8 @@ struct RecourseProblems {
   [[nodiscard]] Index width() const { return kernels::recourse_width(shape.first_stage); }
   /// This is a rough figure for one linear program, in nominal nanoseconds.
   [[nodiscard]] double scenario_work() const {
-    return 100 + (2 + shape.rows / 8.0) * (20.0 * shape.rows + shape.entries);
+    return 100 + (2 + shape.rows / 8.0) * (20.0 * shape.rows + shape.entries) +
+           shape.curved * (4.0 * shape.bends + (8.0 + shape.curved) * shape.variables());
   }
 };
 
@@ -38,6 +39,8 @@ struct RecourseQuery {
   Vector first_stage;  ///< This is the point, and then the box's lower and upper bounds.
   kernels::SearchLimits limits{0, 0};
   Index stride = 1;  ///< Only one item in so many is solved, for an estimate.
+  Settling settling = Settling::none;
+  double reach = 0;
 };
 
 /// The items that a pass solves are split evenly and in order. It returns a group's first.

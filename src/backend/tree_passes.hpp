@@ -14,6 +14,7 @@
 #include "backend/kernels/convexity.hpp"
 #include "backend/kernels/corner_slopes.hpp"
 #include "backend/kernels/limited_node.hpp"
+#include "backend/kernels/path_search.hpp"
 #include "backend/kernels/tangent.hpp"
 #include "backend/tree_worker.hpp"
 
@@ -89,6 +90,22 @@ class TreePasses : public TreeWorker, public IterateReader {
         response.misses = download(misses.get(), leaves.count);
     }
     return response;
+  }
+
+  Vector search_paths(const PathQuery& query, const Deadline& deadline) override {
+    const Index count = std::ssize(query.leaves);
+    const Index size = count * (kernels::path_header + tree_.back().above + tree_.back().size);
+    const auto leaves = uploaded(query.leaves);
+    const Doubles forms = uploaded(query.forms);
+    const Doubles ranges = uploaded(query.ranges);
+    const Doubles results = allocate<double>(size);
+    const kernels::SearchPaths task{runner_.tree(),  stages(),     count,
+                                    leaves.get(),    forms.get(),  ranges.get(),
+                                    query.tolerance, query.budget, results.get()};
+    const PassShape shape{1, static_cast<Index>(path_search_work(tree_.back(), query.budget)), 0,
+                          kernels::SearchPaths::scratch_size(tree_.data(), stages())};
+    if (!runner_.run(stages() - 1, shape, task, deadline)) return {};
+    return download(results.get(), size);
   }
 
   Vector sum_tangents(const StoredPlan& plan) override {
@@ -231,6 +248,13 @@ class TreePasses : public TreeWorker, public IterateReader {
     Plan copy;
     for (const kernels::StageView& stage : tree_.first(count))
       copy.push_back(download(plan.shares.get() + stage.first_share, stage.count * stage.shares()));
+    return copy;
+  }
+
+  template <class T>
+  std::shared_ptr<T> uploaded(std::span<const T> values) {
+    std::shared_ptr<T> copy = allocate<T>(std::ssize(values));
+    runner_.upload(copy.get(), values);
     return copy;
   }
 

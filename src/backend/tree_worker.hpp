@@ -61,6 +61,15 @@ struct LimitedResponse {
   Vector misses;  ///< Each leaf has one, if any leaf has no point.
 };
 
+/// It asks for the optima of some paths of a tree with limits, as in kernels::SearchPaths.
+struct PathQuery {
+  std::span<const Index> leaves;
+  Values forms;
+  Values ranges;
+  double tolerance;
+  double budget;  ///< The search in one path ends after about this much work.
+};
+
 /// Plans that are passed in must be the worker's own.
 class TreeWorker {
  public:
@@ -75,6 +84,8 @@ class TreeWorker {
 
   virtual LimitedResponse respond_within_limits(const LimitedQuery& query,
                                                 const Deadline& deadline) = 0;
+  /// Each of the leaves gets a row. The result is empty if the deadline passed.
+  virtual Vector search_paths(const PathQuery& query, const Deadline& deadline) = 0;
 
   /// It runs sweeps of kernels::NodeDescent from every plan, and leaves the best end point in its
   /// plan's place. The other plans may or may not have moved. All are feasible however it ends.
@@ -110,6 +121,12 @@ inline double usual_search_work(const kernels::StageView& leaves) {
 /// It takes about so many for one leaf and one start under limits.
 inline double limited_descent_work(const kernels::StageView& leaves) {
   return 300 + static_cast<double>(leaves.size * leaves.size * (8 + 3 * leaves.limits.rows));
+}
+
+/// It takes about so many for the exact search in one path, which grows fast with its length.
+inline double path_search_work(const kernels::StageView& leaves, double budget) {
+  const auto length = static_cast<double>(leaves.above + leaves.size);
+  return std::min(budget, 80 * (length * length) * (length * length));
 }
 
 /// It takes about so many for one pass over the blocks of a tree.

@@ -13,7 +13,8 @@ namespace quadbound::test {
 namespace {
 
 TEST_CASE_METHOD(OnGpu, "on the GPU, a decomposition holds the optimum", "[gpu][kernels]") {
-  const Recourse recourse = GENERATE(Recourse::linear, Recourse::integer, Recourse::nonconvex);
+  const Recourse recourse =
+      GENERATE(Recourse::linear, Recourse::convex, Recourse::integer, Recourse::nonconvex);
   int on_gpu = 0;
   for_each_seed(0, 4, [&](int seed) {
     const stochastic::Problem problem = tiny_stochastic(seed, recourse);
@@ -47,6 +48,26 @@ TEST_CASE_METHOD(OnGpu, "on the GPU, a tree with limits closes", "[gpu]") {
   check_answer(problem, options, result, optimum_as_qcqp(problem), 2e-6);
   CHECK(result.status == Status::optimal);
   CHECK(result.device == "cuda");
+}
+
+TEST_CASE_METHOD(OnGpu, "on the GPU, the paths of unsettled scenarios are searched", "[gpu]") {
+  const stqp::Problem problem = capped_pentagons(3);
+  const Options options{.node_limit = 3, .device = "cuda", .method = "dnn-search"};
+  const stqp::Result result = solve(problem, options);
+  CHECK(result.device == "cuda");
+  check_closes(result, options, *stqp::solve(problem, {.gap = 1e-7}).objective);
+}
+
+TEST_CASE_METHOD(OnGpu, "on the GPU, a curved recourse gives the CPU's cuts", "[gpu][kernels]") {
+  for_each_seed(0, 3, [&](int seed) {
+    const stochastic::Problem problem = curved_recourse(seed, 12);
+    Options options{.iteration_limit = 1, .method = "decomposition"};
+    const stochastic::Result on_cpu = stochastic::solve(problem, options);
+    options.device = "cuda";
+    const stochastic::Result result = stochastic::run(problem, call_of(options));
+    CHECK(result.device == "cuda");
+    CHECK(result.objective.value() == Approx(on_cpu.objective.value()).epsilon(1e-7));
+  });
 }
 
 }  // namespace

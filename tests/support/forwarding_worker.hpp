@@ -19,6 +19,9 @@ class ForwardingWorker : public TreeWorker {
                                         const Deadline& deadline) override {
     return inner_->respond_within_limits(query, deadline);
   }
+  Vector search_paths(const PathQuery& query, const Deadline& deadline) override {
+    return inner_->search_paths(query, deadline);
+  }
   Descended descend(std::span<StoredPlan> plans, DescentLimits limits,
                     const Deadline& deadline) override {
     return inner_->descend(plans, limits, deadline);

@@ -6,6 +6,7 @@
 #include "kinds/stqp/files.hpp"
 #include "support/draws.hpp"
 #include "support/files.hpp"
+#include "support/trees.hpp"
 
 namespace quadbound::test {
 
@@ -36,6 +37,13 @@ stqp::Problem with_random_limits(stqp::Problem tree, int seed) {
     limit(stage, stage.C.shape()[0], stage.C.shape()[1]);
   }
   return tree;
+}
+
+stqp::Problem capped_pentagons(Index scenarios) {
+  stqp::Problem problem = pentagon_tree({{1, 5}, {scenarios}}, 1);
+  problem.upper = {{1}, {0.05}};
+  problem.stages[0].upper = {{1}, {0.99}};
+  return problem;
 }
 
 double optimum_as_qcqp(const stqp::Problem& tree) {

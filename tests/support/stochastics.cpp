@@ -160,6 +160,51 @@ double optimum_of_equivalent(const stochastic::Problem& problem) {
   return *result.objective;
 }
 
+stochastic::Problem curved_recourse(int seed, Index scenarios) {
+  Draws draw(seed);
+  const Index first = draw.size(1, 2);
+  const Index n = first + draw.size(2, 7);
+  const Index rows = draw.size(1, 5);
+  const bool is_separable = seed % 3 == 0;
+  const auto number = [&](double least, double most) { return draw.vector(1, least, most)[0]; };
+  qcqp::Model core;
+  for (Index j = 0; j < n; ++j) {
+    const bool is_free = is_separable && j >= first && draw.size(0, 2) == 0;
+    core.add_variable(
+        is_free ? qcqp::Interval{-infinity, infinity} : qcqp::Interval{number(-2, 0), number(1, 4)},
+        "v" + std::to_string(j));
+    core.objective.linear.push_back({j, number(-6, 6)});
+    if (is_separable) core.objective.products.push_back({j, j, number(is_free ? 1 : 0, 2)});
+  }
+  for (Index square = is_separable ? 0 : draw.size(1, n + 1); square > 0; --square) {
+    const Vector root = draw.vector(n, -2, 2);
+    for (Index j = 0; j < n; ++j) {
+      for (Index i = 0; i <= j; ++i)
+        core.objective.products.push_back({i, j, (i < j ? 2 : 1) * root[i] * root[j]});
+    }
+  }
+  stochastic::Problem problem{{}, {{}, {}}};
+  std::vector<Change>& changes = problem.stages[1].changes;
+  for (Index i = 0; i < rows; ++i) {
+    qcqp::Quadratic function;
+    for (Index j = 0; j < n; ++j) function.linear.push_back({j, number(-2, 2)});
+    const bool is_equation = draw.size(0, 2) == 0;
+    for (Index side = 0; side < (is_equation ? 2 : 1); ++side) {
+      const Index excess = core.add_variable({0, infinity}, "e" + std::to_string(2 * i + side));
+      function.linear.push_back({excess, side == 0 ? -1.0 : 1.0});
+      core.objective.linear.push_back({excess, number(2, 9)});
+    }
+    core.add_row(function, {is_equation ? 0 : -infinity, 0});
+    changes.push_back({Entry::side, i, -1, -1, draw.vector(scenarios, -4, 4)});
+  }
+  changes.push_back({Entry::cost, -1, n - 1, -1, draw.vector(scenarios, -6, 6)});
+  changes.push_back({Entry::coefficient, 0, seed % n, -1, draw.vector(scenarios, -2, 2)});
+  core.objective.tidy();
+  problem.core = qcqp::to_problem(core);
+  for (Index j = 0; j < first; ++j) problem.stages[0].variables.push_back(j);
+  return problem;
+}
+
 stochastic::Problem newsvendor(Index goods) {
   qcqp::Model core;
   stochastic::Problem problem{{}, {{}, {}}};

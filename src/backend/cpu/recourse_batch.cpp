@@ -3,6 +3,7 @@
 #include <atomic>
 
 #include "backend/cpu/batches.hpp"
+#include "backend/kernels/recourse.hpp"
 #include "core/memory.hpp"
 #include "core/parallel.hpp"
 
@@ -24,6 +25,10 @@ class CpuRecourseBatch final : public RecourseBatch {
              const Deadline& deadline) override {
     const Index size = problems_.scenarios() * problems_.shape.own;
     if (std::ssize(decisions_) != size) decisions_ = zeros(size);
+    if (query.settling != Settling::none) {
+      is_settled_.resize(problems_.scenarios());
+      settled_tallies_.resize(of_items_.size());
+    }
     const kernels::RecoursePass pass{
         {problems_.shape, {problems_.indices.data()}, {problems_.reals.data()}},
         problems_.scenarios(),
@@ -35,7 +40,11 @@ class CpuRecourseBatch final : public RecourseBatch {
         decisions_.data(),
         query.mode,
         query.limits,
-        query.first_stage.data()};
+        query.first_stage.data(),
+        query.settling,
+        query.reach,
+        is_settled_.data(),
+        settled_tallies_.data()};
     const Index items = divide_up(problems_.items(), query.stride);
     const Index width = problems_.width();
     const auto item_work = static_cast<Index>(problems_.scenario_work()) * problems_.run_length;
@@ -77,6 +86,8 @@ class CpuRecourseBatch final : public RecourseBatch {
   int threads_;
   Vector of_items_;
   Vector decisions_;
+  std::vector<unsigned char> is_settled_;
+  Vector settled_tallies_;
 };
 
 }  // namespace

@@ -51,6 +51,12 @@ class AutomaticTree final : public TreeWorker {
     });
   }
 
+  Vector search_paths(const PathQuery& query, const Deadline& deadline) override {
+    const auto paths = static_cast<double>(query.leaves.size());
+    return placed({path_search_work(tree_.back(), query.budget) * paths},
+                  [&](TreeWorker& worker) { return worker.search_paths(query, deadline); });
+  }
+
   Descended descend(std::span<StoredPlan> plans, DescentLimits limits,
                     const Deadline& deadline) override {
     const double sweeps = std::min(usual_sweeps, static_cast<double>(limits.sweeps));

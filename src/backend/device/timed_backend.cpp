@@ -88,6 +88,9 @@ struct TimedTree final : Timed<TreeWorker> {
                                         const Deadline& deadline) override {
     return timed(&TreeWorker::respond_within_limits, query, deadline);
   }
+  Vector search_paths(const PathQuery& query, const Deadline& deadline) override {
+    return timed(&TreeWorker::search_paths, query, deadline);
+  }
   Descended descend(std::span<StoredPlan> plans, DescentLimits limits,
                     const Deadline& deadline) override {
     return timed(&TreeWorker::descend, plans, limits, deadline);

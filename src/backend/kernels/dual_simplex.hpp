@@ -12,6 +12,9 @@ namespace quadbound::kernels {
 
 enum class SimplexEnd { optimal, infeasible, unbounded, unfinished };
 
+/// A larger reduced cost is not due to the tilt of the costs.
+inline constexpr double beyond_tilts = 1e-9;
+
 template <class Team>
 class DualSimplex {
  public:
@@ -46,6 +49,8 @@ class DualSimplex {
         support_(index_memory.take(m_)),
         touched_(index_memory.take(program.variables() + 1)) {
     set_to_zero(team, n_ + m_, gains_);
+    set_to_zero(team, n_ + m_, value);
+    set_to_zero(team, n_ + m_, reduced_);
     copy(team, program.numbers(), program.core, numbers);
     forget_basis();
   }
@@ -61,13 +66,13 @@ class DualSimplex {
   QUADBOUND_ROUTINE SimplexEnd solve() {
     if (!is_tilted_) tilt_costs();
     if (!is_inverted_ || updates_ > most_updates + m_) invert();
-    if (!is_priced_) price();
+    if (!is_priced_) price(tilted_);
     // A walk may end far out, or with reduced costs that rounding has turned. It then goes on.
     for (int walks = 0; walks < most_walks; ++walks) {
       const bool was_far = place_variables();
       const int earlier = updates_;
       const SimplexEnd end = walk();
-      if (updates_ > earlier) price();
+      if (updates_ > earlier) price(tilted_);
       if (end == SimplexEnd::unfinished) break;
       if (updates_ > earlier && (was_far || (end == SimplexEnd::optimal && is_misplaced())))
         continue;
@@ -75,6 +80,81 @@ class DualSimplex {
       if (!reach_farther()) return end == SimplexEnd::optimal ? SimplexEnd::unbounded : end;
     }
     return SimplexEnd::unfinished;
+  }
+
+  /// It ignores the costs, and keeps near the last point. A variable that is not basic may then lie
+  /// inside its range.
+  QUADBOUND_KERNEL SimplexEnd find_point() {
+    if (!is_tilted_) tilt_costs();
+    if (!is_inverted_ || updates_ > most_updates + m_) invert();
+    team.for_each(n_ + m_, [&](int j) {
+      const double wanted = reduced_[j] > 0 ? lower[j] : upper[j];
+      const bool rests =
+          row_of_[j] < 0 && abs(reduced_[j]) > beyond_tilts && abs(wanted) < infinity;
+      const double last = abs(value[j]) < last_far ? value[j] : 0;
+      value[j] = rests ? wanted : row_of_[j] < 0 ? min(max(last, lower[j]), upper[j]) : 0;
+      const double side = row_of_[j] >= 0        ? 0
+                          : value[j] == lower[j] ? 1
+                          : value[j] == upper[j] ? -1
+                                                 : 0;
+      if (!rests) reduced_[j] = side * tilt_of(j, least_tilt);
+    });
+    solve_for_basics();
+    is_priced_ = false;
+    moves_any_way_ = true;
+    return walk();
+  }
+
+  /// It finds the prices and the reduced costs that the basis gives to these costs.
+  QUADBOUND_KERNEL void price(const double* costs) {
+    if constexpr (Team::is_serial) {
+      set_to_zero(team, m_, prices);
+      for (int r = 0; r < m_; ++r) {
+        if (basic_[r] >= n_) continue;
+        const double factor = costs[basic_[r]];
+        const double* const row = inverse_row(r);
+        for (int i = 0; i < m_; ++i) prices[i] += factor * row[i];
+      }
+    } else {
+      team.for_each(m_, [&](int i) {
+        double sum = 0;
+        for (int r = 0; r < m_; ++r) sum += costs[basic_[r]] * inverse_row(r)[i];
+        prices[i] = sum;
+      });
+    }
+    team.for_each(n_ + m_, [&](int j) {
+      reduced_[j] = row_of_[j] >= 0 ? 0 : costs[j] - times_column(prices, j);
+    });
+    is_priced_ = costs == tilted_;
+  }
+
+  /// After `optimal`, it says whether each variable of the first stage could move so far before a
+  /// basic one left its range.
+  [[nodiscard]] QUADBOUND_KERNEL bool stays_feasible(double reach) const {
+    return best_of(team, m_, [&](int r) {
+             const auto rate = sum_of<double>(SerialTeam{}, program.first_stage, [&](int j) {
+               return abs(times_column(inverse_row(r), j));
+             });
+             return excess(basic_[r]) + rate * reach - allowance(basic_[r]);
+           }) < 0;
+  }
+
+  // ActiveSet works with these.
+  [[nodiscard]] QUADBOUND_KERNEL bool is_basic(int j) const { return row_of_[j] >= 0; }
+  [[nodiscard]] QUADBOUND_KERNEL double tilted_cost(int j) const { return tilted_[j]; }
+  [[nodiscard]] QUADBOUND_KERNEL double reduced_cost(int j) const { return reduced_[j]; }
+  [[nodiscard]] QUADBOUND_KERNEL double pivot_between(int basic, int j) const {
+    return times_column(inverse_row(row_of_[basic]), j);
+  }
+  /// It writes how all variables move when variable j moves by `sign`.
+  QUADBOUND_KERNEL void write_edge(int j, double sign, double* edge) const {
+    team.for_each(n_ + m_, [&](int i) { edge[i] = i == j ? sign : 0; });
+    team.for_each(m_, [&](int r) { edge[basic_[r]] = -sign * times_column(inverse_row(r), j); });
+  }
+  QUADBOUND_KERNEL void replace(int basic, int j) {
+    const int r = row_of_[basic];
+    find_column(j);
+    exchange(r, j);
   }
 
   /// After `infeasible`, it returns the ray of prices, which is valid until the next solve.
@@ -125,6 +205,9 @@ class DualSimplex {
   static constexpr int most_walks = 16;
 
   static QUADBOUND_KERNEL double square(double x) { return x * x; }
+  static QUADBOUND_KERNEL double tilt_of(int j, double least) {
+    return least * (1 + (j * 37 % 64) / 64.0);
+  }
   [[nodiscard]] QUADBOUND_KERNEL double* inverse_row(int r) const {
     return inverse_ + Index{r} * m_;
   }
@@ -147,8 +230,7 @@ class DualSimplex {
         tilted_[j] = 0;
         return;
       }
-      const double tilt =
-          (least_tilt * (abs(cost[j]) + 1) + 2e-14 * largest) * (1 + (j * 37 % 64) / 64.0);
+      const double tilt = tilt_of(j, least_tilt * (abs(cost[j]) + 1) + 2e-14 * largest);
       tilted_[j] = cost[j] + (upper[j] == infinity ? -tilt : tilt);
     });
     is_tilted_ = true;
@@ -227,28 +309,6 @@ class DualSimplex {
     is_priced_ = false;
   }
 
-  QUADBOUND_KERNEL void price() {
-    if constexpr (Team::is_serial) {
-      set_to_zero(team, m_, prices);
-      for (int r = 0; r < m_; ++r) {
-        if (basic_[r] >= n_) continue;
-        const double factor = tilted_[basic_[r]];
-        const double* const row = inverse_row(r);
-        for (int i = 0; i < m_; ++i) prices[i] += factor * row[i];
-      }
-    } else {
-      team.for_each(m_, [&](int i) {
-        double sum = 0;
-        for (int r = 0; r < m_; ++r) sum += tilted_[basic_[r]] * inverse_row(r)[i];
-        prices[i] = sum;
-      });
-    }
-    team.for_each(n_ + m_, [&](int j) {
-      reduced_[j] = row_of_[j] >= 0 ? 0 : tilted_[j] - times_column(prices, j);
-    });
-    is_priced_ = true;
-  }
-
   [[nodiscard]] QUADBOUND_KERNEL double resting_place(int j) const {
     const bool rises = reduced_[j] < 0;
     const double wanted = rises ? upper[j] : lower[j];
@@ -267,7 +327,6 @@ class DualSimplex {
 
   /// Along a ray of no cost the tilt makes the program unbounded, and so it is ignored there.
   QUADBOUND_KERNEL bool reach_farther() {
-    constexpr double beyond_tilts = 1e-9;
     if (far_ >= tilted_far && negligible_cost_ < beyond_tilts) {
       negligible_cost_ = beyond_tilts;
     } else if (far_ < last_far) {
@@ -285,6 +344,12 @@ class DualSimplex {
     const bool is_far = least_of<double>(team, n_ + m_, [&](int j) {
                           return value[j] == lower[j] || value[j] == upper[j] ? 0 : -abs(value[j]);
                         }) < 0;
+    solve_for_basics();
+    return is_far;
+  }
+
+  /// Their values must be 0.
+  QUADBOUND_KERNEL void solve_for_basics() {
     team.for_each(m_, [&](int i) {
       double side = value[n_ + i];
       for_each_in_row(i, [&](int j, double entry) { side -= entry * value[j]; });
@@ -296,7 +361,6 @@ class DualSimplex {
           interleaved_sum_of<double>(m_, [&](Index i) { return row[i] * sides_[i]; });
     });
     work += 100 + 6 * program.entries + 0.5 * m_ * m_;
-    return is_far;
   }
 
   /// One thread goes through the few rows that the pivot row has, and a team through the columns.
@@ -329,8 +393,10 @@ class DualSimplex {
   /// A variable that waits far out may only come back.
   [[nodiscard]] QUADBOUND_KERNEL bool can_move(int j) const {
     const double at = value[j];
-    if (gains_[j] > least_pivot) return at < upper[j] && (at == lower[j] || at <= 0);
-    return gains_[j] < -least_pivot && at > lower[j] && (at == upper[j] || at >= 0);
+    if (gains_[j] > least_pivot)
+      return at < upper[j] && (at == lower[j] || at <= 0 || moves_any_way_);
+    return gains_[j] < -least_pivot && at > lower[j] &&
+           (at == upper[j] || at >= 0 || moves_any_way_);
   }
 
   /// This is Harris's test in two passes. It returns -1 if no variable can mend the leaving one.
@@ -412,6 +478,7 @@ class DualSimplex {
   double negligible_cost_ = least_tilt / 2;  // It sends no variable far out.
   int leaving_ = 0;
   int updates_ = 0;
+  bool moves_any_way_ = false;  // No variable waits far out.
   bool is_tilted_ = false;
   bool is_inverted_ = false;
   bool is_priced_ = false;

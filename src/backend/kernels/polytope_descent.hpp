@@ -51,14 +51,17 @@ class PolytopeDescent {
     for (int i = 0; i < all_; ++i) gradient_[i] = i < n_ ? linear[i] : 0;
     for (int i = 0; i < curvature_.rows; ++i)
       gradient_[i] += 2 * scale_ * curvature_.row_times(i, value);
-    for (int step = 0, stuck = 0;; ++step) {
+    for (int stuck = steps_ = 0;; ++steps_) {
       for (int r = 0; r < m_; ++r) pull_[r] = gradient_[basic(r)];
       price(gradient_);
       const int j = choose(stuck > m_);
-      if (j < 0 || step >= steps) return 0;
+      if (j < 0 || steps_ >= steps) return 0;
       stuck = move(j, true) > 0 ? 0 : stuck + 1;
     }
   }
+
+  /// The last descent has taken so many.
+  [[nodiscard]] QUADBOUND_KERNEL int steps() const { return steps_; }
 
   /// This is the objective after a run that has found a point.
   [[nodiscard]] QUADBOUND_KERNEL double objective() const {
@@ -204,6 +207,7 @@ class PolytopeDescent {
   int all_;
   MatrixView curvature_;
   double scale_;
+  int steps_ = 0;
 
  public:
   double* const matrix;  ///< It has a row of `variables` entries for each row.

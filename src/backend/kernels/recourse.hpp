@@ -3,74 +3,19 @@
 // This solves a run of scenarios at one first stage, and sums their cuts. docs/stochastic.md
 // derives them. Each scenario starts from the basis of the one before.
 
+#include "backend/kernels/active_set.hpp"
 #include "backend/kernels/recourse_levels.hpp"
 #include "backend/kernels/recourse_search.hpp"
 
 namespace quadbound::kernels {
 
-enum class RecourseMode {
-  relaxed,     ///< Integers are relaxed, and the cut is Benders's. There must be no products.
-  exact,       ///< Each scenario is solved globally. The cut is flat, and holds only at the point.
-  lagrangian,  ///< The same, and a search over the box proves a cut with the point's slope.
-};
-
-/// A cut says that the weighted cost is at least constant + slopes'x in the box. These are sums
-/// over scenarios. Three vectors follow them: the slopes, their errors, and the spread.
-enum RecourseTally {
-  recourse_constant,
-  recourse_magnitude,  ///< This is the sum of the sizes of the constant's terms.
-  recourse_value,      ///< This is the weighted cost of the points that were found.
-  recourse_weight,
-  recourse_unsolved,   ///< So many scenarios have no point.
-  recourse_uncut,      ///< So many have no bound.
-  recourse_doubtful,   ///< So many have a bound only to a tolerance.
-  recourse_empty,      ///< So many are proven infeasible in the whole box.
-  recourse_unbounded,  ///< So many seem to be unbounded.
-  recourse_looseness,  ///< This is what the searches have left between their values and bounds.
-  recourse_work,
-  recourse_worst_miss,      ///< This is no sum, but the largest infeasibility of a scenario,
-  recourse_worst_scenario,  ///< and this is that scenario.
-  recourse_tallies,
-};
-
-QUADBOUND_KERNEL Index recourse_width(Index first_stage) {
-  return recourse_tallies + 3 * first_stage;
-}
-
-/// It adds an entry of `part` to the tallies of a group.
-QUADBOUND_KERNEL void add_recourse_tally(double* total, const double* part, Index entry) {
-  if (entry == recourse_worst_scenario) return;
-  if (entry != recourse_worst_miss) {
-    total[entry] += part[entry];
-  } else if (part[entry] > total[entry]) {
-    total[entry] = part[entry];
-    total[recourse_worst_scenario] = part[recourse_worst_scenario];
-  }
-}
-
-/// Everything that it points to lies on the device.
-struct RecoursePass {
-  RecourseProgram program;
-  Index scenarios;
-  Index run_length;  ///< An item is so many scenarios in a row.
-  const int* change_start;
-  const int* change_place;
-  const double* change_value;
-  const double* probabilities;
-  double* decisions;  ///< Each scenario's own variables go here, in the user's units.
-
-  RecourseMode mode;
-  SearchLimits limits;
-  const double* query;  ///< This is the first stage, and then the box's lower and upper bounds.
-};
-
 template <class Team, class Stop>
 class RecourseSolver {
  public:
   static QUADBOUND_KERNEL Index reals(const RecourseShape& shape) {
-    return DualSimplex<Team>::reals(shape) + RecourseProof<Team>::reals(shape) +
-           RecourseSearch<Team, Stop>::reals(shape) + SlopeLevels<Team>::reals(shape) +
-           3 * Index{shape.first_stage};
+    return DualSimplex<Team>::reals(shape) + ActiveSet<Team>::reals(shape) +
+           RecourseProof<Team>::reals(shape) + RecourseSearch<Team, Stop>::reals(shape) +
+           SlopeLevels<Team>::reals(shape) + 3 * Index{shape.first_stage};
   }
 
   QUADBOUND_KERNEL RecourseSolver(const Team& team, const RecoursePass& pass, const Stop& stop,
@@ -80,6 +25,7 @@ class RecourseSolver {
         program_(pass.program),
         first_(program_.first_stage),
         lp_(team, program_, memory, index_memory),
+        active_set_(lp_, memory),
         proof_(lp_, memory),
         search_(lp_, proof_, stop, memory),
         levels_(team, first_, pass.query, memory),
@@ -88,19 +34,27 @@ class RecourseSolver {
         kept_costs_(memory.take(first_)) {}
 
   QUADBOUND_KERNEL void solve_item(Index item, double* tallies) {
-    set_to_zero(team_, recourse_width(first_), tallies);
+    const Index width = recourse_width(first_);
     vectors_ = tallies + recourse_tallies;
+    if (pass_.settling != Settling::none) settled_ = pass_.settled_tallies + item * width;
+    const bool skips = pass_.settling == Settling::skip;
+    if (pass_.settling == Settling::find) set_to_zero(team_, width, settled_);
+    team_.for_each(width, [&](Index k) { tallies[k] = skips ? settled_[k] : 0; });
+    for (int k = 0; k < recourse_tallies && skips; ++k) sums_[k] = settled_[k];
     set_first_stage(pass_.query, pass_.query);
     const Index end = (item + 1) * pass_.run_length;
-    for (Index s = item * pass_.run_length; s < end && s < pass_.scenarios; ++s) {
+    for (Index s = item * pass_.run_length, last = -1; s < end && s < pass_.scenarios; ++s) {
+      if (skips && pass_.is_settled[s] != 0) continue;
+      // A scenario that changes every place leaves no trace of the one before.
+      if (last >= 0 && pass_.change_start[s + 1] - pass_.change_start[s] < program_.places)
+        leave_scenario(last);
       weight_ = pass_.probabilities[s];
-      enter_scenario(s);
+      enter_scenario(last = s);
       if (pass_.mode == RecourseMode::relaxed) {
         solve_relaxed(s);
       } else {
         solve_globally(s);
       }
-      leave_scenario(s);
     }
     sums_[recourse_work] = lp_.work;
     once(team_, [&] {
@@ -140,12 +94,8 @@ class RecourseSolver {
 
   QUADBOUND_KERNEL void leave_scenario(Index s) {
     const int first = pass_.change_start[s];
-    const int count = pass_.change_start[s + 1] - first;
-    // A scenario that changes every place leaves no trace of the one before.
-    if (s + 1 < pass_.scenarios && pass_.change_start[s + 2] - first - count == program_.places)
-      return;
     team_.sync();
-    team_.for_each(count, [&](int k) {
+    team_.for_each(pass_.change_start[s + 1] - first, [&](int k) {
       const int number = program_.place_number[pass_.change_place[first + k]];
       lp_.numbers[number] = program_.core[number];
     });
@@ -180,9 +130,9 @@ class RecourseSolver {
     }
   }
 
-  QUADBOUND_KERNEL void add_slope(int j, double slope, double error) const {
-    vectors_[j] += weight_ * slope;
-    vectors_[first_ + j] += weight_ * (error + summing_error() * abs(slope));
+  QUADBOUND_KERNEL void add_slope(double* vectors, int j, double slope, double error) const {
+    vectors[j] += weight_ * slope;
+    vectors[first_ + j] += weight_ * (error + summing_error() * abs(slope));
   }
   [[nodiscard]] QUADBOUND_KERNEL double summing_error() const {
     const Index runs = pass_.scenarios / pass_.run_length;
@@ -190,9 +140,9 @@ class RecourseSolver {
   }
 
   /// An inverse that has worn, or has been nearly singular, gets one fresh start.
-  QUADBOUND_KERNEL SimplexEnd solve_linear() {
+  QUADBOUND_KERNEL SimplexEnd solve_convex() {
     for (int attempt = 0;; ++attempt) {
-      const SimplexEnd end = lp_.solve();
+      const SimplexEnd end = program_.bends > 0 ? active_set_.solve() : lp_.solve();
       const bool is_sound = end == SimplexEnd::optimal
                                 ? search_.offer_point() || program_.integers > 0
                                 : end == SimplexEnd::infeasible;
@@ -202,13 +152,19 @@ class RecourseSolver {
   }
 
   QUADBOUND_KERNEL void solve_relaxed(Index s) {
-    const SimplexEnd end = solve_linear();
+    const SimplexEnd end = solve_convex();
     if (end == SimplexEnd::infeasible) record_miss(s, lp_.infeasibility());
     if (search_.value == infinity && program_.integers == 0) record_miss(s, 1e-12);
     if (end == SimplexEnd::unbounded) sums_[recourse_unbounded] += 1;
     record_point(s);
+    if (program_.bends > 0 && end != SimplexEnd::optimal) return record_bound({-infinity, false});
     proof_.take_prices(1);
     ProvenBound bound = proof_.bound(1, first_, lp_.lower, lp_.upper);
+    const bool is_exact =
+        end == SimplexEnd::optimal && search_.value < infinity && !bound.is_doubtful;
+    const bool is_settled = pass_.settling == Settling::find && is_exact &&
+                            bound.value != -infinity && lp_.stays_feasible(pass_.reach);
+    if (pass_.settling == Settling::find) mark(s, is_settled, bound.value);
     if (bound.is_doubtful) {
       bound = proof_.propagate(box_lower(), box_upper(), 3)
                   ? proof_.bound(1, first_, proof_.implied_lower, proof_.implied_upper)
@@ -217,7 +173,19 @@ class RecourseSolver {
     record_bound(bound);
     team_.for_each(first_, [&](int j) {
       const auto [slope, error] = proof_.reduced_cost(j, 1, program_.rows);
-      add_slope(j, slope, error);
+      add_slope(vectors_, j, slope, error);
+      if (is_settled) add_slope(settled_ + recourse_tallies, j, slope, error);
+    });
+  }
+
+  QUADBOUND_KERNEL void mark(Index s, bool is_settled, double bound) const {
+    once(team_, [&] {
+      pass_.is_settled[s] = is_settled ? 1 : 0;
+      if (!is_settled) return;
+      settled_[recourse_constant] += weight_ * bound;
+      settled_[recourse_magnitude] += weight_ * abs(bound);
+      settled_[recourse_weight] += weight_;
+      settled_[recourse_unsolved] += 1;
     });
   }
 
@@ -294,7 +262,8 @@ class RecourseSolver {
     const double loss = at_point - height < infinity ? weight_ * max(at_point - height, 0.0) : 0;
     team_.for_each(first_, [&](int j) {
       const double cost = lp_.cost[j] = kept_costs_[j];
-      add_slope(j, best_slopes_[j], cost == 0 ? 0 : epsilon * abs(cost - best_slopes_[j]));
+      add_slope(vectors_, j, best_slopes_[j],
+                cost == 0 ? 0 : epsilon * abs(cost - best_slopes_[j]));
       vectors_[2 * first_ + j] += loss * levels_.distance(j);
     });
     set_first_stage(pass_.query, pass_.query);
@@ -319,6 +288,7 @@ class RecourseSolver {
   const RecourseProgram& program_;
   int first_;
   DualSimplex<Team> lp_;
+  ActiveSet<Team> active_set_;
   RecourseProof<Team> proof_;
   RecourseSearch<Team, Stop> search_;
   SlopeLevels<Team> levels_;
@@ -326,6 +296,7 @@ class RecourseSolver {
   double* best_slopes_;
   double* kept_costs_;
   double* vectors_ = nullptr;
+  double* settled_ = nullptr;
   double sums_[recourse_tallies] = {};
   double weight_ = 0;
 };

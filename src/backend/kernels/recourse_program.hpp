@@ -1,7 +1,8 @@
 #pragma once
 
 // This is the problem that all scenarios share, as the recourse kernels see it. It is scaled and
-// minimised, and each product of two variables has a column of its own.
+// minimised. Each product of two variables has a column of its own, unless they are all in the
+// objective and make it convex.
 
 #include "backend/kernels/team.hpp"
 
@@ -21,6 +22,8 @@ struct RecourseShape {
   int entries = 0;
   int integers = 0;  ///< So many of its own variables are integers.
   int places = 0;    ///< So many numbers differ between scenarios.
+  int bends = 0;     ///< A convex objective's Hessian has so many entries,
+  int curved = 0;    ///< and there are no more independent directions in which it curves.
   /// They say whether a scenario changes more than sides, bounds and the first stage's entries.
   bool has_random_costs = false;
   bool has_random_matrix = false;
@@ -42,17 +45,6 @@ struct RecourseShape {
 inline constexpr int role_integer = 1;
 inline constexpr int role_splits = 2;  ///< Each product has a factor with this bit.
 
-/// It hands out the consecutive parts of one block of memory.
-template <class Item>
-struct Carver {
-  Item* next;
-
-  QUADBOUND_KERNEL Item* take(Index count) {
-    next += count;
-    return next - count;
-  }
-};
-
 /// It names the parts of two arrays, which have them in this order.
 struct RecourseProgram : RecourseShape {
   QUADBOUND_KERNEL RecourseProgram(const RecourseShape& shape, Carver<const int> indices,
@@ -66,10 +58,14 @@ struct RecourseProgram : RecourseShape {
         roles(indices.take(columns())),
         factors(indices.take(2 * Index{products})),
         place_number(indices.take(places)),
+        bend_start(indices.take(bends > 0 ? columns() + 1 : 0)),
+        bend_column(indices.take(bends)),
         core(reals.take(numbers())),
         units(reals.take(columns())),
         tolerances(reals.take(variables())),
-        place_scale(reals.take(places)) {}
+        place_scale(reals.take(places)),
+        bend_value(reals.take(bends)),
+        moduli(reals.take(bends > 0 ? columns() + 1 : 0)) {}
 
   const int* row_start;
   const int* entry_column;
@@ -79,10 +75,29 @@ struct RecourseProgram : RecourseShape {
   const int* roles;
   const int* factors;
   const int* place_number;  ///< This is where a place stands among a scenario's numbers.
-  const double* core;       ///< These are the numbers of a scenario that changes nothing.
-  const double* units;      ///< A column's value times its unit is the user's.
+  const int* bend_start;  ///< The Hessian is stored by rows, each of which starts at its diagonal.
+  const int* bend_column;
+  const double* core;   ///< These are the numbers of a scenario that changes nothing.
+  const double* units;  ///< A column's value times its unit is the user's.
   const double* tolerances;
   const double* place_scale;
+  const double* bend_value;
+  const double* moduli;  ///< These are as in scenarios::Curvature, and its loss comes last.
+
+  /// It calls `visit(term)` for the terms of row j of the Hessian times a vector.
+  template <class Visit>
+  QUADBOUND_KERNEL void for_each_bend(int j, const double* vector, const Visit& visit) const {
+    for (int e = bend_start[j]; e < bend_start[j + 1]; ++e)
+      visit(bend_value[e] * vector[bend_column[e]]);
+  }
+  [[nodiscard]] QUADBOUND_KERNEL double bend(int j, const double* vector) const {
+    double sum = 0;
+    for_each_bend(j, vector, [&](double term) { sum += term; });
+    return sum;
+  }
+  [[nodiscard]] QUADBOUND_KERNEL double own_bend(int j) const {
+    return bend_start[j] < bend_start[j + 1] ? bend_value[bend_start[j]] : 0;
+  }
 
   [[nodiscard]] QUADBOUND_KERNEL bool is_integer(int j) const {
     return (roles[j] & role_integer) != 0;

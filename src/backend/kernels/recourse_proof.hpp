@@ -70,7 +70,7 @@ class RecourseProof {
     double error;
   };
 
-  /// Only the rows before `end_row` count.
+  /// Only the rows before `end_row` count. A convex cost counts by its tangent at the last point.
   [[nodiscard]] QUADBOUND_KERNEL ReducedCost reduced_cost(int j, double cost_weight,
                                                           int end_row) const {
     double value = cost_weight * lp_.cost[j];
@@ -80,7 +80,15 @@ class RecourseProof {
       value -= term;
       size += abs(term);
     });
-    return {value, epsilon * (program_.column_start[j + 1] - program_.column_start[j] + 2) * size};
+    int terms = program_.column_start[j + 1] - program_.column_start[j] + 2;
+    if (program_.bends > 0) {
+      program_.for_each_bend(j, lp_.value, [&](double term) {
+        value += cost_weight * term;
+        size += abs(term);
+        ++terms;
+      });
+    }
+    return {value, epsilon * terms * size};
   }
 
   /// This is the least of the Lagrangian over the bounds, without the columns before `first`. With
@@ -98,7 +106,7 @@ class RecourseProof {
       return Sums<3>{{term, abs(term), 0}};
     });
     const double constant = cost_weight * lp_.numbers[program_.constant_at()];
-    const double value = sums.values[0] + constant -
+    const double value = sums.values[0] + constant - cost_weight * tangent_offset() -
                          epsilon * (program_.variables() + 4) * (sums.values[1] + abs(constant));
     return {abs(value) < infinity ? value : -infinity, sums.values[2] > 0};
   }
@@ -109,6 +117,20 @@ class RecourseProof {
  private:
   enum ActivityPart { least_sum, most_sum, least_infinite, most_infinite, margin, activity_parts };
   static constexpr double doubtful_cost = 1e-9;
+
+  /// The tangent of a convex cost lies no more than this below its linear part.
+  [[nodiscard]] QUADBOUND_KERNEL double tangent_offset() const {
+    if (program_.bends == 0) return 0;
+    const double rounding = 2 * epsilon * (program_.variables() + 4);
+    return program_.moduli[program_.columns()] +
+           sum_of<double>(team_, program_.columns(), [&](int j) {
+             double sum = 0;
+             program_.for_each_bend(j, lp_.value, [&](double term) {
+               sum += term * lp_.value[j] / 2 + rounding * abs(term * lp_.value[j]);
+             });
+             return sum;
+           });
+  }
 
   /// It returns the term, its size, and 1 if it is doubtful.
   [[nodiscard]] QUADBOUND_KERNEL Sums<3> least_term(ReducedCost cost, double lower, double upper,
@@ -125,6 +147,13 @@ class RecourseProof {
       term = min(term, at(upper));
     } else {
       fall = max(fall, cost.error - cost.value);
+    }
+    if (program_.bends > 0 && program_.moduli[j] > 0) {
+      // The cost rises above its tangent by at least a square, which also holds it far out.
+      const double slope = abs(cost.value) + cost.error;
+      const double dip = slope * slope / (2 * program_.moduli[j]);
+      const double held = at(lp_.value[j]) - dip;
+      if (fall > 0 || !(term < infinity) || held > term) return {{held, abs(held) + dip, 0}};
     }
     if (fall <= 0) return term < infinity ? Sums<3>{{term, abs(term), 0}} : Sums<3>{};
     if (fall > doubtful_cost * (1 + abs(lp_.cost[j]))) return {{-infinity, 0, 1}};

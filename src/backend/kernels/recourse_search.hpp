@@ -3,14 +3,10 @@
 // This is a depth-first branch and bound inside one scenario, on integers and on the factors of
 // products. Its bound is valid wherever its budget ends.
 
+#include "backend/kernels/recourse_pass.hpp"
 #include "backend/kernels/recourse_proof.hpp"
 
 namespace quadbound::kernels {
-
-struct SearchLimits {
-  double tolerance;  ///< The search ends when its bound is so near to its value.
-  double budget;     ///< This is in nominal nanoseconds.
-};
 
 /// `Stop` says whether the deadline has passed.
 template <class Team, class Stop>
@@ -165,7 +161,10 @@ class RecourseSearch {
 
   [[nodiscard]] QUADBOUND_KERNEL double cost_of(const double* point) const {
     return lp_.numbers[program_.constant_at()] +
-           sum_of<double>(team_, program_.columns(), [&](int j) { return lp_.cost[j] * point[j]; });
+           sum_of<double>(team_, program_.columns(), [&](int j) {
+             return (lp_.cost[j] + (program_.bends > 0 ? program_.bend(j, point) / 2 : 0)) *
+                    point[j];
+           });
   }
 
   /// A row of an envelope is z - b0 a - a0 b >= -a0 b0, or <=, for a corner (a0, b0).

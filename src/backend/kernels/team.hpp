@@ -85,6 +85,17 @@ QUADBOUND_KERNEL constexpr int narrow(Index size) {
   return static_cast<int>(size);
 }
 
+/// It hands out the consecutive parts of one block of memory.
+template <class Item>
+struct Carver {
+  Item* next;
+
+  QUADBOUND_KERNEL Item* take(Index count) {
+    next += count;
+    return next - count;
+  }
+};
+
 template <class Team, class Count, class From, class To>
 QUADBOUND_KERNEL void copy(const Team& team, Count count, const From* from, To* to) {
   team.for_each(count, [=](Count i) { to[i] = static_cast<To>(from[i]); });

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "backend/kernels/path_search.hpp"
 #include "backend/tree_worker.hpp"
 #include "core/random.hpp"
 #include "engine/convex/first_order/admm.hpp"
@@ -59,6 +60,13 @@ Figures pass_over(Backend& backend, const SampleTree& sample) {
 
   append(figures, worker->fetch(worker->respond(start.upper, sample_budget, no_deadline)).back());
   append(figures, worker->respond_within_limits({start.upper, start, 0, 0, 0}, no_deadline).sums);
+  const std::array<Index, 1> first_leaf{0};
+  const Vector form(kernels::triangle(tree[0].shares()), -1);
+  Vector ranges(tree[0].shares(), 0);
+  ranges.resize(2 * ranges.size(), 1);
+  const Vector path =
+      worker->search_paths({first_leaf, form, ranges, 0, sample_budget}, no_deadline);
+  figures.push_back(path[kernels::path_value]);
   const std::array<Index, 2> parents{0, tree[tree.size() - 2].count - 1};
   const Index length = tree.back().above + 1;
   const Vector paths(2 * length, 1 / static_cast<double>(length));
@@ -225,9 +233,11 @@ void compare_back_ends(Backend& gpu, Backend& cpu) {
   linear.cones.clear();
   linear.curvature = {};
   compare("linear program", [&](Backend& on) { return step_halpern(on, linear, 1); });
-  compare("recourse", [&](Backend& on) { return solve_sample_recourse(on, 2, true); });
-  compare("recourse",
-          [&](Backend& on) { return solve_sample_recourse(on, length_for_blocks, false); });
+  for (const SampleCost cost : {SampleCost::convex, SampleCost::nonconvex})
+    compare("recourse", [&](Backend& on) { return solve_sample_recourse(on, 2, cost); });
+  compare("recourse", [&](Backend& on) {
+    return solve_sample_recourse(on, length_for_blocks, SampleCost::linear);
+  });
   for (const Index rows : {Index{12}, 256 * length_for_blocks})
     compare("scan of rows", [&](Backend& on) { return scan_some_rows(on, rows); });
 }

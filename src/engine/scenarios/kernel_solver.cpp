@@ -26,10 +26,9 @@ class KernelSolver final : public ScenarioSolver {
     if (!batch_) return true;
     const Index n = std::ssize(units_);
     const double factor = scaled_.cost_factor;
-    RecourseQuery scaled{query.mode,
-                         Vector(3 * n),
-                         {factor * query.limits.tolerance, query.limits.budget},
-                         query.stride};
+    RecourseQuery scaled{
+        query.mode,   Vector(3 * n),  {factor * query.limits.tolerance, query.limits.budget},
+        query.stride, query.settling, query.reach};
     for (Index j = 0; j < n; ++j) {
       scaled.first_stage[j] = query.x[j] / units_[j];
       scaled.first_stage[n + j] = query.box[j].lower / units_[j];

@@ -17,7 +17,13 @@ constexpr Index most_continuous_links = 16;
 /// Integer recourse makes the cost jump in a continuous first stage. The jumps of more scenarios
 /// than these are small, and their deterministic equivalent is out of reach.
 constexpr Index few_scenarios = 16;
-constexpr double bytes_per_expanded_item = 400;
+/// Cuts are slow to approach a curved cost in more linking variables than these.
+constexpr Index most_curved_links = 6;
+
+bool fits_expanded(const Tree& tree, double memory) {
+  constexpr double bytes_per_item = 400;
+  return bytes_per_item * expanded_size(tree) <= memory;
+}
 
 void solve_expansion(Context& context) {
   const Tree& tree = context.tree;
@@ -40,7 +46,7 @@ void solve_expansion(Context& context) {
 
 }  // namespace
 
-bool prefers_expansion(const Tree& tree, const RecourseTraits& traits) {
+bool prefers_expansion(const Tree& tree, const RecourseTraits& traits, double memory) {
   if (tree.ranks.is_shared()) return false;
   const Index scenarios = tree.levels[1].total;
   Index links = 0;
@@ -57,6 +63,7 @@ bool prefers_expansion(const Tree& tree, const RecourseTraits& traits) {
     return continuous_links > most_continuous_links ||
            (is_slow && tree.leaves().total <= few_scenarios);
   }
+  if (traits.curvature && links > most_curved_links) return fits_expanded(tree, memory);
   return !traits.fits_kernel || expanded_size(tree) <= small_expansion ||
          scenarios < scenarios_per_link * links;
 }
@@ -69,8 +76,7 @@ void decompose_or_expand(Context& context, const RecourseTraits& traits) {
                           (options.node_limit && context.bracket.nodes() >= *options.node_limit);
   const bool is_proven = context.summary.certified || context.bracket.value() < infinity;
   if ((context.bracket.is_closed() && is_proven) || context.deadline.passed() || is_limited ||
-      context.tree.ranks.is_shared() ||
-      bytes_per_expanded_item * expanded_size(context.tree) > context.memory)
+      context.tree.ranks.is_shared() || !fits_expanded(context.tree, context.memory))
     return;
   context.summary.warnings.resize(warnings);
   solve_expansion(context);
@@ -95,7 +101,8 @@ Solved solve_inner_tree(const Resources& resources, Options options, const Tree&
   Context context({resources, options, units_of(tree, traits)}, tree);
   context.run_guarded(
       [&] {
-        const bool expands = options.method == "expansion" || prefers_expansion(tree, traits);
+        const bool expands =
+            options.method == "expansion" || prefers_expansion(tree, traits, resources.memory);
         expands ? solve_expansion(context) : decompose_or_expand(context, traits);
       },
       tree.ranks);

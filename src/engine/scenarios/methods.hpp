@@ -10,7 +10,7 @@ namespace quadbound::scenarios {
 void decompose(Context& context, const RecourseTraits& traits);
 
 /// It says whether the deterministic equivalent is likely to be solved sooner.
-bool prefers_expansion(const Tree& tree, const RecourseTraits& traits);
+bool prefers_expansion(const Tree& tree, const RecourseTraits& traits, double memory);
 
 /// It decomposes, and turns to the deterministic equivalent if that ends with an open gap.
 void decompose_or_expand(Context& context, const RecourseTraits& traits);

@@ -15,6 +15,7 @@ constexpr int most_stalls = 12;   // So many passes in a row may leave the bound
 /// large.
 constexpr Index sample_stride = 16;
 constexpr Index least_sample = 500;
+constexpr double settled_reach = 1.25;  // This is in radii of the trust region.
 /// A relaxation is solved only to this relative gap where the search must go on anyway.
 constexpr double rough_gap = 1e-4;
 /// A further pass is worth its cost if the last has closed this share of the node's gap.
@@ -118,13 +119,27 @@ class NodeSolver {
       Master master = make_master();
       descend(master, stride, noise * noise / 100);
       region_.restart(noise / 2);
+      // The passes that follow stay so near each other that most bases do not change.
+      if (traits_.is_linear && traits_.is_convex()) reach_ = settled_reach * region_.radius();
       Cuts of_feasibility = master.cuts();
       std::erase_if(of_feasibility, [](const auto& cut) { return cut->group != Cut::no_group; });
       master_.add(of_feasibility);
     }
     const bool is_all = traits_.is_convex() && !shared_.first_stage.has_integers();
     descend(master_, 1, is_all ? 0 : rough_gap);
+    if (!settled_at_.empty() && is_all && !must_stop() && !is_pruned() &&
+        region_.value() < bracket_.value()) {
+      if (const auto pass = run_pass({RecourseMode::relaxed, region_.centre(), box_}))
+        master_.add(pass->cuts);
+    }
     stalls_ = 0;
+  }
+
+  Settling settling_at(const Point& x) {
+    if (reach_ == 0) return Settling::none;
+    if (!settled_at_.empty() && region_.distance(settled_at_, x) <= reach_) return Settling::skip;
+    settled_at_ = x;
+    return Settling::find;
   }
 
   /// It minimises the convex relaxation, to the solve's own gap or to this relative one.
@@ -140,7 +155,14 @@ class NodeSolver {
       if (plain.is_complete() && value - plain.objective <= tolerance) return;
       const Proposal trial = region_.propose(master, plain, tolerance / 2);
       if (!trial.has_point()) return;
-      const std::optional<Pass> pass = run_pass({RecourseMode::relaxed, trial.x, box_, {}, stride});
+      const std::optional<Pass> pass =
+          run_pass({RecourseMode::relaxed,
+                    trial.x,
+                    box_,
+                    {},
+                    stride,
+                    stride == 1 ? settling_at(trial.x) : Settling::none,
+                    reach_});
       if (!pass || (!pass->is_cut_off && (pass->has_miss || pass->estimate == -infinity))) return;
       master.add(pass->cuts);
       region_.update(trial, pass->has_miss ? infinity : pass->estimate);
@@ -354,6 +376,8 @@ class NodeSolver {
   Master master_;
   TrustRegion region_;
   std::optional<std::pair<Index, double>> next_split_;
+  Point settled_at_;  // Within `reach_` of it, a pass skips the settled scenarios.
+  double reach_ = 0;
   Index passes_ = 0;
   int stalls_ = 0;
   bool is_cut_short_ = false;

@@ -22,6 +22,7 @@ class RecourseScaler {
       : tree_(tree),
         core_(tree.core),
         typical_(traits.typical.core),
+        curvature_(traits.curvature),
         column_of_(core_.variables()) {
     for (const Part& part : tree.parts) {
       for (const Index j : part.variables) {
@@ -38,6 +39,7 @@ class RecourseScaler {
     }
     for (const Index i : tree.parts[1].rows) add_row(i);
     add_costs();
+    if (curvature_) add_hessian();
     add_envelopes();
     choose_splitting_factors();
   }
@@ -63,10 +65,10 @@ class RecourseScaler {
       (whole.insert(whole.end(), parts.begin(), parts.end()), ...);
     };
     join(problems.indices, matrix_.start, matrix_.column, by_columns.start, by_columns.column,
-         column_entry, roles_, factors_, place_number);
+         column_entry, roles_, factors_, place_number, bend_start_, bend_column_);
     join(problems.reals, matrix_.value, costs_, columns_.lower, rows_.lower, columns_.upper,
-         rows_.upper, Vector{constant_}, units_, columns_.tolerances, rows_.tolerances,
-         place_scale);
+         rows_.upper, Vector{constant_}, units_, columns_.tolerances, rows_.tolerances, place_scale,
+         bend_value_, moduli_);
     problems.shape = shape_;
     return {std::move(problems), cost_factor_};
   }
@@ -129,22 +131,56 @@ class RecourseScaler {
   /// The costs' geometric mean comes near 1.
   void add_costs() {
     const auto terms_of = [&](const Model& model) {
-      quadratic::Quadratic terms{.products = model.objective.products};
+      quadratic::Quadratic terms;
+      if (!curvature_) terms.products = model.objective.products;
       for (const Index k : tree_.parts[1].linear) terms.linear.push_back(model.objective.linear[k]);
       return terms;
     };
     double logarithms = 0;
     double count = 0;
-    for_each_term(terms_of(typical_), [&](int j, double cost) {
+    const auto note = [&](int j, double cost) {
       if (cost == 0) return;
       logarithms += std::log2(std::abs(cost) * units_[j]);
       ++count;
-    });
+    };
+    for_each_term(terms_of(typical_), note);
+    for (const auto& [i, j, coefficient] : core_.objective.products) {
+      if (curvature_ && i == j) note(column_of_[j], coefficient * units_[column_of_[j]]);
+    }
     cost_factor_ = count > 0 ? std::exp2(-std::round(logarithms / count)) : 1;
     const double factor = tree_.sign() * cost_factor_;
     for_each_term(terms_of(core_),
                   [&](int j, double cost) { costs_[j] = factor * units_[j] * cost; });
     if (tree_.parts[1].has_constant) constant_ = factor * core_.objective.constant;
+  }
+
+  void add_hessian() {
+    std::vector<std::vector<std::pair<int, double>>> rows(units_.size());
+    for (const auto& [first, second, coefficient] : core_.objective.products) {
+      const int i = column_of_[first];
+      const int j = column_of_[second];
+      const double entry = tree_.sign() * cost_factor_ * units_[i] * units_[j] * coefficient;
+      if (i == j) {
+        rows[i].emplace(rows[i].begin(), i, 2 * entry);
+      } else {
+        rows[i].emplace_back(j, entry);
+        rows[j].emplace_back(i, entry);
+      }
+    }
+    bend_start_ = {0};
+    for (int i = 0; i < std::ssize(rows); ++i) {
+      for (const auto& [j, entry] : rows[i]) {
+        bend_column_.push_back(j);
+        bend_value_.push_back(entry);
+      }
+      bend_start_.push_back(shape_.bends = static_cast<int>(bend_column_.size()));
+      if (i >= shape_.first_stage && !rows[i].empty()) ++shape_.curved;
+    }
+    moduli_.resize(units_.size());
+    for (Index j = 0; j < core_.variables(); ++j)
+      moduli_[column_of_[j]] =
+          cost_factor_ * std::pow(units_[column_of_[j]], 2) * curvature_->moduli[j];
+    moduli_.push_back(cost_factor_ * curvature_->loss);
   }
 
   /// The kernels fill them in. Their entries keep this order, and a square has its factor twice.
@@ -205,6 +241,7 @@ class RecourseScaler {
   const Tree& tree_;
   const Model& core_;
   const Model& typical_;  // It has the core's pattern.
+  const std::optional<Curvature>& curvature_;
   kernels::RecourseShape shape_;
   std::vector<int> column_of_;
   std::map<std::pair<Index, Index>, int> products_;
@@ -212,6 +249,10 @@ class RecourseScaler {
   std::vector<int> roles_;
   std::vector<int> factors_;
   SparseRows matrix_;
+  std::vector<int> bend_start_;
+  std::vector<int> bend_column_;
+  Vector bend_value_;
+  Vector moduli_;
   Vector units_;
   Vector costs_;
   Limits columns_;

@@ -5,6 +5,7 @@
 
 #include "backend/recourse_batch.hpp"
 #include "engine/scenarios/context.hpp"
+#include "engine/scenarios/curvature.hpp"
 #include "engine/scenarios/cut.hpp"
 
 namespace quadbound::scenarios {
@@ -22,6 +23,8 @@ struct RecourseTraits {
   bool is_linear = true;
   bool has_convex_relaxation = true;  ///< It is convex without its integers.
   bool fits_kernel = false;
+  /// It is given if the kernels take the recourse as a convex program with linear rows.
+  std::optional<Curvature> curvature;
 
   [[nodiscard]] bool is_convex() const { return has_convex_relaxation && !has_integers; }
 };
@@ -32,6 +35,8 @@ struct Query {
   const Ranges& box;
   kernels::SearchLimits limits{0, 0};
   Index stride = 1;  ///< Only one scenario in about so many is solved, for an estimate.
+  Settling settling = Settling::none;  ///< A solver may ignore it.
+  double reach = 0;                    ///< This is in the variables' units.
 };
 
 class ScenarioSolver {

@@ -38,6 +38,8 @@ RecourseTraits::RecourseTraits(const Tree& tree, const Deadline& deadline)
     for (const Index j : part.variables)
       has_integers = has_integers || (d > 0 && core.is_integer[j]);
   }
+  const bool has_linear_rows = is_linear && core.cones.empty();
+  const Index linear_rows = kernel_rows;
   for (const quadratic::Product& product : core.objective.products) {
     use(product.first);
     use(product.second);
@@ -48,7 +50,7 @@ RecourseTraits::RecourseTraits(const Tree& tree, const Deadline& deadline)
     is_linking.push_back(is_used[j]);
   }
 
-  is_linear = is_linear && core.objective.products.empty() && core.cones.empty();
+  is_linear = has_linear_rows && core.objective.products.empty();
   if (!is_linear) {
     const auto is_product = [](const Place& place) { return place.partner >= 0; };
     has_convex_relaxation =
@@ -56,9 +58,14 @@ RecourseTraits::RecourseTraits(const Tree& tree, const Deadline& deadline)
         quadratic::ConvexForm::of(recourse_model(typical, subtree_of(typical, 0), deadline),
                                   deadline);
   }
-  // Envelopes would only approach a convex function, which the convex engines solve at once.
-  fits_kernel = tree.stages() == 2 && core.cones.empty() && kernel_rows <= most_kernel_rows &&
-                (is_linear || !has_convex_relaxation);
+  if (tree.stages() != 2 || !core.cones.empty()) return;
+  if (is_linear || !has_convex_relaxation) {
+    fits_kernel = kernel_rows <= most_kernel_rows;
+  } else if (has_linear_rows && !has_integers && linear_rows + tree.size(1) <= most_kernel_rows) {
+    // Envelopes would only approach a convex function, so the kernels have a method for this case.
+    curvature = curvature_of(tree, units, deadline);
+    fits_kernel = curvature.has_value();
+  }
 }
 
 }  // namespace quadbound::scenarios

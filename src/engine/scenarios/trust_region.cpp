@@ -31,11 +31,11 @@ Ranges TrustRegion::region(double radius) const {
   return region;
 }
 
-double TrustRegion::distance_to(const Point& x) const {
-  double distance = 0;
-  for (std::size_t j = 0; j < x.size(); ++j)
-    distance = std::max(distance, std::abs(x[j] - centre_[j]) / units_[j]);
-  return distance;
+double TrustRegion::distance(const Point& from, const Point& to) const {
+  double largest = 0;
+  for (std::size_t j = 0; j < to.size(); ++j)
+    largest = std::max(largest, std::abs(to[j] - from[j]) / units_[j]);
+  return largest;
 }
 
 bool TrustRegion::has_run_away() const {
@@ -48,7 +48,7 @@ Proposal TrustRegion::propose(Master& master, const Proposal& plain, double leas
     if (at_centre.has_point()) return at_centre;
   }
   for (; !has_run_away(); radius_ *= widening) {
-    if (plain.is_complete() && distance_to(plain.x) <= radius_) break;
+    if (plain.is_complete() && distance(centre_, plain.x) <= radius_) break;
     Proposal near = master.solve(region(radius_));
     if (near.has_point() && !(value_ - near.objective <= least_gain)) return near;
   }
@@ -58,17 +58,17 @@ Proposal TrustRegion::propose(Master& master, const Proposal& plain, double leas
 void TrustRegion::update(const Proposal& proposal, double value) {
   if (value == infinity) return;
   const double share = (value_ - value) / (value_ - proposal.objective);
-  const double distance = distance_to(proposal.x);
-  if (share >= good_share && distance >= 0.9 * radius_) radius_ *= 2;
-  if (share < -bad_share) radius_ = std::max(std::min(radius_, distance) / 2, least_radius);
+  const double step = distance(centre_, proposal.x);
+  if (share >= good_share && step >= 0.9 * radius_) radius_ *= 2;
+  if (share < -bad_share) radius_ = std::max(std::min(radius_, step) / 2, least_radius);
   if (share < serious_share || !(value < value_)) return;
   centre_ = proposal.x;
   value_ = value;
 }
 
-void TrustRegion::restart(double distance) {
+void TrustRegion::restart(double radius) {
   value_ = infinity;
-  radius_ = distance;
+  radius_ = radius;
   has_tried_centre_ = false;
 }
 

@@ -17,17 +17,19 @@ class TrustRegion {
   Proposal propose(Master& master, const Proposal& plain, double least_gain);
   /// `value` is the true cost at the proposal, and infinite if it is not feasible.
   void update(const Proposal& proposal, double value);
-  /// It goes on from the same centre with another function, whose optimum is about `distance` away.
-  void restart(double distance);
+  /// It goes on from the same centre with another function, whose optimum is about `radius` away.
+  void restart(double radius);
 
   [[nodiscard]] const Point& centre() const { return centre_; }
   [[nodiscard]] double value() const { return value_; }
+  [[nodiscard]] double radius() const { return radius_; }
+  /// Like the radius, it is the largest difference in the variables' units.
+  [[nodiscard]] double distance(const Point& from, const Point& to) const;
   /// The region has grown so large that the problem seems unbounded.
   [[nodiscard]] bool has_run_away() const;
 
  private:
   [[nodiscard]] Ranges region(double radius) const;
-  [[nodiscard]] double distance_to(const Point& x) const;
 
   const Ranges& box_;
   const Vector& units_;

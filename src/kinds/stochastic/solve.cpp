@@ -48,7 +48,8 @@ class TreeSolve {
     if (start != nullptr) read_start(*start);
     const scenarios::RecourseTraits traits(solved(), scaffold_.deadline());
     const bool expands = options_.method == "expansion" ||
-                         (options_.method == "auto" && prefers_expansion(solved(), traits));
+                         (options_.method == "auto" &&
+                          prefers_expansion(solved(), traits, scaffold_.resources().memory));
     expands ? solve_expanded() : solve_decomposed(traits);
     result_.details["scenarios"] = {static_cast<double>(tree_.leaves().total)};
     if (sample_) {

@@ -13,8 +13,9 @@ constexpr double most_penalty = 1e4;    // It mirrors the least one.
 /// dual instead.
 constexpr double polish_factor = 2;
 constexpr Index first_polish = 40;
-constexpr Index shortest_round = 10;  // A certificate costs several iterations.
-constexpr Index longest_round = 40;   // A node should stop soon after it could.
+constexpr double polish_residual = 3e-3;  // Above it, a lower penalty sets the iterates swinging.
+constexpr Index shortest_round = 10;      // A certificate costs several iterations.
+constexpr Index longest_round = 40;       // A node should stop soon after it could.
 /// Rounding to floats costs a bound about a tenth of this share of the largest coefficient.
 constexpr double finest_single_gap = 2e-6;
 constexpr double single_noise = 1e-6;   // Rounding alone leaves a residual of some tenths of this.
@@ -60,7 +61,7 @@ double next_penalty(const DnnCheckpoint& at) {
 /// A lag that is far more than the penalty times the residual has another cause.
 bool lags_by_penalty(const DnnCheckpoint& at) {
   const double lag = at.report.estimate - at.report.bound;
-  return at.iteration >= first_polish && lag > at.drift &&
+  return at.iteration >= first_polish && at.report.residual < polish_residual && lag > at.drift &&
          lag < 10 * at.penalty * at.report.residual;
 }
 

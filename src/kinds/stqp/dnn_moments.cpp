@@ -9,9 +9,6 @@ namespace {
 
 using kernels::packed;
 
-/// Variance below a node is partly inherited from above, where one split removes it for all.
-constexpr double inherited_discount = 0.1;
-
 constexpr double least_variance = 1e-4;  // A column with less is too like the mean.
 
 class RootMoments {
@@ -81,6 +78,7 @@ Moments read_moments(const Model& model, DnnBatch& batch, Index member, Index co
   Moments moments{std::move(rounding->plans)};
   for (Index i = 0; i < model.root().shares(); ++i)
     keep_larger(moments, model.root().weight[0] * root.variance(i), {0, 0, i, root.mean(i), 0});
+  moments.root_split = moments.split;
   moments.root_variance = moments.weighted_variance;
   moments.leaf_variances = std::move(rounding->leaf_variances);
   for (Index d = 1; d < model.stages() && model.spread(d).own > 0; ++d) {

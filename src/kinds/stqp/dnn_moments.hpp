@@ -15,9 +15,13 @@ struct Moments {
   /// its mean as the threshold. Its side and slot are not set.
   Row split{};
   double weighted_variance = 0;
+  Row root_split{};  ///< This is the same within the first stage.
   double root_variance = 0;
   Vector leaf_variances;  ///< Only a tree with limits has them.
 };
+
+/// Variance below a node is partly inherited from above, where one split removes it for all.
+inline constexpr double inherited_discount = 0.1;
 
 /// It gives no plan if the deadline has passed.
 Moments read_moments(const Model& model, DnnBatch& batch, Index member, Index columns);

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 #include <new>
+#include <numeric>
 #include <utility>
 
 #include "kinds/stqp/dnn_iteration.hpp"
@@ -18,8 +19,6 @@ constexpr int most_revisits = 50;
 /// Under limits an iterate may rest far outside a row, until the penalty has risen.
 constexpr Index first_limited_split = 40;
 constexpr Index first_trusted_drift = 200;
-constexpr Index fewest_to_settle = 8;  // The gaps of fewer scenarios are closed by branching.
-constexpr double settled_root_variance = 1e-4;  // A first stage with more is split first.
 constexpr std::size_t most_splits = 1000;
 constexpr Index first_node_descent = 40;         // Earlier iterates round to poor points.
 constexpr Index large_tree_entries = 1'000'000;  // On a larger tree, each further start is dear.
@@ -181,19 +180,17 @@ class BatchSolver {
         context_.model.stored_entries() > large_tree_entries || context_.limited ? 0 : 3;
     Moments moments = read_moments(context_.model, *batch_, at.member, columns);
     if (moments.plans.empty()) return false;
-    const bool may_settle = context_.limited && context_.model.stages() == 2 &&
-                            context_.model.spread_of_leaves().total >= fewest_to_settle &&
-                            moments.root_variance <= settled_root_variance;
-    // Settling is dear, and so waits until the bound has caught up with the estimate.
     const double lag = at.report.estimate - at.report.bound;
-    if (may_settle && should_split && at.iteration < limit_ &&
-        lag > context_.bracket.allowed_gap(context_.bracket.value()) / 4)
-      return false;
+    const bool lags = lag > context_.bracket.allowed_gap(context_.bracket.value()) / 4;
+    const std::vector<Index> unsettled = leaves_to_settle(at, moments, lags);
+    const bool may_settle = context_.limited && !context_.model.ranks().all(unsettled.empty());
+    // Settling is dear, and so waits until the bound has caught up with the estimate.
+    if (may_settle && should_split && at.iteration < limit_ && lags) return false;
     const double old_cutoff = context_.bracket.cutoff();
-    improve(context_, std::move(moments.plans));
+    improve(context_, may_settle ? moments.plans : std::exchange(moments.plans, {}));
     const bool is_in_reach_again = context_.bracket.cutoff() < old_cutoff - shortfall / 4;
     if (is_in_reach_again && at.iteration < limit_) return prune(bound);
-    if (may_settle && (should_split || can_settle) && settle(at, moments)) {
+    if (may_settle && (should_split || can_settle) && settle(at, unsettled, moments)) {
       if (prune(nodes_[at.member].bound)) return true;
       if (at.iteration < limit_) return false;
     }
@@ -201,15 +198,36 @@ class BatchSolver {
     return should_split;
   }
 
-  /// It returns true if the relaxation's value, with what that has gained, would prune the node.
-  bool settle(const DnnCheckpoint& at, const Moments& moments) {
+  /// A bound that still lags when the iterations run out is replaced in every scenario.
+  [[nodiscard]] std::vector<Index> leaves_to_settle(const DnnCheckpoint& at, const Moments& moments,
+                                                    bool lags) const {
+    const Model& model = context_.model;
+    if (!context_.limited || model.stages() != 2) return {};
+    if (at.iteration < iterations_per_visit || !lags)
+      return unsettled_leaves(context_, moments, context_.bracket.cutoff() - at.report.estimate);
+    std::vector<Index> all(model.spread_of_leaves().own);
+    std::iota(all.begin(), all.end(), 0);
+    return all;
+  }
+
+  /// It returns true if the relaxation's value, with what that has gained, would prune the node. It
+  /// may move the split to the first stage.
+  bool settle(const DnnCheckpoint& at, const std::vector<Index>& leaves, Moments& moments) {
     auto& [bound, node] = nodes_[at.member];
-    const SettledBound found = settle_scenarios(context_, *batch_, at.member, layout_, node.rows,
-                                                moments.leaf_variances, moments.root_variance);
-    expansion_.work += found.work;
-    bound = std::max(bound, found.bound);
-    settling_gain_[at.member] = found.gain;
-    return std::max(bound, at.report.estimate + found.gain) >= context_.bracket.cutoff();
+    std::optional<Settlement> found =
+        settle_scenarios(context_, {*batch_, at.member, layout_, node.rows, moments}, leaves);
+    if (!found) return false;
+    expansion_.work += found->work;
+    bound = std::max(bound, found->bound);
+    settling_gain_[at.member] = found->gain;
+    if (bound >= context_.bracket.cutoff()) return true;
+    improve(context_, {std::move(found->plan)});
+    const double variance = std::max(found->disagreement, moments.root_variance);
+    if (variance > inherited_discount * found->variance_left) {
+      moments.split = variance > moments.root_variance ? found->split : moments.root_split;
+      moments.weighted_variance = variance;
+    }
+    return std::max(bound, at.report.estimate + found->gain) >= context_.bracket.cutoff();
   }
 
   bool prune(double bound) {

@@ -173,7 +173,7 @@ std::unique_ptr<search::Search> make_envelope_search(Context& context) {
   const auto is_too_wide = [](const StageView& stage) {
     return !stage.is_last && stage.size > largest_subdivided_stage;
   };
-  if (model.stages() < 2 || std::ranges::any_of(model.tree(), is_too_wide) ||
+  if (model.stages() < 2 || model.has_limits() || std::ranges::any_of(model.tree(), is_too_wide) ||
       !can_bound_slopes(model) ||
       (model.stages() > 2 && first_slopes_work(model) > most_first_work))
     return nullptr;

@@ -21,9 +21,8 @@ void solve_globally(Context& context) {
 
   std::vector<std::unique_ptr<search::Search>> searches;
   const bool is_deterministic = context.model.stages() == 1;
-  // Both exact searches rest on the plain simplex.
   const auto make_exact = is_deterministic ? make_support_search : make_envelope_search;
-  if (auto exact = context.limited ? nullptr : make_exact(context)) {
+  if (auto exact = make_exact(context)) {
     searches.push_back(std::move(exact));
   } else {
     bound_by_envelope(context);
@@ -36,19 +35,13 @@ void solve_globally(Context& context) {
   search::run(searches, context.bracket, context.options, context.deadline);
 }
 
-PartResult solve_part(const Context& context, const Model& part, double share,
-                      std::optional<PartLimits> limits) {
+PartResult solve_part(const Context& context, const Model& part, double share) {
   Options options = context.options;
   options.on_progress = nullptr;
   options.starts.reset();
   // A part that was cut out of the model has the model's units as its own.
   options.abs_gap = context.bracket.tolerance().absolute *
                     (part.is_restricted() ? 1 : std::abs(context.model.units().factor));
-  if (limits) {
-    options.gap = 0;
-    options.abs_gap = limits->abs_gap;
-    options.node_limit = limits->nodes;
-  }
   const std::unique_ptr<Backend> cpu = open_cpu(options);
   Context inner({{*cpu, context.own_deadline, context.threads, share * context.memory},
                  options,

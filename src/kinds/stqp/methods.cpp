@@ -65,8 +65,9 @@ constexpr std::array methods{
 constexpr std::array<std::string_view, 7> sharded_methods{
     "auto", "dnn-search", "envelope-search", "fw", "closed-form", "envelope", "dnn"};
 /// The others rest on the plain simplex.
-constexpr std::array<std::string_view, 8> limited_methods{
-    "auto", "dnn-search", "fw", "closed-form", "envelope", "dnn", "wait-and-see", "dissection"};
+constexpr std::array<std::string_view, 9> limited_methods{"auto", "dnn-search",   "support-search",
+                                                          "fw",   "closed-form",  "envelope",
+                                                          "dnn",  "wait-and-see", "dissection"};
 
 }  // namespace
 

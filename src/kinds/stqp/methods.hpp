@@ -76,12 +76,16 @@ std::unique_ptr<search::Search> make_dnn_search(Context& context);
 bool bound_by_envelope(Context& context);
 
 /// It subdivides the first stage. Subtrees are solved alone, so gaps inside them never multiply. It
-/// returns null for one stage, for large blocks, and for a tree so deep that one slope takes long.
+/// returns null for one stage, for limits, for large blocks, and for a tree so deep that one slope
+/// takes long.
 std::unique_ptr<search::Search> make_envelope_search(Context& context);
 
 /// This runs SupportWalk as a branch and bound, for a deterministic problem. It returns null for
 /// any other, or if the matrix is too large to hold dense.
 std::unique_ptr<search::Search> make_support_search(Context& context);
+
+/// This is its form under limits, which runs kernels::FaceSearch.
+std::unique_ptr<search::Search> make_face_search(Context& context);
 
 /// It hands a tree with limits to the global solver. It returns false if that does not fit.
 bool solve_expanded(Context& context, std::optional<Index> node_limit);
@@ -100,17 +104,10 @@ struct PartResult {
   Index nodes;
 };
 
-/// These take the place of the context's gap and its limit on nodes.
-struct PartLimits {
-  double abs_gap;
-  Index nodes;
-};
-
 /// It runs the default method on a model of its own, with the context's limits and tolerances but
 /// without its progress reports. `share` is the fraction of the memory that it may use. Parts are
 /// small and run side by side, so they stay on the CPU.
-PartResult solve_part(const Context& context, const Model& part, double share,
-                      std::optional<PartLimits> limits = {});
+PartResult solve_part(const Context& context, const Model& part, double share);
 
 enum class Work {
   search,     ///< It branches, and so is no method of `bound`.

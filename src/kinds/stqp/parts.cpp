@@ -83,8 +83,7 @@ DenseStage empty_like(const StageView& stage) {
   return {stage.size, stage.above, stage.limits.rows};
 }
 
-}  // namespace
-
+/// It adds a row over the first `length` decisions to a problem of one stage.
 void add_row_to(Problem& problem, kernels::PathRow row, Index length) {
   const Index n = problem.A.shape()[0];
   Rows& rows = problem.rows;
@@ -101,9 +100,11 @@ void add_row_to(Problem& problem, kernels::PathRow row, Index length) {
   rows = {{{count, n}, entries}, {{count}, lower}, {{count}, upper}};
 }
 
-Problem path_problem(const Model& model, Index leaf, std::span<const Values> weights,
-                     Matrix quadratic) {
+}  // namespace
+
+Problem path_problem(const Model& model, Index leaf, std::span<const Values> weights) {
   const Index n = model.path_length();
+  Matrix quadratic(n, n);
   Vector linear(n);
   Vector lower(n);
   Vector upper(n);

@@ -7,13 +7,9 @@
 
 namespace quadbound::stqp {
 
-/// This is a leaf's path as a problem of one stage, with `quadratic` added. A node's blocks count
-/// with its factor over its entry in `weights`, which has a list for each stage.
-Problem path_problem(const Model& model, Index leaf, std::span<const Values> weights,
-                     Matrix quadratic);
-
-/// It adds a row over the first `length` decisions to a problem of one stage.
-void add_row_to(Problem& problem, kernels::PathRow row, Index length);
+/// This is a leaf's path as a problem of one stage. A node's blocks count with its factor over its
+/// entry in `weights`, which has a list for each stage.
+Problem path_problem(const Model& model, Index leaf, std::span<const Values> weights);
 
 /// This is the subtree below a node of the second stage, given a first stage that leaves it some
 /// mass. Its decisions are divided by that mass, and its objective by the node's weight.

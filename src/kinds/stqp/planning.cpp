@@ -115,7 +115,6 @@ void solve_paths(Context& context) {
   probabilities[0].resize(1);
   model.ranks().sum(probabilities[0]);
   const std::vector<Values> weights(probabilities.begin(), probabilities.end());
-  const Index n = model.path_length();
   const auto solve_chunk = [&](Index begin, Index end) {
     std::array<double, 2> sums{};
     for (Index k = begin; k < end; ++k) {
@@ -123,7 +122,7 @@ void solve_paths(Context& context) {
       if (probability == 0) continue;
       SolvedPart part;
       if (!context.own_deadline.passed())
-        part = solve_alone(context, path_problem(model, k, weights, Matrix(n, n)));
+        part = solve_alone(context, path_problem(model, k, weights));
       sums = {sums[0] + probability * part.bound, sums[1] + probability * part.value};
     }
     return sums;

@@ -94,6 +94,7 @@ class SupportBrancher final : public search::Brancher<FaceFamily> {
 std::unique_ptr<search::Search> make_support_search(Context& context) {
   const Index order = context.model.root().size;
   if (context.model.stages() > 1 || order > largest_order) return nullptr;
+  if (context.limited) return make_face_search(context);
   if (2 * sizeof(double) * static_cast<double>(order * order) > context.memory / 2) {
     context.bracket.note_obstacle(Status::memory_limit);
     return nullptr;

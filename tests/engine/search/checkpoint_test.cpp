@@ -305,6 +305,19 @@ TEST_CASE("version 1: the checkpoint of every search still resumes") {
   CHECK(count == 18);
 }
 
+TEST_CASE("a search under limits of release 0.6 keeps its bound and its open nodes") {
+  const stqp::Problem problem = stqp::read(source_file("tests/samples/v1-0.6/capped.json"));
+  Options options{.resume = source_file("tests/samples/v1-0.6/capped.checkpoint")};
+  const stqp::Result resumed = stqp::solve(problem, options);
+  check_closes(resumed, options, stqp::solve(problem, {.gap = 1e-7}).objective.value());
+
+  options.time_limit = 0;
+  const stqp::Result loaded = stqp::solve(problem, options);
+  CHECK(loaded.nodes > 0);
+  CHECK(resumed.nodes > loaded.nodes);
+  CHECK(loaded.gap < stqp::solve(problem, {.time_limit = 0}).gap);
+}
+
 TEST_CASE("an envelope search of release 0.2 or 0.4 keeps its bound and its open nodes") {
   const Path sample = source_file(GENERATE("tests/samples/v1/checkpoints/envelope.checkpoint",
                                            "tests/samples/v1-0.4/cells.checkpoint"));

@@ -101,6 +101,30 @@ TEST_CASE("a decomposition goes on from its checkpoint, on another number of ran
   });
 }
 
+TEST_CASE("the kernel for a curved recourse closes where the equivalent does") {
+  for_each_seed(0, 200, [](int seed) {
+    const stochastic::Problem problem = curved_recourse(seed, 60);
+    Options options{.gap = 1e-7, .abs_gap = 1e-7, .threads = 1, .method = "expansion"};
+    const double optimum = solve(problem, options).objective.value();
+    options.gap = 1e-6;
+    options.abs_gap = 1e-6;
+    options.method = "decomposition";
+    const stochastic::Result result = solve(problem, options);
+    check_answer(problem, options, result, optimum, equivalent_tolerance);
+    CHECK(result.status == Status::optimal);
+    CHECK(result.certified);
+    CHECK(result.kernel_seconds > 0);
+  });
+}
+
+TEST_CASE("passes that skip the settled scenarios end at the equivalent's optimum") {
+  Options options{.gap = 1e-7, .threads = 2, .method = "expansion"};
+  options.planning.sample = 8200;
+  const double optimum = solve(newsvendor(2), options).objective.value();
+  options.method = "decomposition";
+  check_closes(solve(newsvendor(2), options), options, optimum);
+}
+
 TEST_CASE("threads do not change a decomposition of many scenarios") {
   Options options{.gap = 1e-6, .threads = 1, .method = "decomposition"};
   options.planning.sample = 9000;

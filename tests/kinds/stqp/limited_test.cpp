@@ -45,17 +45,45 @@ TEST_CASE("under limits, ranks hold the optimum on any split") {
   });
 }
 
-/// Each scenario hides a pentagon behind slack caps, and so has a gap that only branching closes.
-stqp::Problem capped_pentagons(Index scenarios) {
-  stqp::Problem problem = pentagon_tree({{1, 5}, {scenarios}}, 1);
-  problem.upper = {{1}, {0.05}};
-  problem.stages[0].upper = {{1}, {0.99}};
-  return problem;
+TEST_CASE("the search on faces closes one stage, and holds the optimum wherever it is cut short") {
+  for_each_seed(0, 300, [](int seed) {
+    // Whole numbers make flat faces and degenerate corners.
+    const TreeShape shape{.sizes = {3 + seed % 5}, .whole_numbers = seed % 2 == 0};
+    stqp::Problem problem = with_random_limits(random_tree(shape, seed), seed);
+    if (seed % 3 == 0) problem.upper = {{1}, {seed % 9 == 0 ? 0.25 : 0.5}};
+    const double optimum = optimum_as_qcqp(problem);
+    Options options{.abs_gap = 1e-8, .threads = 1, .method = "support-search"};
+    options.gap = 1e-8;
+    options.starts = 1;
+    const stqp::Result result = solve(problem, options);
+    check_answer(problem, options, result, optimum, qcqp_tolerance);
+    CHECK(result.status == (std::isfinite(optimum) ? Status::optimal : Status::infeasible));
+    options.iteration_limit = 0;
+    options.node_limit = 1 + seed % 7;
+    check_answer(problem, options, solve(problem, options), optimum, qcqp_tolerance);
+  });
+}
+
+TEST_CASE("the search on faces goes on from its checkpoint, the same on any threads") {
+  const Scratch scratch;
+  stqp::Problem problem = random_tree({.sizes = {24}, .convexity = 2}, 3);
+  problem.upper = {{1}, {0.1}};
+  Options options{.gap = 1e-6, .threads = 1, .method = "support-search"};
+  const stqp::Result whole = solve(problem, options);
+  CHECK(whole.status == Status::optimal);
+  options.threads = 3;
+  CHECK(solve(problem, options).bound == whole.bound);
+  options.node_limit = 1;
+  options.checkpoint = options.resume = scratch / "state";
+  REQUIRE(solve(problem, options).status == Status::feasible);
+  options.node_limit.reset();
+  check_closes(solve(problem, options), options,
+               *solve(problem, with_method("dnn-search")).objective);
 }
 
 /// Only the first cap binds, so the exact search of a plain tree gives the optimum.
 double optimum_at_cap(stqp::Problem pentagons) {
-  Options options{.gap = 1e-7};
+  Options options{.gap = 1e-8};
   options.planning.first_stage = {0.05};
   pentagons.stages[0].upper = {};
   return *solve(pentagons, options).objective;
@@ -63,20 +91,32 @@ double optimum_at_cap(stqp::Problem pentagons) {
 
 TEST_CASE("the gaps of many scenarios are closed one by one, and not by branching") {
   const stqp::Problem problem = capped_pentagons(24);
-  const Options options{.gap = 5e-3, .node_limit = 3, .threads = 2};
+  const Options options{.gap = GENERATE(1e-4, 1e-6), .node_limit = 3, .threads = 2};
   const stqp::Result result = solve(problem, options);
   REQUIRE(result.status == Status::optimal);
-  CHECK(solve_on_ranks(problem, {15, 9}, options).status == Status::optimal);
+  CHECK(solve_on_ranks(problem, {15, 0, 9}, options).status == Status::optimal);
   check_figures(result, options, optimum_at_cap(problem), qcqp_tolerance);
+}
+
+TEST_CASE("scenarios that disagree about the first stage are brought together by splitting it") {
+  for_each_seed(0, 3, [](int seed) {
+    // No cap binds, so the plain tree has the same optimum. Its first stage lies inside.
+    stqp::Problem problem = pentagon_tree({{2 + seed, 5}, {6}}, seed);
+    const double optimum = *solve(problem, {.gap = 1e-7}).objective;
+    problem.upper = problem.stages[0].upper = {{1}, {0.9}};
+    const Options options{.node_limit = 500, .threads = 1};
+    check_closes(solve(problem, options), options, optimum);
+  });
 }
 
 TEST_CASE("a search under limits goes on from its checkpoint, and refuses other limits") {
   const Scratch scratch;
   stqp::Problem problem = capped_pentagons(2);
-  Options options{.gap = 2e-2, .node_limit = 2};
+  Options options{.node_limit = 2, .iteration_limit = 10};
   options.checkpoint = options.resume = scratch / "state";
   REQUIRE(solve(problem, options).status == Status::feasible);
-  options.node_limit.reset();
+  options.node_limit = 1000;
+  options.iteration_limit.reset();
   const stqp::Result result = solve(problem, options);
   CHECK(result.status == Status::optimal);
   check_answer(problem, options, result, optimum_at_cap(problem), qcqp_tolerance);
