@@ -31,8 +31,9 @@ class DiagonalShift {
     if (is_negligible) return change_;
 
     for (int i = 0; i < n; ++i) {
-      dominant_[i] = shifts[i] +=
+      const auto row =
           sum_of<double>(SerialTeam{}, n, [&](int j) { return abs(spare_[packed(i, j)]); });
+      dominant_[i] = shifts[i] = 2 * shifts[i] + 1.01 * row;
     }
     if (!is_convex(matrix)) return {.rounding = infinity};
     const FaceCurvature::Change safe = change_;

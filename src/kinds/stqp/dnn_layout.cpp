@@ -6,6 +6,18 @@
 
 namespace quadbound::stqp {
 
+namespace {
+
+/// The row of a wide cap is large wherever the decision is small. Many such rows would outweigh the
+/// simplex, whose sum alone fixes the scale of W, and the iterates would swing. So they are damped.
+double damping_of(const StageLimits& limits, StageLimits::Side side) {
+  constexpr double widest_undamped = 0.1;
+  if (side.is_lower || side.item >= std::ssize(limits.reach)) return 1;
+  return std::sqrt(widest_undamped / std::max(limits.reach[side.item], widest_undamped));
+}
+
+}  // namespace
+
 DnnLayout::DnnLayout(const Model& model, const std::vector<Index>& slots) : model_(&model) {
   for (Index d = 0; d < model.stages(); ++d) {
     const Index first = d == 0 ? 0 : order();
@@ -23,8 +35,10 @@ void DnnLayout::find_caps() {
     const StageLimits& limits = model_->limits(d);
     const Index size = model_->stage(d).size;
     for (Index i = 0; i < size; ++i) caps_[block(d).first + i] = std::max(limits.reach[i], 0.0);
-    for (Index coordinate = block(d).first_row(); const auto [item, is_lower] : limits.sides_in_use)
-      caps_[coordinate++] = item < size ? caps_[block(d).first + item] : 1;
+    for (Index coordinate = block(d).first_row(); const auto side : limits.sides_in_use) {
+      caps_[coordinate++] =
+          side.item < size ? damping_of(limits, side) * caps_[block(d).first + side.item] : 1;
+    }
   }
 }
 
@@ -39,7 +53,7 @@ kernels::DnnShape DnnLayout::shape() const {
           .caps = caps_.empty() ? nullptr : caps_.data()};
 }
 
-/// The decisions sum to 1, which makes a side linear. Each row is scaled to a largest entry of 1.
+/// The decisions sum to 1, which makes a side linear. Each row is scaled to entries of at most 1.
 void DnnLayout::lift_limits(Index stage, Index node, Vector& transposed) const {
   const StageView& nodes = model_->stage(stage);
   const Index rank = std::ssize(pivots_);
@@ -56,8 +70,9 @@ void DnnLayout::lift_limits(Index stage, Index node, Vector& transposed) const {
       image[i] = std::isinf(side) ? 0 : (is_lower ? 1 : -1) * ((is_on_path ? row.at(i) : 0) - side);
     }
     const double largest = is_bound ? std::max(largest_size(image), 1.0) : largest_size(image);
+    const double damping = damping_of(model_->limits(stage), {item, is_lower});
     for (Index i = 0; i < rank && largest > 0; ++i)
-      transposed[i * order() + coordinate] = image[i] / largest;
+      transposed[i * order() + coordinate] = damping * image[i] / largest;
     ++coordinate;
   }
 }

@@ -19,6 +19,7 @@ constexpr int most_revisits = 50;
 /// Under limits an iterate may rest far outside a row, until the penalty has risen.
 constexpr Index first_limited_split = 40;
 constexpr Index first_trusted_drift = 200;
+constexpr double settling_patience = 1.5;  // Iterations cost so many times as much first.
 constexpr std::size_t most_splits = 1000;
 constexpr Index first_node_descent = 40;         // Earlier iterates round to poor points.
 constexpr Index large_tree_entries = 1'000'000;  // On a larger tree, each further start is dear.
@@ -198,12 +199,16 @@ class BatchSolver {
     return should_split;
   }
 
-  /// A bound that still lags when the iterations run out is replaced in every scenario.
+  /// A bound that still lags after iterations that cost more is replaced in every scenario.
   [[nodiscard]] std::vector<Index> leaves_to_settle(const DnnCheckpoint& at, const Moments& moments,
                                                     bool lags) const {
     const Model& model = context_.model;
     if (!context_.limited || model.stages() != 2) return {};
-    if (at.iteration < iterations_per_visit || !lags)
+    const Index iterations = at.iteration + nodes_[at.member].node.revisits * limit_;
+    const bool has_stalled = lags && at.iteration >= iterations_per_visit &&
+                             dnn_iteration_work(layout_.order(), iterations, Precision::fp32) >
+                                 settling_patience * path_search_work(model.leaves(), infinity);
+    if (!has_stalled)
       return unsettled_leaves(context_, moments, context_.bracket.cutoff() - at.report.estimate);
     std::vector<Index> all(model.spread_of_leaves().own);
     std::iota(all.begin(), all.end(), 0);

@@ -18,6 +18,12 @@ constexpr double own_variance_ratio = 10;
 constexpr double most_slack_shares = 4;
 /// These are the budgets of a scenario's search. It cannot be stopped, so the last is below 1 s.
 constexpr std::array budgets{2e7, 4e8};
+/// Where there are many leaves, a sample tells first what all might gain.
+constexpr double fewest_to_sample = 64;
+constexpr Index sample_stride = 8;
+constexpr double sample_optimism = 2;
+/// A leaf's gap is seldom more than so many times its variance and the largest cost.
+constexpr double most_gap_per_variance = 2;
 
 class Settler {
  public:
@@ -50,12 +56,28 @@ class Settler {
     const proof::Bracket& bracket = context_.bracket;
     const double tolerance = bracket.allowed_gap(bracket.value()) / (8 * weight);
     Settlement found;
-    for (const double budget : budgets) {
+    const auto search_open = [&](double budget) {
       const double left = ranks_.sum_of(search(tolerance, budget));
       found.gain = ranks_.sum_of(sum_of_sizes(gains_)) * (1 - 1e-9);
       found.bound = bound + found.gain;
-      // Longer searches pay only if they can prune the node.
-      if (found.bound >= bracket.cutoff() || found.bound + left < bracket.cutoff()) break;
+      return left;
+    };
+    // Further searches pay only if they can prune the node.
+    bool is_promising = true;
+    if (ranks_.sum_of(static_cast<double>(leaves_.size())) >= fewest_to_sample) {
+      const auto in_sample = [](Index k) { return k % sample_stride == 0; };
+      std::vector<Index> others = open_;
+      std::erase_if(others, in_sample);
+      std::erase_if(open_, std::not_fn(in_sample));
+      const double left = search_open(budgets[0]);
+      is_promising =
+          bound + sample_optimism * sample_stride * (found.gain + left) >= bracket.cutoff();
+      open_.insert(open_.end(), others.begin(), others.end());
+      std::ranges::sort(open_);
+    }
+    for (std::size_t k = 0; k < budgets.size() && is_promising; ++k) {
+      const double left = search_open(budgets[k]);
+      is_promising = found.bound < bracket.cutoff() && found.bound + left >= bracket.cutoff();
     }
     found.work = ranks_.sum_of(work_);
     if (found.bound < bracket.cutoff()) read_points(found);
@@ -199,9 +221,8 @@ std::vector<Index> unsettled_leaves(const Context& context, const Moments& momen
     leaves.push_back(k);
     total += moments.leaf_variances[k];
   }
-  // A leaf's variance is that of one of its decisions, and each other one may have as much.
-  const double reach = model.cost_size() * static_cast<double>(model.leaves().size);
-  if (shortfall > reach * model.ranks().sum_of(total)) leaves.clear();
+  if (shortfall > most_gap_per_variance * model.cost_size() * model.ranks().sum_of(total))
+    leaves.clear();
   return leaves;
 }
 

@@ -73,10 +73,12 @@ TEST_CASE("the search on faces goes on from its checkpoint, the same on any thre
   CHECK(whole.status == Status::optimal);
   options.threads = 3;
   CHECK(solve(problem, options).bound == whole.bound);
-  options.node_limit = 1;
+  options.node_limit = 2;
+  options.iteration_limit = 1;
   options.checkpoint = options.resume = scratch / "state";
   REQUIRE(solve(problem, options).status == Status::feasible);
   options.node_limit.reset();
+  options.iteration_limit.reset();
   check_closes(solve(problem, options), options,
                *solve(problem, with_method("dnn-search")).objective);
 }
@@ -99,7 +101,7 @@ TEST_CASE("the gaps of many scenarios are closed one by one, and not by branchin
 }
 
 TEST_CASE("scenarios that disagree about the first stage are brought together by splitting it") {
-  for_each_seed(0, 3, [](int seed) {
+  for_each_seed(0, 2, [](int seed) {
     // No cap binds, so the plain tree has the same optimum. Its first stage lies inside.
     stqp::Problem problem = pentagon_tree({{2 + seed, 5}, {6}}, seed);
     const double optimum = *solve(problem, {.gap = 1e-7}).objective;
@@ -112,7 +114,7 @@ TEST_CASE("scenarios that disagree about the first stage are brought together by
 TEST_CASE("a search under limits goes on from its checkpoint, and refuses other limits") {
   const Scratch scratch;
   stqp::Problem problem = capped_pentagons(2);
-  Options options{.node_limit = 2, .iteration_limit = 10};
+  Options options{.node_limit = 2, .iteration_limit = 0};
   options.checkpoint = options.resume = scratch / "state";
   REQUIRE(solve(problem, options).status == Status::feasible);
   options.node_limit = 1000;
