@@ -126,6 +126,22 @@ class Rounds {
            data_rounding_of(model.objective, model.box, x) > cancelled_share * value;
   }
 
+  /// A search that was cut short may not have got far enough out to notice one. A small model gets
+  /// a moment more for this.
+  void look_for_near_ray() {
+    constexpr double grace = 0.1;
+    constexpr Index most_items = 2000;
+    const Model& whole = first_.model();
+    if (findings_.has_near_ray || quadratic::is_finite(whole.box)) return;
+    const bool has_grace = solve_.deadline.reason() && !bracket_.is_settled() &&
+                           std::isfinite(bracket_.bound()) &&
+                           whole.variables() + std::ssize(whole.rows) <= most_items;
+    if (!has_grace && !may_have_run_off()) return;
+    const Deadline moment(grace, {});
+    findings_.has_near_ray =
+        !straight_ray(whole, centre_of(whole.box), has_grace ? moment : solve_.deadline).empty();
+  }
+
   /// A bound to a tolerance means nothing beside a direction that is a ray to that tolerance, or
   /// when the method has ended far from it.
   void finish(Context& context) {
@@ -137,13 +153,10 @@ class Rounds {
             proof::linearise(request_.model, findings_.best, proof::Tangents::all));
       });
     }
-    if (!findings_.has_near_ray && may_have_run_off()) {
-      const Model& whole = first_.model();
-      findings_.has_near_ray = !straight_ray(whole, centre_of(whole.box), solve_.deadline).empty();
-    }
+    look_for_near_ray();
     const bool has_ended_far_off =
-        refines_ && !is_limited_ && !solve_.deadline.reason() && bracket_.shortages() == 0 &&
-        !bracket_.is_settled() &&
+        refines_ && !is_limited_ && (!solve_.deadline.reason() || may_have_run_off()) &&
+        bracket_.shortages() == 0 && !bracket_.is_settled() &&
         !(proof::relative_gap(bracket_.value(), bracket_.bound()) < far_gap);
     if (!solve_.summary.certified && std::isfinite(bracket_.bound()) &&
         (findings_.has_near_ray || has_ended_far_off))
