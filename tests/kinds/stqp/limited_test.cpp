@@ -2,6 +2,7 @@
 
 #include <catch2/catch.hpp>
 
+#include "linalg/dense.hpp"
 #include "support/files.hpp"
 #include "support/limited_trees.hpp"
 #include "support/qcqps.hpp"
@@ -66,19 +67,18 @@ TEST_CASE("the search on faces closes one stage, and holds the optimum wherever 
 
 TEST_CASE("the search on faces goes on from its checkpoint, the same on any threads") {
   const Scratch scratch;
-  stqp::Problem problem = random_tree({.sizes = {24}, .convexity = 2}, 3);
+  stqp::Problem problem = random_tree({.sizes = {24}}, 1);
   problem.upper = {{1}, {0.1}};
-  Options options{.gap = 1e-6, .threads = 1, .method = "support-search"};
+  // Each walk then takes one node, and hands its children to the queue.
+  Options options{.gap = 1e-6, .iteration_limit = 1, .threads = 1, .method = "support-search"};
   const stqp::Result whole = solve(problem, options);
   CHECK(whole.status == Status::optimal);
   options.threads = 3;
   CHECK(solve(problem, options).bound == whole.bound);
-  options.node_limit = 2;
-  options.iteration_limit = 1;
+  options.node_limit = 1;
   options.checkpoint = options.resume = scratch / "state";
   REQUIRE(solve(problem, options).status == Status::feasible);
   options.node_limit.reset();
-  options.iteration_limit.reset();
   check_closes(solve(problem, options), options,
                *solve(problem, with_method("dnn-search")).objective);
 }
@@ -108,6 +108,19 @@ TEST_CASE("scenarios that disagree about the first stage are brought together by
     problem.upper = problem.stages[0].upper = {{1}, {0.9}};
     const Options options{.node_limit = 500, .threads = 1};
     check_closes(solve(problem, options), options, optimum);
+  });
+}
+
+TEST_CASE("scenarios that are solved alone give a valid bound from any iterate") {
+  for_each_seed(0, 40, [](int seed) {
+    // Caps that the optimum keeps do not change it.
+    stqp::Problem problem = pentagon_tree({{1 + seed % 3, 5}, {1 + seed % 5}}, seed);
+    const stqp::Result plain = solve(problem, {.gap = 1e-8});
+    problem.upper = {{1}, {std::ranges::max(plain.solution.x) + 0.01}};
+    problem.stages[0].upper = {{1}, {largest_size(plain.solution.y[0].to_dense()) + 0.01}};
+    Options options{.gap = 1e-7, .node_limit = 8, .iteration_limit = 10 + 7 * seed, .threads = 1};
+    options.starts = 1;
+    check_answer(problem, options, solve(problem, options), *plain.objective, 1e-8);
   });
 }
 
