@@ -105,7 +105,11 @@ def nonconvex(setup: Setup) -> Rows:
 def two_ranks(setup: Setup) -> Rows:
     for name in ("acres 1000000", "mandate 5,5:10000"):
         path = scenario_models.write(setup.folder, name)
-        one, two = (ranks.measure(count, "solve", path, "auto") for count in (1, 2))
+        pairs = [
+            [ranks.measure(count, "solve", path, "auto") for count in (1, 2)]
+            for _ in range(setup.repeats)
+        ]
+        one, two = (min(runs, key=lambda each: each.seconds) for runs in zip(*pairs, strict=True))
         ratios = f"{one.seconds / two.seconds:.2f}", f"{one.wall / two.wall:.2f}"
         yield name, show_time(one.seconds), show_time(two.seconds), *ratios
 

@@ -1,7 +1,7 @@
 #pragma once
 
 // This finds a small diagonal that makes a form convex on a face. It minimises the diagonal's
-// weighted sum one entry at a time, behind a logarithmic barrier (Dong, 2016). One thread runs it.
+// weighted sum one entry at a time, behind a logarithmic barrier. One thread runs it.
 
 #include "backend/kernels/face_curvature.hpp"
 

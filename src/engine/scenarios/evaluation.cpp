@@ -62,7 +62,7 @@ class NodeJudge {
     if (part.has_constant) cost.add(model.objective.constant);
     for (const Index k : part.linear) {
       const auto [j, coefficient] = model.objective.linear[k];
-      if (path_[j] != 0) cost.add_product(coefficient, path_[j]);
+      cost.add_product(coefficient, path_[j]);
     }
     if (part.products.empty()) return cost;
     AccurateSum whole = cost.widened();
@@ -100,11 +100,11 @@ class NodeJudge {
       activity += coefficient * path_[j];
       size += std::abs(coefficient * path_[j]);
     }
-    const double miss = std::abs(activity - row.sides.clamp(activity));
+    const double miss = std::max(row.sides.lower - activity, activity - row.sides.upper);
     const double error = epsilon * static_cast<double>(row.function.linear.size() + 2) * size;
-    if (row.function.products.empty() && miss + error <= negligible)
-      return miss / std::max(1.0, std::abs(activity));
-    return proof::violation_of(model, row, path_);
+    if (!row.function.products.empty() || !(miss + error <= negligible))
+      return proof::violation_of(model, row, path_);
+    return miss <= violation ? 0 : miss / std::max(1.0, std::abs(activity));
   }
 
   const Tree& tree_;
