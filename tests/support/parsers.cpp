@@ -3,6 +3,7 @@
 #include <functional>
 #include <map>
 
+#include <quadbound/polynomial.hpp>
 #include <quadbound/stochastic.hpp>
 
 #include "core/archive.hpp"
