@@ -101,14 +101,13 @@ TEST_CASE("the gaps of many scenarios are closed one by one, and not by branchin
 }
 
 TEST_CASE("scenarios that disagree about the first stage are brought together by splitting it") {
-  for_each_seed(0, 2, [](int seed) {
-    // No cap binds, so the plain tree has the same optimum. Its first stage lies inside.
-    stqp::Problem problem = pentagon_tree({{2 + seed, 5}, {6}}, seed);
-    const double optimum = *solve(problem, {.gap = 1e-7}).objective;
-    problem.upper = problem.stages[0].upper = {{1}, {0.9}};
-    const Options options{.node_limit = 500, .threads = 1};
-    check_closes(solve(problem, options), options, optimum);
-  });
+  const int decisions = GENERATE(2, 3);
+  // No cap binds, so the plain tree has the same optimum. Its first stage lies inside.
+  stqp::Problem problem = pentagon_tree({{decisions, 5}, {6}}, decisions - 2);
+  const double optimum = *solve(problem, {.gap = 1e-7}).objective;
+  problem.upper = problem.stages[0].upper = {{1}, {0.9}};
+  const Options options{.node_limit = 500, .threads = 1};
+  check_closes(solve(problem, options), options, optimum);
 }
 
 TEST_CASE("scenarios that are solved alone give a valid bound from any iterate") {
