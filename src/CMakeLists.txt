@@ -34,8 +34,9 @@ set_target_properties(quadbound_shared PROPERTIES LINK_DEPENDS ${exports})
 
 # Each list of folders is compiled as one batch, so a new file leaves the other batches as they are.
 set_target_properties(quadbound_objects PROPERTIES UNITY_BUILD_MODE GROUP)
-foreach(folders "core|backend(/[a-z]+)?" linalg "engine/(device|model|search|solve|convex/simplex)"
+foreach(folders "core|backend(/[a-z]+)?" linalg "engine/(device|model|search|solve)" engine/convex/simplex
                 "engine/convex(/first_order)?" engine/convex/interior engine/proof engine/global
+                "engine/global/(formulation|cuts)" "engine/global/(tree|heuristics)"
                 "engine/global/sos|kinds/(polynomial|conic)" "engine/(worst_case|two_stage)" engine/scenarios
                 "engine/robust(/[a-z]+)?" "formats/[a-z_]+" "kinds|front(/capi)?" kinds/stqp kinds/stochastic
                 "kinds/mean_risk(/graph)?" "kinds/(qcqp|deleveraging|pooling)"

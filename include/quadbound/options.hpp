@@ -80,10 +80,9 @@ struct Options {
   int group_size = 2;
   /// and how many levels to compute. Default: all, up to the whole problem.
   std::optional<int> levels;
-  /// Steps to leave out; the optimum does not depend on them. For QCQPs: "objective-folding",
-  /// "propagation", "dominance", "obbt", "reduced-costs", "rlt" and "triangles". For worst-case
-  /// problems: "obbt", "reduced-costs", "reduction", "simplex" and "cbc". For mean-risk:
-  /// "reduced-costs", "pseudo-costs" and "rounding".
+  /// Steps to leave out; the optimum does not depend on them. For QCQPs, docs/branch-and-cut.md
+  /// lists them. For worst-case problems: "obbt", "reduced-costs", "reduction", "simplex" and
+  /// "cbc". For mean-risk: "reduced-costs", "pseudo-costs" and "rounding".
   std::vector<std::string> without;
 
   /// A stop request ends the solve with Status::interrupted and the best answer so far.
@@ -106,6 +105,10 @@ struct Options {
   std::filesystem::path resume;
 
   Planning planning;
+
+  /// For a QCQP with a start that is optimal: the start is not used, but every cut and reduction is
+  /// checked against it. `details` then counts the checks and the failures, which also warn.
+  bool audit = false;
 };
 
 }  // namespace quadbound

@@ -10,6 +10,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <limits>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -56,6 +57,42 @@ struct Cone {
   Array b;  ///< m; optional
 };
 
+/// A special ordered set. At most one of its variables is not zero, or for the type 2 at most two,
+/// which are then neighbours in the order of the weights.
+struct Sos {
+  int type = 1;
+  std::vector<std::int64_t> variables;
+  std::vector<double> weights;  ///< optional; all different
+  std::string name;             ///< optional
+};
+
+/// Where the variable `binary` has `value`, lower <= q'x <= upper.
+struct Indicator {
+  std::int64_t binary = 0;
+  bool value = true;
+  Array q;  ///< n
+  double lower = -std::numeric_limits<double>::infinity();
+  double upper = std::numeric_limits<double>::infinity();
+  std::string name;  ///< optional
+};
+
+/// The variable `result` is a function of the `variables`.
+struct General {
+  enum class Type {
+    abs,
+    min,
+    max,
+    all,  ///< "and" of binary variables
+    any,  ///< "or" of binary variables
+  };
+
+  Type type = Type::abs;
+  std::int64_t result = 0;
+  std::vector<std::int64_t> variables;
+  std::optional<double> constant;  ///< a further operand of `min` or `max`
+  std::string name;                ///< optional
+};
+
 struct Problem {
   Sense sense = Sense::min;
   Objective objective;
@@ -66,8 +103,11 @@ struct Problem {
   std::vector<std::int64_t> integer;  ///< indices
   std::vector<std::string> names;     ///< optional
   Rows rows;                          ///< They follow `constraints` in Duals::rows.
-  /// A semidefinite one needs a convex problem without integers.
   std::vector<Cone> cones;
+  std::vector<Sos> sos;
+  std::vector<Indicator> indicators;
+  std::vector<General> general;
+  std::vector<std::int64_t> semicontinuous;  ///< indices of variables that may also be 0
 };
 
 struct Solution {

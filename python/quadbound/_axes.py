@@ -23,7 +23,14 @@ def _functions(linear: str) -> Axes:
 
 
 _LIMITS: Axes = {"rows.A": ("rows", "x"), "rows.lower": ("rows",), "rows.upper": ("rows",), **_BOX}
-_QCQP: Axes = {**_functions("q"), **_LIMITS, "cones[].A": ("", "x"), "integer": _X}
+_QCQP: Axes = {
+    **_functions("q"),
+    **_LIMITS,
+    "cones[].A": ("", "x"),
+    "indicators[].q": _X,
+    "integer": _X,
+    "semicontinuous": _X,
+}
 
 AXES: dict[str, Axes] = {
     "stqp": {

@@ -138,9 +138,13 @@ def qcqp(
     constraints: Sequence[Constraint] = (),
     rows: Rows | None = None,
     cones: Sequence[Cone] = (),
+    sos: Sequence[Record] | None = None,
+    indicators: Sequence[Record] | None = None,
+    general: Sequence[Record] | None = None,
     lower: Limits = None,
     upper: Limits = None,
     integer: Array | None = None,
+    semicontinuous: Array | None = None,
     names: Names = None,
     sense: Sense = "min",
 ) -> Problem:

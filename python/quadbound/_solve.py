@@ -41,6 +41,8 @@ class Options(TypedDict, total=False):
     group_size: int | None
     levels: int | None
     without: Sequence[str] | None
+    #: For a qcqp: the start is optimal, and each cut and reduction is checked against it.
+    audit: bool | None
     level: int | None
     kappa: int | None
     scaling: Literal["auto", "as-written"] | None

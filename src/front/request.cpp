@@ -85,6 +85,7 @@ Request request_from(const Json& options) {
   read("group_size", chosen.group_size);
   read("levels", chosen.levels);
   read("without", chosen.without);
+  read("audit", chosen.audit);
   read("engine", chosen.engine);
   read("checkpoint", chosen.checkpoint);
   read("checkpoint_interval", chosen.checkpoint_interval);

@@ -21,19 +21,18 @@ double fractionality(const Model& model, Index variable, double value) {
   return model.is_integer[variable] && distance > integer_tolerance ? distance : 0;
 }
 
-bool can_split(const Context& context, const Box& box, Index variable) {
-  const Interval range = box[variable];
+bool can_split(const Context& context, Interval range, Index variable) {
   if (context.model.is_integer[variable]) return range.width() >= 1;
   if (!range.is_finite()) return std::abs(range.clamp(0)) < farthest_split;
   return range.width() > narrowest_range * std::max(range.reach(), 1e-2);
 }
 
-std::array<Interval, 2> split_range(const Context& context, const Box& box, Index variable,
+std::array<Interval, 2> split_range(const Context& context, Interval range, Index variable,
                                     double value) {
-  const auto [lower, upper] = box[variable];
+  const auto [lower, upper] = range;
   if (context.dominance.is_two_valued(variable)) return {{{lower, lower}, {upper, upper}}};
   if (context.model.is_integer[variable]) {
-    const auto [down, up] = search::split_integer(variable, box[variable], value);
+    const auto [down, up] = search::split_integer(variable, range, value);
     return {down.range, up.range};
   }
   const double width = upper - lower;
@@ -51,7 +50,7 @@ std::vector<Index> rank_by_score(const Context& context, const Box& box,
                                  std::vector<double> scores) {
   std::vector<Index> ranked;
   for (Index j = 0; j < std::ssize(box); ++j) {
-    if (!(scores[j] > least_score) || !can_split(context, box, j)) continue;
+    if (!(scores[j] > least_score) || !can_split(context, box[j], j)) continue;
     scores[j] *= share_left(context, box, j);
     ranked.push_back(j);
   }

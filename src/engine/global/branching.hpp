@@ -13,10 +13,10 @@ enum class Branching { allowed, forbidden };
 /// How far an integer variable is from a whole number; 0 if it is near enough, or continuous.
 double fractionality(const Model& model, Index variable, double value);
 
-bool can_split(const Context& context, const Box& box, Index variable);
+bool can_split(const Context& context, Interval range, Index variable);
 
 /// Two ranges cover the values that the variable needs. They meet near a relaxation's value.
-std::array<Interval, 2> split_range(const Context& context, const Box& box, Index variable,
+std::array<Interval, 2> split_range(const Context& context, Interval range, Index variable,
                                     double value);
 
 /// It ranks the variables that can be split and have a score, the best first. A score counts for

@@ -77,6 +77,7 @@ struct Context : SolveContext {
   Findings& findings;
   Box box;          ///< It holds an optimal point, unless the incumbent is one.
   Point incumbent;  ///< It is empty until a point is offered.
+  Point witness;    ///< An audit checks each step against this point, if it is not empty.
   Point attempt;    ///< A local solve has ended here without a feasible point, if it is not empty.
 
  private:

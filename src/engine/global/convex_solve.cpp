@@ -261,7 +261,7 @@ class ConvexSolve {
 bool solve_if_convex(const SolveContext& solve, const Request& request, Findings& findings) {
   const Model& model = request.model;
   const auto is_empty = [](Interval range) { return range.lower > range.upper; };
-  if (request.method.name != "auto" || model.has_integers() ||
+  if (request.method.name != "auto" || model.has_integers() || !model.logic.empty() ||
       std::ranges::any_of(model.box, is_empty) ||
       std::ranges::any_of(model.rows, is_empty, &Row::sides))
     return false;

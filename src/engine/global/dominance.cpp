@@ -31,6 +31,9 @@ Dominance::Dominance(const Model& model, bool is_enabled, const Deadline& deadli
   for (const Row& row : model.rows) {
     row.function.for_each_variable([&](Index j) { is_in_a_row[j] = true; });
   }
+  for (const quadratic::Cone& cone : model.cones) {
+    for (const int j : cone.rows.column) is_in_a_row[j] = true;
+  }
   for (VariableTerms& terms : group_by_variable(model.objective, deadline)) {
     const Index j = terms.variable;
     // On an infinite range there may be no best point to keep.
@@ -71,6 +74,9 @@ void Dominance::bound_slacks(Box& box) const {
     needed[j] = {std::min(needed[j].lower, range.lower), std::max(needed[j].upper, range.upper)};
   };
   keep_products(model_.objective);
+  for (const quadratic::Cone& cone : model_.cones) {
+    for (const int j : cone.rows.column) needed[j] = {-infinity, infinity};
+  }
   for (const auto& [j, cost] : model_.objective.linear)
     include(j, -cost * Interval{infinity, infinity});
   for (const Row& row : model_.rows) {

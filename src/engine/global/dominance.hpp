@@ -17,6 +17,8 @@ class Dominance {
   /// the objective is concave in it.
   [[nodiscard]] bool is_two_valued(Index variable) const { return is_two_valued_[variable]; }
 
+  /// It says whether `shrink` has no variable to work on.
+  [[nodiscard]] bool is_idle() const { return unconstrained_.empty(); }
   /// It keeps each variable that is in no row to its best responses to the others. It returns false
   /// if that leaves nothing.
   bool shrink(Box& box) const;

@@ -4,6 +4,10 @@
 
 #include "core/parallel.hpp"
 #include "core/random.hpp"
+#include "engine/device/devices.hpp"
+#include "engine/global/solve.hpp"
+#include "engine/model/convex_form.hpp"
+#include "engine/model/restriction.hpp"
 
 namespace quadbound::qcqp {
 namespace {
@@ -12,6 +16,7 @@ constexpr double descent_reach = 1e9;        // Descent on an infinite range sto
 constexpr Index most_descent_sweeps = 300;   // Coordinate descent only polishes a start.
 constexpr Index most_polishing_steps = 200;  // A local solve that needs more rarely helps.
 constexpr double start_reach = 10;           // Scaled variables are near 1, and so are starts.
+constexpr double worthwhile_fixing = 0.15;  // With so many fixed, a model of the rest is quicker.
 constexpr int starts_on_a_box = 32;          // Without rows, a start is only a cheap descent.
 
 /// It minimises exactly in one variable at a time, for models with no rows.
@@ -48,6 +53,11 @@ bool fix_integers(const Context& context, const Point& x, Box& box) {
     if (context.model.is_integer[j]) order.emplace_back(std::abs(x[j] - std::round(x[j])), j);
   }
   std::sort(order.begin(), order.end());
+  // Those that are whole already need only one pass over the rows between them.
+  for (const auto& [fraction, j] : order) {
+    if (fraction < 1e-6) box[j].lower = box[j].upper = box[j].clamp(std::round(x[j]));
+  }
+  if (!order.empty() && order[0].first < 1e-6 && !context.propagation.shrink(box, infinity)) return false;
   for (const auto& [fraction, j] : order) {
     if (box[j].width() == 0) continue;
     const double value = box[j].clamp(std::round(x[j]));
@@ -55,6 +65,21 @@ bool fix_integers(const Context& context, const Point& x, Box& box) {
     if (context.deadline.passed() || !context.propagation.shrink(box, infinity, j)) return false;
   }
   return true;
+}
+
+/// The barrier method knows no matrices. The convex engines do, if nothing else is left.
+Polished solve_with_matrices(const Context& context, const Box& region) {
+  const quadratic::Restriction part(context.model, region);
+  const auto entries = static_cast<double>(part.model.variables());
+  const double work = 1e6 + 100 * context.propagation.work() + 10 * entries * entries * std::sqrt(entries);
+  if (part.model.variables() == 0) return {context.assess(part.fixed), work};
+  if (!quadratic::ConvexForm::of(part.model, context.deadline)) return {{}, work};
+  const Options options{.gap = 1e-9, .abs_gap = 1e-11, .iteration_limit = context.capped(most_polishing_steps),
+                        .threads = 1, .device = "cpu", .simd = context.options.simd, .engine = "interior-point"};
+  const std::unique_ptr<Backend> cpu = open_cpu(options);
+  Summary unused;
+  const Point x = solve_inner_model({*cpu, context.deadline, 1, context.memory / context.threads}, options, part.model, unused);
+  return {x.empty() ? Candidate{} : context.assess(part.extended(x)), work};
 }
 
 }  // namespace
@@ -76,16 +101,28 @@ Candidate tidied(const Context& context, const Point& x) {
 
 Polished polish(const Context& context, const Box& box, Point start, double barrier) {
   start.resize(context.model.variables());
-  if (context.model.rows.empty()) return descend_by_coordinates(context, box, std::move(start));
+  if (context.model.rows.empty() && context.model.cones.empty()) return descend_by_coordinates(context, box, std::move(start));
   Box region = box;
-  const double work = context.model.has_integers() ? 5 * context.propagation.work() : 0;
+  double work = context.model.has_integers() ? 2 * context.propagation.work() : 0;
   if (!fix_integers(context, start, region)) return {{}, work};
   if (context.barrier.bytes() * context.threads > context.memory) {
     return {context.assess(std::move(start)), work};
   }
-  const convex::Result local = context.barrier.solve(
-      region, std::move(start), {barrier, context.capped(most_polishing_steps), context.deadline});
-  Polished polished{tidied(context, local.x), work + context.barrier.work_of(local)};
+  const quadratic::LocalLimits limits{barrier, context.capped(most_polishing_steps), context.deadline};
+  const auto fixed = std::ranges::count(region, 0, &Interval::width);
+  convex::Result local;
+  if (!context.model.cones.empty()) return solve_with_matrices(context, region);
+  if (static_cast<double>(fixed) > worthwhile_fixing * static_cast<double>(region.size())) {
+    const quadratic::Restriction part(context.model, region);
+    const BarrierSolver solver(part.model, context.deadline);
+    local = solver.solve(part.model.box, part.of(start), limits);
+    local.x = part.extended(local.x);
+    work += solver.work_of(local) + context.propagation.work();
+  } else {
+    local = context.barrier.solve(region, std::move(start), limits);
+    work += context.barrier.work_of(local);
+  }
+  Polished polished{tidied(context, local.x), work};
   if (polished.candidate.x.empty()) polished.end = local.x;
   return polished;
 }

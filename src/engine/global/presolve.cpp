@@ -124,6 +124,12 @@ Presolved::Presolved(const Model& original, const Steps& steps, const Deadline& 
 void Presolved::scale(double size) {
   for (Index j = 0; j < model_.variables(); ++j)
     model_.box[j] = 1 / variable_units_[j] * model_.box[j];
+  for (quadratic::Cone& matrix : model_.cones) {
+    for (Index k = 0; k < matrix.size(); ++k) {
+      matrix.rows.value[k] = variable_units_[matrix.rows.column[k]];
+      matrix.offset[k] = origin_[matrix.rows.column[k]];
+    }
+  }
   for (Row& row : model_.rows) {
     row.function.rescale(1, variable_units_);
     const double factor = 1 / power_of_two_near(size_of_row(row.function, model_));

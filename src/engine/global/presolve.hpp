@@ -22,8 +22,27 @@ struct Steps {
   bool reduced_costs = true;
   bool rlt = true;
   bool triangles = true;
+  bool presolve = true;
+  bool substitution = true;
+  bool dual_fixing = true;
+  bool coefficients = true;
+  bool probing = true;
+  bool restarts = true;
+  bool cones = true;
+  bool perspective = true;
+  bool eigenvectors = true;
+  bool gomory = true;
+  bool mir = true;
+  bool flow_covers = true;
+  bool covers = true;
+  bool cliques = true;
+  bool implied_bounds = true;
+  bool conflicts = true;
+  bool walks = true;
+  bool diving = true;
+  bool neighbourhoods = true;
 
-  /// It throws an InputError for an unknown name.
+  static std::vector<std::string_view> names();
   static Steps as_in(const Options& options);
 };
 

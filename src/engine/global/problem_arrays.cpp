@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/names.hpp"
+#include "engine/global/logic_arrays.hpp"
 #include "linalg/entries.hpp"
 #include "linalg/fields.hpp"
 
@@ -185,6 +186,7 @@ Model validate(const Problem& problem) {
   add_rows(problem.rows, model);
   for (const Cone& cone : problem.cones)
     model.cones.push_back(checked_cone(fmt::format("cones[{}]", model.cones.size()), cone, n));
+  add_logic(problem, model);
   return model;
 }
 
@@ -216,6 +218,7 @@ Model validate(Model model) {
   }
   if (!is_sound) model = validate(to_problem(model));  // That names the place.
   require_names(model.names, model.variables(), "variables");
+  tidy_logic(model);
   return model;
 }
 
@@ -235,6 +238,7 @@ Problem to_problem(const Model& model) {
     if (model.is_integer[j]) problem.integer.push_back(j);
   }
   for (const quadratic::Cone& cone : model.cones) problem.cones.push_back(written_cone(cone, n));
+  write_logic(model, problem);
   return problem;
 }
 

@@ -61,7 +61,11 @@ class Rounds {
 
       Context context(solve_, presolved, findings_);
       context.violation_of = request_.violation_of;
-      if (is_first && request_.start != nullptr) offer_start(*request_.start, context);
+      if (request_.start != nullptr && solve_.options.audit) {
+        context.witness = presolved.from_original(*request_.start);
+      } else if (is_first && request_.start != nullptr) {
+        offer_start(*request_.start, context);
+      }
       if (!is_first && !context.incumbent.empty())
         polish_all(context, {context.incumbent}, near_barrier);
       const std::size_t earlier_warnings = solve_.summary.warnings.size();
@@ -132,7 +136,7 @@ class Rounds {
     constexpr double grace = 0.1;
     constexpr Index most_items = 2000;
     const Model& whole = first_.model();
-    if (findings_.has_near_ray || quadratic::is_finite(whole.box)) return;
+    if (findings_.has_near_ray || quadratic::is_finite(whole.box) || !whole.cones.empty()) return;
     const bool has_grace = solve_.deadline.reason() && !bracket_.is_settled() &&
                            std::isfinite(bracket_.bound()) &&
                            whole.variables() + std::ssize(whole.rows) <= most_items;

@@ -182,7 +182,7 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
     if (++node.rounds < most_sdp_rounds && node.idle_rounds < (variable >= 0 ? 2 : 8))
       return expansion.open.push_back(std::move(region));
     if (variable < 0) return expansion.settle(-infinity, region.bound);
-    for (const Interval range : split_range(context_, node.box, variable, x[variable])) {
+    for (const Interval range : split_range(context_, node.box[variable], variable, x[variable])) {
       SdpNode child{node.box, node.start};
       child.box[variable] = range;
       expansion.open.push_back({region.bound, std::move(child)});

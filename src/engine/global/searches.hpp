@@ -6,14 +6,9 @@
 
 #include "engine/global/branching.hpp"
 #include "engine/global/context.hpp"
-#include "engine/global/linear_bound.hpp"
 #include "engine/search/search.hpp"
 
 namespace quadbound::qcqp {
-
-/// This is spatial and integer branch and bound on the linear relaxation, which must outlive it.
-std::unique_ptr<search::Search> make_lp_search(Context& context, const LinearRelaxation& relaxation,
-                                               LinearNode root, double entry_work);
 
 /// It returns false if the box is not finite, or the relaxation is empty or too large.
 bool has_sdp_relaxation(const Context& context);

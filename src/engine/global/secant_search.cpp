@@ -117,7 +117,7 @@ class SecantBrancher final : public search::Brancher<SecantNode> {
     const bool is_fractional = fractionality(context_.model, variable, x[variable]) > admm_accuracy;
     const Interval range = node.box[variable];
     const double at = is_fractional ? x[variable] : range.lower + range.width() / 2;
-    for (const Interval part : split_range(context_, node.box, variable, at)) {
+    for (const Interval part : split_range(context_, range, variable, at)) {
       SecantNode child{node.box, answer, node.failures};
       child.box[variable] = part;
       if (context_.shrink(child.box, context_.bracket.value(), variable)) {
@@ -140,7 +140,7 @@ class SecantBrancher final : public search::Brancher<SecantNode> {
     for (Index j = 0; j < std::ssize(box); ++j) {
       const double fraction = fractionality(context_.model, j, x[j]);
       if (fraction > admm_accuracy) scores[j] = 1e9 * fraction;
-      if (scores[j] > (best < 0 ? 1e-11 : scores[best]) && can_split(context_, box, j)) best = j;
+      if (scores[j] > (best < 0 ? 1e-11 : scores[best]) && can_split(context_, box[j], j)) best = j;
     }
     return best;
   }

@@ -3,13 +3,14 @@
 #include "core/options.hpp"
 #include "engine/global/convex_solve.hpp"
 #include "engine/model/cones.hpp"
+#include "engine/model/logic.hpp"
 #include "engine/proof/point.hpp"
 
 namespace quadbound::qcqp {
 namespace {
 
 /// A model goes to the convex engines if it can, and to the general method if they leave its gap
-/// open. That needs the model presolved and without cones, which is done only when it is needed.
+/// open. That needs the model presolved and lowered, which is done only when it is needed.
 class Stages {
  public:
   Stages(const Request& request, const Options& options, const Deadline& deadline)
@@ -24,11 +25,9 @@ class Stages {
   void run(const SolveContext& solve) {
     const Model& model = request_.model;
     if (!solve_if_convex(solve, request_, findings_)) {
-      if (has_semidefinite_cone(model)) {
-        throw InputError("method",
-                         "a semidefinite cone needs the method auto, and a convex problem without "
-                         "integers");
-      }
+      const std::string_view method = request_.method.name;
+      if (has_semidefinite_cone(model) && method != "auto" && method != "lp-search")
+        throw InputError("method", "must be auto or lp-search for a problem with a semidefinite cone");
       run_general_method(solve);
     }
     if (solve.bracket.is_settled() && !findings_.best.empty() && !solve.bracket.is_unbounded())
@@ -36,10 +35,13 @@ class Stages {
   }
 
   void transfer_point(Archive& archive) {
-    if (has_semidefinite_cone(request_.model))
-      return archive.optional(findings_.best, request_.model.variables());
     Point x = best();
-    if (!x.empty()) x = presolved().from_original(lifted(request_.model, std::move(x)));
+    if (has_semidefinite_cone(request_.model)) {
+      archive.optional(x, request_.model.variables());
+      if (archive.is_reading()) findings_.best = std::move(x);
+      return;
+    }
+    if (!x.empty()) x = presolved().from_original(lowered_point(std::move(x)));
     archive.optional(x, presolved().model().variables());
     if (archive.is_reading()) findings_.best = x.empty() ? x : presolved().to_original(x);
   }
@@ -59,51 +61,46 @@ class Stages {
  private:
   const Presolved& presolved() {
     if (presolved_) return *presolved_;
-    if (!request_.model.cones.empty()) without_cones_ = without_cones(request_.model);
-    return presolved_.emplace(without_cones_ ? *without_cones_ : request_.model, steps_, deadline_);
+    const Model& model = request_.model;
+    if (!model.cones.empty() || !model.logic.empty()) lowered_ = without_cones(without_logic(model));
+    return presolved_.emplace(lowered_ ? *lowered_ : model, steps_, deadline_);
+  }
+
+  [[nodiscard]] Point lowered_point(Point x) const {
+    if (!request_.model.logic.empty()) without_logic(request_.model, &x);
+    return lifted(request_.model, std::move(x));
   }
 
   void run_general_method(const SolveContext& solve) {
     const Presolved& first = presolved();
     solve.bracket.change_units(first.units());
-    if (!without_cones_) return run_in_rounds(solve, request_, first, findings_);
+    if (!lowered_) return run_in_rounds(solve, request_, first, findings_);
     const Model& model = request_.model;
-    if (!findings_.best.empty()) findings_.best = lifted(model, best());
-    const Point start = request_.start != nullptr ? lifted(model, *request_.start) : Point();
+    if (!findings_.best.empty()) findings_.best = lowered_point(best());
+    const Point start = request_.start != nullptr ? lowered_point(*request_.start) : Point();
     // A cone is judged by its lengths, and its row only by their squares.
     const auto violation_of = [&](const Point& x) {
       return proof::evaluate(model, Values(x).first(model.variables())).violation;
     };
     run_in_rounds(
-        solve, {*without_cones_, request_.method, start.empty() ? nullptr : &start, violation_of},
+        solve, {*lowered_, request_.method, start.empty() ? nullptr : &start, violation_of},
         first, findings_);
   }
 
   const Request& request_;
   Steps steps_;
   const Deadline& deadline_;
-  std::optional<Model> without_cones_;
+  std::optional<Model> lowered_;  // It has rows in the place of logic and of second-order cones.
   std::optional<Presolved> presolved_;
   Findings findings_;
 };
 
 }  // namespace
 
-Steps Steps::as_in(const Options& options) {
-  return {.objective_folding = keeps(options, "objective-folding"),
-          .propagation = keeps(options, "propagation"),
-          .dominance = keeps(options, "dominance"),
-          .obbt = keeps(options, "obbt"),
-          .reduced_costs = keeps(options, "reduced-costs"),
-          .rlt = keeps(options, "rlt"),
-          .triangles = keeps(options, "triangles")};
-}
-
 Outline outline_of(Sense sense, const std::vector<Method>& methods) {
   return {.sense = sense,
           .methods = names_of_methods(methods),
-          .steps = {"objective-folding", "propagation", "dominance", "obbt", "reduced-costs", "rlt",
-                    "triangles"},
+          .steps = Steps::names(),
           .explains_tolerance = true};
 }
 

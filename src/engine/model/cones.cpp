@@ -6,7 +6,8 @@ namespace quadbound::quadratic {
 namespace {
 
 bool is_plain_variable(const Cone& cone, Index k) {
-  return cone.rows.start[k + 1] - cone.rows.start[k] == 1 &&
+  // A matrix gets variables of its own, so that no step takes one of them for a slack.
+  return cone.type != Cone::Type::semidefinite && cone.rows.start[k + 1] - cone.rows.start[k] == 1 &&
          cone.rows.value[cone.rows.start[k]] == 1 && cone.offset[k] == 0;
 }
 
@@ -18,6 +19,7 @@ Model without_cones(Model model) {
   for (std::size_t c = 0; c < cones.size(); ++c) {
     const Cone& cone = cones[c];
     const Index heads = cone.type == Cone::Type::rotated ? 2 : 1;
+    const bool is_matrix = cone.type == Cone::Type::semidefinite;
     std::vector<Index> entries;
     for (Index k = 0; k < cone.size(); ++k) {
       if (is_plain_variable(cone, k)) {
@@ -31,7 +33,17 @@ Model without_cones(Model model) {
         });
         model.add_row(std::move(definition), {0, 0});
       }
-      if (k < heads) model.box[entries[k]].lower = std::max(model.box[entries[k]].lower, 0.0);
+      const auto row = static_cast<Index>(std::sqrt(2 * k + 2));
+      if (is_matrix ? 2 * k + 2 == row * (row + 1) : k < heads)
+        model.box[entries[k]].lower = std::max(model.box[entries[k]].lower, 0.0);
+    }
+    if (is_matrix) {
+      Cone& matrix = model.cones.emplace_back(Cone{cone.type, {}, Vector(entries.size())});
+      for (const Index j : entries) {
+        matrix.rows.add(j, 1);
+        matrix.rows.end_row();
+      }
+      continue;
     }
     Quadratic form{.products = {{entries[0], entries[heads - 1], -static_cast<double>(heads)}}};
     for (Index k = heads; k < cone.size(); ++k)

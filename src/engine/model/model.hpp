@@ -112,6 +112,28 @@ struct Cone {
   [[nodiscard]] Index order() const { return static_cast<Index>(std::sqrt(2 * size())); }
 };
 
+/// This is a constraint that is a choice between linear ones.
+struct Logic {
+  enum class Type {
+    sos1,            ///< The terms are the set, by rising weight.
+    sos2,            ///< So are these.
+    indicator,       ///< Where the subject is `constant`, the terms add up to within `sides`.
+    semicontinuous,  ///< The subject is 0 or within `sides`. Its range in the box holds both.
+    abs,             ///< From here on, the subject is this function of the terms' variables.
+    min,             ///< `constant` is one more operand, and is infinite if there is none.
+    max,             ///< So it is here.
+    all,
+    any,
+  };
+
+  Type type;
+  Index subject = -1;
+  std::vector<Term> terms;
+  Interval sides{-infinity, infinity};
+  double constant = 0;
+  std::string name;
+};
+
 struct Model {
   Sense sense = Sense::min;
   Quadratic objective;
@@ -119,8 +141,9 @@ struct Model {
   Box box;
   std::vector<bool> is_integer;
   std::vector<std::string> names;  ///< They may be missing.
-  /// Only the convex engines and proof::evaluate read these. The searches get `without_cones`.
+  /// The searches get `without_logic` and `without_cones`, which leave only matrices of variables.
   std::vector<Cone> cones;
+  std::vector<Logic> logic;
 
   [[nodiscard]] Index variables() const { return std::ssize(box); }
   [[nodiscard]] bool has_integers() const { return std::ranges::count(is_integer, true) > 0; }

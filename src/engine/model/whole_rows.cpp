@@ -1,11 +1,11 @@
 // This file has linear rows of integers alone, whose values are multiples of a common divisor.
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 #include <numeric>
 
 #include "engine/model/propagation.hpp"
+#include "linalg/directed.hpp"
 
 namespace quadbound::quadratic {
 namespace {
@@ -17,15 +17,6 @@ bool has_only_integers(const Quadratic& function, const Model& model) {
   return function.products.empty() && !function.linear.empty() &&
          std::ranges::all_of(function.linear,
                              [&](const Term& term) { return model.is_integer[term.variable]; });
-}
-
-/// It returns the largest power of two that divides it.
-double granule_of(double number) {
-  if (number == 0 || std::isinf(number)) return infinity;
-  int exponent = 0;
-  const auto digits =
-      static_cast<std::uint64_t>(std::ldexp(std::frexp(std::abs(number), &exponent), 53));
-  return std::ldexp(1.0, exponent - 53 + std::countr_zero(digits));
 }
 
 /// It returns the common divisor of the coefficients times the factor, or 0 unless they are within

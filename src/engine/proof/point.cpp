@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "engine/model/scaling.hpp"
+#include "engine/model/logic.hpp"
 #include "linalg/square.hpp"
 
 namespace quadbound::proof {
@@ -113,6 +114,29 @@ double violation_of(const quadratic::Model& model, const quadratic::Row& row, Va
   return is_clearly_met(row, x) ? 0 : activity_of(model, row.function, x).violation(row.sides);
 }
 
+static double violation_of(const quadratic::Model& model, const quadratic::Logic& rule, Values x) {
+  using Type = quadratic::Logic::Type;
+  if (rule.type == Type::sos1 || rule.type == Type::sos2) {
+    const std::size_t width = rule.type == Type::sos1 ? 1 : 2;
+    // These are the largest sizes from each member on, and before the window.
+    Vector from(rule.terms.size() + width + 1);
+    for (std::size_t k = rule.terms.size(); k-- > 0;) from[k] = std::max(from[k + 1], std::abs(x[rule.terms[k].variable]));
+    double before = 0;
+    double least = from[0];
+    for (std::size_t k = 0; k < rule.terms.size(); ++k) {
+      least = std::min(least, std::max(before, from[k + width]));
+      before = std::max(before, std::abs(x[rule.terms[k].variable]));
+    }
+    return least;
+  }
+  const double value = x[rule.subject];
+  if (rule.type == Type::indicator)
+    return std::round(value) == rule.constant ? violation_of(model, quadratic::Row{{rule.terms}, rule.sides}, x) : 0;
+  if (rule.type == Type::semicontinuous) return std::min(std::abs(value), quadratic::relative_violation(value, rule.sides));
+  const double result = quadratic::result_of(rule, x);
+  return quadratic::relative_violation(value, {result, result});
+}
+
 Evaluation evaluate(const quadratic::Model& model, Values given) {
   Vector x(given.begin(), given.end());
   double violation = 0;
@@ -128,6 +152,7 @@ Evaluation evaluate(const quadratic::Model& model, Values given) {
     violation = std::max(violation, violation_of(model, row, x));
   for (const quadratic::Cone& cone : model.cones)
     violation = std::max(violation, miss_of(cone, x).violation());
+  for (const quadratic::Logic& rule : model.logic) violation = std::max(violation, violation_of(model, rule, x));
   return {model.objective.accurate_at(x).value(), violation};
 }
 

@@ -54,6 +54,7 @@ class Checkpoint {
   void follow(const std::string& name, Transfer transfer) { followed_[name] = std::move(transfer); }
   void forget(const std::string& name) { followed_.erase(name); }
 
+  [[nodiscard]] bool has(const std::string& name) const { return sections_.contains(name); }
   [[nodiscard]] bool has_sections() const { return !sections_.empty(); }
   /// A solve calls this when it begins its searches again.
   void drop_sections() { sections_.clear(); }

@@ -41,18 +41,23 @@ void PseudoCosts::record(const Step& step, double gain) {
   }
 }
 
+double PseudoCosts::gain(const Step& step) const {
+  const Mean& own = means_[step.variable][step.is_up];
+  const Mean& mean = own.count > 0 ? own : means_.back()[step.is_up];
+  return step.distance * ((mean.sum + prior_gain) / std::max(mean.count, 1.0));
+}
+
+double PseudoCosts::observations(Index variable) const {
+  return std::min(means_[variable][0].count, means_[variable][1].count);
+}
+
 bool PseudoCosts::is_reliable(Index variable) const {
-  return std::min(means_[variable][0].count, means_[variable][1].count) >= reliable_count;
+  return observations(variable) >= reliable_count;
 }
 
 double PseudoCosts::score(Index variable, double value) const {
-  const auto cost = [&](bool is_up) {
-    const Mean& own = means_[variable][is_up];
-    const Mean& mean = own.count > 0 ? own : means_.back()[is_up];
-    return (mean.sum + prior_gain) / std::max(mean.count, 1.0);
-  };
   const double fraction = value - std::floor(value);
-  return product_score(fraction * cost(false), (1 - fraction) * cost(true));
+  return product_score(gain({variable, false, fraction}), gain({variable, true, 1 - fraction}));
 }
 
 Index PseudoCosts::choose(std::span<const Index> integers, Values x,

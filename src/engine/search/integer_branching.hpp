@@ -45,6 +45,10 @@ class PseudoCosts {
   explicit PseudoCosts(Index variables) : means_(variables + 1) {}
 
   void record(const Step& step, double gain);
+  /// It returns the gain that the step can be expected to bring.
+  [[nodiscard]] double gain(const Step& step) const;
+  /// It counts those of the direction that has fewer.
+  [[nodiscard]] double observations(Index variable) const;
   /// A reliable variable needs no more strong branching.
   [[nodiscard]] bool is_reliable(Index variable) const;
   [[nodiscard]] double score(Index variable, double value) const;

@@ -25,13 +25,17 @@ void require_whole_lists(const Json& value, Values lower, Values upper, Index co
   }
 }
 
+std::string name_in(const Json& value) {
+  return value.find("name") ? value.at("name").text() : "";
+}
+
 qcqp::Constraint read_constraint(const Json& value) {
   value.allow_keys({"Q", "q", "lower", "upper", "name"});
   qcqp::Constraint constraint;
   read_terms(value, constraint);
   constraint.lower = value.number_or("lower", -infinity);
   constraint.upper = value.number_or("upper", infinity);
-  if (const auto name = value.find("name")) constraint.name = name->text();
+  constraint.name = name_in(value);
   return constraint;
 }
 
@@ -56,11 +60,39 @@ qcqp::Cone read_cone(const Json& value) {
   return cone;
 }
 
+qcqp::Sos read_ordered_set(const Json& value) {
+  value.allow_keys({"type", "variables", "weights", "name"});
+  const Index type = value.at("type").whole_number();
+  if (type != 1 && type != 2) value.at("type").fail(fmt::format("is {}, but must be 1 or 2", type));
+  const auto weights = value.find("weights");
+  return {static_cast<int>(type), read_indices(value.at("variables")), weights ? read_numbers(*weights) : Vector(), name_in(value)};
+}
+
+qcqp::Indicator read_indicator(const Json& value) {
+  value.allow_keys({"binary", "value", "q", "lower", "upper", "name"});
+  const auto given = value.find("value");
+  const Index on = !given ? 1 : (given->is_boolean() ? Index{given->boolean()} : given->whole_number());
+  if (on != 0 && on != 1) given->fail(fmt::format("is {}, but must be 0 or 1", on));
+  return {value.at("binary").whole_number(), on == 1, read_vector(value.at("q")),
+          value.number_or("lower", -infinity), value.number_or("upper", infinity), name_in(value)};
+}
+
+qcqp::General read_general(const Json& value) {
+  value.allow_keys({"type", "result", "variables", "constant", "name"});
+  const std::vector<std::string_view> types{"abs", "min", "max", "and", "or"};
+  const Json type = value.at("type");
+  require_known(type.place(), "type", type.text(), types);
+  const auto constant = value.find("constant");
+  return {static_cast<qcqp::General::Type>(std::ranges::find(types, type.text()) - types.begin()),
+          value.at("result").whole_number(), read_indices(value.at("variables")),
+          constant ? std::optional(constant->number()) : std::nullopt, name_in(value)};
+}
+
 }  // namespace
 
 qcqp::Problem read_qcqp(const Json& root) {
   root.allow_keys({"problem", "version", "name", "comment", "sense", "objective", "constraints",
-                   "lower", "upper", "integer", "names", "rows", "cones"});
+                   "lower", "upper", "integer", "names", "rows", "cones", "sos", "indicators", "general", "semicontinuous"});
   qcqp::Problem problem{read_sense(root, Sense::min)};
   const Json objective = root.at("objective");
   objective.allow_keys({"Q", "q", "constant"});
@@ -76,6 +108,10 @@ qcqp::Problem read_qcqp(const Json& root) {
   require_whole_lists(root, problem.lower, problem.upper, variables, "variables");
   if (const auto integer = root.find("integer"))
     problem.integer = read_selection(*integer, variables);
+  problem.sos = read_list(root.find("sos"), read_ordered_set);
+  problem.indicators = read_list(root.find("indicators"), read_indicator);
+  problem.general = read_list(root.find("general"), read_general);
+  if (const auto semicontinuous = root.find("semicontinuous")) problem.semicontinuous = read_selection(*semicontinuous, variables);
   return problem;
 }
 

@@ -4,6 +4,7 @@
 
 #include "formats/lp/lp.hpp"
 #include "formats/lp/lp_tokens.hpp"
+#include "formats/text/general_constraints.hpp"
 #include "formats/text/text.hpp"
 
 namespace quadbound::formats {
@@ -36,6 +37,7 @@ class LpParser {
     for (const Index j : binaries_) {
       model_.box[j] = {std::max(model_.box[j].lower, 0.0), std::min(model_.box[j].upper, 1.0)};
     }
+    for (const Index j : semicontinuous_) qcqp::make_semicontinuous(model_, j);
     return std::move(model_);
   }
 
@@ -76,6 +78,12 @@ class LpParser {
         constraint();
       } else if (heading.section == LpSection::bounds) {
         bound();
+      } else if (heading.section == LpSection::sos) {
+        ordered_set();
+      } else if (heading.section == LpSection::general_constraints) {
+        general_constraint();
+      } else if (heading.section == LpSection::semicontinuous) {
+        semicontinuous_.push_back(variable());
       } else {
         const Index j = variable();
         model_.is_integer[j] = true;
@@ -208,6 +216,7 @@ class LpParser {
     const bool has_label = is_at_label();
     std::string name = label();
     require(has_label || next().kind != Kind::relation, "a variable");
+    std::optional<qcqp::Logic> indicator = condition();
     qcqp::Quadratic function;
     qcqp::Interval sides{-infinity, infinity};
     comparison([&]() -> qcqp::Interval& {
@@ -217,6 +226,66 @@ class LpParser {
     require(next().line > next(-1).line || is_at_label() || is_at_section_end(),
             "the end of the line, as a right side is one number");
     model_.add_row(std::move(function), sides, std::move(name));
+    if (!indicator) return;
+    qcqp::Row& row = model_.rows.back();
+    if (!row.function.products.empty()) next(-1).fail("an indicator's constraint must be linear");
+    model_.logic.push_back({indicator->type, indicator->subject, std::move(row.function.linear), row.sides, indicator->constant, std::move(row.name)});
+    model_.rows.pop_back();
+  }
+
+  /// It reads "binary = value ->", if that follows.
+  std::optional<qcqp::Logic> condition() {
+    if (next(1).kind != Kind::relation || next(2).kind != Kind::number || !next(3).is('>')) return std::nullopt;
+    const Index binary = variable();
+    require(next().text == "=", "=");
+    take();
+    require(next().number == 0 || next().number == 1, "0 or 1");
+    at_ += 2;
+    return qcqp::Logic{.type = qcqp::Logic::Type::indicator, .subject = binary, .constant = next(-2).number};
+  }
+
+  [[nodiscard]] bool is_at_set_type(Index ahead) const {
+    return next(ahead).kind == Kind::name && next(ahead + 1).is(':') && next(ahead + 2).is(':');
+  }
+
+  /// It reads "[name:] S1:: variable:weight ...".
+  void ordered_set() {
+    std::string name = is_at_set_type(0) ? "" : label();
+    const std::string type = lower_case(next().text);
+    require(is_at_set_type(0) && (type == "s1" || type == "s2"), "S1:: or S2::");
+    at_ += 3;
+    qcqp::Logic set{.type = type == "s1" ? qcqp::Logic::Type::sos1 : qcqp::Logic::Type::sos2, .name = std::move(name)};
+    while (!is_at_section_end() && !is_at_set_type(0) && !(next(1).is(':') && is_at_set_type(2))) {
+      const Index member = variable();
+      require(skip(':') && next().kind == Kind::number, "a colon and a weight");
+      set.terms.push_back({member, take().number});
+    }
+    model_.logic.push_back(std::move(set));
+  }
+
+  /// It reads "[name:] result = FUNCTION ( operand , ... )".
+  void general_constraint() {
+    std::string name = label();
+    const Index result = variable();
+    require(skip('='), "=");
+    std::optional<qcqp::Logic> rule = general_constraint_named(next().text);
+    if (!rule) next().fail(unsupported_function(next().text));
+    take();
+    require(skip('('), "(");
+    do {
+      if (rule->terms.empty() && next().is(')')) break;
+      if (next().kind != Kind::number || numbers_.contains(next().text)) {
+        require(next().kind == Kind::name || next().kind == Kind::number, "a variable");
+        rule->terms.push_back({variable(), 1});
+      } else {
+        require(add_constant_operand(*rule, next().number), "a variable");
+        take();
+      }
+    } while (skip(','));
+    require(skip(')'), "a comma or )");
+    rule->subject = result;
+    rule->name = std::move(name);
+    model_.logic.push_back(std::move(*rule));
   }
 
   void bound() {
@@ -237,6 +306,7 @@ class LpParser {
   Index at_ = 0;
   std::unordered_map<std::string_view, Index> numbers_;
   std::vector<Index> binaries_;
+  std::vector<Index> semicontinuous_;
   qcqp::Model model_;
 };
 

@@ -22,11 +22,12 @@ struct Keywords {
 };
 
 /// Longer phrases come before their own beginnings.
-const std::array<Keywords, 10>& keywords() {
-  static const std::array<Keywords, 10> table{{
-      {LpSection::unsupported,
-       {"general constraints", "general constraint", "semi-continuous", "semis", "semi", "sos",
-        "sos1", "sos2", "pwlobj", "pwl", "gencons", "scenario"}},
+const std::array<Keywords, 13>& keywords() {
+  static const std::array<Keywords, 13> table{{
+      {LpSection::unsupported, {"sos1", "sos2", "pwlobj", "pwl", "scenario"}},
+      {LpSection::general_constraints, {"general constraints", "general constraint", "gencons"}},
+      {LpSection::semicontinuous, {"semi-continuous", "semis", "semi"}},
+      {LpSection::sos, {"sos"}},
       {LpSection::minimise, {"minimize", "minimise", "minimum", "min"}},
       {LpSection::maximise, {"maximize", "maximise", "maximum", "max"}},
       {LpSection::constraints, {"subject to", "such that", "s.t.", "st.", "st"}},
@@ -106,8 +107,11 @@ std::size_t name_length(std::string_view text) {
 LpToken take_token(std::string_view& rest, const Lines& lines) {
   LpToken token{Kind::symbol, rest.substr(0, 1), lines.number()};
   std::size_t length = 1;
-  if (rest.starts_with("->")) lines.fail("indicator constraints are not supported");
-  if (rest.starts_with("\xE2\x88\x92")) {  // This is Unicode's minus.
+  if (rest.starts_with("<->")) lines.fail("an indicator that holds both ways is not supported; write two");
+  if (rest.starts_with("->")) {
+    token.text = ">";
+    length = 2;
+  } else if (rest.starts_with("\xE2\x88\x92")) {  // This is Unicode's minus.
     token.text = "-";
     length = 3;
   } else if (token.text.find_first_of("<>=") == 0) {
@@ -170,8 +174,14 @@ class LpTokeniser {
         tokens_.push_back({Kind::name, rest, lines_.number()});
         continue;
       }
-      take_label(rest);
-      while (!rest.empty()) take_word(rest);
+      if (section_ != LpSection::sos) take_label(rest);
+      while (!rest.empty()) {
+        if (section_ == LpSection::sos || section_ == LpSection::general_constraints) {
+          take_piece(rest);
+        } else {
+          take_word(rest);
+        }
+      }
     }
     tokens_.insert(tokens_.end(), 2, {Kind::end_of_file, "", std::max<Index>(lines_.number(), 1)});
     return std::move(tokens_);
@@ -192,7 +202,7 @@ class LpTokeniser {
     if (!first_heading_) return true;
     const bool is_variable = keyword_names_.contains(keyword.text);
     if (indent_of(content) > first_heading_->indent) return !is_variable && !dialect_.is_by_tool();
-    if (!is_variable || (section_ != LpSection::general && section_ != LpSection::binary))
+    if (!is_variable || section_ < LpSection::general || section_ > LpSection::semicontinuous)
       return true;
     // PuLP lists integers with no indent, under capitalised headings.
     const auto is_capital = [](std::string_view word) { return word[0] < 'a'; };
@@ -215,6 +225,24 @@ class LpTokeniser {
     tokens_.push_back({Kind::name, word.substr(0, word.size() - 1), lines_.number()});
     tokens_.push_back({Kind::symbol, ":", lines_.number()});
     rest = trimmed(rest.substr(word.size()));
+  }
+
+  /// Sets and general constraints have no arithmetic, so only their own punctuation ends a name.
+  void take_piece(std::string_view& rest) {
+    const std::string_view marks = section_ == LpSection::sos ? ":" : ":=,)";
+    const bool is_function = section_ != LpSection::sos && tokens_.size() > 1 && tokens_.back().is('=');
+    const bool opens = rest[0] == '(' && tokens_.size() > 2 && tokens_[tokens_.size() - 2].is('=');
+    const std::string_view word = first_word(rest);
+    std::size_t length = 0;
+    for (int depth = 0; length < word.size() && !opens; ++length) {
+      const char letter = word[length];
+      if ((depth == 0 && marks.find(letter) != std::string_view::npos) || (is_function && letter == '(')) break;
+      depth += static_cast<int>(letter == '(' || letter == '[') - static_cast<int>(depth > 0 && (letter == ')' || letter == ']'));
+    }
+    LpToken token{length == 0 ? Kind::symbol : Kind::name, rest.substr(0, std::max<std::size_t>(length, 1)), lines_.number()};
+    if (length > 0 && !dialect_.is_one_name(token.text) && parse_number(token.text)) token = {Kind::number, token.text, token.line, lines_.limit(token.text)};
+    tokens_.push_back(token);
+    rest = trimmed(rest.substr(token.text.size()));
   }
 
   void take_word(std::string_view& rest) {

@@ -17,6 +17,9 @@ enum class LpSection {
   bounds,
   general,
   binary,
+  semicontinuous,
+  sos,
+  general_constraints,
   end,
   unsupported,
 };
@@ -25,7 +28,7 @@ struct LpToken {
   enum class Kind {
     name,
     number,
-    symbol,    ///< This is one of + - * ^ / [ ] :
+    symbol,    ///< This is one of + - * ^ / [ ] : ( ) , or > for an arrow.
     relation,  ///< Its text is <, > or =.
     section,
     end_of_file,

@@ -1,10 +1,12 @@
 #include <set>
+#include <utility>
 
 #include <fmt/format.h>
 
 #include "formats/lp/lp.hpp"
 #include "formats/lp/lp_text.hpp"
 #include "formats/lp/lp_tokens.hpp"
+#include "formats/text/general_constraints.hpp"
 
 namespace quadbound::formats {
 namespace {
@@ -27,6 +29,37 @@ class LpNames {
  private:
   std::set<std::string> taken_;
 };
+
+using qcqp::Logic;
+
+/// These sections follow the lists of variables.
+void write_logic_sections(const qcqp::Model& model, const std::vector<std::string>& variables, LpNames& names, LpText& text) {
+  const auto write_section = [&](const char* heading, Logic::Type first, Logic::Type last, const auto& write_rule) {
+    bool has_heading = false;
+    for (const Logic& rule : model.logic) {
+      if (rule.type < first || rule.type > last) continue;
+      if (!std::exchange(has_heading, true)) text.write(heading);
+      write_rule(rule);
+    }
+  };
+  const auto label_of = [&](const Logic& rule) {
+    return names.take(rule.name.empty() ? fmt::format("g_{}", &rule - model.logic.data()) : rule.name);
+  };
+  write_section("\nSemi-continuous", Logic::Type::semicontinuous, Logic::Type::semicontinuous,
+                [&](const Logic& rule) { text.write("\n " + variables[rule.subject]); });
+  write_section("\nSOS", Logic::Type::sos1, Logic::Type::sos2, [&](const Logic& rule) {
+    text.write(fmt::format("\n {}: S{}::", label_of(rule), rule.type == Logic::Type::sos1 ? 1 : 2));
+    // Other readers want weights that differ, even where their order does not count.
+    for (std::size_t k = 0; k < rule.terms.size(); ++k) text.write(fmt::format("\n  {}:{}", variables[rule.terms[k].variable], k + 1));
+  });
+  write_section("\nGeneral Constraints", Logic::Type::abs, Logic::Type::any, [&](const Logic& rule) {
+    std::vector<std::string> operands;
+    for (const qcqp::Term& term : rule.terms) operands.push_back(variables[term.variable]);
+    if ((rule.type == Logic::Type::min || rule.type == Logic::Type::max) && std::isfinite(rule.constant))
+      operands.push_back(fmt::format("{}", rule.constant));
+    text.write(fmt::format("\n {}: {} = {} ( {} )", label_of(rule), variables[rule.subject], function_name(rule.type), fmt::join(operands, " ,\n  ")));
+  });
+}
 
 }  // namespace
 
@@ -54,11 +87,12 @@ void write_lp(const qcqp::Model& model, OutputFile& file) {
   write_products(model.objective);
 
   text.write("\nSubject To");
-  for (const qcqp::Row& row : model.rows) {
+  Index count = 0;
+  const auto write_row = [&](const qcqp::Row& row, const std::string& condition) {
     const auto write_side = [&](const char* relation, double side) {
       if (std::isinf(side)) return;
-      text.start_row(
-          names.take(row.name.empty() ? fmt::format("c_{}", &row - model.rows.data()) : row.name));
+      text.start_row(names.take(row.name.empty() ? fmt::format("c_{}", count) : row.name));
+      text.write(condition);
       for (const auto& [j, coefficient] : row.function.linear)
         text.write_term(coefficient, variables[j]);
       write_products(row.function);
@@ -67,18 +101,27 @@ void write_lp(const qcqp::Model& model, OutputFile& file) {
     };
     write_side(row.sides.width() == 0 ? "=" : ">=", row.sides.lower);
     if (row.sides.width() != 0) write_side("<=", row.sides.upper);
+    ++count;
+  };
+  for (const qcqp::Row& row : model.rows) write_row(row, "");
+  qcqp::Box box = model.box;
+  for (const Logic& rule : model.logic) {
+    if (rule.type == Logic::Type::semicontinuous) box[rule.subject] = rule.sides;
+    if (rule.type == Logic::Type::indicator)
+      write_row({{rule.terms}, rule.sides, rule.name}, fmt::format(" {} = {} ->", variables[rule.subject], rule.constant));
   }
 
   text.write("\nBounds");
   for (Index j = 0; j < model.variables(); ++j) {
     text.write(
-        fmt::format("\n {} <= {} <= {:+}", model.box[j].lower, variables[j], model.box[j].upper));
+        fmt::format("\n {} <= {} <= {:+}", box[j].lower, variables[j], box[j].upper));
   }
   if (!one.empty()) text.write(fmt::format("\n {} = 1", one));
   if (model.has_integers()) text.write("\nGenerals");
   for (Index j = 0; j < model.variables(); ++j) {
     if (model.is_integer[j]) text.write("\n " + variables[j]);
   }
+  write_logic_sections(model, variables, names, text);
   text.write("\nEnd\n");
 }
 

@@ -7,7 +7,7 @@
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
 
-#include "formats/mps/mps.hpp"
+#include "formats/mps/mps_logic.hpp"
 #include "formats/text/text.hpp"
 
 namespace quadbound::formats {
@@ -57,12 +57,14 @@ class MpsParser {
     std::optional<double> side;
     std::optional<double> range;
     bool has_matrix = false;
+    std::optional<qcqp::Term> condition;  ///< This is an indicator's binary, with its value.
 
     [[nodiscard]] bool extends_up() const { return type == 'g' || (type == 'e' && range > 0); }
   };
   struct MpsColumn {
     bool has_lower = false;
     bool has_any_bound = false;
+    bool is_semicontinuous = false;
     /// Where BOUNDS first names a column that is not in COLUMNS, until a quadratic section does.
     Index stray_line = 0;
   };
@@ -151,6 +153,7 @@ class MpsParser {
 
   void begin_section(const Fields& words) {
     finish_matrix();
+    logic_.end_rule();
     section_ = lower_case(words[0]);
     set_name_.reset();
     has_other_set_ = false;
@@ -165,23 +168,17 @@ class MpsParser {
       matrix_row_ = &row(trimmed(lines_.text().substr(words[0].size())));
     } else if (section_ != "name") {
       static const std::set<std::string> plain{"rows", "lazycons", "usercuts", "columns",
-                                               "rhs",  "ranges",   "bounds",   "endata"};
+                                               "rhs",  "ranges",   "bounds",   "endata", "sos", "indicators", "gencons"};
       if (plain.contains(section_)) {
         const bool has_sets = section_ == "rhs" || section_ == "ranges" || section_ == "bounds";
         require_fields(words, 1, has_sets ? 2 : 1, "SECTION");  // Some name the set there too.
-      } else if (!is_empty_section()) {
+      } else {
         lines_.fail(fmt::format("the section {} is not supported", excerpt(words[0])));
       }
     }
     if (matrix_row_ != nullptr && std::exchange(matrix_row_->has_matrix, true)) {
       lines_.fail(fmt::format("{} has a quadratic section already", excerpt(matrix_row_->name)));
     }
-  }
-
-  [[nodiscard]] bool is_empty_section() const {
-    Lines ahead = lines_;
-    return (section_ == "sos" || section_ == "indicators") && ahead.next() &&
-           lower_case(trimmed(ahead.text())) == "endata";
   }
 
   void read_fields(const Fields& fields) {
@@ -191,6 +188,9 @@ class MpsParser {
     if (section_ == "rhs") return read_sides(fields, &MpsRow::side);
     if (section_ == "ranges") return read_sides(fields, &MpsRow::range);
     if (section_ == "bounds") return read_bound(fields);
+    if (section_ == "sos") return logic_.read_set(fields);
+    if (section_ == "gencons") return logic_.read_general(fields);
+    if (section_ == "indicators") return read_indicator(fields);
     if (matrix_row_ == nullptr) lines_.fail("is indented, but no section here takes entries");
     require_fields(fields, 3, 3, "column column value");
     const Index first = quadratic_column(fields[0]);
@@ -200,6 +200,16 @@ class MpsParser {
     if (!is_new && section_ != "qcmatrix")
       lines_.fail(fmt::format("repeats the pair {} {}", fields[0], fields[1]));
     entry->second.value += lines_.real(fields[2]);
+  }
+
+  void read_indicator(const Fields& fields) {
+    require_fields(fields, 4, 4, "IF row column value");
+    if (lower_case(fields[0]) != "if") lines_.fail("an indicator must begin with IF, and not with " + excerpt(fields[0]));
+    MpsRow& target = row(fields[1]);
+    if (target.type == 'n' || target.condition) lines_.fail(excerpt(fields[1]) + (target.condition ? " has an indicator already" : " is an N row"));
+    target.condition = {find(column_numbers_, fields[2], "COLUMNS"), lines_.real(fields[3])};
+    if (target.condition->coefficient != 0 && target.condition->coefficient != 1)
+      lines_.fail("an indicator's value must be 0 or 1, and not " + excerpt(fields[3]));
   }
 
   void read_setting(const Fields& fields) {
@@ -288,9 +298,12 @@ class MpsParser {
   void read_bound(const Fields& fields) {
     const std::string type = lower_case(fields[0]);
     const bool sets_lower = type == "lo" || type == "li" || type == "fx";
-    const bool sets_upper = type == "up" || type == "ui" || type == "fx";
+    const bool is_semi = type == "sc" || type == "si";
+    // lp_solve leaves out the value of a semi-continuous column that has no upper bound.
+    const bool has_cap = is_semi && parse_number(fields.back()) && (fields.size() == 4 || !column_numbers_.contains(fields.back()));
+    const bool sets_upper = type == "up" || type == "ui" || type == "fx" || has_cap;
     const bool has_value = sets_lower || sets_upper;
-    if (!has_value && type != "fr" && type != "mi" && type != "pl" && type != "bv") {
+    if (!has_value && !is_semi && type != "fr" && type != "mi" && type != "pl" && type != "bv") {
       lines_.fail(fmt::format("bounds of the type {} are not supported", excerpt(fields[0])));
     }
     require_fields(fields, has_value ? 3 : 2, 4, "type [set] column [value]");
@@ -312,8 +325,13 @@ class MpsParser {
     if (type == "fr" || type == "pl") bounds.upper = infinity;
     // Gurobi fixes a binary column by FX before its BV.
     if (type == "bv") bounds = {std::max(bounds.lower, 0.0), std::min(bounds.upper, 1.0)};
-    if (type == "bv" || type == "li" || type == "ui") model_.is_integer[j] = true;
-    columns_[j].has_lower |= sets_lower || (!has_value && type != "pl");
+    if (type == "bv" || type == "li" || type == "ui" || type == "si") model_.is_integer[j] = true;
+    if (has_cap && bounds.upper == 0 && bounds.lower >= 0) {
+      bounds.upper = infinity;
+      warn_once("a semi-continuous column with the upper bound 0 has none");
+    }
+    columns_[j].is_semicontinuous |= is_semi;
+    columns_[j].has_lower |= sets_lower || (!has_value && !is_semi && type != "pl");
     columns_[j].has_any_bound = true;
   }
 
@@ -362,6 +380,7 @@ class MpsParser {
         model_.box[j].upper = 1;
         binary.push_back(j);
       }
+      if (columns_[j].is_semicontinuous) qcqp::make_semicontinuous(model_, j);
     }
     const auto warn = [&](const std::vector<Index>& variables, const char* choice) {
       if (variables.empty()) return;
@@ -398,6 +417,12 @@ class MpsParser {
       model_.add_row(std::move(entry.function),
                      extends_up ? qcqp::Interval{side, other} : qcqp::Interval{-other, side},
                      std::string(entry.name));
+      if (!entry.condition) continue;
+      qcqp::Row& added = model_.rows.back();
+      if (!added.function.products.empty()) throw InputError(added.name, "has an indicator, and so must be linear");
+      model_.logic.push_back({qcqp::Logic::Type::indicator, entry.condition->variable, std::move(added.function.linear),
+                              added.sides, entry.condition->coefficient, std::move(added.name)});
+      model_.rows.pop_back();
     }
   }
 
@@ -423,6 +448,7 @@ class MpsParser {
   MpsRow* matrix_row_ = nullptr;  // This is the matrix row of the quadratic section in hand.
   std::map<std::pair<Index, Index>, MatrixEntry> matrix_;
   qcqp::Model model_;
+  MpsLogicReader logic_{lines_, column_numbers_, model_.logic};
 };
 
 }  // namespace

@@ -1,0 +1,303 @@
+#include "engine/global/branch_and_cut.hpp"
+
+#include <deque>
+
+#include "core/parallel.hpp"
+#include "engine/global/cuts/envelopes.hpp"
+#include "engine/global/formulation/lifting.hpp"
+#include "engine/global/tree/bound_tightening.hpp"
+#include "engine/global/tree/explorer.hpp"
+
+namespace quadbound::qcqp {
+namespace {
+
+constexpr Index widest_batch = 32;
+constexpr Index tasks_for_a_place = 48;    // A batch widens only as the search grows.
+constexpr double shortest_task = 2e5;
+constexpr double longest_task = 1e7;
+constexpr double task_share = 0.01;        // A task may take this share of the search's work so far.
+constexpr double nodes_without_bounds = 500;  // An unbounded product rarely gives a bound.
+constexpr double nodes_without_end = 1e6;     // The search of an infinite range must stop somewhere.
+constexpr double first_trial_work = 2e6;      // Branching may spend this on trials,
+constexpr double trial_work_share = 0.4;      // and this share of all work.
+constexpr double polishing_share = 0.1;
+/// Heuristics get the first share of the work where the gap may close, and the second without a
+/// point or where a long search has hardly moved the bound.
+constexpr double usual_heuristic_share = 0.12;
+constexpr double needy_heuristic_share = 0.5;
+constexpr double long_search = 1e9;
+constexpr double hopeful_progress = 0.3;
+constexpr int most_envelope_rounds = 100;
+
+double node_allowance(const Formulation& formulation) {
+  if (formulation.has_unbounded_product()) return nodes_without_bounds;
+  for (Index j = 0; j < formulation.size(); ++j) {
+    if (formulation.columns[j].is_branched && !formulation.box[j].is_finite()) return nodes_without_end;
+  }
+  return infinity;
+}
+
+/// This is the relaxation of the model as it is written, with no presolve.
+struct PlainRoot {
+  PlainRoot(Context& context, const Steps& steps)
+      : tally(context), groundwork(lift(context), steps), solver(context, groundwork, tally, true) {
+    const Formulation& formulation = groundwork.formulation;
+    solver.update_ceiling();
+    solver.relaxation.add(first_rows(formulation, true));
+    if (!context.incumbent.empty()) solver.relaxation.add(tangents_at(formulation, formulation.columns_of(context.incumbent)));
+  }
+
+  Tally tally;
+  Groundwork groundwork;
+  NodeSolver solver;
+};
+
+}  // namespace
+
+class BranchAndCut::Brancher final : public search::Brancher<TreeNode> {
+ public:
+  Brancher(BranchAndCut& owner, double entry_work)
+      : owner_(owner), context_(owner.context_), history_(context_.model.variables()), entry_work_(entry_work) {}
+
+  [[nodiscard]] double entry_work() const override { return entry_work_; }
+  /// A small search goes in strict order, and a large one keeps many threads busy.
+  [[nodiscard]] Index batch_size() const override {
+    const double room = context_.memory / 4 / std::max(bytes_of_a_place(), 1.0);
+    return std::clamp<Index>(std::min(tasks_ / tasks_for_a_place, static_cast<Index>(std::min(room, 1e3))), 1, widest_batch);
+  }
+  [[nodiscard]] double bytes(const TreeNode& node) const override {
+    const Path* const parent = node.path ? node.path->parent.get() : nullptr;
+    const double changes = parent != nullptr ? static_cast<double>(sizeof(Domain::Change) * parent->changes.size()) : 0;
+    return 200 + changes + (node.start ? node.start->bytes() / 2 : 0);
+  }
+  void shrink(TreeNode& node) const override { node.start.reset(); }
+
+  [[nodiscard]] std::string name() const override { return "lp"; }
+  /// A checkpoint has a node as a box of the model, so that it does not depend on the presolve.
+  void transfer(Archive& archive, TreeNode& node) const override {
+    Box box = context_.box;
+    for (const Path* path = node.path.get(); path != nullptr; path = path->parent.get()) {
+      for (const auto& [column, range] : path->changes) {
+        const Index j = formulation().variable_of(column);
+        if (j >= 0) box[j] = {std::max(box[j].lower, range.lower), std::min(box[j].upper, range.upper)};
+      }
+    }
+    archive.same_size(box);
+    archive(node.depth, node.failures);
+    if (!archive.is_reading() || !owner_.is_open_) return;
+    Path path;
+    for (Index column = 0; column < formulation().size(); ++column) {
+      const Index j = formulation().variable_of(column);
+      const Interval whole = formulation().box[column];
+      if (j >= 0 && (box[j].lower > whole.lower || box[j].upper < whole.upper)) path.changes.push_back({column, box[j]});
+    }
+    node.path = std::make_shared<const Path>(std::move(path));
+  }
+  void transfer_state(Archive& archive) override {
+    history_.integer.transfer_as_two_lists(archive);
+    archive(tasks_, nodes_, work_, polishing_work_);
+  }
+
+  search::Expansion<TreeNode> expand(std::vector<TreeRegion> batch, const search::Pause& /*pause*/) override {
+    search::Expansion<TreeNode> expansion;
+    if (!owner_.root_) return solve_root(std::move(batch));
+    if (!owner_.is_open_ || static_cast<double>(nodes_) > node_allowance(formulation())) {
+      for (TreeRegion& region : batch) expansion.settle(region.bound, std::min(owner_.root_->bound(), owner_.tally_.settled));
+      return expansion;
+    }
+    catch_up();
+    for (TreeRegion& region : batch) {
+      region.bound = std::max(region.bound, std::min(owner_.root_->bound(), owner_.tally_.settled));
+      if (!region.node.start) region.node.start = owner_.root_->node().start;
+    }
+    while (places_.size() < batch.size()) places_.emplace_back(context_, owner_.root_->groundwork(), history_);
+    const Index count = std::ssize(batch);
+    const Excursion excursion = plan_excursion(batch);
+    const double heuristic_work = heuristic_allowance(batch.front().bound);
+    const TreeNode sample = batch.back().node;
+    Tally found(context_);
+    std::vector<ExcursionReport> reports(count);
+    // The heuristics go first, since their turn may be the longest.
+    parallel_for(context_.threads, count + 1, [&](Index task) {
+      if (task == 0) {
+        const double most = std::min(heuristic_work, static_cast<double>(count) * excursion.work);
+        while (found.work < most && owner_.portfolio_.work() < infinity && !context_.deadline.passed())
+          owner_.portfolio_.run_next(owner_.root_->groundwork(), sample, found);
+        return;
+      }
+      Place& place = places_[task - 1];
+      place.tally = Tally(context_);
+      place.explorer.adopt(history_);
+      reports[task - 1] = place.explorer.explore(std::move(batch[task - 1]), excursion);
+    });
+
+    found.hand_over(context_);
+    expansion.work = found.work;
+    expansion.settled = owner_.tally_.settled;
+    for (Index k = 0; k < count; ++k) merge(std::move(reports[k]), places_[k].tally, expansion);
+    work_ += expansion.work;
+    if (int(work_ / 5e8) != int((work_ - expansion.work) / 5e8)) TRACE("%.3f tree w%.2f nodes %ld trial %.2f polish %.2f heur %.2f bound %.8g value %.8g width %ld cuts %zu rlt%d cyc%d min%d\n", context_.deadline.seconds(), work_ / 1e9, nodes_, trial_work_ / 1e9, polishing_work_ / 1e9, owner_.portfolio_.work() / 1e9, excursion.least_bound / context_.presolved.units().factor, context_.bracket.value() / context_.presolved.units().factor, count, sample.start->cuts.size(), (int)owner_.root_->groundwork().rlt.has_value(), (int)owner_.root_->groundwork().odd_cycles.has_value(), (int)owner_.root_->groundwork().has_minors);
+    return expansion;
+  }
+
+ private:
+  /// Each place in a batch has a relaxation of its own, so that no thread's history counts.
+  struct Place {
+    Place(const Context& context, const Groundwork& groundwork, const BranchingHistory& history)
+        : tally(context), explorer(context, groundwork, tally, history) {}
+
+    Tally tally;
+    Explorer explorer;
+  };
+
+  [[nodiscard]] const Formulation& formulation() const { return owner_.root_->groundwork().formulation; }
+  [[nodiscard]] double bytes_of_a_place() const {
+    return owner_.root_ && owner_.is_open_ ? 400 * static_cast<double>(formulation().size() + std::ssize(formulation().rows)) : 0;
+  }
+
+  search::Expansion<TreeNode> solve_root(std::vector<TreeRegion> batch) {
+    owner_.may_narrow_ = false;  // Other searches rest on the box by now.
+    owner_.solve_root();
+    return {std::move(batch), infinity, owner_.tally_.work};
+  }
+
+  /// A better point lets the root's reduced costs fix more.
+  void catch_up() {
+    if (!(context_.bracket.value() < known_value_)) return;
+    known_value_ = context_.bracket.value();
+    owner_.tally_.hand_over(context_);
+    owner_.root_->fix_by_reduced_costs();
+  }
+
+  [[nodiscard]] Excursion plan_excursion(const std::vector<TreeRegion>& batch) const {
+    const auto count = static_cast<double>(batch.size());
+    const double all_work = work_ + owner_.tally_.work;
+    Index nodes = std::numeric_limits<Index>::max();
+    if (const auto limit = context_.options.node_limit)
+      nodes = std::max<Index>((*limit - context_.bracket.nodes()) / (4 * std::ssize(batch)), 1);
+    if (formulation().has_unbounded_product()) nodes = std::min<Index>(nodes, 20);
+    return {std::clamp(task_share * all_work, shortest_task, longest_task), nodes, batch.front().bound,
+            (first_trial_work + trial_work_share * all_work - trial_work_) / count,
+            (polishing_share * all_work - polishing_work_) / count};
+  }
+
+  [[nodiscard]] double heuristic_allowance(double bound) const {
+    const double all_work = work_ + owner_.tally_.work;
+    const double first = owner_.root_->bound();
+    const double value = context_.bracket.value();
+    const bool is_needy = value == infinity || (all_work > long_search && !(bound - first > hopeful_progress * (value - first)));
+    return (is_needy ? needy_heuristic_share : usual_heuristic_share) * all_work - owner_.portfolio_.work();
+  }
+
+  void merge(ExcursionReport report, Tally& tally, search::Expansion<TreeNode>& expansion) {
+    tally.hand_over(context_);
+    context_.bracket.count_nodes(report.nodes - 1);
+    for (const BranchingHistory::Gain& gain : report.gains) history_.record(gain);
+    for (TreeRegion& region : report.open) expansion.open.push_back(std::move(region));
+    expansion.settle(-infinity, tally.settled);
+    expansion.work += tally.work;
+    polishing_work_ += tally.polishing_work;
+    trial_work_ += report.trial_work;
+    nodes_ += report.nodes;
+    ++tasks_;
+  }
+
+  BranchAndCut& owner_;
+  Context& context_;
+  BranchingHistory history_;
+  std::deque<Place> places_;
+  double entry_work_;
+  double known_value_ = infinity;
+  Index tasks_ = 0;
+  Index nodes_ = 0;
+  double work_ = 0;
+  double trial_work_ = 0;
+  double polishing_work_ = 0;
+};
+
+void BranchAndCut::report(double bound, const Formulation& formulation) {
+  tally_.hand_over(context_);
+  context_.bracket.offer_bound(std::min(bound, tally_.settled));
+  // Other methods take the box to hold every point that is better than the best one.
+  may_narrow_ = may_narrow_ && tally_.settled >= tally_.value();
+  if (may_narrow_ && bound < infinity) formulation.narrow(context_.box);
+}
+
+void BranchAndCut::walk_to_points() {
+  tally_.hand_over(context_);
+  portfolio_.start(tally_);
+  tally_.hand_over(context_);
+}
+
+bool BranchAndCut::has_nonconvex_products() {
+  return std::ranges::any_of(root_->groundwork().formulation.products, [](const ProductLink& product) {
+    return product.first != product.second || product.needs_ceiling;
+  });
+}
+
+bool BranchAndCut::solve_root() {
+  walk_to_points();
+  RootPlan plan{context_.steps};
+  // Saved nodes cover the points that their own presolve has kept, which may be other ones.
+  const search::Checkpoint* const checkpoint = context_.bracket.checkpoint();
+  if (checkpoint != nullptr && checkpoint->has("lp")) plan.steps.dual_fixing = false;
+  plan.report = [this](double bound, const Formulation& formulation) { report(bound, formulation); };
+  plan.find_points = [this](const Groundwork& groundwork, const TreeNode& node, bool has_cuts) {
+    portfolio_.run_at_root(groundwork, node, has_cuts, tally_);
+    portfolio_.forget_groundwork();
+  };
+  is_open_ = root_.emplace(context_, tally_, std::move(plan)).solve(lift(context_));
+  tally_.hand_over(context_);
+  context_.bracket.offer_bound(std::min(root_->bound(), tally_.settled));
+  return is_open_;
+}
+
+std::unique_ptr<search::Search> BranchAndCut::make_search(double entry_work) {
+  const search::Checkpoint* const checkpoint = context_.bracket.checkpoint();
+  if (!root_ && checkpoint != nullptr && checkpoint->has("lp")) {
+    may_narrow_ = false;
+    solve_root();
+  }
+  return std::make_unique<search::BestFirstSearch<TreeNode>>(std::make_unique<Brancher>(*this, entry_work), TreeNode{},
+                                                             context_.bracket, context_.memory / 2);
+}
+
+void bound_by_envelopes(Context& context, bool uses_rlt) {
+  Steps steps = context.steps;
+  steps.rlt = uses_rlt;
+  PlainRoot root(context, steps);
+  NodeSolver& solver = root.solver;
+  Verdict verdict = solver.solve();
+  for (int round = 0; round < most_envelope_rounds && (verdict == Verdict::solved || verdict == Verdict::unbounded); ++round) {
+    Separation separation = solver.separation();
+    if (root.groundwork.rlt) root.groundwork.rlt->separate(separation);
+    for (const FoundCut& cut : separation.found) solver.add_cuts({&cut.row, 1}, "rlt");
+    if (solver.enforce() + std::ssize(separation.found) == 0) break;
+    verdict = solver.solve();
+  }
+  const double bound = verdict == Verdict::unbounded ? -infinity : solver.prove();
+  if (verdict == Verdict::solved) {
+    solver.try_point();
+    solver.polish_point();
+  }
+  root.tally.hand_over(context);
+  context.bracket.offer_bound(std::min(bound, root.tally.settled));
+}
+
+void derive_missing_bounds(Context& context) {
+  for (int round = 0; round < 4 && !is_finite(context.box); ++round) {
+    PlainRoot root(context, context.steps);
+    root.groundwork.tolerates_residuals = true;  // The ends are padded for them.
+    const std::vector<Domain::Change> ends = derive_missing_ends(root.solver, *root.solver.relaxation.warm_rows());
+    root.tally.hand_over(context);
+    bool has_found = false;
+    for (const auto& [column, range] : ends) {
+      if (column >= context.model.variables()) continue;
+      context.box[column] = context.model.is_integer[column] ? Interval{std::ceil(range.lower) + 0.0, std::floor(range.upper)} : range;
+      has_found = true;
+    }
+    if (!has_found || !context.shrink_root()) return;
+  }
+}
+
+}  // namespace quadbound::qcqp

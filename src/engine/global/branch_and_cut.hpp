@@ -1,0 +1,47 @@
+#pragma once
+
+// This is branch and cut on the linear relaxation, as the methods see it.
+
+#include "engine/global/heuristics/portfolio.hpp"
+#include "engine/global/tree/root_node.hpp"
+#include "engine/search/search.hpp"
+
+namespace quadbound::qcqp {
+
+class BranchAndCut {
+ public:
+  explicit BranchAndCut(Context& context) : context_(context), tally_(context), portfolio_(context) {}
+
+  /// It solves the root on the context's box, offers its points and its bound, and narrows the box.
+  /// It returns false if no search is needed, or no time is left for one.
+  bool solve_root();
+
+  /// It offers the points of the heuristics that need no relaxation.
+  void walk_to_points();
+  /// It needs the root. It says whether a product is left that is not a convex square.
+  [[nodiscard]] bool has_nonconvex_products();
+
+  /// It must outlive the search. The root is solved at the search's first turn, if it is not yet.
+  std::unique_ptr<search::Search> make_search(double entry_work);
+
+ private:
+  class Brancher;
+
+  void report(double bound, const Formulation& formulation);
+
+  Context& context_;
+  Tally tally_;
+  std::optional<RootNode> root_;
+  Portfolio portfolio_;
+  bool is_open_ = true;
+  bool may_narrow_ = true;
+};
+
+/// It solves the relaxation of the model as it is written, with only its envelopes and perhaps the
+/// RLT rows, and offers the bound.
+void bound_by_envelopes(Context& context, bool uses_rlt);
+
+/// It replaces infinite bounds in the context's box, where the relaxation has finite ones.
+void derive_missing_bounds(Context& context);
+
+}  // namespace quadbound::qcqp

@@ -1,0 +1,183 @@
+#include "engine/global/heuristics/portfolio.hpp"
+
+#include "engine/global/heuristics/diving.hpp"
+#include "engine/global/heuristics/neighbourhoods.hpp"
+#include "engine/global/local_search.hpp"
+
+namespace quadbound::qcqp {
+namespace {
+
+constexpr double walk_work_for_a_term = 300;
+constexpr double most_first_walk = 2e7;
+constexpr double turn_share = 0.15;      // A turn may take this share of all turns so far,
+constexpr double longest_turn = 4e8;     // up to this.
+constexpr double reward_of_a_success = 3;
+constexpr double fading = 0.8;           // A success counts less with each turn after it.
+constexpr double share_step = 0.15;      // A neighbourhood grows or shrinks by this much.
+constexpr std::uint64_t portfolio_stream = 1U << 20U;
+
+}  // namespace
+
+Portfolio::Portfolio(const Context& context)
+    : context_(context),
+      tally_(context),
+      random_(context.options.seed, portfolio_stream),
+      size_(static_cast<double>(context.model.objective.size() + context.model.variables())) {
+  for (const Row& row : context.model.rows) size_ += static_cast<double>(row.function.size());
+}
+
+bool Portfolio::suits(Kind kind, const Groundwork& groundwork, const Tally& tally) const {
+  const Formulation& formulation = groundwork.formulation;
+  const bool has_integers = !groundwork.integers.empty();
+  const bool has_point = !tally.incumbent().empty();
+  const auto is_split = [&](const ProductLink& product) { return formulation.needs_splitting(product); };
+  const bool is_nonconvex = std::ranges::any_of(formulation.products, is_split);
+  const Steps& steps = context_.steps;
+  switch (kind) {
+    case Kind::jump: return steps.walks && context_.model.has_integers() && !has_point;
+    case Kind::annealing: return steps.walks && has_integers && has_point;
+    case Kind::rounding:
+    case Kind::dive: return steps.diving && has_integers;
+    case Kind::local_solve: return is_nonconvex || (!formulation.is_linear() && !has_integers);
+    case Kind::random_start: return is_nonconvex && 2 * std::ssize(groundwork.integers) < context_.model.variables();
+    case Kind::rens: return steps.neighbourhoods && has_integers;
+    case Kind::rins:
+    case Kind::mutation: return steps.neighbourhoods && has_integers && has_point;
+    case Kind::undercover: return steps.neighbourhoods && is_nonconvex && !context_.model.rows.empty();
+  }
+  return false;
+}
+
+bool Portfolio::enter(const Groundwork& groundwork, const TreeNode& node) {
+  if (!solver_) solver_.emplace(context_, groundwork, tally_);
+  return solver_->enter(node);
+}
+
+void Portfolio::walk(Kind kind, const Groundwork* groundwork, const TreeNode& node, double budget) {
+  if (!walker_) walker_.emplace(context_.model, context_.box, context_.deadline);
+  Walker& walker = *walker_;
+  Point found;
+  if (kind == Kind::annealing) {
+    walker.start_at(tally_.incumbent());
+    if (walker.violated().empty()) found = anneal(walker, random_, budget, context_.deadline);
+    if (!found.empty() && !(context_.model.objective(found) < context_.model.objective(tally_.incumbent()))) found.clear();
+  } else {
+    const bool has_guide = groundwork != nullptr && random_.below(3) > 0 && enter(*groundwork, node) &&
+                           solver_->solve() == Verdict::solved;
+    walker.start_at(has_guide ? groundwork->formulation.point_of(solver_->x()) : Point(context_.model.variables()));
+    if (jump_to_feasibility(walker, std::ssize(context_.model.rows), random_, budget, context_.deadline) || groundwork != nullptr)
+      found = walker.x();
+  }
+  tally_.work += std::exchange(walker.work, 0);
+  if (found.empty()) return;
+  tally_.offer(context_.assess(found));
+  tally_.work += context_.propagation.work();
+  // The relaxation finds the best continuous values for these integers.
+  const bool has_continuous = std::ranges::any_of(walker.movable(), [&](Index j) { return !context_.model.is_integer[j]; });
+  if (groundwork != nullptr && (has_continuous || tally_.incumbent().empty()) && enter(*groundwork, {.start = node.start}))
+    round_and_propagate(*solver_, groundwork->formulation.columns_of(found), random_, budget);
+}
+
+/// It starts somewhere in the box, or between there and the best point.
+void Portfolio::start_at_random() {
+  const Box box = made_finite(context_.box, 10);
+  const Point& best = tally_.incumbent();
+  const double share = best.empty() ? 1 : std::min(1.0, std::pow(10, random_.between(-1, 0.3)));
+  Point start(box.size());
+  for (std::size_t j = 0; j < box.size(); ++j) {
+    const bool stays = !best.empty() && (context_.model.is_integer[j] || random_.uniform() > share);
+    start[j] = stays ? best[j] : random_.between(box[j].lower, box[j].upper);
+  }
+  Polished polished = polish(context_, context_.model.box, std::move(start), random_.below(2) == 0 ? wide_barrier : near_barrier);
+  tally_.work += polished.work;
+  tally_.offer(std::move(polished.candidate));
+}
+
+void Portfolio::use_relaxation(Kind kind, double budget) {
+  NodeSolver& solver = *solver_;
+  Record& record = records_[static_cast<std::size_t>(kind)];
+  if (kind == Kind::local_solve) {
+    solver.polish_point();
+  } else if (kind == Kind::rounding) {
+    round_and_propagate(solver, {solver.x().begin(), solver.x().end()}, random_, budget);
+  } else if (kind == Kind::dive) {
+    constexpr std::array rules{DiveRule::largest, DiveRule::locks, DiveRule::guided, DiveRule::vector_length, DiveRule::nearest};
+    const DiveRule rule = rules[record.turns % std::ssize(rules)];
+    dive(solver, rule == DiveRule::guided && tally_.incumbent().empty() ? DiveRule::nearest : rule, random_, budget);
+  } else {
+    constexpr std::array kinds{Neighbourhood::rens, Neighbourhood::rins, Neighbourhood::mutation, Neighbourhood::undercover};
+    const double before = tally_.value();
+    const NeighbourhoodEnd end = search_neighbourhood(
+        solver, kinds[static_cast<int>(kind) - static_cast<int>(Kind::rens)], record.fixed_share, random_, budget);
+    const double free_share = 1 - record.fixed_share;
+    if (end == NeighbourhoodEnd::skipped || tally_.value() < before) return;
+    record.fixed_share = 1 - std::clamp(end == NeighbourhoodEnd::exhausted ? free_share * (1 + 2 * share_step) : free_share * (1 - 2 * share_step), 0.02, 0.8);
+  }
+}
+
+void Portfolio::run(Kind kind, const Groundwork* groundwork, const TreeNode& node, double budget, Tally& tally) {
+  if (context_.deadline.passed() || (groundwork != nullptr && !suits(kind, *groundwork, tally))) return;
+  tally_ = heuristic_tally(tally);
+  if (kind == Kind::jump || kind == Kind::annealing) {
+    walk(kind, groundwork, node, budget);
+  } else if (kind == Kind::random_start) {
+    start_at_random();
+  } else if (enter(*groundwork, node)) {
+    const Verdict verdict = solver_->evaluate({2});
+    node_work_ = solver_->work();
+    if (verdict == Verdict::solved) use_relaxation(kind, budget);
+    if (verdict == Verdict::unbounded && kind == Kind::rounding)
+      round_and_propagate(*solver_, Vector(groundwork->formulation.size()), random_, budget);
+  }
+  if (solver_) solver_->work();
+  Record& record = records_[static_cast<std::size_t>(kind)];
+  tally_.work += 2e3;
+  record.work += tally_.work;
+  work_ += tally_.work;
+  ++record.turns;
+  const double cutoff = tally.cutoff();
+  tally.take_point_of(tally_);
+  if (TUNE(TRACE, 0) > 1 || tally.value() < cutoff) TRACE("%.3f heuristic %d w%.4f total %.3f value %.8g\n", context_.deadline.seconds(), (int)kind, record.work / 1e9, work_ / 1e9, tally.value() / context_.presolved.units().factor);
+  record.successes = fading * record.successes + (tally.value() < cutoff ? 1 : 0);
+}
+
+void Portfolio::start(Tally& tally) {
+  if (!context_.steps.walks || !context_.model.has_integers() || work_ > 0) return;
+  const double budget = std::min(walk_work_for_a_term * size_, most_first_walk);
+  if (tally.incumbent().empty()) run(Kind::jump, nullptr, {}, budget, tally);
+  // On a linear objective, a relaxation knows more than a walk can find out.
+  const bool is_curved = !context_.model.objective.products.empty();
+  if (!tally.incumbent().empty() && is_curved) run(Kind::annealing, nullptr, {}, 10 * budget, tally);
+}
+
+void Portfolio::run_at_root(const Groundwork& groundwork, const TreeNode& root, bool has_cuts, Tally& tally) {
+  const double walk_budget = std::min(walk_work_for_a_term * size_, most_first_walk);
+  const double budget = std::min(1e5 + (tally.work - work_) / 2, longest_turn);
+  const auto run_one = [&](Kind kind, double its_budget) { run(kind, &groundwork, root, its_budget, tally); };
+  run_one(Kind::rounding, budget);
+  if (!has_cuts || tally.incumbent().empty()) run_one(Kind::local_solve, budget);
+  run_one(Kind::dive, budget);
+  run_one(Kind::jump, walk_budget);
+  if (!has_cuts) run_one(Kind::annealing, walk_budget);
+  if (!has_cuts) return;
+  run_one(tally.incumbent().empty() ? Kind::rens : Kind::rins, budget);
+  if (tally.incumbent().empty()) run_one(Kind::undercover, budget);
+}
+
+void Portfolio::run_next(const Groundwork& groundwork, const TreeNode& node, Tally& tally) {
+  std::optional<Kind> next;
+  double least_charge = infinity;
+  for (std::size_t k = 0; k < records_.size(); ++k) {
+    const double charge = records_[k].work / (1 + reward_of_a_success * records_[k].successes);
+    if (charge >= least_charge || !suits(static_cast<Kind>(k), groundwork, tally)) continue;
+    next = static_cast<Kind>(k);
+    least_charge = charge;
+  }
+  if (!next) {
+    work_ = infinity;
+    return;
+  }
+  run(*next, &groundwork, node, std::min(5e5 + std::max(turn_share * work_, 20 * node_work_), longest_turn), tally);
+}
+
+}  // namespace quadbound::qcqp

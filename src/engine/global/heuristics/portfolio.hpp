@@ -1,0 +1,63 @@
+#pragma once
+
+#include "engine/global/heuristics/walker.hpp"
+#include "engine/global/tree/node_solver.hpp"
+
+namespace quadbound::qcqp {
+
+/// It decides which heuristic runs next, and for how long. Those that have found better points get
+/// more of the work, and a heuristic's turns grow with the work that all have had.
+class Portfolio {
+ public:
+  explicit Portfolio(const Context& context);
+
+  /// It must be told before the groundwork of its last turn goes.
+  void forget_groundwork() { solver_.reset(); }
+
+  /// These add their points and their work to `tally`. The first needs no relaxation.
+  void start(Tally& tally);
+  void run_at_root(const Groundwork& groundwork, const TreeNode& root, bool has_cuts, Tally& tally);
+  void run_next(const Groundwork& groundwork, const TreeNode& node, Tally& tally);
+
+  /// All turns so far have taken this many nominal nanoseconds.
+  [[nodiscard]] double work() const { return work_; }
+
+ private:
+  enum class Kind {
+    jump,
+    annealing,
+    rounding,
+    dive,
+    local_solve,
+    random_start,
+    rens,
+    rins,
+    mutation,
+    undercover,
+  };
+  struct Record {
+    double work = 0;
+    double successes = 0;
+    Index turns = 0;
+    double fixed_share = 0.7;  ///< A neighbourhood adapts it to what its budget can search.
+  };
+
+  [[nodiscard]] bool suits(Kind kind, const Groundwork& groundwork, const Tally& tally) const;
+  void run(Kind kind, const Groundwork* groundwork, const TreeNode& node, double budget, Tally& tally);
+  void walk(Kind kind, const Groundwork* groundwork, const TreeNode& node, double budget);
+  void use_relaxation(Kind kind, double budget);
+  void start_at_random();
+  bool enter(const Groundwork& groundwork, const TreeNode& node);
+
+  const Context& context_;
+  Tally tally_;
+  std::optional<NodeSolver> solver_;
+  std::optional<Walker> walker_;
+  Random random_;
+  std::array<Record, 10> records_;
+  double size_;  // This counts the model's terms.
+  double work_ = 0;
+  double node_work_ = 0;  // The last relaxation that it entered took this long.
+};
+
+}  // namespace quadbound::qcqp

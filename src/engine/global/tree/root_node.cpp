@@ -1,0 +1,224 @@
+#include "engine/global/tree/root_node.hpp"
+
+#include "engine/global/cuts/envelopes.hpp"
+#include "engine/global/formulation/reductions.hpp"
+#include "engine/global/tree/audit.hpp"
+#include "engine/global/tree/bound_tightening.hpp"
+
+namespace quadbound::qcqp {
+namespace {
+
+constexpr double probing_work_for_an_entry = 1500;
+constexpr double most_probing_work = 1.5e8;
+constexpr std::size_t most_first_envelopes = 2000;  // More products get theirs only when violated.
+constexpr int most_root_rounds = 200;
+constexpr int most_root_stalls = 3;
+constexpr double stalled_gap_share = 4e-3;    // A round stalls if it closes less of the gap,
+constexpr double stalled_gain_share = 1e-2;   // or, without a point, adds less to all rounds' gain.
+constexpr double brisk_gap_share = 0.03;      // A round that closes more is worth any work.
+constexpr double root_cut_work = 4e8;
+constexpr double root_tightening_work = 4e8;  // All rounds of bound tightening share this.
+constexpr int most_tightening_passes = 30;    // Ranges may go on shrinking without end.
+constexpr double worthwhile_pass = 0.1;       // A pass that shrinks the factors less is the last.
+constexpr double restart_share = 0.15;        // So many of the integers must be fixed.
+constexpr int most_restarts = 4;
+
+/// It returns the mean share of their widths that the factors of products have lost.
+double factor_shrinkage(const Formulation& formulation, const Box& before) {
+  double lost = 0;
+  double count = 1e-9;
+  for (const ProductLink& product : formulation.products) {
+    for (const Index j : {product.first, product.second}) {
+      if (!formulation.needs_splitting(product) || before[j].width() < 1e-7) continue;
+      lost += formulation.box[j].is_finite() ? 1 - formulation.box[j].width() / before[j].width() : 0;
+      ++count;
+    }
+  }
+  return lost / count;
+}
+
+}  // namespace
+
+bool RootNode::raise_to(double bound) {
+  bound_ = std::max(bound_, bound);
+  if (plan_.report && groundwork_) plan_.report(bound_, groundwork_->formulation);
+  return bound_ < tally_.cutoff() && !context_.deadline.passed();
+}
+
+bool RootNode::begin(Formulation formulation) {
+  cuts_.reset();
+  solver_.reset();
+  const double ceiling = tally_.ceiling(ObjectiveLattice(formulation), true);
+  const bool is_audited = holds_witness(formulation, formulation.box, ceiling);
+  const double witness_value = is_audited ? formulation.objective(formulation.witness) : 0;
+  const double probing_work =
+      plan_.effort * std::min(probing_work_for_an_entry * static_cast<double>(formulation.entries()), most_probing_work);
+  const PresolveReport report = presolve(formulation, {plan_.steps, ceiling, probing_work, context_.deadline});
+  tally_.work += report.work;
+  if (is_audited) tally_.note_audit("presolve", report.has_points && keeps_witness(formulation, witness_value));
+  if (!report.has_points) {
+    tally_.pruning_residual += formulation.is_inexact ? epsilon : 0;
+    return raise_to(infinity);
+  }
+  context_.deadline.poll(200 * static_cast<double>(formulation.entries() + formulation.size()));
+  groundwork_ = std::make_unique<Groundwork>(std::move(formulation), plan_.steps);
+  solver_.emplace(context_, *groundwork_, tally_, true);
+  cuts_.emplace(*solver_);
+  const Formulation& reduced = groundwork_->formulation;
+  if (plan_.effort >= 1) TRACE("%.3f presolved: %ld columns %ld ints %zu rows %ld nz %zu products %zu cones lattice %d lazy %zu impl %zu inexact %d\n", context_.deadline.seconds(), reduced.size(), reduced.integers(), reduced.rows.size(), reduced.entries(), reduced.products.size(), reduced.cones.size(), groundwork_->lattice.exists(), groundwork_->lazy_rows.size(), reduced.implications.size(), reduced.is_inexact);
+  tally_.work += 100 * static_cast<double>(reduced.entries() + reduced.size());
+  if (!adopt_box(solver_->enter({.start = std::make_shared<const WarmRows>()}))) return false;
+  solver_->relaxation.add(first_rows(reduced, reduced.products.size() <= most_first_envelopes));
+  if (!tally_.incumbent().empty()) solver_->relaxation.add(tangents_at(reduced, reduced.columns_of(tally_.incumbent())));
+  return true;
+}
+
+/// Cuts at the root hold in the whole tree, because its box becomes the formulation's.
+bool RootNode::adopt_box(bool has_points) {
+  if (!has_points) {
+    tally_.pruning_residual += groundwork_->formulation.is_inexact ? epsilon : 0;
+    return raise_to(infinity);
+  }
+  groundwork_->formulation.box = solver_->box();
+  groundwork_->tolerates_residuals = !groundwork_->formulation.has_unbounded_product();
+  return raise_to(bound_);
+}
+
+bool RootNode::add_cuts(bool is_general) {
+  NodeSolver& solver = *solver_;
+  const double start = solver.work();
+  double first = -infinity;
+  double before = -infinity;
+  int stalls = 0;
+  for (int round = 0;; ++round) {
+    const double round_start = solver.work();
+    verdict_ = solver.solve();
+    if (first_solve_work_ == 0) first_solve_work_ = solver.work() - round_start;
+    if (verdict_ == Verdict::pruned) return raise_to(solver.relaxation.is_infeasible() ? infinity : std::max(solver.prove(), tally_.settled));
+    // A bound with a residual waits, since the missing ends may yet be found.
+    if (verdict_ != Verdict::unbounded && solver.relaxation.bound().dual_residual == 0 && !raise_to(solver.prove())) return false;
+    if (verdict_ == Verdict::unfinished || context_.deadline.passed()) break;
+    if (verdict_ == Verdict::solved && (solver.is_whole() || round % 4 == 0) && solver.try_point()) {
+      solver.update_ceiling();
+      if (!raise_to(bound_)) return false;
+    }
+
+    const double value = verdict_ == Verdict::solved ? solver.relaxation.objective() : -infinity;
+    if (first == -infinity) first = value;
+    if (plan_.effort >= 1) TRACE("%.3f w%.3f round %d g%d v%d value %.8g ceil %.8g rows %zu nz %ld piv %ld res %g\n", context_.deadline.seconds(), solver.work() / 1e9, round, is_general, (int)verdict_, value / context_.presolved.units().factor, solver.ceiling() / context_.presolved.units().factor, solver.relaxation.rows().size(), solver.relaxation.simplex().program().rows.entries(), solver.relaxation.simplex().pivots(), solver.relaxation.bound().dual_residual);
+    const double gain = value - std::exchange(before, value);
+    const double gap = solver.ceiling() - value;
+    const double needed = std::min(stalled_gap_share * gap, stalled_gain_share * (value - first));
+    stalls = gain > std::max(needed, 1e-9 * std::abs(value)) ? 0 : stalls + 1;
+    const bool is_dear = solver.work() - start > plan_.effort * (root_cut_work + 3 * first_solve_work_) &&
+                         !(gain > brisk_gap_share * std::min(gap, value - first));
+    const int patience = verdict_ == Verdict::unbounded ? 10 : (plan_.effort < 1 ? 2 : most_root_stalls);
+    if (round >= plan_.effort * most_root_rounds || stalls >= patience || is_dear) break;
+    Index added = 0;
+    if (is_general && verdict_ == Verdict::solved) {
+      const auto entries = static_cast<double>(solver.relaxation.simplex().program().rows.entries());
+      added = cuts_->add_round(plan_.effort * (2e5 + 400 * entries));
+    }
+    added += solver.enforce();
+    if (added == 0) break;
+    solver.relaxation.drop_idle_rows(2);
+  }
+  if (verdict_ == Verdict::solved) {
+    last_proof_ = solver.relaxation.bound();
+    last_box_ = solver.box();
+  }
+  start_ = solver.relaxation.warm_rows();
+  return !context_.deadline.passed();
+}
+
+bool RootNode::look_for_points(bool has_cuts) {
+  if (plan_.find_points) plan_.find_points(*groundwork_, node(), has_cuts);
+  solver_->update_ceiling();
+  if (!raise_to(bound_)) return false;
+  const std::vector<Domain::Change> changes = solver_->within_reduced_costs(last_proof_, last_box_);
+  return adopt_box(solver_->narrow(changes)) && derive_ends();
+}
+
+/// A bound is certified only if every column has finite ends, or exact reduced costs.
+bool RootNode::derive_ends() {
+  const bool has_point = solver_->ceiling() < infinity;
+  if (plan_.effort < 1 || (has_point ? std::isfinite(derived_below_) : derived_below_ == infinity)) return true;
+  derived_below_ = solver_->ceiling();
+  for (int pass = 0; pass < 4 && !is_finite(solver_->box()); ++pass) {
+    // Ends that rest on a residual are of no use where nothing else needs them.
+    const double earlier_residual = tally_.pruning_residual;
+    const std::vector<Domain::Change> ends = derive_missing_ends(*solver_, *start_);
+    if (groundwork_->tolerates_residuals && tally_.pruning_residual > earlier_residual) {
+      tally_.pruning_residual = earlier_residual;
+      break;
+    }
+    if (ends.empty()) break;
+    if (!adopt_box(solver_->narrow(ends))) return false;
+  }
+  return true;
+}
+
+bool RootNode::tighten() {
+  const Formulation& formulation = groundwork_->formulation;
+  const double end = solver_->work() + plan_.effort * root_tightening_work;
+  for (int pass = 0; pass < most_tightening_passes && plan_.steps.obbt && verdict_ == Verdict::solved; ++pass) {
+    if (context_.model.rows.empty() || solver_->work() >= end) break;
+    const Box before = formulation.box;
+    if (!adopt_box(tighten_factors(*solver_, *start_, end - solver_->work()))) return false;
+    const double shrinkage = factor_shrinkage(formulation, before);
+    if (shrinkage == 0) break;
+    if (!add_cuts(true)) return false;
+    if (shrinkage < worthwhile_pass) break;
+    if (verdict_ == Verdict::solved && solver_->is_whole() && solver_->polish_point()) solver_->update_ceiling();
+    if (!adopt_box(solver_->narrow(solver_->within_reduced_costs(last_proof_, last_box_)))) return false;
+  }
+  return true;
+}
+
+bool RootNode::is_worth_restarting() const {
+  const std::vector<Index>& integers = groundwork_->integers;
+  const auto fixed = std::ranges::count_if(integers, [&](Index j) { return solver_->box()[j].width() == 0; });
+  return plan_.steps.restarts && plan_.steps.presolve && plan_.effort >= 1 && restarts_ < most_restarts && fixed > 0 &&
+         static_cast<double>(fixed) >= restart_share * static_cast<double>(integers.size());
+}
+
+Formulation RootNode::with_binding_cuts() {
+  Formulation next = groundwork_->formulation;
+  std::erase_if(next.rows, [](const LiftedRow& row) { return row.is_cut; });
+  for (const Cut& cut : start_->cuts) {
+    if (cut->is_cut) next.rows.emplace_back(*cut).is_local = false;
+  }
+  return next;
+}
+
+bool RootNode::solve(Formulation formulation) {
+  for (;; ++restarts_) {
+    last_proof_ = {};
+    if (!begin(std::move(formulation)) || !add_cuts(false)) return false;
+    if (restarts_ == 0 && !look_for_points(false)) return false;
+    if (!is_worth_restarting() && (!add_cuts(true) || !look_for_points(true) || !tighten())) return false;
+    if (!is_worth_restarting()) break;
+    formulation = with_binding_cuts();
+  }
+  if (verdict_ == Verdict::solved && last_proof_.dual_residual > 0) {
+    verdict_ = solver_->solve();
+    if (verdict_ == Verdict::pruned) return raise_to(std::max(solver_->prove(), tally_.settled));
+    if (verdict_ == Verdict::solved && !raise_to(solver_->prove())) return false;
+  }
+  solver_->relaxation.drop_idle_rows(1, true);
+  cuts_->leave_to(*groundwork_);
+  solver_->work();
+  return raise_to(bound_);
+}
+
+void RootNode::fix_by_reduced_costs() {
+  solver_->update_ceiling();
+  std::vector<Domain::Change> changes = solver_->within_reduced_costs(last_proof_, last_box_);
+  std::erase_if(changes, [&](const Domain::Change& change) {
+    const Interval range = solver_->box()[change.column];
+    return !(change.range.width() < 0.8 * range.width()) || !solver_->domain.tighten(change.column, change.range);
+  });
+  groundwork_->later_fixings.insert(groundwork_->later_fixings.end(), changes.begin(), changes.end());
+}
+
+}  // namespace quadbound::qcqp

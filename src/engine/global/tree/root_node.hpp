@@ -1,0 +1,64 @@
+#pragma once
+
+#include <functional>
+
+#include "engine/global/tree/root_cuts.hpp"
+
+namespace quadbound::qcqp {
+
+struct RootPlan {
+  Steps steps;
+  /// A search for points gets less, since its own point is all that counts.
+  double effort = 1;
+  /// It is called with each better bound, and with the box that it holds for.
+  std::function<void(double bound, const Formulation&)> report;
+  /// It is called on a solved root, before the cuts and after them.
+  std::function<void(const Groundwork&, const TreeNode&, bool has_cuts)> find_points;
+};
+
+/// It presolves, cuts and tightens the root, and starts again when that has fixed many integers.
+class RootNode {
+ public:
+  RootNode(const Context& context, Tally& tally, RootPlan plan)
+      : context_(context), tally_(tally), plan_(std::move(plan)) {}
+
+  /// It returns false if no search is needed, or no time is left for one.
+  bool solve(Formulation formulation);
+
+  /// It holds for all points that the tally has not settled.
+  [[nodiscard]] double bound() const { return bound_; }
+  /// The following need `solve` to have returned true.
+  [[nodiscard]] Groundwork& groundwork() { return *groundwork_; }
+  [[nodiscard]] TreeNode node() const { return {.start = start_}; }
+  /// It adds what the root's reduced costs allow below the tally's present cutoff.
+  void fix_by_reduced_costs();
+
+ private:
+  bool begin(Formulation formulation);
+  /// These return false if the root is finished.
+  bool raise_to(double bound);
+  bool adopt_box(bool has_points);
+  bool add_cuts(bool is_general);
+  bool look_for_points(bool has_cuts);
+  bool derive_ends();
+  bool tighten();
+  [[nodiscard]] bool is_worth_restarting() const;
+  Formulation with_binding_cuts();
+
+  const Context& context_;
+  Tally& tally_;
+  RootPlan plan_;
+  std::unique_ptr<Groundwork> groundwork_;
+  std::optional<NodeSolver> solver_;
+  std::optional<RootCuts> cuts_;
+  std::shared_ptr<const WarmRows> start_;
+  Verdict verdict_ = Verdict::unfinished;
+  proof::DualBound last_proof_;
+  Box last_box_;  // The last proof is for this.
+  double bound_ = -infinity;
+  double first_solve_work_ = 0;
+  double derived_below_ = -infinity;  // Missing ends have been sought below this ceiling.
+  int restarts_ = 0;
+};
+
+}  // namespace quadbound::qcqp

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <unordered_map>
+
+#include "formats/mps/mps.hpp"
+#include "formats/text/general_constraints.hpp"
+
+namespace quadbound::formats {
+
+/// It reads the sections SOS and GENCONS, in which a heading is followed by its variables.
+class MpsLogicReader {
+ public:
+  using Columns = std::unordered_map<std::string_view, Index>;
+
+  /// All must outlive it.
+  MpsLogicReader(const Lines& lines, const Columns& columns, std::vector<qcqp::Logic>& rules)
+      : lines_(lines), columns_(columns), rules_(rules) {}
+
+  void read_set(const MpsFields& fields);
+  void read_general(const MpsFields& fields);
+  /// It is called when a section ends, too.
+  void end_rule();
+
+ private:
+  [[nodiscard]] Index column(std::string_view name) const;
+  void begin_rule(qcqp::Logic rule, std::string_view name);
+
+  const Lines& lines_;
+  const Columns& columns_;
+  std::vector<qcqp::Logic>& rules_;
+  bool is_open_ = false;
+};
+
+}  // namespace quadbound::formats
