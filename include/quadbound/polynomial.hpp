@@ -17,6 +17,7 @@ struct Variable {
   std::string name;
   double lower = 0;  ///< both must be finite
   double upper = 0;
+  bool integer = false;
 };
 
 struct Problem {

@@ -11,12 +11,13 @@
 namespace quadbound::qcqp {
 namespace {
 
-constexpr Index widest_batch = 32;
-constexpr Index tasks_for_a_place = 48;    // A batch widens only as the search grows.
+constexpr double widest_batch = 32;
+constexpr double work_for_a_place = 2.5e8;    // A batch widens only as the search grows.
 constexpr double shortest_task = 2e5;
 constexpr double longest_task = 1e7;
 constexpr double task_share = 0.01;        // A task may take this share of the search's work so far.
 constexpr double nodes_without_bounds = 500;  // An unbounded product rarely gives a bound.
+constexpr double nodes_for_a_column = 50;     // A larger model may still give up a point.
 constexpr double nodes_without_end = 1e6;     // The search of an infinite range must stop somewhere.
 constexpr double first_trial_work = 2e6;      // Branching may spend this on trials,
 constexpr double trial_work_share = 0.4;      // and this share of all work.
@@ -25,12 +26,19 @@ constexpr double polishing_share = 0.1;
 /// point or where a long search has hardly moved the bound.
 constexpr double usual_heuristic_share = 0.12;
 constexpr double needy_heuristic_share = 0.5;
+constexpr double root_heuristic_share = 0.3;  // They get this of a root's work,
+constexpr double long_root = 2e8;             // beyond so much.
 constexpr double long_search = 1e9;
 constexpr double hopeful_progress = 0.3;
+constexpr Index most_tree_restarts = 3;
+constexpr double restart_progress = 0.6;
+constexpr double least_restart_work = 5e7;
+constexpr double work_for_a_restart = 5;  // The tree has then taken so many times the root's work.
+constexpr double restart_fixed_share = 0.2;
 constexpr int most_envelope_rounds = 100;
 
 double node_allowance(const Formulation& formulation) {
-  if (formulation.has_unbounded_product()) return nodes_without_bounds;
+  if (formulation.has_unbounded_product()) return nodes_without_bounds + nodes_for_a_column * static_cast<double>(formulation.size());
   for (Index j = 0; j < formulation.size(); ++j) {
     if (formulation.columns[j].is_branched && !formulation.box[j].is_finite()) return nodes_without_end;
   }
@@ -63,7 +71,7 @@ class BranchAndCut::Brancher final : public search::Brancher<TreeNode> {
   /// A small search goes in strict order, and a large one keeps many threads busy.
   [[nodiscard]] Index batch_size() const override {
     const double room = context_.memory / 4 / std::max(bytes_of_a_place(), 1.0);
-    return std::clamp<Index>(std::min(tasks_ / tasks_for_a_place, static_cast<Index>(std::min(room, 1e3))), 1, widest_batch);
+    return static_cast<Index>(std::clamp(std::min(1 + work_ / work_for_a_place, room), 1.0, widest_batch));
   }
   [[nodiscard]] double bytes(const TreeNode& node) const override {
     const Path* const parent = node.path ? node.path->parent.get() : nullptr;
@@ -78,14 +86,15 @@ class BranchAndCut::Brancher final : public search::Brancher<TreeNode> {
     Box box = context_.box;
     for (const Path* path = node.path.get(); path != nullptr; path = path->parent.get()) {
       for (const auto& [column, range] : path->changes) {
-        const Index j = formulation().variable_of(column);
+        const Index j = node.tree < std::ssize(earlier_variables_) ? earlier_variables_[node.tree][column] : formulation().variable_of(column);
         if (j >= 0) box[j] = {std::max(box[j].lower, range.lower), std::min(box[j].upper, range.upper)};
       }
     }
     archive.same_size(box);
     archive(node.depth, node.failures);
-    if (!archive.is_reading() || !owner_.is_open_) return;
+    if (!archive.is_reading() || !owner_.root_ || !owner_.is_open_) return;
     Path path;
+    owner_.is_resumed_ = true;
     for (Index column = 0; column < formulation().size(); ++column) {
       const Index j = formulation().variable_of(column);
       const Interval whole = formulation().box[column];
@@ -110,6 +119,7 @@ class BranchAndCut::Brancher final : public search::Brancher<TreeNode> {
       region.bound = std::max(region.bound, std::min(owner_.root_->bound(), owner_.tally_.settled));
       if (!region.node.start) region.node.start = owner_.root_->node().start;
     }
+    if (is_worth_restarting(batch.front().bound)) return restart(batch.front().bound);
     while (places_.size() < batch.size()) places_.emplace_back(context_, owner_.root_->groundwork(), history_);
     const Index count = std::ssize(batch);
     const Excursion excursion = plan_excursion(batch);
@@ -136,7 +146,7 @@ class BranchAndCut::Brancher final : public search::Brancher<TreeNode> {
     expansion.settled = owner_.tally_.settled;
     for (Index k = 0; k < count; ++k) merge(std::move(reports[k]), places_[k].tally, expansion);
     work_ += expansion.work;
-    if (int(work_ / 5e8) != int((work_ - expansion.work) / 5e8)) TRACE("%.3f tree w%.2f nodes %ld trial %.2f polish %.2f heur %.2f bound %.8g value %.8g width %ld cuts %zu rlt%d cyc%d min%d\n", context_.deadline.seconds(), work_ / 1e9, nodes_, trial_work_ / 1e9, polishing_work_ / 1e9, owner_.portfolio_.work() / 1e9, excursion.least_bound / context_.presolved.units().factor, context_.bracket.value() / context_.presolved.units().factor, count, sample.start->cuts.size(), (int)owner_.root_->groundwork().rlt.has_value(), (int)owner_.root_->groundwork().odd_cycles.has_value(), (int)owner_.root_->groundwork().has_minors);
+    if (int(work_ / 5e8) != int((work_ - expansion.work) / 5e8)) TRACE("%.3f w%.1f n%ld tr%.2f po%.2f he%.2f b %.6g v %.6g w%ld c%zu r%dc%dm%d lp %ld piv %ld rows %ld fall %ld\n", context_.deadline.seconds(), work_ / 1e9, nodes_, trial_work_ / 1e9, polishing_work_ / 1e9, owner_.portfolio_.work() / 1e9, excursion.least_bound / context_.presolved.units().factor, context_.bracket.value() / context_.presolved.units().factor, count, sample.start->cuts.size(), (int)owner_.root_->groundwork().rlt.has_value(), (int)owner_.root_->groundwork().odd_cycles.has_value(), (int)owner_.root_->groundwork().has_minors, SOLVES, PIVOTS, ROWS / SOLVES, FALLS);
     return expansion;
   }
 
@@ -161,6 +171,35 @@ class BranchAndCut::Brancher final : public search::Brancher<TreeNode> {
     return {std::move(batch), infinity, owner_.tally_.work};
   }
 
+  /// A search starts again once if it is long for its root, and whenever better points have fixed
+  /// many integers, unless it has already closed much of its gap.
+  [[nodiscard]] bool is_worth_restarting(double bound) const {
+    const double first = owner_.root_->bound();
+    const double value = context_.bracket.value();
+    if (!context_.steps.restarts || owner_.is_resumed_ || std::ssize(earlier_variables_) == most_tree_restarts ||
+        !(bound - first < TUNE(RP, restart_progress) * (value - first)))
+      return false;
+    const bool is_long = earlier_variables_.empty() && work_ > least_restart_work + TUNE(RW, work_for_a_restart) * owner_.tally_.work;
+    return is_long || (context_.steps.presolve && owner_.root_->fixed_share() > restart_fixed_share);
+  }
+
+  search::Expansion<TreeNode> restart(double bound) {
+    std::vector<Index>& variables = earlier_variables_.emplace_back();
+    for (Index j = 0; j < formulation().size(); ++j) variables.push_back(formulation().variable_of(j));
+    places_.clear();
+    owner_.portfolio_.forget_groundwork();
+    owner_.may_narrow_ = false;
+    Tally& tally = owner_.tally_;
+    const double earlier_work = tally.work;
+    owner_.is_open_ = owner_.root_->solve_again(work_ / 3);
+    tally.hand_over(context_);
+    search::Expansion<TreeNode> expansion{.work = tally.work - earlier_work, .is_restart = true};
+    // Nodes that were closed have bounds above the cutoff or among the settled.
+    expansion.add(std::min(bound, context_.bracket.bound()), std::min(owner_.root_->bound(), tally.settled),
+                  {.tree = static_cast<int>(earlier_variables_.size())});
+    return expansion;
+  }
+
   /// A better point lets the root's reduced costs fix more.
   void catch_up() {
     if (!(context_.bracket.value() < known_value_)) return;
@@ -177,7 +216,7 @@ class BranchAndCut::Brancher final : public search::Brancher<TreeNode> {
       nodes = std::max<Index>((*limit - context_.bracket.nodes()) / (4 * std::ssize(batch)), 1);
     if (formulation().has_unbounded_product()) nodes = std::min<Index>(nodes, 20);
     return {std::clamp(task_share * all_work, shortest_task, longest_task), nodes, batch.front().bound,
-            (first_trial_work + trial_work_share * all_work - trial_work_) / count,
+            (first_trial_work + TUNE(TW, trial_work_share) * all_work - trial_work_) / count,
             (polishing_share * all_work - polishing_work_) / count};
   }
 
@@ -206,6 +245,7 @@ class BranchAndCut::Brancher final : public search::Brancher<TreeNode> {
   Context& context_;
   BranchingHistory history_;
   std::deque<Place> places_;
+  std::vector<std::vector<Index>> earlier_variables_;  // They are those of each earlier tree's columns.
   double entry_work_;
   double known_value_ = infinity;
   Index tasks_ = 0;
@@ -229,6 +269,18 @@ void BranchAndCut::walk_to_points() {
   tally_.hand_over(context_);
 }
 
+double BranchAndCut::keep_up_with(double work) {
+  other_work_ += work;
+  if (context_.model.rows.empty() && !context_.model.has_integers()) return 0;
+  Tally found(context_);
+  while (walking_work_ + found.work < usual_heuristic_share * (other_work_ - long_root) && !context_.deadline.passed()) {
+    if (!portfolio_.walk_on(found)) break;
+  }
+  walking_work_ += found.work;
+  found.hand_over(context_);
+  return found.work;
+}
+
 bool BranchAndCut::has_nonconvex_products() {
   return std::ranges::any_of(root_->groundwork().formulation.products, [](const ProductLink& product) {
     return product.first != product.second || product.needs_ceiling;
@@ -244,6 +296,13 @@ bool BranchAndCut::solve_root() {
   plan.report = [this](double bound, const Formulation& formulation) { report(bound, formulation); };
   plan.find_points = [this](const Groundwork& groundwork, const TreeNode& node, bool has_cuts) {
     portfolio_.run_at_root(groundwork, node, has_cuts, tally_);
+    portfolio_.forget_groundwork();
+  };
+  plan.keep_up = [this](const Groundwork& groundwork, const std::function<TreeNode()>& node) {
+    const auto is_behind = [&] { return portfolio_.work() < root_heuristic_share * (tally_.work - long_root); };
+    if (!is_behind()) return;
+    const TreeNode root = node();
+    while (is_behind() && !context_.deadline.passed()) portfolio_.run_next(groundwork, root, tally_);
     portfolio_.forget_groundwork();
   };
   is_open_ = root_.emplace(context_, tally_, std::move(plan)).solve(lift(context_));

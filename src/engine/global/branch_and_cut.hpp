@@ -18,6 +18,8 @@ class BranchAndCut {
 
   /// It offers the points of the heuristics that need no relaxation.
   void walk_to_points();
+  /// It gives them their share beside the work of another search, and returns what they have taken.
+  double keep_up_with(double work);
   /// It needs the root. It says whether a product is left that is not a convex square.
   [[nodiscard]] bool has_nonconvex_products();
 
@@ -33,8 +35,11 @@ class BranchAndCut {
   Tally tally_;
   std::optional<RootNode> root_;
   Portfolio portfolio_;
+  double other_work_ = 0;
+  double walking_work_ = 0;
   bool is_open_ = true;
   bool may_narrow_ = true;
+  bool is_resumed_ = false;
 };
 
 /// It solves the relaxation of the model as it is written, with only its envelopes and perhaps the

@@ -9,6 +9,10 @@ namespace {
 
 /// A point may miss a row by this share of what its variables' units change there.
 constexpr double scaled_tolerance = 2e-9;
+/// Newton's method finds the rows again from a point that misses them by so little.
+constexpr double mendable_violation = 1e-5;
+constexpr double first_mendable_violation = 1e-2;  // A first point is worth a longer way.
+constexpr double passes_of_a_repair = 100;
 /// A point is worth a repair only if it gains this share of the gap.
 constexpr double least_gain_share = 1e-3;
 
@@ -49,6 +53,16 @@ Candidate Context::assess(Point x) const {
   if (feasibility != proof::Feasibility::far)
     return suits_caller(found.original) ? found : Candidate{};
   return found.value < bracket.value() ? repaired(std::move(found)) : Candidate{};
+}
+
+Candidate Context::mended(Point x, double& work) const {
+  Candidate found = assess(x);
+  if (!found.x.empty() || !(model.estimate(x).violation <= (incumbent.empty() ? first_mendable_violation : mendable_violation))) return found;
+  Point original = presolved.to_original(x);
+  const double value = value_of(original);
+  if (!(value < bracket.cutoff())) return {};
+  work += passes_of_a_repair * propagation.work();
+  return repaired({std::move(x), value, std::move(original), false});
 }
 
 bool Context::suits_caller(const Point& original) const {

@@ -41,6 +41,8 @@ struct Context : SolveContext {
   /// It rounds the integers, and keeps the point if it is feasible in the solver's units and in the
   /// user's. Entries beyond the model's variables are dropped.
   [[nodiscard]] Candidate assess(Point x) const;
+  /// It does the same for a point that a relaxation has brought near to its rows, and repairs it.
+  [[nodiscard]] Candidate mended(Point x, double& work) const;
   /// It makes the candidate fit to report, or drops it. One that is not the best stays as it is.
   [[nodiscard]] Candidate repaired(Candidate candidate) const;
   void offer(Candidate candidate);

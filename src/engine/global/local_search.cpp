@@ -67,19 +67,22 @@ bool fix_integers(const Context& context, const Point& x, Box& box) {
   return true;
 }
 
-/// The barrier method knows no matrices. The convex engines do, if nothing else is left.
-Polished solve_with_matrices(const Context& context, const Box& region) {
+/// The barrier method knows no matrices, and loses its way at the tip of a cone. It returns nothing
+/// if the rest of the model is not convex.
+std::optional<Polished> solve_as_convex(const Context& context, const Box& region) {
   const quadratic::Restriction part(context.model, region);
-  const auto entries = static_cast<double>(part.model.variables());
-  const double work = 1e6 + 100 * context.propagation.work() + 10 * entries * entries * std::sqrt(entries);
-  if (part.model.variables() == 0) return {context.assess(part.fixed), work};
-  if (!quadratic::ConvexForm::of(part.model, context.deadline)) return {{}, work};
+  const auto entries = static_cast<double>(part.model.cones.empty() ? 0 : part.model.variables());
+  const double work = 3e5 + 50 * context.propagation.work() + 10 * entries * entries * std::sqrt(entries);
+  if (part.model.variables() == 0) return Polished{context.assess(part.fixed), context.propagation.work()};
+  if (!quadratic::ConvexForm::of(part.model, context.deadline)) return std::nullopt;
   const Options options{.gap = 1e-9, .abs_gap = 1e-11, .iteration_limit = context.capped(most_polishing_steps),
                         .threads = 1, .device = "cpu", .simd = context.options.simd, .engine = "interior-point"};
   const std::unique_ptr<Backend> cpu = open_cpu(options);
   Summary unused;
   const Point x = solve_inner_model({*cpu, context.deadline, 1, context.memory / context.threads}, options, part.model, unused);
-  return {x.empty() ? Candidate{} : context.assess(part.extended(x)), work};
+  Polished polished{{}, work};
+  if (!x.empty()) polished.candidate = context.mended(part.extended(x), polished.work);
+  return polished;
 }
 
 }  // namespace
@@ -111,7 +114,7 @@ Polished polish(const Context& context, const Box& box, Point start, double barr
   const quadratic::LocalLimits limits{barrier, context.capped(most_polishing_steps), context.deadline};
   const auto fixed = std::ranges::count(region, 0, &Interval::width);
   convex::Result local;
-  if (!context.model.cones.empty()) return solve_with_matrices(context, region);
+  if (!context.model.cones.empty()) return solve_as_convex(context, region).value_or(Polished{{}, work});
   if (static_cast<double>(fixed) > worthwhile_fixing * static_cast<double>(region.size())) {
     const quadratic::Restriction part(context.model, region);
     const BarrierSolver solver(part.model, context.deadline);
@@ -123,6 +126,7 @@ Polished polish(const Context& context, const Box& box, Point start, double barr
     work += context.barrier.work_of(local);
   }
   Polished polished{tidied(context, local.x), work};
+  if (polished.candidate.x.empty()) polished.candidate = context.mended(local.x, polished.work);
   if (polished.candidate.x.empty()) polished.end = local.x;
   return polished;
 }

@@ -40,6 +40,14 @@ Index count_nonconvex_products(const Context& context) {
   return std::unique(pairs.begin(), pairs.end()) - pairs.begin();
 }
 
+/// The semidefinite relaxation has a row for each of these.
+Index lifted_variables(const Context& context) {
+  Index count = 0;
+  for (Index j = 0; j < context.model.variables(); ++j)
+    count += context.box[j].width() > 0 && (context.model.is_integer[j] || context.convexity.is_nonconvex[j]) ? 1 : 0;
+  return count;
+}
+
 /// The default uses both relaxations, and other methods use one of them.
 struct Strategy {
   Branching branching = Branching::allowed;
@@ -60,6 +68,8 @@ struct Strategy {
     const bool needs_preparing = !leads_with_lp() || !has_rows || has_unbounded_product(context) ||
                                  (!context.model.has_integers() && !is_finite(context.box));
     if (needs_preparing && !prepare_root(context, search_locally)) return;
+    if (uses_lp && uses_sdp) bound_on_cliques(context);
+    if (context.is_over()) return;
 
     BranchAndCut linear(context);
     if (uses_lp && !leads_with_lp()) linear.walk_to_points();
@@ -73,8 +83,8 @@ struct Strategy {
     Searches searches;
     if (uses_lp && branching == Branching::allowed) searches.push_back(linear.make_search(head_start));
     // Where cuts enforce every product, a semidefinite relaxation adds nothing but its cost.
-    if (uses_sdp && (!uses_lp || !leads_with_lp() || linear.has_nonconvex_products()))
-      searches.push_back(make_sdp_search(context, branching));
+    if (uses_sdp && (!uses_lp || !leads_with_lp() || (linear.has_nonconvex_products() && (products >= lifted_variables(context) || branching == Branching::forbidden))))
+      searches.push_back(make_sdp_search(context, branching, [&](double work) { return linear.keep_up_with(work); }));
     if (!uses_lp && searches[0] == nullptr)
       context.warn(
           "the semidefinite relaxation needs finite bounds, and 1 to 249 variables in products");

@@ -27,7 +27,10 @@ struct Steps {
   bool dual_fixing = true;
   bool coefficients = true;
   bool probing = true;
+  bool components = true;
   bool restarts = true;
+  bool diagonal_shift = true;
+  bool sparse_sdp = true;
   bool cones = true;
   bool perspective = true;
   bool eigenvectors = true;

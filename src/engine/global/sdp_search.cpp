@@ -18,6 +18,8 @@ constexpr double node_tolerance = 1e-7;             // The bound loses what the 
 constexpr double sdp_give_up_share = 0.1;           // A node that cannot reach the cutoff branches.
 constexpr Index triangles_for_a_variable = 25;      // More would make each iteration slow.
 constexpr Index new_triangles_for_a_variable = 10;  // A round adds only the most violated.
+constexpr double batches_for_a_handicap = 1.5;
+constexpr double largest_handicap = 12;
 constexpr int most_sdp_rounds = 200;                // A node must branch or end at some point.
 
 /// Where a node's relaxation has got to.
@@ -37,8 +39,8 @@ using Region = search::Region<SdpNode>;
 
 class SdpBrancher final : public search::Brancher<SdpNode> {
  public:
-  SdpBrancher(Context& context, Branching branching)
-      : context_(context), relaxation_(context), branching_(branching) {}
+  SdpBrancher(Context& context, Branching branching, std::function<double(double)> find_points)
+      : context_(context), relaxation_(context), branching_(branching), find_points_(std::move(find_points)) {}
 
   [[nodiscard]] Index order() const { return relaxation_.order(); }
   [[nodiscard]] Index batch_size() const override { return context_.backend.conic_batch_size(); }
@@ -86,12 +88,22 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
     }
 
     expansion.work += look_for_points(batch, answers);
+    expansion.work += find_points_(expansion.work);
+    expansion.work *= handicap(batch, answers);
     for (std::size_t k = 0; k < batch.size(); ++k)
       follow_up(std::move(batch[k]), programs[k], std::move(answers[k]), expansion);
     return expansion;
   }
 
  private:
+  /// The longer it trails another search's bound, the more its work counts when turns are given.
+  double handicap(const std::vector<Region>& batch, const std::vector<convex::Result>& answers) {
+    double least = infinity;
+    for (std::size_t k = 0; k < batch.size(); ++k) least = std::min(least, std::max(batch[k].bound, answers[k].bound.value));
+    trailing_batches_ = least < context_.bracket.bound() ? trailing_batches_ + 1 : 0;
+    return std::min(1 + trailing_batches_ / batches_for_a_handicap, largest_handicap);
+  }
+
   /// A batch has one pattern. It takes the triangles that matter most to its nodes.
   [[nodiscard]] std::vector<Triangle> shared_triangles(const std::vector<Region>& batch) const {
     std::map<Triangle, double> weights;
@@ -207,8 +219,10 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
   Context& context_;
   MomentRelaxation relaxation_;
   Branching branching_;
+  std::function<double(double)> find_points_;
   std::vector<Triangle> triangles_;  // These are the triangles of the batch in hand.
   Index draws_ = 0;
+  double trailing_batches_ = 0;
 };
 
 }  // namespace
@@ -218,10 +232,10 @@ bool has_sdp_relaxation(const Context& context) {
   return is_finite(context.box) && order > 1 && order <= largest_order;
 }
 
-std::unique_ptr<search::Search> make_sdp_search(Context& context, Branching branching) {
+std::unique_ptr<search::Search> make_sdp_search(Context& context, Branching branching, std::function<double(double)> find_points) {
   if (!has_sdp_relaxation(context)) return nullptr;
   return std::make_unique<search::BestFirstSearch<SdpNode>>(
-      std::make_unique<SdpBrancher>(context, branching), SdpNode{context.box}, context.bracket,
+      std::make_unique<SdpBrancher>(context, branching, std::move(find_points)), SdpNode{context.box}, context.bracket,
       context.memory / 4);
 }
 

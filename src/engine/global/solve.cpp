@@ -1,5 +1,7 @@
 #include "engine/global/solve.hpp"
 
+#include <fmt/format.h>
+
 #include "core/options.hpp"
 #include "engine/global/convex_solve.hpp"
 #include "engine/model/cones.hpp"
@@ -8,6 +10,8 @@
 
 namespace quadbound::qcqp {
 namespace {
+
+constexpr double tiny_bound_share = 1e-7;  // This is a tenth of the tolerance for a point.
 
 /// A model goes to the convex engines if it can, and to the general method if they leave its gap
 /// open. That needs the model presolved and lowered, which is done only when it is needed.
@@ -29,6 +33,7 @@ class Stages {
       if (has_semidefinite_cone(model) && method != "auto" && method != "lp-search")
         throw InputError("method", "must be auto or lp-search for a problem with a semidefinite cone");
       run_general_method(solve);
+      if (solve.bracket.bound() == infinity && findings_.best.empty()) run_without_tiny_bounds(solve);
     }
     if (solve.bracket.is_settled() && !findings_.best.empty() && !solve.bracket.is_unbounded())
       solve.summary.duals = std::move(findings_.duals);
@@ -85,6 +90,30 @@ class Stages {
     run_in_rounds(
         solve, {*lowered_, request_.method, start.empty() ? nullptr : &start, violation_of},
         first, findings_);
+  }
+
+  /// Models often have a bound such as 1e-8 to keep a variable off zero, far below any tolerance.
+  /// Where quadratic rows clash with such bounds alone, the points at zero are what was meant.
+  void run_without_tiny_bounds(const SolveContext& solve) {
+    const auto is_quadratic = [](const Row& row) { return !row.function.products.empty(); };
+    if (std::ranges::none_of(request_.model.rows, is_quadratic) || solve.bracket.checkpoint() != nullptr || lowered_) return;
+    Model relaxed = request_.model;
+    std::vector<Index> moved;
+    for (Index j = 0; j < relaxed.variables(); ++j) {
+      Interval& range = relaxed.box[j];
+      const double size = std::min({1.0, range.width(), presolved().variable_units()[j]});
+      if (relaxed.is_integer[j] || range.clamp(0) == 0 || !(std::abs(range.clamp(0)) <= tiny_bound_share * size)) continue;
+      range = {std::min(range.lower, 0.0), std::max(range.upper, 0.0)};
+      moved.push_back(j);
+    }
+    if (moved.empty()) return;
+    solve.bracket.withdraw_bound();
+    lowered_ = std::move(relaxed);
+    presolved_.emplace(*lowered_, steps_, deadline_);
+    run_general_method(solve);
+    if (findings_.best.empty()) return solve.bracket.offer_bound(infinity);
+    solve.warn(fmt::format("no point meets the tiny bounds of {} variables exactly, such as that of {}, so they are taken as 0",
+                           moved.size(), request_.model.name_of(moved[0])));
   }
 
   const Request& request_;

@@ -4,8 +4,8 @@
 
 namespace quadbound::quadratic {
 
-/// It returns the same model with quadratic rows for its cones, which must not be semidefinite. An
-/// entry that is not just a variable becomes a new one, after the model's own.
+/// It returns the same model with quadratic rows for its second-order cones, and with matrices of
+/// variables. An entry that is not just a variable becomes a new one, after the model's own.
 Model without_cones(Model model);
 
 /// It returns the point with those new variables.

@@ -6,6 +6,7 @@
 #include <set>
 #include <tuple>
 
+#include "linalg/dense.hpp"
 #include "linalg/directed.hpp"
 
 namespace quadbound::quadratic {
@@ -13,6 +14,7 @@ namespace {
 
 constexpr double cancelled_entry = 1e-12;  // So small a share of an update is rounding.
 constexpr double weak_pivot = 1e-3;   // A diagonal that has shrunk this much waits for the others.
+constexpr std::size_t most_heads = 6;
 constexpr double safety_shift = 8;    // A second attempt holds back so many times the first's errors.
 
 /// It counts the bits that a factor adds to a product.
@@ -75,30 +77,36 @@ class Elimination {
     if (diagonal_[one_] > 0) sum.squares.push_back(pivot_on(one_));
   }
 
-  /// It takes a negative square, or else a product of two variables that have no squares.
-  void take_head(SumOfSquares& sum) {
-    Index best = 0;
-    for (Index k = 1; k < one_; ++k) best = diagonal_[k] < diagonal_[best] ? k : best;
-    if (diagonal_[best] < 0) {
-      sum.head = pivot_on(best);
+  /// These are the negative squares, and the products of two variables that have no squares. Those
+  /// by which a division is exact come first.
+  [[nodiscard]] std::vector<Product> head_pivots() const {
+    std::vector<Product> pivots;
+    for (Index k = 0; k < one_; ++k) {
+      if (diagonal_[k] < 0) pivots.push_back({k, k, diagonal_[k]});
+      for (const auto& [j, value] : rows_[k]) {
+        if (j > k && j < one_ && diagonal_[k] == 0 && diagonal_[j] == 0) pivots.push_back({k, j, value});
+      }
+    }
+    std::ranges::stable_sort(pivots, {}, [](const Product& pivot) {
+      return std::pair(bits_of(pivot.coefficient) > 0, -std::abs(pivot.coefficient));
+    });
+    return pivots;
+  }
+
+  void take_head(const Product& pivot, SumOfSquares& sum) {
+    if (pivot.first == pivot.second) {
+      sum.head = pivot_on(pivot.first);
       sum.head->weight = -sum.head->weight;
       sum.head->right = sum.head->left;
       return;
     }
-    Product largest{-1, -1, 0};
-    for (Index k = 0; k < one_; ++k) {
-      for (const auto& [j, value] : rows_[k]) {
-        if (j < one_ && std::abs(value) > std::abs(largest.coefficient)) largest = {k, j, value};
-      }
-    }
-    if (largest.first < 0) return;
-    const std::vector<Term> left = divided_row(largest.first, largest.coefficient);
-    const std::vector<Term> right = divided_row(largest.second, largest.coefficient);
-    subtract(2 * largest.coefficient, left, right);
-    discard(largest.first);
-    discard(largest.second);
-    sum.head = {2 * std::abs(largest.coefficient), affine(left), affine(right)};
-    if (largest.coefficient > 0) sum.head->right.rescale(-1);
+    const std::vector<Term> left = divided_row(pivot.first, pivot.coefficient);
+    const std::vector<Term> right = divided_row(pivot.second, pivot.coefficient);
+    subtract(2 * pivot.coefficient, left, right);
+    discard(pivot.first);
+    discard(pivot.second);
+    sum.head = {2 * std::abs(pivot.coefficient), affine(left), affine(right)};
+    if (pivot.coefficient > 0) sum.head->right.rescale(-1);
   }
 
   /// All that is left counts as an error.
@@ -245,21 +253,28 @@ SumOfSquares squares_of_convex(const Quadratic& form, const Box& box, const Dead
 }
 
 std::optional<SumOfSquares> squares_of_cone(const Quadratic& function, const Box& box,
-                                            double& budget) {
-  SumOfSquares sum;
-  Elimination elimination(function, {});
-  const auto take_squares = [&] {
+                                            double& budget, const std::function<bool(SumOfSquares&)>& is_usable) {
+  const auto take_squares = [&](Elimination& elimination, SumOfSquares& sum) {
     while (elimination.work() < budget && elimination.take_square(sum)) continue;
   };
-  take_squares();
-  if (elimination.work() < budget) elimination.take_head(sum);
-  take_squares();
-  budget -= elimination.work();
-  if (!sum.head || budget <= 0) return std::nullopt;
-  elimination.take_constant(sum);
-  sum.loss = elimination.loss_on(box);
-  if (!(sum.loss <= cancelled_entry * function.largest_coefficient())) return std::nullopt;
-  return sum;
+  SumOfSquares first_squares;
+  Elimination start(function, {});
+  take_squares(start, first_squares);
+  budget -= start.work();
+  const std::vector<Product> pivots = start.head_pivots();
+  for (std::size_t k = 0; k < std::min(pivots.size(), most_heads) && budget > 0; ++k) {
+    Elimination elimination = start;
+    SumOfSquares sum = first_squares;
+    elimination.take_head(pivots[k], sum);
+    take_squares(elimination, sum);
+    budget -= elimination.work();
+    elimination.take_constant(sum);
+    sum.loss = elimination.loss_on(box);
+    if (sum.loss <= cancelled_entry * function.largest_coefficient() && is_usable(sum)) return sum;
+    // No other head can help a function with more that is negative.
+    if (largest_size(elimination.errors()) > 1e-9 * function.largest_coefficient()) break;
+  }
+  return std::nullopt;
 }
 
 }  // namespace quadbound::quadratic

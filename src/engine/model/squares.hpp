@@ -3,6 +3,7 @@
 // Completing the squares of a quadratic function shows that it is convex, or that it bounds a
 // second-order cone, and separates it into terms of one variable each.
 
+#include <functional>
 #include <optional>
 
 #include "core/deadline.hpp"
@@ -28,8 +29,9 @@ struct SumOfSquares {
 SumOfSquares squares_of_convex(const Quadratic& form, const Box& box, const Deadline& deadline);
 
 /// It returns nothing unless the function has a head, and nothing else that is negative. It takes
-/// its work, in nominal nanoseconds, from the budget, and gives up when that is spent.
+/// its work, in nominal nanoseconds, from the budget, and gives up when that is spent. A head can be
+/// factored in many ways, and `is_usable` is asked about a few.
 std::optional<SumOfSquares> squares_of_cone(const Quadratic& function, const Box& box,
-                                            double& budget);
+                                            double& budget, const std::function<bool(SumOfSquares&)>& is_usable);
 
 }  // namespace quadbound::quadratic

@@ -32,6 +32,8 @@ struct Expansion {
   double settled = infinity;
   /// This is the effort, in nominal nanoseconds that are counted rather than timed.
   double work = 0;
+  /// After a restart, `open` replaces all other open regions too.
+  bool is_restart = false;
 
   /// It hands on a child, with its parent's bound unless its own is a better number.
   void add(double parent_bound, double bound, Node node) {
@@ -141,6 +143,10 @@ class BestFirstSearch final : public Search {
     paused_bound_.reset();
     work_ = earlier_work + expansion.work;
     settled_ = std::min(settled_, expansion.settled);
+    if (expansion.is_restart) {
+      queue_.clear();
+      bytes_ = 0;
+    }
     for (Region<Node>& region : expansion.open) {
       if (region.bound >= bracket_.cutoff()) {
         settled_ = std::min(settled_, region.bound);

@@ -1,6 +1,7 @@
 #include "core/parallel.hpp"
 #include "engine/convex/automatic.hpp"
 #include "engine/global/sos/relaxation.hpp"
+#include "engine/search/integer_branching.hpp"
 #include "kinds/polynomial/methods.hpp"
 #include "kinds/polynomial/patch.hpp"
 
@@ -9,6 +10,8 @@ namespace {
 
 constexpr double most_off_centre = 0.4;     // Both children must shrink.
 constexpr Index box_iterations = 4000;      // Branching gains more than further iterations.
+constexpr double least_fraction = 1e-3;     // The moments are no more accurate.
+constexpr double least_integer_score = 1e-9;
 constexpr double box_give_up_share = 0.05;  // A node that cannot reach the cutoff branches.
 
 struct Cut {
@@ -42,13 +45,26 @@ Vector scores_by_moments(const sos::System& system, const sos::Moments& moments,
 }
 
 /// It returns nothing if no variable is left that can be split.
-std::optional<Cut> choose_cut(const Patch& patch, const Ranges& root, const sos::Moments& moments) {
+std::optional<Cut> choose_cut(const Patch& patch, const Model& model, const sos::Moments& moments) {
+  const Ranges& root = model.box;
   const Vector mean = moments.mean();
-  const Vector scores = scores_by_moments(patch.system, moments, mean);
+  Vector scores = scores_by_moments(patch.system, moments, mean);
+  const double largest = largest_size(scores);
   std::optional<Cut> cut;
   double best = 0;
   for (Index j = 0; j < std::ssize(mean); ++j) {
     const sos::Interval bounds = patch.box[j];
+    if (model.is_integer[j] && bounds.width() > 0) {
+      // A fractional integer goes before any other variable, and a whole one can still be split.
+      const double x = patch.chart.x_at(j, mean[j]);
+      const double fraction = search::distance_to_whole(x);
+      scores[j] += least_integer_score + (fraction > least_fraction ? (1 + largest) * (1 + fraction) : 0);
+      if (scores[j] <= best) continue;
+      best = scores[j];
+      const double at = fraction > least_fraction ? x : bounds.lower + bounds.width() / 2;
+      cut = {j, search::split_integer(j, bounds, at)[0].range.upper};
+      continue;
+    }
     if (bounds.width() <= 1e-13 * std::max(bounds.reach(), 1e-20 * root[j].width())) continue;
     if (scores[j] <= best) continue;
     best = scores[j];
@@ -112,8 +128,9 @@ class BoxBrancher final : public search::Brancher<Ranges> {
         continue;
       }
       Ranges upper_part = job.patch->box;
-      job.patch->box[job.cut->variable].upper = upper_part[job.cut->variable].lower =
-          job.cut->place;
+      const auto [variable, place] = *job.cut;
+      job.patch->box[variable].upper = place;
+      upper_part[variable].lower = context_.model.is_integer[variable] ? place + 1 : place;
       expansion.add(job.bound, job.bound, std::move(job.patch->box));
       expansion.add(job.bound, job.bound, std::move(upper_part));
     }
@@ -153,7 +170,7 @@ class BoxBrancher final : public search::Brancher<Ranges> {
     const sos::Interval swing = patch.system.objective.range(patch.system.ranges);
     const bool can_shrink = error < 1e-11 * (swing.upper - swing.lower) && error < std::abs(value);
     const bool is_within_rounding = job.bound + 100 * error >= value && !can_shrink;
-    if (!is_within_rounding) job.cut = choose_cut(patch, context_.model.box, moments);
+    if (!is_within_rounding) job.cut = choose_cut(patch, context_.model, moments);
     const std::vector<Point> starts = moments.likely_points();
     job.found = patch.assess(context_, starts[0]);
     job.found.keep_better(patch.polish(context_, starts, 1e-3));

@@ -79,7 +79,7 @@ std::optional<quadratic::Quadratic> difference_of(const Expression& left, const 
 
 std::optional<quadratic::Model> as_quadratic(const Model& model, const Deadline& deadline) {
   using Sign = sos::Comparison::Sign;
-  quadratic::Model result{.box = model.box, .is_integer = std::vector<bool>(model.box.size())};
+  quadratic::Model result{.box = model.box, .is_integer = model.is_integer};
   auto objective = difference_of(model.objective, {}, deadline);
   if (!objective) return std::nullopt;
   result.objective = std::move(*objective);

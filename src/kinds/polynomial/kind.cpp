@@ -63,10 +63,11 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
     root.allow_keys({"problem", "version", "name", "comment", "sense", "variables", "objective",
                      "constraints"});
     const auto read_variable = [](const Json& value) -> Variable {
-      value.allow_keys({"name", "lower", "upper"});
+      value.allow_keys({"name", "lower", "upper", "integer"});
       if (!value.find("lower") || !value.find("upper"))
         value.fail("needs a lower and an upper bound, since the proof rests on them");
-      return {value.at("name").text(), value.at("lower").number(), value.at("upper").number()};
+      return {value.at("name").text(), value.at("lower").number(), value.at("upper").number(),
+              value.find("integer") && value.at("integer").boolean()};
     };
     Problem problem{
         read_sense(root, Sense::min), read_list(root.at("variables"), read_variable),

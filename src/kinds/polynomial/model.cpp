@@ -6,6 +6,7 @@
 
 #include "engine/model/scaling.hpp"
 #include "engine/proof/objective_scale.hpp"
+#include "engine/proof/point.hpp"
 #include "kinds/polynomial/patch.hpp"
 #include "linalg/fields.hpp"
 
@@ -14,11 +15,12 @@ namespace {
 
 /// A point may miss a constraint by this share of what its variables' units change there.
 constexpr double own_tolerance = 1e-9;
+constexpr double largest_integer_bound = 1e15;  // Doubles skip whole numbers not far beyond.
 
 sos::Names names_of(const std::vector<Variable>& variables) {
   if (variables.empty()) throw InputError("variables", "must not be empty");
   sos::Names names;
-  for (const auto& [name, lower, upper] : variables) {
+  for (const auto& [name, lower, upper, integer] : variables) {
     const auto fail = [j = names.size()](const char* field, const std::string& cause) {
       throw InputError(fmt::format("variables[{}].{}", j, field), cause);
     };
@@ -31,6 +33,10 @@ sos::Names names_of(const std::vector<Variable>& variables) {
     }
     if (lower > upper)
       fail("lower", fmt::format("is {}, which is above the upper bound {}", lower, upper));
+    if (integer && std::ceil(lower) > std::floor(upper))
+      fail("integer", fmt::format("is true, but no whole number lies between {} and {}", lower, upper));
+    if (integer && std::max(-lower, upper) > largest_integer_bound)
+      fail("integer", fmt::format("is true, and so the bounds must be at most {} in size", largest_integer_bound));
   }
   return names;
 }
@@ -79,8 +85,10 @@ quadratic::Model outline_of(const sos::System& system, const Ranges& box) {
 
 Model::Model(const Problem& problem, const Deadline& deadline) {
   const sos::Names names = names_of(problem.variables);
-  for (const Variable& variable : problem.variables)
-    box.push_back({variable.lower, variable.upper});
+  for (const auto& [name, lower, upper, integer] : problem.variables) {
+    box.push_back(integer ? sos::Interval{std::ceil(lower), std::floor(upper)} : sos::Interval{lower, upper});
+    is_integer.push_back(integer);
+  }
   const sos::Chart chart(box, sos::Chart::Origins::central);
   root.ranges = chart.ranges();
   units.factor = problem.sense == Sense::min ? 1 : -1;
@@ -97,6 +105,7 @@ Model::Model(const Problem& problem, const Deadline& deadline) {
       return slack_of(constraint, chart);
     }));
   }
+  add_two_values(chart, root);
   units.scale = 0;  // It is found only if the optimum may be zero.
   units.size = 0;   // Each node has its own rounding, which shrinks with it.
 }
@@ -106,7 +115,16 @@ sos::System Model::expand(const sos::Chart& chart) const {
                      units.factor * objective.expand([&](Index j) { return chart.variable(j); })};
   for (const sos::Comparison& constraint : constraints)
     list_for(constraint, system).push_back(slack_of(constraint, chart));
+  add_two_values(chart, system);
   return system;
+}
+
+void Model::add_two_values(const sos::Chart& chart, sos::System& system) const {
+  for (Index j = 0; j < std::ssize(box); ++j) {
+    if (!is_integer[j] || box[j].width() != 1) continue;
+    const sos::Polynomial x = chart.variable(j);
+    system.equations.push_back((x - sos::Polynomial(box[j].lower)) * (x - sos::Polynomial(box[j].upper)));
+  }
 }
 
 const Vector& Model::variable_units() const {
@@ -165,16 +183,21 @@ proof::Linearisation Model::linearise(Point x, proof::Tangents wanted) const {
 }
 
 proof::PointStandard Model::standard(Values sizes, const proof::GapTolerance& gap) const {
-  return {box, std::vector<bool>(box.size()), sizes, own_tolerance, gap};
+  return {box, is_integer, sizes, own_tolerance, gap};
 }
 
-Evaluation Model::evaluate(std::span<const double> x) const {
+Evaluation Model::evaluate(std::span<const double> given) const {
+  Point x(given.begin(), given.end());
+  for (std::size_t j = 0; j < box.size(); ++j) x[j] = is_integer[j] ? proof::as_judged(x[j]) : x[j];
   Evaluation found{objective.value_at(x).value()};
   const auto note = [&](double violation) {
     if (!(violation <= found.violation))
       found.violation = std::isnan(violation) ? infinity : violation;
   };
-  for (std::size_t j = 0; j < box.size(); ++j) note(relative_violation(x[j], box[j]));
+  for (std::size_t j = 0; j < box.size(); ++j) {
+    note(relative_violation(x[j], box[j]));
+    if (is_integer[j]) note(std::max(std::abs(given[j] - std::round(given[j])), std::abs(x[j] - box[j].clamp(x[j]))));
+  }
   for (const sos::Comparison& constraint : constraints)
     note(constraint.excess_at(x) / std::max(1.0, std::abs(constraint.right.value_at(x).value())));
   return found;

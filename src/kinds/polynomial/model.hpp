@@ -27,15 +27,19 @@ struct Model {
   [[nodiscard]] double objective_scale() const;
   [[nodiscard]] proof::Linearisation linearise(Point x, proof::Tangents wanted) const;
   [[nodiscard]] proof::PointStandard standard(Values sizes, const proof::GapTolerance& gap) const;
-  [[nodiscard]] Evaluation evaluate(std::span<const double> x) const;
+  [[nodiscard]] Evaluation evaluate(std::span<const double> given) const;
 
   Ranges box;
+  std::vector<bool> is_integer;
   sos::Expression objective;
   std::vector<sos::Comparison> constraints;
   proof::Units units;  ///< Its factor is 1 or -1.
   sos::System root;    ///< It is about the box's centre.
 
  private:
+  /// An integer with two values is at one end of its range.
+  void add_two_values(const sos::Chart& chart, sos::System& system) const;
+
   mutable std::once_flag has_units_;
   mutable Vector variable_units_;
 };

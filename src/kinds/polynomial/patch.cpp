@@ -36,6 +36,11 @@ bool Patch::shrink(const Context& context) {
     for (Index j = 0; j < std::ssize(box); ++j) {
       const sos::Interval left = chart.x_over(j, lifted[j]);
       smaller[j] = {box[j].clamp(left.lower), box[j].clamp(left.upper)};
+      if (context.model.is_integer[j]) {
+        smaller[j] = {std::ceil(smaller[j].lower), std::floor(smaller[j].upper)};
+        if (smaller[j].lower > smaller[j].upper) return false;
+        lifted[j] = {chart.t_at(j, smaller[j].lower), chart.t_at(j, smaller[j].upper)};
+      }
       kept += lifted[j].width();
       whole += system.ranges[j].width();
     }
@@ -56,6 +61,7 @@ Candidate Patch::assess(const Context& context, const Point& t) const {
   for (Index j = 0; j < std::ssize(x); ++j) {
     x[j] = box[j].clamp(chart.x_at(j, t[j]));
     if (std::abs(t[j]) > 1 - 1e-11) x[j] = t[j] > 0 ? box[j].upper : box[j].lower;
+    if (context.model.is_integer[j]) x[j] = std::round(x[j]);
   }
   // The user's tolerance alone would let a constraint with tiny coefficients go unheeded.
   if (!(lifting.model.estimate(lifting.extended(t_at(x))).violation <= 1e-9)) return {};
@@ -73,8 +79,14 @@ Candidate Patch::polish(const Context& context, const std::vector<Point>& starts
       std::min<Index>(most_local_steps, context.options.iteration_limit.value_or(most_local_steps));
   std::vector<Candidate> ends(starts.size());
   parallel_for(context.threads, std::ssize(starts), [&](Index k) {
-    const convex::Result local =
-        method.solve(loose, lifting.extended(starts[k]), {barrier, iterations, context.deadline});
+    quadratic::Box own = loose;
+    Point start = starts[k];
+    for (Index j = 0; j < std::ssize(box); ++j) {
+      if (!context.model.is_integer[j]) continue;
+      start[j] = chart.t_at(j, box[j].clamp(std::round(chart.x_at(j, start[j]))));
+      own[j] = {start[j], start[j]};
+    }
+    const convex::Result local = method.solve(own, lifting.extended(std::move(start)), {barrier, iterations, context.deadline});
     ends[k] = assess(context, local.x);
     ends[k].work = method.work_of(local);
   });

@@ -11,7 +11,10 @@ namespace {
 std::uint64_t fingerprint(const Problem& problem) {
   Fingerprint print;
   print.add("polynomial", problem.sense, problem.objective, problem.constraints);
-  for (const auto& [name, lower, upper] : problem.variables) print.add(name, lower, upper);
+  for (const auto& [name, lower, upper, integer] : problem.variables) {
+    print.add(name, lower, upper);
+    if (integer) print.add("integer");  // Checkpoints of continuous problems keep their prints.
+  }
   return print.value();
 }
 
@@ -19,8 +22,10 @@ void offer_start(const Point& x, Context& context) {
   const Model& model = context.model;
   require_values("start.x", x, std::ssize(model.box), "one for each variable");
   const Evaluation found = model.evaluate(x);
-  if (context.accepts_start(found.violation))
-    context.offer({x, model.units.factor * found.objective});
+  if (!context.accepts_start(found.violation)) return;
+  Point whole = x;
+  for (std::size_t j = 0; j < x.size(); ++j) whole[j] = model.is_integer[j] ? std::round(x[j]) : x[j];
+  context.offer({std::move(whole), model.units.factor * found.objective});
 }
 
 }  // namespace

@@ -6,10 +6,13 @@ namespace quadbound::lp {
 namespace {
 
 constexpr int most_updates = 150;  // Rounding errors grow with each update.
+constexpr double dense_solution = 0.15;  // With such a share of nonzeros, marking them costs more.
+constexpr double density_memory = 0.1;
+constexpr double worn_share = 0.6;  // The updates have then cost this share of a new factor.
 constexpr int spare_entries = 2;   // A list of U takes so many more before it must move.
 
 void subtract(std::span<const Entry> entries, double factor, WorkVector& x) {
-  for (const auto& [i, value] : entries) x[i] -= factor * value;
+  for (const auto& [i, value] : entries) x.add(i, -factor * value);
 }
 
 double product_with(std::span<const Entry> entries, const WorkVector& x) {
@@ -58,8 +61,8 @@ std::vector<int> BasisFactor::factor(const EntryLists& columns, int structurals,
   }
 
   diagonal_.assign(rows, 1);
-  place_.assign(rows, -1);
-  order_.clear();
+  place_.assign(rows, 0);
+  order_.assign(1, -1);
   std::vector<int> position_of(kernel.size());
   for (const auto& [row, column, value] : markowitz.pivots()) {
     basic[row] = kernel[column];
@@ -71,6 +74,7 @@ std::vector<int> BasisFactor::factor(const EntryLists& columns, int structurals,
   upper.insert(upper.end(), markowitz.upper().begin(), markowitz.upper().end());
   for (Markowitz::Element& element : upper) element.column = position_of[element.column];
   lay_out_upper(upper);
+  reached_.resize(order_.size() + most_updates + 1);
   updates_ = 0;
   added_entries_ = wear_ = 0;
   factor_operations_ = 2 * markowitz.operations() + 8 * static_cast<double>(upper.size());
@@ -101,7 +105,7 @@ void BasisFactor::lay_out_upper(std::span<const Markowitz::Element> elements) {
 void BasisFactor::add_row(std::span<const Entry> entries) {
   const int row = static_cast<int>(diagonal_.size());
   diagonal_.push_back(1);
-  place_.push_back(-1);
+  place_.push_back(0);
   upper_columns_.add_list();
   upper_rows_.add_list();
   upper_rows_.reserve(row, static_cast<int>(entries.size()) + spare_entries);
@@ -112,52 +116,76 @@ void BasisFactor::add_row(std::span<const Entry> entries) {
 }
 
 void BasisFactor::solve(WorkVector& x, bool is_entering) {
-  Index touched = lower_.count() + row_etas_.entries() + std::ssize(order_) + std::ssize(place_);
+  Index touched = lower_.count() + row_etas_.entries() + std::ssize(place_) / 16;
   for (int k = 0; k < lower_.count(); ++k) {
     const double value = x[lower_.pivot(k)];
     if (std::abs(value) <= tiny_entry) continue;
     subtract(lower_[k], value, x);
     touched += std::ssize(lower_[k]);
   }
-  for (int k = 0; k < row_etas_.count(); ++k) x[row_etas_.pivot(k)] -= product_with(row_etas_[k], x);
-  if (is_entering) {
-    x.find_support();
-    spike_.clear();
-    for (const int i : x.support()) spike_.push_back({i, x[i]});
+  for (int k = 0; k < row_etas_.count(); ++k) {
+    if (const double sum = product_with(row_etas_[k], x); sum != 0) x.add(row_etas_.pivot(k), -sum);
   }
-  for (std::size_t k = order_.size(); k-- > 0;) {
-    const int p = order_[k];
-    if (p < 0 || std::abs(x[p]) <= tiny_entry) continue;
-    subtract(upper_columns_[p], x[p] /= diagonal_[p], x);
-    touched += upper_columns_.size(p) + 4;
+  const bool is_dense = column_density_ > dense_solution;
+  if (is_entering || !is_dense) x.find_support();
+  if (is_entering) {
+    spike_.resize(x.support().size());
+    std::ranges::transform(x.support(), spike_.begin(), [&](int i) { return Entry{i, x[i]}; });
+  }
+  if (is_dense) {
+    double* const values = x.all();
+    for (std::size_t place = order_.size(); place-- > 1;) touched += pass_on_densely(upper_columns_, place, values);
+  } else {
+    for (const int i : x.support()) reached_.set(place_[i]);
+    reached_.take_falling([&](int place) {
+      if (place > 0 && std::abs(x[order_[place]]) > tiny_entry) touched += pass_on(upper_columns_, order_[place], x);
+    });
   }
   x.find_support();
-  operations_ += static_cast<double>(touched);
+  column_density_ += density_memory * (static_cast<double>(x.support().size()) / static_cast<double>(place_.size() + 1) - column_density_);
+  operations_ += static_cast<double>(touched + 4 * std::ssize(x.support()));
+}
+
+inline int BasisFactor::pass_on_densely(const EntryLists& upper, std::size_t place, double* x) const {
+  const int position = order_[place];
+  if (position < 0 || std::abs(x[position]) <= tiny_entry) return 1;
+  const double factor = x[position] /= diagonal_[position];
+  for (const auto& [i, value] : upper[position]) x[i] -= factor * value;
+  return upper.size(position) + 8;
+}
+
+inline int BasisFactor::pass_on(const EntryLists& upper, int position, WorkVector& x) {
+  const double factor = -x.divide(position, diagonal_[position]);
+  for (const auto& [i, value] : upper[position]) {
+    x.add(i, factor * value);
+    reached_.set(place_[i]);
+  }
+  return 2 * upper.size(position) + 12;
 }
 
 void BasisFactor::solve_transposed(WorkVector& x, bool is_leaving) {
-  Index touched = lower_.entries() + row_etas_.count() + std::ssize(order_) + std::ssize(place_);
+  Index touched = lower_.entries() + row_etas_.count() + std::ssize(place_) / 16;
   if (is_leaving) leaving_row_.clear();
-  const auto pass_on = [&](int p) {
-    subtract(upper_rows_[p], x[p] /= diagonal_[p], x);
-    touched += upper_rows_.size(p) + 4;
-    if (is_leaving) leaving_row_.push_back({p, x[p]});
+  const auto take = [&](int position) {
+    touched += pass_on(upper_rows_, position, x);
+    if (is_leaving) leaving_row_.push_back({position, x[position]});
   };
-  for (const int p : x.support()) {
-    if (place_[p] < 0) pass_on(p);
-  }
-  for (const int p : order_) {
-    if (p >= 0 && std::abs(x[p]) > tiny_entry) pass_on(p);
-  }
+  x.find_support();
+  for (const int p : x.support()) place_[p] == 0 ? take(p) : reached_.set(place_[p]);
+  reached_.take_rising([&](int place) {
+    if (std::abs(x[order_[place]]) > tiny_entry) take(order_[place]);
+  });
   for (int k = row_etas_.count(); k-- > 0;) {
     const double value = x[row_etas_.pivot(k)];
     if (std::abs(value) <= tiny_entry) continue;
     subtract(row_etas_[k], value, x);
     touched += std::ssize(row_etas_[k]);
   }
-  for (int k = lower_.count(); k-- > 0;) x[lower_.pivot(k)] -= product_with(lower_[k], x);
+  for (int k = lower_.count(); k-- > 0;) {
+    if (const double sum = product_with(lower_[k], x); sum != 0) x.add(lower_.pivot(k), -sum);
+  }
   x.find_support();
-  operations_ += static_cast<double>(touched);
+  operations_ += static_cast<double>(touched + 4 * std::ssize(x.support()));
 }
 
 void BasisFactor::update(int position, double pivot) {
@@ -178,7 +206,7 @@ void BasisFactor::update(int position, double pivot) {
   }
   row_etas_.finish(position);
   diagonal_[position] *= pivot;
-  if (place_[position] >= 0) order_[place_[position]] = -1;
+  order_[place_[position]] = -1;
   place_[position] = static_cast<int>(order_.size());
   order_.push_back(position);
 
@@ -190,7 +218,7 @@ void BasisFactor::update(int position, double pivot) {
 }
 
 bool BasisFactor::is_worn() const {
-  return updates_ >= most_updates || wear_ > 3 * factor_operations_ + 1e4;
+  return updates_ >= most_updates || wear_ > worn_share * factor_operations_ + 1e4;
 }
 
 double BasisFactor::take_operations() {

@@ -32,6 +32,9 @@ class BasisFactor {
   double take_operations();
 
  private:
+  /// It finishes one entry of a triangular solve, and returns its work.
+  int pass_on(const EntryLists& upper, int position, WorkVector& x);
+  int pass_on_densely(const EntryLists& upper, std::size_t place, double* x) const;
   void lay_out_upper(std::span<const Markowitz::Element> elements);
 
   Etas lower_;
@@ -39,10 +42,12 @@ class BasisFactor {
   EntryLists upper_columns_;
   EntryLists upper_rows_;
   Vector diagonal_;
-  std::vector<int> order_;  // These are the pivots after the slacks. One that has moved leaves -1.
-  std::vector<int> place_;  // Each position has its place in `order_` here, and a slack has -1.
+  std::vector<int> order_;  // These are the pivots, with -1 for one that has moved and at the first place, which stands for all slacks.
+  std::vector<int> place_;  // Each position has its place in `order_` here.
+  Marks reached_;           // A solve has made the entries at these places nonzero.
   std::vector<Entry> spike_;
   std::vector<Entry> leaving_row_;
+  double column_density_ = 0;  // This is the recent solutions' share of nonzeros.
   int updates_ = 0;
   double added_entries_ = 0;
   double wear_ = 0;  // The solves have spent so much on the added entries.

@@ -17,20 +17,22 @@ constexpr double value_rounding = 1e-13;   // A large value may pass its bound b
 
 }  // namespace
 
-int WarmSimplex::choose_leaving() const {
+int WarmSimplex::choose_leaving() {
   int best = -1;
   double best_score = 0;
-  const int count = rows();
-  for (int p = 0; p < count; ++p) {
-    const double value = basic_values_[p];
-    const double excess = std::max(basic_lower_[p] - value, value - basic_upper_[p]);
-    const double square = excess > limits_.tolerance ? excess * excess : 0;
-    if (square <= best_score * state_.weights[p] ||
-        excess <= limits_.tolerance + value_rounding * std::abs(value))
+  std::size_t kept = 0;
+  for (const int p : suspects_) {
+    const double excess = excess_at(p);
+    if (!(excess > limits_.tolerance + value_rounding * std::abs(basic_values_[p]))) {
+      is_suspect_[p] = 0;
       continue;
+    }
+    suspects_[kept++] = p;
+    if (excess * excess <= best_score * state_.weights[p]) continue;
     best = p;
-    best_score = square / state_.weights[p];
+    best_score = excess * excess / state_.weights[p];
   }
+  suspects_.resize(kept);
   return best;
 }
 
@@ -121,7 +123,10 @@ void WarmSimplex::flip_passed() {
     add_column(j, before - values_[j], spare_);
   }
   state_.factor.solve(spare_);
-  for (const int p : spare_.support()) basic_values_[p] += spare_[p];
+  for (const int p : spare_.support()) {
+    basic_values_[p] += spare_[p];
+    note_value(p);
+  }
 }
 
 void WarmSimplex::perturb_costs() {

@@ -250,10 +250,10 @@ void WarmSimplex::place_nonbasics(bool flips) {
 
 void WarmSimplex::add_column(int variable, double factor, WorkVector& sum) const {
   if (variable >= columns_count_) {
-    sum[variable - columns_count_] += factor;
+    sum.add(variable - columns_count_, factor);
     return;
   }
-  for (const auto& [i, value] : columns_[variable]) sum[i] += factor * value;
+  for (const auto& [i, value] : columns_[variable]) sum.add(i, factor * value);
 }
 
 void WarmSimplex::compute_primals() {
@@ -269,11 +269,14 @@ void WarmSimplex::compute_primals() {
   basic_values_.assign(spare_.values().begin(), spare_.values().end());
   basic_lower_.resize(rows());
   basic_upper_.resize(rows());
+  suspects_.clear();
+  is_suspect_.assign(rows(), 0);
   for (int p = 0; p < rows(); ++p) {
     const int j = state_.basic[p];
     basic_lower_[p] = lower_[j];
     basic_upper_[p] = upper_[j];
     objective_ += costs_[j] * basic_values_[p];
+    note_value(p);
   }
   work_ += 2 * static_cast<double>(variables());
 }
@@ -281,7 +284,7 @@ void WarmSimplex::compute_primals() {
 void WarmSimplex::compute_duals() {
   spare_.clear(rows());
   for (int p = 0; p < rows(); ++p) {
-    if (costs_[state_.basic[p]] != 0) spare_.set(p, costs_[state_.basic[p]]);
+    if (costs_[state_.basic[p]] != 0) spare_.add(p, costs_[state_.basic[p]]);
   }
   state_.factor.solve_transposed(spare_);
   state_.prices.assign(spare_.values().begin(), spare_.values().end());
@@ -298,7 +301,7 @@ void WarmSimplex::compute_duals() {
 
 const WorkVector& WarmSimplex::tableau_row(int position) {
   row_multipliers_.clear(rows());
-  row_multipliers_.set(position, 1);
+  row_multipliers_.add(position, 1);
   state_.factor.solve_transposed(row_multipliers_, true);
   return row_multipliers_;
 }
@@ -352,14 +355,17 @@ bool WarmSimplex::is_sound(int position, int entering) const {
 }
 
 void WarmSimplex::move_along_column(double step) {
-  for (const int p : pivot_column_.support()) basic_values_[p] -= step * pivot_column_[p];
+  for (const int p : pivot_column_.support()) {
+    basic_values_[p] -= step * pivot_column_[p];
+    note_value(p);
+  }
 }
 
 void WarmSimplex::update_weights(int position) {
   spare_.clear(rows());
   double length = 0;
   for (const int i : row_multipliers_.support()) {
-    spare_[i] = row_multipliers_[i];
+    spare_.add(i, row_multipliers_[i]);
     length += spare_[i] * spare_[i];
   }
   state_.factor.solve(spare_);
@@ -394,8 +400,9 @@ void WarmSimplex::exchange(int position, int entering, bool leaves_at_upper) {
   basic_values_[position] = values_[entering] + primal_step;
   basic_lower_[position] = lower_[entering];
   basic_upper_[position] = upper_[entering];
+  note_value(position);
   ++pivots_;
-  work_ += 300 + 2 * rows() + 6 * static_cast<double>(pivot_column_.support().size());
+  work_ += 400 + 4 * static_cast<double>(suspects_.size()) + 8 * static_cast<double>(pivot_column_.support().size());
 }
 
 bool WarmSimplex::must_stop() const {

@@ -120,6 +120,15 @@ class WarmSimplex {
     const double width = upper_[variable] - lower_[variable];
     return width <= widest_flip ? width : infinity;
   }
+  [[nodiscard]] double excess_at(int position) const {
+    const double value = basic_values_[position];
+    return std::max(basic_lower_[position] - value, value - basic_upper_[position]);
+  }
+  void note_value(int position) {
+    if (excess_at(position) <= limits_.tolerance || is_suspect_[position] != 0) return;
+    is_suspect_[position] = 1;
+    suspects_.push_back(position);
+  }
   void lay_out_columns();
   void truncate_program(int kept);
   void note_positions();
@@ -145,7 +154,7 @@ class WarmSimplex {
   Outcome alternate();
 
   Outcome run_dual();
-  [[nodiscard]] int choose_leaving() const;
+  int choose_leaving();
   void sort_near_breakpoints(double slope, double first_ratio);
   DualStep choose_entering(double excess);
   void flip_passed();
@@ -173,6 +182,8 @@ class WarmSimplex {
   Vector basic_values_;
   Vector basic_lower_;
   Vector basic_upper_;
+  std::vector<int> suspects_;  // Only these positions may be outside their bounds.
+  std::vector<int> is_suspect_;
 
   WorkVector row_multipliers_;
   WorkVector pivot_column_;

@@ -4,6 +4,7 @@
 #include <unordered_map>
 
 #include "engine/model/squares.hpp"
+#include "linalg/square.hpp"
 
 namespace quadbound::qcqp {
 namespace {
@@ -11,6 +12,11 @@ namespace {
 constexpr double cone_search_work = 2e7;       // Rows that may be cones share this,
 constexpr double cone_work_for_a_term = 1e3;   // and this for each of their terms.
 constexpr Index sparse_binary_products = 4;    // With so few for each binary, linearising is best.
+constexpr double dense_binary_share = 0.25;    // A form with so many of all entries is too large as rows,
+constexpr Index least_dense_binaries = 40;     // from this order on.
+constexpr Index most_shifted_variables = 600;  // The shift needs a dense eigenvalue.
+constexpr double shift_caution = 1e-3;         // It leaves this share of the eigenvalue in the form.
+constexpr double largest_factor_constant = 4;
 constexpr double harmless_sign_loss = 1e-9;    // A cone's factor may be so far below 0.
 
 class Lifter {
@@ -108,22 +114,67 @@ class Lifter {
     return product.column;
   }
 
-  [[nodiscard]] bool is_better_as_squares(const Block& block) const {
-    if (block.sign == 0 || block.variables.size() == 1) return false;
+  [[nodiscard]] bool is_better_as_squares(const Block& block, int sign) const {
+    const Index order = std::ssize(block.variables);
+    if (order == 1) return false;
+    if (block.sign == 0) {
+      return sign != 0 && context_.steps.diagonal_shift && order >= least_dense_binaries && order <= most_shifted_variables &&
+             static_cast<double>(block.form.size()) > dense_binary_share * static_cast<double>(order * order) &&
+             std::ranges::all_of(block.variables, [&](Index j) { return lifted_.is_binary(j); });
+    }
     return block.form.size() > sparse_binary_products * std::ssize(block.variables) ||
            !std::ranges::all_of(block.variables, [&](Index j) { return lifted_.is_binary(j); });
+  }
+
+  /// It takes multiples of single squares out of the form, and returns them. A binary's square is
+  /// linear, so it can make any form convex. A square that can be switched off has its perspective.
+  std::vector<Term> shift_diagonal(const Block& block, Quadratic& form) const {
+    const Index order = std::ssize(block.variables);
+    if (!context_.steps.diagonal_shift || order > most_shifted_variables) return {};
+    std::vector<Index> chosen;
+    for (const Index j : block.variables) {
+      if (lifted_.is_binary(j) || (context_.steps.perspective && switch_of(j))) chosen.push_back(j);
+    }
+    if (chosen.empty() || (block.sign != 0 && block.margin <= 0)) return {};
+    Matrix matrix(order, order);
+    for (const auto& [i, j, coefficient] : form.products)
+      matrix[block.place_of(i)][block.place_of(j)] = matrix[block.place_of(j)][block.place_of(i)] = i == j ? coefficient : coefficient / 2;
+    // A convex form is shifted in proportion to its diagonal, which no unit then changes.
+    Vector weights(order, 1);
+    for (Index k = 0; k < order && block.sign != 0; ++k) weights[k] = matrix[k][k];
+    const Matrix unscaled = matrix;
+    for (Index k = 0; k < order; ++k) {
+      for (Index l = 0; l < order; ++l) matrix[k][l] /= std::sqrt(weights[k] * weights[l]);
+    }
+    Vector eigenvalues(order);
+    find_spectrum(order, matrix.data(), eigenvalues.data(), nullptr, context_.deadline);
+    const double least = eigenvalues[0] - shift_caution * std::abs(eigenvalues[0]) - 1e-10 * largest_size(eigenvalues);
+    if (!(least > 0) && !(block.sign == 0 && least < 0)) return {};
+    std::vector<Term> shifts;
+    for (const Index j : chosen) {
+      const Index k = block.place_of(j);
+      // The new diagonal entry is rounded down, which only lowers the form.
+      const double shift = least * weights[k];
+      form.products.push_back({j, j, -unscaled[k][k]});
+      form.products.push_back({j, j, sum_down(unscaled[k][k], -shift)});
+      shifts.push_back({j, shift});
+    }
+    form.tidy();
+    return shifts;
   }
 
   Quadratic linearised(const Quadratic& function, const std::vector<Block>& blocks, int sign) {
     Quadratic result{function.linear, {}, function.constant};
     for (const Block& block : blocks) {
-      if (!is_better_as_squares(block)) {
+      if (!is_better_as_squares(block, sign)) {
         for (const auto& [i, j, coefficient] : block.form.products)
           result.linear.push_back({product_column(i, j, sign * coefficient), coefficient});
         continue;
       }
       Quadratic form = block.form;
       form.rescale(sign);
+      for (const auto& [j, shift] : shift_diagonal(block, form))
+        result.linear.push_back({product_column(j, j, shift), sign * shift});
       const quadratic::SumOfSquares sum = squares_of_convex(form, context_.box, context_.deadline);
       for (const quadratic::AffineProduct& square : sum.squares) {
         const Index base = column_for(square.left);
@@ -132,8 +183,14 @@ class Lifter {
       if (sum.loss == infinity) lifted_.is_inexact = true;
       if (sum.loss < infinity) result.constant = sign * sum_down(sign * result.constant, -sum.loss);
     }
-    // Blocks share no variable, so no column is there twice.
+    // Only a shift can give a square a second weight, which is then rounded towards a relaxation.
     std::ranges::sort(result.linear, {}, &Term::variable);
+    for (std::size_t k = 1; k < result.linear.size(); ++k) {
+      Term& last = result.linear[k - 1];
+      if (result.linear[k].variable != last.variable) continue;
+      result.linear[k].coefficient = sign * sum_down(sign * result.linear[k].coefficient, sign * std::exchange(last.coefficient, 0));
+    }
+    result.tidy();
     return result;
   }
 
@@ -154,6 +211,15 @@ class Lifter {
       sum_->clear();
     }
     return least;
+  }
+
+  /// A factor far from its origin would give its column values far from 1.
+  static void balance(quadratic::AffineProduct& product, bool is_square) {
+    for (Quadratic* factor : {&product.left, &product.right}) {
+      const double unit = power_of_two_below(std::max(std::abs(factor->constant) / largest_factor_constant, 1.0));
+      factor->rescale(1 / unit);
+      product.weight *= is_square ? unit * unit : unit;
+    }
   }
 
   /// It makes both factors at least 0 on the feasible set, and large enough to absorb the loss.
@@ -190,8 +256,12 @@ class Lifter {
     function.constant = -(sign > 0 ? row.sides.upper : row.sides.lower);
     function.rescale(sign);
     cone_budget_ += cone_work_for_a_term * static_cast<double>(function.size());
-    std::optional<quadratic::SumOfSquares> sum = squares_of_cone(function, context_.box, cone_budget_);
-    if (!sum || sum->squares.empty() || !orient(*sum->head, sum->loss)) return false;
+    std::optional<quadratic::SumOfSquares> sum = squares_of_cone(function, context_.box, cone_budget_, [&](quadratic::SumOfSquares& found) {
+      return !found.squares.empty() && orient(*found.head, found.loss);
+    });
+    if (!sum) return false;
+    balance(*sum->head, false);
+    for (quadratic::AffineProduct& square : sum->squares) balance(square, true);
 
     const auto nonnegative_column = [&](const Quadratic& factor) {
       const Index j = column_for(factor);

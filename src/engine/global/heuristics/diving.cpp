@@ -1,5 +1,7 @@
 #include "engine/global/heuristics/diving.hpp"
 
+#include "engine/global/local_search.hpp"
+
 namespace quadbound::qcqp {
 namespace {
 
@@ -108,7 +110,13 @@ void round_and_propagate(NodeSolver& solver, Vector target, Random& random, doub
     }
     if (solver.work() > end || solver.context.deadline.passed()) return;
   }
-  if (solver.evaluate({dive_cut_rounds}) == Verdict::solved) finish_at_whole_point(solver);
+  const Verdict verdict = solver.evaluate({dive_cut_rounds});
+  if (verdict == Verdict::solved) finish_at_whole_point(solver);
+  if (verdict != Verdict::unbounded && verdict != Verdict::unfinished) return;
+  // The relaxation says nothing about the other columns, so a local solve starts in the middle.
+  Polished polished = polish(solver.context, solver.context.model.box, solver.formulation.point_of(centre_of(solver.box())), wide_barrier);
+  solver.tally.work += polished.work;
+  solver.tally.offer(std::move(polished.candidate));
 }
 
 }  // namespace quadbound::qcqp

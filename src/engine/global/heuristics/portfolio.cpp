@@ -126,8 +126,11 @@ void Portfolio::run(Kind kind, const Groundwork* groundwork, const TreeNode& nod
     const Verdict verdict = solver_->evaluate({2});
     node_work_ = solver_->work();
     if (verdict == Verdict::solved) use_relaxation(kind, budget);
-    if (verdict == Verdict::unbounded && kind == Kind::rounding)
-      round_and_propagate(*solver_, Vector(groundwork->formulation.size()), random_, budget);
+    if (verdict == Verdict::unbounded && (kind == Kind::rounding || kind == Kind::dive)) {
+      Vector target;
+      for (const Interval range : made_finite(solver_->box(), 1)) target.push_back(random_.between(range.lower, range.upper));
+      round_and_propagate(*solver_, std::move(target), random_, budget);
+    }
   }
   if (solver_) solver_->work();
   Record& record = records_[static_cast<std::size_t>(kind)];
@@ -150,6 +153,17 @@ void Portfolio::start(Tally& tally) {
   if (!tally.incumbent().empty() && is_curved) run(Kind::annealing, nullptr, {}, 10 * budget, tally);
 }
 
+bool Portfolio::walk_on(Tally& tally) {
+  const Model& model = context_.model;
+  const bool walks = context_.steps.walks && model.has_integers();
+  const bool starts = 2 * std::ranges::count(model.is_integer, true) <= model.variables();
+  const Kind walking = tally.incumbent().empty() ? Kind::jump : Kind::annealing;
+  const auto work_of = [&](Kind kind) { return records_[static_cast<std::size_t>(kind)].work; };
+  const Kind kind = walks && !(starts && work_of(Kind::random_start) < work_of(walking)) ? walking : Kind::random_start;
+  if (walks || starts) run(kind, nullptr, {}, std::min(5e5 + turn_share * work_of(kind), longest_turn), tally);
+  return walks || starts;
+}
+
 void Portfolio::run_at_root(const Groundwork& groundwork, const TreeNode& root, bool has_cuts, Tally& tally) {
   const double walk_budget = std::min(walk_work_for_a_term * size_, most_first_walk);
   const double budget = std::min(1e5 + (tally.work - work_) / 2, longest_turn);
@@ -168,7 +182,9 @@ void Portfolio::run_next(const Groundwork& groundwork, const TreeNode& node, Tal
   std::optional<Kind> next;
   double least_charge = infinity;
   for (std::size_t k = 0; k < records_.size(); ++k) {
-    const double charge = records_[k].work / (1 + reward_of_a_success * records_[k].successes);
+    const bool is_favoured = static_cast<Kind>(k) == Kind::annealing && records_[k].successes > 0 &&
+                             !context_.model.objective.products.empty();
+    const double charge = records_[k].work / (1 + reward_of_a_success * records_[k].successes) / (is_favoured ? TUNE(FAV, 4) : 1);
     if (charge >= least_charge || !suits(static_cast<Kind>(k), groundwork, tally)) continue;
     next = static_cast<Kind>(k);
     least_charge = charge;
@@ -177,7 +193,9 @@ void Portfolio::run_next(const Groundwork& groundwork, const TreeNode& node, Tal
     work_ = infinity;
     return;
   }
-  run(*next, &groundwork, node, std::min(5e5 + std::max(turn_share * work_, 20 * node_work_), longest_turn), tally);
+  // A dive must be able to reach the bottom.
+  const double least = *next == Kind::jump || *next == Kind::annealing ? 0 : TUNE(NW, 20) * node_work_;
+  run(*next, &groundwork, node, std::min(5e5 + std::max(turn_share * work_, least), longest_turn), tally);
 }
 
 }  // namespace quadbound::qcqp

@@ -16,6 +16,8 @@ class Portfolio {
 
   /// These add their points and their work to `tally`. The first needs no relaxation.
   void start(Tally& tally);
+  /// It runs one more that needs none, and returns false if none suits.
+  bool walk_on(Tally& tally);
   void run_at_root(const Groundwork& groundwork, const TreeNode& root, bool has_cuts, Tally& tally);
   void run_next(const Groundwork& groundwork, const TreeNode& node, Tally& tally);
 

@@ -1,4 +1,5 @@
 #include "engine/global/heuristics/walker.hpp"
+#include "core/tune.hpp"
 
 namespace quadbound::qcqp {
 namespace {
@@ -10,9 +11,6 @@ constexpr int shortest_tabu = 3;
 constexpr std::size_t longest_chain = 40;
 constexpr std::size_t most_violated_in_a_chain = 100;
 constexpr int warming_steps = 60;  // They measure how much a step changes the objective.
-/// The temperature falls between these shares of that change.
-constexpr double first_temperature = 0.5;
-constexpr double last_temperature = 0.02;
 
 struct Move {
   Index variable = -1;
@@ -115,11 +113,12 @@ Point anneal(Walker& walker, Random& random, double budget, const Deadline& dead
   Vector rises;
   double typical = 0;
   double temperature = 0;
-  const double heat = first_temperature * std::pow(0.1, random.uniform());
+  const double heat = TUNE(T0, 0.6) * std::pow(TUNE(TR, 0.3), random.uniform());
   for (Index step = 0; walker.work < start + budget; ++step) {
     if (step % 32 == 0) {
       if (deadline.passed()) break;
-      temperature = typical * heat * std::pow(last_temperature * first_temperature / heat / 2, (walker.work - start) / budget);
+      const double progress = (walker.work - start) / budget;
+      temperature = typical * (progress < 0.95 ? heat * std::pow(TUNE(T1, 0.25), progress) : 1e-3);
     }
     walker.work += 40;
     const Index j = movable[random.below(std::ssize(movable))];

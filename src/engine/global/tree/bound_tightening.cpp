@@ -6,8 +6,9 @@
 namespace quadbound::qcqp {
 namespace {
 
-constexpr double needed_ends_work = 5e9;     // Without these bounds there is no proof.
+constexpr double needed_ends_work = 1e9;     // Without these bounds there is no proof.
 constexpr double optional_ends_work = 1e8;   // These bounds only make a proof easier.
+constexpr int failed_ends = 20;             // It ends when so many more have failed than not.
 constexpr int probe_rounds = 4;              // A probe adds violated envelopes so often.
 constexpr int first_probes = 12;             // Tightening ends after so many that gain nothing.
 constexpr double worthwhile_probe = 0.01;    // This share of a range counts as a gain.
@@ -116,10 +117,14 @@ std::vector<Domain::Change> derive_missing_ends(NodeSolver& solver, const WarmRo
   if (half_open.size() > 1) bound_together(half_open);
   const std::vector<bool> is_needed = split_factors(solver.formulation);
   std::ranges::stable_sort(open, {}, [&](Term side) { return is_needed[side.variable] ? 0 : (is_product[side.variable] ? 2 : 1); });
+  int patience = failed_ends;
   for (const Term& side : open) {
     if (prober.work() > (is_needed[side.variable] ? needed_ends_work : optional_ends_work) || solver.context.deadline.passed())
       break;
-    if (std::isinf(end_of(box, side))) bound_together({side});
+    if (std::isfinite(end_of(box, side))) continue;
+    bound_together({side});
+    patience += std::isinf(end_of(box, side)) ? -1 : 1;
+    if (patience < 0) break;
     // The others only serve to certify the bound, and that takes them all.
     if (!is_needed[side.variable] && std::isinf(end_of(box, side))) break;
   }

@@ -13,6 +13,7 @@ constexpr double upward_bias = 0.7;         // Rounding up fixes more of the oth
 constexpr double unpriced_product = 1e-2;   // A product counts a little even if its rows are slack.
 constexpr double idle_child_share = 0.05;   // In space, one idle child must not rule a split out.
 constexpr double gain_of_an_inference = 1e-9;  // This decides among children that gain nothing.
+constexpr double gain_spread = 10;
 constexpr double midpoint_pull = 0.25;
 
 double score_of(bool is_spatial, double down, double up) {
@@ -47,7 +48,7 @@ Branch BranchingRule::split(Index column, double value) const {
     const auto [down, up] = search::split_integer(variable, range, value);
     return {column, {down.range, up.range}, {down.step, up.step}, false, value + upward_bias > up.range.lower};
   }
-  const double pulled = range.is_finite() ? value + midpoint_pull * (range.lower + range.width() / 2 - value) : value;
+  const double pulled = range.is_finite() ? value + TUNE(MP, midpoint_pull) * (range.lower + range.width() / 2 - value) : value;
   const std::array<Interval, 2> ranges = split_range(solver_.context, range, variable, pulled);
   return {column, ranges, {{{variable, false}, {variable, true}}}, true, value > ranges[1].lower};
 }
@@ -59,7 +60,7 @@ std::vector<BranchingRule::Option> BranchingRule::integer_options() const {
     if (!solver_.is_fractional(j) || solver_.box()[j].clamp(value) != value) continue;
     const Index variable = solver_.formulation.variable_of(j);
     options.push_back({split(j, value), history_.integer.score(variable, value),
-                       history_.integer.observations(variable) >= reliable_observations});
+                       history_.integer.observations(variable) >= TUNE(RO, reliable_observations)});
   }
   return options;
 }
@@ -81,33 +82,39 @@ std::vector<BranchingRule::Option> BranchingRule::spatial_options() const {
       size += std::abs(value);
     }
     const double error = x[product.first] * x[product.second] - x[product.column];
-    const double cost = std::max(price * error, -0.1 * price * error) + unpriced_product * (size + 1e-3) * std::abs(error);
+    const double cost = std::max(price * error, -0.1 * price * error) + TUNE(UP, unpriced_product) * (size + 1e-3) * std::abs(error);
     // With a binary factor, its value alone makes the product exact.
     const bool has_binary = formulation.is_binary(product.first) || formulation.is_binary(product.second);
     for (const Index j : {product.first, product.second}) {
       if (!has_binary || formulation.is_binary(j)) misses[j] += cost;
     }
   }
+  // A variable that has gained nothing so far must still get its turn once it is far off.
+  const auto expected_gain = [&](search::Step step) {
+    const double own = history_.spatial.gain(step);
+    step.variable = solver_.context.model.variables();
+    const double usual = history_.spatial.gain(step);
+    return std::clamp(own, usual / TUNE(GS, gain_spread), usual * TUNE(GS, gain_spread));
+  };
   std::vector<Option> options;
   for (Index j = 0; j < formulation.size(); ++j) {
     if (!(misses[j] > 1e-14) || !can_split_column(j)) continue;
     Branch branch = split(j, solver_.box()[j].clamp(x[j]));
     branch.is_spatial = true;
-    for (search::Step& step : branch.steps) step.distance = misses[j] * share_left(j);
-    options.push_back({branch, score_of(true, history_.spatial.gain(branch.steps[0]), history_.spatial.gain(branch.steps[1])),
-                       history_.spatial.observations(formulation.variable_of(j)) >= reliable_observations});
+    for (search::Step& step : branch.steps) step.distance = misses[j] * std::pow(share_left(j), TUNE(SL, 1));
+    options.push_back({branch, score_of(true, expected_gain(branch.steps[0]), expected_gain(branch.steps[1])),
+                       history_.spatial.observations(formulation.variable_of(j)) >= TUNE(RS, reliable_observations)});
   }
   solver_.tally.work += 30 * static_cast<double>(formulation.products.size());
   return options;
 }
 
-double BranchingRule::try_child(Index column, Interval range, double value) {
+double BranchingRule::try_child(Index column, Interval range, bool is_spatial, double value) {
   const std::size_t mark = solver_.domain.mark();
   double gain = infinity;
   if (solver_.try_change({column, range})) {
-    const bool has_hidden_rows = !solver_.formulation.is_linear() || !solver_.groundwork.lazy_rows.empty();
-    const int rounds = has_hidden_rows ? (solver_.formulation.is_whole[column] ? 1 : 2) : 0;
-    const Verdict verdict = solver_.evaluate({.most = rounds, .pivots = trial_pivots});
+    const int rounds = is_spatial ? 2 : 0;  // A narrower range counts only through new envelopes.
+    const Verdict verdict = solver_.evaluate({.most = rounds, .pivots = (Index)TUNE(TP, trial_pivots)});
     if (verdict != Verdict::pruned) {
       const double rise = solver_.relaxation.objective() - value;
       gain = (rise > 0 && rise < infinity ? rise : 0) +
@@ -140,7 +147,7 @@ BranchingChoice BranchingRule::choose(double trial_work) {
       if (!std::exchange(has_saved, true)) solver_.relaxation.save();
       std::array<double, 2> gains{};
       for (const int side : {0, 1}) {
-        gains[side] = try_child(branch.column, branch.ranges[side], value);
+        gains[side] = try_child(branch.column, branch.ranges[side], is_spatial, value);
         record({branch.steps[side], is_spatial, std::min(gains[side], solver_.ceiling() - value)});
         if (gains[side] < infinity) continue;
         const Domain::Change other{branch.column, branch.ranges[1 - side]};

@@ -67,7 +67,7 @@ class BranchingRule {
   [[nodiscard]] std::vector<Option> integer_options() const;
   [[nodiscard]] std::vector<Option> spatial_options() const;
   /// It returns the child's gain, which is infinite if it is pruned.
-  double try_child(Index column, Interval range, double value);
+  double try_child(Index column, Interval range, bool is_spatial, double value);
 
   NodeSolver& solver_;
   BranchingHistory& history_;

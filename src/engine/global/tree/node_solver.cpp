@@ -11,7 +11,7 @@ constexpr double whole_enough = 1e-6;       // A point is tried as whole within 
 constexpr double least_product_miss = 1e-9;
 constexpr int most_leaf_rounds = 60;        // With nothing to branch on, only cuts can help.
 constexpr double stalled_round_share = 0.02;  // Rounds that close less of the gap have stalled.
-constexpr double link_tolerance_share = 1e-4;  // A link may be missed by this share of the gap.
+constexpr double link_tolerance_share = 2e-3;  // A link may be missed by this share of the gap.
 constexpr Index fewest_new_rows = 200;      // A round may add so many rows, or one for each column.
 constexpr Index most_node_cuts = 50;
 constexpr int idle_age = 4;
@@ -154,7 +154,7 @@ Separation NodeSolver::separation() {
   const double distance = ceiling_ < infinity ? ceiling_ - relaxation.objective() : std::abs(relaxation.objective());
   const auto links = static_cast<double>(formulation.products.size() + formulation.cones.size() + 1);
   return {formulation, box(), x(), sum_, context.deadline,
-          std::clamp(link_tolerance_share * distance / std::sqrt(links), 1e-12, 1e-6)};
+          std::clamp(TUNE(LT, link_tolerance_share) * distance / std::sqrt(links), 1e-12, TUNE(LM, 2e-5))};
 }
 
 void NodeSolver::add_cuts(std::span<const Cut> cuts, const char* kind) {
@@ -217,7 +217,7 @@ bool NodeSolver::can_branch() const {
 
 Verdict NodeSolver::evaluate(CutRounds rounds) {
   const bool is_trial = rounds.pivots < lp::no_limit;
-  if (!is_trial) relaxation.drop_idle_rows(idle_age);
+  if (!is_trial) relaxation.drop_idle_rows(TUNE(IA, idle_age));
   double before = -infinity;
   int stalls = 0;
   for (int round = 0;; ++round) {
@@ -226,9 +226,9 @@ Verdict NodeSolver::evaluate(CutRounds rounds) {
       return verdict;
     const double value = verdict == Verdict::solved ? relaxation.objective() : -infinity;
     const double distance = ceiling_ < infinity ? ceiling_ - value : std::abs(value);
-    stalls = value - before < stalled_round_share * distance ? stalls + 1 : 0;
+    stalls = value - before < TUNE(SR, stalled_round_share) * distance ? stalls + 1 : 0;
     before = value;
-    const bool is_done = round >= rounds.most || stalls >= 2;
+    const bool is_done = round >= rounds.most || stalls >= TUNE(SN, 2);
     if (is_done && (is_trial || round >= most_leaf_rounds || (verdict == Verdict::solved && can_branch())))
       return verdict;
     Index added = enforce();
@@ -318,7 +318,10 @@ bool NodeSolver::try_point() {
 }
 
 bool NodeSolver::polish_point() {
-  Polished polished = polish(context, context.model.box, formulation.point_of(x()), near_barrier);
+  const Point start = formulation.point_of(x());
+  Polished polished = polish(context, context.model.box, start, near_barrier);
+  if (!(polished.candidate.value < tally.cutoff()) && is_whole() && relaxation.objective() < tally.cutoff())
+    polished.candidate.keep_better(context.mended(start, polished.work));
   tally.work += polished.work;
   tally.polishing_work += polished.work;
   if (tally.attempt.empty()) tally.attempt = std::move(polished.end);

@@ -20,6 +20,7 @@ struct TreeNode {
   bool is_spatial = false;  ///< This tells which pseudo-costs the step teaches.
   double parent_value = 0;
   int depth = 0;
+  int tree = 0;  ///< This counts the restarts before it, each of which has other columns.
   int failures = 0;  ///< So many relaxations in a row gave no bound or no progress.
 };
 

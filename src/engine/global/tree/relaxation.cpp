@@ -1,4 +1,5 @@
 #include "engine/global/tree/relaxation.hpp"
+#include "core/tune.hpp"
 
 namespace quadbound::qcqp {
 namespace {
@@ -78,7 +79,7 @@ std::shared_ptr<const WarmRows> Relaxation::warm_rows() const {
   WarmRows start{{}, simplex_.basis()};
   std::size_t kept = groundwork_.steady_rows.size();
   for (std::size_t i = kept; i < rows_.size(); ++i) {
-    if (start.basis.rows[i] == convex::Basis::basic && ages_[i] > inherited_age) continue;
+    if (start.basis.rows[i] == convex::Basis::basic && ages_[i] > TUNE(IH, inherited_age)) continue;
     start.basis.rows[kept++] = start.basis.rows[i];
     start.cuts.push_back(rows_[i]);
   }
@@ -104,7 +105,10 @@ void Relaxation::restore() {
 }
 
 Outcome Relaxation::run(const lp::PivotLimits& limits) {
+  const Index earlier = simplex_.pivots();
   const Outcome outcome = simplex_.solve(limits);
+  ++SOLVES; PIVOTS += simplex_.pivots() - earlier; ROWS += simplex_.rows();
+  if (TUNE(TRACE, 0) > 2) TRACE("lp outcome %d obj %g pivots %ld rows %d\n", (int)outcome, simplex_.objective(), simplex_.pivots() - earlier, simplex_.rows());
   x_.assign(simplex_.x().begin(), simplex_.x().end());
   prices_.assign(simplex_.prices().begin(), simplex_.prices().end());
   objective_ = simplex_.objective();
@@ -141,6 +145,7 @@ void Relaxation::verify(double budget) {
 
 /// Clp has more ways out of numerical trouble.
 Verdict Relaxation::fall_back(double ceiling, Index pivots) {
+  ++FALLS;
   lp::Simplex clp(deadline_);
   const convex::Result result = clp.solve(simplex_.program(), {}, pivots);
   further_work_ += clp.work();

@@ -4,6 +4,7 @@
 #include "engine/global/formulation/reductions.hpp"
 #include "engine/global/tree/audit.hpp"
 #include "engine/global/tree/bound_tightening.hpp"
+#include "engine/global/tree/components.hpp"
 
 namespace quadbound::qcqp {
 namespace {
@@ -13,13 +14,18 @@ constexpr double most_probing_work = 1.5e8;
 constexpr std::size_t most_first_envelopes = 2000;  // More products get theirs only when violated.
 constexpr int most_root_rounds = 200;
 constexpr int most_root_stalls = 3;
-constexpr double stalled_gap_share = 4e-3;    // A round stalls if it closes less of the gap,
+constexpr double stalled_gap_share = 5e-3;    // A round stalls if it closes less of the gap,
 constexpr double stalled_gain_share = 1e-2;   // or, without a point, adds less to all rounds' gain.
 constexpr double brisk_gap_share = 0.03;      // A round that closes more is worth any work.
-constexpr double root_cut_work = 4e8;
-constexpr double root_tightening_work = 4e8;  // All rounds of bound tightening share this.
+/// The cuts, and all rounds of bound tightening, may each take this much for an entry of the
+/// formulation, up to a limit. A search that turns out long comes back with more.
+constexpr double cut_work_for_an_entry = 2e4;
+constexpr double tightening_work_for_an_entry = 1e4;
+constexpr double component_work_for_an_entry = 1e5;
+constexpr double most_root_work = 4e8;
 constexpr int most_tightening_passes = 30;    // Ranges may go on shrinking without end.
 constexpr double worthwhile_pass = 0.1;       // A pass that shrinks the factors less is the last.
+constexpr double paying_pass = 0.05;
 constexpr double restart_share = 0.15;        // So many of the integers must be fixed.
 constexpr int most_restarts = 4;
 
@@ -38,6 +44,11 @@ double factor_shrinkage(const Formulation& formulation, const Box& before) {
 }
 
 }  // namespace
+
+double RootNode::budget(double for_an_entry) const {
+  const auto entries = static_cast<double>(groundwork_->formulation.entries());
+  return std::max(plan_.effort * std::min(for_an_entry * entries, most_root_work), least_budget_);
+}
 
 bool RootNode::raise_to(double bound) {
   bound_ = std::max(bound_, bound);
@@ -86,7 +97,7 @@ bool RootNode::adopt_box(bool has_points) {
 
 bool RootNode::add_cuts(bool is_general) {
   NodeSolver& solver = *solver_;
-  const double start = solver.work();
+  double start = solver.work();
   double first = -infinity;
   double before = -infinity;
   int stalls = 0;
@@ -110,10 +121,17 @@ bool RootNode::add_cuts(bool is_general) {
     const double gap = solver.ceiling() - value;
     const double needed = std::min(stalled_gap_share * gap, stalled_gain_share * (value - first));
     stalls = gain > std::max(needed, 1e-9 * std::abs(value)) ? 0 : stalls + 1;
-    const bool is_dear = solver.work() - start > plan_.effort * (root_cut_work + 3 * first_solve_work_) &&
+    const bool is_dear = solver.work() - start > budget(cut_work_for_an_entry) + std::min(plan_.effort, 1.0) * 3 * first_solve_work_ &&
                          !(gain > brisk_gap_share * std::min(gap, value - first));
-    const int patience = verdict_ == Verdict::unbounded ? 10 : (plan_.effort < 1 ? 2 : most_root_stalls);
+    const int patience = verdict_ == Verdict::unbounded ? 10 : (plan_.effort < 1 ? 2 : (least_budget_ > 0 ? 2 : 1) * most_root_stalls);
     if (round >= plan_.effort * most_root_rounds || stalls >= patience || is_dear) break;
+    if (plan_.keep_up && verdict_ == Verdict::solved && (is_general || restarts_ > 0 || round > 1)) {
+      const double earlier = solver.work();
+      plan_.keep_up(*groundwork_, [&] { return TreeNode{.start = solver.relaxation.warm_rows()}; });
+      start += solver.work() - earlier;
+      solver.update_ceiling();
+      if (!raise_to(bound_)) return false;
+    }
     Index added = 0;
     if (is_general && verdict_ == Verdict::solved) {
       const auto entries = static_cast<double>(solver.relaxation.simplex().program().rows.entries());
@@ -121,7 +139,7 @@ bool RootNode::add_cuts(bool is_general) {
     }
     added += solver.enforce();
     if (added == 0) break;
-    solver.relaxation.drop_idle_rows(2);
+    solver.relaxation.drop_idle_rows(is_general ? TUNE(RA, 2) : TUNE(RB, 5));
   }
   if (verdict_ == Verdict::solved) {
     last_proof_ = solver.relaxation.bound();
@@ -160,15 +178,21 @@ bool RootNode::derive_ends() {
 
 bool RootNode::tighten() {
   const Formulation& formulation = groundwork_->formulation;
-  const double end = solver_->work() + plan_.effort * root_tightening_work;
+  double end = solver_->work() + budget(tightening_work_for_an_entry);
+  const double last_end = end + plan_.effort * 2 * most_root_work;
   for (int pass = 0; pass < most_tightening_passes && plan_.steps.obbt && verdict_ == Verdict::solved; ++pass) {
     if (context_.model.rows.empty() || solver_->work() >= end) break;
     const Box before = formulation.box;
+    const double start = solver_->work();
+    const double gap = tally_.value() - bound_;
     if (!adopt_box(tighten_factors(*solver_, *start_, end - solver_->work()))) return false;
     const double shrinkage = factor_shrinkage(formulation, before);
     if (shrinkage == 0) break;
     if (!add_cuts(true)) return false;
-    if (shrinkage < worthwhile_pass) break;
+    // A pass that closes much of the gap earns a longer one.
+    const bool has_paid = tally_.value() - bound_ < (1 - TUNE(OP, paying_pass)) * gap;
+    if (has_paid) end = std::min(std::max(end, solver_->work() + 2 * (solver_->work() - start)), last_end);
+    if (shrinkage < worthwhile_pass && !has_paid) break;
     if (verdict_ == Verdict::solved && solver_->is_whole() && solver_->polish_point()) solver_->update_ceiling();
     if (!adopt_box(solver_->narrow(solver_->within_reduced_costs(last_proof_, last_box_)))) return false;
   }
@@ -176,10 +200,7 @@ bool RootNode::tighten() {
 }
 
 bool RootNode::is_worth_restarting() const {
-  const std::vector<Index>& integers = groundwork_->integers;
-  const auto fixed = std::ranges::count_if(integers, [&](Index j) { return solver_->box()[j].width() == 0; });
-  return plan_.steps.restarts && plan_.steps.presolve && plan_.effort >= 1 && restarts_ < most_restarts && fixed > 0 &&
-         static_cast<double>(fixed) >= restart_share * static_cast<double>(integers.size());
+  return plan_.steps.restarts && plan_.steps.presolve && plan_.effort >= 1 && restarts_ < most_restarts && fixed_share() >= restart_share;
 }
 
 Formulation RootNode::with_binding_cuts() {
@@ -197,8 +218,12 @@ bool RootNode::solve(Formulation formulation) {
     if (!begin(std::move(formulation)) || !add_cuts(false)) return false;
     if (restarts_ == 0 && !look_for_points(false)) return false;
     if (!is_worth_restarting() && (!add_cuts(true) || !look_for_points(true) || !tighten())) return false;
-    if (!is_worth_restarting()) break;
+    const bool has_components = plan_.steps.components && plan_.steps.presolve && plan_.effort >= 1 &&
+                                restarts_ < most_restarts && !tally_.incumbent().empty();
+    if (!is_worth_restarting() && !has_components) break;
     formulation = with_binding_cuts();
+    const Index solved = has_components ? solve_components(context_, formulation, tally_, budget(component_work_for_an_entry)) : 0;
+    if (solved == 0 && !is_worth_restarting()) break;
   }
   if (verdict_ == Verdict::solved && last_proof_.dual_residual > 0) {
     verdict_ = solver_->solve();
@@ -209,6 +234,20 @@ bool RootNode::solve(Formulation formulation) {
   cuts_->leave_to(*groundwork_);
   solver_->work();
   return raise_to(bound_);
+}
+
+double RootNode::fixed_share() const {
+  const std::vector<Index>& integers = groundwork_->integers;
+  const auto fixed = std::ranges::count_if(integers, [&](Index j) { return solver_->box()[j].width() == 0; });
+  return static_cast<double>(fixed) / static_cast<double>(std::max<std::size_t>(integers.size(), 1));
+}
+
+bool RootNode::solve_again(double least_budget) {
+  least_budget_ = least_budget;
+  restarts_ = 1;
+  Formulation formulation = with_binding_cuts();
+  formulation.box = solver_->box();
+  return solve(std::move(formulation));
 }
 
 void RootNode::fix_by_reduced_costs() {

@@ -14,6 +14,8 @@ struct RootPlan {
   std::function<void(double bound, const Formulation&)> report;
   /// It is called on a solved root, before the cuts and after them.
   std::function<void(const Groundwork&, const TreeNode&, bool has_cuts)> find_points;
+  /// It is called between rounds of cuts, and may ask for the root as it is then.
+  std::function<void(const Groundwork&, const std::function<TreeNode()>&)> keep_up;
 };
 
 /// It presolves, cuts and tightens the root, and starts again when that has fixed many integers.
@@ -32,8 +34,12 @@ class RootNode {
   [[nodiscard]] TreeNode node() const { return {.start = start_}; }
   /// It adds what the root's reduced costs allow below the tally's present cutoff.
   void fix_by_reduced_costs();
+  [[nodiscard]] double fixed_share() const;
+  /// It starts again from what is known by now, which ends the life of the groundwork.
+  bool solve_again(double least_budget);
 
  private:
+  [[nodiscard]] double budget(double for_an_entry) const;
   bool begin(Formulation formulation);
   /// These return false if the root is finished.
   bool raise_to(double bound);
@@ -57,6 +63,7 @@ class RootNode {
   Box last_box_;  // The last proof is for this.
   double bound_ = -infinity;
   double first_solve_work_ = 0;
+  double least_budget_ = 0;
   double derived_below_ = -infinity;  // Missing ends have been sought below this ceiling.
   int restarts_ = 0;
 };

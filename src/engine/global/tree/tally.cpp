@@ -18,7 +18,7 @@ bool Tally::offer(Candidate candidate) {
   candidate = context_->repaired(std::move(candidate));
   if (!(candidate.value < value_)) return false;
   value_ = candidate.value;
-  cutoff_ = std::min(cutoff_, value_ - context_->bracket.allowed_gap(value_));
+  cutoff_ = std::min(cutoff_, value_ - gap_share_ * context_->bracket.allowed_gap(value_));
   incumbent_ = candidate.x;
   best_ = std::move(candidate);
   best_.is_harmless = true;  // It has had its repair.
@@ -46,6 +46,11 @@ void Tally::hand_over(Context& context) {
   incumbent_.reset();
   value_ = context.bracket.value();
   cutoff_ = context.bracket.cutoff();
+}
+
+void Tally::narrow_gap(double share) {
+  gap_share_ = share;
+  cutoff_ = value_ - share * context_->bracket.allowed_gap(value_);
 }
 
 double Tally::ceiling(const ObjectiveLattice& lattice, bool keeps_gap) {

@@ -20,6 +20,8 @@ class Tally {
   /// It passes its findings on, and goes on from the context's best point.
   void hand_over(Context& context);
 
+  /// From now on, it allows only this share of the solve's gap.
+  void narrow_gap(double share);
   /// Points that cost this much may be dropped, which `settled` then covers. With `keeps_gap`, it
   /// keeps those that are better than the best point by less than the gap.
   double ceiling(const ObjectiveLattice& lattice, bool keeps_gap = false);
@@ -49,6 +51,7 @@ class Tally {
   std::optional<Point> incumbent_;
   double value_;
   double cutoff_;
+  double gap_share_ = 1;
   std::map<std::string, Checks> audits_;
 
   friend Tally heuristic_tally(const Tally& parent, double cutoff);
