@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import gurobipy
+import highspy
 import pyscipopt
 
 from harness import GAP, Run, show_factor, show_time
@@ -40,7 +41,7 @@ def run_scip(model: pyscipopt.Model, limit: float, gap: float = GAP) -> PeerRun:
     start = time.perf_counter()
     model.optimize()
     seconds = min(time.perf_counter() - start, limit)
-    closed = model.getStatus() in ("optimal", "gaplimit")
+    closed = model.getStatus() in ("optimal", "gaplimit", "infeasible")
     return PeerRun(seconds, closed, model.getPrimalbound(), model.getDualbound())
 
 
@@ -50,7 +51,7 @@ def solve_with_gurobi(problem: Path, limit: float) -> PeerRun | None:
     try:
         with gurobipy.Env(params=settings) as env, gurobipy.read(str(problem), env) as model:
             model.optimize()
-            closed = model.Status == gurobipy.GRB.OPTIMAL
+            closed = model.Status in (gurobipy.GRB.OPTIMAL, gurobipy.GRB.INFEASIBLE)
             objective = model.ObjVal if model.SolCount else math.inf
             bound = objective if closed else model.ObjBound
             return PeerRun(min(model.Runtime, limit), closed, objective, bound)
@@ -59,6 +60,19 @@ def solve_with_gurobi(problem: Path, limit: float) -> PeerRun | None:
         if error.errno in (errors.SIZE_LIMIT_EXCEEDED, errors.NO_LICENSE):
             return None
         raise
+
+
+def solve_with_highs(problem: Path, limit: float) -> PeerRun:
+    solver = highspy.Highs()
+    settings = {"output_flag": False, "threads": 1, "mip_rel_gap": GAP, "time_limit": float(limit)}
+    for name, value in settings.items():
+        solver.setOptionValue(name, value)
+    solver.readModel(str(problem))
+    start = time.perf_counter()
+    solver.run()
+    seconds = min(time.perf_counter() - start, limit)
+    closed = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return PeerRun(seconds, closed, solver.getObjectiveValue(), solver.getInfo().mip_dual_bound)
 
 
 def show_run(ended: Run | PeerRun | None) -> str:

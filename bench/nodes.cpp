@@ -8,9 +8,11 @@
 
 #include "engine/convex/first_order/admm.hpp"
 #include "engine/device/devices.hpp"
+#include "engine/global/cuts/envelopes.hpp"
 #include "engine/global/dc_model.hpp"
-#include "engine/global/linear_bound.hpp"
+#include "engine/global/formulation/lifting.hpp"
 #include "engine/global/moment_relaxation.hpp"
+#include "engine/global/tree/relaxation.hpp"
 #include "kinds/qcqp/checked.hpp"
 #include "program_json.hpp"
 
@@ -30,10 +32,29 @@ std::vector<Box> node_boxes(const Context& context) {
   return boxes;
 }
 
+/// Zeros are written too, so that all boxes give one pattern.
+LinearProgram with_envelopes(Formulation formulation, const Box& box) {
+  std::ranges::copy(box, formulation.box.begin());
+  LinearProgram program = program_of(formulation, {});
+  const auto add = [&](const LinearRow& row) {
+    for (const auto& [j, coefficient] : row.terms) program.rows.add(j, coefficient);
+    program.end_row(row.sides.lower, row.sides.upper);
+  };
+  std::ranges::for_each(formulation.rows, add);
+  for (const ProductLink& product : std::exchange(formulation.products, {})) {
+    formulation.products = {product};
+    for (LinearRow& row : first_rows(formulation, true)) {
+      row.terms.insert(row.terms.end(), {{product.first, 0}, {product.second, 0}});
+      add(row);
+    }
+  }
+  return program;
+}
+
 std::vector<convex::Program> relaxations(const Context& context, std::string_view kind) {
   const MomentRelaxation moments(context);
   const DcModel split(context);
-  const LinearRelaxation linear(context.model, context.convexity, true);
+  const Formulation linear = lift(context);
   std::vector<Triangle> envelopes;
   for (int k = 2; k < moments.order(); ++k) {
     for (int place = 4; place < 4 * k; ++place) envelopes.push_back({0, place / 4, k, place % 4});
@@ -43,7 +64,7 @@ std::vector<convex::Program> relaxations(const Context& context, std::string_vie
     const auto secant = [&](const Quadratic& form) { return Line::secant(form.range(box)); };
     programs.push_back(kind == "sdp"      ? moments.on(box, envelopes)
                        : kind == "secant" ? split.on(box, secant, 0)
-                                          : convex::Program{linear.on(box, {})});
+                                          : convex::Program{with_envelopes(linear, box)});
   }
   return programs;
 }

@@ -1,27 +1,22 @@
-"""Benchmarks of QCQPs, pooling and deleveraging."""
+"""Benchmarks of QCQPs and deleveraging."""
 
 from __future__ import annotations
 
-import math
-import re
 import subprocess
 from pathlib import Path
 
 import node_peer
-from global_peers import PeerRun, show_ratio, show_run, solve_with_gurobi, solve_with_scip
+import public_sets
+from global_peers import show_run, solve_with_scip
 from harness import (
     PROGRAM,
-    Run,
     generate_kind,
     peak_bytes,
     run,
     show_time,
 )
 from parts import Rows, Setup, table
-from plots import plot_profile
-from qcqp_instances import public_instances, random_qcqp, save
-
-SOLVERS = ("quadbound", "SCIP", "Gurobi")
+from qcqp_instances import random_qcqp, save
 
 
 def as_lp(problem: Path, folder: Path) -> Path:
@@ -31,27 +26,6 @@ def as_lp(problem: Path, folder: Path) -> Path:
     converted = folder / f"{problem.name}.lp"
     subprocess.run([PROGRAM, "convert", problem, converted], check=True)
     return converted
-
-
-@table("instance", *SOLVERS)
-def public(setup: Setup) -> Rows:
-    limit = setup.limit or 60
-    ended: list[tuple[Run, PeerRun, PeerRun | None]] = []
-    for problem in public_instances(setup.public("qcqp").parent, setup.folder):
-        if not re.search(setup.only, problem.name):
-            continue
-        ours = run("solve", problem, "--time-limit", str(limit))
-        model = as_lp(problem, setup.folder)
-        ended.append((ours, solve_with_scip(model, limit), solve_with_gurobi(model, limit)))
-        yield [problem.name.removesuffix(".json"), *map(show_run, ended[-1])]
-    beside_scip = [(ours, scip) for ours, scip, _ in ended]
-    beside_gurobi = [(ours, gurobi) for ours, _, gurobi in ended if gurobi]
-    yield ["all", "", show_ratio(beside_scip), show_ratio(beside_gurobi)]
-    seconds = {
-        solver: [each.seconds if each and each.closed else math.inf for each in runs]
-        for solver, runs in zip(SOLVERS, zip(*ended, strict=True), strict=True)
-    }
-    plot_profile(setup.figures / "qcqp-profile.svg", seconds)
 
 
 @table("assets", "gap", "closed", "slowest", "memory", "seed 1", "SCIP", "ratio")
@@ -98,4 +72,9 @@ def nodes(setup: Setup) -> Rows:
         ]
 
 
-PARTS = {"public": public, "deleveraging": deleveraging, "nodes": nodes}
+PARTS = {
+    "sets": public_sets.sets,
+    "resolves": public_sets.resolves,
+    "deleveraging": deleveraging,
+    "nodes": nodes,
+}

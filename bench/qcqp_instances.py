@@ -3,22 +3,12 @@
 from __future__ import annotations
 
 import json
-import re
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 Problem = dict[str, Any]
-
-
-def boxqp(file: Path) -> Problem:
-    """Burer's format: n, c and Q, for max x'Qx / 2 + c'x on the unit box."""
-    numbers = np.array(file.read_text().split(), dtype=float)
-    n = int(numbers[0])
-    halved = numbers[1 + n :].reshape(n, n) / 2
-    objective = {"Q": halved.tolist(), "q": numbers[1 : 1 + n].tolist()}
-    return {"problem": "qcqp", "sense": "max", "objective": objective, "lower": 0, "upper": 1}
 
 
 def network(file: Path) -> Problem:
@@ -66,34 +56,6 @@ def network(file: Path) -> Problem:
     }
 
 
-def ampl_network(file: Path) -> Problem:
-    """Alfaki and Haugland's AMPL data."""
-    text = file.read_text()
-
-    def table(heading: str) -> dict[str, list[float]]:
-        body = text.split(heading)[1].split(":=")[1].split(";")[0]
-        rows = [line.split() for line in body.strip().splitlines()]
-        return {
-            name: [0 if cell == "." else float(cell) for cell in cells] for name, *cells in rows
-        }
-
-    nodes, levels = table("param:"), table("speclevel:")
-    least, most = table("minspec:"), table("maxspec:")
-    sized = {name: {"name": name, "capacity": row[0]} for name, row in nodes.items()}
-    return {
-        "problem": "pooling",
-        "inputs": [sized[name] | {"quality": levels[name]} for name in levels],
-        "pools": [sized[name] for name in nodes if name not in levels and name not in least],
-        "outputs": [
-            sized[name] | {"quality_min": least[name], "quality_max": most[name]} for name in least
-        ],
-        "arcs": [
-            {"from": source, "to": target, "cost": nodes[source][1] - nodes[target][2]}
-            for source, target in re.findall(r"\((\w+),(\w+)\)", text)
-        ],
-    }
-
-
 def random_qcqp(variables: int, constraints: int, seed: int) -> Problem:
     """Dense and indefinite, on [-1, 1]^n. The origin is strictly feasible."""
     random = np.random.default_rng(seed)
@@ -115,14 +77,3 @@ def random_qcqp(variables: int, constraints: int, seed: int) -> Problem:
 def save(problem: Problem, file: Path) -> Path:
     file.write_text(json.dumps(problem))
     return file
-
-
-def public_instances(data: Path, folder: Path) -> list[Path]:
-    """From the folders boxqp, pooling and qcqp of `data`. Converted files go to `folder`."""
-    readers = {"boxqp/*.in": boxqp, "pooling/*.json": network, "pooling/*.dat": ampl_network}
-    converted = [
-        save(read(file), folder / f"{file.stem}.json")
-        for pattern, read in readers.items()
-        for file in sorted(data.glob(pattern))
-    ]
-    return converted + sorted(file for file in data.glob("qcqp/*") if file.suffix != ".sol")

@@ -4,6 +4,7 @@
 /// numbers, names, + - *, whole powers, brackets, and division by a number.
 
 #include <filesystem>
+#include <cstdint>
 #include <string>
 #include <vector>
 
@@ -17,7 +18,6 @@ struct Variable {
   std::string name;
   double lower = 0;  ///< both must be finite
   double upper = 0;
-  bool integer = false;
 };
 
 struct Problem {
@@ -25,6 +25,7 @@ struct Problem {
   std::vector<Variable> variables;
   std::string objective;
   std::vector<std::string> constraints;  ///< each with one of <=, >= and ==
+  std::vector<std::int64_t> integer;  ///< indices of variables
 };
 
 struct Solution {

@@ -64,12 +64,9 @@ TEST_CASE("LP: a bad file is refused at its line") {
        {"y\nEnd", "line 2: expected +, - or a section's keyword"},
        {"st\n[ x^2 ]/2 <= 1\nEnd", "line 3: expected no divisor"},
        {"st\nx <= 2 y\n+ z <= 1\nEnd", "line 3: expected the end of the line"},
-       {"st\nb = 1 -> x <= 2\nEnd", "line 3: indicator constraints are not supported"},
        {"st\nx <= 1", "line 3: expected End, but found the end of the file"},
        {"Bounds\n1 <= x >= 2\nEnd", "line 3: the two relations"},
-       {"SOS\ns1: S1:: x:1\nEnd", "line 2: the section \"SOS\" is not supported"},
-       {"Semi-Continuous\nx\nEnd", "is not supported"},
-       {"General Constraints\ng: x = MAX ( y , 2 )\nEnd", "is not supported"},
+       {"PWLObj\nx: (0, 1) (2, 3)\nEnd", "line 2: the section \"PWLObj\" is not supported"},
        {"End\nst", "line 3: expected nothing after End"}}));
   CHECK_THAT(refusal_of("p.lp", "Min x\n" + body), Contains("p.lp: ") && Contains(message));
 }
@@ -162,8 +159,13 @@ TEST_CASE("MPS: a bad file is refused at its line") {
        {" y s 1", "line 8: \"s\" is not in ROWS"},
        {" y r 2", "line 8: repeats the entry of y in r"},
        {" y cost nan", "line 8: \"nan\" is not a finite number"},
-       {"BOUNDS\n SC b x 4", "line 9: bounds of the type \"SC\" are not supported"},
-       {"SOS\n S1 SOS s 1", "line 8: the section \"SOS\" is not supported"}}));
+       {"BOUNDS\n XX b x 4", "line 9: bounds of the type \"XX\" are not supported"},
+       {"SOS\n x 1", "line 9: a set must begin with S1 or S2"},
+       {"SOS\n S1 s\n z 1", "line 10: \"z\" is not in COLUMNS"},
+       {"INDICATORS\n IF r x 2", "line 9: an indicator's value must be 0 or 1"},
+       {"GENCONS\n PWL g", "line 9: the general constraint \"PWL\" is not supported"},
+       {"GENCONS\n ABS g", "line 10: the general constraint before this line has no variables"},
+       {"PWLOBJ\n x 1 2", "line 8: the section \"PWLOBJ\" is not supported"}}));
   CHECK_THAT(refusal_of("p.mps", mps_with(rest)), Contains(message));
   CHECK_THAT(refusal_of("p.mps", "ROWS\n N c\nCOLUMNS\n x c 1\n"),
              Contains("line 4: the file ends without ENDATA"));

@@ -35,6 +35,7 @@ constexpr double restart_progress = 0.6;
 constexpr double least_restart_work = 5e7;
 constexpr double work_for_a_restart = 5;  // The tree has then taken so many times the root's work.
 constexpr double restart_fixed_share = 0.2;
+constexpr double tightening_effort = 0.25;
 constexpr int most_envelope_rounds = 100;
 
 double node_allowance(const Formulation& formulation) {
@@ -177,9 +178,9 @@ class BranchAndCut::Brancher final : public search::Brancher<TreeNode> {
     const double first = owner_.root_->bound();
     const double value = context_.bracket.value();
     if (!context_.steps.restarts || owner_.is_resumed_ || std::ssize(earlier_variables_) == most_tree_restarts ||
-        !(bound - first < TUNE(RP, restart_progress) * (value - first)))
+        !(bound - first < restart_progress * (value - first)))
       return false;
-    const bool is_long = earlier_variables_.empty() && work_ > least_restart_work + TUNE(RW, work_for_a_restart) * owner_.tally_.work;
+    const bool is_long = earlier_variables_.empty() && work_ > least_restart_work + work_for_a_restart * owner_.tally_.work;
     return is_long || (context_.steps.presolve && owner_.root_->fixed_share() > restart_fixed_share);
   }
 
@@ -216,7 +217,7 @@ class BranchAndCut::Brancher final : public search::Brancher<TreeNode> {
       nodes = std::max<Index>((*limit - context_.bracket.nodes()) / (4 * std::ssize(batch)), 1);
     if (formulation().has_unbounded_product()) nodes = std::min<Index>(nodes, 20);
     return {std::clamp(task_share * all_work, shortest_task, longest_task), nodes, batch.front().bound,
-            (first_trial_work + TUNE(TW, trial_work_share) * all_work - trial_work_) / count,
+            (first_trial_work + trial_work_share * all_work - trial_work_) / count,
             (polishing_share * all_work - polishing_work_) / count};
   }
 
@@ -255,12 +256,12 @@ class BranchAndCut::Brancher final : public search::Brancher<TreeNode> {
   double polishing_work_ = 0;
 };
 
-void BranchAndCut::report(double bound, const Formulation& formulation) {
+void BranchAndCut::report(double bound, const Formulation* formulation) {
   tally_.hand_over(context_);
   context_.bracket.offer_bound(std::min(bound, tally_.settled));
   // Other methods take the box to hold every point that is better than the best one.
   may_narrow_ = may_narrow_ && tally_.settled >= tally_.value();
-  if (may_narrow_ && bound < infinity) formulation.narrow(context_.box);
+  if (may_narrow_ && bound < infinity && formulation != nullptr) formulation->narrow(context_.box);
 }
 
 void BranchAndCut::walk_to_points() {
@@ -287,13 +288,23 @@ bool BranchAndCut::has_nonconvex_products() {
   });
 }
 
+void BranchAndCut::tighten_box() {
+  tally_.hand_over(context_);
+  RootPlan plan{context_.steps, tightening_effort};
+  Steps& steps = plan.steps;
+  steps.triangles = steps.eigenvectors = steps.gomory = steps.mir = steps.dual_fixing = false;
+  plan.report = [this](double bound, const Formulation* formulation) { report(bound, formulation); };
+  RootNode(context_, tally_, std::move(plan)).solve(lift(context_));
+  tally_.hand_over(context_);
+}
+
 bool BranchAndCut::solve_root() {
   walk_to_points();
   RootPlan plan{context_.steps};
   // Saved nodes cover the points that their own presolve has kept, which may be other ones.
   const search::Checkpoint* const checkpoint = context_.bracket.checkpoint();
   if (checkpoint != nullptr && checkpoint->has("lp")) plan.steps.dual_fixing = false;
-  plan.report = [this](double bound, const Formulation& formulation) { report(bound, formulation); };
+  plan.report = [this](double bound, const Formulation* formulation) { report(bound, formulation); };
   plan.find_points = [this](const Groundwork& groundwork, const TreeNode& node, bool has_cuts) {
     portfolio_.run_at_root(groundwork, node, has_cuts, tally_);
     portfolio_.forget_groundwork();
@@ -307,7 +318,6 @@ bool BranchAndCut::solve_root() {
   };
   is_open_ = root_.emplace(context_, tally_, std::move(plan)).solve(lift(context_));
   tally_.hand_over(context_);
-  context_.bracket.offer_bound(std::min(root_->bound(), tally_.settled));
   return is_open_;
 }
 

@@ -16,6 +16,8 @@ class BranchAndCut {
   /// It returns false if no search is needed, or no time is left for one.
   bool solve_root();
 
+  /// It narrows the box as a brief root would, for a search on another relaxation.
+  void tighten_box();
   /// It offers the points of the heuristics that need no relaxation.
   void walk_to_points();
   /// It gives them their share beside the work of another search, and returns what they have taken.
@@ -29,7 +31,7 @@ class BranchAndCut {
  private:
   class Brancher;
 
-  void report(double bound, const Formulation& formulation);
+  void report(double bound, const Formulation* formulation);
 
   Context& context_;
   Tally tally_;

@@ -8,6 +8,7 @@
 #include "engine/global/solve.hpp"
 #include "engine/model/convex_form.hpp"
 #include "engine/model/restriction.hpp"
+#include "engine/search/integer_branching.hpp"
 
 namespace quadbound::qcqp {
 namespace {
@@ -17,6 +18,8 @@ constexpr Index most_descent_sweeps = 300;   // Coordinate descent only polishes
 constexpr Index most_polishing_steps = 200;  // A local solve that needs more rarely helps.
 constexpr double start_reach = 10;           // Scaled variables are near 1, and so are starts.
 constexpr double worthwhile_fixing = 0.15;  // With so many fixed, a model of the rest is quicker.
+constexpr int local_dive_rounds = 12;
+constexpr std::size_t most_fixed_in_a_round = 2000;
 constexpr int starts_on_a_box = 32;          // Without rows, a start is only a cheap descent.
 
 /// It minimises exactly in one variable at a time, for models with no rows.
@@ -67,6 +70,22 @@ bool fix_integers(const Context& context, const Point& x, Box& box) {
   return true;
 }
 
+convex::Result solve_locally(const Context& context, const Box& box, Point start, double barrier, double& work) {
+  const quadratic::LocalLimits limits{barrier, context.capped(most_polishing_steps), context.deadline};
+  const auto fixed = std::ranges::count(box, 0, &Interval::width);
+  if (static_cast<double>(fixed) <= worthwhile_fixing * static_cast<double>(box.size())) {
+    convex::Result local = context.barrier.solve(box, std::move(start), limits);
+    work += context.barrier.work_of(local);
+    return local;
+  }
+  const quadratic::Restriction part(context.model, box);
+  const BarrierSolver solver(part.model, context.deadline);
+  convex::Result local = solver.solve(part.model.box, part.of(start), limits);
+  local.x = part.extended(local.x);
+  work += solver.work_of(local) + context.propagation.work();
+  return local;
+}
+
 /// The barrier method knows no matrices, and loses its way at the tip of a cone. It returns nothing
 /// if the rest of the model is not convex.
 std::optional<Polished> solve_as_convex(const Context& context, const Box& region) {
@@ -111,23 +130,47 @@ Polished polish(const Context& context, const Box& box, Point start, double barr
   if (context.barrier.bytes() * context.threads > context.memory) {
     return {context.assess(std::move(start)), work};
   }
-  const quadratic::LocalLimits limits{barrier, context.capped(most_polishing_steps), context.deadline};
-  const auto fixed = std::ranges::count(region, 0, &Interval::width);
-  convex::Result local;
   if (!context.model.cones.empty()) return solve_as_convex(context, region).value_or(Polished{{}, work});
-  if (static_cast<double>(fixed) > worthwhile_fixing * static_cast<double>(region.size())) {
-    const quadratic::Restriction part(context.model, region);
-    const BarrierSolver solver(part.model, context.deadline);
-    local = solver.solve(part.model.box, part.of(start), limits);
-    local.x = part.extended(local.x);
-    work += solver.work_of(local) + context.propagation.work();
-  } else {
-    local = context.barrier.solve(region, std::move(start), limits);
-    work += context.barrier.work_of(local);
-  }
+  const convex::Result local = solve_locally(context, region, std::move(start), barrier, work);
   Polished polished{tidied(context, local.x), work};
   if (polished.candidate.x.empty()) polished.candidate = context.mended(local.x, polished.work);
   if (polished.candidate.x.empty()) polished.end = local.x;
+  return polished;
+}
+
+Polished dive_locally(const Context& context, Point x, Random& random) {
+  Box box = context.model.box;
+  double work = 0;
+  if (context.barrier.bytes() * context.threads > context.memory) return {};
+  for (int round = 0; round < local_dive_rounds && !context.deadline.passed(); ++round) {
+    x = solve_locally(context, box, std::move(x), round == 0 ? wide_barrier : near_barrier, work).x;
+    std::vector<std::pair<double, Index>> order;
+    for (Index j = 0; j < context.model.variables(); ++j) {
+      if (!context.model.is_integer[j] || box[j].width() == 0 || !std::isfinite(x[j])) continue;
+      // A binary at 0 says little, since it may be one of many that are as good.
+      const double rank = box[j].width() == 1 ? box[j].upper - x[j] : search::distance_to_whole(x[j]);
+      if (rank < 1 - 1e-3) order.emplace_back(rank + 0.05 * random.uniform(), j);
+    }
+    if (order.empty()) break;
+    std::ranges::sort(order);
+    const std::size_t count = std::min(order.size(), most_fixed_in_a_round);
+    for (std::size_t k = 0; k < count && (k <= count / (4 * (local_dive_rounds - round)) || order[k].first < 0.1); ++k) {
+      const Index j = order[k].second;
+      if (box[j].width() == 0) continue;
+      const double value = box[j].width() == 1 ? box[j].upper : box[j].clamp(std::round(x[j]));
+      Box fixed = box;
+      fixed[j] = {value, value};
+      work += context.propagation.work() / 10;
+      if (context.propagation.shrink(fixed, infinity, j)) {
+        box = std::move(fixed);
+      } else if (box[j].width() == 1) {
+        box[j].upper = box[j].lower;
+        if (!context.propagation.shrink(box, infinity, j)) return {{}, work};
+      }
+    }
+  }
+  Polished polished = polish(context, box, std::move(x), near_barrier);
+  polished.work += work;
   return polished;
 }
 

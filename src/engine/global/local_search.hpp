@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "core/random.hpp"
 #include "engine/global/context.hpp"
 #include "engine/global/dc_model.hpp"
 
@@ -20,6 +21,10 @@ struct Polished {
 
 /// It rounds the integers and solves locally in the box. The start need not be feasible.
 Polished polish(const Context& context, const Box& box, Point start, double barrier);
+
+/// It solves locally with the integers relaxed, fixes those that are most decided, and repeats. That
+/// heeds the products, which a linear relaxation on a wide box does not.
+Polished dive_locally(const Context& context, Point start, Random& random);
 
 /// It moves entries that are nearly at a bound onto it, if the point stays feasible.
 Candidate tidied(const Context& context, const Point& x);

@@ -91,6 +91,7 @@ class LogicCheck {
   }
 
   void tidy_general(Logic& rule) const {
+    for (Term& term : rule.terms) term.coefficient = 1;
     if (rule.type == Logic::Type::abs) return require(rule.terms.size() == 1, "abs takes one variable");
     if (rule.type == Logic::Type::all || rule.type == Logic::Type::any) {
       require_binary(rule.subject);
@@ -144,6 +145,8 @@ void tidy_logic(Model& model) {
     if (list == 1) check.tidy_indicator(rule);
     if (list == 2) check.tidy_general(rule);
   }
+  // Every format then gives the same model, whatever the order of its sections.
+  std::ranges::stable_sort(model.logic, {}, &Logic::type);
 }
 
 void add_logic(const Problem& problem, Model& model) {

@@ -72,18 +72,19 @@ struct Strategy {
     if (context.is_over()) return;
 
     BranchAndCut linear(context);
-    if (uses_lp && !leads_with_lp()) linear.walk_to_points();
-    const bool starts_with_lp = leads_with_lp() || (uses_lp && has_rows && products <= most_products_for_tightening);
-    const bool is_open = !starts_with_lp || linear.solve_root();
+    const bool leads = leads_with_lp();
+    if (uses_lp && !leads) linear.walk_to_points();
+    if (uses_lp && !leads && has_rows && products <= most_products_for_tightening) linear.tighten_box();
+    const bool is_open = !leads || linear.solve_root();
     if (!needs_preparing) try_to_prove_unbounded(context);
     if (context.is_over() || !is_open) return;
 
-    const double head_start = leads_with_lp() ? 0 : work_of_a_pair_of_products * std::pow(products, 2);
+    const double head_start = leads ? 0 : work_of_a_pair_of_products * std::pow(products, 2);
     restore_root_box(context);
     Searches searches;
     if (uses_lp && branching == Branching::allowed) searches.push_back(linear.make_search(head_start));
     // Where cuts enforce every product, a semidefinite relaxation adds nothing but its cost.
-    if (uses_sdp && (!uses_lp || !leads_with_lp() || (linear.has_nonconvex_products() && (products >= lifted_variables(context) || branching == Branching::forbidden))))
+    if (uses_sdp && (!leads || (linear.has_nonconvex_products() && (products >= lifted_variables(context) || branching == Branching::forbidden))))
       searches.push_back(make_sdp_search(context, branching, [&](double work) { return linear.keep_up_with(work); }));
     if (!uses_lp && searches[0] == nullptr)
       context.warn(

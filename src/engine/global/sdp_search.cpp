@@ -19,6 +19,7 @@ constexpr double sdp_give_up_share = 0.1;           // A node that cannot reach 
 constexpr Index triangles_for_a_variable = 25;      // More would make each iteration slow.
 constexpr Index new_triangles_for_a_variable = 10;  // A round adds only the most violated.
 constexpr double batches_for_a_handicap = 1.5;
+constexpr double catching_up = 0.9;  // A batch that leaves less of the deficit does not count.
 constexpr double largest_handicap = 12;
 constexpr int most_sdp_rounds = 200;                // A node must branch or end at some point.
 
@@ -100,7 +101,9 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
   double handicap(const std::vector<Region>& batch, const std::vector<convex::Result>& answers) {
     double least = infinity;
     for (std::size_t k = 0; k < batch.size(); ++k) least = std::min(least, std::max(batch[k].bound, answers[k].bound.value));
-    trailing_batches_ = least < context_.bracket.bound() ? trailing_batches_ + 1 : 0;
+    const double deficit = context_.bracket.bound() - least;
+    const bool is_catching_up = deficit < catching_up * std::exchange(deficit_, deficit);
+    trailing_batches_ = deficit > 0 ? trailing_batches_ + (is_catching_up ? 0 : 1) : 0;
     return std::min(1 + trailing_batches_ / batches_for_a_handicap, largest_handicap);
   }
 
@@ -223,6 +226,7 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
   std::vector<Triangle> triangles_;  // These are the triangles of the batch in hand.
   Index draws_ = 0;
   double trailing_batches_ = 0;
+  double deficit_ = infinity;
 };
 
 }  // namespace

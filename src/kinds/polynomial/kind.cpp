@@ -62,17 +62,21 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
   Problem from_json(const Json& root, const kinds::Reading& /*reading*/) const override {
     root.allow_keys({"problem", "version", "name", "comment", "sense", "variables", "objective",
                      "constraints"});
-    const auto read_variable = [](const Json& value) -> Variable {
+    std::vector<Index> integer;
+    Index count = 0;
+    const auto read_variable = [&](const Json& value) -> Variable {
       value.allow_keys({"name", "lower", "upper", "integer"});
       if (!value.find("lower") || !value.find("upper"))
         value.fail("needs a lower and an upper bound, since the proof rests on them");
-      return {value.at("name").text(), value.at("lower").number(), value.at("upper").number(),
-              value.find("integer") && value.at("integer").boolean()};
+      if (value.find("integer") && value.at("integer").boolean()) integer.push_back(count);
+      ++count;
+      return {value.at("name").text(), value.at("lower").number(), value.at("upper").number()};
     };
     Problem problem{
         read_sense(root, Sense::min), read_list(root.at("variables"), read_variable),
         root.at("objective").text(),
         read_list(root.find("constraints"), [](const Json& item) { return item.text(); })};
+    problem.integer = std::move(integer);
     const Model checked(problem);
     return problem;
   }

@@ -20,7 +20,7 @@ constexpr double largest_integer_bound = 1e15;  // Doubles skip whole numbers no
 sos::Names names_of(const std::vector<Variable>& variables) {
   if (variables.empty()) throw InputError("variables", "must not be empty");
   sos::Names names;
-  for (const auto& [name, lower, upper, integer] : variables) {
+  for (const auto& [name, lower, upper] : variables) {
     const auto fail = [j = names.size()](const char* field, const std::string& cause) {
       throw InputError(fmt::format("variables[{}].{}", j, field), cause);
     };
@@ -33,12 +33,25 @@ sos::Names names_of(const std::vector<Variable>& variables) {
     }
     if (lower > upper)
       fail("lower", fmt::format("is {}, which is above the upper bound {}", lower, upper));
-    if (integer && std::ceil(lower) > std::floor(upper))
-      fail("integer", fmt::format("is true, but no whole number lies between {} and {}", lower, upper));
-    if (integer && std::max(-lower, upper) > largest_integer_bound)
-      fail("integer", fmt::format("is true, and so the bounds must be at most {} in size", largest_integer_bound));
   }
   return names;
+}
+
+Ranges box_of(const Problem& problem) {
+  Ranges box;
+  for (const Variable& variable : problem.variables) box.push_back({variable.lower, variable.upper});
+  for (const Index j : problem.integer) {
+    if (j < 0 || j >= std::ssize(box))
+      throw InputError("integer", fmt::format("has the index {}, but there are {} variables", j, box.size()));
+    const auto [lower, upper] = box[j];
+    const std::string place = fmt::format("variables[{}]", j);
+    if (std::ceil(lower) > std::floor(upper))
+      throw InputError(place, fmt::format("is an integer, but no whole number lies between {} and {}", lower, upper));
+    if (box[j].reach() > largest_integer_bound)
+      throw InputError(place, fmt::format("is an integer, and so its bounds must be at most {} in size", largest_integer_bound));
+    box[j] = {std::ceil(lower), std::floor(upper)};
+  }
+  return box;
 }
 
 /// It turns an expansion that is too large into an error in the text.
@@ -85,10 +98,9 @@ quadratic::Model outline_of(const sos::System& system, const Ranges& box) {
 
 Model::Model(const Problem& problem, const Deadline& deadline) {
   const sos::Names names = names_of(problem.variables);
-  for (const auto& [name, lower, upper, integer] : problem.variables) {
-    box.push_back(integer ? sos::Interval{std::ceil(lower), std::floor(upper)} : sos::Interval{lower, upper});
-    is_integer.push_back(integer);
-  }
+  box = box_of(problem);
+  is_integer.resize(box.size());
+  for (const Index j : problem.integer) is_integer[j] = true;
   const sos::Chart chart(box, sos::Chart::Origins::central);
   root.ranges = chart.ranges();
   units.factor = problem.sense == Sense::min ? 1 : -1;

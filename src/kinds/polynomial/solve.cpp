@@ -11,10 +11,8 @@ namespace {
 std::uint64_t fingerprint(const Problem& problem) {
   Fingerprint print;
   print.add("polynomial", problem.sense, problem.objective, problem.constraints);
-  for (const auto& [name, lower, upper, integer] : problem.variables) {
-    print.add(name, lower, upper);
-    if (integer) print.add("integer");  // Checkpoints of continuous problems keep their prints.
-  }
+  for (const auto& [name, lower, upper] : problem.variables) print.add(name, lower, upper);
+  for (const Index j : problem.integer) print.add(j);
   return print.value();
 }
 

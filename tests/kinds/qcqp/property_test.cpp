@@ -16,7 +16,7 @@ void check_solved(const qcqp::Model& model, const Options& options, double optim
   CHECK(result.status == (std::isinf(optimum) ? Status::infeasible : Status::optimal));
 }
 
-TEST_CASE("a tiny QCQP has its enumerated optimum, with each step on and off") {
+TEST_CASE("a tiny QCQP has its enumerated optimum, with each of its steps on and off") {
   const std::vector<std::string> steps{"objective-folding", "propagation", "dominance", "obbt",
                                        "reduced-costs",     "rlt",         "triangles"};
   for_each_seed(0, 150, [&](int seed) {

@@ -68,7 +68,7 @@ void separate_square(const ProductLink& square, Separation& separation) {
   const Interval range = separation.box[square.first];
   const bool is_whole = separation.formulation.is_whole[square.first];
   const double fraction = is_whole ? x - std::floor(x) : 0;
-  if (error - fraction * (1 - fraction) < -separation.tolerance) {
+  if (square.has_tangents && error - fraction * (1 - fraction) < -separation.tolerance) {
     separation.enforce(square_tangent(square, x, separation.formulation, separation.sum), false);
   } else if (square.needs_ceiling && range.is_finite() &&
              error > (x - range.lower) * (range.upper - x) + separation.tolerance) {
@@ -164,7 +164,7 @@ std::vector<LinearRow> first_rows(const Formulation& formulation, bool has_envel
     if (product.first == product.second) {
       if (has_envelopes && product.needs_ceiling && x.is_finite())
         rows.push_back(square_row(product, x.lower, x.upper, -1, box, sum));
-      if (!product.needs_floor || (x.is_finite() && !has_envelopes)) continue;
+      if (!product.needs_floor || (x.is_finite() && !(has_envelopes && product.has_tangents))) continue;
       const Interval ends = x.is_finite() ? x : made_finite({x}, first_tangent_reach)[0];
       for (const double share : {0.0, 0.5, 1.0})
         rows.push_back(square_tangent(product, ends.lower + share * ends.width(), formulation, sum));
@@ -192,13 +192,13 @@ std::vector<LinearRow> first_rows(const Formulation& formulation, bool has_envel
 std::vector<LinearRow> tangents_at(const Formulation& formulation, Values x) {
   RowSum sum(formulation.size());
   std::vector<LinearRow> rows;
-  for (const ProductLink& square : formulation.products) {
-    if (square.first == square.second && square.needs_floor && std::abs(x[square.first]) > flattest_tangent)
-      rows.push_back(square_tangent(square, x[square.first], formulation, sum));
-  }
   for (const ConeLink& cone : formulation.cones) {
-    if (std::abs(x[cone.base]) > flattest_tangent && x[cone.scale] > 0)
+    if (x[cone.scale] > 0 && std::abs(x[cone.base]) > x[cone.scale] / steepest_tangent)
       rows.push_back(cone_tangent(cone, x[cone.base] / x[cone.scale], formulation.box, sum));
+  }
+  for (const ProductLink& square : formulation.products) {
+    if (square.first == square.second && square.needs_floor && square.has_tangents && std::abs(x[square.first]) > flattest_tangent)
+      rows.push_back(square_tangent(square, x[square.first], formulation, sum));
   }
   return rows;
 }

@@ -22,8 +22,8 @@ OddCycleSeparator::OddCycleSeparator(const Formulation& formulation) {
     nodes_.push_back({j, shortened(quotient_down(1, formulation.box[j].upper))});
     return node_of[j] = static_cast<int>(nodes_.size()) - 1;
   };
-  for (const auto& [column, first, second, needs_floor, needs_ceiling] : formulation.products) {
-    if (first != second && fits(first) && fits(second)) add_edge({node_for(first), node_for(second), column});
+  for (const ProductLink& link : formulation.products) {
+    if (link.first != link.second && fits(link.first) && fits(link.second)) add_edge({node_for(link.first), node_for(link.second), link.column});
   }
   for (const LiftedRow& row : formulation.rows) {
     if (row.is_cut || row.terms.size() > largest_clique_of_edges || edges_.empty()) continue;

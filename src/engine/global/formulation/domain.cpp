@@ -198,7 +198,7 @@ bool Domain::propagate_square(const ProductLink& square) {
 
 bool Domain::propagate_product(const ProductLink& product) {
   work_ += 50;
-  const auto [column, first, second, needs_floor, needs_ceiling] = product;
+  const auto [column, first, second] = std::tuple(product.column, product.first, product.second);
   if (first == second) return propagate_square(product);
   return deduce(column, widened(box_[first] * box_[second])) &&
          deduce(first, other_factor(box_[column], box_[second])) &&

@@ -28,6 +28,7 @@ struct ProductLink {
   /// These say whether the model is broken by a column below the product, and by one above it.
   bool needs_floor = false;
   bool needs_ceiling = false;
+  bool has_tangents = true;  ///< A square with a perspective needs only that cone's.
 };
 
 /// It says that base^2 <= top * scale. The last two are at least 0.

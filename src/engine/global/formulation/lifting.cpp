@@ -307,7 +307,7 @@ class Lifter {
   }
 
   void add_perspectives() {
-    for (const ProductLink& square : lifted_.products) {
+    for (ProductLink& square : lifted_.products) {
       const Index j = square.first;
       if (j != square.second || !square.needs_floor || j >= model_.variables() || lifted_.is_binary(j))
         continue;
@@ -315,6 +315,7 @@ class Lifter {
       if (!on) continue;
       const Index scale = on->is_complement ? column_for({{{on->column, -1}}, {}, 1}) : on->column;
       lifted_.cones.push_back({j, square.column, scale});
+      square.has_tangents = lifted_.is_whole[j];
     }
   }
 

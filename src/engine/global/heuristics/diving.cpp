@@ -81,7 +81,7 @@ void round_and_propagate(NodeSolver& solver, Vector target, Random& random, doub
   std::vector<std::pair<double, Index>> order;
   for (const Index j : solver.groundwork.integers) {
     const double rank = solver.formulation.is_binary(j) ? 1 - target[j] : 1 + search::distance_to_whole(target[j]);
-    if (solver.box()[j].width() > 0) order.emplace_back(rank + 0.05 * random.uniform(), j);
+    if (solver.box()[j].width() > 0) order.emplace_back(rank + 0.02 * random.uniform(), j);
   }
   std::ranges::sort(order);
 

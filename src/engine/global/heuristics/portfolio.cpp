@@ -14,6 +14,8 @@ constexpr double longest_turn = 4e8;     // up to this.
 constexpr double reward_of_a_success = 3;
 constexpr double fading = 0.8;           // A success counts less with each turn after it.
 constexpr double share_step = 0.15;      // A neighbourhood grows or shrinks by this much.
+constexpr double favour_of_annealing = 4;  // It holds where annealing has lowered a quadratic.
+constexpr double nodes_of_a_dive = 20;
 constexpr std::uint64_t portfolio_stream = 1U << 20U;
 
 }  // namespace
@@ -40,6 +42,7 @@ bool Portfolio::suits(Kind kind, const Groundwork& groundwork, const Tally& tall
     case Kind::dive: return steps.diving && has_integers;
     case Kind::local_solve: return is_nonconvex || (!formulation.is_linear() && !has_integers);
     case Kind::random_start: return is_nonconvex && 2 * std::ssize(groundwork.integers) < context_.model.variables();
+    case Kind::local_dive: return steps.diving && is_nonconvex && has_integers && context_.model.cones.empty();
     case Kind::rens: return steps.neighbourhoods && has_integers;
     case Kind::rins:
     case Kind::mutation: return steps.neighbourhoods && has_integers && has_point;
@@ -93,13 +96,40 @@ void Portfolio::start_at_random() {
   tally_.offer(std::move(polished.candidate));
 }
 
+Vector Portfolio::rounding_target(bool is_solved) {
+  const Formulation& formulation = solver_->formulation;
+  const bool is_first = tally_.incumbent().empty();
+  // What costs most is often what makes a model feasible, such as the largest size or an open site.
+  const bool is_lavish = is_first && records_[static_cast<std::size_t>(Kind::rounding)].turns % 4 == 1;
+  if (is_solved && !is_lavish) return {solver_->x().begin(), solver_->x().end()};
+  const Box box = made_finite(solver_->box(), 100);
+  double dearest = 1e-300;
+  for (const Index j : solver_->groundwork.integers) dearest = std::max(dearest, std::abs(formulation.columns[j].cost));
+  Vector target(box.size());
+  for (Index j = 0; j < formulation.size(); ++j) {
+    const double cost = formulation.columns[j].cost / dearest;
+    const double share = !is_lavish || cost == 0 ? random_.uniform() : (formulation.is_binary(j) ? 0.5 + cost / 2 : (cost > 0 ? 1 : 0));
+    target[j] = box[j].lower + share * box[j].width();
+  }
+  return target;
+}
+
+/// Doing nothing is feasible in many models.
+void Portfolio::try_corners(Tally& tally) const {
+  for (const double side : {0.0, -infinity, infinity}) {
+    Point x;
+    for (const Interval range : context_.box) x.push_back(std::isfinite(range.clamp(side)) ? range.clamp(side) : range.clamp(0));
+    if (tally.incumbent().empty()) tally.offer(context_.assess(std::move(x)));
+  }
+}
+
 void Portfolio::use_relaxation(Kind kind, double budget) {
   NodeSolver& solver = *solver_;
   Record& record = records_[static_cast<std::size_t>(kind)];
   if (kind == Kind::local_solve) {
     solver.polish_point();
   } else if (kind == Kind::rounding) {
-    round_and_propagate(solver, {solver.x().begin(), solver.x().end()}, random_, budget);
+    round_and_propagate(solver, rounding_target(true), random_, budget);
   } else if (kind == Kind::dive) {
     constexpr std::array rules{DiveRule::largest, DiveRule::locks, DiveRule::guided, DiveRule::vector_length, DiveRule::nearest};
     const DiveRule rule = rules[record.turns % std::ssize(rules)];
@@ -122,15 +152,19 @@ void Portfolio::run(Kind kind, const Groundwork* groundwork, const TreeNode& nod
     walk(kind, groundwork, node, budget);
   } else if (kind == Kind::random_start) {
     start_at_random();
+  } else if (kind == Kind::local_dive) {
+    Point start = centre_of(context_.box);
+    const Box box = made_finite(context_.box, 2);
+    for (std::size_t j = 0; j < box.size(); ++j) start[j] += random_.between(-0.2, 0.2) * box[j].width();
+    Polished polished = dive_locally(context_, std::move(start), random_);
+    tally_.work += polished.work;
+    tally_.offer(std::move(polished.candidate));
   } else if (enter(*groundwork, node)) {
     const Verdict verdict = solver_->evaluate({2});
     node_work_ = solver_->work();
     if (verdict == Verdict::solved) use_relaxation(kind, budget);
-    if (verdict == Verdict::unbounded && (kind == Kind::rounding || kind == Kind::dive)) {
-      Vector target;
-      for (const Interval range : made_finite(solver_->box(), 1)) target.push_back(random_.between(range.lower, range.upper));
-      round_and_propagate(*solver_, std::move(target), random_, budget);
-    }
+    if (verdict == Verdict::unbounded && (kind == Kind::rounding || kind == Kind::dive))
+      round_and_propagate(*solver_, rounding_target(false), random_, budget);
   }
   if (solver_) solver_->work();
   Record& record = records_[static_cast<std::size_t>(kind)];
@@ -145,7 +179,9 @@ void Portfolio::run(Kind kind, const Groundwork* groundwork, const TreeNode& nod
 }
 
 void Portfolio::start(Tally& tally) {
-  if (!context_.steps.walks || !context_.model.has_integers() || work_ > 0) return;
+  if (!context_.steps.walks || work_ > 0) return;
+  try_corners(tally);
+  if (!context_.model.has_integers()) return;
   const double budget = std::min(walk_work_for_a_term * size_, most_first_walk);
   if (tally.incumbent().empty()) run(Kind::jump, nullptr, {}, budget, tally);
   // On a linear objective, a relaxation knows more than a walk can find out.
@@ -176,6 +212,7 @@ void Portfolio::run_at_root(const Groundwork& groundwork, const TreeNode& root, 
   if (!has_cuts) return;
   run_one(tally.incumbent().empty() ? Kind::rens : Kind::rins, budget);
   if (tally.incumbent().empty()) run_one(Kind::undercover, budget);
+  if (tally.incumbent().empty()) run_one(Kind::local_dive, budget);
 }
 
 void Portfolio::run_next(const Groundwork& groundwork, const TreeNode& node, Tally& tally) {
@@ -184,7 +221,7 @@ void Portfolio::run_next(const Groundwork& groundwork, const TreeNode& node, Tal
   for (std::size_t k = 0; k < records_.size(); ++k) {
     const bool is_favoured = static_cast<Kind>(k) == Kind::annealing && records_[k].successes > 0 &&
                              !context_.model.objective.products.empty();
-    const double charge = records_[k].work / (1 + reward_of_a_success * records_[k].successes) / (is_favoured ? TUNE(FAV, 4) : 1);
+    const double charge = records_[k].work / (1 + reward_of_a_success * records_[k].successes) / (is_favoured ? favour_of_annealing : 1);
     if (charge >= least_charge || !suits(static_cast<Kind>(k), groundwork, tally)) continue;
     next = static_cast<Kind>(k);
     least_charge = charge;
@@ -194,7 +231,7 @@ void Portfolio::run_next(const Groundwork& groundwork, const TreeNode& node, Tal
     return;
   }
   // A dive must be able to reach the bottom.
-  const double least = *next == Kind::jump || *next == Kind::annealing ? 0 : TUNE(NW, 20) * node_work_;
+  const double least = *next == Kind::jump || *next == Kind::annealing ? 0 : nodes_of_a_dive * node_work_;
   run(*next, &groundwork, node, std::min(5e5 + std::max(turn_share * work_, least), longest_turn), tally);
 }
 

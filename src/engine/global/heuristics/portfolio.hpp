@@ -32,6 +32,7 @@ class Portfolio {
     dive,
     local_solve,
     random_start,
+    local_dive,
     rens,
     rins,
     mutation,
@@ -49,6 +50,9 @@ class Portfolio {
   void walk(Kind kind, const Groundwork* groundwork, const TreeNode& node, double budget);
   void use_relaxation(Kind kind, double budget);
   void start_at_random();
+  void try_corners(Tally& tally) const;
+  /// It returns where rounding is to aim: the relaxation's point, if that is of use.
+  Vector rounding_target(bool is_solved);
   bool enter(const Groundwork& groundwork, const TreeNode& node);
 
   const Context& context_;
@@ -56,7 +60,7 @@ class Portfolio {
   std::optional<NodeSolver> solver_;
   std::optional<Walker> walker_;
   Random random_;
-  std::array<Record, 10> records_;
+  std::array<Record, 11> records_;
   double size_;  // This counts the model's terms.
   double work_ = 0;
   double node_work_ = 0;  // The last relaxation that it entered took this long.

@@ -1,5 +1,4 @@
 #include "engine/global/heuristics/walker.hpp"
-#include "core/tune.hpp"
 
 namespace quadbound::qcqp {
 namespace {
@@ -10,6 +9,10 @@ constexpr std::size_t longest_scanned_row = 200;
 constexpr int shortest_tabu = 3;
 constexpr std::size_t longest_chain = 40;
 constexpr std::size_t most_violated_in_a_chain = 100;
+// Temperatures are shares of a typical rise. Runs start at different ones, since the best is unknown.
+constexpr double hottest_start = 0.6;
+constexpr double coolest_start = 0.18;
+constexpr double cooling = 0.25;
 constexpr int warming_steps = 60;  // They measure how much a step changes the objective.
 
 struct Move {
@@ -113,12 +116,12 @@ Point anneal(Walker& walker, Random& random, double budget, const Deadline& dead
   Vector rises;
   double typical = 0;
   double temperature = 0;
-  const double heat = TUNE(T0, 0.6) * std::pow(TUNE(TR, 0.3), random.uniform());
+  const double heat = hottest_start * std::pow(coolest_start / hottest_start, random.uniform());
   for (Index step = 0; walker.work < start + budget; ++step) {
     if (step % 32 == 0) {
       if (deadline.passed()) break;
       const double progress = (walker.work - start) / budget;
-      temperature = typical * (progress < 0.95 ? heat * std::pow(TUNE(T1, 0.25), progress) : 1e-3);
+      temperature = typical * (progress < 0.95 ? heat * std::pow(cooling, progress) : 1e-3);
     }
     walker.work += 40;
     const Index j = movable[random.below(std::ssize(movable))];

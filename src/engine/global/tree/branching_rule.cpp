@@ -48,7 +48,7 @@ Branch BranchingRule::split(Index column, double value) const {
     const auto [down, up] = search::split_integer(variable, range, value);
     return {column, {down.range, up.range}, {down.step, up.step}, false, value + upward_bias > up.range.lower};
   }
-  const double pulled = range.is_finite() ? value + TUNE(MP, midpoint_pull) * (range.lower + range.width() / 2 - value) : value;
+  const double pulled = range.is_finite() ? value + midpoint_pull * (range.lower + range.width() / 2 - value) : value;
   const std::array<Interval, 2> ranges = split_range(solver_.context, range, variable, pulled);
   return {column, ranges, {{{variable, false}, {variable, true}}}, true, value > ranges[1].lower};
 }
@@ -60,7 +60,7 @@ std::vector<BranchingRule::Option> BranchingRule::integer_options() const {
     if (!solver_.is_fractional(j) || solver_.box()[j].clamp(value) != value) continue;
     const Index variable = solver_.formulation.variable_of(j);
     options.push_back({split(j, value), history_.integer.score(variable, value),
-                       history_.integer.observations(variable) >= TUNE(RO, reliable_observations)});
+                       history_.integer.observations(variable) >= reliable_observations});
   }
   return options;
 }
@@ -82,7 +82,7 @@ std::vector<BranchingRule::Option> BranchingRule::spatial_options() const {
       size += std::abs(value);
     }
     const double error = x[product.first] * x[product.second] - x[product.column];
-    const double cost = std::max(price * error, -0.1 * price * error) + TUNE(UP, unpriced_product) * (size + 1e-3) * std::abs(error);
+    const double cost = std::max(price * error, -0.1 * price * error) + unpriced_product * (size + 1e-3) * std::abs(error);
     // With a binary factor, its value alone makes the product exact.
     const bool has_binary = formulation.is_binary(product.first) || formulation.is_binary(product.second);
     for (const Index j : {product.first, product.second}) {
@@ -94,16 +94,16 @@ std::vector<BranchingRule::Option> BranchingRule::spatial_options() const {
     const double own = history_.spatial.gain(step);
     step.variable = solver_.context.model.variables();
     const double usual = history_.spatial.gain(step);
-    return std::clamp(own, usual / TUNE(GS, gain_spread), usual * TUNE(GS, gain_spread));
+    return std::clamp(own, usual / gain_spread, usual * gain_spread);
   };
   std::vector<Option> options;
   for (Index j = 0; j < formulation.size(); ++j) {
     if (!(misses[j] > 1e-14) || !can_split_column(j)) continue;
     Branch branch = split(j, solver_.box()[j].clamp(x[j]));
     branch.is_spatial = true;
-    for (search::Step& step : branch.steps) step.distance = misses[j] * std::pow(share_left(j), TUNE(SL, 1));
+    for (search::Step& step : branch.steps) step.distance = misses[j] * share_left(j);
     options.push_back({branch, score_of(true, expected_gain(branch.steps[0]), expected_gain(branch.steps[1])),
-                       history_.spatial.observations(formulation.variable_of(j)) >= TUNE(RS, reliable_observations)});
+                       history_.spatial.observations(formulation.variable_of(j)) >= reliable_observations});
   }
   solver_.tally.work += 30 * static_cast<double>(formulation.products.size());
   return options;
@@ -114,7 +114,7 @@ double BranchingRule::try_child(Index column, Interval range, bool is_spatial, d
   double gain = infinity;
   if (solver_.try_change({column, range})) {
     const int rounds = is_spatial ? 2 : 0;  // A narrower range counts only through new envelopes.
-    const Verdict verdict = solver_.evaluate({.most = rounds, .pivots = (Index)TUNE(TP, trial_pivots)});
+    const Verdict verdict = solver_.evaluate({.most = rounds, .pivots = trial_pivots});
     if (verdict != Verdict::pruned) {
       const double rise = solver_.relaxation.objective() - value;
       gain = (rise > 0 && rise < infinity ? rise : 0) +

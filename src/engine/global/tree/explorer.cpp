@@ -25,7 +25,7 @@ bool has_higher_bound(const TreeRegion& left, const TreeRegion& right) {
 
 bool Explorer::is_promising(const TreeRegion& region) const {
   const double least = excursion_.least_bound;
-  return least == -infinity || !(region.bound > least + TUNE(PS, promising_share) * (solver_.tally.cutoff() - least));
+  return least == -infinity || !(region.bound > least + promising_share * (solver_.tally.cutoff() - least));
 }
 
 void Explorer::keep(TreeRegion region) {
@@ -58,7 +58,7 @@ ExcursionReport Explorer::explore(TreeRegion region, const Excursion& excursion)
 /// It raises the region's bound, at most to what the dropped points are known to cost.
 Verdict Explorer::relax(TreeRegion& region, BranchingRule& rule) {
   TreeNode& node = region.node;
-  const Verdict verdict = solver_.evaluate({(int)TUNE(CR, node_cut_rounds), (int)TUNE(PR, node_product_rounds)});
+  const Verdict verdict = solver_.evaluate({node_cut_rounds, node_product_rounds});
   const double value = verdict == Verdict::pruned ? solver_.ceiling() : solver_.relaxation.objective();
   if (verdict == Verdict::pruned || verdict == Verdict::solved)
     rule.record({node.step, node.is_spatial, value - node.parent_value});
@@ -115,7 +115,7 @@ std::optional<TreeRegion> Explorer::process(TreeRegion region) {
 
     const double value = solver_.relaxation.objective();
     const double before = spent();
-    const double allowed = excursion_.trial_work + TUNE(TS, trial_share) * before - report_.trial_work;
+    const double allowed = excursion_.trial_work + trial_share * before - report_.trial_work;
     const BranchingChoice choice = rule.choose(resolves < most_resolves ? allowed : 0);
     report_.trial_work += spent() - before;
     if (choice.is_pruned) return std::nullopt;

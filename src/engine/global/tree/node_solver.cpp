@@ -14,6 +14,8 @@ constexpr double stalled_round_share = 0.02;  // Rounds that close less of the g
 constexpr double link_tolerance_share = 2e-3;  // A link may be missed by this share of the gap.
 constexpr Index fewest_new_rows = 200;      // A round may add so many rows, or one for each column.
 constexpr Index most_node_cuts = 50;
+constexpr double loosest_link = 2e-5;
+constexpr int most_stalls = 2;
 constexpr int idle_age = 4;
 constexpr double worthwhile_narrowing = 0.95;  // A smaller change of a range is not worth it.
 constexpr double longest_conflict_share = 0.15;
@@ -154,7 +156,7 @@ Separation NodeSolver::separation() {
   const double distance = ceiling_ < infinity ? ceiling_ - relaxation.objective() : std::abs(relaxation.objective());
   const auto links = static_cast<double>(formulation.products.size() + formulation.cones.size() + 1);
   return {formulation, box(), x(), sum_, context.deadline,
-          std::clamp(TUNE(LT, link_tolerance_share) * distance / std::sqrt(links), 1e-12, TUNE(LM, 2e-5))};
+          std::clamp(link_tolerance_share * distance / std::sqrt(links), 1e-12, loosest_link)};
 }
 
 void NodeSolver::add_cuts(std::span<const Cut> cuts, const char* kind) {
@@ -217,7 +219,7 @@ bool NodeSolver::can_branch() const {
 
 Verdict NodeSolver::evaluate(CutRounds rounds) {
   const bool is_trial = rounds.pivots < lp::no_limit;
-  if (!is_trial) relaxation.drop_idle_rows(TUNE(IA, idle_age));
+  if (!is_trial) relaxation.drop_idle_rows(idle_age);
   double before = -infinity;
   int stalls = 0;
   for (int round = 0;; ++round) {
@@ -226,9 +228,9 @@ Verdict NodeSolver::evaluate(CutRounds rounds) {
       return verdict;
     const double value = verdict == Verdict::solved ? relaxation.objective() : -infinity;
     const double distance = ceiling_ < infinity ? ceiling_ - value : std::abs(value);
-    stalls = value - before < TUNE(SR, stalled_round_share) * distance ? stalls + 1 : 0;
+    stalls = value - before < stalled_round_share * distance ? stalls + 1 : 0;
     before = value;
-    const bool is_done = round >= rounds.most || stalls >= TUNE(SN, 2);
+    const bool is_done = round >= rounds.most || stalls >= most_stalls;
     if (is_done && (is_trial || round >= most_leaf_rounds || (verdict == Verdict::solved && can_branch())))
       return verdict;
     Index added = enforce();

@@ -79,7 +79,7 @@ std::shared_ptr<const WarmRows> Relaxation::warm_rows() const {
   WarmRows start{{}, simplex_.basis()};
   std::size_t kept = groundwork_.steady_rows.size();
   for (std::size_t i = kept; i < rows_.size(); ++i) {
-    if (start.basis.rows[i] == convex::Basis::basic && ages_[i] > TUNE(IH, inherited_age)) continue;
+    if (start.basis.rows[i] == convex::Basis::basic && ages_[i] > inherited_age) continue;
     start.basis.rows[kept++] = start.basis.rows[i];
     start.cuts.push_back(rows_[i]);
   }

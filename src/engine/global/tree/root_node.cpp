@@ -1,6 +1,7 @@
 #include "engine/global/tree/root_node.hpp"
 
 #include "engine/global/cuts/envelopes.hpp"
+#include "engine/global/cuts/interior_tangents.hpp"
 #include "engine/global/formulation/reductions.hpp"
 #include "engine/global/tree/audit.hpp"
 #include "engine/global/tree/bound_tightening.hpp"
@@ -12,11 +13,14 @@ namespace {
 constexpr double probing_work_for_an_entry = 1500;
 constexpr double most_probing_work = 1.5e8;
 constexpr std::size_t most_first_envelopes = 2000;  // More products get theirs only when violated.
+constexpr Index many_convex_links = 200;  // With so many, an interior point is quicker than rounds.
+constexpr double interior_work = 2e9;
 constexpr int most_root_rounds = 200;
 constexpr int most_root_stalls = 3;
 constexpr double stalled_gap_share = 5e-3;    // A round stalls if it closes less of the gap,
 constexpr double stalled_gain_share = 1e-2;   // or, without a point, adds less to all rounds' gain.
-constexpr double brisk_gap_share = 0.03;      // A round that closes more is worth any work.
+constexpr double brisk_gap_share = 0.03;      // Rounds that close more may take
+constexpr double brisk_allowance = 20;        // so many times the usual work.
 /// The cuts, and all rounds of bound tightening, may each take this much for an entry of the
 /// formulation, up to a limit. A search that turns out long comes back with more.
 constexpr double cut_work_for_an_entry = 2e4;
@@ -27,6 +31,8 @@ constexpr int most_tightening_passes = 30;    // Ranges may go on shrinking with
 constexpr double worthwhile_pass = 0.1;       // A pass that shrinks the factors less is the last.
 constexpr double paying_pass = 0.05;
 constexpr double restart_share = 0.15;        // So many of the integers must be fixed.
+constexpr int idle_age_of_cuts = 2;
+constexpr int idle_age_of_envelopes = 5;
 constexpr int most_restarts = 4;
 
 /// It returns the mean share of their widths that the factors of products have lost.
@@ -52,7 +58,7 @@ double RootNode::budget(double for_an_entry) const {
 
 bool RootNode::raise_to(double bound) {
   bound_ = std::max(bound_, bound);
-  if (plan_.report && groundwork_) plan_.report(bound_, groundwork_->formulation);
+  if (plan_.report) plan_.report(bound_, groundwork_ ? &groundwork_->formulation : nullptr);
   return bound_ < tally_.cutoff() && !context_.deadline.passed();
 }
 
@@ -80,7 +86,13 @@ bool RootNode::begin(Formulation formulation) {
   tally_.work += 100 * static_cast<double>(reduced.entries() + reduced.size());
   if (!adopt_box(solver_->enter({.start = std::make_shared<const WarmRows>()}))) return false;
   solver_->relaxation.add(first_rows(reduced, reduced.products.size() <= most_first_envelopes));
-  if (!tally_.incumbent().empty()) solver_->relaxation.add(tangents_at(reduced, reduced.columns_of(tally_.incumbent())));
+  const auto is_convex_square = [](const ProductLink& link) { return link.first == link.second && !link.needs_ceiling && link.has_tangents; };
+  const Index convex_links = std::ssize(reduced.cones) + std::ranges::count_if(reduced.products, is_convex_square);
+  std::vector<LinearRow> tangents;
+  if (convex_links >= many_convex_links && plan_.effort >= 1 && !context_.options.iteration_limit)
+    tangents = interior_tangents(reduced, interior_work, tally_.work, context_.deadline);
+  if (!tangents.empty()) solver_->relaxation.add(std::move(tangents));
+  else if (!tally_.incumbent().empty()) solver_->relaxation.add(tangents_at(reduced, reduced.columns_of(tally_.incumbent())));
   return true;
 }
 
@@ -121,8 +133,9 @@ bool RootNode::add_cuts(bool is_general) {
     const double gap = solver.ceiling() - value;
     const double needed = std::min(stalled_gap_share * gap, stalled_gain_share * (value - first));
     stalls = gain > std::max(needed, 1e-9 * std::abs(value)) ? 0 : stalls + 1;
-    const bool is_dear = solver.work() - start > budget(cut_work_for_an_entry) + std::min(plan_.effort, 1.0) * 3 * first_solve_work_ &&
-                         !(gain > brisk_gap_share * std::min(gap, value - first));
+    const bool is_brisk = gain > brisk_gap_share * std::min(gap, value - first);
+    const double allowed = budget(cut_work_for_an_entry) + std::min(plan_.effort, 1.0) * 3 * first_solve_work_;
+    const bool is_dear = solver.work() - start > (is_brisk ? brisk_allowance : 1) * allowed;
     const int patience = verdict_ == Verdict::unbounded ? 10 : (plan_.effort < 1 ? 2 : (least_budget_ > 0 ? 2 : 1) * most_root_stalls);
     if (round >= plan_.effort * most_root_rounds || stalls >= patience || is_dear) break;
     if (plan_.keep_up && verdict_ == Verdict::solved && (is_general || restarts_ > 0 || round > 1)) {
@@ -139,7 +152,7 @@ bool RootNode::add_cuts(bool is_general) {
     }
     added += solver.enforce();
     if (added == 0) break;
-    solver.relaxation.drop_idle_rows(is_general ? TUNE(RA, 2) : TUNE(RB, 5));
+    solver.relaxation.drop_idle_rows(is_general ? idle_age_of_cuts : idle_age_of_envelopes);
   }
   if (verdict_ == Verdict::solved) {
     last_proof_ = solver.relaxation.bound();
@@ -190,7 +203,7 @@ bool RootNode::tighten() {
     if (shrinkage == 0) break;
     if (!add_cuts(true)) return false;
     // A pass that closes much of the gap earns a longer one.
-    const bool has_paid = tally_.value() - bound_ < (1 - TUNE(OP, paying_pass)) * gap;
+    const bool has_paid = tally_.value() - bound_ < (1 - paying_pass) * gap;
     if (has_paid) end = std::min(std::max(end, solver_->work() + 2 * (solver_->work() - start)), last_end);
     if (shrinkage < worthwhile_pass && !has_paid) break;
     if (verdict_ == Verdict::solved && solver_->is_whole() && solver_->polish_point()) solver_->update_ceiling();

@@ -10,8 +10,8 @@ struct RootPlan {
   Steps steps;
   /// A search for points gets less, since its own point is all that counts.
   double effort = 1;
-  /// It is called with each better bound, and with the box that it holds for.
-  std::function<void(double bound, const Formulation&)> report;
+  /// It is called with each better bound, and with the formulation once that is presolved.
+  std::function<void(double bound, const Formulation*)> report;
   /// It is called on a solved root, before the cuts and after them.
   std::function<void(const Groundwork&, const TreeNode&, bool has_cuts)> find_points;
   /// It is called between rounds of cuts, and may ask for the root as it is then.
