@@ -31,7 +31,7 @@ const std::vector<Branching> branchings{
     {"dnn", "tests/data/stqp-pentagons.json", "dnn-search"},
     {"cells", "tests/data/stqp-dnn-distance-a.json", "envelope-search"},
     {"cells", "tests/data/stqp-uneven-a.json"},
-    {"lp", "tests/data/qcqp-equality-a.json", "lp-search"},
+    {"lp", "tests/data/qcqp-quadratic-b.json", "lp-search"},
     {"lp", "tests/data/pooling-deygupte4-like.json"},
     {"sdp", "tests/data/qcqp-quadratic-b.json", "sdp-search"},
     {"secant", "tests/data/qcqp-quadratic-a.json", "scobb"},
