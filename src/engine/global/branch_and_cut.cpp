@@ -28,6 +28,8 @@ constexpr double usual_heuristic_share = 0.12;
 constexpr double needy_heuristic_share = 0.5;
 constexpr double root_heuristic_share = 0.3;  // They get this of a root's work,
 constexpr double long_root = 2e8;             // beyond so much.
+constexpr double wide_gap = 0.2;
+constexpr double wide_gap_share = 0.7;  // Beside a semidefinite search, they then get this of its work.
 constexpr double long_search = 1e9;
 constexpr double hopeful_progress = 0.3;
 constexpr Index most_tree_restarts = 3;
@@ -44,6 +46,11 @@ double node_allowance(const Formulation& formulation) {
     if (formulation.columns[j].is_branched && !formulation.box[j].is_finite()) return nodes_without_end;
   }
   return infinity;
+}
+
+bool is_far_from_closed(const Context& context) {
+  const double value = context.bracket.value();
+  return value == infinity || value - context.bracket.bound() > wide_gap * std::abs(value);
 }
 
 /// This is the relaxation of the model as it is written, with no presolve.
@@ -273,8 +280,9 @@ void BranchAndCut::walk_to_points() {
 double BranchAndCut::keep_up_with(double work) {
   other_work_ += work;
   if (context_.model.rows.empty() && !context_.model.has_integers()) return 0;
+  const double share = is_far_from_closed(context_) ? wide_gap_share : usual_heuristic_share;
   Tally found(context_);
-  while (walking_work_ + found.work < usual_heuristic_share * (other_work_ - long_root) && !context_.deadline.passed()) {
+  while (walking_work_ + found.work < share * (other_work_ - long_root) && !context_.deadline.passed()) {
     if (!portfolio_.walk_on(found)) break;
   }
   walking_work_ += found.work;
@@ -310,7 +318,8 @@ bool BranchAndCut::solve_root() {
     portfolio_.forget_groundwork();
   };
   plan.keep_up = [this](const Groundwork& groundwork, const std::function<TreeNode()>& node) {
-    const auto is_behind = [&] { return portfolio_.work() < root_heuristic_share * (tally_.work - long_root); };
+    const double share = is_far_from_closed(context_) ? needy_heuristic_share : root_heuristic_share;
+    const auto is_behind = [&] { return portfolio_.work() < share * (tally_.work - long_root); };
     if (!is_behind()) return;
     const TreeNode root = node();
     while (is_behind() && !context_.deadline.passed()) portfolio_.run_next(groundwork, root, tally_);

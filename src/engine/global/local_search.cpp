@@ -138,6 +138,10 @@ Polished polish(const Context& context, const Box& box, Point start, double barr
   return polished;
 }
 
+double usual_local_work(const Context& context) {
+  return context.barrier.work_of({.iterations = most_polishing_steps / 4});
+}
+
 Polished dive_locally(const Context& context, Point x, Random& random) {
   Box box = context.model.box;
   double work = 0;

@@ -22,6 +22,10 @@ struct Polished {
 /// It rounds the integers and solves locally in the box. The start need not be feasible.
 Polished polish(const Context& context, const Box& box, Point start, double barrier);
 
+/// It estimates the nominal nanoseconds of a local solve in which no variable is fixed.
+double usual_local_work(const Context& context);
+inline constexpr double cheap_local_work = 2e8;
+
 /// It solves locally with the integers relaxed, fixes those that are most decided, and repeats. That
 /// heeds the products, which a linear relaxation on a wide box does not.
 Polished dive_locally(const Context& context, Point start, Random& random);

@@ -88,7 +88,7 @@ TEST_CASE("a search goes on from its checkpoint, whatever the later presolve rem
   const qcqp::Problem problem = to_problem(hard_knapsacks(18, 2));
   const double optimum = solve(problem, {.gap = 0}).objective.value();
   const Scratch scratch;
-  Options options{.gap = 0, .node_limit = 0, .threads = 1};
+  Options options{.gap = 0, .node_limit = 1, .threads = 1};
   options.checkpoint = options.resume = scratch / "state";
   qcqp::Result result;
   int runs = 0;
@@ -190,7 +190,7 @@ TEST_CASE("annealing finds a planted assignment that no single move reaches") {
     model.add_row(line, {1, 1});
   }
   model.objective.tidy();
-  const Options options{.node_limit = 0, .threads = 1, .without = {"diving", "neighbourhoods"}};
+  const Options options{.node_limit = 1, .threads = 1, .without = {"diving", "neighbourhoods"}};
   CHECK(solve(to_problem(model), options).objective == order * (order - 1) / 2);
 }
 

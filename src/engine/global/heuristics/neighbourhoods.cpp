@@ -89,8 +89,9 @@ std::vector<Index> from_far_to_near(const NodeSolver& solver, Random& random) {
   return reached;
 }
 
-/// It takes the factors with the most products first, with some chance in the order.
-bool fix_cover(const NodeSolver& solver, Values values, Random& random, Fixer& fixer) {
+/// Turns differ in which factors go first: those with the most products, those with the fewest, or
+/// the narrowest in the user's units. The last are often shares, which leave the flows free.
+bool fix_cover(const NodeSolver& solver, Values values, Index turn, Random& random, Fixer& fixer) {
   const Formulation& formulation = solver.formulation;
   Vector counts(formulation.size());
   for (const ProductLink& product : formulation.products) {
@@ -98,10 +99,14 @@ bool fix_cover(const NodeSolver& solver, Values values, Random& random, Fixer& f
     ++counts[product.first];
     ++counts[product.second];
   }
-  const double power = random.below(3) == 0 ? -1 : 1;  // The other side of the products gets its turn.
+  const auto rank_of = [&](Index j) {
+    const Index variable = formulation.variable_of(j);
+    if (turn % 3 == 0 && variable >= 0) return formulation.box[j].width() * solver.context.presolved.variable_units()[variable];
+    return turn % 3 == 1 ? 1 / counts[j] : counts[j];
+  };
   std::vector<std::pair<double, Index>> order;
   for (Index j = 0; j < formulation.size(); ++j) {
-    if (counts[j] > 0) order.emplace_back(-std::pow(counts[j], power) * random.between(1, 1.5), j);
+    if (counts[j] > 0) order.emplace_back(rank_of(j) * random.between(1, 1.5), j);
   }
   std::ranges::sort(order);
   for (const auto& entry : order) {
@@ -145,7 +150,9 @@ NeighbourhoodEnd search_box(NodeSolver& parent, const Box& box, Random& random, 
     Explorer explorer(context, root.groundwork(), tally, BranchingHistory(context.model.variables()));
     is_exhausted = explorer.explore({root.bound(), root.node()}, {left / 2, most_neighbourhood_nodes, -infinity, 0, 0}).open.empty();
   }
-  if (parent.tally.take_point_of(tally) && !parent.formulation.is_linear()) {
+  // With its integers fixed, a model is much smaller than the barrier method's estimate has it.
+  const bool is_affordable = context.model.has_integers() || usual_local_work(context) <= budget + cheap_local_work;
+  if (parent.tally.take_point_of(tally) && !parent.formulation.is_linear() && is_affordable) {
     Polished polished = polish(context, context.model.box, parent.tally.incumbent(), near_barrier);
     parent.tally.work += polished.work;
     parent.tally.offer(std::move(polished.candidate));
@@ -155,7 +162,7 @@ NeighbourhoodEnd search_box(NodeSolver& parent, const Box& box, Random& random, 
 
 }  // namespace
 
-NeighbourhoodEnd search_neighbourhood(NodeSolver& solver, Neighbourhood kind, double fixed_share,
+NeighbourhoodEnd search_neighbourhood(NodeSolver& solver, Neighbourhood kind, double fixed_share, Index turn,
                                       Random& random, double budget) {
   const Point& incumbent = solver.tally.incumbent();
   const Vector best = incumbent.empty() ? Vector() : solver.formulation.columns_of(incumbent);
@@ -167,7 +174,7 @@ NeighbourhoodEnd search_neighbourhood(NodeSolver& solver, Neighbourhood kind, do
       if (fixer.box()[j].width() > 1) fixer.narrow(j, {std::floor(x[j] + 1e-6), std::ceil(x[j] - 1e-6)});
     }
   } else if (kind == Neighbourhood::undercover) {
-    if (!fix_cover(solver, !best.empty() && random.below(2) == 0 ? Values(best) : x, random, fixer))
+    if (!fix_cover(solver, !best.empty() && random.below(2) == 0 ? Values(best) : x, turn, random, fixer))
       return NeighbourhoodEnd::skipped;
   } else {
     if (best.empty()) return NeighbourhoodEnd::skipped;

@@ -138,7 +138,7 @@ void Portfolio::use_relaxation(Kind kind, double budget) {
     constexpr std::array kinds{Neighbourhood::rens, Neighbourhood::rins, Neighbourhood::mutation, Neighbourhood::undercover};
     const double before = tally_.value();
     const NeighbourhoodEnd end = search_neighbourhood(
-        solver, kinds[static_cast<int>(kind) - static_cast<int>(Kind::rens)], record.fixed_share, random_, budget);
+        solver, kinds[static_cast<int>(kind) - static_cast<int>(Kind::rens)], record.fixed_share, record.turns, random_, budget);
     const double free_share = 1 - record.fixed_share;
     if (end == NeighbourhoodEnd::skipped || tally_.value() < before) return;
     record.fixed_share = 1 - std::clamp(end == NeighbourhoodEnd::exhausted ? free_share * (1 + 2 * share_step) : free_share * (1 - 2 * share_step), 0.02, 0.8);
@@ -205,7 +205,10 @@ void Portfolio::run_at_root(const Groundwork& groundwork, const TreeNode& root, 
   const double budget = std::min(1e5 + (tally.work - work_) / 2, longest_turn);
   const auto run_one = [&](Kind kind, double its_budget) { run(kind, &groundwork, root, its_budget, tally); };
   run_one(Kind::rounding, budget);
-  if (!has_cuts || tally.incumbent().empty()) run_one(Kind::local_solve, budget);
+  // A linear program gives a first point much sooner than a large local solve.
+  const bool is_local_solve_dear = usual_local_work(context_) > cheap_local_work;
+  if (is_local_solve_dear && tally.incumbent().empty()) run_one(Kind::undercover, budget);
+  if (tally.incumbent().empty() || !(has_cuts || is_local_solve_dear)) run_one(Kind::local_solve, budget);
   run_one(Kind::dive, budget);
   run_one(Kind::jump, walk_budget);
   if (!has_cuts) run_one(Kind::annealing, walk_budget);
@@ -215,13 +218,20 @@ void Portfolio::run_at_root(const Groundwork& groundwork, const TreeNode& root, 
   if (tally.incumbent().empty()) run_one(Kind::local_dive, budget);
 }
 
+/// A turn that cannot be short waits until the others have had as much.
+double Portfolio::least_work(Kind kind) const {
+  if (kind == Kind::jump || kind == Kind::annealing) return 0;
+  const bool is_local = kind == Kind::local_solve || kind == Kind::random_start;
+  return is_local && !context_.model.has_integers() ? usual_local_work(context_) : node_work_;
+}
+
 void Portfolio::run_next(const Groundwork& groundwork, const TreeNode& node, Tally& tally) {
   std::optional<Kind> next;
   double least_charge = infinity;
   for (std::size_t k = 0; k < records_.size(); ++k) {
     const bool is_favoured = static_cast<Kind>(k) == Kind::annealing && records_[k].successes > 0 &&
                              !context_.model.objective.products.empty();
-    const double charge = records_[k].work / (1 + reward_of_a_success * records_[k].successes) / (is_favoured ? favour_of_annealing : 1);
+    const double charge = (records_[k].work + least_work(static_cast<Kind>(k))) / (1 + reward_of_a_success * records_[k].successes) / (is_favoured ? favour_of_annealing : 1);
     if (charge >= least_charge || !suits(static_cast<Kind>(k), groundwork, tally)) continue;
     next = static_cast<Kind>(k);
     least_charge = charge;

@@ -49,6 +49,7 @@ class Portfolio {
   void run(Kind kind, const Groundwork* groundwork, const TreeNode& node, double budget, Tally& tally);
   void walk(Kind kind, const Groundwork* groundwork, const TreeNode& node, double budget);
   void use_relaxation(Kind kind, double budget);
+  [[nodiscard]] double least_work(Kind kind) const;
   void start_at_random();
   void try_corners(Tally& tally) const;
   /// It returns where rounding is to aim: the relaxation's point, if that is of use.

@@ -85,6 +85,7 @@ bool RootNode::begin(Formulation formulation) {
   if (plan_.effort >= 1) TRACE("%.3f presolved: %ld columns %ld ints %zu rows %ld nz %zu products %zu cones lattice %d lazy %zu impl %zu inexact %d\n", context_.deadline.seconds(), reduced.size(), reduced.integers(), reduced.rows.size(), reduced.entries(), reduced.products.size(), reduced.cones.size(), groundwork_->lattice.exists(), groundwork_->lazy_rows.size(), reduced.implications.size(), reduced.is_inexact);
   tally_.work += 100 * static_cast<double>(reduced.entries() + reduced.size());
   if (!adopt_box(solver_->enter({.start = std::make_shared<const WarmRows>()}))) return false;
+  fixed_at_first_ = fixed_integers();
   solver_->relaxation.add(first_rows(reduced, reduced.products.size() <= most_first_envelopes));
   const auto is_convex_square = [](const ProductLink& link) { return link.first == link.second && !link.needs_ceiling && link.has_tangents; };
   const Index convex_links = std::ssize(reduced.cones) + std::ranges::count_if(reduced.products, is_convex_square);
@@ -249,10 +250,13 @@ bool RootNode::solve(Formulation formulation) {
   return raise_to(bound_);
 }
 
+Index RootNode::fixed_integers() const {
+  return std::ranges::count_if(groundwork_->integers, [&](Index j) { return solver_->box()[j].width() == 0; });
+}
+
 double RootNode::fixed_share() const {
-  const std::vector<Index>& integers = groundwork_->integers;
-  const auto fixed = std::ranges::count_if(integers, [&](Index j) { return solver_->box()[j].width() == 0; });
-  return static_cast<double>(fixed) / static_cast<double>(std::max<std::size_t>(integers.size(), 1));
+  const Index free_at_first = std::ssize(groundwork_->integers) - fixed_at_first_;
+  return static_cast<double>(fixed_integers() - fixed_at_first_) / static_cast<double>(std::max<Index>(free_at_first, 1));
 }
 
 bool RootNode::solve_again(double least_budget) {

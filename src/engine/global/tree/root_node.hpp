@@ -48,6 +48,7 @@ class RootNode {
   bool look_for_points(bool has_cuts);
   bool derive_ends();
   bool tighten();
+  [[nodiscard]] Index fixed_integers() const;
   [[nodiscard]] bool is_worth_restarting() const;
   Formulation with_binding_cuts();
 
@@ -65,6 +66,7 @@ class RootNode {
   double first_solve_work_ = 0;
   double least_budget_ = 0;
   double derived_below_ = -infinity;  // Missing ends have been sought below this ceiling.
+  Index fixed_at_first_ = 0;  // Presolve keeps a fixed integer that scales a cone.
   int restarts_ = 0;
 };
 
