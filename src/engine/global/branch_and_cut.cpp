@@ -37,7 +37,7 @@ constexpr double restart_progress = 0.6;
 constexpr double least_restart_work = 5e7;
 constexpr double work_for_a_restart = 5;  // The tree has then taken so many times the root's work.
 constexpr double restart_fixed_share = 0.2;
-constexpr double tightening_effort = 0.25;
+constexpr double brief_effort = 0.25;
 constexpr int most_envelope_rounds = 100;
 
 double node_allowance(const Formulation& formulation) {
@@ -298,7 +298,7 @@ bool BranchAndCut::has_nonconvex_products() {
 
 void BranchAndCut::tighten_box() {
   tally_.hand_over(context_);
-  RootPlan plan{context_.steps, tightening_effort};
+  RootPlan plan{context_.steps, brief_effort};
   Steps& steps = plan.steps;
   steps.triangles = steps.eigenvectors = steps.gomory = steps.mir = steps.dual_fixing = false;
   plan.report = [this](double bound, const Formulation* formulation) { report(bound, formulation); };
@@ -309,6 +309,8 @@ void BranchAndCut::tighten_box() {
 bool BranchAndCut::solve_root() {
   walk_to_points();
   RootPlan plan{context_.steps};
+  // A root is one turn, which must not starve a search that leads.
+  if (is_following_) plan.most_cut_work = std::max(other_work_ / 2, long_root);
   // Saved nodes cover the points that their own presolve has kept, which may be other ones.
   const search::Checkpoint* const checkpoint = context_.bracket.checkpoint();
   if (checkpoint != nullptr && checkpoint->has("lp")) plan.steps.dual_fixing = false;
@@ -331,6 +333,7 @@ bool BranchAndCut::solve_root() {
 }
 
 std::unique_ptr<search::Search> BranchAndCut::make_search(double entry_work) {
+  is_following_ = !root_;
   const search::Checkpoint* const checkpoint = context_.bracket.checkpoint();
   if (!root_ && checkpoint != nullptr && checkpoint->has("lp")) {
     may_narrow_ = false;

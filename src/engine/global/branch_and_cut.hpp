@@ -41,6 +41,7 @@ class BranchAndCut {
   double walking_work_ = 0;
   bool is_open_ = true;
   bool may_narrow_ = true;
+  bool is_following_ = false;
   bool is_resumed_ = false;
 };
 

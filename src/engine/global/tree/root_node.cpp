@@ -136,7 +136,7 @@ bool RootNode::add_cuts(bool is_general) {
     stalls = gain > std::max(needed, 1e-9 * std::abs(value)) ? 0 : stalls + 1;
     const bool is_brisk = gain > brisk_gap_share * std::min(gap, value - first);
     const double allowed = budget(cut_work_for_an_entry) + std::min(plan_.effort, 1.0) * 3 * first_solve_work_;
-    const bool is_dear = solver.work() - start > (is_brisk ? brisk_allowance : 1) * allowed;
+    const bool is_dear = solver.work() - start > std::min((is_brisk ? brisk_allowance : 1) * allowed, plan_.most_cut_work + least_budget_);
     const int patience = verdict_ == Verdict::unbounded ? 10 : (plan_.effort < 1 ? 2 : (least_budget_ > 0 ? 2 : 1) * most_root_stalls);
     if (round >= plan_.effort * most_root_rounds || stalls >= patience || is_dear) break;
     if (plan_.keep_up && verdict_ == Verdict::solved && (is_general || restarts_ > 0 || round > 1)) {
@@ -193,7 +193,8 @@ bool RootNode::derive_ends() {
 bool RootNode::tighten() {
   const Formulation& formulation = groundwork_->formulation;
   double end = solver_->work() + budget(tightening_work_for_an_entry);
-  const double last_end = end + plan_.effort * 2 * most_root_work;
+  const double last_end = std::min(end + plan_.effort * 2 * most_root_work, solver_->work() + plan_.most_cut_work + least_budget_);
+  end = std::min(end, last_end);
   for (int pass = 0; pass < most_tightening_passes && plan_.steps.obbt && verdict_ == Verdict::solved; ++pass) {
     if (context_.model.rows.empty() || solver_->work() >= end) break;
     const Box before = formulation.box;
