@@ -51,7 +51,9 @@ class Raced:
     is_wrong: bool
 
 
-def race(case: dict[str, str], folder: Path, scratch: Path, limit: float, peers: Sequence[str]) -> Raced:
+def race(
+    case: dict[str, str], folder: Path, scratch: Path, limit: float, peers: Sequence[str]
+) -> Raced:
     path = folder / case["file"]
     result = solve(path, limit, GAP)
     closed = result["status"] in ("optimal", "infeasible")
@@ -63,7 +65,10 @@ def race(case: dict[str, str], folder: Path, scratch: Path, limit: float, peers:
             seconds[peer] = ended.seconds if ended.closed else math.inf
 
     objective, bound = result["objective"], result["bound"]
-    is_near, is_wrong = closed, (result["status"] == "infeasible") != (not case["optimum"]) and closed
+    is_near, is_wrong = (
+        closed,
+        (result["status"] == "infeasible") != (not case["optimum"]) and closed,
+    )
     if case["optimum"]:
         sign, known = -1 if result["sense"] == "max" else 1, float(case["optimum"])
         slack = 2 * float(case["tolerance"]) * max(1, abs(known))
@@ -72,27 +77,50 @@ def race(case: dict[str, str], folder: Path, scratch: Path, limit: float, peers:
         is_wrong |= bound is not None and sign * (bound - known) > slack
         is_wrong |= case["status"] == "optimal" and excess < -slack
     has_point = closed or objective is not None
-    return Raced(Path(path.stem).stem, seconds, closed and result["certified"], has_point, is_near, is_wrong)
+    return Raced(
+        Path(path.stem).stem, seconds, closed and result["certified"], has_point, is_near, is_wrong
+    )
 
 
 def beside(peer: str, raced: list[Raced], limit: float) -> list[object]:
     """It returns the cells of a peer, on the instances that the peer takes."""
-    pairs = [(each.name, each.seconds["quadbound"], each.seconds[peer]) for each in raced if peer in each.seconds]
-    ratios = {name: (min(theirs, limit) + SHIFT) / (min(ours, limit) + SHIFT) for name, ours, theirs in pairs}
+    pairs = [
+        (each.name, each.seconds["quadbound"], each.seconds[peer])
+        for each in raced
+        if peer in each.seconds
+    ]
+    ratios = {
+        name: (min(theirs, limit) + SHIFT) / (min(ours, limit) + SHIFT)
+        for name, ours, theirs in pairs
+    }
     lost = Counter(
         re.sub(r"(?<=[a-z]{2})[\d_].*", "", name)
         for name, ours, theirs in pairs
         if ratios[name] < 1 / LOST or math.isinf(ours) > math.isinf(theirs)
     )
+    closed_by_us = sum(math.isfinite(ours) for _, ours, _ in pairs)
+    closed_by_peer = sum(math.isfinite(theirs) for _, _, theirs in pairs)
     return [
         peer,
-        f"{sum(math.isfinite(pair[2]) for pair in pairs)} of {len(pairs)} (we {sum(math.isfinite(pair[1]) for pair in pairs)})",
+        f"{closed_by_peer} of {len(pairs)} (we {closed_by_us})",
         show_factor(statistics.geometric_mean(ratios.values())),
         ", ".join(name + (f" ({count})" if count > 1 else "") for name, count in lost.items()),
     ]
 
 
-@table("set", "instances", "closed", "certified", "with a point", "within 1%", "wrong", "peer", "it closes", "ratio", "we lose on")
+@table(
+    "set",
+    "instances",
+    "closed",
+    "certified",
+    "with a point",
+    "within 1%",
+    "wrong",
+    "peer",
+    "it closes",
+    "ratio",
+    "we lose on",
+)
 def sets(setup: Setup) -> Rows:
     for name, (usual_limit, peers) in SETS.items():
         folder, limit = setup.public(name), setup.limit or usual_limit
@@ -101,7 +129,12 @@ def sets(setup: Setup) -> Rows:
         if not cases:
             continue
         with ProcessPoolExecutor(min(os.cpu_count() or 1, 2)) as pool:
-            raced = list(pool.map(partial(race, folder=folder, scratch=setup.folder, limit=limit, peers=peers), cases))
+            raced = list(
+                pool.map(
+                    partial(race, folder=folder, scratch=setup.folder, limit=limit, peers=peers),
+                    cases,
+                )
+            )
         ours: list[object] = [
             name,
             len(raced),
@@ -117,7 +150,9 @@ def sets(setup: Setup) -> Rows:
             yield [*ours, *beside(peer, raced, limit)]
             ours = [""] * len(ours)
             taken = [each.seconds for each in raced if peer in each.seconds]
-            times = {solver: [each[solver] + SHIFT for each in taken] for solver in ("quadbound", peer)}
+            times = {
+                solver: [each[solver] + SHIFT for each in taken] for solver in ("quadbound", peer)
+            }
             plot_profile(setup.figures / f"{name}-{peer.lower()}.svg", times)
 
 

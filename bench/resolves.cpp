@@ -43,13 +43,19 @@ std::vector<Resolve> random_dives(NodeSolver& solver, const TreeNode& root) {
       std::vector<Index> inner;
       for (Index j = 0; j < solver.formulation.size(); ++j) {
         const double value = solver.x()[j];
-        const bool is_inside = std::min(value - solver.box()[j].lower, solver.box()[j].upper - value) > 1e-6;
-        if (solver.groundwork.integers.empty() ? is_inside : solver.formulation.columns[j].is_branched && solver.is_fractional(j)) inner.push_back(j);
+        const bool is_inside =
+            std::min(value - solver.box()[j].lower, solver.box()[j].upper - value) > 1e-6;
+        if (solver.groundwork.integers.empty()
+                ? is_inside
+                : solver.formulation.columns[j].is_branched && solver.is_fractional(j))
+          inner.push_back(j);
       }
       if (inner.empty()) break;
       const Index j = inner[random.below(std::ssize(inner))];
       const double value = solver.x()[j];
-      if (!solver.try_change({j, random.below(2) == 0 ? Interval{-infinity, value - 1e-3} : Interval{value + 1e-3, infinity}})) break;
+      if (!solver.try_change({j, random.below(2) == 0 ? Interval{-infinity, value - 1e-3}
+                                                      : Interval{value + 1e-3, infinity}}))
+        break;
     }
   }
   return steps;
@@ -74,7 +80,8 @@ Timing by_ours(const LinearProgram& program, const std::vector<Resolve>& steps) 
     }
     for (const Cut& row : step.rows) simplex.add_row(row->terms, row->sides);
     simplex.set_bounds(step.box);
-    if (simplex.solve() == convex::Outcome::optimal) timing.total += simplex.objective() - program.constant;
+    if (simplex.solve() == convex::Outcome::optimal)
+      timing.total += simplex.objective() - program.constant;
   }
   return {clock.seconds(), timing.pivots + simplex.pivots(), timing.total};
 }
@@ -85,8 +92,8 @@ void add_rows(const std::vector<Cut>& rows, ClpSimplex& clp) {
     for (const auto& [j, coefficient] : row->terms) added.rows.add(j, coefficient);
     added.end_row(row->sides.lower, row->sides.upper);
   }
-  clp.addRows(static_cast<int>(rows.size()), added.row_lower.data(), added.row_upper.data(), added.rows.start.data(),
-              added.rows.column.data(), added.rows.value.data());
+  clp.addRows(static_cast<int>(rows.size()), added.row_lower.data(), added.row_upper.data(),
+              added.rows.start.data(), added.rows.column.data(), added.rows.value.data());
 }
 
 Timing by_clp(const LinearProgram& program, const std::vector<Resolve>& steps) {
@@ -95,8 +102,9 @@ Timing by_clp(const LinearProgram& program, const std::vector<Resolve>& steps) {
   const SparseRows matrix = program.rows.transposed(columns);
   ClpSimplex clp;
   clp.setLogLevel(0);
-  clp.loadProblem(columns, rows, matrix.start.data(), matrix.column.data(), matrix.value.data(), program.lower.data(),
-                  program.upper.data(), program.cost.data(), program.row_lower.data(), program.row_upper.data());
+  clp.loadProblem(columns, rows, matrix.start.data(), matrix.column.data(), matrix.value.data(),
+                  program.lower.data(), program.upper.data(), program.cost.data(),
+                  program.row_lower.data(), program.row_upper.data());
   clp.scaling(0);
   clp.setPrimalTolerance(lp::usual_tolerance);
   clp.setDualTolerance(lp::usual_tolerance);
@@ -115,8 +123,10 @@ Timing by_clp(const LinearProgram& program, const std::vector<Resolve>& steps) {
     }
     if (!step.rows.empty()) add_rows(step.rows, clp);
     for (int j = 0; j < columns; ++j) {
-      const Interval range{std::max(step.box[j].lower, -COIN_DBL_MAX), std::min(step.box[j].upper, COIN_DBL_MAX)};
-      if (range.lower != clp.columnLower()[j] || range.upper != clp.columnUpper()[j]) clp.setColumnBounds(j, range.lower, range.upper);
+      const Interval range{std::max(step.box[j].lower, -COIN_DBL_MAX),
+                           std::min(step.box[j].upper, COIN_DBL_MAX)};
+      if (range.lower != clp.columnLower()[j] || range.upper != clp.columnUpper()[j])
+        clp.setColumnBounds(j, range.lower, range.upper);
     }
     constexpr int keep_work = 1;
     constexpr int reuse_work = 2 | 4;
@@ -134,25 +144,29 @@ void measure(const char* file) {
   const Model model = validate(read(file));
   const Presolved presolved(model, {});
   Findings findings;
-  Context context({{*backend, no_deadline, 1, infinity}, options, presolved.units()}, presolved, findings);
+  Context context({{*backend, no_deadline, 1, infinity}, options, presolved.units()}, presolved,
+                  findings);
   context.shrink_root();
   Formulation formulation = lift(context);
   presolve(formulation, {{}, infinity, 0, no_deadline});
   const Groundwork groundwork(std::move(formulation), {});
   Tally tally(context);
   NodeSolver solver(context, groundwork, tally);
-  if (!solver.enter({}) || solver.evaluate({20}) != Verdict::solved) throw InputError(file, "has no solved root");
+  if (!solver.enter({}) || solver.evaluate({20}) != Verdict::solved)
+    throw InputError(file, "has no solved root");
   const TreeNode root{.start = solver.relaxation.warm_rows()};
   solver.enter(root);
   const LinearProgram program = solver.relaxation.simplex().program();
   const std::vector<Resolve> steps = random_dives(solver, root);
 
   const auto members = [](const Timing& timing) {
-    return fmt::format(R"({{"seconds": {}, "pivots": {}, "total": {}}})", timing.seconds, timing.pivots, timing.total);
+    return fmt::format(R"({{"seconds": {}, "pivots": {}, "total": {}}})", timing.seconds,
+                       timing.pivots, timing.total);
   };
   fmt::print(R"({{"rows": {}, "columns": {}, "solves": {}, "ours": {}, "clp": {}}})"
              "\n",
-             program.rows.count(), program.variables(), steps.size(), members(by_ours(program, steps)), members(by_clp(program, steps)));
+             program.rows.count(), program.variables(), steps.size(),
+             members(by_ours(program, steps)), members(by_clp(program, steps)));
 }
 
 }  // namespace

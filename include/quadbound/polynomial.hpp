@@ -3,8 +3,8 @@
 /// Polynomial optimisation over a box. Functions are texts such as "x^2*y - 3*(x + 1)/2", made of
 /// numbers, names, + - *, whole powers, brackets, and division by a number.
 
-#include <filesystem>
 #include <cstdint>
+#include <filesystem>
 #include <string>
 #include <vector>
 
@@ -25,7 +25,7 @@ struct Problem {
   std::vector<Variable> variables;
   std::string objective;
   std::vector<std::string> constraints;  ///< each with one of <=, >= and ==
-  std::vector<std::int64_t> integer;  ///< indices of variables
+  std::vector<std::int64_t> integer;     ///< indices of variables
 };
 
 struct Solution {

@@ -12,7 +12,9 @@ class IntegerModelMaker {
   explicit IntegerModelMaker(int seed) : random_(seed), unit_(seed % 3 == 0 ? 0.1 : 1) {}
 
   /// Every third model has decimals.
-  double draw(Index least, Index most) { return unit_ * static_cast<double>(least + random_.below(most - least + 1)); }
+  double draw(Index least, Index most) {
+    return unit_ * static_cast<double>(least + random_.below(most - least + 1));
+  }
 
   Index add(double upper, bool is_integer, double cost) {
     const Index j = model_.add_variable({0, upper}, "v" + std::to_string(model_.variables()));
@@ -44,7 +46,8 @@ class IntegerModelMaker {
       model_.add_row({{{flow, 1}, {is_open, -draw(4, 12)}}}, {-infinity, 0});
       demand.linear.push_back({flow, 1});
       if (has_squares) model_.objective.products.push_back({flow, flow, draw(2, 5)});
-      if (has_squares && k > 0 && random_.below(2) == 0) model_.objective.products.push_back({flow - 2, flow, draw(-1, 1)});
+      if (has_squares && k > 0 && random_.below(2) == 0)
+        model_.objective.products.push_back({flow - 2, flow, draw(-1, 1)});
     }
     const double amount = draw(9, 16) + unit_ / 2;
     model_.add_row(demand, {amount, random_.below(2) == 0 ? amount : infinity});
@@ -66,7 +69,8 @@ class IntegerModelMaker {
     for (Index k = 0; k < variables; ++k) add(upper, true, draw(-4, 4));
     for (Index j = 0; j < variables; ++j) {
       for (Index i = 0; i <= j; ++i) {
-        if (i == j || random_.below(one_in) == 0) model_.objective.products.push_back({i, j, draw(-9, 9)});
+        if (i == j || random_.below(one_in) == 0)
+          model_.objective.products.push_back({i, j, draw(-9, 9)});
       }
     }
   }
@@ -78,7 +82,9 @@ class IntegerModelMaker {
 
   void add_cone() {
     const Index head = add(9, false, draw(3, 6));
-    Quadratic cone{.products = {{head, random_.below(2) == 0 ? head : add(4, true, draw(1, 3)), -1}}, .constant = draw(0, 3)};
+    Quadratic cone{
+        .products = {{head, random_.below(2) == 0 ? head : add(4, true, draw(1, 3)), -1}},
+        .constant = draw(0, 3)};
     for (int k = 0; k < 4; ++k) {
       const Index j = add(3, true, -draw(1, 6));
       cone.products.push_back({j, j, draw(1, 3)});
@@ -110,13 +116,27 @@ class IntegerModelMaker {
 Model integer_model(int seed) {
   IntegerModelMaker maker(seed);
   switch (seed % integer_model_kinds) {
-    case 0: maker.add_knapsacks(11, 2, 30); break;
-    case 1: maker.add_fixed_charges(false); break;
-    case 2: maker.add_packing(); break;
-    case 3: maker.add_assignments(); break;
-    case 4: maker.add_fixed_charges(true); break;
-    case 5: maker.add_cone(); break;
-    case 6: maker.add_integer_products(); break;
+    case 0:
+      maker.add_knapsacks(11, 2, 30);
+      break;
+    case 1:
+      maker.add_fixed_charges(false);
+      break;
+    case 2:
+      maker.add_packing();
+      break;
+    case 3:
+      maker.add_assignments();
+      break;
+    case 4:
+      maker.add_fixed_charges(true);
+      break;
+    case 5:
+      maker.add_cone();
+      break;
+    case 6:
+      maker.add_integer_products();
+      break;
     default:
       maker.add_knapsacks(7, 3, 40);
       maker.add_knapsacks(7, 3, 40);

@@ -10,7 +10,8 @@ namespace quadbound::qcqp {
 
 class BranchAndCut {
  public:
-  explicit BranchAndCut(Context& context) : context_(context), tally_(context), portfolio_(context) {}
+  explicit BranchAndCut(Context& context)
+      : context_(context), tally_(context), portfolio_(context) {}
 
   /// It solves the root on the context's box, offers its points and its bound, and narrows the box.
   /// It returns false if no search is needed, or no time is left for one.
@@ -31,6 +32,10 @@ class BranchAndCut {
  private:
   class Brancher;
 
+  /// Heuristics get the first share of the work where the gap may close, and else the second.
+  static constexpr double usual_heuristic_share = 0.12;
+  static constexpr double needy_heuristic_share = 0.5;
+
   void report(double bound, const Formulation* formulation);
 
   Context& context_;
@@ -44,12 +49,5 @@ class BranchAndCut {
   bool is_following_ = false;
   bool is_resumed_ = false;
 };
-
-/// It solves the relaxation of the model as it is written, with only its envelopes and perhaps the
-/// RLT rows, and offers the bound.
-void bound_by_envelopes(Context& context, bool uses_rlt);
-
-/// It replaces infinite bounds in the context's box, where the relaxation has finite ones.
-void derive_missing_bounds(Context& context);
 
 }  // namespace quadbound::qcqp

@@ -1,4 +1,3 @@
-#include "core/tune.hpp"
 #include "engine/convex/automatic.hpp"
 #include "engine/global/local_search.hpp"
 #include "engine/global/searches.hpp"
@@ -57,31 +56,36 @@ void bound_on_cliques(Context& context) {
   std::vector<bool> has_square(model.variables());
   Index terms = 0;
   for (const Row& row : model.rows) {
-    for (const Product& term : row.function.products) has_square[term.first] = has_square[term.first] || term.first == term.second;
+    for (const Product& term : row.function.products)
+      has_square[term.first] = has_square[term.first] || term.first == term.second;
     terms += row.function.size();
   }
   const Index nonconvex = std::ranges::count(context.convexity.is_nonconvex, true);
-  if (!context.steps.sparse_sdp || model.has_integers() || !is_finite(context.box) || terms > most_clique_terms ||
-      nonconvex < least_clique_variables || 2 * std::ranges::count(has_square, true) < nonconvex)
+  if (!context.steps.sparse_sdp || model.has_integers() || !is_finite(context.box) ||
+      terms > most_clique_terms || nonconvex < least_clique_variables ||
+      2 * std::ranges::count(has_square, true) < nonconvex)
     return;
   const sos::System system = system_of(model, context.box, {}, 1);
   const sos::Level level{.depth = 1, .kappa = 1};
   const sos::Cliques cliques = chordal_cliques(system, model.variables(), false, context.deadline);
   const sos::Factors factors(system, level, cliques, context.deadline);
   const sos::Size size = estimate_size(factors, level, cliques);
-  TRACE("cliques %zu block %g work %g\n", cliques.size(), size.largest_block, size.work);
-  if (size.work > most_clique_work || size.bytes > context.memory / 2 || 2 * size.largest_block > static_cast<double>(nonconvex)) return;
+  if (size.work > most_clique_work || size.bytes > context.memory / 2 ||
+      2 * size.largest_block > static_cast<double>(nonconvex))
+    return;
   const sos::Relaxation relaxation = relax(system, factors, level, cliques, context.deadline);
   if (context.deadline.passed()) return;
-  const convex::Result answer = convex::AutomaticSolver(context.options, context).solve_one(
-      relaxation.program, {.iterations = context.capped(most_clique_iterations),
-                           .tolerance = std::clamp(context.options.gap / 100, 1e-9, 1e-3),
-                           .target = context.bracket.cutoff()});
+  const convex::Result answer =
+      convex::AutomaticSolver(context.options, context)
+          .solve_one(relaxation.program,
+                     {.iterations = context.capped(most_clique_iterations),
+                      .tolerance = std::clamp(context.options.gap / 100, 1e-9, 1e-3),
+                      .target = context.bracket.cutoff()});
   context.bracket.offer_bound(std::min(answer.bound.value, context.bracket.value()));
-  TRACE("%.3f clique bound %g\n", context.deadline.seconds(), answer.bound.value / context.presolved.units().factor);
   if (answer.x.empty() || context.is_over()) return;
   const sos::Chart chart(context.box, sos::Chart::Origins::at_zero);
-  std::vector<Point> starts = sos::Moments{relaxation.columns, answer.x, system.ranges}.likely_points();
+  std::vector<Point> starts =
+      sos::Moments{relaxation.columns, answer.x, system.ranges}.likely_points();
   for (Point& x : starts) {
     for (Index j = 0; j < std::ssize(x); ++j) x[j] = context.box[j].clamp(chart.x_at(j, x[j]));
   }

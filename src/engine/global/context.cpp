@@ -57,7 +57,9 @@ Candidate Context::assess(Point x) const {
 
 Candidate Context::mended(Point x, double& work) const {
   Candidate found = assess(x);
-  if (!found.x.empty() || !(model.estimate(x).violation <= (incumbent.empty() ? first_mendable_violation : mendable_violation))) return found;
+  if (!found.x.empty() || !(model.estimate(x).violation <=
+                            (incumbent.empty() ? first_mendable_violation : mendable_violation)))
+    return found;
   Point original = presolved.to_original(x);
   const double value = value_of(original);
   if (!(value < bracket.cutoff())) return {};

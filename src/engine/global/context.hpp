@@ -15,8 +15,8 @@ struct Candidate {
   Point x;
   double value = infinity;
   Point original;  ///< This is x in the user's units, where it has been judged.
-  bool is_harmless =
-      true;  ///< If not, it is only nearly feasible, and a repair may change its value.
+  /// If not, it is only nearly feasible, and a repair may change its value.
+  bool is_harmless = true;
 
   void keep_better(Candidate other) {
     if (other.value < value) *this = std::move(other);

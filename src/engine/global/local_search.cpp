@@ -17,10 +17,10 @@ constexpr double descent_reach = 1e9;        // Descent on an infinite range sto
 constexpr Index most_descent_sweeps = 300;   // Coordinate descent only polishes a start.
 constexpr Index most_polishing_steps = 200;  // A local solve that needs more rarely helps.
 constexpr double start_reach = 10;           // Scaled variables are near 1, and so are starts.
-constexpr double worthwhile_fixing = 0.15;  // With so many fixed, a model of the rest is quicker.
+constexpr double worthwhile_fixing = 0.15;   // With so many fixed, a model of the rest is quicker.
 constexpr int local_dive_rounds = 12;
 constexpr std::size_t most_fixed_in_a_round = 2000;
-constexpr int starts_on_a_box = 32;          // Without rows, a start is only a cheap descent.
+constexpr int starts_on_a_box = 32;  // Without rows, a start is only a cheap descent.
 
 /// It minimises exactly in one variable at a time, for models with no rows.
 Polished descend_by_coordinates(const Context& context, const Box& bounds, Point x) {
@@ -60,7 +60,8 @@ bool fix_integers(const Context& context, const Point& x, Box& box) {
   for (const auto& [fraction, j] : order) {
     if (fraction < 1e-6) box[j].lower = box[j].upper = box[j].clamp(std::round(x[j]));
   }
-  if (!order.empty() && order[0].first < 1e-6 && !context.propagation.shrink(box, infinity)) return false;
+  if (!order.empty() && order[0].first < 1e-6 && !context.propagation.shrink(box, infinity))
+    return false;
   for (const auto& [fraction, j] : order) {
     if (box[j].width() == 0) continue;
     const double value = box[j].clamp(std::round(x[j]));
@@ -70,8 +71,10 @@ bool fix_integers(const Context& context, const Point& x, Box& box) {
   return true;
 }
 
-convex::Result solve_locally(const Context& context, const Box& box, Point start, double barrier, double& work) {
-  const quadratic::LocalLimits limits{barrier, context.capped(most_polishing_steps), context.deadline};
+convex::Result solve_locally(const Context& context, const Box& box, Point start, double barrier,
+                             double& work) {
+  const quadratic::LocalLimits limits{barrier, context.capped(most_polishing_steps),
+                                      context.deadline};
   const auto fixed = std::ranges::count(box, 0, &Interval::width);
   if (static_cast<double>(fixed) <= worthwhile_fixing * static_cast<double>(box.size())) {
     convex::Result local = context.barrier.solve(box, std::move(start), limits);
@@ -91,14 +94,22 @@ convex::Result solve_locally(const Context& context, const Box& box, Point start
 std::optional<Polished> solve_as_convex(const Context& context, const Box& region) {
   const quadratic::Restriction part(context.model, region);
   const auto entries = static_cast<double>(part.model.cones.empty() ? 0 : part.model.variables());
-  const double work = 3e5 + 50 * context.propagation.work() + 10 * entries * entries * std::sqrt(entries);
-  if (part.model.variables() == 0) return Polished{context.assess(part.fixed), context.propagation.work()};
+  const double work =
+      3e5 + 50 * context.propagation.work() + 10 * entries * entries * std::sqrt(entries);
+  if (part.model.variables() == 0)
+    return Polished{context.assess(part.fixed), context.propagation.work()};
   if (!quadratic::ConvexForm::of(part.model, context.deadline)) return std::nullopt;
-  const Options options{.gap = 1e-9, .abs_gap = 1e-11, .iteration_limit = context.capped(most_polishing_steps),
-                        .threads = 1, .device = "cpu", .simd = context.options.simd, .engine = "interior-point"};
+  const Options options{.gap = 1e-9,
+                        .abs_gap = 1e-11,
+                        .iteration_limit = context.capped(most_polishing_steps),
+                        .threads = 1,
+                        .device = "cpu",
+                        .simd = context.options.simd,
+                        .engine = "interior-point"};
   const std::unique_ptr<Backend> cpu = open_cpu(options);
   Summary unused;
-  const Point x = solve_inner_model({*cpu, context.deadline, 1, context.memory / context.threads}, options, part.model, unused);
+  const Point x = solve_inner_model({*cpu, context.deadline, 1, context.memory / context.threads},
+                                    options, part.model, unused);
   Polished polished{{}, work};
   if (!x.empty()) polished.candidate = context.mended(part.extended(x), polished.work);
   return polished;
@@ -123,14 +134,16 @@ Candidate tidied(const Context& context, const Point& x) {
 
 Polished polish(const Context& context, const Box& box, Point start, double barrier) {
   start.resize(context.model.variables());
-  if (context.model.rows.empty() && context.model.cones.empty()) return descend_by_coordinates(context, box, std::move(start));
+  if (context.model.rows.empty() && context.model.cones.empty())
+    return descend_by_coordinates(context, box, std::move(start));
   Box region = box;
   double work = context.model.has_integers() ? 2 * context.propagation.work() : 0;
   if (!fix_integers(context, start, region)) return {{}, work};
   if (context.barrier.bytes() * context.threads > context.memory) {
     return {context.assess(std::move(start)), work};
   }
-  if (!context.model.cones.empty()) return solve_as_convex(context, region).value_or(Polished{{}, work});
+  if (!context.model.cones.empty())
+    return solve_as_convex(context, region).value_or(Polished{{}, work});
   const convex::Result local = solve_locally(context, region, std::move(start), barrier, work);
   Polished polished{tidied(context, local.x), work};
   if (polished.candidate.x.empty()) polished.candidate = context.mended(local.x, polished.work);
@@ -152,13 +165,16 @@ Polished dive_locally(const Context& context, Point x, Random& random) {
     for (Index j = 0; j < context.model.variables(); ++j) {
       if (!context.model.is_integer[j] || box[j].width() == 0 || !std::isfinite(x[j])) continue;
       // A binary at 0 says little, since it may be one of many that are as good.
-      const double rank = box[j].width() == 1 ? box[j].upper - x[j] : search::distance_to_whole(x[j]);
+      const double rank =
+          box[j].width() == 1 ? box[j].upper - x[j] : search::distance_to_whole(x[j]);
       if (rank < 1 - 1e-3) order.emplace_back(rank + 0.05 * random.uniform(), j);
     }
     if (order.empty()) break;
     std::ranges::sort(order);
     const std::size_t count = std::min(order.size(), most_fixed_in_a_round);
-    for (std::size_t k = 0; k < count && (k <= count / (4 * (local_dive_rounds - round)) || order[k].first < 0.1); ++k) {
+    for (std::size_t k = 0;
+         k < count && (k <= count / (4 * (local_dive_rounds - round)) || order[k].first < 0.1);
+         ++k) {
       const Index j = order[k].second;
       if (box[j].width() == 0) continue;
       const double value = box[j].width() == 1 ? box[j].upper : box[j].clamp(std::round(x[j]));

@@ -26,8 +26,8 @@ Polished polish(const Context& context, const Box& box, Point start, double barr
 double usual_local_work(const Context& context);
 inline constexpr double cheap_local_work = 2e8;
 
-/// It solves locally with the integers relaxed, fixes those that are most decided, and repeats. That
-/// heeds the products, which a linear relaxation on a wide box does not.
+/// It solves locally with the integers relaxed, fixes those that are most decided, and repeats.
+/// That heeds the products, which a linear relaxation on a wide box does not.
 Polished dive_locally(const Context& context, Point start, Random& random);
 
 /// It moves entries that are nearly at a bound onto it, if the point stays feasible.

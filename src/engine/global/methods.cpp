@@ -1,5 +1,6 @@
 #include "engine/global/branch_and_cut.hpp"
 #include "engine/global/local_search.hpp"
+#include "engine/global/plain_root.hpp"
 #include "engine/global/root.hpp"
 #include "engine/global/searches.hpp"
 #include "engine/global/solve.hpp"
@@ -44,7 +45,10 @@ Index count_nonconvex_products(const Context& context) {
 Index lifted_variables(const Context& context) {
   Index count = 0;
   for (Index j = 0; j < context.model.variables(); ++j)
-    count += context.box[j].width() > 0 && (context.model.is_integer[j] || context.convexity.is_nonconvex[j]) ? 1 : 0;
+    count += context.box[j].width() > 0 &&
+                     (context.model.is_integer[j] || context.convexity.is_nonconvex[j])
+                 ? 1
+                 : 0;
   return count;
 }
 
@@ -59,7 +63,8 @@ struct Strategy {
       solve_convex(context);
     if (context.is_over() || !context.shrink_root()) return;
     const Index products = count_nonconvex_products(context);
-    const bool is_dense = products >= dense_products * std::ranges::count(context.convexity.is_nonconvex, true);
+    const bool is_dense =
+        products >= dense_products * std::ranges::count(context.convexity.is_nonconvex, true);
     const auto leads_with_lp = [&] {
       return uses_lp && !(uses_sdp && is_dense && products > 0 && has_sdp_relaxation(context));
     };
@@ -74,7 +79,8 @@ struct Strategy {
     BranchAndCut linear(context);
     const bool leads = leads_with_lp();
     if (uses_lp && !leads) linear.walk_to_points();
-    if (uses_lp && !leads && has_rows && products <= most_products_for_tightening) linear.tighten_box();
+    if (uses_lp && !leads && has_rows && products <= most_products_for_tightening)
+      linear.tighten_box();
     const bool is_open = !leads || linear.solve_root();
     if (!needs_preparing) try_to_prove_unbounded(context);
     if (context.is_over() || !is_open) return;
@@ -82,10 +88,14 @@ struct Strategy {
     const double head_start = leads ? 0 : work_of_a_pair_of_products * std::pow(products, 2);
     restore_root_box(context);
     Searches searches;
-    if (uses_lp && branching == Branching::allowed) searches.push_back(linear.make_search(head_start));
+    if (uses_lp && branching == Branching::allowed)
+      searches.push_back(linear.make_search(head_start));
     // Where cuts enforce every product, a semidefinite relaxation adds nothing but its cost.
-    if (uses_sdp && (!leads || (linear.has_nonconvex_products() && (products >= lifted_variables(context) || branching == Branching::forbidden))))
-      searches.push_back(make_sdp_search(context, branching, [&](double work) { return linear.keep_up_with(work); }));
+    if (uses_sdp &&
+        (!leads || (linear.has_nonconvex_products() &&
+                    (products >= lifted_variables(context) || branching == Branching::forbidden))))
+      searches.push_back(make_sdp_search(context, branching,
+                                         [&](double work) { return linear.keep_up_with(work); }));
     if (!uses_lp && searches[0] == nullptr)
       context.warn(
           "the semidefinite relaxation needs finite bounds, and 1 to 249 variables in products");
@@ -100,7 +110,9 @@ void bound_by_lp(Context& context, bool uses_rlt) {
 }
 
 void search_by_secants(Context& context, Branching branching) {
-  if (!prepare_root(context, branching == Branching::allowed ? search_by_sco : [](Context&) {})) return;
+  if (!prepare_root(
+          context, branching == Branching::allowed ? search_by_sco : [](Context&) {}))
+    return;
   restore_root_box(context);
   Searches searches;
   searches.push_back(make_secant_search(context, branching));

@@ -1,13 +1,13 @@
 #include "engine/global/root.hpp"
 
-#include "engine/global/branch_and_cut.hpp"
 #include "engine/global/local_search.hpp"
+#include "engine/global/plain_root.hpp"
 #include "engine/proof/convex_bound.hpp"
 
 namespace quadbound::qcqp {
 namespace {
 
-constexpr Index most_convex_steps = 500;      // A convex solve must reach full accuracy.
+constexpr Index most_convex_steps = 500;  // A convex solve must reach full accuracy.
 
 /// It serves a convex model whose local solve has found no point. Without the objective, the
 /// barrier method finds one, or else the point that is nearest to being feasible.

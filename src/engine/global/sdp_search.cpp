@@ -21,7 +21,7 @@ constexpr Index new_triangles_for_a_variable = 10;  // A round adds only the mos
 constexpr double batches_for_a_handicap = 1.5;
 constexpr double catching_up = 0.9;  // A batch that leaves less of the deficit does not count.
 constexpr double largest_handicap = 12;
-constexpr int most_sdp_rounds = 200;                // A node must branch or end at some point.
+constexpr int most_sdp_rounds = 200;  // A node must branch or end at some point.
 
 /// Where a node's relaxation has got to.
 struct WarmStart {
@@ -41,7 +41,10 @@ using Region = search::Region<SdpNode>;
 class SdpBrancher final : public search::Brancher<SdpNode> {
  public:
   SdpBrancher(Context& context, Branching branching, std::function<double(double)> find_points)
-      : context_(context), relaxation_(context), branching_(branching), find_points_(std::move(find_points)) {}
+      : context_(context),
+        relaxation_(context),
+        branching_(branching),
+        find_points_(std::move(find_points)) {}
 
   [[nodiscard]] Index order() const { return relaxation_.order(); }
   [[nodiscard]] Index batch_size() const override { return context_.backend.conic_batch_size(); }
@@ -100,7 +103,8 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
   /// The longer it trails another search's bound, the more its work counts when turns are given.
   double handicap(const std::vector<Region>& batch, const std::vector<convex::Result>& answers) {
     double least = infinity;
-    for (std::size_t k = 0; k < batch.size(); ++k) least = std::min(least, std::max(batch[k].bound, answers[k].bound.value));
+    for (std::size_t k = 0; k < batch.size(); ++k)
+      least = std::min(least, std::max(batch[k].bound, answers[k].bound.value));
     const double deficit = context_.bracket.bound() - least;
     const bool is_catching_up = deficit < catching_up * std::exchange(deficit_, deficit);
     trailing_batches_ = deficit > 0 ? trailing_batches_ + (is_catching_up ? 0 : 1) : 0;
@@ -236,11 +240,12 @@ bool has_sdp_relaxation(const Context& context) {
   return is_finite(context.box) && order > 1 && order <= largest_order;
 }
 
-std::unique_ptr<search::Search> make_sdp_search(Context& context, Branching branching, std::function<double(double)> find_points) {
+std::unique_ptr<search::Search> make_sdp_search(Context& context, Branching branching,
+                                                std::function<double(double)> find_points) {
   if (!has_sdp_relaxation(context)) return nullptr;
   return std::make_unique<search::BestFirstSearch<SdpNode>>(
-      std::make_unique<SdpBrancher>(context, branching, std::move(find_points)), SdpNode{context.box}, context.bracket,
-      context.memory / 4);
+      std::make_unique<SdpBrancher>(context, branching, std::move(find_points)),
+      SdpNode{context.box}, context.bracket, context.memory / 4);
 }
 
 }  // namespace quadbound::qcqp

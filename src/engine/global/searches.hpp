@@ -14,8 +14,10 @@ namespace quadbound::qcqp {
 bool has_sdp_relaxation(const Context& context);
 
 /// This is branch and cut on the semidefinite relaxation, with nodes solved in batches on the back
-/// end. It returns null if there is none. `find_points` hears of each batch's work, and returns its own.
-std::unique_ptr<search::Search> make_sdp_search(Context& context, Branching branching, std::function<double(double)> find_points);
+/// end. It returns null if there is none. `find_points` hears of each batch's work, and returns its
+/// own.
+std::unique_ptr<search::Search> make_sdp_search(Context& context, Branching branching,
+                                                std::function<double(double)> find_points);
 
 /// This is Yin's SCOBB (Algorithm 3), with a secant for each concave eigen-direction in the place
 /// of (24) and (27), which cut off feasible points. It returns null if a nonconvex variable has no
@@ -36,7 +38,8 @@ struct Elimination {
 };
 
 /// It offers the semidefinite bound on the cliques of a sparse continuous model, and polishes the
-/// points of its moments, unless the model lacks the squares that make it strong, or it would be dear.
+/// points of its moments, unless the model lacks the squares that make it strong, or it would be
+/// dear.
 void bound_on_cliques(Context& context);
 
 /// It solves one level of the hierarchy, for the user's model or for an elimination from it.

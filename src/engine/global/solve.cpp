@@ -31,9 +31,11 @@ class Stages {
     if (!solve_if_convex(solve, request_, findings_)) {
       const std::string_view method = request_.method.name;
       if (has_semidefinite_cone(model) && method != "auto" && method != "lp-search")
-        throw InputError("method", "must be auto or lp-search for a problem with a semidefinite cone");
+        throw InputError("method",
+                         "must be auto or lp-search for a problem with a semidefinite cone");
       run_general_method(solve);
-      if (solve.bracket.bound() == infinity && findings_.best.empty()) run_without_tiny_bounds(solve);
+      if (solve.bracket.bound() == infinity && findings_.best.empty())
+        run_without_tiny_bounds(solve);
     }
     if (solve.bracket.is_settled() && !findings_.best.empty() && !solve.bracket.is_unbounded())
       solve.summary.duals = std::move(findings_.duals);
@@ -67,7 +69,8 @@ class Stages {
   const Presolved& presolved() {
     if (presolved_) return *presolved_;
     const Model& model = request_.model;
-    if (!model.cones.empty() || !model.logic.empty()) lowered_ = without_cones(without_logic(model));
+    if (!model.cones.empty() || !model.logic.empty())
+      lowered_ = without_cones(without_logic(model));
     return presolved_.emplace(lowered_ ? *lowered_ : model, steps_, deadline_);
   }
 
@@ -87,22 +90,26 @@ class Stages {
     const auto violation_of = [&](const Point& x) {
       return proof::evaluate(model, Values(x).first(model.variables())).violation;
     };
-    run_in_rounds(
-        solve, {*lowered_, request_.method, start.empty() ? nullptr : &start, violation_of},
-        first, findings_);
+    run_in_rounds(solve,
+                  {*lowered_, request_.method, start.empty() ? nullptr : &start, violation_of},
+                  first, findings_);
   }
 
   /// Models often have a bound such as 1e-8 to keep a variable off zero, far below any tolerance.
   /// Where quadratic rows clash with such bounds alone, the points at zero are what was meant.
   void run_without_tiny_bounds(const SolveContext& solve) {
     const auto is_quadratic = [](const Row& row) { return !row.function.products.empty(); };
-    if (std::ranges::none_of(request_.model.rows, is_quadratic) || solve.bracket.checkpoint() != nullptr || lowered_) return;
+    if (std::ranges::none_of(request_.model.rows, is_quadratic) ||
+        solve.bracket.checkpoint() != nullptr || lowered_)
+      return;
     Model relaxed = request_.model;
     std::vector<Index> moved;
     for (Index j = 0; j < relaxed.variables(); ++j) {
       Interval& range = relaxed.box[j];
       const double size = std::min({1.0, range.width(), presolved().variable_units()[j]});
-      if (relaxed.is_integer[j] || range.clamp(0) == 0 || !(std::abs(range.clamp(0)) <= tiny_bound_share * size)) continue;
+      if (relaxed.is_integer[j] || range.clamp(0) == 0 ||
+          !(std::abs(range.clamp(0)) <= tiny_bound_share * size))
+        continue;
       range = {std::min(range.lower, 0.0), std::max(range.upper, 0.0)};
       moved.push_back(j);
     }
@@ -112,8 +119,10 @@ class Stages {
     presolved_.emplace(*lowered_, steps_, deadline_);
     run_general_method(solve);
     if (findings_.best.empty()) return solve.bracket.offer_bound(infinity);
-    solve.warn(fmt::format("no point meets the tiny bounds of {} variables exactly, such as that of {}, so they are taken as 0",
-                           moved.size(), request_.model.name_of(moved[0])));
+    solve.warn(
+        fmt::format("no point meets the tiny bounds of {} variables exactly, such as that of {}, "
+                    "so they are taken as 0",
+                    moved.size(), request_.model.name_of(moved[0])));
   }
 
   const Request& request_;

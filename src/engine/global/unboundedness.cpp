@@ -115,7 +115,9 @@ Point straight_ray(const Model& model, const Point& origin, const Deadline& dead
 
 void try_to_prove_unbounded(Context& context) {
   // The rays of this file know nothing of matrices.
-  if (context.bracket.bound() > -farthest_bound || context.is_over() || !context.model.cones.empty()) return;
+  if (context.bracket.bound() > -farthest_bound || context.is_over() ||
+      !context.model.cones.empty())
+    return;
   // A descent that has run off is too far out to be feasible to a tolerance.
   const Box near_origin = made_finite(context.model.box, ray_origin_reach);
   const Candidate near = context.repaired(

@@ -7,7 +7,8 @@ namespace {
 
 bool is_plain_variable(const Cone& cone, Index k) {
   // A matrix gets variables of its own, so that no step takes one of them for a slack.
-  return cone.type != Cone::Type::semidefinite && cone.rows.start[k + 1] - cone.rows.start[k] == 1 &&
+  return cone.type != Cone::Type::semidefinite &&
+         cone.rows.start[k + 1] - cone.rows.start[k] == 1 &&
          cone.rows.value[cone.rows.start[k]] == 1 && cone.offset[k] == 0;
 }
 

@@ -31,16 +31,23 @@ class LogicWriter {
   void write(const Logic& rule) {
     name_ = rule.name;
     switch (rule.type) {
-      case Logic::Type::sos1: return write_set(rule.terms, 1);
-      case Logic::Type::sos2: return write_set(rule.terms, 2);
+      case Logic::Type::sos1:
+        return write_set(rule.terms, 1);
+      case Logic::Type::sos2:
+        return write_set(rule.terms, 2);
       case Logic::Type::indicator:
-        return require_unless(rule.constant == 0 ? plain(rule.subject) : difference(one, plain(rule.subject)), {rule.terms}, rule.sides);
-      case Logic::Type::semicontinuous: return write_semicontinuous(rule);
+        return require_unless(
+            rule.constant == 0 ? plain(rule.subject) : difference(one, plain(rule.subject)),
+            {rule.terms}, rule.sides);
+      case Logic::Type::semicontinuous:
+        return write_semicontinuous(rule);
       case Logic::Type::abs:
       case Logic::Type::min:
-      case Logic::Type::max: return write_extreme(rule);
+      case Logic::Type::max:
+        return write_extreme(rule);
       case Logic::Type::all:
-      case Logic::Type::any: return write_connective(rule);
+      case Logic::Type::any:
+        return write_connective(rule);
     }
   }
 
@@ -72,7 +79,8 @@ class LogicWriter {
     if (side == infinity || range.upper <= 0) return;
     if (range.upper <= largest_big_m * function.largest_coefficient()) {
       // A binary that is in the row already would get a rounded coefficient.
-      const double big_m = range.upper == shortened(range.upper) ? range.upper : shortened(range.upper * (1 + 1e-6));
+      const double big_m =
+          range.upper == shortened(range.upper) ? range.upper : shortened(range.upper * (1 + 1e-6));
       Quadratic row = excess;
       row.add(-big_m, excuse);
       const bool shares_variable = std::ranges::any_of(excuse.linear, [&](const Term& term) {
@@ -89,7 +97,8 @@ class LogicWriter {
     }
     const auto [j, coefficient] = slack.linear[0];
     Quadratic product = plain(j, coefficient * (1 - excuse.constant));
-    for (const auto& [k, factor] : excuse.linear) product.products.push_back({j, k, -coefficient * factor});
+    for (const auto& [k, factor] : excuse.linear)
+      product.products.push_back({j, k, -coefficient * factor});
     add_row(std::move(product), {-infinity, 0});
   }
 
@@ -113,16 +122,18 @@ class LogicWriter {
       return std::abs(value_of(plain(members[first].variable))) +
              std::abs(value_of(plain(members[first + width - 1].variable)));
     };
-    for (Index first = 1; first <= last; ++first) window = weight_at(first) > weight_at(window) ? first : window;
+    for (Index first = 1; first <= last; ++first)
+      window = weight_at(first) > weight_at(window) ? first : window;
     std::vector<Quadratic> begins_from{one};
     for (Index first = 1; first <= last; ++first) {
       begins_from.push_back(add_binary(window >= first));
-      if (first > 1) add_row(difference(begins_from[first], begins_from[first - 1]), {-infinity, 0});
+      if (first > 1)
+        add_row(difference(begins_from[first], begins_from[first - 1]), {-infinity, 0});
     }
     begins_from.emplace_back();
     for (Index k = 0; k < std::ssize(members); ++k) {
-      const Quadratic is_inside =
-          difference(begins_from[std::max<Index>(k - width + 1, 0)], begins_from[std::min(k, last) + 1]);
+      const Quadratic is_inside = difference(begins_from[std::max<Index>(k - width + 1, 0)],
+                                             begins_from[std::min(k, last) + 1]);
       require_unless(is_inside, plain(members[k].variable), {0, 0});
     }
   }
@@ -140,7 +151,8 @@ class LogicWriter {
     std::vector<Quadratic> operands;
     for (const Term& term : rule.terms) operands.push_back(plain(term.variable, sign));
     if (rule.type == Logic::Type::abs) operands.push_back(plain(rule.terms[0].variable, -1));
-    if (rule.type != Logic::Type::abs && std::isfinite(rule.constant)) operands.push_back({.constant = sign * rule.constant});
+    if (rule.type != Logic::Type::abs && std::isfinite(rule.constant))
+      operands.push_back({.constant = sign * rule.constant});
     Interval range{rule.type == Logic::Type::abs ? 0 : -infinity, -infinity};
     std::size_t largest = 0;
     for (std::size_t k = 0; k < operands.size(); ++k) {
@@ -150,7 +162,8 @@ class LogicWriter {
     }
     range = sign * range;
     Interval& bounds = model_.box[rule.subject];
-    bounds = {std::max(bounds.lower, std::min(range.lower, bounds.upper)), std::min(bounds.upper, std::max(range.upper, bounds.lower))};
+    bounds = {std::max(bounds.lower, std::min(range.lower, bounds.upper)),
+              std::min(bounds.upper, std::max(range.upper, bounds.lower))};
 
     Quadratic is_left = one;
     for (std::size_t k = 0; k < operands.size(); ++k) {
@@ -167,10 +180,13 @@ class LogicWriter {
     const bool needs_all = rule.type == Logic::Type::all;
     Quadratic lead = plain(rule.subject);
     for (const Term& term : rule.terms) {
-      add_row(difference(plain(rule.subject), plain(term.variable)), needs_all ? Interval{-infinity, 0} : Interval{0, infinity});
+      add_row(difference(plain(rule.subject), plain(term.variable)),
+              needs_all ? Interval{-infinity, 0} : Interval{0, infinity});
       lead.linear.push_back({term.variable, -1});
     }
-    add_row(std::move(lead), needs_all ? Interval{1 - static_cast<double>(rule.terms.size()), infinity} : Interval{-infinity, 0});
+    add_row(std::move(lead), needs_all
+                                 ? Interval{1 - static_cast<double>(rule.terms.size()), infinity}
+                                 : Interval{-infinity, 0});
   }
 
   Model& model_;

@@ -194,7 +194,8 @@ std::uint64_t Model::fingerprint() const {
     print.add(row.sides);
   }
   for (const Cone& cone : cones) print.add(cone.type, cone.rows, cone.offset);
-  for (const Logic& rule : logic) print.add(rule.type, rule.subject, rule.terms, rule.sides, rule.constant);
+  for (const Logic& rule : logic)
+    print.add(rule.type, rule.subject, rule.terms, rule.sides, rule.constant);
   return print.value();
 }
 

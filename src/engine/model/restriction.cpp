@@ -24,7 +24,8 @@ Restriction::Restriction(const Model& whole, const Box& box) : model{whole.sense
       if (place[i] >= 0 && place[j] >= 0) {
         part.products.push_back({place[i], place[j], coefficient});
       } else {
-        place[i] < 0 ? add_linear(j, coefficient * fixed[i]) : add_linear(i, coefficient * fixed[j]);
+        place[i] < 0 ? add_linear(j, coefficient * fixed[i])
+                     : add_linear(i, coefficient * fixed[j]);
       }
     }
     part.tidy();

@@ -13,9 +13,9 @@ namespace quadbound::quadratic {
 namespace {
 
 constexpr double cancelled_entry = 1e-12;  // So small a share of an update is rounding.
-constexpr double weak_pivot = 1e-3;   // A diagonal that has shrunk this much waits for the others.
+constexpr double weak_pivot = 1e-3;  // A diagonal that has shrunk this much waits for the others.
 constexpr std::size_t most_heads = 6;
-constexpr double safety_shift = 8;    // A second attempt holds back so many times the first's errors.
+constexpr double safety_shift = 8;  // A second attempt holds back so many times the first's errors.
 
 /// It counts the bits that a factor adds to a product.
 int bits_of(double number) {
@@ -84,7 +84,8 @@ class Elimination {
     for (Index k = 0; k < one_; ++k) {
       if (diagonal_[k] < 0) pivots.push_back({k, k, diagonal_[k]});
       for (const auto& [j, value] : rows_[k]) {
-        if (j > k && j < one_ && diagonal_[k] == 0 && diagonal_[j] == 0) pivots.push_back({k, j, value});
+        if (j > k && j < one_ && diagonal_[k] == 0 && diagonal_[j] == 0)
+          pivots.push_back({k, j, value});
       }
     }
     std::ranges::stable_sort(pivots, {}, [](const Product& pivot) {
@@ -170,7 +171,8 @@ class Elimination {
       right_[k] = coefficient;
     }
     std::ranges::sort(support);
-    for (const Index i : support) subtract_in_row(i, weight / 2, support, is_exact ? 0 : 4 * epsilon);
+    for (const Index i : support)
+      subtract_in_row(i, weight / 2, support, is_exact ? 0 : 4 * epsilon);
     for (const Index i : support) {
       left_[i] = right_[i] = 0;
       enqueue(i);
@@ -253,7 +255,8 @@ SumOfSquares squares_of_convex(const Quadratic& form, const Box& box, const Dead
 }
 
 std::optional<SumOfSquares> squares_of_cone(const Quadratic& function, const Box& box,
-                                            double& budget, const std::function<bool(SumOfSquares&)>& is_usable) {
+                                            double& budget,
+                                            const std::function<bool(SumOfSquares&)>& is_usable) {
   const auto take_squares = [&](Elimination& elimination, SumOfSquares& sum) {
     while (elimination.work() < budget && elimination.take_square(sum)) continue;
   };

@@ -7,7 +7,8 @@ namespace quadbound::proof {
 namespace {
 
 constexpr double finest_slack_step = 0x1p-14;  // This is a share of the largest coefficient.
-constexpr double least_fraction = 1e-3;  // Nearer to whole, a row's own rounding would be magnified.
+// Nearer to whole, a row's own rounding would be magnified.
+constexpr double least_fraction = 1e-3;
 constexpr double largest_quotient = 1e9;
 constexpr double negligible_in_a_cut = 1e-7;
 constexpr double knapsack_resolution = 0x1p36;  // The capacity is about so many units.
@@ -75,7 +76,8 @@ LinearRow rounding_cut(std::span<const Multiple> multiples, double divisor,
     const Interval sides = multiple.row->sides;
     sum.add(multiple.factor, multiple.row->terms);
     sum.add_to_sides(outward_product(
-        multiple.factor, is_equation(sides) ? sides : Interval{side_of(multiple), side_of(multiple)}));
+        multiple.factor,
+        is_equation(sides) ? sides : Interval{side_of(multiple), side_of(multiple)}));
   }
   double side = sum.sides().upper;
   std::vector<Distance> distances;
@@ -85,10 +87,12 @@ LinearRow rounding_cut(std::span<const Multiple> multiples, double divisor,
     const Interval range = variables.box[j];
     const bool is_upper = range.lower == -infinity || (is_from_upper[j] && range.upper < infinity);
     const double bound = is_upper ? range.upper : range.lower;
-    const bool is_usable = std::isfinite(bound) && (!variables.is_whole[j] || bound == std::floor(bound));
+    const bool is_usable =
+        std::isfinite(bound) && (!variables.is_whole[j] || bound == std::floor(bound));
     side = is_usable ? sum_up(side, outward_product(-bound, coefficient).upper) : infinity;
     if (range.width() > 0)
-      distances.push_back({j, is_upper ? -1.0 : 1.0, bound, is_upper ? -coefficient.upper : coefficient.lower});
+      distances.push_back(
+          {j, is_upper ? -1.0 : 1.0, bound, is_upper ? -coefficient.upper : coefficient.lower});
   }
   sum.clear();
   const Rounding rounding(side, divisor);
@@ -107,8 +111,8 @@ LinearRow rounding_cut(std::span<const Multiple> multiples, double divisor,
     const double sign = multiple.is_from_upper ? 1 : -1;
     const double step = slack_step(*multiple.row, multiple.is_from_upper, variables);
     const double coefficient = sign * multiple.factor;
-    const double factor =
-        -sign * (step > 0 ? rounding(coefficient * step, true) / step : rounding(coefficient, false));
+    const double factor = -sign * (step > 0 ? rounding(coefficient * step, true) / step
+                                            : rounding(coefficient, false));
     if (factor == 0) continue;
     sum.add(factor, multiple.row->terms);
     sum.add_to_sides({0, product_up(factor, side_of(multiple))});
@@ -121,7 +125,8 @@ LinearRow row_of_literals(std::span<const Literal> literals, std::span<const dou
   quadratic::Quadratic function;
   for (std::size_t k = 0; k < literals.size(); ++k) {
     const double coefficient = coefficients.empty() ? 1 : coefficients[k];
-    function.linear.push_back({literals[k].column, literals[k].is_complement ? -coefficient : coefficient});
+    function.linear.push_back(
+        {literals[k].column, literals[k].is_complement ? -coefficient : coefficient});
     if (literals[k].is_complement) most -= coefficient;
   }
   function.tidy();

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numbers>
 
-#include "engine/model/scaling.hpp"
 #include "engine/model/logic.hpp"
+#include "engine/model/scaling.hpp"
 #include "linalg/square.hpp"
 
 namespace quadbound::proof {
@@ -120,7 +120,8 @@ static double violation_of(const quadratic::Model& model, const quadratic::Logic
     const std::size_t width = rule.type == Type::sos1 ? 1 : 2;
     // These are the largest sizes from each member on, and before the window.
     Vector from(rule.terms.size() + width + 1);
-    for (std::size_t k = rule.terms.size(); k-- > 0;) from[k] = std::max(from[k + 1], std::abs(x[rule.terms[k].variable]));
+    for (std::size_t k = rule.terms.size(); k-- > 0;)
+      from[k] = std::max(from[k + 1], std::abs(x[rule.terms[k].variable]));
     double before = 0;
     double least = from[0];
     for (std::size_t k = 0; k < rule.terms.size(); ++k) {
@@ -131,8 +132,11 @@ static double violation_of(const quadratic::Model& model, const quadratic::Logic
   }
   const double value = x[rule.subject];
   if (rule.type == Type::indicator)
-    return std::round(value) == rule.constant ? violation_of(model, quadratic::Row{{rule.terms}, rule.sides}, x) : 0;
-  if (rule.type == Type::semicontinuous) return std::min(std::abs(value), quadratic::relative_violation(value, rule.sides));
+    return std::round(value) == rule.constant
+               ? violation_of(model, quadratic::Row{{rule.terms}, rule.sides}, x)
+               : 0;
+  if (rule.type == Type::semicontinuous)
+    return std::min(std::abs(value), quadratic::relative_violation(value, rule.sides));
   const double result = quadratic::result_of(rule, x);
   return quadratic::relative_violation(value, {result, result});
 }
@@ -152,7 +156,8 @@ Evaluation evaluate(const quadratic::Model& model, Values given) {
     violation = std::max(violation, violation_of(model, row, x));
   for (const quadratic::Cone& cone : model.cones)
     violation = std::max(violation, miss_of(cone, x).violation());
-  for (const quadratic::Logic& rule : model.logic) violation = std::max(violation, violation_of(model, rule, x));
+  for (const quadratic::Logic& rule : model.logic)
+    violation = std::max(violation, violation_of(model, rule, x));
   return {model.objective.accurate_at(x).value(), violation};
 }
 

@@ -3,8 +3,8 @@
 namespace quadbound::proof {
 namespace {
 
-constexpr double error_growth = 1 + 1e-9;    // This covers the rounding in a sum of errors.
-constexpr double cancelled_to_errors = 64;   // A coefficient within so many errors is taken for 0.
+constexpr double error_growth = 1 + 1e-9;   // This covers the rounding in a sum of errors.
+constexpr double cancelled_to_errors = 64;  // A coefficient within so many errors is taken for 0.
 
 }  // namespace
 
@@ -74,15 +74,16 @@ LinearRow RowSum::finish(const quadratic::Box& box, double negligible) {
     double written = 0;
     for (const double choice : {is_small ? 0 : value, exact.lower, exact.upper}) {
       written = choice;
-      change = outward_product(Interval{sum_down(choice, -exact.upper), sum_up(choice, -exact.lower)},
-                               box[j]);
+      change = outward_product(
+          Interval{sum_down(choice, -exact.upper), sum_up(choice, -exact.lower)}, box[j]);
       if (keeps_sides(change)) break;
     }
     add_to_sides(change);
     if (written != 0) row.terms.push_back({j, written});
   }
   // Overflow leaves a statement that says nothing.
-  const bool is_number = std::isfinite(largest) && sides_.lower < infinity && sides_.upper > -infinity;
+  const bool is_number =
+      std::isfinite(largest) && sides_.lower < infinity && sides_.upper > -infinity;
   if (is_number) row.sides = sides_;
   clear();
   return row;

@@ -17,8 +17,8 @@ using quadratic::Interval;
 struct Step {
   Index variable = -1;
   bool is_up = false;
-  double distance =
-      0;  ///< The variable had to move so far. Nothing is learnt from a distance of 0.
+  /// The variable had to move so far. Nothing is learnt from a distance of 0.
+  double distance = 0;
 };
 
 struct IntegerChild {

@@ -65,16 +65,19 @@ qcqp::Sos read_ordered_set(const Json& value) {
   const Index type = value.at("type").whole_number();
   if (type != 1 && type != 2) value.at("type").fail(fmt::format("is {}, but must be 1 or 2", type));
   const auto weights = value.find("weights");
-  return {static_cast<int>(type), read_indices(value.at("variables")), weights ? read_numbers(*weights) : Vector(), name_in(value)};
+  return {static_cast<int>(type), read_indices(value.at("variables")),
+          weights ? read_numbers(*weights) : Vector(), name_in(value)};
 }
 
 qcqp::Indicator read_indicator(const Json& value) {
   value.allow_keys({"binary", "value", "q", "lower", "upper", "name"});
   const auto given = value.find("value");
-  const Index on = !given ? 1 : (given->is_boolean() ? Index{given->boolean()} : given->whole_number());
+  const Index on =
+      !given ? 1 : (given->is_boolean() ? Index{given->boolean()} : given->whole_number());
   if (on != 0 && on != 1) given->fail(fmt::format("is {}, but must be 0 or 1", on));
-  return {value.at("binary").whole_number(), on == 1, read_vector(value.at("q")),
-          value.number_or("lower", -infinity), value.number_or("upper", infinity), name_in(value)};
+  return {value.at("binary").whole_number(),  on == 1,
+          read_vector(value.at("q")),         value.number_or("lower", -infinity),
+          value.number_or("upper", infinity), name_in(value)};
 }
 
 qcqp::General read_general(const Json& value) {
@@ -92,7 +95,8 @@ qcqp::General read_general(const Json& value) {
 
 qcqp::Problem read_qcqp(const Json& root) {
   root.allow_keys({"problem", "version", "name", "comment", "sense", "objective", "constraints",
-                   "lower", "upper", "integer", "names", "rows", "cones", "sos", "indicators", "general", "semicontinuous"});
+                   "lower", "upper", "integer", "names", "rows", "cones", "sos", "indicators",
+                   "general", "semicontinuous"});
   qcqp::Problem problem{read_sense(root, Sense::min)};
   const Json objective = root.at("objective");
   objective.allow_keys({"Q", "q", "constant"});
@@ -111,7 +115,8 @@ qcqp::Problem read_qcqp(const Json& root) {
   problem.sos = read_list(root.find("sos"), read_ordered_set);
   problem.indicators = read_list(root.find("indicators"), read_indicator);
   problem.general = read_list(root.find("general"), read_general);
-  if (const auto semicontinuous = root.find("semicontinuous")) problem.semicontinuous = read_selection(*semicontinuous, variables);
+  if (const auto semicontinuous = root.find("semicontinuous"))
+    problem.semicontinuous = read_selection(*semicontinuous, variables);
   return problem;
 }
 

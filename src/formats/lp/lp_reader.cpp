@@ -229,19 +229,22 @@ class LpParser {
     if (!indicator) return;
     qcqp::Row& row = model_.rows.back();
     if (!row.function.products.empty()) next(-1).fail("an indicator's constraint must be linear");
-    model_.logic.push_back({indicator->type, indicator->subject, std::move(row.function.linear), row.sides, indicator->constant, std::move(row.name)});
+    model_.logic.push_back({indicator->type, indicator->subject, std::move(row.function.linear),
+                            row.sides, indicator->constant, std::move(row.name)});
     model_.rows.pop_back();
   }
 
   /// It reads "binary = value ->", if that follows.
   std::optional<qcqp::Logic> condition() {
-    if (next(1).kind != Kind::relation || next(2).kind != Kind::number || !next(3).is('>')) return std::nullopt;
+    if (next(1).kind != Kind::relation || next(2).kind != Kind::number || !next(3).is('>'))
+      return std::nullopt;
     const Index binary = variable();
     require(next().text == "=", "=");
     take();
     require(next().number == 0 || next().number == 1, "0 or 1");
     at_ += 2;
-    return qcqp::Logic{.type = qcqp::Logic::Type::indicator, .subject = binary, .constant = next(-2).number};
+    return qcqp::Logic{
+        .type = qcqp::Logic::Type::indicator, .subject = binary, .constant = next(-2).number};
   }
 
   [[nodiscard]] bool is_at_set_type(Index ahead) const {
@@ -254,7 +257,8 @@ class LpParser {
     const std::string type = lower_case(next().text);
     require(is_at_set_type(0) && (type == "s1" || type == "s2"), "S1:: or S2::");
     at_ += 3;
-    qcqp::Logic set{.type = type == "s1" ? qcqp::Logic::Type::sos1 : qcqp::Logic::Type::sos2, .name = std::move(name)};
+    qcqp::Logic set{.type = type == "s1" ? qcqp::Logic::Type::sos1 : qcqp::Logic::Type::sos2,
+                    .name = std::move(name)};
     while (!is_at_section_end() && !is_at_set_type(0) && !(next(1).is(':') && is_at_set_type(2))) {
       const Index member = variable();
       require(skip(':') && next().kind == Kind::number, "a colon and a weight");

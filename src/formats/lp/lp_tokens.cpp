@@ -107,7 +107,8 @@ std::size_t name_length(std::string_view text) {
 LpToken take_token(std::string_view& rest, const Lines& lines) {
   LpToken token{Kind::symbol, rest.substr(0, 1), lines.number()};
   std::size_t length = 1;
-  if (rest.starts_with("<->")) lines.fail("an indicator that holds both ways is not supported; write two");
+  if (rest.starts_with("<->"))
+    lines.fail("an indicator that holds both ways is not supported; write two");
   if (rest.starts_with("->")) {
     token.text = ">";
     length = 2;
@@ -230,17 +231,23 @@ class LpTokeniser {
   /// Sets and general constraints have no arithmetic, so only their own punctuation ends a name.
   void take_piece(std::string_view& rest) {
     const std::string_view marks = section_ == LpSection::sos ? ":" : ":=,)";
-    const bool is_function = section_ != LpSection::sos && tokens_.size() > 1 && tokens_.back().is('=');
+    const bool is_function =
+        section_ != LpSection::sos && tokens_.size() > 1 && tokens_.back().is('=');
     const bool opens = rest[0] == '(' && tokens_.size() > 2 && tokens_[tokens_.size() - 2].is('=');
     const std::string_view word = first_word(rest);
     std::size_t length = 0;
     for (int depth = 0; length < word.size() && !opens; ++length) {
       const char letter = word[length];
-      if ((depth == 0 && marks.find(letter) != std::string_view::npos) || (is_function && letter == '(')) break;
-      depth += static_cast<int>(letter == '(' || letter == '[') - static_cast<int>(depth > 0 && (letter == ')' || letter == ']'));
+      if ((depth == 0 && marks.find(letter) != std::string_view::npos) ||
+          (is_function && letter == '('))
+        break;
+      depth += static_cast<int>(letter == '(' || letter == '[') -
+               static_cast<int>(depth > 0 && (letter == ')' || letter == ']'));
     }
-    LpToken token{length == 0 ? Kind::symbol : Kind::name, rest.substr(0, std::max<std::size_t>(length, 1)), lines_.number()};
-    if (length > 0 && !dialect_.is_one_name(token.text) && parse_number(token.text)) token = {Kind::number, token.text, token.line, lines_.limit(token.text)};
+    LpToken token{length == 0 ? Kind::symbol : Kind::name,
+                  rest.substr(0, std::max<std::size_t>(length, 1)), lines_.number()};
+    if (length > 0 && !dialect_.is_one_name(token.text) && parse_number(token.text))
+      token = {Kind::number, token.text, token.line, lines_.limit(token.text)};
     tokens_.push_back(token);
     rest = trimmed(rest.substr(token.text.size()));
   }

@@ -33,8 +33,10 @@ class LpNames {
 using qcqp::Logic;
 
 /// These sections follow the lists of variables.
-void write_logic_sections(const qcqp::Model& model, const std::vector<std::string>& variables, LpNames& names, LpText& text) {
-  const auto write_section = [&](const char* heading, Logic::Type first, Logic::Type last, const auto& write_rule) {
+void write_logic_sections(const qcqp::Model& model, const std::vector<std::string>& variables,
+                          LpNames& names, LpText& text) {
+  const auto write_section = [&](const char* heading, Logic::Type first, Logic::Type last,
+                                 const auto& write_rule) {
     bool has_heading = false;
     for (const Logic& rule : model.logic) {
       if (rule.type < first || rule.type > last) continue;
@@ -43,22 +45,27 @@ void write_logic_sections(const qcqp::Model& model, const std::vector<std::strin
     }
   };
   const auto label_of = [&](const Logic& rule) {
-    return names.take(rule.name.empty() ? fmt::format("g_{}", &rule - model.logic.data()) : rule.name);
+    return names.take(rule.name.empty() ? fmt::format("g_{}", &rule - model.logic.data())
+                                        : rule.name);
   };
   write_section("\nSemi-continuous", Logic::Type::semicontinuous, Logic::Type::semicontinuous,
                 [&](const Logic& rule) { text.write("\n " + variables[rule.subject]); });
   write_section("\nSOS", Logic::Type::sos1, Logic::Type::sos2, [&](const Logic& rule) {
     text.write(fmt::format("\n {}: S{}::", label_of(rule), rule.type == Logic::Type::sos1 ? 1 : 2));
     // Other readers want weights that differ, even where their order does not count.
-    for (std::size_t k = 0; k < rule.terms.size(); ++k) text.write(fmt::format("\n  {}:{}", variables[rule.terms[k].variable], k + 1));
+    for (std::size_t k = 0; k < rule.terms.size(); ++k)
+      text.write(fmt::format("\n  {}:{}", variables[rule.terms[k].variable], k + 1));
   });
-  write_section("\nGeneral Constraints", Logic::Type::abs, Logic::Type::any, [&](const Logic& rule) {
-    std::vector<std::string> operands;
-    for (const qcqp::Term& term : rule.terms) operands.push_back(variables[term.variable]);
-    if ((rule.type == Logic::Type::min || rule.type == Logic::Type::max) && std::isfinite(rule.constant))
-      operands.push_back(fmt::format("{}", rule.constant));
-    text.write(fmt::format("\n {}: {} = {} ( {} )", label_of(rule), variables[rule.subject], function_name(rule.type), fmt::join(operands, " ,\n  ")));
-  });
+  write_section(
+      "\nGeneral Constraints", Logic::Type::abs, Logic::Type::any, [&](const Logic& rule) {
+        std::vector<std::string> operands;
+        for (const qcqp::Term& term : rule.terms) operands.push_back(variables[term.variable]);
+        if ((rule.type == Logic::Type::min || rule.type == Logic::Type::max) &&
+            std::isfinite(rule.constant))
+          operands.push_back(fmt::format("{}", rule.constant));
+        text.write(fmt::format("\n {}: {} = {} ( {} )", label_of(rule), variables[rule.subject],
+                               function_name(rule.type), fmt::join(operands, " ,\n  ")));
+      });
 }
 
 }  // namespace
@@ -108,13 +115,13 @@ void write_lp(const qcqp::Model& model, OutputFile& file) {
   for (const Logic& rule : model.logic) {
     if (rule.type == Logic::Type::semicontinuous) box[rule.subject] = rule.sides;
     if (rule.type == Logic::Type::indicator)
-      write_row({{rule.terms}, rule.sides, rule.name}, fmt::format(" {} = {} ->", variables[rule.subject], rule.constant));
+      write_row({{rule.terms}, rule.sides, rule.name},
+                fmt::format(" {} = {} ->", variables[rule.subject], rule.constant));
   }
 
   text.write("\nBounds");
   for (Index j = 0; j < model.variables(); ++j) {
-    text.write(
-        fmt::format("\n {} <= {} <= {:+}", box[j].lower, variables[j], box[j].upper));
+    text.write(fmt::format("\n {} <= {} <= {:+}", box[j].lower, variables[j], box[j].upper));
   }
   if (!one.empty()) text.write(fmt::format("\n {} = 1", one));
   if (model.has_integers()) text.write("\nGenerals");

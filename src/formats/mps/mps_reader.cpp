@@ -167,8 +167,9 @@ class MpsParser {
       require_fields(words, 2, is_fixed_ ? 5 : 2, "SECTION row");
       matrix_row_ = &row(trimmed(lines_.text().substr(words[0].size())));
     } else if (section_ != "name") {
-      static const std::set<std::string> plain{"rows", "lazycons", "usercuts", "columns",
-                                               "rhs",  "ranges",   "bounds",   "endata", "sos", "indicators", "gencons"};
+      static const std::set<std::string> plain{"rows", "lazycons",   "usercuts", "columns",
+                                               "rhs",  "ranges",     "bounds",   "endata",
+                                               "sos",  "indicators", "gencons"};
       if (plain.contains(section_)) {
         const bool has_sets = section_ == "rhs" || section_ == "ranges" || section_ == "bounds";
         require_fields(words, 1, has_sets ? 2 : 1, "SECTION");  // Some name the set there too.
@@ -204,9 +205,12 @@ class MpsParser {
 
   void read_indicator(const Fields& fields) {
     require_fields(fields, 4, 4, "IF row column value");
-    if (lower_case(fields[0]) != "if") lines_.fail("an indicator must begin with IF, and not with " + excerpt(fields[0]));
+    if (lower_case(fields[0]) != "if")
+      lines_.fail("an indicator must begin with IF, and not with " + excerpt(fields[0]));
     MpsRow& target = row(fields[1]);
-    if (target.type == 'n' || target.condition) lines_.fail(excerpt(fields[1]) + (target.condition ? " has an indicator already" : " is an N row"));
+    if (target.type == 'n' || target.condition)
+      lines_.fail(excerpt(fields[1]) +
+                  (target.condition ? " has an indicator already" : " is an N row"));
     target.condition = {find(column_numbers_, fields[2], "COLUMNS"), lines_.real(fields[3])};
     if (target.condition->coefficient != 0 && target.condition->coefficient != 1)
       lines_.fail("an indicator's value must be 0 or 1, and not " + excerpt(fields[3]));
@@ -300,7 +304,8 @@ class MpsParser {
     const bool sets_lower = type == "lo" || type == "li" || type == "fx";
     const bool is_semi = type == "sc" || type == "si";
     // lp_solve leaves out the value of a semi-continuous column that has no upper bound.
-    const bool has_cap = is_semi && parse_number(fields.back()) && (fields.size() == 4 || !column_numbers_.contains(fields.back()));
+    const bool has_cap = is_semi && parse_number(fields.back()) &&
+                         (fields.size() == 4 || !column_numbers_.contains(fields.back()));
     const bool sets_upper = type == "up" || type == "ui" || type == "fx" || has_cap;
     const bool has_value = sets_lower || sets_upper;
     if (!has_value && !is_semi && type != "fr" && type != "mi" && type != "pl" && type != "bv") {
@@ -419,9 +424,11 @@ class MpsParser {
                      std::string(entry.name));
       if (!entry.condition) continue;
       qcqp::Row& added = model_.rows.back();
-      if (!added.function.products.empty()) throw InputError(added.name, "has an indicator, and so must be linear");
-      model_.logic.push_back({qcqp::Logic::Type::indicator, entry.condition->variable, std::move(added.function.linear),
-                              added.sides, entry.condition->coefficient, std::move(added.name)});
+      if (!added.function.products.empty())
+        throw InputError(added.name, "has an indicator, and so must be linear");
+      model_.logic.push_back({qcqp::Logic::Type::indicator, entry.condition->variable,
+                              std::move(added.function.linear), added.sides,
+                              entry.condition->coefficient, std::move(added.name)});
       model_.rows.pop_back();
     }
   }

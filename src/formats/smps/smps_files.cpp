@@ -81,7 +81,9 @@ stochastic::Problem parse_smps(const SmpsText& core_text, const SmpsText& time,
   read_part(core_text, warnings, [&](auto& own) {
     core.model = qcqp::validate(read_mps(core_text.text, own, &core.layout));
     if (!core.model.logic.empty())
-      throw InputError("", "has SOS, indicator, semi-continuous or general constraints, which only a qcqp takes");
+      throw InputError(
+          "",
+          "has SOS, indicator, semi-continuous or general constraints, which only a qcqp takes");
   });
   core.index_names();
   read_part(time, warnings, [&](auto& own) { read_time(time.text, core, own); });

@@ -26,7 +26,8 @@ std::optional<qcqp::Logic> general_constraint_named(std::string_view word) {
 }
 
 std::string unsupported_function(std::string_view word) {
-  return "the general constraint " + excerpt(word) + " is not supported; only ABS, MIN, MAX, AND and OR are";
+  return "the general constraint " + excerpt(word) +
+         " is not supported; only ABS, MIN, MAX, AND and OR are";
 }
 
 std::string_view function_name(LogicType type) {

@@ -47,8 +47,12 @@ void add_planning(CLI::App& command, SolveRequest& request) {
 
 void add_earlier_runs(CLI::App& command, SolveRequest& request) {
   Options& options = request.options;
-  CLI::Option* const start = command.add_option("--start", request.start_file, "Begin with the solution of this result");
-  command.add_flag("--audit", options.audit, "qcqp: take the start as optimal, and check each cut and reduction against it")->needs(start);
+  CLI::Option* const start =
+      command.add_option("--start", request.start_file, "Begin with the solution of this result");
+  command
+      .add_flag("--audit", options.audit,
+                "qcqp: take the start as optimal, and check each cut and reduction against it")
+      ->needs(start);
   CLI::Option* const checkpoint = command.add_option_function<std::string>(
       "--checkpoint", [&](const std::string& file) { options.checkpoint = file; },
       "Save the search to this file, at intervals and at the end");

@@ -8,9 +8,9 @@
 namespace quadbound::polynomial {
 namespace {
 
-constexpr double most_off_centre = 0.4;     // Both children must shrink.
-constexpr Index box_iterations = 4000;      // Branching gains more than further iterations.
-constexpr double least_fraction = 1e-3;     // The moments are no more accurate.
+constexpr double most_off_centre = 0.4;  // Both children must shrink.
+constexpr Index box_iterations = 4000;   // Branching gains more than further iterations.
+constexpr double least_fraction = 1e-3;  // The moments are no more accurate.
 constexpr double least_integer_score = 1e-9;
 constexpr double box_give_up_share = 0.05;  // A node that cannot reach the cutoff branches.
 
@@ -58,7 +58,8 @@ std::optional<Cut> choose_cut(const Patch& patch, const Model& model, const sos:
       // A fractional integer goes before any other variable, and a whole one can still be split.
       const double x = patch.chart.x_at(j, mean[j]);
       const double fraction = search::distance_to_whole(x);
-      scores[j] += least_integer_score + (fraction > least_fraction ? (1 + largest) * (1 + fraction) : 0);
+      scores[j] +=
+          least_integer_score + (fraction > least_fraction ? (1 + largest) * (1 + fraction) : 0);
       if (scores[j] <= best) continue;
       best = scores[j];
       const double at = fraction > least_fraction ? x : bounds.lower + bounds.width() / 2;

@@ -39,16 +39,22 @@ sos::Names names_of(const std::vector<Variable>& variables) {
 
 Ranges box_of(const Problem& problem) {
   Ranges box;
-  for (const Variable& variable : problem.variables) box.push_back({variable.lower, variable.upper});
+  for (const Variable& variable : problem.variables)
+    box.push_back({variable.lower, variable.upper});
   for (const Index j : problem.integer) {
     if (j < 0 || j >= std::ssize(box))
-      throw InputError("integer", fmt::format("has the index {}, but there are {} variables", j, box.size()));
+      throw InputError("integer",
+                       fmt::format("has the index {}, but there are {} variables", j, box.size()));
     const auto [lower, upper] = box[j];
     const std::string place = fmt::format("variables[{}]", j);
     if (std::ceil(lower) > std::floor(upper))
-      throw InputError(place, fmt::format("is an integer, but no whole number lies between {} and {}", lower, upper));
+      throw InputError(
+          place,
+          fmt::format("is an integer, but no whole number lies between {} and {}", lower, upper));
     if (box[j].reach() > largest_integer_bound)
-      throw InputError(place, fmt::format("is an integer, and so its bounds must be at most {} in size", largest_integer_bound));
+      throw InputError(place,
+                       fmt::format("is an integer, and so its bounds must be at most {} in size",
+                                   largest_integer_bound));
     box[j] = {std::ceil(lower), std::floor(upper)};
   }
   return box;
@@ -135,7 +141,8 @@ void Model::add_two_values(const sos::Chart& chart, sos::System& system) const {
   for (Index j = 0; j < std::ssize(box); ++j) {
     if (!is_integer[j] || box[j].width() != 1) continue;
     const sos::Polynomial x = chart.variable(j);
-    system.equations.push_back((x - sos::Polynomial(box[j].lower)) * (x - sos::Polynomial(box[j].upper)));
+    system.equations.push_back((x - sos::Polynomial(box[j].lower)) *
+                               (x - sos::Polynomial(box[j].upper)));
   }
 }
 
@@ -208,7 +215,9 @@ Evaluation Model::evaluate(std::span<const double> given) const {
   };
   for (std::size_t j = 0; j < box.size(); ++j) {
     note(relative_violation(x[j], box[j]));
-    if (is_integer[j]) note(std::max(std::abs(given[j] - std::round(given[j])), std::abs(x[j] - box[j].clamp(x[j]))));
+    if (is_integer[j])
+      note(
+          std::max(std::abs(given[j] - std::round(given[j])), std::abs(x[j] - box[j].clamp(x[j]))));
   }
   for (const sos::Comparison& constraint : constraints)
     note(constraint.excess_at(x) / std::max(1.0, std::abs(constraint.right.value_at(x).value())));

@@ -86,7 +86,8 @@ Candidate Patch::polish(const Context& context, const std::vector<Point>& starts
       start[j] = chart.t_at(j, box[j].clamp(std::round(chart.x_at(j, start[j]))));
       own[j] = {start[j], start[j]};
     }
-    const convex::Result local = method.solve(own, lifting.extended(std::move(start)), {barrier, iterations, context.deadline});
+    const convex::Result local = method.solve(own, lifting.extended(std::move(start)),
+                                              {barrier, iterations, context.deadline});
     ends[k] = assess(context, local.x);
     ends[k].work = method.work_of(local);
   });

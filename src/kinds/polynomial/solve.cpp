@@ -22,7 +22,8 @@ void offer_start(const Point& x, Context& context) {
   const Evaluation found = model.evaluate(x);
   if (!context.accepts_start(found.violation)) return;
   Point whole = x;
-  for (std::size_t j = 0; j < x.size(); ++j) whole[j] = model.is_integer[j] ? std::round(x[j]) : x[j];
+  for (std::size_t j = 0; j < x.size(); ++j)
+    whole[j] = model.is_integer[j] ? std::round(x[j]) : x[j];
   context.offer({std::move(whole), model.units.factor * found.objective});
 }
 

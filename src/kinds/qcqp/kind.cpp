@@ -78,7 +78,8 @@ class Registration final : public kinds::TypedKind<Checked, Result> {
     const Model& model = problem.model;
     return fmt::format("{} over {} variables ({} integer), with {} constraints{}",
                        verb_for(model.sense), model.variables(),
-                       std::ranges::count(model.is_integer, true), model.rows.size() + model.logic.size(),
+                       std::ranges::count(model.is_integer, true),
+                       model.rows.size() + model.logic.size(),
                        model.cones.empty() ? "" : fmt::format(" and {} cones", model.cones.size()));
   }
 

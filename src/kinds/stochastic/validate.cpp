@@ -48,7 +48,9 @@ class Validator {
   Checked run() && {
     core_ = formats::reading("core", [&] { return qcqp::validate(problem_.core); });
     if (!core_.logic.empty())
-      throw InputError("core", "has SOS, indicator, semi-continuous or general constraints, which only a qcqp takes");
+      throw InputError(
+          "core",
+          "has SOS, indicator, semi-continuous or general constraints, which only a qcqp takes");
     const auto [weight, level] = problem_.cvar;
     if (!(weight >= 0 && weight <= 1))
       throw InputError("cvar.weight", fmt::format("is {}, but must be from 0 to 1", weight));

@@ -8,17 +8,20 @@
 namespace quadbound::test {
 namespace {
 
-
 /// Whole numbers make degenerate vertices, and some ends are missing.
 quadratic::Interval random_range(Random& random, double centre) {
-  const auto end = [&] { return random.below(5) == 0 ? infinity : static_cast<double>(random.below(4)); };
+  const auto end = [&] {
+    return random.below(5) == 0 ? infinity : static_cast<double>(random.below(4));
+  };
   return {centre - end(), centre + end()};
 }
 
 std::vector<quadratic::Term> random_terms(Random& random, Index columns) {
   std::vector<quadratic::Term> terms;
   for (Index j = 0; j < columns; ++j) {
-    if (random.below(columns) < 4) terms.push_back({j, static_cast<double>(1 + random.below(3)) * (random.below(2) == 0 ? 1 : -1)});
+    if (random.below(columns) < 4)
+      terms.push_back(
+          {j, static_cast<double>(1 + random.below(3)) * (random.below(2) == 0 ? 1 : -1)});
   }
   return terms;
 }
@@ -35,7 +38,8 @@ void check_beside_clp(const lp::WarmSimplex& simplex, convex::Outcome outcome) {
     CHECK(proof::contradiction_from(boxed, simplex.prices()).value > 0);
     return;
   }
-  REQUIRE(outcome == (peer.outcome == convex::Outcome::optimal ? convex::Outcome::optimal : convex::Outcome::unbounded));
+  REQUIRE(outcome == (peer.outcome == convex::Outcome::optimal ? convex::Outcome::optimal
+                                                               : convex::Outcome::unbounded));
   const double slack = 1e-8 * (1 + largest_size(simplex.x()));
   for (Index i = 0; i < program.rows.count(); ++i) {
     const double activity = program.rows.dot(i, simplex.x());
@@ -43,7 +47,8 @@ void check_beside_clp(const lp::WarmSimplex& simplex, convex::Outcome outcome) {
   }
   if (outcome != convex::Outcome::optimal) return;
   CHECK(simplex.objective() == Approx(peer.bound.value).margin(1e-6));
-  CHECK(proof::bound_from(program, simplex.prices()).value == Approx(simplex.objective()).margin(1e-6));
+  CHECK(proof::bound_from(program, simplex.prices()).value ==
+        Approx(simplex.objective()).margin(1e-6));
 }
 
 TEST_CASE("a program that is changed in place is solved as Clp solves it afresh") {
@@ -63,7 +68,8 @@ TEST_CASE("a program that is changed in place is solved as Clp solves it afresh"
       lp::PivotLimits limits;
       const Index change = step == 0 ? 0 : random.below(6);
       for (Index k = 0; change < 2 && k < (step == 0 ? columns : 2); ++k)
-        simplex.add_row(random_terms(random, columns), random_range(random, step > 15 ? random.normal() : 0));
+        simplex.add_row(random_terms(random, columns),
+                        random_range(random, step > 15 ? random.normal() : 0));
       if (change == 2) box[random.below(columns)] = random_range(random, step > 15 ? 1 : 0);
       if (change == 3) {
         for (double& cost : program.cost) cost = random.normal();
@@ -78,7 +84,8 @@ TEST_CASE("a program that is changed in place is solved as Clp solves it afresh"
       if (change == 5) {
         // Any statuses will do, also too many basic ones.
         convex::Basis basis = simplex.basis();
-        for (unsigned char& status : basis.columns) status = static_cast<unsigned char>(1 + random.below(3));
+        for (unsigned char& status : basis.columns)
+          status = static_cast<unsigned char>(1 + random.below(3));
         simplex.set_basis(basis);
       }
       simplex.set_bounds(box);
@@ -87,14 +94,17 @@ TEST_CASE("a program that is changed in place is solved as Clp solves it afresh"
       check_beside_clp(simplex, outcome);
     }
   });
-  for (const convex::Outcome outcome : {convex::Outcome::optimal, convex::Outcome::infeasible, convex::Outcome::unbounded}) CHECK(outcomes[outcome] > 0);
+  for (const convex::Outcome outcome :
+       {convex::Outcome::optimal, convex::Outcome::infeasible, convex::Outcome::unbounded})
+    CHECK(outcomes[outcome] > 0);
 }
 
 TEST_CASE("a trial solve is taken back, and a target stops the dual method early") {
   LinearProgram program;
   for (int j = 0; j < 6; ++j) program.add_variable(0, 10, 1 + j);
   lp::WarmSimplex simplex(program, no_deadline);
-  for (Index j = 0; j < 5; ++j) simplex.add_row(std::vector<quadratic::Term>{{j, 1}, {j + 1, 1}}, {1, infinity});
+  for (Index j = 0; j < 5; ++j)
+    simplex.add_row(std::vector<quadratic::Term>{{j, 1}, {j + 1, 1}}, {1, infinity});
   REQUIRE(simplex.solve() == convex::Outcome::optimal);
   CHECK(simplex.objective() == Approx(1 + 3 + 5));
   const lp::WarmSimplex::State saved = simplex.state();

@@ -12,10 +12,15 @@ namespace {
 const std::vector<std::string> all_heuristics{"walks", "diving", "neighbourhoods"};
 
 Options exact_options(std::vector<std::string> without) {
-  return {.gap = 1e-7, .abs_gap = 1e-7, .threads = 1, .method = "lp-search", .without = std::move(without)};
+  return {.gap = 1e-7,
+          .abs_gap = 1e-7,
+          .threads = 1,
+          .method = "lp-search",
+          .without = std::move(without)};
 }
 
-TEST_CASE("a small integer model has its enumerated optimum, with each reduction and cut on and off") {
+TEST_CASE(
+    "a small integer model has its enumerated optimum, with each reduction and cut on and off") {
   const std::vector<std::string_view> names = qcqp::Steps::names();
   const std::vector<std::string> steps(names.begin(), names.end());
   for_each_seed(0, 64, [&](int seed) {
@@ -42,7 +47,8 @@ TEST_CASE("an audit checks every kind of step against a known optimum") {
   std::map<std::string, double> checks;
   for (int seed = 0; seed < 12 * integer_model_kinds; ++seed) {
     CAPTURE(seed);
-    const qcqp::Problem problem = to_problem(seed % 16 == 0 ? hard_knapsacks(16, seed) : integer_model(seed));
+    const qcqp::Problem problem =
+        to_problem(seed % 16 == 0 ? hard_knapsacks(16, seed) : integer_model(seed));
     const qcqp::Result known = solve(problem, exact_options({}));
     if (!known.objective) continue;
     Options options = exact_options(all_heuristics);
@@ -55,8 +61,9 @@ TEST_CASE("an audit checks every kind of step against a known optimum") {
       CHECK(counts[1] == 0);
     }
   }
-  for (const char* step : {"presolve", "propagation", "bounds", "reduced costs", "conflicts", "obbt", "envelopes", "rlt",
-                           "odd cycles", "eigenvectors", "implied bounds", "covers", "cliques", "mir", "gomory"}) {
+  for (const char* step : {"presolve", "propagation", "bounds", "reduced costs", "conflicts",
+                           "obbt", "envelopes", "rlt", "odd cycles", "eigenvectors",
+                           "implied bounds", "covers", "cliques", "mir", "gomory"}) {
     CAPTURE(step);
     CHECK(checks[std::string("audit ") + step] > 0);
   }
@@ -112,7 +119,8 @@ TEST_CASE("independent parts are solved one by one") {
       for (qcqp::Term& term : function.linear) term.variable += first;
       return function;
     };
-    for (const qcqp::Interval range : part.box) model.is_integer[model.add_variable(range, "v" + std::to_string(model.variables()))] = true;
+    for (const qcqp::Interval range : part.box)
+      model.is_integer[model.add_variable(range, "v" + std::to_string(model.variables()))] = true;
     for (const qcqp::Row& row : part.rows) model.add_row(moved(row.function), row.sides);
     model.objective.add(1, moved(part.objective));
   }
@@ -148,7 +156,8 @@ TEST_CASE("a dense form in binaries is made convex by a shift of its diagonal") 
   }
   model.objective.tidy();
   const auto root_bound = [&](const char* omitted) {
-    return bound(to_problem(model), {.method = "mccormick", .without = {"dominance", omitted}}).bound.value();
+    return bound(to_problem(model), {.method = "mccormick", .without = {"dominance", omitted}})
+        .bound.value();
   };
   CHECK(root_bound("rlt") == Approx(-36).margin(0.1));
   CHECK(root_bound("rlt") <= -36);
@@ -163,7 +172,8 @@ TEST_CASE("a ring of unit vectors closes at the root, by the semidefinite bound 
   for (Index k = 0; k < points; ++k) {
     const Index next = (k + 1) % points;
     model.add_row({.products = {{2 * k, 2 * k, 1}, {2 * k + 1, 2 * k + 1, 1}}}, {1, 1});
-    for (const Index axis : {0, 1}) model.objective.products.push_back({2 * k + axis, 2 * next + axis, 1});
+    for (const Index axis : {0, 1})
+      model.objective.products.push_back({2 * k + axis, 2 * next + axis, 1});
   }
   model.objective.tidy();
   const Options options{.node_limit = 1, .threads = 1};
@@ -178,15 +188,18 @@ TEST_CASE("annealing finds a planted assignment that no single move reaches") {
   std::vector<Index> planted{0, 1, 2, 3, 4, 5, 6, 7};
   random.shuffle(std::span(planted));
   qcqp::Model model;
-  for (Index j = 0; j < order * order; ++j) model.is_integer[model.add_variable({0, 1}, "v" + std::to_string(j))] = true;
+  for (Index j = 0; j < order * order; ++j)
+    model.is_integer[model.add_variable({0, 1}, "v" + std::to_string(j))] = true;
   const auto is_planted = [&](Index j) { return planted[j / order] == j % order; };
   for (Index j = 0; j < order * order; ++j) {
     for (Index i = 0; i < j; ++i)
-      model.objective.products.push_back({i, j, is_planted(i) && is_planted(j) ? 1 : static_cast<double>(2 + random.below(8))});
+      model.objective.products.push_back(
+          {i, j, is_planted(i) && is_planted(j) ? 1 : static_cast<double>(2 + random.below(8))});
   }
   for (Index k = 0; k < 2 * order; ++k) {
     qcqp::Quadratic line;
-    for (Index l = 0; l < order; ++l) line.linear.push_back({k < order ? k * order + l : l * order + k - order, 1});
+    for (Index l = 0; l < order; ++l)
+      line.linear.push_back({k < order ? k * order + l : l * order + k - order, 1});
     model.add_row(line, {1, 1});
   }
   model.objective.tidy();
@@ -196,9 +209,12 @@ TEST_CASE("annealing finds a planted assignment that no single move reaches") {
 
 TEST_CASE("integers go with a semidefinite cone") {
   // The matrix ((x, 3, 0), (3, y, 2), (0, 2, t)) needs t >= 4 x / (x y - 9).
-  qcqp::Problem problem{.objective = {.q = Array({3}, {2, 1, 1})}, .lower = {0}, .upper = {20}, .integer = {0, 1}};
-  problem.cones.push_back({qcqp::Cone::Type::semidefinite, Array::sparse({6, 3}, std::vector<Index>{0, 0, 2, 1, 5, 2}, Vector{1, 1, 1}),
-                           Array({6}, {0, 3, 0, 0, 2, 0})});
+  qcqp::Problem problem{
+      .objective = {.q = Array({3}, {2, 1, 1})}, .lower = {0}, .upper = {20}, .integer = {0, 1}};
+  problem.cones.push_back(
+      {qcqp::Cone::Type::semidefinite,
+       Array::sparse({6, 3}, std::vector<Index>{0, 0, 2, 1, 5, 2}, Vector{1, 1, 1}),
+       Array({6}, {0, 3, 0, 0, 2, 0})});
   double optimum = infinity;
   for (int k = 0; k < 21 * 21; ++k) {
     const int x = k / 21;
@@ -209,10 +225,13 @@ TEST_CASE("integers go with a semidefinite cone") {
   const qcqp::Result result = solve(problem, options);
   check_answer(problem, options, result, optimum, 1e-7);
   CHECK(result.status == Status::optimal);
-  CHECK_THAT(input_error_of([&] { solve(problem, {.method = "scobb"}); }), Catch::Contains("must be auto or lp-search"));
+  CHECK_THAT(input_error_of([&] { solve(problem, {.method = "scobb"}); }),
+             Catch::Contains("must be auto or lp-search"));
 }
 
-TEST_CASE("a bound that only keeps a variable off zero gives way, with a warning, where products clash with it") {
+TEST_CASE(
+    "a bound that only keeps a variable off zero gives way, with a warning, where products clash "
+    "with it") {
   const std::string rows = "Min x + y\nst\n[ x * y ] <= 0\nx + y >= 1\ny >= 0.5\nBounds\ny <= 2\n";
   const qcqp::Result tiny = solve(from_lp(rows + "1e-8 <= x <= 2"));
   CHECK(tiny.status == Status::optimal);

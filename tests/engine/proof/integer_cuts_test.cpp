@@ -42,7 +42,8 @@ LinearRow row_through(Values x, Random& random) {
     sum.add_product(coefficient, x[j]);
   }
   const Index kind = random.below(4);
-  row.sides = {kind == 0 ? -infinity : sum.least(), kind == 1 ? infinity : sum.most() + (kind == 2 ? random.uniform() : 0)};
+  row.sides = {kind == 0 ? -infinity : sum.least(),
+               kind == 1 ? infinity : sum.most() + (kind == 2 ? random.uniform() : 0)};
   return row;
 }
 
@@ -65,9 +66,12 @@ TEST_CASE("a rounding cut keeps a point that lies on its rows, for any multiplie
     std::vector<proof::Multiple> multiples;
     multiples.reserve(rows.size());
     for (const LinearRow& row : rows)
-      multiples.push_back({&row, random_coefficient(random), row.sides.upper < infinity && (row.sides.lower == -infinity || random.below(2) == 0)});
+      multiples.push_back(
+          {&row, random_coefficient(random),
+           row.sides.upper < infinity && (row.sides.lower == -infinity || random.below(2) == 0)});
     proof::RowSum sum(5);
-    const LinearRow cut = rounding_cut(multiples, std::abs(random_coefficient(random)), is_from_upper, {box, is_whole}, sum);
+    const LinearRow cut = rounding_cut(multiples, std::abs(random_coefficient(random)),
+                                       is_from_upper, {box, is_whole}, sum);
     cuts += cut.sides.upper < infinity ? 1 : 0;
     CHECK(meets(cut, x));
   });
@@ -90,7 +94,9 @@ TEST_CASE("a lifted cover keeps every packing that fits, and cuts off the cover"
     Random random(seed);
     constexpr int items = 7;
     LinearRow row{{}, {-infinity, static_cast<double>(random.below(25)) / 10}};
-    for (int j = 0; j < items; ++j) row.terms.push_back({j, static_cast<double>(1 + random.below(12)) / (random.below(5) == 0 ? -10 : 10)});
+    for (int j = 0; j < items; ++j)
+      row.terms.push_back(
+          {j, static_cast<double>(1 + random.below(12)) / (random.below(5) == 0 ? -10 : 10)});
     const quadratic::Box box(items, {0, 1});
     const std::vector<bool> is_whole(items, true);
     const std::optional<proof::Knapsack> knapsack = proof::Knapsack::of(row, true, {box, is_whole});
@@ -100,7 +106,8 @@ TEST_CASE("a lifted cover keeps every packing that fits, and cuts off the cover"
     for (std::size_t k = 0; k < knapsack->items.size(); ++k) {
       const bool is_in = random.below(3) > 0;
       if (is_in) cover.push_back(k);
-      packed[knapsack->items[k].literal.column] = is_in != knapsack->items[k].literal.is_complement ? 1 : 0;
+      packed[knapsack->items[k].literal.column] =
+          is_in != knapsack->items[k].literal.is_complement ? 1 : 0;
     }
     const LinearRow cut = knapsack->cover_cut(cover);
     CHECK(meets(cut, packed) == (row.violation(packed) < 1e-9));
@@ -126,11 +133,13 @@ TEST_CASE("a sum of rows keeps their common point through every rounding") {
 
 double value_of(const quadratic::SumOfSquares& sum, Values x) {
   double value = sum.head ? -sum.head->weight * sum.head->left(x) * sum.head->right(x) : 0;
-  for (const quadratic::AffineProduct& square : sum.squares) value += square.weight * std::pow(square.left(x), 2);
+  for (const quadratic::AffineProduct& square : sum.squares)
+    value += square.weight * std::pow(square.left(x), 2);
   return value;
 }
 
-TEST_CASE("completing the squares of a convex form loses only rounding, and nothing if it is definite") {
+TEST_CASE(
+    "completing the squares of a convex form loses only rounding, and nothing if it is definite") {
   for_each_seed(0, 100, [](int seed) {
     Random random(seed);
     const Index order = 2 + random.below(6);
@@ -139,11 +148,13 @@ TEST_CASE("completing the squares of a convex form loses only rounding, and noth
     for (Index k = 0; k < rank; ++k) {
       Vector v(order);
       for (double& entry : v) entry = random.normal();
-      for (Index i = 0; i < order * order; ++i) form.products.push_back({i / order, i % order, v[i / order] * v[i % order]});
+      for (Index i = 0; i < order * order; ++i)
+        form.products.push_back({i / order, i % order, v[i / order] * v[i % order]});
     }
     form.tidy();
     const double reach = rank > order ? infinity : 2;
-    const quadratic::SumOfSquares sum = squares_of_convex(form, quadratic::Box(order, {-reach, reach}), no_deadline);
+    const quadratic::SumOfSquares sum =
+        squares_of_convex(form, quadratic::Box(order, {-reach, reach}), no_deadline);
     CHECK(sum.loss <= (rank > order ? 0 : 1e-9));
     Vector x(order);
     for (double& entry : x) entry = random.between(-2, 2);
@@ -156,7 +167,8 @@ TEST_CASE("a cone is found in a row of products, and not in one with two negativ
   const auto squares = [&](quadratic::Quadratic function) {
     function.tidy();
     double budget = 1e6;
-    return squares_of_cone(function, box, budget, [](const quadratic::SumOfSquares&) { return true; });
+    return squares_of_cone(function, box, budget,
+                           [](const quadratic::SumOfSquares&) { return true; });
   };
   const quadratic::Quadratic queue{.products = {{0, 2, 348}, {1, 2, 1}, {0, 1, -348}}};
   const auto found = squares(queue);

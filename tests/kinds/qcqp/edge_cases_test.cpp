@@ -205,7 +205,11 @@ TEST_CASE("a QCQP's result depends on neither threads nor other solves") {
   const qcqp::Problem problem = to_problem(dense_qcqp(12, 3, 3));
   const std::string method = GENERATE("auto", "lp-search", "scobb");
   const auto solve_on_threads = [&](int threads) {
-    return solve(problem, {.node_limit = 60, .threads = threads, .method = method, .starts = 2, .without = {"obbt", "eigenvectors"}});
+    return solve(problem, {.node_limit = 60,
+                           .threads = threads,
+                           .method = method,
+                           .starts = 2,
+                           .without = {"obbt", "eigenvectors"}});
   };
   auto beside = std::async(std::launch::async, solve_on_threads, 3);
   const qcqp::Result serial = solve_on_threads(1);

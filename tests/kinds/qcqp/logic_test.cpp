@@ -40,8 +40,12 @@ void add_random_rule(LogicCase& drawn, Random& random) {
   } else if (kind == 2) {
     const Index binary = random.below(3);
     const bool value = random.below(2) == 0;
-    problem.indicators.push_back({binary, value, Array::sparse({logic_variables}, std::vector<Index>{a, b, 0}, Vector{1, -2, 1}), 0, 1});
-    add([=](const Vector& x) { return (x[binary] == 1) != value || std::abs(x[a] - 2 * x[b] + x[0] - 0.5) < 1; });
+    problem.indicators.push_back(
+        {binary, value,
+         Array::sparse({logic_variables}, std::vector<Index>{a, b, 0}, Vector{1, -2, 1}), 0, 1});
+    add([=](const Vector& x) {
+      return (x[binary] == 1) != value || std::abs(x[a] - 2 * x[b] + x[0] - 0.5) < 1;
+    });
   } else if (kind == 3) {
     problem.general.push_back({General::Type::abs, a, {b}});
     add([=](const Vector& x) { return x[a] == std::abs(x[b]); });
@@ -59,7 +63,9 @@ void add_random_rule(LogicCase& drawn, Random& random) {
 
 LogicCase random_logic(int seed) {
   Random random(seed);
-  LogicCase drawn{{.lower = {0, 0, 0, -2, -2, -2, -2}, .upper = {1, 1, 1, 2, 2, 2, 2}, .integer = {0, 1, 2, 3, 4, 5, 6}}};
+  LogicCase drawn{{.lower = {0, 0, 0, -2, -2, -2, -2},
+                   .upper = {1, 1, 1, 2, 2, 2, 2},
+                   .integer = {0, 1, 2, 3, 4, 5, 6}}};
   for (Index j = 0; j < logic_variables; ++j) drawn.costs.push_back(random.normal());
   drawn.problem.objective.q = Array({logic_variables}, drawn.costs);
   for (int k = 0; k < 3; ++k) add_random_rule(drawn, random);
@@ -71,13 +77,16 @@ LogicCase random_logic(int seed) {
     // Without bounds there is no big M. A row in squares keeps the same whole points.
     for (Index j = 3; j < logic_variables; ++j) {
       drawn.problem.lower[j] = -(drawn.problem.upper[j] = infinity);
-      drawn.problem.constraints.push_back({.Q = Array::sparse({logic_variables, logic_variables}, std::vector<Index>{j, j}, Vector{1}), .upper = 5});
+      drawn.problem.constraints.push_back({.Q = Array::sparse({logic_variables, logic_variables},
+                                                              std::vector<Index>{j, j}, Vector{1}),
+                                           .upper = 5});
     }
   }
   return drawn;
 }
 
-TEST_CASE("logical constraints give the enumerated optimum, also through an LP file and from a start") {
+TEST_CASE(
+    "logical constraints give the enumerated optimum, also through an LP file and from a start") {
   const Scratch scratch;
   for_each_seed(0, 150, [&](int seed) {
     const LogicCase drawn = random_logic(seed);
@@ -86,8 +95,10 @@ TEST_CASE("logical constraints give the enumerated optimum, also through an LP f
     Vector worst;
     for (int code = 0; code < 8 * 625; ++code) {
       Vector x;
-      for (int rest = code; x.size() < logic_variables; rest /= x.size() <= 3 ? 2 : 5) x.push_back(x.size() < 3 ? rest % 2 : rest % 5 - 2);
-      const bool is_feasible = std::ranges::all_of(drawn.rules, [&](const auto& rule) { return rule(x); });
+      for (int rest = code; x.size() < logic_variables; rest /= x.size() <= 3 ? 2 : 5)
+        x.push_back(x.size() < 3 ? rest % 2 : rest % 5 - 2);
+      const bool is_feasible =
+          std::ranges::all_of(drawn.rules, [&](const auto& rule) { return rule(x); });
       if (code % 37 == 0) REQUIRE((qcqp::evaluate(model, {x}).violation == 0) == is_feasible);
       if (!is_feasible) continue;
       optimum = std::min(optimum, dot(drawn.costs, x));
@@ -113,7 +124,8 @@ TEST_CASE("logic on variables without bounds is enforced by branching") {
       {{"Max x + y\nst\nz = 1 -> x + y <= 7\nz = 0 -> 2 x + y <= 5\nBinaries\nz", 7},
        {"Min - x - y\nst\nx - y <= 3\ny - x <= 4\nSOS\ns: S1:: x:1 y:2", -4},
        {"Min x\nst\nx >= 1\nBounds\nx >= 250\nSemi\nx", 250},
-       {"Max r - 2 s\nst\ns - x >= -1\ns + x >= 5\nBounds\nx free\nGeneral Constraints\nr = ABS(x)", -1}}));
+       {"Max r - 2 s\nst\ns - x >= -1\ns + x >= 5\nBounds\nx free\nGeneral Constraints\nr = ABS(x)",
+        -1}}));
   CAPTURE(text);
   const qcqp::Problem problem = from_lp(text);
   const qcqp::Result result = solve(problem);
@@ -131,25 +143,32 @@ TEST_CASE("logical constraints are read as LP, MPS and JSON files write them") {
     qcqp::Model model = validate(qcqp::read(scratch.write(name, text)));
     return model.fingerprint();
   };
-  const std::uint64_t expected = fingerprint("a.json", R"({"problem": "qcqp", "objective": {"q": [1, 1, 1, 1]},
+  const std::uint64_t expected =
+      fingerprint("a.json", R"({"problem": "qcqp", "objective": {"q": [1, 1, 1, 1]},
       "lower": [0, 0, 2, 0], "upper": [null, null, 5, 1], "integer": [3], "semicontinuous": [2],
       "sos": [{"type": 2, "variables": [1, 0, 2], "weights": [2, -1, 3]}],
       "indicators": [{"binary": 3, "value": 0, "q": [1, -1, 0, 0], "upper": 4}],
       "general": [{"type": "max", "result": 0, "variables": [1, 2], "constant": -2.5}]})");
-  const std::string lp = "Min x + y + w + z\nst\non: z = 0 -> x - y <= 4\nBounds\n2 <= w <= 5\nBinaries\nz\nSemi-Continuous\n w\n";
-  for (const char* rest : {"SOS\n s: S2 :: x:-1 y:2 w:3\nGeneral Constraints\n g: x = MAX ( y , w ,\n -2.5 )",
-                           "sos\nS2::\n y : 2\n x: -1\n w:3\nGeneral Constraints\nx=max(y,-7,w,-2.5)"})
+  const std::string lp =
+      "Min x + y + w + z\nst\non: z = 0 -> x - y <= 4\nBounds\n2 <= w <= "
+      "5\nBinaries\nz\nSemi-Continuous\n w\n";
+  for (const char* rest :
+       {"SOS\n s: S2 :: x:-1 y:2 w:3\nGeneral Constraints\n g: x = MAX ( y , w ,\n -2.5 )",
+        "sos\nS2::\n y : 2\n x: -1\n w:3\nGeneral Constraints\nx=max(y,-7,w,-2.5)"})
     CHECK(fingerprint("a.lp", lp + rest + "\nEnd") == expected);
   const std::string mps =
-      "ROWS\n N c\n L on\nCOLUMNS\n x c 1 on 1\n y c 1 on -1\n w c 1\n z c 1\nRHS\n r on 4\nBOUNDS\n LO b w 2\n SC b w 5\n BV b z\n"
+      "ROWS\n N c\n L on\nCOLUMNS\n x c 1 on 1\n y c 1 on -1\n w c 1\n z c 1\nRHS\n r on "
+      "4\nBOUNDS\n LO b w 2\n SC b w 5\n BV b z\n"
       "INDICATORS\n IF on z 0\nGENCONS\n MAX g\n  x\n  y\n  w\n  -2.5\nSOS\n";
-  for (const char* set : {" S2 s\n  x -1\n  y 2\n  w 3", " S2 SOS s 1\n  s x -1\n  s y 2\n  s w 3", " S2\n  x:-1\n  y:2\n  w:3"})
+  for (const char* set : {" S2 s\n  x -1\n  y 2\n  w 3", " S2 SOS s 1\n  s x -1\n  s y 2\n  s w 3",
+                          " S2\n  x:-1\n  y:2\n  w:3"})
     CHECK(fingerprint("a.mps", mps + set + "\nENDATA") == expected);
 }
 
 TEST_CASE("a logical constraint without a meaning is refused by its place") {
   const auto [text, message] = GENERATE(table<std::string, std::string>(
-      {{"st\non: b = 1 -> x <= 2", "indicators[0] (on): b must be an integer variable between 0 and 1"},
+      {{"st\non: b = 1 -> x <= 2",
+        "indicators[0] (on): b must be an integer variable between 0 and 1"},
        {"st\nb = 2 -> x <= 2", "line 3: expected 0 or 1"},
        {"st\nb = 1 <-> x <= 2", "line 3: an indicator that holds both ways"},
        {"st\nb = 1 -> [ x^2 ] <= 2", "line 3: an indicator's constraint must be linear"},
@@ -159,13 +178,15 @@ TEST_CASE("a logical constraint without a meaning is refused by its place") {
        {"SOS\ns: S1:: x y", "line 3: expected a colon and a weight"},
        {"General Constraints\nx = ABS ( y , z )", "general[0]: abs takes one variable"},
        {"General Constraints\nx = AND ( y , z )", "x must be an integer variable"},
-       {"General Constraints\nx = EXP ( y )", "line 3: the general constraint \"EXP\" is not supported"}}));
+       {"General Constraints\nx = EXP ( y )",
+        "line 3: the general constraint \"EXP\" is not supported"}}));
   const Scratch scratch;
   const Path file = scratch.write("p.lp", "Min x\n" + text + "\nEnd");
   CHECK_THAT(input_error_of([&] { qcqp::read(file); }), Contains(message));
   qcqp::Problem problem = from_lp("Min x + y");
   problem.sos.push_back({1, {0, 2}});
-  CHECK_THAT(input_error_of([&] { solve(problem); }), Contains("sos[0].variables[1]: is 2, but must be from 0 to 1"));
+  CHECK_THAT(input_error_of([&] { solve(problem); }),
+             Contains("sos[0].variables[1]: is 2, but must be from 0 to 1"));
 }
 
 }  // namespace

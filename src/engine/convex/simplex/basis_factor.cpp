@@ -5,11 +5,11 @@
 namespace quadbound::lp {
 namespace {
 
-constexpr int most_updates = 150;  // Rounding errors grow with each update.
+constexpr int most_updates = 150;        // Rounding errors grow with each update.
 constexpr double dense_solution = 0.15;  // With such a share of nonzeros, marking them costs more.
 constexpr double density_memory = 0.1;
 constexpr double worn_share = 0.6;  // The updates have then cost this share of a new factor.
-constexpr int spare_entries = 2;   // A list of U takes so many more before it must move.
+constexpr int spare_entries = 2;    // A list of U takes so many more before it must move.
 
 void subtract(std::span<const Entry> entries, double factor, WorkVector& x) {
   for (const auto& [i, value] : entries) x.add(i, -factor * value);
@@ -134,19 +134,24 @@ void BasisFactor::solve(WorkVector& x, bool is_entering) {
   }
   if (is_dense) {
     double* const values = x.all();
-    for (std::size_t place = order_.size(); place-- > 1;) touched += pass_on_densely(upper_columns_, place, values);
+    for (std::size_t place = order_.size(); place-- > 1;)
+      touched += pass_on_densely(upper_columns_, place, values);
   } else {
     for (const int i : x.support()) reached_.set(place_[i]);
     reached_.take_falling([&](int place) {
-      if (place > 0 && std::abs(x[order_[place]]) > tiny_entry) touched += pass_on(upper_columns_, order_[place], x);
+      if (place > 0 && std::abs(x[order_[place]]) > tiny_entry)
+        touched += pass_on(upper_columns_, order_[place], x);
     });
   }
   x.find_support();
-  column_density_ += density_memory * (static_cast<double>(x.support().size()) / static_cast<double>(place_.size() + 1) - column_density_);
+  column_density_ += density_memory * (static_cast<double>(x.support().size()) /
+                                           static_cast<double>(place_.size() + 1) -
+                                       column_density_);
   operations_ += static_cast<double>(touched + 4 * std::ssize(x.support()));
 }
 
-inline int BasisFactor::pass_on_densely(const EntryLists& upper, std::size_t place, double* x) const {
+inline int BasisFactor::pass_on_densely(const EntryLists& upper, std::size_t place,
+                                        double* x) const {
   const int position = order_[place];
   if (position < 0 || std::abs(x[position]) <= tiny_entry) return 1;
   const double factor = x[position] /= diagonal_[position];

@@ -42,7 +42,8 @@ class BasisFactor {
   EntryLists upper_columns_;
   EntryLists upper_rows_;
   Vector diagonal_;
-  std::vector<int> order_;  // These are the pivots, with -1 for one that has moved and at the first place, which stands for all slacks.
+  std::vector<int> order_;  // These are the pivots, with -1 for one that has moved and at the first
+                            // place, which stands for all slacks.
   std::vector<int> place_;  // Each position has its place in `order_` here.
   Marks reached_;           // A solve has made the entries at these places nonzero.
   std::vector<Entry> spike_;

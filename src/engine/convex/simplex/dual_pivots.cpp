@@ -7,13 +7,13 @@
 namespace quadbound::lp {
 namespace {
 
-constexpr double least_dual_rate = 1e-9;   // A smaller entry of the pivot row may be rounding.
-constexpr double doubtful_pivot = 1e-6;    // A smaller pivot is taken only from a fresh factor.
-constexpr double stable_share = 0.05;      // A shorter step is better than a pivot below this.
-constexpr int idle_pivots = 12;            // After so many without a gain, the costs are perturbed.
-constexpr double cost_perturbation = 2e-7;      // This is its share of a cost, and of the typical one.
-constexpr double harmless_shift = 1e-5;    // With larger shifts, the objective says nothing.
-constexpr double value_rounding = 1e-13;   // A large value may pass its bound by this share.
+constexpr double least_dual_rate = 1e-9;  // A smaller entry of the pivot row may be rounding.
+constexpr double doubtful_pivot = 1e-6;   // A smaller pivot is taken only from a fresh factor.
+constexpr double stable_share = 0.05;     // A shorter step is better than a pivot below this.
+constexpr int idle_pivots = 12;           // After so many without a gain, the costs are perturbed.
+constexpr double cost_perturbation = 2e-7;  // This is its share of a cost, and of the typical one.
+constexpr double harmless_shift = 1e-5;     // With larger shifts, the objective says nothing.
+constexpr double value_rounding = 1e-13;    // A large value may pass its bound by this share.
 
 }  // namespace
 
@@ -139,8 +139,8 @@ void WarmSimplex::perturb_costs() {
   const double typical = sum > 0 ? std::max(sum / count, 0.1) : 1;
   for (int j = 0; j < variables(); ++j) {
     if (moves_[j] == 0 || moves_[j] == moves_freely) continue;
-    const double shift =
-        moves_[j] * cost_perturbation * (std::abs(costs_[j]) + typical) * (1 + scatter(j + pivots_));
+    const double shift = moves_[j] * cost_perturbation * (std::abs(costs_[j]) + typical) *
+                         (1 + scatter(j + pivots_));
     shift_cost(j, state_.reduced_costs[j] + shift);
   }
   work_ += 6 * static_cast<double>(variables());

@@ -10,11 +10,11 @@
 namespace quadbound::lp {
 namespace {
 
-constexpr double shift_margin = 1e-7;      // A shifted cost keeps this distance from degeneracy.
-constexpr int most_turns = 6;              // The two methods can undo each other's accuracy.
-constexpr double pivot_agreement = 1e-7;   // A pivot is computed twice, by row and by column.
+constexpr double shift_margin = 1e-7;       // A shifted cost keeps this distance from degeneracy.
+constexpr int most_turns = 6;               // The two methods can undo each other's accuracy.
+constexpr double pivot_agreement = 1e-7;    // A pivot is computed twice, by row and by column.
 constexpr double least_edge_weight = 1e-4;  // The update of a weight can cancel.
-constexpr int drifting_pivots = 20;        // After so many, the values are computed anew.
+constexpr int drifting_pivots = 20;         // After so many, the values are computed anew.
 
 }  // namespace
 
@@ -34,8 +34,9 @@ void WarmSimplex::lay_out_columns() {
   columns_.reset(columns_count_);
   for (int j = 0; j < columns_count_; ++j) columns_.reserve(j, sizes[j] + 2);
   for (int i = 0; i < rows(); ++i) {
-    program_.rows.for_each_in_row(
-        i, [&](Index j, double value) { columns_.push(static_cast<int>(j), {i, value}); });
+    program_.rows.for_each_in_row(i, [&](Index j, double value) {
+      columns_.push(static_cast<int>(j), {i, value});
+    });
   }
   work_ += 4 * static_cast<double>(program_.rows.entries() + columns_count_);
 }
@@ -236,7 +237,8 @@ void WarmSimplex::place_nonbasics(bool flips) {
         continue;
       }
       const bool was_far = std::abs(is_up ? upper_[j] : lower_[j]) > widest_flip;
-      if (was_far && (flips || width == infinity)) is_up = std::abs(upper_[j]) < std::abs(lower_[j]);
+      if (was_far && (flips || width == infinity))
+        is_up = std::abs(upper_[j]) < std::abs(lower_[j]);
       const double sign = is_up ? -1 : 1;
       if (flips && sign * cost < -dual_tolerance)
         shift_cost(j, sign * (shift_margin * (1 + scatter(j)) + 1e-3 * std::abs(cost)));
@@ -323,7 +325,8 @@ void WarmSimplex::compute_pivot_row(int position) {
   const auto collect = [&](int j) {
     const double sum = std::exchange(row_sums_[j], 0);
     pivot_row_[count] = {j, sum};
-    count += static_cast<std::size_t>(moves_[j] != 0) & static_cast<std::size_t>(std::abs(sum) > tiny_entry);
+    count += static_cast<std::size_t>(moves_[j] != 0) &
+             static_cast<std::size_t>(std::abs(sum) > tiny_entry);
   };
   if (touched > columns_count_) {
     for (int j = 0; j < columns_count_; ++j) collect(j);
@@ -402,7 +405,8 @@ void WarmSimplex::exchange(int position, int entering, bool leaves_at_upper) {
   basic_upper_[position] = upper_[entering];
   note_value(position);
   ++pivots_;
-  work_ += 400 + 4 * static_cast<double>(suspects_.size()) + 8 * static_cast<double>(pivot_column_.support().size());
+  work_ += 400 + 4 * static_cast<double>(suspects_.size()) +
+           8 * static_cast<double>(pivot_column_.support().size());
 }
 
 bool WarmSimplex::must_stop() const {

@@ -44,7 +44,9 @@ class WarmSimplex {
 
   [[nodiscard]] const LinearProgram& program() const { return program_; }
   [[nodiscard]] int rows() const { return static_cast<int>(program_.rows.count()); }
-  [[nodiscard]] std::span<const Entry> column(Index j) const { return columns_[static_cast<int>(j)]; }
+  [[nodiscard]] std::span<const Entry> column(Index j) const {
+    return columns_[static_cast<int>(j)];
+  }
 
   void set_bounds(const quadratic::Box& box);
   void set_costs(Values costs, double constant);

@@ -45,17 +45,20 @@ std::vector<std::size_t> greedy_cover(const Knapsack& knapsack, Values x) {
 void separate_covers(Separation& separation) {
   const Formulation& formulation = separation.formulation;
   const auto is_fractional = [&](const Term& term) {
-    return formulation.is_binary(term.variable) && std::abs(separation.x[term.variable] - 0.5) < 0.5 - least_literal;
+    return formulation.is_binary(term.variable) &&
+           std::abs(separation.x[term.variable] - 0.5) < 0.5 - least_literal;
   };
   for (const LiftedRow& row : formulation.rows) {
     separation.work += 3 * static_cast<double>(row.terms.size());
-    if (row.is_cut || row.terms.size() < 3 || std::ranges::none_of(row.terms, is_fractional)) continue;
+    if (row.is_cut || row.terms.size() < 3 || std::ranges::none_of(row.terms, is_fractional))
+      continue;
     const auto is_like_first = [&](const Term& term) {
       return std::abs(term.coefficient) == std::abs(row.terms[0].coefficient);
     };
     if (std::ranges::all_of(row.terms, is_like_first)) continue;
     for (const bool is_upper : {true, false}) {
-      const std::optional<Knapsack> knapsack = Knapsack::of(row, is_upper, formulation.integer_box());
+      const std::optional<Knapsack> knapsack =
+          Knapsack::of(row, is_upper, formulation.integer_box());
       if (!knapsack) continue;
       separation.work += 300 + 40 * static_cast<double>(row.terms.size());
       const std::vector<std::size_t> cover = greedy_cover(*knapsack, separation.x);
@@ -91,7 +94,8 @@ void separate_implied_bounds(Separation& separation) {
   }
 }
 
-CliqueSeparator::CliqueSeparator(const Formulation& formulation) : cliques_of_(2 * formulation.size()) {
+CliqueSeparator::CliqueSeparator(const Formulation& formulation)
+    : cliques_of_(2 * formulation.size()) {
   const auto is_binary = [&](const Term& term) { return formulation.is_binary(term.variable); };
   for (const LiftedRow& row : formulation.rows) {
     if (row.is_cut || std::ranges::count_if(row.terms, is_binary) < 2) continue;
@@ -109,7 +113,8 @@ CliqueSeparator::CliqueSeparator(const Formulation& formulation) : cliques_of_(2
     }
   }
   for (const auto& [cause, column, range] : formulation.implications) {
-    if (formulation.is_binary(column) && range.width() == 0 && (range.lower == 0 || range.lower == 1))
+    if (formulation.is_binary(column) && range.width() == 0 &&
+        (range.lower == 0 || range.lower == 1))
       add({cause.code(), Literal{column, range.lower == 1}.code()});
   }
 }
@@ -134,7 +139,8 @@ void CliqueSeparator::extend(std::vector<Index>& clique, std::vector<Index>& mar
       }
     }
     if (k + 1 < std::ssize(clique) || clique.size() == most) continue;
-    const auto next = std::ranges::find_if(candidates, [&](Index code) { return marks[code] == k + 1; });
+    const auto next =
+        std::ranges::find_if(candidates, [&](Index code) { return marks[code] == k + 1; });
     if (next != candidates.end()) clique.push_back(*next);
   }
   for (const Index code : candidates) marks[code] = 0;
@@ -144,7 +150,8 @@ void CliqueSeparator::separate(Separation& separation) const {
   const auto value_of = [&](Index code) { return literal_of(code).at(separation.x); };
   std::vector<Index> codes;
   for (Index code = 0; code < std::ssize(cliques_of_); ++code) {
-    if (!cliques_of_[code].empty() && std::abs(value_of(code) - 0.5) < 0.5 - least_literal) codes.push_back(code);
+    if (!cliques_of_[code].empty() && std::abs(value_of(code) - 0.5) < 0.5 - least_literal)
+      codes.push_back(code);
   }
   std::ranges::stable_sort(codes, std::greater(), value_of);
   codes.resize(std::min(codes.size(), most_clique_candidates));

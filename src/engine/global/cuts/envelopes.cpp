@@ -43,7 +43,8 @@ LinearRow square_tangent(const ProductLink& square, double at, const Formulation
 
 /// The row is 2 slope base <= top + slope^2 scale.
 LinearRow cone_tangent(const ConeLink& cone, double slope, const Box& box, RowSum& sum) {
-  slope = shortened(std::copysign(std::clamp(std::abs(slope), 1 / steepest_tangent, steepest_tangent), slope));
+  slope = shortened(
+      std::copysign(std::clamp(std::abs(slope), 1 / steepest_tangent, steepest_tangent), slope));
   const double factor = 1 / power_of_two_below(std::abs(slope));
   sum.add(cone.base, factor, 2 * slope);
   sum.add(cone.top, factor, -1);
@@ -72,8 +73,9 @@ void separate_square(const ProductLink& square, Separation& separation) {
     separation.enforce(square_tangent(square, x, separation.formulation, separation.sum), false);
   } else if (square.needs_ceiling && range.is_finite() &&
              error > (x - range.lower) * (range.upper - x) + separation.tolerance) {
-    separation.enforce(square_row(square, range.lower, range.upper, -1, separation.box, separation.sum),
-                       separation.is_narrowed(square.first));
+    separation.enforce(
+        square_row(square, range.lower, range.upper, -1, separation.box, separation.sum),
+        separation.is_narrowed(square.first));
   }
 }
 
@@ -87,8 +89,9 @@ void separate_product(const ProductLink& product, Separation& separation) {
   if (!corner) return;
   const double allowed = std::abs((first - corner->slope_second) * (second - corner->slope_first));
   if (std::abs(error) <= allowed + separation.tolerance) return;
-  separation.enforce(envelope(product, *corner, error < 0),
-                     separation.is_narrowed(product.first) || separation.is_narrowed(product.second));
+  separation.enforce(
+      envelope(product, *corner, error < 0),
+      separation.is_narrowed(product.first) || separation.is_narrowed(product.second));
 }
 
 /// For any vector v, the matrix has v'Mv >= 0.
@@ -101,8 +104,8 @@ void separate_matrix(const MatrixLink& matrix, Separation& separation) {
       values[i][j] = values[j][i] = entry->unit * separation.x[entry->column] + entry->offset;
   }
   Vector eigenvalues(order);
-Matrix eigenvectors(order, order);
-find_spectrum(order, values.data(), eigenvalues.data(), eigenvectors.data(), separation.deadline);
+  Matrix eigenvectors(order, order);
+  find_spectrum(order, values.data(), eigenvalues.data(), eigenvectors.data(), separation.deadline);
   separation.work += 1e3 + 15 * std::pow(order, 3);
   for (Index k = 0; k < std::min(order, most_eigenvector_cuts) && eigenvalues[k] < 0; ++k) {
     const auto part = [&](Index i) {
@@ -119,7 +122,8 @@ find_spectrum(order, values.data(), eigenvalues.data(), eigenvectors.data(), sep
     LinearRow row = separation.sum.finish(separation.formulation.box);
     if (row.terms.empty()) continue;
     row.rescale(1 / power_of_two_below(row.largest_coefficient()));
-    if (row.violation(separation.x) > separation.tolerance) separation.enforce(std::move(row), false);
+    if (row.violation(separation.x) > separation.tolerance)
+      separation.enforce(std::move(row), false);
   }
 }
 
@@ -143,15 +147,18 @@ std::optional<Corner> best_corner(Interval first, Interval second, double first_
 void separate_links(Separation& separation) {
   const Formulation& formulation = separation.formulation;
   for (const ProductLink& product : formulation.products)
-    product.first == product.second ? separate_square(product, separation) : separate_product(product, separation);
+    product.first == product.second ? separate_square(product, separation)
+                                    : separate_product(product, separation);
   const Values x = separation.x;
   for (const ConeLink& cone : formulation.cones) {
     const double base = x[cone.base];
     if (base == 0 || base * base <= (x[cone.top] + separation.tolerance) * x[cone.scale]) continue;
-    separation.enforce(cone_tangent(cone, slope_at(cone, x), formulation.box, separation.sum), false);
+    separation.enforce(cone_tangent(cone, slope_at(cone, x), formulation.box, separation.sum),
+                       false);
   }
   for (const MatrixLink& matrix : formulation.matrices) separate_matrix(matrix, separation);
-  separation.work += 8 * static_cast<double>(formulation.products.size() + formulation.cones.size());
+  separation.work +=
+      8 * static_cast<double>(formulation.products.size() + formulation.cones.size());
 }
 
 std::vector<LinearRow> first_rows(const Formulation& formulation, bool has_envelopes) {
@@ -164,10 +171,12 @@ std::vector<LinearRow> first_rows(const Formulation& formulation, bool has_envel
     if (product.first == product.second) {
       if (has_envelopes && product.needs_ceiling && x.is_finite())
         rows.push_back(square_row(product, x.lower, x.upper, -1, box, sum));
-      if (!product.needs_floor || (x.is_finite() && !(has_envelopes && product.has_tangents))) continue;
+      if (!product.needs_floor || (x.is_finite() && !(has_envelopes && product.has_tangents)))
+        continue;
       const Interval ends = x.is_finite() ? x : made_finite({x}, first_tangent_reach)[0];
       for (const double share : {0.0, 0.5, 1.0})
-        rows.push_back(square_tangent(product, ends.lower + share * ends.width(), formulation, sum));
+        rows.push_back(
+            square_tangent(product, ends.lower + share * ends.width(), formulation, sum));
       continue;
     }
     const auto add = [&](Corner corner, bool is_floor) {
@@ -197,7 +206,8 @@ std::vector<LinearRow> tangents_at(const Formulation& formulation, Values x) {
       rows.push_back(cone_tangent(cone, x[cone.base] / x[cone.scale], formulation.box, sum));
   }
   for (const ProductLink& square : formulation.products) {
-    if (square.first == square.second && square.needs_floor && square.has_tangents && std::abs(x[square.first]) > flattest_tangent)
+    if (square.first == square.second && square.needs_floor && square.has_tangents &&
+        std::abs(x[square.first]) > flattest_tangent)
       rows.push_back(square_tangent(square, x[square.first], formulation, sum));
   }
   return rows;

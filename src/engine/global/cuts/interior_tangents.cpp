@@ -24,15 +24,17 @@ void add_cone(convex::Program& program, Index base, Index top, Index scale) {
 
 }  // namespace
 
-std::vector<LinearRow> interior_tangents(const Formulation& formulation, double budget, double& work,
-                                         const Deadline& deadline) {
+std::vector<LinearRow> interior_tangents(const Formulation& formulation, double budget,
+                                         double& work, const Deadline& deadline) {
   convex::Program program;
   for (Index j = 0; j < formulation.size(); ++j)
-    program.add_variable(formulation.box[j].lower, formulation.box[j].upper, formulation.columns[j].cost);
+    program.add_variable(formulation.box[j].lower, formulation.box[j].upper,
+                         formulation.columns[j].cost);
   program.constant = formulation.constant;
   for (const LiftedRow& row : formulation.rows) {
     for (const auto& [j, coefficient] : row.terms) program.rows.add(j, coefficient);
-    program.end_row(row.sides.lower, proof::is_equation(row.sides) ? row.sides.lower : row.sides.upper);
+    program.end_row(row.sides.lower,
+                    proof::is_equation(row.sides) ? row.sides.lower : row.sides.upper);
   }
   for (const auto& [base, top, scale] : formulation.cones) add_cone(program, base, top, scale);
   for (const ProductLink& square : formulation.products) {
@@ -44,10 +46,12 @@ std::vector<LinearRow> interior_tangents(const Formulation& formulation, double 
   work += 500 * static_cast<double>(program.rows.entries());
   if (!(method.iteration_work() <= most_work)) return {};
   convex::Result answer;
-  method.solve({.iterations = tangent_iterations, .tolerance = tangent_accuracy}, {1, deadline}, answer);
+  method.solve({.iterations = tangent_iterations, .tolerance = tangent_accuracy}, {1, deadline},
+               answer);
   work += static_cast<double>(answer.iterations) * method.iteration_work();
-  if (answer.outcome == convex::Outcome::infeasible || answer.outcome == convex::Outcome::unbounded ||
-      std::ssize(answer.x) != formulation.size() || !std::isfinite(sum_of_sizes(answer.x)))
+  if (answer.outcome == convex::Outcome::infeasible ||
+      answer.outcome == convex::Outcome::unbounded || std::ssize(answer.x) != formulation.size() ||
+      !std::isfinite(sum_of_sizes(answer.x)))
     return {};
   return tangents_at(formulation, answer.x);
 }

@@ -12,7 +12,7 @@ namespace quadbound::qcqp {
 /// It solves the formulation's rows, cones and convex squares by the interior-point method, and
 /// returns the tangents there. It returns none if the solve would take more than the budget, and
 /// adds its work, in nominal nanoseconds, to `work`.
-std::vector<LinearRow> interior_tangents(const Formulation& formulation, double budget, double& work,
-                                         const Deadline& deadline);
+std::vector<LinearRow> interior_tangents(const Formulation& formulation, double budget,
+                                         double& work, const Deadline& deadline);
 
 }  // namespace quadbound::qcqp

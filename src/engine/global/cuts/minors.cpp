@@ -10,7 +10,8 @@ constexpr double least_negative_eigenvalue = 1e-4;
 
 class Minor {
  public:
-  Minor(const ProductIndex& index, Separation& separation) : index_(index), separation_(separation) {}
+  Minor(const ProductIndex& index, Separation& separation)
+      : index_(index), separation_(separation) {}
 
   /// It starts from one product, and adds the columns whose products with it are furthest off.
   void separate(const ProductLink& product) {
@@ -34,7 +35,8 @@ class Minor {
       const Index j = partner.factor;
       separation_.work += 60;
       double score = index_.find(j, j) < 0 ? -infinity : 0;
-      for (const Index i : members_) score += i == j || index_.find(i, j) < 0 ? -infinity : std::abs(covariance(i, j));
+      for (const Index i : members_)
+        score += i == j || index_.find(i, j) < 0 ? -infinity : std::abs(covariance(i, j));
       if (score <= best_score) continue;
       best = j;
       best_score = score;
@@ -48,12 +50,14 @@ class Minor {
     const Index order = std::ssize(members_);
     Matrix covariances(order, order);
     for (Index k = 0; k < order; ++k) {
-      for (Index l = 0; l <= k; ++l) covariances[k][l] = covariances[l][k] = covariance(members_[k], members_[l]);
+      for (Index l = 0; l <= k; ++l)
+        covariances[k][l] = covariances[l][k] = covariance(members_[k], members_[l]);
     }
     separation_.work += 1500;
     Vector eigenvalues(order);
-Matrix eigenvectors(order, order);
-find_spectrum(order, covariances.data(), eigenvalues.data(), eigenvectors.data(), separation_.deadline);
+    Matrix eigenvectors(order, order);
+    find_spectrum(order, covariances.data(), eigenvalues.data(), eigenvectors.data(),
+                  separation_.deadline);
     if (!(eigenvalues[0] < -least_negative_eigenvalue)) return false;
     Vector v;
     double centre = 0;
@@ -65,7 +69,8 @@ find_spectrum(order, covariances.data(), eigenvalues.data(), eigenvectors.data()
     RowSum& sum = separation_.sum;
     for (Index k = 0; k < order; ++k) {
       sum.add(members_[k], 2 * centre, v[k]);
-      for (Index l = 0; l <= k; ++l) sum.add(index_.find(members_[k], members_[l]), (k == l ? -1 : -2) * v[k], v[l]);
+      for (Index l = 0; l <= k; ++l)
+        sum.add(index_.find(members_[k], members_[l]), (k == l ? -1 : -2) * v[k], v[l]);
     }
     sum.add_to_sides({-infinity, centre * centre});
     return separation_.offer(sum.finish(separation_.formulation.box, 1e-7));

@@ -15,7 +15,8 @@ constexpr int most_cycles_through_a_node = 3;
 OddCycleSeparator::OddCycleSeparator(const Formulation& formulation) {
   std::vector<int> node_of(formulation.size(), -1);
   const auto fits = [&](Index j) {
-    return formulation.box[j].lower == 0 && formulation.box[j].upper > 0 && formulation.box[j].is_finite();
+    return formulation.box[j].lower == 0 && formulation.box[j].upper > 0 &&
+           formulation.box[j].is_finite();
   };
   const auto node_for = [&](Index j) {
     if (node_of[j] >= 0) return node_of[j];
@@ -23,7 +24,8 @@ OddCycleSeparator::OddCycleSeparator(const Formulation& formulation) {
     return node_of[j] = static_cast<int>(nodes_.size()) - 1;
   };
   for (const ProductLink& link : formulation.products) {
-    if (link.first != link.second && fits(link.first) && fits(link.second)) add_edge({node_for(link.first), node_for(link.second), link.column});
+    if (link.first != link.second && fits(link.first) && fits(link.second))
+      add_edge({node_for(link.first), node_for(link.second), link.column});
   }
   for (const LiftedRow& row : formulation.rows) {
     if (row.is_cut || row.terms.size() > largest_clique_of_edges || edges_.empty()) continue;
@@ -43,7 +45,8 @@ OddCycleSeparator::OddCycleSeparator(const Formulation& formulation) {
 }
 
 void OddCycleSeparator::add_edge(Edge edge) {
-  for (const int end : {edge.first, edge.second}) nodes_[end].edges.push_back(static_cast<int>(edges_.size()));
+  for (const int end : {edge.first, edge.second})
+    nodes_[end].edges.push_back(static_cast<int>(edges_.size()));
   edges_.push_back(edge);
 }
 
@@ -53,9 +56,13 @@ void OddCycleSeparator::add_edge(Edge edge) {
 class OddCycleSeparator::Search {
  public:
   Search(const OddCycleSeparator& graph, Separation& separation)
-      : graph_(graph), separation_(separation), labels_(2 * graph.nodes_.size()), uses_(graph.nodes_.size()) {
+      : graph_(graph),
+        separation_(separation),
+        labels_(2 * graph.nodes_.size()),
+        uses_(graph.nodes_.size()) {
     for (const auto& [first, second, product] : graph.edges_) {
-      const double both = product < 0 ? 0 : scale_of(first) * scale_of(second) * separation.x[product];
+      const double both =
+          product < 0 ? 0 : scale_of(first) * scale_of(second) * separation.x[product];
       differences_.push_back(std::clamp(value_of(first) + value_of(second) - 2 * both, 0.0, 1.0));
     }
     separation.work += 10 * static_cast<double>(differences_.size());
@@ -72,7 +79,7 @@ class OddCycleSeparator::Search {
       separation_.work += 40;
     };
     reach(2 * source, {0});
-    for (; !queue.empty() && -2 * queue.top().first < best.length; ) {
+    for (; !queue.empty() && -2 * queue.top().first < best.length;) {
       const auto [key, place] = queue.top();
       queue.pop();
       if (-key > labels_[place].distance) continue;
@@ -83,10 +90,12 @@ class OddCycleSeparator::Search {
         if (edge == labels_[place].edge || !is_inside(other)) continue;
         for (const int crosses : {0, 1}) {
           const int next = 2 * other + ((place % 2) ^ crosses);
-          const double distance = -key + edge_toll + (crosses == 1 ? 1 - differences_[edge] : differences_[edge]);
+          const double distance =
+              -key + edge_toll + (crosses == 1 ? 1 - differences_[edge] : differences_[edge]);
           const double length = distance + labels_[next ^ 1].distance;
           if (length < best.length) best = {length, {distance, place, edge}, next};
-          if (distance < labels_[next].distance && 2 * distance < best.length) reach(next, {distance, place, edge});
+          if (distance < labels_[next].distance && 2 * distance < best.length)
+            reach(next, {distance, place, edge});
         }
       }
     }
@@ -112,7 +121,9 @@ class OddCycleSeparator::Search {
     return scale_of(node) * separation_.x[graph_.nodes_[node].column];
   }
   /// The envelopes already imply every cycle through a node at 0 or 1.
-  [[nodiscard]] bool is_inside(int node) const { return std::abs(value_of(node) - 0.5) < 0.5 - 1e-4; }
+  [[nodiscard]] bool is_inside(int node) const {
+    return std::abs(value_of(node) - 0.5) < 0.5 - 1e-4;
+  }
 
   /// The two paths and the edge between them form a closed walk with an odd number of crossings.
   /// The cut says that its length is at least 1.
@@ -124,7 +135,8 @@ class OddCycleSeparator::Search {
         const double sign = place % 2 != label.previous % 2 ? 1 : -1;
         crossings += sign > 0 ? 1 : 0;
         const auto [first, second, product] = graph_.edges_[label.edge];
-        for (const int end : {first, second}) sum.add(graph_.nodes_[end].column, sign, scale_of(end));
+        for (const int end : {first, second})
+          sum.add(graph_.nodes_[end].column, sign, scale_of(end));
         if (product >= 0) sum.add(product, -2 * sign * scale_of(first), scale_of(second));
         ++uses_[place / 2];
       }

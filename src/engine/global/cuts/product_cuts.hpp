@@ -18,7 +18,9 @@ class ProductIndex {
   explicit ProductIndex(const Formulation& formulation);
 
   /// They are sorted by the factor.
-  [[nodiscard]] std::span<const Partner> partners_of(Index column) const { return partners_[column]; }
+  [[nodiscard]] std::span<const Partner> partners_of(Index column) const {
+    return partners_[column];
+  }
   /// It returns -1 if there is none.
   [[nodiscard]] Index find(Index first, Index second) const;
 

@@ -15,7 +15,8 @@ ProductIndex::ProductIndex(const Formulation& formulation) : partners_(formulati
   for (const ProductLink& product : formulation.products) {
     if (product.first == product.second && formulation.is_binary(product.first)) continue;
     partners_[product.first].push_back({product.second, product.column});
-    if (product.first != product.second) partners_[product.second].push_back({product.first, product.column});
+    if (product.first != product.second)
+      partners_[product.second].push_back({product.first, product.column});
   }
   for (Index j = 0; j < formulation.size(); ++j) {
     if (partners_[j].empty()) continue;
@@ -47,8 +48,8 @@ RltSeparator::RltSeparator(const Formulation& formulation, const ProductIndex& i
       const std::size_t count = std::exchange(counts[factor], 0);
       const bool is_complete = count == row.terms.size();
       // With fewer products, the envelopes of the others give away all that the row adds.
-      const bool is_promising = count >= 2 && 2 * count >= row.terms.size() &&
-                                partial_entries < most_partial_rlt_entries;
+      const bool is_promising =
+          count >= 2 && 2 * count >= row.terms.size() && partial_entries < most_partial_rlt_entries;
       if ((!is_complete && !is_promising) || products_.size() > most_rlt_entries) continue;
       partial_entries += is_complete ? 0 : row.terms.size();
       multiples_.push_back({i, factor, products_.size(), is_complete});
@@ -63,13 +64,16 @@ void RltSeparator::separate_equation(const RowTimesColumn& multiple, Separation&
   const LinearRow& row = separation.formulation.rows[multiple.row];
   const Index* const products = products_.data() + multiple.products;
   double miss = -row.sides.lower * separation.x[multiple.factor];
-  for (std::size_t k = 0; k < row.terms.size(); ++k) miss += row.terms[k].coefficient * separation.x[products[k]];
+  for (std::size_t k = 0; k < row.terms.size(); ++k)
+    miss += row.terms[k].coefficient * separation.x[products[k]];
   if (std::abs(miss) <= least_rlt_violation) return;
   RowSum& sum = separation.sum;
-  for (std::size_t k = 0; k < row.terms.size(); ++k) sum.add(products[k], row.terms[k].coefficient, 1);
+  for (std::size_t k = 0; k < row.terms.size(); ++k)
+    sum.add(products[k], row.terms[k].coefficient, 1);
   sum.add(multiple.factor, -row.sides.lower, 1);
   const Box& box = separation.formulation.box;
-  sum.add_to_sides(outward_product(Interval{0, sum_up(row.sides.upper, -row.sides.lower)}, box[multiple.factor]));
+  sum.add_to_sides(outward_product(Interval{0, sum_up(row.sides.upper, -row.sides.lower)},
+                                   box[multiple.factor]));
   separation.offer(sum.finish(box));
 }
 
@@ -86,7 +90,8 @@ void RltSeparator::separate_side(const RowTimesColumn& multiple, double side_sig
   const double sign = side_sign * bound_sign;
   const Index* const products = products_.data() + multiple.products;
   const auto corner_for = [&](const Term& term) {
-    return best_corner(separation.box[term.variable], range, x[term.variable], x[factor], sign * term.coefficient > 0);
+    return best_corner(separation.box[term.variable], range, x[term.variable], x[factor],
+                       sign * term.coefficient > 0);
   };
   double value = -side * (x[factor] - bound);
   for (std::size_t k = 0; k < row.terms.size(); ++k) {
@@ -120,7 +125,8 @@ void RltSeparator::separate_side(const RowTimesColumn& multiple, double side_sig
     sum.add_to_sides(outward_product(weight, outward_product(a, Interval{b, b})));
     is_local = is_local || separation.is_narrowed(j);
   }
-  separation.offer(sum.finish(is_local ? separation.box : separation.formulation.box, 1e-9), is_local);
+  separation.offer(sum.finish(is_local ? separation.box : separation.formulation.box, 1e-9),
+                   is_local);
 }
 
 void RltSeparator::separate(Separation& separation) const {
@@ -138,7 +144,8 @@ void RltSeparator::separate(Separation& separation) const {
     separation.work += 4;
     if (std::min(value - range.lower, range.upper - value) < 1e-7) continue;
     for (const double side_sign : {1, -1}) {
-      for (const double bound_sign : {1, -1}) separate_side(multiple, side_sign, bound_sign, separation);
+      for (const double bound_sign : {1, -1})
+        separate_side(multiple, side_sign, bound_sign, separation);
     }
     separation.work += 30 + (multiple.is_complete ? 5 : 20) * size;
   }

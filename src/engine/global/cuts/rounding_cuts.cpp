@@ -32,13 +32,15 @@ RoundingSeparator::RoundingSeparator(Separation& separation, lp::WarmSimplex& si
       is_in_support_(formulation_.size()),
       is_from_upper_(formulation_.size()) {
   for (const Cut& row : rows) activities_.push_back(row->activity(separation.x));
-  separation.work += 3 * static_cast<double>(simplex.program().rows.entries() + formulation_.size());
+  separation.work +=
+      3 * static_cast<double>(simplex.program().rows.entries() + formulation_.size());
   if (!uses_variable_bounds) return;
   for (const LiftedRow& row : formulation_.rows) note_variable_bound(row);
   for (const Implication& implication : formulation_.implications) {
     if (formulation_.is_whole[implication.column]) continue;
     for (const bool is_upper : {true, false}) {
-      const LinearRow& row = implied_rows_.emplace_back(implied_bound(implication, is_upper, formulation_.box));
+      const LinearRow& row =
+          implied_rows_.emplace_back(implied_bound(implication, is_upper, formulation_.box));
       note_variable_bound(row);
       if (variable_bounds_[implication.column].row != &row) implied_rows_.pop_back();
     }
@@ -67,7 +69,8 @@ double RoundingSeparator::bound_distance(Index column) const {
 
 Multiple RoundingSeparator::multiple_of(Index row, double factor) const {
   const Interval sides = rows_[row]->sides;
-  return {rows_[row].get(), factor, sides.upper - activities_[row] < activities_[row] - sides.lower};
+  return {rows_[row].get(), factor,
+          sides.upper - activities_[row] < activities_[row] - sides.lower};
 }
 
 void RoundingSeparator::aggregate(const Multiple& multiple) {
@@ -95,7 +98,8 @@ bool RoundingSeparator::measure(std::span<const Multiple> multiples) {
   side_ = continuous_value_ = negative_squares_ = positive_squares_ = 0;
   const auto add = [&](Item item, bool is_whole) {
     if (is_whole) return items_.push_back(item);
-    (item.coefficient < 0 ? negative_squares_ : positive_squares_) += item.coefficient * item.coefficient;
+    (item.coefficient < 0 ? negative_squares_ : positive_squares_) +=
+        item.coefficient * item.coefficient;
     if (item.coefficient < 0) continuous_value_ += item.coefficient * item.value;
   };
   for (const Index j : support_) {
@@ -107,7 +111,8 @@ bool RoundingSeparator::measure(std::span<const Multiple> multiples) {
     if (std::isinf(bound)) return false;
     side_ -= coefficients_[j] * bound;
     if (range.width() > 0) {
-      add({j, is_upper ? -coefficients_[j] : coefficients_[j], std::abs(value - bound), range.width()},
+      add({j, is_upper ? -coefficients_[j] : coefficients_[j], std::abs(value - bound),
+           range.width()},
           formulation_.is_whole[j]);
     }
   }
@@ -117,7 +122,8 @@ bool RoundingSeparator::measure(std::span<const Multiple> multiples) {
     if (proof::is_equation(row->sides)) continue;
     const double step = proof::slack_step(*row, is_from_upper, formulation_.integer_box());
     const double unit = step > 0 ? step : 1;
-    add({-1, (is_from_upper ? factor : -factor) * unit, std::abs(side - row->activity(separation_.x)) / unit, infinity},
+    add({-1, (is_from_upper ? factor : -factor) * unit,
+         std::abs(side - row->activity(separation_.x)) / unit, infinity},
         step > 0);
     separation_.work += 30 + 4 * static_cast<double>(row->terms.size());
   }
@@ -137,9 +143,11 @@ double RoundingSeparator::efficacy(double divisor) const {
   double row_squares = negative_squares_ + positive_squares_;
   for (const Item& item : items_) {
     const double scaled = item.coefficient * inverse;
-    const auto cut_off = static_cast<double>(static_cast<std::int64_t>(std::clamp(scaled, -1e15, 1e15)));
+    const auto cut_off =
+        static_cast<double>(static_cast<std::int64_t>(std::clamp(scaled, -1e15, 1e15)));
     const double whole = cut_off > scaled ? cut_off - 1 : cut_off;
-    const double rounded = divisor * ((1 - fraction) * whole + std::max(scaled - whole - fraction, 0.0));
+    const double rounded =
+        divisor * ((1 - fraction) * whole + std::max(scaled - whole - fraction, 0.0));
     violation += rounded * item.value;
     cut_squares += rounded * rounded;
     products += rounded * item.coefficient;
@@ -176,7 +184,8 @@ double RoundingSeparator::choose_divisor() {
   Vector tried;
   const auto try_once = [&](double divisor) {
     const auto is_same = [&](double other) { return std::abs(other - divisor) < 1e-9 * divisor; };
-    if (divisor > 1e-6 * largest && std::ranges::none_of(tried, is_same)) consider(tried.emplace_back(divisor));
+    if (divisor > 1e-6 * largest && std::ranges::none_of(tried, is_same))
+      consider(tried.emplace_back(divisor));
   };
   for (const Item* item : inner) {
     if (tried.size() < most_divisors) try_once(std::abs(item->coefficient));
@@ -214,7 +223,8 @@ bool RoundingSeparator::round(std::vector<Multiple> multiples) {
   separation_.work += divisor > 0 ? 150 * static_cast<double>(support_.size()) : 0;
   clear();
   if (divisor == 0) return false;
-  for (const Multiple& multiple : multiples) separation_.work += 15 * static_cast<double>(multiple.row->terms.size());
+  for (const Multiple& multiple : multiples)
+    separation_.work += 15 * static_cast<double>(multiple.row->terms.size());
   return separation_.offer(proof::rounding_cut(multiples, divisor, is_from_upper_,
                                                formulation_.integer_box(), separation_.sum));
 }
@@ -223,16 +233,20 @@ std::optional<Multiple> RoundingSeparator::next_on_path(std::span<const Multiple
   std::optional<Multiple> best;
   double best_distance = away_from_bound;
   for (const Index j : support_) {
-    if (formulation_.is_whole[j] || coefficients_[j] == 0 || bound_distance(j) <= best_distance) continue;
+    if (formulation_.is_whole[j] || coefficients_[j] == 0 || bound_distance(j) <= best_distance)
+      continue;
     double least_cost = infinity;
     for (const auto& [i, value] : simplex_.column(j)) {
       const LiftedRow& row = *rows_[i];
       const double factor = -coefficients_[j] / value;
-      const double slack = std::min(row.sides.upper - activities_[i], activities_[i] - row.sides.lower);
+      const double slack =
+          std::min(row.sides.upper - activities_[i], activities_[i] - row.sides.lower);
       const double cost = slack / std::abs(value) + (row.is_cut ? 1e-3 : 0) +
-                          (proof::is_equation(row.sides) ? 0 : 1e-5) + 1e-7 * static_cast<double>(row.terms.size());
+                          (proof::is_equation(row.sides) ? 0 : 1e-5) +
+                          1e-7 * static_cast<double>(row.terms.size());
       if (cost >= std::min(least_cost, bound_distance(j)) || std::abs(factor) > widest_factors ||
-          std::abs(factor) < 1 / widest_factors || std::ranges::count(path, &row, &Multiple::row) > 0)
+          std::abs(factor) < 1 / widest_factors ||
+          std::ranges::count(path, &row, &Multiple::row) > 0)
         continue;
       least_cost = cost;
       best = multiple_of(i, factor);
@@ -247,7 +261,8 @@ void RoundingSeparator::separate_paths() {
   std::vector<std::pair<double, Index>> starts;
   for (Index i = 0; i < std::ssize(rows_); ++i) {
     const LiftedRow& row = *rows_[i];
-    const double slack = std::min(row.sides.upper - activities_[i], activities_[i] - row.sides.lower);
+    const double slack =
+        std::min(row.sides.upper - activities_[i], activities_[i] - row.sides.lower);
     if (!row.is_cut && slack <= most_start_slack)
       starts.emplace_back(slack - std::min(std::abs(simplex_.prices()[i]), 1.0), i);
   }

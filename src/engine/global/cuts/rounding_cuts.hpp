@@ -44,7 +44,8 @@ class RoundingSeparator {
   void aggregate(const proof::Multiple& multiple);
   void clear();
   /// It returns the next multiple of a path, if a continuous column is far from its bounds.
-  [[nodiscard]] std::optional<proof::Multiple> next_on_path(std::span<const proof::Multiple> path) const;
+  [[nodiscard]] std::optional<proof::Multiple> next_on_path(
+      std::span<const proof::Multiple> path) const;
 
   /// It returns true if the sum gives a cut.
   bool round(std::vector<proof::Multiple> multiples);

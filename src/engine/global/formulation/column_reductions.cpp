@@ -35,7 +35,8 @@ class ColumnRemover {
       const bool may_fall = cost >= 0 && !is_locked[j][0];
       const bool may_rise = cost <= 0 && !is_locked[j][1];
       if (is_linked_[j] || (!may_fall && !may_rise)) continue;
-      const double value = box_[j].clamp(may_fall == may_rise ? 0 : (may_fall ? -infinity : infinity));
+      const double value =
+          box_[j].clamp(may_fall == may_rise ? 0 : (may_fall ? -infinity : infinity));
       if (std::isinf(value)) continue;
       box_[j] = {value, value};
       if (!formulation_.witness.empty()) formulation_.witness[j] = value;
@@ -44,10 +45,11 @@ class ColumnRemover {
 
   void remove_fixed() {
     for (Index j = 0; j < formulation_.size(); ++j) {
-      if (is_linked_[j] || !(box_[j].width() <= fixed_width * std::clamp(box_[j].reach(), 1.0, 1e3)))
+      if (is_linked_[j] ||
+          !(box_[j].width() <= fixed_width * std::clamp(box_[j].reach(), 1.0, 1e3)))
         continue;
-      formulation_.constant =
-          sum_down(formulation_.constant, outward_product(formulation_.columns[j].cost, box_[j]).lower);
+      formulation_.constant = sum_down(
+          formulation_.constant, outward_product(formulation_.columns[j].cost, box_[j]).lower);
       remove({formulation_.columns[j].origin, box_[j]}, j);
     }
     for (LiftedRow& row : formulation_.rows) {
@@ -68,10 +70,12 @@ class ColumnRemover {
     for (std::size_t i = 0; i < formulation_.rows.size(); ++i) {
       for (const Term& term : formulation_.rows[i].terms) rows_of_[term.variable].push_back(i);
     }
-    std::ranges::stable_sort(equations, {}, [&](std::size_t i) { return formulation_.rows[i].terms.size(); });
+    std::ranges::stable_sort(equations, {},
+                             [&](std::size_t i) { return formulation_.rows[i].terms.size(); });
     for (const std::size_t i : equations) {
       if (!is_defining(formulation_.rows[i])) continue;
-      if (const std::optional<Term> own = best_defined_by(formulation_.rows[i])) substitute(i, *own);
+      if (const std::optional<Term> own = best_defined_by(formulation_.rows[i]))
+        substitute(i, *own);
     }
   }
 
@@ -105,7 +109,8 @@ class ColumnRemover {
       return implication.cause.column < 0 || implication.column < 0;
     });
     const Index count = std::ssize(removals_);
-    formulation_.removals.push_back(std::make_shared<const std::vector<Removal>>(std::move(removals_)));
+    formulation_.removals.push_back(
+        std::make_shared<const std::vector<Removal>>(std::move(removals_)));
     return count;
   }
 
@@ -150,7 +155,8 @@ class ColumnRemover {
       const Index others = std::ssize(rows_of_[j]) - 1;
       // An integer that stands for a sum is worth branching on.
       const bool is_branched = formulation_.columns[j].is_branched;
-      if (is_linked_[j] || std::abs(term.coefficient) < least || (is_branched && length > 2)) continue;
+      if (is_linked_[j] || std::abs(term.coefficient) < least || (is_branched && length > 2))
+        continue;
       Index fill = others * (length - 2) - 1;
       if (fill - length >= least_fill || (fill >= 0 && ++tests > 10)) continue;
       if (fill >= 0 && is_implied_free(row, term)) {

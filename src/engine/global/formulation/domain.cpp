@@ -8,7 +8,7 @@ namespace {
 constexpr double least_range_gain = 0.02;  // A continuous range must lose this share to count.
 constexpr double least_bound_gain = 1e-7;  // The simplex method could not see a smaller change.
 constexpr double farthest_deduction = 1e9;
-constexpr double data_slack = 1e-10;  // A row that is missed by this share was only rounded.
+constexpr double data_slack = 1e-10;       // A row that is missed by this share was only rounded.
 constexpr double most_domain_passes = 12;  // Bounds can creep towards a limit without end.
 constexpr std::size_t most_conflicts = 100;
 
@@ -31,7 +31,8 @@ void for_each_watch(const Formulation& formulation, const Watch& watch) {
     }
     ++constraint;
   };
-  for (const ProductLink& link : formulation.products) watch_all({link.column, link.first, link.second});
+  for (const ProductLink& link : formulation.products)
+    watch_all({link.column, link.first, link.second});
   for (const ConeLink& link : formulation.cones) watch_all({link.base, link.top, link.scale});
   for (Index j = 0; j < formulation.size(); ++j) {
     if (formulation.columns[j].cost != 0) watch(j, formulation.columns[j].cost < 0, constraint);
@@ -47,19 +48,22 @@ Interval widened(Interval range) {
 /// It returns the hull of the x for which x * factor can be in the product's range.
 Interval other_factor(Interval product, Interval factor) {
   constexpr Interval anything{-infinity, infinity};
-  if (factor.upper <= 0) return factor.lower == 0 ? anything : other_factor(-1 * product, -1 * factor);
+  if (factor.upper <= 0)
+    return factor.lower == 0 ? anything : other_factor(-1 * product, -1 * factor);
   const bool may_vanish = product.lower <= 0 && product.upper >= 0;
   if (factor.lower < 0 || (factor.lower == 0 && may_vanish)) return anything;
   const double least = std::abs(factor.lower);
-  return widened({product.lower == 0 ? 0 : product.lower / (product.lower > 0 ? factor.upper : least),
-                  product.upper == 0 ? 0 : product.upper / (product.upper < 0 ? factor.upper : least)});
+  return widened(
+      {product.lower == 0 ? 0 : product.lower / (product.lower > 0 ? factor.upper : least),
+       product.upper == 0 ? 0 : product.upper / (product.upper < 0 ? factor.upper : least)});
 }
 
 }  // namespace
 
 Watches::Watches(const Formulation& formulation) : starts_(2 * formulation.size() + 2) {
   const auto list_of = [](Index column, bool is_upper) { return 2 * column + (is_upper ? 1 : 0); };
-  for_each_watch(formulation, [&](Index j, bool is_upper, int) { ++starts_[list_of(j, is_upper) + 2]; });
+  for_each_watch(formulation,
+                 [&](Index j, bool is_upper, int) { ++starts_[list_of(j, is_upper) + 2]; });
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
   constraints_.resize(starts_.back());
   for_each_watch(formulation, [&](Index j, bool is_upper, int constraint) {
@@ -74,7 +78,8 @@ Domain::Domain(const Formulation& formulation, const Watches& watches)
     : formulation_(formulation),
       watches_(watches),
       box_(formulation.box),
-      is_queued_(formulation.rows.size() + formulation.products.size() + formulation.cones.size() + 1),
+      is_queued_(formulation.rows.size() + formulation.products.size() + formulation.cones.size() +
+                 1),
       entries_(formulation.entries() + formulation.size()) {}
 
 void Domain::set_ceiling(double ceiling) {
@@ -106,7 +111,8 @@ void Domain::undo(std::size_t mark) {
 bool Domain::tighten(Index column, Interval range) {
   const Interval old = box_[column];
   range = {std::max(old.lower, range.lower), std::min(old.upper, range.upper)};
-  if (formulation_.is_whole[column]) range = {std::ceil(range.lower) + 0.0, std::floor(range.upper)};
+  if (formulation_.is_whole[column])
+    range = {std::ceil(range.lower) + 0.0, std::floor(range.upper)};
   if (range.lower > range.upper) return false;
   if (range.lower == old.lower && range.upper == old.upper) return true;
   trail_.push_back({column, old});
@@ -132,11 +138,14 @@ bool Domain::deduce(Index column, Interval range) {
     if (!old.is_finite()) least_gain = 0;
   } else {
     const double size = std::min(std::abs(old.lower), std::abs(old.upper));
-    const double width = old.is_finite() ? old.width() : (size < infinity ? std::max(size, 1.0) : 1);
-    least_gain = std::max(least_range_gain * width, least_bound_gain * std::max(1.0, size < infinity ? size : 1));
+    const double width =
+        old.is_finite() ? old.width() : (size < infinity ? std::max(size, 1.0) : 1);
+    least_gain = std::max(least_range_gain * width,
+                          least_bound_gain * std::max(1.0, size < infinity ? size : 1));
   }
   const auto choose = [&](double gain, double new_end, double old_end) {
-    return gain > least_gain && std::abs(new_end) < farthest_deduction ? old.clamp(new_end) : old_end;
+    return gain > least_gain && std::abs(new_end) < farthest_deduction ? old.clamp(new_end)
+                                                                       : old_end;
   };
   return tighten(column, {choose(range.lower - old.lower, range.lower, old.lower),
                           choose(old.upper - range.upper, range.upper, old.upper)});
@@ -190,7 +199,8 @@ bool Domain::propagate_square(const ProductLink& square) {
   const double nearest = x.clamp(0);
   if (!deduce(square.column, widened({nearest * nearest, x.reach() * x.reach()}))) return false;
   const Interval value = box_[square.column];
-  const Interval root = widened({std::sqrt(std::max(value.lower, 0.0)), std::sqrt(std::max(value.upper, 0.0))});
+  const Interval root =
+      widened({std::sqrt(std::max(value.lower, 0.0)), std::sqrt(std::max(value.upper, 0.0))});
   const double inner = root.lower - data_slack * (1 + root.lower);
   return deduce(square.first, {x.lower > -inner ? root.lower : -root.upper,
                                x.upper < inner ? -root.lower : root.upper});
@@ -207,7 +217,8 @@ bool Domain::propagate_product(const ProductLink& product) {
 
 bool Domain::propagate_cone(const ConeLink& cone) {
   work_ += 50;
-  const double most = (1 + 4 * epsilon) * std::sqrt(times(box_[cone.top].upper, box_[cone.scale].upper));
+  const double most =
+      (1 + 4 * epsilon) * std::sqrt(times(box_[cone.top].upper, box_[cone.scale].upper));
   if (!deduce(cone.base, {-most, most})) return false;
   const double nearest = box_[cone.base].clamp(0);
   if (std::abs(nearest) <= least_bound_gain) return true;

@@ -1,6 +1,7 @@
 #pragma once
 
-// A domain is the box of a node. It propagates bounds through a formulation, and can take them back.
+// A domain is the box of a node. It propagates bounds through a formulation, and can take them
+// back.
 
 #include <deque>
 

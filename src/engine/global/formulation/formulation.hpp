@@ -82,7 +82,8 @@ struct Formulation {
   std::vector<Implication> implications;
 
   Index variables = 0;  ///< The model has so many.
-  /// Each further column has its value here, as a function of those before it. A cone's top has none.
+  /// Each further column has its value here, as a function of those before it. A cone's top has
+  /// none.
   std::shared_ptr<const std::vector<Quadratic>> definitions;
   std::vector<std::shared_ptr<const std::vector<Removal>>> removals;
   double objective_unit = 1;  ///< This is the user's 1.

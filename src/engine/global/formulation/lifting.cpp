@@ -9,15 +9,16 @@
 namespace quadbound::qcqp {
 namespace {
 
-constexpr double cone_search_work = 2e7;       // Rows that may be cones share this,
-constexpr double cone_work_for_a_term = 1e3;   // and this for each of their terms.
-constexpr Index sparse_binary_products = 4;    // With so few for each binary, linearising is best.
-constexpr double dense_binary_share = 0.25;    // A form with so many of all entries is too large as rows,
+constexpr double cone_search_work = 2e7;      // Rows that may be cones share this,
+constexpr double cone_work_for_a_term = 1e3;  // and this for each of their terms.
+constexpr Index sparse_binary_products = 4;   // With so few for each binary, linearising is best.
+// A form with so many of all entries is too large as rows,
+constexpr double dense_binary_share = 0.25;
 constexpr Index least_dense_binaries = 40;     // from this order on.
 constexpr Index most_shifted_variables = 600;  // The shift needs a dense eigenvalue.
-constexpr double shift_caution = 1e-3;         // It leaves this share of the eigenvalue in the form.
+constexpr double shift_caution = 1e-3;  // It leaves this share of the eigenvalue in the form.
 constexpr double largest_factor_constant = 4;
-constexpr double harmless_sign_loss = 1e-9;    // A cone's factor may be so far below 0.
+constexpr double harmless_sign_loss = 1e-9;  // A cone's factor may be so far below 0.
 
 class Lifter {
  public:
@@ -28,8 +29,8 @@ class Lifter {
     for (Index j = 0; j < model_.variables(); ++j) {
       // A variable that needs only its two ends is binary if they are 0 and 1.
       const bool is_integer =
-          model_.is_integer[j] || (context.dominance.is_two_valued(j) &&
-                                   model_.box[j].lower == 0 && model_.box[j].upper == 1);
+          model_.is_integer[j] || (context.dominance.is_two_valued(j) && model_.box[j].lower == 0 &&
+                                   model_.box[j].upper == 1);
       const Interval range = context.box[j];
       lifted_.columns.push_back({j, 0, is_integer});
       lifted_.is_whole.push_back(is_integer);
@@ -118,8 +119,10 @@ class Lifter {
     const Index order = std::ssize(block.variables);
     if (order == 1) return false;
     if (block.sign == 0) {
-      return sign != 0 && context_.steps.diagonal_shift && order >= least_dense_binaries && order <= most_shifted_variables &&
-             static_cast<double>(block.form.size()) > dense_binary_share * static_cast<double>(order * order) &&
+      return sign != 0 && context_.steps.diagonal_shift && order >= least_dense_binaries &&
+             order <= most_shifted_variables &&
+             static_cast<double>(block.form.size()) >
+                 dense_binary_share * static_cast<double>(order * order) &&
              std::ranges::all_of(block.variables, [&](Index j) { return lifted_.is_binary(j); });
     }
     return block.form.size() > sparse_binary_products * std::ssize(block.variables) ||
@@ -138,7 +141,8 @@ class Lifter {
     if (chosen.empty() || (block.sign != 0 && block.margin <= 0)) return {};
     Matrix matrix(order, order);
     for (const auto& [i, j, coefficient] : form.products)
-      matrix[block.place_of(i)][block.place_of(j)] = matrix[block.place_of(j)][block.place_of(i)] = i == j ? coefficient : coefficient / 2;
+      matrix[block.place_of(i)][block.place_of(j)] = matrix[block.place_of(j)][block.place_of(i)] =
+          i == j ? coefficient : coefficient / 2;
     // A convex form is shifted in proportion to its diagonal, which no unit then changes.
     Vector weights(order, 1);
     for (Index k = 0; k < order && block.sign != 0; ++k) weights[k] = matrix[k][k];
@@ -148,7 +152,8 @@ class Lifter {
     }
     Vector eigenvalues(order);
     find_spectrum(order, matrix.data(), eigenvalues.data(), nullptr, context_.deadline);
-    const double least = eigenvalues[0] - shift_caution * std::abs(eigenvalues[0]) - 1e-10 * largest_size(eigenvalues);
+    const double least = eigenvalues[0] - shift_caution * std::abs(eigenvalues[0]) -
+                         1e-10 * largest_size(eigenvalues);
     if (!(least > 0) && !(block.sign == 0 && least < 0)) return {};
     std::vector<Term> shifts;
     for (const Index j : chosen) {
@@ -188,7 +193,8 @@ class Lifter {
     for (std::size_t k = 1; k < result.linear.size(); ++k) {
       Term& last = result.linear[k - 1];
       if (result.linear[k].variable != last.variable) continue;
-      result.linear[k].coefficient = sign * sum_down(sign * result.linear[k].coefficient, sign * std::exchange(last.coefficient, 0));
+      result.linear[k].coefficient = sign * sum_down(sign * result.linear[k].coefficient,
+                                                     sign * std::exchange(last.coefficient, 0));
     }
     result.tidy();
     return result;
@@ -216,7 +222,8 @@ class Lifter {
   /// A factor far from its origin would give its column values far from 1.
   static void balance(quadratic::AffineProduct& product, bool is_square) {
     for (Quadratic* factor : {&product.left, &product.right}) {
-      const double unit = power_of_two_below(std::max(std::abs(factor->constant) / largest_factor_constant, 1.0));
+      const double unit =
+          power_of_two_below(std::max(std::abs(factor->constant) / largest_factor_constant, 1.0));
       factor->rescale(1 / unit);
       product.weight *= is_square ? unit * unit : unit;
     }
@@ -256,9 +263,10 @@ class Lifter {
     function.constant = -(sign > 0 ? row.sides.upper : row.sides.lower);
     function.rescale(sign);
     cone_budget_ += cone_work_for_a_term * static_cast<double>(function.size());
-    std::optional<quadratic::SumOfSquares> sum = squares_of_cone(function, context_.box, cone_budget_, [&](quadratic::SumOfSquares& found) {
-      return !found.squares.empty() && orient(*found.head, found.loss);
-    });
+    std::optional<quadratic::SumOfSquares> sum =
+        squares_of_cone(function, context_.box, cone_budget_, [&](quadratic::SumOfSquares& found) {
+          return !found.squares.empty() && orient(*found.head, found.loss);
+        });
     if (!sum) return false;
     balance(*sum->head, false);
     for (quadratic::AffineProduct& square : sum->squares) balance(square, true);
@@ -274,7 +282,8 @@ class Lifter {
     Quadratic tops{{{total, -sum->head->weight}}};
     for (const quadratic::AffineProduct& square : sum->squares) {
       const Index base = column_for(square.left);
-      const double most = quotient_up(product_up(sum->head->weight, lifted_.box[total].upper), square.weight);
+      const double most =
+          quotient_up(product_up(sum->head->weight, lifted_.box[total].upper), square.weight);
       const bool is_total = sum->squares.size() == 1 && square.weight == sum->head->weight;
       const Index top = is_total ? total : add_column({}, {0, most});
       lifted_.cones.push_back({base, top, scale});
@@ -294,11 +303,13 @@ class Lifter {
       const Term own = terms[terms[0].variable == variable ? 0 : 1];
       const Term other = terms[terms[0].variable == variable ? 1 : 0];
       if (!lifted_.is_binary(other.variable)) continue;
-      for (const Literal literal : {Literal{other.variable, false}, Literal{other.variable, true}}) {
+      for (const Literal literal :
+           {Literal{other.variable, false}, Literal{other.variable, true}}) {
         const double shift = literal.is_complement ? -other.coefficient : 0;
         const Interval allowed =
             outward_quotient(outward_sum(row->sides, {shift, shift}), own.coefficient);
-        Interval& range = ranges_when_off.try_emplace(literal.code(), lifted_.box[variable]).first->second;
+        Interval& range =
+            ranges_when_off.try_emplace(literal.code(), lifted_.box[variable]).first->second;
         range = {std::max(range.lower, allowed.lower), std::min(range.upper, allowed.upper)};
         if (range.lower >= 0 && range.upper <= 0) return literal;
       }
@@ -309,7 +320,8 @@ class Lifter {
   void add_perspectives() {
     for (ProductLink& square : lifted_.products) {
       const Index j = square.first;
-      if (j != square.second || !square.needs_floor || j >= model_.variables() || lifted_.is_binary(j))
+      if (j != square.second || !square.needs_floor || j >= model_.variables() ||
+          lifted_.is_binary(j))
         continue;
       const std::optional<Literal> on = switch_of(j);
       if (!on) continue;

@@ -27,7 +27,8 @@ class Probing {
     const double start = domain_.work();
     for (const Index j : order) {
       const double budgets = 1 + earned_probing_share * static_cast<double>(reductions_);
-      if (domain_.work() - start > std::min(budgets, most_probing_budgets) * budget || deadline.passed())
+      if (domain_.work() - start > std::min(budgets, most_probing_budgets) * budget ||
+          deadline.passed())
         break;
       if (domain_.box()[j].width() > 0 && !is_expressed_[j] && !probe(j)) return false;
     }
@@ -48,7 +49,9 @@ class Probing {
       for (const Domain::Change& change : domain_.changes_since(mark))
         changes->push_back({change.column, domain_.box()[change.column]});
       std::ranges::sort(*changes, {}, &Domain::Change::column);
-      const auto is_same = [](const auto& left, const auto& right) { return left.column == right.column; };
+      const auto is_same = [](const auto& left, const auto& right) {
+        return left.column == right.column;
+      };
       changes->erase(std::unique(changes->begin(), changes->end(), is_same), changes->end());
     }
     domain_.undo(mark);
@@ -69,8 +72,10 @@ class Probing {
     for (const auto& [j, range] : *on) {
       while (other != off->end() && other->column < j) ++other;
       if (other == off->end() || other->column != j || j == column) continue;
-      if (range.width() == 0 && other->range.width() == 0) note_equation(column, j, other->range.lower, range.lower);
-      const Interval hull{std::min(range.lower, other->range.lower), std::max(range.upper, other->range.upper)};
+      if (range.width() == 0 && other->range.width() == 0)
+        note_equation(column, j, other->range.lower, range.lower);
+      const Interval hull{std::min(range.lower, other->range.lower),
+                          std::max(range.upper, other->range.upper)};
       if (hull.width() == 0) ++reductions_;
       if (!domain_.tighten(j, hull)) return false;
     }
@@ -81,14 +86,16 @@ class Probing {
     double rise = when_on;
     if (two_sum(rise, -when_off) != 0 || rise == 0 || is_expressed_[column]) return;
     is_expressed_[column] = true;
-    LiftedRow& row = equations_.emplace_back(LiftedRow{{{{binary, -rise}, {column, 1}}, {when_off, when_off}}});
+    LiftedRow& row =
+        equations_.emplace_back(LiftedRow{{{{binary, -rise}, {column, 1}}, {when_off, when_off}}});
     std::ranges::sort(row.terms, {}, &Term::variable);
     ++reductions_;
   }
 
   void note_implications(Literal cause, const Changes& changes) {
     std::vector<Implication>& all = formulation_.implications;
-    const std::size_t end = std::min(all.size() + most_implications_of_a_literal, most_implications);
+    const std::size_t end =
+        std::min(all.size() + most_implications_of_a_literal, most_implications);
     for (const auto& [j, range] : changes) {
       if (j != cause.column && all.size() < end) all.push_back({cause, j, range});
     }
@@ -105,7 +112,8 @@ class Probing {
 }  // namespace
 
 Index propagate_and_probe(Formulation& formulation, const PresolveLimits& limits, double& work) {
-  if (std::ranges::any_of(formulation.box, [](Interval range) { return range.lower > range.upper; }))
+  if (std::ranges::any_of(formulation.box,
+                          [](Interval range) { return range.lower > range.upper; }))
     return -1;
   if (!limits.steps.propagation) return 0;
   const Watches watches(formulation);

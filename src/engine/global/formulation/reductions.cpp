@@ -34,7 +34,9 @@ Index find_whole_columns(Formulation& formulation) {
   Index found = 0;
   for (const LiftedRow& row : formulation.rows) {
     if (row.sides.width() != 0) continue;
-    const auto is_continuous = [&](const Term& term) { return !formulation.is_whole[term.variable]; };
+    const auto is_continuous = [&](const Term& term) {
+      return !formulation.is_whole[term.variable];
+    };
     if (std::ranges::count_if(row.terms, is_continuous) != 1) continue;
     const Term own = *std::ranges::find_if(row.terms, is_continuous);
     const auto divides = [&](double number) { return std::fmod(number, own.coefficient) == 0; };
@@ -64,7 +66,8 @@ PresolveReport presolve(Formulation& formulation, const PresolveLimits& limits) 
     changes += simplify_rows(formulation, limits.steps);
     if (round < 2 || round_limits.probing_work > 0) changes += merge_parallel_rows(formulation);
     changes += find_whole_columns(formulation);
-    report.work += round_work_for_an_entry * static_cast<double>(formulation.entries() + formulation.size());
+    report.work +=
+        round_work_for_an_entry * static_cast<double>(formulation.entries() + formulation.size());
 
     // Probing costs most, so it waits until the other steps have little left to do.
     round_limits.probing_work = 0;

@@ -39,7 +39,8 @@ Index merge_parallel_rows(Formulation& formulation);
 /// It marks the columns that equations make whole.
 Index find_whole_columns(Formulation& formulation);
 
-/// It takes out the columns that are fixed, that are best at one bound, or that an equation defines.
+/// It takes out the columns that are fixed, that are best at one bound, or that an equation
+/// defines.
 Index remove_columns(Formulation& formulation, const Steps& steps);
 
 }  // namespace quadbound::qcqp

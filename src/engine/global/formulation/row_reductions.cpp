@@ -5,11 +5,11 @@
 namespace quadbound::qcqp {
 namespace {
 
-constexpr double idle_side_slack = 1e-11;   // A side that can be passed by no more is dropped.
-constexpr double least_tightening = 1e-3;   // A coefficient must lose this share to be changed.
-constexpr double least_row_size = 0.25;     // A row with smaller coefficients is scaled up.
-constexpr double finest_divisor = 1e-7;     // This is a share of the largest coefficient.
-constexpr double whole_side_slack = 1e-9;   // A side this far below a multiple was rounded from it.
+constexpr double idle_side_slack = 1e-11;  // A side that can be passed by no more is dropped.
+constexpr double least_tightening = 1e-3;  // A coefficient must lose this share to be changed.
+constexpr double least_row_size = 0.25;    // A row with smaller coefficients is scaled up.
+constexpr double finest_divisor = 1e-7;    // This is a share of the largest coefficient.
+constexpr double whole_side_slack = 1e-9;  // A side this far below a multiple was rounded from it.
 
 bool has_no_sides(const LiftedRow& row) {
   return row.sides.lower == -infinity && row.sides.upper == infinity;
@@ -58,7 +58,8 @@ bool round_sides(LiftedRow& row, const Formulation& formulation) {
   };
   const Interval sides{-multiple_below(-row.sides.lower), multiple_below(row.sides.upper)};
   if (row.terms.empty() || sides.lower > sides.upper) return false;
-  const bool is_tighter = sides.lower > row.sides.lower + finest || sides.upper < row.sides.upper - finest;
+  const bool is_tighter =
+      sides.lower > row.sides.lower + finest || sides.upper < row.sides.upper - finest;
   row.sides = sides;
   return is_tighter;
 }
@@ -77,7 +78,8 @@ bool tighten_coefficients(LiftedRow& row, const Formulation& formulation) {
   double largest = 0;
   for (const Term& term : row.terms) {
     estimate += sign * term.coefficient * worst_of(term);
-    if (formulation.is_whole[term.variable]) largest = std::max(largest, std::abs(term.coefficient));
+    if (formulation.is_whole[term.variable])
+      largest = std::max(largest, std::abs(term.coefficient));
   }
   if (!(estimate < (1 - least_tightening) * largest)) return false;
   AccurateSum sum(-sign * side);
@@ -89,7 +91,8 @@ bool tighten_coefficients(LiftedRow& row, const Formulation& formulation) {
   AccurateSum new_side(side);
   bool has_changed = false;
   for (Term& term : row.terms) {
-    if (!formulation.is_whole[term.variable] || excess >= (1 - least_tightening) * std::abs(term.coefficient))
+    if (!formulation.is_whole[term.variable] ||
+        excess >= (1 - least_tightening) * std::abs(term.coefficient))
       continue;
     const double worst = worst_of(term);
     new_side.add_product(-term.coefficient, worst);
@@ -105,7 +108,8 @@ std::size_t pattern_hash(const LiftedRow& row) {
   std::size_t hash = row.terms.size();
   for (const auto& [j, coefficient] : row.terms) {
     const auto ratio = static_cast<float>(coefficient / row.terms[0].coefficient);
-    hash = hash * 1'000'003 + static_cast<std::size_t>(j) * 8191 + std::bit_cast<std::uint32_t>(ratio);
+    hash =
+        hash * 1'000'003 + static_cast<std::size_t>(j) * 8191 + std::bit_cast<std::uint32_t>(ratio);
   }
   return hash;
 }

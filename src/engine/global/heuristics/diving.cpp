@@ -34,13 +34,15 @@ DiveStep rate(const NodeSolver& solver, Index j, DiveRule rule, Values guide) {
     const double locks = is_up ? up_locks : down_locks;
     return {j, is_up, (locks == 0 ? 1e6 : locks) + distance};
   }
-  if (rule == DiveRule::vector_length) return {j, is_up, distance * (std::abs(cost) + 1e-6) / (1 + up_locks + down_locks)};
+  if (rule == DiveRule::vector_length)
+    return {j, is_up, distance * (std::abs(cost) + 1e-6) / (1 + up_locks + down_locks)};
   return {j, is_up, distance + (solver.formulation.is_binary(j) ? 0 : 1)};
 }
 
 void finish_at_whole_point(NodeSolver& solver) {
   const bool has_improved = solver.try_point();
-  if (!solver.formulation.is_linear() && (has_improved || solver.relaxation.objective() < solver.tally.cutoff()))
+  if (!solver.formulation.is_linear() &&
+      (has_improved || solver.relaxation.objective() < solver.tally.cutoff()))
     solver.polish_point();
 }
 
@@ -48,9 +50,11 @@ void finish_at_whole_point(NodeSolver& solver) {
 
 void dive(NodeSolver& solver, DiveRule rule, Random& random, double budget) {
   const double end = solver.work() + budget;
-  const Vector guide = rule == DiveRule::guided ? solver.formulation.columns_of(solver.tally.incumbent()) : Vector();
+  const Vector guide =
+      rule == DiveRule::guided ? solver.formulation.columns_of(solver.tally.incumbent()) : Vector();
   const auto descends = [&](Index column, Interval range) {
-    return solver.try_change({column, range}) && solver.evaluate({dive_cut_rounds}) == Verdict::solved;
+    return solver.try_change({column, range}) &&
+           solver.evaluate({dive_cut_rounds}) == Verdict::solved;
   };
   for (int backtracks = 0; !solver.context.deadline.passed();) {
     DiveStep best;
@@ -64,14 +68,16 @@ void dive(NodeSolver& solver, DiveRule rule, Random& random, double budget) {
     if (best.column < 0) return finish_at_whole_point(solver);
     if (solver.work() > end) {
       // What is left is rounded, so that the work so far is not lost.
-      return round_and_propagate(solver, {solver.x().begin(), solver.x().end()}, random, budget / 4);
+      return round_and_propagate(solver, {solver.x().begin(), solver.x().end()}, random,
+                                 budget / 4);
     }
     const double below = std::floor(solver.x()[best.column]);
     const std::array<Interval, 2> ranges{{{-infinity, below}, {below + 1, infinity}}};
     const std::size_t mark = solver.domain.mark();
     if (descends(best.column, ranges[best.is_up ? 1 : 0])) continue;
     solver.domain.undo(mark);
-    if (++backtracks > most_dive_backtracks || !descends(best.column, ranges[best.is_up ? 0 : 1])) return;
+    if (++backtracks > most_dive_backtracks || !descends(best.column, ranges[best.is_up ? 0 : 1]))
+      return;
   }
 }
 
@@ -80,7 +86,8 @@ void round_and_propagate(NodeSolver& solver, Vector target, Random& random, doub
   // Columns that are up go first, since they decide most about the others.
   std::vector<std::pair<double, Index>> order;
   for (const Index j : solver.groundwork.integers) {
-    const double rank = solver.formulation.is_binary(j) ? 1 - target[j] : 1 + search::distance_to_whole(target[j]);
+    const double rank =
+        solver.formulation.is_binary(j) ? 1 - target[j] : 1 + search::distance_to_whole(target[j]);
     if (solver.box()[j].width() > 0) order.emplace_back(rank + 0.02 * random.uniform(), j);
   }
   std::ranges::sort(order);
@@ -101,7 +108,9 @@ void round_and_propagate(NodeSolver& solver, Vector target, Random& random, doub
     }
     const double value = range.clamp(std::round(target[j]));
     const bool has_room_below = value == range.upper || (value > range.lower && target[j] < value);
-    decisions.push_back({place, solver.domain.mark(), has_room_below ? Interval{-infinity, value - 1} : Interval{value + 1, infinity}});
+    decisions.push_back(
+        {place, solver.domain.mark(),
+         has_room_below ? Interval{-infinity, value - 1} : Interval{value + 1, infinity}});
     for (bool holds = solver.try_change({j, {value, value}}); !holds; decisions.pop_back()) {
       if (decisions.empty() || ++backtracks > most_rounding_backtracks + std::ssize(order)) return;
       place = decisions.back().place;
@@ -114,7 +123,8 @@ void round_and_propagate(NodeSolver& solver, Vector target, Random& random, doub
   if (verdict == Verdict::solved) finish_at_whole_point(solver);
   if (verdict != Verdict::unbounded && verdict != Verdict::unfinished) return;
   // The relaxation says nothing about the other columns, so a local solve starts in the middle.
-  Polished polished = polish(solver.context, solver.context.model.box, solver.formulation.point_of(centre_of(solver.box())), wide_barrier);
+  Polished polished = polish(solver.context, solver.context.model.box,
+                             solver.formulation.point_of(centre_of(solver.box())), wide_barrier);
   solver.tally.work += polished.work;
   solver.tally.offer(std::move(polished.candidate));
 }

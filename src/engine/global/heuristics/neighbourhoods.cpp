@@ -16,8 +16,10 @@ constexpr std::size_t longest_followed_row = 100;  // A longer row connects ever
 /// It fixes columns in a domain of its own, and passes over a value that propagation refutes.
 class Fixer {
  public:
-  explicit Fixer(NodeSolver& solver) : solver_(solver), domain_(solver.formulation, solver.groundwork.watches) {
-    for (const auto& [column, range] : solver.groundwork.later_fixings) domain_.tighten(column, range);
+  explicit Fixer(NodeSolver& solver)
+      : solver_(solver), domain_(solver.formulation, solver.groundwork.watches) {
+    for (const auto& [column, range] : solver.groundwork.later_fixings)
+      domain_.tighten(column, range);
   }
   Fixer(const Fixer&) = delete;
   Fixer& operator=(const Fixer&) = delete;
@@ -26,7 +28,9 @@ class Fixer {
   bool narrow(Index column, Interval range) {
     const Interval old = box()[column];
     const std::size_t mark = domain_.mark();
-    if (domain_.tighten(column, {old.clamp(range.lower), old.clamp(range.upper)}) && domain_.propagate()) return true;
+    if (domain_.tighten(column, {old.clamp(range.lower), old.clamp(range.upper)}) &&
+        domain_.propagate())
+      return true;
     domain_.undo(mark);
     return false;
   }
@@ -35,13 +39,16 @@ class Fixer {
   void fix_in_order(std::span<const Index> order, Values values, double share) {
     const std::vector<Index>& integers = solver_.groundwork.integers;
     const auto is_fixed = [&](Index j) { return box()[j].width() == 0; };
-    auto missing = static_cast<Index>(share * static_cast<double>(integers.size())) - std::ranges::count_if(integers, is_fixed);
+    auto missing = static_cast<Index>(share * static_cast<double>(integers.size())) -
+                   std::ranges::count_if(integers, is_fixed);
     for (const Index j : order) {
       if (missing <= 0 || solver_.context.deadline.passed()) return;
       const std::size_t mark = domain_.mark();
       narrow(j, {std::round(values[j]), std::round(values[j])});
       for (const Domain::Change& change : domain_.changes_since(mark))
-        missing -= solver_.formulation.columns[change.column].is_branched && is_fixed(change.column) ? 1 : 0;
+        missing -= solver_.formulation.columns[change.column].is_branched && is_fixed(change.column)
+                       ? 1
+                       : 0;
     }
   }
 
@@ -56,7 +63,9 @@ class Fixer {
 std::vector<Index> by_agreement(const NodeSolver& solver, Values guide, Random& random) {
   std::vector<Index> order = solver.groundwork.integers;
   random.shuffle(std::span(order));
-  std::ranges::stable_sort(order, {}, [&](Index j) { return std::round(20 * std::abs(solver.x()[j] - std::round(guide[j]))); });
+  std::ranges::stable_sort(order, {}, [&](Index j) {
+    return std::round(20 * std::abs(solver.x()[j] - std::round(guide[j])));
+  });
   return order;
 }
 
@@ -75,10 +84,13 @@ std::vector<Index> from_far_to_near(const NodeSolver& solver, Random& random) {
   for (const Index seed : seeds) {
     for (reach(seed); next < reached.size(); ++next) {
       const Index j = reached[next];
-      for (const ProductIndex::Partner& partner : solver.groundwork.product_index.partners_of(j)) reach(partner.factor);
+      for (const ProductIndex::Partner& partner : solver.groundwork.product_index.partners_of(j))
+        reach(partner.factor);
       for (const bool is_upper : {false, true}) {
         for (const int i : solver.groundwork.watches.of(j, is_upper)) {
-          if (i >= std::ssize(formulation.rows) || formulation.rows[i].terms.size() > longest_followed_row) continue;
+          if (i >= std::ssize(formulation.rows) ||
+              formulation.rows[i].terms.size() > longest_followed_row)
+            continue;
           for (const Term& term : formulation.rows[i].terms) reach(term.variable);
         }
       }
@@ -101,7 +113,8 @@ bool fix_cover(const NodeSolver& solver, Values values, Index turn, Random& rand
   }
   const auto rank_of = [&](Index j) {
     const Index variable = formulation.variable_of(j);
-    if (turn % 3 == 0 && variable >= 0) return formulation.box[j].width() * solver.context.presolved.variable_units()[variable];
+    if (turn % 3 == 0 && variable >= 0)
+      return formulation.box[j].width() * solver.context.presolved.variable_units()[variable];
     return turn % 3 == 1 ? 1 / counts[j] : counts[j];
   };
   std::vector<std::pair<double, Index>> order;
@@ -128,7 +141,8 @@ NeighbourhoodEnd search_box(NodeSolver& parent, const Box& box, Random& random, 
   const Context& context = parent.context;
   const double value = parent.tally.value();
   const double gap = value - parent.relaxation.objective();
-  Tally tally = heuristic_tally(parent.tally, gap < infinity ? value - wanted_gain_share * std::max(gap, 0.0) : infinity);
+  Tally tally = heuristic_tally(
+      parent.tally, gap < infinity ? value - wanted_gain_share * std::max(gap, 0.0) : infinity);
   Formulation formulation = parent.formulation;
   formulation.box = box;
   formulation.witness.clear();
@@ -140,18 +154,24 @@ NeighbourhoodEnd search_box(NodeSolver& parent, const Box& box, Random& random, 
   plan.steps.obbt = false;
   plan.find_points = [&](const Groundwork& groundwork, const TreeNode& node, bool has_cuts) {
     NodeSolver diver(context, groundwork, tally);
-    if (has_cuts && diver.enter(node) && diver.solve() == Verdict::solved) dive(diver, DiveRule::largest, random, budget / 8);
+    if (has_cuts && diver.enter(node) && diver.solve() == Verdict::solved)
+      dive(diver, DiveRule::largest, random, budget / 8);
     diver.work();
   };
   RootNode root(context, tally, std::move(plan));
   bool is_exhausted = !root.solve(std::move(formulation));
   if (!is_exhausted) {
     const double left = std::max(budget - tally.work, budget / 3);
-    Explorer explorer(context, root.groundwork(), tally, BranchingHistory(context.model.variables()));
-    is_exhausted = explorer.explore({root.bound(), root.node()}, {left / 2, most_neighbourhood_nodes, -infinity, 0, 0}).open.empty();
+    Explorer explorer(context, root.groundwork(), tally,
+                      BranchingHistory(context.model.variables()));
+    is_exhausted = explorer
+                       .explore({root.bound(), root.node()},
+                                {left / 2, most_neighbourhood_nodes, -infinity, 0, 0})
+                       .open.empty();
   }
   // With its integers fixed, a model is much smaller than the barrier method's estimate has it.
-  const bool is_affordable = context.model.has_integers() || usual_local_work(context) <= budget + cheap_local_work;
+  const bool is_affordable =
+      context.model.has_integers() || usual_local_work(context) <= budget + cheap_local_work;
   if (parent.tally.take_point_of(tally) && !parent.formulation.is_linear() && is_affordable) {
     Polished polished = polish(context, context.model.box, parent.tally.incumbent(), near_barrier);
     parent.tally.work += polished.work;
@@ -162,8 +182,8 @@ NeighbourhoodEnd search_box(NodeSolver& parent, const Box& box, Random& random, 
 
 }  // namespace
 
-NeighbourhoodEnd search_neighbourhood(NodeSolver& solver, Neighbourhood kind, double fixed_share, Index turn,
-                                      Random& random, double budget) {
+NeighbourhoodEnd search_neighbourhood(NodeSolver& solver, Neighbourhood kind, double fixed_share,
+                                      Index turn, Random& random, double budget) {
   const Point& incumbent = solver.tally.incumbent();
   const Vector best = incumbent.empty() ? Vector() : solver.formulation.columns_of(incumbent);
   const Values x = solver.x();
@@ -171,14 +191,17 @@ NeighbourhoodEnd search_neighbourhood(NodeSolver& solver, Neighbourhood kind, do
   if (kind == Neighbourhood::rens) {
     fixer.fix_in_order(by_agreement(solver, x, random), x, fixed_share);
     for (const Index j : solver.groundwork.integers) {
-      if (fixer.box()[j].width() > 1) fixer.narrow(j, {std::floor(x[j] + 1e-6), std::ceil(x[j] - 1e-6)});
+      if (fixer.box()[j].width() > 1)
+        fixer.narrow(j, {std::floor(x[j] + 1e-6), std::ceil(x[j] - 1e-6)});
     }
   } else if (kind == Neighbourhood::undercover) {
-    if (!fix_cover(solver, !best.empty() && random.below(2) == 0 ? Values(best) : x, turn, random, fixer))
+    if (!fix_cover(solver, !best.empty() && random.below(2) == 0 ? Values(best) : x, turn, random,
+                   fixer))
       return NeighbourhoodEnd::skipped;
   } else {
     if (best.empty()) return NeighbourhoodEnd::skipped;
-    fixer.fix_in_order(kind == Neighbourhood::rins ? by_agreement(solver, best, random) : from_far_to_near(solver, random),
+    fixer.fix_in_order(kind == Neighbourhood::rins ? by_agreement(solver, best, random)
+                                                   : from_far_to_near(solver, random),
                        best, fixed_share);
   }
   return search_box(solver, fixer.box(), random, budget);

@@ -17,7 +17,7 @@ enum class Neighbourhood {
 enum class NeighbourhoodEnd { skipped, exhausted, cut_short };
 
 /// The solver must be at a solved node. At least `fixed_share` of the integers are to be fixed.
-NeighbourhoodEnd search_neighbourhood(NodeSolver& solver, Neighbourhood kind, double fixed_share, Index turn,
-                                      Random& random, double budget);
+NeighbourhoodEnd search_neighbourhood(NodeSolver& solver, Neighbourhood kind, double fixed_share,
+                                      Index turn, Random& random, double budget);
 
 }  // namespace quadbound::qcqp

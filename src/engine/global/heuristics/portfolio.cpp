@@ -9,11 +9,11 @@ namespace {
 
 constexpr double walk_work_for_a_term = 300;
 constexpr double most_first_walk = 2e7;
-constexpr double turn_share = 0.15;      // A turn may take this share of all turns so far,
-constexpr double longest_turn = 4e8;     // up to this.
+constexpr double turn_share = 0.15;   // A turn may take this share of all turns so far,
+constexpr double longest_turn = 4e8;  // up to this.
 constexpr double reward_of_a_success = 3;
-constexpr double fading = 0.8;           // A success counts less with each turn after it.
-constexpr double share_step = 0.15;      // A neighbourhood grows or shrinks by this much.
+constexpr double fading = 0.8;             // A success counts less with each turn after it.
+constexpr double share_step = 0.15;        // A neighbourhood grows or shrinks by this much.
 constexpr double favour_of_annealing = 4;  // It holds where annealing has lowered a quadratic.
 constexpr double nodes_of_a_dive = 20;
 constexpr std::uint64_t portfolio_stream = 1U << 20U;
@@ -32,21 +32,32 @@ bool Portfolio::suits(Kind kind, const Groundwork& groundwork, const Tally& tall
   const Formulation& formulation = groundwork.formulation;
   const bool has_integers = !groundwork.integers.empty();
   const bool has_point = !tally.incumbent().empty();
-  const auto is_split = [&](const ProductLink& product) { return formulation.needs_splitting(product); };
+  const auto is_split = [&](const ProductLink& product) {
+    return formulation.needs_splitting(product);
+  };
   const bool is_nonconvex = std::ranges::any_of(formulation.products, is_split);
   const Steps& steps = context_.steps;
   switch (kind) {
-    case Kind::jump: return steps.walks && context_.model.has_integers() && !has_point;
-    case Kind::annealing: return steps.walks && has_integers && has_point;
+    case Kind::jump:
+      return steps.walks && context_.model.has_integers() && !has_point;
+    case Kind::annealing:
+      return steps.walks && has_integers && has_point;
     case Kind::rounding:
-    case Kind::dive: return steps.diving && has_integers;
-    case Kind::local_solve: return is_nonconvex || (!formulation.is_linear() && !has_integers);
-    case Kind::random_start: return is_nonconvex && 2 * std::ssize(groundwork.integers) < context_.model.variables();
-    case Kind::local_dive: return steps.diving && is_nonconvex && has_integers && context_.model.cones.empty();
-    case Kind::rens: return steps.neighbourhoods && has_integers;
+    case Kind::dive:
+      return steps.diving && has_integers;
+    case Kind::local_solve:
+      return is_nonconvex || (!formulation.is_linear() && !has_integers);
+    case Kind::random_start:
+      return is_nonconvex && 2 * std::ssize(groundwork.integers) < context_.model.variables();
+    case Kind::local_dive:
+      return steps.diving && is_nonconvex && has_integers && context_.model.cones.empty();
+    case Kind::rens:
+      return steps.neighbourhoods && has_integers;
     case Kind::rins:
-    case Kind::mutation: return steps.neighbourhoods && has_integers && has_point;
-    case Kind::undercover: return steps.neighbourhoods && is_nonconvex && !context_.model.rows.empty();
+    case Kind::mutation:
+      return steps.neighbourhoods && has_integers && has_point;
+    case Kind::undercover:
+      return steps.neighbourhoods && is_nonconvex && !context_.model.rows.empty();
   }
   return false;
 }
@@ -63,12 +74,17 @@ void Portfolio::walk(Kind kind, const Groundwork* groundwork, const TreeNode& no
   if (kind == Kind::annealing) {
     walker.start_at(tally_.incumbent());
     if (walker.violated().empty()) found = anneal(walker, random_, budget, context_.deadline);
-    if (!found.empty() && !(context_.model.objective(found) < context_.model.objective(tally_.incumbent()))) found.clear();
+    if (!found.empty() &&
+        !(context_.model.objective(found) < context_.model.objective(tally_.incumbent())))
+      found.clear();
   } else {
-    const bool has_guide = groundwork != nullptr && random_.below(3) > 0 && enter(*groundwork, node) &&
-                           solver_->solve() == Verdict::solved;
-    walker.start_at(has_guide ? groundwork->formulation.point_of(solver_->x()) : Point(context_.model.variables()));
-    if (jump_to_feasibility(walker, std::ssize(context_.model.rows), random_, budget, context_.deadline) || groundwork != nullptr)
+    const bool has_guide = groundwork != nullptr && random_.below(3) > 0 &&
+                           enter(*groundwork, node) && solver_->solve() == Verdict::solved;
+    walker.start_at(has_guide ? groundwork->formulation.point_of(solver_->x())
+                              : Point(context_.model.variables()));
+    if (jump_to_feasibility(walker, std::ssize(context_.model.rows), random_, budget,
+                            context_.deadline) ||
+        groundwork != nullptr)
       found = walker.x();
   }
   tally_.work += std::exchange(walker.work, 0);
@@ -76,8 +92,10 @@ void Portfolio::walk(Kind kind, const Groundwork* groundwork, const TreeNode& no
   tally_.offer(context_.assess(found));
   tally_.work += context_.propagation.work();
   // The relaxation finds the best continuous values for these integers.
-  const bool has_continuous = std::ranges::any_of(walker.movable(), [&](Index j) { return !context_.model.is_integer[j]; });
-  if (groundwork != nullptr && (has_continuous || tally_.incumbent().empty()) && enter(*groundwork, {.start = node.start}))
+  const bool has_continuous =
+      std::ranges::any_of(walker.movable(), [&](Index j) { return !context_.model.is_integer[j]; });
+  if (groundwork != nullptr && (has_continuous || tally_.incumbent().empty()) &&
+      enter(*groundwork, {.start = node.start}))
     round_and_propagate(*solver_, groundwork->formulation.columns_of(found), random_, budget);
 }
 
@@ -91,7 +109,8 @@ void Portfolio::start_at_random() {
     const bool stays = !best.empty() && (context_.model.is_integer[j] || random_.uniform() > share);
     start[j] = stays ? best[j] : random_.between(box[j].lower, box[j].upper);
   }
-  Polished polished = polish(context_, context_.model.box, std::move(start), random_.below(2) == 0 ? wide_barrier : near_barrier);
+  Polished polished = polish(context_, context_.model.box, std::move(start),
+                             random_.below(2) == 0 ? wide_barrier : near_barrier);
   tally_.work += polished.work;
   tally_.offer(std::move(polished.candidate));
 }
@@ -100,15 +119,19 @@ Vector Portfolio::rounding_target(bool is_solved) {
   const Formulation& formulation = solver_->formulation;
   const bool is_first = tally_.incumbent().empty();
   // What costs most is often what makes a model feasible, such as the largest size or an open site.
-  const bool is_lavish = is_first && records_[static_cast<std::size_t>(Kind::rounding)].turns % 4 == 1;
+  const bool is_lavish =
+      is_first && records_[static_cast<std::size_t>(Kind::rounding)].turns % 4 == 1;
   if (is_solved && !is_lavish) return {solver_->x().begin(), solver_->x().end()};
   const Box box = made_finite(solver_->box(), 100);
   double dearest = 1e-300;
-  for (const Index j : solver_->groundwork.integers) dearest = std::max(dearest, std::abs(formulation.columns[j].cost));
+  for (const Index j : solver_->groundwork.integers)
+    dearest = std::max(dearest, std::abs(formulation.columns[j].cost));
   Vector target(box.size());
   for (Index j = 0; j < formulation.size(); ++j) {
     const double cost = formulation.columns[j].cost / dearest;
-    const double share = !is_lavish || cost == 0 ? random_.uniform() : (formulation.is_binary(j) ? 0.5 + cost / 2 : (cost > 0 ? 1 : 0));
+    const double share = !is_lavish || cost == 0
+                             ? random_.uniform()
+                             : (formulation.is_binary(j) ? 0.5 + cost / 2 : (cost > 0 ? 1 : 0));
     target[j] = box[j].lower + share * box[j].width();
   }
   return target;
@@ -118,7 +141,8 @@ Vector Portfolio::rounding_target(bool is_solved) {
 void Portfolio::try_corners(Tally& tally) const {
   for (const double side : {0.0, -infinity, infinity}) {
     Point x;
-    for (const Interval range : context_.box) x.push_back(std::isfinite(range.clamp(side)) ? range.clamp(side) : range.clamp(0));
+    for (const Interval range : context_.box)
+      x.push_back(std::isfinite(range.clamp(side)) ? range.clamp(side) : range.clamp(0));
     if (tally.incumbent().empty()) tally.offer(context_.assess(std::move(x)));
   }
 }
@@ -131,22 +155,31 @@ void Portfolio::use_relaxation(Kind kind, double budget) {
   } else if (kind == Kind::rounding) {
     round_and_propagate(solver, rounding_target(true), random_, budget);
   } else if (kind == Kind::dive) {
-    constexpr std::array rules{DiveRule::largest, DiveRule::locks, DiveRule::guided, DiveRule::vector_length, DiveRule::nearest};
+    constexpr std::array rules{DiveRule::largest, DiveRule::locks, DiveRule::guided,
+                               DiveRule::vector_length, DiveRule::nearest};
     const DiveRule rule = rules[record.turns % std::ssize(rules)];
-    dive(solver, rule == DiveRule::guided && tally_.incumbent().empty() ? DiveRule::nearest : rule, random_, budget);
+    dive(solver, rule == DiveRule::guided && tally_.incumbent().empty() ? DiveRule::nearest : rule,
+         random_, budget);
   } else {
-    constexpr std::array kinds{Neighbourhood::rens, Neighbourhood::rins, Neighbourhood::mutation, Neighbourhood::undercover};
+    constexpr std::array kinds{Neighbourhood::rens, Neighbourhood::rins, Neighbourhood::mutation,
+                               Neighbourhood::undercover};
     const double before = tally_.value();
-    const NeighbourhoodEnd end = search_neighbourhood(
-        solver, kinds[static_cast<int>(kind) - static_cast<int>(Kind::rens)], record.fixed_share, record.turns, random_, budget);
+    const NeighbourhoodEnd end =
+        search_neighbourhood(solver, kinds[static_cast<int>(kind) - static_cast<int>(Kind::rens)],
+                             record.fixed_share, record.turns, random_, budget);
     const double free_share = 1 - record.fixed_share;
     if (end == NeighbourhoodEnd::skipped || tally_.value() < before) return;
-    record.fixed_share = 1 - std::clamp(end == NeighbourhoodEnd::exhausted ? free_share * (1 + 2 * share_step) : free_share * (1 - 2 * share_step), 0.02, 0.8);
+    record.fixed_share =
+        1 - std::clamp(end == NeighbourhoodEnd::exhausted ? free_share * (1 + 2 * share_step)
+                                                          : free_share * (1 - 2 * share_step),
+                       0.02, 0.8);
   }
 }
 
-void Portfolio::run(Kind kind, const Groundwork* groundwork, const TreeNode& node, double budget, Tally& tally) {
-  if (context_.deadline.passed() || (groundwork != nullptr && !suits(kind, *groundwork, tally))) return;
+void Portfolio::run(Kind kind, const Groundwork* groundwork, const TreeNode& node, double budget,
+                    Tally& tally) {
+  if (context_.deadline.passed() || (groundwork != nullptr && !suits(kind, *groundwork, tally)))
+    return;
   tally_ = heuristic_tally(tally);
   if (kind == Kind::jump || kind == Kind::annealing) {
     walk(kind, groundwork, node, budget);
@@ -155,7 +188,8 @@ void Portfolio::run(Kind kind, const Groundwork* groundwork, const TreeNode& nod
   } else if (kind == Kind::local_dive) {
     Point start = centre_of(context_.box);
     const Box box = made_finite(context_.box, 2);
-    for (std::size_t j = 0; j < box.size(); ++j) start[j] += random_.between(-0.2, 0.2) * box[j].width();
+    for (std::size_t j = 0; j < box.size(); ++j)
+      start[j] += random_.between(-0.2, 0.2) * box[j].width();
     Polished polished = dive_locally(context_, std::move(start), random_);
     tally_.work += polished.work;
     tally_.offer(std::move(polished.candidate));
@@ -174,7 +208,6 @@ void Portfolio::run(Kind kind, const Groundwork* groundwork, const TreeNode& nod
   ++record.turns;
   const double cutoff = tally.cutoff();
   tally.take_point_of(tally_);
-  if (TUNE(TRACE, 0) > 1 || tally.value() < cutoff) TRACE("%.3f heuristic %d w%.4f total %.3f value %.8g\n", context_.deadline.seconds(), (int)kind, record.work / 1e9, work_ / 1e9, tally.value() / context_.presolved.units().factor);
   record.successes = fading * record.successes + (tally.value() < cutoff ? 1 : 0);
 }
 
@@ -186,7 +219,8 @@ void Portfolio::start(Tally& tally) {
   if (tally.incumbent().empty()) run(Kind::jump, nullptr, {}, budget, tally);
   // On a linear objective, a relaxation knows more than a walk can find out.
   const bool is_curved = !context_.model.objective.products.empty();
-  if (!tally.incumbent().empty() && is_curved) run(Kind::annealing, nullptr, {}, 10 * budget, tally);
+  if (!tally.incumbent().empty() && is_curved)
+    run(Kind::annealing, nullptr, {}, 10 * budget, tally);
 }
 
 bool Portfolio::walk_on(Tally& tally) {
@@ -195,20 +229,27 @@ bool Portfolio::walk_on(Tally& tally) {
   const bool starts = 2 * std::ranges::count(model.is_integer, true) <= model.variables();
   const Kind walking = tally.incumbent().empty() ? Kind::jump : Kind::annealing;
   const auto work_of = [&](Kind kind) { return records_[static_cast<std::size_t>(kind)].work; };
-  const Kind kind = walks && !(starts && work_of(Kind::random_start) < work_of(walking)) ? walking : Kind::random_start;
-  if (walks || starts) run(kind, nullptr, {}, std::min(5e5 + turn_share * work_of(kind), longest_turn), tally);
+  const Kind kind = walks && !(starts && work_of(Kind::random_start) < work_of(walking))
+                        ? walking
+                        : Kind::random_start;
+  if (walks || starts)
+    run(kind, nullptr, {}, std::min(5e5 + turn_share * work_of(kind), longest_turn), tally);
   return walks || starts;
 }
 
-void Portfolio::run_at_root(const Groundwork& groundwork, const TreeNode& root, bool has_cuts, Tally& tally) {
+void Portfolio::run_at_root(const Groundwork& groundwork, const TreeNode& root, bool has_cuts,
+                            Tally& tally) {
   const double walk_budget = std::min(walk_work_for_a_term * size_, most_first_walk);
   const double budget = std::min(1e5 + (tally.work - work_) / 2, longest_turn);
-  const auto run_one = [&](Kind kind, double its_budget) { run(kind, &groundwork, root, its_budget, tally); };
+  const auto run_one = [&](Kind kind, double its_budget) {
+    run(kind, &groundwork, root, its_budget, tally);
+  };
   run_one(Kind::rounding, budget);
   // A linear program gives a first point much sooner than a large local solve.
   const bool is_local_solve_dear = usual_local_work(context_) > cheap_local_work;
   if (is_local_solve_dear && tally.incumbent().empty()) run_one(Kind::undercover, budget);
-  if (tally.incumbent().empty() || !(has_cuts || is_local_solve_dear)) run_one(Kind::local_solve, budget);
+  if (tally.incumbent().empty() || !(has_cuts || is_local_solve_dear))
+    run_one(Kind::local_solve, budget);
   run_one(Kind::dive, budget);
   run_one(Kind::jump, walk_budget);
   if (!has_cuts) run_one(Kind::annealing, walk_budget);
@@ -231,7 +272,9 @@ void Portfolio::run_next(const Groundwork& groundwork, const TreeNode& node, Tal
   for (std::size_t k = 0; k < records_.size(); ++k) {
     const bool is_favoured = static_cast<Kind>(k) == Kind::annealing && records_[k].successes > 0 &&
                              !context_.model.objective.products.empty();
-    const double charge = (records_[k].work + least_work(static_cast<Kind>(k))) / (1 + reward_of_a_success * records_[k].successes) / (is_favoured ? favour_of_annealing : 1);
+    const double charge = (records_[k].work + least_work(static_cast<Kind>(k))) /
+                          (1 + reward_of_a_success * records_[k].successes) /
+                          (is_favoured ? favour_of_annealing : 1);
     if (charge >= least_charge || !suits(static_cast<Kind>(k), groundwork, tally)) continue;
     next = static_cast<Kind>(k);
     least_charge = charge;
@@ -241,8 +284,10 @@ void Portfolio::run_next(const Groundwork& groundwork, const TreeNode& node, Tal
     return;
   }
   // A dive must be able to reach the bottom.
-  const double least = *next == Kind::jump || *next == Kind::annealing ? 0 : nodes_of_a_dive * node_work_;
-  run(*next, &groundwork, node, std::min(5e5 + std::max(turn_share * work_, least), longest_turn), tally);
+  const double least =
+      *next == Kind::jump || *next == Kind::annealing ? 0 : nodes_of_a_dive * node_work_;
+  run(*next, &groundwork, node, std::min(5e5 + std::max(turn_share * work_, least), longest_turn),
+      tally);
 }
 
 }  // namespace quadbound::qcqp

@@ -46,7 +46,8 @@ class Portfolio {
   };
 
   [[nodiscard]] bool suits(Kind kind, const Groundwork& groundwork, const Tally& tally) const;
-  void run(Kind kind, const Groundwork* groundwork, const TreeNode& node, double budget, Tally& tally);
+  void run(Kind kind, const Groundwork* groundwork, const TreeNode& node, double budget,
+           Tally& tally);
   void walk(Kind kind, const Groundwork* groundwork, const TreeNode& node, double budget);
   void use_relaxation(Kind kind, double budget);
   [[nodiscard]] double least_work(Kind kind) const;

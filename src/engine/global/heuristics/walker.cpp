@@ -23,7 +23,8 @@ Walker::Walker(const Model& model, const Box& box, const Deadline& deadline)
       incidences_.push_back({number, static_cast<int>(terms.variable), terms.square, 0});
       linear_.push_back(terms.linear);
       (is_row ? in_rows_[terms.variable].emplace_back() : in_objective_[terms.variable]) = place;
-      for (const auto& [k, coefficient] : terms.partners) couplings_[k].push_back({place, coefficient});
+      for (const auto& [k, coefficient] : terms.partners)
+        couplings_[k].push_back({place, coefficient});
     }
     starts_.push_back(static_cast<int>(incidences_.size()));
     work += 200 + 100 * static_cast<double>(function.size());
@@ -42,7 +43,8 @@ Walker::Walker(const Model& model, const Box& box, const Deadline& deadline)
 
 void Walker::start_at(const Point& x) {
   x_ = x;
-  for (Index j = 0; j < model_.variables(); ++j) x_[j] = box_[j].clamp(model_.is_integer[j] ? std::round(x[j]) : x[j]);
+  for (Index j = 0; j < model_.variables(); ++j)
+    x_[j] = box_[j].clamp(model_.is_integer[j] ? std::round(x[j]) : x[j]);
   for (std::size_t k = 0; k < incidences_.size(); ++k) incidences_[k].slope = linear_[k];
   for (Index j = 0; j < model_.variables(); ++j) {
     for (const auto& [k, coefficient] : couplings_[j]) incidences_[k].slope += coefficient * x_[j];
@@ -85,9 +87,11 @@ void Walker::move(Index variable, double value) {
   }
   values_.back() += objective_change(variable, value);
   const double step = value - x_[variable];
-  for (const auto& [k, coefficient] : couplings_[variable]) incidences_[k].slope += coefficient * step;
+  for (const auto& [k, coefficient] : couplings_[variable])
+    incidences_[k].slope += coefficient * step;
   x_[variable] = value;
-  work += 15 + 6 * static_cast<double>(in_rows_[variable].size()) + static_cast<double>(couplings_[variable].size());
+  work += 15 + 6 * static_cast<double>(in_rows_[variable].size()) +
+          static_cast<double>(couplings_[variable].size());
 }
 
 double Walker::objective_change(Index variable, double value) const {
@@ -98,7 +102,8 @@ double Walker::penalty_change(Index variable, double value, Values weights) cons
   double sum = 0;
   for (const int k : in_rows_[variable]) {
     const int row = incidences_[k].function;
-    const double change = penalty(row, values_[row] + change_of(incidences_[k], value)) - penalty(row, values_[row]);
+    const double change =
+        penalty(row, values_[row] + change_of(incidences_[k], value)) - penalty(row, values_[row]);
     sum += weights.empty() ? change : weights[row] * change;
   }
   work += 15 + 5 * static_cast<double>(in_rows_[variable].size());
@@ -108,7 +113,8 @@ double Walker::penalty_change(Index variable, double value, Values weights) cons
 double Walker::repairing_value(const Incidence& incidence) const {
   const int j = incidence.variable;
   const double old = x_[j];
-  const double wanted = sides_[incidence.function].clamp(values_[incidence.function]) - values_[incidence.function];
+  const double wanted =
+      sides_[incidence.function].clamp(values_[incidence.function]) - values_[incidence.function];
   const bool is_integer = model_.is_integer[j];
   work += 6;
   if (is_integer && box_[j].width() == 1) {
@@ -118,8 +124,9 @@ double Walker::repairing_value(const Incidence& incidence) const {
   // The step d solves square d^2 + slope d = wanted, by the root that is nearer to zero.
   const double slope = incidence.slope + 2 * incidence.square * old;
   const double discriminant = slope * slope + 4 * incidence.square * wanted;
-  const double step = discriminant < 0 ? -slope / (2 * incidence.square)
-                                       : 2 * wanted / (slope + std::copysign(std::sqrt(discriminant), slope));
+  const double step = discriminant < 0
+                          ? -slope / (2 * incidence.square)
+                          : 2 * wanted / (slope + std::copysign(std::sqrt(discriminant), slope));
   if (!std::isfinite(step)) return old;
   const double whole = std::copysign(std::ceil(std::abs(step) - walker_tolerance), step);
   return box_[j].clamp(old + (is_integer ? whole : step));
@@ -129,7 +136,8 @@ double Walker::random_step(Index variable, Random& random) const {
   const Interval range = box_[variable];
   const double old = x_[variable];
   const bool goes_up = old == range.lower || (old < range.upper && random.below(2) == 0);
-  const double length = model_.is_integer[variable] ? 1 : std::min(range.width(), 1 + std::abs(old));
+  const double length =
+      model_.is_integer[variable] ? 1 : std::min(range.width(), 1 + std::abs(old));
   return range.clamp(goes_up ? old + length : old - length);
 }
 

@@ -79,7 +79,8 @@ class Walker {
 /// This is the feasibility jump of Luteberget and Sartor (2023). It takes the move that lowers the
 /// rows' weighted violation most, and where none does, the violated rows gain weight. It returns
 /// true if the walker has come to a feasible point.
-bool jump_to_feasibility(Walker& walker, Index rows, Random& random, double budget, const Deadline& deadline);
+bool jump_to_feasibility(Walker& walker, Index rows, Random& random, double budget,
+                         const Deadline& deadline);
 
 /// This is simulated annealing among feasible points. A step moves one variable, and then others
 /// until the rows hold again, which on assignments makes swaps and on orders insertions. The walker

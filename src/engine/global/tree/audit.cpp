@@ -31,7 +31,8 @@ bool keeps_witness(const Formulation& formulation, const Box& box) {
 
 bool keeps_witness(const Formulation& formulation, const LinearRow& row) {
   double size = 0;
-  for (const auto& [j, coefficient] : row.terms) size += std::abs(coefficient * formulation.witness[j]);
+  for (const auto& [j, coefficient] : row.terms)
+    size += std::abs(coefficient * formulation.witness[j]);
   return row.violation(formulation.witness) <= audit_slack(size);
 }
 
@@ -40,13 +41,15 @@ bool keeps_witness(const Formulation& formulation, double value) {
   const auto keeps_row = [&](const LinearRow& row) { return keeps_witness(formulation, row); };
   const auto keeps_implication = [&](const Implication& implication) {
     const double own = x[implication.column];
-    return implication.cause.at(x) < 0.5 || std::abs(own - implication.range.clamp(own)) <= audit_slack(own);
+    return implication.cause.at(x) < 0.5 ||
+           std::abs(own - implication.range.clamp(own)) <= audit_slack(own);
   };
   const auto keeps_cone = [&](const ConeLink& cone) {
     const double square = x[cone.base] * x[cone.base];
     return square <= x[cone.top] * x[cone.scale] + audit_slack(square);
   };
-  return keeps_witness(formulation, formulation.box) && formulation.objective(x) <= value + audit_slack(value) &&
+  return keeps_witness(formulation, formulation.box) &&
+         formulation.objective(x) <= value + audit_slack(value) &&
          std::ranges::all_of(formulation.rows, keeps_row) &&
          std::ranges::all_of(formulation.implications, keeps_implication) &&
          std::ranges::all_of(formulation.cones, keeps_cone);

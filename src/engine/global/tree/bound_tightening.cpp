@@ -6,27 +6,30 @@
 namespace quadbound::qcqp {
 namespace {
 
-constexpr double needed_ends_work = 1e9;     // Without these bounds there is no proof.
-constexpr double optional_ends_work = 1e8;   // These bounds only make a proof easier.
+constexpr double needed_ends_work = 1e9;    // Without these bounds there is no proof.
+constexpr double optional_ends_work = 1e8;  // These bounds only make a proof easier.
 constexpr int failed_ends = 20;             // It ends when so many more have failed than not.
-constexpr int probe_rounds = 4;              // A probe adds violated envelopes so often.
-constexpr int first_probes = 12;             // Tightening ends after so many that gain nothing.
-constexpr double worthwhile_probe = 0.01;    // This share of a range counts as a gain.
-constexpr int earned_probes = 8;             // Each gain earns so many further probes.
+constexpr int probe_rounds = 4;             // A probe adds violated envelopes so often.
+constexpr int first_probes = 12;            // Tightening ends after so many that gain nothing.
+constexpr double worthwhile_probe = 0.01;   // This share of a range counts as a gain.
+constexpr int earned_probes = 8;            // Each gain earns so many further probes.
 constexpr double farthest_end = 1e12;
 
 /// It minimises linear functions over the relaxation's points that are below the ceiling.
 class Prober {
  public:
   Prober(NodeSolver& parent, const WarmRows& start)
-      : parent_(parent), relaxation_(parent.groundwork, parent.context.deadline), sum_(parent.formulation.size()) {
+      : parent_(parent),
+        relaxation_(parent.groundwork, parent.context.deadline),
+        sum_(parent.formulation.size()) {
     relaxation_.load(start);
     const Formulation& formulation = parent.formulation;
     if (parent.ceiling() == infinity || parent.groundwork.watches.costs().empty()) return;
     const double side = parent.ceiling() - formulation.constant;
     relaxation_.add(std::make_shared<const LiftedRow>(LiftedRow{
         {parent.groundwork.watches.costs(),
-         {-infinity, side + 1e-10 * (1 + std::abs(parent.ceiling()) + std::abs(formulation.constant))}}}));
+         {-infinity,
+          side + 1e-10 * (1 + std::abs(parent.ceiling()) + std::abs(formulation.constant))}}}));
   }
   Prober(const Prober&) = delete;
   Prober& operator=(const Prober&) = delete;
@@ -36,12 +39,16 @@ class Prober {
     Vector costs(parent_.formulation.size());
     for (const auto& [j, coefficient] : terms) costs[j] = coefficient;
     relaxation_.simplex().set_costs(costs, 0);
-    lp::PivotLimits limits{.pivots = parent_.context.capped(lp::no_limit), .pivoting = lp::Pivoting::primal};
+    lp::PivotLimits limits{.pivots = parent_.context.capped(lp::no_limit),
+                           .pivoting = lp::Pivoting::primal};
     for (int round = 0;; ++round, limits.pivoting = lp::Pivoting::dual) {
       const Verdict verdict = relaxation_.solve(parent_.box(), infinity, limits);
-      if (round == rounds || verdict == Verdict::pruned || verdict == Verdict::unfinished) return verdict;
-      if (verdict == Verdict::solved && terms.size() == 1 && is_at_end(terms[0]) && round > 0) return verdict;
-      Separation separation{parent_.formulation, parent_.box(), relaxation_.x(), sum_, parent_.context.deadline, 1e-5};
+      if (round == rounds || verdict == Verdict::pruned || verdict == Verdict::unfinished)
+        return verdict;
+      if (verdict == Verdict::solved && terms.size() == 1 && is_at_end(terms[0]) && round > 0)
+        return verdict;
+      Separation separation{parent_.formulation,      parent_.box(), relaxation_.x(), sum_,
+                            parent_.context.deadline, 1e-5};
       separation.check(parent_.groundwork.lazy_rows);
       separation.check(parent_.groundwork.pool);
       separate_links(separation);
@@ -54,7 +61,8 @@ class Prober {
   /// A side is a column, with the sign in which it is minimised.
   [[nodiscard]] bool is_at_end(Term side) const {
     const Interval range = parent_.box()[side.variable];
-    return std::abs(relaxation_.x()[side.variable] - (side.coefficient > 0 ? range.lower : range.upper)) < 1e-7;
+    return std::abs(relaxation_.x()[side.variable] -
+                    (side.coefficient > 0 ? range.lower : range.upper)) < 1e-7;
   }
   [[nodiscard]] const proof::DualBound& bound() { return relaxation_.bound(); }
   [[nodiscard]] double work() const { return relaxation_.work() + work_; }
@@ -73,7 +81,8 @@ double& end_of(Box& box, Term side) {
 std::vector<bool> split_factors(const Formulation& formulation) {
   std::vector<bool> is_factor(formulation.size());
   for (const ProductLink& product : formulation.products) {
-    if (formulation.needs_splitting(product)) is_factor[product.first] = is_factor[product.second] = true;
+    if (formulation.needs_splitting(product))
+      is_factor[product.first] = is_factor[product.second] = true;
   }
   return is_factor;
 }
@@ -94,12 +103,16 @@ std::vector<Domain::Change> derive_missing_ends(NodeSolver& solver, const WarmRo
     if (!(std::abs(bound.value) < farthest_end)) return;
     const double most = Quadratic{sides}.range(old).upper;
     for (const Term& side : sides) {
-      const double others = sides.size() > 1 ? most - side.coefficient * end_of(old, {side.variable, -side.coefficient}) : 0;
+      const double others =
+          sides.size() > 1
+              ? most - side.coefficient * end_of(old, {side.variable, -side.coefficient})
+              : 0;
       end_of(box, side) = side.coefficient * (bound.value - others);
       found.push_back(side);
     }
     dual_residual = std::max(dual_residual, bound.dual_residual);
-    residual_columns.insert(residual_columns.end(), bound.residual_columns.begin(), bound.residual_columns.end());
+    residual_columns.insert(residual_columns.end(), bound.residual_columns.begin(),
+                            bound.residual_columns.end());
   };
 
   // The columns of products get their ranges from their factors.
@@ -116,10 +129,13 @@ std::vector<Domain::Change> derive_missing_ends(NodeSolver& solver, const WarmRo
   }
   if (half_open.size() > 1) bound_together(half_open);
   const std::vector<bool> is_needed = split_factors(solver.formulation);
-  std::ranges::stable_sort(open, {}, [&](Term side) { return is_needed[side.variable] ? 0 : (is_product[side.variable] ? 2 : 1); });
+  std::ranges::stable_sort(open, {}, [&](Term side) {
+    return is_needed[side.variable] ? 0 : (is_product[side.variable] ? 2 : 1);
+  });
   int patience = failed_ends;
   for (const Term& side : open) {
-    if (prober.work() > (is_needed[side.variable] ? needed_ends_work : optional_ends_work) || solver.context.deadline.passed())
+    if (prober.work() > (is_needed[side.variable] ? needed_ends_work : optional_ends_work) ||
+        solver.context.deadline.passed())
       break;
     if (std::isfinite(end_of(box, side))) continue;
     bound_together({side});
@@ -132,7 +148,8 @@ std::vector<Domain::Change> derive_missing_ends(NodeSolver& solver, const WarmRo
   // Each bound holds up to r M, where r is its dual residual and M its largest such column. If
   // those are all bounded here, then M <= largest + r M, and the padding covers it.
   double largest = 1;
-  for (const Index j : residual_columns) largest = std::max(largest, box[j].is_finite() ? box[j].reach() : 0);
+  for (const Index j : residual_columns)
+    largest = std::max(largest, box[j].is_finite() ? box[j].reach() : 0);
   std::vector<Domain::Change> changes;
   for (const Term& side : found) {
     double& end = end_of(box, side);
@@ -140,8 +157,9 @@ std::vector<Domain::Change> derive_missing_ends(NodeSolver& solver, const WarmRo
   }
   changes.reserve(found.size());
   for (const Term& side : found) changes.push_back({side.variable, box[side.variable]});
-  const bool is_closed = !solver.formulation.is_inexact &&
-                         std::ranges::all_of(residual_columns, [&](Index j) { return box[j].is_finite(); });
+  const bool is_closed =
+      !solver.formulation.is_inexact &&
+      std::ranges::all_of(residual_columns, [&](Index j) { return box[j].is_finite(); });
   if (!is_closed) solver.tally.pruning_residual += dual_residual;
   return changes;
 }
@@ -150,16 +168,20 @@ bool tighten_factors(NodeSolver& solver, const WarmRows& start, double budget) {
   const std::vector<bool> is_factor = split_factors(solver.formulation);
   std::vector<Term> sides;
   for (Index j = 0; j < solver.formulation.size(); ++j) {
-    if (is_factor[j] && solver.box()[j].width() > 1e-7) sides.insert(sides.end(), {{j, 1}, {j, -1}});
+    if (is_factor[j] && solver.box()[j].width() > 1e-7)
+      sides.insert(sides.end(), {{j, 1}, {j, -1}});
   }
   if (sides.empty()) return true;
   Prober prober(solver, start);
   int probes = first_probes + static_cast<int>(sides.size() / 20);
-  while (!sides.empty() && probes-- > 0 && prober.work() < budget && !solver.context.deadline.passed()) {
+  while (!sides.empty() && probes-- > 0 && prober.work() < budget &&
+         !solver.context.deadline.passed()) {
     const Term side = sides.back();
     sides.pop_back();
     const Verdict verdict = prober.minimise({&side, 1}, probe_rounds);
-    if (verdict == Verdict::unbounded || verdict == Verdict::unfinished || prober.bound().dual_residual > 0) continue;
+    if (verdict == Verdict::unbounded || verdict == Verdict::unfinished ||
+        prober.bound().dual_residual > 0)
+      continue;
     if (verdict == Verdict::pruned) return false;
     // A side that some point has reached cannot move.
     std::erase_if(sides, [&](Term other) { return prober.is_at_end(other); });
@@ -168,10 +190,13 @@ bool tighten_factors(NodeSolver& solver, const WarmRows& start, double budget) {
     const double gain = end - side.coefficient * (side.coefficient > 0 ? range.lower : range.upper);
     if (!(gain > 1e-7)) continue;
     if (gain > worthwhile_probe * range.width()) probes += earned_probes;
-    const Domain::Change change{side.variable, side.coefficient > 0 ? Interval{end, infinity} : Interval{-infinity, -end}};
+    const Domain::Change change{
+        side.variable, side.coefficient > 0 ? Interval{end, infinity} : Interval{-infinity, -end}};
     const bool is_audited = holds_witness(solver.formulation, solver.box(), solver.ceiling());
     const bool has_points = solver.narrow({&change, 1});
-    if (is_audited) solver.tally.note_audit("obbt", has_points && keeps_witness(solver.formulation, solver.box()));
+    if (is_audited)
+      solver.tally.note_audit("obbt",
+                              has_points && keeps_witness(solver.formulation, solver.box()));
     if (!has_points) return false;
   }
   return true;

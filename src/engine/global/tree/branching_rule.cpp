@@ -9,9 +9,9 @@ constexpr double reliable_observations = 4;
 constexpr int integer_lookahead = 8;  // Trials end after so many that find nothing better.
 constexpr int spatial_lookahead = 3;
 constexpr Index trial_pivots = 60;
-constexpr double upward_bias = 0.7;         // Rounding up fixes more of the other integers.
-constexpr double unpriced_product = 1e-2;   // A product counts a little even if its rows are slack.
-constexpr double idle_child_share = 0.05;   // In space, one idle child must not rule a split out.
+constexpr double upward_bias = 0.7;        // Rounding up fixes more of the other integers.
+constexpr double unpriced_product = 1e-2;  // A product counts a little even if its rows are slack.
+constexpr double idle_child_share = 0.05;  // In space, one idle child must not rule a split out.
 constexpr double gain_of_an_inference = 1e-9;  // This decides among children that gain nothing.
 constexpr double gain_spread = 10;
 constexpr double midpoint_pull = 0.25;
@@ -33,12 +33,15 @@ bool BranchingRule::can_split_column(Index column) const {
   const Index variable = solver_.formulation.variable_of(column);
   const Interval range = solver_.box()[column];
   if (variable < 0) return false;
-  return solver_.formulation.is_whole[column] ? range.width() >= 1 : can_split(solver_.context, range, variable);
+  return solver_.formulation.is_whole[column] ? range.width() >= 1
+                                              : can_split(solver_.context, range, variable);
 }
 
 double BranchingRule::share_left(Index column) const {
   const double width = solver_.box()[column].width();
-  return width < infinity ? width / std::min(solver_.formulation.box[column].width() + 1e-300, 1e3 + width) : 1;
+  return width < infinity
+             ? width / std::min(solver_.formulation.box[column].width() + 1e-300, 1e3 + width)
+             : 1;
 }
 
 Branch BranchingRule::split(Index column, double value) const {
@@ -46,9 +49,14 @@ Branch BranchingRule::split(Index column, double value) const {
   const Interval range = solver_.box()[column];
   if (solver_.formulation.is_whole[column]) {
     const auto [down, up] = search::split_integer(variable, range, value);
-    return {column, {down.range, up.range}, {down.step, up.step}, false, value + upward_bias > up.range.lower};
+    return {column,
+            {down.range, up.range},
+            {down.step, up.step},
+            false,
+            value + upward_bias > up.range.lower};
   }
-  const double pulled = range.is_finite() ? value + midpoint_pull * (range.lower + range.width() / 2 - value) : value;
+  const double pulled =
+      range.is_finite() ? value + midpoint_pull * (range.lower + range.width() / 2 - value) : value;
   const std::array<Interval, 2> ranges = split_range(solver_.context, range, variable, pulled);
   return {column, ranges, {{{variable, false}, {variable, true}}}, true, value > ranges[1].lower};
 }
@@ -82,9 +90,11 @@ std::vector<BranchingRule::Option> BranchingRule::spatial_options() const {
       size += std::abs(value);
     }
     const double error = x[product.first] * x[product.second] - x[product.column];
-    const double cost = std::max(price * error, -0.1 * price * error) + unpriced_product * (size + 1e-3) * std::abs(error);
+    const double cost = std::max(price * error, -0.1 * price * error) +
+                        unpriced_product * (size + 1e-3) * std::abs(error);
     // With a binary factor, its value alone makes the product exact.
-    const bool has_binary = formulation.is_binary(product.first) || formulation.is_binary(product.second);
+    const bool has_binary =
+        formulation.is_binary(product.first) || formulation.is_binary(product.second);
     for (const Index j : {product.first, product.second}) {
       if (!has_binary || formulation.is_binary(j)) misses[j] += cost;
     }
@@ -102,8 +112,9 @@ std::vector<BranchingRule::Option> BranchingRule::spatial_options() const {
     Branch branch = split(j, solver_.box()[j].clamp(x[j]));
     branch.is_spatial = true;
     for (search::Step& step : branch.steps) step.distance = misses[j] * share_left(j);
-    options.push_back({branch, score_of(true, expected_gain(branch.steps[0]), expected_gain(branch.steps[1])),
-                       history_.spatial.observations(formulation.variable_of(j)) >= reliable_observations});
+    options.push_back(
+        {branch, score_of(true, expected_gain(branch.steps[0]), expected_gain(branch.steps[1])),
+         history_.spatial.observations(formulation.variable_of(j)) >= reliable_observations});
   }
   solver_.tally.work += 30 * static_cast<double>(formulation.products.size());
   return options;
@@ -120,7 +131,8 @@ double BranchingRule::try_child(Index column, Interval range, bool is_spatial, d
       gain = (rise > 0 && rise < infinity ? rise : 0) +
              gain_of_an_inference * static_cast<double>(solver_.domain.mark() - mark);
     }
-    if (verdict == Verdict::solved && !solver_.groundwork.integers.empty() && solver_.is_whole()) solver_.try_point();
+    if (verdict == Verdict::solved && !solver_.groundwork.integers.empty() && solver_.is_whole())
+      solver_.try_point();
     solver_.relaxation.restore();
   }
   solver_.domain.undo(mark);
@@ -143,7 +155,8 @@ BranchingChoice BranchingRule::choose(double trial_work) {
   for (Option& option : options) {
     if (idle >= (is_spatial ? spatial_lookahead : integer_lookahead)) break;
     const Branch& branch = option.branch;
-    if (!option.is_reliable && options.size() > 1 && solver_.work() < end && !solver_.context.deadline.passed()) {
+    if (!option.is_reliable && options.size() > 1 && solver_.work() < end &&
+        !solver_.context.deadline.passed()) {
       if (!std::exchange(has_saved, true)) solver_.relaxation.save();
       std::array<double, 2> gains{};
       for (const int side : {0, 1}) {
@@ -167,7 +180,9 @@ std::optional<Branch> BranchingRule::split_whole_point(Values x) const {
   double best_distance = -1;
   for (const Index j : solver_.groundwork.integers) {
     const double distance = search::distance_to_whole(x[j]);
-    if (!can_split_column(j) || distance <= best_distance || (distance == 0 && !solver_.box()[j].is_finite())) continue;
+    if (!can_split_column(j) || distance <= best_distance ||
+        (distance == 0 && !solver_.box()[j].is_finite()))
+      continue;
     best = j;
     best_distance = distance;
   }

@@ -17,7 +17,9 @@ struct BranchingHistory {
 
   explicit BranchingHistory(Index variables) : integer(variables), spatial(variables) {}
 
-  void record(const Gain& gain) { (gain.is_spatial ? spatial : integer).record(gain.step, gain.gain); }
+  void record(const Gain& gain) {
+    (gain.is_spatial ? spatial : integer).record(gain.step, gain.gain);
+  }
 
   search::PseudoCosts integer;
   search::PseudoCosts spatial;  ///< Their distance is the cost of the products that are missed.
@@ -41,7 +43,8 @@ struct BranchingChoice {
 class BranchingRule {
  public:
   /// Each gain goes into the history, and onto the list.
-  BranchingRule(NodeSolver& solver, BranchingHistory& history, std::vector<BranchingHistory::Gain>& gains)
+  BranchingRule(NodeSolver& solver, BranchingHistory& history,
+                std::vector<BranchingHistory::Gain>& gains)
       : solver_(solver), history_(history), gains_(gains) {}
 
   void record(const BranchingHistory::Gain& gain);

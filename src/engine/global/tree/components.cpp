@@ -17,7 +17,8 @@ class Components {
   explicit Components(const Formulation& formulation) : labels_(formulation.size()) {
     std::iota(labels_.begin(), labels_.end(), 0);
     for (const LiftedRow& row : formulation.rows) {
-      for (const Term& term : row.terms) join(row.is_cut ? term.variable : row.terms[0].variable, term.variable);
+      for (const Term& term : row.terms)
+        join(row.is_cut ? term.variable : row.terms[0].variable, term.variable);
     }
     for (const ProductLink& link : formulation.products) {
       join(link.column, link.first);
@@ -28,7 +29,8 @@ class Components {
       join(link.base, link.scale);
     }
     for (const MatrixLink& link : formulation.matrices) {
-      for (const MatrixLink::Entry& entry : link.entries) join(link.entries[0].column, entry.column);
+      for (const MatrixLink::Entry& entry : link.entries)
+        join(link.entries[0].column, entry.column);
     }
     for (Index j = 0; j < formulation.size(); ++j) labels_[j] = find(j);
   }
@@ -41,7 +43,8 @@ class Components {
     std::vector<bool> needs_search(labels_.size());
     for (Index j = 0; j < formulation.size(); ++j) {
       ++sizes[of(j)];
-      if (formulation.columns[j].is_branched && formulation.box[j].width() > 0) needs_search[of(j)] = true;
+      if (formulation.columns[j].is_branched && formulation.box[j].width() > 0)
+        needs_search[of(j)] = true;
     }
     for (const ProductLink& link : formulation.products) {
       if (formulation.needs_splitting(link)) needs_search[of(link.column)] = true;
@@ -63,10 +66,14 @@ class Components {
       formulation.box[j] = {x[j], x[j]};
       formulation.is_whole[j] = formulation.is_whole[j] && x[j] == std::floor(x[j]);
     }
-    std::erase_if(formulation.rows, [&](const LiftedRow& row) { return std::ranges::any_of(row.terms, has_fixed, &Term::variable); });
-    std::erase_if(formulation.products, [&](const ProductLink& link) { return has_fixed(link.column); });
+    std::erase_if(formulation.rows, [&](const LiftedRow& row) {
+      return std::ranges::any_of(row.terms, has_fixed, &Term::variable);
+    });
+    std::erase_if(formulation.products,
+                  [&](const ProductLink& link) { return has_fixed(link.column); });
     std::erase_if(formulation.cones, [&](const ConeLink& link) { return has_fixed(link.base); });
-    std::erase_if(formulation.matrices, [&](const MatrixLink& link) { return has_fixed(link.entries[0].column); });
+    std::erase_if(formulation.matrices,
+                  [&](const MatrixLink& link) { return has_fixed(link.entries[0].column); });
     formulation.implications.clear();
   }
 
@@ -86,13 +93,15 @@ double search_part(const Context& context, Formulation part, Tally& tally, doubl
   if (!root.solve(std::move(part))) return std::min(root.bound(), tally.settled);
   Explorer explorer(context, root.groundwork(), tally, BranchingHistory(context.model.variables()));
   const ExcursionReport report =
-      explorer.explore({root.bound(), root.node()}, {budget, std::numeric_limits<Index>::max(), -infinity, 0, budget / 10});
+      explorer.explore({root.bound(), root.node()},
+                       {budget, std::numeric_limits<Index>::max(), -infinity, 0, budget / 10});
   return std::min(report.open.empty() ? infinity : report.open.front().bound, tally.settled);
 }
 
 }  // namespace
 
-Index solve_components(const Context& context, Formulation& formulation, Tally& tally, double budget) {
+Index solve_components(const Context& context, Formulation& formulation, Tally& tally,
+                       double budget) {
   const Components components(formulation);
   std::vector<Index> parts = components.searched(formulation);
   tally.work += 10 * static_cast<double>(formulation.entries());
@@ -113,7 +122,8 @@ Index solve_components(const Context& context, Formulation& formulation, Tally& 
     Tally own = heuristic_tally(tally);
     own.narrow_gap(gap_share);
     const double bound = search_part(context, std::move(part), own, end - tally.work);
-    const bool is_proven = own.dual_residual == 0 && own.pruning_residual == 0 && bound >= own.cutoff();
+    const bool is_proven =
+        own.dual_residual == 0 && own.pruning_residual == 0 && bound >= own.cutoff();
     tally.take_point_of(own);
     if (!is_proven) continue;
 
@@ -122,7 +132,8 @@ Index solve_components(const Context& context, Formulation& formulation, Tally& 
     AccurateSum change(bound);
     change.add(-first_constant);
     for (Index j = 0; j < formulation.size(); ++j)
-      change.add_product(-formulation.columns[j].cost, components.of(j) == label ? after[j] : before[j]);
+      change.add_product(-formulation.columns[j].cost,
+                         components.of(j) == label ? after[j] : before[j]);
     components.fix(formulation, after, [&](Index other) { return other == label; });
     formulation.constant = sum_down(formulation.constant, std::min(change.least(), 0.0));
     for (Index j = 0; j < std::ssize(formulation.witness); ++j)

@@ -27,7 +27,8 @@ struct ExcursionReport {
 /// then goes on with the best of its own open nodes.
 class Explorer {
  public:
-  Explorer(const Context& context, const Groundwork& groundwork, Tally& tally, const BranchingHistory& history)
+  Explorer(const Context& context, const Groundwork& groundwork, Tally& tally,
+           const BranchingHistory& history)
       : solver_(context, groundwork, tally), history_(history) {}
 
   /// It forgets what it has learnt by itself.

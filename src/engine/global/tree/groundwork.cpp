@@ -23,13 +23,18 @@ Groundwork::Groundwork(Formulation its_formulation, const Steps& steps)
     if (formulation.columns[j].is_branched) integers.push_back(j);
     plain_columns += formulation.variable_of(j) >= 0 ? 1 : 0;
   }
-  const auto is_inequality = [](const LiftedRow& row) { return !row.is_cut && !proof::is_equation(row.sides); };
-  const auto inequalities = static_cast<double>(std::ranges::count_if(formulation.rows, is_inequality));
-  const bool has_lazy_rows = inequalities > least_lazy_rows + lazy_rows_for_a_column * static_cast<double>(plain_columns);
+  const auto is_inequality = [](const LiftedRow& row) {
+    return !row.is_cut && !proof::is_equation(row.sides);
+  };
+  const auto inequalities =
+      static_cast<double>(std::ranges::count_if(formulation.rows, is_inequality));
+  const bool has_lazy_rows =
+      inequalities > least_lazy_rows + lazy_rows_for_a_column * static_cast<double>(plain_columns);
   for (const LiftedRow& row : formulation.rows) {
     // The formulation outlives every relaxation, so these pointers own nothing.
     const Cut pointer(Cut(), &row);
-    (row.is_cut ? pool : (has_lazy_rows && is_inequality(row) ? lazy_rows : steady_rows)).push_back(pointer);
+    (row.is_cut ? pool : (has_lazy_rows && is_inequality(row) ? lazy_rows : steady_rows))
+        .push_back(pointer);
   }
 }
 

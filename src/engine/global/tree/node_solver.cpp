@@ -7,12 +7,12 @@
 namespace quadbound::qcqp {
 namespace {
 
-constexpr double whole_enough = 1e-6;       // A point is tried as whole within this.
+constexpr double whole_enough = 1e-6;  // A point is tried as whole within this.
 constexpr double least_product_miss = 1e-9;
-constexpr int most_leaf_rounds = 60;        // With nothing to branch on, only cuts can help.
-constexpr double stalled_round_share = 0.02;  // Rounds that close less of the gap have stalled.
+constexpr int most_leaf_rounds = 60;           // With nothing to branch on, only cuts can help.
+constexpr double stalled_round_share = 0.02;   // Rounds that close less of the gap have stalled.
 constexpr double link_tolerance_share = 2e-3;  // A link may be missed by this share of the gap.
-constexpr Index fewest_new_rows = 200;      // A round may add so many rows, or one for each column.
+constexpr Index fewest_new_rows = 200;  // A round may add so many rows, or one for each column.
 constexpr Index most_node_cuts = 50;
 constexpr double loosest_link = 2e-5;
 constexpr int most_stalls = 2;
@@ -53,7 +53,9 @@ bool NodeSolver::keep_best_responses() {
   tally.work += 5 * static_cast<double>(context.model.objective.size());
   if (!context.dominance.shrink(model_box)) return false;
   for (Index j = 0; j < formulation.size(); ++j) {
-    if (formulation.variable_of(j) >= 0 && !domain.tighten(j, model_box[formulation.variable_of(j)])) return false;
+    if (formulation.variable_of(j) >= 0 &&
+        !domain.tighten(j, model_box[formulation.variable_of(j)]))
+      return false;
   }
   return true;
 }
@@ -73,14 +75,17 @@ bool NodeSolver::enter(const TreeNode& node) {
   for (auto path = node.path; path; path = path->parent) {
     wanted.push_back(path);
     // A child of the present node needs no walk to the root.
-    if (levels_.size() > 1 && levels_.back().path == path && known_fixings_ == groundwork.later_fixings.size()) break;
+    if (levels_.size() > 1 && levels_.back().path == path &&
+        known_fixings_ == groundwork.later_fixings.size())
+      break;
   }
   if (known_fixings_ < groundwork.later_fixings.size()) levels_.clear();
   if (!wanted.empty() && !levels_.empty() && wanted.back() == levels_.back().path) {
     wanted.pop_back();
   } else {
     std::size_t kept = std::min<std::size_t>(levels_.size(), 1);
-    for (; kept < levels_.size() && !wanted.empty() && levels_[kept].path == wanted.back(); ++kept) wanted.pop_back();
+    for (; kept < levels_.size() && !wanted.empty() && levels_[kept].path == wanted.back(); ++kept)
+      wanted.pop_back();
     levels_.resize(kept);
   }
   pending_.clear();
@@ -122,7 +127,8 @@ bool NodeSolver::try_change(Domain::Change change) {
 
 std::shared_ptr<const Path> NodeSolver::path() {
   if (!pending_.empty())
-    levels_.push_back({std::make_shared<const Path>(Path{levels_.back().path, std::exchange(pending_, {})})});
+    levels_.push_back(
+        {std::make_shared<const Path>(Path{levels_.back().path, std::exchange(pending_, {})})});
   // The root's level also serves nodes that do not descend from this one.
   if (levels_.size() > 1) levels_.back().mark = domain.mark();
   return levels_.back().path;
@@ -143,19 +149,27 @@ Verdict NodeSolver::solve(lp::PivotLimits limits) {
 }
 
 double NodeSolver::prove() {
-  if (relaxation.is_infeasible() && tally.cutoff() == infinity && relaxation.bound().dual_residual > 0)
+  if (relaxation.is_infeasible() && tally.cutoff() == infinity &&
+      relaxation.bound().dual_residual > 0)
     relaxation.verify(std::exchange(exact_budget_, proof::brief_effort));
   const proof::DualBound& bound = relaxation.bound();
   (bound.value == infinity ? tally.pruning_residual : tally.dual_residual) += bound.dual_residual;
   const double value = groundwork.lattice.round_up(bound.value);
-  if (holds_witness(formulation, box(), infinity)) tally.note_audit("bounds", is_below_witness(formulation, value));
+  if (holds_witness(formulation, box(), infinity))
+    tally.note_audit("bounds", is_below_witness(formulation, value));
   return value;
 }
 
 Separation NodeSolver::separation() {
-  const double distance = ceiling_ < infinity ? ceiling_ - relaxation.objective() : std::abs(relaxation.objective());
-  const auto links = static_cast<double>(formulation.products.size() + formulation.cones.size() + 1);
-  return {formulation, box(), x(), sum_, context.deadline,
+  const double distance =
+      ceiling_ < infinity ? ceiling_ - relaxation.objective() : std::abs(relaxation.objective());
+  const auto links =
+      static_cast<double>(formulation.products.size() + formulation.cones.size() + 1);
+  return {formulation,
+          box(),
+          x(),
+          sum_,
+          context.deadline,
           std::clamp(link_tolerance_share * distance / std::sqrt(links), 1e-12, loosest_link)};
 }
 
@@ -231,7 +245,8 @@ Verdict NodeSolver::evaluate(CutRounds rounds) {
     stalls = value - before < stalled_round_share * distance ? stalls + 1 : 0;
     before = value;
     const bool is_done = round >= rounds.most || stalls >= most_stalls;
-    if (is_done && (is_trial || round >= most_leaf_rounds || (verdict == Verdict::solved && can_branch())))
+    if (is_done &&
+        (is_trial || round >= most_leaf_rounds || (verdict == Verdict::solved && can_branch())))
       return verdict;
     Index added = enforce();
     if (!is_trial && !is_done && verdict == Verdict::solved && (round == 0 || added > 0)) {
@@ -268,15 +283,18 @@ void NodeSolver::learn_conflict() {
   for (const Index j : sum_.columns()) {
     const Interval coefficient = sum_.coefficient(j);
     const Interval whole = formulation.box[j];
-    const bool is_lenient = coefficient.lower > 0 ? box()[j].lower == whole.lower : box()[j].upper == whole.upper;
-    if (whole.is_finite() && (coefficient.reach() < 1e-9 || (is_lenient && !formulation.is_whole[j]))) {
+    const bool is_lenient =
+        coefficient.lower > 0 ? box()[j].lower == whole.lower : box()[j].upper == whole.upper;
+    if (whole.is_finite() &&
+        (coefficient.reach() < 1e-9 || (is_lenient && !formulation.is_whole[j]))) {
       sum_.remove(j, whole);
     } else {
       ++length;
     }
   }
   tally.work += 40 * static_cast<double>(sum_.columns().size());
-  if (length > entries_of_any_conflict + longest_conflict_share * static_cast<double>(formulation.size()))
+  if (length >
+      entries_of_any_conflict + longest_conflict_share * static_cast<double>(formulation.size()))
     return sum_.clear();
   LinearRow row = sum_.finish(formulation.box, 1e-9);
   double least = 0;
@@ -311,8 +329,10 @@ std::vector<Domain::Change> NodeSolver::within_reduced_costs(const proof::DualBo
 
 bool NodeSolver::try_point() {
   const Point point = formulation.point_of(x());
-  tally.work += 300 + 4 * static_cast<double>(context.model.objective.size() + context.model.variables());
-  if (!(context.model.objective(point) < tally.value() + 1e-9 * (1 + std::abs(tally.value())))) return false;
+  tally.work +=
+      300 + 4 * static_cast<double>(context.model.objective.size() + context.model.variables());
+  if (!(context.model.objective(point) < tally.value() + 1e-9 * (1 + std::abs(tally.value()))))
+    return false;
   tally.work += context.propagation.work() / 10;
   if (!tally.offer(context.assess(point))) return false;
   tally.work += context.propagation.work();
@@ -322,7 +342,8 @@ bool NodeSolver::try_point() {
 bool NodeSolver::polish_point() {
   const Point start = formulation.point_of(x());
   Polished polished = polish(context, context.model.box, start, near_barrier);
-  if (!(polished.candidate.value < tally.cutoff()) && is_whole() && relaxation.objective() < tally.cutoff())
+  if (!(polished.candidate.value < tally.cutoff()) && is_whole() &&
+      relaxation.objective() < tally.cutoff())
     polished.candidate.keep_better(context.mended(start, polished.work));
   tally.work += polished.work;
   tally.polishing_work += polished.work;

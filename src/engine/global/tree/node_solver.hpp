@@ -1,6 +1,5 @@
 #pragma once
 
-#include "core/tune.hpp"
 #include "engine/global/tree/relaxation.hpp"
 #include "engine/global/tree/tally.hpp"
 #include "engine/search/integer_branching.hpp"
@@ -20,7 +19,7 @@ struct TreeNode {
   bool is_spatial = false;  ///< This tells which pseudo-costs the step teaches.
   double parent_value = 0;
   int depth = 0;
-  int tree = 0;  ///< This counts the restarts before it, each of which has other columns.
+  int tree = 0;      ///< This counts the restarts before it, each of which has other columns.
   int failures = 0;  ///< So many relaxations in a row gave no bound or no progress.
 };
 
@@ -46,7 +45,8 @@ class NodeSolver {
   bool try_change(Domain::Change change);
   /// It returns the path of the present node, with all that `narrow` has added.
   std::shared_ptr<const Path> path();
-  /// It returns the relaxation's rows and basis. A node that starts from them is entered at no cost.
+  /// It returns the relaxation's rows and basis. A node that starts from them is entered at no
+  /// cost.
   std::shared_ptr<const WarmRows> share_start();
 
   Verdict solve(lp::PivotLimits limits = {});

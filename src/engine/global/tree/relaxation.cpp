@@ -1,5 +1,4 @@
 #include "engine/global/tree/relaxation.hpp"
-#include "core/tune.hpp"
 
 namespace quadbound::qcqp {
 namespace {
@@ -26,7 +25,8 @@ double WarmRows::bytes() const {
 LinearProgram program_of(const Formulation& formulation, std::span<const Cut> rows) {
   LinearProgram program{.constant = formulation.constant};
   for (Index j = 0; j < formulation.size(); ++j)
-    program.add_variable(formulation.box[j].lower, formulation.box[j].upper, formulation.columns[j].cost);
+    program.add_variable(formulation.box[j].lower, formulation.box[j].upper,
+                         formulation.columns[j].cost);
   for (const Cut& row : rows) {
     for (const auto& [j, coefficient] : row->terms) program.rows.add(j, coefficient);
     program.end_row(row->sides.lower, row->sides.upper);
@@ -105,10 +105,7 @@ void Relaxation::restore() {
 }
 
 Outcome Relaxation::run(const lp::PivotLimits& limits) {
-  const Index earlier = simplex_.pivots();
   const Outcome outcome = simplex_.solve(limits);
-  ++SOLVES; PIVOTS += simplex_.pivots() - earlier; ROWS += simplex_.rows();
-  if (TUNE(TRACE, 0) > 2) TRACE("lp outcome %d obj %g pivots %ld rows %d\n", (int)outcome, simplex_.objective(), simplex_.pivots() - earlier, simplex_.rows());
   x_.assign(simplex_.x().begin(), simplex_.x().end());
   prices_.assign(simplex_.prices().begin(), simplex_.prices().end());
   objective_ = simplex_.objective();
@@ -122,7 +119,8 @@ const proof::DualBound& Relaxation::bound() {
   prices_.resize(program.rows.count());
   proof::DualBound bound = is_infeasible_ ? proof::contradiction_from(program, prices_)
                                           : proof::bound_from(program, prices_, {.point = x_});
-  further_work_ += 300 + 12 * static_cast<double>(program.variables()) + static_cast<double>(program.rows.entries());
+  further_work_ += 300 + 12 * static_cast<double>(program.variables()) +
+                   static_cast<double>(program.rows.entries());
   if (groundwork_.formulation.is_inexact) bound.dual_residual += epsilon;
   if (bound.dual_residual > 0 && !groundwork_.tolerates_residuals) bound = {};
   if (is_infeasible_) bound.value = bound.value > 0 ? infinity : -infinity;
@@ -139,20 +137,22 @@ bool Relaxation::is_refuted() {
 void Relaxation::verify(double budget) {
   if (!is_infeasible_ || bound().dual_residual == 0 || groundwork_.formulation.is_inexact) return;
   Vector multipliers = prices_;
-  if (exact_bound_from(simplex_.program(), multipliers, proof::Claim::contradiction, {budget, deadline_}).value > 0)
+  if (exact_bound_from(simplex_.program(), multipliers, proof::Claim::contradiction,
+                       {budget, deadline_})
+          .value > 0)
     bound_->dual_residual = 0;
 }
 
 /// Clp has more ways out of numerical trouble.
 Verdict Relaxation::fall_back(double ceiling, Index pivots) {
-  ++FALLS;
   lp::Simplex clp(deadline_);
   const convex::Result result = clp.solve(simplex_.program(), {}, pivots);
   further_work_ += clp.work();
   simplex_.set_basis(result.basis);
   prices_ = result.prices(simplex_.rows());
   bound_.reset();
-  if (result.outcome == Outcome::infeasible) return is_refuted() ? Verdict::pruned : Verdict::unfinished;
+  if (result.outcome == Outcome::infeasible)
+    return is_refuted() ? Verdict::pruned : Verdict::unfinished;
   if (result.outcome != Outcome::optimal || result.x.empty()) return Verdict::unfinished;
   x_ = result.x;
   objective_ = simplex_.program().constant + dot(simplex_.program().cost, x_);

@@ -13,7 +13,8 @@ constexpr int oldest_pooled_cut = 5;
 constexpr Index fewest_root_cuts = 100;  // A round may add so many, and one for every few columns.
 constexpr Index columns_for_a_cut = 4;
 constexpr Index fewest_cut_entries = 2000;
-constexpr int patience_of_a_separator = 3;  // After so many rounds without a cut, it runs less often.
+// After so many rounds without a cut, it runs less often.
+constexpr int patience_of_a_separator = 3;
 
 constexpr const char* rlt_kind = "rlt";
 constexpr const char* odd_cycle_kind = "odd cycles";
@@ -46,10 +47,12 @@ Index RootCuts::add_round(double budget) {
   const Steps& steps = solver_.context.steps;
   const bool is_fractional = !solver_.is_whole();
   ++round_;
-  run(rlt_kind, groundwork.rlt.has_value(), budget, [&](Separation& round) { groundwork.rlt->separate(round); });
+  run(rlt_kind, groundwork.rlt.has_value(), budget,
+      [&](Separation& round) { groundwork.rlt->separate(round); });
   run(odd_cycle_kind, groundwork.odd_cycles.has_value(), budget,
       [&](Separation& round) { groundwork.odd_cycles->separate(round, round_); });
-  run(minor_kind, groundwork.has_minors, budget, [&](Separation& round) { separate_minors(groundwork.product_index, round); });
+  run(minor_kind, groundwork.has_minors, budget,
+      [&](Separation& round) { separate_minors(groundwork.product_index, round); });
   run("implied bounds", is_fractional && steps.implied_bounds, budget, separate_implied_bounds);
   run("covers", is_fractional && steps.covers, budget, separate_covers);
   run("cliques", is_fractional && steps.cliques, budget, [&](Separation& round) {
@@ -57,11 +60,13 @@ Index RootCuts::add_round(double budget) {
     cliques_->separate(round);
   });
   const auto rounding = [&](Separation& round) {
-    return RoundingSeparator(round, solver_.relaxation.simplex(), solver_.relaxation.rows(), steps.flow_covers);
+    return RoundingSeparator(round, solver_.relaxation.simplex(), solver_.relaxation.rows(),
+                             steps.flow_covers);
   };
-  run("mir", is_fractional && steps.mir, budget, [&](Separation& round) { rounding(round).separate_paths(); });
-  run("gomory", is_fractional && steps.gomory && solver_.relaxation.simplex().state().is_factored, budget,
-      [&](Separation& round) { rounding(round).separate_gomory(); });
+  run("mir", is_fractional && steps.mir, budget,
+      [&](Separation& round) { rounding(round).separate_paths(); });
+  run("gomory", is_fractional && steps.gomory && solver_.relaxation.simplex().state().is_factored,
+      budget, [&](Separation& round) { rounding(round).separate_gomory(); });
 
   std::unordered_set<const LiftedRow*> present;
   for (const Cut& row : solver_.relaxation.rows()) present.insert(row.get());
@@ -72,11 +77,14 @@ Index RootCuts::add_round(double budget) {
   }
   const Formulation& formulation = solver_.formulation;
   solver_.tally.work += 8 * violated.work + 50 * static_cast<double>(present.size());
-  const std::vector<Cut> cuts = select_cuts(std::move(violated.found), formulation,
-                                            fewest_root_cuts + formulation.size() / columns_for_a_cut,
-                                            fewest_cut_entries + formulation.entries() / 2);
+  const std::vector<Cut> cuts =
+      select_cuts(std::move(violated.found), formulation,
+                  fewest_root_cuts + formulation.size() / columns_for_a_cut,
+                  fewest_cut_entries + formulation.entries() / 2);
   for (const Cut& cut : cuts) present.insert(cut.get());
-  std::erase_if(pool_, [&](const Pooled& pooled) { return pooled.age > oldest_pooled_cut && !present.contains(pooled.cut.get()); });
+  std::erase_if(pool_, [&](const Pooled& pooled) {
+    return pooled.age > oldest_pooled_cut && !present.contains(pooled.cut.get());
+  });
   for (const Cut& cut : cuts) solver_.relaxation.add(cut);
   return std::ssize(cuts);
 }

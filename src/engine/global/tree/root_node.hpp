@@ -67,7 +67,7 @@ class RootNode {
   double first_solve_work_ = 0;
   double least_budget_ = 0;
   double derived_below_ = -infinity;  // Missing ends have been sought below this ceiling.
-  Index fixed_at_first_ = 0;  // Presolve keeps a fixed integer that scales a cone.
+  Index fixed_at_first_ = 0;          // Presolve keeps a fixed integer that scales a cone.
   int restarts_ = 0;
 };
 

@@ -39,7 +39,8 @@ void Tally::hand_over(Context& context) {
   for (const auto& [step, checks] : std::exchange(audits_, {})) {
     Vector& counts = context.summary.details["audit " + step];
     counts.resize(2);
-    if (checks.failed > 0 && counts[1] == 0) context.warn("the audit has lost the given optimum to: " + step);
+    if (checks.failed > 0 && counts[1] == 0)
+      context.warn("the audit has lost the given optimum to: " + step);
     counts[0] += static_cast<double>(checks.made);
     counts[1] += static_cast<double>(checks.failed);
   }

@@ -31,7 +31,9 @@ class Tally {
 
   [[nodiscard]] double value() const { return value_; }
   [[nodiscard]] double cutoff() const { return cutoff_; }
-  [[nodiscard]] const Point& incumbent() const { return incumbent_ ? *incumbent_ : context_->incumbent; }
+  [[nodiscard]] const Point& incumbent() const {
+    return incumbent_ ? *incumbent_ : context_->incumbent;
+  }
 
   double settled = infinity;  ///< This is a bound on all points that have been dropped.
   double work = 0;            ///< It is in nominal nanoseconds.
