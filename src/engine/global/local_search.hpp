@@ -28,7 +28,7 @@ inline constexpr double cheap_local_work = 2e8;
 
 /// It solves locally with the integers relaxed, fixes those that are most decided, and repeats.
 /// That heeds the products, which a linear relaxation on a wide box does not.
-Polished dive_locally(const Context& context, Point start, Random& random);
+Polished dive_locally(const Context& context, Point x, Random& random);
 
 /// It moves entries that are nearly at a bound onto it, if the point stays feasible.
 Candidate tidied(const Context& context, const Point& x);

@@ -176,6 +176,7 @@ LinearRow Knapsack::cover_cut(std::span<const std::size_t> cover) const {
   } while (heavy < std::ssize(weights) && capacity - light < heavy * weights[heavy]);
   const std::int64_t level = capacity - light;
   std::vector<std::int64_t> sums;
+  sums.reserve(weights.size());
   for (const std::int64_t weight : weights)
     sums.push_back((sums.empty() ? 0 : sums.back()) + std::min(heavy * weight, level));
 

@@ -64,7 +64,7 @@ class NodeSolver {
   void learn_conflict();
   /// It returns the parts of the box that the reduced costs keep below the ceiling.
   [[nodiscard]] std::vector<Domain::Change> within_reduced_costs(const proof::DualBound& bound,
-                                                                 const Box& box) const;
+                                                                 const Box& ranges) const;
 
   [[nodiscard]] bool is_fractional(Index column) const;
   [[nodiscard]] bool is_whole() const;
