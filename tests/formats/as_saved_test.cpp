@@ -3,6 +3,8 @@
 #include <catch2/catch.hpp>
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
+#include <quadbound/qcqp.hpp>
+#include <quadbound/robust_least_squares.hpp>
 
 #include "formats/csv/csv.hpp"
 #include "formats/text/input_file.hpp"
