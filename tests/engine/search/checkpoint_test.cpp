@@ -318,6 +318,21 @@ TEST_CASE("a search under limits of release 0.6 keeps its bound and its open nod
   CHECK(loaded.gap < stqp::solve(problem, {.time_limit = 0}).gap);
 }
 
+TEST_CASE("a branch and cut of release 0.7 keeps its bound and its open nodes") {
+  const qcqp::Problem problem = qcqp::read(source_file("tests/data/qcqp-quadratic-b.json"));
+  Options options{.method = "lp-search"};
+  const qcqp::Result straight = qcqp::solve(problem, options);
+  options.resume = source_file("tests/samples/v1-0.7/cuts.checkpoint");
+  const qcqp::Result resumed = qcqp::solve(problem, options);
+  check_same_end(resumed, straight);
+
+  options.time_limit = 0;
+  const qcqp::Result loaded = qcqp::solve(problem, options);
+  CHECK(loaded.nodes > 0);
+  CHECK(resumed.nodes > loaded.nodes);
+  CHECK(loaded.gap.value() < 1);
+}
+
 TEST_CASE("an envelope search of release 0.2 or 0.4 keeps its bound and its open nodes") {
   const Path sample = source_file(GENERATE("tests/samples/v1/checkpoints/envelope.checkpoint",
                                            "tests/samples/v1-0.4/cells.checkpoint"));

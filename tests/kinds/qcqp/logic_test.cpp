@@ -165,6 +165,13 @@ TEST_CASE("logical constraints are read as LP, MPS and JSON files write them") {
     CHECK(fingerprint("a.mps", mps + set + "\nENDATA") == expected);
 }
 
+TEST_CASE("the logical constraints of release 0.7 keep their meaning") {
+  const Path file =
+      source_file(GENERATE("tests/samples/v1-0.7/logic.json", "tests/samples/v1-0.7/logic.mps"));
+  // x = y = 4 needs z = 1, and costs 4 - 12 + 1.
+  CHECK(qcqp::solve(qcqp::read(file)).objective == Approx(-7));
+}
+
 TEST_CASE("a logical constraint without a meaning is refused by its place") {
   const auto [text, message] = GENERATE(table<std::string, std::string>(
       {{"st\non: b = 1 -> x <= 2",
