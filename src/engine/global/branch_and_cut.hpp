@@ -32,18 +32,14 @@ class BranchAndCut {
  private:
   class Brancher;
 
-  /// Heuristics get the first share of the work where the gap may close, and else the second.
-  static constexpr double usual_heuristic_share = 0.12;
-  static constexpr double needy_heuristic_share = 0.5;
-
-  void report(double bound, const Formulation* formulation);
+  /// A root of this plan reports its bounds and its box to the context.
+  RootPlan plan_root(double effort);
 
   Context& context_;
   Tally tally_;
   std::optional<RootNode> root_;
   Portfolio portfolio_;
   double other_work_ = 0;
-  double walking_work_ = 0;
   bool is_open_ = true;
   bool may_narrow_ = true;
   bool is_following_ = false;

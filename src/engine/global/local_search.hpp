@@ -42,9 +42,18 @@ double polish_all(Context& context, const std::vector<Point>& starts, double bar
 /// It tries a few starting points, or as many as the user asks for.
 void search_locally(Context& context);
 
+struct ScoPlan {
+  double budget = infinity;  ///< No step begins after so many nominal nanoseconds.
+  std::function<void(const Point&)> on_step;
+};
+
 /// This is Yin's successive convex optimisation (Algorithm 2), from all starts as one batch. A
-/// start need not be feasible: slacks take up the violation, at a rising price. The ends are
-/// polished and offered. It returns the work.
+/// start need not be feasible: slacks take up the violation, at a rising price. It returns the ends,
+/// the most promising first.
+std::vector<Point> follow_sco(const Context& context, const DcModel& split,
+                              std::vector<Point> starts, const ScoPlan& plan, double& work);
+
+/// It offers each step, and the polished ends. It returns the work.
 double run_sco(Context& context, const DcModel& split, std::vector<Point> starts);
 
 /// It does the same from the incumbent and from random points.

@@ -4,7 +4,7 @@
 
 #include "core/parallel.hpp"
 #include "engine/global/branch_and_cut.hpp"
-#include "engine/global/tree/explorer.hpp"
+#include "engine/global/tree/lookahead.hpp"
 
 namespace quadbound::qcqp {
 namespace {
@@ -111,6 +111,7 @@ class BranchAndCut::Brancher final : public search::Brancher<TreeNode> {
       if (!region.node.start) region.node.start = owner_.root_->node().start;
     }
     if (is_worth_restarting(batch.front().bound)) return restart(batch.front().bound);
+    const double lookahead_work = look_ahead(batch);
     while (places_.size() < batch.size())
       places_.emplace_back(context_, owner_.root_->groundwork(), history_);
     const Index count = std::ssize(batch);
@@ -135,8 +136,8 @@ class BranchAndCut::Brancher final : public search::Brancher<TreeNode> {
     });
 
     found.hand_over(context_);
-    expansion.work = found.work;
-    expansion.settled = owner_.tally_.settled;
+    expansion.work = found.work + lookahead_work;
+    expansion.settled = std::min(owner_.tally_.settled, lookahead_->settled());
     for (Index k = 0; k < count; ++k) merge(std::move(reports[k]), places_[k].tally, expansion);
     work_ += expansion.work;
     return expansion;
@@ -187,6 +188,7 @@ class BranchAndCut::Brancher final : public search::Brancher<TreeNode> {
     for (Index j = 0; j < formulation().size(); ++j)
       variables.push_back(formulation().variable_of(j));
     places_.clear();
+    lookahead_.reset();
     owner_.portfolio_.forget_groundwork();
     owner_.may_narrow_ = false;
     Tally& tally = owner_.tally_;
@@ -199,6 +201,12 @@ class BranchAndCut::Brancher final : public search::Brancher<TreeNode> {
                   std::min(owner_.root_->bound(), tally.settled),
                   {.tree = static_cast<int>(earlier_variables_.size())});
     return expansion;
+  }
+
+  double look_ahead(std::span<TreeRegion> batch) {
+    if (!lookahead_) lookahead_.emplace(context_, owner_.root_->groundwork(), owner_.root_->node());
+    const double node_work = exploring_work_ / static_cast<double>(std::max<Index>(nodes_, 1));
+    return lookahead_->run(batch, history_, node_work, context_);
   }
 
   /// A better point lets the root's reduced costs fix more.
@@ -229,8 +237,7 @@ class BranchAndCut::Brancher final : public search::Brancher<TreeNode> {
     const bool is_needy =
         value == infinity ||
         (all_work > long_search && !(bound - first > hopeful_progress * (value - first)));
-    return (is_needy ? needy_heuristic_share : usual_heuristic_share) * all_work -
-           owner_.portfolio_.work();
+    return owner_.portfolio_.arrears(Portfolio::Phase::tree, is_needy, all_work);
   }
 
   void merge(ExcursionReport report, Tally& tally, search::Expansion<TreeNode>& expansion) {
@@ -240,6 +247,7 @@ class BranchAndCut::Brancher final : public search::Brancher<TreeNode> {
     for (TreeRegion& region : report.open) expansion.open.push_back(std::move(region));
     expansion.settle(-infinity, tally.settled);
     expansion.work += tally.work;
+    exploring_work_ += tally.work - report.trial_work - tally.polishing_work;
     polishing_work_ += tally.polishing_work;
     trial_work_ += report.trial_work;
     nodes_ += report.nodes;
@@ -250,6 +258,7 @@ class BranchAndCut::Brancher final : public search::Brancher<TreeNode> {
   Context& context_;
   BranchingHistory history_;
   std::deque<Place> places_;
+  std::optional<Lookahead> lookahead_;
   // They are those of each earlier tree's columns.
   std::vector<std::vector<Index>> earlier_variables_;
   double entry_work_;
@@ -257,6 +266,7 @@ class BranchAndCut::Brancher final : public search::Brancher<TreeNode> {
   Index tasks_ = 0;
   Index nodes_ = 0;
   double work_ = 0;
+  double exploring_work_ = 0;  // This leaves out trials and local solves.
   double trial_work_ = 0;
   double polishing_work_ = 0;
 };

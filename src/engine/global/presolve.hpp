@@ -44,6 +44,9 @@ struct Steps {
   bool walks = true;
   bool diving = true;
   bool neighbourhoods = true;
+  bool frank_wolfe = true;
+  bool sco = true;
+  bool batches = true;
 
   static std::vector<std::string_view> names();
   static Steps as_in(const Options& options);

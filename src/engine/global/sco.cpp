@@ -24,7 +24,9 @@ struct Sequence {
 
   /// It returns false if it has come to rest.
   bool advance(convex::Result answer) {
-    if (answer.outcome == convex::Outcome::failed || answer.y.empty()) return false;
+    if (answer.outcome == convex::Outcome::failed || answer.y.empty() ||
+        std::isnan(answer.objective))
+      return false;
     const double gain = value - answer.objective;
     value = answer.objective;
     iterate = std::move(answer);
@@ -41,7 +43,8 @@ struct Sequence {
 
 }  // namespace
 
-double run_sco(Context& context, const DcModel& split, std::vector<Point> starts) {
+std::vector<Point> follow_sco(const Context& context, const DcModel& split,
+                              std::vector<Point> starts, const ScoPlan& plan, double& work) {
   // A convex program must have a solution, however far the model's own objective falls.
   const Box box = made_finite(context.box, sco_reach);
   const auto program_of = [&](const Sequence& sequence) {
@@ -53,10 +56,11 @@ double run_sco(Context& context, const DcModel& split, std::vector<Point> starts
   running.reserve(starts.size());
   for (Point& start : starts) running.push_back({std::move(start)});
   convex::AdmmSolver solver(program_of(running[0]), context);
+  const auto spent = [&] { return solver.work() / context.backend.speed(); };
 
-  std::vector<Point> ends;
-  for (Index step = 0;
-       step < context.capped(most_sco_steps) && !running.empty() && !context.deadline.passed();
+  std::vector<Sequence> ended;
+  for (Index step = 0; step < context.capped(most_sco_steps) && !running.empty() &&
+                       (step == 0 || spent() < plan.budget) && !context.deadline.passed();
        ++step) {
     std::vector<convex::Program> programs(running.size());
     std::vector<convex::Iterate> iterates(running.size());
@@ -69,17 +73,26 @@ double run_sco(Context& context, const DcModel& split, std::vector<Point> starts
     std::vector<Sequence> next;
     for (std::size_t k = 0; k < running.size(); ++k) {
       const bool goes_on = running[k].advance(std::move(answers[k]));
-      context.offer(context.assess(running[k].point));
-      if (goes_on) {
-        next.push_back(std::move(running[k]));
-      } else {
-        ends.push_back(std::move(running[k].point));
-      }
+      if (plan.on_step) plan.on_step(running[k].point);
+      (goes_on ? next : ended).push_back(std::move(running[k]));
     }
     running = std::move(next);
   }
-  for (Sequence& sequence : running) ends.push_back(std::move(sequence.point));
-  return solver.work() / context.backend.speed() + polish_all(context, ends, 1e-5);
+  std::ranges::move(running, std::back_inserter(ended));
+  std::ranges::stable_sort(ended, {}, &Sequence::value);
+  work += spent();
+  std::vector<Point> ends;
+  ends.reserve(ended.size());
+  for (Sequence& sequence : ended) ends.push_back(std::move(sequence.point));
+  return ends;
+}
+
+double run_sco(Context& context, const DcModel& split, std::vector<Point> starts) {
+  double work = 0;
+  const std::vector<Point> ends =
+      follow_sco(context, split, std::move(starts),
+                 {.on_step = [&](const Point& x) { context.offer(context.assess(x)); }}, work);
+  return work + polish_all(context, ends, 1e-5);
 }
 
 void search_by_sco(Context& context) {

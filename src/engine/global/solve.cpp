@@ -7,6 +7,7 @@
 #include "engine/model/cones.hpp"
 #include "engine/model/logic.hpp"
 #include "engine/proof/point.hpp"
+#include "engine/search/checkpoint.hpp"
 
 namespace quadbound::qcqp {
 namespace {
@@ -33,7 +34,7 @@ class Stages {
       if (has_semidefinite_cone(model) && method != "auto" && method != "lp-search")
         throw InputError("method",
                          "must be auto or lp-search for a problem with a semidefinite cone");
-      run_general_method(solve);
+      run_general_method(solve, presolved());
       if (solve.bracket.bound() == infinity && findings_.best.empty())
         run_without_tiny_bounds(solve);
     }
@@ -79,32 +80,30 @@ class Stages {
     return lifted(request_.model, std::move(x));
   }
 
-  void run_general_method(const SolveContext& solve) {
-    const Presolved& first = presolved();
+  /// The presolved model is the request's, or has more variables or wider bounds.
+  void run_general_method(const SolveContext& solve, const Presolved& first) {
     solve.bracket.change_units(first.units());
-    if (!lowered_) return run_in_rounds(solve, request_, first, findings_);
     const Model& model = request_.model;
+    if (&first.original() == &model) return run_in_rounds(solve, request_, first, findings_);
     if (!findings_.best.empty()) findings_.best = lowered_point(best());
     const Point start = request_.start != nullptr ? lowered_point(*request_.start) : Point();
     // A cone is judged by its lengths, and its row only by their squares.
     const auto violation_of = [&](const Point& x) {
       return proof::evaluate(model, Values(x).first(model.variables())).violation;
     };
-    run_in_rounds(solve,
-                  {*lowered_, request_.method, start.empty() ? nullptr : &start, violation_of},
-                  first, findings_);
+    run_in_rounds(
+        solve, {first.original(), request_.method, start.empty() ? nullptr : &start, violation_of},
+        first, findings_);
   }
 
   /// Models often have a bound such as 1e-8 to keep a variable off zero, far below any tolerance.
   /// Where quadratic rows clash with such bounds alone, the points at zero are what was meant.
   void run_without_tiny_bounds(const SolveContext& solve) {
     const auto is_quadratic = [](const Row& row) { return !row.function.products.empty(); };
-    if (std::ranges::none_of(request_.model.rows, is_quadratic) ||
-        solve.bracket.checkpoint() != nullptr || lowered_)
-      return;
-    Model relaxed = request_.model;
+    if (std::ranges::none_of(request_.model.rows, is_quadratic)) return;
+    Model relaxed = presolved().original();
     std::vector<Index> moved;
-    for (Index j = 0; j < relaxed.variables(); ++j) {
+    for (Index j = 0; j < request_.model.variables(); ++j) {
       Interval& range = relaxed.box[j];
       const double size = std::min({1.0, range.width(), presolved().variable_units()[j]});
       if (relaxed.is_integer[j] || range.clamp(0) == 0 ||
@@ -115,9 +114,9 @@ class Stages {
     }
     if (moved.empty()) return;
     solve.bracket.withdraw_bound();
-    lowered_ = std::move(relaxed);
-    presolved_.emplace(*lowered_, steps_, deadline_);
-    run_general_method(solve);
+    if (search::Checkpoint* const checkpoint = solve.bracket.checkpoint())
+      checkpoint->drop_sections();
+    run_general_method(solve, Presolved(relaxed, steps_, deadline_));
     if (findings_.best.empty()) return solve.bracket.offer_bound(infinity);
     solve.warn(
         fmt::format("no point meets the tiny bounds of {} variables exactly, such as that of {}, "

@@ -39,6 +39,9 @@ constexpr auto named_steps = std::to_array<NamedStep>({
     {"walks", &Steps::walks},
     {"diving", &Steps::diving},
     {"neighbourhoods", &Steps::neighbourhoods},
+    {"frank-wolfe", &Steps::frank_wolfe},
+    {"sco", &Steps::sco},
+    {"batches", &Steps::batches},
 });
 
 }  // namespace

@@ -9,7 +9,7 @@
 namespace quadbound::test {
 namespace {
 
-const std::vector<std::string> all_heuristics{"walks", "diving", "neighbourhoods"};
+const std::vector<std::string> all_heuristics{"walks", "diving", "neighbourhoods", "frank-wolfe", "sco"};
 
 Options exact_options(std::vector<std::string> without) {
   return {.gap = 1e-7,
@@ -67,6 +67,31 @@ TEST_CASE("an audit checks every kind of step against a known optimum") {
     CAPTURE(step);
     CHECK(checks[std::string("audit ") + step] > 0);
   }
+}
+
+TEST_CASE("batches of the first-order method keep the optimum, in bounds, trials and nodes") {
+  std::map<std::string, double> checks;
+  for (int seed = 0; seed < 48; seed += thinning() > 1 ? 3 : 1) {
+    CAPTURE(seed);
+    const qcqp::Model model = seed % 12 == 0  ? hard_knapsacks(16, seed)
+                              : seed % 2 == 0 ? tiny_qcqp(seed)
+                                              : integer_model(seed / 2);
+    const qcqp::Problem problem = to_problem(model);
+    const qcqp::Result known = solve(problem, exact_options({"batches"}));
+    if (!known.objective) continue;
+    Options options = exact_options(all_heuristics);
+    options.engine = "first-order";
+    options.audit = true;
+    const qcqp::Result result = solve_from(problem, known.solution, options);
+    CHECK(result.status == known.status);
+    CHECK(result.objective.value() == Approx(*known.objective).margin(1e-6));
+    for (const auto& [step, counts] : result.details) {
+      checks[step] += counts[0];
+      CHECK(counts[1] == 0);
+    }
+  }
+  CHECK(checks["audit batched nodes"] > 0);
+  CHECK(checks["audit batched trials"] > 0);
 }
 
 TEST_CASE("an audit warns when the given point is cut off") {
@@ -237,6 +262,11 @@ TEST_CASE(
   CHECK(tiny.status == Status::optimal);
   CHECK(tiny.objective.value_or(0) == Approx(1));
   CHECK_THAT(tiny.warnings.at(0), Catch::Contains("tiny bounds"));
+  const Scratch scratch;
+  Options saved;
+  saved.checkpoint = saved.resume = scratch / "state";
+  for (int run = 0; run < 2; ++run)
+    CHECK(solve(from_lp(rows + "1e-8 <= x <= 2"), saved).objective.value_or(0) == Approx(1));
   CHECK(solve(from_lp(rows + "1e-5 <= x <= 2")).status == Status::infeasible);
   CHECK(solve(from_lp(rows + "1e-8 <= x <= 2e-8")).status == Status::infeasible);
 }

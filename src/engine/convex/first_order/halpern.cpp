@@ -69,10 +69,14 @@ bool have_same_matrices(const Program& left, const Program& right) {
          are_equal(left.rows, right.rows) && are_equal(left.curvature, right.curvature);
 }
 
+double HalpernSolver::step_work(const LinearProgram& program) {
+  return 200 + 1.5 * static_cast<double>(program.rows.entries()) +
+         2 * static_cast<double>(program.variables() + program.rows.count());
+}
+
 double HalpernSolver::step_work(const Program& program) {
-  double work =
-      200 + 1.5 * static_cast<double>(program.rows.entries() + 2 * program.curvature.entries()) +
-      2 * static_cast<double>(program.variables() + program.rows.count());
+  double work = step_work(static_cast<const LinearProgram&>(program)) +
+                3 * static_cast<double>(program.curvature.entries());
   for (const Cone& cone : program.cones) {
     const auto order = static_cast<double>(cone.order);
     work += cone.is_matrix() ? order * order * (2 * order + 100) : 10 * order;

@@ -22,6 +22,7 @@ class HalpernSolver final : public Solver {
 
   /// This is the work of one step on one CPU core, in nominal nanoseconds.
   static double step_work(const Program& program);
+  static double step_work(const LinearProgram& program);
 
  private:
   Resources resources_;

@@ -16,6 +16,13 @@ constexpr double fading = 0.8;             // A success counts less with each tu
 constexpr double share_step = 0.15;        // A neighbourhood grows or shrinks by this much.
 constexpr double favour_of_annealing = 4;  // It holds where annealing has lowered a quadratic.
 constexpr double nodes_of_a_dive = 20;
+constexpr double usual_share = 0.12;  // Heuristics get this share of a search's work,
+constexpr double needy_share = 0.5;
+constexpr double root_share = 0.3;
+constexpr double needy_share_beside_sdp = 0.7;  // A semidefinite search finds few points itself.
+constexpr double unshared_work = 2e8;           // So short a root or other search is left alone.
+constexpr double largest_split = 4e4;           // SCO's programs have about so many entries at most.
+constexpr double start_work_for_a_term = 2e4;   // A first batch of starts is expected to take this.
 constexpr std::uint64_t portfolio_stream = 1U << 20U;
 
 }  // namespace
@@ -26,6 +33,31 @@ Portfolio::Portfolio(const Context& context)
       random_(context.options.seed, portfolio_stream),
       size_(static_cast<double>(context.model.objective.size() + context.model.variables())) {
   for (const Row& row : context.model.rows) size_ += static_cast<double>(row.function.size());
+  const auto count_entries = [&](const std::vector<Block>& blocks) {
+    for (const Block& block : blocks) split_size_ += std::pow(block.variables.size(), 2);
+  };
+  count_entries(context.convexity.objective);
+  std::ranges::for_each(context.convexity.rows, count_entries);
+}
+
+double Portfolio::arrears(Phase phase, bool is_needy, double all_work) const {
+  if (phase == Phase::other_search)
+    return (is_needy ? needy_share_beside_sdp : usual_share) * (all_work - unshared_work) -
+           walking_work_;
+  if (phase == Phase::root)
+    return (is_needy ? needy_share : root_share) * (all_work - unshared_work) - work_;
+  return (is_needy ? needy_share : usual_share) * all_work - work_;
+}
+
+bool Portfolio::suits_starts(Kind kind) const {
+  const Model& model = context_.model;
+  const bool is_mostly_continuous =
+      2 * std::ranges::count(model.is_integer, true) <= model.variables();
+  if (kind == Kind::random_start) return is_mostly_continuous;
+  if (context_.convexity.is_convex || model.rows.empty() || !model.cones.empty()) return false;
+  if (kind == Kind::sco)
+    return context_.steps.sco && is_mostly_continuous && size_ + split_size_ <= largest_split;
+  return context_.steps.frank_wolfe && FrankWolfe::suits(model);
 }
 
 bool Portfolio::suits(Kind kind, const Groundwork& groundwork, const Tally& tally) const {
@@ -49,6 +81,9 @@ bool Portfolio::suits(Kind kind, const Groundwork& groundwork, const Tally& tall
       return is_nonconvex || (!formulation.is_linear() && !has_integers);
     case Kind::random_start:
       return is_nonconvex && 2 * std::ssize(groundwork.integers) < context_.model.variables();
+    case Kind::frank_wolfe:
+    case Kind::sco:
+      return suits_starts(kind);
     case Kind::local_dive:
       return steps.diving && is_nonconvex && has_integers && context_.model.cones.empty();
     case Kind::rens:
@@ -100,7 +135,7 @@ void Portfolio::walk(Kind kind, const Groundwork* groundwork, const TreeNode& no
 }
 
 /// It starts somewhere in the box, or between there and the best point.
-void Portfolio::start_at_random() {
+Point Portfolio::random_start() {
   const Box box = made_finite(context_.box, 10);
   const Point& best = tally_.incumbent();
   const double share = best.empty() ? 1 : std::min(1.0, std::pow(10, random_.between(-1, 0.3)));
@@ -109,10 +144,39 @@ void Portfolio::start_at_random() {
     const bool stays = !best.empty() && (context_.model.is_integer[j] || random_.uniform() > share);
     start[j] = stays ? best[j] : random_.between(box[j].lower, box[j].upper);
   }
-  Polished polished = polish(context_, context_.model.box, std::move(start),
-                             random_.below(2) == 0 ? wide_barrier : near_barrier);
-  tally_.work += polished.work;
-  tally_.offer(std::move(polished.candidate));
+  return start;
+}
+
+void Portfolio::run_starts(Kind kind, const Groundwork* groundwork, const TreeNode& node,
+                           double budget) {
+  Record& record = records_[static_cast<std::size_t>(kind)];
+  const auto widest = static_cast<double>(context_.backend.conic_batch_size());
+  const double affordable =
+      record.starts > 0 ? budget * static_cast<double>(record.starts) / record.work : 0;
+  std::vector<Point> points(static_cast<std::size_t>(std::max(std::min(affordable, widest), 2.0)));
+  record.starts += std::ssize(points);
+  for (Point& point : points) point = random_start();
+  if (kind == Kind::frank_wolfe) {
+    if (!frank_wolfe_) frank_wolfe_.emplace(context_);
+    points = frank_wolfe_->descend(std::move(points), random_, budget, tally_.work);
+  } else {
+    if (!split_) split_.emplace(context_);
+    points = follow_sco(context_, *split_, std::move(points), {.budget = budget}, tally_.work);
+  }
+  const double end = 2 * tally_.work;
+  for (const Point& point : points) {
+    if (tally_.work > end || context_.deadline.passed()) break;
+    Polished polished = polish(context_, context_.model.box, point, near_barrier);
+    tally_.work += polished.work;
+    const bool is_feasible = !polished.candidate.x.empty();
+    tally_.offer(std::move(polished.candidate));
+    // Rounding in the tree's domain can take a wrong step back.
+    if (!is_feasible && groundwork != nullptr && !groundwork->integers.empty() &&
+        enter(*groundwork, {.start = node.start})) {
+      round_and_propagate(*solver_, groundwork->formulation.columns_of(point), random_, budget);
+      solver_->work();
+    }
+  }
 }
 
 Vector Portfolio::rounding_target(bool is_solved) {
@@ -184,7 +248,13 @@ void Portfolio::run(Kind kind, const Groundwork* groundwork, const TreeNode& nod
   if (kind == Kind::jump || kind == Kind::annealing) {
     walk(kind, groundwork, node, budget);
   } else if (kind == Kind::random_start) {
-    start_at_random();
+    Point start = random_start();
+    Polished polished = polish(context_, context_.model.box, std::move(start),
+                               random_.below(2) == 0 ? wide_barrier : near_barrier);
+    tally_.work += polished.work;
+    tally_.offer(std::move(polished.candidate));
+  } else if (kind == Kind::frank_wolfe || kind == Kind::sco) {
+    run_starts(kind, groundwork, node, budget);
   } else if (kind == Kind::local_dive) {
     Point start = centre_of(context_.box);
     const Box box = made_finite(context_.box, 2);
@@ -224,17 +294,19 @@ void Portfolio::start(Tally& tally) {
 }
 
 bool Portfolio::walk_on(Tally& tally) {
-  const Model& model = context_.model;
-  const bool walks = context_.steps.walks && model.has_integers();
-  const bool starts = 2 * std::ranges::count(model.is_integer, true) <= model.variables();
-  const Kind walking = tally.incumbent().empty() ? Kind::jump : Kind::annealing;
   const auto work_of = [&](Kind kind) { return records_[static_cast<std::size_t>(kind)].work; };
-  const Kind kind = walks && !(starts && work_of(Kind::random_start) < work_of(walking))
-                        ? walking
-                        : Kind::random_start;
-  if (walks || starts)
-    run(kind, nullptr, {}, std::min(5e5 + turn_share * work_of(kind), longest_turn), tally);
-  return walks || starts;
+  std::vector<Kind> kinds;
+  if (context_.steps.walks && context_.model.has_integers())
+    kinds.push_back(tally.incumbent().empty() ? Kind::jump : Kind::annealing);
+  for (const Kind kind : {Kind::random_start, Kind::frank_wolfe, Kind::sco}) {
+    if (suits_starts(kind)) kinds.push_back(kind);
+  }
+  if (kinds.empty()) return false;
+  const Kind next = std::ranges::min(kinds, {}, [&](Kind kind) { return charge_of(kind); });
+  const double earlier_work = work_;
+  run(next, nullptr, {}, std::min(5e5 + turn_share * work_of(next), longest_turn), tally);
+  walking_work_ += work_ - earlier_work;
+  return true;
 }
 
 void Portfolio::run_at_root(const Groundwork& groundwork, const TreeNode& root, bool has_cuts,
@@ -262,19 +334,25 @@ void Portfolio::run_at_root(const Groundwork& groundwork, const TreeNode& root, 
 /// A turn that cannot be short waits until the others have had as much.
 double Portfolio::least_work(Kind kind) const {
   if (kind == Kind::jump || kind == Kind::annealing) return 0;
+  if (kind == Kind::frank_wolfe || kind == Kind::sco)
+    return start_work_for_a_term * (kind == Kind::sco ? size_ + split_size_ : size_ / 10);
   const bool is_local = kind == Kind::local_solve || kind == Kind::random_start;
   return is_local && !context_.model.has_integers() ? usual_local_work(context_) : node_work_;
+}
+
+double Portfolio::charge_of(Kind kind) const {
+  const Record& record = records_[static_cast<std::size_t>(kind)];
+  const bool is_favoured =
+      kind == Kind::annealing && record.successes > 0 && !context_.model.objective.products.empty();
+  return (record.work + least_work(kind)) / (1 + reward_of_a_success * record.successes) /
+         (is_favoured ? favour_of_annealing : 1);
 }
 
 void Portfolio::run_next(const Groundwork& groundwork, const TreeNode& node, Tally& tally) {
   std::optional<Kind> next;
   double least_charge = infinity;
   for (std::size_t k = 0; k < records_.size(); ++k) {
-    const bool is_favoured = static_cast<Kind>(k) == Kind::annealing && records_[k].successes > 0 &&
-                             !context_.model.objective.products.empty();
-    const double charge = (records_[k].work + least_work(static_cast<Kind>(k))) /
-                          (1 + reward_of_a_success * records_[k].successes) /
-                          (is_favoured ? favour_of_annealing : 1);
+    const double charge = charge_of(static_cast<Kind>(k));
     if (charge >= least_charge || !suits(static_cast<Kind>(k), groundwork, tally)) continue;
     next = static_cast<Kind>(k);
     least_charge = charge;

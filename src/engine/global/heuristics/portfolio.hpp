@@ -1,5 +1,7 @@
 #pragma once
 
+#include "engine/global/dc_model.hpp"
+#include "engine/global/heuristics/frank_wolfe.hpp"
 #include "engine/global/heuristics/walker.hpp"
 #include "engine/global/tree/node_solver.hpp"
 
@@ -24,6 +26,11 @@ class Portfolio {
   /// All turns so far have taken this many nominal nanoseconds.
   [[nodiscard]] double work() const { return work_; }
 
+  enum class Phase { root, tree, other_search };
+  /// It returns how far the heuristics are behind their share of `all_work`. The share is larger
+  /// for a needy solve, which lacks a point or is far from closed.
+  [[nodiscard]] double arrears(Phase phase, bool is_needy, double all_work) const;
+
  private:
   enum class Kind {
     jump,
@@ -33,6 +40,8 @@ class Portfolio {
     local_solve,
     random_start,
     local_dive,
+    frank_wolfe,
+    sco,
     rens,
     rins,
     mutation,
@@ -42,6 +51,7 @@ class Portfolio {
     double work = 0;
     double successes = 0;
     Index turns = 0;
+    Index starts = 0;
     double fixed_share = 0.7;  ///< A neighbourhood adapts it to what its budget can search.
   };
 
@@ -51,7 +61,12 @@ class Portfolio {
   void walk(Kind kind, const Groundwork* groundwork, const TreeNode& node, double budget);
   void use_relaxation(Kind kind, double budget);
   [[nodiscard]] double least_work(Kind kind) const;
-  void start_at_random();
+  /// The heuristic with the least charge has the next turn.
+  [[nodiscard]] double charge_of(Kind kind) const;
+  [[nodiscard]] bool suits_starts(Kind kind) const;
+  Point random_start();
+  /// It follows a batch of random starts at once, and finishes the most promising ends.
+  void run_starts(Kind kind, const Groundwork* groundwork, const TreeNode& node, double budget);
   void try_corners(Tally& tally) const;
   /// It returns where rounding is to aim: the relaxation's point, if that is of use.
   Vector rounding_target(bool is_solved);
@@ -61,10 +76,14 @@ class Portfolio {
   Tally tally_;
   std::optional<NodeSolver> solver_;
   std::optional<Walker> walker_;
+  std::optional<FrankWolfe> frank_wolfe_;
+  std::optional<DcModel> split_;
   Random random_;
-  std::array<Record, 11> records_;
+  std::array<Record, 13> records_;
   double size_;  // This counts the model's terms.
+  double split_size_ = 0;  // This counts the entries of its eigenvectors.
   double work_ = 0;
+  double walking_work_ = 0;  // This is the part of it beside another search.
   double node_work_ = 0;  // The last relaxation that it entered took this long.
 };
 

@@ -2,6 +2,7 @@
 
 #include "engine/global/cuts/envelopes.hpp"
 #include "engine/global/tree/audit.hpp"
+#include "engine/global/tree/probe_batch.hpp"
 
 namespace quadbound::qcqp {
 namespace {
@@ -14,6 +15,8 @@ constexpr int first_probes = 12;            // Tightening ends after so many tha
 constexpr double worthwhile_probe = 0.01;   // This share of a range counts as a gain.
 constexpr int earned_probes = 8;            // Each gain earns so many further probes.
 constexpr double farthest_end = 1e12;
+constexpr double end_margin = 1e-9;
+constexpr int timed_probes = 3;  // So many show what the simplex method takes for one.
 
 /// It minimises linear functions over the relaxation's points that are below the ceiling.
 class Prober {
@@ -65,6 +68,9 @@ class Prober {
                     (side.coefficient > 0 ? range.lower : range.upper)) < 1e-7;
   }
   [[nodiscard]] const proof::DualBound& bound() { return relaxation_.bound(); }
+  [[nodiscard]] Values x() const { return relaxation_.x(); }
+  /// It is the program of the last probe.
+  [[nodiscard]] const LinearProgram& program() { return relaxation_.simplex().program(); }
   [[nodiscard]] double work() const { return relaxation_.work() + work_; }
 
  private:
@@ -85,6 +91,44 @@ std::vector<bool> split_factors(const Formulation& formulation) {
       is_factor[product.first] = is_factor[product.second] = true;
   }
   return is_factor;
+}
+
+/// It returns how far a proven bound on the side would move its end.
+double gain_of(const NodeSolver& solver, Term side, double bound) {
+  const Interval range = solver.box()[side.variable];
+  return bound - end_margin - side.coefficient * (side.coefficient > 0 ? range.lower : range.upper);
+}
+
+/// It returns false if no point is left.
+bool move_end(NodeSolver& solver, Term side, double bound) {
+  if (!(gain_of(solver, side, bound) > 1e-7)) return true;
+  const double end = bound - end_margin;
+  const Domain::Change change{
+      side.variable, side.coefficient > 0 ? Interval{end, infinity} : Interval{-infinity, -end}};
+  const bool is_audited = holds_witness(solver.formulation, solver.box(), solver.ceiling());
+  const bool has_points = end < infinity && solver.narrow({&change, 1});
+  if (is_audited)
+    solver.tally.note_audit("obbt", has_points && keeps_witness(solver.formulation, solver.box()));
+  return has_points;
+}
+
+/// Each batch gets the box that those before it have left.
+bool move_ends_in_batches(NodeSolver& solver, ProbeBatch& batch, std::span<const Term> sides,
+                          Values start, double budget) {
+  bool has_points = true;
+  while (has_points && !sides.empty() && batch.work() < budget &&
+         !solver.context.deadline.passed()) {
+    const auto part = sides.first(std::min<std::size_t>(sides.size(), batch.width()));
+    sides = sides.subspan(part.size());
+    std::vector<Probe> probes(part.size(), {solver.box(), Vector(solver.box().size())});
+    for (std::size_t k = 0; k < part.size(); ++k)
+      probes[k].cost[part[k].variable] = part[k].coefficient;
+    const std::vector<ProbeEnd> ends = batch.solve(probes, start, {});
+    for (std::size_t k = 0; k < part.size() && has_points; ++k)
+      has_points = move_end(solver, part[k], ends[k].bound);
+  }
+  solver.tally.work += batch.work();
+  return has_points;
 }
 
 }  // namespace
@@ -164,7 +208,8 @@ std::vector<Domain::Change> derive_missing_ends(NodeSolver& solver, const WarmRo
   return changes;
 }
 
-bool tighten_factors(NodeSolver& solver, const WarmRows& start, double budget) {
+bool tighten_factors(NodeSolver& solver, const WarmRows& start, double budget,
+                     bool may_use_backend) {
   const std::vector<bool> is_factor = split_factors(solver.formulation);
   std::vector<Term> sides;
   for (Index j = 0; j < solver.formulation.size(); ++j) {
@@ -174,8 +219,14 @@ bool tighten_factors(NodeSolver& solver, const WarmRows& start, double budget) {
   if (sides.empty()) return true;
   Prober prober(solver, start);
   int probes = first_probes + static_cast<int>(sides.size() / 20);
-  while (!sides.empty() && probes-- > 0 && prober.work() < budget &&
-         !solver.context.deadline.passed()) {
+  for (int done = 0; !sides.empty() && done < probes && prober.work() < budget &&
+                     !solver.context.deadline.passed();
+       ++done) {
+    if (done == timed_probes && may_use_backend && !solver.formulation.is_inexact) {
+      ProbeBatch batch(solver.context, prober.program());
+      if (batch.pays(std::ssize(sides), prober.work() / timed_probes))
+        return move_ends_in_batches(solver, batch, sides, prober.x(), budget);
+    }
     const Term side = sides.back();
     sides.pop_back();
     const Verdict verdict = prober.minimise({&side, 1}, probe_rounds);
@@ -185,19 +236,11 @@ bool tighten_factors(NodeSolver& solver, const WarmRows& start, double budget) {
     if (verdict == Verdict::pruned) return false;
     // A side that some point has reached cannot move.
     std::erase_if(sides, [&](Term other) { return prober.is_at_end(other); });
-    const Interval range = solver.box()[side.variable];
-    const double end = prober.bound().value - 1e-9;
-    const double gain = end - side.coefficient * (side.coefficient > 0 ? range.lower : range.upper);
-    if (!(gain > 1e-7)) continue;
-    if (gain > worthwhile_probe * range.width()) probes += earned_probes;
-    const Domain::Change change{
-        side.variable, side.coefficient > 0 ? Interval{end, infinity} : Interval{-infinity, -end}};
-    const bool is_audited = holds_witness(solver.formulation, solver.box(), solver.ceiling());
-    const bool has_points = solver.narrow({&change, 1});
-    if (is_audited)
-      solver.tally.note_audit("obbt",
-                              has_points && keeps_witness(solver.formulation, solver.box()));
-    if (!has_points) return false;
+    const double bound = prober.bound().value;
+    if (gain_of(solver, side, bound) >
+        std::max(worthwhile_probe * solver.box()[side.variable].width(), 1e-7))
+      probes += earned_probes;
+    if (!move_end(solver, side, bound)) return false;
   }
   return true;
 }

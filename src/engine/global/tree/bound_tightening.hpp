@@ -11,7 +11,8 @@ namespace quadbound::qcqp {
 std::vector<Domain::Change> derive_missing_ends(NodeSolver& solver, const WarmRows& start);
 
 /// It narrows the factors of products in the solver's node, for up to `budget` nominal nanoseconds.
-/// It returns false if no point is left.
-bool tighten_factors(NodeSolver& solver, const WarmRows& start, double budget);
+/// It returns false if no point is left. Only one thread at a time may use the back end.
+bool tighten_factors(NodeSolver& solver, const WarmRows& start, double budget,
+                     bool may_use_backend);
 
 }  // namespace quadbound::qcqp

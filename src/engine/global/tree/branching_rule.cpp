@@ -5,7 +5,6 @@
 namespace quadbound::qcqp {
 namespace {
 
-constexpr double reliable_observations = 4;
 constexpr int integer_lookahead = 8;  // Trials end after so many that find nothing better.
 constexpr int spatial_lookahead = 3;
 constexpr Index trial_pivots = 60;
@@ -68,7 +67,7 @@ std::vector<BranchingRule::Option> BranchingRule::integer_options() const {
     if (!solver_.is_fractional(j) || solver_.box()[j].clamp(value) != value) continue;
     const Index variable = solver_.formulation.variable_of(j);
     options.push_back({split(j, value), history_.integer.score(variable, value),
-                       history_.integer.observations(variable) >= reliable_observations});
+                       history_.is_reliable(variable)});
   }
   return options;
 }
@@ -114,7 +113,7 @@ std::vector<BranchingRule::Option> BranchingRule::spatial_options() const {
     for (search::Step& step : branch.steps) step.distance = misses[j] * share_left(j);
     options.push_back(
         {branch, score_of(true, expected_gain(branch.steps[0]), expected_gain(branch.steps[1])),
-         history_.spatial.observations(formulation.variable_of(j)) >= reliable_observations});
+         history_.is_reliable(formulation.variable_of(j), true)});
   }
   solver_.tally.work += 30 * static_cast<double>(formulation.products.size());
   return options;

@@ -21,6 +21,12 @@ struct BranchingHistory {
     (gain.is_spatial ? spatial : integer).record(gain.step, gain.gain);
   }
 
+  /// So many gains in each direction make a variable's pseudo-costs reliable.
+  static constexpr double reliable_observations = 4;
+  [[nodiscard]] bool is_reliable(Index variable, bool is_spatial = false) const {
+    return (is_spatial ? spatial : integer).observations(variable) >= reliable_observations;
+  }
+
   search::PseudoCosts integer;
   search::PseudoCosts spatial;  ///< Their distance is the cost of the products that are missed.
 };

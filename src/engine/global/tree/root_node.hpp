@@ -11,6 +11,7 @@ struct RootPlan {
   /// A search for points gets less, since its own point is all that counts.
   double effort = 1;
   double most_cut_work = infinity;  ///< This limits each run of cuts, and the tightening.
+  bool may_use_backend = false;     ///< A search for points may run beside others, and so may not.
   /// It is called with each better bound, and with the formulation once that is presolved.
   std::function<void(double bound, const Formulation*)> report;
   /// It is called on a solved root, before the cuts and after them.
