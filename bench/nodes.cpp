@@ -87,7 +87,7 @@ double simplex_seconds(const std::vector<convex::Program>& programs) {
 void measure(const char* file, std::string_view kind, double tolerance, const char* device) {
   const Options options{.threads = 1, .device = device, .without = {"dominance"}};
   std::vector<std::string> warnings;
-  const std::unique_ptr<Backend> backend = backend_as_in(options)(warnings);
+  const std::unique_ptr<Backend> backend = open_backend(options, installed_gpu_module, warnings);
   const Model model = validate(read(file));
   const Presolved presolved(model, Steps::as_in(options));
   Findings findings;

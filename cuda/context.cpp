@@ -58,19 +58,59 @@ cusolverDnHandle_t Context::solver() {
       [&](cusolverDnHandle_t handle) { QUADBOUND_CUDA(cusolverDnSetStream, handle, stream()); });
 }
 
+void Context::begin_solve(std::span<const Loan> loans, bool keeps_memory) {
+  loans_.assign(loans.begin(), loans.end());
+  keeps_memory_ = keeps_memory;
+  constexpr std::size_t most_idle_blocks = 1024;
+  if (keeps_memory) idle_blocks_.reserve(most_idle_blocks);  // A release must not throw.
+}
+
+const double* Context::lent(const double* on_host) const {
+  const auto loan = std::ranges::find(loans_, on_host, &Loan::on_host);
+  return loan != loans_.end() ? loan->on_device : nullptr;
+}
+
+void Context::free_idle_blocks(double bytes) noexcept {
+  auto block = idle_blocks_.begin();
+  for (; block != idle_blocks_.end() && idle_bytes_ > bytes; ++block) {
+    static_cast<void>(cudaFree(block->memory));
+    idle_bytes_ -= static_cast<double>(block->bytes);
+  }
+  idle_blocks_.erase(idle_blocks_.begin(), block);
+}
+
 void* Context::allocate(std::size_t bytes) {
   if (bytes == 0) return nullptr;
-  if (static_cast<double>(bytes) > spare_bytes_) throw std::bad_alloc();
+  const auto size = static_cast<double>(bytes);
+  if (size > spare_bytes_) throw std::bad_alloc();
   void* memory = nullptr;
-  QUADBOUND_CUDA(cudaMalloc, &memory, bytes);
-  spare_bytes_ -= static_cast<double>(bytes);
+  // All work is on one stream, so a block's last user is done before its next begins.
+  if (const auto idle = std::ranges::find(idle_blocks_, bytes, &Block::bytes);
+      idle != idle_blocks_.end()) {
+    memory = idle->memory;
+    idle_blocks_.erase(idle);
+    idle_bytes_ -= size;
+  } else {
+    free_idle_blocks(spare_bytes_ - size);
+    QUADBOUND_CUDA(cudaMalloc, &memory, bytes);
+  }
+  spare_bytes_ -= size;
+  peak_bytes_ = std::max(peak_bytes_, used_bytes_ += size);
   return memory;
 }
 
 void Context::release(void* memory, std::size_t bytes) noexcept {
+  constexpr double idle_peaks = 2;  // Idle blocks may be so many times what was ever in use.
   if (memory == nullptr) return;
-  static_cast<void>(cudaFree(memory));  // fails only after a fault, which the next call reports
   spare_bytes_ += static_cast<double>(bytes);
+  used_bytes_ -= static_cast<double>(bytes);
+  if (!keeps_memory_ || idle_blocks_.size() == idle_blocks_.capacity()) {
+    static_cast<void>(cudaFree(memory));  // fails only after a fault, which the next call reports
+    return;
+  }
+  idle_blocks_.push_back({memory, bytes});
+  idle_bytes_ += static_cast<double>(bytes);
+  free_idle_blocks(idle_peaks * peak_bytes_);
 }
 
 void Context::upload(void* device, const void* host, std::size_t bytes) const {

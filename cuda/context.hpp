@@ -2,16 +2,24 @@
 
 #include <cstddef>
 
+#include "backend/backend.hpp"
 #include "cuda/geometry.hpp"
 #include "cuda/library_handle.hpp"
 
 namespace quadbound::cuda {
 
-/// One solve's stream, library handles and memory on one GPU. Contexts share nothing while they
+/// One solver's stream, library handles and memory on one GPU. Contexts share nothing while they
 /// live. It must outlive whatever is allocated from it. Not thread-safe.
 class Context {
  public:
   Context(int device, double memory_limit);
+  Context(const Context&) = delete;
+  Context& operator=(const Context&) = delete;
+  ~Context() { free_idle_blocks(0); }
+
+  void begin_solve(std::span<const Loan> loans, bool keeps_memory);
+  /// It returns the caller's own copy on the device of these blocks, or null.
+  [[nodiscard]] const double* lent(const double* on_host) const;
 
   /// Makes its GPU the calling thread's current one. Needed whenever the caller has had control.
   void activate() const;
@@ -41,12 +49,26 @@ class Context {
   void download(void* host, const void* device, std::size_t bytes) const;
 
  private:
+  struct Block {
+    void* memory;
+    std::size_t bytes;
+  };
+
+  /// It frees the oldest, until at most so many bytes are left.
+  void free_idle_blocks(double bytes) noexcept;
+
   int device_;
   Index multiprocessors_ = 0;
   Multiprocessor limits_{};
   double single_flops_ = 0;
   double double_flops_ = 0;
   double spare_bytes_ = 0;
+  std::vector<Loan> loans_;
+  bool keeps_memory_ = false;
+  std::vector<Block> idle_blocks_;  // They have been released, and wait for a request of their size.
+  double idle_bytes_ = 0;
+  double used_bytes_ = 0;
+  double peak_bytes_ = 0;
   Owned<cudaStream_t, cudaStreamDestroy> stream_;
   LibraryHandle<cublasHandle_t> blas_;
   LibraryHandle<cusparseHandle_t> sparse_;

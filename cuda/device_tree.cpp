@@ -5,6 +5,9 @@ namespace quadbound::cuda {
 template <class T>
 const T* DeviceTree::copy(const T* values, Index count) {
   if (values == nullptr) return nullptr;
+  if constexpr (std::is_same_v<T, double>) {
+    if (const double* const callers = context_.lent(values)) return callers;
+  }
   arrays_.emplace_back(context_, std::as_bytes(std::span(values, count)));
   return reinterpret_cast<const T*>(arrays_.back().data());
 }

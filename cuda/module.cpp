@@ -22,6 +22,10 @@ class CudaBackend final : public Backend {
 
   [[nodiscard]] std::string name() const override { return "cuda"; }
 
+  void begin_solve(std::span<const Loan> loans, bool keeps_memory) override {
+    context_.begin_solve(loans, keeps_memory);
+  }
+
   std::unique_ptr<TreeWorker> load_tree(TreeView tree) override {
     return make_tree_worker(context_, tree, host_loop_);
   }
@@ -93,8 +97,20 @@ std::unique_ptr<Backend> open(const GpuSettings& settings) {
   return std::make_unique<CudaBackend>(settings);
 }
 
+int fetch(std::span<double> on_host, const double* on_device, void* stream) {
+  cudaPointerAttributes place{};
+  QUADBOUND_CUDA(cudaPointerGetAttributes, &place, on_device);
+  if (place.type != cudaMemoryTypeDevice && place.type != cudaMemoryTypeManaged) return -1;
+  QUADBOUND_CUDA(cudaSetDevice, place.device);
+  auto* const callers = static_cast<cudaStream_t>(stream);
+  QUADBOUND_CUDA(cudaMemcpyAsync, on_host.data(), on_device, on_host.size_bytes(),
+                 cudaMemcpyDeviceToHost, callers);
+  QUADBOUND_CUDA(cudaStreamSynchronize, callers);
+  return place.device;
+}
+
 }  // namespace
 }  // namespace quadbound::cuda
 
 extern "C" [[gnu::visibility("default")]] const quadbound::GpuModule quadbound_cuda_module{
-    quadbound::gpu_module_version, quadbound::cuda::list_gpus, quadbound::cuda::open};
+    quadbound::gpu_module_version, quadbound::cuda::list_gpus, quadbound::cuda::open, quadbound::cuda::fetch};

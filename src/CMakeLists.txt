@@ -35,10 +35,10 @@ set_target_properties(quadbound_shared PROPERTIES LINK_DEPENDS ${exports})
 # Each list of folders is compiled as one batch, so a new file leaves the other batches as they are.
 set_target_properties(quadbound_objects PROPERTIES UNITY_BUILD_MODE GROUP)
 foreach(folders "core|backend(/[a-z]+)?" linalg "engine/(device|model|search|solve)" engine/convex/simplex
-                "engine/convex(/first_order)?" engine/convex/interior engine/proof engine/global
+                "engine/convex(/first_order)?" "engine/convex/(interior|warm)" engine/proof engine/global
                 "engine/global/(formulation|cuts)" "engine/global/(tree|heuristics)"
                 "engine/global/sos|kinds/(polynomial|conic)" "engine/(worst_case|two_stage)" engine/scenarios
-                "engine/robust(/[a-z]+)?" "formats/[a-z_]+" "kinds|front(/capi)?" kinds/stqp kinds/stochastic
+                "engine/robust(/[a-z]+)?" "formats/[a-z_]+" kinds "front(/capi)?" kinds/stqp kinds/stochastic
                 "kinds/mean_risk(/graph)?" "kinds/(qcqp|deleveraging|pooling)"
                 "kinds/(wclo|systemic_risk|tsaro|location_transport)" "kinds/(robust_[a-z_]+|adjustable)")
   set(batch ${library_sources})

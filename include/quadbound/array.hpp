@@ -31,12 +31,23 @@ class QUADBOUND_API Array {
   static Array sparse_view(Shape shape, std::vector<std::int64_t> offsets,
                            std::span<const double> values);
 
+  /// Refers to dense values in a GPU's memory, which only B, C and c of an stqp's stage may do. Each
+  /// solve first waits for the work on `stream`, a cudaStream_t, and is done with them on return.
+  static Array on_device(Shape shape, const double* values, void* stream = nullptr);
+
+  /// Null unless it is on a device.
+  [[nodiscard]] const double* device_values() const { return device_values_; }
+  [[nodiscard]] void* stream() const { return stream_; }
+
   [[nodiscard]] bool empty() const { return shape_.empty(); }
   [[nodiscard]] bool is_sparse() const { return sparse_; }
   [[nodiscard]] const Shape& shape() const { return shape_; }
 
-  /// Every entry of a dense array; the stored entries of a sparse one.
-  [[nodiscard]] std::span<const double> values() const { return values_; }
+  /// Every entry of a dense array; the stored entries of a sparse one. On a device, an InputError.
+  [[nodiscard]] std::span<const double> values() const {
+    if (device_values_ != nullptr) refuse_device();
+    return values_;
+  }
 
   /// Where `values()[k]` would stand in the dense array. Increases with k.
   [[nodiscard]] std::int64_t offset(std::size_t k) const {
@@ -46,11 +57,15 @@ class QUADBOUND_API Array {
   [[nodiscard]] std::vector<double> to_dense() const;
 
  private:
+  [[noreturn]] static void refuse_device();
+
   Shape shape_;
   bool sparse_ = false;
   std::span<const double> values_;
   std::span<const std::int64_t> offsets_;
   std::shared_ptr<const void> storage_;
+  const double* device_values_ = nullptr;
+  void* stream_ = nullptr;
 };
 
 }  // namespace quadbound

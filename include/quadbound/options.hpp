@@ -8,16 +8,9 @@
 #include <string>
 #include <vector>
 
-namespace quadbound {
+#include <quadbound/result.hpp>
 
-/// The state of a running solve, in the problem's own sense and units.
-struct Progress {
-  std::int64_t nodes = 0;
-  std::optional<double> objective;
-  std::optional<double> bound;
-  std::optional<double> gap;
-  double seconds = 0;
-};
+namespace quadbound {
 
 /// One level of the bounded-degree sum-of-squares hierarchy.
 struct Hierarchy {

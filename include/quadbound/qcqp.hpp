@@ -10,11 +10,14 @@
 #include <cstdint>
 #include <filesystem>
 #include <limits>
+#include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
 #include <quadbound/array.hpp>
+#include <quadbound/conflict.hpp>
 #include <quadbound/error.hpp>
 #include <quadbound/options.hpp>
 #include <quadbound/result.hpp>
@@ -140,9 +143,55 @@ QUADBOUND_API Result solve_from(const Problem& problem, const Solution& start,
 /// Recomputes a solution's value and feasibility from the problem alone.
 QUADBOUND_API Evaluation evaluate(const Problem& problem, const Solution& solution);
 
-/// Reads a .json, .lp, .mps, .qps, .qplib or .cbf file, gzipped or not. Where the file can be read
-/// in more than one way, the choice is added to `warnings`.
+/// For an infeasible problem, a minimal set of rows and bounds that clash. Of the options, the
+/// limits, the threads and the stop count.
+QUADBOUND_API Conflict explain(const Problem& problem, const Options& options = {});
+
+/// One page of static HTML about a result. A result of another problem is an InputError.
+QUADBOUND_API std::string report(const Problem& problem, const Result& result);
+
+/// Reads a .json, .lp, .mps, .qps, .qplib, .cbf or .nl file, gzipped or not. Where the file can be
+/// read in more than one way, the choice is added to `warnings`. A polynomial of higher degree gets
+/// further variables and constraints, after the file's own.
 QUADBOUND_API Problem read(const std::filesystem::path& file,
                            std::vector<std::string>* warnings = nullptr);
+
+/// New numbers for a problem of the same size. What is empty stays as it is, and a vector may be one
+/// number for all.
+struct Update {
+  std::vector<double> q;  ///< the objective's
+  std::optional<double> constant;
+  std::vector<double> lower;
+  std::vector<double> upper;
+  /// One for each of `rows`, or for each of `constraints` and then each of `rows`.
+  std::vector<double> row_lower;
+  std::vector<double> row_upper;
+  Array Q;  ///< the objective's; its pattern may change too
+  Array A;  ///< the linear terms of `rows`, or of all as above
+};
+
+/// It solves one problem again and again as its numbers change, each time from where the last solve
+/// ended. Each result is proven as that of `solve` is. It serves one thread at a time.
+class QUADBOUND_API Solver {
+ public:
+  /// It copies the problem.
+  explicit Solver(const Problem& problem);
+  Solver(Solver&& other) noexcept;
+  Solver& operator=(Solver&& other) noexcept;
+  ~Solver();
+
+  /// A bad update is an InputError, and changes nothing.
+  void update(const Update& changes);
+  Result solve(const Options& options = {});
+
+ private:
+  class State;
+  std::unique_ptr<State> state_;
+};
+
+/// It returns a result for each problem. Those that differ only in costs, bounds and sides share
+/// their analysis and their factors, or one batch on a GPU. The time limit is for all together.
+QUADBOUND_API std::vector<Result> solve_many(std::span<const Problem> problems,
+                                             const Options& options = {});
 
 }  // namespace quadbound::qcqp

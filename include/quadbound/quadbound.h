@@ -50,6 +50,11 @@ QUADBOUND_API int quadbound_problem_set_json(quadbound_problem* problem, const c
  * them where they lie. */
 QUADBOUND_API int quadbound_problem_set_array(quadbound_problem* problem, const char* key, int axes,
                                               const int64_t* shape, const double* values);
+/* The same for values in a GPU's memory, which only B, C and c of an stqp's stage may be. Each solve
+ * first waits for the work on `stream`, a cudaStream_t or NULL. */
+QUADBOUND_API int quadbound_problem_set_device_array(quadbound_problem* problem, const char* key,
+                                                     int axes, const int64_t* shape,
+                                                     const double* values, void* stream);
 /* `indices` has one for each axis, from 0, entry after entry. Repeats are summed. All is copied. */
 QUADBOUND_API int quadbound_problem_set_sparse(quadbound_problem* problem, const char* key,
                                                int axes, const int64_t* shape, int64_t entries,
@@ -141,6 +146,40 @@ QUADBOUND_API int quadbound_evaluate(const quadbound_problem* problem,
                                      const quadbound_options* options,
                                      const quadbound_result* result, double* objective,
                                      double* violation);
+/* Writes `count` results, or none. Problems of the kind qcqp that differ only in costs, bounds and
+ * sides share their factors, or one batch on a GPU. The time limit is for all together. */
+QUADBOUND_API int quadbound_solve_many(int64_t count, const quadbound_problem* const* problems,
+                                       const quadbound_options* options,
+                                       quadbound_result** results);
+
+/* ---- Solving again as the numbers change, for the kinds qcqp, stqp and stochastic. ---- */
+
+typedef struct quadbound_solver quadbound_solver;
+
+/* The problem may then be freed. A qcqp is copied, but the arrays of the other kinds are not. */
+QUADBOUND_API int quadbound_solver_new(const quadbound_problem* problem, quadbound_solver** solver);
+QUADBOUND_API void quadbound_solver_free(quadbound_solver* solver);
+/* `changes` comes from quadbound_problem_new, and has only new numbers, under such keys as "q",
+ * "lower", "upper", "row_lower" and "row_upper". A bad update changes nothing. */
+QUADBOUND_API int quadbound_solver_update(quadbound_solver* solver,
+                                          const quadbound_problem* changes);
+QUADBOUND_API int quadbound_solver_solve(quadbound_solver* solver, const quadbound_options* options,
+                                         quadbound_result** result);
+
+/* ---- Explaining and showing. ---- */
+
+/* For an infeasible problem, rows and bounds that clash. It is read as a result is, by such keys as
+ * "status", "minimal" and "conflict.rows[0]". */
+QUADBOUND_API int quadbound_explain(const quadbound_problem* problem,
+                                    const quadbound_options* options,
+                                    quadbound_result** explanation);
+/* One page of static HTML. */
+QUADBOUND_API int quadbound_write_report(const quadbound_problem* problem,
+                                         const quadbound_result* result, const char* file);
+/* `table` is "solution", "duals" or "costs". */
+QUADBOUND_API int quadbound_write_csv(const quadbound_problem* problem,
+                                      const quadbound_result* result, const char* table,
+                                      const char* file);
 
 #ifdef __cplusplus
 }

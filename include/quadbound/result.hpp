@@ -29,6 +29,15 @@ enum class Status {
 QUADBOUND_API std::string_view to_string(Sense sense);
 QUADBOUND_API std::string_view to_string(Status status);
 
+/// The state of a running solve, in the problem's own sense and units.
+struct Progress {
+  std::int64_t nodes = 0;
+  std::optional<double> objective;
+  std::optional<double> bound;
+  std::optional<double> gap;
+  double seconds = 0;
+};
+
 /// The multipliers of a convex problem. Each is the derivative of the optimum, in the problem's own
 /// sense, with respect to the side that is active.
 struct Duals {
@@ -67,6 +76,11 @@ struct Summary {
   double kernel_seconds = 0;
   /// For a convex "qcqp" without integers and for "conic", once the gap is closed.
   std::optional<Duals> duals;
+  /// Up to 200 of the changes of the point and the bound. The last entry is the result's own.
+  std::vector<Progress> trace = {};
+  /// For an unbounded "qcqp" or "conic": from a feasible point, the objective improves without
+  /// limit in this direction.
+  std::vector<double> ray = {};
 };
 
 /// A solution, judged from the problem alone.

@@ -6,6 +6,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -123,9 +124,48 @@ QUADBOUND_API Result solve_from(const Problem& problem, const Solution& start,
 /// Recomputes a solution's value and feasibility from the problem alone.
 QUADBOUND_API Evaluation evaluate(const Problem& problem, const Solution& solution);
 
+/// For an infeasible problem, a minimal set of rows and bounds that clash. Of the options, the
+/// limits, the threads and the stop count.
+QUADBOUND_API Conflict explain(const Problem& problem, const Options& options = {});
+
+/// One page of static HTML about a result. A result of another problem is an InputError.
+QUADBOUND_API std::string report(const Problem& problem, const Result& result);
+
 /// Reads a .json file, or an SMPS model by any of its files. Where a file can be read in more than
 /// one way, the choice is added to `warnings`.
 QUADBOUND_API Problem read(const std::filesystem::path& file,
                            std::vector<std::string>* warnings = nullptr);
+
+/// New numbers for a stage. What is empty stays as it is.
+struct StageUpdate {
+  std::vector<std::vector<double>> values;  ///< for each of its `changes`, as many as before
+  std::vector<double> probabilities;
+};
+
+struct Update {
+  qcqp::Update core;                ///< A node's change still takes the place of the core's number.
+  std::vector<StageUpdate> stages;  ///< from the first stage on, for as many as are listed
+};
+
+/// It solves one problem again and again as its numbers change. It starts from its last plan, keeps
+/// the basis or the factors of an expanded model, and keeps its GPU open, with its memory. It serves
+/// one thread at a time.
+class QUADBOUND_API Solver {
+ public:
+  /// It shares the core's arrays, and so the memory of a view must outlive it.
+  explicit Solver(Problem problem);
+  Solver(Solver&& other) noexcept;
+  Solver& operator=(Solver&& other) noexcept;
+  ~Solver();
+
+  /// A bad update is an InputError, and changes nothing.
+  void update(const Update& changes);
+  Result solve(const Options& options = {});
+  [[nodiscard]] const Problem& problem() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
 
 }  // namespace quadbound::stochastic

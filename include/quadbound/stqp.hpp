@@ -13,10 +13,12 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <memory>
 #include <string>
 #include <vector>
 
 #include <quadbound/array.hpp>
+#include <quadbound/conflict.hpp>
 #include <quadbound/error.hpp>
 #include <quadbound/options.hpp>
 #include <quadbound/result.hpp>
@@ -95,7 +97,57 @@ using quadbound::Evaluation;
 /// Recomputes a solution's value and feasibility from the problem alone.
 QUADBOUND_API Evaluation evaluate(const Problem& problem, const Solution& solution);
 
+/// For an infeasible problem, a minimal set of rows and bounds that clash. Of the options, the
+/// limits, the threads and the stop count.
+QUADBOUND_API Conflict explain(const Problem& problem, const Options& options = {});
+
+/// One page of static HTML about a result. A result of another problem is an InputError.
+QUADBOUND_API std::string report(const Problem& problem, const Result& result);
+
 /// Reads a JSON problem or a DIMACS graph (.clq), gzipped or not.
 QUADBOUND_API Problem read(const std::filesystem::path& file);
+
+/// New numbers for a later stage, in the shapes that it has. What is empty stays as it is.
+struct StageUpdate {
+  Array B;
+  Array C;
+  Array c;
+  std::vector<double> probabilities;
+  Array lower;
+  Array upper;
+  Array row_lower;
+  Array row_upper;
+};
+
+/// The same for the first stage, and for as many of the later ones as are listed.
+struct Update {
+  Array A;
+  Array a;
+  Array lower;
+  Array upper;
+  Array row_lower;
+  Array row_upper;
+  std::vector<StageUpdate> stages;
+};
+
+/// It solves one tree again and again as its numbers change. It starts from its last point, and keeps
+/// its GPU open, with its memory. It serves one thread at a time.
+class QUADBOUND_API Solver {
+ public:
+  /// It shares the problem's arrays, and so the memory of a view must outlive it.
+  explicit Solver(Problem problem);
+  Solver(Solver&& other) noexcept;
+  Solver& operator=(Solver&& other) noexcept;
+  ~Solver();
+
+  /// A bad update is an InputError, and changes nothing.
+  void update(const Update& changes);
+  Result solve(const Options& options = {});
+  [[nodiscard]] const Problem& problem() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
 
 }  // namespace quadbound::stqp

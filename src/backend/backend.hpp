@@ -28,6 +28,12 @@ class TreeWorker;
 
 enum class Precision { fp32, fp64 };
 
+/// The caller has these blocks on the GPU already, so their copy on the host needs no upload.
+struct Loan {
+  const double* on_host;
+  const double* on_device;
+};
+
 /// It must outlive what it makes, and so must their trees. It is for one thread at a time.
 class Backend {
  public:
@@ -39,6 +45,8 @@ class Backend {
   [[nodiscard]] double speed(Precision precision = Precision::fp64) const {
     return speed_in(precision);
   }
+  /// Each solve begins with this. A back end that will serve another keeps the memory that it frees.
+  virtual void begin_solve(std::span<const Loan> /*loans*/, bool /*keeps_memory*/) {}
   /// A solve announces about how much work it has ahead, in nominal nanoseconds of one core.
   virtual void expect(double /*work*/) {}
 

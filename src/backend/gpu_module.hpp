@@ -32,11 +32,14 @@ struct GpuSettings {
   HostLoop host_loop;
 };
 
-/// Both functions throw DeviceFault.
+/// Its functions throw DeviceFault.
 struct GpuModule {
   const char* version;
   std::vector<Gpu> (*list)();
   std::unique_ptr<Backend> (*open)(const GpuSettings&);
+  /// It copies to the host in the stream's order, and waits. It returns the number of the GPU that
+  /// has the memory, or -1 if none has.
+  int (*fetch)(std::span<double> on_host, const double* on_device, void* stream);
 };
 
 }  // namespace quadbound

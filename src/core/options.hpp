@@ -56,4 +56,21 @@ auto method_named(const std::string& name, const Methods& methods, Command comma
   return method;
 }
 
+/// It runs `work`, and puts the place of one of many problems in front of any InputError.
+template <class Work>
+auto for_problem(std::size_t k, const Work& work) {
+  try {
+    return work();
+  } catch (const InputError& error) {
+    throw InputError("problems[" + std::to_string(k) + "]", error.what());
+  }
+}
+
+/// A checkpoint belongs to one problem, and so a solve of many takes none.
+inline void require_no_checkpoint(const Options& options) {
+  if (options.checkpoint.empty() && options.resume.empty()) return;
+  throw InputError(options.resume.empty() ? "checkpoint" : "resume",
+                   "belongs to one problem, and not to solve_many");
+}
+
 }  // namespace quadbound

@@ -44,6 +44,15 @@ void require_fitting_ranks(const Problem& problem, const Ranks& ranks) {
 
 }  // namespace
 
+Options options_for(const Problem& problem, const Request& request) {
+  Options options = request.options;
+  if (request.first_stage) {
+    options.planning.first_stage = formats::reading(
+        "first_stage", [&] { return first_stage_in(*request.first_stage, problem); });
+  }
+  return options;
+}
+
 Answer answer(const Problem& problem, const Request& request) {
   const Ranks ranks(request.communicator);
   Answer found;
@@ -56,10 +65,7 @@ Answer answer(const Problem& problem, const Request& request) {
     if (request.start)
       start = formats::reading("start", [&] { return solution_in(*request.start, problem); });
     Request resolved = request;
-    if (request.first_stage) {
-      resolved.options.planning.first_stage = formats::reading(
-          "first_stage", [&] { return first_stage_in(*request.first_stage, problem); });
-    }
+    resolved.options = options_for(problem, request);
     found = problem.kind->answer(problem, start, resolved);
     std::vector<std::string>& warnings = found.summary().warnings;
     if (request.start && !start) warnings.insert(warnings.begin(), "the start has no solution");

@@ -17,14 +17,20 @@ Source::Source(const std::string& kind) : kind_(&kinds::kind_named(kind)) {
   fields_.set_text("problem", kind);
 }
 
+Source::Source(Problem problem)
+    : kind_(problem.kind), from_file_(std::make_shared<const Problem>(std::move(problem))) {}
+
 Source Source::read(const formats::Path& file, const quadbound_communicator* communicator) {
   const Ranks ranks(communicator);
   std::optional<Problem> problem =
       ranks.is_shared() ? kinds::read_share(file, 0, ranks) : kinds::read_problem(file, 0);
   if (!problem) throw InputError(file.string(), "holds no scenario tree for the ranks to share");
-  Source source(std::string(problem->kind->name()));
-  source.from_file_ = std::make_shared<const Problem>(*std::move(problem));
-  return source;
+  return Source(*std::move(problem));
+}
+
+formats::Json Source::view() const {
+  if (from_file_) throw InputError("problem", "was read from a file, and has no fields");
+  return fields_.view();
 }
 
 formats::JsonBuilder& Source::fields() {
@@ -72,6 +78,35 @@ Source::Solved Source::solve(const formats::Json& options,
     request.deduct(clock.seconds());
     solved.answer = answer(*solved.problem, request);
   });
+  return solved;
+}
+
+std::vector<Source::Solved> Source::solve_many(std::span<const Source* const> sources,
+                                               const Request& request) {
+  require_no_checkpoint(request.options);
+  if (request.start) throw InputError("start", "belongs to one problem, and not to solve_many");
+  if (Ranks(request.communicator).is_shared())
+    throw InputError("communicator", "belongs to one problem, and not to solve_many");
+  const Deadline clock;
+  std::vector<kinds::Pending> pending;
+  pending.reserve(sources.size());
+  for (const Source* source : sources) {
+    if (source->kind_ != sources[0]->kind_) break;
+    pending.push_back(source->from_file_ ? kinds::Pending(source->from_file_) : source->view());
+  }
+  std::vector<Solved> solved;
+  if (!sources.empty() && pending.size() == sources.size() && request.own.empty() &&
+      !request.first_stage)
+    solved = sources[0]->kind_->solve_together(pending, request.options);
+  if (!solved.empty()) return solved;
+  for (std::size_t k = 0; k < sources.size(); ++k)
+    solved.push_back({for_problem(k, [&] { return sources[k]->load(request.options.threads); })});
+  for (std::size_t k = 0; k < sources.size(); ++k) {
+    Request own = request;
+    own.options.on_progress = nullptr;
+    own.deduct(clock.seconds());
+    solved[k].answer = for_problem(k, [&] { return answer(*solved[k].problem, own); });
+  }
   return solved;
 }
 

@@ -14,12 +14,14 @@ namespace quadbound::front {
 class Source {
  public:
   explicit Source(const std::string& kind);
+  explicit Source(Problem problem);
   /// With several ranks, it reads this one's share.
   static Source read(const formats::Path& file, const quadbound_communicator* communicator);
 
   [[nodiscard]] std::string kind() const { return std::string(kind_->name()); }
   /// It throws an InputError if the problem came from a file.
   formats::JsonBuilder& fields();
+  [[nodiscard]] formats::Json view() const;
   [[nodiscard]] std::vector<std::vector<Index>> nodes() const;
 
   /// The variables' names in a file that has them.
@@ -29,10 +31,7 @@ class Source {
   void set_oracle(kinds::Callbacks::Oracle oracle);
   void set_heuristic(kinds::Callbacks::Heuristic heuristic);
 
-  struct Solved {
-    std::shared_ptr<const Problem> problem;  ///< The result's text needs its names.
-    Answer answer;
-  };
+  using Solved = kinds::Solved;
   /// `options` are as for `request_from`, and `complete` adds what they cannot hold. With several
   /// ranks, an error in any of it reaches all.
   [[nodiscard]] Solved solve(const formats::Json& options,
@@ -40,10 +39,13 @@ class Source {
                              const std::function<void(Request&)>& complete) const;
   [[nodiscard]] Evaluation evaluate(const formats::Json& result,
                                     const quadbound_communicator* communicator) const;
+  /// The problems may be of any kinds. The time limit is for all together.
+  static std::vector<Solved> solve_many(std::span<const Source* const> sources,
+                                        const Request& request);
+
+  [[nodiscard]] std::shared_ptr<const Problem> load(int threads = 0, const Ranks& ranks = {}) const;
 
  private:
-  [[nodiscard]] std::shared_ptr<const Problem> load(int threads, const Ranks& ranks) const;
-
   const kinds::Kind* kind_;
   formats::JsonBuilder fields_;
   std::shared_ptr<const Problem> from_file_;

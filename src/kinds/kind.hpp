@@ -8,6 +8,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <variant>
 #include <vector>
 
 #include <quadbound/communicator.h>
@@ -17,6 +18,7 @@
 #include "core/options.hpp"
 #include "core/output_file.hpp"
 #include "core/ranks.hpp"
+#include "engine/model/model.hpp"
 #include "formats/json/json.hpp"
 #include "formats/json/result_json.hpp"
 #include "kinds/generator.hpp"
@@ -109,6 +111,29 @@ struct LaterStages {
   Vector costs;
 };
 
+/// It solves one problem again and again, as a kind's Solver does.
+class Resolver {
+ public:
+  virtual ~Resolver() = default;
+
+  /// A bad update is an InputError, and changes nothing.
+  virtual void update(const formats::Json& changes) = 0;
+  virtual Answer solve(const Options& options) = 0;
+  /// It returns the problem with its present numbers.
+  [[nodiscard]] virtual Problem problem() const = 0;
+};
+
+/// This is one of many problems: read already, or still its fields.
+using Pending = std::variant<std::shared_ptr<const Problem>, formats::Json>;
+
+/// The problem may be another with the same names, since it serves only the result's text.
+struct Solved {
+  std::shared_ptr<const Problem> problem;
+  Answer answer;
+};
+
+enum class Scope { whole, first_stage };
+
 class Kind {
  public:
   /// The name is the value of the key "problem".
@@ -165,6 +190,35 @@ class Kind {
   /// `convert` then writes so many scenarios, drawn by the seed.
   virtual void choose_sample(Problem& /*problem*/, Index /*size*/, std::uint64_t /*seed*/) const {
     throw InputError("sample", "is only for problems of the kind stochastic");
+  }
+
+  /// It says whether it can give its constraints as the one model, to `explain` and `report`.
+  [[nodiscard]] virtual bool has_constraints() const { return false; }
+  /// The first stage's variables are the solution's x, and there are none for a kind without that
+  /// key. The objective means nothing.
+  [[nodiscard]] virtual quadratic::Model constraints(const Problem& /*problem*/,
+                                                     Scope /*scope*/) const {
+    return {};
+  }
+  /// There is one for each of the solution's costs.
+  [[nodiscard]] virtual Vector probabilities(const Problem& /*problem*/,
+                                             const formats::Json& /*solution*/) const {
+    return {};
+  }
+
+  [[nodiscard]] virtual bool can_resolve() const { return false; }
+  [[nodiscard]] virtual std::unique_ptr<Resolver> resolver(const Problem& /*problem*/) const {
+    return nullptr;
+  }
+  /// It returns nothing unless the kind solves many problems faster than one by one. An error's
+  /// place begins with "problems[k]".
+  [[nodiscard]] virtual std::vector<Solved> solve_together(std::span<const Pending> /*problems*/,
+                                                           const Options& /*options*/) const {
+    return {};
+  }
+  /// It returns the solution's x, if its only other key is "names".
+  [[nodiscard]] virtual const Vector* plain_solution(const Answer& /*answer*/) const {
+    return nullptr;
   }
 
   [[nodiscard]] virtual bool takes_callbacks() const { return false; }

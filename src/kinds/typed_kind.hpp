@@ -53,14 +53,12 @@ class TypedKind : public Kind {
     return fmt::format("{}: {}", name(), size_in_words(content(problem)));
   }
 
-  [[nodiscard]] std::vector<std::string> variable_names(const Problem& problem) const final {
+  [[nodiscard]] std::vector<std::string> variable_names(const Problem& problem) const override {
     std::vector<std::string> names;
     if constexpr (requires { content(problem).names; }) {
       names = content(problem).names;
     } else if constexpr (requires { content(problem).variables.front().name; }) {
       for (const auto& variable : content(problem).variables) names.push_back(variable.name);
-    } else if constexpr (requires { content(problem).model.names; }) {
-      names = content(problem).model.names;
     }
     return names;
   }

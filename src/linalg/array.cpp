@@ -38,6 +38,20 @@ Array::Array(Shape shape, std::vector<double> values) {
   storage_ = std::move(owned);
 }
 
+Array Array::on_device(Shape shape, const double* values, void* stream) {
+  if (entry_count(shape) == 0) return view(std::move(shape), {});
+  if (values == nullptr) throw InputError("values", "is null");
+  Array array;
+  array.shape_ = std::move(shape);
+  array.device_values_ = values;
+  array.stream_ = stream;
+  return array;
+}
+
+void Array::refuse_device() {
+  throw InputError("array", "lies on a GPU, which only B, C and c of an stqp's stage may");
+}
+
 Array Array::view(Shape shape, std::span<const double> values) {
   if (entry_count(shape) != std::ssize(values)) {
     throw InputError("shape",
@@ -111,8 +125,9 @@ std::vector<double> Array::to_dense() const {
                                           "{:.0f} entries",
                                           describe_shape(shape_), most));
   }
+  const std::span<const double> stored = values();
   std::vector<double> dense(count);
-  for (std::size_t k = 0; k < values_.size(); ++k) dense[offset(k)] = values_[k];
+  for (std::size_t k = 0; k < stored.size(); ++k) dense[offset(k)] = stored[k];
   return dense;
 }
 

@@ -14,6 +14,8 @@
 #include "formats/json/result_json.hpp"
 #include "front/answer.hpp"
 #include "kinds/mean_risk/files.hpp"
+#include "kinds/report.hpp"
+#include "kinds/tables.hpp"
 #include "support/files.hpp"
 
 namespace quadbound::test {
@@ -66,6 +68,13 @@ void parse_polynomial(std::string_view bytes) {
   evaluate(problem, {{0, 1, 2}});
 }
 
+void read_as_result(const front::Problem& problem, const formats::Json& result) {
+  input_error_of([&] { kinds::report_page(problem, result); });
+  for (const std::string_view table : kinds::table_names())
+    input_error_of([&] { kinds::csv_of(table, problem, result); });
+  front::evaluate(problem, result, nullptr);
+}
+
 /// As the result of the sample of its own kind.
 void parse_result(std::string_view bytes) {
   static const std::vector<front::Problem> problems = [] {
@@ -82,7 +91,7 @@ void parse_result(std::string_view bytes) {
   const formats::Json result = formats::Json::read(file);
   for (const front::Problem& problem : problems) {
     if (problem.kind->name() == result.at("problem").text())
-      front::evaluate(problem, result, nullptr);
+      read_as_result(problem, result);
   }
 }
 
@@ -114,6 +123,7 @@ const std::map<std::string, std::function<void(std::string_view)>>& parsers() {
       {"lp", problem_parser("problem.lp")},
       {"mps", problem_parser("problem.mps")},
       {"mtx", array_parser("array.mtx")},
+      {"nl", problem_parser("problem.nl")},
       {"npy", array_parser("array.npy")},
       {"qplib", problem_parser("problem.qplib")},
       {"result", parse_result},

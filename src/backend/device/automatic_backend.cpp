@@ -82,6 +82,9 @@ class AutomaticBackend final : public Backend {
   [[nodiscard]] std::string name() const override {
     return placement_.has_used_gpu() ? placement_.preferred().name() : placement_.cpu().name();
   }
+  void begin_solve(std::span<const Loan> /*loans*/, bool keeps_memory) override {
+    placement_.begin_solve(keeps_memory);
+  }
   void expect(double work) override { placement_.expect(work); }
 
   std::unique_ptr<TreeWorker> load_tree(TreeView tree) override {

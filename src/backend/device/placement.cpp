@@ -14,6 +14,11 @@ Placement::Placement(std::unique_ptr<Backend> cpu,
                      std::vector<std::string>& warnings, GpuCosts costs)
     : cpu_(std::move(cpu)), open_gpu_(std::move(open_gpu)), warnings_(warnings), costs_(costs) {}
 
+void Placement::begin_solve(bool keeps_memory) {
+  has_used_gpu_ = false;
+  keeps_memory_ = keeps_memory;
+}
+
 void Placement::expect(double work) {
   open_if_repaid(work_so_far_ + work);
 }
@@ -47,6 +52,7 @@ void Placement::open_if_repaid(double work) {
   if (!open_gpu_ || work < costs_.to_open * costs_.cores) return;
   try {
     gpu_ = std::exchange(open_gpu_, nullptr)();
+    gpu_->begin_solve({}, keeps_memory_);
     is_gpu_usable_ = true;
   } catch (const NoGpuDriver&) {
     return;  // An ordinary machine has no GPU.

@@ -35,6 +35,7 @@ class Placement {
   [[nodiscard]] const Backend& preferred() const { return is_gpu_usable_ ? *gpu_ : *cpu_; }
   [[nodiscard]] bool has_used_gpu() const { return has_used_gpu_; }
 
+  void begin_solve(bool keeps_memory);
   /// The GPU is opened once the CPU would take longer for the whole solve than opening does. The
   /// whole is the work announced here, or else that of the jobs so far.
   void expect(double work);
@@ -56,6 +57,7 @@ class Placement {
   double work_so_far_ = 0;
   bool is_gpu_usable_ = false;
   bool has_used_gpu_ = false;
+  bool keeps_memory_ = false;
 };
 
 }  // namespace quadbound

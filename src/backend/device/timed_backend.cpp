@@ -29,7 +29,7 @@ class Stopwatch {
 template <class Worker>
 class Timed : public Worker {
  public:
-  Timed(std::unique_ptr<Worker> inner, std::atomic<double>& seconds)
+  Timed(std::shared_ptr<Worker> inner, std::atomic<double>& seconds)
       : inner_(std::move(inner)), seconds_(seconds) {}
 
  protected:
@@ -44,7 +44,7 @@ class Timed : public Worker {
     return made ? std::make_unique<Wrapper>(std::move(made), seconds_) : nullptr;
   }
 
-  std::unique_ptr<Worker> inner_;
+  std::shared_ptr<Worker> inner_;
   std::atomic<double>& seconds_;
 };
 
@@ -212,7 +212,7 @@ class TimedBackend final : public Timed<Backend> {
 
 }  // namespace
 
-std::unique_ptr<Backend> with_timing(std::unique_ptr<Backend> backend,
+std::unique_ptr<Backend> with_timing(std::shared_ptr<Backend> backend,
                                      std::atomic<double>& kernel_seconds) {
   return std::make_unique<TimedBackend>(std::move(backend), kernel_seconds);
 }

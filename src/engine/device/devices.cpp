@@ -71,12 +71,6 @@ std::unique_ptr<Backend> open_backend(const Options& options, const GpuSource& s
   }
 }
 
-BackendFactory backend_as_in(const Options& options, int rank_on_host) {
-  return [&options, rank_on_host](std::vector<std::string>& warnings) {
-    return open_backend(options, installed_gpu_module, warnings, rank_on_host);
-  };
-}
-
 Devices list_devices(const GpuSource& source) {
   Devices devices;
   for (const cpu::LaneKernels* kernels : cpu::available_kernels())

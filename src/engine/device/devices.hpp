@@ -28,9 +28,6 @@ std::unique_ptr<Backend> open_backend(const Options& options, const GpuSource& s
 /// It makes a solve's back end, which may add to the solve's warnings as long as it lives.
 using BackendFactory = std::function<std::unique_ptr<Backend>(std::vector<std::string>& warnings)>;
 
-/// It returns `open_backend` with the installed module. The options must outlive it.
-BackendFactory backend_as_in(const Options& options, int rank_on_host = 0);
-
 std::unique_ptr<Backend> open_cpu(const Options& options);
 
 /// Work outside a solve, such as an evaluation, runs on the CPU and under no limit.

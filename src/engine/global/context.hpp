@@ -30,6 +30,7 @@ struct Findings {
   bool has_doubtful_pruning = false;
   /// This says whether a direction was found that is a ray to a tolerance, but not exactly.
   bool has_near_ray = false;
+  Point ray;  ///< It is in the user's units, once it is verified.
   std::optional<Duals> duals;  ///< A convex engine has found these at its optimum.
 };
 

@@ -1,8 +1,8 @@
 #include "engine/global/convex_solve.hpp"
 
 #include "engine/convex/automatic.hpp"
+#include "engine/global/retained.hpp"
 #include "engine/model/cones.hpp"
-#include "engine/model/convex_form.hpp"
 #include "engine/proof/point.hpp"
 #include "engine/proof/ray.hpp"
 
@@ -24,19 +24,19 @@ constexpr double resolution = 1e-11;
 
 class ConvexSolve {
  public:
-  ConvexSolve(const SolveContext& solve, const Request& request, quadratic::ConvexForm form,
+  ConvexSolve(const SolveContext& solve, const Request& request, const quadratic::ConvexForm& form,
               Findings& findings)
       : solve_(solve),
         request_(request),
         model_(request.model),
-        form_(std::move(form)),
+        form_(form),
         findings_(findings),
         bracket_(solve.bracket),
         factor_(std::abs(bracket_.units().factor)),
         entries_(form_.program.rows.entries() + form_.program.curvature.entries() +
                  model_.variables()) {}
 
-  bool run() {
+  bool run(bool is_form_new) {
     if (request_.start != nullptr) offer_start(*request_.start);
     std::optional<convex::Program> penalised;
     if (!form_.convexification.penalties.empty()) penalised = form_.penalised();
@@ -49,8 +49,17 @@ class ConvexSolve {
         .tolerance = std::clamp(0.9 * options.gap, 1e-12, loosest_tolerance),
         .absolute = 0.9 * options.abs_gap.value_or(0),
         .accepts = [&](const convex::Result& iterate) { return take(iterate); }};
+    convex::WarmSolver* const warm = request_.retained != nullptr ? &request_.retained->engine : nullptr;
+    if (warm != nullptr) {
+      if (is_form_new) warm->check_matrices(program);
+      const std::optional<convex::Result> proposal = warm->propose(program, limits, options, solve_);
+      if (proposal && !is_content_) take(*proposal);
+      warm->note_verdict(is_content_);
+      if (is_content_ || bracket_.is_settled()) return conclude();
+    }
     convex::AutomaticSolver solver(options, solve_);
     const convex::Result answer = solver.presolve_and_solve(program, limits);
+    if (warm != nullptr) warm->learn(answer, solver.work());
     if (answer.outcome == Outcome::infeasible) return refute(answer) || is_last_chance();
     if (answer.outcome == Outcome::unbounded) return follow_ray(answer.x, solver, limits);
     if (!is_content_ && !answer.x.empty()) take(answer);
@@ -100,7 +109,7 @@ class ConvexSolve {
     } else if (bound.value <= best_value() + room) {
       tolerant_bound_ = std::max(tolerant_bound_, bound.value);
     }
-    if (closes(bound.value) && request_.wants_duals)
+    if (closes(bound.value) && request_.is_the_users)
       findings_.duals = form_.duals_of(model_, iterate);
     if (bracket_.is_settled()) return is_content_ = true;
     if (closes(tolerant_bound_))
@@ -109,7 +118,7 @@ class ConvexSolve {
     const double terms =
         model_.objective.magnitude_at(iterate.x) + model_.objective.largest_coefficient() * 1e-3;
     is_content_ = is_feasible && best_value() - bound.value <= resolution * terms;
-    if (is_content_ && request_.wants_duals) findings_.duals = form_.duals_of(model_, iterate);
+    if (is_content_ && request_.is_the_users) findings_.duals = form_.duals_of(model_, iterate);
     return is_content_;
   }
 
@@ -220,8 +229,10 @@ class ConvexSolve {
     const auto ray = findings_.best.empty()
                          ? std::nullopt
                          : proof::ray_of(form_.program, direction, solve_.deadline);
-    if (ray) bracket_.note_unbounded(*ray);
-    return ray || is_last_chance();
+    if (!ray) return is_last_chance();
+    bracket_.note_unbounded(*ray);
+    findings_.ray = ray->direction();
+    return true;
   }
 
   bool conclude() {
@@ -242,7 +253,7 @@ class ConvexSolve {
   const SolveContext& solve_;
   const Request& request_;
   const Model& model_;
-  const quadratic::ConvexForm form_;
+  const quadratic::ConvexForm& form_;
   Findings& findings_;
   proof::Bracket& bracket_;
   double factor_;  // The bracket's values are so many times the program's.
@@ -265,8 +276,12 @@ bool solve_if_convex(const SolveContext& solve, const Request& request, Findings
       std::ranges::any_of(model.box, is_empty) ||
       std::ranges::any_of(model.rows, is_empty, &Row::sides))
     return false;
-  std::optional<quadratic::ConvexForm> form = quadratic::ConvexForm::of(model, solve.deadline);
-  return form && ConvexSolve(solve, request, std::move(*form), findings).run();
+  std::optional<quadratic::ConvexForm> own;
+  std::optional<quadratic::ConvexForm>& form =
+      request.retained != nullptr ? request.retained->form : own;
+  const bool is_form_new = !form;
+  if (is_form_new) form = quadratic::ConvexForm::of(model, solve.deadline);
+  return form && ConvexSolve(solve, request, *form, findings).run(is_form_new);
 }
 
 }  // namespace quadbound::qcqp

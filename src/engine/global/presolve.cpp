@@ -162,6 +162,18 @@ Point Presolved::to_original(Point x) const {
   return x;
 }
 
+std::vector<Index> Presolved::unfold_direction(const Point& point, Point& direction) const {
+  std::vector<Index> curved;
+  for (const Definition& definition : definitions_) {
+    double slope = 0;
+    definition.value.for_each_slope(point, [&](Index j, double part) { slope += part * direction[j]; });
+    if (Quadratic{{}, definition.value.products}(direction) != 0)
+      curved.push_back(definition.variable);
+    direction[definition.variable] = slope;
+  }
+  return curved;
+}
+
 Model Presolved::unscaled() const {
   std::vector<Definition> unused;
   return simplified(original_, steps_, unused);

@@ -92,6 +92,9 @@ class Presolved {
 
   [[nodiscard]] Point to_original(Point x) const;
   [[nodiscard]] Point from_original(Point x) const;
+  /// It gives each folded variable its slope along a direction from a point, all in the user's
+  /// units. It returns those whose paths are curved.
+  std::vector<Index> unfold_direction(const Point& point, Point& direction) const;
   /// It returns the user's model, minimised and with its objective folded.
   [[nodiscard]] Model unscaled() const;
 

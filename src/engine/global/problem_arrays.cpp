@@ -130,7 +130,83 @@ void write_arrays(const Quadratic& function, Index n, Array& Q, Array& q) {
   Q = Array::sparse({n, n}, indices, values);
 }
 
+/// It returns nothing for an empty list, and one entry if that stands for all.
+Vector checked_limits(const char* key, const Vector& limits, double sign, Index count) {
+  if (limits.size() > 1 && std::ssize(limits) != count)
+    throw InputError(key, fmt::format("has {} entries, but must have {}", limits.size(), count));
+  Vector checked(limits.size());
+  for (Index k = 0; k < std::ssize(limits); ++k)
+    checked[k] = checked_bound(key, limits, sign, k, count);
+  return checked;
+}
+
+double entry_of(const Vector& values, Index k) {
+  return values[values.size() > 1 ? k : 0];
+}
+
+/// The bounds of a logical constraint's variables are part of it, and so it is made again.
+Model with_bounds(const Model& model, const Vector& lower, const Vector& upper) {
+  Problem problem = to_problem(model);
+  for (Index j = 0; j < model.own_variables(); ++j) {
+    if (!lower.empty()) problem.lower[j] = entry_of(lower, j);
+    if (!upper.empty()) problem.upper[j] = entry_of(upper, j);
+  }
+  Model changed = validate(problem);
+  changed.defined = model.defined;
+  return changed;
+}
+
 }  // namespace
+
+void apply(const Update& update, Index constraints, Model& model) {
+  const Index n = model.own_variables();
+  const Index m = model.own_rows();
+  const auto first_row_of = [&](Index count) {
+    return count == m || constraints == m ? 0 : constraints;
+  };
+  const Index first_lower = first_row_of(std::ssize(update.row_lower));
+  const Index first_upper = first_row_of(std::ssize(update.row_upper));
+  const Index first_row = first_row_of(update.A.empty() ? m : update.A.shape()[0]);
+  const Vector lower = checked_limits("lower", update.lower, -1, n);
+  const Vector upper = checked_limits("upper", update.upper, 1, n);
+  const Vector row_lower = checked_limits("row_lower", update.row_lower, -1, m - first_lower);
+  const Vector row_upper = checked_limits("row_upper", update.row_upper, 1, m - first_upper);
+  if (!update.q.empty())
+    require_values("q", update.q, update.q.size() == 1 ? 1 : n, "one for each variable");
+  if (!(std::abs(update.constant.value_or(0)) <= largest_allowed))
+    throw InputError("constant", "must be a finite number");
+  if (model.defined > 0 && !(update.Q.empty() && update.A.empty() && update.q.empty()))
+    throw InputError("problem", "is a polynomial one, of which only bounds and sides can change");
+  Quadratic curvature = checked_function("objective", update.Q, {}, n);
+  const SparseRows matrix = update.A.empty()
+                                ? SparseRows()
+                                : sparse_field("A", update.A, m - first_row, n, "rows x variables");
+
+  if (!model.logic.empty() && !(lower.empty() && upper.empty())) {
+    model = with_bounds(model, lower, upper);
+  } else {
+    for (Index j = 0; j < n && !lower.empty(); ++j) model.box[j].lower = entry_of(lower, j);
+    for (Index j = 0; j < n && !upper.empty(); ++j) model.box[j].upper = entry_of(upper, j);
+  }
+  for (Index i = first_lower; i < m && !row_lower.empty(); ++i)
+    model.rows[i].sides.lower = entry_of(row_lower, i - first_lower);
+  for (Index i = first_upper; i < m && !row_upper.empty(); ++i)
+    model.rows[i].sides.upper = entry_of(row_upper, i - first_upper);
+  Quadratic& objective = model.objective;
+  objective.constant = update.constant.value_or(objective.constant);
+  if (!update.Q.empty()) objective.products = std::move(curvature.products);
+  if (!update.q.empty()) objective.linear.clear();
+  for (Index j = 0; j < n && !update.q.empty(); ++j) {
+    if (entry_of(update.q, j) != 0) objective.linear.push_back({j, entry_of(update.q, j)});
+  }
+  for (Index i = 0; i < matrix.count(); ++i) {
+    std::vector<Term>& terms = model.rows[first_row + i].function.linear;
+    terms.clear();
+    matrix.for_each_in_row(i, [&](Index j, double entry) {
+      if (entry != 0) terms.push_back({j, entry});
+    });
+  }
+}
 
 Index count_variables(const Problem& problem) {
   const auto extent = [](const Array& Q, const Array& q) {

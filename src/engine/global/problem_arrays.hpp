@@ -13,6 +13,10 @@ Model validate(const Problem& problem);
 /// It checks a file's model in the same way, but makes no arrays.
 Model validate(Model model);
 
+/// It throws an InputError that names the field at fault, and then leaves the model as it was. The
+/// model's first rows are so many `constraints`.
+void apply(const Update& update, Index constraints, Model& model);
+
 /// The first array that tells decides.
 Index count_variables(const Problem& problem);
 

@@ -31,6 +31,14 @@ void offer_start(const Point& start, Context& context) {
   polish_all(context, {x}, polishing_barrier);
 }
 
+void offer_guess(const Point& guess, Context& context) {
+  Point x = context.presolved.from_original(guess);
+  for (std::size_t j = 0; j < x.size(); ++j) x[j] = context.box[j].clamp(x[j]);
+  if (!std::isfinite(sum_of_sizes(x))) return;
+  context.offer(context.assess(x));
+  polish_all(context, {x}, near_barrier);
+}
+
 class Rounds {
  public:
   Rounds(const SolveContext& solve, const Request& request, const Presolved& first,
@@ -66,6 +74,7 @@ class Rounds {
       } else if (is_first && request_.start != nullptr) {
         offer_start(*request_.start, context);
       }
+      if (is_first && !request_.guess.empty()) offer_guess(request_.guess, context);
       if (!is_first && !context.incumbent.empty())
         polish_all(context, {context.incumbent}, near_barrier);
       const std::size_t earlier_warnings = solve_.summary.warnings.size();

@@ -40,6 +40,10 @@ class Stages {
     }
     if (solve.bracket.is_settled() && !findings_.best.empty() && !solve.bracket.is_unbounded())
       solve.summary.duals = std::move(findings_.duals);
+    if (request_.is_the_users && solve.bracket.is_unbounded() && !findings_.ray.empty()) {
+      solve.summary.ray = std::move(findings_.ray);
+      solve.summary.ray.resize(model.variables());
+    }
   }
 
   void transfer_point(Archive& archive) {
@@ -89,11 +93,17 @@ class Stages {
     const Point start = request_.start != nullptr ? lowered_point(*request_.start) : Point();
     // A cone is judged by its lengths, and its row only by their squares.
     const auto violation_of = [&](const Point& x) {
-      return proof::evaluate(model, Values(x).first(model.variables())).violation;
+      const Point own(x.begin(), x.begin() + model.variables());
+      return std::max(proof::evaluate(model, own).violation,
+                      request_.violation_of ? request_.violation_of(own) : 0);
     };
-    run_in_rounds(
-        solve, {first.original(), request_.method, start.empty() ? nullptr : &start, violation_of},
-        first, findings_);
+    run_in_rounds(solve,
+                  {.model = first.original(),
+                   .method = request_.method,
+                   .start = start.empty() ? nullptr : &start,
+                   .violation_of = violation_of,
+                   .guess = request_.guess.empty() ? Point() : lowered_point(request_.guess)},
+                  first, findings_);
   }
 
   /// Models often have a bound such as 1e-8 to keep a variable off zero, far below any tolerance.
@@ -155,7 +165,7 @@ Point solve_model(Scaffold& scaffold, const Options& options, const Request& req
 Point solve_inner_model(const Resources& resources, const Options& options, const Model& model,
                         Summary& summary) {
   const Request request{
-      .model = model, .method = general_methods(Command::solve).front(), .wants_duals = true};
+      .model = model, .method = general_methods(Command::solve).front(), .is_the_users = true};
   Stages stages(request, options, resources.deadline);
   const SolveContext solve(resources, options, stages.first_units(false));
   solve.run_guarded([&] { stages.run(solve); });

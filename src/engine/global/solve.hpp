@@ -9,6 +9,8 @@ namespace quadbound::qcqp {
 
 using Method = quadbound::Method<Context>;
 
+struct Retained;
+
 std::vector<Method> general_methods(Command command);
 
 /// Each kind that translates to the one model makes this request of the global solver.
@@ -18,9 +20,12 @@ struct Request {
   const Point* start = nullptr;  ///< It has a finite number for each variable.
   /// A kind may check a point in terms of its own as well.
   std::function<double(const Point&)> violation_of;
-  bool wants_duals = false;  ///< They mean nothing to a kind that has other rows of its own.
+  /// Duals and a ray mean nothing to a kind that has other rows and variables of its own.
+  bool is_the_users = false;
   /// If it is given, it values the final point in the model's place, and may add to the summary.
   std::function<Evaluation(const Point&, Summary&)> judge;
+  Point guess;  ///< A local solve starts here, if it is not empty. It need not be feasible.
+  Retained* retained = nullptr;
 };
 
 Outline outline_of(Sense sense, const std::vector<Method>& methods);

@@ -128,8 +128,13 @@ void try_to_prove_unbounded(Context& context) {
     const std::optional<proof::Ray> ray = origin.empty() ? std::nullopt : find_ray(context, origin);
     if (!ray) continue;
     context.bracket.note_unbounded(*ray);
+    context.findings.ray = ray->direction();
+    const std::vector<Index> curved =
+        context.presolved.unfold_direction(context.presolved.to_original(origin), context.findings.ray);
     context.warn("the objective improves without limit along a feasible ray that moves " +
                  names_where(context.model, [&](Index j) { return ray->direction()[j] != 0; }));
+    for (const Index j : curved)
+      context.warn(context.model.name_of(j) + " follows its row along that ray, on a parabola");
     return;
   }
 }

@@ -262,6 +262,22 @@ std::optional<ConvexForm> ConvexForm::of(const Model& model, const Deadline& dea
   return std::move(writer).finish(sign, std::move(*convexification));
 }
 
+bool ConvexForm::take_vectors(const Model& model) {
+  const auto is_curved = [](const Row& row) { return !row.function.products.empty(); };
+  if (!convexification.penalties.empty() || std::ranges::any_of(model.rows, is_curved)) return false;
+  const int sign = model.sense == Sense::min ? 1 : -1;
+  program.constant = sign * model.objective.constant;
+  std::ranges::fill(program.cost, 0);
+  for (const auto& [j, coefficient] : model.objective.linear) program.cost[j] = sign * coefficient;
+  std::ranges::transform(model.box, program.lower.begin(), &Interval::lower);
+  std::ranges::transform(model.box, program.upper.begin(), &Interval::upper);
+  for (std::size_t i = 0; i < model.rows.size(); ++i) {
+    program.row_lower[i] = model.rows[i].sides.lower;
+    program.row_upper[i] = model.rows[i].sides.upper;
+  }
+  return true;
+}
+
 convex::Program ConvexForm::penalised() const {
   convex::Program sum = program;
   const Vector& penalties = convexification.penalties;

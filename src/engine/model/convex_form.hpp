@@ -21,6 +21,10 @@ struct ConvexForm {
   /// It returns nothing unless it can show that the model is convex. Integers do not count.
   static std::optional<ConvexForm> of(const Model& model, const Deadline& deadline);
 
+  /// It takes the costs, the bounds and the sides of a model that is otherwise the same. It returns
+  /// false, and must be made anew, if its cones or its penalties rest on them.
+  bool take_vectors(const Model& model);
+
   /// It returns what the engines need instead of `program` if there are penalties: the same, with
   /// the equations' squares in its objective.
   [[nodiscard]] convex::Program penalised() const;

@@ -156,6 +156,21 @@ std::string Model::name_of(Index variable) const {
   return names.empty() ? "x[" + std::to_string(variable) + "]" : names[variable];
 }
 
+std::string Model::row_name(Index row) const {
+  return rows[row].name.empty() ? "row[" + std::to_string(row) + "]" : rows[row].name;
+}
+
+Point Model::completed(Point x) const {
+  x.resize(own_variables());
+  for (const Row& definition : std::span(rows).last(defined)) {
+    x.push_back(0);
+    AccurateSum value = definition.function.accurate_at(x);
+    value.add(-definition.sides.lower);
+    x.back() = value.value();
+  }
+  return x;
+}
+
 Index Model::add_variable(Interval bounds, std::string name) {
   box.push_back(bounds);
   is_integer.push_back(false);

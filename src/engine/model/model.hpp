@@ -144,10 +144,19 @@ struct Model {
   /// The searches get `without_logic` and `without_cones`, which leave only matrices of variables.
   std::vector<Cone> cones;
   std::vector<Logic> logic;
+  /// A reader has added the last so many variables, for a polynomial of higher degree. Each is the
+  /// last linear term of one of the last rows, with the coefficient -1, and that equation defines it.
+  Index defined = 0;
 
   [[nodiscard]] Index variables() const { return std::ssize(box); }
   [[nodiscard]] bool has_integers() const { return std::ranges::count(is_integer, true) > 0; }
   [[nodiscard]] std::string name_of(Index variable) const;
+  [[nodiscard]] std::string row_name(Index row) const;
+  /// These leave out what a reader has added.
+  [[nodiscard]] Index own_variables() const { return variables() - defined; }
+  [[nodiscard]] Index own_rows() const { return std::ssize(rows) - defined; }
+  /// It gives the defined variables their values, from those of the model's own.
+  [[nodiscard]] Point completed(Point x) const;
 
   /// It returns its index.
   Index add_variable(Interval bounds, std::string name);

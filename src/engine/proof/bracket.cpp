@@ -88,8 +88,10 @@ Progress Bracket::progress() const {
   return progress;
 }
 
-void Bracket::report() const {
-  if (options_.on_progress) options_.on_progress(progress());
+void Bracket::report() {
+  const Progress now = progress();
+  trace_.add(now);
+  if (options_.on_progress) options_.on_progress(now);
 }
 
 std::optional<Status> Bracket::verdict_without_figures(bool has_point, Summary& summary) const {
@@ -125,6 +127,11 @@ bool Bracket::closes_gap(Summary& summary) const {
 }
 
 void Bracket::conclude(std::optional<Evaluation> point, Summary& summary) const {
+  fill_in(point, summary);
+  summary.trace = trace_.until(summary);
+}
+
+void Bracket::fill_in(std::optional<Evaluation> point, Summary& summary) const {
   summary.sense = units_.factor > 0 ? Sense::min : Sense::max;
   summary.nodes = nodes_;
   summary.seconds = deadline_.seconds();
@@ -156,6 +163,8 @@ void restate(const Evaluation& point, const Options& options, double scale, Summ
   const auto [least, most] = std::minmax({objective, *summary.bound});
   summary.bound = summary.sense == Sense::min ? least : most;
   summary.gap = relative_gap(objective, *summary.bound);
+  if (!summary.trace.empty())
+    summary.trace.back() = {summary.nodes, objective, summary.bound, summary.gap, summary.seconds};
   if (GapTolerance::from(options, scale).is_met(objective, *summary.bound)) {
     summary.status = Status::optimal;
   } else if (summary.status == Status::optimal) {

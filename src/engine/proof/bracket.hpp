@@ -8,6 +8,7 @@
 #include "core/deadline.hpp"
 #include "core/numbers.hpp"
 #include "engine/proof/gap.hpp"
+#include "engine/proof/trace.hpp"
 
 namespace quadbound::search {
 class Checkpoint;
@@ -57,7 +58,10 @@ class Bracket {
   /// `bound` must hold for the whole problem. NaN is ignored, and infinity means infeasible.
   void offer_bound(double bound);
   /// For a bound that held only to a tolerance, and has since come into doubt.
-  void withdraw_bound() { bound_ = -infinity; }
+  void withdraw_bound() {
+    bound_ = -infinity;
+    trace_.withdraw_bounds();
+  }
   void count_nodes(Index count);
 
   /// Records that work was left out or given up, for the status of a gap that stays open.
@@ -93,7 +97,8 @@ class Bracket {
 
  private:
   [[nodiscard]] Progress progress() const;
-  void report() const;
+  void report();
+  void fill_in(std::optional<Evaluation> point, Summary& summary) const;
   [[nodiscard]] std::optional<Status> verdict_without_figures(bool has_point,
                                                               Summary& summary) const;
   [[nodiscard]] bool closes_gap(Summary& summary) const;
@@ -109,6 +114,7 @@ class Bracket {
   bool is_unbounded_ = false;
   std::optional<Status> obstacle_;
   Index shortages_ = 0;
+  Trace trace_;
   search::Checkpoint* checkpoint_ = nullptr;
 };
 

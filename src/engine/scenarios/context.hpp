@@ -21,6 +21,7 @@ struct Context : SolveContext {
   /// This limits the work between two exchanges, whereas `deadline` passes on all ranks at once.
   const Deadline& own_deadline;
   Decisions best;
+  Point guess;  ///< The search of the first stage starts here, if it is not empty.
 };
 
 }  // namespace quadbound::scenarios

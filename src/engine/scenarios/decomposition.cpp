@@ -72,6 +72,7 @@ Decomposition::Decomposition(Context& its_context, const RecourseTraits& its_tra
   if (traits.has_convex_relaxation) typical = relaxed(std::move(typical));
   const InnerResult found = solve_inner(context, context.deadline, typical, {});
   if (found.value < infinity) std::copy_n(found.x.begin(), guess.size(), guess.begin());
+  if (!context.guess.empty()) guess = context.guess;
   cost_size = found.value < infinity ? std::abs(found.value) : context.bracket.units().scale;
   for (Index j = 0; j < first_stage.variables(); ++j) {
     has_whole_links &=

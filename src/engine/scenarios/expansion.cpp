@@ -144,6 +144,10 @@ Model first_stage_model(const Tree& tree) {
   return Expander(tree, {{0}}, RootShare::linear, Naming::none).run(no_deadline);
 }
 
+Model named_first_stage(const Tree& tree) {
+  return Expander(tree, {{0}}, RootShare::all, Naming::by_node).run(no_deadline);
+}
+
 Model recourse_model(const Tree& tree, const Selection& subtree, const Deadline& deadline) {
   return Expander(tree, subtree, RootShare::nonlinear, Naming::none).run(deadline);
 }

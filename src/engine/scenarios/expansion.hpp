@@ -20,7 +20,9 @@ double expanded_size(const Tree& tree);
 
 /// This is the first stage's linear part, as a minimised model. A master problem starts from it.
 Model first_stage_model(const Tree& tree);
-/// This is all the rest, minimised, given one node of the second stage.
+/// This is the whole first stage, with its names.
+Model named_first_stage(const Tree& tree);
+/// This is all but that linear part, minimised, given one node of the second stage.
 Model recourse_model(const Tree& tree, const Selection& subtree, const Deadline& deadline);
 
 /// It returns the subtree of each node of the second stage.

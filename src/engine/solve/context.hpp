@@ -26,7 +26,7 @@ class SolveContext : public Resources {
     return std::min(count, options.iteration_limit.value_or(count));
   }
   void warn(std::string text) const { summary.warnings.push_back(std::move(text)); }
-  /// An infeasible start is refused with a warning.
+  /// An infeasible start is refused, with a warning if it is the user's.
   [[nodiscard]] bool accepts_start(double violation) const;
   /// It runs a method. If memory runs out, a GPU fails or the method is overdue, the bracket keeps
   /// what has been found, and the status says why the gap is open.
@@ -34,6 +34,7 @@ class SolveContext : public Resources {
 
   const Options& options;
   const Command command;
+  bool is_start_the_users = true;
   proof::Bracket& bracket = record_->bracket;
   Summary& summary = record_->summary;  ///< It collects the warnings and details.
 };

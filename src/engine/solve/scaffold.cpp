@@ -62,9 +62,12 @@ void Scaffold::set_up() {
         "MPI was initialised for a single thread, {}; ask MPI_Init_thread for MPI_THREAD_FUNNELED",
         threads > 1 ? "but the options ask for more" : "so the solve has used one"));
   }
-  backend_ = (call_.open ? call_.open : backend_as_in(backend_options_, ranks_.rank_on_host()))(
-      device_warnings_);
-  backend_ = with_timing(std::move(backend_), kernel_seconds_);
+  const std::shared_ptr<Backend> opened =
+      call_.kept != nullptr ? call_.kept->for_solve(backend_options_, call_.gpus)
+      : call_.open          ? call_.open(device_warnings_)
+                   : open_backend(backend_options_, call_.gpus, device_warnings_, ranks_.rank_on_host());
+  opened->begin_solve(call_.loans, call_.kept != nullptr);
+  backend_ = with_timing(opened, kernel_seconds_);
   const double memory = memory_budget(options) / (options.memory_limit ? 1 : ranks_.size_on_host());
   resources_.emplace(Resources{*backend_, ranks_.is_shared() ? common_deadline_ : own_deadline_,
                                threads, ranks_.least(memory)});
@@ -117,6 +120,7 @@ void Scaffold::report(const SolveContext& context, std::optional<Evaluation> poi
 /// The result names a GPU if any rank has used one, and has the warnings of the first that has any.
 void Scaffold::describe_devices() {
   std::vector<std::string>& warnings = result_.warnings;
+  if (call_.kept != nullptr) device_warnings_ = call_.kept->warnings;
   result_.device = *resources_->has_used_backend ? backend_->name() : "cpu";
   if (result_.device != backend_->name())
     warnings.push_back(fmt::format(

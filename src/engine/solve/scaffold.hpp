@@ -4,7 +4,7 @@
 // opens the back end. The kind then builds its model and hands in a job, which the scaffold
 // resumes, runs, has judged and reports.
 
-#include "engine/device/devices.hpp"
+#include "engine/device/kept_backend.hpp"
 #include "engine/search/checkpoint.hpp"
 #include "engine/solve/context.hpp"
 
@@ -16,6 +16,10 @@ struct Call {
   Command command = Command::solve;
   BackendFactory open;  ///< The options choose the back end if this is empty.
   const quadbound_communicator* communicator = nullptr;
+  GpuSource gpus = installed_gpu_module;
+  /// A Solver has one. Its start is its own last point, and is left out in silence if infeasible.
+  KeptBackend* kept = nullptr;
+  std::span<const Loan> loans;
 };
 
 /// An outline says what is known of a solve before its problem has been looked at.
@@ -54,7 +58,9 @@ class Scaffold {
   [[nodiscard]] const Resources& resources() const { return *resources_; }
   [[nodiscard]] const Deadline& deadline() const { return resources_->deadline; }
   [[nodiscard]] SolveContext context(proof::Units units) const {
-    return {*resources_, call_.options, units, call_.command};
+    SolveContext made(*resources_, call_.options, units, call_.command);
+    made.is_start_the_users = call_.kept == nullptr;
+    return made;
   }
   /// It throws an InputError unless all ranks agree on all that steers the search.
   void require_one_request(bool has_start) const;

@@ -93,6 +93,29 @@ qcqp::General read_general(const Json& value) {
 
 }  // namespace
 
+qcqp::Update read_qcqp_update(const Json& root, Index variables, Index rows,
+                              std::vector<std::string_view> further) {
+  further.insert(further.end(), {"q", "constant", "lower", "upper", "row_lower", "row_upper", "Q",
+                                 "A", "problem"});
+  root.allow_keys(further);
+  const auto read = [&](const char* key, double none, Index count) {
+    const std::optional<Json> given = root.find(key);
+    Vector values = read_limits(given, none);
+    if (given && !given->is_number() && values.size() <= 1 && std::ssize(values) < count)
+      given->fail(fmt::format("has {} of {} entries", values.size(), count));
+    return values;
+  };
+  const std::optional<Json> constant = root.find("constant");
+  return {read("q", NAN, variables),
+          constant ? std::optional(constant->number()) : std::nullopt,
+          read("lower", -infinity, variables),
+          read("upper", infinity, variables),
+          read("row_lower", -infinity, rows),
+          read("row_upper", infinity, rows),
+          read_optional(root, "Q", read_matrix),
+          read_optional(root, "A", read_matrix)};
+}
+
 qcqp::Problem read_qcqp(const Json& root) {
   root.allow_keys({"problem", "version", "name", "comment", "sense", "objective", "constraints",
                    "lower", "upper", "integer", "names", "rows", "cones", "sos", "indicators",

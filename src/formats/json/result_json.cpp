@@ -6,7 +6,9 @@
 #include <fmt/format.h>
 
 #include "core/names.hpp"
+#include "formats/json/array_reader.hpp"
 #include "formats/json/array_writer.hpp"
+#include "formats/json/common_keys.hpp"
 
 namespace quadbound::formats {
 namespace {
@@ -40,6 +42,9 @@ std::string result_json(std::string_view kind, const Summary& result, std::strin
   const auto detail = [](const auto& entry) {
     return json_string(entry.first) + ": " + json_list(entry.second);
   };
+  const auto moment = [&](const Progress& now) {
+    return fmt::format("[{}, {}, {}]", figure(now.seconds), figure(now.objective), figure(now.bound));
+  };
   const auto if_read = [&](std::string_view name) {
     return kind.empty() ? "null" : json_string(name);
   };
@@ -50,38 +55,66 @@ std::string result_json(std::string_view kind, const Summary& result, std::strin
  "method": {}, "device": {}, "ranks": {}, "certified": {}, "nodes": {}, "seconds": {},
  "timings": {{"kernels": {}, "host": {}}},
  "warnings": [{}],
- "details": {{{}}},{}{}
+ "details": {{{}}},
+ "trace": [{}],{}{}{}
  "solution": )",
       if_read(kind), to_string(result.status), if_read(to_string(result.sense)),
       figure(result.objective), figure(result.bound), figure(result.gap),
       json_string(result.method), json_string(result.device), result.ranks, result.certified,
       result.nodes, figure(result.seconds), figure(in_kernels), figure(result.seconds - in_kernels),
       joined(result.warnings, json_string), joined(result.details, detail),
-      duals_member(result.duals),
+      joined(result.trace, moment), duals_member(result.duals),
+      result.ray.empty() ? "" : fmt::format("\n \"ray\": {},", json_list(result.ray)),
       diagnosis.empty() ? "" : fmt::format("\n \"diagnosis\": {},", diagnosis));
   // In place, because a tree's solution can take a hundred megabytes.
   solution.insert(0, head).append("}\n");
   return solution;
 }
 
-Claims read_result(const Path& file) {
-  return reading(file.string(), [&] {
-    const Json root = Json::read(file);
-    check_version(root, 1);
+Claims claims_of(const Json& root) {
+  check_version(root, 1);
+  const auto figure = [&](const char* key) {
+    return root.find(key) ? std::optional(root.at(key).number()) : std::nullopt;
+  };
+  Claims claims{root.at("problem").text()};
+  Summary& result = claims.summary;
+  result.status = read_name(root.at("status"), Status::numerical_failure);
+  result.sense = read_name(root.at("sense"), Sense::max);
+  result.objective = figure("objective");
+  result.bound = figure("bound");
+  result.gap = figure("gap");
+  claims.solution = result.objective ? root.at("solution") : root.find("solution");
+  return claims;
+}
 
-    const auto figure = [&](const char* key) {
-      return root.find(key) ? std::optional(root.at(key).number()) : std::nullopt;
+Claims read_result(const Path& file) {
+  return reading(file.string(), [&] { return claims_of(Json::read(file)); });
+}
+
+Summary whole_summary_of(const Json& root) {
+  Summary result = claims_of(root).summary;
+  result.certified = flag_of(root, "certified", true);
+  if (const auto method = root.find("method")) result.method = method->text();
+  if (const auto device = root.find("device")) result.device = device->text();
+  if (const auto nodes = root.find("nodes")) result.nodes = nodes->whole_number();
+  result.seconds = root.number_or("seconds", 0);
+  result.warnings = texts_of(root.find("warnings"));
+  result.ray = numbers_if_any(root, "ray");
+  if (const auto details = root.find("details")) {
+    for (const std::string& key : details->keys())
+      result.details[key] = read_limits(details->at(key), NAN);
+  }
+  if (const auto duals = root.find("duals"))
+    result.duals = {numbers_if_any(*duals, "rows"), numbers_if_any(*duals, "bounds"),
+                    texts_of(duals->find("row_names"))};
+  result.trace = read_list(root.find("trace"), [](const Json& entry) {
+    if (entry.size() != 3) entry.fail("must be [seconds, objective, bound]");
+    const auto figure = [&](Index k) {
+      return entry.item(k).is_null() ? std::nullopt : std::optional(entry.item(k).number());
     };
-    Claims claims{root.at("problem").text()};
-    Summary& result = claims.summary;
-    result.status = read_name(root.at("status"), Status::numerical_failure);
-    result.sense = read_name(root.at("sense"), Sense::max);
-    result.objective = figure("objective");
-    result.bound = figure("bound");
-    result.gap = figure("gap");
-    claims.solution = result.objective ? root.at("solution") : root.find("solution");
-    return claims;
+    return Progress{.objective = figure(1), .bound = figure(2), .seconds = entry.item(0).number()};
   });
+  return result;
 }
 
 }  // namespace quadbound::formats

@@ -20,7 +20,12 @@ struct Claims {
   std::optional<Json> solution;
 };
 
-/// Other keys are ignored, so that later releases can add some. Errors name the file.
+/// Other keys are ignored, so that later releases can add some.
+Claims claims_of(const Json& root);
+/// Errors name the file.
 Claims read_result(const Path& file);
+/// It also has the warnings, the trace, the prices of rows and bounds, and what else describes a
+/// solve. A result of an earlier release may lack some.
+Summary whole_summary_of(const Json& root);
 
 }  // namespace quadbound::formats

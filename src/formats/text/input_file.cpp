@@ -12,8 +12,6 @@
 #include "formats/text/text.hpp"
 
 namespace quadbound::formats {
-namespace {
-
 /// A few bytes of a gzipped file can stand for gigabytes, so those get a limit of their own.
 std::string read_bytes(const Path& path) {
   constexpr double longest_stream = 1024 * mebibyte;
@@ -36,8 +34,6 @@ std::string read_bytes(const Path& path) {
   }
   return bytes;
 }
-
-}  // namespace
 
 InputFile::InputFile(const Path& path) : file_(gzopen(path.c_str(), "rbe"), gzclose) {
   if (!file_) throw InputError("cannot open", std::generic_category().message(errno));

@@ -42,6 +42,7 @@ class InputFile {
 /// It returns the extension that picks the reader, in lower case and without a final ".gz".
 std::string format_of(const Path& path);
 
+std::string read_bytes(const Path& path);
 /// As `decode_text` gives it.
 std::string read_text(const Path& path);
 

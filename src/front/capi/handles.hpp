@@ -8,10 +8,14 @@
 
 #include <quadbound/quadbound.h>
 
-#include "front/source.hpp"
+#include "front/solver.hpp"
 
 struct quadbound_problem {
   quadbound::front::Source source;
+};
+
+struct quadbound_solver {
+  quadbound::front::Solver solver;
 };
 
 struct quadbound_cuts {

@@ -74,6 +74,12 @@ int quadbound_problem_set_array(quadbound_problem* problem, const char* key, int
   return guarded([&] { set_array(problem, key, view); });
 }
 
+int quadbound_problem_set_device_array(quadbound_problem* problem, const char* key, int axes,
+                                       const int64_t* shape, const double* values, void* stream) {
+  const auto view = [&] { return Array::on_device(shape_of(axes, shape), values, stream); };
+  return guarded([&] { set_array(problem, key, view); });
+}
+
 int quadbound_problem_set_sparse(quadbound_problem* problem, const char* key, int axes,
                                  const int64_t* shape, int64_t entries, const int64_t* indices,
                                  const double* values) {

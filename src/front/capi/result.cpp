@@ -2,6 +2,8 @@
 
 #include "formats/json/array_reader.hpp"
 #include "front/capi/handles.hpp"
+#include "kinds/report.hpp"
+#include "kinds/tables.hpp"
 
 using namespace quadbound;
 using namespace quadbound::capi;
@@ -81,5 +83,24 @@ int quadbound_result_json(const quadbound_result* result, const char** json) {
   return guarded([&] {
     const quadbound_result& handle = *given(result, "result");
     *given(json, "json") = kept(handle, handle.texts, "", handle.write).c_str();
+  });
+}
+
+int quadbound_write_report(const quadbound_problem* problem, const quadbound_result* result,
+                           const char* file) {
+  return guarded([&] {
+    write_file(given(file, "file"), kinds::report_page(*given(problem, "problem")->source.load(),
+                                                       given(result, "result")->document));
+  });
+}
+
+int quadbound_write_csv(const quadbound_problem* problem, const quadbound_result* result,
+                        const char* table, const char* file) {
+  return guarded([&] {
+    const std::optional<std::string> text =
+        kinds::csv_of(given(table, "table"), *given(problem, "problem")->source.load(),
+                      given(result, "result")->document);
+    if (!text) throw InputError("result", std::string("has no ") + table);
+    write_file(given(file, "file"), *text);
   });
 }

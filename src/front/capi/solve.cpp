@@ -2,6 +2,7 @@
 
 #include "front/answer.hpp"
 #include "front/capi/handles.hpp"
+#include "kinds/explanation.hpp"
 
 using namespace quadbound;
 using namespace quadbound::capi;
@@ -12,33 +13,60 @@ const quadbound_communicator* communicator_in(const quadbound_options* options) 
   return options != nullptr && options->communicator ? &*options->communicator : nullptr;
 }
 
+/// It turns a handle of options into requests, for the length of one call.
+class Requester {
+ public:
+  explicit Requester(const quadbound_options* options)
+      : chosen_(options != nullptr ? *options : defaults_),
+        relay_(chosen_.stop.get_token(), [this] { stop_.request_stop(); }) {}
+
+  [[nodiscard]] formats::Json values() const { return chosen_.values.view(); }
+
+  void complete(front::Request& request) {
+    request.start = chosen_.start;
+    if (chosen_.first_stage) request.first_stage = chosen_.first_stage;
+    request.communicator = communicator_in(&chosen_);
+    request.options.stop = stop_.get_token();
+    if (chosen_.on_progress == nullptr) return;
+    request.options.on_progress = [this](const Progress& now) {
+      const quadbound_progress progress{now.nodes, now.objective.value_or(NAN),
+                                        now.bound.value_or(NAN), now.gap.value_or(NAN),
+                                        now.seconds};
+      if (chosen_.on_progress(&progress, chosen_.progress_data) != 0) stop_.request_stop();
+    };
+  }
+
+  front::Request request() {
+    front::Request made = front::request_from(values());
+    complete(made);
+    return made;
+  }
+
+ private:
+  const quadbound_options defaults_;
+  const quadbound_options& chosen_;
+  std::stop_source stop_;  // The progress callback thus ends this call alone.
+  const std::stop_callback<std::function<void()>> relay_;
+};
+
+std::unique_ptr<quadbound_result> result_of(const front::Source::Solved& solved) {
+  return std::unique_ptr<quadbound_result>(new quadbound_result{
+      front::result_document(*solved.problem, solved.answer).view(),
+      [solved] { return front::result_json(*solved.problem, solved.answer, 1); }});
+}
+
 int run_command(Command command, const quadbound_problem* problem, const quadbound_options* options,
                 quadbound_result** result) {
   return guarded([&] {
     quadbound_result*& handle = cleared(result, "result");
-    const quadbound_options defaults;
-    const quadbound_options& chosen = options != nullptr ? *options : defaults;
-    std::stop_source stop;  // The progress callback thus ends this solve alone.
-    const std::stop_callback relay(chosen.stop.get_token(), [&] { stop.request_stop(); });
-    const auto report = [&](const Progress& now) {
-      const quadbound_progress progress{now.nodes, now.objective.value_or(NAN),
-                                        now.bound.value_or(NAN), now.gap.value_or(NAN),
-                                        now.seconds};
-      if (chosen.on_progress(&progress, chosen.progress_data) != 0) stop.request_stop();
-    };
+    Requester requester(options);
     const auto complete = [&](front::Request& request) {
       request.command = command;
-      request.start = chosen.start;
-      if (chosen.first_stage) request.first_stage = chosen.first_stage;
-      request.options.stop = stop.get_token();
-      if (chosen.on_progress != nullptr) request.options.on_progress = report;
+      requester.complete(request);
     };
-    const front::Source::Solved solved =
-        given(problem, "problem")
-            ->source.solve(chosen.values.view(), communicator_in(options), complete);
-    handle = new quadbound_result{
-        front::result_document(*solved.problem, solved.answer).view(),
-        [solved] { return front::result_json(*solved.problem, solved.answer, 1); }};
+    handle = result_of(given(problem, "problem")
+                           ->source.solve(requester.values(), communicator_in(options), complete))
+                 .release();
   });
 }
 
@@ -116,5 +144,57 @@ int quadbound_evaluate(const quadbound_problem* problem, const quadbound_options
             ->source.evaluate(given(result, "result")->document, communicator_in(options));
     *given(objective, "objective") = found.objective;
     *given(violation, "violation") = found.violation;
+  });
+}
+
+int quadbound_solve_many(int64_t count, const quadbound_problem* const* problems,
+                         const quadbound_options* options, quadbound_result** results) {
+  return guarded([&] {
+    if (count < 0) throw InputError("count", "is negative");
+    if (count > 0) std::fill_n(given(results, "results"), count, nullptr);
+    std::vector<const front::Source*> sources;
+    for (Index k = 0; k < count; ++k)
+      sources.push_back(&given(given(problems, "problems")[k], "one of the problems")->source);
+    Requester requester(options);
+    std::vector<std::unique_ptr<quadbound_result>> made;
+    for (const auto& solved : front::Source::solve_many(sources, requester.request()))
+      made.push_back(result_of(solved));
+    for (Index k = 0; k < count; ++k) results[k] = made[k].release();
+  });
+}
+
+int quadbound_solver_new(const quadbound_problem* problem, quadbound_solver** solver) {
+  return guarded([&] {
+    quadbound_solver*& handle = cleared(solver, "solver");
+    handle = new quadbound_solver{front::Solver(given(problem, "problem")->source)};
+  });
+}
+
+void quadbound_solver_free(quadbound_solver* solver) {
+  delete solver;
+}
+
+int quadbound_solver_update(quadbound_solver* solver, const quadbound_problem* changes) {
+  return guarded(
+      [&] { given(solver, "solver")->solver.update(given(changes, "changes")->source.view()); });
+}
+
+int quadbound_solver_solve(quadbound_solver* solver, const quadbound_options* options,
+                           quadbound_result** result) {
+  return guarded([&] {
+    quadbound_result*& handle = cleared(result, "result");
+    Requester requester(options);
+    handle = result_of(given(solver, "solver")->solver.solve(requester.request())).release();
+  });
+}
+
+int quadbound_explain(const quadbound_problem* problem, const quadbound_options* options,
+                      quadbound_result** explanation) {
+  return guarded([&] {
+    quadbound_result*& handle = cleared(explanation, "explanation");
+    Requester requester(options);
+    const std::string text = kinds::conflict_json(
+        kinds::explain(*given(problem, "problem")->source.load(), requester.request().options));
+    handle = new quadbound_result{formats::JsonBuilder(text).view(), [text] { return std::string(text); }};
   });
 }

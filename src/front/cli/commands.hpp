@@ -13,8 +13,21 @@ struct SolveRequest : front::Request {
   std::string first_stage_file;
   bool uses_mpi = true;
   std::string output;
+  std::map<std::string, std::string> tables;  ///< It has the CSV file of each table that is wanted.
   bool json = false;
   bool quiet = false;
+};
+
+struct ExplainRequest : front::Request {
+  std::string problem;
+  bool json = false;
+};
+
+struct ReportRequest {
+  std::string problem;
+  std::string result;
+  std::string output;
+  std::string title;
 };
 
 struct ConvertRequest {
@@ -26,10 +39,22 @@ struct ConvertRequest {
 };
 
 void solve(SolveRequest request, World& world);
+/// The arguments are the stub, "-AMPL", and then the options.
+void solve_for_ampl(std::span<char* const> arguments);
+void explain(ExplainRequest request);
+void report(const ReportRequest& request);
 /// It returns false if the result disagrees with the problem.
 bool check(const std::string& problem_file, const std::string& result_file);
 void convert(const ConvertRequest& request);
 void devices();
+
+/// An error names the flag at fault.
+front::Answer answer_with_progress(const front::Problem& problem, SolveRequest request,
+                                   const Ranks& ranks);
+
+inline std::string table_flag(std::string_view table) {
+  return table == "solution" ? "--csv" : "--" + std::string(table) + "-csv";
+}
 
 /// It keeps an output from replacing the problem that it was made from.
 inline void require_other_file(const std::string& problem, const std::string& output,

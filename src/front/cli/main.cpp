@@ -20,9 +20,36 @@ void require_subcommand(const CLI::App& app, const char* place, const char* kind
   require_known(place, kind, word, names);
 }
 
+void add_explain(CLI::App& app, ExplainRequest& request) {
+  CLI::App& command = *app.add_subcommand("explain", "List rows and bounds that clash");
+  Options& options = request.options;
+  command.add_option("FILE", request.problem, "An infeasible problem")->required();
+  add_optional(command, "--time-limit", options.time_limit, "Seconds, reading included");
+  add_optional(command, "--node-limit", options.node_limit, "Nodes for each trial");
+  command.add_option("--threads", options.threads, "CPU threads (default: all)");
+  add_optional(command, "--sample", options.planning.sample, "stochastic: take so many scenarios");
+  add_seed(command, options.seed);
+  command.add_flag("--json", request.json, "Print the conflict as JSON");
+  command.callback([&] { explain(request); });
+}
+
+void add_report(CLI::App& app, ReportRequest& request) {
+  CLI::App& command = *app.add_subcommand("report", "Write a page of HTML about a result");
+  command.add_option("FILE", request.problem, "The problem")->required();
+  command.add_option("RESULT", request.result, "The result, as JSON")->required();
+  command.add_option("--output", request.output, "The .html file to write")->required();
+  command.add_option("--title", request.title, "The page's title (default: the file's name)");
+  command.callback([&] { report(request); });
+}
+
 int run(int count, char** arguments, World& world) {
+  if (count > 2 && std::string_view(arguments[2]) == "-AMPL") {
+    solve_for_ampl(std::span(arguments, count).subspan(1));
+    return success;
+  }
   CLI::App app("Nonconvex quadratic optimisation with proven bounds.", "quadbound");
-  app.set_version_flag("--version", "quadbound " QUADBOUND_VERSION);
+  app.set_version_flag("-v,--version", "quadbound " QUADBOUND_VERSION);
+  app.footer("Pyomo, JuMP and AMPL call it as: quadbound STUB -AMPL [key=value...]");
   app.require_subcommand(1);
   int status = success;
 
@@ -45,6 +72,11 @@ int run(int count, char** arguments, World& world) {
   checking.add_option("FILE", problem, "The problem")->required();
   checking.add_option("RESULT", result, "The result, as JSON")->required();
   checking.callback([&] { status = check(problem, result) ? success : failure; });
+
+  ExplainRequest explanation;
+  add_explain(app, explanation);
+  ReportRequest reporting;
+  add_report(app, reporting);
 
   std::string generated_file;
   CLI::App& generators = *app.add_subcommand("generate", "Write a random problem");
@@ -85,19 +117,19 @@ int main(int count, char** arguments) {
   void* volatile const block = ::operator new (std::size_t{4} << 20U);
   ::operator delete(block);
   World world;  // It outlives the message, since a launcher kills all ranks when one has failed.
-  const auto report = [&](const char* message, ExitStatus status) {
+  const auto fail = [&](const char* message, ExitStatus status) {
     if (world.speaks()) static_cast<void>(std::fprintf(stderr, "quadbound: %s\n", message));
     return status;
   };
   try {
     return run(count, arguments, world);
   } catch (const quadbound::InputError& error) {
-    return report(error.what(), bad_input);
+    return fail(error.what(), bad_input);
   } catch (const quadbound::ResourceError& error) {
-    return report(error.what(), missing_resource);
+    return fail(error.what(), missing_resource);
   } catch (const std::bad_alloc&) {
-    return report("out of memory", missing_resource);
+    return fail("out of memory", missing_resource);
   } catch (const std::exception& error) {
-    return report(error.what(), failure);
+    return fail(error.what(), failure);
   }
 }

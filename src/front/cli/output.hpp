@@ -44,6 +44,9 @@ class ProgressTable {
   std::jthread drawer_;
 };
 
+/// It ends the line. A name from a file must not start another, or steer the terminal.
+std::string one_line(std::string text);
+
 using kinds::show_value;
 /// It shows "-" if the gap is unknown.
 std::string show_gap(std::optional<double> gap);

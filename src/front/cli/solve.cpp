@@ -13,28 +13,35 @@
 #include "front/cli/output.hpp"
 #include "front/cli/process.hpp"
 #include "kinds/registry.hpp"
+#include "kinds/tables.hpp"
 
 namespace quadbound::cli {
 namespace {
 
 /// An output that cannot be written should be found before the solve, not after it.
-void probe_output(const SolveRequest& request) {
-  if (request.output.empty()) return;
-  require_other_file(request.problem, request.output, "--output");
+void probe_outputs(const SolveRequest& request) {
   const auto resolved = [](const std::filesystem::path& file) {
     std::error_code ignored;
     return weakly_canonical(absolute(file, ignored), ignored);
   };
+  std::vector<std::pair<std::string, std::string>> outputs{{"--output", request.output}};
+  for (const auto& [table, file] : request.tables) outputs.emplace_back(table_flag(table), file);
+  std::map<std::filesystem::path, std::string> owners;
   for (const std::filesystem::path& file : {request.options.checkpoint, request.options.resume}) {
-    if (!file.empty() && resolved(file) == resolved(request.output))
-      throw InputError("--output", "is the checkpoint's file");
+    if (!file.empty()) owners[resolved(file)] = "the checkpoint's file";
   }
-  if (!std::filesystem::is_other(request.output)) OutputFile probe(request.output);
+  for (const auto& [flag, file] : outputs) {
+    if (file.empty() || std::filesystem::is_other(file)) continue;
+    require_other_file(request.problem, file, flag);
+    if (const auto [owner, is_new] = owners.emplace(resolved(file), "the file of " + flag); !is_new)
+      throw InputError(flag, "is " + owner->second);
+    const OutputFile probe(file);
+  }
 }
 
 void prepare(SolveRequest& request, const Ranks& ranks) {
   kinds::naming_flags([&] { validate(request.options); });
-  if (ranks.is_first()) probe_output(request);
+  if (ranks.is_first()) probe_outputs(request);
   const auto read_result = [](const std::string& flag, const std::string& file) {
     return formats::reading(flag + ": " + file, [&] { return formats::Json::read(file); });
   };
@@ -55,23 +62,19 @@ front::Answer answer_naming_flags(const front::Problem& problem, const SolveRequ
   throw InputError(kinds::flag_for(field), message.substr(field.size() + 2));
 }
 
-front::Answer answer_with_progress(const front::Problem& problem, SolveRequest request,
-                                   const Ranks& ranks) {
-  std::optional<ProgressTable> table;
-  if (!request.quiet && ranks.is_first()) {
-    table.emplace(
-        problem.kind->describe(problem) +
-        (problem.nodes.empty() ? "" : fmt::format(", on the first of {} ranks", ranks.size())));
-    request.options.on_progress = [&](const Progress& progress) { table->update(progress); };
-  }
-  front::Answer found = answer_naming_flags(problem, request);
-  const Summary& end = found.summary();
-  if (table) table->update({end.nodes, end.objective, end.bound, end.gap, end.seconds});
-  return found;
-}
-
 bool needs_json(const SolveRequest& request) {
   return request.json || !request.output.empty();
+}
+
+/// A table that the result lacks is written empty, so that no earlier run's is taken for it.
+void write_tables(const front::Problem& problem, const front::Answer& answer,
+                  const SolveRequest& request) {
+  const formats::JsonBuilder document = front::result_document(problem, answer);
+  for (const auto& [table, file] : request.tables) {
+    const std::optional<std::string> text = kinds::csv_of(table, problem, document.view());
+    if (!text) tell(fmt::format("warning: {}: the result has no {}\n", table_flag(table), table));
+    write_file(file, text.value_or(""));
+  }
 }
 
 void present(const std::string& json, const std::function<std::string()>& summary,
@@ -125,6 +128,21 @@ front::Problem read_in_time(const SolveRequest& request, const Deadline& deadlin
 
 }  // namespace
 
+front::Answer answer_with_progress(const front::Problem& problem, SolveRequest request,
+                                   const Ranks& ranks) {
+  std::optional<ProgressTable> table;
+  if (!request.quiet && ranks.is_first()) {
+    table.emplace(
+        problem.kind->describe(problem) +
+        (problem.nodes.empty() ? "" : fmt::format(", on the first of {} ranks", ranks.size())));
+    request.options.on_progress = [&](const Progress& progress) { table->update(progress); };
+  }
+  front::Answer found = answer_naming_flags(problem, request);
+  const Summary& end = found.summary();
+  if (table) table->update({end.nodes, end.objective, end.bound, end.gap, end.seconds});
+  return found;
+}
+
 void solve(SolveRequest request, World& world) {
   const StopSignals signals;
   request.options.stop = signals.token();
@@ -154,13 +172,14 @@ void solve(SolveRequest request, World& world) {
   front::Answer found = answer_with_progress(*problem, request, ranks);
   found.summary().ranks = ranks.size();
   // A result's text may itself be large.
-  problem->kind->release_data(*problem);
-  if (request.communicator != nullptr && needs_json(request))
+  if (request.tables.empty()) problem->kind->release_data(*problem);
+  if (request.communicator != nullptr && (needs_json(request) || !request.tables.empty()))
     problem->kind->gather(*problem, found, ranks);
   if (!ranks.is_first()) return;
   present(
       needs_json(request) ? front::result_json(*problem, found, request.options.threads) : "",
       [&] { return summarise(*problem, found); }, request);
+  if (!request.tables.empty()) write_tables(*problem, found, request);
 }
 
 }  // namespace quadbound::cli

@@ -4,6 +4,7 @@
 
 #include "front/cli/flags.hpp"
 #include "kinds/registry.hpp"
+#include "kinds/tables.hpp"
 
 namespace quadbound::cli {
 namespace {
@@ -118,8 +119,8 @@ void add_solve_options(CLI::App& command, SolveRequest& request) {
                "dissection: levels of the chain (default: all)");
   command
       .add_option("--without", options.without,
-                  "Steps to leave out, with commas between: objective-folding, propagation,\n"
-                  "dominance, obbt, reduced-costs, rlt, triangles; for worst-case problems:\n"
+                  "Steps to leave out, with commas between. For a qcqp: presolve, obbt, gomory,\n"
+                  "diving and the others of docs/branch-and-cut.md; for worst-case problems:\n"
                   "obbt, reduced-costs, reduction, simplex, cbc; for the method ellas:\n"
                   "reduced-costs, pseudo-costs, rounding")
       ->delimiter(',')
@@ -135,6 +136,13 @@ void add_solve_options(CLI::App& command, SolveRequest& request) {
       "--no-mpi", [&] { request.uses_mpi = false; }, "Solve alone, even under mpirun or srun");
   command.add_flag("--json", request.json, "Print the result as JSON");
   command.add_option("--output", request.output, "Write the result as JSON to this file");
+  for (const std::string_view table : kinds::table_names()) {
+    command.add_option_function<std::string>(
+        table_flag(table),
+        [&request, table](const std::string& file) { request.tables[std::string(table)] = file; },
+        fmt::format("Write the {} as CSV to this file",
+                    table == "costs" ? "scenarios' costs" : table));
+  }
   command.add_flag("--quiet", request.quiet, "Show no progress");
 }
 

@@ -248,8 +248,10 @@ class ProgramRounds {
     for (std::size_t j = 0; j < direction.size() && view != nullptr; ++j)
       direction[j] *= view->units[j];
     if (x_.empty()) return;
-    if (const auto ray = proof::ray_of(program_of(problem_), direction, context_.deadline))
-      bracket_.note_unbounded(*ray);
+    const auto ray = proof::ray_of(program_of(problem_), direction, context_.deadline);
+    if (!ray) return;
+    bracket_.note_unbounded(*ray);
+    context_.summary.ray = ray->direction();
   }
 
   /// A slope that is slight beside the other costs is not seen until it is the only one.

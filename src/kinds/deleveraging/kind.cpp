@@ -62,6 +62,12 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
     return std::make_unique<RandomProblems>();
   }
 
+  bool has_constraints() const override { return true; }
+  quadratic::Model constraints(const kinds::Problem& problem, kinds::Scope scope) const override {
+    if (scope != kinds::Scope::whole) return {};
+    return formulate(content(problem), Goal::expected_equity);
+  }
+
   bool convert(const kinds::Problem& problem, const kinds::OwnValues& /*options*/,
                OutputFile& file) const override {
     write_lp(formulate(content(problem), Goal::expected_equity), file);

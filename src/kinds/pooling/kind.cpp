@@ -53,6 +53,12 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
     return {{"formulation", "p, q or pq (default)", {"p", "q", "pq"}}};
   }
 
+  bool has_constraints() const override { return true; }
+  quadratic::Model constraints(const kinds::Problem& problem, kinds::Scope scope) const override {
+    if (scope != kinds::Scope::whole) return {};
+    return formulate(Network(content(problem)), formulation_in({{"formulation", "p"}}));
+  }
+
   bool convert(const kinds::Problem& problem, const kinds::OwnValues& options,
                OutputFile& file) const override {
     write_lp(formulate(Network(content(problem)), formulation_in(options)), file);

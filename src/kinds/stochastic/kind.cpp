@@ -1,10 +1,14 @@
 // This file registers the kind stochastic, with its result's keys and its summary.
 
+#include "engine/global/problem_arrays.hpp"
 #include "engine/model/cones.hpp"
 #include "engine/scenarios/derived_trees.hpp"
 #include "engine/scenarios/expansion.hpp"
+#include "formats/json/qcqp_json.hpp"
 #include "formats/lp/lp.hpp"
 #include "formats/smps/smps.hpp"
+#include "kinds/explanation.hpp"
+#include "kinds/report.hpp"
 #include "kinds/stochastic/described.hpp"
 #include "kinds/stochastic/json.hpp"
 #include "kinds/stochastic/plans.hpp"
@@ -21,6 +25,42 @@ using namespace kinds::wording;
 std::any read_smps_file(const Path& file, const kinds::Reading& reading) {
   return Described(read_smps(file, reading.warnings));
 }
+
+std::optional<Sample> sample_in(const Json& solution) {
+  const std::optional<Json> given = solution.find("sample");
+  if (!given) return std::nullopt;
+  const Sample sample{given->at("size").whole_number(), given->at("seed").unsigned_number()};
+  if (sample.size < 1) given->at("size").fail("must be at least 1");
+  return sample;
+}
+
+class ScenarioResolver final : public kinds::Resolver {
+ public:
+  ScenarioResolver(const kinds::Kind& kind, Problem problem)
+      : kind_(kind), solver_(std::move(problem)) {}
+
+  void update(const Json& changes) override {
+    const auto read_stage = [](const Json& value) -> StageUpdate {
+      value.allow_keys({"values", "probabilities"});
+      const auto read_values = [](const Json& list) {
+        return list.is_null() ? Vector() : read_numbers(list);
+      };
+      return {read_list(value.find("values"), read_values), numbers_if_any(value, "probabilities")};
+    };
+    const qcqp::Problem& core = solver_.problem().core;
+    const Index rows = core.rows.A.empty() ? std::ssize(core.constraints) : core.rows.A.shape()[0];
+    solver_.update({read_qcqp_update(changes, count_variables(core), rows, {"stages"}),
+                    read_list(changes.find("stages"), read_stage)});
+  }
+  kinds::Answer solve(const Options& options) override { return {&kind_, solver_.solve(options)}; }
+  [[nodiscard]] kinds::Problem problem() const override {
+    return {&kind_, Described(solver_.problem())};
+  }
+
+ private:
+  const kinds::Kind& kind_;
+  Solver solver_;
+};
 
 class Registration final : public kinds::TypedKind<Described, Result> {
  public:
@@ -71,6 +111,26 @@ class Registration final : public kinds::TypedKind<Described, Result> {
     return {"solution.costs are not the costs of the solution's scenarios"};
   }
 
+  bool has_constraints() const override { return true; }
+  quadratic::Model constraints(const kinds::Problem& given, kinds::Scope scope) const override {
+    const bool is_whole = scope == kinds::Scope::whole;
+    const scenarios::Tree tree =
+        grow_tree(validate(content(given).problem),
+                  is_whole ? content(given).sample_to_write : Sample{1}, {}, no_deadline);
+    return is_whole ? expand(tree, scenarios::Naming::by_node, no_deadline)
+                    : scenarios::named_first_stage(tree);
+  }
+  Vector probabilities(const kinds::Problem& given, const Json& solution) const override {
+    return grow_tree(validate(content(given).problem), sample_in(solution), {}, no_deadline)
+        .leaves()
+        .probability;
+  }
+
+  bool can_resolve() const override { return true; }
+  std::unique_ptr<kinds::Resolver> resolver(const kinds::Problem& problem) const override {
+    return std::make_unique<ScenarioResolver>(*this, content(problem).problem);
+  }
+
   bool can_be_shared() const override { return true; }
   bool is_read_whole_by_each_rank() const override { return true; }
 
@@ -107,15 +167,9 @@ class Registration final : public kinds::TypedKind<Described, Result> {
   }
 
   Solution read_solution(const Described& /*problem*/, const Json& value) const override {
-    Solution solution{
-        read_numbers(value.at("x")),
-        read_list(value.find("y"), [](const Json& stage) { return read_array(stage); }),
-        numbers_if_any(value, "costs")};
-    if (const auto sample = value.find("sample")) {
-      solution.sample = {sample->at("size").whole_number(), sample->at("seed").unsigned_number()};
-      if (solution.sample->size < 1) sample->at("size").fail("must be at least 1");
-    }
-    return solution;
+    return {read_numbers(value.at("x")),
+            read_list(value.find("y"), [](const Json& stage) { return read_array(stage); }),
+            numbers_if_any(value, "costs"), sample_in(value)};
   }
 
   std::string solution_json(const Described& problem, const Result& result,
@@ -175,6 +229,14 @@ class Registration final : public kinds::TypedKind<Described, Result> {
 
 const kinds::Kind& kind() {
   return kinds::instance<Registration>();
+}
+
+Conflict explain(const Problem& problem, const Options& options) {
+  return kinds::explain({&kind(), Described(problem)}, options);
+}
+
+std::string report(const Problem& problem, const Result& result) {
+  return kinds::report_page({&kind(), Described(problem)}, {&kind(), result});
 }
 
 Problem read(const std::filesystem::path& file, std::vector<std::string>* warnings) {

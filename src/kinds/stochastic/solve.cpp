@@ -5,7 +5,6 @@
 #include <fmt/format.h>
 
 #include "core/fingerprint.hpp"
-#include "engine/global/solve.hpp"
 #include "engine/scenarios/derived_trees.hpp"
 #include "engine/scenarios/expansion.hpp"
 #include "engine/scenarios/methods.hpp"
@@ -42,7 +41,7 @@ class TreeSolve {
     if (cvar_.weight > 0) with_tail_ = with_risk(tree_);
   }
 
-  void run(const Solution* start) {
+  void run(const Solution* start, qcqp::Retained* retained) {
     const scenarios::Comparisons comparisons(options_, scaffold_.resources(), tree_.ranks,
                                              side_problems());
     if (start != nullptr) read_start(*start);
@@ -50,7 +49,7 @@ class TreeSolve {
     const bool expands = options_.method == "expansion" ||
                          (options_.method == "auto" &&
                           prefers_expansion(solved(), traits, scaffold_.resources().memory));
-    expands ? solve_expanded() : solve_decomposed(traits);
+    expands ? solve_expanded(retained) : solve_decomposed(traits);
     result_.details["scenarios"] = {static_cast<double>(tree_.leaves().total)};
     if (sample_) {
       result_.warnings.push_back(fmt::format(
@@ -105,7 +104,7 @@ class TreeSolve {
     return {found.objective, found.violation};
   }
 
-  void solve_expanded() {
+  void solve_expanded(qcqp::Retained* retained) {
     constexpr double largest_named = 1e5;  // Names serve only the warnings.
     const Tree& tree = solved();
     const quadratic::Model model = expand(
@@ -119,12 +118,14 @@ class TreeSolve {
                        .start = start.empty() ? nullptr : &start,
                        .judge = [&](const Vector& x, Summary& summary) {
                          return report(scenarios::decisions_of(tree, x), summary);
-                       }});
+                       },
+                       .retained = retained});
   }
 
   void solve_decomposed(const scenarios::RecourseTraits& traits) {
     const Tree& tree = solved();
     scenarios::Context context(scaffold_.context(units_of(tree, traits)), tree);
+    if (!start_.empty()) context.guess = start_[0];
     if (!start_.empty() && context.accepts_start(start_judged_.violation))
       context.offer(std::move(start_), tree.sign() * start_judged_.objective);
     const auto method =
@@ -156,7 +157,8 @@ MethodNames method_names() {
   return {"auto", "decomposition", "expansion"};
 }
 
-Result run(const Problem& problem, const Call& call, const Solution* start) {
+Result run(const Problem& problem, const Call& call, const Solution* start,
+           qcqp::Retained* retained) {
   const Outline outline{.sense = problem.core.sense,
                         .methods = method_names(),
                         .steps = qcqp::outline_of(Sense::min, {}).steps,
@@ -165,7 +167,7 @@ Result run(const Problem& problem, const Call& call, const Solution* start) {
                         .has_distribution = true};
   return Scaffold::solve<Result>(call, outline, [&](Scaffold& scaffold, Result& result) {
     scaffold.require_one_request(start != nullptr);
-    TreeSolve(problem, call, scaffold, result).run(start);
+    TreeSolve(problem, call, scaffold, result).run(start, retained);
   });
 }
 

@@ -47,4 +47,6 @@ void gather_solution(Solution& solution, const std::vector<std::vector<Index>>& 
 
 std::unique_ptr<kinds::Generator> random_trees();
 
+Update read_stqp_update(const formats::Json& root);
+
 }  // namespace quadbound::stqp

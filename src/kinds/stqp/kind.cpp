@@ -1,11 +1,12 @@
 // This file registers the kind stqp, with its keys in files and its summary.
 
 #include "formats/dimacs/dimacs.hpp"
+#include "kinds/explanation.hpp"
+#include "kinds/report.hpp"
 #include "kinds/stqp/clique.hpp"
 #include "kinds/stqp/files.hpp"
 #include "kinds/stqp/methods.hpp"
 #include "kinds/typed_kind.hpp"
-#include "linalg/dense.hpp"
 
 namespace quadbound::stqp {
 namespace {
@@ -23,6 +24,21 @@ constexpr std::string_view graph_format = ".clq";
 std::any read_graph(const Path& file, const kinds::Reading& /*reading*/) {
   return Problem{Sense::max, read_dimacs_graph(file), {}, {}};
 }
+
+class TreeResolver final : public kinds::Resolver {
+ public:
+  TreeResolver(const kinds::Kind& kind, Problem problem) : kind_(kind), solver_(std::move(problem)) {}
+
+  void update(const Json& changes) override { solver_.update(read_stqp_update(changes)); }
+  kinds::Answer solve(const Options& options) override {
+    return {&kind_, Found{solver_.solve(options)}};
+  }
+  [[nodiscard]] kinds::Problem problem() const override { return {&kind_, solver_.problem()}; }
+
+ private:
+  const kinds::Kind& kind_;
+  Solver solver_;
+};
 
 class Registration final : public kinds::TypedKind<Problem, Found> {
  public:
@@ -53,6 +69,20 @@ class Registration final : public kinds::TypedKind<Problem, Found> {
                OutputFile& file) const override {
     write_lp(content(problem), file);
     return true;
+  }
+
+  bool has_constraints() const override { return true; }
+  quadratic::Model constraints(const kinds::Problem& problem, kinds::Scope scope) const override {
+    const CheckedProblem checked = validate(content(problem), 1);
+    return constraints_of(checked, scope == kinds::Scope::whole ? std::ssize(checked.stages) : 1);
+  }
+  Vector probabilities(const kinds::Problem& problem, const Json& /*solution*/) const override {
+    return validate(content(problem), 1).stages.back().probability;
+  }
+
+  bool can_resolve() const override { return true; }
+  std::unique_ptr<kinds::Resolver> resolver(const kinds::Problem& problem) const override {
+    return std::make_unique<TreeResolver>(*this, content(problem));
   }
 
   bool can_be_shared() const override { return true; }
@@ -136,12 +166,7 @@ class Registration final : public kinds::TypedKind<Problem, Found> {
   }
 
   kinds::CheckTolerance check_tolerance(const Problem& problem) const override {
-    double largest = std::max(largest_size(problem.A.values()), largest_size(problem.a.values()));
-    for (const Stage& stage : problem.stages) {
-      for (const Array* data : {&stage.B, &stage.C, &stage.c})
-        largest = std::max(largest, largest_size(data->values()));
-    }
-    return {problem.sense, 1e-12 * largest};
+    return {problem.sense, 1e-12 * validate(problem, 1).largest_coefficient};
   }
 
   Found run(const kinds::Problem& problem, std::optional<Solution> start,
@@ -179,6 +204,14 @@ const kinds::Kind& kind() {
 
 Problem read(const std::filesystem::path& file) {
   return kinds::read_as<Problem>(kind(), file);
+}
+
+Conflict explain(const Problem& problem, const Options& options) {
+  return kinds::explain({&kind(), problem}, options);
+}
+
+std::string report(const Problem& problem, const Result& result) {
+  return kinds::report_page({&kind(), problem}, {&kind(), Found{result}});
 }
 
 sharded::Share sharded::read(const std::filesystem::path& file, const Communicator& ranks) {

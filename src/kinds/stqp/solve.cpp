@@ -2,6 +2,7 @@
 
 #include "core/fingerprint.hpp"
 #include "engine/scenarios/outcomes.hpp"
+#include "kinds/stqp/device_blocks.hpp"
 #include "kinds/stqp/methods.hpp"
 #include "kinds/stqp/planning.hpp"
 #include "kinds/stqp/point.hpp"
@@ -22,6 +23,13 @@ void require_valuable(Values first_stage, const Call& call, bool has_start, cons
 }  // namespace
 
 Result run(const Problem& problem, const Call& call, const Solution* start) {
+  if (has_device_blocks(problem)) {
+    const HostCopy copy(problem, call.gpus);
+    const Options options = copy.placed(call.options);
+    return run(copy.problem,
+               {options, call.command, call.open, call.communicator, call.gpus, call.kept, copy.loans},
+               start);
+  }
   // A tree has no steps to leave out, and ignores the names of any.
   const Outline outline{.sense = problem.sense,
                         .methods = method_names(),

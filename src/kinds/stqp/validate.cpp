@@ -9,6 +9,7 @@
 
 #include "core/fingerprint.hpp"
 #include "engine/proof/objective_scale.hpp"
+#include "kinds/stqp/device_blocks.hpp"
 #include "linalg/fields.hpp"
 
 namespace quadbound::stqp {
@@ -210,6 +211,8 @@ double objective_scale(const CheckedProblem& problem) {
 }  // namespace
 
 CheckedProblem validate(const Problem& problem, int threads, const Ranks& ranks) {
+  if (has_device_blocks(problem))
+    return validate(HostCopy(problem, installed_gpu_module).problem, threads, ranks);
   if (problem.stages.size() > most_stages) {
     throw InputError("stages", fmt::format("there may be at most {}", most_stages));
   }

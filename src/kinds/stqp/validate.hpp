@@ -7,6 +7,7 @@
 #include <quadbound/stqp.hpp>
 
 #include "core/ranks.hpp"
+#include "engine/model/model.hpp"
 #include "kinds/stqp/limits.hpp"
 
 namespace quadbound::stqp {
@@ -49,6 +50,9 @@ struct CheckedProblem {
 
 /// It throws an InputError that names the field at fault. With several ranks, each gives its share.
 CheckedProblem validate(const Problem& problem, int threads, const Ranks& ranks = {});
+
+/// It returns those of the first so many stages as the one model, with no objective.
+quadratic::Model constraints_of(const CheckedProblem& problem, Index stages);
 
 /// Works on the user's own arrays and shares nothing with the solvers, so that it can check them.
 /// It throws InputError if the solution has the wrong shape or is not finite. `costs` gets the

@@ -117,6 +117,15 @@ cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int /*d
   });
 }
 
+cudaError_t cudaPointerGetAttributes(cudaPointerAttributes* attributes, const void* pointer) {
+  return call([&] {
+    *attributes = {cudaMemoryTypeUnregistered, -2};
+    for (int device = 0; device < settings().devices; ++device) {
+      if (is_on_device(pointer, 1, device)) *attributes = {cudaMemoryTypeDevice, device};
+    }
+  });
+}
+
 cudaError_t cudaMemGetInfo(std::size_t* free, std::size_t* total) {
   return call([&] {
     *total = settings().memory_bytes;

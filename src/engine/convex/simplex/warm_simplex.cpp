@@ -54,6 +54,14 @@ void WarmSimplex::set_costs(Values costs, double constant) {
   state_.has_duals = false;
 }
 
+void WarmSimplex::set_vectors(const LinearProgram& other) {
+  set_costs(other.cost, other.constant);
+  program_.lower = other.lower;
+  program_.upper = other.upper;
+  program_.row_lower = other.row_lower;
+  program_.row_upper = other.row_upper;
+}
+
 void WarmSimplex::add_row(std::span<const quadratic::Term> terms, quadratic::Interval sides) {
   const int row = rows();
   if (state_.is_factored) {

@@ -50,6 +50,8 @@ class WarmSimplex {
 
   void set_bounds(const quadratic::Box& box);
   void set_costs(Values costs, double constant);
+  /// It takes the costs, the bounds and the sides of a program with the same matrix.
+  void set_vectors(const LinearProgram& other);
   /// Its slack is basic. No column may be in it twice.
   void add_row(std::span<const quadratic::Term> terms, quadratic::Interval sides);
   void keep_rows(const std::vector<bool>& is_kept);

@@ -67,6 +67,17 @@ struct cudaDeviceProp {
   std::size_t sharedMemPerMultiprocessor;
 };
 
+enum cudaMemoryType {
+  cudaMemoryTypeUnregistered = 0,
+  cudaMemoryTypeDevice = 2,
+  cudaMemoryTypeManaged = 3,
+};
+struct cudaPointerAttributes {
+  cudaMemoryType type;
+  int device;
+};
+cudaError_t cudaPointerGetAttributes(cudaPointerAttributes* attributes, const void* pointer);
+
 struct cudaLaunchConfig_t {
   dim3 gridDim;
   dim3 blockDim;
