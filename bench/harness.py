@@ -47,6 +47,7 @@ def run(
     head, solution = done.stdout.decode().split('"solution"')
     result = json.loads(head + '"solution": null}')
     seconds = result.pop("seconds")
+    result.pop("trace", None)
     timings = result.pop("timings", {"host": seconds})  # Release 0.2 has none.
     return Run(
         wall=wall,

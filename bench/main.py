@@ -9,6 +9,7 @@ import traceback
 from pathlib import Path
 
 import claims
+import control
 import convex
 import global_peers
 import limits
@@ -34,6 +35,7 @@ FAMILIES: dict[str, dict[str, Part]] = {
     "scenarios": scenarios.PARTS,
     "roofline": {"": roofline.iteration},
     "convex": convex.PARTS,
+    "control": control.PARTS,
     "qcqp": qcqp.PARTS,
     "worst-case": worst_case.PARTS,
     "mean-risk": mean_risk.PARTS,

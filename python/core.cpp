@@ -6,12 +6,16 @@
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
 #include "core/output_file.hpp"
 #include "front/answer.hpp"
-#include "front/source.hpp"
+#include "front/solver.hpp"
+#include "kinds/explanation.hpp"
+#include "kinds/report.hpp"
+#include "kinds/tables.hpp"
 
 namespace quadbound::python {
 namespace {
@@ -34,6 +38,18 @@ Output copy_of(Values values) {
   return to_numpy({{std::ssize(values)}, {values.begin(), values.end()}});
 }
 
+/// Its user may change it.
+nb::ndarray<nb::numpy, double> own_copy_of(Values values) {
+  auto* const kept = new Vector(values.begin(), values.end());
+  const nb::capsule owner(kept, [](void* held) noexcept { delete static_cast<Vector*>(held); });
+  return {kept->data(), {kept->size()}, owner};
+}
+
+/// It holds the tensor of a DLPack capsule, and calls its deleter in the end.
+struct DeviceTensor {
+  nb::ndarray<const double, nb::c_contig> tensor;
+};
+
 /// For the length of one call, during which Python keeps `group` alive.
 class Group {
  public:
@@ -52,10 +68,10 @@ class Group {
   static int all_reduce(double* values, int count, int operation, void* group) {
     const nb::gil_scoped_acquire lock;
     try {
-      const nb::ndarray<nb::numpy, double> polishing_barrier(
-          values, {static_cast<std::size_t>(count)}, nb::none());
+      const nb::ndarray<nb::numpy, double> numbers(values, {static_cast<std::size_t>(count)},
+                                                   nb::none());
       nb::handle(static_cast<PyObject*>(group))
-          .attr("all_reduce")(polishing_barrier, operation == QUADBOUND_SUM);
+          .attr("all_reduce")(numbers, operation == QUADBOUND_SUM);
       return 0;
     } catch (const nb::python_error&) {
       return 1;
@@ -73,33 +89,7 @@ Figures figures_of(const Progress& now) {
   return {now.nodes, now.objective, now.bound, now.gap, now.seconds};
 }
 
-/// The changes of the point and the bound. A long solve keeps ever fewer of them.
-class History {
- public:
-  void add(const Progress& now) {
-    constexpr double finest_step = 1e-3;  // of the time so far
-    const std::size_t count = entries_.size();
-    if (count > 0 && entries_.back().objective == now.objective &&
-        entries_.back().bound == now.bound)
-      return;
-    if (count > 100 && now.seconds < (1 + finest_step) * entries_[count - 2].seconds)
-      entries_.pop_back();
-    if (now.objective || now.bound) entries_.push_back(now);
-  }
-
-  [[nodiscard]] std::vector<Figures> figures() const {
-    std::vector<Figures> all(entries_.size());
-    std::ranges::transform(entries_, all.begin(), figures_of);
-    return all;
-  }
-
- private:
-  std::vector<Progress> entries_;
-};
-
-struct Solved : front::Source::Solved {
-  History history;
-};
+using kinds::Solved;
 
 void attach_callbacks(front::Source& source, nb::handle oracle, nb::handle heuristic) {
   using Cut = std::tuple<std::vector<Index>, Vector, double>;
@@ -119,27 +109,64 @@ void attach_callbacks(front::Source& source, nb::handle oracle, nb::handle heuri
   });
 }
 
+/// It holds what a call's options cannot say in their fields. It is used without the GIL.
+class Controls {
+ public:
+  /// The first stop is the call's own, and the last may be the user's.
+  Controls(const std::vector<std::stop_source*>& stops, nb::handle on_progress)
+      : stop_(*stops.front()),
+        relay_(stops.back()->get_token(), [this] { stop_.request_stop(); }),
+        on_progress_(on_progress) {}
+
+  void complete(front::Request& request) const {
+    request.options.stop = stop_.get_token();
+    if (on_progress_.is_none()) return;
+    request.options.on_progress = [this](const Progress& now) {
+      const nb::gil_scoped_acquire lock;
+      on_progress_(figures_of(now));
+    };
+  }
+
+  [[nodiscard]] front::Request request(const formats::JsonBuilder& options) const {
+    front::Request made = front::request_from(options.view());
+    complete(made);
+    return made;
+  }
+
+ private:
+  std::stop_source stop_;
+  std::stop_callback<std::function<void()>> relay_;
+  nb::handle on_progress_;
+};
+
+using Stops = std::vector<std::stop_source*>;
+
 Solved solve(front::Source source, bool branches, const formats::JsonBuilder& options,
-             const formats::JsonBuilder* start, const std::vector<std::stop_source*>& stops,
-             nb::handle on_progress, nb::handle oracle, nb::handle heuristic, nb::handle group) {
+             const formats::JsonBuilder* start, const Stops& stops, nb::handle on_progress,
+             nb::handle oracle, nb::handle heuristic, nb::handle group) {
   attach_callbacks(source, oracle, heuristic);
   const Group all(group);
   const nb::gil_scoped_release unlock;
-  const auto stop_first = [&] { stops.front()->request_stop(); };
-  const std::stop_callback relay(stops.back()->get_token(), stop_first);
-  History history;
-  const auto complete = [&](front::Request& request) {
+  const Controls controls(stops, on_progress);
+  return source.solve(options.view(), all.ranks(), [&](front::Request& request) {
     request.command = branches ? Command::solve : Command::bound;
     if (start != nullptr) request.start = start->view();
-    request.options.stop = stops.front()->get_token();
-    request.options.on_progress = [&](const Progress& now) {
-      history.add(now);
-      if (on_progress.is_none()) return;
-      const nb::gil_scoped_acquire lock;
-      on_progress(figures_of(now));
-    };
-  };
-  return {source.solve(options.view(), all.ranks(), complete), std::move(history)};
+    controls.complete(request);
+  });
+}
+
+std::vector<Solved> solve_many(const std::vector<const front::Source*>& sources,
+                               const formats::JsonBuilder& options, const Stops& stops) {
+  const Controls controls(stops, nb::none());
+  const nb::gil_scoped_release unlock;
+  return front::Source::solve_many(sources, controls.request(options));
+}
+
+std::string explain(const front::Source& source, const formats::JsonBuilder& options,
+                    const Stops& stops) {
+  const Controls controls(stops, nb::none());
+  const nb::gil_scoped_release unlock;
+  return kinds::conflict_json(kinds::explain(*source.load(), controls.request(options).options));
 }
 
 std::pair<double, double> evaluate(front::Source source, const formats::JsonBuilder& result,
@@ -168,6 +195,14 @@ void define_fields(nb::module_& module) {
                                                  {values.data(), values.size()});
                      }));
   };
+  const auto set_device = [](JsonBuilder& fields, const std::string& key,
+                             const decltype(DeviceTensor::tensor)& values) {
+    const Array::Shape shape(values.shape_ptr(), values.shape_ptr() + values.ndim());
+    fields.set_array(key,
+                     formats::reading(key, [&] { return Array::on_device(shape, values.data()); }));
+    return DeviceTensor{values};
+  };
+  const nb::class_<DeviceTensor> tensor(module, "DeviceTensor");
   nb::class_<JsonBuilder>(module, "Fields")
       .def(nb::init<>())
       .def_static("read",
@@ -179,6 +214,7 @@ void define_fields(nb::module_& module) {
       .def("set_text", &JsonBuilder::set_text)
       .def("set_json", &JsonBuilder::set_json)
       .def("set_dense", set_dense, nb::arg(), nb::arg().noconvert())
+      .def("set_device", set_device, nb::arg(), nb::arg().noconvert())
       .def("set_sparse", set_sparse, nb::arg(), nb::arg(), nb::arg(), nb::arg().noconvert());
 }
 
@@ -189,6 +225,14 @@ void define_source(nb::module_& module) {
     const nb::gil_scoped_release unlock;
     return Source::read(file, all.ranks());
   };
+  const auto report = [](const Source& source, const formats::JsonBuilder& result,
+                         std::string_view title) {
+    return kinds::report_page(*source.load(), result.view(), title);
+  };
+  const auto csv = [](const Source& source, const formats::JsonBuilder& result,
+                      std::string_view table) {
+    return kinds::csv_of(table, *source.load(), result.view());
+  };
   const auto maybe = nb::arg().none();
   nb::class_<Source>(module, "Source")
       .def(nb::init<const std::string&>())
@@ -198,7 +242,30 @@ void define_source(nb::module_& module) {
       .def("nodes", &Source::nodes)
       .def("names", &Source::names)
       .def("solve", solve, nb::arg(), nb::arg(), maybe, nb::arg(), maybe, maybe, maybe, maybe)
-      .def("evaluate", evaluate, nb::arg(), maybe, maybe);
+      .def("evaluate", evaluate, nb::arg(), maybe, maybe)
+      .def("explain", explain)
+      .def("report", report, nb::call_guard<nb::gil_scoped_release>())
+      .def("csv", csv, nb::call_guard<nb::gil_scoped_release>());
+  module.def("solve_many", solve_many);
+  module.def("write_file", [](const formats::Path& file, std::string_view text) { write_file(file, text); });
+}
+
+void define_solver(nb::module_& module) {
+  using front::Solver;
+  const auto update = [](Solver& solver, const formats::JsonBuilder& changes) {
+    solver.update(changes.view());
+  };
+  const auto solve_again = [](Solver& solver, const formats::JsonBuilder& options, const Stops& stops,
+                              nb::handle on_progress) {
+    const nb::gil_scoped_release unlock;
+    const Controls controls(stops, on_progress);
+    return solver.solve(controls.request(options));
+  };
+  nb::class_<Solver>(module, "Solver")
+      .def(nb::init<const front::Source&>(), nb::call_guard<nb::gil_scoped_release>())
+      .def("update", update, nb::call_guard<nb::gil_scoped_release>())
+      .def("solve", solve_again, nb::arg(), nb::arg(), nb::arg().none())
+      .def("problem", &Solver::problem);
 }
 
 void define_solved(nb::module_& module) {
@@ -210,6 +277,28 @@ void define_solved(nb::module_& module) {
     stages.push_back(to_numpy(Array({count}, std::move(found.costs))));  // They come last.
     return stages;
   };
+  const auto verdict = [](const Solved& solved) {
+    const Summary& result = solved.answer.summary();
+    return std::tuple(to_string(result.status), result.objective, result.bound, result.gap,
+                      result.certified, result.seconds);
+  };
+  const auto plain_x = [](const Solved& solved) {
+    const Vector* const x = solved.answer.kind->plain_solution(solved.answer);
+    return x != nullptr && !x->empty() ? std::optional(own_copy_of(*x)) : std::nullopt;
+  };
+  const auto duals = [](const Solved& solved) -> nb::object {
+    const std::optional<Duals>& prices = solved.answer.summary().duals;
+    if (!prices) return nb::none();
+    nb::list cones;
+    for (const Vector& cone : prices->cones) cones.append(own_copy_of(cone));
+    return nb::make_tuple(own_copy_of(prices->rows), own_copy_of(prices->bounds), prices->row_names, cones);
+  };
+  const auto history = [](const Solved& solved) {
+    const std::vector<Progress>& trace = solved.answer.summary().trace;
+    std::vector<Figures> all(trace.size());
+    std::ranges::transform(trace, all.begin(), figures_of);
+    return all;
+  };
   const auto json = [](const Solved& solved) {
     return front::result_json(*solved.problem, solved.answer, 0);
   };
@@ -220,7 +309,13 @@ void define_solved(nb::module_& module) {
       .def("outline",
            [](const Solved& solved) { return front::outline_json(*solved.problem, solved.answer); })
       .def("later_stages", later)
-      .def("history", [](const Solved& solved) { return solved.history.figures(); })
+      .def("verdict", verdict)
+      .def("plain_x", plain_x)
+      .def("duals", duals)
+      .def("names", [](const Solved& solved) { return solved.answer.kind->variable_names(*solved.problem); })
+      .def("history", history)
+      .def("document",
+           [](const Solved& solved) { return front::result_document(*solved.problem, solved.answer); })
       .def("json", json, nb::call_guard<nb::gil_scoped_release>())
       .def("save", save, nb::call_guard<nb::gil_scoped_release>());
 }
@@ -240,6 +335,7 @@ NB_MODULE(_core, module) {
   define_fields(module);
   define_source(module);
   define_solved(module);
+  define_solver(module);
 }
 
 }  // namespace quadbound::python

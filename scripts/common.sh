@@ -25,6 +25,17 @@ need_python_headers() {
     need_packages python3-dev
 }
 
+need_libraries() {
+  command -v c++ >/dev/null || need_packages g++
+  command -v cmake >/dev/null || need_packages cmake
+  need_packages catch2 ccache coinor-libcbc-dev libboost-context-dev libbz2-dev libcli11-dev \
+    libeigen3-dev libfmt-dev liblapack-dev libmetis-dev libmumps-headers-dev \
+    libopenblas-serial-dev libsuitesparse-dev libxsimd-dev libxxhash-dev ninja-build \
+    nlohmann-json3-dev pkg-config zlib1g-dev
+  [[ ${QUADBOUND_MPI:-ON} == OFF ]] || command -v mpicc >/dev/null ||
+    need_packages libopenmpi-dev openmpi-bin
+}
+
 # build PRESET TARGET...
 build() (
   mkdir -p "$root/build"
@@ -32,14 +43,7 @@ build() (
   flock 9 # mpirun may start several copies of a script
   # An update of the project may need new packages, and then changes this file.
   if [[ ! $root/build/$1/build.ninja -nt $root/scripts/common.sh ]]; then
-    command -v c++ >/dev/null || need_packages g++
-    command -v cmake >/dev/null || need_packages cmake
-    need_packages catch2 ccache coinor-libcbc-dev libboost-context-dev libbz2-dev libcli11-dev \
-      libeigen3-dev libfmt-dev liblapack-dev libmetis-dev libmumps-headers-dev \
-      libopenblas-serial-dev libsuitesparse-dev libxsimd-dev libxxhash-dev ninja-build \
-      nlohmann-json3-dev pkg-config zlib1g-dev
-    [[ ${QUADBOUND_MPI:-ON} == OFF ]] || command -v mpicc >/dev/null ||
-      need_packages libopenmpi-dev openmpi-bin
+    need_libraries
     cmake -S "$root" --preset "$1" -DQUADBOUND_MPI="${QUADBOUND_MPI:-ON}" >&2
   fi
   cmake --build "$root/build/$1" --target "${@:2}" | sed -u '/^ninja: no work\|Re-checking globbed/d' >&2

@@ -54,6 +54,9 @@ class QUADBOUND_API Array {
     return sparse_ ? offsets_[k] : static_cast<std::int64_t>(k);
   }
 
+  /// All of those, for a sparse array.
+  [[nodiscard]] std::span<const std::int64_t> offsets() const { return offsets_; }
+
   [[nodiscard]] std::vector<double> to_dense() const;
 
  private:

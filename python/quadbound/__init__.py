@@ -7,7 +7,9 @@
 """
 
 from quadbound import _core
+from quadbound._calls import Interrupted
 from quadbound._core import Error, InputError, ResourceError, Stop
+from quadbound._explain import Conflict, explain, report, write_csv
 from quadbound._kinds import (
     Block,
     Change,
@@ -34,15 +36,18 @@ from quadbound._kinds import (
     tsaro,
     wclo,
 )
+from quadbound._labelled import Labelled
 from quadbound._problem import Cut, Problem, read
 from quadbound._result import Duals, Progress, Result, Solution
-from quadbound._solve import Evaluation, Interrupted, Options, bound, evaluate, solve
+from quadbound._solve import Evaluation, Options, bound, evaluate, solve
+from quadbound._solver import Solver, solve_many
 
 __version__ = _core.version
 __all__ = [
     "Block",
     "Change",
     "Cone",
+    "Conflict",
     "Constraint",
     "Cut",
     "Duals",
@@ -50,6 +55,7 @@ __all__ = [
     "Evaluation",
     "InputError",
     "Interrupted",
+    "Labelled",
     "Objective",
     "Options",
     "Problem",
@@ -58,6 +64,7 @@ __all__ = [
     "Result",
     "Rows",
     "Solution",
+    "Solver",
     "Stage",
     "StochasticStage",
     "Stop",
@@ -66,19 +73,23 @@ __all__ = [
     "conic",
     "deleveraging",
     "evaluate",
+    "explain",
     "location_transport",
     "mean_risk",
     "polynomial",
     "pooling",
     "qcqp",
     "read",
+    "report",
     "robust_least_squares",
     "robust_portfolio",
     "robust_qp",
     "solve",
+    "solve_many",
     "stochastic",
     "stqp",
     "systemic_risk",
     "tsaro",
     "wclo",
+    "write_csv",
 ]

@@ -87,3 +87,12 @@ POINT_AXES: Axes = {
     "z": ("z",),
     "u": ("u",),
 }
+
+_SIDES: Axes = {**_BOX, "q": _X, "row_lower": ("rows",), "row_upper": ("rows",)}
+_MODEL_UPDATE: Axes = {**_SIDES, "Q": _SQUARE, "A": ("rows", "x")}
+#: The same for the keys of an update.
+UPDATE_AXES: dict[str, Axes] = {
+    "qcqp": _MODEL_UPDATE,
+    "stochastic": _MODEL_UPDATE,
+    "stqp": {**AXES["stqp"], **_SIDES},
+}

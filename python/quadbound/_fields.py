@@ -13,18 +13,41 @@ from numpy.typing import NDArray
 
 from quadbound import _core
 
+_CUDA_DEVICES = (2, 13)  # These are DLPack's numbers for device memory and for managed memory.
+_LEGACY_STREAM = 1
+
 
 class Filler:
     """Fills `fields`, and keeps alive the arrays that they refer to."""
 
     def __init__(self, fields: _core.Fields, values: Mapping[str, object]) -> None:
         self.fields = fields
-        self._arrays: list[NDArray[np.float64]] = []
+        self._arrays: dict[str, NDArray[np.float64]] = {}
+        self._others: tuple[Filler, ...] = ()
+        self._on_device: dict[str, tuple[Any, _core.DeviceTensor]] = {}
         for key, value in values.items():
             if value is not None:
                 self._set(key, value)
 
+    @property
+    def keys(self) -> list[str]:
+        """The places of the arrays that it keeps alive."""
+        return [*self._arrays, *self._on_device]
+
+    def keep_alive(self, *others: Filler) -> None:
+        self._others = others
+
+    def wait_for_device(self) -> None:
+        """Has each array's owner order its pending work before the stream that a solve waits on."""
+        for value, _ in self._on_device.values():
+            value.__dlpack__(stream=_LEGACY_STREAM)
+        for other in self._others:
+            other.wait_for_device()
+
     def _set(self, key: str, value: Any) -> None:
+        if type(value) is np.ndarray and value.ndim > 0:
+            self._set_dense(key, value)
+            return
         if isinstance(value, np.generic) or (isinstance(value, np.ndarray) and value.ndim == 0):
             value = value.item()
         if value is None or isinstance(value, int):
@@ -41,6 +64,8 @@ class Filler:
                 self._set(f"{key}.{name}", member)
         elif isinstance(value, Sequence) and not isinstance(value, bytes):
             self._set_list(key, value)
+        elif hasattr(value, "__dlpack_device__") and value.__dlpack_device__()[0] in _CUDA_DEVICES:
+            self._set_device(key, value)
         elif hasattr(value, "__array__"):
             self._set_dense(key, value)
         else:
@@ -57,7 +82,7 @@ class Filler:
                 self._set(f"{key}[{index}]", item)
 
     def _set_dense(self, key: str, value: Any) -> None:
-        if np.ma.is_masked(value):
+        if type(value) is not np.ndarray and np.ma.is_masked(value):
             raise _core.InputError(f"{key}: has masked entries")
         array = np.asarray(value)
         # As numbers, a mask would read as the indices 0 and 1.
@@ -66,7 +91,19 @@ class Filler:
         else:
             self.fields.set_dense(key, self._keep(key, array))
 
+    def _set_device(self, key: str, value: Any) -> None:
+        if not key.endswith(("].B", "].C", "].c")):
+            raise _core.InputError(f"{key}: lies on a GPU, which only a stage's B, C and c may")
+        capsule = value.__dlpack__(stream=_LEGACY_STREAM)
+        try:
+            self._on_device[key] = (value, self.fields.set_device(key, capsule))
+        except TypeError:
+            message = f"{key}: lies on a GPU, and so must have doubles in C's order"
+            raise _core.InputError(message) from None
+
     def _set_sparse(self, key: str, matrix: Any) -> None:
+        if matrix.format == "csc":
+            matrix = matrix.tocsr()
         if matrix.format == "csr" and matrix.ndim == 2 and matrix.has_canonical_format:
             rows = np.repeat(np.arange(matrix.shape[0], dtype=np.int64), np.diff(matrix.indptr))
             offsets, values = rows * matrix.shape[1] + matrix.indices, matrix.data
@@ -88,8 +125,10 @@ class Filler:
         """The array itself if it has doubles in C's order, and otherwise such a copy."""
         if array.dtype.kind not in "biuf":
             raise _core.InputError(f"{key}: has the type {array.dtype}, but must be real numbers")
-        self._arrays.append(np.require(array, np.float64, ["C_CONTIGUOUS", "ALIGNED"]))
-        return self._arrays[-1]
+        if array.dtype != np.float64 or not (array.flags.c_contiguous and array.flags.aligned):
+            array = np.array(array, np.float64, order="C")
+        self._arrays[key] = array
+        return array
 
 
 def _sorted_entries(matrix: Any) -> tuple[NDArray[np.int64], NDArray[Any]]:

@@ -129,7 +129,10 @@ def stochastic(
     core: Record, stages: Sequence[StochasticStage], *, cvar: Record | None = None
 ) -> Problem:
     """A program with recourse. The core has the keys of a qcqp, or is {"file": ...}."""
-    return Problem("stochastic", core=core, stages=list(map(with_columns, stages)), cvar=cvar)
+    problem = Problem("stochastic", core=core, stages=list(map(with_columns, stages)), cvar=cvar)
+    for later, stage in enumerate(stages[1:]):
+        problem._alignment.label_nodes(later, stage.get("table"))
+    return problem
 
 
 def qcqp(

@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 import sys
 import warnings
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from typing import Any
 
 from quadbound import _core
-from quadbound._axes import AXES, POINT_AXES
+from quadbound._axes import AXES, POINT_AXES, UPDATE_AXES
 
 Labels = list[Hashable]
 Layout = Mapping[str, tuple[str, ...]]
@@ -83,7 +83,7 @@ def _some(labels: Sequence[Hashable]) -> str:
 class Alignment:
     """The order of the labels on each axis of one problem, such as its variables or its rows."""
 
-    def __init__(self, kind: str, names: Sequence[Hashable] = ()) -> None:
+    def __init__(self, kind: str, names: Sequence[str] = ()) -> None:
         self._kind = kind
         #: For each axis, its labels and the key that gave them.
         self._orders: dict[str, tuple[Labels, str]] = {}
@@ -92,6 +92,12 @@ class Alignment:
 
     def problem(self, fields: Mapping[str, Any]) -> dict[str, Any]:
         """The fields with each pandas object in the order of the first that has its axis."""
+        core = fields.get("core")
+        model = core if isinstance(core, Mapping) else fields
+        for axis, owner in (("x", model), ("rows", model.get("rows"))):
+            names: Any = owner.get("names") if isinstance(owner, Mapping) else None
+            if isinstance(names, Collection) and not isinstance(names, str) and len(names) > 0:
+                self._orders[axis] = (list(names), "the names")
         variables = fields.get("variables")
         if isinstance(variables, list | tuple):
             names = [each.get("name") for each in variables if isinstance(each, Mapping)]
@@ -99,18 +105,65 @@ class Alignment:
         for index, stage in enumerate(fields.get("stages") or ()):
             if isinstance(stage, Mapping) and stage.get("names") is not None:
                 self._orders[f"stages[{index}].y"] = (list(stage["names"]), "the names")
-        return self._aligned(fields, AXES.get(self._kind, {}))
+        aligned = self._aligned(fields, AXES.get(self._kind, {}))
+        return self._named(aligned) if self._orders else aligned
+
+    def order_of(self, axis: str) -> Labels | None:
+        """The labels of an axis, if any key has given them."""
+        return self._orders[axis][0] if axis in self._orders else None
+
+    def label_nodes(self, stage: int, table: Any) -> None:
+        """The rows of a DataFrame are the nodes of this later stage."""
+        if _is_pandas(table):
+            self._orders[f"stages[{stage}].nodes"] = (table.index.tolist(), "table")
+
+    def _with_names(self, owner: Mapping[str, Any], axis: str) -> dict[str, Any]:
+        names = [str(label) for label in self.order_of(axis) or ()]
+        is_named = owner.get("names") is not None or not names or len(set(names)) < len(names)
+        return dict(owner) if is_named else {**owner, "names": names}
+
+    def _named(self, fields: dict[str, Any]) -> dict[str, Any]:
+        """Labels become the names that files, messages and reports show."""
+        if self._kind == "stochastic" and isinstance(fields.get("core"), Mapping):
+            is_file = "file" in fields["core"]
+            return fields if is_file else {**fields, "core": self._named_model(fields["core"])}
+        if self._kind == "stqp" and fields.get("stages"):
+            stages = enumerate(fields["stages"])
+            fields["stages"] = [self._with_names(each, f"stages[{d}].y") for d, each in stages]
+        return self._named_model(fields) if self._kind in ("qcqp", "stqp") else fields
+
+    def _named_model(self, model: Mapping[str, Any]) -> dict[str, Any]:
+        named = self._with_names(model, "x")
+        if isinstance(named.get("rows"), Mapping):
+            named["rows"] = self._with_names(named["rows"], "rows")
+        return named
+
+    def update(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        """New numbers for the problem, in its order."""
+        layout = UPDATE_AXES[self._kind]
+        for key, table in _tables_in("", changes):
+            axes = layout.get(key, ())
+            if any(
+                axis not in self._orders and not _is_default(labels.tolist())
+                for axis, labels in zip(axes, table.axes, strict=False)
+            ):
+                message = f"{key}: the problem has no such labels, so it is read by position"
+                warnings.warn(message, stacklevel=3)
+        return self._in_order(changes, layout)
 
     def point(self, solution: Mapping[str, Any]) -> dict[str, Any]:
-        """A point never sets the order of the problem's axes for a later one."""
+        return self._in_order(solution, POINT_AXES)
+
+    def _in_order(self, fields: Mapping[str, Any], layout: Layout) -> dict[str, Any]:
+        """These fields never set the order of the problem's axes for later ones."""
         orders = dict(self._orders)
         try:
-            return self._aligned(solution, POINT_AXES)
+            return self._aligned(fields, layout)
         finally:
             self._orders = orders
 
     def _aligned(self, fields: Mapping[str, Any], layout: Layout) -> dict[str, Any]:
-        tables = dict(_tables_in("", fields))
+        tables = dict(_tables_in("", fields)) if "pandas" in sys.modules else {}
         if not tables:
             return dict(fields)
         axes = {key: self._axes_of(key, table, layout) for key, table in tables.items()}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Iterable
 from os import PathLike
 from typing import Any, NamedTuple
 
@@ -49,9 +49,7 @@ class Problem:
         #: For mean-risk: gets linear costs, and returns a point that is cheap for them, or None.
         self.heuristic = heuristic
         self._source = _core.Source(kind)
-        names: Any = fields.get("names")
-        has_names = isinstance(names, Collection) and not isinstance(names, str)
-        self._alignment = Alignment(kind, list(names) if has_names else ())
+        self._alignment = Alignment(kind)
         self._filler = Filler(self._source.fields(), self._alignment.problem(fields))
 
     @property
@@ -69,7 +67,10 @@ class Problem:
 
 def read(file: str | PathLike[str], *, communicator: Any = None) -> Problem:
     """Reads any file that the command line does. With an mpi4py communicator, this rank's share."""
-    source = _core.Source.read(file, group_of(communicator))
+    return problem_of(_core.Source.read(file, group_of(communicator)))
+
+
+def problem_of(source: _core.Source) -> Problem:
     problem = Problem(source.kind())
     problem._source = source
     problem._alignment = Alignment(source.kind(), source.names())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
@@ -11,6 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quadbound import _core
+from quadbound._labelled import Labelled
+from quadbound._labels import Alignment
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -84,57 +87,92 @@ def _with_arrays(key: str, value: Any) -> Any:
     return np.array(value, dtype=np.float64)
 
 
-def _duals(keys: Mapping[str, Any]) -> Duals:
-    return Duals(
-        np.array(keys["rows"], dtype=np.float64),
-        np.array(keys["bounds"], dtype=np.float64),
-        keys.get("row_names", []),
-        [np.array(cone, dtype=np.float64) for cone in keys.get("cones", [])],
-    )
-
-
-def _figure(value: float | None) -> float | None:
-    return None if value is None else float(value)
-
-
 class Result:
     """The keys of a result file, as attributes. The optimum lies between objective and bound."""
 
-    def __init__(self, solved: _core.Solved) -> None:
+    status: Status
+    #: The value of the solution, recomputed from the problem.
+    objective: float | None
+    #: Proven, with rounding errors allowed for, if the result is `certified`.
+    bound: float | None
+    gap: float | None
+    certified: bool
+    seconds: float
+
+    # The rest is read on first use, since its text would cost more than a warm solve.
+    version: int
+    problem: str
+    sense: Literal["min", "max"]
+    method: str
+    device: str
+    ranks: int
+    nodes: int
+    #: The seconds in `kernels`, which a GPU would run, and those on the `host`.
+    timings: dict[str, float]
+    warnings: list[str]
+    details: dict[str, list[float]]
+    diagnosis: dict[str, Any] | None
+    #: Up to 200 entries [seconds, objective, bound].
+    trace: list[list[float | None]]
+    #: For an unbounded qcqp: a direction in which the objective improves without limit.
+    ray: NDArray[np.float64] | None
+
+    def __init__(self, solved: _core.Solved, labels: Alignment | None = None) -> None:
         self._solved = solved
-        keys = json.loads(solved.outline())
-        self.version: int = keys["version"]
-        self.problem: str = keys["problem"]
-        self.status: Status = keys["status"]
-        self.sense: Literal["min", "max"] = keys["sense"]
-        self.objective = _figure(keys["objective"])
-        self.bound = _figure(keys["bound"])
-        self.gap = _figure(keys["gap"])
-        self.certified: bool = keys["certified"]
-        self.method: str = keys["method"]
-        self.device: str = keys["device"]
-        self.ranks: int = keys["ranks"]
-        self.nodes: int = keys["nodes"]
-        self.seconds = float(keys["seconds"])
-        #: The seconds in `kernels`, which a GPU would run, and those on the `host`.
-        self.timings = {key: float(value) for key, value in keys["timings"].items()}
-        self.warnings: list[str] = keys["warnings"]
-        self.details: dict[str, list[float]] = keys["details"]
-        self.diagnosis: dict[str, Any] | None = keys.get("diagnosis")
-        self.duals = _duals(keys["duals"]) if "duals" in keys else None
-        self.solution: Solution | None = None
-        if keys["solution"] is not None:
-            members = {key: _with_arrays(key, value) for key, value in keys["solution"].items()}
-            if self.problem in ("stqp", "stochastic"):
-                *members["y"], costs = solved.later_stages()
-                if "costs" in members:
-                    members["costs"] = costs
-            self.solution = Solution(members)
-        #: The changes of the point and of the bound, and then the end.
-        self.history = [Progress(*figures) for figures in solved.history()]
-        self.history.append(
-            Progress(self.nodes, self.objective, self.bound, self.gap, self.seconds)
+        self._labels = labels
+        self.status, self.objective, self.bound, self.gap, self.certified, self.seconds = (
+            solved.verdict()
         )
+
+    @cached_property
+    def _keys(self) -> dict[str, Any]:
+        keys: dict[str, Any] = json.loads(self._solved.outline())
+        keys["timings"] = {key: float(value) for key, value in keys["timings"].items()}
+        keys["ray"] = np.array(keys["ray"], dtype=np.float64) if "ray" in keys else None
+        keys.setdefault("diagnosis", None)
+        return keys
+
+    if not TYPE_CHECKING:  # A type checker knows the keys from the list above.
+
+        def __getattr__(self, key: str) -> Any:
+            if key not in Result.__annotations__:
+                raise AttributeError(f"a result has no {key!r}")
+            return self._keys[key]
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *Result.__annotations__})
+
+    @cached_property
+    def solution(self) -> Solution | None:
+        """It is None where there is no point."""
+        if (x := self._solved.plain_x()) is not None:
+            names = self._solved.names()
+            return Solution({"x": x, "names": names} if names else {"x": x})
+        if self._keys["solution"] is None:
+            return None
+        members = {key: _with_arrays(key, value) for key, value in self._keys["solution"].items()}
+        if self.problem in ("stqp", "stochastic"):
+            *members["y"], costs = self._solved.later_stages()
+            if "costs" in members:
+                members["costs"] = costs
+        return Solution(members)
+
+    @cached_property
+    def duals(self) -> Duals | None:
+        """A convex problem without integers has them, once its gap is closed."""
+        prices = self._solved.duals()
+        return None if prices is None else Duals(*prices)
+
+    @cached_property
+    def history(self) -> list[Progress]:
+        """The changes of the point and of the bound, and then the end."""
+        end = Progress(self.nodes, self.objective, self.bound, self.gap, self.seconds)
+        return [*(Progress(*figures) for figures in self._solved.history()[:-1]), end]
+
+    @property
+    def pandas(self) -> Labelled:
+        """The solution, the duals and the scenarios' costs as Series and frames."""
+        return Labelled(self, self._labels or Alignment(self.problem))
 
     def to_json(self) -> str:
         """The text of its file."""

@@ -1,12 +1,10 @@
-"""Runs the library without the GIL, and keeps Ctrl-C working meanwhile."""
+"""Solves, bounds and evaluates one problem."""
 
 from __future__ import annotations
 
 import json
 import operator
-import threading
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import Future
 from os import PathLike
 from typing import Any, Literal, NamedTuple, TypedDict, Unpack
 
@@ -14,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from quadbound import _core
+from quadbound._calls import Call
 from quadbound._fields import Filler
 from quadbound._problem import Heuristic, Oracle, Problem
 from quadbound._ranks import group_of
@@ -68,14 +67,6 @@ class Evaluation(NamedTuple):
     violation: float
 
 
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during a solve. `result` has the best point and bound until then."""
-
-    def __init__(self, result: Result) -> None:
-        super().__init__(repr(result))
-        self.result = result
-
-
 def solve(problem: Problem, *, start: Point | None = None, **options: Unpack[Options]) -> Result:
     """The best point and a proven bound, until the gap closes or a limit is reached."""
     return _run(problem, True, start, options)
@@ -90,6 +81,7 @@ def evaluate(problem: Problem, point: Point, *, communicator: Any = None) -> Eva
     """Recomputes a solution's value and feasibility from the problem alone."""
     filler = _filler_of(point, problem)
     oracle = _plain_oracle(problem.oracle)
+    problem._filler.wait_for_device()
     return Evaluation(*problem._source.evaluate(filler.fields, oracle, group_of(communicator)))
 
 
@@ -152,64 +144,29 @@ def _floats(values: Any) -> list[float]:
     return [] if values is None else [float(value) for value in np.ravel(values)]
 
 
-def _run(problem: Problem, branches: bool, start: Point | None, options: Options) -> Result:
-    on_progress = options.pop("on_progress", None)
-    own_stop = _core.Stop()
-    stops = (own_stop, options.pop("stop", None) or own_stop)
-    group = group_of(options.pop("communicator", None))
-
+def call_of(problem: Problem, options: Mapping[str, Any]) -> Call:
     if (plan := options.get("first_stage")) is not None:
-        options["first_stage"] = _first_stage_of(plan, problem)
+        options = {**options, "first_stage": _first_stage_of(plan, problem)}
+    return Call(options)
 
-    def report(figures: _core._Figures) -> None:
-        if on_progress is not None and on_progress(Progress(*figures)):
-            own_stop.request()
+
+def _run(problem: Problem, branches: bool, start: Point | None, options: Options) -> Result:
+    group = group_of(options.pop("communicator", None))
+    call = call_of(problem, options)
+    first = None if start is None else _filler_of(start, problem)
+    problem._filler.wait_for_device()
 
     def work() -> Result:
-        settings = Filler(
-            _core.Fields(), {key.rstrip("_"): value for key, value in options.items()}
-        )
-        first = None if start is None else _filler_of(start, problem)
         solved = problem._source.solve(
             branches,
-            settings.fields,
+            call.settings,
             None if first is None else first.fields,
-            stops,
-            None if on_progress is None else report,
+            call.stops,
+            call.report,
             _plain_oracle(problem.oracle),
             _plain_heuristic(problem.heuristic),
             group,
         )
-        return Result(solved)
+        return Result(solved, problem._alignment)
 
-    is_main = threading.current_thread() is threading.main_thread()
-    return _interruptibly(work, own_stop) if is_main else work()
-
-
-def _interruptibly(work: Callable[[], Result], stop: _core.Stop) -> Result:
-    """Python handles signals on the main thread alone, and so that thread only waits."""
-    outcome: Future[Result] = Future()
-
-    def run() -> None:
-        try:
-            outcome.set_result(work())
-        except BaseException as error:
-            outcome.set_exception(error)
-
-    def wait() -> None:
-        # The signal may reach another thread, which would not wake this one.
-        while not is_done.wait(0.1):
-            pass
-
-    is_done = threading.Event()
-    outcome.add_done_callback(lambda _: is_done.set())
-    threading.Thread(target=run, name="quadbound").start()
-    try:
-        wait()
-    except BaseException as signal:
-        stop.request()
-        wait()
-        if isinstance(signal, KeyboardInterrupt) and outcome.exception() is None:
-            raise Interrupted(outcome.result()) from None
-        raise
-    return outcome.result()
+    return call.run(work)

@@ -126,6 +126,7 @@ std::vector<double> Array::to_dense() const {
                                           describe_shape(shape_), most));
   }
   const std::span<const double> stored = values();
+  if (!sparse_) return {stored.begin(), stored.end()};
   std::vector<double> dense(count);
   for (std::size_t k = 0; k < stored.size(); ++k) dense[offset(k)] = stored[k];
   return dense;

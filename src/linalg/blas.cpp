@@ -17,7 +17,7 @@ void dpotrf_(const char* triangle, const int* order, double* matrix, const int* 
              int* failure);
 
 // A serial OpenBLAS takes its buffers without a lock, so two threads can get the same one. The
-// linker sends its calls here, as cmake/LinearAlgebra.cmake asks.
+// linker sends its calls here, as cmake/Dependencies.cmake asks.
 void* __real_blas_memory_alloc(int position);
 void __real_blas_memory_free(void* buffer);
 

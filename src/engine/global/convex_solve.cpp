@@ -3,6 +3,7 @@
 #include "engine/convex/automatic.hpp"
 #include "engine/global/retained.hpp"
 #include "engine/model/cones.hpp"
+#include "engine/proof/plain_arithmetic.hpp"
 #include "engine/proof/point.hpp"
 #include "engine/proof/ray.hpp"
 
@@ -66,6 +67,8 @@ class ConvexSolve {
     return conclude();
   }
 
+  std::optional<Evaluation> evaluation;  ///< The best point has had this one, if any.
+
  private:
   [[nodiscard]] double best_value() const { return bracket_.value() / factor_; }
   [[nodiscard]] bool closes(double bound) const {
@@ -128,14 +131,28 @@ class ConvexSolve {
     for (Index j = 0; j < model_.variables(); ++j) x[j] = model_.box[j].clamp(x[j]);
     if (!std::isfinite(sum_of_sizes(x))) return false;
     const double value = value_at(x);
-    if (!is_harmless(x, value / factor_, iterate) ||
+    const std::optional<double> violation = plainly_harmless(x, value / factor_, iterate);
+    if ((!violation && !is_harmless(x, value / factor_, iterate)) ||
         (request_.violation_of && !(request_.violation_of(x) <= proof::feasibility_tolerance / 2)))
       return false;
     if (value < bracket_.value()) {
       findings_.best = std::move(x);
+      evaluation.reset();
+      if (violation) evaluation = {value / bracket_.units().factor, *violation};
       bracket_.offer_value(value);
     }
     return true;
+  }
+
+  /// It returns a limit on the violation, where the quick test is enough.
+  [[nodiscard]] std::optional<double> plainly_harmless(const Point& x, double value,
+                                                       const convex::Result& iterate) const {
+    if (!form_.program.cones.empty() || iterate.y.empty() || iterate.violation > trusted_violation)
+      return std::nullopt;
+    const auto [violation, gain] = proof::plain_misses(form_.program, x, iterate);
+    const bool is_small = violation <= proof::feasibility_tolerance / 2 &&
+                          gain <= bracket_.tolerance().allowed_gain(value);
+    return is_small ? std::optional(violation) : std::nullopt;
   }
 
   /// The point must be near each row in that row's own scale, and the prices must show that the
@@ -281,7 +298,11 @@ bool solve_if_convex(const SolveContext& solve, const Request& request, Findings
       request.retained != nullptr ? request.retained->form : own;
   const bool is_form_new = !form;
   if (is_form_new) form = quadratic::ConvexForm::of(model, solve.deadline);
-  return form && ConvexSolve(solve, request, *form, findings).run(is_form_new);
+  if (!form) return false;
+  ConvexSolve convex(solve, request, *form, findings);
+  if (!convex.run(is_form_new)) return false;
+  findings.last_evaluation = convex.evaluation;
+  return true;
 }
 
 }  // namespace quadbound::qcqp

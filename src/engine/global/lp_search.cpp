@@ -100,7 +100,8 @@ class BranchAndCut::Brancher final : public search::Brancher<TreeNode> {
                                      const search::Pause& /*pause*/) override {
     search::Expansion<TreeNode> expansion;
     if (!owner_.root_) return solve_root(std::move(batch));
-    if (!owner_.is_open_ || static_cast<double>(nodes_) > node_allowance(formulation())) {
+    if (!owner_.is_open_ || static_cast<double>(nodes_) > node_allowance(formulation()) ||
+        yields_to_finer_round(batch.front().bound)) {
       for (TreeRegion& region : batch)
         expansion.settle(region.bound, std::min(owner_.root_->bound(), owner_.tally_.settled));
       return expansion;
@@ -166,6 +167,14 @@ class BranchAndCut::Brancher final : public search::Brancher<TreeNode> {
     owner_.may_narrow_ = false;  // Other searches rest on the box by now.
     owner_.solve_root();
     return {std::move(batch), infinity, owner_.tally_.work};
+  }
+
+  /// Once a node that these coordinates cannot resolve holds the bound down, no other can raise it.
+  bool yields_to_finer_round(double least_open) {
+    const bool is_held_down = given_up_ < std::min(least_open, context_.bracket.cutoff());
+    if (is_held_down && context_.has_finer_round && !context_.incumbent.empty() && !yields_)
+      yields_ = context_.has_finer_round();
+    return yields_.value_or(false);
   }
 
   /// A search starts again once if it is long for its root, and whenever better points have fixed
@@ -246,6 +255,7 @@ class BranchAndCut::Brancher final : public search::Brancher<TreeNode> {
     for (const BranchingHistory::Gain& gain : report.gains) history_.record(gain);
     for (TreeRegion& region : report.open) expansion.open.push_back(std::move(region));
     expansion.settle(-infinity, tally.settled);
+    given_up_ = std::min(given_up_, tally.settled);
     expansion.work += tally.work;
     exploring_work_ += tally.work - report.trial_work - tally.polishing_work;
     polishing_work_ += tally.polishing_work;
@@ -263,6 +273,8 @@ class BranchAndCut::Brancher final : public search::Brancher<TreeNode> {
   std::vector<std::vector<Index>> earlier_variables_;
   double entry_work_;
   double known_value_ = infinity;
+  double given_up_ = infinity;  // This is the least bound of the nodes that have been set aside.
+  std::optional<bool> yields_;
   Index tasks_ = 0;
   Index nodes_ = 0;
   double work_ = 0;

@@ -134,9 +134,10 @@ void write_arrays(const Quadratic& function, Index n, Array& Q, Array& q) {
 Vector checked_limits(const char* key, const Vector& limits, double sign, Index count) {
   if (limits.size() > 1 && std::ssize(limits) != count)
     throw InputError(key, fmt::format("has {} entries, but must have {}", limits.size(), count));
-  Vector checked(limits.size());
-  for (Index k = 0; k < std::ssize(limits); ++k)
-    checked[k] = checked_bound(key, limits, sign, k, count);
+  Vector checked = limits;
+  for (Index k = 0; k < std::ssize(limits); ++k) {
+    if (!(std::abs(limits[k]) < no_bound)) checked[k] = checked_bound(key, limits, sign, k, count);
+  }
   return checked;
 }
 

@@ -69,6 +69,7 @@ class Rounds {
 
       Context context(solve_, presolved, findings_);
       context.violation_of = request_.violation_of;
+      if (!is_last) context.has_finer_round = [&] { return finer_focus(context).has_value(); };
       if (request_.start != nullptr && solve_.options.audit) {
         context.witness = presolved.from_original(*request_.start);
       } else if (is_first && request_.start != nullptr) {
@@ -184,22 +185,26 @@ class Rounds {
     warn_of_infinite_bounds(context);
   }
 
+  [[nodiscard]] std::optional<Focus> finer_focus(const Context& context) const {
+    const Presolved& presolved = context.presolved;
+    Point origin = findings_.best;
+    if (origin.empty() && !context.attempt.empty()) origin = presolved.to_original(context.attempt);
+    if (origin.empty() || !std::isfinite(sum_of_sizes(origin))) return std::nullopt;
+    const bool keeps_box = is_proper(context.box) && !findings_.has_doubtful_pruning;
+    Focus next = presolved.focus_on(origin, keeps_box ? context.box : context.model.box,
+                                    size_to_resolve(), context.convexity.is_nonconvex);
+    if (is_finer(next, presolved) || has_moved(next, presolved, findings_.best.empty() ? 1e-3 : 1e3))
+      return next;
+    return std::nullopt;
+  }
+
   bool prepare_next(const Context& context, bool has_hit_floor) {
     if (solve_.deadline.passed() || bracket_.shortages() > 0) return false;
     if (bracket_.is_settled() && !is_doubtful_zero(context)) return false;
     ++round_;
-    const Presolved& presolved = context.presolved;
-    Point origin = findings_.best;
-    if (origin.empty() && !context.attempt.empty()) origin = presolved.to_original(context.attempt);
-    if (!origin.empty() && std::isfinite(sum_of_sizes(origin))) {
-      const bool keeps_box = is_proper(context.box) && !findings_.has_doubtful_pruning;
-      const Focus next = presolved.focus_on(origin, keeps_box ? context.box : context.model.box,
-                                            size_to_resolve(), context.convexity.is_nonconvex);
-      if (is_finer(next, presolved) ||
-          has_moved(next, presolved, findings_.best.empty() ? 1e-3 : 1e3)) {
-        focus_ = next;
-        return true;
-      }
+    if (std::optional<Focus> next = finer_focus(context)) {
+      focus_ = std::move(next);
+      return true;
     }
     round_ = most_rounds - 1;
     return has_hit_floor && !bracket_.is_closed() && !bracket_.is_settled();

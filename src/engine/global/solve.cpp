@@ -66,8 +66,9 @@ class Stages {
   }
   [[nodiscard]] std::optional<Evaluation> judged(Summary& summary) const {
     if (findings_.best.empty()) return std::nullopt;
-    return request_.judge ? request_.judge(best(), summary)
-                          : proof::evaluate(request_.model, best());
+    if (request_.judge) return request_.judge(best(), summary);
+    return findings_.last_evaluation ? findings_.last_evaluation
+                                     : proof::evaluate(request_.model, best());
   }
 
  private:

@@ -6,6 +6,7 @@
 #include "engine/proof/convex_bound.hpp"
 #include "engine/proof/derived_box.hpp"
 #include "engine/proof/enclosed_prices.hpp"
+#include "engine/proof/plain_arithmetic.hpp"
 #include "linalg/accurate_sum.hpp"
 
 namespace quadbound::proof {
@@ -13,6 +14,7 @@ namespace {
 
 using convex::Program;
 
+constexpr double plain_rounding_share = 1e-2;  // Plain sums may lose this share of the allowance.
 constexpr int most_balancing_rounds = 12;
 constexpr double far_ratio = 1e4;      // A side is far at so many times a point's size.
 constexpr double clash_share = 1e-10;  // Data that is infeasible by less was only rounded.
@@ -170,18 +172,9 @@ class Certifier {
 
   /// It returns the least of slope x + square x² / 2 - deficit (x - w)² / 2 on the column's range.
   [[nodiscard]] double least_of_column(Index j, double slope, Ball w) const {
-    double lower = box_.lower[j];
-    double upper = box_.upper[j];
-    if (squares_[j] > 0) {
-      // The tangent at any place lies below, and so rounding the best place does no harm.
-      const double best = -slope / squares_[j];
-      const double place = std::clamp(best, lower, upper);
-      const bool is_outside = std::abs(place - best) > 4 * epsilon * std::abs(best);
-      const double value =
-          is_outside ? place * (slope + squares_[j] * place / 2) : best * slope / 2;
-      return value - 4 * epsilon *
-                         (std::abs(place * slope) + squares_[j] * place * place + std::abs(value));
-    }
+    const double lower = box_.lower[j];
+    const double upper = box_.upper[j];
+    if (squares_[j] > 0) return least_of_parabola(slope, squares_[j], {lower, upper});
     const double deficit = convexification_.deficits.empty() ? 0 : convexification_.deficits[j];
     if (deficit == 0) {
       const double side = slope > 0 ? lower : upper;
@@ -286,6 +279,12 @@ ProgramBound bound_of(const Program& program, const Convexification& convexifica
   if (std::ssize(iterate.x) != program.variables() || !std::isfinite(sum_of_sizes(iterate.x)) ||
       std::ssize(iterate.y) != program.variables() + program.rows.count())
     return {};
+  if (program.cones.empty() && convexification.deficits.empty() && convexification.penalties.empty()) {
+    const PlainBound plain = plain_bound(program, iterate);
+    if (plain.rounding <= plain_rounding_share * request.loss &&
+        plain.value >= iterate.objective - request.loss)
+      return {plain.value, true};
+  }
   Certifier certifier(program, convexification, iterate, request, Claim::bound);
   if (const double bound = certifier.certified_bound(); bound > -infinity) return {bound, true};
   const double moved = certifier.tolerant_bound();

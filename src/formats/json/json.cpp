@@ -68,7 +68,7 @@ bool Json::is_list() const {
 
 const Array* Json::array() const {
   if (!value_->is_binary()) return nullptr;
-  return &document_->arrays.at({value_->get_binary().begin(), value_->get_binary().end()});
+  return &document_->arrays[value_->get_binary().subtype()];
 }
 
 bool Json::is_number() const {
@@ -101,8 +101,11 @@ std::string Json::place_of(const std::string& key) const {
 }
 
 void Json::allow_keys(const std::vector<std::string_view>& keys) const {
-  for (const std::string& key : this->keys())
-    require_known(place_.empty() ? "top level" : place_, "key", key, keys);
+  require(is_object(), "an object");
+  for (auto member = value_->begin(); member != value_->end(); ++member) {
+    if (std::ranges::find(keys, member.key()) == keys.end())
+      require_known(place_.empty() ? "top level" : place_, "key", member.key(), keys);
+  }
 }
 
 std::vector<std::string> Json::keys() const {
@@ -138,7 +141,8 @@ double Json::number_or(const std::string& key, double otherwise) const {
 
 Index Json::size() const {
   require(is_list(), "a list");
-  return array() != nullptr ? array()->shape()[0] : std::ssize(*value_);
+  const Array* const whole = array();
+  return whole != nullptr ? whole->shape()[0] : std::ssize(*value_);
 }
 
 Json Json::item(Index i) const {

@@ -2,6 +2,7 @@
 
 // This stands behind Json and JsonBuilder.
 
+#include <deque>
 #include <map>
 #include <string>
 
@@ -15,12 +16,15 @@ namespace quadbound::formats {
 struct JsonDocument {
   nlohmann::json root;
   Path folder;
-  /// A binary value in the tree holds the key of an array here, and stands for it.
-  std::map<std::string, Array> arrays;
+  /// A binary value in the tree stands for the array here whose place is its subtype.
+  std::deque<Array> arrays;
+  std::map<std::string, std::size_t> places;  ///< An array that is set again takes its old place.
 
   nlohmann::json attach(const std::string& key, Array array) {
-    arrays[key] = std::move(array);
-    return nlohmann::json::binary({key.begin(), key.end()});
+    const std::size_t place = places.emplace(key, arrays.size()).first->second;
+    arrays.resize(places.size());
+    arrays[place] = std::move(array);
+    return nlohmann::json::binary({}, place);
   }
 };
 

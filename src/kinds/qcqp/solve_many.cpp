@@ -22,11 +22,11 @@ bool are_equal(const Array& left, const Array& right) {
   if (left.shape() != right.shape() || left.is_sparse() != right.is_sparse() ||
       first.size() != second.size())
     return false;
-  for (std::size_t k = 0; k < first.size() && left.is_sparse(); ++k) {
-    if (left.offset(k) != right.offset(k)) return false;
-  }
-  return first.empty() || first.data() == second.data() ||
-         std::memcmp(first.data(), second.data(), first.size_bytes()) == 0;
+  const auto have_same_bytes = [](auto one, auto other) {
+    return one.empty() || one.data() == other.data() ||
+           std::memcmp(one.data(), other.data(), one.size_bytes()) == 0;
+  };
+  return have_same_bytes(first, second) && have_same_bytes(left.offsets(), right.offsets());
 }
 
 bool has_logic(const Problem& problem) {
