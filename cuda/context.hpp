@@ -65,7 +65,8 @@ class Context {
   double spare_bytes_ = 0;
   std::vector<Loan> loans_;
   bool keeps_memory_ = false;
-  std::vector<Block> idle_blocks_;  // They have been released, and wait for a request of their size.
+  std::vector<Block>
+      idle_blocks_;  // They have been released, and wait for a request of their size.
   double idle_bytes_ = 0;
   double used_bytes_ = 0;
   double peak_bytes_ = 0;

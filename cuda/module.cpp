@@ -113,4 +113,5 @@ int fetch(std::span<double> on_host, const double* on_device, void* stream) {
 }  // namespace quadbound::cuda
 
 extern "C" [[gnu::visibility("default")]] const quadbound::GpuModule quadbound_cuda_module{
-    quadbound::gpu_module_version, quadbound::cuda::list_gpus, quadbound::cuda::open, quadbound::cuda::fetch};
+    quadbound::gpu_module_version, quadbound::cuda::list_gpus, quadbound::cuda::open,
+    quadbound::cuda::fetch};

@@ -247,7 +247,8 @@ void define_source(nb::module_& module) {
       .def("report", report, nb::call_guard<nb::gil_scoped_release>())
       .def("csv", csv, nb::call_guard<nb::gil_scoped_release>());
   module.def("solve_many", solve_many);
-  module.def("write_file", [](const formats::Path& file, std::string_view text) { write_file(file, text); });
+  module.def("write_file",
+             [](const formats::Path& file, std::string_view text) { write_file(file, text); });
 }
 
 void define_solver(nb::module_& module) {
@@ -255,8 +256,8 @@ void define_solver(nb::module_& module) {
   const auto update = [](Solver& solver, const formats::JsonBuilder& changes) {
     solver.update(changes.view());
   };
-  const auto solve_again = [](Solver& solver, const formats::JsonBuilder& options, const Stops& stops,
-                              nb::handle on_progress) {
+  const auto solve_again = [](Solver& solver, const formats::JsonBuilder& options,
+                              const Stops& stops, nb::handle on_progress) {
     const nb::gil_scoped_release unlock;
     const Controls controls(stops, on_progress);
     return solver.solve(controls.request(options));
@@ -291,7 +292,8 @@ void define_solved(nb::module_& module) {
     if (!prices) return nb::none();
     nb::list cones;
     for (const Vector& cone : prices->cones) cones.append(own_copy_of(cone));
-    return nb::make_tuple(own_copy_of(prices->rows), own_copy_of(prices->bounds), prices->row_names, cones);
+    return nb::make_tuple(own_copy_of(prices->rows), own_copy_of(prices->bounds), prices->row_names,
+                          cones);
   };
   const auto history = [](const Solved& solved) {
     const std::vector<Progress>& trace = solved.answer.summary().trace;
@@ -312,10 +314,13 @@ void define_solved(nb::module_& module) {
       .def("verdict", verdict)
       .def("plain_x", plain_x)
       .def("duals", duals)
-      .def("names", [](const Solved& solved) { return solved.answer.kind->variable_names(*solved.problem); })
+      .def("names",
+           [](const Solved& solved) { return solved.answer.kind->variable_names(*solved.problem); })
       .def("history", history)
       .def("document",
-           [](const Solved& solved) { return front::result_document(*solved.problem, solved.answer); })
+           [](const Solved& solved) {
+             return front::result_document(*solved.problem, solved.answer);
+           })
       .def("json", json, nb::call_guard<nb::gil_scoped_release>())
       .def("save", save, nb::call_guard<nb::gil_scoped_release>());
 }

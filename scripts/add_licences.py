@@ -12,9 +12,10 @@ from pathlib import Path
 
 from auditwheel.wheeltools import InWheel
 
-#: auditwheel cannot see these Debian packages, since their code is compiled in.
-COMPILED_IN = (
+#: auditwheel does not list these Debian packages: bzip2 lies in /lib, and the rest is compiled in.
+UNLISTED = (
     "libboost1.*-dev",
+    "libbz2-1.0",
     "libcli11-dev",
     "libeigen3-dev",
     "libopenblas-serial-dev",
@@ -31,7 +32,7 @@ def notices(unpacked: Path, build: Path) -> dict[str, Path]:
     bill = json.loads(next(unpacked.glob("*.dist-info/sboms/auditwheel.cdx.json")).read_text())
     bundled = {part["name"] for part in bill["components"] if part["purl"].startswith("pkg:deb/")}
     found = {}
-    for package in sorted({*bundled, *COMPILED_IN}):
+    for package in sorted({*bundled, *UNLISTED}):
         notice = max(DEBIAN_DOCS.glob(f"{package}/copyright"), default=None)
         if notice is None:
             sys.exit(f"the licence of {package} is not in {DEBIAN_DOCS}")
@@ -43,7 +44,9 @@ def notices(unpacked: Path, build: Path) -> dict[str, Path]:
     for line in (build / "CMakeCache.txt").read_text().splitlines():
         if line.startswith("CUDAToolkit_BIN_DIR:"):
             toolkit = Path(line.partition("=")[2]).parent
-            found |= {"cuda-runtime": terms for terms in toolkit.glob("EULA.txt")}
+            for place in ("EULA.txt", "dist-info/nvidia_cuda_runtime-*/licenses/*"):
+                for terms in toolkit.glob(place):
+                    found["cuda-runtime"] = terms
     return found
 
 

@@ -31,8 +31,9 @@ class QUADBOUND_API Array {
   static Array sparse_view(Shape shape, std::vector<std::int64_t> offsets,
                            std::span<const double> values);
 
-  /// Refers to dense values in a GPU's memory, which only B, C and c of an stqp's stage may do. Each
-  /// solve first waits for the work on `stream`, a cudaStream_t, and is done with them on return.
+  /// Refers to dense values in a GPU's memory, which only B, C and c of an stqp's stage may do.
+  /// Each solve first waits for the work on `stream`, a cudaStream_t, and is done with them on
+  /// return.
   static Array on_device(Shape shape, const double* values, void* stream = nullptr);
 
   /// Null unless it is on a device.

@@ -10,8 +10,8 @@ namespace quadbound {
 /// Rows and bounds that no point can meet together. A row without a name is called "row[i]", by its
 /// place in Duals::rows.
 struct Conflict {
-  /// It is `infeasible` if the lists are proven to clash, and `feasible` if the problem has a point.
-  /// Any other says why neither was shown. The lists are then empty.
+  /// It is `infeasible` if the lists are proven to clash, and `feasible` if the problem has a
+  /// point. Any other says why neither was shown. The lists are then empty.
   Status status = Status::numerical_failure;
   std::vector<std::string> rows;   ///< Cones and logical constraints count as rows.
   std::vector<std::string> lower;  ///< the variables whose lower bounds take part

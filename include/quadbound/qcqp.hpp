@@ -156,8 +156,8 @@ QUADBOUND_API std::string report(const Problem& problem, const Result& result);
 QUADBOUND_API Problem read(const std::filesystem::path& file,
                            std::vector<std::string>* warnings = nullptr);
 
-/// New numbers for a problem of the same size. What is empty stays as it is, and a vector may be one
-/// number for all.
+/// New numbers for a problem of the same size. What is empty stays as it is, and a vector may be
+/// one number for all.
 struct Update {
   std::vector<double> q;  ///< the objective's
   std::optional<double> constant;

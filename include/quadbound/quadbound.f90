@@ -96,6 +96,36 @@ module quadbound_interfaces
       type(c_ptr), value :: problem, options, result
       real(c_double), intent(out) :: objective, violation
     end function
+    integer(c_int) function quadbound_solve_many(count, problems, options, results) bind(c)
+      import
+      integer(c_int64_t), value :: count
+      type(c_ptr), intent(in) :: problems(*)
+      type(c_ptr), value :: options
+      type(c_ptr), intent(out) :: results(*)
+    end function
+    integer(c_int) function quadbound_solver_new(problem, solver) bind(c)
+      import
+      type(c_ptr), value :: problem
+      type(c_ptr), intent(out) :: solver
+    end function
+    subroutine quadbound_solver_free(solver) bind(c)
+      import
+      type(c_ptr), value :: solver
+    end subroutine
+    integer(c_int) function quadbound_solver_update(solver, changes) bind(c)
+      import
+      type(c_ptr), value :: solver, changes
+    end function
+    integer(c_int) function quadbound_solver_solve(solver, options, result) bind(c)
+      import
+      type(c_ptr), value :: solver, options
+      type(c_ptr), intent(out) :: result
+    end function
+    integer(c_int) function quadbound_explain(problem, options, explanation) bind(c)
+      import
+      type(c_ptr), value :: problem, options
+      type(c_ptr), intent(out) :: explanation
+    end function
   end interface
 
   interface
@@ -140,6 +170,14 @@ module quadbound_interfaces
         bind(c, name="quadbound_problem_set_array")
       import
       type(c_ptr), value :: problem, values
+      character(kind=c_char), intent(in) :: key(*)
+      integer(c_int), value :: axes
+      integer(c_int64_t), intent(in) :: extents(*)
+    end function
+    integer(c_int) function c_problem_set_device_array(problem, key, axes, extents, values, stream) &
+        bind(c, name="quadbound_problem_set_device_array")
+      import
+      type(c_ptr), value :: problem, values, stream
       character(kind=c_char), intent(in) :: key(*)
       integer(c_int), value :: axes
       integer(c_int64_t), intent(in) :: extents(*)
@@ -205,6 +243,18 @@ module quadbound_interfaces
       type(c_ptr), value :: result
       type(c_ptr), intent(out) :: json
     end function
+    integer(c_int) function c_write_report(problem, result, file) &
+        bind(c, name="quadbound_write_report")
+      import
+      type(c_ptr), value :: problem, result
+      character(kind=c_char), intent(in) :: file(*)
+    end function
+    integer(c_int) function c_write_csv(problem, result, table, file) &
+        bind(c, name="quadbound_write_csv")
+      import
+      type(c_ptr), value :: problem, result
+      character(kind=c_char), intent(in) :: table(*), file(*)
+    end function
     integer(c_size_t) function c_strlen(text) bind(c, name="strlen")
       import
       type(c_ptr), value :: text
@@ -221,6 +271,7 @@ module quadbound
   private :: c_options_set_number, c_options_set_text, c_result_read, c_result_number
   private :: c_result_text, c_result_length, c_result_array, c_result_json, c_strlen, set_vector
   private :: set_matrix, set_stack, set_view, reversed, to_c, from_c
+  private :: c_problem_set_device_array, c_write_report, c_write_csv
 
   ! The values are not copied, and so must be contiguous and have the attribute target.
   interface quadbound_problem_set_array
@@ -299,6 +350,16 @@ contains
     code = c_problem_set_array(problem, to_c(key), size(extents), reversed(extents), values)
   end function
 
+  ! The extents are in Fortran's order, and `values` is the array's address on the GPU.
+  integer function quadbound_problem_set_device_array(problem, key, extents, values, stream) &
+      result(code)
+    type(c_ptr), intent(in) :: problem, values, stream
+    character(*), intent(in) :: key
+    integer(c_int64_t), intent(in) :: extents(:)
+    code = c_problem_set_device_array(problem, to_c(key), size(extents), reversed(extents), &
+                                      values, stream)
+  end function
+
   ! As in C: the first index is the row, or the matrix of a stack, and indices start at 0.
   integer function quadbound_problem_set_sparse(problem, key, extents, indices, values) result(code)
     type(c_ptr), intent(in) :: problem
@@ -369,6 +430,18 @@ contains
     nullify (values)
     code = c_result_array(result, to_c(key), count, found)
     if (code == QUADBOUND_OK) call c_f_pointer(found, values, [count])
+  end function
+
+  integer function quadbound_write_report(problem, result, file) result(code)
+    type(c_ptr), intent(in) :: problem, result
+    character(*), intent(in) :: file
+    code = c_write_report(problem, result, to_c(file))
+  end function
+
+  integer function quadbound_write_csv(problem, result, table, file) result(code)
+    type(c_ptr), intent(in) :: problem, result
+    character(*), intent(in) :: table, file
+    code = c_write_csv(problem, result, to_c(table), to_c(file))
   end function
 
   function reversed(extents)

@@ -103,7 +103,11 @@ class _Program:
             for own, other in zip(self.cones, old.cones, strict=True)
             for key in ("type", "A", "b")
         )
-        if shapes[0] != shapes[1] or not has_same_cones or not _are_equal(self.integer, old.integer):
+        if (
+            shapes[0] != shapes[1]
+            or not has_same_cones
+            or not _are_equal(self.integer, old.integer)
+        ):
             return None
         return self.vectors | {
             key: matrix

@@ -45,7 +45,8 @@ class Backend {
   [[nodiscard]] double speed(Precision precision = Precision::fp64) const {
     return speed_in(precision);
   }
-  /// Each solve begins with this. A back end that will serve another keeps the memory that it frees.
+  /// Each solve begins with this. A back end that will serve another keeps the memory that it
+  /// frees.
   virtual void begin_solve(std::span<const Loan> /*loans*/, bool /*keeps_memory*/) {}
   /// A solve announces about how much work it has ahead, in nominal nanoseconds of one core.
   virtual void expect(double /*work*/) {}

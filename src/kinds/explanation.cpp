@@ -25,8 +25,9 @@ std::string conflict_json(const Conflict& conflict) {
   const auto list = [](const std::vector<std::string>& texts) {
     return fmt::format("[{}]", formats::joined(texts, formats::json_string));
   };
-  const std::string members = fmt::format(R"({{"rows": {}, "lower": {}, "upper": {}}})",
-                                          list(conflict.rows), list(conflict.lower), list(conflict.upper));
+  const std::string members =
+      fmt::format(R"({{"rows": {}, "lower": {}, "upper": {}}})", list(conflict.rows),
+                  list(conflict.lower), list(conflict.upper));
   return fmt::format(R"({{"version": 1, "status": "{}", "minimal": {},
  "conflict": {},
  "integer": {},

@@ -75,16 +75,17 @@ class Report {
   void add_verdict() {
     using Tone = HtmlPage::Tone;
     const Status status = result_.status;
-    const std::string reached =
-        result_.objective ? "There is a feasible point, and a better one may exist."
-                          : "No feasible point was found, though one may exist.";
+    const std::string reached = result_.objective
+                                    ? "There is a feasible point, and a better one may exist."
+                                    : "No feasible point was found, though one may exist.";
     if (status == Status::optimal && result_.certified) {
-      page_.add_verdict("Optimal", "The point is feasible, and the gap to a proven bound is closed.",
-                        Tone::good);
+      page_.add_verdict(
+          "Optimal", "The point is feasible, and the gap to a proven bound is closed.", Tone::good);
     } else if (status == Status::optimal) {
-      page_.add_verdict("Optimal to a tolerance",
-                        "The point is feasible and the gap is closed, but the bound is not certified.",
-                        Tone::open);
+      page_.add_verdict(
+          "Optimal to a tolerance",
+          "The point is feasible and the gap is closed, but the bound is not certified.",
+          Tone::open);
     } else if (status == Status::infeasible) {
       page_.add_verdict("Infeasible",
                         fmt::format("No point meets all constraints.{}",
@@ -114,16 +115,17 @@ class Report {
   void add_proof(const std::optional<Evaluation>& point) {
     std::vector<std::string> claims;
     if (point && result_.objective)
-      claims.push_back(fmt::format(
-          "The point was checked against the problem for this page. It is worth {}, and its largest "
-          "relative violation of a constraint is {:.2g}.",
-          show_value(point->objective), point->violation));
+      claims.push_back(
+          fmt::format("The point was checked against the problem for this page. It is worth {}, "
+                      "and its largest "
+                      "relative violation of a constraint is {:.2g}.",
+                      show_value(point->objective), point->violation));
     if (result_.bound)
-      claims.push_back(fmt::format(
-          "No feasible point is worth {} than {}. {} That is not checked again here.",
-          result_.sense == Sense::min ? "less" : "more", show_value(result_.bound),
-          result_.certified ? "The solve proved this, with rounding errors allowed for."
-                            : "The solve showed this only to a tolerance."));
+      claims.push_back(
+          fmt::format("No feasible point is worth {} than {}. {} That is not checked again here.",
+                      result_.sense == Sense::min ? "less" : "more", show_value(result_.bound),
+                      result_.certified ? "The solve proved this, with rounding errors allowed for."
+                                        : "The solve showed this only to a tolerance."));
     if (result_.status == Status::infeasible || result_.status == Status::unbounded) {
       claims.push_back(
           fmt::format("The solve proved that the problem is {}. That is not checked again here.",
@@ -146,7 +148,8 @@ class Report {
     formats::StepLine gaps;
     const double last = result_.objective ? *result_.objective : *result_.bound;
     // A first bound may be so far off that it would flatten all else.
-    const double reach = std::max(std::abs(last), 5 * std::abs(last - result_.bound.value_or(last)));
+    const double reach =
+        std::max(std::abs(last), 5 * std::abs(last - result_.bound.value_or(last)));
     Interval values{last, last};
     Interval gap_range{1, 1};
     for (const Progress& now : result_.trace) {
@@ -157,7 +160,8 @@ class Report {
         ++k;
       }
       if (!now.objective || !now.bound) continue;
-      const double gap = std::max(proof::relative_gap(*now.objective, *now.bound), finest_drawn_gap);
+      const double gap =
+          std::max(proof::relative_gap(*now.objective, *now.bound), finest_drawn_gap);
       gaps.steps.emplace_back(now.seconds, gap);
       gap_range.lower = std::min(gap_range.lower, gap);
     }
@@ -189,7 +193,8 @@ class Report {
       page_.add_paragraph(fmt::format("{} of the {} values are 0, and are left out.",
                                       values.size() - rows.size(), values.size()));
     if (rows.size() > longest_table)
-      page_.add_paragraph(fmt::format("These are the {} largest of {}.", longest_table, rows.size()));
+      page_.add_paragraph(
+          fmt::format("These are the {} largest of {}.", longest_table, rows.size()));
     if (!rows.empty()) page_.add_table({{"Name"}, {"Value", true}}, largest_rows(std::move(rows)));
   }
 
@@ -200,7 +205,8 @@ class Report {
     const bool has_prices = result_.duals && std::ssize(result_.duals->rows) == model.own_rows() &&
                             std::ssize(result_.duals->bounds) == model.own_variables();
     std::vector<HtmlPage::TableRow> rows;
-    const auto add_if_binding = [&](const std::string& name, const quadratic::Row& row, double price) {
+    const auto add_if_binding = [&](const std::string& name, const quadratic::Row& row,
+                                    double price) {
       const double value = row.function(x);
       const double slack = std::min(value - row.sides.lower, row.sides.upper - value);
       // An interior point stops just short of a row that has a price.
@@ -212,10 +218,12 @@ class Report {
       add_if_binding(model.row_name(i), model.rows[i], has_prices ? result_.duals->rows[i] : 0);
     for (Index j = 0; j < model.own_variables(); ++j) {
       const double price = has_prices ? result_.duals->bounds[j] : 0;
-      const bool is_plain = model.is_integer[j] || (model.box[j].lower == 0 && x[j] < binding_share);
+      const bool is_plain =
+          model.is_integer[j] || (model.box[j].lower == 0 && x[j] < binding_share);
       if (price != 0 || !is_plain) add_if_binding("bound", {{{{j, 1}}}, model.box[j]}, price);
     }
-    page_.add_heading(solution_->find("costs") ? "Binding rows of the first stage" : "Binding rows");
+    page_.add_heading(solution_->find("costs") ? "Binding rows of the first stage"
+                                               : "Binding rows");
     if (rows.empty()) return page_.add_paragraph("No row binds.");
     page_.add_paragraph(
         has_prices ? "A price is what the optimum changes by if the binding side rises by one."
@@ -262,7 +270,8 @@ class Report {
   }
 
   void add_details() {
-    std::vector<HtmlPage::TableRow> rows{{{"method", result_.method}}, {{"device", result_.device}}};
+    std::vector<HtmlPage::TableRow> rows{{{"method", result_.method}},
+                                         {{"device", result_.device}}};
     for (const auto& [name, figures] : result_.details)
       rows.push_back({{name, fmt::format("{:.7g}", fmt::join(figures, ", "))}});
     page_.add_heading("Details");

@@ -52,7 +52,8 @@ void check_point(const Evaluation& found, const Summary& claim,
 Verification verify(const Problem& problem, const formats::Claims& claims) {
   const Kind& kind = *problem.kind;
   if (claims.kind != kind.name())
-    return {.faults = {fmt::format("the problem's kind is {}, not {:?}", kind.name(), claims.kind)}};
+    return {
+        .faults = {fmt::format("the problem's kind is {}, not {:?}", kind.name(), claims.kind)}};
   Verification found;
   const CheckTolerance tolerance = kind.measure(problem);
   check_figures(claims.summary, tolerance.sense, found.faults);

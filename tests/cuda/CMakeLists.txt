@@ -19,7 +19,7 @@ target_link_libraries(quadbound_harness_headers INTERFACE quadbound_test_support
 add_library(quadbound_harness_host OBJECT ${host_sources})
 target_link_libraries(quadbound_harness_host PUBLIC quadbound_harness_headers PRIVATE Eigen3::Eigen)
 
-set_source_files_properties(failure_test.cpp traffic_test.cpp harness_fixture.cpp hardware_fixture.cpp
+set_source_files_properties(failure_test.cpp reuse_test.cpp traffic_test.cpp harness_fixture.cpp hardware_fixture.cpp
   PROPERTIES COMPILE_OPTIONS "${quick_to_compile}")
 add_library(quadbound_harness_fixture OBJECT harness_fixture.cpp)
 target_link_libraries(quadbound_harness_fixture PUBLIC quadbound_harness_headers)
@@ -43,7 +43,7 @@ endfunction()
 
 add_simulated_kernels(quadbound_simulated_kernels)
 add_harness_program(quadbound_harness_tests quadbound_simulated_kernels
-  failure_test.cpp harness_test.cpp traffic_test.cpp)
+  failure_test.cpp harness_test.cpp reuse_test.cpp traffic_test.cpp)
 catch_discover_tests(quadbound_harness_tests TEST_PREFIX "harness: " EXTRA_ARGS --warn NoAssertions)
 
 add_executable(quadbound_traffic EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/bench/traffic.cpp)

@@ -14,7 +14,9 @@ ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PROGRAM = Path(sys.argv.pop(1)).resolve()
 # They run these tests, or take hours, or need a GPU.
-NOT_RUN = ("scripts/test", "scripts/bench", "scripts/fuzz", "scripts/gpu-check")
+NOT_RUN = tuple(
+    f"scripts/{name}" for name in ("test", "bench", "fuzz", "gpu-check", "wheel", "reference")
+)
 NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:e[-+]\d+)?")
 
 
@@ -85,7 +87,7 @@ class Manual(unittest.TestCase):
                     ):
                         (self.folder / "shown.json").write_text(text)
                         self.assertIn("optimal", self.output_of("scripts/run solve shown.json"))
-                    elif language == "text" and re.match(r"\w+  ", text):
+                    elif language == "text" and re.match(r"\w+(  |: )", text):
                         for shown in text.splitlines():
                             self.assertTrue(
                                 any(is_shown_as(line, shown) for line in printed), shown

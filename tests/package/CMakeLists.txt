@@ -14,6 +14,7 @@ add_package_test(moved_program "a moved installation solves the portfolio exampl
 add_package_test(from_cxx "find_package serves C++, with either library")
 add_package_test(from_c_and_fortran "find_package and pkg-config serve C and Fortran")
 add_package_test(exports "the shared library exports the public headers' symbols, and no others")
+add_package_test(missing_libraries "a build that lacks libraries names their packages")
 add_package_test(debian "the .deb solves the portfolio example")
 add_package_test(manual "the manual's commands run, and its links lead somewhere")
 if(TARGET quadbound_mpi)

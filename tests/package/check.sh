@@ -103,10 +103,11 @@ exports() {
   cat "$root"/include/quadbound/*.h* | tr '\n' ' ' |
     grep -oP '(?<!class |define )QUADBOUND_API [^(;]*?\K\w+(?=\()' | sort >declared
   nm --dynamic --defined-only --demangle --just-symbols "$build/libquadbound.so" |
-    grep -vP '^(typeinfo|vtable).* for quadbound::\w*Error$|^quadbound::Array::' |
+    grep -vP '^(typeinfo|vtable).* for quadbound::\w*Error$|^quadbound::(Array|\w+::Solver)::' |
     sed -E 's/(\[abi:\w+\])?\(.*//; s/.*:://' | sort >exported
   diff declared exported
   expect quadbound_solve cat exported
+  expect "qcqp::Solver::update" nm --dynamic --defined-only --demangle "$build/libquadbound.so"
   [[ $(ldd "$build/libquadbound.so") != *@(libmpi|libcu)* ]]
 }
 
@@ -123,15 +124,29 @@ debian() {
 }
 
 wheel() {
-  need_python_headers
+  need_packages chromium chromium-driver doxygen
   python_environment python "$root/tests/python/requirements.txt"
-  local python=$root/build/python/bin/python
-  # Beside the main build and with its flags, the library comes from the compiler's cache.
-  CUDAARCHS=${GPUS//,/;} "$python" -m pip wheel --no-build-isolation --no-deps -C build-dir="$root/build/wheel" \
-    -C cmake.define.QUADBOUND_WERROR="$WERROR" -C cmake.define.QUADBOUND_CUDA="$HAS_CUDA" "$root"
-  "$python" -m pip install --no-deps --target site quadbound-*.whl
+  local python=$root/build/python/bin/python wheel
+  wheel=$(CUDAARCHS=${GPUS//,/;} QUADBOUND_WERROR=$WERROR "$root/scripts/wheel")
+  "$python" -m pip install --disable-pip-version-check --no-deps --target site "$wheel"
   [[ $HAS_CUDA == OFF || -e site/quadbound/libquadbound_cuda.so ]]
-  PYTHONPATH=site "$python" -B -m pytest -p no:cacheprovider "$root/tests/python"
+  # Outside itself, the wheel may use only what every Linux has.
+  local outside
+  outside=$(ldd site/quadbound/{quadbound,_core*.so} | grep '=>' | grep -v "=> $work/site" |
+    grep -vE '^\s(libc|libm|libz|libgcc_s|libstdc\+\+)\.so' || true)
+  [[ -z $outside ]] || { echo "$outside" && false; }
+  export PATH=$work/site/bin:$PATH PYTHONPATH=$work/site
+  expect_portfolio quadbound
+  "$python" -B -m pytest -p no:cacheprovider "$root/tests/python"
+  "$python" -B "$root/scripts/write_reference.py" reference
+  expect "each time from where the last solve" cat reference/cpp/*qcqp*Solver.html
+  expect "results, or none" cat reference/cpp/quadbound_8h.html
+  expect "A bad update changes nothing" cat reference/python/quadbound.html
+}
+
+missing_libraries() {
+  expect "sudo apt-get install libcli11-dev libxsimd-dev" cmake -S "$root" -B . -DQUADBOUND_CUDA=OFF \
+    -DCMAKE_DISABLE_FIND_PACKAGE_CLI11=ON -DCMAKE_DISABLE_FIND_PACKAGE_xsimd=ON
 }
 
 manual() {

@@ -68,9 +68,43 @@ program every_call
   call check(quadbound_options_set_start(options, saved))
   call check(quadbound_options_set_first_stage(options, saved))
   call check(quadbound_options_stop(options))
+  call solve_again()
   print '(a)', "all is well"
 
 contains
+
+  ! The least of x^2 + q x on [0, 3] is at -q / 2.
+  subroutine solve_again()
+    real(c_double), target :: square(1, 1) = 1, q(1) = -2
+    type(c_ptr) :: model, changes, solver, results(2)
+    character(:), allocatable :: text
+    call check(quadbound_problem_new("qcqp", model))
+    call check(quadbound_problem_set_array(model, "objective.Q", square))
+    call check(quadbound_problem_set_array(model, "objective.q", q))
+    call check(quadbound_problem_set_number(model, "lower", 0d0))
+    call check(quadbound_problem_set_number(model, "upper", 3d0))
+    call check(quadbound_solver_new(model, solver))
+    call check(quadbound_problem_new("qcqp", changes))
+    call check(quadbound_problem_set_array(changes, "q", q))
+    q = -4
+    call check(quadbound_solver_update(solver, changes))
+    call check(quadbound_solver_solve(solver, c_null_ptr, result))
+    call quadbound_solver_free(solver)
+    call check(quadbound_result_number(result, "objective", objective))
+    if (abs(objective + 4) > 1d-9) error stop 6
+    call check(quadbound_write_report(model, result, "report.html"))
+    call check(quadbound_write_csv(model, result, "duals", "duals.csv"))
+    call check(quadbound_solve_many(2_c_int64_t, [model, model], c_null_ptr, results))
+    call check(quadbound_result_number(results(2), "objective", objective))
+    if (abs(objective + 4) > 1d-9) error stop 7
+    call check(quadbound_problem_set_number(model, "lower", 4d0))
+    call check(quadbound_explain(model, c_null_ptr, result))
+    call check(quadbound_result_text(result, "conflict.upper[0]", text))
+    if (text /= "x[0]") error stop 8
+    call check(quadbound_problem_set_device_array(model, "objective.q", [1_c_int64_t], c_loc(q), &
+                                                  c_null_ptr))
+    if (quadbound_solve(model, c_null_ptr, result) /= QUADBOUND_BAD_INPUT) error stop 9
+  end subroutine
 
   subroutine check(code)
     integer, intent(in) :: code

@@ -82,3 +82,31 @@ def test_a_point_is_aligned_too(tmp_path: Path):
 def test_labels_that_nothing_can_be_matched_with_are_not_passed_in_silence():
     with pytest.warns(UserWarning, match="blocks: .*by position"):
         quadbound.conic(c=[1], blocks=pd.Series({"one": 1}), entries=[[1, 1, 1, 1, 1]])
+
+
+def test_labels_come_back_on_the_solution_and_the_prices(tmp_path):
+    years = pd.Series([2.0, 3.0], [2030, 2025])
+    matrix = pd.DataFrame([[1, 1]], ["=demand"], [2025, 2030])
+    problem = quadbound.qcqp({"q": years}, rows={"A": matrix, "lower": 4}, lower=0, upper=3)
+    result = quadbound.solve(problem, gap=1e-9)
+    assert result.pandas.x.to_dict() == pytest.approx({2030: 3, 2025: 1})
+    assert result.pandas.row_prices.to_dict() == pytest.approx({"=demand": 3})
+    assert result.pandas.bound_prices.to_dict() == pytest.approx({2030: -1, 2025: 0}, abs=1e-7)
+    assert result.solution.names == ["2030", "2025"]
+    quadbound.write_csv(problem, result, tmp_path / "duals.csv", "duals")
+    assert pd.read_csv(tmp_path / "duals.csv")["name"].tolist() == ["'=demand", "2030", "2025"]
+    with pytest.raises(quadbound.InputError, match="has no scenarios"):
+        result.pandas.costs  # noqa: B018
+
+
+def test_scenarios_come_back_with_the_labels_of_their_table():
+    demand = pd.DataFrame({"demand": [1.0, 3.0]}, ["mild", "cold"])
+    row = pd.DataFrame([[1, 1]], ["need"], ["stock", "rush"])
+    costs = pd.Series({"stock": 1, "rush": 1.5})
+    core = {"objective": {"q": costs}, "rows": {"A": row, "lower": 0}, "lower": 0}
+    change = {"entry": "row-lower", "row": "need", "values": "demand"}
+    stages = [{"variables": ["stock"]}, {"table": demand, "changes": [change]}]
+    tables = quadbound.solve(quadbound.stochastic(core, stages), gap=1e-9).pandas
+    assert tables.x.to_dict() == pytest.approx({"stock": 1})
+    assert tables.costs.to_dict() == pytest.approx({"mild": 1, "cold": 4})
+    assert tables.stages[0].loc["cold", "rush"] == pytest.approx(2)

@@ -90,8 +90,7 @@ void parse_result(std::string_view bytes) {
   input_error_of([&] { formats::read_result(file); });
   const formats::Json result = formats::Json::read(file);
   for (const front::Problem& problem : problems) {
-    if (problem.kind->name() == result.at("problem").text())
-      read_as_result(problem, result);
+    if (problem.kind->name() == result.at("problem").text()) read_as_result(problem, result);
   }
 }
 

@@ -17,8 +17,8 @@ constexpr Index nodes_of_a_trial = 20'000;
 constexpr Index trial_node_factor = 20;
 constexpr double noise_of_a_price = 1e-9;
 
-/// A vertex of the certificates of a linear program is a minimal conflict, or nearly one. It is only
-/// a proposal, and is empty if the linear rows alone have a point.
+/// A vertex of the certificates of a linear program is a minimal conflict, or nearly one. It is
+/// only a proposal, and is empty if the linear rows alone have a point.
 Requirements linear_conflict(const Model& model, const Deadline& deadline) {
   convex::Program program;
   for (const Interval range : model.box) {
@@ -121,9 +121,9 @@ class DeletionFilter {
     if (member.type >= Requirement::lower) {
       const bool is_lower = member.type == Requirement::lower;
       (is_lower ? conflict.lower : conflict.upper).push_back(model_.name_of(k));
-      conflict.lines.push_back(fmt::format("bound: {} {} {:.15g}", model_.name_of(k),
-                                           is_lower ? ">=" : "<=",
-                                           (is_lower ? model_.box[k].lower : model_.box[k].upper) + 0.0));
+      conflict.lines.push_back(fmt::format(
+          "bound: {} {} {:.15g}", model_.name_of(k),
+          is_lower ? ">=" : "<=", (is_lower ? model_.box[k].lower : model_.box[k].upper) + 0.0));
       return;
     }
     std::string name;
@@ -151,7 +151,8 @@ class DeletionFilter {
       if (part.is_integer[j]) names.push_back(part.name_of(j));
     }
     part.is_integer.assign(part.variables(), false);
-    if (!names.empty() && part.logic.empty() && decide(part).status == Status::infeasible) return {};
+    if (!names.empty() && part.logic.empty() && decide(part).status == Status::infeasible)
+      return {};
     return names;
   }
 

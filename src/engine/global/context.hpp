@@ -32,7 +32,7 @@ struct Findings {
   bool has_near_ray = false;
   /// A convex solve that has ended the work may have judged `best` already.
   std::optional<Evaluation> last_evaluation;
-  Point ray;  ///< It is in the user's units, once it is verified.
+  Point ray;                   ///< It is in the user's units, once it is verified.
   std::optional<Duals> duals;  ///< A convex engine has found these at its optimum.
 };
 
@@ -79,7 +79,8 @@ struct Context : SolveContext {
   const proof::PointStandard standard;
 
   std::function<double(const Point&)> violation_of;
-  /// If it is set, it says whether the method would be run again in finer coordinates if it ended now.
+  /// If it is set, it says whether the method would be run again in finer coordinates if it ended
+  /// now.
   std::function<bool()> has_finer_round;
   Findings& findings;
   Box box;          ///< It holds an optimal point, unless the incumbent is one.

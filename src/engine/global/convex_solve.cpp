@@ -50,10 +50,12 @@ class ConvexSolve {
         .tolerance = std::clamp(0.9 * options.gap, 1e-12, loosest_tolerance),
         .absolute = 0.9 * options.abs_gap.value_or(0),
         .accepts = [&](const convex::Result& iterate) { return take(iterate); }};
-    convex::WarmSolver* const warm = request_.retained != nullptr ? &request_.retained->engine : nullptr;
+    convex::WarmSolver* const warm =
+        request_.retained != nullptr ? &request_.retained->engine : nullptr;
     if (warm != nullptr) {
       if (is_form_new) warm->check_matrices(program);
-      const std::optional<convex::Result> proposal = warm->propose(program, limits, options, solve_);
+      const std::optional<convex::Result> proposal =
+          warm->propose(program, limits, options, solve_);
       if (proposal && !is_content_) take(*proposal);
       warm->note_verdict(is_content_);
       if (is_content_ || bracket_.is_settled()) return conclude();

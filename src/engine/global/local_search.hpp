@@ -48,8 +48,8 @@ struct ScoPlan {
 };
 
 /// This is Yin's successive convex optimisation (Algorithm 2), from all starts as one batch. A
-/// start need not be feasible: slacks take up the violation, at a rising price. It returns the ends,
-/// the most promising first.
+/// start need not be feasible: slacks take up the violation, at a rising price. It returns the
+/// ends, the most promising first.
 std::vector<Point> follow_sco(const Context& context, const DcModel& split,
                               std::vector<Point> starts, const ScoPlan& plan, double& work);
 

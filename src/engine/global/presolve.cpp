@@ -166,7 +166,8 @@ std::vector<Index> Presolved::unfold_direction(const Point& point, Point& direct
   std::vector<Index> curved;
   for (const Definition& definition : definitions_) {
     double slope = 0;
-    definition.value.for_each_slope(point, [&](Index j, double part) { slope += part * direction[j]; });
+    definition.value.for_each_slope(point,
+                                    [&](Index j, double part) { slope += part * direction[j]; });
     if (Quadratic{{}, definition.value.products}(direction) != 0)
       curved.push_back(definition.variable);
     direction[definition.variable] = slope;

@@ -193,7 +193,8 @@ class Rounds {
     const bool keeps_box = is_proper(context.box) && !findings_.has_doubtful_pruning;
     Focus next = presolved.focus_on(origin, keeps_box ? context.box : context.model.box,
                                     size_to_resolve(), context.convexity.is_nonconvex);
-    if (is_finer(next, presolved) || has_moved(next, presolved, findings_.best.empty() ? 1e-3 : 1e3))
+    if (is_finer(next, presolved) ||
+        has_moved(next, presolved, findings_.best.empty() ? 1e-3 : 1e3))
       return next;
     return std::nullopt;
   }

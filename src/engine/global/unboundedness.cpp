@@ -129,8 +129,8 @@ void try_to_prove_unbounded(Context& context) {
     if (!ray) continue;
     context.bracket.note_unbounded(*ray);
     context.findings.ray = ray->direction();
-    const std::vector<Index> curved =
-        context.presolved.unfold_direction(context.presolved.to_original(origin), context.findings.ray);
+    const std::vector<Index> curved = context.presolved.unfold_direction(
+        context.presolved.to_original(origin), context.findings.ray);
     context.warn("the objective improves without limit along a feasible ray that moves " +
                  names_where(context.model, [&](Index j) { return ray->direction()[j] != 0; }));
     for (const Index j : curved)

@@ -264,7 +264,8 @@ std::optional<ConvexForm> ConvexForm::of(const Model& model, const Deadline& dea
 
 bool ConvexForm::take_vectors(const Model& model) {
   const auto is_curved = [](const Row& row) { return !row.function.products.empty(); };
-  if (!convexification.penalties.empty() || std::ranges::any_of(model.rows, is_curved)) return false;
+  if (!convexification.penalties.empty() || std::ranges::any_of(model.rows, is_curved))
+    return false;
   const int sign = model.sense == Sense::min ? 1 : -1;
   program.constant = sign * model.objective.constant;
   std::ranges::fill(program.cost, 0);

@@ -145,7 +145,8 @@ struct Model {
   std::vector<Cone> cones;
   std::vector<Logic> logic;
   /// A reader has added the last so many variables, for a polynomial of higher degree. Each is the
-  /// last linear term of one of the last rows, with the coefficient -1, and that equation defines it.
+  /// last linear term of one of the last rows, with the coefficient -1, and that equation defines
+  /// it.
   Index defined = 0;
 
   [[nodiscard]] Index variables() const { return std::ssize(box); }

@@ -34,8 +34,8 @@ Quadratic Multiplier::as_variable(Quadratic function) {
       model_.names.push_back(fmt::format("x[{}]", j));
     // The number keeps names apart whose texts are alike.
     const std::string text = text_of(model_, function);
-    const std::string name = fmt::format("({})#{}", text.size() <= longest_name ? text : "...",
-                                         ++model_.defined);
+    const std::string name =
+        fmt::format("({})#{}", text.size() <= longest_name ? text : "...", ++model_.defined);
     function.linear.push_back({model_.add_variable({-infinity, infinity}, name), -1});
     model_.add_row(std::move(function), {0, 0}, name);
   }

@@ -9,7 +9,8 @@ constexpr Index most_terms_shown = 12;
 
 std::string list_of(const Model& model, const std::vector<Term>& terms) {
   std::string text;
-  for (const Term& term : std::span(terms).first(std::min<Index>(std::ssize(terms), most_terms_shown)))
+  for (const Term& term :
+       std::span(terms).first(std::min<Index>(std::ssize(terms), most_terms_shown)))
     text += (text.empty() ? "" : ", ") + model.name_of(term.variable);
   if (std::ssize(terms) > most_terms_shown)
     text += fmt::format(" and {} more", std::ssize(terms) - most_terms_shown);

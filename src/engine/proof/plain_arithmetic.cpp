@@ -31,7 +31,8 @@ PlainMisses plain_misses(const convex::Program& program, Values x, const convex:
     const double miss = std::max(lower - activity.value, activity.value - upper);
     const double most = miss + activity.error(program.rows.start[i + 1] - program.rows.start[i]);
     const double side = std::max(1.0, std::min(std::abs(lower), std::abs(upper)));
-    if (!(most <= misses.violation * side)) misses.violation = most < infinity ? most / side : infinity;
+    if (!(most <= misses.violation * side))
+      misses.violation = most < infinity ? most / side : infinity;
     if (miss > 0) misses.gain += std::abs(iterate.price(i)) * miss;
   }
   return misses;
@@ -68,7 +69,8 @@ PlainBound plain_bound(const convex::Program& program, const convex::Result& ite
     slope.add(program.cost[j]);
     const int first = j < curvature.count() ? curvature.start[j] : 0;
     const int entries = j < curvature.count() ? curvature.start[j + 1] - first : 0;
-    const bool is_separate = entries == 1 && curvature.column[first] == j && curvature.value[first] > 0;
+    const bool is_separate =
+        entries == 1 && curvature.column[first] == j && curvature.value[first] > 0;
     if (entries > 0 && !is_separate) {
       SizedSum bend;
       curvature.for_each_in_row(j, [&](Index k, double entry) { bend.add(entry * iterate.x[k]); });
@@ -78,7 +80,8 @@ PlainBound plain_bound(const convex::Program& program, const convex::Result& ite
     }
     const auto least_at = [&](double rate) {
       if (is_separate)
-        return least_of_parabola(rate, curvature.value[first], {program.lower[j], program.upper[j]});
+        return least_of_parabola(rate, curvature.value[first],
+                                 {program.lower[j], program.upper[j]});
       return rate == 0 ? 0 : rate * (rate > 0 ? program.lower[j] : program.upper[j]);
     };
     // The least value is concave in the slope.

@@ -279,7 +279,8 @@ ProgramBound bound_of(const Program& program, const Convexification& convexifica
   if (std::ssize(iterate.x) != program.variables() || !std::isfinite(sum_of_sizes(iterate.x)) ||
       std::ssize(iterate.y) != program.variables() + program.rows.count())
     return {};
-  if (program.cones.empty() && convexification.deficits.empty() && convexification.penalties.empty()) {
+  if (program.cones.empty() && convexification.deficits.empty() &&
+      convexification.penalties.empty()) {
     const PlainBound plain = plain_bound(program, iterate);
     if (plain.rounding <= plain_rounding_share * request.loss &&
         plain.value >= iterate.objective - request.loss)

@@ -14,7 +14,8 @@ constexpr std::size_t longest_trace = 200;
 
 void Trace::append(const Progress& now) {
   const std::size_t count = entries_.size();
-  if (count > 1 && least_step_ > 0 && now.seconds <= (1 + least_step_) * entries_[count - 2].seconds)
+  if (count > 1 && least_step_ > 0 &&
+      now.seconds <= (1 + least_step_) * entries_[count - 2].seconds)
     entries_.pop_back();
   entries_.push_back(now);
 }

@@ -13,7 +13,9 @@ SolveContext::SolveContext(const Resources& resources, const Options& chosen, pr
 
 bool SolveContext::accepts_start(double violation) const {
   if (violation <= proof::feasibility_tolerance) return true;
-  if (is_start_the_users) warn(fmt::format("the start was left out, since it violates a constraint by {:.3g}", violation));
+  if (is_start_the_users)
+    warn(
+        fmt::format("the start was left out, since it violates a constraint by {:.3g}", violation));
   return false;
 }
 

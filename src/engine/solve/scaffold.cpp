@@ -64,8 +64,9 @@ void Scaffold::set_up() {
   }
   const std::shared_ptr<Backend> opened =
       call_.kept != nullptr ? call_.kept->for_solve(backend_options_, call_.gpus)
-      : call_.open          ? call_.open(device_warnings_)
-                   : open_backend(backend_options_, call_.gpus, device_warnings_, ranks_.rank_on_host());
+      : call_.open
+          ? call_.open(device_warnings_)
+          : open_backend(backend_options_, call_.gpus, device_warnings_, ranks_.rank_on_host());
   opened->begin_solve(call_.loans, call_.kept != nullptr);
   backend_ = with_timing(opened, kernel_seconds_);
   const double memory = memory_budget(options) / (options.memory_limit ? 1 : ranks_.size_on_host());

@@ -65,11 +65,10 @@ class Scale {
 std::string drawing(const ChartAxis& x, const ChartAxis& y, const std::string& marks,
                     const std::string& notes) {
   constexpr double bottom = plot_top + plot_height;
-  std::string svg =
-      fmt::format(R"(<svg viewBox="0 0 480 280" role="img" aria-label="{0} by {1}">
+  std::string svg = fmt::format(R"(<svg viewBox="0 0 480 280" role="img" aria-label="{0} by {1}">
 <text x="0" y="14">{0}</text><text x="{2}" y="274" text-anchor="middle">{1}</text>
 )",
-                  html_text(y.label), html_text(x.label), plot_left + plot_width / 2);
+                                html_text(y.label), html_text(x.label), plot_left + plot_width / 2);
   for (const auto& [share, text] : Scale(y).ticks()) {
     svg += fmt::format(
         R"(<line class="grid" x1="{0}" x2="{1}" y1="{2:.1f}" y2="{2:.1f}"/><text x="{3}" y="{2:.1f}" dy="4" text-anchor="end">{4}</text>
@@ -82,8 +81,9 @@ std::string drawing(const ChartAxis& x, const ChartAxis& y, const std::string& m
 )",
         plot_left + share * plot_width, plot_top, bottom + 4, bottom + 20, text);
   }
-  return svg + fmt::format("<svg x=\"{}\" y=\"{}\" width=\"{}\" height=\"{}\">\n{}</svg>\n{}</svg>\n",
-                           plot_left, plot_top, plot_width, plot_height, marks, notes);
+  return svg +
+         fmt::format("<svg x=\"{}\" y=\"{}\" width=\"{}\" height=\"{}\">\n{}</svg>\n{}</svg>\n",
+                     plot_left, plot_top, plot_width, plot_height, marks, notes);
 }
 
 }  // namespace
@@ -125,9 +125,10 @@ std::string histogram(const ChartAxis& x, const std::string& y_label, Values hei
     if (!(heights[k] > 0)) continue;
     // A rare outcome must not vanish.
     const double height = std::max(up.share_of(heights[k]) * plot_height, 1.0);
-    marks += fmt::format(R"(<rect class="first" x="{:.1f}" y="{:.1f}" width="{:.1f}" height="{:.1f}"/>
+    marks +=
+        fmt::format(R"(<rect class="first" x="{:.1f}" y="{:.1f}" width="{:.1f}" height="{:.1f}"/>
 )",
-                         static_cast<double>(k) * width + 0.5, plot_height - height, width - 1, height);
+                    static_cast<double>(k) * width + 0.5, plot_height - height, width - 1, height);
   }
   return drawing(
       x, y, marks,

@@ -43,7 +43,8 @@ std::string result_json(std::string_view kind, const Summary& result, std::strin
     return json_string(entry.first) + ": " + json_list(entry.second);
   };
   const auto moment = [&](const Progress& now) {
-    return fmt::format("[{}, {}, {}]", figure(now.seconds), figure(now.objective), figure(now.bound));
+    return fmt::format("[{}, {}, {}]", figure(now.seconds), figure(now.objective),
+                       figure(now.bound));
   };
   const auto if_read = [&](std::string_view name) {
     return kind.empty() ? "null" : json_string(name);

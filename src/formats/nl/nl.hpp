@@ -1,7 +1,7 @@
 #pragma once
 
-// These are AMPL's formats, as Gay describes them in "Writing .nl Files" and "Hooking Your Solver to
-// AMPL". docs/modelling-tools.md says why his library does not read them for us.
+// These are AMPL's formats, as Gay describes them in "Writing .nl Files" and "Hooking Your Solver
+// to AMPL". docs/modelling-tools.md says why his library does not read them for us.
 
 #include "engine/model/model.hpp"
 #include "formats/text/input_file.hpp"

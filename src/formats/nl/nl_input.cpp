@@ -19,7 +19,9 @@ NlInput::NlInput(std::string bytes)
   read_header();
   is_in_header_ = false;
   next_word_ = words_.size();
-  if (is_binary_) place_ = std::min(bytes_.find('\n', lines_.text().data() - bytes_.data()), bytes_.size() - 1) + 1;
+  if (is_binary_)
+    place_ =
+        std::min(bytes_.find('\n', lines_.text().data() - bytes_.data()), bytes_.size() - 1) + 1;
 }
 
 void NlInput::fail(const std::string& cause) const {

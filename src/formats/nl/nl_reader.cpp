@@ -94,7 +94,8 @@ class NlReader {
         input_.whole("the function", 0, 1'000'000'000);
         input_.whole("its type", 0, 1);
         input_.whole("its number of arguments", -1'000'000'000, 1'000'000'000);
-        input_.fail(fmt::format("the imported function {} is not supported", excerpt(input_.name())));
+        input_.fail(
+            fmt::format("the imported function {} is not supported", excerpt(input_.name())));
       default:
         input_.fail(fmt::format("no segment begins with {}", excerpt({&key, 1})));
     }
@@ -148,7 +149,8 @@ class NlReader {
     if (type == '5' && row >= 0)
       throw InputError(row_place(row), "is a complementarity condition, which is not supported");
     if (type < '0' || type > '4')
-      input_.fail(fmt::format("a limit's type is {}, but must be from 0 to 4", excerpt({&type, 1})));
+      input_.fail(
+          fmt::format("a limit's type is {}, but must be from 0 to 4", excerpt({&type, 1})));
     if (type == '3') return {-infinity, infinity};
     const double first = input_.limit();
     if (type == '1') return {-infinity, first};
@@ -179,9 +181,8 @@ class NlReader {
   void add_ordered_sets() {
     using Type = quadratic::Logic::Type;
     for (const auto& [number, members] : sets_) {
-      quadratic::Logic& set = model_.logic.emplace_back(
-          quadratic::Logic{.type = number > 0 ? Type::sos1 : Type::sos2,
-                           .name = fmt::format("sosno {}", number)});
+      quadratic::Logic& set = model_.logic.emplace_back(quadratic::Logic{
+          .type = number > 0 ? Type::sos1 : Type::sos2, .name = fmt::format("sosno {}", number)});
       for (const Index j : members) set.terms.push_back({j, weights_[j]});
     }
   }

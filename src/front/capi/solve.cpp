@@ -195,6 +195,7 @@ int quadbound_explain(const quadbound_problem* problem, const quadbound_options*
     Requester requester(options);
     const std::string text = kinds::conflict_json(
         kinds::explain(*given(problem, "problem")->source.load(), requester.request().options));
-    handle = new quadbound_result{formats::JsonBuilder(text).view(), [text] { return std::string(text); }};
+    handle = new quadbound_result{formats::JsonBuilder(text).view(),
+                                  [text] { return std::string(text); }};
   });
 }

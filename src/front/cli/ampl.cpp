@@ -19,9 +19,9 @@ std::vector<std::string> words_of(std::string_view text) {
   std::vector<std::string> words;
   for (std::size_t first = text.find_first_not_of(separators); first < text.size();) {
     const bool is_quoted = text[first] == '"' || text[first] == '\'';
-    const std::size_t end =
-        std::min(is_quoted ? text.find(text[first], first + 1) : text.find_first_of(separators, first),
-                 text.size());
+    const std::size_t end = std::min(
+        is_quoted ? text.find(text[first], first + 1) : text.find_first_of(separators, first),
+        text.size());
     if (is_quoted) ++first;
     words.emplace_back(text.substr(first, end - first));
     first = text.find_first_not_of(separators, end + 1);
@@ -83,9 +83,10 @@ SolveRequest ampl_request(std::span<char* const> arguments) {
 
 /// A blank line would end it.
 std::string message_of(const Summary& result) {
-  std::string text = fmt::format("quadbound {}: {}; objective {}, bound {}{}\n", QUADBOUND_VERSION,
-                                 to_string(result.status), show_value(result.objective),
-                                 show_value(result.bound), result.certified ? "" : " (to a tolerance)");
+  std::string text =
+      fmt::format("quadbound {}: {}; objective {}, bound {}{}\n", QUADBOUND_VERSION,
+                  to_string(result.status), show_value(result.objective), show_value(result.bound),
+                  result.certified ? "" : " (to a tolerance)");
   for (const std::string& warning : result.warnings) text += one_line("warning: " + warning);
   return text;
 }

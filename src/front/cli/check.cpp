@@ -20,8 +20,7 @@ bool check(const std::string& problem_file, const std::string& result_file) {
   const formats::Claims claims = formats::read_result(result_file);
   const auto [point, faults] =
       formats::reading(result_file, [&] { return kinds::verify(problem, claims); });
-  if (point)
-    fmt::print("objective   {}\nviolation   {:.3g}\n", point->objective, point->violation);
+  if (point) fmt::print("objective   {}\nviolation   {:.3g}\n", point->objective, point->violation);
   for (const std::string& fault : faults) fmt::print("mismatch    {}\n", fault);
   if (faults.empty()) fmt::print("ok          {}\n", approval_of(claims));
   return faults.empty();

@@ -12,11 +12,13 @@ std::string in_words(const Conflict& conflict) {
   if (conflict.status == Status::feasible) {
     text = "The problem has a feasible point, so nothing clashes.\n";
   } else if (conflict.status != Status::infeasible) {
-    text = fmt::format("Neither a point nor a conflict was found ({}).\n", to_string(conflict.status));
+    text =
+        fmt::format("Neither a point nor a conflict was found ({}).\n", to_string(conflict.status));
   } else {
     text = "The problem is infeasible. It is proven that no point meets all of these:\n\n";
     for (const std::string& line : conflict.lines) text += one_line("  " + line);
-    if (conflict.minimal) text += "\nWithout any one of these rows and bounds, the others can be met.\n";
+    if (conflict.minimal)
+      text += "\nWithout any one of these rows and bounds, the others can be met.\n";
   }
   for (const std::string& warning : conflict.warnings) text += one_line("warning: " + warning);
   return text;

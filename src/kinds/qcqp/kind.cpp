@@ -59,7 +59,9 @@ class ModelResolver final : public kinds::Resolver {
     sequence_.update(
         read_qcqp_update(changes, model.own_variables(), rows > 0 ? rows : model.own_rows()));
   }
-  kinds::Answer solve(const Options& options) override { return {&kind_, sequence_.solve(options)}; }
+  kinds::Answer solve(const Options& options) override {
+    return {&kind_, sequence_.solve(options)};
+  }
   [[nodiscard]] kinds::Problem problem() const override {
     return {&kind_, Checked(sequence_.model())};
   }
@@ -74,12 +76,8 @@ class Registration final : public kinds::TypedKind<Checked, Result> {
   Registration() : TypedKind("qcqp", names_of_methods(general_methods(Command::solve))) {}
 
   std::vector<kinds::FileFormat> file_formats() const override {
-    return {{".lp", read_lp_file},
-            {".mps", read_mps_file},
-            {".qps", read_mps_file},
-            {".qplib", read_qplib_file},
-            {".cbf", read_cbf_file},
-            {".nl", read_nl_file}};
+    return {{".lp", read_lp_file},       {".mps", read_mps_file}, {".qps", read_mps_file},
+            {".qplib", read_qplib_file}, {".cbf", read_cbf_file}, {".nl", read_nl_file}};
   }
 
   std::vector<std::string> variable_names(const kinds::Problem& problem) const override {
@@ -104,7 +102,8 @@ class Registration final : public kinds::TypedKind<Checked, Result> {
     std::vector<std::vector<std::string>> warnings(pending.size());
     for (std::size_t k = 0; k < pending.size(); ++k) {
       if (const Json* const fields = std::get_if<Json>(&pending[k])) {
-        problems.push_back(for_problem(k, [&] { return read_qcqp(fields->warning_to(warnings[k])); }));
+        problems.push_back(
+            for_problem(k, [&] { return read_qcqp(fields->warning_to(warnings[k])); }));
         continue;
       }
       const kinds::Problem& read = *(solved[k].problem = std::get<0>(pending[k]));
@@ -117,9 +116,10 @@ class Registration final : public kinds::TypedKind<Checked, Result> {
     for (std::size_t k = 0; k < pending.size(); ++k) {
       if (!solved[k].problem) solved[k].problem = solved[leaders[k]].problem;
       if (!solved[k].problem)
-        solved[k].problem =
-            std::make_shared<const kinds::Problem>(kinds::Problem{this, Checked(validate(problems[k]))});
-      results[k].warnings.insert(results[k].warnings.begin(), warnings[k].begin(), warnings[k].end());
+        solved[k].problem = std::make_shared<const kinds::Problem>(
+            kinds::Problem{this, Checked(validate(problems[k]))});
+      results[k].warnings.insert(results[k].warnings.begin(), warnings[k].begin(),
+                                 warnings[k].end());
       solved[k].answer = {this, std::move(results[k])};
     }
     return solved;

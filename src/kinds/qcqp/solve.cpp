@@ -18,7 +18,8 @@ Point solve_with_hints(Scaffold& scaffold, const Call& call, Request request, co
     require_values("start", hints.start->x, model.own_variables(), "one for each variable");
     request.start = &(start = model.completed(hints.start->x));
   }
-  if (!hints.guess.empty()) request.guess = model.completed({hints.guess.begin(), hints.guess.end()});
+  if (!hints.guess.empty())
+    request.guess = model.completed({hints.guess.begin(), hints.guess.end()});
   request.retained = hints.retained;
   if (model.defined > 0) {
     request.judge = [&](const Point& x, Summary&) {
@@ -64,8 +65,8 @@ Result run_on(Sense sense, const std::function<const Model&()>& model_of, const 
 
 Result run(const Problem& problem, const Call& call, const Solution* start) {
   Model model;
-  return run_on(
-      problem.sense, [&]() -> const Model& { return model = validate(problem); }, call, {start});
+  return run_on(problem.sense, [&]() -> const Model& { return model = validate(problem); }, call,
+                {start});
 }
 
 Result run(const Model& model, const Call& call, const Hints& hints) {

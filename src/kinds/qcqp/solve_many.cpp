@@ -37,13 +37,16 @@ bool has_logic(const Problem& problem) {
 /// It says whether they differ only in their costs, bounds and sides.
 bool are_alike(const Problem& left, const Problem& right) {
   const auto have_one_function = [](const Constraint& first, const Constraint& second) {
-    return are_equal(first.Q, second.Q) && are_equal(first.q, second.q) && first.name == second.name;
+    return are_equal(first.Q, second.Q) && are_equal(first.q, second.q) &&
+           first.name == second.name;
   };
   const auto are_one_cone = [](const Cone& first, const Cone& second) {
-    return first.type == second.type && are_equal(first.A, second.A) && are_equal(first.b, second.b);
+    return first.type == second.type && are_equal(first.A, second.A) &&
+           are_equal(first.b, second.b);
   };
   const auto fits = [](const Vector& sides, const Array& matrix) {
-    return sides.empty() || (!matrix.empty() && (sides.size() == 1 || std::ssize(sides) == matrix.shape()[0]));
+    return sides.empty() ||
+           (!matrix.empty() && (sides.size() == 1 || std::ssize(sides) == matrix.shape()[0]));
   };
   return !has_logic(left) && !has_logic(right) && left.sense == right.sense &&
          left.objective.q.shape() == right.objective.q.shape() &&
@@ -124,7 +127,9 @@ class Runs {
     Options own = options_;
     own.on_progress = nullptr;
     own.threads = shares_runs ? 1 : threads;
-    if (shares_runs) own.memory_limit = options_.memory_limit ? std::optional(*options_.memory_limit / threads) : std::nullopt;
+    if (shares_runs)
+      own.memory_limit =
+          options_.memory_limit ? std::optional(*options_.memory_limit / threads) : std::nullopt;
     parallel_for(shares_runs ? threads : 1, std::ssize(runs_),
                  [&](Index run) { solve_run(runs_[run], own, results); });
     return results;
@@ -157,7 +162,9 @@ class Runs {
           {.iterations = options.iteration_limit.value_or(most_batch_steps),
            .tolerance = std::clamp(options.gap / 2, 1e-12, 1e-3),
            .absolute = options.abs_gap.value_or(0) / 2,
-           .accepts = [](const convex::Result& end) { return end.outcome != convex::Outcome::infeasible; }});
+           .accepts = [](const convex::Result& end) {
+             return end.outcome != convex::Outcome::infeasible;
+           }});
     } catch (const std::bad_alloc&) {
       return {};  // They may still fit one at a time.
     } catch (const DeviceFault&) {
@@ -176,7 +183,8 @@ class Runs {
       if (!has_logic(problems_[k])) sequence.update(vectors_of(problems_[k]));
       if (options_.time_limit)
         options.time_limit = std::max(*options_.time_limit - clock_.seconds(), 0.0);
-      const bool has_iterate = !iterates.empty() && iterates[place].outcome == convex::Outcome::optimal;
+      const bool has_iterate =
+          !iterates.empty() && iterates[place].outcome == convex::Outcome::optimal;
       if (has_iterate) sequence.retained().engine.take_proposal(std::move(iterates[place]));
       results[k] = sequence.solve(options, gpus_);
       if (!has_iterate) continue;

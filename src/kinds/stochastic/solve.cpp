@@ -116,9 +116,10 @@ class TreeSolve {
                       {.model = model,
                        .method = qcqp::general_methods(call_.command).front(),
                        .start = start.empty() ? nullptr : &start,
-                       .judge = [&](const Vector& x, Summary& summary) {
-                         return report(scenarios::decisions_of(tree, x), summary);
-                       },
+                       .judge =
+                           [&](const Vector& x, Summary& summary) {
+                             return report(scenarios::decisions_of(tree, x), summary);
+                           },
                        .retained = retained});
   }
 

@@ -19,7 +19,7 @@ quadratic::Model constraints_of(const CheckedProblem& problem, Index stages) {
     std::vector<Index> path(stage.above + stage.size);
     for (Index k = 0; k < stage.count; ++k) {
       // The nodes of a tree with one later stage are its scenarios.
-      const std::string node = d == 0 ? ""
+      const std::string node = d == 0                       ? ""
                                : problem.stages.size() == 2 ? fmt::format("({})", k)
                                                             : fmt::format("({}.{})", d, k);
       for (Index level = d, above = k; level >= 0; above = problem.stages[level--].parent[above]) {

@@ -31,7 +31,8 @@ HostCopy::HostCopy(Problem given, const GpuSource& gpus) : problem(std::move(giv
       }
       if (owner < 0) throw InputError(place, "is said to lie on a GPU, but no GPU has its address");
       if (device >= 0 && owner != device)
-        throw InputError(place, fmt::format("lies on GPU {}, but other blocks on GPU {}", owner, device));
+        throw InputError(place,
+                         fmt::format("lies on GPU {}, but other blocks on GPU {}", owner, device));
       device = owner;
       *array = Array(array->shape(), std::move(values));
       loans.push_back({array->values().data(), on_device});
@@ -42,7 +43,8 @@ HostCopy::HostCopy(Problem given, const GpuSource& gpus) : problem(std::move(giv
 Options HostCopy::placed(Options options) const {
   validate(options);
   if (requested_gpu(options).value_or(device) != device)
-    throw InputError("device", fmt::format("is {}, but the blocks lie on GPU {}", options.device, device));
+    throw InputError("device",
+                     fmt::format("is {}, but the blocks lie on GPU {}", options.device, device));
   if (options.device != "cpu") options.device = fmt::format("cuda:{}", device);
   return options;
 }

@@ -27,7 +27,8 @@ std::any read_graph(const Path& file, const kinds::Reading& /*reading*/) {
 
 class TreeResolver final : public kinds::Resolver {
  public:
-  TreeResolver(const kinds::Kind& kind, Problem problem) : kind_(kind), solver_(std::move(problem)) {}
+  TreeResolver(const kinds::Kind& kind, Problem problem)
+      : kind_(kind), solver_(std::move(problem)) {}
 
   void update(const Json& changes) override { solver_.update(read_stqp_update(changes)); }
   kinds::Answer solve(const Options& options) override {

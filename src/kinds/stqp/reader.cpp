@@ -210,22 +210,25 @@ Problem read_stqp(const Json& root, int threads, std::vector<std::string>& warni
 
 Update read_stqp_update(const Json& root) {
   const auto read_limits_into = [](const Json& value, auto& update) {
-    for (const auto& [key, none, target] :
-         {std::tuple("lower", -infinity, &update.lower), std::tuple("upper", infinity, &update.upper),
-          std::tuple("row_lower", -infinity, &update.row_lower),
-          std::tuple("row_upper", infinity, &update.row_upper)}) {
-      if (const std::optional<Json> given = value.find(key)) *target = read_limit_array(*given, none);
+    for (const auto& [key, none, target] : {std::tuple("lower", -infinity, &update.lower),
+                                            std::tuple("upper", infinity, &update.upper),
+                                            std::tuple("row_lower", -infinity, &update.row_lower),
+                                            std::tuple("row_upper", infinity, &update.row_upper)}) {
+      if (const std::optional<Json> given = value.find(key))
+        *target = read_limit_array(*given, none);
     }
   };
   root.allow_keys({"A", "a", "q", "lower", "upper", "row_lower", "row_upper", "stages", "problem"});
-  if (root.find("a") && root.find("q")) root.at("q").fail("is another name of a, which is given too");
+  if (root.find("a") && root.find("q"))
+    root.at("q").fail("is another name of a, which is given too");
   Update update{read_optional(root, "A", read_matrix),
                 read_optional(root, root.find("q") ? "q" : "a", read_vector)};
   read_limits_into(root, update);
   update.stages = read_list(root.find("stages"), [&](const Json& value) {
     value.allow_keys({"B", "C", "c", "probabilities", "lower", "upper", "row_lower", "row_upper"});
-    StageUpdate stage{read_optional(value, "B", read_matrix), read_optional(value, "C", read_matrix),
-                      read_optional(value, "c", read_matrix), numbers_if_any(value, "probabilities")};
+    StageUpdate stage{
+        read_optional(value, "B", read_matrix), read_optional(value, "C", read_matrix),
+        read_optional(value, "c", read_matrix), numbers_if_any(value, "probabilities")};
     read_limits_into(value, stage);
     return stage;
   });

@@ -26,9 +26,10 @@ Result run(const Problem& problem, const Call& call, const Solution* start) {
   if (has_device_blocks(problem)) {
     const HostCopy copy(problem, call.gpus);
     const Options options = copy.placed(call.options);
-    return run(copy.problem,
-               {options, call.command, call.open, call.communicator, call.gpus, call.kept, copy.loans},
-               start);
+    return run(
+        copy.problem,
+        {options, call.command, call.open, call.communicator, call.gpus, call.kept, copy.loans},
+        start);
   }
   // A tree has no steps to leave out, and ignores the names of any.
   const Outline outline{.sense = problem.sense,

@@ -9,7 +9,8 @@
 namespace quadbound::test {
 namespace {
 
-const std::vector<std::string> all_heuristics{"walks", "diving", "neighbourhoods", "frank-wolfe", "sco"};
+const std::vector<std::string> all_heuristics{"walks", "diving", "neighbourhoods", "frank-wolfe",
+                                              "sco"};
 
 Options exact_options(std::vector<std::string> without) {
   return {.gap = 1e-7,
@@ -71,7 +72,7 @@ TEST_CASE("an audit checks every kind of step against a known optimum") {
 
 TEST_CASE("batches of the first-order method keep the optimum, in bounds, trials and nodes") {
   std::map<std::string, double> checks;
-  for (int seed = 0; seed < 48; seed += thinning() > 1 ? 3 : 1) {
+  for (int seed = 0; seed<48; seed += thinning()> 1 ? 3 : 1) {
     CAPTURE(seed);
     const qcqp::Model model = seed % 12 == 0  ? hard_knapsacks(16, seed)
                               : seed % 2 == 0 ? tiny_qcqp(seed)

@@ -61,6 +61,38 @@ struct Handles {
   quadbound_result* result = nullptr;
 };
 
+TEST_CASE("C: a solver takes updates, and many problems are solved at once") {
+  Handles c;
+  REQUIRE(c.read("examples/diet.lp") == QUADBOUND_OK);
+  quadbound_solver* solver = nullptr;
+  REQUIRE(quadbound_solver_new(c.problem, &solver) == QUADBOUND_OK);
+  Handles changes;
+  quadbound_problem_new("qcqp", &changes.problem);
+  std::array sides{0.0, 13.0, 0.0};
+  changes.set("row_lower", {3}, sides.data());
+  for (const double oats : {1.0, 2.0}) {
+    sides[1] = 13 * oats;
+    quadbound_result_free(c.result);
+    CHECK(quadbound_solver_update(solver, changes.problem) == QUADBOUND_OK);
+    REQUIRE(quadbound_solver_solve(solver, c.options, &c.result) == QUADBOUND_OK);
+    CHECK(c.number("objective") == Approx(0.3 * oats));
+    CHECK(c.number("duals.rows[1]") == Approx(0.3 / 13));
+  }
+  CHECK(quadbound_solver_update(solver, c.problem) == QUADBOUND_BAD_INPUT);
+  quadbound_solver_free(solver);
+
+  std::array<const quadbound_problem*, 2> problems{c.problem, changes.problem};
+  std::array<quadbound_result*, 2> results{c.result, c.result};
+  CHECK(quadbound_solve_many(2, problems.data(), nullptr, results.data()) == QUADBOUND_BAD_INPUT);
+  CHECK_THAT(quadbound_message(), Contains("problems[1]"));
+  CHECK(results[0] == nullptr);
+  problems[1] = c.problem;
+  REQUIRE(quadbound_solve_many(2, problems.data(), nullptr, results.data()) == QUADBOUND_OK);
+  quadbound_result_free(results[0]);
+  changes.result = results[1];
+  CHECK(changes.text("solution.names[0]") == "oats");
+}
+
 TEST_CASE("C: every kind is read, solved, evaluated, written and used as a start") {
   for (const std::string& file : one_of_each_kind()) {
     CAPTURE(file);

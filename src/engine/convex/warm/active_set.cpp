@@ -81,7 +81,8 @@ bool ActiveSetSolver::activate(const Program& program, Active added) {
     row[k] = (response[active_[k].entry] - dot(Values(row).first(k), gram_[k])) / gram_[k][k];
   const double own = response[added.entry];
   const double least =
-      least_gram_pivot * std::max(own, least_gram_pivot / std::pow(factor_->weights()[added.entry], 2));
+      least_gram_pivot *
+      std::max(own, least_gram_pivot / std::pow(factor_->weights()[added.entry], 2));
   row[count] = std::sqrt(std::max(own - dot(row, row), least));
   gram_.push_back(std::move(row));
   active_.push_back(added);
@@ -115,7 +116,8 @@ bool ActiveSetSolver::step() {
   Vector& change = price_change_;
   change.resize(count);
   for (Index k = 0; k < count; ++k) {
-    const double shortfall = side_of(active_[k].entry, active_[k].sign) - entries_[active_[k].entry];
+    const double shortfall =
+        side_of(active_[k].entry, active_[k].sign) - entries_[active_[k].entry];
     change[k] = (shortfall - dot(Values(change).first(k), gram_[k])) / gram_[k][k];
   }
   for (Index k = count - 1; k >= 0; --k) {
@@ -156,7 +158,8 @@ ActiveSetSolver::Errors ActiveSetSolver::measure(const Program& program) {
   size_ = 1e-200;
   for (Index j = 0; j < n; ++j) {
     change_[j] = -program.cost[j] - program.curvature.dot(j, entries_);
-    size_ = std::max({size_, std::abs(entries_[j]) * weights[j], std::abs(program.cost[j]) / weights[j]});
+    size_ = std::max(
+        {size_, std::abs(entries_[j]) * weights[j], std::abs(program.cost[j]) / weights[j]});
   }
   Errors errors{};
   const auto note_miss = [&](Index e, double miss) {
@@ -181,7 +184,8 @@ ActiveSetSolver::Errors ActiveSetSolver::measure(const Program& program) {
   }
   for (const Index e : limited_)
     note_miss(e, std::max(lower_[e] - entries_[e], entries_[e] - upper_[e]));
-  for (Index j = 0; j < n; ++j) errors.dual = std::max(errors.dual, std::abs(change_[j]) / weights[j]);
+  for (Index j = 0; j < n; ++j)
+    errors.dual = std::max(errors.dual, std::abs(change_[j]) / weights[j]);
   work_ += static_cast<double>(2 * program.rows.entries() + program.curvature.entries() + 5 * n);
   return {errors.primal / size_, errors.dual / size_, errors.largest_miss};
 }
@@ -220,7 +224,8 @@ std::optional<Result> ActiveSetSolver::iterate(const Program& program, double bu
   double earlier_error = infinity;
   for (int steps = 0; steps < most_proximal_steps; ++steps) {
     const Errors errors = measure(program);
-    const double error = std::max(errors.primal / active_set_miss, errors.dual / active_set_dual_miss);
+    const double error =
+        std::max(errors.primal / active_set_miss, errors.dual / active_set_dual_miss);
     if (!std::isfinite(error + sum_of_sizes(entries_))) break;
     if (error <= 1 || (error > earlier_error / 2 && error < stalled_miss_factor))
       return answer(program, errors);
@@ -236,7 +241,8 @@ std::optional<Result> ActiveSetSolver::iterate(const Program& program, double bu
       if (!activate(program, *violated)) return std::nullopt;
     }
     const auto has_run_off = [&](const Active& each) {
-      return steps > 0 && std::abs(each.price) > largest_price * size_ * factor_->weights()[each.entry];
+      return steps > 0 &&
+             std::abs(each.price) > largest_price * size_ * factor_->weights()[each.entry];
     };
     if (std::ranges::any_of(active_, has_run_off)) break;
   }

@@ -19,8 +19,8 @@ class ActiveSetSolver {
 
   /// The next solve starts with what another solver has left active.
   void start_from(const Iterate& iterate) { start_ = iterate; }
-  /// It goes on from its last answer. It returns nothing if the budget, in nominal nanoseconds, runs
-  /// out, or if the program seems to have no solution.
+  /// It goes on from its last answer. It returns nothing if the budget, in nominal nanoseconds,
+  /// runs out, or if the program seems to have no solution.
   std::optional<Result> solve(const Program& program, double budget, const Deadline& deadline);
 
  private:

@@ -7,7 +7,8 @@ namespace {
 
 // Each solve leaves about this share of the error, and the factor loses epsilon over it.
 constexpr double proximal_share = 1e-8;
-constexpr double flat_proximal_share = 1e-6;  // This is all the curvature that some directions have.
+constexpr double flat_proximal_share =
+    1e-6;  // This is all the curvature that some directions have.
 
 }  // namespace
 

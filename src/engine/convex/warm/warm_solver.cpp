@@ -7,8 +7,8 @@
 namespace quadbound::convex {
 namespace {
 
-constexpr double cold_solves_of_a_try = 2;    // A warm try may take as much as so many cold solves.
-constexpr double factors_of_a_try = 30;       // Before any, it may take so many factors,
+constexpr double cold_solves_of_a_try = 2;  // A warm try may take as much as so many cold solves.
+constexpr double factors_of_a_try = 30;     // Before any, it may take so many factors,
 constexpr double try_work_for_an_entry = 300;  // or this for each entry.
 constexpr double least_try_work = 3e5;
 constexpr double largest_kept_factor = 3e8;  // It cannot be polled.
@@ -19,7 +19,8 @@ constexpr Index most_skipped_turns = 64;
 }  // namespace
 
 void WarmSolver::check_matrices(const Program& program) {
-  const std::uint64_t matrices = fingerprint_of(program.variables(), program.rows, program.curvature);
+  const std::uint64_t matrices =
+      fingerprint_of(program.variables(), program.rows, program.curvature);
   if (std::exchange(matrices_, matrices) == matrices) return;
   if (simplex_) last_.basis = simplex_->basis();
   simplex_.reset();
@@ -49,7 +50,8 @@ std::optional<Result> WarmSolver::by_simplex(const Program& program, double budg
   return result;
 }
 
-std::optional<Result> WarmSolver::by_active_set(const Program& program, const Resources& resources) {
+std::optional<Result> WarmSolver::by_active_set(const Program& program,
+                                                const Resources& resources) {
   if (!active_set_ || !active_set_->factor().suits(program)) {
     active_set_.reset();
     std::unique_ptr<EquationFactor> factor =
@@ -60,8 +62,9 @@ std::optional<Result> WarmSolver::by_active_set(const Program& program, const Re
   const EquationFactor& factor = active_set_->factor();
   return active_set_->solve(
       program,
-      least_try_work + std::max(cold_solves_of_a_try * cold_work_,
-                                factors_of_a_try * (factor.factor_work() + 10 * factor.solve_work())),
+      least_try_work +
+          std::max(cold_solves_of_a_try * cold_work_,
+                   factors_of_a_try * (factor.factor_work() + 10 * factor.solve_work())),
       resources.deadline);
 }
 
@@ -89,10 +92,10 @@ std::optional<Result> WarmSolver::propose(const Program& program, const Limits& 
     found = by_active_set(program, resources);
   } else {
     const auto entries = static_cast<double>(program.rows.entries() + program.variables());
-    found = by_simplex(
-        program,
-        least_try_work + std::max(cold_solves_of_a_try * cold_work_, try_work_for_an_entry * entries),
-        resources.deadline);
+    found = by_simplex(program,
+                       least_try_work + std::max(cold_solves_of_a_try * cold_work_,
+                                                 try_work_for_an_entry * entries),
+                       resources.deadline);
   }
   has_tried_ = true;
   if (!found || found->outcome != Outcome::optimal) return std::nullopt;

@@ -9,8 +9,9 @@
 namespace quadbound::convex {
 
 /// It serves a sequence of like programs, and starts each where the last has ended: a linear one
-/// from its basis, a quadratic one from its active set, and a large one from its iterate. Its answers
-/// are proposals, and the caller solves a program cold if it gets none, or none that it can prove.
+/// from its basis, a quadratic one from its active set, and a large one from its iterate. Its
+/// answers are proposals, and the caller solves a program cold if it gets none, or none that it can
+/// prove.
 class WarmSolver {
  public:
   /// It must be told of each program whose matrices may differ from the last one's.

@@ -11,8 +11,8 @@ constexpr double penalty_power = 1.5;   // Mexi et al. (2025) find 1.2 to 1.8 be
 constexpr double penalty_growth = 1e3;  // This is over all steps.
 constexpr double first_push = -0.3;     // These are shares of the curvature.
 constexpr double last_push = 1;
-constexpr int tried_steps = 12;    // A line search tries the steps 1, 0.6, 0.36 and so on.
-constexpr double overrun = 4;      // A batch that has taken so many budgets stops where it is.
+constexpr int tried_steps = 12;  // A line search tries the steps 1, 0.6, 0.36 and so on.
+constexpr double overrun = 4;    // A batch that has taken so many budgets stops where it is.
 
 bool is_linear_row(const Row& row) {
   return row.function.products.empty();

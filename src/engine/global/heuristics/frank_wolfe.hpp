@@ -6,10 +6,10 @@
 
 namespace quadbound::qcqp {
 
-/// These are Frank-Wolfe steps on the polytope of the linear rows, from many starts in step, so that
-/// their linear programs can be one batch. Quadratic rows become penalties. A term in x (1 - x)
-/// first holds the binaries inside, where the starts feel the whole objective, and then drives them
-/// to a vertex.
+/// These are Frank-Wolfe steps on the polytope of the linear rows, from many starts in step, so
+/// that their linear programs can be one batch. Quadratic rows become penalties. A term in x (1 -
+/// x) first holds the binaries inside, where the starts feel the whole objective, and then drives
+/// them to a vertex.
 class FrankWolfe {
  public:
   static bool suits(const Model& model);

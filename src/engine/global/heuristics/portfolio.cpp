@@ -21,8 +21,8 @@ constexpr double needy_share = 0.5;
 constexpr double root_share = 0.3;
 constexpr double needy_share_beside_sdp = 0.7;  // A semidefinite search finds few points itself.
 constexpr double unshared_work = 2e8;           // So short a root or other search is left alone.
-constexpr double largest_split = 4e4;           // SCO's programs have about so many entries at most.
-constexpr double start_work_for_a_term = 2e4;   // A first batch of starts is expected to take this.
+constexpr double largest_split = 4e4;          // SCO's programs have about so many entries at most.
+constexpr double start_work_for_a_term = 2e4;  // A first batch of starts is expected to take this.
 constexpr std::uint64_t portfolio_stream = 1U << 20U;
 
 }  // namespace

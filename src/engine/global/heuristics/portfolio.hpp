@@ -80,11 +80,11 @@ class Portfolio {
   std::optional<DcModel> split_;
   Random random_;
   std::array<Record, 13> records_;
-  double size_;  // This counts the model's terms.
+  double size_;            // This counts the model's terms.
   double split_size_ = 0;  // This counts the entries of its eigenvectors.
   double work_ = 0;
   double walking_work_ = 0;  // This is the part of it beside another search.
-  double node_work_ = 0;  // The last relaxation that it entered took this long.
+  double node_work_ = 0;     // The last relaxation that it entered took this long.
 };
 
 }  // namespace quadbound::qcqp

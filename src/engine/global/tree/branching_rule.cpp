@@ -66,8 +66,8 @@ std::vector<BranchingRule::Option> BranchingRule::integer_options() const {
     const double value = solver_.x()[j];
     if (!solver_.is_fractional(j) || solver_.box()[j].clamp(value) != value) continue;
     const Index variable = solver_.formulation.variable_of(j);
-    options.push_back({split(j, value), history_.integer.score(variable, value),
-                       history_.is_reliable(variable)});
+    options.push_back(
+        {split(j, value), history_.integer.score(variable, value), history_.is_reliable(variable)});
   }
   return options;
 }

@@ -86,7 +86,8 @@ void Lookahead::try_children(TreeRegion& region, BranchingHistory& history, doub
     if (is_pruned) narrowed.changes.push_back({columns[k / 2], children[k ^ 1U].range});
     // The bound of a rough iterate would teach too small a gain.
     if (is_pruned || ends[k].is_near_optimal)
-      history.record({children[k].step, false, std::clamp(ends[k].bound, value, std::max(value, ceiling)) - value});
+      history.record({children[k].step, false,
+                      std::clamp(ends[k].bound, value, std::max(value, ceiling)) - value});
     const double bound = adopt("batched trials", boxes[k].box, ends[k].bound);
     if (ends[k].bound <= ends[k ^ 1U].bound) region.bound = std::max(region.bound, bound);
   }

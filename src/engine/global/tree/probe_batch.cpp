@@ -63,8 +63,8 @@ std::vector<ProbeEnd> ProbeBatch::solve(std::span<const Probe> probes, Values x,
   std::vector<convex::Result> answers =
       solver.solve(programs, std::vector<convex::Iterate>(probes.size(), start),
                    {context_.capped(most_probe_steps), probe_tolerance, target});
-  work_ += solver.work() / context_.backend.speed() +
-           static_cast<double>(probes.size()) * host_work();
+  work_ +=
+      solver.work() / context_.backend.speed() + static_cast<double>(probes.size()) * host_work();
   std::vector<ProbeEnd> ends;
   ends.reserve(answers.size());
   for (convex::Result& answer : answers)

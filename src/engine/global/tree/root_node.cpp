@@ -224,7 +224,9 @@ bool RootNode::tighten() {
     const Box before = formulation.box;
     const double start = solver_->work();
     const double gap = tally_.value() - bound_;
-    if (!adopt_box(tighten_factors(*solver_, *start_, end - solver_->work(), plan_.may_use_backend))) return false;
+    if (!adopt_box(
+            tighten_factors(*solver_, *start_, end - solver_->work(), plan_.may_use_backend)))
+      return false;
     const double shrinkage = factor_shrinkage(formulation, before);
     if (shrinkage == 0) break;
     if (!add_cuts(true)) return false;
