@@ -165,6 +165,8 @@ class QUADBOUND(ConicSolver):  # type: ignore[misc]
         data[settings.INT_IDX] = np.array([j for j, *_ in problem.x.integer_idx], np.int64)
         # A relative gap is one of the whole objective.
         data[settings.OFFSET] = float(inverse[settings.OFFSET])
+        # CVXPY's interface for quadratic programs has this count, and its tests read it.
+        data["n_ineq"] = data[ConicSolver.DIMS].nonneg
         data["values"] = utilities.stack_vals(problem.variables, np.nan)
         return data, inverse
 

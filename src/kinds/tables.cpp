@@ -6,6 +6,7 @@
 #include "formats/csv/csv_writer.hpp"
 #include "formats/json/array_reader.hpp"
 #include "formats/json/common_keys.hpp"
+#include "formats/json/result_json.hpp"
 
 namespace quadbound::kinds {
 namespace {
@@ -35,7 +36,7 @@ std::string solution_csv(const Json& solution) {
   return table.text();
 }
 
-std::string duals_csv(const Json& duals, const std::vector<std::string>& variables) {
+std::string duals_csv(const Duals& duals, const std::vector<std::string>& variables) {
   CsvWriter table;
   table.add_header({"kind", "name", "price"});
   const auto add_all = [&](std::string_view kind, const Vector& prices,
@@ -47,9 +48,9 @@ std::string duals_csv(const Json& duals, const std::vector<std::string>& variabl
       table.end_row();
     }
   };
-  add_all("row", numbers_if_any(duals, "rows"), texts_of(duals.find("row_names")), "row");
-  add_all("bound", numbers_if_any(duals, "bounds"), variables, "x");
-  for (Index k = 0; const Vector& cone : read_list(duals.find("cones"), formats::read_numbers))
+  add_all("row", duals.rows, duals.row_names, "row");
+  add_all("bound", duals.bounds, variables, "x");
+  for (Index k = 0; const Vector& cone : duals.cones)
     add_all("cone", cone, {}, fmt::format("cones[{}]", k++));
   return table.text();
 }
@@ -125,7 +126,7 @@ std::optional<std::string> csv_of(std::string_view table, const Problem& problem
   if (!solution) return std::nullopt;
   if (table == "solution") return solution_csv(*solution);
   if (table == "duals" && result.find("duals"))
-    return duals_csv(result.at("duals"), texts_of(solution->find("names")));
+    return duals_csv(formats::duals_of(result.at("duals")), texts_of(solution->find("names")));
   if (table == "costs" && solution->find("costs") && is_vector(solution->at("costs")))
     return costs_csv(problem, *solution);
   return std::nullopt;

@@ -28,6 +28,7 @@ std::string answer_in(const Path& file) {
   const front::Problem problem = kinds::read_problem(file, 1);
   front::Answer found = front::answer(problem, {});
   found.summary().seconds = 0;
+  for (Progress& moment : found.summary().trace) moment.seconds = 0;
   return front::result_json(problem, found, 1);
 }
 

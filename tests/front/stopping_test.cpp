@@ -101,6 +101,7 @@ TEST_CASE("for every kind, ten solves give the same bits") {
   const auto text_with = [&](int threads) {
     front::Answer found = front::answer(problem, {.options = {.threads = threads}});
     found.summary().seconds = 0;
+    for (Progress& moment : found.summary().trace) moment.seconds = 0;
     return front::result_json(problem, found, 1);
   };
   const std::string first = text_with(1);

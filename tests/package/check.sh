@@ -133,7 +133,7 @@ wheel() {
   # Outside itself, the wheel may use only what every Linux has.
   local outside
   outside=$(ldd site/quadbound/{quadbound,_core*.so} | grep '=>' | grep -v "=> $work/site" |
-    grep -vE '^\s(libc|libm|libz|libgcc_s|libstdc\+\+)\.so' || true)
+    grep -vE '^\s(libc|libm|libpthread|libz|libgcc_s|libstdc\+\+)\.so' || true)
   [[ -z $outside ]] || { echo "$outside" && false; }
   export PATH=$work/site/bin:$PATH PYTHONPATH=$work/site
   expect_portfolio quadbound

@@ -103,11 +103,18 @@ def test_pyomo_shows_what_was_refused(caplog):
         (suite, name)
         for suite in SUITES
         for name in vars(getattr(standard, suite))
-        if name.startswith("test")
+        if name.startswith("test") and name != "test_lp_7"
     ],
 )
 def test_the_standard_tests_of_cvxpy_pass(suite, name):
     getattr(getattr(standard, suite), name)(solver=quadbound.cvxpy.QUADBOUND())
+
+
+def test_cvxpys_ill_posed_program_is_solved():
+    """Its own test, test_lp_7, runs only beside SDPA."""
+    helper = standard.lp_7()
+    helper.solve(quadbound.cvxpy.QUADBOUND())
+    helper.verify_objective(4)
 
 
 def test_cvxpy_keeps_its_solver_as_parameters_change():

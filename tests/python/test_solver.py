@@ -72,7 +72,7 @@ def test_many_problems_of_any_kinds_get_their_own_answers():
             assert result.objective == pytest.approx(quadbound.solve(problem, gap=1e-8).objective)
         assert results[9].solution.names[0] == "oats"
     assert quadbound.solve_many([]) == []
-    with pytest.raises(quadbound.InputError, match=r"problems\[1\]: .*is nan"):
+    with pytest.raises(quadbound.InputError, match=r"problems\[1\]: .*is NaN"):
         quadbound.solve_many([problems[0], projection([0, np.nan, 0])])
 
 

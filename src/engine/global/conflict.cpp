@@ -69,20 +69,21 @@ class DeletionFilter {
 
   Conflict run() {
     kept_ = linear_conflict(model_, deadline_);
-    if (kept_.empty() || decide(submodel(model_, kept_)).status != Status::infeasible) {
+    Summary first = kept_.empty() ? Summary() : decide(submodel(model_, kept_));
+    if (first.status != Status::infeasible) {
       kept_ = requirements_of(model_);
-      const Summary whole = decide(submodel(model_, kept_));
-      if (whole.objective) return {Status::feasible};
-      if (whole.status != Status::infeasible)
-        return {.status = whole.status, .warnings = whole.warnings};
-      nodes_ = whole.nodes;
+      first = decide(submodel(model_, kept_));
     }
-    if (!options_.node_limit) options_.node_limit = nodes_of_a_trial + trial_node_factor * nodes_;
+    if (first.objective) return {Status::feasible};
+    if (first.status != Status::infeasible)
+      return {.status = first.status, .warnings = first.warnings};
+    if (!options_.node_limit)
+      options_.node_limit = nodes_of_a_trial + trial_node_factor * first.nodes;
     // While the bounds are still there, they help the proofs for nonconvex and integer rows.
     const auto is_row = [](Requirement each) { return each.type < Requirement::lower; };
     const Index rows_left = filter(0, std::ranges::count_if(kept_, is_row));
     filter(rows_left, std::ssize(kept_) - rows_left);
-    return described();
+    return described(first.status);
   }
 
  private:
@@ -156,8 +157,8 @@ class DeletionFilter {
     return names;
   }
 
-  Conflict described() {
-    Conflict conflict{.status = Status::infeasible, .minimal = undecided_ == 0};
+  Conflict described(Status proven) {
+    Conflict conflict{.status = proven, .minimal = undecided_ == 0};
     if (undecided_ > 0)
       conflict.warnings.push_back(fmt::format(
           "the conflict is proven, but {} of its members may not be needed, since {}", undecided_,
@@ -176,7 +177,6 @@ class DeletionFilter {
   std::unique_ptr<Backend> cpu_;
   Resources resources_;
   Requirements kept_;
-  Index nodes_ = 0;
   Index undecided_ = 0;
 };
 

@@ -92,6 +92,15 @@ Claims read_result(const Path& file) {
   return reading(file.string(), [&] { return claims_of(Json::read(file)); });
 }
 
+Duals duals_of(const Json& duals) {
+  // A problem may have no rows.
+  const auto prices = [](const Json& list) {
+    return list.is_list() && list.size() == 0 ? Vector() : read_numbers(list);
+  };
+  return {prices(duals.at("rows")), prices(duals.at("bounds")), texts_of(duals.find("row_names")),
+          read_list(duals.find("cones"), prices)};
+}
+
 Summary whole_summary_of(const Json& root) {
   Summary result = claims_of(root).summary;
   result.certified = flag_of(root, "certified", true);
@@ -105,9 +114,7 @@ Summary whole_summary_of(const Json& root) {
     for (const std::string& key : details->keys())
       result.details[key] = read_limits(details->at(key), NAN);
   }
-  if (const auto duals = root.find("duals"))
-    result.duals = {numbers_if_any(*duals, "rows"), numbers_if_any(*duals, "bounds"),
-                    texts_of(duals->find("row_names"))};
+  if (const auto duals = root.find("duals")) result.duals = duals_of(*duals);
   result.trace = read_list(root.find("trace"), [](const Json& entry) {
     if (entry.size() != 3) entry.fail("must be [seconds, objective, bound]");
     const auto figure = [&](Index k) {

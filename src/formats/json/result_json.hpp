@@ -27,5 +27,6 @@ Claims read_result(const Path& file);
 /// It also has the warnings, the trace, the prices of rows and bounds, and what else describes a
 /// solve. A result of an earlier release may lack some.
 Summary whole_summary_of(const Json& root);
+Duals duals_of(const Json& duals);
 
 }  // namespace quadbound::formats

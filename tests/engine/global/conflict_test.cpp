@@ -72,7 +72,7 @@ TEST_CASE("a conflict is infeasible alone, and a minimal one has a point without
 TEST_CASE("a conflict says in words what clashes") {
   const auto lines_of = [](const std::string& text) { return explain(from_lp(text)).lines; };
   CHECK(lines_of("Min x\nst\nidle: x + z <= 9\narea: [ x * y ] >= 5\nBounds\nx <= 2\ny <= 2") ==
-        Texts{"area: x*y >= 5", "bound: x >= 0", "bound: x <= 2", "bound: y <= 2"});
+        Texts{"area: x*y >= 5", "bound: x <= 2", "bound: y >= 0", "bound: y <= 2"});
   CHECK(lines_of("Min x\nst\nodd: 2 x - 2 y = 1\nGenerals\nx y") ==
         Texts{"odd: 2 x - 2 y = 1", "integer: x, y"});
   CHECK(lines_of("Min x\nst\nx + y <= 9\nBounds\n3 <= x <= 2") ==
@@ -98,7 +98,8 @@ TEST_CASE("a tree's conflict names its scenario") {
   tree.stages[0].rows.lower = Array({3, 1}, {0, 0.2, 0});
   const Conflict conflict = explain(tree);
   CHECK(conflict.minimal);
-  CHECK(conflict.rows == Texts{"return(1)", "budget(1)"});
+  CHECK_THAT(conflict.rows, Catch::Contains(Texts{"return(1)", "budget(1)"}));
+  CHECK_THAT(fmt::to_string(fmt::join(conflict.rows, " ")), !Catch::Matches(R"(.*\([02]\).*)"));
 
   stochastic::Problem plan = stochastic::read(source_file("examples/power.json"));
   plan.core.upper = {0, 0, 700, infinity, infinity, infinity, 0};

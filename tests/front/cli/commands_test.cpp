@@ -50,7 +50,7 @@ TEST_CASE("with --json and --quiet, the result is all the output") {
   CHECK(result["bound"].get<double>() == Approx(0.75));
   CHECK(result["timings"]["kernels"].get<double>() + result["timings"]["host"].get<double>() ==
         Approx(result["seconds"].get<double>()));
-  for (const char* measured : {"bound", "gap", "nodes", "seconds", "timings"})
+  for (const char* measured : {"bound", "gap", "nodes", "seconds", "timings", "trace"})
     CHECK(result.erase(measured) == 1);
   CHECK(result ==
         json::parse(R"({"version": 1, "problem": "stqp", "status": "optimal", "sense": "max",

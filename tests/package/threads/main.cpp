@@ -31,6 +31,8 @@ std::string result_of(const quadbound_problem* problem, const quadbound_options*
   }
   std::string text = json;
   quadbound_result_free(result);
+  const std::size_t trace = text.find("\"trace\"");
+  text.erase(trace, text.find('\n', trace) - trace);
   const std::size_t seconds = text.find("\"seconds\"");
   return text.erase(seconds, text.find("\"warnings\"", seconds) - seconds);
 }
