@@ -34,7 +34,7 @@ void Solver::update(const formats::Json& changes) {
   resolver_->update(changes);
 }
 
-Source::Solved Solver::solve(Request request) {
+Source::Solved Solver::solve(const Request& request) {
   const SoleUse use(is_busy_);
   require_own(request.own, *first_->kind, Command::solve);
   if (request.start) throw InputError("start", "is not for a solver, which starts from its own");

@@ -12,7 +12,7 @@ class Solver {
   explicit Solver(const Source& source);
 
   void update(const formats::Json& changes);
-  Source::Solved solve(Request request);
+  Source::Solved solve(const Request& request);
   /// It returns the problem with its present numbers.
   [[nodiscard]] Source problem();
 

@@ -97,8 +97,8 @@ std::vector<NamedValue> named_values(const Json& solution) {
   };
   std::vector<std::string> keys = solution.keys();
   std::erase(keys, "costs");
-  std::ranges::stable_partition(keys,
-                                [&](const auto& key) { return is_vector(solution.member(key)); });
+  std::stable_partition(keys.begin(), keys.end(),
+                        [&](const auto& key) { return is_vector(solution.member(key)); });
   const bool is_alone = std::ranges::count_if(keys, is_labelled) == 1;
   std::vector<NamedValue> all;
   for (const std::string& key : keys) {

@@ -50,8 +50,10 @@ class ConvexSolve {
         .tolerance = std::clamp(0.9 * options.gap, 1e-12, loosest_tolerance),
         .absolute = 0.9 * options.abs_gap.value_or(0),
         .accepts = [&](const convex::Result& iterate) { return take(iterate); }};
-    convex::WarmSolver* const warm =
-        request_.retained != nullptr ? &request_.retained->engine : nullptr;
+    std::optional<convex::WarmSolver> fresh;
+    convex::WarmSolver* const warm = request_.retained != nullptr ? &request_.retained->engine
+                                     : wants_vertex(program)      ? &fresh.emplace()
+                                                                  : nullptr;
     if (warm != nullptr) {
       if (is_form_new) warm->check_matrices(program);
       const std::optional<convex::Result> proposal =
@@ -76,6 +78,11 @@ class ConvexSolve {
   [[nodiscard]] bool closes(double bound) const {
     return bracket_.value() < infinity &&
            bracket_.value() - factor_ * bound <= bracket_.requested_gap(bracket_.value());
+  }
+  /// People read the answer to a small linear program, and expect a zero where one belongs.
+  [[nodiscard]] bool wants_vertex(const convex::Program& program) const {
+    return request_.is_the_users && entries_ <= small_model && !program.has_curvature() &&
+           solve_.options.engine == "auto";
   }
   [[nodiscard]] proof::Effort effort() const {
     return {3e7 + 3e3 * static_cast<double>(entries_), solve_.deadline};

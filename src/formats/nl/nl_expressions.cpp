@@ -1,5 +1,7 @@
 #include "formats/nl/nl_expressions.hpp"
 
+#include <utility>
+
 #include <fmt/format.h>
 
 #include "core/memory.hpp"
@@ -177,7 +179,7 @@ NlExpressions::Value NlExpressions::read_value(bool is_needed) {
       input_.fail(fmt::format("an expression cannot go on with {}", excerpt({&key, 1})));
     }
     for (; !open.empty(); open.pop_back()) {
-      open.back().operands.push_back(std::move(value));
+      open.back().operands.push_back(std::exchange(value, {}));
       if (--open.back().missing > 0) break;
       value = is_needed ? apply(std::move(open.back())) : Value();
     }

@@ -134,7 +134,8 @@ bool ActiveSetSolver::step() {
   }
   for (Index k = 0; k < count; ++k) active_[k].price += change[k] *= length;
   add_combination(entries_, change, [&](Index k) { return Values(responses_[active_[k].entry]); });
-  work_ += static_cast<double>(count * (count + std::ssize(entries_) / 2) + std::ssize(limited_));
+  work_ += 0.5 * static_cast<double>(count * (2 * count + std::ssize(entries_))) +
+           static_cast<double>(limited_.size());
   if (blocking >= 0) release(blocking);
   return blocking < 0;
 }
