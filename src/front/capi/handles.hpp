@@ -33,6 +33,9 @@ struct quadbound_options {
 };
 
 struct quadbound_result {
+  quadbound_result(quadbound::formats::Json keys, std::function<std::string()> writer)
+      : document(std::move(keys)), write(std::move(writer)) {}
+
   quadbound::formats::Json document;
   std::function<std::string()> write;  ///< This is the text of its file.
 

@@ -51,8 +51,8 @@ class Requester {
 
 std::unique_ptr<quadbound_result> result_of(const front::Source::Solved& solved) {
   return std::make_unique<quadbound_result>(
-      quadbound_result{front::result_document(*solved.problem, solved.answer).view(),
-                       [solved] { return front::result_json(*solved.problem, solved.answer, 1); }});
+      front::result_document(*solved.problem, solved.answer).view(),
+      [solved] { return front::result_json(*solved.problem, solved.answer, 1); });
 }
 
 int run_command(Command command, const quadbound_problem* problem, const quadbound_options* options,
