@@ -136,12 +136,15 @@ def control(setup: Setup) -> Rows:
     many = draw(5, 10_000)
     problems = [problem_of(many, side) for side in many.sides]
 
-    def solve_all(given: list[Any]) -> list[Floats]:
-        return [point_of(each) for each in quadbound.solve_many(given, gap=TOLERANCE, threads=1)]
+    def solve_all(given: list[Any], threads: int = 1) -> list[Floats]:
+        results = quadbound.solve_many(given, gap=TOLERANCE, threads=threads)
+        return [point_of(each) for each in results]
 
     name = "5 periods, 10,000 problems by `solve_many`"
     yield from beside_peers(name, many, lambda: solve_all(problems), setup.repeats)
-    name = "the same, and making the 10,000 `Problem` objects"
+    name = "the same, with two threads for quadbound"
+    yield from beside_peers(name, many, lambda: solve_all(problems, 2), setup.repeats)
+    name = "on one thread, and making the 10,000 `Problem` objects"
     yield from beside_peers(
         name, many, lambda: solve_all([problem_of(many, side) for side in many.sides]), 1
     )
