@@ -5,5 +5,7 @@ import sys
 
 
 def main() -> None:
-    program = os.path.join(os.path.dirname(__file__), "quadbound", "quadbound")
-    os.execv(program, ["quadbound", *sys.argv[1:]])
+    folder = os.path.join(os.path.dirname(os.path.abspath(__file__)), "quadbound")
+    # Without /proc, as in a chroot, the loader needs this to find the bundled libraries.
+    environment = {**os.environ, "LD_ORIGIN_PATH": folder}
+    os.execve(os.path.join(folder, "quadbound"), ["quadbound", *sys.argv[1:]], environment)
