@@ -159,9 +159,10 @@ class ConvexSolve {
     if (!form_.program.cones.empty() || iterate.y.empty() || iterate.violation > trusted_violation)
       return std::nullopt;
     const auto [violation, gain] = proof::plain_misses(form_.program, x, iterate);
-    const bool is_small = violation <= proof::feasibility_tolerance / 2 &&
-                          gain <= bracket_.tolerance().allowed_gain(value);
-    return is_small ? std::optional(violation) : std::nullopt;
+    if (violation <= proof::feasibility_tolerance / 2 &&
+        gain <= bracket_.tolerance().allowed_gain(value))
+      return violation;
+    return std::nullopt;
   }
 
   /// The point must be near each row in that row's own scale, and the prices must show that the
