@@ -9,6 +9,7 @@ namespace quadbound::scenarios {
 namespace {
 
 constexpr double first_budget = 3e6;  // This is in nominal nanoseconds for each scenario.
+constexpr double quick_expansion = 1e4;
 
 class FirstStageBrancher final : public search::Brancher<Node> {
  public:
@@ -66,9 +67,10 @@ Decomposition::Decomposition(Context& its_context, const RecourseTraits& its_tra
       first_stage(first_stage_model(context.tree)),
       recourse(context, traits, first_stage),
       guess(first_stage.variables()),
-      budget(first_budget) {
-  Model typical = expand(traits.typical, Naming::none, context.deadline);
-  if (std::exchange(typical.sense, Sense::min) == Sense::max) typical.objective.rescale(-1);
+      budget(first_budget),
+      expands_boxes(traits.has_integers && !context.tree.ranks.is_shared() &&
+                    expanded_size(context.tree) <= quick_expansion) {
+  Model typical = minimised(expand(traits.typical, Naming::none, context.deadline));
   if (traits.has_convex_relaxation) typical = relaxed(std::move(typical));
   const InnerResult found = solve_inner(context, context.deadline, typical, {});
   if (found.value < infinity) std::copy_n(found.x.begin(), guess.size(), guess.begin());

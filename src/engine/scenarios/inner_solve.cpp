@@ -43,6 +43,11 @@ Model relaxed(Model model) {
   return model;
 }
 
+Model minimised(Model model) {
+  if (std::exchange(model.sense, Sense::min) == Sense::max) model.objective.rescale(-1);
+  return model;
+}
+
 void lean_inwards(Vector& costs, const Ranges& box, Values units) {
   constexpr double lean = 1e-11;
   double largest = 0;

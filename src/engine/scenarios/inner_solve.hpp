@@ -29,6 +29,7 @@ InnerResult solve_inner(const Context& context, const Deadline& deadline, const 
 void confine(Model& model, const Ranges& box);
 Ranges ranges_at(Values x);
 Model relaxed(Model model);
+Model minimised(Model model);
 
 /// It moves each cost a little away from its variable's infinite bound. A program whose optimum
 /// lies along a ray then stays bounded, although the costs were rounded.

@@ -1,5 +1,6 @@
 #include "engine/scenarios/node_solver.hpp"
 
+#include "engine/scenarios/expansion.hpp"
 #include "engine/scenarios/inner_solve.hpp"
 
 namespace quadbound::scenarios {
@@ -45,6 +46,8 @@ class NodeSolver {
   search::Expansion<Node> run() && {
     if (const Index j = free_variable(); j >= 0) {
       split(j, 0);
+    } else if (closes_by_expansion()) {
+      settle();
     } else {
       if (is_fresh_ && traits_.has_convex_relaxation) descend_from_samples();
       while (step()) continue;
@@ -284,6 +287,22 @@ class NodeSolver {
     return next_split_ || (pass->looseness > 2 * tolerance && raise_budget()) || finish(proposal);
   }
 
+  /// Where integer recourse makes the cost jump, scenarios take different sides of the jump in
+  /// every box that holds it. So a long search of a small tree solves its boxes whole.
+  bool closes_by_expansion() {
+    constexpr Index nodes_before = 200;
+    constexpr Index most_nodes = 500;
+    if (!shared_.expands_boxes || shared_.has_whole_links || bracket_.nodes() < nodes_before)
+      return false;
+    Model whole = minimised(expand(context_.tree, Naming::none, context_.deadline));
+    confine(whole, box_);
+    const InnerResult found =
+        solve_inner(context_, context_.deadline, whole, {allowed_gap() / 4, most_nodes});
+    if (found.value < infinity) context_.offer(decisions_of(context_.tree, found.x), found.value);
+    if (!found.is_doubtful) bound_ = std::max(bound_, found.bound);
+    return shared_.expands_boxes = is_pruned();
+  }
+
   /// It takes the variable on which the scenarios disagree most, or else the widest.
   [[nodiscard]] std::optional<std::pair<Index, double>> choose_split(const Pass& pass,
                                                                      const Point& x) const {
@@ -320,6 +339,8 @@ class NodeSolver {
     Node above = below;
     below.box[j].upper = parts.lower;
     above.box[j].lower = parts.upper;
+    // Of two nodes with one bound the later goes first, and that must not lead out to infinity.
+    if (box_[j].upper == infinity) std::swap(below, above);
     expansion_.add(bound_, bound_, std::move(below));
     expansion_.add(bound_, bound_, std::move(above));
     return false;

@@ -30,6 +30,7 @@ struct Decomposition {
   std::deque<std::shared_ptr<const Cut>> pool;  ///< These are the latest cuts of all nodes.
   std::set<Point> valued;                       ///< These whole first stages have been solved.
   bool has_whole_links = true;                  ///< The recourse depends on integers alone.
+  bool expands_boxes;                           ///< This ends when it first leaves a box open.
   bool seems_unbounded = false;
 };
 

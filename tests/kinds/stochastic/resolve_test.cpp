@@ -37,7 +37,7 @@ TEST_CASE("a solver of a scenario tree has the enumerated optimum after each upd
 TEST_CASE("a solver of a stochastic program has the equivalent's optimum after each update") {
   const Recourse recourse = GENERATE(Recourse::linear, Recourse::convex, Recourse::integer);
   const Options options{.threads = 1, .method = GENERATE("expansion", "decomposition")};
-  for_each_seed(0, 6, [&](int seed) {
+  for_each_seed(0, 30, [&](int seed) {
     stochastic::Problem problem = tiny_stochastic(seed, recourse);
     stochastic::Solver solver(problem);
     for (int step = 0; step < 3; ++step) {
