@@ -239,10 +239,7 @@ class Report {
 
   void add_costs() {
     const Vector costs = read_numbers(solution_->at("costs"));
-    const Vector probabilities = problem_.kind->probabilities(problem_, *solution_);
-    if (costs.size() != probabilities.size())
-      solution_->at("costs").fail(fmt::format("has {} entries, but there are {} scenarios",
-                                              costs.size(), probabilities.size()));
+    const Vector probabilities = scenario_probabilities(problem_, *solution_);
     const auto [least, most] = std::ranges::minmax(costs);
     const double margin = std::max({(most - least) / 50, 1e-6 * std::abs(most), 1e-100});
     const Interval range{least - margin, most + margin};

@@ -60,13 +60,10 @@ std::string costs_csv(const Problem& problem, const Json& solution) {
   const Vector costs = read_numbers(solution.at("costs"));
   // One rank's share does not know the others' probabilities.
   const Vector probabilities =
-      problem.nodes.empty() ? problem.kind->probabilities(problem, solution) : Vector();
+      problem.nodes.empty() ? scenario_probabilities(problem, solution) : Vector();
   const Index last = solution.at("y").size() - 1;
   const Vector decisions = read_array(solution.at("y").item(last)).to_dense();
   const std::size_t width = decisions.size() / costs.size();
-  if (!probabilities.empty() && probabilities.size() != costs.size())
-    solution.at("costs").fail(fmt::format("has {} entries, but there are {} scenarios",
-                                          costs.size(), probabilities.size()));
   const std::optional<Json> stages = solution.find("y_names");
   const std::vector<std::string> names =
       stages ? formats::texts_of(stages->item(last)) : std::vector<std::string>();
@@ -113,6 +110,15 @@ std::vector<NamedValue> named_values(const Json& solution) {
     }
   }
   return all;
+}
+
+Vector scenario_probabilities(const Problem& problem, const Json& solution) {
+  Vector probabilities = problem.kind->probabilities(problem, solution);
+  const Json costs = solution.at("costs");
+  if (costs.size() != std::ssize(probabilities))
+    costs.fail(fmt::format("has {} entries, but there are {} scenarios", costs.size(),
+                           probabilities.size()));
+  return probabilities;
 }
 
 std::vector<std::string_view> table_names() {

@@ -14,6 +14,9 @@ struct NamedValue {
 /// It lists the solution's vectors and single numbers, but not the later stages of a tree.
 std::vector<NamedValue> named_values(const formats::Json& solution);
 
+/// It throws an InputError unless the solution has a cost for each.
+Vector scenario_probabilities(const Problem& problem, const formats::Json& solution);
+
 /// It returns "solution", "duals" and "costs".
 std::vector<std::string_view> table_names();
 

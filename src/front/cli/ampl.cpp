@@ -4,7 +4,6 @@
 
 #include <fmt/format.h>
 
-#include "formats/json/array_reader.hpp"
 #include "formats/nl/nl.hpp"
 #include "formats/text/text.hpp"
 #include "front/cli/commands.hpp"
@@ -106,10 +105,7 @@ void solve_for_ampl(std::span<char* const> arguments) {
   request.deduct(clock.seconds());
   const front::Answer answer = answer_with_progress(problem, request, {});
   const Summary& result = answer.summary();
-  const Vector x = result.objective
-                       ? formats::read_numbers(
-                             front::result_document(problem, answer).view().at("solution").at("x"))
-                       : Vector();
+  const Vector& x = *problem.kind->plain_solution(answer);
   const std::string message = message_of(result);
   file.write(sol_text(formats::read_nl_outline(request.problem), message, result, x));
   file.commit();
