@@ -29,7 +29,7 @@ Context::Context(int device, double memory_limit) : device_(device) {
   QUADBOUND_CUDA(cudaMemGetInfo, &free_bytes, &total_bytes);
   // The libraries allocate too.
   spare_bytes_ = std::min(memory_limit, 0.9 * static_cast<double>(free_bytes));
-  QUADBOUND_CUDA(cudaStreamCreateWithFlags, stream_.slot(), cudaStreamNonBlocking);
+  QUADBOUND_CUDA(cudaStreamCreateWithFlags, own_stream_.slot(), cudaStreamNonBlocking);
 }
 
 void Context::activate() const {
@@ -42,27 +42,45 @@ void Context::synchronize() const {
 
 cublasHandle_t Context::blas() {
   return blas_.get(
-      [](cublasHandle_t* handle) { QUADBOUND_CUDA(cublasCreate, handle); },
+      stream(), [](cublasHandle_t* handle) { QUADBOUND_CUDA(cublasCreate, handle); },
       [&](cublasHandle_t handle) { QUADBOUND_CUDA(cublasSetStream, handle, stream()); });
 }
 
 cusparseHandle_t Context::sparse() {
   return sparse_.get(
-      [](cusparseHandle_t* handle) { QUADBOUND_CUDA(cusparseCreate, handle); },
+      stream(), [](cusparseHandle_t* handle) { QUADBOUND_CUDA(cusparseCreate, handle); },
       [&](cusparseHandle_t handle) { QUADBOUND_CUDA(cusparseSetStream, handle, stream()); });
 }
 
 cusolverDnHandle_t Context::solver() {
   return solver_.get(
-      [](cusolverDnHandle_t* handle) { QUADBOUND_CUDA(cusolverDnCreate, handle); },
+      stream(), [](cusolverDnHandle_t* handle) { QUADBOUND_CUDA(cusolverDnCreate, handle); },
       [&](cusolverDnHandle_t handle) { QUADBOUND_CUDA(cusolverDnSetStream, handle, stream()); });
 }
 
 void Context::begin_solve(std::span<const Loan> loans, bool keeps_memory) {
   loans_.assign(loans.begin(), loans.end());
+  callers_stream_ = loans.empty() ? nullptr : static_cast<cudaStream_t>(loans.front().stream);
+  // Work on the legacy stream would hold up every other stream of the process.
+  if (callers_stream_ == cudaStreamLegacy) callers_stream_ = nullptr;
   keeps_memory_ = keeps_memory;
   constexpr std::size_t most_idle_blocks = 1024;
   if (keeps_memory) idle_blocks_.reserve(most_idle_blocks);  // A release must not throw.
+}
+
+void Context::on_own_stream(const std::function<void()>& work) {
+  auto* const callers = std::exchange(callers_stream_, nullptr);
+  try {
+    work();
+  } catch (...) {
+    callers_stream_ = callers;
+    throw;
+  }
+  callers_stream_ = callers;
+}
+
+void Context::leave_callers_stream() noexcept {
+  if (callers_stream_ != nullptr) static_cast<void>(cudaStreamSynchronize(callers_stream_));
 }
 
 const double* Context::lent(const double* on_host) const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 
 #include "backend/backend.hpp"
 #include "cuda/geometry.hpp"
@@ -31,7 +32,14 @@ class Context {
   /// These are the device's peak flops, by its clock and its numbers of units.
   [[nodiscard]] double single_flops() const { return single_flops_; }
   [[nodiscard]] double double_flops() const { return double_flops_; }
-  [[nodiscard]] cudaStream_t stream() const { return stream_.get(); }
+  /// It is the caller's if the solve has blocks on loan, unless that is the default stream.
+  [[nodiscard]] cudaStream_t stream() const {
+    return callers_stream_ != nullptr ? callers_stream_ : own_stream_.get();
+  }
+  /// A graph is recorded on the context's own stream, where no work of the caller's can slip in.
+  void on_own_stream(const std::function<void()>& work);
+  /// Nothing of a solve may be pending on the caller's stream when it returns.
+  void leave_callers_stream() noexcept;
 
   // Created on first use, because most problems need none of them.
   cublasHandle_t blas();
@@ -70,7 +78,8 @@ class Context {
   double idle_bytes_ = 0;
   double used_bytes_ = 0;
   double peak_bytes_ = 0;
-  Owned<cudaStream_t, cudaStreamDestroy> stream_;
+  Owned<cudaStream_t, cudaStreamDestroy> own_stream_;
+  cudaStream_t callers_stream_ = nullptr;
   LibraryHandle<cublasHandle_t> blas_;
   LibraryHandle<cusparseHandle_t> sparse_;
   LibraryHandle<cusolverDnHandle_t> solver_;

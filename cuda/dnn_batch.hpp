@@ -15,7 +15,6 @@ double dnn_batch_bytes(const Context& context, const kernels::DnnShape& shape, T
 struct BatchHome {
   Context& context;
   const DeviceTree& tree;
-  const TreeWorker& owner;
   IterateReader& reader;
   const HostLoop& host_loop;
 };

@@ -92,9 +92,10 @@ bool start_items(const BatchHome& home, const DnnProblems& problems, const DnnDa
   std::vector<Index> first_leaves;
   std::vector<kernels::Origin> origins;
   for (const DnnMember& member : problems.members) {
-    starts.push_back({std::ssize(first_leaves), std::ssize(first_leaves) + std::ssize(member.runs),
-                      member.start.owner == &home.owner ? member.start.matrices.get() : nullptr,
-                      member.start.order});
+    starts.push_back(
+        {std::ssize(first_leaves), std::ssize(first_leaves) + std::ssize(member.runs),
+         member.start.memory_space == &home.context ? member.start.matrices.get() : nullptr,
+         member.start.order});
     for (const DnnRun& run : member.runs) {
       first_leaves.push_back(run.first_leaf);
       origins.insert(origins.end(), run.origins.begin(), run.origins.end());

@@ -10,16 +10,18 @@ namespace quadbound::cuda {
 class Graph {
  public:
   /// `launches` may only launch on the context's stream: no allocation, copy or wait.
-  Graph(const Context& context, const std::function<void()>& launches) : stream_(context.stream()) {
+  Graph(Context& context, const std::function<void()>& launches) : stream_(context.stream()) {
     Owned<cudaGraph_t, cudaGraphDestroy> recording;
-    QUADBOUND_CUDA(cudaStreamBeginCapture, stream_, cudaStreamCaptureModeThreadLocal);
-    try {
-      launches();
-    } catch (...) {
-      static_cast<void>(cudaStreamEndCapture(stream_, recording.slot()));
-      throw;
-    }
-    QUADBOUND_CUDA(cudaStreamEndCapture, stream_, recording.slot());
+    context.on_own_stream([&] {
+      QUADBOUND_CUDA(cudaStreamBeginCapture, context.stream(), cudaStreamCaptureModeThreadLocal);
+      try {
+        launches();
+      } catch (...) {
+        static_cast<void>(cudaStreamEndCapture(context.stream(), recording.slot()));
+        throw;
+      }
+      QUADBOUND_CUDA(cudaStreamEndCapture, context.stream(), recording.slot());
+    });
     QUADBOUND_CUDA(cudaGraphInstantiate, executable_.slot(), recording.get(), 0);
   }
 

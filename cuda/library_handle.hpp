@@ -27,11 +27,11 @@ class LibraryHandle {
 
   /// `create(Handle*)` makes a handle if none is idle, and `bind(Handle)` gives it its stream.
   template <class Create, class Bind>
-  Handle get(const Create& create, const Bind& bind) {
+  Handle get(cudaStream_t stream, const Create& create, const Bind& bind) {
     if (entry_.empty()) take();
     if (entry_.mapped() == nullptr) create(&entry_.mapped());
-    if (!is_bound_) bind(entry_.mapped());
-    is_bound_ = true;
+    if (bound_to_ != stream) bind(entry_.mapped());
+    bound_to_ = stream;
     return entry_.mapped();
   }
 
@@ -56,7 +56,7 @@ class LibraryHandle {
   }
 
   typename Idle::node_type entry_;
-  bool is_bound_ = false;
+  cudaStream_t bound_to_ = nullptr;
 };
 
 }  // namespace quadbound::cuda

@@ -33,6 +33,7 @@ class StageRunner {
   [[nodiscard]] const kernels::StageView& stage(Index d) const { return tree_.stage(d); }
   [[nodiscard]] const kernels::StageView* tree() const { return tree_.on_device(); }
 
+  [[nodiscard]] const void* memory_space() const { return &context_; }
   template <class T>
   std::shared_ptr<T> allocate(Index count) {
     context_.activate();

@@ -14,6 +14,9 @@ class CudaTreeWorker final : public TreePasses<StageRunner> {
         context_(context),
         host_loop_(std::move(host_loop)),
         search_(context, runner_.device_tree()) {}
+  CudaTreeWorker(const CudaTreeWorker&) = delete;
+  CudaTreeWorker& operator=(const CudaTreeWorker&) = delete;
+  ~CudaTreeWorker() override { context_.leave_callers_stream(); }
 
   Descended descend(std::span<StoredPlan> plans, DescentLimits limits,
                     const Deadline& deadline) override {
@@ -39,8 +42,7 @@ class CudaTreeWorker final : public TreePasses<StageRunner> {
   std::unique_ptr<LocalDnnBatch> load(const DnnProblems& problems,
                                       const Deadline& deadline) override {
     context_.activate();
-    return load_dnn_batch({context_, runner_.device_tree(), *this, *this, host_loop_}, problems,
-                          deadline);
+    return load_dnn_batch({context_, runner_.device_tree(), *this, host_loop_}, problems, deadline);
   }
 
  private:

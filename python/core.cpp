@@ -196,10 +196,11 @@ void define_fields(nb::module_& module) {
                      }));
   };
   const auto set_device = [](JsonBuilder& fields, const std::string& key,
-                             const decltype(DeviceTensor::tensor)& values) {
+                             const decltype(DeviceTensor::tensor)& values, std::uintptr_t stream) {
     const Array::Shape shape(values.shape_ptr(), values.shape_ptr() + values.ndim());
-    fields.set_array(key,
-                     formats::reading(key, [&] { return Array::on_device(shape, values.data()); }));
+    void* const handle = std::bit_cast<void*>(stream);
+    fields.set_array(
+        key, formats::reading(key, [&] { return Array::on_device(shape, values.data(), handle); }));
     return DeviceTensor{values};
   };
   const nb::class_<DeviceTensor> tensor(module, "DeviceTensor");
@@ -214,7 +215,7 @@ void define_fields(nb::module_& module) {
       .def("set_text", &JsonBuilder::set_text)
       .def("set_json", &JsonBuilder::set_json)
       .def("set_dense", set_dense, nb::arg(), nb::arg().noconvert())
-      .def("set_device", set_device, nb::arg(), nb::arg().noconvert())
+      .def("set_device", set_device, nb::arg(), nb::arg().noconvert(), nb::arg())
       .def("set_sparse", set_sparse, nb::arg(), nb::arg(), nb::arg(), nb::arg().noconvert());
 }
 

@@ -32,8 +32,8 @@ class QUADBOUND_API Array {
                            std::span<const double> values);
 
   /// Refers to dense values in a GPU's memory, which only B, C and c of an stqp's stage may do.
-  /// Each solve first waits for the work on `stream`, a cudaStream_t, and is done with them on
-  /// return.
+  /// A solve runs on `stream`, a cudaStream_t, and is done with them on return. If that is null, it
+  /// waits for the default stream and then runs on its own.
   static Array on_device(Shape shape, const double* values, void* stream = nullptr);
 
   /// Null unless it is on a device.

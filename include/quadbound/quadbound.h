@@ -51,7 +51,7 @@ QUADBOUND_API int quadbound_problem_set_json(quadbound_problem* problem, const c
 QUADBOUND_API int quadbound_problem_set_array(quadbound_problem* problem, const char* key, int axes,
                                               const int64_t* shape, const double* values);
 /* The same for values in a GPU's memory, which only B, C and c of an stqp's stage may be. Each
- * solve first waits for the work on `stream`, a cudaStream_t or NULL. */
+ * solve runs on `stream`, a cudaStream_t, or for NULL after the default stream's work. */
 QUADBOUND_API int quadbound_problem_set_device_array(quadbound_problem* problem, const char* key,
                                                      int axes, const int64_t* shape,
                                                      const double* values, void* stream);

@@ -148,8 +148,8 @@ struct Update {
 };
 
 /// It solves one problem again and again as its numbers change. It starts from its last plan, keeps
-/// the basis or the factors of an expanded model, and keeps its GPU open, with its memory. It
-/// serves one thread at a time.
+/// its cuts or an expanded model's factors where they still hold, and keeps its GPU open, with its
+/// memory. It serves one thread at a time.
 class QUADBOUND_API Solver {
  public:
   /// It shares the core's arrays, and so the memory of a view must outlive it.

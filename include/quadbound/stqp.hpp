@@ -130,8 +130,9 @@ struct Update {
   std::vector<StageUpdate> stages;
 };
 
-/// It solves one tree again and again as its numbers change. It starts from its last point, and
-/// keeps its GPU open, with its memory. It serves one thread at a time.
+/// It solves one tree again and again as its numbers change. It starts from its last point and
+/// from its last relaxation's iterate, and keeps its GPU open, with its memory. It serves one
+/// thread at a time.
 class QUADBOUND_API Solver {
  public:
   /// It shares the problem's arrays, and so the memory of a view must outlive it.

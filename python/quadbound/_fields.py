@@ -20,8 +20,9 @@ _LEGACY_STREAM = 1
 class Filler:
     """Fills `fields`, and keeps alive the arrays that they refer to."""
 
-    def __init__(self, fields: _core.Fields, values: Mapping[str, object]) -> None:
+    def __init__(self, fields: _core.Fields, values: Mapping[str, object], stream: int = 0) -> None:
         self.fields = fields
+        self.stream = stream or _LEGACY_STREAM
         self._arrays: dict[str, NDArray[np.float64]] = {}
         self._others: tuple[Filler, ...] = ()
         self._on_device: dict[str, tuple[Any, _core.DeviceTensor]] = {}
@@ -38,9 +39,9 @@ class Filler:
         self._others = others
 
     def wait_for_device(self) -> None:
-        """Has each array's owner order its pending work before the stream that a solve waits on."""
+        """Has each array's owner order its pending work before the stream of the solve."""
         for value, _ in self._on_device.values():
-            value.__dlpack__(stream=_LEGACY_STREAM)
+            value.__dlpack__(stream=self.stream)
         for other in self._others:
             other.wait_for_device()
 
@@ -94,9 +95,9 @@ class Filler:
     def _set_device(self, key: str, value: Any) -> None:
         if not key.endswith(("].B", "].C", "].c")):
             raise _core.InputError(f"{key}: lies on a GPU, which only a stage's B, C and c may")
-        capsule = value.__dlpack__(stream=_LEGACY_STREAM)
+        capsule = value.__dlpack__(stream=self.stream)
         try:
-            self._on_device[key] = (value, self.fields.set_device(key, capsule))
+            self._on_device[key] = (value, self.fields.set_device(key, capsule, self.stream))
         except TypeError:
             message = f"{key}: lies on a GPU, and so must have doubles in C's order"
             raise _core.InputError(message) from None

@@ -120,8 +120,13 @@ def stqp(
     upper: Limits = None,
     rows: Rows | None = None,
     names: Names = None,
+    stream: int | None = None,
 ) -> Problem:
-    """A standard quadratic program on a scenario tree."""
+    """A standard quadratic program on a scenario tree.
+
+    If blocks lie on a GPU, a solve runs on `stream`: CuPy's `stream.ptr`, or PyTorch's
+    `stream.cuda_stream`.
+    """
     return Problem("stqp", **locals())
 
 

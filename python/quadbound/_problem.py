@@ -50,7 +50,10 @@ class Problem:
         self.heuristic = heuristic
         self._source = _core.Source(kind)
         self._alignment = Alignment(kind)
-        self._filler = Filler(self._source.fields(), self._alignment.problem(fields))
+        stream = fields.pop("stream", None) if kind == "stqp" else None
+        if stream is not None and (not isinstance(stream, int) or stream < 0):
+            raise _core.InputError("stream: must be the address of a CUDA stream, as an integer")
+        self._filler = Filler(self._source.fields(), self._alignment.problem(fields), stream or 0)
 
     @property
     def kind(self) -> str:

@@ -42,7 +42,9 @@ class Solver:
         the four limits in an stqp, and of values and probabilities in a stochastic problem, whose
         list begins with the first stage. A bad update changes nothing.
         """
-        filler = Filler(_core.Fields(), self._first._alignment.update(changes))
+        filler = Filler(
+            _core.Fields(), self._first._alignment.update(changes), self._first._filler.stream
+        )
         self._solver.update(filler.fields)
         if self._first.kind == "stqp":
             self._fillers.update(dict.fromkeys(filler.keys, filler))

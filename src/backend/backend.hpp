@@ -32,6 +32,7 @@ enum class Precision { fp32, fp64 };
 struct Loan {
   const double* on_host;
   const double* on_device;
+  void* stream;  ///< The caller has filled them on this cudaStream_t, and the solve runs on it.
 };
 
 /// It must outlive what it makes, and so must their trees. It is for one thread at a time.

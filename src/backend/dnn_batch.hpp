@@ -25,9 +25,10 @@ struct Lift {
 /// It completes a lift from H', which must have full rank.
 Lift make_lift(Vector transposed, Index rank, Index order);
 
-/// This is W and S for each leaf, in the memory of a TreeWorker. Any other worker ignores it.
+/// This is W and S for each leaf, in a back end's memory. Any other back end ignores it. It may
+/// outlive its worker, and start the relaxation of another tree of the same shape.
 struct StoredIterate {
-  const TreeWorker* owner = nullptr;
+  const void* memory_space = nullptr;  ///< It is null for the host's.
   std::shared_ptr<float> matrices;
   Index order = 0;
 };

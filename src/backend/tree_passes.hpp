@@ -4,6 +4,7 @@
 //
 //   stage(d), tree()          the views of the tree whose pointers are the device's
 //   allocate<T>(count)        memory on the device, which is not initialised
+//   memory_space()            what tells that memory from another device's
 //   upload(to, from), download(to, from)
 //   run(d, shape, task, deadline)
 //                             calls task(team, node, scratch, sum) for the nodes of stage d, and
@@ -194,7 +195,8 @@ class TreePasses : public TreeWorker, public IterateReader {
   StoredIterate save(const kernels::IterateView& view) override try {
     const Index order = view.layout.shape.order;
     const Index entries = kernels::triangle(order);
-    StoredIterate saved{this, allocate<float>(2 * entries * tree_.back().count), order};
+    StoredIterate saved{runner_.memory_space(), allocate<float>(2 * entries * tree_.back().count),
+                        order};
     run(stages() - 1, {entries, 4 * entries}, kernels::SaveIterate{view, saved.matrices.get()});
     return saved;
   } catch (const std::bad_alloc&) {

@@ -37,6 +37,7 @@ class CallersGpu {
     overwrite(blocks_.size() - 1, array);
     return Array::on_device(array.shape(), static_cast<double*>(blocks_.back()), stream_);
   }
+  [[nodiscard]] const void* stream() const { return stream_; }
   void overwrite(std::size_t block, const Array& array) {
     cudaSetDevice(1);
     cudaMemcpyAsync(blocks_[block], array.values().data(), array.values().size_bytes(),
@@ -82,6 +83,38 @@ TEST_CASE_METHOD(OnGpu,
   on_device = on_host;
   on_device.A = gpu.copy_of(on_host.A);
   CHECK_THAT(error_of("auto"), Catch::Contains("only B, C and c"));
+}
+
+TEST_CASE_METHOD(OnGpu, "a solve of blocks on a GPU has all its work on the caller's stream") {
+  const stqp::Problem on_host = generated("uniform", 3, 3, 20, 1);
+  const Options options{.device = "cuda:1", .method = "dnn-search", .starts = 1};
+  const stqp::Result expected = stqp::run(on_host, {.options = options, .gpus = source()});
+  CallersGpu gpu;
+  stqp::Problem on_device = on_host;
+  on_device.stages[0].B = gpu.copy_of(on_host.stages[0].B);
+  harness::Record before = harness::record();
+  check_identical(stqp::run(on_device, {.options = options, .gpus = source()}), expected);
+  CHECK(harness::record().graph_launches > before.graph_launches);
+  for (const auto& [stream, work] : harness::record().work_by_stream)
+    CHECK((work > before.work_by_stream[stream]) == (stream == gpu.stream()));
+
+  const std::int64_t bytes_down = harness::record().bytes_down;
+  stqp::Solver(on_device).update({.a = Array({3}, {1, 2, 3})});
+  CHECK(harness::record().bytes_down == bytes_down);
+}
+
+TEST_CASE_METHOD(OnGpu, "the root's iterate stays on the GPU for the next solve") {
+  const stqp::Problem problem = generated("uniform", 3, 3, 20, 1);
+  const Options options{.gap = 1e-6, .device = "cuda", .method = "dnn-search", .starts = 1};
+  KeptBackend kept;
+  const auto iterations_of_a_solve = [&] {
+    const std::int64_t before = harness::record().graph_launches;
+    const Call call{.options = options, .gpus = source(), .kept = &kept};
+    CHECK(stqp::run(problem, call).status == Status::optimal);
+    return harness::record().graph_launches - before;
+  };
+  const std::int64_t cold = iterations_of_a_solve();
+  CHECK(2 * iterations_of_a_solve() < cold);
 }
 
 TEST_CASE_METHOD(OnGpu, "a back end that is kept allocates nothing for a second solve") {

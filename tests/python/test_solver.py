@@ -110,6 +110,11 @@ def test_a_dlpack_array_is_waited_for_and_never_read_as_the_hosts():
     with pytest.raises(quadbound.Error, match=r"stages\[0\].C: .*on a GPU"):
         quadbound.solve(problem)
     assert blocks.streams == [1, 1]
+    stages = [{"B": np.zeros((2, 1, 1)), "C": blocks}]
+    quadbound.Solver(quadbound.stqp([[1]], stages=stages, stream=4096)).update(stages=stages)
+    assert blocks.streams[2:] == [4096] * 3
+    with pytest.raises(quadbound.InputError, match="stream: must be"):
+        quadbound.stqp([[1]], stages=stages, stream="default")
     with pytest.raises(quadbound.InputError, match="doubles in C's order"):
         quadbound.stqp([[1]], stages=[{"B": OnDevice(np.ones((2, 1, 1), np.float32)), "C": blocks}])
     with pytest.raises(quadbound.InputError, match="only a stage's B, C and c"):

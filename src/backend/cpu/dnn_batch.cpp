@@ -48,10 +48,10 @@ class CpuDnnBatch final : public LocalDnnBatch {
     }
   }
 
-  bool load(const TreeWorker& owner) {
+  bool load() {
     const bool is_loaded = launch(1, [&](Index chunk, Index index, DnnPack& pack, double* spare) {
       const DnnArrays arrays = is_single_ ? storage_.beside(index, spare) : storage_.doubles(index);
-      fill_pack(index, owner, pack.scratch, arrays);
+      fill_pack(index, pack.scratch, arrays);
       if (is_single_) storage_.narrow(arrays, index);
       pack.arrays = arrays;
       if (describe_lanes(chunk, index, kernels_.lanes, pack)) kernels_.propose(pack);
@@ -218,7 +218,7 @@ class CpuDnnBatch final : public LocalDnnBatch {
     return fits && index + packs < packs_ ? packs * storage_.pack_size() : 0;
   }
 
-  void fill_pack(Index pack, const TreeWorker& owner, double* scratch, const DnnArrays& to) const {
+  void fill_pack(Index pack, double* scratch, const DnnArrays& to) const {
     const Index lanes = kernels_.lanes;
     const Index entries = triangle(problems_.shape.order);
     double* const cost = scratch;
@@ -233,7 +233,7 @@ class CpuDnnBatch final : public LocalDnnBatch {
       } else {
         const kernels::DnnStart start{
             problems_.plan.shares.get(),
-            member.start.owner == &owner ? member.start.matrices.get() : nullptr,
+            member.start.memory_space == nullptr ? member.start.matrices.get() : nullptr,
             member.start.order,
             run.origins.data(),
             member.penalty,
@@ -354,10 +354,9 @@ double dnn_batch_bytes(const kernels::DnnShape& shape, TreeView tree, Index memb
 }
 
 std::unique_ptr<LocalDnnBatch> load_dnn_batch(const TreeJob& job, const DnnProblems& problems,
-                                              const TreeWorker& owner, IterateReader& reader,
-                                              const Deadline& deadline) {
+                                              IterateReader& reader, const Deadline& deadline) {
   auto batch = std::make_unique<CpuDnnBatch>(job, problems, reader, deadline);
-  if (!batch->load(owner)) return nullptr;
+  if (!batch->load()) return nullptr;
   return batch;
 }
 

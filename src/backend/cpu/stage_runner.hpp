@@ -18,6 +18,7 @@ class StageRunner {
   [[nodiscard]] const kernels::StageView& stage(Index d) const { return tree_[d]; }
   [[nodiscard]] const kernels::StageView* tree() const { return tree_.data(); }
 
+  static const void* memory_space() { return nullptr; }
   template <class T>
   static std::shared_ptr<T> allocate(Index count) {
     const auto buffer = std::make_shared<Buffer>(divide_up(count * sizeof(T), sizeof(double)));

@@ -26,7 +26,6 @@ void write_responses(const TreeJob& job, const double* paths, double budget,
 
 /// It returns null if the deadline passes while loading.
 std::unique_ptr<LocalDnnBatch> load_dnn_batch(const TreeJob& job, const DnnProblems& problems,
-                                              const TreeWorker& owner, IterateReader& reader,
-                                              const Deadline& deadline);
+                                              IterateReader& reader, const Deadline& deadline);
 
 }  // namespace quadbound::cpu

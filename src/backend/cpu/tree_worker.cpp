@@ -34,7 +34,7 @@ class CpuTreeWorker final : public TreePasses<StageRunner> {
   std::unique_ptr<LocalDnnBatch> load(const DnnProblems& problems,
                                       const Deadline& deadline) override {
     const TreeJob job{tree_.first(problems.shape.stages), job_.kernels, job_.threads};
-    return load_dnn_batch(job, problems, *this, *this, deadline);
+    return load_dnn_batch(job, problems, *this, deadline);
   }
 
  private:

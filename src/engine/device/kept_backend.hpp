@@ -1,5 +1,7 @@
 #pragma once
 
+#include <any>
+
 #include "engine/device/devices.hpp"
 
 namespace quadbound {
@@ -10,7 +12,7 @@ class KeptBackend {
   KeptBackend() = default;
   KeptBackend(const KeptBackend&) = delete;
   KeptBackend& operator=(const KeptBackend&) = delete;
-  ~KeptBackend() = default;
+  ~KeptBackend() { iterates.reset(); }
 
   /// It opens another if the options ask for another.
   std::shared_ptr<Backend> for_solve(const Options& options, const GpuSource& source) {
@@ -19,6 +21,7 @@ class KeptBackend {
     };
     warnings.clear();
     if (backend_ && choices(options) == choices(options_)) return backend_;
+    iterates.reset();
     backend_.reset();
     options_ = {.memory_limit = options.memory_limit,
                 .threads = options.threads,
@@ -28,6 +31,7 @@ class KeptBackend {
   }
 
   std::vector<std::string> warnings;  ///< These are of the solve in hand.
+  std::any iterates;                  ///< A kind keeps here what lies in the back end's memory.
 
  private:
   Options options_;  // The back end refers to them.

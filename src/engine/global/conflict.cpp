@@ -28,7 +28,7 @@ Requirements linear_conflict(const Model& model, const Deadline& deadline) {
   std::vector<Index> rows;
   for (Index i = 0; i < model.own_rows(); ++i) {
     const Row& row = model.rows[i];
-    if (!row.function.products.empty() || row.sides.lower > row.sides.upper) continue;
+    if (!row.is_linear() || row.sides.lower > row.sides.upper) continue;
     for (const auto& [j, coefficient] : row.function.linear) program.rows.add(j, coefficient);
     program.end_row(row.sides.lower, row.sides.upper);
     rows.push_back(i);

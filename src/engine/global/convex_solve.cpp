@@ -204,7 +204,7 @@ class ConvexSolve {
     double gain = 0;
     for (std::size_t i = 0; i < prices.size(); ++i) {
       const Row& row = model_.rows[i];
-      if (row.function.products.empty()) continue;
+      if (row.is_linear()) continue;
       const double activity = row.function.accurate_at(x).value();
       gain += std::abs(prices[i] * (row.sides.clamp(activity) - activity));
     }

@@ -81,7 +81,7 @@ DcModel::DcModel(const Context& context)
           hessian_of(objective_.convex_products, context.model.variables(), context.deadline)) {
   for (std::size_t i = 0; i < context.model.rows.size(); ++i) {
     const Row& row = context.model.rows[i];
-    if (row.function.products.empty()) continue;
+    if (row.is_linear()) continue;
     for (const auto& [side, sign] :
          {std::pair(row.sides.lower, -1), std::pair(row.sides.upper, 1)}) {
       if (std::isinf(side)) continue;
@@ -128,7 +128,7 @@ convex::Program DcModel::on(const Box& box, const std::function<Line(const Quadr
   for (const auto& [j, coefficient] : objective.linear) program.cost[j] += coefficient;
   program.constant = objective.constant;
   for (const Row& row : context_.model.rows) {
-    if (!row.function.products.empty()) continue;
+    if (!row.is_linear()) continue;
     add_terms(row.function, 1);
     program.end_row(row.sides.lower, row.sides.upper);
   }

@@ -35,7 +35,7 @@ MomentRelaxation::MomentRelaxation(const Context& context)
   Index room = 2000 + 4 * order() * order();
   for (const Row& row : model.rows) {
     const bool is_eligible =
-        context.steps.rlt && row.function.products.empty() && row.function.size() > 1 &&
+        context.steps.rlt && row.is_linear() && row.function.size() > 1 &&
         std::ranges::all_of(row.function.linear, [&](const Term& term) {
           return place_[term.variable] > 0 || context.box[term.variable].width() == 0;
         });

@@ -43,7 +43,7 @@ Model seen_from(Model model, const Point& origin, const Box& box) {
 
 /// A row on one variable gives a missing bound. The row stays, so its rounding does not matter.
 void adopt_bound(const Row& row, Box& box) {
-  if (row.function.linear.size() != 1 || !row.function.products.empty()) return;
+  if (row.function.linear.size() != 1 || !row.is_linear()) return;
   const auto [j, coefficient] = row.function.linear[0];
   const auto [lower, upper] = 1 / coefficient * row.sides;
   if (box[j].lower == -infinity) box[j].lower = lower - 1e-9 * std::abs(lower);

@@ -248,7 +248,7 @@ class FormWriter {
 
 std::optional<ConvexForm> ConvexForm::of(const Model& model, const Deadline& deadline) {
   const auto is_curved_on_both_sides = [](const Row& row) {
-    return !row.function.products.empty() && row.sides.is_finite();
+    return !row.is_linear() && row.sides.is_finite();
   };
   if (std::ranges::any_of(model.rows, is_curved_on_both_sides)) return std::nullopt;
   const int sign = model.sense == Sense::min ? 1 : -1;
@@ -263,7 +263,7 @@ std::optional<ConvexForm> ConvexForm::of(const Model& model, const Deadline& dea
 }
 
 bool ConvexForm::take_vectors(const Model& model) {
-  const auto is_curved = [](const Row& row) { return !row.function.products.empty(); };
+  const auto is_curved = [](const Row& row) { return !row.is_linear(); };
   if (!convexification.penalties.empty() || std::ranges::any_of(model.rows, is_curved))
     return false;
   const int sign = model.sense == Sense::min ? 1 : -1;

@@ -90,6 +90,7 @@ struct Row {
   Interval sides;
   std::string name;
 
+  [[nodiscard]] bool is_linear() const { return function.products.empty(); }
   /// It returns 1 if only the upper side limits the function, -1 if only the lower, and else 0.
   [[nodiscard]] int limited_sign() const {
     return static_cast<int>(sides.upper < infinity) - static_cast<int>(sides.lower > -infinity);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/scenarios/tree.hpp"
+#include "engine/scenarios/retained.hpp"
 #include "engine/solve/context.hpp"
 
 namespace quadbound::scenarios {
@@ -21,7 +21,8 @@ struct Context : SolveContext {
   /// This limits the work between two exchanges, whereas `deadline` passes on all ranks at once.
   const Deadline& own_deadline;
   Decisions best;
-  Point guess;  ///< The search of the first stage starts here, if it is not empty.
+  Point guess;                   ///< The search of the first stage starts here, if it is not empty.
+  Retained* retained = nullptr;  ///< Only a Solver has this.
 };
 
 }  // namespace quadbound::scenarios

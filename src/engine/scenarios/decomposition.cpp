@@ -59,6 +59,20 @@ bool find_root_box(const Model& first_stage, Ranges& box, const Deadline& deadli
   return true;
 }
 
+/// It hands the cuts of the last solve to this one, if they still hold.
+void inherit(Retained& earlier, Decomposition& shared) {
+  const std::uint64_t recourse = shared.context.tree.fingerprint_of_recourse();
+  if (std::exchange(earlier.recourse, recourse) != recourse) earlier.cuts.clear();
+  shared.inherited = earlier.cuts;
+  shared.pool.assign(earlier.cuts.begin(), earlier.cuts.end());
+}
+
+void bequeath(const Decomposition& shared, Retained& next) {
+  constexpr Index most_cuts = 2000;  // The next master starts with them all.
+  next.cuts.assign(shared.pool.end() - std::min(std::ssize(shared.pool), most_cuts),
+                   shared.pool.end());
+}
+
 }  // namespace
 
 Decomposition::Decomposition(Context& its_context, const RecourseTraits& its_traits)
@@ -87,12 +101,14 @@ void decompose(Context& context, const RecourseTraits& traits) {
   Node root;
   if (!find_root_box(shared.first_stage, root.box, context.deadline))
     return context.bracket.offer_bound(infinity);
+  if (context.retained != nullptr) inherit(*context.retained, shared);
   Options options = context.options;
   if (context.command == Command::bound) options.node_limit = 1;
   const std::unique_ptr<search::Search> search = std::make_unique<search::BestFirstSearch<Node>>(
       std::make_unique<FirstStageBrancher>(shared), std::move(root), context.bracket,
       context.memory / 2);
   search::run({&search, 1}, context.bracket, options, context.deadline);
+  if (context.retained != nullptr) bequeath(shared, *context.retained);
   if (shared.seems_unbounded)
     context.warn("the problem seems to be unbounded, which only the method expansion can prove");
 }

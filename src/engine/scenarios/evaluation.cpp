@@ -102,7 +102,7 @@ class NodeJudge {
     }
     const double miss = std::max(row.sides.lower - activity, activity - row.sides.upper);
     const double error = epsilon * static_cast<double>(row.function.linear.size() + 2) * size;
-    if (!row.function.products.empty() || !(miss + error <= negligible))
+    if (!row.is_linear() || !(miss + error <= negligible))
       return proof::violation_of(model, row, path_);
     return miss <= violation ? 0 : miss / std::max(1.0, std::abs(activity));
   }

@@ -70,7 +70,7 @@ class Expander {
     }
     for (const Index i : part.rows) {
       const Row& row = seen.rows[i];
-      if (!(row.function.products.empty() ? takes_linear : takes_nonlinear)) continue;
+      if (!(row.is_linear() ? takes_linear : takes_nonlinear)) continue;
       Quadratic function = row.function;
       for (auto& term : function.linear) term.variable = column_[term.variable];
       for (auto& term : function.products)

@@ -46,7 +46,7 @@ class NodeSolver {
   search::Expansion<Node> run() && {
     if (const Index j = free_variable(); j >= 0) {
       split(j, 0);
-    } else if (closes_by_expansion()) {
+    } else if (closes_by_expansion() || closes_by_inherited_cuts()) {
       settle();
     } else {
       if (is_fresh_ && traits_.has_convex_relaxation) descend_from_samples();
@@ -110,6 +110,16 @@ class NodeSolver {
     shared_.pool.insert(shared_.pool.end(), pass->cuts.begin(), pass->cuts.end());
     while (shared_.pool.size() > pool_size) shared_.pool.pop_front();
     return pass;
+  }
+
+  /// After a small update, the last solve's cuts may prove its plan optimal with no pass at all.
+  bool closes_by_inherited_cuts() {
+    Cuts cuts = is_fresh_ ? shared_.inherited : Cuts();
+    std::erase_if(cuts, [&](const auto& cut) { return !cut->holds_in(box_); });
+    if (cuts.empty()) return false;
+    master_.add(cuts);
+    solve_master();
+    return is_pruned();
   }
 
   /// A sample's cuts prove nothing, but its optimum is near that of all scenarios.

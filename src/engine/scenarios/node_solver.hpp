@@ -28,6 +28,7 @@ struct Decomposition {
   double cost_size = 0;  ///< This is the size of that scenario's optimum.
   double budget;         ///< A scenario's search may take this work. It grows when that is short.
   std::deque<std::shared_ptr<const Cut>> pool;  ///< These are the latest cuts of all nodes.
+  Cuts inherited;                               ///< An earlier solve has found these.
   std::set<Point> valued;                       ///< These whole first stages have been solved.
   bool has_whole_links = true;                  ///< The recourse depends on integers alone.
   bool expands_boxes;                           ///< This ends when it first leaves a box open.

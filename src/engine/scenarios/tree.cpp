@@ -80,7 +80,15 @@ void Tree::complete() {
   part_of({Place::constant}).has_constant = true;
 }
 
-std::uint64_t Tree::fingerprint() const {
+std::uint64_t Tree::fingerprint_of_recourse() const {
+  Model rest = core;
+  for (const Index term : parts[0].linear) rest.objective.linear[term].coefficient = 0;
+  std::erase_if(rest.objective.linear, [](const Term& term) { return term.coefficient == 0; });
+  for (const Index j : parts[0].variables) rest.box[j] = {0, 0};
+  return fingerprint_with(rest);
+}
+
+std::uint64_t Tree::fingerprint_with(const Model& its_core) const {
   std::uint64_t sum = 0;  // Summing the nodes' own makes their ranks irrelevant.
   for (Index d = 1; d < stages(); ++d) {
     const auto number_of = [&](Index stage, Index k) {
@@ -96,7 +104,7 @@ std::uint64_t Tree::fingerprint() const {
   }
   Fingerprint print;
   for (const Place& place : places) print.add(place.kind, place.row, place.variable, place.partner);
-  return print.add("stochastic", core.fingerprint(), stage_of, ranks.sum_of_words(sum)).value();
+  return print.add("stochastic", its_core.fingerprint(), stage_of, ranks.sum_of_words(sum)).value();
 }
 
 void transfer(Archive& archive, const Tree& tree, Decisions& decisions) {

@@ -76,7 +76,9 @@ struct Tree {
   /// Costs are minimised after they are multiplied by this.
   [[nodiscard]] double sign() const { return core.sense == Sense::min ? 1 : -1; }
   /// It does not depend on the number of ranks.
-  [[nodiscard]] std::uint64_t fingerprint() const;
+  [[nodiscard]] std::uint64_t fingerprint() const { return fingerprint_with(core); }
+  /// It leaves out the linear costs and the bounds of the first stage.
+  [[nodiscard]] std::uint64_t fingerprint_of_recourse() const;
 
   /// It calls `visit(stage, node)` for the nodes from the root down to this one.
   template <class Visit>
@@ -88,6 +90,9 @@ struct Tree {
     }
     visit(stage, node);
   }
+
+ private:
+  [[nodiscard]] std::uint64_t fingerprint_with(const Model& its_core) const;
 };
 
 /// Each stage has its nodes' variables, node after node. It is empty for no point.

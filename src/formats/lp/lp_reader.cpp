@@ -228,7 +228,7 @@ class LpParser {
     model_.add_row(std::move(function), sides, std::move(name));
     if (!indicator) return;
     qcqp::Row& row = model_.rows.back();
-    if (!row.function.products.empty()) next(-1).fail("an indicator's constraint must be linear");
+    if (!row.is_linear()) next(-1).fail("an indicator's constraint must be linear");
     model_.logic.push_back({indicator->type, indicator->subject, std::move(row.function.linear),
                             row.sides, indicator->constant, std::move(row.name)});
     model_.rows.pop_back();

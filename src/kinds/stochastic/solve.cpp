@@ -41,7 +41,7 @@ class TreeSolve {
     if (cvar_.weight > 0) with_tail_ = with_risk(tree_);
   }
 
-  void run(const Solution* start, qcqp::Retained* retained) {
+  void run(const Solution* start, Retained* retained) {
     const scenarios::Comparisons comparisons(options_, scaffold_.resources(), tree_.ranks,
                                              side_problems());
     if (start != nullptr) read_start(*start);
@@ -49,7 +49,7 @@ class TreeSolve {
     const bool expands = options_.method == "expansion" ||
                          (options_.method == "auto" &&
                           prefers_expansion(solved(), traits, scaffold_.resources().memory));
-    expands ? solve_expanded(retained) : solve_decomposed(traits);
+    expands ? solve_expanded(retained) : solve_decomposed(traits, retained);
     result_.details["scenarios"] = {static_cast<double>(tree_.leaves().total)};
     if (sample_) {
       result_.warnings.push_back(fmt::format(
@@ -104,7 +104,7 @@ class TreeSolve {
     return {found.objective, found.violation};
   }
 
-  void solve_expanded(qcqp::Retained* retained) {
+  void solve_expanded(Retained* retained) {
     constexpr double largest_named = 1e5;  // Names serve only the warnings.
     const Tree& tree = solved();
     const quadratic::Model model = expand(
@@ -120,12 +120,13 @@ class TreeSolve {
                            [&](const Vector& x, Summary& summary) {
                              return report(scenarios::decisions_of(tree, x), summary);
                            },
-                       .retained = retained});
+                       .retained = retained != nullptr ? &retained->expansion : nullptr});
   }
 
-  void solve_decomposed(const scenarios::RecourseTraits& traits) {
+  void solve_decomposed(const scenarios::RecourseTraits& traits, Retained* retained) {
     const Tree& tree = solved();
     scenarios::Context context(scaffold_.context(units_of(tree, traits)), tree);
+    if (retained != nullptr) context.retained = &retained->decomposition;
     if (!start_.empty()) context.guess = start_[0];
     if (!start_.empty() && context.accepts_start(start_judged_.violation))
       context.offer(std::move(start_), tree.sign() * start_judged_.objective);
@@ -158,8 +159,7 @@ MethodNames method_names() {
   return {"auto", "decomposition", "expansion"};
 }
 
-Result run(const Problem& problem, const Call& call, const Solution* start,
-           qcqp::Retained* retained) {
+Result run(const Problem& problem, const Call& call, const Solution* start, Retained* retained) {
   const Outline outline{.sense = problem.core.sense,
                         .methods = method_names(),
                         .steps = qcqp::outline_of(Sense::min, {}).steps,

@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 
 #include "engine/global/problem_arrays.hpp"
-#include "engine/global/retained.hpp"
 #include "kinds/stochastic/solve.hpp"
 #include "kinds/stochastic/validate.hpp"
 
@@ -26,7 +25,7 @@ struct Solver::State {
   Problem problem;
   Index constraints = 0;  ///< The core had so many at first. An update makes all its rows such.
   Solution last;
-  qcqp::Retained retained;
+  Retained retained;
   KeptBackend backend;
 };
 
@@ -66,7 +65,7 @@ Result Solver::solve(const Options& options) {
   Solution& last = state_->last;
   const std::optional<Index> sample = last.sample ? std::optional(last.sample->size) : std::nullopt;
   const bool takes_start = !last.x.empty() && sample == options.planning.sample;
-  state_->retained.form.reset();  // Each solve expands its own model.
+  state_->retained.expansion.form.reset();  // Each solve expands its own model.
   Result result = run(state_->problem, {.options = options, .kept = &state_->backend},
                       takes_start ? &last : nullptr, &state_->retained);
   if (result.objective) last = result.solution;

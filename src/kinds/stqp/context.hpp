@@ -6,6 +6,12 @@
 
 namespace quadbound::stqp {
 
+/// The root's relaxation has ended here, and that of a Solver's next solve starts here.
+struct RootIterate {
+  StoredIterate iterate;
+  double penalty = 0;
+};
+
 /// This is one solve of one model: what the methods work with, and what they have found so far.
 struct Context : SolveContext {
   Context(const SolveContext& solve, const Model& solved)
@@ -40,6 +46,7 @@ struct Context : SolveContext {
   const Deadline& own_deadline;
   const Model& model;
   StoredPlan incumbent;
+  RootIterate* kept_root = nullptr;  ///< Only a Solver has one.
   std::unique_ptr<LimitedDescent> limited =
       model.has_limits() ? std::make_unique<LimitedDescent>(*this) : nullptr;
 

@@ -14,6 +14,15 @@ bool has_device_blocks(const Problem& problem) {
   });
 }
 
+Problem with_zeros_for_device_blocks(Problem problem) {
+  for (Stage& stage : problem.stages) {
+    for (Array* array : {&stage.B, &stage.C, &stage.c}) {
+      if (array->device_values() != nullptr) *array = Array::sparse(array->shape(), {}, {});
+    }
+  }
+  return problem;
+}
+
 HostCopy::HostCopy(Problem given, const GpuSource& gpus) : problem(std::move(given)) {
   for (std::size_t d = 0; d < problem.stages.size(); ++d) {
     Stage& stage = problem.stages[d];
@@ -34,8 +43,9 @@ HostCopy::HostCopy(Problem given, const GpuSource& gpus) : problem(std::move(giv
         throw InputError(place,
                          fmt::format("lies on GPU {}, but other blocks on GPU {}", owner, device));
       device = owner;
+      void* const stream = array->stream();
       *array = Array(array->shape(), std::move(values));
-      loans.push_back({array->values().data(), on_device});
+      loans.push_back({array->values().data(), on_device, stream});
     }
   }
 }

@@ -11,6 +11,9 @@ namespace quadbound::stqp {
 
 bool has_device_blocks(const Problem& problem);
 
+/// All but the values of such blocks can be checked on this, with no download.
+Problem with_zeros_for_device_blocks(Problem problem);
+
 struct HostCopy {
   /// It throws an InputError unless all such blocks are on one GPU.
   HostCopy(Problem given, const GpuSource& gpus);

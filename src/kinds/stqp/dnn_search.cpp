@@ -87,9 +87,11 @@ class BatchSolver {
             static_cast<double>(at.recent_iterations) * work_of(context_, layout_, at.precision) +
             iterations_per_certificate * work_of(context_, layout_, Precision::fp64);
         if (bound < context_.bracket.cutoff()) pause(least_bound(), expansion_.work);
-        if (context_.bracket.is_closed()) return true;  // The node goes back as it is.
-        is_done_[at.member] = judge(at);
-        return static_cast<bool>(is_done_[at.member]);
+        // With the gap closed, the node goes back as it is.
+        if (!context_.bracket.is_closed()) is_done_[at.member] = judge(at);
+        if (!context_.bracket.is_closed() && !is_done_[at.member]) return false;
+        keep_if_root(at);
+        return true;
       });
     }
     for (std::size_t k = 0; k < nodes_.size(); ++k) {
@@ -123,6 +125,17 @@ class BatchSolver {
       }
       halve();
     }
+  }
+
+  void keep_if_root(const DnnCheckpoint& at) {
+    if (context_.kept_root == nullptr || !nodes_[at.member].node.rows.empty()) return;
+    // After so few iterations, a cold start is as good as the iterate, and the next solve's own.
+    if (at.iteration < first_node_descent && !nodes_[at.member].node.start) return;
+    *context_.kept_root = {};
+    // A warm root splits too early to save work on a search.
+    if (has_split_ || at.has_failed() || spare_memory_ < warm_start_bytes(context_.model, layout_))
+      return;
+    *context_.kept_root = {batch_->save(at.member), at.penalty};
   }
 
   /// Covers the nodes that have gone back, too.
@@ -272,6 +285,7 @@ class BatchSolver {
       expansion_.settle(bound, bound);
       return;
     }
+    has_split_ = true;
     Row row = safeguarded(moments.split, node.rows, context_.model);
     for (const double side : {-1.0, 1.0}) {
       row.side = side;
@@ -290,6 +304,7 @@ class BatchSolver {
   std::vector<Index> next_descent_;
   Vector settling_gain_;  // Solving its unsettled scenarios has last added this to a node's bound.
   double spare_memory_ = 0;
+  bool has_split_ = false;
   DnnProblems problems_;
   std::unique_ptr<DnnBatch> batch_;
   search::Expansion<DnnNode> expansion_;
@@ -345,9 +360,17 @@ class DnnBrancher final : public search::Brancher<DnnNode> {
 }  // namespace
 
 std::unique_ptr<search::Search> make_dnn_search(Context& context) {
-  if (!dnn_fits(context, DnnLayout(context.model).shape(), context.model.tree())) return nullptr;
+  const DnnLayout layout(context.model);
+  if (!dnn_fits(context, layout.shape(), context.model.tree())) return nullptr;
+  DnnNode root;
+  // An update that adds a limit changes the order.
+  if (const RootIterate* const kept = context.kept_root;
+      kept != nullptr && kept->iterate.order == layout.order()) {
+    root.start = std::make_shared<WarmStart>(WarmStart{layout, kept->iterate});
+    root.penalty = kept->penalty;
+  }
   return std::make_unique<search::BestFirstSearch<DnnNode>>(
-      std::make_unique<DnnBrancher>(context), DnnNode{}, context.bracket, context.memory / 8);
+      std::make_unique<DnnBrancher>(context), std::move(root), context.bracket, context.memory / 8);
 }
 
 }  // namespace quadbound::stqp

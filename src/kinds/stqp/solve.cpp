@@ -48,6 +48,11 @@ Result run(const Problem& problem, const Call& call, const Solution* start) {
     const scenarios::Comparisons comparisons(call.options, scaffold.resources(), scaffold.ranks(),
                                              side_problems(model, call.options));
     Context context(scaffold.context(model.units()), model);
+    if (call.kept != nullptr) {
+      std::any& iterates = call.kept->iterates;
+      if (!iterates.has_value()) iterates = RootIterate();
+      context.kept_root = std::any_cast<RootIterate>(&iterates);
+    }
     if (method.work != Work::on_host) context.note_backend_use();
     if (start != nullptr && context.accepts_start(evaluate(checked, *start, threads).violation))
       context.offer(to_plan(model, to_point(model, *start)));

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "kinds/stqp/device_blocks.hpp"
 #include "kinds/stqp/methods.hpp"
 #include "linalg/fields.hpp"
 
@@ -27,7 +28,7 @@ struct Solver::State {
 };
 
 Solver::Solver(Problem problem) : state_(std::make_unique<State>()) {
-  validate(problem, resolve_threads(0));
+  validate(with_zeros_for_device_blocks(problem), resolve_threads(0));
   state_->problem = std::move(problem);
 }
 Solver::Solver(Solver&& other) noexcept = default;
@@ -58,7 +59,7 @@ void Solver::update(const Update& changes) {
     if (!given.probabilities.empty()) stage.probabilities = given.probabilities;
     replace_limits(stage, given);
   }
-  validate(next, resolve_threads(0));
+  validate(with_zeros_for_device_blocks(next), resolve_threads(0));
   state_->problem = std::move(next);
 }
 

@@ -101,6 +101,7 @@ void require_no_capture(const std::string& call) {
 void submit(cudaStream_t stream, const Work& work) {
   require_usable(stream);
   if (stream->recording) return stream->recording->push_back(work);
+  ++the_record.work_by_stream[stream];
   const DeviceAccess access;
   work();
   require(DeviceAccess::are_guards_intact(), "a write went beyond an allocation");

@@ -39,6 +39,7 @@ struct Record {
   std::int64_t waits = 0;  ///< synchronisations, and copies, which make the host wait
   std::int64_t kernels = 0;
   std::int64_t graph_launches = 0;
+  std::map<const void*, std::int64_t> work_by_stream;  ///< Recording a graph is no work.
   std::int64_t sparse_products = 0;
   std::int64_t eigenproblem_batches = 0;
   std::int64_t peak_bytes = 0;

@@ -3,6 +3,7 @@
 #include <catch2/catch.hpp>
 
 #include "core/random.hpp"
+#include "engine/convex/interior/method.hpp"
 #include "engine/convex/warm/active_set.hpp"
 #include "engine/proof/plain_arithmetic.hpp"
 #include "support/claims.hpp"
@@ -87,6 +88,46 @@ TEST_CASE("a solver agrees with cold solves as a convex problem drifts") {
       solver.update(drift(problem, random));
     }
   });
+}
+
+TEST_CASE("a solver agrees with cold solves as a problem with a cone drifts") {
+  for_each_seed(0, 20, [](int seed) {
+    qcqp::Problem problem = drifting_problem(seed);
+    Random random(seed, 1);
+    const Index n = std::ssize(problem.lower);
+    const bool is_matrix = seed % 2 == 1;
+    problem.cones = {{is_matrix ? qcqp::Cone::Type::semidefinite : qcqp::Cone::Type::second_order,
+                      Array({3, n}, normal_numbers(random, 3 * n)),
+                      Array({3}, {1, 0, is_matrix ? 1.0 : 0.0})}};
+    qcqp::Solver solver(problem);
+    const Options options{.gap = 1e-6, .threads = 1};
+    for (int step = 0; step < 8; ++step) {
+      CAPTURE(step);
+      check_agrees(problem, options, solver.solve(options));
+      solver.update(drift(problem, random));
+    }
+  });
+}
+
+TEST_CASE("the interior-point method needs fewer steps from near a solution") {
+  Index cold_steps = 0;
+  Index warm_steps = 0;
+  for (const auto& [program, optimum] :
+       planted_siblings({12, 5, {{convex::ConeKind::second_order, 4}}}, 6)) {
+    const convex::Limits limits{.accepts = [](const convex::Result&) { return true; }};
+    convex::InteriorMethod first(program, no_deadline);
+    convex::Result cold;
+    first.solve(limits, {1, no_deadline}, cold);
+    convex::Result warm;
+    convex::InteriorMethod(program, no_deadline, infinity, convex::StandardForm::Scale::typical,
+                           &first)
+        .solve(limits, {1, no_deadline}, warm, &cold);
+    CHECK(warm.outcome == convex::Outcome::optimal);
+    CHECK(warm.objective == Approx(optimum).margin(1e-5));
+    cold_steps += cold.iterations;
+    warm_steps += warm.iterations;
+  }
+  CHECK(warm_steps < cold_steps);
 }
 
 TEST_CASE("a solver has the enumerated optimum as a nonconvex or integer problem's costs change") {

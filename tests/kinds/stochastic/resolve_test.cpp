@@ -34,6 +34,32 @@ TEST_CASE("a solver of a scenario tree has the enumerated optimum after each upd
   CHECK(capped.warnings.empty());
 }
 
+TEST_CASE("a solver of a scenario tree goes on from its last relaxation") {
+  stqp::Solver solver(generated("uniform", 10, 10, 200, 0));
+  const Options options{.gap = 1e-6, .threads = 1, .method = "dnn-search"};
+  const Options hasty{.gap = 1e-6, .node_limit = 1, .iteration_limit = 1, .method = "dnn-search"};
+  CHECK(solver.solve(hasty).status != Status::optimal);
+  const double optimum = solver.solve(options).objective.value();
+  const stqp::Result warm = solver.solve(hasty);
+  CHECK(warm.bound.value() == Approx(optimum).epsilon(2e-6));
+  CHECK(stqp::solve(solver.problem(), hasty).bound.value() != Approx(optimum).epsilon(2e-6));
+}
+
+TEST_CASE("a solver keeps its cuts until the recourse changes") {
+  const stochastic::Problem problem = newsvendor(2);
+  stochastic::Solver solver(problem);
+  Options options{.threads = 1, .method = "decomposition", .planning = {.sample = 500}};
+  CHECK(solver.solve(options).status == Status::optimal);
+  options.iteration_limit = 1;
+  Vector costs = problem.core.objective.q.to_dense();
+  costs.front() *= 1 + 1e-6;
+  solver.update({{.q = costs}});
+  CHECK(solver.solve(options).status == Status::optimal);
+  costs.back() *= 1 + 1e-6;
+  solver.update({{.q = costs}});
+  CHECK(solver.solve(options).status != Status::optimal);
+}
+
 TEST_CASE("a solver of a stochastic program has the equivalent's optimum after each update") {
   const Recourse recourse = GENERATE(Recourse::linear, Recourse::convex, Recourse::integer);
   const Options options{.threads = 1, .method = GENERATE("expansion", "decomposition")};
@@ -46,6 +72,7 @@ TEST_CASE("a solver of a stochastic program has the equivalent's optimum after e
       update.core.q[step % update.core.q.size()] += 1;
       problem.core.objective.q = Array(problem.core.objective.q.shape(), update.core.q);
       for (stochastic::Stage& stage : problem.stages) {
+        if (step == 0) break;  // The cuts are kept if the cost is one of the first stage.
         stochastic::StageUpdate& own = update.stages.emplace_back();
         for (stochastic::Change& change : stage.changes) {
           std::ranges::reverse(change.values);

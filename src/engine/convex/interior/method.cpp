@@ -239,8 +239,10 @@ class Judge {
 }  // namespace
 
 InteriorMethod::InteriorMethod(const Program& program, const Deadline& deadline, double most_work,
-                               StandardForm::Scale scale)
-    : program_(program), form_(program, scale, deadline), pattern_(form_, most_work, deadline) {}
+                               StandardForm::Scale scale, InteriorMethod* earlier)
+    : program_(program),
+      form_(program, scale, deadline),
+      pattern_(form_, most_work, deadline, earlier != nullptr ? &earlier->pattern_ : nullptr) {}
 
 double InteriorMethod::iteration_work() const {
   if (!pattern_.ldl) return infinity;
@@ -265,7 +267,8 @@ double InteriorMethod::bytes() const {
   return bytes;
 }
 
-void InteriorMethod::solve(const Limits& limits, const Host& host, Result& answer) {
+void InteriorMethod::solve(const Limits& limits, const Host& host, Result& answer,
+                           const Iterate* near) {
   answer = {};
   answer.first_row = program_.variables();
   CentralPath path(form_, pattern_, host);
@@ -274,8 +277,8 @@ void InteriorMethod::solve(const Limits& limits, const Host& host, Result& answe
   const auto follow = [&](CentralPath::Tau tau) {
     const Index last = std::min(limits.iterations, answer.iterations + most_steps);
     judge.start_path();
-    std::optional<Outcome> outcome =
-        path.start(tau) ? judge.judge(path.state()) : Outcome::unfinished;
+    const bool has_started = near != nullptr ? path.start_near(*near) : path.start(tau);
+    std::optional<Outcome> outcome = has_started ? judge.judge(path.state()) : Outcome::unfinished;
     while (!outcome && answer.iterations < last && !host.deadline.passed() && path.step()) {
       ++answer.iterations;
       outcome = judge.judge(path.state());
@@ -285,7 +288,7 @@ void InteriorMethod::solve(const Limits& limits, const Host& host, Result& answe
   };
   if (limits.accepts && form_.scale == StandardForm::Scale::typical)
     answer.outcome = follow(CentralPath::Tau::held);
-  if (answer.outcome == Outcome::unfinished && judge.least_error() > 1 &&
+  if (near == nullptr && answer.outcome == Outcome::unfinished && judge.least_error() > 1 &&
       (answer.x.empty() || (answer.iterations < limits.iterations && !host.deadline.passed())))
     answer.outcome = follow(CentralPath::Tau::free);
   if (answer.outcome == Outcome::optimal) {

@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "core/fingerprint.hpp"
+
 namespace quadbound::convex {
 namespace {
 
@@ -104,7 +106,8 @@ bool is_hopeless(const Graph& graph, const std::vector<bool>& is_first, Index va
 
 }  // namespace
 
-NewtonPattern::NewtonPattern(const StandardForm& form, double most_work, const Deadline& deadline)
+NewtonPattern::NewtonPattern(const StandardForm& form, double most_work, const Deadline& deadline,
+                             NewtonPattern* earlier)
     : positive_nodes(form.variables() + std::ranges::count(form.cones, false, &Cone::is_matrix)),
       order(positive_nodes + form.scalar_rows) {
   for (const Section& section : form.sections) {
@@ -119,6 +122,11 @@ NewtonPattern::NewtonPattern(const StandardForm& form, double most_work, const D
   std::vector<Position> positions;
   list_entries(form, positions, deadline);
   const std::vector<int> last = list_cliques(form, positions, deadline);
+  entries_ = fingerprint_of(order, values.size(), last, positions);
+  if (earlier != nullptr && earlier->entries_ == entries_ && earlier->ldl) {
+    ldl = std::exchange(earlier->ldl, std::nullopt);
+    return;
+  }
   Graph graph(order, positions, deadline);
   positions.resize(values.size());
 

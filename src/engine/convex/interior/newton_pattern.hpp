@@ -23,8 +23,10 @@ class NewtonPattern {
   };
 
   /// It orders the nodes, unless a quick look shows that a factorisation would take far more than
-  /// `most_work`. The form must outlive it.
-  NewtonPattern(const StandardForm& form, double most_work, const Deadline& deadline);
+  /// `most_work`. It takes the order of an earlier pattern that has the same entries. The form must
+  /// outlive it.
+  NewtonPattern(const StandardForm& form, double most_work, const Deadline& deadline,
+                NewtonPattern* earlier = nullptr);
 
   /// It is empty if the nodes have not been ordered.
   std::optional<LdlPattern> ldl;
@@ -37,6 +39,8 @@ class NewtonPattern {
   Vector values;
 
  private:
+  std::uint64_t entries_ = 0;  // This is a fingerprint of the positions.
+
   void list_entries(const StandardForm& form, std::vector<Position>& positions,
                     const Deadline& deadline);
   /// It returns the nodes that are eliminated last, as one dense matrix.

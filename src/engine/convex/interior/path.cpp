@@ -43,6 +43,30 @@ bool CentralPath::start(Tau tau) {
   return cones_.move_to(state_.s, state_.z);
 }
 
+bool CentralPath::start_near(const Iterate& solution) {
+  constexpr double least_depth = 0.05;  // Nearer the boundary, the first steps are short.
+  constexpr double most_depth = 10;
+  is_homogeneous_ = false;
+  system_.reset();
+  State near{solution.x, {}, form_.slots_of(solution.y)};
+  for (Index j = 0; j < form_.variables(); ++j) near.x[j] /= form_.variable_units[j];
+  form_.times(near.x, near.s);
+  add_multiple(near.s, 1, form_.offset);
+  for (Index k = 0; k < form_.scalar_slots(); ++k)
+    near.s[k] = k < form_.equations ? 0 : std::max(near.s[k], 0.0);
+  const Vector identity = identity_of(form_);
+  for (double depth = std::max(least_depth, 2 * distance_outside(form_, near.s));
+       depth < most_depth; depth *= 4) {
+    state_ = near;
+    add_multiple(state_.s, depth, identity);
+    add_multiple(state_.z, depth, identity);
+    if (!cones_.move_to(state_.s, state_.z)) continue;
+    find_residuals();
+    return true;
+  }
+  return false;
+}
+
 /// This is Mehrotra's start: the least s and z that meet the equations, moved into the cones.
 void CentralPath::start_by_least_squares() {
   State& now = state_;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/convex/interior/newton_system.hpp"
+#include "engine/convex/solver.hpp"
 
 namespace quadbound::convex {
 
@@ -35,6 +36,8 @@ class CentralPath {
 
   /// These return false if they cannot go on.
   bool start(Tau tau);
+  /// It holds tau, and starts a little inside the cones from the solution of a like program.
+  bool start_near(const Iterate& solution);
   bool step();
 
  private:

@@ -71,4 +71,16 @@ Vector StandardForm::prices_of(Values z) const {
   return prices;
 }
 
+Vector StandardForm::slots_of(Values multipliers) const {
+  const Vector units = multipliers_of(Vector(multipliers.size(), 1), 1);
+  Vector z;
+  for (const auto [entry, sign] : sides) {
+    const double price = sign * multipliers[entry] / units[entry];
+    z.push_back(std::ssize(z) < equations ? price : std::max(price, 0.0));
+  }
+  for (Index e = variables() + scalar_rows; e < std::ssize(multipliers); ++e)
+    z.push_back(multipliers[e] / units[e]);
+  return z;
+}
+
 }  // namespace quadbound::convex

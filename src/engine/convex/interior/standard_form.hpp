@@ -44,6 +44,8 @@ struct StandardForm : ScaledProgram {
   void subtract_transposed(Values z, Vector& sum) const;
   /// It returns the multipliers by bound and then by row.
   [[nodiscard]] Vector prices_of(Values z) const;
+  /// It undoes that, and the scaling, for a program's own multipliers.
+  [[nodiscard]] Vector slots_of(Values multipliers) const;
 
   std::vector<Side> sides;
   Index equations = 0;

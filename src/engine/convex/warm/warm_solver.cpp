@@ -68,6 +68,19 @@ std::optional<Result> WarmSolver::by_active_set(const Program& program,
       resources.deadline);
 }
 
+std::optional<Result> WarmSolver::by_interior_point(const Program& program, const Limits& limits,
+                                                    const Resources& resources) {
+  const double budget = least_try_work + cold_solves_of_a_try * cold_work_;
+  interior_ = std::make_unique<InteriorMethod>(program, resources.deadline, budget,
+                                               StandardForm::Scale::typical, interior_.get());
+  if (!(interior_->bytes() <= resources.memory / 2)) return std::nullopt;
+  Limits own = limits;
+  own.iterations = static_cast<Index>(budget / interior_->iteration_work());
+  Result found;
+  interior_->solve(own, {resources.threads, resources.deadline}, found, &last_);
+  return found;
+}
+
 std::optional<Result> WarmSolver::propose(const Program& program, const Limits& limits,
                                           const Options& options, const Resources& resources) {
   has_tried_ = false;
@@ -76,8 +89,8 @@ std::optional<Result> WarmSolver::propose(const Program& program, const Limits& 
     return last_ = *std::exchange(proposal_, std::nullopt);
   }
   const Engine engine = engine_as_in(options);
-  if (engine == Engine::interior_point || engine == Engine::admm || options.iteration_limit ||
-      turns_to_skip_-- > 0)
+  if ((engine == Engine::interior_point && program.cones.empty()) || engine == Engine::admm ||
+      options.iteration_limit || turns_to_skip_-- > 0)
     return std::nullopt;
   std::optional<Result> found;
   if (asks_for_first_order(options) || (last_.is_first_order && engine == Engine::automatic)) {
@@ -87,7 +100,8 @@ std::optional<Result> WarmSolver::propose(const Program& program, const Limits& 
                                                HalpernSolver::step_work(program));
     found = HalpernSolver(resources).solve_one(program, own, last_);
   } else if (!program.cones.empty()) {
-    return std::nullopt;
+    if (last_.x.empty() || last_.y.empty()) return std::nullopt;
+    found = by_interior_point(program, limits, resources);
   } else if (program.has_curvature()) {
     found = by_active_set(program, resources);
   } else {

@@ -3,15 +3,16 @@
 #include <quadbound/options.hpp>
 
 #include "backend/resources.hpp"
+#include "engine/convex/interior/method.hpp"
 #include "engine/convex/simplex/warm_simplex.hpp"
 #include "engine/convex/warm/active_set.hpp"
 
 namespace quadbound::convex {
 
 /// It serves a sequence of like programs, and starts each where the last has ended: a linear one
-/// from its basis, a quadratic one from its active set, and a large one from its iterate. Its
-/// answers are proposals, and the caller solves a program cold if it gets none, or none that it can
-/// prove.
+/// from its basis, a quadratic one from its active set, one with cones from near its solution, and
+/// a large one from its iterate. Its answers are proposals, and the caller solves a program cold if
+/// it gets none, or none that it can prove.
 class WarmSolver {
  public:
   /// It must be told of each program whose matrices may differ from the last one's.
@@ -29,6 +30,8 @@ class WarmSolver {
  private:
   std::optional<Result> by_simplex(const Program& program, double budget, const Deadline& deadline);
   std::optional<Result> by_active_set(const Program& program, const Resources& resources);
+  std::optional<Result> by_interior_point(const Program& program, const Limits& limits,
+                                          const Resources& resources);
 
   std::uint64_t matrices_ = 0;
   std::optional<Result> proposal_;
@@ -39,6 +42,7 @@ class WarmSolver {
   bool has_tried_ = false;
   std::optional<lp::WarmSimplex> simplex_;
   std::optional<ActiveSetSolver> active_set_;
+  std::unique_ptr<InteriorMethod> interior_;  // Only its plan is of use after its solve.
 };
 
 }  // namespace quadbound::convex

@@ -38,7 +38,7 @@ class Lifter {
           is_integer ? Interval{std::ceil(range.lower) + 0.0, std::floor(range.upper)} : range);
     }
     for (const Row& row : model_.rows) {
-      if (!row.function.products.empty()) continue;
+      if (!row.is_linear()) continue;
       for (const Term& term : row.function.linear) linear_rows_of_[term.variable].push_back(&row);
     }
   }

@@ -15,7 +15,7 @@ constexpr int tried_steps = 12;  // A line search tries the steps 1, 0.6, 0.36 a
 constexpr double overrun = 4;    // A batch that has taken so many budgets stops where it is.
 
 bool is_linear_row(const Row& row) {
-  return row.function.products.empty();
+  return row.is_linear();
 }
 
 LinearProgram polytope_of(const Context& context) {
