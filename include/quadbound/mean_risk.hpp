@@ -74,6 +74,12 @@ struct Problem {
   std::optional<Graph> graph;
   Oracle oracle;        ///< optional
   Heuristic heuristic;  ///< optional
+
+  /// A factor model adds loadings * factor_covariance * loadings' to Q, and is never multiplied
+  /// out.
+  Array loadings = {};           ///< n x k; optional
+  Array factor_covariance = {};  ///< k x k and positive semidefinite; the identity if it is absent
+  std::vector<double> specific_variances = {};  ///< n; in place of a diagonal Q
 };
 
 /// The beta for which the cost exceeds the objective with at most this chance, whatever its
@@ -92,7 +98,8 @@ struct Result : Summary {
   std::vector<std::int64_t> route;
 };
 
-/// Methods: "auto" and "ellas", which are the same.
+/// Methods: "auto"; "ellas", which is branch and bound on the continuous relaxation; and where
+/// every variable is 0 or 1, "sweep", "secants" and "lifted".
 QUADBOUND_API Result solve(const Problem& problem, const Options& options = {});
 
 /// The continuous relaxation.

@@ -254,8 +254,15 @@ def mean_risk(
     graph: Record | None = None,
     oracle: Oracle | None = None,
     heuristic: Heuristic | None = None,
+    loadings: Array | None = None,
+    factor_covariance: Array | None = None,
+    specific_variances: Array | None = None,
 ) -> Problem:
-    """The least c'x + beta sqrt(x'Qx), over rows, a graph or an oracle's cuts."""
+    """The least c'x + beta sqrt(x'Qx), over rows, a graph or an oracle's cuts.
+
+    A factor model adds loadings @ factor_covariance @ loadings.T to Q, for which
+    `specific_variances` may give a diagonal.
+    """
     return Problem("mean-risk", **locals())
 
 

@@ -1,5 +1,7 @@
 #include "linalg/blas.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <mutex>
 #include <new>
 
@@ -15,6 +17,15 @@ std::mutex buffer_turns;
 extern "C" {
 void dpotrf_(const char* triangle, const int* order, double* matrix, const int* stride,
              int* failure);
+void dsytrd_(const char* triangle, const int* order, double* matrix, const int* stride,
+             double* diagonal, double* off_diagonal, double* weights, double* work,
+             const int* work_size, int* failure, std::size_t letters);
+void dorgtr_(const char* triangle, const int* order, double* matrix, const int* stride,
+             const double* weights, double* work, const int* work_size, int* failure,
+             std::size_t letters);
+void dstedc_(const char* job, const int* order, double* diagonal, double* off_diagonal,
+             double* vectors, const int* stride, double* work, const int* work_size, int* indices,
+             const int* index_size, int* failure, std::size_t letters);
 
 // A serial OpenBLAS takes its buffers without a lock, so two threads can get the same one. The
 // linker sends its calls here, as cmake/Dependencies.cmake asks.
@@ -110,6 +121,35 @@ bool factor(Output symmetric) {
     if (!std::isfinite(symmetric.column(j)[j])) return false;
   }
   return failure == 0;
+}
+
+// These are the steps of dsyevd, which itself would need Fortran's runtime library.
+bool find_spectrum(Output symmetric, double* values, double* vectors) {
+  const int n = as_int(symmetric.rows);
+  const int stride = as_int(symmetric.stride);
+  for (int j = 0; j < n; ++j) {
+    // LAPACK prints a complaint about a number that is not finite.
+    if (!std::all_of(symmetric.column(j) + j, symmetric.column(j) + n,
+                     [](double entry) { return std::abs(entry) < 1e150; }))
+      return false;
+  }
+  make_sure_of_buffer();
+  const int work_size = n * (n + 68) + 1;
+  const int index_size = 5 * n + 3;
+  Vector off_diagonal(n);
+  Vector weights(n);
+  Vector work(work_size);
+  Vector rotations(vectors != nullptr ? Index{n} * n : 1);
+  std::vector<int> indices(index_size);
+  int failure = 0;
+  dsytrd_("L", &n, symmetric.data, &stride, values, off_diagonal.data(), weights.data(),
+          work.data(), &work_size, &failure, 1);
+  dstedc_(vectors != nullptr ? "I" : "N", &n, values, off_diagonal.data(), rotations.data(), &n,
+          work.data(), &work_size, indices.data(), &index_size, &failure, 1);
+  if (failure != 0 || vectors == nullptr) return failure == 0;
+  dorgtr_("L", &n, symmetric.data, &stride, weights.data(), work.data(), &work_size, &failure, 1);
+  multiply(1, symmetric, {rotations.data(), n, n}, Turn::none, 0, {vectors, n, n});
+  return true;
 }
 
 void divide_by_transpose(Input lower, Diagonal diagonal, Output sides) {

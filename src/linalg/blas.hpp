@@ -36,6 +36,10 @@ void multiply_symmetric(Input symmetric, const double* vector, double* product);
 /// It replaces the lower triangle by its Cholesky factor, if the matrix is definite.
 bool factor(Output symmetric);
 
+/// It finds the eigenvalues in increasing order by divide and conquer, from the lower triangle, and
+/// destroys the matrix. `vectors` may be null. It returns false if it fails.
+bool find_spectrum(Output symmetric, double* values, double* vectors);
+
 enum class Diagonal { stored, unit };
 
 /// These replace B by B L'^-1, B L^-1, and L^-1 b or L'^-1 b, for a lower triangle L.

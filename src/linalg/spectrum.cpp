@@ -2,10 +2,14 @@
 
 #include <Eigen/Eigenvalues>
 
+#include "linalg/blas.hpp"
 #include "linalg/square.hpp"
 
 namespace quadbound {
 namespace {
+
+constexpr Index largest_by_eigen = 64;
+constexpr Index largest_by_lapack = 1200;  // It cannot be polled, and takes a fifth of a second.
 
 /// Eigen's solver cannot be polled, so this takes its steps one by one (Golub and Van Loan, 8.3).
 class PolledEigensolver {
@@ -87,7 +91,10 @@ void find_spectrum(Index order, const double* matrix, double* values, double* ve
   deadline.poll(16 * static_cast<double>(order * order));
   const Eigen::Map<const Eigen::MatrixXd> given(matrix, order, order);
   bool has_converged = false;
-  if (order <= largest_unpolled_order) {
+  if (order > largest_by_eigen && order <= largest_by_lapack) {
+    Vector copy(matrix, matrix + order * order);
+    has_converged = blas::find_spectrum({copy.data(), order, order}, values, vectors);
+  } else if (order <= largest_by_eigen) {
     const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(
         given, vectors != nullptr ? Eigen::ComputeEigenvectors : Eigen::EigenvaluesOnly);
     std::copy_n(solver.eigenvalues().data(), order, values);

@@ -53,6 +53,43 @@ void certify(const Model& model, const Box& limits, std::span<const RowRef> rows
   certificate.bound = least_on_box(limits, rows, prices, slopes, errors);
 }
 
+void certify(const Model& model, const Secant& secant, const Box& limits,
+             std::span<const RowRef> rows, Values prices, Values w, Certificate& certificate) {
+  const Index n = model.variables();
+  const Shift& shift = *secant.shift;
+  static thread_local Vector point;
+  static thread_local Vector errors;
+  point.assign(w.begin(), w.end());
+  errors.resize(n);
+  double reach = std::sqrt(shift.constant);
+  double span = 0;
+  for (Index j = 0; j < n; ++j) {
+    // The shift is convex only along the variables that are open.
+    if (limits.width(j) == 0) point[j] = limits.lower[j];
+    reach += shift.sizes[j] * std::abs(point[j]);
+    span += model.risk.deviations()[j] * (std::abs(point[j]) + limits.upper[j]);
+  }
+  Vector& slopes = certificate.reduced_costs;
+  Curvature{model, &shift}.multiply(point, slopes);
+  const double rounding = 4 * (static_cast<double>(n + 8) + model.terms_in_risk()) * epsilon;
+  const double rest = secant.constant - dot(point, slopes) - 2 * rounding * reach * reach -
+                      2 * model.risk.doubt() * span * span;
+  for (Index j = 0; j < n; ++j) {
+    slopes[j] = model.cost[j] + secant.slope * (2 * slopes[j] + secant.linear[j]);
+    errors[j] = rounding * secant.slope * shift.sizes[j] * (2 * reach + shift.sizes[j]);
+  }
+  const double linear = least_on_box(limits, rows, prices, slopes, errors);
+  const double bound =
+      linear + secant.slope * rest + secant.offset -
+      4 * epsilon * (std::abs(linear) + secant.slope * std::abs(rest) + std::abs(secant.offset));
+  certificate.bound = std::isfinite(bound) ? bound : -infinity;
+}
+
+double least_mean(const Model& model) {
+  Vector slopes = model.cost;
+  return least_on_box(model.limits, {}, {}, slopes, Vector(slopes.size()));
+}
+
 bool refutes(const Box& limits, std::span<const RowRef> rows, Values prices) {
   Vector slopes(limits.lower.size());
   // Data that is infeasible by less than this was only rounded.

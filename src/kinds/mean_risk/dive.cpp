@@ -26,7 +26,12 @@ class Dive {
     for (RowRef& row : start.node.violated) separator_.remember(std::move(row));
     // A large root takes long, and a solve that is stopped should have a point.
     if (start.bound == -infinity && model_.graph) look_around(model_.limits.lower, 0);
-    stack_.push_back({{}, start.bound, start.node.step, start.node.depth, start.node.scans});
+    stack_.push_back({{},
+                      start.bound,
+                      start.node.step,
+                      start.node.depth,
+                      start.node.scans,
+                      start.node.deviations});
     height_ = 1;
     ellas_.resume(std::move(start.node.point), stack_[0].set);
     constexpr std::size_t most_candidates = 4;
@@ -37,6 +42,7 @@ class Dive {
     for (; height_ > 0; --height_) report_.expansion.open.push_back(parked(top()));
     report_.used_rows = std::move(separator_.used);
     report_.iterations = ellas_.iterations();
+    report_.work = ellas_.work();
     return std::move(report_);
   }
 
@@ -47,6 +53,7 @@ class Dive {
     search::Step step;
     int depth;
     int scans;
+    Interval deviations;
   };
 
   Level& top() { return stack_[height_ - 1]; }
@@ -57,7 +64,7 @@ class Dive {
   }
 
   static search::Region<Node> parked(const Level& level) {
-    return {level.bound, {level.set, level.step, level.depth, level.scans}};
+    return {level.bound, {level.set, level.step, level.depth, level.scans, {}, level.deviations}};
   }
 
   void finish() {
@@ -80,13 +87,21 @@ class Dive {
                     : cutoff_ + 1e-3 * (value_ - cutoff_);
   }
 
+  void restart(ActiveSet& set) { ellas_.resume({.limits = set.limits, .secant = set.secant}, set); }
+
   EllasOutcome relax(Level& level) {
     ActiveSet& set = level.set;
+    if (const auto& old = set.secant; old && !old->suits(set.limits))
+      ellas_.change_secant(
+          std::make_shared<Secant>(model_, old->shift, old->slope, set.limits, level.deviations),
+          set);
     const Index usual = 1000 + 20 * model_.variables();
     const auto attempt = [&](double aim) {
       const EllasOutcome ending =
           ellas_.solve(set, separator_, aim, plan_.options.iteration_limit.value_or(usual));
-      certify(model_, set.limits, set.rows, set.prices, set.w, certificate_);
+      set.secant
+          ? certify(model_, *set.secant, set.limits, set.rows, set.prices, set.w, certificate_)
+          : certify(model_, set.limits, set.rows, set.prices, set.w, certificate_);
       level.bound =
           std::max(level.bound,
                    ending == EllasOutcome::infeasible ? infinity : rounded_up(certificate_.bound));
@@ -96,7 +111,7 @@ class Dive {
     if (ending == EllasOutcome::on_target && level.bound < cutoff_) ending = attempt(infinity);
     if (ending == EllasOutcome::unfinished && !plan_.options.iteration_limit &&
         level.bound < cutoff_ && !plan_.deadline.passed()) {
-      ellas_.resume({set.limits}, set);  // The factors are fresh, and the way is another.
+      restart(set);  // The factors are fresh, and the way is another.
       ending = attempt(infinity);
     }
     return ending;
@@ -120,15 +135,65 @@ class Dive {
     if (report_.nodes == 1 && j >= 0) look_around(x, level.depth);
     // The root's relaxation is solved over all of A.
     const bool needs_scan = !plan_.sources.pool.is_complete() && (j < 0 || level.depth == 0);
+    if (needs_scan && j < 0 && level.scans > 0 && tightens_secant(x, true)) return;
     if (needs_scan) {
       report_.candidates.push_back({std::move(x), j < 0, parked(level)});
       --height_;
       return;
     }
     if (j < 0) propose(x);
-    if (j < 0 || !plan_.branches || level.bound >= cutoff_) return finish();
+    if (!plan_.branches || level.bound >= cutoff_) return finish();
     if (fixes_) fix_by_reduced_costs(level.set);
-    branch(j, x[j]);
+    if (tightens_secant(x, j < 0)) return;
+    j < 0 ? finish() : branch(j, x[j]);
+  }
+
+  /// It branches, and returns true, if the secant is to blame for the node's gap. A whole point
+  /// ends a node only where the secant is exact.
+  bool tightens_secant(Values x, bool is_whole) {
+    const ActiveSet& set = top().set;
+    if (!set.secant) return false;
+    if (!set.secant->shift->has_minorant()) return splits_deviations(x, is_whole);
+    if (!is_whole) return false;  // A minorant is good only for its own slope.
+    for (Index j = 0; j < model_.variables(); ++j) {
+      if (x[j] == 0 || set.limits.width(j) == 0) continue;
+      top().set.is_at_optimum = false;  // The variable may be at the limit that moves.
+      branch(j, 0.5);
+      return true;
+    }
+    return splits_deviations(x, true);
+  }
+
+  bool splits_deviations(Values x, bool is_whole) {
+    constexpr double large_error = 0.5;  // This is a share of the gap.
+    constexpr double least_part = 0.1;
+    const Secant& secant = *top().set.secant;
+    const std::shared_ptr<const Shift> shift = secant.shift;
+    const auto [least, most] = top().deviations;
+    const double width = most - least;
+    const double enough = is_whole ? 0 : large_error * (cutoff_ - top().bound);
+    if (width < 1e-9 * most && secant.slope == model_.beta / (least + most)) return false;
+    const double at = secant.deviation_at(model_, x);
+    if (model_.beta * at - secant.slope * at * at - secant.offset <= enough) return false;
+    const double middle = std::clamp(at, least + least_part * width, most - least_part * width);
+    Level& upper = duplicate_top();
+    Level& lower = stack_[height_ - 2];
+    lower.deviations.upper = upper.deviations.lower = middle;
+    for (Level* child : {&lower, &upper}) {
+      const double slope = model_.beta / (child->deviations.lower + child->deviations.upper);
+      ellas_.change_secant(
+          std::make_shared<Secant>(model_, shift, slope, child->set.limits, child->deviations),
+          child->set);
+    }
+    return true;
+  }
+
+  Level& duplicate_top() {
+    if (height_ == std::ssize(stack_)) stack_.emplace_back();
+    ++top().depth;
+    top().scans = 0;
+    stack_[height_] = top();
+    return stack_[height_++];
   }
 
   void learn(const search::Step& step, double rise) {
@@ -179,11 +244,8 @@ class Dive {
   }
 
   void branch(Index j, double value) {
-    if (height_ == std::ssize(stack_)) stack_.emplace_back();
-    Level& later = top();
-    ++later.depth;
-    later.scans = 0;
-    Level& sooner = stack_[height_++] = later;
+    Level& sooner = duplicate_top();
+    Level& later = stack_[height_ - 2];
     const auto children = search::split_integer(j, later.set.limits.range(j), value);
     const bool goes_up_first = value - std::floor(value) >= up_first_fraction;
     for (const auto& [range, step] : children) {
@@ -213,8 +275,7 @@ class Dive {
     }
     const Index j = *open;
     branch(j, std::floor(limits.lower[j] + limits.width(j) / 2 - 0.25) + 0.5);
-    for (const Index k : {height_ - 1, height_ - 2})
-      ellas_.resume({stack_[k].set.limits}, stack_[k].set);
+    for (const Index k : {height_ - 1, height_ - 2}) restart(stack_[k].set);
   }
 
   const DivePlan& plan_;

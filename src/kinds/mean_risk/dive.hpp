@@ -16,8 +16,9 @@ struct Node {
   DualPoint point;
   search::Step step;
   int depth = 0;
-  int scans = 0;                 ///< Its points have failed so many.
-  std::vector<RowRef> violated;  ///< A scan found that its last point violates these.
+  int scans = 0;                     ///< Its points have failed so many.
+  std::vector<RowRef> violated;      ///< A scan found that its last point violates these.
+  Interval deviations{0, infinity};  ///< With a secant, the node has only the points in this range.
 };
 
 /// This is what the dives of one batch share. None of it changes while they run.
@@ -48,6 +49,7 @@ struct DiveReport {
   std::vector<Index> used_rows;
   Index nodes = 0;
   Index iterations = 0;
+  double work = 0;
   bool has_failed = false;  ///< A node was given up for numerical trouble.
 };
 

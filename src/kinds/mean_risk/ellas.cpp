@@ -1,7 +1,5 @@
 #include "kinds/mean_risk/ellas.hpp"
 
-#include "core/random.hpp"
-
 namespace quadbound::mean_risk {
 namespace {
 
@@ -11,18 +9,15 @@ constexpr Index steps_between_looks = 8;  // A step can be quicker than reading 
 
 }  // namespace
 
-Ellas::Ellas(const Model& model, const Deadline& deadline)
-    : model_(model), deadline_(deadline), cost_(model.cost) {
-  Random random(1);
-  for (Index j = 0; j < model.variables(); ++j)
-    cost_[j] += random.between(1e-10, 2e-10) / std::max(model.limits.width(j), 1.0);
-}
-
 void Ellas::resume(DualPoint point, ActiveSet& set) {
   const Index n = model_.variables();
   static_cast<DualPoint&>(set) = std::move(point);
   if (set.sides.empty()) {
-    for (const double cost : cost_) set.sides.push_back(cost < 0 ? Side::upper : Side::lower);
+    for (Index j = 0; j < n; ++j) {
+      const double risk =
+          set.secant ? set.secant->slope * std::pow(model_.risk.deviations()[j], 2) : 0;
+      set.sides.push_back(model_.perturbed_cost[j] + risk < 0 ? Side::upper : Side::lower);
+    }
     set.w.assign(n, 0);
   }
   std::vector<int> free;
@@ -31,17 +26,36 @@ void Ellas::resume(DualPoint point, ActiveSet& set) {
   }
   set.face = Face(n, std::move(free));
   for (const RowRef& row : set.rows) {
-    if (!set.face.add_row(*row)) return resume({set.limits}, set);
+    if (!set.face.add_row(*row)) return resume({.limits = set.limits, .secant = set.secant}, set);
   }
-  set.face.factor_curvature(model_.risk);
+  set.face.factor_curvature(curvature_of(set));
+  work_ += std::pow(static_cast<double>(set.face.free().size()), 3) / 2;
+  set.x.resize(n);
+  find_reduced_costs(set);
+}
 
-  model_.risk.multiply(set.w, curved_);
-  set.reduced_costs = cost_;
-  add_multiple(set.reduced_costs, model_.working_beta, curved_);
+void Ellas::change_secant(std::shared_ptr<const Secant> secant, ActiveSet& set) {
+  set.secant = std::move(secant);
+  find_reduced_costs(set);
+}
+
+void Ellas::find_gradient(const ActiveSet& set, Values w, Vector& gradient) {
+  curvature_of(set).multiply(w, curved_);
+  gradient = set.secant ? set.secant->cost : model_.perturbed_cost;
+  add_multiple(gradient, set.secant ? 2 * set.secant->slope : model_.working_beta, curved_);
+}
+
+void Ellas::find_reduced_costs(ActiveSet& set) {
+  find_gradient(set, set.w, set.reduced_costs);
   for (std::size_t i = 0; i < set.rows.size(); ++i)
     set.rows[i]->add_to(set.reduced_costs, set.prices[i]);
-  set.x.resize(n);
   set.is_at_optimum = false;
+  if (!set.secant) return;
+  // A new secant may turn some signs. Such a limit counts as having no multiplier, and so it leaves
+  // as soon as it is in the way. The first full step restores the dual equation.
+  for (Index j = 0; j < model_.variables(); ++j) {
+    if (static_cast<double>(set.sides[j]) * set.reduced_costs[j] > 0) set.reduced_costs[j] = 0;
+  }
 }
 
 // With x0 the point of least risk s on the face, and d the Newton step of c / beta, whose risk is
@@ -58,7 +72,13 @@ bool Ellas::find_optimum(ActiveSet& set) {
   set.face.reach(activities_, x);
   if (model_.risk.is_zero()) return false;
 
-  model_.risk.multiply(x, curved_);
+  curvature_of(set).multiply(x, curved_);
+  if (set.secant) {
+    add_multiple(curved_, 0.5 / set.secant->slope, set.secant->cost);
+    set.face.add_newton_step(curved_, x);
+    best_w_ = x;
+    return true;
+  }
   double size = 0;
   for (Index j = 0; j < n; ++j) size += std::abs(x[j]) * model_.risk.deviations()[j];
   const double whole_variance = dot(x, curved_);
@@ -67,7 +87,7 @@ bool Ellas::find_optimum(ActiveSet& set) {
 
   drift_.assign(n, 0);
   const double beta = model_.working_beta;
-  const double spent = set.face.add_newton_step(cost_, drift_) / (beta * beta);
+  const double spent = set.face.add_newton_step(model_.perturbed_cost, drift_) / (beta * beta);
   // Where r is zero the optimum is not attained, and a far point shows what it runs into.
   const double risk = std::sqrt(variance / std::max(1 - spent, 1e-16));
   best_w_.resize(n);
@@ -120,7 +140,7 @@ void Ellas::advance(ActiveSet& set, double step) const {
 
 void Ellas::drop(ActiveSet& set, const Blocker& blocker) {
   if (blocker.row >= 0) {
-    set.face.drop_row(blocker.row, model_.risk);
+    set.face.drop_row(blocker.row, curvature_of(set));
     set.rows.erase(set.rows.begin() + blocker.row);
     set.prices.erase(set.prices.begin() + blocker.row);
     return;
@@ -128,15 +148,13 @@ void Ellas::drop(ActiveSet& set, const Blocker& blocker) {
   activities_.resize(set.rows.size());
   for (std::size_t i = 0; i < set.rows.size(); ++i)
     activities_[i] = set.rows[i]->entry(blocker.variable);
-  set.face.release(blocker.variable, activities_, model_.risk);
+  set.face.release(blocker.variable, activities_, curvature_of(set));
   set.sides[blocker.variable] = Side::free;
 }
 
 bool Ellas::move_to_optimum(ActiveSet& set) {
   if (!find_optimum(set)) return true;
-  model_.risk.multiply(best_w_, curved_);
-  rates_ = cost_;
-  add_multiple(rates_, model_.working_beta, curved_);
+  find_gradient(set, best_w_, rates_);
   price_out(set);
   add_multiple(price_rates_, -1, set.prices);
   add_multiple(rates_, -1, set.reduced_costs);
@@ -202,8 +220,12 @@ std::optional<EllasOutcome> Ellas::admit(ActiveSet& set, const Violated& violate
   return std::nullopt;
 }
 
-double Ellas::dual_value(const ActiveSet& set) {
+double Ellas::dual_value(const ActiveSet& set) const {
   double value = 0;
+  if (const Secant* const secant = set.secant.get()) {
+    if (!set.is_at_optimum) return -infinity;  // Only then does `curved_` belong to w.
+    value = secant->offset + secant->slope * (secant->constant - dot(set.w, curved_));
+  }
   for (std::size_t i = 0; i < set.rows.size(); ++i) value -= set.prices[i] * set.rows[i]->side;
   for (Index j = 0; j < std::ssize(set.sides); ++j) {
     value += std::min(set.reduced_costs[j] * set.limits.lower[j],
@@ -223,6 +245,8 @@ EllasOutcome Ellas::solve(ActiveSet& set, Separator& separator, double target,
       if (const std::optional<EllasOutcome> ending = admit(set, *violated)) return *ending;
     }
     ++iterations_;
+    const auto free = static_cast<double>(set.face.free().size());
+    work_ += 500 + static_cast<double>(model_.variables()) * (10 + free / 4) + 2 * free * free;
     set.is_at_optimum = move_to_optimum(set);
     const double value = dual_value(set);
     if (value >= target) return EllasOutcome::on_target;

@@ -7,10 +7,13 @@
 //
 // It moves towards the optimum of the active set, dropping each constraint whose multiplier reaches
 // zero on the way. At the optimum, a violated constraint joins.
+//
+// With a secant, the method is Goldfarb and Idnani's. Then w is any point, and the objective's
+// gradient there takes the place of c + beta Qw.
 
 #include "core/deadline.hpp"
 #include "kinds/mean_risk/face.hpp"
-#include "kinds/mean_risk/model.hpp"
+#include "kinds/mean_risk/secant.hpp"
 #include "kinds/mean_risk/separator.hpp"
 
 namespace quadbound::mean_risk {
@@ -25,6 +28,14 @@ struct Certificate {
 void certify(const Model& model, const Box& limits, std::span<const RowRef> rows, Values prices,
              Values w, Certificate& certificate);
 
+/// It does the same for a secant's objective, by its tangent at w. The secant must be for a box
+/// that holds this one.
+void certify(const Model& model, const Secant& secant, const Box& limits,
+             std::span<const RowRef> rows, Values prices, Values w, Certificate& certificate);
+
+/// No point of the model's box has a smaller c'x.
+double least_mean(const Model& model);
+
 /// It says whether these prices prove that no point of the box meets the rows.
 bool refutes(const Box& limits, std::span<const RowRef> rows, Values prices);
 
@@ -37,6 +48,7 @@ struct DualPoint {
   std::vector<RowRef> rows;
   Vector prices;
   Vector w;
+  std::shared_ptr<const Secant> secant;  ///< Without one, the objective is the model's own.
 };
 
 struct ActiveSet : DualPoint {
@@ -55,13 +67,17 @@ enum class EllasOutcome {
 
 class Ellas {
  public:
-  Ellas(const Model& model, const Deadline& deadline);
+  Ellas(const Model& model, const Deadline& deadline) : model_(model), deadline_(deadline) {}
 
   /// It factors a dual point, or starts at the box's cheapest corner.
   void resume(DualPoint point, ActiveSet& set);
+  /// It goes on with another secant of the same shift, for which the factors still hold.
+  void change_secant(std::shared_ptr<const Secant> secant, ActiveSet& set);
   EllasOutcome solve(ActiveSet& set, Separator& separator, double target, Index iteration_limit);
 
   [[nodiscard]] Index iterations() const { return iterations_; }
+  /// This is in nominal nanoseconds.
+  [[nodiscard]] double work() const { return work_; }
 
  private:
   /// A row is violated, or else a variable's limit. `sign` turns it into "at most".
@@ -78,12 +94,19 @@ class Ellas {
     double fall = 0;  ///< Its multiplier falls this much in a unit step.
   };
 
+  [[nodiscard]] Curvature curvature_of(const ActiveSet& set) const {
+    return {model_, set.secant ? set.secant->shift.get() : nullptr};
+  }
+  /// It leaves the curvature's product with w in `curved_`.
+  void find_gradient(const ActiveSet& set, Values w, Vector& gradient);
+  void find_reduced_costs(ActiveSet& set);
+
   /// It finds x and its w on the active set. It is false if x has no risk, and so any w will do.
   bool find_optimum(ActiveSet& set);
   /// It returns false if a constraint has left on the way.
   bool move_to_optimum(ActiveSet& set);
   std::optional<Violated> find_violated(ActiveSet& set, Separator& separator);
-  /// It drops the constraints it depends on,. It returns an outcome only if it cannot join.
+  /// It drops the constraints it depends on. It returns an outcome only if it cannot join.
   std::optional<EllasOutcome> admit(ActiveSet& set, const Violated& violated);
 
   /// Completes `rates_`, which holds a gradient, to a direction that keeps the dual equation.
@@ -92,12 +115,12 @@ class Ellas {
   Blocker find_blocker(const ActiveSet& set, double least_rate, double full_step);
   void advance(ActiveSet& set, double step) const;
   void drop(ActiveSet& set, const Blocker& blocker);
-  [[nodiscard]] static double dual_value(const ActiveSet& set);
+  [[nodiscard]] double dual_value(const ActiveSet& set) const;
 
   const Model& model_;
   const Deadline& deadline_;
-  Vector cost_;  // It is perturbed, so that ties do not make the method cycle.
   Index iterations_ = 0;
+  double work_ = 0;
 
   std::vector<Blocker> falling_;
   Vector price_rates_;

@@ -114,11 +114,11 @@ void Face::gather(Values all) const {
   for (std::size_t p = 0; p < free_.size(); ++p) gathered[p] = all[free_[p]];
 }
 
-void Face::factor_curvature(const Risk& risk) {
+void Face::factor_curvature(const Curvature& risk) {
   while (!risk.is_zero() && curvature_.count() < dimension()) extend_curvature(risk);
 }
 
-void Face::extend_curvature(const Risk& risk) {
+void Face::extend_curvature(const Curvature& risk) {
   FaceScratch& scratch = face_scratch();
   const Index last = curvature_.count();
   const Values direction = null_[last];
@@ -164,7 +164,7 @@ void Face::shrink_null_space() {
   if (curvature_.count() > 0) curvature_.resize(dimension(), dimension());
 }
 
-void Face::grow_null_space(Values direction, const Risk& risk) {
+void Face::grow_null_space(Values direction, const Curvature& risk) {
   null_.push(direction);
   factor_curvature(risk);
 }
@@ -218,7 +218,7 @@ bool Face::fix(Index variable) {
   return true;
 }
 
-void Face::drop_row(Index k, const Risk& risk) {
+void Face::drop_row(Index k, const Curvature& risk) {
   const Index m = range_.count();
   for (Index i = 0; i < m; ++i) {
     const std::span<double> row = triangle_[i];
@@ -236,7 +236,7 @@ void Face::drop_row(Index k, const Risk& risk) {
   range_.pop();
 }
 
-void Face::release(Index variable, Vector& column, const Risk& risk) {
+void Face::release(Index variable, Vector& column, const Curvature& risk) {
   place_[variable] = static_cast<int>(free_.size());
   free_.push_back(static_cast<int>(variable));
   for (Bundle* vectors : {&range_, &null_}) vectors->resize(vectors->count(), std::ssize(free_));

@@ -7,8 +7,7 @@
 // where [Y Z] is orthogonal and R and U are upper triangular. Every change is a sweep of plane
 // rotations. The QR factors do not involve Q, which may be singular or absent.
 
-#include "kinds/mean_risk/risk.hpp"
-#include "kinds/mean_risk/row.hpp"
+#include "kinds/mean_risk/shift.hpp"
 
 namespace quadbound::mean_risk {
 
@@ -48,15 +47,15 @@ class Face {
   [[nodiscard]] double bytes() const {
     return range_.bytes() + null_.bytes() + triangle_.bytes() + curvature_.bytes();
   }
-  void factor_curvature(const Risk& risk);
+  void factor_curvature(const Curvature& risk);
 
   // These two are false, and change nothing, if the constraint depends on the active ones.
   bool add_row(const Row& row);
   bool fix(Index variable);
 
-  void drop_row(Index k, const Risk& risk);
+  void drop_row(Index k, const Curvature& risk);
   /// `column` has the variable's entries in the active rows.
-  void release(Index variable, Vector& column, const Risk& risk);
+  void release(Index variable, Vector& column, const Curvature& risk);
 
   // Vectors named x, gradient or step have an entry for every variable.
 
@@ -74,8 +73,8 @@ class Face {
   double isolate(Vector& products);
   /// It moves the last vector of Z to `spare`.
   void shrink_null_space();
-  void grow_null_space(Values direction, const Risk& risk);
-  void extend_curvature(const Risk& risk);
+  void grow_null_space(Values direction, const Curvature& risk);
+  void extend_curvature(const Curvature& risk);
 
   std::vector<int> free_;
   std::vector<int> place_;  // It has each variable's place in `free_`, or -1.

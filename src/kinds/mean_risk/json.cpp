@@ -130,11 +130,15 @@ std::vector<double> read_bounds(const Json& root, const char* key, double none, 
 
 Problem read_mean_risk(const Json& root, int threads) {
   root.allow_keys({"problem", "version", "name", "comment", "c", "Q", "beta", "epsilon", "lower",
-                   "upper", "integer", "A", "b", "Aeq", "beq", "graph"});
+                   "upper", "integer", "A", "b", "Aeq", "beq", "graph", "loadings",
+                   "factor_covariance", "specific_variances"});
   Problem problem;
   if (const auto graph = root.find("graph")) read_graph(*graph, problem);
   if (problem.c.empty() || root.find("c")) problem.c = read_numbers(root.at("c"));
   if (const auto Q = root.find("Q")) problem.Q = read_array(*Q);
+  problem.loadings = read_optional(root, "loadings", read_matrix);
+  problem.factor_covariance = read_optional(root, "factor_covariance", read_matrix);
+  problem.specific_variances = read_optional(root, "specific_variances", read_numbers);
   if (root.find("beta") && root.find("epsilon"))
     root.at("epsilon").fail("stands for beta, so only one of them may be given");
   problem.beta = root.number_or("beta", beta_for(root.number_or("epsilon", 0.5)));

@@ -120,10 +120,7 @@ bool has_unreachable_side(const Model& model) {
     variables.box.push_back({model.limits.lower[j], model.limits.upper[j]});
   for (const Index j : model.integers) variables.is_integer[j] = true;
   return std::ranges::any_of(model.given_equations, [&](const Cut& equation) {
-    quadratic::Row row{.sides = {equation.side, equation.side}};
-    for (std::size_t k = 0; k < equation.indices.size(); ++k)
-      row.function.linear.push_back({equation.indices[k], equation.coefficients[k]});
-    row.function.tidy();
+    quadratic::Row row{function_of(equation), {equation.side, equation.side}};
     tighten_whole_row(row, variables);
     return row.sides.lower > row.sides.upper;
   });

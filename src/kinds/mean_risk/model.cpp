@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "core/random.hpp"
 #include "engine/convex/simplex/balancing.hpp"
 #include "engine/proof/objective_scale.hpp"
 #include "linalg/accurate_sum.hpp"
@@ -37,6 +38,21 @@ std::vector<Cut> equations_field(const Problem& problem, Index n) {
                     problem.beq[i]};
   }
   return equations;
+}
+
+Array with_specific_variances(const Problem& problem, Index n) {
+  const Vector& variances = problem.specific_variances;
+  if (variances.empty()) return problem.Q;
+  if (!problem.Q.empty())
+    throw InputError("specific_variances",
+                     "stands for a diagonal Q, so only one of them may be given");
+  require_values("specific_variances", variances, n, "one for each of c");
+  std::vector<Index> diagonal;
+  for (Index j = 0; j < n; ++j) {
+    if (variances[j] < 0) throw InputError(fmt::format("specific_variances[{}]", j), "is negative");
+    diagonal.insert(diagonal.end(), {j, j});
+  }
+  return Array::sparse({n, n}, diagonal, variances);
 }
 
 }  // namespace
@@ -78,7 +94,8 @@ Model::Model(const Problem& given, int threads, const Deadline& deadline)
     for (Cut& equation : graph->equations()) given_equations.push_back(std::move(equation));
     for (Index e = 0; e < n; ++e) limits.upper[e] = graph->is_usable(e) ? 1 : 0;
   }
-  risk = Risk(problem.Q, n, deadline);
+  risk = Risk(with_specific_variances(problem, n), n, deadline);
+  risk.add_factors(problem.loadings, problem.factor_covariance, deadline);
   scales.assign(n, 1);
 }
 
@@ -96,6 +113,51 @@ double Model::objective_scale() const {
               proof::modest_length(limits.width(j) * scales[j], scales[j]) / scales[j]);
   }
   return least.value() / value_scale;
+}
+
+bool Model::is_binary() const {
+  return std::ssize(integers) == variables() && std::ranges::min(limits.lower) >= 0 &&
+         std::ranges::max(limits.upper) <= 1;
+}
+
+std::vector<Index> Model::open_variables() const {
+  std::vector<Index> open;
+  for (Index j = 0; j < variables(); ++j) {
+    if (limits.width(j) > 0) open.push_back(j);
+  }
+  return open;
+}
+
+double Model::most_deviation() const {
+  double most = 0;
+  for (Index j = 0; j < variables(); ++j)
+    most += risk.deviations()[j] * std::max(std::abs(limits.lower[j]), std::abs(limits.upper[j]));
+  return 1.001 * most;
+}
+
+quadratic::Model Model::constraints() const {
+  quadratic::Model model;
+  for (Index j = 0; j < variables(); ++j) {
+    model.add_variable({limits.lower[j] * scales[j], limits.upper[j] * scales[j]},
+                       fmt::format("x{}", j));
+  }
+  for (const Index j : integers) model.is_integer[j] = true;
+  for (Index i = 0; i < std::ssize(problem.b); ++i) {
+    quadratic::Quadratic row;
+    for_each_in_row(i, [&](Index j, double value) { row.linear.push_back({j, value}); });
+    model.add_row(std::move(row), {-infinity, problem.b[i]});
+  }
+  for (const Cut& equation : given_equations)
+    model.add_row(function_of(equation), {equation.side, equation.side});
+  return model;
+}
+
+quadratic::Quadratic function_of(const Cut& cut) {
+  quadratic::Quadratic function;
+  for (std::size_t k = 0; k < cut.indices.size(); ++k)
+    function.linear.push_back({cut.indices[k], cut.coefficients[k]});
+  function.tidy();
+  return function;
 }
 
 void Model::scale() {
@@ -137,6 +199,10 @@ void Model::scale() {
   working_beta = is_huge ? beta * (1 - 3e-8) : beta;
   risk.scale(risk_scales);
   for (const Cut& equation : given_equations) equations.push_back(make_row(equation, true));
+  perturbed_cost = cost;
+  Random random(1);
+  for (Index j = 0; j < n; ++j)
+    perturbed_cost[j] += random.between(1e-10, 2e-10) / std::max(limits.width(j), 1.0);
 }
 
 Vector Model::to_user(Values x) const {

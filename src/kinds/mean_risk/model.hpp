@@ -2,6 +2,7 @@
 
 #include <quadbound/mean_risk.hpp>
 
+#include "engine/model/model.hpp"
 #include "kinds/mean_risk/graph/structure.hpp"
 #include "kinds/mean_risk/risk.hpp"
 #include "kinds/mean_risk/row.hpp"
@@ -20,6 +21,18 @@ struct Model {
   [[nodiscard]] double accurate_value_at(Values x) const;
   /// The objective scale is as in proof::Units, for a model that is scaled.
   [[nodiscard]] double objective_scale() const;
+
+  /// Every variable is 0 or 1, in a model that is scaled.
+  [[nodiscard]] bool is_binary() const;
+  [[nodiscard]] std::vector<Index> open_variables() const;
+  /// No point of the box has a larger deviation.
+  [[nodiscard]] double most_deviation() const;
+  /// An entry of a shift's product sums at most so many terms, besides one for each variable.
+  [[nodiscard]] double terms_in_risk() const {
+    return static_cast<double>(std::ssize(equations) + risk.factors().count());
+  }
+  /// It returns the variables and the rows in the user's units, with no objective and no subtours.
+  [[nodiscard]] quadratic::Model constraints() const;
 
   /// It brings the continuous variables and the objective to about 1, and makes the equations.
   void scale();
@@ -48,6 +61,7 @@ struct Model {
   std::optional<GraphStructure> graph;
 
   std::vector<RowRef> equations;
+  Vector perturbed_cost;  ///< Ties in the costs would make the active-set method cycle.
   /// This is what relaxations use. With a huge box it is a little below beta, and the rest of the
   /// risk outweighs the rounding errors that would be charged against the box.
   double working_beta = 0;
@@ -55,6 +69,8 @@ struct Model {
   double value_scale = 1;  ///< The scaled objective is this times the user's.
   double granularity = 0;  ///< Every feasible value is a multiple of this, if it is positive.
 };
+
+quadratic::Quadratic function_of(const Cut& cut);
 
 /// It throws an InputError unless the cut fits n variables.
 void check_cut(const Cut& cut, Index n);

@@ -21,8 +21,9 @@ struct Row {
   bool is_equation = false;
 
   /// It is not weighted. An equation's may be negative.
-  [[nodiscard]] double excess(Values x) const {
-    double sum = -side;
+  [[nodiscard]] double excess(Values x) const { return activity(x, -side); }
+
+  [[nodiscard]] double activity(Values x, double sum = 0) const {
     if (indices.size() == x.size()) return sum + dot(values, x);
     for (std::size_t k = 0; k < indices.size(); ++k) sum += values[k] * x[indices[k]];
     return sum;

@@ -1,150 +1,38 @@
 #include "kinds/mean_risk/search.hpp"
 
-#include "core/parallel.hpp"
-#include "kinds/mean_risk/dive.hpp"
-#include "kinds/mean_risk/model.hpp"
+#include <fmt/format.h>
+
+#include "kinds/mean_risk/dive_search.hpp"
+#include "kinds/mean_risk/ellas.hpp"
+#include "kinds/mean_risk/lifted.hpp"
+#include "kinds/mean_risk/sweep.hpp"
 
 namespace quadbound::mean_risk {
 namespace {
 
-constexpr Index nodes_for_a_dive = 200;  // A batch widens only as the search grows.
-constexpr Index dives_on_gpu = 64;       // A GPU scans many points in one pass.
-constexpr Index dives_on_cpu = 8;        // This many points fill the lanes.
-constexpr Index shortest_dive = 50;      // A dive's first node pays for fresh factors.
-constexpr Index longest_dive = 300;      // A longer one strays from the best bound.
-constexpr Index nodes_near_root = 20;    // Early scans bring in more rows at once.
+/// With less of the variances to pull out, secants only add their own error.
+constexpr double least_spare_share = 0.05;
+constexpr Index most_lifted_variables = 2000;
 
-class DiveBrancher final : public search::Brancher<Node> {
- public:
-  explicit DiveBrancher(Context& context)
-      : context_(context),
-        model_(context.model),
-        pool_(model_, context),
-        costs_(model_.variables()) {}
-
-  /// They are few at first, while each dive still teaches the next much. A GPU scans more at once.
-  [[nodiscard]] Index batch_size() const override {
-    const bool scans_on_gpu = !pool_.is_complete() && context_.backend.speed() > 1;
-    return std::clamp<Index>(context_.bracket.nodes() / nodes_for_a_dive, 1,
-                             scans_on_gpu ? dives_on_gpu : dives_on_cpu);
-  }
-  [[nodiscard]] double bytes(const Node& node) const override {
-    const DualPoint& point = node.point;
-    return static_cast<double>(16 * point.limits.lower.size() + 9 * point.w.size() +
-                               100 * point.rows.size());
-  }
-  void shrink(Node& node) const override { node.point = {std::move(node.point.limits)}; }
-
-  [[nodiscard]] std::string name() const override { return "dives"; }
-  void transfer(Archive& archive, Node& node) const override {
-    archive.same_size(node.point.limits);
-    archive(node.depth);
-  }
-  void transfer_state(Archive& archive) override { costs_.transfer(archive); }
-
-  search::Expansion<Node> expand(std::vector<search::Region<Node>> batch,
-                                 const search::Pause& /*pause*/) override {
-    const Index count = std::ssize(batch);
-    const DivePlan plan{{model_, pool_, user_turns_},
-                        context_.options,
-                        context_.deadline,
-                        context_.bracket,
-                        costs_,
-                        context_.command == Command::solve,
-                        budget(count),
-                        context_.memory / static_cast<double>(2 * count)};
-    std::vector<DiveReport> reports(count);
-    parallel_for(context_.threads, count,
-                 [&](Index k) { reports[k] = dive(plan, std::move(batch[k])); });
-
-    search::Expansion<Node> expansion;
-    std::vector<Candidate> candidates;
-    std::vector<Vector> samples;
-    std::vector<Index> used_rows;
-    Index nodes = 0;
-    for (DiveReport& report : reports) {
-      std::ranges::move(report.expansion.open, std::back_inserter(expansion.open));
-      std::ranges::move(report.candidates, std::back_inserter(candidates));
-      if (!report.sample.empty()) samples.push_back(std::move(report.sample));
-      used_rows.insert(used_rows.end(), report.used_rows.begin(), report.used_rows.end());
-      expansion.settled = std::min(expansion.settled, report.expansion.settled);
-      for (const auto& [step, rise] : report.rises) costs_.record(step, rise);
-      if (report.has_failed) context_.bracket.note_obstacle(Status::numerical_failure);
-      nodes += report.nodes;
-      context_.iterations += report.iterations;
-    }
-    pool_.age(used_rows);
-    examine(std::move(candidates), std::move(samples), expansion);
-    context_.bracket.count_nodes(nodes - count);  // The search counts one for each dive.
-    return expansion;
-  }
-
- private:
-  [[nodiscard]] Index budget(Index dives) const {
-    const Index done = context_.bracket.nodes();
-
-    const Index usual = std::clamp<Index>(done / 16, shortest_dive, longest_dive);
-    const std::optional<Index>& limit = context_.options.node_limit;
-    return limit ? std::min(usual, divide_up(*limit - done, dives)) : usual;
-  }
-
-  /// It returns the candidates, and samples for the lanes that they leave idle. Samples get a pass
-  /// of their own once the dives have done a few times its work.
-  std::vector<Vector> points_to_scan(const std::vector<Candidate>& candidates,
-                                     std::vector<Vector> samples) {
-    constexpr Index lanes = 8;
-    constexpr Index entries_for_an_iteration = 2000;
-    std::vector<Vector> points(candidates.size());
-    std::ranges::transform(candidates, points.begin(), &Candidate::x);
-    const bool has_earned_pass =
-        (context_.iterations - iterations_at_pass_) * entries_for_an_iteration > pool_.scan_work();
-    if (has_earned_pass) iterations_at_pass_ = context_.iterations;
-    const Index wanted = lanes * (divide_up(std::ssize(points), lanes) + (has_earned_pass ? 1 : 0));
-    for (Vector& sample : samples) {
-      if (std::ssize(points) < wanted) points.push_back(std::move(sample));
-    }
-    return points;
-  }
-
-  void examine(std::vector<Candidate> candidates, std::vector<Vector> samples,
-               search::Expansion<Node>& expansion) {
-    constexpr Index few_rows = 12;
-    const std::vector<Vector> points = points_to_scan(candidates, std::move(samples));
-    const bool is_near_root = context_.bracket.nodes() < nodes_near_root;
-    auto violated = pool_.scan(points, is_near_root ? 4 * model_.variables() : few_rows);
-    if (!pool_.is_complete()) context_.note_backend_use();
-    for (std::size_t k = 0; k < candidates.size(); ++k) {
-      auto& [x, is_whole, region] = candidates[k];
-      bool passes = violated && (*violated)[k].empty();
-      if (passes && is_whole && !pool_.is_complete() && breaks_row(model_, x)) {
-        passes = false;
-        if (region) region->node.scans = most_scans;
-      }
-      if (passes && is_whole && context_.bracket.offer_value(model_.value_at(x)))
-        context_.incumbent = std::move(x);
-      if (!region) continue;
-      if (passes && (is_whole || context_.command == Command::bound)) {
-        expansion.settle(region->bound, region->bound);
-        continue;
-      }
-      if (passes) ++region->node.depth;  // The root then branches.
-      ++region->node.scans;
-      if (violated) region->node.violated = std::move((*violated)[k]);
-      region->node.violated.resize(std::min<std::size_t>(region->node.violated.size(), few_rows));
-      expansion.open.push_back(std::move(*region));
-    }
-  }
-
-  Context& context_;
-  const Model& model_;
-  RowPool pool_;
-  search::PseudoCosts costs_;
-  std::mutex user_turns_;
-
-  Index iterations_at_pass_ = 0;
-};
+bool fits_lifted(const Model& model, double memory) {
+  constexpr double iterates_at_once = 14;
+  return model.variables() <= most_lifted_variables &&
+         iterates_at_once * LiftedRelaxation::iterate_bytes(model.variables()) <= memory / 4;
+}
 
 }  // namespace
+
+void require_suitable(const std::string& method, Command command, const Model& model) {
+  if (method == "auto" || method == "ellas") return;
+  const auto require = [&](bool holds, std::string_view need) {
+    if (!holds) throw InputError("method", fmt::format("{} {}", method, need));
+  };
+  require(command == Command::solve, "is a search, and so no method of bound");
+  require(model.is_binary(), "needs every variable to be 0 or 1");
+  require(method != "sweep" || can_sweep(model), "needs a diagonal Q, and takes no oracle");
+  require(method != "lifted" || model.variables() <= most_lifted_variables,
+          fmt::format("takes at most {} variables", most_lifted_variables));
+}
 
 void run_search(Context& context) {
   const Model& model = context.model;
@@ -153,13 +41,32 @@ void run_search(Context& context) {
       std::ranges::equal(model.limits.lower, model.limits.upper, std::less_equal());
   if (!has_room || has_unreachable_side(model) || (model.graph && !model.graph->can_be_feasible()))
     return bracket.offer_bound(infinity);
-  Certificate of_the_box;
-  certify(model, model.limits, {}, {}, Vector(model.variables()), of_the_box);
-  bracket.offer_bound(of_the_box.bound);
+  bracket.offer_bound(least_mean(model));
 
-  const std::unique_ptr<search::Search> dives = std::make_unique<search::BestFirstSearch<Node>>(
-      std::make_unique<DiveBrancher>(context), Node{{model.limits}}, bracket, context.memory / 2);
-  search::run({&dives, 1}, bracket, context.options, context.deadline);
+  const Options& options = context.options;
+  const bool chooses = options.method == "auto" && context.command == Command::solve &&
+                       !options.iteration_limit && model.is_binary();
+  if (options.method == "sweep" || (chooses && can_sweep(model) && does_sweep_pay(model))) {
+    const std::unique_ptr<search::Search> sweep = make_sweep(context);
+    search::run({&sweep, 1}, bracket, options, context.deadline);
+    if (context.is_over() || !chooses) return;
+  }
+  RowPool pool(model, context);
+  std::vector<std::unique_ptr<search::Search>> searches;
+  const bool has_risk = model.most_deviation() > 0;
+  if (options.method == "auto" || options.method == "ellas" || !has_risk)
+    searches.push_back(make_dive_search(context, pool));
+  if (has_risk && (chooses || options.method == "secants")) {
+    Vector spare = model.risk.spare_diagonal(context.deadline);
+    const Vector& deviations = model.risk.deviations();
+    if (!chooses || sum_of_sizes(spare) >= least_spare_share * dot(deviations, deviations))
+      searches.push_back(
+          make_secant_search(context, pool, diagonal_shift(model, std::move(spare))));
+  }
+  if (has_risk && (options.method == "lifted" ||
+                   (chooses && !model.risk.is_diagonal() && fits_lifted(model, context.memory))))
+    searches.push_back(make_secant_search(context, pool, nullptr));
+  search::run(searches, bracket, options, context.deadline);
 }
 
 }  // namespace quadbound::mean_risk

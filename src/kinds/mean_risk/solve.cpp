@@ -20,6 +20,8 @@ std::uint64_t fingerprint(const Problem& problem) {
             problem.oracle != nullptr);
   if (const std::optional<Graph>& graph = problem.graph)
     print.add(graph->type, graph->nodes, graph->edges, graph->source, graph->target);
+  if (!problem.loadings.empty() || !problem.specific_variances.empty())
+    print.add(problem.loadings, problem.factor_covariance, problem.specific_variances);
   return print.value();
 }
 
@@ -29,7 +31,7 @@ void offer_start(Vector x, const Model& original, Context& context) {
   for (const Index j : original.integers) x[j] = std::round(x[j]);
   if (!context.accepts_start(violation_at(original, x))) return;
   for (Index j = 0; j < original.variables(); ++j) x[j] /= context.model.scales[j];
-  if (context.bracket.offer_value(context.model.value_at(x))) context.incumbent = std::move(x);
+  context.offer(std::move(x));
 }
 
 }  // namespace
@@ -48,6 +50,7 @@ Result run(const Problem& problem, const Call& call, const Solution* start) {
     const Model original(problem, scaffold.resources().threads, scaffold.deadline());
     Model model = original;
     model.scale();
+    require_suitable(call.options.method, call.command, model);
     Context context{
         scaffold.context({model.value_scale, model.objective_scale(), 1 / model.value_scale}),
         model};

@@ -35,14 +35,12 @@ TEST_CASE("a solver of a scenario tree has the enumerated optimum after each upd
 }
 
 TEST_CASE("a solver of a scenario tree goes on from its last relaxation") {
-  stqp::Solver solver(generated("uniform", 10, 10, 200, 0));
-  const Options options{.gap = 1e-6, .threads = 1, .method = "dnn-search"};
-  const Options hasty{.gap = 1e-6, .node_limit = 1, .iteration_limit = 1, .method = "dnn-search"};
-  CHECK(solver.solve(hasty).status != Status::optimal);
-  const double optimum = solver.solve(options).objective.value();
-  const stqp::Result warm = solver.solve(hasty);
-  CHECK(warm.bound.value() == Approx(optimum).epsilon(2e-6));
-  CHECK(stqp::solve(solver.problem(), hasty).bound.value() != Approx(optimum).epsilon(2e-6));
+  stqp::Solver solver(generated("uniform", 3, 3, 20, 1));
+  Options options{.gap = 1e-6, .node_limit = 1, .method = "dnn-search"};
+  CHECK(solver.solve(options).status == Status::optimal);
+  options.iteration_limit = 20;
+  CHECK(solver.solve(options).status == Status::optimal);
+  CHECK(stqp::solve(solver.problem(), options).status != Status::optimal);
 }
 
 TEST_CASE("a solver keeps its cuts until the recourse changes") {

@@ -2,6 +2,7 @@
 
 #include <boost/graph/adjacency_list.hpp>
 #include <boost/graph/bipartite.hpp>
+#include <boost/graph/dijkstra_shortest_paths_no_color_map.hpp>
 #include <boost/graph/edmonds_karp_max_flow.hpp>
 #include <boost/graph/successive_shortest_path_nonnegative_weights.hpp>
 #include <boost/graph/topological_sort.hpp>
@@ -51,6 +52,33 @@ std::optional<std::vector<bool>> two_colouring(Index nodes, std::span<const Edge
   std::vector<bool> sides(nodes);
   for (Index node = 0; node < nodes; ++node) sides[node] = colours[node] == boost::white_color;
   return sides;
+}
+
+std::optional<std::vector<Index>> shortest_path(Index nodes, std::span<const Edge> edges,
+                                                Values lengths, Index source, Index target) {
+  struct Road {
+    Index edge;
+    double length;
+  };
+  using Roads =
+      boost::adjacency_list<boost::vecS, boost::vecS, boost::directedS, boost::no_property, Road>;
+  Roads graph(nodes);
+  for (Index e = 0; e < std::ssize(edges); ++e)
+    boost::add_edge(edges[e][0], edges[e][1], Road{e, lengths[e]}, graph);
+  std::vector<Roads::edge_descriptor> arrivals(nodes);
+  Vector distances(nodes);
+  boost::dijkstra_shortest_paths_no_color_map(
+      graph, source,
+      boost::weight_map(boost::get(&Road::length, graph))
+          .distance_map(distances.data())
+          .distance_inf(infinity)
+          .visitor(boost::make_dijkstra_visitor(
+              boost::record_edge_predecessors(arrivals.data(), boost::on_edge_relaxed()))));
+  if (distances[target] == infinity) return std::nullopt;
+  std::vector<Index> path;
+  for (Index node = target; node != source; node = edges[path.back()][0])
+    path.push_back(graph[arrivals[node]].edge);
+  return path;
 }
 
 struct FlowNetwork::Storage {

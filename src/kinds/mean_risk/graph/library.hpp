@@ -19,6 +19,11 @@ bool has_directed_cycle(Index nodes, std::span<const Edge> edges);
 /// Which side each node is on, unless there is a cycle of odd length.
 std::optional<std::vector<bool>> two_colouring(Index nodes, std::span<const Edge> edges);
 
+/// It returns the edges of a shortest path by Dijkstra's method, or nothing if there is none. The
+/// lengths must be finite and not negative.
+std::optional<std::vector<Index>> shortest_path(Index nodes, std::span<const Edge> edges,
+                                                Values lengths, Index source, Index target);
+
 class FlowNetwork {
  public:
   explicit FlowNetwork(Index nodes);

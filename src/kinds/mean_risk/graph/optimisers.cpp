@@ -11,12 +11,12 @@ namespace {
 
 constexpr int most_tour_passes = 20;  // The tour is only a first point.
 
-/// It returns positive whole numbers that follow the costs above `base`.
-std::vector<Index> whole_costs(Values costs, double base) {
+/// It returns positive whole numbers that follow the costs above the least.
+std::vector<Index> whole_costs(Values costs) {
+  const double base = std::ranges::min(costs);
   const double factor = 1e9 / std::max(std::ranges::max(costs) - base, 1e-100);
   std::vector<Index> whole;
-  for (const double cost : costs)
-    whole.push_back(1 + std::llround(std::max(cost - base, 0.0) * factor));
+  for (const double cost : costs) whole.push_back(1 + std::llround((cost - base) * factor));
   return whole;
 }
 
@@ -117,19 +117,18 @@ class TourSearch {
 }  // namespace
 
 Vector cheapest_path(const Graph& graph, Values costs) {
-  if (graph.source == graph.target) return Vector(costs.size());
-  FlowNetwork network(graph.nodes + 1);
-  const std::vector<Index> whole = whole_costs(costs, 0);
-  for (std::size_t e = 0; e < whole.size(); ++e)
-    network.add_arc(graph.edges[e][0], graph.edges[e][1], 1, whole[e]);
-  network.add_arc(graph.nodes, graph.source, 1);
-  const std::vector<Index> flows = network.cheapest_flow(graph.nodes, graph.target);
-  return flows.back() == 1 ? Vector(flows.begin(), flows.end() - 1) : Vector();
+  Vector lengths;
+  for (const double cost : costs) lengths.push_back(std::max(cost, 0.0));
+  const auto path = shortest_path(graph.nodes, graph.edges, lengths, graph.source, graph.target);
+  if (!path) return {};
+  Vector x(costs.size());
+  for (const Index e : *path) x[e] = 1;
+  return x;
 }
 
 Vector cheapest_matching(const Graph& graph, const std::vector<bool>& is_left, Values costs) {
   FlowNetwork network(graph.nodes + 2);
-  const std::vector<Index> whole = whole_costs(costs, std::ranges::min(costs));
+  const std::vector<Index> whole = whole_costs(costs);
   for (std::size_t e = 0; e < whole.size(); ++e) {
     const int left = is_left[graph.edges[e][0]] ? 0 : 1;
     network.add_arc(graph.edges[e][left], graph.edges[e][1 - left], 1, whole[e]);
