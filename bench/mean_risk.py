@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import itertools
+import json
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
 
 from global_peers import require_overlap, show_closed, show_ratio, show_run
 from harness import generate_kind, peak_bytes, run, show_time
@@ -91,4 +95,74 @@ def graphs(_: Setup) -> Rows:
         yield [family, "; ".join(cells)]
 
 
-PARTS = {"continuous": continuous, "scip": beside_scip, "million": million, "graphs": graphs}
+@table("family", "size", "limit", "closed", "slowest", "`ellas` on seed 1")
+def high_risk(_: Setup) -> Rows:
+    for family, size, limit, seeds in (
+        ("assignment", 30, 10, 10),
+        ("tree", 16, 10, 10),
+        ("tour", 18, 10, 10),
+        ("path", 24, 60, 1),
+    ):
+        runs, plain = [], None
+        for seed in range(1, seeds + 1):
+            with instance(family, size, seed, epsilon=0.02) as problem:
+                runs.append(run("solve", problem, "--time-limit", str(limit)))
+                plain = plain or run("solve", problem, "--time-limit", "10", "--method", "ellas")
+        yield [family, size, f"{limit} s", *show_closed(runs), show_run(plain)]
+
+
+def diagonal_risk(deviations: NDArray[np.float64]) -> dict[str, object]:
+    return {"specific_variances": (deviations**2).tolist(), "beta": 3}
+
+
+def knapsack(items: int, random: np.random.Generator) -> dict[str, object]:
+    weights = random.integers(1, 100, items)
+    rows = {"A": [weights.tolist()], "b": [int(weights.sum()) // 2]}
+    costs = {"c": (-random.uniform(1, 100, items)).tolist()}
+    return rows | costs | diagonal_risk(random.uniform(1, 100, items))
+
+
+def roads(side: int, random: np.random.Generator) -> dict[str, object]:
+    grid = np.arange(side * side).reshape(side, side)
+    edges = np.vstack([np.c_[each[:-1].ravel(), each[1:].ravel()] for each in (grid, grid.T)])
+    edges = np.vstack([edges, edges[:, ::-1]])
+    graph = {"type": "shortest-path", "nodes": grid.size, "edges": edges.tolist()}
+    return {
+        "c": random.uniform(0.5, 1.5, len(edges)).tolist(),
+        "graph": graph | {"source": 0, "target": grid.size - 1},
+        **diagonal_risk(random.uniform(0, 2, len(edges))),
+    }
+
+
+def assets(count: int, random: np.random.Generator) -> dict[str, object]:
+    """One in twenty is chosen, under ten factors."""
+    return {
+        "c": (-random.uniform(0, 1, count)).tolist(),
+        "loadings": (0.3 * random.normal(size=(count, 10)) + 0.2 * np.eye(10)[0]).tolist(),
+        "specific_variances": (random.uniform(0.2, 1, count) ** 2).tolist(),
+        "beta": 2,
+        "Aeq": [[1] * count],
+        "beq": [count // 20],
+    }
+
+
+@table("problem", "size", "closed", "slowest")
+def structured(setup: Setup) -> Rows:
+    problem = setup.folder / "structured.json"
+    for draw, size in ((knapsack, 20_000), (roads, 100), (assets, 1000)):
+        runs = []
+        for seed in (1, 2, 3):
+            keys = draw(size, np.random.default_rng(seed))
+            problem.write_text(json.dumps({"problem": "mean-risk", **keys}))
+            runs.append(run("solve", problem, "--time-limit", "10"))
+        yield [draw.__name__, size, *show_closed(runs)]
+
+
+PARTS = {
+    "continuous": continuous,
+    "scip": beside_scip,
+    "million": million,
+    "graphs": graphs,
+    "high-risk": high_risk,
+    "structured": structured,
+}

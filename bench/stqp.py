@@ -10,6 +10,7 @@ from statistics import geometric_mean, median
 
 import conic_peers
 import global_peers
+import single_stqp
 from harness import GAP, PROGRAM, Run, Shape, generate, peak_bytes, run, show_time
 from parts import Rows, Setup, table
 from plots import plot_scaling
@@ -24,7 +25,12 @@ ConicSolver = Callable[[conic_peers.Relaxation, float, float], conic_peers.Conic
 
 @table("family", "method", "closed", "median", "longest", "most nodes")
 def families(setup: Setup) -> Rows:
-    for family, seeds, limit in [("uniform", 20, 10), ("ties", 5, 30), ("steep", 5, 30)]:
+    for family, seeds, limit in [
+        ("uniform", 20, 10),
+        ("ties", 5, 30),
+        ("two-point", 5, 30),
+        ("steep", 5, 30),
+    ]:
         for method in ["auto", "dnn-search"]:
             options = ["--method", method, "--time-limit", str(limit)]
             runs = [
@@ -149,4 +155,5 @@ PARTS = {
     "general": general,
     "dnn": dnn,
     "cliques": cliques,
+    "milp": single_stqp.beside_milp,
 }

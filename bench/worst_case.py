@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from global_peers import require_overlap, show_closed, show_ratio
+from global_peers import require_overlap, show_closed, show_ratio, show_run
 from harness import generate_kind, peak_bytes, run, show_time
 from parts import Rows, Setup, table
 from systemic_peer import solve_norm_form
@@ -66,17 +66,27 @@ def location(setup: Setup) -> Rows:
         yield [f"{size} x {size}", factors, norm, *show_closed(runs)]
 
 
-def dense_wclo(folder: Path, factors: int, norm: float | str, seed: int) -> Path:
-    """20 rows and 30 columns. The first column lowers every row, so the prices are bounded."""
+@table("shape", "factors", "budget", "closed", "slowest")
+def budgets(setup: Setup) -> Rows:
+    shape = {"facilities": 30, "customers": 30, "factors": 30, "budget": 5}
+    problems = [
+        generate_kind(setup.folder, "location-transport", **shape, seed=s) for s in range(10)
+    ]
+    runs = [run("solve", path, "--time-limit", "60") for path in problems]
+    yield ["30 x 30", 30, 5, *show_closed(runs)]
+
+
+def dense_wclo(folder: Path, factors: int, norm: float | str, seed: int, rows: int = 20) -> Path:
+    """It has ten more columns than rows. The first lowers every row, so the prices are bounded."""
     random = np.random.default_rng(seed)
-    matrix = np.hstack([random.uniform(-1, 1, (20, 20)), random.uniform(0, 1, (20, 10))])
-    matrix[:, 0] = -random.uniform(0.5, 1, 20)
+    matrix = np.hstack([random.uniform(-1, 1, (rows, rows)), random.uniform(0, 1, (rows, 10))])
+    matrix[:, 0] = -random.uniform(0.5, 1, rows)
     problem = {
         "problem": "wclo",
-        "c": [6, *random.uniform(0.1, 2, 29)],
+        "c": [6, *random.uniform(0.1, 2, rows + 9)],
         "A": matrix.tolist(),
-        "b0": random.uniform(-0.5, 1, 20).tolist(),
-        "Q": random.uniform(-1, 1, (20, factors)).tolist(),
+        "b0": random.uniform(-0.5, 1, rows).tolist(),
+        "Q": random.uniform(-1, 1, (rows, factors)).tolist(),
         "norm": norm,
     }
     path = folder / f"wclo-{factors}-{norm}-{seed}.json"
@@ -107,4 +117,22 @@ def methods(setup: Setup) -> Rows:
         yield [norm, factors, *times, show(problems, "--method", boxes, "--without", "simplex")]
 
 
-PARTS = {"scip": beside_scip, "sizes": sizes, "location": location, "methods": methods}
+@table("rows", "`secant`", "`nlsdr`", "its time")
+def semidefinite(setup: Setup) -> Rows:
+    for rows in (40, 70, 100):
+        problem = dense_wclo(setup.folder, 30, 2, 1, rows)
+        runs = [
+            run("bound", problem, "--time-limit", "60", "--method", name)
+            for name in ("secant", "nlsdr")
+        ]
+        yield [rows, *map(show_run, runs), show_time(runs[1].seconds)]
+
+
+PARTS = {
+    "scip": beside_scip,
+    "sizes": sizes,
+    "location": location,
+    "budgets": budgets,
+    "methods": methods,
+    "nlsdr": semidefinite,
+}

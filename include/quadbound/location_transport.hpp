@@ -4,6 +4,7 @@
 /// as `demand` + `shocks` u, for the worst ||u|| <= 1, and is met at the least cost of transport.
 
 #include <filesystem>
+#include <optional>
 #include <vector>
 
 #include <quadbound/array.hpp>
@@ -21,12 +22,19 @@ struct Problem {
   std::vector<double> demand;         ///< n
   Array shocks;                       ///< n x r
   double norm = 2;                    ///< at least 1, or infinity
+
+  /// With the norm infinity, u may also be held to Pu <= xi, and the sum of |u| to a budget.
+  Array P = {};
+  std::vector<double> xi = {};
+  std::optional<double> budget = {};
 };
 
 struct Solution {
   std::vector<double> open;  ///< 0 or 1
   std::vector<double> capacity;
   std::vector<double> u;  ///< the worst case for these capacities
+  /// It is false if a limit has cut the search for u short. The objective still holds for every u.
+  bool is_worst_case = true;
 };
 
 struct Result : Summary {

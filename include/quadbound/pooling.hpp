@@ -1,7 +1,7 @@
 #pragma once
 
-/// The standard pooling problem. Material flows from inputs to outputs, directly or through one
-/// pool, where it mixes. Qualities blend linearly. The total cost is minimised.
+/// The pooling problem. Material flows from inputs to outputs, directly or through pools, where it
+/// mixes. Pools may feed each other. Qualities blend linearly. The total cost is minimised.
 
 #include <filesystem>
 #include <limits>

@@ -5,6 +5,7 @@
 ///     maximise over ||u|| <= 1, Pu <= xi   the value   min { c'x : Ax <= Qu + b0, x >= 0 }.
 
 #include <filesystem>
+#include <optional>
 #include <vector>
 
 #include <quadbound/array.hpp>
@@ -22,6 +23,7 @@ struct Problem {
   double norm = 2;         ///< at least 1, or infinity
   Array P;                 ///< optional, and only with the norm infinity
   std::vector<double> xi;
+  std::optional<double> budget = {};  ///< on the sum of |u|; only with the norm infinity
 };
 
 struct Solution {

@@ -11,6 +11,7 @@ Axes = dict[str, tuple[str, ...]]
 _X, _SQUARE = ("x",), ("x", "x")
 _BOX: Axes = {"lower": _X, "upper": _X}
 _ROWS: Axes = {"A": ("rows", "x"), "b": ("rows",), "Aeq": ("equations", "x"), "beq": ("equations",)}
+_CUTS: dict[str, tuple[str, ...]] = {"P": ("cuts", "u"), "xi": ("cuts",)}
 _RECOURSE: Axes = {"c": _X, "A": ("rows", "x"), "b0": ("rows",), "Q": ("rows", "u")}
 
 
@@ -55,7 +56,7 @@ AXES: dict[str, Axes] = {
         "temporary_impact": _SQUARE,
         "permanent_impact": _SQUARE,
     },
-    "wclo": {**_RECOURSE, "P": ("cuts", "u"), "xi": ("cuts",)},
+    "wclo": {**_RECOURSE, **_CUTS},
     "systemic-risk": {"liabilities": _SQUARE, "assets": _X, "shocks": ("x", "u")},
     "tsaro": {
         "d": ("z",),
@@ -63,6 +64,7 @@ AXES: dict[str, Axes] = {
         "rho": ("first rows",),
         "integer": ("z",),
         **_RECOURSE,
+        **_CUTS,
         "D": ("rows", "z"),
     },
     "location-transport": {
@@ -72,6 +74,7 @@ AXES: dict[str, Axes] = {
         "demand": ("customers",),
         "transport_cost": ("facilities", "customers"),
         "shocks": ("customers", "u"),
+        **_CUTS,
     },
     "mean-risk": {
         "c": _X,

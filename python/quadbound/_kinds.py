@@ -192,9 +192,10 @@ def wclo(
     A: Array,
     b0: Array,
     Q: Array,
-    norm: float,
+    norm: float | None = None,
     P: Array | None = None,
     xi: Array | None = None,
+    budget: float | None = None,
 ) -> Problem:
     """The worst case of a linear program."""
     return Problem("wclo", **locals())
@@ -218,7 +219,10 @@ def tsaro(
     D: Array,
     b0: Array,
     Q: Array,
-    norm: float,
+    norm: float | None = None,
+    P: Array | None = None,
+    xi: Array | None = None,
+    budget: float | None = None,
 ) -> Problem:
     """A two-stage adjustable robust program."""
     return Problem("tsaro", **locals())
@@ -232,7 +236,10 @@ def location_transport(
     transport_cost: Array,
     demand: Array,
     shocks: Array,
-    norm: float,
+    norm: float | None = None,
+    P: Array | None = None,
+    xi: Array | None = None,
+    budget: float | None = None,
 ) -> Problem:
     """Facilities for an uncertain demand."""
     return Problem("location-transport", **locals())

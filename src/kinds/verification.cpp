@@ -41,7 +41,11 @@ void check_point(const Evaluation& found, const Summary& claim,
     faults.emplace_back("the solution is no witness, for its value is finite");
   const double tolerance = check_tolerance.relative_error * std::abs(claim.objective.value_or(0)) +
                            check_tolerance.rounding;
-  if (claim.objective && !(std::abs(found.objective - *claim.objective) <= tolerance)) {
+  if (!claim.objective) return;
+  // A plan whose worst case was not found has only a ceiling for its objective.
+  const bool is_ceiling = claim.details.contains("cost_at_u");
+  const double excess = found.objective - *claim.objective;
+  if (!((is_ceiling ? excess : std::abs(excess)) <= tolerance)) {
     faults.push_back(
         fmt::format("the solution is worth {}, not {}", found.objective, *claim.objective));
   }

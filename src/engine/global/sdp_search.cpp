@@ -14,6 +14,9 @@ constexpr Index largest_order = 250;
 constexpr Index iterations_per_round = 100;  // So many iterations lie between rounds of cuts.
 /// A node branches after two rounds that close less than this share of its gap.
 constexpr double worthwhile_share = 0.3;
+/// Above this order a tree stays too small to gain as much as further rounds do.
+constexpr Index costly_order = 160;
+constexpr double costly_worthwhile_share = 0.01;
 constexpr double node_tolerance = 1e-7;             // The bound loses what the residuals leave.
 constexpr double sdp_give_up_share = 0.1;           // A node that cannot reach the cutoff branches.
 constexpr Index triangles_for_a_variable = 25;      // More would make each iteration slow.
@@ -192,7 +195,10 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
     const bool may_branch = branching_ == Branching::allowed;
     // Branching cannot mend a gap that is mostly the solver's own error.
     const bool is_unconverged = answer.objective - answer.bound.value > distance && node.rounds < 8;
-    const bool has_gained = gain > (may_branch ? worthwhile_share : 1e-3) * distance;
+    const double least_share = !may_branch              ? 1e-3
+                               : order() > costly_order ? costly_worthwhile_share
+                                                        : worthwhile_share;
+    const bool has_gained = gain > least_share * distance;
     node.idle_rounds = has_gained || is_unconverged ? 0 : node.idle_rounds + 1;
     const Point x = relaxation_.point_of(node.box, answer.x, 0);
     const Index variable = may_branch ? choose(node.box, x, program, answer) : -1;

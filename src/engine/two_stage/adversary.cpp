@@ -60,7 +60,7 @@ std::vector<LocalMaximum> Adversary::probe(Values z, bool is_thorough) {
   Context context(facing_, findings, programs_, cache_);
   face(z);
   std::vector<Vector> starts = recent_;
-  starts.push_back(context.farthest(context.begin().slope));
+  starts.push_back(context.model.farthest(context.begin().slope));
   if (is_thorough) {
     for (Vector& start : axis_starts(context)) starts.push_back(std::move(start));
     for (Vector& start : random_starts(context, options_.starts.value_or(0) - std::ssize(starts)))
@@ -72,7 +72,8 @@ std::vector<LocalMaximum> Adversary::probe(Values z, bool is_thorough) {
   return maxima;
 }
 
-Adversary::Verdict Adversary::prove_in_own_units(Values z, double accuracy, double enough) {
+Adversary::Verdict Adversary::prove_in_own_units(Values z, double accuracy, double enough,
+                                                 std::optional<Index> nodes) {
   allowance_ = 0;
   face(z);
   const SparseRows no_links{std::vector<int>(facing_.constraints() + 1)};
@@ -80,13 +81,16 @@ Adversary::Verdict Adversary::prove_in_own_units(Values z, double accuracy, doub
   const double scale = fixed.second.value_scale;
   const Verdict found =
       Adversary(fixed, options_, resources_)
-          .prove({}, std::min(accuracy * scale, objective_accuracy), enough * scale);
-  return {{found.worst.u, found.worst.value / scale}, found.ceiling / scale};
+          .prove({}, std::min(accuracy * scale, objective_accuracy), enough * scale, nodes);
+  return {{found.worst.u, found.worst.value / scale}, found.ceiling / scale, found.is_closed};
 }
 
-Adversary::Verdict Adversary::prove(Values z, double accuracy, double enough) {
-  if (!z.empty() && hides_shocks(model_.second)) return prove_in_own_units(z, accuracy, enough);
+Adversary::Verdict Adversary::prove(Values z, double accuracy, double enough,
+                                    std::optional<Index> nodes) {
+  if (!z.empty() && hides_shocks(model_.second))
+    return prove_in_own_units(z, accuracy, enough, nodes);
   options_.abs_gap = accuracy;
+  options_.node_limit = nodes;
   Findings findings({resources_, options_, Findings::units(1, 1)});
   findings.enough = enough;
   Context context(facing_, findings, programs_, cache_);
@@ -97,14 +101,16 @@ Adversary::Verdict Adversary::prove(Values z, double accuracy, double enough) {
   // A value above the ceiling comes from the huge prices of a u that is infeasible by a hair.
   const bool is_decided = findings.has_enough() && !findings.is_unbounded() &&
                           findings.value() <= accuracy - findings.bracket.bound();
-  if (!is_decided && starts_to_allow(context)) return prove(z, accuracy, enough);
+  const bool is_cut_short = nodes && !findings.has_enough();
+  if (!is_decided && !is_cut_short && starts_to_allow(context))
+    return prove(z, accuracy, enough, nodes);
   if (findings.worst.empty()) return {};
 
   remember(findings.worst);
   const std::vector<LocalMaximum> maxima = ascend(context, {findings.worst});
   Verdict verdict{maxima.empty() ? LocalMaximum{findings.worst, findings.value()} : maxima.front()};
-  if (findings.bracket.is_closed())
-    verdict.ceiling = std::max(-findings.bracket.bound(), findings.value());
+  verdict.is_closed = findings.bracket.is_closed();
+  verdict.ceiling = std::max(-findings.bracket.bound(), findings.value());
 
   if (const double allowed = std::exchange(allowance_, 0); allowed > 0) {
     // The allowance must not make the plan look cheaper than it is at its own worst case.

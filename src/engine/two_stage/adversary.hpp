@@ -18,9 +18,10 @@ class Adversary {
   struct Verdict {
     worst_case::LocalMaximum worst;
     double ceiling = infinity;
+    bool is_closed = false;  ///< The ceiling is within the accuracy of the worst case.
   };
   /// It searches globally, to an absolute `accuracy`. It gives up if the value reaches `enough`.
-  Verdict prove(Values z, double accuracy, double enough);
+  Verdict prove(Values z, double accuracy, double enough, std::optional<Index> nodes = {});
 
   /// The value is infinite if u leaves no feasible x, and NaN after numerical trouble.
   double value_at(Values z, Values u);
@@ -31,7 +32,7 @@ class Adversary {
 
  private:
   void face(Values z);
-  Verdict prove_in_own_units(Values z, double accuracy, double enough);
+  Verdict prove_in_own_units(Values z, double accuracy, double enough, std::optional<Index> nodes);
   /// It widens the rows when some u first proves nearly infeasible, and says whether it has.
   bool starts_to_allow(worst_case::Context& context);
   void remember(const Vector& u);

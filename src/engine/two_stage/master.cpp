@@ -11,11 +11,14 @@ struct Sides {
 };
 
 Sides enclose_sides(const worst_case::Model& second, Values u) {
+  // The sides allow for the true point of the set that a rounded vertex stands for.
+  const double distance = second.distance_to_set(u).value_or(0);
   Sides sides;
   for (Index i = 0; i < second.constraints(); ++i) {
     const double side = second.sides[i] + dot(second.shocks[i], u);
     const double error = static_cast<double>(u.size() + 2) * epsilon *
-                         (std::abs(second.sides[i]) + sum_of_sizes(second.shocks[i]));
+                             (std::abs(second.sides[i]) + sum_of_sizes(second.shocks[i])) +
+                         distance * sum_of_sizes(second.shocks[i]);
     sides.least.push_back(side - error);
     sides.most.push_back(side + error);
   }
@@ -52,7 +55,7 @@ Master::Master(const PlanModel& model, double least_total) : model_(model), prog
 
 LinearProgram Master::nominal(const PlanModel& model) {
   LinearProgram program = model.first;
-  const Index first = add_recourse(model, Vector(model.second.factors()), program);
+  const Index first = add_recourse(model, model.second.some_point(), program);
   std::ranges::copy(model.second.cost, program.cost.begin() + first);
   return program;
 }

@@ -16,7 +16,7 @@ class Master {
   /// `least_total` must be a bound on the total cost.
   Master(const PlanModel& model, double least_total);
 
-  /// It returns the problem for u = 0 alone, with z first.
+  /// It returns the problem for one u alone, which is 0 if it can be, with z first.
   static LinearProgram nominal(const PlanModel& model);
 
   [[nodiscard]] const LinearProgram& program() const { return program_; }

@@ -39,11 +39,16 @@ double PlanModel::violation(Values given) const {
   };
   for (Index k = 0; k < first.rows.count(); ++k) judge(first.rows, k, first.row_upper[k]);
   // A row with no recourse binds the plan alone. In scaled units a big M would hide its violation.
+  worst_case::Model set{.shocks = Matrix(0, second.factors()),
+                        .ball = second.ball,
+                        .cuts = second.cuts,
+                        .cut_sides = second.cut_sides};
+  set.balance_set();
   for (Index i = 0; i < second.constraints(); ++i) {
     if (second.rows.start[i] != second.rows.start[i + 1]) continue;
-    const double shock = second.ball.support(second.shocks[i]);
+    const double shock = set.support(worst_case::opposite(second.shocks[i]));
     // The support is rounded up, which must not break a row that holds exactly.
-    judge(links, i, second.sides[i] - shock * (1 - 1e-12));
+    judge(links, i, second.sides[i] - shock + 1e-12 * std::abs(shock));
   }
   return worst;
 }
@@ -73,6 +78,7 @@ PlanModel PlanModel::balanced() const {
 
   PlanModel scaled = *this;
   scaled.second.apply(scales);
+  scaled.second.balance_set();
   scaled.column_scales.assign(scales.columns.begin() + n, scales.columns.end());
   scaled.links.scale(scales.rows, scaled.column_scales);
   scaled.first.rows.scale(Values(scales.rows).subspan(m), scaled.column_scales);

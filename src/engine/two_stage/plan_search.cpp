@@ -129,7 +129,9 @@ class PlanBrancher final : public search::Brancher<PlanNode> {
   bool grows_master(PlanNode& node, Values point, bool is_whole) {
     if (is_whole && context_.command == Command::solve) return separation_.separate(point);
     if (!node.is_root) return false;
-    if (separation_.separate_locally(point)) return true;
+    const bool has_grown = separation_.separate_locally(point);
+    separation_.keep_a_plan(point);
+    if (has_grown) return true;
     if (context_.command == Command::bound || !std::exchange(wants_proposals_, false)) return false;
     follow_proposals(node);
     return true;

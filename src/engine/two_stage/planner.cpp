@@ -61,7 +61,8 @@ void find_plan(PlanContext& context, const PlanMethod& method) {
   if (nominal_vertex.outcome == convex::Outcome::unbounded)
     return settle_unbounded(context, method);
   const proof::DualBound least = safe_bound(simplex, nominal, nominal_vertex, lp::no_limit).bound;
-  context.summary.certified = least.dual_residual == 0;
+  context.summary.certified =
+      least.dual_residual == 0 && model.second.distance_to_set(model.second.some_point());
   context.bracket.offer_bound(least.value);
   if (nominal_vertex.outcome != convex::Outcome::optimal || !std::isfinite(least.value)) return;
 
@@ -83,6 +84,19 @@ void find_plan(PlanContext& context, const PlanMethod& method) {
   }
   if (!context.start.empty()) separation.evaluate_start();
   search_plans(context, master, separation);
+  if (context.bracket.is_closed() && !context.is_worst_case) separation.sharpen_incumbent();
+}
+
+/// It returns the plan's cost at its u, if its ceiling is clearly higher.
+std::optional<double> cost_below_ceiling(const PlanContext& context) {
+  if (context.is_worst_case) return std::nullopt;
+  const Vector z = context.scaled(context.z);
+  const HostResources host;
+  const double cost = dot(context.model.first.cost, z) +
+                      Adversary(context.model, {}, host.resources).value_at(z, context.u);
+  const double ceiling = context.bracket.value();
+  const bool is_below = ceiling - cost > 2 * objective_accuracy * std::max(std::abs(ceiling), 0.1);
+  return is_below ? std::optional(cost) : std::nullopt;
 }
 
 }  // namespace
@@ -106,14 +120,22 @@ Plan plan(Scaffold& scaffold, const Call& call, const PlanModel& model, Values s
   const auto transfer_plan = [&](Archive& archive) {
     archive.optional(context.z, model.decisions());
     archive.optional(context.u, model.second.factors());
+    if (archive.is_reading()) context.is_worst_case = context.z.empty();  // It is not saved.
   };
+  bool is_worst_case = true;
   const auto judge = [&]() -> std::optional<Evaluation> {
     if (context.z.empty()) return std::nullopt;
+    if (const std::optional<double> cost = cost_below_ceiling(context)) {
+      is_worst_case = false;
+      context.summary.details["cost_at_u"] = {*cost / scale};
+      context.warn(
+          "the plan's worst case was not found, so the objective is a proven ceiling on its cost");
+    }
     return Evaluation{context.bracket.value() / scale, model.violation(context.z)};
   };
   scaffold.run(context, {[&] { find_plan(context, method); }, [&] { return model.fingerprint(); },
                          transfer_plan, judge});
-  return {context.z, context.u};
+  return {context.z, model.second.to_user(context.u), is_worst_case};
 }
 
 Evaluation evaluate_plan(const PlanModel& model, const PlanModel& limits, const Plan& solution) {
@@ -128,12 +150,13 @@ Evaluation evaluate_plan(const PlanModel& model, const PlanModel& limits, const 
   const double estimate = maxima.empty() ? 0 : first_cost + maxima.front().value;
   const double size = std::isfinite(estimate) ? std::max(std::abs(estimate), 0.1) : 1;
   const double total = first_cost + adversary.prove(z, objective_accuracy * size, infinity).ceiling;
-  const double claimed = first_cost + adversary.value_at(z, solution.u);
+  const double claimed = first_cost + adversary.value_at(z, model.second.from_user(solution.u));
 
   const double shortfall = total < infinity ? (total - claimed) / size : infinity;
   return {total / scaled.second.value_scale,
-          std::max({limits.violation(solution.z), model.second.ball.length(solution.u) - 1,
-                    shortfall - 2 * objective_accuracy})};
+          std::max({limits.violation(solution.z), model.second.distance_outside(solution.u),
+                    solution.is_worst_case || total == infinity ? shortfall - 2 * objective_accuracy
+                                                                : 0})};
 }
 
 }  // namespace quadbound::two_stage

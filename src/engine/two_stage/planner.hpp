@@ -9,7 +9,8 @@ namespace quadbound::two_stage {
 
 struct Plan {
   Vector z;
-  Vector u;  ///< This is its worst case.
+  Vector u;                   ///< This is its worst case.
+  bool is_worst_case = true;  ///< Otherwise it is only the worst that was found.
 };
 
 Outline outline();

@@ -19,7 +19,13 @@ struct PlanContext : SolveContext {
   const PlanModel& model;
   Vector z;  ///< It is in the user's units.
   Vector u;
-  Vector start;  ///< This is a feasible z in the user's units, or empty.
+  Vector start;               ///< This is a feasible z in the user's units, or empty.
+  bool is_worst_case = true;  ///< If it is false, the value may be far above the cost at u.
+
+  [[nodiscard]] Vector scaled(Vector users) const {
+    for (std::size_t j = 0; j < users.size(); ++j) users[j] /= model.column_scales[j];
+    return users;
+  }
 };
 
 class Separation {
@@ -32,6 +38,11 @@ class Separation {
   bool separate(Values point);
   /// It values the planning's start, and teaches the master its worst case.
   void evaluate_start();
+  /// It finds the worst case of an incumbent that has only a ceiling.
+  void sharpen_incumbent();
+  /// Now and then it values a plan near the point, by a short search. So a long solve has a plan to
+  /// show when it is stopped.
+  void keep_a_plan(Values point);
 
   [[nodiscard]] double work() const { return adversary_.work() + simplex_.work(); }
 
@@ -43,7 +54,10 @@ class Separation {
   bool add_violated(const std::vector<worst_case::LocalMaximum>& maxima, Values point,
                     double margin);
   bool add_cut(const worst_case::LocalMaximum& maximum, Values point);
-  Adversary::Verdict evaluate_plan(Values point, double estimate);
+  Adversary::Verdict evaluate_plan(Values point, double estimate, std::optional<Index> nodes = {});
+  [[nodiscard]] Vector in_users_units(Values point) const;
+  /// It returns a z that has one recourse for every u, or nothing.
+  [[nodiscard]] Vector static_plan() const;
 
   PlanContext& context_;
   Master& master_;
@@ -53,6 +67,8 @@ class Separation {
   double estimate_ = -infinity;  // It estimates the last point's total from below.
   // This is the work after which a plan is valued even if it has been cut off.
   double next_evaluation_;
+  Index evaluation_nodes_ = 16;
+  bool has_tried_static_plan_ = false;
 };
 
 /// Under Command::bound it ends before the first branching, and values no plan.

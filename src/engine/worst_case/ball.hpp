@@ -24,6 +24,12 @@ class Ball {
   double dual_norm_ = 2;
 };
 
+inline Vector opposite(Values direction) {
+  Vector turned(direction.size());
+  add_multiple(turned, -1, direction);
+  return turned;
+}
+
 /// It returns point k of the 2r that are 1 or -1 on one axis.
 inline Vector axis_point(Index factors, Index k) {
   Vector u(factors);

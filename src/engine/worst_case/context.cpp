@@ -34,24 +34,8 @@ double Context::accept(const UpperBound& ceiling) {
   return std::isnan(ceiling.value) ? -infinity : -ceiling.value / model.value_scale;
 }
 
-Vector Context::farthest(Values slope) {
-  if (!model.is_polytope()) return model.ball.farthest(slope);
-  const Index r = model.factors();
-  LinearProgram program{Vector(r),          0,          model.limits.lower,
-                        model.limits.upper, model.cuts, Vector(model.cuts.count(), -infinity),
-                        model.cut_sides};
-  add_multiple(program.cost, -lp::balancing_factor(largest_size(slope)), slope);
-  // Every point must be in the set, so no limit may cut this short.
-  const bool has_room = std::ranges::equal(program.lower, program.upper, std::less_equal());
-  const convex::Result vertex =
-      has_room ? lp::Simplex(no_deadline).solve(program, {}, lp::no_limit) : convex::Result();
-  if (vertex.outcome != convex::Outcome::optimal)
-    throw InputError("xi", "no u between -1 and 1 has Pu <= xi, so the uncertainty set is empty");
-  return vertex.x;
-}
-
 Minorant Context::begin() {
-  const Vector u = farthest(Vector(model.factors()));
+  const Vector u = model.farthest(Vector(model.factors()));
   Task task{recourse_program(model, sides_at(model, u)), cache.start};
   programs.solve_by_simplex({&task, 1});
   Minorant minorant(model, task.answer);
@@ -62,7 +46,7 @@ Minorant Context::begin() {
       offer(first_value_, u);
       break;
     case convex::Outcome::infeasible:
-      offer(infinity, farthest(minorant.slope));
+      offer(infinity, model.farthest(minorant.slope));
       break;
     case convex::Outcome::unbounded:
       throw no_inner_minimum();
@@ -89,7 +73,7 @@ double Context::repair_cost() {
 bool Context::has_interior() {
   if (!has_interior_) {
     LinearProgram program =
-        recourse_program(model, sides_at(model, farthest(Vector(model.factors()))));
+        recourse_program(model, sides_at(model, model.farthest(Vector(model.factors()))));
     tighten(program, model.constraints(), interior_margin);
     has_interior_ =
         programs.solve(std::move(program), cache.start).outcome == convex::Outcome::optimal;

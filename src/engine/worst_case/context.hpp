@@ -34,8 +34,6 @@ class Context : public SolveContext {
   double accept(const UpperBound& ceiling);
   void offer_bound(const UpperBound& ceiling) { bracket.offer_bound(accept(ceiling)); }
 
-  /// It finds the u with the largest slope'u. An empty set is an InputError.
-  Vector farthest(Values slope);
   /// It evaluates a first point, and returns its minorant. A value of -infinity is an InputError.
   Minorant begin();
   [[nodiscard]] double first_value() const { return first_value_; }

@@ -47,6 +47,49 @@ Model recourse_fields(const Vector& c, const Array& A, const Vector& b0, const A
           shocks_field("Q", Q, m, "a row for each of b0"), norm_field(norm)};
 }
 
+void narrow_set(Model& model, const SetFields& fields, const char* shocks_name) {
+  const auto& [matrix, sides, budget] = fields;
+  const bool has_rows = !matrix.empty() || !sides.empty();
+  if (!has_rows && !budget) return;
+  if (model.ball.norm() != infinity)
+    throw InputError(!has_rows ? "budget" : matrix.empty() ? "xi" : "P", "needs the norm \"inf\"");
+  const Index r = model.factors();
+  if (has_rows) {
+    const std::string meaning =
+        fmt::format("a row for each of xi, a column for each of {}", shocks_name);
+    model.cuts = sparse_field("P", matrix, count_of("xi", sides), r, meaning.c_str());
+    model.cut_sides = sides;
+  }
+  if (!budget) return;
+  if (!(*budget >= 0))
+    throw InputError("budget", fmt::format("is {}, but must be at least 0", *budget));
+  if (*budget >= static_cast<double>(r)) return;
+
+  model.is_split = true;
+  Matrix shocks(model.shocks.rows(), 2 * r);
+  for (Index i = 0; i < shocks.rows(); ++i) {
+    add_multiple(shocks[i].first(r), 1, model.shocks[i]);
+    add_multiple(shocks[i].last(r), -1, model.shocks[i]);
+  }
+  model.shocks = std::move(shocks);
+  const SparseRows given = std::exchange(model.cuts, {});
+  for (Index k = 0; k < given.count(); ++k) {
+    given.for_each_in_row(k, [&](Index i, double value) {
+      model.cuts.add(i, value);
+      model.cuts.add(r + i, -value);
+    });
+    model.cuts.end_row();
+  }
+  for (Index i = 0; i < 2 * r; ++i) {
+    model.cuts.add(i, -1);
+    model.cuts.end_row();
+    model.cut_sides.push_back(0);
+  }
+  for (Index i = 0; i < 2 * r; ++i) model.cuts.add(i, 1);
+  model.cuts.end_row();
+  model.cut_sides.push_back(*budget);
+}
+
 void require_nonnegative(const std::string& place, const Array& array) {
   const Values values = array.values();
   const auto negative = std::ranges::find_if(values, [](double value) { return value < 0; });

@@ -20,6 +20,21 @@ Ball norm_field(double norm);
 Model recourse_fields(const Vector& c, const Array& A, const Vector& b0, const Array& Q,
                       double norm);
 
+/// These narrow a cube to a polytope.
+struct SetFields {
+  const Array& P;
+  const Vector& xi;
+  std::optional<double> budget;
+
+  template <class Problem>
+  static SetFields of(const Problem& problem) {
+    return {problem.P, problem.xi, problem.budget};
+  }
+};
+
+/// The model must have its ball and its shocks. `shocks_name` is what the user calls those.
+void narrow_set(Model& model, const SetFields& fields, const char* shocks_name = "Q");
+
 void require_nonnegative(const std::string& place, const Array& array);
 
 /// It says how far `row` x exceeds `side`, beyond its own rounding, over max(1, |side|).

@@ -19,7 +19,7 @@ bool begin_with(Context& context, std::vector<Vector> (*starts_of)(Context&)) {
   const Minorant first = context.begin();
   if (context.is_over()) return false;
   std::vector<Vector> starts = starts_of(context);
-  starts.insert(starts.begin(), context.farthest(first.slope));
+  starts.insert(starts.begin(), context.model.farthest(first.slope));
   if (const std::optional<int> wanted = context.options.starts) {
     const std::vector<Vector> more = random_starts(context, *wanted - std::ssize(starts));
     starts.insert(starts.end(), more.begin(), more.end());
@@ -89,9 +89,15 @@ convex::Basis run_method(const Method& method, const Model& model, Findings& fin
 void close_gap(Context& context) {
   const Model& model = context.model;
   if (context.is_over()) return;
-  if (has_few_vertices(model)) return visit_vertices(context);
+  // A limit on the nodes may leave the vertices unvisited, and so with no bound.
+  if (has_few_vertices(model) && !context.options.node_limit) return visit_vertices(context);
   bound_by_static_solution(context);
+  if (has_few_vertices(model)) return visit_vertices(context);
   if (context.is_over()) return;
+  // A checkpoint goes on with the search that it has.
+  const search::Checkpoint* const checkpoint = context.bracket.checkpoint();
+  const bool has_slopes = checkpoint != nullptr && checkpoint->has(slope_section(model));
+  if (budget_of(model) && !has_slopes) return search_budget(context);
   // Cones would meet each vertex of a cube r times.
   if (model.is_cube() && model.factors() <= listable_cube_factors &&
       !slope_ranges(context).is_finite())

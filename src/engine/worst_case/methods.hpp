@@ -31,7 +31,18 @@ enum class Regions {
 
 enum class Branching { allowed, forbidden };
 
+/// This is that search's name in a checkpoint. A network's model is derived from it, and so is part
+/// of the name.
+std::string slope_section(const Model& model);
 void search_slopes(Context& context, Regions regions, Branching branching);
+
+/// It returns B if the set is that of 0 <= u <= 1 with a sum of at most B, and B is not large.
+std::optional<double> budget_of(const Model& model);
+/// It branches on the factors that such a set's vertices pick.
+void search_budget(Context& context);
+
+/// The answer is that of the recourse program at u, which is in the set.
+void offer_value(Context& context, const convex::Result& answer, Values u);
 
 /// These are the uncertainty sets that a method applies to.
 enum class Sets { all, with_vertices, round, euclidean, cubes, not_octahedra };

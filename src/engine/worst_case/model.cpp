@@ -53,7 +53,11 @@ void Model::apply(const lp::Scales& scales) {
 
 void Model::balance() {
   apply(balance_system(rows, side_sizes(), cost));
-  if (cuts.count() == 0) return;
+  balance_set();
+}
+
+void Model::balance_set() {
+  if (cuts.count() == 0 || is_polytope()) return;
   limits = {Vector(factors(), -1), Vector(factors(), 1)};
   const SparseRows given = std::exchange(cuts, {});
   const Vector given_sides = std::exchange(cut_sides, {});

@@ -10,6 +10,7 @@
 
 #include "engine/convex/first_order/admm.hpp"
 #include "engine/worst_case/methods.hpp"
+#include "engine/worst_case/moment_solver.hpp"
 #include "engine/worst_case/sco.hpp"
 
 namespace quadbound::worst_case {
@@ -17,7 +18,8 @@ namespace {
 
 using kernels::packed;
 
-constexpr Index most_prices = 70;
+constexpr Index most_prices = 200;
+constexpr Index most_prices_with_cuts = 70;  // Cuts need a factor with a row for each entry of W.
 constexpr Index most_lifted_entries = 2'000'000;
 constexpr int most_level_steps = 12;      // Newton's steps in t converge in a few.
 constexpr Index nlsdr_iterations = 3000;  // Each level starts warm from the last.
@@ -40,18 +42,23 @@ class Nlsdr {
       intercepts_[i] = -most[i - 1] * model.sides[i - 1];
       add_multiple(slopes_[i], -most[i - 1], model.shocks[i - 1]);
     }
-    lift_constraints(most);
+    factors_ = price_rows(most);
+    plain_.emplace(factors_, Host{context.threads, context.deadline});
   }
 
   /// It returns the bound that this call has proved.
   double converge() {
     convex::Program program{polytope_};
-    for (Index entry = 0; entry < polytope_.variables(); ++entry) {
-      program.rows.add(entry, 1);
-      program.end_cone_row(0);
+    std::optional<convex::AdmmSolver> with_cuts;
+    if (!plain_) {
+      for (Index entry = 0; entry < polytope_.variables(); ++entry) {
+        program.rows.add(entry, 1);
+        program.end_cone_row(0);
+      }
+      program.cones = {{convex::ConeKind::semidefinite, order_}};
+      with_cuts.emplace(program, context_);
     }
-    program.cones = {{convex::ConeKind::semidefinite, order_}};
-    convex::AdmmSolver solver(program, context_);
+    program.cost.resize(kernels::triangle(order_));
 
     double best = infinity;
     double level = std::max(context_.value(), highest_intercept_);  // This is t.
@@ -62,7 +69,8 @@ class Nlsdr {
       const convex::Limits limits{
           std::min<Index>(context_.programs.iteration_limit(), nlsdr_iterations), 1e-7,
           closing > 0 ? error - 0.999 * closing : infinity};
-      const convex::Result answer = solver.solve_one(program, limits, iterate_);
+      const convex::Result answer = with_cuts ? with_cuts->solve_one(program, limits, iterate_)
+                                              : solve_plain(program.cost, limits);
       iterate_ = answer;
       if (iterate_.x.empty()) break;
       UpperBound ceiling{highest_intercept_};
@@ -83,37 +91,63 @@ class Nlsdr {
   /// It returns false if no cut is violated.
   bool add_cuts() {
     if (iterate_.x.empty()) return false;
+    if (plain_) lift_constraints();
+    plain_.reset();
     const Index before = polytope_.rows.count();
     add_disjunctive_cuts(context_.programs, order_, iterate_.x, polytope_);
     const Index added = polytope_.rows.count() - before;
+    iterate_.y.resize(std::max<Index>(std::ssize(iterate_.y), 2 * polytope_.variables() + before));
     iterate_.y.insert(iterate_.y.begin() + polytope_.variables() + before, added, 0.0);
     return added > 0;
   }
 
  private:
-  /// It multiplies each of c + A'prices >= 0 by each entry of w.
-  void lift_constraints(Values most) {
+  /// These are the rows of c + A'prices >= 0 in w, but for those that w >= 0 implies.
+  [[nodiscard]] Matrix price_rows(Values most) const {
     const Model& model = context_.model;
+    const SparseRows columns = model.rows.transposed(model.variables());
+    Vector entries;
+    for (Index j = 0; j < model.variables(); ++j) {
+      Vector row(order_);
+      row[0] = model.cost[j];
+      columns.for_each_in_row(j, [&](Index i, double value) { row[i + 1] = value * most[i]; });
+      if (std::ranges::min(row) >= 0) continue;
+      const double scale = lp::balancing_factor(sum_of_sizes(row));
+      for (const double entry : row) entries.push_back(scale * entry);
+    }
+    const Index count = std::ssize(entries) / order_;
+    return {count, order_, std::move(entries)};
+  }
+
+  /// It multiplies each of those rows by each entry of w.
+  void lift_constraints() {
     const Index entries = kernels::triangle(order_);
     polytope_ = {Vector(entries), 0, Vector(entries), Vector(entries, 1)};
     polytope_.lower[0] = 1;
-    const SparseRows columns = model.rows.transposed(model.variables());
-    for (Index j = 0; j < model.variables(); ++j) {
-      bool is_implied = model.cost[j] >= 0;
-      double size = std::abs(model.cost[j]);
-      columns.for_each_in_row(j, [&](Index i, double value) {
-        is_implied = is_implied && value >= 0;
-        size += std::abs(value) * most[i];
-      });
-      const double scale = lp::balancing_factor(size);
-      for (Index k = 0; k < order_ && !is_implied; ++k) {
-        polytope_.rows.add(packed(0, k), scale * model.cost[j]);
-        columns.for_each_in_row(j, [&](Index i, double value) {
-          polytope_.rows.add(packed(i + 1, k), scale * value * most[i]);
-        });
+    for (Index j = 0; j < factors_.rows(); ++j) {
+      for (Index k = 0; k < order_; ++k) {
+        for (Index i = 0; i < order_; ++i) {
+          if (factors_[j][i] != 0) polytope_.rows.add(packed(i, k), factors_[j][i]);
+        }
         polytope_.end_row(-4 * epsilon, infinity);
       }
     }
+  }
+
+  convex::Result solve_plain(Values packed_cost, const convex::Limits& limits) {
+    constexpr double precision = 1e-4;  // This is a share of the squared radius.
+    Matrix cost(order_, order_);
+    for (Index i = 0; i < order_; ++i) {
+      for (Index j = 0; j < order_; ++j) cost[i][j] = packed_cost[packed(i, j)] / (i == j ? 1 : 2);
+    }
+    convex::Result answer;
+    answer.bound.value = plain_->minimise(
+        cost, limits.target, precision * std::pow(context_.value() - highest_intercept_, 2),
+        limits.iterations);
+    for (Index i = 0; i < order_; ++i) {
+      for (Index j = 0; j <= i; ++j) answer.x.push_back(plain_->moments()[i][j]);
+    }
+    return answer;
   }
 
   /// It sets the cost to (t - intercept)^2 - ||slope||^2, and returns a bound on its rounding.
@@ -135,7 +169,7 @@ class Nlsdr {
   [[nodiscard]] double relaxed_value() const {
     double mean = 0;
     for (Index i = 0; i < order_; ++i) mean += intercepts_[i] * iterate_.x[packed(i, 0)];
-    Vector cost(polytope_.variables());
+    Vector cost(kernels::triangle(order_));
     aim_at(mean, cost);
     return mean + std::sqrt(std::max(-dot(cost, iterate_.x), 0.0));
   }
@@ -146,7 +180,7 @@ class Nlsdr {
     for (Index k = 0; k < order_; ++k) {
       Vector slope(slopes_.columns());
       for (Index i = 0; i < order_; ++i) add_multiple(slope, iterate_.x[packed(i, k)], slopes_[i]);
-      starts.push_back(context_.farthest(slope));
+      starts.push_back(context_.model.farthest(slope));
     }
     ascend(context_, starts);
   }
@@ -156,7 +190,9 @@ class Nlsdr {
   Vector intercepts_;  // These are the intercepts of w.
   Matrix slopes_;
   double highest_intercept_;
-  LinearProgram polytope_;  // These are the linear rows on W.
+  Matrix factors_;
+  std::optional<MomentSolver> plain_;  // It serves until there are cuts.
+  LinearProgram polytope_;             // These are the linear rows on W, from then on.
   convex::Iterate iterate_;
 };
 
@@ -183,11 +219,10 @@ std::optional<std::string> bound_by_nlsdr(Context& context, int cut_rounds) {
   const Model& model = context.model;
 
   if (model.constraints() > most_prices ||
-      (model.constraints() + 1) * (model.rows.entries() + model.variables()) >
-          most_lifted_entries) {
+      model.constraints() * model.variables() > most_lifted_entries) {
     return fmt::format(
-        "the semidefinite relaxation takes at most {} constraints, and {} entries in "
-        "their products",
+        "the semidefinite relaxation takes at most {} constraints, and {} entries in A with its "
+        "zeros",
         most_prices, most_lifted_entries);
   }
   Vector most = price_ceilings(context);
@@ -201,6 +236,13 @@ std::optional<std::string> bound_by_nlsdr(Context& context, int cut_rounds) {
 
   Nlsdr relaxation(context, most, highest_intercept.value);
   double best = relaxation.converge();
+  const bool has_room_for_cuts =
+      model.constraints() <= most_prices_with_cuts &&
+      (model.constraints() + 1) * (model.rows.entries() + model.variables()) <= most_lifted_entries;
+  if (cut_rounds > 0 && !has_room_for_cuts && !context.is_over())
+    return fmt::format(
+        "the disjunctive cuts take at most {} constraints, and {} entries in their products",
+        most_prices_with_cuts, most_lifted_entries);
   for (int round = 0, idle = 0; round < cut_rounds && idle < 3 && !context.is_over(); ++round) {
     if (!relaxation.add_cuts()) break;
     const double bound = relaxation.converge();

@@ -22,13 +22,13 @@ void bound_by_static_solution(Context& context) {
   const Model& model = context.model;
   Vector sides = model.sides;
   for (Index i = 0; i < model.constraints(); ++i) {
-    const double reach = model.ball.support(model.shocks[i]);
-    sides[i] -= reach + 2 * epsilon * (reach + std::abs(sides[i]));
+    const double reach = model.support(opposite(model.shocks[i]));
+    sides[i] -= reach + 2 * epsilon * (std::abs(reach) + std::abs(sides[i]));
   }
   Task task{recourse_program(model, std::move(sides)), context.cache.start};
   UpperBound ceiling = context.prove_costs({&task, 1}).front();
   ceiling += model.constant;
-  ceiling += model.ball.support(model.slope);
+  ceiling += model.support(model.slope);
   context.offer_bound(ceiling);
 }
 
@@ -56,6 +56,12 @@ const Box& slope_ranges(Context& context) {
   return cache.slopes.emplace(std::move(box));
 }
 
+void offer_value(Context& context, const convex::Result& answer, Values u) {
+  if (answer.outcome == convex::Outcome::infeasible) context.offer(infinity, u);
+  if (answer.outcome == convex::Outcome::optimal)
+    context.offer(Minorant(context.model, answer).at(u), u);
+}
+
 void visit_vertices(Context& context) {
   const Model& model = context.model;
   const Index count = model.ball.norm() == 1 ? 2 * model.factors() : Index{1} << model.factors();
@@ -76,10 +82,7 @@ void visit_vertices(Context& context) {
           return value_bound(model, answer.x, points[k], context.repair_cost());
         });
     for (std::size_t k = 0; k < tasks.size(); ++k) {
-      const convex::Result& answer = tasks[k].answer;
-      if (answer.outcome == convex::Outcome::infeasible) context.offer(infinity, points[k]);
-      if (answer.outcome == convex::Outcome::optimal)
-        context.offer(Minorant(model, answer).at(points[k]), points[k]);
+      offer_value(context, tasks[k].answer, points[k]);
       highest = {std::max(highest.value, ceilings[k].value),
                  highest.is_inexact || ceilings[k].is_inexact};
     }

@@ -58,7 +58,7 @@ class Ascent {
       if (outcome != convex::Outcome::optimal && outcome != convex::Outcome::infeasible) continue;
       const Minorant minorant(model, tasks[k].answer);
       LocalMaximum here{starts_left[k].u, minorant.at(starts_left[k].u), std::move(tasks[k].start)};
-      Vector farther = context_.farthest(minorant.slope);
+      Vector farther = context_.model.farthest(minorant.slope);
       const double gain = minorant.at(farther) - here.value;
       if (minorant.is_ray) here = {gain > 0 ? farther : here.u, infinity, std::move(here.start)};
       if (is_exact_) context_.offer(here.value, here.u);
@@ -94,7 +94,7 @@ std::vector<Vector> axis_starts(Context& context) {
   std::vector<Vector> starts;
   for (Index k = 0; k < 2 * context.model.factors() && !context.deadline.passed(); ++k) {
     const Vector axis = axis_point(context.model.factors(), k);
-    starts.push_back(!context.model.is_polytope() ? axis : context.farthest(axis));
+    starts.push_back(!context.model.is_polytope() ? axis : context.model.farthest(axis));
   }
   return starts;
 }
@@ -117,7 +117,7 @@ std::vector<Vector> paper_starts(Context& context) {
     slopes = context.cache.extreme_slopes;
   }
   for (const Task& task : tasks) slopes.push_back(Minorant(model, task.answer).slope);
-  for (Vector& slope : slopes) slope = context.farthest(slope);
+  for (Vector& slope : slopes) slope = context.model.farthest(slope);
   return slopes;
 }
 
@@ -127,7 +127,7 @@ std::vector<Vector> random_starts(Context& context, Index count) {
   for (Index k = 0; k < count && !context.deadline.passed(); ++k) {
     Vector direction(context.model.factors());
     for (double& entry : direction) entry = random.normal();
-    starts.push_back(context.farthest(direction));
+    starts.push_back(context.model.farthest(direction));
   }
   return starts;
 }

@@ -73,10 +73,7 @@ class SlopeBrancher final : public search::Brancher<SlopeNode> {
   }
   void shrink(SlopeNode& node) const override { node.start = {}; }
 
-  /// A network's model is derived from it, and so is part of the name.
-  [[nodiscard]] std::string name() const override {
-    return fmt::format("slopes {:x}", model_.fingerprint());
-  }
+  [[nodiscard]] std::string name() const override { return slope_section(model_); }
   void transfer(Archive& archive, SlopeNode& node) const override {
     transfer_region(archive, node.region);
     archive(node.inner, node.failures);
@@ -142,7 +139,7 @@ class SlopeBrancher final : public search::Brancher<SlopeNode> {
       const double to_beat =
           minorant.is_ray ? 1e-10 : context_.value() + 1e-11 * (1 + std::abs(context_.value()));
       if (minorant.intercept + model_.ball.support(minorant.slope) <= to_beat) continue;
-      const Vector u = context_.farthest(minorant.slope);
+      const Vector u = context_.model.farthest(minorant.slope);
       if (!(minorant.at(u) <= to_beat)) ascend(context_, {u});
     }
   }
@@ -241,6 +238,10 @@ bool suits_boxes(Context& context) {
 }
 
 }  // namespace
+
+std::string slope_section(const Model& model) {
+  return fmt::format("slopes {:x}", model.fingerprint());
+}
 
 void search_slopes(Context& context, Regions regions, Branching branching) {
   SlopeNode root{{.shocks = context.model.limits}, context.cache.start};

@@ -5,7 +5,7 @@
 #include <quadbound/array.hpp>
 #include <quadbound/uncertainty.hpp>
 
-#include "formats/json/json.hpp"
+#include "formats/json/array_reader.hpp"
 
 namespace quadbound::formats {
 
@@ -32,5 +32,23 @@ uncertainty::Norm read_matrix_norm(const Json& value);
 
 /// A ball with no shape of its own has these rows and columns.
 uncertainty::Set read_set(const Json& value, Index rows, Index columns);
+
+/// A plan's solution has this key only where it is false.
+inline bool is_worst_case(const Json& solution) {
+  const std::optional<Json> key = solution.find("is_worst_case");
+  return !key || key->boolean();
+}
+inline const char* worst_case_key(bool is_worst) {
+  return is_worst ? "" : R"(, "is_worst_case": false)";
+}
+
+/// It reads `norm`, `P`, `xi` and `budget`. A budget implies the norm inf.
+template <class Problem>
+void read_uncertainty_set(const Json& root, Problem& problem) {
+  if (const auto budget = root.find("budget")) problem.budget = budget->number();
+  problem.norm = problem.budget && !root.find("norm") ? infinity : read_norm(root);
+  problem.P = read_optional(root, "P", read_matrix);
+  problem.xi = read_optional(root, "xi", read_numbers);
+}
 
 }  // namespace quadbound::formats

@@ -14,8 +14,10 @@ using namespace kinds::wording;
 using kinds::Flag;
 
 void write_problem(const Problem& problem, std::string_view name, const Path& file) {
-  write_file(file,
-             fmt::format(R"({{"problem": "location-transport", "version": 1, "name": {}, "norm": {},
+  write_file(
+      file,
+      fmt::format(
+          R"({{"problem": "location-transport", "version": 1, "name": {}, "norm": {},{}
  "fixed_cost": {},
  "capacity_cost": {},
  "max_capacity": {},
@@ -23,10 +25,11 @@ void write_problem(const Problem& problem, std::string_view name, const Path& fi
  "demand": {},
  "shocks": {}}}
 )",
-                         json_string(name), json_norm(problem.norm), json_list(problem.fixed_cost),
-                         json_list(problem.capacity_cost), json_list(problem.max_capacity),
-                         json_array(problem.transport_cost, 1), json_list(problem.demand),
-                         json_array(problem.shocks, 1)));
+          json_string(name), json_norm(problem.norm),
+          problem.budget ? fmt::format(R"( "budget": {},)", json_number(*problem.budget)) : "",
+          json_list(problem.fixed_cost), json_list(problem.capacity_cost),
+          json_list(problem.max_capacity), json_array(problem.transport_cost, 1),
+          json_list(problem.demand), json_array(problem.shocks, 1)));
 }
 
 class RandomProblems final : public kinds::Generator {
@@ -38,6 +41,7 @@ class RandomProblems final : public kinds::Generator {
             {"--customers", &recipe_.customers, "Customers", Flag::required},
             {"--factors", &recipe_.factors, "Entries of u", Flag::required},
             {"--norm", &recipe_.norm, "At least 1, or inf (default 2)"},
+            {"--budget", &recipe_.budget, "A limit on the sum of |u|, with the norm inf"},
             kinds::seed_flag(recipe_.seed)};
   }
 
@@ -64,28 +68,26 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
  private:
   Problem from_json(const Json& root, const kinds::Reading& /*reading*/) const override {
     root.allow_keys({"problem", "version", "name", "comment", "fixed_cost", "capacity_cost",
-                     "max_capacity", "transport_cost", "demand", "shocks", "norm"});
-    Problem problem{read_numbers(root.at("fixed_cost")),
-                    read_numbers(root.at("capacity_cost")),
-                    read_numbers(root.at("max_capacity")),
-                    read_array(root.at("transport_cost")),
-                    read_numbers(root.at("demand")),
-                    read_array(root.at("shocks")),
-                    read_norm(root)};
+                     "max_capacity", "transport_cost", "demand", "shocks", "norm", "P", "xi",
+                     "budget"});
+    Problem problem{read_numbers(root.at("fixed_cost")),   read_numbers(root.at("capacity_cost")),
+                    read_numbers(root.at("max_capacity")), read_array(root.at("transport_cost")),
+                    read_numbers(root.at("demand")),       read_array(root.at("shocks"))};
+    read_uncertainty_set(root, problem);
     validate(problem);
     return problem;
   }
 
   Solution read_solution(const Problem& /*problem*/, const Json& value) const override {
     return {read_numbers(value.at("open")), read_numbers(value.at("capacity")),
-            read_numbers(value.at("u"))};
+            read_numbers(value.at("u")), is_worst_case(value)};
   }
 
   std::string solution_json(const Problem& /*problem*/, const Result& result,
                             int /*threads*/) const override {
-    return fmt::format(R"({{"open": {}, "capacity": {}, "u": {}}})",
+    return fmt::format(R"({{"open": {}, "capacity": {}, "u": {}{}}})",
                        json_list(result.solution.open), json_list(result.solution.capacity),
-                       json_list(result.solution.u));
+                       json_list(result.solution.u), worst_case_key(result.solution.is_worst_case));
   }
 
   LabelledLines solution_lines(const Problem& /*problem*/, const Result& result) const override {

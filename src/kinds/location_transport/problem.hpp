@@ -17,6 +17,7 @@ struct Recipe {
   Index factors = 0;
   double norm = 2;
   std::uint64_t seed = 0;
+  double budget = infinity;  ///< A finite one takes the place of the norm.
 };
 
 /// The paper's section 7.2. The same recipe gives the same problem on every platform. It throws an

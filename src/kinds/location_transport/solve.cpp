@@ -14,18 +14,30 @@ namespace {
 
 using two_stage::PlanModel;
 
+/// It has the uncertainty set, and the demands' shocks.
+worst_case::Model set_of(const Problem& problem) {
+  using namespace worst_case;
+  Model model{.shocks = shocks_field("shocks", problem.shocks, std::ssize(problem.demand),
+                                     "a row for each of demand"),
+              .ball = norm_field(problem.norm)};
+  narrow_set(model, SetFields::of(problem), "shocks");
+  return model;
+}
+
 /// It sums the positive demands. Only those that can change sign make it a search.
 worst_case::Model total_demand(const Problem& problem) {
-  const Index r = problem.shocks.shape()[1];
-  const Matrix shocks(std::ssize(problem.demand), r, problem.shocks.to_dense());
-  worst_case::Model model{.ball = worst_case::Ball(problem.norm), .slope = Vector(r)};
+  worst_case::Model model = set_of(problem);
+  model.balance_set();
+  const Matrix shocks = std::move(model.shocks);
+  const Index r = shocks.columns();
+  model.shocks = Matrix(0, r);
+  model.slope.resize(r);
   Vector doubtful;
   for (Index j = 0; j < shocks.rows(); ++j) {
-    const double reach = model.ball.support(shocks[j]);
-    if (problem.demand[j] >= reach) {
+    if (problem.demand[j] >= model.support(worst_case::opposite(shocks[j]))) {
       model.constant += problem.demand[j];
       add_multiple(model.slope, 1, shocks[j]);
-    } else if (problem.demand[j] > -reach) {
+    } else if (problem.demand[j] > -model.support(shocks[j])) {
       model.rows.add(model.variables(), -1);
       model.rows.end_row();
       model.cost.push_back(1);
@@ -40,7 +52,9 @@ worst_case::Model total_demand(const Problem& problem) {
 /// It returns a total that some u reaches, and that no u passes by more than a few parts in 10^8.
 std::optional<double> largest_total_demand(const Problem& problem, const Resources& resources) {
   worst_case::Model model = total_demand(problem);
-  if (model.variables() == 0) return model.constant + model.ball.support(model.slope);
+  if (model.variables() == 0)
+    return model.constant + (model.is_polytope() ? dot(model.slope, model.farthest(model.slope))
+                                                 : model.support(model.slope));
   model.balance();
   const Options options{.gap = 1e-8};
   worst_case::Findings findings(
@@ -77,12 +91,10 @@ void add_first_stage(const Problem& problem, double total, PlanModel& model) {
 void add_second_stage(const Problem& problem, PlanModel& model) {
   const Index m = std::ssize(problem.fixed_cost);
   const Index n = std::ssize(problem.demand);
-  const Matrix shocks(n, problem.shocks.shape()[1], problem.shocks.to_dense());
-  worst_case::Model& second = model.second;
-  second = {.cost = problem.transport_cost.to_dense(),
-            .sides = Vector(m),
-            .shocks = Matrix(m + n, shocks.columns()),
-            .ball = worst_case::Ball(problem.norm)};
+  worst_case::Model& second = model.second = set_of(problem);
+  const Matrix shocks = std::exchange(second.shocks, Matrix(m + n, second.factors()));
+  second.cost = problem.transport_cost.to_dense();
+  second.sides.resize(m);
   second.cost.resize(m * n + m + n, largest_size(second.cost));
   model.gates.resize(second.cost.size());
   for (Index i = 0; i < m; ++i) {
@@ -130,9 +142,10 @@ Result locate(const Problem& problem, const Call& call, const Solution* start = 
             start != nullptr ? decisions_of(problem, *start, "start") : Vector();
         const std::optional<double> total = largest_total_demand(problem, scaffold.resources());
         if (!total) return scaffold.report(scaffold.context({}), std::nullopt);
-        const auto [z, u] = plan(scaffold, call, formulate(problem, *total), first_plan);
+        const auto [z, u, is_worst_case] =
+            plan(scaffold, call, formulate(problem, *total), first_plan);
         const auto middle = z.begin() + std::ssize(z) / 2;
-        result.solution = {{z.begin(), middle}, {middle, z.end()}, u};
+        result.solution = {{z.begin(), middle}, {middle, z.end()}, u, is_worst_case};
         result.details["largest_total_demand"] = {*total};
       });
 }
@@ -149,8 +162,7 @@ void validate(const Problem& problem) {
   dense_field("transport_cost", problem.transport_cost, m, n,
               "a row for each of fixed_cost, a column for each of demand");
   require_nonnegative("transport_cost", problem.transport_cost);
-  shocks_field("shocks", problem.shocks, n, "a row for each of demand");
-  norm_field(problem.norm);
+  set_of(problem);
 }
 
 Result solve(const Problem& problem, const Options& options) {
@@ -180,7 +192,7 @@ Evaluation evaluate(const Problem& problem, const Solution& solution) {
     limits.first.upper[m + i] = problem.max_capacity[i];
     limits.first.rows.value[2 * i] = -problem.max_capacity[i];
   }
-  return evaluate_plan(model, limits, {z, solution.u});
+  return evaluate_plan(model, limits, {z, solution.u, solution.is_worst_case});
 }
 
 }  // namespace quadbound::location_transport

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "linalg/blas.hpp"
+#include "linalg/products.hpp"
 #include "linalg/square.hpp"
 
 namespace quadbound::mean_risk {
@@ -11,48 +11,6 @@ namespace {
 constexpr double admm_penalty = 0.25;  // The costs on the diagonal have the mean size 1.
 constexpr double over_relaxation = 1.7;
 constexpr int hildreth_sweeps = 4;
-
-/// It returns left * right, or with that one of them transposed.
-Matrix product_of(const Matrix& left, const Matrix& right, blas::Turn turn, const Host& host) {
-  constexpr Index strip = 128;
-  Matrix product(turn == blas::Turn::left ? left.columns() : left.rows(),
-                 turn == blas::Turn::right ? right.rows() : right.columns());
-  if (left.rows() == 0) return product;
-  // With columns first, each matrix is its own transpose, and the factors change places.
-  const blas::Input first{right.values().data(), right.columns(), right.rows()};
-  const blas::Input second{left.values().data(), left.columns(), left.rows()};
-  host.for_each_strip(product.rows(), strip, [&](Index begin, Index end) {
-    const blas::Output part{product[begin].data(), product.columns(), end - begin};
-    if (turn == blas::Turn::left) {
-      blas::multiply(1, first, second.part(begin, 0, end - begin, second.columns),
-                     blas::Turn::right, 0, part);
-    } else {
-      blas::multiply(1, first, second.part(0, begin, second.rows, end - begin),
-                     turn == blas::Turn::none ? turn : blas::Turn::left, 0, part);
-    }
-  });
-  return product;
-}
-
-struct Eigenpairs {
-  Eigenpairs(const Matrix& symmetric, const Deadline& deadline)
-      : values(symmetric.rows()), vectors(symmetric.rows(), symmetric.rows()) {
-    find_spectrum(symmetric.rows(), symmetric.values().data(), values.data(), vectors.data(),
-                  deadline);
-  }
-
-  /// It returns the places of the values in this range.
-  [[nodiscard]] std::vector<Index> between(double least, double most) const {
-    std::vector<Index> places;
-    for (Index k = 0; k < std::ssize(values); ++k) {
-      if (values[k] > least && values[k] <= most) places.push_back(k);
-    }
-    return places;
-  }
-
-  Vector values;
-  Matrix vectors;
-};
 
 }  // namespace
 
@@ -82,7 +40,9 @@ LiftedRelaxation::LiftedRelaxation(const Model& model, const Host& host)
     equations[i][n] = row.excess(model.limits.lower);
   }
   const Eigenpairs gram(product_of(equations, equations, blas::Turn::left, host), host.deadline);
-  basis_ = gram.vectors.select_rows(gram.between(-infinity, 1e-11 * gram.values.back()));
+  std::vector<Index> null;
+  for (Index k = 0; k < n && gram.values[k] <= 1e-11 * gram.values.back(); ++k) null.push_back(k);
+  basis_ = gram.vectors.select_rows(null);
 }
 
 void LiftedRelaxation::add_rows(std::span<const RowRef> rows) {
@@ -102,12 +62,7 @@ Matrix LiftedRelaxation::on_face(const Matrix& matrix) const {
 }
 
 Matrix LiftedRelaxation::nearest_in_cone(const Matrix& matrix) const {
-  const Eigenpairs pairs(on_face(matrix), host_.deadline);
-  const std::vector<Index> kept = pairs.between(0, infinity);
-  Matrix root = pairs.vectors.select_rows(kept);
-  for (Index k = 0; k < root.rows(); ++k) {
-    for (double& entry : root[k]) entry *= std::sqrt(pairs.values[kept[k]]);
-  }
+  Matrix root = Eigenpairs(on_face(matrix), host_.deadline).positive_root();
   if (basis_.rows() > 0) root = product_of(root, basis_, blas::Turn::none, host_);
   return product_of(root, root, blas::Turn::left, host_);
 }

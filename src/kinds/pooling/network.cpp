@@ -72,9 +72,9 @@ Network::Network(const Problem& given)
     const std::string place = fmt::format("arcs[{}]", links.size());
     const Index from = number_of(place + ".from", arc.from);
     const Index to = number_of(place + ".to", arc.to);
-    if (is_output(from) || is_input(to) || (!is_input(from) && !is_output(to))) {
-      throw InputError(place, fmt::format("goes from {:?} to {:?}, but an arc must leave an input, "
-                                          "or go from a pool to an output",
+    if (is_output(from) || is_input(to) || from == to) {
+      throw InputError(place, fmt::format("goes from {:?} to {:?}, but an arc must go from an "
+                                          "input or a pool to another pool or an output",
                                           arc.from, arc.to));
     }
     if (!(std::abs(arc.cost) < 1e20)) throw InputError(place + ".cost", "must be a finite number");
@@ -84,6 +84,76 @@ Network::Network(const Problem& given)
                      std::min({checked_amount(place + ".capacity", arc.capacity, true),
                                nodes[from].throughput.upper, nodes[to].throughput.upper})});
   }
+  trace_feeds();
+}
+
+void Network::trace_feeds() {
+  for (Index feed = 0; feed < std::ssize(links); ++feed) {
+    if (!is_input(links[feed].from)) continue;
+    for (std::vector<Index> arcs{feed}; !arcs.empty();) {
+      const Index v = links[arcs.back()].to;
+      arcs.pop_back();
+      Node& node = nodes[v];
+      if (is_output(v) || (!node.feeds.empty() && node.feeds.back() == feed)) continue;
+      node.feeds.push_back(feed);
+      arcs.insert(arcs.end(), node.arcs_out.begin(), node.arcs_out.end());
+    }
+  }
+}
+
+bool Network::has_arcs_between_pools() const {
+  return std::ranges::any_of(
+      links, [&](const Link& link) { return is_pool(link.from) && is_pool(link.to); });
+}
+
+// Each pool in turn is replaced, in all others, by what it draws on. With its own return flow left
+// out, that needs no subtraction (Grassmann, Taksar and Heyman).
+std::vector<Vector> Network::shares_in_pools(Values flows) const {
+  const Index pools = first_output - first_pool;
+  const Index arcs = std::ssize(links);
+  std::vector<std::map<Index, double>> sources(
+      pools);  // A key is a feed, or a pool after all arcs.
+  for (Index a = 0; a < arcs; ++a) {
+    const Link& link = links[a];
+    if (!is_pool(link.to) || !(flows[a] > 0)) continue;
+    if (is_input(link.from) || !nodes[link.from].feeds.empty())
+      sources[link.to - first_pool][is_input(link.from) ? a : arcs + link.from - first_pool] +=
+          flows[a];
+  }
+  for (Index k = 0; k < pools; ++k) {
+    std::map<Index, double>& own = sources[k];
+    own.erase(arcs + k);
+    double total = 0;
+    for (const auto& source : own) total += source.second;
+    if (total == 0) {  // Nothing enters, and so any mix will do.
+      for (const Index feed : nodes[first_pool + k].feeds) total += own[feed] = 1;
+    }
+    for (auto& source : own) source.second /= total;
+    for (std::map<Index, double>& other : sources) {
+      const auto drawn = other.extract(arcs + k);
+      if (drawn.empty()) continue;
+      for (const auto& [source, share] : own) other[source] += drawn.mapped() * share;
+    }
+  }
+  std::vector<Vector> shares(pools);
+  for (Index k = 0; k < pools; ++k) {
+    for (const Index feed : nodes[first_pool + k].feeds) shares[k].push_back(sources[k][feed]);
+  }
+  return shares;
+}
+
+std::vector<Vector> Network::mixed_qualities(Values flows, Values base) const {
+  std::vector<Vector> mixed;
+  for (const Input& input : problem.inputs)
+    add_multiple(mixed.emplace_back(input.quality), -1, base);
+  for (const Vector& shares : shares_in_pools(flows)) {
+    const std::vector<Index>& feeds = nodes[mixed.size()].feeds;
+    Vector quality(qualities);
+    for (std::size_t k = 0; k < feeds.size(); ++k)
+      add_multiple(quality, shares[k], mixed[links[feeds[k]].from]);
+    mixed.push_back(std::move(quality));
+  }
+  return mixed;
 }
 
 qcqp::Interval Network::quality_limits(Index output_node, Index k) const {
@@ -94,22 +164,28 @@ qcqp::Interval Network::quality_limits(Index output_node, Index k) const {
 
 double Network::quality_error(std::span<const double> flows) const {
   const double largest_flow = largest_size(flows.first(links.size()));
+  Vector least(qualities, infinity);
+  Vector most(qualities, -infinity);
+  for (const Input& input : problem.inputs) {
+    for (Index k = 0; k < qualities; ++k) {
+      least[k] = std::min(least[k], input.quality[k]);
+      most[k] = std::max(most[k], input.quality[k]);
+    }
+  }
+  const std::vector<Vector> above_least = mixed_qualities(flows, least);
   double worst = 0;
-  for (Index k = 0; k < qualities && largest_flow > 0; ++k) {
-    Vector quality(nodes.size());
-    for (Index v = 0; v < first_pool; ++v) quality[v] = problem.inputs[v].quality[k];
-    const auto [least, most] = std::ranges::minmax(std::span(quality).first(first_pool));
-    for (Index v = first_pool; v < std::ssize(nodes); ++v) {
-      double inflow = 0;
-      double content = 0;
-      for (const Index a : nodes[v].arcs_in) {
-        inflow += flows[a];
-        content += (quality[links[a].from] - least) * flows[a];
-      }
-      quality[v] = least + (inflow > 0 ? content / inflow : 0);
-      if (!is_output(v) || least == most) continue;
-      const double excess = std::abs(quality[v] - quality_limits(v, k).clamp(quality[v]));
-      worst = std::max(worst, excess / (most - least) * inflow / largest_flow);
+  for (Index v = first_output; v < std::ssize(nodes) && largest_flow > 0; ++v) {
+    double inflow = 0;
+    Vector content(qualities);
+    for (const Index a : nodes[v].arcs_in) {
+      inflow += flows[a];
+      add_multiple(content, flows[a], above_least[links[a].from]);
+    }
+    for (Index k = 0; k < qualities && inflow > 0; ++k) {
+      if (least[k] == most[k]) continue;
+      const double quality = least[k] + content[k] / inflow;
+      const double excess = std::abs(quality - quality_limits(v, k).clamp(quality));
+      worst = std::max(worst, excess / (most[k] - least[k]) * inflow / largest_flow);
     }
   }
   return worst;
@@ -131,22 +207,17 @@ Evaluation Network::evaluate(std::span<const double> flows) const {
     require(flows[a], {0, links[a].capacity});
   }
   found.objective = cost.value();
-  std::vector<std::vector<double>> quality(nodes.size(), std::vector<double>(qualities));
+  const std::vector<Vector> quality = mixed_qualities(flows, Vector(qualities));
   for (Index v = 0; v < std::ssize(nodes); ++v) {
     const double throughput = total(arcs_through(v));
     require(throughput, nodes[v].throughput);
-    if (is_input(v)) {
-      quality[v] = problem.inputs[v].quality;
-      continue;
-    }
+    if (is_input(v)) continue;
     const double inflow = total(nodes[v].arcs_in);
     require(inflow, {throughput, throughput});
-    for (Index k = 0; k < qualities; ++k) {
+    for (Index k = 0; k < qualities && is_output(v) && inflow > 0; ++k) {
       double content = 0;
       for (const Index a : nodes[v].arcs_in) content += quality[links[a].from][k] * flows[a];
-      if (inflow <= 0) continue;
-      quality[v][k] = content / inflow;
-      if (is_output(v)) require(content, inflow * quality_limits(v, k));
+      require(content, inflow * quality_limits(v, k));
     }
   }
   return found;

@@ -17,6 +17,9 @@ struct Network {
     qcqp::Interval throughput;
     std::vector<Index> arcs_in;
     std::vector<Index> arcs_out;
+    /// A pool has the arcs from an input to a pool whose material can reach it, in increasing
+    /// order.
+    std::vector<Index> feeds;
   };
   struct Link {
     Index from;
@@ -29,11 +32,18 @@ struct Network {
 
   [[nodiscard]] bool is_input(Index node) const { return node < first_pool; }
   [[nodiscard]] bool is_output(Index node) const { return node >= first_output; }
+  [[nodiscard]] bool is_pool(Index node) const { return !is_input(node) && !is_output(node); }
+  [[nodiscard]] bool has_arcs_between_pools() const;
   /// It returns those whose sum is its throughput.
   [[nodiscard]] const std::vector<Index>& arcs_through(Index node) const {
     return is_output(node) ? nodes[node].arcs_in : nodes[node].arcs_out;
   }
   [[nodiscard]] qcqp::Interval quality_limits(Index output_node, Index k) const;
+
+  /// Each pool gets the share of each of its feeds in what these flows mix there.
+  [[nodiscard]] std::vector<Vector> shares_in_pools(Values flows) const;
+  /// Each input and pool gets its qualities less `base`.
+  [[nodiscard]] std::vector<Vector> mixed_qualities(Values flows, Values base) const;
 
   [[nodiscard]] Evaluation evaluate(std::span<const double> flows) const;
   /// How far an output's quality is off, beside the spread of the inputs' qualities and weighed by
@@ -46,6 +56,9 @@ struct Network {
   Index first_output;
   std::vector<Node> nodes;
   std::vector<Link> links;
+
+ private:
+  void trace_feeds();
 };
 
 /// It returns (2.11) to (2.13) of Marandi's thesis. The flows are the first variables.

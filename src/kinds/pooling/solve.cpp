@@ -17,6 +17,8 @@ void blend(Scaffold& scaffold, const Problem& problem, const Call& call, Formula
   const bool eliminates = sos::asks_for(options, "elimination");
   if (eliminates && formulation != Formulation::p)
     throw InputError("with", "elimination needs the formulation p");
+  if (eliminates && network.has_arcs_between_pools())
+    throw InputError("with", "elimination needs a network with no arc between two pools");
   const qcqp::Model model = formulate(network, formulation);
   qcqp::Request request{
       model, method_named(options.method, qcqp::general_methods(call.command), call.command)};

@@ -89,19 +89,21 @@ Problem distance_problem(const Recipe& recipe, const Drawing& drawing) {
 
 Problem independent_problem(const Recipe& recipe, const Drawing& drawing) {
   const bool is_steep = recipe.family == "steep";
-  const bool has_ties = recipe.family == "ties";
+  const bool is_two_point = recipe.family == "two-point";
+  const bool has_ties = is_two_point || recipe.family == "ties";
   Random random(recipe.seed, 0);
   const auto first_stage = [&](Index, Index) {
     return is_steep ? random.uniform() : static_cast<double>(random.below(2));
   };
-  return assemble(recipe, is_steep ? Sense::min : Sense::max, drawing, first_stage,
-                  [&](Random& draws) {
-                    return [&](Index, Index j) {
-                      if (j >= recipe.n1) return 0.1 * draws.uniform();
-                      if (is_steep) return 10 * draws.uniform();
-                      return static_cast<double>(has_ties ? 10 * draws.below(2) : draws.below(11));
-                    };
-                  });
+  return assemble(
+      recipe, is_steep ? Sense::min : Sense::max, drawing, first_stage, [&](Random& draws) {
+        return [&](Index, Index j) {
+          if (j >= recipe.n1)
+            return 0.1 * (is_two_point ? static_cast<double>(draws.below(2)) : draws.uniform());
+          if (is_steep) return 10 * draws.uniform();
+          return static_cast<double>(has_ties ? 10 * draws.below(2) : draws.below(11));
+        };
+      });
 }
 
 struct PairStatistics {
@@ -194,7 +196,7 @@ void check_sizes(const Recipe& recipe, Index own_scenarios) {
 
 Problem generate(const Recipe& recipe, int threads, const Ranks& ranks) {
   require_known("family", "family", recipe.family,
-                {"distance", "uniform", "ties", "steep", "portfolio"});
+                {"distance", "uniform", "ties", "two-point", "steep", "portfolio"});
   Recipe complete = recipe;
   if (recipe.family == "portfolio") {
     complete_portfolio(complete);

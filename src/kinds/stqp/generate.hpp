@@ -14,7 +14,7 @@
 namespace quadbound::stqp {
 
 struct Recipe {
-  std::string family;  ///< This is distance, uniform, ties, steep or portfolio.
+  std::string family;  ///< This is distance, uniform, ties, two-point, steep or portfolio.
   Index n1 = 0;        ///< For a portfolio, 0 is half of the assets.
   Index n2 = 0;        ///< For a portfolio, 0 is all the others.
   Index scenarios = 0;

@@ -16,7 +16,7 @@ class RandomProblems final : public kinds::Generator {
 
   std::vector<Flag> flags() override {
     return {
-        {"--family", &recipe_.family, "distance, uniform, ties, steep or portfolio",
+        {"--family", &recipe_.family, "distance, uniform, ties, two-point, steep or portfolio",
          Flag::required},
         {"--n1", &recipe_.n1, "First-stage decisions"},
         {"--n2", &recipe_.n2, "Second-stage decisions"},

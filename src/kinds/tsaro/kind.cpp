@@ -18,7 +18,7 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
  private:
   Problem from_json(const Json& root, const kinds::Reading& /*reading*/) const override {
     root.allow_keys({"problem", "version", "name", "comment", "d", "B", "rho", "integer", "c", "A",
-                     "D", "b0", "Q", "norm"});
+                     "D", "b0", "Q", "norm", "P", "xi", "budget"});
     Problem problem{read_numbers(root.at("d")),
                     read_optional(root, "B", read_matrix),
                     read_optional(root, "rho", read_numbers),
@@ -27,8 +27,8 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
                     read_array(root.at("A")),
                     read_array(root.at("D")),
                     read_numbers(root.at("b0")),
-                    read_array(root.at("Q")),
-                    read_norm(root)};
+                    read_array(root.at("Q"))};
+    read_uncertainty_set(root, problem);
     if (const auto integer = root.find("integer"))
       problem.integer = read_selection(*integer, std::ssize(problem.d));
     validate(problem);
@@ -36,13 +36,13 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
   }
 
   Solution read_solution(const Problem& /*problem*/, const Json& value) const override {
-    return {read_numbers(value.at("z")), read_numbers(value.at("u"))};
+    return {read_numbers(value.at("z")), read_numbers(value.at("u")), is_worst_case(value)};
   }
 
   std::string solution_json(const Problem& /*problem*/, const Result& result,
                             int /*threads*/) const override {
-    return fmt::format(R"({{"z": {}, "u": {}}})", json_list(result.solution.z),
-                       json_list(result.solution.u));
+    return fmt::format(R"({{"z": {}, "u": {}{}}})", json_list(result.solution.z),
+                       json_list(result.solution.u), worst_case_key(result.solution.is_worst_case));
   }
 
   LabelledLines solution_lines(const Problem& /*problem*/, const Result& result) const override {

@@ -28,8 +28,9 @@ Result run(const Problem& problem, const Call& call, const Solution* start = nul
         const PlanModel model = validate(problem);
         if (start != nullptr)
           require_values("start.z", start->z, model.decisions(), "one for each of d");
-        auto [z, u] = plan(scaffold, call, model, start != nullptr ? start->z : Values());
-        result.solution = {std::move(z), std::move(u)};
+        auto [z, u, is_worst_case] =
+            plan(scaffold, call, model, start != nullptr ? start->z : Values());
+        result.solution = {std::move(z), std::move(u), is_worst_case};
       });
 }
 
@@ -47,6 +48,7 @@ PlanModel validate(const Problem& problem) {
     model.first.row_upper = problem.rho;
   }
   model.second = recourse_fields(problem.c, problem.A, problem.b0, problem.Q, problem.norm);
+  narrow_set(model.second, SetFields::of(problem));
   model.links = sparse_field("D", problem.D, model.second.constraints(), l,
                              "a row for each of b0, a column for each of d");
   derive_bounds(model);
@@ -68,8 +70,9 @@ Result bound(const Problem& problem, const Options& options) {
 Evaluation evaluate(const Problem& problem, const Solution& solution) {
   const PlanModel model = validate(problem);
   require_values("solution.z", solution.z, model.decisions(), "one for each of d");
-  require_values("solution.u", solution.u, model.second.factors(), "one for each column of Q");
-  return evaluate_plan(model, model, {solution.z, solution.u});
+  require_values("solution.u", solution.u, model.second.users_factors(),
+                 "one for each column of Q");
+  return evaluate_plan(model, model, {solution.z, solution.u, solution.is_worst_case});
 }
 
 }  // namespace quadbound::tsaro

@@ -21,15 +21,11 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
 
  private:
   Problem from_json(const Json& root, const kinds::Reading& /*reading*/) const override {
-    root.allow_keys(
-        {"problem", "version", "name", "comment", "c", "A", "b0", "Q", "norm", "P", "xi"});
-    Problem problem{read_numbers(root.at("c")),
-                    read_array(root.at("A")),
-                    read_numbers(root.at("b0")),
-                    read_array(root.at("Q")),
-                    read_norm(root),
-                    read_optional(root, "P", read_matrix),
-                    read_optional(root, "xi", read_numbers)};
+    root.allow_keys({"problem", "version", "name", "comment", "c", "A", "b0", "Q", "norm", "P",
+                     "xi", "budget"});
+    Problem problem{read_numbers(root.at("c")), read_array(root.at("A")),
+                    read_numbers(root.at("b0")), read_array(root.at("Q"))};
+    read_uncertainty_set(root, problem);
     validate(problem);
     return problem;
   }

@@ -14,16 +14,13 @@ namespace {
 
 /// How far u is outside the set of a model in the user's units.
 double distance_outside(const Model& model, const char* place, Values u) {
-  require_values(place, u, model.factors(), "one for each column of Q");
-  double violation = std::max(model.ball.length(u) - 1, 0.0);
-  for (Index k = 0; k < model.cuts.count(); ++k)
-    violation = std::max(violation, worst_case::violation_of(model.cuts, k, u, model.cut_sides[k]));
-  return violation;
+  require_values(place, u, model.users_factors(), "one for each column of Q");
+  return model.distance_outside(u);
 }
 
 /// How far x is from feasible for u, in a model in the user's units.
 double infeasibility_of(const Model& model, const Solution& solution) {
-  const Vector sides = sides_at(model, solution.u);
+  const Vector sides = sides_at(model, model.from_user(solution.u));
   double violation = std::max(-std::ranges::min(solution.x), 0.0);
   for (Index i = 0; i < model.constraints(); ++i)
     violation = std::max(violation, worst_case::violation_of(model.rows, i, solution.x, sides[i]));
@@ -44,12 +41,7 @@ void verify_witness(const Model& model, Findings& findings) {
 Model validate(const Problem& problem) {
   using namespace worst_case;
   Model model = recourse_fields(problem.c, problem.A, problem.b0, problem.Q, problem.norm);
-  if (problem.P.empty() && problem.xi.empty()) return model;
-  if (problem.norm != infinity)
-    throw InputError(problem.P.empty() ? "xi" : "P", "needs the norm \"inf\"");
-  model.cuts = sparse_field("P", problem.P, count_of("xi", problem.xi), model.factors(),
-                            "a row for each of xi, a column for each of Q");
-  model.cut_sides = problem.xi;
+  narrow_set(model, SetFields::of(problem));
   return model;
 }
 
@@ -66,12 +58,14 @@ Result run(const Problem& problem, const Call& call, const Solution* start) {
             scaffold.context(Findings::units(model.objective_scale(), 1 / model.value_scale)));
         if (start != nullptr &&
             findings.accepts_start(distance_outside(original, "start.u", start->u))) {
-          const double value = solve_inner(model, start->u).value.value_or(NAN);
-          if (std::isfinite(value)) findings.offer(value, start->u);
+          const Vector u = model.from_user(start->u);
+          const double value = solve_inner(model, u).value.value_or(NAN);
+          if (std::isfinite(value)) findings.offer(value, u);
         }
         convex::Basis basis;
         const auto judge = [&]() -> std::optional<Evaluation> {
-          const Vector& u = result.solution.u = findings.worst;
+          const Vector& u = findings.worst;
+          result.solution.u = model.to_user(u);
           if (findings.is_unbounded()) verify_witness(model, findings);
           if (findings.is_unbounded() || u.empty()) return std::nullopt;
           const worst_case::InnerSolution inner = solve_inner(model, u, basis);
@@ -105,7 +99,7 @@ Evaluation evaluate(const Problem& problem, const Solution& solution) {
   const double violation = distance_outside(model, "solution.u", u);
   Model scaled = model;
   scaled.balance();
-  const double value = solve_inner(scaled, u).value.value_or(NAN);
+  const double value = solve_inner(scaled, model.from_user(u)).value.value_or(NAN);
   const bool has_x = std::ssize(x) == model.variables() && std::isfinite(sum_of_sizes(x));
   // On the edge of feasibility, the simplex method may miss what the given x shows.
   if (!std::isfinite(value) && has_x &&

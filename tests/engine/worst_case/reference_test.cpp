@@ -6,6 +6,7 @@
 #include "kinds/location_transport/problem.hpp"
 #include "kinds/systemic_risk/network.hpp"
 #include "support/claims.hpp"
+#include "support/draws.hpp"
 #include "support/files.hpp"
 #include "support/worst_cases.hpp"
 
@@ -135,6 +136,20 @@ TEST_CASE("the improved cutting-plane method keeps the plan that it has valued")
   const tsaro::Result result = solve(problem, {.abs_gap = 4e-5, .method = GENERATE("cp", "icp")});
   CHECK(result.solution.z.at(0) >= 1 - 1e-6);
   CHECK(result.objective.value() <= 5e-5);
+}
+
+TEST_CASE("the semidefinite bound takes a hundred rows, and beats the secants there") {
+  constexpr Index rows = 100;
+  Draws draw(1);
+  Vector matrix = draw.vector(rows * 12, -1, 1);
+  for (Index i = 0; i < rows; ++i) matrix[12 * i] = -1;
+  const wclo::Problem problem{Vector(12, 1), Array({rows, 12}, matrix), draw.vector(rows, 0, 1),
+                              Array({rows, 8}, draw.vector(rows * 8, -1, 1))};
+  const Options options{.iteration_limit = 600, .method = "nlsdr"};
+  const wclo::Result result = bound(problem, options);
+  CHECK(result.warnings.empty());
+  check_holds(result, options, solve(problem, {.gap = 1e-9}).objective.value());
+  CHECK(result.bound.value() < bound(problem, with_method("secant")).bound.value());
 }
 
 TEST_CASE("disjunctive cuts tighten the semidefinite bound") {

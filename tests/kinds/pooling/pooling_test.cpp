@@ -67,6 +67,53 @@ TEST_CASE("odd networks get the answers that they deserve") {
   }
 }
 
+TEST_CASE("pools may feed each other, even in a cycle") {
+  using enum pooling::Formulation;
+  // The clean input reaches the output only through both pools, and then carries as much dirty.
+  pooling::Problem problem{{{"clean", {1}, 0, 30}, {"dirty", {3}}},
+                           {{"first", 100}, {"second", 100}},
+                           {{"out", 0, 100, {}, {2}}},
+                           {{"clean", "first", 4},
+                            {"dirty", "second", 1},
+                            {"first", "second", 1},
+                            {"second", "out", -5}}};
+  double optimum = 30 * (4 + 1 + 1 - 10);
+  const std::string_view addition = GENERATE("none", "a return that pays", "a dry cycle");
+  if (addition == "a return that pays") {
+    problem.arcs.push_back({"second", "first", -3});
+    optimum -= 40 * (3 - 1);
+  }
+  if (addition == "a dry cycle") {
+    problem.pools.insert(problem.pools.end(), {{"left", 7}, {"right", 9}});
+    problem.arcs.insert(problem.arcs.end(),
+                        {{"left", "right", -1}, {"right", "left", 0}, {"left", "first", -9}});
+    optimum -= 7;
+  }
+  for (const pooling::Formulation formulation : {p, q, pq}) {
+    const pooling::Result result = solve(problem, {}, formulation);
+    check_closes(result, {}, optimum);
+    CHECK(evaluate(problem, result.solution).violation < 1e-6);
+    const pooling::Result again =
+        solve_from(problem, result.solution, {.node_limit = 1}, formulation);
+    CHECK(again.warnings.empty());
+  }
+  Vector too_dirty{30, 40, 30, 70};
+  too_dirty.resize(problem.arcs.size());
+  CHECK(evaluate(problem, {too_dirty}).violation == Approx(10.0 / 140));
+}
+
+TEST_CASE("splitting a pool in two along an arc leaves the optimum as it is") {
+  pooling::Problem problem = stored_network(GENERATE("haverly1", "haverly3", "random-a"));
+  const double optimum = solve(problem, {.gap = 1e-9}).objective.value();
+  const std::string pool = problem.pools[0].name;
+  for (pooling::Arc& arc : problem.arcs) arc.from = arc.from == pool ? "outlet" : arc.from;
+  problem.pools.push_back({"outlet"});
+  problem.arcs.push_back({pool, "outlet"});
+  using enum pooling::Formulation;
+  for (const pooling::Formulation formulation : {p, q, pq})
+    check_closes(solve(problem, {}, formulation), {}, optimum);
+}
+
 TEST_CASE("a bad network is refused with its place and cause") {
   const auto error_after = [](const std::function<void(pooling::Problem&)>& spoil) {
     pooling::Problem problem = stored_network("random-a");
@@ -77,9 +124,9 @@ TEST_CASE("a bad network is refused with its place and cause") {
   CHECK_THAT(error_after([](auto& p) { p.arcs[1].to = "R"; }),
              Contains("arcs[1].to: unknown node \"R\""));
   CHECK_THAT(error_after([](auto& p) {
-               p.arcs[0] = {"P", "Q"};
+               p.arcs[0] = {"P", "P"};
              }),
-             Contains("arcs[0]: goes from \"P\" to \"Q\""));
+             Contains("arcs[0]: goes from \"P\" to \"P\""));
   CHECK_THAT(error_after([](auto& p) { p.pools[1].name = "A"; }),
              Contains("pools[1].name: repeats"));
   CHECK_THAT(error_after([](auto& p) {

@@ -25,6 +25,9 @@ TEST_CASE("the independent families draw from their stated sets") {
   CHECK(values_in(uniform.stages[0].B) == Distinct{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10});
   CHECK(std::ranges::max(uniform.stages[0].C.values()) == Approx(0.0995).margin(0.0005));
   CHECK(values_in(generated("ties", 5, 5, 40, 1).stages[0].B) == Distinct{0, 10});
+  const stqp::Problem two_point = generated("two-point", 5, 5, 40, 1);
+  CHECK(values_in(two_point.stages[0].B) == Distinct{0, 10});
+  CHECK(values_in(two_point.stages[0].C) == Distinct{0, 0.1});
 
   const stqp::Problem steep = generated("steep", 5, 5, 40, 1);
   CHECK(steep.sense == Sense::min);
