@@ -6,6 +6,7 @@ import subprocess
 from pathlib import Path
 
 import node_peer
+import pooling_files
 import public_sets
 from global_peers import show_run, solve_with_scip
 from harness import (
@@ -50,6 +51,22 @@ def deleveraging(setup: Setup) -> Rows:
         ]
 
 
+@table("assets", "in 60 s")
+def cross_impact(setup: Setup) -> Rows:
+    for assets in (30, 45, 100):
+        problem = generate_kind(
+            setup.folder, "deleveraging", assets=assets, cross_impact=0.3, seed=1
+        )
+        yield [assets, show_run(run("solve", problem, "--time-limit", "60"))]
+
+
+@table("limit", "point", "bound", "result")
+def pooling(setup: Setup) -> Rows:
+    problem = pooling_files.convert(setup.public("pooling") / "stdA0.dat", setup.folder / "a0.json")
+    ours = run("solve", problem, "--time-limit", "60")
+    yield ["60 s", f"{ours.objective:.2f}", f"{ours.bound:.2f}", show_run(ours)]
+
+
 @table("relaxation", "variables", "batch", "SCS", "ratio", "errors", "Clp")
 def nodes(setup: Setup) -> Rows:
     for kind, variables in (
@@ -76,5 +93,7 @@ PARTS = {
     "sets": public_sets.sets,
     "resolves": public_sets.resolves,
     "deleveraging": deleveraging,
+    "cross-impact": cross_impact,
+    "pooling": pooling,
     "nodes": nodes,
 }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Iterable
 from typing import Any, Unpack
 
@@ -88,4 +89,11 @@ def solve_many(problems: Iterable[Problem], **options: Unpack[Options]) -> list[
     call = Call(options)
     sources = [problem._source for problem in given]
     solved = call.run(lambda: _core.solve_many(sources, call.settings, call.stops))
-    return [Result(each, problem._alignment) for each, problem in zip(solved, given, strict=True)]
+    # So many new objects would set off collections, and each would walk all the problems in vain.
+    collects = gc.isenabled()
+    gc.disable()
+    try:
+        return [Result(each, own._alignment) for each, own in zip(solved, given, strict=True)]
+    finally:
+        if collects:
+            gc.enable()

@@ -2,10 +2,11 @@
 
 #include <algorithm>
 #include <cctype>
-#include <unordered_set>
 
 #include <fmt/format.h>
 #include <quadbound/error.hpp>
+
+#include "core/name_table.hpp"
 
 namespace quadbound {
 namespace {
@@ -50,10 +51,10 @@ void require_names(const std::vector<std::string>& names, std::int64_t count, co
   if (!names.empty() && std::ssize(names) != count)
     throw InputError("names",
                      fmt::format("has {} entries, but there are {} {}", names.size(), count, what));
-  std::unordered_set<std::string_view> seen;
-  for (const std::string& name : names) {
-    if (!seen.insert(name).second)
-      throw InputError(fmt::format("names[{}]", seen.size()), fmt::format("repeats {:?}", name));
+  NameTable seen;
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    if (!seen.insert(names[k]).second)
+      throw InputError(fmt::format("names[{}]", k), fmt::format("repeats {:?}", names[k]));
   }
 }
 

@@ -6,8 +6,8 @@ namespace quadbound::formats {
 
 Index MpsLogicReader::column(std::string_view name) const {
   const auto found = columns_.find(name);
-  if (found == columns_.end()) lines_.fail(excerpt(name) + " is not in COLUMNS");
-  return found->second;
+  if (!found) lines_.fail(excerpt(name) + " is not in COLUMNS");
+  return *found;
 }
 
 void MpsLogicReader::begin_rule(qcqp::Logic rule, std::string_view name) {

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <unordered_map>
-
+#include "core/name_table.hpp"
 #include "formats/mps/mps.hpp"
 #include "formats/text/general_constraints.hpp"
 
@@ -10,10 +9,8 @@ namespace quadbound::formats {
 /// It reads the sections SOS and GENCONS, in which a heading is followed by its variables.
 class MpsLogicReader {
  public:
-  using Columns = std::unordered_map<std::string_view, Index>;
-
   /// All must outlive it.
-  MpsLogicReader(const Lines& lines, const Columns& columns, std::vector<qcqp::Logic>& rules)
+  MpsLogicReader(const Lines& lines, const NameTable& columns, std::vector<qcqp::Logic>& rules)
       : lines_(lines), columns_(columns), rules_(rules) {}
 
   void read_set(const MpsFields& fields);
@@ -26,7 +23,7 @@ class MpsLogicReader {
   void begin_rule(qcqp::Logic rule, std::string_view name);
 
   const Lines& lines_;
-  const Columns& columns_;
+  const NameTable& columns_;
   std::vector<qcqp::Logic>& rules_;
   bool is_open_ = false;
 };

@@ -1,7 +1,6 @@
 #include <map>
 #include <optional>
 #include <set>
-#include <unordered_map>
 #include <utility>
 
 #include <fmt/format.h>
@@ -79,22 +78,21 @@ class MpsParser {
     lines_.fail(fmt::format("has {} fields, but must read \"{}\"", fields.size(), form));
   }
 
-  Index find(const std::unordered_map<std::string_view, Index>& numbers, std::string_view name,
-             const char* section) const {
-    const auto found = numbers.find(name);
-    if (found == numbers.end()) lines_.fail(fmt::format("{} is not in {}", excerpt(name), section));
-    return found->second;
+  Index find(const NameTable& numbers, std::string_view name, const char* section) const {
+    const std::optional<Index> found = numbers.find(name);
+    if (!found) lines_.fail(fmt::format("{} is not in {}", excerpt(name), section));
+    return *found;
   }
   MpsRow& row(std::string_view name) { return rows_[find(row_numbers_, name, "ROWS")]; }
 
   /// It adds it if it is new.
   Index column(std::string_view name) {
-    const auto [entry, is_new] = column_numbers_.try_emplace(name, columns_.size());
+    const auto [number, is_new] = column_numbers_.insert(name);
     if (is_new) {
       columns_.emplace_back();
       model_.add_variable({0, infinity}, std::string(name));
     }
-    return entry->second;
+    return number;
   }
 
   /// HiGHS and Pyomo leave a column that has only quadratic entries out of COLUMNS.
@@ -236,7 +234,7 @@ class MpsParser {
       lines_.fail(
           fmt::format("the row's type is {}, but must be N, L, G or E", excerpt(fields[0])));
     }
-    if (!row_numbers_.try_emplace(fields[1], rows_.size()).second)
+    if (!row_numbers_.insert(fields[1]).second)
       lines_.fail("repeats the row " + excerpt(fields[1]));
     if (type == "n" && objective_ < 0 &&
         (objective_name_.empty() || objective_name_ == fields[1])) {
@@ -450,8 +448,8 @@ class MpsParser {
   Index objective_ = -1;
   std::vector<MpsRow> rows_;
   std::vector<MpsColumn> columns_;
-  std::unordered_map<std::string_view, Index> row_numbers_;
-  std::unordered_map<std::string_view, Index> column_numbers_;
+  NameTable row_numbers_;
+  NameTable column_numbers_;
   MpsRow* matrix_row_ = nullptr;  // This is the matrix row of the quadratic section in hand.
   std::map<std::pair<Index, Index>, MatrixEntry> matrix_;
   qcqp::Model model_;

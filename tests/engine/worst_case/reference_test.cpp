@@ -141,10 +141,10 @@ TEST_CASE("the improved cutting-plane method keeps the plan that it has valued")
 TEST_CASE("the semidefinite bound takes a hundred rows, and beats the secants there") {
   constexpr Index rows = 100;
   Draws draw(1);
-  Vector matrix = draw.vector(rows * 12, -1, 1);
-  for (Index i = 0; i < rows; ++i) matrix[12 * i] = -1;
-  const wclo::Problem problem{Vector(12, 1), Array({rows, 12}, matrix), draw.vector(rows, 0, 1),
-                              Array({rows, 8}, draw.vector(rows * 8, -1, 1))};
+  Vector matrix = draw.vector(rows * 60, -1, 1);
+  for (Index i = 0; i < rows; ++i) matrix[60 * i] = -1;
+  const wclo::Problem problem{Vector(60, 1), Array({rows, 60}, matrix), draw.vector(rows, 0, 1),
+                              Array({rows, 6}, draw.vector(rows * 6, -1, 1))};
   const Options options{.iteration_limit = 600, .method = "nlsdr"};
   const wclo::Result result = bound(problem, options);
   CHECK(result.warnings.empty());
