@@ -86,33 +86,39 @@ class PolledEigensolver {
 
 }  // namespace
 
+void find_spectrum_polled(Index order, const double* matrix, double* values, double* vectors,
+                          const Deadline& deadline) {
+  const Eigen::Map<const Eigen::MatrixXd> given(matrix, order, order);
+  const PolledEigensolver solver(given.selfadjointView<Eigen::Lower>(), vectors != nullptr,
+                                 deadline);
+  std::fill_n(values, order, NAN);
+  if (!solver.has_converged) return;
+  std::vector<Index> ranked(order);
+  std::iota(ranked.begin(), ranked.end(), 0);
+  std::ranges::stable_sort(ranked, {}, [&](Index k) { return solver.values[k]; });
+  for (Index k = 0; k < order; ++k) {
+    values[k] = solver.values[ranked[k]];
+    if (vectors != nullptr)
+      std::copy_n(solver.vectors.col(ranked[k]).data(), order, vectors + k * order);
+  }
+}
+
 void find_spectrum(Index order, const double* matrix, double* values, double* vectors,
                    const Deadline& deadline) {
   deadline.poll(16 * static_cast<double>(order * order));
-  const Eigen::Map<const Eigen::MatrixXd> given(matrix, order, order);
+  if (order > largest_by_lapack)
+    return find_spectrum_polled(order, matrix, values, vectors, deadline);
   bool has_converged = false;
-  if (order > largest_by_eigen && order <= largest_by_lapack) {
+  if (order > largest_by_eigen) {
     Vector copy(matrix, matrix + order * order);
     has_converged = blas::find_spectrum({copy.data(), order, order}, values, vectors);
-  } else if (order <= largest_by_eigen) {
+  } else {
     const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(
-        given, vectors != nullptr ? Eigen::ComputeEigenvectors : Eigen::EigenvaluesOnly);
+        Eigen::Map<const Eigen::MatrixXd>(matrix, order, order),
+        vectors != nullptr ? Eigen::ComputeEigenvectors : Eigen::EigenvaluesOnly);
     std::copy_n(solver.eigenvalues().data(), order, values);
     if (vectors != nullptr) std::copy_n(solver.eigenvectors().data(), order * order, vectors);
     has_converged = solver.info() == Eigen::Success;
-  } else {
-    const PolledEigensolver solver(given.selfadjointView<Eigen::Lower>(), vectors != nullptr,
-                                   deadline);
-    has_converged = solver.has_converged;
-    std::vector<Index> ranked(order);
-    std::iota(ranked.begin(), ranked.end(), 0);
-    if (has_converged)
-      std::ranges::stable_sort(ranked, {}, [&](Index k) { return solver.values[k]; });
-    for (Index k = 0; k < order; ++k) {
-      values[k] = solver.values[ranked[k]];
-      if (vectors != nullptr)
-        std::copy_n(solver.vectors.col(ranked[k]).data(), order, vectors + k * order);
-    }
   }
   if (!has_converged) std::fill_n(values, order, NAN);
 }

@@ -46,5 +46,8 @@ double least_relative_eigenvalue(Index order, const double* factor, const double
 /// each row of `vectors` unless that is null. The values are NaN after a failure.
 void find_spectrum(Index order, const double* matrix, double* values, double* vectors,
                    const Deadline& deadline);
+/// It does the same more slowly, in steps between which it polls. Large orders take this way.
+void find_spectrum_polled(Index order, const double* matrix, double* values, double* vectors,
+                          const Deadline& deadline);
 
 }  // namespace quadbound

@@ -46,11 +46,12 @@ TEST_CASE("an LU factor by panels pivots, and solves its system") {
   CHECK(largest_difference(square * solve_linear(square, sides, no_deadline), sides) < 1e-9);
 }
 
-TEST_CASE("the polled eigensolver decomposes a matrix, also with repeated eigenvalues") {
+TEST_CASE("both eigensolvers decompose a matrix, also with repeated eigenvalues") {
+  const auto decompose = GENERATE(false, true) ? find_spectrum_polled : find_spectrum;
   const Matrix gram = gram_of_rank(GENERATE(0, 5, 2 * panelled_order));
   Vector values(panelled_order);
   Matrix vectors = gram;
-  find_spectrum(panelled_order, vectors.data(), values.data(), vectors.data(), no_deadline);
+  decompose(panelled_order, vectors.data(), values.data(), vectors.data(), no_deadline);
   CHECK(std::ranges::is_sorted(values));
   Matrix scaled(panelled_order, panelled_order);
   Matrix identity = scaled;
@@ -62,10 +63,11 @@ TEST_CASE("the polled eigensolver decomposes a matrix, also with repeated eigenv
   CHECK(largest_difference(vectors.transposed() * vectors, identity) < 1e-12);
 
   Vector alone(panelled_order);
-  find_spectrum(panelled_order, gram.values().data(), alone.data(), nullptr, no_deadline);
-  CHECK(alone == values);
+  decompose(panelled_order, gram.values().data(), alone.data(), nullptr, no_deadline);
+  add_multiple(alone, -1, values);
+  CHECK(largest_size(alone) < 1e-9);
   vectors[1][1] = NAN;
-  find_spectrum(panelled_order, vectors.data(), alone.data(), nullptr, no_deadline);
+  decompose(panelled_order, vectors.data(), alone.data(), nullptr, no_deadline);
   CHECK(std::isnan(alone[0]));
 }
 

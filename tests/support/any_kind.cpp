@@ -35,7 +35,10 @@ void check_solution(const front::Problem& problem, const front::Answer& answer) 
   const Evaluation found =
       front::evaluate(problem, front::result_document(problem, answer).view(), nullptr);
   CHECK(found.violation <= 1e-6);
-  CHECK(found.objective == Approx(*answer.summary().objective).epsilon(1e-6).margin(1e-9));
+  const double claimed = *answer.summary().objective;
+  const bool is_ceiling = answer.summary().details.contains("cost_at_u");
+  CHECK((is_ceiling ? std::max(found.objective, claimed) : found.objective) ==
+        Approx(claimed).epsilon(1e-6).margin(1e-9));
 }
 
 }  // namespace quadbound::test

@@ -372,7 +372,8 @@ Judgement judge(const Planted& planted, double time_limit) {
   const char* fault = fault_in(result, planted, x);
   if (fault == nullptr && result.objective) {
     const Evaluation found = front::evaluate(problem, document.view(), nullptr);
-    const double error = std::abs(found.objective - *result.objective);
+    const double excess = found.objective - *result.objective;
+    const double error = result.details.contains("cost_at_u") ? excess : std::abs(excess);
     if (!(found.violation <= 1e-6)) fault = "a point that `evaluate` rejects";
     if (!(error <= 1e-6 * std::max(planted.unit, std::abs(found.objective)) + planted.noise))
       fault = "another value than the point's";

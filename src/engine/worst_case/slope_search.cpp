@@ -14,12 +14,14 @@ constexpr int most_box_rounds = 30;      // The box may go on shrinking without 
 constexpr double stalled_width = 0.85;   // A round that leaves more of the box is the last.
 constexpr Index slope_batch = 16;        // So many nodes keep the threads busy.
 constexpr int most_slope_failures = 12;  // A node that keeps failing stays open.
+constexpr int stuck_weight = 3;          // One that is stuck is given up sooner.
+constexpr double penalty_slope = 1e3;    // A slope this far above the value is a penalty's.
 
 struct SlopeNode {
   SlopeRegion region;  ///< It has no box if it stands for all cones together.
   convex::Iterate start;
   std::vector<Index> inner;  ///< These are entries of u that may be strictly between their limits.
-  int failures = 0;          ///< So many of its last ancestors' programs have failed.
+  int failures = 0;          ///< It counts its last ancestors that failed or were stuck.
 };
 
 /// It runs one round of optimality-based tightening. It returns the mean share of each width that
@@ -103,8 +105,9 @@ class SlopeBrancher final : public search::Brancher<SlopeNode> {
     restart_ascent(tasks);
     for (std::size_t k = 0; k < batch.size(); ++k) {
       batch[k].node.start = std::move(tasks[k].start);
+      const bool is_stuck = ceilings[k].value - margin_cost(tasks[k]) <= context_.cutoff();
       split(std::move(batch[k]), relaxations[k], std::move(tasks[k].answer),
-            context_.accept(ceilings[k]), expansion);
+            context_.accept(ceilings[k]), is_stuck, expansion);
     }
     expansion.work = context_.programs.work() - earlier_work;
     return expansion;
@@ -144,13 +147,22 @@ class SlopeBrancher final : public search::Brancher<SlopeNode> {
     }
   }
 
+  /// It returns the price of keeping x inside its rows, which no branching takes away.
+  [[nodiscard]] double margin_cost(const Task& task) const {
+    if (task.answer.outcome != convex::Outcome::optimal) return 0;
+    double cost = 0;
+    for (Index i = 0; i < model_.constraints(); ++i)
+      cost += std::abs(task.answer.price(i)) * (model_.sides[i] - task.program.row_upper[i]);
+    return 2 * cost;
+  }
+
   void split(search::Region<SlopeNode> parent, const Relaxation& relaxation, convex::Result answer,
-             double bound, search::Expansion<SlopeNode>& expansion) {
+             double bound, bool is_stuck, search::Expansion<SlopeNode>& expansion) {
     SlopeNode& node = parent.node;
     // A program that is infeasible by a hair can fail where those of its halves do not.
     const bool has_failed = answer.outcome == convex::Outcome::unfinished ||
                             answer.outcome == convex::Outcome::unbounded;
-    node.failures = has_failed ? node.failures + 1 : 0;
+    node.failures = has_failed || is_stuck ? node.failures + (has_failed ? 1 : stuck_weight) : 0;
     const int most_failures =
         context_.programs.iteration_limit() == lp::no_limit ? most_slope_failures : 0;
     if (bound >= context_.bracket.cutoff() || branching_ == Branching::forbidden ||
@@ -230,11 +242,16 @@ class SlopeBrancher final : public search::Brancher<SlopeNode> {
   Branching branching_;
 };
 
-/// If u seems not to matter, the best slope is zero. Boxes converge slowly at that kink.
+/// If u seems not to matter, the best slope is zero. Boxes converge slowly at that kink. Under a
+/// huge penalty the best slopes can fill a long ray, which one cone holds but no few boxes.
 bool suits_boxes(Context& context) {
   const double slack = context.cutoff() - context.value();
   const bool seems_flat = context.value() - context.first_value() <= slack;
-  return !(seems_flat && !context.model.is_cube()) && slope_ranges(context).is_finite();
+  if (seems_flat && !context.model.is_cube()) return false;
+  const Box& slopes = slope_ranges(context);
+  const double steepest = std::max(largest_size(slopes.lower), largest_size(slopes.upper));
+  return slopes.is_finite() &&
+         (context.model.is_cube() || steepest < penalty_slope * (1 + std::abs(context.value())));
 }
 
 }  // namespace

@@ -38,6 +38,10 @@ const std::vector<Branching> branchings{
     {"assets", "tests/data/deleveraging-3-a.json"},
     {"dives", "tests/data/meanrisk-singular-a.json"},
     {"dives", "tests/data/meanrisk-tour-a.json"},
+    {"frontier", "tests/samples/v1-0.8/items.json", "sweep"},
+    {"secants", "tests/samples/v1-0.8/factors.json", "secants"},
+    {"lifted", "tests/samples/v1-0.8/factors.json", "lifted"},
+    {"picks", "tests/samples/v1-0.8/budget.json"},
     {"boxes", "tests/data/polynomial-motzkin.json"},
     {"slopes", "tests/data/wclo-loose-sdp.json"},
     {"slopes", "tests/data/wclo-polyhedral-a.json", "cone-search"},
@@ -331,6 +335,29 @@ TEST_CASE("a branch and cut of release 0.7 keeps its bound and its open nodes") 
   CHECK(loaded.nodes > 0);
   CHECK(resumed.nodes > loaded.nodes);
   CHECK(loaded.gap.value() < 1);
+}
+
+TEST_CASE("the searches of release 0.8 keep their bounds and their open nodes") {
+  const Branching solve = GENERATE(
+      Branching{"frontier", "items.json", "sweep"}, Branching{"secants", "factors.json", "secants"},
+      Branching{"lifted", "factors.json", "lifted"}, Branching{"picks", "budget.json"});
+  CAPTURE(solve.search);
+  const Scratch scratch;
+  const Path folder = source_file("tests/samples/v1-0.8");
+  const front::Problem problem = kinds::read_problem(folder / solve.file, 1);
+  Options options = with_method(solve.method);
+  const Summary straight = front::answer(problem, {.options = options}).summary();
+  options.resume = folder / (solve.search + ".checkpoint");
+  options.checkpoint = scratch / "state";
+  const Summary resumed = front::answer(problem, {.options = options}).summary();
+  check_same_end(resumed, straight);
+  CHECK(sections_in(scratch / "state") == sections_in(options.resume));
+
+  options.time_limit = 0;
+  const Summary loaded = front::answer(problem, {.options = options}).summary();
+  CHECK(loaded.nodes > 0);
+  CHECK(resumed.nodes > loaded.nodes);
+  CHECK(loaded.gap.value() < 2);
 }
 
 TEST_CASE("an envelope search of release 0.2 or 0.4 keeps its bound and its open nodes") {

@@ -143,13 +143,28 @@ TEST_CASE("the semidefinite bound takes a hundred rows, and beats the secants th
   Draws draw(1);
   Vector matrix = draw.vector(rows * 60, -1, 1);
   for (Index i = 0; i < rows; ++i) matrix[60 * i] = -1;
-  const wclo::Problem problem{Vector(60, 1), Array({rows, 60}, matrix), draw.vector(rows, 0, 1),
-                              Array({rows, 6}, draw.vector(rows * 6, -1, 1))};
-  const Options options{.iteration_limit = 600, .method = "nlsdr"};
+  Vector costs(60, 1);
+  costs[0] = 6;  // With a cheaper one the prices lie in a simplex, where the secants are exact.
+  const wclo::Problem problem{costs, Array({rows, 60}, matrix), draw.vector(rows, 0, 1),
+                              Array({rows, 5}, draw.vector(rows * 5, -1, 1))};
+  const Options options{.iteration_limit = 300, .method = "nlsdr"};
   const wclo::Result result = bound(problem, options);
   CHECK(result.warnings.empty());
   check_holds(result, options, solve(problem, {.gap = 1e-9}).objective.value());
   CHECK(result.bound.value() < bound(problem, with_method("secant")).bound.value());
+}
+
+TEST_CASE("a route that is forbidden by a huge cost does not keep a plan open") {
+  const double shock = GENERATE(0, 1);
+  const location_transport::Problem problem{
+      {30, 130},  {4, 4},
+      {1e4, 1e4}, {{2, 2}, {3, 9, 6, 1e8}},
+      {33, 39},   {{2, 2}, {3 * shock, 4 * shock, 6 * shock, 8 * shock}},
+      2};
+  const Options options{.time_limit = 60};
+  // The first facility serves all, and the worst u is (0.6, 0.8).
+  check_closes(solve(problem, options), options,
+               30 + 7 * (33 + 5 * shock) + 13 * (39 + 10 * shock));
 }
 
 TEST_CASE("disjunctive cuts tighten the semidefinite bound") {
