@@ -145,7 +145,7 @@ wheel() {
 }
 
 missing_libraries() {
-  expect "sudo apt-get install libcli11-dev libxsimd-dev" cmake -S "$root" -B . -DQUADBOUND_CUDA=OFF \
+  expect "sudo apt-get install libcli11-dev libxsimd-dev" cmake -S "$root" -B . -G Ninja -DQUADBOUND_CUDA=OFF \
     -DCMAKE_DISABLE_FIND_PACKAGE_CLI11=ON -DCMAKE_DISABLE_FIND_PACKAGE_xsimd=ON
 }
 
