@@ -81,6 +81,7 @@ class BudgetBrancher final : public search::Brancher<BudgetNode> {
   std::vector<UpperBound> ceilings_at(const std::vector<Vector>& points, bool are_in_set,
                                       convex::Iterate& start) {
     std::vector<Task> tasks;
+    tasks.reserve(points.size());
     for (const Vector& u : points)
       tasks.push_back({recourse_program(model_, sides_at(model_, u)), start});
     std::vector<UpperBound> ceilings =
