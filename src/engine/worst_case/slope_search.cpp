@@ -15,7 +15,7 @@ constexpr double stalled_width = 0.85;   // A round that leaves more of the box 
 constexpr Index slope_batch = 16;        // So many nodes keep the threads busy.
 constexpr int most_slope_failures = 12;  // A node that keeps failing stays open.
 constexpr int stuck_weight = 3;          // One that is stuck is given up sooner.
-constexpr double penalty_slope = 1e3;    // A slope this far above the value is a penalty's.
+constexpr double penalty_slope = 100;    // A slope this far above the value is a penalty's.
 
 struct SlopeNode {
   SlopeRegion region;  ///< It has no box if it stands for all cones together.
