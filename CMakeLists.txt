@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(quadbound VERSION 0.8.0 LANGUAGES CXX
+project(quadbound VERSION 0.9.0 LANGUAGES CXX
         DESCRIPTION "Nonconvex quadratic optimisation with proven bounds")
 
 option(QUADBOUND_CUDA "Build the CUDA module if a toolkit is found" ON)

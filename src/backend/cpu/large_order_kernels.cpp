@@ -1,6 +1,7 @@
 #include <Eigen/Core>
 
 #include "backend/cpu/dnn_launchers.hpp"
+#include "backend/cpu/wide_jacobi.hpp"
 #include "linalg/square.hpp"
 
 namespace quadbound::cpu {
@@ -25,6 +26,10 @@ struct BlockedEigensolver {
 }
 
 }  // namespace
+
+void solve_blocked(const kernels::Eigenproblem<double>& problem) {
+  find_spectrum(problem.order, problem.matrix, problem.values, problem.vectors, no_deadline);
+}
 
 constinit const DnnKernels large_order_kernels = DnnLauncher<double, BlockedEigensolver>::table();
 

@@ -7,6 +7,11 @@
 
 namespace quadbound::cpu {
 
+/// From this order on, LAPACK is faster than the sweeps that take even a good basis to convergence.
+inline constexpr Index least_blocked_order = 64;
+/// It ignores the basis on entry.
+void solve_blocked(const kernels::Eigenproblem<double>& problem);
+
 /// These are the rotations of kernels::Jacobi on one matrix, with the lanes along its rows. It
 /// turns the rows of V and of VM, and takes each entry of VMV' as a dot product, so that nothing is
 /// read by columns. `product` must have kernels::padded_scratch_size entries.
@@ -25,6 +30,7 @@ struct WideJacobi {
   [[gnu::noinline, gnu::flatten]] void operator()(
       const kernels::SerialTeam& team, const kernels::Eigenproblem<double>& problem) const {
     const Index order = problem.order;
+    if (rule.sweeps > 1 && order >= least_blocked_order) return solve_blocked(problem);
     const Index length = (order + width - 1) / width;
     const auto misalignment =
         reinterpret_cast<std::uintptr_t>(problem.product) / sizeof(double) % width;

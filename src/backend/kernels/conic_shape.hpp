@@ -23,7 +23,7 @@ struct ConeView {
   Index scratch;
 };
 
-/// In a triangular solve, unknown i takes factor[entry[e]] * unknown[e] away, for e in its range.
+/// This is a sparse matrix. Row i sums factor[entry[e]] times unknown[e], for e in its range.
 struct Sweep {
   const int* start;
   const int* unknown;
@@ -50,6 +50,7 @@ struct ConicLayout {
   Index primal;  ///< This is z.
   Index dual;    ///< This is y.
   Index unknowns;
+  Index gradients;  ///< Conjugate gradients keep their direction and their residual here.
   Index iteration_end;
   // Iterations read nothing from here on.
   Index reach;          ///< It bounds each variable's terms in the objective, and each row's terms.
@@ -73,6 +74,9 @@ struct ConicShape {
   const int* level_start;
   Sweep forward;
   Sweep backward;
+  /// If it is not 0, so many steps of conjugate gradients replace the factor. The sweeps are then A
+  /// and A', the first level is the variables, and their pivots are the diagonal of W + A'WA.
+  int gradient_steps;
   ConicLayout at;
   bool always_projects_exactly;
 

@@ -6,7 +6,7 @@
 //
 // An exact iteration also writes y = rho W (v - z), and makes sure that it is in the polar cone.
 
-#include "backend/kernels/conic_shape.hpp"
+#include "backend/kernels/conic_solve.hpp"
 #include "backend/kernels/jacobi.hpp"
 
 namespace quadbound::kernels {
@@ -57,7 +57,7 @@ class ConicStep {
       unknowns[unknown_of_row[r]] =
           r < variables ? weight[r] * reflected - step * cost[r] : reflected;
     });
-    solve(unknowns);
+    ConicSolve<Real, Team>(team_, shape_, record_).run();
     team_.for_each(shape_.rows, [=](Index r) {
       const Real solved = unknowns[unknown_of_row[r]];
       v[r] += Real(conic_relaxation) *
@@ -66,40 +66,6 @@ class ConicStep {
   }
 
  private:
-  QUADBOUND_KERNEL void solve(Real* unknowns) const {
-    const Real* const inverse_pivots = record_ + shape_.at.inverse_pivots;
-    for (Index level = 1; level < shape_.levels; ++level) {
-      substitute(shape_.forward, level, unknowns, [=](Index i) { return unknowns[i]; });
-    }
-    for (Index level = shape_.levels; level-- > 0;) {
-      substitute(shape_.backward, level, unknowns,
-                 [=](Index i) { return unknowns[i] * inverse_pivots[i]; });
-    }
-  }
-
-  template <class Own>
-  QUADBOUND_KERNEL void substitute(Sweep sweep, Index level, Real* unknowns, const Own& own) const {
-    const Real* const factor = record_ + ConicLayout::factor;
-    const Index first = shape_.level_start[level];
-    const Index count = shape_.level_start[level + 1] - first;
-    const auto known_part = [=](const auto& team, Index i) {
-      const int* const entry = sweep.entry + sweep.start[i];
-      const int* const unknown = sweep.unknown + sweep.start[i];
-      const Index length = sweep.start[i + 1] - sweep.start[i];
-      const auto term = [=](Index e) { return factor[entry[e]] * unknowns[unknown[e]]; };
-      return Team::is_serial ? interleaved_sum_of<Real>(length, term)
-                             : sum_of<Real>(team, length, term);
-    };
-    if (Team::is_serial || count > 1) {
-      team_.for_each(count, [=](Index k) {
-        unknowns[first + k] = own(first + k) - known_part(SerialTeam{}, first + k);
-      });
-    } else {  // The dense end of the factor has one long row in each level.
-      const Real known = known_part(team_, first);
-      team_.for_each(1, [=](Index) { unknowns[first] = own(first) - known; });
-    }
-  }
-
   QUADBOUND_KERNEL void project_on_second_order(const ConeView& cone) const {
     const Real* const apex = rows_of(cone, shape_.at.lower);
     const Real* const v = rows_of(cone, shape_.at.state);

@@ -1,12 +1,26 @@
 #include "engine/global/moment_relaxation.hpp"
 
+#include "engine/proof/convex_bound.hpp"
+#include "linalg/square.hpp"
+
 namespace quadbound::qcqp {
 namespace {
 
 using kernels::packed;
 
+constexpr Index most_loose_rows = 8;
+constexpr Index longest_form = 3;  // A product of two forms has the square of so many terms.
+
 double middle(Interval range) {
   return range.lower + range.width() / 2;
+}
+
+/// It calls `visit(entry of Y, coefficient)` for the product of two forms.
+template <class Visit>
+void for_each_moment(const SparseRows& forms, Index one, Index other, const Visit& visit) {
+  forms.for_each_in_row(one, [&](Index i, double left) {
+    forms.for_each_in_row(other, [&](Index j, double right) { visit(packed(i, j), left * right); });
+  });
 }
 
 }  // namespace
@@ -39,6 +53,11 @@ MomentRelaxation::MomentRelaxation(const Context& context)
         std::ranges::all_of(row.function.linear, [&](const Term& term) {
           return place_[term.variable] > 0 || context.box[term.variable].width() == 0;
         });
+    if (is_eligible && row.sides.width() > 0 && row.function.size() <= longest_form &&
+        form_count() < 2 * order()) {
+      short_rows_.push_back(&row);
+      continue;
+    }
     const Index count = (order() - 1) * (row.sides.width() == 0  ? 1
                                          : row.sides.is_finite() ? 4
                                                                  : 2);
@@ -51,6 +70,15 @@ MomentRelaxation::MomentRelaxation(const Context& context)
 
 Index MomentRelaxation::first_triangle() const {
   return columns_ + fixed_rows_;
+}
+
+bool MomentRelaxation::is_loosely_tied() const {
+  const Model& model = context_.model;
+  for (Index j = 0; j < model.variables(); ++j) {
+    if (place_[j] == 0 && context_.box[j].width() > 0) return false;
+  }
+  return fixed_rows_ <= std::ssize(short_rows_) + most_loose_rows &&
+         std::ranges::all_of(model.rows, [](const Row& row) { return row.sides.width() > 0; });
 }
 
 template <class Add>
@@ -107,6 +135,44 @@ void MomentRelaxation::add_rlt_rows(const Row& row, const Box& box,
   }
 }
 
+SparseRows MomentRelaxation::forms_on(const Box& box) const {
+  SparseRows forms;
+  for (Index place = 0; place < order(); ++place) {
+    forms.add(place, 1);
+    forms.end_row();
+  }
+  for (const Row* row : short_rows_) {
+    const Interval constant = expand(row->function, box, 0, [](Index, double) {});
+    double reach = 0;
+    for (const auto& [j, coefficient] : row->function.linear)
+      reach += std::abs(coefficient) * box[j].width() / 2;
+    const Interval possible{-reach, reach};
+    const Interval range{possible.clamp(row->sides.lower - constant.upper),
+                         possible.clamp(row->sides.upper - constant.lower)};
+    // The margin is far above the rounding here, and keeps the form's coefficients moderate.
+    const double radius = std::max(range.width() / 2, 1e-3 * reach) + 1e-12 * reach;
+    const double unit = radius > 1e-100 ? 1 / radius : 0;
+    forms.add(0, -unit * middle(range));
+    for (const auto& [j, coefficient] : row->function.linear) {
+      if (place_[j] > 0) forms.add(place_[j], unit * coefficient * box[j].width() / 2);
+    }
+    forms.end_row();
+  }
+  return forms;
+}
+
+std::vector<Triangle> MomentRelaxation::violated_triangles(const Box& box,
+                                                           std::span<const double> columns,
+                                                           const TriangleQuota& quota) const {
+  const SparseRows forms = forms_on(box);
+  std::vector<double> moments(kernels::triangle(form_count()));
+  kernels::for_each_entry(kernels::SerialTeam{}, form_count(), [&](Index e, Index f, Index g) {
+    for_each_moment(forms, f, g,
+                    [&](Index entry, double value) { moments[e] += value * columns[entry]; });
+  });
+  return separate_triangles(moments, static_cast<int>(form_count()), quota);
+}
+
 convex::Program MomentRelaxation::on(const Box& box, std::span<const Triangle> triangles) const {
   const Model& model = context_.model;
   convex::Program program;
@@ -126,9 +192,16 @@ convex::Program MomentRelaxation::on(const Box& box, std::span<const Triangle> t
     program.end_row(row.sides.lower - constant.upper, row.sides.upper - constant.lower);
   }
   for (const Row* row : rlt_rows_) add_rlt_rows(*row, box, program);
+  const SparseRows forms = forms_on(box);
   for (const Triangle& triangle : triangles) {
-    for (int k = 0; k < 3; ++k) program.rows.add(triangle.entries()[k], triangle.coefficients()[k]);
-    program.end_row(-1, infinity);
+    double size = 0;
+    triangle.for_each_product([&](Index one, Index other, double sign) {
+      for_each_moment(forms, one, other, [&](Index entry, double value) {
+        program.rows.add(entry, sign * value);
+        size += std::abs(value);
+      });
+    });
+    program.end_row(-1 - (triangle.k < order() ? 0 : 16 * epsilon * size), infinity);
   }
   for (Index entry = 0; entry < kernels::triangle(order()); ++entry) {
     program.rows.add(entry, 1);
@@ -136,6 +209,27 @@ convex::Program MomentRelaxation::on(const Box& box, std::span<const Triangle> t
   }
   program.cones = {{convex::ConeKind::semidefinite, order()}};
   return program;
+}
+
+double MomentRelaxation::spectral_bound(const convex::Program& program, Vector y) const {
+  const Index n = order();
+  const std::span<double> of_cone = std::span(y).last(kernels::triangle(n));
+  Vector slack = program.cost;
+  add_multiple(slack, 1, std::span(y).first(columns_));
+  for (Index i = 0; i < program.first_cone_row(); ++i)
+    program.rows.for_each_in_row(i, [&](Index e, double a) { slack[e] += y[columns_ + i] * a; });
+  Vector matrix(n * n);
+  kernels::for_each_entry(kernels::SerialTeam{}, n, [&](Index e, Index i, Index j) {
+    matrix[i * n + j] = matrix[j * n + i] = i == j ? -of_cone[e] : slack[e] / 2;
+  });
+  Vector values(n);
+  find_spectrum(n, matrix.data(), values.data(), nullptr, no_deadline);
+  const double shift = 1e-13 * values.back() - values[0];
+  if (!std::isfinite(shift)) return -infinity;
+  kernels::for_each_entry(kernels::SerialTeam{}, n, [&](Index e, Index i, Index j) {
+    of_cone[e] = i == j ? of_cone[e] - shift : -slack[e];
+  });
+  return proof::proven_bound(program, y, no_deadline);
 }
 
 Point MomentRelaxation::point_of(const Box& box, std::span<const double> columns, Index row) const {

@@ -5,35 +5,19 @@
 //
 // The columns are the packed moments Y of the lifted variables, and then the other variables. The
 // rows are the model's, the RLT rows, the triangles, and Y itself as a semidefinite cone.
+//
+// A triangle is on three forms: affine functions of s that lie in [-1, 1]. They are 1, the entries
+// of s, and the short inequalities. For x + y <= 1, the slack thus counts as much as x and y do.
 
-#include <array>
-#include <compare>
 #include <span>
 #include <vector>
 
 #include "core/numbers.hpp"
 #include "engine/convex/program.hpp"
 #include "engine/global/context.hpp"
+#include "engine/global/triangles.hpp"
 
 namespace quadbound::qcqp {
-
-/// The inequality is a Y_ij + b Y_ik + ab Y_jk >= -1, for i < j < k and signs a and b.
-struct Triangle {
-  int i;
-  int j;
-  int k;
-  int signs;  ///< Bit 0 is set if a is -1, and bit 1 if b is.
-
-  friend auto operator<=>(const Triangle&, const Triangle&) = default;
-
-  /// It returns the packed entries of Y, and their coefficients.
-  [[nodiscard]] std::array<Index, 3> entries() const;
-  [[nodiscard]] std::array<double, 3> coefficients() const;
-};
-
-/// It finds the most violated, but few on any one pair, which add little and fill the factor in.
-std::vector<Triangle> separate_triangles(std::span<const double> moments, int order,
-                                         bool only_envelopes, Index most);
 
 class MomentRelaxation {
  public:
@@ -45,6 +29,18 @@ class MomentRelaxation {
   [[nodiscard]] Index first_triangle() const;
 
   [[nodiscard]] convex::Program on(const Box& box, std::span<const Triangle> triangles) const;
+
+  [[nodiscard]] std::vector<Triangle> violated_triangles(const Box& box,
+                                                         std::span<const double> columns,
+                                                         const TriangleQuota& quota) const;
+  [[nodiscard]] Index form_count() const { return order() + std::ssize(short_rows_); }
+  /// It says whether the program is little more than Y's cone and its triangles. Equations, further
+  /// columns and many long rows all make its linear systems ill conditioned.
+  [[nodiscard]] bool is_loosely_tied() const;
+
+  /// It proves a bound from the multipliers of the linear rows, with the cone's chosen anew. What
+  /// an unconverged iterate lacks then costs one eigenvalue, and not the sum of all its residuals.
+  [[nodiscard]] double spectral_bound(const convex::Program& program, Vector y) const;
 
   /// The model's point for a row of Y. Row 0 is the relaxation's own.
   [[nodiscard]] Point point_of(const Box& box, std::span<const double> columns, Index row) const;
@@ -58,13 +54,16 @@ class MomentRelaxation {
   template <class Add>
   Interval expand(const Quadratic& function, const Box& box, Index factor, const Add& add) const;
   void add_rlt_rows(const Row& row, const Box& box, convex::Program& program) const;
+  /// Each row is a form, and its columns are places in Y.
+  [[nodiscard]] SparseRows forms_on(const Box& box) const;
 
   const Context& context_;
   std::vector<Index> lifted_;
   std::vector<Index> place_;   // Each variable has its place in Y here, or 0.
   std::vector<Index> column_;  // Each variable has its column here.
   Index columns_;
-  std::vector<const Row*> rlt_rows_;
+  std::vector<const Row*> short_rows_;
+  std::vector<const Row*> rlt_rows_;  // Their products with all bounds are always there.
   Index fixed_rows_;
 };
 

@@ -1,43 +1,18 @@
-#include <map>
-
-#include "core/parallel.hpp"
-#include "engine/convex/first_order/admm.hpp"
 #include "engine/global/branching.hpp"
 #include "engine/global/local_search.hpp"
-#include "engine/global/moment_relaxation.hpp"
+#include "engine/global/sdp_round.hpp"
 #include "engine/global/searches.hpp"
 
 namespace quadbound::qcqp {
 namespace {
 
 constexpr Index largest_order = 250;
-constexpr Index iterations_per_round = 100;  // So many iterations lie between rounds of cuts.
 /// A node branches after two rounds that close less than this share of its gap.
 constexpr double worthwhile_share = 0.3;
-/// Above this order a tree stays too small to gain as much as further rounds do.
-constexpr Index costly_order = 160;
-constexpr double costly_worthwhile_share = 0.01;
-constexpr double node_tolerance = 1e-7;             // The bound loses what the residuals leave.
-constexpr double sdp_give_up_share = 0.1;           // A node that cannot reach the cutoff branches.
-constexpr Index triangles_for_a_variable = 25;      // More would make each iteration slow.
-constexpr Index new_triangles_for_a_variable = 10;  // A round adds only the most violated.
 constexpr double batches_for_a_handicap = 1.5;
 constexpr double catching_up = 0.9;  // A batch that leaves less of the deficit does not count.
 constexpr double largest_handicap = 12;
 constexpr int most_sdp_rounds = 200;  // A node must branch or end at some point.
-
-/// Where a node's relaxation has got to.
-struct WarmStart {
-  convex::Iterate iterate;  ///< It lacks the triangles' multipliers.
-  std::map<Triangle, double> triangles;
-};
-
-struct SdpNode {
-  Box box;
-  std::shared_ptr<const WarmStart> start;
-  int rounds = 0;       ///< This box has had so many rounds of cuts.
-  int idle_rounds = 0;  ///< So many rounds in a row have gained little.
-};
 
 using Region = search::Region<SdpNode>;
 
@@ -74,101 +49,49 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
                     [&](Region& region) { return !context_.shrink(region.node.box, cutoff); });
       if (batch.empty()) return expansion;
     }
-    triangles_ = shared_triangles(batch);
-    std::vector<convex::Program> programs(batch.size());
-    std::vector<convex::Iterate> starts(batch.size());
-    parallel_for(context_.threads, std::ssize(batch), [&](Index k) {
-      programs[k] = relaxation_.on(batch[k].node.box, triangles_);
-      if (batch[k].node.start) starts[k] = with_triangles(*batch[k].node.start);
-    });
-    std::vector<convex::Result> answers;
+    std::vector<SdpRound> rounds;
     try {
-      convex::AdmmSolver solver(programs[0], context_);
-      answers = solver.solve(
-          programs, starts,
-          {context_.capped(iterations_per_round), node_tolerance, cutoff, sdp_give_up_share});
-      expansion.work = solver.work() / context_.backend.speed();
+      rounds = run_sdp_rounds(context_, relaxation_, batch, expansion.work);
     } catch (const std::bad_alloc&) {  // Another search may need less.
       context_.bracket.note_obstacle(Status::memory_limit);
       for (const Region& region : batch) expansion.settle(-infinity, region.bound);
       return expansion;
     }
 
-    expansion.work += look_for_points(batch, answers);
+    expansion.work += look_for_points(batch, rounds);
     expansion.work += find_points_(expansion.work);
-    expansion.work *= handicap(batch, answers);
+    expansion.work *= handicap(batch, rounds);
     for (std::size_t k = 0; k < batch.size(); ++k)
-      follow_up(std::move(batch[k]), programs[k], std::move(answers[k]), expansion);
+      follow_up(std::move(batch[k]), std::move(rounds[k]), expansion);
     return expansion;
   }
 
  private:
   /// The longer it trails another search's bound, the more its work counts when turns are given.
-  double handicap(const std::vector<Region>& batch, const std::vector<convex::Result>& answers) {
+  double handicap(const std::vector<Region>& batch, const std::vector<SdpRound>& rounds) {
     double least = infinity;
     for (std::size_t k = 0; k < batch.size(); ++k)
-      least = std::min(least, std::max(batch[k].bound, answers[k].bound.value));
+      least = std::min(least, std::max(batch[k].bound, rounds[k].bound));
     const double deficit = context_.bracket.bound() - least;
     const bool is_catching_up = deficit < catching_up * std::exchange(deficit_, deficit);
     trailing_batches_ = deficit > 0 ? trailing_batches_ + (is_catching_up ? 0 : 1) : 0;
     return std::min(1 + trailing_batches_ / batches_for_a_handicap, largest_handicap);
   }
 
-  /// A batch has one pattern. It takes the triangles that matter most to its nodes.
-  [[nodiscard]] std::vector<Triangle> shared_triangles(const std::vector<Region>& batch) const {
-    std::map<Triangle, double> weights;
-    for (const Region& region : batch) {
-      if (!region.node.start) continue;
-      for (const auto& [triangle, multiplier] : region.node.start->triangles)
-        weights[triangle] += multiplier == 0 ? 1e-2 : std::abs(multiplier);
+  double look_for_points(const std::vector<Region>& batch, const std::vector<SdpRound>& rounds) {
+    // The less a relaxation errs beside what it promises, the likelier it is near a better point.
+    std::vector<std::pair<double, std::size_t>> ranked;
+    for (std::size_t k = 0; k < batch.size(); ++k) {
+      if (!rounds[k].next) continue;
+      const double error = std::ranges::max(rounds[k].branching_scores);
+      ranked.emplace_back(rounds[k].objective + error, k);
     }
-    std::vector<Triangle> triangles;
-    triangles.reserve(weights.size());
-    for (const auto& entry : weights) triangles.push_back(entry.first);
-    if (const Index most = 500 + triangles_for_a_variable * order(); std::ssize(triangles) > most) {
-      std::ranges::stable_sort(triangles, std::greater(),
-                               [&](const Triangle& triangle) { return weights.at(triangle); });
-      triangles.resize(most);
-    }
-    return triangles;
-  }
-
-  [[nodiscard]] convex::Iterate with_triangles(const WarmStart& start) const {
-    std::vector<double> multipliers;
-    for (const Triangle& triangle : triangles_) {
-      const auto found = start.triangles.find(triangle);
-      multipliers.push_back(found != start.triangles.end() ? found->second : 0);
-    }
-    convex::Iterate iterate = start.iterate;
-    iterate.y.insert(iterate.y.begin() + relaxation_.first_triangle(), multipliers.begin(),
-                     multipliers.end());
-    return iterate;
-  }
-
-  /// It keeps the triangles that bind, and adds the most violated ones.
-  [[nodiscard]] WarmStart next_start(convex::Iterate iterate) const {
-    WarmStart start;
-    const auto first = iterate.y.begin() + relaxation_.first_triangle();
-    for (Index k = 0; k < std::ssize(triangles_); ++k) {
-      if (first[k] != 0) start.triangles[triangles_[k]] = first[k];
-    }
-    iterate.y.erase(first, first + std::ssize(triangles_));
-    for (const Triangle& triangle :
-         separate_triangles(iterate.x, static_cast<int>(order()), !context_.steps.triangles,
-                            new_triangles_for_a_variable * order())) {
-      start.triangles.try_emplace(triangle, 0);
-    }
-    start.iterate = std::move(iterate);
-    return start;
-  }
-
-  double look_for_points(const std::vector<Region>& batch,
-                         const std::vector<convex::Result>& answers) {
-    std::vector<Point> starts;
+    std::ranges::sort(ranked);
     const bool is_cheap = context_.model.rows.empty();
-    for (std::size_t k = 0; k < batch.size() && (is_cheap || starts.size() < 2); ++k) {
-      if (!has_moved(answers[k]) || answers[k].bound.value >= context_.bracket.cutoff()) continue;
-      const Point& columns = answers[k].x;
+    if (!is_cheap && ranked.size() > 2) ranked.resize(2);
+    std::vector<Point> starts;
+    for (const auto& [promise, k] : ranked) {
+      const Point& columns = rounds[k].next->iterate.x;
       starts.push_back(relaxation_.point_of(batch[k].node.box, columns, 0));
       for (int draw = 0; draw < (is_cheap ? 3 : 0); ++draw)
         starts.push_back(relaxation_.point_of(batch[k].node.box, columns, draws_++ % order()));
@@ -176,34 +99,25 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
     return polish_all(context_, starts, near_barrier);
   }
 
-  static bool has_moved(const convex::Result& answer) {
-    return answer.outcome != convex::Outcome::failed && answer.objective < infinity &&
-           !answer.y.empty();
-  }
-
-  void follow_up(Region region, const convex::Program& program, convex::Result answer,
-                 search::Expansion<SdpNode>& expansion) const {
+  void follow_up(Region region, SdpRound round, search::Expansion<SdpNode>& expansion) const {
     SdpNode& node = region.node;
     const double cutoff = context_.bracket.cutoff();
-    const double gain = answer.bound.value - region.bound;
-    region.bound = std::max(region.bound, answer.bound.value);
+    const double gain = round.bound - region.bound;
+    region.bound = std::max(region.bound, round.bound);
     if (region.bound >= cutoff || context_.deadline.passed())
       return expansion.open.push_back(std::move(region));
-    if (!has_moved(answer)) return expansion.settle(-infinity, region.bound);
+    if (!round.next) return expansion.settle(-infinity, region.bound);
 
     const double distance = cutoff < infinity ? cutoff - region.bound : std::abs(region.bound) + 1;
     const bool may_branch = branching_ == Branching::allowed;
     // Branching cannot mend a gap that is mostly the solver's own error.
-    const bool is_unconverged = answer.objective - answer.bound.value > distance && node.rounds < 8;
-    const double least_share = !may_branch              ? 1e-3
-                               : order() > costly_order ? costly_worthwhile_share
-                                                        : worthwhile_share;
+    const bool is_unconverged = round.objective - round.bound > distance && node.rounds < 12;
+    const double least_share = may_branch ? worthwhile_share : 1e-3;
     const bool has_gained = gain > least_share * distance;
     node.idle_rounds = has_gained || is_unconverged ? 0 : node.idle_rounds + 1;
-    const Point x = relaxation_.point_of(node.box, answer.x, 0);
-    const Index variable = may_branch ? choose(node.box, x, program, answer) : -1;
-    node.start = std::make_shared<const WarmStart>(next_start(std::move(answer)));
-    expansion.work += 3 * static_cast<double>(order() * order() * order());
+    node.start = std::move(round.next);
+    const Point x = relaxation_.point_of(node.box, node.start->iterate.x, 0);
+    const Index variable = may_branch ? choose(node.box, x, std::move(round.branching_scores)) : -1;
     if (++node.rounds < most_sdp_rounds && node.idle_rounds < (variable >= 0 ? 2 : 8))
       return expansion.open.push_back(std::move(region));
     if (variable < 0) return expansion.settle(-infinity, region.bound);
@@ -215,9 +129,7 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
   }
 
   /// It returns -1 if branching cannot help.
-  [[nodiscard]] Index choose(const Box& box, const Point& x, const convex::Program& program,
-                             const convex::Iterate& iterate) const {
-    std::vector<double> scores = relaxation_.branching_scores(program, iterate);
+  [[nodiscard]] Index choose(const Box& box, const Point& x, std::vector<double> scores) const {
     const double most = std::ranges::max(scores);
     for (Index j = 0; j < std::ssize(box); ++j) {
       if (!context_.convexity.is_nonconvex[j] && !context_.model.is_integer[j]) scores[j] = 0;
@@ -233,7 +145,6 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
   MomentRelaxation relaxation_;
   Branching branching_;
   std::function<double(double)> find_points_;
-  std::vector<Triangle> triangles_;  // These are the triangles of the batch in hand.
   Index draws_ = 0;
   double trailing_batches_ = 0;
   double deficit_ = infinity;

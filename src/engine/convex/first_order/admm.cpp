@@ -190,9 +190,9 @@ class Run {
 
 }  // namespace
 
-AdmmSolver::AdmmSolver(const Program& sample, const Resources& resources)
+AdmmSolver::AdmmSolver(const Program& sample, const Resources& resources, LinearSolve method)
     : resources_(resources),
-      pattern_(sample, resources.memory, resources.deadline),
+      pattern_(sample, method, resources.memory, resources.deadline),
       work_(4 * pattern_.loading_work()) {
   resources.note_backend_use();
 }

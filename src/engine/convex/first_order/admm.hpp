@@ -11,7 +11,8 @@ namespace quadbound::convex {
 class AdmmSolver final : public Solver {
  public:
   /// All its programs must have the cones and the sparsity of `sample`.
-  AdmmSolver(const Program& sample, const Resources& resources);
+  AdmmSolver(const Program& sample, const Resources& resources,
+             LinearSolve method = LinearSolve::by_factor);
 
   /// One Jacobi sweep an iteration suits node relaxations. Other programs' iterates may orbit.
   void project_exactly() { pattern_.project_exactly(); }

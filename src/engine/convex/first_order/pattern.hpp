@@ -1,22 +1,20 @@
 #pragma once
 
 #include <memory>
-#include <mutex>
 #include <span>
 #include <vector>
 
-#include "engine/convex/program.hpp"
+#include "engine/convex/first_order/step_system.hpp"
 #include "engine/convex/solver.hpp"
-#include "linalg/sparse_ldl.hpp"
 
 namespace quadbound::convex {
 
-/// This is what programs of one pattern share: the order of elimination, the schedule of the
-/// triangular solves and the layout of a record. It writes the records that the kernels work on.
+/// This is what programs of one pattern share: the schedule of the linear solves and the layout
+/// of a record. It writes the records that the kernels work on.
 class Pattern {
  public:
   /// It throws std::bad_alloc if one factor alone needs more than `memory` bytes.
-  Pattern(const Program& sample, double memory, const Deadline& deadline);
+  Pattern(const Program& sample, LinearSolve method, double memory, const Deadline& deadline);
   Pattern(const Pattern&) = delete;
   Pattern& operator=(const Pattern&) = delete;
 
@@ -35,35 +33,13 @@ class Pattern {
                    double* record) const;
 
  private:
-  struct SweepArrays {
-    std::vector<int> start{0};
-    std::vector<int> unknown;
-    std::vector<int> entry;
-
-    [[nodiscard]] kernels::Sweep view() const {
-      return {start.data(), unknown.data(), entry.data()};
-    }
-  };
-
-  void schedule_sweeps();
   void lay_out(const Program& sample);
   void list_products(const Program& sample);
-  [[nodiscard]] std::unique_ptr<SparseLdl> borrow_factor() const;
 
-  const Deadline& deadline_;
-  LdlPattern system_;
-  std::vector<int> unknown_of_rank_;
-  std::vector<int> unknown_of_row_;
-  std::vector<int> level_start_;
-  std::vector<int> factor_source_;  // It has each record entry's place in SparseLdl's factor.
-  SweepArrays forward_;
-  SweepArrays backward_;
+  std::unique_ptr<StepSystem> system_;
   std::vector<kernels::ConeView> cones_;
   SparseRows products_;
   std::vector<int> transposed_source_;  // It has each entry's place in A, for the entries of A'.
-  mutable std::mutex mutex_;
-  // They are analysed once, and serve any member.
-  mutable std::vector<std::unique_ptr<SparseLdl>> idle_factors_;
   kernels::ConicShape shape_{};
 };
 
