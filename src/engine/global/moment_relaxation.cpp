@@ -26,7 +26,7 @@ void for_each_moment(const SparseRows& forms, Index one, Index other, const Visi
 }  // namespace
 
 MomentRelaxation::MomentRelaxation(const Context& context)
-    : context_(context), place_(context.model.variables()) {
+    : context_(context), choices_(context.model, context.box, longest_form + 1), place_(context.model.variables()) {
   const Model& model = context.model;
   std::vector<bool> is_lifted = model.is_integer;
   const auto mark = [&](const Quadratic& function) {
@@ -38,16 +38,21 @@ MomentRelaxation::MomentRelaxation(const Context& context)
   mark(model.objective);
   for (const Row& row : model.rows) mark(row.function);
   for (Index j = 0; j < model.variables(); ++j) {
-    if (!is_lifted[j] || context.box[j].width() == 0) continue;
+    if (!is_lifted[j] || context.box[j].width() == 0 || choices_.implying(j) != nullptr) continue;
     lifted_.push_back(j);
     place_[j] = std::ssize(lifted_);
   }
   columns_ = kernels::triangle(order());
-  for (const Index place : place_) column_.push_back(place > 0 ? packed(place, 0) : columns_++);
+  for (Index j = 0; j < model.variables(); ++j)
+    column_.push_back(place_[j] > 0 ? packed(place_[j], 0) : choices_.implying(j) != nullptr ? -1 : columns_++);
 
   fixed_rows_ = std::ssize(model.rows);
   Index room = 2000 + 4 * order() * order();
   for (const Row& row : model.rows) {
+    if (choices_.is_choice(row)) {
+      if (context.steps.rlt) short_rows_.push_back(&row);
+      continue;
+    }
     const bool is_eligible =
         context.steps.rlt && row.is_linear() && row.function.size() > 1 &&
         std::ranges::all_of(row.function.linear, [&](const Term& term) {
@@ -75,34 +80,57 @@ Index MomentRelaxation::first_triangle() const {
 bool MomentRelaxation::is_loosely_tied() const {
   const Model& model = context_.model;
   for (Index j = 0; j < model.variables(); ++j) {
-    if (place_[j] == 0 && context_.box[j].width() > 0) return false;
+    if (place_[j] == 0 && column_[j] >= 0 && context_.box[j].width() > 0) return false;
   }
   return fixed_rows_ <= std::ssize(short_rows_) + most_loose_rows &&
-         std::ranges::all_of(model.rows, [](const Row& row) { return row.sides.width() > 0; });
+         std::ranges::all_of(model.rows, [&](const Row& row) { return row.sides.width() > 0 || choices_.is_choice(row); });
 }
 
 template <class Add>
 Interval MomentRelaxation::expand(const Quadratic& function, const Box& box, Index factor,
                                   const Add& add) const {
+  constexpr Index one = ShortChoices::one;
   double constant = function.constant;
+  double magnitude = std::abs(constant);
+  double terms = 16;
+  const auto range_of = [&](Index j) { return j == one ? Interval{1, 1} : box[j]; };
   const auto add_linear = [&](Index j, double coefficient) {
-    if (context_.box[j].width() == 0) return;
+    if (j == one || context_.box[j].width() == 0) return;
     add(factor > 0 ? packed(place_[j], factor) : column_[j], coefficient * box[j].width() / 2);
   };
-  for (const auto& [j, coefficient] : function.linear) {
-    constant += coefficient * middle(box[j]);
-    add_linear(j, coefficient);
-  }
-  for (const auto& [i, j, coefficient] : function.products) {
-    constant += coefficient * middle(box[i]) * middle(box[j]);
-    add_linear(i, coefficient * middle(box[j]));
-    add_linear(j, coefficient * middle(box[i]));
-    if (place_[i] == 0 || place_[j] == 0) continue;
+  const auto add_product = [&](Index i, Index j, double coefficient) {
+    constant += coefficient * middle(range_of(i)) * middle(range_of(j));
+    magnitude += std::abs(coefficient) * range_of(i).reach() * range_of(j).reach();
+    ++terms;
+    add_linear(i, coefficient * middle(range_of(j)));
+    add_linear(j, coefficient * middle(range_of(i)));
+    if (i == one || j == one || place_[i] == 0 || place_[j] == 0) return;
     add(packed(place_[i], place_[j]), coefficient * box[i].width() * box[j].width() / 4);
+  };
+  for (const Term& term : function.linear) {
+    choices_.for_each_part(term.variable,
+                           [&](Index j, double a) { add_product(one, j, a * term.coefficient); });
   }
-  const double rounding =
-      epsilon * static_cast<double>(function.size() + 16) * function.magnitude(box);
+  for (const Product& term : function.products) {
+    choices_.for_each_part(term.first, [&](Index i, double a) {
+      choices_.for_each_part(
+          term.second, [&](Index j, double b) { add_product(i, j, a * b * term.coefficient); });
+    });
+  }
+  const double rounding = epsilon * terms * magnitude;
   return {constant - rounding, constant + rounding};
+}
+
+template <class Add>
+Interval MomentRelaxation::expand(const Row& row, const Box& box, const Add& add) const {
+  if (!choices_.is_choice(row)) return expand(row.function, box, 0, add);
+  Quadratic others = row.function;
+  const auto [last, coefficient] = others.linear.back();
+  others.linear.pop_back();
+  others.constant = coefficient * middle(box[last]);
+  const Interval constant = expand(others, box, 0, add);
+  const double spread = std::abs(coefficient) * box[last].width() / 2;
+  return {constant.lower - spread, constant.upper + spread};
 }
 
 void MomentRelaxation::add_rlt_rows(const Row& row, const Box& box,
@@ -142,10 +170,8 @@ SparseRows MomentRelaxation::forms_on(const Box& box) const {
     forms.end_row();
   }
   for (const Row* row : short_rows_) {
-    const Interval constant = expand(row->function, box, 0, [](Index, double) {});
     double reach = 0;
-    for (const auto& [j, coefficient] : row->function.linear)
-      reach += std::abs(coefficient) * box[j].width() / 2;
+    const Interval constant = expand(*row, box, [&](Index, double value) { reach += std::abs(value); });
     const Interval possible{-reach, reach};
     const Interval range{possible.clamp(row->sides.lower - constant.upper),
                          possible.clamp(row->sides.upper - constant.lower)};
@@ -187,8 +213,7 @@ convex::Program MomentRelaxation::on(const Box& box, std::span<const Triangle> t
                        program.cost[column] += value;
                      }).lower;
   for (const Row& row : model.rows) {
-    const Interval constant = expand(
-        row.function, box, 0, [&](Index column, double value) { program.rows.add(column, value); });
+    const Interval constant = expand(row, box, [&](Index column, double value) { program.rows.add(column, value); });
     program.end_row(row.sides.lower - constant.upper, row.sides.upper - constant.lower);
   }
   for (const Row* row : rlt_rows_) add_rlt_rows(*row, box, program);
@@ -236,9 +261,11 @@ Point MomentRelaxation::point_of(const Box& box, std::span<const double> columns
   const double sign = columns[packed(row, 0)] < 0 ? -1 : 1;
   Point x(box.size());
   for (std::size_t j = 0; j < box.size(); ++j) {
+    if (column_[j] < 0) continue;
     const double s = place_[j] > 0 ? sign * columns[packed(place_[j], row)] : columns[column_[j]];
     x[j] = box[j].clamp(middle(box[j]) + s * box[j].width() / 2);
   }
+  choices_.complete(x);
   return x;
 }
 

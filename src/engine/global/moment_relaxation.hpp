@@ -15,6 +15,7 @@
 #include "core/numbers.hpp"
 #include "engine/convex/program.hpp"
 #include "engine/global/context.hpp"
+#include "engine/global/short_choices.hpp"
 #include "engine/global/triangles.hpp"
 
 namespace quadbound::qcqp {
@@ -23,7 +24,8 @@ class MomentRelaxation {
  public:
   explicit MomentRelaxation(const Context& context);
 
-  /// Of Y. The variables in products and the integers are lifted, unless they are fixed.
+  /// Of Y. The variables in products and the integers are lifted, unless they are fixed or
+  /// the last of a short choice.
   [[nodiscard]] Index order() const { return std::ssize(lifted_) + 1; }
   /// Where the triangles' multipliers start in an iterate.
   [[nodiscard]] Index first_triangle() const;
@@ -53,14 +55,18 @@ class MomentRelaxation {
   /// range of constants. A factor other than 0 needs a linear function of lifted variables.
   template <class Add>
   Interval expand(const Quadratic& function, const Box& box, Index factor, const Add& add) const;
+  /// It does the same for a row. A short choice keeps its last variable, as a range of constants.
+  template <class Add>
+  Interval expand(const Row& row, const Box& box, const Add& add) const;
   void add_rlt_rows(const Row& row, const Box& box, convex::Program& program) const;
   /// Each row is a form, and its columns are places in Y.
   [[nodiscard]] SparseRows forms_on(const Box& box) const;
 
   const Context& context_;
+  ShortChoices choices_;
   std::vector<Index> lifted_;
   std::vector<Index> place_;   // Each variable has its place in Y here, or 0.
-  std::vector<Index> column_;  // Each variable has its column here.
+  std::vector<Index> column_;  // Each variable has its column here, or -1.
   Index columns_;
   std::vector<const Row*> short_rows_;
   std::vector<const Row*> rlt_rows_;  // Their products with all bounds are always there.

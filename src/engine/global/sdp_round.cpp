@@ -131,9 +131,9 @@ class SdpGroup {
 }  // namespace
 
 std::vector<SdpRound> run_sdp_rounds(const Context& context, const MomentRelaxation& relaxation,
-                                     SdpRegions batch, double& work) {
+                                     SdpRegions batch, double target, double& work) {
   const convex::Limits limits{context.capped(iterations_per_round), node_tolerance,
-                              context.bracket.cutoff(), sdp_give_up_share};
+                              target, sdp_give_up_share};
   std::vector<SdpRound> rounds(batch.size());
   if (relaxation.order() <= largest_shared_order || context.backend.speed() > 1) {
     work += SdpGroup(context.steps, relaxation, batch).run(context, limits, rounds);

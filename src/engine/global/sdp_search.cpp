@@ -1,4 +1,5 @@
 #include "engine/global/branching.hpp"
+#include "engine/global/formulation/lattice.hpp"
 #include "engine/global/local_search.hpp"
 #include "engine/global/sdp_round.hpp"
 #include "engine/global/searches.hpp"
@@ -21,6 +22,7 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
   SdpBrancher(Context& context, Branching branching, std::function<double(double)> find_points)
       : context_(context),
         relaxation_(context),
+        lattice_(context),
         branching_(branching),
         find_points_(std::move(find_points)) {}
 
@@ -46,12 +48,12 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
     if (branching_ == Branching::allowed) {
       expansion.settle(-infinity, cutoff);  // That covers what the boxes lose.
       std::erase_if(batch,
-                    [&](Region& region) { return !context_.shrink(region.node.box, cutoff); });
+                    [&](Region& region) { return !context_.shrink(region.node.box, ceiling()); });
       if (batch.empty()) return expansion;
     }
     std::vector<SdpRound> rounds;
     try {
-      rounds = run_sdp_rounds(context_, relaxation_, batch, expansion.work);
+      rounds = run_sdp_rounds(context_, relaxation_, batch, ceiling(), expansion.work);
     } catch (const std::bad_alloc&) {  // Another search may need less.
       context_.bracket.note_obstacle(Status::memory_limit);
       for (const Region& region : batch) expansion.settle(-infinity, region.bound);
@@ -67,11 +69,14 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
   }
 
  private:
+  /// No point that costs so much is better than the cutoff.
+  [[nodiscard]] double ceiling() const { return lattice_.ceiling_for(context_.bracket.cutoff()); }
+
   /// The longer it trails another search's bound, the more its work counts when turns are given.
   double handicap(const std::vector<Region>& batch, const std::vector<SdpRound>& rounds) {
     double least = infinity;
     for (std::size_t k = 0; k < batch.size(); ++k)
-      least = std::min(least, std::max(batch[k].bound, rounds[k].bound));
+      least = std::min(least, std::max(batch[k].bound, lattice_.round_up(rounds[k].bound)));
     const double deficit = context_.bracket.bound() - least;
     const bool is_catching_up = deficit < catching_up * std::exchange(deficit_, deficit);
     trailing_batches_ = deficit > 0 ? trailing_batches_ + (is_catching_up ? 0 : 1) : 0;
@@ -101,14 +106,14 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
 
   void follow_up(Region region, SdpRound round, search::Expansion<SdpNode>& expansion) const {
     SdpNode& node = region.node;
-    const double cutoff = context_.bracket.cutoff();
-    const double gain = round.bound - region.bound;
-    region.bound = std::max(region.bound, round.bound);
-    if (region.bound >= cutoff || context_.deadline.passed())
+    const double gain = round.bound - node.reached;
+    node.reached = std::max(node.reached, round.bound);
+    region.bound = std::max(region.bound, lattice_.round_up(round.bound));
+    if (region.bound >= context_.bracket.cutoff() || context_.deadline.passed())
       return expansion.open.push_back(std::move(region));
     if (!round.next) return expansion.settle(-infinity, region.bound);
 
-    const double distance = cutoff < infinity ? cutoff - region.bound : std::abs(region.bound) + 1;
+    const double distance = ceiling() < infinity ? ceiling() - node.reached : std::abs(node.reached) + 1;
     const bool may_branch = branching_ == Branching::allowed;
     // Branching cannot mend a gap that is mostly the solver's own error.
     const bool is_unconverged = round.objective - round.bound > distance && node.rounds < 12;
@@ -122,7 +127,7 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
       return expansion.open.push_back(std::move(region));
     if (variable < 0) return expansion.settle(-infinity, region.bound);
     for (const Interval range : split_range(context_, node.box[variable], variable, x[variable])) {
-      SdpNode child{node.box, node.start};
+      SdpNode child{node.box, node.start, node.reached};
       child.box[variable] = range;
       expansion.open.push_back({region.bound, std::move(child)});
     }
@@ -143,6 +148,7 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
 
   Context& context_;
   MomentRelaxation relaxation_;
+  ObjectiveLattice lattice_;
   Branching branching_;
   std::function<double(double)> find_points_;
   Index draws_ = 0;

@@ -130,20 +130,4 @@ struct Formulation {
   }
 };
 
-/// If all costs are multiples of a step and on whole columns, a bound rounds up to the next.
-class ObjectiveLattice {
- public:
-  explicit ObjectiveLattice(const Formulation& formulation);
-
-  [[nodiscard]] bool exists() const { return step_ > 0; }
-  [[nodiscard]] double round_up(double bound) const;
-  /// A point that costs at least the result also costs at least `round_up(cutoff)`.
-  [[nodiscard]] double ceiling_for(double cutoff) const;
-
- private:
-  double constant_;
-  double step_ = 0;
-  double error_ = 0;
-};
-
 }  // namespace quadbound::qcqp

@@ -3,7 +3,7 @@
 #include <map>
 
 #include "engine/global/context.hpp"
-#include "engine/global/formulation/formulation.hpp"
+#include "engine/global/formulation/lattice.hpp"
 
 namespace quadbound::qcqp {
 
