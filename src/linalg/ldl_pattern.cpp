@@ -47,7 +47,7 @@ void group_columns(const Graph& graph, const EliminationTree& tree, Padding padd
   Index zeros = 0;
   for (int k = 0; k < std::ssize(tree.order); ++k) {
     if (k == 0 || !can_join(graph, tree, layout.panels.back(), k, padding, zeros)) {
-      layout.panels.push_back({.first = k});
+      layout.panels.push_back({.first = k, .number = static_cast<int>(layout.panels.size())});
       zeros = 0;
     }
     Panel& panel = layout.panels.back();
@@ -100,6 +100,29 @@ void list_rows(const Graph& graph, const EliminationTree& tree, PanelLayout& lay
   layout.first_update.push_back(std::ssize(layout.updates));
 }
 
+void set_pendants_apart(PanelLayout& layout) {
+  std::vector<bool> is_pendant(layout.panels.size());
+  layout.diagonals.reserve(layout.panel_of.size());
+  Index kept = 0;
+  for (const Panel& panel : layout.panels) {
+    for (Index j = 0; j < panel.width; ++j)
+      layout.diagonals.push_back(panel.entries + j * panel.height + j);
+    const Index begin = std::exchange(layout.first_update[panel.number], kept);
+    const Index end = layout.first_update[panel.number + 1];
+    for (Index u = begin; u < end; ++u) {
+      if (!is_pendant[layout.updates[u].panel]) layout.updates[kept++] = layout.updates[u];
+    }
+    is_pendant[panel.number] = panel.width == 1 && panel.height == 2 && begin == end;
+    if (is_pendant[panel.number]) {
+      layout.pendants.push_back({panel.first, layout.rows[panel.rows + 1], panel.entries});
+    } else {
+      layout.trunk.push_back(panel);
+    }
+  }
+  layout.first_update.back() = kept;
+  layout.updates.resize(kept);
+}
+
 }  // namespace
 
 LdlPattern::LdlPattern(Index order, std::span<const Position> positions, const Deadline& deadline,
@@ -115,7 +138,7 @@ LdlPattern::LdlPattern(std::vector<Position> positions, Graph graph, Elimination
       position_count_(std::ssize(lazy_->positions)) {}
 
 double LdlPattern::bytes() const {
-  return 11 * tree_.entries + 100 * static_cast<double>(order()) +
+  return 11 * tree_.entries + 140 * static_cast<double>(order()) +
          24 * static_cast<double>(positions());
 }
 
@@ -126,6 +149,7 @@ const PanelLayout& LdlPattern::layout(const Deadline& deadline) const {
   PanelLayout made;
   group_columns(lazy_->graph, tree_, padding_, made);
   list_rows(lazy_->graph, tree_, made, deadline);
+  set_pendants_apart(made);
   made.slots.reserve(lazy_->positions.size());
   for (const auto& [row, column] : lazy_->positions) {
     if (made.slots.size() % slots_between_polls == 0) deadline.poll();

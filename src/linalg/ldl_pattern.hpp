@@ -19,8 +19,17 @@ struct Panel {
   int first;
   int width;
   int height;
+  int number;     ///< This is its place among the panels.
   Index rows;     ///< Its rows' ranks begin at this place in PanelLayout::rows.
   Index entries;  ///< Its entries begin at this place in the factor.
+};
+
+/// A pendant is a column with one entry below its diagonal, and that nothing changes. Slack
+/// variables make many. They are eliminated first, in a loop that knows no panels.
+struct Pendant {
+  int rank;
+  int parent;   ///< This is the rank of its one entry.
+  Index entry;  ///< This is the place of its diagonal in the factor.
 };
 
 struct PanelLayout {
@@ -44,10 +53,13 @@ struct PanelLayout {
   }
 
   std::vector<Panel> panels;
+  std::vector<Pendant> pendants;
+  std::vector<Panel> trunk;  ///< These are the panels that are no pendants.
   std::vector<int> panel_of;  ///< It is by rank.
   std::vector<int> rows;
   std::vector<Index> first_update;  ///< It is by the panel that is changed.
-  std::vector<Update> updates;
+  std::vector<Update> updates;  ///< Those by pendants are left out.
+  std::vector<Index> diagonals;  ///< It has each rank's diagonal place in the factor.
   std::vector<Index> slots;  ///< It has each position's place in the factor.
   Index entries = 0;
 };

@@ -2,6 +2,9 @@
 
 #include "linalg/sparse_ldl.hpp"
 
+#include <limits>
+#include <memory>
+
 #include "linalg/dense.hpp"
 
 namespace quadbound {
@@ -40,21 +43,35 @@ bool SparseLdl::factor(Values values) {
 
 bool SparseLdl::factor_guarded(const PivotGuard& guard) {
   guard_ = &guard;
-  signs_.resize(rank_.size());
-  for (Index i = 0; i < std::ssize(rank_); ++i) signs_[rank_[i]] = i < guard.positive_rows ? 1 : -1;
-  term_sizes_.resize(rank_.size());
-  for (const Panel& panel : layout_.panels) {
-    for (Index j = 0; j < panel.width; ++j)
-      term_sizes_[panel.first + j] = std::abs(matrix_of(panel).column(j)[j]);
+  if (std::exchange(positive_rows_, guard.positive_rows) != guard.positive_rows) {
+    signs_.resize(rank_.size());
+    for (Index i = 0; i < std::ssize(rank_); ++i) signs_[rank_[i]] = i < positive_rows_ ? 1 : -1;
   }
+  term_sizes_.resize(rank_.size());
+  std::ranges::transform(layout_.diagonals, term_sizes_.begin(),
+                         [&](Index place) { return std::abs(entries_[place]); });
   replaced_ranks_.clear();
-  return factor_panels();
+  const bool is_factored = factor_panels();
+  std::ranges::sort(replaced_ranks_);
+  return is_factored;
+}
+
+bool SparseLdl::factor_pendants() {
+  for (const auto [rank, parent, entry] : layout_.pendants) {
+    if (!take_pivot(rank, entries_[entry])) return false;
+    const double given = entries_[entry + 1];
+    const double quotient = entries_[entry + 1] = given / pivots_[rank];
+    entries_[layout_.diagonals[parent]] -= given * quotient;
+    if (guard_ != nullptr) term_sizes_[parent] += std::abs(given * quotient);
+  }
+  return true;
 }
 
 bool SparseLdl::factor_panels() {
+  if (!factor_pendants()) return false;
   Index last_poll = 0;
-  for (int p = 0; p < std::ssize(layout_.panels); ++p) {
-    const Panel& panel = layout_.panels[p];
+  for (const Panel& panel : layout_.trunk) {
+    const int p = panel.number;
     if (panel.entries > last_poll + entries_between_polls) {
       host_.deadline.poll();
       last_poll = panel.entries;
@@ -192,7 +209,7 @@ bool SparseLdl::factor_columns(const Panel& panel, Index first, Index end, Index
   return true;
 }
 
-bool SparseLdl::take_pivot(Index rank, double pivot) {
+inline bool SparseLdl::take_pivot(Index rank, double pivot) {
   if (guard_ != nullptr) pivot += signs_[rank] * guard_->lift * term_sizes_[rank];
   if (guard_ != nullptr && signs_[rank] * pivot <= guard_->least_share * term_sizes_[rank]) {
     const double size = term_sizes_[rank] > 0 ? term_sizes_[rank] : 1;
@@ -200,7 +217,7 @@ bool SparseLdl::take_pivot(Index rank, double pivot) {
     replaced_ranks_.push_back(rank);
   }
   pivots_[rank] = pivot;
-  return std::isfinite(pivot) && std::isfinite(1 / pivot);
+  return std::isfinite(pivot) && std::abs(pivot) >= std::numeric_limits<double>::min();
 }
 
 /// These rows lie below the factored triangle of a wide panel.
@@ -224,12 +241,13 @@ void SparseLdl::finish_rows(const Panel& panel, Index begin, Index end) {
     term_sizes_[layout_.rows[panel.rows + begin + i]] += sizes[i];
 }
 
-void SparseLdl::solve(std::span<double> right_side) const {
-  Vector by_rank(rank_.size());
-  double* const x = by_rank.data();
+void SparseLdl::solve(Values right_side, std::span<double> solution) const {
+  const auto by_rank = std::make_unique_for_overwrite<double[]>(rank_.size());
+  double* const x = by_rank.get();
   for (std::size_t i = 0; i < rank_.size(); ++i) x[rank_[i]] = right_side[i];
+  for (const auto [rank, parent, entry] : layout_.pendants) x[parent] -= entries_[entry + 1] * x[rank];
   Vector below;
-  for (const Panel& panel : layout_.panels) {
+  for (const Panel& panel : layout_.trunk) {
     const int* const rows = &layout_.rows[panel.rows];
     const blas::Input matrix{&entries_[panel.entries], panel.height, panel.width};
     if (suits_blas_solve(panel)) {
@@ -248,7 +266,7 @@ void SparseLdl::solve(std::span<double> right_side) const {
     }
   }
   for (std::size_t k = 0; k < rank_.size(); ++k) x[k] /= pivots_[k];
-  for (auto panel = layout_.panels.rbegin(); panel != layout_.panels.rend(); ++panel) {
+  for (auto panel = layout_.trunk.rbegin(); panel != layout_.trunk.rend(); ++panel) {
     const int* const rows = &layout_.rows[panel->rows];
     const blas::Input matrix{&entries_[panel->entries], panel->height, panel->width};
     if (suits_blas_solve(*panel)) {
@@ -267,7 +285,8 @@ void SparseLdl::solve(std::span<double> right_side) const {
       x[panel->first + j] = sum;
     }
   }
-  for (std::size_t i = 0; i < rank_.size(); ++i) right_side[i] = x[rank_[i]];
+  for (const auto [rank, parent, entry] : layout_.pendants) x[rank] -= entries_[entry + 1] * x[parent];
+  for (std::size_t i = 0; i < rank_.size(); ++i) solution[i] = x[rank_[i]];
 }
 
 Index SparseLdl::negative_pivots() const {

@@ -37,7 +37,8 @@ class SparseLdl {
   bool factor_guarded(const PivotGuard& guard);
 
   // These need a successful factorisation.
-  void solve(std::span<double> right_side) const;
+  void solve(Values right_side, std::span<double> solution) const;
+  void solve(std::span<double> in_place) const { solve(in_place, in_place); }
   [[nodiscard]] Index negative_pivots() const;
   /// It returns D, by rank.
   [[nodiscard]] Values pivots() const { return pivots_; }
@@ -56,6 +57,7 @@ class SparseLdl {
   [[nodiscard]] blas::Output matrix_of(const Panel& panel) {
     return {entries_.data() + panel.entries, panel.height, panel.width};
   }
+  bool factor_pendants();
   bool factor_panels();
   void gather_updates(int target, Index begin, Index end, Scratch& scratch);
   void update_plainly(const Panel& target, const PanelLayout::Update& update, int from, int to);
@@ -74,6 +76,7 @@ class SparseLdl {
   Scratch scratch_;
 
   const PivotGuard* guard_ = nullptr;
+  Index positive_rows_ = -1;
   Vector signs_;  // These two are by rank, and serve the guard.
   Vector term_sizes_;
   std::vector<Index> replaced_ranks_;

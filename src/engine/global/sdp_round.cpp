@@ -10,6 +10,7 @@ namespace quadbound::qcqp {
 namespace {
 
 constexpr Index iterations_per_round = 80;
+constexpr Index iterations_per_factor = 100;  // A round that begins with a factor is longer.
 constexpr double node_tolerance = 1e-7;    // The bound loses what the residuals leave.
 constexpr double sdp_give_up_share = 0.1;  // A node that cannot reach the cutoff branches.
 /// Above this order a CPU gains nothing from one pattern for all, and a factor would fill in.
@@ -20,15 +21,15 @@ using SdpRegions = std::span<const search::Region<SdpNode>>;
 /// These nodes are solved together, and so have the same triangles.
 class SdpGroup {
  public:
-  SdpGroup(const Steps& steps, const MomentRelaxation& relaxation, SdpRegions regions)
+  SdpGroup(const Context& context, const MomentRelaxation& relaxation, SdpRegions regions)
       : relaxation_(relaxation),
         regions_(regions),
         needs_factor_(relaxation.order() <= largest_shared_order || !relaxation.is_loosely_tied()),
-        quota_(quota_for(steps)),
+        iterations_(context.capped(needs_factor_ ? iterations_per_factor : iterations_per_round)), quota_(quota_for(context.steps)),
         triangles_(shared_triangles()) {}
 
   /// It returns its work.
-  double run(const Resources& resources, const convex::Limits& limits,
+  double run(const Resources& resources, double target,
              std::span<SdpRound> rounds) const {
     std::vector<convex::Program> programs(regions_.size());
     std::vector<convex::Iterate> starts(regions_.size());
@@ -40,9 +41,9 @@ class SdpGroup {
     convex::AdmmSolver solver(
         programs[0], resources,
         needs_factor_ ? convex::LinearSolve::by_factor : convex::LinearSolve::by_gradients);
-    std::vector<convex::Result> answers = solver.solve(programs, starts, limits);
+    std::vector<convex::Result> answers = solver.solve(programs, starts, {iterations_, node_tolerance, target, sdp_give_up_share});
     parallel_for(resources.threads, std::ssize(regions_), [&](Index k) {
-      rounds[k] = conclude(regions_[k].node.box, programs[k], std::move(answers[k]), limits.target,
+      rounds[k] = conclude(regions_[k].node.box, programs[k], std::move(answers[k]), target,
                            resources.deadline);
     });
     const double separation = 0.5 * std::pow(relaxation_.form_count(), 3);
@@ -124,6 +125,7 @@ class SdpGroup {
   const MomentRelaxation& relaxation_;
   SdpRegions regions_;
   bool needs_factor_;
+  Index iterations_;
   TriangleQuota quota_;
   std::vector<Triangle> triangles_;
 };
@@ -132,19 +134,17 @@ class SdpGroup {
 
 std::vector<SdpRound> run_sdp_rounds(const Context& context, const MomentRelaxation& relaxation,
                                      SdpRegions batch, double target, double& work) {
-  const convex::Limits limits{context.capped(iterations_per_round), node_tolerance,
-                              target, sdp_give_up_share};
   std::vector<SdpRound> rounds(batch.size());
   if (relaxation.order() <= largest_shared_order || context.backend.speed() > 1) {
-    work += SdpGroup(context.steps, relaxation, batch).run(context, limits, rounds);
+    work += SdpGroup(context, relaxation, batch).run(context, target, rounds);
     return rounds;
   }
   std::vector<double> works(batch.size());
   const auto at_once = static_cast<double>(std::min<Index>(context.threads, std::ssize(batch)));
   parallel_for(context.threads, std::ssize(batch), [&](Index k) {
     const std::unique_ptr<Backend> cpu = open_cpu({.threads = 1, .simd = context.options.simd});
-    works[k] = SdpGroup(context.steps, relaxation, batch.subspan(k, 1))
-                   .run({*cpu, context.deadline, 1, context.memory / at_once}, limits,
+    works[k] = SdpGroup(context, relaxation, batch.subspan(k, 1))
+                   .run({*cpu, context.deadline, 1, context.memory / at_once}, target,
                         std::span(rounds).subspan(k, 1));
   });
   work += std::accumulate(works.begin(), works.end(), 0.0);

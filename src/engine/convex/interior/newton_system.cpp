@@ -158,7 +158,8 @@ bool NewtonSystem::factor(const Residuals& residuals) {
 void NewtonSystem::write_right_side(double share, Values centring, Vector& matrix_z) {
   const Values primal = residuals_->primal;
   const Index shift = pattern_.positive_nodes - n_;
-  right_side_.assign(pattern_.order, 0);
+  right_side_.resize(pattern_.order);
+  std::fill(right_side_.begin() + n_, right_side_.end(), 0);
   for (Index j = 0; j < n_; ++j) right_side_[j] = -share * residuals_->dual[j];
   for (Index k = 0; k < form_.equations; ++k) {
     const Index entry = form_.sides[k].entry;
@@ -226,9 +227,9 @@ void NewtonSystem::multiply(Correction& correction) {
     product[j] -= form_.cone_columns.dot(j, correction.matrix_z);
 }
 
-void NewtonSystem::find_correction(Correction& correction) {
-  correction.nodes = error_;
-  ldl_.solve(correction.nodes);
+void NewtonSystem::find_correction(Values error, Correction& correction) {
+  correction.nodes.resize(pattern_.order);
+  ldl_.solve(error, correction.nodes);
   if (pattern_.terms.empty()) return;
   correction.matrix_z.assign(form_.slots(), 0);
   form_.times(correction.nodes, by_slot_);
@@ -262,7 +263,7 @@ void NewtonSystem::refine(const Accuracy& accuracy, Vector& matrix_z) {
     const double error = weigh_errors(accuracy);
     if (error <= 1) return;
     Correction next;
-    find_correction(next);
+    find_correction(error_, next);
     multiply(next);
     for (std::size_t k = 0; k < taken.size(); ++k) {
       const double overlap = weighted_dot(next.product, taken[k].product) / squares[k];
@@ -286,14 +287,15 @@ void NewtonSystem::solve(double share, Values centring, const Accuracy& accuracy
                          Direction& direction) {
   Vector& matrix_z = direction.z;
   write_right_side(share, centring, matrix_z);
-  error_ = right_side_;
+  // The variables' right side is not read again, and so takes the matrices' part in place.
   for (Index j = 0; j < n_ && !pattern_.terms.empty(); ++j)
-    error_[j] += form_.cone_columns.dot(j, matrix_z);
-  find_correction(first_);
+    right_side_[j] += form_.cone_columns.dot(j, matrix_z);
+  find_correction(right_side_, first_);
   add_multiple(matrix_z, 1, first_.matrix_z);
   if (accuracy.passes > 0) {
     multiply(first_);
-    add_multiple(error_, -1, first_.product);
+    error_.resize(pattern_.order);
+    std::ranges::transform(right_side_, first_.product, error_.begin(), std::minus());
   }
   std::swap(solution_, first_.nodes);
   refine(accuracy, matrix_z);

@@ -46,7 +46,7 @@ class NewtonSystem {
   bool assemble_and_factor();
   void write_right_side(double share, Values centring, Vector& matrix_z);
   /// It solves with the factor for the present error.
-  void find_correction(Correction& correction);
+  void find_correction(Values error, Correction& correction);
   void multiply(Correction& correction);
   /// It returns the largest error, over the accuracy.
   double weigh_errors(const Accuracy& accuracy);

@@ -268,10 +268,12 @@ bool CentralPath::step() {
 bool CentralPath::advance(StepLengths lengths) {
   State& now = state_;
   for (int retreat = 0; retreat < most_retreats; ++retreat) {
-    trial_.s = now.s;
-    trial_.z = now.z;
-    add_multiple(trial_.s, lengths.primal, direction_.s);
-    add_multiple(trial_.z, lengths.dual, direction_.z);
+    trial_.s.resize(form_.slots());
+    trial_.z.resize(form_.slots());
+    for (Index k = 0; k < form_.slots(); ++k) {
+      trial_.s[k] = now.s[k] + lengths.primal * direction_.s[k];
+      trial_.z[k] = now.z[k] + lengths.dual * direction_.z[k];
+    }
     if (cones_.move_to(trial_.s, trial_.z)) {
       std::swap(now.s, trial_.s);
       std::swap(now.z, trial_.z);
