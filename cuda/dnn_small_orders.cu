@@ -28,7 +28,8 @@ struct FusedStep {
     }
 
     data.begin<DnnPass::step>(team, at, item, scratch);
-    RoundRobinJacobi::for_positive_part()(team, scratch.eigenproblem(data.shape, item.vectors));
+    RoundRobinJacobi::for_positive_part(kernels::dnn_sweeps(data.shape.order))(
+        team, scratch.eigenproblem(data.shape, item.vectors));
     data.finish<DnnPass::step>(team, at, item, scratch);
     kernels::copy(team, data.vectors_size(), item.vectors, home.vectors);
   }

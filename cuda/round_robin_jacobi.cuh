@@ -10,8 +10,8 @@ namespace quadbound::cuda {
 struct RoundRobinJacobi {
   kernels::Jacobi rule;
 
-  static __device__ RoundRobinJacobi for_positive_part() {
-    return {kernels::Jacobi::for_positive_part()};
+  static __device__ RoundRobinJacobi for_positive_part(int sweeps = 1) {
+    return {kernels::Jacobi::for_positive_part(sweeps)};
   }
   static __device__ RoundRobinJacobi to_convergence() {
     return {kernels::Jacobi::to_convergence()};

@@ -161,6 +161,12 @@ class Kind {
   [[nodiscard]] virtual std::function<Evaluation()> evaluator(
       const Problem& problem, const formats::Json& solution,
       const quadbound_communicator* communicator) const = 0;
+  /// A plan whose worst case was not found claims only a ceiling, which this decides. It returns no
+  /// function for any other solution.
+  [[nodiscard]] virtual std::function<Evaluation()> ceiling_evaluator(
+      const Problem& /*problem*/, const formats::Json& /*solution*/, double /*ceiling*/) const {
+    return {};
+  }
   [[nodiscard]] virtual const Summary& summary_of(const Answer& answer) const = 0;
   [[nodiscard]] virtual Summary& summary_of(Answer& answer) const = 0;
   [[nodiscard]] virtual CheckTolerance measure(const Problem& problem) const = 0;

@@ -32,7 +32,7 @@ void check_figures(const Summary& claim, Sense sense, Faults& faults) {
   }
 }
 
-void check_point(const Evaluation& found, const Summary& claim,
+void check_point(const Evaluation& found, const Summary& claim, bool is_ceiling,
                  const CheckTolerance& check_tolerance, Faults& faults) {
   if (!(found.violation <= proof::feasibility_tolerance)) {
     faults.push_back(fmt::format("the solution violates a constraint by {:.3g}", found.violation));
@@ -42,8 +42,6 @@ void check_point(const Evaluation& found, const Summary& claim,
   const double tolerance = check_tolerance.relative_error * std::abs(claim.objective.value_or(0)) +
                            check_tolerance.rounding;
   if (!claim.objective) return;
-  // A plan whose worst case was not found has only a ceiling for its objective.
-  const bool is_ceiling = claim.details.contains("cost_at_u");
   const double excess = found.objective - *claim.objective;
   if (!((is_ceiling ? excess : std::abs(excess)) <= tolerance)) {
     faults.push_back(
@@ -62,9 +60,13 @@ Verification verify(const Problem& problem, const formats::Claims& claims) {
   const CheckTolerance tolerance = kind.measure(problem);
   check_figures(claims.summary, tolerance.sense, found.faults);
   if (claims.solution) {
-    const auto evaluate = kind.evaluator(problem, *claims.solution, nullptr);
+    std::function<Evaluation()> evaluate;
+    if (const auto objective = claims.summary.objective)
+      evaluate = kind.ceiling_evaluator(problem, *claims.solution, *objective);
+    const bool is_ceiling = evaluate != nullptr;
+    if (!is_ceiling) evaluate = kind.evaluator(problem, *claims.solution, nullptr);
     try {
-      check_point(*(found.point = evaluate()), claims.summary, tolerance, found.faults);
+      check_point(*(found.point = evaluate()), claims.summary, is_ceiling, tolerance, found.faults);
     } catch (const InputError& error) {
       found.faults.emplace_back(error.what());
     }

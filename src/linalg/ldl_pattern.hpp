@@ -54,13 +54,13 @@ struct PanelLayout {
 
   std::vector<Panel> panels;
   std::vector<Pendant> pendants;
-  std::vector<Panel> trunk;  ///< These are the panels that are no pendants.
+  std::vector<Panel> trunk;   ///< These are the panels that are no pendants.
   std::vector<int> panel_of;  ///< It is by rank.
   std::vector<int> rows;
   std::vector<Index> first_update;  ///< It is by the panel that is changed.
-  std::vector<Update> updates;  ///< Those by pendants are left out.
-  std::vector<Index> diagonals;  ///< It has each rank's diagonal place in the factor.
-  std::vector<Index> slots;  ///< It has each position's place in the factor.
+  std::vector<Update> updates;      ///< Those by pendants are left out.
+  std::vector<Index> diagonals;     ///< It has each rank's diagonal place in the factor.
+  std::vector<Index> slots;         ///< It has each position's place in the factor.
   Index entries = 0;
 };
 

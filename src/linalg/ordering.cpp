@@ -154,15 +154,19 @@ std::vector<int> nested_dissection_order(const Graph& graph, const Deadline& dea
 /// A level separates what lies beyond it, but each connected part of that needs only its own share.
 /// So the branches of a tree do not add up.
 Index breadth_of(const Graph& graph, const std::vector<bool>& is_first) {
-  std::vector<int> level(graph.size(), -1);
+  constexpr int unseen = -1;
+  constexpr int left_out = -2;
+  std::vector<int> level(graph.size());
+  for (int node = 0; node < graph.size(); ++node)
+    level[node] = is_dense(graph, node) ? left_out : unseen;
   std::vector<int> visited;
   for (int root = 0; root < graph.size(); ++root) {
-    if (level[root] >= 0 || is_dense(graph, root)) continue;
+    if (level[root] != unseen) continue;
     level[root] = 0;
     visited.push_back(root);
     for (std::size_t k = visited.size() - 1; k < visited.size(); ++k) {
       for (const int next : graph.neighbours(visited[k])) {
-        if (level[next] >= 0 || is_dense(graph, next)) continue;
+        if (level[next] != unseen) continue;
         level[next] = level[visited[k]] + 1;
         visited.push_back(next);
       }
@@ -180,8 +184,13 @@ Index breadth_of(const Graph& graph, const std::vector<bool>& is_first) {
         std::find_if(last, visited.rend(), [&](int node) { return level[node] != level[*last]; });
     const std::vector<int> nodes(std::exchange(last, first), first);
     for (const int node : nodes) {
+      int own = leader_of(node);
       for (const int next : graph.neighbours(node)) {
-        if (level[next] >= level[node] || is_first[next]) leader[leader_of(next)] = leader_of(node);
+        if (level[next] < level[node] && !is_first[next]) continue;
+        // The smaller number leads, which keeps the chains of leaders short.
+        const int other = leader_of(next);
+        leader[std::max(own, other)] = std::min(own, other);
+        own = std::min(own, other);
       }
     }
     for (const int node : nodes)

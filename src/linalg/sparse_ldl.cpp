@@ -245,7 +245,8 @@ void SparseLdl::solve(Values right_side, std::span<double> solution) const {
   const auto by_rank = std::make_unique_for_overwrite<double[]>(rank_.size());
   double* const x = by_rank.get();
   for (std::size_t i = 0; i < rank_.size(); ++i) x[rank_[i]] = right_side[i];
-  for (const auto [rank, parent, entry] : layout_.pendants) x[parent] -= entries_[entry + 1] * x[rank];
+  for (const auto [rank, parent, entry] : layout_.pendants)
+    x[parent] -= entries_[entry + 1] * x[rank];
   Vector below;
   for (const Panel& panel : layout_.trunk) {
     const int* const rows = &layout_.rows[panel.rows];
@@ -285,7 +286,8 @@ void SparseLdl::solve(Values right_side, std::span<double> solution) const {
       x[panel->first + j] = sum;
     }
   }
-  for (const auto [rank, parent, entry] : layout_.pendants) x[rank] -= entries_[entry + 1] * x[parent];
+  for (const auto [rank, parent, entry] : layout_.pendants)
+    x[rank] -= entries_[entry + 1] * x[parent];
   for (std::size_t i = 0; i < rank_.size(); ++i) solution[i] = x[rank_[i]];
 }
 

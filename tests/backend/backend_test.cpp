@@ -34,6 +34,22 @@ TEST_CASE("every instruction set converges to the blocked eigensolver's bound") 
   }
 }
 
+TEST_CASE("Jacobi's sweeps keep up with exact projections at a large order") {
+  const Relaxations relaxations(random_tree({{70, 20}, {8}, 1}, 3), 1);
+  const auto bound_by = [&](const cpu::LaneKernels& kernels) {
+    const auto worker = cpu::make_tree_worker(relaxations.tree(), kernels, 1);
+    const auto batch = worker->load(relaxations.problems(), no_deadline);
+    std::vector<DnnReport> reports(1);
+    REQUIRE(batch->iterate(150));
+    REQUIRE(batch->certify(reports));
+    return reports[0];
+  };
+  cpu::LaneKernels blocked = *cpu::available_kernels().back();
+  const DnnReport swept = bound_by(blocked);
+  blocked.dnn = cpu::large_order_kernels;
+  CHECK(swept.residual < 1.5 * bound_by(blocked).residual);
+}
+
 TEST_CASE("single precision comes near the bound, and double precision finishes from there") {
   const Relaxations relaxations(random_tree({{3, 4}, {40}, 2}, 3), 1);
   DnnProblems problems = relaxations.problems();

@@ -18,12 +18,13 @@ namespace {
 
 using convex::ConeKind;
 
-void compare_conic(Backend& gpu, const ConicSizes& sizes, int members, Index iterations) {
+void compare_conic(Backend& gpu, const ConicSizes& sizes, int members, Index iterations,
+                   convex::LinearSolve method = convex::LinearSolve::by_factor) {
   CAPTURE(sizes.variables, members, iterations);
   const std::vector<convex::Program> programs = planted_programs(sizes, members);
   const convex::Limits limits{iterations, 0};
-  const auto expected = solve_conic(*open_cpu({}), programs, limits);
-  const auto found = solve_conic(gpu, programs, limits);
+  const auto expected = solve_conic(*open_cpu({}), programs, limits, method);
+  const auto found = solve_conic(gpu, programs, limits, method);
   for (int k = 0; k < members; ++k) {
     CHECK(found[k].bound.value == Approx(expected[k].bound.value).margin(1e-7).epsilon(1e-7));
     CHECK_THAT(found[k].y, Catch::Approx(expected[k].y).margin(1e-7));
@@ -48,6 +49,12 @@ TEST_CASE_METHOD(OnGpu, "a conic batch follows the CPU with a block for each mem
 
 TEST_CASE_METHOD(OnGpu, "a conic batch follows the CPU with a block for each cone", "[gpu]") {
   compare_conic(*open(), {3, 0, {{ConeKind::semidefinite, 23}}}, 1, 1);
+}
+
+TEST_CASE_METHOD(OnGpu, "a conic batch follows the CPU by conjugate gradients", "[gpu][kernels]") {
+  const Index variables = GENERATE(5, 300);
+  compare_conic(*open(), {variables, 3, {{ConeKind::second_order, 3}}, false}, 2, 2,
+                convex::LinearSolve::by_gradients);
 }
 
 TEST_CASE_METHOD(OnGpu, "a conic batch follows the CPU through acceleration", "[gpu][kernels]") {

@@ -47,7 +47,8 @@ TEST_CASE("an LU factor by panels pivots, and solves its system") {
 }
 
 TEST_CASE("both eigensolvers decompose a matrix, also with repeated eigenvalues") {
-  const auto decompose = GENERATE(false, true) ? find_spectrum_polled : find_spectrum;
+  const bool is_polled = GENERATE(false, true);
+  const auto decompose = is_polled ? find_spectrum_polled : find_spectrum;
   const Matrix gram = gram_of_rank(GENERATE(0, 5, 2 * panelled_order));
   Vector values(panelled_order);
   Matrix vectors = gram;
@@ -65,7 +66,8 @@ TEST_CASE("both eigensolvers decompose a matrix, also with repeated eigenvalues"
   Vector alone(panelled_order);
   decompose(panelled_order, gram.values().data(), alone.data(), nullptr, no_deadline);
   add_multiple(alone, -1, values);
-  CHECK(largest_size(alone) < 1e-9);
+  CHECK(largest_size(alone) <=
+        (is_polled ? 0 : 1e-9));  // LAPACK has another method for values alone.
   vectors[1][1] = NAN;
   decompose(panelled_order, vectors.data(), alone.data(), nullptr, no_deadline);
   CHECK(std::isnan(alone[0]));

@@ -98,9 +98,10 @@ std::vector<convex::Program> planted_programs(const ConicSizes& sizes, int count
 
 std::vector<convex::Result> solve_conic(Backend& backend,
                                         const std::vector<convex::Program>& programs,
-                                        const convex::Limits& limits) {
+                                        const convex::Limits& limits, convex::LinearSolve method) {
   const Deadline never;
-  return convex::AdmmSolver(programs[0], {backend, never, 1, infinity}).solve(programs, {}, limits);
+  return convex::AdmmSolver(programs[0], {backend, never, 1, infinity}, method)
+      .solve(programs, {}, limits);
 }
 
 }  // namespace quadbound::test

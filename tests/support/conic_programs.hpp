@@ -32,8 +32,8 @@ std::vector<PlantedProgram> planted_siblings(const ConicSizes& sizes, int count)
 /// Those of the seeds from 0.
 std::vector<convex::Program> planted_programs(const ConicSizes& sizes, int count);
 
-std::vector<convex::Result> solve_conic(Backend& backend,
-                                        const std::vector<convex::Program>& programs,
-                                        const convex::Limits& limits = {});
+std::vector<convex::Result> solve_conic(
+    Backend& backend, const std::vector<convex::Program>& programs,
+    const convex::Limits& limits = {}, convex::LinearSolve method = convex::LinearSolve::by_factor);
 
 }  // namespace quadbound::test

@@ -268,19 +268,21 @@ std::optional<double> optimum_by_enumeration(const tsaro::Problem& problem) {
               all == &dual.rays ? 0 : -1, -worst_of(prices, problem.Q, problem.b0, problem.norm));
     }
   }
+  return least_over_integers(program, problem.integer);
+}
 
-  const Deadline never;
+double least_over_integers(LinearProgram program, const std::vector<Index>& integers) {
   double best = infinity;
-  for (int code = 0; code < std::pow(3, problem.integer.size()); ++code) {
-    for (int rest = code; const Index j : problem.integer) {
+  for (int code = 0; code < std::pow(3, integers.size()); ++code) {
+    for (int rest = code; const Index j : integers) {
       program.lower[j] = program.upper[j] = rest % 3;
       rest /= 3;
     }
-    const convex::Result found = lp::Simplex(never).solve(program, {}, lp::no_limit);
+    const convex::Result found = lp::Simplex(no_deadline).solve(program, {}, lp::no_limit);
     if (found.outcome == convex::Outcome::optimal)
       best = std::min(best, dot(program.cost, found.x));
   }
-  return best < -1e-4 * huge ? -infinity : best;
+  return best < -1e3 ? -infinity : best;
 }
 
 }  // namespace quadbound::test

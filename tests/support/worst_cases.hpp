@@ -6,6 +6,8 @@
 
 #include <quadbound/quadbound.hpp>
 
+#include "linalg/linear_program.hpp"
+
 namespace quadbound::test {
 
 /// Small whole numbers for even seeds, so that ties and degenerate vertices are common. The norm,
@@ -27,6 +29,9 @@ tsaro::Problem as_tsaro(const location_transport::Problem& problem);
 std::optional<double> optimum_by_enumeration(const wclo::Problem& problem);
 /// Infinite if infeasible, and minus infinity if unbounded. Integers must be at most 2.
 std::optional<double> optimum_by_enumeration(const tsaro::Problem& problem);
+
+/// It tries every value of the integers up to 2. A value below -1000 counts as unbounded.
+double least_over_integers(LinearProgram program, const std::vector<Index>& integers);
 
 template <class Problem, class Result>
 bool has_stated_value(const Problem& problem, const Result& result, double tolerance) {

@@ -340,7 +340,7 @@ class CpuDnnBatch final : public LocalDnnBatch {
 const DnnKernels& dnn_kernels_for(const LaneKernels& kernels, Index order, Index items) {
   // Jacobi wins until its matrices leave the cache, and for longer the more lanes it fills.
   const Index filled = std::min<Index>(items, kernels.dnn.lanes);
-  return order <= 32 + 8 * filled ? kernels.dnn : large_order_kernels;
+  return order <= 24 + 16 * filled ? kernels.dnn : large_order_kernels;
 }
 
 double dnn_batch_bytes(const kernels::DnnShape& shape, TreeView tree, Index members, int lanes) {

@@ -15,7 +15,8 @@ class DnnLauncher {
   [[gnu::flatten]] static void step(const DnnPack& pack) {
     const DnnLauncher at(pack, kernels::DnnPass::step);
     const Real step_change = load_lanes<Real>(pack.step_change);
-    at.begin(pack, step_change, Eigensolver::for_positive_part());
+    at.begin(pack, step_change,
+             Eigensolver::for_positive_part(kernels::dnn_sweeps(at.shape_.order)));
     kernels::dnn_step(kernels::SerialTeam{}, at.shape_, at.item_, step_change, at.scratch_,
                       at.outgoing_);
     scatter_add(at.outgoing_, at.entries_, pack.live, pack.sums);

@@ -2,15 +2,13 @@
 
 #include <cstdint>
 
+#include "backend/cpu/blocked_eigensolver.hpp"
 #include "backend/cpu/lanes.hpp"
-#include "backend/kernels/jacobi.hpp"
 
 namespace quadbound::cpu {
 
 /// From this order on, LAPACK is faster than the sweeps that take even a good basis to convergence.
 inline constexpr Index least_blocked_order = 64;
-/// It ignores the basis on entry.
-void solve_blocked(const kernels::Eigenproblem<double>& problem);
 
 /// These are the rotations of kernels::Jacobi on one matrix, with the lanes along its rows. It
 /// turns the rows of V and of VM, and takes each entry of VMV' as a dot product, so that nothing is
@@ -83,9 +81,9 @@ struct WideJacobi {
       size += kernels::abs(values[i]);
     }
     bool rotated = false;
-    // By diagonals, so that neighbouring rotations do not wait for each other.
-    for (Index gap = 1; gap < problem.order; ++gap) {
-      for (Index p = 0, q = gap; q < problem.order; ++p, ++q) {
+    // A sweep by diagonals would have fewer waits, but leaves far more of the matrix unreduced.
+    for (Index q = 1; q < problem.order; ++q) {
+      for (Index p = 0; p < q; ++p) {
         const double stale = problem.reduced[kernels::triangle(q) + p];
         if (!rule.needs_rotation(values[p], values[q], stale, noise * size * noise * size))
           continue;

@@ -42,6 +42,12 @@ inline constexpr double forbidden_cost = 1e30;
 
 inline constexpr double over_relaxation = 1.7;
 
+/// An iteration takes so many Jacobi sweeps. With fewer, what they leave of a large matrix keeps
+/// the iterates from converging.
+QUADBOUND_KERNEL constexpr int dnn_sweeps(Index order) {
+  return order <= 64 ? 1 : order <= 100 ? 2 : 3;
+}
+
 /// Matrices are packed.
 template <class Real>
 struct DnnItem {

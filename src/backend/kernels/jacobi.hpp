@@ -70,14 +70,14 @@ struct Rotation {
   }
 };
 
-/// Cyclic Jacobi starts from the basis on entry. From the last eigenvectors, one sweep suffices.
+/// Cyclic Jacobi starts from the basis on entry. From the last eigenvectors, few sweeps suffice.
 struct Jacobi {
   int sweeps;
   /// A pair with a_pp, a_qq < 0 and a_pq^2 < negative_slack * a_pp * a_qq is not rotated.
   /// The positive part does not depend on such pairs, and they are most of a low-rank solution.
   double negative_slack;
 
-  static QUADBOUND_KERNEL Jacobi for_positive_part() { return {1, 4e-3}; }
+  static QUADBOUND_KERNEL Jacobi for_positive_part(int sweeps = 1) { return {sweeps, 4e-3}; }
   static QUADBOUND_KERNEL Jacobi to_convergence() { return {12, 0}; }
 
   template <class Real>

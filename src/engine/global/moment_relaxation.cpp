@@ -26,7 +26,9 @@ void for_each_moment(const SparseRows& forms, Index one, Index other, const Visi
 }  // namespace
 
 MomentRelaxation::MomentRelaxation(const Context& context)
-    : context_(context), choices_(context.model, context.box, longest_form + 1), place_(context.model.variables()) {
+    : context_(context),
+      choices_(context.model, context.box, longest_form + 1),
+      place_(context.model.variables()) {
   const Model& model = context.model;
   std::vector<bool> is_lifted = model.is_integer;
   const auto mark = [&](const Quadratic& function) {
@@ -44,7 +46,9 @@ MomentRelaxation::MomentRelaxation(const Context& context)
   }
   columns_ = kernels::triangle(order());
   for (Index j = 0; j < model.variables(); ++j)
-    column_.push_back(place_[j] > 0 ? packed(place_[j], 0) : choices_.implying(j) != nullptr ? -1 : columns_++);
+    column_.push_back(place_[j] > 0                     ? packed(place_[j], 0)
+                      : choices_.implying(j) != nullptr ? -1
+                                                        : columns_++);
 
   fixed_rows_ = std::ssize(model.rows);
   Index room = 2000 + 4 * order() * order();
@@ -83,7 +87,9 @@ bool MomentRelaxation::is_loosely_tied() const {
     if (place_[j] == 0 && column_[j] >= 0 && context_.box[j].width() > 0) return false;
   }
   return fixed_rows_ <= std::ssize(short_rows_) + most_loose_rows &&
-         std::ranges::all_of(model.rows, [&](const Row& row) { return row.sides.width() > 0 || choices_.is_choice(row); });
+         std::ranges::all_of(model.rows, [&](const Row& row) {
+           return row.sides.width() > 0 || choices_.is_choice(row);
+         });
 }
 
 template <class Add>
@@ -171,7 +177,8 @@ SparseRows MomentRelaxation::forms_on(const Box& box) const {
   }
   for (const Row* row : short_rows_) {
     double reach = 0;
-    const Interval constant = expand(*row, box, [&](Index, double value) { reach += std::abs(value); });
+    const Interval constant =
+        expand(*row, box, [&](Index, double value) { reach += std::abs(value); });
     const Interval possible{-reach, reach};
     const Interval range{possible.clamp(row->sides.lower - constant.upper),
                          possible.clamp(row->sides.upper - constant.lower)};
@@ -213,7 +220,8 @@ convex::Program MomentRelaxation::on(const Box& box, std::span<const Triangle> t
                        program.cost[column] += value;
                      }).lower;
   for (const Row& row : model.rows) {
-    const Interval constant = expand(row, box, [&](Index column, double value) { program.rows.add(column, value); });
+    const Interval constant =
+        expand(row, box, [&](Index column, double value) { program.rows.add(column, value); });
     program.end_row(row.sides.lower - constant.upper, row.sides.upper - constant.lower);
   }
   for (const Row* row : rlt_rows_) add_rlt_rows(*row, box, program);

@@ -19,8 +19,8 @@ void decide_feasibility(Context& context, const convex::Result& failed) {
   };
   if (refutes(failed)) return context.bracket.offer_bound(infinity);
   context.note_attempt(failed.x);
-  const auto is_curved = [](const Row& row) { return !row.is_linear(); };
-  if (std::ranges::none_of(context.model.rows, is_curved)) return;  // The simplex method decides.
+  if (std::ranges::all_of(context.model.rows, &Row::is_linear))
+    return;  // The simplex method decides.
   Model feasibility_model = context.model;
   feasibility_model.objective = {};
   const convex::Result local =

@@ -11,8 +11,8 @@ namespace {
 
 constexpr Index iterations_per_round = 80;
 constexpr Index iterations_per_factor = 100;  // A round that begins with a factor is longer.
-constexpr double node_tolerance = 1e-7;    // The bound loses what the residuals leave.
-constexpr double sdp_give_up_share = 0.1;  // A node that cannot reach the cutoff branches.
+constexpr double node_tolerance = 1e-7;       // The bound loses what the residuals leave.
+constexpr double sdp_give_up_share = 0.1;     // A node that cannot reach the cutoff branches.
 /// Above this order a CPU gains nothing from one pattern for all, and a factor would fill in.
 constexpr Index largest_shared_order = 40;
 
@@ -25,12 +25,12 @@ class SdpGroup {
       : relaxation_(relaxation),
         regions_(regions),
         needs_factor_(relaxation.order() <= largest_shared_order || !relaxation.is_loosely_tied()),
-        iterations_(context.capped(needs_factor_ ? iterations_per_factor : iterations_per_round)), quota_(quota_for(context.steps)),
+        iterations_(context.capped(needs_factor_ ? iterations_per_factor : iterations_per_round)),
+        quota_(quota_for(context.steps)),
         triangles_(shared_triangles()) {}
 
   /// It returns its work.
-  double run(const Resources& resources, double target,
-             std::span<SdpRound> rounds) const {
+  double run(const Resources& resources, double target, std::span<SdpRound> rounds) const {
     std::vector<convex::Program> programs(regions_.size());
     std::vector<convex::Iterate> starts(regions_.size());
     parallel_for(resources.threads, std::ssize(regions_), [&](Index k) {
@@ -41,7 +41,8 @@ class SdpGroup {
     convex::AdmmSolver solver(
         programs[0], resources,
         needs_factor_ ? convex::LinearSolve::by_factor : convex::LinearSolve::by_gradients);
-    std::vector<convex::Result> answers = solver.solve(programs, starts, {iterations_, node_tolerance, target, sdp_give_up_share});
+    std::vector<convex::Result> answers =
+        solver.solve(programs, starts, {iterations_, node_tolerance, target, sdp_give_up_share});
     parallel_for(resources.threads, std::ssize(regions_), [&](Index k) {
       rounds[k] = conclude(regions_[k].node.box, programs[k], std::move(answers[k]), target,
                            resources.deadline);

@@ -21,8 +21,8 @@ struct SdpNode {
   Box box;
   std::shared_ptr<const SdpStart> start;
   double reached = -infinity;  ///< This is its bound before it is rounded up to a lattice.
-  int rounds = 0;       ///< This box has had so many rounds of cuts.
-  int idle_rounds = 0;  ///< So many rounds in a row have gained little.
+  int rounds = 0;              ///< This box has had so many rounds of cuts.
+  int idle_rounds = 0;         ///< So many rounds in a row have gained little.
 };
 
 /// All but the bound is empty if the node can be pruned, or its solve has failed.
@@ -33,8 +33,10 @@ struct SdpRound {
   std::vector<double> branching_scores;
 };
 
-/// A solve stops at the target. It adds its work, and throws std::bad_alloc if the relaxations do not fit.
+/// A solve stops at the target. It adds its work, and throws std::bad_alloc if the relaxations do
+/// not fit.
 std::vector<SdpRound> run_sdp_rounds(const Context& context, const MomentRelaxation& relaxation,
-                                     std::span<const search::Region<SdpNode>> batch, double target, double& work);
+                                     std::span<const search::Region<SdpNode>> batch, double target,
+                                     double& work);
 
 }  // namespace quadbound::qcqp

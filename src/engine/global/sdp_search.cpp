@@ -113,7 +113,8 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
       return expansion.open.push_back(std::move(region));
     if (!round.next) return expansion.settle(-infinity, region.bound);
 
-    const double distance = ceiling() < infinity ? ceiling() - node.reached : std::abs(node.reached) + 1;
+    const double distance =
+        ceiling() < infinity ? ceiling() - node.reached : std::abs(node.reached) + 1;
     const bool may_branch = branching_ == Branching::allowed;
     // Branching cannot mend a gap that is mostly the solver's own error.
     const bool is_unconverged = round.objective - round.bound > distance && node.rounds < 12;

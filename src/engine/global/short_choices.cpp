@@ -30,7 +30,8 @@ void ShortChoices::complete(Point& x) const {
   for (std::size_t j = 0; j < x.size(); ++j) {
     if (choice_of_[j] == nullptr) continue;
     x[j] = 0;
-    for_each_part(static_cast<Index>(j), [&](Index part, double sign) { x[j] += part == one ? sign : sign * x[part]; });
+    for_each_part(static_cast<Index>(j),
+                  [&](Index part, double sign) { x[j] += part == one ? sign : sign * x[part]; });
   }
 }
 

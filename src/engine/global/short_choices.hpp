@@ -1,7 +1,8 @@
 #pragma once
 
-// A short choice is an equation x1 + ... + xk = 1 in a few binaries. Its last variable is 1 less the
-// others, so a moment matrix needs no row for it. The matrix is then smaller, and has an interior.
+// A short choice is an equation x1 + ... + xk = 1 in a few binaries. Its last variable is 1 less
+// the others, so a moment matrix needs no row for it. The matrix is then smaller, and has an
+// interior.
 
 #include <vector>
 

@@ -110,8 +110,7 @@ class Stages {
   /// Models often have a bound such as 1e-8 to keep a variable off zero, far below any tolerance.
   /// Where quadratic rows clash with such bounds alone, the points at zero are what was meant.
   void run_without_tiny_bounds(const SolveContext& solve) {
-    const auto is_quadratic = [](const Row& row) { return !row.is_linear(); };
-    if (std::ranges::none_of(request_.model.rows, is_quadratic)) return;
+    if (std::ranges::all_of(request_.model.rows, &Row::is_linear)) return;
     Model relaxed = presolved().original();
     std::vector<Index> moved;
     for (Index j = 0; j < request_.model.variables(); ++j) {

@@ -263,8 +263,7 @@ std::optional<ConvexForm> ConvexForm::of(const Model& model, const Deadline& dea
 }
 
 bool ConvexForm::take_vectors(const Model& model) {
-  const auto is_curved = [](const Row& row) { return !row.is_linear(); };
-  if (!convexification.penalties.empty() || std::ranges::any_of(model.rows, is_curved))
+  if (!convexification.penalties.empty() || !std::ranges::all_of(model.rows, &Row::is_linear))
     return false;
   const int sign = model.sense == Sense::min ? 1 : -1;
   program.constant = sign * model.objective.constant;

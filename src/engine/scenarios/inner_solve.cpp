@@ -10,9 +10,8 @@ InnerResult solve_inner(const Context& context, const Deadline& deadline, const 
   Options options{.gap = finest_gap, .node_limit = limits.nodes, .threads = 1, .device = "cpu"};
   if (limits.tolerance > 0) options.abs_gap = limits.tolerance;
   options.simd = context.options.simd;
-  const auto is_linear = [](const quadratic::Row& row) { return row.is_linear(); };
   if (model.objective.products.empty() && model.cones.empty() &&
-      std::ranges::all_of(model.rows, is_linear))
+      std::ranges::all_of(model.rows, &quadratic::Row::is_linear))
     options.engine = "simplex";  // A vertex's prices give the cut that is exact there.
   const std::unique_ptr<Backend> cpu = open_cpu(options);
 

@@ -32,6 +32,16 @@ struct PlanModel {
   /// This is the violation of the first stage's constraints, as in Evaluation.
   [[nodiscard]] double violation(Values given) const;
   [[nodiscard]] PlanModel balanced() const;
+  /// These convert z, for a model that is balanced. Further entries of the point are dropped.
+  [[nodiscard]] Vector in_own_units(Vector z) const {
+    for (std::size_t j = 0; j < z.size(); ++j) z[j] /= column_scales[j];
+    return z;
+  }
+  [[nodiscard]] Vector in_users_units(Values point) const {
+    Vector z = column_scales;
+    for (std::size_t j = 0; j < z.size(); ++j) z[j] *= point[j];
+    return z;
+  }
   [[nodiscard]] std::uint64_t fingerprint() const;
 };
 

@@ -90,13 +90,26 @@ void find_plan(PlanContext& context, const PlanMethod& method) {
 /// It returns the plan's cost at its u, if its ceiling is clearly higher.
 std::optional<double> cost_below_ceiling(const PlanContext& context) {
   if (context.is_worst_case) return std::nullopt;
-  const Vector z = context.scaled(context.z);
+  const Vector z = context.model.in_own_units(context.z);
   const HostResources host;
   const double cost = dot(context.model.first.cost, z) +
                       Adversary(context.model, {}, host.resources).value_at(z, context.u);
   const double ceiling = context.bracket.value();
   const bool is_below = ceiling - cost > 2 * objective_accuracy * std::max(std::abs(ceiling), 0.1);
   return is_below ? std::optional(cost) : std::nullopt;
+}
+
+/// A solve proves its ceilings by searches of few nodes, and so longer and longer ones confirm
+/// them. One search with a wide gap would take another way, which can be far slower.
+double decide_ceiling(Adversary& adversary, Values z, double claimed, double accuracy) {
+  constexpr Index most_nodes = Index{1} << 30;
+  const double enough = claimed + accuracy;
+  for (Index nodes = 16;; nodes *= 4) {
+    const Adversary::Verdict verdict = adversary.prove(z, accuracy, enough, nodes);
+    if (verdict.worst.value >= enough) return verdict.worst.value;
+    if (verdict.ceiling <= enough || verdict.is_closed || nodes >= most_nodes)
+      return verdict.ceiling;
+  }
 }
 
 }  // namespace
@@ -138,18 +151,25 @@ Plan plan(Scaffold& scaffold, const Call& call, const PlanModel& model, Values s
   return {context.z, model.second.to_user(context.u), is_worst_case};
 }
 
-Evaluation evaluate_plan(const PlanModel& model, const PlanModel& limits, const Plan& solution) {
+Evaluation evaluate_plan(const PlanModel& model, const PlanModel& limits, const Plan& solution,
+                         std::optional<double> ceiling) {
   const PlanModel scaled = model.balanced();
   Vector z = solution.z;
   for (const Index j : model.integers) z[j] = proof::as_judged(z[j]);
-  for (Index j = 0; j < model.decisions(); ++j) z[j] /= scaled.column_scales[j];
+  z = scaled.in_own_units(std::move(z));
   const HostResources host;
   Adversary adversary(scaled, {}, host.resources);
   const double first_cost = accurate_dot(scaled.first.cost, z);
   const std::vector<worst_case::LocalMaximum> maxima = adversary.probe(z, true);
   const double estimate = maxima.empty() ? 0 : first_cost + maxima.front().value;
   const double size = std::isfinite(estimate) ? std::max(std::abs(estimate), 0.1) : 1;
-  const double total = first_cost + adversary.prove(z, objective_accuracy * size, infinity).ceiling;
+  const double accuracy = objective_accuracy * size;
+  const double total =
+      first_cost +
+      (ceiling && !solution.is_worst_case
+           ? decide_ceiling(adversary, z, *ceiling * scaled.second.value_scale - first_cost,
+                            accuracy)
+           : adversary.prove(z, accuracy, infinity).ceiling);
   const double claimed = first_cost + adversary.value_at(z, model.second.from_user(solution.u));
 
   const double shortfall = total < infinity ? (total - claimed) / size : infinity;

@@ -20,6 +20,9 @@ Plan plan(Scaffold& scaffold, const Call& call, const PlanModel& model, Values s
 
 /// `solution` must have the right sizes.
 /// The cost is found in the scaling of `model`, as a solve finds it. The plan must meet `limits`.
-Evaluation evaluate_plan(const PlanModel& model, const PlanModel& limits, const Plan& solution);
+/// With a ceiling, the search ends once that is decided. The objective is then a proven ceiling
+/// that is no higher, or the cost at some u that is.
+Evaluation evaluate_plan(const PlanModel& model, const PlanModel& limits, const Plan& solution,
+                         std::optional<double> ceiling);
 
 }  // namespace quadbound::two_stage

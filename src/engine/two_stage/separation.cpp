@@ -74,7 +74,7 @@ Adversary::Verdict Separation::evaluate_plan(Values point, double estimate,
       adversary_.prove(point, accuracy, bracket.value() - first_cost(point), nodes);
   next_evaluation_ = std::max(2 * work() - earlier_work, evaluation_backoff * work());
 
-  Vector z = in_users_units(point);
+  Vector z = context_.model.in_users_units(point);
   if (context_.original.violation(z) <= 1e-7 &&
       bracket.offer_value(first_cost(point) + verdict.ceiling)) {
     context_.z = std::move(z);
@@ -82,12 +82,6 @@ Adversary::Verdict Separation::evaluate_plan(Values point, double estimate,
     context_.is_worst_case = verdict.is_closed;
   }
   return verdict;
-}
-
-Vector Separation::in_users_units(Values point) const {
-  Vector z = context_.model.column_scales;
-  for (std::size_t j = 0; j < z.size(); ++j) z[j] *= point[j];
-  return z;
 }
 
 Vector Separation::static_plan() const {
@@ -114,7 +108,7 @@ void Separation::keep_a_plan(Values point) {
   const auto try_plan = [&](Vector z, double up_from) {
     if (z.empty()) return false;
     for (const Index j : context_.model.integers) z[j] = std::floor(z[j] + 1 - up_from) + 0.0;
-    if (context_.original.violation(in_users_units(z)) > 1e-7) return false;
+    if (context_.original.violation(context_.model.in_users_units(z)) > 1e-7) return false;
     evaluate_plan(z, estimate < infinity ? estimate : 0, evaluation_nodes_);
     return true;
   };
@@ -127,7 +121,8 @@ void Separation::keep_a_plan(Values point) {
 }
 
 void Separation::sharpen_incumbent() {
-  if (!context_.z.empty()) evaluate_plan(context_.scaled(context_.z), context_.bracket.value());
+  if (!context_.z.empty())
+    evaluate_plan(context_.model.in_own_units(context_.z), context_.bracket.value());
 }
 
 bool Separation::separate(Values point) {
@@ -141,7 +136,7 @@ bool Separation::separate(Values point) {
 }
 
 void Separation::evaluate_start() {
-  Vector point = context_.scaled(context_.start);
+  Vector point = context_.model.in_own_units(context_.start);
   point.push_back(master_.program().lower[master_.total()]);
   separate_locally(point);
   if (estimate_ < infinity) evaluate_plan(point, estimate_);

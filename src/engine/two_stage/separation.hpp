@@ -21,11 +21,6 @@ struct PlanContext : SolveContext {
   Vector u;
   Vector start;               ///< This is a feasible z in the user's units, or empty.
   bool is_worst_case = true;  ///< If it is false, the value may be far above the cost at u.
-
-  [[nodiscard]] Vector scaled(Vector users) const {
-    for (std::size_t j = 0; j < users.size(); ++j) users[j] /= model.column_scales[j];
-    return users;
-  }
 };
 
 class Separation {
@@ -55,7 +50,6 @@ class Separation {
                     double margin);
   bool add_cut(const worst_case::LocalMaximum& maximum, Values point);
   Adversary::Verdict evaluate_plan(Values point, double estimate, std::optional<Index> nodes = {});
-  [[nodiscard]] Vector in_users_units(Values point) const;
   /// It returns a z that has one recourse for every u, or nothing.
   [[nodiscard]] Vector static_plan() const;
 

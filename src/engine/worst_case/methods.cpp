@@ -90,9 +90,9 @@ void close_gap(Context& context) {
   const Model& model = context.model;
   if (context.is_over()) return;
   // A limit on the nodes may leave the vertices unvisited, and so with no bound.
-  if (has_few_vertices(model) && !context.options.node_limit) return visit_vertices(context);
-  bound_by_static_solution(context);
-  if (has_few_vertices(model)) return visit_vertices(context);
+  const bool lists_vertices = has_few_vertices(model);
+  if (!lists_vertices || context.options.node_limit) bound_by_static_solution(context);
+  if (lists_vertices) return visit_vertices(context);
   if (context.is_over()) return;
   // A checkpoint goes on with the search that it has.
   const search::Checkpoint* const checkpoint = context.bracket.checkpoint();

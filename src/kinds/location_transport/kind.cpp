@@ -103,6 +103,13 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
                        problem.demand.size(), describe_set(problem.shocks, problem.norm));
   }
 
+  std::function<Evaluation()> ceiling_evaluator(const kinds::Problem& problem, const Json& value,
+                                                double ceiling) const override {
+    if (is_worst_case(value)) return {};
+    return std::bind_front(evaluate_against, std::cref(content(problem)),
+                           read_solution(content(problem), value), ceiling);
+  }
+
   kinds::CheckTolerance check_tolerance(const Problem& problem) const override {
     // A plan's objective is the bound of a search.
     const double unit =

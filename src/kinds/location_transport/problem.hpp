@@ -11,6 +11,10 @@ namespace quadbound::location_transport {
 /// It throws an InputError that names the field at fault.
 void validate(const Problem& problem);
 
+/// It is `evaluate`, and takes a ceiling as two_stage::evaluate_plan does.
+Evaluation evaluate_against(const Problem& problem, const Solution& solution,
+                            std::optional<double> ceiling);
+
 struct Recipe {
   Index facilities = 0;
   Index customers = 0;

@@ -178,6 +178,11 @@ Result bound(const Problem& problem, const Options& options) {
 }
 
 Evaluation evaluate(const Problem& problem, const Solution& solution) {
+  return evaluate_against(problem, solution, std::nullopt);
+}
+
+Evaluation evaluate_against(const Problem& problem, const Solution& solution,
+                            std::optional<double> ceiling) {
   validate(problem);
   const Index m = std::ssize(problem.fixed_cost);
   const Vector z = decisions_of(problem, solution, "solution");
@@ -192,7 +197,7 @@ Evaluation evaluate(const Problem& problem, const Solution& solution) {
     limits.first.upper[m + i] = problem.max_capacity[i];
     limits.first.rows.value[2 * i] = -problem.max_capacity[i];
   }
-  return evaluate_plan(model, limits, {z, solution.u, solution.is_worst_case});
+  return evaluate_plan(model, limits, {z, solution.u, solution.is_worst_case}, ceiling);
 }
 
 }  // namespace quadbound::location_transport

@@ -174,8 +174,10 @@ qcqp::Model formulate(const Network& network, Formulation formulation) {
 }
 
 qcqp::Point point_with(qcqp::Point flows, const Network& network, Formulation formulation) {
-  std::vector<Vector> of_pools = network.shares_in_pools(flows);
-  if (formulation == Formulation::p) {
+  std::vector<Vector> of_pools;
+  if (formulation != Formulation::p) {
+    of_pools = network.shares_in_pools(flows);
+  } else {
     of_pools = network.mixed_qualities(flows, Vector(network.qualities));
     of_pools.erase(of_pools.begin(), of_pools.begin() + network.first_pool);
   }

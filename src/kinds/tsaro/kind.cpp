@@ -56,6 +56,13 @@ class Registration final : public kinds::TypedKind<Problem, Result> {
                        describe_set(problem.Q, problem.norm));
   }
 
+  std::function<Evaluation()> ceiling_evaluator(const kinds::Problem& problem, const Json& value,
+                                                double ceiling) const override {
+    if (is_worst_case(value)) return {};
+    return std::bind_front(evaluate_against, std::cref(content(problem)),
+                           read_solution(content(problem), value), ceiling);
+  }
+
   kinds::CheckTolerance check_tolerance(const Problem& problem) const override {
     // A plan's objective is the bound of a search.
     const double unit = 1 / validate(problem).balanced().second.value_scale;

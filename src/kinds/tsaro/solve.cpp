@@ -68,11 +68,16 @@ Result bound(const Problem& problem, const Options& options) {
 }
 
 Evaluation evaluate(const Problem& problem, const Solution& solution) {
+  return evaluate_against(problem, solution, std::nullopt);
+}
+
+Evaluation evaluate_against(const Problem& problem, const Solution& solution,
+                            std::optional<double> ceiling) {
   const PlanModel model = validate(problem);
   require_values("solution.z", solution.z, model.decisions(), "one for each of d");
   require_values("solution.u", solution.u, model.second.users_factors(),
                  "one for each column of Q");
-  return evaluate_plan(model, model, {solution.z, solution.u, solution.is_worst_case});
+  return evaluate_plan(model, model, {solution.z, solution.u, solution.is_worst_case}, ceiling);
 }
 
 }  // namespace quadbound::tsaro

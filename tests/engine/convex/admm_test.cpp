@@ -37,6 +37,23 @@ TEST_CASE("every instruction set solves planted conic programs, in lanes and alo
   }
 }
 
+TEST_CASE("conjugate gradients take the place of the factor, in lanes and alone") {
+  // The rows of the second are so long that each has a level to itself.
+  const ConicSizes sizes = GENERATE(ConicSizes{12, 0, {{ConeKind::semidefinite, 4}}, false},
+                                    ConicSizes{300, 0, {{ConeKind::second_order, 3}}, false});
+  for (const cpu::LaneKernels* kernels : cpu::available_kernels()) {
+    cpu::CpuBackend backend(2, kernels->name);
+    const auto answers =
+        solve_conic(backend, planted_programs(sizes, 9), {}, convex::LinearSolve::by_gradients);
+    for (int seed = 0; seed < 9; ++seed) {
+      CAPTURE(kernels->name, sizes.variables, seed);
+      const double optimum = planted_program(sizes, seed).optimum;
+      CHECK(answers[seed].bound.value <= optimum + 1e-12);
+      CHECK(answers[seed].bound.value == Approx(optimum).epsilon(1e-4).margin(1e-4));
+    }
+  }
+}
+
 TEST_CASE_METHOD(OnCpu, "a conic bound holds after any number of iterations") {
   const Index iterations = GENERATE(1, 2, 7, 21, 60);
   const auto answers = solve_conic(cpu, planted_programs({}, 40), {iterations});

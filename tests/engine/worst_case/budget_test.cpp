@@ -4,7 +4,6 @@
 
 #include <catch2/catch.hpp>
 
-#include "engine/convex/simplex/simplex.hpp"
 #include "kinds/location_transport/problem.hpp"
 #include "support/claims.hpp"
 #include "support/files.hpp"
@@ -77,17 +76,7 @@ double optimum_over(const std::vector<Vector>& points, const tsaro::Problem& pro
     add(x, problem.c);
     program.end_row(-infinity, 0);
   }
-  double best = infinity;
-  for (int code = 0; code < std::pow(3, problem.integer.size()); ++code) {
-    for (int rest = code; const Index j : problem.integer) {
-      program.lower[j] = program.upper[j] = rest % 3;
-      rest /= 3;
-    }
-    const convex::Result found = lp::Simplex(no_deadline).solve(program, {}, lp::no_limit);
-    if (found.outcome == convex::Outcome::optimal)
-      best = std::min(best, dot(program.cost, found.x));
-  }
-  return best < -1e3 ? -infinity : best;
+  return least_over_integers(program, problem.integer);
 }
 
 template <class Problem>

@@ -259,5 +259,24 @@ TEST_CASE("a terminal gets a row that is redrawn") {
   CHECK_THAT(outcome.out, Contains("time_limit"));
 }
 
+TEST_CASE("check confirms or refutes a plan's ceiling without finding its worst case") {
+  const Scratch scratch;
+  const std::string problem = scratch / "p.json";
+  REQUIRE(run_program({"generate", "location-transport", "--facilities", "12", "--customers", "10",
+                       "--factors", "40", "--norm", "2", "--seed", "1", "--output", problem})
+              .status == 0);
+  json result =
+      json::parse(run_program({"solve", problem, "--time-limit", "2", "--json", "--quiet"}).out);
+  REQUIRE(result["solution"]["is_worst_case"] == false);
+  // A ceiling that a longer search has proved would take as long to confirm.
+  result["objective"] = 1.5 * result["objective"].get<double>();
+  result["gap"] = result["bound"] = nullptr;
+  CHECK(run_program({"check", problem, scratch.write("high.json", result.dump())}).status == 0);
+
+  result["objective"] = 0.99 * result["details"]["cost_at_u"][0].get<double>();
+  CHECK_THAT(run_program({"check", problem, scratch.write("low.json", result.dump())}).out,
+             Contains("mismatch    the solution is worth"));
+}
+
 }  // namespace
 }  // namespace quadbound::test

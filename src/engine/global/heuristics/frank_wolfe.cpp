@@ -14,16 +14,12 @@ constexpr double last_push = 1;
 constexpr int tried_steps = 12;  // A line search tries the steps 1, 0.6, 0.36 and so on.
 constexpr double overrun = 4;    // A batch that has taken so many budgets stops where it is.
 
-bool is_linear_row(const Row& row) {
-  return row.is_linear();
-}
-
 LinearProgram polytope_of(const Context& context) {
   LinearProgram program;
   for (const Interval range : made_finite(context.box, polytope_reach))
     program.add_variable(range.lower, range.upper);
   for (const Row& row : context.model.rows) {
-    if (!is_linear_row(row)) continue;
+    if (!row.is_linear()) continue;
     for (const auto& [j, coefficient] : row.function.linear) program.rows.add(j, coefficient);
     program.end_row(row.sides.lower, row.sides.upper);
   }
@@ -55,7 +51,7 @@ double penalty_of(double value, Interval sides) {
 
 /// Without linear rows every vertex is a corner of the box, which tells little.
 bool FrankWolfe::suits(const Model& model) {
-  const auto linear_rows = std::ranges::count_if(model.rows, is_linear_row);
+  const auto linear_rows = std::ranges::count_if(model.rows, &Row::is_linear);
   return 2 * linear_rows >= std::ssize(model.rows) && linear_rows > 0;
 }
 
@@ -64,7 +60,7 @@ FrankWolfe::FrankWolfe(const Context& context)
       simplex_(polytope_of(context), context.deadline),
       terms_(static_cast<double>(context.model.objective.size() + context.model.variables())) {
   for (const Row& row : context.model.rows) {
-    if (is_linear_row(row)) continue;
+    if (row.is_linear()) continue;
     penalised_.push_back(&row);
     terms_ += static_cast<double>(row.function.size() + tried_steps);
   }

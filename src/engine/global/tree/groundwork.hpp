@@ -1,8 +1,8 @@
 #pragma once
 
-#include "engine/global/formulation/lattice.hpp"
 #include "engine/global/cuts/product_cuts.hpp"
 #include "engine/global/formulation/domain.hpp"
+#include "engine/global/formulation/lattice.hpp"
 #include "engine/global/presolve.hpp"
 
 namespace quadbound::qcqp {
