@@ -51,13 +51,16 @@ def deleveraging(setup: Setup) -> Rows:
         ]
 
 
-@table("assets", "in 60 s")
+@table("assets", "seed 0", "seed 1", "seed 2", "seed 3")
 def cross_impact(setup: Setup) -> Rows:
-    for assets in (30, 45, 100):
+    def show(assets: int, seed: int) -> str:
         problem = generate_kind(
-            setup.folder, "deleveraging", assets=assets, cross_impact=0.3, seed=1
+            setup.folder, "deleveraging", assets=assets, cross_impact=0.3, seed=seed
         )
-        yield [assets, show_run(run("solve", problem, "--time-limit", "60"))]
+        return show_run(run("solve", problem, "--time-limit", "60"))
+
+    for assets in (30, 60, 100):
+        yield [assets, *(show(assets, seed) for seed in range(4))]
 
 
 @table("limit", "point", "bound", "result")

@@ -51,6 +51,8 @@ class Backend {
   virtual void begin_solve(std::span<const Loan> /*loans*/, bool /*keeps_memory*/) {}
   /// A solve announces about how much work it has ahead, in nominal nanoseconds of one core.
   virtual void expect(double /*work*/) {}
+  /// A solve reports here what its kernels have taken on back ends of their own.
+  virtual void count_kernel_seconds(double /*seconds*/) {}
 
   virtual std::unique_ptr<TreeWorker> load_tree(TreeView tree) = 0;
   /// It returns the memory that TreeWorker::load needs.

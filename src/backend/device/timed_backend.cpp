@@ -177,6 +177,7 @@ class TimedBackend final : public Timed<Backend> {
 
   [[nodiscard]] std::string name() const override { return inner_->name(); }
   void expect(double work) override { inner_->expect(work); }
+  void count_kernel_seconds(double seconds) override { seconds_ += seconds; }
   [[nodiscard]] double dnn_bytes(const kernels::DnnShape& shape, TreeView tree,
                                  Index members) const override {
     return inner_->dnn_bytes(shape, tree, members);

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "backend/device/timed_backend.hpp"
 #include "core/parallel.hpp"
 #include "engine/convex/first_order/admm.hpp"
 #include "engine/device/devices.hpp"
@@ -136,18 +137,22 @@ class SdpGroup {
 std::vector<SdpRound> run_sdp_rounds(const Context& context, const MomentRelaxation& relaxation,
                                      SdpRegions batch, double target, double& work) {
   std::vector<SdpRound> rounds(batch.size());
-  if (relaxation.order() <= largest_shared_order || context.backend.speed() > 1) {
+  const bool is_on_gpu = context.backend.speed() > 1 || context.options.device.starts_with("cuda");
+  if (relaxation.order() <= largest_shared_order || is_on_gpu) {
     work += SdpGroup(context, relaxation, batch).run(context, target, rounds);
     return rounds;
   }
   std::vector<double> works(batch.size());
   const auto at_once = static_cast<double>(std::min<Index>(context.threads, std::ssize(batch)));
+  std::atomic<double> kernel_seconds = 0;
   parallel_for(context.threads, std::ssize(batch), [&](Index k) {
-    const std::unique_ptr<Backend> cpu = open_cpu({.threads = 1, .simd = context.options.simd});
+    const std::unique_ptr<Backend> cpu =
+        with_timing(open_cpu({.threads = 1, .simd = context.options.simd}), kernel_seconds);
     works[k] = SdpGroup(context, relaxation, batch.subspan(k, 1))
                    .run({*cpu, context.deadline, 1, context.memory / at_once}, target,
                         std::span(rounds).subspan(k, 1));
   });
+  context.backend.count_kernel_seconds(kernel_seconds / at_once);
   work += std::accumulate(works.begin(), works.end(), 0.0);
   return rounds;
 }

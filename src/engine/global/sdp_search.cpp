@@ -60,6 +60,8 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
       return expansion;
     }
 
+    // Large nodes stay on the CPU until a GPU is open, and so it must hear of their work.
+    context_.backend.expect(relaxing_work_ += expansion.work);
     expansion.work += look_for_points(batch, rounds);
     expansion.work += find_points_(expansion.work);
     expansion.work *= handicap(batch, rounds);
@@ -153,6 +155,7 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
   Branching branching_;
   std::function<double(double)> find_points_;
   Index draws_ = 0;
+  double relaxing_work_ = 0;
   double trailing_batches_ = 0;
   double deficit_ = infinity;
 };

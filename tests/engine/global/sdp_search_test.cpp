@@ -113,6 +113,7 @@ TEST_CASE("a large relaxation closes without a factor, alike on any number of th
   const Options options{.node_limit = 200, .threads = 1, .method = "sdp-search"};
   const deleveraging::Result result = solve(problem, options);
   CHECK(result.status == Status::optimal);
+  CHECK(result.kernel_seconds > 0);
   const deleveraging::Result local = solve(problem, {.method = "sco"});
   CHECK(result.bound.value() >= local.objective.value());
   const deleveraging::Result shared =
