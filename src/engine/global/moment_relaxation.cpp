@@ -8,8 +8,8 @@ namespace {
 
 using kernels::packed;
 
-constexpr Index most_loose_rows = 8;
-constexpr Index longest_form = 3;  // A product of two forms has the square of so many terms.
+constexpr Index most_loose_rows = 8;  // Conjugate gradients cope with so many long rows.
+constexpr Index longest_form = 3;     // A product of two forms has the square of so many terms.
 
 double middle(Interval range) {
   return range.lower + range.width() / 2;

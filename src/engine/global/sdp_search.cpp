@@ -13,6 +13,7 @@ constexpr double worthwhile_share = 0.3;
 constexpr double batches_for_a_handicap = 1.5;
 constexpr double catching_up = 0.9;  // A batch that leaves less of the deficit does not count.
 constexpr double largest_handicap = 12;
+constexpr int most_unconverged_rounds = 12;
 constexpr int most_sdp_rounds = 200;  // A node must branch or end at some point.
 
 using Region = search::Region<SdpNode>;
@@ -119,7 +120,8 @@ class SdpBrancher final : public search::Brancher<SdpNode> {
         ceiling() < infinity ? ceiling() - node.reached : std::abs(node.reached) + 1;
     const bool may_branch = branching_ == Branching::allowed;
     // Branching cannot mend a gap that is mostly the solver's own error.
-    const bool is_unconverged = round.objective - round.bound > distance && node.rounds < 12;
+    const bool is_unconverged =
+        round.objective - round.bound > distance && node.rounds < most_unconverged_rounds;
     const double least_share = may_branch ? worthwhile_share : 1e-3;
     const bool has_gained = gain > least_share * distance;
     node.idle_rounds = has_gained || is_unconverged ? 0 : node.idle_rounds + 1;

@@ -17,7 +17,7 @@ ShortChoices::ShortChoices(const Model& model, const Box& box, Index longest)
     };
     if (row.is_linear() && row.sides.width() == 0 && terms.size() > 1 &&
         std::ssize(terms) <= longest && std::ranges::all_of(terms, is_option) &&
-        linear_rows[terms.back().variable] == 1)
+        linear_rows[terms.back().variable] == 1 && box[terms.back().variable].width() > 0)
       choice_of_[terms.back().variable] = &row;
   }
 }

@@ -15,6 +15,7 @@ class ShortChoices {
   static constexpr Index one = -1;  ///< It stands for the constant 1 among variables.
 
   /// It takes the choices among at most `longest` whose last variable is in no other linear row.
+  /// That one must not be fixed, or its products would become new ones of free variables.
   ShortChoices(const Model& model, const Box& box, Index longest);
 
   /// It returns the variable's choice if it is the last of one, and else null.

@@ -5,6 +5,7 @@
 
 #include "backend/kernels/small_matrix.hpp"
 #include "core/random.hpp"
+#include "engine/global/short_choices.hpp"
 #include "engine/global/triangles.hpp"
 #include "kinds/deleveraging/formulation.hpp"
 #include "support/qcqps.hpp"
@@ -88,6 +89,15 @@ TEST_CASE("short choices keep the optimum, whether or not the costs are whole") 
     const Options brief{.iteration_limit = 1 + seed, .method = "sdp"};
     check_figures(bound(problem, brief), brief, optimum);
   });
+}
+
+TEST_CASE("a choice keeps a last variable that is fixed, since its partners are not lifted") {
+  qcqp::Model model = choices(1, 3, 0);
+  const Index partner = model.add_variable({-1, 1}, "partner");
+  model.objective.products.push_back({2, partner, 5});
+  CHECK(qcqp::ShortChoices(model, model.box, 4).implying(2) == model.rows.data());
+  model.box[2] = {0, 0};
+  CHECK(qcqp::ShortChoices(model, model.box, 4).implying(2) == nullptr);
 }
 
 TEST_CASE("triangles on short rows cut off no optimum") {
