@@ -6,6 +6,7 @@
 
 #include "kinds/location_transport/problem.hpp"
 #include "support/claims.hpp"
+#include "support/draws.hpp"
 #include "support/files.hpp"
 #include "support/matrices.hpp"
 #include "support/worst_cases.hpp"
